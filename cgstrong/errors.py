@@ -1,0 +1,65 @@
+"""Every error that cgstrong raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+class CgstrongError(Exception):
+    """Base class. Prints as ``path:line: cause``, leaving out what is not known."""
+
+    def __init__(self, cause: str, *, path: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.path = path
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.path is None:
+            return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+        place = self.path if self.line is None else f"{self.path}:{self.line}"
+        return f"{place}: {self.cause}"
+
+
+class GraphError(CgstrongError):
+    """The graph is not what the operation needs."""
+
+
+class CycleError(GraphError):
+    """A semidirected cycle. ``cycle`` lists its nodes once each, and starts along an arrow."""
+
+    def __init__(self, cause: str, cycle: Sequence[str] = ()) -> None:
+        super().__init__(cause)
+        self.cycle = tuple(cycle)
+
+
+class UnknownNodeError(GraphError):
+    """A name that is not a node of the graph."""
+
+
+class KnowledgeError(CgstrongError):
+    """No member has all the known edges. ``conflict`` is a minimal subset that none has."""
+
+    def __init__(self, cause: str, conflict: Sequence[tuple[str, str, str]] = ()) -> None:
+        super().__init__(cause)
+        self.conflict = tuple(conflict)
+
+
+class FormatError(CgstrongError):
+    """A file cannot be read, or a graph cannot be written in the format asked for."""
+
+
+class DataError(CgstrongError):
+    """Measurements or a covariance matrix cannot give the answer."""
+
+
+class UsageError(CgstrongError, ValueError):
+    """An argument has a value that the operation does not take."""
+
+
+class TimeLimitError(CgstrongError):
+    """A search ran out of time. A count leaves a proven ``lower_bound``."""
+
+    def __init__(self, cause: str, lower_bound: int | None = None) -> None:
+        super().__init__(cause)
+        self.lower_bound = lower_bound
