@@ -1,0 +1,66 @@
+"""Whether two chain graphs are Markov equivalent, and what tells them apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from cgstrong.equivalence.essential import essential_graph
+from cgstrong.equivalence.triplexes import Triplex, centred_at, is_triplex
+from cgstrong.graph import MixedGraph
+
+
+class Features(NamedTuple):
+    """What one graph has and another lacks."""
+
+    nodes: tuple[str, ...]
+    adjacencies: tuple[tuple[str, str], ...]
+    triplexes: tuple[Triplex, ...]
+
+
+def features_missing(graph: MixedGraph, other: MixedGraph, limit: int | None = None) -> Features:
+    """Return the nodes, adjacencies and up to `limit` triplexes of `graph` that `other` lacks."""
+    skeleton = graph._skeleton
+    pairs = (skeleton.named(skeleton.ends(half)) for half in range(0, len(skeleton.head), 2))
+    return Features(
+        tuple(node for node in graph.nodes if node not in other),
+        tuple((a, b) for a, b in pairs if not _adjacent(other, a, b)),
+        tuple(islice(_triplexes_missing(graph, other), limit)),
+    )
+
+
+def _adjacent(graph: MixedGraph, a: str, b: str) -> bool:
+    return a in graph and b in graph and graph.edge(a, b) is not None
+
+
+def _triplexes_missing(graph: MixedGraph, other: MixedGraph) -> Iterable[Triplex]:
+    names, index = graph.nodes, other._skeleton.index
+    for centre, b in enumerate(names):
+        if b in other and _inward(graph, b) == _inward(other, b):
+            continue
+        for first, _, last in centred_at(graph, centre):
+            a, c = names[first], names[last]
+            unshielded = _adjacent(other, a, b) and _adjacent(other, c, b) and not other.edge(a, c)
+            if not (unshielded and is_triplex(other, index[a], index[b], index[c])):
+                yield a, b, c
+
+
+def _inward(graph: MixedGraph, node: str) -> tuple[object, ...]:
+    """Return all that decides the triplexes at `node`, so that equal hubs are not listed."""
+    skeleton = graph._skeleton
+    parents, neighbors = (kind[skeleton.index[node]] for kind in graph._links)
+    inward = dict.fromkeys((*parents, *neighbors)).keys()
+    shields = [skeleton.named(sorted(inward & skeleton.adjacent[a].keys())) for a in parents]
+    return skeleton.named(parents), skeleton.named(neighbors), shields
+
+
+def equivalent(first: MixedGraph, second: MixedGraph) -> bool:
+    """Tell whether two chain graphs have the same nodes, adjacencies and triplexes.
+
+    >>> from cgstrong import ChainGraph
+    >>> collider = ChainGraph(directed=[("A", "B"), ("C", "B")])
+    >>> equivalent(collider, ChainGraph(directed=[("A", "B")], undirected=[("B", "C")]))
+    True
+    """
+    return essential_graph(first) == essential_graph(second)

@@ -1,0 +1,73 @@
+"""The essential graph: the paper's Table 1."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from cgstrong.equivalence.blocks import Blocks, Reason
+from cgstrong.equivalence.chordal import chordless_cycles
+from cgstrong.equivalence.triplexes import covering_triplexes, is_triplex
+from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.skeleton import Marks
+
+
+def essential_graph(graph: MixedGraph) -> ChainGraph:
+    """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
+
+    For a DAG this is the CPDAG. The time is about linear in the edges and triangles.
+
+    >>> flag = ChainGraph(directed=[("A", "B")], undirected=[("B", "C")])
+    >>> essential_graph(flag).directed
+    (('A', 'B'), ('C', 'B'))
+    """
+    graph = ChainGraph.from_mixed(graph)
+    return ChainGraph._on(graph._skeleton, orient(find_blocks(graph)))
+
+
+def find_blocks(graph: ChainGraph, reasons: dict[int, Reason] | None = None) -> bytearray:
+    """Lines 1 to 6: return the blocks of the class.
+
+    Lines 1 and 2 would find separating sets, by a recipe that fails on flags. None is needed:
+    B is in the set of A and C exactly when (A, B, C) is no triplex of `graph`.
+    """
+    blocks = Blocks(graph._skeleton, partial(is_triplex, graph), graph._marks, reasons)
+    blocks.r1(covering_triplexes(graph))
+    blocks.close()
+    while block_chordless_cycles(blocks):
+        pass
+    return blocks.blocked
+
+
+def block_chordless_cycles(blocks: Blocks) -> bool:
+    """Lines 5 and 6: block both ways some chordless cycles without blocks. Tell if any was found.
+
+    Such a cycle is undirected in every member, so only edges that can be lines are searched.
+    """
+    skeleton, blocked = blocks.skeleton, blocks.blocked
+    free = {half for half in blocks.lines if not (blocked[half] or blocked[half ^ 1])}
+    neighbors: dict[int, list[int]] = {}
+    for half in sorted(free):
+        neighbors.setdefault(skeleton.head[half ^ 1], []).append(skeleton.head[half])
+
+    def is_free(half: int) -> bool:
+        return half in free and not (blocked[half] or blocked[half ^ 1])
+
+    found = False
+    for cycle in chordless_cycles(skeleton, neighbors, is_free):
+        for a, b in zip(cycle, cycle[1:] + cycle[:1]):
+            blocks.add(skeleton.adjacent[a][b], "cycle", cycle)
+            blocks.add(skeleton.adjacent[b][a], "cycle", cycle)
+        blocks.close_locally()
+        found = True
+    if found:
+        blocks.close()
+    return found
+
+
+def orient(blocked: Marks) -> bytearray:
+    """Line 7: an edge with one block is an arrow, and one with none or two is a line."""
+    marks = bytearray(blocked)
+    for half in range(0, len(marks), 2):
+        if not (marks[half] or marks[half + 1]):
+            marks[half] = marks[half + 1] = 1
+    return marks

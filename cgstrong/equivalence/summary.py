@@ -1,0 +1,68 @@
+"""What kind of graph this is, and how large."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from cgstrong.equivalence.essential import find_blocks, orient
+from cgstrong.equivalence.triplexes import count_triplexes
+from cgstrong.errors import CycleError
+from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.traversal import connected_components
+
+GraphKind = Literal["DAG", "CPDAG", "essential graph", "chain graph", "none"]
+
+
+class Summary(NamedTuple):
+    """Counts, the narrowest kind that fits, and why no narrower one does."""
+
+    nodes: int
+    directed: int
+    undirected: int
+    connected_components: int
+    chain_components: int
+    triplexes: int
+    kind: GraphKind
+    why: str
+
+
+def summarize(graph: MixedGraph) -> Summary:
+    """Describe any mixed graph.
+
+    >>> summarize(MixedGraph(undirected=[("A", "B")])).kind
+    'CPDAG'
+    """
+    nodes = range(len(graph.nodes))
+    parents, neighbors = graph._links
+    return Summary(
+        len(nodes),
+        sum(map(len, parents)),
+        sum(map(len, neighbors)) // 2,
+        sum(1 for _ in connected_components(nodes, graph._skeleton.adjacent.__getitem__)),
+        sum(1 for _ in connected_components(nodes, neighbors.__getitem__)),
+        count_triplexes(graph),
+        *classify(graph),
+    )
+
+
+def classify(graph: MixedGraph) -> tuple[GraphKind, str]:
+    """Return the kind of a graph and a sentence about it."""
+    try:
+        graph = ChainGraph.from_mixed(graph)
+    except CycleError as error:
+        return "none", error.cause
+    blocked = find_blocks(graph)
+    essential = ChainGraph._on(graph._skeleton, orient(blocked))
+    if not any(graph._links.neighbors):
+        return "DAG", "it is also its own CPDAG" if graph == essential else "every edge is directed"
+    for half in graph._halves():
+        if graph._edge(half) != essential._edge(half):
+            mine, other = graph._edge(half), essential._edge(half)
+            return "chain graph", f"it has {mine} where its essential graph has {other}"
+    for half in graph._halves():
+        if blocked[half] and blocked[half ^ 1]:
+            return (
+                "essential graph",
+                f"no DAG is equivalent to it, as {graph._edge(half)} is strong",
+            )
+    return "CPDAG", "it is the essential graph of a DAG"
