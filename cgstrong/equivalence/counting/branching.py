@@ -1,0 +1,145 @@
+"""Count the members of any part: branch on a half, split what is left, and cache the pieces.
+
+A clause is an integer: bit i asks for the i-th OPEN half to be marked, and bit i + size for it to
+be unmarked. No polynomial method is known; this one is fast when the part is nearly a tree.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from random import Random
+
+from cgstrong.budget import Budget
+from cgstrong.equivalence.counting.clauses import clauses
+from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
+from cgstrong.equivalence.counting.sumproduct import Option, Tally
+from cgstrong.equivalence.parts import Part
+from cgstrong.equivalence.strong import ALWAYS, OPEN
+from cgstrong.skeleton import Skeleton
+
+# The variables of a piece, and its shortened clauses. Its whole clauses follow from the variables.
+Piece = tuple[int, tuple[int, ...]]
+_CLAUSE_BYTES = 1 << 28
+
+
+class TooManyClausesError(Exception):
+    """The clauses of a part would not fit in memory."""
+
+
+class Branching(Tally):
+    """A problem is a `Piece`. A choice is the variables that it marks, or the nodes of a clique."""
+
+    def __init__(self, part: Part, budget: Budget, *, maximal: bool) -> None:
+        super().__init__(budget)
+        self._part = part
+        self._maximal = maximal
+        skeleton = part.graph._skeleton
+        place = _separators_first(skeleton)
+        self._halves = [half for half, value in enumerate(part.values) if value == OPEN]
+        self._halves.sort(key=lambda half: sorted(place[end] for end in skeleton.ends(half)))
+        self._width = size = len(self._halves)
+        self._everything = (1 << size) - 1
+        bit = {half: position for position, half in enumerate(self._halves)}
+
+        self._starting_at: list[set[int]] = [set() for _ in self._halves]
+        found = clauses(part, budget, maximal=maximal)
+        for marked, unmarked in islice(found, _CLAUSE_BYTES // (size // 4 + 128)):
+            clause = sum(1 << bit[h] for h in marked) + sum(1 << size + bit[h] for h in unmarked)
+            self._starting_at[min(bit[half] for half in (*marked, *unmarked))].add(clause)
+        if next(found, None):
+            raise TooManyClausesError
+        self._whole = set().union(*self._starting_at)
+        self.root = self._everything, ()
+
+    def options(self, problem: Piece) -> Iterator[Option]:
+        """Settle the first variable both ways, unless the piece is an untouched clique."""
+        variables, shortened = problem
+        positions = list(_bits(variables))
+        if not shortened and (clique := self._clique(positions)):
+            yield Option(clique, ways=ordered_bell(len(clique)))
+            return
+        outside = ~(variables | variables << self._width)
+        active = [c for at in positions for c in self._starting_at[at] if not c & outside]
+        active += shortened
+        first = variables & -variables
+        for literal in (first, first << self._width):
+            if outcome := self._propagate(active, literal):
+                true, left = outcome
+                rest = self._pieces(variables & ~(true | true >> self._width), left)
+                yield Option(true & self._everything, rest)
+
+    def marks(self, choices: Iterable[int | list[int]], rng: Random) -> bytes:
+        """Add the halves that were chosen to those that are always marked."""
+        marks = bytearray(value == ALWAYS for value in self._part.values)
+        for choice in choices:
+            if isinstance(choice, int):
+                marked = [self._halves[position] for position in _bits(choice)]
+            else:
+                marked = random_ranking(self._part.graph._skeleton, choice, rng)
+            for half in marked:
+                marks[half] = 1
+        return bytes(marks)
+
+    def _clique(self, positions: list[int]) -> list[int] | None:
+        skeleton = self._part.graph._skeleton
+        nodes = {end for position in positions for end in skeleton.ends(self._halves[position])}
+        complete = len(positions) == len(nodes) * (len(nodes) - 1)
+        return sorted(nodes) if complete and not self._maximal else None
+
+    def _propagate(self, active: list[int], true: int) -> tuple[int, list[int]] | None:
+        """Follow clauses of one literal. Return the true literals and the clauses left, or None."""
+        while True:
+            false = true >> self._width | (true & self._everything) << self._width
+            if true & false:
+                return None
+            active = [c & ~false if c & false else c for c in active if not c & true]
+            units = [c for c in active if not c & c - 1]
+            if not units:
+                return true, active
+            if 0 in units:
+                return None
+            for unit in units:
+                true |= unit
+
+    def _pieces(self, variables: int, active: list[int]) -> list[Piece]:
+        """Group the variables that clauses tie together."""
+        groups: list[int] = []
+        for tied in {(c | c >> self._width) & self._everything for c in active}:
+            if groups and groups[-1] & tied == tied:
+                continue
+            for group in [group for group in groups if group & tied]:
+                groups.remove(group)
+                tied |= group
+            groups.append(tied)
+        groups += [1 << position for position in _bits(variables - sum(groups))]
+        shortened = sorted(set(active) - self._whole)
+        return [
+            (group, tuple(c for c in shortened if (c | c >> self._width) & group))
+            for group in sorted(groups)
+        ]
+
+
+def _bits(number: int) -> Iterator[int]:
+    while number:
+        lowest = number & -number
+        yield lowest.bit_length() - 1
+        number ^= lowest
+
+
+def _separators_first(skeleton: Skeleton) -> dict[int, int]:
+    """Number the nodes against a minimum degree elimination, so that branching soon splits."""
+    near = [set(others) for others in skeleton.adjacent]
+    heap = sorted((len(others), node) for node, others in enumerate(near))
+    place: dict[int, int] = {}
+    while heap:
+        degree, node = heapq.heappop(heap)
+        if node not in place and degree == len(near[node]):
+            place[node] = len(near) - len(place)
+            for other in near[node]:
+                if degree < 32:  # past this the order no longer helps, and filling in is slow
+                    near[other] |= near[node] - {other}
+                near[other].discard(node)
+                heapq.heappush(heap, (len(near[other]), other))
+    return place

@@ -1,0 +1,82 @@
+"""Count by sums of products, with a cache and no recursion, and draw by the same numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from math import prod
+from random import Random
+from typing import Any, NamedTuple
+
+from cgstrong.budget import Budget
+from cgstrong.errors import TimeLimitError
+
+
+class Option(NamedTuple):
+    """One way to begin: a `choice` that stands for `ways` results, and independent problems."""
+
+    choice: Any
+    rest: Sequence[Hashable] = ()
+    ways: int = 1
+
+
+class Tally:
+    """The members of one part. A subclass says how a problem breaks into smaller ones."""
+
+    root: Hashable
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._options: dict[Hashable, list[Option]] = {}
+        self._counts: dict[Hashable, int] = {}
+
+    def options(self, problem: Any) -> Iterable[Option]:
+        """Yield the ways to begin `problem`. No result may come from two of them."""
+        raise NotImplementedError
+
+    def marks(self, choices: Iterable[Any], rng: Random) -> bytes:
+        """Turn the choices of one draw into marks on the part."""
+        raise NotImplementedError
+
+    def count(self) -> int:
+        """Count the members. A `TimeLimitError` carries what was counted so far."""
+        counts, stack = self._counts, [self.root]
+        try:
+            while stack:
+                problem = stack[-1]
+                if problem in counts:
+                    stack.pop()
+                elif problem in self._options:
+                    counts[problem] = sum(map(self._size, self._options[problem]))
+                else:
+                    self.budget.tick()
+                    options = self._options[problem] = list(self.options(problem))
+                    stack += [other for option in options for other in option.rest]
+        except TimeLimitError as error:
+            # A problem not begun counts as 0, so every figure on the way up is a lower bound.
+            for problem in reversed(self._unfinished(stack)):
+                counts[problem] = sum(map(self._size, self._options[problem]))
+            error.lower_bound = counts.get(self.root, 0)
+            raise
+        return counts[self.root]
+
+    def draw(self, rng: Random) -> bytes:
+        """Return the marks of a uniformly random member, once `count` has finished."""
+        return self.marks(self._choices(rng), rng)
+
+    def _size(self, option: Option) -> int:
+        return option.ways * prod([self._counts.get(problem, 0) for problem in option.rest])
+
+    def _unfinished(self, stack: list[Hashable]) -> list[Hashable]:
+        return [p for p in stack if p in self._options and p not in self._counts]
+
+    def _choices(self, rng: Random) -> Iterator[Any]:
+        stack = [self.root]
+        while stack:
+            problem = stack.pop()
+            ticket = rng.randrange(self._counts[problem])
+            for option in self._options[problem]:
+                ticket -= self._size(option)
+                if ticket < 0:
+                    yield option.choice
+                    stack += reversed(option.rest)
+                    break

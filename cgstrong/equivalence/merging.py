@@ -1,0 +1,132 @@
+"""Feasible merging and splitting of chain components: the paper's section 3.1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from cgstrong.errors import CycleError, GraphError
+from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.names import show_set
+from cgstrong.traversal import connected_components, shortest_path
+
+Nodes = tuple[str, ...]
+
+
+def mergeable(graph: ChainGraph) -> Iterator[tuple[list[int], int]]:
+    """Yield, for each feasible merging of U and L, the parents of L in U and the rank of L."""
+    components, rank = graph._layers
+    for lower, nodes in enumerate(components):
+        by_component: dict[int, list[int]] = {}
+        for parent in sorted({parent for node in nodes for parent in graph._links.parents[node]}):
+            by_component.setdefault(rank[parent], []).append(parent)
+        for tails in by_component.values():
+            if _is_feasible(graph, tails, lower):
+                yield tails, lower
+
+
+def _is_feasible(graph: ChainGraph, tails: list[int], lower: int) -> bool:
+    skeleton, (components, rank) = graph._skeleton, graph._layers
+    nodes, upper = components[lower], rank[tails[0]]
+    above = {parent for tail in tails for parent in graph._links.parents[tail]}
+    # Conditions 1 and 3, then 2.
+    if not all(skeleton.touches_all(node, nodes) for node in (*tails, *above)):
+        return False
+    if not skeleton.is_clique(tails):
+        return False
+
+    # Condition 4. The paper follows arrows alone, which can let a semidirected cycle through.
+    def onward(node: int) -> list[int]:
+        limit = lower - 1 if rank[node] == upper else lower
+        return [other for other in graph._onward(node) if rank[other] <= limit]
+
+    return shortest_path(tails[0], lambda node: rank[node] == lower, onward) is None
+
+
+def feasible_merges(graph: MixedGraph) -> Iterator[tuple[Nodes, Nodes]]:
+    """Yield each pair of chain components, upper and lower, that `merge` accepts."""
+    graph = ChainGraph.from_mixed(graph)
+    components = graph.components
+    for tails, lower in mergeable(graph):
+        yield components[graph._layers.rank[tails[0]]], components[lower]
+
+
+def merge(graph: MixedGraph, upper: Iterable[str], lower: Iterable[str]) -> ChainGraph:
+    """Undirect the arrows from one chain component to another, if that keeps the class.
+
+    >>> merge(ChainGraph(directed=[("A", "B"), ("C", "B")]), ["C"], ["B"]).undirected
+    (('B', 'C'),)
+    """
+    graph = ChainGraph.from_mixed(graph)
+    top, bottom = _numbers(graph, upper), _numbers(graph, lower)
+    pair = graph._skeleton.named(top), graph._skeleton.named(bottom)
+    if pair not in feasible_merges(graph):
+        raise GraphError(f"merging {show_set(pair[0])} and {show_set(pair[1])} is not feasible")
+    return _with_way_back(graph, top, bottom, marked=True)
+
+
+def feasible_splits(graph: MixedGraph) -> Iterator[tuple[Nodes, Nodes]]:
+    """Yield each pair, upper and lower, that `split` accepts. There can be exponentially many."""
+    graph = ChainGraph.from_mixed(graph)
+    skeleton, lines = graph._skeleton, graph._links.neighbors
+    for component in graph._layers.components:
+        # The upper nodes with an edge to the lower ones are a clique, which cuts those off.
+        growing: list[tuple[int, ...]] = [(node,) for node in sorted(component)]
+        for clique in growing:
+            growing += [
+                (*clique, node)
+                for node in lines[clique[-1]]
+                if node > clique[-1] and skeleton.touches_all(node, clique)
+            ]
+            for bottom in _cut_off(graph, clique):
+                top = sorted(set(component).difference(bottom))
+                if _split(graph, top, bottom):
+                    yield skeleton.named(top), skeleton.named(bottom)
+
+
+def _cut_off(graph: ChainGraph, clique: tuple[int, ...]) -> Iterator[list[int]]:
+    """Yield the pieces that `clique` cuts its chain component into, if adjacent to all of it."""
+    lines = graph._links.neighbors
+    starts = [node for node in lines[clique[0]] if node not in clique]
+    for piece in connected_components(starts, lambda v: [w for w in lines[v] if w not in clique]):
+        if all(graph._skeleton.touches_all(node, piece) for node in clique):
+            yield sorted(piece)
+
+
+def split(graph: MixedGraph, upper: Iterable[str], lower: Iterable[str]) -> ChainGraph:
+    """Cut a chain component in two, with arrows from `upper` to `lower`, if that keeps the class.
+
+    >>> split(ChainGraph(undirected=[("A", "B")]), ["B"], ["A"]).directed
+    (('B', 'A'),)
+    """
+    graph = ChainGraph.from_mixed(graph)
+    top, bottom = _numbers(graph, upper), _numbers(graph, lower)
+    result = _split(graph, top, bottom)
+    if result is None:
+        sides = (show_set(graph._skeleton.named(side)) for side in (top, bottom))
+        raise GraphError(f"splitting into {' and '.join(sides)} is not feasible")
+    return result
+
+
+def _split(graph: ChainGraph, top: list[int], bottom: list[int]) -> ChainGraph | None:
+    """A split is feasible exactly when a feasible merging undoes it."""
+    result = _with_way_back(graph, top, bottom, marked=False)
+    pair = graph._skeleton.named(top), graph._skeleton.named(bottom)
+    try:
+        return result if result != graph and pair in feasible_merges(result) else None
+    except CycleError:
+        return None
+
+
+def _numbers(graph: ChainGraph, names: Iterable[str]) -> list[int]:
+    return sorted({graph._skeleton.node(name) for name in names})
+
+
+def _with_way_back(
+    graph: ChainGraph, top: list[int], bottom: list[int], *, marked: bool
+) -> ChainGraph:
+    marks, above = bytearray(graph._marks), set(top)
+    for node in bottom:
+        for other, half in graph._skeleton.adjacent[node].items():
+            if other in above:
+                marks[half] = marked
+    return ChainGraph._on(graph._skeleton, marks)

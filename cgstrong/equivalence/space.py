@@ -1,0 +1,153 @@
+"""Search among the members of a part: settle a half, draw the local consequences, and undo."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from cgstrong.equivalence.extension import extend
+from cgstrong.equivalence.parts import Part
+from cgstrong.equivalence.strong import ALWAYS, NEVER, OPEN
+from cgstrong.skeleton import Marks
+
+
+class Space:
+    """The members of a part that agree with what has been assumed so far."""
+
+    def __init__(self, part: Part, *, maximal: bool = False) -> None:
+        """With `maximal`, an edge is a line only if it has to be."""
+        self.part = part
+        self.values = bytearray(part.values)
+        self.trail: list[int] = []
+        self._maximal = maximal
+        self._skeleton = part.graph._skeleton
+        self._parents, self._lines = part.graph._links
+        self._children = [
+            [b for b, half in near.items() if not part.graph._marks[half ^ 1]]
+            for near in self._skeleton.adjacent
+        ]
+
+    def witness(self) -> bytes | None:
+        """Return the marks of one member, or None if the assumptions leave none."""
+        return extend(self.part.graph, self.values)
+
+    def assume(self, half: int, marked: int) -> bool:
+        """Settle a half and what follows nearby. False shows a conflict; True promises nothing."""
+        values, pending = self.values, [(half, ALWAYS if marked else NEVER)]
+        for half, value in pending:
+            if values[half] == OPEN:
+                values[half] = value
+                self.trail.append(half)
+                pending += self._if_marked(half) if value == ALWAYS else self._if_unmarked(half)
+            elif values[half] != value:
+                return False
+        return True
+
+    def undo(self, length: int) -> None:
+        """Go back to when the trail had this length."""
+        for half in self.trail[length:]:
+            self.values[half] = OPEN
+        del self.trail[length:]
+
+    def members(self, halves: Sequence[int] | None = None) -> Iterator[bytes]:
+        """Yield a member for each way to mark `halves` (all by default), with polynomial delay.
+
+        Halves are settled as the last member has them, then flipped from the last to the first.
+        """
+        order = range(len(self.values)) if halves is None else halves
+        choices: list[tuple[int, int, int]] = []
+        start = 0
+        member = self.witness()
+        while member is not None:
+            yield member
+            for position in range(start, len(order)):
+                if self.values[half := order[position]] == OPEN:
+                    choices.append((position, len(self.trail), member[half]))
+                    self.assume(half, member[half])
+            member = None
+            while choices and member is None:
+                start, length, marked = choices.pop()
+                self.undo(length)
+                if self.assume(order[start], not marked):
+                    member = self.witness()
+
+    def witness_with(self, half: int, marked: int) -> bytes | None:
+        """Return a member with one more half settled, and leave the assumptions as they were."""
+        length = len(self.trail)
+        member = self.witness() if self.assume(half, marked) else None
+        self.undo(length)
+        return member
+
+    def tighten(self) -> None:
+        """Settle every half on which the members, of which there must be one, all agree."""
+        first = self.witness()
+        assert first is not None
+        varies = 0
+        as_bits = int.from_bytes(first, "little")
+        for half in range(len(first)):
+            if self.values[half] == OPEN and not varies >> 8 * half & 1:
+                other = self.witness_with(half, not first[half])
+                if other is None:
+                    self.assume(half, first[half])
+                else:
+                    varies |= as_bits ^ int.from_bytes(other, "little")
+
+    def nearest(self, wish: Marks) -> bytes | None:
+        """Return the member that follows `wish` on each half in turn where it can."""
+        # The local consequences are usually all there is, so the tests are first left out.
+        for careful in (False, True):
+            length = len(self.trail)
+            complete = all(self._follow(half, mark, careful) for half, mark in enumerate(wish))
+            member = extend(self.part.graph, self.values) if complete else None
+            self.undo(length)
+            if member is not None or extend(self.part.graph, self.values) is None:
+                break
+        return member
+
+    def _follow(self, half: int, marked: int, careful: bool) -> bool:
+        if self.values[half] != OPEN:
+            return True
+        length = len(self.trail)
+        if self.assume(half, marked) and (not careful or extend(self.part.graph, self.values)):
+            return True
+        self.undo(length)
+        return self.assume(half, not marked)
+
+    def _if_marked(self, half: int) -> list[tuple[int, int]]:
+        """Given a no later than b: R2, R3 on triangles, and that triplexes at a keep an arrow."""
+        a, b = self._skeleton.ends(half)
+        near_a, near_b, values = self._skeleton.adjacent[a], self._skeleton.adjacent[b], self.values
+        reference = self.part.graph._marks
+        found = [(near_b[c], ALWAYS) for c in self._no_triplex(a, b)]
+        if self._maximal:
+            found.append((half ^ 1, NEVER))
+        if not reference[half]:
+            found += [(near_a[c], NEVER) for c in self._parents[a] if c != b and c not in near_b]
+        for c in near_a.keys() & near_b.keys():
+            a_c, b_c = near_a[c], near_b[c]
+            for first, then in ((b_c, a_c), (a_c ^ 1, b_c ^ 1)):
+                if values[first] == ALWAYS:
+                    found.append((then, ALWAYS))
+                elif values[then] == NEVER:
+                    found.append((first, NEVER))
+        return found
+
+    def _if_unmarked(self, half: int) -> list[tuple[int, int]]:
+        """Given ``b -> a``: R2 and R3 read backwards."""
+        a, b = self._skeleton.ends(half)
+        near_a, near_b, values = self._skeleton.adjacent[a], self._skeleton.adjacent[b], self.values
+        found = [(half ^ 1, ALWAYS), *((near_a[c] ^ 1, NEVER) for c in self._no_triplex(b, a))]
+        for c in near_a.keys() & near_b.keys():
+            a_c, c_b = near_a[c], near_b[c] ^ 1
+            if values[a_c] == ALWAYS:
+                found.append((c_b, NEVER))
+            elif values[c_b] == ALWAYS:
+                found.append((a_c, NEVER))
+        return found
+
+    def _no_triplex(self, a: int, b: int) -> list[int]:
+        """Return each c for which (a, b, c) is unshielded and no triplex."""
+        near_a, reference = self._skeleton.adjacent[a], self.part.graph._marks
+        others: Sequence[int] = self._children[b]
+        if reference[near_a[b] ^ 1]:
+            others = (*others, *self._lines[b], *(() if reference[near_a[b]] else self._parents[b]))
+        return [c for c in others if c != a and c not in near_a]
