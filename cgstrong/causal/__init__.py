@@ -1,0 +1,1 @@
+"""Causal questions about a class: section 4 of the paper, and beyond."""

@@ -1,0 +1,89 @@
+"""Learn an essential graph from independence tests: the paper's step 1'."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+from cgstrong.budget import Budget, Progress
+from cgstrong.causal.adjacencies import AdjacencySearch, Given, Test
+from cgstrong.equivalence.blocks import Blocks
+from cgstrong.equivalence.essential import block_chordless_cycles, essential_graph, orient
+from cgstrong.equivalence.triplexes import Triplex, is_triplex
+from cgstrong.errors import UsageError
+from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.skeleton import Skeleton
+
+if TYPE_CHECKING:
+    from cgstrong.moments import Moments
+
+
+class Learned(NamedTuple):
+    """An essential graph, the triplexes that were found but overruled, and the number of tests."""
+
+    graph: ChainGraph
+    conflicts: tuple[Triplex, ...]
+    tests: int
+
+
+def learn(
+    data: Moments,
+    alpha: float = 0.01,
+    *,
+    max_conditioning: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Learned:
+    """Learn with Fisher's z test at level `alpha`. The order of the columns does not matter."""
+    from cgstrong.causal.fisher import FisherTest
+
+    names = ChainGraph(data.names).nodes
+    test = FisherTest(data, list(map(data.position, names)), alpha)
+    largest = min(test.largest_set, _largest_set(max_conditioning, names))
+    return _learn(names, test, largest, Budget(time_limit, progress))
+
+
+def learn_from_oracle(
+    nodes: Iterable[str],
+    independent: Callable[[str, str, frozenset[str]], bool],
+    *,
+    max_conditioning: int | None = None,
+) -> Learned:
+    """Learn with any test. If it answers as a chain graph's separations do, the result is exact."""
+    names = ChainGraph(nodes).nodes
+
+    def test(a: int, b: int, sets: Sequence[Given]) -> Given | None:
+        for given in sets:
+            if independent(names[a], names[b], frozenset(names[node] for node in given)):
+                return given
+        return None
+
+    return _learn(names, test, _largest_set(max_conditioning, names), Budget())
+
+
+def _largest_set(max_conditioning: int | None, names: Sequence[str]) -> int:
+    if max_conditioning is not None and max_conditioning < 0:
+        raise UsageError(f"max_conditioning cannot be {max_conditioning}")
+    return len(names) if max_conditioning is None else max_conditioning
+
+
+def _learn(names: Sequence[str], test: Test, largest_set: int, budget: Budget) -> Learned:
+    search = AdjacencySearch(len(names), test, largest_set, budget)
+    search.run()
+    skeleton = Skeleton(names, search.pairs())
+    found = [
+        (a, b, c)
+        for b, near in enumerate(skeleton.adjacent)
+        for a, c in combinations(near, 2)
+        if c not in skeleton.adjacent[a] and search.is_triplex(a, b, c)
+    ]
+    blocks = Blocks(skeleton, search.is_triplex, b"\1" * len(skeleton.head))
+    blocks.r1(triplex for a, b, c in found for triplex in ((a, b, c), (c, b, a)))
+    blocks.close()
+    while block_chordless_cycles(blocks):
+        pass
+    # Tests that disagree can cost a triplex, and then the graph need not be essential yet.
+    graph = essential_graph(MixedGraph._on(skeleton, orient(blocks.blocked)))
+    lost = [(names[a], names[b], names[c]) for a, b, c in found if not is_triplex(graph, a, b, c)]
+    return Learned(graph, tuple(lost), search.tests)

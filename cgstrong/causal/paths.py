@@ -1,0 +1,136 @@
+"""Causal paths that every member has, and whether some member has one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from cgstrong.budget import Budget, Progress
+from cgstrong.equivalence.extension import extend
+from cgstrong.equivalence.labelling import Known, class_labels
+from cgstrong.equivalence.strong import ALWAYS, NEVER, Labels
+from cgstrong.errors import UsageError
+from cgstrong.graph import MixedGraph
+from cgstrong.names import show
+from cgstrong.traversal import Successors, breadth_first, trace
+
+
+def strong_paths(
+    graph: MixedGraph, source: str, target: str | None = None, *, known: Known = None
+) -> Iterator[tuple[str, ...]]:
+    """Yield the paths of strong arrows from `source` to `target`. Every member has them.
+
+    Without `target`, yield a shortest one to each node reached, nearest first.
+
+    >>> graph = MixedGraph(directed=[("A", "C"), ("B", "C"), ("C", "D"), ("D", "E")])
+    >>> list(strong_paths(graph, "C"))
+    [('C', 'D'), ('C', 'D', 'E')]
+    """
+    labels = class_labels(graph, known)
+    skeleton = labels.essential._skeleton
+    onward, back = _arrows(labels, lambda way_back: way_back == NEVER)
+    if target is None:
+        before = breadth_first([skeleton.node(source)], onward)
+        return (skeleton.named(trace(before, node)) for node in before if before[node] != node)
+    start, end = _ends(labels, source, target)
+    useful = breadth_first([end], back)
+    paths = _paths(start, end, lambda path: [b for b in onward(path[-1]) if b in useful])
+    return map(skeleton.named, paths)
+
+
+def may_cause(
+    graph: MixedGraph,
+    source: str,
+    target: str,
+    *,
+    known: Known = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> bool:
+    """Tell whether any member has a directed path from `source` to `target`.
+
+    Without `known` the time is linear. With it, paths are tried in turn within `time_limit`.
+    """
+    return bool(
+        possible_descendants(
+            graph, source, [target], known=known, time_limit=time_limit, progress=progress
+        )
+    )
+
+
+def possible_descendants(
+    graph: MixedGraph,
+    source: str,
+    among: Iterable[str],
+    *,
+    known: Known = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> set[str]:
+    """Return the nodes `among` some for which `may_cause` holds."""
+    labels = class_labels(graph, known)
+    onward, _ = _arrows(labels, _can_be_arrow)
+    reached = breadth_first([labels.essential._skeleton.node(source)], onward)
+    ends = {name: _ends(labels, source, name) for name in among}
+    budget = Budget(time_limit, progress)
+    # Without knowledge a shortest such path will do: a maximal member can be directed along it.
+    return {
+        name
+        for name, (start, end) in ends.items()
+        if end in reached and (known is None or _search(labels, start, end, budget))
+    }
+
+
+def _can_be_arrow(way_back: int) -> bool:
+    return way_back != ALWAYS
+
+
+def _search(labels: Labels, start: int, end: int, budget: Budget) -> bool:
+    adjacent = labels.essential._skeleton.adjacent
+    onward, back = _arrows(labels, _can_be_arrow)
+    distance = {node: order for order, node in enumerate(breadth_first([end], back))}
+
+    def some_member_has(path: list[int]) -> bool:
+        budget.tick()
+        values = bytearray(labels.values)
+        for a, b in zip(path, path[1:]):
+            values[adjacent[a][b]], values[adjacent[b][a]] = ALWAYS, NEVER
+        return extend(labels.essential, values) is not None
+
+    def steps(path: list[int]) -> list[int]:
+        """A member with a directed path has a chordless one, so only those are tried."""
+        chordless = (b for b in onward(path[-1]) if adjacent[b].keys().isdisjoint(path[:-1]))
+        ahead = sorted((b for b in chordless if b in distance), key=distance.__getitem__)
+        return [b for b in ahead if b not in path and some_member_has([*path, b])]
+
+    return any(_paths(start, end, steps))
+
+
+def _ends(labels: Labels, source: str, target: str) -> tuple[int, int]:
+    start, end = map(labels.essential._skeleton.node, (source, target))
+    if start == end:
+        raise UsageError(f"a path needs two different ends, not {show(source)} twice")
+    return start, end
+
+
+def _arrows(labels: Labels, counts: Callable[[int], bool]) -> tuple[Successors, Successors]:
+    """Follow, forwards and backwards, the halves whose opposite has a value that `counts`."""
+    adjacent, values = labels.essential._skeleton.adjacent, labels.values
+    return (
+        lambda a: [b for b, half in adjacent[a].items() if counts(values[half ^ 1])],
+        lambda b: [a for a, half in adjacent[b].items() if counts(values[half])],
+    )
+
+
+def _paths(start: int, end: int, steps: Callable[[list[int]], list[int]]) -> Iterator[list[int]]:
+    path = [start]
+    branches = [iter(steps(path))]
+    while path:
+        node = next(branches[-1], None)
+        if node is None:
+            path.pop()
+            branches.pop()
+        elif node == end:
+            yield [*path, end]
+        else:
+            path.append(node)
+            branches.append(iter(steps(path)))
