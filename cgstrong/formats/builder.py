@@ -1,0 +1,121 @@
+"""Collects what a reader finds, and applies the rules that hold in every format."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+from cgstrong.errors import FormatError
+from cgstrong.formats import limits
+from cgstrong.formats.document import Document, Note, ReadOptions, Styles
+from cgstrong.graph import MixedGraph
+from cgstrong.names import natural_order, normalize, plural, show
+
+
+class Mark(Enum):
+    """What the two ends of an edge look like, from the first node written to the second."""
+
+    FORWARD = "->"
+    BACKWARD = "<-"
+    LINE = "--"
+    BOTH = "<->"
+    CIRCLE = "o-"
+
+    @classmethod
+    def of(cls, head_at_first: bool, head_at_second: bool) -> Mark:
+        """Return the mark with arrowheads at these ends."""
+        if head_at_first:
+            return cls.BOTH if head_at_second else cls.BACKWARD
+        return cls.FORWARD if head_at_second else cls.LINE
+
+
+class Builder:
+    """A graph in the making, which knows the line that each edge came from."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.options = options
+        self.is_pattern = False
+        self.styles: Styles | None = None
+        self._nodes: set[str] = set()
+        self._arrows: dict[tuple[str, str], int | None] = {}
+        self._lines: dict[tuple[str, str], int | None] = {}
+        self._roles: dict[str, set[str]] = {}
+        self._notes: dict[str, int | None] = {}
+
+    def note(self, text: str, line: int | None = None) -> None:
+        """Tell the user something, once."""
+        self._notes.setdefault(text, line)
+
+    def node(self, name: str, line: int | None = None, role: str | None = None) -> None:
+        """Add a node."""
+        if not name:
+            raise FormatError("a node has an empty name", line=line)
+        self._nodes.add(normalize(name))
+        limits.check_count(len(self._nodes), "nodes", line)
+        if role:
+            self._roles.setdefault(role, set()).add(normalize(name))
+
+    def edge(self, a: str, mark: Mark, b: str, line: int | None = None) -> None:
+        """Add an edge. Saying it twice does no harm."""
+        if not (a and b):
+            raise FormatError("a node has an empty name", line=line)
+        a, b = normalize(a), normalize(b)
+        if a == b:
+            raise FormatError(f"self-loop at {show(a)}: a chain graph has none", line=line)
+        if mark is Mark.FORWARD:
+            edges, pair = self._arrows, (a, b)
+        elif mark is Mark.BACKWARD:
+            edges, pair = self._arrows, (b, a)
+        else:
+            self._check_ends(a, mark, b, line)
+            edges, pair = self._lines, (a, b)
+        edges.setdefault(pair, line)
+        if len(edges) > limits.MAX_EDGES:
+            limits.check_count(len(edges), line=line)
+
+    def _check_ends(self, a: str, mark: Mark, b: str, line: int | None) -> None:
+        if mark is Mark.CIRCLE:
+            raise FormatError(
+                f"the edge between {show(a)} and {show(b)} has a circle mark, as in a PAG; "
+                "a chain graph has only -> and --",
+                line=line,
+            )
+        if mark is Mark.BOTH and not self.options.bidirected_as_undirected:
+            raise FormatError(
+                f"{show(a)} <-> {show(b)} has two arrowheads, but a chain graph has only -> and --;"
+                " if it means an undirected edge and no hidden cause, pass "
+                "--bidirected-as-undirected",
+                line=line,
+            )
+
+    def finish(self) -> Document:
+        """Merge opposite arrows, refuse contradictions, and build the graph."""
+        arrows, lines = self._arrows, self._lines
+        merged = [(a, b) for a, b in arrows if a < b and (b, a) in arrows]
+        for (a, b), line in lines.items():
+            if ((a, b) in arrows) != ((b, a) in arrows):
+                arrow = (a, b) if (a, b) in arrows else (b, a)
+                first, last = sorted([line or 0, arrows[arrow] or 0])
+                raise FormatError(
+                    f"contradictory edges: {show(arrow[0])} -> {show(arrow[1])} and "
+                    f"{show(a)} -- {show(b)}{f' (see line {first})' if first else ''}; keep one",
+                    line=last or None,
+                )
+        if merged:
+            a, b = merged[0]
+            others = f", and so for {plural(len(merged) - 1, 'more pair')}" if merged[1:] else ""
+            self.note(
+                f"opposite arrows were merged into {show(a)} -- {show(b)}{others}",
+                max(arrows[a, b] or 0, arrows[b, a] or 0) or None,
+            )
+        directed = [(a, b) for a, b in arrows if (b, a) not in arrows] if merged else arrows
+        graph = MixedGraph(self._nodes, directed, [*lines, *merged])
+        arrows.update(lines)
+        return Document(
+            graph,
+            tuple(Note(*note) for note in self._notes.items()),
+            arrows,
+            {role: tuple(natural_order(names)) for role, names in self._roles.items()},
+            tuple(merged),
+            self.is_pattern,
+            self.styles,
+        )

@@ -1,0 +1,87 @@
+"""Bytes to text: the one place that deals with encodings and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Callable
+
+from cgstrong.errors import FormatError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = rb"""(?i)(?:<\?xml[^>]*encoding|\bcharset)\s*=\s*["']?([\w-]{1,30})"""
+_BINARY = "this is a binary file, not text; export the sheet or graph as CSV or DOT"
+
+
+def decode(data: bytes | bytearray, encoding: str | None, note: Callable[[str], None]) -> str:
+    """Return the text of a whole file, with LF for every line end."""
+    encoding = choose_encoding(data, encoding, note)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FormatError(f"not valid {encoding}; name the right --encoding", line=line) from None
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """Unify line ends, and drop the marks that editors and `cat` leave behind."""
+    if "\0" in text:
+        raise FormatError(_BINARY)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
+
+
+def choose_encoding(data: bytes | bytearray, given: str | None, note: Callable[[str], None]) -> str:
+    """Go by the user, a byte-order mark, the shape of the bytes, then the file's own word."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked or given:
+        return marked or _known(given or "")
+    start = data[:4096]
+    if b"\0" in start:
+        # Without a mark, UTF-16 shows by the zero bytes that half of each ASCII character is.
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > len(start) / 8 and min(even, odd) * 8 <= max(even, odd):
+            return "utf-16-le" if odd > even else "utf-16-be"
+        raise FormatError(_BINARY)
+    if data.isascii():
+        return "utf-8"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        return _code_page(data, error.start, note)
+    return "utf-8"
+
+
+def _known(encoding: str) -> str:
+    try:
+        "".encode(encoding)
+        b"    ".decode(encoding, "ignore")
+    except (LookupError, ValueError):
+        raise FormatError(f"unknown encoding {encoding!r}") from None
+    return encoding
+
+
+def _code_page(data: bytes | bytearray, position: int, note: Callable[[str], None]) -> str:
+    if re.search(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]", data):
+        raise FormatError(_BINARY)
+    declared = re.search(_DECLARED, data[:4096])
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return _known(declared[1].decode())
+    # Western text has letters and a few signs, and few in a row. Other code pages look otherwise.
+    foreign = rb"[\xc0-\xff]{4}|[\xc2-\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
+    in_word = rb"|[A-Za-z][\x82-\x89\x8b\xa1-\xa9\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf][a-z]"
+    if re.search(foreign + in_word, data):
+        raise FormatError(
+            "the text is not UTF-8, nor plainly Windows-1252; name its code page, "
+            "as in --encoding cp1251, or save it as UTF-8",
+            line=data.count(b"\n", 0, position) + 1,
+        )
+    note("the text is not UTF-8 and was read as Windows-1252; if names look wrong, pass --encoding")
+    return "cp1252"

@@ -1,0 +1,90 @@
+"""What readers are told, what they return, and what writers are given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
+from types import MappingProxyType
+from typing import Literal, NamedTuple
+
+from cgstrong.errors import CycleError
+from cgstrong.graph import ChainGraph, Edge, MixedGraph
+
+MatrixLayout = Literal["row-to-column", "column-to-row", "causal-learn"]
+Naming = Literal["auto", "id", "label"]
+Attributes = Mapping[str, str]
+NO_ATTRIBUTES: Attributes = MappingProxyType({})
+
+
+class ReadOptions(NamedTuple):
+    """The choices that settle what a file leaves open. docs/formats.md describes each."""
+
+    input_format: str | None = None
+    matrix: MatrixLayout | None = None
+    names: Naming = "auto"
+    bidirected_as_undirected: bool = False
+    header: bool | None = None
+    encoding: str | None = None
+
+
+class Note(NamedTuple):
+    """Something that a reader decided, and that its user should know."""
+
+    text: str
+    line: int | None = None
+
+
+class Styles(NamedTuple):
+    """The attributes of a DOT file. An edge's are keyed by its ends in the order written."""
+
+    graph: Attributes
+    nodes: Mapping[str, Attributes]
+    edges: Mapping[tuple[str, str], Attributes]
+
+
+class Document(NamedTuple):
+    """A graph as read, chain graph or not, and what else its file says."""
+
+    graph: MixedGraph
+    notes: tuple[Note, ...]
+    # The line on which each edge was first written, keyed by its ends in the order written.
+    lines: Mapping[tuple[str, str], int | None]
+    # The nodes that are "exposure", "outcome", "latent", "adjusted" or "selected".
+    roles: Mapping[str, tuple[str, ...]]
+    # The arrows that were merged with their opposites into undirected edges.
+    merged: tuple[tuple[str, str], ...] = ()
+    # Whether the tool that wrote it means "direction unknown" by an undirected edge.
+    is_pattern: bool = False
+    styles: Styles | None = None
+    path: str | None = None
+
+    def line_of(self, a: str, b: str) -> int | None:
+        """Return the line of the edge between two nodes."""
+        return self.lines.get((a, b)) or self.lines.get((b, a))
+
+    def chain_graph(self) -> ChainGraph:
+        """Return the graph, or raise a `CycleError` that names the file and line."""
+        try:
+            return ChainGraph.from_mixed(self.graph)
+        except CycleError as error:
+            error.path, error.line = self.path, self.line_of(*error.cycle[:2])
+            raise
+
+
+class Annotated(NamedTuple):
+    """A graph to write. `strong` and `reasons` run parallel to its edges."""
+
+    graph: MixedGraph
+    strong: Sequence[bool] | None = None
+    reasons: Sequence[str] | None = None
+    styles: Styles | None = None
+    roles: Mapping[str, Sequence[str]] = MappingProxyType({})
+
+    def rows(self) -> Iterator[tuple[Edge, bool | None, str | None]]:
+        """Yield each edge with its label and its reason, where there are any."""
+        return zip(self.graph.edges, self.strong or repeat(None), self.reasons or repeat(None))
+
+    def lone_nodes(self) -> list[str]:
+        """Return the nodes that no edge mentions."""
+        skeleton = self.graph._skeleton
+        return [name for name, near in zip(skeleton.names, skeleton.adjacent) if not near]

@@ -1,0 +1,32 @@
+"""Choose between ids and labels as the names of nodes, for DOT, GML and GraphML."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from cgstrong.errors import FormatError
+from cgstrong.formats.builder import Builder
+from cgstrong.names import normalize, show
+
+
+def choose_names(
+    labels: Mapping[str, str | None], builder: Builder, serial: str = "-?[0-9]+"
+) -> dict[str, str]:
+    """Map each id to its name. Ids that all match `serial` are a program's, so labels win."""
+    ids = {node: node for node in labels}
+    naming = builder.options.names
+    if naming == "id" or not any(labels.values()):
+        return ids
+    if naming == "auto" and not all(re.fullmatch(serial, node) for node in labels):
+        return ids
+    names = {node: normalize(label or node) for node, label in labels.items()}
+    owner: dict[str, str] = {}
+    for node, name in names.items():
+        if owner.setdefault(name, node) != node:
+            clash = f"{show(owner[name])} and {show(node)} have the same label, {show(name)}"
+            if naming == "label":
+                raise FormatError(f"{clash}; pass --names id")
+            builder.note(f"{clash}, so the nodes are named by their ids")
+            return ids
+    return names

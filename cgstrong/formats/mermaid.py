@@ -1,0 +1,33 @@
+"""Mermaid flowcharts, for Markdown pages. They are written, never read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cgstrong.formats.document import Annotated
+from cgstrong.names import printable
+
+# By label (none, strong, not strong): the links for an undirected and a directed edge.
+_LINKS = {None: ("---", "-->"), True: ("===", "==>"), False: ("-.-", "-.->")}
+
+
+def _text(name: str) -> str:
+    """Write as an entity code all that could be taken for HTML, Markdown or Mermaid."""
+    characters = printable(name)
+
+    def is_safe(at: int) -> bool:
+        inside_word = (
+            0 < at < len(characters) - 1 and (characters[at - 1] + characters[at + 1]).isalnum()
+        )
+        return characters[at].isalnum() or (characters[at] in " _.-" and inside_word)
+
+    return "".join(c if is_safe(at) else f"#{ord(c)};" for at, c in enumerate(characters))
+
+
+def write(annotated: Annotated) -> Iterator[str]:
+    """Write strong edges thick, and the others dotted."""
+    ids = {node: f"n{number}" for number, node in enumerate(annotated.graph.nodes)}
+    yield "flowchart TD"
+    yield from (f'  {short}["{_text(node)}"]' for node, short in ids.items())
+    for edge, strong, _ in annotated.rows():
+        yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]} {ids[edge.target]}"

@@ -1,0 +1,54 @@
+"""Small tools for readers and writers that work on text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from cgstrong.errors import FormatError
+from cgstrong.names import printable, show
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line that is not blank, with its number, without holding them all."""
+    number = start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**16)
+        end = len(text) if end < 0 else end
+        for line in text[start:end].split("\n"):
+            number += 1
+            if line and not line.isspace():
+                yield number, line
+        start = end + 1
+
+
+class LineCounter:
+    """Turns positions in a text, asked for in increasing order, into line numbers."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._position = 0
+        self._line = 1
+
+    def at(self, position: int) -> int:
+        """Return the line that holds `position`."""
+        if position > self._position:
+            self._line += self._text.count("\n", self._position, position)
+            self._position = position
+        return self._line
+
+
+def excerpt(text: str) -> str:
+    """Quote a piece of the input for a message."""
+    text = text.strip()
+    return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
+
+
+def refuse_names(names: Iterable[str], unfit: str, format_name: str) -> None:
+    """Raise an error for the first name that matches the pattern `unfit`."""
+    search = re.compile(unfit).search
+    for name in names:
+        if search(name):
+            raise FormatError(
+                f"the {format_name} format cannot hold the name {show(name)}; json and edges can"
+            )

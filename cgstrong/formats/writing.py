@@ -1,0 +1,58 @@
+"""From a graph to lines or to a picture, in whichever format is asked for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from importlib import import_module
+from typing import NamedTuple
+
+from cgstrong.formats.document import Annotated
+
+
+class Format(NamedTuple):
+    """An output format. `writer` is "module.function", imported only when it is needed."""
+
+    extensions: tuple[str, ...]
+    writer: str | None = None
+    comment: str | None = None  # how to write a remark between two graphs
+
+
+FORMATS = {
+    "table": Format((".txt",)),
+    "dot": Format((".dot", ".gv"), "dot_writer.write", "// {}"),
+    "edges": Format((".edges", ".edgelist"), "edgelist.write", "# {}"),
+    "json": Format((".json",), "jsontext.write"),
+    "jsonl": Format((".jsonl",), "jsontext.write_line"),
+    "csv": Format((".csv",), "arctable.write"),
+    "tetrad": Format((".tetrad",), "tetrad.write", "==> {} <=="),
+    "dagitty": Format((".dagitty",), "dagitty.write", "==> {} <=="),
+    "graphml": Format((".graphml",), "graphml.write", "==> {} <=="),
+    "mermaid": Format((".mmd", ".mermaid"), "mermaid.write", "%% {}"),
+    "svg": Format((".svg",)),
+    "png": Format((".png",)),
+    "pdf": Format((".pdf",)),
+}
+PICTURES = ("svg", "png", "pdf")
+
+
+def format_of(path: str | os.PathLike[str]) -> str | None:
+    """Return the format that a file's extension stands for."""
+    extension = os.path.splitext(path)[1].lower()
+    return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
+
+
+def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
+    """Write a graph in a text format. A name that it cannot hold is refused before any line."""
+    module, _, function = (FORMATS[name].writer or "").partition(".")
+    lines: Iterator[str] = getattr(import_module(f"cgstrong.formats.{module}"), function)(annotated)
+    return lines
+
+
+def graph_bytes(annotated: Annotated, name: str) -> bytes:
+    """Write a graph in a text format, or draw it."""
+    if name in PICTURES:
+        from cgstrong.formats.pictures import draw
+
+        return draw(annotated, name)
+    return "".join(f"{line}\n" for line in graph_lines(annotated, name)).encode()
