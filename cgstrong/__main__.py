@@ -1,0 +1,6 @@
+"""``python -m cgstrong``."""
+
+from cgstrong.cli.main import run
+
+if __name__ == "__main__":
+    run()

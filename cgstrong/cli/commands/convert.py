@@ -1,0 +1,35 @@
+"""``cgstrong convert``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from cgstrong.cli import options
+from cgstrong.cli.answer import Answer, graph_answer
+from cgstrong.cli.options import GRAPH_FORMATS, settings_from
+from cgstrong.cli.runner import run
+from cgstrong.cli.source import Source
+from cgstrong.cli.status import Status
+
+
+@click.command("convert")
+@options.keep_attributes
+@options.writing(GRAPH_FORMATS, "dot")
+@options.batch
+@options.reading
+def command(paths: Sequence[str], **shared: Any) -> Status:
+    """Write the graph as read, chain graph or not.
+
+    \b
+    Example:
+      cgstrong convert sample_graphs/asthma.dot -f tetrad
+    """
+    return run(answer, paths, settings_from(shared, GRAPH_FORMATS, "dot"))
+
+
+def answer(source: Source) -> Answer:
+    """Return the graph."""
+    return graph_answer(source.annotate(source.mixed))

@@ -1,0 +1,166 @@
+"""``cgstrong enumerate``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import click
+
+from cgstrong.cli import options
+from cgstrong.cli.answer import Answer
+from cgstrong.cli.known import Knowledge
+from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS, settings_from
+from cgstrong.cli.runner import run
+from cgstrong.cli.source import MORE_TIME, Listing, Source
+from cgstrong.cli.status import Status
+from cgstrong.cli.tables import Block, Table
+from cgstrong.equivalence.members import Kind, common_edges, members
+from cgstrong.errors import TimeLimitError
+from cgstrong.formats.document import Annotated
+from cgstrong.graph import ChainGraph, Edge
+from cgstrong.names import plural, show
+
+_NOUNS = {"all": "member", "maximal": "maximal member", "minimal": "minimal member"}
+
+
+@click.command("enumerate")
+@options.members("all")
+@options.limit
+@click.option("--count", is_flag=True, help="Give only the number of members, exactly.")
+@click.option(
+    "--sample",
+    type=click.IntRange(1),
+    metavar="K",
+    help="Draw K members uniformly and independently.",
+)
+@click.option("--seed", type=click.IntRange(0), metavar="S", help="For --sample (default 0).")
+@options.known
+@options.time_limit
+@options.keep_attributes
+@options.writing(GRAPH_FORMATS, "table")
+@options.batch
+@options.reading
+def command(
+    paths: Sequence[str],
+    kind: Kind | None,
+    limit: int | None,
+    count: bool,
+    sample: int | None,
+    seed: int | None,
+    known: str | None,
+    **shared: Any,
+) -> Status:
+    """List, count or sample the members of the class.
+
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong enumerate sample_graphs/collider.dot
+      cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
+      cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
+    """
+    if count + (sample is not None) + (limit is not None) > 1:
+        raise click.UsageError("Use only one of --count, --sample and --limit.")
+    if seed is not None and sample is None:
+        raise click.UsageError("--seed needs --sample.")
+    settings = settings_from(shared, REPORT_FORMATS if count else GRAPH_FORMATS, "table")
+    job = count_answer if count else partial(answer, limit=limit, sample=sample, seed=seed or 0)
+    knowledge = Knowledge.read(known, settings)
+    return run(partial(job, kind=kind or "all", knowledge=knowledge), paths, settings, [known])
+
+
+def count_answer(source: Source, *, kind: Kind, knowledge: Knowledge) -> Answer:
+    """Return the number of members, or at the time limit a lower bound under another name."""
+    from cgstrong.equivalence.counting.tallies import count_members
+
+    key = "count"
+    with knowledge.applied_to(source) as known:
+        try:
+            number = count_members(source.graph, kind, known=known, **source.search)
+        except TimeLimitError as error:
+            key, number = "lower_bound", error.lower_bound or 1
+            source.cut_short(f"{error}, so this is only a lower bound; {MORE_TIME}")
+    digits = str(Decimal(number))  # str() of an int refuses more than 4,300 digits
+    exact = key == "count"
+    return Answer(
+        lambda: [digits if exact else f"at least {digits} (a lower bound, not the count)"],
+        lambda: [{"members": kind, key: digits, "exact": exact}],
+        lambda: [
+            ("members", "count", "lower_bound"),
+            (kind, digits, None) if exact else (kind, None, digits),
+        ],
+    )
+
+
+def answer(
+    source: Source,
+    *,
+    kind: Kind,
+    knowledge: Knowledge,
+    limit: int | None,
+    sample: int | None,
+    seed: int,
+) -> Answer:
+    """Return the members, as a stream."""
+    listing = Listing(source, 0 if sample else limit, f"{_NOUNS[kind]}s")
+    with knowledge.applied_to(source) as known:
+        if sample:
+            from cgstrong.equivalence.counting.tallies import sample_members
+
+            found = sample_members(
+                source.graph, sample, kind, seed=seed, known=known, **source.search
+            )
+        else:
+            found = members(source.graph, kind, known=known, **source.search)
+
+    def table() -> Iterator[Block]:
+        common = common_edges(source.graph, kind, known=known, **source.search)
+        if common:
+            yield from (Table((f"in every {_NOUNS[kind]}",), [(str(e),) for e in common]), "")
+        yield Table(
+            ("member", "edges that vary"), _varying(source.graph, common, listing.take(found)), (0,)
+        )
+        counted = plural(listing.count, _NOUNS[kind])
+        yield ""
+        if sample:
+            yield f"{counted}, drawn uniformly with seed {seed}."
+        else:
+            yield (
+                f"{counted}."
+                if listing.is_complete
+                else f"The first {counted}; the list is cut short."
+            )
+
+    def graphs() -> Iterator[Annotated]:
+        return map(source.annotate, listing.take(found))
+
+    return Answer(table, rows=lambda: _rows(graphs()), graphs=graphs)
+
+
+def _varying(
+    graph: ChainGraph, common: Sequence[Edge], found: Iterable[ChainGraph]
+) -> Iterator[tuple[str, str]]:
+    """Keep each edge in one place and one direction of writing, so that rows can be compared."""
+    skeleton, shared = graph._skeleton, {frozenset(edge[:2]) for edge in common}
+    spellings = []
+    for half in range(0, len(skeleton.head), 2):
+        a, b = skeleton.named(skeleton.ends(half))
+        if frozenset((a, b)) not in shared:
+            spellings.append((half, [f"{show(a)} {sign} {show(b)}" for sign in ("<-", "->", "--")]))
+    for number, member in enumerate(found, 1):
+        marks = member._marks
+        states = [words[marks[half] and 1 + marks[half + 1]] for half, words in spellings]
+        yield str(number), ", ".join(states) or "(none)"
+
+
+def _rows(graphs: Iterable[Annotated]) -> Iterator[Sequence[object]]:
+    from cgstrong.formats.arctable import table
+
+    yield "member", "from", "to", "kind"
+    for number, graph in enumerate(graphs, 1):
+        _, *rows = table(graph)
+        yield from ((number, *row) for row in rows)

@@ -1,0 +1,75 @@
+"""``cgstrong equivalent``."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import click
+
+from cgstrong.cli import options
+from cgstrong.cli.answer import Answer
+from cgstrong.cli.options import FILE, REPORT_FORMATS, settings_from
+from cgstrong.cli.runner import run_one
+from cgstrong.cli.source import Source, display_name
+from cgstrong.cli.status import Status
+from cgstrong.cli.tables import Block, Table
+from cgstrong.equivalence.comparison import equivalent, features_missing
+from cgstrong.errors import CgstrongError
+from cgstrong.names import show
+
+_MOST_TRIPLEXES = 1_000
+_SIDES = ("first", "second")
+_SPELLING = {"node": "{}", "adjacency": "{} and {}", "triplex": "({}, {}, {})"}
+
+
+@click.command("equivalent")
+@click.argument("first", type=FILE)
+@click.argument("second", type=FILE)
+@options.writing(REPORT_FORMATS, "table")
+@options.reading
+def command(first: str, second: str, **shared: Any) -> Status:
+    """Tell whether two graphs are Markov equivalent.
+
+    If not, list the nodes, adjacencies and triplexes that differ, and exit 1.
+
+    \b
+    Example:
+      cgstrong equivalent sample_graphs/flag.dot sample_graphs/collider.txt
+    """
+    settings = settings_from(shared, REPORT_FORMATS, "table")
+    return run_one(partial(answer, second=second), first, settings, [second])
+
+
+def answer(source: Source, *, second: str) -> Answer:
+    """Return the verdict and the evidence."""
+    graph = source.graph
+    try:
+        other = source.other(second).graph
+    except CgstrongError as error:
+        error.path = error.path or display_name(second)
+        raise
+    same = equivalent(graph, other)
+    source.status = Status.DONE if same else Status.NO
+    only = {
+        side: features_missing(a, b, 0 if same else _MOST_TRIPLEXES)
+        for side, (a, b) in zip(_SIDES, [(graph, other), (other, graph)])
+    }
+    if any(len(found.triplexes) == _MOST_TRIPLEXES for found in only.values()):
+        source.note(f"only the first {_MOST_TRIPLEXES:,} triplexes of each graph are listed")
+    rows = [
+        (side, feature, _SPELLING[feature].format(*map(show, nodes)))
+        for side, found in only.items()
+        for feature, entries in zip(_SPELLING, ([(n,) for n in found.nodes], *found[1:]))
+        for nodes in entries
+    ]
+    evidence = {f"only_in_{side}": found._asdict() for side, found in only.items()}
+    table: list[Block] = ["Not equivalent.", "", Table(("only in", "feature", "nodes"), rows)]
+    return Answer(
+        lambda: ["Equivalent: the adjacencies and triplexes are the same."] if same else table,
+        lambda: [{"equivalent": same, **evidence}],
+        lambda: [
+            ("equivalent", "only_in", "feature", "nodes"),
+            *((same, *row) for row in rows or [("", "", "")]),
+        ],
+    )

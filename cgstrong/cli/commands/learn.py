@@ -1,0 +1,103 @@
+"""``cgstrong learn``."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import click
+
+from cgstrong.cli import options
+from cgstrong.cli.answer import Answer, graph_answer
+from cgstrong.cli.options import FILE, GRAPH_FORMATS, settings_from
+from cgstrong.cli.runner import run_one
+from cgstrong.cli.source import Source
+from cgstrong.cli.status import Status
+from cgstrong.errors import TimeLimitError
+from cgstrong.formats.document import Annotated
+from cgstrong.names import show
+
+
+@click.command("learn")
+@click.argument("data", type=FILE)
+@click.option(
+    "--alpha",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=0.01,
+    callback=options.finite,
+    metavar="A",
+    help="The level of each test (default 0.01). A higher one keeps more edges.",
+)
+@click.option(
+    "--max-conditioning",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Condition on at most N variables.",
+)
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="NAME",
+    help="Use only this column. Can be repeated.",
+)
+@options.decimal
+@options.encoding
+@options.time_limit
+@options.writing(GRAPH_FORMATS, "dot")
+def command(
+    data: str,
+    alpha: float,
+    max_conditioning: int | None,
+    columns: Sequence[str],
+    decimal: str | None,
+    **shared: Any,
+) -> Status:
+    """Learn the essential graph from data.
+
+    DATA is a table with a column for each variable, or - for standard input. The tests are
+    Fisher's z, which assume a linear Gaussian model.
+
+    \b
+    Example:
+      cgstrong learn sample_graphs/data/asthma.csv -f edges
+    """
+    job = partial(answer, alpha=alpha, most=max_conditioning, columns=columns, decimal=decimal)
+    return run_one(job, data, settings_from(shared, GRAPH_FORMATS, "dot"))
+
+
+def answer(
+    source: Source, *, alpha: float, most: int | None, columns: Sequence[str], decimal: Any
+) -> Answer:
+    """Return the learned graph."""
+    from cgstrong.causal.learning import learn
+    from cgstrong.formats.data import read_data
+    from cgstrong.formats.jsontext import graph_document
+
+    data = read_data(
+        sys.stdin.buffer if source.path == "-" else source.path,
+        columns or None,
+        decimal=decimal,
+        encoding=source.settings.read.encoding,
+        progress=source.progress,
+    )
+    for note in data.notes:
+        source.note(note)
+    try:
+        learned = learn(data, alpha, max_conditioning=most, **source.search)
+    except TimeLimitError as error:
+        error.cause += " with no graph yet; --max-conditioning shortens the search"
+        raise
+    if learned.conflicts:
+        shown = [f"({', '.join(map(show, triplex))})" for triplex in learned.conflicts]
+        rest = f" and {len(shown) - 5:,} more, which -f json lists" if shown[5:] else ""
+        source.note(
+            "the tests conflict: no chain graph has all the triplexes that they found, and "
+            f"the result lacks {', '.join(shown[:5])}{rest}"
+        )
+    annotated = Annotated(learned.graph)
+    return graph_answer(annotated)._replace(
+        documents=lambda: [{**graph_document(annotated), "conflicts": list(learned.conflicts)}]
+    )

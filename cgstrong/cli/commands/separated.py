@@ -1,0 +1,60 @@
+"""``cgstrong separated``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import click
+
+from cgstrong.cli import options
+from cgstrong.cli.answer import Answer
+from cgstrong.cli.options import FILE, REPORT_FORMATS, settings_from
+from cgstrong.cli.runner import run_one
+from cgstrong.cli.source import Source
+from cgstrong.cli.status import Status
+from cgstrong.equivalence.separation import open_route
+from cgstrong.names import natural_order, show, show_set
+
+
+@click.command("separated")
+@click.argument("path", type=FILE)
+@click.argument("x")
+@click.argument("y")
+@click.option(
+    "--given", multiple=True, metavar="Z", help="A node to condition on. Can be repeated."
+)
+@options.writing(REPORT_FORMATS, "table")
+@options.reading
+def command(path: str, x: str, y: str, given: Sequence[str], **shared: Any) -> Status:
+    """Tell whether X and Y are separated.
+
+    If not, show an open route, and exit 1.
+
+    \b
+    Example:
+      cgstrong separated sample_graphs/asthma.dot genes absence --given asthma
+    """
+    settings = settings_from(shared, REPORT_FORMATS, "table")
+    return run_one(partial(answer, x=x, y=y, given=natural_order(set(given))), path, settings)
+
+
+def answer(source: Source, *, x: str, y: str, given: Sequence[str]) -> Answer:
+    """Return the verdict and the evidence."""
+    graph = source.graph
+    route = open_route(graph, x, y, given)
+    spelled = route and graph._spell([graph._skeleton.node(node) for node in route])
+    question = f"{show(x)} and {show(y)} given {show_set(given)}"
+    lines = [f"Separated: no route is open between {question}."]
+    if route:
+        source.status = Status.NO
+        lines = [f"Not separated: this route is open between {question}.", "", f"{spelled}"]
+    return Answer(
+        lambda: lines,
+        lambda: [{"separated": not route, "x": x, "y": y, "given": given, "route": route}],
+        lambda: [
+            ("separated", "x", "y", "given", "route"),
+            (not route, x, y, show_set(given), spelled),
+        ],
+    )

@@ -1,0 +1,110 @@
+"""Turn the paths of a command line into input files, and give each its place under --out-dir."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from cgstrong.cli.options import Settings
+from cgstrong.errors import UsageError
+from cgstrong.formats.detection import EXTENSIONS
+from cgstrong.formats.writing import FORMATS
+from cgstrong.names import natural_order, normalize
+
+
+class Inputs:
+    """The files to read, in order, and what was passed over on the way."""
+
+    def __init__(self, paths: Sequence[str], settings: Settings) -> None:
+        self.files: list[str] = []
+        self.filtered: list[str] = []  # graph files that --include or --exclude left out
+        self.others = 0  # files whose extension is no graph's
+        self.errors: list[str] = []
+        self.folders = [path for path in paths if path != "-" and os.path.isdir(path)]
+        self._paths = paths
+        self._settings = settings
+        self._visited = {os.path.realpath(settings.out_dir)} if settings.out_dir else set()
+        if self._visited.intersection(map(os.path.realpath, self.folders)):
+            raise UsageError("--out-dir is an input folder, so results would be read as inputs")
+        for path in paths:
+            if path in self.folders:
+                self._walk(path)
+            else:
+                self.files.append(path)
+        self.files = list({_absolute(path): path for path in self.files}.values())
+
+    def _walk(self, root: str) -> None:
+        found = []
+        chain_of = {root: {os.path.realpath(root)}}
+        for folder, subfolders, names in os.walk(root, onerror=self._unreadable, followlinks=True):
+            above = chain_of.pop(folder)
+            for name in list(subfolders):
+                real = os.path.realpath(path := os.path.join(folder, name))
+                if name.startswith(".") or real in self._visited or real in above:
+                    subfolders.remove(name)
+                else:
+                    chain_of[path] = above | {real}
+            for path in (os.path.join(folder, name) for name in names if not name.startswith(".")):
+                if os.path.exists(path) and not os.path.isfile(path):
+                    continue  # reading a pipe or a device could hang
+                if self.wants(path, root):
+                    found.append(path)
+                elif _is_graph_file(path):
+                    self.filtered.append(path)
+                else:
+                    self.others += 1
+        self.files += natural_order(found)
+
+    def _unreadable(self, error: OSError) -> None:
+        self.errors.append(f"{error.filename}: cannot read it: {(error.strerror or '').lower()}")
+
+    def wants(self, path: str, root: str) -> bool:
+        """Tell whether a file under `root` is an input. A pattern may match it or its folders."""
+        include, exclude = self._settings.include, self._settings.exclude
+        if not (include or exclude):
+            return _is_graph_file(path)
+        steps = os.path.relpath(path, root).split(os.sep)
+        trails = ["/".join(steps[:end]) for end in range(1, len(steps) + 1)]
+        forms = [*steps, *trails, *(os.path.join(root, trail) for trail in trails)]
+
+        def matches(patterns: Sequence[str]) -> bool:
+            return any(fnmatchcase(form, p.rstrip("/")) for p in patterns for form in forms)
+
+        return (matches(include) if include else _is_graph_file(path)) and not matches(exclude)
+
+    def targets(self, out_dir: str) -> dict[str, str]:
+        """Map each input, filtered out or not, to its result.
+
+        The extension is replaced, or added where two inputs differ in nothing else.
+        """
+        places = [path if path in self.folders else os.path.dirname(path) for path in self._paths]
+        root = os.path.commonpath(list(map(os.path.abspath, places)))
+        relative = {
+            path: "stdin" if path == "-" else os.path.relpath(path, root)
+            for path in (*self.filtered, *self.files)
+        }
+        stems = {path: os.path.splitext(name)[0] for path, name in relative.items()}
+        while True:
+            uses = Counter(map(_same_on_any_disk, stems.values()))
+            clashing = [path for path, stem in stems.items() if uses[_same_on_any_disk(stem)] > 1]
+            if all(stems[path] == relative[path] for path in clashing):
+                break
+            stems.update((path, relative[path]) for path in clashing)
+        if len(clashing := [path for path in clashing if path in self.files]) > 1:
+            raise UsageError(f"{' and '.join(clashing[:2])} would share an output; rename one")
+        extension = FORMATS[self._settings.format].extensions[0]
+        return {path: os.path.join(out_dir, stem + extension) for path, stem in stems.items()}
+
+
+def _absolute(path: str) -> str:
+    return path if path == "-" else os.path.abspath(path)
+
+
+def _is_graph_file(path: str) -> bool:
+    return os.path.splitext(path)[1].lower() in EXTENSIONS
+
+
+def _same_on_any_disk(name: str) -> str:
+    return normalize(name).casefold()

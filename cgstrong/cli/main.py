@@ -1,0 +1,120 @@
+"""The `cgstrong` command, and how a run ends."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from cgstrong import __version__
+from cgstrong.cli.status import Status
+from cgstrong.errors import CgstrongError
+from cgstrong.names import printable
+
+COMMANDS = (
+    "essential",
+    "strong",
+    "enumerate",
+    "adjust",
+    "explain",
+    "paths",
+    "equivalent",
+    "separated",
+    "info",
+    "convert",
+    "learn",
+)
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run, and turns each way of failing into its exit code."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"cgstrong.cli.commands.{cmd_name}").command
+        return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from cgstrong.names import suggest
+
+            ctx.fail(f"No such command {args[0]!r}{suggest(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> None:
+        # Left to click, Ctrl-C and a closed pipe would exit 1, which here means "no".
+        try:
+            status = super().invoke(ctx)
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            _fail(ctx, "interrupted", Status.INTERRUPTED)
+        except BrokenPipeError:
+            _abandon_output()
+            ctx.exit(Status.CLOSED_PIPE)
+        except CgstrongError as error:
+            _fail(ctx, str(error), Status.ERROR)
+        except OSError as error:
+            _abandon_output()
+            place = error.filename or "cannot write the output"
+            _fail(ctx, f"{place}: {(error.strerror or str(error)).lower()}", Status.ERROR)
+        except MemoryError:
+            _fail(ctx, "out of memory", Status.ERROR)
+        ctx.exit(status or Status.DONE)
+
+
+def _fail(ctx: click.Context, message: str, status: Status) -> NoReturn:
+    click.echo(f"cgstrong: {printable(message)}", err=True)
+    ctx.exit(status)
+
+
+def _abandon_output() -> None:
+    """Python flushes standard output once more on its way out, and would complain again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="cgstrong", message="%(prog)s %(version)s")
+def main() -> None:
+    """Essential graphs, strong edges and causal effect bounds for AMP chain graphs.
+
+    Data can identify a causal graph only up to its Markov equivalence class. An edge is strong if
+    every member of the class has it.
+
+    \b
+    Example:
+      cgstrong strong sample_graphs/asthma.dot
+
+    \b
+    Exit codes:
+      0  done, or yes
+      1  no: not equivalent, not separated, or --check found a difference
+      2  bad usage or bad input
+      3  a default limit cut the answer short
+
+    \b
+    Shell completion (or zsh_source, or fish_source):
+      eval "$(_CGSTRONG_COMPLETE=bash_source cgstrong)"
+    """
+
+
+def run() -> None:
+    """Set up the process, which `main` alone leaves untouched, and run the command."""
+    # Graphs make many containers and almost no cycles, so collecting often only costs time.
+    gc.set_threshold(1_000_000, 100, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        main(prog_name="cgstrong")
+    except Exception:  # a fault of ours must not exit 1 either
+        sys.excepthook(*sys.exc_info())
+        sys.exit(Status.ERROR)

@@ -1,0 +1,51 @@
+"""Standard error: notes, errors, and a line of progress that only a terminal gets."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+
+from cgstrong.names import printable
+
+_BAR = 24
+_EVERY = 0.1
+
+
+class Messages:
+    """Writes to standard error, keeping the line of progress out of the way."""
+
+    def __init__(self, *, quiet: bool, live: bool = True) -> None:
+        self.quiet = quiet
+        self.is_live = (
+            live and not quiet and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        )
+        self._bar = ""
+        self._drawn = False
+        self._last = time.monotonic()
+
+    def say(self, text: str) -> None:
+        """Write a line that must be seen, quiet or not."""
+        self.clear()
+        print(printable(text), file=sys.stderr)
+
+    def batch(self, done: int, total: int) -> None:
+        """Show how far a batch is."""
+        filled = _BAR * done // total
+        self._bar = f"{'━' * filled}{'─' * (_BAR - filled)} {done:,}/{total:,} "
+        self.progress("")
+
+    def progress(self, text: str) -> None:
+        """Show what a long search is doing."""
+        if self.is_live and time.monotonic() - self._last >= _EVERY:
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            sys.stderr.write(f"\r\x1b[K{(self._bar + text)[: width - 1]}")
+            sys.stderr.flush()
+            self._drawn, self._last = True, time.monotonic()
+
+    def clear(self) -> None:
+        """Wipe the line of progress."""
+        if self._drawn:
+            sys.stderr.write("\r\x1b[K")
+            sys.stderr.flush()
+            self._drawn = False

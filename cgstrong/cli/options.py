@@ -1,0 +1,201 @@
+"""The options that commands share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar, get_args
+
+import click
+
+from cgstrong.formats.document import MatrixLayout, Naming, ReadOptions
+from cgstrong.formats.reading import READERS
+from cgstrong.formats.writing import FORMATS, format_of
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_Decorator = Callable[[_F], _F]
+
+GRAPH_FORMATS = tuple(FORMATS)
+REPORT_FORMATS = ("table", "json", "jsonl", "csv")
+DEFAULT_LIMIT = 10_000
+# Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
+FILE = click.Path(allow_dash=True, readable=False)
+
+
+class Settings(NamedTuple):
+    """The shared options of one run. Those that a command lacks keep these defaults."""
+
+    format: str
+    read: ReadOptions
+    output: str | None = None
+    out_dir: str | None = None
+    check: bool = False
+    jobs: int = 1
+    include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    quiet: bool = False
+    pdag: bool = False
+    keep_attributes: bool = False
+    time_limit: float = 60.0
+
+
+def settings_from(options: dict[str, Any], formats: Sequence[str], default: str) -> Settings:
+    """Check the shared options against each other, and settle the format."""
+    options = dict(options)
+    read = ReadOptions(**{key: options.pop(key) for key in ReadOptions._fields if key in options})
+    if options.get("output") == "-":
+        options["output"] = None
+    output, out_dir = options.get("output"), options.get("out_dir")
+    if output and out_dir:
+        raise click.UsageError("Use -o or --out-dir, not both.")
+    if "" in (output, out_dir):
+        raise click.UsageError("The output path is empty.")
+    if options.get("check") and not (output or out_dir):
+        raise click.UsageError("--check compares with files, so it needs -o or --out-dir.")
+    implied = format_of(output) if output else None
+    if implied == "table" and default != "table":
+        implied = "edges"  # a graph saved as .txt should read back
+    name = options.pop("format") or implied or default
+    if name not in formats:
+        raise click.UsageError(
+            f"This answer cannot be written as {name}; use -f {'|'.join(formats)}."
+        )
+    if options.get("keep_attributes") and name not in ("dot", "svg", "png", "pdf"):
+        raise click.UsageError("--keep-attributes needs -f dot, svg, png or pdf.")
+    return Settings(name, read, **options)
+
+
+def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
+    """Refuse nan and inf, which click takes for numbers."""
+    if value is not None and not math.isfinite(value):
+        raise click.BadParameter(f"{value} is not a finite number.")
+    return value
+
+
+def together(*decorators: _Decorator[Any]) -> _Decorator[Any]:
+    """Make one decorator of several, which `--help` lists in this order."""
+
+    def apply(function: _F) -> _F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _choice(*names: str, values: Sequence[str], text: str, **more: Any) -> _Decorator[Any]:
+    listed = f"{text}: {', '.join(values)}."
+    return click.option(*names, type=click.Choice(values), metavar="NAME", help=listed, **more)
+
+
+def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
+    """The options for one result."""
+    return together(
+        _choice("-f", "--format", values=formats, text=f"Output format (default {default})"),
+        click.option(
+            "-o",
+            "--output",
+            type=FILE,
+            metavar="FILE",
+            help="Write there, atomically. The extension picks the format unless -f does.",
+        ),
+        click.option(
+            "--check",
+            is_flag=True,
+            help="Write nothing; show how the stored results differ, and exit 1 if they do.",
+        ),
+        click.option("-q", "--quiet", is_flag=True, help="No notes and no progress."),
+    )
+
+
+encoding = click.option("--encoding", metavar="NAME", help="The input's code page, if not Unicode.")
+batch = together(
+    click.argument("paths", nargs=-1, required=True, type=FILE),
+    click.option(
+        "--out-dir",
+        type=click.Path(file_okay=False),
+        metavar="DIR",
+        help="Write one result for each input, mirroring the tree.",
+    ),
+    click.option(
+        "--include",
+        multiple=True,
+        metavar="GLOB",
+        help="In directories, read just the files that match. Can be repeated.",
+    ),
+    click.option(
+        "--exclude",
+        multiple=True,
+        metavar="GLOB",
+        help="In directories, skip the files and folders that match. Can be repeated.",
+    ),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(0),
+        default=1,
+        metavar="N",
+        help="Worker processes, 0 for one to a core. The output is the same for every N.",
+    ),
+)
+reading = together(
+    _choice("--input-format", values=tuple(READERS), text="Do not detect the format, but read"),
+    _choice("--matrix", values=get_args(MatrixLayout), text="How an adjacency matrix points"),
+    _choice(
+        "--names",
+        values=get_args(Naming),
+        default="auto",
+        text="What names the nodes in DOT, GML and GraphML",
+    ),
+    click.option(
+        "--header/--no-header", default=None, help="Whether an arc table starts with a header."
+    ),
+    encoding,
+    click.option(
+        "--bidirected-as-undirected",
+        is_flag=True,
+        help="Read two arrowheads as --, as Rgraphviz means them.",
+    ),
+    click.option(
+        "--pdag",
+        is_flag=True,
+        help="Read -- as 'direction unknown': first extend the input to a DAG.",
+    ),
+)
+keep_attributes = click.option(
+    "--keep-attributes",
+    is_flag=True,
+    help="Carry a DOT input's labels, positions and styles into DOT and pictures.",
+)
+known = click.option(
+    "--known", type=FILE, metavar="FILE", help="Count only the members that have these edges."
+)
+limit = click.option(
+    "--limit",
+    type=click.IntRange(0),
+    metavar="N",
+    help=f"Stop after N results; 0 for all. Without it, more than {DEFAULT_LIMIT:,} exit 3.",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=click.FloatRange(0),
+    default=60,
+    callback=finite,
+    metavar="SECONDS",
+    help="For searches that can be exponential (default 60); 0 for none.",
+)
+decimal = click.option(
+    "--decimal",
+    type=click.Choice(("point", "comma")),
+    help="The decimal mark of the numbers, if they do not show it.",
+)
+
+
+def members(default: str) -> _Decorator[Any]:
+    """The option for the kind of member."""
+    return click.option(
+        "--members",
+        "kind",
+        type=click.Choice(("all", "maximal", "minimal")),
+        help=f"All members, or the maximally or minimally oriented ones (default {default}).",
+    )

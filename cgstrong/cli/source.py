@@ -1,0 +1,146 @@
+"""One input, as a command sees it: its graph, and somewhere to leave notes."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+from cgstrong.budget import Progress
+from cgstrong.cli.options import DEFAULT_LIMIT, Settings
+from cgstrong.cli.status import Status, worst
+from cgstrong.errors import CycleError, TimeLimitError
+from cgstrong.formats.document import Annotated, Document, ReadOptions
+from cgstrong.formats.reading import read_path, read_stream
+from cgstrong.graph import ChainGraph, MixedGraph
+
+_T = TypeVar("_T")
+STDIN = "<stdin>"
+MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"
+
+
+def display_name(path: str) -> str:
+    """Return what messages call an input."""
+    return STDIN if path == "-" else path
+
+
+def load(path: str, options: ReadOptions) -> Document:
+    """Read a file, or standard input for ``-``."""
+    return (
+        read_stream(sys.stdin.buffer, STDIN, options) if path == "-" else read_path(path, options)
+    )
+
+
+class Source:
+    """An input, which is read when it is first needed. `status` is its part of the exit code."""
+
+    def __init__(
+        self, path: str, settings: Settings, say: Callable[[str], None], progress: Progress | None
+    ) -> None:
+        self.path = path
+        self.settings = settings
+        self.progress = progress
+        self.status = Status.DONE
+        self._say = say
+
+    @property
+    def search(self) -> dict[str, Any]:
+        """The arguments for a search that can be exponential."""
+        return {"time_limit": self.settings.time_limit, "progress": self.progress}
+
+    def other(self, path: str) -> Source:
+        """Return a second input of the same run."""
+        return Source(path, self.settings, self._say, self.progress)
+
+    def note(self, text: str, line: int | None = None, path: str | None = None) -> None:
+        """Leave a note, unless the run is quiet."""
+        if not self.settings.quiet:
+            place = display_name(path or self.path) + (f":{line}" if line else "")
+            self._say(f"{place}: note: {text}")
+
+    def cut_short(self, text: str) -> None:
+        """Say which default limit cut the answer short."""
+        self._say(f"{display_name(self.path)}: {text}")
+        self.status = worst([self.status, Status.CUT_SHORT])
+
+    @cached_property
+    def document(self) -> Document:
+        """The file as read."""
+        document = load(self.path, self.settings.read)
+        for note in document.notes:
+            self.note(*note)
+        return document
+
+    @cached_property
+    def mixed(self) -> MixedGraph:
+        """The graph, chain graph or not."""
+        if not self.settings.pdag:
+            return self.document.graph
+        from cgstrong.equivalence.pdag import extend_to_dag
+
+        return extend_to_dag(self.document.graph)
+
+    @cached_property
+    def graph(self) -> ChainGraph:
+        """The chain graph."""
+        document = self.document
+        if self.settings.pdag:
+            return ChainGraph.from_mixed(self.mixed)
+        try:
+            graph = document.chain_graph()
+        except CycleError as error:
+            if " -- " in error.cause:
+                error.cause += "; if -- means 'direction unknown', pass --pdag"
+            raise
+        if document.is_pattern and not self.settings.quiet:
+            from cgstrong.equivalence.summary import classify
+
+            kind, why = classify(graph)
+            if kind not in ("DAG", "CPDAG"):
+                self.note(
+                    f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
+                    "as a chain graph's edge; if it means 'direction unknown', pass --pdag"
+                )
+        return graph
+
+    def annotate(self, graph: MixedGraph) -> Annotated:
+        """Give a result what the input says of its nodes."""
+        styles = self.document.styles if self.settings.keep_attributes else None
+        return Annotated(graph, styles=styles, roles=self.document.roles)
+
+
+class Listing:
+    """Applies `--limit` and `--time-limit` to a stream of results, and tells how it ended."""
+
+    def __init__(self, source: Source, limit: int | None, noun: str) -> None:
+        self.count = 0
+        self.is_complete = False
+        self._source = source
+        self._limit = limit
+        self._noun = noun
+
+    def take(self, results: Iterable[_T]) -> Iterator[_T]:
+        """Yield results up to the limit."""
+        source, most = self._source, DEFAULT_LIMIT if self._limit is None else self._limit
+        try:
+            for result in results:
+                if most and self.count == most:
+                    break
+                self.count += 1
+                if source.progress and not self.count % 64:
+                    source.progress(f"{self.count:,} {self._noun}")
+                yield result
+            else:
+                self.is_complete = True
+                return
+        except TimeLimitError as error:
+            source.cut_short(f"{error} after {self.count:,} {self._noun}; {MORE_TIME}")
+            return
+        if self._limit is None:
+            source.cut_short(
+                f"stopped at the default limit of {most:,} {self._noun}; "
+                "raise it with --limit N, or lift it with --limit 0"
+            )
+        else:
+            source.note(f"stopped at --limit {most}; there are more {self._noun}")

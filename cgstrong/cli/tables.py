@@ -1,0 +1,44 @@
+"""Results for people to read, and their plain form, which does not depend on any terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+Span = tuple[float, float, float, float]
+
+
+class Table(NamedTuple):
+    """Rows of text. A list of rows is aligned; any other iterable is streamed under its heading.
+
+    `numeric` columns are aligned right. `spans` gives each row, for a terminal to draw, the ends
+    of an interval and then the ends of the estimate within it.
+    """
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[str]]
+    numeric: Sequence[int] = ()
+    spans: Sequence[Span] = ()
+
+
+Block = str | Table
+
+
+def plain_lines(blocks: Iterable[Block]) -> Iterator[str]:
+    """Yield text that is never wrapped or cut. The last column is not padded: diffs stay small."""
+    for block in blocks:
+        if isinstance(block, str):
+            yield block
+            continue
+        widths = [len(heading) for heading in block.columns]
+        last = len(widths) - 1
+        if isinstance(block.rows, list):
+            for at in (*range(last), *block.numeric):
+                widths[at] = max(widths[at], max((len(row[at]) for row in block.rows), default=0))
+        cells = [
+            f"{{:>{width}}}" if at in block.numeric else "{}" if at == last else f"{{:<{width}}}"
+            for at, width in enumerate(widths)
+        ]
+        layout = "  ".join(cells).format
+        yield layout(*block.columns)
+        yield from (layout(*row).rstrip(" ") for row in block.rows)
