@@ -1,0 +1,59 @@
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from cgstrong.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "sample_graphs"
+CORPUS = os.environ.get("CGSTRONG_CORPUS")
+needs_corpus = pytest.mark.skipif(not CORPUS, reason="CGSTRONG_CORPUS is not set")
+
+
+def corpus_rows(table):
+    if not CORPUS:
+        return [{}]
+    with Path(CORPUS, table).open() as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def corpus_table(table):
+    rows = corpus_rows(table)
+    ids = [next(iter(row.values()), "none") for row in rows]
+    return lambda test: needs_corpus(pytest.mark.parametrize("row", rows, ids=ids)(test))
+
+
+def process(*arguments, env=None, **options):
+    """Run the real program, for what only a process shows."""
+    command = [sys.executable, "-m", "cgstrong", *map(str, arguments)]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    return subprocess.run(command, env={**os.environ, **(env or {})}, check=False, **options)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in an empty folder, and check its exit code."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=None, code=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), stdin, catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def put(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
