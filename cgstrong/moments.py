@@ -44,8 +44,12 @@ class Moments:
         """Wrap a symmetric, positive definite matrix, estimated from `samples` rows if given."""
         names = _distinct(names)
         matrix = _array(covariance, len(names))
-        if len(matrix) != len(names) or not np.isfinite(matrix).all():
-            raise DataError("a covariance must be a square of finite numbers, one row to a name")
+        if len(matrix) != len(names):
+            raise DataError("a covariance must be square, with one row for each name")
+        for a, b in np.argwhere(~np.isfinite(matrix))[:1]:
+            raise DataError(
+                f"the covariance of {show(names[a])} and {show(names[b])} is not a finite number"
+            )
         if bad := [name for name, variance in zip(names, matrix.diagonal()) if variance <= 0]:
             raise DataError(
                 f"the covariance is not positive definite: {show_list(bad)} has no variance"

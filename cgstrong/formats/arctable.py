@@ -44,6 +44,7 @@ def read(text: str, builder: Builder) -> None:
 
 def read_rows(rows: list[Row], builder: Builder) -> None:
     """Read a table that is already cut into cells."""
+    builder.is_typed = True
     position = None if builder.options.header is False else find_header(rows)
     if position is not None:
         if position:
@@ -52,6 +53,7 @@ def read_rows(rows: list[Row], builder: Builder) -> None:
         rows = [row for row in rows if row.cells != header.cells]  # as `cat` repeats it
         layout = _layout_from_header(header, rows, builder)
     else:
+        rows = _without_title(rows, builder)
         rows = rows[1:] if builder.options.header else _without_unknown_header(rows, builder)
         layout = _layout_from_cells(rows)
     for row in rows:
@@ -130,6 +132,17 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> _Layo
     if ignored:
         builder.note(f"these columns were ignored: {show_list(ignored)}", header.line)
     return layout
+
+
+def _without_title(rows: list[Row], builder: Builder) -> list[Row]:
+    """Without a header, a title shows as one cell of several words, which no edge mentions."""
+    first = next((at for at, row in enumerate(rows) if row.filled() > 1), 0)
+    nodes = {cell for row in rows[first:] for cell in row.cells}
+    lone = [max(row.cells) for row in rows[:first]]
+    if lone and all(" " in text and text not in nodes for text in lone):
+        builder.note("the text above the table was skipped", rows[0].line)
+        return rows[first:]
+    return rows
 
 
 def _without_unknown_header(rows: list[Row], builder: Builder) -> list[Row]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import Enum
 
 from cgstrong.errors import FormatError
@@ -34,6 +35,7 @@ class Builder:
     def __init__(self, options: ReadOptions) -> None:
         self.options = options
         self.is_pattern = False
+        self.is_typed = False  # whether people type this format, and so mistype names
         self.styles: Styles | None = None
         self._nodes: set[str] = set()
         self._arrows: dict[tuple[str, str], int | None] = {}
@@ -87,6 +89,15 @@ class Builder:
                 line=line,
             )
 
+    def _note_lookalikes(self, names: Iterable[str]) -> None:
+        seen: dict[str, str] = {}
+        for name in names:
+            other = seen.setdefault(" ".join(name.casefold().split()), name)
+            if other is not name and len(name) > 1:
+                alike = f"{show(other)} and {show(name)} differ only in case or blanks"
+                self.note(f"{alike}, and were read as two nodes")
+                return
+
     def finish(self) -> Document:
         """Merge opposite arrows, refuse contradictions, and build the graph."""
         arrows, lines = self._arrows, self._lines
@@ -110,6 +121,10 @@ class Builder:
         directed = [(a, b) for a, b in arrows if (b, a) not in arrows] if merged else arrows
         graph = MixedGraph(self._nodes, directed, [*lines, *merged])
         arrows.update(lines)
+        if self.is_typed:
+            self._note_lookalikes(graph.nodes)
+        if not graph.nodes:
+            self.note("the graph has no nodes")
         return Document(
             graph,
             tuple(Note(*note) for note in self._notes.items()),

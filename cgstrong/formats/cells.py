@@ -58,10 +58,10 @@ def find_delimiter(lines: Iterable[str]) -> str:
 
     # Of equals the first wins: commas in a file with semicolons are decimal commas.
     best = max("\t;,|", key=agreement)
-    if best == "\t" and any(" " in line and "\t" not in line for line in sample[1:]):
-        mixed = {len(line.split()) for line in sample}
-        return SPACES if len(mixed) == 1 else best
-    return best if 2 * agreement(best) >= max(len(sample), 1) else SPACES
+    if 2 * agreement(best) < max(len(sample), 1):
+        return SPACES
+    aligned = len({len(line.split()) for line in sample}) == 1  # with tabs here and blanks there
+    return SPACES if best == "\t" and aligned and agreement(best) < len(sample) else best
 
 
 def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
@@ -105,7 +105,7 @@ def read_table(text: str) -> list[Row]:
         text = re.sub(r'(?m)[ \t]#[ \t][^"\n]*$', "", text)
     rows = list(split_rows((line[0] for line in re.finditer(".*\n|.+", text)), delimiter))
     if not rows:
-        raise FormatError("there is no graph here, only blank lines and comments")
+        raise FormatError("the file has only blank lines and comments")
     left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     right = max(
         len(row.cells) - next(at for at, cell in enumerate(reversed(row.cells)) if cell)

@@ -28,50 +28,53 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], note: Callable[[str]
     if not rows:
         raise DataError("the file is empty")
     width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
-    folded = {name.casefold() for name in wanted}
-
-    def fitness(row: Row) -> tuple[int, bool]:
-        matches = len(folded.intersection(normalize(cell).casefold() for cell in row.cells))
-        return matches, len(row.cells) >= width - 1 and row.filled() >= min(2, width)
-
-    # The header is no later than the first row that is mostly numbers.
-    numeric = (at for at, row in enumerate(rows) if 2 * sum(map(is_number, row.cells)) >= width)
-    end = min(next(numeric, _TITLE_ROWS), _TITLE_ROWS)
-    above = [row for row in rows[:end] if fitness(row)[1]]
-    top = max(
-        above or rows[end : end + 1] or rows[:1],
-        key=lambda row: (fitness(row), row.filled(), len(row.cells) == width),
-    )
-    cells = [normalize(cell) for cell in top.cells]
+    at = _header_position(rows[:_TITLE_ROWS], wanted, width)
+    if at is None:
+        first = next(row for row in rows if len(row.cells) == width)
+        note(f"there is no header, so the columns are named X1 to X{width}")
+        return Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
+    if at:
+        note("the text above the header was skipped")
+    top, body = rows[at], rows[at + 1 :]
+    cells = list(map(normalize, top.cells))
     while len(cells) > width and not cells[-1]:
         cells.pop()
-    if not above and all(is_number(cell) or cell.casefold() in MISSING for cell in cells):
-        named = [cell for cell in cells if cell]
-        if (
-            not (folded and folded <= set(cells))
-            and not (len(named) > 2 and is_counting(named))
-            and not _heads_decimals(named, rows[end + 1 :])
-        ):
-            note(f"there is no header, so the columns are named X1 to X{width}")
-            return Header([f"X{at}" for at in range(1, width + 1)], top.line, top.line)
-    if top is not rows[0]:
-        note("the text above the header was skipped")
-    following = rows[rows.index(top) + 1 :]
-    body_line = following[0].line if following else top.line + 1
-    if len(cells) == width - 1 and following:
-        firsts = [row.cells[0] for row in following]
-        if not any(row.cells[-1] for row in following):
+    if len(cells) == width - 1 and body:
+        firsts = [row.cells[0] for row in body]
+        has_decimals = any(is_number(cell) and not cell.isdigit() for cell in firsts)
+        if not any(row.cells[-1] for row in body):
             cells.append("")  # each row ends with a delimiter
-        elif len(set(firsts)) == len(firsts) and not any(
-            is_number(c) and not c.isdigit() for c in firsts
-        ):
+        elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
-    return Header(cells, top.line, body_line)
+    return Header(cells, top.line, body[0].line if body else top.line + 1)
 
 
-def _heads_decimals(cells: list[str], below: Sequence[Row]) -> bool:
-    """Tell whether these are pandas' default headings, above values that are not whole."""
-    return is_counting(cells) and bool(below) and not any(map(str.isdigit, below[0].cells[1:]))
+def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:
+    """The header has the most wanted names, or else is the fullest row of words at the top."""
+    numeric = [len(row.cells) >= width - 1 and any(map(is_number, row.cells)) for row in rows]
+    # The values start with two numeric rows together; one alone may be a title with a year.
+    pairs = enumerate(zip(numeric, [*numeric[1:], True]))
+    start = next((at for at, pair in pairs if all(pair)), len(rows) - 1)
+    folded = {name.casefold() for name in wanted}
+
+    def fitness(at: int) -> tuple[int, bool, int]:
+        cells = [normalize(cell).casefold() for cell in rows[at].cells]
+        return len(folded.intersection(cells)), not numeric[at], rows[at].filled()
+
+    wide = [at for at in range(start) if len(rows[at].cells) >= width - 1]
+    wide = [at for at in wide if rows[at].filled() >= min(2, width)]
+    cells = [cell for cell in rows[start].cells if cell]
+    words = [cell for cell in cells if not is_number(cell) and cell.casefold() not in MISSING]
+    names_all = bool(folded) and fitness(start)[0] == len(folded)
+    if names_all or (not wide and (words or _counts_columns(cells, rows[start + 1 :]))):
+        wide.append(start)
+    return max(wide, key=fitness, default=None)
+
+
+def _counts_columns(cells: list[str], below: Sequence[Row]) -> bool:
+    """Tell whether these are pandas' default headings, and no row of small whole numbers."""
+    has_decimals = any(not cell.isdigit() for row in below[:1] for cell in row.cells)
+    return is_counting(cells) and (len(cells) > 2 or has_decimals)
 
 
 def match_columns(header: Header, wanted: Sequence[str]) -> dict[str, int]:

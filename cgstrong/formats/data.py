@@ -5,11 +5,14 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from typing import BinaryIO, Literal
+
+import numpy as np
 
 from cgstrong.budget import Progress
 from cgstrong.errors import CgstrongError, DataError, UsageError
@@ -20,7 +23,7 @@ from cgstrong.formats.decoding import choose_encoding, decode, tidy
 from cgstrong.formats.matrix import find_square
 from cgstrong.formats.numbers import NumberReader, find_decimal
 from cgstrong.formats.reading import open_input
-from cgstrong.moments import Moments, RunningMoments
+from cgstrong.moments import Matrix, Moments, RunningMoments
 from cgstrong.names import plural
 
 Source = str | os.PathLike[str] | BinaryIO
@@ -28,6 +31,7 @@ Decimal = Literal["point", "comma"] | None
 _MARKS = {"point": ".", "comma": ",", None: None}
 _BLOCK_BYTES = 2**21
 _SAMPLE_LINES = 500
+_SUMMARY = r"(?i)\W*(?:(?:grand )?totals?|sum|mean|average)\W"
 
 
 def read_data(
@@ -50,6 +54,9 @@ def read_data(
         delimiter = find_delimiter(line for line in sample if line.strip())
         rows = list(split_rows(sample, delimiter))
         header = find_header(rows, columns or (), notes.append)
+        if any("\ufffd" in name for name in header.names):
+            cause = "cannot decode the header; name its code page, as in --encoding cp1251"
+            raise DataError(cause, line=header.line)
         body = [row for row in rows if row.line >= header.body_line]
         wanted = measured_columns(header, body, notes.append) if columns is None else columns
         places = match_columns(header, wanted)
@@ -58,16 +65,36 @@ def read_data(
         reader = NumberReader(places, len(header.names), delimiter, mark)
         totals = RunningMoments(list(places))
         line = header.body_line
+        last = None
         for block in chain([first[line - 1 :]], blocks):
-            totals.add(reader.read(block, line))
+            values = reader.read(block, line)
+            totals.add(values)
+            if len(values):
+                at = next(
+                    at
+                    for at in reversed(range(len(block)))
+                    if block[at].strip(f"{delimiter} \n") or not at
+                )
+                last = values[-1], block[at], line + at
             line += len(block)
             if progress:
                 progress(f"reading line {line:,}")
         moments = totals.finish()
+        if last:
+            _refuse_summary_row(moments, *last)
     if moments.dropped:
         dropped = plural(moments.dropped, "row")
         notes.append(f"dropped {dropped} with a missing value; {moments.samples:,} remain")
     return replace(moments, notes=tuple(notes))
+
+
+def _refuse_summary_row(moments: Moments, values: Matrix, text: str, line: int) -> None:
+    """A spreadsheet's last row may hold totals or averages, which would pass for a measurement."""
+    assert moments.means is not None
+    rows = moments.samples or 0
+    is_sum = rows > 10 and np.allclose(2 * values, moments.means * rows, 1e-4, 0)
+    if is_sum or re.match(_SUMMARY, text):
+        raise DataError("the last row sums up the others; delete it", line=line)
 
 
 def read_covariance(
@@ -139,8 +166,10 @@ def _blocks(stream: BinaryIO, encoding: str | None, notes: list[str]) -> Iterato
     whole_lines = (
         chunk if len(chunk) < _BLOCK_BYTES else chunk[: max(map(chunk.rfind, b"\r\n")) + 1]
     )
-    # A stray byte further on becomes U+FFFD, which is refused as text if its column is wanted.
-    decoder = codecs.getincrementaldecoder(choose_encoding(whole_lines, encoding, notes.append))
+    # What cannot be decoded becomes U+FFFD, which matters only in the header or a wanted column.
+    decoder = codecs.getincrementaldecoder(
+        choose_encoding(whole_lines, encoding, notes.append, "utf-8")
+    )
     lines = io.IncrementalNewlineDecoder(decoder("replace"), translate=True)
     held = ""
     while chunk:

@@ -16,6 +16,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARED = rb"""(?i)(?:<\?xml[^>]*encoding|\bcharset)\s*=\s*["']?([\w-]{1,30})"""
+_SIGN = rb"[\x82-\x89\x8b\xa1-\xa9\xac-\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf]"
+# What text in Windows-1252 does not look like, but text in other encodings does.
+_NOT_WESTERN = (
+    rb"[\xa1-\xff]{4}",  # a word without any ASCII letter
+    rb"[\x81\x8d\x8f\x90\x9d]",  # bytes that it leaves undefined
+    rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}",  # UTF-8, with a stray byte elsewhere
+    rb"[A-Za-z]" + _SIGN + rb"[a-z]|" + _SIGN + rb"{2}",  # signs where letters belong
+)
 _BINARY = "this is a binary file, not text; export the sheet or graph as CSV or DOT"
 
 
@@ -38,8 +46,16 @@ def tidy(text: str) -> str:
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
 
 
-def choose_encoding(data: bytes | bytearray, given: str | None, note: Callable[[str], None]) -> str:
-    """Go by the user, a byte-order mark, the shape of the bytes, then the file's own word."""
+def choose_encoding(
+    data: bytes | bytearray,
+    given: str | None,
+    note: Callable[[str], None],
+    in_doubt: str | None = None,
+) -> str:
+    """Go by a byte-order mark, the user, the shape of the bytes, then the file's own word.
+
+    A code page that cannot be told is refused, unless `in_doubt` names an encoding to go on with.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked or given:
         return marked or _known(given or "")
@@ -55,7 +71,13 @@ def choose_encoding(data: bytes | bytearray, given: str | None, note: Callable[[
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
-        return _code_page(data, error.start, note)
+        if found := _code_page(data, note) or in_doubt:
+            return found
+        raise FormatError(
+            "the text is not UTF-8, nor plainly Windows-1252; name its code page, "
+            "as in --encoding cp1251, or save it as UTF-8",
+            line=data.count(b"\n", 0, error.start) + 1,
+        ) from None
     return "utf-8"
 
 
@@ -68,20 +90,13 @@ def _known(encoding: str) -> str:
     return encoding
 
 
-def _code_page(data: bytes | bytearray, position: int, note: Callable[[str], None]) -> str:
+def _code_page(data: bytes | bytearray, note: Callable[[str], None]) -> str | None:
     if re.search(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]", data):
         raise FormatError(_BINARY)
     declared = re.search(_DECLARED, data[:4096])
     if declared and not declared[1].lower().startswith(b"utf"):
         return _known(declared[1].decode())
-    # Western text has letters and a few signs, and few in a row. Other code pages look otherwise.
-    foreign = rb"[\xc0-\xff]{4}|[\xc2-\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
-    in_word = rb"|[A-Za-z][\x82-\x89\x8b\xa1-\xa9\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf][a-z]"
-    if re.search(foreign + in_word, data):
-        raise FormatError(
-            "the text is not UTF-8, nor plainly Windows-1252; name its code page, "
-            "as in --encoding cp1251, or save it as UTF-8",
-            line=data.count(b"\n", 0, position) + 1,
-        )
+    if re.search(b"|".join(_NOT_WESTERN), data):
+        return None
     note("the text is not UTF-8 and was read as Windows-1252; if names look wrong, pass --encoding")
     return "cp1252"

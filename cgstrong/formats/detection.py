@@ -23,13 +23,11 @@ EXTENSIONS = {
 }
 _NAME = r'(?:"(?:[^"\\]|\\.)*"|<[^{]*>|[^\s{"<>-]+)'
 _COMMENT = r"(?:/\*.*?\*/|(?://|#)[^\n]*\n)"
+_DOT_NAME = rf"(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)?"
 # Tried in order on the text after any comments. Each is compiled only if its first words fit.
 _SIGNATURES = (
-    (
-        "dot",
-        ("strict", "digraph", "graph"),
-        rf"(?:strict\s+)?(?:di)?graph\b\s*(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)?\{{",
-    ),
+    ("tetrad", ("graph",), r"graph\s+nodes\s*:"),
+    ("dot", ("strict", "digraph", "graph"), rf"(?:strict\s+)?(?:di)?graph\b\s*{_DOT_NAME}\{{"),
     (
         "dagitty",
         ("strict", "dag", "pdag", "mag", "pag"),
@@ -40,7 +38,11 @@ _SIGNATURES = (
         ("graph", "creator", "version"),
         r'(?:(?:creator|version)\s+(?:"[^"]*"|[\d.]+)\s*)*graph\s*\[',
     ),
-    ("bif", ("network", "variable"), r"(?:network|variable)\b[^{\n>]*\s*\{"),
+    (
+        "bif",
+        ("network", "variable"),
+        r"(?:network|variable)\b[^{\n>]*\s*\{.*?\b(?:variable|probability)\b",
+    ),
     ("graphml", ("<",), r"<(?:\?xml|!--|!doctype|(?:\w+:)?graphml)"),
     ("json", ("{",), r'\{\s*["}]'),
     (
@@ -61,7 +63,7 @@ def detect(text: str, extension: str) -> str:
         if opening.startswith(first_words) and re.match(pattern, start, re.IGNORECASE | re.DOTALL):
             return "dagitty" if name == "dot" and _has_flags(start) else name
     if "nodes" in start.lower() and re.search(r"(?im)^[ \t]*graph\s+nodes\s*:", start):
-        return "tetrad"
+        return "tetrad"  # under the other output of a notebook
 
     lines = [line for _, line in islice(numbered_lines(start), _SAMPLE_LINES)]
     suggested = EXTENSIONS.get(extension.lower())

@@ -15,6 +15,7 @@ Token = tuple[str, str, int]
 
 # To Graphviz a typed arrow or a no-break space is a letter, and `a → b` three nodes.
 _LETTER = r"[^\x00-\x40\x5b-\x5e\x60\x7b-\x7f\s→⟶←⟵↔—–“”]"
+_AFTER_WORD = " \n;=,]"
 _QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _PATTERN = (
     rf"\s*(?:(?P<name>{_LETTER}(?:\w+|{_LETTER})*)|(?P<arrow>--?>|[—–]>|[→⟶])"
@@ -43,16 +44,8 @@ def tokens(text: str) -> Iterator[Token]:
     while (found := match(text, position)) and (kind := found.lastgroup):
         word, position = found[kind], found.end()
         if kind == "name" or kind == "number":
-            if text[position : position + 1] == "." or (
-                kind == "number" and _runs_on(text, position)
-            ):
-                whole = re.match(r"-?[\w.]*", text[found.start(kind) : position + 40])
-                raise _error(
-                    text,
-                    position,
-                    f"put {excerpt(whole[0] if whole else word)} in double quotes; "
-                    "Graphviz would cut it in two",
-                )
+            if text[position : position + 1] not in _AFTER_WORD:
+                _check_whole(text, found.start(kind), position)
             keyword = word.lower()
             yield keyword if keyword in KEYWORDS else ID, word, position
         elif kind == "sign":
@@ -70,8 +63,12 @@ def tokens(text: str) -> Iterator[Token]:
         yield END, "", len(text.rstrip())
 
 
-def _runs_on(text: str, position: int) -> bool:
-    return re.compile(rf"{_LETTER}|-[0-9.]").match(text, position) is not None
+def _check_whole(text: str, start: int, end: int) -> None:
+    """Graphviz silently reads EDN1.3, IL-6 and 2x as two nodes each."""
+    if re.compile(rf"{_LETTER}|\.|-[0-9.]").match(text, end):
+        whole = re.split(r"[^\w.-]|-[->]", text[start : end + 40])[0]
+        cause = f"put {excerpt(whole)} in double quotes; Graphviz would cut it in two"
+        raise _error(text, end, cause)
 
 
 def _unescape(body: str) -> str:

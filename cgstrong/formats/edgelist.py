@@ -27,6 +27,7 @@ _SUSPECT = (
 def read(text: str, builder: Builder) -> None:
     """Read statements. A line without an arrow waits until all other names are known."""
     limits.check_spellings(text, *SPELLINGS)
+    builder.is_typed = True
     names: set[str] = set()
     without_arrow: list[tuple[int, str]] = []
     for number, line in numbered_lines(text):

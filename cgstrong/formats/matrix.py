@@ -74,6 +74,9 @@ def _named(names: list[str], rows: list[Row], labels: list[str] | None, line: in
         return None
     if labels is not None:
         by_label = dict(zip(map(normalize, labels), rows))
+        folded = {label.casefold(): label for label in by_label}
+        if by_label.keys() != set(names) and sorted(folded) == sorted(map(str.casefold, names)):
+            names = [folded[name.casefold()] for name in names]
         if by_label.keys() == set(names):
             rows = [by_label[name] for name in names]
         elif not is_counting(labels):

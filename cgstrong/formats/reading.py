@@ -75,6 +75,7 @@ def read_content(
         )
         if not text or text.isspace():
             raise FormatError("the file is empty")
+        text = _without_fence(text)
         name = options.input_format or detect(text, os.path.splitext(path or "")[1])
         import_module(f"cgstrong.formats.{READERS.get(name, 'tables')}").read(text, builder)
         document = builder.finish()
@@ -84,6 +85,13 @@ def read_content(
         error.path = path
         raise
     return document._replace(path=path)
+
+
+def _without_fence(text: str) -> str:
+    """Take off the Markdown fence that a pasted graph may still have, keeping the line numbers."""
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        return text[text.index("\n") : text.rindex("```")]
+    return text
 
 
 def _check(options: ReadOptions) -> None:

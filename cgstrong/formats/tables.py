@@ -14,11 +14,11 @@ def read(text: str, builder: Builder) -> None:
     has_header = arctable.find_header(rows) is not None
     if square and square.looks_like_a_graph() and not (has_header and len(square.names) < 4):
         matrix.read_square(square, builder)
-    elif builder.options.matrix and not has_header and _is_numeric(rows[-1].cells[1:]):
+    elif builder.options.matrix and not has_header and _is_numeric(rows[-1].cells):
         matrix.read(text, builder)  # to say what is wrong with it
     else:
         arctable.read_rows(rows, builder)
 
 
 def _is_numeric(cells: list[str]) -> bool:
-    return len(cells) > 1 and all(map(is_number, cells))
+    return sum(map(is_number, cells)) > 3 or (len(cells) > 2 and all(map(is_number, cells[1:])))

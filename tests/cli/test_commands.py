@@ -1,0 +1,249 @@
+import json
+import shutil
+from decimal import Decimal
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+import cgstrong
+from tests.conftest import CORPUS, SAMPLES, needs_corpus
+
+ASTHMA, DATA = SAMPLES / "asthma.dot", SAMPLES / "data" / "asthma.csv"
+CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
+needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+
+
+@pytest.fixture
+def ask(cli):
+    def run(command, text, *arguments, code=0):
+        return json.loads(cli(command, "-", *arguments, "-f", "json", stdin=text, code=code).stdout)
+
+    return run
+
+
+def test_json_of_graphs(ask):
+    edge = {"from": "A", "to": "B", "kind": "undirected"}
+    assert ask("essential", "A -> B") == {"schema": 1, "nodes": ["A", "B"], "edges": [edge]}
+    assert ask("strong", "A -> B")["edges"] == [{**edge, "strong": False}]
+    assert ask("convert", "a -> b -> c -> a")["nodes"] == ["a", "b", "c"]
+
+
+def test_dot_of_strong(cli):
+    assert cli("strong", "-", "-f", "dot", stdin="A -> B -- C <- D; E -- F; G").stdout == (
+        "digraph {\n  G;\n"
+        "  A -> B [strong=true, style=bold];\n"
+        "  B -> C [dir=none, strong=true, style=bold];\n"
+        "  D -> C [strong=true, style=bold];\n"
+        "  E -> F [dir=none, strong=false, style=dashed];\n}\n"
+    )
+
+
+@pytest.mark.parametrize("form", ["table", "json", "jsonl", "csv"])
+@pytest.mark.parametrize(
+    ("arguments", "word"),
+    [
+        (("essential", "--deflagged"), "grades"),
+        (("strong", "--explain"), "S1"),
+        (("enumerate", "--members", "minimal"), "smog"),
+        (("enumerate", "--sample", 2), "smog"),
+        (("enumerate", "--count", "--members", "maximal"), "3"),
+        (("adjust", "-x", "smog", "--loose"), "noise"),
+        (("adjust", "-x", "smog", "-y", "absence", "--data", DATA, "--at", 1), "traffic"),
+        (("adjust", "-x", "smog", "--data", DATA, "--at", 1), "grades"),
+        (("explain", "smog", "asthma"), "smog -- asthma"),
+        (("paths", "--from", "asthma"), "grades"),
+        (("equivalent", SAMPLES / "asthma.txt"), "quivalent"),
+        (("separated", "genes", "smog"), "eparated"),
+        (("info",), "chain graph"),
+    ],
+)
+def test_every_command_in_every_format(cli, arguments, word, form):
+    output = cli(arguments[0], ASTHMA, *arguments[1:], "-f", form).stdout
+    assert word in output
+    if form == "jsonl":
+        assert {json.loads(line)["schema"] for line in output.splitlines()} == {1}
+    elif form == "json":
+        assert json.JSONDecoder().raw_decode(output)[0]["schema"] == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a -> b\nb -> c\na -- c", "g:1: not a chain graph: it has the semidirected cycle a -> b"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "g: this is a binary file"),
+        ("", "g: the file is empty"),
+        (None, "g: cannot read it: no such file"),
+    ],
+)
+def test_bad_input(cli, put, content, message):
+    if content is not None:
+        put("g", content)
+    result = cli("strong", "g", code=2)
+    assert (result.stdout, result.stderr.startswith(message)) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("adjust", ASTHMA, "-x", "smok"), "did you mean smog?"),
+        (("adjust", ASTHMA), "-x"),
+        (("adjust", ASTHMA, "-x", "smog", "-y", "smog"), "both"),
+        (("adjust", ASTHMA, "-x", "smog", "--at", 1), "--at needs"),
+        (("adjust", ASTHMA, "-x", "smog", "--data", DATA, "--at", "nan"), "finite"),
+        (("adjust", "-", "-x", "smog", "--data", "-"), "only once"),
+        (("enumerate", ASTHMA, "--count", "-o", "n.dot"), "cannot be written as dot"),
+        (("enumerate", ASTHMA, "-f", "graphml"), "holds one graph"),
+        (("strong", ASTHMA, "--check"), "--check"),
+        (("strng", ASTHMA), "did you mean strong?"),
+    ],
+)
+def test_bad_usage(cli, arguments, message):
+    assert message in cli(*arguments, code=2).stderr
+
+
+def test_the_default_limit_exits_3_and_one_that_was_asked_for_does_not(cli):
+    cut = cli("enumerate", "-", "--members", "maximal", stdin=CLIQUE, code=3)
+    assert "--limit 0" in cut.stderr
+    assert cut.stdout.endswith("The first 10,000 maximal members; the list is cut short.\n")
+    asked = cli("enumerate", "-", "--limit", 2, "-f", "jsonl", stdin=CLIQUE)
+    assert (len(asked.stdout.splitlines()), "note" in asked.stderr) == (2, True)
+    assert cli("enumerate", "-", "--limit", 3, stdin="a -> b").stderr == ""
+
+
+def test_adjusting_sets_are_cut_or_streamed(ask):
+    assert ask("adjust", CLIQUE, "-x", 0, code=3)["complete"] is False
+    assert len(ask("adjust", CLIQUE, "-x", 0, "--limit", 0)["sets"]) == 2**14
+
+
+def test_a_count_of_any_length(ask):
+    text = "\n".join(f"a{n} -- b{n}" for n in range(9100))
+    assert Decimal(ask("enumerate", text, "--count")["count"]) == 3**9100
+
+
+def test_a_lower_bound_is_never_called_a_count(ask, monkeypatch):
+    monkeypatch.setattr("cgstrong.budget.time.monotonic", count(step=100).__next__)
+    found = ask("enumerate", "a -- b -- c -- a -- d", "--count", code=3)
+    assert ("count" in found, found["exact"]) == (False, False)
+    assert 1 <= int(found["lower_bound"]) <= 21
+
+
+def test_the_empty_set_the_assumption_and_the_further_sets(cli):
+    result = cli("adjust", "-", "-x", "A", stdin="A -> B <- C")
+    assert "\n{}\n" in result.stdout
+    assert "Assumes that the true graph is a maximally oriented member" in result.stdout
+    assert "--members all" in result.stderr
+    assert cli("adjust", "-", "-x", "A", stdin="A -- B").stderr == ""
+
+
+def test_dagitty_gives_the_defaults_and_marks_latent_nodes(ask):
+    found = ask("adjust", "dag { x [exposure] y [outcome] u [latent] u -> x -> y }")
+    assert (found["treatment"], found["outcome"]) == ("x", "y")
+    assert {"adjust": ["u"], "latent": ["u"]} in found["sets"]
+
+
+def test_the_two_readings_of_a_pattern(cli):
+    noted = cli("essential", "-", stdin="pdag { a -> b -- c }")
+    assert "--pdag" in noted.stderr
+    assert cli("essential", "-", stdin="pdag { a -- b -- c }").stderr == ""
+    extended = cli("convert", "-", "--pdag", "-f", "edges", stdin="a -> b -> c -- a")
+    assert "a -> c" in extended.stdout
+    assert "no DAG" in cli("strong", "-", "--pdag", stdin="a -- b -- c -- d -- a", code=2).stderr
+
+
+def test_known_edges(cli, ask, put):
+    put("known", "b -> c")
+    path = "a -- b -- c -- d"
+    assert (
+        ask("enumerate", path, "--count", "--members", "maximal", "--known", "known")["count"]
+        == "2"
+    )
+    labels = [e["strong"] for e in ask("strong", path, "--known", "known", "--explain")["edges"]]
+    assert labels == [False, True, True]
+    for known, message in (
+        ("a -> b\nb -> c\nd -> c", "b -> c, d -> c; without any one of them, the others fit"),
+        ("a -> b\n\nd -> c", "(see known:1, known:3)"),
+        ("a -> b\nb -> a", "known:2: no member has both"),
+        ("a -> bb", "did you mean b? (see known:1)"),
+    ):
+        put("known", known)
+        assert message in cli("strong", "-", "--known", "known", stdin=path, code=2).stderr
+
+
+def test_no_exits_1_with_the_evidence(ask, put):
+    put("other", "q -> p; r -> p; s -> q; s -> r")
+    found = ask("equivalent", "p -> q; p -> r; q -> s; r -> s", "other", code=1)
+    assert (found["equivalent"], found["only_in_first"]["triplexes"]) == (False, [["q", "s", "r"]])
+    found = ask("separated", "a -> b <- c", "a", "c", "--given", "b", code=1)
+    assert (found["separated"], found["route"]) == (False, ["a", "b", "c"])
+
+
+def test_from_data_to_bounds(cli, ask):
+    learned = cli("learn", DATA).stdout
+    assert cgstrong.equivalent(cgstrong.loads(learned), cgstrong.read(ASTHMA))
+    found = ask("adjust", learned, "-x", "smog", "-y", "absence", "--data", DATA)
+    assert found["bounds"] == sorted(entry["effect"] for entry in found["sets"])
+    low, high = found["sets"][1]["interval"]
+    assert (low < 0.6 * 0.5 < high, found["verdict"]) == (True, "sign")
+
+
+def test_a_cut_list_gives_no_bounds(cli):
+    arguments = "adjust", ASTHMA, "-x", "smog", "--data", DATA, "--limit", 1
+    for more in (("-y", "absence"), ()):
+        assert '"bounds"' not in cli(*arguments, *more, "-f", "json").stdout
+        assert "Bounds" not in cli(*arguments, *more).stdout
+
+
+def test_a_covariance_stands_in_for_data(ask, put):
+    put("cov", "x,y\n1,0.6\n0.6,1")
+    arguments = "adjust", "x -> y", "-x", "x", "-y", "y", "--covariance", "cov"
+    exact, sampled = ask(*arguments), ask(*arguments, "--samples", 66)
+    assert (exact["bounds"], exact["sets"][0]["stderr"]) == ([0, 0.6], None)
+    assert sampled["sets"][0]["stderr"] == 0.1
+
+
+def test_a_data_error_names_the_data_file(cli, put):
+    put("d.csv", "x,y\n1,2\n2,4\n3,6\n5,10")
+    result = cli("adjust", "-", "-x", "x", "-y", "y", "--data", "d.csv", stdin="x -> y", code=2)
+    assert result.stderr.startswith("d.csv: the columns x, y are collinear")
+
+
+@needs_corpus
+def test_sachs(cli, ask):
+    data = Path(CORPUS, "sachs", "sachs.2005.continuous.txt")
+    found = ask("adjust", cli("learn", data).stdout, "-x", "raf", "-y", "mek", "--data", data)
+    assert found["samples"] == 7466
+    assert found["bounds"][0] <= found["bounds"][1]
+
+
+STYLED = 'digraph { rankdir=LR; a [label="Age", pos="0,0!"]; b -> a [color=red, dir=back] }'
+
+
+def test_attributes_are_kept_but_not_the_old_direction(cli):
+    assert cli("essential", "-", "--keep-attributes", stdin=STYLED).stdout == (
+        'digraph {\n  graph [rankdir=LR];\n  a [label=Age, pos="0,0!"];\n'
+        "  a -> b [color=red, dir=none];\n}\n"
+    )
+
+
+@needs_graphviz
+@pytest.mark.parametrize(
+    ("kind", "start"), [("svg", b"<?xml"), ("png", b"\x89PNG"), ("pdf", b"%PDF")]
+)
+def test_pictures(cli, kind, start):
+    cli("strong", ASTHMA, "-o", f"g.{kind}")
+    assert Path(f"g.{kind}").read_bytes().startswith(start)
+    cli("strong", ASTHMA, "-o", f"g.{kind}", "--check")
+
+
+@needs_graphviz
+def test_a_picture_has_its_legend_and_its_labels(cli):
+    picture = cli("strong", "-", "--keep-attributes", "-f", "svg", stdin=STYLED).stdout
+    assert all(text in picture for text in (">Age<", "red", "not strong"))
+    assert ">a\\nb<" in cli("convert", "-", "-f", "svg", stdin='"a\\\\nb" -> c').stdout
+
+
+def test_without_graphviz_the_error_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "nowhere")
+    assert "apt install graphviz" in cli("strong", ASTHMA, "-o", "g.svg", code=2).stderr
+    assert not list(Path().iterdir())

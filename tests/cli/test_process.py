@@ -1,0 +1,125 @@
+"""What only a real process shows: its environment, signals, pipes and terminals."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cgstrong
+from tests.conftest import SAMPLES, process
+
+ASTHMA = SAMPLES / "asthma.dot"
+CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these use POSIX facilities")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("essential",),
+        ("strong", "--explain"),
+        ("enumerate",),
+        ("adjust", "-x", "é", "--members", "all"),
+    ],
+)
+def test_equivalent_graphs_give_the_same_bytes(command, put):
+    rng = random.Random(0)
+    members = list(cgstrong.members(cgstrong.loads("é -> b <- X10 -- X2 -- X1 -- X10; b -> d")))
+    outputs = set()
+    for number, (name, locale) in enumerate([("edges", "C"), ("dot", "C.UTF-8"), ("csv", "tr_TR")]):
+        lines = cgstrong.dumps(rng.choice(members), name).splitlines()
+        lines[1:-1] = rng.sample(lines[1:-1], len(lines) - 2)
+        environment = {"PYTHONHASHSEED": str(number), "LC_ALL": locale, "COLUMNS": str(9 + number)}
+        environment |= {"PYTHONIOENCODING": "ascii", "FORCE_COLOR": "1"}
+        result = process(*command, put("g", "\n".join(lines)), env=environment)
+        assert result.returncode == 0
+        outputs.add(result.stdout)
+    assert len(outputs) == 1
+
+
+def test_output_is_the_same_for_any_number_of_jobs():
+    results = [process("enumerate", SAMPLES, "-j", jobs) for jobs in (1, 3)]
+    assert len({(r.returncode, r.stdout, r.stderr) for r in results}) == 1
+    assert b"asthma.dot" in results[0].stdout
+
+
+def test_a_pipe_gets_its_answer_without_the_heavy_libraries():
+    imports = process("strong", ASTHMA, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.decode()
+    modules = {line.split("|")[-1].strip() for line in imports.splitlines()}
+    assert "click" in modules
+    assert modules.isdisjoint({"networkx", "numpy", "pydot", "rich"})
+
+
+def endless(*arguments):
+    command = [sys.executable, "-m", "cgstrong", "enumerate", "--limit", "0", *map(str, arguments)]
+    return subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def test_a_closed_pipe_ends_quietly(put):
+    with endless(put("g.txt", CLIQUE)) as running:
+        running.stdout.readline()
+        running.stdout.close()
+        assert (running.stderr.read(), running.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_ctrl_c_leaves_nothing_half_written(put, tmp_path, jobs):
+    inputs, out = [put(f"{name}.txt", CLIQUE) for name in "ab"], tmp_path / "out"
+    with endless(*inputs, "--out-dir", out, "-j", jobs) as running:
+        while running.poll() is None and sum(p.stat().st_size > 0 for p in out.glob(".*")) < jobs:
+            pass
+        os.killpg(running.pid, signal.SIGINT)
+        assert (running.stderr.read(), running.wait()) == (b"cgstrong: interrupted\n", 130)
+    assert not list(out.iterdir())
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_a_full_disk_is_an_error():
+    with open("/dev/full", "wb") as full:
+        results = process("strong", ASTHMA, stdout=full), process("strong", ASTHMA, "-o", full.name)
+    for result in results:
+        assert result.returncode == 2
+        assert result.stderr.endswith(b": no space left on device\n")
+
+
+def on_terminal(*arguments, **environment):
+    import pty
+
+    ours, theirs = pty.openpty()
+    process(*arguments, stdout=theirs, env={"TERM": "xterm", "NO_COLOR": "", **environment})
+    os.close(theirs)
+    with open(ours, "rb", buffering=0) as screen:
+        return screen.read(2**16).decode()
+
+
+def test_a_terminal_gets_colour_but_names_stay_text(put):
+    path = put(
+        "g.json", cgstrong.dumps(cgstrong.loads('"[red]" -> c <- "\\u001b[2J"; c -> d'), "json")
+    )
+    screen = on_terminal("strong", path)
+    assert all(text in screen for text in ("32mstrong", '"[red]"', "\\u001b[2J"))
+    assert "\x1b[2J" not in screen + on_terminal("convert", path)
+    assert "32m" not in on_terminal("strong", path, NO_COLOR="1")
+
+
+def test_a_terminal_gets_a_forest_plot():
+    data = SAMPLES / "data" / "asthma.csv"
+    assert (
+        on_terminal("adjust", ASTHMA, "-x", "smog", "-y", "absence", "--data", data).count("●") == 2
+    )
+
+
+def test_version_and_completion():
+    assert process("--version").stdout.decode() == f"cgstrong {cgstrong.__version__}\n"
+    words = {"_CGSTRONG_COMPLETE": "bash_complete", "COMP_WORDS": "cgstrong str", "COMP_CWORD": "1"}
+    assert process(env=words).stdout == b"plain,strong\n"
