@@ -14,6 +14,7 @@ from cgstrong.traversal import shortest_path, strong_components
 
 _G = TypeVar("_G", bound="MixedGraph")
 _FORWARD, _BACKWARD, _LINE = b"\1\0", b"\0\1", b"\1\1"
+_KINDS = ("directed", "undirected")
 
 
 class Edge(NamedTuple):
@@ -85,7 +86,7 @@ class MixedGraph:
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
         """The edges, sorted by source and then by target."""
-        return tuple(map(self._edge, self._halves()))
+        return self._edges(self._halves())
 
     @property
     def directed(self) -> tuple[tuple[str, str], ...]:
@@ -132,12 +133,16 @@ class MixedGraph:
                 if marks[half] and not (half & 1 and marks[half ^ 1]):
                     yield half
 
-    def _edge(self, half: int) -> Edge:
+    def _edges(self, halves: Iterable[int]) -> tuple[Edge, ...]:
+        """Return the edges of some of `_halves`."""
         names, head, marks = self._skeleton.names, self._skeleton.head, self._marks
-        if marks[half] and marks[half ^ 1]:
-            return Edge(names[head[half | 1]], names[head[half & ~1]], "undirected")
-        half ^= not marks[half]
-        return Edge(names[head[half ^ 1]], names[head[half]], "directed")
+        rows = ((names[head[h ^ 1]], names[head[h]], _KINDS[marks[h ^ 1]]) for h in halves)
+        return tuple(map(Edge._make, rows))
+
+    def _edge(self, half: int) -> Edge:
+        """Return the edge of either of its halves."""
+        even = half & ~1
+        return self._edges([even if self._marks[even] else even + 1])[0]
 
     def _spelled_edges(self) -> list[str]:
         """Return ``str`` of each edge, without building the edges or quoting a name twice."""

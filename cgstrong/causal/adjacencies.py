@@ -15,8 +15,9 @@ from cgstrong.budget import Budget
 from cgstrong.traversal import biconnected_components
 
 Given = tuple[int, ...]
-# Given two nodes and sets of one size, return one that separates them, or None.
-Test = Callable[[int, int, Sequence[Given]], Given | None]
+# Given two nodes and sets of one size, return the dependence that each leaves. Under 1 is none.
+Test = Callable[[int, int, Sequence[Given]], Sequence[float]]
+_FURTHER_SIZES = 3  # how much larger than the first separator a set may be, to judge a triplex
 _SETS_AT_ONCE = 1024
 
 
@@ -38,7 +39,7 @@ class AdjacencySearch:
 
     def __init__(self, size: int, test: Test, largest_set: int, budget: Budget) -> None:
         self.adjacent = [set(range(size)) - {node} for node in range(size)]
-        self.separators: dict[tuple[int, int], Given] = {}
+        self._separators: dict[tuple[int, int], Given] = {}
         self.tests = 0
         self._test = test
         self._largest_set = largest_set
@@ -63,10 +64,6 @@ class AdjacencySearch:
         """Return the edges that are left, sorted."""
         return [(a, b) for a, near in enumerate(self.adjacent) for b in sorted(near) if a < b]
 
-    def is_triplex(self, a: int, b: int, c: int) -> bool:
-        """Tell whether `b` is outside the set that separated `a` and `c`."""
-        return b not in self.separators[min(a, c), max(a, c)]
-
     def _rounds(
         self, first: int, candidates: Callable[[int, int, int], Iterable[Given] | None]
     ) -> None:
@@ -79,23 +76,52 @@ class AdjacencySearch:
                 self._budget.status = f"testing sets of {size}: edge {done + 1:,} of {len(pairs):,}"
                 if (sets := candidates(a, b, size)) is None:
                     continue
-                if (given := self._separate(a, b, iter(sets))) is None:
+                if (given := self._separate(a, b, sets)) is None:
                     unfinished.append((a, b))
                 else:
                     found[a, b] = given
             for a, b in found:
                 self.adjacent[a].remove(b)
                 self.adjacent[b].remove(a)
-            self.separators.update(found)
+            self._separators.update(found)
             pairs = unfinished
 
-    def _separate(self, a: int, b: int, sets: Iterator[Given]) -> Given | None:
-        while batch := list(islice(sets, _SETS_AT_ONCE)):
+    def _results(
+        self, a: int, b: int, sets: Iterable[Given]
+    ) -> Iterator[list[tuple[float, Given]]]:
+        waiting = iter(sets)
+        while batch := list(islice(waiting, _SETS_AT_ONCE)):
             self._budget.tick()
             self.tests += len(batch)
-            if (given := self._test(a, b, batch)) is not None:
-                return given
-        return None
+            yield list(zip(self._test(a, b, batch), batch))
+
+    def _separate(self, a: int, b: int, sets: Iterable[Given]) -> Given | None:
+        return next(
+            (given for left, given in map(min, self._results(a, b, sets)) if left < 1), None
+        )
+
+    def triplex_evidence(self) -> dict[tuple[int, int, int], float]:
+        """For each unshielded (a, b, c), how much better a and c separate without b than with it.
+
+        The first separator alone misleads: where a dependence is weak, it lacks the middle node.
+        """
+        self._budget.status = "looking for triplexes"
+        apart = {pair for near in self.adjacent for pair in combinations(sorted(near), 2)}
+        evidence = {}
+        for a, c in sorted(apart & self._separators.keys()):
+            first, middles = self._separators[a, c], sorted(self.adjacent[a] & self.adjacent[c])
+            sizes = range(min(len(first) + _FURTHER_SIZES, self._largest_set) + 1)
+            groups: list[Iterable[Given]] = [
+                self._subsets_of_adjacents(a, c, k) or () for k in sizes
+            ]
+            toggled = (tuple(sorted({b}.symmetric_difference(first))) for b in middles)
+            groups += [[given] for given in (first, *toggled) if len(given) in sizes]
+            results = [r for sets in groups for batch in self._results(a, c, sets) for r in batch]
+            for b in middles:
+                without = min(left for left, given in results if b not in given)
+                with_b = min((left for left, given in results if b in given), default=without + 1)
+                evidence[a, b, c] = with_b - without
+        return evidence
 
     def _subsets_of_adjacents(self, a: int, b: int, size: int) -> Iterator[Given] | None:
         """Return the sets to try, or None if there are none of this size or larger."""
@@ -125,6 +151,6 @@ class AdjacencySearch:
         for mid in self.adjacent[a] - {b}:
             if block[a, mid] == block[a, b]:  # no other neighbor lies between a and b
                 beyond = self.adjacent[mid] - self.adjacent[a] - {a}
-                if ends := {node for node in beyond if self.is_triplex(a, mid, node)}:
+                if ends := {v for v in beyond if mid not in self._separators[min(a, v), max(a, v)]}:
                     far[mid] = ends
         return _Side(sorted(self.adjacent[a] - {b}), far)

@@ -8,6 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from cgstrong.causal.adjacencies import Given
 from cgstrong.errors import DataError, UsageError
 from cgstrong.moments import Moments
 
@@ -29,8 +30,8 @@ class FisherTest:
         self._correlation = data.correlation(columns)
         self._critical = -NormalDist().inv_cdf(alpha / 2)
 
-    def __call__(self, a: int, b: int, sets: Sequence[tuple[int, ...]]) -> tuple[int, ...] | None:
-        """Of sets of one size, return the one that best makes a and b independent, if any does."""
+    def __call__(self, a: int, b: int, sets: Sequence[Given]) -> list[float]:
+        """For sets of one size, return each statistic as a multiple of the critical value."""
         size = len(sets[0])
         nodes = np.array([(*given, a, b) for given in sets])
         blocks = self._correlation[nodes[:, :, None], nodes[:, None, :]]
@@ -43,6 +44,6 @@ class FisherTest:
             worst = nodes[np.linalg.eigvalsh(blocks)[:, 0].argmin()]
             self._data.require([self._columns[node] for node in worst], size + 4)
         ratios = abs(factors[:, -1, -2] / factors[:, -1, -1])
-        best = int(ratios.argmin())
-        statistic = math.asinh(ratios[best]) * math.sqrt(self._freedom - size)  # atanh of r
-        return sets[best] if statistic < self._critical else None
+        scale = math.sqrt(self._freedom - size) / self._critical
+        statistics: list[float] = (np.arcsinh(ratios) * scale).tolist()  # that is, atanh of r
+        return statistics

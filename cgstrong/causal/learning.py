@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal.adjacencies import AdjacencySearch, Given, Test
-from cgstrong.equivalence.blocks import Blocks
-from cgstrong.equivalence.essential import block_chordless_cycles, essential_graph, orient
+from cgstrong.causal.reconciling import reconciled_blocks
+from cgstrong.equivalence.essential import essential_graph, orient
 from cgstrong.equivalence.triplexes import Triplex, is_triplex
 from cgstrong.errors import UsageError
 from cgstrong.graph import ChainGraph, MixedGraph
@@ -20,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class Learned(NamedTuple):
-    """An essential graph, the triplexes that were found but overruled, and the number of tests."""
+    """An essential graph, and the number of tests run.
+
+    `conflicts` lists the triples that are a triplex by the tests and not in the graph, or the reverse.
+    """
 
     graph: ChainGraph
     conflicts: tuple[Triplex, ...]
@@ -53,11 +55,9 @@ def learn_from_oracle(
     """Learn with any test. If it answers as a chain graph's separations do, the result is exact."""
     names = ChainGraph(nodes).nodes
 
-    def test(a: int, b: int, sets: Sequence[Given]) -> Given | None:
-        for given in sets:
-            if independent(names[a], names[b], frozenset(names[node] for node in given)):
-                return given
-        return None
+    def test(a: int, b: int, sets: Sequence[Given]) -> list[float]:
+        named = (frozenset(names[node] for node in given) for given in sets)
+        return [0 if independent(names[a], names[b], given) else 2 for given in named]
 
     return _learn(names, test, _largest_set(max_conditioning, names), Budget())
 
@@ -72,18 +72,13 @@ def _learn(names: Sequence[str], test: Test, largest_set: int, budget: Budget) -
     search = AdjacencySearch(len(names), test, largest_set, budget)
     search.run()
     skeleton = Skeleton(names, search.pairs())
-    found = [
-        (a, b, c)
-        for b, near in enumerate(skeleton.adjacent)
-        for a, c in combinations(near, 2)
-        if c not in skeleton.adjacent[a] and search.is_triplex(a, b, c)
+    evidence = search.triplex_evidence()
+    # A conflict that is left costs a triplex, and then the graph need not be essential yet.
+    marks = orient(reconciled_blocks(skeleton, evidence, budget))
+    graph = essential_graph(MixedGraph._on(skeleton, marks))
+    conflicts = [
+        (names[a], names[b], names[c])
+        for (a, b, c), weight in evidence.items()
+        if (weight > 0) != is_triplex(graph, a, b, c)
     ]
-    blocks = Blocks(skeleton, search.is_triplex, b"\1" * len(skeleton.head))
-    blocks.r1(triplex for a, b, c in found for triplex in ((a, b, c), (c, b, a)))
-    blocks.close()
-    while block_chordless_cycles(blocks):
-        pass
-    # Tests that disagree can cost a triplex, and then the graph need not be essential yet.
-    graph = essential_graph(MixedGraph._on(skeleton, orient(blocks.blocked)))
-    lost = [(names[a], names[b], names[c]) for a, b, c in found if not is_triplex(graph, a, b, c)]
-    return Learned(graph, tuple(lost), search.tests)
+    return Learned(graph, tuple(conflicts), search.tests)

@@ -61,7 +61,7 @@ class _Commands(click.Group):
             _abandon_output()
             ctx.exit(Status.CLOSED_PIPE)
         except CgstrongError as error:
-            _fail(ctx, str(error), Status.ERROR)
+            _fail(ctx, str(error), Status.ERROR, "" if error.path else "cgstrong: ")
         except OSError as error:
             _abandon_output()
             place = error.filename or "cannot write the output"
@@ -71,8 +71,8 @@ class _Commands(click.Group):
         ctx.exit(status or Status.DONE)
 
 
-def _fail(ctx: click.Context, message: str, status: Status) -> NoReturn:
-    click.echo(f"cgstrong: {printable(message)}", err=True)
+def _fail(ctx: click.Context, message: str, status: Status, prefix: str = "cgstrong: ") -> NoReturn:
+    click.echo(prefix + printable(message), err=True)
     ctx.exit(status)
 
 

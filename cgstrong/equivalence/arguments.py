@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from cgstrong.equivalence.blocks import Blocks, Reason
+from cgstrong.equivalence.blocks import Blocks, Reason, premises
 from cgstrong.equivalence.essential import find_blocks
 from cgstrong.equivalence.strong import find_labels
 from cgstrong.equivalence.triplexes import Triple, is_triplex
@@ -33,6 +33,13 @@ _WORDS = {
     "lost": "trial: undirecting it would lose the triplex ({0}, {1}, {2})",
     "fixed": "trial: undirecting it would undirect the strong {0} -> {1}",
     "trial": "trial: undirecting it would lose a triplex",
+}
+# The premises of the S rules: whether each is a strong arrow or a block, and the places of its ends.
+_NEEDS = {
+    "S2": [(False, 1, 2), (False, 2, 1)],
+    "S4": [(True, 0, 1)],
+    "S5": [(True, 1, 2), (False, 0, 1)],
+    "S6": [(True, 0, 1), (False, 1, 2)],
 }
 _LONGEST_PATH = 12
 _Claim = tuple[bool, int]  # whether it is about a strong arrow rather than a block, and the half
@@ -93,21 +100,13 @@ class Arguments:
 
     def _premises(self, reason: Reason) -> list[_Claim]:
         rule, nodes = reason
-        # Each is whether the premise is a strong arrow, and the places of its ends in `nodes`.
-        places = {
-            "R2": [(False, 0, 1)],
-            "R3": [(False, at, at + 1) for at in range(len(nodes) - 1)],
-            "R4": [(False, 2, 1), (False, 3, 1)],
-            "S2": [(False, 1, 2), (False, 2, 1)],
-            "S4": [(True, 0, 1)],
-            "S5": [(True, 1, 2), (False, 0, 1)],
-            "S6": [(True, 0, 1), (False, 1, 2)],
-        }.get(rule, [])
+        halves = [self._adjacent[a][b] for a, b in premises(reason)]
         if rule == "R3" and len(nodes) > _LONGEST_PATH:
             # The essential graph shows these blocks; a step for each would bury the argument.
-            halves = [self._adjacent[a][b] for a, b in zip(nodes, nodes[1:])]
-            return [(False, half) for half in halves if not self._blocked[half]]
-        return [(strong, self._adjacent[nodes[a]][nodes[b]]) for strong, a, b in places]
+            halves = [half for half in halves if not self._blocked[half]]
+        return [(False, half) for half in halves] + [
+            (strong, self._adjacent[nodes[a]][nodes[b]]) for strong, a, b in _NEEDS.get(rule, ())
+        ]
 
     def _refute(self, half: int) -> Iterator[str]:
         """Replay the paper's trial of an arrow, keeping the steps that lose the first triplex."""

@@ -16,6 +16,16 @@ from cgstrong.traversal import shortest_path, strong_components
 Reason = tuple[str, Sequence[int]]
 
 
+def premises(reason: Reason) -> list[tuple[int, int]]:
+    """Return the blocks that a reason rests on, each as the two nodes of its half."""
+    rule, nodes = reason
+    if rule == "R2":
+        return [(nodes[0], nodes[1])]
+    if rule == "R3":
+        return list(zip(nodes, nodes[1:]))
+    return [(nodes[2], nodes[1]), (nodes[3], nodes[1])] if rule == "R4" else []
+
+
 class Blocks:
     """The blocks found so far, and a worklist of those whose consequences are still to draw."""
 

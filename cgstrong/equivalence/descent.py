@@ -3,42 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 from cgstrong.graph import ChainGraph
 
+# Tops that share one sweep of the graph. Each costs two bits of memory for every chain component.
+_TOPS_AT_ONCE = 4096
 _FEW_PARENTS = 16
 
 
-def components_below(graph: ChainGraph) -> list[Sequence[int]]:
-    """For each chain component, by rank, return the ranks of those that it has arrows into."""
+def descents(graph: ChainGraph, tops: Sequence[int]) -> Iterator[Descent]:
+    """Sweep the graph from some chain components, given by rank in order, a batch at a time."""
+    if not tops:
+        return
     components, rank = graph._layers
     below: list[list[int]] = [[] for _ in components]
     for node, parents in enumerate(graph._links.parents):
         for parent in parents:
             below[rank[parent]].append(rank[node])
-    return list(map(tuple, below))
+    for first in range(0, len(tops), _TOPS_AT_ONCE):
+        yield Descent(graph, below, tops[first : first + _TOPS_AT_ONCE])
 
 
 class Descent:
     """Which of some chain components, the *tops*, each node descends from or lies in."""
 
-    def __init__(self, graph: ChainGraph, below: list[Sequence[int]], tops: Sequence[int]) -> None:
+    def __init__(self, graph: ChainGraph, below: list[list[int]], tops: Sequence[int]) -> None:
+        self.bits = {top: 1 << position for position, top in enumerate(tops)}
         self._parents = graph._links.parents
         self._rank = graph._layers.rank
         self._trees: dict[int, tuple[list[int], list[int]]] = {}
-        self._position = {top: position for position, top in enumerate(tops)}
         self._masks = masks = [0] * len(below)
-        for top, position in self._position.items():
-            masks[top] = 1 << position
-        for component in range(min(tops), len(below)):
-            if mask := masks[component]:
-                for child in below[component]:
-                    other = masks[child]
-                    masks[child] = other | mask if other else mask
+        self._twice = twice = [0] * len(below)
+        for top, bit in self.bits.items():
+            masks[top] = bit
+        for component in compress(range(len(below)), masks):  # lazy, so it sees each new mask
+            mask, again = masks[component], twice[component]
+            for child in below[component]:
+                if other := masks[child]:
+                    masks[child] = other | mask
+                    twice[child] |= other & mask | again
+                else:
+                    masks[child], twice[child] = mask, again
 
-    def bit(self, top: int) -> int:
-        """Return the bit that stands for `top` in the other methods."""
-        return 1 << self._position[top]
+    def has_two_ways(self, node: int, bit: int) -> bool:
+        """Tell whether two different sequences of arrows lead from the top to `node`."""
+        return bool(self._twice[self._rank[node]] & bit)
 
     def descends(self, node: int, bit: int) -> bool:
         """Tell whether `node` lies in or below the top."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from cgstrong.equivalence.strong import ALWAYS, OPEN, Labels, find_labels
+from cgstrong.equivalence.strong import ALWAYS, MARK_IF_ALWAYS, OPEN, Labels, find_labels
 from cgstrong.graph import Edge, MixedGraph
 
 # A graph, or edges given as `Edge` or as (tail, head) pairs.
@@ -46,8 +46,8 @@ def strong_edges(graph: MixedGraph, *, known: Known = None) -> tuple[Edge, ...]:
 def settled_edges(labels: Labels) -> tuple[Edge, ...]:
     """Return the edges with no OPEN half."""
     skeleton, values = labels.essential._skeleton, labels.values
-    settled = MixedGraph._on(skeleton, values.translate(bytes(v == ALWAYS for v in range(256))))
-    return tuple([settled._edge(half) for half in settled._halves() if values[half ^ 1] != OPEN])
+    settled = MixedGraph._on(skeleton, values.translate(MARK_IF_ALWAYS))
+    return settled._edges([half for half in settled._halves() if values[half ^ 1] != OPEN])
 
 
 def class_labels(graph: MixedGraph, known: Known) -> Labels:

@@ -12,7 +12,7 @@ from cgstrong.equivalence.minimal import MinimalSpace
 from cgstrong.equivalence.parts import Part, split
 from cgstrong.equivalence.rooting import orientations
 from cgstrong.equivalence.space import Space
-from cgstrong.equivalence.strong import ALWAYS, NEVER, OPEN, Labels
+from cgstrong.equivalence.strong import ALWAYS, MARK_IF_ALWAYS, NEVER, OPEN, Labels
 from cgstrong.errors import UsageError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.skeleton import Marks
@@ -81,7 +81,7 @@ def labels_for(graph: MixedGraph, kind: Kind, known: Known) -> Labels:
 
 def settled_marks(labels: Labels) -> bytearray:
     """Return the marks that all members have, for the parts to fill in."""
-    return bytearray(value == ALWAYS for value in labels.values)
+    return labels.values.translate(MARK_IF_ALWAYS)
 
 
 def space_for(part: Part, kind: Kind, budget: Budget) -> Space:

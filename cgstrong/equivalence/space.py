@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from cgstrong.equivalence.chordal import maximum_cardinality_search
 from cgstrong.equivalence.extension import extend
 from cgstrong.equivalence.parts import Part
-from cgstrong.equivalence.strong import ALWAYS, NEVER, OPEN
-from cgstrong.skeleton import Marks
+from cgstrong.equivalence.strong import ALWAYS, MARK_IF_ALWAYS, NEVER, OPEN
+from cgstrong.skeleton import Layers, Links, Marks
+
+# The place of a half in the order, the length of the trail before it, and its mark.
+_Choice = tuple[int, int, int]
 
 
 class Space:
@@ -54,21 +59,55 @@ class Space:
         Halves are settled as the last member has them, then flipped from the last to the first.
         """
         order = range(len(self.values)) if halves is None else halves
-        choices: list[tuple[int, int, int]] = []
+        choices: list[_Choice] = []
         start = 0
         member = self.witness()
         while member is not None:
             yield member
-            for position in range(start, len(order)):
-                if self.values[half := order[position]] == OPEN:
-                    choices.append((position, len(self.trail), member[half]))
-                    self.assume(half, member[half])
-            member = None
+            self._descend(order, start, member, choices)
+            last, member = member, None
             while choices and member is None:
                 start, length, marked = choices.pop()
                 self.undo(length)
                 if self.assume(order[start], not marked):
-                    member = self.witness()
+                    if halves is None:
+                        member = self._next_door(order, start, last, choices)
+                    member = member or self.witness()
+
+    def _descend(
+        self, order: Sequence[int], start: int, guide: bytes, choices: list[_Choice]
+    ) -> bool:
+        """Settle the halves from `start` on as `guide` has them. False shows a dead end."""
+        values = self.values
+        for position in range(start, len(order) if OPEN in values else 0):
+            if values[half := order[position]] == OPEN:
+                length = len(self.trail)
+                if self.assume(half, guide[half]):
+                    choices.append((position, length, guide[half]))
+                    continue
+                self.undo(length)
+                if not self.assume(half, not guide[half]):
+                    return False
+        return True
+
+    def _next_door(
+        self, order: Sequence[int], start: int, last: bytes, choices: list[_Choice]
+    ) -> bytes | None:
+        """Try the last member with only the forced changes, which mostly spares a test."""
+        depth, length = len(choices), len(self.trail)
+        if self._descend(order, start, last, choices):
+            marks = bytes(self.values.translate(MARK_IF_ALWAYS))
+            # `assume` has seen to everything but semidirected cycles longer than triangles.
+            if self._is_chordal or Layers.of(Links.of(self._skeleton, marks)):
+                return marks
+        del choices[depth:]
+        self.undo(length)
+        return None
+
+    @cached_property
+    def _is_chordal(self) -> bool:
+        search = maximum_cardinality_search(dict(enumerate(self._skeleton.adjacent)))
+        return all(self._skeleton.touches_all(near[-1], near) for near in search.values() if near)
 
     def witness_with(self, half: int, marked: int) -> bytes | None:
         """Return a member with one more half settled, and leave the assumptions as they were."""

@@ -14,6 +14,7 @@ from cgstrong.graph import ChainGraph, MixedGraph
 
 # What is known of a half across the class: every member marks it, none does, or they differ.
 OPEN, ALWAYS, NEVER = 0, 1, 2
+MARK_IF_ALWAYS = bytes(value == ALWAYS for value in range(256))  # a table for `translate`
 
 
 class Labels(NamedTuple):

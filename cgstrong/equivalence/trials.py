@@ -8,30 +8,31 @@ that stretch node by node, and trials with one top share their verdicts.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from cgstrong.equivalence.blocks import Reason
-from cgstrong.equivalence.descent import Descent, components_below
+from cgstrong.equivalence.descent import Descent, descents
 from cgstrong.graph import ChainGraph
 from cgstrong.skeleton import Marks
 from cgstrong.traversal import breadth_first, shortest_path
 
-# Tops that share one sweep of the graph. Each costs a bit of memory for every chain component.
-_TOPS_AT_ONCE = 4096
 _SOME_TRIPLEX: Reason = ("trial", ())
 
 
-class Origin(NamedTuple):
-    """Where the stretch that a trial undirects begins.
+class Shield(NamedTuple):
+    """The neighbors of `start`, along block-free edges, that can stay parents of a whole stretch.
 
-    `shield` holds the neighbors of `start` along block-free edges that can stay parents of the
-    whole stretch. Paths through them do not count. With no shield, `start` does not matter.
+    Paths from `start` through them do not count.
     """
 
-    top: int
-    start: int = -1
-    shield: tuple[int, ...] = ()
+    start: int
+    nodes: tuple[int, ...]
+
+
+_NO_SHIELD = Shield(-1, ())
 
 
 def failing_arrows(
@@ -39,26 +40,24 @@ def failing_arrows(
 ) -> Iterator[tuple[int, Reason]]:
     """Yield each other arrow that no member with the `fixed` arrows undirects, and the obstacle."""
     trials = _Trials(essential, blocked, fixed)
-    by_top: dict[int, dict[Origin, list[int]]] = {}
-    for half, origin in trials.origins().items():
-        if origin is None:
+    by_top: dict[int, list[int]] = defaultdict(list)
+    for half, top in trials.climb().items():
+        if top is None:
             yield half, _SOME_TRIPLEX
         else:
-            by_top.setdefault(origin.top, {}).setdefault(origin, []).append(half)
-    if not by_top:
-        return
+            by_top[top].append(half)
 
     head = essential._skeleton.head
-    below = components_below(essential)
-    tops = sorted(by_top)
-    for first in range(0, len(tops), _TOPS_AT_ONCE):
-        batch = tops[first : first + _TOPS_AT_ONCE]
-        descent = Descent(essential, below, batch)
-        for top in batch:
-            for origin, halves in by_top[top].items():
-                stretch = _Stretch(trials, descent, origin)
-                for half in halves:
-                    if obstacle := stretch.obstacle(head[half]):
+    for descent in descents(essential, sorted(by_top)):
+        for top, bit in descent.bits.items():
+            stretches: dict[Shield, _Stretch] = {}
+            for half in by_top[top]:
+                shield = trials.shields.get(half, _NO_SHIELD)
+                # If the way that R2 climbed is the only one down, the stretch is a bare path.
+                if shield.nodes or descent.has_two_ways(head[half], bit):
+                    if shield not in stretches:
+                        stretches[shield] = _Stretch(trials, descent, top, shield)
+                    if obstacle := stretches[shield].obstacle(head[half]):
                         yield half, obstacle
 
 
@@ -73,65 +72,60 @@ class _Trials:
         self.fixed = fixed
         # For an arrow B -> C, the parents of B that are not adjacent to C: R2 drags them along.
         self.dragged: dict[int, Sequence[int]] = {}
+        self.shields: dict[int, Shield] = {}
 
     def has_strong_lines(self, node: int) -> bool:
         """Tell whether the lines at `node` are strong. They all are, or none is."""
         lines = self.neighbors[node]
         return bool(lines and self.blocked[self.skeleton.adjacent[node][lines[0]]])
 
-    def origins(self) -> dict[int, Origin | None]:
-        """Find the origin of each arrow that is not fixed, or None if it drags a fixed one."""
+    def climb(self) -> dict[int, int | None]:
+        """Find the top of each arrow that is not fixed, or None if it drags a fixed one along."""
         adjacent, fixed, parents, rank = self.skeleton.adjacent, self.fixed, self.parents, self.rank
-        origins: dict[int, Origin | None] = {}
-        for component in self.components:
-            for c in component:
-                near_c = adjacent[c]
-                for b in parents[c]:
-                    half = near_c[b] ^ 1
-                    if fixed[half]:
-                        continue
-                    dragged = parents[b] and [a for a in parents[b] if a not in near_c]
-                    if not dragged:
-                        origins[half] = self._origin_at(b, c)
-                        continue
+        tops: dict[int, int | None] = {}
+        for c in chain.from_iterable(self.components):
+            near_c = adjacent[c]
+            for b in parents[c]:
+                half = near_c[b] ^ 1
+                if fixed[half]:
+                    continue
+                if dragged := parents[b] and [a for a in parents[b] if a not in near_c]:
                     self.dragged[half] = dragged
-                    origin = origins.get(adjacent[min(dragged, key=rank.__getitem__)][b])
-                    if origin and origin.shield:
-                        origin = _origin(origin.top, origin.start, origin.shield, near_c)
-                    origins[half] = origin
-        return origins
+                    above = adjacent[min(dragged, key=rank.__getitem__)][b]
+                    tops[half] = tops.get(above)
+                    if above in self.shields:
+                        self._shield(half, *self.shields[above])
+                else:
+                    tops[half] = rank[b]
+                    if self.neighbors[b] and not self.has_strong_lines(b):
+                        shared = adjacent[b].keys() & near_c.keys()
+                        self._shield(half, b, sorted(a for a in shared if rank[a] == rank[b]))
+        return tops
 
-    def _origin_at(self, b: int, c: int) -> Origin:
-        if not self.neighbors[b] or self.has_strong_lines(b):
-            return Origin(self.rank[b])
-        adjacent, rank = self.skeleton.adjacent, self.rank
-        shield = [a for a in adjacent[b].keys() & adjacent[c].keys() if rank[a] == rank[b]]
-        return _origin(rank[b], b, sorted(shield), adjacent[c])
-
-
-def _origin(top: int, start: int, shield: Sequence[int], near: dict[int, int]) -> Origin:
-    kept = tuple(node for node in shield if node in near)
-    return Origin(top, start, kept) if kept else Origin(top)
+    def _shield(self, half: int, start: int, candidates: Sequence[int]) -> None:
+        near = self.skeleton.adjacent[self.skeleton.head[half]]
+        if nodes := tuple([node for node in candidates if node in near]):
+            self.shields[half] = Shield(start, nodes)
 
 
 class _Stretch:
-    """The trials that begin at one origin."""
+    """The trials with one top and one shield."""
 
-    def __init__(self, trials: _Trials, descent: Descent, origin: Origin) -> None:
+    def __init__(self, trials: _Trials, descent: Descent, top: int, shield: Shield) -> None:
         self._trials = trials
         self._descent = descent
-        self._origin = origin
-        self._bit = descent.bit(origin.top)
+        self._top = top
+        self._bit = descent.bits[top]
+        self._shield = shield.nodes
         self._verdicts: dict[int, Reason | None] = {}
-        self._past_shield = dict.fromkeys(origin.shield, False)
-        self._past_shield[origin.start] = True
+        self._past_shield = {**dict.fromkeys(shield.nodes, False), shield.start: True}
 
     def obstacle(self, node: int) -> Reason | None:
-        """Return why all between the origin and `node` cannot be one chain component, or None."""
+        """Return why all between the top and `node` cannot be one chain component, or None."""
         rank, verdicts = self._trials.rank, self._verdicts
         walked = []
         verdict = None
-        while rank[node] != self._origin.top:
+        while rank[node] != self._top:
             # The nodes of a chain component have one verdict: they fail, or have the same parents.
             if rank[node] in verdicts:
                 verdict = verdicts[rank[node]]
@@ -159,7 +153,7 @@ class _Stretch:
 
     def _parents_inside(self, node: int) -> list[int] | Reason:
         """Return the parents of `node` in the stretch, or why their arrows must stay."""
-        trials, shield = self._trials, self._origin.shield
+        trials, shield = self._trials, self._shield
         skeleton = trials.skeleton
         near = skeleton.adjacent[node]
         if shield and not (skeleton.touches_all(node, shield) and skeleton.is_clique(shield)):
@@ -181,10 +175,10 @@ class _Stretch:
         return inside
 
     def _descends(self, node: int) -> bool:
-        """Tell whether a path leads from the origin to `node` without passing the shield."""
+        """Tell whether a path leads from the top to `node` without passing the shield."""
         if not self._descent.descends(node, self._bit):
             return False
-        if not self._origin.shield:
+        if not self._shield:
             return True
         known = self._past_shield
         if node not in known:

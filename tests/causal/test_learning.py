@@ -33,7 +33,7 @@ def test_tests_that_disagree_still_give_an_essential_graph():
         learned = learn_from_oracle(nodes, lambda *_, chance=chance: rng.random() < chance)
         assert oracle.is_chain_graph(pairs_of(learned.graph))
         assert cgstrong.essential_graph(learned.graph) == learned.graph
-        assert oracle.triplexes(pairs_of(learned.graph)).isdisjoint(learned.conflicts)
+        assert not any(learned.graph.edge(a, c) for a, _, c in learned.conflicts)
         conflicts += len(learned.conflicts)
     assert conflicts
 
@@ -58,8 +58,8 @@ def test_column_order_does_not_matter():
 def test_fisher_z_at_its_threshold():
     # Given c, the partial correlation is 0.2, and atanh(0.2) * sqrt(100 - 1 - 3) has p = 0.047.
     data = Moments.from_covariance("abc", [[2, 1.2, 1], [1.2, 2, 1], [1, 1, 1]], 100)
-    assert FisherTest(data, range(3), 0.0469)(0, 1, [(2,)]) == (2,)
-    assert FisherTest(data, range(3), 0.0471)(0, 1, [(2,)]) is None
+    assert FisherTest(data, range(3), 0.0469)(0, 1, [(2,)])[0] < 1
+    assert FisherTest(data, range(3), 0.0471)(0, 1, [(2,)])[0] > 1
 
 
 def test_max_conditioning():

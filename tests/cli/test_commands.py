@@ -163,7 +163,7 @@ def test_known_edges(cli, ask, put):
     for known, message in (
         ("a -> b\nb -> c\nd -> c", "b -> c, d -> c; without any one of them, the others fit"),
         ("a -> b\n\nd -> c", "(see known:1, known:3)"),
-        ("a -> b\nb -> a", "known:2: no member has both"),
+        ("a -> b\nb -> a", "known:1: no member has both"),
         ("a -> bb", "did you mean b? (see known:1)"),
     ):
         put("known", known)

@@ -7,7 +7,7 @@ import pytest
 import cgstrong
 from benchmarks import shapes
 from cgstrong import ChainGraph, essential_graph, strong_edges
-from cgstrong.equivalence import descent, trials
+from cgstrong.equivalence import descent
 from tests import oracle
 from tests.conftest import CORPUS, corpus_table
 from tests.graphs import build, pairs_of, parse, random_pairs, small_and_random, spelled
@@ -55,7 +55,7 @@ def test_shapes_against_the_literal_algorithm(shape):
 @pytest.mark.parametrize(("count", "least", "most"), [(1500, 6, 18), (40, 30, 200)])
 def test_random_graphs_against_the_literal_algorithm(count, least, most, monkeypatch):
     # Small graphs must take the routes of large ones too.
-    monkeypatch.setattr(trials, "_TOPS_AT_ONCE", 3)
+    monkeypatch.setattr(descent, "_TOPS_AT_ONCE", 3)
     monkeypatch.setattr(descent, "_FEW_PARENTS", 2)
     rng = random.Random(least)
     graphs = (build(random_pairs(rng, rng.randint(least, most))) for _ in repeat(None))

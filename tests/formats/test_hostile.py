@@ -82,7 +82,7 @@ def test_fuzzed_tables(read):
         "graph [" + "x [" * 5000,
         '{"a":' + "[" * 5000,
         "<graphml>" + "<a>" * 5000,
-        "network n " + "{" * 5000,
+        "network n {} variable a " + "{" * 5000,
     ],
     ids=lambda text: text[:5],
 )

@@ -94,8 +94,8 @@ def answer(
         shown = [f"({', '.join(map(show, triplex))})" for triplex in learned.conflicts]
         rest = f" and {len(shown) - 5:,} more, which -f json lists" if shown[5:] else ""
         source.note(
-            "the tests conflict: no chain graph has all the triplexes that they found, and "
-            f"the result lacks {', '.join(shown[:5])}{rest}"
+            "the tests conflict: no chain graph has just the triplexes that they found, so "
+            f"they were overruled on {', '.join(shown[:5])}{rest}"
         )
     annotated = Annotated(learned.graph)
     return graph_answer(annotated)._replace(

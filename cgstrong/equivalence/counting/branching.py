@@ -16,7 +16,7 @@ from cgstrong.equivalence.counting.clauses import clauses
 from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
 from cgstrong.equivalence.counting.sumproduct import Option, Tally
 from cgstrong.equivalence.parts import Part
-from cgstrong.equivalence.strong import ALWAYS, OPEN
+from cgstrong.equivalence.strong import MARK_IF_ALWAYS, OPEN
 from cgstrong.skeleton import Skeleton
 
 # The variables of a piece, and its shortened clauses. Its whole clauses follow from the variables.
@@ -72,7 +72,7 @@ class Branching(Tally):
 
     def marks(self, choices: Iterable[int | list[int]], rng: Random) -> bytes:
         """Add the halves that were chosen to those that are always marked."""
-        marks = bytearray(value == ALWAYS for value in self._part.values)
+        marks = bytearray(self._part.values.translate(MARK_IF_ALWAYS))
         for choice in choices:
             if isinstance(choice, int):
                 marked = [self._halves[position] for position in _bits(choice)]

@@ -1,0 +1,46 @@
+"""Print the tables of docs/performance.md: all of them, or those named as arguments."""
+
+import os
+import platform
+import re
+import sys
+import tempfile
+import warnings
+from importlib.metadata import version
+from pathlib import Path
+
+warnings.simplefilter("ignore")  # the peers warn as they are imported
+
+from benchmarks import data, graphs, networks  # noqa: E402
+
+SECTIONS = {
+    "targets": graphs.targets,
+    "scaling": graphs.scaling,
+    "peers": graphs.peers,
+    "streaming": graphs.streaming,
+    "networks": networks.whole_class,
+    "reading": data.reading,
+    "learning": data.learning,
+}
+PEERS = "graphical-models", "pgmpy", "causal-learn", "cliquepicking", "pygraphviz", "numpy", "click"
+
+
+def hardware() -> str:
+    """Describe the machine and the versions."""
+    cpus = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpus.read_text()) if cpus.exists() else None
+    return (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, "
+        f"{platform.system()}, Python {platform.python_version()}.\n"
+        + ", ".join(f"{name} {version(name)}" for name in PEERS)
+        + "."
+    )
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"no section is named {unknown.pop()}; they are {', '.join(SECTIONS)}")
+    print(hardware())
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or SECTIONS:
+            SECTIONS[name](Path(folder))

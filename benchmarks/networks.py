@@ -1,0 +1,57 @@
+"""Whole-class answers on published networks, if CGSTRONG_CORPUS names a folder that has them."""
+
+from __future__ import annotations
+
+import os
+import time
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path
+
+import cgstrong
+from benchmarks.timing import duration, table
+
+_SECONDS = 60
+
+
+def _count(graph: cgstrong.ChainGraph, kind: str) -> str:
+    start = time.perf_counter()
+    try:
+        count = cgstrong.count_members(graph, kind, time_limit=_SECONDS)
+    except cgstrong.TimeLimitError as error:
+        return f"at least {_short(error.lower_bound)}"
+    return f"{_short(count)} ({duration(time.perf_counter() - start)})"
+
+
+def _short(count: int) -> str:
+    return f"{count:,}" if count < 10**10 else f"{Decimal(count):.2e}".replace("e+", "e")
+
+
+def _slowest_node(graph: cgstrong.ChainGraph) -> str:
+    times = []
+    for node in graph.nodes:
+        start = time.perf_counter()
+        if len(list(islice(cgstrong.adjusting_sets(graph, node, "all"), 1001))) <= 1000:
+            times.append(time.perf_counter() - start)
+    return duration(max(times))
+
+
+def whole_class(_: Path) -> None:
+    """Print class sizes, and the slowest `adjust --members all` with at most 1,000 sets."""
+    corpus = os.environ.get("CGSTRONG_CORPUS")
+    if not corpus:
+        print("\nCGSTRONG_CORPUS is not set, so the published networks were not measured.")
+        return
+    kinds = "all", "maximal", "minimal"
+    graphs = {path.stem: cgstrong.read(path) for path in sorted(Path(corpus, "networks").iterdir())}
+    rows = (
+        (
+            name,
+            f"{len(graph.edges):,}",
+            *(_count(graph, kind) for kind in kinds),
+            _slowest_node(graph),
+        )
+        for name, graph in graphs.items()
+    )
+    columns = "Network", "Edges", "All members", "Maximal", "Minimal", "Slowest node"
+    table("Whole classes of the bnlearn repository's networks", columns, rows)

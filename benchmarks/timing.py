@@ -1,0 +1,60 @@
+"""Ways to measure, and the rows of a report."""
+
+from __future__ import annotations
+
+import gc
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+CGSTRONG = str(Path(sys.executable).with_name("cgstrong"))
+# A process starts with its parent's peak memory, so a small parent runs the one that is measured.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def fastest(*functions: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Return each function's best time. They take turns, so that a slow spell hits them all."""
+    times: list[list[float]] = [[] for _ in functions]
+    for _ in range(rounds):
+        for function, taken in zip(functions, times):
+            gc.collect()
+            start = time.perf_counter()
+            function()
+            taken.append(time.perf_counter() - start)
+    return list(map(min, times))
+
+
+def processes(*commands: Sequence[object], rounds: int = 3) -> list[tuple[float, float]]:
+    """Return each command's best time in seconds, and its peak memory in MB, taking turns."""
+    runs = [[_once(command) for command in commands] for _ in range(rounds)]
+    return [min(results) for results in zip(*runs)]
+
+
+def _once(command: Sequence[object]) -> tuple[float, float]:
+    output = subprocess.check_output([sys.executable, "-c", _MEASURE, *map(str, command)])
+    seconds, peak = map(float, output.split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def duration(seconds: float) -> str:
+    """Write a time to about three digits."""
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def against(value: float, most: float) -> str:
+    """Write a ratio, and say if it misses its target."""
+    return f"{value:.2f}x" + ("" if value <= most else " (missed)")
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a section in Markdown, a row at a time."""
+    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
