@@ -48,10 +48,10 @@ class MinimalSpace(Space):
                 length, half, marked = choices.pop()
                 self.undo(length)
             else:
-                remedies = list(self._remedies(member))
-                if not remedies:
+                remedies = min(self._remedies(member), key=len, default=None)
+                if remedies is None:
                     break
-                if min(remedies) < 0:
+                if not remedies:
                     member = None
                     continue
                 half = remedies[0]
@@ -61,15 +61,15 @@ class MinimalSpace(Space):
         self.undo(start)
         return member
 
-    def _remedies(self, member: bytes) -> Iterator[int]:
-        """For each feasible merging, yield an OPEN half that might prevent it, or -1."""
+    def _remedies(self, member: bytes) -> Iterator[list[int]]:
+        """For each feasible merging, yield the OPEN halves that might prevent it."""
         graph = ChainGraph._on(self.part.graph._skeleton, member)
         for tails, lower in mergeable(graph):
             nodes = graph._layers.components[lower]
             back = (graph._skeleton.adjacent[node][tail] for node in nodes for tail in tails)
             if all(self.part.values[half] != NEVER for half in back):
                 halves = self._conditions(graph, tails, nodes)
-                yield next((half for half in halves if self.values[half] == OPEN), -1)
+                yield [half for half in halves if self.values[half] == OPEN]
 
     def _conditions(
         self, graph: ChainGraph, tails: list[int], lower: Sequence[int]
@@ -93,4 +93,5 @@ class MinimalSpace(Space):
             return [b for b, half in near if self.values[half] != NEVER and b not in below]
 
         path = shortest_path(tails[0], others.__contains__, onward) or []
-        yield from (adjacent[a][b] for a, b in zip(path, path[1:]))
+        steps = (adjacent[a][b] for a, b in zip(path, path[1:]))
+        yield from (half for half in steps if not graph._marks[half])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from cgstrong.equivalence.chordal import maximum_cardinality_search
 from cgstrong.equivalence.extension import extend
 from cgstrong.equivalence.parts import Part
 from cgstrong.equivalence.strong import ALWAYS, MARK_IF_ALWAYS, NEVER, OPEN
-from cgstrong.skeleton import Layers, Links, Marks
+from cgstrong.skeleton import Layers, Links
 
 # The place of a half in the order, the length of the trail before it, and its mark.
 _Choice = tuple[int, int, int]
@@ -130,26 +131,34 @@ class Space:
                 else:
                     varies |= as_bits ^ int.from_bytes(other, "little")
 
-    def nearest(self, wish: Marks) -> bytes | None:
-        """Return the member that follows `wish` on each half in turn where it can."""
-        # The local consequences are usually all there is, so the tests are first left out.
-        for careful in (False, True):
-            length = len(self.trail)
-            complete = all(self._follow(half, mark, careful) for half, mark in enumerate(wish))
-            member = extend(self.part.graph, self.values) if complete else None
-            self.undo(length)
-            if member is not None or extend(self.part.graph, self.values) is None:
-                break
-        return member
+    def nearest(self, wish: bytes) -> bytes | None:
+        """Return the member that follows `wish` on each half in turn where it can.
 
-    def _follow(self, half: int, marked: int, careful: bool) -> bool:
-        if self.values[half] != OPEN:
-            return True
-        length = len(self.trail)
-        if self.assume(half, marked) and (not careful or extend(self.part.graph, self.values)):
-            return True
-        self.undo(length)
-        return self.assume(half, not marked)
+        It descends without tests, and if that ends badly bisects for the first wrong choice.
+        """
+        essential, values = self.part.graph, self.values
+        before, start = len(self.trail), 0
+        choices: list[_Choice] = []
+        while not (
+            self._descend(range(len(values)), start, wish, choices)
+            and (member := extend(essential, values))
+        ):
+
+            def is_dead_end(choice: _Choice) -> bool:
+                earlier = bytearray(values)
+                for half in self.trail[choice[1] :]:
+                    earlier[half] = OPEN
+                return extend(essential, earlier) is None
+
+            if not choices or is_dead_end(choices[0]):
+                member = None
+                break
+            start, length, marked = choices[bisect(choices, False, lo=1, key=is_dead_end) - 1]
+            self.undo(length)
+            self.assume(start, not marked)
+            choices.clear()
+        self.undo(before)
+        return member
 
     def _if_marked(self, half: int) -> list[tuple[int, int]]:
         """Given a no later than b: R2, R3 on triangles, and that triplexes at a keep an arrow."""
