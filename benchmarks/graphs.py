@@ -65,8 +65,14 @@ def _command_line(folder: Path) -> Rows:
 def _reading(folder: Path) -> Rows:
     path = folder / "large.dot"
     cgstrong.write(ChainGraph((), *shapes.named("sparse", 50_000)), path)
-    ours, theirs = fastest(lambda: cgstrong.read(path), lambda: pygraphviz.AGraph(str(path)))
-    yield _ratio("reading DOT with 100,000 edges, against pygraphviz", ours, theirs, 1)
+    ours, theirs, in_c = fastest(
+        lambda: cgstrong.read(path).edges,
+        lambda: pygraphviz.AGraph(str(path)).edges(),
+        lambda: pygraphviz.AGraph(str(path)),
+    )
+    yield _ratio("reading the 100,000 edges of a DOT file, against pygraphviz", ours, theirs, 1)
+    measure = "the same, against Graphviz's C parser alone, with no edge handed to Python"
+    yield measure, duration(ours), duration(in_c), f"{ours / in_c:.2f}x", "none"
 
 
 def _listing() -> Rows:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import warnings
 from typing import Any
 
 from cgstrong.equivalence.labelling import Labelling
 from cgstrong.equivalence.pdag import extend_to_dag
-from cgstrong.errors import UsageError
+from cgstrong.errors import CgstrongError, UsageError
 from cgstrong.formats.atomic import write_atomically
 from cgstrong.formats.document import Annotated, Document, ReadOptions
 from cgstrong.formats.reading import read_content, read_path
@@ -16,7 +17,7 @@ from cgstrong.graph import ChainGraph, MixedGraph
 
 
 def read(path: str | os.PathLike[str], *, pdag: bool = False, **options: Any) -> ChainGraph:
-    """Read a chain graph from a file in any format. `read_document` also gives the notes.
+    """Read a chain graph from a file in any format. The reader's notes become warnings.
 
     The options are those of the command line: `input_format`, `matrix`, `names`,
     `bidirected_as_undirected`, `header` and `encoding`.
@@ -59,6 +60,8 @@ def write(
 
 
 def _chain_graph(document: Document, pdag: bool) -> ChainGraph:
+    for text, line in document.notes:
+        warnings.warn(str(CgstrongError(text, path=document.path, line=line)), stacklevel=3)
     return extend_to_dag(document.graph) if pdag else document.chain_graph()
 
 

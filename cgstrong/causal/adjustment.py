@@ -10,7 +10,7 @@ from cgstrong.equivalence.essential import find_blocks, orient
 from cgstrong.equivalence.labelling import Known
 from cgstrong.equivalence.members import Kind, combine, labels_for, settled_marks, space_for
 from cgstrong.equivalence.parts import Part, split
-from cgstrong.equivalence.strong import NEVER, OPEN, Labels
+from cgstrong.equivalence.strong import NEVER, OPEN, Labels, find_labels
 from cgstrong.equivalence.triplexes import is_triplex
 from cgstrong.graph import ChainGraph, MixedGraph
 
@@ -52,6 +52,19 @@ def adjusting_sets(
             labels_for(graph, members, known), node, members, Budget(time_limit, progress)
         )
     return (frozenset(graph._skeleton.named(nodes)) for nodes in sets)
+
+
+def has_further_sets(graph: MixedGraph, x: str, *, known: Known = None) -> bool:
+    """Tell whether some member has an adjusting set of `x` that no maximal member has."""
+    if known is not None:
+        maximal = set(adjusting_sets(graph, x, known=known))
+        return any(s not in maximal for s in adjusting_sets(graph, x, "all", known=known))
+    essential, values = find_labels(graph)
+    near = essential._skeleton.adjacent[essential._skeleton.node(x)]
+    undecided = [other for other, half in near.items() if values[half ^ 1] == OPEN]
+    # In a maximal member these are never children in the essential graph, and always a clique.
+    has_child = any(values[near[other]] != OPEN for other in undecided)
+    return has_child or not essential._skeleton.is_clique(undecided)
 
 
 def loose_adjusting_sets(graph: MixedGraph, x: str) -> Iterator[frozenset[str]]:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Learned(NamedTuple):
     """An essential graph, and the number of tests run.
 
-    `conflicts` lists the triples that are a triplex by the tests and not in the graph, or the reverse.
+    `conflicts` lists the triples on which the tests were overruled, to be a triplex or not.
     """
 
     graph: ChainGraph

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
-from cgstrong.causal.adjustment import adjusting_sets, loose_adjusting_sets
+from cgstrong.causal.adjustment import adjusting_sets, has_further_sets, loose_adjusting_sets
 from cgstrong.cli.answer import Answer
 from cgstrong.cli.known import Knowledge
 from cgstrong.cli.options import DEFAULT_LIMIT
@@ -70,10 +70,10 @@ class Sets:
         first.sort(key=lambda nodes: (len(nodes), [self._index[node] for node in nodes]))
         self.found: Iterable[Nodes] = chain(first, rest)
 
-        if self.members == "maximal" and self.listing.is_complete and not source.settings.quiet:
-            every = adjusting_sets(graph, x, "all", known=self.known)
-            if next(islice(every, len(first), None), None) is not None:
-                source.note("other members of the class have further sets; see --members all")
+        may_note = self.members == "maximal" and not source.settings.quiet
+        affordable = self.known is None or self.listing.is_complete
+        if may_note and affordable and has_further_sets(graph, x, known=self.known):
+            source.note("other members of the class have further sets; see --members all")
         if conditioned := [*roles.get("adjusted", ()), *roles.get("selected", ())]:
             source.note(
                 f"the marks adjusted and selected, on {show_list(conditioned)}, are not used"
@@ -117,7 +117,7 @@ class Sets:
         if self.listing.is_complete:
             yield f"{counted} for {show(self.x)}."
         else:
-            yield f"The first {counted} for {show(self.x)}; the list is cut short."
+            yield f"{counted} listed for {show(self.x)}; the list is cut short."
         yield f"Assumes that {self.assumption}."
 
     def answer(self) -> Answer:

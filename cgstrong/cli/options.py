@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar, get_args
 
@@ -17,6 +18,8 @@ _Decorator = Callable[[_F], _F]
 
 GRAPH_FORMATS = tuple(FORMATS)
 REPORT_FORMATS = ("table", "json", "jsonl", "csv")
+# Other tools would expect these formats from the extension, so the default must not stand in.
+_NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "html", "jpg", "jpeg")
 DEFAULT_LIMIT = 10_000
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
@@ -52,7 +55,8 @@ def settings_from(options: dict[str, Any], formats: Sequence[str], default: str)
         raise click.UsageError("The output path is empty.")
     if options.get("check") and not (output or out_dir):
         raise click.UsageError("--check compares with files, so it needs -o or --out-dir.")
-    implied = format_of(output) if output else None
+    extension = os.path.splitext(output or "")[1].lower().lstrip(".")
+    implied = extension if extension in _NEVER_WRITTEN else format_of(output or "")
     if implied == "table" and default != "table":
         implied = "edges"  # a graph saved as .txt should read back
     name = options.pop("format") or implied or default

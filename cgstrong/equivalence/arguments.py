@@ -34,7 +34,7 @@ _WORDS = {
     "fixed": "trial: undirecting it would undirect the strong {0} -> {1}",
     "trial": "trial: undirecting it would lose a triplex",
 }
-# The premises of the S rules: whether each is a strong arrow or a block, and the places of its ends.
+# The premises of the S rules: whether each is a strong arrow or a block, and where its ends are.
 _NEEDS = {
     "S2": [(False, 1, 2), (False, 2, 1)],
     "S4": [(True, 0, 1)],
@@ -65,8 +65,17 @@ class Arguments:
 
     def steps(self, half: int) -> list[str]:
         """Give the whole argument for a strong edge, premises first."""
-        claims = [(True, half)] if half in self._arrows else [(False, half), (False, half ^ 1)]
-        return list(dict.fromkeys(self._argue(claims, self._blocks)))
+        if half not in self._arrows:
+            return list(
+                dict.fromkeys(self._argue([(False, half), (False, half ^ 1)], self._blocks))
+            )
+        steps = list(dict.fromkeys(self._argue([(True, half)], self._blocks)))
+        # A chain of S rules can be the long way round.
+        return (
+            steps
+            if len(steps) < 5
+            else min(steps, list(dict.fromkeys(self._refute(half))), key=len)
+        )
 
     def ruled_out(self, half: int) -> list[str]:
         """Give the argument for one block."""
@@ -82,21 +91,24 @@ class Arguments:
             elif item not in seen:
                 seen.add(item)
                 strong, half = item
-                reason = self._whole_run(half, self._arrows if strong else blocks)
+                reason = self._whole_run(item, self._arrows if strong else blocks, seen)
                 if reason[0] in ("lost", "fixed", "trial"):
                     yield from self._refute(half)
                 elif reason[0] != "supposed":
                     stack += self._say(reason), *reversed(self._premises(reason))
 
-    def _whole_run(self, half: int, reasons: dict[int, Reason]) -> Reason:
-        """Return the reason for a half, with a run of R2 or of S4 as one step along a path."""
+    def _whole_run(self, claim: _Claim, reasons: dict[int, Reason], seen: set[_Claim]) -> Reason:
+        """Return the reason for a claim, with a run of R2 or of S4 as one step along a path."""
+        strong, half = claim
         rule, nodes = reasons[half]
         if rule not in ("R2", "S4"):
             return rule, nodes
         backwards = list(reversed(nodes))
-        while (earlier := reasons[self._adjacent[backwards[-1]][backwards[-2]]])[0] == rule:
-            backwards.append(earlier[1][0])
-        return rule, backwards[::-1]
+        while True:
+            half = self._adjacent[backwards[-1]][backwards[-2]]
+            if reasons[half][0] != rule or (strong, half) in seen:
+                return rule, backwards[::-1]
+            backwards.append(reasons[half][1][0])
 
     def _premises(self, reason: Reason) -> list[_Claim]:
         rule, nodes = reason

@@ -146,7 +146,8 @@ class Blocks:
         near_b, near_c = adjacent[b], adjacent[c]
         for a in shared:
             half = near_b[a] ^ 1
-            if blocked[half] or not self._possible[half]:
+            # Given block(C, A), R2 and R3 do R4's work, and two hubs would make this quadratic.
+            if blocked[half] or blocked[near_c[a]] or not self._possible[half]:
                 continue
             for d in (adjacent[a].keys() & near_b.keys()).difference((c,)):
                 if d not in near_c and blocked[near_b[d] ^ 1] and not self._is_triplex(c, a, d):

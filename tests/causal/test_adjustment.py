@@ -1,6 +1,7 @@
 import pytest
 
 import cgstrong
+from cgstrong.causal.adjustment import has_further_sets
 from tests import oracle
 from tests.graphs import KINDS, build, parse, small_and_random
 
@@ -13,6 +14,20 @@ def test_just_the_sets_that_some_member_has_each_once(kind):
             wanted = {oracle.adjusting_set(member, x) for member in chosen}
             found = cgstrong.adjusting_sets(graph, x, kind)
             assert sorted(map(sorted, found)) == sorted(map(sorted, wanted))
+
+
+def test_whether_the_whole_class_has_further_sets():
+    for graph, members in small_and_random():
+        for x in graph.nodes:
+            every, maximal = (
+                {oracle.adjusting_set(m, x) for m in oracle.of_kind(members, kind)}
+                for kind in ("all", "maximal")
+            )
+            assert (
+                has_further_sets(graph, x)
+                == has_further_sets(graph, x, known=[])
+                == (every != maximal)
+            )
 
 
 def test_the_set_of_one_graph_and_the_loose_bound():

@@ -3,6 +3,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 
 from cgstrong import DataError, Moments, effect_bounds, estimate_effect
 from cgstrong.causal.student import critical_value
@@ -67,7 +68,6 @@ def test_the_outcome_in_the_set_gives_zero():
 
 @pytest.mark.parametrize("rows", [6, 7, 40, 5000])
 def test_errors_and_intervals_against_statsmodels(rows):
-    sm = pytest.importorskip("statsmodels.api")
     rng = np.random.default_rng(rows)
     table = rng.normal(size=(rows, 4)) @ rng.normal(size=(4, 4)) * [1e3, 1e-2, 1, 50] + 100
     fit = sm.OLS(table[:, 1], sm.add_constant(table[:, [0, 2, 3]])).fit()

@@ -95,6 +95,8 @@ def test_bad_input(cli, put, content, message):
         (("enumerate", ASTHMA, "--count", "-o", "n.dot"), "cannot be written as dot"),
         (("enumerate", ASTHMA, "-f", "graphml"), "holds one graph"),
         (("strong", ASTHMA, "--check"), "--check"),
+        (("convert", ASTHMA, "-o", "g.gml"), "cannot be written as gml"),
+        (("adjust", SAMPLES, "-x", "smog", "--data", "-"), "only once"),
         (("strng", ASTHMA), "did you mean strong?"),
     ],
 )
@@ -105,7 +107,7 @@ def test_bad_usage(cli, arguments, message):
 def test_the_default_limit_exits_3_and_one_that_was_asked_for_does_not(cli):
     cut = cli("enumerate", "-", "--members", "maximal", stdin=CLIQUE, code=3)
     assert "--limit 0" in cut.stderr
-    assert cut.stdout.endswith("The first 10,000 maximal members; the list is cut short.\n")
+    assert cut.stdout.endswith("10,000 maximal members listed; the list is cut short.\n")
     asked = cli("enumerate", "-", "--limit", 2, "-f", "jsonl", stdin=CLIQUE)
     assert (len(asked.stdout.splitlines()), "note" in asked.stderr) == (2, True)
     assert cli("enumerate", "-", "--limit", 3, stdin="a -> b").stderr == ""

@@ -2,6 +2,7 @@ import random
 from pathlib import Path
 
 import pydot
+import pygraphviz
 import pytest
 
 import cgstrong
@@ -129,7 +130,6 @@ def random_statements(rng, fresh, depth=0):
 
 
 def test_random_files_against_graphviz():
-    pygraphviz = pytest.importorskip("pygraphviz")
     rng = random.Random(0)
     for _ in range(300):
         text = f"digraph {{ {random_statements(rng, iter(range(10**6)))} }}"
@@ -138,7 +138,6 @@ def test_random_files_against_graphviz():
 
 @needs_corpus
 def test_the_grammar_files_against_graphviz():
-    pygraphviz = pytest.importorskip("pygraphviz")
     paths = sorted(Path(CORPUS, "dot-grammar").iterdir())
     assert paths
     for path in paths:
@@ -160,5 +159,4 @@ def test_pydot_and_graphviz_read_what_we_write():
     (parsed,) = pydot.graph_from_dot_data(text)
     assert len(parsed.get_edges()) == len(graph.edges)
     assert "--" not in text
-    pygraphviz = pytest.importorskip("pygraphviz")
     assert by_graphviz(pygraphviz.AGraph(string=text)) == cgstrong.essential_graph(graph)

@@ -143,6 +143,11 @@ def test_what_was_decided_is_noted(text, note):
     assert note in read(text).notes[0].text
 
 
+def test_the_library_warns_of_what_the_command_notes():
+    with pytest.warns(UserWarning, match="line 2: opposite arrows"):
+        cgstrong.loads("a -> b\nb -> a")
+
+
 def test_content_outranks_the_extension():
     assert spelled(read_content("a -> b", "g.dot", ReadOptions()).graph) == "a -> b"
     with pytest.raises(FormatError, match="expected digraph or graph"):

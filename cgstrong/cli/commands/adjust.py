@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -79,6 +80,8 @@ def command(paths: Sequence[str], kind: Kind | None, known: str | None, **given:
     measured = own["data"] or own["covariance"]
     if own["at"] is not None and not measured:
         raise click.UsageError("--at needs --data or --covariance.")
+    if measured == "-" and (paths[1:] or os.path.isdir(paths[0])):
+        raise click.UsageError("Standard input can be read only once, not for several graphs.")
     question = Question(kind=kind or "maximal", knowledge=Knowledge.read(known, settings), **own)
     return run(partial(answer, question=question), paths, settings, [known, measured])
 

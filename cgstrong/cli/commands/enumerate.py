@@ -132,7 +132,7 @@ def answer(
             yield (
                 f"{counted}."
                 if listing.is_complete
-                else f"The first {counted}; the list is cut short."
+                else f"{counted} listed; the list is cut short."
             )
 
     def graphs() -> Iterator[Annotated]:

@@ -19,6 +19,8 @@ from cgstrong.equivalence.explanation import Explanation, explain
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.jsontext import graph_document
 
+_STEPS_AT_EACH_END = 10
+
 
 @click.command("explain")
 @click.argument("path", type=FILE)
@@ -58,7 +60,11 @@ def answer(source: Source, *, a: str, b: str) -> Answer:
 def _table(found: Explanation) -> Iterator[Block]:
     yield f"{found.edge} is {'strong: every member has it' if found.strong else 'not strong'}."
     yield ""
-    yield from (f"{number}. {step}." for number, step in enumerate(found.steps, 1))
+    steps = [f"{number}. {step}." for number, step in enumerate(found.steps, 1)]
+    if len(steps) > 3 * _STEPS_AT_EACH_END:
+        between = slice(_STEPS_AT_EACH_END, -_STEPS_AT_EACH_END)
+        steps[between] = [f"... {len(steps[between]):,} more steps, which -f json lists ..."]
+    yield from steps
     if found.witnesses:
         rows = [
             (str(witness.edge), ", ".join(map(str, witness.changes)) or "nothing else")
