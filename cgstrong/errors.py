@@ -49,6 +49,10 @@ class FormatError(CgstrongError):
     """A file cannot be read, or a graph cannot be written in the format asked for."""
 
 
+class NotAGraphError(FormatError):
+    """A file is plainly something else than a graph, so a walk through a folder passes it over."""
+
+
 class DataError(CgstrongError):
     """Measurements or a covariance matrix cannot give the answer."""
 

@@ -21,6 +21,7 @@ REPORT_FORMATS = ("table", "json", "jsonl", "csv")
 # Other tools would expect these formats from the extension, so the default must not stand in.
 _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "html", "jpg", "jpeg")
 DEFAULT_LIMIT = 10_000
+PROBABILITY = click.FloatRange(0, 1, min_open=True, max_open=True)
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 

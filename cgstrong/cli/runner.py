@@ -43,6 +43,7 @@ class _Batch:
         if [*paths, *also_read].count("-") > 1:
             raise UsageError("standard input can be read only once")
         self.settings = settings
+        self.named = set(paths)
         self.messages = Messages(quiet=settings.quiet)
         self.inputs = inputs = Inputs(paths, settings)
         self.read = [*inputs.files, *inputs.filtered, *also_read]
@@ -70,8 +71,7 @@ class _Batch:
         for error in inputs.errors:
             self.messages.say(error)
         if not inputs.files:
-            advice = "; name other extensions with --include" if inputs.others else ""
-            raise UsageError(f"no graph found in {', '.join(inputs.folders)}{advice}")
+            raise self._no_graph()
         try:
             if settings.output and self.is_batch:
                 outcomes, extra = self._to_one_file(settings.output)
@@ -85,7 +85,9 @@ class _Batch:
         return worst(outcome.status for outcome in (*outcomes, *extra))
 
     def _perform_all(self, write: Callable[[bytes], None]) -> list[Outcome]:
-        tasks = [Task(path, self.targets.get(path)) for path in self.inputs.files]
+        tasks = [
+            Task(path, self.targets.get(path), path in self.named) for path in self.inputs.files
+        ]
         steps: Generator[Step, None, None]
         if self.settings.jobs == 1 or len(tasks) == 1:
             steps = (partial(self.plan.perform, task) for task in tasks)
@@ -99,7 +101,13 @@ class _Batch:
                 outcomes.append(step(self.messages, self._one_header(write)))
                 if self.is_batch:
                     self.messages.batch(len(outcomes), len(tasks))
+        if all(outcome.state == "skipped" for outcome in outcomes):
+            raise self._no_graph()
         return outcomes
+
+    def _no_graph(self) -> UsageError:
+        advice = "; name other extensions with --include" if self.inputs.others else ""
+        return UsageError(f"no graph found in {', '.join(self.inputs.folders)}{advice}")
 
     def _one_header(self, write: Callable[[bytes], None]) -> Callable[[bytes], None]:
         """Several results in CSV make one table, so all but the first lose their header."""
@@ -148,9 +156,9 @@ class _Batch:
         words = {Status.ERROR: "failed", Status.CUT_SHORT: "cut short"}
         fine = "up to date" if self.settings.check and self.settings.out_dir else "done"
         counts = Counter(o.state or words.get(o.status, fine) for o in (*outcomes, *extra))
-        order = (fine, "changed", "missing", "stale", "cut short", "failed")
+        order = (fine, "changed", "missing", "stale", "cut short", "failed", "skipped")
         tally = ", ".join(f"{counts[word]:,} {word}" for word in order if counts[word])
         others = (
-            f"; skipped {plural(self.inputs.others, 'other file')}" if self.inputs.others else ""
+            f"; {plural(self.inputs.others, 'other file')} ignored" if self.inputs.others else ""
         )
         return f"{plural(len(outcomes), 'file')}: {tally}{others}"

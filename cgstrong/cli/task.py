@@ -11,7 +11,7 @@ from cgstrong.cli.options import Settings
 from cgstrong.cli.outputs import difference
 from cgstrong.cli.source import MORE_TIME, Source, display_name
 from cgstrong.cli.status import Status, worst
-from cgstrong.errors import CgstrongError, TimeLimitError
+from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
 from cgstrong.formats.atomic import write_atomically
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
@@ -19,14 +19,15 @@ Job = Callable[[Source], Answer]
 
 
 class Task(NamedTuple):
-    """One input, and its own file for the result, if it has one."""
+    """One input, its own file for the result if it has one, and whether the user named it."""
 
     path: str
     target: str | None
+    is_named: bool
 
 
 class Outcome(NamedTuple):
-    """How a task ended: its status, and "changed" or "missing" if --check found it so."""
+    """How a task ended: its status, and whether it was "skipped", "changed" or "missing"."""
 
     status: Status
     state: str | None = None
@@ -60,6 +61,9 @@ class Plan(NamedTuple):
         except TimeLimitError as error:
             source.cut_short(f"{error}; {MORE_TIME}")
         except CgstrongError as error:
+            if isinstance(error, NotAGraphError) and not task.is_named:
+                source.note(f"skipped: {error.cause}")
+                return Outcome(Status.DONE, "skipped")
             error.path = error.path or display_name(task.path)
             messages.say(str(error))
             return Outcome(Status.ERROR)

@@ -77,7 +77,8 @@ def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Ite
     try:
         for cells in reader:
             row = Row(line, [cell.strip() for cell in cells])
-            if any("\n" in cell and delimiter in cell for cell in cells):
+            swallows_a_row = max(1, len(cells) - 1)
+            if any("\n" in cell and cell.count(delimiter) >= swallows_a_row for cell in cells):
                 raise FormatError("a quote is not closed on this line", line=line)
             line = first_line + reader.line_num
             if any(row.cells):
@@ -87,7 +88,9 @@ def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Ite
 
 
 def _is_remark(line: str, delimiter: str) -> bool:
-    """A first cell that is just # heads a column of row numbers."""
+    """A first cell that is just # heads row numbers, and #N/A is a spreadsheet's error value."""
+    if line.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")):
+        return False
     if line.startswith(("sep=", '"sep=')):
         return len(line.strip()) <= len('"sep=;"')
     return line.startswith("#") and (delimiter == SPACES or not line.startswith(f"#{delimiter}"))

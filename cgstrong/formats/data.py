@@ -17,7 +17,7 @@ import numpy as np
 from cgstrong.budget import Progress
 from cgstrong.errors import CgstrongError, DataError, UsageError
 from cgstrong.formats import limits
-from cgstrong.formats.cells import Row, find_delimiter, read_table, split_rows
+from cgstrong.formats.cells import Row, find_delimiter, is_number, read_table, split_rows
 from cgstrong.formats.columns import Header, find_header, match_columns, measured_columns
 from cgstrong.formats.decoding import choose_encoding, decode, tidy
 from cgstrong.formats.matrix import find_square
@@ -31,7 +31,8 @@ Decimal = Literal["point", "comma"] | None
 _MARKS = {"point": ".", "comma": ",", None: None}
 _BLOCK_BYTES = 2**21
 _SAMPLE_LINES = 500
-_SUMMARY = r"(?i)\W*(?:(?:grand )?totals?|sum|mean|average)\W"
+_TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
+_MEAN = r"(?i)\W*(?:mean|average)\W"
 
 
 def read_data(
@@ -52,7 +53,7 @@ def read_data(
         first = next(blocks, [])
         sample = first[:_SAMPLE_LINES]
         delimiter = find_delimiter(line for line in sample if line.strip())
-        rows = list(split_rows(sample, delimiter))
+        rows = list(split_rows(_with_header_uncommented(sample, delimiter), delimiter))
         header = find_header(rows, columns or (), notes.append)
         if any("\ufffd" in name for name in header.names):
             cause = "cannot decode the header; name its code page, as in --encoding cp1251"
@@ -88,12 +89,24 @@ def read_data(
     return replace(moments, notes=tuple(notes))
 
 
+def _with_header_uncommented(lines: list[str], delimiter: str) -> list[str]:
+    """numpy.savetxt writes its header as a comment, just above the numbers."""
+    start = next((at for at, line in enumerate(lines) if not line.startswith("# ")), 0)
+    if start:
+        rows = list(split_rows([lines[start - 1][2:], lines[start]], delimiter))
+        if len(rows) == 2 and len(rows[0].cells) == sum(map(is_number, rows[1].cells)):
+            return [*lines[: start - 1], lines[start - 1][2:], *lines[start:]]
+    return lines
+
+
 def _refuse_summary_row(moments: Moments, values: Matrix, text: str, line: int) -> None:
     """A spreadsheet's last row may hold totals or averages, which would pass for a measurement."""
     assert moments.means is not None
     rows = moments.samples or 0
     is_sum = rows > 10 and np.allclose(2 * values, moments.means * rows, 1e-4, 0)
-    if is_sum or re.match(_SUMMARY, text):
+    spread = np.sqrt(moments.covariance.diagonal())
+    is_mean = re.match(_MEAN, text) and (abs(values - moments.means) < spread / 20).all()
+    if is_sum or is_mean or re.match(_TOTAL, text):
         raise DataError("the last row sums up the others; delete it", line=line)
 
 

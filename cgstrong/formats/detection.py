@@ -21,9 +21,9 @@ EXTENSIONS = {
     ".tetrad": "tetrad",
     **dict.fromkeys((".txt", ".edges", ".edgelist", ".csv", ".tsv", ".dag")),
 }
-_NAME = r'(?:"(?:[^"\\]|\\.)*"|<[^{]*>|[^\s{"<>-]+)'
-_COMMENT = r"(?:/\*.*?\*/|(?://|#)[^\n]*\n)"
-_DOT_NAME = rf"(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)?"
+_NAME = r'(?:"(?:[^"\\]|\\.)*"|<[^<>]*>|[^\s{"<>-]+)'
+_COMMENT = r"(?:/\*[^*]*\*+(?:[^/*][^*]*\*+)*/|(?://|#)[^\n]*\n)"
+_DOT_NAME = rf"(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)*"
 # Tried in order on the text after any comments. Each is compiled only if its first words fit.
 _SIGNATURES = (
     ("tetrad", ("graph",), r"graph\s+nodes\s*:"),
@@ -73,27 +73,24 @@ def detect(text: str, extension: str) -> str:
 
 
 def _after_comments(text: str) -> str:
-    position = 0
-    while True:
-        rest = text[position : position + _WINDOW]
-        stripped = rest.lstrip()
-        position += len(rest) - len(stripped)
-        if rest and not stripped:
-            continue
-        if not stripped.startswith(("#", "//", "/*")) or stripped.startswith(("#,", "#;", "#\t")):
-            return text[position : position + _WINDOW]
-        closing = "*/" if stripped.startswith("/*") else "\n"
+    position, blanks = 0, re.compile(r"\s*")
+    while found := blanks.match(text, position):
+        position = found.end()
+        if not text.startswith(("#", "//", "/*"), position) or text.startswith(
+            ("#,", "#;"), position
+        ):
+            break
+        closing = "*/" if text.startswith("/*", position) else "\n"
         end = text.find(closing, position + 1)
-        if end < 0:
-            return ""
-        position = end + len(closing)
+        position = len(text) if end < 0 else end + len(closing)
+    return text[position : position + _WINDOW]
 
 
 def _has_flags(start: str) -> bool:
     """dagitty may use DOT's headers, but DOT has no attribute without a value."""
     if "exposure" not in start and "outcome" not in start and "latent" not in start:
         return False
-    code = re.sub(rf'(?s)"(?:[^"\\]|\\.)*"|<[^>]*>|{_COMMENT}', "x", start)
+    code = re.sub(rf'(?s)"(?:[^"\\]|\\.)*"|<[^<>]*>|{_COMMENT}', "x", start)
     return re.search(r"\[(?:[^\[\]]*,)?\s*(?:exposure|outcome|latent)\s*[,\]]", code) is not None
 
 

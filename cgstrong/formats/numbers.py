@@ -86,6 +86,8 @@ class NumberReader:
                 )
         except ValueError:
             return None
+        if len(table) < len(lines) and len(table) < sum(1 for line in lines if line.strip()):
+            return None  # a quote spans lines, and may have swallowed rows
         return np.column_stack([table[f"c{at}"] for at in self._columns.values()])
 
     def _with_nan(self, lines: Sequence[str]) -> list[str]:

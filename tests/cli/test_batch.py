@@ -28,10 +28,17 @@ pytestmark = pytest.mark.usefixtures("graphs")
 def test_directories_are_read_in_order_and_results_name_their_files(cli):
     result = cli("strong", "graphs", "-f", "jsonl")
     assert named(result) == ["graphs/g2.dot", "graphs/g10.txt", "graphs/sub/g.csv"]
-    assert result.stderr == "3 files: 3 done; skipped 1 other file\n"
+    assert result.stderr == "3 files: 3 done; 1 other file ignored\n"
     assert named(cli("strong", "graphs/g2.dot", "-f", "jsonl")) == [None]
     assert "graphs/g10.txt: strong      b -> d\n" in cli("strong", "graphs").stdout
     assert cli("strong", "graphs", "-f", "csv").stdout.count("file,from,to") == 1
+
+
+def test_measurements_are_skipped_in_a_folder_but_refused_by_name(cli, put):
+    put("graphs/data/d.csv", "a,b,c\n" + "".join(f"{n}.5,1.{n},-0.{n}\n" for n in range(40)))
+    assert "4 files: 3 done, 1 skipped" in cli("strong", "graphs").stderr
+    assert "no graph found" in cli("strong", "graphs/data", code=2).stderr
+    assert "measurements" in cli("strong", "graphs/data/d.csv", code=2).stderr
 
 
 def test_include_and_exclude(cli):

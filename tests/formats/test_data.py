@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from cgstrong import DataError, read_covariance, read_data
+from cgstrong import CgstrongError, DataError, read_covariance, read_data
 from cgstrong.formats import data as data_module
 
 VALUES = np.array([[1.5, 2], [2.25, -1], [4, 0.5], [1000.5, 7]])
@@ -25,6 +25,8 @@ def read(content, columns=("x", "é"), **options):
         CLEAN.replace(",", ";").replace(".", ",").replace("1000", "1.000"),
         CLEAN.replace("1000.5", '"1,000.5"').replace("\n4", "\n\n,\n 4 "),
         "Results, 2024\n\n" + CLEAN,
+        "# " + CLEAN,
+        'q,x,é\n"low,\nhigh",1.5,2\nlow,2.25,-1\nlow,4,0.5\naverage,1000.5,7\n',
         '"x" "é"\n"1" 1.5 2\n"2" 2.25 -1\n"3" 4 0.5\n"4" 1000.5 7',
         ',é,note,x\n0,2,"a, b",1.5\n1,-1,,2.25\n2,0.5,c,4\n3,7,NA,1000.5\n',
         "x,é,\n1.5,2,\n2.25,-1,\n4,0.5,\n1000.5,7,\n",
@@ -37,7 +39,7 @@ def test_tables_as_people_save_them(content):
     assert found.means == pytest.approx(VALUES.mean(axis=0))
 
 
-@pytest.mark.parametrize("missing", ["NA", "", "nan", "n/a", "*"])
+@pytest.mark.parametrize("missing", ["NA", "", "nan", "n/a", "*", "#N/A"])
 def test_rows_with_a_missing_value_are_dropped_and_counted(missing):
     found = read(f"{CLEAN}{missing},3\n9,{missing}\n")
     assert found.covariance == pytest.approx(np.cov(VALUES.T))
@@ -72,6 +74,9 @@ def test_a_foreign_code_page_matters_only_in_the_header():
     ("content", "cause"),
     [
         (CLEAN + "3,high", "line 6: the column é holds 'high'"),
+        (CLEAN + "#DIV/0!,1", "line 6: the column x holds '#DIV/0!'"),
+        ('x,é,n\n1,2,"a\n3,4,b\n5,1,c"\n7,7,d', "line 2: a quote is not closed"),
+        ("n,x,é\na,1,2\nb,2,1\nc,6,6\nMean,3,3", "line 5: the last row sums up"),
         (CLEAN + "inf,1", "line 6: the column x holds 'inf'"),
         (CLEAN + "1,2,3", "line 6: this row has 3 cells"),
         (CLEAN.replace("é", "y"), "missing column: é"),
@@ -85,7 +90,7 @@ def test_a_foreign_code_page_matters_only_in_the_header():
     ],
 )
 def test_refusals_name_the_columns(content, cause):
-    with pytest.raises(DataError, match=cause):
+    with pytest.raises(CgstrongError, match=cause):
         read(content)
 
 

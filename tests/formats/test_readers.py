@@ -36,6 +36,10 @@ def read(text, **options):
         ("a b\nb c", "a -> b; b -> c"),
         ("a b {}\nb c {'weight': 2, 'x': 1}", "a -> b; b -> c"),
         ("a b 0.5\nb c 1.5", "a -> b; b -> c"),
+        ("node1 node2\nnode3 node4", "node1 -> node2; node3 -> node4"),
+        ("cause,effect,0.5\na,b,1", "a -> b; cause -> effect"),
+        ("from,to\na,b\nfrom,to\nb,c", "a -> b; b -> c"),
+        ("digraph g // one\n/* two */ { a -> b }", "a -> b"),
         ("1 2\n2 3", "1 -> 2; 2 -> 3"),
         ("To;FROM\nb;a\nb;c\nc;b", ABC),
         ("My graph, final\n\nsource,target,type\na,b,directed\n,,\nb,c,Undirected", ABC),
@@ -137,6 +141,7 @@ def test_refusals_name_file_line_and_cause(text, options, line, cause):
         ("graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]", "undirected"),
         ("Graph Nodes:\na\nGraph Edges:\n\nGraph Nodes:\nb\nGraph Edges:", "only the first"),
         ("from,to", "no nodes"),
+        ("Var1,Var2\na,b", "read as a header"),
     ],
 )
 def test_what_was_decided_is_noted(text, note):

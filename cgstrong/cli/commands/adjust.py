@@ -45,7 +45,7 @@ from cgstrong.equivalence.members import Kind
 )
 @click.option(
     "--level",
-    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    type=options.PROBABILITY,
     default=0.95,
     callback=options.finite,
     metavar="P",

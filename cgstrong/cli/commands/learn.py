@@ -24,7 +24,7 @@ from cgstrong.names import show
 @click.argument("data", type=FILE)
 @click.option(
     "--alpha",
-    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    type=options.PROBABILITY,
     default=0.01,
     callback=options.finite,
     metavar="A",

@@ -34,7 +34,7 @@ def command(path: str, x: str, y: str, given: Sequence[str], **shared: Any) -> S
 
     \b
     Example:
-      cgstrong separated sample_graphs/asthma.dot genes absence --given asthma
+      cgstrong separated sample_graphs/asthma.dot genes cough --given asthma --given smog
     """
     settings = settings_from(shared, REPORT_FORMATS, "table")
     return run_one(partial(answer, x=x, y=y, given=natural_order(set(given))), path, settings)
