@@ -64,7 +64,7 @@ def csv_line(cells: Iterable[object]) -> str:
         text = "" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell)
         if isinstance(cell, str) and re.match(_FORMULA, text):
             text = f"'{text}"
-        if re.search('[,"\n\r;\t|#{}]|^sep=', text):
+        if re.search('[,"\n\r;\t|#{}\ufeff]|^sep=|(?i:nodes\\s*:)', text):
             text = '"' + text.replace('"', '""') + '"'
         written.append(text)
     return ",".join(written)

@@ -11,6 +11,7 @@ READ_BACK = ("dot", "edges", "json", "jsonl", "csv", "tetrad", "dagitty", "graph
 PIECES = [
     *"ab01 \"'\\,;:#=+-@<>{}[]()|&%./*\t\n\x1b\x7f\u2028é→—😀",
     *("->", "--", "node", "graph", "from", "to", "//", "\\n", "&amp;", "e\u0301", "directed"),
+    *("\ufeff", "Graph Nodes:", "dag", "```"),
 ]
 
 
