@@ -110,6 +110,10 @@ def run() -> None:
     """Set up the process, which `main` alone leaves untouched, and run the command."""
     # Graphs make many containers and almost no cycles, so collecting often only costs time.
     gc.set_threshold(1_000_000, 100, 100)
+    # Python has None for a stream that the shell closed. Reading or writing it should just fail.
+    sys.stdin = sys.stdin or io.TextIOWrapper(io.BytesIO())
+    sys.stdout = sys.stdout or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

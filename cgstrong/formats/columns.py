@@ -119,6 +119,8 @@ def measured_columns(header: Header, body: Sequence[Row], note: Callable[[str], 
             names.append(name)
     if skipped:
         note(f"these columns of text or row numbers were left out: {show_list(skipped)}")
-    if not names:
-        raise DataError("no column holds numbers", line=header.line)
+    if not (names and body):
+        raise DataError(
+            "no column holds numbers; is this a table of measurements?", line=header.line
+        )
     return names

@@ -97,6 +97,7 @@ def test_bad_input(cli, put, content, message):
         (("strong", ASTHMA, "--check"), "--check"),
         (("convert", ASTHMA, "-o", "g.gml"), "cannot be written as gml"),
         (("adjust", SAMPLES, "-x", "smog", "--data", "-"), "only once"),
+        (("learn", ASTHMA), "table of measurements"),
         (("strng", ASTHMA), "did you mean strong?"),
     ],
 )

@@ -92,6 +92,12 @@ def test_a_full_disk_is_an_error():
         assert result.stderr.endswith(b": no space left on device\n")
 
 
+@pytest.mark.parametrize(("closed", "path"), [(0, "-"), (1, ASTHMA)])
+def test_a_closed_stream_is_an_error(closed, path):
+    result = process("strong", path, preexec_fn=lambda: os.close(closed))
+    assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
+
+
 def on_terminal(*arguments, **environment):
     import pty
 
