@@ -34,7 +34,7 @@ def test_memory_does_not_grow_with_the_members_listed(kind):
         gc.collect()
         held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert held[1] - held[0] < 1500 * 72 * 2  # under what keeping each member's marks would take
+    assert held[1] - held[0] < 1500 * 72  # the marks of those members alone would take more
 
 
 def test_a_part_too_long_to_remember_is_listed_again():
