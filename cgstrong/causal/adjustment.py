@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from cgstrong.budget import Budget, Progress
-from cgstrong.equivalence.essential import find_blocks, orient
+from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.labelling import Known
 from cgstrong.equivalence.members import Kind, combine, labels_for, settled_marks, space_for
 from cgstrong.equivalence.parts import Part, split
@@ -78,8 +78,8 @@ def loose_adjusting_sets(graph: MixedGraph, x: str) -> Iterator[frozenset[str]]:
 
 def _locally_valid(graph: ChainGraph, x: int) -> Iterator[Iterable[int]]:
     """The paper's Theorem 3: any clique of the lines at X that are not strong can point at X."""
-    skeleton, blocked = graph._skeleton, find_blocks(graph)
-    essential = ChainGraph._on(skeleton, orient(blocked))
+    skeleton = graph._skeleton
+    essential, blocked = essential_and_blocks(graph)
     parents, lines = (kind[x] for kind in essential._links)
     if lines and blocked[skeleton.adjacent[x][lines[0]]]:  # then all are strong (Corollary 2)
         yield _in_graph(essential, x)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 
 from cgstrong.budget import Budget
 from cgstrong.equivalence.blocks import Blocks, Reason, premises
-from cgstrong.equivalence.essential import block_chordless_cycles
+from cgstrong.equivalence.essential import apply_rules
 from cgstrong.equivalence.triplexes import Triple
 from cgstrong.skeleton import Skeleton
 
@@ -46,14 +46,10 @@ def reconciled_blocks(
 
 
 def _close(skeleton: Skeleton, found: set[Triple], reasons: dict[int, Reason]) -> bytearray:
-    """Lines 4 to 6 of the paper's Table 1."""
+    """Return the blocks that follow if just the triples `found` are triplexes."""
     everything = b"\1" * len(skeleton.head)
     blocks = Blocks(skeleton, lambda a, b, c: _ordered(a, b, c) in found, everything, reasons)
-    blocks.r1(triplex for a, b, c in sorted(found) for triplex in ((a, b, c), (c, b, a)))
-    blocks.close()
-    while block_chordless_cycles(blocks):
-        pass
-    return blocks.blocked
+    return apply_rules(blocks, (t for a, b, c in sorted(found) for t in ((a, b, c), (c, b, a))))
 
 
 def _decisions(

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from cgstrong.equivalence.blocks import Blocks, Reason, premises
-from cgstrong.equivalence.essential import find_blocks
-from cgstrong.equivalence.strong import find_labels
+from cgstrong.equivalence.essential import essential_and_blocks
+from cgstrong.equivalence.strong import label_halves
 from cgstrong.equivalence.triplexes import Triple, is_triplex
 from cgstrong.graph import ChainGraph
 from cgstrong.names import show
@@ -45,6 +45,10 @@ _LONGEST_PATH = 12
 _Claim = tuple[bool, int]  # whether it is about a strong arrow rather than a block, and the half
 
 
+def _once(steps: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(steps))
+
+
 class Arguments:
     """The arguments for all the strong edges of one essential graph."""
 
@@ -53,33 +57,26 @@ class Arguments:
         self._adjacent = essential._skeleton.adjacent
         self._blocks: dict[int, Reason] = {}
         self._arrows: dict[int, Reason] = {}
-        self._blocked = find_blocks(essential, self._blocks)
-        self.labels = find_labels(essential, self._arrows)
+        _, self._blocked = essential_and_blocks(essential, self._blocks)
+        self.labels = label_halves(essential, self._blocked, self._arrows)
 
     def one_line(self, half: int) -> str:
         """Give the last step of the argument for a strong edge."""
         if half in self._arrows:
             return self._say(self._arrows[half])
-        reasons = dict.fromkeys(self._say(self._blocks[side]) for side in (half, half ^ 1))
-        return "; ".join(reasons)
+        return "; ".join(_once(self._say(self._blocks[side]) for side in (half, half ^ 1)))
 
     def steps(self, half: int) -> list[str]:
         """Give the whole argument for a strong edge, premises first."""
         if half not in self._arrows:
-            return list(
-                dict.fromkeys(self._argue([(False, half), (False, half ^ 1)], self._blocks))
-            )
-        steps = list(dict.fromkeys(self._argue([(True, half)], self._blocks)))
+            return _once(self._argue([(False, half), (False, half ^ 1)], self._blocks))
+        steps = _once(self._argue([(True, half)], self._blocks))
         # A chain of S rules can be the long way round.
-        return (
-            steps
-            if len(steps) < 5
-            else min(steps, list(dict.fromkeys(self._refute(half))), key=len)
-        )
+        return steps if len(steps) < 5 else min(steps, _once(self._refute(half)), key=len)
 
     def ruled_out(self, half: int) -> list[str]:
         """Give the argument for one block."""
-        return list(dict.fromkeys(self._argue([(False, half)], self._blocks)))
+        return _once(self._argue([(False, half)], self._blocks))
 
     def _argue(self, claims: Sequence[_Claim], blocks: dict[int, Reason]) -> Iterator[str]:
         seen: set[_Claim] = set()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 
 from cgstrong.equivalence.blocks import Blocks, Reason
 from cgstrong.equivalence.chordal import chordless_cycles
-from cgstrong.equivalence.triplexes import covering_triplexes, is_triplex
+from cgstrong.equivalence.triplexes import Triple, covering_triplexes, is_triplex
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.skeleton import Marks
 
@@ -20,25 +21,33 @@ def essential_graph(graph: MixedGraph) -> ChainGraph:
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    graph = ChainGraph.from_mixed(graph)
-    return ChainGraph._on(graph._skeleton, orient(find_blocks(graph)))
+    return essential_and_blocks(graph)[0]
 
 
-def find_blocks(graph: ChainGraph, reasons: dict[int, Reason] | None = None) -> bytearray:
-    """Lines 1 to 6: return the blocks of the class.
+def essential_and_blocks(
+    graph: MixedGraph, reasons: dict[int, Reason] | None = None
+) -> tuple[ChainGraph, bytearray]:
+    """Return the essential graph and the blocks of the class.
 
     Lines 1 and 2 would find separating sets, by a recipe that fails on flags. None is needed:
     B is in the set of A and C exactly when (A, B, C) is no triplex of `graph`.
     """
+    graph = ChainGraph.from_mixed(graph)
     blocks = Blocks(graph._skeleton, partial(is_triplex, graph), graph._marks, reasons)
-    blocks.r1(covering_triplexes(graph))
+    blocked = apply_rules(blocks, covering_triplexes(graph))
+    return ChainGraph._on(graph._skeleton, orient(blocked)), blocked
+
+
+def apply_rules(blocks: Blocks, triplexes: Iterable[Triple]) -> bytearray:
+    """Lines 4 to 6: return all the blocks that follow from the triplexes."""
+    blocks.r1(triplexes)
     blocks.close()
-    while block_chordless_cycles(blocks):
+    while _block_chordless_cycles(blocks):
         pass
     return blocks.blocked
 
 
-def block_chordless_cycles(blocks: Blocks) -> bool:
+def _block_chordless_cycles(blocks: Blocks) -> bool:
     """Lines 5 and 6: block both ways some chordless cycles without blocks. Tell if any was found.
 
     Such a cycle is undirected in every member, so only edges that can be lines are searched.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cgstrong.equivalence.arguments import Arguments
 from cgstrong.equivalence.essential import essential_graph
-from cgstrong.equivalence.labelling import Known, label_edges
+from cgstrong.equivalence.labelling import Known, Labelling, labelling_of
 from cgstrong.equivalence.parts import split
 from cgstrong.equivalence.space import Space
 from cgstrong.equivalence.strong import OPEN, Labels
@@ -60,19 +60,24 @@ def explain(graph: MixedGraph, a: str, b: str) -> Explanation:
 
 def edge_reasons(graph: MixedGraph, *, known: Known = None) -> dict[Edge, str]:
     """Map each edge that `label_edges` gives, in order, to one line on why it is strong or not."""
-    essential = essential_graph(graph)
-    arguments = Arguments(essential)
+    labelling, reasons = label_with_reasons(graph, known)
+    return dict(zip(labelling.graph.edges, reasons))
+
+
+def label_with_reasons(graph: MixedGraph, known: Known) -> tuple[Labelling, list[str]]:
+    """Return what `label_edges` does, and a reason for each edge, from one labelling."""
+    arguments = Arguments(essential_graph(graph))
     values = arguments.labels.values
-    labelled, labels = label_edges(essential, known=known)
-    reasons = {}
+    labelled, labels = labelling = labelling_of(arguments.labels, known)
+    reasons = []
     for edge, half, strong in zip(labelled.edges, labelled._halves(), labels):
         if not strong:
-            reasons[edge] = _not_strong(edge)
+            reasons.append(_not_strong(edge))
         elif OPEN in (values[half], values[half ^ 1]):
-            reasons[edge] = "Every member with the known edges has it"
+            reasons.append("Every member with the known edges has it")
         else:
-            reasons[edge] = arguments.one_line(half)
-    return reasons
+            reasons.append(arguments.one_line(half))
+    return labelling, reasons
 
 
 def _not_strong(edge: Edge) -> str:

@@ -25,7 +25,12 @@ def label_edges(graph: MixedGraph, *, known: Known = None) -> Labelling:
     With `known`, only members that have those edges count. An edge is then an arrow where some
     of them have it and none has its reverse, which need not give a chain graph.
     """
-    essential, values = class_labels(graph, known)
+    return labelling_of(find_labels(graph), known)
+
+
+def labelling_of(labels: Labels, known: Known) -> Labelling:
+    """Like `label_edges`, from the labels of the whole class."""
+    essential, values = _narrowed(labels, known)
     labelled: MixedGraph = essential
     if known is not None:
         marks = (v == ALWAYS or values[half ^ 1] != ALWAYS for half, v in enumerate(values))
@@ -52,7 +57,10 @@ def settled_edges(labels: Labels) -> tuple[Edge, ...]:
 
 def class_labels(graph: MixedGraph, known: Known) -> Labels:
     """Label the halves across the members that have the `known` edges."""
-    labels = find_labels(graph)
+    return _narrowed(find_labels(graph), known)
+
+
+def _narrowed(labels: Labels, known: Known) -> Labels:
     if known is None:
         return labels
     from cgstrong.equivalence.knowledge import with_knowledge  # `strong` starts faster without it

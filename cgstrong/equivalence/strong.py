@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cgstrong.equivalence.accelerators import Accelerators
 from cgstrong.equivalence.blocks import Reason
-from cgstrong.equivalence.essential import find_blocks, orient
+from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.trials import failing_arrows
 from cgstrong.equivalence.triplexes import covering_triplexes
 from cgstrong.graph import ChainGraph, MixedGraph
@@ -24,14 +24,18 @@ class Labels(NamedTuple):
     values: bytearray
 
 
-def find_labels(graph: MixedGraph, reasons: dict[int, Reason] | None = None) -> Labels:
+def find_labels(graph: MixedGraph) -> Labels:
+    """Label the halves across the class of `graph`."""
+    return label_halves(*essential_and_blocks(graph))
+
+
+def label_halves(
+    essential: ChainGraph, blocked: bytearray, reasons: dict[int, Reason] | None = None
+) -> Labels:
     """Label the halves. A block is ALWAYS, and the way back along a strong arrow is NEVER.
 
     If `reasons` is given, it receives the reason for each strong arrow.
     """
-    graph = ChainGraph.from_mixed(graph)
-    blocked = find_blocks(graph)
-    essential = ChainGraph._on(graph._skeleton, orient(blocked))
     strong = Accelerators(essential, blocked, reasons).run()
     values = bytearray(blocked)
     for half in compress(range(len(strong)), strong):
@@ -53,9 +57,7 @@ def largest_deflagged_graph(graph: MixedGraph) -> ChainGraph:
     >>> largest_deflagged_graph(graph).directed
     (('A', 'B'),)
     """
-    graph = ChainGraph.from_mixed(graph)
-    blocked = find_blocks(graph)
-    essential = ChainGraph._on(graph._skeleton, orient(blocked))
+    essential, blocked = essential_and_blocks(graph)
     kept = Accelerators(essential, blocked).run()
     for a, b, _ in covering_triplexes(essential):
         half = graph._skeleton.adjacent[a][b]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from cgstrong.equivalence.essential import find_blocks, orient
+from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.triplexes import count_triplexes
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, MixedGraph
@@ -51,8 +51,7 @@ def classify(graph: MixedGraph) -> tuple[GraphKind, str]:
         graph = ChainGraph.from_mixed(graph)
     except CycleError as error:
         return "none", error.cause
-    blocked = find_blocks(graph)
-    essential = ChainGraph._on(graph._skeleton, orient(blocked))
+    essential, blocked = essential_and_blocks(graph)
     if not any(graph._links.neighbors):
         return "DAG", "it is also its own CPDAG" if graph == essential else "every edge is directed"
     for half in graph._halves():

@@ -48,12 +48,12 @@ def command(paths: Sequence[str], explain: bool, known: str | None, **shared: An
 def answer(source: Source, *, knowledge: Knowledge, explain: bool) -> Answer:
     """Return the labelled graph."""
     with knowledge.applied_to(source) as known:
-        labelling = label_edges(source.graph, known=known)
-    reasons = None
-    if explain:
-        from cgstrong.equivalence.explanation import edge_reasons
+        if explain:
+            from cgstrong.equivalence.explanation import label_with_reasons
 
-        reasons = list(edge_reasons(source.graph, known=known).values())
+            labelling, reasons = label_with_reasons(source.graph, known)
+        else:
+            labelling, reasons = label_edges(source.graph, known=known), None
     annotated = source.annotate(labelling.graph)._replace(strong=labelling.strong, reasons=reasons)
     return Answer(partial(_table, annotated), graphs=lambda: [annotated])
 
