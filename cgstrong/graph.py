@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from cgstrong.errors import CycleError, GraphError
 from cgstrong.names import natural_order, normalize, show
 from cgstrong.skeleton import Layers, Links, Marks, Skeleton
-from cgstrong.traversal import shortest_path, strong_components
+from cgstrong.traversal import shortest_path, strong_groups
 
 _G = TypeVar("_G", bound="MixedGraph")
 _FORWARD, _BACKWARD, _LINE = b"\1\0", b"\0\1", b"\1\1"
@@ -265,8 +265,7 @@ def _edge_states(
 
 def _semidirected_cycle(graph: MixedGraph) -> list[int]:
     """Return a shortest semidirected cycle through the first arrow that lies on one."""
-    components = strong_components(range(len(graph.nodes)), graph._onward)
-    group = {node: nodes[0] for nodes in components for node in nodes}
+    group = strong_groups(range(len(graph.nodes)), graph._onward)
     arrows = (graph._skeleton.ends(half) for half in graph._halves() if not graph._marks[half ^ 1])
     tail, head = next((a, b) for a, b in arrows if group[a] == group[b])
     back = shortest_path(head, lambda node: node == tail, graph._onward)

@@ -81,6 +81,11 @@ def strong_components(nodes: Iterable[int], successors: Successors) -> Iterator[
                 yield component
 
 
+def strong_groups(nodes: Iterable[int], successors: Successors) -> dict[int, int]:
+    """Map each node reached to one that stands for its strongly connected component."""
+    return {node: group[0] for group in strong_components(nodes, successors) for node in group}
+
+
 def biconnected_components(
     nodes: Iterable[int], neighbors: Successors
 ) -> Iterator[list[tuple[int, int]]]:

@@ -11,6 +11,8 @@ from cgstrong.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_graphs"
+ASTHMA = SAMPLES / "asthma.dot"
+CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
 CORPUS = os.environ.get("CGSTRONG_CORPUS")
 needs_corpus = pytest.mark.skipif(not CORPUS, reason="CGSTRONG_CORPUS is not set")
 

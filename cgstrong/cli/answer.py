@@ -29,7 +29,7 @@ def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph."""
 
     def table() -> Iterator[Block]:
-        yield Table(("edge",), [(str(edge),) for edge in annotated.graph.edges])
+        yield Table(("edge",), [(edge,) for edge in annotated.graph._spelled_edges()])
         if lone := annotated.lone_nodes():
             yield from ("", Table(("node without edges",), [(show(node),) for node in lone]))
 

@@ -10,7 +10,6 @@ from cgstrong.cli.options import Settings
 from cgstrong.cli.source import Source, load
 from cgstrong.errors import KnowledgeError, UnknownNodeError
 from cgstrong.graph import Edge
-from cgstrong.names import show, suggest
 
 
 class Knowledge(NamedTuple):
@@ -47,10 +46,12 @@ class Knowledge(NamedTuple):
             source.note(*note, path=self.path)
         lines = dict(zip(self.edges or (), self.lines))
         for edge, line in lines.items():
-            for end in edge[:2]:
-                if end not in source.graph:
-                    cause = f"no node is named {show(end)}{suggest(end, source.graph.nodes)}"
-                    raise UnknownNodeError(f"{cause} {self._where([line])}")
+            try:
+                for end in edge[:2]:
+                    source.graph._skeleton.node(end)
+            except UnknownNodeError as error:
+                error.cause += f" {self._where([line])}"
+                raise
         try:
             yield self.edges
         except KnowledgeError as error:

@@ -11,7 +11,7 @@ import click
 
 from cgstrong.formats.document import MatrixLayout, Naming, ReadOptions
 from cgstrong.formats.reading import READERS
-from cgstrong.formats.writing import FORMATS, format_of
+from cgstrong.formats.writing import FORMATS, PICTURES, format_of
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
@@ -21,7 +21,6 @@ REPORT_FORMATS = ("table", "json", "jsonl", "csv")
 # Other tools would expect these formats from the extension, so the default must not stand in.
 _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "html", "jpg", "jpeg")
 DEFAULT_LIMIT = 10_000
-PROBABILITY = click.FloatRange(0, 1, min_open=True, max_open=True)
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 
@@ -65,7 +64,7 @@ def settings_from(options: dict[str, Any], formats: Sequence[str], default: str)
         raise click.UsageError(
             f"This answer cannot be written as {name}; use -f {'|'.join(formats)}."
         )
-    if options.get("keep_attributes") and name not in ("dot", "svg", "png", "pdf"):
+    if options.get("keep_attributes") and name not in ("dot", *PICTURES):
         raise click.UsageError("--keep-attributes needs -f dot, svg, png or pdf.")
     return Settings(name, read, **options)
 
@@ -194,6 +193,14 @@ decimal = click.option(
     type=click.Choice(("point", "comma")),
     help="The decimal mark of the numbers, if they do not show it.",
 )
+
+
+def probability(name: str, default: float, metavar: str, text: str) -> _Decorator[Any]:
+    """An option that lies strictly between 0 and 1. click's range alone lets nan through."""
+    between = click.FloatRange(0, 1, min_open=True, max_open=True)
+    return click.option(
+        name, type=between, default=default, callback=finite, metavar=metavar, help=text
+    )
 
 
 def members(default: str) -> _Decorator[Any]:

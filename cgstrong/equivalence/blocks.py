@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from cgstrong.equivalence.triplexes import Triple
 from cgstrong.skeleton import Marks, Skeleton
-from cgstrong.traversal import shortest_path, strong_components
+from cgstrong.traversal import shortest_path, strong_groups
 
 # A rule's name and the nodes of its pattern, in the order of the rule's docstring.
 Reason = tuple[str, Sequence[int]]
@@ -125,8 +125,7 @@ class Blocks:
                 onward[head[half ^ 1]].append(head[half])
             elif blocked[half ^ 1]:
                 lacking.append(half)
-        components = strong_components((head[half] for half in lacking), onward.__getitem__)
-        group = {node: nodes[0] for nodes in components for node in nodes}
+        group = strong_groups((head[half] for half in lacking), onward.__getitem__)
         found = False
         for half in lacking:
             a, b = self.skeleton.ends(half)

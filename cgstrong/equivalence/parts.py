@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cgstrong.equivalence.strong import NEVER, OPEN, Labels
 from cgstrong.graph import ChainGraph
 from cgstrong.skeleton import Marks, Skeleton
-from cgstrong.traversal import biconnected_components, connected_components, strong_components
+from cgstrong.traversal import biconnected_components, connected_components, strong_groups
 
 
 class Part(NamedTuple):
@@ -66,7 +66,7 @@ def _independent_edges(labels: Labels) -> Iterator[list[int]]:
     def onward(node: int) -> list[int]:
         return [other for other, half in adjacent[node].items() if values[half] != NEVER]
 
-    group = {node: members[0] for members in strong_components(nodes, onward) for node in members}
+    group = strong_groups(nodes, onward)
     inner = [[other for other in adjacent[node] if group[other] == group[node]] for node in nodes]
     blocks = [
         [adjacent[a][b] & ~1 for a, b in pairs]

@@ -47,6 +47,10 @@ class Builder:
         """Tell the user something, once."""
         self._notes.setdefault(text, line)
 
+    def note_further_graph(self, line: int) -> None:
+        """Say that a second graph starts on `line`."""
+        self.note("the file holds a further graph, and only the first was read", line)
+
     def node(self, name: str, line: int | None = None, role: str | None = None) -> None:
         """Add a node."""
         if not name:

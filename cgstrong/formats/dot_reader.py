@@ -12,7 +12,7 @@ from cgstrong.formats.document import Attributes, Styles
 from cgstrong.formats.dot_parser import DotGraph, Parser
 from cgstrong.formats.dot_tokens import Html
 from cgstrong.formats.labels import choose_names
-from cgstrong.formats.text import excerpt
+from cgstrong.formats.text import excerpt, unescape
 from cgstrong.names import normalize
 
 _SHAPES = (
@@ -114,9 +114,5 @@ def _label(node: str, label: str | None) -> str | None:
     elif "\\" in label:
         escapes = {"N": node, "n": " ", "l": " ", "r": " "}
         label = re.sub(r"\\(.)", lambda escape: escapes.get(escape[1], escape[1]), label)
-    if "&" in label:
-        import html
-
-        label = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), label)
     # pyAgrum puts the id in front.
-    return " ".join(label.split()).removeprefix(f"({node}) ")
+    return " ".join(unescape(label).split()).removeprefix(f"({node}) ")

@@ -5,7 +5,6 @@ networkx's reader is not used: it keeps no line numbers, and refuses an edge tha
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
 
@@ -13,7 +12,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats import limits
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.declared import Declared
-from cgstrong.formats.text import LineCounter, excerpt
+from cgstrong.formats.text import LineCounter, excerpt, unescape
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|INF|NAN)"
 _ENTRY = (
@@ -38,7 +37,7 @@ def read(text: str, builder: Builder) -> None:
     if not graphs:
         raise FormatError("syntax error: expected graph [ ... ]", line=1)
     if graphs[1:]:
-        builder.note("the file holds a further graph, and only the first was read", graphs[1][1])
+        builder.note_further_graph(graphs[1][1])
     directed, line = graphs[0]
     if directed not in (None, "0", "1"):
         raise FormatError(f"directed is {excerpt(directed or '')}; write 1 or 0", line=line)
@@ -67,7 +66,7 @@ def _lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
             key, values = entry["key"].lower(), stack[-1][1]
             if key in values and key in ("id", "source", "target", "directed"):
                 raise FormatError(f"{key} is given twice", line=line)
-            values[key] = re.sub(r"&#?\w{1,10};", lambda e: html.unescape(e[0]), entry[kind])
+            values[key] = unescape(entry[kind])
         else:
             cause = f"syntax error: found {excerpt(entry[kind])}, expected a key and a value"
             raise FormatError(cause, line=line)

@@ -87,8 +87,7 @@ class _Reader:
         if element.tag == "graph":
             self.graphs += 1
             if self.graphs == 2:
-                further = "the file holds a further graph, and only the first was read"
-                self._builder.note(further, element.line)
+                self._builder.note_further_graph(element.line)
         self._open.append(element)
 
     def _characters(self, text: str) -> None:

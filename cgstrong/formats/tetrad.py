@@ -30,7 +30,7 @@ def read(text: str, builder: Builder) -> None:
         line = whole.strip()
         if heading := re.match(_HEADING, line):
             if heading[1].lower() in sections:
-                builder.note("the file holds a further graph, and only the first was read", number)
+                builder.note_further_graph(number)
                 break
             current = sections[heading[1].lower()] = []
             line = heading[2].strip()

@@ -44,6 +44,15 @@ def excerpt(text: str) -> str:
     return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
 
 
+def unescape(text: str) -> str:
+    """Replace HTML entities. Unlike `html.unescape`, leave alone those without a semicolon."""
+    if "&" not in text:
+        return text
+    import html
+
+    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
+
+
 def refuse_names(names: Iterable[str], unfit: str, format_name: str) -> None:
     """Raise an error for the first name that matches the pattern `unfit`."""
     search = re.compile(unfit).search

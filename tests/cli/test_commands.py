@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 import cgstrong
-from tests.conftest import CORPUS, SAMPLES, needs_corpus
+from tests.conftest import ASTHMA, CLIQUE, CORPUS, SAMPLES, needs_corpus
 
-ASTHMA, DATA = SAMPLES / "asthma.dot", SAMPLES / "data" / "asthma.csv"
-CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
+DATA = SAMPLES / "data" / "asthma.csv"
 needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 
 

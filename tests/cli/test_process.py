@@ -10,10 +10,8 @@ from pathlib import Path
 import pytest
 
 import cgstrong
-from tests.conftest import SAMPLES, process
+from tests.conftest import ASTHMA, CLIQUE, SAMPLES, process
 
-ASTHMA = SAMPLES / "asthma.dot"
-CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these use POSIX facilities")
 
 

@@ -43,14 +43,7 @@ from cgstrong.equivalence.members import Kind
     metavar="VALUE",
     help="Add the mean and standard deviation of Y under do(X = VALUE).",
 )
-@click.option(
-    "--level",
-    type=options.PROBABILITY,
-    default=0.95,
-    callback=options.finite,
-    metavar="P",
-    help="The level of the confidence intervals (default 0.95).",
-)
+@options.probability("--level", 0.95, "P", "The level of the confidence intervals (default 0.95).")
 @options.decimal
 @options.limit
 @options.time_limit

@@ -22,13 +22,8 @@ from cgstrong.names import show
 
 @click.command("learn")
 @click.argument("data", type=FILE)
-@click.option(
-    "--alpha",
-    type=options.PROBABILITY,
-    default=0.01,
-    callback=options.finite,
-    metavar="A",
-    help="The level of each test (default 0.01). A higher one keeps more edges.",
+@options.probability(
+    "--alpha", 0.01, "A", "The level of each test (default 0.01). A higher one keeps more edges."
 )
 @click.option(
     "--max-conditioning",
