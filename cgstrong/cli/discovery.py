@@ -25,8 +25,8 @@ class Inputs:
         self.folders = [path for path in paths if path != "-" and os.path.isdir(path)]
         self._paths = paths
         self._settings = settings
-        self._visited = {os.path.realpath(settings.out_dir)} if settings.out_dir else set()
-        if self._visited.intersection(map(os.path.realpath, self.folders)):
+        self._out_dir = os.path.realpath(settings.out_dir) if settings.out_dir else None
+        if any(os.path.realpath(folder) == self._out_dir for folder in self.folders):
             raise UsageError("--out-dir is an input folder, so results would be read as inputs")
         for path in paths:
             if path in self.folders:
@@ -42,7 +42,7 @@ class Inputs:
             above = chain_of.pop(folder)
             for name in list(subfolders):
                 real = os.path.realpath(path := os.path.join(folder, name))
-                if name.startswith(".") or real in self._visited or real in above:
+                if name.startswith(".") or real == self._out_dir or real in above:
                     subfolders.remove(name)
                 else:
                     chain_of[path] = above | {real}

@@ -14,7 +14,7 @@ import click
 from cgstrong import __version__
 from cgstrong.cli.status import Status
 from cgstrong.errors import CgstrongError
-from cgstrong.names import printable
+from cgstrong.names import printable, suggest
 
 COMMANDS = (
     "essential",
@@ -45,8 +45,6 @@ class _Commands(click.Group):
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            from cgstrong.names import suggest
-
             ctx.fail(f"No such command {args[0]!r}{suggest(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 

@@ -15,11 +15,8 @@ _EVERY = 0.1
 class Messages:
     """Writes to standard error, keeping the line of progress out of the way."""
 
-    def __init__(self, *, quiet: bool, live: bool = True) -> None:
-        self.quiet = quiet
-        self.is_live = (
-            live and not quiet and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        )
+    def __init__(self, *, quiet: bool) -> None:
+        self.is_live = not quiet and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._bar = ""
         self._drawn = False
         self._last = time.monotonic()

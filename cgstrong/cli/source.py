@@ -93,11 +93,11 @@ class Source:
             if " -- " in error.cause:
                 error.cause += "; if -- means 'direction unknown', pass --pdag"
             raise
-        if document.is_pattern and not self.settings.quiet:
+        if document.is_pattern and graph.undirected and not self.settings.quiet:
             from cgstrong.equivalence.summary import classify
 
             kind, why = classify(graph)
-            if kind not in ("DAG", "CPDAG"):
+            if kind != "CPDAG":
                 self.note(
                     f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
                     "as a chain graph's edge; if it means 'direction unknown', pass --pdag"

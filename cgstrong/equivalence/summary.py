@@ -54,10 +54,10 @@ def classify(graph: MixedGraph) -> tuple[GraphKind, str]:
     essential, blocked = essential_and_blocks(graph)
     if not any(graph._links.neighbors):
         return "DAG", "it is also its own CPDAG" if graph == essential else "every edge is directed"
-    for half in graph._halves():
-        if graph._edge(half) != essential._edge(half):
-            mine, other = graph._edge(half), essential._edge(half)
-            return "chain graph", f"it has {mine} where its essential graph has {other}"
+    if graph != essential:
+        pairs = ((graph._edge(half), essential._edge(half)) for half in graph._halves())
+        mine, other = next((mine, other) for mine, other in pairs if mine != other)
+        return "chain graph", f"it has {mine} where its essential graph has {other}"
     for half in graph._halves():
         if blocked[half] and blocked[half ^ 1]:
             return (

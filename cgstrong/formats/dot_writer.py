@@ -81,11 +81,11 @@ def _kept(attributes: Attributes) -> dict[str, str]:
 def _edge_style(edge: Edge, styles: Styles) -> dict[str, str]:
     turned = edge[:2] not in styles.edges
     written = styles.edges.get((edge.target, edge.source) if turned else edge[:2], NO_ATTRIBUTES)
-    kept = {key: value for key, value in _kept(written).items() if key not in _ONE_WAY}
+    kept = _kept(written)
     # A drawn spline has its arrowhead built in, so it fits only the same arrow.
     if not turned and edge.directed and written.keys().isdisjoint(("dir", "arrowhead")):
-        return _kept(written)
-    return kept
+        return kept
+    return {key: value for key, value in kept.items() if key not in _ONE_WAY}
 
 
 def _attribute_list(attributes: Attributes) -> str:

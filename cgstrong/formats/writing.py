@@ -15,7 +15,7 @@ class Format(NamedTuple):
 
     extensions: tuple[str, ...]
     writer: str | None = None
-    comment: str | None = None  # how to write a remark between two graphs
+    comment: str | None = None  # how a batch names the file above its graph
 
 
 FORMATS = {

@@ -77,18 +77,17 @@ def count_answer(source: Source, *, kind: Kind, knowledge: Knowledge) -> Answer:
     """Return the number of members, or at the time limit a lower bound under another name."""
     from cgstrong.equivalence.counting.tallies import count_members
 
-    key = "count"
+    exact = True
     with knowledge.applied_to(source) as known:
         try:
             number = count_members(source.graph, kind, known=known, **source.search)
         except TimeLimitError as error:
-            key, number = "lower_bound", error.lower_bound or 1
+            exact, number = False, error.lower_bound or 1
             source.cut_short(f"{error}, so this is only a lower bound; {MORE_TIME}")
     digits = str(Decimal(number))  # str() of an int refuses more than 4,300 digits
-    exact = key == "count"
     return Answer(
         lambda: [digits if exact else f"at least {digits} (a lower bound, not the count)"],
-        lambda: [{"members": kind, key: digits, "exact": exact}],
+        lambda: [{"members": kind, "count" if exact else "lower_bound": digits, "exact": exact}],
         lambda: [
             ("members", "count", "lower_bound"),
             (kind, digits, None) if exact else (kind, None, digits),
