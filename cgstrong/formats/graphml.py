@@ -48,19 +48,21 @@ class _Element(NamedTuple):
 def read(text: str, builder: Builder) -> None:
     """Read the first graph. Entity definitions are refused, as they can expand without bound."""
     limits.check_spellings(text, "<edge")
-    reader = _Reader(builder)
+    body = text.lstrip()  # XML allows nothing before its declaration
+    skipped = text.count("\n", 0, len(text) - len(body))
+    reader = _Reader(builder, skipped)
     try:
-        reader.parser.Parse(text.lstrip(), True)
+        reader.parser.Parse(body, True)
     except expat.ExpatError as error:
         cause = f"syntax error: {expat.ErrorString(error.code)}"
-        raise FormatError(cause, line=error.lineno) from None
+        raise FormatError(cause, line=skipped + error.lineno) from None
     if not reader.graphs:
         raise FormatError("this XML file holds no GraphML graph", line=1)
     reader.declared.hand_over(builder, "n?[0-9]+")
 
 
 class _Reader:
-    def __init__(self, builder: Builder) -> None:
+    def __init__(self, builder: Builder, skipped_lines: int) -> None:
         self.declared = Declared()
         self.graphs = 0
         self.parser = expat.ParserCreate()
@@ -69,16 +71,18 @@ class _Reader:
         self.parser.CharacterDataHandler = self._characters
         self.parser.EntityDeclHandler = self._refuse_entity
         self._builder = builder
+        self._skipped_lines = skipped_lines
         self._open: list[_Element] = []
         self._keys: dict[str, str] = {}
 
+    def _line(self) -> int:
+        return self._skipped_lines + self.parser.CurrentLineNumber
+
     def _refuse_entity(self, *_: object) -> None:
-        raise FormatError("XML entity definitions are not read", line=self.parser.CurrentLineNumber)
+        raise FormatError("XML entity definitions are not read", line=self._line())
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        element = _Element(
-            name.rpartition(":")[2], attributes, self.parser.CurrentLineNumber, [], {}
-        )
+        element = _Element(name.rpartition(":")[2], attributes, self._line(), [], {})
         limits.check_depth(len(self._open), element.line)
         if element.tag == "hyperedge":
             raise FormatError("a chain graph has no hyperedges", line=element.line)

@@ -148,6 +148,14 @@ def test_what_was_decided_is_noted(text, note):
     assert note in read(text).notes[0].text
 
 
+@pytest.mark.parametrize("before", ["\n\n", "```xml\n\n"])
+@pytest.mark.parametrize("fault", ['<edge source="a" target="a"/>', "<hyperedge/>", "<<"])
+def test_graphml_counts_the_lines_above_its_declaration(before, fault):
+    top = '<?xml version="1.0"?>\n<graphml><graph edgedefault="directed"><node id="a"/>'
+    with pytest.raises(FormatError, match=r"^g:5: "):
+        read(f"{before}{top}\n{fault}</graph></graphml>\n{'```' if '`' in before else ''}")
+
+
 def test_the_library_warns_of_what_the_command_notes():
     with pytest.warns(UserWarning, match="line 2: opposite arrows"):
         cgstrong.loads("a -> b\nb -> a")
