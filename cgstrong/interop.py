@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from cgstrong.errors import GraphError
-from cgstrong.formats.document import Annotated, ReadOptions
-from cgstrong.formats.reading import read_content
+from cgstrong.files import loads
+from cgstrong.formats.document import Annotated
 from cgstrong.formats.writing import graph_lines
 from cgstrong.graph import ChainGraph, MixedGraph
 
@@ -60,5 +60,5 @@ def to_pydot(graph: MixedGraph) -> pydot.Dot:
 
 
 def from_pydot(graph: pydot.Graph, **options: Any) -> ChainGraph:
-    """Return the chain graph that Graphviz would draw, taking the options of `read`."""
-    return read_content(graph.to_string(), None, ReadOptions("dot", **options)).chain_graph()
+    """Return the chain graph that Graphviz would draw, with the options and warnings of `read`."""
+    return loads(graph.to_string(), input_format="dot", **options)

@@ -87,6 +87,12 @@ def test_pydot_both_ways():
     assert cgstrong.from_pydot(parsed) == parse("a -> b -- c")
 
 
+def test_from_pydot_warns_and_takes_options_as_read_does():
+    (parsed,) = pydot.graph_from_dot_data("digraph { a -> b -> a }")
+    with pytest.warns(UserWarning, match="merged into a -- b"):
+        assert len(cgstrong.from_pydot(parsed, pdag=True).directed) == 1
+
+
 def test_public_names_resolve_and_errors_share_a_base():
     public = [getattr(cgstrong, name) for name in cgstrong.__all__]
     assert all(thing.__doc__ for thing in public)
