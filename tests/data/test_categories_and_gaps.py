@@ -124,6 +124,52 @@ def test_the_order_of_a_pandas_category_gives_the_reference(frame):
     assert read_data(ordered).names[:2] == ("site=north", "site=south")
 
 
+@pytest.mark.parametrize(
+    "levels", [(2, 10, 100), (-2, -1, 0), (0.25, 0.5, 10), ("week 2", "week 10", "week 100")]
+)
+def test_levels_are_in_the_order_of_their_numbers(given, frame, levels):
+    names = dict(zip(("north", "south", "west"), levels))
+    data = given(frame.assign(site=frame.site.map(names)))
+    found = cgstrong.effect_bounds(
+        cgstrong.loads("site -> y <- treated"), "site", "y", data, categorical="site"
+    )
+    assert [found.reference, *found.levels] == list(map(str, levels))
+    means = frame.groupby("site").y.mean()
+    assert [one.effects[0].effect for one in found.levels.values()] == pytest.approx(
+        [means.south - means.north, means.west - means.north]
+    )
+
+
+@pytest.mark.parametrize(
+    ("graph", "df"),
+    [
+        ("site\nward\nx", 2 * 3 + 2 + 3),
+        ("site -> x; ward", 2 * 3 + 3),
+        ("x -> site; ward", 2 * 3 + 3),
+        ("site -- ward; x", 2 + 3),
+        ("site -> x <- ward", 2 * 3),
+        ("site -- x -- ward -- site", 0),
+    ],
+)
+def test_a_missing_edge_frees_a_degree_for_each_pair_of_columns(given, frame, graph, df):
+    """The three sites take two columns, and the four wards three."""
+    wards = np.random.default_rng(1).choice(list("abcd"), 600)
+    assert cgstrong.fit(cgstrong.loads(graph), given(frame.assign(ward=wards))).df == df
+
+
+@pytest.mark.parametrize(("deviance", "missing"), [(5.9, []), (6.1, ["site -- y"])])
+def test_fit_tests_a_category_of_three_levels_on_two_degrees(given, deviance, missing):
+    """The 5% point is 5.99 on two degrees of freedom, and 3.84 on one."""
+    # The noise is balanced within each site, so the sites explain exactly 1 - exp(-deviance / n).
+    shift = np.sqrt(1.5 * np.expm1(deviance / 600))
+    y = np.repeat([-shift, 0, shift], 200) + np.tile([-1, 1], 300)
+    data = pd.DataFrame({"site": np.repeat(["north", "south", "west"], 200), "y": y})
+    found = cgstrong.fit(cgstrong.loads("site\ny"), given(data))
+    assert (found.df, found.deviance) == (2, pytest.approx(deviance))
+    assert found.p == pytest.approx(smf.ols("y ~ C(site)", data).fit().f_pvalue, rel=0.01)
+    assert list(map(str, found.missing)) == missing
+
+
 def test_an_outcome_of_several_categories_is_refused(given, frame):
     with pytest.raises(DataError, match=r"outcome site has 3 categories \(north, south, west\)"):
         estimate_effect(given(frame), "x", "site")
@@ -157,6 +203,24 @@ def test_learning_from_categories_sees_an_interaction(given):
     d = np.where(rng.random(4000) < 0.7, np.where(c, "up", "down"), "flat")
     found = learn(given(pd.DataFrame({"a": a, "b": b, "c": c, "d": d})))
     assert spelled(found.graph) == "a -> c; b -> c; c -> d"
+
+
+@pytest.mark.parametrize(
+    ("complete", "said", "edges"),
+    [
+        (800, "all columns are categories.* 200 ", ["a -> c", "b -> c"]),
+        (799, "values are missing in b; all rows were used", ["a -- c"]),
+    ],
+)
+def test_tables_of_probabilities_need_four_rows_in_five_complete(given, complete, said, edges):
+    """c tells whether a equals b. As a is on in half of the rows, b has no linear effect."""
+    rng = np.random.default_rng(0)
+    a, b = rng.random((2, 1000)) < [[0.5], [0.7]]
+    c = (a == b) ^ (rng.random(1000) < 0.1)
+    frame = pd.DataFrame({"a": a, "b": b, "c": c}).astype(float)
+    with pytest.warns(CgstrongWarning, match=said):
+        found = learn(given(frame.assign(b=frame.b.mask(frame.index >= complete))))
+    assert list(map(str, found.graph.edges)) == edges
 
 
 def test_an_estimate_loses_only_the_rows_that_it_needs(given, frame):
