@@ -57,9 +57,10 @@ class Page:
 
 
 @pytest.fixture
-def opened(browser, cli, tmp_path):
-    def open_page(text=None, width=1200):
-        cli("strong", "-" if text else ASTHMA, "-o", tmp_path / "report.html", stdin=text)
+def opened(browser, cli, put, tmp_path):
+    def open_page(text=None, width=1200, known=None):
+        more = ("--known", put("known", known)) if known else ()
+        cli("strong", "-" if text else ASTHMA, *more, "-o", tmp_path / "report.html", stdin=text)
         metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
         browser.get((tmp_path / "report.html").as_uri())
@@ -142,6 +143,28 @@ def test_support(opened):
     page = opened("a -- b  # support: adjacent 0.9, shown 0.8, strong 0.1")
     assert page.texts("tbody td") == ["a — b", "not strong", "90%", "80%", "10%"]
     assert "learned from data and may be wrong" in page.one("#basis").text
+
+
+def test_the_page_says_what_rests_on_knowledge(opened):
+    page = opened("a -> b -> c", known="a -> b")
+    assert page.one("#basis").text == (
+        "All that this page says holds only if the given graph is right. "
+        "Only members that agree with the given knowledge count."
+    )
+    page.press("b → c")
+    assert page.one("#panel h2").text == "b → c is strong"
+    assert page.texts("#panel li") == ["Every member that agrees with your knowledge has it."]
+    page.find("a")
+    assert "though perhaps no member has them all" in page.one("#panel .hint").text
+
+
+def test_without_knowledge_the_page_speaks_of_none(opened):
+    page = opened("a -> b -> c")
+    assert page.one("#basis").text == (
+        "All that this page says holds only if the given graph is right."
+    )
+    page.find("a")
+    assert "May: some member has a path of arrows to it." in page.one("#panel .hint").text
 
 
 @pytest.mark.parametrize(("size", "drawn"), [(1100, 1100), (3000, 12)])

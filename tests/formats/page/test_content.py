@@ -82,6 +82,35 @@ def test_support_comes_back_from_what_learn_wrote(cli, name):
     assert content(page) == content(cli(*learn, "-f", "html").stdout)
 
 
+def test_the_page_records_whether_there_was_knowledge(cli, put):
+    put("cov", "a,b\n1,0.5\n0.5,1\n")
+    known = "--known", put("known", "a -> b")
+    for command in (
+        ("strong", put("graph", "a -> b")),
+        ("learn", "cov", "--covariance", "--samples", 1000),
+    ):
+        pages = [cli(*command, "-f", "html", *more).stdout for more in ((), known)]
+        assert [content(page)["known"] for page in pages] == [False, True]
+
+
+def test_knowledge_is_the_reason_for_just_the_edges_that_need_it(cli, put):
+    """c -> d is strong in any case. q -> r follows from p -> q, which only knowledge gives."""
+    graph = "a -> c <- b; c -> d; p -> q -> r"
+    known = put("known", "c -> d; p -> q")
+
+    def reasons(*more):
+        data = content(cli("strong", "-", "-f", "html", *more, stdin=graph).stdout)
+        return {
+            data["nodes"][a] + data["nodes"][b]: [data["sentences"][at] for at in why]
+            for a, b, _, _, strong, why, _ in data["edges"]
+            if strong
+        }
+
+    given = ["Every member that agrees with your knowledge has it"]
+    assert reasons("--known", known) == {"cd": reasons()["cd"], "pq": given, "qr": given}
+    assert "knowledge" not in " ".join(reasons()["cd"])
+
+
 def test_labels_under_knowledge_are_not_redrawn_without_it():
     labelled = cgstrong.label_edges(parse("a -> b"), known=[("a", "b")])
     with pytest.raises(FormatError, match="rest on knowledge"):
