@@ -12,7 +12,7 @@ from cgstrong.errors import ArgumentTypeError
 # Other libraries have nodes and columns that are numbers. Each stands for its text.
 Name = Hashable
 Names = Name | Iterable[Name]
-
+NodeNames = tuple[str, ...]  # some nodes, as results give them
 _DIGITS = re.compile("[0-9]+")
 _PLAIN = re.compile(r"\w[\w.]*")
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-    member_kind,
-)
+from cgstrong.api.arguments import Known, class_of, member_kind
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
+from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import Name, as_name
 
@@ -36,8 +33,8 @@ def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:
     ['A', 'B']
     """
     chain = as_chain_graph(graph)
-    skeleton = chain._skeleton
-    return frozenset(skeleton.named(adjustment.adjusting_set(chain, skeleton.node(x))))
+    skeleton = numbered(chain).skeleton
+    return frozenset(skeleton.named(adjustment.adjusting_set(numbered(chain), skeleton.node(x))))
 
 
 def adjusting_sets(
@@ -98,7 +95,7 @@ def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
     >>> [sorted(nodes) for nodes in loose_adjusting_sets(ChainGraph(directed=[("A", "X")]), "X")]
     [[], ['A']]
     """
-    return adjustment.loose_sets(as_chain_graph(graph), as_name(x))
+    return adjustment.loose_sets(numbered(as_chain_graph(graph)), as_name(x))
 
 
 def strong_paths(

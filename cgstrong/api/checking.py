@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cgstrong.api.arguments import (
-    whole_number,
-)
+from cgstrong.api.arguments import whole_number
 from cgstrong.equivalence import distance
 from cgstrong.equivalence.distance import Comparison
 from cgstrong.errors import warn

@@ -7,12 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cgstrong.formats.reading import read_options
 from cgstrong.graph import ChainGraph
-from cgstrong.interop.door import (
-    GraphLike,
-    as_annotated,
-    as_chain_graph,
-    as_document,
-)
+from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph, as_document
 from cgstrong.names import Name
 
 if TYPE_CHECKING:

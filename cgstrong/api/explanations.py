@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-)
+from cgstrong.api.arguments import Known, class_of
 from cgstrong.equivalence.explain import explanation
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.graph import Edge
-from cgstrong.interop.door import GraphLike, as_chain_graph
+from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, as_name
 
 
@@ -32,7 +29,7 @@ def explain(graph: GraphLike, a: Name, b: Name) -> Explanation:
     >>> explain(ChainGraph(directed=[("A", "C"), ("B", "C"), ("C", "D")]), "C", "D").reason
     'S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D.'
     """
-    return explanation.explain(as_chain_graph(graph), as_name(a), as_name(b))
+    return explanation.explain(class_of(graph, None), as_name(a), as_name(b))
 
 
 def edge_reasons(graph: GraphLike, *, known: Known = None) -> dict[Edge, str]:

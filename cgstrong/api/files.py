@@ -14,11 +14,7 @@ from cgstrong.formats.text.atomic import write_atomically
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of, graph_bytes
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.knowledge import Knowledge
-from cgstrong.interop.door import (
-    GraphLike,
-    as_annotated,
-    as_chain_graph,
-)
+from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph
 from cgstrong.names import Names, kind_of
 
 Path = str | os.PathLike[str]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import (
-    nodes_named,
-)
+from cgstrong.api.arguments import nodes_named
 from cgstrong.equivalence import comparison, summary
 from cgstrong.equivalence.summary import Summary
 from cgstrong.graph import ChainGraph, separation
+from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.graph.triplexes import triplexes as named_triplexes
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
@@ -32,7 +31,7 @@ def summarize(graph: GraphLike) -> Summary:
     >>> summarize(MixedGraph(undirected=[("A", "B")])).kind
     'CPDAG'
     """
-    return summary.summarize(as_mixed_graph(graph))
+    return summary.summarize(numbered(as_mixed_graph(graph)))
 
 
 def extend_to_dag(pattern: GraphLike) -> ChainGraph:
@@ -72,7 +71,7 @@ def triplexes(graph: GraphLike) -> Iterator[Triplex]:
     >>> list(triplexes(MixedGraph(directed=[("C", "B")], undirected=[("A", "B")])))
     [('A', 'B', 'C')]
     """
-    return named_triplexes(as_mixed_graph(graph))
+    return named_triplexes(numbered(as_mixed_graph(graph)))
 
 
 def equivalent(first: GraphLike, second: GraphLike) -> bool:
@@ -140,7 +139,7 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     ('A', 'B', 'C')
     """
     chain = as_chain_graph(graph, hidden=True)
-    skeleton = chain._skeleton
+    skeleton = numbered(chain).skeleton
     sides = (set(map(skeleton.node, nodes_named(chain, names))) for names in (x, y, given))
-    route = separation.open_route(chain, *sides)
+    route = separation.open_route(numbered(chain), *sides)
     return None if route is None else skeleton.named(route)

@@ -7,13 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-    nodes_named,
-    probability,
-    whole_number,
-)
+from cgstrong.api.arguments import Known, class_of, nodes_named, probability, whole_number
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.identification.results import (

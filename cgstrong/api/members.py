@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-    member_kind,
-    whole_number,
-)
+from cgstrong.api.arguments import Known, class_of, member_kind, whole_number
 from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.counting import methods
 from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.mixed import wrapped
 from cgstrong.interop.door import GraphLike
 
 
@@ -52,7 +49,7 @@ def members(
     """
     budget, kind = Budget(time_limit, progress), member_kind(members)
     found = list_members(class_of(graph, known, budget).labels_among(kind), kind, budget)
-    return budget.over(found) if time_limit else found
+    return map(partial(wrapped, ChainGraph), budget.over(found) if time_limit else found)
 
 
 def common_edges(
@@ -161,4 +158,6 @@ def sample_members(
         seed if isinstance(seed, str | bytes | float | None) else whole_number(seed, "seed", None)
     )
     labels = class_of(graph, known, budget).labels_among(kind)
-    return budget.over(methods.sample(labels, kind, size, seed, budget))
+    return map(
+        partial(wrapped, ChainGraph), budget.over(methods.sample(labels, kind, size, seed, budget))
+    )

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import (
-    nodes_named,
-)
+from cgstrong.api.arguments import nodes_named
 from cgstrong.equivalence import merging
-from cgstrong.equivalence.merging import Nodes
 from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.names import Names
+from cgstrong.names import Names, NodeNames
 
 
-def feasible_merges(graph: GraphLike) -> Iterator[tuple[Nodes, Nodes]]:
+def feasible_merges(graph: GraphLike) -> Iterator[tuple[NodeNames, NodeNames]]:
     """Yield each pair of chain components, upper and lower, that `merge` accepts.
 
     Args:
@@ -30,7 +28,7 @@ def feasible_merges(graph: GraphLike) -> Iterator[tuple[Nodes, Nodes]]:
     >>> list(feasible_merges(ChainGraph(directed=[("A", "B")])))
     [(('A',), ('B',))]
     """
-    return merging.feasible_merges(as_chain_graph(graph))
+    return merging.feasible_merges(numbered(as_chain_graph(graph)))
 
 
 def merge(graph: GraphLike, upper: Names, lower: Names) -> ChainGraph:
@@ -51,10 +49,11 @@ def merge(graph: GraphLike, upper: Names, lower: Names) -> ChainGraph:
     (('B', 'C'),)
     """
     chain = as_chain_graph(graph)
-    return merging.merge(chain, nodes_named(chain, upper), nodes_named(chain, lower))
+    sides = nodes_named(chain, upper), nodes_named(chain, lower)
+    return wrapped(ChainGraph, merging.merge(numbered(chain), *sides))
 
 
-def feasible_splits(graph: GraphLike) -> Iterator[tuple[Nodes, Nodes]]:
+def feasible_splits(graph: GraphLike) -> Iterator[tuple[NodeNames, NodeNames]]:
     """Yield each pair, upper and lower, that `split` accepts.
 
     Args:
@@ -70,7 +69,7 @@ def feasible_splits(graph: GraphLike) -> Iterator[tuple[Nodes, Nodes]]:
     >>> list(feasible_splits(ChainGraph(undirected=[("A", "B")])))
     [(('A',), ('B',)), (('B',), ('A',))]
     """
-    return merging.feasible_splits(as_chain_graph(graph))
+    return merging.feasible_splits(numbered(as_chain_graph(graph)))
 
 
 def split(graph: GraphLike, upper: Names, lower: Names) -> ChainGraph:
@@ -91,4 +90,5 @@ def split(graph: GraphLike, upper: Names, lower: Names) -> ChainGraph:
     (('B', 'A'),)
     """
     chain = as_chain_graph(graph)
-    return merging.split(chain, nodes_named(chain, upper), nodes_named(chain, lower))
+    sides = nodes_named(chain, upper), nodes_named(chain, lower)
+    return wrapped(ChainGraph, merging.split(numbered(chain), *sides))

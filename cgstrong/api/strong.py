@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-)
+from cgstrong.api.arguments import Known, class_of
 from cgstrong.equivalence.strong import deflagged
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 
 
@@ -31,7 +29,7 @@ def essential_graph(graph: GraphLike) -> ChainGraph:
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    return class_of(graph, None).essential_and_blocks[0]
+    return wrapped(ChainGraph, class_of(graph, None).essential_and_blocks[0])
 
 
 def largest_deflagged_graph(graph: GraphLike) -> ChainGraph:
@@ -51,7 +49,7 @@ def largest_deflagged_graph(graph: GraphLike) -> ChainGraph:
     >>> largest_deflagged_graph(graph).directed
     (('A', 'B'),)
     """
-    return deflagged.largest_deflagged_graph(as_chain_graph(graph))
+    return wrapped(ChainGraph, deflagged.largest_deflagged_graph(numbered(as_chain_graph(graph))))
 
 
 def strong_edges(graph: GraphLike, *, known: Known = None) -> tuple[Edge, ...]:

@@ -9,22 +9,22 @@ from cgstrong.budget import Budget
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
-from cgstrong.graph import ChainGraph, MixedGraph
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.triplexes import is_triplex
 
 _MOST_SORTED = 10_001
 
 
-def adjusting_set(graph: ChainGraph, x: int) -> set[int]:
+def adjusting_set(graph: NumberedGraph, x: int) -> set[int]:
     """Return Ne(X) and Pa(X and Ne(X)), which identify every effect of X in this one graph."""
-    parents, neighbors = graph._links
+    parents, neighbors = graph.links
     return {*neighbors[x], *(parent for node in (x, *neighbors[x]) for parent in parents[node])}
 
 
 def sets_among(members: GraphClass, x: str, kind: Kind) -> Iterator[frozenset[str]]:
     """Yield each set that is the adjusting set of `x` in some member of one kind, once."""
-    skeleton = members.graph._skeleton
+    skeleton = members.drawn.skeleton
     if kind == "maximal" and members.known is None:
         sets = _locally_valid(members, skeleton.node(x))
     else:
@@ -38,16 +38,16 @@ def has_further_sets(members: GraphClass, x: str) -> bool:
         maximal = set(sets_among(members, x, "maximal"))
         return any(nodes not in maximal for nodes in sets_among(members, x, "all"))
     essential, values = members.labels
-    near = essential._skeleton.adjacent[essential._skeleton.node(x)]
+    near = essential.skeleton.adjacent[essential.skeleton.node(x)]
     undecided = [other for other, half in near.items() if values[opposite(half)] == OPEN]
     # In a maximal member these are never children in the essential graph, and always a clique.
     has_child = any(values[near[other]] != OPEN for other in undecided)
-    return has_child or not essential._skeleton.is_clique(undecided)
+    return has_child or not essential.skeleton.is_clique(undecided)
 
 
-def loose_sets(graph: ChainGraph, x: str) -> Iterator[frozenset[str]]:
+def loose_sets(graph: NumberedGraph, x: str) -> Iterator[frozenset[str]]:
     """Yield every subset of Ad(X) and Ad(Ad(X)) without X, smallest first: the paper's bound."""
-    skeleton = graph._skeleton
+    skeleton = graph.skeleton
     node = skeleton.node(x)
     near = {far for mid in skeleton.adjacent[node] for far in (mid, *skeleton.adjacent[mid])}
     names = skeleton.named(sorted(near - {node}))
@@ -56,9 +56,9 @@ def loose_sets(graph: ChainGraph, x: str) -> Iterator[frozenset[str]]:
 
 def _locally_valid(members: GraphClass, x: int) -> Iterator[Iterable[int]]:
     """The paper's Theorem 3: any clique of the lines at X that are not strong can point at X."""
-    skeleton = members.graph._skeleton
+    skeleton = members.drawn.skeleton
     essential, blocked = members.essential_and_blocks
-    parents, lines = (kind[x] for kind in essential._links)
+    parents, lines = (kind[x] for kind in essential.links)
     if lines and blocked[skeleton.adjacent[x][lines[0]]]:  # then all are strong (Corollary 2)
         yield adjusting_set(essential, x)
         return
@@ -75,7 +75,7 @@ def _locally_valid(members: GraphClass, x: int) -> Iterator[Iterable[int]]:
             later = [other for other in candidates if other in skeleton.adjacent[node]]
         else:  # not by scanning the candidates, which would be quadratic at a hub
             shared = skeleton.adjacent[node].keys() & skeleton.adjacent[x].keys()
-            rank = essential._layers.rank
+            rank = essential.layers.rank
             later = sorted((v for v in shared if v > node and rank[v] == rank[x]), reverse=True)
         stack.append(((*clique, node), later))
 
@@ -86,13 +86,13 @@ def _by_search(labels: Labels, x: int, kind: Kind, budget: Budget) -> Iterator[I
     Those nodes are in it, and so is the far end of each triplex from X centred on one of them.
     """
     essential = labels.essential
-    adjacent = essential._skeleton.adjacent
+    adjacent = essential.skeleton.adjacent
     inward = {opposite(half): node for node, half in adjacent[x].items()}
     brings = {
         half: [node]
         + [
             far
-            for far in essential._links.parents[node]
+            for far in essential.links.parents[node]
             if far != x and far not in adjacent[x] and is_triplex(essential, x, node, far)
         ]
         for half, node in inward.items()
@@ -104,9 +104,11 @@ def _by_search(labels: Labels, x: int, kind: Kind, budget: Budget) -> Iterator[I
         yield chain(always, *(brings[half] for half in marked))
 
 
-def smallest_first(graph: MixedGraph, sets: Iterable[Iterable[str]]) -> Iterator[tuple[str, ...]]:
+def smallest_first(
+    graph: NumberedGraph, sets: Iterable[Iterable[str]]
+) -> Iterator[tuple[str, ...]]:
     """Sort a list of usual length by size and by name. What is longer follows as it is found."""
-    place = graph._skeleton.index.__getitem__
+    place = graph.skeleton.index.__getitem__
     rest = (tuple(sorted(nodes, key=place)) for nodes in sets)
     first = sorted(islice(rest, _MOST_SORTED), key=lambda nodes: (len(nodes), [*map(place, nodes)]))
     return chain(first, rest)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from cgstrong import hooks
 from cgstrong.models.regression import Effect, Interval
 
 Verdict = Literal["identified", "sign", "neither"]
@@ -90,6 +91,4 @@ class Bounds(_Fields):
         return f"<Bounds: {self.bounds} over {len(self.effects):,} sets; {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        from cgstrong.report.notebook import bounds_html
-
-        return bounds_html(self)
+        return hooks.as_html(self)

@@ -16,6 +16,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.separation import open_route
 from cgstrong.models.regression import Effect, estimate_effect, rejects_zero
 from cgstrong.names import show_list
@@ -64,7 +65,7 @@ class Inquiry(NamedTuple):
     def bounds(self, data: Measurements, level: float, at: float | None) -> dict[str, Bounds]:
         """Bound the effect on each outcome."""
         reached = possible_descendants(self.members, self.x, self.outcomes)
-        member = self.members.some_member(self.kind)
+        member = wrapped(ChainGraph, self.members.some_member(self.kind))
         treatment = data.variable(self.x)
         categories = treatment.levels[1:] if treatment.is_wide else [None]
         results = {}
@@ -91,8 +92,8 @@ class Inquiry(NamedTuple):
 
     def _effects(self, estimate: _Estimator, y: str) -> Iterator[Effect]:
         """Estimate an effect for each set, and mark those that a separation makes 0."""
-        graph = self.members.graph
-        number = graph._skeleton.node
+        graph = self.members.drawn
+        number = graph.skeleton.node
         for nodes in self.members.budget.over(self.sets):
             entry = estimate(nodes)
             if entry.vanishes:  # y is in the set, so nothing was estimated
@@ -103,8 +104,8 @@ class Inquiry(NamedTuple):
 
     def _agree(self, member: ChainGraph, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""
-        number = member._skeleton.node
-        door = BackDoor(member, [number(self.x)], number(y))
+        number = numbered(member).skeleton.node
+        door = BackDoor(numbered(member), [number(self.x)], number(y))
         return all(
             not door.causal if y in nodes else door.is_valid(set(map(number, nodes)))
             for nodes in self.members.budget.over(self.sets)

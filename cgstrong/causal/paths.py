@@ -15,7 +15,7 @@ from cgstrong.names import show
 
 def strong_paths(labels: Labels, source: str, target: str | None) -> Iterator[tuple[str, ...]]:
     """Yield the paths of strong arrows to `target`, or else a shortest to each node reached."""
-    skeleton = labels.essential._skeleton
+    skeleton = labels.essential.skeleton
     onward, back = arrows(labels, labels.must_be_arrow)
     if target is None:
         before = breadth_first([skeleton.node(source)], onward)
@@ -30,7 +30,7 @@ def possible_descendants(members: GraphClass, source: str, among: Iterable[str])
     """Return the nodes `among` some that a directed path from `source` reaches in any member."""
     labels = members.labels
     onward, back = arrows(labels, labels.can_be_arrow)
-    reached = breadth_first([labels.essential._skeleton.node(source)], onward)
+    reached = breadth_first([labels.essential.skeleton.node(source)], onward)
     ends = {name: _ends(labels, source, name) for name in among}
 
     def has_path(start: int, end: int) -> bool:
@@ -49,7 +49,7 @@ def path_of_some_member(
 
     `distance` ranks the nodes that may be used, and is 0 at the end of the path.
     """
-    adjacent = labels.essential._skeleton.adjacent
+    adjacent = labels.essential.skeleton.adjacent
     onward, _ = arrows(labels, labels.can_be_arrow)
 
     def some_member_has(path: list[int]) -> bool:
@@ -75,7 +75,7 @@ def path_of_some_member(
 
 
 def _ends(labels: Labels, source: str, target: str) -> tuple[int, int]:
-    start, end = map(labels.essential._skeleton.node, (source, target))
+    start, end = map(labels.essential.skeleton.node, (source, target))
     if start == end:
         raise UsageError(f"a path needs two different ends, not {show(source)} twice")
     return start, end
@@ -83,7 +83,7 @@ def _ends(labels: Labels, source: str, target: str) -> tuple[int, int]:
 
 def arrows(labels: Labels, is_arrow: Callable[[int], bool]) -> tuple[Successors, Successors]:
     """Follow, forwards and backwards, the halves that count as arrows."""
-    adjacent = labels.essential._skeleton.adjacent
+    adjacent = labels.essential.skeleton.adjacent
     return (
         lambda a: [b for b, half in adjacent[a].items() if is_arrow(half)],
         lambda b: [a for a in adjacent[b] if is_arrow(adjacent[a][b])],

@@ -14,15 +14,7 @@ from cgstrong.data.frames import is_frame, labels_of, places_of, values_of
 from cgstrong.data.store import Matrix
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError, warn
-from cgstrong.names import (
-    Name,
-    Names,
-    as_name,
-    as_names,
-    show,
-    show_list,
-    suggest,
-)
+from cgstrong.names import Name, Names, as_name, as_names, show, show_list, suggest
 
 # An eigenvalue of a correlation matrix below this is rounding error: the columns are collinear.
 _SINGULAR = 1e-11

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from cgstrong.equivalence.essential import essential_graph
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex, centred_at, is_triplex
 
 
@@ -21,7 +22,7 @@ class Features(NamedTuple):
 
 def features_missing(graph: MixedGraph, other: MixedGraph, limit: int | None = None) -> Features:
     """Return the nodes, adjacencies and up to `limit` triplexes of `graph` that `other` lacks."""
-    skeleton = graph._skeleton
+    skeleton = numbered(graph).skeleton
     pairs = (skeleton.named(skeleton.ends(half)) for half in skeleton.rising_halves())
     return Features(
         tuple(node for node in graph.nodes if node not in other),
@@ -35,21 +36,21 @@ def _adjacent(graph: MixedGraph, a: str, b: str) -> bool:
 
 
 def _triplexes_missing(graph: MixedGraph, other: MixedGraph) -> Iterable[Triplex]:
-    names, index = graph.nodes, other._skeleton.index
+    names, index = graph.nodes, numbered(other).skeleton.index
     for centre, b in enumerate(names):
         if b in other and _inward(graph, b) == _inward(other, b):
             continue
-        for first, _, last in centred_at(graph, centre):
+        for first, _, last in centred_at(numbered(graph), centre):
             a, c = names[first], names[last]
             unshielded = _adjacent(other, a, b) and _adjacent(other, c, b) and not other.edge(a, c)
-            if not (unshielded and is_triplex(other, index[a], index[b], index[c])):
+            if not (unshielded and is_triplex(numbered(other), index[a], index[b], index[c])):
                 yield a, b, c
 
 
 def _inward(graph: MixedGraph, node: str) -> tuple[object, ...]:
     """Return all that decides the triplexes at `node`, so that equal hubs are not listed."""
-    skeleton = graph._skeleton
-    parents, neighbors = (kind[skeleton.index[node]] for kind in graph._links)
+    skeleton = numbered(graph).skeleton
+    parents, neighbors = (kind[skeleton.index[node]] for kind in numbered(graph).links)
     inward = dict.fromkeys((*parents, *neighbors)).keys()
     shields = [skeleton.named(sorted(inward & skeleton.adjacent[a].keys())) for a in parents]
     return skeleton.named(parents), skeleton.named(neighbors), shields
@@ -57,4 +58,4 @@ def _inward(graph: MixedGraph, node: str) -> tuple[object, ...]:
 
 def equivalent(first: MixedGraph, second: MixedGraph) -> bool:
     """Tell whether two graphs are in one class, and so state the same independences (Lemma 1)."""
-    return essential_graph(first) == essential_graph(second)
+    return essential_graph(numbered(first)) == essential_graph(numbered(second))

@@ -6,35 +6,31 @@ from collections.abc import Iterable
 from functools import partial
 from operator import ge
 
-from cgstrong.equivalence.reasons import (
-    Cycle,
-    Reasons,
-)
+from cgstrong.equivalence.reasons import Cycle, Reasons
 from cgstrong.equivalence.rules_r import Blocks
-from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.chordal import chordless_cycles
-from cgstrong.graph.numbered import Marks
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.triplexes import Triple, is_triplex
 
 
-def essential_graph(graph: MixedGraph) -> ChainGraph:
+def essential_graph(graph: NumberedGraph) -> NumberedGraph:
     """Return the essential graph alone."""
     return essential_and_blocks(graph)[0]
 
 
 def essential_and_blocks(
-    graph: MixedGraph, reasons: Reasons | None = None
-) -> tuple[ChainGraph, bytearray]:
+    graph: NumberedGraph, reasons: Reasons | None = None
+) -> tuple[NumberedGraph, bytearray]:
     """Return the essential graph and the blocks of the class.
 
     Lines 1 and 2 would find separating sets, by a recipe that fails on flags. None is needed:
     B is in the set of A and C exactly when (A, B, C) is no triplex of `graph`.
     """
-    graph = ChainGraph.from_mixed(graph)
-    blocks = Blocks(graph._skeleton, partial(is_triplex, graph), graph._marks, reasons)
+    blocks = Blocks(graph.skeleton, partial(is_triplex, graph), graph.marks, reasons)
     blocks.r1_in(graph)
     blocked = apply_rules(blocks)
-    return ChainGraph._on(graph._skeleton, orient(blocked)), blocked
+    return graph.with_marks(orient(blocked)), blocked
 
 
 def apply_rules(blocks: Blocks, triplexes: Iterable[Triple] = ()) -> bytearray:

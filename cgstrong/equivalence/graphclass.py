@@ -10,33 +10,39 @@ from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.mixed import numbered
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import opposite
 
 if TYPE_CHECKING:
     from cgstrong.graph.constraints import Constraints
 
 
 class GraphClass:
-    """The members of the class of `graph` that agree with what is `known`."""
+    """The members of the class of `graph` that agree with what is `known`.
+
+    `drawn` is the numbered form of `graph`.
+    """
 
     def __init__(
         self, graph: ChainGraph, known: Constraints | None = None, budget: Budget | None = None
     ) -> None:
         self.graph = graph
+        self.drawn = numbered(graph)
         self.known = known
         self.budget = budget or Budget()
 
     @cached_property
-    def essential_and_blocks(self) -> tuple[ChainGraph, bytearray]:
+    def essential_and_blocks(self) -> tuple[NumberedGraph, bytearray]:
         """The essential graph of the whole class, and its blocks."""
         with self.budget.in_force():
-            return essential_and_blocks(self.graph)
+            return essential_and_blocks(self.drawn)
 
     @cached_property
     def labels(self) -> Labels:
         """The labels across all members. They are shared, so must not be changed."""
         with self.budget.in_force():
-            return self.narrowed(label_halves(*self.essential_and_blocks, member=self.graph))
+            return self.narrowed(label_halves(*self.essential_and_blocks, member=self.drawn))
 
     def narrowed(self, labels: Labels) -> Labels:
         """Apply the knowledge to the labels of the whole class."""
@@ -60,7 +66,7 @@ class GraphClass:
                     values[half] = NEVER
         return Labels(self.labels.essential, values)
 
-    def some_member(self, kind: Kind) -> ChainGraph:
+    def some_member(self, kind: Kind) -> NumberedGraph:
         """Return one member of a kind: the same for equivalent graphs."""
         from cgstrong.equivalence.members.listing import list_members
 

@@ -12,16 +12,9 @@ from operator import and_, gt
 from typing import ParamSpec
 
 from cgstrong.budget import paced
-from cgstrong.equivalence.reasons import (
-    R1,
-    R2,
-    R3,
-    R4,
-    Reason,
-    Reasons,
-)
-from cgstrong.graph import MixedGraph
-from cgstrong.graph.numbered import Marks, Skeleton
+from cgstrong.equivalence.reasons import R1, R2, R3, R4, Reason, Reasons
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks, Skeleton
 from cgstrong.graph.traversal import shortest_path, strong_groups
 from cgstrong.graph.triplexes import Triple, covering_triplexes, halves_in_triplexes
 
@@ -71,7 +64,7 @@ class Blocks:
         for a, b, c in paced(triplexes, "finding triplexes"):
             self.add(adjacent[a][b], R1, a, b, c)
 
-    def r1_in(self, graph: MixedGraph) -> None:
+    def r1_in(self, graph: NumberedGraph) -> None:
         """R1 for all triplexes of a member."""
         if self._reasons is not None:
             self.r1(covering_triplexes(graph))

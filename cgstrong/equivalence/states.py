@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import opposite
 
 Kind = Literal["all", "maximal", "minimal"]  # of member
 # What is known of a half across the class: every member marks it, none does, or they differ.
@@ -16,7 +16,7 @@ MARK_IF_ALWAYS = bytes(value == ALWAYS for value in range(256))  # a table for `
 class Labels(NamedTuple):
     """An essential graph, and OPEN, ALWAYS or NEVER for each half. A strong edge has no OPEN."""
 
-    essential: ChainGraph
+    essential: NumberedGraph
     values: bytearray
 
     def is_strong(self, half: int) -> bool:

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.errors import CycleError
-from cgstrong.graph import ChainGraph, MixedGraph
-from cgstrong.graph.numbered import is_line
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import is_line
 from cgstrong.graph.traversal import connected_components
 from cgstrong.graph.triplexes import count_triplexes
 
@@ -36,38 +36,38 @@ class Summary(NamedTuple):
     why: str
 
 
-def summarize(graph: MixedGraph) -> Summary:
+def summarize(graph: NumberedGraph) -> Summary:
     """Describe any mixed graph."""
     nodes = range(len(graph.nodes))
-    parents, neighbors = graph._links
+    parents, neighbors = graph.links
     return Summary(
         len(nodes),
         sum(map(len, parents)),
         sum(map(len, neighbors)) // 2,
-        sum(1 for _ in connected_components(nodes, graph._skeleton.adjacent.__getitem__)),
+        sum(1 for _ in connected_components(nodes, graph.skeleton.adjacent.__getitem__)),
         sum(1 for _ in connected_components(nodes, neighbors.__getitem__)),
         count_triplexes(graph),
         *classify(graph),
     )
 
 
-def classify(graph: MixedGraph) -> tuple[GraphKind, str]:
+def classify(graph: NumberedGraph) -> tuple[GraphKind, str]:
     """Return the kind of a graph and a sentence about it."""
     try:
-        graph = ChainGraph.from_mixed(graph)
+        _ = graph.layers
     except CycleError as error:
         return "none", error.cause
     essential, blocked = essential_and_blocks(graph)
-    if not any(graph._links.neighbors):
+    if not any(graph.links.neighbors):
         return "DAG", "it is also its own CPDAG" if graph == essential else "every edge is directed"
     if graph != essential:
-        pairs = ((graph._edge(half), essential._edge(half)) for half in graph._halves)
+        pairs = ((graph.edge_of(half), essential.edge_of(half)) for half in graph.halves)
         mine, other = next((mine, other) for mine, other in pairs if mine != other)
         return "chain graph", f"it has {mine} where its essential graph has {other}"
-    for half in graph._halves:
+    for half in graph.halves:
         if is_line(blocked, half):
             return (
                 "essential graph",
-                f"no DAG is equivalent to it, as {graph._edge(half)} is strong",
+                f"no DAG is equivalent to it, as {graph.edge_of(half)} is strong",
             )
     return "CPDAG", "it is the essential graph of a DAG"

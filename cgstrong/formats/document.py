@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
+from cgstrong.graph.mixed import numbered
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.graphclass import GraphClass
@@ -116,7 +117,7 @@ class Annotated(NamedTuple):
 
     def shares(self) -> Iterator[Mapping[str, float]]:
         """Yield the support of each edge by name, to three digits. It may be empty."""
-        for found in self.support or repeat(None, len(self.graph._marks) // 2):
+        for found in self.support or repeat(None, len(numbered(self.graph).marks) // 2):
             yield {name: round(share, 3) for name, share in zip(SUPPORT, found or ())}
 
     def rows(self) -> Iterator[tuple[Edge, bool | None, str | None]]:
@@ -125,5 +126,5 @@ class Annotated(NamedTuple):
 
     def lone_nodes(self) -> list[str]:
         """Return the nodes that no edge mentions."""
-        skeleton = self.graph._skeleton
+        skeleton = numbered(self.graph).skeleton
         return [name for name, near in zip(skeleton.names, skeleton.adjacent) if not near]

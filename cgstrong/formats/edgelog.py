@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import count
 
 from cgstrong.formats.text import limits
-from cgstrong.graph.mixed import MixedGraph, numbered_graph
+from cgstrong.graph.mixed import MixedGraph, packed_graph, wrapped
 from cgstrong.names import Names, natural_order
 
 Pair = tuple[str, str]
@@ -46,7 +46,9 @@ class EdgeLog:
         node = array("i", bytes(4 * len(names)))
         for position, number in enumerate(map(self.numbers.__getitem__, names)):
             node[number] = position
-        return numbered_graph(names, map(node.__getitem__, self._ends), self._is_line, roles)
+        return wrapped(
+            MixedGraph, packed_graph(names, map(node.__getitem__, self._ends), self._is_line, roles)
+        )
 
     def places(self) -> Places:
         """Return where each edge stands."""

@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any
 
-from cgstrong.budget import resting_collector
-from cgstrong.errors import CycleError
-from cgstrong.graph.mixed import MixedGraph
-from cgstrong.graph.numbered import Layers, is_arrow
-from cgstrong.graph.traversal import shortest_path, strong_groups
+from cgstrong.graph.mixed import MixedGraph, numbered, wrapped
 from cgstrong.names import Names
 
 
@@ -36,7 +31,7 @@ class ChainGraph(MixedGraph):
         roles: Mapping[str, Names] | None = None,
     ) -> None:
         super().__init__(nodes, directed, undirected, roles)
-        _ = self._layers
+        _ = numbered(self).layers
 
     @classmethod
     def from_mixed(cls, graph: MixedGraph) -> ChainGraph:
@@ -45,33 +40,11 @@ class ChainGraph(MixedGraph):
             return graph
         if not isinstance(graph, MixedGraph):
             return cls(graph)
-        checked = cls._on(graph._skeleton, graph._marks)
-        _ = checked._layers
-        return checked
+        _ = numbered(graph).layers
+        return wrapped(cls, numbered(graph))
 
     @property
     def components(self) -> tuple[tuple[str, ...], ...]:
         """The chain components, in an order that every arrow follows."""
-        return tuple(self._skeleton.named(sorted(nodes)) for nodes in self._layers.components)
-
-    @cached_property
-    def _layers(self) -> Layers:
-        with resting_collector():
-            layers = Layers.of(self._links)
-        if layers is None:
-            cycle = _semidirected_cycle(self)
-            raise CycleError(
-                f"not a chain graph: it has the semidirected cycle {self._spell(cycle)}",
-                self._skeleton.named(cycle[:-1]),
-            )
-        return layers
-
-
-def _semidirected_cycle(graph: MixedGraph) -> list[int]:
-    """Return a shortest semidirected cycle through the first arrow that lies on one."""
-    group = strong_groups(range(len(graph.nodes)), graph._onward)
-    arrows = (graph._skeleton.ends(half) for half in graph._halves if is_arrow(graph._marks, half))
-    tail, head = next((a, b) for a, b in arrows if group[a] == group[b])
-    back = shortest_path(head, lambda node: node == tail, graph._onward)
-    assert back is not None
-    return [tail, *back]
+        graph = numbered(self)
+        return tuple(graph.skeleton.named(sorted(nodes)) for nodes in graph.layers.components)

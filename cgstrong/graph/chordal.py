@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 from cgstrong.graph.traversal import shortest_path
 
 

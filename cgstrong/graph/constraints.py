@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from itertools import product
 
 from cgstrong.errors import KnowledgeError, UnknownNodeError
+from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Fact, Forbidden, Knowledge, Tier
-from cgstrong.graph.mixed import Edge, MixedGraph
+from cgstrong.graph.mixed import MixedGraph
 from cgstrong.names import natural_order, show, show_list, suggest
 
 Line = int | None

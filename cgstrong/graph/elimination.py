@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from itertools import combinations
 
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 
 
 def eliminate(skeleton: Skeleton, widest: int) -> dict[int, set[int]] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from cgstrong.graph.mixed import MixedGraph
+from cgstrong.graph.mixed import MixedGraph, numbered
 from cgstrong.names import show
 
 _SIGN = "<->"
@@ -30,7 +30,7 @@ def hidden_causes(graph: MixedGraph) -> list[str]:
 
 def route_text(graph: MixedGraph, route: Sequence[str]) -> str:
     """Write a route with its edges: ``A -> B -- C <-> D``."""
-    text = graph._spell([graph._skeleton.node(node) for node in route])
+    text = numbered(graph).spelled_route([numbered(graph).skeleton.node(node) for node in route])
     for node in route:
         if is_hidden_cause(graph, node):
             text = text.replace(f"<- {show(node)} ->", _SIGN)

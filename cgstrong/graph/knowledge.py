@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import ArgumentTypeError, UsageError
-from cgstrong.graph.mixed import Edge
+from cgstrong.graph.edge import Edge
 from cgstrong.names import Names, as_name, as_names, kind_of, show
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from cgstrong.budget import paced
 from cgstrong.errors import GraphError
-from cgstrong.graph.numbered import Marks, Skeleton
+from cgstrong.graph.skeleton import Marks, Skeleton
 from cgstrong.names import show
 
 # An edge is packed in one number that sorts fast: its lower end, its higher end, and its two marks.

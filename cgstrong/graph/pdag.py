@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from cgstrong.errors import GraphError
 from cgstrong.graph.chain import ChainGraph
-from cgstrong.graph.mixed import MixedGraph
-from cgstrong.graph.numbered import is_arrow, is_line
+from cgstrong.graph.mixed import MixedGraph, numbered, wrapped
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import is_arrow, is_line
 from cgstrong.names import show_list
 
 
 def extend_to_dag(pattern: MixedGraph) -> ChainGraph:
     """Direct the undirected edges with no cycle and no new collider (Dor and Tarsi, 1992)."""
-    skeleton, marks = pattern._skeleton, bytearray(pattern._marks)
+    skeleton, marks = numbered(pattern).skeleton, bytearray(numbered(pattern).marks)
     ChainGraph(pattern.nodes, pattern.directed)  # names a directed cycle, the plainest obstacle
     left = [dict(near) for near in skeleton.adjacent]
     children = [sum(is_arrow(marks, half) for half in near.values()) for near in left]
@@ -42,4 +43,4 @@ def extend_to_dag(pattern: MixedGraph) -> ChainGraph:
             "no DAG has this pattern: every way to direct the undirected edges among "
             f"{show_list(skeleton.named(stuck))} makes a cycle or a new collider"
         )
-    return ChainGraph._on(skeleton, marks)
+    return wrapped(ChainGraph, NumberedGraph(skeleton, marks))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Set
 
 from cgstrong.errors import UsageError
-from cgstrong.graph.chain import ChainGraph
+from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.traversal import shortest_path
 from cgstrong.names import show
 
@@ -14,7 +14,7 @@ _TAIL, _LINE, _HEAD = 0, 1, 2
 
 
 def open_route(
-    graph: ChainGraph,
+    graph: NumberedGraph,
     starts: Set[int],
     ends: Set[int],
     observed: Set[int],
@@ -24,7 +24,7 @@ def open_route(
 
     A route may pass a node more than once. It avoids the halves `without`. The time is linear.
     """
-    skeleton, marks = graph._skeleton, graph._marks
+    skeleton, marks = graph.skeleton, graph.marks
     if twice := starts & ends | (starts | ends) & observed:
         name = show(skeleton.names[min(twice)])
         raise UsageError(f"{name} is named twice: the two sides and the given nodes must differ")

@@ -6,26 +6,26 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from cgstrong.budget import paced
-from cgstrong.graph.mixed import MixedGraph
+from cgstrong.graph.numbered import NumberedGraph
 
 Triple = tuple[int, int, int]
 Triplex = tuple[str, str, str]
 
 
-def is_triplex(graph: MixedGraph, a: int, b: int, c: int) -> bool:
+def is_triplex(graph: NumberedGraph, a: int, b: int, c: int) -> bool:
     """Tell whether (a, b, c) is a triplex, given that a and c are adjacent to b alone."""
-    near, marks = graph._skeleton.adjacent[b], graph._marks
+    near, marks = graph.skeleton.adjacent[b], graph.marks
     to_a, to_c = near[a], near[c]
     return bool(marks[to_a ^ 1] and marks[to_c ^ 1] and not (marks[to_a] and marks[to_c]))
 
 
-def covering_triplexes(graph: MixedGraph) -> Iterator[Triple]:
+def covering_triplexes(graph: NumberedGraph) -> Iterator[Triple]:
     """Yield one triplex (a, b, c) for each edge from a to b that lies in any with centre b.
 
     A hub can be the centre of quadratically many triplexes; this takes about linear time.
     """
-    stranger = graph._skeleton.stranger
-    for b, (parents, neighbors) in enumerate(zip(*graph._links)):
+    stranger = graph.skeleton.stranger
+    for b, (parents, neighbors) in enumerate(zip(*graph.links)):
         if not parents:
             continue
         # Lines come first: R2 then clears them at once, and parents need not scan them.
@@ -38,11 +38,11 @@ def covering_triplexes(graph: MixedGraph) -> Iterator[Triple]:
                 yield a, b, c
 
 
-def halves_in_triplexes(graph: MixedGraph) -> list[int]:
+def halves_in_triplexes(graph: NumberedGraph) -> list[int]:
     """Return just the half from a to b for each of `covering_triplexes`, at a third of the cost."""
-    adjacent, stranger = graph._skeleton.adjacent, graph._skeleton.stranger
+    adjacent, stranger = graph.skeleton.adjacent, graph.skeleton.stranger
     halves = []
-    for near, parents, neighbors in paced(zip(adjacent, *graph._links), "finding triplexes"):
+    for near, parents, neighbors in paced(zip(adjacent, *graph.links), "finding triplexes"):
         if neighbors and parents:
             halves += [near[a] ^ 1 for a in neighbors if stranger(a, parents) is not None]
         inward = (*parents, *neighbors) if neighbors else parents
@@ -56,29 +56,29 @@ def halves_in_triplexes(graph: MixedGraph) -> list[int]:
     return halves
 
 
-def triplex_within(graph: MixedGraph, nodes: Collection[int]) -> Triple | None:
+def triplex_within(graph: NumberedGraph, nodes: Collection[int]) -> Triple | None:
     """Return a triplex whose three nodes are all in `nodes`, if there is one."""
-    parents, neighbors = graph._links
+    parents, neighbors = graph.links
     for b in nodes:
         tails = [a for a in parents[b] if a in nodes]
         inward = tails and tails + [c for c in neighbors[b] if c in nodes]
         for a in tails:
-            if (c := graph._skeleton.stranger(a, inward)) is not None:
+            if (c := graph.skeleton.stranger(a, inward)) is not None:
                 return a, b, c
     return None
 
 
-def centred_at(graph: MixedGraph, b: int) -> Iterator[Triple]:
+def centred_at(graph: NumberedGraph, b: int) -> Iterator[Triple]:
     """Yield the triplexes with centre `b`."""
-    parents, neighbors = (kind[b] for kind in graph._links)
+    parents, neighbors = (kind[b] for kind in graph.links)
     for position, a in enumerate(parents, 1):
-        near = graph._skeleton.adjacent[a]
+        near = graph.skeleton.adjacent[a]
         for c in chain(islice(parents, position, None), neighbors):
             if c not in near:
                 yield min(a, c), b, max(a, c)
 
 
-def triplexes(graph: MixedGraph) -> Iterator[Triplex]:
+def triplexes(graph: NumberedGraph) -> Iterator[Triplex]:
     """Yield the triplexes by name, in an order that is the same for equivalent graphs."""
     names = graph.nodes
     for centre in range(len(names)):
@@ -86,11 +86,11 @@ def triplexes(graph: MixedGraph) -> Iterator[Triplex]:
             yield names[a], names[b], names[c]
 
 
-def count_triplexes(graph: MixedGraph) -> int:
+def count_triplexes(graph: NumberedGraph) -> int:
     """Count the triplexes without listing them: all pairs into a node, less the adjacent ones."""
-    adjacent = graph._skeleton.adjacent
+    adjacent = graph.skeleton.adjacent
     total = 0
-    for parents, neighbors in zip(*graph._links):
+    for parents, neighbors in zip(*graph.links):
         total += len(parents) * (len(parents) - 1) // 2 + len(parents) * len(neighbors)
         earlier = dict.fromkeys(neighbors if parents else ())
         for a in parents:

@@ -67,6 +67,11 @@ def as_mixed_graph(thing: GraphLike) -> MixedGraph:
     return thing if isinstance(thing, MixedGraph) else as_document(thing).graph
 
 
+def converted_if_graph(thing: object) -> MixedGraph | None:
+    """Convert a graph, and refuse a matrix, whose layout is not known. Leave anything else."""
+    return as_mixed_graph(thing) if is_graph(thing) or getattr(thing, "ndim", 1) == 2 else None
+
+
 def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False) -> ChainGraph:
     """Return a chain graph, or raise `CycleError`. With `hidden`, ``<->`` is a hidden cause."""
     if isinstance(thing, MixedGraph) and not pdag:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from cgstrong.errors import CycleError
 from cgstrong.formats.document import Document
 from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.graph.mixed import numbered
 
 
 def chain_graph_of(
@@ -33,14 +34,11 @@ def chain_graph_of(
 
 def why_no_cpdag(graph: MixedGraph) -> str | None:
     """Say why the two readings can differ, or return None for a DAG or a CPDAG."""
-    if not any(graph._links.neighbors):
+    if not any(numbered(graph).links.neighbors):
         return None
     from cgstrong.equivalence.summary import classify
 
-    try:
-        kind, why = classify(
-            graph if isinstance(graph, ChainGraph) else ChainGraph.from_mixed(graph)
-        )
-    except CycleError:
+    kind, why = classify(numbered(graph))
+    if kind == "none":
         return "it has a semidirected cycle"
     return None if kind == "CPDAG" else why

@@ -16,6 +16,7 @@ from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import DataError, UsageError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.learning.independence.learner import learn_by_tests
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.scores.choosing import score_for
@@ -101,10 +102,12 @@ def _by_score(
 def _shown(member: ChainGraph, known: Constraints | None) -> ChainGraph:
     """Return the member with the arrows that are settled, and as few others as can be."""
     if known is None:
-        return essential_graph(member)
+        return wrapped(ChainGraph, essential_graph(numbered(member)))
     members = GraphClass(member, known)
     wish = labelling_of(members.labels, narrowed=True).graph
-    return nearest_member(members.labels_among("maximal"), wish._marks)
+    return wrapped(
+        ChainGraph, nearest_member(members.labels_among("maximal"), numbered(wish).marks)
+    )
 
 
 def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]:

@@ -11,6 +11,7 @@ from cgstrong.data.store import Matrix
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.mixed import numbered
 
 _WEAKEST, _STRONGEST = 0.4, 1.0
 _LARGEST_SPREAD = 30  # of what a node's parents add up to, or deep graphs would overflow
@@ -89,14 +90,14 @@ def random_model(graph: ChainGraph, seed: int) -> Model:
 def draw(model: Model, count: int, seed: int) -> Iterator[Matrix]:
     """Yield rows of the observed nodes, a chunk at a time."""
     graph = model.graph
-    number = graph._skeleton.index
+    number = numbered(graph).skeleton.index
     components = [
         ([number[node] for node in nodes], _noise_factor(model, nodes))
         for nodes in graph.components
     ]
     arrows = [
         (list(parents), [model.weights[Edge(graph.nodes[parent], node)] for parent in parents])
-        for node, parents in zip(graph.nodes, graph._links.parents)
+        for node, parents in zip(graph.nodes, numbered(graph).links.parents)
     ]
     observed = [number[node] for node in observed_nodes(graph)]
     rng, step = np.random.default_rng([seed, 1]), max(1, _CELLS_AT_ONCE // max(len(number), 1))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines
+from cgstrong.graph.mixed import numbered
 from cgstrong.names import printable, show
 from cgstrong.report.tables import Section, Table, plain_lines
 
@@ -29,7 +30,7 @@ def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph."""
 
     def table() -> Iterator[Section]:
-        yield Table(("edge",), [(edge,) for edge in annotated.graph._spelled_edges()])
+        yield Table(("edge",), [(edge,) for edge in numbered(annotated.graph).spelled_edges()])
         if lone := annotated.lone_nodes():
             yield from ("", Table(("node without edges",), [(show(node),) for node in lone]))
 

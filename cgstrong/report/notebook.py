@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from cgstrong.equivalence.strong.labelling import Labelling
 from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.writing import graph_bytes
@@ -18,6 +19,15 @@ if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds
 
 _MOST_ROWS = 20
+
+
+def as_html(result: Any) -> str:
+    """Show a graph, a `Labelling` or `Bounds`."""
+    if isinstance(result, MixedGraph):
+        return graph_html(result)
+    if isinstance(result, Labelling):
+        return graph_html(*result)
+    return bounds_html(result)
 
 
 def graph_html(graph: MixedGraph, strong: Sequence[bool] | None = None) -> str:

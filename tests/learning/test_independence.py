@@ -8,7 +8,9 @@ import cgstrong
 from cgstrong import DataError, MixedGraph, Moments, learn, learn_from_oracle
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import orient
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Skeleton
 from cgstrong.learning.independence.fisher import FisherTest
 from cgstrong.learning.independence.reconciling import reconciled_blocks
 from tests import oracle
@@ -93,6 +95,8 @@ def test_the_least_certain_test_is_overruled(weights, wanted):
     """A path can have any two triplexes in a row, but not three: the middle one has no arrow."""
     skeleton = Skeleton("abcde", [(0, 1), (1, 2), (2, 3), (3, 4)])
     evidence = dict(zip([(0, 1, 2), (1, 2, 3), (2, 3, 4)], weights))
-    graph = MixedGraph._on(skeleton, orient(reconciled_blocks(skeleton, evidence, Budget())))
+    graph = wrapped(
+        MixedGraph, NumberedGraph(skeleton, orient(reconciled_blocks(skeleton, evidence, Budget())))
+    )
     named = {skeleton.named(triple) for triple in wanted}
     assert oracle.triplexes(pairs_of(graph)) == named

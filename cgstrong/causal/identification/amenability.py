@@ -19,7 +19,7 @@ def unsettled_path(
 ) -> list[int] | None:
     """Return a causal path of some member whose first arrow another member lacks, or None."""
     labels = members.labels_among(kind)
-    adjacent = labels.essential._skeleton.adjacent
+    adjacent = labels.essential.skeleton.adjacent
     _, back = arrows(labels, labels.can_be_arrow)
     toward = breadth_first([outcome], lambda b: [a for a in back(b) if a not in treatments])
     distance = {node: order for order, node in enumerate(toward)}

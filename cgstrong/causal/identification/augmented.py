@@ -37,7 +37,7 @@ class Augmented:
 
     def side(self, starts: Iterable[int], barriers: Container[int]) -> Side:
         """Spread from `starts` up to the `barriers`, in linear time."""
-        lines = self._door.graph._links.neighbors
+        lines = self._door.graph.links.neighbors
         queue = list(starts)
         side = Side(set(queue), set())
         entered: set[int] = set()  # the families with a node inside, by their heads

@@ -11,26 +11,26 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence, Set
 from functools import cached_property
 
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import both_halves, is_arrow
+from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.separation import open_route
+from cgstrong.graph.skeleton import both_halves
 from cgstrong.graph.traversal import breadth_first, trace
 
 
 class BackDoor:
     """Some treatments and an outcome in one graph."""
 
-    def __init__(self, graph: ChainGraph, treatments: Collection[int], outcome: int) -> None:
+    def __init__(self, graph: NumberedGraph, treatments: Collection[int], outcome: int) -> None:
         self.graph = graph
         self.treatments = frozenset(treatments)
         self.outcome = outcome
-        parents = graph._links.parents
+        parents = graph.links.parents
         upstream = breadth_first([outcome], lambda v: () if v in self.treatments else parents[v])
         # The treatments that have a causal path.
         self.causes = self.treatments.intersection(upstream)
 
         def onward(node: int) -> list[int]:
-            return [child for child in self._children(node) if child in upstream]
+            return [child for child in self.graph.children(node) if child in upstream]
 
         self._downstream = breadth_first(sorted(self.causes), onward)
         self.causal = self._downstream.keys() - self.treatments
@@ -38,11 +38,11 @@ class BackDoor:
     @cached_property
     def forbidden(self) -> dict[int, int]:
         """Map each forbidden node to the one before it on the way from a causal node."""
-        return breadth_first(sorted(self.causal), self._children)
+        return breadth_first(sorted(self.causal), self.graph.children)
 
     def parents(self, node: int) -> Sequence[int]:
         """Return the parents of a node in the back-door graph."""
-        parents = self.graph._links.parents[node]
+        parents = self.graph.links.parents[node]
         if node in self.causal:
             return [parent for parent in parents if parent not in self.treatments]
         return parents
@@ -70,10 +70,6 @@ class BackDoor:
 
     @cached_property
     def _removed(self) -> set[int]:
-        adjacent = self.graph._skeleton.adjacent
-        arrows = ((x, child) for x in self.causes for child in self._children(x))
+        adjacent = self.graph.skeleton.adjacent
+        arrows = ((x, child) for x in self.causes for child in self.graph.children(x))
         return {half for x, v in arrows if v in self.causal for half in both_halves(adjacent[x][v])}
-
-    def _children(self, node: int) -> list[int]:
-        near, marks = self.graph._skeleton.adjacent[node], self.graph._marks
-        return [other for other, half in near.items() if is_arrow(marks, half)]

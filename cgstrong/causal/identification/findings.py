@@ -10,9 +10,11 @@ from typing import Literal
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.separators import Nodes, Separators
-from cgstrong.graph import ChainGraph
+from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import route_text
-from cgstrong.graph.numbered import is_line
+from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import is_line
 from cgstrong.names import show, show_list, show_set
 
 Verdict = Literal["zero", "adjust", "open"]
@@ -23,7 +25,7 @@ class Disagreement:
 
     verdict: Verdict = "open"
 
-    def __init__(self, graph: ChainGraph, path: Sequence[int]) -> None:
+    def __init__(self, graph: NumberedGraph, path: Sequence[int]) -> None:
         names = [show(graph.nodes[node]) for node in path]
         x, second = names[:2]
         route = f", and so the causal path {' -> '.join(names)}," if names[2:] else ""
@@ -45,7 +47,7 @@ class Agreement:
         self._latent = latent
         self._budget = budget
         self._drawn = drawn
-        self._names = door.graph._skeleton.named
+        self._names = door.graph.skeleton.named
         self._causes = show_list(self._names(sorted(door.treatments)))
         self._outcome = show(door.graph.nodes[door.outcome])
 
@@ -118,10 +120,10 @@ class Agreement:
         door = self.door
         path = f"path of arrows from {self._causes} to {self._outcome}"
         why = f"There is no {path}." if self._drawn else f"None of these graphs has a {path}."
-        near = door.graph._skeleton.adjacent[door.outcome]
+        near = door.graph.skeleton.adjacent[door.outcome]
         for x in sorted(door.treatments.intersection(near)):
-            if is_line(door.graph._marks, near[x]):
-                line = door.graph._edge(near[x])
+            if is_line(door.graph.marks, near[x]):
+                line = door.graph.edge_of(near[x])
                 return f"{why} This rests on {line} being correlated noise, and no arrow."
         return why
 
@@ -132,7 +134,7 @@ class Agreement:
         return Separators(door, set(range(len(door.graph.nodes))).difference(barred), self._budget)
 
     def _spelled(self, route: Sequence[int]) -> str:
-        return route_text(self.door.graph, self._names(route))
+        return route_text(wrapped(MixedGraph, self.door.graph), self._names(route))
 
 
 Finding = Agreement | Disagreement

@@ -15,6 +15,7 @@ from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
+from cgstrong.graph.mixed import numbered
 from cgstrong.names import show, show_list
 
 Belief = Literal["drawn", "maximal", "all"]
@@ -40,7 +41,7 @@ class Question:
         graph = members.graph
         self.members = members
         self._pattern = pattern if pattern and pattern.undirected else None
-        number, roles = graph._skeleton.node, graph.roles
+        number, roles = numbered(graph).skeleton.node, graph.roles
         hidden = hidden_causes(graph)
         self.has_class = not hidden
         self._treatments = frozenset(map(number, treatments or roles.get("exposure", ())))
@@ -53,11 +54,11 @@ class Question:
 
     def named(self, nodes: Iterable[int]) -> tuple[str, ...]:
         """Return some nodes by name, in natural order."""
-        return self.members.graph._skeleton.named(sorted(nodes))
+        return self.members.drawn.skeleton.named(sorted(nodes))
 
     def numbered(self, given: Iterable[str]) -> frozenset[int]:
         """Return a set to test, which must not hold a treatment or the outcome."""
-        nodes = frozenset(map(self.members.graph._skeleton.node, given))
+        nodes = frozenset(map(self.members.drawn.skeleton.node, given))
         if both := nodes.intersection([*self._treatments, self._outcome]):
             names = show_list(self.named(both))
             raise UsageError(f"a treatment or the outcome cannot be adjusted for: {names}")
@@ -87,7 +88,7 @@ class Question:
             return
         if self.members.known is not None:
             yield "what is known narrows the class, and leaves the graph as drawn alone"
-        if any(graph._links.neighbors) and self._has_free_line():
+        if any(numbered(graph).links.neighbors) and self._has_free_line():
             yield (
                 "as drawn, each -- is correlated noise, never a cause; if this graph was learned "
                 "or is a CPDAG, go by the answers for its class, or pass `pdag=True`"
@@ -96,12 +97,12 @@ class Question:
     def _has_free_line(self) -> bool:
         """Tell whether the drawing looks like an essential graph with an open direction."""
         essential, blocked = self.members.essential_and_blocks
-        return essential == self.members.graph and essential._marks != blocked
+        return essential == self.members.drawn and essential.marks != blocked
 
     def _as_drawn(self) -> Finding:
         graph, budget = self.members.graph, self.members.budget
         if self._pattern is None:
-            door = BackDoor(graph, self._treatments, self._outcome)
+            door = BackDoor(self.members.drawn, self._treatments, self._outcome)
             return Agreement(door, self._latent, budget, drawn=True)
         # The drawing stands for every DAG that has its arrows.
         drawn = Constraints(Knowledge(self._pattern.directed), graph.nodes, warn)
@@ -110,7 +111,7 @@ class Question:
     def _across(self, members: GraphClass, kind: Kind, narrower: Finding | None) -> Finding:
         """If the members agree, so do those of a `narrower` level, whose finding then serves."""
         if path := unsettled_path(members, kind, self._treatments, self._outcome):
-            return Disagreement(members.graph, path)
+            return Disagreement(members.drawn, path)
         if narrower:
             return narrower
         # The essential graph has every settled arrow, so it agrees with the maximal members too.

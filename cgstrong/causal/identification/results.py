@@ -109,7 +109,7 @@ def levels_of(
             sets = map(question.named, take(belief, finding.minimal()))
             levels[belief] = replace(
                 levels[belief],
-                minimal=smallest_first(question.members.graph, sets),
+                minimal=smallest_first(question.members.drawn, sets),
                 precise=question.named(finding.precise or ()),
             )
     return levels

@@ -101,7 +101,7 @@ class Separators:
 
     def _with_all_that_can_matter(self, allowed: Set[int]) -> Augmented:
         """A node that is no ancestor is of use only on lines between two that are."""
-        components, rank = self._door.graph._layers
+        components, rank = self._door.graph.layers
         queue = list(self._least.ancestors)
         found = set(queue)
         counts: Counter[int] = Counter()

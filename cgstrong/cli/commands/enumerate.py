@@ -20,6 +20,8 @@ from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import TimeLimitError
 from cgstrong.formats.document import Annotated
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import wrapped
 from cgstrong.names import plural
 from cgstrong.report.answer import Answer
 from cgstrong.report.graphs import varying_edges
@@ -123,7 +125,9 @@ def answer(
             yield from (Table((f"in every {_NOUNS[kind]}",), [(str(e),) for e in common]), "")
         yield Table(
             ("member", "edges that vary"),
-            varying_edges(source.graph, common, listing.take(found)),
+            varying_edges(
+                source.graph, common, listing.take(map(partial(wrapped, ChainGraph), found))
+            ),
             (0,),
         )
         counted = plural(listing.count, _NOUNS[kind])
@@ -138,7 +142,7 @@ def answer(
             )
 
     def graphs() -> Iterator[Annotated]:
-        return map(source.annotate, listing.take(found))
+        return map(source.annotate, listing.take(map(partial(wrapped, ChainGraph), found)))
 
     return Answer(table, rows=lambda: _rows(graphs()), graphs=graphs)
 

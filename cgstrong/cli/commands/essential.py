@@ -16,6 +16,8 @@ from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.equivalence.essential import essential_graph
 from cgstrong.equivalence.strong.deflagged import largest_deflagged_graph
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.report.answer import Answer, graph_answer
 
 
@@ -44,4 +46,4 @@ def answer(source: Source, *, deflagged: bool) -> Answer:
     """Return the graph that stands for the class."""
     build = largest_deflagged_graph if deflagged else essential_graph
     with source.budget.in_force():
-        return graph_answer(source.annotate(build(source.graph)))
+        return graph_answer(source.annotate(wrapped(ChainGraph, build(numbered(source.graph)))))

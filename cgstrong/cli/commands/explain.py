@@ -15,6 +15,7 @@ from cgstrong.cli.options import FILE, REPORT_FORMATS, settings_from
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.equivalence.explain.explanation import Explanation, explain
+from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.report.answer import Answer
@@ -44,7 +45,7 @@ def command(path: str, a: str, b: str, **shared: Any) -> Status:
 
 def answer(source: Source, *, a: str, b: str) -> Answer:
     """Return the explanation."""
-    found = explain(source.graph, a, b)
+    found = explain(GraphClass(source.graph), a, b)
     edge = edge_entry(found.edge)
     witnesses = [
         {**graph_document(Annotated(witness.graph)), "changes": list(map(str, witness.changes))}

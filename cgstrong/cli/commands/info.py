@@ -14,6 +14,7 @@ from cgstrong.cli.options import REPORT_FORMATS, settings_from
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.equivalence.summary import summarize
+from cgstrong.graph.mixed import numbered
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Table
 
@@ -36,7 +37,7 @@ def command(paths: Sequence[str], **shared: Any) -> Status:
 
 def answer(source: Source) -> Answer:
     """Return the summary."""
-    facts = summarize(source.mixed)._asdict()
+    facts = summarize(numbered(source.mixed))._asdict()
     rows = [
         (key.replace("_", " "), f"{value:,}" if isinstance(value, int) else value)
         for key, value in facts.items()

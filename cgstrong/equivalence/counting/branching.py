@@ -17,7 +17,7 @@ from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
 from cgstrong.equivalence.counting.sumproduct import Option, Tally
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 
 # The variables of a piece, and its shortened clauses. Its whole clauses follow from the variables.
 Piece = tuple[int, tuple[int, ...]]
@@ -35,7 +35,7 @@ class Branching(Tally):
         super().__init__(budget)
         self._part = part
         self._maximal = maximal
-        skeleton = part.graph._skeleton
+        skeleton = part.graph.skeleton
         place = _separators_first(skeleton)
         self._halves = [half for half, value in enumerate(part.values) if value == OPEN]
         self._halves.sort(key=lambda half: sorted(place[end] for end in skeleton.ends(half)))
@@ -81,13 +81,13 @@ class Branching(Tally):
             if isinstance(choice, int):
                 marked = [self._halves[position] for position in _bits(choice)]
             else:
-                marked = random_ranking(self._part.graph._skeleton, choice, rng)
+                marked = random_ranking(self._part.graph.skeleton, choice, rng)
             for half in marked:
                 marks[half] = 1
         return bytes(marks)
 
     def _clique(self, positions: list[int]) -> list[int] | None:
-        skeleton = self._part.graph._skeleton
+        skeleton = self._part.graph.skeleton
         nodes = {end for position in positions for end in skeleton.ends(self._halves[position])}
         complete = len(positions) == len(nodes) * (len(nodes) - 1)
         return sorted(nodes) if complete and not self._maximal else None

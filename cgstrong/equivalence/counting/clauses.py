@@ -8,7 +8,7 @@ from itertools import permutations
 from cgstrong.budget import Budget
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
-from cgstrong.graph.numbered import both_halves, opposite
+from cgstrong.graph.skeleton import both_halves, opposite
 from cgstrong.graph.triplexes import covering_triplexes, is_triplex
 
 # Halves of which one must be marked, or else halves of which one must be unmarked.
@@ -27,8 +27,8 @@ def clauses(part: Part, budget: Budget, *, maximal: bool) -> Iterator[Clause]:
 
 
 def _all_clauses(part: Part, budget: Budget, maximal: bool) -> Iterator[Clause]:
-    adjacent = part.graph._skeleton.adjacent
-    for half in part.graph._skeleton.rising_halves():
+    adjacent = part.graph.skeleton.adjacent
+    for half in part.graph.skeleton.rising_halves():
         yield both_halves(half), ()  # an edge is an arrow or a line
         if maximal and part.values[half] == OPEN:
             yield (), both_halves(half)
@@ -50,7 +50,7 @@ def _all_clauses(part: Part, budget: Budget, maximal: bool) -> Iterator[Clause]:
 
 def _chordless_cycles(part: Part, budget: Budget) -> Iterator[list[int]]:
     """Yield the halves of each chordless cycle of four or more that could all be marked."""
-    adjacent = part.graph._skeleton.adjacent
+    adjacent = part.graph.skeleton.adjacent
     onward = [[b for b, half in near.items() if part.values[half] != NEVER] for near in adjacent]
     # Any such cycle that is not strong passes a triplex, so it can start at the first centre on it.
     centres = sorted({b for _, b, _ in covering_triplexes(part.graph)})

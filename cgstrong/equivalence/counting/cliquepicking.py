@@ -14,7 +14,7 @@ from typing import NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.sumproduct import Option, Tally
 from cgstrong.graph.chordal import maximum_cardinality_search
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 
 Nodes = frozenset[int]
 

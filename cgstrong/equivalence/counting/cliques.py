@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 
 _ORDERED_BELL = [1]
 

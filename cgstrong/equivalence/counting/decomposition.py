@@ -20,7 +20,7 @@ from cgstrong.equivalence.counting.frontier import Frontier
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, Kind
 from cgstrong.graph.elimination import eliminate
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.skeleton import opposite
 
 # A rival's state, and the slots of the nodes at which it has undirected an arrow.
 _Rival = tuple[int, int]
@@ -38,7 +38,7 @@ class TooWideError(Exception):
 
 def count_by_decomposition(part: Part, kind: Kind, budget: Budget) -> int:
     """Count the members, in linear time for a part of small treewidth."""
-    separators = eliminate(part.graph._skeleton, _WIDEST_FREE if part.is_free() else _WIDEST)
+    separators = eliminate(part.graph.skeleton, _WIDEST_FREE if part.is_free() else _WIDEST)
     if separators is None:
         raise TooWideError
     return _Counter(part, kind, separators, budget).count()
@@ -67,7 +67,7 @@ class _Counter:
             for below, counted in sorted(waiting.pop(node, ()), key=lambda child: len(child[1])):
                 widen = partial(self._widen, start, below, bag - below)
                 table = self._joined(table, self._mapped(counted, widen))
-            for other in sorted(separator.intersection(self._part.graph._skeleton.adjacent[node])):
+            for other in sorted(separator.intersection(self._part.graph.skeleton.adjacent[node])):
                 table = self._decided(table, node, other, bag)
             leave = partial(frontier.leave, node=node)
             table = self._mapped(table, leave, left=1 << frontier.slot[node])
@@ -111,7 +111,7 @@ class _Counter:
         frontier = self._frontier
         steps = {
             marks: cache(partial(frontier.add, second=frontier.edge(a, b, marks, bag)))
-            for marks in self._options(self._part.graph._skeleton.adjacent[a][b])
+            for marks in self._options(self._part.graph.skeleton.adjacent[a][b])
         }
         merged = steps.get(_LINE) if self._kind == "minimal" else None
         ends = 1 << frontier.slot[a] | 1 << frontier.slot[b]

@@ -18,7 +18,7 @@ from itertools import product
 
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.skeleton import opposite
 
 # A kind of inward edge: what the essential graph has there, and whether the member has a line.
 _PARENT, _NEIGHBOR, _CHILD = range(3)
@@ -39,8 +39,8 @@ class Frontier:
     """The operations on the states of one part. Each returns None for a contradiction."""
 
     def __init__(self, part: Part, separators: dict[int, set[int]]) -> None:
-        self._adjacent = part.graph._skeleton.adjacent
-        self._marks, self._values = part.graph._marks, part.values
+        self._adjacent = part.graph.skeleton.adjacent
+        self._marks, self._values = part.graph.marks, part.values
         self.slot: dict[int, int] = {}
         for node in reversed(separators):
             taken = {self.slot[other] for other in separators[node]}

@@ -22,8 +22,8 @@ from cgstrong.equivalence.members.minimal import has_no_arrow_to_keep
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import Kind, Labels
 from cgstrong.errors import TimeLimitError
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import Marks
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 
 _KEPT_BYTES = 1 << 26
 
@@ -40,17 +40,17 @@ def count(labels: Labels, kind: Kind, budget: Budget) -> int:
 
 def sample(
     labels: Labels, kind: Kind, size: int, seed: int, budget: Budget
-) -> Iterator[ChainGraph]:
+) -> Iterator[NumberedGraph]:
     """Count the members, and then yield independent, exactly uniform draws."""
     parts = split(labels)
     counts = _count(parts, kind, budget, to_draw=True)
     marks, rng = settled_marks(labels), Random(seed)
 
-    def draw() -> ChainGraph:
+    def draw() -> NumberedGraph:
         for part, counted in zip(parts, counts):
             assert counted.draw is not None
             part.paste(counted.draw(rng), marks)
-        return ChainGraph._on(labels.essential._skeleton, marks)
+        return labels.essential.with_marks(marks)
 
     return (draw() for _ in range(size))
 
@@ -61,7 +61,7 @@ def _count(parts: list[Part], kind: Kind, budget: Budget, *, to_draw: bool) -> l
     by_shape: dict[object, _Counted] = {}
     for part in reversed(parts):
         budget.status = f"counting part {len(counts) + 1:,} of {len(parts):,}"
-        shape = tuple(part.graph._skeleton.head), part.graph._marks, part.values
+        shape = tuple(part.graph.skeleton.head), part.graph.marks, part.values
         try:
             if shape not in by_shape:
                 by_shape[shape] = _count_part(part, kind, budget, to_draw)
@@ -82,7 +82,7 @@ def _floor(part: Part, kind: Kind) -> int:
 
 
 def _count_part(part: Part, kind: Kind, budget: Budget, to_draw: bool) -> _Counted:
-    skeleton = part.graph._skeleton
+    skeleton = part.graph.skeleton
     nodes = len(skeleton.names)
     if kind == "minimal" and has_no_arrow_to_keep(part):
         return _Counted(1, lambda rng: b"\1" * len(part.values))
@@ -113,7 +113,7 @@ def _tally(tally: Tally) -> _Counted:
 
 
 def _draw_ranking(part: Part, rng: Random) -> bytes:
-    marked = set(random_ranking(part.graph._skeleton, range(len(part.graph.nodes)), rng))
+    marked = set(random_ranking(part.graph.skeleton, range(len(part.graph.nodes)), rng))
     return bytes(half in marked for half in range(len(part.values)))
 
 

@@ -15,7 +15,7 @@ from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.sumproduct import Option, Tally
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, Kind
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.traversal import breadth_first
 
 # The marks out of a node and into it, along one edge.
@@ -39,8 +39,8 @@ class TreeTally(Tally):
         super().__init__(budget)
         self._part = part
         self._kind = kind
-        self._adjacent = part.graph._skeleton.adjacent
-        self._is_collider = [len(parents) > 1 for parents in part.graph._links.parents]
+        self._adjacent = part.graph.skeleton.adjacent
+        self._is_collider = [len(parents) > 1 for parents in part.graph.links.parents]
         self._above = breadth_first([0], self._adjacent.__getitem__)
         self._below = [
             [other for other in near if other != self._above[node]]

@@ -6,17 +6,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cgstrong.budget import paced
-from cgstrong.equivalence.essential import essential_graph
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.members.listing import nearest_member
 from cgstrong.equivalence.members.parts import split
 from cgstrong.equivalence.members.search import Search
-from cgstrong.equivalence.states import Labels
+from cgstrong.equivalence.states import ALWAYS, Labels
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of
 from cgstrong.errors import GraphError
-from cgstrong.graph import ChainGraph, Edge, MixedGraph
-from cgstrong.graph.numbered import is_line, opposite
+from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.mixed import numbered, wrapped
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import is_line, opposite
 from cgstrong.names import show
+
+_BY_KNOWLEDGE = "Every member with the known edges has it"
 
 
 class Witness(NamedTuple):
@@ -61,36 +65,47 @@ class Explanation(NamedTuple):
         return " ".join(f"{step}." for step in self.steps)
 
 
-def explain(graph: MixedGraph, a: str, b: str) -> Explanation:
+def explain(members: GraphClass, a: str, b: str) -> Explanation:
     """Explain the edge between `a` and `b`. Equivalent graphs get the same explanation."""
-    essential = essential_graph(graph)
-    edge = essential.edge(a, b)
+    proofs, labels, labelling = _labelled(members)
+    edge = labelling.graph.edge(a, b)
     if edge is None:
         raise GraphError(f"there is no edge between {show(a)} and {show(b)}, in any member")
-    skeleton = essential._skeleton
+    skeleton = members.drawn.skeleton
     half = skeleton.adjacent[skeleton.node(edge.source)][skeleton.node(edge.target)]
-    proofs = Proofs(essential)
     if proofs.labels.is_strong(half):
         return Explanation(edge, True, tuple(proofs.steps(half)), ())
-    steps = proofs.ruled_out(half) if edge.directed else []
-    steps.append(_not_strong(edge))
-    return Explanation(edge, False, tuple(steps), tuple(_witnesses(proofs.labels, half)))
+    if labels.is_strong(half):
+        return Explanation(edge, True, (_BY_KNOWLEDGE,), ())
+    steps = []
+    if proofs.labels.values[half] == ALWAYS:
+        steps = proofs.ruled_out(half)
+    elif edge.directed:
+        steps = [f"What is known rules out {Edge(edge.target, edge.source)}"]
+    witnesses = _witnesses(labels, numbered(labelling.graph), half)
+    return Explanation(edge, False, (*steps, _not_strong(edge)), tuple(witnesses))
 
 
 def label_with_reasons(members: GraphClass) -> tuple[Labelling, list[str]]:
     """Return the labelling, and one line for each edge on why it is strong or not."""
-    proofs = Proofs(essential_graph(members.graph))
-    labelling = labelling_of(members.narrowed(proofs.labels), narrowed=members.known is not None)
-    labelled, labels = labelling
+    proofs, _, labelling = _labelled(members)
+    graph = numbered(labelling.graph)
     reasons = []
-    for edge, half, strong in paced(zip(labelled.edges, labelled._halves, labels), "explaining"):
+    for edge, half, strong in paced(zip(graph.edges, graph.halves, labelling.strong), "explaining"):
         if not strong:
             reasons.append(_not_strong(edge))
         elif not proofs.labels.is_strong(half):
-            reasons.append("Every member with the known edges has it")
+            reasons.append(_BY_KNOWLEDGE)
         else:
             reasons.append(proofs.one_line(half))
     return labelling, reasons
+
+
+def _labelled(members: GraphClass) -> tuple[Proofs, Labels, Labelling]:
+    """The proofs start from the essential graph, so that they are the same for every member."""
+    proofs = Proofs(members.essential_and_blocks[0])
+    labels = members.narrowed(proofs.labels)
+    return proofs, labels, labelling_of(labels, narrowed=members.known is not None)
 
 
 def _not_strong(edge: Edge) -> str:
@@ -100,22 +115,25 @@ def _not_strong(edge: Edge) -> str:
     return f"Some member has {a} -> {b}, and some {b} -> {a}"
 
 
-def _witnesses(labels: Labels, half: int) -> Iterator[Witness]:
-    essential = labels.essential
+def _witnesses(labels: Labels, shown: NumberedGraph, half: int) -> Iterator[Witness]:
+    """Yield, for each other state of an edge, the member that is nearest to the graph `shown`."""
     (part,) = split(labels, [half])
     (own,) = part.local([half])
-    if is_line(essential._marks, half):  # direct it each way
+    if is_line(shown.marks, half):  # direct it each way
         changes = [(opposite(own), False), (own, False)]
     else:  # undirect it
         changes = [(opposite(own), True)]
+    # Without knowledge the graph shown is a member, so the other parts can stay as they are.
+    elsewhere = shown if shown == labels.essential else nearest_member(labels, shown.marks)
     for settled, marked in changes:
         search = Search(part)
         search.assume(settled, marked)
-        found = search.nearest(part.graph._marks)
+        found = search.nearest(bytes(shown.marks[half] for half in part.halves))
         assert found is not None
-        marks = bytearray(essential._marks)
+        marks = bytearray(elsewhere.marks)
         part.paste(found, marks)
-        member = ChainGraph._on(essential._skeleton, marks)
-        edge = member._edge(half)
-        unchanged = {edge, *essential.edges}
-        yield Witness(edge, member, tuple(e for e in member.edges if e not in unchanged))
+        member = shown.with_marks(marks)
+        edge = member.edge_of(half)
+        unchanged = {edge, *shown.edges}
+        changed = tuple(other for other in member.edges if other not in unchanged)
+        yield Witness(edge, wrapped(ChainGraph, member), changed)

@@ -22,8 +22,8 @@ from cgstrong.equivalence.reasons import (
 )
 from cgstrong.equivalence.rules_r import Blocks
 from cgstrong.equivalence.strong.halves import label_halves
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import both_halves, opposite
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import both_halves, opposite
 from cgstrong.graph.traversal import shortest_path
 from cgstrong.graph.triplexes import Triple, is_triplex
 from cgstrong.names import show
@@ -43,9 +43,9 @@ def _once(steps: Iterable[str]) -> list[str]:
 class Proofs:
     """The arguments for all the strong edges of one essential graph."""
 
-    def __init__(self, essential: ChainGraph) -> None:
+    def __init__(self, essential: NumberedGraph) -> None:
         self._graph = essential
-        self._adjacent = essential._skeleton.adjacent
+        self._adjacent = essential.skeleton.adjacent
         self._blocks: Reasons = {}
         self._arrows: Reasons = {}
         _, self._blocked = essential_and_blocks(essential, self._blocks)
@@ -109,7 +109,7 @@ class Proofs:
     def _refute(self, half: int) -> Iterator[str]:
         """Replay the paper's trial of an arrow, keeping the steps that lose the first triplex."""
         graph = self._graph
-        a, b = graph._skeleton.ends(half)
+        a, b = graph.skeleton.ends(half)
         yield from self._argue([_Claim(half)], self._blocks)
         if path := self._detour(a, b):
             yield from self._argue(self._premises(R3(path)), self._blocks)
@@ -118,7 +118,7 @@ class Proofs:
 
         reasons = dict(self._blocks)
         everything = b"\1" * len(self._blocked)
-        trial = Blocks(graph._skeleton, partial(is_triplex, graph), everything, reasons)
+        trial = Blocks(graph.skeleton, partial(is_triplex, graph), everything, reasons)
         trial.blocked[:] = self._blocked
         trial.add(opposite(half), Supposed)
         trial.close()
@@ -133,7 +133,7 @@ class Proofs:
 
     def _detour(self, a: int, b: int) -> list[int] | None:
         """Find the pattern of S3: a path of blocks from a to a parent of b not adjacent to a."""
-        goals = set(self._graph._links.parents[b]).difference(self._adjacent[a])
+        goals = set(self._graph.links.parents[b]).difference(self._adjacent[a])
 
         def onward(node: int) -> list[int]:
             near = self._adjacent[node].items()
@@ -145,8 +145,8 @@ class Proofs:
     def _first_lost(self, reasons: Reasons) -> Triple:
         blocked_to: dict[int, list[int]] = {}
         for half in reasons:
-            centre, last = self._graph._skeleton.ends(half)
-            if self._graph._marks[opposite(half)]:
+            centre, last = self._graph.skeleton.ends(half)
+            if self._graph.marks[opposite(half)]:
                 for first in blocked_to.setdefault(centre, []):
                     apart = first not in self._adjacent[last]
                     if apart and is_triplex(self._graph, first, centre, last):

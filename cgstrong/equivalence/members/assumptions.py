@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
-from cgstrong.graph.numbered import is_arrow
+from cgstrong.graph.skeleton import is_arrow
 
 _Settled = tuple[int, int]  # a half, and ALWAYS or NEVER
 
@@ -25,10 +25,10 @@ class Assumptions:
         self.values = bytearray(part.values)
         self.trail: list[int] = []
         self._maximal = maximal
-        self._skeleton = part.graph._skeleton
-        self._parents, self._lines = part.graph._links
+        self._skeleton = part.graph.skeleton
+        self._parents, self._lines = part.graph.links
         self._children = [
-            [b for b, half in near.items() if is_arrow(part.graph._marks, half)]
+            [b for b, half in near.items() if is_arrow(part.graph.marks, half)]
             for near in self._skeleton.adjacent
         ]
 
@@ -59,7 +59,7 @@ class Assumptions:
         found = [(near_b[c], ALWAYS) for c in self._no_triplex(a, b)]  # R2
         if self._maximal:
             found.append((b_a, NEVER))
-        if not self.part.graph._marks[a_b]:
+        if not self.part.graph.marks[a_b]:
             # This undirects ``b -> a``, so each triplex (b, a, c) needs its other arrow.
             found += [(near_a[c], NEVER) for c in self._parents[a] if c != b and c not in near_b]
         for c in near_a.keys() & near_b.keys():
@@ -88,7 +88,7 @@ class Assumptions:
 
     def _no_triplex(self, a: int, b: int) -> list[int]:
         """Return each c for which (a, b, c) is unshielded and no triplex."""
-        adjacent, reference = self._skeleton.adjacent, self.part.graph._marks
+        adjacent, reference = self._skeleton.adjacent, self.part.graph.marks
         near_a = adjacent[a]
         others: Sequence[int]
         if not reference[adjacent[b][a]]:  # a -> b

@@ -15,23 +15,23 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from cgstrong.equivalence.states import ALWAYS, NEVER
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import Marks
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.traversal import strong_components
 from cgstrong.graph.triplexes import triplex_within
 
 
-def extend(essential: ChainGraph, values: Marks, *, in_any_order: bool = False) -> bytes | None:
+def extend(essential: NumberedGraph, values: Marks, *, in_any_order: bool = False) -> bytes | None:
     """Return the marks of a member that agrees with `values`, which include the class's blocks.
 
     Of all such members it has the fewest lines. The time is polynomial, and usually linear.
     Which member that is shows in the order of listings. `in_any_order` is faster on large parts.
     """
-    adjacent, stranger = essential._skeleton.adjacent, essential._skeleton.stranger
-    reference = essential._marks
+    adjacent, stranger = essential.skeleton.adjacent, essential.skeleton.stranger
+    reference = essential.marks
     peeled = bytearray(len(adjacent))
     marks = bytearray(len(values))
-    todo = [node for component in essential._layers.components for node in component]
+    todo = [node for component in essential.layers.components for node in component]
 
     def dragged(b: int) -> list[int]:
         """Return the nodes that must share a last chain component with `b`."""

@@ -13,7 +13,7 @@ from cgstrong.equivalence.states import ALWAYS, NEVER, Labels
 from cgstrong.errors import KnowledgeError
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.skeleton import opposite
 from cgstrong.names import show
 
 _Stated = tuple[Fact, int]  # and the half from its source to its target
@@ -45,12 +45,12 @@ def _demands(fact: Fact, half: int) -> list[tuple[int, bool]]:
 
 def _half(labels: Labels, fact: Fact) -> int:
     """Return the half from source to target of a fact that holds in some member."""
-    skeleton, values = labels.essential._skeleton, labels.values
+    skeleton, values = labels.essential.skeleton, labels.values
     half = skeleton.adjacent[skeleton.node(fact.source)].get(skeleton.node(fact.target))
     if half is None:
         why = f"{show(fact.source)} and {show(fact.target)} are not adjacent"
     elif any(values[h] == (NEVER if marked else ALWAYS) for h, marked in _demands(fact, half)):
-        why = f"the essential graph has {labels.essential._edge(half)}"
+        why = f"the essential graph has {labels.essential.edge_of(half)}"
     else:
         return half
     if fact.kind == "forbidden":

@@ -14,17 +14,18 @@ from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, Kind, Labels
 from cgstrong.equivalence.strong.labelling import settled_edges
-from cgstrong.graph import ChainGraph, Edge
-from cgstrong.graph.numbered import Marks
+from cgstrong.graph import Edge
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 
 _T = TypeVar("_T")
 _REMEMBERED_BYTES = 1 << 16  # for each part, so that memory does not grow with the members listed
 
 
-def list_members(labels: Labels, kind: Kind, budget: Budget) -> Iterator[ChainGraph]:
+def list_members(labels: Labels, kind: Kind, budget: Budget) -> Iterator[NumberedGraph]:
     """Yield the members of one kind, in an order that is the same for equivalent graphs."""
     listing = partial(list_part, kind=kind, budget=budget)
-    wrap = partial(ChainGraph._on, labels.essential._skeleton)
+    wrap = partial(NumberedGraph, labels.essential.skeleton)
     return map(wrap, combine(settled_marks(labels), split(labels), listing))
 
 
@@ -42,14 +43,14 @@ def shared_edges(labels: Labels, kind: Kind, budget: Budget) -> tuple[Edge, ...]
     return settled_edges(Labels(labels.essential, values))
 
 
-def nearest_member(labels: Labels, wish: bytes) -> ChainGraph:
+def nearest_member(labels: Labels, wish: bytes) -> NumberedGraph:
     """Return the member that has the marks of `wish` on each half in turn, where it can."""
     marks = settled_marks(labels)
     for part in split(labels):
         found = Search(part).nearest(bytes(wish[half] for half in part.halves))
         assert found is not None
         part.paste(found, marks)
-    return ChainGraph._on(labels.essential._skeleton, marks)
+    return labels.essential.with_marks(marks)
 
 
 def settled_marks(labels: Labels) -> bytearray:
@@ -67,7 +68,7 @@ def search_for(part: Part, kind: Kind, budget: Budget) -> Search:
 def list_part(part: Part, kind: Kind, budget: Budget) -> Iterator[Marks]:
     """Yield the marks of each member of a part."""
     if kind == "maximal" and part.is_free():
-        return orientations(part.graph._skeleton)
+        return orientations(part.graph.skeleton)
     return search_for(part, kind, budget).members()
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 
 _Nodes = frozenset[int]
 _Pending = tuple[_Nodes, "_Pending"] | None  # a linked list, so that branches share their tails

@@ -12,8 +12,8 @@ from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.merging import mergeable
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import both_halves
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import both_halves
 from cgstrong.graph.traversal import shortest_path
 from cgstrong.graph.triplexes import covering_triplexes
 
@@ -36,7 +36,7 @@ class MinimalSearch(Search):
     def members(self, halves: Sequence[int] | None = None) -> Iterator[bytes]:
         """Settle the edges of triplexes last: the others seldom vary, so are seldom flipped."""
         if halves is None:
-            adjacent = self.part.graph._skeleton.adjacent
+            adjacent = self.part.graph.skeleton.adjacent
             last = {adjacent[b][a] for a, b, _ in covering_triplexes(self.part.graph)}
             halves = sorted(range(len(self.values)), key=last.__contains__)
         return super().members(halves)
@@ -67,19 +67,19 @@ class MinimalSearch(Search):
 
     def _remedies(self, member: bytes) -> Iterator[list[int]]:
         """For each feasible merging, yield the OPEN halves that might prevent it."""
-        graph = ChainGraph._on(self.part.graph._skeleton, member)
+        graph = self.part.graph.with_marks(member)
         for tails, lower in mergeable(graph):
-            nodes = graph._layers.components[lower]
-            back = (graph._skeleton.adjacent[node][tail] for node in nodes for tail in tails)
+            nodes = graph.layers.components[lower]
+            back = (graph.skeleton.adjacent[node][tail] for node in nodes for tail in tails)
             if all(self.part.values[half] != NEVER for half in back):
                 halves = self._conditions(graph, tails, nodes)
                 yield [half for half in halves if self.values[half] == OPEN]
 
     def _conditions(
-        self, graph: ChainGraph, tails: list[int], lower: Sequence[int]
+        self, graph: NumberedGraph, tails: list[int], lower: Sequence[int]
     ) -> Iterator[int]:
         """Yield the halves on which the four conditions for a merging depend."""
-        skeleton, adjacent = graph._skeleton, graph._skeleton.adjacent
+        skeleton, adjacent = graph.skeleton, graph.skeleton.adjacent
         below, above = set(lower), set(tails)
         for node in lower:
             for half in adjacent[node].values():
@@ -90,7 +90,7 @@ class MinimalSearch(Search):
                 if other in above or (could_be_parent and not skeleton.touches_all(other, lower)):
                     yield from both_halves(half)
 
-        others = {parent for node in lower for parent in graph._links.parents[node]} - above
+        others = {parent for node in lower for parent in graph.links.parents[node]} - above
 
         def onward(node: int) -> list[int]:
             near = adjacent[node].items()
@@ -98,4 +98,4 @@ class MinimalSearch(Search):
 
         path = shortest_path(tails[0], others.__contains__, onward) or []
         steps = (adjacent[a][b] for a, b in zip(path, path[1:]))
-        yield from (half for half in steps if not graph._marks[half])
+        yield from (half for half in steps if not graph.marks[half])

@@ -7,13 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from cgstrong.equivalence.states import NEVER, OPEN, Labels
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import (
-    Marks,
-    Skeleton,
-    both_halves,
-    rising,
-)
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks, Skeleton, both_halves, rising
 from cgstrong.graph.traversal import biconnected_components, connected_components, strong_groups
 
 
@@ -23,7 +18,7 @@ class Part(NamedTuple):
     The labels carry all that the rest of the graph demands. `halves` maps back to the whole.
     """
 
-    graph: ChainGraph
+    graph: NumberedGraph
     values: bytes
     halves: list[int]
 
@@ -66,7 +61,7 @@ def _independent_edges(labels: Labels) -> Iterator[list[int]]:
     biconnected component of it. A triple ties two of those at a node only through an OPEN half out
     of that node.
     """
-    adjacent, values = labels.essential._skeleton.adjacent, labels.values
+    adjacent, values = labels.essential.skeleton.adjacent, labels.values
     nodes = range(len(adjacent))
 
     def onward(node: int) -> list[int]:
@@ -93,11 +88,11 @@ def _independent_edges(labels: Labels) -> Iterator[list[int]]:
 
 
 def _part(labels: Labels, edges: list[int]) -> Part:
-    whole = labels.essential._skeleton
+    whole = labels.essential.skeleton
     halves = [half for edge in edges for half in both_halves(edge)]
     nodes = sorted({whole.head[half] for half in halves})
     number = {node: position for position, node in enumerate(nodes)}
     pairs = ((number[a], number[b]) for a, b in map(whole.ends, edges))
-    marks = bytes(map(labels.essential._marks.__getitem__, halves))
-    graph = ChainGraph._on(Skeleton(whole.named(nodes), pairs), marks)
+    marks = bytes(map(labels.essential.marks.__getitem__, halves))
+    graph = NumberedGraph(Skeleton(whole.named(nodes), pairs), marks)
     return Part(graph, bytes(map(labels.values.__getitem__, halves)), halves)

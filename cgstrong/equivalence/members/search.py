@@ -19,7 +19,7 @@ from cgstrong.equivalence.members.assumptions import Assumptions
 from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN
 from cgstrong.graph.chordal import maximum_cardinality_search
-from cgstrong.graph.numbered import Layers, Links
+from cgstrong.graph.layers import Layers, Links
 
 # A half that could have gone the other way: its place in the order, the length of the trail before
 # it, and its mark. A plain tuple, as millions are made.

@@ -21,8 +21,8 @@ from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, NEVER, OPEN, Labels
 from cgstrong.equivalence.strong.halves import label_halves
-from cgstrong.graph import ChainGraph, MixedGraph
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.traversal import strong_groups
 
 _Wish = tuple[int, int]  # a half, and whether it is marked
@@ -94,7 +94,7 @@ class _Tightening(Assumptions):
                 self.assume(half, member[half])
         blocked = self.values.translate(MARK_IF_ALWAYS)
         fixed = [opposite(half) for half, value in enumerate(self.values) if value == NEVER]
-        labels = label_halves(ChainGraph._on(skeleton, orient(blocked)), blocked, fixed=fixed)
+        labels = label_halves(NumberedGraph(skeleton, orient(blocked)), blocked, fixed=fixed)
         is_exact = len(self.trail) == start
         self.undo(start)
         if is_exact:
@@ -106,8 +106,8 @@ class _Tightening(Assumptions):
         """Return the OPEN halves next to settled ones that share a cycle or a component."""
         adjacent, values = self._skeleton.adjacent, self.values
         blocked = values.translate(MARK_IF_ALWAYS)
-        drawn = MixedGraph._on(self._skeleton, orient(blocked))
-        group = strong_groups(range(len(adjacent)), drawn._onward)
+        drawn = NumberedGraph(self._skeleton, orient(blocked))
+        group = strong_groups(range(len(adjacent)), drawn.onward)
         free, settled = {}, set()
         for node, near in enumerate(adjacent):
             inner = [half for other, half in near.items() if group[other] == group[node]]

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import compress
-from operator import gt, or_
 
-from cgstrong.equivalence.reasons import (
-    Reasons,
-)
+from cgstrong.equivalence.reasons import Reasons
 from cgstrong.equivalence.states import NEVER, Labels
 from cgstrong.equivalence.strong.rules_s import Accelerators
 from cgstrong.equivalence.strong.trials import failing_arrows
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import Layers, opposite
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import opposite
 
 
 def label_halves(
-    essential: ChainGraph,
+    essential: NumberedGraph,
     blocked: bytearray,
     reasons: Reasons | None = None,
     *,
-    member: ChainGraph | None = None,
+    member: NumberedGraph | None = None,
     fixed: Iterable[int] = (),
 ) -> Labels:
     """Label the halves. A block is ALWAYS, and the way back along a strong arrow is NEVER.
@@ -30,7 +27,7 @@ def label_halves(
     trial by Theorem 2. If `reasons` is given, it receives the reason for each strong arrow.
     A `member` spares some work, and `fixed` arrows are strong from the start.
     """
-    layers = _inherited_layers(essential, member) if member else essential._layers
+    layers = essential.layers_from(member) if member else essential.layers
     strong = Accelerators(essential, blocked, reasons).run(fixed)
     values = bytearray(blocked)
     for half in compress(range(len(strong)), strong):
@@ -40,14 +37,3 @@ def label_halves(
         if reasons is not None:
             reasons[half] = obstacle
     return Labels(essential, values)
-
-
-def _inherited_layers(essential: ChainGraph, member: ChainGraph) -> Layers:
-    """Patch the links and layers that checking the member took, rather than start anew."""
-    if "_layers" in vars(essential) or any(map(gt, member._marks, essential._marks)):
-        return essential._layers
-    skeleton = essential._skeleton
-    ends = skeleton.ends_of(map(gt, essential._marks, member._marks))
-    changed = compress(range(len(skeleton.names)), map(or_, *ends))
-    vars(essential)["_links"] = links = member._links.after(skeleton, essential._marks, changed)
-    return member._layers.joined_by(links.neighbors)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from cgstrong import hooks
 from cgstrong.equivalence.states import ALWAYS, MARK_IF_ALWAYS, OPEN, Labels
-from cgstrong.graph import Edge, MixedGraph
-from cgstrong.graph.mixed import is_large, size_of
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph import ChainGraph, Edge, MixedGraph
+from cgstrong.graph.mixed import is_large, size_of, wrapped
+from cgstrong.graph.skeleton import opposite
 
 
 class Labelling(NamedTuple):
@@ -30,23 +31,21 @@ class Labelling(NamedTuple):
         return f"Labelling(graph={self.graph!r}, strong={self.strong!r})"
 
     def _repr_html_(self) -> str:
-        from cgstrong.report.notebook import graph_html
-
-        return graph_html(self.graph, self.strong)
+        return hooks.as_html(self)
 
 
 def labelling_of(labels: Labels, *, narrowed: bool) -> Labelling:
     """Label the edges. If knowledge has `narrowed` the class, more of them may be arrows."""
-    labelled: MixedGraph
     labelled, values = labels
     if narrowed:
         marks = (v == ALWAYS or values[opposite(half)] != ALWAYS for half, v in enumerate(values))
-        labelled = MixedGraph._on(labelled._skeleton, bytes(marks))
-    return Labelling(labelled, tuple([values[half ^ 1] != OPEN for half in labelled._halves]))
+        labelled = labelled.with_marks(bytes(marks))
+    strong = tuple([values[half ^ 1] != OPEN for half in labelled.halves])
+    return Labelling(wrapped(MixedGraph if narrowed else ChainGraph, labelled), strong)
 
 
 def settled_edges(labels: Labels) -> tuple[Edge, ...]:
     """Return the edges with no OPEN half."""
-    skeleton, values = labels.essential._skeleton, labels.values
-    settled = MixedGraph._on(skeleton, values.translate(MARK_IF_ALWAYS))
-    return settled._edges([half for half in settled._halves if values[half ^ 1] != OPEN])
+    essential, values = labels
+    settled = essential.with_marks(values.translate(MARK_IF_ALWAYS))
+    return settled.edges_of([half for half in settled.halves if values[half ^ 1] != OPEN])

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, compress, count, repeat
 
 from cgstrong.budget import checkpoint, paced
-from cgstrong.graph.numbered import Layers
+from cgstrong.graph.layers import Layers
 
 # Tops that share one sweep of the graph. Each costs two bits of memory for every chain component.
 _TOPS_AT_ONCE = 4096

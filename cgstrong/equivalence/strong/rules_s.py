@@ -10,17 +10,9 @@ from operator import gt
 from typing import ParamSpec
 
 from cgstrong.budget import paced
-from cgstrong.equivalence.reasons import (
-    S1,
-    S2,
-    S4,
-    S5,
-    S6,
-    Reason,
-    Reasons,
-)
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import Marks
+from cgstrong.equivalence.reasons import S1, S2, S4, S5, S6, Reason, Reasons
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 
 _P = ParamSpec("_P")
 
@@ -29,12 +21,12 @@ class Accelerators:
     """Applies S1, S2 and S4 to S6 to an essential graph and its blocks."""
 
     def __init__(
-        self, essential: ChainGraph, blocked: Marks, reasons: Reasons | None = None
+        self, essential: NumberedGraph, blocked: Marks, reasons: Reasons | None = None
     ) -> None:
         self.strong = bytearray(len(blocked))
-        self._skeleton = essential._skeleton
-        self._links = essential._links
-        self._marks = essential._marks
+        self._skeleton = essential.skeleton
+        self._links = essential.links
+        self._marks = essential.marks
         self._blocked = blocked
         self._reasons = reasons
         self._queue: list[int] = []

@@ -24,13 +24,12 @@ from operator import gt
 from typing import NamedTuple
 
 from cgstrong.budget import paced
-from cgstrong.equivalence.reasons import (
-    Trial,
-)
+from cgstrong.equivalence.reasons import Trial
 from cgstrong.equivalence.strong.reachability import Below, Reach
-from cgstrong.graph import ChainGraph
 from cgstrong.graph.chordal import Cuts
-from cgstrong.graph.numbered import Layers, Marks
+from cgstrong.graph.layers import Layers
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.traversal import breadth_first, shortest_path
 
 _SOME_TRIPLEX = Trial()
@@ -50,7 +49,7 @@ _NO_SHIELD = Shield(-1, ())
 
 
 def failing_arrows(
-    essential: ChainGraph, blocked: Marks, fixed: Marks, layers: Layers
+    essential: NumberedGraph, blocked: Marks, fixed: Marks, layers: Layers
 ) -> Iterator[tuple[int, Trial]]:
     """Yield each other arrow that no member with the `fixed` arrows undirects, and the obstacle."""
     trials = _Trials(essential, blocked, fixed, layers)
@@ -63,7 +62,7 @@ def failing_arrows(
 
     if not by_top:
         return
-    head, below = essential._skeleton.head, Below(trials.parents, layers)
+    head, below = essential.skeleton.head, Below(trials.parents, layers)
     # The only arrow out of a top is the only way to its head, and has no shield.
     tops = [top for top in sorted(by_top) if len(by_top[top]) > 1 or below.arrows_out(top) > 1]
     for reach in below.sweeps(tops):
@@ -82,9 +81,11 @@ def failing_arrows(
 class _Trials:
     """What all the trials on one essential graph share."""
 
-    def __init__(self, essential: ChainGraph, blocked: Marks, fixed: Marks, layers: Layers) -> None:
-        self.skeleton = essential._skeleton
-        self.parents, self.neighbors = essential._links
+    def __init__(
+        self, essential: NumberedGraph, blocked: Marks, fixed: Marks, layers: Layers
+    ) -> None:
+        self.skeleton = essential.skeleton
+        self.parents, self.neighbors = essential.links
         self.components, self.rank = layers
         self.blocked = blocked
         self.fixed = fixed

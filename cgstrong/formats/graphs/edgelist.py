@@ -16,6 +16,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import ARROW, BULLET, SPELLINGS, has_dash, mark_of
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.lines import excerpt, numbered_lines
+from cgstrong.graph.mixed import numbered
 from cgstrong.names import normalize, printable, show
 
 _SIMPLE_LINES = re.compile(r"(?a)(?:[\w.]+ -[->] [\w.]+(?:  # (?:not )?strong)?\n){1,2000}")
@@ -227,7 +228,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     if not annotated.graph.nodes:
         raise FormatError("the edges format cannot hold a graph without nodes; dot and json can")
     yield from (f"# {printable(remark)}" for remark in annotated.remarks)
-    lines: Iterable[str] = annotated.graph._spelled_edges()
+    lines: Iterable[str] = numbered(annotated.graph).spelled_edges()
     if annotated.strong is not None:
         labels = "  # not strong", "  # strong"
         lines = map(add, lines, map(labels.__getitem__, annotated.strong))

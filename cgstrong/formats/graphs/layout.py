@@ -6,8 +6,8 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from cgstrong.graph import MixedGraph
-from cgstrong.graph.numbered import is_arrow, is_line
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import is_arrow, is_line
 from cgstrong.graph.traversal import breadth_first, strong_groups
 
 _WIDEST_RUN = 5
@@ -20,9 +20,9 @@ class Rows(NamedTuple):
     runs: list[list[int]]
 
 
-def rows_of(graph: MixedGraph) -> Rows:
+def rows_of(graph: NumberedGraph) -> Rows:
     """Stack the chain components. One that is too wide or tangled for a row takes several."""
-    adjacent, marks = graph._skeleton.adjacent, graph._marks
+    adjacent, marks = graph.skeleton.adjacent, graph.marks
     nodes = range(len(adjacent))
     group = strong_groups(nodes, lambda a: [b for b, half in adjacent[a].items() if marks[half]])
     components: dict[int, list[int]] = defaultdict(list)
@@ -55,13 +55,13 @@ def rows_of(graph: MixedGraph) -> Rows:
     return Rows(row, [run for run in runs if run[1:]])
 
 
-def _as_run(graph: MixedGraph, component: list[int]) -> list[int] | None:
+def _as_run(graph: NumberedGraph, component: list[int]) -> list[int] | None:
     """Return the nodes in order if they make a short path or a triangle of lines."""
     if len(component) > _WIDEST_RUN:
         return None
-    adjacent = graph._skeleton.adjacent
+    adjacent = graph.skeleton.adjacent
     near = {a: [b for b in component if b in adjacent[a]] for a in component}
-    if not all(is_line(graph._marks, adjacent[a][b]) for a in near for b in near[a]):
+    if not all(is_line(graph.marks, adjacent[a][b]) for a in near for b in near[a]):
         return None
     degrees = sorted(map(len, near.values()))
     if len(component) > 3 and (degrees[0] > 1 or degrees[-1] > 2):
@@ -69,9 +69,9 @@ def _as_run(graph: MixedGraph, component: list[int]) -> list[int] | None:
     return list(breadth_first([min(component, key=lambda a: len(near[a]))], near.__getitem__))
 
 
-def _spread(graph: MixedGraph, component: list[int], entries: list[int], row: list[int]) -> None:
+def _spread(graph: NumberedGraph, component: list[int], entries: list[int], row: list[int]) -> None:
     """Give each node its distance from the top one, which arrows enter or which is the hub."""
-    adjacent, inside = graph._skeleton.adjacent, set(component)
+    adjacent, inside = graph.skeleton.adjacent, set(component)
     top = max(entries or component, key=lambda a: len(adjacent[a]))
     for node, before in breadth_first(
         [top], lambda a: [b for b in adjacent[a] if b in inside]

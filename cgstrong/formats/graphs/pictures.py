@@ -17,6 +17,7 @@ from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.layout import rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph.mixed import numbered
 from cgstrong.names import printable
 
 _FONT = "Helvetica"
@@ -54,7 +55,7 @@ class _Arrangement:
     """Graphviz ranks the ends of a line as those of an arrow, so each line must be aimed."""
 
     def __init__(self, graph: MixedGraph) -> None:
-        rows = rows_of(graph)
+        rows = rows_of(numbered(graph))
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
         self._is_pair = {node: len(run) == 2 for run in self._runs for node in run}

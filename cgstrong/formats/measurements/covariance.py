@@ -9,10 +9,7 @@ from cgstrong.data.screening import Choice, Note
 from cgstrong.data.sources import is_covariance
 from cgstrong.errors import DataError, FormatError
 from cgstrong.formats.graphs.tabular.matrix import Square, find_square
-from cgstrong.formats.measurements.columns import (
-    Header,
-    match_columns,
-)
+from cgstrong.formats.measurements.columns import Header, match_columns
 from cgstrong.formats.measurements.containers import Source, opened
 from cgstrong.formats.measurements.numbers import NumberReader, Spelling, find_decimal, parse_number
 from cgstrong.formats.text.cells import Row, read_table

@@ -17,12 +17,7 @@ from cgstrong.data.table import Table
 from cgstrong.errors import DataError, FormatError
 from cgstrong.formats.measurements import covariance
 from cgstrong.formats.measurements.chunks import line_chunks
-from cgstrong.formats.measurements.columns import (
-    Header,
-    find_header,
-    match_columns,
-    named_columns,
-)
+from cgstrong.formats.measurements.columns import Header, find_header, match_columns, named_columns
 from cgstrong.formats.measurements.containers import Source, opened
 from cgstrong.formats.measurements.numbers import NumberReader, Spelling, find_decimal, parse_number
 from cgstrong.formats.text.cells import Row, find_delimiter, is_number, read_table, split_rows

@@ -6,7 +6,7 @@ from cgstrong.budget import checkpoint
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.states import OPEN, Labels
-from cgstrong.graph.numbered import Marks, opposite, rising
+from cgstrong.graph.skeleton import Marks, opposite, rising
 
 # Up to this many edges in a part, each gets the members nearest to the drawn graph. In a larger
 # part, one member serves all the edges in which it differs.

@@ -18,7 +18,8 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.layout import rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import opposite
+from cgstrong.graph.mixed import numbered
+from cgstrong.graph.skeleton import opposite
 from cgstrong.names import printable
 
 _SCRIPTS = ("model.js", "layout.js", "canvas.js", "panel.js", "page.js")
@@ -50,7 +51,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     graph, strong = labelling_of(labels, narrowed=members.known is not None)
     if annotated.strong is not None and (graph, strong) != (annotated.graph, annotated.strong):
         raise FormatError("these labels rest on knowledge; the command `strong` draws their page")
-    skeleton, halves = graph._skeleton, graph._skeleton.rising_halves()
+    skeleton, halves = numbered(graph).skeleton, numbered(graph).skeleton.rising_halves()
     shares = {
         frozenset(edge[:2]): list(found.values())
         for edge, found in zip(annotated.graph.edges, annotated.shares())
@@ -58,7 +59,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     }
     sentences: dict[str, int] = {}
     with members.budget.in_force():
-        witnesses = Witnesses(labels, graph._marks)
+        witnesses = Witnesses(labels, numbered(graph).marks)
         arguments = [
             [sentences.setdefault(step, len(sentences)) for step in steps]
             for steps in _arguments(members)
@@ -67,7 +68,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     edges = [
         [
             *skeleton.ends(half),
-            state_of(graph._marks, half),
+            state_of(numbered(graph).marks, half),
             state_of(bytes(map(labels.can_be_arrow, (half, opposite(half)))), 0),
             int(labels.is_strong(half)),
             steps or witnesses.of.get(half, []),
@@ -77,7 +78,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     ]
     return {
         "nodes": list(map(printable, graph.nodes)),
-        **rows_of(graph)._asdict(),
+        **rows_of(numbered(graph))._asdict(),
         "edges": edges,
         "sentences": list(sentences),
         "base": _flat(witnesses.base),
@@ -97,9 +98,9 @@ def _arguments(members: GraphClass) -> Iterator[list[str]]:
     """Yield for each edge why it is strong, or nothing if it is not."""
     essential = members.labels.essential
     proofs = Proofs(essential)
-    halves = essential._skeleton.rising_halves()
+    halves = essential.skeleton.rising_halves()
     for edge in paced(halves, "explaining"):
-        half = edge if essential._marks[edge] else opposite(edge)
+        half = edge if essential.marks[edge] else opposite(edge)
         if not members.labels.is_strong(half):
             yield []
         elif not proofs.labels.is_strong(half):

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_graph, orient
 from cgstrong.errors import UsageError
-from cgstrong.graph import MixedGraph
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.skeleton import Skeleton
 from cgstrong.graph.triplexes import is_triplex
 from cgstrong.learning.independence.adjacencies import AdjacencySearch, Given, Test
 from cgstrong.learning.independence.reconciling import reconciled_blocks
@@ -59,10 +61,10 @@ def _learn(names: Sequence[str], test: Test, largest_set: int, budget: Budget) -
     evidence = search.triplex_evidence()
     # A conflict that is left costs a triplex, and then the graph need not be essential yet.
     marks = orient(reconciled_blocks(skeleton, evidence, budget))
-    graph = essential_graph(MixedGraph._on(skeleton, marks))
+    graph = essential_graph(NumberedGraph(skeleton, marks))
     conflicts = [
         (names[a], names[b], names[c])
         for (a, b, c), weight in evidence.items()
         if (weight > 0) != is_triplex(graph, a, b, c)
     ]
-    return Learned(graph, tuple(conflicts), search.tests)
+    return Learned(wrapped(ChainGraph, graph), tuple(conflicts), search.tests)

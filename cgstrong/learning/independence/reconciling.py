@@ -10,13 +10,9 @@ from collections.abc import Iterator, Mapping
 
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import apply_rules
-from cgstrong.equivalence.reasons import (
-    Reasons,
-    blocks_needed,
-    triples_consulted,
-)
+from cgstrong.equivalence.reasons import Reasons, blocks_needed, triples_consulted
 from cgstrong.equivalence.rules_r import Blocks
-from cgstrong.graph.numbered import Skeleton
+from cgstrong.graph.skeleton import Skeleton
 from cgstrong.graph.triplexes import Triple
 
 

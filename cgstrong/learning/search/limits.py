@@ -11,6 +11,7 @@ from cgstrong.errors import CycleError, KnowledgeError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Forbidden
+from cgstrong.graph.mixed import numbered
 from cgstrong.learning.scores.interface import Pair
 
 
@@ -20,9 +21,9 @@ class Limits:
     def __init__(self, names: Sequence[str], known: Constraints | None) -> None:
         number = {name: node for node, name in enumerate(names)}
         graph = _required_graph(names, known) if known else ChainGraph(list(names))
-        self.required = [frozenset(parents) for parents in graph._links.parents]
+        self.required = [frozenset(parents) for parents in numbered(graph).links.parents]
         self.required_lines = {(number[a], number[b]) for a, b in graph.undirected}
-        components, rank = graph._layers
+        components, rank = numbered(graph).layers
         self.group = [tuple(sorted(components[place])) for place in rank]
         self.barred: list[set[int]] = [set() for _ in names]
         for tail, head in permutations(names, 2) if known else ():

@@ -20,7 +20,8 @@ from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.numbered import is_line
+from cgstrong.graph.mixed import numbered
+from cgstrong.graph.skeleton import is_line
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.search.limits import Limits
 from cgstrong.learning.search.moves import moves_of
@@ -76,8 +77,8 @@ class _Climber:
 
     def reprice_lines(self) -> None:
         """The surcharge follows the log odds of an arrow in either direction against a line."""
-        essential, blocked = essential_and_blocks(self.graph())
-        edges = essential._skeleton.rising_halves()
+        essential, blocked = essential_and_blocks(numbered(self.graph()))
+        edges = essential.skeleton.rising_halves()
         lines = sum(is_line(blocked, half) for half in edges)
         # One is added to each count, but a line is no evidence for itself.
         odds = (len(edges) - lines + 1) / max(lines, 1)

@@ -11,7 +11,7 @@ from cgstrong.cli.measured import Measured
 from cgstrong.cli.source import Listing, Source
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
-from cgstrong.graph.mixed import node_named
+from cgstrong.graph.mixed import node_named, numbered
 from cgstrong.names import plural, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Section, Table
@@ -60,10 +60,10 @@ class Sets:
         self.listing = Listing(source, question.limit, "adjusting sets")
         self.graph_class = question.knowledge.class_of(source)
         if question.loose:
-            found = loose_sets(graph, x)
+            found = loose_sets(numbered(graph), x)
         else:
             found = sets_among(self.graph_class, x, question.kind)
-        self.found: Iterable[Nodes] = smallest_first(graph, self.listing.take(found))
+        self.found: Iterable[Nodes] = smallest_first(numbered(graph), self.listing.take(found))
 
         may_note = self.members == "maximal" and not source.settings.quiet
         affordable = self.graph_class.known is None or self.listing.is_complete

@@ -1,0 +1,122 @@
+"""Skeletons, and the halves of their edges.
+
+Nodes are numbered in natural order. Each edge has two *halves*: ``adjacent[a][b]`` is the half
+from a to b, and ``adjacent[b][a]`` is its `opposite`. A graph on a skeleton is one byte for each
+half, its *marks*: ``a -> b`` marks the half from a to b, and ``a -- b``, a *line*, marks both. So a
+mark reads "a comes no later than b", and the members of a class share one skeleton.
+
+For ``A -> B -- C``:
+
+    half    0       1       2       3
+    runs    A to B  B to A  B to C  C to B
+    mark    1       0       1       1
+
+Loops that visit every edge write ``half ^ 1`` for `opposite`, since a call would double their time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import compress
+from types import MappingProxyType
+
+from cgstrong.budget import paced
+from cgstrong.errors import UnknownNodeError
+from cgstrong.names import Name, as_name, show, suggest
+
+Marks = bytes | bytearray
+Roles = Mapping[str, tuple[str, ...]]
+ROLES = ("exposure", "outcome", "latent", "adjusted", "selected")
+NO_ROLES: Roles = MappingProxyType({})
+
+
+def opposite(half: int) -> int:
+    """Return the other half of the same edge."""
+    return half ^ 1
+
+
+def rising(half: int) -> int:
+    """Return the half of the same edge that starts at its lower node. It stands for the edge."""
+    return half & ~1
+
+
+def both_halves(half: int) -> tuple[int, int]:
+    """Return a half and its opposite."""
+    return half, half ^ 1
+
+
+def is_line(marks: Marks, half: int) -> bool:
+    """Tell whether both halves of an edge are marked."""
+    return bool(marks[half] and marks[half ^ 1])
+
+
+def is_arrow(marks: Marks, half: int) -> bool:
+    """Tell whether an edge is an arrow that runs the way of `half`."""
+    return bool(marks[half] and not marks[half ^ 1])
+
+
+class Skeleton:
+    """Names, adjacencies and the roles of nodes. Never changed once built."""
+
+    def __init__(self, names: Sequence[str], pairs: Iterable[tuple[int, int]]) -> None:
+        """`names` are in natural order, and `pairs` are sorted, each with its lower end first."""
+        self.names = tuple(names)
+        self.roles = NO_ROLES
+        adjacent: list[dict[int, int]] = [{} for _ in names]
+        head: list[int] = []
+        for a, b in paced(pairs, "building the graph"):
+            adjacent[a][b] = half = len(head)
+            adjacent[b][a] = half + 1
+            head += b, a
+        self.adjacent = adjacent
+        self.head = head
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The number of each name."""
+        return dict(zip(self.names, range(len(self.names))))
+
+    def ends(self, half: int) -> tuple[int, int]:
+        """Return the nodes that `half` runs from and to."""
+        return self.head[opposite(half)], self.head[half]
+
+    def ends_of(self, flags: Iterable[bool]) -> tuple[bytearray, bytearray]:
+        """Flag the nodes that some flagged half leaves, and those that one enters."""
+        head = self.head
+        leaves, enters = bytearray(len(self.names)), bytearray(len(self.names))
+        for half in compress(range(len(head)), flags):
+            leaves[head[half ^ 1]] = enters[head[half]] = 1
+        return leaves, enters
+
+    def rising_halves(self) -> range:
+        """Return one half of each edge."""
+        return range(0, len(self.head), 2)
+
+    def node(self, name: Name) -> int:
+        """Return the number of a node, or raise an error that suggests the nearest name."""
+        name = as_name(name)
+        node = self.index.get(name)
+        if node is None:
+            raise UnknownNodeError(f"no node is named {show(name)}{suggest(name, self.names)}")
+        return node
+
+    def named(self, nodes: Iterable[int]) -> tuple[str, ...]:
+        """Return the names of `nodes`, in the order given."""
+        return tuple(map(self.names.__getitem__, nodes))
+
+    def touches_all(self, node: int, others: Iterable[int]) -> bool:
+        """Tell whether `node` is adjacent to all of `others` but itself."""
+        return self.stranger(node, others) is None
+
+    def stranger(self, node: int, others: Iterable[int]) -> int | None:
+        """Return one of `others` that is not adjacent to `node`, in at most its degree in steps."""
+        near = self.adjacent[node]
+        for other in others:
+            if other not in near and other != node:
+                return other
+        return None
+
+    def is_clique(self, nodes: Collection[int]) -> bool:
+        """Tell whether `nodes` are all adjacent to each other."""
+        return all(self.touches_all(node, nodes) for node in nodes)
