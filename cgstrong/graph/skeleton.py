@@ -26,6 +26,7 @@ from cgstrong.errors import UnknownNodeError
 from cgstrong.names import Name, as_name, show, suggest
 
 Marks = bytes | bytearray
+NodeSet = frozenset[int]
 Roles = Mapping[str, tuple[str, ...]]
 ROLES = ("exposure", "outcome", "latent", "adjusted", "selected")
 NO_ROLES: Roles = MappingProxyType({})

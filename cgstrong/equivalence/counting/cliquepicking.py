@@ -14,22 +14,20 @@ from typing import NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.sumproduct import Option, Tally
 from cgstrong.graph.chordal import maximum_cardinality_search
-from cgstrong.graph.skeleton import Skeleton
-
-Nodes = frozenset[int]
+from cgstrong.graph.skeleton import NodeSet, Skeleton
 
 
 class CliqueTree:
     """The maximal cliques of a connected chordal graph, linked through their separators."""
 
-    def __init__(self, skeleton: Skeleton, nodes: Nodes) -> None:
+    def __init__(self, skeleton: Skeleton, nodes: NodeSet) -> None:
         adjacent = skeleton.adjacent
         neighbors = {a: [b for b in adjacent[a] if b in nodes] for a in sorted(nodes)}
         self.cliques: list[list[int]] = []
-        self.links: list[list[tuple[int, Nodes]]] = []
-        self.forbidden: list[list[Nodes]] = []  # nested, smallest first
+        self.links: list[list[tuple[int, NodeSet]]] = []
+        self.forbidden: list[list[NodeSet]] = []  # nested, smallest first
         home: dict[int, int] = {}
-        last_with: dict[Nodes, int] = {}
+        last_with: dict[NodeSet, int] = {}
         for node, earlier in maximum_cardinality_search(neighbors).items():
             if not self.cliques or len(earlier) < len(self.cliques[-1]):
                 separator = frozenset(earlier)
@@ -40,7 +38,7 @@ class CliqueTree:
             self.cliques[-1].append(node)
             home[node] = len(self.cliques) - 1
 
-    def _add(self, earlier: list[int], separator: Nodes, parent: int | None) -> None:
+    def _add(self, earlier: list[int], separator: NodeSet, parent: int | None) -> None:
         self.cliques.append(list(earlier))
         self.links.append([])
         self.forbidden.append([])
@@ -56,7 +54,7 @@ class Beyond(NamedTuple):
     tree: CliqueTree
     near: int
     far: int
-    separator: Nodes
+    separator: NodeSet
 
 
 class CliquePicking(Tally):
@@ -67,7 +65,7 @@ class CliquePicking(Tally):
         self._skeleton = skeleton
         self.root = frozenset(range(len(skeleton.names)))
 
-    def options(self, problem: Nodes | Beyond) -> Iterator[Option]:
+    def options(self, problem: NodeSet | Beyond) -> Iterator[Option]:
         """Pick a first clique, or split what lies beyond a link."""
         if isinstance(problem, Beyond):
             yield Option(((), ()), _pieces(problem))
@@ -78,7 +76,9 @@ class CliquePicking(Tally):
             sizes = [*map(len, forbidden), len(clique)]
             yield Option((clique, forbidden), rest, _orders_without_prefixes(sizes))
 
-    def marks(self, choices: Iterable[tuple[Sequence[int], Sequence[Nodes]]], rng: Random) -> bytes:
+    def marks(
+        self, choices: Iterable[tuple[Sequence[int], Sequence[NodeSet]]], rng: Random
+    ) -> bytes:
         """Order each clique at random, and direct all edges along the order."""
         place: dict[int, int] = {}
         for clique, forbidden in choices:
@@ -90,7 +90,7 @@ class CliquePicking(Tally):
         return bytes(place[a] < place[b] for a, b in ends)
 
 
-def _pieces(beyond: Beyond) -> list[Nodes | Beyond]:
+def _pieces(beyond: Beyond) -> list[NodeSet | Beyond]:
     """The nodes adjacent to the whole separator stay free; everything further follows them."""
     tree, separator = beyond.tree, beyond.separator
     free: set[int] = set()
