@@ -1,9 +1,16 @@
 """Maximum likelihood for one chain component of a Gaussian AMP model (Drton and Eichler, 2006).
 
-A component is a regression on its parents, whose noise has a precision matrix K with zeros off the
-lines. The information matrix is block diagonal between the weights and K, so the fit alternates
-generalised least squares with a damped Newton step on K. All is per row: a `misfit` of
-tr(KR) - log det K, for residual covariance R, is -2 log likelihood up to a constant.
+The nodes of a component are regressed on their parents, and their noises are correlated. The
+precision matrix K of the noise (its inverse covariance) is zero wherever two nodes have no line
+(undirected edge) between them. In general no formula gives the fit, so two steps take turns:
+
+1. Given K, find the regression weights by generalised least squares.
+2. Given the weights, improve K by one Newton step.
+
+Few turns are needed, because the Fisher information is block diagonal between the weights and K.
+
+The `misfit` is tr(KR) - log det K, where R is the covariance of the residuals. Up to a constant,
+that is -2 log likelihood for one row. The Fisher information is for one row too.
 """
 
 from __future__ import annotations
@@ -14,15 +21,22 @@ from numpy.typing import NDArray
 from cgstrong.data.store import Matrix
 
 Mask = NDArray[np.bool_]
+# Only a guard, so that a fit ends even if it does not converge. A rough choice.
 _MOST_STEPS = 200
+# The fit ends when a step lowers the misfit by less than this. The search for a graph treats costs
+# within 1e-9 per row as equal, so the fit must be more precise than that.
 _CONVERGED = 1e-11
+# After this many halvings a step is 1e-12 of its first length, and is given up.
+_MOST_HALVINGS = 40
 
 
 class ComponentFit:
-    """The fit of the first columns of a covariance, the component, on the other columns.
+    """The fit of one chain component. Raises `LinAlgError` if the columns are collinear.
 
-    `arrows[v, u]` frees the weight of the u-th other column in column v. `lines[v, w]`, which is
-    symmetric, frees an entry of K. Raises `LinAlgError` if the columns are collinear.
+    `covariance` has the columns of the component first, and then those of its parents.
+    `arrows[v, u]` is true if parent column u has an arrow into column v. `lines[v, w]`, which is
+    symmetric, is true if K[v, w] may differ from zero. The weights and the entries of K that these
+    two allow are called free.
     """
 
     def __init__(self, covariance: Matrix, arrows: Mask, lines: Mask) -> None:
@@ -33,12 +47,14 @@ class ComponentFit:
         self.arrows = np.nonzero(arrows)
         self.entries = np.nonzero(np.triu(lines | np.eye(size, dtype=bool)))
         heads, tails = self.arrows
-        self._shared = self._parents[tails[:, None], tails]
+        self._tail_covariance = self._parents[tails[:, None], tails]
+        # Start from ordinary least squares. Without lines, that is already the answer.
         self.precision = np.eye(size)
         self._fit_weights()
         self.precision = np.diag(1 / self.residual.diagonal())
         self.misfit = _misfit(self.precision, self.residual)
-        self._halves = np.where(self.entries[0] == self.entries[1], 0.5, 1)
+        # A free entry occurs twice in K, or once if it is on the diagonal, which so counts half.
+        self._entry_factors = np.where(self.entries[0] == self.entries[1], 0.5, 1)
         for _ in range(_MOST_STEPS if len(self.entries[0]) > size else 0):
             before = self.misfit
             self._improve_precision()
@@ -51,7 +67,7 @@ class ComponentFit:
     def weight_information(self) -> Matrix:
         """Return the Fisher information of the free weights, in the order of `arrows`."""
         heads, _ = self.arrows
-        information: Matrix = self.precision[heads[:, None], heads] * self._shared
+        information: Matrix = self.precision[heads[:, None], heads] * self._tail_covariance
         return information
 
     def entry_information(self) -> Matrix:
@@ -59,12 +75,14 @@ class ComponentFit:
         return self._entry_information(_inverse(self.precision))
 
     def _entry_information(self, noise: Matrix) -> Matrix:
-        """Isserlis's formula. An entry off the diagonal stands for its mirror image too."""
+        """Compute it from the covariance of the noise, by Isserlis's formula for fourth moments."""
         rows, columns = self.entries
         first, second = noise.take(rows, 0), noise.take(columns, 0)
         straight = first.take(rows, 1) * second.take(columns, 1)
         crossed = first.take(columns, 1) * second.take(rows, 1)
-        information: Matrix = (straight + crossed) * self._halves * self._halves[:, None]
+        information: Matrix = (
+            (straight + crossed) * self._entry_factors * self._entry_factors[:, None]
+        )
         return information
 
     def _fit_weights(self) -> None:
@@ -77,14 +95,14 @@ class ComponentFit:
         self.residual: Matrix = self._own - explained - explained.T + fitted
 
     def _improve_precision(self) -> None:
-        """Take one Newton step, halved until it keeps K positive definite and helps."""
+        """Take one Newton step, halved until K stays positive definite and the fit is no worse."""
         rows, columns = self.entries
         noise = _inverse(self.precision)
-        slope = (noise - self.residual)[self.entries] * self._halves
+        gradient = (noise - self.residual)[self.entries] * self._entry_factors
         change = np.zeros(noise.shape)
-        step = np.linalg.solve(self._entry_information(noise), slope)
+        step = np.linalg.solve(self._entry_information(noise), gradient)
         change[rows, columns] = change[columns, rows] = step
-        for _ in range(40):
+        for _ in range(_MOST_HALVINGS):
             misfit = _misfit(self.precision + change, self.residual)
             if misfit <= self.misfit + _CONVERGED:
                 self.precision, self.misfit = self.precision + change, misfit
