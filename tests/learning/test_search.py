@@ -21,7 +21,7 @@ def exact(graph, samples=10**6):
     return Moments.from_covariance(graph.nodes, random_model(graph, random.Random(0))[0], samples)
 
 
-def test_with_rows_enough_the_class_is_the_true_one():
+def test_enough_rows_give_the_true_class():
     cases = random_classes(2, 16, (5, 8))
     found = [pairs_of(learn(exact(graph, 10**15)).graph) for graph, _ in cases]
     assert found == [oracle.essential(members) for _, members in cases]
@@ -83,7 +83,9 @@ def test_more_columns_than_rows():
 
 
 def test_the_best_graph_so_far_is_given_at_the_time_limit(monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)  # a second a tick
+    monkeypatch.setattr(
+        "cgstrong.budget.time.monotonic", count().__next__
+    )  # each call adds a second
     statuses = []
     with pytest.warns(cgstrong.CgstrongWarning, match="time limit of 30 s"):
         found = learn(exact(GRAPH), time_limit=30, progress=statuses.append)
@@ -94,7 +96,7 @@ def test_the_best_graph_so_far_is_given_at_the_time_limit(monkeypatch):
 def test_a_small_cache_changes_nothing(monkeypatch):
     data = simulate(GRAPH, 100)
     whole = learn(data, dag=True)
-    monkeypatch.setattr("cgstrong.learning.search.pieces._MOST_KEPT", 60)
+    monkeypatch.setattr("cgstrong.learning.search.layers._MOST_FAMILIES", 60)
     assert learn(data, dag=True) == whole
 
 
@@ -159,7 +161,7 @@ def test_an_option_is_never_ignored(options):
 
 
 def test_support_is_the_chance_that_an_edge_is_found():
-    """An edge pays from r = 0.091, and a resample's r is about normal with an error of 0.031."""
+    """An edge is kept if r > 0.091. A resample's r is about normal, with standard error 0.031."""
 
     def learned(correlation):
         data = Moments.from_covariance(["a", "b"], [[1, correlation], [correlation, 1]], 1000)

@@ -1,8 +1,12 @@
 """Learn which nodes are adjacent, by looking for a set that separates each pair (Peña, 2014).
 
-The paper's learner tries subsets of Ad(A) and Ad(Ad(A)). Few of those can matter: A's parents
-separate it from any earlier chain component, and within its own, its neighbors and all their
-parents do. So subsets of Ad(A) come first, and the second step adds only the far ends of flags.
+Peña's learner tries all subsets of Ad(A) and Ad(Ad(A)), where Ad(A) is the nodes adjacent to A. Few
+of those sets are needed. The parents of A separate it from any earlier chain component. Its
+neighbors, with its parents and theirs, separate it from the rest of its own component. So there are
+two phases, and each tries small sets first:
+
+1. Subsets of Ad(A), as in the PC algorithm.
+2. Sets that hold nodes B of Ad(A), and nodes C that may be their parents in a flag A -- B <- C.
 """
 
 from __future__ import annotations
@@ -14,28 +18,38 @@ from typing import NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.graph.traversal import biconnected_components
 
-Given = tuple[int, ...]
-# Given two nodes and sets of one size, return the dependence that each leaves. Under 1 is none.
+Given = tuple[int, ...]  # a conditioning set
+# A test takes two nodes and some conditioning sets of one size. For each set it returns the test
+# statistic divided by its critical value, so a result below 1 means independent.
 Test = Callable[[int, int, Sequence[Given]], Sequence[float]]
-_FURTHER_SIZES = 3  # how much larger than the first separator a set may be, to judge a triplex
+# To judge a triplex, sets are tried with up to this many nodes more than the first separator found.
+# A rough choice: a larger value may find a better separator, and takes many more tests.
+_FURTHER_SIZES = 3
+# Sets are tested in batches of this size. A rough choice: large batches spread the overhead of
+# numpy, but test more sets in vain after a separator is found.
 _SETS_AT_ONCE = 1024
 
 
-class _Side(NamedTuple):
-    """The nodes adjacent to one end of an edge, and the far ends of the triplexes through each."""
+class _Candidates(NamedTuple):
+    """The nodes that phase 2 may condition on, seen from the end A of an edge."""
 
-    near: list[int]
-    far: dict[int, set[int]]
+    near: list[int]  # the nodes adjacent to A
+    far: dict[int, set[int]]  # for such a node B, each C for which (A, B, C) may be a triplex
 
     def beyond(self, nodes: Iterable[int]) -> list[int]:
+        """Return the far nodes that belong to some of the near ones."""
         return sorted({end for node in nodes for end in self.far.get(node, ())})
 
-    def reach(self) -> int:
+    def largest_size(self) -> int:
+        """Return the size of the largest set to try, or 0 if phase 1 has tried them all."""
         return len(self.near) + len(self.beyond(self.far)) if self.far else 0
 
 
 class AdjacencySearch:
-    """Starts from the complete graph. Edges go only between rounds, so order is immaterial."""
+    """Removes edges from the complete graph, in one round for each size of conditioning set.
+
+    Edges are removed only at the end of a round, so the order of the tests does not matter.
+    """
 
     def __init__(self, size: int, test: Test, largest_set: int, budget: Budget) -> None:
         self.adjacent = [set(range(size)) - {node} for node in range(size)]
@@ -44,20 +58,22 @@ class AdjacencySearch:
         self._test = test
         self._largest_set = largest_set
         self._budget = budget
-        self._sides: dict[tuple[int, int], _Side] = {}
+        self._flag_candidates: dict[tuple[int, int], _Candidates] = {}
 
     def run(self) -> None:
         """Remove every edge whose ends some set separates."""
         self._rounds(0, self._subsets_of_adjacents)
-        pieces = biconnected_components(range(len(self.adjacent)), self.adjacent.__getitem__)
+        bicomponents = biconnected_components(range(len(self.adjacent)), self.adjacent.__getitem__)
         bicomponent = {}
-        for number, pairs in enumerate(pieces):
+        for number, pairs in enumerate(bicomponents):
             for a, b in pairs:
                 bicomponent[a, b] = bicomponent[b, a] = number
-        # Within a chain component either end will do, so take the one with less to try.
+        # Two nodes of one chain component can be separated from either end, so take the end with
+        # fewer candidates. A set of phase 2 has a near node and a far one, so sizes start at 2.
         for a, b in self.pairs():
-            sides = self._side(a, b, bicomponent), self._side(b, a, bicomponent)
-            self._sides[a, b] = min(sides, key=_Side.reach)
+            from_a = self._candidates_from(a, b, bicomponent)
+            from_b = self._candidates_from(b, a, bicomponent)
+            self._flag_candidates[a, b] = min(from_a, from_b, key=_Candidates.largest_size)
         self._rounds(2, self._sets_with_flags)
 
     def pairs(self) -> list[tuple[int, int]]:
@@ -67,6 +83,7 @@ class AdjacencySearch:
     def _rounds(
         self, first: int, candidates: Callable[[int, int, int], Iterable[Given] | None]
     ) -> None:
+        """Try the `candidates` of each size from `first` up, until no edge has any left."""
         pairs = self.pairs()
         for size in count(first):
             if size > self._largest_set or not pairs:
@@ -89,6 +106,7 @@ class AdjacencySearch:
     def _results(
         self, a: int, b: int, sets: Iterable[Given]
     ) -> Iterator[list[tuple[float, Given]]]:
+        """Yield batches of test results, each with its conditioning set."""
         waiting = iter(sets)
         while batch := list(islice(waiting, _SETS_AT_ONCE)):
             self._budget.tick()
@@ -96,14 +114,15 @@ class AdjacencySearch:
             yield list(zip(self._test(a, b, batch), batch))
 
     def _separate(self, a: int, b: int, sets: Iterable[Given]) -> Given | None:
-        return next(
-            (given for left, given in map(min, self._results(a, b, sets)) if left < 1), None
-        )
+        """Return the best separator in the first batch that has one, or None."""
+        return next((given for z, given in map(min, self._results(a, b, sets)) if z < 1), None)
 
     def triplex_evidence(self) -> dict[tuple[int, int, int], float]:
-        """For each unshielded (a, b, c), how much better a and c separate without b than with it.
+        """Weigh the evidence that each unshielded (a, b, c) is a triplex. Positive means yes.
 
-        The first separator alone misleads: where a dependence is weak, it lacks the middle node.
+        It is the smallest statistic for a and c given a set with b, minus the smallest given a set
+        without b. Asking only whether b is in the first separator found would give false triplexes:
+        a weak dependence through b can pass the test although b is not in the set.
         """
         self._budget.status = "looking for triplexes"
         apart = {pair for near in self.adjacent for pair in combinations(sorted(near), 2)}
@@ -118,13 +137,14 @@ class AdjacencySearch:
             groups += [[given] for given in (first, *toggled) if len(given) in sizes]
             results = [r for sets in groups for batch in self._results(a, c, sets) for r in batch]
             for b in middles:
-                without = min(left for left, given in results if b not in given)
-                with_b = min((left for left, given in results if b in given), default=without + 1)
+                without = min(z for z, given in results if b not in given)
+                # If no set with b could be tried, count it as a triplex, by one critical value.
+                with_b = min((z for z, given in results if b in given), default=without + 1)
                 evidence[a, b, c] = with_b - without
         return evidence
 
     def _subsets_of_adjacents(self, a: int, b: int, size: int) -> Iterator[Given] | None:
-        """Return the sets to try, or None if there are none of this size or larger."""
+        """Return the sets of phase 1, or None if there are none of this size or larger."""
         if not size:
             return iter([()])
         first, second = self.adjacent[a] - {b}, self.adjacent[b] - {a}
@@ -136,21 +156,25 @@ class AdjacencySearch:
         return chain(combinations(sorted(first), size), fresh)
 
     def _sets_with_flags(self, a: int, b: int, size: int) -> Iterator[Given] | None:
-        side = self._sides[a, b]
-        if size > side.reach():
+        """Return the sets of phase 2, or None if there are none of this size or larger."""
+        nodes = self._flag_candidates[a, b]
+        if size > nodes.largest_size():
             return None
         return (
             (*inner, *outer)
-            for inner_size in range(1, min(size, len(side.near) + 1))
-            for inner in combinations(side.near, inner_size)
-            for outer in combinations(side.beyond(inner), size - inner_size)
+            for inner_size in range(1, min(size, len(nodes.near) + 1))
+            for inner in combinations(nodes.near, inner_size)
+            for outer in combinations(nodes.beyond(inner), size - inner_size)
         )
 
-    def _side(self, a: int, b: int, bicomponent: dict[tuple[int, int], int]) -> _Side:
+    def _candidates_from(
+        self, a: int, b: int, bicomponent: dict[tuple[int, int], int]
+    ) -> _Candidates:
         far = {}
         for mid in self.adjacent[a] - {b}:
-            if bicomponent[a, mid] == bicomponent[a, b]:  # no other neighbor lies between a and b
+            # A path from a to b can start with this edge only within their biconnected component.
+            if bicomponent[a, mid] == bicomponent[a, b]:
                 beyond = self.adjacent[mid] - self.adjacent[a] - {a}
                 if ends := {v for v in beyond if mid not in self._separators[min(a, v), max(a, v)]}:
                     far[mid] = ends
-        return _Side(sorted(self.adjacent[a] - {b}), far)
+        return _Candidates(sorted(self.adjacent[a] - {b}), far)

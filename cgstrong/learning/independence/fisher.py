@@ -1,4 +1,8 @@
-"""Fisher's z test of a partial correlation, for many conditioning sets at once."""
+"""Fisher's z test of a partial correlation, for many conditioning sets at once.
+
+If two Gaussian variables are independent given k others, and r is their partial correlation in n
+rows, then atanh(r) * sqrt(n - k - 3) is close to standard normal.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,8 @@ class FisherTest:
             raise UsageError(f"alpha must lie between 0 and 1, not {alpha}")
         if data.samples is None:
             raise DataError("a test needs the number of samples")
-        # With fewer rows than columns, all of them together are always collinear.
+        # With fewer rows than columns, all of them together are always collinear, so check only the
+        # number of rows. n - k - 3 must be at least 1, so 5 rows allow one node to condition on.
         data.require(columns if data.samples > len(columns) else columns[:1], 5)
         self.largest_set = data.samples - 4
         self._data = data
@@ -36,14 +41,17 @@ class FisherTest:
         nodes = np.array([(*given, a, b) for given in sets])
         matrices = self._correlation[nodes[:, :, None], nodes[:, None, :]]
         try:
-            # The last row of the Cholesky factor holds what is left of b, along a and across it.
+            # The last two entries of a Cholesky factor split b's residual, given the set, into the
+            # part that a explains and the rest. Their ratio is r / sqrt(1 - r^2).
             factors = np.linalg.cholesky(matrices)
         except np.linalg.LinAlgError:
             factors = np.zeros_like(matrices)
+        # The diagonal holds residual standard deviations. Below 1e-6, a variance of 1e-12, few
+        # digits are reliable, so have the data check these columns and name the collinear ones.
         if factors.diagonal(axis1=1, axis2=2).min() < 1e-6:
             worst = nodes[np.linalg.eigvalsh(matrices)[:, 0].argmin()]
             self._data.require([self._columns[node] for node in worst], size + 4)
         ratios = abs(factors[:, -1, -2] / factors[:, -1, -1])
         scale = math.sqrt(self._freedom - size) / self._critical
-        statistics: list[float] = (np.arcsinh(ratios) * scale).tolist()  # that is, atanh of r
+        statistics: list[float] = (np.arcsinh(ratios) * scale).tolist()  # asinh(ratio) = atanh(r)
         return statistics

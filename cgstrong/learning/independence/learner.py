@@ -1,4 +1,7 @@
-"""Learn an essential graph from independence tests: the paper's step 1'."""
+"""Learn an essential graph from independence tests: the paper's step 1'.
+
+Find the adjacencies, decide which unshielded triples are triplexes, and apply the rules R1 to R4.
+"""
 
 from __future__ import annotations
 
@@ -43,6 +46,7 @@ def learn_from_oracle(
 
     def test(a: int, b: int, sets: Sequence[Given]) -> list[float]:
         named = (frozenset(names[node] for node in given) for given in sets)
+        # Any value below 1 means independent, and any above means dependent.
         return [0 if independent(names[a], names[b], given) else 2 for given in named]
 
     return _learn(names, test, _largest_set(max_conditioning, names), Budget())
@@ -59,7 +63,8 @@ def _learn(names: Sequence[str], test: Test, largest_set: int, budget: Budget) -
     search.run()
     skeleton = Skeleton(names, search.pairs())
     evidence = search.triplex_evidence()
-    # A conflict that is left costs a triplex, and then the graph need not be essential yet.
+    # If a conflict between the tests remains, a triplex is lost. The oriented graph may then not be
+    # an essential graph, so take the essential graph of its class.
     marks = orient(reconciled_blocks(skeleton, evidence, budget))
     graph = essential_graph(NumberedGraph(skeleton, marks))
     conflicts = [

@@ -1,1 +1,1 @@
-"""How well a graph fits the data, less a cost for each edge. Lower is better."""
+"""Scores of graphs: how badly a graph fits the data, plus a cost for each edge. Lower is better."""

@@ -1,4 +1,8 @@
-"""The score of a linear Gaussian model, for variables of one column each."""
+"""The score of a linear Gaussian model, where each variable is one column.
+
+The cost of a node is about n log(residual variance), plus a cost for each parent. It needs only the
+correlation matrix, so the time that it takes does not grow with the number of rows.
+"""
 
 from __future__ import annotations
 
@@ -11,17 +15,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.data.store import Matrix
-from cgstrong.learning.scores.interface import Families, Pair, Rating
+from cgstrong.learning.scores.interface import (
+    Pair,
+    ParentSets,
+    Rating,
+    cost_of_an_edge,
+    cost_tolerance,
+)
 from cgstrong.models.likelihood import ComponentFit, Mask
 
-SINGULAR = 1e-9  # the least share of its variance that a column must keep
+# A column counts as fully explained by others once less than this share of its variance is left.
+# A rough choice: well above rounding error, and below the noise of real measurements.
+SINGULAR = 1e-9
+# Added to a diagonal to keep a matrix invertible. It is 3e-14: above rounding error, and small even
+# beside a variance of SINGULAR.
+RIDGE = SINGULAR**1.5
 
 
 class GaussianScore:
-    """An edge costs log n for each of its weights, and 2 log p against the many that are tried.
+    """An extended BIC: an edge costs log n for each of its weights, plus 2 log p.
 
-    `widths` has the columns of each variable. `scarcity[a, b]` is how many times fewer rows have
-    both than `samples`: the estimate for such a pair is noisier, so its edge costs more.
+    `widths` has the number of columns of each variable. `scarcity[a, b]` is `samples` divided by
+    the number of rows that have both a and b. With missing values the correlation of such a pair
+    is noisier, so the cost of its edge is multiplied by this.
     """
 
     def __init__(
@@ -33,25 +49,31 @@ class GaussianScore:
         scarcity: Matrix | float = 1.0,
     ) -> None:
         self.size = len(widths)
-        self.edge_cost = penalty * (math.log(samples) + 2 * math.log(self.size))
-        self.tolerance = 1e-9 * samples
+        self.edge_cost = cost_of_an_edge(samples, self.size, penalty)
+        self.tolerance = cost_tolerance(samples)
         self._correlation = correlation
-        self._samples = samples - 3  # as in Fisher's z, which matters only with few rows
-        self._most_parents = max(1, self._samples // 3)
-        further_weights = np.outer(widths, widths) - 1
-        self._costs = (self.edge_cost + penalty * math.log(samples) * further_weights) * scarcity
-        # The squared partial correlation at which an edge between two columns pays.
-        self._worthwhile = -np.expm1(-self._costs / self._samples)
+        # The n - 3 of Fisher's z takes the place of n. This matters only with few rows.
+        self._freedom = samples - 3
+        # A regression with nearly as many parents as rows fits perfectly by chance. Three rows for
+        # each parent is a rough choice, which trades that risk against missing true parents.
+        self._most_parents = max(1, self._freedom // 3)
+        further_weights_cost = penalty * math.log(samples) * (np.outer(widths, widths) - 1)
+        self._edge_costs = (self.edge_cost + further_weights_cost) * scarcity
+        # An edge gains -n log(1 - r^2), for partial correlation r. At this r^2 that is its cost.
+        self._break_even = -np.expm1(-self._edge_costs / self._freedom)
         self._terms: dict[tuple[int, tuple[int, ...]], list[tuple[int, float]]] = {}
         self._owner = np.repeat(np.arange(self.size), widths)
         self._columns = [np.flatnonzero(self._owner == node).tolist() for node in range(self.size)]
 
     def first_order(self) -> list[int]:
-        """Take next the column that those so far explain best (Wienöbst et al., 2025).
+        """Order the nodes so that each is the one that those before it explain best.
 
-        Neighbors then come close together, which keeps the first graph sparse.
+        Adjacent nodes then come close together, which keeps the first graph sparse (Wienöbst et
+        al., 2025). The order starts at the strongest correlation. A Cholesky factor, built one row
+        at a time, gives the variance that is `left` of each column.
         """
         correlation, size = self._correlation, len(self._correlation)
+        # Rounding to 9 decimals, here and below, keeps rounding error from breaking ties.
         column = int(abs(correlation - np.eye(size)).max(axis=1).round(9).argmax())
         factor, left, order = np.zeros((size, size)), np.ones(size), []
         for step in range(size):
@@ -60,7 +82,7 @@ class GaussianScore:
                 explained = factor[:step, column] @ factor[:step]
                 factor[step] = (correlation[column] - explained) / math.sqrt(left[column])
                 left -= factor[step] ** 2
-            else:  # too few rows for a regression on all so far
+            else:  # no regression on all columns so far is possible, so use this one alone
                 left = np.minimum(
                     left, np.where(np.isinf(left), np.inf, 1 - correlation[column] ** 2)
                 )
@@ -69,7 +91,7 @@ class GaussianScore:
         return list(dict.fromkeys(order))
 
     def rate(self, node: int, parents: tuple[int, ...]) -> Rating:
-        """One regression gives the partial correlation of the node with every other."""
+        """Rate a family. One regression gives the partial correlation with every other node."""
         chosen = list(parents)
         rows = self._correlation.take(chosen, axis=0)
         inverse = inverted(rows.take(chosen, axis=1))
@@ -79,35 +101,38 @@ class GaussianScore:
         variance = max(float(covariances[node]), SINGULAR)
         variances = 1 - np.einsum("ij,ij->j", weights, rows)
         variances[node] = 0
-        shares = covariances**2 / np.where(variances > SINGULAR, variances * variance, np.inf)
-        worthwhile = self._worthwhile[node]
-        additions = best_first(shares / worthwhile - 1) if len(chosen) < self._most_parents else []
+        # The squared partial correlation with each other node, or 0 if the parents determine it.
+        squared = covariances**2 / np.where(variances > SINGULAR, variances * variance, np.inf)
+        break_even = self._break_even[node]
+        additions = best_first(squared / break_even - 1) if len(chosen) < self._most_parents else []
+        # How much the residual variance would grow without each parent.
         lost = own**2 / inverse.diagonal()
-        removals = best_first(1 - lost / (variance + lost) / worthwhile[chosen])
-        cost = self._samples * math.log(variance) + float(self._costs[node, chosen].sum())
+        removals = best_first(1 - lost / (variance + lost) / break_even[chosen])
+        cost = self._freedom * math.log(variance) + float(self._edge_costs[node, chosen].sum())
         return Rating(cost, additions, [parents[at] for at in removals])
 
-    def propose_lines(self, families: Families, surcharge: float) -> list[Pair]:
-        """Test the partial correlations of the residuals."""
-        if sum(len(parents) + 1 for _, parents in families) > self._samples:
+    def propose_lines(self, families: ParentSets, surcharge: float) -> list[Pair]:
+        """Propose a line where two nodes' residuals have a large enough partial correlation."""
+        # With more columns than rows, the residuals could be collinear by chance.
+        if sum(len(parents) + 1 for _, parents in families) > self._freedom:
             return []
         residual, owners = self._residuals(families)
-        # Of two nodes, the precision has the same correlation as the covariance.
+        # With only two nodes, inverting would not change the squared correlation.
         dependence = self._dependence(inverted(residual) if families[2:] else residual, owners)
         return [
             (a, b)
             for (i, (a, _)), (j, (b, _)) in combinations(enumerate(families), 2)
-            if self._samples * dependence[i][j] > self._costs[a, b] + surcharge
+            if self._freedom * dependence[i][j] > self._edge_costs[a, b] + surcharge
         ]
 
-    def line_cost(self, families: Families, lines: Sequence[Pair], *, exact: bool) -> float:
-        """Fit the noise to the residuals. If `exact`, fit the weights again along with it."""
+    def line_cost(self, families: ParentSets, lines: Sequence[Pair], *, exact: bool) -> float:
+        """Fit the covariance of the noise. The regression weights stay fixed, unless `exact`."""
         residual, owners = self._residuals(families)
-        edges = float(sum([self._costs[line] for line in lines]))
-        if not exact and len(lines) == len(families) - 1:  # a tree, whose lines add up
+        edges = float(sum([self._edge_costs[line] for line in lines]))
+        if not exact and len(lines) == len(families) - 1:  # in a tree, the lines' gains add up
             dependence = self._dependence(residual, owners)
             at = {node: place for place, (node, _) in enumerate(families)}
-            return edges - self._samples * sum([dependence[at[a]][at[b]] for a, b in lines])
+            return edges - self._freedom * sum([dependence[at[a]][at[b]] for a, b in lines])
         own = np.equal.outer(owners, owners)
         joined = {*lines, *((b, a) for a, b in lines)}
         free = own | [[(a, b) in joined for b in owners] for a in owners]
@@ -116,12 +141,12 @@ class GaussianScore:
             fit = ComponentFit(covariance, arrows, free)
         except np.linalg.LinAlgError:
             return edges
-        apart = len(owners) + float(np.linalg.slogdet(residual * own)[1])
-        return edges + self._samples * (fit.misfit - apart)
+        without_lines = len(owners) + float(np.linalg.slogdet(residual * own)[1])
+        return edges + self._freedom * (fit.misfit - without_lines)
 
-    def _residuals(self, families: Families) -> tuple[Matrix, list[int]]:
-        """Return the covariance of what each node's parents leave of it, and each column's node."""
-        # Plain Python, as numpy would spend its time on being called.
+    def _residuals(self, families: ParentSets) -> tuple[Matrix, list[int]]:
+        """Return the covariance of the nodes' residuals, and the node of each of its columns."""
+        # Plain Python, as these sums are too short to repay the overhead of calling numpy.
         terms = [self._residual_terms(node, parents) for node, parents in families]
         residual = np.empty((len(terms), len(terms)))
         for i, first in enumerate(terms):
@@ -129,7 +154,7 @@ class GaussianScore:
             for j, second in enumerate(terms[: i + 1]):
                 products = [x * y * row[b] for row, x in rows for b, y in second]
                 residual[i, j] = residual[j, i] = sum(products)
-            residual[i, i] = max(residual[i, i], 0) + SINGULAR**1.5
+            residual[i, i] = max(residual[i, i], 0) + RIDGE
         return residual, [node for node, _ in families]
 
     def _residual_terms(self, node: int, parents: tuple[int, ...]) -> list[tuple[int, float]]:
@@ -145,7 +170,7 @@ class GaussianScore:
         rows: list[list[float]] = self._correlation.tolist()
         return rows
 
-    def _with_parents(self, families: Families) -> tuple[Matrix, Mask]:
+    def _with_parents(self, families: ParentSets) -> tuple[Matrix, Mask]:
         """Return the correlations of some nodes and then of their parents, and the arrows."""
         others = sorted({parent for _, parents in families for parent in parents})
         nodes = (*(node for node, _ in families), *others)
@@ -153,7 +178,7 @@ class GaussianScore:
         tails = [parent for parent in others for _ in self._columns[parent]]
         heads = [parents for node, parents in families for _ in self._columns[node]]
         arrows = np.array([[tail in parents for tail in tails] for parents in heads], dtype=bool)
-        ridge = SINGULAR**1.5 * np.eye(len(columns))
+        ridge = RIDGE * np.eye(len(columns))
         return self._correlation.take(columns, 0).take(columns, 1) + ridge, arrows
 
     def _dependence(self, matrix: Matrix, owners: Sequence[int]) -> list[list[float]]:
@@ -169,7 +194,10 @@ class GaussianScore:
 
 
 def best_first(gains: Matrix) -> list[int]:
-    """Return the places of the positive gains. Rounding keeps noise from breaking ties."""
+    """Return the indices of the positive gains, largest first.
+
+    Gains that agree to 6 decimals count as equal, so that rounding error does not break ties.
+    """
     places: NDArray[np.intp] = (gains > 0).nonzero()[0]
     if len(places) > 1:
         places = places[(-gains[places]).round(6).argsort(kind="stable")]

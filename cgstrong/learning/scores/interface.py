@@ -1,16 +1,21 @@
-"""All that the search knows of a score. Nodes are numbered, and costs add up over a graph."""
+"""What the search needs from a score, and the two numbers that all scores share.
+
+Nodes are numbered. A *family* is a node with its parents. The cost of a graph is the sum of the
+costs of its families, plus what the lines (undirected edges) of each chain component add.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 Pair = tuple[int, int]  # lower node first
-Families = Sequence[tuple[int, tuple[int, ...]]]  # some nodes, each with its parents
+ParentSets = Sequence[tuple[int, tuple[int, ...]]]  # some nodes, each with its parents
 
 
 class Rating(NamedTuple):
-    """The cost of a node given some parents, and the changes that may lower it, best first."""
+    """The cost of a family, and the parents whose addition or removal may lower it, best first."""
 
     cost: float
     additions: list[int]
@@ -20,9 +25,9 @@ class Rating(NamedTuple):
 class Score(Protocol):
     """Twice the negative log likelihood, plus a cost for each edge. Equivalent graphs tie."""
 
-    size: int
-    edge_cost: float  # that of a typical edge
-    tolerance: float  # costs that differ by less are equal
+    size: int  # the number of nodes
+    edge_cost: float  # the cost of a typical edge
+    tolerance: float  # costs that differ by less than this count as equal
 
     def first_order(self) -> list[int]:
         """Return the nodes in an order to start from."""
@@ -30,11 +35,29 @@ class Score(Protocol):
     def rate(self, node: int, parents: tuple[int, ...]) -> Rating:
         """Rate a node given its parents, which are sorted."""
 
-    def propose_lines(self, families: Families, surcharge: float) -> list[Pair]:
-        """Return the lines that are worth their cost and a `surcharge`. There may never be any."""
+    def propose_lines(self, families: ParentSets, surcharge: float) -> list[Pair]:
+        """Return the lines among these nodes that gain more than their cost plus `surcharge`."""
 
-    def line_cost(self, families: Families, lines: Sequence[Pair], *, exact: bool) -> float:
+    def line_cost(self, families: ParentSets, lines: Sequence[Pair], *, exact: bool) -> float:
         """Return what the lines of a chain component add to the cost of its families.
 
-        Unless it must be `exact`, it may be a little too high, and so part equivalent graphs.
+        Without `exact` the answer may be a little too high, so equivalent graphs may not tie.
         """
+
+
+def cost_of_an_edge(samples: int, size: int, penalty: float) -> float:
+    """Return `penalty` times (log n + 2 log p), for n rows and p nodes.
+
+    BIC charges log n for a weight. The 2 log p allows for the many edges that are tried: it is
+    about the largest gain that one of p unrelated nodes gives by chance.
+    """
+    return penalty * (math.log(samples) + 2 * math.log(size))
+
+
+def cost_tolerance(samples: int) -> float:
+    """Return the difference below which two costs count as equal.
+
+    A cost grows with the rows, and so does its rounding error. 1e-9 for each row is a rough choice,
+    well above the precision of a float (2e-16) and of a likelihood fit (about 1e-11).
+    """
+    return 1e-9 * samples

@@ -1,6 +1,8 @@
 """The score of a DAG on categories: each node has its own table of probabilities.
 
-It sees what no linear model of indicators can, such as one cause that matters only given another.
+Unlike a linear model of indicators, it sees interactions, such as a cause that matters only at one
+level of another. The cost of a family is that of the contingency table of all its nodes, minus that
+of the table of its parents. Many families share a table, so the costs of tables are cached.
 """
 
 from __future__ import annotations
@@ -12,85 +14,98 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.data.store import Matrix
+from cgstrong.graph.skeleton import NodeSet
 from cgstrong.learning.scores.gaussian import best_first
-from cgstrong.learning.scores.interface import Families, Pair, Rating
+from cgstrong.learning.scores.interface import (
+    Pair,
+    ParentSets,
+    Rating,
+    cost_of_an_edge,
+    cost_tolerance,
+)
 
 Codes = NDArray[np.intp]
+# BDeu's equivalent sample size: the prior counts as this many rows, spread evenly over a table. 1
+# is the customary value. A larger one tends to give more edges.
 _PRIOR_ROWS = 1.0
 
 
 class MultinomialScore:
-    """The BDeu marginal likelihood (Heckerman, Geiger and Chickering, 1995), and a cost an edge.
+    """The BDeu score (Heckerman, Geiger and Chickering, 1995), plus a cost for each edge.
 
-    `rows` are distinct, and `counts` says how often each occurs.
+    `rows` has the distinct rows, with the levels numbered from 0. `counts` says how often each
+    occurs.
     """
 
     def __init__(self, rows: Codes, counts: Codes, penalty: float, order: list[int]) -> None:
         self.size = rows.shape[1]
         samples = int(counts.sum())
-        self.edge_cost = penalty * (math.log(samples) + 2 * math.log(self.size))
-        self.tolerance = 1e-9 * samples
-        # The marginal likelihood has the log n for the weights built in.
+        self.edge_cost = cost_of_an_edge(samples, self.size, penalty)
+        self.tolerance = cost_tolerance(samples)
+        # BDeu already penalises parameters, as BIC's log n does, so only the rest is added.
         self._further_cost = self.edge_cost - math.log(samples)
         self._order = order
         self._codes = np.ascontiguousarray(rows.T)
         self._counts = counts.astype(np.float64)
         self._levels = (rows.max(axis=0) + 1).tolist()
-        self._costs: dict[frozenset[int], float] = {}
+        self._table_costs: dict[NodeSet, float] = {}
 
     def first_order(self) -> list[int]:
         """Return the order that was given."""
         return self._order
 
     def rate(self, node: int, parents: tuple[int, ...]) -> Rating:
-        """Try each single change. A family costs what its table does, less that of its parents."""
+        """Rate a family, by trying to add each other node and to remove each parent."""
         family = frozenset((node, *parents))
-        joint, above = self._with_each(family), self._with_each(family - {node})
+        joint = self._costs_with_each_node(family)
+        parents_only = self._costs_with_each_node(family - {node})
         own = self._cost(family) - self._cost(family - {node})
-        gains = own - (joint - above) - self._further_cost
+        gains = own - (joint - parents_only) - self._further_cost
         gains[list(family)] = 0
         without = [self._cost(family - {p}) - self._cost(family - {p, node}) for p in parents]
         removals = best_first(own + self._further_cost - np.array(without))
         cost = own + self._further_cost * len(parents)
         return Rating(cost, best_first(gains), [parents[at] for at in removals])
 
-    def propose_lines(self, families: Families, surcharge: float) -> list[Pair]:
+    def propose_lines(self, families: ParentSets, surcharge: float) -> list[Pair]:
         """This model has no correlated noise."""
         return []
 
-    def line_cost(self, families: Families, lines: Sequence[Pair], *, exact: bool) -> float:
+    def line_cost(self, families: ParentSets, lines: Sequence[Pair], *, exact: bool) -> float:
         """Lines add nothing to this model."""
         return 0.0
 
-    def _with_each(self, nodes: frozenset[int]) -> Matrix:
-        """Return the cost of the table of some nodes with each other node."""
+    def _costs_with_each_node(self, nodes: NodeSet) -> Matrix:
+        """For each node, return the cost of the table of `nodes` and that node together."""
         cells = None
         costs = np.zeros(self.size)
         for other in range(self.size):
-            if (key := nodes | {other}) not in self._costs:
+            if (key := nodes | {other}) not in self._table_costs:
                 cells = self._cells(nodes) if cells is None else cells
                 finer = (
                     cells if other in nodes else cells * self._levels[other] + self._codes[other]
                 )
-                self._costs[key] = self._table_cost(finer, key)
-            costs[other] = self._costs[key]
+                self._table_costs[key] = self._table_cost(finer, key)
+            costs[other] = self._table_costs[key]
         return costs
 
-    def _cost(self, nodes: frozenset[int]) -> float:
-        if nodes not in self._costs:
-            self._costs[nodes] = self._table_cost(self._cells(nodes), nodes)
-        return self._costs[nodes]
+    def _cost(self, nodes: NodeSet) -> float:
+        if nodes not in self._table_costs:
+            self._table_costs[nodes] = self._table_cost(self._cells(nodes), nodes)
+        return self._table_costs[nodes]
 
-    def _cells(self, nodes: frozenset[int]) -> Codes:
-        """Number the cell of each row in the table of some nodes, with few numbers left unused."""
+    def _cells(self, nodes: NodeSet) -> Codes:
+        """For each row, return the number of its cell in the contingency table of `nodes`."""
         cells = np.zeros(len(self._counts), dtype=np.intp)
         for node in sorted(nodes):
             cells = cells * self._levels[node] + self._codes[node]
+            # Renumber the occupied cells, so that the numbers stay small however large the table.
             if cells.max() > len(cells):
                 cells = np.unique(cells, return_inverse=True)[1]
         return cells
 
-    def _table_cost(self, cells: Codes, nodes: frozenset[int]) -> float:
+    def _table_cost(self, cells: Codes, nodes: NodeSet) -> float:
+        """Return -2 log marginal likelihood of a table, up to a term that all tables share."""
         counts = np.bincount(cells, self._counts)
         prior = _PRIOR_ROWS / math.prod(self._levels[node] for node in nodes)
         seen = counts[counts > 0].tolist()

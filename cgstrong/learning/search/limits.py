@@ -1,4 +1,8 @@
-"""What knowledge lets the search do, by the numbers of the nodes."""
+"""Background knowledge in the form that the search needs: by node number, and quick to look up.
+
+The search starts from a graph with the required edges, never removes one, and never adds a
+forbidden one. So every graph that it visits agrees with the knowledge.
+"""
 
 from __future__ import annotations
 
@@ -16,52 +20,72 @@ from cgstrong.learning.scores.interface import Pair
 
 
 class Limits:
-    """For each node: its `required` and `barred` parents, and the `group` that lines bind it to."""
+    """The edges that background knowledge requires or forbids.
+
+    Attributes:
+        required_parents: For each node, the parents that it must have.
+        forbidden_parents: For each node, the parents that it must not have.
+        required_lines: The pairs that must have a line.
+        required_component: For each node, its chain component in the graph of the required edges.
+            These nodes always share a layer, so they move together.
+    """
 
     def __init__(self, names: Sequence[str], known: Constraints | None) -> None:
         number = {name: node for node, name in enumerate(names)}
         graph = _required_graph(names, known) if known else ChainGraph(list(names))
-        self.required = [frozenset(parents) for parents in numbered(graph).links.parents]
+        self.required_parents = [frozenset(parents) for parents in numbered(graph).links.parents]
         self.required_lines = {(number[a], number[b]) for a, b in graph.undirected}
         components, rank = numbered(graph).layers
-        self.group = [tuple(sorted(components[place])) for place in rank]
-        self.barred: list[set[int]] = [set() for _ in names]
-        for tail, head in permutations(names, 2) if known else ():
-            if known and known.forbids(tail, head):
-                self.barred[number[head]].add(number[tail])
+        self.required_component = [tuple(sorted(components[place])) for place in rank]
+        self.forbidden_parents: list[set[int]] = [set() for _ in names]
+        if known:
+            for tail, head in permutations(names, 2):
+                if known.forbids(tail, head):
+                    self.forbidden_parents[number[head]].add(number[tail])
 
-    def lines(self, nodes: Sequence[int], proposed: Sequence[Pair]) -> tuple[Pair, ...]:
-        """Return the lines required, and those proposed for pairs that may have some arrow."""
-        lines = {(a, b) for a, b in proposed if a not in self.barred[b] or b not in self.barred[a]}
+    def allowed_lines(self, nodes: Sequence[int], proposed: Sequence[Pair]) -> tuple[Pair, ...]:
+        """Return the lines of a layer: those required, and those proposed that are not forbidden.
+
+        A line is forbidden if the arrows in both directions are.
+        """
+        forbidden = self.forbidden_parents
+        lines = {(a, b) for a, b in proposed if a not in forbidden[b] or b not in forbidden[a]}
         if self.required_lines:
             lines.update(self.required_lines.intersection(combinations(nodes, 2)))
         return tuple(sorted(lines))
 
-    def first_groups(self, order: Sequence[int]) -> list[tuple[int, ...]]:
-        """Put the groups in `order`, but early tiers first, and each after its required parents."""
-        urgency = {node: (-len(self.barred[node]), place) for place, node in enumerate(order)}
-        groups = sorted(set(self.group))
-        waiting = {
-            group: {self.group[p] for v in group for p in self.required[v]} for group in groups
+    def first_layers(self, order: Sequence[int]) -> list[tuple[int, ...]]:
+        """Sort the required components into the order that the search starts from.
+
+        Each comes after its required parents. Apart from that, nodes with more forbidden parents
+        come first, which puts early tiers before late ones. Ties are broken by `order`.
+        """
+        priority = {
+            node: (-len(self.forbidden_parents[node]), place) for place, node in enumerate(order)
         }
-        below: dict[tuple[int, ...], list[tuple[int, ...]]] = {group: [] for group in groups}
-        for group, parents in waiting.items():
+        layers = sorted(set(self.required_component))
+        waiting = {
+            layer: {self.required_component[p] for v in layer for p in self.required_parents[v]}
+            for layer in layers
+        }
+        children: dict[tuple[int, ...], list[tuple[int, ...]]] = {layer: [] for layer in layers}
+        for layer, parents in waiting.items():
             for parent in parents:
-                below[parent].append(group)
-        ready = [(urgency[group[0]], group) for group in groups if not waiting[group]]
+                children[parent].append(layer)
+        ready = [(priority[layer[0]], layer) for layer in layers if not waiting[layer]]
         heapify(ready)
         found = []
         while ready:
-            found.append(group := heappop(ready)[1])
-            for child in below[group]:
-                waiting[child].remove(group)
+            found.append(layer := heappop(ready)[1])
+            for child in children[layer]:
+                waiting[child].remove(layer)
                 if not waiting[child]:
-                    heappush(ready, (urgency[child[0]], child))
+                    heappush(ready, (priority[child[0]], child))
         return found
 
 
 def _required_graph(names: Sequence[str], known: Constraints) -> ChainGraph:
-    """Return the graph of the required edges, or name a minimal conflict."""
+    """Return the graph of the required edges, or raise an error that names those in conflict."""
     by_pair: dict[frozenset[str], Edge] = {}
     with known.naming_lines():
         for edge in known.required:

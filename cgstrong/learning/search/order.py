@@ -1,4 +1,8 @@
-"""The state of the search: each layer has a place on a line, and takes parents from before it."""
+"""The state of the search: an order of the layers, and the chain graph that goes with it.
+
+Each layer has a *place*, which is a real number, and takes its parents from smaller places. So a
+layer can move between two others without the rest being renumbered.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,16 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from cgstrong.learning.search.pieces import Family, Layer, Pieces
+from cgstrong.learning.search.layers import Family, Layer, ScoreCache
 
-Placed = tuple[Layer, float]
+Placed = tuple[Layer, float]  # a layer and its place
+# The components of a split layer move back by a random share, up to this, of the way to their last
+# parent. Any share below 1 keeps them after their parents. The value is a rough choice.
+_SPLIT_SPREAD = 0.3
 
 
 class Move(NamedTuple):
-    """Layers that replace those of their nodes, and what that adds to the cost."""
+    """A change of the order: what it adds to the cost, and the new layers with their places."""
 
     change: float
     placed: Sequence[Placed]
@@ -21,19 +28,19 @@ class Move(NamedTuple):
 class Order:
     """A chain graph, as the `layer` and the `place` of each node. Each layer is connected."""
 
-    def __init__(self, pieces: Pieces, rng: Random) -> None:
-        self.pieces = pieces
+    def __init__(self, cache: ScoreCache, rng: Random) -> None:
+        """Start with the required edges only."""
+        self.cache = cache
         self.rng = rng
-        required, size = pieces.limits.required, pieces.score.size
-        groups = pieces.limits.first_groups(pieces.score.first_order())
+        required, size = cache.knowledge.required_parents, cache.score.size
+        first_layers = cache.knowledge.first_layers(cache.score.first_order())
         self.place = [0.0] * size
         self.children: list[set[int]] = [set() for _ in range(size)]
-        self.layer = [pieces.family(node, ()).alone for node in range(size)]
-        self.cost = 0.0
-        self._journal: list[Placed] = []
-        for place, group in enumerate(groups):
-            families = tuple(pieces.family(node, tuple(sorted(required[node]))) for node in group)
-            self._put(pieces.layer(families), place)
+        self.layer = [cache.family(node, ()).as_layer for node in range(size)]
+        self._undo_log: list[Placed] = []
+        for place, nodes in enumerate(first_layers):
+            families = tuple(cache.family(node, tuple(sorted(required[node]))) for node in nodes)
+            self._put(cache.layer(families), place)
         self.cost = sum(layer.cost for layer in self.layers())
 
     def layers(self) -> list[Layer]:
@@ -45,46 +52,50 @@ class Order:
         layer = self.layer[node]
         return layer.families[layer.nodes.index(node)]
 
-    def refined(self, layer: Layer) -> Layer:
-        """Choose the parents and lines of a layer again, for the places as they are now."""
-        refined, place = self.pieces.refined, self.place
+    def refitted(self, layer: Layer) -> Layer:
+        """Return a layer with its parents and lines chosen again, for the current places."""
+        choose, place = self.cache.with_best_parents, self.place
         if len(layer.families) == 1:
-            return refined(layer.families[0], place).alone
-        return self.pieces.layer(tuple([refined(family, place) for family in layer.families]))
+            return choose(layer.families[0], place).as_layer
+        return self.cache.layer(tuple([choose(family, place) for family in layer.families]))
 
-    def refine(self, layer: Layer) -> None:
-        """Refine a layer where it stands."""
-        better = self.refined(layer)
+    def refit(self, layer: Layer) -> None:
+        """Choose the parents and lines of a layer again, and put the result into the graph."""
+        better = self.refitted(layer)
         self.make(Move(better.cost - layer.cost, [(better, self.place[layer.nodes[0]])]))
 
     def make(self, move: Move) -> list[int]:
         """Make a move, and return the nodes that it touched."""
         self.cost += move.change
         touched = [node for layer, _ in move.placed for node in layer.nodes]
-        self._journal += [(self.layer[node], self.place[node]) for node in touched]
+        self._undo_log += [(self.layer[node], self.place[node]) for node in touched]
         for layer, place in move.placed:
             self._put(layer, place)
         for layer, place in move.placed:
-            for piece in layer.pieces:  # each gets a place of its own, a little earlier
-                room = place - max(
-                    (self.place[parent] for parent in piece.parents), default=place - 1
-                )
-                self._put(piece, place - room * 0.3 * self.rng.random())
+            # A layer that is not connected is split, and each component gets a place of its own.
+            for component in layer.components:
+                last_parent = max((self.place[p] for p in component.parents), default=place - 1)
+                room = place - last_parent
+                self._put(component, place - room * _SPLIT_SPREAD * self.rng.random())
         return touched
 
-    def mark(self) -> float:
-        """Start a journal of moves, and return the cost so far."""
-        self._journal.clear()
+    def save(self) -> float:
+        """Remember the current state for `restore`, and return its cost."""
+        self._undo_log.clear()
         return self.cost
 
-    def undo(self, cost: float) -> None:
-        """Go back to the last `mark`, which returned `cost`."""
-        while self._journal:
-            self._put(*self._journal.pop())
+    def restore(self, cost: float) -> None:
+        """Undo all moves since the last `save`, which returned `cost`."""
+        while self._undo_log:
+            self._put(*self._undo_log.pop())
         self.cost = cost
 
     def shuffle(self) -> None:
-        """Draw a new order that the arrows follow, with whole numbers as places."""
+        """Draw a random topological order of the same graph. The places become whole numbers.
+
+        This offers each node other candidates for parents, and makes room between the places.
+        """
+        # A layer is known by its first node, and is ready once all its parents have a place.
         first = [layer.nodes[0] for layer in self.layer]
         waiting = {
             layer.nodes[0]: len({first[p] for p in layer.parents}) for layer in self.layers()
@@ -100,7 +111,7 @@ class Order:
                 waiting[child] -= 1
                 if not waiting[child]:
                     ready.append(child)
-        self._journal.clear()
+        self._undo_log.clear()
 
     def _put(self, layer: Layer, place: float) -> None:
         for family in layer.families:

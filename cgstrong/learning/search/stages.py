@@ -1,12 +1,18 @@
-"""The stages of the search. All work is counted and seeded, so the clock never changes a result.
+"""The search for the graph with the lowest cost: iterated local search, in three stages.
 
-1. Among DAGs, in the manner of BOSS (Andrews et al., 2023) and FLOP (Wienöbst et al., 2025).
-2. With joining, a quick fit, and a line as dear as an arrow. A dearer one would trap the search.
-3. With a line as much dearer as strong lines have turned out rarer than arrows. So data from a DAG
-   seldom get a strong line by chance, and data with many lines keep their weak ones.
+*Hill climbing* makes the best move of one node after another, until none lowers the cost. That ends
+in a local optimum. To leave it, a *perturbation* makes one or two moves that raise the cost, and
+climbs again from there. It is undone if the result is worse than before.
 
-The first two climb, and then *kick*: make a move or two that cost, climb around them, and go back
-if that did not pay. The last only climbs, but fits each chain component by maximum likelihood.
+1. Search among DAGs, in the manner of BOSS (Andrews et al., 2023) and FLOP (Wienöbst et al., 2025).
+2. Let nodes join layers, so that lines can appear. Lines are fitted by a quick approximation. They
+   cost the same as arrows, since a higher cost would keep the search from trying them.
+3. Fit each chain component by maximum likelihood, and only climb. A line now costs more than an
+   arrow if few strong lines were found (see `_line_surcharge`). So data from a DAG seldom get a
+   strong line by chance, and data with many lines keep their weak ones.
+
+The work is set by counts and a seed, so a search that ends in time gives the same graph on a slow
+machine as on a fast one.
 """
 
 from __future__ import annotations
@@ -23,44 +29,76 @@ from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import is_line
 from cgstrong.learning.scores.interface import Score
+from cgstrong.learning.search.layers import ScoreCache
 from cgstrong.learning.search.limits import Limits
 from cgstrong.learning.search.moves import moves_of
 from cgstrong.learning.search.order import Order
-from cgstrong.learning.search.pieces import Pieces
 
-_IDLE_SWEEPS = 3
-_MOST_SWEEPS = 50
-_HARDEST_KICK = 3  # edges' worth of cost
-_FEWEST_NODES = 20  # a smaller graph gets as many kicks as one of this size
+# How much to search. None of these values is derived. Each trades time against the chance of ending
+# in a local optimum.
+_IDLE_PASSES = 3  # climbing ends after this many passes over the nodes in a row without a gain
+_MOST_PASSES = 50  # or after this many in all
+_DAG_PERTURBATIONS = 10  # for each node, if the answer is to be a DAG
+_WARM_UP_PERTURBATIONS = 2  # for each node, if the DAG is only the start of stage 2
+_CHAIN_GRAPH_PERTURBATIONS = 12  # for each node, in stage 2
+_FEWEST_NODES = 20  # a smaller graph is quick to search, so it is perturbed as often as this size
+_SURCHARGE_ROUNDS = 2  # stage 3 changes the number of lines, so their cost is estimated again
+# A move in a perturbation adds less than the cost of this many edges. A rough choice: larger moves
+# reach further, but are less likely to lead to a better graph.
+_LARGEST_PERTURBATION = 3
+
+# The numbers in `_line_surcharge`, which explains them.
+_LOG_ODDS_WEIGHT = 3
+_TWO_DIRECTIONS = 1.4
+_LOWEST_SURCHARGE = -2
 
 
 def search(
     names: Sequence[str], score: Score, limits: Limits, seed: int, budget: Budget, *, dag: bool
 ) -> tuple[ChainGraph, bool]:
-    """Return the best graph found, and whether the search ended before the time did."""
-    climber = _Climber(Order(Pieces(score, limits), Random(seed)), names, budget)
+    """Return the best graph found, and whether the search finished within the time limit."""
+    local = _LocalSearch(Order(ScoreCache(score, limits), Random(seed)), names, budget)
     try:
-        climber.start()
-        climber.stage("DAGs", kicks=10 if dag else 2)
+        local.start()
+        local.stage("DAGs", _DAG_PERTURBATIONS if dag else _WARM_UP_PERTURBATIONS)
         if not dag:
-            climber.may_join = True
-            climber.stage("chain graphs", kicks=12)
-            for _ in range(2):
-                climber.reprice_lines()
-                climber.stage("chain graphs, weighing the lines", kicks=0)
+            local.may_join = True
+            local.stage("chain graphs", _CHAIN_GRAPH_PERTURBATIONS)
+            for _ in range(_SURCHARGE_ROUNDS):
+                local.update_line_cost()
+                local.stage("chain graphs, weighing the lines", per_node=0)
     except TimeLimitError:
-        return climber.graph(), False
-    return climber.graph(), True
+        return local.graph(), False
+    return local.graph(), True
 
 
-class _Climber:
+def _line_surcharge(strong_lines: int, other_edges: int) -> float:
+    """Return how much more than an arrow a line should cost: max(3 log(odds) - 1.4, -2).
+
+    `odds` estimates the odds that an edge is not a strong line. One arrow has half those odds
+    against a line, as there are two directions. A cost is -2 log probability, so using the odds as
+    a prior would give 2 log(odds / 2), which is 2 log(odds) - 1.4 to one decimal.
+
+    The weight of 3 in place of 2 is a tuning choice, and is not derived. Where lines are rare, a
+    larger weight gives fewer false strong lines, and misses more true ones. The floor of -2 is a
+    rough choice too. It keeps a graph with many lines from making further lines ever cheaper.
+    """
+    # Add one to each count, so that neither is zero. Then take the line that is being judged off
+    # its own count, as it is no evidence for itself.
+    odds = (other_edges + 1) / max(strong_lines, 1)
+    return max(_LOG_ODDS_WEIGHT * math.log(odds) - _TWO_DIRECTIONS, _LOWEST_SURCHARGE)
+
+
+class _LocalSearch:
+    """Improves an order in place. Lines can appear only once `may_join` is set."""
+
     def __init__(self, order: Order, names: Sequence[str], budget: Budget) -> None:
         self.may_join = False
         self._order = order
         self._names = names
         self._budget = budget
         self._rng = order.rng
-        self._score = order.pieces.score
+        self._score = order.cache.score
 
     def graph(self) -> ChainGraph:
         names, layers = self._names, self._order.layers()
@@ -73,48 +111,53 @@ class _Climber:
         """Choose parents for the first order."""
         for layer in self._order.layers():
             self._budget.tick()
-            self._order.refine(layer)
+            self._order.refit(layer)
 
-    def reprice_lines(self) -> None:
-        """The surcharge follows the log odds of an arrow in either direction against a line."""
+    def update_line_cost(self) -> None:
+        """Set the cost of a line from the strong lines of the current graph, and refit it."""
         essential, blocked = essential_and_blocks(numbered(self.graph()))
         edges = essential.skeleton.rising_halves()
-        lines = sum(is_line(blocked, half) for half in edges)
-        # One is added to each count, but a line is no evidence for itself.
-        odds = (len(edges) - lines + 1) / max(lines, 1)
-        self._order.pieces.price_lines(max(3 * math.log(odds) - 1.4, -2))
+        # An edge that is blocked at both ends is a strong line.
+        strong = sum(is_line(blocked, half) for half in edges)
+        self._order.cache.set_line_surcharge(_line_surcharge(strong, len(edges) - strong))
         for layer in self._order.layers():
-            self._order.refine(layer)
+            self._order.refit(layer)
 
-    def stage(self, among: str, kicks: int) -> None:
-        """Climb, kick each node about `kicks` times, and climb again."""
+    def stage(self, among: str, per_node: int) -> None:
+        """Climb, make about `per_node` perturbations at each node, and climb again."""
         size = self._score.size
         self._budget.status = f"searching among {among}"
-        self._sweep()
+        self._climb_everywhere()
         nodes: list[int] = []
-        total = kicks * max(size, _FEWEST_NODES)
+        total = per_node * max(size, _FEWEST_NODES)
         for done in range(total):
+            # Shuffling visits the whole graph, so it is done only once for each tenth of the nodes,
+            # and at most every tenth time. A rough choice between variety and time.
             if not done % max(10, size // 10):
                 self._order.shuffle()
                 self._budget.status = f"searching among {among}: {done / total:.0%}"
             nodes = nodes or self._rng.sample(range(size), size)
-            self._kick(nodes.pop())
-        if kicks:
-            self._sweep()
+            self._perturb(nodes.pop())
+        if per_node:
+            self._climb_everywhere()
 
-    def _sweep(self) -> None:
-        """Climb from every node, in new orders, until that has not helped for a while."""
+    def _climb_everywhere(self) -> None:
+        """Shuffle the order and climb from every node, again and again until that stops helping."""
         order, size, idle = self._order, self._score.size, 0
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(_MOST_PASSES):
             before = order.cost
             order.shuffle()
             self._climb(self._rng.sample(range(size), size))
             idle = 0 if order.cost < before - size * self._score.tolerance else idle + 1
-            if idle == _IDLE_SWEEPS:
+            if idle == _IDLE_PASSES:
                 return
 
     def _climb(self, nodes: Iterable[int]) -> None:
-        """Make each node's best move. One that changes nothing walks within a class, at random."""
+        """Make the best move of each node, and then of each node that an improvement touched.
+
+        A node with no improving move may make one that leaves the cost as it is. That usually
+        leads to an equivalent graph, from which other moves are possible.
+        """
         order, tolerance = self._order, self._score.tolerance
         queue = deque(dict.fromkeys(nodes))
         queued = set(queue)
@@ -125,25 +168,27 @@ class _Climber:
             moves = moves_of(order, node, may_join=self.may_join)
             least = min([move.change for move in moves], default=math.inf)
             best = [move for move in moves if move.change < min(least, 0) + tolerance]
+            # `best` has moves up to one tolerance worse than the least. Asking for two makes sure
+            # that each of them lowers the cost, so the loop ends.
             if least < -2 * tolerance:
                 touched = [v for v in order.make(self._rng.choice(best)) if v not in queued]
                 queue += touched
                 queued.update(touched)
-            elif best and self._rng.randrange(len(best) + 1):
+            elif best and self._rng.randrange(len(best) + 1):  # staying is as likely as each move
                 order.make(self._rng.choice(best))
 
-    def _kick(self, node: int) -> None:
+    def _perturb(self, node: int) -> None:
+        """Make up to two bad moves near a node, climb, and undo it all if the cost has risen."""
         order, rng, score = self._order, self._rng, self._score
-        before = order.mark()
-        kicked, touched = [], []
+        before = order.save()
+        largest = _LARGEST_PERTURBATION * score.edge_cost
+        moved, touched = [], []
         for _ in range(rng.randint(1, 2)):
             moves = moves_of(order, node, may_join=self.may_join)
-            costly = [
-                m for m in moves if score.tolerance < m.change < _HARDEST_KICK * score.edge_cost
-            ]
+            costly = [move for move in moves if score.tolerance < move.change < largest]
             if costly:
                 touched += order.make(rng.choice(costly))
-                kicked.append(node)
+                moved.append(node)
             near = (
                 *order.family(node).parents,
                 *sorted(order.children[node]),
@@ -152,8 +197,8 @@ class _Climber:
             node = rng.choice(near)
         rng.shuffle(touched)
         try:
-            # The kicked nodes go last, or they would just move back.
-            self._climb([*(other for other in touched if other not in kicked), *kicked])
+            # The nodes that were moved climb last, or they would just move back.
+            self._climb([*(other for other in touched if other not in moved), *moved])
         finally:
             if order.cost > before + score.tolerance:
-                order.undo(before)
+                order.restore(before)
