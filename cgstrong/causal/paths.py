@@ -1,4 +1,9 @@
-"""Causal paths that every member has, and whether some member has one."""
+"""Directed paths across an equivalence class: those in every member, and those in some member.
+
+A path is in every member if all its arrows are strong. The other question is harder: each arrow of
+a path may be in some member, and yet no member may have them all. Without background knowledge a
+shortest such path is always in some member. With knowledge, each path has to be tested.
+"""
 
 from __future__ import annotations
 
@@ -14,63 +19,64 @@ from cgstrong.names import show
 
 
 def strong_paths(labels: Labels, source: str, target: str | None) -> Iterator[tuple[str, ...]]:
-    """Yield the paths of strong arrows to `target`, or else a shortest to each node reached."""
+    """Yield all paths of strong arrows to `target`. Without one, a shortest to each node."""
     skeleton = labels.essential.skeleton
-    onward, back = arrows(labels, labels.must_be_arrow)
+    children, parents = arrow_steps(labels, labels.must_be_arrow)
     if target is None:
-        before = breadth_first([skeleton.node(source)], onward)
+        before = breadth_first([skeleton.node(source)], children)
         return (skeleton.named(trace(before, node)) for node in before if before[node] != node)
     start, end = _ends(labels, source, target)
-    useful = breadth_first([end], back)
-    paths = _paths([start], end, lambda path: [b for b in onward(path[-1]) if b in useful])
+    reaches_end = breadth_first([end], parents)
+    paths = _paths([start], end, lambda path: [b for b in children(path[-1]) if b in reaches_end])
     return map(skeleton.named, paths)
 
 
 def possible_descendants(members: GraphClass, source: str, among: Iterable[str]) -> set[str]:
-    """Return the nodes `among` some that a directed path from `source` reaches in any member."""
+    """Return those nodes of `among` that descend from `source` in at least one member."""
     labels = members.labels
-    onward, back = arrows(labels, labels.can_be_arrow)
-    reached = breadth_first([labels.essential.skeleton.node(source)], onward)
+    children, parents = arrow_steps(labels, labels.can_be_arrow)
+    reached = breadth_first([labels.essential.skeleton.node(source)], children)
     ends = {name: _ends(labels, source, name) for name in among}
 
     def has_path(start: int, end: int) -> bool:
-        if members.known is None:  # then a maximal member can be directed along a shortest one
+        if members.known is None:  # then each shortest path is in some maximal member
             return True
-        distance = {node: order for order, node in enumerate(breadth_first([end], back))}
-        return path_of_some_member(labels, [start], distance, members.budget) is not None
+        rank = {node: position for position, node in enumerate(breadth_first([end], parents))}
+        return path_of_some_member(labels, [start], rank, members.budget) is not None
 
     return {name for name, (start, end) in ends.items() if end in reached and has_path(start, end)}
 
 
 def path_of_some_member(
-    labels: Labels, start: list[int], distance: Mapping[int, int], budget: Budget
+    labels: Labels, start: list[int], rank: Mapping[int, int], budget: Budget
 ) -> list[int] | None:
-    """Continue `start` to a directed path that one member has whole, or return None.
+    """Extend `start` to a directed path whose arrows are all in one member, or return None.
 
-    `distance` ranks the nodes that may be used, and is 0 at the end of the path.
+    `rank` numbers the nodes that may be used, by how near they are to the end of the path. The end
+    itself has rank 0, and lower ranks are tried first.
     """
     adjacent = labels.essential.skeleton.adjacent
-    onward, _ = arrows(labels, labels.can_be_arrow)
+    children, _ = arrow_steps(labels, labels.can_be_arrow)
 
     def some_member_has(path: list[int]) -> bool:
         budget.tick()
         if labels.must_be_arrow(adjacent[path[-2]][path[-1]]):
-            return True  # the path before this arrow has been tested
+            return True  # every member has this arrow, and the path up to it has passed already
         values = bytearray(labels.values)
         for a, b in zip(path, path[1:]):
             values[adjacent[a][b]], values[adjacent[b][a]] = ALWAYS, NEVER
         return extend(labels.essential, values, in_any_order=True) is not None
 
     def steps(path: list[int]) -> list[int]:
-        """A member with a directed path has a chordless one, so only those are tried."""
+        """Return the next nodes to try. If a member has a path, it has one without chords."""
         behind = path[len(start) - 1 : -1]
-        chordless = (b for b in onward(path[-1]) if adjacent[b].keys().isdisjoint(behind))
-        ahead = sorted((b for b in chordless if b in distance), key=distance.__getitem__)
+        chordless = (b for b in children(path[-1]) if adjacent[b].keys().isdisjoint(behind))
+        ahead = sorted((b for b in chordless if b in rank), key=rank.__getitem__)
         return [b for b in ahead if b not in path and some_member_has([*path, b])]
 
     if start[1:] and not some_member_has(start):
         return None
-    end = min(distance, key=distance.__getitem__)
+    end = min(rank, key=rank.__getitem__)
     return start if start[-1] == end else next(_paths(start, end, steps), None)
 
 
@@ -81,8 +87,8 @@ def _ends(labels: Labels, source: str, target: str) -> tuple[int, int]:
     return start, end
 
 
-def arrows(labels: Labels, is_arrow: Callable[[int], bool]) -> tuple[Successors, Successors]:
-    """Follow, forwards and backwards, the halves that count as arrows."""
+def arrow_steps(labels: Labels, is_arrow: Callable[[int], bool]) -> tuple[Successors, Successors]:
+    """Return two functions that give the children and the parents of a node, by `is_arrow`."""
     adjacent = labels.essential.skeleton.adjacent
     return (
         lambda a: [b for b, half in adjacent[a].items() if is_arrow(half)],
@@ -93,6 +99,7 @@ def arrows(labels: Labels, is_arrow: Callable[[int], bool]) -> tuple[Successors,
 def _paths(
     start: list[int], end: int, steps: Callable[[list[int]], list[int]]
 ) -> Iterator[list[int]]:
+    """Yield each way to extend `start` to `end`, depth first. `steps` gives the next nodes."""
     path = list(start)
     branches = [iter(steps(path))]
     while branches:

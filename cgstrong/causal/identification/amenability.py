@@ -1,14 +1,15 @@
-"""Whether the members of a class agree on an effect, which is a fact about the graph alone.
+"""Whether equivalent graphs agree on an effect. This depends on the graphs alone, not on data.
 
-They do exactly when no member has a causal path that starts with an arrow that another lacks. The
-treatments and the outcome are then *amenable* (Perković, Textor, Kalisch and Maathuis, 2018).
+A *causal path* is a path of arrows from a treatment to the outcome that passes no other treatment.
+The members of a class agree exactly when the first arrow of every member's causal paths is in all
+members. The class is then called *amenable* (Perković, Textor, Kalisch and Maathuis, 2018).
 """
 
 from __future__ import annotations
 
 from collections.abc import Set
 
-from cgstrong.causal.paths import arrows, path_of_some_member
+from cgstrong.causal.paths import arrow_steps, path_of_some_member
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.traversal import breadth_first, trace
@@ -20,18 +21,21 @@ def unsettled_path(
     """Return a causal path of some member whose first arrow another member lacks, or None."""
     labels = members.labels_among(kind)
     adjacent = labels.essential.skeleton.adjacent
-    _, back = arrows(labels, labels.can_be_arrow)
-    toward = breadth_first([outcome], lambda b: [a for a in back(b) if a not in treatments])
-    distance = {node: order for order, node in enumerate(toward)}
+    _, possible_parents = arrow_steps(labels, labels.can_be_arrow)
+    reaches_outcome = breadth_first(
+        [outcome], lambda b: [a for a in possible_parents(b) if a not in treatments]
+    )
+    rank = {node: position for position, node in enumerate(reaches_outcome)}
+    # The arrows out of a treatment that only some members have, nearest to the outcome first.
     unsettled = sorted(
-        (distance[node], x, node)
+        (rank[node], x, node)
         for x in treatments
         for node, half in adjacent[x].items()
-        if node in toward and labels.can_be_arrow(half) and not labels.must_be_arrow(half)
+        if node in reaches_outcome and labels.can_be_arrow(half) and not labels.must_be_arrow(half)
     )
     for _, x, node in unsettled:
-        if members.known is None:  # then a member can be directed along any shortest path
-            return [x, *reversed(trace(toward, node))]
-        if path := path_of_some_member(labels, [x, node], distance, members.budget):
+        if members.known is None:  # then each shortest path is in some member
+            return [x, *reversed(trace(reaches_outcome, node))]
+        if path := path_of_some_member(labels, [x, node], rank, members.budget):
             return path
     return None

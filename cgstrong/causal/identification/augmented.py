@@ -1,9 +1,13 @@
-"""The augmented back-door graph, in which AMP separation is plain separation.
+"""The augmented back-door graph, which turns AMP separation into undirected separation.
 
-Z separates X from Y if it cuts every path between them in the augmented graph of the ancestors of
-X, Y and Z (Andersson, Madigan and Perlman, 2001). Call a node with its parents a *family*; a node
-that is no ancestor is a family alone. Two nodes are linked if they are in one family, or in two
-families whose heads share a line. The links are never built, as a hub would have too many.
+Augmenting does for an AMP chain graph what moralising does for a DAG. Z separates X from Y if it
+cuts every path between them in the augmented graph of the ancestors of X, Y and Z (Andersson,
+Madigan and Perlman, 2001).
+
+Call a node with its parents a *family*, and that node its *head*. The family of a node that is not
+among those ancestors is the node alone. Two nodes are *linked*, that is adjacent in the augmented
+graph, if they are in one family, or in two families whose heads are joined by a line. The links are
+never stored, because a node with k parents would give about k^2 / 2 of them.
 """
 
 from __future__ import annotations
@@ -15,8 +19,8 @@ from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.graph.traversal import breadth_first
 
 
-class Side(NamedTuple):
-    """The nodes reached from some starts, and the barriers that are linked to those."""
+class Region(NamedTuple):
+    """The nodes that a search has reached, and the barriers at which it stopped."""
 
     inside: set[int]
     border: set[int]
@@ -25,43 +29,43 @@ class Side(NamedTuple):
 class Augmented:
     """The augmented graph of the ancestors of the treatments, the outcome and some `others`."""
 
-    def __init__(self, door: BackDoor, others: Iterable[int] = ()) -> None:
-        self._door = door
+    def __init__(self, backdoor: BackDoor, others: Iterable[int] = ()) -> None:
+        self._backdoor = backdoor
         self.ancestors = breadth_first(
-            [*door.treatments, door.outcome, *others], door.parents
+            [*backdoor.treatments, backdoor.outcome, *others], backdoor.parents
         ).keys()
         self._children: dict[int, list[int]] = {}
         for node in self.ancestors:
-            for parent in door.parents(node):
+            for parent in backdoor.parents(node):
                 self._children.setdefault(parent, []).append(node)
 
-    def side(self, starts: Iterable[int], barriers: Container[int]) -> Side:
-        """Spread from `starts` up to the `barriers`, in linear time."""
-        lines = self._door.graph.links.neighbors
+    def reachable(self, starts: Iterable[int], barriers: Container[int]) -> Region:
+        """Find the nodes that links lead to from `starts` without passing a barrier."""
+        neighbors = self._backdoor.graph.links.neighbors
         queue = list(starts)
-        side = Side(set(queue), set())
-        entered: set[int] = set()  # the families with a node inside, by their heads
-        listed: set[int] = set()  # those, and the families next to them
+        region = Region(set(queue), set())
+        entered: set[int] = set()  # the heads of the families that have a node inside
+        added: set[int] = set()  # the heads of the families added, each only once
         for node in queue:
             for head in (node, *self._children.get(node, ())):
                 if head in entered:
                     continue
                 entered.add(head)
-                for linked in (head, *lines[head]):
-                    if linked not in listed:
-                        listed.add(linked)
-                        queue += self._meet(linked, side, barriers)
-        return side
+                for linked in (head, *neighbors[head]):
+                    if linked not in added:
+                        added.add(linked)
+                        queue += self._add_family(linked, region, barriers)
+        return region
 
-    def _meet(self, head: int, side: Side, barriers: Container[int]) -> list[int]:
-        """Sort a family into the side, and return those that are newly inside."""
+    def _add_family(self, head: int, region: Region, barriers: Container[int]) -> list[int]:
+        """Put a family's nodes inside the region or on its border. Return those newly inside."""
         fresh = []
-        for member in (head, *self._door.parents(head)) if head in self.ancestors else (head,):
-            if member in side.inside:
+        for member in (head, *self._backdoor.parents(head)) if head in self.ancestors else (head,):
+            if member in region.inside:
                 continue
             if member in barriers:
-                side.border.add(member)
+                region.border.add(member)
             else:
-                side.inside.add(member)
+                region.inside.add(member)
                 fresh.append(member)
         return fresh

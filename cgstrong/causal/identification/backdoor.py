@@ -1,9 +1,12 @@
-"""When a set is valid in one graph: regressing on it gives the effect in every linear model.
+"""The test of an adjustment set in one graph: a back-door criterion for AMP chain graphs.
 
-The *causal* nodes lie on a path of arrows from a treatment to the outcome that passes no other
-treatment. They and their descendants are *forbidden*. A set is valid exactly when it holds no
-forbidden node, and separates the treatments from the outcome once the arrows from treatments to
-causal nodes are removed: in the *back-door graph*.
+A set is *valid* if regressing the outcome on it and the treatments gives the causal effect in every
+linear model of the graph.
+
+A *causal* node lies after the treatment on a path of arrows from a treatment to the outcome that
+passes no other treatment. The causal nodes and their descendants are *forbidden*. The *back-door
+graph* is the graph without the arrows from treatments to causal nodes. A set is valid exactly when
+it holds no forbidden node, and separates the treatments from the outcome in the back-door graph.
 """
 
 from __future__ import annotations
@@ -18,7 +21,7 @@ from cgstrong.graph.traversal import breadth_first, trace
 
 
 class BackDoor:
-    """Some treatments and an outcome in one graph."""
+    """The back-door graph for some treatments and an outcome, with its causal nodes."""
 
     def __init__(self, graph: NumberedGraph, treatments: Collection[int], outcome: int) -> None:
         self.graph = graph
@@ -26,7 +29,7 @@ class BackDoor:
         self.outcome = outcome
         parents = graph.links.parents
         upstream = breadth_first([outcome], lambda v: () if v in self.treatments else parents[v])
-        # The treatments that have a causal path.
+        # The treatments that have a path of arrows to the outcome, through no other treatment.
         self.causes = self.treatments.intersection(upstream)
 
         def onward(node: int) -> list[int]:
@@ -47,7 +50,7 @@ class BackDoor:
             return [parent for parent in parents if parent not in self.treatments]
         return parents
 
-    def outcome_parents(self) -> set[int]:
+    def optimal_set(self) -> set[int]:
         """Return the parents of the causal nodes that may be adjusted for.
 
         On a DAG no valid set gives a smaller variance (Henckel, Perković and Maathuis, 2022).
@@ -62,14 +65,15 @@ class BackDoor:
 
     def open_route(self, given: Set[int]) -> list[int] | None:
         """Return a route of the back-door graph that `given` leaves open."""
-        return open_route(self.graph, self.treatments, {self.outcome}, given, self._removed)
+        return open_route(self.graph, self.treatments, {self.outcome}, given, self._removed_halves)
 
     def is_valid(self, given: Set[int]) -> bool:
         """Tell whether a set, which holds no treatment and not the outcome, is valid."""
         return self.forbidden.keys().isdisjoint(given) and self.open_route(given) is None
 
     @cached_property
-    def _removed(self) -> set[int]:
+    def _removed_halves(self) -> set[int]:
+        """Both halves of each arrow that the back-door graph lacks."""
         adjacent = self.graph.skeleton.adjacent
         arrows = ((x, child) for x in self.causes for child in self.graph.children(x))
         return {half for x, v in arrows if v in self.causal for half in both_halves(adjacent[x][v])}

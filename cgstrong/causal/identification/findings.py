@@ -1,4 +1,8 @@
-"""The answer for one belief about the true graph, with its reason in words."""
+"""Whether an effect can be found by adjustment in a set of graphs, with the reason in words.
+
+The set is the graph as drawn, the maximally oriented members of its class, or all members. Either
+its graphs disagree on the effect, or they agree and one of them can answer for all.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +13,20 @@ from typing import Literal
 
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
-from cgstrong.causal.identification.separators import Nodes, Separators
+from cgstrong.causal.identification.separators import Separators
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import route_text
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import is_line
+from cgstrong.graph.skeleton import NodeSet, is_line
 from cgstrong.names import show, show_list, show_set
 
+# The effect is 0, or adjusting for some observed set gives it, or neither is so.
 Verdict = Literal["zero", "adjust", "open"]
 
 
 class Disagreement:
-    """The graphs of a level give different effects, so no set is valid in all of them."""
+    """The graphs give different effects, so no set is valid in all of them."""
 
     verdict: Verdict = "open"
 
@@ -35,12 +40,15 @@ class Disagreement:
         )
 
     def test(self, given: Set[int]) -> tuple[bool, str]:
-        """No set is valid."""
+        """Tell whether a set is valid, which none is, and why."""
         return False, self.why
 
 
 class Agreement:
-    """The graphs of a level give one effect, so any of them, `door.graph`, answers for all."""
+    """The graphs all give the same effect, so the back-door graph of one, `door`, answers for all.
+
+    `drawn` is true if the only graph is the one that the user drew. It changes only the wording.
+    """
 
     def __init__(self, door: BackDoor, latent: Set[int], budget: Budget, *, drawn: bool) -> None:
         self.door = door
@@ -48,7 +56,7 @@ class Agreement:
         self._budget = budget
         self._drawn = drawn
         self._names = door.graph.skeleton.named
-        self._causes = show_list(self._names(sorted(door.treatments)))
+        self._treatments = show_list(self._names(sorted(door.treatments)))
         self._outcome = show(door.graph.nodes[door.outcome])
 
     @cached_property
@@ -59,21 +67,24 @@ class Agreement:
         return "open" if self.precise is None else "adjust"
 
     @cached_property
-    def precise(self) -> Nodes | None:
-        """A valid observed set, as near the outcome as can be, or None if there is none."""
-        parents = frozenset(self.door.outcome_parents())
+    def precise(self) -> NodeSet | None:
+        """The valid observed set to estimate with, or None if there is none.
+
+        Sets near the outcome tend to give smaller standard errors, so those are tried first.
+        """
+        parents = frozenset(self.door.optimal_set())
         if parents.isdisjoint(self._latent) and self.door.open_route(parents) is None:
             return parents
         nearest = self._separators.nearest_to_outcome()
         return nearest if nearest is not None else next(self._separators.minimal(), None)
 
-    def minimal(self) -> Iterator[Nodes]:
-        """Yield the minimal valid sets. The first lies within `precise`, so it comes at once."""
+    def minimal(self) -> Iterator[NodeSet]:
+        """Yield the minimal valid sets. The first is a subset of `precise`, so is quick to find."""
         if self.precise is None:
             return
         first = next(Separators(self.door, self.precise, self._budget).minimal())
         yield first
-        if first:
+        if first:  # if the empty set is valid, no other set is minimal
             yield from (nodes for nodes in self._separators.minimal() if nodes != first)
 
     @cached_property
@@ -85,15 +96,16 @@ class Agreement:
             route = self.door.open_route(self._separators.allowed_ancestors())
             assert route is not None
             return (
-                f"No set of observed nodes blocks every non-causal route: {self._spelled(route)} "
-                "is open, and blocking it is not possible or opens another."
+                "No set of observed nodes blocks every non-causal route: "
+                f"{self._route_text(route)} is open, "
+                "and blocking it is not possible or opens another."
             )
         agreed = "" if self._drawn else "Every causal path starts with an arrow that all have. "
         route = self.door.open_route(frozenset())
         if route is None:
             return f"{agreed}No non-causal route is open, so nothing has to be adjusted for."
         return (
-            f"{agreed}Each set blocks every non-causal route, such as {self._spelled(route)}, "
+            f"{agreed}Each set blocks every non-causal route, such as {self._route_text(route)}, "
             "and no causal path."
         )
 
@@ -107,18 +119,18 @@ class Agreement:
                 return False, f"{name} is latent, so it cannot be adjusted for."
             if node in door.forbidden:
                 place = "lies on" if node in door.causal else "descends from a node on"
-                path = self._spelled(door.path_to(node))
+                path = self._route_text(door.path_to(node))
                 return False, (
                     f"{name} is forbidden: it {place} a causal path to {self._outcome}{where} "
                     f"({path})."
                 )
         if route := door.open_route(given):
-            return False, f"{spelled} leaves the route {self._spelled(route)} open{where}."
+            return False, f"{spelled} leaves the route {self._route_text(route)} open{where}."
         return True, f"{spelled} blocks every non-causal route, and holds no forbidden node."
 
     def _why_zero(self) -> str:
         door = self.door
-        path = f"path of arrows from {self._causes} to {self._outcome}"
+        path = f"path of arrows from {self._treatments} to {self._outcome}"
         why = f"There is no {path}." if self._drawn else f"None of these graphs has a {path}."
         near = door.graph.skeleton.adjacent[door.outcome]
         for x in sorted(door.treatments.intersection(near)):
@@ -130,10 +142,11 @@ class Agreement:
     @cached_property
     def _separators(self) -> Separators:
         door = self.door
-        barred = chain(self._latent, door.forbidden, door.treatments, [door.outcome])
-        return Separators(door, set(range(len(door.graph.nodes))).difference(barred), self._budget)
+        excluded = chain(self._latent, door.forbidden, door.treatments, [door.outcome])
+        allowed = set(range(len(door.graph.nodes))).difference(excluded)
+        return Separators(door, allowed, self._budget)
 
-    def _spelled(self, route: Sequence[int]) -> str:
+    def _route_text(self, route: Sequence[int]) -> str:
         return route_text(wrapped(MixedGraph, self.door.graph), self._names(route))
 
 

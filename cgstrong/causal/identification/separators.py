@@ -1,9 +1,13 @@
-"""The minimal valid sets of one graph.
+"""List the minimal valid adjustment sets of one graph, as separators of its augmented graph.
 
-On a DAG they are the minimal separators of one augmented graph, and are listed with polynomial
-delay (van der Zander, Liśkiewicz and Textor, 2019). Lines break that. In ``x -- v -- w -> y``,
-``x -> y`` with ``p -> v``, the set {p, v} is minimal, though neither node is an ancestor of x or y:
-taking v brings its parents into the graph. So the search rebuilds the graph as it takes nodes.
+On a DAG these sets are the minimal separators of a single augmented graph, and can be listed with
+polynomial delay (van der Zander, Liśkiewicz and Textor, 2019). With lines (undirected edges) one
+augmented graph is not enough. Take ``x -- v -- w -> y`` with ``x -> y`` and ``p -> v``. The set
+{p, v} is minimal, though neither node is an ancestor of x or y: adjusting for v brings its parent p
+into the augmented graph. So the graph is rebuilt as nodes are added to the set.
+
+The search is by backtracking. Each step finds the separator nearest to the outcome, and branches on
+which of its nodes to include.
 """
 
 from __future__ import annotations
@@ -15,51 +19,58 @@ from typing import NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.augmented import Augmented
 from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.graph.skeleton import NodeSet
 
-Nodes = frozenset[int]
+# For the modules that still import this name.
+Nodes = NodeSet
 
 
 class _Branch(NamedTuple):
-    """The sets that hold all that is `taken`, and nothing that is `refused`."""
+    """A part of the search: the sets with all the `included` nodes and none of the `excluded`."""
 
-    taken: Nodes
-    refused: Nodes
+    included: NodeSet
+    excluded: NodeSet
 
 
 class Separators:
-    """The valid sets among some `allowed` nodes, none of which is forbidden."""
+    """Finds valid sets within the `allowed` nodes, which must not include a forbidden one."""
 
-    def __init__(self, door: BackDoor, allowed: Set[int], budget: Budget) -> None:
-        self._door = door
+    def __init__(self, backdoor: BackDoor, allowed: Set[int], budget: Budget) -> None:
+        self._backdoor = backdoor
         self._budget = budget
-        self._least = Augmented(door)
-        self._most = self._with_all_that_can_matter(allowed)
-        self._allowed = frozenset(node for node in self._most.ancestors if node in allowed)
-        # Then every set has the same augmented graph, as on a DAG.
-        self._is_fixed = self._allowed.issubset(self._least.ancestors)
+        self._smallest_graph = Augmented(backdoor)
+        self._largest_graph = self._graph_of_useful_nodes(allowed)
+        self._allowed = frozenset(node for node in self._largest_graph.ancestors if node in allowed)
+        # If all allowed nodes are ancestors, every set has the same augmented graph, as on a DAG.
+        self._has_one_graph = self._allowed.issubset(self._smallest_graph.ancestors)
 
-    def allowed_ancestors(self) -> Nodes:
+    def allowed_ancestors(self) -> NodeSet:
         """Return the allowed ancestors of the treatments and the outcome."""
-        return self._allowed.intersection(self._least.ancestors)
+        return self._allowed.intersection(self._smallest_graph.ancestors)
 
-    def nearest_to_outcome(self) -> Nodes | None:
+    def nearest_to_outcome(self) -> NodeSet | None:
         """Return the allowed ancestors that are linked to the outcome, if they are valid."""
-        near = self._least.side([self._door.outcome], self.allowed_ancestors())
-        return frozenset(near.border) if near.inside.isdisjoint(self._door.treatments) else None
+        backdoor = self._backdoor
+        reached = self._smallest_graph.reachable([backdoor.outcome], self.allowed_ancestors())
+        return frozenset(reached.border) if reached.inside.isdisjoint(backdoor.treatments) else None
 
-    def minimal(self) -> Iterator[Nodes]:
+    def minimal(self) -> Iterator[NodeSet]:
         """Yield each valid set that has no valid proper subset."""
         for found in self._candidates():
-            if self._is_fixed or Separators(self._door, found, self._budget)._has_no_smaller(found):
+            if self._has_one_graph or self._within(found).has_no_valid_subset(found):
                 yield found
 
-    def _has_no_smaller(self, whole: Nodes) -> bool:
-        if self._is_fixed:
+    def has_no_valid_subset(self, whole: NodeSet) -> bool:
+        """Tell whether a valid set is minimal. The allowed nodes must be just those of `whole`."""
+        if self._has_one_graph:
             return next(self._candidates()) == whole
         return all(found == whole for found in self._candidates())
 
-    def _candidates(self) -> Iterator[Nodes]:
-        """Yield valid sets, each once, with all the minimal ones among them."""
+    def _within(self, allowed: NodeSet) -> Separators:
+        return Separators(self._backdoor, allowed, self._budget)
+
+    def _candidates(self) -> Iterator[NodeSet]:
+        """Yield valid sets, each once. All minimal sets are among them, and maybe some others."""
         pending = [iter([_Branch(frozenset(), frozenset())])]
         while pending:
             branch = next(pending[-1], None)
@@ -67,58 +78,69 @@ class Separators:
                 pending.pop()
                 continue
             self._budget.tick()
-            cut = self._cut(branch)
+            cut = self._next_cut(branch)
             if cut is None:
                 continue
             needed, optional = cut
             if needed or optional:
-                pending.append(_ways_on(branch, needed, optional))
+                pending.append(_subbranches(branch, needed, optional))
             else:
-                yield branch.taken
+                yield branch.included
 
-    def _cut(self, branch: _Branch) -> tuple[Nodes, list[int]] | None:
-        """Return the cut nearest the outcome that is still to make, or None at a dead end.
+    def _next_cut(self, branch: _Branch) -> tuple[NodeSet, list[int]] | None:
+        """Return the nodes to add to get the branch's separator nearest to the outcome.
 
-        It comes in two parts: the nodes that every set of the branch has, and the others.
+        They come in two parts: those that every set of the branch needs, and the others. Return
+        None if the branch has no minimal valid set.
         """
-        door, taken = self._door, branch.taken
-        takeable = self._allowed - branch.refused
-        graph = self._least if taken.issubset(self._least.ancestors) else Augmented(door, taken)
-        near = graph.side([door.outcome], takeable)
-        if not near.inside.isdisjoint(door.treatments):
+        backdoor, included = self._backdoor, branch.included
+        available = self._allowed - branch.excluded
+        graph = self._smallest_graph
+        if not included.issubset(graph.ancestors):
+            graph = Augmented(backdoor, included)
+        outcome_side = graph.reachable([backdoor.outcome], available)
+        if not outcome_side.inside.isdisjoint(backdoor.treatments):
             return None
-        barriers = near.border | taken
-        far = graph.side(door.treatments, barriers)
-        # Each node of a minimal set is linked to the treatments' side, at least in the end.
-        if not taken <= far.border:
-            if self._is_fixed:
+        barriers = outcome_side.border | included
+        treatment_side = graph.reachable(backdoor.treatments, barriers)
+        # Each node of a minimal set is linked to the treatments' side. A link that is missing now
+        # may still appear when more nodes are included, so the largest graph decides.
+        if not included <= treatment_side.border:
+            if self._has_one_graph:
                 return None
-            if not taken <= self._most.side(door.treatments, barriers | near.inside).border:
+            closed = barriers | outcome_side.inside
+            if not included <= self._largest_graph.reachable(backdoor.treatments, closed).border:
                 return None
-        cut = far.border - taken
-        needed = cut and cut & graph.side(door.treatments, takeable).border
+        cut = treatment_side.border - included
+        # A node that both sides reach without passing another available node is in every set.
+        needed = cut and cut & graph.reachable(backdoor.treatments, available).border
         return frozenset(needed), sorted(cut - needed)
 
-    def _with_all_that_can_matter(self, allowed: Set[int]) -> Augmented:
-        """A node that is no ancestor is of use only on lines between two that are."""
-        components, rank = self._door.graph.layers
-        queue = list(self._least.ancestors)
+    def _graph_of_useful_nodes(self, allowed: Set[int]) -> Augmented:
+        """Return the augmented graph of all the nodes that a minimal set could hold.
+
+        A node that is not an ancestor can help only by blocking a path of lines between two nodes
+        that are. So once a chain component has two ancestors, its allowed nodes are added, and
+        they and their ancestors count as ancestors from then on.
+        """
+        components, rank = self._backdoor.graph.layers
+        queue = list(self._smallest_graph.ancestors)
         found = set(queue)
         counts: Counter[int] = Counter()
         for node in queue:
             counts[rank[node]] += 1
-            further = list(self._door.parents(node))
+            further = list(self._backdoor.parents(node))
             if counts[rank[node]] == 2:
                 further += [other for other in components[rank[node]] if other in allowed]
             queue += [other for other in further if other not in found]
             found.update(further)
-        is_larger = len(found) > len(self._least.ancestors)
-        return Augmented(self._door, found) if is_larger else self._least
+        is_larger = len(found) > len(self._smallest_graph.ancestors)
+        return Augmented(self._backdoor, found) if is_larger else self._smallest_graph
 
 
-def _ways_on(branch: _Branch, needed: Nodes, optional: list[int]) -> Iterator[_Branch]:
-    """Take the whole cut, or else refuse one node and take those before it."""
-    taken = branch.taken | needed
-    yield _Branch(taken.union(optional), branch.refused)
+def _subbranches(branch: _Branch, needed: NodeSet, optional: list[int]) -> Iterator[_Branch]:
+    """Split a branch: include the whole cut, or exclude one node and include those before it."""
+    included = branch.included | needed
+    yield _Branch(included.union(optional), branch.excluded)
     for position in reversed(range(len(optional))):
-        yield _Branch(taken.union(optional[:position]), branch.refused | {optional[position]})
+        yield _Branch(included.union(optional[:position]), branch.excluded | {optional[position]})
