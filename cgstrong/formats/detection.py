@@ -35,6 +35,8 @@ FURTHER_EXTENSIONS = {
     ".xml": None,
 }
 _FORMULA = r"[\w.`+ ]+[=<]?~"
+# A format without a signature is guessed from this many lines. A rough choice: more lines give more
+# evidence, and take longer.
 _SAMPLE_LINES = 50
 
 

@@ -43,6 +43,7 @@ class EdgeLog:
     def graph(self, roles: Mapping[str, Names]) -> MixedGraph:
         """Return the graph, or raise `GraphError` if one pair has two different edges."""
         names = natural_order(self.numbers)
+        # One zero for each name: an item of type "i" has 4 bytes.
         node = array("i", bytes(4 * len(names)))
         for position, number in enumerate(map(self.numbers.__getitem__, names)):
             node[number] = position

@@ -26,6 +26,8 @@ _OPENINGS = (
     ),
     ("#", r"#.*\n# gmt .*\n#.*\n\S+ \d+\n\S+ \{", f"a multiline adjacency list, {_CONVERT}"),
 )
+# These formats show in their first lines, so only this many characters are looked at. A rough
+# choice.
 _WINDOW = 2**12
 
 
@@ -51,6 +53,7 @@ def _is_tgf(text: str) -> bool:
     if not edges.strip() or "#" in nodes:
         return False
     ids = {line.split()[0] for line in nodes.split("\n") if line.strip()}
+    # The first 20 edges, a rough choice, are enough to judge by.
     rows = [line.split()[:2] for line in edges[:_WINDOW].split("\n")[:20] if line.strip()]
     return all(len(row) == 2 and ids.issuperset(row) for row in rows)
 

@@ -7,6 +7,8 @@ import re
 from cgstrong.errors import FormatError
 
 # What stands before dagitty's header: lines without arrows, or the call in R, or both.
+# The bounds in these patterns are rough choices: 20 lines of title, 80 characters before the call,
+# and 50 comments in Mermaid. They are ample for real files, and let a match fail quickly.
 _TITLE = r"(?:(?:(?!->|--|\{).)*\n){0,20}?"
 _R_CALL = r""".{0,80}dagitty\s*\(\s*["']\s*"""
 TITLED_DAGITTY = (
@@ -62,12 +64,14 @@ _PYTHON = (
 )
 _KNOWLEDGE = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _KNOWLEDGE_LINE = rf"/knowledge\b|(?:{'|'.join(_KNOWLEDGE)})[ \t]*\n"
+# Signatures are sought in this many first characters. A rough choice that keeps large files quick.
 _WINDOW = 2**16
 
 
 def signature(text: str) -> str | None:
     """Return the format that the text announces in its first words, if any."""
     start = after_comments(text)
+    # No first word in _SIGNATURES is longer than 8 characters.
     opening = start[:8].lower()
     for name, first_words, pattern in _SIGNATURES:
         if opening.startswith(first_words) and re.match(pattern, start, re.IGNORECASE | re.DOTALL):
@@ -78,6 +82,7 @@ def signature(text: str) -> str | None:
         return "tetrad"  # under the other output of a notebook
     if "{" in start and re.match(TITLED_DAGITTY, start):
         return "dagitty"
+    # A quick test before the pattern: a bracket must open within about one line.
     if any(bracket in start[:80] for bracket in "([{") and re.match(_PYTHON, start):
         return "python"
     return None
@@ -96,6 +101,7 @@ def _xml_format(start: str) -> str:
 
 def is_knowledge(text: str) -> bool:
     """Tell whether this is one of Tetrad's knowledge files, whose first line is optional."""
+    # Only the first keyword and the end of its line matter, so 200 characters are ample.
     start = after_comments(text)[:200].lower()
     return (
         start.startswith(("/knowledge", *_KNOWLEDGE))

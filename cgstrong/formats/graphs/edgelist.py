@@ -19,6 +19,8 @@ from cgstrong.formats.text.lines import excerpt, numbered_lines
 from cgstrong.graph.mixed import numbered
 from cgstrong.names import normalize, printable, show
 
+# Plain lines are read in bulk, up to 2,000 at a time. That rough choice limits the memory of one
+# match.
 _SIMPLE_LINES = re.compile(r"(?a)(?:[\w.]+ -[->] [\w.]+(?:  # (?:not )?strong)?\n){1,2000}")
 _QUOTED = r"""\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"|'([^']*)'|[“„]([^”“]*)[”“]|‘([^’]*)’)\s*"""
 _SUPPORT = r"# support: adjacent (\S+), shown (\S+), strong (\S+)$"
@@ -106,6 +108,7 @@ def _unnumbered(text: str) -> str:
         return text
     from cgstrong.formats.text.cells import is_counting
 
+    # The first 50 lines, a rough choice, are enough to tell line numbers from numbered nodes.
     starts = [re.match(r"\s*(\d+)\s+[\w\"]", line) for _, line in islice(numbered_lines(text), 50)]
     if starts[1:] and is_counting([start[1] if start else "" for start in starts]):
         return re.sub(r"(?m)^[ \t]*\d+[ \t]+", "", text)
@@ -174,6 +177,7 @@ def _unquote(quoted: re.Match[str], number: int) -> str:
         if len(escape[1]) == 1:
             return _UNESCAPES.get(escape[1], escape[0])
         code = int(escape[1][1:], 16)
+        # Unicode ends at 10FFFF, and D800 to DFFF are the surrogates of UTF-16.
         if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
             raise FormatError(f"{escape[0]} is no character", line=number)
         return chr(code)

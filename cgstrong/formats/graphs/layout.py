@@ -10,6 +10,8 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_arrow, is_line
 from cgstrong.graph.traversal import breadth_first, strong_groups
 
+# The most nodes of a component to draw side by side in one row. A rough choice: a row keeps its
+# lines level, but a long one makes the picture wide.
 _WIDEST_RUN = 5
 
 

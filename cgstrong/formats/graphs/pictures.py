@@ -109,6 +109,7 @@ def _run_library(text: str, kind: str, program: str, flags: list[str]) -> bytes:
 
 
 def _failure(said: str) -> FormatError:
+    # 300 characters, a rough choice, show Graphviz's first complaints without filling the screen.
     return FormatError(f"Graphviz could not draw the graph: {printable(said.strip()[:300])}")
 
 

@@ -15,6 +15,8 @@ from cgstrong.formats.text.markup import elements
 from cgstrong.names import normalize, show, suggest
 
 _ROLES = {"()": "latent", "[]": "selected"}
+# Only this many words of an edge's line are read, since each could be tried as the end of a name. A
+# rough choice: far more than two names and an arrow need.
 _MOST_WORDS = 40
 _HEADING = r"(?i)graph\s+(nodes|edges)\s*:(.*)"
 _OTHER_SECTION = (

@@ -9,9 +9,13 @@ from cgstrong.equivalence.states import OPEN, Labels
 from cgstrong.graph.skeleton import Marks, opposite, rising
 
 # Up to this many edges in a part, each gets the members nearest to the drawn graph. In a larger
-# part, one member serves all the edges in which it differs.
+# part, one member serves all the edges in which it differs. A rough choice: nearest members are
+# easier to compare with the drawing, but take one search for each edge.
 _SMALL_PART = 120
 # Both bounds count edges, not seconds, so that the page has the same bytes on every machine.
+# Work counts the halves of edges that are searched, and room the changed edges that the page holds.
+# The values are rough choices. Higher ones give more edges a member to show, but make the page
+# slower to write and larger.
 _WORK_PER_EDGE, _LEAST_WORK = 100, 2_000_000
 _ROOM_PER_EDGE, _LEAST_ROOM = 12, 50_000
 # The state of an edge, from its lower node to its higher: the sum of these for its marked halves.

@@ -30,6 +30,7 @@ def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> N
 def _replace(path: str, chunks: Iterable[bytes]) -> None:
     folder = os.path.dirname(path)
     os.makedirs(folder, exist_ok=True)
+    # With 64 random bits, two writers will not pick the same name in practice.
     draft = os.path.join(folder, f".cgstrong-{os.urandom(8).hex()}.tmp")
     _DRAFTS.add(draft)
     try:

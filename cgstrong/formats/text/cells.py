@@ -15,6 +15,8 @@ from cgstrong.formats.text import limits
 from cgstrong.formats.text.lines import numbered_lines
 
 SPACES = " "  # as a delimiter: any run of blanks
+# The delimiter is guessed from this many lines. A rough choice: enough to outvote a title, and
+# quick.
 _SAMPLE_LINES = 60
 _BARE_NA = r"(?<![^\s,;|])(?:NA|<NA>)(?![^\s,;|])"
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
@@ -34,6 +36,7 @@ class Row(NamedTuple):
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number, with a decimal point or a decimal comma."""
+    # The largest float has 309 digits, so 400 characters are ample. Longer text is not matched.
     return len(cell) < 400 and _NUMBER.fullmatch(cell) is not None
 
 
@@ -50,6 +53,7 @@ def is_counting(cells: Sequence[str]) -> bool:
 
 def find_delimiter(lines: Iterable[str]) -> str:
     """Return the delimiter that cuts the most lines into one number of cells."""
+    # Cut very long lines, at a rough bound, so that guessing stays quick.
     sample = [line[: 2**16] for line in islice(lines, _SAMPLE_LINES)]
     if sample and (declared := re.fullmatch(r'"?sep=([^"])"?\s*', sample[0])):
         return declared[1]

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# 30 characters, a rough bound, hold the name of any encoding in common use.
 _DECLARED = rb"""(?i)(?:<\?xml[^>]*encoding|\bcharset)\s*=\s*["']?([\w-]{1,30})"""
 _SIGN = rb"[\x82-\x89\x8b\xa1-\xa9\xac-\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf]"
 # What text in Windows-1252 does not look like, but text in other encodings does.
@@ -59,9 +60,12 @@ def choose_encoding(
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked or given:
         return marked or _known(given or "")
+    # The first 4,096 bytes, a rough choice, are enough to judge by.
     start = data[:4096]
     if b"\0" in start:
-        # Without a mark, UTF-16 shows by the zero bytes that half of each ASCII character is.
+        # In UTF-16, one byte of each ASCII character is zero, always on the same side. The two 8s
+        # are rough choices that allow for other characters: over a quarter must be ASCII, and the
+        # other side may have an eighth as many zeros.
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) > len(start) / 8 and min(even, odd) * 8 <= max(even, odd):
             return "utf-16-le" if odd > even else "utf-16-be"
@@ -93,6 +97,7 @@ def _known(encoding: str) -> str:
 def _code_page(data: bytes | bytearray, note: Callable[[str], None]) -> str | None:
     if re.search(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]", data):
         raise FormatError(_BINARY)
+    # A declaration stands near the top of a file. 4,096 bytes is a rough bound.
     declared = re.search(_DECLARED, data[:4096])
     if declared and not declared[1].lower().startswith(b"utf"):
         return _known(declared[1].decode())

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from cgstrong.errors import FormatError
 
+# All four are rough choices. Higher values admit larger files, and let a bad one take more time and
+# memory before it is refused.
 MAX_BYTES = 256 * 2**20
 MAX_EDGES = 5_000_000  # also the most nodes, and the most rows of a table
-MAX_DEPTH = 100
-MAX_ATTRIBUTES = 1_000
+MAX_DEPTH = 100  # levels of nesting, well below Python's default of 1,000 nested calls
+MAX_ATTRIBUTES = 1_000  # on one DOT statement
 
 
 def check_count(count: int, what: str = "edges", line: int | None = None) -> None:

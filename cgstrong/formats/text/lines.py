@@ -15,6 +15,7 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     number = start = 0
     while start < len(text):
         checkpoint("reading")
+        # Split about 64 KiB at a time. A rough choice between memory and the number of calls.
         end = text.find("\n", start + 2**16)
         end = len(text) if end < 0 else end
         for line in text[start:end].split("\n"):
@@ -43,6 +44,7 @@ class LineCounter:
 def excerpt(text: str) -> str:
     """Quote a piece of the input for a message."""
     text = text.strip()
+    # 40 characters, half a terminal line, leave room for the rest of the message.
     return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
 
 
@@ -52,6 +54,7 @@ def unescape(text: str) -> str:
         return text
     import html
 
+    # 10 characters cover every numeric entity and the common named ones. Longer names stay as text.
     return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
 
 

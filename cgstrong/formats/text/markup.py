@@ -9,6 +9,8 @@ from cgstrong.budget import checkpoint
 from cgstrong.errors import FormatError
 from cgstrong.formats.text import limits
 
+# How much is parsed between two checks of the time limit. A rough choice that does not affect what
+# is read.
 _CHUNK = 2**16
 
 

@@ -29,8 +29,12 @@ _PATTERN = (
 _PLAIN_ID = r'(?!(?i:node|edge|graph|digraph|subgraph|strict)\b)[A-Za-z_]\w*|\d+|"[\w.]+"'
 _PLAIN_PAIR = r'[a-z]\w*=(?:[A-Za-z_]\w*|\d+|"[\w.]+")'
 _PLAIN_LIST = rf" \[{_PLAIN_PAIR}(?:, {_PLAIN_PAIR})*\]"
+# A run has 8 to 2,000 lines. Both are rough choices: a shorter run saves little, and the upper
+# bound limits the memory of one match.
 _RUN = rf"(?a)(?:\n[ \t]*(?:{_PLAIN_ID}) -> (?:{_PLAIN_ID})(?:{_PLAIN_LIST})?;){{8,2000}}"
-_WORTH_RUNS = 2**12  # characters: below this, compiling the pattern costs more than it saves
+# Runs are not sought in a text with fewer characters than this, a rough estimate of where compiling
+# the pattern costs more than it saves.
+_WORTH_RUNS = 2**12
 
 
 class Html(str):
@@ -79,6 +83,7 @@ def tokens(text: str) -> Iterator[Token]:
 def _check_whole(text: str, start: int, end: int) -> None:
     """Graphviz silently reads EDN1.3, IL-6 and 2x as two nodes each."""
     if re.compile(rf"{_LETTER}|\.|-[0-9.]").match(text, end):
+        # The message quotes 40 characters at most, so there is no need to look further.
         whole = re.split(r"[^\w.-]|-[->]", text[start : end + 40])[0]
         cause = f"put {excerpt(whole)} in double quotes; Graphviz would cut it in two"
         raise _error(text, end, cause)

@@ -100,6 +100,7 @@ class _Parser:
     def _expect(self, pattern: str, wanted: str) -> re.Match[str]:
         if found := self._accept(pattern):
             return found
+        # A little more than the 40 characters that the message quotes, so that it can show a cut.
         rest = self._text[self._position :][:50].partition("\n")[0]
         cause = f"syntax error: found {excerpt(rest)}, expected {wanted}"
         raise FormatError(cause, line=self._line())
@@ -111,6 +112,7 @@ class _Parser:
 def _shown(label: str) -> str:
     """Return the text that a label shows, on one line."""
     text = " ".join(without_tags(label.strip().strip('"').strip("`")).split())
+    # Mermaid also writes an entity as #name;. The bound of 10 is that of `lines.unescape`.
     return re.sub(r"&#?\w{1,10};|#\w{1,10};", _character, text)
 
 

@@ -12,7 +12,8 @@ from cgstrong.formats.text import limits
 from cgstrong.formats.text.lines import LineCounter, excerpt, without
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"|"[^"\n]*"'
-# Slashes within a word that a statement goes on after belong to an address or to a state.
+# A // within a word is no comment if the statement goes on after it: it belongs to an address or a
+# state. The pattern looks 200 characters ahead at most, a rough bound that keeps long lines quick.
 _C_COMMENT = r"(?:(?<![^\s;{}])//|//(?=\s|[^\n;{}]{0,200}$))[^\n]*|/\*(?s:.*?)(?:\*/|\Z)"
 _DSC_TITLE = r'belief\s+network\s+"[^"\n]*"(?!\s*\{)'
 _VARIABLE = r"(?is)(?:(?:discrete|continuous|chance)\s+)*(?:variable|node)\b\s*(.*)"

@@ -17,6 +17,7 @@ def read(text: str, builder: Builder) -> None:
     text = re.sub(r'^(\s*)\[1\] (?=")', r"\1", text)
     lines = LineCounter(text)
     families: dict[str, tuple[list[str], int]] = {}
+    # The last group takes a little more stray text than the 40 characters that an error quotes.
     for found in re.finditer(r'\[([^\[\]|]*)(?:\|([^\[\]|]*))?\]|(?m:^#.*)|([^\s"].{0,40})', text):
         line = lines.at(found.start())
         if found[3]:

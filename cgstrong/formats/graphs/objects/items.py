@@ -27,7 +27,7 @@ _ORDINALS = {"endpoint": ("tail", "arrow", "circle"), "nodeType": ("measured", "
 _NO_EDGE = 'an edge needs "from", "to" and a "kind" that is directed or undirected'
 
 
-class Nodes:
+class ListedNodes:
     """The nodes that a document lists, as names or as objects with an id."""
 
     def __init__(self, listed: Iterable[tuple[Any, int]], builder: Builder) -> None:
@@ -65,6 +65,7 @@ class Nodes:
                 'an edge has an end that is not among the "nodes"; it was added', line
             )
             return node
+        # Ten digits are already more than any list of nodes, and `int` refuses very long text.
         if self._are_numbered or not node.isdecimal() or int(node[:10]) >= len(self.ids):
             raise FormatError(f"no node has the id {show(node)}", line=line)
         return self._names[self.ids[int(node)]]

@@ -20,7 +20,7 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import SUPPORT
 from cgstrong.formats.graphs.attributes import KINDS
 from cgstrong.formats.graphs.jsontext import SCHEMA
-from cgstrong.formats.graphs.objects.items import Nodes, read_edge
+from cgstrong.formats.graphs.objects.items import ListedNodes, read_edge
 from cgstrong.formats.graphs.tabular import matrix
 from cgstrong.formats.text.cells import Row
 from cgstrong.names import show
@@ -85,7 +85,7 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
     listed = document.get("nodes", [])
     if not isinstance(listed, list):
         raise FormatError(f'"nodes" must be a list of names, as in {_SHAPE}', line=1)
-    nodes = Nodes(_placed(listed, lines, "nodes"), builder)
+    nodes = ListedNodes(_placed(listed, lines, "nodes"), builder)
     directed = document.get("directed", True)
     if not isinstance(directed, list) and directed not in (True, False, "0", "1"):
         raise FormatError('"directed" must be true or false', line=1)
@@ -103,7 +103,7 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
             builder.note(f"the key {show(key)} was ignored")
 
 
-def _adjacent(rows: Iterator[tuple[Any, int]], nodes: Nodes) -> Iterator[tuple[Any, int]]:
+def _adjacent(rows: Iterator[tuple[Any, int]], nodes: ListedNodes) -> Iterator[tuple[Any, int]]:
     """The n-th row lists the neighbours of the n-th node."""
     ids = iter(nodes.ids)
     for row, line in rows:

@@ -20,6 +20,8 @@ TAILS = {"from", "source", "src", "cause", "parent", "tail", "start", "origin", 
 HEADS = {"to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"}
 PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
 ADVICE = "name the columns in a header, as in from,to,kind"
+# The header is sought in this many first rows. A rough choice: room for a title, with little risk
+# of taking an edge further down for the header.
 _TITLE_ROWS = 10
 
 

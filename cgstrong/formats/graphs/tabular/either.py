@@ -19,6 +19,7 @@ def read(text: str, builder: Builder) -> None:
     rows = read_table(text)
     square = matrix.find_square(rows)
     has_header = find_header(rows) is not None
+    # A header with up to three columns, such as from,to,kind, can make a square by chance.
     if square and square.looks_like_a_graph() and not (has_header and len(square.names) < 4):
         matrix.read_square(square, builder)
     elif builder.options.matrix and not has_header and _is_numeric(rows[-1].cells):
@@ -28,7 +29,12 @@ def read(text: str, builder: Builder) -> None:
 
 
 def _holds_measurements(text: str) -> bool:
-    """Arcs have two columns of names, and a matrix is square. Data are tall, and fractions."""
+    """Tell whether a table holds data: far more rows than columns, and mostly decimal numbers.
+
+    A list of edges has two columns of names, and a matrix is square. The counts are rough choices
+    that lean towards reading a graph. They ask for 20 lines, a decimal point in the first 4,096
+    characters, and 20 rows more than twice the columns. The first 5 lines may be a title or header.
+    """
     lines = [f"{line}\n" for _, line in islice(numbered_lines(text), 20)]
     if len(lines) < 20 or "." not in text[:4096]:
         return False
@@ -41,10 +47,13 @@ def _holds_measurements(text: str) -> bool:
         for column in columns
     )
     is_tall = text.count("\n") > 2 * len(columns) + 20
+    # One column may hold row names. Fewer than three could be the weights of a list of edges.
     if fractions < max(3, len(columns) - 1) or not is_tall:
         return False
     return find_header(list(split_rows(lines, delimiter))) is None
 
 
 def _is_numeric(cells: list[str]) -> bool:
+    # Three numbers could be an edge: two numbered nodes and a weight. More suggest a matrix, as
+    # does a row that has only numbers after its first cell.
     return sum(map(is_number, cells)) > 3 or (len(cells) > 2 and all(map(is_number, cells[1:])))

@@ -34,9 +34,12 @@ class Square(NamedTuple):
 
     def looks_like_a_graph(self) -> bool:
         """Tell whether the cells are mostly numbers, with a zero on the diagonal."""
+        # A corner of 20 by 20 cells is a rough choice: enough to judge by, and quick.
         cells = [cell for row in self.rows[:20] for cell in row.cells[:20] if cell]
         numeric = sum(is_number(cell) or cell.casefold() in _TRUTH for cell in cells)
         diagonal = [_value(row.cells[at]) for at, row in enumerate(self.rows)]
+        # In a larger square a tenth of the cells, a rough choice, may be faulty, so that the error
+        # can name one. Up to 3 by 3 it could be a list of edges, so the test is strict.
         if len(self.rows) > 3:
             return numeric > 0.9 * len(cells)
         return len(self.rows) > 1 and numeric == len(cells) and not any(diagonal)
@@ -109,6 +112,7 @@ def read(text: str, builder: Builder) -> None:
     rows = read_table(text)
     square = find_square(rows)
     if square is None:
+        # The message names four of these at most, to stay short.
         widths = sorted({len(row.cells) for row in rows})
         odd = next((row for row in rows[1:] if len(row.cells) != len(rows[-1].cells)), rows[0])
         raise FormatError(
