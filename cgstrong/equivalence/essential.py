@@ -72,6 +72,6 @@ def _block_chordless_cycles(blocks: Blocks) -> bool:
 
 def orient(blocked: Marks) -> bytearray:
     """Line 7: an edge with one block is an arrow, and one with none or two is a line."""
-    marks, rising, falling = bytearray(blocked), blocked[::2], blocked[1::2]
-    marks[::2], marks[1::2] = bytes(map(ge, rising, falling)), bytes(map(ge, falling, rising))
+    marks, forward, backward = bytearray(blocked), blocked[::2], blocked[1::2]
+    marks[::2], marks[1::2] = bytes(map(ge, forward, backward)), bytes(map(ge, backward, forward))
     return marks

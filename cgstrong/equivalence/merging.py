@@ -23,6 +23,7 @@ def mergeable(graph: NumberedGraph) -> Iterator[tuple[list[int], int]]:
 
 
 def _is_feasible(graph: NumberedGraph, tails: list[int], lower: int) -> bool:
+    """Check the paper's four conditions. `tails` are the parents of L in U; `lower` is L's rank."""
     skeleton, (components, rank) = graph.skeleton, graph.layers
     nodes, upper = components[lower], rank[tails[0]]
     above = {parent for tail in tails for parent in graph.links.parents[tail]}
@@ -53,14 +54,15 @@ def merge(graph: NumberedGraph, upper: Iterable[str], lower: Iterable[str]) -> N
     pair = graph.skeleton.named(top), graph.skeleton.named(bottom)
     if pair not in feasible_merges(graph):
         raise GraphError(f"merging {show_set(pair[0])} and {show_set(pair[1])} is not feasible")
-    return _with_way_back(graph, top, bottom, marked=True)
+    return _with_upward_marks(graph, top, bottom, marked=True)
 
 
 def feasible_splits(graph: NumberedGraph) -> Iterator[tuple[NodeNames, NodeNames]]:
     """Yield each pair, upper and lower, that `split` accepts. There can be exponentially many."""
     skeleton, lines = graph.skeleton, graph.links.neighbors
     for component in graph.layers.components:
-        # The upper nodes with an edge to the lower ones are a clique, which cuts those off.
+        # In a feasible split, the upper nodes that are adjacent to lower ones form a clique, which
+        # separates the two sides. So try every clique.
         growing: list[tuple[int, ...]] = [(node,) for node in sorted(component)]
         for clique in growing:
             growing += [
@@ -68,14 +70,14 @@ def feasible_splits(graph: NumberedGraph) -> Iterator[tuple[NodeNames, NodeNames
                 for node in lines[clique[-1]]
                 if node > clique[-1] and skeleton.touches_all(node, clique)
             ]
-            for bottom in _cut_off(graph, clique):
+            for bottom in _separated_by(graph, clique):
                 top = sorted(set(component).difference(bottom))
                 if _split(graph, top, bottom):
                     yield skeleton.named(top), skeleton.named(bottom)
 
 
-def _cut_off(graph: NumberedGraph, clique: tuple[int, ...]) -> Iterator[list[int]]:
-    """Yield the pieces that `clique` cuts its chain component into, if adjacent to all of it."""
+def _separated_by(graph: NumberedGraph, clique: tuple[int, ...]) -> Iterator[list[int]]:
+    """Yield each piece left by removing `clique` from its component, if fully adjacent to it."""
     lines = graph.links.neighbors
     starts = [node for node in lines[clique[0]] if node not in clique]
     for piece in connected_components(starts, lambda v: [w for w in lines[v] if w not in clique]):
@@ -95,7 +97,7 @@ def split(graph: NumberedGraph, upper: Iterable[str], lower: Iterable[str]) -> N
 
 def _split(graph: NumberedGraph, top: list[int], bottom: list[int]) -> NumberedGraph | None:
     """A split is feasible exactly when a feasible merging undoes it."""
-    result = _with_way_back(graph, top, bottom, marked=False)
+    result = _with_upward_marks(graph, top, bottom, marked=False)
     pair = graph.skeleton.named(top), graph.skeleton.named(bottom)
     try:
         return result if result != graph and pair in feasible_merges(result) else None
@@ -107,9 +109,10 @@ def _numbers(graph: NumberedGraph, names: Iterable[str]) -> list[int]:
     return sorted({graph.skeleton.node(name) for name in names})
 
 
-def _with_way_back(
+def _with_upward_marks(
     graph: NumberedGraph, top: list[int], bottom: list[int], *, marked: bool
 ) -> NumberedGraph:
+    """Mark the halves from `bottom` to `top`, which gives lines, or unmark them for arrows."""
     marks, above = bytearray(graph.marks), set(top)
     for node in bottom:
         for other, half in graph.skeleton.adjacent[node].items():

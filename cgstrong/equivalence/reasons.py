@@ -90,9 +90,10 @@ class S6(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """The trial of an arrow failed: it would lose a triplex, or undirect a strong arrow.
+    """The trial of an arrow (lines 9 to 13 of Table 3) failed, so the arrow is strong.
 
-    Either is named if it is known.
+    `lost` is the triplex that it would lose, and `undirected` the strong arrow that it would
+    undirect. Both are None if the trial did not find out which.
     """
 
     lost: tuple[int, int, int] | None = None
@@ -138,7 +139,7 @@ def strong_arrows_needed(reason: Reason) -> list[Pair]:
 
 
 def triples_consulted(reason: Reason) -> list[tuple[int, int, int]]:
-    """Return the unshielded triples on whose being a triplex, or not, a block directly rests."""
+    """Return the unshielded triples that a reason needs to be triplexes, or not to be."""
     match reason:
         case R1(a=a, b=b, c=c):
             return [(a, b, c)]

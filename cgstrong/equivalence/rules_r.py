@@ -1,6 +1,10 @@
 """The rules R1 to R4 of the paper's Table 2, shared by `essential` and `learn`.
 
 block(A, B) says that no member has ``B -> A``. It is stored like a mark, on the half from A to B.
+
+Each new block joins a queue, and is then tried as a premise of each rule. The methods `r1` to `_r4`
+state the rules. `close_locally` and `_r2_candidates` only skip places where no rule can add a
+block.
 """
 
 from __future__ import annotations
@@ -22,7 +26,7 @@ _P = ParamSpec("_P")
 
 
 class Blocks:
-    """The blocks found so far, and a worklist of those whose consequences are still to draw."""
+    """The blocks found so far, and a queue of those that the rules have yet to be tried on."""
 
     def __init__(
         self,
@@ -31,9 +35,11 @@ class Blocks:
         possible: Marks,
         reasons: Reasons | None = None,
     ) -> None:
-        """Only `possible` halves are tried: every block is a mark of every member.
+        """Start with no blocks.
 
-        If `reasons` is given, it receives the first reason for each block.
+        `possible` flags the halves that could be blocked. Every member marks every block, so the
+        marks of any member will do. If `reasons` is given, it receives the first reason for each
+        block.
         """
         self.skeleton = skeleton
         self.blocked = bytearray(len(skeleton.head))
@@ -44,9 +50,9 @@ class Blocks:
         self._possible = possible
         self._reasons = reasons
         self._queue: list[int] = []
-        self._unsettled: tuple[bytearray, bytearray] | None = None
-        # The nodes that R2 could still block from each node. They dwindle, so hubs stay cheap.
-        self._open: list[Iterable[int]] = list(skeleton.adjacent)
+        self._unblocked_ends: tuple[bytearray, bytearray] | None = None
+        # For each node B, the nodes C for which block(B, C) may still be missing.
+        self._candidates: list[Iterable[int]] = list(skeleton.adjacent)
 
     def add(
         self, half: int, rule: Callable[_P, Reason], *nodes: _P.args, **named: _P.kwargs
@@ -65,7 +71,7 @@ class Blocks:
             self.add(adjacent[a][b], R1, a, b, c)
 
     def r1_in(self, graph: NumberedGraph) -> None:
-        """R1 for all triplexes of a member."""
+        """Apply R1 to all triplexes of a member. Without reasons, their halves are enough."""
         if self._reasons is not None:
             self.r1(covering_triplexes(graph))
             return
@@ -80,32 +86,43 @@ class Blocks:
             pass
 
     def close_locally(self) -> None:
-        """Apply R2, R4 and R3 on triangles, oldest block first, which keeps arguments short."""
+        """Apply R2, R4, and R3 on triangles, while possible.
+
+        The oldest block goes first, which keeps the arguments of `explain` short.
+        """
         adjacent, head = self.skeleton.adjacent, self.skeleton.head
-        if self._unsettled is None:  # far from the halves that are left, no rule can add anything
-            self._unsettled = self.skeleton.ends_of(map(gt, self._possible, self.blocked))
-        leaves, enters = self._unsettled
+        # Pruning: a new block(A, B) can only give a block that starts at B (R2), or that starts at
+        # A or ends at B (R3, R4). Skip the rule if no such half is left to block.
+        if self._unblocked_ends is None:
+            self._unblocked_ends = self.skeleton.ends_of(map(gt, self._possible, self.blocked))
+        is_tail, is_head = self._unblocked_ends
         for half in paced(self._queue, "orienting edges"):
             a, b = head[half ^ 1], head[half]
-            if leaves[b] and self._open[b]:
+            if is_tail[b] and self._candidates[b]:
                 self._r2(a, b)
-            if (leaves[a] or enters[b]) and (shared := adjacent[a].keys() & adjacent[b].keys()):
+            if (is_tail[a] or is_head[b]) and (shared := adjacent[a].keys() & adjacent[b].keys()):
                 self._r3(a, b, shared)
                 self._r4(a, b, shared)
         self._queue.clear()
 
     def _r2(self, a: int, b: int) -> None:
         """R2: block(A, B), with (A, B, C) unshielded and no triplex, gives block(B, C)."""
-        near_a, near_b = self.skeleton.adjacent[a], self.skeleton.adjacent[b]
-        still_open = []
-        for c in self._open[b]:
-            half = near_b[c]
-            if self._possible[half] and not self.blocked[half]:
-                if c == a or c in near_a or self._is_triplex(a, b, c):
-                    still_open.append(c)
-                else:
-                    self.add(half, R2, (a, b, c))
-        self._open[b] = tuple(still_open)
+        adjacent = self.skeleton.adjacent
+        for c in self._r2_candidates(b):
+            if c != a and c not in adjacent[a] and not self._is_triplex(a, b, c):
+                self.add(adjacent[b][c], R2, (a, b, c))
+
+    def _r2_candidates(self, b: int) -> Iterable[int]:
+        """Pruning: return the nodes C for which block(B, C) is possible and still missing.
+
+        The others are dropped for good, so a hub is not scanned again for each block into it.
+        """
+        near, left = self.skeleton.adjacent[b], []
+        for c in self._candidates[b]:
+            if self._possible[half := near[c]] and not self.blocked[half]:
+                left.append(c)
+        self._candidates[b] = candidates = tuple(left)
+        return candidates
 
     def _r3(self, a: int, b: int, shared: Iterable[int]) -> None:
         """R3: block(A, B) and block(B, C), with A adjacent to C, give block(A, C)."""
@@ -126,15 +143,15 @@ class Blocks:
         """
         blocked, head = self.blocked, self.skeleton.head
         onward: dict[int, list[int]] = defaultdict(list)
-        lacking = []
+        one_way = []  # halves that are not blocked, though their opposites are
         for half in self.lines:
             if blocked[half]:
                 onward[head[half ^ 1]].append(head[half])
             elif blocked[half ^ 1]:
-                lacking.append(half)
-        group = strong_groups((head[half] for half in lacking), onward.__getitem__)
+                one_way.append(half)
+        group = strong_groups((head[half] for half in one_way), onward.__getitem__)
         found = False
-        for half in lacking:
+        for half in one_way:
             a, b = self.skeleton.ends(half)
             if group[a] == group[b] and not blocked[half]:
                 path = self._reasons and shortest_path(a, b.__eq__, onward.__getitem__)
@@ -152,7 +169,8 @@ class Blocks:
         near_b, near_c = adjacent[b], adjacent[c]
         for a in shared:
             half = adjacent[a][b]
-            # Given block(C, A), R2 and R3 do R4's work, and two hubs would make this quadratic.
+            # Pruning: with block(C, A), R2 and R3 give the same block. Without this test, two
+            # adjacent hubs would take quadratic time.
             if blocked[half] or blocked[near_c[a]] or not self._possible[half]:
                 continue
             for d in (adjacent[a].keys() & near_b.keys()).difference((c,)):

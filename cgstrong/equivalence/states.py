@@ -1,4 +1,14 @@
-"""What is known of each half across a class."""
+"""What is known of each half across a class.
+
+graph/skeleton.py defines halves and marks. The labels of the halves from A to B and back are:
+
+    ALWAYS, NEVER    a strong arrow A -> B
+    ALWAYS, OPEN     an arrow A -> B that is A -- B in some members
+    ALWAYS, ALWAYS   a strong line
+    OPEN, OPEN       a *free* edge, which has no block and can point either way
+
+A half that is not OPEN is *settled*.
+"""
 
 from __future__ import annotations
 

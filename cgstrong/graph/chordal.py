@@ -1,4 +1,4 @@
-"""Maximum cardinality search, and the chordless cycles and the cuts that it brings to light."""
+"""Maximum cardinality search, and its uses: finding chordless cycles, and testing separation."""
 
 from __future__ import annotations
 
@@ -46,19 +46,23 @@ def chordless_cycles(
     for node, earlier in maximum_cardinality_search(neighbors).items():
         if len(earlier) < 2 or skeleton.touches_all(earlier[-1], earlier):
             continue
-        # The nodes before the first such node are chordal, so a cycle passes through that one.
+        # The earlier neighbors are no clique. The first time this happens, the nodes visited before
+        # are chordal, so a chordless cycle passes through this node.
         for start in reversed(earlier):
             if is_free(skeleton.adjacent[node][start]):
-                path = _way_round(skeleton, node, start, is_free)
+                path = _close_cycle(skeleton, node, start, is_free)
                 if path:
                     yield [node, *path]
                     break
 
 
-def _way_round(
+def _close_cycle(
     skeleton: Skeleton, node: int, start: int, is_free: Callable[[int], bool]
 ) -> list[int] | None:
-    """Find a path from `start` to another neighbor of `node`, past all the others."""
+    """Find a path from `start` that closes a chordless cycle through `node`.
+
+    It ends at a neighbor of `node` that is not adjacent to `start`, and avoids all other neighbors.
+    """
     adjacent = skeleton.adjacent
     near = adjacent[node]
 
@@ -74,11 +78,12 @@ def _way_round(
 
 
 class Cuts:
-    """Tells which piece of a connected chordal graph a node is in, once a few nodes are cut out.
+    """Tells which connected piece of a chordal graph a node is in, once a few nodes are removed.
 
-    Hang each node below its last earlier neighbor in a maximum cardinality search. Its earlier
-    neighbors then separate its subtree from the rest, so each piece starts at a node that has lost
-    all of them. The piece of a node is the lowest such start above it.
+    Build a tree in which the parent of a node is its last earlier neighbor in a maximum cardinality
+    search. The earlier neighbors of a node separate its subtree from the rest of the graph. So a
+    new piece starts at each node whose earlier neighbors are all removed, and a node belongs to the
+    piece of the nearest such ancestor.
     """
 
     def __init__(self, neighbors: Mapping[int, Iterable[int]]) -> None:
@@ -89,7 +94,7 @@ class Cuts:
             if earlier:
                 self._below[earlier[-1]].append(node)
                 size[earlier[-1]] += size[node]
-        # A subtree takes up one range of places.
+        # Number the tree in preorder, so that each subtree is one range of numbers.
         self._places = {next(iter(self._earlier)): range(len(size))}
         for node in self._earlier:
             start = self._places[node].start + 1

@@ -1,4 +1,4 @@
-"""A tree decomposition, from eliminating the node that needs the fewest new edges."""
+"""A tree decomposition by the minimum fill-in heuristic."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from cgstrong.graph.skeleton import Skeleton
 
 
 def eliminate(skeleton: Skeleton, widest: int) -> dict[int, set[int]] | None:
-    """Map each node, in order, to the later ones that separate it and its past from the rest.
+    """Map each node, in order of elimination, to its separator: its neighbors at that time.
 
-    Return None if that takes more than `widest` nodes somewhere.
+    Eliminating a node joins all its neighbors, so the node that adds the fewest edges goes first.
+    Return None if some separator would have more than `widest` nodes.
     """
     near = [set(others) for others in skeleton.adjacent]
 

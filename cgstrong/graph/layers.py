@@ -11,7 +11,7 @@ from cgstrong.graph.skeleton import Marks, Skeleton
 
 
 class Links(NamedTuple):
-    """For each node, in increasing order: its parents, and the far ends of its lines."""
+    """For each node, in increasing order: its parents, and its neighbors (joined by a line)."""
 
     parents: list[Sequence[int]]
     neighbors: list[Sequence[int]]
@@ -22,14 +22,14 @@ class Links(NamedTuple):
         # Most nodes lack one kind; sharing the empty tuple spares the garbage collector.
         parents: list[Sequence[int]] = [()] * len(skeleton.names)
         neighbors = parents.copy()
-        return cls(parents, neighbors)._sort(enumerate(skeleton.adjacent), marks)
+        return cls(parents, neighbors)._fill_in(enumerate(skeleton.adjacent), marks)
 
     def after(self, skeleton: Skeleton, marks: Marks, changed: Iterable[int]) -> Links:
-        """Return the links for `marks` that differ from ours only at some nodes."""
+        """Return the links for new `marks`, which differ from the old only at `changed` nodes."""
         rows = ((node, skeleton.adjacent[node]) for node in changed)
-        return Links(self.parents.copy(), self.neighbors.copy())._sort(rows, marks)
+        return Links(self.parents.copy(), self.neighbors.copy())._fill_in(rows, marks)
 
-    def _sort(self, rows: Iterable[tuple[int, dict[int, int]]], marks: Marks) -> Links:
+    def _fill_in(self, rows: Iterable[tuple[int, dict[int, int]]], marks: Marks) -> Links:
         parents, neighbors = self
         for node, near in paced(rows, "building the graph"):
             arrows, lines = [], []
@@ -44,7 +44,7 @@ class Links(NamedTuple):
 
 
 class Layers(NamedTuple):
-    """The chain components in topological order, and the position of each node's own."""
+    """The chain components in topological order. `rank` has each node's position among them."""
 
     components: list[Sequence[int]]
     rank: list[int]
@@ -53,13 +53,13 @@ class Layers(NamedTuple):
     def of(cls, links: Links) -> Layers | None:
         """Order the chain components, or return None if there is a semidirected cycle."""
         parents, neighbors = links
-        # A component goes by its lowest node.
+        # Kahn's topological sort, from the sinks up. A component is named by its lowest node.
         group = list(range(len(parents)))
         joined: dict[int, list[int]] = {}
         tails_of = parents.copy()
         for node in compress(range(len(parents)), neighbors):
             if group[node] == node:
-                joined[node] = _flood(node, neighbors, group)
+                joined[node] = _collect_component(node, neighbors, group)
                 tails_of[node] = [tail for member in joined[node] for tail in parents[member]]
         if joined:
             tails_of = [[group[tail] for tail in tails] if tails else () for tails in tails_of]
@@ -86,16 +86,17 @@ class Layers(NamedTuple):
         return cls(components, [rank[first] for first in group] if joined else rank)
 
     def joined_by(self, neighbors: list[Sequence[int]]) -> Layers:
-        """Return layers for the essential graph of a member that has no further lines.
+        """Turn the layers of a member into those of its essential graph, which has `neighbors`.
 
-        A new component takes the first place of its nodes, since they all have the same parents.
-        The places that it leaves stay empty.
+        Each line of the member must be a line there too. Components that are joined take the
+        earliest of their positions, which is valid as they have the same parents. The other
+        positions stay empty.
         """
         components, rank = self.components.copy(), self.rank.copy()
         group = list(range(len(rank)))
         for node in compress(range(len(rank)), neighbors):
             if group[node] == node:
-                members = _flood(node, neighbors, group)
+                members = _collect_component(node, neighbors, group)
                 first = min(map(rank.__getitem__, members))
                 for member in members:
                     components[rank[member]], rank[member] = (), first
@@ -103,8 +104,8 @@ class Layers(NamedTuple):
         return Layers(components, rank)
 
 
-def _flood(start: int, neighbors: list[Sequence[int]], group: list[int]) -> list[int]:
-    """Make `start` the group of all that lines join it to, and return them."""
+def _collect_component(start: int, neighbors: list[Sequence[int]], group: list[int]) -> list[int]:
+    """Return the chain component of `start`, and set the group of its nodes to `start`."""
     reached = [start]
     for node in reached:
         for other in neighbors[node]:

@@ -38,7 +38,7 @@ def opposite(half: int) -> int:
 
 
 def rising(half: int) -> int:
-    """Return the half of the same edge that starts at its lower node. It stands for the edge."""
+    """Return the half that runs from the edge's lower node. It serves as the edge's number."""
     return half & ~1
 
 
@@ -83,7 +83,7 @@ class Skeleton:
         return self.head[opposite(half)], self.head[half]
 
     def ends_of(self, flags: Iterable[bool]) -> tuple[bytearray, bytearray]:
-        """Flag the nodes that some flagged half leaves, and those that one enters."""
+        """Given a flag for each half, flag the nodes where such halves start, and end."""
         head = self.head
         leaves, enters = bytearray(len(self.names)), bytearray(len(self.names))
         for half in compress(range(len(head)), flags):
@@ -107,11 +107,14 @@ class Skeleton:
         return tuple(map(self.names.__getitem__, nodes))
 
     def touches_all(self, node: int, others: Iterable[int]) -> bool:
-        """Tell whether `node` is adjacent to all of `others` but itself."""
-        return self.stranger(node, others) is None
+        """Tell whether `node` is adjacent to every node of `others`, apart from itself."""
+        return self.non_adjacent(node, others) is None
 
-    def stranger(self, node: int, others: Iterable[int]) -> int | None:
-        """Return one of `others` that is not adjacent to `node`, in at most its degree in steps."""
+    def non_adjacent(self, node: int, others: Iterable[int]) -> int | None:
+        """Return the first of `others` that is not adjacent to `node`, or None.
+
+        It stops there, so the time is bounded by the degree of `node`, however long `others` is.
+        """
         near = self.adjacent[node]
         for other in others:
             if other not in near and other != node:

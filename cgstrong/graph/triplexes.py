@@ -24,34 +24,40 @@ def covering_triplexes(graph: NumberedGraph) -> Iterator[Triple]:
 
     A hub can be the centre of quadratically many triplexes; this takes about linear time.
     """
-    stranger = graph.skeleton.stranger
+    non_adjacent = graph.skeleton.non_adjacent
     for b, (parents, neighbors) in enumerate(zip(*graph.links)):
         if not parents:
             continue
-        # Lines come first: R2 then clears them at once, and parents need not scan them.
+        # Lines come first, so that R2 blocks them early and later blocks need not scan them.
         for a in neighbors:
-            if (c := stranger(a, parents)) is not None:
+            if (c := non_adjacent(a, parents)) is not None:
                 yield a, b, c
         inward = (*parents, *neighbors)
         for a in parents:
-            if (c := stranger(a, inward)) is not None:
+            if (c := non_adjacent(a, inward)) is not None:
                 yield a, b, c
 
 
 def halves_in_triplexes(graph: NumberedGraph) -> list[int]:
-    """Return just the half from a to b for each of `covering_triplexes`, at a third of the cost."""
-    adjacent, stranger = graph.skeleton.adjacent, graph.skeleton.stranger
+    """Return just the half from a to b for each of `covering_triplexes`.
+
+    This second loop exists for speed. On a sparse DAG of 100,000 nodes, `essential_graph` takes 50%
+    longer with `covering_triplexes` in its place, and still 20% longer if that gets the same
+    shortcut.
+    """
+    adjacent, non_adjacent = graph.skeleton.adjacent, graph.skeleton.non_adjacent
     halves = []
     for near, parents, neighbors in paced(zip(adjacent, *graph.links), "finding triplexes"):
         if neighbors and parents:
-            halves += [near[a] ^ 1 for a in neighbors if stranger(a, parents) is not None]
+            halves += [near[a] ^ 1 for a in neighbors if non_adjacent(a, parents) is not None]
         inward = (*parents, *neighbors) if neighbors else parents
         if len(inward) < 2:
             continue
-        # Usually one node is adjacent to none of the others, which shows them all at once.
+        # Usually the first node is adjacent to none of the others. Then every parent is in a
+        # triplex.
         apart = adjacent[inward[0]].keys().isdisjoint(inward)
         for a in parents:
-            if apart or stranger(a, inward) is not None:
+            if apart or non_adjacent(a, inward) is not None:
                 halves.append(near[a] ^ 1)
     return halves
 
@@ -63,7 +69,7 @@ def triplex_within(graph: NumberedGraph, nodes: Collection[int]) -> Triple | Non
         tails = [a for a in parents[b] if a in nodes]
         inward = tails and tails + [c for c in neighbors[b] if c in nodes]
         for a in tails:
-            if (c := graph.skeleton.stranger(a, inward)) is not None:
+            if (c := graph.skeleton.non_adjacent(a, inward)) is not None:
                 return a, b, c
     return None
 

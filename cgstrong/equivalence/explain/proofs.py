@@ -36,7 +36,7 @@ class _Claim(NamedTuple):
     strong: bool = False
 
 
-def _once(steps: Iterable[str]) -> list[str]:
+def _without_repeats(steps: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(steps))
 
 
@@ -54,20 +54,28 @@ class Proofs:
     def one_line(self, half: int) -> str:
         """Give the last step of the argument for a strong edge."""
         if half in self._arrows:
-            return self._say(self._arrows[half])
-        return "; ".join(_once(self._say(self._blocks[side]) for side in both_halves(half)))
+            return self._sentence(self._arrows[half])
+        return "; ".join(
+            _without_repeats(self._sentence(self._blocks[side]) for side in both_halves(half))
+        )
 
     def steps(self, half: int) -> list[str]:
         """Give the whole argument for a strong edge, premises first."""
         if half not in self._arrows:
-            return _once(self._argue([*map(_Claim, both_halves(half))], self._blocks))
-        steps = _once(self._argue([_Claim(half, strong=True)], self._blocks))
-        # A chain of S rules can be the long way round.
-        return steps if len(steps) < 5 else min(steps, _once(self._refute(half)), key=len)
+            return _without_repeats(self._argue([*map(_Claim, both_halves(half))], self._blocks))
+        steps = _without_repeats(self._argue([_Claim(half, strong=True)], self._blocks))
+        # Replaying the trial can give a shorter argument than a chain of S rules. It costs a pass
+        # over the graph, so it is not tried on arguments of under 5 steps, which are easy to read
+        # as they are.
+        return (
+            steps
+            if len(steps) < 5
+            else min(steps, _without_repeats(self._replay_trial(half)), key=len)
+        )
 
     def ruled_out(self, half: int) -> list[str]:
         """Give the argument for one block."""
-        return _once(self._argue([_Claim(half)], self._blocks))
+        return _without_repeats(self._argue([_Claim(half)], self._blocks))
 
     def _argue(self, claims: Sequence[_Claim], blocks: Reasons) -> Iterator[str]:
         """Yield a sentence for each claim, after those for its premises."""
@@ -79,14 +87,14 @@ class Proofs:
                 yield item
             elif item not in seen:
                 seen.add(item)
-                reason = self._whole_run(item, self._arrows if item.strong else blocks, seen)
+                reason = self._joined_reason(item, self._arrows if item.strong else blocks, seen)
                 if isinstance(reason, Trial):
-                    yield from self._refute(item.half)
+                    yield from self._replay_trial(item.half)
                 elif not isinstance(reason, Supposed):
-                    stack += self._say(reason), *reversed(self._premises(reason))
+                    stack += self._sentence(reason), *reversed(self._premises(reason))
 
-    def _whole_run(self, claim: _Claim, reasons: Reasons, seen: set[_Claim]) -> Reason:
-        """Return the reason for a claim, with a run of R2 or of S4 as one step along a path."""
+    def _joined_reason(self, claim: _Claim, reasons: Reasons, seen: set[_Claim]) -> Reason:
+        """Return the reason for a claim. Repeated uses of R2, or of S4, become one along a path."""
         reason = reasons[claim.half]
         if not isinstance(reason, R2 | S4):
             return reason
@@ -106,14 +114,14 @@ class Proofs:
         arrows = [self._adjacent[a][b] for a, b in strong_arrows_needed(reason)]
         return [*(_Claim(half, strong=True) for half in arrows), *map(_Claim, blocks)]
 
-    def _refute(self, half: int) -> Iterator[str]:
+    def _replay_trial(self, half: int) -> Iterator[str]:
         """Replay the paper's trial of an arrow, keeping the steps that lose the first triplex."""
         graph = self._graph
         a, b = graph.skeleton.ends(half)
         yield from self._argue([_Claim(half)], self._blocks)
-        if path := self._detour(a, b):
+        if path := self._s3_path(a, b):
             yield from self._argue(self._premises(R3(path)), self._blocks)
-            yield self._say(S3(path))
+            yield self._sentence(S3(path))
             return
 
         reasons = dict(self._blocks)
@@ -122,7 +130,7 @@ class Proofs:
         trial.blocked[:] = self._blocked
         trial.add(opposite(half), Supposed)
         trial.close()
-        first, centre, last = self._first_lost(reasons)
+        first, centre, last = self._first_lost_triplex(reasons)
         names = [show(graph.nodes[node]) for node in (a, b, first, centre, last)]
         yield "Trial: suppose {0} -- {1}, which rules out {0} -> {1}".format(*names)
         claims = [_Claim(self._adjacent[centre][end]) for end in (first, last)]
@@ -131,7 +139,7 @@ class Proofs:
             "That leaves the triplex ({2}, {3}, {4}) with no arrow, so {0} -> {1} is strong"
         ).format(*names)
 
-    def _detour(self, a: int, b: int) -> list[int] | None:
+    def _s3_path(self, a: int, b: int) -> list[int] | None:
         """Find the pattern of S3: a path of blocks from a to a parent of b not adjacent to a."""
         goals = set(self._graph.links.parents[b]).difference(self._adjacent[a])
 
@@ -142,7 +150,8 @@ class Proofs:
         path = shortest_path(a, goals.__contains__, onward)
         return path and [*path, b]
 
-    def _first_lost(self, reasons: Reasons) -> Triple:
+    def _first_lost_triplex(self, reasons: Reasons) -> Triple:
+        """Return the first triplex whose two edges the blocks, taken in order, turn into lines."""
         blocked_to: dict[int, list[int]] = {}
         for half in reasons:
             centre, last = self._graph.skeleton.ends(half)
@@ -154,5 +163,5 @@ class Proofs:
                 blocked_to[centre].append(last)
         raise AssertionError("the trial of a strong arrow loses a triplex")
 
-    def _say(self, reason: Reason) -> str:
+    def _sentence(self, reason: Reason) -> str:
         return sentence(reason, self._graph.nodes)

@@ -21,6 +21,7 @@ from cgstrong.equivalence.reasons import (
 )
 from cgstrong.names import show
 
+# A longer path is shown by its first and last four nodes, to keep a sentence to about two lines.
 LONGEST_PATH = 12
 
 

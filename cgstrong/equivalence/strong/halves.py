@@ -7,7 +7,7 @@ from itertools import compress
 
 from cgstrong.equivalence.reasons import Reasons
 from cgstrong.equivalence.states import NEVER, Labels
-from cgstrong.equivalence.strong.rules_s import Accelerators
+from cgstrong.equivalence.strong.rules_s import StrongArrows
 from cgstrong.equivalence.strong.trials import failing_arrows
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import opposite
@@ -21,14 +21,16 @@ def label_halves(
     member: NumberedGraph | None = None,
     fixed: Iterable[int] = (),
 ) -> Labels:
-    """Label the halves. A block is ALWAYS, and the way back along a strong arrow is NEVER.
+    """Label each half: a block is ALWAYS, and the opposite half of a strong arrow is NEVER.
 
-    What stays OPEN is not strong: a line without blocks by Lemma 7, and an arrow that passes its
-    trial by Theorem 2. If `reasons` is given, it receives the reason for each strong arrow.
-    A `member` spares some work, and `fixed` arrows are strong from the start.
+    An edge with an OPEN half is not strong: a line without blocks by Lemma 7, and an arrow that
+    passes its trial by Theorem 2.
+
+    If `reasons` is given, it receives the reason for each strong arrow. Passing a `member` only
+    saves time, as its order of chain components is reused. The `fixed` arrows count as strong.
     """
     layers = essential.layers_from(member) if member else essential.layers
-    strong = Accelerators(essential, blocked, reasons).run(fixed)
+    strong = StrongArrows(essential, blocked, reasons).run(fixed)
     values = bytearray(blocked)
     for half in compress(range(len(strong)), strong):
         values[half ^ 1] = NEVER

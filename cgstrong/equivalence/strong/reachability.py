@@ -1,7 +1,9 @@
 """Path queries, answered thousands at a time with big integers as bit sets.
 
-Each *top* gets one bit. A sweep in topological order hands each chain component the bits of its
-parents. A bit that arrives twice shows two ways down. With the tops A (bit 01) and B (bit 10):
+The queries start from some chain components, the *tops* of trials.py.
+Each top gets one bit. One pass in topological order, a *sweep*, gives each chain component the bits
+of its parents. A bit that arrives twice shows that two paths lead there from its top.
+With the tops A (bit 01) and B (bit 10):
 
     A -> C <- B       component  reached  twice
          |    |       C          11       00
@@ -17,13 +19,19 @@ from itertools import accumulate, chain, compress, count, repeat
 from cgstrong.budget import checkpoint, paced
 from cgstrong.graph.layers import Layers
 
-# Tops that share one sweep of the graph. Each costs two bits of memory for every chain component.
+# Tops that share one sweep. More mean fewer sweeps, but each costs two bits for every chain
+# component: at most 1 KB a component here, or about 100 MB for 100,000 of them.
 _TOPS_AT_ONCE = 4096
+# Up to this many parents are simply scanned. More get a search tree, which takes time to build but
+# spares a scan for each top. A rough choice, which affects only speed.
 _FEW_PARENTS = 16
 
 
-class Below:
-    """For each chain component, the ranks of the heads of its arrows, all in one flat array."""
+class ComponentGraph:
+    """The DAG of the chain components, which are numbered in topological order.
+
+    The arrows out of component i lead to the components ``heads[starts[i] : starts[i + 1]]``.
+    """
 
     def __init__(self, parents: list[Sequence[int]], layers: Layers) -> None:
         components, rank = layers
@@ -43,27 +51,27 @@ class Below:
         """Count the arrows that leave a chain component."""
         return self.starts[component + 1] - self.starts[component]
 
-    def sweeps(self, tops: Sequence[int]) -> Iterator[Reach]:
+    def sweeps(self, tops: Sequence[int]) -> Iterator[Descendants]:
         """Sweep the graph from some chain components, in order, a batch at a time."""
         for first in range(0, len(tops), _TOPS_AT_ONCE):
             checkpoint("labelling edges")
-            yield Reach(self, tops[first : first + _TOPS_AT_ONCE])
+            yield Descendants(self, tops[first : first + _TOPS_AT_ONCE])
 
 
-class Reach:
-    """Which of some chain components, the *tops*, each node descends from or lies in."""
+class Descendants:
+    """The result of one sweep: for each node, the tops that it lies in or descends from."""
 
-    def __init__(self, below: Below, tops: Sequence[int]) -> None:
+    def __init__(self, graph: ComponentGraph, tops: Sequence[int]) -> None:
         self.bits = {top: 1 << position for position, top in enumerate(tops)}
-        self._parents = below.parents
-        self._rank = below.rank
+        self._parents = graph.parents
+        self._rank = graph.rank
         self._trees: dict[int, tuple[list[int], list[int]]] = {}
-        starts, heads = below.starts, below.heads
+        starts, heads = graph.starts, graph.heads
         self._reached = reached = [0] * len(starts)
         self._twice = twice = [0] * len(starts)
         for top, bit in self.bits.items():
             reached[top] = bit
-        for component in compress(count(), reached):  # lazy, so it sees each new mask
+        for component in compress(count(), reached):  # lazy, so it sees the bits set below
             arriving, arriving_twice = reached[component], twice[component]
             for child in heads[starts[component] : starts[component + 1]]:
                 if already := reached[child]:
@@ -77,11 +85,11 @@ class Reach:
         return bool(self._twice[self._rank[node]] & bit)
 
     def descends(self, node: int, bit: int) -> bool:
-        """Tell whether `node` lies in or below the top."""
+        """Tell whether `node` lies in or graph the top."""
         return bool(self._reached[self._rank[node]] & bit)
 
     def parents_below(self, node: int, bit: int) -> Iterator[int]:
-        """Yield the parents of `node` that lie in or below the top, without scanning a hub's."""
+        """Yield the parents of `node` that lie in or graph the top, without scanning a hub's."""
         parents, reached, rank = self._parents[node], self._reached, self._rank
         if len(parents) <= _FEW_PARENTS:
             yield from [parent for parent in parents if reached[rank[parent]] & bit]
@@ -89,7 +97,7 @@ class Reach:
             yield from self._search_tree(node, bit)
 
     def _search_tree(self, node: int, bit: int) -> Iterator[int]:
-        """Walk down a tree of unions over the parents, into the branches that have the bit."""
+        """Find the parents with `bit` in a binary tree, whose entries are unions of their bits."""
         parents, reached, rank = self._parents[node], self._reached, self._rank
         if node not in self._trees:
             leaves = [parent for parent in parents if reached[rank[parent]]]

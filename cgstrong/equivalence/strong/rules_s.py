@@ -1,6 +1,7 @@
-"""The paper's Table 4: rules that show most strong arrows to be so without a trial.
+"""The paper's Table 4: rules that find most strong arrows without a trial (see trials.py).
 
-They are sound (Corollary 1), but miss some. S3 asks for a path, and so is left to `trials`.
+They are sound (Corollary 1), but miss some. S3 needs a search for a path, so it is left to the
+trials. The methods `_s1` to `_s5_s6` state the rules. `run` and `_s1_shortcut` hold the pruning.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from cgstrong.graph.skeleton import Marks
 _P = ParamSpec("_P")
 
 
-class Accelerators:
+class StrongArrows:
     """Applies S1, S2 and S4 to S6 to an essential graph and its blocks."""
 
     def __init__(
@@ -30,26 +31,33 @@ class Accelerators:
         self._blocked = blocked
         self._reasons = reasons
         self._queue: list[int] = []
-        self._open: list[Iterable[int]] = list(self._skeleton.adjacent)
+        # For each node B, the nodes C for which ``B -> C`` may be an arrow not yet shown strong.
+        self._candidates: list[Iterable[int]] = list(self._skeleton.adjacent)
 
     def run(self, fixed: Iterable[int] = ()) -> bytearray:
-        """Return a byte for each half, set on the arrows that the rules show to be strong."""
+        """Return a byte for each half, set on the arrows that the rules show to be strong.
+
+        The `fixed` arrows are strong from the start.
+        """
         adjacent, head = self._skeleton.adjacent, self._skeleton.head
         self._queue += fixed
         for half in self._queue:
             self.strong[half] = 1
         for node, (parents, neighbors) in paced(enumerate(zip(*self._links)), "labelling edges"):
             if len(parents) > 1:
-                self._s1(node, parents)
+                for child in self._s1_shortcut(node, parents):
+                    self._s1(parents, node, child)
             if parents and neighbors:
                 self._s2(node, parents, neighbors)
-        # Far from the arrows that are not yet strong, no rule can add anything.
-        leaves, enters = self._skeleton.ends_of(map(gt, self._blocked, self.strong))
+        # S4 to S6 have a strong arrow ``A -> B`` as a premise. Pruning: they can only give one that
+        # starts at B (S4), or that starts at A or ends at B (S5, S6). Skip the rule if no such
+        # arrow is left.
+        is_tail, is_head = self._skeleton.ends_of(map(gt, self._blocked, self.strong))
         for half in paced(self._queue, "labelling edges"):
             a, b = head[half ^ 1], head[half]
-            if leaves[b] and self._open[b]:
+            if is_tail[b] and self._candidates[b]:
                 self._s4(a, b)
-            if not (leaves[a] or enters[b]):
+            if not (is_tail[a] or is_head[b]):
                 continue
             if shared := adjacent[a].keys() & adjacent[b].keys():
                 self._s5_s6(a, b, shared)
@@ -64,48 +72,60 @@ class Accelerators:
             if self._reasons is not None:
                 self._reasons[half] = rule(*nodes, **named)
 
-    def _s1(self, c: int, parents: Sequence[int]) -> None:
+    def _s1(self, parents: Sequence[int], c: int, d: int) -> None:
         """S1: in an induced ``A -> C <- B``, ``C -> D``, the arrow ``C -> D`` is strong."""
-        adjacent, stranger = self._skeleton.adjacent, self._skeleton.stranger
-        still_open, marks, strong = [], self._marks, self.strong
-        first, second = adjacent[parents[0]], adjacent[parents[1]]
-        are_apart = self._reasons is None and parents[1] not in first
+        adjacent = self._skeleton.adjacent
+        earlier: list[int] = []  # the parents before B that are not adjacent to D
+        for b in parents:
+            if b not in adjacent[d]:
+                if (a := self._skeleton.non_adjacent(b, earlier)) is not None:
+                    self._add(adjacent[c][d], S1, a, b, c, d)
+                    return
+                earlier.append(b)
+
+    def _s1_shortcut(self, c: int, parents: Sequence[int]) -> Iterable[int]:
+        """Try the first two parents as A and B for every child D. Return the children left.
+
+        In a sparse graph this settles nearly all of them, with no call for each. It records no
+        reasons, so it settles none when reasons are wanted.
+        """
+        adjacent, marks, left = self._skeleton.adjacent, self._marks, []
+        near_a, near_b = adjacent[parents[0]], adjacent[parents[1]]
+        applies = self._reasons is None and parents[1] not in near_a
         for d, half in adjacent[c].items():
-            if marks[half ^ 1]:
+            if marks[half ^ 1]:  # D is no child
                 continue
-            if are_apart and d not in first and d not in second:  # the usual case, with no call
+            if applies and d not in near_a and d not in near_b:
                 self._queue.append(half)
-                strong[half] = 1
-                continue
-            apart: list[int] = []
-            for b in parents:
-                if b not in adjacent[d]:
-                    if apart and (a := stranger(b, apart)) is not None:
-                        self._add(half, S1, a, b, c, d)
-                        break
-                    apart.append(b)
+                self.strong[half] = 1
             else:
-                still_open.append(d)
-        self._open[c] = tuple(still_open)
+                left.append(d)
+        self._candidates[c] = children = tuple(left)
+        return children
 
     def _s2(self, b: int, parents: Sequence[int], neighbors: Sequence[int]) -> None:
-        """S2: in an induced ``A -> B -- C``, the arrow is strong. (R1 and R2 make the line so.)"""
+        """S2: in an induced ``A -> B -- C``, the arrow is strong.
+
+        The paper asks for both blocks on ``B -- C``. In an essential graph, R1 and R2 have given
+        them.
+        """
         for a in parents:
-            if (c := self._skeleton.stranger(a, neighbors)) is not None:
+            if (c := self._skeleton.non_adjacent(a, neighbors)) is not None:
                 self._add(self._skeleton.adjacent[a][b], S2, a, b, c)
 
     def _s4(self, a: int, b: int) -> None:
         """S4: in an induced ``A -> B -> C`` with ``A -> B`` strong, ``B -> C`` is strong."""
         near_a, near_b = self._skeleton.adjacent[a], self._skeleton.adjacent[b]
-        still_open = []
-        for c in self._open[b]:
+        left = []
+        for c in self._candidates[b]:
             half = near_b[c]
             if not (self._marks[half ^ 1] or self.strong[half]):
                 if c in near_a:
-                    still_open.append(c)
+                    left.append(c)
                 else:
                     self._add(half, S4, (a, b, c))
-        self._open[b] = tuple(still_open)
+        # Only these can be settled by another strong arrow into B, so a hub is scanned once.
+        self._candidates[b] = tuple(left)
 
     def _s5_s6(self, tail: int, head: int, shared: Iterable[int]) -> None:
         """With block(A, C) and block(C, B), ``A -> B`` is strong if either of those arrows is.
