@@ -30,8 +30,8 @@ def with_knowledge(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_members_that_vouch_for_others_give_the_exact_labels(seed, monkeypatch):
-    monkeypatch.setattr(tightening, "_FEW_WISHES", 0)
+def test_labelling_in_place_of_extension_tests_gives_the_exact_labels(seed, monkeypatch):
+    monkeypatch.setattr(tightening, "_FEW_UNTESTED", 0)
     for graph, known, members in with_knowledge(seed):
         assert pairs_of(cgstrong.strong_edges(graph, known=known)) == oracle.strong(members)
         for kind in KINDS:

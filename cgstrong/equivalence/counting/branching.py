@@ -1,7 +1,10 @@
-"""Count the members of any part: branch on a half, split what is left, and cache the pieces.
+"""Count the members of any part as a #SAT solver would, from the clauses of clauses.py.
 
-A clause is an integer: bit i asks for the i-th OPEN half to be marked, and bit i + size for it to
-be unmarked. No polynomial method is known; this one is fast when the part is nearly a tree.
+Branch on one half, propagate, split the remaining clauses into independent pieces, and cache the
+count of each piece. No polynomial method is known; this one is fast when the part is nearly a tree.
+
+The variables are the OPEN halves. A clause is an integer: bit i asks for variable i to be marked,
+and bit i + size for it to be unmarked, where size is the number of variables.
 """
 
 from __future__ import annotations
@@ -14,13 +17,16 @@ from random import Random
 from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.clauses import clauses
 from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
-from cgstrong.equivalence.counting.sumproduct import Option, Tally
+from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN
 from cgstrong.graph.skeleton import Skeleton
 
-# The variables of a piece, and its shortened clauses. Its whole clauses follow from the variables.
+# The variables of a piece, as bits, and those of its clauses that have lost a literal. Its other
+# clauses need not be stored, as they follow from the variables.
 Piece = tuple[int, tuple[int, ...]]
+# Give up if the clauses need over about 256 MB. A rough choice, but it decides which method draws a
+# sample, so changing it changes what a seed gives on the largest parts.
 _CLAUSE_BYTES = 1 << 28
 
 
@@ -28,7 +34,7 @@ class TooManyClausesError(Exception):
     """The clauses of a part would not fit in memory."""
 
 
-class Branching(Tally):
+class Branching(SumProduct):
     """A problem is a `Piece`. A choice is the variables that it marks, or the nodes of a clique."""
 
     def __init__(self, part: Part, budget: Budget, *, maximal: bool) -> None:
@@ -45,6 +51,7 @@ class Branching(Tally):
 
         self._starting_at: list[set[int]] = [set() for _ in self._halves]
         found = clauses(part, budget, maximal=maximal)
+        # A clause has 2 * size bits, so size / 4 bytes, and about 128 more as an entry of two sets.
         for marked, unmarked in islice(found, _CLAUSE_BYTES // (size // 4 + 128)):
             clause = sum(1 << bit[h] for h in marked) + sum(1 << size + bit[h] for h in unmarked)
             self._starting_at[min(bit[half] for half in (*marked, *unmarked))].add(clause)
@@ -54,7 +61,7 @@ class Branching(Tally):
         self.root = self._everything, ()
 
     def options(self, problem: Piece) -> Iterator[Option]:
-        """Settle the first variable both ways, unless the piece is an untouched clique."""
+        """Branch on the first variable. A clique with no settled edge is counted by formula."""
         variables, shortened = problem
         positions = list(_bits(variables))
         if not shortened and (clique := self._clique(positions)):
@@ -70,8 +77,12 @@ class Branching(Tally):
                 rest = self._pieces(variables & ~(true | true >> self._width), left)
                 yield Option(true & self._everything, rest)
 
-    def weight(self, problem: Piece) -> int:
-        """A piece is held as a key, and again in the option that led to it."""
+    def cache_bytes(self, problem: Piece) -> int:
+        """Estimate the memory of a piece, which is held twice: as a key, and in an option.
+
+        Each of its integers has two bits a variable and about 40 bytes more. 600 is a rough
+        allowance for the tuples, lists and dictionary entries around them.
+        """
         return 600 + 2 * (1 + len(problem[1])) * (40 + self._width // 4)
 
     def marks(self, choices: Iterable[int | list[int]], rng: Random) -> bytes:
@@ -93,7 +104,7 @@ class Branching(Tally):
         return sorted(nodes) if complete and not self._maximal else None
 
     def _propagate(self, active: list[int], true: int) -> tuple[int, list[int]] | None:
-        """Follow clauses of one literal. Return the true literals and the clauses left, or None."""
+        """Do unit propagation. Return the true literals and the clauses left, or None."""
         while True:
             false = true >> self._width | (true & self._everything) << self._width
             if true & false:
@@ -133,7 +144,10 @@ def _bits(number: int) -> Iterator[int]:
 
 
 def _separators_first(skeleton: Skeleton) -> dict[int, int]:
-    """Number the nodes against a minimum degree elimination, so that branching soon splits."""
+    """Number the nodes in reverse minimum degree order, so that branching soon splits the part.
+
+    graph/elimination.py finds a similar order, but seeded samples depend on exactly this one.
+    """
     near = [set(others) for others in skeleton.adjacent]
     heap = sorted((len(others), node) for node, others in enumerate(near))
     place: dict[int, int] = {}
@@ -142,7 +156,9 @@ def _separators_first(skeleton: Skeleton) -> dict[int, int]:
         if node not in place and degree == len(near[node]):
             place[node] = len(near) - len(place)
             for other in near[node]:
-                if degree < 32:  # past this the order no longer helps, and filling in is slow
+                # Filling in takes time quadratic in the degree, and a separator this large is of no
+                # use to branch on. 32 is a rough choice, on which seeded samples depend.
+                if degree < 32:
                     near[other] |= near[node] - {other}
                 near[other].discard(node)
                 heapq.heappush(heap, (len(near[other]), other))

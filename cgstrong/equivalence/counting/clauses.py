@@ -11,12 +11,12 @@ from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
 from cgstrong.graph.skeleton import both_halves, opposite
 from cgstrong.graph.triplexes import covering_triplexes, is_triplex
 
-# Halves of which one must be marked, or else halves of which one must be unmarked.
+# Two lists of halves. The clause holds if one of the first is marked, or one of the second is not.
 Clause = tuple[Sequence[int], Sequence[int]]
 
 
 def clauses(part: Part, budget: Budget, *, maximal: bool) -> Iterator[Clause]:
-    """Yield the clauses that the labels do not satisfy already, less their settled halves."""
+    """Yield the clauses that the labels do not yet satisfy, with only their OPEN halves."""
     values = part.values
     for marked, unmarked in _all_clauses(part, budget, maximal):
         if all(values[h] != ALWAYS for h in marked) and all(values[h] != NEVER for h in unmarked):
@@ -43,7 +43,8 @@ def _all_clauses(part: Part, budget: Budget, maximal: bool) -> Iterator[Clause]:
             else:
                 yield (b_c,), (a_b,)  # R2
     for cycle in _chordless_cycles(part, budget):
-        # Unless it is strong, it has a triplex, so going all the way round would be semidirected.
+        # Unless all its edges are strong lines, the cycle has a triplex and so an arrow. Marking
+        # every half along it would then make a semidirected cycle.
         if any(part.values[opposite(half)] != ALWAYS for half in cycle):
             yield (), cycle
 

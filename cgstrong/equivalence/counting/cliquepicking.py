@@ -12,7 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from cgstrong.budget import Budget
-from cgstrong.equivalence.counting.sumproduct import Option, Tally
+from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.graph.chordal import maximum_cardinality_search
 from cgstrong.graph.skeleton import NodeSet, Skeleton
 
@@ -48,8 +48,8 @@ class CliqueTree:
             self.forbidden[-1] = [*(s for s in self.forbidden[parent] if s < separator), separator]
 
 
-class Beyond(NamedTuple):
-    """All that lies past one link of a clique tree, given that the near side comes first."""
+class Subtree(NamedTuple):
+    """The part of a clique tree on the `far` side of one link, when the `near` side is first."""
 
     tree: CliqueTree
     near: int
@@ -57,22 +57,22 @@ class Beyond(NamedTuple):
     separator: NodeSet
 
 
-class CliquePicking(Tally):
-    """A problem is a set of nodes to orient freely, or a `Beyond`."""
+class CliquePicking(SumProduct):
+    """A problem is a set of nodes to orient freely, or a `Subtree`."""
 
     def __init__(self, skeleton: Skeleton, budget: Budget) -> None:
         super().__init__(budget)
         self._skeleton = skeleton
         self.root = frozenset(range(len(skeleton.names)))
 
-    def options(self, problem: NodeSet | Beyond) -> Iterator[Option]:
-        """Pick a first clique, or split what lies beyond a link."""
-        if isinstance(problem, Beyond):
+    def options(self, problem: NodeSet | Subtree) -> Iterator[Option]:
+        """Pick a first clique, or split what lies subtree a link."""
+        if isinstance(problem, Subtree):
             yield Option(((), ()), _pieces(problem))
             return
         tree = CliqueTree(self._skeleton, problem)
         for number, (clique, forbidden) in enumerate(zip(tree.cliques, tree.forbidden)):
-            rest = [Beyond(tree, number, *link) for link in tree.links[number]]
+            rest = [Subtree(tree, number, *link) for link in tree.links[number]]
             sizes = [*map(len, forbidden), len(clique)]
             yield Option((clique, forbidden), rest, _orders_without_prefixes(sizes))
 
@@ -90,24 +90,28 @@ class CliquePicking(Tally):
         return bytes(place[a] < place[b] for a, b in ends)
 
 
-def _pieces(beyond: Beyond) -> list[NodeSet | Beyond]:
-    """The nodes adjacent to the whole separator stay free; everything further follows them."""
-    tree, separator = beyond.tree, beyond.separator
+def _pieces(subtree: Subtree) -> list[NodeSet | Subtree]:
+    """Split a subtree into independent problems.
+
+    The nodes adjacent to the whole separator can still be oriented freely among themselves. All
+    other nodes come after them, and form smaller subtrees.
+    """
+    tree, separator = subtree.tree, subtree.separator
     free: set[int] = set()
     further = []
-    region = [(beyond.near, beyond.far)]
+    region = [(subtree.near, subtree.far)]
     for near, here in region:
         free.update(tree.cliques[here])
         for far, other in tree.links[here]:
             if far != near and other > separator:
                 region.append((here, far))
             elif far != near:
-                further.append(Beyond(tree, here, far, other))
+                further.append(Subtree(tree, here, far, other))
     return [frozenset(free - separator), *further]
 
 
 def _orders_without_prefixes(sizes: list[int]) -> int:
-    """Count the orders of the last of some nested sets that start with none of the others."""
+    """Given the sizes of nested sets, count the orders of the largest that start with no other."""
     counts: list[int] = []
     for size in sizes:
         starting_so = (factorial(size - less) * count for less, count in zip(sizes, counts))

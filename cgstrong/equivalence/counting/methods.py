@@ -1,4 +1,4 @@
-"""Choose a method for each part, and multiply."""
+"""Count or sample the members of a class: choose a method for each part, and multiply."""
 
 from __future__ import annotations
 
@@ -15,16 +15,18 @@ from cgstrong.equivalence.counting.branching import Branching, TooManyClausesErr
 from cgstrong.equivalence.counting.cliquepicking import CliquePicking
 from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
 from cgstrong.equivalence.counting.decomposition import TooWideError, count_by_decomposition
-from cgstrong.equivalence.counting.sumproduct import Tally
-from cgstrong.equivalence.counting.trees import TreeTally
+from cgstrong.equivalence.counting.sumproduct import SumProduct
+from cgstrong.equivalence.counting.trees import TreeCounter
 from cgstrong.equivalence.members.listing import list_part, settled_marks
-from cgstrong.equivalence.members.minimal import has_no_arrow_to_keep
+from cgstrong.equivalence.members.minimal import can_be_all_lines
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import Kind, Labels
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
 
+# A part that is counted by listing keeps up to 64 MB of members to draw from. Drawing a later one
+# lists them again. A rough choice, which trades memory against time.
 _KEPT_BYTES = 1 << 26
 
 
@@ -66,50 +68,68 @@ def _count(parts: list[Part], kind: Kind, budget: Budget, *, to_draw: bool) -> l
             if shape not in by_shape:
                 by_shape[shape] = _count_part(part, kind, budget, to_draw)
         except TimeLimitError as error:
-            floors = [_floor(other, kind) for other in parts[: len(parts) - len(counts)]]
-            floors[-1] = max(floors[-1], error.lower_bound or 0)
-            error.lower_bound = prod(floors) * prod(counted.size for counted in counts)
+            bounds = [_lower_bound(other, kind) for other in parts[: len(parts) - len(counts)]]
+            bounds[-1] = max(bounds[-1], error.lower_bound or 0)
+            error.lower_bound = prod(bounds) * prod(counted.size for counted in counts)
             raise
         counts.append(by_shape[shape])
     return counts[::-1]
 
 
-def _floor(part: Part, kind: Kind) -> int:
-    """Bound a count from below at once: an OPEN half goes both ways, and any node can be first."""
+def _lower_bound(part: Part, kind: Kind) -> int:
+    """Return a lower bound on the count of a part, without a search.
+
+    A part has an OPEN half, so it has two members or more. In a free part, any node can be the
+    source.
+    """
     if kind == "minimal":
         return 1
     return len(part.graph.nodes) if part.is_free() else 2
 
 
 def _count_part(part: Part, kind: Kind, budget: Budget, to_draw: bool) -> _Counted:
+    """Count one part by the first method that fits it.
+
+    Each method turns random numbers into members in its own way, and what a released seed gives
+    must not change. So every method here that can draw has to stay, even where another counts as
+    fast.
+    """
     skeleton = part.graph.skeleton
     nodes = len(skeleton.names)
-    if kind == "minimal" and has_no_arrow_to_keep(part):
+    # One member, which takes no random number to draw.
+    if kind == "minimal" and can_be_all_lines(part):
         return _Counted(1, lambda rng: b"\1" * len(part.values))
+    # A clique. It is too wide to decompose, and has a cubic number of clauses.
     if kind == "all" and part.is_free() and len(part.values) == nodes * (nodes - 1):
         return _Counted(ordered_bell(nodes), partial(_draw_ranking, part))
+    # Polynomial at any treewidth, and 13 times as fast as the decomposition on a chordal graph of
+    # 300 nodes.
     if kind == "maximal" and part.is_free():
-        return _tally(CliquePicking(skeleton, budget))
+        return _count_with(CliquePicking(skeleton, budget))
+    # Needed only for the seeds: on 3,000 nodes it counts just 2 to 3 times as fast as the
+    # decomposition.
     if part.is_tree():
-        return _tally(TreeTally(part, kind, budget))
-    # Maximal members are members, and quick to count: a fair bound if time runs out.
-    floor = CliquePicking(skeleton, budget).count() if part.is_free() else 0
+        return _count_with(TreeCounter(part, kind, budget))
+    # Maximal members are quick to count, which gives a lower bound in case time runs out.
+    bound = CliquePicking(skeleton, budget).count() if part.is_free() else 0
     try:
-        # Draws keep to the methods below, since users store what a seed gives.
+        # Linear at small treewidth, as the benchmark's counts need. It cannot draw.
         if not to_draw:
             with suppress(TooWideError):
                 return _Counted(count_by_decomposition(part, kind, budget))
+        # For wider parts, and for draws. Being minimal is not written as clauses.
         if kind != "minimal":
             with suppress(TooManyClausesError):
-                return _tally(Branching(part, budget, maximal=kind == "maximal"))
+                return _count_with(Branching(part, budget, maximal=kind == "maximal"))
+        # The last resort, and the way to draw minimal members.
         return _count_by_listing(part, kind, budget)
     except TimeLimitError as error:
-        error.lower_bound = max(floor, error.lower_bound or 0)
+        error.lower_bound = max(bound, error.lower_bound or 0)
         raise
 
 
-def _tally(tally: Tally) -> _Counted:
-    return _Counted(tally.count(), tally.draw)
+def _count_with(method: SumProduct) -> _Counted:
+    return _Counted(method.count(), method.draw)
 
 
 def _draw_ranking(part: Part, rng: Random) -> bytes:

@@ -1,4 +1,8 @@
-"""Count by sums of products, with a cache and no recursion, and draw by the same numbers."""
+"""Count by sums of products, and use the counts to draw uniformly.
+
+A problem splits into disjoint cases, its *options*, and each option leaves independent smaller
+problems. So its count is a sum of products. Counts are cached, and nothing recurses.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +14,19 @@ from typing import Any, NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.errors import TimeLimitError
 
+# The cache is emptied at about 256 MB. A rough choice, which trades memory against recounting.
 _CACHE_BYTES = 1 << 28
 
 
 class Option(NamedTuple):
-    """One way to begin: a `choice` that stands for `ways` results, and independent problems."""
+    """One case of a problem: a `choice` that can be made in `ways` ways, and the problems left."""
 
     choice: Any
     rest: Sequence[Hashable] = ()
     ways: int = 1
 
 
-class Tally:
+class SumProduct:
     """The members of one part. A subclass says how a problem breaks into smaller ones."""
 
     root: Hashable
@@ -33,15 +38,15 @@ class Tally:
         self._cached_bytes = 0
 
     def options(self, problem: Any) -> Iterable[Option]:
-        """Yield the ways to begin `problem`. No result may come from two of them."""
+        """Yield the cases of `problem`. They must be disjoint."""
         raise NotImplementedError
 
     def marks(self, choices: Iterable[Any], rng: Random) -> bytes:
         """Turn the choices of one draw into marks on the part."""
         raise NotImplementedError
 
-    def weight(self, problem: Any) -> int:
-        """Return about the bytes that caching `problem` takes, if there can be too many."""
+    def cache_bytes(self, problem: Any) -> int:
+        """Estimate the memory that caching `problem` takes. 0 suits a method with few problems."""
         return 0
 
     def count(self, goal: Hashable = None) -> int:
@@ -59,7 +64,7 @@ class Tally:
                     counts[problem] = sum(map(self._size, self._options[problem]))
                 else:
                     self.budget.tick()
-                    self._cached_bytes += self.weight(problem)
+                    self._cached_bytes += self.cache_bytes(problem)
                     if self._cached_bytes > _CACHE_BYTES:
                         self._forget(stack)
                     options = self._options[problem] = list(self.options(problem))
@@ -83,7 +88,7 @@ class Tally:
         return [p for p in stack if p in self._options and p not in self._counts]
 
     def _forget(self, stack: list[Hashable]) -> None:
-        """Empty the cache, but for what the unfinished problems are about to add up."""
+        """Empty the cache, except for the counts that the unfinished problems still need."""
         self._options = {problem: self._options[problem] for problem in self._unfinished(stack)}
         needed = {p for options in self._options.values() for o in options for p in o.rest}
         for problem in self._counts.keys() - needed:
@@ -91,6 +96,7 @@ class Tally:
         self._cached_bytes = 0
 
     def _choices(self, rng: Random) -> Iterator[Any]:
+        """Choose an option for each problem, with probability proportional to its count."""
         stack = [self.root]
         while stack:
             problem = stack.pop()

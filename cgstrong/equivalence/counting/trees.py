@@ -1,8 +1,8 @@
 """Members of a part that is a tree: paths, stars, colliders and all that is made of them.
 
-In such a part a node either has only parents, any two of which make a triplex, or is the centre
-of no triplex. The first kind has at most one line, and the second has at most one arrow in, with
-all else pointing out. Call that one edge the node's *exception*.
+In such a part there are two kinds of node. At a collider all edges point in, except that one may be
+a line. Any other node is the centre of no triplex: it has at most one arrow in, and if it has one,
+all its other edges point out. That one line, or that one arrow in, is the node's *exception*.
 """
 
 from __future__ import annotations
@@ -12,9 +12,9 @@ from random import Random
 from typing import Any
 
 from cgstrong.budget import Budget
-from cgstrong.equivalence.counting.sumproduct import Option, Tally
+from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.equivalence.members.parts import Part
-from cgstrong.equivalence.states import ALWAYS, NEVER, Kind
+from cgstrong.equivalence.states import Kind
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.traversal import breadth_first
 
@@ -28,11 +28,14 @@ _STATES: dict[bool, dict[int, tuple[tuple[int, int], ...]]] = {  # by whether it
 }
 
 
-class TreeTally(Tally):
-    """Problems are about the branches of a rooted tree.
+class TreeCounter(SumProduct):
+    """Dynamic programming over the tree, rooted at node 0.
 
-    ``("edge", child, view)`` is the branch into a child, as its parent views it. ``("from", node,
-    position, view)`` is the node's branches from a position on; with _HERE, one is the exception.
+    A *view* says where a node's exception is: _NONE, _ELSEWHERE or _HERE. The subproblems are:
+
+    - ``("edge", child, view)``: the edge into `child` and all below it, given the parent's view.
+    - ``("from", node, position, view)``: the same for all children of `node` from a position on.
+      With _HERE, one of their edges is the exception.
     """
 
     def __init__(self, part: Part, kind: Kind, budget: Budget) -> None:
@@ -79,20 +82,14 @@ class TreeTally(Tally):
             for down, up in _STATES[self._is_collider[node]][view]:
                 if (up, down) not in _STATES[self._is_collider[child]][child_view]:
                     continue
-                if self._allows(half, down, up, view, child_view):
+                # In a minimal member, an arrow needs a parent at its tail or a line at its head.
+                # Otherwise its two chain components could be merged.
+                can_merge = down != up and _ELSEWHERE not in (view, child_view)
+                if can_merge and self._kind == "minimal":
+                    continue
+                if self._part.allows(half, down, up, self._kind):
                     marked = (half,) * down + (opposite(half),) * up
                     yield Option(marked, self._branches(child, below))
-
-    def _allows(self, half: int, down: int, up: int, view: int, child_view: int) -> bool:
-        values = self._part.values
-        if values[half] == (NEVER if down else ALWAYS):
-            return False
-        if values[opposite(half)] == (NEVER if up else ALWAYS):
-            return False
-        if down and up:
-            return self._kind != "maximal" or values[half] == values[opposite(half)] == ALWAYS
-        # An arrow can be merged unless its tail has a parent or its head has a line.
-        return self._kind != "minimal" or _ELSEWHERE in (view, child_view)
 
     def marks(self, choices: Iterable[tuple[int, ...]], rng: Random) -> bytes:
         """Each choice lists the halves that it marks."""

@@ -1,8 +1,8 @@
-"""Settle a half of a part, draw the consequences nearby, and take it all back.
+"""Assume a mark on one half of a part, propagate it, and undo it again, as a SAT solver does.
 
-The consequences are the rules R2 and R3 on triangles, read forwards and backwards. On the path
-``A -- B -- C``, assuming "A no later than B" gives "B no later than C", or (A, B, C) would be a
-triplex. Read backwards, ``B <- C`` gives ``A <- B``.
+Propagation uses R2, and R3 on triangles, and their contrapositives. On the path ``A -- B -- C``,
+assuming "A no later than B" gives "B no later than C", or (A, B, C) would be a triplex. The
+contrapositive is that ``B <- C`` gives ``A <- B``.
 """
 
 from __future__ import annotations
@@ -33,7 +33,10 @@ class Assumptions:
         ]
 
     def assume(self, half: int, marked: int) -> bool:
-        """Settle a half and what follows nearby. False shows a conflict; True promises nothing."""
+        """Settle a half, and all that follows by propagation. Return False on a conflict.
+
+        True does not prove that a member is left: only the extension test does.
+        """
         values, pending = self.values, [(half, ALWAYS if marked else NEVER)]
         for half, value in pending:
             if values[half] == OPEN:
@@ -88,12 +91,12 @@ class Assumptions:
 
     def _no_triplex(self, a: int, b: int) -> list[int]:
         """Return each c for which (a, b, c) is unshielded and no triplex."""
-        adjacent, reference = self._skeleton.adjacent, self.part.graph.marks
+        adjacent, essential_marks = self._skeleton.adjacent, self.part.graph.marks
         near_a = adjacent[a]
         others: Sequence[int]
-        if not reference[adjacent[b][a]]:  # a -> b
+        if not essential_marks[adjacent[b][a]]:  # a -> b
             others = self._children[b]
-        elif reference[near_a[b]]:  # a -- b
+        elif essential_marks[near_a[b]]:  # a -- b
             others = (*self._children[b], *self._lines[b])
         else:  # a <- b
             others = (*self._children[b], *self._lines[b], *self._parents[b])

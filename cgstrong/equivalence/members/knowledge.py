@@ -16,7 +16,7 @@ from cgstrong.graph.knowledge import Fact
 from cgstrong.graph.skeleton import opposite
 from cgstrong.names import show
 
-_Stated = tuple[Fact, int]  # and the half from its source to its target
+_Stated = tuple[Fact, int]  # a fact, and the half from its source to its target
 
 
 def with_knowledge(labels: Labels, facts: Iterable[Fact], budget: Budget) -> Labels:
@@ -36,7 +36,7 @@ def with_knowledge(labels: Labels, facts: Iterable[Fact], budget: Budget) -> Lab
     return Labels(labels.essential, values)
 
 
-def _demands(fact: Fact, half: int) -> list[tuple[int, bool]]:
+def _required_marks(fact: Fact, half: int) -> list[tuple[int, bool]]:
     """Return the halves that a fact settles. Without ``a -> b``, b comes no later than a."""
     if fact.kind == "forbidden":
         return [(opposite(half), True)]
@@ -49,7 +49,9 @@ def _half(labels: Labels, fact: Fact) -> int:
     half = skeleton.adjacent[skeleton.node(fact.source)].get(skeleton.node(fact.target))
     if half is None:
         why = f"{show(fact.source)} and {show(fact.target)} are not adjacent"
-    elif any(values[h] == (NEVER if marked else ALWAYS) for h, marked in _demands(fact, half)):
+    elif any(
+        values[h] == (NEVER if marked else ALWAYS) for h, marked in _required_marks(fact, half)
+    ):
         why = f"the essential graph has {labels.essential.edge_of(half)}"
     else:
         return half
@@ -60,14 +62,15 @@ def _half(labels: Labels, fact: Fact) -> int:
 
 
 def _agreeing(part: Part, stated: Sequence[_Stated]) -> Assumptions | None:
+    """Return the part with the facts assumed, or None if no member agrees with them all."""
     search = Assumptions(part)
-    demands = (demand for fact, half in stated for demand in _demands(fact, half))
-    holds = all(search.assume(half, marked) for half, marked in demands)
+    required = (mark for fact, half in stated for mark in _required_marks(fact, half))
+    holds = all(search.assume(half, marked) for half, marked in required)
     return search if holds and extend(part.graph, search.values, in_any_order=True) else None
 
 
 def _conflict(part: Part, stated: list[_Stated]) -> KnowledgeError:
-    """Drop each fact that the conflict survives without; what stays is a minimal conflict."""
+    """Find a minimal set of conflicting facts, by dropping each that the conflict does not need."""
     for entry in list(stated):
         rest = [other for other in stated if other != entry]
         if _agreeing(part, rest) is None:

@@ -19,14 +19,18 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
 
 _T = TypeVar("_T")
-_REMEMBERED_BYTES = 1 << 16  # for each part, so that memory does not grow with the members listed
+# A part's listing is stored if it fits in 64 KB, and is computed again otherwise. A rough choice:
+# the small parts, which restart most often, fit, and memory does not grow with the members listed.
+_REMEMBERED_BYTES = 1 << 16
 
 
 def list_members(labels: Labels, kind: Kind, budget: Budget) -> Iterator[NumberedGraph]:
     """Yield the members of one kind, in an order that is the same for equivalent graphs."""
-    listing = partial(list_part, kind=kind, budget=budget)
-    wrap = partial(NumberedGraph, labels.essential.skeleton)
-    return map(wrap, combine(settled_marks(labels), split(labels), listing))
+    marks, parts = settled_marks(labels), split(labels)
+    factors = [Restartable(partial(list_part, p, kind, budget), len(p.values)) for p in parts]
+    choices = lazy_product(factors, lambda at, member: parts[at].paste(member, marks))
+    skeleton = labels.essential.skeleton
+    return (NumberedGraph(skeleton, marks) for _ in choices)
 
 
 def shared_edges(labels: Labels, kind: Kind, budget: Budget) -> tuple[Edge, ...]:
@@ -38,16 +42,16 @@ def shared_edges(labels: Labels, kind: Kind, budget: Budget) -> tuple[Edge, ...]
     if kind == "minimal":
         for part in split(labels):
             search = MinimalSearch(part, budget)
-            search.tighten()
+            search.settle_shared_marks()
             part.paste(search.values, values)
     return settled_edges(Labels(labels.essential, values))
 
 
-def nearest_member(labels: Labels, wish: bytes) -> NumberedGraph:
-    """Return the member that has the marks of `wish` on each half in turn, where it can."""
+def nearest_member(labels: Labels, preferred: bytes) -> NumberedGraph:
+    """Return the member that has the `preferred` mark on each half in turn, where it can."""
     marks = settled_marks(labels)
     for part in split(labels):
-        found = Search(part).nearest(bytes(wish[half] for half in part.halves))
+        found = Search(part).nearest(bytes(preferred[half] for half in part.halves))
         assert found is not None
         part.paste(found, marks)
     return labels.essential.with_marks(marks)
@@ -68,36 +72,39 @@ def search_for(part: Part, kind: Kind, budget: Budget) -> Search:
 def list_part(part: Part, kind: Kind, budget: Budget) -> Iterator[Marks]:
     """Yield the marks of each member of a part."""
     if kind == "maximal" and part.is_free():
+        # Ten times as fast as the general search (measured on a chordal graph of 20 nodes), which
+        # the benchmark against cliquepicking needs. It also fixes the order of released listings.
         return orientations(part.graph.skeleton)
     return search_for(part, kind, budget).members()
 
 
-def combine(
-    marks: bytearray, parts: Sequence[Part], listing: Callable[[Part], Iterable[Marks]]
-) -> Iterator[bytearray]:
-    """Fill `marks` with each choice of one listed member for every part."""
-    wheels = [Wheel(partial(listing, part), len(part.values)) for part in parts]
-    return (marks for _ in odometer(wheels, lambda at, choice: parts[at].paste(choice, marks)))
+def lazy_product(
+    factors: Sequence[Iterable[_T]], on_change: Callable[[int, _T], None]
+) -> Iterator[None]:
+    """Yield once for each choice of one item from every factor. The last factor changes fastest.
 
-
-def odometer(wheels: Sequence[Iterable[_T]], turn: Callable[[int, _T], None]) -> Iterator[None]:
-    """Pause at each choice of one item from every wheel. `turn` hears of each wheel that moves."""
-    turning: list[Iterator[_T]] = []
+    Unlike `itertools.product` it stores no factor and builds no tuple. It calls
+    ``on_change(position, item)`` for just the factors whose item has changed.
+    """
+    iterators: list[Iterator[_T]] = []
     while True:
-        if len(turning) < len(wheels):
-            turning.append(iter(wheels[len(turning)]))
+        if len(iterators) < len(factors):
+            iterators.append(iter(factors[len(iterators)]))
         else:
             yield
-        while turning and (choice := next(turning[-1], None)) is None:
-            turning.pop()
-        if not turning:
+        while iterators and (choice := next(iterators[-1], None)) is None:
+            iterators.pop()
+        if not iterators:
             return
         assert choice is not None
-        turn(len(turning) - 1, choice)
+        on_change(len(iterators) - 1, choice)
 
 
-class Wheel(Generic[_T]):
-    """A listing of items of some size, which can start again, and is remembered if it is short."""
+class Restartable(Generic[_T]):
+    """The items that ``listing()`` yields, as an iterable that can be gone through many times.
+
+    `size` is about the bytes of one item. A short listing is stored, and a long one computed again.
+    """
 
     def __init__(self, listing: Callable[[], Iterable[_T]], size: int) -> None:
         self._listing = listing

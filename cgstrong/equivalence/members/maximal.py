@@ -8,10 +8,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from cgstrong.graph.skeleton import Skeleton
+from cgstrong.graph.skeleton import NodeSet, Skeleton
 
-_Nodes = frozenset[int]
-_Pending = tuple[_Nodes, "_Pending"] | None  # a linked list, so that branches share their tails
+# The pieces that are still to be oriented, as a linked list, so that branches share their tails.
+_Pending = tuple[NodeSet, "_Pending"] | None
+# The same piece and source come up again and again. A rough bound, which trades repeated work
+# against memory that would grow with the members listed.
 _CACHED_CHOICES = 4096
 
 
@@ -23,10 +25,10 @@ def orientations(skeleton: Skeleton) -> Iterator[bytearray]:
     marks = bytearray(len(skeleton.head))
 
     @lru_cache(_CACHED_CHOICES)
-    def choose(nodes: _Nodes, position: int) -> tuple[list[int], list[_Nodes]]:
+    def choose(nodes: NodeSet, position: int) -> tuple[list[int], list[NodeSet]]:
         return _root_at(skeleton, nodes, sorted(nodes)[position])
 
-    stack: list[tuple[_Nodes, int, _Pending]] = [(frozenset(range(len(skeleton.names))), 0, None)]
+    stack: list[tuple[NodeSet, int, _Pending]] = [(frozenset(range(len(skeleton.names))), 0, None)]
     while stack:
         nodes, position, pending = stack.pop()
         if position + 1 < len(nodes):
@@ -43,7 +45,7 @@ def orientations(skeleton: Skeleton) -> Iterator[bytearray]:
             stack.append((pending[0], 0, pending[1]))
 
 
-def _root_at(skeleton: Skeleton, nodes: _Nodes, source: int) -> tuple[list[int], list[_Nodes]]:
+def _root_at(skeleton: Skeleton, nodes: NodeSet, source: int) -> tuple[list[int], list[NodeSet]]:
     """Return the arrows that a source forces, and the pieces that stay undirected.
 
     This is maximum cardinality search by pieces: adjacent nodes that tie for the most parents
@@ -51,7 +53,7 @@ def _root_at(skeleton: Skeleton, nodes: _Nodes, source: int) -> tuple[list[int],
     """
     adjacent = skeleton.adjacent
     arrows: list[int] = []
-    pieces: list[_Nodes] = []
+    pieces: list[NodeSet] = []
     placed = {source}
     parents = dict.fromkeys(nodes, 0)
     by_parents: list[set[int]] = [set()]

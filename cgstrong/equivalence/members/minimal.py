@@ -18,23 +18,27 @@ from cgstrong.graph.traversal import shortest_path
 from cgstrong.graph.triplexes import covering_triplexes
 
 
-def has_no_arrow_to_keep(part: Part) -> bool:
+def can_be_all_lines(part: Part) -> bool:
     """Tell whether every edge can be a line at once, which is then the only minimal member."""
     return NEVER not in part.values and not any(covering_triplexes(part.graph))
 
 
 class MinimalSearch(Search):
-    """A search whose witnesses are minimal. Finding one can take exponential time."""
+    """A search that finds only minimal members. Finding one can take exponential time."""
 
     def __init__(self, part: Part, budget: Budget) -> None:
         super().__init__(part)
         self._budget = budget
         self._all_lines = b"\1" * len(part.values)
-        if has_no_arrow_to_keep(part):
+        if can_be_all_lines(part):
             self.values[:] = bytes([ALWAYS]) * len(part.values)
 
     def members(self, halves: Sequence[int] | None = None) -> Iterator[bytes]:
-        """Settle the edges of triplexes last: the others seldom vary, so are seldom flipped."""
+        """Yield a minimal member for each way to mark `halves` (all by default).
+
+        By default the edges of triplexes come last, where they are flipped first: they vary the
+        most.
+        """
         if halves is None:
             adjacent = self.part.graph.skeleton.adjacent
             last = {adjacent[b][a] for a, b, _ in covering_triplexes(self.part.graph)}
@@ -42,7 +46,11 @@ class MinimalSearch(Search):
         return super().members(halves)
 
     def witness(self) -> bytes | None:
-        """Undirect all that the assumptions allow; if a merging is left, try to forestall it."""
+        """Return a minimal member that agrees with the assumptions, or None.
+
+        Undirect all that the assumptions allow. If the result still has a feasible merging, branch
+        on a half that could make the merging infeasible.
+        """
         start = len(self.trail)
         choices: list[tuple[int, int, int]] = []
         member = self.nearest(self._all_lines)
@@ -52,20 +60,43 @@ class MinimalSearch(Search):
                 length, half, marked = choices.pop()
                 self.undo(length)
             else:
-                remedies = min(self._remedies(member), key=len, default=None)
-                if remedies is None:
+                halves = min(self._ways_to_prevent_merging(member), key=len, default=None)
+                if halves is None:
                     break
-                if not remedies:
+                if not halves:
                     member = None
                     continue
-                half = remedies[0]
+                half = halves[0]
                 choices.append((len(self.trail), half, member[half]))
                 marked = not member[half]
             member = self.nearest(self._all_lines) if self.assume(half, marked) else None
         self.undo(start)
         return member
 
-    def _remedies(self, member: bytes) -> Iterator[list[int]]:
+    def settle_shared_marks(self) -> None:
+        """Settle every half on which all minimal members agree.
+
+        `tighten` does the same for all members, but cannot serve here: its extension tests and
+        its labelling count members that are not minimal too.
+        """
+        first = self.witness()
+        assert first is not None
+        # A half on which some member differs from the first needs no search of its own. With the
+        # marks read as one integer, a byte for each half, one XOR finds all such halves.
+        as_number = int.from_bytes(first, "little")
+        differences = 0
+        for half, marked in enumerate(first):
+            if self.values[half] != OPEN or (differences >> 8 * half) & 1:
+                continue
+            length = len(self.trail)
+            other = self.witness() if self.assume(half, not marked) else None
+            self.undo(length)
+            if other is None:
+                self.assume(half, marked)
+            else:
+                differences |= as_number ^ int.from_bytes(other, "little")
+
+    def _ways_to_prevent_merging(self, member: bytes) -> Iterator[list[int]]:
         """For each feasible merging, yield the OPEN halves that might prevent it."""
         graph = self.part.graph.with_marks(member)
         for tails, lower in mergeable(graph):

@@ -1,4 +1,7 @@
-"""A class splits into parts whose edges vary independently of one another's."""
+"""A class splits into *parts*: sets of edges that vary independently of all other edges.
+
+A member of the class is one choice of a member for each part, so counts multiply.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +9,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from cgstrong.equivalence.states import NEVER, OPEN, Labels
+from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks, Skeleton, both_halves, rising
 from cgstrong.graph.traversal import biconnected_components, connected_components, strong_groups
 
 
 class Part(NamedTuple):
-    """An induced subgraph of the essential graph, numbered afresh, and its labels.
+    """An induced subgraph of the essential graph, with its own numbering, and its labels.
 
-    The labels carry all that the rest of the graph demands. `halves` maps back to the whole.
+    The labels express every constraint from the rest of the graph. ``halves[h]`` is the number that
+    the part's half h has in the whole graph.
     """
 
     graph: NumberedGraph
@@ -36,6 +40,16 @@ class Part(NamedTuple):
         """Tell whether nothing is settled. The part is then chordal and has no triplex."""
         return self.values.count(OPEN) == len(self.values)
 
+    def allows(self, half: int, forward: int, backward: int, kind: Kind) -> bool:
+        """Tell whether the labels allow these marks on `half` and on its opposite.
+
+        In a maximal member, an edge is a line only if it is one in every member.
+        """
+        there, back = self.values[half], self.values[half ^ 1]
+        if there == (NEVER if forward else ALWAYS) or back == (NEVER if backward else ALWAYS):
+            return False
+        return not (forward and backward) or kind != "maximal" or there == back == ALWAYS
+
     def is_tree(self) -> bool:
         """Tell whether the part, which is connected, has no cycle."""
         return len(self.values) // 2 == len(self.graph.nodes) - 1
@@ -55,11 +69,11 @@ def split(labels: Labels, holding: Iterable[int] | None = None) -> list[Part]:
 
 
 def _independent_edges(labels: Labels) -> Iterator[list[int]]:
-    """Group the rising halves so that no cycle or unshielded triple ties two groups together.
+    """Group the edges so that no cycle or unshielded triple makes two groups depend on each other.
 
-    A semidirected cycle stays in a strong component of the halves that can be marked, and in one
-    biconnected component of it. A triple ties two of those at a node only through an OPEN half out
-    of that node.
+    A semidirected cycle uses only halves that can be marked. So it lies in one strongly connected
+    component of those halves, and in one biconnected component of that. An unshielded triple links
+    two biconnected components only if an OPEN half starts at the node that they share.
     """
     adjacent, values = labels.essential.skeleton.adjacent, labels.values
     nodes = range(len(adjacent))
@@ -73,13 +87,15 @@ def _independent_edges(labels: Labels) -> Iterator[list[int]]:
         [rising(adjacent[a][b]) for a, b in pairs]
         for pairs in biconnected_components(nodes, inner.__getitem__)
     ]
-    home = {half: number for number, halves in enumerate(bicomponents) for half in halves}
+    bicomponent_of = {half: number for number, halves in enumerate(bicomponents) for half in halves}
 
     tied: dict[int, list[int]] = defaultdict(list)
     for node in nodes:
         out = [adjacent[node][other] for other in inner[node]]
         if any(values[half] == OPEN for half in out):
-            first, *others = (home[rising(half)] for half in out if not labels.is_strong(half))
+            first, *others = (
+                bicomponent_of[rising(half)] for half in out if not labels.is_strong(half)
+            )
             tied[first] += others
             for other in others:
                 tied[other].append(first)

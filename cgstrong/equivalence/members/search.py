@@ -1,9 +1,10 @@
-"""Search among the members of a part, one half at a time.
+"""Backtracking search among the members of a part, one half at a time.
 
-Assumptions prune cheaply, and the extension test decides. So no branch is entered in vain, and the
-delay between members is polynomial. For ``A -- B``, with the halves A to B and B to A:
+`assume` finds most conflicts cheaply, and the extension test finds the rest. So the search never
+enters a branch without members, and the delay between two members is polynomial. For ``A -- B``,
+with the halves A to B and B to A:
 
-    witness          choices made                 then flip
+    member found     choices made                 then flip
     A -> B           marked, unmarked             the second
     A -- B           marked, (marked: forced)     the first
     A <- B           (both forced)                nothing is left
@@ -29,7 +30,7 @@ _Choice = tuple[int, int, int]
 class Search(Assumptions):
     """The members of a part that agree with what has been assumed so far."""
 
-    in_any_order = False
+    in_any_order = False  # passed to `extend`: faster, but it may find another member
 
     def witness(self) -> bytes | None:
         """Return the marks of one member, or None if the assumptions leave none."""
@@ -46,20 +47,23 @@ class Search(Assumptions):
         member = self.witness()
         while member is not None:
             yield member
-            self._descend(order, start, member, choices)
+            self._follow(order, start, member, choices)
             last, member = member, None
             while choices and member is None:
                 start, length, marked = choices.pop()
                 self.undo(length)
                 if self.assume(order[start], not marked):
                     if halves is None:
-                        member = self._next_door(order, start, last, choices)
+                        member = self._try_small_change(order, start, last, choices)
                     member = member or self.witness()
 
-    def _descend(
+    def _follow(
         self, order: Sequence[int], start: int, guide: bytes, choices: list[_Choice]
     ) -> bool:
-        """Settle the halves from `start` on as `guide` has them. False shows a dead end."""
+        """Settle the halves from `start` on, as in `guide` where possible. Return False if stuck.
+
+        Each half that might also have gone the other way is added to `choices`.
+        """
         values = self.values
         for position in range(start, len(order) if OPEN in values else 0):
             if values[half := order[position]] == OPEN:
@@ -72,14 +76,18 @@ class Search(Assumptions):
                     return False
         return True
 
-    def _next_door(
+    def _try_small_change(
         self, order: Sequence[int], start: int, last: bytes, choices: list[_Choice]
     ) -> bytes | None:
-        """Try the last member with only the forced changes, which mostly spares a test."""
+        """Return the `last` member with only the changes now forced, if that is a member.
+
+        It usually is, which saves an extension test.
+        """
         depth, length = len(choices), len(self.trail)
-        if self._descend(order, start, last, choices):
+        if self._follow(order, start, last, choices):
             marks = bytes(self.values.translate(MARK_IF_ALWAYS))
-            # `assume` has seen to everything but semidirected cycles longer than triangles.
+            # `assume` has checked everything but semidirected cycles longer than triangles. In a
+            # chordal graph, any such cycle implies one on a triangle.
             if self._is_chordal or Layers.of(Links.of(self._skeleton, marks)):
                 return marks
         del choices[depth:]
@@ -91,39 +99,18 @@ class Search(Assumptions):
         search = maximum_cardinality_search(dict(enumerate(self._skeleton.adjacent)))
         return all(self._skeleton.touches_all(near[-1], near) for near in search.values() if near)
 
-    def witness_with(self, half: int, marked: int) -> bytes | None:
-        """Return a member with one more half settled, and leave the assumptions as they were."""
-        length = len(self.trail)
-        member = self.witness() if self.assume(half, marked) else None
-        self.undo(length)
-        return member
+    def nearest(self, preferred: bytes) -> bytes | None:
+        """Return the member that has the `preferred` mark on each half in turn, where it can.
 
-    def tighten(self) -> None:
-        """Settle every half on which the members, of which there must be one, all agree."""
-        first = self.witness()
-        assert first is not None
-        # Each witness settles all the halves on which it differs. As integers, marks compare fast.
-        as_number = int.from_bytes(first, "little")
-        differences = 0
-        for half, marked in enumerate(first):
-            if self.values[half] != OPEN or (differences >> 8 * half) & 1:
-                continue
-            other = self.witness_with(half, not marked)
-            if other is None:
-                self.assume(half, marked)
-            else:
-                differences |= as_number ^ int.from_bytes(other, "little")
-
-    def nearest(self, wish: bytes) -> bytes | None:
-        """Return the member that follows `wish` on each half in turn where it can.
-
-        It descends without tests, and if that ends badly bisects for the first wrong choice.
+        All halves are settled first, with one extension test at the end. If that fails, bisection
+        finds the first choice that left no member. It is flipped, and the search goes on from
+        there.
         """
         halves = range(len(self.values))
         before, start = len(self.trail), 0
         while True:
             choices: list[_Choice] = []
-            settled = self._descend(halves, start, wish, choices)
+            settled = self._follow(halves, start, preferred, choices)
             member = extend(self.part.graph, self.values, in_any_order=True) if settled else None
             if member or not choices or self._was_dead_end(choices[0]):
                 self.undo(before)

@@ -1,12 +1,14 @@
-"""Settle every half on which the members that agree with some assumptions all agree.
+"""Find the labels of a class that background knowledge has narrowed.
 
-To stay OPEN, a half needs a member that marks it and one that does not. A search for each would be
-quadratic, so each member that is found vouches for as many halves as it can.
+A half stays OPEN only if one member that agrees with the knowledge marks it and another does not.
+One extension test for each half would take quadratic time. Two things save most of the tests:
 
-Draw the halves that are known to be marked as an essential graph draws its blocks. If that gives a
-chain graph in which no component mixes free lines with settled ones, the labelling applies to it
-unchanged, and each half that it leaves OPEN is so. Where it does not, a member's own marks are
-assumed too. That narrows the class, so what stays OPEN is still open.
+1. One member shows that many edge marks are possible, so those need no test. We ask for members
+   with many untested marks at once.
+2. The labelling of strong/halves.py can be run with the ALWAYS halves as its blocks. It is exact
+   if they give a chain graph in which no chain component has both free and settled edges. If they
+   do not, we assume some marks of a member until they do. That narrows the class further, so a half
+   that is OPEN then is OPEN without those assumptions too.
 """
 
 from __future__ import annotations
@@ -25,13 +27,16 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.traversal import strong_groups
 
-_Wish = tuple[int, int]  # a half, and whether it is marked
-_FEW_WISHES = 16  # for which a labelling costs more than it saves
+_Mark = tuple[int, int]  # a half, and whether it is marked
+# With this few marks left, testing them is taken to be cheaper than a labelling (step 2).
+_FEW_UNTESTED = 16
+# The most marks asked of one member. A larger batch saves tests, but is likelier to hold a
+# conflict. Both numbers are rough choices, which affect only speed.
 _LARGEST_BATCH = 4096
 
 
 def tighten(assumed: Assumptions) -> bytearray:
-    """Return the labels across the members that agree, of which there must be one."""
+    """Return the labels across the members that agree with `assumed`. There must be one."""
     values, before = bytearray(assumed.values), assumed.part.values
     for part in split(Labels(assumed.part.graph, values)):
         is_touched = any(values[half] != before[half] for half in part.halves)
@@ -41,56 +46,66 @@ def tighten(assumed: Assumptions) -> bytearray:
 
 
 class _Tightening(Assumptions):
+    """The work of `tighten` on one part."""
+
     def __init__(self, part: Part) -> None:
         super().__init__(part)
-        self._seen = bytearray(len(part.values)), bytearray(len(part.values))  # unmarked, marked
+        # ``_seen[marked][half]`` is set once some member is known to give the half that mark.
+        self._seen = bytearray(len(part.values)), bytearray(len(part.values))
 
     def run(self) -> bytearray:
-        wishes = [(half, marked) for half in range(len(self.values)) for marked in (0, 1)]
-        Random(0).shuffle(wishes)  # far-apart wishes go together, and the result is the same
-        size = 1
-        while wishes := [w for w in wishes if self._is_unmet(w)]:
-            checkpoint(f"applying the knowledge: {len(wishes):,} cases left")
-            member = self._member_with(wishes, size)
-            size = max(size // 4, 1) if member is None else min(4 * size, _LARGEST_BATCH)
+        untested_marks = [(half, marked) for half in range(len(self.values)) for marked in (0, 1)]
+        # Marks that are far apart seldom conflict, so mix them. The result does not depend on it.
+        Random(0).shuffle(untested_marks)
+        batch = 1
+        while untested_marks := list(filter(self._is_untested, untested_marks)):
+            checkpoint(f"applying the knowledge: {len(untested_marks):,} cases left")
+            member = self._member_with(untested_marks, batch)
+            # Grow the batch after a success and shrink it after a failure. With a factor of 4, six
+            # steps lead from 1 to the largest.
+            batch = max(batch // 4, 1) if member is None else min(4 * batch, _LARGEST_BATCH)
             if member is None:
                 continue
             for half, marked in enumerate(member):
                 self._seen[marked][half] = 1
-            if len(wishes) > _FEW_WISHES:
-                self._vouch(member)
+            if len(untested_marks) > _FEW_UNTESTED:
+                self._record_open_halves(member)
         return self.values
 
-    def _is_unmet(self, wish: _Wish) -> bool:
-        half, marked = wish
+    def _is_untested(self, mark: _Mark) -> bool:
+        half, marked = mark
         return self.values[half] == OPEN and not self._seen[marked][half]
 
-    def _member_with(self, wishes: list[_Wish], size: int) -> bytes | None:
-        """Grant up to `size` wishes. One that fails with no other granted settles its half."""
-        granted: list[_Wish] = []
+    def _member_with(self, untested_marks: list[_Mark], batch: int) -> bytes | None:
+        """Return a member with up to `batch` of the marks, or None if those tried conflict.
+
+        If a mark is impossible by itself, its half is settled the other way for good.
+        """
+        assumed: list[_Mark] = []
         start, tried = len(self.trail), 0
-        for half, marked in filter(self._is_unmet, wishes):
+        for half, marked in filter(self._is_untested, untested_marks):
             length = len(self.trail)
             if self.assume(half, marked):
-                granted.append((half, marked))
+                assumed.append((half, marked))
             else:
                 self.undo(length)
-                if not granted:
+                if not assumed:
                     self.assume(half, not marked)
                     start = len(self.trail)
-            tried += bool(granted)
-            if tried == size:
+            tried += bool(assumed)
+            if tried == batch:
                 break
         member = extend(self.part.graph, self.values, in_any_order=True)
         self.undo(start)
-        if member is None and len(granted) == 1:
-            self.assume(granted[0][0], not granted[0][1])
+        if member is None and len(assumed) == 1:
+            self.assume(assumed[0][0], not assumed[0][1])
         return member
 
-    def _vouch(self, member: bytes) -> None:
+    def _record_open_halves(self, member: bytes) -> None:
+        """Step 2: run the labelling, and record both marks as seen on each half it leaves OPEN."""
         start, skeleton = len(self.trail), self._skeleton
-        while knots := self._knots():
-            for half in knots:
+        while halves := self._halves_to_assume():
+            for half in halves:
                 self.assume(half, member[half])
         blocked = self.values.translate(MARK_IF_ALWAYS)
         fixed = [opposite(half) for half, value in enumerate(self.values) if value == NEVER]
@@ -102,8 +117,11 @@ class _Tightening(Assumptions):
         for half in compress(range(len(blocked)), map(OPEN.__eq__, labels.values)):
             self._seen[0][half] = self._seen[1][half] = 1
 
-    def _knots(self) -> list[int]:
-        """Return the OPEN halves next to settled ones that share a cycle or a component."""
+    def _halves_to_assume(self) -> list[int]:
+        """Return OPEN halves that keep the labelling from being exact, or none if it is exact.
+
+        They lie in a chain component with both free and settled edges, or on a semidirected cycle.
+        """
         adjacent, values = self._skeleton.adjacent, self.values
         blocked = values.translate(MARK_IF_ALWAYS)
         drawn = NumberedGraph(self._skeleton, orient(blocked))
@@ -114,9 +132,11 @@ class _Tightening(Assumptions):
             free[node] = [half for half in inner if not (blocked[half] or blocked[half ^ 1])]
             if len(free[node]) < len(inner):
                 settled.add(node)
-        knots = [side for node in settled for half in free[node] for side in (half, half ^ 1)]
-        if knots:
-            return knots
+        beside_settled = [
+            side for node in settled for half in free[node] for side in (half, half ^ 1)
+        ]
+        if beside_settled:
+            return beside_settled
         # With no free line left in it, a cycle of blocks is undirected in the member.
         inside = (h for a in settled for b, h in adjacent[a].items() if group[a] == group[b])
         return [half for half in inside if values[half] == OPEN]
