@@ -11,7 +11,6 @@ from collections.abc import Sequence
 
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
-from cgstrong.graph.skeleton import is_arrow
 
 _Settled = tuple[int, int]  # a half, and ALWAYS or NEVER
 
@@ -27,10 +26,7 @@ class Assumptions:
         self._maximal = maximal
         self._skeleton = part.graph.skeleton
         self._parents, self._lines = part.graph.links
-        self._children = [
-            [b for b, half in near.items() if is_arrow(part.graph.marks, half)]
-            for near in self._skeleton.adjacent
-        ]
+        self._children = list(map(part.graph.children, range(len(part.graph.nodes))))
 
     def assume(self, half: int, marked: int) -> bool:
         """Settle a half, and all that follows by propagation. Return False on a conflict.
