@@ -13,22 +13,27 @@ from cgstrong import hooks
 __version__ = "0.1.0"
 
 _MODULES = {
-    "api.causal": ("adjusting_set adjusting_sets loose_adjusting_sets may_cause strong_paths"),
-    "api.checking": "compare fit simulate",
+    "api.adjustment": "adjust",
+    "api.causal": "adjusting_set adjusting_sets loose_adjusting_sets may_cause strong_paths",
+    "api.checking": "fit simulate",
     "api.conversions": "as_graph from_networkx from_pydot to_networkx to_pydot",
     "api.effects": "effect_bounds estimate_effect rank_outcomes",
     "api.explanations": "edge_reasons explain",
     "api.files": "dumps loads read read_document read_knowledge write",
-    "api.graphs": "equivalent extend_to_dag open_route separated summarize triplexes",
+    "api.graphs": (
+        "compare differences equivalent extend_to_dag open_route separated summarize triplexes"
+    ),
     "api.identification": "identify",
     "api.learning": "learn learn_from_oracle",
     "api.measurements": "read_covariance read_data",
-    "api.members": "common_edges count_members members sample_members",
+    "api.members": "Members common_edges count_members members sample_members",
     "api.merging": "feasible_merges feasible_splits merge split",
     "api.strong": "essential_graph label_edges largest_deflagged_graph strong_edges",
     "causal.bounds": "Bounds",
+    "causal.candidates": "Adjustment",
     "causal.identification.results": "Estimate Identification Level",
     "data.moments": "Moments",
+    "equivalence.comparison": "Differences Features",
     "equivalence.distance": "Accuracy Change Comparison",
     "equivalence.explain.explanation": "Explanation Witness",
     "equivalence.strong.labelling": "Labelling",
@@ -73,12 +78,12 @@ def _as_html(result: object) -> str:
 hooks.as_graph, hooks.as_html = _as_graph, _as_html
 
 if TYPE_CHECKING:
+    from cgstrong.api.adjustment import adjust as adjust
     from cgstrong.api.causal import adjusting_set as adjusting_set
     from cgstrong.api.causal import adjusting_sets as adjusting_sets
     from cgstrong.api.causal import loose_adjusting_sets as loose_adjusting_sets
     from cgstrong.api.causal import may_cause as may_cause
     from cgstrong.api.causal import strong_paths as strong_paths
-    from cgstrong.api.checking import compare as compare
     from cgstrong.api.checking import fit as fit
     from cgstrong.api.checking import simulate as simulate
     from cgstrong.api.conversions import as_graph as as_graph
@@ -97,6 +102,8 @@ if TYPE_CHECKING:
     from cgstrong.api.files import read_document as read_document
     from cgstrong.api.files import read_knowledge as read_knowledge
     from cgstrong.api.files import write as write
+    from cgstrong.api.graphs import compare as compare
+    from cgstrong.api.graphs import differences as differences
     from cgstrong.api.graphs import equivalent as equivalent
     from cgstrong.api.graphs import extend_to_dag as extend_to_dag
     from cgstrong.api.graphs import open_route as open_route
@@ -108,6 +115,7 @@ if TYPE_CHECKING:
     from cgstrong.api.learning import learn_from_oracle as learn_from_oracle
     from cgstrong.api.measurements import read_covariance as read_covariance
     from cgstrong.api.measurements import read_data as read_data
+    from cgstrong.api.members import Members as Members
     from cgstrong.api.members import common_edges as common_edges
     from cgstrong.api.members import count_members as count_members
     from cgstrong.api.members import members as members
@@ -121,10 +129,13 @@ if TYPE_CHECKING:
     from cgstrong.api.strong import largest_deflagged_graph as largest_deflagged_graph
     from cgstrong.api.strong import strong_edges as strong_edges
     from cgstrong.causal.bounds import Bounds as Bounds
+    from cgstrong.causal.candidates import Adjustment as Adjustment
     from cgstrong.causal.identification.results import Estimate as Estimate
     from cgstrong.causal.identification.results import Identification as Identification
     from cgstrong.causal.identification.results import Level as Level
     from cgstrong.data.moments import Moments as Moments
+    from cgstrong.equivalence.comparison import Differences as Differences
+    from cgstrong.equivalence.comparison import Features as Features
     from cgstrong.equivalence.distance import Accuracy as Accuracy
     from cgstrong.equivalence.distance import Change as Change
     from cgstrong.equivalence.distance import Comparison as Comparison

@@ -15,19 +15,24 @@ from numbers import Real
 from typing import TypeVar
 
 from cgstrong.errors import ArgumentTypeError, TimeLimitError
+from cgstrong.notes import warn
 
 Progress = Callable[[str], None]
 _T = TypeVar("_T")
-_REPORT_EVERY = 0.2
-_STRIDE = 4096
+_REPORT_EVERY = 0.2  # seconds: about as fast as a line of progress can be read
+_STRIDE = 4096  # items between two looks at the clock, which then cost next to nothing
 _IN_FORCE: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
 class Budget:
     """A search calls `tick` often. With None or 0 for `seconds` it never runs out.
 
-    With `searches_only`, the work that is sure to end takes none of its time.
+    With `searches_only`, the work that is sure to end takes none of its time. The command line
+    has a budget of its own kind, which all the calls for one input share as their `time_limit`.
     """
+
+    # Whether a listing that runs out of time ends with what it has, or raises the error.
+    keeps_partial_lists = False
 
     def __init__(
         self,
@@ -41,19 +46,30 @@ class Budget:
         if not (progress is None or callable(progress)):
             raise ArgumentTypeError(f"`progress` must be a function of one text, not {progress!r}")
         self.status = "searching"
-        self.seconds = seconds
+        self.seconds: float | None = seconds
         self._progress = progress
         self._searches_only = searches_only
         self._start = self._reported = time.monotonic()
 
     def tick(self) -> None:
         """Report `status` now and then, and raise `TimeLimitError` when the time is up."""
-        now = time.monotonic()
-        if self.seconds and now - self._start > self.seconds:
+        if self.seconds and time.monotonic() - self._start > self.seconds:
             raise TimeLimitError(f"the time limit of {self.seconds:g} s was reached")
-        if self._progress and now - self._reported > _REPORT_EVERY:
+        self.report(self.status)
+
+    def report(self, status: str) -> None:
+        """Report progress now and then, without a look at the time limit."""
+        self.status = status
+        if self._progress and (now := time.monotonic()) - self._reported > _REPORT_EVERY:
             self._reported = now
-            self._progress(self.status)
+            self._progress(status)
+
+    def out_of_time(self, text: str) -> None:
+        """Say that the time ran out, where the result so far is still given."""
+        warn(text)
+
+    def at_limit(self, limit: int, noun: str) -> None:
+        """Hear that a listing stopped at its limit. In Python, only the result says so."""
 
     def left(self) -> float | None:
         """Return the seconds that are left, for a budget in another process."""
@@ -71,14 +87,14 @@ class Budget:
         """Have each `paced` loop within this context tick."""
         budget = Budget(None, self._progress) if self._searches_only else self
         token = _IN_FORCE.set(budget if budget.seconds or self._progress else None)
-        start = self._start
+        start, entered = self._start, time.monotonic()
         try:
             with resting_collector():
                 yield
         finally:
             _IN_FORCE.reset(token)
             if self._searches_only:
-                self._start = start + time.monotonic() - budget._start
+                self._start = start + time.monotonic() - entered
 
 
 @contextmanager

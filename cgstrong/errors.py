@@ -1,12 +1,10 @@
-"""Every error that cgstrong raises on purpose, and its warnings.
+"""Every error that cgstrong raises on purpose.
 
 A message names a parameter in backticks, as in `header=False`. The command line respells those.
 """
 
 from __future__ import annotations
 
-import sys
-import warnings
 from collections.abc import Sequence
 
 
@@ -84,11 +82,3 @@ class ArgumentTypeError(UsageError, TypeError):
 
 class CgstrongWarning(UserWarning):
     """Something that cgstrong had to decide or leave out: what the command line gives as a note."""
-
-
-def warn(text: str, line: int | None = None, path: str | None = None) -> None:
-    """Give a note as a warning, on the line of the nearest caller outside the package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "cgstrong":
-        level, frame = level + 1, frame.f_back
-    warnings.warn(str(CgstrongError(text, path=path, line=line)), CgstrongWarning, stacklevel=level)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, SupportsFloat, get_args
+from typing import Any, SupportsFloat, TypeVar, get_args
 
-from cgstrong.budget import Budget
+from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import ArgumentTypeError, UsageError, warn
+from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
@@ -18,11 +18,22 @@ from cgstrong.names import Names, as_names, kind_of
 
 # A `Knowledge`, or the edges required: a graph, or a list of `Edge` or of (tail, head) pairs.
 Known = Any
+# Seconds. The command line passes its own budget instead, to cover all its calls for one input.
+TimeLimit = float | Budget | None
 
 
-def class_of(graph: GraphLike, known: Known, budget: Budget | None = None) -> GraphClass:
+_Choice = TypeVar("_Choice", bound=str)
+
+
+def budget_of(time_limit: TimeLimit, progress: Progress | None) -> Budget:
+    """Start the clock for one call."""
+    return time_limit if isinstance(time_limit, Budget) else Budget(time_limit, progress)
+
+
+def class_of(graph: GraphLike, known: Known, budget: Budget) -> GraphClass:
     """Return the class of any graph, narrowed by what is known."""
-    chain = as_chain_graph(graph)
+    with budget.in_force():
+        chain = as_chain_graph(graph)
     return GraphClass(chain, constraints_on(chain.nodes, known), budget)
 
 
@@ -39,14 +50,24 @@ def constraints_on(nodes: Sequence[str], known: Known) -> Constraints | None:
                 "read_knowledge reads a file"
             )
         known = Knowledge(known)
-    return Constraints(known, nodes, warn)
+    return Constraints(known, nodes)
 
 
-def member_kind(members: Kind) -> Kind:
+def member_kind(members: _Choice, kinds: Sequence[str] = get_args(Kind)) -> _Choice:
     """Check the kind of member."""
-    if members not in get_args(Kind):
-        raise UsageError(f"members must be 'all', 'maximal' or 'minimal', not {members!r}")
+    choices = f"{kinds[0]!r}, {kinds[1]!r} or {kinds[2]!r}"
+    if not isinstance(members, str):
+        raise ArgumentTypeError(
+            f"members must be {choices}, not {kind_of(members)}; pass data by name, as data=..."
+        )
+    if members not in kinds:
+        raise UsageError(f"members must be {choices}, not {members!r}")
     return members
+
+
+def list_limit(limit: object) -> int | None:
+    """Check the most results to list."""
+    return None if limit is None else whole_number(limit, "limit")
 
 
 def nodes_named(graph: MixedGraph, names: Names) -> list[str]:
@@ -76,3 +97,8 @@ def probability(value: object, parameter: str) -> float:
     if not 0 < (number := real_number(value, parameter)) < 1:
         raise UsageError(f"`{parameter}` must lie between 0 and 1, not {number}")
     return number
+
+
+def level_and_at(level: object, at: object) -> tuple[float, float | None]:
+    """Check the level of an interval, and the value that a treatment is set to."""
+    return probability(level, "level"), None if at is None else real_number(at, "at")

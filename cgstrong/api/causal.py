@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import Known, class_of, member_kind
-from cgstrong.budget import Budget, Progress
+from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, member_kind
+from cgstrong.budget import Progress
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.mixed import numbered
@@ -43,7 +43,7 @@ def adjusting_sets(
     members: Kind = "maximal",
     *,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
 ) -> Iterator[frozenset[str]]:
     """Yield each set that is the `adjusting_set` of `x` in some member, once.
@@ -72,7 +72,7 @@ def adjusting_sets(
     >>> [sorted(nodes) for nodes in adjusting_sets(collider, "A", "all")]
     [[], ['B', 'C']]
     """
-    budget, kind = Budget(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(time_limit, progress), member_kind(members)
     return budget.over(adjustment.sets_among(class_of(graph, known, budget), as_name(x), kind))
 
 
@@ -99,7 +99,13 @@ def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
 
 
 def strong_paths(
-    graph: GraphLike, source: Name, target: Name | None = None, *, known: Known = None
+    graph: GraphLike,
+    source: Name,
+    target: Name | None = None,
+    *,
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
 ) -> Iterator[tuple[str, ...]]:
     """Yield the directed paths that every member has: those whose arrows are all strong.
 
@@ -108,10 +114,13 @@ def strong_paths(
         source: Where they start.
         target: Where they end. Without it, a shortest path to each node reached, nearest first.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         UnknownNodeError: For a name that is no node.
         KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges`, and then linear for each path.
 
@@ -122,7 +131,8 @@ def strong_paths(
     [('C', 'D'), ('C', 'D', 'E')]
     """
     end = None if target is None else as_name(target)
-    return paths.strong_paths(class_of(graph, known).labels, as_name(source), end)
+    members = class_of(graph, known, budget_of(time_limit, progress))
+    return members.budget.over(paths.strong_paths(members.labels, as_name(source), end))
 
 
 def may_cause(
@@ -131,7 +141,7 @@ def may_cause(
     target: Name,
     *,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
 ) -> bool:
     """Tell whether any member has a directed path from `source` to `target`.
@@ -156,5 +166,5 @@ def may_cause(
     >>> may_cause(collider, "A", "B"), may_cause(collider, "B", "A")
     (True, False)
     """
-    members = class_of(graph, known, Budget(time_limit, progress))
+    members = class_of(graph, known, budget_of(time_limit, progress))
     return bool(paths.possible_descendants(members, as_name(source), [as_name(target)]))

@@ -1,4 +1,4 @@
-"""Checking a graph: against data, against another graph, and by simulation."""
+"""Checking a graph against data, and drawing data from it."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from cgstrong.api.arguments import whole_number
-from cgstrong.equivalence import distance
-from cgstrong.equivalence.distance import Comparison
-from cgstrong.errors import warn
+from cgstrong.budget import Budget
 from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.interop.measurements import DataLike, as_measurements, warn_of
+from cgstrong.interop.measurements import DataLike, data_from
 from cgstrong.models.goodness import Fit, check_observed, goodness_of_fit
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 
@@ -42,38 +40,18 @@ def fit(graph: GraphLike, data: DataLike, **reading: Any) -> Fit:
     """
     chain = as_chain_graph(graph)
     check_observed(chain)
-    measured = as_measurements(data, chain.nodes, reading)
-    found = goodness_of_fit(chain, measured)
-    warn_of(measured)
-    return found
+    with data_from(data, reading, Budget()) as load:
+        return goodness_of_fit(chain, load(chain.nodes))
 
 
-def compare(found: GraphLike, truth: GraphLike) -> Comparison:
-    """Tell how far apart the classes of two graphs are, and which edges changed kind or label.
-
-    Args:
-        found, truth: Chain graphs, or anything that `as_graph` takes.
-
-    Raises:
-        GraphError: If they share no node, or either is no chain graph.
-
-    Cost: That of `strong_edges` for each.
-
-    Reference: On DAGs, the distance is the structural Hamming distance of their CPDAGs.
-
-    >>> compare(loads("A -> B"), loads("B -> A")).distance
-    0
-    """
-    return distance.compare(as_chain_graph(found), as_chain_graph(truth), warn)
-
-
-def simulate(graph: GraphLike, rows: int, *, seed: int = 0) -> Simulation:
+def simulate(graph: GraphLike, rows: int, *, seed: int = 0, stream: bool = False) -> Simulation:
     """Draw rows from a random linear Gaussian model of a graph. Latent nodes get no column.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         rows: How many.
         seed: For the model and the rows. More rows of one seed start with the fewer.
+        stream: Give `rows` as an iterator of arrays, for more rows than the memory holds.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -85,10 +63,8 @@ def simulate(graph: GraphLike, rows: int, *, seed: int = 0) -> Simulation:
     >>> learn(simulate(loads("A -> B <- C"), 1000)).graph.directed
     (('A', 'B'), ('C', 'B'))
     """
-    chain, count, seed = (
-        as_chain_graph(graph, hidden=True),
-        whole_number(rows, "rows", 1),
-        whole_number(seed, "seed"),
-    )
+    chain = as_chain_graph(graph, hidden=True)
+    count, seed = whole_number(rows, "rows", 1), whole_number(seed, "seed")
     model = random_model(chain, seed)
-    return Simulation(observed_nodes(chain), np.vstack(list(draw(model, count, seed))), model)
+    chunks: Any = draw(model, count, seed)
+    return Simulation(observed_nodes(chain), chunks if stream else np.vstack(list(chunks)), model)

@@ -2,35 +2,22 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
-from cgstrong.api.arguments import (
-    Known,
-    class_of,
-    member_kind,
-    nodes_named,
-    probability,
-    real_number,
-    whole_number,
-)
+from cgstrong.api.adjustment import candidate_sets, with_bounds
+from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, level_and_at
 from cgstrong.budget import Budget, Progress
-from cgstrong.causal.adjustment import sets_among
 from cgstrong.causal.bounds import Bounds
-from cgstrong.causal.inquiry import Inquiry
-from cgstrong.causal.ranking import observed_outcomes, ranked
 from cgstrong.data.frames import is_frame, labels_of
+from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import UsageError, warn
 from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike
-from cgstrong.interop.measurements import DataLike, as_measurements, warn_of
+from cgstrong.interop.measurements import DataLike, data_from
 from cgstrong.models import regression
 from cgstrong.models.regression import Effect
-from cgstrong.names import Name, Names, as_name, as_names, natural_order
-
-_LEARNING = ("method", "alpha", "max_conditioning", "dag", "penalty", "seed", "jobs")
+from cgstrong.names import Name, Names, as_name, as_names
 
 
 def estimate_effect(
@@ -68,14 +55,13 @@ def estimate_effect(
     """
     x, y = as_name(x), as_name(y)
     if isinstance(adjust, str) and (is_frame(data) or isinstance(data, Moments)):
-        columns = labels_of(data) if is_frame(data) else as_measurements(data, None, {}).names
+        columns = labels_of(data) if is_frame(data) else Measurements(data).names
         adjust = as_names(adjust, columns.__contains__)
     given = as_names(adjust, lambda name: False)
-    measured = as_measurements(data, [x, y, *given], reading)
     contrast = None if category is None else as_name(category)
-    effect = regression.estimate_effect(measured, x, y, given, *_checked(level, at), contrast)
-    warn_of(measured)
-    return effect
+    with data_from(data, reading, Budget()) as load:
+        measured = load([x, y, *given])
+        return regression.estimate_effect(measured, x, y, given, *level_and_at(level, at), contrast)
 
 
 def effect_bounds(
@@ -86,9 +72,11 @@ def effect_bounds(
     members: Kind = "maximal",
     *,
     known: Known = None,
+    latent: Names = (),
+    loose: bool = False,
     level: float = 0.95,
     at: float | None = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
     relearn: int = 0,
     **options: Any,
@@ -102,6 +90,8 @@ def effect_bounds(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        latent: Nodes without data, besides those that `graph` marks latent.
+        loose: Take the `loose_adjusting_sets`, and not those of the members.
         level, at: As for `estimate_effect`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
@@ -122,10 +112,10 @@ def effect_bounds(
     >>> effect_bounds(ChainGraph(directed=[("X", "Y")]), "X", "Y", data).bounds
     (0.0, 0.5)
     """
-    inquiry = _inquiry(graph, x, members, known, (), Budget(time_limit, progress))
-    outcome = node_named(inquiry.members.graph, y)
-    inquiry = inquiry._replace(outcomes=[outcome])
-    return _bounds(inquiry, data, level, at, relearn, options, is_ranking=False)[outcome]
+    chosen = class_of(graph, known, budget_of(time_limit, progress))
+    outcome = node_named(chosen.graph, y)
+    found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
+    return (with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})[outcome]
 
 
 def rank_outcomes(
@@ -136,9 +126,10 @@ def rank_outcomes(
     *,
     known: Known = None,
     latent: Names = (),
+    loose: bool = False,
     level: float = 0.95,
     at: float | None = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
     relearn: int = 0,
     **options: Any,
@@ -148,9 +139,9 @@ def rank_outcomes(
     The order is by the bound nearest 0, and then by the farthest, in each outcome's own units.
 
     Args:
-        graph, x, data, members, known, level, at, time_limit, progress, relearn, options: As for
-            `effect_bounds`.
+        graph, x, data, members, known, loose, level, at: As for `effect_bounds`.
         latent: Nodes without data, which are left out. So are those that `graph` marks latent.
+        time_limit, progress, relearn, options: As for `effect_bounds`.
 
     Raises:
         DataError: As `effect_bounds` does, also if an adjusting set holds a latent node.
@@ -165,48 +156,6 @@ def rank_outcomes(
     >>> list(rank_outcomes(ChainGraph(["A"], [("X", "Y")]), "X", data))
     ['Y', 'A']
     """
-    inquiry = _inquiry(graph, x, members, known, latent, Budget(time_limit, progress))
-    return ranked(_bounds(inquiry, data, level, at, relearn, options, is_ranking=True))
-
-
-def _bounds(
-    inquiry: Inquiry,
-    data: DataLike,
-    level: float,
-    at: float | None,
-    relearn: int,
-    options: dict[str, Any],
-    *,
-    is_ranking: bool,
-) -> dict[str, Bounds]:
-    count = whole_number(relearn, "relearn")
-    learning = {key: options.pop(key) for key in _LEARNING if key in options}
-    if learning and not count:
-        raise UsageError(f"the options for learning need `relearn`: {', '.join(learning)}")
-    jobs = whole_number(learning.pop("jobs", 1), "jobs")
-    load = partial(as_measurements, data, reading=options, budget=inquiry.members.budget)
-    measured = inquiry.measurements(load, all_observed=bool(count))
-    inquiry = inquiry.on_numbers(measured, warn) if is_ranking else inquiry
-    results = inquiry.bounds(measured, *_checked(level, at))
-    warn_of(measured)
-    if count:
-        from cgstrong.api.learning import learner_of
-        from cgstrong.causal.relearning import add_relearned
-
-        add_relearned(results, inquiry, measured, learner_of(**learning), count, jobs, level, warn)
-    return results
-
-
-def _checked(level: float, at: float | None) -> tuple[float, float | None]:
-    return probability(level, "level"), None if at is None else real_number(at, "at")
-
-
-def _inquiry(
-    graph: GraphLike, x: Name, kind: Kind, known: Known, latent: Names, budget: Budget
-) -> Inquiry:
-    members = class_of(graph, known, budget)
-    treatment = node_named(members.graph, x)
-    hidden = {*members.graph.roles.get("latent", ()), *nodes_named(members.graph, latent)}
-    found = budget.over(sets_among(members, treatment, member_kind(kind)))
-    outcomes = observed_outcomes(members.graph, treatment, hidden)
-    return Inquiry(members, kind, treatment, list(map(natural_order, found)), outcomes, hidden)
+    chosen = class_of(graph, known, budget_of(time_limit, progress))
+    found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
+    return dict(with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import Known, class_of
+from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of
+from cgstrong.api.strong import label_edges
+from cgstrong.budget import Progress
 from cgstrong.equivalence.explain import explanation
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.graph import Edge
@@ -10,7 +12,15 @@ from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, as_name
 
 
-def explain(graph: GraphLike, a: Name, b: Name) -> Explanation:
+def explain(
+    graph: GraphLike,
+    a: Name,
+    b: Name,
+    *,
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+) -> Explanation:
     """Give the argument for a strong edge, or for any other a member in which it differs.
 
     Equivalent graphs get the same explanation.
@@ -18,9 +28,14 @@ def explain(graph: GraphLike, a: Name, b: Name) -> Explanation:
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         a, b: The ends of the edge, in either order.
+        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         GraphError: If there is no such edge, or `graph` is no chain graph.
+        KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges`, and a polynomial search for each witness.
 
@@ -29,19 +44,30 @@ def explain(graph: GraphLike, a: Name, b: Name) -> Explanation:
     >>> explain(ChainGraph(directed=[("A", "C"), ("B", "C"), ("C", "D")]), "C", "D").reason
     'S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D.'
     """
-    return explanation.explain(class_of(graph, None), as_name(a), as_name(b))
+    members = class_of(graph, known, budget_of(time_limit, progress))
+    with members.budget.in_force():
+        return explanation.explain(members, as_name(a), as_name(b))
 
 
-def edge_reasons(graph: GraphLike, *, known: Known = None) -> dict[Edge, str]:
+def edge_reasons(
+    graph: GraphLike,
+    *,
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+) -> dict[Edge, str]:
     """Map each edge that `label_edges` gives, in order, to one line on why it is strong or not.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
         KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges`.
 
@@ -50,5 +76,5 @@ def edge_reasons(graph: GraphLike, *, known: Known = None) -> dict[Edge, str]:
     >>> list(edge_reasons(ChainGraph(directed=[("A", "C"), ("B", "C")])).values())
     ['Some member has A -- C', 'Some member has B -- C']
     """
-    labelling, reasons = explanation.label_with_reasons(class_of(graph, known))
-    return dict(zip(labelling.graph.edges, reasons))
+    found = label_edges(graph, known=known, explain=True, time_limit=time_limit, progress=progress)
+    return dict(zip(found.graph.edges, found.reasons or ()))

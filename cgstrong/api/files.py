@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import IO, Any
+from typing import IO, Any, BinaryIO, cast
 
-from cgstrong.errors import ArgumentTypeError, UsageError, warn
+from cgstrong.api.arguments import TimeLimit, budget_of
+from cgstrong.budget import Progress
+from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.formats import reading
 from cgstrong.formats.document import Document
 from cgstrong.formats.reading import Content, content_of, read_content, read_options
 from cgstrong.formats.text.atomic import write_atomically
+from cgstrong.formats.text.streams import name_of
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of, graph_bytes
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.knowledge import Knowledge
@@ -20,12 +23,21 @@ from cgstrong.names import Names, kind_of
 Path = str | os.PathLike[str]
 
 
-def read(path: Path | IO[Any], *, pdag: bool = False, **options: Any) -> ChainGraph:
+def read(
+    path: Path | IO[Any],
+    *,
+    pdag: bool = False,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> ChainGraph:
     """Read a chain graph from a file in any format. The reader's notes become warnings.
 
     Args:
         path: A file's path, or an open file.
         pdag: Read ``--`` as "direction unknown": first extend the graph to a DAG.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
         options: `input_format`, `matrix`, `names`, `header`, `encoding` and
             `bidirected_as_undirected`, which settle what a file leaves open. With
             `bidirected_as_hidden`, each ``a <-> b`` becomes a node "a<->b" that causes both.
@@ -33,6 +45,7 @@ def read(path: Path | IO[Any], *, pdag: bool = False, **options: Any) -> ChainGr
     Raises:
         FormatError: With the file, the line and the cause.
         CycleError: If the file holds no chain graph.
+        TimeLimitError: If the time runs out.
 
     Cost: Linear in the file, but for sorting.
 
@@ -42,7 +55,8 @@ def read(path: Path | IO[Any], *, pdag: bool = False, **options: Any) -> ChainGr
     >>> read(io.StringIO("digraph { A -> B }")).directed
     (('A', 'B'),)
     """
-    return as_chain_graph(read_document(path, **options), pdag=pdag)
+    with budget_of(time_limit, progress).in_force():
+        return as_chain_graph(read_document(path, **options), pdag=pdag)
 
 
 def read_document(path: Path | IO[Any], **options: Any) -> Document:
@@ -84,11 +98,7 @@ def read_knowledge(path: Path | IO[Any], **options: Any) -> Knowledge:
     >>> read_knowledge(io.StringIO("/knowledge\\naddtemporal\\n1 age sex\\n2 x*"))
     <Knowledge: 0 required, 0 forbidden, 2 tiers>
     """
-    content, name = _opened(path)
-    knowledge, notes = reading.read_knowledge(content, name, read_options(options))
-    for note in notes:
-        warn(*note, path=name)
-    return knowledge
+    return reading.read_knowledge(*_opened(path), read_options(options))
 
 
 def loads(content: str | bytes, *, pdag: bool = False, **options: Any) -> ChainGraph:
@@ -175,10 +185,10 @@ def write(
 
 
 def _opened(path: Path | IO[Any]) -> tuple[Content, str | None]:
-    if hasattr(path, "read"):
+    if hasattr(path, "read") and name_of(path) is None:
         return path.read(), None
-    name = _checked(path)
-    return content_of(name, name), name
+    name = name_of(path) or _checked(path)
+    return content_of(cast(BinaryIO, path) if hasattr(path, "read") else name, name), name
 
 
 def _checked(path: Any) -> str:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import nodes_named
-from cgstrong.equivalence import comparison, summary
+from cgstrong.api.arguments import list_limit, nodes_named
+from cgstrong.equivalence import comparison, distance, summary
+from cgstrong.equivalence.comparison import Differences
+from cgstrong.equivalence.distance import Comparison
 from cgstrong.equivalence.summary import Summary
 from cgstrong.graph import ChainGraph, separation
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.graph.triplexes import triplexes as named_triplexes
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
-from cgstrong.names import Names
+from cgstrong.names import Names, natural_order, show_list
+from cgstrong.notes import warn
 
 
 def summarize(graph: GraphLike) -> Summary:
@@ -94,6 +97,25 @@ def equivalent(first: GraphLike, second: GraphLike) -> bool:
     return comparison.equivalent(as_chain_graph(first), as_chain_graph(second))
 
 
+def differences(first: GraphLike, second: GraphLike, *, limit: int | None = 1000) -> Differences:
+    """Tell whether two chain graphs are equivalent, and if not, what only one of them has.
+
+    Args:
+        first, second: Chain graphs, or anything that `as_graph` takes.
+        limit: The most triplexes to list for each, or None for all. A hub can have millions.
+
+    Raises:
+        CycleError: If either is no chain graph.
+
+    Cost: That of `equivalent`, and then linear in what is listed.
+    Reference: Peña (2018), Lemma 1.
+
+    >>> differences(loads("A -> B -> C"), loads("A -> B")).only_in_first.adjacencies
+    (('B', 'C'),)
+    """
+    return comparison.differences(as_chain_graph(first), as_chain_graph(second), list_limit(limit))
+
+
 def separated(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> bool:
     """Tell whether the graph implies that `x` and `y` are independent, given some nodes.
 
@@ -140,6 +162,28 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     """
     chain = as_chain_graph(graph, hidden=True)
     skeleton = numbered(chain).skeleton
-    sides = (set(map(skeleton.node, nodes_named(chain, names))) for names in (x, y, given))
-    route = separation.open_route(numbered(chain), *sides)
+    sides = [nodes_named(chain, names) for names in (x, y, given)]
+    route = separation.open_route(numbered(chain), *(set(map(skeleton.node, s)) for s in sides))
+    if selected := set(chain.roles.get("selected", ())).difference(*sides):
+        names = show_list(natural_order(selected))
+        warn(f"{names} is marked selected, but conditioned on only if you pass `given`")
     return None if route is None else skeleton.named(route)
+
+
+def compare(found: GraphLike, truth: GraphLike) -> Comparison:
+    """Tell how far apart the classes of two graphs are, and which edges changed kind or label.
+
+    Args:
+        found, truth: Chain graphs, or anything that `as_graph` takes.
+
+    Raises:
+        GraphError: If they share no node, or either is no chain graph.
+
+    Cost: That of `strong_edges` for each.
+
+    Reference: On DAGs, the distance is the structural Hamming distance of their CPDAGs.
+
+    >>> compare(loads("A -> B"), loads("B -> A")).distance
+    0
+    """
+    return distance.compare(as_chain_graph(found), as_chain_graph(truth))

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
-from cgstrong.api.arguments import Known, class_of, nodes_named, probability, whole_number
-from cgstrong.budget import Budget, Progress
-from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.api.arguments import (
+    Known,
+    TimeLimit,
+    budget_of,
+    class_of,
+    list_limit,
+    member_kind,
+    nodes_named,
+    probability,
+)
+from cgstrong.budget import Progress
+from cgstrong.causal.identification.levels import BELIEFS, Belief, Question
 from cgstrong.causal.identification.results import (
     Identification,
     columns_for,
     levels_of,
     with_effects,
 )
-from cgstrong.causal.identification.separators import Nodes
-from cgstrong.errors import ArgumentTypeError, warn
+from cgstrong.errors import ArgumentTypeError
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.names import Name, Names
+from cgstrong.records import FrozenDict
 
 
 def identify(
@@ -32,12 +39,14 @@ def identify(
     *,
     latent: Names = (),
     given: Names | None = None,
+    test: bool = False,
     known: Known = None,
     data: Any = None,
     level: float = 0.95,
     pdag: bool = False,
     limit: int | None = 10_000,
-    time_limit: float | None = None,
+    stream: bool = False,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
     **reading: Any,
 ) -> Identification:
@@ -53,11 +62,14 @@ def identify(
         members: Answer only for "drawn", "maximal" or "all".
         latent: Nodes that cannot be adjusted for, besides those that the graph marks.
         given: A set of your own to test, which may be empty.
+        test: Without `given`, test the set that the graph marks as adjusted.
         known: What is known of the members, as for `strong_edges`.
         data: A DataFrame, a file or `Moments`, to estimate the effect from.
         level: That of the confidence intervals.
         pdag: Read the drawing's undirected edges as "direction unknown".
         limit: The most minimal sets to list for each belief, or None for all.
+        stream: Give the minimal sets as iterators, for lists that are too long to hold. The result
+            is then `complete` only once they have been gone through.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
@@ -78,10 +90,13 @@ def identify(
     >>> found.verdict, found.minimal, found.precise
     ('adjust', (('Z',),), ('P', 'Z'))
     """
-    budget, level = Budget(time_limit, progress), probability(level, "level")
-    most = whole_number(limit, "limit") if limit is not None else None
-    document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
-    chain = as_chain_graph(document, pdag=pdag)
+    budget, level = budget_of(time_limit, progress), probability(level, "level")
+    most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
+    if reading and data is None:
+        raise ArgumentTypeError(f"without `data`, there is no option {min(reading)!r}")
+    with budget.in_force():
+        document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
+        chain = as_chain_graph(document, pdag=pdag)
     question = Question(
         class_of(chain, known, budget),
         () if x is None else nodes_named(chain, x),
@@ -89,27 +104,26 @@ def identify(
         nodes_named(chain, latent),
         document.graph if pdag else None,
     )
-    findings = question.findings(members)
-    for note in question.notes(members):
-        warn(note)
-    tested = None if given is None else question.numbered(nodes_named(chain, given))
-    cut_short = []
-
-    def take(belief: Belief, sets: Iterator[Nodes]) -> list[Nodes]:
-        taken = list(islice(sets, most or None))
-        cut_short.append(next(sets, None) is not None)
-        return taken
-
-    levels = levels_of(question, findings, tested, take)
+    findings = question.findings(belief)
+    question.give_notes(belief)
+    tested = question.set_to_test(None if given is None else nodes_named(chain, given), test)
+    levels, complete = levels_of(question, findings, tested, most)
+    if not stream:
+        levels = {key: replace(one, minimal=tuple(one.minimal)) for key, one in levels.items()}
     if data is not None:
-        from cgstrong.interop.measurements import as_measurements, warn_of
+        from cgstrong.interop.measurements import data_from
 
-        measured = as_measurements(
-            data, columns_for(question, findings, levels, tested), reading, budget
-        )
-        levels = with_effects(question, findings, levels, tested, measured, level)
-        warn_of(measured)
-    elif reading:
-        raise ArgumentTypeError(f"without `data`, there is no option {min(reading)!r}")
-    listed = {belief: replace(one, minimal=tuple(one.minimal)) for belief, one in levels.items()}
-    return Identification(question.treatments, question.outcome, listed, not any(cut_short))
+        with data_from(data, reading, budget) as load:
+            measured = load(columns_for(question, findings, levels, tested))
+            levels = with_effects(question, findings, levels, tested, measured, level)
+    return Identification(
+        question.treatments,
+        question.outcome,
+        FrozenDict(levels),
+        complete if stream else bool(complete),
+        given=None if tested is None else question.named(tested),
+        latent=question.latent,
+        unavailable=() if question.has_class else BELIEFS[1:],
+        narrowed=known is not None,
+        level=level,
+    )

@@ -5,11 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from cgstrong.api.arguments import Known, constraints_on, probability, real_number, whole_number
-from cgstrong.budget import Budget, Progress
-from cgstrong.errors import ArgumentTypeError, warn
+from cgstrong.api.arguments import (
+    Known,
+    TimeLimit,
+    budget_of,
+    constraints_on,
+    probability,
+    real_number,
+    whole_number,
+)
+from cgstrong.budget import Progress
+from cgstrong.errors import ArgumentTypeError
 from cgstrong.graph import ChainGraph
-from cgstrong.interop.measurements import DataLike, as_measurements, warn_of
+from cgstrong.interop.measurements import DataLike, data_from
 from cgstrong.learning.bootstrap import learn_with_support
 from cgstrong.learning.independence import learner
 from cgstrong.learning.learned import Learned
@@ -22,7 +30,7 @@ def learn(
     alpha: float | None = None,
     *,
     max_conditioning: int | None = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
     method: Method | None = None,
     dag: bool = False,
@@ -68,19 +76,14 @@ def learn(
     >>> learn(Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)).graph.undirected
     (('X', 'Y'),)
     """
-    budget = Budget(time_limit, progress)
+    budget = budget_of(time_limit, progress)
     chosen = learner_of(method, alpha, max_conditioning, dag, penalty, seed)
     chosen.check(has_knowledge=known is not None)
     counts = whole_number(bootstrap, "bootstrap"), whole_number(jobs, "jobs")
-    measured = as_measurements(data, None, reading, budget)
-    learned = learn_with_support(
-        chosen, measured, constraints_on(measured.names, known), *counts, budget, warn
-    )
-    if chosen.uses_tests:
-        warn_of(measured)
-    if not learned.complete:
-        warn(f"the time limit of {time_limit:g} s was reached, so this is only the best so far")
-    return learned
+    with data_from(data, reading, budget) as load:
+        measured = load(None)
+        constraints = constraints_on(measured.names, known)
+        return learn_with_support(chosen, measured, constraints, *counts, budget)
 
 
 def learner_of(

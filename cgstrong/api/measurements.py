@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal
 
 from cgstrong.budget import Budget, Progress
 from cgstrong.data.moments import Moments
-from cgstrong.data.sources import summed_up
-from cgstrong.errors import ArgumentTypeError, DataError, warn
-from cgstrong.formats.measurements import covariance
-from cgstrong.formats.measurements.containers import Source
-from cgstrong.interop.measurements import DataLike, as_table, is_file, reading_options
-from cgstrong.names import Names, kind_of
+from cgstrong.data.sources import summed_up, with_notes
+from cgstrong.formats.measurements.containers import DataFile
+from cgstrong.formats.text.streams import name_of
+from cgstrong.interop.measurements import DataLike, as_table, reading_options
+from cgstrong.names import Names
+from cgstrong.notes import about_data
 
 
 def read_data(
@@ -31,7 +28,8 @@ def read_data(
 ) -> Moments:
     """Read a table of measurements. The reader's notes become warnings.
 
-    Every function that takes data takes what this does, and its options.
+    Every function that takes data takes what this does, and its options. With `covariance=True`
+    and `samples`, it reads a file as `read_covariance` does.
 
     Args:
         source: A DataFrame, a path or an open file: delimited text, perhaps gzipped, a workbook
@@ -57,23 +55,13 @@ def read_data(
     """
     chosen = {"columns": columns, "drop": drop, "categorical": categorical, "numeric": numeric}
     options = reading_options({**chosen, "decimal": decimal, "encoding": encoding, "sheet": sheet})
-    notes: list[str] = []
-    try:
-        with Budget(None, progress).in_force():
-            data = as_table(source, *options, notes.append)
-        _warn_of(notes)
-        return (
-            replace(data, notes=tuple(notes))
-            if isinstance(data, Moments)
-            else summed_up(data, warn, notes)
-        )
-    except DataError as error:
-        error.path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-        raise
+    with about_data(name_of(source)) as notes, Budget(None, progress).in_force():
+        data = as_table(source, *options)
+        return with_notes(data if isinstance(data, Moments) else summed_up(data), notes)
 
 
 def read_covariance(
-    source: Source,
+    source: DataFile,
     columns: Names | None = None,
     *,
     samples: int | None = None,
@@ -98,18 +86,9 @@ def read_covariance(
     >>> read_covariance(io.BytesIO(b"90\\na b\\n2\\n0.5 1")).samples
     90
     """
-    if not is_file(source):
-        raise ArgumentTypeError(
-            f"`source` must be a path or an open file, not {kind_of(source)}; "
-            "Moments.from_covariance takes an array or a DataFrame"
-        )
     given = {"columns": columns, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    notes: list[str] = []
-    data = covariance.read_covariance(source, *reading_options(given), samples, notes.append)
-    _warn_of(notes)
-    return replace(data, notes=tuple(notes))
-
-
-def _warn_of(notes: Sequence[str]) -> None:
-    for note in notes:
-        warn(note)
+    options = reading_options({**given, "covariance": True, "samples": samples})
+    with about_data(name_of(source)) as notes:
+        data = as_table(source, *options)
+        assert isinstance(data, Moments)
+        return with_notes(data, notes)

@@ -2,17 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
-from cgstrong.api.arguments import Known, class_of, member_kind, whole_number
+from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, member_kind, whole_number
 from cgstrong.budget import Budget, Progress
-from cgstrong.equivalence.counting import methods
 from cgstrong.equivalence.members.listing import list_members, shared_edges
-from cgstrong.equivalence.states import Kind
+from cgstrong.equivalence.states import Kind, Labels
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.interop.door import GraphLike
+
+
+class Members(Iterator[ChainGraph]):
+    """An iterator over some members of a class, as `members` and `sample_members` give it.
+
+    >>> members(loads("A -> C <- B; C -> D")).common_edges()
+    (Edge(source='C', target='D', kind='directed'),)
+    """
+
+    def __init__(
+        self, found: Iterable[NumberedGraph], labels: Labels, kind: Kind, budget: Budget
+    ) -> None:
+        self._found = map(partial(wrapped, ChainGraph), found)
+        self._common_edges = partial(shared_edges, labels, kind, budget)
+
+    def __next__(self) -> ChainGraph:
+        return next(self._found)
+
+    def common_edges(self) -> tuple[Edge, ...]:
+        """Return what the function `common_edges` does, without labelling the edges again."""
+        return self._common_edges()
 
 
 def members(
@@ -20,9 +41,9 @@ def members(
     members: Kind = "all",
     *,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
-) -> Iterator[ChainGraph]:
+) -> Members:
     """Yield the members of the class, each once, in the same order for equivalent graphs.
 
     Args:
@@ -47,9 +68,10 @@ def members(
     A -> B, B -- C
     A -- B, C -> B
     """
-    budget, kind = Budget(time_limit, progress), member_kind(members)
-    found = list_members(class_of(graph, known, budget).labels_among(kind), kind, budget)
-    return map(partial(wrapped, ChainGraph), budget.over(found) if time_limit else found)
+    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    labels = class_of(graph, known, budget).labels_among(kind)
+    found = list_members(labels, kind, budget)
+    return Members(budget.over(found) if time_limit else found, labels, kind, budget)
 
 
 def common_edges(
@@ -57,7 +79,7 @@ def common_edges(
     members: Kind = "all",
     *,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that all members of one kind share. For "all", the strong edges.
@@ -81,7 +103,7 @@ def common_edges(
     >>> len(common_edges(ChainGraph(directed=[("A", "B"), ("C", "B")]), "maximal"))
     2
     """
-    budget, kind = Budget(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(time_limit, progress), member_kind(members)
     return shared_edges(class_of(graph, known, budget).labels_among(kind), kind, budget)
 
 
@@ -90,7 +112,7 @@ def count_members(
     members: Kind = "all",
     *,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
 ) -> int:
     """Count the members exactly.
@@ -115,7 +137,9 @@ def count_members(
     >>> [count_members(triangle, kind) for kind in ("all", "maximal", "minimal")]
     [13, 6, 1]
     """
-    budget, kind = Budget(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    from cgstrong.equivalence.counting import methods
+
     return methods.count(class_of(graph, known, budget).labels_among(kind), kind, budget)
 
 
@@ -126,9 +150,9 @@ def sample_members(
     *,
     seed: int = 0,
     known: Known = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress | None = None,
-) -> Iterator[ChainGraph]:
+) -> Members:
     """Yield independent, exactly uniform draws, so a member can come up twice.
 
     Args:
@@ -152,12 +176,13 @@ def sample_members(
     >>> len(set(sample_members(ChainGraph(undirected=[("A", "B")]), 50)))
     3
     """
-    budget, kind = Budget(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(time_limit, progress), member_kind(members)
     size = whole_number(size, "size")
     seed = (
         seed if isinstance(seed, str | bytes | float | None) else whole_number(seed, "seed", None)
     )
     labels = class_of(graph, known, budget).labels_among(kind)
-    return map(
-        partial(wrapped, ChainGraph), budget.over(methods.sample(labels, kind, size, seed, budget))
-    )
+    from cgstrong.equivalence.counting import methods
+
+    found = methods.sample(labels, kind, size, seed, budget)
+    return Members(budget.over(found), labels, kind, budget)

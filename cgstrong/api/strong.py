@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import Known, class_of
-from cgstrong.equivalence.strong import deflagged
+from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of
+from cgstrong.budget import Progress
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 
 
-def essential_graph(graph: GraphLike) -> ChainGraph:
+def essential_graph(
+    graph: GraphLike, *, time_limit: TimeLimit = None, progress: Progress | None = None
+) -> ChainGraph:
     """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
 
     For a DAG this is the CPDAG.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
+        TimeLimitError: If the time runs out.
 
     Cost: About linear in the edges and triangles.
 
@@ -29,17 +34,23 @@ def essential_graph(graph: GraphLike) -> ChainGraph:
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    return wrapped(ChainGraph, class_of(graph, None).essential_and_blocks[0])
+    essential, _ = class_of(graph, None, budget_of(time_limit, progress)).essential_and_blocks
+    return wrapped(ChainGraph, essential)
 
 
-def largest_deflagged_graph(graph: GraphLike) -> ChainGraph:
+def largest_deflagged_graph(
+    graph: GraphLike, *, time_limit: TimeLimit = None, progress: Progress | None = None
+) -> ChainGraph:
     """Return the member with the fewest arrows among those with the fewest flags, ``A -> B -- C``.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
+        TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges`.
 
@@ -49,19 +60,32 @@ def largest_deflagged_graph(graph: GraphLike) -> ChainGraph:
     >>> largest_deflagged_graph(graph).directed
     (('A', 'B'),)
     """
-    return wrapped(ChainGraph, deflagged.largest_deflagged_graph(numbered(as_chain_graph(graph))))
+    from cgstrong.equivalence.strong import deflagged
+
+    with budget_of(time_limit, progress).in_force():
+        member = deflagged.largest_deflagged_graph(numbered(as_chain_graph(graph)))
+    return wrapped(ChainGraph, member)
 
 
-def strong_edges(graph: GraphLike, *, known: Known = None) -> tuple[Edge, ...]:
+def strong_edges(
+    graph: GraphLike,
+    *,
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+) -> tuple[Edge, ...]:
     """Return, sorted, the edges that every member of the class has.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
         KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
 
     Cost: Polynomial, and about linear in practice. No member is listed.
 
@@ -71,12 +95,19 @@ def strong_edges(graph: GraphLike, *, known: Known = None) -> tuple[Edge, ...]:
     >>> [str(edge) for edge in strong_edges(graph)]
     ['C -> D']
     """
-    members = class_of(graph, known)
+    members = class_of(graph, known, budget_of(time_limit, progress))
     with members.budget.in_force():
         return settled_edges(members.labels)
 
 
-def label_edges(graph: GraphLike, *, known: Known = None) -> Labelling:
+def label_edges(
+    graph: GraphLike,
+    *,
+    known: Known = None,
+    explain: bool = False,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+) -> Labelling:
     """Return the essential graph, and which of its edges every member has.
 
     With `known`, an edge is an arrow where some of the members left have it and none has its
@@ -85,10 +116,14 @@ def label_edges(graph: GraphLike, *, known: Known = None) -> Labelling:
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        explain: Also give `reasons`: one line for each edge on why it is strong or not.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
         KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges`.
 
@@ -97,4 +132,10 @@ def label_edges(graph: GraphLike, *, known: Known = None) -> Labelling:
     >>> label_edges(ChainGraph(undirected=[("A", "B"), ("B", "C")]), known=[("A", "B")]).strong
     (True, True)
     """
-    return labelling_of(class_of(graph, known).labels, narrowed=known is not None)
+    members = class_of(graph, known, budget_of(time_limit, progress))
+    if not explain:
+        return labelling_of(members.labels, members.known)
+    from cgstrong.equivalence.explain.explanation import label_with_reasons
+
+    with members.budget.in_force():
+        return label_with_reasons(members)

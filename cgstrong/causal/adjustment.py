@@ -13,7 +13,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.triplexes import is_triplex
 
-_MOST_SORTED = 10_001
+_MOST_SORTED = 10_001  # more than the default limit, so that only a longer list streams unsorted
 
 
 def adjusting_set(graph: NumberedGraph, x: int) -> set[int]:

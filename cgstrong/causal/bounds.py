@@ -8,9 +8,10 @@ from typing import Literal, NamedTuple
 
 from cgstrong import hooks
 from cgstrong.models.regression import Effect, Interval
+from cgstrong.records import Record
 
 Verdict = Literal["identified", "sign", "neither"]
-_MOST_SHOWN = 8
+_MOST_SHOWN = 8  # effects in a repr, which then still fits a screen
 
 
 class _Fields(NamedTuple):
@@ -18,7 +19,7 @@ class _Fields(NamedTuple):
     directed_path: bool
 
 
-class Bounds(_Fields):
+class Bounds(Record, _Fields):
     """The effects of X on Y over the members of a class, as `effect_bounds` gives them.
 
     It unpacks as its first two attributes.

@@ -20,8 +20,9 @@ from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.separation import open_route
 from cgstrong.models.regression import Effect, estimate_effect, rejects_zero
 from cgstrong.names import show_list
+from cgstrong.notes import warn
+from cgstrong.records import FrozenDict
 
-Load = Callable[[Sequence[str]], Measurements]  # gives the data of some columns
 _Estimator = Callable[[Iterable[str]], Effect]  # given a set to adjust for
 
 
@@ -39,7 +40,9 @@ class Inquiry(NamedTuple):
         """Return the nodes for which there must be data."""
         return sorted({self.x, *self.outcomes, *(node for nodes in self.sets for node in nodes)})
 
-    def measurements(self, load: Load, *, all_observed: bool = False) -> Measurements:
+    def measurements(
+        self, load: Callable[[Sequence[str]], Measurements], *, all_observed: bool = False
+    ) -> Measurements:
         """Read the columns needed, or those and every other observed node."""
         observed = set(self.members.graph.nodes).difference(self.latent) if all_observed else ()
         try:
@@ -55,11 +58,11 @@ class Inquiry(NamedTuple):
             raise
         return data
 
-    def on_numbers(self, data: Measurements, note: Callable[[str], None]) -> Inquiry:
+    def on_numbers(self, data: Measurements) -> Inquiry:
         """Leave out the outcomes that are categories of more than two values."""
         wide = [y for y in self.outcomes if data.variable(y).is_wide]
         if wide:
-            note(f"an effect is a change in a number, so these are no outcomes: {show_list(wide)}")
+            warn(f"an effect is a change in a number, so these are no outcomes: {show_list(wide)}")
         return self._replace(outcomes=[y for y in self.outcomes if y not in wide])
 
     def bounds(self, data: Measurements, level: float, at: float | None) -> dict[str, Bounds]:
@@ -74,7 +77,9 @@ class Inquiry(NamedTuple):
                 estimate_effect, data, self.x, y, level=level, at=at, category=category
             )
             results[y, category] = self._bounds(estimate, data, member, y, y in reached)
-        _find_contradictions(list(results.values()), level)
+        # All the zeros are tested together, so many outcomes raise no more false alarms than one.
+        zeros = sum(bool(e.vanishes and e.stderr) for r in results.values() for e in r.effects)
+        results = {key: _with_contradictions(r, level, zeros) for key, r in results.items()}
         return {
             y: _over_levels(treatment, [results[y, c] for c in categories]) for y in self.outcomes
         }
@@ -84,11 +89,12 @@ class Inquiry(NamedTuple):
     ) -> Bounds:
         result = Bounds(tuple(self._effects(estimate, y)), reached)
         needs = ([self.x, y] if y in nodes else [self.x, y, *nodes] for nodes in self.sets)
-        result.samples = tuple(data.moments(names).samples for names in needs)
-        result.agreed = result.is_zero or self._agree(member, y)
-        if result.is_zero and y in member.neighbors(self.x):
-            result.if_arrow = self._if_arrow(estimate, member, y)
-        return result
+        is_line = y in member.neighbors(self.x)
+        return result._replace(
+            samples=tuple(data.moments(names).samples for names in needs),
+            agreed=result.is_zero or self._agree(member, y),
+            if_arrow=self._if_arrow(estimate, member, y) if result.is_zero and is_line else None,
+        )
 
     def _effects(self, estimate: _Estimator, y: str) -> Iterator[Effect]:
         """Estimate an effect for each set, and mark those that a separation makes 0."""
@@ -105,9 +111,9 @@ class Inquiry(NamedTuple):
     def _agree(self, member: ChainGraph, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""
         number = numbered(member).skeleton.node
-        door = BackDoor(numbered(member), [number(self.x)], number(y))
+        backdoor = BackDoor(numbered(member), [number(self.x)], number(y))
         return all(
-            not door.causal if y in nodes else door.is_valid(set(map(number, nodes)))
+            not backdoor.causal if y in nodes else backdoor.is_valid(set(map(number, nodes)))
             for nodes in self.members.budget.over(self.sets)
         )
 
@@ -120,28 +126,27 @@ class Inquiry(NamedTuple):
         return estimate(nodes)
 
 
-def _find_contradictions(results: Sequence[Bounds], level: float) -> None:
-    """Test all the zeros together, so that many outcomes raise no more false alarms than one."""
-    zeros = sum(bool(entry.vanishes and entry.stderr) for r in results for entry in r.effects)
-    for result in results:
-        result.contradictions = tuple(
-            entry
-            for entry, rows in zip(result.effects, result.samples)
-            if entry.vanishes and rows
-            if rejects_zero(entry.effect, entry.stderr, rows - len(entry.adjust) - 2, level, zeros)
-        )
+def _with_contradictions(result: Bounds, level: float, zeros: int) -> Bounds:
+    """Add the effects that the graph makes 0 and the data do not, among so many `zeros` in all."""
+    rejected = (
+        entry
+        for entry, rows in zip(result.effects, result.samples)
+        if entry.vanishes and rows
+        if rejects_zero(entry.effect, entry.stderr, rows - len(entry.adjust) - 2, level, zeros)
+    )
+    return result._replace(contradictions=tuple(rejected))
 
 
 def _over_levels(treatment: Variable, results: Sequence[Bounds]) -> Bounds:
     """Return the bounds for a treatment, given those for each of its columns."""
     reference = treatment.levels[0] if treatment.levels else None
-    whole = first = results[0]
-    if treatment.is_wide:
-        whole = Bounds(tuple(entry for r in results for entry in r.effects), first.directed_path)
-        whole.agreed = first.agreed
-        whole.samples = tuple(rows for result in results for rows in result.samples)
-        whole.contradictions = tuple(entry for r in results for entry in r.contradictions)
-        whole.levels = dict(zip(treatment.levels[1:], results))
-    for result in (whole, *results):
-        result.reference = reference
-    return whole
+    results = [result._replace(reference=reference) for result in results]
+    if not treatment.is_wide:
+        return results[0]
+    return results[0]._replace(
+        effects=tuple(entry for result in results for entry in result.effects),
+        samples=tuple(rows for result in results for rows in result.samples),
+        contradictions=tuple(entry for result in results for entry in result.contradictions),
+        if_arrow=None,
+        levels=FrozenDict(zip(treatment.levels[1:], results)),
+    )

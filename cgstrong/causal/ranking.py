@@ -2,15 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from cgstrong.causal.bounds import Bounds
-from cgstrong.graph import MixedGraph
-
-
-def observed_outcomes(graph: MixedGraph, x: str, latent: Collection[str]) -> list[str]:
-    """Return every node but the treatment and the latent ones."""
-    return [node for node in graph.nodes if node != x and node not in latent]
 
 
 def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:

@@ -11,18 +11,20 @@ from cgstrong.causal.adjustment import sets_among
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.inquiry import Inquiry
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.screening import Note
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
+from cgstrong.graph.constraints import Constraints
 from cgstrong.learning.bootstrap import relearned
 from cgstrong.learning.learner import Learner
 from cgstrong.names import natural_order, show_list
+from cgstrong.notes import warn
+from cgstrong.records import FrozenDict
 
 _Key = tuple[str, str | None]  # an outcome, and a level of the treatment
 
 
-def add_relearned(
+def with_relearned(
     results: Mapping[str, Bounds],
     inquiry: Inquiry,
     data: Measurements,
@@ -30,8 +32,7 @@ def add_relearned(
     count: int,
     jobs: int,
     level: float,
-    note: Note,
-) -> None:
+) -> dict[str, Bounds]:
     """Give each result the interval from a low quantile of lower bounds to a high one of upper.
 
     `data` must hold the observed nodes of the graph.
@@ -39,30 +40,39 @@ def add_relearned(
     known, budget = inquiry.members.known, inquiry.members.budget
     learner.check(has_knowledge=known is not None)
     data = data.only([node for node in inquiry.members.graph.nodes if node not in inquiry.latent])
+    known = known and known.among(data.names)  # a latent node is in no learned graph
     if learner.uses_tests and (wide := [n for n in data.names if data.variable(n).is_wide]):
         raise DataError(f"the tests take no category of more than two values: {show_list(wide)}")
-    learner.prepare(data, known, budget, note)  # to refuse what `learn` would
+    learner.prepare(data, known, budget)  # to refuse what `learn` would
     resamples = relearned(learner, data, known, count, jobs, budget)
-    found = list(_bounded(inquiry, resamples, level))
+    found = list(_bounded(inquiry, resamples, known, level))
     if len(found) < count:
-        note(f"only {len(found):,} of {count:,} resamples gave bounds")
+        warn(f"only {len(found):,} of {count:,} resamples gave bounds")
     if 2 * len(found) < count:
         raise DataError("most resamples gave no bounds; the rows are too few, or a level too rare")
     tail = (1 - level) / 2
-    for key, result in _by_level(results):
-        lows, highs = zip(*(bounds[key] for bounds in found if key in bounds))
+
+    def with_interval(result: Bounds, y: str, category: str | None = None) -> Bounds:
+        lows, highs = zip(*(bounds[y, category] for bounds in found if (y, category) in bounds))
         # Weibull's positions are the usual rule for a bootstrap, and reach its ends if it is small.
-        low, high = (
-            np.quantile(*end, method="weibull") for end in ((lows, tail), (highs, 1 - tail))
+        low = float(np.quantile(lows, tail, method="weibull"))
+        high = float(np.quantile(highs, 1 - tail, method="weibull"))
+        levels = result.levels and FrozenDict(
+            (name, with_interval(one, y, name)) for name, one in result.levels.items()
         )
-        result.relearned = float(low), float(high)
+        return result._replace(relearned=(low, high), levels=levels)
+
+    return {y: with_interval(result, y) for y, result in results.items()}
 
 
 def _bounded(
-    inquiry: Inquiry, resamples: Iterable[tuple[Measurements, ChainGraph]], level: float
+    inquiry: Inquiry,
+    resamples: Iterable[tuple[Measurements, ChainGraph]],
+    known: Constraints | None,
+    level: float,
 ) -> Iterator[dict[_Key, tuple[float, float]]]:
     for data, graph in resamples:
-        members = GraphClass(graph, inquiry.members.known, inquiry.members.budget)
+        members = GraphClass(graph, known, inquiry.members.budget)
         sets = list(map(natural_order, sets_among(members, inquiry.x, inquiry.kind)))
         with suppress(DataError):
             results = inquiry._replace(members=members, sets=sets).bounds(data, level, None)

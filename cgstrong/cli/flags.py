@@ -16,6 +16,13 @@ _IRREGULAR = {
 _REGULAR = {
     "bidirected_as_undirected",
     "at",
+    "covariance",
+    "data",
+    "given",
+    "loose",
+    "members",
+    "seed",
+    "test",
     "bootstrap",
     "categorical",
     "decimal",

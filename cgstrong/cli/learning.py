@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 from cgstrong.cli import options
-
-_NAMES = ("method", "alpha", "max_conditioning", "dag", "penalty", "seed")
 
 learner = options.together(
     click.option(
@@ -45,9 +41,3 @@ learner = options.together(
         help="Use tests, each given at most N variables.",
     ),
 )
-
-
-def take_learner(given: dict[str, Any]) -> dict[str, Any]:
-    """Take these options out of all those `given`, and return the ones that were used."""
-    taken = {name: given.pop(name) for name in _NAMES}
-    return {name: value for name, value in taken.items() if value is not None}

@@ -9,8 +9,8 @@ import time
 from cgstrong.cli.flags import with_flags
 from cgstrong.names import printable
 
-_BAR = 24
-_EVERY = 0.1
+_BAR = 24  # characters, which leave room for a status on a narrow terminal
+_EVERY = 0.1  # seconds between two redraws; more often would only flicker
 
 
 class Messages:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar, get_args
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import click
 
@@ -21,6 +21,7 @@ GRAPH_FORMATS = tuple(name for name in FORMATS if name != "html")
 REPORT_FORMATS = ("table", "json", "jsonl", "csv")
 # Other tools would expect these formats from the extension, so the default must not stand in.
 _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
+# More results than anyone reads, and longer than most wait. Each can be lifted.
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
@@ -31,7 +32,7 @@ class Settings(NamedTuple):
     """The shared options of one run. Those that a command lacks keep these defaults."""
 
     format: str
-    read: ReadOptions
+    read: Mapping[str, Any]  # the options for reading a graph file
     output: str | None = None
     out_dir: str | None = None
     check: bool = False
@@ -42,12 +43,23 @@ class Settings(NamedTuple):
     pdag: bool = False
     keep_attributes: bool = False
     time_limit: float | None = None
+    limit: int | None = None
 
 
-def settings_from(options: dict[str, Any], formats: Sequence[str], default: str) -> Settings:
-    """Check the shared options against each other, and settle the format."""
-    options = dict(options)
-    read = ReadOptions(**{key: options.pop(key) for key in ReadOptions._fields if key in options})
+class FormatChoice(NamedTuple):
+    """What `-f` gives: the format that the user named, if any, and those of the command."""
+
+    named: str | None
+    formats: Sequence[str]
+    default: str
+
+
+def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
+    """Return the shared options, checked, and those of the command's own that were used."""
+    own = {key: value for key, value in given.items() if value not in (None, ())}
+    read = {key: own.pop(key) for key in ReadOptions._fields if key in own}
+    options = {key: own.pop(key) for key in Settings._fields if key in own}
+    named, formats, default = options.pop("format")
     if options.get("output") == "-":
         options["output"] = None
     output, out_dir = options.get("output"), options.get("out_dir")
@@ -61,14 +73,14 @@ def settings_from(options: dict[str, Any], formats: Sequence[str], default: str)
     implied = extension if extension in _NEVER_WRITTEN else format_of(output or "")
     if implied == "table" and default != "table":
         implied = "edges"  # a graph saved as .txt should read back
-    name = options.pop("format") or implied or default
+    name = named or implied or default
     if name not in formats:
         raise click.UsageError(
             f"This answer cannot be written as {name}; use -f {'|'.join(formats)}."
         )
     if options.get("keep_attributes") and name not in ("dot", *PICTURES):
         raise click.UsageError("--keep-attributes needs -f dot, svg, png or pdf.")
-    return Settings(name, read, **options)
+    return Settings(name, read, **options), own
 
 
 def finite(_context: click.Context, _option: click.Parameter, value: float | None) -> float | None:
@@ -94,10 +106,21 @@ def _choice(*names: str, values: Sequence[str], text: str, **more: Any) -> _Deco
     return click.option(*names, type=click.Choice(values), metavar="NAME", help=listed, **more)
 
 
+def repeatable(*names: str, metavar: str, text: str) -> _Decorator[Any]:
+    """An option that can be given several times."""
+    return click.option(*names, multiple=True, metavar=metavar, help=f"{text} Can be repeated.")
+
+
 def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options for one result."""
     return together(
-        _choice("-f", "--format", values=formats, text=f"Output format (default {default})"),
+        _choice(
+            "-f",
+            "--format",
+            values=formats,
+            text=f"Output format (default {default})",
+            callback=lambda _context, _option, named: FormatChoice(named, formats, default),
+        ),
         click.option(
             "-o",
             "--output",
@@ -131,17 +154,9 @@ batch = together(
         metavar="DIR",
         help="Write one result for each input, mirroring the tree.",
     ),
-    click.option(
-        "--include",
-        multiple=True,
-        metavar="GLOB",
-        help="In directories, read just the files that match. Can be repeated.",
-    ),
-    click.option(
-        "--exclude",
-        multiple=True,
-        metavar="GLOB",
-        help="In directories, skip the files and folders that match. Can be repeated.",
+    repeatable("--include", metavar="GLOB", text="In directories, read just the files that match."),
+    repeatable(
+        "--exclude", metavar="GLOB", text="In directories, skip the files and folders that match."
     ),
     jobs,
 )
@@ -174,6 +189,7 @@ keep_attributes = click.option(
     is_flag=True,
     help="Carry a DOT input's labels, positions and styles into DOT and pictures.",
 )
+latent = repeatable("--latent", metavar="U", text="A node without data.")
 known = click.option(
     "--known",
     type=FILE,
@@ -207,14 +223,13 @@ def members(default: str) -> _Decorator[Any]:
     """The option for the kind of member."""
     return click.option(
         "--members",
-        "kind",
         type=click.Choice(("all", "maximal", "minimal")),
         help=f"All members, or the maximally or minimally oriented ones (default {default}).",
     )
 
 
-def once(advice: str) -> Callable[[click.Context, click.Parameter, Sequence[str]], str | None]:
-    """Refuse an option that is repeated, of which click would keep the last in silence."""
+def one_node(role: Literal["treatment", "outcome"], advice: str) -> _Decorator[Any]:
+    """-x or -y. It is refused if repeated, where click would keep the last in silence."""
 
     def only(
         _context: click.Context, _option: click.Parameter, values: Sequence[str]
@@ -223,4 +238,7 @@ def once(advice: str) -> Callable[[click.Context, click.Parameter, Sequence[str]
             raise click.BadParameter(f"it is given more than once; {advice}.")
         return values[0] if values else None
 
-    return only
+    letter, marked = ("x", "exposure") if role == "treatment" else ("y", "outcome")
+    text = f"The {role} (default: dagitty's {marked})."
+    names = f"-{letter}", f"--{role}", letter
+    return click.option(*names, multiple=True, callback=only, metavar=letter.upper(), help=text)

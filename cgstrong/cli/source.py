@@ -1,25 +1,27 @@
-"""One input, as a command sees it: its graph, and somewhere to leave notes."""
+"""One input, as a command sees it: its graph, its limits, and its part of the exit code."""
 
 from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, BinaryIO, TypeVar
 
+import cgstrong
+from cgstrong import ChainGraph, Document, MixedGraph
 from cgstrong.budget import Budget, Progress
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import Status, worst
-from cgstrong.errors import CgstrongError, TimeLimitError
-from cgstrong.formats.document import Annotated, Document, Shares
-from cgstrong.formats.reading import content_of, read_content
-from cgstrong.graph import ChainGraph, MixedGraph
-from cgstrong.interop.readings import chain_graph_of
+from cgstrong.errors import CgstrongError
+from cgstrong.formats.text.streams import STDIN
+from cgstrong.formats.writing import PICTURES
+from cgstrong.listing import Listing
+from cgstrong.notes import Listener, warn
+from cgstrong.report.graphs import Origin
 
 _T = TypeVar("_T")
-STDIN = "<stdin>"
-MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"
+_MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"
 
 
 def display_name(path: str) -> str:
@@ -27,119 +29,116 @@ def display_name(path: str) -> str:
     return STDIN if path == "-" else path
 
 
-def content(path: str) -> bytearray:
-    """Return the bytes of a file, or of standard input for ``-``."""
-    return content_of(sys.stdin.buffer if path == "-" else path, display_name(path))
+def opened(path: str) -> str | BinaryIO:
+    """Return a path as the library takes it: ``-`` is standard input."""
+    return sys.stdin.buffer if path == "-" else path
 
 
-class Source:
-    """An input, which is read when it is first needed. `status` is its part of the exit code."""
+def notes_on(path: str, settings: Settings, say: Callable[[str], None]) -> Listener | None:
+    """Return what prints the library's notes on one input, unless the run is quiet."""
+
+    def note(text: str, line: int | None, other: str | None) -> None:
+        say(f"{other or display_name(path)}{f':{line}' if line else ''}: note: {text}")
+
+    return None if settings.quiet else note
+
+
+class Source(Budget):
+    """An input, which is read when it is first needed.
+
+    It is the `time_limit` of each call for that input too. So the calls share one clock, and an
+    answer that is cut short gets a message and exit code 3.
+    """
+
+    keeps_partial_lists = True
 
     def __init__(
         self, path: str, settings: Settings, say: Callable[[str], None], progress: Progress | None
     ) -> None:
+        super().__init__(settings.time_limit, progress, searches_only=settings.time_limit is None)
         self.path = path
         self.settings = settings
-        self.progress = progress
-        self.budget = Budget(settings.time_limit, progress)
-        self.allow_searches(1)
-        self.status = Status.DONE
+        self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
+        self.exit_code = Status.DONE
         self._say = say
+        self.allow_searches(1)
 
     def allow_searches(self, count: int) -> None:
         """Unless the user set a limit, give the default time to each of some searches."""
         if self.settings.time_limit is None:
-            self.budget = Budget(DEFAULT_SECONDS * count, self.progress, searches_only=True)
-
-    def other_graph(self, path: str) -> ChainGraph:
-        """Return the graph of a second input of the same run."""
-        try:
-            return Source(path, self.settings, self._say, self.progress).graph
-        except CgstrongError as error:
-            error.path = error.path or display_name(path)
-            raise
-
-    def note(self, text: str, line: int | None = None, path: str | None = None) -> None:
-        """Leave a note, unless the run is quiet."""
-        if not self.settings.quiet:
-            place = display_name(path or self.path) + (f":{line}" if line else "")
-            self._say(f"{place}: note: {text}")
-
-    def cut_short(self, text: str) -> None:
-        """Say which default limit cut the answer short."""
-        self._say(f"{display_name(self.path)}: {text}")
-        self.status = worst([self.status, Status.CUT_SHORT])
+            self.seconds = DEFAULT_SECONDS * count
 
     @cached_property
     def document(self) -> Document:
         """The file as read."""
-        with self.budget.in_force():
-            document = read_content(content(self.path), display_name(self.path), self.settings.read)
-        for note in document.notes:
-            self.note(*note)
-        return document
-
-    @cached_property
-    def mixed(self) -> MixedGraph:
-        """The graph, chain graph or not."""
-        return self.graph if self.settings.pdag else self.document.graph
+        return self._read(self.path)
 
     @cached_property
     def graph(self) -> ChainGraph:
         """The chain graph."""
-        note = None if self.settings.quiet else self.note
-        document = self.document
-        with self.budget.in_force():
-            return chain_graph_of(document, self.settings.pdag, note)
+        return self._chain_graph(self.document)
+
+    @property
+    def mixed(self) -> MixedGraph:
+        """The graph, chain graph or not."""
+        return self.graph if self.settings.pdag else self.document.graph
+
+    def other_graph(self, path: str) -> ChainGraph:
+        """Return the graph of a second input of the same run."""
+        try:
+            return self._chain_graph(self._read(path))
+        except CgstrongError as error:
+            error.path = error.path or display_name(path)
+            raise
 
     @property
     def title(self) -> str | None:
         """The file's name without its folders, which differ from machine to machine."""
         return None if self.path == "-" else os.path.basename(self.path)
 
-    def support(self, graph: MixedGraph) -> list[Shares | None] | None:
-        """Return the support that the input gives the edges of a result, if it gives any."""
-        styles = self.document.styles
-        found = [styles.support(*edge[:2]) for edge in graph.edges] if styles else []
-        return found if any(found) else None
+    def origin(self, *, with_support: bool = False) -> Origin:
+        """Return what this file adds to a result. Its support is only ever drawn."""
+        styles, is_drawn = self.document.styles, self.settings.format in ("html", *PICTURES)
+        kept = styles if self.settings.keep_attributes else None
+        return Origin(self.title, kept, styles if with_support and is_drawn else None, self)
 
-    def annotate(self, graph: MixedGraph) -> Annotated:
-        """Give a result what the input says of its nodes."""
-        styles = self.document.styles if self.settings.keep_attributes else None
-        return Annotated(graph, styles=styles)
+    def listing(self, results: Iterable[_T], noun: str) -> Listing[_T]:
+        """Apply --limit and the time limit to a stream of results."""
+        return Listing(results, noun, self.limit, self)
 
+    def streaming(self) -> dict[str, Any]:
+        """Return the keywords for a function that takes `document`, and lists sets as a stream."""
+        return {"pdag": self.settings.pdag, "limit": self.limit, "stream": True, "time_limit": self}
 
-class Listing:
-    """Applies `--limit` and `--time-limit` to a stream of results, and tells how it ended."""
+    def answer_is(self, yes: bool) -> None:
+        """Exit 1 if the answer to the command's question is no."""
+        self.exit_code = worst([self.exit_code, Status.DONE if yes else Status.NO])
 
-    def __init__(self, source: Source, limit: int | None, noun: str) -> None:
-        self.count = 0
-        self.is_complete = False
-        self._source = source
-        self._limit = limit
-        self._noun = noun
+    def out_of_time(self, text: str) -> None:
+        """Say that the time ran out, and how to get more."""
+        self._cut_short(f"{text}; {_MORE_TIME}")
 
-    def take(self, results: Iterable[_T]) -> Iterator[_T]:
-        """Yield results up to the limit."""
-        source, most = self._source, DEFAULT_LIMIT if self._limit is None else self._limit
-        try:
-            for result in source.budget.over(results):
-                if most and self.count == most:
-                    break
-                self.count += 1
-                if source.progress and not self.count % 64:
-                    source.progress(f"{self.count:,} {self._noun}")
-                yield result
-            else:
-                self.is_complete = True
-                return
-        except TimeLimitError as error:
-            source.cut_short(f"{error} after {self.count:,} {self._noun}; {MORE_TIME}")
-            return
-        if self._limit is None:
-            source.cut_short(
-                f"stopped at the default limit of {most:,} {self._noun}; "
+    def at_limit(self, limit: int, noun: str) -> None:
+        """Say that a listing stopped. A limit that the user chose leaves the exit code alone."""
+        if self.settings.limit is None:
+            self._cut_short(
+                f"stopped at the default limit of {limit:,} {noun}; "
                 "raise it with --limit N, or lift it with --limit 0"
             )
         else:
-            source.note(f"stopped at --limit {most}; there are more {self._noun}")
+            warn(f"stopped at --limit {limit}; there are more {noun}")
+
+    def _cut_short(self, text: str) -> None:
+        self._say(f"{display_name(self.path)}: {text}")
+        self.exit_code = worst([self.exit_code, Status.CUT_SHORT])
+
+    def _read(self, path: str) -> Document:
+        with self.in_force():
+            document = cgstrong.read_document(opened(path), **self.settings.read)
+        for note in document.notes:
+            warn(*note, document.path)
+        return document._replace(notes=())
+
+    def _chain_graph(self, document: Document) -> ChainGraph:
+        with self.in_force():
+            return cgstrong.as_graph(document, pdag=self.settings.pdag)

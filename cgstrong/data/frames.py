@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.errors import DataError, warn
+from cgstrong.errors import DataError
 from cgstrong.names import as_name, show, show_list, suggest
+from cgstrong.notes import warn
 
 
 def is_frame(thing: object) -> bool:

@@ -13,7 +13,7 @@ from cgstrong.data.collinearity import collinear_text, dependencies
 from cgstrong.data.frames import is_frame, labels_of, places_of, values_of
 from cgstrong.data.store import Matrix
 from cgstrong.data.variables import Variable
-from cgstrong.errors import DataError, warn
+from cgstrong.errors import DataError
 from cgstrong.names import Name, Names, as_name, as_names, show, show_list, suggest
 
 # An eigenvalue of a correlation matrix below this is rounding error: the columns are collinear.
@@ -59,10 +59,10 @@ class Moments:
         names = _distinct(names, rows)
         if is_frame(rows):
             places = dict(zip(names, places_of(names, labels_of(rows))))
-            table = sources.from_frame(rows, places, Choice(names), warn)
+            table = sources.from_frame(rows, places, Choice(names))
         else:
             table = sources.from_array(names, _array(rows, len(names)))
-        return sources.summed_up(table, warn)
+        return sources.summed_up(table)
 
     @classmethod
     def from_covariance(cls, names: Names, covariance: Any, samples: int | None = None) -> Moments:

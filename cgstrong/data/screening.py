@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,8 @@ from cgstrong.data.table import Column, Table
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError, UsageError
 from cgstrong.names import natural_order, show, show_list, suggest
+from cgstrong.notes import warn
 
-Note = Callable[[str], None]
 Cell = float | str  # NaN is a gap
 _FEW_LEVELS = 20
 _FEW_INTEGERS = 10
@@ -56,9 +56,8 @@ class Choice(NamedTuple):
 class Screening:
     """The decisions about one table."""
 
-    def __init__(self, choice: Choice, note: Note) -> None:
+    def __init__(self, choice: Choice) -> None:
         self._choice = choice
-        self._note = note
         self._left_out: dict[str, list[str]] = {}  # names, by why and how to keep them
         self._counting: list[str] = []
         self._may_be_ids: set[str] = set()
@@ -121,7 +120,7 @@ class Screening:
         self._leave_out_row_numbers(table, [name for name in names if name not in self._gone()])
         table = table.only(name for name in names if name not in self._gone())
         for reason, gone in self._left_out.items():
-            self._note(reason.format(show_list(gone, most=30)))
+            warn(reason.format(show_list(gone, most=30)))
         if not table.variables:
             raise DataError(
                 "no column holds numbers or categories; is this a table of measurements?"
@@ -154,7 +153,7 @@ class Screening:
         for name in set(self._counting).intersection(names):
             rows = next(table.chunks([name, *(other for other in names if other != name)]))
             if _is_related(rows):
-                self._note(
+                warn(
                     f"{show(name)} counts up like a row number, but other columns vary with it, "
                     "so it was kept; if it is an id, name it with `drop`, or else with `numeric`"
                 )
@@ -177,11 +176,11 @@ class Screening:
             if _are_codes(values.get(v.name, set()), rows)
         ]
         if twos:
-            self._note(f"read as 0 and 1: {', '.join(twos)}")
+            warn(f"read as 0 and 1: {', '.join(twos)}")
         if wide:
-            self._note(f"read as categories, each against its first level: {', '.join(wide)}")
+            warn(f"read as categories, each against its first level: {', '.join(wide)}")
         if codes:
-            self._note(
+            warn(
                 "read as numbers, though they hold only a few whole values: "
                 f"{show_list(codes, most=30)}; if those are codes, name each with `categorical`"
             )

@@ -14,12 +14,13 @@ from cgstrong.data.categories import MISSING, Coder, number_text
 from cgstrong.data.frames import labels_of, values_of
 from cgstrong.data.missing import estimated_moments, shared_rows
 from cgstrong.data.moments import Moments
-from cgstrong.data.screening import Cell, Choice, Note, Screening
+from cgstrong.data.screening import Cell, Choice, Screening
 from cgstrong.data.store import Matrix, RowStore
 from cgstrong.data.table import Column, Table
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError
 from cgstrong.names import plural, show
+from cgstrong.notes import warn
 
 _SAMPLE_ROWS = 500
 _ROWS_AT_ONCE = 2**15
@@ -33,7 +34,7 @@ def from_array(names: Sequence[str], rows: Matrix) -> Table:
     return Table(store, (Column(Variable(name), place) for place, name in enumerate(names)))
 
 
-def from_frame(frame: Any, places: Mapping[str, int], choice: Choice, note: Note) -> Table:
+def from_frame(frame: Any, places: Mapping[str, int], choice: Choice) -> Table:
     """Return a table of the columns at some places, under the names given."""
     if frame.shape[0] == frame.shape[1] and is_covariance(_numbers_or_nan(frame)):
         raise DataError(f"{AS_ROWS}; pass it through Moments.from_covariance, with its `samples`")
@@ -47,7 +48,7 @@ def from_frame(frame: Any, places: Mapping[str, int], choice: Choice, note: Note
         stated = [name for name, order in orders.items() if len(order) <= len(frame) / 2]
     else:
         stated = list(orders)
-    screening = Screening(choice._replace(categorical={*choice.categorical, *stated}), note)
+    screening = Screening(choice._replace(categorical={*choice.categorical, *stated}))
     planned = screening.plan(
         {
             name: [*map(_cell, column.dropna().iloc[:_SAMPLE_ROWS])]
@@ -76,7 +77,7 @@ def is_covariance(square: Matrix) -> bool:
     )
 
 
-def summed_up(table: Table, note: Note, notes: Sequence[str] = ()) -> Moments:
+def summed_up(table: Table) -> Moments:
     """Return the moments of the complete rows, or if those will not do, an estimate from all."""
     names = [variable.name for variable in table.variables]
     try:
@@ -89,10 +90,16 @@ def summed_up(table: Table, note: Note, notes: Sequence[str] = ()) -> Moments:
             raise error from None
         last = "the complete rows will not do, so the moments were estimated from all rows"
     if table.gaps(names):
-        note(last)
-        notes = [*notes, last]
+        warn(last)
+    return with_notes(moments, [last] if table.gaps(names) else [], table)
+
+
+def with_notes(moments: Moments, notes: Sequence[str], table: Table | None = None) -> Moments:
+    """Return the moments with some notes, and with the rows behind them."""
+    table = table or vars(moments).get("_table")
     moments = replace(moments, notes=tuple(notes))
-    vars(moments)["_table"] = table
+    if table:
+        vars(moments)["_table"] = table
     return moments
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,14 +11,51 @@ from cgstrong.equivalence.essential import essential_graph
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex, centred_at, is_triplex
+from cgstrong.notes import warn
 
 
 class Features(NamedTuple):
-    """What one graph has and another lacks."""
+    """What one graph has and another lacks.
+
+    Attributes:
+        nodes: Names.
+        adjacencies: Pairs of names.
+        triplexes: Triples of names, with the centre in the middle.
+
+    >>> differences(loads("A -> B <- C"), loads("A -> B -> C")).only_in_first
+    Features(nodes=(), adjacencies=(), triplexes=(('A', 'B', 'C'),))
+    """
 
     nodes: tuple[str, ...]
     adjacencies: tuple[tuple[str, str], ...]
     triplexes: tuple[Triplex, ...]
+
+
+@dataclass(frozen=True)
+class Differences:
+    """What tells two graphs apart, as `differences` gives it.
+
+    Attributes:
+        equivalent: Whether nothing does.
+        only_in_first, only_in_second: The `Features` that the other graph lacks.
+
+    >>> differences(loads("A -> B"), loads("B -> A")).equivalent
+    True
+    """
+
+    equivalent: bool
+    only_in_first: Features
+    only_in_second: Features
+
+
+def differences(first: MixedGraph, second: MixedGraph, limit: int | None) -> Differences:
+    """Compare two chain graphs, and list up to `limit` triplexes of each."""
+    if equivalent(first, second):
+        return Differences(True, Features((), (), ()), Features((), (), ()))
+    sides = features_missing(first, second, limit), features_missing(second, first, limit)
+    if any(len(side.triplexes) == limit for side in sides):
+        warn(f"only the first {limit:,} triplexes of each graph are listed")
+    return Differences(False, *sides)
 
 
 def features_missing(graph: MixedGraph, other: MixedGraph, limit: int | None = None) -> Features:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Set
+from collections.abc import Hashable, Set
 from dataclasses import dataclass
 
 from cgstrong.equivalence.graphclass import GraphClass
@@ -10,6 +10,7 @@ from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.names import natural_order, show_list
+from cgstrong.notes import warn
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,12 @@ class Comparison:
     strong: Accuracy
 
 
-def compare(found: ChainGraph, truth: ChainGraph, note: Callable[[str], None]) -> Comparison:
+def compare(found: ChainGraph, truth: ChainGraph) -> Comparison:
     """Compare two classes. A node that one graph lacks has no edges there."""
     if odd := natural_order(set(found.nodes).symmetric_difference(truth.nodes)):
         if set(found.nodes).isdisjoint(truth.nodes):
             raise GraphError(f"the graphs share no node: they have {show_list(odd)}")
-        note(f"in one graph only, and so taken as lone nodes in the other: {show_list(odd)}")
+        warn(f"in one graph only, and so taken as lone nodes in the other: {show_list(odd)}")
     first, second = _labelled(found), _labelled(truth)
     place = {node: at for at, node in enumerate(natural_order({*found.nodes, *truth.nodes}))}
     changes = []
@@ -94,7 +95,7 @@ def compare(found: ChainGraph, truth: ChainGraph, note: Callable[[str], None]) -
 
 
 def _labelled(graph: ChainGraph) -> dict[frozenset[str], tuple[Edge, bool]]:
-    essential, labels = labelling_of(GraphClass(graph).labels, narrowed=False)
+    essential, labels = labelling_of(GraphClass(graph).labels)
     return {frozenset(edge[:2]): (edge, strong) for edge, strong in zip(essential.edges, labels)}
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import repeat
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -112,7 +112,7 @@ class Annotated(NamedTuple):
     support: Sequence[Shares | None] | None = None
     remarks: Sequence[str] = ()
     title: str | None = None
-    members: GraphClass | None = None
+    members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
     is_learned: bool = False
 
     def shares(self) -> Iterator[Mapping[str, float]]:

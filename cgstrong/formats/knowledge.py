@@ -18,7 +18,7 @@ from cgstrong.errors import FormatError, KnowledgeError
 from cgstrong.formats.document import Document
 from cgstrong.formats.text.lines import excerpt, numbered_lines
 from cgstrong.graph import Edge
-from cgstrong.graph.knowledge import Knowledge, Rule, Tier
+from cgstrong.graph.knowledge import Knowledge, Rule, Statements, Tier, knowledge_of
 from cgstrong.names import normalize
 
 _SECTION = re.compile(
@@ -40,7 +40,7 @@ def from_graph(document: Document) -> Knowledge:
         error.path, error.line = document.path, document.line_of(a, b)
         raise error
     rules = (Rule(kind, [a], [b], document.line_of(a, b)) for a, b, kind in document.graph.edges)
-    return Knowledge._of_file(rules, None, document.path)
+    return knowledge_of(Statements(list(rules), path=document.path))
 
 
 def from_tetrad(text: str, path: str | None) -> Knowledge:
@@ -59,7 +59,8 @@ def from_tetrad(text: str, path: str | None) -> Knowledge:
             _read_tiers(body, commas, main if section == "addtemporal" else tierings[-1])
         else:
             rules += _read_rules(section, body, commas)
-    return Knowledge._of_file(rules, tierings, path)
+    listed = [list(tiers.values()) for tiers in tierings]
+    return knowledge_of(Statements(rules, listed, path, has_patterns=True))
 
 
 def _sections(lines: _Lines) -> list[tuple[str, _Lines]]:

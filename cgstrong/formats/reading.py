@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, BinaryIO, get_args
@@ -14,11 +14,12 @@ from cgstrong.budget import resting_collector
 from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.detection import detect, extension_of
-from cgstrong.formats.document import Document, MatrixLayout, Naming, Note, ReadOptions
+from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOptions
 from cgstrong.formats.signatures import is_knowledge, signature
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.decoding import decode, tidy
 from cgstrong.formats.text.streams import GZIP, gunzipped
+from cgstrong.notes import warn
 
 if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge
@@ -89,9 +90,7 @@ def read_content(content: Content, path: str | None, options: ReadOptions) -> Do
         return _document(text, path, builder)
 
 
-def read_knowledge(
-    content: Content, path: str | None, options: ReadOptions
-) -> tuple[Knowledge, Sequence[Note]]:
+def read_knowledge(content: Content, path: str | None, options: ReadOptions) -> Knowledge:
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
     from cgstrong.formats import knowledge
 
@@ -99,9 +98,12 @@ def read_knowledge(
     with _naming(path):
         text = _text(content, builder)
         if isinstance(text, str) and is_knowledge(text):
-            return knowledge.from_tetrad(text, path), builder.notes()
-        document = _document(text, path, builder)
-        return knowledge.from_graph(document), document.notes
+            known = knowledge.from_tetrad(text, path)
+        else:
+            known = knowledge.from_graph(_document(text, path, builder))
+    for note in builder.notes():
+        warn(*note, path)
+    return known
 
 
 @contextmanager

@@ -3,34 +3,36 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import product
 
 from cgstrong.errors import KnowledgeError, UnknownNodeError
 from cgstrong.graph.edge import Edge
-from cgstrong.graph.knowledge import Fact, Forbidden, Knowledge, Tier
+from cgstrong.graph.knowledge import Fact, Forbidden, Knowledge, Tier, statements_of
 from cgstrong.graph.mixed import MixedGraph
 from cgstrong.names import natural_order, show, show_list, suggest
+from cgstrong.notes import warn
 
 Line = int | None
+# How alike two names must be for one to be taken as a typo: about one wrong letter in five.
+_NEAR_MISS = 0.8
 
 
 class Constraints:
     """The `required` edges among some nodes, and a test for forbidden arrows."""
 
-    def __init__(
-        self, knowledge: Knowledge, nodes: Sequence[str], note: Callable[[str], None]
-    ) -> None:
-        self._path = knowledge._path
-        self._has_patterns = knowledge._has_patterns
+    def __init__(self, knowledge: Knowledge, nodes: Sequence[str]) -> None:
+        self.knowledge = knowledge
+        rules, tierings, self._path, self._has_patterns = statements_of(knowledge)
         self._nodes = dict.fromkeys(nodes)
         self._dotted = {node.replace(" ", "."): node for node in nodes if " " in node}
         self._mentioned: set[str] = set()
         self._absent: dict[str, Line] = {}
         self.required: dict[Edge, Line] = {}
         self._barred: dict[str, list[tuple[frozenset[str], Line]]] = {}  # heads, by tail
-        for kind, tails, heads, line in knowledge._rules:
+        for kind, tails, heads, line in rules:
             sources, targets = (self._find(names, line) for names in (tails, heads))
             if kind == "forbidden":
                 barred = frozenset(targets), line
@@ -44,8 +46,14 @@ class Constraints:
             for a, b in product(sources, targets):
                 if a != b or not is_group:
                     self.required.setdefault(Edge(a, b, kind), line)
-        self._tierings = list(map(self._by_node, knowledge._tierings))
-        self._report_absent(note)
+        self._tierings = list(map(self._by_node, tierings))
+        self._report_absent()
+
+    def among(self, nodes: Iterable[str]) -> Constraints:
+        """Return the constraints without the required edges that leave some of the nodes."""
+        kept, narrower = set(nodes), copy(self)
+        narrower.required = {e: n for e, n in self.required.items() if kept.issuperset(e[:2])}
+        return narrower
 
     def forbids(self, tail: str, head: str) -> bool:
         """Tell whether an arrow is forbidden."""
@@ -109,7 +117,7 @@ class Constraints:
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.DOTALL)
         return [node for node in self._nodes if pattern.fullmatch(node)]
 
-    def _report_absent(self, note: Callable[[str], None]) -> None:
+    def _report_absent(self) -> None:
         """Knowledge may cover more than the graph does. A near miss is more likely a typo."""
         if not self._absent:
             return
@@ -117,10 +125,10 @@ class Constraints:
 
         others = [node.casefold() for node in self._nodes if node not in self._mentioned]
         for name, line in self._absent.items():
-            if not self._mentioned or get_close_matches(name.casefold(), others, 1, 0.8):
+            if not self._mentioned or get_close_matches(name.casefold(), others, 1, _NEAR_MISS):
                 raise self._unknown(name, line)
         names = show_list(natural_order(self._absent))
-        note(f"what is known of {names} was not used, as no node has such a name")
+        warn(f"what is known of {names} was not used, as no node has such a name")
 
     def _unknown(self, name: str, line: Line) -> UnknownNodeError:
         hint = suggest(name, self._nodes)

@@ -43,6 +43,16 @@ class Tier(NamedTuple):
     line: int | None = None
 
 
+class Statements(NamedTuple):
+    """What a `Knowledge` holds. Each list of tiers stands on its own."""
+
+    rules: Sequence[Rule]
+    tierings: Sequence[Sequence[Tier]] = ()
+    path: str | None = None
+    # Whether names are as in Tetrad's files: with * for any text, and . for a blank.
+    has_patterns: bool = False
+
+
 class Knowledge:
     """What you know of the true graph. Pass it wherever `known` is taken.
 
@@ -68,33 +78,34 @@ class Knowledge:
         forbidden: Iterable[tuple[Any, Any]] = (),
         tiers: Iterable[Names] = (),
     ) -> None:
-        self._rules = [
+        self._rules: Sequence[Rule] = [
             *(Rule(kind, [a], [b]) for a, b, kind in _edges(required, "required")),
             *(Rule("forbidden", [a], [b]) for a, b, _ in _edges(forbidden, "forbidden")),
         ]
         named = [as_names(tier, lambda name: False) for tier in _listed(tiers, "tiers")]
-        self._tierings = [[Tier(nodes, number) for number, nodes in enumerate(named)]]
+        self._tierings: Sequence[Sequence[Tier]] = [
+            [Tier(nodes, number) for number, nodes in enumerate(named)]
+        ]
         self._path: str | None = None
-        # Whether names are as in Tetrad's files: with * for any text, and . for a blank.
         self._has_patterns = False
-
-    @classmethod
-    def _of_file(
-        cls, rules: Iterable[Rule], tierings: Iterable[Mapping[int, Tier]] | None, path: str | None
-    ) -> Knowledge:
-        """Wrap what a reader found. Only Tetrad's files have `tierings`."""
-        knowledge = cls()
-        knowledge._rules, knowledge._path = list(rules), path
-        if tierings is not None:
-            knowledge._tierings = [list(tiers.values()) for tiers in tierings]
-            knowledge._has_patterns = True
-        return knowledge
 
     def __repr__(self) -> str:
         forbidding = sum(rule.kind == "forbidden" for rule in self._rules)
         tiers = sum(map(len, self._tierings))
         required = len(self._rules) - forbidding
         return f"<Knowledge: {required} required, {forbidding} forbidden, {tiers} tiers>"
+
+
+def statements_of(known: Knowledge) -> Statements:
+    """Return what some knowledge holds."""
+    return Statements(known._rules, known._tierings, known._path, known._has_patterns)
+
+
+def knowledge_of(statements: Statements) -> Knowledge:
+    """Wrap what a reader found."""
+    known = Knowledge()
+    known._rules, known._tierings, known._path, known._has_patterns = statements
+    return known
 
 
 def _listed(items: Iterable[Any], parameter: str) -> list[Any]:

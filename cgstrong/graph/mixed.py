@@ -8,16 +8,17 @@ from types import MappingProxyType
 from typing import Any, TypeVar
 
 from cgstrong import hooks
-from cgstrong.errors import ArgumentTypeError, GraphError, UsageError, warn
+from cgstrong.errors import ArgumentTypeError, GraphError, UsageError
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.packing import pack
 from cgstrong.graph.skeleton import ROLES, Marks, Roles, Skeleton
 from cgstrong.graph.traversal import Successors
 from cgstrong.names import Name, Names, as_name, as_names, kind_of, natural_order, normalize, plural
+from cgstrong.notes import warn
 
 _G = TypeVar("_G", bound="MixedGraph")
-_MOST_SHOWN = 40
+_MOST_SHOWN = 40  # nodes or edges; a repr or a picture of more would fill the screen
 
 
 class MixedGraph:

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from importlib import import_module
 from typing import Any
 
+from cgstrong.budget import Budget
+from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import Labelling
-from cgstrong.errors import ArgumentTypeError, FormatError, GraphError, warn
+from cgstrong.errors import ArgumentTypeError, FormatError, GraphError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import Annotated, Document, ReadOptions
 from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.readings import chain_graph_of
+from cgstrong.learning.learned import Learned
 from cgstrong.names import kind_of
+from cgstrong.notes import listening, warn
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
 GraphLike = Any
@@ -77,16 +84,27 @@ def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False
     if isinstance(thing, MixedGraph) and not pdag:
         return ChainGraph.from_mixed(thing)
     document = as_document(thing, ReadOptions(bidirected_as_hidden=hidden))
-    return chain_graph_of(document, pdag, lambda text: warn(text, path=document.path))
+    return chain_graph_of(document, pdag)
 
 
-def as_annotated(thing: GraphLike) -> Annotated:
+def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
     """Return a graph to write, with the labels of a `Labelling` or the support of a `Learned`."""
-    document = as_document(thing)
-    strong = thing.strong if isinstance(thing, Labelling) else None
-    support = getattr(thing, "support", None) if isinstance(thing, tuple) else None
-    shares = support and list(support.values())
-    return Annotated(document.graph, strong, support=shares, is_learned=hasattr(thing, "conflicts"))
+    graph = member = as_mixed_graph(thing)
+    annotated = Annotated(graph)
+    if isinstance(thing, Labelling):
+        annotated = annotated._replace(strong=thing.strong, reasons=thing.reasons)
+        member = thing.essential or graph
+    elif isinstance(thing, Learned):
+        support = None if thing.support is None else list(thing.support.values())
+        annotated = annotated._replace(support=support, is_learned=True)
+    known = thing.known if isinstance(thing, Labelling | Learned) else None
+    return annotated._replace(members=partial(_class_of, member, known, budget))
+
+
+def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:
+    with listening(None):  # the notes on this knowledge were given when it was first applied
+        constraints = None if known is None else Constraints(known, member.nodes)
+    return GraphClass(ChainGraph.from_mixed(member), constraints, budget)
 
 
 def _own(thing: object) -> MixedGraph | None:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from cgstrong.errors import CycleError
 from cgstrong.formats.document import Document
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.mixed import numbered
+from cgstrong.notes import is_heard, warn
 
 
-def chain_graph_of(
-    document: Document, pdag: bool, note: Callable[[str], None] | None
-) -> ChainGraph:
-    """Take the second reading if `pdag`. Otherwise `note` where the file's tool would mean it."""
+def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
+    """Take the second reading if `pdag`. Otherwise note where the file's tool would mean it."""
     if pdag:
         from cgstrong.graph.pdag import extend_to_dag
 
@@ -24,10 +21,11 @@ def chain_graph_of(
         if " -- " in error.cause:
             error.cause += "; if -- means 'direction unknown', pass `pdag=True`"
         raise
-    if note and document.is_pattern and (why := why_no_cpdag(graph)):
-        note(
+    if is_heard() and document.is_pattern and (why := why_no_cpdag(graph)):
+        warn(
             f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
-            "as a chain graph's edge; if it means 'direction unknown', pass `pdag=True`"
+            "as a chain graph's edge; if it means 'direction unknown', pass `pdag=True`",
+            path=document.path,
         )
     return graph
 

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from cgstrong import hooks
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
+from cgstrong.records import Record
 
 
 class Support(NamedTuple):
@@ -33,7 +36,7 @@ class _Fields(NamedTuple):
     tests: int
 
 
-class Learned(_Fields):
+class Learned(Record, _Fields):
     """What `learn` found. It can be passed wherever a graph goes, and unpacks as its first three.
 
     Attributes:
@@ -44,6 +47,8 @@ class Learned(_Fields):
         support: With `bootstrap`, the `Support` of each edge.
         missing: With `bootstrap`, that of each likely edge that the graph lacks, likeliest first.
         resamples: The number of resamples behind those.
+        method: "score" or "tests".
+        known: The `Knowledge` that it was learned with, if any.
 
     >>> learn_from_oracle(["A", "B"], lambda a, b, given: False).graph.undirected
     (('A', 'B'),)
@@ -53,6 +58,8 @@ class Learned(_Fields):
     support: Mapping[Edge, Support] | None = None
     missing: Mapping[Edge, Support] | None = None
     resamples: int = 0
+    method: Literal["score", "tests"] = "tests"
+    known: Knowledge | None = None
 
     def _repr_html_(self) -> str:
-        return self.graph._repr_html_()
+        return hooks.as_html(self.graph)

@@ -8,8 +8,6 @@ from typing import Literal, NamedTuple
 
 from cgstrong.budget import Budget
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.screening import Note
-from cgstrong.equivalence.essential import essential_graph
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.listing import nearest_member
 from cgstrong.equivalence.strong.labelling import labelling_of
@@ -17,18 +15,20 @@ from cgstrong.errors import DataError, UsageError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import numbered, wrapped
+from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.learning.independence.learner import learn_by_tests
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.scores.choosing import score_for
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
-from cgstrong.learning.search.limits import Limits
+from cgstrong.learning.search.knowledge import EdgeKnowledge
 from cgstrong.learning.search.stages import search
 from cgstrong.names import natural_order, show_list
+from cgstrong.notes import warn
 
 Method = Literal["score", "tests"]
-Run = Callable[[Budget], Learned]  # it pickles
-_ALPHA = 0.01
+PreparedSearch = Callable[[Budget], Learned]  # it must pickle, to run in another process
+_ALPHA = 0.01  # the usual level for PC: many tests are run, so 0.05 would keep too many edges
 
 
 class Learner(NamedTuple):
@@ -62,12 +62,13 @@ class Learner(NamedTuple):
         data: Measurements,
         known: Constraints | None,
         budget: Budget,
-        note: Note | None = None,
-    ) -> Run:
-        """Sum up the data. Those of a resample get no `note`."""
+        *,
+        is_resample: bool = False,
+    ) -> PreparedSearch:
+        """Sum up the data, and return the search that is left to do."""
         names = natural_order(data.names)
         if not self.uses_tests:
-            score = score_for(data, names, self.penalty, budget, note)
+            score = score_for(data, names, self.penalty, budget, is_resample=is_resample)
             dag = self.dag or isinstance(score, MultinomialScore)
             if dag and known and not all(edge.directed for edge in known.required):
                 raise UsageError(
@@ -79,8 +80,8 @@ class Learner(NamedTuple):
             raise DataError(
                 "the tests take no category of more than two values; use `method='score'`"
             )
-        if note and wide:
-            note(f"left out, as the tests take no category of over two values: {show_list(wide)}")
+        if wide:
+            warn(f"left out, as the tests take no category of over two values: {show_list(wide)}")
         moments = data.regressors([name for name in names if name not in wide])
         return partial(learn_by_tests, moments, self.alpha or _ALPHA, self.max_conditioning)
 
@@ -93,26 +94,22 @@ def _by_score(
     dag: bool,
     budget: Budget,
 ) -> Learned:
-    member, complete = search(names, score, Limits(names, known), seed, budget, dag=dag)
-    learned = Learned(_shown(member, known), (), 0)
-    learned.complete = complete
-    return learned
+    member, complete = search(names, score, EdgeKnowledge(names, known), seed, budget, dag=dag)
+    graph = wrapped(ChainGraph, _shown(GraphClass(member, known)))
+    return Learned(graph, (), 0, complete=complete, method="score", known=known and known.knowledge)
 
 
-def _shown(member: ChainGraph, known: Constraints | None) -> ChainGraph:
+def _shown(members: GraphClass) -> NumberedGraph:
     """Return the member with the arrows that are settled, and as few others as can be."""
-    if known is None:
-        return wrapped(ChainGraph, essential_graph(numbered(member)))
-    members = GraphClass(member, known)
-    wish = labelling_of(members.labels, narrowed=True).graph
-    return wrapped(
-        ChainGraph, nearest_member(members.labels_among("maximal"), numbered(wish).marks)
-    )
+    if members.known is None:
+        return members.essential_and_blocks[0]
+    settled = numbered(labelling_of(members.labels, members.known).graph)
+    return nearest_member(members.labels_among("maximal"), settled.marks)
 
 
 def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]:
     """Return the arrows of a learned graph that only keep it free of semidirected cycles."""
     if known is None:
         return []
-    settled = set(labelling_of(GraphClass(graph, known).labels, narrowed=True).graph.edges)
+    settled = set(labelling_of(GraphClass(graph, known).labels, known).graph.edges)
     return [edge for edge in graph.edges if edge not in settled]

@@ -18,9 +18,15 @@ from cgstrong.graph import ChainGraph, Edge
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
 from cgstrong.names import natural_order, show_list
+from cgstrong.records import FrozenDict
 
+# The most missing edges to report. A rough choice: a list that is short enough to read.
 _MOST_MISSING = 5
+# The most pairs to try as a missing edge. Each takes up to three more fits. The pairs are ranked
+# only roughly beforehand, so several times more are tried than reported. A rough choice.
 _MOST_TRIED = 20
+# A missing edge is reported if its own p-value is below this, the customary level. There is no
+# correction for the number of pairs, so even a true graph can have some reported.
 _WORTH_NAMING = 0.05
 
 
@@ -86,6 +92,7 @@ def goodness_of_fit(graph: ChainGraph, measured: Measurements) -> Fit:
     if data.samples is None:
         raise DataError("a test needs the number of rows behind a covariance; pass `samples`")
     columns = data._columns(graph.nodes)
+    # The correction below divides by as little as rows - columns - 1. This keeps that at 2 or more.
     data.require(columns, len(columns) + 3)
     model = _Model(data, data.samples)
     saturated = len(columns) + float(np.linalg.slogdet(data.correlation(columns))[1])
@@ -102,7 +109,14 @@ def goodness_of_fit(graph: ChainGraph, measured: Measurements) -> Fit:
     weights = [weight for nodes in graph.components for weight in model.weights(graph, nodes)]
     place = {data.names[column]: at for at, column in enumerate(columns)}
     weights.sort(key=lambda weight: [place[end] for end in weight.edge[:2]])
-    return Fit(deviance if freedom else 0.0, freedom, p, tuple(weights), model.missing(graph), rows)
+    return Fit(
+        deviance if freedom else 0.0,
+        freedom,
+        p,
+        tuple(weights),
+        FrozenDict(model.missing(graph)),
+        rows,
+    )
 
 
 class _Model:
@@ -159,12 +173,16 @@ class _Model:
                 with suppress(CycleError):
                     ways[edge] = self._samples * (before - self.misfit(_with_edge(graph, edge)))
             # The line comes first, so a direction is named only if it fits better.
+            # Equivalent graphs differ in deviance only by the error of the fit. The margin of 1e-3
+            # is meant to be above that error, and is far below any difference that a test could
+            # detect.
             best = next(edge for edge, gain in ways.items() if gain > max(ways.values()) - 1e-3)
             freedom = len(self._data._columns([a])) * len(self._data._columns([b]))
             if chi_square_tail(ways[best], freedom) < _WORTH_NAMING:
                 gains[best] = ways[best]
         return {
             edge: gains[edge]
+            # Rounded, so that equal gains are ordered by name and not by rounding error.
             for edge in sorted(gains, key=lambda e: (-round(gains[e], 6), e))[:_MOST_MISSING]
         }
 
@@ -189,6 +207,7 @@ class _Model:
         columns, owners = np.array(data._columns(order)), data._owners()
         strength = np.tril(np.maximum(with_columns, with_residuals)[np.ix_(columns, columns)], -1)
         seen = set()
+        # Rounded, so that rounding error does not decide between equally strong pairs.
         for place in np.argsort(-strength.round(9), axis=None, kind="stable")[
             : np.count_nonzero(strength)
         ]:

@@ -12,11 +12,12 @@ from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
+from cgstrong.records import FrozenDict
 
-_WEAKEST, _STRONGEST = 0.4, 1.0
+_WEAKEST, _STRONGEST = 0.4, 1.0  # weights that a few hundred rows can tell from 0
 _LARGEST_SPREAD = 30  # of what a node's parents add up to, or deep graphs would overflow
-_LARGEST_COMPONENT = 5_000
-_CELLS_AT_ONCE = 2**20
+_LARGEST_COMPONENT = 5_000  # its noise needs a dense matrix, which is then 200 MB
+_CELLS_AT_ONCE = 2**20  # 8 MB of rows at a time
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def random_model(graph: ChainGraph, seed: int) -> Model:
         for arrow in arrows if inherited > _LARGEST_SPREAD else ():
             weights[arrow] *= _LARGEST_SPREAD / inherited
         spread[node] = min(inherited, _LARGEST_SPREAD) + 2**0.5
-    return Model(graph, weights, precisions)
+    return Model(graph, FrozenDict(weights), FrozenDict(precisions))
 
 
 def draw(model: Model, count: int, seed: int) -> Iterator[Matrix]:

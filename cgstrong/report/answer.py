@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines
-from cgstrong.graph.mixed import numbered
-from cgstrong.names import printable, show
-from cgstrong.report.tables import Section, Table, plain_lines
+from cgstrong.interop.readings import why_no_cpdag
+from cgstrong.names import printable
+from cgstrong.notes import is_heard, warn
+from cgstrong.report.tables import Section, plain_lines
+
+_PATTERN_TOOLS = {"dagitty": "dagitty", "tetrad": "Tetrad"}
 
 
 class Answer(NamedTuple):
@@ -24,17 +27,6 @@ class Answer(NamedTuple):
     documents: Callable[[], Iterable[Mapping[str, Any]]] | None = None
     rows: Callable[[], Iterable[Sequence[object]]] | None = None
     graphs: Callable[[], Iterable[Annotated]] = tuple
-
-
-def graph_answer(annotated: Annotated) -> Answer:
-    """Return the answer that is just a graph."""
-
-    def table() -> Iterator[Section]:
-        yield Table(("edge",), [(edge,) for edge in numbered(annotated.graph).spelled_edges()])
-        if lone := annotated.lone_nodes():
-            yield from ("", Table(("node without edges",), [(show(node),) for node in lone]))
-
-    return Answer(table, graphs=lambda: [annotated])
 
 
 def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[bytes]:
@@ -78,6 +70,8 @@ def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
 
 
 def _graph_lines(graphs: Iterable[Annotated], name: str, file: str | None) -> Iterator[str]:
+    if name in _PATTERN_TOOLS and is_heard():
+        graphs = _noting_lines(graphs, _PATTERN_TOOLS[name])
     for number, graph in enumerate(_single(graphs, name) if name == "graphml" else graphs):
         lines = graph_lines(graph, name)
         first = list(islice(lines, 1))  # a refusal comes before anything is written
@@ -86,6 +80,19 @@ def _graph_lines(graphs: Iterable[Annotated], name: str, file: str | None) -> It
         if file is not None:
             yield (FORMATS[name].comment or "{}").format(printable(file))
         yield from chain(first, lines)
+
+
+def _noting_lines(graphs: Iterable[Annotated], tool: str) -> Iterator[Annotated]:
+    """Say once if the tool that we write for will take a graph's ``--`` for something else."""
+    is_said = False
+    for annotated in graphs:
+        if not is_said and (why := why_no_cpdag(annotated.graph)):
+            is_said = True
+            warn(
+                f"{tool} will read -- as 'direction unknown', "
+                f"which changes the model, since this is no CPDAG ({why})"
+            )
+        yield annotated
 
 
 def _single(graphs: Iterable[Annotated], name: str) -> list[Annotated]:

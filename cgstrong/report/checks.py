@@ -1,22 +1,20 @@
-"""A graph against data, and one class against another."""
+"""A graph against data, and data drawn from a graph."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cgstrong.formats.graphs.jsontext import edge_entry
-from cgstrong.graph import Edge
-from cgstrong.names import plural
+from cgstrong.names import plural, show_list
+from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import number, rounded
-from cgstrong.report.tables import Section, Table
+from cgstrong.report.tables import Section, TextTable
 
 if TYPE_CHECKING:
-    from cgstrong.equivalence.distance import Change, Comparison
     from cgstrong.models.goodness import Fit
-
-_FEATURES = ("adjacencies", "arrows", "strong")
+    from cgstrong.models.simulation import Model, Simulation
 
 
 def fit_answer(fit: Fit, alpha: float) -> Answer:
@@ -38,10 +36,13 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             rows = [
                 (str(edge), number(estimate), number(error)) for edge, estimate, error in weights
             ]
-            yield from ("", Table(("edge", "estimate", "stderr"), rows, (1, 2)))
+            yield from ("", TextTable(("edge", "estimate", "stderr"), rows, (1, 2)))
         if gains:
             lacking = [(str(edge), number(gain)) for edge, gain in gains.items()]
-            yield from ("", Table(("missing edge", "would lower the deviance by"), lacking, (1,)))
+            yield from (
+                "",
+                TextTable(("missing edge", "would lower the deviance by"), lacking, (1,)),
+            )
         yield ""
         yield "An arrow has its weight, and a -- the partial correlation of its noises."
         yield "Equivalent graphs fit equally well. A graph learned from these data is flattered."
@@ -71,61 +72,21 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     return Answer(table, lambda: [document], rows)
 
 
-def comparison_answer(found: Comparison) -> Answer:
-    """Return the distance, the accuracies and the changes."""
-    shares = {name: vars(getattr(found, name)) for name in _FEATURES}
-    changes = [
-        (
-            _what(change),
-            _side(change.found, change.found_strong),
-            _side(change.truth, change.truth_strong),
-        )
-        for change in found.changes
-    ]
-
-    def table() -> Iterator[Section]:
-        yield f"Distance: the essential graphs differ on {plural(found.distance, 'pair')} of nodes."
-        rows = [
-            (name, *("-" if share is None else f"{share:.1%}" for share in both.values()))
-            for name, both in shares.items()
-        ]
-        yield from ("", Table(("feature", "precision", "recall"), rows, (1, 2)))
-        if changes:
-            yield from ("", Table(("change", "found", "truth"), changes))
+def simulation_answer(found: Simulation) -> Answer:
+    """Return the rows, which come as a stream of arrays."""
+    if latent := found.model.graph.roles.get("latent"):
+        warn(f"the latent nodes get no column: {show_list(latent)}")
 
     def rows() -> Iterator[Sequence[object]]:
-        figures = {
-            f"{name}_{key}": rounded(v) for name, both in shares.items() for key, v in both.items()
-        }
-        yield "distance", *figures, "change", "found", "truth"
-        yield from ((found.distance, *figures.values(), *row) for row in changes or [("", "", "")])
+        yield found.names
+        for chunk in found.rows:
+            yield from chunk.round(5).tolist()
 
-    document = {
-        "distance": found.distance,
-        **{name: {key: rounded(v) for key, v in both.items()} for name, both in shares.items()},
-        "changes": [
-            {
-                "change": _what(c),
-                "found": _entry(c.found, c.found_strong),
-                "truth": _entry(c.truth, c.truth_strong),
-            }
-            for c in found.changes
-        ],
-    }
-    return Answer(table, lambda: [document], rows)
+    return Answer(tuple, rows=rows)
 
 
-def _what(change: Change) -> str:
-    if change.found is None or change.truth is None:
-        return "extra" if change.found else "missing"
-    if change.found == change.truth:
-        return "label"
-    return "reversed" if change.found.kind == change.truth.kind else "kind"
-
-
-def _side(edge: Edge | None, strong: bool | None) -> str:
-    return "no edge" if edge is None else f"{edge} ({'strong' if strong else 'not strong'})"
-
-
-def _entry(edge: Edge | None, strong: bool | None) -> dict[str, Any] | None:
-    return None if edge is None else {**edge_entry(edge), "strong": strong}
+def model_answer(model: Model, seed: int) -> Answer:
+    """Return the weights of a model, for JSON."""
+    edges = [{**edge_entry(edge), "weight": weight} for edge, weight in model.weights.items()]
+    document = {"nodes": model.graph.nodes, "edges": edges, "precisions": model.precisions}
+    return Answer(tuple, lambda: [{**document, "seed": seed}])

@@ -2,85 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from cgstrong.causal.bounds import Bounds
-from cgstrong.data.measurements import Measurements
+from cgstrong.causal.candidates import Adjustment
 from cgstrong.models.regression import Effect
 from cgstrong.names import plural, show, show_set
+from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import contrast, interval_name, number, rounded, span
-from cgstrong.report.tables import Section, Table
+from cgstrong.report.sets import ShownSets
+from cgstrong.report.tables import Section, TextTable
 from cgstrong.report.verdicts import GIVEN, conclusions, contradiction, in_short
 
-Nodes = tuple[str, ...]
 _STARRED = "* The graph makes this effect 0; any other value is sampling error or misfit."
 
 
-class ShownSets(Protocol):
-    """The adjusting sets, as they are shown without data."""
-
-    x: str
-    y: str | None
-    members: str
-    found: Iterable[Nodes]
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether all are listed."""
-
-    def heading(self) -> dict[str, Any]:
-        """Return the keys that the JSON document starts with."""
-
-    def entry(self, nodes: Nodes) -> dict[str, Any]:
-        """Return a set as JSON."""
-
-    def spelled(self, nodes: Nodes) -> str:
-        """Return a set as a table shows it."""
-
-    def closing(self) -> Iterator[str]:
-        """Yield the lines under a table."""
-
-
-class Report:
+class EffectsReport:
     """The bounds on one outcome, or on each. A treatment of several levels has bounds for each."""
 
-    def __init__(
-        self,
-        sets: ShownSets,
-        results: Mapping[str, Bounds],
-        data: Measurements,
-        level: float,
-        at: float | None,
-        resamples: int | None,
-    ) -> None:
-        self._sets = sets
-        self._results = results
-        self._data = data
-        self._level = level
-        self._at = at
-        self._resamples = resamples if any(r.relearned for r in results.values()) else None
-        self._treatment = data.variable(sets.x)
+    def __init__(self, found: Adjustment) -> None:
+        self._found = found
+        self._x, self._y, self._level, self._at = (
+            found.treatment,
+            found.outcome,
+            found.level,
+            found.at,
+        )
+        self._sets = ShownSets(found)
+        self._listed = tuple(found.sets)
+        self._results = found.bounds or {}
+        self._resamples = found.relearn if any(r.relearned for r in self._results.values()) else 0
         # An outcome, a level of the treatment if it has any, and their bounds.
         self._cases = [
             (y, category, bounds)
-            for y, result in results.items()
+            for y, result in self._results.items()
             for category, bounds in self._by_level(result)
         ]
 
-    def answer(self) -> Answer:
-        """Return the report in each format."""
-        if self._sets.y:
+    def answer(self, format_name: str) -> Answer:
+        """Return the report. What a format has no room for is given as a note."""
+        for sentence in self._contradictions() if format_name != "table" else ():
+            warn(sentence)
+        if format_name == "csv":
+            warn(self._doubt())
+        if self._y:
             return Answer(self._table_for_one, lambda: [self._document()], self._rows_for_one)
         return Answer(self._table_for_all, lambda: [self._document()], self._rows_for_all)
 
-    def contradictions(self) -> list[str]:
+    def _contradictions(self) -> list[str]:
         """Say where the data reject a 0 that the graph implies."""
-        found = (contradiction(r, self._sets.x, y, self._level) for y, r in self._results.items())
+        found = (contradiction(r, self._x, y, self._level) for y, r in self._results.items())
         return list(filter(None, found))
 
-    def doubt(self) -> str:
+    def _doubt(self) -> str:
         """Say whether the figures include doubt about the graph."""
         if not self._resamples:
             return f"The {GIVEN}; --relearn N adds that."
@@ -92,13 +68,13 @@ class Report:
     def _by_level(self, result: Bounds) -> Iterable[tuple[str | None, Bounds]]:
         if result.levels:
             return result.levels.items()
-        return [(self._treatment.levels[1] if self._treatment.levels else None, result)]
+        return [(self._found.levels[1] if self._found.levels else None, result)]
 
     def _cause(self, category: str | None) -> str:
-        return contrast(self._sets.x, category, next(iter(self._treatment.levels), None))
+        return contrast(self._x, category, next(iter(self._found.levels), None))
 
     def _document(self) -> dict[str, Any]:
-        sets, data = self._sets, self._data
+        sets, data = self._sets, self._found
         document = {
             **sets.heading(),
             "samples": data.samples,
@@ -107,27 +83,27 @@ class Report:
         }
         if self._at is not None:
             document["at"] = self._at
-        if self._treatment.levels:
-            document["reference"] = self._treatment.levels[0]
-        if sets.y:
-            document.update(self._findings(self._results[sets.y]))
+        if self._found.levels:
+            document["reference"] = self._found.levels[0]
+        if self._y:
+            document.update(self._findings(self._results[self._y]))
         else:
-            document["sets"] = list(map(sets.entry, sets.found))
+            document["sets"] = list(map(sets.entry, self._listed))
             document["outcomes"] = [
                 {"outcome": y, **self._findings(r)} for y, r in self._results.items()
             ]
-        return {**document, "complete": sets.is_complete, "doubt": self.doubt()}
+        return {**document, "complete": self._found.complete, "doubt": self._doubt()}
 
     def _findings(self, result: Bounds) -> dict[str, Any]:
         found: dict[str, Any] = {}
         if result.levels:
             levels = result.levels.items()
-            found["sets"] = list(map(self._sets.entry, self._sets.found))
+            found["sets"] = list(map(self._sets.entry, self._listed))
             found["levels"] = [{"level": level, **self._findings(one)} for level, one in levels]
         else:
             entries = zip(map(self._entry, result.effects), result.samples)
             found["sets"] = [{**entry, "samples": rows} for entry, rows in entries]
-            if self._sets.is_complete:
+            if self._found.complete:
                 found.update(bounds=rounded(result.bounds), interval=rounded(result.interval))
                 found["verdict"] = result.verdict
             if result.relearned:
@@ -164,7 +140,7 @@ class Report:
     def _rows_for_one(self) -> Iterator[Sequence[object]]:
         rows = (
             (
-                *(self._sets.x, y, self._sets.members, show_set(e.adjust)),
+                *(self._x, y, self._found.members, show_set(e.adjust)),
                 *rounded((e.effect, e.stderr, *(e.interval or (None, None)), e.mean, e.sd)),
                 e.vanishes,
                 *self._further_columns(category, result).values(),
@@ -179,7 +155,7 @@ class Report:
     def _rows_for_all(self) -> Iterator[Sequence[object]]:
         rows = (
             (
-                *(self._sets.x, y, self._sets.members, *rounded(result.bounds)),
+                *(self._x, y, self._found.members, *rounded(result.bounds)),
                 *(result.verdict, result.directed_path),
                 *self._further_columns(category, result).values(),
             )
@@ -188,30 +164,30 @@ class Report:
         return self._rows(("low", "high", "verdict", "directed_path"), rows)
 
     def _table_for_one(self) -> Iterator[Section]:
-        if sentences := self.contradictions():
+        if sentences := self._contradictions():
             yield from (*sentences, "")
         for y, category, result in self._cases:
-            if self._treatment.is_wide:
+            if len(self._found.levels) > 2:
                 yield f"{self._cause(category)}:"
             yield self._effects_table(result)
             if any(entry.vanishes for entry in result.effects):
                 yield _STARRED
             yield ""
-            if self._sets.is_complete:
-                yield from conclusions(result, self._sets.x, self._cause(category), y, self._level)
+            if self._found.complete:
+                yield from conclusions(result, self._x, self._cause(category), y, self._level)
             else:
                 yield "No bounds: the sets that are not listed could give other effects."
             yield ""
-        yield self.doubt()
-        yield from self._sets.closing()
+        yield self._doubt()
+        yield from self._sets.closing(len(self._listed))
 
-    def _effects_table(self, result: Bounds) -> Table:
+    def _effects_table(self, result: Bounds) -> TextTable:
         effects = result.effects
         columns = {
             "adjust for": [self._sets.spelled(e.adjust) for e in effects],
             "effect": [number(e.effect) + "*" * e.vanishes for e in effects],
         }
-        if self._data.samples is not None:
+        if self._found.samples is not None:
             columns["stderr"] = ["" if e.stderr is None else number(e.stderr) for e in effects]
             columns[interval_name(self._level)] = [_span(e.interval) for e in effects]
         if len(set(result.samples)) > 1:
@@ -220,19 +196,21 @@ class Report:
             columns[f"mean at {self._at:g}"] = [number(e.mean or 0) for e in effects]
             columns["sd"] = [number(e.sd or 0) for e in effects]
         spans = [(*(e.interval or (e.effect, e.effect)), e.effect, e.effect) for e in effects]
-        return Table(tuple(columns), list(zip(*columns.values())), range(1, len(columns)), spans)
+        return TextTable(
+            tuple(columns), list(zip(*columns.values())), range(1, len(columns)), spans
+        )
 
     def _table_for_all(self) -> Iterator[Section]:
-        if sentences := self.contradictions():
+        if sentences := self._contradictions():
             yield from (*sentences, "")
         results = [result for _, _, result in self._cases]
         columns = {"outcome": [show(y) for y, _, _ in self._cases]}
-        if self._treatment.levels:
-            heading = f"{show(self._sets.x)}, against {show(self._treatment.levels[0])}"
+        if self._found.levels:
+            heading = f"{show(self._x)}, against {show(self._found.levels[0])}"
             columns[heading] = [show(category or "") for _, category, _ in self._cases]
         first_number = len(columns)
         columns["bounds"] = [span(result.bounds) for result in results]
-        if self._data.samples is not None:
+        if self._found.samples is not None:
             columns[interval_name(self._level)] = [_span(result.interval) for result in results]
         if self._resamples:
             columns["relearned"] = [_span(result.relearned) for result in results]
@@ -243,11 +221,11 @@ class Report:
         numeric = range(first_number, len(columns))
         columns["identified"] = list(map(in_short, results))
         spans = [(*(r.interval or r.bounds), *r.bounds) for r in results]
-        yield Table(tuple(columns), list(zip(*columns.values())), numeric, spans)
+        yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
         yield ""
         yield "The bounds span the equivalent graphs; an interval adds sampling error."
-        yield self.doubt()
-        yield from self._sets.closing()
+        yield self._doubt()
+        yield from self._sets.closing(len(self._listed))
 
 
 def _span(interval: tuple[float, float] | None) -> str:

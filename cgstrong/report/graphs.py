@@ -1,18 +1,73 @@
-"""Graphs, labellings and members as people read them."""
+"""One graph as an answer: plain, labelled, or summed up."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from cgstrong.formats.document import Annotated
-from cgstrong.graph import ChainGraph, Edge
+from cgstrong.budget import Budget
+from cgstrong.formats.document import Annotated, Styles
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import is_line
+from cgstrong.interop.door import GraphLike, as_annotated
 from cgstrong.names import plural, show
-from cgstrong.report.tables import Section, Table
+from cgstrong.report.answer import Answer
+from cgstrong.report.tables import Section, TextTable
+
+if TYPE_CHECKING:
+    from cgstrong.equivalence.summary import Summary
 
 
-def labelled_table(annotated: Annotated) -> Iterator[Section]:
+class Origin(NamedTuple):
+    """What an input file adds to the graphs that are written for it."""
+
+    title: str | None = None
+    styles: Styles | None = None  # DOT's attributes, if they are to be kept
+    support: Styles | None = None  # that of a learned graph, if it is to be drawn
+    budget: Budget | None = None
+
+    def annotated(self, result: GraphLike) -> Annotated:
+        """Return a graph, a `Labelling` or a `Learned`, ready to be written."""
+        found = as_annotated(result, self.budget)._replace(title=self.title, styles=self.styles)
+        if self.support:
+            shares = [self.support.support(*edge[:2]) for edge in found.graph.edges]
+            found = found._replace(support=shares if any(shares) else None)
+        return found
+
+
+def graph_answer(annotated: Annotated) -> Answer:
+    """Return the answer that is just a graph, with its labels if it has any."""
+    table = _edge_table if annotated.strong is None else _labelled_table
+    return Answer(partial(table, annotated), graphs=lambda: [annotated])
+
+
+def summary_answer(summary: Summary) -> Answer:
+    """Return the size and the kind of a graph."""
+    facts = summary._asdict()
+    rows = [
+        (key.replace("_", " "), f"{value:,}" if isinstance(value, int) else value)
+        for key, value in facts.items()
+    ]
+    return Answer(
+        lambda: [TextTable(("property", "value"), rows)],
+        lambda: [facts],
+        lambda: [tuple(facts), tuple(facts.values())],
+    )
+
+
+def lone_nodes_table(annotated: Annotated) -> Iterator[Section]:
+    """Yield the nodes without edges, if there are any."""
+    if lone := annotated.lone_nodes():
+        yield from ("", TextTable(("node without edges",), [(show(node),) for node in lone]))
+
+
+def _edge_table(annotated: Annotated) -> Iterator[Section]:
+    yield TextTable(("edge",), [(edge,) for edge in numbered(annotated.graph).spelled_edges()])
+    yield from lone_nodes_table(annotated)
+
+
+def _labelled_table(annotated: Annotated) -> Iterator[Section]:
     """Yield each edge with its label, and then the counts."""
     labels = annotated.strong or ()
     columns = {
@@ -21,29 +76,9 @@ def labelled_table(annotated: Annotated) -> Iterator[Section]:
     }
     if annotated.reasons is not None:
         columns["reason"] = list(annotated.reasons)
-    yield Table(tuple(columns), list(zip(*columns.values())))
+    yield TextTable(tuple(columns), list(zip(*columns.values())))
     yield ""
-    marks = numbered(annotated.graph).marks
-    lines = [
-        strong
-        for half, strong in zip(numbered(annotated.graph).halves, labels)
-        if is_line(marks, half)
-    ]
+    graph = numbered(annotated.graph)
+    lines = [strong for half, strong in zip(graph.halves, labels) if is_line(graph.marks, half)]
     arrows = f"{sum(labels) - sum(lines):,} of {plural(len(labels) - len(lines), 'arrow')}"
     yield f"Strong: {arrows}, {sum(lines):,} of {plural(len(lines), 'undirected edge')}."
-
-
-def varying_edges(
-    graph: ChainGraph, common: Sequence[Edge], found: Iterable[ChainGraph]
-) -> Iterator[tuple[str, str]]:
-    """Keep each edge in one place and one direction of writing, so that rows can be compared."""
-    skeleton, shared = numbered(graph).skeleton, {frozenset(edge[:2]) for edge in common}
-    spellings = []
-    for half in skeleton.rising_halves():
-        a, b = skeleton.named(skeleton.ends(half))
-        if frozenset((a, b)) not in shared:
-            spellings.append((half, [f"{show(a)} {sign} {show(b)}" for sign in ("<-", "->", "--")]))
-    for number, member in enumerate(found, 1):
-        marks = numbered(member).marks
-        states = [words[marks[half] and 1 + marks[half + 1]] for half, words in spellings]
-        yield str(number), ", ".join(states) or "(none)"

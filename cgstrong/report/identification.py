@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from itertools import chain, islice
 from typing import Any
 
-from cgstrong.causal.identification.levels import BELIEFS, Belief, Question
-from cgstrong.causal.identification.results import Estimate, Level, Names
+from cgstrong.causal.identification.levels import Belief
+from cgstrong.causal.identification.results import Estimate, Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested
-from cgstrong.names import show, show_list, show_set
+from cgstrong.names import NodeNames, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import contrast, interval_name, number, rounded, span
-from cgstrong.report.tables import Section, Table
+from cgstrong.report.tables import Section, TextTable
 
 _BELIEFS = {
     "drawn": "the one drawn",
@@ -23,24 +23,15 @@ _BELIEFS = {
 _CONTRADICTED = "The data contradict the graph: they reject an effect of 0 that it implies."
 
 
-class Report:
-    """The levels of one question. Their minimal sets can be gone through once."""
+class IdentificationReport:
+    """The levels of one question. Their minimal sets may be streams."""
 
-    def __init__(
-        self,
-        question: Question,
-        levels: Mapping[Belief, Level],
-        tested: Names | None,
-        confidence: float,
-        is_complete: Callable[[], bool],
-    ) -> None:
-        self._question = question
-        self._tested = tested
-        self._confidence = confidence
-        self._is_complete = is_complete
-        self._levels = dict(levels)
-        self._smallest: dict[Belief, list[Names]] = {}
-        for belief, level in levels.items():
+    def __init__(self, found: Identification) -> None:
+        self._found = found
+        self._tested = found.given
+        self._levels = dict(found.levels)
+        self._smallest: dict[Belief, list[NodeNames]] = {}
+        for belief, level in found.levels.items():
             sets = iter(level.minimal)
             self._smallest[belief] = list(islice(sets, 2))
             self._levels[belief] = replace(level, minimal=chain(self._smallest[belief], sets))
@@ -50,14 +41,14 @@ class Report:
         return Answer(self._table, lambda: [self._document()], self._rows)
 
     def _table(self) -> Iterator[Section]:
-        question, levels = self._question, self._levels
+        found, levels = self._found, self._levels
         if any(level.contradicted for level in levels.values()):
             yield from (_CONTRADICTED, "")
-        asked = f"{show_list(question.treatments)} on {show(question.outcome)}"
+        asked = f"{show_list(found.treatments)} on {show(found.outcome)}"
         yield f"Effect of {asked}: {self._headline()}."
         columns = ["members", "if the true graph is", "then"]
         rows = [(belief, _BELIEFS[belief], self._in_short(belief)) for belief in levels]
-        yield from ("", Table(columns, rows))
+        yield from ("", TextTable(columns, rows))
         # Beliefs with the same answer for the same reason are told together.
         alike: dict[object, list[Belief]] = {}
         for belief, level in levels.items():
@@ -84,7 +75,7 @@ class Report:
 
     def _from_the_data(self) -> str:
         every, maximal = self._levels["all"], self._levels["maximal"]
-        alone = "alone" if self._question.members.known is None else "and what is known"
+        alone = "and what is known" if self._found.narrowed else "alone"
         if self._tested is not None:
             if every.valid:
                 return "valid in every equivalent graph"
@@ -96,7 +87,7 @@ class Report:
         if every.verdict == "zero":
             return "0 in every equivalent graph"
         if every.verdict == "adjust":
-            if self._question.latent:  # the data cannot vouch for where those are
+            if self._found.latent:  # the data cannot vouch for where those are
                 return "identified in every equivalent graph"
             return f"identified from the data {alone}"
         if maximal.verdict != "open":
@@ -130,7 +121,7 @@ class Report:
         for estimate in level.effects:
             error = ""
             if estimate.stderr is not None and estimate.interval:
-                within = f"{interval_name(self._confidence)} {span(estimate.interval)}"
+                within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
                 error = f", stderr {number(estimate.stderr)}, {within}"
             zero = "; the graph makes it 0" if estimate.vanishes else ""
             yield (
@@ -139,37 +130,37 @@ class Report:
             )
 
     def _assumptions(self) -> Iterator[str]:
-        question, levels = self._question, self._levels
+        found, levels = self._found, self._levels
         yield ""
-        if not self._is_complete():
+        if not found.complete:
             yield "The list of minimal sets is cut short."
-        if not question.has_class:
+        if found.unavailable:
             yield "Each <-> is a hidden common cause, so the rows for the class are not available."
         elif levels.keys() != {"drawn"}:
-            known = "" if question.members.known is None else ", and agree with what is known"
+            known = ", and agree with what is known" * found.narrowed
             yield f"Equivalent graphs fit the same data{known}. A -- in one is correlated noise."
-            if question.latent:
+            if found.latent:
                 yield "Graphs with other latent nodes may fit the data too, and are not considered."
-        placed = " but the latent ones" if question.latent else ""
+        placed = " but the latent ones" if found.latent else ""
         yield f"Assumes a linear model, and no hidden cause{placed}."
         if any(level.effects for level in levels.values()):
             yield "The intervals take the graph as given, and leave out any doubt about it."
 
     def _document(self) -> dict[str, Any]:
-        question = self._question
-        document: dict[str, Any] = {"treatments": question.treatments, "outcome": question.outcome}
+        found = self._found
+        document: dict[str, Any] = {"treatments": found.treatments, "outcome": found.outcome}
         if self._tested is not None:
             document["given"] = self._tested
-        if not question.has_class:
-            document["unavailable"] = BELIEFS[1:]
+        if found.unavailable:
+            document["unavailable"] = found.unavailable
         levels = Nested({belief: _entry(level) for belief, level in self._levels.items()})
-        return {**document, "levels": levels, "complete": self._is_complete}
+        return {**document, "levels": levels, "complete": lambda: bool(found.complete)}
 
     def _rows(self) -> Iterator[Sequence[object]]:
         """One row for each minimal set, the precise set and each estimate, or else just one."""
         figures = "treatment", "level", "reference", "effect", "stderr", "low", "high"
         yield "treatments", "outcome", "members", "verdict", "valid", "role", "set", *figures, "why"
-        asked = show_set(self._question.treatments), self._question.outcome
+        asked = show_set(self._found.treatments), self._found.outcome
         blank = (None,) * len(figures)
         for belief, level in self._levels.items():
             start = *asked, belief, level.verdict, level.valid
@@ -208,7 +199,7 @@ def _entry(level: Level) -> Nested:
 
 
 def _effect(estimate: Estimate) -> dict[str, Any]:
-    entry = {key: rounded(value) for key, value in vars(estimate).items()}
+    entry = {key: rounded(value) for key, value in asdict(estimate).items()}
     if estimate.level is None:
         del entry["level"], entry["reference"]
     return entry

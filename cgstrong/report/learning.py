@@ -3,38 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from cgstrong.formats.document import SUPPORT, Annotated
+from cgstrong.formats.document import SUPPORT
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.graph import Edge
+from cgstrong.learning.learned import Learned, Support
 from cgstrong.names import plural, show
-from cgstrong.report.answer import Answer, graph_answer
-from cgstrong.report.tables import Section, Table
+from cgstrong.notes import warn
+from cgstrong.report.answer import Answer
+from cgstrong.report.graphs import Origin, graph_answer, lone_nodes_table
+from cgstrong.report.tables import Section, TextTable
 
-if TYPE_CHECKING:
-    from cgstrong.equivalence.graphclass import GraphClass
-    from cgstrong.learning.learned import Learned, Support
-
+_WITHOUT_SUPPORT = ("tetrad", "dagitty", "graphml")
+_WITH_LIKELY_EDGES = ("table", "json", "jsonl", "html")
 _INCOMPLETE = "Incomplete: the time ran out, and this is only the best so far."
 
 
-def learned_answer(
-    learned: Learned, members: GraphClass, title: str | None, *, by_tests: bool
-) -> Answer:
+def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer:
     """Return the graph. Every format that has room says if it is incomplete, and what it lacks."""
+    _give_notes(learned, format_name)
     support, missing = learned.support, learned.missing or {}
     remarks = [] if learned.complete else [_INCOMPLETE]
-    remarks += [f"Likely, but not in the graph: {likely}" for likely in likely_edges(learned)]
-    shares = None if support is None else list(support.values())
-    annotated = Annotated(
-        learned.graph,
-        support=shares,
-        remarks=remarks,
-        title=title,
-        members=members,
-        is_learned=True,
-    )
+    remarks += [f"Likely, but not in the graph: {likely}" for likely in _likely_edges(learned)]
+    annotated = origin.annotated(learned)._replace(remarks=remarks)
     plain = graph_answer(annotated)
 
     def table() -> Iterator[Section]:
@@ -44,8 +36,7 @@ def learned_answer(
             yield from plain.table()
             return
         yield _support_table("edge", support)
-        if lone := annotated.lone_nodes():
-            yield from ("", Table(("node without edges",), [(show(node),) for node in lone]))
+        yield from lone_nodes_table(annotated)
         if missing:
             yield from ("", _support_table("likely, but not in the graph", missing))
         yield ""
@@ -53,7 +44,7 @@ def learned_answer(
         yield f"Shares of {resamples}: with any edge there, with this one, and with it strong."
 
     document = {**graph_document(annotated), "conflicts": list(learned.conflicts)}
-    if not (by_tests and learned.complete):
+    if not (learned.method == "tests" and learned.complete):
         document["complete"] = learned.complete
     if support is not None:
         document["resamples"] = learned.resamples
@@ -61,16 +52,36 @@ def learned_answer(
     return plain._replace(table=table, documents=lambda: [document])
 
 
-def likely_edges(learned: Learned) -> list[str]:
+def _give_notes(learned: Learned, format_name: str) -> None:
+    """Say what the graph does not show in this format."""
+    if learned.conflicts:
+        shown = [f"({', '.join(map(show, triplex))})" for triplex in learned.conflicts]
+        rest = f" and {len(shown) - 5:,} more, which -f json lists" if shown[5:] else ""
+        warn(
+            "the tests conflict: no chain graph has just the triplexes that they found, so "
+            f"they were overruled on {', '.join(shown[:5])}{rest}"
+        )
+    if learned.support is None:
+        warn(
+            'this graph is an estimate, and "strong" means strong in it; '
+            "--bootstrap N shows how stable each edge is"
+        )
+    elif format_name in _WITHOUT_SUPPORT:
+        warn(f"{format_name} has no room for the support; use -f json or table")
+    if format_name not in _WITH_LIKELY_EDGES and learned.missing:
+        warn(f"likely, but not in the graph: {', '.join(_likely_edges(learned))}")
+
+
+def _likely_edges(learned: Learned) -> list[str]:
     """Spell the edges that many resamples have, and the graph lacks."""
     return [f"{edge} ({s.adjacent:.0%})" for edge, s in (learned.missing or {}).items()]
 
 
-def _support_table(heading: str, support: Mapping[Edge, Support]) -> Table:
+def _support_table(heading: str, support: Mapping[Edge, Support]) -> TextTable:
     rows: list[Sequence[str]] = [
         (str(edge), *(f"{share:.0%}" for share in shares)) for edge, shares in support.items()
     ]
-    return Table((heading, *SUPPORT), rows, (1, 2, 3))
+    return TextTable((heading, *SUPPORT), rows, (1, 2, 3))
 
 
 def _with_support(edge: Edge, support: Support) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from cgstrong.report.numbers import number, span
 if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds
 
-_MOST_ROWS = 20
+_MOST_ROWS = 20  # about a screen of a notebook
 
 
 def as_html(result: Any) -> str:

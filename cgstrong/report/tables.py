@@ -8,7 +8,7 @@ from typing import NamedTuple
 Span = tuple[float, float, float, float]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Rows of text. A list of rows is aligned; any other iterable is streamed under its heading.
 
     `numeric` columns are aligned right. `spans` gives each row, for a terminal to draw, the ends
@@ -21,7 +21,7 @@ class Table(NamedTuple):
     spans: Sequence[Span] = ()
 
 
-Section = str | Table
+Section = str | TextTable
 
 
 def plain_lines(sections: Iterable[Section]) -> Iterator[str]:

@@ -12,12 +12,12 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cgstrong.names import printable
-from cgstrong.report.tables import Section, Span, Table, plain_lines
+from cgstrong.report.tables import Section, Span, TextTable, plain_lines
 
 _STYLES = {"strong": "bold green", "not strong": "dim"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
-_PLOT_WIDTH = 21
-_BETWEEN_COLUMNS = 3
+_PLOT_WIDTH = 21  # odd, so that it has a middle; with four columns of numbers it fits 80
+_BETWEEN_COLUMNS = 3  # what rich puts there
 
 
 def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
@@ -47,7 +47,7 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
         yield ""
 
 
-def _fitted(table: Table, rows: Sequence[Sequence[str]], width: int) -> RenderableType:
+def _fitted(table: TextTable, rows: Sequence[Sequence[str]], width: int) -> RenderableType:
     """Never break a number: first wrap the words, then drop the plot, then stack the cells."""
     least = []
     for at, heading in enumerate(table.columns):

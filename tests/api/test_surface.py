@@ -37,7 +37,10 @@ def required(function):
 
 
 def call(function, **changed):
-    needed = [*required(function), *(["x", "y"] if function is cgstrong.identify else [])]
+    needed = [
+        *required(function),
+        *(["x", "y"] if function in (cgstrong.identify, cgstrong.adjust) else []),
+    ]
     arguments = {name: GOOD.get(name) for name in needed}
     result = function(**{**arguments, **changed})
     return list(result) if hasattr(result, "__next__") else result
@@ -97,7 +100,7 @@ def test_the_time_limit_covers_the_whole_call(function, parameter, monkeypatch):
 def test_one_limit_is_shared_by_the_steps_of_effect_bounds(monkeypatch):
     clock = count()
     monkeypatch.setattr("cgstrong.budget.time.monotonic", clock.__next__)  # a second a tick
-    call(cgstrong.effect_bounds, members="all")
+    call(cgstrong.effect_bounds, members="all", time_limit=10**6)
     ticks = next(clock) - 1
     call(cgstrong.effect_bounds, members="all", time_limit=ticks)
     with pytest.raises(TimeLimitError):

@@ -2,6 +2,7 @@ import pytest
 
 import cgstrong
 from cgstrong.api.arguments import class_of
+from cgstrong.budget import Budget
 from cgstrong.causal.adjustment import has_further_sets
 from cgstrong.equivalence.graphclass import GraphClass
 from tests import oracle
@@ -27,7 +28,7 @@ def test_whether_the_whole_class_has_further_sets():
             )
             assert (
                 has_further_sets(GraphClass(graph), x)
-                == has_further_sets(class_of(graph, []), x)
+                == has_further_sets(class_of(graph, [], Budget()), x)
                 == (every != maximal)
             )
 

@@ -6,12 +6,14 @@ import pytest
 
 from cgstrong import CgstrongError, read_knowledge
 from cgstrong.graph.constraints import Constraints
+from cgstrong.notes import listening
 from tests.conftest import CORPUS, needs_corpus
 
 
 def applied(text, nodes):
     notes = []
-    found = Constraints(read_knowledge(io.StringIO(text)), list(nodes), notes.append)
+    with listening(lambda note, line, path: notes.append(note)):
+        found = Constraints(read_knowledge(io.StringIO(text)), list(nodes))
     forbidden = " ".join(a + b for a, b in permutations(nodes, 2) if found.forbids(a, b))
     return forbidden, " ".join(a + b for a, b, _ in found.required), notes
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cgstrong.report.tables import Table
+from cgstrong.report.tables import TextTable
 from cgstrong.report.terminal import forest_plot, rich_lines
 
 ROWS = [
@@ -12,7 +12,7 @@ ROWS = [
     ("{asthma, genes, traffic}", "0.05088*", "0.04098", "[-0.02953, 0.1313]"),
 ]
 SPANS = [(0.363, 0.4824, 0.4227, 0.4227), (-0.02953, 0.1313, 0.05088, 0.05088)]
-TABLE = Table(("adjust for", "effect", "stderr", "95% interval"), ROWS, (1, 2, 3), SPANS)
+TABLE = TextTable(("adjust for", "effect", "stderr", "95% interval"), ROWS, (1, 2, 3), SPANS)
 
 
 @pytest.mark.parametrize("width", [36, 45, 50, 60, 73, 74, 80, 120])

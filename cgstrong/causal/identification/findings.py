@@ -22,13 +22,13 @@ from cgstrong.graph.skeleton import NodeSet, is_line
 from cgstrong.names import show, show_list, show_set
 
 # The effect is 0, or adjusting for some observed set gives it, or neither is so.
-Verdict = Literal["zero", "adjust", "open"]
+LevelVerdict = Literal["zero", "adjust", "open"]
 
 
 class Disagreement:
     """The graphs give different effects, so no set is valid in all of them."""
 
-    verdict: Verdict = "open"
+    verdict: LevelVerdict = "open"
 
     def __init__(self, graph: NumberedGraph, path: Sequence[int]) -> None:
         names = [show(graph.nodes[node]) for node in path]
@@ -45,24 +45,26 @@ class Disagreement:
 
 
 class Agreement:
-    """The graphs all give the same effect, so the back-door graph of one, `door`, answers for all.
+    """The graphs all give the same effect, so the `backdoor` graph of one answers for all.
 
     `drawn` is true if the only graph is the one that the user drew. It changes only the wording.
     """
 
-    def __init__(self, door: BackDoor, latent: Set[int], budget: Budget, *, drawn: bool) -> None:
-        self.door = door
+    def __init__(
+        self, backdoor: BackDoor, latent: Set[int], budget: Budget, *, drawn: bool
+    ) -> None:
+        self.backdoor = backdoor
         self._latent = latent
         self._budget = budget
         self._drawn = drawn
-        self._names = door.graph.skeleton.named
-        self._treatments = show_list(self._names(sorted(door.treatments)))
-        self._outcome = show(door.graph.nodes[door.outcome])
+        self._names = backdoor.graph.skeleton.named
+        self._treatments = show_list(self._names(sorted(backdoor.treatments)))
+        self._outcome = show(backdoor.graph.nodes[backdoor.outcome])
 
     @cached_property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> LevelVerdict:
         """Whether the effect is 0, or some observed set is valid, or neither."""
-        if not self.door.causal:
+        if not self.backdoor.causal:
             return "zero"
         return "open" if self.precise is None else "adjust"
 
@@ -72,8 +74,8 @@ class Agreement:
 
         Sets near the outcome tend to give smaller standard errors, so those are tried first.
         """
-        parents = frozenset(self.door.optimal_set())
-        if parents.isdisjoint(self._latent) and self.door.open_route(parents) is None:
+        parents = frozenset(self.backdoor.optimal_set())
+        if parents.isdisjoint(self._latent) and self.backdoor.open_route(parents) is None:
             return parents
         nearest = self._separators.nearest_to_outcome()
         return nearest if nearest is not None else next(self._separators.minimal(), None)
@@ -82,7 +84,7 @@ class Agreement:
         """Yield the minimal valid sets. The first is a subset of `precise`, so is quick to find."""
         if self.precise is None:
             return
-        first = next(Separators(self.door, self.precise, self._budget).minimal())
+        first = next(Separators(self.backdoor, self.precise, self._budget).minimal())
         yield first
         if first:  # if the empty set is valid, no other set is minimal
             yield from (nodes for nodes in self._separators.minimal() if nodes != first)
@@ -93,7 +95,7 @@ class Agreement:
         if self.verdict == "zero":
             return self._why_zero()
         if self.verdict == "open":
-            route = self.door.open_route(self._separators.allowed_ancestors())
+            route = self.backdoor.open_route(self._separators.allowed_ancestors())
             assert route is not None
             return (
                 "No set of observed nodes blocks every non-causal route: "
@@ -101,7 +103,7 @@ class Agreement:
                 "and blocking it is not possible or opens another."
             )
         agreed = "" if self._drawn else "Every causal path starts with an arrow that all have. "
-        route = self.door.open_route(frozenset())
+        route = self.backdoor.open_route(frozenset())
         if route is None:
             return f"{agreed}No non-causal route is open, so nothing has to be adjusted for."
         return (
@@ -111,43 +113,43 @@ class Agreement:
 
     def test(self, given: Set[int]) -> tuple[bool, str]:
         """Tell whether a set is valid, and why."""
-        door, spelled = self.door, show_set(self._names(sorted(given)))
+        backdoor, spelled = self.backdoor, show_set(self._names(sorted(given)))
         where = "" if self._drawn else " in one of these graphs"
         for node in sorted(given):
-            name = show(door.graph.nodes[node])
+            name = show(backdoor.graph.nodes[node])
             if node in self._latent:
                 return False, f"{name} is latent, so it cannot be adjusted for."
-            if node in door.forbidden:
-                place = "lies on" if node in door.causal else "descends from a node on"
-                path = self._route_text(door.path_to(node))
+            if node in backdoor.forbidden:
+                place = "lies on" if node in backdoor.causal else "descends from a node on"
+                path = self._route_text(backdoor.path_to(node))
                 return False, (
                     f"{name} is forbidden: it {place} a causal path to {self._outcome}{where} "
                     f"({path})."
                 )
-        if route := door.open_route(given):
+        if route := backdoor.open_route(given):
             return False, f"{spelled} leaves the route {self._route_text(route)} open{where}."
         return True, f"{spelled} blocks every non-causal route, and holds no forbidden node."
 
     def _why_zero(self) -> str:
-        door = self.door
+        backdoor = self.backdoor
         path = f"path of arrows from {self._treatments} to {self._outcome}"
         why = f"There is no {path}." if self._drawn else f"None of these graphs has a {path}."
-        near = door.graph.skeleton.adjacent[door.outcome]
-        for x in sorted(door.treatments.intersection(near)):
-            if is_line(door.graph.marks, near[x]):
-                line = door.graph.edge_of(near[x])
+        near = backdoor.graph.skeleton.adjacent[backdoor.outcome]
+        for x in sorted(backdoor.treatments.intersection(near)):
+            if is_line(backdoor.graph.marks, near[x]):
+                line = backdoor.graph.edge_of(near[x])
                 return f"{why} This rests on {line} being correlated noise, and no arrow."
         return why
 
     @cached_property
     def _separators(self) -> Separators:
-        door = self.door
-        excluded = chain(self._latent, door.forbidden, door.treatments, [door.outcome])
-        allowed = set(range(len(door.graph.nodes))).difference(excluded)
-        return Separators(door, allowed, self._budget)
+        backdoor = self.backdoor
+        excluded = chain(self._latent, backdoor.forbidden, backdoor.treatments, [backdoor.outcome])
+        allowed = set(range(len(backdoor.graph.nodes))).difference(excluded)
+        return Separators(backdoor, allowed, self._budget)
 
     def _route_text(self, route: Sequence[int]) -> str:
-        return route_text(wrapped(MixedGraph, self.door.graph), self._names(route))
+        return route_text(wrapped(MixedGraph, self.backdoor.graph), self._names(route))
 
 
 Finding = Agreement | Disagreement

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from typing import Literal
 
+from cgstrong.causal.candidates import marked
 from cgstrong.causal.identification.amenability import unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import GraphError, UsageError, warn
+from cgstrong.errors import GraphError, UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import numbered
-from cgstrong.names import show, show_list
+from cgstrong.graph.skeleton import NodeSet
+from cgstrong.names import show, show_list, show_set
+from cgstrong.notes import is_heard, warn
 
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")
@@ -45,7 +48,10 @@ class Question:
         hidden = hidden_causes(graph)
         self.has_class = not hidden
         self._treatments = frozenset(map(number, treatments or roles.get("exposure", ())))
-        self._outcome = number(outcome if outcome is not None else _marked_outcome(graph))
+        outcome = outcome or marked(graph, "outcome", "y")
+        if outcome is None:
+            raise UsageError("name the outcome with `y`")
+        self._outcome = number(outcome)
         self._latent = frozenset(map(number, (*latent, *roles.get("latent", ()), *hidden)))
         self.treatments = self.named(self._treatments)
         self.outcome = graph.nodes[self._outcome]
@@ -56,9 +62,17 @@ class Question:
         """Return some nodes by name, in natural order."""
         return self.members.drawn.skeleton.named(sorted(nodes))
 
-    def numbered(self, given: Iterable[str]) -> frozenset[int]:
-        """Return a set to test, which must not hold a treatment or the outcome."""
-        nodes = frozenset(map(self.members.drawn.skeleton.node, given))
+    def set_to_test(self, given: Iterable[str] | None, test: bool) -> NodeSet | None:
+        """Return the set `given`, or with `test` the one that the graph marks, or else None."""
+        adjusted = self.members.graph.roles.get("adjusted", ())
+        if adjusted and given is None:
+            action = "tested" if test else "not used; `test=True` tells whether it is valid"
+            warn(f"the set marked adjusted, {show_set(adjusted)}, is {action}")
+        if given is None and not test:
+            return None
+        nodes = frozenset(
+            map(self.members.drawn.skeleton.node, adjusted if given is None else given)
+        )
         if both := nodes.intersection([*self._treatments, self._outcome]):
             names = show_list(self.named(both))
             raise UsageError(f"a treatment or the outcome cannot be adjusted for: {names}")
@@ -66,8 +80,6 @@ class Question:
 
     def findings(self, only: Belief | None) -> dict[Belief, Finding]:
         """Answer for one belief, or for each that is available."""
-        if only not in (None, *BELIEFS):
-            raise UsageError(f"members must be 'drawn', 'maximal' or 'all', not {only!r}")
         if not self.has_class and only not in (None, "drawn"):
             raise GraphError(NO_CLASS)
         beliefs = [only] if only else BELIEFS if self.has_class else BELIEFS[:1]
@@ -79,17 +91,16 @@ class Question:
                 found[belief] = self._across(self.members, belief, found.get("maximal"))
         return found
 
-    def notes(self, only: Belief | None) -> Iterator[str]:
-        """Yield what a user should know of how the question was read."""
-        graph = self.members.graph
+    def give_notes(self, only: Belief | None) -> None:
+        """Say what a user should know of how the question was read."""
         if not self.has_class and only is None:
-            yield NO_CLASS
+            warn(NO_CLASS)
         if only not in (None, "drawn") or self._pattern:
             return
         if self.members.known is not None:
-            yield "what is known narrows the class, and leaves the graph as drawn alone"
-        if any(numbered(graph).links.neighbors) and self._has_free_line():
-            yield (
+            warn("what is known narrows the class, and leaves the graph as drawn alone")
+        if is_heard() and any(self.members.drawn.links.neighbors) and self._has_free_line():
+            warn(
                 "as drawn, each -- is correlated noise, never a cause; if this graph was learned "
                 "or is a CPDAG, go by the answers for its class, or pass `pdag=True`"
             )
@@ -102,10 +113,10 @@ class Question:
     def _as_drawn(self) -> Finding:
         graph, budget = self.members.graph, self.members.budget
         if self._pattern is None:
-            door = BackDoor(self.members.drawn, self._treatments, self._outcome)
-            return Agreement(door, self._latent, budget, drawn=True)
+            backdoor = BackDoor(self.members.drawn, self._treatments, self._outcome)
+            return Agreement(backdoor, self._latent, budget, drawn=True)
         # The drawing stands for every DAG that has its arrows.
-        drawn = Constraints(Knowledge(self._pattern.directed), graph.nodes, warn)
+        drawn = Constraints(Knowledge(self._pattern.directed), graph.nodes)
         return self._across(GraphClass(graph, drawn, budget), "maximal", None)
 
     def _across(self, members: GraphClass, kind: Kind, narrower: Finding | None) -> Finding:
@@ -116,8 +127,8 @@ class Question:
             return narrower
         # The essential graph has every settled arrow, so it agrees with the maximal members too.
         member = members.labels.essential if members.known is None else members.some_member(kind)
-        door = BackDoor(member, self._treatments, self._outcome)
-        return Agreement(door, self._latent, members.budget, drawn=False)
+        backdoor = BackDoor(member, self._treatments, self._outcome)
+        return Agreement(backdoor, self._latent, members.budget, drawn=False)
 
     def _check(self) -> None:
         if not self._treatments:
@@ -134,12 +145,3 @@ class Question:
             )
         if self._pattern and not self.has_class:
             raise GraphError("a graph with <-> cannot have edges of unknown direction as well")
-
-
-def _marked_outcome(graph: MixedGraph) -> str:
-    marked = graph.roles.get("outcome", ())
-    if len(marked) > 1:
-        raise UsageError(f"{show_list(marked)} are all marked outcome; choose one with `y`")
-    if not marked:
-        raise UsageError("name the outcome with `y`")
-    return marked[0]

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from cgstrong.causal.adjustment import smallest_first
-from cgstrong.causal.identification.findings import Agreement, Finding, Verdict
+from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
-from cgstrong.causal.identification.separators import Nodes
+from cgstrong.graph.skeleton import NodeSet
+from cgstrong.listing import Completion, Listing
+from cgstrong.names import NodeNames
 
 if TYPE_CHECKING:
     from cgstrong.data.measurements import Measurements
 
-Names = tuple[str, ...]
 Findings = Mapping[Belief, Finding]
 
 
@@ -40,7 +41,7 @@ class Estimate:
     effect: float
     stderr: float | None
     interval: tuple[float, float] | None
-    adjust: Names
+    adjust: NodeNames
     vanishes: bool
     samples: int | None
     level: str | None
@@ -65,9 +66,9 @@ class Level:
     (('Z',),)
     """
 
-    verdict: Verdict
-    minimal: Iterable[Names]
-    precise: Names | None
+    verdict: LevelVerdict
+    minimal: Iterable[NodeNames]
+    precise: NodeNames | None
     why: str
     valid: bool | None = None
     effects: tuple[Estimate, ...] = ()
@@ -82,41 +83,49 @@ class Identification:
         treatments, outcome: The question.
         levels: A `Level` for "drawn", "maximal" and "all", or those that are asked or available.
         complete: Whether all the minimal sets are listed.
+        given: The set that was tested, if any.
+        latent: The nodes that cannot be adjusted for.
+        unavailable: The beliefs that have no answer, since the graph has a ``<->``.
+        narrowed: Whether knowledge narrowed the class.
+        level: That of the confidence intervals.
 
     >>> levels = identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels
     >>> {belief: level.verdict for belief, level in levels.items()}
     {'drawn': 'adjust', 'maximal': 'open', 'all': 'open'}
     """
 
-    treatments: Names
+    treatments: NodeNames
     outcome: str
     levels: Mapping[Belief, Level]
-    complete: bool
+    complete: bool | Completion
+    given: NodeNames | None = None
+    latent: NodeNames = ()
+    unavailable: tuple[Belief, ...] = ()
+    narrowed: bool = False
+    level: float = 0.95
 
 
 def levels_of(
-    question: Question,
-    findings: Findings,
-    given: Nodes | None,
-    take: Callable[[Belief, Iterator[Nodes]], Iterable[Nodes]],
-) -> dict[Belief, Level]:
-    """Name the nodes of each finding. `take` cuts its stream of minimal sets to length."""
-    levels = {}
+    question: Question, findings: Findings, given: NodeSet | None, limit: int | None
+) -> tuple[dict[Belief, Level], Completion]:
+    """Name the nodes of each finding. The minimal sets come as a stream of at most `limit`."""
+    levels, listings = {}, []
     for belief, finding in findings.items():
         valid, why = (None, finding.why) if given is None else finding.test(given)
         levels[belief] = Level(finding.verdict, (), None, why, valid)
         if isinstance(finding, Agreement) and finding.verdict == "adjust":
-            sets = map(question.named, take(belief, finding.minimal()))
+            noun = f"minimal sets in the {belief} row"
+            listings.append(Listing(finding.minimal(), noun, limit, question.members.budget))
             levels[belief] = replace(
                 levels[belief],
-                minimal=smallest_first(question.members.drawn, sets),
+                minimal=smallest_first(question.members.drawn, map(question.named, listings[-1])),
                 precise=question.named(finding.precise or ()),
             )
-    return levels
+    return levels, Completion(listings)
 
 
 def columns_for(
-    question: Question, findings: Findings, levels: Mapping[Belief, Level], given: Nodes | None
+    question: Question, findings: Findings, levels: Mapping[Belief, Level], given: NodeSet | None
 ) -> list[str]:
     """Return the nodes for which `with_effects` needs data."""
     sets = (adjust for _, _, adjust in _plans(question, findings, levels, given))
@@ -127,7 +136,7 @@ def with_effects(
     question: Question,
     findings: Findings,
     levels: Mapping[Belief, Level],
-    given: Nodes | None,
+    given: NodeSet | None,
     data: Measurements,
     confidence: float,
 ) -> dict[Belief, Level]:
@@ -142,18 +151,18 @@ def with_effects(
 
 
 def _plans(
-    question: Question, findings: Findings, levels: Mapping[Belief, Level], given: Nodes | None
-) -> Iterator[tuple[Belief, Names, Names]]:
+    question: Question, findings: Findings, levels: Mapping[Belief, Level], given: NodeSet | None
+) -> Iterator[tuple[Belief, NodeNames, NodeNames]]:
     """Yield the treatments that are causes, and the set tested if valid or else the precise one."""
     for belief, finding in findings.items():
         if isinstance(finding, Agreement):
             nodes = given if levels[belief].valid else finding.precise
             if nodes is not None:
-                yield belief, question.named(finding.door.causes), question.named(nodes)
+                yield belief, question.named(finding.backdoor.causes), question.named(nodes)
 
 
 def _estimates(
-    question: Question, adjust: Names, causes: Names, data: Measurements, confidence: float
+    question: Question, adjust: NodeNames, causes: NodeNames, data: Measurements, confidence: float
 ) -> tuple[tuple[Estimate, ...], bool]:
     """Return the estimates, and whether the data reject a 0 for a treatment that is no cause."""
     from cgstrong.models.regression import regress, rejects_zero, slopes

@@ -21,9 +21,6 @@ from cgstrong.causal.identification.augmented import Augmented
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.graph.skeleton import NodeSet
 
-# For the modules that still import this name.
-Nodes = NodeSet
-
 
 class _Branch(NamedTuple):
     """A part of the search: the sets with all the `included` nodes and none of the `excluded`."""

@@ -5,43 +5,64 @@ from __future__ import annotations
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from typing import Any
 
+import cgstrong
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.task import Job, Outcome, Plan, Step, Task, store
 from cgstrong.cli.messages import Messages
-from cgstrong.cli.options import Settings
+from cgstrong.cli.options import Settings, settings_from
+from cgstrong.cli.source import notes_on, opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import UsageError
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.names import plural
+from cgstrong.notes import listening
+from cgstrong.report.answer import Answer
 
 
 def run(
-    job: Job, paths: Sequence[str], settings: Settings, also_read: Iterable[str | None] = ()
+    answer: Callable[..., Answer],
+    paths: Sequence[str],
+    given: Mapping[str, Any],
+    also_read: Iterable[str] = (),
 ) -> Status:
-    """Run `job` on each graph in `paths`. `also_read` names the other files that it reads."""
-    return _Batch(job, paths, settings, [path for path in also_read if path]).run()
+    """Call `answer` on each input in `paths`, with those options `given` that are its own.
+
+    `also_read` names the further files that it reads, besides those of --known and --data.
+    """
+    settings, own = settings_from(given)
+    others = [*also_read, *(own[key] for key in ("known", "data") if key in own)]
+    if [*paths, *others].count("-") > 1:
+        raise UsageError("standard input can be read only once")
+    if "known" in own:  # once for the whole batch
+        with listening(notes_on(own["known"], settings, Messages(quiet=True).say)):
+            own["known"] = cgstrong.read_knowledge(opened(own["known"]), **settings.read)
+    if "data" in own:
+        own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))
+    return _Batch(partial(answer, **own), paths, settings, others).run()
 
 
 def run_one(
-    job: Job, path: str, settings: Settings, also_read: Iterable[str | None] = ()
+    answer: Callable[..., Answer],
+    path: str,
+    given: Mapping[str, Any],
+    also_read: Iterable[str] = (),
 ) -> Status:
     """Run a command that takes one file, not a directory."""
     if path != "-" and os.path.isdir(path):
         raise UsageError(f"{path} is a directory, but this command takes one file")
-    return run(job, [path], settings, also_read)
+    return run(answer, [path], given, also_read)
 
 
 class _Batch:
     def __init__(
         self, job: Job, paths: Sequence[str], settings: Settings, also_read: list[str]
     ) -> None:
-        if [*paths, *also_read].count("-") > 1:
-            raise UsageError("standard input can be read only once")
         self.settings = settings
         self.named = set(paths)
         self.messages = Messages(quiet=settings.quiet)

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from cgstrong.cli.batch.outputs import difference
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
-from cgstrong.cli.source import MORE_TIME, Source, display_name
+from cgstrong.cli.source import Source, display_name, notes_on
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
-from cgstrong.formats.document import Annotated
 from cgstrong.formats.text.atomic import write_atomically
-from cgstrong.interop.readings import why_no_cpdag
+from cgstrong.notes import listening, warn
 from cgstrong.report.answer import Answer, render
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
-_PATTERN_TOOLS = {"dagitty": "dagitty", "tetrad": "Tetrad"}
 
 
 class Task(NamedTuple):
@@ -51,14 +48,16 @@ class Plan(NamedTuple):
 
     def perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
         """Answer for one input. An error in it is reported, and ends only this task."""
+        with listening(notes_on(task.path, self.settings, messages.say)):
+            return self._perform(task, messages, write)
+
+    def _perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
         progress = messages.progress if messages.is_live else None
         source = Source(task.path, self.settings, messages.say, progress)
         file = task.path if self.names_files else None
         state = None
         try:
             answer = self.job(source)
-            if self.settings.format in _PATTERN_TOOLS and not self.settings.quiet:
-                answer = answer._replace(graphs=partial(_noting_lines, answer.graphs, source))
             chunks = render(answer, self.settings.format, file, terminal=self.terminal)
             if task.target is None:
                 for chunk in chunks:
@@ -66,10 +65,10 @@ class Plan(NamedTuple):
             else:
                 state = store(task.target, chunks, self.settings, messages, write)
         except TimeLimitError as error:
-            source.cut_short(f"{error}; {MORE_TIME}")
+            source.out_of_time(str(error))
         except CgstrongError as error:
             if isinstance(error, NotAGraphError) and not task.is_named:
-                source.note(f"skipped: {error.cause}")
+                warn(f"skipped: {error.cause}")
                 return Outcome(Status.DONE, "skipped")
             error.path = error.path or display_name(task.path)
             messages.say(str(error))
@@ -77,20 +76,7 @@ class Plan(NamedTuple):
         except MemoryError:
             messages.say(f"{display_name(task.path)}: out of memory")
             return Outcome(Status.ERROR)
-        return Outcome(worst([source.status, Status.NO if state else Status.DONE]), state)
-
-
-def _noting_lines(graphs: Callable[[], Iterable[Annotated]], source: Source) -> Iterator[Annotated]:
-    """Say once if the tool that we write for will take a graph's ``--`` for something else."""
-    is_said = False
-    for annotated in graphs():
-        if not is_said and annotated.graph.undirected and (why := why_no_cpdag(annotated.graph)):
-            is_said = True
-            source.note(
-                f"{_PATTERN_TOOLS[source.settings.format]} will read -- as 'direction unknown', "
-                f"which changes the model, since this is no CPDAG ({why})"
-            )
-        yield annotated
+        return Outcome(worst([source.exit_code, Status.NO if state else Status.DONE]), state)
 
 
 def store(
@@ -108,3 +94,8 @@ def store(
         write(found[1])
         return found[0]
     return None
+
+
+def save_json(answer: Answer, target: str) -> None:
+    """Write a second result of a command to a file of its own."""
+    write_atomically(target, render(answer, "json", None, terminal=False))

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import click
 
+import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
-from cgstrong.cli.options import FILE, REPORT_FORMATS, settings_from
+from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
-from cgstrong.equivalence.distance import compare
 from cgstrong.report.answer import Answer
-from cgstrong.report.checks import comparison_answer
+from cgstrong.report.comparisons import comparison_answer
 
 
 @click.command("compare", cls=Command)
@@ -23,7 +22,7 @@ from cgstrong.report.checks import comparison_answer
 @click.argument("truth", type=FILE)
 @options.writing(REPORT_FORMATS, "table")
 @options.reading
-def command(found: str, truth: str, **shared: Any) -> Status:
+def command(found: str, **given: Any) -> Status:
     """Tell how far apart the classes of two graphs are.
 
     List the edges of their essential graphs that differ in kind or in label.
@@ -32,10 +31,9 @@ def command(found: str, truth: str, **shared: Any) -> Status:
     Example:
       cgstrong compare sample_graphs/collider.txt sample_graphs/collider_with_child.txt
     """
-    settings = settings_from(shared, REPORT_FORMATS, "table")
-    return run_one(partial(answer, truth=truth), found, settings, [truth])
+    return run_one(answer, found, given, [given["truth"]])
 
 
 def answer(source: Source, *, truth: str) -> Answer:
     """Return the comparison."""
-    return comparison_answer(compare(source.graph, source.other_graph(truth), source.note))
+    return comparison_answer(cgstrong.compare(source.graph, source.other_graph(truth)))

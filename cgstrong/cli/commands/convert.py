@@ -10,10 +10,11 @@ import click
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.options import GRAPH_FORMATS, settings_from
+from cgstrong.cli.options import GRAPH_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
-from cgstrong.report.answer import Answer, graph_answer
+from cgstrong.report.answer import Answer
+from cgstrong.report.graphs import graph_answer
 
 
 @click.command("convert", cls=Command)
@@ -21,16 +22,16 @@ from cgstrong.report.answer import Answer, graph_answer
 @options.writing(GRAPH_FORMATS, "dot")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **shared: Any) -> Status:
+def command(paths: Sequence[str], **given: Any) -> Status:
     """Write the graph as read, chain graph or not.
 
     \b
     Example:
       cgstrong convert sample_graphs/asthma.dot -f tetrad
     """
-    return run(answer, paths, settings_from(shared, GRAPH_FORMATS, "dot"))
+    return run(answer, paths, given)
 
 
 def answer(source: Source) -> Answer:
     """Return the graph."""
-    return graph_answer(source.annotate(source.mixed))
+    return graph_answer(source.origin().annotated(source.mixed))

@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
+import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.known import KnownFile
-from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS, settings_from
-from cgstrong.cli.source import MORE_TIME, Listing, Source
+from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS
+from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
-from cgstrong.equivalence.members.listing import list_members, shared_edges
-from cgstrong.equivalence.states import Kind
 from cgstrong.errors import TimeLimitError
-from cgstrong.formats.document import Annotated
-from cgstrong.graph import ChainGraph
-from cgstrong.graph.mixed import wrapped
-from cgstrong.names import plural
 from cgstrong.report.answer import Answer
-from cgstrong.report.graphs import varying_edges
-from cgstrong.report.tables import Section, Table
-
-_NOUNS = {"all": "member", "maximal": "maximal member", "minimal": "minimal member"}
+from cgstrong.report.members import NOUNS, count_answer, members_answer
 
 
 @click.command("enumerate", cls=Command)
@@ -47,16 +36,7 @@ _NOUNS = {"all": "member", "maximal": "maximal member", "minimal": "minimal memb
 @options.writing(GRAPH_FORMATS, "table")
 @options.batch
 @options.reading
-def command(
-    paths: Sequence[str],
-    kind: Kind | None,
-    limit: int | None,
-    count: bool,
-    sample: int | None,
-    seed: int | None,
-    known: str | None,
-    **shared: Any,
-) -> Status:
+def command(paths: Sequence[str], count: bool, **given: Any) -> Status:
     """List, count or sample the members of the class.
 
     PATHS are files, directories, or - for standard input.
@@ -67,90 +47,35 @@ def command(
       cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
       cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
     """
-    if count + (sample is not None) + (limit is not None) > 1:
+    if count + (given["sample"] is not None) + (given["limit"] is not None) > 1:
         raise click.UsageError("Use only one of --count, --sample and --limit.")
-    if seed is not None and sample is None:
+    if given["seed"] is not None and given["sample"] is None:
         raise click.UsageError("--seed needs --sample.")
-    settings = settings_from(shared, REPORT_FORMATS if count else GRAPH_FORMATS, "table")
-    job = count_answer if count else partial(answer, limit=limit, sample=sample, seed=seed or 0)
-    knowledge = KnownFile.read(known, settings)
-    return run(partial(job, kind=kind or "all", knowledge=knowledge), paths, settings, [known])
+    if count:
+        given["format"] = given["format"]._replace(formats=REPORT_FORMATS)
+    if given["sample"]:
+        given["limit"] = 0
+    return run(answer_count if count else answer, paths, given)
 
 
-def count_answer(source: Source, *, kind: Kind, knowledge: KnownFile) -> Answer:
-    """Return the number of members, or at the time limit a lower bound under another name."""
-    from cgstrong.equivalence.counting.methods import count
-
-    exact = True
-    members = knowledge.class_of(source)
+def answer_count(source: Source, *, members: Any = "all", **asked: Any) -> Answer:
+    """Return the number of members, or at the time limit a lower bound."""
+    graph = source.graph
     try:
-        number = count(members.labels_among(kind), kind, source.budget)
+        count = cgstrong.count_members(graph, members, time_limit=source, **asked)
     except TimeLimitError as error:
-        exact, number = False, error.lower_bound or 1
-        source.cut_short(f"{error}, so this is only a lower bound; {MORE_TIME}")
-    digits = str(Decimal(number))  # str() of an int refuses more than 4,300 digits
-    return Answer(
-        lambda: [digits if exact else f"at least {digits} (a lower bound, not the count)"],
-        lambda: [{"members": kind, "count" if exact else "lower_bound": digits, "exact": exact}],
-        lambda: [
-            ("members", "count", "lower_bound"),
-            (kind, digits, None) if exact else (kind, None, digits),
-        ],
-    )
+        source.out_of_time(f"{error}, so this is only a lower bound")
+        return count_answer(error.lower_bound or 1, members, exact=False)
+    return count_answer(count, members, exact=True)
 
 
-def answer(
-    source: Source,
-    *,
-    kind: Kind,
-    knowledge: KnownFile,
-    limit: int | None,
-    sample: int | None,
-    seed: int,
-) -> Answer:
+def answer(source: Source, *, members: Any = "all", sample: int = 0, **asked: Any) -> Answer:
     """Return the members, as a stream."""
-    listing = Listing(source, 0 if sample else limit, f"{_NOUNS[kind]}s")
-    members = knowledge.class_of(source)
-    labels = members.labels_among(kind)
+    graph = source.graph
     if sample:
-        from cgstrong.equivalence.counting.methods import sample as draw
-
-        found = draw(labels, kind, sample, seed, source.budget)
+        asked.setdefault("seed", 0)
+        found = cgstrong.sample_members(graph, sample, members, time_limit=source, **asked)
     else:
-        found = list_members(labels, kind, source.budget)
-
-    def table() -> Iterator[Section]:
-        common = shared_edges(labels, kind, source.budget)
-        if common:
-            yield from (Table((f"in every {_NOUNS[kind]}",), [(str(e),) for e in common]), "")
-        yield Table(
-            ("member", "edges that vary"),
-            varying_edges(
-                source.graph, common, listing.take(map(partial(wrapped, ChainGraph), found))
-            ),
-            (0,),
-        )
-        counted = plural(listing.count, _NOUNS[kind])
-        yield ""
-        if sample:
-            yield f"{counted}, drawn uniformly with seed {seed}."
-        else:
-            yield (
-                f"{counted}."
-                if listing.is_complete
-                else f"{counted} listed; the list is cut short."
-            )
-
-    def graphs() -> Iterator[Annotated]:
-        return map(source.annotate, listing.take(map(partial(wrapped, ChainGraph), found)))
-
-    return Answer(table, rows=lambda: _rows(graphs()), graphs=graphs)
-
-
-def _rows(graphs: Iterable[Annotated]) -> Iterator[Sequence[object]]:
-    from cgstrong.formats.graphs.tabular.arcs import table
-
-    yield "member", "from", "to", "kind"
-    for number, graph in enumerate(graphs, 1):
-        _, *rows = table(graph)
-        yield from ((number, *row) for row in rows)
+        found = cgstrong.members(graph, members, time_limit=source, **asked)
+    listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
+    return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import click
 
+import cgstrong
 from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.measured import Measured
-from cgstrong.cli.options import REPORT_FORMATS, settings_from
+from cgstrong.cli.options import REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -25,7 +24,7 @@ from cgstrong.report.checks import fit_answer
 @options.writing(REPORT_FORMATS, "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], alpha: float, **given: Any) -> Status:
+def command(paths: Sequence[str], **given: Any) -> Status:
     """Test whether data fit a graph.
 
     Also give the weight of each edge, and the missing edges that would help most.
@@ -35,20 +34,14 @@ def command(paths: Sequence[str], alpha: float, **given: Any) -> Status:
     Example:
       cgstrong fit sample_graphs/asthma.dot --data sample_graphs/data/asthma.csv
     """
-    data = Measured.take(given, paths)
-    if not data.path:
+    measured.settle(given, paths)
+    if not given["data"]:
         raise click.UsageError("Name the data with --data or --covariance.")
-    settings = settings_from(given, REPORT_FORMATS, "table")
-    return run(partial(answer, data=data, alpha=alpha), paths, settings, [data.path])
+    return run(answer, paths, given)
 
 
-def answer(source: Source, *, data: Measured, alpha: float) -> Answer:
+def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Return the fit."""
-    from cgstrong.models.goodness import check_observed, goodness_of_fit
-
-    graph = source.graph
-    check_observed(graph)
-    with data.opened(source) as load:
-        found = goodness_of_fit(graph, load(graph.nodes))
-    source.status = Status.NO if found.p < alpha else Status.DONE
+    found = cgstrong.fit(source.graph, **asked)
+    source.answer_is(found.p >= alpha)
     return fit_answer(found, alpha)

@@ -86,8 +86,8 @@ def explain(members: GraphClass, a: str, b: str) -> Explanation:
     return Explanation(edge, False, (*steps, _not_strong(edge)), tuple(witnesses))
 
 
-def label_with_reasons(members: GraphClass) -> tuple[Labelling, list[str]]:
-    """Return the labelling, and one line for each edge on why it is strong or not."""
+def label_with_reasons(members: GraphClass) -> Labelling:
+    """Return the labelling, with one line for each edge on why it is strong or not."""
     proofs, _, labelling = _labelled(members)
     graph = numbered(labelling.graph)
     reasons = []
@@ -98,14 +98,14 @@ def label_with_reasons(members: GraphClass) -> tuple[Labelling, list[str]]:
             reasons.append(_BY_KNOWLEDGE)
         else:
             reasons.append(proofs.one_line(half))
-    return labelling, reasons
+    return labelling._replace(reasons=tuple(reasons))
 
 
 def _labelled(members: GraphClass) -> tuple[Proofs, Labels, Labelling]:
     """The proofs start from the essential graph, so that they are the same for every member."""
     proofs = Proofs(members.essential_and_blocks[0])
     labels = members.narrowed(proofs.labels)
-    return proofs, labels, labelling_of(labels, narrowed=members.known is not None)
+    return proofs, labels, labelling_of(labels, members.known)
 
 
 def _not_strong(edge: Edge) -> str:

@@ -7,23 +7,37 @@ from typing import NamedTuple
 from cgstrong import hooks
 from cgstrong.equivalence.states import ALWAYS, MARK_IF_ALWAYS, OPEN, Labels
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
+from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
 from cgstrong.graph.skeleton import opposite
+from cgstrong.records import Record
 
 
-class Labelling(NamedTuple):
+class _Fields(NamedTuple):
+    graph: MixedGraph
+    strong: tuple[bool, ...]
+
+
+class Labelling(Record, _Fields):
     """An essential graph with its labels, as `label_edges` gives it.
+
+    It unpacks as its first two attributes.
 
     Attributes:
         graph: The essential graph.
         strong: For each of ``graph.edges``, in order, whether every member has it.
+        reasons: With `explain`, one line for each edge on why.
+        known: The `Knowledge` that narrowed the class, if any.
+        essential: With `known`, the essential graph of the whole class.
 
     >>> label_edges(loads("A -> C <- B; C -> D")).strong
     (False, False, True)
     """
 
-    graph: MixedGraph
-    strong: tuple[bool, ...]
+    reasons: tuple[str, ...] | None = None
+    known: Knowledge | None = None
+    essential: ChainGraph | None = None
 
     def __repr__(self) -> str:
         if is_large(self.graph):
@@ -34,14 +48,17 @@ class Labelling(NamedTuple):
         return hooks.as_html(self)
 
 
-def labelling_of(labels: Labels, *, narrowed: bool) -> Labelling:
-    """Label the edges. If knowledge has `narrowed` the class, more of them may be arrows."""
-    labelled, values = labels
-    if narrowed:
+def labelling_of(labels: Labels, known: Constraints | None = None) -> Labelling:
+    """Label the edges. If what is `known` has narrowed the labels, more edges may be arrows."""
+    shown, values = labels
+    if known is not None:
         marks = (v == ALWAYS or values[opposite(half)] != ALWAYS for half, v in enumerate(values))
-        labelled = labelled.with_marks(bytes(marks))
-    strong = tuple([values[half ^ 1] != OPEN for half in labelled.halves])
-    return Labelling(wrapped(MixedGraph if narrowed else ChainGraph, labelled), strong)
+        shown = shown.with_marks(bytes(marks))
+    strong = tuple([values[half ^ 1] != OPEN for half in shown.halves])
+    essential = wrapped(ChainGraph, labels.essential)
+    if known is None:
+        return Labelling(essential, strong)
+    return Labelling(wrapped(MixedGraph, shown), strong, known=known.knowledge, essential=essential)
 
 
 def settled_edges(labels: Labels) -> tuple[Edge, ...]:

@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import codecs
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from cgstrong.errors import DataError
 from cgstrong.formats.text.decoding import choose_encoding, tidy
+from cgstrong.notes import warn
 
 _CHUNK_BYTES = 2**21
 _LONGEST_LINE = 2**25
 
 
-def line_chunks(
-    stream: BinaryIO, encoding: str | None, note: Callable[[str], None]
-) -> Iterator[list[str]]:
+def line_chunks(stream: BinaryIO, encoding: str | None) -> Iterator[list[str]]:
     """Yield lists of whole lines. The first chunk shows the encoding."""
     raw = stream.read(_CHUNK_BYTES)
     whole_lines = raw if len(raw) < _CHUNK_BYTES else raw[: max(map(raw.rfind, b"\r\n")) + 1]
     # What cannot be decoded becomes U+FFFD, which matters only in the header or a wanted column.
-    decoder = codecs.getincrementaldecoder(choose_encoding(whole_lines, encoding, note, "utf-8"))
+    decoder = codecs.getincrementaldecoder(choose_encoding(whole_lines, encoding, warn, "utf-8"))
     lines = io.IncrementalNewlineDecoder(decoder("replace"), translate=True)
     held = ""
     while raw:

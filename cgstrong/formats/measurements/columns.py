@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cgstrong.data.categories import MISSING
 from cgstrong.errors import DataError
 from cgstrong.formats.text.cells import Row, is_counting, is_number
 from cgstrong.names import as_names, natural_order, normalize, show, show_list, suggest
+from cgstrong.notes import warn
 
 _TITLE_ROWS = 20
 
@@ -23,7 +24,7 @@ class Header(NamedTuple):
     body_line: int
 
 
-def find_header(rows: Sequence[Row], wanted: Sequence[str], note: Callable[[str], None]) -> Header:
+def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
     """Pass over a title. With no header at all, the columns are X1, X2 and so on."""
     if not rows:
         raise DataError("the file is empty")
@@ -31,10 +32,10 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], note: Callable[[str]
     at = _header_position(rows[:_TITLE_ROWS], wanted, width)
     if at is None:
         first = next(row for row in rows if len(row.cells) == width)
-        note(f"there is no header, so the columns are named X1 to X{width}")
+        warn(f"there is no header, so the columns are named X1 to X{width}")
         return Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
     if at:
-        note("the text above the header was skipped")
+        warn("the text above the header was skipped")
     top, body = rows[at], rows[at + 1 :]
     cells = list(map(normalize, top.cells))
     while len(cells) > width and not cells[-1]:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryDirectory
 from typing import IO, Any, BinaryIO
 
-from cgstrong.errors import CgstrongError, DataError, UsageError
+from cgstrong.errors import DataError, UsageError
 from cgstrong.formats.measurements import sheets
 from cgstrong.formats.reading import open_input
 from cgstrong.formats.text.streams import GZIP, gunzipped, peeked
+from cgstrong.notes import warn
 
-Source = str | os.PathLike[str] | IO[Any]
-Note = Callable[[str], None]
+DataFile = str | os.PathLike[str] | IO[Any]
 MAX_UNPACKED = 512 * 2**20  # for workbooks, which are held whole
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\3\4", b"\xd0\xcf\x11\xe0", b"PAR1"
 _FROM_R = "an R file", 'write.csv(table, "data.csv", row.names = FALSE)'
@@ -41,36 +41,32 @@ _FOREIGN = (
 
 
 @contextmanager
-def opened(source: Source, sheet: str | None, note: Note) -> Iterator[BinaryIO]:
-    """Give the table as text, and name the file in every error."""
+def opened_table(source: DataFile, sheet: str | None) -> Iterator[BinaryIO]:
+    """Give the table as text."""
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    try:
-        with ExitStack() as stack:
-            raw = (
-                stack.enter_context(open_input(source))
-                if isinstance(source, str | os.PathLike)
-                else source
-            )
-            start, stream = peeked(raw, 64)
-            if start.startswith(GZIP):
-                start, stream = peeked(gunzipped(stream), 64)
-            _refuse_foreign(start, path or "")
-            is_workbook = start.startswith((_ZIP, _OLD_EXCEL))
-            if sheet is not None and not is_workbook:
-                raise UsageError("`sheet` needs a workbook: xlsx, xls or ods")
-            if is_workbook or (start.startswith(_PARQUET) and not _is_text(start)):
-                folder = stack.enter_context(TemporaryDirectory())
-                packed, text = (os.path.join(folder, name) for name in ("packed", "text"))
-                _copy(stream, packed, MAX_UNPACKED if is_workbook else None)
-                if is_workbook:
-                    _from_workbook(packed, text, sheet, note)
-                else:
-                    _from_parquet(packed, text)
-                stream = stack.enter_context(open(text, "rb"))
-            yield stream
-    except CgstrongError as error:
-        error.path = error.path or path
-        raise
+    with ExitStack() as stack:
+        raw = (
+            stack.enter_context(open_input(source))
+            if isinstance(source, str | os.PathLike)
+            else source
+        )
+        start, stream = peeked(raw, 64)
+        if start.startswith(GZIP):
+            start, stream = peeked(gunzipped(stream), 64)
+        _refuse_foreign(start, path or "")
+        is_workbook = start.startswith((_ZIP, _OLD_EXCEL))
+        if sheet is not None and not is_workbook:
+            raise UsageError("`sheet` needs a workbook: xlsx, xls or ods")
+        if is_workbook or (start.startswith(_PARQUET) and not _is_text(start)):
+            folder = stack.enter_context(TemporaryDirectory())
+            packed, text = (os.path.join(folder, name) for name in ("packed", "text"))
+            _copy(stream, packed, MAX_UNPACKED if is_workbook else None)
+            if is_workbook:
+                _from_workbook(packed, text, sheet)
+            else:
+                _from_parquet(packed, text)
+            stream = stack.enter_context(open(text, "rb"))
+        yield stream
 
 
 def _is_text(start: bytes) -> bool:
@@ -102,7 +98,7 @@ def _check_size(size: int, most: int | None) -> None:
         )
 
 
-def _from_workbook(packed: str, text: str, sheet: str | None, note: Note) -> None:
+def _from_workbook(packed: str, text: str, sheet: str | None) -> None:
     import subprocess
     import zipfile
 
@@ -135,7 +131,7 @@ def _from_workbook(packed: str, text: str, sheet: str | None, note: Note) -> Non
             "this workbook is damaged, or too large for the memory allowed; save it as CSV"
         )
     if said:
-        note(said)
+        warn(said)
 
 
 def _from_parquet(packed: str, text: str) -> None:

@@ -5,34 +5,33 @@ from __future__ import annotations
 import numpy as np
 
 from cgstrong.data.moments import Moments
-from cgstrong.data.screening import Choice, Note
+from cgstrong.data.screening import Choice
 from cgstrong.data.sources import is_covariance
 from cgstrong.errors import DataError, FormatError
 from cgstrong.formats.graphs.tabular.matrix import Square, find_square
 from cgstrong.formats.measurements.columns import Header, match_columns
-from cgstrong.formats.measurements.containers import Source, opened
+from cgstrong.formats.measurements.containers import DataFile, opened_table
 from cgstrong.formats.measurements.numbers import NumberReader, Spelling, find_decimal, parse_number
 from cgstrong.formats.text.cells import Row, read_table
 from cgstrong.formats.text.decoding import decode
+from cgstrong.notes import warn
 
 _MAX_BYTES = 2**27
 
 
 def read_covariance(
-    source: Source, choice: Choice, spelling: Spelling, samples: int | None, note: Note
+    source: DataFile, choice: Choice, spelling: Spelling, samples: int | None
 ) -> Moments:
     """Read some columns of a matrix, or all."""
-    with opened(source, spelling.sheet, note) as stream:
+    with opened_table(source, spelling.sheet) as stream:
         content = stream.read(_MAX_BYTES + 1)
         if len(content) > _MAX_BYTES:
             raise DataError("too large for a covariance matrix; is it a table of measurements?")
-        rows = read_table(decode(content, spelling.encoding, note))
-        return from_rows(rows, choice, spelling, samples, note)
+        rows = read_table(decode(content, spelling.encoding, warn))
+        return from_rows(rows, choice, spelling, samples)
 
 
-def from_rows(
-    rows: list[Row], choice: Choice, spelling: Spelling, samples: int | None, note: Note
-) -> Moments:
+def from_rows(rows: list[Row], choice: Choice, spelling: Spelling, samples: int | None) -> Moments:
     """Read a matrix that is already cut into cells."""
     square, stated = _square(rows)
     if square is None:
@@ -41,7 +40,7 @@ def from_rows(
     if choice.categorical:
         raise DataError("a covariance has no categories; `categorical` needs the rows")
     if not square.is_named:
-        note(f"there is no header, so the columns are named X1 to X{len(square.names)}")
+        warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
     choice.check(square.names)
     places = match_columns(Header(square.names, rows[0].line, 0), choice.columns or square.names)
     places = {name: place for name, place in places.items() if name not in choice.drop}

@@ -30,6 +30,8 @@ class Spelling(NamedTuple):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    covariance: bool = False
+    samples: int | None = None
 
     def mark(self) -> str | None:
         """Return the decimal mark, if it is stated."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from cgstrong.budget import checkpoint
 from cgstrong.data.moments import Moments
-from cgstrong.data.screening import Cell, Choice, Note, Screening
+from cgstrong.data.screening import Cell, Choice, Screening
 from cgstrong.data.sources import AS_ROWS
 from cgstrong.data.store import RowStore
 from cgstrong.data.table import Table
@@ -18,10 +18,11 @@ from cgstrong.errors import DataError, FormatError
 from cgstrong.formats.measurements import covariance
 from cgstrong.formats.measurements.chunks import line_chunks
 from cgstrong.formats.measurements.columns import Header, find_header, match_columns, named_columns
-from cgstrong.formats.measurements.containers import Source, opened
+from cgstrong.formats.measurements.containers import DataFile, opened_table
 from cgstrong.formats.measurements.numbers import NumberReader, Spelling, find_decimal, parse_number
 from cgstrong.formats.text.cells import Row, find_delimiter, is_number, read_table, split_rows
 from cgstrong.names import as_names
+from cgstrong.notes import warn
 
 _SAMPLE_LINES = 500
 _EDGE = r"^[^,;\t]*(?:->|<-|\w -- \w)"
@@ -29,12 +30,12 @@ _TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
 _MEAN = r"(?i)\W*(?:mean|average)\W"
 
 
-def read_data(source: Source, choice: Choice, spelling: Spelling, note: Note) -> Table | Moments:
+def read_data(source: DataFile, choice: Choice, spelling: Spelling) -> Table | Moments:
     """Read a table, or a covariance matrix that says how many rows are behind it."""
-    with opened(source, spelling.sheet, note) as stream:
-        chunks = line_chunks(stream, spelling.encoding, note)
+    with opened_table(source, spelling.sheet) as stream:
+        chunks = line_chunks(stream, spelling.encoding)
         first = next(chunks, [])
-        if matrix := _as_covariance(first, choice, spelling, note):
+        if matrix := _as_covariance(first, choice, spelling):
             return matrix
         sample = first[:_SAMPLE_LINES]
         if 2 * sum(bool(re.search(_EDGE, line)) for line in sample) > len(sample) + 1:
@@ -42,7 +43,7 @@ def read_data(source: Source, choice: Choice, spelling: Spelling, note: Note) ->
         delimiter = find_delimiter(line for line in sample if line.strip())
         rows = list(split_rows(_with_header_uncommented(sample, delimiter), delimiter))
         wanted = [choice.columns] if isinstance(choice.columns, str) else choice.columns
-        header = find_header(rows, wanted or (), note)
+        header = find_header(rows, wanted or ())
         if any("\ufffd" in name for name in header.names):
             cause = "cannot decode the header; name its code page, as in `encoding='cp1251'`"
             raise DataError(cause, line=header.line)
@@ -59,7 +60,7 @@ def read_data(source: Source, choice: Choice, spelling: Spelling, note: Note) ->
         )
         mark = spelling.mark() or find_decimal(body, places.values(), delimiter)
 
-        screening = Screening(_by_node(choice, header, places), note)
+        screening = Screening(_by_node(choice, header, places))
         planned = screening.plan({name: _cells(body, at, mark) for name, at in places.items()})
         places = {name: places[name] for name in planned}
         coders = {name: coder for name, coder in planned.items() if coder is not None}
@@ -80,9 +81,7 @@ def read_data(source: Source, choice: Choice, spelling: Spelling, note: Note) ->
         return screening.finish(store, planned, {})
 
 
-def _as_covariance(
-    lines: list[str], choice: Choice, spelling: Spelling, note: Note
-) -> Moments | None:
+def _as_covariance(lines: list[str], choice: Choice, spelling: Spelling) -> Moments | None:
     """A matrix would pass for a few rows of data."""
     filled = [line for line in lines if line.strip()]
     if not 2 < len(filled) < 10 + len(re.findall(r"\s+|[,;|]", filled[-1] if filled else "")):
@@ -96,8 +95,8 @@ def _as_covariance(
         return None
     if not samples:
         raise DataError(f"{AS_ROWS}; read it with `read_covariance`, and give its `samples`")
-    note(f"this is a covariance matrix of {samples:,} rows, and was read as one")
-    return covariance.from_rows(rows, choice, spelling, None, note)
+    warn(f"this is a covariance matrix of {samples:,} rows, and was read as one")
+    return covariance.from_rows(rows, choice, spelling, None)
 
 
 def _by_node(choice: Choice, header: Header, places: dict[str, int]) -> Choice:

@@ -17,14 +17,13 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.layout import rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
-from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import opposite
 from cgstrong.names import printable
 
 _SCRIPTS = ("model.js", "layout.js", "canvas.js", "panel.js", "page.js")
 _WHOLE_ARGUMENTS = 3000  # up to this many edges; in a larger graph, each has its last step only
-_MOST_STEPS = 12
+_MOST_STEPS = 12  # as many as the panel shows without scrolling
 
 
 def write(annotated: Annotated) -> Iterator[str]:
@@ -46,11 +45,12 @@ def _asset(name: str) -> str:
 
 
 def _content(annotated: Annotated) -> dict[str, Any]:
-    members = annotated.members or GraphClass(ChainGraph.from_mixed(annotated.graph))
+    assert annotated.members is not None
+    members = annotated.members()
     labels = members.labels
-    graph, strong = labelling_of(labels, narrowed=members.known is not None)
+    graph, strong = labelling_of(labels, members.known)
     if annotated.strong is not None and (graph, strong) != (annotated.graph, annotated.strong):
-        raise FormatError("these labels rest on knowledge; the command `strong` draws their page")
+        raise FormatError("these labels are not those of this graph; `label_edges` gives them")
     skeleton, halves = numbered(graph).skeleton, numbered(graph).skeleton.rising_halves()
     shares = {
         frozenset(edge[:2]): list(found.values())

@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import io
+import os
+import sys
 from typing import IO, Any, BinaryIO
 
 from cgstrong.errors import FormatError
 
 GZIP = b"\x1f\x8b"
+STDIN = "<stdin>"
+
+
+def name_of(source: object) -> str | None:
+    """Return what messages call a file. Of the open files, only standard input has a name."""
+    if isinstance(source, str | bytes | os.PathLike):
+        return os.fsdecode(source)
+    return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
 class _Reader(io.RawIOBase):

@@ -14,7 +14,6 @@ from cgstrong.data.collinearity import collinear_text
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.missing import estimated_moments, shared_rows
 from cgstrong.data.moments import Moments
-from cgstrong.data.screening import Note
 from cgstrong.data.sources import dropped_text
 from cgstrong.data.store import Matrix
 from cgstrong.data.table import Table
@@ -24,23 +23,24 @@ from cgstrong.learning.scores.grouped import GroupedScore
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.names import show_list
+from cgstrong.notes import warn
 
-_FEWEST_ROWS = 5
+_FEWEST_ROWS = 5  # with fewer, a regression on one parent has next to no residual left
 _MOST_ROWS = 10**8  # past this, the rounding of the arithmetic would outweigh the cost of an edge
 _MOST_CELLS = 2**21  # of distinct rows, which the multinomial score holds and goes through
 _FEWEST_COMPLETE = 0.8  # the share of rows, for the multinomial score, which drops the others
 
 
 def score_for(
-    data: Measurements, names: Sequence[str], penalty: float, budget: Budget, note: Note | None
+    data: Measurements, names: Sequence[str], penalty: float, budget: Budget, *, is_resample: bool
 ) -> Score:
-    """Number the variables as in `names`. A resample gets no `note`, and is not checked."""
+    """Number the variables as in `names`. A resample is not checked for collinear columns."""
     table = data.table
     few = table.values(names, 2) if table else {}
     constant = [name for name, values in few.items() if len(values) < 2]
     varying = [name for name in names if name not in constant]
-    if note and constant:
-        note(f"these columns do not vary, so they get no edges: {show_list(constant)}")
+    if constant:
+        warn(f"these columns do not vary, so they get no edges: {show_list(constant)}")
     is_discrete = table is not None and all(n in few or data.variable(n).levels for n in names)
     scarcity: Matrix | float = 1.0
     if table and varying and table.gaps(varying):
@@ -61,16 +61,13 @@ def score_for(
     score = kind(correlation, widths, min(moments.samples, _MOST_ROWS), penalty, scarcity)
     if table and is_discrete and (counted := _distinct_rows(table, names)):
         rows, counts = np.array(list(counted)), np.array(list(counted.values()))
-        if note:
-            note(
-                "all columns are categories, so the graph was sought among DAGs"
-                + _dropped(table, counts.sum())
-            )
+        dropped = _dropped(table, counts.sum())
+        warn(f"all columns are categories, so the graph was sought among DAGs{dropped}")
         return MultinomialScore(_numbered(rows), counts, penalty, score.first_order())
-    if note:
+    if not is_resample:
         _refuse_collinear(data, moments, varying)
         if table and (gaps := table.gaps(varying)):
-            note(
+            warn(
                 f"values are missing in {show_list(gaps)}; all rows were used, which assumes that "
                 "no value is missing because of its own size; "
                 f"a typical pair of columns shares {moments.samples:,} rows"

@@ -8,5 +8,5 @@ layer, so every state is a chain graph. Read the modules in this order:
     order.py    the current order and its graph
     moves.py    the changes of the order that are tried
     stages.py   the search itself
-    limits.py   the edges that background knowledge requires or forbids
+    knowledge.py   the edges that background knowledge requires or forbids
 """

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from cgstrong.graph.traversal import connected_components
 from cgstrong.learning.scores.interface import Pair, Score
-from cgstrong.learning.search.limits import Limits
+from cgstrong.learning.search.knowledge import EdgeKnowledge
 
 # The cache is emptied when it holds this many families. A rough choice that trades memory for time,
 # and has no effect on the graph that a finished search returns.
@@ -32,7 +32,7 @@ class Family:
     __slots__ = ("additions", "as_layer", "cost", "node", "parents", "removal", "variants")
 
     def __init__(
-        self, node: int, parents: tuple[int, ...], score: Score, knowledge: Limits
+        self, node: int, parents: tuple[int, ...], score: Score, knowledge: EdgeKnowledge
     ) -> None:
         self.node = node
         self.parents = parents
@@ -72,7 +72,7 @@ class Layer:
 class ScoreCache:
     """Builds families and layers, and keeps them so that each is scored only once."""
 
-    def __init__(self, score: Score, knowledge: Limits) -> None:
+    def __init__(self, score: Score, knowledge: EdgeKnowledge) -> None:
         self.score = score
         self.knowledge = knowledge
         self._surcharge, self._exact = 0.0, False

@@ -29,8 +29,8 @@ from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import is_line
 from cgstrong.learning.scores.interface import Score
+from cgstrong.learning.search.knowledge import EdgeKnowledge
 from cgstrong.learning.search.layers import ScoreCache
-from cgstrong.learning.search.limits import Limits
 from cgstrong.learning.search.moves import moves_of
 from cgstrong.learning.search.order import Order
 
@@ -54,10 +54,16 @@ _LOWEST_SURCHARGE = -2
 
 
 def search(
-    names: Sequence[str], score: Score, limits: Limits, seed: int, budget: Budget, *, dag: bool
+    names: Sequence[str],
+    score: Score,
+    knowledge: EdgeKnowledge,
+    seed: int,
+    budget: Budget,
+    *,
+    dag: bool,
 ) -> tuple[ChainGraph, bool]:
     """Return the best graph found, and whether the search finished within the time limit."""
-    local = _LocalSearch(Order(ScoreCache(score, limits), Random(seed)), names, budget)
+    local = _LocalSearch(Order(ScoreCache(score, knowledge), Random(seed)), names, budget)
     try:
         local.start()
         local.stage("DAGs", _DAG_PERTURBATIONS if dag else _WARM_UP_PERTURBATIONS)

@@ -111,7 +111,9 @@ def test_knowledge_is_the_reason_for_just_the_edges_that_need_it(cli, put):
     assert "knowledge" not in " ".join(reasons()["cd"])
 
 
-def test_labels_under_knowledge_are_not_redrawn_without_it():
-    labelled = cgstrong.label_edges(parse("a -> b"), known=[("a", "b")])
-    with pytest.raises(FormatError, match="rest on knowledge"):
-        dumps(labelled, "html")
+def test_python_draws_labels_under_knowledge_as_the_command_does(cli, put):
+    labelled = cgstrong.label_edges(parse("a -- b -- c"), known=[("b", "a")])
+    drawn = cli("strong", "-", "--known", put("k.txt", "b -> a"), "-f", "html", stdin="a -- b -- c")
+    assert dumps(labelled, "html") == drawn.stdout
+    with pytest.raises(FormatError, match="not those of this graph"):
+        dumps(cgstrong.Labelling(*labelled), "html")

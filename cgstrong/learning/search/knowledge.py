@@ -19,7 +19,7 @@ from cgstrong.graph.mixed import numbered
 from cgstrong.learning.scores.interface import Pair
 
 
-class Limits:
+class EdgeKnowledge:
     """The edges that background knowledge requires or forbids.
 
     Attributes:

@@ -1,0 +1,187 @@
+"""The adjusting sets of a treatment across a class, and the bounds that they give."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from cgstrong.api.arguments import (
+    Known,
+    TimeLimit,
+    budget_of,
+    class_of,
+    level_and_at,
+    list_limit,
+    member_kind,
+    nodes_named,
+    whole_number,
+)
+from cgstrong.budget import Progress
+from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
+from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
+from cgstrong.cli.options import probability
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import Kind
+from cgstrong.errors import UsageError
+from cgstrong.graph.mixed import numbered
+from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
+from cgstrong.listing import Completion, Listing
+from cgstrong.names import Name, Names, natural_order
+from cgstrong.notes import warn
+from cgstrong.records import FrozenDict
+
+_LEARNING = ("method", "alpha", "max_conditioning", "dag", "penalty", "seed", "jobs")
+
+
+def adjust(
+    graph: GraphLike,
+    x: Name | None = None,
+    y: Name | None = None,
+    members: Kind = "maximal",
+    *,
+    data: Any = None,
+    known: Known = None,
+    latent: Names = (),
+    loose: bool = False,
+    level: float = 0.95,
+    at: float | None = None,
+    relearn: int = 0,
+    pdag: bool = False,
+    limit: int | None = 10_000,
+    stream: bool = False,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Adjustment:
+    """Give the adjusting sets of `x`, and with data the bounds of its effects.
+
+    One of the sets is right, and the class does not tell which. `identify` looks for sets that
+    are each valid.
+
+    Args:
+        graph: A chain graph, or anything that `as_graph` takes.
+        x, y: The treatment and the outcome. By default, those that the graph marks. With data and
+            no outcome, every other node is bounded, as by `rank_outcomes`.
+        members, data, known, latent, loose, level, at, relearn, options: As for `effect_bounds`.
+        pdag: Read the graph's undirected edges as "direction unknown".
+        limit: The most sets to list, or None for all.
+        stream: Without data, give the sets as an iterator, for a list that is too long to hold.
+            The result is then `complete` only once it has been gone through.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
+
+    Raises:
+        DataError: For a missing, constant or collinear column, or too few rows.
+        KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out.
+
+    Cost: That of `adjusting_sets`, and with data a regression for each set and outcome.
+    Reference: Peña (2018), section 4.
+
+    >>> adjust(loads("A -> B <- C"), "A", members="all").sets
+    ((), ('B', 'C'))
+    """
+    budget, level = budget_of(time_limit, progress), probability(level, "level")
+    if data is None and (options or relearn or at is not None):
+        name = "relearn" if relearn else min(options, default="at")
+        raise UsageError(f"`{name}` needs `{'relearn' if name in _LEARNING else 'data'}`")
+    with budget.in_force():
+        document = as_document(graph)
+        chain = as_chain_graph(document, pdag=pdag)
+    question = treatment_and_outcome(chain, x, y)
+    chosen = class_of(chain, known, budget)
+    found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
+    found = replace(found, sets=smallest_first(chosen.drawn, listing))
+    give_advice(
+        found, chosen, listing.count, is_dag=not any(numbered(document.graph).links.neighbors)
+    )
+    if data is not None:
+        return with_bounds(found, chosen, data, level, at, relearn, options)
+    return found if stream else _listed(found)
+
+
+def candidate_sets(
+    members: GraphClass,
+    x: str,
+    y: str | None,
+    kind: Kind,
+    latent: Names,
+    loose: bool,
+    limit: int | None = None,
+) -> tuple[Adjustment, Listing[frozenset[str]]]:
+    """Return an `Adjustment` whose sets are a stream in the order found, and that stream."""
+    graph, kind = members.graph, member_kind(kind)
+    if loose and members.known is not None:
+        raise UsageError("`loose` does not look at members, so it cannot go with `known`")
+    sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
+    listing = Listing(sets, "adjusting sets", limit, members.budget)
+    hidden = {*graph.roles.get("latent", ()), *nodes_named(graph, latent)}
+    found = Adjustment(
+        x,
+        y,
+        "loose" if loose else kind,
+        (tuple(natural_order(nodes)) for nodes in listing),
+        Completion([listing]),
+        tuple(natural_order(hidden)),
+        narrowed=members.known is not None,
+    )
+    return found, listing
+
+
+def _listed(found: Adjustment) -> Adjustment:
+    """Go through the stream of sets."""
+    sets = tuple(found.sets)
+    return replace(found, sets=sets, complete=bool(found.complete))
+
+
+def with_bounds(
+    found: Adjustment,
+    members: GraphClass,
+    data: Any,
+    level: float,
+    at: float | None,
+    relearn: int,
+    options: dict[str, Any],
+) -> Adjustment:
+    """Bound the effect on the outcome, or without one on every other observed node."""
+    from cgstrong.causal.inquiry import Inquiry
+    from cgstrong.causal.ranking import ranked
+    from cgstrong.interop.measurements import data_from
+
+    (level, at), relearn = level_and_at(level, at), whole_number(relearn, "relearn")
+    learning = {key: options.pop(key) for key in _LEARNING if key in options}
+    if learning and not relearn:
+        raise UsageError(f"`{min(learning)}` needs `relearn`")
+    if relearn and found.members == "loose":
+        raise UsageError("`relearn` bounds among members, so it cannot go with `loose`")
+    jobs = whole_number(learning.pop("jobs", 1), "jobs")
+    x, y = found.treatment, found.outcome
+    found = _listed(found)
+    if not (y or found.complete):
+        warn("there are no bounds to rank, as the list of sets is cut short")
+        return found
+    outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
+    kind = "all" if found.members == "loose" else found.members
+    inquiry = Inquiry(members, kind, x, list(found.sets), outcomes, found.latent)
+    with data_from(data, options, members.budget) as load:
+        measured = inquiry.measurements(load, all_observed=bool(relearn))
+        inquiry = inquiry if y else inquiry.on_numbers(measured)
+        results = inquiry.bounds(measured, level, at)
+        if relearn and found.complete:
+            from cgstrong.api.learning import learner_of
+            from cgstrong.causal.relearning import with_relearned
+
+            learner = learner_of(**learning)
+            results = with_relearned(results, inquiry, measured, learner, relearn, jobs, level)
+        if at is not None and not measured.has_means:
+            warn("a covariance has no means, so `at` takes them all to be 0")
+    return replace(
+        found,
+        bounds=FrozenDict(ranked(results)),
+        samples=measured.samples,
+        dropped=measured.dropped,
+        levels=measured.variable(x).levels,
+        level=level,
+        at=at,
+        relearn=relearn,
+    )

@@ -1,0 +1,96 @@
+"""What `adjust` returns: the adjusting sets of a treatment, one of which is right."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from cgstrong.causal.adjustment import has_further_sets
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import Kind
+from cgstrong.errors import UsageError
+from cgstrong.graph import MixedGraph
+from cgstrong.graph.mixed import node_named
+from cgstrong.listing import Completion
+from cgstrong.names import Name, NodeNames, show, show_list
+from cgstrong.notes import is_heard, warn
+
+if TYPE_CHECKING:
+    from cgstrong.causal.bounds import Bounds
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The adjusting sets of a treatment, and with data its effects, as `adjust` gives them.
+
+    Attributes:
+        treatment, outcome: The question. There may be no outcome.
+        members: The kind of member that the sets come from, or "loose".
+        sets: The sets, smallest first.
+        complete: Whether all are listed.
+        latent: The nodes without data.
+        narrowed: Whether knowledge narrowed the class.
+        bounds: With data, the `Bounds` of the outcome, or without one of every other node, ranked.
+        samples, dropped: The fewest rows that an estimate used, and the most that one lost.
+        levels: If the treatment is a category, its levels. The first is the reference.
+        level, at, relearn: As they were passed.
+
+    >>> adjust(loads("A -> X"), "X").sets
+    ((), ('A',))
+    """
+
+    treatment: str
+    outcome: str | None
+    members: Kind | Literal["loose"]
+    sets: Iterable[NodeNames]
+    complete: bool | Completion
+    latent: NodeNames = ()
+    narrowed: bool = False
+    bounds: Mapping[str, Bounds] | None = None
+    samples: int | None = None
+    dropped: int = 0
+    levels: tuple[str, ...] = ()
+    level: float = 0.95
+    at: float | None = None
+    relearn: int = 0
+
+
+def treatment_and_outcome(
+    graph: MixedGraph, x: Name | None, y: Name | None
+) -> tuple[str, str | None]:
+    """Return the nodes that the user names, or else those that the graph marks."""
+    treatment = marked(graph, "exposure", "x") if x is None else node_named(graph, x)
+    if treatment is None:
+        raise UsageError("name the treatment with `x`")
+    outcome = marked(graph, "outcome", "y") if y is None else node_named(graph, y)
+    if outcome == treatment and y is not None:
+        raise UsageError(f"{show(treatment)} cannot be both the treatment and the outcome")
+    return treatment, None if outcome == treatment else outcome
+
+
+def marked(graph: MixedGraph, role: str, parameter: str) -> str | None:
+    """Return the one node that has a role, if any does."""
+    nodes = graph.roles.get(role, ())
+    if len(nodes) > 1:
+        several = ", or use `identify` for all at once" if role == "exposure" else ""
+        raise UsageError(
+            f"{show_list(nodes)} are all marked {role}; choose one with `{parameter}`{several}"
+        )
+    return nodes[0] if nodes else None
+
+
+def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: bool) -> None:
+    """Note what a reader of the `count` sets listed so far may take them for, and they are not."""
+    # With knowledge, the look for further sets lists the maximal ones again.
+    is_affordable = is_heard() and (members.known is None or found.complete)
+    if found.members == "maximal" and is_affordable and has_further_sets(members, found.treatment):
+        warn("other members of the class have further sets; see `members='all'`")
+    if found.outcome and count > 1 and is_dag:
+        warn(
+            "one of these rows is right, and we cannot tell which, as equivalent graphs "
+            "differ; if you trust the arrows as drawn, `identify` answers for the drawing"
+        )
+    roles = members.graph.roles
+    if conditioned := [*roles.get("adjusted", ()), *roles.get("selected", ())]:
+        warn(f"the marks adjusted and selected, on {show_list(conditioned)}, are not used")

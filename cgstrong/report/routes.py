@@ -1,0 +1,53 @@
+"""Causal paths, and open routes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from cgstrong.graph import MixedGraph
+from cgstrong.graph.hidden import route_text
+from cgstrong.listing import Listing
+from cgstrong.names import NodeNames, natural_order, show, show_set
+from cgstrong.report.answer import Answer
+from cgstrong.report.tables import Section
+
+
+def paths_answer(paths: Listing[NodeNames], start: str, end: str | None) -> Answer:
+    """Return the paths, as a stream."""
+
+    def table() -> Iterator[Section]:
+        yield from map(_spelled, paths)
+        if not paths.count:
+            goal = "" if end is None else f" to {show(end)}"
+            yield f"No path of strong arrows leads from {show(start)}{goal}."
+
+    def rows() -> Iterator[Sequence[object]]:
+        yield "from", "to", "arrows", "path"
+        yield from ((path[0], path[-1], len(path) - 1, _spelled(path)) for path in paths)
+
+    listed = {"paths": iter(paths), "complete": lambda: paths.is_complete}
+    return Answer(table, lambda: [{"from": start, "to": end, **listed}], rows)
+
+
+def route_answer(
+    graph: MixedGraph, route: NodeNames | None, x: str, y: str, given: Sequence[str]
+) -> Answer:
+    """Return whether two nodes are separated, with an open route if they are not."""
+    given = natural_order(set(given))
+    spelled = route and route_text(graph, route)
+    question = f"{show(x)} and {show(y)} given {show_set(given)}"
+    lines = [f"Separated: no route is open between {question}."]
+    if route:
+        lines = [f"Not separated: this route is open between {question}.", "", f"{spelled}"]
+    return Answer(
+        lambda: lines,
+        lambda: [{"separated": not route, "x": x, "y": y, "given": given, "route": route}],
+        lambda: [
+            ("separated", "x", "y", "given", "route"),
+            (not route, x, y, show_set(given), spelled),
+        ],
+    )
+
+
+def _spelled(path: NodeNames) -> str:
+    return " -> ".join(map(show, path))
