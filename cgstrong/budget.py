@@ -85,8 +85,10 @@ class Budget:
     @contextmanager
     def in_force(self) -> Iterator[None]:
         """Have each `paced` loop within this context tick."""
-        budget = Budget(None, self._progress) if self._searches_only else self
-        token = _IN_FORCE.set(budget if budget.seconds or self._progress else None)
+        budget: Budget | None = self if self.seconds or self._progress else None
+        if self._searches_only:  # the loops then only report their progress
+            budget = Budget(None, self._progress) if self._progress else None
+        token = _IN_FORCE.set(budget)
         start, entered = self._start, time.monotonic()
         try:
             with resting_collector():

@@ -14,12 +14,12 @@ from cgstrong.api.arguments import (
     list_limit,
     member_kind,
     nodes_named,
+    probability,
     whole_number,
 )
 from cgstrong.budget import Progress
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
-from cgstrong.cli.options import probability
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError

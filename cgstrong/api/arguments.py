@@ -9,7 +9,7 @@ from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import ArgumentTypeError, UsageError
-from cgstrong.graph import MixedGraph
+from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
@@ -32,9 +32,10 @@ def budget_of(time_limit: TimeLimit, progress: Progress | None) -> Budget:
 
 def class_of(graph: GraphLike, known: Known, budget: Budget) -> GraphClass:
     """Return the class of any graph, narrowed by what is known."""
-    with budget.in_force():
-        chain = as_chain_graph(graph)
-    return GraphClass(chain, constraints_on(chain.nodes, known), budget)
+    if not isinstance(graph, ChainGraph):
+        with budget.in_force():
+            graph = as_chain_graph(graph)
+    return GraphClass(graph, constraints_on(graph.nodes, known), budget)
 
 
 def constraints_on(nodes: Sequence[str], known: Known) -> Constraints | None:

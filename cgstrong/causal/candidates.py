@@ -11,7 +11,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
-from cgstrong.graph.mixed import node_named
+from cgstrong.graph.mixed import marked_node, node_named
 from cgstrong.listing import Completion
 from cgstrong.names import Name, NodeNames, show, show_list
 from cgstrong.notes import is_heard, warn
@@ -60,24 +60,13 @@ def treatment_and_outcome(
     graph: MixedGraph, x: Name | None, y: Name | None
 ) -> tuple[str, str | None]:
     """Return the nodes that the user names, or else those that the graph marks."""
-    treatment = marked(graph, "exposure", "x") if x is None else node_named(graph, x)
+    treatment = marked_node(graph, "exposure", "x") if x is None else node_named(graph, x)
     if treatment is None:
         raise UsageError("name the treatment with `x`")
-    outcome = marked(graph, "outcome", "y") if y is None else node_named(graph, y)
+    outcome = marked_node(graph, "outcome", "y") if y is None else node_named(graph, y)
     if outcome == treatment and y is not None:
         raise UsageError(f"{show(treatment)} cannot be both the treatment and the outcome")
     return treatment, None if outcome == treatment else outcome
-
-
-def marked(graph: MixedGraph, role: str, parameter: str) -> str | None:
-    """Return the one node that has a role, if any does."""
-    nodes = graph.roles.get(role, ())
-    if len(nodes) > 1:
-        several = ", or use `identify` for all at once" if role == "exposure" else ""
-        raise UsageError(
-            f"{show_list(nodes)} are all marked {role}; choose one with `{parameter}`{several}"
-        )
-    return nodes[0] if nodes else None
 
 
 def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: bool) -> None:

@@ -14,7 +14,17 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.packing import pack
 from cgstrong.graph.skeleton import ROLES, Marks, Roles, Skeleton
 from cgstrong.graph.traversal import Successors
-from cgstrong.names import Name, Names, as_name, as_names, kind_of, natural_order, normalize, plural
+from cgstrong.names import (
+    Name,
+    Names,
+    as_name,
+    as_names,
+    kind_of,
+    natural_order,
+    normalize,
+    plural,
+    show_list,
+)
 from cgstrong.notes import warn
 
 _G = TypeVar("_G", bound="MixedGraph")
@@ -177,6 +187,17 @@ def packed_graph(
 def node_named(graph: MixedGraph, name: Name) -> str:
     """Return a node as the graph spells it, or raise an error that suggests the nearest."""
     return graph.nodes[numbered(graph).skeleton.node(name)]
+
+
+def marked_node(graph: MixedGraph, role: str, parameter: str) -> str | None:
+    """Return the one node that has a role, if any does."""
+    nodes = graph.roles.get(role, ())
+    if len(nodes) > 1:
+        several = ", or use `identify` for all at once" if role == "exposure" else ""
+        raise UsageError(
+            f"{show_list(nodes)} are all marked {role}; choose one with `{parameter}`{several}"
+        )
+    return nodes[0] if nodes else None
 
 
 def is_large(graph: MixedGraph) -> bool:

@@ -66,7 +66,7 @@ def as_document(
         raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
     for text, line in document.notes:
         warn(text, line, document.path)
-    return document._replace(notes=())
+    return document._replace(notes=()) if document.notes else document
 
 
 def as_mixed_graph(thing: GraphLike) -> MixedGraph:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import Literal
 
-from cgstrong.causal.candidates import marked
 from cgstrong.causal.identification.amenability import unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
@@ -16,7 +15,7 @@ from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import marked_node, numbered
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.names import show, show_list, show_set
 from cgstrong.notes import is_heard, warn
@@ -48,7 +47,7 @@ class Question:
         hidden = hidden_causes(graph)
         self.has_class = not hidden
         self._treatments = frozenset(map(number, treatments or roles.get("exposure", ())))
-        outcome = outcome or marked(graph, "outcome", "y")
+        outcome = outcome or marked_node(graph, "outcome", "y")
         if outcome is None:
             raise UsageError("name the outcome with `y`")
         self._outcome = number(outcome)
