@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.budget import paced
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
 from cgstrong.formats.signatures import TITLED_DAGITTY
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt, refuse_names
+from cgstrong.formats.text.cursor import END, ID, Cursor, Token
+from cgstrong.formats.text.lines import LineCounter, refuse_names, unexpected
 
 _TOKEN = (
     r"[\s;]*(?:(?P<arrow>@-[>@-]|<-[>@]|--[@>]|->|--|<-|[→←↔—–])|(?P<bare>-?[\w.\u0300-\u036f]+)"
@@ -42,16 +42,27 @@ def read(text: str, builder: Builder) -> None:
     _Parser(text, builder).graph()
 
 
-class _Parser:
+def _tokens(text: str) -> Iterator[Token]:
+    word, start = "", 0
+    for token in paced(re.finditer(_TOKEN, text), "reading"):
+        if not (kind := token.lastgroup):
+            break
+        before, word, start = word, token[kind], token.start(kind)
+        if kind == "quoted":
+            word = word.replace("\\\n", "").replace('\\"', '"')
+        elif kind == "bare" and token[0].startswith("-") and before[-1:].isalnum():
+            wanted = "a blank; put a name with a hyphen in double quotes"
+            raise unexpected(word, wanted, LineCounter(text).at(start))
+        yield {"bare": ID, "quoted": ID, "sign": word}.get(kind, kind), word, start
+    while True:
+        yield END, "", start
+
+
+class _Parser(Cursor):
     def __init__(self, text: str, builder: Builder) -> None:
+        super().__init__(text, _tokens(text))
         self._builder = builder
-        self._lines = LineCounter(text)
-        self._tokens = iter(paced(re.finditer(_TOKEN, text), "reading"))
         self._edges: list[tuple[list[str], Mark, list[str], int]] = []
-        self._edge_count = 0
-        self._kind = self._text = ""
-        self._line = 1
-        self._take()
 
     def graph(self) -> None:
         if self._text.lower() == "strict":
@@ -63,11 +74,10 @@ class _Parser:
             self._builder.note(f"the arrows of a {kind} show ancestry, but were read as causes")
         self._builder.is_pattern = kind == "pdag"
         self._take()
-        if self._kind == "name":
+        if self._kind == ID:
             self._take()
         self._group(0)
-        if self._kind != "end":
-            raise self._unexpected("the end of the file")
+        self._expect(END)
         for tails, mark, heads, line in self._edges:
             for a in tails:
                 for b in heads:
@@ -75,7 +85,7 @@ class _Parser:
 
     def _group(self, depth: int) -> list[str]:
         """Read ``{ statements }`` and return the nodes in it."""
-        limits.check_depth(depth, self._line)
+        limits.check_depth(depth, self._line())
         self._expect("{")
         nodes: dict[str, None] = {}
         while not self._accept("}"):
@@ -86,14 +96,13 @@ class _Parser:
             tails = self._group(depth + 1) if name is None else [name]
             mentioned, is_edge = list(tails), self._kind == "arrow"
             while self._kind == "arrow":
-                line, mark = self._line, mark_of(self._take())
+                line, mark = self._line(), mark_of(self._take())
                 heads = self._group(depth + 1) if self._kind == "{" else [self._name()]
-                self._edge_count += len(tails) * len(heads)
-                limits.check_count(self._edge_count, line=line)
+                self._count_edges(len(tails) * len(heads), line)
                 self._edges.append((tails, mark, heads, line))
                 mentioned += heads
                 tails = heads
-            line, flags = self._line, self._flags()
+            line, flags = self._line(), self._flags()
             if name == "graph" and flags and not is_edge:
                 continue
             for node in mentioned:
@@ -115,38 +124,10 @@ class _Parser:
     def _name(self) -> str:
         pieces: list[str] = []
         while not pieces or self._accept("+"):
-            if self._kind != "name":
-                raise self._unexpected("a name or }" if self._kind == "end" else "a name")
+            if self._kind != ID:
+                raise self._unexpected("a name or }" if self._kind == END else ID)
             pieces.append(self._take())
         return "".join(pieces)
-
-    def _take(self) -> str:
-        taken, token = self._text, next(self._tokens, None)
-        kind = token and token.lastgroup
-        if not token or not kind:
-            self._kind, self._text = "end", ""
-            return taken
-        self._text, self._line = token[kind], self._lines.at(token.start(kind))
-        self._kind = {"bare": "name", "quoted": "name", "sign": self._text}.get(kind, kind)
-        if kind == "quoted":
-            self._text = self._text.replace("\\\n", "").replace('\\"', '"')
-        elif kind == "bare" and token[0].startswith("-") and taken[-1:].isalnum():
-            raise self._unexpected("a blank; put a name with a hyphen in double quotes")
-        return taken
-
-    def _accept(self, kind: str) -> bool:
-        found = self._kind == kind
-        if found:
-            self._take()
-        return found
-
-    def _expect(self, kind: str) -> None:
-        if not self._accept(kind):
-            raise self._unexpected(kind)
-
-    def _unexpected(self, wanted: str) -> FormatError:
-        found = "the end of the file" if self._kind == "end" else excerpt(self._text)
-        return FormatError(f"syntax error: found {found}, expected {wanted}", line=self._line)
 
 
 def _quote(name: str) -> str:

@@ -14,7 +14,7 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.attributes import edge_mark
 from cgstrong.formats.graphs.declared import Declared
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt, unescape
+from cgstrong.formats.text.lines import LineCounter, excerpt, unescape, unexpected
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?|nan))"
 _ENTRY = (
@@ -84,7 +84,6 @@ def _lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
                 raise FormatError(f"{key} is given twice", line=line)
             values[key] = unescape(entry[kind])
         else:
-            cause = f"syntax error: found {excerpt(entry[kind])}, expected a key and a value"
-            raise FormatError(cause, line=line)
+            raise unexpected(entry[kind], "a key and a value", line)
     if len(stack) > 1:
         raise FormatError("syntax error: this [ is never closed", line=stack[-1][2])

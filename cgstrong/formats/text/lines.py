@@ -48,6 +48,12 @@ def excerpt(text: str) -> str:
     return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
 
 
+def unexpected(found: str | None, wanted: str, line: int) -> FormatError:
+    """Return the error for text that does not belong where it stands. None is the file's end."""
+    shown = "the end of the file" if found is None else excerpt(found)
+    return FormatError(f"syntax error: found {shown}, expected {wanted}", line=line)
+
+
 def unescape(text: str) -> str:
     """Replace HTML entities. Unlike `html.unescape`, leave alone those without a semicolon."""
     if "&" not in text:

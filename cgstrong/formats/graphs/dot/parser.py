@@ -10,9 +10,12 @@ from typing import NamedTuple
 from cgstrong.budget import checkpoint
 from cgstrong.errors import FormatError
 from cgstrong.formats.document import NO_ATTRIBUTES, Attributes
-from cgstrong.formats.graphs.dot.tokens import END, ID, RUN, Quoted, tokens
+from cgstrong.formats.graphs.dot.tokens import RUN, Quoted, tokens
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt
+from cgstrong.formats.text.cursor import END, ID, Cursor
+from cgstrong.formats.text.lines import unexpected
+
+_LINES_ONLY = "--, as this is a graph and not a digraph"
 
 
 class Edges(NamedTuple):
@@ -66,15 +69,12 @@ class _Scope:
         self.defaults: dict[str, Attributes] = {"node": NO_ATTRIBUTES, "edge": NO_ATTRIBUTES}
 
 
-class Parser:
+class Parser(Cursor):
     """Recursive descent. It recurses only into subgraphs, whose depth is limited."""
 
     def __init__(self, text: str) -> None:
-        self._lines = LineCounter(text)
-        self._tokens = tokens(text)
-        self._kind, self._text, self._position = next(self._tokens)
+        super().__init__(text, tokens(text))
         self._scopes: list[_Scope] = []
-        self._edge_count = 0
 
     def graphs(self) -> Iterator[DotGraph]:
         """Yield each graph in the file; there must be one."""
@@ -108,8 +108,7 @@ class Parser:
     def _run(self) -> None:
         checkpoint("reading")
         if not self._graph.directed:
-            cause = "syntax error: found '->', expected --, as this is a graph and not a digraph"
-            raise FormatError(cause, line=self._line())
+            raise unexpected("->", _LINES_ONLY, self._line())
         line, text = self._line(), self._take().replace('"', "")
         lists = re.findall(r"(?: \[(.*)\])?;", text) if "[" in text else [""] * text.count(";")
         ends = re.sub(r" \[.*", "", text).replace(";", "").replace("->", "").split()
@@ -122,8 +121,7 @@ class Parser:
         for attributes in parsed.values():
             self._limited(attributes)
         run = Run(ends, list(map(parsed.__getitem__, lists)), line)
-        self._edge_count += len(lists)
-        limits.check_count(self._edge_count, line=line)
+        self._count_edges(len(lists), line)
         defaults, known = self._scopes[-1].defaults, self._graph.defaults
         known.update(dict.fromkeys(filterfalse(known.__contains__, ends), defaults["node"]))
         for scope in self._scopes[1:]:
@@ -159,7 +157,7 @@ class Parser:
         operators = []
         while self._kind in ("->", "--"):
             if self._kind == "->" and not self._graph.directed:
-                raise self._unexpected("--, as this is a graph and not a digraph")
+                raise self._unexpected(_LINES_ONLY)
             operators.append((self._kind, self._line()))
             self._take()
             ends.append(self._node_list(self._name()) if self._kind == ID else self._subgraph())
@@ -170,8 +168,7 @@ class Parser:
         defaults = self._scopes[-1].defaults["edge"]
         for tails, (operator, line), heads in zip(ends, operators, ends[1:]):
             if tails and heads:
-                self._edge_count += len(tails) * len(heads)
-                limits.check_count(self._edge_count, line=line)
+                self._count_edges(len(tails) * len(heads), line)
                 self._graph.edges.append(
                     Edges(tuple(tails), tuple(heads), operator, defaults, own, line)
                 )
@@ -238,25 +235,3 @@ class Parser:
                 raise self._unexpected("quoted strings on both sides of +")
             pieces.append(self._take())
         return "".join(pieces)
-
-    def _take(self) -> str:
-        text = self._text
-        self._kind, self._text, self._position = next(self._tokens)
-        return text
-
-    def _accept(self, kind: str) -> bool:
-        if self._kind != kind:
-            return False
-        self._kind, self._text, self._position = next(self._tokens)
-        return True
-
-    def _expect(self, kind: str) -> None:
-        if not self._accept(kind):
-            raise self._unexpected(kind)
-
-    def _line(self) -> int:
-        return self._lines.at(self._position)
-
-    def _unexpected(self, wanted: str) -> FormatError:
-        found = END if self._kind == END else excerpt(self._text)
-        return FormatError(f"syntax error: found {found}, expected {wanted}", line=self._line())

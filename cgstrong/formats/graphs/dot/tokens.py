@@ -6,12 +6,11 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.errors import FormatError
+from cgstrong.formats.text.cursor import END, ID, Token
 from cgstrong.formats.text.lines import LineCounter, excerpt
 
 KEYWORDS = frozenset(("strict", "graph", "digraph", "subgraph", "node", "edge"))
-ID, END, RUN = "a name", "the end of the file", "whole statements"
-# The kind (ID, END, a keyword or a sign), the text, and the position.
-Token = tuple[str, str, int]
+RUN = "whole statements"  # a further kind of token
 
 # To Graphviz a typed arrow or a no-break space is a letter, and `a → b` three nodes.
 _LETTER = r"[^\x00-\x40\x5b-\x5e\x60\x7b-\x7f\s→⟶←⟵↔—–“”]"

@@ -10,7 +10,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.declared import Declared
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt, unescape, without, without_tags
+from cgstrong.formats.text.lines import LineCounter, unescape, unexpected, without, without_tags
 
 _ID = r"\w(?:[\w.]|-(?=\w))*"
 _STRING = r'"[^"]*"'
@@ -102,8 +102,7 @@ class _Parser:
             return found
         # A little more than the 40 characters that the message quotes, so that it can show a cut.
         rest = self._text[self._position :][:50].partition("\n")[0]
-        cause = f"syntax error: found {excerpt(rest)}, expected {wanted}"
-        raise FormatError(cause, line=self._line())
+        raise unexpected(rest, wanted, self._line())
 
     def _line(self) -> int:
         return self._lines.at(self._position)

@@ -9,7 +9,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.networks.families import INFLUENCE_DIAGRAM, Families
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt, without
+from cgstrong.formats.text.lines import LineCounter, unexpected, without
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"|"[^"\n]*"'
 # A // within a word is no comment if the statement goes on after it: it belongs to an address or a
@@ -45,8 +45,7 @@ def _read(text: str, families: Families, builder: Builder) -> None:
         elif re.match(r"(?i)(?:discrete\s+)?(?:decision|utility)\b", heading):
             raise FormatError(INFLUENCE_DIAGRAM, line=line)
         elif heading.lower() not in ("net", "properties"):
-            cause = f"syntax error: found {excerpt(heading)}, expected a variable or its parents"
-            raise FormatError(cause, line=line)
+            raise unexpected(heading, "a variable or its parents", line)
     families.hand_over(builder)
 
 

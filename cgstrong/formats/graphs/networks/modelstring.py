@@ -7,7 +7,7 @@ import re
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt
+from cgstrong.formats.text.lines import LineCounter, unexpected
 from cgstrong.names import normalize, show, suggest
 
 
@@ -21,8 +21,7 @@ def read(text: str, builder: Builder) -> None:
     for found in re.finditer(r'\[([^\[\]|]*)(?:\|([^\[\]|]*))?\]|(?m:^#.*)|([^\s"].{0,40})', text):
         line = lines.at(found.start())
         if found[3]:
-            cause = f"syntax error: found {excerpt(found[3])}, expected [node] or [node|parents]"
-            raise FormatError(cause, line=line)
+            raise unexpected(found[3], "[node] or [node|parents]", line)
         if found[1] is not None:
             parents = [] if found[2] is None else found[2].split(":")
             child, *parents = (normalize(name.strip()) for name in (found[1], *parents))
