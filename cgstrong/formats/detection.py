@@ -9,7 +9,7 @@ from itertools import islice
 from cgstrong.formats.foreign import refuse_foreign
 from cgstrong.formats.graphs.arrows import ARROW, BULLET
 from cgstrong.formats.signatures import after_comments, signature
-from cgstrong.formats.text.lines import numbered_lines
+from cgstrong.formats.text.lines import QUOTED, numbered_lines
 
 # The extensions that are read when a directory is given, and the format that each suggests.
 EXTENSIONS = {
@@ -102,7 +102,7 @@ def _is_header(line: str) -> bool:
 
 def _shape(line: str) -> str:
     unquoted = re.sub(f'"({ARROW}|-)"', r"\1", line) if re.search('[,;\t]"', line) else line
-    bare = re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"', "x", unquoted).partition("#")[0].strip(" \t,;")
+    bare = re.sub(QUOTED, "x", unquoted).partition("#")[0].strip(" \t,;")
     cells = [cell.strip() for cell in re.split("[,;\t|]", bare)]
     words = bare.split()
     if len(cells) > 2 and any(re.fullmatch(ARROW, cell) for cell in cells[1:]):

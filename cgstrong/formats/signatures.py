@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from cgstrong.errors import FormatError
+from cgstrong.formats.text.lines import QUOTED
 
 # What stands before dagitty's header: lines without arrows, or the call in R, or both.
 # The bounds in these patterns are rough choices: 20 lines of title, 80 characters before the call,
@@ -15,7 +16,7 @@ TITLED_DAGITTY = (
     rf"(?!\s*(?:p?dag|[mp]ag)\s*\{{){_TITLE}(?:{_R_CALL}|[ \t]*)(?=(?:p?dag|[mp]ag)\s*\{{)"
 )
 _XML_ROOTS = {"graphml": "graphml", "bif": "xmlbif", "smile": "xdsl", "graph": "tetrad-xml"}
-_NAME = r'(?:"(?:[^"\\]|\\.)*"|<[^<>]*>|[^\s{"<>-]+)'
+_NAME = rf'(?:{QUOTED}|<[^<>]*>|[^\s{{"<>-]+)'
 _COMMENT = r"(?:/\*[^*]*\*+(?:[^/*][^*]*\*+)*/|(?://|#)[^\n]*\n)"
 _DOT_NAME = rf"(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)*"
 # Tried in order on the text after any comments. Each is compiled only if its first words fit.
@@ -128,5 +129,5 @@ def _has_flags(start: str) -> bool:
     """dagitty may use DOT's headers, but DOT has no attribute without a value."""
     if "exposure" not in start and "outcome" not in start and "latent" not in start:
         return False
-    code = re.sub(rf'(?s)"(?:[^"\\]|\\.)*"|<[^<>]*>|{_COMMENT}', "x", start)
+    code = re.sub(rf"(?s){QUOTED}|<[^<>]*>|{_COMMENT}", "x", start)
     return re.search(r"\[(?:[^\[\]]*,)?\s*(?:exposure|outcome|latent)\s*[,\]]", code) is not None

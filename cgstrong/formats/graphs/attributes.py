@@ -22,7 +22,7 @@ KINDS = {
 }
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 # Under any key, these values are about the edge's kind. The other KINDS are so only under some.
-_PLAIN_KINDS = ("directed", "undirected", "bidirected")
+PLAIN_KINDS = ("directed", "undirected", "bidirected")
 _KIND_KEYS = ("kind", "direction", "orientation", "arrow", "arrows", "mark")
 # GML's `arrow`, and vis.js's `arrows`.
 _SIDES = {"last": Mark.FORWARD, "to": Mark.FORWARD, "first": Mark.BACKWARD, "from": Mark.BACKWARD}
@@ -111,7 +111,7 @@ def _stated(
             yield from filter(None, [_FLAGS[key][TRUTH[value]]])
         elif key.startswith("arrow") and value in _SIDES:
             yield _SIDES[value]
-        elif value in _PLAIN_KINDS or (key in _KIND_KEYS and value in KINDS):
+        elif value in PLAIN_KINDS or (key in _KIND_KEYS and value in KINDS):
             if default is Mark.LINE and KINDS[value] in (Mark.FORWARD, Mark.BACKWARD):
                 raise FormatError(_UNORDERED, line=line)
             yield KINDS[value]

@@ -9,6 +9,9 @@ from cgstrong.budget import checkpoint
 from cgstrong.errors import FormatError
 from cgstrong.names import printable, show
 
+# Text in double quotes, in which a backslash escapes the next character.
+QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield each line that is not blank, with its number, without holding them all."""

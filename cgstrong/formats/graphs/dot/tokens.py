@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from cgstrong.errors import FormatError
 from cgstrong.formats.text.cursor import END, ID, Token
-from cgstrong.formats.text.lines import LineCounter, excerpt
+from cgstrong.formats.text.lines import QUOTED, LineCounter, excerpt
 
 KEYWORDS = frozenset(("strict", "graph", "digraph", "subgraph", "node", "edge"))
 RUN = "whole statements"  # a further kind of token
@@ -15,11 +15,10 @@ RUN = "whole statements"  # a further kind of token
 # To Graphviz a typed arrow or a no-break space is a letter, and `a → b` three nodes.
 _LETTER = r"[^\x00-\x40\x5b-\x5e\x60\x7b-\x7f\s→⟶←⟵↔—–“”]"
 _AFTER_WORD = " \n;=,]"
-_QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _PATTERN = (
     rf"\s*(?:(?P<name>{_LETTER}(?:\w+|{_LETTER})*)|(?P<arrow>--?>|[—–]>|[→⟶])"
     r"|(?P<sign>[;,=\[\]{}:+])|(?P<line>---?|[—–])"
-    rf"|(?P<quoted>{_QUOTED})|(?P<number>-?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
+    rf"|(?P<quoted>{QUOTED})|(?P<number>-?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
     r"|(?P<comment>//[^\n]*|#[^\n]*|/\*.*?\*/)|(?P<other>.)|\Z)"
 )
 

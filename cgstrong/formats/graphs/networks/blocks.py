@@ -9,7 +9,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.networks.families import INFLUENCE_DIAGRAM, Families
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, unexpected, without
+from cgstrong.formats.text.lines import QUOTED, LineCounter, unexpected, without
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"|"[^"\n]*"'
 # A // within a word is no comment if the statement goes on after it: it belongs to an address or a
@@ -29,7 +29,7 @@ def read_bif(text: str, builder: Builder) -> None:
 
 def read_hugin(text: str, builder: Builder) -> None:
     """Read ``node X { ... }`` and ``potential ( X | A B ) { ... }``."""
-    _read(without(r"%[^\n]*|//[^\n]*", text, r'"(?:[^"\\]|\\.)*"'), Families("potential"), builder)
+    _read(without(r"%[^\n]*|//[^\n]*", text, QUOTED), Families("potential"), builder)
 
 
 def _read(text: str, families: Families, builder: Builder) -> None:

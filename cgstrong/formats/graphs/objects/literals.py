@@ -11,9 +11,8 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.objects import shapes
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, without
+from cgstrong.formats.text.lines import QUOTED, LineCounter, without
 
-_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _PYTHON_STRING = r"""(?:"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*')"""
 _PYTHON_TOKEN = (
     rf"(?P<text>{_PYTHON_STRING})|\b(?:np|numpy)\.\w+\((?P<wrapped>{_PYTHON_STRING}|[\d.]+)\)"
@@ -89,7 +88,7 @@ def _item_lines(text: str) -> shapes.Lines:
     """Find the lines of lists and objects near the top, and enforce the limit on nesting."""
     counter, lines = LineCounter(text), defaultdict(list)
     depth, key = 0, ""
-    for token in re.finditer(rf"{_STRING}?|[\[\]{{}}]", text):
+    for token in re.finditer(rf"{QUOTED}?|[\[\]{{}}]", text):
         if token[0] in "[{":
             depth += 1
             limits.check_depth(depth, line := counter.at(token.start()))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.arrows import read_arrow
-from cgstrong.formats.graphs.attributes import KINDS, TRUTH
+from cgstrong.formats.graphs.attributes import KINDS, PLAIN_KINDS, TRUTH
 from cgstrong.formats.graphs.tabular.arc_header import (
     ADVICE,
     HEADS,
@@ -158,7 +158,7 @@ def _layout_from_cells(rows: list[Row]) -> Layout:
 
 def _is_kind(cell: str) -> bool:
     return (
-        cell.casefold() in ("directed", "undirected", "bidirected")
+        cell.casefold() in PLAIN_KINDS
         or (len(cell) > 1 and read_arrow(cell.removeprefix("'")) is not None)
         or cell in ("→", "←", "—")
     )
