@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from cgstrong.formats.document import Annotated, Document, ReadOptions
-from cgstrong.formats.graphs.dot.writer import NOT_STRONG, STRONG, quote
+from cgstrong.formats.graphs.dot.writer import kind_attributes, quote
 from cgstrong.formats.reading import read_content
 from cgstrong.formats.writing import graph_lines
 
@@ -28,8 +28,6 @@ def write(annotated: Annotated) -> pydot.Dot:
     for node in annotated.graph.nodes:
         result.add_node(pydot.Node(quote(node)))
     for edge, strong, _ in annotated.rows():
-        attributes: dict[str, Any] = {} if edge.directed else {"dir": "none"}
-        if strong is not None:
-            attributes.update(STRONG if strong else NOT_STRONG)
+        attributes: dict[str, Any] = kind_attributes(edge, strong)
         result.add_edge(pydot.Edge(quote(edge.source), quote(edge.target), **attributes))
     return result

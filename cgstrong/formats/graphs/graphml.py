@@ -5,6 +5,7 @@ networkx's reader is not used: it keeps no line numbers, and refuses to mix kind
 
 from __future__ import annotations
 
+import html
 from collections.abc import Iterator
 
 from cgstrong.errors import FormatError
@@ -20,17 +21,8 @@ _DEFAULTS = {
     **dict.fromkeys(("true", "1", "directed"), Mark.FORWARD),
     **dict.fromkeys(("false", "0", "undirected"), Mark.LINE),
 }
-_ESCAPES = str.maketrans(
-    {
-        "&": "&amp;",
-        "<": "&lt;",
-        ">": "&gt;",
-        '"': "&quot;",
-        "\n": "&#10;",
-        "\r": "&#13;",
-        "\t": "&#9;",
-    }
-)
+# Besides &, < and >. In an attribute, a parser would read a raw line end or tab as a blank.
+_ESCAPES = str.maketrans({'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"})
 
 
 def read(text: str, builder: Builder) -> None:
@@ -104,10 +96,14 @@ class _Reader:
         self.declared.edge(attributes.get("source"), mark, attributes.get("target"), line)
 
 
+def _escaped(text: str) -> str:
+    return html.escape(text, quote=False).translate(_ESCAPES)
+
+
 def write(annotated: Annotated) -> Iterator[str]:
     """Write an undirected edge as two arcs of the kind ``undirected``, which networkx can read."""
     refuse_names(annotated.graph.nodes, r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "graphml")
-    ids = {node: node.translate(_ESCAPES) for node in annotated.graph.nodes}
+    ids = {node: _escaped(node) for node in annotated.graph.nodes}
     keys = {"kind": "string"}
     keys |= {"strong": "boolean"} if annotated.strong is not None else {}
     keys |= {"reason": "string"} if annotated.reasons is not None else {}
@@ -118,7 +114,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield '  <graph edgedefault="directed">'
     yield from (f'    <node id="{node}"/>' for node in ids.values())
     for edge, strong, reason in annotated.rows():
-        values = edge.kind, str(strong).lower(), (reason or "").translate(_ESCAPES)
+        values = edge.kind, str(strong).lower(), _escaped(reason or "")
         data = "".join(f'<data key="{key}">{value}</data>' for key, value in zip(keys, values))
         ends = ids[edge.source], ids[edge.target]
         for a, b in [ends] if edge.directed else [ends, ends[::-1]]:

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import is_arrow, is_line
+from cgstrong.graph.skeleton import is_line
 from cgstrong.graph.traversal import breadth_first, strong_groups
 
 # The most nodes of a component to draw side by side in one row. A rough choice: a row keeps its
@@ -24,16 +24,15 @@ class Rows(NamedTuple):
 
 def rows_of(graph: NumberedGraph) -> Rows:
     """Stack the chain components. One that is too wide or tangled for a row takes several."""
-    adjacent, marks = graph.skeleton.adjacent, graph.marks
-    nodes = range(len(adjacent))
-    group = strong_groups(nodes, lambda a: [b for b, half in adjacent[a].items() if marks[half]])
+    nodes = range(len(graph.nodes))
+    group = strong_groups(nodes, graph.onward)
     components: dict[int, list[int]] = defaultdict(list)
     arrows_in: dict[int, list[tuple[int, int]]] = defaultdict(list)
     arrows_out: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for a in nodes:
         components[group[a]].append(a)
-        for b, half in adjacent[a].items():
-            if is_arrow(marks, half) and group[a] != group[b]:
+        for b in graph.children(a):
+            if group[a] != group[b]:
                 arrows_in[group[b]].append((a, b))
                 arrows_out[group[a]].append((a, b))
 

@@ -12,8 +12,7 @@ from cgstrong.graph import Edge
 from cgstrong.names import printable
 
 Arrange = Callable[[Edge, dict[str, str]], bool]
-STRONG = {"strong": "true", "style": "bold"}
-NOT_STRONG = {"strong": "false", "style": "dashed"}
+_LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}
 _BARE = re.compile("[A-Za-z_][A-Za-z0-9_]*|[0-9]+")
 # An odd run of backslashes would escape the quote or line end that follows it.
 _UNQUOTABLE = r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)'
@@ -41,6 +40,12 @@ def quote(text: str) -> str:
     if _BARE.fullmatch(text) and text.lower() not in KEYWORDS:
         return text
     return '"' + text.replace('"', '\\"') + '"'
+
+
+def kind_attributes(edge: Edge, strong: bool | None) -> dict[str, str]:
+    """Return the attributes that say whether an edge is directed, and whether it is strong."""
+    attributes = {} if edge.directed else {"dir": "none"}
+    return attributes if strong is None else attributes | _LABELS[strong]
 
 
 def _literal(text: str) -> str:
@@ -72,10 +77,7 @@ def write(annotated: Annotated, arrange: Arrange | None = None) -> Iterator[str]
             yield f"  {ids[node]}{_attribute_list(attributes)};"
     for (edge, strong, reason), shares in zip(annotated.rows(), annotated.shares()):
         attributes = _edge_style(edge, styles) if styles.edges else {}
-        if not edge.directed:
-            attributes["dir"] = "none"
-        if strong is not None:
-            attributes.update(STRONG if strong else NOT_STRONG)
+        attributes |= kind_attributes(edge, strong)
         if reason:
             attributes["reason"] = _literal(reason)
         for name, share in shares.items():
