@@ -17,7 +17,7 @@ _CHUNK = 2**16
 class Element:
     """One element. `children` has only those that the reader asked to keep."""
 
-    __slots__ = ("attributes", "children", "depth", "line", "parent", "pieces", "tag")
+    __slots__ = ("attributes", "children", "line", "parent", "pieces", "tag")
 
     def __init__(
         self, tag: str, attributes: dict[str, str], line: int, parent: Element | None
@@ -26,7 +26,6 @@ class Element:
         self.attributes = attributes
         self.line = line
         self.parent = parent
-        self.depth: int = parent.depth + 1 if parent else 0
         self.pieces: list[str] = []
         self.children: list[Element] = []
 
