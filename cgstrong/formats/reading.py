@@ -18,7 +18,7 @@ from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOption
 from cgstrong.formats.signatures import is_knowledge, signature
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.decoding import decode, tidy
-from cgstrong.formats.text.streams import GZIP, gunzipped
+from cgstrong.formats.text.streams import GZIP, gunzipped, unreadable
 from cgstrong.notes import warn
 
 if TYPE_CHECKING:
@@ -58,8 +58,7 @@ def open_input(path: str | os.PathLike[str]) -> BinaryIO:
     try:
         return open(path, "rb")
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        raise FormatError(f"cannot read it: {cause.lower()}", path=os.fspath(path)) from None
+        raise unreadable(error, os.fspath(path)) from None
 
 
 def content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearray:

@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from cgstrong.cli.options import Settings
 from cgstrong.errors import UsageError
 from cgstrong.formats.detection import EXTENSIONS, FURTHER_EXTENSIONS, extension_of
+from cgstrong.formats.text.streams import unreadable
 from cgstrong.formats.writing import FORMATS
 from cgstrong.names import natural_order, normalize
 
@@ -65,7 +66,7 @@ class Inputs:
             self.unlisted.add(path[path.lower().rindex(extension) :])
 
     def _unreadable(self, error: OSError) -> None:
-        self.errors.append(f"{error.filename}: cannot read it: {(error.strerror or '').lower()}")
+        self.errors.append(str(unreadable(error, error.filename)))
 
     def wants(self, path: str, root: str) -> bool:
         """Tell whether a file under `root` is an input. A pattern may match it or its folders."""

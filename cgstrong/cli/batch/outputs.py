@@ -7,7 +7,8 @@ import stat
 from collections.abc import Iterable, Iterator
 
 from cgstrong.cli.batch.discovery import Inputs
-from cgstrong.errors import FormatError, UsageError
+from cgstrong.errors import UsageError
+from cgstrong.formats.text.streams import unreadable
 from cgstrong.formats.writing import PICTURES
 from cgstrong.names import natural_order, printable
 
@@ -49,9 +50,7 @@ def difference(target: str, fresh: bytes, format_name: str) -> tuple[str, bytes]
     except FileNotFoundError:
         stored, state = b"", "missing"
     except OSError as error:
-        raise FormatError(
-            f"cannot read it: {(error.strerror or '').lower()}", path=target
-        ) from None
+        raise unreadable(error, target) from None
     if format_name in PICTURES and format_name != "svg":
         return None if stored == fresh else (state, b"")
     # Git on Windows checks text out with CRLF, which is no change in the result.

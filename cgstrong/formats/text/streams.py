@@ -20,6 +20,12 @@ def name_of(source: object) -> str | None:
     return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
+def unreadable(error: Exception, path: str) -> FormatError:
+    """Return the error for a file or a folder that the system does not let us read."""
+    cause = getattr(error, "strerror", None) or str(error)
+    return FormatError(f"cannot read it: {cause.lower()}", path=path)
+
+
 class _Reader(io.RawIOBase):
     """Some bytes, and then a stream, whose failures become our errors."""
 
