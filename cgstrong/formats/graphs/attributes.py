@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
+from cgstrong.formats.graphs.arrowheads import drawn_mark
 from cgstrong.formats.graphs.arrows import read_arrow
-from cgstrong.formats.graphs.dot.arrowheads import drawn_mark
 from cgstrong.formats.text.lines import excerpt
 
 KINDS = {

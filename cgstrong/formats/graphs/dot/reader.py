@@ -9,8 +9,8 @@ from itertools import compress
 from cgstrong.budget import paced
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Attributes, Styles
+from cgstrong.formats.graphs.arrowheads import drawn_mark
 from cgstrong.formats.graphs.attributes import node_role
-from cgstrong.formats.graphs.dot.arrowheads import drawn_mark
 from cgstrong.formats.graphs.dot.parser import DotGraph, Edges, Parser, Run
 from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.naming import choose_names
