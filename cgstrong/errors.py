@@ -64,6 +64,14 @@ class DataError(CgstrongError):
     """Measurements or a covariance matrix cannot give the answer."""
 
 
+class MissingColumnError(DataError):
+    """The data lack the columns in ``names``."""
+
+    def __init__(self, cause: str, names: Sequence[str] = (), line: int | None = None) -> None:
+        super().__init__(cause, line=line)
+        self.names = tuple(names)
+
+
 class UsageError(CgstrongError, ValueError):
     """An argument has a value that the operation does not take."""
 

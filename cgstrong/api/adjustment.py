@@ -163,7 +163,8 @@ def with_bounds(
     outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
     kind = "all" if found.members == "loose" else found.members
     inquiry = Inquiry(members, kind, x, list(found.sets), outcomes, found.latent)
-    with data_from(data, options, members.budget) as load:
+    others = set(members.graph.nodes) - {x, y, *found.latent}
+    with data_from(data, options, members.budget, others) as load:
         measured = inquiry.measurements(load, all_observed=bool(relearn))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         results = inquiry.bounds(measured, level, at)

@@ -113,7 +113,8 @@ def identify(
     if data is not None:
         from cgstrong.interop.measurements import data_from
 
-        with data_from(data, reading, budget) as load:
+        others = set(chain.nodes) - {*question.treatments, question.outcome}
+        with data_from(data, reading, budget, others) as load:
             measured = load(columns_for(question, findings, levels, tested))
             levels = with_effects(question, findings, levels, tested, measured, level)
     return Identification(

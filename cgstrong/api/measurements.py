@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from cgstrong.budget import Budget, Progress
-from cgstrong.data.moments import Moments
-from cgstrong.data.sources import summed_up, with_notes
-from cgstrong.formats.measurements.containers import DataFile
+from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
+from cgstrong.data.options import reading_of
+from cgstrong.formats.measurements.files import DataFile
 from cgstrong.formats.text.streams import name_of
-from cgstrong.interop.measurements import DataLike, as_table, reading_options
-from cgstrong.names import Names
+from cgstrong.interop.measurements import DataLike, as_table
+from cgstrong.names import Name, Names
 from cgstrong.notes import about_data
 
 
@@ -25,6 +26,7 @@ def read_data(
     drop: Names = (),
     categorical: Names = (),
     numeric: Names = (),
+    reference: Mapping[Name, Name] | None = None,
 ) -> Moments:
     """Read a table of measurements. The reader's notes become warnings.
 
@@ -32,20 +34,21 @@ def read_data(
     and `samples`, it reads a file as `read_covariance` does.
 
     Args:
-        source: A DataFrame, a path or an open file: delimited text, perhaps gzipped, a workbook
-            or Parquet.
+        source: A DataFrame, a path or an open file: delimited text, perhaps gzipped, a workbook,
+            or a Parquet, Stata or SAS file.
         columns: The columns to read. By default all but empty, constant, id and free-text ones.
         decimal: "point" or "comma", if the numbers do not show it.
         encoding: The code page, if not Unicode.
         progress: Called now and then with a line of text.
-        sheet: A workbook's sheet, by name or counted from 1. By default the first.
+        sheet: A workbook's sheet, by name or counted from 1. By default the first visible one.
         drop: Columns to leave out.
         categorical, numeric: Columns to read as categories, or as numbers, whatever they look like.
+        reference: For some columns, the level that the others are compared with. It counts as 0.
 
     Raises:
         DataError: With the file, the line and the cause.
 
-    Cost: Linear in the rows, in flat memory.
+    Cost: Linear in the rows. The columns are held in memory, at 8 bytes a value.
 
     Reference: docs/data.md.
 
@@ -54,10 +57,9 @@ def read_data(
     [2.0, 1.0]
     """
     chosen = {"columns": columns, "drop": drop, "categorical": categorical, "numeric": numeric}
-    options = reading_options({**chosen, "decimal": decimal, "encoding": encoding, "sheet": sheet})
-    with about_data(name_of(source)) as notes, Budget(None, progress).in_force():
-        data = as_table(source, *options)
-        return with_notes(data if isinstance(data, Moments) else summed_up(data), notes)
+    written = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    with Budget(None, progress).in_force():
+        return _read(source, {**chosen, **written, "reference": reference})
 
 
 def read_covariance(
@@ -87,8 +89,11 @@ def read_covariance(
     90
     """
     given = {"columns": columns, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    options = reading_options({**given, "covariance": True, "samples": samples})
+    return _read(source, {**given, "covariance": True, "samples": samples})
+
+
+def _read(source: DataLike, options: Mapping[str, Any]) -> Moments:
     with about_data(name_of(source)) as notes:
-        data = as_table(source, *options)
-        assert isinstance(data, Moments)
-        return with_notes(data, notes)
+        data = as_table(source, reading_of(options))
+        moments = data if isinstance(data, Moments) else summed_up(data)
+    return with_notes(moments, notes, rows_behind(moments))

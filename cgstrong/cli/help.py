@@ -8,7 +8,14 @@ import click
 
 # By the option's long name. `make docs` gives these once, not under each command.
 SHARED = {
-    "Reading data": ("--samples", "--categorical", "--numeric", "--sheet", "--decimal"),
+    "Reading data": (
+        "--samples",
+        "--categorical",
+        "--numeric",
+        "--reference",
+        "--sheet",
+        "--decimal",
+    ),
     "Output": ("--output", "--keep-attributes", "--check", "--quiet"),
     "Many files, and time": ("--out-dir", "--include", "--exclude", "--jobs", "--time-limit"),
     "Reading files": (

@@ -22,6 +22,9 @@ spelling = options.together(
     options.repeatable(
         "--numeric", metavar="NAME", text="Read this column as numbers, and never leave it out."
     ),
+    options.repeatable(
+        "--reference", metavar="COLUMN=LEVEL", text="The level that counts as 0 in that column."
+    ),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number."),
     click.option(
         "--decimal",
@@ -50,10 +53,15 @@ def settle(given: dict[str, Any], graphs: Sequence[str] = ()) -> None:
     if given["samples"] and not given["covariance"]:
         raise click.UsageError("--samples needs --covariance.")
     path = given["data"] or given["covariance"]
-    if not path and (given["sheet"] or given["categorical"] or given["numeric"]):
-        raise click.UsageError("--categorical, --numeric and --sheet need --data.")
+    if not path and (
+        given["sheet"] or given["categorical"] or given["numeric"] or given["reference"]
+    ):
+        raise click.UsageError("--categorical, --numeric, --reference and --sheet need --data.")
     if path == "-" and (graphs[1:] or any(map(os.path.isdir, graphs))):
         raise click.UsageError("Standard input can be read only once, not for several graphs.")
+    if not all("=" in pair for pair in given["reference"]):
+        raise click.UsageError("--reference takes COLUMN=LEVEL, as in --reference arm=placebo.")
+    given["reference"] = dict(pair.split("=", 1) for pair in given["reference"]) or None
     given.update(data=path or None, covariance=bool(given["covariance"]) or None)
     if not path:
         given["decimal"] = None

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 from cgstrong.names import show_list
 
 _EXACT = 1e-10  # the share of a column's variance that the others may leave
-_NEARLY = 1e-2
-_MOST_NAMED = 5
+_NEARLY = 1e-2  # rounding that adds more than this share is a coding, and no copy
+_MOST_NAMED = 5  # dependencies in one message
 
 
 def dependencies(
@@ -20,24 +21,27 @@ def dependencies(
     """Return least dependent sets. Without the last name of each, no dependency is left.
 
     `rounding` is the share of each column's variance that comes from its rounding. A column that
-    the others explain but for that counts too.
+    the others explain but for that counts too. Categories that only share some levels do not.
     """
     size = len(names)
     noise = np.zeros(size) if rounding is None else rounding
     factor = np.zeros((size, size))  # Cholesky's, with a row for each column kept
     kept: list[int] = []
-    found = []
+    found: Counter[tuple[str, ...]] = Counter()
     for column in range(size):
         done = factor[: len(kept)]
         rest = correlation[column] - done[:, column] @ done
         if rest[column] < _NEARLY and (others := _explaining(correlation, kept, column, noise)):
-            involved = list(dict.fromkeys(names[at] for at in (*others, column)))
-            if involved not in found:
-                found.append(involved)
+            found[tuple(dict.fromkeys(names[at] for at in (*others, column)))] += 1
         elif rest[column] > _EXACT:
             factor[len(kept)] = rest / np.sqrt(rest[column])
             kept.append(column)
-    return found
+    widths = Counter(names)
+    return [
+        list(group)
+        for group, count in found.items()
+        if count >= min(map(widths.__getitem__, group))
+    ]
 
 
 def _explaining(correlation: Matrix, others: list[int], column: int, noise: Matrix) -> list[int]:
@@ -61,15 +65,15 @@ def _explaining(correlation: Matrix, others: list[int], column: int, noise: Matr
     return sorted(chosen)
 
 
-def rounding_shares(rows: Matrix, variances: Matrix) -> Matrix:
-    """Return the share of each column's variance that rounding to its decimals adds."""
-    steps = np.zeros(rows.shape[1])
-    for decimals in range(6, -1, -1):
-        scaled = np.nan_to_num(rows) * 10**decimals
-        steps[(abs(scaled - scaled.round()) < 1e-6).all(axis=0)] = 10.0**-decimals
-    shares: Matrix = steps**2 / 12 / variances
-    # A column of few values, such as 0 and 1, is no rounded measurement.
-    return np.where(shares < _NEARLY, shares, 0)
+def rounding_share(values: Matrix, variance: float) -> float:
+    """Return the share of a column's variance that rounding to its decimals adds."""
+    for decimals in range(7):
+        scaled = np.nan_to_num(values) * 10**decimals
+        if (abs(scaled - scaled.round()) < 1e-6).all():
+            share = 10.0 ** (-2 * decimals) / 12 / variance
+            # A column of few values, such as 0 and 1, is no rounded measurement.
+            return share if share < _NEARLY else 0
+    return 0
 
 
 def collinear_text(found: Sequence[Sequence[str]]) -> str:

@@ -1,16 +1,20 @@
-"""DataFrames, whose columns are matched by label. pandas itself is never imported."""
+"""DataFrames, whose columns are matched by label."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cgstrong.data.options import Reading
+from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
-from cgstrong.names import as_name, show, show_list, suggest
+from cgstrong.names import as_name, show_list
 from cgstrong.notes import warn
+
+AS_ROWS = "this is a correlation or covariance matrix, not rows of measurements"
 
 
 def is_frame(thing: object) -> bool:
@@ -23,30 +27,41 @@ def labels_of(frame: Any) -> list[str]:
     return [as_name(str(label)) for label in frame.columns]
 
 
-def places_of(names: Sequence[str], labels: Sequence[str]) -> list[int]:
-    """Return the position of each name among the labels.
+def columns_named(frame: Any, names: Sequence[str]) -> Any:
+    """Return a DataFrame's columns by their labels, in the order of `names`.
 
     If no label is one of the names and the numbers agree, the names are new names, in order.
     """
+    labels = labels_of(frame)
     if len(names) == len(labels) and set(names).isdisjoint(labels):
-        if list(labels) != list(map(str, range(len(labels)))):
+        if labels != list(map(str, range(len(labels)))):
             warn(f"no label matches, so {show_list(labels)} were taken as {show_list(names)}")
-        return list(range(len(names)))
-    for name in names:
-        if name not in labels:
-            raise DataError(f"missing column: {show(name)}{suggest(name, labels)}")
-        if labels.count(name) > 1:
-            raise DataError(f"duplicate column: {show(name)}")
-    return [labels.index(name) for name in names]
+        labels = list(names)
+    places, _ = Reading(names).select(labels, None)
+    return frame.iloc[:, [places[name] for name in names]]
 
 
-def values_of(frame: Any, places: Sequence[int]) -> NDArray[np.float64]:
-    """Return some columns as numbers, with NaN for each missing value."""
-    values = np.empty((len(frame), len(places)))
-    for at, place in enumerate(places):
-        try:
-            values[:, at] = frame.iloc[:, place].to_numpy(dtype=float, na_value=np.nan)
-        except (TypeError, ValueError):
-            name = show(labels_of(frame)[place])
-            raise DataError(f"the column {name} does not hold numbers") from None
-    return values
+def selected(frame: Any, reading: Reading) -> tuple[Any, Reading]:
+    """Return the columns to read, under their nodes' names. An index is one only if it is named."""
+    if frame.shape[0] == frame.shape[1]:
+        with suppress(TypeError, ValueError):
+            if is_covariance(frame.to_numpy(dtype=float, na_value=np.nan)):
+                raise DataError(
+                    f"{AS_ROWS}; pass it through Moments.from_covariance, with `samples`"
+                )
+    labels = labels_of(frame)
+    in_index = [name for name in frame.index.names if name is not None and str(name) not in labels]
+    if in_index and reading.columns is not None:
+        frame = frame.reset_index(in_index)
+    places, reading = reading.select(labels_of(frame), None)
+    return frame.iloc[:, list(places.values())].set_axis(list(places), axis=1), reading
+
+
+def is_covariance(square: Matrix) -> bool:
+    """Tell whether numbers are symmetric, or a triangle, with a diagonal that can be variances."""
+    if len(square) < 3 or not (square.diagonal() > 0).all():
+        return False
+    filled = np.where(np.isnan(square), square.T, square)
+    scale = np.sqrt(np.outer(square.diagonal(), square.diagonal()))
+    slack = 1e-3 * scale  # for entries that were rounded to three digits
+    return bool((abs(filled - filled.T) <= slack).all() and (abs(filled) <= scale + slack).all())

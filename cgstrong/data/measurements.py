@@ -4,114 +4,103 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from cgstrong.data.collinearity import dependencies, rounding_shares
-from cgstrong.data.moments import Moments
-from cgstrong.data.sources import dropped_text
-from cgstrong.data.table import Table
+from cgstrong.data.collinearity import dependencies, rounding_share
+from cgstrong.data.moments import Moments, checked, complete_moments, only, owners_of, rows_behind
+from cgstrong.data.table import Table, dropped_text
 from cgstrong.data.variables import Variable
-from cgstrong.names import show_list
+from cgstrong.errors import MissingColumnError
+from cgstrong.names import show, show_list, suggest
 
-_ROWS_FOR_ROUNDING = 10  # more than there are columns
+SPARE_ROWS = 10  # more rows than columns, before a near dependency means anything
+_NEARLY_SINGULAR = 0.01  # an eigenvalue above this rules out a copy, even a rounded one
+_RIDGE = 1e-9  # a trace of noise, which makes a matrix invertible and shows in no digit printed
 
 
 class Measurements:
     """A table, or a covariance alone. It remembers how many rows the estimates used."""
 
     def __init__(self, data: Table | Moments) -> None:
-        self._data: Table | Moments = vars(data).get("_table", data)
-        self.table = self._data if isinstance(self._data, Table) else None
-        self._used: set[int | None] = set()
-        self._copies: dict[str, None] = {}
-        self._checked: set[frozenset[str]] = set()
-
-    @property
-    def names(self) -> list[str]:
-        """The variables."""
-        if isinstance(self._data, Table):
-            return [variable.name for variable in self._data.variables]
-        return list(dict.fromkeys(self._data._owners()))
-
-    @property
-    def has_means(self) -> bool:
-        """Whether there is more than a covariance."""
-        return isinstance(self._data, Table) or self._data.means is not None
-
-    @property
-    def samples(self) -> int | None:
-        """The fewest rows that an estimate used, or None for an exact covariance."""
-        if isinstance(self._data, Moments):
-            return self._data.samples
-        return min(filter(None, self._used), default=self._data.size)
-
-    @property
-    def dropped(self) -> int:
-        """The most rows that an estimate lost."""
-        if isinstance(self._data, Moments):
-            return self._data.dropped
-        return self._data.size - (self.samples or 0)
+        self._data = data = (isinstance(data, Moments) and rows_behind(data)) or data
+        self.table = data if isinstance(data, Table) else None
+        self.has_means = isinstance(data, Table) or data.means is not None
+        variables = data.variables or map(Variable, data.names)
+        self._variables = {variable.name: variable for variable in variables}
+        self.names = list(self._variables)
+        # The fewest rows that an estimate used, or None for an exact covariance.
+        self.samples = data.size if isinstance(data, Table) else data.samples
+        self.dropped = 0 if isinstance(data, Table) else data.dropped  # the most that one lost
+        self._most_used = 0
+        self._summed: dict[tuple[str, ...], Moments] = {}
+        self._copies: dict[frozenset[str], list[list[str]]] = {}
 
     def variable(self, name: str) -> Variable:
         """Return a variable, with its levels if it is a category."""
-        return (
-            self._data.variable(name)
-            if isinstance(self._data, Table)
-            else self._data._variable(name)
-        )
+        if name not in self._variables:
+            hint = suggest(name, self.names)
+            raise MissingColumnError(f"no column is named {show(name)}{hint}", [name])
+        return self._variables[name]
 
     def only(self, names: Sequence[str]) -> Measurements:
         """Return the data of just some variables."""
-        data = self._data
-        if isinstance(data, Table):
-            return Measurements(data.only(data.variable(name).name for name in names))
-        columns = data._columns(names)
-        return Measurements(
-            Moments(
-                tuple(data.names[column] for column in columns),
-                data.covariance[np.ix_(columns, columns)],
-                None if data.means is None else data.means[columns],
-                data.samples,
-                variables=tuple(map(data._variable, names)),
-            )
-        )
+        data, names = self._data, [self.variable(name).name for name in names]
+        return Measurements(data.only(names) if isinstance(data, Table) else only(data, names))
 
     def moments(self, names: Sequence[str]) -> Moments:
         """Return moments that cover some variables."""
-        if isinstance(self._data, Moments):
-            return self._data
-        moments = self._data.moments(names)
-        self._used.add(moments.samples)
+        table, names = self._data, list(dict.fromkeys(names))
+        if isinstance(table, Moments):
+            return table
+        # One pass serves every choice of columns without gaps.
+        gappy = table.gaps(table.names)
+        is_gappy = any(self.variable(name).name in gappy for name in names)
+        summed = tuple(names if is_gappy else (n for n in table.names if n not in gappy))
+        if summed not in self._summed:
+            self._summed[summed] = complete_moments(table, summed)
+        moments = checked(only(self._summed[summed], names))
+        self.count_rows(moments.samples or 0)
         return moments
+
+    def count_rows(self, used: int) -> None:
+        """Remember that an estimate used so many rows of the table."""
+        self._most_used, size = max(self._most_used, used), (self.samples or 0) + self.dropped
+        self.samples = min(self.samples or 0, used)
+        self.dropped = size - self.samples
 
     def regressors(self, names: Sequence[str]) -> Moments:
         """Like `moments`, and remember any columns that are nearly copies of others."""
         moments = self.moments(names)
-        if self.table and frozenset(names) not in self._checked:
-            self._checked.add(frozenset(names))
-            self._copies.update(dict.fromkeys(map(show_list, self.collinear(moments))))
+        if self.table and frozenset(names) not in self._copies:
+            self._copies[frozenset(names)] = self.collinear(moments)
+        is_indicator = [
+            variable.is_wide for variable in moments.variables for _ in variable.columns
+        ]
+        is_singular = any(is_indicator) and moments.dependent(range(len(is_indicator)))
+        if is_singular and not self.collinear(moments):  # then two categories share a level
+            noise = _RIDGE * np.diag(moments.covariance.diagonal() * is_indicator)
+            return replace(moments, covariance=moments.covariance + noise)
         return moments
 
     def collinear(self, moments: Moments) -> list[list[str]]:
         """Return the separate dependencies among some moments, rounded ones included."""
         columns = range(len(moments.names))
-        correlation = moments.correlation(columns)
-        has_rows = (moments.samples or 0) > len(columns) + _ROWS_FOR_ROUNDING
-        if not (self.table and has_rows) or np.linalg.eigvalsh(correlation)[0] > 0.01:
-            return dependencies(correlation, moments._owners())
-        numbers = [variable.name for variable in moments.variables if not variable.levels]
-        places = list(map(moments.position, numbers))
-        shares = np.zeros(len(columns))
-        variances = moments.covariance.diagonal()[places]
-        shares[places] = rounding_shares(next(self.table.chunks(numbers)), variances)
-        return dependencies(correlation, moments._owners(), shares)
+        correlation, shares = moments.correlation(columns), np.zeros(len(columns))
+        has_rows = (moments.samples or 0) > len(columns) + SPARE_ROWS
+        if self.table and has_rows and np.linalg.eigvalsh(correlation)[0] <= _NEARLY_SINGULAR:
+            for name in (variable.name for variable in moments.variables if not variable.levels):
+                at = moments.position(name)
+                shares[at] = rounding_share(self.table.column(name), moments.covariance[at, at])
+        return dependencies(correlation, owners_of(moments), shares)
 
     def resampled(self, seed: Sequence[int]) -> Measurements:
         """Draw the rows again, or for a covariance a Wishart matrix (Bartlett, 1933)."""
         data = self._data
         if isinstance(data, Table):
-            return Measurements(data.resampled(seed))
+            rows = np.random.default_rng(seed).integers(data.size, size=data.size)
+            return Measurements(data.take(rows))
         assert data.samples is not None  # the learner has refused an exact covariance
         rng, size, freedom = np.random.default_rng(seed), len(data.names), data.samples - 1
         if freedom >= size:
@@ -129,11 +118,11 @@ class Measurements:
 
     def notes(self) -> Iterator[str]:
         """Yield what a user should know of the estimates so far."""
-        for names in self._copies:
+        for names in dict.fromkeys(map(show_list, chain.from_iterable(self._copies.values()))):
             yield f"the columns {names} are collinear up to their rounding"
         if not (self.table and self.dropped):
             return
-        fewest, most = min(filter(None, self._used)), max(filter(None, self._used))
+        fewest, most = self.samples or 0, self._most_used
         if fewest == most:
             yield dropped_text(self.dropped, fewest)
         else:

@@ -6,49 +6,42 @@ the other values in its row, but not on the missing value itself.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.budget import Budget
-from cgstrong.data.moments import Moments
-from cgstrong.data.store import Matrix
 from cgstrong.data.table import Table, gaps_text, indicators
-from cgstrong.data.variables import Variable
+from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 
-_MOST_ROUNDS = 200
-_FEWEST_PAIRS = 5
+_MOST_ROUNDS = 200  # a guard; with a quarter of the values missing, about 10 are needed
+_FEWEST_PAIRS = 5  # rows that a typical pair shares; fewer say nothing of a correlation
 _CELLS_AT_ONCE = 2**20
 
 
-def shared_rows(table: Table, names: Sequence[str]) -> Matrix:
-    """Count, for each pair of columns, the rows that have both."""
-    counts = np.zeros((len(names), len(names)))
-    for chunk in table.chunks(names):
-        seen = (~np.isnan(chunk)).astype(np.float64)
-        counts += seen.T @ seen
+def shared_rows(table: Table) -> Matrix:
+    """Count, for each pair of variables, the rows that have both."""
+    seen = ~np.isnan(np.array([table.column(name) for name in table.names]))
+    parts = np.array_split(seen, 1 + seen.size // _CELLS_AT_ONCE, axis=1)
+    counts: Matrix = np.sum([part.astype(float) @ part.T for part in parts], axis=0)
     return counts
 
 
-def estimated_moments(table: Table, shared: Matrix, budget: Budget) -> Moments:
-    """Estimate the moments of all columns. `samples` is the rows that a typical pair shares."""
-    names = [variable.name for variable in table.variables]
-    typical = int(np.median(shared[np.triu_indices(len(names), len(names) > 1)]))
-    lost = gaps_text(table.gaps(names), table.size)
+def estimate_from_all_rows(table: Table, budget: Budget) -> tuple[Matrix, Matrix, int]:
+    """Return the means, the covariance, and the number of rows that a typical pair shares."""
+    count = len(table.names)
+    typical = int(np.median(shared_rows(table)[np.triu_indices(count, count > 1)]))
     if typical < _FEWEST_PAIRS:
+        lost = gaps_text(table.gaps(table.names), table.size)
         raise DataError(f"too few rows: a typical pair of columns shares {typical}{lost}")
-    alone = [table.moments([name]) for name in names]
-    variables = [moments.variables[0] for moments in alone]
-    centre = np.concatenate([np.asarray(moments.means) for moments in alone])
-    scale = np.sqrt(np.concatenate([moments.covariance.diagonal() for moments in alone]))
+    columns = [indicators(variable, table.column(variable.name)) for variable in table.variables]
+    centre = np.concatenate([np.nanmean(column, axis=1) for column in columns])
+    scale = np.concatenate([np.nanstd(column, axis=1, ddof=1) for column in columns])
 
     def standardized() -> Iterator[Matrix]:
-        columns = _kept_columns(table.variables, variables)
-        for chunk in table.chunks(names):
-            budget.tick()
-            yield (indicators(chunk, table.variables)[:, columns] - centre) / scale
+        return ((chunk - centre) / scale for chunk in budget.over(table.chunks()))
 
     # The ridge keeps the matrix invertible where a regression has too few rows, and is too small
     # to matter elsewhere.
@@ -58,24 +51,8 @@ def estimated_moments(table: Table, shared: Matrix, budget: Budget) -> Moments:
         before = covariance
         means, covariance = _round(standardized(), means, covariance + ridge)
         if abs(covariance - before).max() < 0.003 / np.sqrt(typical):
-            break
-    return Moments(
-        tuple(name for variable in variables for name in variable.columns),
-        (covariance + ridge) * np.outer(scale, scale),
-        centre + means * scale,
-        typical,
-        variables=tuple(variables),
-        gaps=lost,
-    )
-
-
-def _kept_columns(stored: Sequence[Variable], present: Sequence[Variable]) -> list[int]:
-    """Return the indicators of the levels that are present, less the first, and each number."""
-    columns, start = [], 0
-    for variable, here in zip(stored, present):
-        columns += [start + variable.levels.index(level) for level in here.levels[1:]] or [start]
-        start += len(variable.levels) or 1
-    return columns
+            break  # the change is now far below the sampling error
+    return centre + means * scale, (covariance + ridge) * np.outer(scale, scale), typical
 
 
 def _pairwise(chunks: Iterator[Matrix], size: int) -> Matrix:

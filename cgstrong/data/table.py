@@ -1,56 +1,52 @@
-"""A table of measurements, with its categories and its gaps."""
+"""Coded columns in memory: numbers, the levels of categories, and NaN for each gap."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from typing import NamedTuple
+from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cgstrong.data.moments import Moments
-from cgstrong.data.running import RunningMoments
-from cgstrong.data.store import Matrix, RowStore
-from cgstrong.data.variables import Variable
+from cgstrong.data.store import StoredColumn, stored_columns
+from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
-from cgstrong.names import plural, show, show_list, suggest
+from cgstrong.names import plural, show, show_list
 
-
-class Column(NamedTuple):
-    """Where a variable is stored. `levels` maps a category's stored codes to its levels."""
-
-    variable: Variable
-    place: int
-    levels: Matrix | None = None
+# A category enters a covariance with a column for each level, so its cost is their square.
+MOST_LEVELS = 500
+_CELLS_AT_ONCE = 2**18  # 2 MB of rows, which stay in the processor's cache
+_HEAD = 1000  # rows; most questions about a column are settled by its first few
 
 
 class Table:
-    """Named columns of stored rows. Each estimate uses the rows that have what it needs."""
+    """Columns of `size` rows. They are shared, and never changed."""
 
-    def __init__(self, store: RowStore, columns: Iterable[Column]) -> None:
-        self.size = store.size
-        self._store = store
-        self._columns = {column.variable.name: column for column in columns}
-        self._seed: Sequence[int] | None = None
-        self._totals: dict[tuple[str, ...], RunningMoments] = {}
+    def __init__(self, columns: Mapping[Variable, Matrix], size: int) -> None:
+        self.size = size
+        self._columns = {variable.name: (variable, values) for variable, values in columns.items()}
+        self._gaps = {variable.name: int(np.isnan(v).sum()) for variable, v in columns.items()}
 
     @property
     def variables(self) -> tuple[Variable, ...]:
         """The variables, in order."""
-        return tuple(column.variable for column in self._columns.values())
+        return tuple(variable for variable, _ in self._columns.values())
 
-    def variable(self, name: str) -> Variable:
-        """Return a variable, or raise an error that suggests the nearest."""
-        if name not in self._columns:
-            raise DataError(f"no column is named {show(name)}{suggest(name, self._columns)}")
-        return self._columns[name].variable
+    @property
+    def names(self) -> list[str]:
+        """Their names."""
+        return list(self._columns)
+
+    def column(self, name: str) -> Matrix:
+        """Return the values of a variable."""
+        return self._columns[name][1]
 
     def gaps(self, names: Iterable[str]) -> dict[str, int]:
         """Count the missing values of each of some columns that has any, the most first."""
-        counts = {name: int(self._store.gaps[self._columns[name].place]) for name in names}
-        return {
-            name: counts[name] for name in sorted(counts, key=lambda n: -counts[n]) if counts[name]
-        }
+        gappy = sorted((name for name in names if self._gaps[name]), key=lambda n: -self._gaps[n])
+        return {name: self._gaps[name] for name in gappy}
 
     def only(self, names: Iterable[str]) -> Table:
         """Return the table with just some columns."""
@@ -58,118 +54,81 @@ class Table:
         table._columns = {name: self._columns[name] for name in names}
         return table
 
-    def resampled(self, seed: Sequence[int]) -> Table:
-        """Return as many rows, drawn with replacement. They are drawn again on each pass."""
+    def take(self, rows: NDArray[np.intp]) -> Table:
+        """Return some rows, which may repeat."""
+        return Table({v: values[rows] for v, values in self._columns.values()}, len(rows))
+
+    def complete(self, names: Iterable[str]) -> Table:
+        """Return the rows that have all of some columns, with just the levels that they use."""
+        table = self.only(names)
+        if gappy := table.gaps(table.names):
+            table = table.take(np.flatnonzero(~np.isnan(sum(map(table.column, gappy)))))
+        return table.with_used_levels()
+
+    def with_used_levels(self) -> Table:
+        """Return the table without the levels that no row has, as after a resample."""
         table = copy(self)
-        table._seed, table._totals = seed, {}
+        table._columns = {name: _used_levels(*column) for name, column in self._columns.items()}
         return table
 
-    def chunks(self, names: Sequence[str]) -> Iterator[Matrix]:
-        """Yield the rows of some columns, with the number of its level for each category."""
-        columns = [self._columns[name] for name in names]
-        places = [column.place for column in columns]
-        for stored in self._rows():
-            chunk = stored.take(places, axis=1)
-            for at, column in enumerate(columns):
-                if column.levels is not None:  # its last entry is NaN, for the code -1
-                    chunk[:, at] = column.levels[np.fmax(chunk[:, at], -1).astype(np.intp)]
-            yield chunk
+    def chunks(self) -> Iterator[Matrix]:
+        """Yield the rows, with a category as indicators of all its levels but the first."""
+        for variable in self.variables:
+            if len(variable.levels) > MOST_LEVELS:
+                raise DataError(
+                    f"{show(variable.name)} has {len(variable.levels):,} levels, "
+                    f"and a category can have at most {MOST_LEVELS} here"
+                )
+        width = sum(len(variable.columns) for variable in self.variables)
+        step = max(256, _CELLS_AT_ONCE // max(width, 1))
+        for start in range(0, self.size, step):
+            pieces = (indicators(v, x[start : start + step]) for v, x in self._columns.values())
+            yield np.vstack(list(pieces)).T
 
-    def values(self, names: Sequence[str], most: int) -> dict[str, set[float]]:
-        """Return the distinct values of those of some columns that have at most `most`."""
-        found: dict[str, set[float]] = {name: set() for name in names}
-        for chunk in self.chunks(names):
-            for at, name in enumerate(names):
-                if name in found:
-                    found[name].update(
-                        np.unique(chunk[~np.isnan(chunk[:, at]), at])[: most + 1].tolist()
-                    )
-                    if len(found[name]) > most:
-                        del found[name]
-            if not found:
-                break
-        return found
-
-    def moments(self, names: Iterable[str]) -> Moments:
-        """Sum up the rows that are complete in some columns."""
-        wanted = list(map(self.variable, dict.fromkeys(names)))
-        gaps = self.gaps(variable.name for variable in wanted)
-        # One pass serves every choice of columns without gaps.
-        gappy = self.gaps(self._columns)
-        summed = wanted if gaps else [v for v in self.variables if v.name not in gappy]
-        key = tuple(variable.name for variable in summed)
-        if key not in self._totals:
-            self._totals[key] = totals = RunningMoments(sum(len(v.levels) or 1 for v in summed))
-            for chunk in self.chunks(key):
-                complete = chunk[~np.isnan(chunk).any(axis=1)] if gaps else chunk
-                totals.add(indicators(complete, summed))
-        return _finished(self._totals[key], summed, wanted, self.size, gaps)
-
-    def _rows(self) -> Iterator[Matrix]:
-        if self._seed is None:
-            yield from self._store.chunks()
-            return
-        rng = np.random.default_rng(self._seed)
-        rows_left = draws_left = self.size
-        for chunk in self._store.chunks():
-            draws = rng.binomial(draws_left, len(chunk) / rows_left)
-            rows_left, draws_left = rows_left - len(chunk), draws_left - draws
-            yield chunk[rng.integers(len(chunk), size=draws)]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_store" in state:  # a pickle of an earlier release
+            self.__dict__ = Table(stored_columns(state), state["size"]).__dict__
 
 
-def indicators(chunk: Matrix, variables: Sequence[Variable]) -> Matrix:
-    """Replace each category by a column for every level. A gap stays a gap in each."""
-    if not any(variable.levels for variable in variables):
-        return chunk
-    widths = [len(variable.levels) or 1 for variable in variables]
-    spread = chunk.repeat(widths, axis=1)
-    for variable, end in zip(variables, np.cumsum(widths)):
-        if variable.levels:
-            codes = spread[:, end - len(variable.levels) : end]
-            codes[:] = np.where(np.isnan(codes), np.nan, codes == np.arange(len(variable.levels)))
-    return spread
+Column = StoredColumn  # the name that such a pickle asks for
 
 
-def _finished(
-    totals: RunningMoments,
-    summed: Sequence[Variable],
-    wanted: Sequence[Variable],
-    rows: int,
-    gaps: Mapping[str, int],
-) -> Moments:
-    """Return the moments of the variables `wanted`, or say why there are none."""
-    lost = gaps_text(gaps, rows)
-    if totals.count < 3:
-        names = show_list(variable.name for variable in wanted)
-        raise DataError(f"too few rows: {plural(totals.count, 'complete row')} for {names}{lost}")
-    starts = dict(zip(summed, np.cumsum([0, *(len(v.levels) or 1 for v in summed)]).tolist()))
-    variables, constant = [], []
-    columns: list[int] = []
-    for variable in wanted:
-        places = range(starts[variable], starts[variable] + (len(variable.levels) or 1))
-        if not totals.varies[places].any():
-            constant.append(variable.name)
-        # A level that none of these rows has gets no column, and neither does the reference.
-        present = {level: at for level, at in zip(variable.levels, places) if totals.varies[at]}
-        variables.append(Variable(variable.name, tuple(present)))
-        columns += list(present.values())[1:] if variable.levels else places
-    if constant:
-        where = f", in the {totals.count:,} complete rows" if gaps else ""
-        raise DataError(f"constant column: {show_list(constant)}{where}{lost}")
-    names_of_columns = tuple(name for variable in variables for name in variable.columns)
-    scatter = totals.scatter[np.ix_(columns, columns)]
-    sizes = zip(names_of_columns, scatter.diagonal())
-    if extreme := show_list(name for name, size in sizes if not 1e-290 < size < 1e290):
-        raise DataError(f"the values of {extreme} are infinite, or too large or small to square")
-    return Moments(
-        names_of_columns,
-        scatter / (totals.count - 1),
-        totals.means[columns],
-        totals.count,
-        rows - totals.count,
-        variables=tuple(variables),
-        gaps=lost,
-    )
+def indicators(variable: Variable, values: Matrix) -> Matrix:
+    """Return one row of values for each of a variable's `columns`. A gap stays a gap in each."""
+    if not variable.is_wide:
+        return values[None]
+    return np.where(np.isnan(values), np.nan, values == np.arange(1, len(variable.levels))[:, None])
+
+
+def few_values(values: Matrix, most: int) -> list[float] | None:
+    """Return the distinct values of a column, or None if there are more than `most`."""
+    for rows in (values[:_HEAD], values):
+        distinct = np.unique(rows[~np.isnan(rows)])
+        if len(distinct) > most:
+            return None
+    return list(distinct.tolist())
+
+
+def is_whole(values: Matrix) -> bool:
+    """Tell whether a column holds only whole numbers and gaps."""
+    return not any((rows - np.floor(rows) > 0).any() for rows in (values[:_HEAD], values))
+
+
+def _used_levels(variable: Variable, values: Matrix) -> tuple[Variable, Matrix]:
+    if not variable.levels:
+        return variable, values
+    codes = np.fmax(values, -1).astype(np.intp)  # a gap becomes -1
+    is_used = np.bincount(codes + 1, minlength=len(variable.levels) + 1)[1:] > 0
+    if is_used.all():
+        return variable, values
+    levels = tuple(compress(variable.levels, is_used))
+    return Variable(variable.name, levels), np.append(is_used.cumsum() - 1, np.nan)[codes]
+
+
+def dropped_text(dropped: int, left: int) -> str:
+    """Count the rows that were dropped."""
+    return f"dropped {plural(dropped, 'row')} with a missing value; {left:,} remain"
 
 
 def gaps_text(gaps: Mapping[str, int], rows: int) -> str:

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.float64]
+
 
 class Variable(NamedTuple):
     """A column of a table. A category has `levels`, of which the first is the reference."""

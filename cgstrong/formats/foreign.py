@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from cgstrong.errors import FormatError
 
 _POINTER = "not the file itself; fetch that with"
 _CONVERT = "which is not read; export it as GraphML, GML or DOT"
 # What a file starts with, in lower case; the pattern that must then match; and what it is.
-_OPENINGS = (
+_POINTERS = (
     ("version http", r"version https?://\S*git-lfs", f"a Git LFS pointer, {_POINTER} git lfs pull"),
     ("/annex/", "/annex/objects/", f"a git-annex pointer, {_POINTER} git annex get"),
+)
+_OPENINGS = (
     (("*", "%"), r"(?:%.*\n\s*)*\*(?:vertices|network)\b", f"a Pajek network, {_CONVERT}"),
     ("%%matrix", "%%matrixmarket", "a MatrixMarket file; save the matrix as CSV or .npy"),
     (("bayes", "markov"), r"(?:bayes|markov)\s+\d+\s+\d+\s+\d", f"a UAI model, {_CONVERT}"),
@@ -31,12 +35,18 @@ _OPENINGS = (
 _WINDOW = 2**12
 
 
-def refuse_foreign(text: str, extension: str) -> None:
-    """Raise an error that names the format, if it is one of these."""
+def refuse_opening(text: str, openings: Sequence[tuple[Any, str, str]] = _POINTERS) -> str:
+    """Name a file by its start, which is returned: by default, one that only points to another."""
     start = text[:_WINDOW].lstrip().lower()
-    for first, pattern, what in _OPENINGS:
+    for first, pattern, what in openings:
         if start.startswith(first) and re.match(pattern, start):
             raise FormatError(f"this is {what}", line=1)
+    return start
+
+
+def refuse_foreign(text: str, extension: str) -> None:
+    """Raise an error that names the format, if it is one of these."""
+    start = refuse_opening(text, (*_POINTERS, *_OPENINGS))
     if "->" in start or "--" in start:
         return
     if extension == ".tgf" or _is_tgf(text):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -18,6 +17,7 @@ from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOption
 from cgstrong.formats.signatures import is_knowledge, signature
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.decoding import decode, tidy
+from cgstrong.formats.text.lines import without_fence
 from cgstrong.formats.text.streams import GZIP, gunzipped, unreadable
 from cgstrong.notes import warn
 
@@ -126,7 +126,7 @@ def _text(content: Content, builder: Builder) -> Content:
         text = decode(content, builder.options.encoding, builder.note)
     if not text or text.isspace():
         raise FormatError("the file is empty")
-    return _without_fence(text, builder)
+    return text if "```" not in text or signature(text) else without_fence(text, builder.note)
 
 
 def _document(text: Content, path: str | None, builder: Builder) -> Document:
@@ -141,19 +141,6 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")
     return document._replace(path=path)
-
-
-def _without_fence(text: str, builder: Builder) -> str:
-    """Take a graph out of its Markdown fence, keeping the line numbers."""
-    if "```" not in text or signature(text):
-        return text
-    block = re.search(r"(?ms)^```[^\n]*(\n.*?)^```[ \t]*$", text)
-    if block is None:
-        return text
-    above = text.count("\n", 0, block.start())
-    if text[: block.start()].strip() or text[block.end() :].strip():
-        builder.note("only this fenced block was read, not the text around it", above + 1)
-    return "\n" * above + block[1]
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:

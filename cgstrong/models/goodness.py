@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments
+from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.errors import CycleError, DataError, GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.models.chisquare import chi_square_tail
@@ -91,7 +91,7 @@ def goodness_of_fit(graph: ChainGraph, measured: Measurements) -> Fit:
     data = measured.regressors(graph.nodes)
     if data.samples is None:
         raise DataError("a test needs the number of rows behind a covariance; pass `samples`")
-    columns = data._columns(graph.nodes)
+    columns = columns_of(data, graph.nodes)
     # The correction below divides by as little as rows - columns - 1. This keeps that at 2 or more.
     data.require(columns, len(columns) + 3)
     model = _Model(data, data.samples)
@@ -138,8 +138,8 @@ class _Model:
                     *graph.parents(node),
                     *set(graph.neighbors(node)).intersection(nodes[:at]),
                 ]
-                used = len(self._data._columns(earlier))
-                yield from range(used, used + len(self._data._columns([node])))
+                used = len(columns_of(self._data, earlier))
+                yield from range(used, used + len(columns_of(self._data, [node])))
 
     def weights(self, graph: ChainGraph, nodes: tuple[str, ...]) -> Iterator[Weight]:
         fit, own, parents = self._fitted(graph, nodes)
@@ -152,7 +152,7 @@ class _Model:
 
         entries = list(zip(*fit.entries))
         covariance = np.linalg.inv(fit.entry_information()) / self._samples
-        owners = self._data._owners()
+        owners = owners_of(self._data)
         for a, b in entries:
             if owners[own[a]] != owners[own[b]]:
                 first, second = fit.precision[a, a], fit.precision[b, b]
@@ -177,7 +177,7 @@ class _Model:
             # is meant to be above that error, and is far below any difference that a test could
             # detect.
             best = next(edge for edge, gain in ways.items() if gain > max(ways.values()) - 1e-3)
-            freedom = len(self._data._columns([a])) * len(self._data._columns([b]))
+            freedom = len(columns_of(self._data, [a])) * len(columns_of(self._data, [b]))
             if chi_square_tail(ways[best], freedom) < _WORTH_NAMING:
                 gains[best] = ways[best]
         return {
@@ -204,7 +204,7 @@ class _Model:
         spread = np.sqrt(among.diagonal())
         with_columns = abs(across) / spread[:, None]
         with_residuals = abs(among) / spread / spread[:, None]
-        columns, owners = np.array(data._columns(order)), data._owners()
+        columns, owners = np.array(columns_of(data, order)), owners_of(data)
         strength = np.tril(np.maximum(with_columns, with_residuals)[np.ix_(columns, columns)], -1)
         seen = set()
         # Rounded, so that rounding error does not decide between equally strong pairs.
@@ -230,8 +230,8 @@ class _Model:
         neighbors: Sequence[Sequence[str]],
     ) -> tuple[ComponentFit, list[int], list[int]]:
         """Return a fit, the columns of the component, and those of its parents."""
-        data, owners = self._data, self._data._owners()
-        own, tails = data._columns(nodes), data._columns(sorted(set().union(*parents)))
+        data, owners = self._data, owners_of(self._data)
+        own, tails = columns_of(data, nodes), columns_of(data, sorted(set().union(*parents)))
         places = [nodes.index(owners[column]) for column in own]
         arrows = [[owners[tail] in parents[at] for tail in tails] for at in places]
         lines = [[owners[other] in (nodes[at], *neighbors[at]) for other in own] for at in places]

@@ -18,7 +18,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 
 Mask = NDArray[np.bool_]
 # Only a guard, so that a fit ends even if it does not converge. A rough choice.

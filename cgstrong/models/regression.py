@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments
+from cgstrong.data.moments import Moments, columns_of, variable_of
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError, UsageError
 from cgstrong.models.student import critical_value
@@ -103,7 +103,11 @@ def estimate_effect(
     else:
         moments = regress(data, [x], y, names)
         found = slopes(
-            moments, moments._columns([x]), moments.position(y), moments._columns(names), level
+            moments,
+            columns_of(moments, [x]),
+            moments.position(y),
+            columns_of(moments, names),
+            level,
         )
         slope = found[_place_of(category, treatment, moments)]
     entry = Effect(names, slope.effect, slope.stderr, slope.interval, vanishes=y in names)
@@ -111,9 +115,13 @@ def estimate_effect(
 
 
 def _place_of(category: str | None, treatment: Variable, moments: Moments) -> int:
-    if not treatment.is_wide:
+    if not treatment.is_wide and category in (None, *treatment.levels[1:]):
         return 0
-    present = moments._variable(treatment.name).levels
+    if not treatment.levels:
+        raise UsageError(
+            f"`category` needs a treatment with levels, but {show(treatment.name)} holds numbers"
+        )
+    present = variable_of(moments, treatment.name).levels
     if category not in treatment.levels[1:]:
         raise UsageError(
             f"{show(treatment.name)} has an effect for each of {show_list(treatment.levels[1:])}, "

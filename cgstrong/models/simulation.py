@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.hidden import hidden_causes

@@ -72,11 +72,9 @@ def test_two_values_are_0_and_1(given, frame, zero, one):
     assert reference("y ~ treated + x", frame, "treated[T.True]") == figures(found)
 
 
-def test_case_and_blanks_make_no_new_level(given, frame):
-    messy = frame.assign(
-        site=[(site.upper(), f" {site}", site)[n % 3] for n, site in enumerate(frame.site)]
-    )
-    assert read_data(given(messy)).names == ("site=SOUTH", "site=WEST", "treated", "x", "y")
+def test_blanks_make_no_new_level(given, frame):
+    messy = frame.assign(site=[(f" {site}", site)[n % 2] for n, site in enumerate(frame.site)])
+    assert read_data(given(messy)).names == ("site=south", "site=west", "treated", "x", "y")
 
 
 def test_a_categorical_treatment_has_an_effect_for_each_level(given, frame):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.data.moments import columns_of, variable_of
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.listing import Completion, Listing
 from cgstrong.names import NodeNames
@@ -171,14 +172,14 @@ def _estimates(
     outcome = moments.position(question.outcome)
     found = slopes(
         moments,
-        moments._columns(question.treatments),
+        columns_of(moments, question.treatments),
         outcome,
-        moments._columns(adjust),
+        columns_of(moments, adjust),
         confidence,
     )
     contrasts: list[tuple[str, str | None, str | None]] = []
     for x in question.treatments:
-        levels = moments._variable(x).levels
+        levels = variable_of(moments, x).levels
         contrasts += [(x, level, levels[0]) for level in levels[1:]] or [(x, None, None)]
     effects = tuple(
         Estimate(

@@ -73,7 +73,10 @@ class Plan(NamedTuple):
             error.path = error.path or display_name(task.path)
             messages.say(str(error))
             return Outcome(Status.ERROR)
-        except MemoryError:
+        except (MemoryError, ImportError) as error:
+            # A library that finds no room is reported as one that cannot be imported.
+            if isinstance(error, ImportError) and "failed to map segment" not in str(error):
+                raise
             messages.say(f"{display_name(task.path)}: out of memory")
             return Outcome(Status.ERROR)
         return Outcome(worst([source.exit_code, Status.NO if state else Status.DONE]), state)

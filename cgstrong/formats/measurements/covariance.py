@@ -2,69 +2,95 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+from itertools import chain
+from typing import BinaryIO
+
 import numpy as np
 
+from cgstrong.data.frames import AS_ROWS, is_covariance
 from cgstrong.data.moments import Moments
-from cgstrong.data.screening import Choice
-from cgstrong.data.sources import is_covariance
+from cgstrong.data.numbers import NumberStyle, parse_number
+from cgstrong.data.options import Reading
 from cgstrong.errors import DataError, FormatError
+from cgstrong.formats.foreign import refuse_opening
 from cgstrong.formats.graphs.tabular.matrix import Square, find_square
-from cgstrong.formats.measurements.columns import Header, match_columns
-from cgstrong.formats.measurements.containers import DataFile, opened_table
-from cgstrong.formats.measurements.numbers import NumberReader, Spelling, find_decimal, parse_number
 from cgstrong.formats.text.cells import Row, read_table
 from cgstrong.formats.text.decoding import decode
+from cgstrong.formats.text.lines import excerpt, without_fence
 from cgstrong.notes import warn
 
-_MAX_BYTES = 2**27
+_MAX_BYTES = 2**27  # about 3,000 columns
 
 
-def read_covariance(
-    source: DataFile, choice: Choice, spelling: Spelling, samples: int | None
-) -> Moments:
+def read_covariance_text(stream: BinaryIO, reading: Reading) -> Moments:
     """Read some columns of a matrix, or all."""
-    with opened_table(source, spelling.sheet) as stream:
-        content = stream.read(_MAX_BYTES + 1)
-        if len(content) > _MAX_BYTES:
-            raise DataError("too large for a covariance matrix; is it a table of measurements?")
-        rows = read_table(decode(content, spelling.encoding, warn))
-        return from_rows(rows, choice, spelling, samples)
+    content = stream.read(_MAX_BYTES + 1)
+    if len(content) > _MAX_BYTES:
+        raise DataError("too large for a covariance matrix; is it a table of measurements?")
+    text = decode(content, reading.encoding, warn)
+    refuse_opening(text)
+    return _moments(_rows(text), reading)
 
 
-def from_rows(rows: list[Row], choice: Choice, spelling: Spelling, samples: int | None) -> Moments:
-    """Read a matrix that is already cut into cells."""
-    square, stated = _square(rows)
-    if square is None:
-        cause = "not a square matrix with a distinct name for each column"
-        raise DataError(cause, line=rows[0].line)
-    if choice.categorical:
-        raise DataError("a covariance has no categories; `categorical` needs the rows")
-    if not square.is_named:
-        warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
-    choice.check(square.names)
-    places = match_columns(Header(square.names, rows[0].line, 0), choice.columns or square.names)
-    places = {name: place for name, place in places.items() if name not in choice.drop}
-    mark = spelling.mark() or find_decimal(square.rows, places.values(), "\t")
-    reader = NumberReader(places, {}, len(square.names), "\t", mark)
-    matrix = np.array([reader.numbers(square.rows[at]) for at in places.values()])
-    return Moments.from_covariance(
-        places, np.where(np.isnan(matrix), matrix.T, matrix), samples or stated
-    )
-
-
-def samples_if_covariance(rows: list[Row]) -> int | None:
-    """Return the number of samples that a matrix states, or 0. Return None if this is no matrix."""
+def as_covariance(lines: Sequence[str], reading: Reading) -> Moments | None:
+    """Read the lines of a file of data as a matrix, if they are one."""
+    filled = [line for line in lines if line.strip()]
+    if not 2 < len(filled) < 10 + len(re.findall(r"\s+|[,;|]", filled[-1] if filled else "")):
+        return None
     try:
-        square, stated = _square(rows)
+        return covariance_in(_rows("".join(lines)), reading)
+    except FormatError:
+        return None
+
+
+def covariance_in(rows: list[Row], reading: Reading) -> Moments | None:
+    """A matrix would pass for a few rows of data. It is read only if it gives its samples."""
+    if reading.covariance and rows:
+        return _moments(rows, reading)
+    try:
+        square, stated = _square(rows) if rows else (None, None)
     except FormatError:
         return None
     if square is None:
         return None
+    if stated:
+        warn(f"this is a covariance matrix of {stated:,} rows, and was read as one")
+        return _moments(rows, reading)
     for mark in ".,":
         cells = [[parse_number(cell, mark) for cell in row.cells] for row in square.rows]
-        if is_covariance(np.array(cells, dtype=float)) or stated:
-            return stated or 0
+        if is_covariance(np.array(cells, dtype=float)):
+            raise DataError(f"{AS_ROWS}; read it with `read_covariance`, and give its `samples`")
     return None
+
+
+def _rows(text: str) -> list[Row]:
+    """LISREL and Tetrad may end a matrix with a semicolon."""
+    return read_table(re.sub(r"\s+;\s*\Z", "\n", without_fence(text, warn)))
+
+
+def _moments(rows: list[Row], reading: Reading) -> Moments:
+    square, stated = _square(rows)
+    if square is None:
+        cause = "not a square matrix with a distinct name for each column"
+        raise DataError(cause, line=rows[0].line)
+    if reading.categorical or reading.reference:
+        raise DataError("a covariance has no categories; `categorical` needs the rows")
+    if not square.is_named:
+        warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
+    places, _ = reading.select(square.names, rows[0].line)
+    lines = {cell: row.line for row in square.rows for cell in row.cells}
+    mark = NumberStyle(reading.mark).mark_for(lines, lines.get)
+    cells = [[square.rows[a].cells[b] for b in places.values()] for a in places.values()]
+    for cell in chain.from_iterable(cells):
+        if parse_number(cell, mark) is None:
+            raise DataError(
+                f"the matrix holds {excerpt(cell)}, which is no number", line=lines[cell]
+            )
+    matrix = np.array([[parse_number(cell, mark) for cell in row] for row in cells], dtype=float)
+    filled = np.where(np.isnan(matrix), matrix.T, matrix)
+    return Moments.from_covariance(places, filled, reading.samples or stated)
 
 
 def _square(rows: list[Row]) -> tuple[Square | None, int | None]:

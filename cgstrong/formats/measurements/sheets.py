@@ -1,53 +1,40 @@
-"""Write one sheet of a workbook as tab-separated text: ``python -m ... FILE [SHEET]``.
-
-This runs in a process of its own, with a cap on memory. A few bytes of a workbook can claim
-billions of cells, and calamine, which is no Python, would take the whole program down with it.
-"""
+"""The cells of one sheet. This runs in a process of its own, so it imports little."""
 
 from __future__ import annotations
 
-import csv
-import sys
-from contextlib import suppress
+import io
+from typing import Any
 
-MOST_MEMORY = 3 * 2**30
-REFUSED = 64  # the exit code that comes with a cause on standard error
+from cgstrong.errors import DataError
 
 
-def main(path: str, name: str | None = None) -> int:
-    """Write the sheet to standard output, and a note or a cause to standard error."""
-    with suppress(
-        ImportError, ValueError, OSError
-    ):  # Windows has none, or the cap is lower already
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    from python_calamine import CalamineError, CalamineWorkbook
+def read_sheet(content: bytes, name: str | None = None) -> tuple[list[list[Any]], str]:
+    """Return the rows of a sheet, and a note or nothing."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
-        with open(path, "rb") as stream:
-            workbook = CalamineWorkbook.from_filelike(stream)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = workbook.sheet_names
-        listed = ", ".join(map(repr, names))
+        visible = [
+            s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible
+        ]
         numbered = {str(number): sheet for number, sheet in enumerate(names, 1)}
-        chosen = name if name in names else numbered.get(name or "1")
+        chosen = (
+            (visible or names)[0] if name is None else name if name in names else numbered.get(name)
+        )
         if chosen is None:
-            print(f"no sheet is named {name!r}; the sheets are {listed}", file=sys.stderr)
-            return REFUSED
+            raise DataError(
+                f"no sheet is named {name!r}; the sheets are {', '.join(map(repr, names))}"
+            )
         sheet = workbook.get_sheet_by_name(chosen)
     except CalamineError as error:
-        print(f"cannot read this workbook: {error}", file=sys.stderr)
-        return REFUSED
-    if name is None and names[1:]:
-        print(f"the first of the sheets {listed} was read; `sheet` picks another", file=sys.stderr)
-    writer = csv.writer(sys.stdout, delimiter="\t", lineterminator="\n")
-    writer.writerows(map(_text, row) for row in (sheet.iter_rows() if sheet.height else ()))
-    return 0
-
-
-def _text(cell: object) -> str:
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else " ".join(str(cell).split())
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+        raise DataError(f"cannot read this workbook: {error}") from None
+    rows = sheet.to_python(skip_empty_area=False)
+    # A label that is merged down a column stands in each of its rows.
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            row[column : column + 1] = rows[top][column : column + 1]
+    left = sheet.start[1] if sheet.start else 0
+    listed = ", ".join(map(repr, visible))
+    note = f"the first of the sheets {listed} was read; `sheet` picks another"
+    return [row[left:] for row in rows], note if name is None and visible[1:] else ""

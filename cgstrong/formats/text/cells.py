@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +20,9 @@ SPACES = " "  # as a delimiter: any run of blanks
 _SAMPLE_LINES = 60
 _BARE_NA = r"(?<![^\s,;|])(?:NA|<NA>)(?![^\s,;|])"
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+
+
+FORMULA = "'*[-=+@\t\r]"  # what a spreadsheet would run, unless it stands behind an apostrophe
 
 
 class Row(NamedTuple):
@@ -45,6 +48,11 @@ def to_number(cell: str) -> float:
     return float(cell.replace(",", ".").replace("−", "-"))
 
 
+def unescaped(cell: str) -> str:
+    """Take off the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    return cell[1:] if cell.startswith("'") and re.match(FORMULA, cell) else cell
+
+
 def is_counting(cells: Sequence[str]) -> bool:
     """Tell whether cells count up from 0 or 1, as row numbers do."""
     first = 0 if cells[:1] == ["0"] else 1
@@ -53,14 +61,13 @@ def is_counting(cells: Sequence[str]) -> bool:
 
 def find_delimiter(lines: Iterable[str]) -> str:
     """Return the delimiter that cuts the most lines into one number of cells."""
-    # Cut very long lines, at a rough bound, so that guessing stays quick.
-    sample = [line[: 2**16] for line in islice(lines, _SAMPLE_LINES)]
+    sample = list(islice(lines, _SAMPLE_LINES))
     if sample and (declared := re.fullmatch(r'"?sep=([^"])"?\s*', sample[0])):
         return declared[1]
     sample = [re.sub('"[^"]*"', "x", line) for line in sample if not line.lstrip().startswith("#")]
 
     def agreement(delimiter: str) -> int:
-        widths = Counter(len(line.split(delimiter)) for line in sample)
+        widths = Counter(line.count(delimiter) + 1 for line in sample)
         return max((count for width, count in widths.items() if width > 1), default=0)
 
     # Of equals the first wins: commas in a file with semicolons are decimal commas.
@@ -71,12 +78,26 @@ def find_delimiter(lines: Iterable[str]) -> str:
     return SPACES if best == "\t" and aligned and agreement(best) < len(sample) else best
 
 
-def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Iterator[Row]:
+def starts_a_remark(line: str, delimiter: str) -> bool:
+    """A first cell that is just # heads row numbers, and #N/A is a spreadsheet's error value."""
+    if line.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")):
+        return False
+    if line.startswith(("sep=", '"sep=')):
+        return len(line.strip()) <= len('"sep=;"')
+    return line.startswith("#") and (delimiter == SPACES or not line.startswith(f"#{delimiter}"))
+
+
+def split_rows(
+    lines: Iterable[str],
+    delimiter: str,
+    first_line: int = 1,
+    is_remark: Callable[[str, str], bool] = starts_a_remark,
+) -> Iterator[Row]:
     """Yield the rows that hold anything, but not remarks. `lines` keep their ends."""
     if delimiter == SPACES:
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader = csv.reader(
-        ("\n" if _is_remark(line, delimiter) else line for line in lines),
+        ("\n" if is_remark(line, delimiter) else line for line in lines),
         delimiter=delimiter,
         skipinitialspace=True,
     )
@@ -92,15 +113,6 @@ def split_rows(lines: Iterable[str], delimiter: str, first_line: int = 1) -> Ite
                 yield row
     except csv.Error as error:
         raise FormatError(f"cannot read this row: {error}", line=line) from None
-
-
-def _is_remark(line: str, delimiter: str) -> bool:
-    """A first cell that is just # heads row numbers, and #N/A is a spreadsheet's error value."""
-    if line.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")):
-        return False
-    if line.startswith(("sep=", '"sep=')):
-        return len(line.strip()) <= len('"sep=;"')
-    return line.startswith("#") and (delimiter == SPACES or not line.startswith(f"#{delimiter}"))
 
 
 def read_table(text: str) -> list[Row]:

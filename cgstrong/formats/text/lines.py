@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from cgstrong.budget import checkpoint
 from cgstrong.errors import FormatError
@@ -87,3 +87,14 @@ def without_tags(label: str) -> str:
     """Return the text of an HTML label. Only breaks, cells and rows separate words."""
     label = re.sub(r"(?i)</?(?:br|td|tr|table|hr|vr|p|div)\b[^<>]*>", " ", label)
     return re.sub(r"</?[A-Za-z!][^<>]*>", "", label)
+
+
+def without_fence(text: str, note: Callable[[str, int], None]) -> str:
+    """Take a file's content out of its Markdown fence, keeping the line numbers."""
+    block = re.search(r"(?ms)^```[^\n]*(\n.*?)^```[ \t]*$", text)
+    if block is None:
+        return text
+    above = text.count("\n", 0, block.start())
+    if text[: block.start()].strip() or text[block.end() :].strip():
+        note("only this fenced block was read, not the text around it", above + 1)
+    return "\n" * above + block[1]

@@ -20,7 +20,7 @@ def name_of(source: object) -> str | None:
     return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
-def unreadable(error: Exception, path: str) -> FormatError:
+def unreadable(error: Exception, path: str | None) -> FormatError:
     """Return the error for a file or a folder that the system does not let us read."""
     cause = getattr(error, "strerror", None) or str(error)
     return FormatError(f"cannot read it: {cause.lower()}", path=path)
@@ -46,8 +46,7 @@ class _Reader(io.RawIOBase):
         try:
             data = self._start or self._stream.read(len(buffer))
         except self._errors as error:
-            cause = getattr(error, "strerror", None) or str(error)
-            raise FormatError(f"cannot read it: {cause[:1].lower()}{cause[1:]}") from None
+            raise unreadable(error, None) from None
         data = data.encode() if isinstance(data, str) else data
         size = min(len(buffer), len(data))
         buffer[:size], self._start = data[:size], data[size:]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -11,12 +10,11 @@ from numpy.typing import NDArray
 
 from cgstrong.budget import Budget
 from cgstrong.data.collinearity import collinear_text
-from cgstrong.data.measurements import Measurements
-from cgstrong.data.missing import estimated_moments, shared_rows
-from cgstrong.data.moments import Moments
-from cgstrong.data.sources import dropped_text
-from cgstrong.data.store import Matrix
-from cgstrong.data.table import Table
+from cgstrong.data.measurements import SPARE_ROWS, Measurements
+from cgstrong.data.missing import shared_rows
+from cgstrong.data.moments import Moments, columns_of, estimated_moments, owners_of
+from cgstrong.data.table import Table, dropped_text, few_values
+from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.learning.scores.gaussian import GaussianScore
 from cgstrong.learning.scores.grouped import GroupedScore
@@ -35,19 +33,19 @@ def score_for(
     data: Measurements, names: Sequence[str], penalty: float, budget: Budget, *, is_resample: bool
 ) -> Score:
     """Number the variables as in `names`. A resample is not checked for collinear columns."""
-    table = data.table
-    few = table.values(names, 2) if table else {}
-    constant = [name for name, values in few.items() if len(values) < 2]
+    table = data.table and data.table.only(names)
+    few = {name: few_values(table.column(name), 2) for name in names} if table else {}
+    constant = [name for name, values in few.items() if values is not None and len(values) < 2]
     varying = [name for name in names if name not in constant]
     if constant:
         warn(f"these columns do not vary, so they get no edges: {show_list(constant)}")
-    is_discrete = table is not None and all(n in few or data.variable(n).levels for n in names)
+    is_discrete = table is not None and all(
+        few[n] is not None or data.variable(n).levels for n in names
+    )
     scarcity: Matrix | float = 1.0
     if table and varying and table.gaps(varying):
-        shared = shared_rows(table, names)
-        places = np.isin(names, varying)
-        moments = estimated_moments(table.only(varying), shared[np.ix_(places, places)], budget)
-        scarcity = np.maximum(1, (moments.samples or 0) / np.maximum(shared, 1e-3))
+        moments = estimated_moments(table.only(varying), budget)
+        scarcity = np.maximum(1, (moments.samples or 0) / np.maximum(shared_rows(table), 1e-3))
     else:
         moments = data.moments(varying)
     if moments.samples is None:
@@ -59,8 +57,8 @@ def score_for(
     correlation, widths = _correlation(moments, names, constant)
     kind = GroupedScore if max(widths) > 1 else GaussianScore
     score = kind(correlation, widths, min(moments.samples, _MOST_ROWS), penalty, scarcity)
-    if table and is_discrete and (counted := _distinct_rows(table, names)):
-        rows, counts = np.array(list(counted)), np.array(list(counted.values()))
+    if table and is_discrete and (counted := _distinct_rows(table)):
+        rows, counts = counted
         dropped = _dropped(table, counts.sum())
         warn(f"all columns are categories, so the graph was sought among DAGs{dropped}")
         return MultinomialScore(_numbered(rows), counts, penalty, score.first_order())
@@ -79,21 +77,20 @@ def _correlation(
     moments: Moments, names: Sequence[str], constant: Sequence[str]
 ) -> tuple[Matrix, list[int]]:
     """Return the correlations and each variable's width. A constant is independent of all."""
-    columns = [[-1] if name in constant else moments._columns([name]) for name in names]
+    columns = [[-1] if name in constant else columns_of(moments, [name]) for name in names]
     flat = np.concatenate(columns)
     correlation = np.eye(len(flat))
     correlation[np.ix_(flat >= 0, flat >= 0)] = moments.correlation(flat[flat >= 0].tolist())
     return correlation, list(map(len, columns))
 
 
-def _distinct_rows(table: Table, names: Sequence[str]) -> Counter[tuple[float, ...]] | None:
+def _distinct_rows(table: Table) -> tuple[Matrix, NDArray[np.intp]] | None:
     """Count the complete rows, unless they are too many to hold or too few to stand for all."""
-    counted: Counter[tuple[float, ...]] = Counter()
-    for chunk in table.chunks(names):
-        counted.update(map(tuple, chunk[~np.isnan(chunk).any(axis=1)].tolist()))
-        if len(counted) * len(names) > _MOST_CELLS:
-            return None
-    return counted if counted.total() >= _FEWEST_COMPLETE * table.size else None
+    complete = table.complete(table.names)
+    cells = np.column_stack(list(map(complete.column, table.names)))
+    rows, counts = np.unique(cells, axis=0, return_counts=True)
+    is_usable = rows.size <= _MOST_CELLS and complete.size >= _FEWEST_COMPLETE * table.size
+    return (rows, counts) if is_usable else None
 
 
 def _numbered(rows: Matrix) -> NDArray[np.intp]:
@@ -105,15 +102,23 @@ def _dropped(table: Table, used: int) -> str:
 
 
 def _refuse_collinear(data: Measurements, moments: Moments, names: Sequence[str]) -> None:
-    """An estimate from incomplete rows blurs a dependency, so complete ones are preferred."""
-    with suppress(DataError):
-        complete = data.only(names).moments(names)  # a copy, as no estimate loses these rows
-        if (complete.samples or 0) > len(complete.names) + 10:
-            moments = complete
-    if (moments.samples or 0) > len(moments.names) + 1:
+    """An estimate from incomplete rows blurs a dependency, so complete ones are preferred.
+
+    While those are too few, the columns with the most gaps are set aside.
+    """
+    gappy = list(data.table.gaps(names)) if data.table else []
+    found = []
+    for count in range(len(gappy) + 1 if gappy else 0):
+        with suppress(DataError):
+            kept = [name for name in names if name not in gappy[:count]]
+            complete = data.only(kept).moments(kept)  # a copy, as no estimate loses these rows
+            if kept and (complete.samples or 0) > len(complete.names) + SPARE_ROWS:
+                found = data.collinear(complete)
+                break
+    if not found and (moments.samples or 0) > len(moments.names) + 1:
         found = data.collinear(moments)
-    else:  # all columns together are then collinear anyway
-        owners = moments._owners()
+    elif not found:  # all columns together are then collinear anyway
+        owners = owners_of(moments)
         copies = np.argwhere(np.triu(abs(moments.correlation(range(len(owners)))), 1) > 1 - 1e-10)
         found = list({b: [owners[a], owners[b]] for a, b in copies[::-1].tolist()}.values())[::-1]
     if found:

@@ -14,7 +14,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 from cgstrong.learning.scores.interface import (
     Pair,
     ParentSets,

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 from cgstrong.learning.scores.gaussian import RIDGE, SINGULAR, GaussianScore, best_first, inverted
 from cgstrong.learning.scores.interface import ParentSets, Rating
 from cgstrong.models.likelihood import ComponentFit

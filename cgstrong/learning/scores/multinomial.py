@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.store import Matrix
+from cgstrong.data.variables import Matrix
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.learning.scores.gaussian import best_first
 from cgstrong.learning.scores.interface import (

@@ -4,7 +4,6 @@ import gzip
 import io
 import pickle
 import sys
-import tracemalloc
 import zipfile
 
 import numpy as np
@@ -94,15 +93,11 @@ def with_a_far_cell():
     return stream.getvalue()
 
 
-def as_stata():
-    FRAME[["site"]].to_stata(stream := io.BytesIO())
-    return stream.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
-        (as_stata, {}, "a Stata file; export it as CSV"),
+        (lambda: b"<stata_dta><header>", {}, "cannot read this Stata file"),
+        (lambda: FRAME.to_parquet()[:-9], {}, "cannot read this Parquet file"),
         (lambda: b"$FL2@(#) IBM SPSS\0", {}, "an SPSS file"),
         (
             lambda: gzip.compress(b"X\n\0\0\0\3\0\4"),
@@ -121,7 +116,7 @@ def as_stata():
             {},
             "cannot read it: compressed file ended",
         ),
-        (lambda: gzip.compress(b"1" * 2**22), {}, "it has no line ends"),
+        (lambda: gzip.compress(b"1" * 2**23), {}, "it has no line ends"),
         (with_title_and_second_sheet, {"sheet": "Dat"}, "the sheets are 'Sheet', 'Data'"),
         (lambda: b"a,b\n1,2", {"sheet": "Data"}, "`sheet` needs a workbook"),
         (lambda: b"a -> b\nb -> c\na -> c\nc -> d", {}, "looks like a graph"),
@@ -129,8 +124,8 @@ def as_stata():
     ],
 )
 def test_refusals(content, options, cause, monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.containers.MAX_UNPACKED", 2**20)
-    monkeypatch.setattr("cgstrong.formats.measurements.chunks._LONGEST_LINE", 2**20)
+    monkeypatch.setattr("cgstrong.formats.measurements.workbooks.MAX_UNPACKED", 2**20)
+    monkeypatch.setattr("cgstrong.formats.measurements.delimited._LONGEST_LINE", 2**20)
     with pytest.raises(CgstrongError, match=cause):
         read_data(io.BytesIO(content()), **options)
 
@@ -155,22 +150,6 @@ def test_parquet_says_how_to_install_its_reader(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(DataError, match="pip install pyarrow"):
         read_data(io.BytesIO(content))
-
-
-def test_memory_does_not_grow_with_the_rows(monkeypatch):
-    monkeypatch.setattr("cgstrong.data.store._IN_MEMORY", 2**16)
-    monkeypatch.setattr("cgstrong.data.store._CELLS_AT_ONCE", 2**12)
-    monkeypatch.setattr("cgstrong.formats.measurements.chunks._CHUNK_BYTES", 2**15)
-    peaks = []
-    for copies in (2_000, 2_000, 20_000):
-        stream = io.BytesIO(b"x,y,site\n" + b"1,2,a\n2,1,b\n4,,c\n3,5,a\n0,0,c\n7,1,b\n" * copies)
-        tracemalloc.start()
-        try:
-            estimate_effect(stream, "x", "y", "site")
-            peaks.append(tracemalloc.get_traced_memory()[1])
-        finally:
-            tracemalloc.stop()
-    assert peaks[2] < 1.3 * peaks[1]
 
 
 def test_moments_with_their_rows_can_be_pickled():

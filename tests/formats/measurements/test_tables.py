@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from cgstrong import CgstrongError, DataError, read_covariance, read_data
-from cgstrong.formats.measurements import chunks
 
 VALUES = np.array([[1.5, 2], [2.25, -1], [4, 0.5], [1000.5, 7]])
 CLEAN = "x,é\n1.5,2\n2.25,-1\n4,0.5\n1000.5,7\n"
@@ -48,7 +47,7 @@ def test_rows_with_a_missing_value_are_dropped_and_counted(missing):
 
 
 def test_chunks_add_up_whatever_the_offset(monkeypatch):
-    monkeypatch.setattr(chunks, "_CHUNK_BYTES", 301)
+    monkeypatch.setattr("cgstrong.formats.measurements.delimited._BLOCK_BYTES", 301)
     rows = np.random.default_rng(0).normal(size=(500, 2)) + 1e8
     text = "x,é\r\n" + "".join(f"{a},{b}\r\n" for a, b in rows)
     assert read(text).covariance == pytest.approx(np.cov(rows.T), rel=1e-5)

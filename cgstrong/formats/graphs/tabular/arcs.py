@@ -10,11 +10,10 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import SUPPORT, Annotated
 from cgstrong.formats.graphs.tabular.arc_columns import Layout, find_layout
-from cgstrong.formats.text.cells import Row, is_number, read_table, to_number
+from cgstrong.formats.text.cells import FORMULA, Row, is_number, read_table, to_number, unescaped
 from cgstrong.formats.text.lines import refuse_names
 
 _MISSING = {"NA", "<NA>"}
-_FORMULA = "'*[-=+@\t\r]"
 
 
 def read(text: str, builder: Builder) -> None:
@@ -34,7 +33,7 @@ def _read_row(row: Row, layout: Layout, builder: Builder) -> None:
     if any(row.cells[layout.width :]):
         raise FormatError("this row has more cells than the header", line=row.line)
     cells = row.cells + [""] * layout.width
-    a, b = _name(cells[layout.tail]), _name(cells[layout.head])
+    a, b = unescaped(cells[layout.tail]), unescaped(cells[layout.head])
     kind = "" if layout.kind is None else cells[layout.kind].casefold().removeprefix("'")
     # Beside a kind, NA is a name: that is how we write one.
     if row.has_na and kind in ("", "na", "<na>") and not _MISSING.isdisjoint((a, b)):
@@ -64,10 +63,6 @@ def _read_row(row: Row, layout: Layout, builder: Builder) -> None:
             builder.support(a, b, [cells[at] for at in layout.support])
 
 
-def _name(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and re.match(_FORMULA, cell) else cell
-
-
 def csv_line(cells: Iterable[object]) -> str:
     """Write one row. An apostrophe keeps a spreadsheet from running text as a formula."""
     written = []
@@ -76,7 +71,7 @@ def csv_line(cells: Iterable[object]) -> str:
             written.append(str(cell))
             continue
         text = "" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell)
-        if isinstance(cell, str) and re.match(_FORMULA, text):
+        if isinstance(cell, str) and re.match(FORMULA, text):
             text = f"'{text}"
         if re.search('[,"\n\r;\t|#{}\ufeff]|^sep=|(?i:nodes\\s*:)', text):
             text = '"' + text.replace('"', '""') + '"'

@@ -1,19 +1,18 @@
-"""Find the header of a data table, and the columns that stand for some nodes."""
+"""Find the header of a table, below any title."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cgstrong.data.categories import MISSING
+from cgstrong.data.numbers import MISSING
 from cgstrong.errors import DataError
-from cgstrong.formats.text.cells import Row, is_counting, is_number
-from cgstrong.names import as_names, natural_order, normalize, show, show_list, suggest
+from cgstrong.formats.text.cells import Row, is_counting, is_number, unescaped
+from cgstrong.names import normalize
 from cgstrong.notes import warn
 
-_TITLE_ROWS = 20
+_TITLE_ROWS = 20  # a title and its notes are seldom longer
 
 
 class Header(NamedTuple):
@@ -37,7 +36,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
     if at:
         warn("the text above the header was skipped")
     top, body = rows[at], rows[at + 1 :]
-    cells = list(map(normalize, top.cells))
+    cells = [normalize(unescaped(cell)) for cell in top.cells]
     while len(cells) > width and not cells[-1]:
         cells.pop()
     if len(cells) == width - 1 and body:
@@ -47,6 +46,9 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
             cells.append("")  # each row ends with a delimiter
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
+    if any("\ufffd" in name for name in cells):
+        cause = "cannot decode the header; name its code page, as in `encoding='cp1251'`"
+        raise DataError(cause, line=top.line)
     return Header(cells, top.line, body[0].line if body else top.line + 1)
 
 
@@ -89,47 +91,12 @@ def _header_above_words(rows: Sequence[Row], width: int) -> int | None:
 
 
 def _counts_columns(cells: list[str], below: Sequence[Row]) -> bool:
-    """Tell whether these are pandas' default headings, and no row of small whole numbers."""
-    has_decimals = any(not cell.isdigit() for row in below[:1] for cell in row.cells)
-    return is_counting(cells) and (len(cells) > 2 or has_decimals)
-
-
-def match_columns(header: Header, wanted: Sequence[str]) -> dict[str, int]:
-    """Map each wanted name to its column: spelled the same, or alone in differing only by case."""
-    wanted = as_names(wanted, header.names.__contains__)
-    found: dict[str, int] = {}
-    for name in natural_order(set(map(normalize, wanted))):
-        exact = [at for at, cell in enumerate(header.names) if cell == name]
-        folded = name.casefold()
-        places = exact or [
-            at
-            for at, cell in enumerate(header.names)
-            if cell.casefold() == folded and cell not in wanted
-        ]
-        if len(places) > 1:
-            spelled = " and ".join(f"{show(header.names[at])} (column {at + 1})" for at in places)
-            raise DataError(f"duplicate column: {show(name)} could be {spelled}", line=header.line)
-        if places and places[0] not in found.values():
-            found[name] = places[0]
-    if missing := [name for name in natural_order(wanted) if normalize(name) not in found]:
-        hint = suggest(missing[0], filter(None, header.names))
-        raise DataError(f"missing column: {show_list(missing)}{hint}", line=header.line)
-    return found
-
-
-def named_columns(header: Header, body: Sequence[Row]) -> list[str]:
-    """Return the headings of all columns but those of row names, and those with nothing at all."""
-    if not body:
-        raise DataError("there are no rows; is this a table of measurements?", line=header.line)
-    names = []
-    for at, name in enumerate(header.names):
-        is_filled = any(
-            row.cells[at].casefold() not in MISSING for row in body if at < len(row.cells)
-        )
-        unnamed = not name or re.fullmatch(r"Unnamed: \d+", name)
-        if unnamed and (at == 0 or not is_filled):
-            continue
-        if not name:
-            raise DataError(f"column {at + 1} has no heading", line=header.line)
-        names.append(name)
-    return names
+    """Tell whether whole numbers are headings, as pandas' default ones or years are."""
+    are_whole = [cell.lstrip("-").isdigit() for row in below for cell in row.cells]
+    if is_counting(cells) and (len(cells) > 2 or not all(are_whole[: len(cells)])):
+        return True
+    are_names = len(set(cells)) == len(cells) and all(map(str.isdigit, cells))
+    if are_names and below and not any(are_whole):
+        warn("the first row was read as the header, since no other holds a whole number")
+        return True
+    return False
