@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import cgstrong
@@ -127,3 +129,21 @@ def test_version_and_completion():
     assert process("--version").stdout.decode() == f"cgstrong {cgstrong.__version__}\n"
     words = {"_CGSTRONG_COMPLETE": "bash_complete", "COMP_WORDS": "cgstrong str", "COMP_CWORD": "1"}
     assert process(env=words).stdout == b"plain,strong\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+@pytest.mark.parametrize("megabytes", [300, 400, 500])
+def test_running_out_of_memory_is_exit_2(put, megabytes):
+    import resource
+
+    zeros = np.zeros(30_000_000, dtype=np.int8)  # 240 MB for each column, as numbers
+    path = put("d.parquet", pd.DataFrame({"x": zeros, "y": zeros}).to_parquet())
+    done = process(
+        "learn",
+        path,
+        env={"OPENBLAS_NUM_THREADS": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes * 2**20,) * 2),
+    )
+    assert done.returncode == 2
+    assert done.stderr.decode().startswith(f"{path}: ")
+    assert "memory" in done.stderr.decode()
