@@ -25,14 +25,20 @@ def reading(folder: Path) -> None:
         sites = "north", "south", "west"
         out.writelines(f"{sites[at % 3]},{line.partition(',')[2]}" for at, line in enumerate(lines))
     cgstrong.write(ChainGraph((), *shapes.named("star", 20)), graph)
+    tenfold = folder / "tenfold.csv"
+    heading, _, body = numbers.read_bytes().partition(b"\n")
+    with tenfold.open("wb") as large:
+        large.writelines([heading + b"\n", *[body] * 10])
+    del body, values
     load = f"import numpy; numpy.loadtxt({str(numbers)!r}, delimiter=',', skiprows=1)"
     commands = [
-        (CGSTRONG, "adjust", graph, "-x", "v0", "--data", data) for data in (numbers, mixed)
+        (CGSTRONG, "adjust", graph, "-x", "v0", "--data", data)
+        for data in (numbers, mixed, tenfold)
     ]
     *ours, (theirs, _) = processes(*commands, (sys.executable, "-c", load))
 
     def rows() -> Rows:
-        for name, (seconds, peak) in zip(("Numbers", "One a category"), ours):
+        for name, (seconds, peak) in zip(("Numbers", "One a category", "Ten times the rows"), ours):
             yield (
                 name,
                 duration(seconds),
@@ -41,5 +47,5 @@ def reading(folder: Path) -> None:
                 f"{peak:.0f} MB",
             )
 
-    columns = "Columns", "`adjust --data`", "`numpy.loadtxt`", "Ratio", "Peak"
+    columns = "Columns", "`adjust --data`", "`numpy.loadtxt`, a million rows", "Ratio", "Peak"
     table("A million rows of 20 columns", columns, rows())
