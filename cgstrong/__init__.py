@@ -32,6 +32,7 @@ _MODULES = {
     "causal.bounds": "Bounds",
     "causal.candidates": "Adjustment",
     "causal.identification.results": "Estimate Identification Level",
+    "caveats": "Caveat",
     "data.moments": "Moments",
     "equivalence.comparison": "Differences Features",
     "equivalence.distance": "Accuracy Change Comparison",
@@ -47,7 +48,7 @@ _MODULES = {
     "graph.knowledge": "Knowledge",
     "learning.learned": "Learned Support",
     "models.goodness": "Fit Weight",
-    "models.regression": "Effect",
+    "models.effect": "Effect Estimation",
     "models.simulation": "Model Simulation",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
@@ -133,6 +134,7 @@ if TYPE_CHECKING:
     from cgstrong.causal.identification.results import Estimate as Estimate
     from cgstrong.causal.identification.results import Identification as Identification
     from cgstrong.causal.identification.results import Level as Level
+    from cgstrong.caveats import Caveat as Caveat
     from cgstrong.data.moments import Moments as Moments
     from cgstrong.equivalence.comparison import Differences as Differences
     from cgstrong.equivalence.comparison import Features as Features
@@ -160,9 +162,10 @@ if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge as Knowledge
     from cgstrong.learning.learned import Learned as Learned
     from cgstrong.learning.learned import Support as Support
+    from cgstrong.models.effect import Effect as Effect
+    from cgstrong.models.effect import Estimation as Estimation
     from cgstrong.models.goodness import Fit as Fit
     from cgstrong.models.goodness import Weight as Weight
-    from cgstrong.models.regression import Effect as Effect
     from cgstrong.models.simulation import Model as Model
     from cgstrong.models.simulation import Simulation as Simulation
 else:

@@ -124,6 +124,11 @@ def suggest(name: str, names: Iterable[str]) -> str:
     return f"; the names are {show_list(names)}" if names else ""
 
 
+def figure(value: float) -> str:
+    """Write an estimate to four digits."""
+    return f"{value:#.4g}".removesuffix(".") if value else "0"
+
+
 def plural(count: int, noun: str) -> str:
     """Write a count with its noun: ``1 edge``, ``1,200 edges``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

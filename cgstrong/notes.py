@@ -35,6 +35,12 @@ def warn(text: str, line: int | None = None, path: str | None = None) -> None:
         listener(text, line, path)
 
 
+def warn_in_python(text: str) -> None:
+    """Give a note on something that the command line shows in the result itself."""
+    if _LISTENER.get() is _as_warning:
+        warn(text)
+
+
 def is_heard() -> bool:
     """Tell whether anyone listens. If not, the work that only a note needs can be skipped."""
     return _LISTENER.get() is not None

@@ -10,6 +10,7 @@ from cgstrong.api.arguments import (
     TimeLimit,
     budget_of,
     class_of,
+    for_reading,
     level_and_at,
     list_limit,
     member_kind,
@@ -20,6 +21,7 @@ from cgstrong.api.arguments import (
 from cgstrong.budget import Progress
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
+from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
@@ -147,6 +149,7 @@ def with_bounds(
     from cgstrong.causal.inquiry import Inquiry
     from cgstrong.causal.ranking import ranked
     from cgstrong.interop.measurements import data_from
+    from cgstrong.models.regression import Estimator
 
     (level, at), relearn = level_and_at(level, at), whole_number(relearn, "relearn")
     learning = {key: options.pop(key) for key in _LEARNING if key in options}
@@ -164,20 +167,26 @@ def with_bounds(
     kind = "all" if found.members == "loose" else found.members
     inquiry = Inquiry(members, kind, x, list(found.sets), outcomes, found.latent)
     others = set(members.graph.nodes) - {x, y, *found.latent}
-    with data_from(data, options, members.budget, others) as load:
+    with data_from(data, for_reading(options), members.budget, members.graph.nodes, others) as load:
         measured = inquiry.measurements(load, all_observed=bool(relearn))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
-        results = inquiry.bounds(measured, level, at)
+        estimator = Estimator(
+            measured, options, level, len(inquiry.sets) * len(inquiry.outcomes) or 1
+        )
+        results = inquiry.bounds(estimator, at)
         if relearn and found.complete:
             from cgstrong.api.learning import learner_of
             from cgstrong.causal.relearning import with_relearned
 
             learner = learner_of(**learning)
-            results = with_relearned(results, inquiry, measured, learner, relearn, jobs, level)
+            results = with_relearned(results, inquiry, estimator, learner, relearn, jobs)
         if at is not None and not measured.has_means:
             warn("a covariance has no means, so `at` takes them all to be 0")
+    announce(estimator.warnings, options.get("strict", False))
     return replace(
         found,
+        estimation=estimator.how,
+        warnings=estimator.warnings,
         bounds=FrozenDict(ranked(results)),
         samples=measured.samples,
         dropped=measured.dropped,

@@ -103,3 +103,10 @@ def probability(value: object, parameter: str) -> float:
 def level_and_at(level: object, at: object) -> tuple[float, float | None]:
     """Check the level of an interval, and the value that a treatment is set to."""
     return probability(level, "level"), None if at is None else real_number(at, "at")
+
+
+def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options of an estimate less those that only the regression needs."""
+    return {
+        key: value for key, value in options.items() if key not in ("errors", "flexible", "strict")
+    }

@@ -40,7 +40,7 @@ def fit(graph: GraphLike, data: DataLike, **reading: Any) -> Fit:
     """
     chain = as_chain_graph(graph)
     check_observed(chain)
-    with data_from(data, reading, Budget()) as load:
+    with data_from(data, reading, Budget(), chain.nodes) as load:
         return goodness_of_fit(chain, load(chain.nodes))
 
 

@@ -8,6 +8,7 @@ from cgstrong.api.adjustment import candidate_sets, with_bounds
 from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, level_and_at
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal.bounds import Bounds
+from cgstrong.caveats import announce
 from cgstrong.data.frames import is_frame, labels_of
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments
@@ -15,8 +16,8 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike
 from cgstrong.interop.measurements import DataLike, data_from
-from cgstrong.models import regression
-from cgstrong.models.regression import Effect
+from cgstrong.models.effect import Effect, Errors
+from cgstrong.models.regression import Estimator
 from cgstrong.names import Name, Names, as_name, as_names
 
 
@@ -29,6 +30,11 @@ def estimate_effect(
     level: float = 0.95,
     at: float | None = None,
     category: Name | None = None,
+    errors: Errors | None = None,
+    cluster: Name | None = None,
+    weights: Name | None = None,
+    flexible: bool = False,
+    strict: bool = False,
     **reading: Any,
 ) -> Effect:
     """Regress `y` on `x` and some other nodes. If `y` is among those, the effect is 0.
@@ -40,14 +46,19 @@ def estimate_effect(
         level: That of the confidence interval.
         at: Also give the mean and the standard deviation of `y` under do(`x` = `at`).
         category: If `x` has more than two levels, the one to compare with its first.
+        errors: "robust", the default for rows, allows unequal variances. "classical" does not.
+        cluster: A column. Rows that share a value in it may be dependent.
+        weights: A column of sampling weights.
+        flexible: Allow curves in `adjust`, and an effect that varies with it. Give the average.
+        strict: Raise a `DataError` if a check of the estimate fails, in place of a warning.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few rows.
 
-    Cost: One pass over the rows, and cubic in the size of `adjust`.
+    Cost: Linear in the rows, and quadratic in the size of `adjust`.
 
-    Reference: Peña (2018), section 4.
+    Reference: Peña (2018), section 4; docs/effects.md.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 2], [2, 5]])
     >>> round(estimate_effect(data, "X", "Y").effect, 9)
@@ -59,9 +70,13 @@ def estimate_effect(
         adjust = as_names(adjust, columns.__contains__)
     given = as_names(adjust, lambda name: False)
     contrast = None if category is None else as_name(category)
-    with data_from(data, reading, Budget()) as load:
-        measured = load([x, y, *given])
-        return regression.estimate_effect(measured, x, y, given, *level_and_at(level, at), contrast)
+    level, at = level_and_at(level, at)
+    sampling = {"cluster": cluster, "weights": weights}
+    with data_from(data, {**reading, **sampling}, Budget()) as load:
+        how = {"errors": errors, "flexible": flexible, **sampling}
+        found = Estimator(load([x, y, *given]), how, level).effect(x, y, given, at, contrast)
+    announce(found.warnings, strict)
+    return found
 
 
 def effect_bounds(
@@ -97,7 +112,8 @@ def effect_bounds(
         progress: Called now and then with a line of text.
         relearn: Learn and bound again on this many resamples, for the interval `relearned`. The
             other bounds and intervals take the class of `graph` as given.
-        options: Those of `read_data`, and with `relearn` those of `learn`.
+        options: Those of `estimate_effect`, such as `cluster`, and of `read_data`. With
+            `relearn`, also those of `learn`.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few rows.

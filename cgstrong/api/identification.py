@@ -10,6 +10,7 @@ from cgstrong.api.arguments import (
     TimeLimit,
     budget_of,
     class_of,
+    for_reading,
     list_limit,
     member_kind,
     nodes_named,
@@ -23,6 +24,7 @@ from cgstrong.causal.identification.results import (
     levels_of,
     with_effects,
 )
+from cgstrong.caveats import announce
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
@@ -72,7 +74,8 @@ def identify(
             is then `complete` only once they have been gone through.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
-        reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
+        reading: `errors`, `cluster`, `weights`, `flexible` and `strict` as for `estimate_effect`,
+            and the options of `read_data`.
 
     Raises:
         GraphError: For a node marked selected, or a class of a graph with ``<->``.
@@ -110,14 +113,7 @@ def identify(
     levels, complete = levels_of(question, findings, tested, most)
     if not stream:
         levels = {key: replace(one, minimal=tuple(one.minimal)) for key, one in levels.items()}
-    if data is not None:
-        from cgstrong.interop.measurements import data_from
-
-        others = set(chain.nodes) - {*question.treatments, question.outcome}
-        with data_from(data, reading, budget, others) as load:
-            measured = load(columns_for(question, findings, levels, tested))
-            levels = with_effects(question, findings, levels, tested, measured, level)
-    return Identification(
+    found = Identification(
         question.treatments,
         question.outcome,
         FrozenDict(levels),
@@ -127,4 +123,21 @@ def identify(
         unavailable=() if question.has_class else BELIEFS[1:],
         narrowed=known is not None,
         level=level,
+    )
+    if data is None:
+        return found
+    from cgstrong.interop.measurements import data_from
+    from cgstrong.models.regression import Estimator
+
+    others = set(chain.nodes) - {*question.treatments, question.outcome}
+    with data_from(data, for_reading(reading), budget, chain.nodes, others) as load:
+        estimator = Estimator(load(columns_for(question, findings, levels, tested)), reading, level)
+        levels = with_effects(question, findings, levels, tested, estimator)
+    announce(estimator.warnings, reading.get("strict", False))
+    return replace(
+        found,
+        levels=FrozenDict(levels),
+        estimation=estimator.how,
+        outcome_level=estimator.outcome_level(question.outcome),
+        warnings=estimator.warnings,
     )

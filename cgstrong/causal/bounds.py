@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from cgstrong import hooks
-from cgstrong.models.regression import Effect, Interval
+from cgstrong.caveats import Caveat
+from cgstrong.models.effect import Effect, Interval
 from cgstrong.records import Record
 
 Verdict = Literal["identified", "sign", "neither"]
@@ -36,6 +37,7 @@ class Bounds(Record, _Fields):
         levels: If X has more than two levels, `Bounds` for each but the reference. The `effects`
             and `bounds` here then span them all.
         relearned: With `relearn`, an interval that includes the doubt about the graph.
+        outcome_level, warnings: As for an `Effect`, over all the sets.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
     >>> result = effect_bounds(loads("X -- Y"), "X", "Y", data)
@@ -50,6 +52,8 @@ class Bounds(Record, _Fields):
     reference: str | None = None
     levels: Mapping[str, Bounds] | None = None
     relearned: Interval | None = None
+    outcome_level: str | None = None
+    warnings: tuple[Caveat, ...] | None = None
 
     @property
     def is_zero(self) -> bool:

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from cgstrong.causal.adjustment import has_further_sets
+from cgstrong.caveats import Caveat
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import marked_node, node_named
 from cgstrong.listing import Completion
+from cgstrong.models.effect import Estimation
 from cgstrong.names import Name, NodeNames, show, show_list
 from cgstrong.notes import is_heard, warn
 
@@ -35,6 +37,8 @@ class Adjustment:
         samples, dropped: The fewest rows that an estimate used, and the most that one lost.
         levels: If the treatment is a category, its levels. The first is the reference.
         level, at, relearn: As they were passed.
+        estimation: With data, the `Estimation`.
+        warnings: A `Caveat` for each check that failed. None without rows to check.
 
     >>> adjust(loads("A -> X"), "X").sets
     ((), ('A',))
@@ -54,6 +58,8 @@ class Adjustment:
     level: float = 0.95
     at: float | None = None
     relearn: int = 0
+    estimation: Estimation | None = None
+    warnings: tuple[Caveat, ...] | None = None
 
 
 def treatment_and_outcome(

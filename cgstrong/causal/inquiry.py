@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import possible_descendants
+from cgstrong.caveats import distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.variables import Variable
 from cgstrong.equivalence.graphclass import GraphClass
@@ -18,12 +18,11 @@ from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.separation import open_route
-from cgstrong.models.regression import Effect, estimate_effect, rejects_zero
+from cgstrong.models.effect import Effect
+from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.names import show_list
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
-
-_Estimator = Callable[[Iterable[str]], Effect]  # given a set to adjust for
 
 
 class Inquiry(NamedTuple):
@@ -65,48 +64,49 @@ class Inquiry(NamedTuple):
             warn(f"an effect is a change in a number, so these are no outcomes: {show_list(wide)}")
         return self._replace(outcomes=[y for y in self.outcomes if y not in wide])
 
-    def bounds(self, data: Measurements, level: float, at: float | None) -> dict[str, Bounds]:
+    def bounds(self, estimator: Estimator, at: float | None = None) -> dict[str, Bounds]:
         """Bound the effect on each outcome."""
         reached = possible_descendants(self.members, self.x, self.outcomes)
         member = wrapped(ChainGraph, self.members.some_member(self.kind))
-        treatment = data.variable(self.x)
+        treatment = estimator.data.variable(self.x)
         categories = treatment.levels[1:] if treatment.is_wide else [None]
-        results = {}
-        for y, category in product(self.outcomes, categories):
-            estimate = partial(
-                estimate_effect, data, self.x, y, level=level, at=at, category=category
+        cases = list(product(self.outcomes, categories))
+        effects: dict[tuple[str, str | None], list[Effect]] = {case: [] for case in cases}
+        for nodes, (y, category) in self.members.budget.over(product(self.sets, cases)):
+            effects[y, category].append(
+                self._marked(estimator.effect(self.x, y, nodes, at, category), y)
             )
-            results[y, category] = self._bounds(estimate, data, member, y, y in reached)
+        results = {}
+        for (y, category), found in effects.items():
+            result = Bounds(tuple(found), y in reached, samples=tuple(e.samples for e in found))
+            if result.is_zero and y in member.neighbors(self.x):
+                nodes = self._set_if_arrow(member, y)
+                if set(nodes).issubset(self.columns()):  # unless the list of sets was cut short
+                    result = result._replace(
+                        if_arrow=estimator.effect(self.x, y, nodes, at, category)
+                    )
+            caveats = (caveat for effect in found for caveat in effect.warnings or ())
+            results[y, category] = result._replace(
+                agreed=result.is_zero or self._agree(member, y),
+                outcome_level=estimator.outcome_level(y),
+                warnings=None if estimator.warnings is None else distinct(caveats),
+            )
         # All the zeros are tested together, so many outcomes raise no more false alarms than one.
         zeros = sum(bool(e.vanishes and e.stderr) for r in results.values() for e in r.effects)
-        results = {key: _with_contradictions(r, level, zeros) for key, r in results.items()}
+        results = {
+            key: _with_contradictions(r, estimator.level, zeros) for key, r in results.items()
+        }
         return {
             y: _over_levels(treatment, [results[y, c] for c in categories]) for y in self.outcomes
         }
 
-    def _bounds(
-        self, estimate: _Estimator, data: Measurements, member: ChainGraph, y: str, reached: bool
-    ) -> Bounds:
-        result = Bounds(tuple(self._effects(estimate, y)), reached)
-        needs = ([self.x, y] if y in nodes else [self.x, y, *nodes] for nodes in self.sets)
-        is_line = y in member.neighbors(self.x)
-        return result._replace(
-            samples=tuple(data.moments(names).samples for names in needs),
-            agreed=result.is_zero or self._agree(member, y),
-            if_arrow=self._if_arrow(estimate, member, y) if result.is_zero and is_line else None,
-        )
-
-    def _effects(self, estimate: _Estimator, y: str) -> Iterator[Effect]:
-        """Estimate an effect for each set, and mark those that a separation makes 0."""
-        graph = self.members.drawn
-        number = graph.skeleton.node
-        for nodes in self.members.budget.over(self.sets):
-            entry = estimate(nodes)
-            if entry.vanishes:  # y is in the set, so nothing was estimated
-                yield entry._replace(stderr=None, interval=None)
-                continue
-            sides = {number(self.x)}, {number(y)}, set(map(number, nodes))
-            yield entry._replace(vanishes=open_route(graph, *sides) is None)
+    def _marked(self, effect: Effect, y: str) -> Effect:
+        """Mark an effect that a separation makes 0."""
+        if effect.vanishes:  # y is in the set, so nothing was estimated
+            return effect._replace(stderr=None, interval=None)
+        number = self.members.drawn.skeleton.node
+        sides = {number(self.x)}, {number(y)}, set(map(number, effect.adjust))
+        return effect._replace(vanishes=open_route(self.members.drawn, *sides) is None)
 
     def _agree(self, member: ChainGraph, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""
@@ -117,23 +117,15 @@ class Inquiry(NamedTuple):
             for nodes in self.members.budget.over(self.sets)
         )
 
-    def _if_arrow(self, estimate: _Estimator, member: ChainGraph, y: str) -> Effect | None:
-        """Use the adjusting set that x would have if y were its child."""
+    def _set_if_arrow(self, member: ChainGraph, y: str) -> list[str]:
+        """Return the adjusting set that x would have if y were its child."""
         others = [node for node in member.neighbors(self.x) if node != y]
-        nodes = {*others, *(a for node in (self.x, *others) for a in member.parents(node))}
-        if not nodes.issubset(self.columns()):  # the list of sets was cut short
-            return None
-        return estimate(nodes)
+        return [*others, *(parent for node in (self.x, *others) for parent in member.parents(node))]
 
 
 def _with_contradictions(result: Bounds, level: float, zeros: int) -> Bounds:
     """Add the effects that the graph makes 0 and the data do not, among so many `zeros` in all."""
-    rejected = (
-        entry
-        for entry, rows in zip(result.effects, result.samples)
-        if entry.vanishes and rows
-        if rejects_zero(entry.effect, entry.stderr, rows - len(entry.adjust) - 2, level, zeros)
-    )
+    rejected = (e for e in result.effects if e.vanishes and rejects_zero(e, level, zeros))
     return result._replace(contradictions=tuple(rejected))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cgstrong.graph import ChainGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.learning.bootstrap import relearned
 from cgstrong.learning.learner import Learner
+from cgstrong.models.regression import Estimator
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
@@ -27,30 +29,31 @@ _Key = tuple[str, str | None]  # an outcome, and a level of the treatment
 def with_relearned(
     results: Mapping[str, Bounds],
     inquiry: Inquiry,
-    data: Measurements,
+    estimator: Estimator,
     learner: Learner,
     count: int,
     jobs: int,
-    level: float,
 ) -> dict[str, Bounds]:
     """Give each result the interval from a low quantile of lower bounds to a high one of upper.
 
-    `data` must hold the observed nodes of the graph.
+    The estimator's data must hold the observed nodes of the graph.
     """
     known, budget = inquiry.members.known, inquiry.members.budget
     learner.check(has_knowledge=known is not None)
-    data = data.only([node for node in inquiry.members.graph.nodes if node not in inquiry.latent])
+    data = estimator.data.only(
+        [node for node in inquiry.members.graph.nodes if node not in inquiry.latent]
+    )
     known = known and known.among(data.names)  # a latent node is in no learned graph
     if learner.uses_tests and (wide := [n for n in data.names if data.variable(n).is_wide]):
         raise DataError(f"the tests take no category of more than two values: {show_list(wide)}")
     learner.prepare(data, known, budget)  # to refuse what `learn` would
     resamples = relearned(learner, data, known, count, jobs, budget)
-    found = list(_bounded(inquiry, resamples, known, level))
+    found = list(_bounded(inquiry, resamples, known, estimator))
     if len(found) < count:
         warn(f"only {len(found):,} of {count:,} resamples gave bounds")
     if 2 * len(found) < count:
         raise DataError("most resamples gave no bounds; the rows are too few, or a level too rare")
-    tail = (1 - level) / 2
+    tail = (1 - estimator.level) / 2
 
     def with_interval(result: Bounds, y: str, category: str | None = None) -> Bounds:
         lows, highs = zip(*(bounds[y, category] for bounds in found if (y, category) in bounds))
@@ -69,13 +72,14 @@ def _bounded(
     inquiry: Inquiry,
     resamples: Iterable[tuple[Measurements, ChainGraph]],
     known: Constraints | None,
-    level: float,
+    estimator: Estimator,
 ) -> Iterator[dict[_Key, tuple[float, float]]]:
     for data, graph in resamples:
         members = GraphClass(graph, known, inquiry.members.budget)
         sets = list(map(natural_order, sets_among(members, inquiry.x, inquiry.kind)))
+        again = Estimator(data, asdict(estimator.how), estimator.level, among=None)
         with suppress(DataError):
-            results = inquiry._replace(members=members, sets=sets).bounds(data, level, None)
+            results = inquiry._replace(members=members, sets=sets).bounds(again)
             yield {key: result.bounds for key, result in _by_level(results)}
 
 

@@ -16,6 +16,7 @@ SHARED = {
         "--sheet",
         "--decimal",
     ),
+    "Estimates": ("--errors", "--cluster", "--weights", "--flexible", "--level", "--strict"),
     "Output": ("--output", "--keep-attributes", "--check", "--quiet"),
     "Many files, and time": ("--out-dir", "--include", "--exclude", "--jobs", "--time-limit"),
     "Reading files": (

@@ -12,10 +12,10 @@ from typing import Any, NoReturn
 import click
 
 from cgstrong import __version__
-from cgstrong.cli.flags import with_flags
 from cgstrong.cli.status import Status
 from cgstrong.errors import CgstrongError
 from cgstrong.names import printable, suggest
+from cgstrong.report.flags import with_flags
 
 _GROUPS = {
     "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),

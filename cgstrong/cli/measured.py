@@ -43,6 +43,29 @@ level = options.probability(
 )
 
 
+cluster = click.option(
+    "--cluster", metavar="COLUMN", help="Rows that share a value in this column may be dependent."
+)
+strict = click.option("--strict", is_flag=True, default=None, help="Exit 1 if there is a warning.")
+estimating = options.together(
+    click.option(
+        "--errors",
+        type=click.Choice(("robust", "classical")),
+        help="Allow unequal variances (the default with rows), or do not.",
+    ),
+    cluster,
+    click.option("--weights", metavar="COLUMN", help="A column of sampling weights."),
+    click.option(
+        "--flexible",
+        is_flag=True,
+        default=None,
+        help="Allow curves and effect modifiers, and give the average effect.",
+    ),
+    level,
+    strict,
+)
+
+
 def settle(given: dict[str, Any], graphs: Sequence[str] = ()) -> None:
     """Check these options against each other, and spell them as the library does.
 

@@ -44,6 +44,7 @@ class Settings(NamedTuple):
     keep_attributes: bool = False
     time_limit: float | None = None
     limit: int | None = None
+    strict: bool = False
 
 
 class FormatChoice(NamedTuple):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, BinaryIO, TypeVar
 
 import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph
 from cgstrong.budget import Budget, Progress
+from cgstrong.caveats import Caveat
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import CgstrongError
@@ -113,6 +114,13 @@ class Source(Budget):
     def answer_is(self, yes: bool) -> None:
         """Exit 1 if the answer to the command's question is no."""
         self.exit_code = worst([self.exit_code, Status.DONE if yes else Status.NO])
+
+    def heed(self, warnings: Sequence[Caveat] | None) -> None:
+        """With --strict, exit 1 for a warning. A result that goes to a file has them said too."""
+        self.answer_is(not (warnings and self.settings.strict))
+        if self.settings.output or self.settings.out_dir:
+            for caveat in warnings or ():
+                warn(caveat.message)
 
     def out_of_time(self, text: str) -> None:
         """Say that the time ran out, and how to get more."""

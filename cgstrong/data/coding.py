@@ -11,6 +11,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from itertools import count
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
@@ -21,7 +22,7 @@ from numpy.typing import ArrayLike
 from cgstrong.data.dates import as_days, days_of
 from cgstrong.data.numbers import MISSING, NumberStyle, number_text, other_mark, parse_number
 from cgstrong.data.options import Reading
-from cgstrong.data.table import MOST_LEVELS
+from cgstrong.data.table import MOST_LEVELS, Label
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.names import natural_order, normalize, show, show_list
@@ -101,6 +102,21 @@ def coded_columns(
             line = int(frame.index[row]) if style else None
             raise _stray(name, str(values[row]), "write a finite number or NA", line)
     return {name: coded[name] for name in frame.columns}
+
+
+def label_of(name: str, column: pd.Series[Any]) -> Label:
+    """Code a column that is only there to tell rows apart, or to order them. It never fails."""
+    if column.dtype.kind in "iuf" and not column.abs().max() > 10**_DIGITS:
+        return Label("numbers", column.to_numpy(float, na_value=np.nan))
+    cells = Cells(name, column, has_lines=False)
+    present = [cell for cell in cells.distinct if str(cell).casefold() not in MISSING]
+    dates = as_days(present) if present else None
+    if dates and not dates.is_doubtful:
+        codes = dict(zip(present, dates.days))
+    else:
+        codes = dict(zip(present, count()))
+    values = cells.by_row([codes.get(cell, math.nan) for cell in cells.distinct])
+    return Label("dates" if dates and not dates.is_doubtful else "words", values)
 
 
 def _plain(cell: object) -> object:

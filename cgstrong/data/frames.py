@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cgstrong.data.options import Reading
+from cgstrong.data.table import is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.names import as_name, show_list
@@ -53,7 +54,12 @@ def selected(frame: Any, reading: Reading) -> tuple[Any, Reading]:
     in_index = [name for name in frame.index.names if name is not None and str(name) not in labels]
     if in_index and reading.columns is not None:
         frame = frame.reset_index(in_index)
-    places, reading = reading.select(labels_of(frame), None)
+
+    def may_label(place: int) -> bool:
+        column = frame.iloc[:100, place]
+        return column.dtype.kind != "f" or is_whole(column.to_numpy(float, na_value=np.nan))
+
+    places, reading = reading.select(labels_of(frame), None, may_label)
     return frame.iloc[:, list(places.values())].set_axis(list(places), axis=1), reading
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from cgstrong.data.collinearity import dependencies, rounding_share
 from cgstrong.data.moments import Moments, checked, complete_moments, only, owners_of, rows_behind
+from cgstrong.data.sampling import resampled, unweighted
 from cgstrong.data.table import Table, dropped_text
 from cgstrong.data.variables import Variable
 from cgstrong.errors import MissingColumnError
@@ -56,8 +57,8 @@ class Measurements:
             return table
         # One pass serves every choice of columns without gaps.
         gappy = table.gaps(table.names)
-        is_gappy = any(self.variable(name).name in gappy for name in names)
-        summed = tuple(names if is_gappy else (n for n in table.names if n not in gappy))
+        shared = {v.name: v for v in table.variables if v.name not in gappy and not v.is_huge}
+        summed = tuple(shared if all(self.variable(n).name in shared for n in names) else names)
         if summed not in self._summed:
             self._summed[summed] = complete_moments(table, summed)
         moments = checked(only(self._summed[summed], names))
@@ -99,8 +100,7 @@ class Measurements:
         """Draw the rows again, or for a covariance a Wishart matrix (Bartlett, 1933)."""
         data = self._data
         if isinstance(data, Table):
-            rows = np.random.default_rng(seed).integers(data.size, size=data.size)
-            return Measurements(data.take(rows))
+            return Measurements(resampled(data, np.random.default_rng(seed)))
         assert data.samples is not None  # the learner has refused an exact covariance
         rng, size, freedom = np.random.default_rng(seed), len(data.names), data.samples - 1
         if freedom >= size:
@@ -115,6 +115,12 @@ class Measurements:
             order.argsort()
         ]
         return Measurements(replace(data, covariance=rows @ rows.T / freedom))
+
+    def unweighted(self, seed: Sequence[int]) -> Measurements:
+        """Return data that stand for the weighted rows, for a learner."""
+        if self.table is None or self.table.weights is None:
+            return self
+        return Measurements(unweighted(self.table, np.random.default_rng(seed)))
 
     def notes(self) -> Iterator[str]:
         """Yield what a user should know of the estimates so far."""

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from cgstrong.data.coding import FEW_LEVELS, Coded, coded_columns
+from cgstrong.data.coding import FEW_LEVELS, Coded, coded_columns, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
-from cgstrong.data.table import Table, few_values, is_whole
+from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
 from cgstrong.names import show, show_list
@@ -33,7 +33,8 @@ _ROW_NAME = r"(?i)#|row[\W_]*(?:names?|n\w*)?|(?:nr|no|obs|index|idx|key|case|re
 
 def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> Table:
     """Code the columns of a DataFrame, leave out those that are no measurements, and say so."""
-    columns = coded_columns(frame, reading, style)
+    labels = {name: label_of(name, frame[name]) for name in frame if name in reading.beside}
+    columns = coded_columns(frame.drop(columns=list(labels)), reading, style)
     left_out: dict[str, list[str]] = {}
     for name, column in columns.items():
         if not reading.is_asked_for(name) and (what := _why_left_out(name, columns)):
@@ -48,7 +49,12 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     kept = {Variable(n, c.levels): c.values for n, c in columns.items() if n not in gone}
     if not kept:
         raise DataError("no column holds numbers or categories; is this a table of measurements?")
-    table = Table(kept, len(frame))
+    for name in (name for name in columns if name in gone):
+        kind = columns[name].kind
+        labels[name] = Label(
+            kind if kind in ("numbers", "dates") else "words", columns[name].values
+        )
+    table = Table(kept, len(frame), labels)
     _note_codings(table, reading)
     return table
 
@@ -98,12 +104,13 @@ def _is_related(first: Matrix, second: Matrix) -> bool:
 
 def _note_codings(table: Table, reading: Reading) -> None:
     twos, wide, codes = [], [], []
+    weights = reading.sampling and reading.sampling.weights
     for name, levels in table.variables:
         if len(levels) == 2:
             twos.append(f"{show(name)} ({show(levels[0])} = 0, {show(levels[1])} = 1)")
         elif levels[2:]:
             wide.append(f"{show(name)} ({show_list(levels, most=6)})")
-        elif name not in reading.numeric and is_whole(table.column(name)):
+        elif name not in (*reading.numeric, weights) and is_whole(table.column(name)):
             few = few_values(table.column(name), min(_FEW_INTEGERS, table.size // 2))
             codes += [name] if len(few or ()) > 2 else []
     if twos:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +21,31 @@ _CELLS_AT_ONCE = 2**18  # 2 MB of rows, which stay in the processor's cache
 _HEAD = 1000  # rows; most questions about a column are settled by its first few
 
 
-class Table:
-    """Columns of `size` rows. They are shared, and never changed."""
+class Label(NamedTuple):
+    """A column that is no variable, but may put the rows into groups or in order."""
 
-    def __init__(self, columns: Mapping[Variable, Matrix], size: int) -> None:
+    kind: str  # "numbers", "dates" as days, or "words" as a number for each
+    values: Matrix
+
+
+class Table:
+    """Columns of `size` rows. They are shared, and never changed.
+
+    If the user named them, `clusters` numbers the group of each row from 0, and `weights` has its
+    sampling weight.
+    """
+
+    clusters: NDArray[np.intp] | None = None
+    weights: Matrix | None = None
+
+    def __init__(
+        self,
+        columns: Mapping[Variable, Matrix],
+        size: int,
+        labels: Mapping[str, Label] | None = None,
+    ) -> None:
         self.size = size
+        self.labels = labels or {}
         self._columns = {variable.name: (variable, values) for variable, values in columns.items()}
         self._gaps = {variable.name: int(np.isnan(v).sum()) for variable, v in columns.items()}
 
@@ -38,6 +58,10 @@ class Table:
     def names(self) -> list[str]:
         """Their names."""
         return list(self._columns)
+
+    def variable(self, name: str) -> Variable:
+        """Return one variable."""
+        return self._columns[name][0]
 
     def column(self, name: str) -> Matrix:
         """Return the values of a variable."""
@@ -56,19 +80,38 @@ class Table:
 
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
-        return Table({v: values[rows] for v, values in self._columns.values()}, len(rows))
+        labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
+        table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
+        if self.clusters is not None:
+            table.clusters = numbered_groups(self.clusters[rows])
+        if self.weights is not None:
+            table.weights = self.weights[rows]
+        return table
 
-    def complete(self, names: Iterable[str]) -> Table:
-        """Return the rows that have all of some columns, with just the levels that they use."""
-        table = self.only(names)
-        if gappy := table.gaps(table.names):
+    def complete(self, names: Sequence[str], along: Iterable[str] = ()) -> Table:
+        """Return the rows that have all of some columns, with just the levels that they use.
+
+        Further columns can come `along`, with their gaps and all their levels.
+        """
+        table = self.only([*names, *along])
+        if gappy := table.gaps(names):
             table = table.take(np.flatnonzero(~np.isnan(sum(map(table.column, gappy)))))
-        return table.with_used_levels()
+        return table.with_used_levels(names)
 
-    def with_used_levels(self) -> Table:
+    def with_used_levels(self, names: Iterable[str] | None = None) -> Table:
         """Return the table without the levels that no row has, as after a resample."""
         table = copy(self)
-        table._columns = {name: _used_levels(*column) for name, column in self._columns.items()}
+        table._columns = self._columns | {
+            name: _used_levels(*self._columns[name]) for name in names or self.names
+        }
+        return table
+
+    def as_category(self, name: str) -> Table:
+        """Return the table with a level for each value of a column, which has no gaps."""
+        values, codes = np.unique(self.column(name), return_inverse=True)
+        table = copy(self)
+        column = Variable(name, tuple(map(str, values))), codes.astype(float)
+        table._columns = {**self._columns, name: column}
         return table
 
     def chunks(self) -> Iterator[Matrix]:
@@ -99,6 +142,11 @@ def indicators(variable: Variable, values: Matrix) -> Matrix:
     if not variable.is_wide:
         return values[None]
     return np.where(np.isnan(values), np.nan, values == np.arange(1, len(variable.levels))[:, None])
+
+
+def numbered_groups(values: NDArray[Any]) -> NDArray[np.intp]:
+    """Number the distinct values of a column from 0."""
+    return np.unique(values, return_inverse=True)[1]
 
 
 def few_values(values: Matrix, most: int) -> list[float] | None:

@@ -22,6 +22,11 @@ class Variable(NamedTuple):
         return len(self.levels) > 2
 
     @property
+    def is_huge(self) -> bool:
+        """Whether it has so many levels that a column for each would be costly."""
+        return len(self.levels) > 100
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """Its columns in a covariance: itself, or an indicator for each level but the first."""
         if not self.is_wide:

@@ -13,8 +13,9 @@ import numpy as np
 from cgstrong.budget import Budget
 from cgstrong.data.frames import is_frame, selected
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments
-from cgstrong.data.options import Reading, reading_of
+from cgstrong.data.moments import Moments, rows_behind
+from cgstrong.data.options import Reading, Sampling, reading_of, sampling_columns
+from cgstrong.data.sampling import as_sampled
 from cgstrong.data.table import Table
 from cgstrong.errors import ArgumentTypeError, MissingColumnError, UsageError
 from cgstrong.formats.measurements.files import read_file
@@ -32,29 +33,42 @@ Load = Callable[[Sequence[str] | None], Measurements]
 
 @contextmanager
 def data_from(
-    data: DataLike, reading: Mapping[str, Any], budget: Budget, may_be_latent: Collection[str] = ()
+    data: DataLike,
+    reading: Mapping[str, Any],
+    budget: Budget,
+    nodes: Collection[str] = (),
+    may_be_latent: Collection[str] = (),
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
-    Notes and errors within this context name the file. At its end come the notes on the
-    estimates that were made, such as how many rows they dropped.
+    `reading` may name a `cluster` and `weights`. Columns that are not among the `nodes` are kept
+    to check for groups of rows. Notes and errors within this context name the file. At its end
+    come the notes on the estimates that were made, such as how many rows they dropped.
     """
-    options = reading_of(reading)
+    sampling = Sampling(*sampling_columns(reading), nodes)
+    reading = {key: value for key, value in reading.items() if key not in Sampling._fields[:2]}
+    options = reading_of(reading)._replace(sampling=sampling)
     loaded: list[Measurements] = []
 
     def load(needed: Sequence[str] | None) -> Measurements:
-        chosen = options if needed is None else options._replace(columns=needed)
+        found: Table | Moments
         if isinstance(data, Simulation | Moments):
             if reading:
                 raise UsageError(
                     f"Moments are read already; pass {', '.join(reading)} to read_data"
                 )
             found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
-            whole = Measurements(found)
-            loaded.append(whole.only(needed) if whole.table and needed else whole)
+            found = rows_behind(found) or found
         else:
             with budget.in_force():
-                loaded.append(Measurements(as_table(data, chosen)))
+                found = as_table(
+                    data, options if needed is None else options._replace(columns=needed)
+                )
+        if isinstance(found, Table):
+            found = as_sampled(found, sampling, needed)
+        elif sampling.cluster or sampling.weights:
+            raise UsageError("`cluster` and `weights` need the rows, and a covariance has none")
+        loaded.append(Measurements(found))
         return loaded[-1]
 
     with about_data(name_of(data)):

@@ -43,7 +43,8 @@ def relearned(
         for number in range(count):
             try:
                 with listening(None):  # the notes on the data were given for all the rows
-                    run = learner.prepare(resample(number), known, budget, is_resample=True)
+                    rows = resample(number).unweighted([learner.seed, number, 1])
+                    run = learner.prepare(rows, known, budget, is_resample=True)
             except DataError:
                 continue
             yield partial(_attempt, number, run, budget.left())

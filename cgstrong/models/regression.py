@@ -1,174 +1,285 @@
-"""An effect as the slope of a regression, with its error."""
+"""The one way to estimate an effect: from rows where there are any, and else from a covariance."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, cast, get_args
 
 import numpy as np
 
+from cgstrong.caveats import Caveat, distinct
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments, columns_of, variable_of
+from cgstrong.data.moments import Moments, columns_of, only, variable_of
+from cgstrong.data.numbers import number_text
+from cgstrong.data.options import sampling_columns
+from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError, UsageError
+from cgstrong.models.checks import Checks
+from cgstrong.models.effect import (
+    Effect,  # old pickles look for it here
+    Errors,
+    Estimation,
+)
+from cgstrong.models.least_squares import NotEstimableError
 from cgstrong.models.student import critical_value
-from cgstrong.names import natural_order, show, show_list
+from cgstrong.models.terms import Regression
+from cgstrong.names import NodeNames, natural_order, show, show_list
+from cgstrong.notes import warn
 
-Interval = tuple[float, float]
 _ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
+Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
 
 
-class Effect(NamedTuple):
-    """The change in Y for a unit of X, if one set is the right one to adjust for.
+class Estimator:
+    """Estimates effects from some data, and gathers the `warnings` of their checks."""
 
-    Attributes:
-        adjust: That set, in natural order.
-        effect: The estimate.
-        stderr, interval: Its standard error and confidence interval, if the rows are counted.
-        mean, sd: Those of Y under do(X = at), if `at` was given.
-        vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
-
-    >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.6], [0.6, 1]], samples=66)
-    >>> round(estimate_effect(data, "X", "Y").stderr, 9)
-    0.1
-    """
-
-    adjust: tuple[str, ...]
-    effect: float
-    stderr: float | None = None
-    interval: Interval | None = None
-    mean: float | None = None
-    sd: float | None = None
-    vanishes: bool = False
-
-
-class Slope(NamedTuple):
-    """A coefficient. The rest needs the number of rows."""
-
-    effect: float
-    stderr: float | None = None
-    interval: Interval | None = None
-    freedom: int | None = None
-
-
-def rejects_zero(
-    effect: float, stderr: float | None, freedom: int, level: float, among: int
-) -> bool:
-    """Test one of several effects that should all be 0, with Bonferroni's correction."""
-    if not stderr:
-        return False
-    return abs(effect) > critical_value(1 - (1 - level) / among, freedom) * stderr
-
-
-def regress(data: Measurements, causes: Sequence[str], y: str, adjust: Sequence[str]) -> Moments:
-    """Return the moments for one regression, from the rows that have its columns."""
-    check_outcome(data, y)
-    return data.regressors([*causes, y, *adjust])
-
-
-def check_outcome(data: Measurements, y: str) -> None:
-    """Refuse an outcome that is no number."""
-    if (variable := data.variable(y)).is_wide:
-        raise DataError(
-            f"the outcome {show(y)} has {len(variable.levels)} categories "
-            f"({show_list(variable.levels)}), but an effect is a change in a number; "
-            "code it as a number, or as two values"
-        )
-
-
-def estimate_effect(
-    data: Measurements,
-    x: str,
-    y: str,
-    adjust: Iterable[str],
-    level: float,
-    at: float | None = None,
-    category: str | None = None,
-) -> Effect:
-    """Regress `y` on `x` and `adjust`. If `y` is in `adjust`, it is no descendant of `x`.
-
-    If `x` has several levels, the effect is that of one `category` against the first.
-    """
-    names = tuple(natural_order(set(adjust)))
-    if x == y or x in names:
-        raise UsageError(f"the treatment {show(x)} cannot be the outcome or be adjusted for")
-    treatment = data.variable(x)
-    if treatment.is_wide and at is not None:
-        raise UsageError(f"`at` needs a treatment that is a number, but {show(x)} is a category")
-    if y in names:
-        check_outcome(data, y)
-        moments = data.moments([x, y])
-        slope = Slope(0.0) if moments.samples is None else Slope(0.0, 0.0, (0.0, 0.0))
-    else:
-        moments = regress(data, [x], y, names)
-        found = slopes(
-            moments,
-            columns_of(moments, [x]),
-            moments.position(y),
-            columns_of(moments, names),
-            level,
-        )
-        slope = found[_place_of(category, treatment, moments)]
-    entry = Effect(names, slope.effect, slope.stderr, slope.interval, vanishes=y in names)
-    return entry if at is None else _with_intervention(entry, moments, x, y, at)
-
-
-def _place_of(category: str | None, treatment: Variable, moments: Moments) -> int:
-    if not treatment.is_wide and category in (None, *treatment.levels[1:]):
-        return 0
-    if not treatment.levels:
-        raise UsageError(
-            f"`category` needs a treatment with levels, but {show(treatment.name)} holds numbers"
-        )
-    present = variable_of(moments, treatment.name).levels
-    if category not in treatment.levels[1:]:
-        raise UsageError(
-            f"{show(treatment.name)} has an effect for each of {show_list(treatment.levels[1:])}, "
-            f"against {show(treatment.levels[0])}; choose one with `category`"
-        )
-    for level in (treatment.levels[0], category):
-        if level not in present:
-            raise DataError(
-                f"no complete row has {show(treatment.name)} = {show(level)}{moments.gaps}"
+    def __init__(
+        self, data: Measurements, options: Mapping[str, Any], level: float, among: int | None = 1
+    ) -> None:
+        """`among` estimates will be checked together, or with None no checks are run."""
+        errors, flexible = options.get("errors"), bool(options.get("flexible"))
+        cluster, weights = sampling_columns(options)
+        if not (errors is None or (isinstance(errors, str) and errors in get_args(Errors))):
+            raise UsageError(f"`errors` must be 'robust' or 'classical', not {errors!r}")
+        if data.table is None and (flexible or errors == "robust"):
+            raise UsageError(
+                "`flexible` and robust `errors` need the rows, and a covariance has none"
             )
-    return present.index(category) - 1
+        if errors == "classical" and (flexible or cluster or weights):
+            raise UsageError(
+                "`errors='classical'` cannot go with `cluster`, `weights` or `flexible`"
+            )
+        usual: Errors = "robust" if data.table else "classical"
+        self.how = Estimation(cast(Errors, errors or usual), cluster, weights, flexible)
+        self.data = data
+        self.level = level
+        self._among = among if data.table else None
+        self._levels: dict[str, tuple[str, ...]] = {}
+        self._caveats: list[Caveat] = []
+        # Only the last regression is kept, so all outcomes of one set should come together.
+        self._last: tuple[object, Regression, Checks | None] | None = None
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...] | None:
+        """The warnings so far, or None if nothing can be checked."""
+        return None if self._among is None else distinct(self._caveats)
+
+    def outcome_level(self, y: str) -> str | None:
+        """Return the level that an outcome of two values counts."""
+        levels = self._two_levels(y)
+        return levels[1] if len(levels) == 2 else None
+
+    def effect(
+        self,
+        x: str,
+        y: str,
+        adjust: Iterable[str],
+        at: float | None = None,
+        category: str | None = None,
+    ) -> Effect:
+        """Estimate one effect. It is 0 if `y` is in `adjust`, and so no descendant of `x`.
+
+        If `x` has several levels, the effect is that of one `category` against the first.
+        """
+        names = tuple(natural_order(set(adjust)))
+        if x == y or x in names:
+            raise UsageError(f"the treatment {show(x)} cannot be the outcome or be adjusted for")
+        contrast = x, _category(self.data.variable(x), category, at)
+        if y in names:
+            self._check_outcome(y)
+            samples = self.data.moments([x, y]).samples
+            spread = (None, None) if samples is None else (0.0, (0.0, 0.0))
+            found = Effect(
+                names, 0.0, *spread, vanishes=True, samples=samples, errors=self.how.errors
+            )
+        elif (estimated := self.effects([x], y, names).get(contrast)) is None:
+            raise DataError(f"no complete row has {show(x)} = {show(contrast[1] or '')}")
+        else:
+            found = estimated
+        return found if at is None else self._intervened(found, x, y, at)
+
+    def effects(
+        self, treatments: Sequence[str], y: str, adjust: NodeNames
+    ) -> dict[Contrast, Effect]:
+        """Regress `y` on some treatments and a set, in the rows that have them all."""
+        self._check_outcome(y)
+        data, names = self.data, [*treatments, y, *adjust]
+        # The moments name constant and collinear columns. A huge category does not fit in them.
+        small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
+        moments = data.regressors(small)
+        columns = columns_of(moments, small)
+        moments.require(columns, len(columns) + 1)
+        contrasts: list[Contrast] = []
+        for x in treatments:
+            levels = variable_of(moments, x).levels
+            if levels[:1] != data.variable(x).levels[:1]:
+                reference = show(data.variable(x).levels[0])
+                raise DataError(f"no complete row has {show(x)} = {reference}{moments.gaps}")
+            contrasts += [(x, level) for level in levels[1:]] or [(x, None)]
+        if data.table is None:
+            found = _from_moments(moments, columns, len(contrasts))
+        else:
+            found = self._from_rows(data.table, treatments, y, adjust)
+        return {
+            contrast: self._finished(effect, adjust, y)
+            for contrast, effect in zip(contrasts, found, strict=True)
+        }
+
+    def _from_rows(
+        self, table: Table, treatments: Sequence[str], y: str, adjust: NodeNames
+    ) -> Iterator[Effect]:
+        is_gappy = bool(table.gaps([y]))
+        key = treatments, adjust, y if is_gappy else None
+        if self._last is None or self._last[0] != key:
+            self._last = None  # frees its memory first
+            rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
+            causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
+            model = (
+                _flexible(rows, causes, given)
+                if self.how.flexible
+                else Regression(rows, causes, given)
+            )
+            self._last = (
+                key,
+                model,
+                Checks(model, self._among) if self._among else None,
+            )
+        _, model, checks = self._last
+        design, outcome = model.design, model.design.rows.column(y)
+        self.data.count_rows(design.rows.size)
+        fitted = model.fit(outcome)
+        errors = design.errors(fitted.scores)
+        if self.how.errors == "classical":
+            errors = design.errors(design.influence) * design.spread(fitted.residuals)
+        caveats = tuple(checks.run(y, outcome, fitted)) if checks else None
+        self._caveats += caveats or ()
+        has_risks = (
+            self.outcome_level(y) and len(treatments) == 1 and self._two_levels(treatments[0])
+        )
+        for slope, error, freedom in zip(
+            fitted.slopes.tolist(), errors.tolist(), design.freedom.tolist()
+        ):
+            slope *= abs(slope) > _ROUNDING * error * math.sqrt(design.rows.size)
+            found = Effect(
+                (), slope + 0.0, error, samples=design.rows.size, df=freedom, warnings=caveats
+            )
+            if has_risks:
+                # The lower of a column's two values counts as 0.
+                untreated = fitted.untreated + slope * model.causes.min() - outcome.min()
+                found = _with_risks(found, float(untreated))
+            yield found
+
+    def _finished(self, effect: Effect, adjust: NodeNames, y: str) -> Effect:
+        interval = None
+        if effect.stderr is not None and effect.df:
+            reach = critical_value(self.level, effect.df) * effect.stderr
+            interval = effect.effect - reach, effect.effect + reach
+        return effect._replace(
+            adjust=adjust,
+            interval=interval,
+            errors=self.how.errors,
+            outcome_level=self.outcome_level(y),
+        )
+
+    def _two_levels(self, name: str) -> tuple[str, ...]:
+        """Return a category's levels, or those of a column of two numbers that are 1 apart."""
+        if name not in self._levels:
+            values = self.data.table and few_values(self.data.table.column(name), 2)
+            is_pair = values and values[-1] - values[0] == 1
+            self._levels[name] = self.data.variable(name).levels or tuple(
+                map(number_text, values or ()) if is_pair else ()
+            )
+        return self._levels[name]
+
+    def _check_outcome(self, y: str) -> None:
+        if (variable := self.data.variable(y)).is_wide:
+            raise DataError(
+                f"the outcome {show(y)} has {len(variable.levels)} categories "
+                f"({show_list(variable.levels)}), but an effect is a change in a number; "
+                "code it as a number, or as two values"
+            )
+
+    def _intervened(self, effect: Effect, x: str, y: str, at: float) -> Effect:
+        """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
+        if self.how.flexible:
+            raise UsageError(
+                "`at` takes the effect to be the same in all rows, so it cannot go with `flexible`"
+            )
+        if table := self.data.table:
+            rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
+            pair = np.array([rows.column(x), rows.column(y)])
+            means, covariance = (
+                np.average(pair, 1, rows.weights),
+                np.cov(pair, aweights=rows.weights),
+            )
+        else:
+            moments = only(self.data.moments([x, y]), [x, y])
+            means, covariance = (
+                np.zeros(2) if moments.means is None else moments.means,
+                moments.covariance,
+            )
+        less = np.array([-effect.effect, 1.0])
+        mean = float(less @ means) + effect.effect * at
+        if not math.isfinite(mean):
+            raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
+        return effect._replace(mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
 
 
-def _with_intervention(entry: Effect, data: Moments, x: str, y: str, at: float) -> Effect:
-    """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
-    pair = [data.position(x), data.position(y)]
-    weights = np.array([-entry.effect, 1.0])
-    means = np.zeros(2) if data.means is None else data.means[pair]
-    variance = weights @ data.covariance[np.ix_(pair, pair)] @ weights
-    mean = float(weights @ means) + entry.effect * at
-    if not math.isfinite(mean):
-        raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
-    return entry._replace(mean=mean, sd=math.sqrt(max(variance, 0)))
+def rejects_zero(effect: Effect, level: float, among: int) -> bool:
+    """Test one of several effects that should all be 0, with Bonferroni's correction."""
+    if not (effect.stderr and effect.df):
+        return False
+    return abs(effect.effect) > critical_value(1 - (1 - level) / among, effect.df) * effect.stderr
 
 
-def slopes(
-    data: Moments, causes: Sequence[int], outcome: int, given: Sequence[int], level: float
-) -> list[Slope]:
-    """Regress one column on others, and return the slopes of the `causes`."""
-    columns = [*causes, outcome, *given]
-    data.require(columns, len(columns) + 1)
+def _category(treatment: Variable, category: str | None, at: float | None) -> str | None:
+    """Return the level that is compared with the reference, if the treatment has levels."""
+    name, levels = show(treatment.name), treatment.levels
+    if treatment.is_wide and at is not None:
+        raise UsageError(f"`at` needs a treatment that is a number, but {name} is a category")
+    if category is None and not treatment.is_wide:
+        return levels[-1] if levels else None
+    if not levels:
+        raise UsageError(f"`category` needs a treatment with levels, but {name} holds numbers")
+    if category not in levels[1:]:
+        raise UsageError(
+            f"{name} has an effect for each of {show_list(levels[1:])}, "
+            f"against {show(levels[0])}; choose one with `category`"
+        )
+    return category
+
+
+def _flexible(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) -> Regression:
+    try:
+        return Regression(rows, causes, given, "flexible")
+    except NotEstimableError:
+        model = Regression(rows, causes, given, "curves")
+    warn("these rows cannot tell how the effect varies, so only curves were allowed for")
+    return model
+
+
+def _with_risks(effect: Effect, untreated: float) -> Effect:
+    """A straight line can put a risk below 0, and a ratio then means nothing."""
+    risks = round(untreated, 12) + 0.0, round(untreated + effect.effect, 12) + 0.0
+    ratio = risks[1] / risks[0] if risks[0] > 0 and min(risks) >= 0 and max(risks) <= 1 else None
+    return effect._replace(risks=risks, risk_ratio=ratio)
+
+
+def _from_moments(data: Moments, columns: Sequence[int], count: int) -> Iterator[Effect]:
+    """Regress with classical errors. The columns are `count` causes, the outcome, and the set."""
     # Correlations keep the arithmetic sound whatever the units.
-    matrix, size = data.correlation(columns), len(causes) + 1
+    matrix, size = data.correlation(columns), count + 1
     explained = matrix[:size, size:] @ np.linalg.solve(matrix[size:, size:], matrix[size:, :size])
     left = matrix[:size, :size] - explained
     standardized = np.linalg.solve(left[:-1, :-1], left[:-1, -1])
     residual = left[-1, -1] - standardized @ left[:-1, -1]
     standardized[abs(standardized) <= _ROUNDING] = 0
-    spread = np.sqrt(data.covariance.diagonal())
-    units = spread[outcome] / spread[list(causes)]
-    effects = (standardized * units).tolist()
-    if data.samples is None:
-        return list(map(Slope, effects))
-    freedom = data.samples - len(columns)
-    errors = np.sqrt(residual * np.linalg.inv(left[:-1, :-1]).diagonal() / freedom) * units
-    reach = critical_value(level, freedom)
-    return [
-        Slope(effect, error, (effect - reach * error, effect + reach * error), freedom)
-        for effect, error in zip(effects, errors.tolist())
-    ]
+    spread = np.sqrt(data.covariance.diagonal())[columns[:size]]
+    freedom = data.samples and data.samples - len(columns)
+    for slope, inflation, unit in zip(
+        standardized, np.linalg.inv(left[:-1, :-1]).diagonal(), spread[-1] / spread
+    ):
+        error = math.sqrt(residual * inflation / freedom) * float(unit) if freedom else None
+        yield Effect((), float(slope * unit), error, samples=data.samples, df=freedom)

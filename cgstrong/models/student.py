@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 
 @lru_cache(256)
-def critical_value(level: float, freedom: int) -> float:
+def critical_value(level: float, freedom: float) -> float:
     """Return the t for which the interval from -t to t has probability `level`.
 
     >>> round(critical_value(0.95, 10), 3)
@@ -22,10 +22,13 @@ def critical_value(level: float, freedom: int) -> float:
             (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
         )
         return z + sum(term / float(freedom) ** power for power, term in enumerate(terms, 1))
+    if share := freedom % 1:  # between whole numbers, the value is about linear in 1 / freedom
+        lower, upper = (critical_value(level, math.floor(freedom) + step) for step in (0, 1))
+        return lower + (upper - lower) * share * math.ceil(freedom) / freedom
     low, high = 0.0, math.pi / 2
     for _ in range(60):
         angle = (low + high) / 2
-        low, high = (angle, high) if _coverage(angle, freedom) < level else (low, angle)
+        low, high = (angle, high) if _coverage(angle, int(freedom)) < level else (low, angle)
     return math.sqrt(freedom) * math.tan(low)
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from cgstrong.formats.graphs.jsontext import edge_entry
-from cgstrong.names import plural, show_list
+from cgstrong.names import figure, plural, show_list
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
-from cgstrong.report.numbers import number, rounded
+from cgstrong.report.numbers import rounded
 from cgstrong.report.tables import Section, TextTable
 
 if TYPE_CHECKING:
@@ -31,14 +31,14 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             verdict = "reject" if fit.p < alpha else "do not reject"
             yield f"The data {verdict} the graph at the level {alpha:g}."
             size = plural(fit.samples, "row")
-            yield f"Deviance {number(deviance)} on {fit.df:,} df, p = {p:.3g}, from {size}."
+            yield f"Deviance {figure(deviance)} on {fit.df:,} df, p = {p:.3g}, from {size}."
         if weights:
             rows = [
-                (str(edge), number(estimate), number(error)) for edge, estimate, error in weights
+                (str(edge), figure(estimate), figure(error)) for edge, estimate, error in weights
             ]
             yield from ("", TextTable(("edge", "estimate", "stderr"), rows, (1, 2)))
         if gains:
-            lacking = [(str(edge), number(gain)) for edge, gain in gains.items()]
+            lacking = [(str(edge), figure(gain)) for edge, gain in gains.items()]
             yield from (
                 "",
                 TextTable(("missing edge", "would lower the deviance by"), lacking, (1,)),

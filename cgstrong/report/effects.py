@@ -7,11 +7,19 @@ from typing import Any
 
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.candidates import Adjustment
-from cgstrong.models.regression import Effect
-from cgstrong.names import plural, show, show_set
+from cgstrong.models.effect import Effect
+from cgstrong.names import figure, plural, show, show_set
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
-from cgstrong.report.numbers import contrast, interval_name, number, rounded, span
+from cgstrong.report.estimates import (
+    ESTIMATION_COLUMNS,
+    counted,
+    estimation_cells,
+    estimation_keys,
+    method,
+    warning_lines,
+)
+from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.sets import ShownSets
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.report.verdicts import GIVEN, conclusions, contradiction, in_short
@@ -30,6 +38,8 @@ class EffectsReport:
             found.level,
             found.at,
         )
+        assert found.estimation is not None
+        self._how = found.estimation
         self._sets = ShownSets(found)
         self._listed = tuple(found.sets)
         self._results = found.bounds or {}
@@ -80,6 +90,9 @@ class EffectsReport:
             "samples": data.samples,
             "dropped": data.dropped,
             "level": self._level,
+            **estimation_keys(
+                self._how, self._y and self._results[self._y].outcome_level, data.warnings
+            ),
         }
         if self._at is not None:
             document["at"] = self._at
@@ -90,7 +103,8 @@ class EffectsReport:
         else:
             document["sets"] = list(map(sets.entry, self._listed))
             document["outcomes"] = [
-                {"outcome": y, **self._findings(r)} for y, r in self._results.items()
+                {"outcome": y, "outcome_level": r.outcome_level, **self._findings(r)}
+                for y, r in self._results.items()
             ]
         return {**document, "complete": self._found.complete, "doubt": self._doubt()}
 
@@ -118,6 +132,7 @@ class EffectsReport:
 
     def _entry(self, effect: Effect) -> dict[str, Any]:
         keys = ["effect", "stderr", "interval"] + ["mean", "sd"] * (effect.mean is not None)
+        keys += ["risks", "risk_ratio"] * (effect.risks is not None)
         figures = {key: rounded(getattr(effect, key)) for key in keys}
         return {**self._sets.entry(effect.adjust), **figures, "vanishes": effect.vanishes}
 
@@ -134,7 +149,7 @@ class EffectsReport:
         self, columns: Sequence[str], rows: Iterable[Sequence[object]]
     ) -> Iterator[Sequence[object]]:
         further = self._further_columns(*self._cases[0][1:]) if self._cases else {}
-        yield "treatment", "outcome", "members", *columns, *further
+        yield "treatment", "outcome", "members", *columns, *further, *ESTIMATION_COLUMNS
         yield from rows
 
     def _rows_for_one(self) -> Iterator[Sequence[object]]:
@@ -144,6 +159,7 @@ class EffectsReport:
                 *rounded((e.effect, e.stderr, *(e.interval or (None, None)), e.mean, e.sd)),
                 e.vanishes,
                 *self._further_columns(category, result).values(),
+                *estimation_cells(self._how, result.outcome_level, e, e.warnings),
             )
             for y, category, result in self._cases
             for e in result.effects
@@ -158,6 +174,7 @@ class EffectsReport:
                 *(self._x, y, self._found.members, *rounded(result.bounds)),
                 *(result.verdict, result.directed_path),
                 *self._further_columns(category, result).values(),
+                *estimation_cells(self._how, result.outcome_level, None, result.warnings),
             )
             for y, category, result in self._cases
         )
@@ -166,6 +183,7 @@ class EffectsReport:
     def _table_for_one(self) -> Iterator[Section]:
         if sentences := self._contradictions():
             yield from (*sentences, "")
+        yield from warning_lines(self._found.warnings)
         for y, category, result in self._cases:
             if len(self._found.levels) > 2:
                 yield f"{self._cause(category)}:"
@@ -178,6 +196,8 @@ class EffectsReport:
             else:
                 yield "No bounds: the sets that are not listed could give other effects."
             yield ""
+        if self._found.samples is not None:
+            yield method(self._how)
         yield self._doubt()
         yield from self._sets.closing(len(self._listed))
 
@@ -185,16 +205,23 @@ class EffectsReport:
         effects = result.effects
         columns = {
             "adjust for": [self._sets.spelled(e.adjust) for e in effects],
-            "effect": [number(e.effect) + "*" * e.vanishes for e in effects],
+            "effect": [figure(e.effect) + "*" * e.vanishes for e in effects],
         }
         if self._found.samples is not None:
-            columns["stderr"] = ["" if e.stderr is None else number(e.stderr) for e in effects]
+            columns["stderr"] = ["" if e.stderr is None else figure(e.stderr) for e in effects]
             columns[interval_name(self._level)] = [_span(e.interval) for e in effects]
+        if any(e.risks for e in effects):
+            columns["risks"] = [
+                "{:.1%} to {:.1%}".format(*e.risks) if e.risks else "" for e in effects
+            ]
+            columns["ratio"] = [
+                "" if e.risk_ratio is None else f"{e.risk_ratio:.2f}" for e in effects
+            ]
         if len(set(result.samples)) > 1:
             columns["rows"] = [f"{rows:,}" for rows in result.samples]
         if self._at is not None:
-            columns[f"mean at {self._at:g}"] = [number(e.mean or 0) for e in effects]
-            columns["sd"] = [number(e.sd or 0) for e in effects]
+            columns[f"mean at {self._at:g}"] = [figure(e.mean or 0) for e in effects]
+            columns["sd"] = [figure(e.sd or 0) for e in effects]
         spans = [(*(e.interval or (e.effect, e.effect)), e.effect, e.effect) for e in effects]
         return TextTable(
             tuple(columns), list(zip(*columns.values())), range(1, len(columns)), spans
@@ -203,8 +230,14 @@ class EffectsReport:
     def _table_for_all(self) -> Iterator[Section]:
         if sentences := self._contradictions():
             yield from (*sentences, "")
+        yield from warning_lines(self._found.warnings)
         results = [result for _, _, result in self._cases]
-        columns = {"outcome": [show(y) for y, _, _ in self._cases]}
+        columns = {
+            "outcome": [
+                counted(y, result.outcome_level).removeprefix("the ")
+                for y, _, result in self._cases
+            ]
+        }
         if self._found.levels:
             heading = f"{show(self._x)}, against {show(self._found.levels[0])}"
             columns[heading] = [show(category or "") for _, category, _ in self._cases]
@@ -224,6 +257,8 @@ class EffectsReport:
         yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
         yield ""
         yield "The bounds span the equivalent graphs; an interval adds sampling error."
+        if self._found.samples is not None:
+            yield method(self._how)
         yield self._doubt()
         yield from self._sets.closing(len(self._listed))
 

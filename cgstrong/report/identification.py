@@ -10,9 +10,18 @@ from typing import Any
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Estimate, Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested
-from cgstrong.names import NodeNames, show, show_list, show_set
+from cgstrong.names import NodeNames, figure, show_list, show_set
 from cgstrong.report.answer import Answer
-from cgstrong.report.numbers import contrast, interval_name, number, rounded, span
+from cgstrong.report.estimates import (
+    ESTIMATION_COLUMNS,
+    counted,
+    estimation_cells,
+    estimation_keys,
+    in_points,
+    method,
+    warning_lines,
+)
+from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.tables import Section, TextTable
 
 _BELIEFS = {
@@ -44,7 +53,8 @@ class IdentificationReport:
         found, levels = self._found, self._levels
         if any(level.contradicted for level in levels.values()):
             yield from (_CONTRADICTED, "")
-        asked = f"{show_list(found.treatments)} on {show(found.outcome)}"
+        yield from warning_lines(found.warnings)
+        asked = f"{show_list(found.treatments)} on {counted(found.outcome, found.outcome_level)}"
         yield f"Effect of {asked}: {self._headline()}."
         columns = ["members", "if the true graph is", "then"]
         rows = [(belief, _BELIEFS[belief], self._in_short(belief)) for belief in levels]
@@ -122,12 +132,14 @@ class IdentificationReport:
             error = ""
             if estimate.stderr is not None and estimate.interval:
                 within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
-                error = f", stderr {number(estimate.stderr)}, {within}"
+                error = f", stderr {figure(estimate.stderr)}, {within}"
             zero = "; the graph makes it 0" if estimate.vanishes else ""
             yield (
                 f"  Effect of {contrast(estimate.treatment, estimate.level, estimate.reference)}, "
-                f"adjusting for {show_set(estimate.adjust)}: {number(estimate.effect)}{error}{zero}"
+                f"adjusting for {show_set(estimate.adjust)}: {figure(estimate.effect)}{error}{zero}"
             )
+            if self._found.outcome_level is not None:
+                yield f"    That is {in_points(estimate)}."
 
     def _assumptions(self) -> Iterator[str]:
         found, levels = self._found, self._levels
@@ -142,8 +154,10 @@ class IdentificationReport:
             if found.latent:
                 yield "Graphs with other latent nodes may fit the data too, and are not considered."
         placed = " but the latent ones" if found.latent else ""
-        yield f"Assumes a linear model, and no hidden cause{placed}."
-        if any(level.effects for level in levels.values()):
+        linear = "" if found.estimation and found.estimation.flexible else "a linear model, and "
+        yield f"Assumes {linear}no hidden cause{placed}."
+        if found.estimation and any(level.effects for level in levels.values()):
+            yield method(found.estimation)
             yield "The intervals take the graph as given, and leave out any doubt about it."
 
     def _document(self) -> dict[str, Any]:
@@ -153,23 +167,34 @@ class IdentificationReport:
             document["given"] = self._tested
         if found.unavailable:
             document["unavailable"] = found.unavailable
+        if found.estimation:
+            document.update(estimation_keys(found.estimation, found.outcome_level, found.warnings))
         levels = Nested({belief: _entry(level) for belief, level in self._levels.items()})
         return {**document, "levels": levels, "complete": lambda: bool(found.complete)}
 
     def _rows(self) -> Iterator[Sequence[object]]:
         """One row for each minimal set, the precise set and each estimate, or else just one."""
         figures = "treatment", "level", "reference", "effect", "stderr", "low", "high"
-        yield "treatments", "outcome", "members", "verdict", "valid", "role", "set", *figures, "why"
+        found, how = self._found, self._found.estimation
+        start_columns = "treatments", "outcome", "members", "verdict", "valid", "role", "set"
+        yield *start_columns, *figures, "why", *(ESTIMATION_COLUMNS if how else ())
+
+        def end(level: Level, estimate: Estimate | None = None) -> tuple[object, ...]:
+            cells = (
+                estimation_cells(how, found.outcome_level, estimate, found.warnings) if how else ()
+            )
+            return level.why, *cells
+
         asked = show_set(self._found.treatments), self._found.outcome
         blank = (None,) * len(figures)
         for belief, level in self._levels.items():
             start = *asked, belief, level.verdict, level.valid
             if level.precise is None:
-                yield *start, None, None, *blank, level.why
+                yield *start, None, None, *blank, *end(level)
                 continue
             for nodes in level.minimal:
-                yield *start, "minimal", show_set(nodes), *blank, level.why
-            yield *start, "precise", show_set(level.precise), *blank, level.why
+                yield *start, "minimal", show_set(nodes), *blank, *end(level)
+            yield *start, "precise", show_set(level.precise), *blank, *end(level)
             for e in level.effects:
                 numbers = rounded((e.effect, e.stderr, *(e.interval or (None, None))))
                 yield (
@@ -180,7 +205,7 @@ class IdentificationReport:
                     e.level,
                     e.reference,
                     *numbers,
-                    level.why,
+                    *end(level, e),
                 )
 
 
@@ -202,4 +227,6 @@ def _effect(estimate: Estimate) -> dict[str, Any]:
     entry = {key: rounded(value) for key, value in asdict(estimate).items()}
     if estimate.level is None:
         del entry["level"], entry["reference"]
+    if estimate.risks is None:
+        del entry["risks"], entry["risk_ratio"]
     return entry

@@ -12,8 +12,9 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.writing import graph_bytes
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
-from cgstrong.names import show_set
-from cgstrong.report.numbers import number, span
+from cgstrong.names import figure, show_set
+from cgstrong.report.estimates import warning_lines
+from cgstrong.report.numbers import span
 
 if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds
@@ -57,12 +58,17 @@ def bounds_html(result: Bounds) -> str:
     rows = (
         (
             show_set(e.adjust),
-            number(e.effect) + "*" * e.vanishes,
+            figure(e.effect) + "*" * e.vanishes,
             span(e.interval) if e.interval else "",
         )
         for e in result.effects
     )
     below = ["The data contradict the graph."] if result.contradictions else []
+    below += filter(None, warning_lines(result.warnings))
+    if result.outcome_level is not None:
+        below.append(
+            f"Effects are changes in the chance that the outcome is {result.outcome_level}."
+        )
     if any(entry.vanishes for entry in result.effects):
         below.append("* The graph makes this effect 0.")
     below += [f"Bounds: {span(result.bounds)}", f"Graph: {verdict(result)}.", f"The {GIVEN}."]

@@ -4,17 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from cgstrong.names import show
-
-
-def number(value: float) -> str:
-    """Write an estimate to four digits."""
-    return f"{value:#.4g}".removesuffix(".") if value else "0"
+from cgstrong.names import figure, show
 
 
 def span(interval: tuple[float, float]) -> str:
     """Write an interval."""
-    return f"[{number(interval[0])}, {number(interval[1])}]"
+    return f"[{figure(interval[0])}, {figure(interval[1])}]"
 
 
 def rounded(value: Any, digits: int = 12) -> Any:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cgstrong.causal.bounds import Bounds
-from cgstrong.models.regression import Effect
-from cgstrong.names import show, show_set
-from cgstrong.report.numbers import interval_name, number, span
+from cgstrong.models.effect import Effect
+from cgstrong.names import figure, show, show_set
+from cgstrong.report.estimates import counted, points
+from cgstrong.report.numbers import interval_name, span
 
 GIVEN = "bounds and intervals take the graph's class as given, and leave out any doubt about it"
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
@@ -27,7 +28,10 @@ def contradiction(result: Bounds, x: str, y: str, level: float) -> str | None:
 def conclusions(result: Bounds, x: str, cause: str, y: str, level: float) -> Iterator[str]:
     """Yield the bounds and what follows from them. `cause` is `x` as shown, with any level."""
     route = f"a directed path from {show(x)} to {show(y)}"
-    yield f"Bounds on the effect of {cause} on {show(y)}: {span(result.bounds)}"
+    bounds = span(result.bounds)
+    if result.outcome_level is not None:
+        bounds += ", or {} to {} percentage points".format(*map(points, result.bounds))
+    yield f"Bounds on the effect of {cause} on {counted(y, result.outcome_level)}: {bounds}"
     yield f"Graph: {verdict(result)}."
     if result.if_arrow:
         yield (
@@ -63,7 +67,7 @@ def verdict(result: Bounds) -> str:
     if result.is_zero:
         return "the effect is identified: it is 0"
     if result.verdict == "identified":
-        noise = "" if number(low) == number(high) else "; the estimates differ by sampling error"
+        noise = "" if figure(low) == figure(high) else "; the estimates differ by sampling error"
         return f"the effect is identified, as every member considered gives the same one{noise}"
     if result.verdict == "sign":
         return f"only the sign is identified: the effect is {'positive' if low > 0 else 'negative'}"
@@ -78,10 +82,10 @@ def in_short(result: Bounds) -> str:
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
     if result.if_arrow:
-        return f"0: correlated noise; {number(result.if_arrow.effect)} if an arrow"
+        return f"0: correlated noise; {figure(result.if_arrow.effect)} if an arrow"
     return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"
 
 
 def _estimate(entry: Effect, level: float) -> str:
     within = f" ({interval_name(level)} {span(entry.interval)})" if entry.interval else ""
-    return number(entry.effect) + within
+    return figure(entry.effect) + within

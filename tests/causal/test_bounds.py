@@ -70,7 +70,7 @@ def test_the_outcome_in_the_set_gives_zero():
 def test_errors_and_intervals_against_statsmodels(rows):
     rng = np.random.default_rng(rows)
     table = rng.normal(size=(rows, 4)) @ rng.normal(size=(4, 4)) * [1e3, 1e-2, 1, 50] + 100
-    fit = sm.OLS(table[:, 1], sm.add_constant(table[:, [0, 2, 3]])).fit()
+    fit = sm.OLS(table[:, 1], sm.add_constant(table[:, [0, 2, 3]])).fit(cov_type="HC3", use_t=True)
     found = estimate_effect(Moments.from_rows("XYAB", table), "X", "Y", "AB", level=0.9)
     wanted = fit.params[1], fit.bse[1], *fit.conf_int(0.1)[1]
     assert (found.effect, found.stderr, *found.interval) == pytest.approx(wanted, rel=1e-6)

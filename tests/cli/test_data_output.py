@@ -66,7 +66,8 @@ def test_effects_as_csv(bound, level):
     header, *rows = csv.reader(output.splitlines())
     assert (
         ",".join(header)
-        == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes"
+        == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
+        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings"
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -76,7 +77,7 @@ def test_effects_as_csv(bound, level):
         reach = t.ppf((1 + level) / 2, freedom) * stderr
         wanted = effect, stderr, effect - reach, effect + reach, 2 * effect, variance**0.5
         assert row[:4] == ["x", "y", "maximal", nodes]
-        assert list(map(float, row[4:-1])) == pytest.approx(wanted, rel=1e-9)
+        assert list(map(float, row[4:10])) == pytest.approx(wanted, rel=1e-9)
 
 
 def test_effects_as_a_table(bound):
@@ -95,10 +96,11 @@ def test_effects_as_a_table(bound):
 
 def test_outcomes_are_ranked_by_the_sure_effect_and_then_the_possible_one(bound):
     assert bound(-1, -1, "-f", "csv") == (
-        "treatment,outcome,members,low,high,verdict,directed_path\n"
-        "x,y,maximal,-1.5,-1.0,sign,true\n"
-        "x,z,maximal,0.0,0.5,neither,true\n"
-        "x,w,maximal,0.0,0.0,identified,false\n"
+        "treatment,outcome,members,low,high,verdict,directed_path,"
+        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings\n"
+        "x,y,maximal,-1.5,-1.0,sign,true,classical,,,,,\n"
+        "x,z,maximal,0.0,0.5,neither,true,classical,,,,,\n"
+        "x,w,maximal,0.0,0.0,identified,false,classical,,,,,\n"
     )
 
 

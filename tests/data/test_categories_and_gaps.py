@@ -44,7 +44,7 @@ def figures(effect):
 
 
 def reference(formula, frame, term):
-    fit = smf.ols(formula, frame).fit()
+    fit = smf.ols(formula, frame).fit(cov_type="HC3", use_t=True)
     return fit.params[term], fit.bse[term], *fit.conf_int().loc[term]
 
 
@@ -113,7 +113,7 @@ def test_levels_on_the_command_line(cli, ask, put, frame):
         in cli("adjust", "-", *asked, stdin=graph).stdout
     )
     assert cli("adjust", "-", *asked, "-f", "csv", stdin=graph).stdout.endswith(
-        ",false,west,north\n"
+        ",false,west,north,robust,,,,,\n"
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 
 import cgstrong
@@ -170,6 +171,20 @@ def test_text_in_a_workbook_leaves_its_numbers_alone():
     ]
     found = read_data(saved(workbook(rows)))
     assert (found.names, found.means.tolist()) == (("# of kids", "w"), [3.125, 3.5])
+    more_numbers = [["w", "x", "y"], *([f"{n},5", n + 0.5, n * n + 0.5] for n in (1, 2, 6, 7))]
+    assert read_data(saved(workbook(more_numbers))).means.tolist() == [4.5, 4.5, 23]
+
+
+def test_a_zero_in_a_sas_transport_file_is_zero(tmp_path):
+    pyreadstat.write_xport(
+        frame_with([0, 1]).astype(float), tmp_path / "d.xpt", file_format_version=5
+    )
+    assert levels(tmp_path / "d.xpt", categorical="t") == ("0", "1")
+
+
+def test_a_level_without_a_complete_row_gets_no_column():
+    frame = frame_with(["a", "b", "c", "d"])
+    assert read_data(frame.assign(y=frame.y.mask(frame.t == "c"))).names == ("t=b", "t=d", "y")
 
 
 def test_hidden_sheets_and_merged_labels():

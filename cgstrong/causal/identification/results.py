@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
-from cgstrong.data.moments import columns_of, variable_of
+from cgstrong.caveats import Caveat
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.listing import Completion, Listing
+from cgstrong.models.effect import Estimation
 from cgstrong.names import NodeNames
 
 if TYPE_CHECKING:
-    from cgstrong.data.measurements import Measurements
+    from cgstrong.models.regression import Estimator
 
 Findings = Mapping[Belief, Finding]
 
@@ -32,6 +33,7 @@ class Estimate:
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
         samples: The rows that it was estimated from.
         level, reference: For a category, the change is that from the reference to this level.
+        risks, risk_ratio: As for an `Effect`.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
     >>> identify(loads("X -> Y"), "X", "Y", data=data).levels["drawn"].effects[0].effect
@@ -47,6 +49,8 @@ class Estimate:
     samples: int | None
     level: str | None
     reference: str | None
+    risks: tuple[float, float] | None = None
+    risk_ratio: float | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,9 @@ class Identification:
         unavailable: The beliefs that have no answer, since the graph has a ``<->``.
         narrowed: Whether knowledge narrowed the class.
         level: That of the confidence intervals.
+        estimation: With data, the `Estimation`.
+        outcome_level: If the outcome has two values, the one whose chance the effects change.
+        warnings: A `Caveat` for each check that failed. None without rows to check.
 
     >>> levels = identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels
     >>> {belief: level.verdict for belief, level in levels.items()}
@@ -104,6 +111,9 @@ class Identification:
     unavailable: tuple[Belief, ...] = ()
     narrowed: bool = False
     level: float = 0.95
+    estimation: Estimation | None = None
+    outcome_level: str | None = None
+    warnings: tuple[Caveat, ...] | None = None
 
 
 def levels_of(
@@ -138,13 +148,12 @@ def with_effects(
     findings: Findings,
     levels: Mapping[Belief, Level],
     given: NodeSet | None,
-    data: Measurements,
-    confidence: float,
+    estimator: Estimator,
 ) -> dict[Belief, Level]:
     """Add the estimates to the levels, and check each 0 against the data."""
     estimated = dict(levels)
     for belief, causes, adjust in _plans(question, findings, levels, given):
-        effects, contradicted = _estimates(question, adjust, causes, data, confidence)
+        effects, contradicted = _estimates(question, adjust, causes, estimator)
         estimated[belief] = replace(
             levels[belief], effects=effects if causes else (), contradicted=contradicted
         )
@@ -163,40 +172,27 @@ def _plans(
 
 
 def _estimates(
-    question: Question, adjust: NodeNames, causes: NodeNames, data: Measurements, confidence: float
+    question: Question, adjust: NodeNames, causes: NodeNames, estimator: Estimator
 ) -> tuple[tuple[Estimate, ...], bool]:
     """Return the estimates, and whether the data reject a 0 for a treatment that is no cause."""
-    from cgstrong.models.regression import regress, rejects_zero, slopes
+    from cgstrong.models.regression import rejects_zero
 
-    moments = regress(data, question.treatments, question.outcome, adjust)
-    outcome = moments.position(question.outcome)
-    found = slopes(
-        moments,
-        columns_of(moments, question.treatments),
-        outcome,
-        columns_of(moments, adjust),
-        confidence,
-    )
-    contrasts: list[tuple[str, str | None, str | None]] = []
-    for x in question.treatments:
-        levels = variable_of(moments, x).levels
-        contrasts += [(x, level, levels[0]) for level in levels[1:]] or [(x, None, None)]
-    effects = tuple(
+    found = estimator.effects(question.treatments, question.outcome, adjust)
+    estimates = tuple(
         Estimate(
             x,
-            slope.effect,
-            slope.stderr,
-            slope.interval,
+            effect.effect,
+            effect.stderr,
+            effect.interval,
             adjust,
             x not in causes,
-            moments.samples,
+            effect.samples,
             level,
-            reference,
+            level and estimator.data.variable(x).levels[0],
+            effect.risks,
+            effect.risk_ratio,
         )
-        for (x, level, reference), slope in zip(contrasts, found)
+        for (x, level), effect in found.items()
     )
-    zeros = [slope for slope, estimate in zip(found, effects) if estimate.vanishes]
-    return effects, any(
-        rejects_zero(zero.effect, zero.stderr, zero.freedom or 0, confidence, len(zeros))
-        for zero in zeros
-    )
+    zeros = [effect for (x, _), effect in found.items() if x not in causes]
+    return estimates, any(rejects_zero(zero, estimator.level, len(zeros)) for zero in zeros)

@@ -35,7 +35,7 @@ from cgstrong.report.sets import ShownSets
     metavar="VALUE",
     help="Add the mean and standard deviation of Y under do(X = VALUE).",
 )
-@measured.level
+@measured.estimating
 @click.option(
     "--relearn",
     type=click.IntRange(2, 10**6),
@@ -74,6 +74,7 @@ def answer(source: Source, **asked: Any) -> Answer:
     """Return the sets, or the effects if there are measurements."""
     source.allow_searches(1 + asked.get("relearn", 0))
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
+    source.heed(found.warnings)
     if found.bounds is None:
         return ShownSets(found).answer()
     from cgstrong.report.effects import EffectsReport

@@ -38,7 +38,7 @@ from cgstrong.report.identification import IdentificationReport
 )
 @options.known
 @measured.sources
-@measured.level
+@measured.estimating
 @options.limit
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
@@ -66,6 +66,7 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 def answer(source: Source, **asked: Any) -> Answer:
     """Return a row for each belief."""
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
+    source.heed(found.warnings)
     if "members" in asked:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)

@@ -79,7 +79,7 @@ def _moments(rows: list[Row], reading: Reading) -> Moments:
         raise DataError("a covariance has no categories; `categorical` needs the rows")
     if not square.is_named:
         warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
-    places, _ = reading.select(square.names, rows[0].line)
+    places, _ = reading._replace(sampling=None).select(square.names, rows[0].line)
     lines = {cell: row.line for row in square.rows for cell in row.cells}
     mark = NumberStyle(reading.mark).mark_for(lines, lines.get)
     cells = [[square.rows[a].cells[b] for b in places.values()] for a in places.values()]

@@ -15,7 +15,7 @@ from cgstrong.data.screening import table_of
 from cgstrong.data.table import Table
 from cgstrong.errors import DataError
 from cgstrong.formats.measurements.header import find_header
-from cgstrong.formats.text.cells import Row, is_number
+from cgstrong.formats.text.cells import Row, is_number, to_number
 from cgstrong.names import as_names
 from cgstrong.notes import warn
 
@@ -41,7 +41,7 @@ class Outline:
         wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
         self.header = header = find_header(rows, wanted)
         self._body = [row.cells for row in rows if row.line >= header.body_line]
-        self.places, self._reading = reading.select(header.names, header.line)
+        self.places, self._reading = reading.select(header.names, header.line, self._may_label)
         # These must turn out to be empty. The first column may hold row names.
         is_unnamed = [at for at, name in enumerate(header.names) if at and not name]
         self._unnamed = {f"\0{at}": at for at in is_unnamed if reading.columns is None}
@@ -65,13 +65,16 @@ class Outline:
                 str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
             ):
                 raise DataError(f"column {at + 1} has no heading", line=self.header.line)
-        if _counts_levels(frame):
+        if _counts_levels(frame.drop(columns=list(self._reading.beside))):
             warn("this row counts the levels of each column, and was passed over", frame.index[0])
             frame = frame.iloc[1:]
         table = table_of(frame, self._reading, self.style)
         if _sums_up(table, last_row):
             raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
         return table
+
+    def _may_label(self, place: int) -> bool:
+        return not any(is_number(cell) and to_number(cell) % 1 for cell in self._sample(place))
 
     def _sample(self, place: int) -> list[str]:
         return [cells[place] for cells in self._body if place < len(cells)]

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from cgstrong.data.frames import labels_of
-from cgstrong.data.options import Reading
+from cgstrong.data.options import GROUP_NAME, Reading
 from cgstrong.errors import DataError
 from cgstrong.formats.measurements.isolation import has_memory_limit, isolated
 from cgstrong.formats.measurements.outline import check_cells
@@ -37,7 +37,15 @@ def _parquet(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
     # Each thread would need memory of its own.
     file = parquet.ParquetFile(stream, pre_buffer=False)
     stored = file.schema_arrow.names
-    places, _ = reading.select([normalize(name) for name in stored], None)
+    kinds = [str(kind) for kind in file.schema_arrow.types]
+    places, _ = reading.select(
+        list(map(normalize, stored)),
+        None,
+        lambda at: (
+            not kinds[at].startswith(("list", "struct"))
+            and (kinds[at] != "double" or bool(GROUP_NAME.fullmatch(stored[at])))
+        ),
+    )
     check_cells(file.metadata.num_rows * len(places))
     named = {*reading.drop, *reading.categorical, *reading.numeric, *reading.reference}
     columns = [name for at, name in enumerate(stored) if at in places.values() or name in named]

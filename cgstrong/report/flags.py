@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 
 # The flags that are not spelled as their parameters are.
 _IRREGULAR = {
@@ -18,6 +19,10 @@ _REGULAR = {
     "at",
     "covariance",
     "data",
+    "cluster",
+    "errors",
+    "flexible",
+    "weights",
     "given",
     "latent",
     "loose",
@@ -64,4 +69,4 @@ def _flag(mention: re.Match[str]) -> str:
     flag = _IRREGULAR.get(name, "--" + name.replace("_", "-"))
     if value == "False":
         return flag.replace("--", "--no-")
-    return flag if value in (None, "True") else flag + " " + value.strip("[]'")
+    return flag if value in (None, "True") else flag + " " + shlex.quote(value.strip("[]'"))

@@ -1,0 +1,74 @@
+"""Clusters and sampling weights: taken from their columns, and followed in resamples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgstrong.data.options import Sampling
+from cgstrong.data.table import Label, Table, numbered_groups
+from cgstrong.errors import DataError, MissingColumnError
+from cgstrong.names import plural, show, suggest
+from cgstrong.notes import warn
+
+
+def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -> Table:
+    """Return the columns `needed`, with clusters and weights. Rows that lack those are dropped."""
+    cluster, weights, nodes = sampling
+    columns = {
+        name: Label("words" if levels else "numbers", table.column(name))
+        for name, levels in table.variables
+    }
+    columns.update(table.labels)
+    for name in (*(needed or ()), *filter(None, (cluster, weights))):
+        if name not in (table.names if name in (needed or ()) else columns):
+            raise MissingColumnError(
+                f"no column is named {show(name)}{suggest(name, table.names)}", [name]
+            )
+    names = needed or [name for name in table.names if name not in (cluster, weights)]
+    sampled, is_kept = table.only(names), np.ones(table.size, dtype=bool)
+    in_use = {*names, *nodes, weights}
+    sampled.labels = {name: label for name, label in columns.items() if name not in in_use}
+    if weights:
+        kind, sampled.weights = columns[weights]
+        if kind != "numbers" or (sampled.weights < 0).any():
+            raise DataError(f"the weights in {show(weights)} must be numbers, and none below 0")
+        is_kept &= sampled.weights > 0
+    if cluster:
+        is_kept &= ~np.isnan(columns[cluster].values)
+        sampled.clusters = numbered_groups(columns[cluster].values)
+    if is_kept.all():
+        return sampled
+    lacking = " or ".join(filter(None, (cluster and "cluster", weights and "weight above 0")))
+    warn(f"dropped {plural(int((~is_kept).sum()), 'row')} with no {lacking}")
+    return sampled.take(np.flatnonzero(is_kept))
+
+
+def resampled(table: Table, rng: np.random.Generator) -> Table:
+    """Draw as many rows with replacement, or as many whole clusters."""
+    if table.clusters is None:
+        return table.take(rng.integers(table.size, size=table.size))
+    members = rows_by_group(table.clusters)
+    drawn = [members[at] for at in rng.integers(len(members), size=len(members))]
+    resample = table.take(np.concatenate(drawn))
+    # A cluster that is drawn twice counts as two.
+    resample.clusters = np.repeat(np.arange(len(drawn)), list(map(len, drawn)))
+    return resample
+
+
+def unweighted(table: Table, rng: np.random.Generator) -> Table:
+    """Draw rows in proportion to their weights, for a method that takes none.
+
+    Their number is the effective size of the sample (Kish, 1965).
+    """
+    if table.weights is None:
+        return table
+    shares = table.weights / table.weights.sum()
+    return table.take(rng.choice(table.size, round(1 / (shares @ shares)), p=shares))
+
+
+def rows_by_group(groups: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+    """Return the rows of each group."""
+    return np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1])
