@@ -11,7 +11,7 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")  # the peers warn as they are imported
 
-from benchmarks import data, graphs, learning, networks  # noqa: E402
+from benchmarks import data, estimates, graphs, learning, networks  # noqa: E402
 
 SECTIONS = {
     "ratios": graphs.ratios,
@@ -21,6 +21,9 @@ SECTIONS = {
     "streaming": graphs.streaming,
     "networks": networks.whole_class,
     "reading": data.reading,
+    "estimating": data.estimating,
+    "intervals": estimates.intervals,
+    "checks": estimates.checks,
     "accuracy": learning.accuracy,
     "coverage": learning.coverage,
     "width": learning.width,

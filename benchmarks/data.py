@@ -10,26 +10,53 @@ import numpy as np
 import cgstrong
 from benchmarks import shapes
 from benchmarks.graphs import Rows
-from benchmarks.timing import CGSTRONG, duration, processes, ratio, table
+from benchmarks.timing import CGSTRONG, LAST_RELEASE, duration, processes, ratio, released, table
 from cgstrong import ChainGraph
+
+
+def _million_rows(folder: Path) -> tuple[Path, Path]:
+    """Write a table of 20 columns, and a star on them."""
+    numbers, graph = folder / "numbers.csv", folder / "star.txt"
+    header = ",".join(f"v{number}" for number in range(20))
+    values = np.random.default_rng(0).normal(size=(1_000_000, 20))
+    np.savetxt(numbers, values, "%.6f", ",", header=header, comments="")
+    cgstrong.write(ChainGraph((), *shapes.named("star", 20)), graph)
+    return numbers, graph
+
+
+def estimating(folder: Path) -> None:
+    """Print the cost of robust errors and the checks, against the release that had neither."""
+    numbers, star = _million_rows(folder)
+    confounded, before = folder / "confounded.txt", released(folder, LAST_RELEASE)
+    confounded.write_text("".join(f"v0 <- v{number} -> v1 <- v0\n" for number in range(2, 20)))
+    cases = {
+        "`identify`, 18 confounders": ("identify", confounded, "-y", "v1"),
+        "`adjust`, every outcome of a star's hub": ("adjust", star),
+    }
+
+    def rows() -> Rows:
+        for name, words in cases.items():
+            asked = *words, "-x", "v0", "--data", numbers
+            (now, peak), (then, _) = processes((CGSTRONG, *asked), (before, *asked))
+            yield name, duration(now), duration(then), ratio(now, then), f"{peak:.0f} MB"
+
+    columns = "Command", "Now", "With classical errors and no checks", "Ratio", "Peak"
+    table("Estimates from a million rows", columns, rows())
 
 
 def reading(folder: Path) -> None:
     """Print the cost of a million rows of 20 columns, all of them needed."""
-    names = [f"v{number}" for number in range(20)]
-    numbers, mixed, graph = (folder / name for name in ("numbers.csv", "mixed.csv", "star.txt"))
-    values = np.random.default_rng(0).normal(size=(1_000_000, 20))
-    np.savetxt(numbers, values, "%.6f", ",", header=",".join(names), comments="")
+    numbers, graph = _million_rows(folder)
+    mixed = folder / "mixed.csv"
     with numbers.open() as lines, mixed.open("w") as out:
         out.write(next(lines))
         sites = "north", "south", "west"
         out.writelines(f"{sites[at % 3]},{line.partition(',')[2]}" for at, line in enumerate(lines))
-    cgstrong.write(ChainGraph((), *shapes.named("star", 20)), graph)
     tenfold = folder / "tenfold.csv"
     heading, _, body = numbers.read_bytes().partition(b"\n")
     with tenfold.open("wb") as large:
         large.writelines([heading + b"\n", *[body] * 10])
-    del body, values
+    del body
     load = f"import numpy; numpy.loadtxt({str(numbers)!r}, delimiter=',', skiprows=1)"
     commands = [
         (CGSTRONG, "adjust", graph, "-x", "v0", "--data", data)

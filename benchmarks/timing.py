@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 CGSTRONG = str(Path(sys.executable).with_name("cgstrong"))
-_FIRST_RELEASE = "eab9ec034e5b94232829dce33ab4acddd0fbbe2b"
+FIRST_RELEASE = "eab9ec034e5b94232829dce33ab4acddd0fbbe2b"
+LAST_RELEASE = "8719b609bf1a639d3ddb442da17e0c4feb126f2d"
 # A process starts with its parent's peak memory, so a small parent runs the one that is measured.
 _MEASURE = """
 import resource, subprocess, sys, time
@@ -61,10 +62,12 @@ def ratio(ours: float, theirs: float) -> str:
     return f"{ours / theirs:.2f}x"
 
 
-def released(folder: Path) -> Path:
-    """Install the first release from this repository's history, and return its command."""
-    home = folder / "released"
-    source = f"git+{Path(__file__).parent.parent.as_uri()}@{_FIRST_RELEASE}"
+def released(folder: Path, commit: str = FIRST_RELEASE) -> Path:
+    """Install a release from this repository's history, and return its command."""
+    home = folder / commit
+    source = f"git+{Path(__file__).parent.parent.as_uri()}@{commit}"
+    if (home / "bin" / "cgstrong").exists():
+        return home / "bin" / "cgstrong"
     subprocess.run([sys.executable, "-m", "venv", home], check=True)
     subprocess.run([home / "bin" / "pip", "install", "-q", source], check=True, capture_output=True)
     return home / "bin" / "cgstrong"
