@@ -21,7 +21,7 @@ lint: $(VENV)/installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-docs: $(VENV)/installed
+docs: $(VENV)/installed-test
 	$(BIN)/python -m tests.documents
 
 bench: $(BENCH)/installed
