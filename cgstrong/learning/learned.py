@@ -49,6 +49,8 @@ class Learned(Record, _Fields):
         resamples: The number of resamples behind those.
         method: "score" or "tests".
         known: The `Knowledge` that it was learned with, if any.
+        ties: The edges of `graph` that differ in another class which the search met, and which fits
+            about as well.
 
     >>> learn_from_oracle(["A", "B"], lambda a, b, given: False).graph.undirected
     (('A', 'B'),)
@@ -60,6 +62,7 @@ class Learned(Record, _Fields):
     resamples: int = 0
     method: Literal["score", "tests"] = "tests"
     known: Knowledge | None = None
+    ties: tuple[Edge, ...] = ()
 
     def _repr_html_(self) -> str:
         return hooks.as_html(self.graph)
