@@ -1,5 +1,6 @@
 """Tables as people have them, from a file and from a DataFrame alike."""
 
+import io
 import json
 from pathlib import Path
 
@@ -395,7 +396,7 @@ def test_published_effects(ask, name, graph, more, effect):
         ("constant_after_drop", 0, "values are missing in pregnancies", None),
         ("with_id", 0, "left out as ids: patient_id", 3),
         ("empty_column", 0, "left out as empty: comments", None),
-        ("thousands", 0, "estimate", 1),
+        ("thousands", 0, "how stable", 1),
     ],
 )
 def test_small_cases(cli, name, code, said, edges):
@@ -428,3 +429,14 @@ def test_every_published_table_goes_through(cli, ask, name, x, y, known):
     assert len(ask("identify", graph, "-x", x, "-y", y, "--data", data, *more)["levels"]) == 3
     if "alarm" in name:
         assert ask("compare", graph, Path(CORPUS, "modelstring", "alarm.txt"))["distance"] <= 10
+
+
+@pytest.mark.parametrize("blank", ["\x0c", "\x1e", "\u2003"])
+def test_a_strange_blank_parts_no_cells(blank):
+    with pytest.raises(cgstrong.DataError, match="line 3: this row has 1 cell"):
+        cgstrong.read_data(io.StringIO(f"a b\n1 2\n2{blank}5\n4 3\n"))
+
+
+def test_a_control_character_in_a_cell_shifts_no_column():
+    text = "remark,a,b\nx,1,2\n\n7\x1f9,2,5\nz,6,2\n"
+    assert list(cgstrong.read_data(io.StringIO(text), ["a", "b"]).means) == [3, 3]

@@ -144,7 +144,7 @@ class _Parser:
         if not self._is_regular(block, lines):
             rows = list(self._rows(lines))
             delimiter, numbers = _UNIT, np.array([row.line for row in rows], dtype=np.intp)
-            block = "".join(_UNIT.join(row.cells).replace("\n", " ") + "\n" for row in rows)
+            block = "".join(_UNIT.join(map(_on_one_line, row.cells)) + "\n" for row in rows)
         self.line += len(lines)
         if not len(numbers):
             return
@@ -182,6 +182,8 @@ class _Parser:
                 return False
             lines = bare.removesuffix("\n").split("\n")
         if self._delimiter == SPACES:
+            if re.search(r"[^\S \t\n]", block):  # a blank at which pandas does not split
+                return False
             return all(len(line.split()) == self._width for line in lines)
         empty = self._delimiter * (self._width - 1)
         counts = set(map(str.count, lines, repeat(self._delimiter)))
@@ -199,3 +201,7 @@ class _Parser:
             if text.startswith("# ") and text.count(self._delimiter) == self._width - 1:
                 warn("this line starts with '# ', so it and any like it were passed over", line)
                 break
+
+
+def _on_one_line(cell: str) -> str:
+    return cell.replace("\n", " ").replace(_UNIT, " ")
