@@ -46,6 +46,7 @@ _MODULES = {
     "formats.document": "Document",
     "graph": "ChainGraph Edge MixedGraph",
     "graph.knowledge": "Knowledge",
+    "graph.provenance": "Provenance",
     "learning.learned": "Learned Support",
     "models.goodness": "Fit Weight",
     "models.effect": "Effect Estimation",
@@ -160,6 +161,7 @@ if TYPE_CHECKING:
     from cgstrong.graph import Edge as Edge
     from cgstrong.graph import MixedGraph as MixedGraph
     from cgstrong.graph.knowledge import Knowledge as Knowledge
+    from cgstrong.graph.provenance import Provenance as Provenance
     from cgstrong.learning.learned import Learned as Learned
     from cgstrong.learning.learned import Support as Support
     from cgstrong.models.effect import Effect as Effect

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import DataError
+from cgstrong.flags import with_flags
 from cgstrong.names import NodeNames
 from cgstrong.notes import warn_in_python
 
@@ -36,6 +37,13 @@ def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
     for caveat in caveats:
         found.setdefault((caveat.kind, caveat.columns), caveat)
     return tuple(found.values())
+
+
+def warning_entries(warnings: Sequence[Caveat] | None) -> list[dict[str, Any]] | None:
+    """Return warnings as JSON. They are None where nothing could be checked."""
+    if warnings is None:
+        return None
+    return [{**caveat._asdict(), "message": with_flags(caveat.message)} for caveat in warnings]
 
 
 def announce(caveats: Iterable[Caveat] | None, strict: bool = False) -> None:

@@ -113,7 +113,7 @@ def candidate_sets(
 ) -> tuple[Adjustment, Listing[frozenset[str]]]:
     """Return an `Adjustment` whose sets are a stream in the order found, and that stream."""
     graph, kind = members.graph, member_kind(kind)
-    if loose and members.known is not None:
+    if loose and members.known is not None and not graph.learned:
         raise UsageError("`loose` does not look at members, so it cannot go with `known`")
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
@@ -125,7 +125,8 @@ def candidate_sets(
         (tuple(natural_order(nodes)) for nodes in listing),
         Completion([listing]),
         tuple(natural_order(hidden)),
-        narrowed=members.known is not None,
+        narrowed=members.known is not None and not loose,
+        learned=graph.learned,
     )
     return found, listing
 

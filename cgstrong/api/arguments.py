@@ -9,7 +9,7 @@ from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import ArgumentTypeError, UsageError
-from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
@@ -32,26 +32,31 @@ def budget_of(time_limit: TimeLimit, progress: Progress | None) -> Budget:
 
 def class_of(graph: GraphLike, known: Known, budget: Budget) -> GraphClass:
     """Return the class of any graph, narrowed by what is known."""
-    if not isinstance(graph, ChainGraph):
-        with budget.in_force():
-            graph = as_chain_graph(graph)
-    return GraphClass(graph, constraints_on(graph.nodes, known), budget)
+    with budget.in_force():
+        chain = as_chain_graph(graph)
+        knowledge = as_knowledge(known)
+        if chain.learned and (recorded := chain.learned.knowledge):
+            knowledge = recorded if knowledge is None else recorded + knowledge
+        return GraphClass(chain, constraints_on(chain.nodes, knowledge), budget)
 
 
-def constraints_on(nodes: Sequence[str], known: Known) -> Constraints | None:
-    """Apply any kind of knowledge to some nodes."""
-    if known is None:
-        return None
+def constraints_on(nodes: Sequence[str], known: Knowledge | None) -> Constraints | None:
+    """Apply knowledge, if there is any, to some nodes."""
+    return None if known is None else Constraints(known, nodes)
+
+
+def as_knowledge(known: Known) -> Knowledge | None:
+    """Check any kind of knowledge."""
+    if known is None or isinstance(known, Knowledge):
+        return known
     if is_graph(known):
         known = as_mixed_graph(known).edges
-    if not isinstance(known, Knowledge):
-        if isinstance(known, str | Mapping) or not isinstance(known, Iterable):
-            raise ArgumentTypeError(
-                f"`known` must be a Knowledge, a graph or a list of edges, not {kind_of(known)}; "
-                "read_knowledge reads a file"
-            )
-        known = Knowledge(known)
-    return Constraints(known, nodes)
+    if isinstance(known, str | Mapping) or not isinstance(known, Iterable):
+        raise ArgumentTypeError(
+            f"`known` must be a Knowledge, a graph or a list of edges, not {kind_of(known)}; "
+            "read_knowledge reads a file"
+        )
+    return Knowledge(known)
 
 
 def member_kind(members: _Choice, kinds: Sequence[str] = get_args(Kind)) -> _Choice:

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cgstrong.api.arguments import whole_number
 from cgstrong.budget import Budget
+from cgstrong.caveats import announce
+from cgstrong.data.options import reading_of
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.interop.measurements import DataLike, data_from
 from cgstrong.models.goodness import Fit, check_observed, goodness_of_fit
+from cgstrong.models.model_checks import check_model
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 
 
-def fit(graph: GraphLike, data: DataLike, **reading: Any) -> Fit:
+def fit(graph: GraphLike, data: DataLike, *, strict: bool = False, **reading: Any) -> Fit:
     """Test whether data fit a graph, and estimate the weight of each edge.
 
     Equivalent graphs fit equally well, so a good fit says nothing for the directions drawn. On the
@@ -23,6 +30,7 @@ def fit(graph: GraphLike, data: DataLike, **reading: Any) -> Fit:
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
+        strict: Raise a `DataError` if a check of the model fails, in place of a warning.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
@@ -40,8 +48,15 @@ def fit(graph: GraphLike, data: DataLike, **reading: Any) -> Fit:
     """
     chain = as_chain_graph(graph)
     check_observed(chain)
+    reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
     with data_from(data, reading, Budget(), chain.nodes) as load:
-        return goodness_of_fit(chain, load(chain.nodes))
+        measured = load(chain.nodes)
+        found = goodness_of_fit(chain, measured)
+    if measured.table:
+        member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
+        found = replace(found, warnings=check_model(measured.table, member, is_learned=False))
+    announce(found.warnings, strict)
+    return found
 
 
 def simulate(graph: GraphLike, rows: int, *, seed: int = 0, stream: bool = False) -> Simulation:

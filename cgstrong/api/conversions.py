@@ -29,7 +29,8 @@ def as_graph(
         nodes: The names of a matrix's rows. By default a DataFrame's labels, or else 0, 1, ...
         pdag: Read an undirected edge as "direction unknown": first extend the graph to a DAG.
         options: `matrix` is "row-to-column" if ``M[a, b]`` stands for ``a -> b``, "column-to-row",
-            or "causal-learn". `bidirected_as_undirected` and `names` are as for `read`.
+            or "causal-learn". `bidirected_as_undirected`, `names` and `as_drawn` are as
+            for `read`.
 
     Raises:
         GraphError: For a cycle, or an edge that no chain graph has, such as ``x <-> y``.

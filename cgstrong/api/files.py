@@ -40,7 +40,8 @@ def read(
         progress: Called now and then with a line of text.
         options: `input_format`, `matrix`, `names`, `header`, `encoding` and
             `bidirected_as_undirected`, which settle what a file leaves open. With
-            `bidirected_as_hidden`, each ``a <-> b`` becomes a node "a<->b" that causes both.
+            `bidirected_as_hidden`, each ``a <-> b`` becomes a node "a<->b" that causes both. With
+            `as_drawn`, the record that the graph was learned is ignored.
 
     Raises:
         FormatError: With the file, the line and the cause.
@@ -80,11 +81,12 @@ def read_document(path: Path | IO[Any], **options: Any) -> Document:
     return read_content(*_opened(path), read_options(options))
 
 
-def read_knowledge(path: Path | IO[Any], **options: Any) -> Knowledge:
+def read_knowledge(path: Path | IO[Any], *, forbidden: bool = False, **options: Any) -> Knowledge:
     """Read one of Tetrad's knowledge files, or a graph file whose edges are all required.
 
     Args:
         path: A file's path, or an open file.
+        forbidden: Forbid the arrows of a graph file instead, as those of bnlearn's blacklist.
         options: As for `read`.
 
     Raises:
@@ -98,7 +100,7 @@ def read_knowledge(path: Path | IO[Any], **options: Any) -> Knowledge:
     >>> read_knowledge(io.StringIO("/knowledge\\naddtemporal\\n1 age sex\\n2 x*"))
     <Knowledge: 0 required, 0 forbidden, 2 tiers>
     """
-    return reading.read_knowledge(*_opened(path), read_options(options))
+    return reading.read_knowledge(*_opened(path), read_options(options), forbidden)
 
 
 def loads(content: str | bytes, *, pdag: bool = False, **options: Any) -> ChainGraph:

@@ -121,7 +121,8 @@ def identify(
         given=None if tested is None else question.named(tested),
         latent=question.latent,
         unavailable=() if question.has_class else BELIEFS[1:],
-        narrowed=known is not None,
+        narrowed=question.members.known is not None,
+        learned=chain.learned,
         level=level,
     )
     if data is None:

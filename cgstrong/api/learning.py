@@ -8,6 +8,7 @@ from typing import Any
 from cgstrong.api.arguments import (
     Known,
     TimeLimit,
+    as_knowledge,
     budget_of,
     constraints_on,
     probability,
@@ -15,6 +16,8 @@ from cgstrong.api.arguments import (
     whole_number,
 )
 from cgstrong.budget import Progress
+from cgstrong.caveats import announce
+from cgstrong.data.options import reading_of
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.graph import ChainGraph
 from cgstrong.interop.measurements import DataLike, data_from
@@ -22,7 +25,9 @@ from cgstrong.learning.bootstrap import learn_with_support
 from cgstrong.learning.independence import learner
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.learner import Learner, Method
+from cgstrong.learning.recording import recorded
 from cgstrong.names import Name, as_names, kind_of
+from cgstrong.notes import warn
 
 
 def learn(
@@ -39,12 +44,15 @@ def learn(
     known: Known = None,
     bootstrap: int = 0,
     jobs: int = 1,
+    cluster: Name | None = None,
+    strict: bool = False,
     **reading: Any,
 ) -> Learned:
     """Learn an essential graph. The order and the units of the columns make no difference.
 
     The result is an estimate, and an edge that is strong in it is strong only in that estimate.
-    `bootstrap` tells how stable each edge is.
+    `bootstrap` tells how stable each edge is. On real data many arrows point the wrong way, unless
+    `known` gives the order in time. The graph remembers that it was learned, and that knowledge.
 
     Args:
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
@@ -61,6 +69,8 @@ def learn(
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
         bootstrap: Learn again on this many resamples, for the `support` of each edge.
         jobs: The processes for those, 0 for one to a core. The result is the same for any.
+        cluster: A column that names the subject of each row. Resamples then draw whole subjects.
+        strict: Raise a `DataError` if a check of the model fails, in place of a warning.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
@@ -80,10 +90,17 @@ def learn(
     chosen = learner_of(method, alpha, max_conditioning, dag, penalty, seed)
     chosen.check(has_knowledge=known is not None)
     counts = whole_number(bootstrap, "bootstrap"), whole_number(jobs, "jobs")
-    with data_from(data, reading, budget) as load:
+    reading_of(reading)  # refuses `weights`, which only estimates take
+    with data_from(data, {**reading, "cluster": cluster}, budget) as load:
         measured = load(None)
-        constraints = constraints_on(measured.names, known)
-        return learn_with_support(chosen, measured, constraints, *counts, budget)
+        with budget.in_force():
+            constraints = constraints_on(measured.names, as_knowledge(known))
+        learned = learn_with_support(chosen, measured, constraints, *counts, budget)
+        if cluster is not None and not bootstrap:
+            warn("the search takes the rows as independent; `cluster` changes only `bootstrap`")
+    learned = recorded(learned, measured, constraints)
+    announce(learned.warnings, strict)
+    return learned
 
 
 def learner_of(

@@ -15,7 +15,8 @@ def essential_graph(
 ) -> ChainGraph:
     """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
 
-    For a DAG this is the CPDAG.
+    For a DAG this is the CPDAG. A graph that was learned with knowledge keeps the arrows that
+    the knowledge settles.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -34,8 +35,7 @@ def essential_graph(
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    essential, _ = class_of(graph, None, budget_of(time_limit, progress)).essential_and_blocks
-    return wrapped(ChainGraph, essential)
+    return wrapped(ChainGraph, class_of(graph, None, budget_of(time_limit, progress)).shown())
 
 
 def largest_deflagged_graph(

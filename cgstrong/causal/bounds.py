@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from cgstrong import hooks
 from cgstrong.caveats import Caveat
+from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Interval
 from cgstrong.records import Record
 
@@ -30,8 +31,10 @@ class Bounds(Record, _Fields):
         directed_path: Whether any member has a directed path from X to Y.
         agreed: Whether the graph shows that all the sets estimate one effect.
         contradictions: The effects that the graph makes 0, and the data do not.
-        if_arrow: If the effect is 0 only as X and Y share an undirected edge, and no arrow, the
-            `Effect` that an arrow would give.
+        is_learned: Whether the graph was learned, so that all this holds only within it.
+        rests_on: If the effect is 0 only through an edge that was learned, that edge.
+        if_arrow: Then, or if it is 0 only as X and Y share an undirected edge, the `Effect` if X
+            did cause Y.
         samples: The rows that each effect was estimated from.
         reference: If X is a category, the level that the others are compared with.
         levels: If X has more than two levels, `Bounds` for each but the reference. The `effects`
@@ -47,6 +50,8 @@ class Bounds(Record, _Fields):
 
     agreed: bool | None = None
     contradictions: tuple[Effect, ...] = ()
+    is_learned: bool = False
+    rests_on: Edge | None = None
     if_arrow: Effect | None = None
     samples: tuple[int | None, ...] = ()
     reference: str | None = None

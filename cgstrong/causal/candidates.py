@@ -13,6 +13,7 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import marked_node, node_named
+from cgstrong.graph.provenance import Provenance
 from cgstrong.listing import Completion
 from cgstrong.models.effect import Estimation
 from cgstrong.names import Name, NodeNames, show, show_list
@@ -39,6 +40,7 @@ class Adjustment:
         level, at, relearn: As they were passed.
         estimation: With data, the `Estimation`.
         warnings: A `Caveat` for each check that failed. None without rows to check.
+        learned: If the graph was learned, its `Provenance`.
 
     >>> adjust(loads("A -> X"), "X").sets
     ((), ('A',))
@@ -60,6 +62,7 @@ class Adjustment:
     relearn: int = 0
     estimation: Estimation | None = None
     warnings: tuple[Caveat, ...] | None = None
+    learned: Provenance | None = None
 
 
 def treatment_and_outcome(
@@ -81,7 +84,7 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
     is_affordable = is_heard() and (members.known is None or found.complete)
     if found.members == "maximal" and is_affordable and has_further_sets(members, found.treatment):
         warn("other members of the class have further sets; see `members='all'`")
-    if found.outcome and count > 1 and is_dag:
+    if found.outcome and count > 1 and is_dag and not members.graph.learned:
         warn(
             "one of these rows is right, and we cannot tell which, as equivalent graphs "
             "differ; if you trust the arrows as drawn, `identify` answers for the drawing"

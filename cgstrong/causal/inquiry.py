@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import possible_descendants
+from cgstrong.causal.zeros import doubtful_edge, set_otherwise
 from cgstrong.caveats import distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.variables import Variable
@@ -79,14 +81,13 @@ class Inquiry(NamedTuple):
         results = {}
         for (y, category), found in effects.items():
             result = Bounds(tuple(found), y in reached, samples=tuple(e.samples for e in found))
-            if result.is_zero and y in member.neighbors(self.x):
-                nodes = self._set_if_arrow(member, y)
-                if set(nodes).issubset(self.columns()):  # unless the list of sets was cut short
-                    result = result._replace(
-                        if_arrow=estimator.effect(self.x, y, nodes, at, category)
-                    )
+            if result.is_zero:
+                result = self._with_alternative(
+                    result, member, y, partial(estimator.effect, at=at, category=category)
+                )
             caveats = (caveat for effect in found for caveat in effect.warnings or ())
             results[y, category] = result._replace(
+                is_learned=member.learned is not None,
                 agreed=result.is_zero or self._agree(member, y),
                 outcome_level=estimator.outcome_level(y),
                 warnings=None if estimator.warnings is None else distinct(caveats),
@@ -117,10 +118,18 @@ class Inquiry(NamedTuple):
             for nodes in self.members.budget.over(self.sets)
         )
 
-    def _set_if_arrow(self, member: ChainGraph, y: str) -> list[str]:
-        """Return the adjusting set that x would have if y were its child."""
-        others = [node for node in member.neighbors(self.x) if node != y]
-        return [*others, *(parent for node in (self.x, *others) for parent in member.parents(node))]
+    def _with_alternative(
+        self, result: Bounds, member: ChainGraph, y: str, estimate: Callable[..., Effect]
+    ) -> Bounds:
+        """If a 0 rests on a line, or on a learned edge, add the effect that an arrow would give."""
+        edge = doubtful_edge(numbered(member), self.members.known, self.x, y)
+        if edge is None and y not in member.neighbors(self.x):
+            return result
+        nodes = set_otherwise(numbered(member), self.x, y)
+        is_read = set(nodes).issubset(self.columns())  # unless the list of sets was cut short
+        return result._replace(
+            rests_on=edge, if_arrow=estimate(self.x, y, nodes) if is_read else None
+        )
 
 
 def _with_contradictions(result: Bounds, level: float, zeros: int) -> Bounds:

@@ -8,6 +8,7 @@ import click
 
 # By the option's long name. `make docs` gives these once, not under each command.
 SHARED = {
+    "What you know": ("--tier", "--require", "--forbid", "--known"),
     "Reading data": (
         "--samples",
         "--categorical",
@@ -26,6 +27,7 @@ SHARED = {
         "--header",
         "--encoding",
         "--bidirected-as-undirected",
+        "--as-drawn",
         "--pdag",
     ),
 }

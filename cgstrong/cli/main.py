@@ -14,8 +14,8 @@ import click
 from cgstrong import __version__
 from cgstrong.cli.status import Status
 from cgstrong.errors import CgstrongError
+from cgstrong.flags import with_flags
 from cgstrong.names import printable, suggest
-from cgstrong.report.flags import with_flags
 
 _GROUPS = {
     "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),

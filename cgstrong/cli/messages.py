@@ -6,8 +6,8 @@ import os
 import sys
 import time
 
+from cgstrong.flags import with_flags
 from cgstrong.names import printable
-from cgstrong.report.flags import with_flags
 
 _BAR = 24  # characters, which leave room for a status on a narrow terminal
 _EVERY = 0.1  # seconds between two redraws; more often would only flicker

@@ -180,6 +180,11 @@ reading = together(
         help="Read two arrowheads as --, as Rgraphviz means them.",
     ),
     click.option(
+        "--as-drawn",
+        is_flag=True,
+        help="Ignore a file's record that it was learned, and the knowledge in it.",
+    ),
+    click.option(
         "--pdag",
         is_flag=True,
         help="Read -- as 'direction unknown': first extend the input to a DAG.",
@@ -191,12 +196,6 @@ keep_attributes = click.option(
     help="Carry a DOT input's labels, positions and styles into DOT and pictures.",
 )
 latent = repeatable("--latent", metavar="U", text="A node without data.")
-known = click.option(
-    "--known",
-    type=FILE,
-    metavar="FILE",
-    help="What you know: a graph file of required edges, or Tetrad's knowledge, with tiers.",
-)
 limit = click.option(
     "--limit",
     type=click.IntRange(0),

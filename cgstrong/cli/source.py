@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, BinaryIO, TypeVar
 
 import cgstrong
-from cgstrong import ChainGraph, Document, MixedGraph
+from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.budget import Budget, Progress
 from cgstrong.caveats import Caveat
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
@@ -61,6 +61,7 @@ class Source(Budget):
         self.settings = settings
         self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
         self.exit_code = Status.DONE
+        self.learned: Provenance | None = None  # the record of an input, once it is read
         self._say = say
         self.allow_searches(1)
 
@@ -145,6 +146,7 @@ class Source(Budget):
             document = cgstrong.read_document(opened(path), **self.settings.read)
         for note in document.notes:
             warn(*note, document.path)
+        self.learned = self.learned or document.graph.learned
         return document._replace(notes=())
 
     def _chain_graph(self, document: Document) -> ChainGraph:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
-from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
+from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels, settled_directions
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
@@ -65,6 +65,14 @@ class GraphClass:
                 if value == OPEN and values[opposite(half)] == ALWAYS:
                     values[half] = NEVER
         return Labels(self.labels.essential, values)
+
+    def shown(self) -> NumberedGraph:
+        """Return the member with the arrows that are settled, and as few others as can be."""
+        if self.known is None:
+            return self.essential_and_blocks[0]
+        from cgstrong.equivalence.members.listing import nearest_member
+
+        return nearest_member(self.labels_among("maximal"), settled_directions(self.labels.values))
 
     def some_member(self, kind: Kind) -> NumberedGraph:
         """Return one member of a kind: the same for equivalent graphs."""

@@ -15,7 +15,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import opposite
+from cgstrong.graph.skeleton import Marks, opposite
 
 Kind = Literal["all", "maximal", "minimal"]  # of member
 # What is known of a half across the class: every member marks it, none does, or they differ.
@@ -40,3 +40,8 @@ class Labels(NamedTuple):
     def must_be_arrow(self, half: int) -> bool:
         """Tell whether every member has an arrow that runs the way of `half`."""
         return self.values[opposite(half)] == NEVER
+
+
+def settled_directions(values: Marks) -> bytes:
+    """Return marks with an arrow where some member has it and none its reverse, else a line."""
+    return bytes(v == ALWAYS or values[opposite(half)] != ALWAYS for half, v in enumerate(values))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, KeysView, Sequence
 from enum import Enum
 from itertools import compress, count
 from operator import eq
+from typing import Any
 
 from cgstrong.errors import FormatError, GraphError
 from cgstrong.formats.document import (
@@ -49,6 +50,7 @@ class Builder:
         self.is_pattern = False
         self.is_typed = False  # whether people type this format, and so mistype names
         self.styles: Styles | None = None
+        self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self._edges = EdgeLog()
         self._roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}

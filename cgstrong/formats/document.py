@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.mixed import numbered
+from cgstrong.graph.provenance import Shares
+from cgstrong.names import printable
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.graphclass import GraphClass
@@ -18,7 +20,6 @@ MatrixLayout = Literal["row-to-column", "column-to-row", "causal-learn"]
 Naming = Literal["auto", "id", "label"]
 Attributes = Mapping[str, str]
 SUPPORT = ("adjacent", "shown", "strong")
-Shares = tuple[float, float, float]  # of the resamples, in that order
 NO_ATTRIBUTES: Attributes = MappingProxyType({})
 
 
@@ -32,6 +33,7 @@ class ReadOptions(NamedTuple):
     bidirected_as_hidden: bool = False
     header: bool | None = None
     encoding: str | None = None
+    as_drawn: bool = False
 
 
 class Note(NamedTuple):
@@ -113,7 +115,15 @@ class Annotated(NamedTuple):
     remarks: Sequence[str] = ()
     title: str | None = None
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
-    is_learned: bool = False
+    is_learned: bool = False  # also by tests, which leave no record
+
+    def comments(self, *, has_support: bool = True) -> Iterator[str]:
+        """Yield a learned graph's record, with any support that edges lack, and the remarks."""
+        if learned := self.graph.learned:
+            from cgstrong.formats.record import record_comment
+
+            yield record_comment(learned, with_support=not (has_support and self.support))
+        yield from map(printable, self.remarks)
 
     def shares(self) -> Iterator[Mapping[str, float]]:
         """Yield the support of each edge by name, to three digits. It may be empty."""

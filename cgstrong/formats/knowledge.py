@@ -43,6 +43,20 @@ def from_graph(document: Document) -> Knowledge:
     return knowledge_of(Statements(list(rules), path=document.path))
 
 
+def forbidding(document: Document) -> Knowledge:
+    """Forbid the arrows of a graph file. Opposite ones, which the reader has merged, both count."""
+    merged = {frozenset(pair) for pair in document.merged}
+    rules = []
+    for edge in document.graph.edges:
+        a, b, line = edge.source, edge.target, document.line_of(*edge[:2])
+        if not (edge.directed or frozenset((a, b)) in merged):
+            cause = f"only arrows can be forbidden, not {edge}; for no edge at all, forbid both"
+            raise FormatError(cause, line=line)
+        pairs = [(a, b)] if edge.directed else [(a, b), (b, a)]
+        rules += [Rule("forbidden", [tail], [head], line) for tail, head in pairs]
+    return knowledge_of(Statements(rules, path=document.path))
+
+
 def from_tetrad(text: str, path: str | None) -> Knowledge:
     """Read the sections of a knowledge file, in any order."""
     lines = [(n, line.strip()) for n, line in numbered_lines(text)]

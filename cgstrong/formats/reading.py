@@ -13,12 +13,14 @@ from cgstrong.budget import resting_collector
 from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.detection import detect, extension_of
-from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOptions
+from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOptions, Styles
+from cgstrong.formats.record import MARKER, comment_in, provenance_of
 from cgstrong.formats.signatures import is_knowledge, signature
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.decoding import decode, tidy
 from cgstrong.formats.text.lines import without_fence
 from cgstrong.formats.text.streams import GZIP, gunzipped, unreadable
+from cgstrong.graph.mixed import with_record
 from cgstrong.notes import warn
 
 if TYPE_CHECKING:
@@ -89,7 +91,9 @@ def read_content(content: Content, path: str | None, options: ReadOptions) -> Do
         return _document(text, path, builder)
 
 
-def read_knowledge(content: Content, path: str | None, options: ReadOptions) -> Knowledge:
+def read_knowledge(
+    content: Content, path: str | None, options: ReadOptions, forbidden: bool = False
+) -> Knowledge:
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
     from cgstrong.formats import knowledge
 
@@ -97,11 +101,15 @@ def read_knowledge(content: Content, path: str | None, options: ReadOptions) -> 
     with _naming(path):
         text = _text(content, builder)
         if isinstance(text, str) and is_knowledge(text):
+            if forbidden:
+                raise FormatError("this is a Tetrad knowledge file; pass it as `known`")
             known = knowledge.from_tetrad(text, path)
         else:
-            known = knowledge.from_graph(_document(text, path, builder))
+            read = knowledge.forbidding if forbidden else knowledge.from_graph
+            known = read(_document(text, path, builder))
     for note in builder.notes():
-        warn(*note, path)
+        if not note.text.startswith("opposite arrows"):
+            warn(*note, path)
     return known
 
 
@@ -140,6 +148,14 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
     document = builder.finish()
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")
+    record = builder.record or (
+        comment_in(text) if isinstance(text, str) and MARKER in text else None
+    )
+    if record and not builder.options.as_drawn:
+        styles = document.styles or Styles({}, {}, {})
+        found = ((edge, styles.support(*edge[:2])) for edge in document.graph.edges)
+        learned = provenance_of(*record, {edge: shares for edge, shares in found if shares})
+        document = document._replace(graph=with_record(document.graph, learned))
     return document._replace(path=path)
 
 

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from cgstrong.formats.document import Annotated
+from cgstrong.notes import warn
 
 
 class Format(NamedTuple):
@@ -45,10 +46,20 @@ def format_of(path: str | os.PathLike[str]) -> str | None:
 
 def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
     """Write a graph in a text format. A name that it cannot hold is refused before any line."""
+    if annotated.graph.learned and name in ("csv", "tetrad", "dagitty"):
+        warn(no_room_for_record(name))
     module, _, function = (FORMATS[name].writer or "").rpartition(".")
     write = getattr(import_module(f"cgstrong.formats.{module}"), function)
     lines: Iterator[str] = write(annotated)
     return lines
+
+
+def no_room_for_record(name: str) -> str:
+    """Say that a format forgets that a graph was learned."""
+    return (
+        f"{name} cannot record that this graph was learned, nor its warnings and knowledge; "
+        "dot, json, edges, graphml and mermaid can"
+    )
 
 
 def graph_bytes(annotated: Annotated, name: str) -> bytes:

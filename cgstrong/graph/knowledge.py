@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import ArgumentTypeError, UsageError
@@ -54,7 +55,7 @@ class Statements(NamedTuple):
 
 
 class Knowledge:
-    """What you know of the true graph. Pass it wherever `known` is taken.
+    """What you know of the true graph. Pass it wherever `known` is taken. `+` joins two.
 
     A forbidden arrow leaves an undirected edge possible, since noise can be correlated across time.
     If both arrows of a pair are forbidden, `learn` gives the pair no edge.
@@ -62,7 +63,8 @@ class Knowledge:
     Args:
         required: Edges that the graph has, as `Edge` or as (tail, head) pairs.
         forbidden: Arrows that it lacks, as (tail, head) pairs.
-        tiers: Lists of nodes, earliest first. No arrow leads into an earlier tier.
+        tiers: Lists of nodes, earliest first. No arrow leads into an earlier tier. The tier
+            "*" is all the nodes that no other names.
 
     Raises:
         UsageError: For anything else.
@@ -71,6 +73,8 @@ class Knowledge:
     >>> count_members(loads("A -- B -- C"), known=known)
     3
     """
+
+    _added: tuple[Knowledge, ...] = ()
 
     def __init__(
         self,
@@ -89,16 +93,27 @@ class Knowledge:
         self._path: str | None = None
         self._has_patterns = False
 
+    def __add__(self, other: Knowledge) -> Knowledge:
+        if not isinstance(other, Knowledge):
+            return NotImplemented
+        both = copy(self)
+        both._added = (*self._added, other)
+        return both
+
     def __repr__(self) -> str:
-        forbidding = sum(rule.kind == "forbidden" for rule in self._rules)
-        tiers = sum(map(len, self._tierings))
-        required = len(self._rules) - forbidding
-        return f"<Knowledge: {required} required, {forbidding} forbidden, {tiers} tiers>"
+        kinds = [rule.kind for part in statements_of(self) for rule in part.rules]
+        tiers = sum(len(tiers) for part in statements_of(self) for tiers in part.tierings)
+        forbidding = kinds.count("forbidden")
+        return (
+            f"<Knowledge: {len(kinds) - forbidding} required, {forbidding} forbidden, {tiers} "
+            "tiers>"
+        )
 
 
-def statements_of(known: Knowledge) -> Statements:
-    """Return what some knowledge holds."""
-    return Statements(known._rules, known._tierings, known._path, known._has_patterns)
+def statements_of(known: Knowledge) -> list[Statements]:
+    """Return what some knowledge holds, from each of its sources."""
+    own = Statements(known._rules, known._tierings, known._path, known._has_patterns)
+    return [own, *(part for other in known._added for part in statements_of(other))]
 
 
 def knowledge_of(statements: Statements) -> Knowledge:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from itertools import chain
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from cgstrong import hooks
 from cgstrong.errors import ArgumentTypeError, GraphError, UsageError
@@ -26,6 +27,9 @@ from cgstrong.names import (
     show_list,
 )
 from cgstrong.notes import warn
+
+if TYPE_CHECKING:
+    from cgstrong.graph.provenance import Provenance
 
 _G = TypeVar("_G", bound="MixedGraph")
 _MOST_SHOWN = 40  # nodes or edges; a repr or a picture of more would fill the screen
@@ -64,7 +68,7 @@ class MixedGraph:
         arrows, lines = _pairs(directed, "directed"), _pairs(undirected, "undirected")
         # A graph that is passed as `nodes` would otherwise lose its edges in silence.
         may_be_graph = not (arrows or lines or type(nodes) in (str, set, list, tuple))
-        if may_be_graph and (other := hooks.as_graph(nodes)):
+        if other := hooks.as_graph(nodes) if may_be_graph else None:
             nodes, arrows, lines = other.nodes, list(other.directed), list(other.undirected)
             if not roles or isinstance(roles, Mapping):
                 roles = {**other.roles, **(roles or {})}
@@ -77,6 +81,7 @@ class MixedGraph:
         ends = [index[name] for pair in chain(arrows, lines) for name in pair]
         is_line = bytes(len(arrows)) + b"\1" * len(lines)
         object.__setattr__(self, "_numbered", packed_graph(names, ends, is_line, roles))
+        self._numbered.skeleton.learned = other.learned if other else None
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -87,6 +92,11 @@ class MixedGraph:
     def roles(self) -> Roles:
         """The nodes that have each role, as a file or another library marked them."""
         return self._numbered.skeleton.roles
+
+    @property
+    def learned(self) -> Provenance | None:
+        """If the graph was learned from data, the record of that. Its members inherit it."""
+        return self._numbered.skeleton.learned
 
     @property
     def edges(self) -> tuple[Edge, ...]:
@@ -147,7 +157,11 @@ class MixedGraph:
         return hash(self._numbered)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.nodes, self.directed, self.undirected, dict(self.roles))
+        plain = type(self), (self.nodes, self.directed, self.undirected, dict(self.roles))
+        return (*plain, self.learned) if self.learned else plain
+
+    def __setstate__(self, learned: Provenance) -> None:
+        self._numbered.skeleton.learned = learned
 
     def __repr__(self) -> str:
         name = type(self).__name__
@@ -172,6 +186,13 @@ def wrapped(kind: type[_G], graph: NumberedGraph) -> _G:
     wrapper = kind.__new__(kind)
     object.__setattr__(wrapper, "_numbered", graph)
     return wrapper
+
+
+def with_record(graph: _G, learned: Provenance | None) -> _G:
+    """Return the same graph with another record of learning, or with none."""
+    skeleton = copy(numbered(graph).skeleton)
+    skeleton.learned = learned
+    return wrapped(type(graph), NumberedGraph(skeleton, numbered(graph).marks))
 
 
 def packed_graph(

@@ -20,10 +20,14 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import compress
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from cgstrong.budget import paced
 from cgstrong.errors import UnknownNodeError
 from cgstrong.names import Name, as_name, show, suggest
+
+if TYPE_CHECKING:
+    from cgstrong.graph.provenance import Provenance
 
 Marks = bytes | bytearray
 NodeSet = frozenset[int]
@@ -64,6 +68,7 @@ class Skeleton:
         """`names` are in natural order, and `pairs` are sorted, each with its lower end first."""
         self.names = tuple(names)
         self.roles = NO_ROLES
+        self.learned: Provenance | None = None
         adjacent: list[dict[int, int]] = [{} for _ in names]
         head: list[int] = []
         for a, b in paced(pairs, "building the graph"):

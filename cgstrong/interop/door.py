@@ -16,10 +16,12 @@ from cgstrong.formats.document import Annotated, Document, ReadOptions
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
+from cgstrong.graph.mixed import with_record
+from cgstrong.graph.provenance import said_of
 from cgstrong.interop.readings import chain_graph_of
 from cgstrong.learning.learned import Learned
 from cgstrong.names import kind_of
-from cgstrong.notes import listening, warn
+from cgstrong.notes import listening, warn, warn_in_python
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
 GraphLike = Any
@@ -66,6 +68,8 @@ def as_document(
         raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
     for text, line in document.notes:
         warn(text, line, document.path)
+    if options.as_drawn and document.graph.learned:
+        document = document._replace(graph=with_record(document.graph, None))
     return document._replace(notes=()) if document.notes else document
 
 
@@ -82,9 +86,12 @@ def converted_if_graph(thing: object) -> MixedGraph | None:
 def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False) -> ChainGraph:
     """Return a chain graph, or raise `CycleError`. With `hidden`, ``<->`` is a hidden cause."""
     if isinstance(thing, MixedGraph) and not pdag:
-        return ChainGraph.from_mixed(thing)
-    document = as_document(thing, ReadOptions(bidirected_as_hidden=hidden))
-    return chain_graph_of(document, pdag)
+        chain = ChainGraph.from_mixed(thing)
+    else:
+        chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
+    if chain.learned:
+        warn_in_python(" ".join(said_of(chain.learned)))
+    return chain
 
 
 def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
@@ -98,6 +105,10 @@ def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
         support = None if thing.support is None else list(thing.support.values())
         annotated = annotated._replace(support=support, is_learned=True)
     known = thing.known if isinstance(thing, Labelling | Learned) else None
+    if learned := graph.learned:
+        known = known or learned.knowledge
+        if learned.support.keys() >= set(graph.edges) and learned.support:
+            annotated = annotated._replace(support=[learned.support[edge] for edge in graph.edges])
     return annotated._replace(members=partial(_class_of, member, known, budget))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from cgstrong import hooks
+from cgstrong.caveats import Caveat
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
@@ -63,6 +64,11 @@ class Learned(Record, _Fields):
     method: Literal["score", "tests"] = "tests"
     known: Knowledge | None = None
     ties: tuple[Edge, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...] | None:
+        """A `Caveat` for each check of the model that failed. None if none could be run."""
+        return self.graph.learned.warnings if self.graph.learned else None
 
     def _repr_html_(self) -> str:
         return hooks.as_html(self.graph)

@@ -11,6 +11,7 @@ from itertools import islice
 
 import numpy as np
 
+from cgstrong.caveats import Caveat
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.errors import CycleError, DataError, GraphError
@@ -61,6 +62,7 @@ class Fit:
         edges: A `Weight` for each edge.
         missing: The few edges that would lower the deviance most, each alone, and by how much.
         samples: The rows used.
+        warnings: A `Caveat` for each check of the model that failed. None for a covariance.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)
     >>> found = fit(ChainGraph(["X", "Y"]), data)
@@ -74,6 +76,7 @@ class Fit:
     edges: tuple[Weight, ...]
     missing: dict[Edge, float]
     samples: int
+    warnings: tuple[Caveat, ...] | None = None
 
 
 def check_observed(graph: ChainGraph) -> None:

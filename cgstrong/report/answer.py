@@ -7,8 +7,11 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from cgstrong.errors import FormatError
+from cgstrong.flags import with_flags
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines
+from cgstrong.formats.record import record_entry
+from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines, no_room_for_record
+from cgstrong.graph.provenance import Provenance, said_of
 from cgstrong.interop.readings import why_no_cpdag
 from cgstrong.names import printable
 from cgstrong.notes import is_heard, warn
@@ -20,13 +23,54 @@ _PATTERN_TOOLS = {"dagitty": "dagitty", "tetrad": "Tetrad"}
 class Answer(NamedTuple):
     """The forms of one result. Only the one that is asked for is called, and only once.
 
-    `rows` starts with its header. If `documents` or `rows` is None, the `graphs` stand in.
+    `rows` starts with its header. If `documents` or `rows` is None, the `graphs` stand in. A
+    result `is_bare` if programs read its table or its rows as they are, so nothing may be added.
     """
 
     table: Callable[[], Iterable[Section]]
     documents: Callable[[], Iterable[Mapping[str, Any]]] | None = None
     rows: Callable[[], Iterable[Sequence[object]]] | None = None
     graphs: Callable[[], Iterable[Annotated]] = tuple
+    is_bare: bool = False
+
+
+def with_column(
+    rows: Iterable[Sequence[object]], name: str, value: object
+) -> Iterator[Sequence[object]]:
+    """Add a last column, with one value in all rows."""
+    return ((*row, value if number else name) for number, row in enumerate(rows))
+
+
+def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
+    """Have an answer say, in the format `name`, that its graph was learned.
+
+    A graph that is written carries the record itself, but nobody reads that.
+    """
+    said, documents, rows = list(map(with_flags, said_of(learned))), answer.documents, answer.rows
+    plain_table = answer.table
+    is_in_result = name in ("json", "jsonl", "html") or (name == "table" and not answer.is_bare)
+    if name == "csv" and not rows:
+        warn(no_room_for_record(name))
+    if not is_in_result:
+        warn(" ".join(said).removeprefix("Warning: ").replace("This", "this", 1))
+
+    def table() -> Iterator[Section]:
+        if learned.warnings:  # these come first, as the table means little beside them
+            yield from (said[0], *(f"  {line}" for line in said[1:]), "")
+        yield from plain_table()
+        yield from () if learned.warnings else said
+
+    if documents:
+        answer = answer._replace(
+            documents=lambda: ({"learned": record_entry(learned), **one} for one in documents())
+        )
+    if answer.is_bare:
+        return answer
+    if rows:
+        answer = answer._replace(
+            rows=lambda: with_column(rows(), "learned", said[0].partition(". ")[0])
+        )
+    return answer._replace(table=table)
 
 
 def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[bytes]:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from cgstrong.caveats import warning_entries
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.names import figure, plural, show_list
 from cgstrong.notes import warn
-from cgstrong.report.answer import Answer
+from cgstrong.report.answer import Answer, with_column
+from cgstrong.report.estimates import warning_cell, warning_lines
 from cgstrong.report.numbers import rounded
 from cgstrong.report.tables import Section, TextTable
 
@@ -25,6 +27,7 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     gains = {edge: rounded(gain, 6) for edge, gain in fit.missing.items()}
 
     def table() -> Iterator[Section]:
+        yield from warning_lines(fit.warnings)
         if not fit.df:
             yield "The graph is complete, so any data fit it: there is nothing to test."
         else:
@@ -45,7 +48,8 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             )
         yield ""
         yield "An arrow has its weight, and a -- the partial correlation of its noises."
-        yield "Equivalent graphs fit equally well. A graph learned from these data is flattered."
+        yield "Equivalent graphs fit equally well."
+        yield "If the graph was learned from these rows, this p-value is too high."
 
     def rows() -> Iterator[Sequence[object]]:
         yield "deviance", "df", "p", "role", "from", "to", "kind", "estimate", "stderr", "gain"
@@ -63,13 +67,18 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         "alpha": alpha,
         "fits": fit.p >= alpha,
         "samples": fit.samples,
+        "warnings": warning_entries(fit.warnings),
         "edges": [
             {**edge_entry(edge), "estimate": value, "stderr": error}
             for edge, value, error in weights
         ],
         "missing": [{**edge_entry(edge), "gain": gain} for edge, gain in gains.items()],
     }
-    return Answer(table, lambda: [document], rows)
+    return Answer(
+        table,
+        lambda: [document],
+        lambda: with_column(rows(), "warnings", warning_cell(fit.warnings)),
+    )
 
 
 def simulation_answer(found: Simulation) -> Answer:
@@ -82,7 +91,7 @@ def simulation_answer(found: Simulation) -> Answer:
         for chunk in found.rows:
             yield from chunk.round(5).tolist()
 
-    return Answer(tuple, rows=rows)
+    return Answer(tuple, rows=rows, is_bare=True)
 
 
 def model_answer(model: Model, seed: int) -> Answer:

@@ -7,6 +7,7 @@ from typing import Any
 
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.candidates import Adjustment
+from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.models.effect import Effect
 from cgstrong.names import figure, plural, show, show_set
 from cgstrong.notes import warn
@@ -122,6 +123,8 @@ class EffectsReport:
                 found["verdict"] = result.verdict
             if result.relearned:
                 found["relearned"] = rounded(result.relearned)
+        if result.rests_on:
+            found["rests_on"] = edge_entry(result.rests_on)
         if result.if_arrow:
             found["if_arrow"] = self._entry(result.if_arrow)
         return {

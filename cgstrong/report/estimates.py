@@ -7,10 +7,11 @@ from dataclasses import asdict
 from typing import Any
 
 from cgstrong.causal.identification.results import Estimate
-from cgstrong.caveats import Caveat
+from cgstrong.caveats import Caveat, warning_entries
+from cgstrong.flags import with_flags
+from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimation
 from cgstrong.names import show
-from cgstrong.report.flags import with_flags
 from cgstrong.report.numbers import rounded
 
 
@@ -18,13 +19,6 @@ def warning_lines(warnings: Sequence[Caveat] | None) -> Iterator[str]:
     """Yield each warning, and a blank line after them."""
     yield from (f"Warning: {with_flags(caveat.message)}" for caveat in warnings or ())
     yield from [""] * bool(warnings)
-
-
-def warning_entries(warnings: Sequence[Caveat] | None) -> list[dict[str, Any]] | None:
-    """Return warnings as JSON. They are None where nothing could be checked."""
-    if warnings is None:
-        return None
-    return [{**caveat._asdict(), "message": with_flags(caveat.message)} for caveat in warnings]
 
 
 def warning_cell(warnings: Sequence[Caveat] | None) -> str:
@@ -90,3 +84,10 @@ def in_points(effect: Effect | Estimate) -> str:
         text += ", from {:.1%} to {:.1%}".format(*effect.risks)
         text += "" if effect.risk_ratio is None else f" (risk ratio {effect.risk_ratio:.2f})"
     return text
+
+
+def resting_on(edge: Edge) -> str:
+    """Say what a 0 in a learned graph rests on."""
+    if edge.directed:
+        return f"an effect of 0 rests on the learned direction of {edge}"
+    return f"an effect of 0 rests on the learned {edge} being correlated noise, and no arrow"

@@ -30,7 +30,7 @@ class Origin(NamedTuple):
     def annotated(self, result: GraphLike) -> Annotated:
         """Return a graph, a `Labelling` or a `Learned`, ready to be written."""
         found = as_annotated(result, self.budget)._replace(title=self.title, styles=self.styles)
-        if self.support:
+        if self.support and not found.support:
             shares = [self.support.support(*edge[:2]) for edge in found.graph.edges]
             found = found._replace(support=shares if any(shares) else None)
         return found

@@ -9,7 +9,7 @@ from typing import Any
 
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Estimate, Identification, Level
-from cgstrong.formats.graphs.jsontext import Nested
+from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.names import NodeNames, figure, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.estimates import (
@@ -19,6 +19,7 @@ from cgstrong.report.estimates import (
     estimation_keys,
     in_points,
     method,
+    resting_on,
     warning_lines,
 )
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
@@ -70,6 +71,13 @@ class IdentificationReport:
 
     def _headline(self) -> str:
         levels = self._levels
+        first = next(iter(levels.values()))
+        if first.rests_on and self._tested is None:
+            otherwise = "".join(
+                f"; otherwise it is {figure(e.effect)}, adjusting for {show_set(e.adjust)}"
+                for e in first.otherwise[:1]
+            )
+            return f"the two are associated, so {resting_on(first.rests_on)}{otherwise}"
         if len(levels) == 1 and "drawn" not in levels:
             (belief,) = levels
             return f"{self._in_short(belief)}, if the true graph is {_BELIEFS[belief]}"
@@ -81,7 +89,9 @@ class IdentificationReport:
             words = "no adjustment is needed" if smallest == [()] else self._sets("drawn")
         else:
             words = "0" if drawn.verdict == "zero" else "no valid set exists"
-        return f"{words} as drawn" + (f"; {self._from_the_data()}" if "all" in levels else "")
+        return f"{words} as {'learned' if self._found.learned else 'drawn'}" + (
+            f"; {self._from_the_data()}" if "all" in levels else ""
+        )
 
     def _from_the_data(self) -> str:
         every, maximal = self._levels["all"], self._levels["maximal"]
@@ -97,7 +107,7 @@ class IdentificationReport:
         if every.verdict == "zero":
             return "0 in every equivalent graph"
         if every.verdict == "adjust":
-            if self._found.latent:  # the data cannot vouch for where those are
+            if self._found.latent or self._found.learned:  # the data cannot confirm those
                 return "identified in every equivalent graph"
             return f"identified from the data {alone}"
         if maximal.verdict != "open":
@@ -111,7 +121,7 @@ class IdentificationReport:
         if self._tested is not None:
             return f"{show_set(self._tested)} is {'valid' if level.valid else 'not valid'}"
         if level.verdict == "zero":
-            return "the effect is 0"
+            return f"0, if {level.rests_on} is right" if level.rests_on else "the effect is 0"
         if level.verdict == "open":
             return "no set is valid" + ("" if belief == "drawn" else " in all of them")
         if self._smallest[belief] == [()]:
@@ -123,12 +133,13 @@ class IdentificationReport:
         return show_set(smallest[0]) + (" or another set" if smallest[1:] else "")
 
     def _details(self, level: Level) -> Iterator[Section]:
-        if level.precise is None:
-            return
-        yield "  Minimal sets, each valid on its own:"
-        yield from (f"    {show_set(nodes)}" for nodes in level.minimal)
-        yield f"  To estimate with: {show_set(level.precise)}"
-        for estimate in level.effects:
+        if level.otherwise:
+            yield "  If the treatment is a cause after all:"
+        if level.precise is not None:
+            yield "  Minimal sets, each valid on its own:"
+            yield from (f"    {show_set(nodes)}" for nodes in level.minimal)
+            yield f"  To estimate with: {show_set(level.precise)}"
+        for estimate in (*level.effects, *level.otherwise):
             error = ""
             if estimate.stderr is not None and estimate.interval:
                 within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
@@ -183,7 +194,8 @@ class IdentificationReport:
             cells = (
                 estimation_cells(how, found.outcome_level, estimate, found.warnings) if how else ()
             )
-            return level.why, *cells
+            doubt = f" But {resting_on(level.rests_on)}." if level.rests_on else ""
+            return level.why + doubt, *cells
 
         asked = show_set(self._found.treatments), self._found.outcome
         blank = (None,) * len(figures)
@@ -218,6 +230,10 @@ def _entry(level: Level) -> Nested:
         entry["valid"] = level.valid
     if level.effects:
         entry["effects"] = list(map(_effect, level.effects))
+    if level.rests_on:
+        entry["rests_on"] = edge_entry(level.rests_on)
+    if level.otherwise:
+        entry["otherwise"] = list(map(_effect, level.otherwise))
     if level.contradicted:
         entry["contradicted"] = True
     return entry

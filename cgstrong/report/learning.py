@@ -46,6 +46,8 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
     document = {**graph_document(annotated), "conflicts": list(learned.conflicts)}
     if not (learned.method == "tests" and learned.complete):
         document["complete"] = learned.complete
+    if learned.method == "score":
+        document["ties"] = list(map(edge_entry, learned.ties))
     if support is not None:
         document["resamples"] = learned.resamples
         document["missing"] = [_with_support(*item) for item in missing.items()]
@@ -61,12 +63,17 @@ def _give_notes(learned: Learned, format_name: str) -> None:
             "the tests conflict: no chain graph has just the triplexes that they found, so "
             f"they were overruled on {', '.join(shown[:5])}{rest}"
         )
-    if learned.support is None:
+    if learned.ties:
+        listed = ", ".join(map(str, learned.ties[:8])) + (", ..." if learned.ties[8:] else "")
+        warn(f"another graph fits about as well, and differs in these edges: {listed}")
+    if learned.support is None and learned.method == "score":
+        warn("--bootstrap N shows how stable each edge is")
+    elif learned.support is None:
         warn(
             'this graph is an estimate, and "strong" means strong in it; '
             "--bootstrap N shows how stable each edge is"
         )
-    elif format_name in _WITHOUT_SUPPORT:
+    elif format_name in _WITHOUT_SUPPORT and not learned.graph.learned:
         warn(f"{format_name} has no room for the support; use -f json or table")
     if format_name not in _WITH_LIKELY_EDGES and learned.missing:
         warn(f"likely, but not in the graph: {', '.join(_likely_edges(learned))}")

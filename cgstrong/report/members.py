@@ -26,6 +26,7 @@ def count_answer(count: int, kind: str, *, exact: bool) -> Answer:
             ("members", "count", "lower_bound"),
             (kind, digits, None) if exact else (kind, None, digits),
         ],
+        is_bare=True,
     )
 
 

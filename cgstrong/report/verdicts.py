@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from cgstrong.causal.bounds import Bounds
 from cgstrong.models.effect import Effect
 from cgstrong.names import figure, show, show_set
-from cgstrong.report.estimates import counted, points
+from cgstrong.report.estimates import counted, points, resting_on
 from cgstrong.report.numbers import interval_name, span
 
 GIVEN = "bounds and intervals take the graph's class as given, and leave out any doubt about it"
@@ -33,7 +33,13 @@ def conclusions(result: Bounds, x: str, cause: str, y: str, level: float) -> Ite
         bounds += ", or {} to {} percentage points".format(*map(points, result.bounds))
     yield f"Bounds on the effect of {cause} on {counted(y, result.outcome_level)}: {bounds}"
     yield f"Graph: {verdict(result)}."
-    if result.if_arrow:
+    if result.if_arrow and result.rests_on:
+        yield (
+            f"Edge: {resting_on(result.rests_on)}. If {show(x)} does cause {show(y)}, the effect "
+            f"is {_estimate(result.if_arrow, level)}, adjusting for "
+            f"{show_set(result.if_arrow.adjust)}."
+        )
+    elif result.if_arrow:
         yield (
             f"Edge: the 0 rests on {show(x)} -- {show(y)} being correlated noise. If it were "
             f"{show(x)} -> {show(y)}, the effect would be {_estimate(result.if_arrow, level)}."
@@ -64,10 +70,21 @@ def verdict(result: Bounds) -> str:
     low, high = result.bounds
     if result.is_zero and result.contradictions:
         return "the effect would be 0 if the graph were right"
+    if result.rests_on:
+        return (
+            f"the two are associated, and the effect is 0 only if the learned {result.rests_on} "
+            "is right"
+        )
     if result.is_zero:
-        return "the effect is identified: it is 0"
+        return (
+            "the effect is 0 in the learned graph"
+            if result.is_learned
+            else "the effect is identified: it is 0"
+        )
     if result.verdict == "identified":
         noise = "" if figure(low) == figure(high) else "; the estimates differ by sampling error"
+        if result.is_learned:
+            return f"every member of the learned class gives the same effect{noise}"
         return f"the effect is identified, as every member considered gives the same one{noise}"
     if result.verdict == "sign":
         return f"only the sign is identified: the effect is {'positive' if low > 0 else 'negative'}"
@@ -81,6 +98,9 @@ def in_short(result: Bounds) -> str:
     """Give the verdict in a cell of a table."""
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
+    if result.rests_on:
+        otherwise = f"; else {figure(result.if_arrow.effect)}" if result.if_arrow else ""
+        return f"0 if {result.rests_on} is right{otherwise}"
     if result.if_arrow:
         return f"0: correlated noise; {figure(result.if_arrow.effect)} if an arrow"
     return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"

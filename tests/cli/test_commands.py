@@ -233,7 +233,10 @@ def test_lines_stand_side_by_side_with_either_graphviz(cli, monkeypatch, path):
 
 def test_a_picture_shows_support(cli):
     text = "a -> b  # support: adjacent 1, shown 0.85, strong 0"
-    assert "85%<" in cli("strong", "-", "-f", "svg", stdin=text).stdout
+    text += "\nb -> c  # support: adjacent 1, shown 0.2, strong 0"
+    picture = cli("strong", "-", "-f", "svg", stdin=text).stdout
+    assert "85%<" in picture
+    assert re.findall(r'<path fill="none" stroke="(#......)"', picture) == ["#202020", "#acacac"]
 
 
 def test_help_has_groups_and_puts_a_commands_own_options_first(cli):

@@ -27,19 +27,27 @@ def learned(cli, put):
 
 def test_a_graph_and_its_note(learned, cli):
     result = learned("-f", "edges")
-    assert result.stdout == "a -> c\nb -> c\nc -> d\n"
-    assert '"strong" means strong in it; --bootstrap N' in result.stderr
+    record = '# cgstrong learned: {"rows": 1000, "warnings": null, "knowledge": null}'
+    assert result.stdout == f"{record}\na -> c\nb -> c\nc -> d\n"
+    assert result.stderr == (
+        "cov: note: --bootstrap N shows how stable each edge is\n"
+        "cov: note: this graph was learned from 1,000 rows, and may be wrong. "
+        "Every result holds only within it.\n"
+    )
     assert "pass --samples" in cli("learn", "cov", "--covariance", code=2).stderr
 
 
 def test_the_options_of_the_search(learned, put):
-    assert learned("-f", "edges", "--penalty", 500).stdout == "a\nb\nc\nd\n"
-    assert learned("-f", "edges", "--drop-column", "a").stdout == "b -- c\nc -- d\n"
+    def edges(*options, **more):
+        return learned("-f", "edges", *options, **more).stdout.splitlines()[1:]
+
+    assert edges("--penalty", 500) == ["a", "b", "c", "d"]
+    assert edges("--drop-column", "a") == ["b -- c", "c -- d"]
     put("k", "/knowledge\naddtemporal\n1 b\n2 c d")
-    assert learned("-f", "edges", "--drop-column", "a", "--known", "k").stdout == "b -> c\nc -> d\n"
+    assert edges("--drop-column", "a", "--known", "k") == ["b -> c", "c -> d"]
     biflag = table_of("abxy", [[1, 0, 1, 0], [0, 1, 0, 1], [1, 0, 2, 0.6], [0, 1, 0.6, 2]])
-    assert learned("-f", "edges", matrix=biflag).stdout == "a -> x\nb -> y\nx -- y\n"
-    assert learned("-f", "edges", "--dag", matrix=biflag).stdout.count("\n") == 4
+    assert edges(matrix=biflag) == ["a -> x", "b -> y", "x -- y"]
+    assert len(edges("--dag", matrix=biflag)) == 4
     assert "complete" not in learned("-f", "json", "--method", "tests").stdout
     assert "belong to --method score" in learned("--dag", "--alpha", 0.1, code=2).stderr
 

@@ -35,7 +35,8 @@ def test_columns_are_matched_by_label(frame):
 def test_learning_from_a_frame(frame):
     with pytest.warns(CgstrongWarning, match="left out.*remark"):
         learned = cgstrong.learn(frame.assign(remark=[f"child {n}" for n in range(len(frame))]))
-    assert cgstrong.equivalent(learned, GRAPH)
+    with pytest.warns(CgstrongWarning, match="learned from 1,000 rows"):
+        assert cgstrong.equivalent(learned, GRAPH)
 
 
 def test_nullable_columns_and_dropped_rows(frame):

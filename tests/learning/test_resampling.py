@@ -81,6 +81,6 @@ def test_the_command_counts_what_follows_from_knowledge_as_strong(cli, put):
     """Given a -> b, anything but b -> c would make a triplex that the data lack."""
     put("cov", "a,b,c\n1,1,1\n1,2,2\n1,2,3\n")
     learn = "learn", "cov", "--covariance", "--samples", ROWS, "--bootstrap", 4, "-f", "edges"
-    assert cli(*learn, "--known", put("known", "a -> b")).stdout.splitlines() == [
+    assert cli(*learn, "--known", put("known", "a -> b")).stdout.splitlines()[1:] == [
         f"{edge}  # support: adjacent 1, shown 1, strong 1" for edge in ("a -> b", "b -> c")
     ]

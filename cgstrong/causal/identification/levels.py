@@ -96,7 +96,7 @@ class Question:
             warn(NO_CLASS)
         if only not in (None, "drawn") or self._pattern:
             return
-        if self.members.known is not None:
+        if self.members.known is not None and not self.members.graph.learned:
             warn("what is known narrows the class, and leaves the graph as drawn alone")
         if is_heard() and any(self.members.drawn.links.neighbors) and self._has_free_line():
             warn(

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.causal.zeros import doubtful_edge, set_otherwise
 from cgstrong.caveats import Caveat
+from cgstrong.graph import Edge
+from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import Estimation
@@ -66,6 +69,8 @@ class Level:
         valid: Whether the set that was tested is valid in every graph of the level.
         effects: For "adjust" with data, an `Estimate` for each treatment, or each of its levels.
         contradicted: Whether the data reject a 0 that the graphs imply.
+        rests_on: For "zero", if that holds only through an edge that was learned, that edge.
+        otherwise: Then, with data, an `Estimate` for the case that the treatment is a cause.
 
     >>> identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels["drawn"].minimal
     (('Z',),)
@@ -78,6 +83,8 @@ class Level:
     valid: bool | None = None
     effects: tuple[Estimate, ...] = ()
     contradicted: bool = False
+    rests_on: Edge | None = None
+    otherwise: tuple[Estimate, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,7 @@ class Identification:
         estimation: With data, the `Estimation`.
         outcome_level: If the outcome has two values, the one whose chance the effects change.
         warnings: A `Caveat` for each check that failed. None without rows to check.
+        learned: If the graph was learned, its `Provenance`.
 
     >>> levels = identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels
     >>> {belief: level.verdict for belief, level in levels.items()}
@@ -114,6 +122,7 @@ class Identification:
     estimation: Estimation | None = None
     outcome_level: str | None = None
     warnings: tuple[Caveat, ...] | None = None
+    learned: Provenance | None = None
 
 
 def levels_of(
@@ -124,6 +133,8 @@ def levels_of(
     for belief, finding in findings.items():
         valid, why = (None, finding.why) if given is None else finding.test(given)
         levels[belief] = Level(finding.verdict, (), None, why, valid)
+        if doubt := _doubt(question, finding):
+            levels[belief] = replace(levels[belief], rests_on=doubt[0])
         if isinstance(finding, Agreement) and finding.verdict == "adjust":
             noun = f"minimal sets in the {belief} row"
             listings.append(Listing(finding.minimal(), noun, limit, question.members.budget))
@@ -140,7 +151,8 @@ def columns_for(
 ) -> list[str]:
     """Return the nodes for which `with_effects` needs data."""
     sets = (adjust for _, _, adjust in _plans(question, findings, levels, given))
-    return sorted({*question.treatments, question.outcome}.union(*sets))
+    doubts = filter(None, (_doubt(question, finding) for finding in findings.values()))
+    return sorted({*question.treatments, question.outcome}.union(*sets, *(d[1] for d in doubts)))
 
 
 def with_effects(
@@ -157,7 +169,24 @@ def with_effects(
         estimated[belief] = replace(
             levels[belief], effects=effects if causes else (), contradicted=contradicted
         )
+    for belief, finding in findings.items():
+        if doubt := _doubt(question, finding):
+            otherwise, _ = _estimates(question, doubt[1], question.treatments, estimator)
+            estimated[belief] = replace(estimated[belief], otherwise=otherwise)
     return estimated
+
+
+def _doubt(question: Question, finding: Finding) -> tuple[Edge, NodeNames] | None:
+    """If a 0 rests on a learned edge, return that, and the set to adjust for otherwise."""
+    if isinstance(finding, Agreement) and finding.verdict == "zero":
+        graph, y = finding.backdoor.graph, question.outcome
+        for x in question.treatments:
+            if edge := doubtful_edge(graph, question.members.known, x, y):
+                barred = {*question.treatments, *question.latent}
+                return edge, tuple(
+                    node for node in set_otherwise(graph, x, y) if node not in barred
+                )
+    return None
 
 
 def _plans(

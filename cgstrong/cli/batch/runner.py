@@ -10,18 +10,17 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-import cgstrong
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.task import Job, Outcome, Plan, Step, Task, store
+from cgstrong.cli.known import files_named, take_knowledge
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
-from cgstrong.cli.source import notes_on, opened
+from cgstrong.cli.source import opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import UsageError
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.names import plural
-from cgstrong.notes import listening
 from cgstrong.report.answer import Answer
 
 
@@ -36,12 +35,10 @@ def run(
     `also_read` names the further files that it reads, besides those of --known and --data.
     """
     settings, own = settings_from(given)
-    others = [*also_read, *(own[key] for key in ("known", "data") if key in own)]
+    others = [*also_read, *files_named(own), *([own["data"]] if "data" in own else [])]
     if [*paths, *others].count("-") > 1:
         raise UsageError("standard input can be read only once")
-    if "known" in own:  # once for the whole batch
-        with listening(notes_on(own["known"], settings, Messages(quiet=True).say)):
-            own["known"] = cgstrong.read_knowledge(opened(own["known"]), **settings.read)
+    take_knowledge(own, settings)
     if "data" in own:
         own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))
     return _Batch(partial(answer, **own), paths, settings, others).run()

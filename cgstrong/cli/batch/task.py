@@ -13,7 +13,7 @@ from cgstrong.cli.status import Status, worst
 from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
 from cgstrong.formats.text.atomic import write_atomically
 from cgstrong.notes import listening, warn
-from cgstrong.report.answer import Answer, render
+from cgstrong.report.answer import Answer, of_learned_graph, render
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
@@ -58,6 +58,8 @@ class Plan(NamedTuple):
         state = None
         try:
             answer = self.job(source)
+            if source.learned:
+                answer = of_learned_graph(answer, source.learned, self.settings.format)
             chunks = render(answer, self.settings.format, file, terminal=self.terminal)
             if task.target is None:
                 for chunk in chunks:

@@ -13,6 +13,7 @@ import cgstrong
 from cgstrong.cli import learning, measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -26,7 +27,7 @@ from cgstrong.report.sets import ShownSets
 @options.members("maximal")
 @click.option("--loose", is_flag=True, help="Take all subsets of Ad(X) and Ad(Ad(X)) instead.")
 @options.latent
-@options.known
+@known
 @measured.sources
 @click.option(
     "--at",

@@ -11,6 +11,7 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -30,7 +31,7 @@ from cgstrong.report.members import NOUNS, count_answer, members_answer
     help="Draw K members uniformly and independently.",
 )
 @click.option("--seed", type=click.IntRange(0), metavar="S", help="For --sample (default 0).")
-@options.known
+@known
 @options.time_limit
 @options.keep_attributes
 @options.writing(GRAPH_FORMATS, "table")

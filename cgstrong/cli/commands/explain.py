@@ -10,6 +10,7 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -21,7 +22,7 @@ from cgstrong.report.explanations import explanation_answer
 @click.argument("path", type=FILE)
 @click.argument("a")
 @click.argument("b")
-@options.known
+@known
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
 @options.reading

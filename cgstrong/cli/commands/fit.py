@@ -21,6 +21,7 @@ from cgstrong.report.checks import fit_answer
 @click.command("fit", cls=Command)
 @measured.sources
 @options.probability("--alpha", 0.01, "A", "Exit 1 if the p-value is below this (default 0.01).")
+@measured.strict
 @options.writing(REPORT_FORMATS, "table")
 @options.batch
 @options.reading
@@ -44,4 +45,5 @@ def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Return the fit."""
     found = cgstrong.fit(source.graph, **asked)
     source.answer_is(found.p >= alpha)
+    source.heed(found.warnings)
     return fit_answer(found, alpha)

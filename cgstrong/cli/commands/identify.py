@@ -11,6 +11,7 @@ import cgstrong
 from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -36,7 +37,7 @@ from cgstrong.report.identification import IdentificationReport
     metavar="Z",
     help="A node of the set to test (default: dagitty's adjusted nodes; '' for none).",
 )
-@options.known
+@known
 @measured.sources
 @measured.estimating
 @options.limit

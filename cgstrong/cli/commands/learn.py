@@ -10,6 +10,7 @@ import cgstrong
 from cgstrong.cli import learning, measured, options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import CLASS_FORMATS, FILE
 from cgstrong.cli.source import Source, opened
 from cgstrong.cli.status import Status
@@ -21,13 +22,15 @@ from cgstrong.report.learning import learned_answer
 @click.command("learn", cls=Command)
 @click.argument("path", metavar="DATA", type=FILE)
 @learning.learner
-@options.known
+@known
 @click.option(
     "--bootstrap",
     type=click.IntRange(1, 10**6),
     metavar="N",
     help="Learn again on N resamples, and give each edge its support.",
 )
+@measured.cluster
+@measured.strict
 @options.jobs
 @options.repeatable("--column", "columns", metavar="NAME", text="Use only this column.")
 @options.repeatable("--drop-column", "drop", metavar="NAME", text="Leave this column out.")
@@ -41,11 +44,12 @@ def command(path: str, **given: Any) -> Status:
     """Learn the essential graph from data.
 
     DATA is a table with a column for each variable, or - for standard input. The result is an
-    estimate, under a linear Gaussian model; --bootstrap tells how stable it is.
+    estimate, under a linear Gaussian model. On real data many of its arrows point the wrong way,
+    unless --tier gives the order in time. --bootstrap tells how stable it is.
 
     \b
     Examples:
-      cgstrong learn sample_graphs/data/asthma.csv -f edges
+      cgstrong learn sample_graphs/data/asthma.csv --tier genes,traffic --tier '*' -f edges
       cgstrong learn sample_graphs/data/asthma.csv --dag --bootstrap 10 -f table
     """
     given["data"] = None
@@ -60,4 +64,6 @@ def answer(source: Source, **asked: Any) -> Answer:
     settings = source.settings
     asked.update(jobs=settings.jobs, encoding=settings.read.get("encoding"))
     learned = cgstrong.learn(opened(source.path), time_limit=source, **asked)
+    source.learned = learned.graph.learned
+    source.answer_is(not (learned.warnings and settings.strict))
     return learned_answer(learned, Origin(source.title, budget=source), settings.format)

@@ -10,6 +10,7 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -22,7 +23,7 @@ from cgstrong.report.routes import paths_answer
 @click.option("--from", "start", required=True, metavar="X", help="Where the paths start.")
 @click.option("--to", "end", metavar="Y", help="Where they end.")
 @options.limit
-@options.known
+@known
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
 @options.reading

@@ -11,6 +11,7 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
 from cgstrong.cli.options import CLASS_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -20,7 +21,7 @@ from cgstrong.report.graphs import graph_answer
 
 @click.command("strong", cls=Command)
 @click.option("--explain", is_flag=True, help="Give a one-line reason for each edge.")
-@options.known
+@known
 @options.time_limit
 @options.keep_attributes
 @options.writing(CLASS_FORMATS, "table")

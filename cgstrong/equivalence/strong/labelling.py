@@ -5,12 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from cgstrong import hooks
-from cgstrong.equivalence.states import ALWAYS, MARK_IF_ALWAYS, OPEN, Labels
+from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN, Labels, settled_directions
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
-from cgstrong.graph.skeleton import opposite
 from cgstrong.records import Record
 
 
@@ -52,8 +51,7 @@ def labelling_of(labels: Labels, known: Constraints | None = None) -> Labelling:
     """Label the edges. If what is `known` has narrowed the labels, more edges may be arrows."""
     shown, values = labels
     if known is not None:
-        marks = (v == ALWAYS or values[opposite(half)] != ALWAYS for half, v in enumerate(values))
-        shown = shown.with_marks(bytes(marks))
+        shown = shown.with_marks(settled_directions(values))
     strong = tuple([values[half ^ 1] != OPEN for half in shown.halves])
     essential = wrapped(ChainGraph, labels.essential)
     if known is None:

@@ -231,7 +231,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     """Write the edges, then the lone nodes. Labels and support go in comments."""
     if not annotated.graph.nodes:
         raise FormatError("the edges format cannot hold a graph without nodes; dot and json can")
-    yield from (f"# {printable(remark)}" for remark in annotated.remarks)
+    yield from (f"# {comment}" for comment in annotated.comments())
     lines: Iterable[str] = numbered(annotated.graph).spelled_edges()
     if annotated.strong is not None:
         labels = "  # not strong", "  # strong"

@@ -109,6 +109,8 @@ def write(annotated: Annotated) -> Iterator[str]:
     keys |= {"reason": "string"} if annotated.reasons is not None else {}
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for comment in annotated._replace(remarks=()).comments(has_support=False):
+        yield f"  <!-- {comment} -->"
     for key, kind in keys.items():
         yield f'  <key id="{key}" for="edge" attr.name="{key}" attr.type="{kind}"/>'
     yield '  <graph edgedefault="directed">'

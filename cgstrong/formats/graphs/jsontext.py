@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.record import record_entry
 from cgstrong.graph import Edge
 
 SCHEMA = 1
@@ -30,7 +31,10 @@ def graph_document(annotated: Annotated) -> dict[str, Any]:
         if shares:
             entry["support"] = shares
         edges.append(entry)
-    return {"nodes": annotated.graph.nodes, "edges": edges}
+    document = {"nodes": annotated.graph.nodes, "edges": edges}
+    if learned := annotated.graph.learned:
+        return {"learned": record_entry(learned, with_support=not annotated.support), **document}
+    return document
 
 
 class Nested(dict[str, Any]):

@@ -18,13 +18,14 @@ from cgstrong.formats.graphs.layout import rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.mixed import numbered
-from cgstrong.names import printable
+from cgstrong.names import plural, printable
 
 _FONT = "Helvetica"
 _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
     f" node [fontname={_FONT}, shape=box, style=rounded]; edge [fontname={_FONT}];"
 )
+_FAINTEST = 215  # the grey of an edge with no support, which still shows on white
 _SAMPLE = (
     '<TR><TD><TABLE BORDER="0" CELLSPACING="0"><TR><TD WIDTH="36" SIDES="B" {}></TD></TR>'
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
@@ -72,6 +73,8 @@ class _Arrangement:
     def arrange(self, edge: Edge, attributes: dict[str, str]) -> bool:
         if shown := attributes.get("support_shown"):
             attributes.update(label=f" {float(shown):.0%}", fontsize="10")
+            grey = round(_FAINTEST * (1 - float(shown)))
+            attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
         if edge.directed:
             return False
         if edge.source in self._place:
@@ -121,6 +124,11 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
     if annotated.support is not None:
         rows.append('<TR><TD>%</TD><TD ALIGN="LEFT">resamples with the same edge</TD></TR>')
+    if learned := annotated.graph.learned:
+        trust = "its arrows cannot be trusted" if learned.warnings else "it may be wrong"
+        rows.append(
+            f'<TR><TD COLSPAN="2">Learned from {plural(learned.rows, "row")}: {trust}.</TD></TR>'
+        )
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'

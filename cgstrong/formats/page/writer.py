@@ -14,10 +14,12 @@ from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import FormatError
+from cgstrong.flags import with_flags
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.layout import rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
 from cgstrong.graph.mixed import numbered
+from cgstrong.graph.provenance import said_of
 from cgstrong.graph.skeleton import opposite
 from cgstrong.names import printable
 
@@ -85,7 +87,10 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         "members": list(map(_flat, witnesses.members)),
         "remarks": list(map(printable, annotated.remarks)),
         "known": members.known is not None,
-        "learned": annotated.is_learned or bool(shares),
+        "learned": annotated.is_learned or bool(shares or graph.learned),
+        "record": [printable(with_flags(line)) for line in said_of(graph.learned)]
+        if graph.learned
+        else [],
     }
 
 

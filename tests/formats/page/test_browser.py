@@ -145,6 +145,23 @@ def test_support(opened):
     assert "learned from data and may be wrong" in page.one("#basis").text
 
 
+def test_a_learned_graph_warns_fades_and_is_never_sure(opened):
+    page = opened(
+        '# cgstrong learned: {"rows": 9, "knowledge": null, "warnings": '
+        '[{"kind": "curved", "columns": ["a", "c"], "message": "It bends."}]}\n'
+        "a -> c  # support: adjacent 1, shown 0.25, strong 0\n"
+        "b -> c  # support: adjacent 1, shown 0.75, strong 0\n"
+        "c -> d  # support: adjacent 1, shown 1, strong 1\n"
+    )
+    first, second, _ = page.texts("#warning p")
+    assert ("its arrows cannot be trusted" in first, second) == (True, "It bends.")
+    strokes = page.browser.find_elements("css selector", "#canvas .edge .stroke")
+    assert [stroke.value_of_css_property("opacity") for stroke in strokes] == ["0.4", "0.8", "1"]
+    page.find("c")
+    assert page.texts("#panel h3")[0] == "Causes, if the learned graph is right (1)"
+    assert "sure" not in page.one("body").text.lower()
+
+
 def test_the_page_says_what_rests_on_knowledge(opened):
     page = opened("a -> b -> c", known="a -> b")
     assert page.one("#basis").text == (

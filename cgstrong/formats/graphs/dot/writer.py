@@ -9,7 +9,6 @@ from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styl
 from cgstrong.formats.graphs.dot.tokens import KEYWORDS, Html
 from cgstrong.formats.text.lines import refuse_names
 from cgstrong.graph import Edge
-from cgstrong.names import printable
 
 Arrange = Callable[[Edge, dict[str, str]], bool]
 _LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}
@@ -64,7 +63,7 @@ def write(annotated: Annotated, arrange: Arrange | None = None) -> Iterator[str]
     ids = {node: quote(node) for node in nodes}
     lone = set(annotated.lone_nodes())
     yield "digraph {"
-    yield from (f"  // {printable(remark)}" for remark in annotated.remarks)
+    yield from (f"  // {comment}" for comment in annotated.comments())
     if kept := _kept(styles.graph):
         yield f"  graph{_attribute_list(kept)};"
     for node in nodes:

@@ -29,7 +29,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     ids = {node: f"n{number}" for number, node in enumerate(annotated.graph.nodes)}
     yield "flowchart TD"
     yield from (f'  {short}["{_text(node)}"]' for node, short in ids.items())
-    yield from (f"  %% {printable(remark)}" for remark in annotated.remarks)
+    yield from (f"  %% {comment}" for comment in annotated.comments(has_support=False))
     for (edge, strong, _), shares in zip(annotated.rows(), annotated.shares()):
         label = f"|{shares['shown']:.0%}|" if shares else ""
         yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]}{label} {ids[edge.target]}"

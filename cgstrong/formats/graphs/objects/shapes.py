@@ -40,6 +40,8 @@ def read(document: Any, lines: Lines, builder: Builder) -> None:
         _read_lists({"edges": document}, {"edges": lines.get("", ())}, builder)
     elif isinstance(document, dict) and any(_edge_lists(document)):
         _read_lists(document, lines, builder)
+        if "schema" in document and "learned" in document:
+            builder.record = document["learned"], 1
     elif isinstance(document, dict) and isinstance(inner := _wrapped(document), dict):
         read(inner, {}, builder)
     elif isinstance(document, dict) and _lists_children(document):

@@ -34,6 +34,7 @@ function draw(nodes, onChoice) {
     const paths = ["halo", "stroke", "head"].map((name) => svg("path", { class: name }));
     const group = add({ edge }, `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
     if (edge.support.length) {
+      group.style.setProperty("--support", 0.2 + 0.8 * edge.support[1]);
       const middle = between(points[(points.length - 1) >> 1], points[points.length >> 1], 0.5);
       if (points[0].y === points.at(-1).y) middle.y -= 12;
       group.append(svg("text", { class: "share", ...middle }, percent(edge.support[1])));

@@ -85,11 +85,16 @@ function summarise() {
   const lines = share(edges.filter((edge) => edge.state === LINE), "undirected edge");
   byId("counts").textContent = `${count(names.length, "variable")}. Strong: ${arrows}, ${lines}.`;
   byId("basis").textContent = [
-    data.learned ? "This graph was learned from data and may be wrong, so “strong” holds only within it."
+    data.record.length === 1 ? data.record[0]
+      : data.learned ? "This graph was learned from data and may be wrong, so “strong” holds only within it."
       : "All that this page says holds only if the given graph is right.",
     data.known ? "Only members that agree with the given knowledge count." : "",
     ...data.remarks.map(withArrows),
   ].join(" ").trim();
+  if (data.record.length > 1) {
+    byId("basis").after(html("div", { id: "warning", role: "alert" }, ...data.record.map(paragraph)));
+  }
+  if (data.learned) byId("sure").textContent = "an effect in the learned graph";
   const headings = ["Edge", "Label", ...(hasSupport ? ["Joined", "Same edge", "Same and strong"] : [])];
   document.querySelector("thead").append(html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text))));
 }

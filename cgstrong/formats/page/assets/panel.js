@@ -29,7 +29,7 @@ function aboutNothing() {
   return [html("div", { className: "hint" },
     html("h2", {}, "Choose an edge or a variable"),
     paragraph("An edge shows why it is strong, or a member in which it differs."),
-    paragraph("A variable shows what it surely causes, and what it may cause."),
+    paragraph(`A variable shows what it ${data.learned ? "causes in the learned graph" : "surely causes"}, and what it may cause.`),
     paragraph("Drag the graph to move it. Scroll or pinch to zoom."))];
 }
 
@@ -41,10 +41,10 @@ function aboutNode(node, { sure, maybe }, choose) {
     : "some member has a path of arrows to it";
   return [
     html("h2", {}, names[node]),
-    listing("Surely causes", sure, toNode),
+    listing(data.learned ? "Causes, if the learned graph is right" : "Surely causes", sure, toNode),
     listing("May cause", maybe, toNode),
     html("p", { className: "hint" },
-      `Surely: a path of strong arrows leads there. May: ${ofMaybe}. It causes no other variable in any member.`),
+      `${data.learned ? "Causes" : "Surely"}: a path of strong arrows leads there. May: ${ofMaybe}. It causes no other variable in any member.`),
     listing("Its edges", edgesAt[node], toEdge),
   ];
 }
@@ -53,9 +53,10 @@ function aboutEdge(edge, member, choose) {
   const [tail, head] = endsOf(edge).map((node) => names[node]);
   const parts = [html("h2", {}, `${spelled(edge)} is ${labelOf(edge)}`)];
   if (edge.strong) {
+    const where = data.learned ? "If the learned graph is right" : "In every member";
     parts.push(paragraph(edge.state === LINE
-      ? `In every member, ${tail} and ${head} have correlated noise, and neither causes the other.`
-      : `In every member, ${tail} is a direct cause of ${head}.`));
+      ? `${where}, ${tail} and ${head} have correlated noise, and neither causes the other.`
+      : `${where}, ${tail} is a direct cause of ${head}.`));
     const steps = edge.why.map((at) => html("li", {}, `${withArrows(data.sentences[at])}.`));
     parts.push(html("h3", {}, "Why"), html("ol", {}, ...steps));
   } else {

@@ -16,7 +16,11 @@ _IRREGULAR = {
 }
 _REGULAR = {
     "bidirected_as_undirected",
+    "as_drawn",
     "at",
+    "forbid",
+    "require",
+    "tier",
     "covariance",
     "data",
     "cluster",

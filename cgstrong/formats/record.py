@@ -1,0 +1,107 @@
+"""The record of a learned graph in a file: a key in JSON, and elsewhere that JSON in one comment.
+
+One line that any format can hold needs just one reader, and other tools pass over it.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from cgstrong.caveats import Caveat, warning_entries
+from cgstrong.errors import FormatError
+from cgstrong.graph import Edge
+from cgstrong.graph.knowledge import Knowledge, Rule, Statements, knowledge_of, statements_of
+from cgstrong.graph.provenance import Provenance, Shares
+from cgstrong.names import as_name
+from cgstrong.records import FrozenDict
+
+MARKER = "cgstrong learned: "
+_COMMENT = re.compile(rf"(?m)^[ \t]*(?://|#|%%|<!--) {MARKER}(.*?)(?: -->)?[ \t]*$")
+
+
+def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str, Any]:
+    """Return the record as JSON. The support is left out where the edges carry it themselves."""
+    entry: dict[str, Any] = {
+        "rows": learned.rows,
+        "warnings": warning_entries(learned.warnings),
+        "knowledge": None if learned.knowledge is None else _knowledge_entry(learned.knowledge),
+    }
+    if with_support and learned.support:
+        entry["support"] = [
+            [*edge, *(round(s, 3) for s in shares)] for edge, shares in learned.support.items()
+        ]
+    return entry
+
+
+def record_comment(learned: Provenance, *, with_support: bool) -> str:
+    """Return the text of the comment, with nothing in it that could end one or pass for an edge."""
+    text = json.dumps(record_entry(learned, with_support=with_support))
+    return MARKER + re.sub("(?<=-)-|[<>`]", lambda sign: f"\\u{ord(sign[0]):04x}", text)
+
+
+def comment_in(text: str) -> tuple[Any, int] | None:
+    """Return the first record among a file's comments, and its line."""
+    if found := _COMMENT.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        try:
+            return json.loads(found[1]), line
+        except (ValueError, RecursionError):
+            return None, line
+    return None
+
+
+def provenance_of(entry: Any, line: int, support: Mapping[Edge, Shares]) -> Provenance:
+    """Read a record. The `support` is what the file's edges carry."""
+    try:
+        warnings, known = entry["warnings"], entry["knowledge"]
+        caveats = (
+            Caveat(w["kind"], tuple(w["columns"]), str(w["message"])) for w in warnings or ()
+        )
+        listed = {
+            Edge(*row[:3]): (float(row[3]), float(row[4]), float(row[5]))
+            for row in entry.get("support", ())
+        }
+        return Provenance(
+            int(entry["rows"]),
+            None if warnings is None else tuple(caveats),
+            None if known is None else _knowledge(known),
+            FrozenDict(listed or support),
+        )
+    except (LookupError, TypeError, ValueError, OverflowError):
+        cause = (
+            "the record that this graph was learned is damaged; delete it, or pass `as_drawn=True`"
+        )
+        raise FormatError(cause, line=line) from None
+
+
+def _knowledge_entry(known: Knowledge) -> dict[str, Any]:
+    """The knowledge has been spelled out, so it has one source and one list of tiers."""
+    ((rules, tierings, _, _),) = statements_of(known)
+    return {
+        "tiers": [list(tier.nodes) for tiers in tierings for tier in tiers],
+        "required": [
+            {"from": r.tails[0], "to": r.heads[0], "kind": r.kind}
+            for r in rules
+            if r.kind != "forbidden"
+        ],
+        "forbidden": [
+            {"from": list(r.tails), "to": list(r.heads)} for r in rules if r.kind == "forbidden"
+        ],
+    }
+
+
+def _knowledge(entry: Mapping[str, Any]) -> Knowledge:
+    required = [(edge["from"], edge["to"], edge["kind"]) for edge in entry["required"]]
+    ((rules, tierings, _, _),) = statements_of(
+        Knowledge(map(Edge._make, required), tiers=entry["tiers"])
+    )
+    groups = [
+        Rule("forbidden", list(map(as_name, group["from"])), list(map(as_name, group["to"])))
+        for group in entry["forbidden"]
+    ]
+    return knowledge_of(
+        Statements([*rules, *groups], tierings, "the graph's record, which `as_drawn=True` ignores")
+    )
