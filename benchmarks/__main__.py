@@ -11,7 +11,7 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")  # the peers warn as they are imported
 
-from benchmarks import data, estimates, graphs, learning, networks  # noqa: E402
+from benchmarks import data, estimates, graphs, learning, networks, real  # noqa: E402
 
 SECTIONS = {
     "ratios": graphs.ratios,
@@ -28,6 +28,8 @@ SECTIONS = {
     "coverage": learning.coverage,
     "width": learning.width,
     "published": learning.published,
+    "real": real.arrows,
+    "warnings": real.false_warnings,
 }
 PEERS = (
     "graphical-models",
