@@ -28,9 +28,11 @@ _MODULES = {
     "api.measurements": "read_covariance read_data",
     "api.members": "Members common_edges count_members members sample_members",
     "api.merging": "feasible_merges feasible_splits merge split",
+    "api.planning": "plan",
     "api.strong": "essential_graph label_edges largest_deflagged_graph strong_edges",
     "causal.bounds": "Bounds",
     "causal.candidates": "Adjustment",
+    "causal.experiments.plan": "Advice Experiment Plan",
     "causal.identification.results": "Estimate Identification Level",
     "caveats": "Caveat",
     "data.moments": "Moments",
@@ -126,12 +128,16 @@ if TYPE_CHECKING:
     from cgstrong.api.merging import feasible_splits as feasible_splits
     from cgstrong.api.merging import merge as merge
     from cgstrong.api.merging import split as split
+    from cgstrong.api.planning import plan as plan
     from cgstrong.api.strong import essential_graph as essential_graph
     from cgstrong.api.strong import label_edges as label_edges
     from cgstrong.api.strong import largest_deflagged_graph as largest_deflagged_graph
     from cgstrong.api.strong import strong_edges as strong_edges
     from cgstrong.causal.bounds import Bounds as Bounds
     from cgstrong.causal.candidates import Adjustment as Adjustment
+    from cgstrong.causal.experiments.plan import Advice as Advice
+    from cgstrong.causal.experiments.plan import Experiment as Experiment
+    from cgstrong.causal.experiments.plan import Plan as Plan
     from cgstrong.causal.identification.results import Estimate as Estimate
     from cgstrong.causal.identification.results import Identification as Identification
     from cgstrong.causal.identification.results import Level as Level

@@ -18,6 +18,7 @@ _REGULAR = {
     "bidirected_as_undirected",
     "as_drawn",
     "at",
+    "experiment",
     "forbid",
     "require",
     "tier",

@@ -6,10 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from cgstrong.api.arguments import (
-    Known,
     TimeLimit,
     budget_of,
-    class_of,
     for_reading,
     level_and_at,
     list_limit,
@@ -18,6 +16,7 @@ from cgstrong.api.arguments import (
     probability,
     whole_number,
 )
+from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Progress
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
@@ -84,6 +83,7 @@ def adjust(
     ((), ('B', 'C'))
     """
     budget, level = budget_of(time_limit, progress), probability(level, "level")
+    facts = facts_in(options)
     if data is None and (options or relearn or at is not None):
         name = "relearn" if relearn else min(options, default="at")
         raise UsageError(f"`{name}` needs `{'relearn' if name in _LEARNING else 'data'}`")
@@ -91,7 +91,7 @@ def adjust(
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
     question = treatment_and_outcome(chain, x, y)
-    chosen = class_of(chain, known, budget)
+    chosen = class_of(chain, known, facts, budget)
     found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
     found = replace(found, sets=smallest_first(chosen.drawn, listing))
     give_advice(

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, SupportsFloat, TypeVar, get_args
 
 from cgstrong.budget import Budget, Progress
-from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph import MixedGraph
-from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
-from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph, is_graph
 from cgstrong.names import Names, as_names, kind_of
 
-# A `Knowledge`, or the edges required: a graph, or a list of `Edge` or of (tail, head) pairs.
-Known = Any
 # Seconds. The command line passes its own budget instead, to cover all its calls for one input.
 TimeLimit = float | Budget | None
 
@@ -30,38 +24,9 @@ def budget_of(time_limit: TimeLimit, progress: Progress | None) -> Budget:
     return time_limit if isinstance(time_limit, Budget) else Budget(time_limit, progress)
 
 
-def class_of(graph: GraphLike, known: Known, budget: Budget) -> GraphClass:
-    """Return the class of any graph, narrowed by what is known."""
-    with budget.in_force():
-        chain = as_chain_graph(graph)
-        knowledge = as_knowledge(known)
-        if chain.learned and (recorded := chain.learned.knowledge):
-            knowledge = recorded if knowledge is None else recorded + knowledge
-        return GraphClass(chain, constraints_on(chain.nodes, knowledge), budget)
-
-
-def constraints_on(nodes: Sequence[str], known: Knowledge | None) -> Constraints | None:
-    """Apply knowledge, if there is any, to some nodes."""
-    return None if known is None else Constraints(known, nodes)
-
-
-def as_knowledge(known: Known) -> Knowledge | None:
-    """Check any kind of knowledge."""
-    if known is None or isinstance(known, Knowledge):
-        return known
-    if is_graph(known):
-        known = as_mixed_graph(known).edges
-    if isinstance(known, str | Mapping) or not isinstance(known, Iterable):
-        raise ArgumentTypeError(
-            f"`known` must be a Knowledge, a graph or a list of edges, not {kind_of(known)}; "
-            "read_knowledge reads a file"
-        )
-    return Knowledge(known)
-
-
 def member_kind(members: _Choice, kinds: Sequence[str] = get_args(Kind)) -> _Choice:
     """Check the kind of member."""
-    choices = f"{kinds[0]!r}, {kinds[1]!r} or {kinds[2]!r}"
+    choices = f"{', '.join(map(repr, kinds[:-1]))} or {kinds[-1]!r}"
     if not isinstance(members, str):
         raise ArgumentTypeError(
             f"members must be {choices}, not {kind_of(members)}; pass data by name, as data=..."

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
-from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, member_kind
+from cgstrong.api.arguments import TimeLimit, budget_of, member_kind
+from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
@@ -45,6 +47,7 @@ def adjusting_sets(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Iterator[frozenset[str]]:
     """Yield each set that is the `adjusting_set` of `x` in some member, once.
 
@@ -56,6 +59,7 @@ def adjusting_sets(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -73,7 +77,9 @@ def adjusting_sets(
     [[], ['B', 'C']]
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    return budget.over(adjustment.sets_among(class_of(graph, known, budget), as_name(x), kind))
+    return budget.over(
+        adjustment.sets_among(class_of(graph, known, facts, budget), as_name(x), kind)
+    )
 
 
 def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
@@ -106,6 +112,7 @@ def strong_paths(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Iterator[tuple[str, ...]]:
     """Yield the directed paths that every member has: those whose arrows are all strong.
 
@@ -114,6 +121,7 @@ def strong_paths(
         source: Where they start.
         target: Where they end. Without it, a shortest path to each node reached, nearest first.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -131,7 +139,7 @@ def strong_paths(
     [('C', 'D'), ('C', 'D', 'E')]
     """
     end = None if target is None else as_name(target)
-    members = class_of(graph, known, budget_of(time_limit, progress))
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
     return members.budget.over(paths.strong_paths(members.labels, as_name(source), end))
 
 
@@ -143,6 +151,7 @@ def may_cause(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> bool:
     """Tell whether any member has a directed path from `source` to `target`.
 
@@ -150,6 +159,7 @@ def may_cause(
         graph: A chain graph, or anything that `as_graph` takes.
         source, target: Two different nodes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -166,5 +176,5 @@ def may_cause(
     >>> may_cause(collider, "A", "B"), may_cause(collider, "B", "A")
     (True, False)
     """
-    members = class_of(graph, known, budget_of(time_limit, progress))
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
     return bool(paths.possible_descendants(members, as_name(source), [as_name(target)]))

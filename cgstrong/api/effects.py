@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from cgstrong.api.adjustment import candidate_sets, with_bounds
-from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, level_and_at
+from cgstrong.api.arguments import TimeLimit, budget_of, level_and_at
+from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal.bounds import Bounds
 from cgstrong.caveats import announce
@@ -105,6 +106,7 @@ def effect_bounds(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+            The keywords `tier`, `require`, `forbid` and `experiment` add to it.
         latent: Nodes without data, besides those that `graph` marks latent.
         loose: Take the `loose_adjusting_sets`, and not those of the members.
         level, at: As for `estimate_effect`.
@@ -128,7 +130,7 @@ def effect_bounds(
     >>> effect_bounds(ChainGraph(directed=[("X", "Y")]), "X", "Y", data).bounds
     (0.0, 0.5)
     """
-    chosen = class_of(graph, known, budget_of(time_limit, progress))
+    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress))
     outcome = node_named(chosen.graph, y)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
     return (with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})[outcome]
@@ -172,6 +174,6 @@ def rank_outcomes(
     >>> list(rank_outcomes(ChainGraph(["A"], [("X", "Y")]), "X", data))
     ['Y', 'A']
     """
-    chosen = class_of(graph, known, budget_of(time_limit, progress))
+    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress))
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
     return dict(with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})

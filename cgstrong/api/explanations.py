@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of
+from typing import Any
+
+from cgstrong.api.arguments import TimeLimit, budget_of
+from cgstrong.api.knowledge import Known, class_of
 from cgstrong.api.strong import label_edges
 from cgstrong.budget import Progress
 from cgstrong.equivalence.explain import explanation
@@ -20,6 +23,7 @@ def explain(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Explanation:
     """Give the argument for a strong edge, or for any other a member in which it differs.
 
@@ -29,6 +33,7 @@ def explain(
         graph: A chain graph, or anything that `as_graph` takes.
         a, b: The ends of the edge, in either order.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -44,7 +49,7 @@ def explain(
     >>> explain(ChainGraph(directed=[("A", "C"), ("B", "C"), ("C", "D")]), "C", "D").reason
     'S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D.'
     """
-    members = class_of(graph, known, budget_of(time_limit, progress))
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
     with members.budget.in_force():
         return explanation.explain(members, as_name(a), as_name(b))
 
@@ -55,12 +60,14 @@ def edge_reasons(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> dict[Edge, str]:
     """Map each edge that `label_edges` gives, in order, to one line on why it is strong or not.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -76,5 +83,7 @@ def edge_reasons(
     >>> list(edge_reasons(ChainGraph(directed=[("A", "C"), ("B", "C")])).values())
     ['Some member has A -- C', 'Some member has B -- C']
     """
-    found = label_edges(graph, known=known, explain=True, time_limit=time_limit, progress=progress)
+    found = label_edges(
+        graph, known=known, explain=True, time_limit=time_limit, progress=progress, **facts
+    )
     return dict(zip(found.graph.edges, found.reasons or ()))

@@ -6,16 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from cgstrong.api.arguments import (
-    Known,
     TimeLimit,
     budget_of,
-    class_of,
     for_reading,
     list_limit,
     member_kind,
     nodes_named,
     probability,
 )
+from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Progress
 from cgstrong.causal.identification.levels import BELIEFS, Belief, Question
 from cgstrong.causal.identification.results import (
@@ -65,7 +64,7 @@ def identify(
         latent: Nodes that cannot be adjusted for, besides those that the graph marks.
         given: A set of your own to test, which may be empty.
         test: Without `given`, test the set that the graph marks as adjusted.
-        known: What is known of the members, as for `strong_edges`.
+        known: What is known of the members, as for `strong_edges`, whose `facts` go here too.
         data: A DataFrame, a file or `Moments`, to estimate the effect from.
         level: That of the confidence intervals.
         pdag: Read the drawing's undirected edges as "direction unknown".
@@ -95,13 +94,14 @@ def identify(
     """
     budget, level = budget_of(time_limit, progress), probability(level, "level")
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
+    facts = facts_in(reading)
     if reading and data is None:
         raise ArgumentTypeError(f"without `data`, there is no option {min(reading)!r}")
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
     question = Question(
-        class_of(chain, known, budget),
+        class_of(chain, known, facts, budget),
         () if x is None else nodes_named(chain, x),
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),

@@ -5,16 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from cgstrong.api.arguments import (
-    Known,
-    TimeLimit,
-    as_knowledge,
-    budget_of,
-    constraints_on,
-    probability,
-    real_number,
-    whole_number,
-)
+from cgstrong.api.arguments import TimeLimit, budget_of, probability, real_number, whole_number
+from cgstrong.api.knowledge import Known, as_knowledge, constraints_on, facts_in
 from cgstrong.budget import Progress
 from cgstrong.caveats import announce
 from cgstrong.data.options import reading_of
@@ -67,6 +59,7 @@ def learn(
         penalty: A factor on the cost of an edge. A higher one keeps fewer edges.
         seed: For the search and the resamples.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+            The keywords `tier`, `require` and `forbid` add to it.
         bootstrap: Learn again on this many resamples, for the `support` of each edge.
         jobs: The processes for those, 0 for one to a core. The result is the same for any.
         cluster: A column that names the subject of each row. Resamples then draw whole subjects.
@@ -88,13 +81,14 @@ def learn(
     """
     budget = budget_of(time_limit, progress)
     chosen = learner_of(method, alpha, max_conditioning, dag, penalty, seed)
+    known = as_knowledge(known, facts_in(reading))
     chosen.check(has_knowledge=known is not None)
     counts = whole_number(bootstrap, "bootstrap"), whole_number(jobs, "jobs")
     reading_of(reading)  # refuses `weights`, which only estimates take
     with data_from(data, {**reading, "cluster": cluster}, budget) as load:
         measured = load(None)
         with budget.in_force():
-            constraints = constraints_on(measured.names, as_knowledge(known))
+            constraints = constraints_on(measured.names, known)
         learned = learn_with_support(chosen, measured, constraints, *counts, budget)
         if cluster is not None and not bootstrap:
             warn("the search takes the rows as independent; `cluster` changes only `bootstrap`")

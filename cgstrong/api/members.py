@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any
 
-from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of, member_kind, whole_number
+from cgstrong.api.arguments import TimeLimit, budget_of, member_kind, whole_number
+from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind, Labels
@@ -43,6 +45,7 @@ def members(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Members:
     """Yield the members of the class, each once, in the same order for equivalent graphs.
 
@@ -51,6 +54,7 @@ def members(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -69,7 +73,7 @@ def members(
     A -- B, C -> B
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    labels = class_of(graph, known, budget).labels_among(kind)
+    labels = class_of(graph, known, facts, budget).labels.among(kind)
     found = list_members(labels, kind, budget)
     return Members(budget.over(found) if time_limit else found, labels, kind, budget)
 
@@ -81,6 +85,7 @@ def common_edges(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that all members of one kind share. For "all", the strong edges.
 
@@ -89,6 +94,7 @@ def common_edges(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -104,7 +110,7 @@ def common_edges(
     2
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    return shared_edges(class_of(graph, known, budget).labels_among(kind), kind, budget)
+    return shared_edges(class_of(graph, known, facts, budget).labels.among(kind), kind, budget)
 
 
 def count_members(
@@ -114,6 +120,7 @@ def count_members(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> int:
     """Count the members exactly.
 
@@ -122,6 +129,7 @@ def count_members(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -140,7 +148,7 @@ def count_members(
     budget, kind = budget_of(time_limit, progress), member_kind(members)
     from cgstrong.equivalence.counting import methods
 
-    return methods.count(class_of(graph, known, budget).labels_among(kind), kind, budget)
+    return methods.count(class_of(graph, known, facts, budget).labels.among(kind), kind, budget)
 
 
 def sample_members(
@@ -152,6 +160,7 @@ def sample_members(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Members:
     """Yield independent, exactly uniform draws, so a member can come up twice.
 
@@ -162,6 +171,7 @@ def sample_members(
             fewest arrows.
         seed: Equivalent graphs and one seed give the same draws.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -181,7 +191,7 @@ def sample_members(
     seed = (
         seed if isinstance(seed, str | bytes | float | None) else whole_number(seed, "seed", None)
     )
-    labels = class_of(graph, known, budget).labels_among(kind)
+    labels = class_of(graph, known, facts, budget).labels.among(kind)
     from cgstrong.equivalence.counting import methods
 
     found = methods.sample(labels, kind, size, seed, budget)

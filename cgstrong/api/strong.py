@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from cgstrong.api.arguments import Known, TimeLimit, budget_of, class_of
+from typing import Any
+
+from cgstrong.api.arguments import TimeLimit, budget_of
+from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
 from cgstrong.graph import ChainGraph, Edge
@@ -11,15 +14,22 @@ from cgstrong.interop.door import GraphLike, as_chain_graph
 
 
 def essential_graph(
-    graph: GraphLike, *, time_limit: TimeLimit = None, progress: Progress | None = None
+    graph: GraphLike,
+    *,
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+    **facts: Any,
 ) -> ChainGraph:
     """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
 
-    For a DAG this is the CPDAG. A graph that was learned with knowledge keeps the arrows that
-    the knowledge settles.
+    For a DAG this is the CPDAG. With knowledge, such as that of an experiment, it is the member
+    that has the arrows which are then settled, and as few others as can be.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
+        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -35,7 +45,8 @@ def essential_graph(
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    return wrapped(ChainGraph, class_of(graph, None, budget_of(time_limit, progress)).shown())
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    return wrapped(ChainGraph, members.shown())
 
 
 def largest_deflagged_graph(
@@ -73,12 +84,14 @@ def strong_edges(
     known: Known = None,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that every member of the class has.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -95,7 +108,7 @@ def strong_edges(
     >>> [str(edge) for edge in strong_edges(graph)]
     ['C -> D']
     """
-    members = class_of(graph, known, budget_of(time_limit, progress))
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
     with members.budget.in_force():
         return settled_edges(members.labels)
 
@@ -107,6 +120,7 @@ def label_edges(
     explain: bool = False,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
+    **facts: Any,
 ) -> Labelling:
     """Return the essential graph, and which of its edges every member has.
 
@@ -116,6 +130,7 @@ def label_edges(
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
         explain: Also give `reasons`: one line for each edge on why it is strong or not.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
@@ -132,7 +147,7 @@ def label_edges(
     >>> label_edges(ChainGraph(undirected=[("A", "B"), ("B", "C")]), known=[("A", "B")]).strong
     (True, True)
     """
-    members = class_of(graph, known, budget_of(time_limit, progress))
+    members = class_of(graph, known, facts, budget_of(time_limit, progress))
     if not explain:
         return labelling_of(members.labels, members.known)
     from cgstrong.equivalence.explain.explanation import label_with_reasons

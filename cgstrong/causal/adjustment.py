@@ -28,7 +28,7 @@ def sets_among(members: GraphClass, x: str, kind: Kind) -> Iterator[frozenset[st
     if kind == "maximal" and members.known is None:
         sets = _locally_valid(members, skeleton.node(x))
     else:
-        sets = _by_search(members.labels_among(kind), skeleton.node(x), kind, members.budget)
+        sets = _by_search(members.labels.among(kind), skeleton.node(x), kind, members.budget)
     return (frozenset(skeleton.named(nodes)) for nodes in sets)
 
 

@@ -8,7 +8,7 @@ import click
 
 # By the option's long name. `make docs` gives these once, not under each command.
 SHARED = {
-    "What you know": ("--tier", "--require", "--forbid", "--known"),
+    "What you know": ("--tier", "--require", "--forbid", "--known", "--experiment"),
     "Reading data": (
         "--samples",
         "--categorical",

@@ -20,7 +20,7 @@ from cgstrong.cli.source import notes_on, opened
 from cgstrong.errors import CgstrongError, UsageError
 from cgstrong.notes import listening
 
-known = options.together(
+stated = options.together(
     options.repeatable(
         "--tier",
         metavar="A,B",
@@ -41,6 +41,12 @@ known = options.together(
         help="A graph file of required edges, or Tetrad's knowledge file.",
     ),
 )
+experiment = options.repeatable(
+    "--experiment",
+    metavar="X",
+    text="Add what setting X at random would show, if the drawing is true. X,Y sets both at once.",
+)
+known = options.together(stated, experiment)
 
 
 def files_named(own: Mapping[str, Any]) -> list[str]:

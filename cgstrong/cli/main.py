@@ -19,7 +19,7 @@ from cgstrong.names import printable, suggest
 
 _GROUPS = {
     "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),
-    "Causal effects": ("identify", "adjust"),
+    "Causal effects": ("identify", "adjust", "plan"),
     "Data": ("learn", "fit", "compare", "simulate"),
     "Graph files": ("info", "equivalent", "separated", "convert"),
 }

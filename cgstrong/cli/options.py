@@ -228,7 +228,7 @@ def members(default: str) -> _Decorator[Any]:
     )
 
 
-def one_node(role: Literal["treatment", "outcome"], advice: str) -> _Decorator[Any]:
+def one_node(role: Literal["treatment", "outcome"], advice: str, text: str = "") -> _Decorator[Any]:
     """-x or -y. It is refused if repeated, where click would keep the last in silence."""
 
     def only(
@@ -239,6 +239,6 @@ def one_node(role: Literal["treatment", "outcome"], advice: str) -> _Decorator[A
         return values[0] if values else None
 
     letter, marked = ("x", "exposure") if role == "treatment" else ("y", "outcome")
-    text = f"The {role} (default: dagitty's {marked})."
+    text = text or f"The {role} (default: dagitty's {marked})."
     names = f"-{letter}", f"--{role}", letter
     return click.option(*names, multiple=True, callback=only, metavar=letter.upper(), help=text)

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
-from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels, settled_directions
+from cgstrong.equivalence.states import Kind, Labels, settled_directions
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import opposite
 
 if TYPE_CHECKING:
     from cgstrong.graph.constraints import Constraints
@@ -54,28 +53,16 @@ class GraphClass:
         with self.known.naming_lines():
             return with_knowledge(labels, self.known.facts_about(self.graph), self.budget)
 
-    def labels_among(self, kind: Kind) -> Labels:
-        """Return labels to list one kind of member by.
-
-        In maximal members, an edge that can be directed just one way is.
-        """
-        values = bytearray(self.labels.values)
-        if kind == "maximal":
-            for half, value in enumerate(values):
-                if value == OPEN and values[opposite(half)] == ALWAYS:
-                    values[half] = NEVER
-        return Labels(self.labels.essential, values)
-
     def shown(self) -> NumberedGraph:
         """Return the member with the arrows that are settled, and as few others as can be."""
         if self.known is None:
             return self.essential_and_blocks[0]
         from cgstrong.equivalence.members.listing import nearest_member
 
-        return nearest_member(self.labels_among("maximal"), settled_directions(self.labels.values))
+        return nearest_member(self.labels.among("maximal"), settled_directions(self.labels.values))
 
     def some_member(self, kind: Kind) -> NumberedGraph:
         """Return one member of a kind: the same for equivalent graphs."""
         from cgstrong.equivalence.members.listing import list_members
 
-        return next(list_members(self.labels_among(kind), kind, self.budget))
+        return next(list_members(self.labels.among(kind), kind, self.budget))

@@ -37,6 +37,22 @@ class Labels(NamedTuple):
         """Tell whether some member has an arrow that runs the way of `half`."""
         return self.values[opposite(half)] != ALWAYS
 
+    def open_edges(self) -> int:
+        """Count the edges on which the members differ."""
+        return sum(OPEN in pair for pair in zip(self.values[::2], self.values[1::2]))
+
+    def among(self, kind: Kind) -> Labels:
+        """Return labels to list one kind of member by.
+
+        In maximal members, an edge that can be directed just one way is.
+        """
+        values = bytearray(self.values)
+        if kind == "maximal":
+            for half, value in enumerate(values):
+                if value == OPEN and values[opposite(half)] == ALWAYS:
+                    values[half] = NEVER
+        return Labels(self.essential, values)
+
     def must_be_arrow(self, half: int) -> bool:
         """Tell whether every member has an arrow that runs the way of `half`."""
         return self.values[opposite(half)] == NEVER

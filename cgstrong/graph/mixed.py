@@ -181,6 +181,11 @@ def numbered(graph: MixedGraph) -> NumberedGraph:
     return graph._numbered
 
 
+def as_given(graph: MixedGraph) -> MixedGraph:
+    """Return the pattern that a DAG was extended from, or else the graph itself."""
+    return getattr(graph, "_pattern", graph)
+
+
 def wrapped(kind: type[_G], graph: NumberedGraph) -> _G:
     """Wrap a numbered graph for a user, without a check for cycles."""
     wrapper = kind.__new__(kind)

@@ -43,4 +43,6 @@ def extend_to_dag(pattern: MixedGraph) -> ChainGraph:
             "no DAG has this pattern: every way to direct the undirected edges among "
             f"{show_list(skeleton.named(stuck))} makes a cycle or a new collider"
         )
-    return wrapped(ChainGraph, NumberedGraph(skeleton, marks))
+    dag = wrapped(ChainGraph, NumberedGraph(skeleton, marks))
+    object.__setattr__(dag, "_pattern", pattern)
+    return dag

@@ -104,7 +104,7 @@ def _shown(members: GraphClass) -> NumberedGraph:
     if members.known is None:
         return members.essential_and_blocks[0]
     settled = numbered(labelling_of(members.labels, members.known).graph)
-    return nearest_member(members.labels_among("maximal"), settled.marks)
+    return nearest_member(members.labels.among("maximal"), settled.marks)
 
 
 def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]:

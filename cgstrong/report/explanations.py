@@ -8,8 +8,10 @@ from functools import partial
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
+from cgstrong.graph import Edge
+from cgstrong.names import show
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.tables import Hint, Section, TextTable
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
 
@@ -46,3 +48,14 @@ def _table(found: Explanation) -> Iterator[Section]:
             "",
             TextTable(("a member has", "and differs from the essential graph in"), rows),
         )
+        yield from map(Hint, ("", _experiments(found.edge)))
+
+
+def _experiments(edge: Edge) -> str:
+    a, b = show(edge.source), show(edge.target)
+    if edge.directed:
+        return f"To settle it, set {a} at random: {b} still depends on it only if {edge}."
+    return (
+        f"To settle it, set {a} at random: {b} still depends on it only if {a} -> {b}. If not, "
+        f"set {b} to tell {b} -> {a} from {edge}."
+    )

@@ -21,6 +21,10 @@ class TextTable(NamedTuple):
     spans: Sequence[Span] = ()
 
 
+class Hint(str):
+    """A line that only a terminal shows, so that stored results keep their bytes."""
+
+
 Section = str | TextTable
 
 
@@ -28,7 +32,7 @@ def plain_lines(sections: Iterable[Section]) -> Iterator[str]:
     """Yield text that is never wrapped or cut. The last column is not padded: diffs stay small."""
     for section in sections:
         if isinstance(section, str):
-            yield section
+            yield from () if isinstance(section, Hint) else [section]
             continue
         widths = [len(heading) for heading in section.columns]
         last = len(widths) - 1

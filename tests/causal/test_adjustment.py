@@ -1,7 +1,7 @@
 import pytest
 
 import cgstrong
-from cgstrong.api.arguments import class_of
+from cgstrong.api.knowledge import class_of
 from cgstrong.budget import Budget
 from cgstrong.causal.adjustment import has_further_sets
 from cgstrong.equivalence.graphclass import GraphClass

@@ -9,17 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Set
 
+from cgstrong.budget import Budget
 from cgstrong.causal.paths import arrow_steps, path_of_some_member
-from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.equivalence.states import Kind
+from cgstrong.equivalence.states import Labels
 from cgstrong.graph.traversal import breadth_first, trace
 
 
 def unsettled_path(
-    members: GraphClass, kind: Kind, treatments: Set[int], outcome: int
+    labels: Labels, treatments: Set[int], outcome: int, budget: Budget, *, is_narrowed: bool
 ) -> list[int] | None:
     """Return a causal path of some member whose first arrow another member lacks, or None."""
-    labels = members.labels_among(kind)
     adjacent = labels.essential.skeleton.adjacent
     _, possible_parents = arrow_steps(labels, labels.can_be_arrow)
     reaches_outcome = breadth_first(
@@ -34,8 +33,8 @@ def unsettled_path(
         if node in reaches_outcome and labels.can_be_arrow(half) and not labels.must_be_arrow(half)
     )
     for _, x, node in unsettled:
-        if members.known is None:  # then each shortest path is in some member
+        if not is_narrowed:  # then each shortest path is in some member
             return [x, *reversed(trace(reaches_outcome, node))]
-        if path := path_of_some_member(labels, [x, node], rank, members.budget):
+        if path := path_of_some_member(labels, [x, node], rank, budget):
             return path
     return None

@@ -120,7 +120,8 @@ class Question:
 
     def _across(self, members: GraphClass, kind: Kind, narrower: Finding | None) -> Finding:
         """If the members agree, so do those of a `narrower` level, whose finding then serves."""
-        if path := unsettled_path(members, kind, self._treatments, self._outcome):
+        asked = members.labels.among(kind), self._treatments, self._outcome, members.budget
+        if path := unsettled_path(*asked, is_narrowed=members.known is not None):
             return Disagreement(members.drawn, path)
         if narrower:
             return narrower

@@ -11,6 +11,7 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
+from cgstrong.cli.known import experiment
 from cgstrong.cli.options import GRAPH_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -20,6 +21,7 @@ from cgstrong.report.graphs import graph_answer
 
 @click.command("essential", cls=Command)
 @click.option("--deflagged", is_flag=True, help="Give the largest deflagged graph instead.")
+@experiment
 @options.time_limit
 @options.keep_attributes
 @options.writing(GRAPH_FORMATS, "dot")
@@ -35,10 +37,12 @@ def command(paths: Sequence[str], **given: Any) -> Status:
     Example:
       cgstrong essential sample_graphs/flag.dot -f edges
     """
+    if given["deflagged"] and given["experiment"]:
+        raise click.UsageError("--deflagged is of the whole class, so it takes no --experiment.")
     return run(answer, paths, given)
 
 
-def answer(source: Source, *, deflagged: bool) -> Answer:
+def answer(source: Source, *, deflagged: bool, **asked: Any) -> Answer:
     """Return the graph that stands for the class."""
     build = cgstrong.largest_deflagged_graph if deflagged else cgstrong.essential_graph
-    return graph_answer(source.origin().annotated(build(source.graph, time_limit=source)))
+    return graph_answer(source.origin().annotated(build(source.graph, time_limit=source, **asked)))

@@ -10,7 +10,7 @@ import cgstrong
 from cgstrong.cli import learning, measured, options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
-from cgstrong.cli.known import known
+from cgstrong.cli.known import stated
 from cgstrong.cli.options import CLASS_FORMATS, FILE
 from cgstrong.cli.source import Source, opened
 from cgstrong.cli.status import Status
@@ -22,7 +22,7 @@ from cgstrong.report.learning import learned_answer
 @click.command("learn", cls=Command)
 @click.argument("path", metavar="DATA", type=FILE)
 @learning.learner
-@known
+@stated
 @click.option(
     "--bootstrap",
     type=click.IntRange(1, 10**6),

@@ -101,6 +101,16 @@ def test_an_edge_that_is_not_strong_draws_a_member(opened):
     assert page.texts("#canvas .changed") == []
 
 
+def test_an_open_edge_names_its_experiments(opened):
+    page = opened()
+    page.press("smog → asthma")
+    assert page.texts("#panel p")[-1] == (
+        "Set smog at random: asthma still depends on it only if smog causes asthma."
+    )
+    page.press("smog — traffic")
+    assert "If not, set traffic to tell whether it causes smog" in page.texts("#panel p")[-1]
+
+
 def test_clicking_a_node_shows_its_effects(opened):
     page = opened()
     page.browser.find_element("xpath", "//*[name()='text' and .='noise']").click()

@@ -62,6 +62,7 @@ function aboutEdge(edge, member, choose) {
   } else {
     parts.push(paragraph(`${doubtAbout(edge, tail, head)} Observed data cannot tell which.`));
     parts.push(...aboutMembers(edge, member, choose));
+    parts.push(html("h3", {}, "To settle it"), paragraph(experimentsFor(edge, tail, head)));
   }
   if (edge.support.length) {
     const [adjacent, shown, strong] = edge.support.map(percent);
@@ -81,6 +82,13 @@ function doubtAbout(edge, tail, head) {
   return edge.state === LINE
     ? `In some members ${tail} causes ${head}, and in others ${head} causes ${tail}.`
     : `${head} causes ${tail} in no member. But ${tail} causes ${head} in some, while in others they only have correlated noise.`;
+}
+
+function experimentsFor(edge, tail, head) {
+  const first = `Set ${tail} at random: ${head} still depends on it only if ${tail} causes ${head}.`;
+  return edge.state === LINE
+    ? `${first} If not, set ${head} to tell whether it causes ${tail}, or they only have correlated noise.`
+    : first;
 }
 
 function aboutMembers(edge, member, choose) {

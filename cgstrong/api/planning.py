@@ -1,0 +1,77 @@
+"""Which experiment to run."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+from cgstrong.api.arguments import TimeLimit, budget_of, member_kind, nodes_named
+from cgstrong.api.knowledge import Known, class_of
+from cgstrong.budget import Progress
+from cgstrong.causal.experiments.plan import Plan, Planner
+from cgstrong.errors import UsageError
+from cgstrong.graph.mixed import node_named
+from cgstrong.interop.door import GraphLike
+from cgstrong.names import Name, Names, natural_order, show, show_list
+
+
+def plan(
+    graph: GraphLike,
+    members: Literal["all", "maximal"] = "all",
+    *,
+    candidate: Names | None = None,
+    not_: Names = (),
+    x: Name | None = None,
+    y: Name | None = None,
+    latent: Names = (),
+    known: Known = None,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+    **facts: Any,
+) -> Plan:
+    """Rank the experiments on single nodes by the open edges that they settle.
+
+    An experiment sets a node at random, and shows which adjacent nodes it causes. The best is one
+    that identifies the effect asked about, and then one that settles the most in its worst outcome.
+
+    Args:
+        graph: A chain graph, or anything that `as_graph` takes.
+        members: "all", or "maximal" if edges are causal wherever they can be.
+        candidate: The nodes that can be set. By default, all that are not latent.
+        not_: Nodes that cannot be set.
+        x, y: A treatment and an outcome, to tell which experiments identify that effect.
+        latent: Nodes that are not observed, besides those that the graph marks.
+        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
+        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        time_limit: Seconds for the whole call. Then the ranking so far is given, which is not
+            `complete`, with a warning.
+        progress: Called now and then with a line of text.
+
+    Raises:
+        UnknownNodeError: For a name that is no node.
+        KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out before the ranking starts.
+
+    Cost: About the square of the largest set of edges that vary together. At a hub it can be
+        exponential. No member is listed.
+
+    Reference: docs/theory.md, "Experiments"; Hauser and Bühlmann (2012).
+
+    >>> [found[:4] for found in plan(loads("A -> B -> C"), "maximal").experiments]
+    [('B', 3, 2, 2), ('A', 2, 1, 2), ('C', 2, 1, 2)]
+    """
+    kind = member_kind(members, ("all", "maximal"))
+    chosen = class_of(graph, known, facts, budget_of(time_limit, progress))
+    chain = chosen.graph
+    hidden = {*chain.roles.get("latent", ()), *nodes_named(chain, latent)}
+    candidates = set(chain.nodes) - hidden
+    if candidate is not None:
+        candidates = set(nodes_named(chain, candidate))
+        if unseen := natural_order(candidates & hidden):
+            raise UsageError(f"a latent node cannot be set: {show_list(unseen)}")
+    candidates -= set(nodes_named(chain, not_))
+    if (x is None) != (y is None):
+        raise UsageError("an effect needs both `x` and `y`")
+    effect = None if x is None else (node_named(chain, x), node_named(chain, y))
+    if effect and effect[0] == effect[1]:
+        raise UsageError(f"{show(effect[0])} cannot be both the treatment and the outcome")
+    return Planner(chosen, kind, candidates).plan(effect, tuple(natural_order(hidden)))

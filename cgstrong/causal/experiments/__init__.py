@@ -1,0 +1,1 @@
+"""Which experiments would settle the edges that a class leaves open. See docs/theory.md."""

@@ -1,0 +1,215 @@
+"""The experiments that are worth a run, the best first."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from cgstrong.budget import Budget
+from cgstrong.causal.experiments.confirming import confirming, is_member
+from cgstrong.causal.experiments.effects import Agreement
+from cgstrong.causal.experiments.outcomes import Tallies, after, labels_of, watched
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.members.markings import markings
+from cgstrong.equivalence.members.parts import Part, split
+from cgstrong.equivalence.states import OPEN, Kind
+from cgstrong.errors import TimeLimitError
+from cgstrong.graph.mixed import as_given, numbered
+from cgstrong.graph.provenance import Provenance
+from cgstrong.names import NodeNames, plural
+
+_BEST_FEW = 3
+_MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list
+# Why no experiments are named that confirm the drawing.
+Obstacle = Literal["pattern", "knowledge", "not maximal", "candidates", "time"]
+
+
+class Experiment(NamedTuple):
+    """What setting one node at random would settle.
+
+    Attributes:
+        node: The node.
+        outcomes: The number of ways in which the experiment can turn out.
+        least: The open edges that it settles in its worst outcome.
+        most: Those in its best.
+        identifies: With `x` and `y`, whether each outcome leaves members that agree on the effect.
+
+    >>> plan(loads("A -> B")).experiments[0]
+    Experiment(node='A', outcomes=2, least=0, most=1, identifies=None)
+    """
+
+    node: str
+    outcomes: int
+    least: int
+    most: int
+    identifies: bool | None = None
+
+
+class Advice(NamedTuple):
+    """What to look for in one experiment.
+
+    Attributes:
+        node: The node to set at random.
+        watch: The nodes that may or may not depend on it then. Record one that does by requiring
+            the arrow from `node` to it, and one that does not by forbidding that arrow.
+        outcomes: For each outcome, the watched nodes that depend on it, and the open edges that
+            this settles. It is empty if there are more than eight.
+
+    >>> plan(loads("A -> B")).advice[0]
+    Advice(node='A', watch=('B',), outcomes=((('B',), 1), ((), 0)))
+    """
+
+    node: str
+    watch: NodeNames
+    outcomes: tuple[tuple[NodeNames, int], ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The experiments that would settle open edges, as `plan` gives them.
+
+    Attributes:
+        members: The kind of member that is thought possible.
+        open: The number of edges on which those members differ.
+        experiments: An `Experiment` for each candidate with several outcomes, the best first.
+        confirm: Nodes whose experiments, one at a time, leave only the graph as drawn, and of which
+            none can be spared.
+        obstacle: Why `confirm` is None: the drawing is a "pattern", goes against the "knowledge"
+            or is "not maximal"; the "candidates" cannot; or the "time" ran out.
+        advice: An `Advice` for each of the best three.
+        unranked: The candidates for which the time ran out.
+        effect: The treatment and the outcome, if they were given.
+        identified: With those, whether the members agree on the effect already.
+        latent: The nodes that cannot be measured.
+        noise: The open edges that the drawing has as ``--``, which `confirm` takes as true.
+        learned: The record of a learned graph.
+
+    >>> plan(loads("A -> B -> C")).confirm
+    ('A',)
+    """
+
+    members: Kind
+    open: int
+    experiments: tuple[Experiment, ...]
+    confirm: NodeNames | None
+    obstacle: Obstacle | None = None
+    advice: tuple[Advice, ...] = field(default=(), repr=False)
+    unranked: NodeNames = ()
+    effect: tuple[str, str] | None = None
+    identified: bool | None = None
+    latent: NodeNames = field(default=(), repr=False)
+    noise: int = field(default=0, repr=False)
+    learned: Provenance | None = field(default=None, repr=False)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the time sufficed for all of it."""
+        return not self.unranked and self.obstacle != "time"
+
+
+class Planner:
+    """Works out a plan, part by part."""
+
+    def __init__(self, members: GraphClass, kind: Kind, candidates: Collection[str]) -> None:
+        self._members, self._kind, self._budget = members, kind, members.budget
+        self._labels = members.labels.among(kind)
+        self._number = members.drawn.skeleton.node
+        self._parts_at: dict[str, list[Part]] = defaultdict(list)
+        with self._budget.in_force():
+            parts = split(self._labels)
+        for part in parts:
+            heads = part.graph.skeleton.head
+            nodes = {heads[half] for half, value in enumerate(part.values) if value == OPEN}
+            for name in part.graph.skeleton.named(sorted(nodes)):
+                if name in candidates:
+                    self._parts_at[name].append(part)
+
+    def plan(self, effect: tuple[str, str] | None, latent: NodeNames) -> Plan:
+        """Rank the candidates, as far as the time allows."""
+        labels, budget, drawn = self._labels, self._budget, self._members.drawn
+        agreement = None
+        if effect:
+            x, y = map(self._number, effect)
+            agreement = Agreement(labels, self._kind, x, y, budget)
+        confirm = self._confirm()
+        ranked: list[Experiment] = []
+        try:
+            ranked += self._experiments(agreement)
+        except TimeLimitError as error:
+            left = plural(len(self._parts_at) - len(ranked), "candidate")
+            budget.out_of_time(f"{error}, so the ranking lacks {left}")
+        else:
+            if confirm == "time":
+                budget.out_of_time("the time ran out in the search for experiments that confirm")
+        ranked.sort(key=lambda e: (not e.identifies, -e.least, -e.most, self._number(e.node)))
+        unranked = self._parts_at.keys() - {experiment.node for experiment in ranked}
+        lines = (half for half in drawn.halves if drawn.marks[half ^ 1])
+        return Plan(
+            self._kind,
+            labels.open_edges(),
+            tuple(ranked),
+            None if isinstance(confirm, str) else self._in_order(confirm),
+            confirm if isinstance(confirm, str) else None,
+            tuple(map(self._advice, ranked[:_BEST_FEW])),
+            self._in_order(unranked),
+            effect,
+            agreement.holds_now if agreement else None,
+            latent,
+            sum(not labels.is_strong(half) for half in lines),
+            self._members.graph.learned,
+        )
+
+    def _in_order(self, names: Collection[str]) -> NodeNames:
+        return tuple(sorted(names, key=self._number))
+
+    def _confirm(self) -> set[str] | Obstacle:
+        members, labels = self._members, self._labels
+        if numbered(as_given(members.graph)) != members.drawn:
+            return "pattern"
+        if not is_member(members.drawn, members.labels, "all"):
+            return "knowledge"
+        if not is_member(members.drawn, labels, self._kind):
+            return "not maximal"
+        # A third of the time at most, so that a huge part leaves some for the ranking.
+        seconds = self._budget.left()
+        share = Budget(seconds and seconds / 3, self._budget.report)
+        share.status = "seeking the experiments that confirm the drawing"
+        try:
+            found = confirming(members.drawn, labels, self._kind, self._parts_at, share)
+        except TimeLimitError:
+            return "time"
+        return "candidates" if found is None else found
+
+    def _experiments(self, agreement: Agreement | None) -> Iterator[Experiment]:
+        """Go from the cheap to the dear, so that one huge part or hub does not hold up the rest."""
+
+        def cost(name: str) -> tuple[int, int]:
+            largest = max(len(part.values) for part in self._parts_at[name])
+            return largest * len(watched(self._labels, self._number(name))), self._number(name)
+
+        tallies = Tallies(self._kind, self._budget)
+        for done, name in enumerate(sorted(self._parts_at, key=cost)):
+            self._budget.status = f"{done:,} of {plural(len(self._parts_at), 'candidate')} ranked"
+            self._budget.tick()
+            tally = tallies.of(name, self._parts_at[name])
+            yield Experiment(name, *tally, agreement.holds_after(name) if agreement else None)
+
+    def _advice(self, experiment: Experiment) -> Advice:
+        labels, parts = self._labels, self._parts_at[experiment.node]
+        skeleton = labels.essential.skeleton
+        halves = watched(labels, self._number(experiment.node))
+        name_at = {half: skeleton.names[skeleton.ends(half)[0]] for half in halves}
+        outcomes = []
+        if experiment.outcomes <= _MOST_LISTED:
+            for marked in markings(labels, halves, self._kind, Budget()):
+                changed = self._in_order([name_at[half] for half in halves if half not in marked])
+                settled = sum(self._settled(part, halves, marked) for part in parts)
+                outcomes.append((changed, settled))
+        outcomes.sort(key=lambda found: (-len(found[0]), [*map(self._number, found[0])]))
+        return Advice(experiment.node, self._in_order(name_at.values()), tuple(outcomes))
+
+    def _settled(self, part: Part, halves: Sequence[int], marked: Collection[int]) -> int:
+        seen = ((half, part.halves[half] in marked) for half in part.local(halves))
+        return labels_of(part).open_edges() - after(part, seen, self._kind).open_edges()

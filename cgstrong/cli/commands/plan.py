@@ -1,0 +1,56 @@
+"""``cgstrong plan``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+import cgstrong
+from cgstrong.cli import options
+from cgstrong.cli.batch.runner import run
+from cgstrong.cli.help import Command
+from cgstrong.cli.known import known
+from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.source import Source
+from cgstrong.cli.status import Status
+from cgstrong.report.answer import Answer
+from cgstrong.report.plans import plan_answer
+
+_ONE_EFFECT = "ask about one effect at a time"
+
+
+@click.command("plan", cls=Command)
+@click.option(
+    "--members",
+    type=click.Choice(("all", "maximal")),
+    help="All members (the default), or only those with the most arrows.",
+)
+@options.repeatable("--candidate", metavar="X", text="A node that can be set (default: any).")
+@options.repeatable("--not", "not_", metavar="X", text="A node that cannot be set.")
+@options.one_node("treatment", _ONE_EFFECT, "With -y, tell which experiments identify its effect.")
+@options.one_node("outcome", _ONE_EFFECT, "The outcome of that effect.")
+@options.latent
+@known
+@options.time_limit
+@options.writing(REPORT_FORMATS, "table")
+@options.batch
+@options.reading
+def command(paths: Sequence[str], **given: Any) -> Status:
+    """Rank the experiments that would settle open edges.
+
+    An experiment sets one node at random, and shows which adjacent nodes it causes.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong plan sample_graphs/asthma.dot
+      cgstrong plan sample_graphs/asthma.dot -x smog -y absence --not smog
+    """
+    return run(answer, paths, given)
+
+
+def answer(source: Source, **asked: Any) -> Answer:
+    """Return the ranking."""
+    return plan_answer(cgstrong.plan(source.graph, time_limit=source, **asked))

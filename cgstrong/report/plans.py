@@ -1,0 +1,150 @@
+"""The ranking of experiments, and what to look for in the best."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from cgstrong.causal.experiments.plan import Advice, Experiment, Plan
+from cgstrong.graph import Edge
+from cgstrong.names import plural, show, show_list
+from cgstrong.report.answer import Answer
+from cgstrong.report.tables import Section, TextTable
+
+_OBSTACLES = {
+    "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",
+    "knowledge": "The drawing goes against what is known, so no experiment can confirm it.",
+    "not maximal": "The drawing has a -- that could be an arrow, so it is none of these members.",
+    "candidates": "Experiments on the candidates cannot confirm every edge of the drawing.",
+    "time": "Incomplete: the time ran out in the search for experiments that confirm the drawing.",
+}
+_MEMBERS = {"all": "members", "maximal": "maximal members"}
+
+
+def plan_answer(plan: Plan) -> Answer:
+    """Return the ranking."""
+    width = len(Experiment._fields) - (plan.effect is None)
+    keys = Experiment._fields[:width]
+    rows = [(e.node, _count(e.outcomes), *e[2:width]) for e in plan.experiments]
+
+    def csv() -> Iterator[Sequence[object]]:
+        yield (*keys, "confirms", "complete")
+        for row in rows:
+            yield (*row, plan.confirm and row[0] in plan.confirm, plan.complete)
+
+    document: dict[str, Any] = {
+        "members": plan.members,
+        "open": plan.open,
+        "complete": plan.complete,
+        "confirm": plan.confirm,
+        "experiments": [dict(zip(keys, row)) for row in rows],
+        "advice": list(map(_advice_entry, plan.advice)),
+    }
+    if plan.effect:
+        document.update(treatment=plan.effect[0], outcome=plan.effect[1])
+        document["identified"] = plan.identified
+    if plan.unranked:
+        document["unranked"] = plan.unranked
+    return Answer(lambda: _table(plan), lambda: [document], csv)
+
+
+def _count(number: int) -> int | str:
+    """Python refuses to write or read a number of more than 4,300 digits."""
+    return number if number < 10**4000 else str(Decimal(number))
+
+
+def _arrows(advice: Advice, changed: Sequence[str]) -> dict[str, list[str]]:
+    """Return the arrows that record an outcome."""
+    found: dict[str, list[str]] = {"require": [], "forbid": []}
+    for node in advice.watch:
+        found["require" if node in changed else "forbid"].append(str(Edge(advice.node, node)))
+    return found
+
+
+def _advice_entry(advice: Advice) -> dict[str, Any]:
+    outcomes = [
+        {"changed": changed, "settles": settled, **_arrows(advice, changed)}
+        for changed, settled in advice.outcomes
+    ]
+    return {"node": advice.node, "watch": advice.watch, "outcomes": outcomes}
+
+
+def _table(plan: Plan) -> Iterator[Section]:
+    members = _MEMBERS[plan.members]
+    if not plan.open:
+        yield f"No edge is open: all {members} agree, so no experiment is needed."
+        yield from [_OBSTACLES[plan.obstacle]] if plan.obstacle else []
+        return
+    yield f"The {members} differ on {plural(plan.open, 'edge')}."
+    if plan.unranked:
+        left = plural(len(plan.unranked), "candidate")
+        yield (
+            f"Incomplete: the time ran out, and the ranking lacks {left}: "
+            f"{show_list(plan.unranked)}."
+        )
+    elif not plan.experiments:
+        yield "No experiment on a candidate would settle any of them."
+    if plan.experiments:
+        columns = "set at random", "outcomes", "settles at worst", "at best", "identifies"
+        width = len(columns) - (plan.effect is None)
+        rows = [_row(experiment)[:width] for experiment in plan.experiments]
+        yield from ("", TextTable(columns[:width], rows, (1, 2, 3)))
+    yield ""
+    yield from _about_effect(plan)
+    yield from _about_drawing(plan)
+    for advice in plan.advice:
+        yield from ("", *_what_to_look_for(advice, plan.latent))
+
+
+def _row(found: Experiment) -> tuple[str, ...]:
+    count = f"{found.outcomes:,}" if found.outcomes < 10**12 else f"{Decimal(found.outcomes):.2e}"
+    settles = f"{found.least:,}", f"{found.most:,}"
+    return show(found.node), count, *settles, "yes" if found.identifies else "no"
+
+
+def _about_effect(plan: Plan) -> Iterator[str]:
+    if plan.effect is None:
+        return
+    effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
+    if plan.identified:
+        yield f"The members agree on {effect} already."
+    elif useful := [found.node for found in plan.experiments if found.identifies]:
+        which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
+        yield f"To identify {effect}, whatever the outcome, set {which}."
+    else:
+        ranked = "ranked " if plan.unranked else ""
+        yield f"No single {ranked}candidate identifies {effect} in every outcome."
+    if plan.latent:
+        yield "With latent nodes, agreement may not be enough to estimate it; identify tells."
+
+
+def _about_drawing(plan: Plan) -> Iterator[str]:
+    if plan.obstacle:
+        yield _OBSTACLES[plan.obstacle]
+        return
+    nodes = ", ".join(map(show, plan.confirm or ()))
+    yield f"To confirm every edge as drawn, set each of these in an experiment of its own: {nodes}."
+    if plan.noise:
+        yield "That takes each -- of the drawing as correlated noise, not as an open direction."
+
+
+def _what_to_look_for(advice: Advice, latent: Iterable[str]) -> Iterator[Section]:
+    node, watch = show(advice.node), show_list(advice.watch)
+    if advice.watch[1:]:
+        yield f"Set {node} at random, and see which of {watch} still depend on it."
+    else:
+        yield f"Set {node} at random, and see whether {watch} still depends on it."
+    if unseen := [name for name in latent if name in advice.watch]:
+        yield f"Its figures hold only if you can then measure {show_list(unseen)}."
+    if not advice.outcomes:
+        arrow = shlex.quote(f"{node} -> NODE")
+        yield f"Pass --require {arrow} for each that does, and --forbid {arrow} for each other."
+        return
+    rows = []
+    for changed, settled in advice.outcomes:
+        arrows = _arrows(advice, changed).items()
+        flags = (f"--{key} {shlex.quote('; '.join(edges))}" for key, edges in arrows if edges)
+        rows.append((", ".join(map(show, changed)) or "none", f"{settled:,}", " ".join(flags)))
+    yield TextTable(("if these do", "settles", "plan again with"), rows, (1,))

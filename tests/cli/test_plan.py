@@ -1,0 +1,161 @@
+"""`plan` and `--experiment`, as users see them."""
+
+import json
+import re
+import shlex
+from itertools import count
+
+import pytest
+
+from tests.conftest import ASTHMA
+
+PATH = "a -> b -> c"
+
+
+def test_the_table(cli):
+    assert cli("plan", "-", "--not", "b", "-x", "a", "-y", "c", stdin=PATH).stdout == (
+        """\
+The members differ on 2 edges.
+
+set at random  outcomes  settles at worst  at best  identifies
+a                     2                 0        2  yes
+c                     2                 0        2  no
+
+To identify the effect of a on c, whatever the outcome, set a.
+To confirm every edge as drawn, set each of these in an experiment of its own: a.
+
+Set a at random, and see whether b still depends on it.
+if these do  settles  plan again with
+b                  2  --require 'a -> b'
+none               0  --forbid 'a -> b'
+
+Set c at random, and see whether b still depends on it.
+if these do  settles  plan again with
+b                  2  --require 'c -> b'
+none               0  --forbid 'c -> b'
+"""
+    )
+
+
+def test_json_and_csv(cli, ask):
+    found = ask("plan", "A -- B", "--candidate", "A")
+    outcomes = [
+        {"changed": ["B"], "settles": 1, "require": ["A -> B"], "forbid": []},
+        {"changed": [], "settles": 0, "require": [], "forbid": ["A -> B"]},
+    ]
+    assert found == {
+        "schema": 1,
+        "members": "all",
+        "open": 1,
+        "complete": True,
+        "confirm": None,
+        "experiments": [{"node": "A", "outcomes": 2, "least": 0, "most": 1}],
+        "advice": [{"node": "A", "watch": ["B"], "outcomes": outcomes}],
+    }
+    assert cli(
+        "plan", "-", "--members", "maximal", "-f", "csv", stdin=PATH
+    ).stdout.splitlines() == [
+        "node,outcomes,least,most,confirms,complete",
+        "b,3,2,2,false,true",
+        "a,2,1,2,true,true",
+        "c,2,1,2,false,true",
+    ]
+
+
+def test_each_outcome_can_be_recorded_as_printed(cli):
+    rows = re.findall(r"(?m) (\d+)  (--.*)$", cli("plan", ASTHMA).stdout)
+    assert len(rows) == 10
+    for settled, flags in rows:
+        again = json.loads(cli("plan", ASTHMA, *shlex.split(flags), "-f", "json").stdout)
+        assert again["open"] == 4 - int(settled)
+
+
+def test_the_experiments_that_confirm_leave_one_member(cli):
+    nodes = json.loads(cli("plan", ASTHMA, "-f", "json").stdout)["confirm"]
+    flags = [word for node in nodes for word in ("--experiment", node)]
+    assert (nodes, cli("enumerate", ASTHMA, "--count", *flags).stdout) == (
+        ["genes", "traffic"],
+        "1\n",
+    )
+    assert cli("plan", ASTHMA, *flags).stdout.startswith("No edge is open")
+
+
+def test_latent_nodes_are_no_candidates(cli, ask):
+    for text, more in ((PATH, ("--latent", "b")), ("dag { b [latent] a -> b -> c }", ())):
+        assert [one["node"] for one in ask("plan", text, *more)["experiments"]] == ["a", "c"]
+        assert "only if you can then measure b." in cli("plan", "-", *more, stdin=text).stdout
+        refused = cli("plan", "-", *more, "--candidate", "b", stdin=text, code=2)
+        assert "a latent node cannot be set: b" in refused.stderr
+
+
+def test_many_outcomes_get_the_rule(cli):
+    table = cli("plan", "-", stdin="h -> a; h -> b; h -> c; h -> d").stdout
+    assert "Pass --require 'h -> NODE' for each that does, and --forbid 'h -> NODE' for" in table
+
+
+def test_a_partial_ranking_is_marked_and_exits_3(cli, monkeypatch):
+    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)
+    star = "\n".join(f"hub -> leaf{n}" for n in range(99))
+    result = cli("plan", "-", stdin=star, code=3)
+    assert "Incomplete: the time ran out, and the ranking lacks" in result.stdout
+    assert "--time-limit 0" in result.stderr
+    found = json.loads(cli("plan", "-", "-f", "json", stdin=star, code=3).stdout)
+    assert (found["complete"], found["unranked"][0]) == (False, "hub")
+
+
+@pytest.mark.parametrize(
+    ("command", "line"),
+    [
+        (("essential", "-f", "edges"), "b -> c"),
+        (("strong",), "strong  b -> c"),
+        (("enumerate", "--count"), "1"),
+        (("explain", "b", "c"), "b -> c is strong: every member has it."),
+        (("paths", "--from", "a"), "a -> b -> c"),
+        (("adjust", "-x", "b", "--members", "all"), "1 adjusting set for b."),
+        (
+            ("identify", "-x", "b", "-y", "c"),
+            "all      any equivalent one                       adjust",
+        ),
+    ],
+    ids=lambda value: value[0],
+)
+def test_experiment_goes_with_each_command(cli, command, line):
+    def has_line(*more):
+        output = cli(command[0], "-", *command[1:], *more, stdin=PATH).stdout
+        return any(one.startswith(line) for one in output.splitlines())
+
+    assert (has_line(), has_line("--experiment", "a")) == (False, True)
+
+
+def test_a_line_at_the_node_gets_a_note(cli):
+    note = "the drawing has a -- b, which the experiment takes as real correlated noise"
+    assert note in cli("strong", "-", "--experiment", "a", stdin="a -- b; c -> d").stderr
+    assert cli("strong", "-", "--experiment", "c", stdin="a -- b; c -> d").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (("plan", "-x", "a"), "an effect needs both -x and -y"),
+        (("strong", "--experiment", "a,d"), "no node is named d"),
+        (("essential", "--experiment", "a", "--deflagged"), "takes no --experiment"),
+        (("strong", "--experiment", "a", "--forbid", "a -> b"), "no member has all of these"),
+    ],
+)
+def test_refusals(cli, words, said):
+    assert said in cli(words[0], "-", *words[1:], stdin=PATH, code=2).stderr
+
+
+def test_explain_names_the_experiments_only_on_a_terminal(cli, monkeypatch):
+    def explained(*edge):
+        return " ".join(cli("explain", ASTHMA, *edge).stdout.split())
+
+    assert "To settle it" not in explained("smog", "asthma")
+    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda _: True, raising=False)
+    assert explained("smog", "asthma").endswith(
+        "To settle it, set smog at random: asthma still depends on it only if smog -> asthma."
+    )
+    assert explained("smog", "traffic").endswith(
+        "If not, set traffic to tell traffic -> smog from smog -- traffic."
+    )
+    assert "To settle it" not in explained("asthma", "absence")
