@@ -11,7 +11,7 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")  # the peers warn as they are imported
 
-from benchmarks import data, estimates, graphs, learning, networks, real  # noqa: E402
+from benchmarks import data, estimates, experiments, graphs, learning, networks, real  # noqa: E402
 
 SECTIONS = {
     "ratios": graphs.ratios,
@@ -20,6 +20,7 @@ SECTIONS = {
     "peers": graphs.peers,
     "streaming": graphs.streaming,
     "networks": networks.whole_class,
+    "experiments": experiments.plans,
     "reading": data.reading,
     "estimating": data.estimating,
     "intervals": estimates.intervals,

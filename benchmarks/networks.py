@@ -14,6 +14,16 @@ from benchmarks.timing import duration, table
 _SECONDS = 60
 
 
+def networks() -> dict[str, cgstrong.ChainGraph]:
+    """Read the networks."""
+    paths = sorted((files("pgmpy.utils") / "example_models").iterdir(), key=str)
+    return {
+        path.name.split(".")[0]: cgstrong.read(path)
+        for path in paths
+        if path.name.endswith((".bif.gz", ".json"))
+    }
+
+
 def _count(graph: cgstrong.ChainGraph, kind: str) -> str:
     start = time.perf_counter()
     try:
@@ -39,12 +49,6 @@ def _slowest_node(graph: cgstrong.ChainGraph) -> str:
 def whole_class(_: Path) -> None:
     """Print class sizes, and the slowest `adjust --members all` with at most 1,000 sets."""
     kinds = "all", "maximal", "minimal"
-    paths = sorted((files("pgmpy.utils") / "example_models").iterdir(), key=str)
-    graphs = {
-        path.name.split(".")[0]: cgstrong.read(path)
-        for path in paths
-        if path.name.endswith((".bif.gz", ".json"))
-    }
     rows = (
         (
             name,
@@ -52,7 +56,7 @@ def whole_class(_: Path) -> None:
             *(_count(graph, kind) for kind in kinds),
             _slowest_node(graph),
         )
-        for name, graph in graphs.items()
+        for name, graph in networks().items()
     )
     columns = "Network", "Edges", "All members", "Maximal", "Minimal", "Slowest node"
     table("Whole classes of the bnlearn repository's networks", columns, rows)
