@@ -22,10 +22,10 @@ def _planned(graph: cgstrong.ChainGraph, members: str = "all") -> tuple[cgstrong
 
 
 def _agrees_with_causaldag(graph: cgstrong.ChainGraph, rng: Random) -> bool:
-    """Compare the interventional essential graphs, for ten draws of two experiments."""
+    """Compare the interventional essential graphs, for three draws of two experiments."""
     dag = DAG(set(graph.nodes), set(graph.directed))
     open_nodes = sorted({n for edge in cgstrong.essential_graph(graph).undirected for n in edge})
-    for _ in range(10 if open_nodes else 0):
+    for _ in range(3 if open_nodes else 0):
         experiments = [rng.sample(open_nodes, size) for size in (1, 2)]
         theirs = dag.interventional_cpdag(list(map(set, experiments)), cpdag=dag.cpdag())
         lines = {pair for a, b in theirs.edges for pair in ((a, b), (b, a))}

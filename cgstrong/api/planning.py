@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from cgstrong.api.arguments import TimeLimit, budget_of, member_kind, nodes_named
+from cgstrong.api.arguments import TimeLimit, budget_of, list_limit, member_kind, nodes_named
 from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
 from cgstrong.causal.experiments.plan import Plan, Planner
@@ -24,6 +24,7 @@ def plan(
     y: Name | None = None,
     latent: Names = (),
     known: Known = None,
+    limit: int | None = 10_000,
     time_limit: TimeLimit = None,
     progress: Progress | None = None,
     **facts: Any,
@@ -42,6 +43,7 @@ def plan(
         latent: Nodes that are not observed, besides those that the graph marks.
         known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
         facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        limit: A candidate with more outcomes is left out if they are hard to count. None lifts it.
         time_limit: Seconds for the whole call. Then the ranking so far is given, which is not
             `complete`, with a warning.
         progress: Called now and then with a line of text.
@@ -74,4 +76,6 @@ def plan(
     effect = None if x is None else (node_named(chain, x), node_named(chain, y))
     if effect and effect[0] == effect[1]:
         raise UsageError(f"{show(effect[0])} cannot be both the treatment and the outcome")
-    return Planner(chosen, kind, candidates).plan(effect, tuple(natural_order(hidden)))
+    return Planner(chosen, kind, candidates).plan(
+        effect, tuple(natural_order(hidden)), list_limit(limit)
+    )

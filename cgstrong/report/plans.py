@@ -81,7 +81,7 @@ def _table(plan: Plan) -> Iterator[Section]:
     if plan.unranked:
         left = plural(len(plan.unranked), "candidate")
         yield (
-            f"Incomplete: the time ran out, and the ranking lacks {left}: "
+            f"Incomplete: a limit was reached, and the ranking lacks {left}: "
             f"{show_list(plan.unranked)}."
         )
     elif not plan.experiments:

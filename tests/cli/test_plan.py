@@ -97,7 +97,7 @@ def test_a_partial_ranking_is_marked_and_exits_3(cli, monkeypatch):
     monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)
     star = "\n".join(f"hub -> leaf{n}" for n in range(99))
     result = cli("plan", "-", stdin=star, code=3)
-    assert "Incomplete: the time ran out, and the ranking lacks" in result.stdout
+    assert "Incomplete: a limit was reached, and the ranking lacks" in result.stdout
     assert "--time-limit 0" in result.stderr
     found = json.loads(cli("plan", "-", "-f", "json", stdin=star, code=3).stdout)
     assert (found["complete"], found["unranked"][0]) == (False, "hub")
@@ -159,3 +159,11 @@ def test_explain_names_the_experiments_only_on_a_terminal(cli, monkeypatch):
         "If not, set traffic to tell traffic -> smog from smog -- traffic."
     )
     assert "To settle it" not in explained("asthma", "absence")
+
+
+def test_a_hub_that_is_hard_to_count_is_left_out_at_the_limit(cli, ask, monkeypatch):
+    monkeypatch.setattr("cgstrong.causal.experiments.outcomes._PATIENCE", 5)
+    star = "\n".join(f"hub -> leaf{n}" for n in range(20))
+    assert ask("plan", star, code=3)["unranked"] == ["hub"]
+    assert "limit of 10,000 outcomes of hub" in cli("plan", "-", stdin=star, code=3).stderr
+    assert ask("plan", star, "--limit", 0)["experiments"][0]["outcomes"] == 2**20

@@ -7,9 +7,9 @@ parts of the same shape come up again and again, so a hub with 2^100 outcomes ta
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections.abc import Iterable, Sequence
-from math import prod
 from typing import NamedTuple
 
 from cgstrong.budget import Budget
@@ -18,7 +18,11 @@ from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.tightening import tighten
 from cgstrong.equivalence.states import OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import Skeleton, opposite
+from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
+
+# The steps spent on a candidate with more outcomes than the limit: seconds. Most hubs need fewer.
+_PATIENCE = 600
+_ROUNDS = 3  # how far around itself a node looks, to tell its place in a shape
 
 
 class Tally(NamedTuple):
@@ -49,29 +53,64 @@ def after(part: Part, seen: Iterable[tuple[int, int]], kind: Kind) -> Labels:
 
 
 def most_telling(skeleton: Skeleton, halves: Iterable[int]) -> int:
-    """Choose the half to settle next: that from the busiest node, which splits a part soonest."""
-    return max(halves, key=lambda half: len(skeleton.adjacent[skeleton.ends(half)[0]]))
+    """Choose the half to settle next: from a leaf, or else from the busiest node.
+
+    Either tends to split a part soon. It affects only speed.
+    """
+    degrees = {half: len(skeleton.adjacent[skeleton.ends(half)[0]]) for half in halves}
+    return max(degrees, key=lambda half: (degrees[half] == 1, degrees[half]))
 
 
 class _Case(NamedTuple):
-    """A part without its names, and the node that is set. It is small, and can be a key."""
+    """A part without its names, in which node 0 is set. It is small, and can be a key."""
 
-    heads: bytes
+    ends: bytes
     marks: bytes
     values: bytes
-    node: int
 
     @classmethod
     def of(cls, part: Part, name: str) -> _Case:
         skeleton = part.graph.skeleton
-        heads = array("i", skeleton.head).tobytes()
-        return cls(heads, bytes(part.graph.marks), part.values, skeleton.names.index(name))
+        number = _by_shape(part, skeleton.names.index(name))
+        ends = enumerate(map(skeleton.ends, range(len(part.values))))
+        edges = sorted((number[a], number[b], h) for h, (a, b) in ends if number[a] < number[b])
+        halves = [half for edge in edges for half in both_halves(edge[2])]
+        return cls(
+            array("i", [node for edge in edges for node in edge[:2]]).tobytes(),
+            bytes(map(part.graph.marks.__getitem__, halves)),
+            bytes(map(part.values.__getitem__, halves)),
+        )
 
     def part(self) -> Part:
-        heads = array("i", self.heads)
-        names = list(map(str, range(max(heads) + 1)))
-        graph = NumberedGraph(Skeleton(names, zip(heads[1::2], heads[::2])), self.marks)
+        ends = array("i", self.ends)
+        names = list(map(str, range(max(ends) + 1)))
+        graph = NumberedGraph(Skeleton(names, zip(ends[::2], ends[1::2])), self.marks)
         return Part(graph, self.values, [])
+
+
+def _by_shape(part: Part, first: int) -> dict[int, int]:
+    """Number the nodes so that parts of one shape mostly come out alike. It affects only speed."""
+    adjacent, values = part.graph.skeleton.adjacent, part.values
+    colours = [int(node == first) for node in range(len(adjacent))]
+    for _ in range(_ROUNDS):
+        colours = [
+            hash(
+                (
+                    colour,
+                    *sorted(
+                        [9 * colours[b] + 3 * values[h] + values[h ^ 1] for b, h in near.items()]
+                    ),
+                )
+            )
+            for colour, near in zip(colours, adjacent)
+        ]
+    number: dict[int, int] = {}
+    stack = [first]
+    while stack:
+        if (node := stack.pop()) not in number:
+            number[node] = len(number)
+            stack += sorted(adjacent[node], key=colours.__getitem__)
+    return number
 
 
 _Branch = tuple[int, list[_Case]]  # the edges that are settled by now, and the parts that are left
@@ -80,18 +119,25 @@ _Branch = tuple[int, list[_Case]]  # the edges that are settled by now, and the 
 class Tallies:
     """The figures for experiments among one kind of member. Solved parts are remembered."""
 
-    def __init__(self, kind: Kind, budget: Budget) -> None:
+    def __init__(self, kind: Kind, limit: int | None, budget: Budget) -> None:
         self._kind = kind
+        self._limit = limit
         self._budget = budget
         self._solved: dict[_Case, Tally] = {}
 
-    def of(self, name: str, parts: Sequence[Part]) -> Tally:
-        """Tally the experiment on a node, given the parts in which it settles something."""
+    def of(self, name: str, parts: Sequence[Part]) -> Tally | None:
+        """Tally the experiment on a node, given the parts in which it settles something.
+
+        Return None if it has more outcomes than the limit, and they are hard to count.
+        """
         cases = [_Case.of(part, name) for part in parts]
         # A stack in place of recursion, which a hub would take too deep.
         stack = list(cases)
         branches: dict[_Case, list[_Branch]] = {}
+        steps, is_over_limit = 0, False
         while stack:
+            if is_over_limit and steps > _PATIENCE:
+                return None
             case = stack[-1]
             if case in self._solved:
                 stack.pop()
@@ -99,7 +145,9 @@ class Tallies:
                 one, other = (self._together(*branch) for branch in branches.pop(case))
                 least, most = min(one.least, other.least), max(one.most, other.most)
                 self._solved[case] = Tally(one.outcomes + other.outcomes, least, most)
+                is_over_limit |= self._solved[case].outcomes > (self._limit or math.inf)
             else:
+                steps += 1
                 self._budget.tick()
                 branches[case] = self._branches(case)
                 stack += [smaller for _, left in branches[case] for smaller in left]
@@ -108,18 +156,18 @@ class Tallies:
     def _branches(self, case: _Case) -> list[_Branch]:
         part, found = case.part(), []
         before = labels_of(part)
-        half = most_telling(part.graph.skeleton, watched(before, case.node))
+        half = most_telling(part.graph.skeleton, watched(before, 0))
         for marked in (0, 1):
             labels = after(part, [(half, marked)], self._kind)
-            rest = watched(labels, case.node)
-            left = [_Case.of(one, str(case.node)) for one in split(labels, rest)] if rest else []
+            rest = watched(labels, 0)
+            left = [_Case.of(one, "0") for one in split(labels, rest)] if rest else []
             found.append((before.open_edges() - labels.open_edges(), left))
         return found
 
     def _together(self, settled: int, cases: Sequence[_Case]) -> Tally:
         tallies = [self._solved[case] for case in cases]
         return Tally(
-            prod(tally.outcomes for tally in tallies),
+            math.prod(tally.outcomes for tally in tallies),
             settled + sum(tally.least for tally in tallies),
             settled + sum(tally.most for tally in tallies),
         )

@@ -18,7 +18,7 @@ from cgstrong.equivalence.states import OPEN, Kind
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph.mixed import as_given, numbered
 from cgstrong.graph.provenance import Provenance
-from cgstrong.names import NodeNames, plural
+from cgstrong.names import NodeNames, plural, show
 
 _BEST_FEW = 3
 _MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list
@@ -79,7 +79,7 @@ class Plan:
         obstacle: Why `confirm` is None: the drawing is a "pattern", goes against the "knowledge"
             or is "not maximal"; the "candidates" cannot; or the "time" ran out.
         advice: An `Advice` for each of the best three.
-        unranked: The candidates for which the time ran out.
+        unranked: The candidates for which the time ran out, or that have too many outcomes.
         effect: The treatment and the outcome, if they were given.
         identified: With those, whether the members agree on the effect already.
         latent: The nodes that cannot be measured.
@@ -105,7 +105,7 @@ class Plan:
 
     @property
     def complete(self) -> bool:
-        """Whether the time sufficed for all of it."""
+        """Whether no limit cut it short."""
         return not self.unranked and self.obstacle != "time"
 
 
@@ -126,7 +126,7 @@ class Planner:
                 if name in candidates:
                     self._parts_at[name].append(part)
 
-    def plan(self, effect: tuple[str, str] | None, latent: NodeNames) -> Plan:
+    def plan(self, effect: tuple[str, str] | None, latent: NodeNames, limit: int | None) -> Plan:
         """Rank the candidates, as far as the time allows."""
         labels, budget, drawn = self._labels, self._budget, self._members.drawn
         agreement = None
@@ -136,7 +136,7 @@ class Planner:
         confirm = self._confirm()
         ranked: list[Experiment] = []
         try:
-            ranked += self._experiments(agreement)
+            ranked += self._experiments(agreement, limit)
         except TimeLimitError as error:
             left = plural(len(self._parts_at) - len(ranked), "candidate")
             budget.out_of_time(f"{error}, so the ranking lacks {left}")
@@ -182,19 +182,21 @@ class Planner:
             return "time"
         return "candidates" if found is None else found
 
-    def _experiments(self, agreement: Agreement | None) -> Iterator[Experiment]:
+    def _experiments(self, agreement: Agreement | None, limit: int | None) -> Iterator[Experiment]:
         """Go from the cheap to the dear, so that one huge part or hub does not hold up the rest."""
 
         def cost(name: str) -> tuple[int, int]:
             largest = max(len(part.values) for part in self._parts_at[name])
             return largest * len(watched(self._labels, self._number(name))), self._number(name)
 
-        tallies = Tallies(self._kind, self._budget)
+        tallies = Tallies(self._kind, limit, self._budget)
         for done, name in enumerate(sorted(self._parts_at, key=cost)):
             self._budget.status = f"{done:,} of {plural(len(self._parts_at), 'candidate')} ranked"
             self._budget.tick()
-            tally = tallies.of(name, self._parts_at[name])
-            yield Experiment(name, *tally, agreement.holds_after(name) if agreement else None)
+            if tally := tallies.of(name, self._parts_at[name]):
+                yield Experiment(name, *tally, agreement.holds_after(name) if agreement else None)
+            else:
+                self._budget.at_limit(limit or 0, f"outcomes of {show(name)}")
 
     def _advice(self, experiment: Experiment) -> Advice:
         labels, parts = self._labels, self._parts_at[experiment.node]

@@ -33,6 +33,12 @@ _ONE_EFFECT = "ask about one effect at a time"
 @options.one_node("outcome", _ONE_EFFECT, "The outcome of that effect.")
 @options.latent
 @known
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Skip a node with more outcomes, if they are hard to count (default 10,000; 0: never).",
+)
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
 @options.batch
@@ -53,4 +59,4 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the ranking."""
-    return plan_answer(cgstrong.plan(source.graph, time_limit=source, **asked))
+    return plan_answer(cgstrong.plan(source.graph, limit=source.limit, time_limit=source, **asked))
