@@ -24,6 +24,7 @@ _MODULES = {
         "compare differences equivalent extend_to_dag open_route separated summarize triplexes"
     ),
     "api.identification": "identify",
+    "api.implications": "independences separator",
     "api.learning": "learn learn_from_oracle",
     "api.measurements": "read_covariance read_data",
     "api.members": "Members common_edges count_members members sample_members",
@@ -33,7 +34,9 @@ _MODULES = {
     "causal.bounds": "Bounds",
     "causal.candidates": "Adjustment",
     "causal.experiments.plan": "Advice Experiment Plan",
+    "causal.identification.alternatives": "Alternative",
     "causal.identification.results": "Estimate Identification Level",
+    "causal.independences": "Independence Independences",
     "caveats": "Caveat",
     "data.moments": "Moments",
     "equivalence.comparison": "Differences Features",
@@ -115,6 +118,8 @@ if TYPE_CHECKING:
     from cgstrong.api.graphs import summarize as summarize
     from cgstrong.api.graphs import triplexes as triplexes
     from cgstrong.api.identification import identify as identify
+    from cgstrong.api.implications import independences as independences
+    from cgstrong.api.implications import separator as separator
     from cgstrong.api.learning import learn as learn
     from cgstrong.api.learning import learn_from_oracle as learn_from_oracle
     from cgstrong.api.measurements import read_covariance as read_covariance
@@ -138,9 +143,12 @@ if TYPE_CHECKING:
     from cgstrong.causal.experiments.plan import Advice as Advice
     from cgstrong.causal.experiments.plan import Experiment as Experiment
     from cgstrong.causal.experiments.plan import Plan as Plan
+    from cgstrong.causal.identification.alternatives import Alternative as Alternative
     from cgstrong.causal.identification.results import Estimate as Estimate
     from cgstrong.causal.identification.results import Identification as Identification
     from cgstrong.causal.identification.results import Level as Level
+    from cgstrong.causal.independences import Independence as Independence
+    from cgstrong.causal.independences import Independences as Independences
     from cgstrong.caveats import Caveat as Caveat
     from cgstrong.data.moments import Moments as Moments
     from cgstrong.equivalence.comparison import Differences as Differences

@@ -10,14 +10,14 @@ from cgstrong.flags import with_flags
 from cgstrong.names import NodeNames
 from cgstrong.notes import warn_in_python
 
-CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows"]
+CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument"]
 
 
 class Caveat(NamedTuple):
     """One of the `warnings` of a result: the data go against something that it assumes.
 
     Attributes:
-        kind: "curved", "overlap", "codes" or "dependent_rows".
+        kind: "curved", "overlap", "codes", "dependent_rows" or "weak_instrument".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
 

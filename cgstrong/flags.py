@@ -18,6 +18,8 @@ _REGULAR = {
     "bidirected_as_undirected",
     "as_drawn",
     "at",
+    "direct",
+    "selected",
     "experiment",
     "forbid",
     "require",
@@ -59,11 +61,12 @@ _REGULAR = {
 
 
 def with_flags(message: str) -> str:
-    """Respell each parameter that stands in backticks.
+    """Respell each parameter that stands in backticks, and drop what is for Python alone.
 
     >>> with_flags("pass `header=False`, `matrix='causal-learn'` or `encoding`; see `learn`")
     'pass --no-header, --matrix causal-learn or --encoding; see `learn`'
     """
+    message = message.partition("; in Python, ")[0]
     return re.sub(r"`(\w+)(?:=([^`]+))?`", _flag, message) if "`" in message else message
 
 

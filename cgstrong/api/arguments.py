@@ -10,7 +10,7 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import node_named
-from cgstrong.names import Names, as_names, kind_of
+from cgstrong.names import Name, Names, as_names, kind_of, show
 
 # Seconds. The command line passes its own budget instead, to cover all its calls for one input.
 TimeLimit = float | Budget | None
@@ -80,3 +80,15 @@ def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
     return {
         key: value for key, value in options.items() if key not in ("errors", "flexible", "strict")
     }
+
+
+def effect_named(graph: MixedGraph, x: Name | None, y: Name | None) -> tuple[str, str] | None:
+    """Check a treatment and an outcome that can be left out together."""
+    if x is None and y is None:
+        return None
+    if x is None or y is None:
+        raise UsageError("an effect needs both `x` and `y`")
+    x, y = node_named(graph, x), node_named(graph, y)
+    if x == y:
+        raise UsageError(f"{show(x)} cannot be both the treatment and the outcome")
+    return x, y

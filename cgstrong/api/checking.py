@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cgstrong.api.arguments import whole_number
+from cgstrong.api.arguments import effect_named, whole_number
 from cgstrong.budget import Budget
+from cgstrong.causal.misfit import Answered
 from cgstrong.caveats import announce
 from cgstrong.data.options import reading_of
 from cgstrong.equivalence.graphclass import GraphClass
@@ -19,9 +20,18 @@ from cgstrong.interop.measurements import DataLike, data_from
 from cgstrong.models.goodness import Fit, check_observed, goodness_of_fit
 from cgstrong.models.model_checks import check_model
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
+from cgstrong.names import Name
 
 
-def fit(graph: GraphLike, data: DataLike, *, strict: bool = False, **reading: Any) -> Fit:
+def fit(
+    graph: GraphLike,
+    data: DataLike,
+    *,
+    x: Name | None = None,
+    y: Name | None = None,
+    strict: bool = False,
+    **reading: Any,
+) -> Fit:
     """Test whether data fit a graph, and estimate the weight of each edge.
 
     Equivalent graphs fit equally well, so a good fit says nothing for the directions drawn. On the
@@ -30,12 +40,13 @@ def fit(graph: GraphLike, data: DataLike, *, strict: bool = False, **reading: An
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
+        x, y: A treatment and an outcome, to tell whether the missing edges matter to that effect.
         strict: Raise a `DataError` if a check of the model fails, in place of a warning.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few complete rows.
-        GraphError: For a latent node.
+        GraphError: For a latent node, which `independences` can take.
 
     Cost: Cubic in the nodes.
 
@@ -48,10 +59,14 @@ def fit(graph: GraphLike, data: DataLike, *, strict: bool = False, **reading: An
     """
     chain = as_chain_graph(graph)
     check_observed(chain)
+    effect = effect_named(chain, x, y)
+    answered = Answered(chain, *effect) if effect else None
     reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
     with data_from(data, reading, Budget(), chain.nodes) as load:
         measured = load(chain.nodes)
-        found = goodness_of_fit(chain, measured)
+        found = goodness_of_fit(chain, measured, answered.is_changed_by if answered else None)
+    if answered:
+        found = replace(found, effect=effect, adjust=answered.adjust)
     if measured.table:
         member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
         found = replace(found, warnings=check_model(measured.table, member, is_learned=False))

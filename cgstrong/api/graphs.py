@@ -164,9 +164,10 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     skeleton = numbered(chain).skeleton
     sides = [nodes_named(chain, names) for names in (x, y, given)]
     route = separation.open_route(numbered(chain), *(set(map(skeleton.node, s)) for s in sides))
-    if selected := set(chain.roles.get("selected", ())).difference(*sides):
-        names = show_list(natural_order(selected))
-        warn(f"{names} is marked selected, but conditioned on only if you pass `given`")
+    for role in ("adjusted", "selected"):
+        if marked := set(chain.roles.get(role, ())).difference(*sides):
+            names = show_list(natural_order(marked))
+            warn(f"{names} is marked {role}, but conditioned on only if you pass `given`")
     return None if route is None else skeleton.named(route)
 
 

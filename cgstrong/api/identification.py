@@ -39,6 +39,8 @@ def identify(
     members: Belief | None = None,
     *,
     latent: Names = (),
+    selected: Names = (),
+    direct: bool = False,
     given: Names | None = None,
     test: bool = False,
     known: Known = None,
@@ -55,13 +57,16 @@ def identify(
 
     It answers for three beliefs about the true graph: that it is the one drawn, any maximal
     member of its class, or any member. A graph with ``<->``, which is read as a hidden common
-    cause, gets only the first.
-
+    cause, gets only the first. Where no set is valid as drawn, it looks for instruments and
+    mediators.
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         x, y: One treatment or several, and the outcome. By default, those that the graph marks.
         members: Answer only for "drawn", "maximal" or "all".
         latent: Nodes that cannot be adjusted for, besides those that the graph marks.
+        selected: Nodes by which the units were chosen, so that each has one value in the data. By
+            default, those that the graph marks.
+        direct: Ask for the weight of the arrow from `x` to `y`, in place of the total effect.
         given: A set of your own to test, which may be empty.
         test: Without `given`, test the set that the graph marks as adjusted.
         known: What is known of the members, as for `strong_edges`, whose `facts` go here too.
@@ -77,7 +82,7 @@ def identify(
             and the options of `read_data`.
 
     Raises:
-        GraphError: For a node marked selected, or a class of a graph with ``<->``.
+        GraphError: For a class of a graph with ``<->``.
         KnowledgeError: If no member agrees with `known`.
         DataError: For a missing, constant or collinear column, or too few rows.
         TimeLimitError: If the time runs out.
@@ -106,6 +111,8 @@ def identify(
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),
         document.graph if pdag else None,
+        nodes_named(chain, selected),
+        bool(direct),
     )
     findings = question.findings(belief)
     question.give_notes(belief)
@@ -124,16 +131,23 @@ def identify(
         narrowed=question.members.known is not None,
         learned=chain.learned,
         level=level,
+        direct=question.direct,
+        selected=question.selected,
     )
     if data is None:
         return found
-    from cgstrong.interop.measurements import data_from
+    from cgstrong.causal.identification.further import Further
+    from cgstrong.interop.measurements import data_from, rereadable, with_any_of
     from cgstrong.models.regression import Estimator
 
     others = set(chain.nodes) - {*question.treatments, question.outcome}
+    further = Further(question, levels)
+    data = rereadable(data) if further.columns else data
     with data_from(data, for_reading(reading), budget, chain.nodes, others) as load:
-        estimator = Estimator(load(columns_for(question, findings, levels, tested)), reading, level)
+        needed = columns_for(question, findings, levels, tested)
+        estimator = Estimator(with_any_of(load, needed, further.columns), reading, level)
         levels = with_effects(question, findings, levels, tested, estimator)
+        levels = further.added(levels, estimator)
     announce(estimator.warnings, reading.get("strict", False))
     return replace(
         found,

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from cgstrong.api.arguments import TimeLimit, budget_of, list_limit, member_kind, nodes_named
+from cgstrong.api.arguments import (
+    TimeLimit,
+    budget_of,
+    effect_named,
+    list_limit,
+    member_kind,
+    nodes_named,
+)
 from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.errors import UsageError
-from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike
-from cgstrong.names import Name, Names, natural_order, show, show_list
+from cgstrong.names import Name, Names, natural_order, show_list
 
 
 def plan(
@@ -71,11 +77,7 @@ def plan(
         if unseen := natural_order(candidates & hidden):
             raise UsageError(f"a latent node cannot be set: {show_list(unseen)}")
     candidates -= set(nodes_named(chain, not_))
-    if (x is None) != (y is None):
-        raise UsageError("an effect needs both `x` and `y`")
-    effect = None if x is None else (node_named(chain, x), node_named(chain, y))
-    if effect and effect[0] == effect[1]:
-        raise UsageError(f"{show(effect[0])} cannot be both the treatment and the outcome")
+    effect = effect_named(chain, x, y)
     return Planner(chosen, kind, candidates).plan(
         effect, tuple(natural_order(hidden)), list_limit(limit)
     )

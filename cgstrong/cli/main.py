@@ -20,7 +20,7 @@ from cgstrong.names import printable, suggest
 _GROUPS = {
     "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),
     "Causal effects": ("identify", "adjust", "plan"),
-    "Data": ("learn", "fit", "compare", "simulate"),
+    "Data": ("learn", "fit", "independences", "compare", "simulate"),
     "Graph files": ("info", "equivalent", "separated", "convert"),
 }
 COMMANDS = tuple(name for names in _GROUPS.values() for name in names)

@@ -196,6 +196,9 @@ keep_attributes = click.option(
     help="Carry a DOT input's labels, positions and styles into DOT and pictures.",
 )
 latent = repeatable("--latent", metavar="U", text="A node without data.")
+selected = repeatable(
+    "--selected", metavar="S", text="The data hold only units chosen by S (default: dagitty's)."
+)
 limit = click.option(
     "--limit",
     type=click.IntRange(0),
@@ -242,3 +245,12 @@ def one_node(role: Literal["treatment", "outcome"], advice: str, text: str = "")
     text = text or f"The {role} (default: dagitty's {marked})."
     names = f"-{letter}", f"--{role}", letter
     return click.option(*names, multiple=True, callback=only, metavar=letter.upper(), help=text)
+
+
+def effect(text: str) -> _Decorator[Any]:
+    """-x and -y, for a command that needs neither."""
+    advice = "ask about one effect at a time"
+    return together(
+        one_node("treatment", advice, text),
+        one_node("outcome", advice, "The outcome of that effect."),
+    )

@@ -124,9 +124,10 @@ class Builder:
         if mark is Mark.BOTH and not self.options.bidirected_as_undirected:
             raise FormatError(
                 f"{show(a)} <-> {show(b)} has two arrowheads, but a chain graph has only -> and --;"
-                " `identify` and `separated` can read it as a hidden cause; if it means an "
-                "undirected edge instead, pass "
-                "`bidirected_as_undirected=True`",
+                " `identify`, `independences` and `separated` can read it as a hidden cause; if it "
+                "means an undirected edge instead, pass `bidirected_as_undirected=True`; in "
+                "Python, "
+                "`bidirected_as_hidden=True` reads it as a hidden cause",
                 line=line,
             )
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
+from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import Shares
 from cgstrong.names import printable
@@ -116,6 +117,7 @@ class Annotated(NamedTuple):
     title: str | None = None
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
     is_learned: bool = False  # also by tests, which leave no record
+    bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:
         """Yield a learned graph's record, with any support that edges lack, and the remarks."""
@@ -137,4 +139,20 @@ class Annotated(NamedTuple):
     def lone_nodes(self) -> list[str]:
         """Return the nodes that no edge mentions."""
         skeleton = numbered(self.graph).skeleton
-        return [name for name, near in zip(skeleton.names, skeleton.adjacent) if not near]
+        ends = {end for pair in self.bidirected for end in pair}
+        near = zip(skeleton.names, skeleton.adjacent)
+        return [name for name, others in near if not others and name not in ends]
+
+    def with_bidirected(self) -> Annotated:
+        """Turn each node that stands for a ``<->`` into that edge again."""
+        graph = self.graph
+        if self.strong is not None or self.support or not (hidden := hidden_causes(graph)):
+            return self
+        gone = set(hidden)
+        nodes = [node for node in graph.nodes if node not in gone]
+        arrows = [arrow for arrow in graph.directed if arrow[0] not in gone]
+        roles = {role: [n for n in named if n not in gone] for role, named in graph.roles.items()}
+        pairs = [(a, b) for a, b in map(graph.children, hidden)]
+        return self._replace(
+            graph=MixedGraph(nodes, arrows, graph.undirected, roles), bidirected=pairs
+        )

@@ -50,7 +50,7 @@ def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
         warn(no_room_for_record(name))
     module, _, function = (FORMATS[name].writer or "").rpartition(".")
     write = getattr(import_module(f"cgstrong.formats.{module}"), function)
-    lines: Iterator[str] = write(annotated)
+    lines: Iterator[str] = write(annotated if name == "html" else annotated.with_bidirected())
     return lines
 
 
@@ -67,5 +67,5 @@ def graph_bytes(annotated: Annotated, name: str) -> bytes:
     if name in PICTURES:
         from cgstrong.formats.graphs.pictures import draw
 
-        return draw(annotated, name)
+        return draw(annotated.with_bidirected(), name)
     return "".join(f"{line}\n" for line in graph_lines(annotated, name)).encode()

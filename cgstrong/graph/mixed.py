@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from cgstrong import hooks
+from cgstrong.budget import resting_collector
 from cgstrong.errors import ArgumentTypeError, GraphError, UsageError
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.numbered import NumberedGraph
@@ -74,13 +75,16 @@ class MixedGraph:
                 roles = {**other.roles, **(roles or {})}
         named = {*chain.from_iterable(arrows), *chain.from_iterable(lines)}
         named.update(_listed(nodes, named))
-        spelling = {name: _checked(name) for name in named}
-        names = natural_order(set(spelling.values()))
-        number = {name: node for node, name in enumerate(names)}
-        index = {name: number[normal] for name, normal in spelling.items()}
-        ends = [index[name] for pair in chain(arrows, lines) for name in pair]
+        checked = list(map(_checked, named))
+        names = natural_order(set(checked))
+        index = dict(zip(names, range(len(names))))
+        index.update(
+            {name: index[normal] for name, normal in zip(named, checked) if name != normal}
+        )
+        ends = map(index.__getitem__, chain.from_iterable(chain(arrows, lines)))
         is_line = bytes(len(arrows)) + b"\1" * len(lines)
-        object.__setattr__(self, "_numbered", packed_graph(names, ends, is_line, roles))
+        with resting_collector():
+            object.__setattr__(self, "_numbered", packed_graph(names, ends, is_line, roles))
         self._numbered.skeleton.learned = other.learned if other else None
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.data.options import Reading, Sampling, reading_of, sampling_columns
 from cgstrong.data.sampling import as_sampled
 from cgstrong.data.table import Table
-from cgstrong.errors import ArgumentTypeError, MissingColumnError, UsageError
+from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.formats.measurements.files import read_file
 from cgstrong.formats.text.streams import name_of
 from cgstrong.models.simulation import Simulation
@@ -60,6 +61,8 @@ def data_from(
             found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
             found = rows_behind(found) or found
         else:
+            if isinstance(data, _Kept):
+                data.seek(0)
             with budget.in_force():
                 found = as_table(
                     data, options if needed is None else options._replace(columns=needed)
@@ -112,3 +115,31 @@ def _claim_workspace() -> None:
     np.empty(2**23)  # 64 MB, which is more than it takes, and fails as a MemoryError
     square = np.ones((300, 300))
     _ = square @ square
+
+
+def rereadable(data: DataLike) -> DataLike:
+    """Return data that can be loaded more than once. A stream is kept in memory."""
+    if not hasattr(data, "read") or is_frame(data):
+        return data
+    content = data.read()
+    return _Kept(content.encode() if isinstance(content, str) else content, name_of(data))
+
+
+class _Kept(io.BytesIO):
+    def __init__(self, content: bytes, name: str | None) -> None:
+        super().__init__(content)
+        self.name = name
+
+
+def with_any_of(load: Load, needed: Sequence[str], wanted: Collection[str]) -> Measurements:
+    """Load the columns that are needed, and those of the others that the data have."""
+    wanted = set(wanted).difference(needed)
+    while wanted:
+        try:
+            return load([*needed, *sorted(wanted)])
+        except DataError as error:
+            absent = wanted.intersection(getattr(error, "names", ()))
+            if not absent:
+                warn(f"{error.cause}; so only the columns of the main question were read")
+            wanted = wanted - absent if absent else set()
+    return load(needed)

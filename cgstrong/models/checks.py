@@ -63,8 +63,8 @@ class Checks:
             self._models[self._shape, None] = regression
         self._x = show_list(x.name for x in self._treatments)
 
-    def run(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
-        """Yield the warnings for one outcome."""
+    def dependent_rows(self, y: str, whole: Fitted) -> Iterator[Caveat]:
+        """Warn if rows that share a subject, or follow a date, make the errors too small."""
         for scores in whole.scores:
             if found := self._ties.strongest(scores, self._among):
                 effect = f"the effect of {self._x} on {show(y)}"
@@ -74,6 +74,10 @@ class Checks:
                     (found.column,),
                     f"{found.seen()}, so {size}. {found.advice()}",
                 )
+
+    def run(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
+        """Yield the warnings for one outcome."""
+        yield from self.dependent_rows(y, whole)
         model = self._model(self._shape)
         if model is None or len(model.causes) != len(whole.slopes):  # a rare level was not drawn
             return

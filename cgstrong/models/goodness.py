@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -26,6 +26,7 @@ _MOST_MISSING = 5
 # The most pairs to try as a missing edge. Each takes up to three more fits. The pairs are ranked
 # only roughly beforehand, so several times more are tried than reported. A rough choice.
 _MOST_TRIED = 20
+_MOST_ASKED = 500  # of the likeliest pairs, whether they matter to an effect; all among 30 nodes
 # A missing edge is reported if its own p-value is below this, the customary level. There is no
 # correction for the number of pairs, so even a true graph can have some reported.
 _WORTH_NAMING = 0.05
@@ -63,6 +64,9 @@ class Fit:
         missing: The few edges that would lower the deviance most, each alone, and by how much.
         samples: The rows used.
         warnings: A `Caveat` for each check of the model that failed. None for a covariance.
+        effect: The treatment and the outcome, if they were given.
+        adjust: With those, the set to estimate with, or None if the graph makes the effect 0.
+        threats: Like `missing`, but only where an edge could make that set or that 0 wrong.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)
     >>> found = fit(ChainGraph(["X", "Y"]), data)
@@ -77,6 +81,9 @@ class Fit:
     missing: dict[Edge, float]
     samples: int
     warnings: tuple[Caveat, ...] | None = None
+    effect: tuple[str, str] | None = None
+    adjust: tuple[str, ...] | None = None
+    threats: dict[Edge, float] | None = None
 
 
 def check_observed(graph: ChainGraph) -> None:
@@ -85,12 +92,15 @@ def check_observed(graph: ChainGraph) -> None:
         raise GraphError("the graph has no nodes to fit")
     if latent := graph.roles.get("latent"):
         raise GraphError(
-            f"a fit needs data on every node, but these are latent: {show_list(latent)}"
+            f"a fit needs data on every node, but these are latent: {show_list(latent)}; "
+            "`independences` tests what the graph implies among the others"
         )
 
 
-def goodness_of_fit(graph: ChainGraph, measured: Measurements) -> Fit:
-    """Fit the rows that are complete in all nodes."""
+def goodness_of_fit(
+    graph: ChainGraph, measured: Measurements, matters: Callable[[str, str], bool] | None = None
+) -> Fit:
+    """Fit the rows that are complete in all nodes. The pairs that `matters` picks are `threats`."""
     data = measured.regressors(graph.nodes)
     if data.samples is None:
         raise DataError("a test needs the number of rows behind a covariance; pass `samples`")
@@ -112,13 +122,18 @@ def goodness_of_fit(graph: ChainGraph, measured: Measurements) -> Fit:
     weights = [weight for nodes in graph.components for weight in model.weights(graph, nodes)]
     place = {data.names[column]: at for at, column in enumerate(columns)}
     weights.sort(key=lambda weight: [place[end] for end in weight.edge[:2]])
+    threats = None
+    if matters:
+        pairs = islice(model.likely_pairs(graph), _MOST_ASKED)
+        threats = FrozenDict(model.missing(graph, (pair for pair in pairs if matters(*pair))))
     return Fit(
         deviance if freedom else 0.0,
         freedom,
         p,
         tuple(weights),
-        FrozenDict(model.missing(graph)),
+        FrozenDict(model.missing(graph, model.likely_pairs(graph))),
         rows,
+        threats=threats,
     )
 
 
@@ -167,14 +182,14 @@ class _Model:
                 stderr = math.sqrt(slope @ covariance[np.ix_(used, used)] @ slope)
                 yield Weight(Edge(names[own[a]], names[own[b]], "undirected"), correlation, stderr)
 
-    def missing(self, graph: ChainGraph) -> dict[Edge, float]:
+    def missing(self, graph: ChainGraph, pairs: Iterable[tuple[str, str]]) -> dict[Edge, float]:
         """Fit again with the likeliest pairs joined in each way, and keep the best of each."""
         before, gains = self.misfit(graph), {}
-        for a, b in islice(self._likely_pairs(graph), _MOST_TRIED):
+        for a, b in islice(pairs, _MOST_TRIED):
             ways = {}
-            for edge in (Edge(a, b, "undirected"), Edge(a, b), Edge(b, a)):
+            for edge in ways_to_join(a, b):
                 with suppress(CycleError):
-                    ways[edge] = self._samples * (before - self.misfit(_with_edge(graph, edge)))
+                    ways[edge] = self._samples * (before - self.misfit(with_edge(graph, edge)))
             # The line comes first, so a direction is named only if it fits better.
             # Equivalent graphs differ in deviance only by the error of the fit. The margin of 1e-3
             # is meant to be above that error, and is far below any difference that a test could
@@ -189,7 +204,7 @@ class _Model:
             for edge in sorted(gains, key=lambda e: (-round(gains[e], 6), e))[:_MOST_MISSING]
         }
 
-    def _likely_pairs(self, graph: ChainGraph) -> Iterator[tuple[str, str]]:
+    def likely_pairs(self, graph: ChainGraph) -> Iterator[tuple[str, str]]:
         """Rank by how a node's residual correlates with an earlier column, or its residual."""
         data = self._data
         order = [node for nodes in graph.components for node in nodes]
@@ -244,7 +259,13 @@ class _Model:
         return fit, own, tails
 
 
-def _with_edge(graph: ChainGraph, edge: Edge) -> ChainGraph:
+def ways_to_join(a: str, b: str) -> tuple[Edge, ...]:
+    """Return the edges that two nodes could have, the line first."""
+    return Edge(a, b, "undirected"), Edge(a, b), Edge(b, a)
+
+
+def with_edge(graph: ChainGraph, edge: Edge) -> ChainGraph:
+    """Return the graph with one more edge, or raise `CycleError`."""
     edges = [*graph.edges, edge]
     arrows, lines = ([e[:2] for e in edges if e.directed is kind] for kind in (True, False))
     return ChainGraph(graph.nodes, arrows, lines)

@@ -64,7 +64,11 @@ class Estimator:
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
         """The warnings so far, or None if nothing can be checked."""
-        return None if self._among is None else distinct(self._caveats)
+        return None if self._among is None and not self._caveats else distinct(self._caveats)
+
+    def add_warning(self, caveat: Caveat) -> None:
+        """Keep a warning about an estimate that was made from these data."""
+        self._caveats.append(caveat)
 
     def outcome_level(self, y: str) -> str | None:
         """Return the level that an outcome of two values counts."""
@@ -88,7 +92,7 @@ class Estimator:
             raise UsageError(f"the treatment {show(x)} cannot be the outcome or be adjusted for")
         contrast = x, _category(self.data.variable(x), category, at)
         if y in names:
-            self._check_outcome(y)
+            self.check_outcome(y)
             samples = self.data.moments([x, y]).samples
             spread = (None, None) if samples is None else (0.0, (0.0, 0.0))
             found = Effect(
@@ -104,7 +108,7 @@ class Estimator:
         self, treatments: Sequence[str], y: str, adjust: NodeNames
     ) -> dict[Contrast, Effect]:
         """Regress `y` on some treatments and a set, in the rows that have them all."""
-        self._check_outcome(y)
+        self.check_outcome(y)
         data, names = self.data, [*treatments, y, *adjust]
         # The moments name constant and collinear columns. A huge category does not fit in them.
         small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
@@ -123,7 +127,7 @@ class Estimator:
         else:
             found = self._from_rows(data.table, treatments, y, adjust)
         return {
-            contrast: self._finished(effect, adjust, y)
+            contrast: self.finished(effect, adjust, y)
             for contrast, effect in zip(contrasts, found, strict=True)
         }
 
@@ -171,7 +175,8 @@ class Estimator:
                 found = _with_risks(found, float(untreated))
             yield found
 
-    def _finished(self, effect: Effect, adjust: NodeNames, y: str) -> Effect:
+    def finished(self, effect: Effect, adjust: NodeNames, y: str) -> Effect:
+        """Add the interval, and how the estimate was made."""
         interval = None
         if effect.stderr is not None and effect.df:
             reach = critical_value(self.level, effect.df) * effect.stderr
@@ -193,7 +198,8 @@ class Estimator:
             )
         return self._levels[name]
 
-    def _check_outcome(self, y: str) -> None:
+    def check_outcome(self, y: str) -> None:
+        """Refuse an outcome with more than two categories."""
         if (variable := self.data.variable(y)).is_wide:
             raise DataError(
                 f"the outcome {show(y)} has {len(variable.levels)} categories "

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cgstrong.caveats import warning_entries
 from cgstrong.formats.graphs.jsontext import edge_entry
-from cgstrong.names import figure, plural, show_list
+from cgstrong.names import figure, plural, show, show_list
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.estimates import warning_cell, warning_lines
@@ -25,6 +25,7 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     deviance, p = rounded((fit.deviance, fit.p), 8)
     weights = [(w.edge, rounded(w.estimate, 5), rounded(w.stderr, 5)) for w in fit.edges]
     gains = {edge: rounded(gain, 6) for edge, gain in fit.missing.items()}
+    threats = {edge: rounded(gain, 6) for edge, gain in (fit.threats or {}).items()}
 
     def table() -> Iterator[Section]:
         yield from warning_lines(fit.warnings)
@@ -35,6 +36,7 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             yield f"The data {verdict} the graph at the level {alpha:g}."
             size = plural(fit.samples, "row")
             yield f"Deviance {figure(deviance)} on {fit.df:,} df, p = {p:.3g}, from {size}."
+        yield from bearing_on_effect(fit)
         if weights:
             rows = [
                 (str(edge), figure(estimate), figure(error)) for edge, estimate, error in weights
@@ -50,6 +52,8 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         yield "An arrow has its weight, and a -- the partial correlation of its noises."
         yield "Equivalent graphs fit equally well."
         yield "If the graph was learned from these rows, this p-value is too high."
+        if fit.p < alpha:
+            yield "The command independences shows which of the graph's claims fail."
 
     def rows() -> Iterator[Sequence[object]]:
         yield "deviance", "df", "p", "role", "from", "to", "kind", "estimate", "stderr", "gain"
@@ -59,6 +63,7 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             (*start, "edge", *edge, estimate, error, None) for edge, estimate, error in weights
         )
         yield from ((*start, "missing", *edge, None, None, gain) for edge, gain in gains.items())
+        yield from ((*start, "threat", *edge, None, None, gain) for edge, gain in threats.items())
 
     document = {
         "deviance": deviance,
@@ -74,11 +79,29 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         ],
         "missing": [{**edge_entry(edge), "gain": gain} for edge, gain in gains.items()],
     }
+    if fit.effect:
+        document.update(treatment=fit.effect[0], outcome=fit.effect[1], adjust=fit.adjust)
+        document["threats"] = [{**edge_entry(edge), "gain": gain} for edge, gain in threats.items()]
     return Answer(
         table,
         lambda: [document],
         lambda: with_column(rows(), "warnings", warning_cell(fit.warnings)),
     )
+
+
+def bearing_on_effect(fit: Fit) -> Iterator[str]:
+    """Say whether the missing edges matter to the effect that was asked about."""
+    if fit.effect is None:
+        return
+    effect = f"the effect of {show(fit.effect[0])} on {show(fit.effect[1])}"
+    answer = f"the adjustment set for {effect}"
+    if fit.adjust is None:
+        answer = f"the graph's answer that {effect} is 0"
+    if fit.threats:
+        pairs = "; ".join(f"{show(edge.source)} and {show(edge.target)}" for edge in fit.threats)
+        yield f"The data suggest an edge that could change {answer}. Look at: {pairs}."
+    else:
+        yield f"No missing edge that the data suggest would change {answer}."
 
 
 def simulation_answer(found: Simulation) -> Answer:

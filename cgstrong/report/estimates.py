@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.results import Estimate
 from cgstrong.caveats import Caveat, warning_entries
 from cgstrong.flags import with_flags
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimation
-from cgstrong.names import show
+from cgstrong.names import show, show_set
 from cgstrong.report.numbers import rounded
 
 
@@ -91,3 +92,23 @@ def resting_on(edge: Edge) -> str:
     if edge.directed:
         return f"an effect of 0 rests on the learned direction of {edge}"
     return f"an effect of 0 rests on the learned {edge} being correlated noise, and no arrow"
+
+
+ASSUMES = {
+    "instrument": (
+        "An instrument must affect the outcome only through the treatment, and share no hidden "
+        "cause with the outcome. If the effect varies, it gives that in the units which it moves."
+    ),
+    "mediator": (
+        "A mediator must carry all of the effect, and share no hidden cause with the treatment or "
+        "the outcome."
+    ),
+}
+
+
+def by_way_of(one: Alternative) -> str:
+    """Name an instrument or a mediator, with what is adjusted for."""
+    text = f"the {one.method} {show(one.node)}"
+    if one.then_given is not None:
+        return f"{text}, adjusting for {show_set(one.given)} and then {show_set(one.then_given)}"
+    return f"{text}, adjusting for {show_set(one.given)}" if one.given else text

@@ -38,6 +38,7 @@ class Origin(NamedTuple):
 
 def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph, with its labels if it has any."""
+    annotated = annotated.with_bidirected()
     table = _edge_table if annotated.strong is None else _labelled_table
     return Answer(partial(table, annotated), graphs=lambda: [annotated])
 
@@ -63,7 +64,9 @@ def lone_nodes_table(annotated: Annotated) -> Iterator[Section]:
 
 
 def _edge_table(annotated: Annotated) -> Iterator[Section]:
-    yield TextTable(("edge",), [(edge,) for edge in numbered(annotated.graph).spelled_edges()])
+    hidden = (f"{show(a)} <-> {show(b)}" for a, b in annotated.bidirected)
+    edges = *numbered(annotated.graph).spelled_edges(), *hidden
+    yield TextTable(("edge",), [(edge,) for edge in edges])
     yield from lone_nodes_table(annotated)
 
 

@@ -7,13 +7,16 @@ from dataclasses import asdict, replace
 from itertools import chain, islice
 from typing import Any
 
+from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Estimate, Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
-from cgstrong.names import NodeNames, figure, show_list, show_set
+from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.estimates import (
+    ASSUMES,
     ESTIMATION_COLUMNS,
+    by_way_of,
     counted,
     estimation_cells,
     estimation_keys,
@@ -56,7 +59,7 @@ class IdentificationReport:
             yield from (_CONTRADICTED, "")
         yield from warning_lines(found.warnings)
         asked = f"{show_list(found.treatments)} on {counted(found.outcome, found.outcome_level)}"
-        yield f"Effect of {asked}: {self._headline()}."
+        yield f"{'Direct effect' if found.direct else 'Effect'} of {asked}: {self._headline()}."
         columns = ["members", "if the true graph is", "then"]
         rows = [(belief, _BELIEFS[belief], self._in_short(belief)) for belief in levels]
         yield from ("", TextTable(columns, rows))
@@ -89,9 +92,13 @@ class IdentificationReport:
             words = "no adjustment is needed" if smallest == [()] else self._sets("drawn")
         else:
             words = "0" if drawn.verdict == "zero" else "no valid set exists"
-        return f"{words} as {'learned' if self._found.learned else 'drawn'}" + (
-            f"; {self._from_the_data()}" if "all" in levels else ""
-        )
+        words += f" as {'learned' if self._found.learned else 'drawn'}"
+        if drawn.alternatives and self._tested is None:
+            one = drawn.alternatives[0]
+            return (
+                f"not identified by adjustment, but as drawn by the {one.method} {show(one.node)}"
+            )
+        return words + (f"; {self._from_the_data()}" if "all" in levels else "")
 
     def _from_the_data(self) -> str:
         every, maximal = self._levels["all"], self._levels["maximal"]
@@ -139,18 +146,34 @@ class IdentificationReport:
             yield "  Minimal sets, each valid on its own:"
             yield from (f"    {show_set(nodes)}" for nodes in level.minimal)
             yield f"  To estimate with: {show_set(level.precise)}"
+        name = "Direct effect" if self._found.direct else "Effect"
         for estimate in (*level.effects, *level.otherwise):
-            error = ""
-            if estimate.stderr is not None and estimate.interval:
-                within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
-                error = f", stderr {figure(estimate.stderr)}, {within}"
-            zero = "; the graph makes it 0" if estimate.vanishes else ""
-            yield (
-                f"  Effect of {contrast(estimate.treatment, estimate.level, estimate.reference)}, "
-                f"adjusting for {show_set(estimate.adjust)}: {figure(estimate.effect)}{error}{zero}"
-            )
-            if self._found.outcome_level is not None:
-                yield f"    That is {in_points(estimate)}."
+            yield from self._estimate_lines(name, estimate)
+        if level.total and level.indirect:
+            yield from self._estimate_lines("Total effect", level.total)
+            yield f"  Indirect part, through other nodes: {self._figures(level.indirect)}"
+        for one in level.alternatives:
+            strength = f"; first-stage F {figure(one.first_stage_f)}" if one.first_stage_f else ""
+            estimate_text = "" if one.effect is None else f": {self._figures(one)}{strength}"
+            yield f"  By {by_way_of(one)}{estimate_text}"
+        for way in dict.fromkeys(one.method for one in level.alternatives):
+            yield f"  {ASSUMES[way]}"
+
+    def _estimate_lines(self, name: str, estimate: Estimate) -> Iterator[str]:
+        zero = "; the graph makes it 0" if estimate.vanishes else ""
+        yield (
+            f"  {name} of {contrast(estimate.treatment, estimate.level, estimate.reference)}, "
+            f"adjusting for {show_set(estimate.adjust)}: {self._figures(estimate)}{zero}"
+        )
+        if self._found.outcome_level is not None:
+            yield f"    That is {in_points(estimate)}."
+
+    def _figures(self, estimate: Estimate | Alternative) -> str:
+        text = figure(estimate.effect or 0.0)
+        if estimate.stderr is not None and estimate.interval:
+            within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
+            text += f", stderr {figure(estimate.stderr)}, {within}"
+        return text
 
     def _assumptions(self) -> Iterator[str]:
         found, levels = self._found, self._levels
@@ -164,10 +187,12 @@ class IdentificationReport:
             yield f"Equivalent graphs fit the same data{known}. A -- in one is correlated noise."
             if found.latent:
                 yield "Graphs with other latent nodes may fit the data too, and are not considered."
+        if found.selected:
+            yield f"The data hold only units with one value of {show_list(found.selected)}."
         placed = " but the latent ones" if found.latent else ""
         linear = "" if found.estimation and found.estimation.flexible else "a linear model, and "
         yield f"Assumes {linear}no hidden cause{placed}."
-        if found.estimation and any(level.effects for level in levels.values()):
+        if found.estimation and any(one.effects or one.alternatives for one in levels.values()):
             yield method(found.estimation)
             yield "The intervals take the graph as given, and leave out any doubt about it."
 
@@ -176,6 +201,10 @@ class IdentificationReport:
         document: dict[str, Any] = {"treatments": found.treatments, "outcome": found.outcome}
         if self._tested is not None:
             document["given"] = self._tested
+        if found.direct:
+            document["direct"] = True
+        if found.selected:
+            document["selected"] = found.selected
         if found.unavailable:
             document["unavailable"] = found.unavailable
         if found.estimation:
@@ -203,22 +232,22 @@ class IdentificationReport:
             start = *asked, belief, level.verdict, level.valid
             if level.precise is None:
                 yield *start, None, None, *blank, *end(level)
-                continue
-            for nodes in level.minimal:
-                yield *start, "minimal", show_set(nodes), *blank, *end(level)
-            yield *start, "precise", show_set(level.precise), *blank, *end(level)
-            for e in level.effects:
-                numbers = rounded((e.effect, e.stderr, *(e.interval or (None, None))))
-                yield (
-                    *start,
-                    "estimate",
-                    show_set(e.adjust),
-                    e.treatment,
-                    e.level,
-                    e.reference,
-                    *numbers,
-                    *end(level, e),
-                )
+            else:
+                for nodes in level.minimal:
+                    yield *start, "minimal", show_set(nodes), *blank, *end(level)
+                yield *start, "precise", show_set(level.precise), *blank, *end(level)
+            parts = ("total", level.total), ("indirect", level.indirect)
+            for role, e in (*(("estimate", e) for e in level.effects), *parts):
+                if e:
+                    cells = show_set(e.adjust), e.treatment, e.level, e.reference, *_numbers(e)
+                    yield *start, role, *cells, *end(level, e)
+            for one in level.alternatives:
+                cells = show_set(one.given), found.treatments[0], None, None, *_numbers(one)
+                yield *start, one.method, *cells, f"By {by_way_of(one)}.", *end(level)[1:]
+
+
+def _numbers(found: Estimate | Alternative) -> Any:
+    return rounded((found.effect, found.stderr, *(found.interval or (None, None))))
 
 
 def _entry(level: Level) -> Nested:
@@ -234,6 +263,14 @@ def _entry(level: Level) -> Nested:
         entry["rests_on"] = edge_entry(level.rests_on)
     if level.otherwise:
         entry["otherwise"] = list(map(_effect, level.otherwise))
+    if level.total and level.indirect:
+        entry.update(total=_effect(level.total), indirect=_effect(level.indirect))
+        del entry["indirect"]["adjust"]
+    if level.alternatives:
+        entry["alternatives"] = [
+            {key: rounded(value) for key, value in asdict(one).items() if value is not None}
+            for one in level.alternatives
+        ]
     if level.contradicted:
         entry["contradicted"] = True
     return entry

@@ -29,6 +29,19 @@ def paths_answer(paths: Listing[NodeNames], start: str, end: str | None) -> Answ
     return Answer(table, lambda: [{"from": start, "to": end, **listed}], rows)
 
 
+def separator_answer(found: NodeNames | None, x: str, y: str) -> Answer:
+    """Return a minimal set that separates two nodes, or that there is none."""
+    pair, spelled = f"{show(x)} and {show(y)}", None if found is None else show_set(found)
+    line = f"Not separated: no set of observed nodes separates {pair}."
+    if spelled:
+        line = f"Separated: no route is open between {pair} given {spelled}."
+    return Answer(
+        lambda: [line],
+        lambda: [{"separated": bool(spelled), "x": x, "y": y, "given": found, "route": None}],
+        lambda: [("separated", "x", "y", "given", "route"), (bool(spelled), x, y, spelled, None)],
+    )
+
+
 def route_answer(
     graph: MixedGraph, route: NodeNames | None, x: str, y: str, given: Sequence[str]
 ) -> Answer:

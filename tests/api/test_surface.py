@@ -177,7 +177,7 @@ def test_only_the_command_line_names_flags():
 
 
 def test_the_same_message_names_a_parameter_or_a_flag(cli):
-    with pytest.raises(CgstrongError, match=r"pass `bidirected_as_undirected=True`$"):
+    with pytest.raises(CgstrongError, match=r"pass `bidirected_as_undirected=True`; in Python"):
         parse("a <-> b")
     refused = cli("strong", "-", stdin="a <-> b", code=2)
     assert refused.stderr.endswith("pass --bidirected-as-undirected\n")

@@ -269,11 +269,6 @@ def test_refusals(arguments, error, cause):
         identify(parse("a -> b"), **arguments)
 
 
-def test_a_selected_node_is_refused():
-    with pytest.raises(GraphError, match="s is marked selected"):
-        identify(cgstrong.loads("dag { s [selected] x -> y -> s }"), "x", "y")
-
-
 def test_equivalent_graphs_get_the_same_answers_for_their_class():
     rng = random.Random(0)
     for _ in range(60):

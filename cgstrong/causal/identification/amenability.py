@@ -10,8 +10,10 @@ from __future__ import annotations
 from collections.abc import Set
 
 from cgstrong.budget import Budget
+from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import arrow_steps, path_of_some_member
-from cgstrong.equivalence.states import Labels
+from cgstrong.equivalence.members.markings import markings
+from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
 from cgstrong.graph.traversal import breadth_first, trace
 
 
@@ -37,4 +39,19 @@ def unsettled_path(
             return [x, *reversed(trace(reaches_outcome, node))]
         if path := path_of_some_member(labels, [x, node], rank, budget):
             return path
+    return None
+
+
+def rival_parents(labels: Labels, kind: Kind, member: BackDoor, budget: Budget) -> set[int] | None:
+    """Return the outcome's parents in some member that has another direct effect, or None.
+
+    All members must have the arrow. Each gets its weight from a regression on those parents.
+    """
+    near = labels.essential.skeleton.adjacent[member.outcome]
+    undecided = [half for half in near.values() if labels.values[half] == OPEN]
+    possible = {half: node for node, half in near.items() if labels.values[half] != ALWAYS}
+    for marked in budget.over(markings(labels, undecided, kind, budget)):
+        parents = {possible[half] for half in possible.keys() - marked} - member.treatments
+        if not member.is_valid(parents):
+            return parents
     return None

@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
-from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.graph.traversal import breadth_first
 
 
@@ -29,21 +29,21 @@ class Region(NamedTuple):
 class Augmented:
     """The augmented graph of the ancestors of the treatments, the outcome and some `others`."""
 
-    def __init__(self, backdoor: BackDoor, others: Iterable[int] = ()) -> None:
-        self._backdoor = backdoor
+    def __init__(self, sides: Sides, others: Iterable[int] = ()) -> None:
+        self._sides = sides
         self.ancestors = breadth_first(
-            [*backdoor.treatments, backdoor.outcome, *others], backdoor.parents
+            [*sides.starts, sides.end, *sides.held, *others], sides.parents
         ).keys()
         self._children: dict[int, list[int]] = {}
         for node in self.ancestors:
-            for parent in backdoor.parents(node):
+            for parent in sides.parents(node):
                 self._children.setdefault(parent, []).append(node)
 
     def reachable(self, starts: Iterable[int], barriers: Container[int]) -> Region:
         """Find the nodes that links lead to from `starts` without passing a barrier."""
-        neighbors = self._backdoor.graph.links.neighbors
+        neighbors = self._sides.graph.links.neighbors
         queue = list(starts)
-        region = Region(set(queue), set())
+        region = Region({*queue, *self._sides.held}, set())  # what is held is never passed
         entered: set[int] = set()  # the heads of the families that have a node inside
         added: set[int] = set()  # the heads of the families added, each only once
         for node in queue:
@@ -60,7 +60,7 @@ class Augmented:
     def _add_family(self, head: int, region: Region, barriers: Container[int]) -> list[int]:
         """Put a family's nodes inside the region or on its border. Return those newly inside."""
         fresh = []
-        for member in (head, *self._backdoor.parents(head)) if head in self.ancestors else (head,):
+        for member in (head, *self._sides.parents(head)) if head in self.ancestors else (head,):
             if member in region.inside:
                 continue
             if member in barriers:

@@ -8,12 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
-from itertools import chain
 from typing import Literal
 
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
-from cgstrong.causal.identification.separators import Separators
+from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import route_text
 from cgstrong.graph.mixed import wrapped
@@ -30,11 +29,16 @@ class Disagreement:
 
     verdict: LevelVerdict = "open"
 
-    def __init__(self, graph: NumberedGraph, path: Sequence[int]) -> None:
+    def __init__(self, why: str) -> None:
+        self.why = why
+
+    @classmethod
+    def on_path(cls, graph: NumberedGraph, path: Sequence[int]) -> Disagreement:
+        """Some of the graphs have this causal path, and others lack its first arrow."""
         names = [show(graph.nodes[node]) for node in path]
         x, second = names[:2]
         route = f", and so the causal path {' -> '.join(names)}," if names[2:] else ""
-        self.why = (
+        return cls(
             f"The edge between {x} and {second} is not settled: some of these graphs have "
             f"{x} -> {second}{route} and others do not, so their effects differ."
         )
@@ -74,11 +78,13 @@ class Agreement:
 
         Sets near the outcome tend to give smaller standard errors, so those are tried first.
         """
+        if self._selection_fault:
+            return None
         parents = frozenset(self.backdoor.optimal_set())
         if parents.isdisjoint(self._latent) and self.backdoor.open_route(parents) is None:
             return parents
         nearest = self._separators.nearest_to_outcome()
-        return nearest if nearest is not None else next(self._separators.minimal(), None)
+        return nearest if nearest is not None else self._separators.first()
 
     def minimal(self) -> Iterator[NodeSet]:
         """Yield the minimal valid sets. The first is a subset of `precise`, so is quick to find."""
@@ -94,21 +100,25 @@ class Agreement:
         """The reason for the verdict."""
         if self.verdict == "zero":
             return self._why_zero()
+        if self._selection_fault:
+            return self._selection_fault
+        other = "other" if self.backdoor.direct else "non-causal"
         if self.verdict == "open":
             route = self.backdoor.open_route(self._separators.allowed_ancestors())
             assert route is not None
             return (
-                "No set of observed nodes blocks every non-causal route: "
+                f"No set of observed nodes blocks every {other} route: "
                 f"{self._route_text(route)} is open, "
                 "and blocking it is not possible or opens another."
             )
         agreed = "" if self._drawn else "Every causal path starts with an arrow that all have. "
+        if agreed and self.backdoor.direct:
+            agreed = "All have the arrow, with the same weight. "
         route = self.backdoor.open_route(frozenset())
         if route is None:
-            return f"{agreed}No non-causal route is open, so nothing has to be adjusted for."
-        return (
-            f"{agreed}Each set blocks every non-causal route, such as {self._route_text(route)}, "
-            "and no causal path."
+            return f"{agreed}No {other} route is open, so nothing has to be adjusted for."
+        return f"{agreed}Each set blocks every {other} route, such as {self._route_text(route)}" + (
+            "." if self.backdoor.direct else ", and no causal path."
         )
 
     def test(self, given: Set[int]) -> tuple[bool, str]:
@@ -120,20 +130,34 @@ class Agreement:
             if node in self._latent:
                 return False, f"{name} is latent, so it cannot be adjusted for."
             if node in backdoor.forbidden:
-                place = "lies on" if node in backdoor.causal else "descends from a node on"
-                path = self._route_text(backdoor.path_to(node))
-                return False, (
-                    f"{name} is forbidden: it {place} a causal path to {self._outcome}{where} "
-                    f"({path})."
-                )
+                return False, f"{name} is forbidden: {self._why_forbidden(node)}"
+        if self._selection_fault:
+            return False, self._selection_fault
         if route := backdoor.open_route(given):
             return False, f"{spelled} leaves the route {self._route_text(route)} open{where}."
-        return True, f"{spelled} blocks every non-causal route, and holds no forbidden node."
+        other = "other" if backdoor.direct else "non-causal"
+        return True, f"{spelled} blocks every {other} route, and holds no forbidden node."
+
+    def _why_forbidden(self, node: int) -> str:
+        place = "lies on" if node in self.backdoor.causal else "descends from a node on"
+        where = "" if self._drawn else " in one of these graphs"
+        path = self._route_text(self.backdoor.path_to(node))
+        return f"it {place} a causal path to {self._outcome}{where} ({path})."
+
+    @cached_property
+    def _selection_fault(self) -> str | None:
+        """If the units were selected by a forbidden node, say so."""
+        for node in sorted(self.backdoor.held):
+            if node in self.backdoor.forbidden:
+                name = show(self.backdoor.graph.nodes[node])
+                return f"Selection on {name} biases the effect: {self._why_forbidden(node)}"
+        return None
 
     def _why_zero(self) -> str:
         backdoor = self.backdoor
-        path = f"path of arrows from {self._treatments} to {self._outcome}"
-        why = f"There is no {path}." if self._drawn else f"None of these graphs has a {path}."
+        a, kind = ("an", "arrow") if backdoor.direct else ("a", "path of arrows")
+        path = f"{kind} from {self._treatments} to {self._outcome}"
+        why = f"There is no {path}." if self._drawn else f"None of these graphs has {a} {path}."
         near = backdoor.graph.skeleton.adjacent[backdoor.outcome]
         for x in sorted(backdoor.treatments.intersection(near)):
             if is_line(backdoor.graph.marks, near[x]):
@@ -143,10 +167,8 @@ class Agreement:
 
     @cached_property
     def _separators(self) -> Separators:
-        backdoor = self.backdoor
-        excluded = chain(self._latent, backdoor.forbidden, backdoor.treatments, [backdoor.outcome])
-        allowed = set(range(len(backdoor.graph.nodes))).difference(excluded)
-        return Separators(backdoor, allowed, self._budget)
+        allowed = AllBut(self._latent, self.backdoor.forbidden)
+        return Separators(self.backdoor, allowed, self._budget)
 
     def _route_text(self, route: Sequence[int]) -> str:
         return route_text(wrapped(MixedGraph, self.backdoor.graph), self._names(route))

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from copy import copy
 from typing import Literal
 
-from cgstrong.causal.identification.amenability import unsettled_path
+from cgstrong.causal.identification.alternatives import Alternative, alternatives_to
+from cgstrong.causal.identification.amenability import rival_parents, unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
 from cgstrong.equivalence.graphclass import GraphClass
@@ -16,6 +18,7 @@ from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import marked_node, numbered
+from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.names import show, show_list, show_set
 from cgstrong.notes import is_heard, warn
@@ -38,6 +41,8 @@ class Question:
         outcome: str | None,
         latent: Iterable[str] = (),
         pattern: MixedGraph | None = None,
+        selected: Iterable[str] = (),
+        direct: bool = False,
     ) -> None:
         """A `pattern` is a drawing whose lines mean "direction unknown"; it is in `members`."""
         graph = members.graph
@@ -52,6 +57,9 @@ class Question:
             raise UsageError("name the outcome with `y`")
         self._outcome = number(outcome)
         self._latent = frozenset(map(number, (*latent, *roles.get("latent", ()), *hidden)))
+        self._held = frozenset(map(number, selected or roles.get("selected", ())))
+        self.direct = direct
+        self.selected = self.named(self._held)
         self.treatments = self.named(self._treatments)
         self.outcome = graph.nodes[self._outcome]
         self.latent = self.named(self._latent)
@@ -112,23 +120,58 @@ class Question:
     def _as_drawn(self) -> Finding:
         graph, budget = self.members.graph, self.members.budget
         if self._pattern is None:
-            backdoor = BackDoor(self.members.drawn, self._treatments, self._outcome)
-            return Agreement(backdoor, self._latent, budget, drawn=True)
+            return Agreement(self._backdoor(self.members.drawn), self._latent, budget, drawn=True)
         # The drawing stands for every DAG that has its arrows.
         drawn = Constraints(Knowledge(self._pattern.directed), graph.nodes)
         return self._across(GraphClass(graph, drawn, budget), "maximal", None)
 
     def _across(self, members: GraphClass, kind: Kind, narrower: Finding | None) -> Finding:
         """If the members agree, so do those of a `narrower` level, whose finding then serves."""
-        asked = members.labels.among(kind), self._treatments, self._outcome, members.budget
-        if path := unsettled_path(*asked, is_narrowed=members.known is not None):
-            return Disagreement(members.drawn, path)
-        if narrower:
-            return narrower
+        labels = members.labels.among(kind)
+        if self.direct:
+            found = self._direct_disagreement(members, kind)
+        else:
+            asked = labels, self._treatments, self._outcome, members.budget
+            path = unsettled_path(*asked, is_narrowed=members.known is not None)
+            found = Disagreement.on_path(members.drawn, path) if path else None
+        if settled := found or narrower:
+            return settled
         # The essential graph has every settled arrow, so it agrees with the maximal members too.
-        member = members.labels.essential if members.known is None else members.some_member(kind)
-        backdoor = BackDoor(member, self._treatments, self._outcome)
-        return Agreement(backdoor, self._latent, members.budget, drawn=False)
+        is_plain = members.known is None and not self.direct
+        member = labels.essential if is_plain else members.some_member(kind)
+        return Agreement(self._backdoor(member), self._latent, members.budget, drawn=False)
+
+    def _direct_disagreement(self, members: GraphClass, kind: Kind) -> Disagreement | None:
+        labels, (x,), y = members.labels.among(kind), self._treatments, self._outcome
+        half = members.drawn.skeleton.adjacent[x].get(y)
+        if half is None or not labels.can_be_arrow(half):
+            return None
+        if not labels.must_be_arrow(half):
+            return Disagreement.on_path(members.drawn, [x, y])
+        one = BackDoor(members.some_member(kind), [x], y, direct=True)
+        if (rivals := rival_parents(labels, kind, one, members.budget)) is None:
+            return None
+        own = show_set(self.named(one.parents(y)))
+        return Disagreement(
+            f"All of these graphs have the arrow, but its weight differs: the other parents of "
+            f"{show(self.outcome)} are {own} in one, and {show_set(self.named(rivals))} in another."
+        )
+
+    def _backdoor(self, graph: NumberedGraph) -> BackDoor:
+        return BackDoor(graph, self._treatments, self._outcome, self._held, direct=self.direct)
+
+    def total(self) -> Question:
+        """Return the same question about the total effect."""
+        other = copy(self)
+        other.direct = False
+        return other
+
+    def alternatives(self, drawn: Finding) -> list[Alternative]:
+        """If no set is valid in the graph as drawn, look for other ways to a total effect."""
+        is_plain = len(self._treatments) == 1 and not (self.direct or self._pattern)
+        if not (is_plain and isinstance(drawn, Agreement) and drawn.verdict == "open"):
+            return []
+        return alternatives_to(drawn.backdoor, self._latent, self.members.budget)
 
     def _check(self) -> None:
         if not self._treatments:
@@ -138,10 +181,10 @@ class Question:
         if unseen := self._latent.intersection([*self._treatments, self._outcome]):
             names = show_list(self.named(unseen))
             raise UsageError(f"a treatment or the outcome cannot be latent: {names}")
-        if selected := self.members.graph.roles.get("selected"):
-            raise GraphError(
-                f"{show_list(selected)} is marked selected, and adjustment under selection is not "
-                "covered; if the data are not selected by it, remove the mark"
-            )
+        if chosen := self._held.intersection([*self._treatments, self._outcome]):
+            names = show_list(self.named(chosen))
+            raise GraphError(f"a treatment or the outcome cannot be selected on: {names}")
+        if self.direct and len(self._treatments) > 1:
+            raise UsageError("`direct` takes one treatment")
         if self._pattern and not self.has_class:
             raise GraphError("a graph with <-> cannot have edges of unknown direction as well")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from cgstrong.causal.adjustment import smallest_first
+from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.zeros import doubtful_edge, set_otherwise
@@ -71,7 +72,9 @@ class Level:
         contradicted: Whether the data reject a 0 that the graphs imply.
         rests_on: For "zero", if that holds only through an edge that was learned, that edge.
         otherwise: Then, with data, an `Estimate` for the case that the treatment is a cause.
-
+        alternatives: For "open" as drawn, each `Alternative`: instruments and mediators.
+        total, indirect: With `direct` and data, an `Estimate` of any total effect, and of
+            the part of it that passes other nodes.
     >>> identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels["drawn"].minimal
     (('Z',),)
     """
@@ -85,6 +88,9 @@ class Level:
     contradicted: bool = False
     rests_on: Edge | None = None
     otherwise: tuple[Estimate, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
+    total: Estimate | None = None
+    indirect: Estimate | None = None
 
 
 @dataclass(frozen=True)
@@ -104,7 +110,8 @@ class Identification:
         outcome_level: If the outcome has two values, the one whose chance the effects change.
         warnings: A `Caveat` for each check that failed. None without rows to check.
         learned: If the graph was learned, its `Provenance`.
-
+        direct: Whether the question is about the weight of the arrow alone.
+        selected: The nodes by which the units were chosen.
     >>> levels = identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels
     >>> {belief: level.verdict for belief, level in levels.items()}
     {'drawn': 'adjust', 'maximal': 'open', 'all': 'open'}
@@ -123,6 +130,8 @@ class Identification:
     outcome_level: str | None = None
     warnings: tuple[Caveat, ...] | None = None
     learned: Provenance | None = None
+    direct: bool = False
+    selected: NodeNames = ()
 
 
 def levels_of(
@@ -133,6 +142,8 @@ def levels_of(
     for belief, finding in findings.items():
         valid, why = (None, finding.why) if given is None else finding.test(given)
         levels[belief] = Level(finding.verdict, (), None, why, valid)
+        if belief == "drawn" and (others := question.alternatives(finding)):
+            levels[belief] = replace(levels[belief], alternatives=tuple(others))
         if doubt := _doubt(question, finding):
             levels[belief] = replace(levels[belief], rests_on=doubt[0])
         if isinstance(finding, Agreement) and finding.verdict == "adjust":
@@ -165,13 +176,13 @@ def with_effects(
     """Add the estimates to the levels, and check each 0 against the data."""
     estimated = dict(levels)
     for belief, causes, adjust in _plans(question, findings, levels, given):
-        effects, contradicted = _estimates(question, adjust, causes, estimator)
+        effects, contradicted = estimates_of(question, adjust, causes, estimator)
         estimated[belief] = replace(
             levels[belief], effects=effects if causes else (), contradicted=contradicted
         )
     for belief, finding in findings.items():
         if doubt := _doubt(question, finding):
-            otherwise, _ = _estimates(question, doubt[1], question.treatments, estimator)
+            otherwise, _ = estimates_of(question, doubt[1], question.treatments, estimator)
             estimated[belief] = replace(estimated[belief], otherwise=otherwise)
     return estimated
 
@@ -179,6 +190,8 @@ def with_effects(
 def _doubt(question: Question, finding: Finding) -> tuple[Edge, NodeNames] | None:
     """If a 0 rests on a learned edge, return that, and the set to adjust for otherwise."""
     if isinstance(finding, Agreement) and finding.verdict == "zero":
+        if question.direct:
+            return _direct_doubt(question, finding)
         graph, y = finding.backdoor.graph, question.outcome
         for x in question.treatments:
             if edge := doubtful_edge(graph, question.members.known, x, y):
@@ -187,6 +200,17 @@ def _doubt(question: Question, finding: Finding) -> tuple[Edge, NodeNames] | Non
                     node for node in set_otherwise(graph, x, y) if node not in barred
                 )
     return None
+
+
+def _direct_doubt(question: Question, finding: Agreement) -> tuple[Edge, NodeNames] | None:
+    """Only an edge between the two could have been the arrow."""
+    graph, (x,), y = finding.backdoor.graph, question.treatments, question.outcome
+    half = graph.skeleton.adjacent[graph.skeleton.node(x)].get(finding.backdoor.outcome)
+    known = question.members.known
+    if half is None or not graph.skeleton.learned or (known and known.forbids(x, y)):
+        return None
+    parents = question.named(graph.links.parents[finding.backdoor.outcome])
+    return graph.edge_of(half), tuple(node for node in parents if node not in question.latent)
 
 
 def _plans(
@@ -200,7 +224,7 @@ def _plans(
                 yield belief, question.named(finding.backdoor.causes), question.named(nodes)
 
 
-def _estimates(
+def estimates_of(
     question: Question, adjust: NodeNames, causes: NodeNames, estimator: Estimator
 ) -> tuple[tuple[Estimate, ...], bool]:
     """Return the estimates, and whether the data reject a 0 for a treatment that is no cause."""

@@ -1,4 +1,4 @@
-"""List the minimal valid adjustment sets of one graph, as separators of its augmented graph.
+"""List the minimal separators of two sides, such as valid adjustment sets, in the augmented graph.
 
 On a DAG these sets are the minimal separators of a single augmented graph, and can be listed with
 polynomial delay (van der Zander, Liśkiewicz and Textor, 2019). With lines (undirected edges) one
@@ -13,12 +13,12 @@ which of its nodes to include.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.augmented import Augmented
-from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.graph.skeleton import NodeSet
 
 
@@ -29,15 +29,26 @@ class _Branch(NamedTuple):
     excluded: NodeSet
 
 
+class AllBut:
+    """All nodes but some. Unlike a set of them, it takes no time in a large graph."""
+
+    def __init__(self, *barred: Container[int]) -> None:
+        self._barred = barred
+
+    def __contains__(self, node: object) -> bool:
+        return not any(node in nodes for nodes in self._barred)
+
+
 class Separators:
     """Finds valid sets within the `allowed` nodes, which must not include a forbidden one."""
 
-    def __init__(self, backdoor: BackDoor, allowed: Set[int], budget: Budget) -> None:
-        self._backdoor = backdoor
+    def __init__(self, sides: Sides, allowed: Container[int], budget: Budget) -> None:
+        self._sides = sides
         self._budget = budget
-        self._smallest_graph = Augmented(backdoor)
+        self._smallest_graph = Augmented(sides)
         self._largest_graph = self._graph_of_useful_nodes(allowed)
-        self._allowed = frozenset(node for node in self._largest_graph.ancestors if node in allowed)
+        useful = self._largest_graph.ancestors - {*sides.starts, sides.end, *sides.held}
+        self._allowed = frozenset(node for node in useful if node in allowed)
         # If all allowed nodes are ancestors, every set has the same augmented graph, as on a DAG.
         self._has_one_graph = self._allowed.issubset(self._smallest_graph.ancestors)
 
@@ -47,15 +58,19 @@ class Separators:
 
     def nearest_to_outcome(self) -> NodeSet | None:
         """Return the allowed ancestors that are linked to the outcome, if they are valid."""
-        backdoor = self._backdoor
-        reached = self._smallest_graph.reachable([backdoor.outcome], self.allowed_ancestors())
-        return frozenset(reached.border) if reached.inside.isdisjoint(backdoor.treatments) else None
+        sides = self._sides
+        reached = self._smallest_graph.reachable([sides.end], self.allowed_ancestors())
+        return frozenset(reached.border) if reached.inside.isdisjoint(sides.starts) else None
 
     def minimal(self) -> Iterator[NodeSet]:
         """Yield each valid set that has no valid proper subset."""
         for found in self._candidates():
             if self._has_one_graph or self._within(found).has_no_valid_subset(found):
                 yield found
+
+    def first(self) -> NodeSet | None:
+        """Return one minimal set, near the end, or None if there is none."""
+        return next(self.minimal(), None)
 
     def has_no_valid_subset(self, whole: NodeSet) -> bool:
         """Tell whether a valid set is minimal. The allowed nodes must be just those of `whole`."""
@@ -64,7 +79,7 @@ class Separators:
         return all(found == whole for found in self._candidates())
 
     def _within(self, allowed: NodeSet) -> Separators:
-        return Separators(self._backdoor, allowed, self._budget)
+        return Separators(self._sides, allowed, self._budget)
 
     def _candidates(self) -> Iterator[NodeSet]:
         """Yield valid sets, each once. All minimal sets are among them, and maybe some others."""
@@ -90,49 +105,49 @@ class Separators:
         They come in two parts: those that every set of the branch needs, and the others. Return
         None if the branch has no minimal valid set.
         """
-        backdoor, included = self._backdoor, branch.included
+        sides, included = self._sides, branch.included
         available = self._allowed - branch.excluded
         graph = self._smallest_graph
         if not included.issubset(graph.ancestors):
-            graph = Augmented(backdoor, included)
-        outcome_side = graph.reachable([backdoor.outcome], available)
-        if not outcome_side.inside.isdisjoint(backdoor.treatments):
+            graph = Augmented(sides, included)
+        outcome_side = graph.reachable([sides.end], available)
+        if not outcome_side.inside.isdisjoint(sides.starts):
             return None
         barriers = outcome_side.border | included
-        treatment_side = graph.reachable(backdoor.treatments, barriers)
+        treatment_side = graph.reachable(sides.starts, barriers)
         # Each node of a minimal set is linked to the treatments' side. A link that is missing now
         # may still appear when more nodes are included, so the largest graph decides.
         if not included <= treatment_side.border:
             if self._has_one_graph:
                 return None
             closed = barriers | outcome_side.inside
-            if not included <= self._largest_graph.reachable(backdoor.treatments, closed).border:
+            if not included <= self._largest_graph.reachable(sides.starts, closed).border:
                 return None
         cut = treatment_side.border - included
         # A node that both sides reach without passing another available node is in every set.
-        needed = cut and cut & graph.reachable(backdoor.treatments, available).border
+        needed = cut and cut & graph.reachable(sides.starts, available).border
         return frozenset(needed), sorted(cut - needed)
 
-    def _graph_of_useful_nodes(self, allowed: Set[int]) -> Augmented:
+    def _graph_of_useful_nodes(self, allowed: Container[int]) -> Augmented:
         """Return the augmented graph of all the nodes that a minimal set could hold.
 
         A node that is not an ancestor can help only by blocking a path of lines between two nodes
         that are. So once a chain component has two ancestors, its allowed nodes are added, and
         they and their ancestors count as ancestors from then on.
         """
-        components, rank = self._backdoor.graph.layers
+        components, rank = self._sides.graph.layers
         queue = list(self._smallest_graph.ancestors)
         found = set(queue)
         counts: Counter[int] = Counter()
         for node in queue:
             counts[rank[node]] += 1
-            further = list(self._backdoor.parents(node))
+            further = list(self._sides.parents(node))
             if counts[rank[node]] == 2:
                 further += [other for other in components[rank[node]] if other in allowed]
             queue += [other for other in further if other not in found]
             found.update(further)
         is_larger = len(found) > len(self._smallest_graph.ancestors)
-        return Augmented(self._backdoor, found) if is_larger else self._smallest_graph
+        return Augmented(self._sides, found) if is_larger else self._smallest_graph
 
 
 def _subbranches(branch: _Branch, needed: NodeSet, optional: list[int]) -> Iterator[_Branch]:

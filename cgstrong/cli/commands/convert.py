@@ -29,7 +29,7 @@ def command(paths: Sequence[str], **given: Any) -> Status:
     Example:
       cgstrong convert sample_graphs/asthma.dot -f tetrad
     """
-    return run(answer, paths, given)
+    return run(answer, paths, {**given, "bidirected_as_hidden": True})
 
 
 def answer(source: Source) -> Answer:

@@ -19,6 +19,7 @@ from cgstrong.report.checks import fit_answer
 
 
 @click.command("fit", cls=Command)
+@options.effect("With -y, tell whether the missing edges matter to its effect.")
 @measured.sources
 @options.probability("--alpha", 0.01, "A", "Exit 1 if the p-value is below this (default 0.01).")
 @measured.strict

@@ -29,7 +29,9 @@ from cgstrong.report.identification import IdentificationReport
     type=click.Choice(("drawn", "maximal", "all")),
     help="Give just this row, and exit 1 if no set is valid there, or the one tested is not.",
 )
+@click.option("--direct", is_flag=True, help="Ask for the weight of the arrow X -> Y alone.")
 @options.latent
+@options.selected
 @click.option("--test", is_flag=True, help="Tell whether the --given nodes are a valid set.")
 @click.option(
     "--given",

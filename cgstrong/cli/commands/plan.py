@@ -18,8 +18,6 @@ from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.plans import plan_answer
 
-_ONE_EFFECT = "ask about one effect at a time"
-
 
 @click.command("plan", cls=Command)
 @click.option(
@@ -29,8 +27,7 @@ _ONE_EFFECT = "ask about one effect at a time"
 )
 @options.repeatable("--candidate", metavar="X", text="A node that can be set (default: any).")
 @options.repeatable("--not", "not_", metavar="X", text="A node that cannot be set.")
-@options.one_node("treatment", _ONE_EFFECT, "With -y, tell which experiments identify its effect.")
-@options.one_node("outcome", _ONE_EFFECT, "The outcome of that effect.")
+@options.effect("With -y, tell which experiments identify its effect.")
 @options.latent
 @known
 @click.option(

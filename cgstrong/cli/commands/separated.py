@@ -15,7 +15,7 @@ from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.routes import route_answer
+from cgstrong.report.routes import route_answer, separator_answer
 
 
 @click.command("separated", cls=Command)
@@ -23,6 +23,10 @@ from cgstrong.report.routes import route_answer
 @click.argument("x")
 @click.argument("y")
 @options.repeatable("--given", metavar="Z", text="A node to condition on.")
+@click.option(
+    "--find", is_flag=True, help="Find a minimal set of observed nodes that separates them."
+)
+@options.latent
 @options.writing(REPORT_FORMATS, "table")
 @options.reading
 def command(path: str, **given: Any) -> Status:
@@ -34,11 +38,19 @@ def command(path: str, **given: Any) -> Status:
     Example:
       cgstrong separated sample_graphs/asthma.dot genes cough --given asthma --given smog
     """
+    if given["latent"] and not given["find"]:
+        raise click.UsageError("--latent needs --find.")
     return run_one(answer, path, {**given, "bidirected_as_hidden": True})
 
 
-def answer(source: Source, *, x: str, y: str, given: Sequence[str] = ()) -> Answer:
+def answer(
+    source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
+) -> Answer:
     """Return the verdict and the evidence."""
+    if find:
+        found = cgstrong.separator(source.graph, x, y, given, time_limit=source, **more)
+        source.answer_is(found is not None)
+        return separator_answer(found, x, y)
     route = cgstrong.open_route(source.graph, x, y, given)
     source.answer_is(route is None)
     return route_answer(source.graph, route, x, y, given)

@@ -148,4 +148,5 @@ def write(annotated: Annotated) -> Iterator[str]:
     for edge, strong, _ in annotated.rows():
         label = "" if strong is None else f" [strong={str(strong).lower()}]"
         yield f"{_quote(edge.source)} {edge.symbol} {_quote(edge.target)}{label}"
+    yield from (f"{_quote(a)} <-> {_quote(b)}" for a, b in annotated.bidirected)
     yield "}"

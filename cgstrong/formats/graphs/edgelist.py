@@ -244,4 +244,5 @@ def write(annotated: Annotated) -> Iterator[str]:
         )
         lines = [f"{line}  # support: {shares}" for line, shares in zip(lines, told)]
     yield from lines
+    yield from (f"{show(a)} <-> {show(b)}" for a, b in annotated.bidirected)
     yield from map(show, annotated.lone_nodes())

@@ -121,5 +121,8 @@ def write(annotated: Annotated) -> Iterator[str]:
         ends = ids[edge.source], ids[edge.target]
         for a, b in [ends] if edge.directed else [ends, ends[::-1]]:
             yield f'    <edge source="{a}" target="{b}">{data}</edge>'
+    for a, b in annotated.bidirected:
+        data = '<data key="kind">bidirected</data>'
+        yield f'    <edge source="{ids[a]}" target="{ids[b]}">{data}</edge>'
     yield "  </graph>"
     yield "</graphml>"

@@ -31,6 +31,7 @@ def graph_document(annotated: Annotated) -> dict[str, Any]:
         if shares:
             entry["support"] = shares
         edges.append(entry)
+    edges += [{"from": a, "to": b, "kind": "bidirected"} for a, b in annotated.bidirected]
     document = {"nodes": annotated.graph.nodes, "edges": edges}
     if learned := annotated.graph.learned:
         return {"learned": record_entry(learned, with_support=not annotated.support), **document}

@@ -43,6 +43,12 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     program, *flags = _layout(annotated, styles)
     arrangement = _Arrangement(annotated.graph)
     first, *lines, last = dot_writer.write(annotated, arrangement.arrange)
+    # A hidden cause puts neither end first.
+    loose = "[dir=both, style=dashed, constraint=false];"
+    lines = [
+        line.replace("[dir=both];", loose) if line.endswith("[dir=both];") else line
+        for line in lines
+    ]
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
     lines += arrangement.runs()

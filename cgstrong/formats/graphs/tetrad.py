@@ -126,6 +126,8 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield from ("Graph Nodes:", ";".join(written.values()), "", "Graph Edges:")
     for number, edge in enumerate(annotated.graph.edges, 1):
         yield f"{number}. {edge.source} {'-->' if edge.directed else '---'} {edge.target}"
+    for number, (a, b) in enumerate(annotated.bidirected, len(annotated.graph.edges) + 1):
+        yield f"{number}. {a} <-> {b}"
     if annotated.strong is not None:
         numbers = [str(number) for number, strong in enumerate(annotated.strong, 1) if strong]
         yield from ("", "Graph Attributes:", f"Strong edges: {','.join(numbers) or 'none'}")

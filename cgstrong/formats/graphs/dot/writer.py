@@ -85,6 +85,7 @@ def write(annotated: Annotated, arrange: Arrange | None = None) -> Iterator[str]
         if arrange and arrange(edge, attributes):
             tail, head = head, tail
         yield f"  {tail} -> {head}{_attribute_list(attributes)};"
+    yield from (f"  {ids[a]} -> {ids[b]} [dir=both];" for a, b in annotated.bidirected)
     yield "}"
 
 

@@ -33,3 +33,4 @@ def write(annotated: Annotated) -> Iterator[str]:
     for (edge, strong, _), shares in zip(annotated.rows(), annotated.shares()):
         label = f"|{shares['shown']:.0%}|" if shares else ""
         yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]}{label} {ids[edge.target]}"
+    yield from (f"  {ids[a]} <--> {ids[b]}" for a, b in annotated.bidirected)

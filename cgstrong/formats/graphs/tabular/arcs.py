@@ -87,6 +87,7 @@ def table(annotated: Annotated) -> Iterator[Sequence[object]]:
     yield *("from", "to", "kind", "strong", "reason")[:width], *support
     for (edge, strong, reason), shares in zip(annotated.rows(), annotated.shares()):
         yield *(*edge, strong, reason)[:width], *shares.values()
+    yield from ((a, b, "bidirected") for a, b in annotated.bidirected)
     for node in annotated.lone_nodes():
         yield *(node, None, "node", None, None)[:width], *(None for _ in support)
 

@@ -1,0 +1,160 @@
+"""What a graph implies, and whether data agree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from cgstrong.api.arguments import TimeLimit, budget_of, list_limit, nodes_named, probability
+from cgstrong.budget import Progress
+from cgstrong.causal.independences import Independences, implied, minimal_separator
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.errors import UsageError
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.mixed import node_named, numbered
+from cgstrong.interop.door import GraphLike, as_chain_graph
+from cgstrong.listing import Completion, Listing
+from cgstrong.names import Name, Names, natural_order, show, show_list
+from cgstrong.notes import warn
+
+
+def independences(
+    graph: GraphLike,
+    data: Any = None,
+    *,
+    latent: Names = (),
+    selected: Names = (),
+    alpha: float = 0.01,
+    level: float = 0.95,
+    limit: int | None = 10_000,
+    stream: bool = False,
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+    **reading: Any,
+) -> Independences:
+    """List the conditional independences that a graph implies, and with data test each.
+
+    Unlike `fit`, it takes latent nodes and ``<->``. Equivalent graphs give the same list.
+
+    Args:
+        graph: A chain graph, or anything that `as_graph` takes.
+        data: A DataFrame, a file, or `Moments` with their number of `samples`.
+        latent, selected: As for `identify`.
+        alpha: The chance, if the graph is true, that any of the tests rejects.
+        level: That of the confidence intervals.
+        limit: The most to list, or None for all.
+        stream: Without data, give them as an iterator, for a list that is too long to hold.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
+        reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
+
+    Raises:
+        DataError: For a missing, constant or collinear column, or too few rows.
+        TimeLimitError: If the time runs out.
+
+    Cost: For each pair of nodes, about linear in their ancestors.
+
+    Reference: docs/theory.md, "Other questions"; Holm (1979).
+
+    >>> [(found.x, found.y, found.given) for found in independences(loads("A -> C <- B"))]
+    [('A', 'B', ())]
+    """
+    budget, level = budget_of(time_limit, progress), probability(level, "level")
+    if reading and data is None:
+        raise UsageError(f"`{min(reading)}` needs `data`")
+    with budget.in_force():
+        chain = as_chain_graph(graph, hidden=True)
+    hidden, held = _unobserved(chain, latent, selected)
+    essential = GraphClass(chain, None, budget).essential_and_blocks[0]
+    numbers = (set(map(essential.skeleton.node, names)) for names in (hidden, held))
+    found = implied(essential, next(numbers), next(numbers), budget)
+    listing = Listing(found, "independences", list_limit(limit), budget)
+    result = Independences(listing, Completion([listing]), hidden, held, None, level, chain.learned)
+    if stream and data is None:
+        return result
+    listed = tuple(listing)
+    result = replace(result, independences=listed, complete=listing.is_complete)
+    if data is None:
+        return result
+    from cgstrong.data.options import reading_of
+    from cgstrong.interop.measurements import data_from
+    from cgstrong.models.independence import holm, partial_correlation
+
+    alpha = probability(alpha, "alpha")
+    reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
+    columns = natural_order({name for one in listed for name in (one.x, one.y, *one.given)})
+    with data_from(data, reading, budget, chain.nodes, columns) as load:
+        measured = load(columns or None)
+        tests = [
+            replace(one, **partial_correlation(measured, one.x, one.y, one.given, level)._asdict())
+            for one in listed
+        ]
+    # Rounded, so that rounding error does not decide between equal tests.
+    tests.sort(key=lambda one: (float(f"{one.p:.8g}"), -round(abs(one.r or 0), 8)))
+    corrected = holm([one.p or 0 for one in tests])
+    listed = tuple(replace(one, p_holm=p) for one, p in zip(tests, corrected))
+    return replace(result, independences=listed, alpha=alpha)
+
+
+def separator(
+    graph: GraphLike,
+    x: Name,
+    y: Name,
+    given: Names = (),
+    *,
+    latent: Names = (),
+    time_limit: TimeLimit = None,
+    progress: Progress | None = None,
+) -> tuple[str, ...] | None:
+    """Return observed nodes that separate `x` from `y`, or None if no set does.
+
+    The set holds those that are `given` or marked selected. No other node of it can be spared.
+
+    Args:
+        graph: A chain graph, or anything that `as_graph` takes.
+        x, y: The two nodes.
+        given: Nodes that the set must hold.
+        latent: Nodes that it cannot, besides those that the graph marks.
+        time_limit: Seconds for the whole call, or None for no limit.
+        progress: Called now and then with a line of text.
+
+    Raises:
+        UnknownNodeError: For a name that is no node.
+        UsageError: If a node is named twice.
+
+    Cost: Linear on a DAG. With undirected edges and latent nodes it can be exponential.
+
+    Reference: docs/theory.md, "Identification".
+
+    >>> separator(loads("A -> B -> C"), "A", "C"), separator(loads("A -> B"), "A", "B")
+    (('B',), None)
+    """
+    budget = budget_of(time_limit, progress)
+    with budget.in_force():
+        chain = as_chain_graph(graph, hidden=True)
+    ends = node_named(chain, x), node_named(chain, y)
+    hidden, marked = _unobserved(chain, latent, ())
+    held = {*nodes_named(chain, given), *set(marked).difference(ends)}
+    if ends[0] == ends[1] or not held.isdisjoint(ends):
+        twice = min(held.intersection(ends), default=ends[0])
+        raise UsageError(f"{show(twice)} is named twice: the two and the given nodes must differ")
+    if adjusted := natural_order(set(chain.roles.get("adjusted", ())).difference(held, ends)):
+        warn(
+            f"{show_list(adjusted)} is marked adjusted, but kept in the set only if you pass "
+            "`given`"
+        )
+    essential = GraphClass(chain, None, budget).essential_and_blocks[0]
+    number = numbered(chain).skeleton.node
+    sets = set(map(number, hidden)), set(map(number, held))
+    found = minimal_separator(essential, number(ends[0]), number(ends[1]), *sets, budget)
+    return None if found is None else essential.skeleton.named(sorted(found | sets[1]))
+
+
+def _unobserved(
+    graph: ChainGraph, latent: Names, selected: Names
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the latent nodes, and the selected ones."""
+    hidden = {*graph.roles.get("latent", ()), *hidden_causes(graph), *nodes_named(graph, latent)}
+    held = set(nodes_named(graph, selected) or graph.roles.get("selected", ()))
+    return tuple(natural_order(hidden)), tuple(natural_order(held))

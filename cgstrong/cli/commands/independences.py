@@ -1,0 +1,54 @@
+"""``cgstrong independences``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+import cgstrong
+from cgstrong.cli import measured, options
+from cgstrong.cli.batch.runner import run
+from cgstrong.cli.help import Command
+from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.source import Source
+from cgstrong.cli.status import Status
+from cgstrong.report.answer import Answer
+from cgstrong.report.independences import independences_answer
+
+
+@click.command("independences", cls=Command)
+@options.latent
+@options.selected
+@measured.sources
+@options.probability(
+    "--alpha", 0.01, "A", "Exit 1 if a corrected p-value is below this (default 0.01)."
+)
+@measured.level
+@options.limit
+@options.time_limit
+@options.writing(REPORT_FORMATS, "table")
+@options.batch
+@options.reading
+def command(paths: Sequence[str], **given: Any) -> Status:
+    """List the independences that a graph implies, and test them.
+
+    Each pair that observed nodes can separate gets one minimal set. A <-> is a hidden common cause.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong independences sample_graphs/collider.dot
+      cgstrong independences sample_graphs/asthma.dot --data sample_graphs/data/asthma.csv
+    """
+    measured.settle(given, paths)
+    return run(answer, paths, {**given, "bidirected_as_hidden": True})
+
+
+def answer(source: Source, **asked: Any) -> Answer:
+    """Return the list: without data as a stream, and with data the worst first."""
+    listing: dict[str, Any] = {"limit": source.limit, "stream": True, "time_limit": source}
+    found = cgstrong.independences(source.graph, **listing, **asked)
+    source.answer_is(not found.rejected)
+    return independences_answer(found)

@@ -1,0 +1,85 @@
+"""The independences that a graph implies, and their tests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from cgstrong.causal.independences import Independence, Independences
+from cgstrong.names import figure, plural, show, show_list, show_set
+from cgstrong.report.answer import Answer
+from cgstrong.report.numbers import interval_name, rounded, span
+from cgstrong.report.tables import Section, TextTable
+
+_MOST_ALIGNED = 500  # rows; a longer list streams
+
+
+def independences_answer(found: Independences) -> Answer:
+    """Return the list. With data, the verdict comes first."""
+    is_tested = found.alpha is not None
+
+    def entry(one: Independence) -> dict[str, Any]:
+        plain = {"x": one.x, "y": one.y, "given": one.given}
+        tested = ("r", "interval", "p", "p_holm", "samples") if is_tested else ()
+        return {**plain, **{key: rounded(getattr(one, key), 8) for key in tested}}
+
+    def rows() -> Iterator[Sequence[object]]:
+        yield "x", "y", "given", *(("r", "low", "high", "p", "p_holm") if is_tested else ())
+        for one in found:
+            figures = one.r, *(one.interval or (None, None)), one.p, one.p_holm
+            yield one.x, one.y, show_set(one.given), *(rounded(figures, 8) if is_tested else ())
+
+    document: dict[str, Any] = {"selected": found.selected} if found.selected else {}
+    if is_tested:
+        document.update(alpha=found.alpha, rejected=len(found.rejected))
+    document.update(independences=map(entry, found), complete=lambda: bool(found.complete))
+    return Answer(lambda: (_tested if is_tested else _listed)(found), lambda: [document], rows)
+
+
+def _named(one: Independence) -> tuple[str, ...]:
+    return show(one.x), show(one.y), show_set(one.given)
+
+
+def _listed(found: Independences) -> Iterator[Section]:
+    rest = map(_named, found)
+    first = list(islice(rest, _MOST_ALIGNED))
+    if not first and found.complete:
+        yield "The graph implies no independence among its observed nodes."
+        return
+    rows = first if len(first) < _MOST_ALIGNED else chain(first, rest)
+    yield TextTable(("node", "is independent of", "given"), rows)
+    yield from _limits(found)
+
+
+def _tested(found: Independences) -> Iterator[Section]:
+    rows = [
+        (
+            *_named(one),
+            figure(one.r or 0),
+            span(one.interval) if one.interval else "",
+            f"{one.p:.3g}",
+            f"{one.p_holm:.3g}",
+        )
+        for one in found
+    ]
+    if not rows:
+        yield (
+            "The graph implies no independence among its observed nodes: there is nothing to test."
+        )
+        return
+    count = f"{len(found.rejected):,}" if found.rejected else "none"
+    implied = f"{plural(len(rows), 'independence')} that the graph implies"
+    yield f"The data reject {count} of the {implied}, at the level {found.alpha:g}."
+    columns = "node", "and", "given", "correlation", interval_name(found.level), "p", "corrected p"
+    yield from ("", TextTable(columns, rows, (3, 4, 5, 6)), "")
+    yield "Each correlation should be 0. The correction is Holm's, for the number of tests."
+    yield "The tests assume linear relations and independent rows. Passing them proves no graph."
+    yield from _limits(found)
+
+
+def _limits(found: Independences) -> Iterator[str]:
+    if found.selected:
+        yield f"Each holds among units with one value of {show_list(found.selected)}."
+    if not found.complete:
+        yield "The list is cut short."
