@@ -11,7 +11,7 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")  # the peers warn as they are imported
 
-from benchmarks import data, estimates, experiments, graphs, learning, networks, real  # noqa: E402
+from benchmarks import data, estimates, experiments, graphs, learning, networks, real, separators  # noqa: E402
 
 SECTIONS = {
     "ratios": graphs.ratios,
@@ -21,10 +21,12 @@ SECTIONS = {
     "streaming": graphs.streaming,
     "networks": networks.whole_class,
     "experiments": experiments.plans,
+    "separators": separators.one_set,
     "reading": data.reading,
     "estimating": data.estimating,
     "intervals": estimates.intervals,
     "checks": estimates.checks,
+    "instruments": estimates.instruments,
     "accuracy": learning.accuracy,
     "coverage": learning.coverage,
     "width": learning.width,
@@ -38,6 +40,7 @@ PEERS = (
     "causal-learn",
     "flopsearch",
     "cliquepicking",
+    "ciflypy",
     "pygraphviz",
     "numpy",
     "click",

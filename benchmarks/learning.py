@@ -40,12 +40,14 @@ def _wrong(found: Pairs, truth: ChainGraph) -> int:
     return len(set(map(frozenset, found ^ arcs(cgstrong.essential_graph(truth)))))
 
 
-def _pc(names: list[str], rows: np.ndarray, test: str = "fisherz") -> Pairs:
+def pc_arcs(names: list[str], rows: np.ndarray, test: str = "fisherz") -> Pairs:
+    """Return the edges that PC finds, an undirected one as two opposite arcs."""
     marks = pc(rows, _ALPHA, test, show_progress=False).G.graph
     return {(names[a], names[b]) for a, b in np.argwhere(marks == -1)}
 
 
-def _flop(names: list[str], rows: np.ndarray) -> Pairs:
+def flop_arcs(names: list[str], rows: np.ndarray) -> Pairs:
+    """Return the edges that FLOP finds, an undirected one as two opposite arcs."""
     marks = flopsearch.flop(rows, 2.0, restarts=20)
     return {(names[a], names[b]) for a, b in np.argwhere((marks > 0) | (marks.T == 2))}
 
@@ -58,7 +60,7 @@ def _trial(size: int, tier: int, degree: int, seed: int) -> dict[str, float]:
     found = {"edges": len(truth.edges), "strong": len(strong)}
     found["false"] = len(set(strong) - set(arrows))
     found["learn"], found["learn time"] = _wrong(arcs(graph), truth), seconds
-    others = {"FLOP": lambda: _flop(names, rows), "PC": lambda: _pc(names, rows)}
+    others = {"FLOP": lambda: flop_arcs(names, rows), "PC": lambda: pc_arcs(names, rows)}
     if tier == 1:
         others["dag"] = lambda: arcs(cgstrong.learn(Moments.from_rows(names, rows), dag=True).graph)
     for name, learner in others.items():
@@ -144,7 +146,7 @@ def published(_: Path) -> None:
     codes = frame.apply(lambda column: pd.factorize(column)[0]).to_numpy()
     learners = {
         "`learn`": lambda: arcs(cgstrong.learn(path).graph),
-        "PC, with chi-squared tests": lambda: _pc(list(frame), codes, "chisq"),
+        "PC, with chi-squared tests": lambda: pc_arcs(list(frame), codes, "chisq"),
     }
     results = ((name, *_timed(learner)) for name, learner in learners.items())
     rows = ((name, _wrong(pairs, truth), duration(seconds)) for name, pairs, seconds in results)
