@@ -8,8 +8,6 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cgstrong import hooks
-
 __version__ = "0.1.0"
 
 _MODULES = {
@@ -68,21 +66,6 @@ for _former in (
     "moments",
 ):
     sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
-
-
-def _as_graph(thing: object) -> object:
-    from cgstrong.interop.door import converted_if_graph
-
-    return converted_if_graph(thing)
-
-
-def _as_html(result: object) -> str:
-    from cgstrong.report.notebook import as_html
-
-    return as_html(result)
-
-
-hooks.as_graph, hooks.as_html = _as_graph, _as_html
 
 if TYPE_CHECKING:
     from cgstrong.api.adjustment import adjust as adjust

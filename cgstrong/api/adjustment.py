@@ -127,6 +127,7 @@ def candidate_sets(
         tuple(natural_order(hidden)),
         narrowed=members.known is not None and not loose,
         learned=graph.learned,
+        graph=graph,
     )
     return found, listing
 

@@ -9,6 +9,7 @@ from cgstrong.api.arguments import TimeLimit, budget_of, level_and_at
 from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Budget, Progress
 from cgstrong.causal.bounds import Bounds
+from cgstrong.causal.candidates import Ranking
 from cgstrong.caveats import announce
 from cgstrong.data.frames import is_frame, labels_of
 from cgstrong.data.measurements import Measurements
@@ -151,7 +152,7 @@ def rank_outcomes(
     progress: Progress | None = None,
     relearn: int = 0,
     **options: Any,
-) -> dict[str, Bounds]:
+) -> Ranking:
     """Bound the effect of `x` on every other node, the surest effect first.
 
     The order is by the bound nearest 0, and then by the farthest, in each outcome's own units.
@@ -176,4 +177,7 @@ def rank_outcomes(
     """
     chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress))
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
-    return dict(with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})
+    found = with_bounds(found, chosen, data, level, at, relearn, options)
+    ranking = Ranking(found.bounds or {})
+    ranking.adjustment = found
+    return ranking

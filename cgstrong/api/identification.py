@@ -45,6 +45,7 @@ def identify(
     test: bool = False,
     known: Known = None,
     data: Any = None,
+    each_set: bool = False,
     level: float = 0.95,
     pdag: bool = False,
     limit: int | None = 10_000,
@@ -71,6 +72,7 @@ def identify(
         test: Without `given`, test the set that the graph marks as adjusted.
         known: What is known of the members, as for `strong_edges`, whose `facts` go here too.
         data: A DataFrame, a file or `Moments`, to estimate the effect from.
+        each_set: With data, also estimate with each of the first minimal sets.
         level: That of the confidence intervals.
         pdag: Read the drawing's undirected edges as "direction unknown".
         limit: The most minimal sets to list for each belief, or None for all.
@@ -133,6 +135,7 @@ def identify(
         level=level,
         direct=question.direct,
         selected=question.selected,
+        graph=chain,
     )
     if data is None:
         return found
@@ -141,7 +144,7 @@ def identify(
     from cgstrong.models.regression import Estimator
 
     others = set(chain.nodes) - {*question.treatments, question.outcome}
-    further = Further(question, levels)
+    further = Further(question, levels, findings if each_set else {})
     data = rereadable(data) if further.columns else data
     with data_from(data, for_reading(reading), budget, chain.nodes, others) as load:
         needed = columns_for(question, findings, levels, tested)

@@ -11,6 +11,8 @@ from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settl
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
+from cgstrong.names import show_list
+from cgstrong.notes import warn
 
 
 def essential_graph(
@@ -148,6 +150,11 @@ def label_edges(
     (True, True)
     """
     members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    if latent := members.graph.roles.get("latent"):
+        warn(
+            f"the latent {show_list(latent)} is taken as observed here, so an edge may be strong "
+            "only through data that you do not have"
+        )
     if not explain:
         return labelling_of(members.labels, members.known)
     from cgstrong.equivalence.explain.explanation import label_with_reasons

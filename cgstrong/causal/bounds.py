@@ -6,14 +6,13 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from cgstrong import hooks
 from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
+from cgstrong.hooks import Shown
 from cgstrong.models.effect import Effect, Interval
 from cgstrong.records import Record
 
 Verdict = Literal["identified", "sign", "neither"]
-_MOST_SHOWN = 8  # effects in a repr, which then still fits a screen
 
 
 class _Fields(NamedTuple):
@@ -21,7 +20,7 @@ class _Fields(NamedTuple):
     directed_path: bool
 
 
-class Bounds(Record, _Fields):
+class Bounds(Shown, Record, _Fields):
     """The effects of X on Y over the members of a class, as `effect_bounds` gives them.
 
     It unpacks as its first two attributes.
@@ -94,11 +93,3 @@ class Bounds(Record, _Fields):
         if math.isclose(low, high, rel_tol=1e-9) if self.agreed is None else self.agreed:
             return "identified"
         return "sign" if low > 0 or high < 0 else "neither"
-
-    def __repr__(self) -> str:
-        if len(self.effects) <= _MOST_SHOWN:
-            return f"Bounds(effects={self.effects!r}, directed_path={self.directed_path})"
-        return f"<Bounds: {self.bounds} over {len(self.effects):,} sets; {self.verdict}>"
-
-    def _repr_html_(self) -> str:
-        return hooks.as_html(self)

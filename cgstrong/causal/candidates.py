@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from cgstrong.causal.adjustment import has_further_sets
@@ -14,6 +14,7 @@ from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import marked_node, node_named
 from cgstrong.graph.provenance import Provenance
+from cgstrong.hooks import Shown
 from cgstrong.listing import Completion
 from cgstrong.models.effect import Estimation
 from cgstrong.names import Name, NodeNames, show, show_list
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds
 
 
-@dataclass(frozen=True)
-class Adjustment:
+@dataclass(frozen=True, repr=False)
+class Adjustment(Shown):
     """The adjusting sets of a treatment, and with data its effects, as `adjust` gives them.
 
     Attributes:
@@ -41,7 +42,7 @@ class Adjustment:
         estimation: With data, the `Estimation`.
         warnings: A `Caveat` for each check that failed. None without rows to check.
         learned: If the graph was learned, its `Provenance`.
-
+        graph: The graph as drawn.
     >>> adjust(loads("A -> X"), "X").sets
     ((), ('A',))
     """
@@ -63,6 +64,13 @@ class Adjustment:
     estimation: Estimation | None = None
     warnings: tuple[Caveat, ...] | None = None
     learned: Provenance | None = None
+    graph: MixedGraph | None = field(default=None, compare=False)
+
+
+class Ranking(Shown, dict[str, "Bounds"]):
+    """The `Bounds` of each outcome, the surest effect first. It shows as a table."""
+
+    adjustment: Adjustment
 
 
 def treatment_and_outcome(
@@ -83,7 +91,7 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
     # With knowledge, the look for further sets lists the maximal ones again.
     is_affordable = is_heard() and (members.known is None or found.complete)
     if found.members == "maximal" and is_affordable and has_further_sets(members, found.treatment):
-        warn("other members of the class have further sets; see `members='all'`")
+        warn("if edges may be correlated noise, other sets are possible; see `members='all'`")
     if found.outcome and count > 1 and is_dag and not members.graph.learned:
         warn(
             "one of these rows is right, and we cannot tell which, as equivalent graphs "

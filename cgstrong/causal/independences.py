@@ -12,6 +12,7 @@ from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
+from cgstrong.hooks import Shown
 from cgstrong.listing import Completion
 from cgstrong.names import NodeNames
 
@@ -41,8 +42,8 @@ class Independence:
     samples: int | None = None
 
 
-@dataclass(frozen=True)
-class Independences:
+@dataclass(frozen=True, repr=False)
+class Independences(Shown):
     """What a graph implies, as `independences` gives it. It yields each `Independence`.
 
     Attributes:

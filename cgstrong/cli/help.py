@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import click
 
@@ -32,18 +33,24 @@ SHARED = {
     ),
 }
 OWN = "Options"
-_HEADINGS = {name: heading for heading, names in SHARED.items() for name in names}
 
 
 class Command(click.Command):
-    """A command whose options stand under headings."""
+    """A command whose options stand under headings: its own `groups` too, if it has many."""
+
+    def __init__(
+        self, *args: Any, groups: Mapping[str, Sequence[str]] | None = None, **more: Any
+    ) -> None:
+        super().__init__(*args, **more)
+        self._groups = {OWN: (), **(groups or {}), **SHARED}
 
     def option_groups(self, ctx: click.Context) -> Iterator[tuple[str, list[tuple[str, str]]]]:
         """Yield each heading that has options, with their names and texts."""
-        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in (OWN, *SHARED)}
+        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in self._groups}
+        headings = {name: heading for heading, names in self._groups.items() for name in names}
         for option in self.get_params(ctx):
             if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
-                groups[_HEADINGS.get(max(option.opts, key=len), OWN)].append(record)
+                groups[headings.get(max(option.opts, key=len), OWN)].append(record)
         return ((heading, records) for heading, records in groups.items() if records)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

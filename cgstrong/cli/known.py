@@ -24,7 +24,7 @@ stated = options.together(
     options.repeatable(
         "--tier",
         metavar="A,B",
-        text="Nodes that no later tier causes; '*' is all the others. Earliest first.",
+        text="The nodes of one step in time, earliest first; '*' is all the others.",
     ),
     options.repeatable(
         "--require",
@@ -32,7 +32,9 @@ stated = options.together(
         text="Edges that the graph has, as in 'a -> b', or a graph file.",
     ),
     options.repeatable(
-        "--forbid", metavar="EDGES", text="Arrows that it lacks, as in 'a -> b', or a graph file."
+        "--forbid",
+        metavar="EDGES",
+        text="Arrows that the graph lacks, as in 'a -> b', or a graph file.",
     ),
     click.option(
         "--known",

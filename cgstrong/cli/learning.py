@@ -38,6 +38,6 @@ learner = options.together(
         "--max-conditioning",
         type=click.IntRange(0),
         metavar="N",
-        help="Use tests, each given at most N variables.",
+        help="Use tests that condition on at most N variables.",
     ),
 )

@@ -34,7 +34,9 @@ spelling = options.together(
 )
 sources = options.together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
-    click.option("--covariance", type=FILE, metavar="FILE", help="Or their covariance matrix."),
+    click.option(
+        "--covariance", type=FILE, metavar="FILE", help="A covariance matrix, in place of --data."
+    ),
     samples,
     spelling,
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
@@ -16,9 +17,10 @@ from cgstrong.formats.writing import FORMATS, PICTURES, format_of
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
 
-CLASS_FORMATS = tuple(FORMATS)  # for a result that stands for a class, which the page explores
-GRAPH_FORMATS = tuple(name for name in FORMATS if name != "html")
+GRAPH_FORMATS = tuple(name for name in FORMATS if name not in ("html", "text"))
+CLASS_FORMATS = (*GRAPH_FORMATS, "html")  # the page explores the class that a result stands for
 REPORT_FORMATS = ("table", "json", "jsonl", "csv")
+TEXT_FORMATS = ("text", *REPORT_FORMATS)  # text is the default on a terminal
 # Other tools would expect these formats from the extension, so the default must not stand in.
 _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 # More results than anyone reads, and longer than most wait. Each can be lifted.
@@ -74,6 +76,8 @@ def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
     implied = extension if extension in _NEVER_WRITTEN else format_of(output or "")
     if implied == "table" and default != "table":
         implied = "edges"  # a graph saved as .txt should read back
+    if "text" in formats and not (output or out_dir) and sys.stdout.isatty():
+        default = "text"
     name = named or implied or default
     if name not in formats:
         raise click.UsageError(
@@ -114,12 +118,13 @@ def repeatable(*names: str, metavar: str, text: str) -> _Decorator[Any]:
 
 def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options for one result."""
+    usual = f"text on a terminal, else {default}" if "text" in formats else default
     return together(
         _choice(
             "-f",
             "--format",
             values=formats,
-            text=f"Output format (default {default})",
+            text=f"Output format (default {usual})",
             callback=lambda _context, _option, named: FormatChoice(named, formats, default),
         ),
         click.option(
@@ -127,7 +132,7 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
             "--output",
             type=FILE,
             metavar="FILE",
-            help="Write there, atomically. The extension picks the format unless -f does.",
+            help="Write to this file. Its extension picks the format, unless -f does.",
         ),
         click.option(
             "--check",
@@ -153,7 +158,7 @@ batch = together(
         "--out-dir",
         type=click.Path(file_okay=False),
         metavar="DIR",
-        help="Write one result for each input, mirroring the tree.",
+        help="Write one result for each input, in the same folders as the inputs.",
     ),
     repeatable("--include", metavar="GLOB", text="In directories, read just the files that match."),
     repeatable(
@@ -162,13 +167,21 @@ batch = together(
     jobs,
 )
 reading = together(
-    _choice("--input-format", values=tuple(READERS), text="Do not detect the format, but read"),
-    _choice("--matrix", values=get_args(MatrixLayout), text="How an adjacency matrix points"),
+    _choice(
+        "--input-format",
+        values=tuple(READERS),
+        text="The input's format, if it should not be detected",
+    ),
+    _choice(
+        "--matrix",
+        values=get_args(MatrixLayout),
+        text="Which way the arrows of an adjacency matrix run",
+    ),
     _choice(
         "--names",
         values=get_args(Naming),
         default="auto",
-        text="What names the nodes where ids have labels",
+        text="Name the nodes by their ids or by their labels",
     ),
     click.option(
         "--header/--no-header", default=None, help="Whether an arc table starts with a header."
@@ -203,14 +216,14 @@ limit = click.option(
     "--limit",
     type=click.IntRange(0),
     metavar="N",
-    help=f"Stop after N results; 0 for all. Without it, more than {DEFAULT_LIMIT:,} exit 3.",
+    help=f"Stop after N results; 0 for all. By default, stop after {DEFAULT_LIMIT:,} and exit 3.",
 )
 time_limit = click.option(
     "--time-limit",
     type=click.FloatRange(0),
     callback=finite,
     metavar="SECONDS",
-    help="For each input, 0 for none. By default 60, and only for searches.",
+    help="The most time for each input; 0 for no limit. By default, searches stop after 60.",
 )
 
 
@@ -227,7 +240,7 @@ def members(default: str) -> _Decorator[Any]:
     return click.option(
         "--members",
         type=click.Choice(("all", "maximal", "minimal")),
-        help=f"All members, or the maximally or minimally oriented ones (default {default}).",
+        help=f"All equivalent graphs, or those with the most or fewest arrows (default {default}).",
     )
 
 

@@ -9,6 +9,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.hooks import Shown
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 
@@ -47,8 +48,8 @@ class Accuracy:
     recall: float | None
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Shown):
     """Two classes side by side, as `compare` gives them.
 
     Attributes:

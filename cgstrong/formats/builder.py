@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, KeysView, Sequence
+from contextlib import suppress
 from enum import Enum
 from itertools import compress, count
 from operator import eq
@@ -22,6 +24,7 @@ from cgstrong.formats.edgelog import EdgeLog, Lines
 from cgstrong.formats.text import limits
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import hidden_cause
+from cgstrong.graph.mixed import numbered
 from cgstrong.names import normalize, plural, show
 
 
@@ -51,6 +54,7 @@ class Builder:
         self.is_typed = False  # whether people type this format, and so mistype names
         self.styles: Styles | None = None
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
+        self.positions: dict[str, tuple[float, float]] = {}
         self._edges = EdgeLog()
         self._roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
@@ -100,6 +104,12 @@ class Builder:
         for at in compress(count(), map(eq, ends[::2], ends[1::2])):
             self.edge(ends[2 * at], Mark.LINE, ends[2 * at], lines[at])  # to refuse the self-loop
         self._edges.extend(ends, are_lines, lines)
+
+    def position(self, name: str, x: str, y: str) -> None:
+        """Keep where a node is drawn. A position is only a hint, so a bad one is passed over."""
+        with suppress(ValueError):
+            if math.isfinite(float(x) + float(y)):
+                self.positions[normalize(name)] = float(x), float(y)
 
     def names(self) -> KeysView[str]:
         """Return the nodes so far."""
@@ -153,6 +163,7 @@ class Builder:
             merged = self._merged(arrows, lines)
             directed = [(a, b) for a, b in arrows if (b, a) not in arrows]
             graph = MixedGraph(list(self.names()), directed, [*lines, *merged], self._roles)
+        numbered(graph).skeleton.positions = self.positions or None
         if self.is_typed:
             self._note_lookalikes(graph.nodes)
         if not graph.nodes:

@@ -118,6 +118,7 @@ class Annotated(NamedTuple):
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
     is_learned: bool = False  # also by tests, which leave no record
     bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
+    paths: Mapping[frozenset[str], str] | None = None  # "causal" or "blocked", by an edge's ends
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:
         """Yield a learned graph's record, with any support that edges lack, and the remarks."""
@@ -153,6 +154,6 @@ class Annotated(NamedTuple):
         arrows = [arrow for arrow in graph.directed if arrow[0] not in gone]
         roles = {role: [n for n in named if n not in gone] for role, named in graph.roles.items()}
         pairs = [(a, b) for a, b in map(graph.children, hidden)]
-        return self._replace(
-            graph=MixedGraph(nodes, arrows, graph.undirected, roles), bidirected=pairs
-        )
+        observed = MixedGraph(nodes, arrows, graph.undirected, roles)
+        numbered(observed).skeleton.positions = numbered(graph).skeleton.positions
+        return self._replace(graph=observed, bidirected=pairs)

@@ -21,6 +21,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     "table": Format((".txt",)),
+    "text": Format(()),
     "dot": Format((".dot", ".gv"), "graphs.dot.writer.write", "// {}"),
     "edges": Format((".edges", ".edgelist"), "graphs.edgelist.write", "# {}"),
     "json": Format((".json",), "graphs.jsontext.write"),

@@ -280,3 +280,10 @@ def _checked(name: object) -> str:
     if not isinstance(name, str) or not name or any("\ud800" <= c <= "\udfff" for c in name):
         raise GraphError(f"a node's name must be text that is not empty, not {name!r}")
     return normalize(name)
+
+
+def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
+    """Return the same graph with other roles."""
+    other = with_record(graph, graph.learned)
+    numbered(other).skeleton.roles = _checked_roles(roles, numbered(other).skeleton)
+    return other

@@ -69,6 +69,7 @@ class Skeleton:
         self.names = tuple(names)
         self.roles = NO_ROLES
         self.learned: Provenance | None = None
+        self.positions: Mapping[str, tuple[float, float]] | None = None  # y grows downwards
         adjacent: list[dict[int, int]] = [{} for _ in names]
         head: list[int] = []
         for a, b in paced(pairs, "building the graph"):

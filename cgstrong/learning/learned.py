@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from cgstrong import hooks
 from cgstrong.caveats import Caveat
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
+from cgstrong.hooks import Tabular
 from cgstrong.records import Record
 
 
@@ -37,7 +37,7 @@ class _Fields(NamedTuple):
     tests: int
 
 
-class Learned(Record, _Fields):
+class Learned(Tabular, Record, _Fields):
     """What `learn` found. It can be passed wherever a graph goes, and unpacks as its first three.
 
     Attributes:
@@ -69,6 +69,3 @@ class Learned(Record, _Fields):
     def warnings(self) -> tuple[Caveat, ...] | None:
         """A `Caveat` for each check of the model that failed. None if none could be run."""
         return self.graph.learned.warnings if self.graph.learned else None
-
-    def _repr_html_(self) -> str:
-        return hooks.as_html(self.graph)

@@ -16,6 +16,7 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.errors import CycleError, DataError, GraphError
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.hooks import Shown
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
 from cgstrong.names import natural_order, show_list
@@ -52,8 +53,8 @@ class Weight:
     stderr: float
 
 
-@dataclass(frozen=True)
-class Fit:
+@dataclass(frozen=True, repr=False)
+class Fit(Shown):
     """How well data fit a graph, as `fit` gives it.
 
     Attributes:

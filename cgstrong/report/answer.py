@@ -32,6 +32,8 @@ class Answer(NamedTuple):
     rows: Callable[[], Iterable[Sequence[object]]] | None = None
     graphs: Callable[[], Iterable[Annotated]] = tuple
     is_bare: bool = False
+    text: Callable[[], Iterable[Section]] | None = None
+    page: Callable[[], Iterable[str]] | None = None  # its lines, if it is not that of `graphs`
 
 
 def with_column(
@@ -47,19 +49,17 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
     A graph that is written carries the record itself, but nobody reads that.
     """
     said, documents, rows = list(map(with_flags, said_of(learned))), answer.documents, answer.rows
-    plain_table = answer.table
-    is_in_result = name in ("json", "jsonl", "html") or (name == "table" and not answer.is_bare)
+    plain_table, text = answer.table, answer.text
+    is_in_result = name in ("json", "jsonl", "html", "text") or (
+        name == "table" and not answer.is_bare
+    )
     if name == "csv" and not rows:
         warn(no_room_for_record(name))
     if not is_in_result:
         warn(" ".join(said).removeprefix("Warning: ").replace("This", "this", 1))
 
-    def table() -> Iterator[Section]:
-        if learned.warnings:  # these come first, as the table means little beside them
-            yield from (said[0], *(f"  {line}" for line in said[1:]), "")
-        yield from plain_table()
-        yield from () if learned.warnings else said
-
+    if text:
+        answer = answer._replace(text=lambda: with_record(text(), learned))
     if documents:
         answer = answer._replace(
             documents=lambda: ({"learned": record_entry(learned), **one} for one in documents())
@@ -70,11 +70,34 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
         answer = answer._replace(
             rows=lambda: with_column(rows(), "learned", said[0].partition(". ")[0])
         )
-    return answer._replace(table=table)
+    return answer._replace(table=lambda: with_record(plain_table(), learned, with_flags))
+
+
+def with_record(
+    sections: Iterable[Section], learned: Provenance | None, spelled: Callable[[str], str] = str
+) -> Iterator[Section]:
+    """Say that a graph was learned. A warning comes first, as the rest means little beside it."""
+    said = list(map(spelled, said_of(learned))) if learned else []
+    if said[1:]:
+        yield from (said[0], *(f"  {line}" for line in said[1:]), "")
+    yield from sections
+    yield from () if said[1:] else said
+
+
+def for_the_shell(sections: Iterable[Section]) -> Iterator[Section]:
+    """Have the sentences of a text name flags, not parameters."""
+    return (type(one)(with_flags(one)) if isinstance(one, str) else one for one in sections)
 
 
 def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[bytes]:
     """Yield the result in a format, naming `file` in it unless that is None."""
+    if name == "text":
+        assert answer.text
+        sections = for_the_shell(answer.text())
+        answer, name = Answer(lambda: sections), "table"
+    if name == "html" and answer.page:
+        yield "".join(f"{line}\n" for line in answer.page()).encode()
+        return
     if name in (*PICTURES, "html"):
         yield from (graph_bytes(graph, name) for graph in _single(answer.graphs(), name))
         return

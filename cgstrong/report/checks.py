@@ -12,7 +12,8 @@ from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.estimates import warning_cell, warning_lines
 from cgstrong.report.numbers import rounded
-from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.tables import Lead, Section, TextTable
+from cgstrong.report.text.words import in_blocks, warnings_of
 
 if TYPE_CHECKING:
     from cgstrong.models.goodness import Fit
@@ -26,6 +27,34 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     weights = [(w.edge, rounded(w.estimate, 5), rounded(w.stderr, 5)) for w in fit.edges]
     gains = {edge: rounded(gain, 6) for edge, gain in fit.missing.items()}
     threats = {edge: rounded(gain, 6) for edge, gain in (fit.threats or {}).items()}
+    figures = [(str(edge), figure(estimate), figure(error)) for edge, estimate, error in weights]
+    weight_table = TextTable(("edge", "estimate", "stderr"), figures, (1, 2))
+    lacking = [(str(edge), figure(gain)) for edge, gain in gains.items()]
+    gain_table = TextTable(("missing edge", "would lower the deviance by"), lacking, (1,))
+
+    def text() -> Iterator[Section]:
+        is_rejected = fit.p < alpha
+        lead = "The graph is complete, so any data fit it: there is nothing to test."
+        if fit.df:
+            verdict = "reject" if is_rejected else "do not reject"
+            size = f"= {p:.3g}" if p >= 1e-4 else "< 0.0001"
+            lead = f"The data {verdict} the graph: p {size}, from {plural(fit.samples, 'row')}."
+        limits = [
+            "An arrow has its weight, and an undirected edge the correlation of its noise.",
+            "Equivalent graphs fit equally well, so a good fit does not confirm the directions.",
+            "If the graph was learned from these rows, this p-value is too high.",
+        ]
+        step = "Next: the command independences shows which of the graph's claims fail."
+        if fit.effect is None:
+            step = "Next: pass `x` and `y` to see whether the missing edges matter to an effect."
+        return in_blocks(
+            [Lead(lead), *bearing_on_effect(fit)],
+            warnings_of(fit.warnings),
+            [gain_table] * bool(gains and is_rejected),
+            [weight_table] * bool(weights),
+            limits,
+            [step] * is_rejected,
+        )
 
     def table() -> Iterator[Section]:
         yield from warning_lines(fit.warnings)
@@ -37,17 +66,8 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             size = plural(fit.samples, "row")
             yield f"Deviance {figure(deviance)} on {fit.df:,} df, p = {p:.3g}, from {size}."
         yield from bearing_on_effect(fit)
-        if weights:
-            rows = [
-                (str(edge), figure(estimate), figure(error)) for edge, estimate, error in weights
-            ]
-            yield from ("", TextTable(("edge", "estimate", "stderr"), rows, (1, 2)))
-        if gains:
-            lacking = [(str(edge), figure(gain)) for edge, gain in gains.items()]
-            yield from (
-                "",
-                TextTable(("missing edge", "would lower the deviance by"), lacking, (1,)),
-            )
+        yield from ("", weight_table) if weights else ()
+        yield from ("", gain_table) if gains else ()
         yield ""
         yield "An arrow has its weight, and a -- the partial correlation of its noises."
         yield "Equivalent graphs fit equally well."
@@ -86,6 +106,7 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         table,
         lambda: [document],
         lambda: with_column(rows(), "warnings", warning_cell(fit.warnings)),
+        text=text,
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cgstrong.causal.bounds import Bounds
@@ -23,6 +24,7 @@ from cgstrong.report.estimates import (
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.sets import ShownSets
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.text.adjustment import effects_text
 from cgstrong.report.verdicts import GIVEN, conclusions, contradiction, in_short
 
 _STARRED = "* The graph makes this effect 0; any other value is sampling error or misfit."
@@ -54,13 +56,22 @@ class EffectsReport:
 
     def answer(self, format_name: str) -> Answer:
         """Return the report. What a format has no room for is given as a note."""
-        for sentence in self._contradictions() if format_name != "table" else ():
+        for sentence in self._contradictions() if format_name not in ("table", "text") else ():
             warn(sentence)
         if format_name == "csv":
             warn(self._doubt())
+        table, rows = self._table_for_all, self._rows_for_all
         if self._y:
-            return Answer(self._table_for_one, lambda: [self._document()], self._rows_for_one)
-        return Answer(self._table_for_all, lambda: [self._document()], self._rows_for_all)
+            table, rows = self._table_for_one, self._rows_for_one
+        return Answer(table, lambda: [self._document()], rows, text=self._text)
+
+    def _text(self) -> Iterator[Section]:
+        cases = [(self._cause(category), y, result) for y, category, result in self._cases]
+        found, ranking = (
+            replace(self._found, sets=self._listed),
+            None if self._y else self._ranking(),
+        )
+        return effects_text(found, cases, self._contradictions(), ranking)
 
     def _contradictions(self) -> list[str]:
         """Say where the data reject a 0 that the graph implies."""
@@ -234,6 +245,15 @@ class EffectsReport:
         if sentences := self._contradictions():
             yield from (*sentences, "")
         yield from warning_lines(self._found.warnings)
+        yield self._ranking()
+        yield ""
+        yield "The bounds span the equivalent graphs; an interval adds sampling error."
+        if self._found.samples is not None:
+            yield method(self._how)
+        yield self._doubt()
+        yield from self._sets.closing(len(self._listed))
+
+    def _ranking(self) -> TextTable:
         results = [result for _, _, result in self._cases]
         columns = {
             "outcome": [
@@ -257,13 +277,7 @@ class EffectsReport:
         numeric = range(first_number, len(columns))
         columns["identified"] = list(map(in_short, results))
         spans = [(*(r.interval or r.bounds), *r.bounds) for r in results]
-        yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
-        yield ""
-        yield "The bounds span the equivalent graphs; an interval adds sampling error."
-        if self._found.samples is not None:
-            yield method(self._how)
-        yield self._doubt()
-        yield from self._sets.closing(len(self._listed))
+        return TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
 
 
 def _span(interval: tuple[float, float] | None) -> str:

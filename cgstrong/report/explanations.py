@@ -8,10 +8,9 @@ from functools import partial
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
-from cgstrong.graph import Edge
-from cgstrong.names import show
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Hint, Section, TextTable
+from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.text.explanation import explanation_text
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
 
@@ -28,17 +27,22 @@ def explanation_answer(found: Explanation) -> Answer:
         partial(_table, found),
         lambda: [{"edge": edge, **verdict, "steps": found.steps, "witnesses": witnesses}],
         lambda: [(*edge, *verdict), (*edge.values(), *verdict.values())],
+        text=lambda: explanation_text(found, _steps(found)),
     )
+
+
+def _steps(found: Explanation) -> list[str]:
+    steps = [f"{number}. {step}." for number, step in enumerate(found.steps, 1)]
+    if len(steps) > 3 * _STEPS_AT_EACH_END:
+        between = slice(_STEPS_AT_EACH_END, -_STEPS_AT_EACH_END)
+        steps[between] = [f"... {len(steps[between]):,} more steps, which -f json lists ..."]
+    return steps
 
 
 def _table(found: Explanation) -> Iterator[Section]:
     yield f"{found.edge} is {'strong: every member has it' if found.strong else 'not strong'}."
     yield ""
-    steps = [f"{number}. {step}." for number, step in enumerate(found.steps, 1)]
-    if len(steps) > 3 * _STEPS_AT_EACH_END:
-        between = slice(_STEPS_AT_EACH_END, -_STEPS_AT_EACH_END)
-        steps[between] = [f"... {len(steps[between]):,} more steps, which -f json lists ..."]
-    yield from steps
+    yield from _steps(found)
     if found.witnesses:
         rows = [
             (str(witness.edge), ", ".join(map(str, witness.changes)) or "nothing else")
@@ -48,14 +52,3 @@ def _table(found: Explanation) -> Iterator[Section]:
             "",
             TextTable(("a member has", "and differs from the essential graph in"), rows),
         )
-        yield from map(Hint, ("", _experiments(found.edge)))
-
-
-def _experiments(edge: Edge) -> str:
-    a, b = show(edge.source), show(edge.target)
-    if edge.directed:
-        return f"To settle it, set {a} at random: {b} still depends on it only if {edge}."
-    return (
-        f"To settle it, set {a} at random: {b} still depends on it only if {a} -> {b}. If not, "
-        f"set {b} to tell {b} -> {a} from {edge}."
-    )

@@ -13,7 +13,7 @@ from cgstrong.graph.skeleton import is_line
 from cgstrong.interop.door import GraphLike, as_annotated
 from cgstrong.names import plural, show
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.tables import Lead, Section, TextTable
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.summary import Summary
@@ -40,7 +40,17 @@ def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph, with its labels if it has any."""
     annotated = annotated.with_bidirected()
     table = _edge_table if annotated.strong is None else _labelled_table
-    return Answer(partial(table, annotated), graphs=lambda: [annotated])
+    text = partial(_labelled_text, annotated)
+    return Answer(partial(table, annotated), graphs=lambda: [annotated], text=text)
+
+
+def _labelled_text(annotated: Annotated) -> Iterator[Section]:
+    labels = annotated.strong or ()
+    verb = "is" if sum(labels) == 1 else "are"
+    share = f"{sum(labels):,} of {plural(len(labels), 'edge')}"
+    yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph."), "")
+    yield next(_labelled_table(annotated))
+    yield from lone_nodes_table(annotated)
 
 
 def summary_answer(summary: Summary) -> Answer:

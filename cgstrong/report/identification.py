@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.levels import Belief
@@ -27,6 +27,10 @@ from cgstrong.report.estimates import (
 )
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.text.identification import IdentificationText
+
+if TYPE_CHECKING:
+    from cgstrong.report.drawing import Drawing
 
 _BELIEFS = {
     "drawn": "the one drawn",
@@ -49,9 +53,23 @@ class IdentificationReport:
             self._smallest[belief] = list(islice(sets, 2))
             self._levels[belief] = replace(level, minimal=chain(self._smallest[belief], sets))
 
-    def answer(self) -> Answer:
+    def answer(self, title: str | None = None) -> Answer:
         """Return the report in each format."""
-        return Answer(self._table, lambda: [self._document()], self._rows)
+        found = replace(self._found, levels=self._levels)
+
+        def drawing() -> Drawing:
+            from cgstrong.report.drawing import Drawing
+
+            return Drawing(found, title)
+
+        return Answer(
+            self._table,
+            lambda: [self._document()],
+            self._rows,
+            lambda: [drawing().picture()],
+            text=lambda: IdentificationText(found).sections(),
+            page=lambda: drawing().page(),
+        )
 
     def _table(self) -> Iterator[Section]:
         found, levels = self._found, self._levels

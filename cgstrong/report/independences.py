@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -10,8 +12,10 @@ from cgstrong.causal.independences import Independence, Independences
 from cgstrong.names import figure, plural, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import interval_name, rounded, span
-from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.tables import Lead, Section, TextTable
+from cgstrong.report.text.words import in_blocks
 
+_WORST_FEW = 8  # tests in the text
 _MOST_ALIGNED = 500  # rows; a longer list streams
 
 
@@ -34,7 +38,20 @@ def independences_answer(found: Independences) -> Answer:
     if is_tested:
         document.update(alpha=found.alpha, rejected=len(found.rejected))
     document.update(independences=map(entry, found), complete=lambda: bool(found.complete))
-    return Answer(lambda: (_tested if is_tested else _listed)(found), lambda: [document], rows)
+    table = partial(_tested if is_tested else _listed, found)
+    return Answer(table, lambda: [document], rows, text=partial(_text, found))
+
+
+def _text(found: Independences) -> Iterator[Section]:
+    if found.alpha is not None:
+        step = "Next: add an edge, or a common cause, between the first pair, and test again."
+        return in_blocks(_tested(found, _WORST_FEW), [step] * bool(found.rejected))
+    found = replace(found, independences=list(found))
+    if not (count := sum(1 for _ in found)):
+        return _listed(found)
+    implies = "at least " * (not found.complete) + plural(count, "independence")
+    lead = Lead(f"The graph implies {implies} among its observed variables.")
+    return in_blocks([lead], _listed(found), ["Next: pass `data` to test them."])
 
 
 def _named(one: Independence) -> tuple[str, ...]:
@@ -52,7 +69,7 @@ def _listed(found: Independences) -> Iterator[Section]:
     yield from _limits(found)
 
 
-def _tested(found: Independences) -> Iterator[Section]:
+def _tested(found: Independences, most: int | None = None) -> Iterator[Section]:
     rows = [
         (
             *_named(one),
@@ -70,9 +87,15 @@ def _tested(found: Independences) -> Iterator[Section]:
         return
     count = f"{len(found.rejected):,}" if found.rejected else "none"
     implied = f"{plural(len(rows), 'independence')} that the graph implies"
-    yield f"The data reject {count} of the {implied}, at the level {found.alpha:g}."
+    yield Lead(f"The data reject {count} of the {implied}, at the level {found.alpha:g}.")
     columns = "node", "and", "given", "correlation", interval_name(found.level), "p", "corrected p"
-    yield from ("", TextTable(columns, rows, (3, 4, 5, 6)), "")
+    table = TextTable(columns, rows, (3, 4, 5, 6))
+    if most:  # few enough columns for a terminal
+        short = [(*row[:4], row[-1]) for row in rows[:most]]
+        table = TextTable((*columns[:4], columns[-1]), short, (3, 4))
+    yield from ("", table, "")
+    if most and rows[most:]:
+        yield f"These are the {most:,} worst; `format='table'` has all."
     yield "Each correlation should be 0. The correction is Holm's, for the number of tests."
     yield "The tests assume linear relations and independent rows. Passing them proves no graph."
     yield from _limits(found)

@@ -1,90 +1,115 @@
-"""Graphs, labellings and bounds as HTML, for a notebook."""
+"""A graph or a result in Python: as text, as HTML for a notebook, and as a DataFrame."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from html import escape
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
+from cgstrong.causal.bounds import Bounds
+from cgstrong.causal.candidates import Adjustment, Ranking
+from cgstrong.causal.experiments.plan import Plan
+from cgstrong.causal.identification.results import Identification
+from cgstrong.causal.independences import Independences
+from cgstrong.equivalence.distance import Comparison
+from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.equivalence.strong.labelling import Labelling
 from cgstrong.errors import FormatError
-from cgstrong.formats.document import Annotated
+from cgstrong.formats.graphs.tabular import arcs
 from cgstrong.formats.writing import graph_bytes
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
-from cgstrong.names import figure, show_set
-from cgstrong.report.estimates import warning_lines
-from cgstrong.report.numbers import span
-
-if TYPE_CHECKING:
-    from cgstrong.causal.bounds import Bounds
+from cgstrong.interop.door import as_annotated
+from cgstrong.learning.learned import Learned
+from cgstrong.listing import Completion
+from cgstrong.models.goodness import Fit
+from cgstrong.names import show_set
+from cgstrong.report.answer import Answer, with_record
+from cgstrong.report.checks import fit_answer
+from cgstrong.report.comparisons import comparison_answer
+from cgstrong.report.effects import EffectsReport
+from cgstrong.report.explanations import explanation_answer
+from cgstrong.report.identification import IdentificationReport
+from cgstrong.report.independences import independences_answer
+from cgstrong.report.plans import plan_answer
+from cgstrong.report.sets import ShownSets
+from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
+from cgstrong.report.text.adjustment import bounds_text
 
 _MOST_ROWS = 20  # about a screen of a notebook
+_USUAL_ALPHA = 0.01  # a `Fit` has no level of its own
+Graphs = MixedGraph | Labelling | Learned
 
 
-def as_html(result: Any) -> str:
-    """Show a graph, a `Labelling` or `Bounds`."""
-    if isinstance(result, MixedGraph):
-        return graph_html(result)
-    if isinstance(result, Labelling):
-        return graph_html(*result)
-    return bounds_html(result)
+def text_of(result: Any) -> str:
+    """Return the text of a result, with its tables cut to a screen."""
+    cut = (one if isinstance(one, str) else one.cut(_MOST_ROWS) for one in _sections(result))
+    return "\n".join(plain_lines(cut))
 
 
-def graph_html(graph: MixedGraph, strong: Sequence[bool] | None = None) -> str:
-    """Draw a small graph. A large one, or any without Graphviz, gets a table of its first edges."""
-    annotated = Annotated(graph, strong)
+def html_of(result: Any) -> str:
+    """Return the same as HTML. A small graph is drawn, if Graphviz is there."""
+    if not isinstance(result, Graphs):
+        return f"<div>{as_html(_sections(result), _MOST_ROWS)}</div>"
+    annotated = as_annotated(result)
+    graph, strong = annotated.graph, annotated.strong
     caption = size_of(graph) + ("" if strong is None else f"; {sum(strong):,} strong")
+    below = as_html(with_record([caption], graph.learned), _MOST_ROWS)
     if not is_large(graph):
         try:
             picture = graph_bytes(annotated, "svg").decode()
-            return f"<div>{picture[picture.index('<svg') :]}<p>{caption}</p></div>"
+            return f"<div>{picture[picture.index('<svg') :]}{below}</div>"
         except FormatError:
             pass
     labels = {None: (), True: ("strong",), False: ("not strong",)}
     rows = ((str(edge), *labels[label]) for edge, label, _ in annotated.rows())
-    return _table(("edge",) if strong is None else ("edge", "label"), rows, [caption])
+    table = TextTable(("edge",) if strong is None else ("edge", "label"), rows)
+    return f"<div>{as_html([table], _MOST_ROWS)}{below}</div>"
 
 
-def bounds_html(result: Bounds) -> str:
-    """List the effects, with the bounds and the verdict below."""
-    from cgstrong.report.verdicts import GIVEN, verdict
+def frame_of(result: Any) -> Any:
+    """Return the rows that the command line gives as CSV."""
+    import pandas as pd
 
-    if result.levels:
-        return "".join(
-            f"<p>{escape(level)} against {escape(result.reference or '')}:</p>{bounds_html(one)}"
-            for level, one in result.levels.items()
-        )
-    rows = (
-        (
-            show_set(e.adjust),
-            figure(e.effect) + "*" * e.vanishes,
-            span(e.interval) if e.interval else "",
-        )
-        for e in result.effects
-    )
-    below = ["The data contradict the graph."] if result.contradictions else []
-    below += filter(None, warning_lines(result.warnings))
-    if result.outcome_level is not None:
-        below.append(
-            f"Effects are changes in the chance that the outcome is {result.outcome_level}."
-        )
-    if any(entry.vanishes for entry in result.effects):
-        below.append("* The graph makes this effect 0.")
-    below += [f"Bounds: {span(result.bounds)}", f"Graph: {verdict(result)}.", f"The {GIVEN}."]
-    if result.relearned:
-        below.append(f"With that doubt: {span(result.relearned)}")
-    return _table(("adjust for", "effect", "interval"), rows, below)
+    rows = arcs.table(as_annotated(result)) if isinstance(result, Graphs) else None
+    header, *body = rows or (_answer(result).rows or tuple)()
+    return pd.DataFrame(body, columns=list(header))
 
 
-def _table(columns: Sequence[str], rows: Iterable[Sequence[str]], below: Sequence[str]) -> str:
-    shown = list(islice(rows, _MOST_ROWS + 1))
-    if len(shown) > _MOST_ROWS:
-        shown[-1] = ["..."] * len(columns)
-    lines = [_row("th", columns), *(_row("td", row) for row in shown)]
-    paragraphs = "".join(f"<p>{escape(text)}</p>" for text in below)
-    return f"<div><table>{''.join(lines)}</table>{paragraphs}</div>"
+def _sections(result: Any) -> Iterable[Section]:
+    if isinstance(getattr(result, "complete", None), Completion):  # to look would use it up
+        return [f"<{type(result).__name__}, with streams>"]
+    answer = _answer(result)
+    learned = getattr(getattr(result, "adjustment", result), "learned", None)
+    return with_record((answer.text or answer.table)(), learned)
 
 
-def _row(tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+def _answer(result: Any) -> Answer:
+    match result:
+        case Identification():
+            return IdentificationReport(result).answer()
+        case Ranking():
+            return _answer(result.adjustment)
+        case Adjustment(bounds=None):
+            return ShownSets(result).answer()
+        case Adjustment():
+            return EffectsReport(result).answer("text")
+        case Bounds():
+            return Answer(lambda: bounds_text(result), rows=lambda: _effect_rows(result))
+        case Explanation():
+            return explanation_answer(result)
+        case Fit():
+            return fit_answer(result, _USUAL_ALPHA)
+        case Plan():
+            return plan_answer(result)
+        case Independences():
+            return independences_answer(result)
+    assert isinstance(result, Comparison)
+    return comparison_answer(result)
+
+
+def _effect_rows(result: Bounds) -> Iterable[tuple[object, ...]]:
+    further = ("level",) if result.levels else ()
+    yield "adjust", "effect", "stderr", "low", "high", "vanishes", *further
+    for level, one in (result.levels or {"": result}).items():
+        for e in one.effects:
+            figures = e.effect, e.stderr, *(e.interval or (None, None))
+            yield show_set(e.adjust), *figures, e.vanishes, *[level] * bool(further)

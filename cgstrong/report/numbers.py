@@ -19,9 +19,9 @@ def rounded(value: Any, digits: int = 12) -> Any:
     return float(f"{value:.{digits}g}") if isinstance(value, float) else value
 
 
-def interval_name(level: float) -> str:
-    """Name a confidence interval."""
-    return f"{level * 100:g}% interval"
+def interval_name(level: float | None) -> str:
+    """Name a confidence interval, with its level if that is known."""
+    return "interval" if level is None else f"{level * 100:g}% interval"
 
 
 def contrast(treatment: str, level: str | None, reference: str | None) -> str:

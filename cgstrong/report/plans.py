@@ -11,16 +11,18 @@ from cgstrong.causal.experiments.plan import Advice, Experiment, Plan
 from cgstrong.graph import Edge
 from cgstrong.names import plural, show, show_list
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.tables import Lead, Section, TextTable
+from cgstrong.report.text.words import in_blocks
 
 _OBSTACLES = {
     "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",
     "knowledge": "The drawing goes against what is known, so no experiment can confirm it.",
-    "not maximal": "The drawing has a -- that could be an arrow, so it is none of these members.",
+    "not maximal": "The drawing has a -- that could be an arrow, so it is none of these graphs.",
     "candidates": "Experiments on the candidates cannot confirm every edge of the drawing.",
     "time": "Incomplete: the time ran out in the search for experiments that confirm the drawing.",
 }
-_MEMBERS = {"all": "members", "maximal": "maximal members"}
+_MEMBERS = {"all": "equivalent graphs", "maximal": "equivalent graphs with the most arrows"}
+_MOST_RANKED = 10  # in the text
 
 
 def plan_answer(plan: Plan) -> Answer:
@@ -47,7 +49,7 @@ def plan_answer(plan: Plan) -> Answer:
         document["identified"] = plan.identified
     if plan.unranked:
         document["unranked"] = plan.unranked
-    return Answer(lambda: _table(plan), lambda: [document], csv)
+    return Answer(lambda: _table(plan), lambda: [document], csv, text=lambda: _text(plan))
 
 
 def _count(number: int) -> int | str:
@@ -71,31 +73,65 @@ def _advice_entry(advice: Advice) -> dict[str, Any]:
     return {"node": advice.node, "watch": advice.watch, "outcomes": outcomes}
 
 
+def _text(plan: Plan) -> Iterator[Section]:
+    if not plan.experiments:
+        return _table(plan)
+    best = plan.experiments[0]
+    settles = f"{best.least:,}" + (f" to {best.most:,}" if best.most > best.least else "")
+    lead = (
+        f"The best experiment{' of those ranked' * bool(plan.unranked)} is to set "
+        f"{show(best.node)} "
+        f"at random: it settles {settles} of the {plural(plan.open, 'open edge')}."
+    )
+    rest = len(plan.experiments) - _MOST_RANKED
+    more = [f"`format='table'` has {plural(rest, 'more candidate')}."] * (rest > 0)
+    return in_blocks(
+        [Lead(lead), *_about_effect(plan), *_about_drawing(plan)],
+        _unranked(plan),
+        [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
+        *(_in_lines(_what_to_look_for(advice, plan.latent)) for advice in plan.advice),
+    )
+
+
+def _in_lines(sections: Iterable[Section]) -> Iterator[str]:
+    """Give the options of each outcome a line of their own, so that they can be copied."""
+    for section in sections:
+        if isinstance(section, str):
+            yield section
+            continue
+        for changed, settles, flags in section.rows:
+            yield from (
+                f"  If it is {changed}, that settles {settles}. Plan again with",
+                f"    {flags}",
+            )
+
+
 def _table(plan: Plan) -> Iterator[Section]:
     members = _MEMBERS[plan.members]
     if not plan.open:
-        yield f"No edge is open: all {members} agree, so no experiment is needed."
-        yield from [_OBSTACLES[plan.obstacle]] if plan.obstacle else []
-        return
-    yield f"The {members} differ on {plural(plan.open, 'edge')}."
+        lead = f"No edge is open: all {members} agree, so no experiment is needed."
+        return iter([Lead(lead), *([_OBSTACLES[plan.obstacle]] if plan.obstacle else [])])
+    opening = [f"The {members} differ on {plural(plan.open, 'edge')}.", *_unranked(plan)]
+    if not (plan.experiments or plan.unranked):
+        opening.append("No experiment on a candidate would settle any of them.")
+    return in_blocks(
+        opening,
+        [_ranking(plan, plan.experiments)] * bool(plan.experiments),
+        [*_about_effect(plan), *_about_drawing(plan)],
+        *(_what_to_look_for(advice, plan.latent) for advice in plan.advice),
+    )
+
+
+def _unranked(plan: Plan) -> Iterator[str]:
     if plan.unranked:
-        left = plural(len(plan.unranked), "candidate")
-        yield (
-            f"Incomplete: a limit was reached, and the ranking lacks {left}: "
-            f"{show_list(plan.unranked)}."
-        )
-    elif not plan.experiments:
-        yield "No experiment on a candidate would settle any of them."
-    if plan.experiments:
-        columns = "set at random", "outcomes", "settles at worst", "at best", "identifies"
-        width = len(columns) - (plan.effect is None)
-        rows = [_row(experiment)[:width] for experiment in plan.experiments]
-        yield from ("", TextTable(columns[:width], rows, (1, 2, 3)))
-    yield ""
-    yield from _about_effect(plan)
-    yield from _about_drawing(plan)
-    for advice in plan.advice:
-        yield from ("", *_what_to_look_for(advice, plan.latent))
+        left = f"{plural(len(plan.unranked), 'candidate')}: {show_list(plan.unranked)}"
+        yield f"Incomplete: a limit was reached, and the ranking lacks {left}."
+
+
+def _ranking(plan: Plan, experiments: Sequence[Experiment]) -> TextTable:
+    columns = "set at random", "outcomes", "settles at worst", "at best", "identifies"
+    width = len(columns) - (plan.effect is None)
+    return TextTable(columns[:width], [_row(one)[:width] for one in experiments], (1, 2, 3))
 
 
 def _row(found: Experiment) -> tuple[str, ...]:
@@ -109,7 +145,7 @@ def _about_effect(plan: Plan) -> Iterator[str]:
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
     if plan.identified:
-        yield f"The members agree on {effect} already."
+        yield f"These graphs agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:
         which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
         yield f"To identify {effect}, whatever the outcome, set {which}."

@@ -9,6 +9,7 @@ from cgstrong.causal.candidates import Adjustment
 from cgstrong.names import NodeNames, plural, show, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.report.text.adjustment import sets_text
 
 _ASSUMPTIONS = {
     "maximal": "the true graph is a maximally oriented member: no further edge can be directed",
@@ -76,7 +77,9 @@ class ShownSets:
                 yield x, y, found.members, show_set(nodes), show_set(self._hidden(nodes))
 
         sets = {"sets": map(self.entry, found.sets), "complete": lambda: bool(found.complete)}
-        return Answer(table, lambda: [{**self.heading(), **sets}], rows)
+        return Answer(
+            table, lambda: [{**self.heading(), **sets}], rows, text=lambda: sets_text(found)
+        )
 
     def _hidden(self, nodes: NodeNames) -> list[str]:
         return [node for node in nodes if node in self._latent]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 Span = tuple[float, float, float, float]
@@ -20,9 +21,16 @@ class TextTable(NamedTuple):
     numeric: Sequence[int] = ()
     spans: Sequence[Span] = ()
 
+    def cut(self, most: int) -> TextTable:
+        """Return the first rows, and a row of dots if there are more."""
+        rows = list(islice(self.rows, most + 1))
+        if len(rows) > most:
+            rows[-1] = ["..."] * len(self.columns)
+        return self._replace(rows=rows)
 
-class Hint(str):
-    """A line that only a terminal shows, so that stored results keep their bytes."""
+
+class Lead(str):
+    """The sentence that answers the question. A terminal and a page set it in bold."""
 
 
 Section = str | TextTable
@@ -32,7 +40,7 @@ def plain_lines(sections: Iterable[Section]) -> Iterator[str]:
     """Yield text that is never wrapped or cut. The last column is not padded: diffs stay small."""
     for section in sections:
         if isinstance(section, str):
-            yield from () if isinstance(section, Hint) else [section]
+            yield section
             continue
         widths = [len(heading) for heading in section.columns]
         last = len(widths) - 1
@@ -46,3 +54,24 @@ def plain_lines(sections: Iterable[Section]) -> Iterator[str]:
         layout = "  ".join(cells).format
         yield layout(*section.columns)
         yield from (layout(*row).rstrip(" ") for row in section.rows)
+
+
+def as_html(sections: Iterable[Section], most_rows: int) -> str:
+    """Return the same as paragraphs and tables."""
+    from html import escape
+
+    def row(tag: str, cells: Iterable[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    pieces = []
+    for section in filter(None, sections):
+        if isinstance(section, str):
+            text = escape(section.strip())
+            pieces.append(
+                f"<p><b>{text}</b></p>" if isinstance(section, Lead) else f"<p>{text}</p>"
+            )
+            continue
+        shown = section.cut(most_rows).rows
+        lines = row("th", section.columns), *(row("td", cells) for cells in shown)
+        pieces.append(f"<table>{''.join(lines)}</table>")
+    return "".join(pieces)

@@ -15,7 +15,7 @@ PATH = "a -> b -> c"
 def test_the_table(cli):
     assert cli("plan", "-", "--not", "b", "-x", "a", "-y", "c", stdin=PATH).stdout == (
         """\
-The members differ on 2 edges.
+The equivalent graphs differ on 2 edges.
 
 set at random  outcomes  settles at worst  at best  identifies
 a                     2                 0        2  yes
@@ -144,21 +144,6 @@ def test_a_line_at_the_node_gets_a_note(cli):
 )
 def test_refusals(cli, words, said):
     assert said in cli(words[0], "-", *words[1:], stdin=PATH, code=2).stderr
-
-
-def test_explain_names_the_experiments_only_on_a_terminal(cli, monkeypatch):
-    def explained(*edge):
-        return " ".join(cli("explain", ASTHMA, *edge).stdout.split())
-
-    assert "To settle it" not in explained("smog", "asthma")
-    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda _: True, raising=False)
-    assert explained("smog", "asthma").endswith(
-        "To settle it, set smog at random: asthma still depends on it only if smog -> asthma."
-    )
-    assert explained("smog", "traffic").endswith(
-        "If not, set traffic to tell traffic -> smog from smog -- traffic."
-    )
-    assert "To settle it" not in explained("asthma", "absence")
 
 
 def test_a_hub_that_is_hard_to_count_is_left_out_at_the_limit(cli, ask, monkeypatch):

@@ -16,7 +16,8 @@ def test_a_large_result_has_a_short_repr():
     )
     assert LONG._repr_html_().count("<tr>") == 22
     many = cgstrong.Bounds(tuple(cgstrong.Effect((), n) for n in range(1, 100)), True)
-    assert repr(many) == "<Bounds: (1, 99) over 99 sets; sign>"
+    assert repr(many).startswith("Effect: from 1.000 to 99.00, depending on")
+    assert repr(many).count("\n") == 23
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
@@ -34,5 +35,5 @@ def test_a_table_stands_in_for_the_picture_and_names_stay_text():
 def test_bounds():
     data = Moments.from_covariance(["x", "y"], [[1, 0.6], [0.6, 1]], 66)
     shown = cgstrong.effect_bounds(parse("x -- y"), "x", "y", data)._repr_html_()
-    assert "<tr><td>{}</td><td>0.6000</td><td>[0.4002, 0.7998]</td></tr>" in shown
-    assert "<p>Bounds: [0, 0.6000]</p>" in shown
+    assert "<tr><td>nothing</td><td>0.6000</td><td>0.4002 to 0.7998</td></tr>" in shown
+    assert "<p><b>Effect: from 0 to 0.6000, depending" in shown

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from cgstrong.budget import Budget
@@ -18,6 +18,7 @@ from cgstrong.equivalence.states import OPEN, Kind
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph.mixed import as_given, numbered
 from cgstrong.graph.provenance import Provenance
+from cgstrong.hooks import Shown
 from cgstrong.names import NodeNames, plural, show
 
 _BEST_FEW = 3
@@ -66,8 +67,8 @@ class Advice(NamedTuple):
     outcomes: tuple[tuple[NodeNames, int], ...]
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Shown):
     """The experiments that would settle open edges, as `plan` gives them.
 
     Attributes:
@@ -95,13 +96,13 @@ class Plan:
     experiments: tuple[Experiment, ...]
     confirm: NodeNames | None
     obstacle: Obstacle | None = None
-    advice: tuple[Advice, ...] = field(default=(), repr=False)
+    advice: tuple[Advice, ...] = ()
     unranked: NodeNames = ()
     effect: tuple[str, str] | None = None
     identified: bool | None = None
-    latent: NodeNames = field(default=(), repr=False)
-    noise: int = field(default=0, repr=False)
-    learned: Provenance | None = field(default=None, repr=False)
+    latent: NodeNames = ()
+    noise: int = 0
+    learned: Provenance | None = None
 
     @property
     def complete(self) -> bool:

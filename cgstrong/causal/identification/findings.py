@@ -13,7 +13,7 @@ from typing import Literal
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.separators import AllBut, Separators
-from cgstrong.graph import MixedGraph
+from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import route_text
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
@@ -29,8 +29,9 @@ class Disagreement:
 
     verdict: LevelVerdict = "open"
 
-    def __init__(self, why: str) -> None:
+    def __init__(self, why: str, unsettled: Edge | None = None) -> None:
         self.why = why
+        self.unsettled = unsettled
 
     @classmethod
     def on_path(cls, graph: NumberedGraph, path: Sequence[int]) -> Disagreement:
@@ -40,7 +41,8 @@ class Disagreement:
         route = f", and so the causal path {' -> '.join(names)}," if names[2:] else ""
         return cls(
             f"The edge between {x} and {second} is not settled: some of these graphs have "
-            f"{x} -> {second}{route} and others do not, so their effects differ."
+            f"{x} -> {second}{route} and others do not, so their effects differ.",
+            graph.edge_of(graph.skeleton.adjacent[path[0]][path[1]]),
         )
 
     def test(self, given: Set[int]) -> tuple[bool, str]:

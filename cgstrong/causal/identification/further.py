@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 
 from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Belief, Question
-from cgstrong.causal.identification.results import Level, estimates_of
+from cgstrong.causal.identification.results import (
+    MOST_SETS_SHOWN,
+    Estimate,
+    Findings,
+    Level,
+    estimates_of,
+)
 from cgstrong.errors import DataError
 from cgstrong.models.combined import Combined
 from cgstrong.models.regression import Estimator
-from cgstrong.names import NodeNames, show
+from cgstrong.names import NodeNames, show, show_set
 from cgstrong.notes import warn
 
 
 class Further:
     """What else the data can give. None of it may keep the main estimate from being made."""
 
-    def __init__(self, question: Question, levels: Mapping[Belief, Level]) -> None:
+    def __init__(
+        self, question: Question, levels: Mapping[Belief, Level], each_set_of: Findings
+    ) -> None:
         self._question = question
         self._total_sets: dict[Belief, NodeNames] = {}
         for belief, level in levels.items():
@@ -30,6 +39,12 @@ class Further:
                     self._total_sets[belief] = question.named(total.precise or ())
         others = [one for level in levels.values() for one in level.alternatives]
         sets = [(one.node, *one.given, *(one.then_given or ())) for one in others]
+        self._each: dict[Belief, list[NodeNames]] = {
+            belief: list(map(question.named, islice(finding.minimal(), MOST_SETS_SHOWN)))
+            for belief, finding in each_set_of.items()
+            if isinstance(finding, Agreement) and finding.verdict == "adjust"
+        }
+        sets += [nodes for listed in self._each.values() for nodes in listed]
         self.columns = set[str]().union(*sets, *self._total_sets.values())
 
     def added(self, levels: Mapping[Belief, Level], estimator: Estimator) -> dict[Belief, Level]:
@@ -37,11 +52,20 @@ class Further:
         found = {}
         for belief, level in levels.items():
             others = tuple(self._estimated(one, estimator) for one in level.alternatives)
-            found[belief] = replace(level, alternatives=others)
+            each = tuple(self._with_each(self._each.get(belief, ()), level, estimator))
+            found[belief] = level = replace(level, alternatives=others, by_set=each)
             if belief in self._total_sets:
                 with _or_a_note("the indirect part"):
                     found[belief] = self._split(level, self._total_sets[belief], estimator)
         return found
+
+    def _with_each(
+        self, sets: Iterable[NodeNames], level: Level, estimator: Estimator
+    ) -> Iterator[Estimate]:
+        causes = tuple(one.treatment for one in level.effects if not one.vanishes)
+        for nodes in sets:
+            with _or_a_note(f"the set {show_set(nodes)}"):
+                yield from estimates_of(self._question, nodes, causes, estimator)[0]
 
     def _estimated(self, one: Alternative, estimator: Estimator) -> Alternative:
         (x,), y = self._question.treatments, self._question.outcome

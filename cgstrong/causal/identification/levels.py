@@ -26,8 +26,8 @@ from cgstrong.notes import is_heard, warn
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")
 NO_CLASS = (
-    "the answers for the class are not available: a graph with <-> is no chain graph, and its "
-    "equivalent graphs are not known here"
+    "only the graph as drawn is answered for: with <->, its equivalent graphs are not known "
+    "here, so the answers for its class are not available"
 )
 
 
@@ -105,7 +105,7 @@ class Question:
         if only not in (None, "drawn") or self._pattern:
             return
         if self.members.known is not None and not self.members.graph.learned:
-            warn("what is known narrows the class, and leaves the graph as drawn alone")
+            warn("what is known changes only the answers for equivalent graphs, not the one drawn")
         if is_heard() and any(self.members.drawn.links.neighbors) and self._has_free_line():
             warn(
                 "as drawn, each -- is correlated noise, never a cause; if this graph was learned "

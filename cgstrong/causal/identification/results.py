@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.identification.alternatives import Alternative
-from cgstrong.causal.identification.findings import Agreement, Finding, LevelVerdict
+from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.zeros import doubtful_edge, set_otherwise
 from cgstrong.caveats import Caveat
-from cgstrong.graph import Edge
+from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
+from cgstrong.hooks import Shown
 from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import Estimation
 from cgstrong.names import NodeNames
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from cgstrong.models.regression import Estimator
 
 Findings = Mapping[Belief, Finding]
+MOST_SETS_SHOWN = 8  # minimal sets in a text or on a page
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ class Level:
         alternatives: For "open" as drawn, each `Alternative`: instruments and mediators.
         total, indirect: With `direct` and data, an `Estimate` of any total effect, and of
             the part of it that passes other nodes.
+        unsettled: If the graphs disagree on an edge that starts a causal path, that edge as drawn.
+        by_set: With `each_set`, an `Estimate` for each of the first eight minimal sets.
     >>> identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels["drawn"].minimal
     (('Z',),)
     """
@@ -91,10 +95,12 @@ class Level:
     alternatives: tuple[Alternative, ...] = ()
     total: Estimate | None = None
     indirect: Estimate | None = None
+    unsettled: Edge | None = None
+    by_set: tuple[Estimate, ...] = ()
 
 
-@dataclass(frozen=True)
-class Identification:
+@dataclass(frozen=True, repr=False)
+class Identification(Shown):
     """Whether an effect is identified by adjustment, as `identify` gives it.
 
     Attributes:
@@ -112,6 +118,7 @@ class Identification:
         learned: If the graph was learned, its `Provenance`.
         direct: Whether the question is about the weight of the arrow alone.
         selected: The nodes by which the units were chosen.
+        graph: The graph as drawn.
     >>> levels = identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels
     >>> {belief: level.verdict for belief, level in levels.items()}
     {'drawn': 'adjust', 'maximal': 'open', 'all': 'open'}
@@ -132,6 +139,7 @@ class Identification:
     learned: Provenance | None = None
     direct: bool = False
     selected: NodeNames = ()
+    graph: ChainGraph | None = field(default=None, compare=False)
 
 
 def levels_of(
@@ -142,6 +150,8 @@ def levels_of(
     for belief, finding in findings.items():
         valid, why = (None, finding.why) if given is None else finding.test(given)
         levels[belief] = Level(finding.verdict, (), None, why, valid)
+        if isinstance(finding, Disagreement):
+            levels[belief] = replace(levels[belief], unsettled=finding.unsettled)
         if belief == "drawn" and (others := question.alternatives(finding)):
             levels[belief] = replace(levels[belief], alternatives=tuple(others))
         if doubt := _doubt(question, finding):

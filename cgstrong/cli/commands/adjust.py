@@ -14,18 +14,26 @@ from cgstrong.cli import learning, measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import known
-from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.sets import ShownSets
 
+_GROUPS = {
+    "Less common": ("--covariance", "--latent", "--at", "--loose", "--limit"),
+    "Doubt about the graph": (
+        "--relearn",
+        *("--method", "--dag", "--penalty", "--seed", "--alpha", "--max-conditioning"),
+    ),
+}
 
-@click.command("adjust", cls=Command)
+
+@click.command("adjust", cls=Command, groups=_GROUPS)
 @options.one_node("treatment", "`identify` takes several treatments at once")
 @options.one_node("outcome", "with data and no -y, every outcome is ranked; see also `identify`")
 @options.members("maximal")
-@click.option("--loose", is_flag=True, help="Take all subsets of Ad(X) and Ad(Ad(X)) instead.")
+@click.option("--loose", is_flag=True, help="Try every set of the nodes within two edges of X.")
 @options.latent
 @known
 @measured.sources
@@ -34,26 +42,26 @@ from cgstrong.report.sets import ShownSets
     type=float,
     callback=options.finite,
     metavar="VALUE",
-    help="Add the mean and standard deviation of Y under do(X = VALUE).",
+    help="Add the mean and standard deviation of Y, if X is set to VALUE.",
 )
 @measured.estimating
 @click.option(
     "--relearn",
     type=click.IntRange(2, 10**6),
     metavar="N",
-    help="Learn and bound again on N resamples, for an interval that doubts the graph too.",
+    help="Learn the graph again on N resamples, and add that doubt to the interval.",
 )
 @learning.learner
 @options.limit
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
+@options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:
-    """Give the adjusting sets of X, and with data the bounds of its effect.
+    """Give the range of an effect over all equivalent graphs.
 
-    One of the sets is right, and the class does not tell which; for sets that are each valid, see
-    identify. With data but without -y, give the bounds for every other node, ranked.
+    Each graph has its own set to adjust for. One of them is right, and observed data cannot tell
+    which. If you trust your graph as drawn, use identify. With data but no -y, rank all outcomes.
     PATHS are files, directories, or - for standard input.
 
     \b

@@ -20,7 +20,11 @@ from cgstrong.report.graphs import graph_answer
 
 
 @click.command("essential", cls=Command)
-@click.option("--deflagged", is_flag=True, help="Give the largest deflagged graph instead.")
+@click.option(
+    "--deflagged",
+    is_flag=True,
+    help="Give the equivalent graph with the fewest patterns a -> b -- c instead.",
+)
 @experiment
 @options.time_limit
 @options.keep_attributes

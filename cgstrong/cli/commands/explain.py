@@ -11,7 +11,7 @@ from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import known
-from cgstrong.cli.options import FILE, REPORT_FORMATS
+from cgstrong.cli.options import FILE, TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -24,7 +24,7 @@ from cgstrong.report.explanations import explanation_answer
 @click.argument("b")
 @known
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
+@options.writing(TEXT_FORMATS, "table")
 @options.reading
 def command(path: str, **given: Any) -> Status:
     """Say why the edge between A and B is or is not strong.

@@ -11,7 +11,7 @@ import cgstrong
 from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -23,7 +23,7 @@ from cgstrong.report.checks import fit_answer
 @measured.sources
 @options.probability("--alpha", 0.01, "A", "Exit 1 if the p-value is below this (default 0.01).")
 @measured.strict
-@options.writing(REPORT_FORMATS, "table")
+@options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:

@@ -12,7 +12,7 @@ from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import known
-from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -27,7 +27,7 @@ from cgstrong.report.identification import IdentificationReport
 @click.option(
     "--members",
     type=click.Choice(("drawn", "maximal", "all")),
-    help="Give just this row, and exit 1 if no set is valid there, or the one tested is not.",
+    help="Answer only for these graphs. Exit 1 if no set is valid, or the one tested is not.",
 )
 @click.option("--direct", is_flag=True, help="Ask for the weight of the arrow X -> Y alone.")
 @options.latent
@@ -44,20 +44,21 @@ from cgstrong.report.identification import IdentificationReport
 @measured.estimating
 @options.limit
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
+@options.writing((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:
     """Tell whether an effect is identified, and what to adjust for.
 
-    There is a row for each belief about the true graph: it is the one drawn, any equivalent one
-    with the most arrows, or any equivalent one. Each set shown is valid on its own.
+    It answers for your graph, and tells whether the answer holds in the equivalent graphs, which
+    observed data cannot tell from it. Each set shown is valid on its own.
     PATHS are files, directories, or - for standard input.
 
     \b
     Examples:
       cgstrong identify sample_graphs/asthma.dot -x smog -y absence
       cgstrong identify sample_graphs/asthma.dot -x asthma -y absence --test --given smog
+      cgstrong identify sample_graphs/asthma.dot -x smog -y absence -o report.html
     """
     measured.settle(given, paths)
     if given["given"] and not given["test"]:
@@ -68,9 +69,11 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return a row for each belief."""
+    if source.settings.format == "html" and "data" in asked:
+        asked["each_set"] = True
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.heed(found.warnings)
     if "members" in asked:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
-    return IdentificationReport(found).answer()
+    return IdentificationReport(found).answer(source.title)

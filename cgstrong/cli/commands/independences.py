@@ -11,7 +11,7 @@ import cgstrong
 from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -28,7 +28,7 @@ from cgstrong.report.independences import independences_answer
 @measured.level
 @options.limit
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
+@options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:

@@ -12,7 +12,7 @@ from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import known
-from cgstrong.cli.options import REPORT_FORMATS
+from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
@@ -23,7 +23,7 @@ from cgstrong.report.plans import plan_answer
 @click.option(
     "--members",
     type=click.Choice(("all", "maximal")),
-    help="All members (the default), or only those with the most arrows.",
+    help="All equivalent graphs (the default), or only those with the most arrows.",
 )
 @options.repeatable("--candidate", metavar="X", text="A node that can be set (default: any).")
 @options.repeatable("--not", "not_", metavar="X", text="A node that cannot be set.")
@@ -37,7 +37,7 @@ from cgstrong.report.plans import plan_answer
     help="Skip a node with more outcomes, if they are hard to count (default 10,000; 0: never).",
 )
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
+@options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:

@@ -24,7 +24,7 @@ from cgstrong.report.graphs import graph_answer
 @known
 @options.time_limit
 @options.keep_attributes
-@options.writing(CLASS_FORMATS, "table")
+@options.writing(("text", *CLASS_FORMATS), "table")
 @options.batch
 @options.reading
 def command(paths: Sequence[str], **given: Any) -> Status:

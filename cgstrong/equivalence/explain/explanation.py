@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from cgstrong import hooks
 from cgstrong.budget import paced
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
@@ -20,7 +21,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line, opposite
 from cgstrong.names import show
 
-_BY_KNOWLEDGE = "Every member with the known edges has it"
+BY_KNOWLEDGE = "Every member with the known edges has it"
 
 
 class Witness(NamedTuple):
@@ -64,6 +65,12 @@ class Explanation(NamedTuple):
         """The steps as one paragraph."""
         return " ".join(f"{step}." for step in self.steps)
 
+    def __repr__(self) -> str:
+        return hooks.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return hooks.as_html(self)
+
 
 def explain(members: GraphClass, a: str, b: str) -> Explanation:
     """Explain the edge between `a` and `b`. Equivalent graphs get the same explanation."""
@@ -76,7 +83,7 @@ def explain(members: GraphClass, a: str, b: str) -> Explanation:
     if proofs.labels.is_strong(half):
         return Explanation(edge, True, tuple(proofs.steps(half)), ())
     if labels.is_strong(half):
-        return Explanation(edge, True, (_BY_KNOWLEDGE,), ())
+        return Explanation(edge, True, (BY_KNOWLEDGE,), ())
     steps = []
     if proofs.labels.values[half] == ALWAYS:
         steps = proofs.ruled_out(half)
@@ -95,7 +102,7 @@ def label_with_reasons(members: GraphClass) -> Labelling:
         if not strong:
             reasons.append(_not_strong(edge))
         elif not proofs.labels.is_strong(half):
-            reasons.append(_BY_KNOWLEDGE)
+            reasons.append(BY_KNOWLEDGE)
         else:
             reasons.append(proofs.one_line(half))
     return labelling._replace(reasons=tuple(reasons))

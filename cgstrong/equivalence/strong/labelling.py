@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cgstrong import hooks
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN, Labels, settled_directions
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
+from cgstrong.hooks import Tabular
 from cgstrong.records import Record
 
 
@@ -18,7 +18,7 @@ class _Fields(NamedTuple):
     strong: tuple[bool, ...]
 
 
-class Labelling(Record, _Fields):
+class Labelling(Tabular, Record, _Fields):
     """An essential graph with its labels, as `label_edges` gives it.
 
     It unpacks as its first two attributes.
@@ -42,9 +42,6 @@ class Labelling(Record, _Fields):
         if is_large(self.graph):
             return f"<Labelling: {size_of(self.graph)}; {sum(self.strong):,} strong>"
         return f"Labelling(graph={self.graph!r}, strong={self.strong!r})"
-
-    def _repr_html_(self) -> str:
-        return hooks.as_html(self)
 
 
 def labelling_of(labels: Labels, known: Constraints | None = None) -> Labelling:

@@ -107,17 +107,18 @@ class _Parser(Cursor):
                 continue
             for node in mentioned:
                 nodes[node] = None
+                if "pos" in flags and not is_edge:
+                    self._builder.position(node, *flags["pos"].partition(",")[::2])
                 for flag in [""] if is_edge else ["", *flags]:
                     self._builder.node(node, line, _ROLES.get(flag.lower()))
         return list(nodes)
 
-    def _flags(self) -> list[str]:
-        flags = []
+    def _flags(self) -> dict[str, str]:
+        flags = {}
         if self._accept("["):
             while not self._accept("]"):
-                flags.append(self._name())
-                if self._accept("="):
-                    self._name()
+                flag = self._name()
+                flags[flag] = self._name() if self._accept("=") else ""
                 self._accept(",")
         return flags
 

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from graphlib import TopologicalSorter
+from itertools import combinations
 from typing import NamedTuple
 
+from cgstrong.graph import MixedGraph
+from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line
 from cgstrong.graph.traversal import breadth_first, strong_groups
@@ -13,6 +17,8 @@ from cgstrong.graph.traversal import breadth_first, strong_groups
 # The most nodes of a component to draw side by side in one row. A rough choice: a row keeps its
 # lines level, but a long one makes the picture wide.
 _WIDEST_RUN = 5
+_MOST_PLACED = 500  # nodes, as each pair is looked at
+_WIDEST = 20_000  # points
 
 
 class Rows(NamedTuple):
@@ -78,3 +84,27 @@ def _spread(graph: NumberedGraph, component: list[int], entries: list[int], row:
         [top], lambda a: [b for b in adjacent[a] if b in inside]
     ).items():
         row[node] = 0 if node == top else row[before] + 1
+
+
+def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
+    """Return the positions that the graph's file gives, in points, if it gives them all.
+
+    They are spread until no two names overlap. A hidden cause stands above the middle of its ends.
+    """
+    given = numbered(graph).skeleton.positions or {}
+    hidden = hidden_causes(graph)
+    named = [node for node in graph.nodes if node not in hidden]
+    if not (1 < len(named) <= _MOST_PLACED and given.keys() >= set(named)):
+        return None
+    scale = 0.0
+    for a, b in combinations(named, 2):
+        across, down = (abs(p - q) or 1e-9 for p, q in zip(given[a], given[b]))
+        scale = max(scale, min((4 * (len(a) + len(b)) + 60) / across, 70 / down))
+    xs, ys = zip(*map(given.__getitem__, named))
+    if scale * max(max(xs) - min(xs), max(ys) - min(ys)) > _WIDEST:  # two all but coincide
+        return None
+    places = {n: (scale * (given[n][0] - min(xs)), scale * (given[n][1] - min(ys))) for n in named}
+    for node in hidden:
+        (ax, ay), (bx, by) = map(places.__getitem__, graph.children(node))
+        places[node] = (ax + bx) / 2, min(ay, by) - 70
+    return [(round(places[node][0]), round(places[node][1])) for node in graph.nodes]

@@ -6,6 +6,7 @@ import html
 import re
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import pydot
@@ -14,7 +15,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
-from cgstrong.formats.graphs.layout import rows_of
+from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.mixed import numbered
@@ -26,6 +27,25 @@ _HOUSE_STYLE = (
     f" node [fontname={_FONT}, shape=box, style=rounded]; edge [fontname={_FONT}];"
 )
 _FAINTEST = 215  # the grey of an edge with no support, which still shows on white
+# Each differs in lightness or in outline too, so that it also shows in grey.
+_ROLES = {
+    "latent": ("not observed", 'style="rounded,dashed", color="#666666", fontcolor="#666666"'),
+    "adjusted": ("adjusted for", 'style=filled, fillcolor="#f6c453", penwidth=2'),
+    "selected": ("selected on", 'shape=hexagon, style=filled, fillcolor="#e4e4e4"'),
+    "exposure": ("treatment", 'style="rounded,filled", fillcolor="#0b57a4", fontcolor=white'),
+    "outcome": ("outcome", 'style="rounded,filled", fillcolor="#dcebfa", peripheries=2'),
+}
+_SWATCHES = {
+    "latent": 'BORDER="1" STYLE="dashed"',
+    "adjusted": 'BORDER="2" BGCOLOR="#f6c453"',
+    "selected": 'BORDER="1" BGCOLOR="#e4e4e4"',
+    "exposure": 'BORDER="1" BGCOLOR="#0b57a4"',
+    "outcome": 'BORDER="1" BGCOLOR="#dcebfa"',
+}
+_PATHS = {
+    "causal": ("causal path", {"color": "#0b57a4", "penwidth": "3"}),
+    "blocked": ("a path that the set blocks", {"color": "#b45309", "style": "dashed"}),
+}
 _SAMPLE = (
     '<TR><TD><TABLE BORDER="0" CELLSPACING="0"><TR><TD WIDTH="36" SIDES="B" {}></TD></TR>'
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
@@ -39,9 +59,9 @@ _NO_GRAPHVIZ = (
 
 def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
-    styles = annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
+    graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     program, *flags = _layout(annotated, styles)
-    arrangement = _Arrangement(annotated.graph)
+    arrangement = _Arrangement(annotated.graph, annotated.paths or {})
     first, *lines, last = dot_writer.write(annotated, arrangement.arrange)
     # A hidden cause puts neither end first.
     loose = "[dir=both, style=dashed, constraint=false];"
@@ -51,7 +71,14 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     ]
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
-    lines += arrangement.runs()
+    for role, (_, style) in _ROLES.items():
+        lines += [f"{dot_writer.quote(node)} [{style}];" for node in graph.roles.get(role, ())]
+    if program == "dot" and (places := places_of(graph)):
+        program, flags = "neato", ["-n2", "-Gsplines=true"]
+        for node, (x, y) in zip(graph.nodes, places):
+            lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
+    else:
+        lines += arrangement.runs()
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
     run = _run_program if shutil.which(program) else _run_library
@@ -61,7 +88,8 @@ def draw(annotated: Annotated, kind: str) -> bytes:
 class _Arrangement:
     """Graphviz ranks the ends of a line as those of an arrow, so each line must be aimed."""
 
-    def __init__(self, graph: MixedGraph) -> None:
+    def __init__(self, graph: MixedGraph, paths: Mapping[frozenset[str], str]) -> None:
+        self._paths = paths
         rows = rows_of(numbered(graph))
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
@@ -81,6 +109,8 @@ class _Arrangement:
             attributes.update(label=f" {float(shown):.0%}", fontsize="10")
             grey = round(_FAINTEST * (1 - float(shown)))
             attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
+        if kind := self._paths.get(frozenset(edge[:2])):
+            attributes.update(_PATHS[kind][1])
         if edge.directed:
             return False
         if edge.source in self._place:
@@ -128,6 +158,12 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if annotated.strong is not None:
         rows.append(_SAMPLE.format('BORDER="2"', "strong: in every member"))
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
+    for kind in sorted(set((annotated.paths or {}).values())):
+        name, style = _PATHS[kind]
+        line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
+        rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
+    for role in filter(annotated.graph.roles.get, _ROLES):
+        rows.append(f'<TR><TD {_SWATCHES[role]}></TD><TD ALIGN="LEFT">{_ROLES[role][0]}</TD></TR>')
     if annotated.support is not None:
         rows.append('<TR><TD>%</TD><TD ALIGN="LEFT">resamples with the same edge</TD></TR>')
     if learned := annotated.graph.learned:
@@ -138,7 +174,7 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'
-    return f'<TABLE BORDER="0" CELLSPACING="0">{top}{"".join(rows)}</TABLE>' if rows else None
+    return f'<TABLE BORDER="0" CELLSPACING="2">{top}{"".join(rows)}</TABLE>' if rows else None
 
 
 def _layout(annotated: Annotated, styles: Styles) -> list[str]:

@@ -16,7 +16,7 @@ _SMALL_PART = 120
 # Work counts the halves of edges that are searched, and room the changed edges that the page holds.
 # The values are rough choices. Higher ones give more edges a member to show, but make the page
 # slower to write and larger.
-_WORK_PER_EDGE, _LEAST_WORK = 100, 2_000_000
+_WORK_PER_EDGE, _LEAST_WORK = 40, 300_000
 _ROOM_PER_EDGE, _LEAST_ROOM = 12, 50_000
 # The state of an edge, from its lower node to its higher: the sum of these for its marked halves.
 FORWARD, BACKWARD = 1, 2
@@ -32,17 +32,23 @@ class Witnesses:
     """`base` turns the drawn graph into one member, and each of `members` changes that further.
 
     `of` lists the positions in `members` for each edge that is not strong, as far as bounds allow.
+    `free` has the edges of each large part in which nothing is settled. A tree needs a member for
+    each leaf, so the page finds those itself, when they are asked for.
     """
 
     def __init__(self, labels: Labels, drawn: Marks) -> None:
         self.base: Changes = {}
         self.members: list[Changes] = []
         self.of: dict[int, list[int]] = {}
+        self.free: list[list[int]] = []
         edges = len(drawn) // 2
         self._work = _LEAST_WORK + _WORK_PER_EDGE * edges
         self._room = _LEAST_ROOM + _ROOM_PER_EDGE * edges
         for part in reversed(split(labels)):
-            self._cover(part, bytes(drawn[half] for half in part.halves))
+            if part.is_free() and len(part.halves) > 2 * _SMALL_PART:
+                self.free.append([half // 2 for half in part.halves[::2]])
+            else:
+                self._cover(part, bytes(drawn[half] for half in part.halves))
 
     def _cover(self, part: Part, drawn: bytes) -> None:
         search, edges = Search(part), range(0, len(drawn), 2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -16,30 +16,49 @@ from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import FormatError
 from cgstrong.flags import with_flags
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.graphs.layout import rows_of
+from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
+from cgstrong.graph import MixedGraph
+from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import said_of
 from cgstrong.graph.skeleton import opposite
 from cgstrong.names import printable
 
-_SCRIPTS = ("model.js", "layout.js", "canvas.js", "panel.js", "page.js")
+_SCRIPTS = ("model.js", "layout.js", "canvas.js", "elements.js")
 _WHOLE_ARGUMENTS = 3000  # up to this many edges; in a larger graph, each has its last step only
 _MOST_STEPS = 12  # as many as the panel shows without scrolling
 
 
 def write(annotated: Annotated) -> Iterator[str]:
     """Write the page for the class of a graph."""
-    # Without <, no name can end the script element that holds it.
-    data = json.dumps(_content(annotated), separators=(",", ":")).replace("<", "\\u003c")
+    title = html.escape(printable(annotated.title or "the graph"))
+    return filled("page", _content(annotated), title=title)
+
+
+def filled(name: str, content: Mapping[str, Any], **markup: str) -> Iterator[str]:
+    """Put a page's data, styles, scripts and further `markup` into its slots."""
+    scripts = (*_SCRIPTS, *["panel.js"] * (name == "page"), f"{name}.js")
     pieces = {
-        "title": html.escape(printable(annotated.title or "the graph")),
+        **markup,
         "style": _asset("page.css"),
-        "data": data,
-        "script": "\n".join(map(_asset, _SCRIPTS)),
+        # Without <, no name can end the script element that holds it.
+        "data": json.dumps(content, separators=(",", ":")).replace("<", "\\u003c"),
+        "script": "\n".join(map(_asset, scripts)),
     }
-    page = re.sub(r"\{\{(\w+)\}\}", lambda slot: pieces[slot[1]], _asset("page.html"))
+    page = re.sub(r"\{\{(\w+)\}\}", lambda slot: pieces[slot[1]], _asset(f"{name}.html"))
     return iter(page.rstrip("\n").split("\n"))
+
+
+def nodes_of(graph: MixedGraph) -> dict[str, Any]:
+    """Return what a page needs to draw the nodes: their names, roles, and rows or places."""
+    number, hidden = numbered(graph).skeleton.node, set(hidden_causes(graph))
+    return {
+        "nodes": ["hidden cause" if node in hidden else printable(node) for node in graph.nodes],
+        **rows_of(numbered(graph))._asdict(),
+        "places": places_of(graph),
+        "roles": {role: list(map(number, nodes)) for role, nodes in graph.roles.items()},
+    }
 
 
 def _asset(name: str) -> str:
@@ -79,9 +98,9 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         for half, steps in zip(halves, arguments)
     ]
     return {
-        "nodes": list(map(printable, graph.nodes)),
-        **rows_of(numbered(graph))._asdict(),
+        **nodes_of(graph),
         "edges": edges,
+        "free": witnesses.free,
         "sentences": list(sentences),
         "base": _flat(witnesses.base),
         "members": list(map(_flat, witnesses.members)),

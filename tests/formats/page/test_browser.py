@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import combinations
 
 import pytest
 from selenium import webdriver
@@ -9,6 +10,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.select import Select
 
+import cgstrong
 from tests.conftest import ASTHMA
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
@@ -211,6 +213,73 @@ def test_a_phone_and_a_printer(opened):
     shown = [page.one(part).is_displayed() for part in ("#canvas", "table", "#tools")]
     page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     assert shown == [True, True, False]
+
+
+def test_a_large_free_part_finds_its_members_in_the_page(opened):
+    arrows = [f"n{at - step} -> n{at}" for at in range(70) for step in (1, 2) if at >= step]
+    page = opened("\n".join(arrows))
+    page.press("n30 — n31")
+    for tail, head in (30, 31), (31, 30):
+        page.press(f"A member with n{tail} → n{head}")
+        script = (
+            "return [...changesIn(choice.member)].map(([id, s]) => endsOf(edges[id], s).map((n) "
+            "=> names[n]))"
+        )
+        member = cgstrong.ChainGraph([], map(tuple, page.browser.execute_script(script)))
+        assert (f"n{tail}", f"n{head}") in member.directed
+        assert cgstrong.equivalent(member, cgstrong.loads("\n".join(arrows)))
+
+
+def test_labels_of_support_do_not_overlap(opened):
+    support = "  # support: adjacent 1, shown 0.42, strong 0\n"
+    page = opened("".join(f"{a} -> {b}{support}" for a in "abcd" for b in "wxyz"))
+    boxes = [label.rect for label in page.browser.find_elements("css selector", ".share")]
+    assert len(boxes) >= 6
+    for one, other in combinations(boxes, 2):
+        assert abs(one["x"] - other["x"]) > 20 or abs(one["y"] - other["y"]) > 10
+
+
+def test_a_wide_graph_takes_the_whole_width_until_a_choice(opened):
+    page = opened("\n".join(f"a_long_name_{at} -> hub" for at in range(8)))
+    wide = page.one("#canvas").rect["width"]
+    assert wide / page.view()[2] > 0.9
+    page.find("hub")
+    assert page.one("#canvas").rect["width"] < wide - 300
+
+
+def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
+    data = ASTHMA.parent / "data" / "asthma.csv"
+    cli("identify", ASTHMA, "-x", "smog", "-y", "absence", "--data", data, "-o", "effect.html")
+    browser.get((tmp_path / "effect.html").as_uri())
+    page = Page(browser)
+
+    def choose(label):
+        browser.find_element("xpath", f"//label[.='{label}']/input").click()
+
+    assert page.one("#answer b").text.startswith("Effect of smog on absence: 0.")
+    assert (page.texts("#canvas .exposure text"), page.texts("#canvas .outcome text")) == (
+        ["smog"],
+        ["absence"],
+    )
+    assert sorted(page.texts("#canvas .causal title")) == ["asthma → absence", "smog → asthma"]
+    sets = ["genes and poor_sleep", "noise", "poor_sleep", "traffic"]
+    assert page.texts("#sets label") == page.texts("#forest td:first-child") == sets
+    choose("traffic")
+    assert page.texts("#canvas .adjusted text") == ["traffic"]
+    assert page.texts("#forest .current td")[1] == "0.3639 (95% interval 0.2924 to 0.4354)"
+    assert sorted(page.texts("#canvas .blocked title")) == [
+        *("noise → poor_sleep", "poor_sleep → absence", "traffic → noise", "traffic → smog")
+    ]
+    choose("any equivalent graph may be the true one")
+    assert page.one("#answer b").text.startswith("No adjustment gives the effect")
+    assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
+
+
+def test_names_stay_text_on_the_page_of_an_effect(opened, browser, cli, tmp_path):
+    name = "</script><img src=x>{{data}}"
+    cli("identify", "-", "-x", name, "-y", "b", "-o", "effect.html", stdin=f'"{name}" -> b')
+    browser.get((tmp_path / "effect.html").as_uri())
+    assert (name in Page(browser).one("#answer").text, Page(browser).texts("img")) == (True, [])
 
 
 def test_a_graph_without_nodes(opened):

@@ -54,7 +54,7 @@ def test_each_witness_is_a_member_in_which_its_edge_differs(
         assert strong == (len({member.edge(*pair) for member in members}) == 1)
         directed = {arrow for member in members for arrow in member.directed}
         assert ways == (pair in directed) + 2 * (pair[::-1] in directed)
-        assert why
+        assert bool(why) != any(position in part for part in data["free"])
         for number in () if strong else why:
             states, member = member_of(data, number)
             assert member in members

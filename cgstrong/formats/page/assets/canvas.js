@@ -2,6 +2,7 @@
 
 const canvas = document.getElementById("canvas");
 const MOST_TAB_STOPS = 80, HEAD_LENGTH = 11, MARGIN = 30, DRAG = 5;
+const MOST_LABELLED = 2000, LABEL = { width: 32, height: 14 }, TALLEST = 1100;
 let drawn = { nodes: new Map(), edges: new Map() };
 let view = { x: 0, y: 0, width: 1, height: 1 };
 
@@ -29,15 +30,15 @@ function draw(nodes, onChoice) {
     return layer.appendChild(group);
   };
   drawn = { nodes: new Map(), edges: new Map(), layer };
+  const taken = [...spots.values()].map(({ x, y, width }) => ({ x, y, width, height: NODE_HEIGHT }));
   for (const [edge, route] of routes) {
     const points = pointsOf(route);
     const paths = ["halo", "stroke", "head"].map((name) => svg("path", { class: name }));
-    const group = add({ edge }, `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
+    const group = add({ edge }, data.levels ? spelled(edge) : `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
     if (edge.support.length) {
       group.style.setProperty("--support", 0.2 + 0.8 * edge.support[1]);
-      const middle = between(points[(points.length - 1) >> 1], points[points.length >> 1], 0.5);
-      if (points[0].y === points.at(-1).y) middle.y -= 12;
-      group.append(svg("text", { class: "share", ...middle }, percent(edge.support[1])));
+      const place = routes.size <= MOST_LABELLED && roomAlong(points, taken);
+      if (place) group.append(svg("text", { class: "share", ...place }, percent(edge.support[1])));
     }
     drawn.edges.set(edge, { group, paths, points });
   }
@@ -49,15 +50,28 @@ function draw(nodes, onChoice) {
   canvas.replaceChildren(layer);
 }
 
+// Find a place on an edge where its label overlaps no other. The table has those that find none.
+function roomAlong(points, taken) {
+  const [from, to] = [points[(points.length - 2) >> 1], points[((points.length - 2) >> 1) + 1]];
+  const lift = Math.abs(from.y - to.y) < 1 ? 12 : 0;
+  const isFree = ({ x, y }) => taken.every((box) => (
+    Math.abs(box.x - x) > (box.width + LABEL.width) / 2 || Math.abs(box.y - y) > (box.height + LABEL.height) / 2
+  ));
+  const places = [0.5, 0.3, 0.7, 0.2, 0.8].map((share) => between(from, to, share));
+  const place = places.map(({ x, y }) => ({ x, y: y - lift })).find(isFree);
+  if (place) taken.push({ ...place, ...LABEL });
+  return place;
+}
+
 function between(from, to, share) {
   return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
 // Give each node and edge its classes, and each edge the state that `changes` has for it.
 function paint(classOfNode, chosenEdge, changes) {
-  for (const [node, { group }] of drawn.nodes) group.setAttribute("class", `node ${classOfNode(node)}`);
+  for (const [node, { group }] of drawn.nodes) group.setAttribute("class", ["node", ...(rolesOf.get(node) || []), classOfNode(node)].join(" "));
   for (const [edge, shape] of drawn.edges) {
-    const classes = [edge.strong && "strong", edge === chosenEdge && "chosen", changes.has(edge.id) && "changed"];
+    const classes = [edge.strong && "strong", edge.kind, edge === chosenEdge && "chosen", changes.has(edge.id) && "changed"];
     shape.group.setAttribute("class", ["edge", ...classes.filter(Boolean)].join(" "));
     const state = changes.get(edge.id) || edge.state;
     if (shape.state !== state) trace(shape, state);
@@ -89,8 +103,13 @@ function look(x, y, width, height) {
 
 const scale = () => Math.min(canvas.clientWidth / view.width, canvas.clientHeight / view.height);
 
-function fit() {
+// With `mayGrow`, the canvas takes the height that a tall graph needs for its names to be read.
+function fit(mayGrow = false) {
   const box = drawn.layer.getBBox();
+  if (mayGrow) {
+    const needed = (box.height + MARGIN) * Math.min(1, canvas.clientWidth / (box.width + MARGIN));
+    canvas.style.minHeight = `${Math.max(Math.min(needed, TALLEST), 288)}px`;
+  }
   look(
     box.x + box.width / 2, box.y + box.height / 2,
     Math.max(box.width + MARGIN, canvas.clientWidth / 1.3), Math.max(box.height + MARGIN, canvas.clientHeight / 1.3),
@@ -135,6 +154,7 @@ canvas.addEventListener("pointermove", (event) => {
   pointers.set(event.pointerId, event);
 });
 canvas.addEventListener("wheel", (event) => {
+  if (!event.ctrlKey && !canvas.contains(document.activeElement)) return; // let the page scroll
   event.preventDefault();
   zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, event.clientX, event.clientY);
 }, { passive: false });
@@ -142,7 +162,7 @@ canvas.addEventListener("wheel", (event) => {
 const KEYS = {
   ArrowLeft: () => pan(80, 0), ArrowRight: () => pan(-80, 0),
   ArrowUp: () => pan(0, 80), ArrowDown: () => pan(0, -80),
-  "+": () => zoom(1.4), "=": () => zoom(1.4), "-": () => zoom(1 / 1.4), 0: fit,
+  "+": () => zoom(1.4), "=": () => zoom(1.4), "-": () => zoom(1 / 1.4), 0: () => fit(),
 };
 canvas.addEventListener("keydown", (event) => {
   if (!(event.key in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;

@@ -1,6 +1,6 @@
 // Place nodes in the rows that came with the graph, and route the edges between them.
 
-const NODE_HEIGHT = 30, ROW_STEP = 84, GAP = 26, LINE_GAP = 56, BEND_GAP = 18, SWEEPS = 13;
+const NODE_HEIGHT = 30, ROW_STEP = 76, GAP = 14, LINE_GAP = 50, BEND_GAP = 12, SWEEPS = 13;
 const MOST_BENDS = 30000, LONGEST_LABEL = 32;
 const runOf = new Map(data.runs.flatMap((run) => run.map((node) => [node, run])));
 const ruler = document.createElement("canvas").getContext("2d");
@@ -21,6 +21,10 @@ function layOut(nodes, shownEdges) {
     width: Math.max(36, ruler.measureText(shortName(node)).width + 20),
     near: [],
   }]));
+  if (data.places) { // the file's own drawing, with straight edges
+    for (const [node, spot] of spots) [spot.x, spot.y] = data.places[node];
+    return { spots, routes: new Map(shownEdges.map((edge) => [edge, [spots.get(edge.a), spots.get(edge.b)]])) };
+  }
   const placed = new Set();
   const place = (block) => {
     if (placed.has(block[0])) return;
@@ -135,7 +139,7 @@ function pointsOf(route) {
   let middle = route.slice(1, -1).flatMap(({ x, y, isTight }) => (
     isTight ? [{ x, y: y - reach }, { x, y: y + reach }] : [{ x, y }]
   ));
-  if (first.row === last.row && Math.abs(first.order - last.order) > 1) {
+  if (!data.places && first.row === last.row && Math.abs(first.order - last.order) > 1) {
     const y = first.y - ROW_STEP * 0.45, inset = (last.x - first.x) / 5;
     middle = [{ x: first.x + inset, y }, { x: last.x - inset, y }];
   }
@@ -144,6 +148,10 @@ function pointsOf(route) {
 
 function onBorder(spot, toward) {
   const [dx, dy] = [toward.x - spot.x, toward.y - spot.y];
+  if (data.places) {
+    const share = Math.min(spot.width / 2 / Math.abs(dx), NODE_HEIGHT / 2 / Math.abs(dy), 1);
+    return { x: spot.x + share * dx, y: spot.y + share * dy };
+  }
   if (dy) { // leave by the top or the bottom, to stay clear of the neighbours in the row
     const slide = Math.max(-1, Math.min(1, dx / Math.abs(dy) / 2.5));
     return { x: spot.x + slide * (spot.width / 2 - 6), y: spot.y + Math.sign(dy) * NODE_HEIGHT / 2 };

@@ -12,6 +12,16 @@ for (const edge of edges) {
   edgesAt[edge.a].push(edge);
   edgesAt[edge.b].push(edge);
 }
+// In a large part where any edge can point either way, a member is found when it is asked for.
+for (const ids of data.free || []) {
+  const part = new Set(ids.map((id) => edges[id]));
+  for (const edge of part) edge.why = [{ part, first: [edge.a, edge.b] }, { part, first: [edge.b, edge.a] }];
+}
+const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on" };
+const rolesOf = new Map();
+for (const [role, nodes] of Object.entries(data.roles)) {
+  for (const node of nodes) rolesOf.set(node, [...(rolesOf.get(node) || []), role]);
+}
 const hasSupport = edges.some((edge) => edge.support.length);
 
 const otherEnd = (edge, node) => (edge.a === node ? edge.b : edge.a);
@@ -50,8 +60,34 @@ function effectsOf(node) {
 // The state of each edge that a member has otherwise than the drawn graph.
 function changesIn(member) {
   const changes = new Map();
-  for (const list of [data.base, data.members[member]]) {
+  for (const list of [data.base, member.part ? directed(member) : data.members[member]]) {
     for (let at = 0; at < list.length; at += 2) changes.set(list[at], list[at + 1]);
   }
   return new Map([...changes].filter(([id, state]) => state !== edges[id].state));
+}
+
+// Direct a part from two nodes on. Going on with the node that has the most parents makes no collider.
+function directed({ part, first }) {
+  const states = [], placed = new Set(), parents = new Map(), byParents = [[]];
+  const next = () => {
+    for (; byParents.length; byParents.pop()) {
+      for (const waiting = byParents.at(-1); waiting.length;) {
+        const node = waiting.pop();
+        if (!placed.has(node)) return node;
+      }
+    }
+    return undefined;
+  };
+  for (let node = first[0]; node !== undefined; node = first[placed.size] ?? next()) {
+    placed.add(node);
+    for (const edge of edgesAt[node]) {
+      const other = otherEnd(edge, node);
+      if (!part.has(edge) || placed.has(other)) continue;
+      states.push(edge.id, edge.a === node ? FORWARD : BACKWARD);
+      parents.set(other, (parents.get(other) || 0) + 1);
+      while (byParents.length <= parents.get(other)) byParents.push([]);
+      byParents[parents.get(other)].push(other);
+    }
+  }
+  return states;
 }

@@ -1,8 +1,7 @@
 // Tie the picture, the panel and the table to one choice.
 
-const byId = (id) => document.getElementById(id);
 const MOST_DRAWN = 2500, MOST_DRAWN_EDGES = 8000, FEW_NEAR = 12, MOST_NEAR = 40, FEW = 80, PAGE = 200;
-const MOST_PRINTED = 5000;
+const MOST_PRINTED = 5000, PANEL = 388;
 const isTooLarge = names.length > MOST_DRAWN || edges.length > MOST_DRAWN_EDGES;
 const everyNode = names.map((_, node) => node);
 let choice = {}, drawnAround, rowLimit = PAGE;
@@ -27,13 +26,18 @@ function choose(next, { fromPicture = false } = {}) {
   const classes = new Map([[node, "chosen"]]);
   for (const kind of ["sure", "maybe"]) effects[kind].forEach((other) => classes.set(other, kind));
   paint((other) => classes.get(other) || "", edge, member === null ? new Map() : changesIn(member));
-  if (isRedrawn) fit();
+  // Until something is chosen, a wide graph takes the room of the panel too, so that names can be read.
+  const main = document.querySelector("main"), wasWide = main.classList.contains("wide");
+  const isWide = !ends.length && !isNear && 0.9 * drawn.layer.getBBox().width > main.clientWidth - PANEL;
+  main.classList.toggle("wide", isWide);
+  if (isRedrawn || isWide !== wasWide) fit(!isNear && names.length <= FEW);
   if (ends.length && !fromPicture && !isNear) reveal(ends[0]);
 
   const what = member === null ? "The whole class" : "One member of the class";
   const part = isNear ? `, near one place: ${drawn.nodes.size} of ${count(names.length, "variable")}` : "";
   const limit = isTooLarge ? " The graph is too large to draw at once, so find a variable."
-    : !isNear && names.length > FEW ? " Find a variable, or zoom in." : "";
+    : !isNear && names.length > FEW ? " Find a variable, or zoom in."
+    : isWide ? " Choose an edge or a variable to learn more." : "";
   const shares = hasSupport ? " Percentages are the resamples that gave the same edge." : "";
   byId("caption").textContent = `${what}${part}.${limit}${shares}`;
   for (const item of document.querySelectorAll(".for-node")) item.hidden = node === undefined;
@@ -89,7 +93,8 @@ function summarise() {
       : data.learned ? "This graph was learned from data and may be wrong, so “strong” holds only within it."
       : "All that this page says holds only if the given graph is right.",
     data.known ? "Only members that agree with the given knowledge count." : "",
-    ...data.remarks.map(withArrows),
+    data.roles.latent ? "It takes the variables that are not observed as if they were." : "",
+    ...data.remarks.map((remark) => withArrows(remark).replace(/\.?$/, ".")),
   ].join(" ").trim();
   if (data.record.length > 1) {
     byId("basis").after(html("div", { id: "warning", role: "alert" }, ...data.record.map(paragraph)));
@@ -104,7 +109,7 @@ on("tools", "submit", (event) => { event.preventDefault(); find(byId("search").v
 on("search", "input", suggest);
 on("zoom-in", "click", () => zoom(1.4));
 on("zoom-out", "click", () => zoom(1 / 1.4));
-on("fit", "click", fit);
+on("fit", "click", () => fit());
 on("near", "change", () => choose(choice));
 on("filters", "submit", (event) => event.preventDefault());
 on("filter", "input", () => fillTable());
@@ -117,5 +122,6 @@ window.addEventListener("afterprint", () => fillTable());
 Object.assign(byId("near"), { checked: names.length > FEW || isTooLarge, disabled: isTooLarge });
 byId("near").parentElement.hidden = names.length <= FEW_NEAR && !isTooLarge;
 summarise();
+explainRoles(Object.keys(data.roles));
 fillTable();
 choose({});

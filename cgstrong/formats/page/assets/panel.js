@@ -1,15 +1,6 @@
-// What the page says about a chosen node or edge. All names go in as text, never as markup.
+// What the page says about a chosen node or edge.
 
 const MOST_LISTED = 60;
-
-function html(tag, properties, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
-
-const paragraph = (text) => html("p", {}, text);
-const link = (text, onclick) => html("button", { type: "button", className: "link", onclick }, text);
 
 // A heading with its count, and the items as links. A long list opens on request.
 function listing(title, items, toLink) {
@@ -30,7 +21,7 @@ function aboutNothing() {
     html("h2", {}, "Choose an edge or a variable"),
     paragraph("An edge shows why it is strong, or a member in which it differs."),
     paragraph(`A variable shows what it ${data.learned ? "causes in the learned graph" : "surely causes"}, and what it may cause.`),
-    paragraph("Drag the graph to move it. Scroll or pinch to zoom."))];
+    paragraph("Drag the graph to move it. To zoom, pinch, or click it and scroll."))];
 }
 
 function aboutNode(node, { sure, maybe }, choose) {
@@ -81,7 +72,7 @@ function withArrows(sentence) {
 function doubtAbout(edge, tail, head) {
   return edge.state === LINE
     ? `In some members ${tail} causes ${head}, and in others ${head} causes ${tail}.`
-    : `${head} causes ${tail} in no member. But ${tail} causes ${head} in some, while in others they only have correlated noise.`;
+    : `${head} does not cause ${tail} in any equivalent graph. ${tail} causes ${head} in some, and in others they only have correlated noise.`;
 }
 
 function experimentsFor(edge, tail, head) {

@@ -1,0 +1,55 @@
+// The page of one effect: the reader chooses a belief and a set, and sees what the set blocks.
+
+const MOST_DRAWN = 150;
+
+function radios(id, title, labels, chosen, onChoice) {
+  const hadFocus = byId(id).contains(document.activeElement);
+  const options = labels.map((label, at) => html("label", {},
+    html("input", { type: "radio", name: id, checked: at === chosen, onchange: () => onChoice(at) }), label));
+  byId(id).replaceChildren(html("legend", {}, title), ...options);
+  byId(id).hidden = !labels.length;
+  if (hadFocus) options[chosen].firstChild.focus();
+}
+
+// One row for each estimate, on an axis that all rows share and that holds 0.
+function plot(choices, chosen) {
+  const rows = choices.flatMap((choice) => choice.estimates.map((estimate) => ({ choice, ...estimate })));
+  const ends = [0, ...rows.flatMap((row) => row.span)];
+  const [least, most] = [Math.min(...ends), Math.max(...ends)];
+  const at = (value) => `${100 * (value - least) / (most - least || 1)}%`;
+  const lines = rows.map(({ choice, cause, text, span: [low, effect, high] }) => {
+    const marks = svg("svg", { "aria-hidden": true },
+      svg("line", { class: "zero", x1: at(0), x2: at(0), y1: "-20%", y2: "120%" }),
+      svg("line", { x1: at(low), x2: at(high), y1: "50%", y2: "50%" }),
+      svg("circle", { cx: at(effect), cy: "50%", r: 5 }));
+    const cells = [cause ? `${choice.name}; ${cause}` : choice.name, text, marks];
+    return html("tr", { className: choice === chosen ? "current" : "" }, ...cells.map((cell) => html("td", {}, cell)));
+  });
+  const headings = ["With", "Effect", "The dotted line is 0"].map((text) => html("th", { scope: "col" }, text));
+  byId("forest").replaceChildren(html("tr", {}, ...headings), ...lines);
+  byId("list").hidden = !rows.length;
+}
+
+function show(belief, position) {
+  const level = data.levels[belief], choice = level.choices[position];
+  // These two are markup, which was escaped when the page was written.
+  byId("answer").innerHTML = level.answer;
+  byId("basis").innerHTML = level.basis;
+  radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
+  radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
+  const [causal, blocked, adjusted] = [data.causal, choice?.blocked, choice?.nodes].map((list) => new Set(list));
+  for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
+  paint((node) => (adjusted.has(node) ? "adjusted" : ""), null, new Map());
+  plot(level.choices, choice);
+}
+
+const inSets = data.levels.flatMap((level) => level.choices.flatMap((choice) => choice.nodes));
+const centre = [...data.roles.exposure, ...data.roles.outcome, ...inSets];
+const drawnNodes = names.length > MOST_DRAWN ? [...reached(centre, () => true, MOST_DRAWN)] : [...names.keys()];
+draw(drawnNodes, () => {});
+if (drawnNodes.length < names.length) {
+  byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
+}
+explainRoles([...Object.keys(data.roles), "adjusted"]);
+show(0, 0);
+fit(true);

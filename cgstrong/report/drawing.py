@@ -1,0 +1,154 @@
+"""A picture or a page of one effect, with an adjustment set and the paths that it blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from html import escape
+from itertools import islice
+from typing import Any
+
+from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.causal.identification.levels import Belief
+from cgstrong.causal.identification.results import MOST_SETS_SHOWN, Identification, Level
+from cgstrong.formats.document import Annotated
+from cgstrong.formats.page.witnesses import state_of
+from cgstrong.formats.page.writer import filled, nodes_of
+from cgstrong.graph import MixedGraph
+from cgstrong.graph.mixed import as_given, numbered, with_roles
+from cgstrong.names import NodeNames, printable, show
+from cgstrong.report.answer import for_the_shell, with_record
+from cgstrong.report.numbers import contrast, rounded
+from cgstrong.report.tables import Section, as_html
+from cgstrong.report.text.identification import BELIEVED, IdentificationText
+from cgstrong.report.text.words import estimated, listed
+
+_MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path that it blocks
+
+
+class Drawing:
+    """The graph of an `Identification`. Edges go by their number in the skeleton."""
+
+    def __init__(self, found: Identification, title: str | None) -> None:
+        assert found.graph is not None
+        levels = {
+            belief: replace(level, minimal=list(islice(level.minimal, MOST_SETS_SHOWN)))
+            for belief, level in found.levels.items()
+        }
+        self._found, self._title = replace(found, levels=levels), title
+        self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
+        self._backdoor = BackDoor(
+            numbered(found.graph),
+            self._numbers(found.treatments),
+            self._skeleton.node(found.outcome),
+            set(self._numbers(found.selected)),
+            direct=found.direct,
+        )
+
+    def picture(self) -> Annotated:
+        """Return the graph with the set that comes first, ready to be drawn."""
+        nodes = next(iter(self._sets(next(iter(self._found.levels.values())))), ())
+        kinds = dict.fromkeys(self._blocked(nodes), "blocked") | dict.fromkeys(
+            self._causal(), "causal"
+        )
+        skeleton = self._skeleton
+        paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
+        return Annotated(self._marked(nodes), paths=paths)
+
+    def page(self) -> Iterator[str]:
+        """Yield the lines of a page that has each belief and each set."""
+        found, marks, skeleton = self._found, numbered(self._graph).marks, self._skeleton
+        levels = list(map(self._level, found.levels))
+        edges = [
+            [*skeleton.ends(h), state_of(marks, h), 0, 0, [], []] for h in skeleton.rising_halves()
+        ]
+        content = {
+            **nodes_of(self._marked(())),
+            "edges": edges,
+            "causal": self._causal(),
+            "levels": levels,
+        }
+        kind = "direct effect" if found.direct else "effect"
+        title = f"The {kind} of {listed(found.treatments)} on {show(found.outcome)}"
+        source = f" from {escape(printable(self._title))}" if self._title else ""
+        return filled(
+            "question", content, title=escape(title), answer=levels[0]["answer"], source=source
+        )
+
+    def _numbers(self, names: Iterable[str]) -> list[int]:
+        return list(map(self._skeleton.node, names))
+
+    def _marked(self, adjusted: NodeNames) -> MixedGraph:
+        found = self._found
+        roles = {
+            "exposure": found.treatments,
+            "outcome": (found.outcome,),
+            "latent": found.latent,
+            "adjusted": adjusted,
+            "selected": found.selected,
+        }
+        return with_roles(self._graph, {role: nodes for role, nodes in roles.items() if nodes})
+
+    def _sets(self, level: Level) -> list[NodeNames]:
+        """Return the valid sets, first the one that the text names."""
+        if level.precise is None:
+            return []
+        first = [one.adjust for one in level.effects] or [self._found.given or ()] * bool(
+            level.valid
+        )
+        return list(dict.fromkeys([*first, *level.minimal, level.precise]))
+
+    def _causal(self) -> list[int]:
+        """Return the arrows on causal paths."""
+        backdoor, adjacent = self._backdoor, self._skeleton.adjacent
+        return sorted(
+            adjacent[tail][head] // 2
+            for head in backdoor.causal
+            for tail in backdoor.graph.links.parents[head]
+            if tail in backdoor.causal or tail in backdoor.causes
+        )
+
+    def _blocked(self, names: NodeNames) -> list[int]:
+        """Return the edges of the shortest route that each node of a set keeps closed."""
+        nodes, adjacent = self._numbers(names), self._skeleton.adjacent
+        routes = [
+            self._backdoor.open_route(set(nodes) - {node}) or [] for node in nodes[:_MOST_TRACED]
+        ]
+        routes += [self._backdoor.open_route(set()) or []] * bool(nodes)
+        return sorted({adjacent[a][b] // 2 for route in routes for a, b in zip(route, route[1:])})
+
+    def _level(self, belief: Belief) -> dict[str, Any]:
+        found, level = self._found, self._found.levels[belief]
+        text, choices = IdentificationText(found, belief), []
+        for nodes in self._sets(level):
+            ours = [one for one in level.effects if one.adjust == nodes]
+            ours = ours or [one for one in level.by_set if one.adjust == nodes]
+            estimates = [
+                self._estimate(
+                    one, contrast(one.treatment, one.level, one.reference) * bool(ours[1:])
+                )
+                for one in ours
+            ]
+            choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates))
+            choices[-1]["blocked"] = self._blocked(nodes)
+        for way in level.alternatives[:MOST_SETS_SHOWN]:
+            estimates = [] if way.effect is None else [self._estimate(way, "")]
+            choices.append(self._choice(f"the {way.method} {show(way.node)}", way.given, estimates))
+        return {
+            "name": BELIEVED[belief],
+            "answer": _markup(with_record([*text.answer(), *text.warnings()], found.learned)),
+            "basis": _markup(text.basis()),
+            "choices": choices,
+        }
+
+    def _choice(self, name: str, nodes: NodeNames, estimates: Sequence[Any]) -> dict[str, Any]:
+        return {"name": name, "nodes": self._numbers(nodes), "blocked": [], "estimates": estimates}
+
+    def _estimate(self, one: Any, cause: str) -> dict[str, Any]:
+        low, high = one.interval or (one.effect, one.effect)
+        text = estimated(one.effect, one.interval, self._found.level)
+        return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
+
+
+def _markup(sections: Iterable[Section]) -> str:
+    return as_html(for_the_shell(sections), 0)

@@ -1,0 +1,253 @@
+"""The answer first, in sentences: on a terminal, with `-f text`, and in Python."""
+
+import json
+import pickle
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cgstrong
+from tests.conftest import ASTHMA
+from tests.graphs import parse
+
+CONFOUNDED = "z -> x -> y <- z"
+ASKED = "-x", "x", "-y", "y"
+Z, X, Y = np.random.default_rng(0).normal(size=(3, 400))
+DATA = pd.DataFrame({"z": Z, "x": Z + X, "y": 2 * (Z + X) + Z + Y})
+
+
+@pytest.fixture
+def text(cli, put):
+    put("d.csv", DATA.to_csv(index=False))
+
+    def run(command, graph, *words, code=0):
+        return cli(command, "-", *words, "-f", "text", stdin=graph, code=code).stdout
+
+    return run
+
+
+def test_identify_leads_with_the_effect_the_set_and_what_it_relies_on(text):
+    one = cgstrong.estimate_effect(DATA, "x", "y", "z")
+    low, high = one.interval
+    assert text("identify", CONFOUNDED, *ASKED, "--data", "d.csv") == (
+        f"""\
+Effect of x on y: {one.effect:.3f} (95% interval {low:.3f} to {high:.3f}).
+Adjusted for z.
+This relies on the direction of x -> y, which your data cannot confirm, and on there being no \
+hidden confounder.
+
+The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
+variances.
+
+Next: if you are sure of the edges at x, as in a trial, pass
+  --require 'x -> y; z -> x'
+"""
+    )
+
+
+@pytest.mark.parametrize(
+    ("graph", "more", "lines"),
+    [
+        (
+            "x -> y <- p",
+            (),
+            "The effect of x on y can be estimated with no adjustment.\n"
+            "This relies on x -> y being a cause and not correlated noise, ",
+        ),
+        (
+            "x -> y <- p",
+            ("--require", "x -> y"),
+            "The effect of x on y can be estimated with no adjustment.\n"
+            "This holds in every equivalent graph that agrees with what is known, if there is no ",
+        ),
+        ("y -> x", (), "The effect of x on y is 0, if your graph is right.\nThere is no path"),
+        ("x -> y <-> x", (), "No adjustment gives the effect of x on y, if your graph is right."),
+        (
+            "i -> x -> y <-> x",
+            (),
+            "No adjustment gives the effect of x on y, but the instrument i does.",
+        ),
+        (
+            "x -> m -> y <- x",
+            ("--direct",),
+            "To estimate the direct effect of x on y, adjust for m.",
+        ),
+        (
+            CONFOUNDED,
+            ("--test", "--given", ""),
+            "Adjusting for nothing does not give the effect of x on y.\n"
+            "{} leaves the route x <- z -> y open.\nAdjust for z instead.",
+        ),
+    ],
+)
+def test_each_kind_of_answer(text, graph, more, lines):
+    assert text("identify", graph, *ASKED, *more).startswith(lines)
+
+
+def test_adjust_gives_the_range_and_the_knowledge_that_settles_it(text):
+    words = "adjust", "x -> y", *ASKED, "--data", "d.csv"
+    effect = f"{cgstrong.estimate_effect(DATA, 'x', 'y').effect:.3f}"
+    lines = text(*words).splitlines()
+    assert (
+        lines[0]
+        == f"Effect of x on y: from 0 to {effect}, depending on which equivalent graph is true."
+    )
+    assert lines[5].startswith("(if x does not cause y, the effect is 0)")
+    assert lines[-1] == "  --require 'x -> y'"
+    assert text(*words, "--require", "x -> y").startswith(
+        f"Effect of x on y: {effect} (95% interval"
+    )
+    assert text("adjust", "x -> y", "-x", "x").startswith(
+        "To estimate any effect of x, one of 2 sets is right."
+    )
+
+
+def test_warnings_follow_the_answer(text, put):
+    put("bent.csv", DATA.assign(x=Z**2 + X, y=3 * Z**2 + Y).to_csv(index=False))
+    for command, more in ("identify", ()), ("adjust", ("--require", CONFOUNDED)):
+        answer, warning, *_ = text(command, CONFOUNDED, *ASKED, *more, "--data", "bent.csv").split(
+            "\n\n"
+        )
+        assert (answer[:17], warning[:9], "--flexible" in warning) == (
+            "Effect of x on y:",
+            "Warning: ",
+            True,
+        )
+
+
+def test_explain_gives_causal_words_before_any_rule(text):
+    graph = "a -> c <- b; c -> d; e -- f"
+    strong = text("explain", graph, "c", "d").splitlines()
+    assert strong[0] == "c -> d is strong: c is a direct cause of d in every equivalent graph."
+    assert (
+        strong[4]
+        == "  1. The triplex (a, c, b) needs a -> c or b -> c, and either forces c -> d (rule S1)."
+    )
+    assert text("explain", graph, "a", "c").endswith(
+        "Next: to settle it, set a at random. c still depends on it only if a -> c.\n"
+    )
+    assert text("explain", graph, "e", "f").endswith("If not, set f to tell f -> e from e -- f.\n")
+    assert "follows from what is known" in text("explain", graph, "a", "c", "--require", "a -> c")
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "first"),
+    [
+        (("strong",), 0, "0 of 2 edges are strong: the same in every equivalent graph."),
+        (
+            ("plan",),
+            0,
+            "The best experiment is to set x at random: it settles 1 to 2 of the 2 open edges.",
+        ),
+        (("independences",), 0, "The graph implies 1 independence among its observed variables."),
+        (("fit", "--data", "d.csv"), 1, "The data reject the graph: p < 0.0001, from 400 rows."),
+        (
+            ("independences", "--data", "d.csv"),
+            1,
+            "The data reject 1 of the 1 independence that the graph implies, at the level 0.01.",
+        ),
+    ],
+)
+def test_the_first_line_answers(text, words, code, first):
+    assert text(words[0], "z -> x -> y", *words[1:], code=code).splitlines()[0] == first
+
+
+def test_text_is_the_default_on_a_terminal_alone(cli, monkeypatch, tmp_path):
+    words = "identify", ASTHMA, "-x", "smog", "-y", "absence"
+    table = cli(*words).stdout
+    assert table.startswith("Effect of smog on absence: {noise} or another set as drawn")
+    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda _: True, raising=False)
+    shown = cli(*words).stdout
+    assert "To estimate the effect of smog on absence, adjust for noise." in shown
+    assert "\n  --require 'smog -> asthma; traffic -> smog'\n" in shown
+    cli(*words, "-o", "stored")
+    assert (tmp_path / "stored").read_text() == table
+
+
+def test_a_learned_graph_says_so(text):
+    record = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
+    assert "This graph was learned from 9 rows" in text("identify", record + CONFOUNDED, *ASKED)
+
+
+def results():
+    graph = parse(CONFOUNDED)
+    return {
+        "Effect of x on y: ": cgstrong.identify(graph, "x", "y", data=DATA),
+        "To estimate any effect of x": cgstrong.adjust(graph, "x"),
+        "Surest effect, that of x on ": cgstrong.rank_outcomes(graph, "x", DATA),
+        "Effect: from 0 to ": cgstrong.effect_bounds(graph, "x", "y", DATA),
+        "The graph is complete": cgstrong.fit(graph, DATA),
+        "The best experiment": cgstrong.plan(graph),
+        "The graph implies 1 independence": cgstrong.independences(parse("a -> b -> c")),
+        "x -- y is not strong": cgstrong.explain(graph, "x", "y"),
+    }
+
+
+def test_a_result_shows_its_text_in_python_and_in_a_notebook():
+    for start, result in results().items():
+        assert repr(result).startswith(start)
+        assert result._repr_html_().startswith(f"<div><p><b>{start}")
+        assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+    assert "`require='x -> y; z -> x'`" in repr(results()["Effect of x on y: "])
+
+
+def test_a_repr_leaves_a_stream_alone():
+    found = cgstrong.adjust(parse("a -> x"), "x", stream=True)
+    assert (repr(found), list(found.sets)) == ("<Adjustment, with streams>", [(), ("a",)])
+
+
+def test_frames_have_the_rows_of_the_csv():
+    identified, sets, ranking, bounds, fit, plan, implied, _ = results().values()
+    assert list(sets.to_frame().adjust) == ["{}", "{y}", "{z}", "{y, z}"]
+    assert list(ranking.to_frame().outcome) == list(ranking)
+    assert list(bounds.to_frame().effect) == [one.effect for one in bounds.effects]
+    assert list(identified.to_frame().role[:3]) == ["minimal", "precise", "estimate"]
+    assert list(fit.to_frame().role) == ["test", "edge", "edge", "edge"]
+    assert list(plan.to_frame().node) == ["x", "y", "z"]
+    assert implied.to_frame().to_numpy().tolist() == [["a", "c", "{b}"]]
+    labelled = cgstrong.label_edges(parse("a -> c <- b; c -> d")).to_frame()
+    assert list(labelled.strong) == [False, False, True]
+
+
+def test_adjust_shows_the_usual_options_first(cli):
+    first = cli("adjust", "--help").stdout.partition("Options:")[2].partition("\n\n")[0]
+    assert re.findall(r"(?m)^  (?:-\w, )?(--\w+)", first) == [
+        *("--treatment", "--outcome", "--members", "--data", "--format", "--help")
+    ]
+
+
+def test_the_picture_marks_the_roles_the_set_and_the_paths(cli):
+    graph = "z -> x -> y <- z; u -> y; x -> d"
+    picture = cli("identify", "-", *ASKED, "--latent", "u", "-f", "svg", stdin=graph).stdout
+    shapes = dict(re.findall(r"(?s)<title>(.*?)</title>\s*<\w+ (fill=.*?) (?:d|points)=", picture))
+    fills = {node: re.match('fill="(.*?)"', shapes[node])[1] for node in "xyzd"}
+    assert fills == {"x": "#0b57a4", "y": "#dcebfa", "z": "#f6c453", "d": "none"}
+    assert "dasharray" in shapes["u"]
+    strokes = {
+        name.replace("&#45;&gt;", ""): re.search('stroke="(.*?)"', shape)[1]
+        for name, shape in shapes.items()
+        if "&gt;" in name
+    }
+    assert strokes == {
+        "xy": "#0b57a4",
+        "zx": "#b45309",
+        "zy": "#b45309",
+        "uy": "black",
+        "xd": "black",
+    }
+
+
+def test_dagittys_positions_and_latent_nodes_show_in_every_drawing(cli):
+    graph = 'dag { a [pos="0,2"] b [latent,pos="3,1"] c [pos="1,0"] a -> b -> c }'
+    result = cli("strong", "-", "-f", "svg", stdin=graph)
+    found = re.findall(r'<text [^>]*x="(.*?)" y="(.*?)"[^>]*>([abc])<', result.stdout)
+    across, down = (
+        "".join(row[2] for row in sorted(found, key=lambda row: float(row[n]))) for n in (0, 1)
+    )
+    assert (across, down, "not observed" in result.stdout) == ("acb", "cba", True)
+    assert "note: the latent b is taken as observed here" in result.stderr
+    page = cli("strong", "-", "-f", "html", stdin=graph).stdout
+    content = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    assert (content["places"], content["roles"]) == ([[0, 70], [105, 35], [35, 0]], {"latent": [1]})
