@@ -47,11 +47,9 @@ def plans(folder: Path) -> None:
     headings = "Network", *columns, *(f"{column}, DAGs only" for column in columns), "As causaldag"
     table("Experiments that confirm each network", headings, _networks())
     sizes = 300, 1000, 3000
-    rows = (
-        (f"`{shape}`", *(_planned(cgstrong.read(shape_file(folder, shape, n)))[1] for n in sizes))
-        for shape in ("sparse", "mixed", "path")
-    )
-    table("`plan` as graphs grow", ("Shape", *(f"{n:,} nodes" for n in sizes)), rows)
+    graphs = [cgstrong.read(shape_file(folder, "sparse", size)) for size in sizes]
+    rows = ((kind, *(_planned(one, kind)[1] for one in graphs)) for kind in ("all", "maximal"))
+    table("`plan` on `sparse`", ("Members", *(f"{size:,} nodes" for size in sizes)), rows)
     path = shape_file(folder, "sparse", 100_000)
     graph = cgstrong.read(path)
     nodes = [node for edge in cgstrong.essential_graph(graph).undirected[::1000] for node in edge]
