@@ -57,6 +57,7 @@ _REGULAR = {
     "max_conditioning",
     "names",
     "pdag",
+    "pick",
 }
 
 

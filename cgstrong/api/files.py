@@ -38,7 +38,7 @@ def read(
         pdag: Read ``--`` as "direction unknown": first extend the graph to a DAG.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
-        options: `input_format`, `matrix`, `names`, `header`, `encoding` and
+        options: `input_format`, `matrix`, `names`, `header`, `encoding`, `pick` and
             `bidirected_as_undirected`, which settle what a file leaves open. With
             `bidirected_as_hidden`, each ``a <-> b`` becomes a node "a<->b" that causes both. With
             `as_drawn`, the record that the graph was learned is ignored.

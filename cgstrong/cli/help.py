@@ -26,6 +26,7 @@ SHARED = {
         "--matrix",
         "--names",
         "--header",
+        "--pick",
         "--encoding",
         "--bidirected-as-undirected",
         "--as-drawn",

@@ -186,6 +186,7 @@ reading = together(
     click.option(
         "--header/--no-header", default=None, help="Whether an arc table starts with a header."
     ),
+    click.option("--pick", metavar="NAME", help="Which graph of an R script, by name or number."),
     encoding,
     click.option(
         "--bidirected-as-undirected",

@@ -111,6 +111,10 @@ class Builder:
             if math.isfinite(float(x) + float(y)):
                 self.positions[normalize(name)] = float(x), float(y)
 
+    def forget_role(self, role: str) -> None:
+        """Take a role from all nodes that have it."""
+        self._roles.pop(role, None)
+
     def names(self) -> KeysView[str]:
         """Return the nodes so far."""
         return self._edges.numbers.keys()

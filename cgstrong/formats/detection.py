@@ -6,10 +6,11 @@ import os
 import re
 from itertools import islice
 
-from cgstrong.formats.foreign import refuse_foreign
+from cgstrong.errors import FormatError
+from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import ARROW, BULLET
-from cgstrong.formats.signatures import after_comments, signature
-from cgstrong.formats.text.lines import QUOTED, numbered_lines
+from cgstrong.formats.signatures import CONVERT, after_comments, signature
+from cgstrong.formats.text.lines import QUOTED, excerpt, numbered_lines
 
 # The extensions that are read when a directory is given, and the format that each suggests.
 EXTENSIONS = {
@@ -32,8 +33,24 @@ FURTHER_EXTENSIONS = {
     ".npy": "npy",
     **dict.fromkeys((".xmlbif", ".bifxml"), "xmlbif"),
     **dict.fromkeys((".mmd", ".mermaid"), "mermaid"),
-    ".xml": None,
+    **dict.fromkeys((".r", ".rmd", ".qmd", ".xml")),
 }
+_NO_CALL = "with no call to dagitty() or dagify(); a graph that is built by code is not read"
+# Kinds that are named only once a file has failed as a plain list: their extensions, and a line
+# that shows them.
+_OTHER_KINDS = (
+    (f"R, {_NO_CALL}", ".r .rmd .qmd", r"library\(\w+\)|[\w.]+ <- [\w.:]+\("),
+    (f"a Python script, {CONVERT}", ".py", r"import \w[\w.]*(?: as \w+)?$|from [\w.]+ import "),
+    ("LaTeX, and TikZ pictures are not read", ".tex .tikz", r"\\(?:begin\{|documentclass|draw\b)"),
+    ("YAML, which is not read; convert it to JSON", ".yaml .yml", r"\w+:\n +(?:- |\w+:)"),
+    ("Cytoscape's SIF, which is not read; export it as GraphML", ".sif", None),
+    (f"the Trivial Graph Format (TGF), {CONVERT}", ".tgf", None),
+    (f"the Large Graph Layout format (LGL), {CONVERT}", ".lgl", None),
+    (f"a BUGS, JAGS or Stan model, {CONVERT}", ".bug .jags .stan", r"model\s*\{"),
+    ("ARFF data, not a graph", ".arff", r"(?i:@relation )"),
+    (f"RDF, {CONVERT}", ".ttl .n3 .nt", "@prefix "),
+    (f"a D2 diagram, {CONVERT}", ".d2", None),
+)
 _FORMULA = r"[\w.`+ ]+[=<]?~"
 # A format without a signature is guessed from this many lines. A rough choice: more lines give more
 # evidence, and take longer.
@@ -44,7 +61,8 @@ def detect(text: str, extension: str) -> str:
     """Return the name of a reader. "table" stands for an arc table or a matrix."""
     if name := signature(text):
         return name
-    refuse_foreign(text, extension)
+    if extension in (".tgf", ".lgl") and not re.search("->|--", text):
+        raise FormatError(f"this is {other_kind(text, extension)}", line=1)
     lines = [line for _, line in islice(numbered_lines(after_comments(text)), _SAMPLE_LINES)]
     suggested = {**EXTENSIONS, **FURTHER_EXTENSIONS}.get(extension)
     has_brackets = any("{" in line or "[" in line for line in lines)
@@ -53,6 +71,13 @@ def detect(text: str, extension: str) -> str:
     if suggested and has_brackets:
         return suggested
     return (lines and _plain_format(lines)) or suggested or "edges"
+
+
+def other_kind(text: str, extension: str) -> str | None:
+    """Say what a file is that could not be read as a plain list, if that shows."""
+    named = (kind for kind, extensions, _ in _OTHER_KINDS if extension in extensions.split())
+    shown = (kind for kind, _, line in _OTHER_KINDS if line and re.search(f"(?m)^(?:{line})", text))
+    return next(named, None) or next(shown, None)
 
 
 def extension_of(path: str) -> str:
@@ -78,12 +103,21 @@ def _plain_format(lines: list[str]) -> str | None:
         return "formulas"
     if all(re.match(rf"\s*(?:{BULLET}) +\S|#", line) for line in lines):
         return "edges"
+    if are_lone_nodes(lines) and all("; " in line for line in lines):
+        return "edges"
     shapes = [_shape(line) for line in lines]
     statements, rows = shapes.count("statement"), shapes.count("row")
     # A table's title or names may hold a dash, and an edge list may have some rows.
     if statements and not (rows > statements and "statement" not in shapes[1:]):
         return "table" if shapes[0] == "row" and _is_header(lines[0]) else "edges"
     return "table" if rows or "words" in shapes else None
+
+
+def are_lone_nodes(lines: list[str]) -> bool:
+    """Tell whether lines could be statements or rows: words, each once, between semicolons."""
+    words = [word.strip() for line in lines for word in line.split(";")]
+    is_plain = all(re.fullmatch(r"[\w.]*", word) for word in words) and len(words) > len(lines)
+    return is_plain and len(set(words)) == len(words) and not _is_header(lines[0])
 
 
 def _are_formulas(lines: list[str]) -> bool:
@@ -113,3 +147,23 @@ def _shape(line: str) -> str:
     if re.search(ARROW, bare):
         return "statement"
     return "row" if len(cells) > 1 else "words" if len(words) > 1 else "name"
+
+
+def check_plain_list(text: str, name: str, builder: Builder) -> None:
+    """The readers of plain lists take almost any text, so look for signs of the wrong file."""
+    if ";" in text[:200] and len(text) < 2**12 and are_lone_nodes(text.strip().split("\n")):
+        taken, other = (
+            ("lone nodes", "csv") if name == "edges" else ("the cells of a table", "edges")
+        )
+        builder.note(f"; was read as separating {taken}; if not, pass `input_format='{other}'`", 1)
+    if not any(bracket in text for bracket in "()[]{}") or _is_header(text[:200]):
+        return
+    for node in builder.names():
+        if sum(map(node.count, "([{")) != sum(map(node.count, ")]}")):
+            bare = re.sub(f"{QUOTED}|'[^'\\n]*'|[“„][^”“]*[”“]|#.*", "", text)
+            if node in bare:
+                raise FormatError(
+                    f"{excerpt(node)} has unbalanced brackets, so this may be no list of edges; "
+                    "if it is a name, put it in double quotes",
+                    line=text.count("\n", 0, text.find(node)) + 1,
+                )

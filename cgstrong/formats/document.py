@@ -35,6 +35,7 @@ class ReadOptions(NamedTuple):
     header: bool | None = None
     encoding: str | None = None
     as_drawn: bool = False
+    pick: str | int | None = None
 
 
 class Note(NamedTuple):

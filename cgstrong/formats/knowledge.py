@@ -20,6 +20,7 @@ from cgstrong.formats.text.lines import excerpt, numbered_lines
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Knowledge, Rule, Statements, Tier, knowledge_of
 from cgstrong.names import normalize
+from cgstrong.notes import warn
 
 _SECTION = re.compile(
     r"(?i)(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup)[\s,;]*|"
@@ -60,7 +61,7 @@ def forbidding(document: Document) -> Knowledge:
 def from_tetrad(text: str, path: str | None) -> Knowledge:
     """Read the sections of a knowledge file, in any order."""
     lines = [(n, line.strip()) for n, line in numbered_lines(text)]
-    lines = [(n, line) for n, line in lines if not line.startswith(("//", "#"))]
+    lines = list(_without_comments(lines, path))
     has_header = lines[0][1].lower().startswith("/knowledge")
     commas = has_header and "comma" in lines[0][1].lower()
     rules: list[Rule] = []
@@ -75,6 +76,21 @@ def from_tetrad(text: str, path: str | None) -> Knowledge:
             rules += _read_rules(section, body, commas)
     listed = [list(tiers.values()) for tiers in tierings]
     return knowledge_of(Statements(rules, listed, path, has_patterns=True))
+
+
+def _without_comments(lines: _Lines, path: str | None) -> Iterator[tuple[int, str]]:
+    """Tetrad has only //. Among edges, a # that starts a word is part of a name."""
+    has_edges = False
+    for number, line in lines:
+        if _SECTION.fullmatch(line):
+            has_edges = line.lower().startswith(("forbid", "require"))
+        if line.startswith("#") and not (has_edges and re.match(r"#[^\s#]", line)):
+            if has_edges:
+                warn(
+                    "this line was taken as a comment, though Tetrad's start with //", number, path
+                )
+        elif not line.startswith("//"):
+            yield number, line
 
 
 def _sections(lines: _Lines) -> list[tuple[str, _Lines]]:
@@ -92,7 +108,7 @@ def _sections(lines: _Lines) -> list[tuple[str, _Lines]]:
 
 def _read_tiers(body: _Lines, commas: bool, tiers: dict[int, Tier]) -> None:
     for line, text in body:
-        found = re.fullmatch(r"([0-9]{1,9})([*-]*)(?:\s+(.*))?", text)
+        found = re.fullmatch(r"([0-9]{1,9})([*-]*)(?:[\s,]+(.*))?", text)
         if not found:
             cause = f"found {excerpt(text)}, expected the number of a tier and then its nodes"
             raise FormatError(cause, line=line)

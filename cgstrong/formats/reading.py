@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, get_args
 from cgstrong.budget import resting_collector
 from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
 from cgstrong.formats.builder import Builder
-from cgstrong.formats.detection import detect, extension_of
+from cgstrong.formats.detection import check_plain_list, detect, extension_of, other_kind
 from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOptions, Styles
 from cgstrong.formats.record import MARKER, comment_in, provenance_of
 from cgstrong.formats.signatures import is_knowledge, signature
@@ -47,6 +47,7 @@ READERS = {
     "xdsl": "networks.markup.read_xdsl",
     "tetrad-xml": "tetrad.read_xml",
     "mermaid": "mermaid.reader.read",
+    "r": "rscript.read",
     "formulas": "formulas.read",
     "python": "objects.literals.read_python",
     "npy": "tabular.npy.read",  # which takes bytes
@@ -97,7 +98,7 @@ def read_knowledge(
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
     from cgstrong.formats import knowledge
 
-    builder = Builder(options._replace(input_format=None, bidirected_as_hidden=False))
+    builder = Builder(options._replace(input_format=None, bidirected_as_hidden=False, pick=None))
     with _naming(path):
         text = _text(content, builder)
         if isinstance(text, str) and is_knowledge(text):
@@ -138,13 +139,25 @@ def _text(content: Content, builder: Builder) -> Content:
 
 
 def _document(text: Content, path: str | None, builder: Builder) -> Document:
-    name = "npy"
+    name, extension = "npy", extension_of(path or "")
     if isinstance(text, str):
-        name = builder.options.input_format or detect(text, extension_of(path or ""))
+        name = builder.options.input_format or detect(text, extension)
         if name == "npy":
             raise FormatError("this is text, and no .npy file")
+        if name == "dagitty" and "dagitty" in text and signature(text) == "r":
+            name = "r"
+    if builder.options.pick is not None and name != "r":
+        raise FormatError("`pick` chooses among the graphs of an R script, and this is none")
     module, _, function = READERS.get(name, "tabular.either.read").rpartition(".")
-    getattr(import_module(f"cgstrong.formats.graphs.{module}"), function)(text, builder)
+    is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format
+    try:
+        getattr(import_module(f"cgstrong.formats.graphs.{module}"), function)(text, builder)
+        if isinstance(text, str) and name in ("edges", "table"):
+            check_plain_list(text, name, builder)
+    except FormatError as error:
+        if is_guessed and isinstance(text, str) and (kind := other_kind(text, extension)):
+            error.cause, error.line = f"this is {kind}", 1
+        raise
     document = builder.finish()
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")

@@ -152,7 +152,7 @@ class _Names:
     def __init__(self, nodes: Mapping[str, None], statements: Statements) -> None:
         self._nodes = nodes
         self._path, self._has_patterns = statements.path, statements.has_patterns
-        self._dotted = {node.replace(" ", "."): node for node in nodes if " " in node}
+        self._dotted = {n.replace(" ", "."): n for n in nodes if " " in n or "." in n}
         self._mentioned: set[str] = set()
         self._absent: dict[str, int | None] = {}
 
@@ -203,11 +203,12 @@ class _Names:
     def _matching(self, name: str) -> list[str]:
         if not self._has_patterns:
             return []
+        name = name.replace(" ", ".")
         if "*" not in name:
             return [self._dotted[name]] if name in self._dotted else []
         checkpoint("applying knowledge")
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.DOTALL)
-        return [node for node in self._nodes if pattern.fullmatch(node)]
+        return [node for node in self._nodes if pattern.fullmatch(node.replace(" ", "."))]
 
     def _unknown(self, name: str, line: int | None) -> UnknownNodeError:
         hint = suggest(name, self._nodes)

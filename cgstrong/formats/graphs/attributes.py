@@ -1,6 +1,6 @@
 """What the attributes of an edge say of its ends, and those of a node of its role.
 
-GML, GraphML, JSON and networkx all let a tool put the meaning there. None of it is passed over.
+GML, GraphML, JSON and networkx all let a tool put the meaning there.
 """
 
 from __future__ import annotations
@@ -21,8 +21,11 @@ KINDS = {
     **dict.fromkeys(("bidirected", "both"), Mark.BOTH),
 }
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-# Under any key, these values are about the edge's kind. The other KINDS are so only under some.
+# These count under any key that may name an edge's ends. The other KINDS count only under some.
 PLAIN_KINDS = ("directed", "undirected", "bidirected")
+_MAY_NAME_ENDS = (
+    ".*(?:kind|type|direction|orientation|arrow|mark|end|edge|link|interaction|relation)s?"
+)
 _KIND_KEYS = ("kind", "direction", "orientation", "arrow", "arrows", "mark")
 # GML's `arrow`, and vis.js's `arrows`.
 _SIDES = {"last": Mark.FORWARD, "to": Mark.FORWARD, "first": Mark.BACKWARD, "from": Mark.BACKWARD}
@@ -111,6 +114,11 @@ def _stated(
             yield from filter(None, [_FLAGS[key][TRUTH[value]]])
         elif key.startswith("arrow") and value in _SIDES:
             yield _SIDES[value]
+        elif not (key in _FLAGS or re.fullmatch(f"{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key)):
+            if value in PLAIN_KINDS or (len(value) > 1 and read_arrow(value)):
+                builder.note(
+                    f"the attribute {key} was not taken for an edge's kind; kind would be", line
+                )
         elif value in PLAIN_KINDS or (key in _KIND_KEYS and value in KINDS):
             if default is Mark.LINE and KINDS[value] in (Mark.FORWARD, Mark.BACKWARD):
                 raise FormatError(_UNORDERED, line=line)

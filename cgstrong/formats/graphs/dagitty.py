@@ -35,8 +35,7 @@ def read(text: str, builder: Builder) -> None:
     titled = re.match(TITLED_DAGITTY, text)
     if titled:
         builder.note("the text around the graph was skipped", 1)
-        body = text[titled.end() :]
-        text = "\n" * titled[0].count("\n") + re.sub(r"""\}\s*["']\s*\)\s*\Z""", "}", body)
+        text = "\n" * titled[0].count("\n") + text[titled.end() :]
     elif not re.match(r"(?i)\s*(?:strict\s+)?(?:p?dag|[mp]ag|(?:di)?graph)\b[^{>\n]*\s*\{", text):
         text = f"dag {{{text.rstrip()}}}"
     _Parser(text, builder).graph()
@@ -103,6 +102,8 @@ class _Parser(Cursor):
                 mentioned += heads
                 tails = heads
             line, flags = self._line(), self._flags()
+            if "beta" in flags:
+                self._builder.note("the weights (beta) were not read; simulate draws its own", line)
             if name == "graph" and flags and not is_edge:
                 continue
             for node in mentioned:

@@ -36,9 +36,9 @@ class Declared:
         self.edges.append((source, mark, target, line))
         limits.check_count(len(self.edges), line=line)
 
-    def hand_over(self, builder: Builder, serial: str) -> None:
+    def hand_over(self, builder: Builder, serial: str, are_shown: bool = False) -> None:
         """Name the nodes and pass everything on. Ids that all match `serial` yield to labels."""
-        names = choose_names(self.labels, builder, serial)
+        names = choose_names(self.labels, builder, serial, are_shown)
         for node, name in names.items():
             builder.node(name, role=self._roles.get(node))
         for source, mark, target, line in self.edges:

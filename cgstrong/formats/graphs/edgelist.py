@@ -32,6 +32,7 @@ _SUSPECT = (
 )
 # A line with such a word alone is more likely a statement of some other language.
 _NO_LONE_NODE = r"[~=<>|:]|^[*%@/!]"
+_HEADER = r"(?i)(?:source|from|cause|node ?1)[\s,]+\w+[\s,]+(?:target|to|effect|node ?2)"
 
 
 def read(text: str, builder: Builder) -> None:
@@ -167,8 +168,6 @@ def _statements(
             yield terms, marks
         if end[0] != ";":
             return
-        if not marks and bare:
-            raise FormatError(f"expected an arrow in {excerpt(line)}", line=number)
         terms, marks = [], []
 
 
@@ -207,7 +206,9 @@ def _read_rows(rows: list[tuple[int, str]], names: set[str], builder: Builder) -
         words = text.split()
         if normalize(" ".join(words)) in names:
             continue
-        if len(cells) == 2 and "NA" in cells:
+        if re.fullmatch(_HEADER, text) and names.isdisjoint(words):
+            builder.note("this line was read as a header", number)
+        elif len(cells) == 2 and "NA" in cells:
             builder.node(_bare(cells[cells[0] == "NA"], number), number)
         elif len(cells) == 2:
             builder.edge(_bare(cells[0], number), Mark.FORWARD, _bare(cells[1], number), number)

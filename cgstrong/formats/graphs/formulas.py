@@ -31,12 +31,13 @@ def read(text: str, builder: Builder) -> None:
     lines = LineCounter(text)
     for found in re.finditer(_FORMULA, text):
         if formula := found[0].strip():
-            _read_formula(formula, lines.at(found.start()), builder)
+            read_formula(formula, lines.at(found.start()), builder)
     if not text.strip(" \t\n;,"):
         raise FormatError("there is no formula here")
 
 
-def _read_formula(formula: str, line: int, builder: Builder) -> None:
+def read_formula(formula: str, line: int, builder: Builder, mark: Mark = Mark.FORWARD) -> None:
+    """Read one formula, whose edges get the `mark`."""
     bare = re.sub(_QUOTED, "x", formula)
     for operator, cause in _REFUSED.items():
         if operator in bare:
@@ -45,7 +46,7 @@ def _read_formula(formula: str, line: int, builder: Builder) -> None:
     if len(sides) != 2:
         raise FormatError(f"expected y ~ x + c, found {excerpt(formula)}", line=line)
     children = [_name(term, line) for term in _split(sides[0], "+")]
-    terms = _split(re.sub(r"-\s*1\s*(?=\+|$)", "", sides[1]).strip() or "1", "+")
+    terms = _split(re.sub(r"-\s*1\s*(?=\+|$)", "", sides[1]).strip().removeprefix("+") or "1", "+")
     parents = [
         (name, acts) for term in terms if not is_number(term) for name, acts in _term(term, line)
     ]
@@ -56,7 +57,7 @@ def _read_formula(formula: str, line: int, builder: Builder) -> None:
         for parent, acts in parents:
             builder.node(parent, line)
             if acts:
-                builder.edge(parent, Mark.FORWARD, child, line)
+                builder.edge(parent, mark, child, line)
 
 
 def _term(term: str, line: int) -> list[tuple[str, bool]]:

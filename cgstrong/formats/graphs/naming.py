@@ -1,4 +1,4 @@
-"""Choose between ids and labels as the names of nodes, for DOT, GML and GraphML."""
+"""Choose between ids and labels as the names of nodes."""
 
 from __future__ import annotations
 
@@ -11,14 +11,22 @@ from cgstrong.names import normalize, show
 
 
 def choose_names(
-    labels: Mapping[str, str | None], builder: Builder, serial: str = "-?[0-9]+"
+    labels: Mapping[str, str | None],
+    builder: Builder,
+    serial: str = "-?[0-9]+",
+    are_shown: bool = False,
 ) -> dict[str, str]:
-    """Map each id to its name. Ids that all match `serial` are a program's, so labels win."""
+    """Map each id to its name. Ids that all match `serial` are a program's, so labels win.
+
+    If the file's own tool shows only the labels, they `are_shown`, and ids get a note.
+    """
     ids = {node: node for node in labels}
     naming = builder.options.names
     if naming == "id" or not any(labels.values()):
         return ids
     if naming == "auto" and not all(re.fullmatch(serial, node) for node in labels):
+        if are_shown and any(label and label != node for node, label in labels.items()):
+            builder.note("the nodes are named by their ids; for their labels, pass `names='label'`")
         return ids
     names = {node: normalize(label or node) for node, label in labels.items()}
     owner: dict[str, str] = {}

@@ -18,6 +18,7 @@ _ROLES = {"()": "latent", "[]": "selected"}
 # Only this many words of an edge's line are read, since each could be tried as the end of a name. A
 # rough choice: far more than two names and an arrow need.
 _MOST_WORDS = 40
+_NUMBER = r"^(?:\d+|Edge)\.\s+"
 _HEADING = r"(?i)graph\s+(nodes|edges)\s*:(.*)"
 _OTHER_SECTION = (
     r"(?i)graph\s.*attributes\s*:|(ambiguous|underline|dotted underline)\s+triples|.*:$"
@@ -38,11 +39,9 @@ def read(text: str, builder: Builder) -> None:
                 break
             current = sections[heading[1].lower()] = []
             line = heading[2].strip()
-        elif (
-            "edges" in sections
-            and not re.match(r"\d+\.\s", line)
-            and re.match(_OTHER_SECTION, line)
-        ):
+        elif sections.keys() == {"nodes"} and re.match(f"{_NUMBER}.* [-<o]-[->o] ", line):
+            current = sections["edges"] = []  # the heading is missing
+        elif "edges" in sections and not re.match(_NUMBER, line) and re.match(_OTHER_SECTION, line):
             current = []
         if line and (current is sections.get("nodes") or not line.startswith(("#", "//"))):
             current.append((number, line))
@@ -74,7 +73,7 @@ def _unwrap(entry: str) -> str:
 
 def _read_edge(line: str, number: int, nodes: dict[str, str], builder: Builder) -> None:
     """In causal-learn's output a name can hold blanks and dashes, and remarks follow the edge."""
-    words = normalize(re.sub(r"^\d+\.\s+", "", line)).split()[:_MOST_WORDS]
+    words = normalize(re.sub(_NUMBER, "", line)).split()[:_MOST_WORDS]
     places = [at for at in range(1, len(words) - 1) if words[at] == "..." or read_arrow(words[at])]
     if not places:
         raise FormatError(

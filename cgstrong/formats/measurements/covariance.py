@@ -14,8 +14,8 @@ from cgstrong.data.moments import Moments
 from cgstrong.data.numbers import NumberStyle, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.errors import DataError, FormatError
-from cgstrong.formats.foreign import refuse_opening
 from cgstrong.formats.graphs.tabular.matrix import Square, find_square
+from cgstrong.formats.signatures import refuse_pointer
 from cgstrong.formats.text.cells import Row, read_table
 from cgstrong.formats.text.decoding import decode
 from cgstrong.formats.text.lines import excerpt, without_fence
@@ -30,7 +30,7 @@ def read_covariance_text(stream: BinaryIO, reading: Reading) -> Moments:
     if len(content) > _MAX_BYTES:
         raise DataError("too large for a covariance matrix; is it a table of measurements?")
     text = decode(content, reading.encoding, warn)
-    refuse_opening(text)
+    refuse_pointer(text)
     return _moments(_rows(text), reading)
 
 

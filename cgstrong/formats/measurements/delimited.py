@@ -22,9 +22,9 @@ from cgstrong.data.numbers import MISSING
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Table
 from cgstrong.errors import DataError
-from cgstrong.formats.foreign import refuse_opening
 from cgstrong.formats.measurements.covariance import as_covariance
 from cgstrong.formats.measurements.outline import SAMPLE_ROWS, Outline, check_cells
+from cgstrong.formats.signatures import refuse_pointer
 from cgstrong.formats.text.cells import (
     SPACES,
     Row,
@@ -55,7 +55,7 @@ def read_delimited(stream: BinaryIO, reading: Reading, size: int) -> Table | Mom
     """
     blocks = _blocks(stream, reading.encoding)
     first = next(blocks, "")
-    refuse_opening(first)
+    refuse_pointer(first)
     if "```" in first:
         first = without_fence(first, warn)
     lines = io.StringIO(first).readlines()

@@ -91,10 +91,10 @@ def without_tags(label: str) -> str:
 
 def without_fence(text: str, note: Callable[[str, int], None]) -> str:
     """Take a file's content out of its Markdown fence, keeping the line numbers."""
-    block = re.search(r"(?ms)^```[^\n]*(\n.*?)^```[ \t]*$", text)
+    block = re.search(r"(?ms)^(`{3,}|~{3,})[^\n]*(\n.*?)^\1[ \t]*$", text)
     if block is None:
         return text
     above = text.count("\n", 0, block.start())
     if text[: block.start()].strip() or text[block.end() :].strip():
         note("only this fenced block was read, not the text around it", above + 1)
-    return "\n" * above + block[1]
+    return "\n" * above + block[2]

@@ -12,7 +12,8 @@ from cgstrong.formats.graphs.declared import Declared
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.lines import LineCounter, unescape, unexpected, without, without_tags
 
-_ID = r"\w(?:[\w.]|-(?=\w))*"
+# As in Mermaid's grammar, & is part of an id unless a blank stands beside it.
+_ID = r"""\w(?:[\w!"#$%'*+.`?\\/]|&(?!\s)|-(?=[^\s>.-])|=(?![=>])|:(?!::))*"""
 _STRING = r'"[^"]*"'
 _TEXT = rf'(?:{_STRING}|[^"\n])*?'
 _NODE = (
@@ -23,14 +24,16 @@ _NODE = (
 )
 # A link is a bare one, or has its text in the middle. Text may also follow it between bars.
 _LINK = (
-    r"\s*(?:\w+@)?(?:(?P<hidden>~~~+)|(?P<first>[<ox]?)(?:(?:--+|==+|-\.+-)(?=[>ox])|---+|===+|-\.+-"
+    r"\s*(?:(?P<id>[\w-]+)@)?(?:(?P<hidden>~~~+)|(?P<first>[<ox]?)(?:(?:--+|==+|-\.+-)(?=[>ox])|---+|===+|-\.+-"
     rf"|(?:--|==|-\.){_TEXT}(?:(?:--+|==+)(?=[>ox])|---+|===+|\.+-))(?P<second>[>ox]?))"
     rf"(?:[ \t]*\|{_TEXT}\|)?\s*"
 )
-_HEADER = r"(?:flowchart(?:-elk)?|graph)(?:[ \t]+(?:T[BD]|BT|RL|LR))?[ \t]*(?=[;\n]|\Z)"
+_HEADER = r"(?:flowchart(?:-elk)?|graph)(?:[ \t]+(?:T[BD]|B[TR]|RL|LR|[<>^v]))?[ \t]*(?=[;\n]|\Z)"
 _DECORATION = (
     r"(?:style|classDef|class|linkStyle|click|direction)[ \t]+\w[^\n;]*|end[ \t]*(?=[;\n]|\Z)"
-    rf"|acc(?:Title|Descr)[ \t]*(?::[^\n]*|\{{[^{{}}]*\}})|subgraph\b[ \t]*(?P<group>{_ID})?[^\n;]*"
+    rf"|acc(?:Title|Descr)[ \t]*(?::[^\n]*|\{{[^{{}}]*\}})"
+    # A title of several words is no id, and a ; within its brackets or quotes ends nothing.
+    rf"|subgraph\b[ \t]*(?:(?P<group>{_ID})(?=[ \t]*[\[;\n]))?(?:{_STRING}|\[[^\]\n]*\]|[^\n;])*"
 )
 _PREAMBLE = r"\A\s*---\n(?s:.*?)\n---|%%\{(?s:.*?)\}%%|%%[^\n]*"
 
@@ -48,6 +51,7 @@ class _Parser:
         self._lines = LineCounter(text)
         self._builder = builder
         self._declared = Declared()
+        self._link_ids: set[str] = set()
 
     def flowchart(self) -> None:
         self._accept(r"\s*")
@@ -65,13 +69,19 @@ class _Parser:
         for source, _, target, line in self._declared.edges:
             if source in groups or target in groups:
                 raise FormatError("this link ends at a subgraph; link its nodes", line=line)
-        self._declared.hand_over(self._builder, "n?[0-9]+|[A-Z]")
+        self._declared.hand_over(self._builder, "n?[0-9]+|[A-Z]", are_shown=True)
 
     def _statement(self) -> None:
         tails = self._nodes()
         while link := self._accept(_LINK):
             line, heads = self._line(), self._nodes()
             ends = link["first"], link["second"]
+            self._link_ids.add(link["id"])
+            if ends[0] and not ends[1]:
+                cause = (
+                    "Mermaid draws nothing at the start of this link; write it as -->, turned round"
+                )
+                raise FormatError(cause, line=line)
             if "x" in ends:
                 raise FormatError("a link that ends in a cross is no edge", line=line)
             mark = Mark.CIRCLE if "o" in ends else Mark.of(*map(bool, ends))
@@ -87,6 +97,8 @@ class _Parser:
             node = self._expect(_NODE, "a node")
             named = re.search(rf"label:\s*({_STRING})", node["settings"] or "")
             label = named[1] if named else node["label"]
+            if node["settings"] and node["id"] in self._link_ids:
+                return []  # the style of a link
             if label or node["id"] not in self._declared.labels:
                 self._declared.labels[node["id"]] = label and _shown(label)
             nodes.append(node["id"])
@@ -110,7 +122,10 @@ class _Parser:
 
 def _shown(label: str) -> str:
     """Return the text that a label shows, on one line."""
-    text = " ".join(without_tags(label.strip().strip('"').strip("`")).split())
+    text = label.strip().strip('"')
+    if text.startswith("`"):  # Markdown
+        text = re.sub(r"(?<!\w)([*_]{1,3})(\S.*?)\1(?!\w)", r"\2", text.strip("`"))
+    text = " ".join(without_tags(re.sub(r"\bfa[bklrs]?:fa-[\w-]+", "", text)).split())
     # Mermaid also writes an entity as #name;. The bound of 10 is that of `lines.unescape`.
     return re.sub(r"&#?\w{1,10};|#\w{1,10};", _character, text)
 

@@ -34,7 +34,12 @@ def read_hugin(text: str, builder: Builder) -> None:
 
 def _read(text: str, families: Families, builder: Builder) -> None:
     limits.check_spellings(text, "{")
+    has_head = False
     for heading, line in _headings(text):
+        if heading.lower() == "net" and families.variables and has_head:
+            builder.note_further_graph(line)
+            break
+        has_head |= heading.lower() == "net"
         if variable := re.fullmatch(_VARIABLE, heading):
             families.variable(variable[1].strip('"'), line)
         elif family := re.fullmatch(_FAMILY, heading):
@@ -67,6 +72,7 @@ def _headings(text: str) -> Iterator[tuple[str, int]]:
             heading = "" if depth else text[start : sign.start()].lstrip("; \t\n")
             if not is_wrapped and re.match(_WRAPPER, heading):
                 is_wrapped, start = True, sign.end()
+                yield "net", lines.at(sign.start())
                 continue
             if not depth:
                 yield heading.strip(), lines.at(sign.start() - len(heading))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
+from cgstrong.formats.graphs.naming import choose_names
 from cgstrong.formats.text import limits
 from cgstrong.names import show, suggest
 
@@ -15,6 +16,7 @@ class Families:
 
     def __init__(self, block: str) -> None:
         self.variables: dict[str, int] = {}
+        self.labels: dict[str, str] = {}
         self._block = block
         self._families: dict[str, tuple[list[str], int]] = {}
 
@@ -31,17 +33,19 @@ class Families:
 
     def hand_over(self, builder: Builder) -> None:
         """Pass everything on. A file that was cut short lacks some family."""
+        labels = {name: self.labels.get(name) for name in self.variables}
+        names = choose_names(labels, builder, serial="", are_shown=True)
         for child, (parents, line) in self._families.items():
             for name in (child, *parents):
                 if name not in self.variables:
                     cause = f"no variable is named {show(name)}{suggest(name, self.variables)}"
                     raise FormatError(cause, line=line)
             for parent in parents:
-                builder.edge(parent, Mark.FORWARD, child, line)
+                builder.edge(names[parent], Mark.FORWARD, names[child], line)
         if not self.variables:
             raise FormatError("this network declares no variable", line=1)
         for name, line in self.variables.items():
-            builder.node(name, line)
+            builder.node(names[name], line)
             if name not in self._families:
                 cause = f"{show(name)} has no {self._block}, so its parents are not known"
                 raise FormatError(cause, line=line)

@@ -13,7 +13,12 @@ _NOT_CHANCE = ("decision", "utility", "mau")
 def read_xmlbif(text: str, builder: Builder) -> None:
     """Read each ``VARIABLE``, and the ``FOR`` and ``GIVEN`` of each ``DEFINITION``."""
     families = Families("DEFINITION")
+    is_done = False
     for element in elements(text, kept=("name", "for", "given")):
+        if is_done and (network := element.within("network")):
+            builder.note_further_graph(network.line)
+            break
+        is_done |= element.tag == "network"
         if element.tag == "variable":
             if element.attributes.get("TYPE", "").lower() in _NOT_CHANCE:
                 raise FormatError(INFLUENCE_DIAGRAM, line=element.line)
@@ -26,7 +31,9 @@ def read_xmlbif(text: str, builder: Builder) -> None:
 def read_xdsl(text: str, builder: Builder) -> None:
     """Read each child of ``nodes``, with its ``parents``."""
     families = Families("definition")
-    for element in elements(text, kept=("parents",)):
+    for element in elements(text, kept=("parents", "name")):
+        if element.tag == "node" and element.within("genie"):
+            families.labels[element.attributes.get("id", "")] = " ".join(element.texts("name"))
         if element.tag == "dynamic":
             raise FormatError("this network has temporal arcs; unroll it", line=element.line)
         if element.parent and element.parent.tag == "nodes":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -52,6 +53,8 @@ class ListedNodes:
             roles[node] = _role(entry)
         self.ids = list(labels)
         self._names = choose_names(labels, builder)
+        uses = Counter(labels.values())
+        self._by_label = {text: node for node, text in labels.items() if uses[text] == 1}
         self._are_numbered = any(map(str.isdigit, labels))
         for node, name in self._names.items():
             builder.node(name, role=roles.get(node))
@@ -60,6 +63,8 @@ class ListedNodes:
         """Return the name of an edge's end. D3 and early networkx cite a node by its place."""
         if node in self._names or not self._names:
             return self._names.get(node, node)
+        if node in self._by_label and not node.isdecimal():
+            return self._names[self._by_label[node]]
         if not self._are_objects:
             self._builder.note(
                 'an edge has an end that is not among the "nodes"; it was added', line

@@ -96,6 +96,8 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
     for key, kind in keys.items():
         edges = _placed(document[key], lines, key)
         for edge, line in _adjacent(edges, nodes) if key == "adjacency" else edges:
+            if isinstance(edge, dict) and edge.get("endpoint1") == edge.get("endpoint2") == "NULL":
+                continue  # Tetrad's bootstrap lists pairs without an edge too
             a, mark, b = read_edge(edge, kind or default, line, builder)
             builder.edge(nodes.name(a, line), mark, nodes.name(b, line), line)
             if isinstance(edge, dict) and isinstance(shares := edge.get("support"), dict):
