@@ -11,6 +11,7 @@ from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Budget, Progress
 from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind, Labels
+from cgstrong.errors import TimeLimitError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
@@ -148,7 +149,12 @@ def count_members(
     budget, kind = budget_of(time_limit, progress), member_kind(members)
     from cgstrong.equivalence.counting import methods
 
-    return methods.count(class_of(graph, known, facts, budget).labels.among(kind), kind, budget)
+    try:
+        labels = class_of(graph, known, facts, budget).labels.among(kind)
+    except TimeLimitError as error:
+        error.lower_bound = 0 if known or facts else 1  # knowledge may leave no member
+        raise
+    return methods.count(labels, kind, budget)
 
 
 def sample_members(

@@ -95,7 +95,7 @@ class Level:
     alternatives: tuple[Alternative, ...] = ()
     total: Estimate | None = None
     indirect: Estimate | None = None
-    unsettled: Edge | None = None
+    unsettled: Edge | None = field(default=None, compare=False)
     by_set: tuple[Estimate, ...] = ()
 
 

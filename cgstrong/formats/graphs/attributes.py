@@ -114,6 +114,8 @@ def _stated(
             yield from filter(None, [_FLAGS[key][TRUTH[value]]])
         elif key.startswith("arrow") and value in _SIDES:
             yield _SIDES[value]
+        elif key == "label" and value.strip("<>") != value and (drawn := read_arrow(value)):
+            yield drawn  # a label that is an arrow with its heads, unlike --, means nothing else
         elif not (key in _FLAGS or re.fullmatch(f"{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key)):
             if value in PLAIN_KINDS or (len(value) > 1 and read_arrow(value)):
                 builder.note(
