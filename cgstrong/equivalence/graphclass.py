@@ -51,7 +51,8 @@ class GraphClass:
         from cgstrong.equivalence.members.knowledge import with_knowledge
 
         with self.known.naming_lines():
-            return with_knowledge(labels, self.known.facts_about(self.graph), self.budget)
+            facts = self.known.facts_about(self.graph)
+            return with_knowledge(labels, facts, self.drawn.marks, self.budget)
 
     def shown(self) -> NumberedGraph:
         """Return the member with the arrows that are settled, and as few others as can be."""

@@ -19,11 +19,20 @@ from cgstrong.names import show
 _Stated = tuple[Fact, int]  # a fact, and the half from its source to its target
 
 
-def with_knowledge(labels: Labels, facts: Iterable[Fact], budget: Budget) -> Labels:
-    """Return the labels across the members that agree, or raise `KnowledgeError`."""
+def with_knowledge(labels: Labels, facts: Iterable[Fact], drawn: bytes, budget: Budget) -> Labels:
+    """Return the labels across the members that agree, or raise `KnowledgeError`.
+
+    `drawn` has the marks of one member. If it agrees, no other has to be sought.
+    """
     by_half: dict[int, list[Fact]] = {}
     for fact in sorted(set(facts)):
         by_half.setdefault(_half(labels, fact), []).append(fact)
+    marks = [mark for h, said in by_half.items() for f in said for mark in _required_marks(f, h)]
+    if all(drawn[half] == marked for half, marked in marks):
+        whole = Assumptions(Part(labels.essential, bytes(labels.values), []))
+        for half, marked in marks:
+            whole.assume(half, marked)
+        return Labels(labels.essential, tighten(whole, drawn))
     values = bytearray(labels.values)
     for part in budget.over(split(labels, by_half)):
         stated = sorted(

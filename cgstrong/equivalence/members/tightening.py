@@ -13,7 +13,7 @@ One extension test for each half would take quadratic time. Two things save most
 
 from __future__ import annotations
 
-from itertools import compress
+from itertools import compress, product
 from random import Random
 
 from cgstrong.budget import checkpoint
@@ -35,13 +35,16 @@ _FEW_UNTESTED = 16
 _LARGEST_BATCH = 4096
 
 
-def tighten(assumed: Assumptions) -> bytearray:
-    """Return the labels across the members that agree with `assumed`. There must be one."""
-    values, before = bytearray(assumed.values), assumed.part.values
-    for part in split(Labels(assumed.part.graph, values)):
-        is_touched = any(values[half] != before[half] for half in part.halves)
-        if is_touched and not part.is_free():
-            part.paste(_Tightening(part).run(), values)
+def tighten(assumed: Assumptions, member: bytes | None = None) -> bytearray:
+    """Return the labels across the members that agree with `assumed`. There must be one.
+
+    Passing such a `member` only saves the search for a first.
+    """
+    values = bytearray(assumed.values)
+    for part in split(Labels(assumed.part.graph, values), assumed.trail):
+        if not part.is_free():
+            first = member and bytes(map(member.__getitem__, part.halves))
+            part.paste(_Tightening(part).run(first), values)
     return values
 
 
@@ -53,8 +56,10 @@ class _Tightening(Assumptions):
         # ``_seen[marked][half]`` is set once some member is known to give the half that mark.
         self._seen = bytearray(len(part.values)), bytearray(len(part.values))
 
-    def run(self) -> bytearray:
-        untested_marks = [(half, marked) for half in range(len(self.values)) for marked in (0, 1)]
+    def run(self, first: bytes | None) -> bytearray:
+        if first and self.values.count(OPEN) > _FEW_UNTESTED:
+            self._record_open_halves(first)
+        untested_marks = list(filter(self._is_untested, product(range(len(self.values)), (0, 1))))
         # Marks that are far apart seldom conflict, so mix them. The result does not depend on it.
         Random(0).shuffle(untested_marks)
         batch = 1
