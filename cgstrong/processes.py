@@ -6,9 +6,11 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
 from typing import TypeVar
 
 from cgstrong.errors import CgstrongError
+from cgstrong.notes import warn
 
 _T = TypeVar("_T")
 _MOST_WORKERS = 61  # as Windows allows
@@ -24,10 +26,10 @@ def in_order(
 ) -> Generator[_T, None, None]:
     """Yield the result of each task, which must pickle. Workers run only a little ahead.
 
-    A worker that is stopped calls `clean_up` first.
+    A worker that is stopped calls `clean_up` first. If none can start, this process does the work.
     """
     workers = worker_count(jobs)
-    if workers == 1:
+    if workers == 1 or not _workers_can_start():
         yield from (task() for task in tasks)
         return
     from concurrent.futures import Future, ProcessPoolExecutor
@@ -48,6 +50,30 @@ def in_order(
             for process in pool._processes.values():  # public only from Python 3.14
                 process.terminate()
             raise
+
+
+def _workers_can_start() -> bool:
+    """Start a process that does nothing, and give a note if it fails.
+
+    Unless it is forked, a process first runs the user's script again. Without a main guard, that
+    brings it here, where it would start processes of its own.
+    """
+    import multiprocessing
+
+    if getattr(multiprocessing.current_process(), "_inheriting", False):  # there is no public sign
+        os._exit(1)  # without a word, as the parent gives the note
+    if multiprocessing.get_start_method() == "fork":
+        return True
+    trial = multiprocessing.Process()
+    with suppress(EOFError, ConnectionError):  # a fork server can die of the script itself
+        trial.start()
+        trial.join()
+    if trial.exitcode != 0:
+        warn(
+            "no worker could start, so one process does the work; for `jobs` above 1, put the "
+            'code of your script under `if __name__ == "__main__":`'
+        )
+    return trial.exitcode == 0
 
 
 def _start(clean_up: Callable[[], None] | None) -> None:
