@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
@@ -53,6 +54,7 @@ def with_relearned(
         warn(f"only {len(found):,} of {count:,} resamples gave bounds")
     if 2 * len(found) < count:
         raise DataError("most resamples gave no bounds; the rows are too few, or a level too rare")
+    _note_if_too_few(len(found), estimator.level)
     tail = (1 - estimator.level) / 2
 
     def with_interval(result: Bounds, y: str, category: str | None = None) -> Bounds:
@@ -66,6 +68,20 @@ def with_relearned(
         return result._replace(relearned=(low, high), levels=levels)
 
     return {y: with_interval(result, y) for y, result in results.items()}
+
+
+def _note_if_too_few(count: int, level: float) -> None:
+    """A further value is equally likely to fall in each of the n + 1 gaps that n values leave.
+
+    Two of the gaps lie outside their range, so its level is (n - 1) / (n + 1).
+    """
+    needed = math.ceil(round(2 / (1 - level) - 1, 6))  # rounded, as 1 - 0.9 is not quite 0.1
+    if count < needed:
+        reached = math.floor(1000 * (count - 1) / (count + 1)) / 10  # down, to stay below `level`
+        warn(
+            f"too few resamples for a {100 * level:g}% interval: the range of {count:,} has a "
+            f"level of {reached:g}%; set `relearn` to {needed} or more"
+        )
 
 
 def _bounded(

@@ -1,5 +1,7 @@
 """Knowledge and the level, in what is learned again from resamples."""
 
+import warnings
+
 import pytest
 from scipy.stats import norm
 
@@ -84,3 +86,22 @@ def test_the_command_counts_what_follows_from_knowledge_as_strong(cli, put):
     assert cli(*learn, "--known", put("known", "a -> b")).stdout.splitlines()[1:] == [
         f"{edge}  # support: adjacent 1, shown 1, strong 1" for edge in ("a -> b", "b -> c")
     ]
+
+
+@pytest.mark.parametrize(
+    ("count", "level", "note"),
+    [
+        (20, 0.95, "95% interval: the range of 20 has a level of 90.4%; set `relearn` to 39"),
+        (38, 0.95, "95% interval: the range of 38 has a level of 94.8%; set `relearn` to 39"),
+        (18, 0.9, "90% interval: the range of 18 has a level of 89.4%; set `relearn` to 19"),
+        (5, 0.7, "70% interval: the range of 5 has a level of 66.6%; set `relearn` to 6"),
+        (39, 0.95, None),
+        (19, 0.9, None),
+    ],
+)
+def test_too_few_resamples_for_the_level_get_a_note(count, level, note):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        relearned(0.5, relearn=count, level=level)
+    expected = [f"too few resamples for a {note} or more"] if note else []
+    assert [str(warning.message) for warning in caught] == expected
