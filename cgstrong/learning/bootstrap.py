@@ -13,6 +13,7 @@ from cgstrong.equivalence.strong.labelling import settled_edges
 from cgstrong.errors import DataError, TimeLimitError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.learned import Learned, Support
 from cgstrong.learning.learner import Learner, PreparedSearch, unsettled_arrows
 from cgstrong.notes import listening, warn
@@ -30,11 +31,14 @@ def relearned(
     count: int,
     jobs: int,
     budget: Budget,
+    graph: ChainGraph | None = None,
 ) -> Iterator[tuple[Measurements, ChainGraph]]:
     """Yield each resample with its graph, in one order for any `jobs`.
 
-    A resample that the learner cannot use is passed over. At the time limit, `TimeLimitError`.
+    `graph` is the one learned from all the rows, if the caller has it. A resample that the learner
+    cannot use is passed over. At the time limit, `TimeLimitError`.
     """
+    hint = None if learner.uses_tests else _hint(learner, data, known, budget, graph)
 
     def resample(number: int) -> Measurements:
         return data.resampled([learner.seed, number])
@@ -44,7 +48,12 @@ def relearned(
             try:
                 with listening(None):  # the notes on the data were given for all the rows
                     rows = resample(number).unweighted([learner.seed, number, 1])
-                    run = learner.prepare(rows, known, budget, is_resample=True)
+                    # With one seed for all, the searches would tend to miss the same graphs.
+                    reseeded = learner._replace(seed=learner.seed + 1 + number)
+                    # A quick search finds the edges of the full data too often with the hint, and
+                    # too seldom without, so every second resample gets it.
+                    given = None if number % 2 else hint
+                    run = reseeded.prepare(rows, known, budget, is_resample=True, hint=given)
             except DataError:
                 continue
             yield partial(_attempt, number, run, budget.left())
@@ -54,6 +63,24 @@ def relearned(
         budget.tick()
         if learned:
             yield resample(number), learned.graph
+
+
+def _hint(
+    learner: Learner,
+    data: Measurements,
+    known: Constraints | None,
+    budget: Budget,
+    graph: ChainGraph | None,
+) -> ChainGraph | None:
+    """Return a member of the class that all the rows give, for the resamples to try."""
+    if graph is None:
+        try:
+            with listening(None):
+                run = learner.prepare(data.unweighted([learner.seed]), known, budget)
+        except DataError:  # the rows drawn by weight can be collinear by chance
+            return None
+        graph = run(budget).graph
+    return wrapped(ChainGraph, GraphClass(graph, known, budget).some_member("maximal"))
 
 
 def _attempt(number: int, run: PreparedSearch, seconds: float | None) -> tuple[int, Learned | None]:
@@ -83,7 +110,7 @@ def learn_with_support(
         arrows = ", ".join(map(str, unsettled[:8])) + (", ..." if unsettled[8:] else "")
         warn(f"these arrows are not settled, but a chain graph needs some such: {arrows}")
     if bootstrap and learned.complete:
-        resamples = relearned(learner, data, known, bootstrap, jobs, budget)
+        resamples = relearned(learner, data, known, bootstrap, jobs, budget, learned.graph)
         learned = _with_support(learned, (graph for _, graph in resamples), known)
         if learned.resamples < bootstrap:
             warn(f"only {learned.resamples:,} of {bootstrap:,} resamples gave a graph")

@@ -10,8 +10,8 @@ from cgstrong.budget import Budget
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.listing import nearest_member
-from cgstrong.equivalence.strong.labelling import labelling_of
-from cgstrong.errors import DataError, UsageError
+from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
+from cgstrong.errors import DataError, TimeLimitError, UsageError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import numbered, wrapped
@@ -22,7 +22,7 @@ from cgstrong.learning.scores.choosing import score_for
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.learning.search.knowledge import EdgeKnowledge
-from cgstrong.learning.search.stages import search
+from cgstrong.learning.search.stages import QUICK, THOROUGH, Effort, search
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 
@@ -64,8 +64,12 @@ class Learner(NamedTuple):
         budget: Budget,
         *,
         is_resample: bool = False,
+        hint: ChainGraph | None = None,
     ) -> PreparedSearch:
-        """Sum up the data, and return the search that is left to do."""
+        """Sum up the data, and return the search that is left to do.
+
+        The score search of a resample is a quick one, which tries the graph `hint` as well.
+        """
         names = natural_order(data.names)
         if not self.uses_tests:
             score = score_for(data, names, self.penalty, budget, is_resample=is_resample)
@@ -74,7 +78,8 @@ class Learner(NamedTuple):
                 raise UsageError(
                     "an undirected edge is required, but the graph is sought among DAGs"
                 )
-            return partial(_by_score, names, score, known, self.seed, dag)
+            effort = QUICK if is_resample else THOROUGH
+            return partial(_by_score, names, score, known, self.seed, dag, effort, hint)
         wide = [name for name in names if data.variable(name).is_wide]
         if len(wide) == len(names):
             raise DataError(
@@ -92,11 +97,44 @@ def _by_score(
     known: Constraints | None,
     seed: int,
     dag: bool,
+    effort: Effort,
+    hint: ChainGraph | None,
     budget: Budget,
 ) -> Learned:
-    member, complete = search(names, score, EdgeKnowledge(names, known), seed, budget, dag=dag)
-    graph = wrapped(ChainGraph, _shown(GraphClass(member, known)))
-    return Learned(graph, (), 0, complete=complete, method="score", known=known and known.knowledge)
+    knowledge = EdgeKnowledge(names, known)
+    found = search(names, score, knowledge, seed, budget, dag=dag, effort=effort, hint=hint)
+    members = GraphClass(found.graph, known)
+    graph = wrapped(ChainGraph, _shown(members))
+    try:
+        tied, complete = _differing(members, found.rivals, budget), found.complete
+    except TimeLimitError:
+        tied, complete = set(), False
+    return Learned(
+        graph,
+        (),
+        0,
+        complete=complete,
+        method="score",
+        known=known and known.knowledge,
+        ties=tuple(edge for edge in graph.edges if edge in tied),
+    )
+
+
+def _differing(members: GraphClass, rivals: Sequence[ChainGraph], budget: Budget) -> set[Edge]:
+    """Return the edges that a rival lacks or draws otherwise, or that are strong only here."""
+    if not rivals:
+        return set()
+    shown, strong = set(_shown_edges(members)), set(settled_edges(members.labels))
+    differing: set[Edge] = set()
+    for graph in budget.over(rivals):
+        rival = GraphClass(graph, members.known)
+        differing |= shown.difference(_shown_edges(rival))
+        differing |= strong.difference(settled_edges(rival.labels))
+    return differing
+
+
+def _shown_edges(members: GraphClass) -> Sequence[Edge]:
+    return wrapped(ChainGraph, _shown(members)).edges
 
 
 def _shown(members: GraphClass) -> NumberedGraph:

@@ -7,6 +7,7 @@ correlation matrix, so the time that it takes does not grow with the number of r
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
@@ -62,6 +63,7 @@ class GaussianScore:
         # An edge gains -n log(1 - r^2), for partial correlation r. At this r^2 that is its cost.
         self._break_even = -np.expm1(-self._edge_costs / self._freedom)
         self._terms: dict[tuple[int, tuple[int, ...]], list[tuple[int, float]]] = {}
+        self._recent: tuple[ParentSets, tuple[Matrix, list[int]]] | None = None
         self._owner = np.repeat(np.arange(self.size), widths)
         self._columns = [np.flatnonzero(self._owner == node).tolist() for node in range(self.size)]
 
@@ -116,7 +118,7 @@ class GaussianScore:
         # With more columns than rows, the residuals could be collinear by chance.
         if sum(len(parents) + 1 for _, parents in families) > self._freedom:
             return []
-        residual, owners = self._residuals(families)
+        residual, owners = self._recent_residuals(families)
         # With only two nodes, inverting would not change the squared correlation.
         dependence = self._dependence(inverted(residual) if families[2:] else residual, owners)
         return [
@@ -127,12 +129,14 @@ class GaussianScore:
 
     def line_cost(self, families: ParentSets, lines: Sequence[Pair], *, exact: bool) -> float:
         """Fit the covariance of the noise. The regression weights stay fixed, unless `exact`."""
-        residual, owners = self._residuals(families)
+        residual, owners = self._recent_residuals(families)
         edges = float(sum([self._edge_costs[line] for line in lines]))
         if not exact and len(lines) == len(families) - 1:  # in a tree, the lines' gains add up
             dependence = self._dependence(residual, owners)
             at = {node: place for place, (node, _) in enumerate(families)}
             return edges - self._freedom * sum([dependence[at[a]][at[b]] for a, b in lines])
+        if not exact and (steps := _eliminated(lines)):
+            return edges - self._freedom * _chordal_gain(residual, owners, steps)
         own = np.equal.outer(owners, owners)
         joined = {*lines, *((b, a) for a, b in lines)}
         free = own | [[(a, b) in joined for b in owners] for a in owners]
@@ -143,6 +147,12 @@ class GaussianScore:
             return edges
         without_lines = len(owners) + float(np.linalg.slogdet(residual * own)[1])
         return edges + self._freedom * (fit.misfit - without_lines)
+
+    def _recent_residuals(self, families: ParentSets) -> tuple[Matrix, list[int]]:
+        """Keep the last answer of `_residuals`: lines are fitted just after they are proposed."""
+        if self._recent is None or self._recent[0] != families:
+            self._recent = families, self._residuals(families)
+        return self._recent[1]
 
     def _residuals(self, families: ParentSets) -> tuple[Matrix, list[int]]:
         """Return the covariance of the nodes' residuals, and the node of each of its columns."""
@@ -182,15 +192,58 @@ class GaussianScore:
         return self._correlation.take(columns, 0).take(columns, 1) + ridge, arrows
 
     def _dependence(self, matrix: Matrix, owners: Sequence[int]) -> list[list[float]]:
-        """Return -log(1 - r^2) for each pair of nodes, from their covariance or their precision."""
+        """Return -log(1 - r^2) for nodes i < j, from their covariance or their precision."""
         rows = matrix.tolist()
         return [
             [
-                -math.log(max(1 - entry**2 / (row[i] * rows[j][j]), SINGULAR))
+                -math.log(max(1 - entry**2 / (row[i] * rows[j][j]), SINGULAR)) if i < j else 0
                 for j, entry in enumerate(row)
             ]
             for i, row in enumerate(rows)
         ]
+
+
+def _eliminated(lines: Sequence[Pair]) -> list[tuple[int, set[int]]] | None:
+    """Remove one node after another whose neighbours are all adjacent, and list it with them.
+
+    Return None if that gets stuck, as it does where the lines have a cycle without a chord.
+    """
+    near: dict[int, set[int]] = defaultdict(set)
+    for a, b in lines:
+        near[a].add(b)
+        near[b].add(a)
+    steps = []
+    while len(near) > 1:
+        for node, others in near.items():
+            if all(b in near[a] for a, b in combinations(others, 2)):
+                steps.append((node, near.pop(node)))
+                break
+        else:
+            return None
+        for other in others:
+            near[other].remove(node)
+    return steps
+
+
+def _chordal_gain(
+    residual: Matrix, owners: Sequence[int], steps: Sequence[tuple[int, set[int]]]
+) -> float:
+    """Return what chordal lines gain for each row, which needs no iteration.
+
+    They are equivalent to the DAG in which each node of `steps` has its neighbours for parents.
+    """
+
+    def log_determinant(nodes: set[int]) -> float:
+        columns = [at for at, owner in enumerate(owners) if owner in nodes]
+        if len(columns) == 1:
+            return math.log(residual[columns[0], columns[0]])
+        return float(np.linalg.slogdet(residual.take(columns, 0).take(columns, 1))[1])
+
+    gains = (
+        log_determinant({node}) + log_determinant(others) - log_determinant({node, *others})
+        for node, others in steps
+    )
+    return sum(min(gain, -math.log(SINGULAR)) for gain in gains)
 
 
 def best_first(gains: Matrix) -> list[int]:

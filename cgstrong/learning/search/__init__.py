@@ -8,5 +8,6 @@ layer, so every state is a chain graph. Read the modules in this order:
     order.py    the current order and its graph
     moves.py    the changes of the order that are tried
     stages.py   the search itself
+    rivals.py   the other graphs that it met, and that score about as well
     knowledge.py   the edges that background knowledge requires or forbids
 """

@@ -131,8 +131,14 @@ class ScoreCache:
             found = self._layers[families] = self._with_lines(families, lines)
         return found
 
+    def cost_now(self, component: Layer) -> float:
+        """Return what a connected layer from an earlier stage costs now, with the same edges."""
+        return self._component(component.families, component.lines).cost
+
     def _with_lines(self, families: tuple[Family, ...], lines: tuple[Pair, ...]) -> Layer:
         """Score a layer with these lines, one chain component at a time."""
+        if lines and len(families) == 2:  # the commonest case by far
+            return self._component(families, lines)
         near: dict[int, list[int]] = {family.node: [] for family in families}
         for a, b in lines:
             near[a].append(b)

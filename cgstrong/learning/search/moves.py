@@ -42,6 +42,17 @@ def moves_of(order: Order, node: int, *, may_join: bool) -> list[Move]:
     return moves
 
 
+def removals_of(order: Order, node: int) -> list[Move]:
+    """Return the moves that take one parent from a node, and leave the order as it is."""
+    cache, layer, family = order.cache, order.layer[node], order.family(node)
+    moves = []
+    for parent in sorted(set(family.parents) - cache.knowledge.required_parents[node]):
+        smaller = cache.family(node, tuple(other for other in family.parents if other != parent))
+        changed = cache.layer(tuple(smaller if f.node == node else f for f in layer.families))
+        moves.append(Move(changed.cost - layer.cost, [(changed, order.place[node])]))
+    return moves
+
+
 class _Slide:
     """One slide in one direction, which lists moves and makes none.
 

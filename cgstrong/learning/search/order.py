@@ -79,6 +79,16 @@ class Order:
                 self._put(component, place - room * _SPLIT_SPREAD * self.rng.random())
         return touched
 
+    def replace(self, groups: Sequence[Sequence[int]], parents: Sequence[Sequence[int]]) -> None:
+        """Move to another graph: its layers in order, and each node's parents. All are sorted."""
+        cache = self.cache
+        layers = [
+            cache.layer(tuple(cache.family(node, tuple(parents[node])) for node in nodes))
+            for nodes in groups
+        ]
+        change = sum(layer.cost for layer in layers) - self.cost
+        self.make(Move(change, [(layer, place) for place, layer in enumerate(layers)]))
+
     def save(self) -> float:
         """Remember the current state for `restore`, and return its cost."""
         self._undo_log.clear()

@@ -21,6 +21,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from random import Random
+from typing import NamedTuple
 
 from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
@@ -30,19 +31,32 @@ from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import is_line
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.search.knowledge import EdgeKnowledge
-from cgstrong.learning.search.layers import ScoreCache
-from cgstrong.learning.search.moves import moves_of
+from cgstrong.learning.search.layers import Layer, ScoreCache
+from cgstrong.learning.search.moves import moves_of, removals_of
 from cgstrong.learning.search.order import Order
+from cgstrong.learning.search.rivals import MARGIN, Rivals
 
-# How much to search. None of these values is derived. Each trades time against the chance of ending
-# in a local optimum.
-_IDLE_PASSES = 3  # climbing ends after this many passes over the nodes in a row without a gain
-_MOST_PASSES = 50  # or after this many in all
-_DAG_PERTURBATIONS = 10  # for each node, if the answer is to be a DAG
-_WARM_UP_PERTURBATIONS = 2  # for each node, if the DAG is only the start of stage 2
-_CHAIN_GRAPH_PERTURBATIONS = 12  # for each node, in stage 2
-_FEWEST_NODES = 20  # a smaller graph is quick to search, so it is perturbed as often as this size
-_SURCHARGE_ROUNDS = 2  # stage 3 changes the number of lines, so their cost is estimated again
+
+class Effort(NamedTuple):
+    """How much to search. Each value trades time against the chance of a local optimum."""
+
+    idle_passes: int  # climbing ends after this many passes over the nodes in a row without a gain
+    dag: int  # perturbations for each node, if the answer is to be a DAG
+    warm_up: int  # the same, if the DAG is only the start of stage 2
+    chain_graph: int  # the same, in stage 2
+    fewest_nodes: int  # a smaller graph is perturbed as often as one of this size
+    surcharge_rounds: int  # stage 3 changes the number of lines, so it can weigh them again
+    seeks_rivals: bool
+
+
+# None of these values is derived. A resample is one vote among many, so its search is quick.
+THOROUGH = Effort(
+    3, dag=10, warm_up=2, chain_graph=12, fewest_nodes=20, surcharge_rounds=2, seeks_rivals=True
+)
+QUICK = Effort(
+    1, dag=2, warm_up=0, chain_graph=2, fewest_nodes=0, surcharge_rounds=1, seeks_rivals=False
+)
+_MOST_PASSES = 50  # of one climb
 # A move in a perturbation adds less than the cost of this many edges. A rough choice: larger moves
 # reach further, but are less likely to lead to a better graph.
 _LARGEST_PERTURBATION = 3
@@ -53,6 +67,14 @@ _TWO_DIRECTIONS = 1.4
 _LOWEST_SURCHARGE = -2
 
 
+class Found(NamedTuple):
+    """The best graph, the graphs that score about as well, and whether the search ended in time."""
+
+    graph: ChainGraph
+    rivals: list[ChainGraph]
+    complete: bool
+
+
 def search(
     names: Sequence[str],
     score: Score,
@@ -61,21 +83,29 @@ def search(
     budget: Budget,
     *,
     dag: bool,
-) -> tuple[ChainGraph, bool]:
-    """Return the best graph found, and whether the search finished within the time limit."""
-    local = _LocalSearch(Order(ScoreCache(score, knowledge), Random(seed)), names, budget)
+    effort: Effort,
+    hint: ChainGraph | None = None,
+) -> Found:
+    """Search until the work that `effort` sets is done, or the time is up.
+
+    A `hint` is a graph that may score well. It must agree with the knowledge.
+    """
+    local = _LocalSearch(Order(ScoreCache(score, knowledge), Random(seed)), names, budget, effort)
     try:
         local.start()
-        local.stage("DAGs", _DAG_PERTURBATIONS if dag else _WARM_UP_PERTURBATIONS)
-        if not dag:
+        if dag:
+            local.stage("DAGs", effort.dag, hint)
+        else:
+            local.stage("DAGs", effort.warm_up)
             local.may_join = True
-            local.stage("chain graphs", _CHAIN_GRAPH_PERTURBATIONS)
-            for _ in range(_SURCHARGE_ROUNDS):
+            local.stage("chain graphs", effort.chain_graph, hint)
+            for _ in range(effort.surcharge_rounds):
                 local.update_line_cost()
                 local.stage("chain graphs, weighing the lines", per_node=0)
+        rivals = local.rivals() if effort.seeks_rivals else []
     except TimeLimitError:
-        return local.graph(), False
-    return local.graph(), True
+        return Found(local.graph(), [], complete=False)
+    return Found(local.graph(), rivals, complete=True)
 
 
 def _line_surcharge(strong_lines: int, other_edges: int) -> float:
@@ -98,8 +128,10 @@ def _line_surcharge(strong_lines: int, other_edges: int) -> float:
 class _LocalSearch:
     """Improves an order in place. Lines can appear only once `may_join` is set."""
 
-    def __init__(self, order: Order, names: Sequence[str], budget: Budget) -> None:
+    def __init__(self, order: Order, names: Sequence[str], budget: Budget, effort: Effort) -> None:
         self.may_join = False
+        self._effort = effort
+        self._met = Rivals(order)
         self._order = order
         self._names = names
         self._budget = budget
@@ -107,14 +139,34 @@ class _LocalSearch:
         self._score = order.cache.score
 
     def graph(self) -> ChainGraph:
-        names, layers = self._names, self._order.layers()
+        return self._graph_of(self._order.layers())
+
+    def rivals(self) -> list[ChainGraph]:
+        """Return the graphs that score about as well as the current one, which stays as it is.
+
+        They are among those where a perturbation ended, and those one move or one arrow away.
+        """
+        order = self._order
+        self._budget.status = "looking for graphs that fit as well"
+        self._met.rescore(self._budget)
+        for node in self._budget.over(range(self._score.size)):
+            for move in moves_of(order, node, may_join=self.may_join) + removals_of(order, node):
+                if move.change < MARGIN:
+                    before = order.save()
+                    order.make(move)
+                    self._met.add_current()
+                    order.restore(before)
+        return [self._graph_of(layers) for layers in self._budget.over(self._met.within_margin())]
+
+    def _graph_of(self, layers: Sequence[Layer]) -> ChainGraph:
+        names = self._names
         families = [family for layer in layers for family in layer.families]
         arrows = [(names[parent], names[f.node]) for f in families for parent in f.parents]
         lines = [(names[a], names[b]) for layer in layers for a, b in layer.lines]
         return ChainGraph(list(names), arrows, lines)
 
     def start(self) -> None:
-        """Choose parents for the first order."""
+        """Choose parents for a new order."""
         for layer in self._order.layers():
             self._budget.tick()
             self._order.refit(layer)
@@ -129,13 +181,15 @@ class _LocalSearch:
         for layer in self._order.layers():
             self._order.refit(layer)
 
-    def stage(self, among: str, per_node: int) -> None:
+    def stage(self, among: str, per_node: int, hint: ChainGraph | None = None) -> None:
         """Climb, make about `per_node` perturbations at each node, and climb again."""
         size = self._score.size
         self._budget.status = f"searching among {among}"
         self._climb_everywhere()
+        if hint is not None:
+            self._try_hint(hint)
         nodes: list[int] = []
-        total = per_node * max(size, _FEWEST_NODES)
+        total = per_node * max(size, self._effort.fewest_nodes)
         for done in range(total):
             # Shuffling visits the whole graph, so it is done only once for each tenth of the nodes,
             # and at most every tenth time. A rough choice between variety and time.
@@ -147,6 +201,24 @@ class _LocalSearch:
         if per_node:
             self._climb_everywhere()
 
+    def _try_hint(self, hint: ChainGraph) -> None:
+        """Climb from another graph, and stay there unless the result is worse than before."""
+        order, size = self._order, self._score.size
+        number = {name: node for node, name in enumerate(self._names)}
+        parents = [sorted(number[p] for p in hint.parents(name)) for name in self._names]
+        components, _ = numbered(hint).layers
+        groups = [sorted(number[hint.nodes[at]] for at in nodes) for nodes in components]
+        if not self.may_join:
+            groups = [[node] for nodes in groups for node in nodes]
+        before = order.save()
+        order.replace(groups, parents)
+        try:
+            self.start()
+            self._climb(self._rng.sample(range(size), size))
+        finally:
+            if order.cost > before + self._score.tolerance:
+                order.restore(before)
+
     def _climb_everywhere(self) -> None:
         """Shuffle the order and climb from every node, again and again until that stops helping."""
         order, size, idle = self._order, self._score.size, 0
@@ -155,7 +227,7 @@ class _LocalSearch:
             order.shuffle()
             self._climb(self._rng.sample(range(size), size))
             idle = 0 if order.cost < before - size * self._score.tolerance else idle + 1
-            if idle == _IDLE_PASSES:
+            if idle == self._effort.idle_passes:
                 return
 
     def _climb(self, nodes: Iterable[int]) -> None:
@@ -205,6 +277,7 @@ class _LocalSearch:
         try:
             # The nodes that were moved climb last, or they would just move back.
             self._climb([*(other for other in touched if other not in moved), *moved])
+            self._met.add_current()
         finally:
             if order.cost > before + score.tolerance:
                 order.restore(before)
