@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import os
+import subprocess
 import time
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
-from random import Random
 from statistics import mean
 from typing import TypeVar
+from unittest.mock import patch
 
 import flopsearch
 import numpy as np
@@ -19,11 +21,14 @@ from causallearn.search.ConstraintBased.PC import pc
 import cgstrong
 from benchmarks import models
 from benchmarks.graphs import Pairs, Rows, arcs
-from benchmarks.timing import CGSTRONG, duration, processes, table
+from benchmarks.timing import CGSTRONG, LAST_RELEASE, duration, processes, ratio, released, table
 from cgstrong import ChainGraph, Moments
+from cgstrong.learning.bootstrap import relearned
 
 _T = TypeVar("_T")
-_ROWS, _ALPHA, _RESAMPLES, _RELEARNED = 2000, 0.01, 30, 20
+_ROWS, _ALPHA, _RESAMPLES, _RELEARNED = 2000, 0.01, 10, 39
+_SMALLEST_EFFECT, _HIGH = 0.1, 0.8
+_SUPPORT_SETTINGS = (10, 1000, 50), (20, 400, 10)  # nodes, rows, models
 _FIRST_SEED = 1000  # the search was tuned on lower ones
 _SETTINGS = (  # nodes, tier, degree
     *((size, 4, 2) for size in (10, 30, 100)),
@@ -94,26 +99,73 @@ def accuracy(_: Path) -> None:
     table("Wrong edges, and time", columns, rows())
 
 
-def coverage(_: Path) -> None:
-    """Print how often the 95% interval of an effect holds the truth, on a learned graph."""
-    held: dict[str, list[bool]] = defaultdict(list)
-    for seed in range(_FIRST_SEED, _FIRST_SEED + 100):
-        names, total, rows = models.weak_dag(seed)
-        data = pd.DataFrame(rows, columns=names)
-        graph = cgstrong.learn(data).graph
-        outcome, cause = Random(seed).choice(np.argwhere(np.tril(total, -1).round(9)).tolist())
-        found = cgstrong.effect_bounds(
-            graph, names[cause], names[outcome], data, relearn=_RELEARNED
+def _write(path: Path, names: list[str], values: np.ndarray) -> None:
+    np.savetxt(path, values, "%.5f", ",", header=",".join(names), comments="")
+
+
+def _held(seed: int) -> Iterator[list[bool]]:
+    """For each effect of one model that is large enough, tell if either interval holds it."""
+    names, total, rows = models.weak_dag(seed)
+    data = pd.DataFrame(rows, columns=names)
+    graph, kept = cgstrong.learn(data).graph, []
+
+    def learned_once(*arguments: object) -> list[object]:
+        """The resamples and their graphs are the same for every effect."""
+        if not kept:
+            kept.extend(relearned(*arguments))
+        return kept
+
+    with patch("cgstrong.causal.relearning.relearned", learned_once):
+        for outcome, cause in np.argwhere(abs(np.tril(total, -1)) > _SMALLEST_EFFECT):
+            found = cgstrong.effect_bounds(
+                graph, names[cause], names[outcome], data, relearn=_RELEARNED
+            )
+            intervals = found.interval or found.bounds, found.relearned
+            yield [low <= total[outcome, cause] <= high for low, high in intervals]
+
+
+def _supports(command: object, path: Path) -> dict[tuple[str, str], float]:
+    """Return each strong arrow that a command learns, with the share in which it stays strong."""
+    line = command, "learn", path, "--bootstrap", _RESAMPLES, "-f", "json"
+    text = subprocess.run(list(map(str, line)), capture_output=True, text=True, check=True).stdout
+    edges = json.loads(text)["edges"]
+    shares = {(edge["from"], edge["to"]): edge["support"]["strong"] for edge in edges}
+    return {e[:2]: shares[e[:2]] for e in cgstrong.strong_edges(cgstrong.loads(text)) if e.directed}
+
+
+def _support_rows(folder: Path) -> Rows:
+    commands = {"now": CGSTRONG, "last release": released(folder, LAST_RELEASE)}
+    for (size, count, runs), (name, command) in product(_SUPPORT_SETTINGS, commands.items()):
+        true, false = [], []
+        for seed in range(_FIRST_SEED, _FIRST_SEED + runs):
+            names, arrows, _, values = models.simulate(size, 4, 2, count, seed)
+            _write(folder / "rows.csv", names, values)
+            for arrow, share in _supports(command, folder / "rows.csv").items():
+                (true if arrow in arrows else false).append(share)
+        area = (np.sign(np.subtract.outer(true, false)).mean() + 1) / 2
+        right, wrong = (sum(share >= _HIGH for share in shares) for shares in (true, false))
+        yield (
+            f"{runs} of {size} nodes, {count:,} rows",
+            name,
+            *(f"{mean(shares):.0%} ({len(shares)})" for shares in (true, false)),
+            f"{area:.2f}",
+            f"{right} of {right + wrong}",
         )
-        intervals = {
-            "After `learn`": found.interval,
-            f"With `--relearn {_RELEARNED}`": found.relearned,
-        }
-        for name, interval in intervals.items():
-            low, high = interval or found.bounds
-            held[name].append(low <= float(total[outcome, cause]) <= high)
+
+
+def coverage(folder: Path) -> None:
+    """Print how well resamples tell the doubt about a learned graph: in effects, and in arrows."""
+    held = [both for seed in range(_FIRST_SEED, _FIRST_SEED + 100) for both in _held(seed)]
     table(
-        "95% intervals that hold the truth", list(held), [[f"{mean(h):.0%}" for h in held.values()]]
+        "95% intervals that hold the truth",
+        ("Effects", "After `learn`", f"With `--relearn {_RELEARNED}`"),
+        [(len(held), *(f"{share:.1%}" for share in np.mean(held, axis=0)))],
+    )
+    columns = "Chain graphs", "Version", "True arrows", "False arrows", "AUC"
+    table(
+        "The support of strong arrows",
+        (*columns, f"True, of those with {_HIGH:.0%} or more"),
+        _support_rows(folder),
     )
 
 
@@ -123,9 +175,7 @@ def width(folder: Path) -> None:
     def rows() -> Rows:
         for size in (100, 1000):
             names, _, _, values = models.simulate(size, 1, 2, _ROWS, _FIRST_SEED)
-            np.savetxt(
-                folder / "wide.csv", values, "%.5f", ",", header=",".join(names), comments=""
-            )
+            _write(folder / "wide.csv", names, values)
             command = CGSTRONG, "learn", folder / "wide.csv", "--time-limit", 0
             ((seconds, peak),) = processes(command, rounds=1)
             yield f"{size:,}", duration(seconds), f"{peak:.0f} MB"
@@ -133,8 +183,8 @@ def width(folder: Path) -> None:
     table("`cgstrong learn` as tables widen", ("Columns", "Time", "Peak"), rows())
 
 
-def published(_: Path) -> None:
-    """Print what is learned from two published tables, if CGSTRONG_CORPUS has them."""
+def published(folder: Path) -> None:
+    """Print errors and times on two published tables, if CGSTRONG_CORPUS has them."""
     if not (corpus := os.environ.get("CGSTRONG_CORPUS")):
         print("\nCGSTRONG_CORPUS is not set, so the published data were not measured.")
         return
@@ -152,27 +202,13 @@ def published(_: Path) -> None:
     rows = ((name, _wrong(pairs, truth), duration(seconds)) for name, pairs, seconds in results)
     table("ALARM: 37 categorical columns", ("Learner", "Wrong edges of 46", "Time"), rows)
 
-    truth = cgstrong.read_document(f"{corpus}/sachs/sachs.2005.ground.truth.graph.txt").graph
-    learned = cgstrong.learn(f"{corpus}/sachs/sachs.2005.continuous.txt", bootstrap=_RESAMPLES)
-    strong = cgstrong.strong_edges(learned.graph)
-
-    def edges() -> Rows:
-        for edge, support in learned.support.items():
-            label = "strong" if edge in strong else ""
-            true = truth.edge(*edge[:2])
-            yield (
-                f"`{edge}`",
-                label,
-                *(f"{share:.0%}" for share in support),
-                f"`{true}`" if true else "none",
-            )
-
-    columns = (
-        "Learned",
-        "Label",
-        "Adjacent",
-        "Shown",
-        "Strong",
-        f"Reference ({len(truth.edges)} edges)",
+    pima = Path(corpus, "real/pima-diabetes.mixed.maximum.2.txt")
+    commands = CGSTRONG, released(folder, LAST_RELEASE)
+    (now, _), (before, _) = processes(
+        *((command, "learn", pima, "--bootstrap", 100) for command in commands), rounds=2
     )
-    table("Sachs: protein signalling", columns, edges())
+    table(
+        "Pima: `cgstrong learn --bootstrap 100` on 9 columns",
+        ("Now", "Last release", "Ratio"),
+        [(duration(now), duration(before), ratio(now, before))],
+    )
