@@ -9,13 +9,11 @@ from typing import Literal, NamedTuple
 from cgstrong.budget import Budget
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.equivalence.members.listing import nearest_member
 from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
 from cgstrong.errors import DataError, TimeLimitError, UsageError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.mixed import numbered, wrapped
-from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.independence.learner import learn_by_tests
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.scores.choosing import score_for
@@ -104,7 +102,7 @@ def _by_score(
     knowledge = EdgeKnowledge(names, known)
     found = search(names, score, knowledge, seed, budget, dag=dag, effort=effort, hint=hint)
     members = GraphClass(found.graph, known)
-    graph = wrapped(ChainGraph, _shown(members))
+    graph = wrapped(ChainGraph, members.shown())
     try:
         tied, complete = _differing(members, found.rivals, budget), found.complete
     except TimeLimitError:
@@ -134,15 +132,7 @@ def _differing(members: GraphClass, rivals: Sequence[ChainGraph], budget: Budget
 
 
 def _shown_edges(members: GraphClass) -> Sequence[Edge]:
-    return wrapped(ChainGraph, _shown(members)).edges
-
-
-def _shown(members: GraphClass) -> NumberedGraph:
-    """Return the member with the arrows that are settled, and as few others as can be."""
-    if members.known is None:
-        return members.essential_and_blocks[0]
-    settled = numbered(labelling_of(members.labels, members.known).graph)
-    return nearest_member(members.labels.among("maximal"), settled.marks)
+    return wrapped(ChainGraph, members.shown()).edges
 
 
 def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]:

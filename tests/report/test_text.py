@@ -251,3 +251,12 @@ def test_dagittys_positions_and_latent_nodes_show_in_every_drawing(cli):
     page = cli("strong", "-", "-f", "html", stdin=graph).stdout
     content = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
     assert (content["places"], content["roles"]) == ([[0, 70], [105, 35], [35, 0]], {"latent": [1]})
+
+
+def test_a_0_that_rests_on_a_learned_edge_is_never_called_sure(text):
+    record = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
+    assert text("identify", record + "y -> x <- z", *ASKED).splitlines()[:3] == [
+        "x and y are associated, and an effect of 0 rests on the learned direction of y -> x.",
+        "",
+        "Next: say what you know with --tier or --require, which may remove the doubt.",
+    ]

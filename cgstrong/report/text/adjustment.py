@@ -39,7 +39,9 @@ def sets_text(found: Adjustment) -> Iterator[Section]:
         count = plural(len(sets), "set") + " or another" * (not found.complete)
         lead = f"To estimate {effect}, one of {count} is right. Observed data cannot tell which."
         answer = [Lead(lead), "", TextTable(("adjust for",), rows)]
-    step = _narrowing(found, sets) or ["Next: pass `data` for an estimate."]
+    step = _narrowing(found, sets) or ["Next: pass `data` for an estimate."] * any(
+        found.outcome not in nodes for nodes in sets
+    )
     return in_blocks(answer, [_RELIES[found.members]], step)
 
 

@@ -54,6 +54,8 @@ class IdentificationText:
                 return
         if level.verdict == "zero":
             yield from self._zero()
+            if level.rests_on or level.contradicted:  # nothing should sound sure after that
+                return
         elif level.verdict == "open":
             yield from self._open()
             return
@@ -216,7 +218,7 @@ class IdentificationText:
             yield "Next: measure a variable that blocks that route, or find an instrument."
         elif not found.estimation and level.verdict != "zero":
             yield "Next: pass `data` for an estimate."
-        elif doubted:
+        elif doubted or level.rests_on:
             yield "Next: say what you know with `tier` or `require`, which may remove the doubt."
         else:
             yield "Next: the command independences tests the graph against data."
