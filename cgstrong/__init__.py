@@ -8,6 +8,8 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from cgstrong import hooks
+
 __version__ = "0.1.0"
 
 _MODULES = {
@@ -66,6 +68,21 @@ for _former in (
     "moments",
 ):
     sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
+
+
+def _as_graph(thing: object) -> object:
+    from cgstrong.interop.door import converted_if_graph
+
+    return converted_if_graph(thing)
+
+
+def _shown_as(form: str, result: object) -> object:
+    from cgstrong.report.notebook import frame_of, html_of, text_of
+
+    return {"html": html_of, "text": text_of, "frame": frame_of}[form](result)
+
+
+hooks.as_graph, hooks.shown_as = _as_graph, _shown_as
 
 if TYPE_CHECKING:
     from cgstrong.api.adjustment import adjust as adjust

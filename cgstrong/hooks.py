@@ -1,23 +1,27 @@
-"""What a user's object must do for itself, though the code for it lies in a higher layer."""
+"""What a user's object must do for itself, though the code for it lies in a higher layer.
+
+The package's `__init__`, which stands above all layers, fills these in.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
-
-def _later(module: str, name: str) -> Callable[[object], Any]:
-    """Return a function that is imported only when it is called."""
-    return lambda thing: getattr(import_module(f"cgstrong.{module}"), name)(thing)
-
-
 # Converts a graph of another library to a `MixedGraph`. For anything else it returns None.
-as_graph = _later("interop.door", "converted_if_graph")
-# Each shows a graph or a result: in a notebook, as text, or as a DataFrame.
-as_html: Callable[[object], str] = _later("report.notebook", "html_of")
-as_text: Callable[[object], str] = _later("report.notebook", "text_of")
-as_frame = _later("report.notebook", "frame_of")
+as_graph: Callable[[object], Any]
+# Shows a graph or a result as "html", "text" or a "frame".
+shown_as: Callable[[str, object], Any]
+
+
+def as_html(result: object) -> str:
+    """Show a graph or a result in a notebook."""
+    return str(shown_as("html", result))  # noqa: F821
+
+
+def as_text(result: object) -> str:
+    """Show a result at the prompt."""
+    return str(shown_as("text", result))  # noqa: F821
 
 
 class Tabular:
@@ -28,7 +32,7 @@ class Tabular:
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame, with the rows that the command gives as CSV."""
-        return as_frame(self)
+        return shown_as("frame", self)  # noqa: F821
 
 
 class Shown(Tabular):
