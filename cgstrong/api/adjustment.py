@@ -158,7 +158,7 @@ def with_bounds(
     if learning and not relearn:
         raise UsageError(f"`{min(learning)}` needs `relearn`")
     if relearn and found.members == "loose":
-        raise UsageError("`relearn` bounds among members, so it cannot go with `loose`")
+        raise UsageError("`relearn` needs equivalent graphs, so it cannot go with `loose`")
     jobs = whole_number(learning.pop("jobs", 1), "jobs")
     x, y = found.treatment, found.outcome
     found = _listed(found)

@@ -63,7 +63,9 @@ class Inquiry(NamedTuple):
         """Leave out the outcomes that are categories of more than two values."""
         wide = [y for y in self.outcomes if data.variable(y).is_wide]
         if wide:
-            warn(f"an effect is a change in a number, so these are no outcomes: {show_list(wide)}")
+            warn(
+                f"an effect is a change in a number, so these cannot be outcomes: {show_list(wide)}"
+            )
         return self._replace(outcomes=[y for y in self.outcomes if y not in wide])
 
     def bounds(self, estimator: Estimator, at: float | None = None) -> dict[str, Bounds]:

@@ -155,7 +155,9 @@ def check_plain_list(text: str, name: str, builder: Builder) -> None:
         taken, other = (
             ("lone nodes", "csv") if name == "edges" else ("the cells of a table", "edges")
         )
-        builder.note(f"; was read as separating {taken}; if not, pass `input_format='{other}'`", 1)
+        builder.note(
+            f"semicolons were read as separating {taken}; if not, pass `input_format='{other}'`", 1
+        )
     if not any(bracket in text for bracket in "()[]{}") or _is_header(text[:200]):
         return
     for node in builder.names():
@@ -163,7 +165,7 @@ def check_plain_list(text: str, name: str, builder: Builder) -> None:
             bare = re.sub(f"{QUOTED}|'[^'\\n]*'|[“„][^”“]*[”“]|#.*", "", text)
             if node in bare:
                 raise FormatError(
-                    f"{excerpt(node)} has unbalanced brackets, so this may be no list of edges; "
+                    f"{excerpt(node)} has unbalanced brackets, so this may not be a list of edges; "
                     "if it is a name, put it in double quotes",
                     line=text.count("\n", 0, text.find(node)) + 1,
                 )

@@ -147,7 +147,9 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
         if name == "dagitty" and "dagitty" in text and signature(text) == "r":
             name = "r"
     if builder.options.pick is not None and name != "r":
-        raise FormatError("`pick` chooses among the graphs of an R script, and this is none")
+        raise FormatError(
+            "`pick` chooses among the graphs of an R script, and this file is not one"
+        )
     module, _, function = READERS.get(name, "tabular.either.read").rpartition(".")
     is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format
     try:

@@ -108,7 +108,7 @@ def learn_with_support(
         raise
     if unsettled := unsettled_arrows(learned.graph, known):
         arrows = ", ".join(map(str, unsettled[:8])) + (", ..." if unsettled[8:] else "")
-        warn(f"these arrows are not settled, but a chain graph needs some such: {arrows}")
+        warn(f"these arrows are not settled, and are drawn only to avoid a cycle: {arrows}")
     if bootstrap and learned.complete:
         resamples = relearned(learner, data, known, bootstrap, jobs, budget, learned.graph)
         learned = _with_support(learned, (graph for _, graph in resamples), known)

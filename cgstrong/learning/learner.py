@@ -73,9 +73,7 @@ class Learner(NamedTuple):
             score = score_for(data, names, self.penalty, budget, is_resample=is_resample)
             dag = self.dag or isinstance(score, MultinomialScore)
             if dag and known and not all(edge.directed for edge in known.required):
-                raise UsageError(
-                    "an undirected edge is required, but the graph is sought among DAGs"
-                )
+                raise UsageError("an undirected edge is required, but only DAGs are searched")
             effort = QUICK if is_resample else THOROUGH
             return partial(_by_score, names, score, known, self.seed, dag, effort, hint)
         wide = [name for name in names if data.variable(name).is_wide]

@@ -124,7 +124,7 @@ def test_true_knowledge_shows_the_arrows_that_it_settles():
         == "b -> a; c -> b; d -> c"
     )
     with pytest.warns(
-        cgstrong.CgstrongWarning, match="not settled, but a chain graph needs some such: c -> b"
+        cgstrong.CgstrongWarning, match="not settled, and are drawn only to avoid a cycle: c -> b"
     ):
         learn(exact(parse("a -> b -> c <- a")), known=[("a", "b")])
 

@@ -119,7 +119,7 @@ def _stated(
         elif not (key in _FLAGS or re.fullmatch(f"{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key)):
             if value in PLAIN_KINDS or (len(value) > 1 and read_arrow(value)):
                 builder.note(
-                    f"the attribute {key} was not taken for an edge's kind; kind would be", line
+                    f"the attribute {key} was not used; to set an edge's ends, call it kind", line
                 )
         elif value in PLAIN_KINDS or (key in _KIND_KEYS and value in KINDS):
             if default is Mark.LINE and KINDS[value] in (Mark.FORWARD, Mark.BACKWARD):

@@ -60,7 +60,7 @@ def score_for(
     if table and is_discrete and (counted := _distinct_rows(table)):
         rows, counts = counted
         dropped = _dropped(table, counts.sum())
-        warn(f"all columns are categories, so the graph was sought among DAGs{dropped}")
+        warn(f"all columns are categories, so only DAGs were searched{dropped}")
         return MultinomialScore(_numbered(rows), counts, penalty, score.first_order())
     if not is_resample:
         _refuse_collinear(data, moments, varying)

@@ -118,8 +118,8 @@ XDSL = (
 @pytest.mark.parametrize(
     ("text", "edges", "note"),
     [
-        ("x; y", "x; y", "; was read as separating lone nodes"),
-        ("x;y", "x -> y", "; was read as separating the cells of a table"),
+        ("x; y", "x; y", "semicolons were read as separating lone nodes"),
+        ("x;y", "x -> y", "semicolons were read as separating the cells of a table"),
         ("a; b\nb; c", "a -> b; b -> c", ""),
         ("from; to\na; b", "a -> b", ""),
         ("a -> b; c; d", "a -> b; c; d", ""),
