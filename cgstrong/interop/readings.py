@@ -23,7 +23,7 @@ def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
         raise
     if is_heard() and document.is_pattern and (why := why_no_cpdag(graph)):
         warn(
-            f"this is not a CPDAG ({why}), so the two readings of -- can differ; it was read "
+            f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
             "as a chain graph's edge; if it means 'direction unknown', pass `pdag=True`",
             path=document.path,
         )

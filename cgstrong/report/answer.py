@@ -157,7 +157,7 @@ def _noting_lines(graphs: Iterable[Annotated], tool: str) -> Iterator[Annotated]
             is_said = True
             warn(
                 f"{tool} will read -- as 'direction unknown', "
-                f"which changes the model, since this is not a CPDAG ({why})"
+                f"which changes the model, since this is no CPDAG ({why})"
             )
         yield annotated
 

@@ -172,7 +172,7 @@ def test_fit_tests_a_category_of_three_levels_on_two_degrees(given, deviance, mi
 def test_an_outcome_of_several_categories_is_refused(given, frame):
     with pytest.raises(DataError, match=r"outcome site has 3 categories \(north, south, west\)"):
         estimate_effect(given(frame), "x", "site")
-    with pytest.warns(CgstrongWarning, match="no outcomes: site"):
+    with pytest.warns(CgstrongWarning, match="cannot be outcomes: site"):
         assert list(cgstrong.rank_outcomes(parse("y -- x\nsite"), "x", given(frame))) == ["y"]
 
 
