@@ -56,6 +56,7 @@ _MODULES = {
     "models.goodness": "Fit Weight",
     "models.effect": "Effect Estimation",
     "models.simulation": "Model Simulation",
+    "suggestions": "Suggestion",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -184,6 +185,7 @@ if TYPE_CHECKING:
     from cgstrong.models.goodness import Weight as Weight
     from cgstrong.models.simulation import Model as Model
     from cgstrong.models.simulation import Simulation as Simulation
+    from cgstrong.suggestions import Suggestion as Suggestion
 else:
     __all__ = sorted(_HOMES)
 

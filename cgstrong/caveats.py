@@ -6,29 +6,57 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import DataError
-from cgstrong.flags import with_flags
 from cgstrong.names import NodeNames
 from cgstrong.notes import warn_in_python
+from cgstrong.records import Record
+from cgstrong.suggestions import Suggestion, in_the_shell
 
 CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument"]
 
 
-class Caveat(NamedTuple):
+class _Fields(NamedTuple):
+    kind: CaveatKind
+    columns: NodeNames
+    message: str
+
+
+class Caveat(Record, _Fields):
     """One of the `warnings` of a result: the data go against something that it assumes.
+
+    It unpacks as its first three attributes.
 
     Attributes:
         kind: "curved", "overlap", "codes", "dependent_rows" or "weak_instrument".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
+        finding, suggestion: If an option would help, the two halves of that message.
 
     >>> data = Moments.from_rows("zxy", [[z, z**3 + z % 7, z**3 + z % 5] for z in range(-99, 99)])
     >>> [caveat.kind for caveat in estimate_effect(data, "x", "y", "z").warnings]
     ['overlap']
     """
 
-    kind: CaveatKind
-    columns: NodeNames
-    message: str
+    finding: str | None = None
+    suggestion: Suggestion | None = None
+
+    def __repr__(self) -> str:
+        return f"Caveat(kind={self.kind!r}, columns={self.columns!r}, message={self.message!r})"
+
+    def __str__(self) -> str:
+        return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
+
+    def entry(self) -> dict[str, Any]:
+        """Return it as JSON that names no flag, so that it can be stored."""
+        if self.suggestion is None:
+            return self._asdict()
+        return {**self._asdict(), "message": self.finding, "suggestion": self.suggestion.entry()}
+
+
+def advised(kind: CaveatKind, columns: NodeNames, finding: str, step: Suggestion) -> Caveat:
+    """Return a warning with a suggestion. Its `message` is that for a Python caller."""
+    with in_the_shell(False):
+        plain = Caveat(kind, columns, f"{finding} {step}")
+    return plain._replace(finding=finding, suggestion=step)
 
 
 def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
@@ -40,15 +68,15 @@ def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
 
 
 def warning_entries(warnings: Sequence[Caveat] | None) -> list[dict[str, Any]] | None:
-    """Return warnings as JSON. They are None where nothing could be checked."""
+    """Return the warnings of a result as JSON. They are None where nothing could be checked."""
     if warnings is None:
         return None
-    return [{**caveat._asdict(), "message": with_flags(caveat.message)} for caveat in warnings]
+    return [{**caveat.entry(), "message": str(caveat)} for caveat in warnings]
 
 
 def announce(caveats: Iterable[Caveat] | None, strict: bool = False) -> None:
     """Give the warnings of a result to a Python caller, who may never look at that attribute."""
     for caveat in caveats or ():
         if strict:
-            raise DataError(caveat.message)
-        warn_in_python(caveat.message)
+            raise DataError(str(caveat))
+        warn_in_python(str(caveat))

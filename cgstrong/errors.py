@@ -1,7 +1,4 @@
-"""Every error that cgstrong raises on purpose.
-
-A message names a parameter in backticks, as in `header=False`. The command line respells those.
-"""
+"""Every error that cgstrong raises on purpose."""
 
 from __future__ import annotations
 

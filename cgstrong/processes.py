@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from cgstrong.errors import CgstrongError
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 _T = TypeVar("_T")
 _MOST_WORKERS = 61  # as Windows allows
@@ -45,7 +46,9 @@ def in_order(
             while running:
                 yield running.popleft().result()
         except BrokenProcessPool:
-            raise CgstrongError("a worker died, perhaps for lack of memory; try `jobs=1`") from None
+            raise CgstrongError(
+                f"a worker died, perhaps for lack of memory; try {option('jobs', 1)}"
+            ) from None
         except BaseException:
             for process in pool._processes.values():  # public only from Python 3.14
                 process.terminate()
@@ -70,7 +73,8 @@ def _workers_can_start() -> bool:
         trial.join()
     if trial.exitcode != 0:
         warn(
-            "no worker could start, so one process does the work; for `jobs` above 1, put the "
+            f"no worker could start, so one process does the work; for {option('jobs')} above 1, "
+            "put the "
             'code of your script under `if __name__ == "__main__":`'
         )
     return trial.exitcode == 0

@@ -30,6 +30,7 @@ from cgstrong.listing import Completion, Listing
 from cgstrong.names import Name, Names, natural_order
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 _LEARNING = ("method", "alpha", "max_conditioning", "dag", "penalty", "seed", "jobs")
 
@@ -86,7 +87,9 @@ def adjust(
     facts = facts_in(options)
     if data is None and (options or relearn or at is not None):
         name = "relearn" if relearn else min(options, default="at")
-        raise UsageError(f"`{name}` needs `{'relearn' if name in _LEARNING else 'data'}`")
+        raise UsageError(
+            f"{option(name)} needs {option('relearn' if name in _LEARNING else 'data')}"
+        )
     with budget.in_force():
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
@@ -114,7 +117,9 @@ def candidate_sets(
     """Return an `Adjustment` whose sets are a stream in the order found, and that stream."""
     graph, kind = members.graph, member_kind(kind)
     if loose and members.known is not None and not graph.learned:
-        raise UsageError("`loose` does not look at members, so it cannot go with `known`")
+        raise UsageError(
+            f"{option('loose')} does not look at members, so it cannot go with {option('known')}"
+        )
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
     hidden = {*graph.roles.get("latent", ()), *nodes_named(graph, latent)}
@@ -156,9 +161,11 @@ def with_bounds(
     (level, at), relearn = level_and_at(level, at), whole_number(relearn, "relearn")
     learning = {key: options.pop(key) for key in _LEARNING if key in options}
     if learning and not relearn:
-        raise UsageError(f"`{min(learning)}` needs `relearn`")
+        raise UsageError(f"{option(min(learning))} needs {option('relearn')}")
     if relearn and found.members == "loose":
-        raise UsageError("`relearn` needs equivalent graphs, so it cannot go with `loose`")
+        raise UsageError(
+            f"{option('relearn')} needs equivalent graphs, so it cannot go with {option('loose')}"
+        )
     jobs = whole_number(learning.pop("jobs", 1), "jobs")
     x, y = found.treatment, found.outcome
     found = _listed(found)
@@ -173,7 +180,7 @@ def with_bounds(
         measured = inquiry.measurements(load, all_observed=bool(relearn))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         estimator = Estimator(
-            measured, options, level, len(inquiry.sets) * len(inquiry.outcomes) or 1
+            measured, {**options, "at": at}, level, len(inquiry.sets) * len(inquiry.outcomes) or 1
         )
         results = inquiry.bounds(estimator, at)
         if relearn and found.complete:
@@ -183,7 +190,7 @@ def with_bounds(
             learner = learner_of(**learning)
             results = with_relearned(results, inquiry, estimator, learner, relearn, jobs)
         if at is not None and not measured.has_means:
-            warn("a covariance has no means, so `at` takes them all to be 0")
+            warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
     announce(estimator.warnings, options.get("strict", False))
     return replace(
         found,

@@ -11,6 +11,7 @@ from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import node_named
 from cgstrong.names import Name, Names, as_names, kind_of, show
+from cgstrong.suggestions import option
 
 # Seconds. The command line passes its own budget instead, to cover all its calls for one input.
 TimeLimit = float | Budget | None
@@ -49,24 +50,24 @@ def nodes_named(graph: MixedGraph, names: Names) -> list[str]:
 def whole_number(value: object, parameter: str, least: int | None = 0) -> int:
     """Check a count."""
     if not hasattr(value, "__index__"):
-        raise ArgumentTypeError(f"`{parameter}` must be a whole number, not {kind_of(value)}")
+        raise ArgumentTypeError(f"{option(parameter)} must be a whole number, not {kind_of(value)}")
     number: int = value.__index__()
     if least is not None and number < least:
-        raise UsageError(f"`{parameter}` must be at least {least}, not {number}")
+        raise UsageError(f"{option(parameter)} must be at least {least}, not {number}")
     return number
 
 
 def real_number(value: object, parameter: str) -> float:
     """Check a number."""
     if isinstance(value, str) or not isinstance(value, SupportsFloat):
-        raise ArgumentTypeError(f"`{parameter}` must be a number, not {kind_of(value)}")
+        raise ArgumentTypeError(f"{option(parameter)} must be a number, not {kind_of(value)}")
     return float(value)
 
 
 def probability(value: object, parameter: str) -> float:
     """Check a number that lies strictly between 0 and 1."""
     if not 0 < (number := real_number(value, parameter)) < 1:
-        raise UsageError(f"`{parameter}` must lie between 0 and 1, not {number}")
+        raise UsageError(f"{option(parameter)} must lie between 0 and 1, not {number}")
     return number
 
 
@@ -87,7 +88,7 @@ def effect_named(graph: MixedGraph, x: Name | None, y: Name | None) -> tuple[str
     if x is None and y is None:
         return None
     if x is None or y is None:
-        raise UsageError("an effect needs both `x` and `y`")
+        raise UsageError(f"an effect needs both {option('x')} and {option('y')}")
     x, y = node_named(graph, x), node_named(graph, y)
     if x == y:
         raise UsageError(f"{show(x)} cannot be both the treatment and the outcome")

@@ -75,7 +75,7 @@ def estimate_effect(
     level, at = level_and_at(level, at)
     sampling = {"cluster": cluster, "weights": weights}
     with data_from(data, {**reading, **sampling}, Budget()) as load:
-        how = {"errors": errors, "flexible": flexible, **sampling}
+        how = {**reading, "errors": errors, "flexible": flexible, "at": at, **sampling}
         found = Estimator(load([x, y, *given]), how, level).effect(x, y, given, at, contrast)
     announce(found.warnings, strict)
     return found

@@ -16,6 +16,7 @@ from cgstrong.graph.triplexes import triplexes as named_triplexes
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
 from cgstrong.names import Names, natural_order, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 
 def summarize(graph: GraphLike) -> Summary:
@@ -167,7 +168,7 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     for role in ("adjusted", "selected"):
         if marked := set(chain.roles.get(role, ())).difference(*sides):
             names = show_list(natural_order(marked))
-            warn(f"{names} is marked {role}, but conditioned on only if you pass `given`")
+            warn(f"{names} is marked {role}, but conditioned on only if you pass {option('given')}")
     return None if route is None else skeleton.named(route)
 
 

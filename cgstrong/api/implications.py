@@ -17,6 +17,7 @@ from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.listing import Completion, Listing
 from cgstrong.names import Name, Names, natural_order, show, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 
 def independences(
@@ -62,7 +63,7 @@ def independences(
     """
     budget, level = budget_of(time_limit, progress), probability(level, "level")
     if reading and data is None:
-        raise UsageError(f"`{min(reading)}` needs `data`")
+        raise UsageError(f"{option(min(reading))} needs {option('data')}")
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     hidden, held = _unobserved(chain, latent, selected)
@@ -142,7 +143,7 @@ def separator(
     if adjusted := natural_order(set(chain.roles.get("adjusted", ())).difference(held, ends)):
         warn(
             f"{show_list(adjusted)} is marked adjusted, but kept in the set only if you pass "
-            "`given`"
+            f"{option('given')}"
         )
     essential = GraphClass(chain, None, budget).essential_and_blocks[0]
     number = numbered(chain).skeleton.node

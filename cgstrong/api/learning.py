@@ -20,6 +20,7 @@ from cgstrong.learning.learner import Learner, Method
 from cgstrong.learning.recording import recorded
 from cgstrong.names import Name, as_names, kind_of
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 
 def learn(
@@ -91,7 +92,10 @@ def learn(
             constraints = constraints_on(measured.names, known)
         learned = learn_with_support(chosen, measured, constraints, *counts, budget)
         if cluster is not None and not bootstrap:
-            warn("the search takes the rows as independent; `cluster` changes only `bootstrap`")
+            warn(
+                f"the search takes the rows as independent; {option('cluster')} changes only "
+                f"{option('bootstrap')}"
+            )
     learned = recorded(learned, measured, constraints)
     announce(learned.warnings, strict)
     return learned

@@ -19,6 +19,7 @@ from cgstrong.listing import Completion
 from cgstrong.models.effect import Estimation
 from cgstrong.names import Name, NodeNames, show, show_list
 from cgstrong.notes import is_heard, warn
+from cgstrong.suggestions import option
 
 if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds
@@ -79,7 +80,7 @@ def treatment_and_outcome(
     """Return the nodes that the user names, or else those that the graph marks."""
     treatment = marked_node(graph, "exposure", "x") if x is None else node_named(graph, x)
     if treatment is None:
-        raise UsageError("name the treatment with `x`")
+        raise UsageError(f"name the treatment with {option('x')}")
     outcome = marked_node(graph, "outcome", "y") if y is None else node_named(graph, y)
     if outcome == treatment and y is not None:
         raise UsageError(f"{show(treatment)} cannot be both the treatment and the outcome")
@@ -91,7 +92,10 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
     # With knowledge, the look for further sets lists the maximal ones again.
     is_affordable = is_heard() and (members.known is None or found.complete)
     if found.members == "maximal" and is_affordable and has_further_sets(members, found.treatment):
-        warn("if edges may be correlated noise, other sets are possible; see `members='all'`")
+        warn(
+            "if edges may be correlated noise, other sets are possible; see "
+            f"{option('members', 'all')}"
+        )
     if found.outcome and count > 1 and is_dag and not members.graph.learned:
         warn(
             "one of these rows is right, and we cannot tell which, as equivalent graphs "

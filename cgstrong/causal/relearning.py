@@ -23,6 +23,7 @@ from cgstrong.models.regression import Estimator
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 _Key = tuple[str, str | None]  # an outcome, and a level of the treatment
 
@@ -80,7 +81,7 @@ def _note_if_too_few(count: int, level: float) -> None:
         reached = math.floor(1000 * (count - 1) / (count + 1)) / 10  # down, to stay below `level`
         warn(
             f"too few resamples for a {100 * level:g}% interval: the range of {count:,} has a "
-            f"level of {reached:g}%; set `relearn` to {needed} or more"
+            f"level of {reached:g}%; set {option('relearn')} to {needed} or more"
         )
 
 

@@ -14,8 +14,8 @@ import click
 from cgstrong import __version__
 from cgstrong.cli.status import Status
 from cgstrong.errors import CgstrongError
-from cgstrong.flags import with_flags
 from cgstrong.names import printable, suggest
+from cgstrong.suggestions import in_the_shell
 
 _GROUPS = {
     "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),
@@ -54,7 +54,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> None:
         # Left to click, Ctrl-C and a closed pipe would exit 1, which here means "no".
         try:
-            status = super().invoke(ctx)
+            with in_the_shell():
+                status = super().invoke(ctx)
             sys.stdout.flush()
         except KeyboardInterrupt:
             _fail(ctx, "interrupted", Status.INTERRUPTED)
@@ -73,7 +74,7 @@ class _Commands(click.Group):
 
 
 def _fail(ctx: click.Context, message: str, status: Status, prefix: str = "cgstrong: ") -> NoReturn:
-    click.echo(prefix + printable(with_flags(message)), err=True)
+    click.echo(prefix + printable(message), err=True)
     ctx.exit(status)
 
 

@@ -6,7 +6,6 @@ import os
 import sys
 import time
 
-from cgstrong.flags import with_flags
 from cgstrong.names import printable
 
 _BAR = 24  # characters, which leave room for a status on a narrow terminal
@@ -25,7 +24,7 @@ class Messages:
     def say(self, text: str) -> None:
         """Write a line that must be seen, quiet or not."""
         self.clear()
-        print(printable(with_flags(text)), file=sys.stderr)
+        print(printable(text), file=sys.stderr)
 
     def batch(self, done: int, total: int) -> None:
         """Show how far a batch is."""

@@ -121,7 +121,7 @@ class Source(Budget):
         self.answer_is(not (warnings and self.settings.strict))
         if self.settings.output or self.settings.out_dir:
             for caveat in warnings or ():
-                warn(caveat.message)
+                warn(str(caveat))
 
     def out_of_time(self, text: str) -> None:
         """Say that the time ran out, and how to get more."""

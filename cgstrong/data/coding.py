@@ -27,6 +27,7 @@ from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.names import natural_order, normalize, show, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 FEW_LEVELS = 20  # more words than this are likelier free text than a category
 # Of two values, one of these is the 0.
@@ -156,9 +157,12 @@ def _coded(cells: Cells, reading: Reading, mark: str, has_declared_text: bool) -
     if words and not reading.is_asked_for(name) and _are_ids(numbers, words):
         return Coded("ids", cells.by_row(range(len(numbers))))
     if words:
-        advice = "write a finite number or NA, or if it is a category, name it with `categorical`"
+        advice = (
+            "write a finite number or NA, or if it is a category, name it with "
+            f"{option('categorical')}"
+        )
         if _number(words[0], other_mark(mark)) is not None:
-            advice = "is `decimal` right?"
+            advice = f"is {option('decimal')} right?"
         raise _stray(name, str(words[0]), advice, cells.line_of(words[0]))
     return Coded("numbers", cells.by_row(np.array(numbers, dtype=float)))
 
@@ -235,7 +239,9 @@ def _category(
     most = MOST_LEVELS if cells.is_category else FEW_LEVELS
     is_text = seldom_repeats or (len(levels) > most and not is_asked_for)
     if not is_text and (garbled := [level for level in levels if "\ufffd" in level]):
-        advice = "it cannot be decoded, so name its code page, as in `encoding='cp1251'`"
+        advice = (
+            f"it cannot be decoded, so name its code page, as in {option('encoding', 'cp1251')}"
+        )
         raise _stray(name, min(garbled), advice, cells.line_of(min(garbled)))
     if not (order or is_text):
         levels = _in_order(levels)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from cgstrong.errors import DataError
+from cgstrong.suggestions import option
 
 # The words for a missing value, in lower case. Among words, "none" and "-" can be levels too.
 MISSING = frozenset(("", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", ".", "?", "*", "-"))
@@ -64,7 +65,7 @@ class NumberStyle(NamedTuple):
                     return self.hint
                 raise DataError(
                     f"{cell!r} could have a decimal mark or group thousands; "
-                    "pass `decimal='point'` or `decimal='comma'`",
+                    f"pass {option('decimal', 'point')} or {option('decimal', 'comma')}",
                     line=line_of(cell),
                 )
         return self.usual

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.names import Names, as_name, as_names, natural_order, show, show_list, suggest
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 _MOST_BESIDE = 50  # columns that are read only to check for groups; each costs memory
 # The names of columns that put rows into groups, or in an order of time.
@@ -119,7 +120,7 @@ def reading_of(given: Mapping[str, Any]) -> Reading:
     if both := set(reading.numeric).intersection([*reading.categorical, *reading.reference]):
         raise UsageError(f"{show_list(natural_order(both))} cannot be both categorical and numeric")
     if reading.samples is not None and not reading.covariance:
-        raise UsageError("`samples` needs `covariance=True`")
+        raise UsageError(f"{option('samples')} needs {option('covariance', True)}")
     return reading._replace(sheet=None if reading.sheet is None else str(reading.sheet))
 
 

@@ -16,6 +16,7 @@ from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
 from cgstrong.names import show, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 _FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 _FEWEST_IDS = 6  # in fewer rows, distinct numbers that count up are no sign of anything
@@ -43,7 +44,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             warn(f"{show(name)} holds dates, which were read as a number of days")
     for what, names in left_out.items():
         is_text = columns[names[0]].kind in ("ids", "free text")
-        how = f"to keep one, name it with `{'categorical' if is_text else 'numeric'}`"
+        how = f"to keep one, name it with {option('categorical' if is_text else 'numeric')}"
         warn(f"left out as {what}: {show_list(names, most=30)}; {how}")
     gone = {name for names in left_out.values() for name in names}
     kept = {Variable(n, c.levels): c.values for n, c in columns.items() if n not in gone}
@@ -84,7 +85,8 @@ def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
     if any(_is_related(values, other) for other in others):
         warn(
             f"{show(name)} counts up like a row number, but other columns vary with it, "
-            "so it was kept; if it is an id, name it with `drop`, or else with `numeric`"
+            f"so it was kept; if it is an id, name it with {option('drop')}, or else with "
+            f"{option('numeric')}"
         )
         return None
     return "row numbers" if distinct[0] in (0, 1) and span == len(distinct) - 1 else "ids"
@@ -120,5 +122,6 @@ def _note_codings(table: Table, reading: Reading) -> None:
     if codes:
         warn(
             "read as numbers, though they hold only a few whole values: "
-            f"{show_list(codes, most=30)}; if those are codes, name each with `categorical`"
+            f"{show_list(codes, most=30)}; if those are codes, name each with "
+            f"{option('categorical')}"
         )

@@ -26,6 +26,7 @@ from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import hidden_cause
 from cgstrong.graph.mixed import numbered
 from cgstrong.names import normalize, plural, show
+from cgstrong.suggestions import is_shell, option
 
 
 class Mark(Enum):
@@ -136,12 +137,12 @@ class Builder:
                 line=line,
             )
         if mark is Mark.BOTH and not self.options.bidirected_as_undirected:
+            in_python = "; in Python, `bidirected_as_hidden=True` reads it as a hidden cause"
             raise FormatError(
                 f"{show(a)} <-> {show(b)} has two arrowheads, but a chain graph has only -> and --;"
                 " `identify`, `independences` and `separated` can read it as a hidden cause; if it "
-                "means an undirected edge instead, pass `bidirected_as_undirected=True`; in "
-                "Python, "
-                "`bidirected_as_hidden=True` reads it as a hidden cause",
+                "means an undirected edge instead, pass "
+                f"{option('bidirected_as_undirected', True)}{'' if is_shell() else in_python}",
                 line=line,
             )
 

@@ -11,6 +11,7 @@ from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import ARROW, BULLET
 from cgstrong.formats.signatures import CONVERT, after_comments, signature
 from cgstrong.formats.text.lines import QUOTED, excerpt, numbered_lines
+from cgstrong.suggestions import option
 
 # The extensions that are read when a directory is given, and the format that each suggests.
 EXTENSIONS = {
@@ -156,7 +157,9 @@ def check_plain_list(text: str, name: str, builder: Builder) -> None:
             ("lone nodes", "csv") if name == "edges" else ("the cells of a table", "edges")
         )
         builder.note(
-            f"semicolons were read as separating {taken}; if not, pass `input_format='{other}'`", 1
+            f"semicolons were read as separating {taken}; if not, pass "
+            f"{option('input_format', other)}",
+            1,
         )
     if not any(bracket in text for bracket in "()[]{}") or _is_header(text[:200]):
         return

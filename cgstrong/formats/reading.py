@@ -22,6 +22,7 @@ from cgstrong.formats.text.lines import without_fence
 from cgstrong.formats.text.streams import GZIP, gunzipped, unreadable
 from cgstrong.graph.mixed import with_record
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge
@@ -88,7 +89,9 @@ def read_content(content: Content, path: str | None, options: ReadOptions) -> Do
     with _naming(path), resting_collector():
         text = _text(content, builder)
         if isinstance(text, str) and is_knowledge(text) and not options.input_format:
-            raise FormatError("this is a Tetrad knowledge file, not a graph; pass it as `known`")
+            raise FormatError(
+                f"this is a Tetrad knowledge file, not a graph; pass it as {option('known')}"
+            )
         return _document(text, path, builder)
 
 
@@ -103,7 +106,7 @@ def read_knowledge(
         text = _text(content, builder)
         if isinstance(text, str) and is_knowledge(text):
             if forbidden:
-                raise FormatError("this is a Tetrad knowledge file; pass it as `known`")
+                raise FormatError(f"this is a Tetrad knowledge file; pass it as {option('known')}")
             known = knowledge.from_tetrad(text, path)
         else:
             read = knowledge.forbidding if forbidden else knowledge.from_graph
@@ -148,7 +151,7 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
             name = "r"
     if builder.options.pick is not None and name != "r":
         raise FormatError(
-            "`pick` chooses among the graphs of an R script, and this file is not one"
+            f"{option('pick')} chooses among the graphs of an R script, and this file is not one"
         )
     module, _, function = READERS.get(name, "tabular.either.read").rpartition(".")
     is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format

@@ -10,13 +10,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from cgstrong.caveats import Caveat, warning_entries
+from cgstrong.caveats import Caveat, advised
 from cgstrong.errors import FormatError
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Knowledge, Rule, Statements, knowledge_of, statements_of
 from cgstrong.graph.provenance import Provenance, Shares
 from cgstrong.names import as_name
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option, suggestion
 
 MARKER = "cgstrong learned: "
 _COMMENT = re.compile(rf"(?m)^[ \t]*(?://|#|%%|<!--) {MARKER}(.*?)(?: -->)?[ \t]*$")
@@ -24,9 +25,10 @@ _COMMENT = re.compile(rf"(?m)^[ \t]*(?://|#|%%|<!--) {MARKER}(.*?)(?: -->)?[ \t]
 
 def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str, Any]:
     """Return the record as JSON. The support is left out where the edges carry it themselves."""
+    warnings = learned.warnings
     entry: dict[str, Any] = {
         "rows": learned.rows,
-        "warnings": warning_entries(learned.warnings),
+        "warnings": None if warnings is None else [caveat.entry() for caveat in warnings],
         "knowledge": None if learned.knowledge is None else _knowledge_entry(learned.knowledge),
     }
     if with_support and learned.support:
@@ -57,24 +59,31 @@ def provenance_of(entry: Any, line: int, support: Mapping[Edge, Shares]) -> Prov
     """Read a record. The `support` is what the file's edges carry."""
     try:
         warnings, known = entry["warnings"], entry["knowledge"]
-        caveats = (
-            Caveat(w["kind"], tuple(w["columns"]), str(w["message"])) for w in warnings or ()
-        )
         listed = {
             Edge(*row[:3]): (float(row[3]), float(row[4]), float(row[5]))
             for row in entry.get("support", ())
         }
         return Provenance(
             int(entry["rows"]),
-            None if warnings is None else tuple(caveats),
+            None if warnings is None else tuple(map(_caveat, warnings)),
             None if known is None else _knowledge(known),
             FrozenDict(listed or support),
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         cause = (
-            "the record that this graph was learned is damaged; delete it, or pass `as_drawn=True`"
+            "the record that this graph was learned is damaged; delete it, or pass "
+            f"{option('as_drawn', True)}"
         )
         raise FormatError(cause, line=line) from None
+
+
+def _caveat(entry: Mapping[str, Any]) -> Caveat:
+    """In the records of earlier releases, any advice is part of the message."""
+    found = entry["kind"], tuple(entry["columns"]), str(entry["message"])
+    if "suggestion" not in entry:
+        return Caveat(*found)
+    step = entry["suggestion"]
+    return advised(*found, suggestion(str(step["text"]), step.get("command"), **step["options"]))
 
 
 def _knowledge_entry(known: Knowledge) -> dict[str, Any]:
@@ -103,5 +112,9 @@ def _knowledge(entry: Mapping[str, Any]) -> Knowledge:
         for group in entry["forbidden"]
     ]
     return knowledge_of(
-        Statements([*rules, *groups], tierings, "the graph's record, which `as_drawn=True` ignores")
+        Statements(
+            [*rules, *groups],
+            tierings,
+            f"the graph's record, which {option('as_drawn', True)} ignores",
+        )
     )

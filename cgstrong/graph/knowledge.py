@@ -116,6 +116,11 @@ def statements_of(known: Knowledge) -> list[Statements]:
     return [own, *(part for other in known._added for part in statements_of(other))]
 
 
+def has_tiers(known: Knowledge) -> bool:
+    """Tell whether some knowledge gives an order in time."""
+    return any(tiers[1:] for part in statements_of(known) for tiers in part.tierings)
+
+
 def knowledge_of(statements: Statements) -> Knowledge:
     """Wrap what a reader found."""
     known = Knowledge()

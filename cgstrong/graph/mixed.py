@@ -28,6 +28,7 @@ from cgstrong.names import (
     show_list,
 )
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 if TYPE_CHECKING:
     from cgstrong.graph.provenance import Provenance
@@ -225,7 +226,8 @@ def marked_node(graph: MixedGraph, role: str, parameter: str) -> str | None:
     if len(nodes) > 1:
         several = ", or use `identify` for all at once" if role == "exposure" else ""
         raise UsageError(
-            f"{show_list(nodes)} are all marked {role}; choose one with `{parameter}`{several}"
+            f"{show_list(nodes)} are all marked {role}; choose one with "
+            f"{option(parameter)}{several}"
         )
     return nodes[0] if nodes else None
 

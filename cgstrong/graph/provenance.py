@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 from cgstrong.caveats import Caveat
 from cgstrong.graph.edge import Edge
-from cgstrong.graph.knowledge import Knowledge
+from cgstrong.graph.knowledge import Knowledge, has_tiers
 from cgstrong.names import plural
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 Shares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
 
@@ -36,17 +37,26 @@ class Provenance:
     support: Mapping[Edge, Shares] = field(default_factory=FrozenDict, repr=False)
 
 
-def said_of(learned: Provenance) -> list[str]:
+def in_one_sentence(learned: Provenance, *, as_note: bool = False) -> str:
+    """Say what a graph was learned from, and how far to trust it. There is no full stop."""
+    knowledge = "" if learned.knowledge is None else " and some knowledge"
+    start = "this" if as_note else "Warning: this" if learned.warnings else "This"
+    doubt = "its arrows cannot be trusted" if learned.warnings else "may be wrong"
+    return f"{start} graph was learned from {plural(learned.rows, 'row')}{knowledge}, and {doubt}"
+
+
+def said_of(learned: Provenance, *, as_note: bool = False) -> list[str]:
     """Return what a reader of any result must see: one line, or with warnings several."""
-    how = f"learned from {plural(learned.rows, 'row')}"
-    if learned.knowledge is not None:
-        how += " and some knowledge"
+    first = in_one_sentence(learned, as_note=as_note)
     if not learned.warnings:
-        return [f"This graph was {how}, and may be wrong. Every result holds only within it."]
-    return [
-        f"Warning: this graph was {how}, and its arrows cannot be trusted. The data go against "
-        "the model that the learner assumes:",
-        *(caveat.message for caveat in learned.warnings),
-        "What helps most is the order in time. Learn again with `tier` for each step, earliest "
-        "first, and '*' for all other columns.",
+        return [f"{first}. Every result holds only within it."]
+    said = [
+        f"{first}. The data go against the model that the learner assumes:",
+        *map(str, learned.warnings),
     ]
+    if not (learned.knowledge and has_tiers(learned.knowledge)):
+        said.append(
+            f"What helps most is the order in time. Learn again with {option('tier')} for each "
+            "step, earliest first, and '*' for all other columns."
+        )
+    return said

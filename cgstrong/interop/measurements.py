@@ -24,6 +24,7 @@ from cgstrong.formats.text.streams import name_of
 from cgstrong.models.simulation import Simulation
 from cgstrong.names import kind_of, show
 from cgstrong.notes import about_data, warn
+from cgstrong.suggestions import option
 
 # A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
 DataLike = Any
@@ -70,7 +71,10 @@ def data_from(
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif sampling.cluster or sampling.weights:
-            raise UsageError("`cluster` and `weights` need the rows, and a covariance has none")
+            raise UsageError(
+                f"{option('cluster')} and {option('weights')} need the rows, and a covariance has "
+                "none"
+            )
         loaded.append(Measurements(found))
         return loaded[-1]
 
@@ -79,7 +83,9 @@ def data_from(
             yield load
         except MissingColumnError as error:
             if hidden := [name for name in error.names if name in may_be_latent]:
-                error.cause += f" (if {show(hidden[0])} was not measured, name it with `latent`)"
+                error.cause += (
+                    f" (if {show(hidden[0])} was not measured, name it with {option('latent')})"
+                )
             raise
         for measured in loaded:
             for note in measured.notes():

@@ -7,6 +7,7 @@ from cgstrong.formats.document import Document
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.notes import is_heard, warn
+from cgstrong.suggestions import option
 
 
 def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
@@ -19,12 +20,13 @@ def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
         graph = document.chain_graph()
     except CycleError as error:
         if " -- " in error.cause:
-            error.cause += "; if -- means 'direction unknown', pass `pdag=True`"
+            error.cause += f"; if -- means 'direction unknown', pass {option('pdag', True)}"
         raise
     if is_heard() and document.is_pattern and (why := why_no_cpdag(graph)):
         warn(
             f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
-            "as a chain graph's edge; if it means 'direction unknown', pass `pdag=True`",
+            "as a chain graph's edge; if it means 'direction unknown', pass "
+            f"{option('pdag', True)}",
             path=document.path,
         )
     return graph

@@ -19,6 +19,7 @@ from cgstrong.learning.learner import Learner, PreparedSearch, unsettled_arrows
 from cgstrong.notes import listening, warn
 from cgstrong.processes import in_order
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 # An edge that the graph lacks is listed from this share of resamples. Chance edges seldom reach it.
 LIKELY = 0.25
@@ -103,7 +104,7 @@ def learn_with_support(
     try:
         learned = learner.prepare(data, known, budget)(budget)
     except TimeLimitError as error:
-        advice = "; `max_conditioning` shortens the search" if learner.uses_tests else ""
+        advice = f"; {option('max_conditioning')} shortens the search" if learner.uses_tests else ""
         error.cause += f" with no graph yet{advice}"
         raise
     if unsettled := unsettled_arrows(learned.graph, known):

@@ -23,6 +23,7 @@ from cgstrong.learning.search.knowledge import EdgeKnowledge
 from cgstrong.learning.search.stages import QUICK, THOROUGH, Effort, search
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 Method = Literal["score", "tests"]
 PreparedSearch = Callable[[Budget], Learned]  # it must pickle, to run in another process
@@ -47,13 +48,21 @@ class Learner(NamedTuple):
     def check(self, *, has_knowledge: bool) -> None:
         """Refuse options that the method would have to ignore."""
         if self.method not in (None, "score", "tests"):
-            raise UsageError(f"`method` must be 'score' or 'tests', not {self.method!r}")
+            raise UsageError(f"{option('method')} must be 'score' or 'tests', not {self.method!r}")
         if self.method == "score" and self.uses_tests:
-            raise UsageError("`alpha` and `max_conditioning` belong to `method='tests'`")
+            raise UsageError(
+                f"{option('alpha')} and {option('max_conditioning')} belong to "
+                f"{option('method', 'tests')}"
+            )
         if self.uses_tests and (self.dag or self.penalty != 1 or has_knowledge):
-            raise UsageError("`dag`, `penalty` and `known` belong to `method='score'`")
+            raise UsageError(
+                f"{option('dag')}, {option('penalty')} and {option('known')} belong to "
+                f"{option('method', 'score')}"
+            )
         if not 0 < self.penalty < 1e6:
-            raise UsageError(f"`penalty` must lie between 0 and a million, not {self.penalty}")
+            raise UsageError(
+                f"{option('penalty')} must lie between 0 and a million, not {self.penalty}"
+            )
 
     def prepare(
         self,
@@ -79,7 +88,8 @@ class Learner(NamedTuple):
         wide = [name for name in names if data.variable(name).is_wide]
         if len(wide) == len(names):
             raise DataError(
-                "the tests take no category of more than two values; use `method='score'`"
+                "the tests take no category of more than two values; use "
+                f"{option('method', 'score')}"
             )
         if wide:
             warn(f"left out, as the tests take no category of over two values: {show_list(wide)}")

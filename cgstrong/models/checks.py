@@ -8,15 +8,15 @@ trifle a warning.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.caveats import Caveat
+from cgstrong.caveats import Caveat, advised
 from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
@@ -24,7 +24,8 @@ from cgstrong.models.dependence import Ties
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.student import critical_value
 from cgstrong.models.terms import Fitted, Regression, Shape, spline
-from cgstrong.names import figure, show, show_list, show_set
+from cgstrong.names import as_names, figure, show, show_list, show_set
+from cgstrong.suggestions import suggestion
 
 _CHANCE = 0.01  # of a false warning from one test; an estimate has about five
 _LEAST_MOVE = 1.0  # standard errors; a bias of that size cuts a 95% interval's coverage to 83%
@@ -41,8 +42,10 @@ _LEAST_LEFT = 0.01  # of the variance of a treatment that is a number
 class Checks:
     """The richer models for one regression. They are built once, and serve any outcome."""
 
-    def __init__(self, regression: Regression, among: int) -> None:
-        """`among` is the number of estimates that are checked together."""
+    def __init__(self, regression: Regression, among: int, passed: Mapping[str, Any]) -> None:
+        """`among` estimates are checked together. Advice must suit the options `passed`."""
+        self._robust = {"errors": "robust"} if passed.get("errors") == "classical" else {}
+        self._passed = passed
         self._is_flexible, self._among = regression.shape != "linear", among
         self._chance = _CHANCE / among
         rows = regression.design.rows
@@ -69,11 +72,8 @@ class Checks:
             if found := self._ties.strongest(scores, self._among):
                 effect = f"the effect of {self._x} on {show(y)}"
                 size = f"the standard error of {effect} may be {found.factor:.1f} times that shown"
-                yield Caveat(
-                    "dependent_rows",
-                    (found.column,),
-                    f"{found.seen()}, so {size}. {found.advice()}",
-                )
+                finding, step = f"{found.seen()}, so {size}.", found.advice(**self._robust)
+                yield advised("dependent_rows", (found.column,), finding, step)
 
     def run(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
         """Yield the warnings for one outcome."""
@@ -130,9 +130,9 @@ class Checks:
                 return Caveat(
                     "overlap",
                     names,
-                    f"The set {show_set(names)} all but fixes {self._x}: {seen}. So the "
-                    "estimate rests on the shape of the model, and could be off by any amount. No "
-                    "option mends that. Keep only the rows where the treatment varies.",
+                    f"The set {show_set(names)} almost determines {self._x}: {seen}. So the "
+                    "estimate depends on the shape of the model, and could be off by any amount. "
+                    "Keep only the rows where the treatment varies.",
                 )
         return None
 
@@ -147,12 +147,15 @@ class Checks:
                 by_curves = curves.fit(case.outcome).slopes[moved.at] - case.fitted.slopes[moved.at]
                 if abs(moved.by - by_curves) < abs(moved.by) / 2:
                     continue
-            yield Caveat(
+            step = suggestion("If they are labels, pass", categorical=name)
+            if name in as_names(self._passed.get("numeric") or (), lambda _: False):
+                step = step._replace(in_place_of="numeric")
+            yield advised(
                 "codes",
                 (name,),
                 f"{show(name)} holds whole numbers, which were read as amounts. As labels of "
-                f"groups, {self._moves(case, moved)}. If they are labels, "
-                f"pass `categorical={name!r}`.",
+                f"groups, {self._moves(case, moved)}.",
+                step,
             )
 
     @cached_property
@@ -168,12 +171,15 @@ class Checks:
         for richer in (self._model("flexible"), self._model("curves")):
             if moved := self._move(case, richer, test_terms=True):
                 names = tuple(variable.name for variable in self._given)
-                yield Caveat(
+                step = suggestion("Pass", flexible=True, **self._robust)
+                if self._passed.get("at") is not None:
+                    step = step._replace(in_place_of="at")
+                yield advised(
                     "curved",
                     (case.y, *names),
                     f"{show(case.y)} is not a straight line in {show_list(names)}, or the effect "
-                    f"varies with them. If that is allowed for, {self._moves(case, moved)}. "
-                    "Pass `flexible=True`.",
+                    f"varies with them. If that is allowed for, {self._moves(case, moved)}.",
+                    step,
                 )
                 return
 
@@ -189,13 +195,13 @@ class Checks:
                 < self._chance
             ):
                 below = slopes[at] - change * (design.influence[at] @ design.centred(hinge))
-                yield Caveat(
+                yield advised(
                     "curved",
                     (name, case.y),
                     f"{show(case.y)} is not a straight line in {show(name)}: the slope is about "
                     f"{figure(below)} below its median, and {figure(below + change)} above. The "
-                    f"estimate is an average. Transform {show(name)}, or cut it into groups and "
-                    "name it with `categorical`.",
+                    "estimate is an average.",
+                    suggestion(f"Transform {show(name)}, or cut it into groups."),
                 )
 
     @cached_property

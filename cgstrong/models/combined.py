@@ -124,7 +124,7 @@ class Combined:
         variables = [rows.variable(x)], list(map(rows.variable, given))
         model = Regression(rows, *variables, "curves" if self._estimator.how.flexible else "linear")
         design, fitted = model.design, model.fit(rows.column(y))
-        for caveat in Checks(model, 2).dependent_rows(y, fitted):
+        for caveat in Checks(model, 2, self._estimator.options).dependent_rows(y, fitted):
             self._estimator.add_warning(caveat)
         freedom = float(design.freedom.min())
         return _Slopes(

@@ -16,6 +16,7 @@ from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
 from cgstrong.names import show
+from cgstrong.suggestions import Suggestion, suggestion
 
 _FEWEST_GROUPS = 5  # fewer are a category to adjust for, and too few to cluster by
 _EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9
@@ -37,14 +38,12 @@ class Dependence(NamedTuple):
             return f"Rows that follow one another in {show(self.column)} are alike"
         return f"Rows with the same {show(self.column)} are alike"
 
-    def advice(self) -> str:
-        """Say what to pass."""
+    def advice(self, **further: object) -> Suggestion:
+        """Say what to pass. The `further` options are those that `cluster` needs."""
         if self.is_time:
-            return (
-                "Use the changes from row to row, or add a column of longer periods and name it "
-                "with `cluster`."
-            )
-        return f"Pass `cluster={self.column!r}`."
+            text = "Use the changes from row to row, or add a column of longer periods, and pass"
+            return suggestion(f"{text} its name to", **further, cluster=None)
+        return suggestion("Pass", cluster=self.column, **further)
 
 
 class Ties:

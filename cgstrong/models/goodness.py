@@ -21,6 +21,7 @@ from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
 from cgstrong.names import natural_order, show_list
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
 
 # The most missing edges to report. A rough choice: a list that is short enough to read.
 _MOST_MISSING = 5
@@ -104,7 +105,9 @@ def goodness_of_fit(
     """Fit the rows that are complete in all nodes. The pairs that `matters` picks are `threats`."""
     data = measured.regressors(graph.nodes)
     if data.samples is None:
-        raise DataError("a test needs the number of rows behind a covariance; pass `samples`")
+        raise DataError(
+            f"a test needs the number of rows behind a covariance; pass {option('samples')}"
+        )
     columns = columns_of(data, graph.nodes)
     # The correction below divides by as little as rows - columns - 1. This keeps that at 2 or more.
     data.require(columns, len(columns) + 3)

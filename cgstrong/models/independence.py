@@ -13,6 +13,7 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import columns_of
 from cgstrong.errors import DataError
 from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.suggestions import option
 
 
 class Tested(NamedTuple):
@@ -30,7 +31,9 @@ def partial_correlation(
     """Use Fisher's z, or for a category of several levels Wilks' lambda with Bartlett's factor."""
     moments = data.regressors([x, y, *given])
     if (rows := moments.samples) is None:
-        raise DataError("a test needs the number of rows behind a covariance; pass `samples`")
+        raise DataError(
+            f"a test needs the number of rows behind a covariance; pass {option('samples')}"
+        )
     xs, ys, zs = (columns_of(moments, names) for names in ([x], [y], given))
     moments.require([*xs, *ys, *zs], len(xs) + len(ys) + len(zs) + 2)
     # With the set first, the rest of a Cholesky factor is that of the partial covariance.

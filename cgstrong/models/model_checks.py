@@ -16,7 +16,7 @@ from itertools import islice
 import numpy as np
 
 from cgstrong.budget import checkpoint
-from cgstrong.caveats import Caveat
+from cgstrong.caveats import Caveat, advised
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
@@ -29,13 +29,17 @@ from cgstrong.models.dependence import Dependence, Ties
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.terms import Regression
 from cgstrong.names import show
+from cgstrong.suggestions import suggestion
 
 _CHANCE = 0.01  # of a false warning of a curve, over all the pairs of columns
 _LEAST_SHARE = 0.02  # of what a node's parents leave; a slighter curve is in any real table
 _MOST_CELLS, _FEWEST_ROWS = 10**6, 2000  # a sample of that many shows such a curve
 _MOST_TESTED = 40  # pairs, of those that look most curved
 _MOST_NAMED = 3
+_RESAMPLES = 40  # enough to tell a stable edge from one that is chance
 _MANY_CLUSTERS = 100  # with fewer, a test by clusters could never reach such a small p-value
+_IN_TIME = "Use the changes from row to row."
+_IN_GROUPS = "Keep one row of each group, or use the groups' averages."
 
 
 def check_model(table: Table, member: ChainGraph, *, is_learned: bool) -> tuple[Caveat, ...]:
@@ -77,12 +81,12 @@ def check_model(table: Table, member: ChainGraph, *, is_learned: bool) -> tuple[
                 if is_learned
                 else "The p-value is then too low"
             )
-            advice = (
-                ties.advice() if is_learned else "Keep one row of each, or use averages or changes."
-            )
-            found.append(
-                Caveat("dependent_rows", (ties.column,), f"{ties.seen()}. {harm}. {advice}")
-            )
+            step = suggestion(_IN_TIME if ties.is_time else _IN_GROUPS)
+            if is_learned and not ties.is_time:
+                text = "To see which edges may be chance, learn again with"
+                step = suggestion(text, "learn", cluster=ties.column, bootstrap=_RESAMPLES)
+            finding = f"{ties.seen()}. {harm}."
+            found.append(advised("dependent_rows", (ties.column,), finding, step))
     return tuple(found)
 
 

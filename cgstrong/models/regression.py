@@ -27,6 +27,7 @@ from cgstrong.models.student import critical_value
 from cgstrong.models.terms import Regression
 from cgstrong.names import NodeNames, natural_order, show, show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 _ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
@@ -42,17 +43,20 @@ class Estimator:
         errors, flexible = options.get("errors"), bool(options.get("flexible"))
         cluster, weights = sampling_columns(options)
         if not (errors is None or (isinstance(errors, str) and errors in get_args(Errors))):
-            raise UsageError(f"`errors` must be 'robust' or 'classical', not {errors!r}")
+            raise UsageError(f"{option('errors')} must be 'robust' or 'classical', not {errors!r}")
         if data.table is None and (flexible or errors == "robust"):
             raise UsageError(
-                "`flexible` and robust `errors` need the rows, and a covariance has none"
+                f"{option('flexible')} and robust {option('errors')} need the rows, and a "
+                "covariance has none"
             )
         if errors == "classical" and (flexible or cluster or weights):
             raise UsageError(
-                "`errors='classical'` cannot go with `cluster`, `weights` or `flexible`"
+                f"{option('errors', 'classical')} cannot go with {option('cluster')}, "
+                f"{option('weights')} or {option('flexible')}"
             )
         usual: Errors = "robust" if data.table else "classical"
         self.how = Estimation(cast(Errors, errors or usual), cluster, weights, flexible)
+        self.options = options
         self.data = data
         self.level = level
         self._among = among if data.table else None
@@ -148,7 +152,7 @@ class Estimator:
             self._last = (
                 key,
                 model,
-                Checks(model, self._among) if self._among else None,
+                Checks(model, self._among, self.options) if self._among else None,
             )
         _, model, checks = self._last
         design, outcome = model.design, model.design.rows.column(y)
@@ -211,7 +215,8 @@ class Estimator:
         """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
         if self.how.flexible:
             raise UsageError(
-                "`at` takes the effect to be the same in all rows, so it cannot go with `flexible`"
+                f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
+                f"{option('flexible')}"
             )
         if table := self.data.table:
             rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
@@ -244,7 +249,9 @@ def _category(treatment: Variable, category: str | None, at: float | None) -> st
     """Return the level that is compared with the reference, if the treatment has levels."""
     name, levels = show(treatment.name), treatment.levels
     if treatment.is_wide and at is not None:
-        raise UsageError(f"`at` needs a treatment that is a number, but {name} is a category")
+        raise UsageError(
+            f"{option('at')} needs a treatment that is a number, but {name} is a category"
+        )
     if category is None and not treatment.is_wide:
         return levels[-1] if levels else None
     if not levels:

@@ -7,11 +7,10 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from cgstrong.errors import FormatError
-from cgstrong.flags import with_flags
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.record import record_entry
 from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines, no_room_for_record
-from cgstrong.graph.provenance import Provenance, said_of
+from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
 from cgstrong.interop.readings import why_no_cpdag
 from cgstrong.names import printable
 from cgstrong.notes import is_heard, warn
@@ -48,7 +47,7 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
 
     A graph that is written carries the record itself, but nobody reads that.
     """
-    said, documents, rows = list(map(with_flags, said_of(learned))), answer.documents, answer.rows
+    documents, rows = answer.documents, answer.rows
     plain_table, text = answer.table, answer.text
     is_in_result = name in ("json", "jsonl", "html", "text") or (
         name == "table" and not answer.is_bare
@@ -56,7 +55,7 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
     if name == "csv" and not rows:
         warn(no_room_for_record(name))
     if not is_in_result:
-        warn(" ".join(said).removeprefix("Warning: ").replace("This", "this", 1))
+        warn(" ".join(said_of(learned, as_note=True)))
 
     if text:
         answer = answer._replace(text=lambda: with_record(text(), learned))
@@ -68,33 +67,25 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
         return answer
     if rows:
         answer = answer._replace(
-            rows=lambda: with_column(rows(), "learned", said[0].partition(". ")[0])
+            rows=lambda: with_column(rows(), "learned", in_one_sentence(learned))
         )
-    return answer._replace(table=lambda: with_record(plain_table(), learned, with_flags))
+    return answer._replace(table=lambda: with_record(plain_table(), learned))
 
 
-def with_record(
-    sections: Iterable[Section], learned: Provenance | None, spelled: Callable[[str], str] = str
-) -> Iterator[Section]:
+def with_record(sections: Iterable[Section], learned: Provenance | None) -> Iterator[Section]:
     """Say that a graph was learned. A warning comes first, as the rest means little beside it."""
-    said = list(map(spelled, said_of(learned))) if learned else []
+    said = said_of(learned) if learned else []
     if said[1:]:
         yield from (said[0], *(f"  {line}" for line in said[1:]), "")
     yield from sections
     yield from () if said[1:] else said
 
 
-def for_the_shell(sections: Iterable[Section]) -> Iterator[Section]:
-    """Have the sentences of a text name flags, not parameters."""
-    return (type(one)(with_flags(one)) if isinstance(one, str) else one for one in sections)
-
-
 def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[bytes]:
     """Yield the result in a format, naming `file` in it unless that is None."""
     if name == "text":
         assert answer.text
-        sections = for_the_shell(answer.text())
-        answer, name = Answer(lambda: sections), "table"
+        answer, name = Answer(answer.text), "table"
     if name == "html" and answer.page:
         yield "".join(f"{line}\n" for line in answer.page()).encode()
         return

@@ -14,6 +14,7 @@ from cgstrong.report.estimates import warning_cell, warning_lines
 from cgstrong.report.numbers import rounded
 from cgstrong.report.tables import Lead, Section, TextTable
 from cgstrong.report.text.words import in_blocks, warnings_of
+from cgstrong.suggestions import option
 
 if TYPE_CHECKING:
     from cgstrong.models.goodness import Fit
@@ -46,7 +47,10 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         ]
         step = "Next: the command independences shows which of the graph's claims fail."
         if fit.effect is None:
-            step = "Next: pass `x` and `y` to see whether the missing edges matter to an effect."
+            step = (
+                f"Next: pass {option('x')} and {option('y')} to see whether the missing edges "
+                "matter to an effect."
+            )
         return in_blocks(
             [Lead(lead), *bearing_on_effect(fit)],
             warnings_of(fit.warnings),

@@ -17,7 +17,7 @@ from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import as_given, numbered, with_roles
 from cgstrong.names import NodeNames, printable, show
-from cgstrong.report.answer import for_the_shell, with_record
+from cgstrong.report.answer import with_record
 from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Section, as_html
 from cgstrong.report.text.identification import BELIEVED, IdentificationText
@@ -151,4 +151,4 @@ class Drawing:
 
 
 def _markup(sections: Iterable[Section]) -> str:
-    return as_html(for_the_shell(sections), 0)
+    return as_html(sections, 0)

@@ -26,6 +26,7 @@ from cgstrong.report.sets import ShownSets
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.report.text.adjustment import effects_text
 from cgstrong.report.verdicts import GIVEN, conclusions, contradiction, in_short
+from cgstrong.suggestions import option
 
 _STARRED = "* The graph makes this effect 0; any other value is sampling error or misfit."
 
@@ -81,7 +82,7 @@ class EffectsReport:
     def _doubt(self) -> str:
         """Say whether the figures include doubt about the graph."""
         if not self._resamples:
-            return f"The {GIVEN}; --relearn N adds that."
+            return f"The {GIVEN}; {option('relearn', 'N')} adds that."
         resamples = plural(self._resamples, "resample")
         return (
             f"Only the relearned interval, from {resamples}, includes doubt about the graph itself."

@@ -9,7 +9,6 @@ from typing import Any
 from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.results import Estimate
 from cgstrong.caveats import Caveat, warning_entries
-from cgstrong.flags import with_flags
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimation
 from cgstrong.names import show, show_set
@@ -18,13 +17,13 @@ from cgstrong.report.numbers import rounded
 
 def warning_lines(warnings: Sequence[Caveat] | None) -> Iterator[str]:
     """Yield each warning, and a blank line after them."""
-    yield from (f"Warning: {with_flags(caveat.message)}" for caveat in warnings or ())
+    yield from (f"Warning: {caveat}" for caveat in warnings or ())
     yield from [""] * bool(warnings)
 
 
 def warning_cell(warnings: Sequence[Caveat] | None) -> str:
     """Return warnings as one cell of CSV."""
-    return " ".join(f"{caveat.kind}: {with_flags(caveat.message)}" for caveat in warnings or ())
+    return " ".join(f"{caveat.kind}: {caveat}" for caveat in warnings or ())
 
 
 def estimation_keys(

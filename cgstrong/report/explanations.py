@@ -11,6 +11,7 @@ from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.report.text.explanation import explanation_text
+from cgstrong.suggestions import option
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
 
@@ -35,7 +36,9 @@ def _steps(found: Explanation) -> list[str]:
     steps = [f"{number}. {step}." for number, step in enumerate(found.steps, 1)]
     if len(steps) > 3 * _STEPS_AT_EACH_END:
         between = slice(_STEPS_AT_EACH_END, -_STEPS_AT_EACH_END)
-        steps[between] = [f"... {len(steps[between]):,} more steps, which -f json lists ..."]
+        steps[between] = [
+            f"... {len(steps[between]):,} more steps, which {option('format', 'json')} lists ..."
+        ]
     return steps
 
 

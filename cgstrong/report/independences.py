@@ -14,6 +14,7 @@ from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import interval_name, rounded, span
 from cgstrong.report.tables import Lead, Section, TextTable
 from cgstrong.report.text.words import in_blocks
+from cgstrong.suggestions import option
 
 _WORST_FEW = 8  # tests in the text
 _MOST_ALIGNED = 500  # rows; a longer list streams
@@ -51,7 +52,7 @@ def _text(found: Independences) -> Iterator[Section]:
         return _listed(found)
     implies = "at least " * (not found.complete) + plural(count, "independence")
     lead = Lead(f"The graph implies {implies} among its observed variables.")
-    return in_blocks([lead], _listed(found), ["Next: pass `data` to test them."])
+    return in_blocks([lead], _listed(found), [f"Next: pass {option('data')} to test them."])
 
 
 def _named(one: Independence) -> tuple[str, ...]:
@@ -95,7 +96,7 @@ def _tested(found: Independences, most: int | None = None) -> Iterator[Section]:
         table = TextTable((*columns[:4], columns[-1]), short, (3, 4))
     yield from ("", table, "")
     if most and rows[most:]:
-        yield f"These are the {most:,} worst; `format='table'` has all."
+        yield f"These are the {most:,} worst; {option('format', 'table')} has all."
     yield "Each correlation should be 0. The correction is Holm's, for the number of tests."
     yield "The tests assume linear relations and independent rows. Passing them proves no graph."
     yield from _limits(found)

@@ -13,6 +13,7 @@ from cgstrong.names import plural, show, show_list
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
 from cgstrong.report.text.words import in_blocks
+from cgstrong.suggestions import option
 
 _OBSTACLES = {
     "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",
@@ -84,7 +85,7 @@ def _text(plan: Plan) -> Iterator[Section]:
         f"at random: it settles {settles} of the {plural(plan.open, 'open edge')}."
     )
     rest = len(plan.experiments) - _MOST_RANKED
-    more = [f"`format='table'` has {plural(rest, 'more candidate')}."] * (rest > 0)
+    more = [f"{option('format', 'table')} has {plural(rest, 'more candidate')}."] * (rest > 0)
     return in_blocks(
         [Lead(lead), *_about_effect(plan), *_about_drawing(plan)],
         _unranked(plan),

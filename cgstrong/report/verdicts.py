@@ -9,6 +9,7 @@ from cgstrong.models.effect import Effect
 from cgstrong.names import figure, show, show_set
 from cgstrong.report.estimates import counted, points, resting_on
 from cgstrong.report.numbers import interval_name, span
+from cgstrong.suggestions import option
 
 GIVEN = "bounds and intervals take the graph's class as given, and leave out any doubt about it"
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
@@ -47,7 +48,10 @@ def conclusions(result: Bounds, x: str, cause: str, y: str, level: float) -> Ite
     yield f"Path: {'some' if result.directed_path else 'no'} member has {route}."
     counts = sorted(set(filter(None, result.samples)))
     if not counts:
-        yield "Sampling: the covariance is taken as exact; pass --samples for standard errors."
+        yield (
+            f"Sampling: the covariance is taken as exact; pass {option('samples')} for standard "
+            "errors."
+        )
     elif result.interval is None:
         yield "Sampling: the 0 comes from the graph, and is no estimate."
     else:

@@ -170,7 +170,7 @@ def test_only_the_command_line_names_flags():
         for path, node in nodes_in("")
         if isinstance(node, ast.Constant) and re.search(r"(?:^| )--[a-z]{2}", str(node.value))
         if "cli" not in path.relative_to(ROOT).parts
-        and path.name != "flags.py"
+        and path.name != "suggestions.py"
         and "report" not in path.relative_to(ROOT).parts
     ]
     assert flags == []

@@ -22,6 +22,7 @@ from cgstrong.models.combined import Combined
 from cgstrong.models.regression import Estimator
 from cgstrong.names import NodeNames, show, show_set
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 
 class Further:
@@ -89,7 +90,7 @@ class Further:
     def _split(self, level: Level, adjust: NodeNames, estimator: Estimator) -> Level:
         (x,), y = self._question.treatments, self._question.outcome
         if estimator.how.flexible:
-            raise DataError("with `flexible`, effects need not add up")
+            raise DataError(f"with {option('flexible')}, effects need not add up")
         if estimator.data.variable(x).is_wide:
             raise DataError(f"{show(x)} has more than two levels")
         (total,), _ = estimates_of(self._question, adjust, (x,), estimator)

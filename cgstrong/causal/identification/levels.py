@@ -22,6 +22,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.names import show, show_list, show_set
 from cgstrong.notes import is_heard, warn
+from cgstrong.suggestions import option
 
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")
@@ -54,7 +55,7 @@ class Question:
         self._treatments = frozenset(map(number, treatments or roles.get("exposure", ())))
         outcome = outcome or marked_node(graph, "outcome", "y")
         if outcome is None:
-            raise UsageError("name the outcome with `y`")
+            raise UsageError(f"name the outcome with {option('y')}")
         self._outcome = number(outcome)
         self._latent = frozenset(map(number, (*latent, *roles.get("latent", ()), *hidden)))
         self._held = frozenset(map(number, selected or roles.get("selected", ())))
@@ -73,7 +74,9 @@ class Question:
         """Return the set `given`, or with `test` the one that the graph marks, or else None."""
         adjusted = self.members.graph.roles.get("adjusted", ())
         if adjusted and given is None:
-            action = "tested" if test else "not used; `test=True` tells whether it is valid"
+            action = (
+                "tested" if test else f"not used; {option('test', True)} tells whether it is valid"
+            )
             warn(f"the set marked adjusted, {show_set(adjusted)}, is {action}")
         if given is None and not test:
             return None
@@ -109,7 +112,7 @@ class Question:
         if is_heard() and any(self.members.drawn.links.neighbors) and self._has_free_line():
             warn(
                 "as drawn, each -- is correlated noise, never a cause; if this graph was learned "
-                "or is a CPDAG, go by the answers for its class, or pass `pdag=True`"
+                f"or is a CPDAG, go by the answers for its class, or pass {option('pdag', True)}"
             )
 
     def _has_free_line(self) -> bool:
@@ -175,7 +178,7 @@ class Question:
 
     def _check(self) -> None:
         if not self._treatments:
-            raise UsageError("name the treatment with `x`")
+            raise UsageError(f"name the treatment with {option('x')}")
         if self._outcome in self._treatments:
             raise UsageError(f"{show(self.outcome)} cannot be both a treatment and the outcome")
         if unseen := self._latent.intersection([*self._treatments, self._outcome]):
@@ -185,6 +188,6 @@ class Question:
             names = show_list(self.named(chosen))
             raise GraphError(f"a treatment or the outcome cannot be selected on: {names}")
         if self.direct and len(self._treatments) > 1:
-            raise UsageError("`direct` takes one treatment")
+            raise UsageError(f"{option('direct')} takes one treatment")
         if self._pattern and not self.has_class:
             raise GraphError("a graph with <-> cannot have edges of unknown direction as well")

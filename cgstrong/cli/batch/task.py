@@ -14,6 +14,7 @@ from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
 from cgstrong.formats.text.atomic import write_atomically
 from cgstrong.notes import listening, warn
 from cgstrong.report.answer import Answer, of_learned_graph, render
+from cgstrong.suggestions import in_the_shell
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
@@ -48,7 +49,8 @@ class Plan(NamedTuple):
 
     def perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
         """Answer for one input. An error in it is reported, and ends only this task."""
-        with listening(notes_on(task.path, self.settings, messages.say)):
+        # A worker that was not forked has a context of its own.
+        with in_the_shell(), listening(notes_on(task.path, self.settings, messages.say)):
             return self._perform(task, messages, write)
 
     def _perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:

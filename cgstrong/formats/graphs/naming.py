@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.names import normalize, show
+from cgstrong.suggestions import option
 
 
 def choose_names(
@@ -26,7 +27,10 @@ def choose_names(
         return ids
     if naming == "auto" and not all(re.fullmatch(serial, node) for node in labels):
         if are_shown and any(label and label != node for node, label in labels.items()):
-            builder.note("the nodes are named by their ids; for their labels, pass `names='label'`")
+            builder.note(
+                "the nodes are named by their ids; for their labels, pass "
+                f"{option('names', 'label')}"
+            )
         return ids
     names = {node: normalize(label or node) for node, label in labels.items()}
     owner: dict[str, str] = {}
@@ -34,7 +38,7 @@ def choose_names(
         if owner.setdefault(name, node) != node:
             clash = f"{show(owner[name])} and {show(node)} have the same label, {show(name)}"
             if naming == "label":
-                raise FormatError(f"{clash}; pass `names='id'`")
+                raise FormatError(f"{clash}; pass {option('names', 'id')}")
             builder.note(f"{clash}, so the nodes are named by their ids")
             return ids
     return names

@@ -53,7 +53,7 @@ _SAMPLE = (
 _NO_GRAPHVIZ = (
     "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
     "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
-    "`format='dot'` and `format='html'` need neither"
+    "the formats dot and html need neither"
 )
 
 

@@ -10,6 +10,7 @@ from cgstrong.formats.graphs import dagitty, formulas
 from cgstrong.formats.text.lines import excerpt
 from cgstrong.formats.text.rcode import Piece, Script
 from cgstrong.names import normalize, show
+from cgstrong.suggestions import option
 
 _SETTERS = "exposures|outcomes|latents|adjustedNodes|coordinates"
 
@@ -58,7 +59,7 @@ def _chosen(script: Script, builder: Builder) -> re.Match[str]:
     ]
     if pick is None and calls[1:]:
         builder.note(
-            f"the first of {len(calls)} graphs was read; `pick` takes another "
+            f"the first of {len(calls)} graphs was read; {option('pick')} takes another "
             f"({'; '.join(listed[1:])})"
         )
     for number, call in enumerate(calls, 1):

@@ -20,6 +20,7 @@ from cgstrong.formats.text.cells import Row, read_table
 from cgstrong.formats.text.decoding import decode
 from cgstrong.formats.text.lines import excerpt, without_fence
 from cgstrong.notes import warn
+from cgstrong.suggestions import is_shell, option
 
 _MAX_BYTES = 2**27  # about 3,000 columns
 
@@ -61,7 +62,8 @@ def covariance_in(rows: list[Row], reading: Reading) -> Moments | None:
     for mark in ".,":
         cells = [[parse_number(cell, mark) for cell in row.cells] for row in square.rows]
         if is_covariance(np.array(cells, dtype=float)):
-            raise DataError(f"{AS_ROWS}; read it with `read_covariance`, and give its `samples`")
+            reader = option("covariance") if is_shell() else "`read_covariance`"
+            raise DataError(f"{AS_ROWS}; read it with {reader}, and give its {option('samples')}")
     return None
 
 
@@ -76,7 +78,7 @@ def _moments(rows: list[Row], reading: Reading) -> Moments:
         cause = "not a square matrix with a distinct name for each column"
         raise DataError(cause, line=rows[0].line)
     if reading.categorical or reading.reference:
-        raise DataError("a covariance has no categories; `categorical` needs the rows")
+        raise DataError(f"a covariance has no categories; {option('categorical')} needs the rows")
     if not square.is_named:
         warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
     places, _ = reading._replace(sampling=None).select(square.names, rows[0].line)

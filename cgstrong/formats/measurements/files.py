@@ -15,6 +15,7 @@ from cgstrong.errors import CgstrongError, DataError, UsageError
 from cgstrong.formats.measurements.covariance import read_covariance_text
 from cgstrong.formats.reading import open_input
 from cgstrong.formats.text.streams import GZIP, gunzipped, peeked
+from cgstrong.suggestions import option
 
 DataFile = str | os.PathLike[str] | IO[Any]
 _WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0"
@@ -55,7 +56,7 @@ def _read(file: IO[Any], reading: Reading, path: str, size: int) -> Table | Mome
 
         return read_workbook(stream.read(MAX_UNPACKED + 1), reading)
     if reading.sheet is not None:
-        raise UsageError("`sheet` needs a workbook: xlsx, xls or ods")
+        raise UsageError(f"{option('sheet')} needs a workbook: xlsx, xls or ods")
     for signature, kind, reader in _TYPED:
         if re.match(signature, start, re.DOTALL):
             if size:  # these readers jump about, which a file on disk allows

@@ -11,6 +11,7 @@ from cgstrong.errors import DataError
 from cgstrong.formats.text.cells import Row, is_counting, is_number, unescaped
 from cgstrong.names import normalize
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 _TITLE_ROWS = 20  # a title and its notes are seldom longer
 
@@ -47,7 +48,9 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
     if any("\ufffd" in name for name in cells):
-        cause = "cannot decode the header; name its code page, as in `encoding='cp1251'`"
+        cause = (
+            f"cannot decode the header; name its code page, as in {option('encoding', 'cp1251')}"
+        )
         raise DataError(cause, line=top.line)
     return Header(cells, top.line, body[0].line if body else top.line + 1)
 

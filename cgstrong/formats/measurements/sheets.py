@@ -6,6 +6,7 @@ import io
 from typing import Any
 
 from cgstrong.errors import DataError
+from cgstrong.suggestions import option
 
 
 def read_sheet(content: bytes, name: str | None = None) -> tuple[list[list[Any]], str]:
@@ -36,5 +37,5 @@ def read_sheet(content: bytes, name: str | None = None) -> tuple[list[list[Any]]
             row[column : column + 1] = rows[top][column : column + 1]
     left = sheet.start[1] if sheet.start else 0
     listed = ", ".join(map(repr, visible))
-    note = f"the first of the sheets {listed} was read; `sheet` picks another"
+    note = f"the first of the sheets {listed} was read; {option('sheet')} picks another"
     return [row[left:] for row in rows], note if name is None and visible[1:] else ""

@@ -14,7 +14,6 @@ from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import FormatError
-from cgstrong.flags import with_flags
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
@@ -107,9 +106,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         "remarks": list(map(printable, annotated.remarks)),
         "known": members.known is not None,
         "learned": annotated.is_learned or bool(shares or graph.learned),
-        "record": [printable(with_flags(line)) for line in said_of(graph.learned)]
-        if graph.learned
-        else [],
+        "record": list(map(printable, said_of(graph.learned))) if graph.learned else [],
     }
 
 

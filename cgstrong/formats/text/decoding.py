@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from cgstrong.errors import FormatError
+from cgstrong.suggestions import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,7 +36,9 @@ def decode(data: bytes | bytearray, encoding: str | None, note: Callable[[str], 
         text = data.decode(encoding)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise FormatError(f"not valid {encoding}; name the right `encoding`", line=line) from None
+        raise FormatError(
+            f"not valid {encoding}; name the right {option('encoding')}", line=line
+        ) from None
     return tidy(text)
 
 
@@ -79,7 +82,7 @@ def choose_encoding(
             return found
         raise FormatError(
             "the text is not UTF-8, nor plainly Windows-1252; name its code page, "
-            "as in `encoding='cp1251'`, or save it as UTF-8",
+            f"as in {option('encoding', 'cp1251')}, or save it as UTF-8",
             line=data.count(b"\n", 0, error.start) + 1,
         ) from None
     return "utf-8"
@@ -103,5 +106,8 @@ def _code_page(data: bytes | bytearray, note: Callable[[str], None]) -> str | No
         return _known(declared[1].decode())
     if re.search(b"|".join(_NOT_WESTERN), data):
         return None
-    note("the text is not UTF-8 and was read as Windows-1252; if names look wrong, pass `encoding`")
+    note(
+        "the text is not UTF-8 and was read as Windows-1252; if names look wrong, pass "
+        f"{option('encoding')}"
+    )
     return "cp1252"

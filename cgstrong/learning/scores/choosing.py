@@ -22,6 +22,7 @@ from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.names import show_list
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
 _FEWEST_ROWS = 5  # with fewer, a regression on one parent has next to no residual left
 _MOST_ROWS = 10**8  # past this, the rounding of the arithmetic would outweigh the cost of an edge
@@ -49,7 +50,9 @@ def score_for(
     else:
         moments = data.moments(varying)
     if moments.samples is None:
-        raise DataError("learning needs the number of rows behind a covariance; pass `samples`")
+        raise DataError(
+            f"learning needs the number of rows behind a covariance; pass {option('samples')}"
+        )
     if moments.samples < _FEWEST_ROWS:
         raise DataError(
             f"too few rows: there are {moments.samples}, and learning needs {_FEWEST_ROWS}"
@@ -122,4 +125,4 @@ def _refuse_collinear(data: Measurements, moments: Moments, names: Sequence[str]
         copies = np.argwhere(np.triu(abs(moments.correlation(range(len(owners)))), 1) > 1 - 1e-10)
         found = list({b: [owners[a], owners[b]] for a, b in copies[::-1].tolist()}.values())[::-1]
     if found:
-        raise DataError(f"{collinear_text(found)} with `drop`")
+        raise DataError(f"{collinear_text(found)} with {option('drop')}")

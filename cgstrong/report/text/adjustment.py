@@ -12,6 +12,7 @@ from cgstrong.report.estimates import counted, in_points, method, points, restin
 from cgstrong.report.numbers import interval_name
 from cgstrong.report.tables import Lead, Section, TextTable
 from cgstrong.report.text.words import between, estimated, in_blocks, listed, requiring, warnings_of
+from cgstrong.suggestions import option
 
 _RELIES = {
     "maximal": "This assumes that edges are causal where they can be, and no hidden confounder.",
@@ -39,7 +40,7 @@ def sets_text(found: Adjustment) -> Iterator[Section]:
         count = plural(len(sets), "set") + " or another" * (not found.complete)
         lead = f"To estimate {effect}, one of {count} is right. Observed data cannot tell which."
         answer = [Lead(lead), "", TextTable(("adjust for",), rows)]
-    step = _narrowing(found, sets) or ["Next: pass `data` for an estimate."] * any(
+    step = _narrowing(found, sets) or [f"Next: pass {option('data')} for an estimate."] * any(
         found.outcome not in nodes for nodes in sets
     )
     return in_blocks(answer, [_RELIES[found.members]], step)
@@ -70,7 +71,9 @@ def effects_text(
         basis.append(f"From {plural(found.samples, 'row')}. {method(found.estimation)}")
     step = _narrowing(found, list(found.sets))
     if all(result.verdict == "identified" for _, _, result in cases):
-        step = ["Next: `relearn=100` adds the doubt about the graph itself."] * (not found.relearn)
+        step = [f"Next: {option('relearn', 100)} adds the doubt about the graph itself."] * (
+            not found.relearn
+        )
     return in_blocks(answer, warnings, [ranking] if ranking else tables, basis, step)
 
 
@@ -159,6 +162,6 @@ def _narrowing(found: Adjustment, sets: Sequence[NodeNames]) -> list[str]:
     edge = drawn if drawn and drawn.directed and not found.narrowed else Edge(x, near[0])
     claim = f"{show(edge.source)} causes {show(edge.target)}"
     return [
-        f"Next: give the order in time with `tier`. Or if you know that {claim}, pass",
+        f"Next: give the order in time with {option('tier')}. Or if you know that {claim}, pass",
         f"  {requiring([edge])}",
     ]

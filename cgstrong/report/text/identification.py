@@ -14,6 +14,7 @@ from cgstrong.report.estimates import ASSUMES, counted, in_points, method, resti
 from cgstrong.report.numbers import contrast
 from cgstrong.report.tables import Lead, Section
 from cgstrong.report.text.words import estimated, in_blocks, listed, requiring, warnings_of
+from cgstrong.suggestions import option
 
 BELIEVED = {
     "drawn": "your graph is right",
@@ -197,7 +198,7 @@ class IdentificationText:
         named = level.effects[0].adjust if level.effects else next(iter(self._sets), None)
         others: list[NodeNames] = [nodes for nodes in self._sets if nodes != named]
         if others:
-            more = "; `format='table'` lists more" * (len(self._sets) > MOST_SETS_SHOWN)
+            more = f"; {option('format', 'table')} lists more" * (len(self._sets) > MOST_SETS_SHOWN)
             sets = "; or for ".join(map(listed, others[:MOST_SETS_SHOWN]))
             how = "make no adjustment" if others == [()] else f"adjust for {sets}"
             yield f"It is also valid to {how}{more}."
@@ -217,9 +218,12 @@ class IdentificationText:
         elif is_hidden and not level.alternatives:
             yield "Next: measure a variable that blocks that route, or find an instrument."
         elif not found.estimation and level.verdict != "zero":
-            yield "Next: pass `data` for an estimate."
+            yield f"Next: pass {option('data')} for an estimate."
         elif doubted or level.rests_on:
-            yield "Next: say what you know with `tier` or `require`, which may remove the doubt."
+            yield (
+                f"Next: say what you know with {option('tier')} or {option('require')}, which may "
+                "remove the doubt."
+            )
         else:
             yield "Next: the command independences tests the graph against data."
 

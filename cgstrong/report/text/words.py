@@ -9,6 +9,7 @@ from cgstrong.graph import Edge
 from cgstrong.names import figure, show
 from cgstrong.report.numbers import interval_name
 from cgstrong.report.tables import Section
+from cgstrong.suggestions import option
 
 
 def listed(nodes: Sequence[str], empty: str = "nothing") -> str:
@@ -35,12 +36,12 @@ def between(interval: tuple[float, float]) -> str:
 
 def warnings_of(caveats: Iterable[Caveat] | None) -> Iterator[str]:
     """Yield each warning."""
-    return (f"Warning: {caveat.message}" for caveat in caveats or ())
+    return (f"Warning: {caveat}" for caveat in caveats or ())
 
 
 def requiring(edges: Iterable[Edge]) -> str:
     """Name the option that requires some edges."""
-    return f"`require='{'; '.join(map(str, edges))}'`"
+    return option("require", "; ".join(map(str, edges)))
 
 
 def in_blocks(*blocks: Iterable[Section]) -> Iterator[Section]:

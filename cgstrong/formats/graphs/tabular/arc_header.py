@@ -15,6 +15,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.text.cells import Row, is_number
+from cgstrong.suggestions import option
 
 TAILS = {"from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"}
 HEADS = {"to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"}
@@ -37,7 +38,8 @@ def split_header(rows: list[Row], builder: Builder) -> tuple[Row | None, list[Ro
         builder.note("the text above the header was skipped", rows[0].line)
     if _is_numbered(header) and not stated:
         builder.note(
-            "this row was read as a header; if it is an edge, pass `header=False`", header.line
+            f"this row was read as a header; if it is an edge, pass {option('header', False)}",
+            header.line,
         )
     return header, [row for row in rows[position:] if row.cells != header.cells]  # `cat` repeats it
 
@@ -119,7 +121,10 @@ def _without_unknown_header(rows: list[Row], builder: Builder) -> list[Row]:
         return rest  # R and pandas leave the heading of row numbers empty
     below = {cell for row in rest for cell in row.cells}
     if first.filled() > 1 and below.isdisjoint(first.cells):
-        advice = "pass `header=True` if it is a header, or `header=False` if it is an edge"
+        advice = (
+            f"pass {option('header', True)} if it is a header, or {option('header', False)} if it "
+            "is an edge"
+        )
         if all(map(is_number, below - {""})) and not any(map(is_number, first.cells)):
             if len(first.cells) > 2:
                 advice = f"if this is an arc table, {ADVICE}"

@@ -10,12 +10,9 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.text.cells import Row, is_counting, is_number, read_table, to_number
 from cgstrong.formats.text.lines import excerpt
 from cgstrong.names import normalize, show, show_list
+from cgstrong.suggestions import option
 
 Entries = dict[tuple[int, int], float]  # by row and column
-_WHICH_WAY = (
-    "this looks like an adjacency matrix, which does not say which way it points; pass "
-    "`matrix='row-to-column'`, column-to-row or causal-learn"
-)
 _TRUTH = {"true": 1.0, "false": 0.0}
 _CAUSAL_LEARN: dict[tuple[float, float], Mark] = {
     (-1, 1): Mark.FORWARD,
@@ -127,7 +124,7 @@ def read_square(square: Square, builder: Builder) -> None:
     """Read a matrix that is already cut into cells."""
     if builder.options.matrix is None:
         raise FormatError(
-            f"{_WHICH_WAY} (or `input_format='csv'` if its rows are edges)",
+            f"{_which_way()} (or {option('input_format', 'csv')} if its rows are edges)",
             line=square.rows[0].line,
         )
     read_entries(square.names, _entries(square), [row.line for row in square.rows], builder)
@@ -139,7 +136,7 @@ def read_entries(
     """Read the entries that are not 0. `lines` has the line of each row."""
     layout = builder.options.matrix
     if layout is None:
-        raise FormatError(_WHICH_WAY)
+        raise FormatError(_which_way())
     for name in names:
         builder.node(name)
     if layout == "causal-learn":
@@ -154,7 +151,7 @@ def read_entries(
             if mark is None:
                 raise FormatError(
                     f"causal-learn has no edge with the ends {value:g} and {mirror:g} "
-                    f"(between {show(a)} and {show(b)}); is `matrix` right?",
+                    f"(between {show(a)} and {show(b)}); is {option('matrix')} right?",
                     line=line,
                 )
         else:
@@ -188,7 +185,8 @@ def _refuse_end_marks(entries: Entries, lines: Sequence[int | None]) -> None:
     line = next(lines[row] for (row, _), value in entries.items() if value != 1)
     if -1 in values and values <= {-1, 1, 2} and all((b, a) in entries for a, b in entries):
         raise FormatError(
-            "these are causal-learn's end marks; pass `matrix='causal-learn'`", line=line
+            f"these are causal-learn's end marks; pass {option('matrix', 'causal-learn')}",
+            line=line,
         )
     if values <= {1, 2, 3}:
         raise FormatError(
@@ -196,3 +194,10 @@ def _refuse_end_marks(entries: Entries, lines: Sequence[int | None]) -> None:
             "write 1 for an arrow, and 1 both ways for an undirected edge",
             line=line,
         )
+
+
+def _which_way() -> str:
+    return (
+        "this looks like an adjacency matrix, which does not say which way it points; pass "
+        f"{option('matrix', 'row-to-column')}, column-to-row or causal-learn"
+    )
