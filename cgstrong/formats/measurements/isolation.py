@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from cgstrong.errors import CgstrongError, DataError
+from cgstrong.suggestions import in_the_shell, is_shell
 
 _T = TypeVar("_T")
 MOST_MEMORY = 3 * 2**30  # for a workbook; ample for Excel's million rows
@@ -26,7 +27,7 @@ def isolated(call: Callable[[], _T], kind: str) -> _T:
     with TemporaryDirectory() as folder:  # so that no file in the user's folder is imported
         done = subprocess.run(
             [sys.executable, "-m", __name__],
-            input=pickle.dumps(call),
+            input=pickle.dumps((call, is_shell())),
             capture_output=True,
             cwd=folder,
             env=environment,
@@ -54,7 +55,9 @@ if __name__ == "__main__":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+    read, for_the_shell = pickle.load(sys.stdin.buffer)
     try:
-        pickle.dump(pickle.load(sys.stdin.buffer)(), sys.stdout.buffer)
+        with in_the_shell(for_the_shell):
+            pickle.dump(read(), sys.stdout.buffer)
     except CgstrongError as error:
         pickle.dump(error, sys.stdout.buffer)
