@@ -24,6 +24,7 @@ from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.listing import Completion, Listing
@@ -94,7 +95,7 @@ def adjust(
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
     question = treatment_and_outcome(chain, x, y)
-    chosen = class_of(chain, known, facts, budget)
+    chosen = class_of(chain, known, facts, budget, latent)
     found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
     found = replace(found, sets=smallest_first(chosen.drawn, listing))
     give_advice(
@@ -122,14 +123,13 @@ def candidate_sets(
         )
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
-    hidden = {*graph.roles.get("latent", ()), *nodes_named(graph, latent)}
     found = Adjustment(
         x,
         y,
         "loose" if loose else kind,
         (tuple(natural_order(nodes)) for nodes in listing),
         Completion([listing]),
-        tuple(natural_order(hidden)),
+        latent_nodes(graph, nodes_named(graph, latent)),
         narrowed=members.known is not None and not loose,
         learned=graph.learned,
         graph=graph,

@@ -131,7 +131,7 @@ def effect_bounds(
     >>> effect_bounds(ChainGraph(directed=[("X", "Y")]), "X", "Y", data).bounds
     (0.0, 0.5)
     """
-    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress))
+    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress), latent)
     outcome = node_named(chosen.graph, y)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
     return (with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})[outcome]
@@ -175,7 +175,7 @@ def rank_outcomes(
     >>> list(rank_outcomes(ChainGraph(["A"], [("X", "Y")]), "X", data))
     ['Y', 'A']
     """
-    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress))
+    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress), latent)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
     found = with_bounds(found, chosen, data, level, at, relearn, options)
     ranking = Ranking(found.bounds or {})

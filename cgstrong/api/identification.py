@@ -108,7 +108,7 @@ def identify(
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
     question = Question(
-        class_of(chain, known, facts, budget),
+        class_of(chain, known, facts, budget, latent),
         () if x is None else nodes_named(chain, x),
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),

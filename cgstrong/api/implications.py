@@ -11,7 +11,7 @@ from cgstrong.causal.independences import Independences, implied, minimal_separa
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.errors import UsageError
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import node_named, numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.listing import Completion, Listing
@@ -156,6 +156,5 @@ def _unobserved(
     graph: ChainGraph, latent: Names, selected: Names
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the latent nodes, and the selected ones."""
-    hidden = {*graph.roles.get("latent", ()), *hidden_causes(graph), *nodes_named(graph, latent)}
     held = set(nodes_named(graph, selected) or graph.roles.get("selected", ()))
-    return tuple(natural_order(hidden)), tuple(natural_order(held))
+    return latent_nodes(graph, nodes_named(graph, latent)), tuple(natural_order(held))

@@ -13,9 +13,10 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph, is_graph
-from cgstrong.names import kind_of
+from cgstrong.names import Names, kind_of
 
 # A `Knowledge`, or the edges required: a graph, or a list of `Edge` or of (tail, head) pairs.
 Known = Any
@@ -28,12 +29,12 @@ def facts_in(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def class_of(
-    graph: GraphLike, known: Known, facts: Mapping[str, Any], budget: Budget
+    graph: GraphLike, known: Known, facts: Mapping[str, Any], budget: Budget, latent: Names = ()
 ) -> GraphClass:
     """Return the class of any graph, narrowed by what is known."""
     with budget.in_force():
         chain, stated = as_chain_graph(graph), dict(facts)
-        shown = _shown(chain, stated.pop("experiment", None))
+        shown = _shown(chain, stated.pop("experiment", None), latent)
         recorded = chain.learned.knowledge if chain.learned else None
         known = _joined([recorded, as_knowledge(known, stated), shown])
         return GraphClass(chain, constraints_on(chain.nodes, known), budget)
@@ -84,7 +85,7 @@ def _no_knowledge(thing: object) -> ArgumentTypeError:
     )
 
 
-def _shown(graph: MixedGraph, experiment: Any) -> Knowledge | None:
+def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | None:
     """Each experiment is a node, a list of nodes, or their names with commas between."""
     if experiment is None:
         return None
@@ -97,4 +98,5 @@ def _shown(graph: MixedGraph, experiment: Any) -> Knowledge | None:
 
     is_list = isinstance(experiment, Iterable) and not isinstance(experiment, str)
     experiments = list(map(targets, experiment if is_list else [experiment]))
-    return shown_by(graph, experiments) if experiments else None
+    hidden = latent_nodes(graph, nodes_named(graph, latent))
+    return shown_by(graph, experiments, hidden) if experiments else None

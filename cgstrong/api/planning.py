@@ -15,9 +15,10 @@ from cgstrong.api.arguments import (
 from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
 from cgstrong.causal.experiments.plan import Plan, Planner
-from cgstrong.errors import UsageError
+from cgstrong.graph.experiments import check_settable
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.interop.door import GraphLike
-from cgstrong.names import Name, Names, natural_order, show_list
+from cgstrong.names import Name, Names
 
 
 def plan(
@@ -37,8 +38,8 @@ def plan(
 ) -> Plan:
     """Rank the experiments on single nodes by the open edges that they settle.
 
-    An experiment sets a node at random, and shows which adjacent nodes it causes. The best is one
-    that identifies the effect asked about, and then one that settles the most in its worst outcome.
+    An experiment sets a node at random, and shows which adjacent observed nodes it causes. The best
+    identifies the effect asked about, and then settles the most in its worst outcome.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -68,16 +69,13 @@ def plan(
     [('B', 3, 2, 2), ('A', 2, 1, 2), ('C', 2, 1, 2)]
     """
     kind = member_kind(members, ("all", "maximal"))
-    chosen = class_of(graph, known, facts, budget_of(time_limit, progress))
+    chosen = class_of(graph, known, facts, budget_of(time_limit, progress), latent)
     chain = chosen.graph
-    hidden = {*chain.roles.get("latent", ()), *nodes_named(chain, latent)}
-    candidates = set(chain.nodes) - hidden
+    hidden = latent_nodes(chain, nodes_named(chain, latent))
+    candidates = set(chain.nodes).difference(hidden)
     if candidate is not None:
         candidates = set(nodes_named(chain, candidate))
-        if unseen := natural_order(candidates & hidden):
-            raise UsageError(f"a latent node cannot be set: {show_list(unseen)}")
+        check_settable(candidates, hidden)
     candidates -= set(nodes_named(chain, not_))
-    effect = effect_named(chain, x, y)
-    return Planner(chosen, kind, candidates).plan(
-        effect, tuple(natural_order(hidden)), list_limit(limit)
-    )
+    planner = Planner(chosen, kind, candidates, hidden)
+    return planner.plan(effect_named(chain, x, y), list_limit(limit))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from cgstrong.errors import GraphError
+from cgstrong.errors import GraphError, UsageError
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import MixedGraph, as_given
@@ -12,13 +12,22 @@ from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 
 
-def shown_by(graph: MixedGraph, experiments: Iterable[list[str]]) -> Knowledge:
-    """An experiment shows which arrows lead from the nodes that it sets to the other nodes."""
+def check_settable(nodes: Iterable[str], latent: Collection[str]) -> None:
+    """Refuse an experiment on a node that is not observed."""
+    if unseen := natural_order(set(nodes).intersection(latent)):
+        raise UsageError(f"a latent node cannot be set: {show_list(unseen)}")
+
+
+def shown_by(
+    graph: MixedGraph, experiments: Iterable[list[str]], latent: Collection[str]
+) -> Knowledge:
+    """An experiment shows which arrows lead from the nodes that it sets to the observed others."""
     required, forbidden = [], []
     lines: dict[Edge, None] = {}
     for targets in experiments:
+        check_settable(targets, latent)
         for a in targets:
-            for b in natural_order(set(graph.adjacents(a)).difference(targets)):
+            for b in natural_order(set(graph.adjacents(a)).difference(targets, latent)):
                 edge = graph.edge(a, b)
                 assert edge is not None
                 if edge != (given := as_given(graph).edge(a, b)):

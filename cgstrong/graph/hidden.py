@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cgstrong.graph.mixed import MixedGraph, numbered
-from cgstrong.names import show
+from cgstrong.names import NodeNames, natural_order, show
 
 _SIGN = "<->"
 
@@ -26,6 +26,11 @@ def is_hidden_cause(graph: MixedGraph, node: str) -> bool:
 def hidden_causes(graph: MixedGraph) -> list[str]:
     """Return the nodes that stand for a ``<->``."""
     return [node for node in graph.nodes if _SIGN in node and is_hidden_cause(graph, node)]
+
+
+def latent_nodes(graph: MixedGraph, named: Iterable[str] = ()) -> NodeNames:
+    """Return the nodes without data: those `named`, those marked, and those for a ``<->``."""
+    return tuple(natural_order({*named, *graph.roles.get("latent", ()), *hidden_causes(graph)}))
 
 
 def route_text(graph: MixedGraph, route: Sequence[str]) -> str:

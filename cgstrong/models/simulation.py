@@ -10,7 +10,7 @@ import numpy as np
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
-from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import numbered
 from cgstrong.records import FrozenDict
 
@@ -59,7 +59,7 @@ class Simulation:
 
 def observed_nodes(graph: ChainGraph) -> tuple[str, ...]:
     """Return the nodes that are not latent."""
-    latent = {*graph.roles.get("latent", ()), *hidden_causes(graph)}
+    latent = set(latent_nodes(graph))
     return tuple(node for node in graph.nodes if node not in latent)
 
 

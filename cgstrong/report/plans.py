@@ -88,9 +88,9 @@ def _text(plan: Plan) -> Iterator[Section]:
     more = [f"{option('format', 'table')} has {plural(rest, 'more candidate')}."] * (rest > 0)
     return in_blocks(
         [Lead(lead), *_about_effect(plan), *_about_drawing(plan)],
-        _unranked(plan),
+        _limits(plan),
         [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
-        *(_in_lines(_what_to_look_for(advice, plan.latent)) for advice in plan.advice),
+        *(_in_lines(_what_to_look_for(advice)) for advice in plan.advice),
     )
 
 
@@ -112,18 +112,24 @@ def _table(plan: Plan) -> Iterator[Section]:
     if not plan.open:
         lead = f"No edge is open: all {members} agree, so no experiment is needed."
         return iter([Lead(lead), *([_OBSTACLES[plan.obstacle]] if plan.obstacle else [])])
-    opening = [f"The {members} differ on {plural(plan.open, 'edge')}.", *_unranked(plan)]
+    opening = [f"The {members} differ on {plural(plan.open, 'edge')}.", *_limits(plan)]
     if not (plan.experiments or plan.unranked):
-        opening.append("No experiment on a candidate would settle any of them.")
+        verb = "is sure to" if plan.unseen else "would"
+        opening.append(f"No experiment on a candidate {verb} settle any of them.")
     return in_blocks(
         opening,
         [_ranking(plan, plan.experiments)] * bool(plan.experiments),
         [*_about_effect(plan), *_about_drawing(plan)],
-        *(_what_to_look_for(advice, plan.latent) for advice in plan.advice),
+        *(_what_to_look_for(advice) for advice in plan.advice),
     )
 
 
-def _unranked(plan: Plan) -> Iterator[str]:
+def _limits(plan: Plan) -> Iterator[str]:
+    if plan.unseen:
+        yield (
+            f"An experiment shows nothing of the latent {show_list(plan.unseen)}. Only what it "
+            "shows of adjacent observed nodes is counted here, and it may show more."
+        )
     if plan.unranked:
         left = f"{plural(len(plan.unranked), 'candidate')}: {show_list(plan.unranked)}"
         yield f"Incomplete: a limit was reached, and the ranking lacks {left}."
@@ -167,14 +173,12 @@ def _about_drawing(plan: Plan) -> Iterator[str]:
         yield "That takes each -- of the drawing as correlated noise, not as an open direction."
 
 
-def _what_to_look_for(advice: Advice, latent: Iterable[str]) -> Iterator[Section]:
+def _what_to_look_for(advice: Advice) -> Iterator[Section]:
     node, watch = show(advice.node), show_list(advice.watch)
     if advice.watch[1:]:
         yield f"Set {node} at random, and see which of {watch} still depend on it."
     else:
         yield f"Set {node} at random, and see whether {watch} still depends on it."
-    if unseen := [name for name in latent if name in advice.watch]:
-        yield f"Its figures hold only if you can then measure {show_list(unseen)}."
     if not advice.outcomes:
         arrow = shlex.quote(f"{node} -> NODE")
         yield f"Pass --require {arrow} for each that does, and --forbid {arrow} for each other."

@@ -16,14 +16,15 @@ pytestmark = pytest.mark.filterwarnings("ignore:the drawing has")
 CLASSES = [*all_classes(3), *all_classes(4), *random_classes(22, 40)]
 
 
-def result(member, targets):
-    return frozenset((a, b) for a, b in oracle.arrows(member) if a in targets and b not in targets)
+def result(member, targets, latent=()):
+    unseen = {*targets, *latent}
+    return frozenset((a, b) for a, b in oracle.arrows(member) if a in targets and b not in unseen)
 
 
-def by_outcome(members, node):
+def by_outcome(members, node, latent=()):
     groups = defaultdict(list)
     for member in members:
-        groups[result(member, [node])].append(member)
+        groups[result(member, [node], latent)].append(member)
     return groups
 
 
@@ -31,10 +32,15 @@ def open_edges(members):
     return len(oracle.skeleton(members[0])) - len(oracle.skeleton(oracle.strong(members)))
 
 
-def left_by(members, truth, experiments):
-    return [
-        m for m in members if all(result(m, set_) == result(truth, set_) for set_ in experiments)
-    ]
+def left_by(members, truth, experiments, latent=()):
+    def results(member):
+        return [result(member, targets, latent) for targets in experiments]
+
+    return [member for member in members if results(member) == results(truth)]
+
+
+def some_latent(rng, graph):
+    return rng.sample(graph.nodes, rng.choice([0, 0, 1, 2]))
 
 
 def cases(seed):
@@ -99,18 +105,23 @@ def test_those_are_the_members_with_the_same_interventional_covariance():
 
 @pytest.mark.parametrize("kind", ["all", "maximal"])
 def test_the_ranking_and_the_advice(kind):
-    for _, graph, known, members in cases(2):
-        members = oracle.of_kind(members, kind)
-        found, now, expected = plan(graph, kind, known=known), open_edges(members), []
-        for node in graph.nodes:
-            settled = [now - open_edges(group) for group in by_outcome(members, node).values()]
+    for rng, graph, known, members in cases(2):
+        members, latent = oracle.of_kind(members, kind), some_latent(rng, graph)
+        found, now, expected = (
+            plan(graph, kind, known=known, latent=latent),
+            open_edges(members),
+            [],
+        )
+        for node in (node for node in graph.nodes if node not in latent):
+            groups = by_outcome(members, node, latent)
+            settled = [now - open_edges(group) for group in groups.values()]
             if len(settled) > 1:
                 expected.append((node, len(settled), min(settled), max(settled), None))
         expected.sort(key=lambda row: (-row[2], -row[3]))
         assert (found.open, list(found.experiments), found.complete) == (now, expected, True)
         assert [advice.node for advice in found.advice] == [row[0] for row in expected[:3]]
         for node, watch, outcomes in found.advice:
-            groups = by_outcome(members, node)
+            groups = by_outcome(members, node, latent)
             always = frozenset.intersection(*groups)
             told = [
                 (tuple(sorted(b for _, b in arrows - always)), now - open_edges(group))
@@ -127,18 +138,20 @@ def test_confirm_is_minimal_and_for_a_dag_least(kind):
         members = oracle.of_kind(members, kind)
         if rng.random() < 0.7:
             graph = build(rng.choice(members), graph.nodes)
-        truth, candidates = pairs_of(graph), [node for node in graph.nodes if rng.random() < 0.85]
-        found = plan(graph, kind, known=known, candidate=candidates)
+        truth, latent = pairs_of(graph), some_latent(rng, graph)
+        candidates = [node for node in graph.nodes if node not in latent and rng.random() < 0.85]
+        found = plan(graph, kind, known=known, candidate=candidates, latent=latent)
         seen.add(found.obstacle)
 
-        def confirms(nodes, members=members, truth=truth):
-            return left_by(members, truth, [[node] for node in nodes]) == [truth]
+        def confirms(nodes, members=members, truth=truth, latent=latent):
+            return left_by(members, truth, [[node] for node in nodes], latent) == [truth]
 
         assert (found.confirm is not None) == confirms(candidates)
         if found.confirm:
             assert confirms(found.confirm)
             assert set(found.confirm) <= set(candidates)
-            among = candidates if kind == "maximal" and not graph.undirected else found.confirm
+            is_least = kind == "maximal" and not (graph.undirected or latent)
+            among = candidates if is_least else found.confirm
             assert not any(map(confirms, combinations(among, len(found.confirm) - 1)))
     assert seen == {None, "candidates", *(["not maximal"] if kind == "maximal" else [])}
 
@@ -159,15 +172,45 @@ def test_an_experiment_identifies_if_each_outcome_leaves_one_effect(kind):
         def agree(group, effect=effect):
             return bool(np.ptp([effect[member] for member in group]) < 1e-9)
 
-        found = plan(graph, kind, known=known, x=x, y=y)
+        latent = [node for node in some_latent(rng, graph) if node not in (x, y)]
+        found = plan(graph, kind, known=known, x=x, y=y, latent=latent)
+        assert found.identified or found.experiments[0].identifies
         assert found.identified == agree(members)
         for one in found.experiments:
-            assert one.identifies == all(map(agree, by_outcome(members, one.node).values()))
+            groups = by_outcome(members, one.node, latent).values()
+            assert one.identifies == (one.node == x or all(map(agree, groups)))
             answers[one.identifies] += one.node != x and not found.identified
         flags = [one.identifies for one in found.experiments]
         assert flags == sorted(flags, reverse=True)
     assert answers[False] > 20
-    assert answers[True] > 20 or kind == "all"  # there, hardly any other node does
+    # With correlated noise allowed, no other node does in these graphs.
+    assert answers[True] > 20 if kind == "maximal" else answers[True] == 0
+
+
+def test_an_experiment_rules_out_no_member_that_gives_the_same_observations():
+    checked = 0
+    for rng, graph, known, members in cases(6):
+        if known is None and len(members) < 80:
+            hidden, *targets = rng.sample(graph.nodes, rng.randint(2, 3))
+            covariance, at = random_model(graph, rng)[0], graph.nodes.index(hidden)
+
+            def observed(member, covariance=covariance, targets=targets, at=at, graph=graph):
+                whole = interventional_covariance(build(member, graph.nodes), covariance, targets)
+                return np.delete(np.delete(whole, at, 0), at, 1)
+
+            seen = observed(pairs_of(graph))
+            alike = {member for member in members if np.allclose(observed(member), seen)}
+            marked = cgstrong.ChainGraph(graph, roles={"latent": [hidden]})
+            left = set(map(pairs_of, cgstrong.members(marked, experiment=[targets])))
+            assert alike <= left == set(left_by(members, pairs_of(graph), [targets], [hidden]))
+            checked += len(left) < len(members)
+    assert checked > 30
+
+
+@pytest.mark.parametrize("function", [cgstrong.identify, cgstrong.adjust, plan])
+def test_a_latent_node_cannot_be_set(function):
+    with pytest.raises(cgstrong.UsageError, match="a latent node cannot be set: u"):
+        function(parse("x <- u -> y"), x="x", y="y", latent="u", experiment="u")
 
 
 def test_a_dag_gets_its_interventional_essential_graph():

@@ -82,8 +82,12 @@ def test_the_experiments_that_confirm_leave_one_member(cli):
 
 def test_latent_nodes_are_no_candidates(cli, ask):
     for text, more in ((PATH, ("--latent", "b")), ("dag { b [latent] a -> b -> c }", ())):
-        assert [one["node"] for one in ask("plan", text, *more)["experiments"]] == ["a", "c"]
-        assert "only if you can then measure b." in cli("plan", "-", *more, stdin=text).stdout
+        assert ask("plan", text, *more)["experiments"] == []
+        assert cli("plan", "-", *more, stdin=text).stdout.splitlines()[1:3] == [
+            "An experiment shows nothing of the latent b. Only what it shows of adjacent observed "
+            "nodes is counted here, and it may show more.",
+            "No experiment on a candidate is sure to settle any of them.",
+        ]
         refused = cli("plan", "-", *more, "--candidate", "b", stdin=text, code=2)
         assert "a latent node cannot be set: b" in refused.stderr
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 
 from cgstrong.budget import Budget
-from cgstrong.causal.experiments.outcomes import after, labels_of, watched
+from cgstrong.causal.experiments.outcomes import labels_of, watched
+from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
@@ -27,11 +28,12 @@ def confirming(
     labels: Labels,
     kind: Kind,
     parts_at: Mapping[str, Sequence[Part]],
+    latent: Collection[str],
     budget: Budget,
 ) -> set[str] | None:
     """Return a minimal set of the candidates, which are the keys of `parts_at`, or None."""
     skeleton = drawn.skeleton
-    if kind == "maximal" and not any(drawn.links.neighbors):
+    if kind == "maximal" and not any(drawn.links.neighbors) and not latent:
         cover = _least_cover(drawn, labels, set(map(skeleton.node, parts_at)))
         return None if cover is None else set(skeleton.named(cover))
     chosen = set(parts_at)
@@ -40,7 +42,7 @@ def confirming(
         budget.tick()
         nodes = (node for node, name in enumerate(part.graph.nodes) if name in chosen)
         before = labels_of(part)
-        halves = (half for node in nodes for half in watched(before, node))
+        halves = (half for node in nodes for half in watched(before, node, latent))
         seen = ((half, drawn.marks[part.halves[half]]) for half in halves)
         return OPEN not in after(part, seen, kind).values
 

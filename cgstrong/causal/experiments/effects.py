@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from functools import partial
 
 from cgstrong.budget import Budget
-from cgstrong.causal.experiments.outcomes import after, labels_of, most_telling, watched
+from cgstrong.causal.experiments.outcomes import labels_of, most_telling, watched
 from cgstrong.causal.identification.amenability import unsettled_path
+from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import Kind, Labels
 
 
-class Agreement:
+class Identifiers:
     """Whether members agree on the effect of `x` on `y`: now, and after an experiment."""
 
-    def __init__(self, labels: Labels, kind: Kind, x: int, y: int, budget: Budget) -> None:
+    def __init__(
+        self, labels: Labels, kind: Kind, x: int, y: int, latent: Container[str], budget: Budget
+    ) -> None:
+        self._latent, self._is_measured = latent, labels.essential.nodes[y] not in latent
         self._labels, self._kind, self._x, self._budget = labels, kind, x, budget
         self._path = partial(unsettled_path, treatments={x}, outcome=y, budget=budget)
         path = self._path(labels, is_narrowed=True)
-        self.holds_now = path is None
+        self.agree_now = path is None
         # An experiment elsewhere leaves that path, and the doubt about its first arrow.
         self._near = {name for part in _along(labels, path or []) for name in part.graph.nodes}
 
-    def holds_after(self, name: str) -> bool:
+    def agree_after(self, name: str) -> bool:
         """Tell whether they agree after each outcome. Only halves near a path are ever settled."""
-        if self.holds_now or name == self._labels.essential.nodes[self._x]:
+        is_trial = name == self._labels.essential.nodes[self._x] and self._is_measured
+        if self.agree_now or is_trial:  # a trial measures the effect itself
             return True
         if name not in self._near:
             return False
@@ -43,7 +49,9 @@ class Agreement:
         on_path = set(labels.essential.skeleton.named(path))
         for part in _along(labels, path):
             skeleton = part.graph.skeleton
-            if name in skeleton.index and (halves := watched(labels_of(part), skeleton.node(name))):
+            if name not in skeleton.index:
+                continue
+            if halves := watched(labels_of(part), skeleton.node(name), self._latent):
                 nearest = [h for h in halves if skeleton.names[skeleton.ends(h)[0]] in on_path]
                 half = most_telling(skeleton, nearest or halves)
                 found = [Labels(labels.essential, bytearray(labels.values)) for _ in range(2)]

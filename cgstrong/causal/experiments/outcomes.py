@@ -1,21 +1,20 @@
 """Count the outcomes of an experiment, and the edges that they leave open, without listing them.
 
-An experiment on X shows, for each adjacent A, the mark on the half from A to X. We settle one such
-half both ways. Each time the part falls into smaller ones, whose figures add or multiply. Small
-parts of the same shape come up again and again, so a hub with 2^100 outcomes takes 200 steps.
+An experiment on X shows, for each observed adjacent A, the mark on the half from A to X. We settle
+one such half both ways. Each time the part falls into smaller ones, whose figures add or multiply.
+Small parts of one shape come up again and again, so a hub with 2^100 outcomes takes 200 steps.
 """
 
 from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from cgstrong.budget import Budget
-from cgstrong.equivalence.members.assumptions import Assumptions
+from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.members.tightening import tighten
 from cgstrong.equivalence.states import OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
@@ -33,23 +32,17 @@ class Tally(NamedTuple):
     most: int
 
 
-def watched(labels: Labels, node: int) -> list[int]:
-    """Return the OPEN halves that an experiment on a node settles."""
-    inward = map(opposite, labels.essential.skeleton.adjacent[node].values())
+def watched(labels: Labels, node: int, latent: Container[str]) -> list[int]:
+    """Return the OPEN halves that an experiment on a node settles: those from observed nodes."""
+    skeleton = labels.essential.skeleton
+    near = skeleton.adjacent[node].items()
+    inward = (opposite(half) for other, half in near if skeleton.names[other] not in latent)
     return [half for half in inward if labels.values[half] == OPEN]
 
 
 def labels_of(part: Part) -> Labels:
     """Return the labels of a part, in its own numbering."""
     return Labels(part.graph, bytearray(part.values))
-
-
-def after(part: Part, seen: Iterable[tuple[int, int]], kind: Kind) -> Labels:
-    """Return a part's labels once some halves are seen to be marked or not, as in some member."""
-    search = Assumptions(part)
-    for half, marked in seen:
-        search.assume(half, marked)
-    return Labels(part.graph, tighten(search)).among(kind)
 
 
 def most_telling(skeleton: Skeleton, halves: Iterable[int]) -> int:
@@ -67,9 +60,10 @@ class _Case(NamedTuple):
     ends: bytes
     marks: bytes
     values: bytes
+    latent: frozenset[str]  # by their numbers, which are the names in `part()`
 
     @classmethod
-    def of(cls, part: Part, name: str) -> _Case:
+    def of(cls, part: Part, name: str, latent: Container[str]) -> _Case:
         skeleton = part.graph.skeleton
         number = _by_shape(part, skeleton.names.index(name))
         ends = enumerate(map(skeleton.ends, range(len(part.values))))
@@ -79,6 +73,7 @@ class _Case(NamedTuple):
             array("i", [node for edge in edges for node in edge[:2]]).tobytes(),
             bytes(map(part.graph.marks.__getitem__, halves)),
             bytes(map(part.values.__getitem__, halves)),
+            frozenset(str(number[node]) for node in number if skeleton.names[node] in latent),
         )
 
     def part(self) -> Part:
@@ -119,7 +114,10 @@ _Branch = tuple[int, list[_Case]]  # the edges that are settled by now, and the 
 class Tallies:
     """The figures for experiments among one kind of member. Solved parts are remembered."""
 
-    def __init__(self, kind: Kind, limit: int | None, budget: Budget) -> None:
+    def __init__(
+        self, kind: Kind, latent: Container[str], limit: int | None, budget: Budget
+    ) -> None:
+        self._latent = latent
         self._kind = kind
         self._limit = limit
         self._budget = budget
@@ -130,7 +128,7 @@ class Tallies:
 
         Return None if it has more outcomes than the limit, and they are hard to count.
         """
-        cases = [_Case.of(part, name) for part in parts]
+        cases = [_Case.of(part, name, self._latent) for part in parts]
         # A stack in place of recursion, which a hub would take too deep.
         stack = list(cases)
         branches: dict[_Case, list[_Branch]] = {}
@@ -156,11 +154,11 @@ class Tallies:
     def _branches(self, case: _Case) -> list[_Branch]:
         part, found = case.part(), []
         before = labels_of(part)
-        half = most_telling(part.graph.skeleton, watched(before, 0))
+        half = most_telling(part.graph.skeleton, watched(before, 0, case.latent))
         for marked in (0, 1):
             labels = after(part, [(half, marked)], self._kind)
-            rest = watched(labels, 0)
-            left = [_Case.of(one, "0") for one in split(labels, rest)] if rest else []
+            rest = watched(labels, 0, case.latent)
+            left = [_Case.of(one, "0", case.latent) for one in split(labels, rest)] if rest else []
             found.append((before.open_edges() - labels.open_edges(), left))
         return found
 

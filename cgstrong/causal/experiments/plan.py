@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple
 
 from cgstrong.budget import Budget
 from cgstrong.causal.experiments.confirming import confirming, is_member
-from cgstrong.causal.experiments.effects import Agreement
-from cgstrong.causal.experiments.outcomes import Tallies, after, labels_of, watched
+from cgstrong.causal.experiments.effects import Identifiers
+from cgstrong.causal.experiments.outcomes import Tallies, labels_of, watched
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
+from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import OPEN, Kind
 from cgstrong.errors import TimeLimitError
@@ -74,7 +75,7 @@ class Plan(Shown):
     Attributes:
         members: The kind of member that is thought possible.
         open: The number of edges on which those members differ.
-        experiments: An `Experiment` for each candidate with several outcomes, the best first.
+        experiments: An `Experiment` for each candidate that could teach something, the best first.
         confirm: Nodes whose experiments, one at a time, leave only the graph as drawn, and of which
             none can be spared.
         obstacle: Why `confirm` is None: the drawing is a "pattern", goes against the "knowledge"
@@ -86,6 +87,8 @@ class Plan(Shown):
         latent: The nodes that cannot be measured.
         noise: The open edges that the drawing has as ``--``, which `confirm` takes as true.
         learned: The record of a learned graph.
+        unseen: The latent nodes that share an open edge with a candidate. Experiments show nothing
+            of them, so one may settle more than is counted.
 
     >>> plan(loads("A -> B -> C")).confirm
     ('A',)
@@ -103,6 +106,7 @@ class Plan(Shown):
     latent: NodeNames = ()
     noise: int = 0
     learned: Provenance | None = None
+    unseen: NodeNames = ()
 
     @property
     def complete(self) -> bool:
@@ -113,7 +117,10 @@ class Plan(Shown):
 class Planner:
     """Works out a plan, part by part."""
 
-    def __init__(self, members: GraphClass, kind: Kind, candidates: Collection[str]) -> None:
+    def __init__(
+        self, members: GraphClass, kind: Kind, candidates: Collection[str], latent: NodeNames
+    ) -> None:
+        self._candidates, self._latent = candidates, latent
         self._members, self._kind, self._budget = members, kind, members.budget
         self._labels = members.labels.among(kind)
         self._number = members.drawn.skeleton.node
@@ -121,23 +128,25 @@ class Planner:
         with self._budget.in_force():
             parts = split(self._labels)
         for part in parts:
-            heads = part.graph.skeleton.head
-            nodes = {heads[half] for half, value in enumerate(part.values) if value == OPEN}
-            for name in part.graph.skeleton.named(sorted(nodes)):
-                if name in candidates:
+            own = labels_of(part)
+            for node, name in enumerate(part.graph.nodes):
+                if name in candidates and watched(own, node, latent):
                     self._parts_at[name].append(part)
 
-    def plan(self, effect: tuple[str, str] | None, latent: NodeNames, limit: int | None) -> Plan:
+    def plan(self, effect: tuple[str, str] | None, limit: int | None) -> Plan:
         """Rank the candidates, as far as the time allows."""
         labels, budget, drawn = self._labels, self._budget, self._members.drawn
-        agreement = None
+        identifiers = None
         if effect:
             x, y = map(self._number, effect)
-            agreement = Agreement(labels, self._kind, x, y, budget)
+            identifiers = Identifiers(labels, self._kind, x, y, self._latent, budget)
+            if effect[0] in self._candidates and not identifiers.agree_now:
+                # If its open edges all lead to latent nodes, it settles none, and still identifies.
+                self._parts_at.setdefault(effect[0], [])
         confirm = self._confirm()
         ranked: list[Experiment] = []
         try:
-            ranked += self._experiments(agreement, limit)
+            ranked += self._experiments(identifiers, limit)
         except TimeLimitError as error:
             left = plural(len(self._parts_at) - len(ranked), "candidate")
             budget.out_of_time(f"{error}, so the ranking lacks {left}")
@@ -153,14 +162,21 @@ class Planner:
             tuple(ranked),
             None if isinstance(confirm, str) else self._in_order(confirm),
             confirm if isinstance(confirm, str) else None,
-            tuple(map(self._advice, ranked[:_BEST_FEW])),
+            tuple(self._advice(one) for one in ranked[:_BEST_FEW] if one.outcomes > 1),
             self._in_order(unranked),
             effect,
-            agreement.holds_now if agreement else None,
-            latent,
+            identifiers.agree_now if identifiers else None,
+            self._latent,
             sum(not labels.is_strong(half) for half in lines),
             self._members.graph.learned,
+            tuple(filter(self._is_unseen, self._latent)),
         )
+
+    def _is_unseen(self, latent: str) -> bool:
+        names = self._members.drawn.nodes
+        near = self._members.drawn.skeleton.adjacent[self._number(latent)].items()
+        values = self._labels.values
+        return any(names[node] in self._candidates and values[half] == OPEN for node, half in near)
 
     def _in_order(self, names: Collection[str]) -> NodeNames:
         return tuple(sorted(names, key=self._number))
@@ -178,31 +194,38 @@ class Planner:
         share = Budget(seconds and seconds / 3, self._budget.report)
         share.status = "seeking the experiments that confirm the drawing"
         try:
-            found = confirming(members.drawn, labels, self._kind, self._parts_at, share)
+            found = confirming(
+                members.drawn, labels, self._kind, self._parts_at, self._latent, share
+            )
         except TimeLimitError:
             return "time"
         return "candidates" if found is None else found
 
-    def _experiments(self, agreement: Agreement | None, limit: int | None) -> Iterator[Experiment]:
-        """Go from the cheap to the dear, so that one huge part or hub does not hold up the rest."""
+    def _experiments(
+        self, identifiers: Identifiers | None, limit: int | None
+    ) -> Iterator[Experiment]:
+        """Rank the quick candidates first, so that one huge part does not hold up the rest."""
 
         def cost(name: str) -> tuple[int, int]:
-            largest = max(len(part.values) for part in self._parts_at[name])
-            return largest * len(watched(self._labels, self._number(name))), self._number(name)
+            largest = max((len(part.values) for part in self._parts_at[name]), default=0)
+            node = self._number(name)
+            return largest * len(watched(self._labels, node, self._latent)), node
 
-        tallies = Tallies(self._kind, limit, self._budget)
+        tallies = Tallies(self._kind, self._latent, limit, self._budget)
         for done, name in enumerate(sorted(self._parts_at, key=cost)):
             self._budget.status = f"{done:,} of {plural(len(self._parts_at), 'candidate')} ranked"
             self._budget.tick()
             if tally := tallies.of(name, self._parts_at[name]):
-                yield Experiment(name, *tally, agreement.holds_after(name) if agreement else None)
+                yield Experiment(
+                    name, *tally, identifiers.agree_after(name) if identifiers else None
+                )
             else:
                 self._budget.at_limit(limit or 0, f"outcomes of {show(name)}")
 
     def _advice(self, experiment: Experiment) -> Advice:
         labels, parts = self._labels, self._parts_at[experiment.node]
         skeleton = labels.essential.skeleton
-        halves = watched(labels, self._number(experiment.node))
+        halves = watched(labels, self._number(experiment.node), self._latent)
         name_at = {half: skeleton.names[skeleton.ends(half)[0]] for half in halves}
         outcomes = []
         if experiment.outcomes <= _MOST_LISTED:
