@@ -34,8 +34,7 @@ _MODULES = {
     "causal.bounds": "Bounds",
     "causal.candidates": "Adjustment",
     "causal.experiments.plan": "Advice Experiment Plan",
-    "causal.identification.alternatives": "Alternative",
-    "causal.identification.results": "Estimate Identification Level",
+    "causal.identification.results": "Identification Level",
     "causal.independences": "Independence Independences",
     "caveats": "Caveat",
     "data.moments": "Moments",
@@ -54,7 +53,7 @@ _MODULES = {
     "graph.provenance": "Provenance",
     "learning.learned": "Learned Support",
     "models.goodness": "Fit Weight",
-    "models.effect": "Effect Estimation",
+    "models.effect": "Alternative Effect Estimate Estimation",
     "models.simulation": "Model Simulation",
     "suggestions": "Suggestion",
 }
@@ -144,8 +143,6 @@ if TYPE_CHECKING:
     from cgstrong.causal.experiments.plan import Advice as Advice
     from cgstrong.causal.experiments.plan import Experiment as Experiment
     from cgstrong.causal.experiments.plan import Plan as Plan
-    from cgstrong.causal.identification.alternatives import Alternative as Alternative
-    from cgstrong.causal.identification.results import Estimate as Estimate
     from cgstrong.causal.identification.results import Identification as Identification
     from cgstrong.causal.identification.results import Level as Level
     from cgstrong.causal.independences import Independence as Independence
@@ -179,7 +176,9 @@ if TYPE_CHECKING:
     from cgstrong.graph.provenance import Provenance as Provenance
     from cgstrong.learning.learned import Learned as Learned
     from cgstrong.learning.learned import Support as Support
+    from cgstrong.models.effect import Alternative as Alternative
     from cgstrong.models.effect import Effect as Effect
+    from cgstrong.models.effect import Estimate as Estimate
     from cgstrong.models.effect import Estimation as Estimation
     from cgstrong.models.goodness import Fit as Fit
     from cgstrong.models.goodness import Weight as Weight

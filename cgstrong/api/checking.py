@@ -9,7 +9,7 @@ import numpy as np
 
 from cgstrong.api.arguments import effect_named, whole_number
 from cgstrong.budget import Budget
-from cgstrong.causal.misfit import Answered
+from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.caveats import announce
 from cgstrong.data.options import reading_of
 from cgstrong.equivalence.graphclass import GraphClass
@@ -60,13 +60,13 @@ def fit(
     chain = as_chain_graph(graph)
     check_observed(chain)
     effect = effect_named(chain, x, y)
-    answered = Answered(chain, *effect) if effect else None
+    drawn = DrawnEffect(chain, *effect) if effect else None
     reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
     with data_from(data, reading, Budget(), chain.nodes) as load:
         measured = load(chain.nodes)
-        found = goodness_of_fit(chain, measured, answered.is_changed_by if answered else None)
-    if answered:
-        found = replace(found, effect=effect, adjust=answered.adjust)
+        found = goodness_of_fit(chain, measured, drawn.is_changed_by if drawn else None)
+    if drawn:
+        found = replace(found, effect=effect, adjust=drawn.adjust)
     if measured.table:
         member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
         found = replace(found, warnings=check_model(measured.table, member, is_learned=False))

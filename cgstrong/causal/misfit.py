@@ -13,7 +13,7 @@ from cgstrong.graph.mixed import numbered
 from cgstrong.models.goodness import ways_to_join, with_edge
 
 
-class Answered:
+class DrawnEffect:
     """An effect in the graph as drawn: 0, or to be estimated with the set `adjust`."""
 
     def __init__(self, graph: ChainGraph, x: str, y: str) -> None:

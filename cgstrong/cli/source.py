@@ -116,7 +116,7 @@ class Source(Budget):
         """Exit 1 if the answer to the command's question is no."""
         self.exit_code = worst([self.exit_code, Status.DONE if yes else Status.NO])
 
-    def heed(self, warnings: Sequence[Caveat] | None) -> None:
+    def pass_on_warnings(self, warnings: Sequence[Caveat] | None) -> None:
         """With --strict, exit 1 for a warning. A result that goes to a file has them said too."""
         self.answer_is(not (warnings and self.settings.strict))
         if self.settings.output or self.settings.out_dir:

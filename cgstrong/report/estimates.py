@@ -6,11 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from cgstrong.causal.identification.alternatives import Alternative
-from cgstrong.causal.identification.results import Estimate
 from cgstrong.caveats import Caveat, warning_entries
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Effect, Estimation
+from cgstrong.models.effect import Alternative, Effect, Estimate, Estimation
 from cgstrong.names import show, show_set
 from cgstrong.report.numbers import rounded
 

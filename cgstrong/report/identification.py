@@ -7,10 +7,10 @@ from dataclasses import asdict, replace
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.levels import Belief
-from cgstrong.causal.identification.results import Estimate, Identification, Level
+from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
+from cgstrong.models.effect import Alternative, Estimate
 from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.estimates import (

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Set
-from dataclasses import dataclass
 from itertools import islice
-from typing import Literal
 
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor, Sides
@@ -13,41 +11,12 @@ from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.names import NodeNames
+from cgstrong.models.effect import Alternative  # old pickles look for it here
 
 _MOST_LISTED = 20  # of each method
 # Each node that is tried takes a search, so only so many of the nearest are. A node far from the
 # treatment would be a weak instrument.
 _MOST_TRIED = 200
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """A way to estimate an effect for which no adjustment set is valid.
-
-    Attributes:
-        method: "instrument" or "mediator".
-        node: The instrument, or the mediator.
-        given: The set to adjust for. With a mediator, that for the treatment's effect on it.
-        then_given: With a mediator, the set to adjust for in its effect on the outcome.
-        effect, stderr, interval, samples: With data, as for an `Estimate`.
-        first_stage_f: With data and an instrument, its strength. Below 10 it is weak.
-
-    >>> graph = loads("Z -> X -> Y; U -> X; U -> Y")
-    >>> (found,) = identify(graph, "X", "Y", latent="U").levels["drawn"].alternatives
-    >>> found.method, found.node, found.given
-    ('instrument', 'Z', ())
-    """
-
-    method: Literal["instrument", "mediator"]
-    node: str
-    given: NodeNames
-    then_given: NodeNames | None = None
-    effect: float | None = None
-    stderr: float | None = None
-    interval: tuple[float, float] | None = None
-    samples: int | None = None
-    first_stage_f: float | None = None
 
 
 def alternatives_to(backdoor: BackDoor, latent: Set[int], budget: Budget) -> list[Alternative]:

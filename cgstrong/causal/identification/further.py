@@ -7,18 +7,17 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
-from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.identification.results import (
     MOST_SETS_SHOWN,
-    Estimate,
     Findings,
     Level,
     estimates_of,
 )
 from cgstrong.errors import DataError
 from cgstrong.models.combined import Combined
+from cgstrong.models.effect import Alternative, Estimate
 from cgstrong.models.regression import Estimator
 from cgstrong.names import NodeNames, show, show_set
 from cgstrong.notes import warn

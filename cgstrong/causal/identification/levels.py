@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from copy import copy
 from typing import Literal
 
-from cgstrong.causal.identification.alternatives import Alternative, alternatives_to
+from cgstrong.causal.identification.alternatives import alternatives_to
 from cgstrong.causal.identification.amenability import rival_parents, unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
@@ -20,6 +20,7 @@ from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import marked_node, numbered
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
+from cgstrong.models.effect import Alternative
 from cgstrong.names import show, show_list, show_set
 from cgstrong.notes import is_heard, warn
 from cgstrong.suggestions import option

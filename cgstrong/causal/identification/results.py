@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from cgstrong.causal.adjustment import smallest_first
-from cgstrong.causal.identification.alternatives import Alternative
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding, LevelVerdict
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.zeros import doubtful_edge, set_otherwise
@@ -17,7 +16,11 @@ from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.hooks import Shown
 from cgstrong.listing import Completion, Listing
-from cgstrong.models.effect import Estimation
+from cgstrong.models.effect import (
+    Alternative,
+    Estimate,  # old pickles look for it here
+    Estimation,
+)
 from cgstrong.names import NodeNames
 
 if TYPE_CHECKING:
@@ -25,38 +28,6 @@ if TYPE_CHECKING:
 
 Findings = Mapping[Belief, Finding]
 MOST_SETS_SHOWN = 8  # minimal sets in a text or on a page
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """The change in the outcome for a unit of one treatment, with the others held fixed.
-
-    Attributes:
-        treatment: Its name.
-        effect: The estimate.
-        stderr, interval: Its standard error and confidence interval, if the rows are counted.
-        adjust: The set that was adjusted for.
-        vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
-        samples: The rows that it was estimated from.
-        level, reference: For a category, the change is that from the reference to this level.
-        risks, risk_ratio: As for an `Effect`.
-
-    >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
-    >>> identify(loads("X -> Y"), "X", "Y", data=data).levels["drawn"].effects[0].effect
-    0.5
-    """
-
-    treatment: str
-    effect: float
-    stderr: float | None
-    interval: tuple[float, float] | None
-    adjust: NodeNames
-    vanishes: bool
-    samples: int | None
-    level: str | None
-    reference: str | None
-    risks: tuple[float, float] | None = None
-    risk_ratio: float | None = None
 
 
 @dataclass(frozen=True)

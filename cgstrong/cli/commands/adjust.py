@@ -83,7 +83,7 @@ def answer(source: Source, **asked: Any) -> Answer:
     """Return the sets, or the effects if there are measurements."""
     source.allow_searches(1 + asked.get("relearn", 0))
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
-    source.heed(found.warnings)
+    source.pass_on_warnings(found.warnings)
     if found.bounds is None:
         return ShownSets(found).answer()
     from cgstrong.report.effects import EffectsReport

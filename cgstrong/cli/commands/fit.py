@@ -46,5 +46,5 @@ def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Return the fit."""
     found = cgstrong.fit(source.graph, **asked)
     source.answer_is(found.p >= alpha)
-    source.heed(found.warnings)
+    source.pass_on_warnings(found.warnings)
     return fit_answer(found, alpha)

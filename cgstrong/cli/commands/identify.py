@@ -72,7 +72,7 @@ def answer(source: Source, **asked: Any) -> Answer:
     if source.settings.format == "html" and "data" in asked:
         asked["each_set"] = True
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
-    source.heed(found.warnings)
+    source.pass_on_warnings(found.warnings)
     if "members" in asked:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from cgstrong.causal.identification.levels import Belief
-from cgstrong.causal.identification.results import MOST_SETS_SHOWN, Estimate, Identification
+from cgstrong.causal.identification.results import MOST_SETS_SHOWN, Identification
 from cgstrong.graph import Edge
 from cgstrong.graph.mixed import as_given
+from cgstrong.models.effect import Estimate
 from cgstrong.names import NodeNames, figure, plural, show
 from cgstrong.report.estimates import ASSUMES, counted, in_points, method, resting_on
 from cgstrong.report.numbers import contrast
