@@ -34,6 +34,7 @@ _MODULES = {
     "causal.bounds": "Bounds",
     "causal.candidates": "Adjustment",
     "causal.experiments.plan": "Advice Experiment Plan",
+    "causal.conclusion": "Conclusion",
     "causal.identification.results": "Identification Level",
     "causal.independences": "Independence Independences",
     "caveats": "Caveat",
@@ -140,6 +141,7 @@ if TYPE_CHECKING:
     from cgstrong.api.strong import strong_edges as strong_edges
     from cgstrong.causal.bounds import Bounds as Bounds
     from cgstrong.causal.candidates import Adjustment as Adjustment
+    from cgstrong.causal.conclusion import Conclusion as Conclusion
     from cgstrong.causal.experiments.plan import Advice as Advice
     from cgstrong.causal.experiments.plan import Experiment as Experiment
     from cgstrong.causal.experiments.plan import Plan as Plan

@@ -112,6 +112,21 @@ def show_list(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(shown[:most]) + rest
 
 
+def in_words(items: Iterable[object], last: str = "and") -> str:
+    """Write all of some things as a sentence does.
+
+    >>> in_words([1, 2, 3], "or")
+    '1, 2 or 3'
+    """
+    *first, final = [*map(str, items)] or [""]
+    return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def listed(names: Iterable[str], empty: str = "nothing") -> str:
+    """Name all of some nodes."""
+    return in_words(map(show, names)) or empty
+
+
 def suggest(name: str, names: Iterable[str]) -> str:
     """Return the end of a message that offers the nearest of `names`, or lists some."""
     from difflib import get_close_matches

@@ -20,6 +20,7 @@ from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Progress
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
+from cgstrong.causal.concluding.bounded import with_conclusion, with_conclusions
 from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
@@ -97,7 +98,7 @@ def adjust(
     question = treatment_and_outcome(chain, x, y)
     chosen = class_of(chain, known, facts, budget, latent)
     found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
-    found = replace(found, sets=smallest_first(chosen.drawn, listing))
+    found = with_conclusion(replace(found, sets=smallest_first(chosen.drawn, listing)), chosen)
     give_advice(
         found, chosen, listing.count, is_dag=not any(numbered(document.graph).links.neighbors)
     )
@@ -192,7 +193,7 @@ def with_bounds(
         if at is not None and not measured.has_means:
             warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
     announce(estimator.warnings, options.get("strict", False))
-    return replace(
+    found = replace(
         found,
         estimation=estimator.how,
         warnings=estimator.warnings,
@@ -204,3 +205,4 @@ def with_bounds(
         at=at,
         relearn=relearn,
     )
+    return with_conclusions(found, members)

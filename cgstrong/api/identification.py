@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,13 +17,11 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.knowledge import Known, class_of, facts_in
 from cgstrong.budget import Progress
-from cgstrong.causal.identification.levels import BELIEFS, Belief, Question
-from cgstrong.causal.identification.results import (
-    Identification,
-    columns_for,
-    levels_of,
-    with_effects,
-)
+from cgstrong.causal.concluding.drawing import give_notes, leading_belief
+from cgstrong.causal.concluding.identified import concluded, levels_of
+from cgstrong.causal.identification.findings import Finding
+from cgstrong.causal.identification.levels import BELIEFS, Belief, Question, checked_question
+from cgstrong.causal.identification.results import Identification
 from cgstrong.caveats import announce
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.formats.document import ReadOptions
@@ -59,14 +58,15 @@ def identify(
     It answers for three beliefs about the true graph: that it is the one drawn, any maximal
     member of its class, or any member. A graph with ``<->``, which is read as a hidden common
     cause, gets only the first. Where no set is valid as drawn, it looks for instruments and
-    mediators.
+    mediators. The result's `conclusion` is the one answer to go by.
+
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         x, y: One treatment or several, and the outcome. By default, those that the graph marks.
         members: Answer only for "drawn", "maximal" or "all".
         latent: Nodes that cannot be adjusted for, besides those that the graph marks.
-        selected: Nodes by which the units were chosen, so that each has one value in the data. By
-            default, those that the graph marks.
+        selected: Nodes by which the units were chosen. By default, those that the graph marks. If
+            one varies in the data, it is adjusted for.
         direct: Ask for the weight of the arrow from `x` to `y`, in place of the total effect.
         given: A set of your own to test, which may be empty.
         test: Without `given`, test the set that the graph marks as adjusted.
@@ -107,21 +107,22 @@ def identify(
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
-    question = Question(
+    question = checked_question(
         class_of(chain, known, facts, budget, latent),
         () if x is None else nodes_named(chain, x),
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),
-        document.graph if pdag else None,
         nodes_named(chain, selected),
-        bool(direct),
+        direct=bool(direct),
+        pattern=document.graph if pdag else None,
     )
     findings = question.findings(belief)
-    question.give_notes(belief)
+    give_notes(question, belief)
     tested = question.set_to_test(None if given is None else nodes_named(chain, given), test)
-    levels, complete = levels_of(question, findings, tested, most)
+    levels, complete = levels_of(question, findings, tested, most, level)
     if not stream:
         levels = {key: replace(one, minimal=tuple(one.minimal)) for key, one in levels.items()}
+    lead = belief or leading_belief(question)
     found = Identification(
         question.treatments,
         question.outcome,
@@ -136,26 +137,33 @@ def identify(
         direct=question.direct,
         selected=question.selected,
         graph=chain,
+        conclusion=levels[lead].conclusion,
     )
-    if data is None:
-        return found
-    from cgstrong.causal.identification.further import Further
+    if data is not None:
+        found = _with_estimates(found, question, findings, data, reading, each_set=each_set)
+    return concluded(found, question, lead)
+
+
+def _with_estimates(
+    found: Identification,
+    question: Question,
+    findings: Mapping[Belief, Finding],
+    data: Any,
+    reading: dict[str, Any],
+    *,
+    each_set: bool,
+) -> Identification:
+    from cgstrong.causal.identification.estimating import Estimates, Regressions
     from cgstrong.interop.measurements import data_from, rereadable, with_any_of
     from cgstrong.models.regression import Estimator
 
-    others = set(chain.nodes) - {*question.treatments, question.outcome}
-    further = Further(question, levels, findings if each_set else {})
-    data = rereadable(data) if further.columns else data
-    with data_from(data, for_reading(reading), budget, chain.nodes, others) as load:
-        needed = columns_for(question, findings, levels, tested)
-        estimator = Estimator(with_any_of(load, needed, further.columns), reading, level)
-        levels = with_effects(question, findings, levels, tested, estimator)
-        levels = further.added(levels, estimator)
+    nodes, budget = question.members.graph.nodes, question.members.budget
+    others = set(nodes) - {*question.treatments, question.outcome}
+    regressions = Regressions(question, findings, found, each_set=each_set)
+    data = rereadable(data) if regressions.wanted else data
+    with data_from(data, for_reading(reading), budget, nodes, others) as load:
+        measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
+        estimator = Estimator(measured, reading, found.level)
+        found = Estimates(question, regressions, estimator).added_to(found)
     announce(estimator.warnings, reading.get("strict", False))
-    return replace(
-        found,
-        levels=FrozenDict(levels),
-        estimation=estimator.how,
-        outcome_level=estimator.outcome_level(question.outcome),
-        warnings=estimator.warnings,
-    )
+    return found

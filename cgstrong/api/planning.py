@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from cgstrong.api.arguments import (
@@ -14,6 +15,7 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.knowledge import Known, class_of
 from cgstrong.budget import Progress
+from cgstrong.causal.concluding.bounded import before_experiments
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.graph.experiments import check_settable
 from cgstrong.graph.hidden import latent_nodes
@@ -78,4 +80,6 @@ def plan(
         check_settable(candidates, hidden)
     candidates -= set(nodes_named(chain, not_))
     planner = Planner(chosen, kind, candidates, hidden)
-    return planner.plan(effect_named(chain, x, y), list_limit(limit))
+    effect = effect_named(chain, x, y)
+    conclusion = before_experiments(chosen, kind, effect, hidden)
+    return replace(planner.plan(effect, list_limit(limit)), conclusion=conclusion)

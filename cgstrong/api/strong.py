@@ -48,7 +48,7 @@ def essential_graph(
     (('A', 'B'), ('C', 'B'))
     """
     members = class_of(graph, known, facts, budget_of(time_limit, progress))
-    return wrapped(ChainGraph, members.shown())
+    return wrapped(ChainGraph, members.shown)
 
 
 def largest_deflagged_graph(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
 from cgstrong.hooks import Shown
@@ -32,14 +33,14 @@ class Bounds(Shown, Record, _Fields):
         contradictions: The effects that the graph makes 0, and the data do not.
         is_learned: Whether the graph was learned, so that all this holds only within it.
         rests_on: If the effect is 0 only through an edge that was learned, that edge.
-        if_arrow: Then, or if it is 0 only as X and Y share an undirected edge, the `Effect` if X
-            did cause Y.
+        if_arrow: If it is 0 as X and Y share an undirected edge, the `Effect` if that were X -> Y.
         samples: The rows that each effect was estimated from.
         reference: If X is a category, the level that the others are compared with.
         levels: If X has more than two levels, `Bounds` for each but the reference. The `effects`
             and `bounds` here then span them all.
         relearned: With `relearn`, an interval that includes the doubt about the graph.
         outcome_level, warnings: As for an `Effect`, over all the sets.
+        conclusion: The `Conclusion`.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
     >>> result = effect_bounds(loads("X -- Y"), "X", "Y", data)
@@ -58,6 +59,7 @@ class Bounds(Shown, Record, _Fields):
     relearned: Interval | None = None
     outcome_level: str | None = None
     warnings: tuple[Caveat, ...] | None = None
+    conclusion: Conclusion | None = None
 
     @property
     def is_zero(self) -> bool:
@@ -93,3 +95,10 @@ class Bounds(Shown, Record, _Fields):
         if math.isclose(low, high, rel_tol=1e-9) if self.agreed is None else self.agreed:
             return "identified"
         return "sign" if low > 0 or high < 0 else "neither"
+
+
+def by_level(result: Bounds, levels: Sequence[str] = ()) -> list[tuple[str | None, Bounds]]:
+    """Return the bounds for each of the treatment's `levels` but the first, or for a number."""
+    return (
+        list(result.levels.items()) if result.levels else [(levels[1] if levels else None, result)]
+    )

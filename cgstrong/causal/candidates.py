@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from cgstrong.causal.adjustment import has_further_sets
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.caveats import Caveat
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
@@ -44,6 +45,8 @@ class Adjustment(Shown):
         warnings: A `Caveat` for each check that failed. None without rows to check.
         learned: If the graph was learned, its `Provenance`.
         graph: The graph as drawn.
+        conclusion: The `Conclusion`. Of a ranking, it is that for the first outcome.
+
     >>> adjust(loads("A -> X"), "X").sets
     ((), ('A',))
     """
@@ -66,6 +69,7 @@ class Adjustment(Shown):
     warnings: tuple[Caveat, ...] | None = None
     learned: Provenance | None = None
     graph: MixedGraph | None = field(default=None, compare=False)
+    conclusion: Conclusion | None = field(default=None, compare=False)
 
 
 class Ranking(Shown, dict[str, "Bounds"]):
@@ -96,7 +100,8 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
             "if edges may be correlated noise, other sets are possible; see "
             f"{option('members', 'all')}"
         )
-    if found.outcome and count > 1 and is_dag and not members.graph.learned:
+    is_open = found.conclusion and found.conclusion.answer in ("several", "unknown")
+    if found.outcome and count > 1 and is_open and is_dag and not members.graph.learned:
         warn(
             "one of these rows is right, and we cannot tell which, as equivalent graphs "
             "differ; if you trust the arrows as drawn, `identify` answers for the drawing"

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import possible_descendants
-from cgstrong.causal.zeros import doubtful_edge, set_otherwise
 from cgstrong.caveats import distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.variables import Variable
@@ -84,9 +83,8 @@ class Inquiry(NamedTuple):
         for (y, category), found in effects.items():
             result = Bounds(tuple(found), y in reached, samples=tuple(e.samples for e in found))
             if result.is_zero:
-                result = self._with_alternative(
-                    result, member, y, partial(estimator.effect, at=at, category=category)
-                )
+                estimate = partial(estimator.effect, at=at, category=category)
+                result = result._replace(if_arrow=self._if_arrow(member, y, estimate))
             caveats = (caveat for effect in found for caveat in effect.warnings or ())
             results[y, category] = result._replace(
                 is_learned=member.learned is not None,
@@ -120,18 +118,22 @@ class Inquiry(NamedTuple):
             for nodes in self.members.budget.over(self.sets)
         )
 
-    def _with_alternative(
-        self, result: Bounds, member: ChainGraph, y: str, estimate: Callable[..., Effect]
-    ) -> Bounds:
-        """If a 0 rests on a line, or on a learned edge, add the effect that an arrow would give."""
-        edge = doubtful_edge(numbered(member), self.members.known, self.x, y)
-        if edge is None and y not in member.neighbors(self.x):
-            return result
-        nodes = set_otherwise(numbered(member), self.x, y)
+    def _if_arrow(
+        self, member: ChainGraph, y: str, estimate: Callable[..., Effect]
+    ) -> Effect | None:
+        """If every member has x -- y, return the effect that an arrow in its place would give."""
+        members, skeleton = self.members, self.members.drawn.skeleton
+        x, end = skeleton.node(self.x), skeleton.node(y)
+        if y not in member.neighbors(self.x) or (
+            members.known and members.known.forbids(self.x, y)
+        ):
+            return None
+        parents, neighbors = numbered(member).links
+        near = [node for node in neighbors[x] if node != end]
+        nodes = skeleton.named({*near, *(p for node in (x, *near) for p in parents[node])})
         is_read = set(nodes).issubset(self.columns())  # unless the list of sets was cut short
-        return result._replace(
-            rests_on=edge, if_arrow=estimate(self.x, y, nodes) if is_read else None
-        )
+        is_strong = members.labels.is_strong(skeleton.adjacent[x][end])
+        return estimate(self.x, y, nodes) if is_read and is_strong else None
 
 
 def _with_contradictions(result: Bounds, level: float, zeros: int) -> Bounds:

@@ -20,7 +20,7 @@ class DrawnEffect:
         self._graph = graph
         skeleton = numbered(graph).skeleton
         self._ends = [skeleton.node(x)], skeleton.node(y)
-        found = Agreement(BackDoor(numbered(graph), *self._ends), set(), Budget(), drawn=True)
+        found = Agreement(BackDoor(numbered(graph), *self._ends), set(), Budget())
         self._set = found.precise if found.verdict == "adjust" else None
         self.adjust = None if self._set is None else skeleton.named(sorted(self._set))
 

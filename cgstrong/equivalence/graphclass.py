@@ -54,8 +54,9 @@ class GraphClass:
             facts = self.known.facts_about(self.graph)
             return with_knowledge(labels, facts, self.drawn.marks, self.budget)
 
+    @cached_property
     def shown(self) -> NumberedGraph:
-        """Return the member with the arrows that are settled, and as few others as can be."""
+        """The member with the arrows that are settled, and as few others as can be."""
         if self.known is None:
             return self.essential_and_blocks[0]
         from cgstrong.equivalence.members.listing import nearest_member

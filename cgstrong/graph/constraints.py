@@ -63,6 +63,17 @@ class Constraints:
         narrower.required = {e: at for e, at in self.required.items() if kept.issuperset(e[:2])}
         return narrower
 
+    def with_required(self, edges: Iterable[Edge]) -> Constraints:
+        """Return the constraints with further required edges."""
+        wider = copy(self)
+        wider.required = dict.fromkeys(edges) | self.required
+        return wider
+
+    def comes_after(self, late: str, early: str) -> bool:
+        """Tell whether the tiers put one node after another in time."""
+        pairs = ((tiers.get(late), tiers.get(early)) for tiers in self._tierings)
+        return any(a and b and a.tier.number > b.tier.number for a, b in pairs)
+
     def forbids(self, tail: str, head: str) -> bool:
         """Tell whether an arrow is forbidden."""
         return any(True for _ in self._places_against(tail, head))

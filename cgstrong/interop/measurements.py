@@ -137,15 +137,22 @@ class _Kept(io.BytesIO):
         self.name = name
 
 
-def with_any_of(load: Load, needed: Sequence[str], wanted: Collection[str]) -> Measurements:
-    """Load the columns that are needed, and those of the others that the data have."""
+def with_any_of(
+    load: Load, needed: Sequence[str], wanted: Collection[str], if_present: Collection[str] = ()
+) -> Measurements:
+    """Load the columns that are needed, and those of the `wanted` that the data have.
+
+    A fault in one of those stops nothing, unless it is needed `if_present`.
+    """
     wanted = set(wanted).difference(needed)
     while wanted:
         try:
             return load([*needed, *sorted(wanted)])
         except DataError as error:
             absent = wanted.intersection(getattr(error, "names", ()))
+            if not absent and wanted.issubset(if_present):
+                raise
             if not absent:
                 warn(f"{error.cause}; so only the columns of the main question were read")
-            wanted = wanted - absent if absent else set()
+            wanted = wanted - absent if absent else wanted.intersection(if_present)
     return load(needed)

@@ -110,7 +110,7 @@ def _by_score(
     knowledge = EdgeKnowledge(names, known)
     found = search(names, score, knowledge, seed, budget, dag=dag, effort=effort, hint=hint)
     members = GraphClass(found.graph, known)
-    graph = wrapped(ChainGraph, members.shown())
+    graph = wrapped(ChainGraph, members.shown)
     try:
         tied, complete = _differing(members, found.rivals, budget), found.complete
     except TimeLimitError:
@@ -140,7 +140,7 @@ def _differing(members: GraphClass, rivals: Sequence[ChainGraph], budget: Budget
 
 
 def _shown_edges(members: GraphClass) -> Sequence[Edge]:
-    return wrapped(ChainGraph, members.shown()).edges
+    return wrapped(ChainGraph, members.shown).edges
 
 
 def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]:

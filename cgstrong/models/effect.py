@@ -103,6 +103,20 @@ class Estimate(Estimated):
     risk_ratio: float | None = None
 
 
+def as_estimate(effect: Effect, x: str, level: str | None, reference: str | None) -> Estimate:
+    """Return an effect with the treatment, and the levels, that it is of."""
+    return Estimate(
+        x,
+        **figures_of(effect),
+        adjust=effect.adjust,
+        vanishes=effect.vanishes,
+        level=level,
+        reference=reference,
+        risks=effect.risks,
+        risk_ratio=effect.risk_ratio,
+    )
+
+
 @dataclass(frozen=True)
 class Alternative(Estimated):
     """A way to estimate an effect for which no adjustment set is valid.

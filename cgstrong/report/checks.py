@@ -10,10 +10,9 @@ from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.names import figure, plural, show, show_list
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
-from cgstrong.report.estimates import warning_cell, warning_lines
+from cgstrong.report.effects.figures import warning_cell, warning_lines, warnings_of
 from cgstrong.report.numbers import rounded
-from cgstrong.report.tables import Lead, Section, TextTable
-from cgstrong.report.text.words import in_blocks, warnings_of
+from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.suggestions import option
 
 if TYPE_CHECKING:

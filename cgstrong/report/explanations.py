@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from cgstrong.equivalence.explain.explanation import Explanation
+from cgstrong.equivalence.explain.explanation import BY_KNOWLEDGE, Explanation
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
+from cgstrong.names import show
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Section, TextTable
-from cgstrong.report.text.explanation import explanation_text
+from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.suggestions import option
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
+_TRIPLEX = (
+    "A triplex (a, b, c) is a -> b <- c, a -> b -- c or a -- b <- c, with no edge between a and c. "
+    "Equivalent graphs have the same ones."
+)
 
 
 def explanation_answer(found: Explanation) -> Answer:
@@ -28,7 +32,7 @@ def explanation_answer(found: Explanation) -> Answer:
         partial(_table, found),
         lambda: [{"edge": edge, **verdict, "steps": found.steps, "witnesses": witnesses}],
         lambda: [(*edge, *verdict), (*edge.values(), *verdict.values())],
-        text=lambda: explanation_text(found, _steps(found)),
+        text=lambda: _text(found),
     )
 
 
@@ -40,6 +44,37 @@ def _steps(found: Explanation) -> list[str]:
             f"... {len(steps[between]):,} more steps, which {option('format', 'json')} lists ..."
         ]
     return steps
+
+
+def _text(found: Explanation) -> Iterator[Section]:
+    """Yield the verdict in causal words, and only then the numbered steps of the argument."""
+    edge, a, b = found.edge, show(found.edge.source), show(found.edge.target)
+    if found.strong:
+        claim = f"{a} is a direct cause of {b}"
+        if not edge.directed:
+            claim = f"{a} and {b} have correlated noise, and neither causes the other,"
+        answer = [Lead(f"{edge} is strong: {claim} in every equivalent graph.")]
+        if found.steps == (BY_KNOWLEDGE,):
+            return iter([*answer, "This follows from what is known, and not from data alone."])
+        why = "Any other edge there would change which variables are independent, or make a cycle."
+        argument = _steps(found)
+        terms = [_TRIPLEX] * any("triplex" in step for step in argument)
+        heading = "The argument, with the rules of Peña (2018):"
+        return in_blocks([*answer, why], [heading, *(f"  {step}" for step in argument)], terms)
+    step = f"Next: to settle it, set {a} at random. {b} still depends on it only if {a} -> {b}."
+    if edge.directed:
+        lead = f"{edge} is not strong: observed data cannot confirm that {a} causes {b}."
+        why = (
+            f"{b} does not cause {a} in any equivalent graph. But in some, the two only have "
+            "correlated noise."
+        )
+    else:
+        lead = f"{edge} is not strong: observed data cannot tell its direction."
+        why = f"In some equivalent graphs {a} causes {b}, and in others {b} causes {a}."
+        step += f" If not, set {b} to tell {b} -> {a} from {edge}."
+    rows = [(str(w.edge), ", ".join(map(str, w.changes)) or "nothing") for w in found.witnesses]
+    table = TextTable(("one such graph has", "and also changes"), rows)
+    return in_blocks([Lead(lead), why], [table], [step])
 
 
 def _table(found: Explanation) -> Iterator[Section]:

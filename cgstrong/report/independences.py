@@ -12,8 +12,7 @@ from cgstrong.causal.independences import Independence, Independences
 from cgstrong.names import figure, plural, show, show_list, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import interval_name, rounded, span
-from cgstrong.report.tables import Lead, Section, TextTable
-from cgstrong.report.text.words import in_blocks
+from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.suggestions import option
 
 _WORST_FEW = 8  # tests in the text

@@ -25,14 +25,14 @@ from cgstrong.names import show_set
 from cgstrong.report.answer import Answer, with_record
 from cgstrong.report.checks import fit_answer
 from cgstrong.report.comparisons import comparison_answer
-from cgstrong.report.effects import EffectsReport
+from cgstrong.report.effects.bounds import EffectsReport
+from cgstrong.report.effects.identification import IdentificationReport
+from cgstrong.report.effects.plans import plan_answer
+from cgstrong.report.effects.sets import ShownSets
+from cgstrong.report.effects.texts import bounds_text
 from cgstrong.report.explanations import explanation_answer
-from cgstrong.report.identification import IdentificationReport
 from cgstrong.report.independences import independences_answer
-from cgstrong.report.plans import plan_answer
-from cgstrong.report.sets import ShownSets
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
-from cgstrong.report.text.adjustment import bounds_text
 
 _MOST_ROWS = 20  # about a screen of a notebook
 _USUAL_ALPHA = 0.01  # a `Fit` has no level of its own
@@ -85,11 +85,11 @@ def _sections(result: Any) -> Iterable[Section]:
 def _answer(result: Any) -> Answer:
     match result:
         case Identification():
-            return IdentificationReport(result).answer()
+            return IdentificationReport(result).answer("text")
         case Ranking():
             return _answer(result.adjustment)
         case Adjustment(bounds=None):
-            return ShownSets(result).answer()
+            return ShownSets(result).answer("text")
         case Adjustment():
             return EffectsReport(result).answer("text")
         case Bounds():
@@ -99,7 +99,7 @@ def _answer(result: Any) -> Answer:
         case Fit():
             return fit_answer(result, _USUAL_ALPHA)
         case Plan():
-            return plan_answer(result)
+            return plan_answer(result, "text")
         case Independences():
             return independences_answer(result)
     assert isinstance(result, Comparison)

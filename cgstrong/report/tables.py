@@ -33,7 +33,18 @@ class Lead(str):
     """The sentence that answers the question. A terminal and a page set it in bold."""
 
 
+class Options(str):
+    """A line of options to copy, which a line break would spoil."""
+
+
 Section = str | TextTable
+
+
+def in_blocks(*blocks: Iterable[Section]) -> Iterator[Section]:
+    """Put a blank line between the blocks that are not empty."""
+    for number, block in enumerate(filter(None, map(list, blocks))):
+        yield from [""] * bool(number)
+        yield from block
 
 
 def plain_lines(sections: Iterable[Section]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cgstrong.names import printable
-from cgstrong.report.tables import Lead, Section, Span, TextTable, plain_lines
+from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, plain_lines
 
 _STYLES = {"strong": "bold green", "not strong": "dim"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
@@ -32,8 +32,8 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
     if file is not None:
         yield from lines(Text(printable(file), "bold magenta"))
     for section in sections:
-        if isinstance(section, str) and section.lstrip().startswith("--"):
-            yield printable(section)  # options to copy, which a line break would spoil
+        if isinstance(section, Options):
+            yield printable(section)
             continue
         if isinstance(section, str):
             yield from lines(Text(section, "bold" if isinstance(section, Lead) else ""))

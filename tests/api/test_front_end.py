@@ -69,12 +69,11 @@ def test_a_limit_and_a_stream():
     assert list(streamed.sets) == []
 
 
-def test_a_long_stream_is_not_held(monkeypatch):
-    monkeypatch.setattr("cgstrong.causal.adjustment._MOST_SORTED", 1)
-    graph = loads("a -> x -> y; a -> b -> y")
+def test_a_stream_of_sets_is_listed_only_when_it_is_read():
+    graph = loads("; ".join(f"a{n} -> x; a{n} -> b{n} -> y" for n in range(4)) + "; x -> y")
     found = cgstrong.identify(graph, "x", "y", "drawn", stream=True)
-    assert not found.complete
-    assert sorted(found.levels["drawn"].minimal) == [("a",), ("b",)]
+    assert (bool(found.complete), len(found.conclusion.sets)) == (False, 9)
+    assert len(set(found.levels["drawn"].minimal)) == 16
     assert found.complete
 
 

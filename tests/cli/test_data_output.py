@@ -42,22 +42,22 @@ def bound(cli, put):
 @pytest.mark.parametrize(
     ("weights", "bounds", "verdict", "words"),
     [
-        ((1, 1), [1, 1.5], "sign", "only the sign is identified: the effect is positive"),
-        ((-1, -1), [-1.5, -1], "sign", "only the sign is identified: the effect is negative"),
-        ((1, -4), [-1, 1], "neither", "neither the effect nor its sign is identified"),
+        ((1, 1), [1, 1.5], "sign", "1.000 or 1.500"),
+        ((-1, -1), [-1.5, -1], "sign", "-1.500 or -1.000"),
+        ((1, -4), [-1, 1], "neither", "-1.000 or 1.000"),
     ],
 )
 def test_verdicts(bound, weights, bounds, verdict, words):
     found = json.loads(bound(*weights, "-y", "y", "-f", "json"))
     assert (found["bounds"], found["verdict"], found["directed_path"]) == (bounds, verdict, True)
-    assert f"\nGraph: {words}.\n" in bound(*weights, "-y", "y")
+    assert bound(*weights, "-y", "y").startswith(f"The effect of x on y is {words}.\n")
 
 
-@pytest.mark.parametrize(("sign", "word"), [(1, "positive"), (-1, "negative")])
+@pytest.mark.parametrize(("sign", "word"), [(1, "0 or 0.6000"), (-1, "-0.6000 or 0")])
 def test_zero_or_a_sign(cli, put, sign, word):
     put("cov", table_of("xy", [[1, 0.6 * sign], [0.6 * sign, 1]]))
     shown = cli("adjust", "-", "-x", "x", "-y", "y", "--covariance", "cov", stdin="x -- y").stdout
-    assert f"Graph: neither the effect nor its sign is identified: it is 0 or {word}.\n" in shown
+    assert shown.startswith(f"The effect of x on y is {word}.\n")
 
 
 @pytest.mark.parametrize("level", [0.95, 0.5])
@@ -67,7 +67,7 @@ def test_effects_as_csv(bound, level):
     assert (
         ",".join(header)
         == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
-        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings"
+        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion"
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -82,26 +82,38 @@ def test_effects_as_csv(bound, level):
 
 def test_effects_as_a_table(bound):
     lines = bound(1, 1, "-y", "y", "--samples", 103, "--level", 0.9).splitlines()
-    assert lines[:8] == [
+    assert lines[:12] == [
+        "The effect of x on y is 1.000 or 1.500.",
+        "With sampling error, it is from 0.7652 to 1.685.",
+        "The data cannot tell whether x causes z.",
+        "This relies on edges being causal wherever they can be, and on there being no hidden "
+        "confounder.",
+        "",
         "adjust for  effect  stderr     90% interval",
         "{}           1.500  0.1112   [1.315, 1.685]",
         "{z}          1.000  0.1414  [0.7652, 1.235]",
         "",
         "Bounds on the effect of x on y: [1.000, 1.500]",
-        "Graph: only the sign is identified: the effect is positive.",
         "Path: some member has a directed path from x to y.",
         "Sampling: from 103 rows, the 90% intervals span [0.7652, 1.685], which excludes 0.",
     ]
 
 
 def test_outcomes_are_ranked_by_the_sure_effect_and_then_the_possible_one(bound):
-    assert bound(-1, -1, "-f", "csv") == (
+    rows = list(csv.reader(bound(-1, -1, "-f", "csv").splitlines()))
+    assert [",".join(row[:-1]) for row in rows] == [
         "treatment,outcome,members,low,high,verdict,directed_path,"
-        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings\n"
-        "x,y,maximal,-1.5,-1.0,sign,true,classical,,,,,\n"
-        "x,z,maximal,0.0,0.5,neither,true,classical,,,,,\n"
-        "x,w,maximal,0.0,0.0,identified,false,classical,,,,,\n"
-    )
+        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings",
+        "x,y,maximal,-1.5,-1.0,sign,true,classical,,,,,",
+        "x,z,maximal,0.0,0.5,neither,true,classical,,,,,",
+        "x,w,maximal,0.0,0.0,identified,false,classical,,,,,",
+    ]
+    assert [row[-1].partition(". ")[0] for row in rows] == [
+        "conclusion",
+        "The effect of x on y is -1.500 or -1.000",
+        "The effect of x on z is 0 or 0.5000",
+        "The effect of x on w is 0",
+    ]
 
 
 def test_known_edges_narrow_the_bounds(bound, put):
@@ -161,7 +173,7 @@ def test_an_identified_effect_does_not_depend_on_how_close_the_estimates_are(cli
     u, w, x, y = np.random.default_rng(0).normal(size=(4, 200))
     put("d.csv", table_of("twxy", np.column_stack([u, w, u + x, u + x + w + y])))
     asked = "adjust", "-", "-x", "x", "-y", "y", "--data", "d.csv"
-    assert "gives the same one; the estimates differ by sampling error.\n" in (
+    assert "Each set estimates that same effect. The estimates differ by sampling error.\n" in (
         cli(*asked, stdin="t -> x -> y <- w").stdout
     )
 
@@ -190,15 +202,18 @@ def test_a_zero_that_rests_on_a_line(cli, ask, put):
         None,
     ) * 3
     assert (found["if_arrow"]["adjust"], found["if_arrow"]["effect"]) == (["a"], 0.6)
-    assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines()[:9] == [
+    assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines()[:12] == [
+        "The effect of x on y is 0.",
+        "None of these graphs has a path of arrows from x to y. This rests on x -- y being "
+        "correlated noise, and no arrow.",
+        "This holds in every equivalent graph, if there is no hidden confounder.",
+        "If the edge were x -> y, the effect would be 0.6000 (95% interval 0.3459 to 0.8541).",
+        "",
         "adjust for  effect  stderr  95% interval",
         "{a, b, y}       0*",
         "* The graph makes this effect 0; any other value is sampling error or misfit.",
         "",
         "Bounds on the effect of x on y: [0, 0]",
-        "Graph: the effect is identified: it is 0.",
-        "Edge: the 0 rests on x -- y being correlated noise. If it were x -> y, the effect would "
-        "be 0.6000 (95% interval [0.3459, 0.8541]).",
         "Path: no member has a directed path from x to y.",
         "Sampling: the 0 comes from the graph, and is no estimate.",
     ]

@@ -53,7 +53,7 @@ def test_direct_with_data_gives_the_indirect_part(cli, ask, put):
     put("cov", "x,m,y\n1,2,7\n2,5,17\n7,17,59\n")  # m = 2x, y = x + 3m
     words = *QUESTION, "--covariance", "cov", "--members", "drawn"
     table = cli("identify", "-", *words, "--direct", stdin="x -> m -> y <- x").stdout
-    assert table.startswith("Direct effect of x on y: {m} as drawn.")
+    assert table.startswith("Direct effect of x on y: 1.000.\nAdjusted for m.\n")
     assert (
         "  Direct effect of x, adjusting for {m}: 1.000\n"
         "  Total effect of x, adjusting for {}: 7.000\n"

@@ -113,9 +113,8 @@ def test_levels_on_the_command_line(cli, ask, put, frame):
         f"effect of site = west against north on y: [{effects[1]:.4}"
         in cli("adjust", "-", *asked, stdin=graph).stdout
     )
-    assert cli("adjust", "-", *asked, "-f", "csv", stdin=graph).stdout.endswith(
-        ",false,west,north,robust,,,,,\n"
-    )
+    last = cli("adjust", "-", *asked, "-f", "csv", stdin=graph).stdout.splitlines()[-1]
+    assert ',false,west,north,robust,,,,,,"Effect of site = ' in last
 
 
 def test_the_order_of_a_pandas_category_gives_the_reference(frame):

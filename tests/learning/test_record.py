@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import re
 from pathlib import Path
 
 import numpy as np
@@ -217,36 +216,28 @@ FLAGS = pd.DataFrame({"a": A, "b": A + C, "c": B + C + D, "d": B})
 
 
 @pytest.mark.parametrize(
-    ("frame", "tiers", "x", "y", "edge", "words"),
+    ("frame", "tiers", "x", "y", "edge"),
     [
-        (COLLIDER, (), "d", "c", "c -> d", "the learned direction of c -> d"),
-        (
-            FLAGS,
-            ("--tier", "a,d", "--tier", "b", "--tier", "c"),
-            "b",
-            "c",
-            "b -- c",
-            "the learned b -- c being correlated noise",
-        ),
+        (COLLIDER, (), "d", "c", "c -> d"),
+        (FLAGS, ("--tier", "a,d", "--tier", "b", "--tier", "c"), "b", "c", "b -- c"),
     ],
 )
-def test_a_zero_says_what_it_rests_on(cli, put, frame, tiers, x, y, edge, words):
+def test_a_zero_says_what_it_rests_on(cli, put, frame, tiers, x, y, edge):
     put("d.csv", frame.to_csv(index=False))
     cli("learn", "d.csv", *tiers, "-o", "g.dot")
-    asked = "g.dot", "-x", x, "-y", y, "--data", "d.csv"
-    otherwise = cgstrong.estimate_effect(frame, x, y, ["a"] if tiers else []).effect
-    headline = cli("identify", *asked).stdout.splitlines()[0]
-    assert f"rests on {words}" in headline
-    assert f"otherwise it is {otherwise:#.4g}" in headline
-    table = cli("adjust", *asked).stdout
-    assert f"0 only if the learned {edge} is right" in table
-    assert not re.search("identified: it is 0|sure", table)
-    found = json.loads(cli("adjust", *asked, "-f", "json").stdout)
-    assert (found["rests_on"]["from"], found["if_arrow"]["effect"]) == (
-        edge[0],
-        pytest.approx(otherwise),
-    )
-    assert "the effect is identified: it is 0" in cli("adjust", *asked, "--as-drawn").stdout
+    asked, data = ("g.dot", "-x", x, "-y", y), ("--data", "d.csv")
+    doubt = f"The effect of {x} on {y} is 0 only if the learned {edge} is right."
+    for words in ("identify", *data), ("adjust", *data), ("adjust",), ("plan",):
+        for name in "text", "table", "csv", "json":
+            shown = cli(words[0], *asked, *words[1:], "-f", name).stdout
+            # A plan without experiments has no rows.
+            assert doubt in shown or (words[0], name, shown.count("\n")) == ("plan", "csv", 1)
+            assert "no experiment is needed" not in shown
+    found = json.loads(cli("adjust", *asked, *data, "-f", "json").stdout)
+    assert found["rests_on"]["from"] == edge[0]
+    assert f"0 if {edge} is right" in cli("adjust", *asked[:3], *data).stdout
+    as_drawn = cli("adjust", *asked, *data, "--as-drawn").stdout
+    assert as_drawn.startswith(f"The effect of {x} on {y} is 0.\n")
 
 
 def test_a_zero_that_knowledge_gives_rests_on_no_learned_edge():

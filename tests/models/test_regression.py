@@ -225,7 +225,7 @@ def test_a_two_valued_outcome_says_what_it_counts(cli, put):
         )
         return cli(*asked, "--reference", "y=lived", *more, stdin="x -> y").stdout
 
-    assert "Effect of x on the chance of y = died:" in shown("identify")
+    assert "Effect of x = drug against none on the chance of y = died: 0.2000" in shown("identify")
     assert "That is +20.0 percentage points, from 10.0% to 30.0% (risk ratio 3.00)." in shown(
         "identify"
     )
@@ -236,7 +236,7 @@ def test_a_two_valued_outcome_says_what_it_counts(cli, put):
         assert (document["outcome_level"], document["warnings"]) == ("died", [])
         assert '"risks": [0.1, 0.3], "risk_ratio": 3.0' in json.dumps(document)
         last = list(csv.DictReader(io.StringIO(shown(command, "-f", "csv"))))[-1]
-        assert list(last.values())[-6:] == ["robust", "died", "0.1", "0.3", "3.0", ""]
+        assert list(last.values())[-7:-1] == ["robust", "died", "0.1", "0.3", "3.0", ""]
 
 
 @pytest.mark.parametrize("flexible", [False, True])

@@ -16,8 +16,9 @@ def test_a_large_result_has_a_short_repr():
     )
     assert LONG._repr_html_().count("<tr>") == 22
     many = cgstrong.Bounds(tuple(cgstrong.Effect((), n) for n in range(1, 100)), True)
-    assert repr(many).startswith("Effect: from 1.000 to 99.00, depending on")
-    assert repr(many).count("\n") == 23
+    assert repr(many) == "The effect is from 1.000 to 99.00."
+    star = parse("; ".join(f"x -- n{n}" for n in range(30)))
+    assert repr(cgstrong.adjust(star, "x")).count("\n") < 30
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
@@ -36,4 +37,4 @@ def test_bounds():
     data = Moments.from_covariance(["x", "y"], [[1, 0.6], [0.6, 1]], 66)
     shown = cgstrong.effect_bounds(parse("x -- y"), "x", "y", data)._repr_html_()
     assert "<tr><td>nothing</td><td>0.6000</td><td>0.4002 to 0.7998</td></tr>" in shown
-    assert "<p><b>Effect: from 0 to 0.6000, depending" in shown
+    assert "<p><b>The effect of x on y is 0 or 0.6000.</b>" in shown

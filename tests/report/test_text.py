@@ -35,13 +35,13 @@ def test_identify_leads_with_the_effect_the_set_and_what_it_relies_on(text):
         f"""\
 Effect of x on y: {one.effect:.3f} (95% interval {low:.3f} to {high:.3f}).
 Adjusted for z.
-This relies on the direction of x -> y, which your data cannot confirm, and on there being no \
+This relies on x -> y and z -> x, which the data cannot confirm, and on there being no \
 hidden confounder.
 
 The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
 variances.
 
-Next: if you are sure of the edges at x, as in a trial, pass
+Next: if you are sure of these edges, as in a trial, pass
   --require 'x -> y; z -> x'
 """
     )
@@ -54,7 +54,7 @@ Next: if you are sure of the edges at x, as in a trial, pass
             "x -> y <- p",
             (),
             "The effect of x on y can be estimated with no adjustment.\n"
-            "This relies on x -> y being a cause and not correlated noise, ",
+            "This relies on x -> y, which the data cannot confirm, ",
         ),
         (
             "x -> y <- p",
@@ -63,11 +63,11 @@ Next: if you are sure of the edges at x, as in a trial, pass
             "This holds in every equivalent graph that agrees with what is known, if there is no ",
         ),
         ("y -> x", (), "The effect of x on y is 0, if your graph is right.\nThere is no path"),
-        ("x -> y <-> x", (), "No adjustment gives the effect of x on y, if your graph is right."),
+        ("x -> y <-> x", (), "The effect of x on y cannot be estimated by adjusting.\n"),
         (
             "i -> x -> y <-> x",
             (),
-            "No adjustment gives the effect of x on y, but the instrument i does.",
+            "The effect of x on y cannot be estimated by adjusting, but the instrument i gives it.",
         ),
         (
             "x -> m -> y <- x",
@@ -77,7 +77,7 @@ Next: if you are sure of the edges at x, as in a trial, pass
         (
             CONFOUNDED,
             ("--test", "--given", ""),
-            "Adjusting for nothing does not give the effect of x on y.\n"
+            "A regression without controls does not give the effect of x on y.\n"
             "{} leaves the route x <- z -> y open.\nAdjust for z instead.",
         ),
     ],
@@ -90,17 +90,19 @@ def test_adjust_gives_the_range_and_the_knowledge_that_settles_it(text):
     words = "adjust", "x -> y", *ASKED, "--data", "d.csv"
     effect = f"{cgstrong.estimate_effect(DATA, 'x', 'y').effect:.3f}"
     lines = text(*words).splitlines()
-    assert (
-        lines[0]
-        == f"Effect of x on y: from 0 to {effect}, depending on which equivalent graph is true."
-    )
-    assert lines[5].startswith("(if x does not cause y, the effect is 0)")
-    assert lines[-1] == "  --require 'x -> y'"
+    assert lines[0] == f"The effect of x on y is 0 or {effect}."
+    assert lines[7].split() == ["(no", "causal", "path)", "0"]
+    assert lines[-4:] == [
+        "Next: if you know that x causes y, pass",
+        "  --require 'x -> y'",
+        "If you know that it does not, pass",
+        "  --forbid 'x -> y'",
+    ]
     assert text(*words, "--require", "x -> y").startswith(
         f"Effect of x on y: {effect} (95% interval"
     )
     assert text("adjust", "x -> y", "-x", "x").startswith(
-        "To estimate any effect of x, one of 2 sets is right."
+        "The effects of x may differ between equivalent graphs."
     )
 
 
@@ -123,7 +125,7 @@ def test_explain_gives_causal_words_before_any_rule(text):
     assert strong[0] == "c -> d is strong: c is a direct cause of d in every equivalent graph."
     assert (
         strong[4]
-        == "  1. The triplex (a, c, b) needs a -> c or b -> c, and either forces c -> d (rule S1)."
+        == "  1. S1: the triplex (a, c, b) needs a -> c or b -> c, and either forces c -> d."
     )
     assert text("explain", graph, "a", "c").endswith(
         "Next: to settle it, set a at random. c still depends on it only if a -> c.\n"
@@ -175,9 +177,9 @@ def results():
     graph = parse(CONFOUNDED)
     return {
         "Effect of x on y: ": cgstrong.identify(graph, "x", "y", data=DATA),
-        "To estimate any effect of x": cgstrong.adjust(graph, "x"),
-        "Surest effect, that of x on ": cgstrong.rank_outcomes(graph, "x", DATA),
-        "Effect: from 0 to ": cgstrong.effect_bounds(graph, "x", "y", DATA),
+        "The effects of x may differ": cgstrong.adjust(graph, "x"),
+        "The effect of x on y is 0, ": cgstrong.rank_outcomes(graph, "x", DATA),
+        "The effect of x on y is 0": cgstrong.effect_bounds(graph, "x", "y", DATA),
         "The graph is complete": cgstrong.fit(graph, DATA),
         "The best experiment": cgstrong.plan(graph),
         "The graph implies 1 independence": cgstrong.independences(parse("a -> b -> c")),
@@ -256,7 +258,7 @@ def test_dagittys_positions_and_latent_nodes_show_in_every_drawing(cli):
 def test_a_0_that_rests_on_a_learned_edge_is_never_called_sure(text):
     record = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
     assert text("identify", record + "y -> x <- z", *ASKED).splitlines()[:3] == [
-        "x and y are associated, and an effect of 0 rests on the learned direction of y -> x.",
+        "The effect of x on y is 0 only if the learned y -> x is right.",
+        "But x is associated with y, and learned edges are often wrong.",
         "",
-        "Next: say what you know with --tier or --require, which may remove the doubt.",
     ]

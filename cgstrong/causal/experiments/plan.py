@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from cgstrong.budget import Budget
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.confirming import confirming, is_member
 from cgstrong.causal.experiments.effects import Identifiers
 from cgstrong.causal.experiments.outcomes import Tallies, labels_of, watched
@@ -89,6 +90,7 @@ class Plan(Shown):
         learned: The record of a learned graph.
         unseen: The latent nodes that share an open edge with a candidate. Experiments show nothing
             of them, so one may settle more than is counted.
+        conclusion: The `Conclusion` on the effect, before any experiment.
 
     >>> plan(loads("A -> B -> C")).confirm
     ('A',)
@@ -107,6 +109,7 @@ class Plan(Shown):
     noise: int = 0
     learned: Provenance | None = None
     unseen: NodeNames = ()
+    conclusion: Conclusion | None = field(default=None, compare=False)
 
     @property
     def complete(self) -> bool:

@@ -7,7 +7,7 @@ members. The class is then called *amenable* (Perković, Textor, Kalisch and Maa
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
@@ -21,6 +21,13 @@ def unsettled_path(
     labels: Labels, treatments: Set[int], outcome: int, budget: Budget, *, is_narrowed: bool
 ) -> list[int] | None:
     """Return a causal path of some member whose first arrow another member lacks, or None."""
+    return next(unsettled_paths(labels, treatments, outcome, budget, is_narrowed=is_narrowed), None)
+
+
+def unsettled_paths(
+    labels: Labels, treatments: Set[int], outcome: int, budget: Budget, *, is_narrowed: bool
+) -> Iterator[list[int]]:
+    """Yield one such path for each first arrow."""
     adjacent = labels.essential.skeleton.adjacent
     _, possible_parents = arrow_steps(labels, labels.can_be_arrow)
     reaches_outcome = breadth_first(
@@ -36,10 +43,9 @@ def unsettled_path(
     )
     for _, x, node in unsettled:
         if not is_narrowed:  # then each shortest path is in some member
-            return [x, *reversed(trace(reaches_outcome, node))]
-        if path := path_of_some_member(labels, [x, node], rank, budget):
-            return path
-    return None
+            yield [x, *reversed(trace(reaches_outcome, node))]
+        elif path := path_of_some_member(labels, [x, node], rank, budget):
+            yield path
 
 
 def rival_parents(labels: Labels, kind: Kind, member: BackDoor, budget: Budget) -> set[int] | None:

@@ -13,6 +13,7 @@ from typing import Literal
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.separators import AllBut, Separators
+from cgstrong.equivalence.states import Labels
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import route_text
 from cgstrong.graph.mixed import wrapped
@@ -25,12 +26,16 @@ LevelVerdict = Literal["zero", "adjust", "open"]
 
 
 class Disagreement:
-    """The graphs give different effects, so no set is valid in all of them."""
+    """The graphs give different effects, so no set is valid in all of them.
+
+    Only some have the `arrow`. If it starts a causal path, `unsettled` is that edge as drawn.
+    """
 
     verdict: LevelVerdict = "open"
 
-    def __init__(self, why: str, unsettled: Edge | None = None) -> None:
+    def __init__(self, why: str, arrow: Edge, unsettled: Edge | None = None) -> None:
         self.why = why
+        self.arrow = arrow
         self.unsettled = unsettled
 
     @classmethod
@@ -42,6 +47,7 @@ class Disagreement:
         return cls(
             f"The edge between {x} and {second} is not settled: some of these graphs have "
             f"{x} -> {second}{route} and others do not, so their effects differ.",
+            Edge(graph.nodes[path[0]], graph.nodes[path[1]]),
             graph.edge_of(graph.skeleton.adjacent[path[0]][path[1]]),
         )
 
@@ -53,16 +59,17 @@ class Disagreement:
 class Agreement:
     """The graphs all give the same effect, so the `backdoor` graph of one answers for all.
 
-    `drawn` is true if the only graph is the one that the user drew. It changes only the wording.
+    Their `labels` change only the wording. There are none if the only graph is the one drawn.
     """
 
     def __init__(
-        self, backdoor: BackDoor, latent: Set[int], budget: Budget, *, drawn: bool
+        self, backdoor: BackDoor, latent: Set[int], budget: Budget, labels: Labels | None = None
     ) -> None:
         self.backdoor = backdoor
         self._latent = latent
         self._budget = budget
-        self._drawn = drawn
+        self.labels = labels
+        self._drawn = labels is None
         self._names = backdoor.graph.skeleton.named
         self._treatments = show_list(self._names(sorted(backdoor.treatments)))
         self._outcome = show(backdoor.graph.nodes[backdoor.outcome])
@@ -162,7 +169,8 @@ class Agreement:
         why = f"There is no {path}." if self._drawn else f"None of these graphs has {a} {path}."
         near = backdoor.graph.skeleton.adjacent[backdoor.outcome]
         for x in sorted(backdoor.treatments.intersection(near)):
-            if is_line(backdoor.graph.marks, near[x]):
+            is_settled = self.labels is None or self.labels.is_strong(near[x])
+            if is_settled and is_line(backdoor.graph.marks, near[x]):
                 line = backdoor.graph.edge_of(near[x])
                 return f"{why} This rests on {line} being correlated noise, and no arrow."
         return why

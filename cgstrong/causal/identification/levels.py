@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from copy import copy
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from cgstrong.causal.identification.alternatives import alternatives_to
 from cgstrong.causal.identification.amenability import rival_parents, unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.equivalence.states import Kind
-from cgstrong.errors import GraphError, UsageError
-from cgstrong.graph import MixedGraph
+from cgstrong.equivalence.members.listing import list_members
+from cgstrong.equivalence.states import Kind, Labels
+from cgstrong.errors import GraphError, KnowledgeError, UsageError
+from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.hidden import hidden_causes
-from cgstrong.graph.knowledge import Knowledge
-from cgstrong.graph.mixed import marked_node, numbered
+from cgstrong.graph.hidden import hidden_causes, latent_nodes
+from cgstrong.graph.knowledge import Fact, Knowledge
+from cgstrong.graph.mixed import marked_node
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.models.effect import Alternative
 from cgstrong.names import show, show_list, show_set
-from cgstrong.notes import is_heard, warn
+from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
 Belief = Literal["drawn", "maximal", "all"]
@@ -34,38 +35,32 @@ NO_CLASS = (
 
 
 class Question:
-    """Some treatments, an outcome and the latent nodes. The graph's roles are the defaults."""
+    """Some treatments and an outcome: by name, and as the nodes `starts` and `end`."""
 
     def __init__(
         self,
         members: GraphClass,
-        treatments: Collection[str],
-        outcome: str | None,
+        treatments: Iterable[str],
+        outcome: str,
         latent: Iterable[str] = (),
-        pattern: MixedGraph | None = None,
         selected: Iterable[str] = (),
+        *,
         direct: bool = False,
+        pattern: MixedGraph | None = None,
     ) -> None:
         """A `pattern` is a drawing whose lines mean "direction unknown"; it is in `members`."""
-        graph = members.graph
-        self.members = members
-        self._pattern = pattern if pattern and pattern.undirected else None
-        number, roles = numbered(graph).skeleton.node, graph.roles
-        hidden = hidden_causes(graph)
-        self.has_class = not hidden
-        self._treatments = frozenset(map(number, treatments or roles.get("exposure", ())))
-        outcome = outcome or marked_node(graph, "outcome", "y")
-        if outcome is None:
-            raise UsageError(f"name the outcome with {option('y')}")
-        self._outcome = number(outcome)
-        self._latent = frozenset(map(number, (*latent, *roles.get("latent", ()), *hidden)))
-        self._held = frozenset(map(number, selected or roles.get("selected", ())))
-        self.direct = direct
-        self.selected = self.named(self._held)
-        self.treatments = self.named(self._treatments)
-        self.outcome = graph.nodes[self._outcome]
-        self.latent = self.named(self._latent)
-        self._check()
+        number = members.drawn.skeleton.node
+        self.members, self.direct = members, direct
+        self.pattern = pattern if pattern and pattern.undirected else None
+        self.starts, self.end = frozenset(map(number, treatments)), number(outcome)
+        self._latent, self._held = frozenset(map(number, latent)), frozenset(map(number, selected))
+        self.treatments, self.outcome = self.named(self.starts), outcome
+        self.latent, self.selected = self.named(self._latent), self.named(self._held)
+
+    @cached_property
+    def has_class(self) -> bool:
+        """Whether its equivalent graphs are known, which with ``<->`` they are not."""
+        return not hidden_causes(self.members.graph)
 
     def named(self, nodes: Iterable[int]) -> tuple[str, ...]:
         """Return some nodes by name, in natural order."""
@@ -84,7 +79,7 @@ class Question:
         nodes = frozenset(
             map(self.members.drawn.skeleton.node, adjusted if given is None else given)
         )
-        if both := nodes.intersection([*self._treatments, self._outcome]):
+        if both := nodes.intersection([*self.starts, self.end]):
             names = show_list(self.named(both))
             raise UsageError(f"a treatment or the outcome cannot be adjusted for: {names}")
         return nodes
@@ -96,99 +91,132 @@ class Question:
         beliefs = [only] if only else BELIEFS if self.has_class else BELIEFS[:1]
         found: dict[Belief, Finding] = {}
         for belief in beliefs:
-            if belief == "drawn":
-                found[belief] = self._as_drawn()
-            else:
-                found[belief] = self._across(self.members, belief, found.get("maximal"))
+            found[belief] = self.finding(belief, found.get("maximal"))
         return found
 
-    def give_notes(self, only: Belief | None) -> None:
-        """Say what a user should know of how the question was read."""
-        if not self.has_class and only is None:
-            warn(NO_CLASS)
-        if only not in (None, "drawn") or self._pattern:
-            return
-        if self.members.known is not None and not self.members.graph.learned:
-            warn("what is known changes only the answers for equivalent graphs, not the one drawn")
-        if is_heard() and any(self.members.drawn.links.neighbors) and self._has_free_line():
-            warn(
-                "as drawn, each -- is correlated noise, never a cause; if this graph was learned "
-                f"or is a CPDAG, go by the answers for its class, or pass {option('pdag', True)}"
-            )
-
-    def _has_free_line(self) -> bool:
-        """Tell whether the drawing looks like an essential graph with an open direction."""
-        essential, blocked = self.members.essential_and_blocks
-        return essential == self.members.drawn and essential.marks != blocked
-
-    def _as_drawn(self) -> Finding:
-        graph, budget = self.members.graph, self.members.budget
-        if self._pattern is None:
-            return Agreement(self._backdoor(self.members.drawn), self._latent, budget, drawn=True)
-        # The drawing stands for every DAG that has its arrows.
-        drawn = Constraints(Knowledge(self._pattern.directed), graph.nodes)
-        return self._across(GraphClass(graph, drawn, budget), "maximal", None)
-
-    def _across(self, members: GraphClass, kind: Kind, narrower: Finding | None) -> Finding:
-        """If the members agree, so do those of a `narrower` level, whose finding then serves."""
+    def finding(self, belief: Belief, narrower: Finding | None = None) -> Finding:
+        """If the graphs agree, so do those of a `narrower` belief, whose finding then serves."""
+        if belief == "drawn" and self.pattern is None:
+            return self.agreement(self.members.drawn)
+        members, kind = self.graphs(belief)
         labels = members.labels.among(kind)
-        if self.direct:
-            found = self._direct_disagreement(members, kind)
-        else:
-            asked = labels, self._treatments, self._outcome, members.budget
-            path = unsettled_path(*asked, is_narrowed=members.known is not None)
-            found = Disagreement.on_path(members.drawn, path) if path else None
+        found = self.disagreement(labels, kind, is_narrowed=members.known is not None)
         if settled := found or narrower:
             return settled
         # The essential graph has every settled arrow, so it agrees with the maximal members too.
         is_plain = members.known is None and not self.direct
-        member = labels.essential if is_plain else members.some_member(kind)
-        return Agreement(self._backdoor(member), self._latent, members.budget, drawn=False)
+        return self.agreement(labels.essential if is_plain else members.some_member(kind), labels)
 
-    def _direct_disagreement(self, members: GraphClass, kind: Kind) -> Disagreement | None:
-        labels, (x,), y = members.labels.among(kind), self._treatments, self._outcome
-        half = members.drawn.skeleton.adjacent[x].get(y)
+    def graphs(self, belief: Belief) -> tuple[GraphClass, Kind]:
+        """Return the graphs that a belief allows, unless that is just the one drawn."""
+        return (self.pattern_class[0], "maximal") if belief == "drawn" else (self.members, belief)
+
+    @cached_property
+    def pattern_class(self) -> tuple[GraphClass, tuple[Fact, ...]]:
+        """The members with the pattern's arrows, and the facts that leave none if any do.
+
+        All knowledge is then left out.
+        """
+        assert self.pattern is not None
+        graph, known, budget = self.members.graph, self.members.known, self.members.budget
+        arrows = [edge for edge in self.pattern.edges if edge.directed]
+        conflict: list[Fact] = []
+        if known is not None:
+            both = GraphClass(graph, known.with_required(arrows), budget)
+            try:
+                _ = both.labels
+                return both, ()
+            except KnowledgeError as error:
+                facts = set(error.conflict).difference(arrows)
+                conflict = [fact for fact in known.facts_about(graph) if fact in facts]
+        alone = Constraints(Knowledge(arrows), graph.nodes)
+        return GraphClass(graph, alone, budget), tuple(conflict)
+
+    def agreement(self, graph: NumberedGraph, labels: Labels | None = None) -> Agreement:
+        """Answer for one graph, which may stand for all that have some `labels`."""
+        backdoor = BackDoor(graph, self.starts, self.end, self._held, direct=self.direct)
+        return Agreement(backdoor, self._latent, self.members.budget, labels)
+
+    def disagreement(self, labels: Labels, kind: Kind, *, is_narrowed: bool) -> Disagreement | None:
+        """Tell why the members that have some labels give different effects, if they do."""
+        drawn, budget = self.members.drawn, self.members.budget
+        if not self.direct:
+            path = unsettled_path(labels, self.starts, self.end, budget, is_narrowed=is_narrowed)
+            return Disagreement.on_path(drawn, path) if path else None
+        (x,), y = self.starts, self.end
+        half = drawn.skeleton.adjacent[x].get(y)
         if half is None or not labels.can_be_arrow(half):
             return None
         if not labels.must_be_arrow(half):
-            return Disagreement.on_path(members.drawn, [x, y])
-        one = BackDoor(members.some_member(kind), [x], y, direct=True)
-        if (rivals := rival_parents(labels, kind, one, members.budget)) is None:
+            return Disagreement.on_path(drawn, [x, y])
+        one = BackDoor(next(list_members(labels, kind, budget)), [x], y, direct=True)
+        if (rivals := rival_parents(labels, kind, one, budget)) is None:
             return None
-        own = show_set(self.named(one.parents(y)))
+        own = set(one.parents(y))
         return Disagreement(
             f"All of these graphs have the arrow, but its weight differs: the other parents of "
-            f"{show(self.outcome)} are {own} in one, and {show_set(self.named(rivals))} in another."
+            f"{show(self.outcome)} are {show_set(self.named(own))} in one, and "
+            f"{show_set(self.named(rivals))} in another.",
+            Edge(drawn.nodes[min(own ^ rivals)], self.outcome),
         )
 
-    def _backdoor(self, graph: NumberedGraph) -> BackDoor:
-        return BackDoor(graph, self._treatments, self._outcome, self._held, direct=self.direct)
-
-    def total(self) -> Question:
-        """Return the same question about the total effect."""
-        other = copy(self)
-        other.direct = False
+    def but(self, **changes: Any) -> Question:
+        """Return the question with another `latent`, `selected` or `direct`."""
+        own: dict[str, Any] = {"latent": self.latent, "selected": self.selected}
+        own |= {"direct": self.direct, **changes}
+        other = Question(self.members, self.treatments, self.outcome, **own, pattern=self.pattern)
+        if self.pattern:
+            other.pattern_class = self.pattern_class
         return other
 
-    def alternatives(self, drawn: Finding) -> list[Alternative]:
-        """If no set is valid in the graph as drawn, look for other ways to a total effect."""
-        is_plain = len(self._treatments) == 1 and not (self.direct or self._pattern)
-        if not (is_plain and isinstance(drawn, Agreement) and drawn.verdict == "open"):
-            return []
-        return alternatives_to(drawn.backdoor, self._latent, self.members.budget)
+    def alternatives(self, finding: Finding) -> tuple[Alternative, ...] | None:
+        """Return other ways to a total effect, or None if we cannot look for any.
 
-    def _check(self) -> None:
-        if not self._treatments:
-            raise UsageError(f"name the treatment with {option('x')}")
-        if self._outcome in self._treatments:
-            raise UsageError(f"{show(self.outcome)} cannot be both a treatment and the outcome")
-        if unseen := self._latent.intersection([*self._treatments, self._outcome]):
-            names = show_list(self.named(unseen))
-            raise UsageError(f"a treatment or the outcome cannot be latent: {names}")
-        if chosen := self._held.intersection([*self._treatments, self._outcome]):
-            names = show_list(self.named(chosen))
-            raise GraphError(f"a treatment or the outcome cannot be selected on: {names}")
-        if self.direct and len(self._treatments) > 1:
-            raise UsageError(f"{option('direct')} takes one treatment")
-        if self._pattern and not self.has_class:
-            raise GraphError("a graph with <-> cannot have edges of unknown direction as well")
+        We look only in the graph as drawn, and if no set is valid there.
+        """
+        is_plain = len(self.starts) == 1 and not self.direct
+        is_drawn = isinstance(finding, Agreement) and finding.labels is None
+        if not (is_plain and is_drawn and finding.verdict == "open"):
+            return None
+        assert isinstance(finding, Agreement)
+        return tuple(alternatives_to(finding.backdoor, self._latent, self.members.budget))
+
+
+def checked_question(
+    members: GraphClass,
+    treatments: Collection[str],
+    outcome: str | None,
+    latent: Iterable[str],
+    selected: Collection[str],
+    *,
+    direct: bool,
+    pattern: MixedGraph | None,
+) -> Question:
+    """Return the question that a user asks. The graph's roles are the defaults."""
+    graph = members.graph
+    outcome = outcome or marked_node(graph, "outcome", "y")
+    if outcome is None:
+        raise UsageError(f"name the outcome with {option('y')}")
+    question = Question(
+        members,
+        treatments or graph.roles.get("exposure", ()),
+        outcome,
+        latent_nodes(graph, latent),
+        selected or graph.roles.get("selected", ()),
+        direct=direct,
+        pattern=pattern,
+    )
+    asked = {*question.treatments, outcome}
+    if not question.treatments:
+        raise UsageError(f"name the treatment with {option('x')}")
+    if outcome in question.treatments:
+        raise UsageError(f"{show(outcome)} cannot be both a treatment and the outcome")
+    if unseen := [node for node in question.latent if node in asked]:
+        raise UsageError(f"a treatment or the outcome cannot be latent: {show_list(unseen)}")
+    if chosen := [node for node in question.selected if node in asked]:
+        raise GraphError(f"a treatment or the outcome cannot be selected on: {show_list(chosen)}")
+    if direct and question.treatments[1:]:
+        raise UsageError(f"{option('direct')} takes one treatment")
+    if question.pattern and not question.has_class:
+        raise GraphError("a graph with <-> cannot have edges of unknown direction as well")
+    return question

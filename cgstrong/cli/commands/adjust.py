@@ -18,7 +18,7 @@ from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.sets import ShownSets
+from cgstrong.report.effects.sets import ShownSets
 
 _GROUPS = {
     "Less common": ("--covariance", "--latent", "--at", "--loose", "--limit"),
@@ -85,7 +85,7 @@ def answer(source: Source, **asked: Any) -> Answer:
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     if found.bounds is None:
-        return ShownSets(found).answer()
-    from cgstrong.report.effects import EffectsReport
+        return ShownSets(found).answer(source.settings.format)
+    from cgstrong.report.effects.bounds import EffectsReport
 
     return EffectsReport(found).answer(source.settings.format)

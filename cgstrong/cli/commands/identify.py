@@ -16,7 +16,7 @@ from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.identification import IdentificationReport
+from cgstrong.report.effects.identification import IdentificationReport
 
 
 @click.command("identify", cls=Command)
@@ -76,4 +76,4 @@ def answer(source: Source, **asked: Any) -> Answer:
     if "members" in asked:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
-    return IdentificationReport(found).answer(source.title)
+    return IdentificationReport(found).answer(source.settings.format, source.title)

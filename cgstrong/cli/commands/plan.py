@@ -16,7 +16,7 @@ from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.plans import plan_answer
+from cgstrong.report.effects.plans import plan_answer
 
 
 @click.command("plan", cls=Command)
@@ -56,4 +56,5 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the ranking."""
-    return plan_answer(cgstrong.plan(source.graph, limit=source.limit, time_limit=source, **asked))
+    found = cgstrong.plan(source.graph, limit=source.limit, time_limit=source, **asked)
+    return plan_answer(found, source.settings.format)

@@ -271,7 +271,7 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
         *("noise → poor_sleep", "poor_sleep → absence", "traffic → noise", "traffic → smog")
     ]
     choose("any equivalent graph may be the true one")
-    assert page.one("#answer b").text.startswith("No adjustment gives the effect")
+    assert page.one("#answer b").text == "The effect of smog on absence is between 0 and 0.4192."
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
 
 

@@ -51,5 +51,5 @@ if (drawnNodes.length < names.length) {
   byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
 }
 explainRoles([...Object.keys(data.roles), "adjusted"]);
-show(0, 0);
+show(data.lead, 0);
 fit(true);

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from cgstrong.causal.candidates import Adjustment
 from cgstrong.names import NodeNames, plural, show, show_set
 from cgstrong.report.answer import Answer
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.stored import note_against, with_conclusion
+from cgstrong.report.effects.texts import sets_text
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.report.text.adjustment import sets_text
 
 _ASSUMPTIONS = {
     "maximal": "the true graph is a maximally oriented member: no further edge can be directed",
@@ -55,10 +58,11 @@ class ShownSets:
             yield f"{counted} listed for {x}; the list is cut short."
         yield f"Assumes that {self._assumption}."
 
-    def answer(self) -> Answer:
+    def answer(self, format_name: str) -> Answer:
         """Return the sets alone."""
         found, count = self._found, 0
         x, y = found.treatment, found.outcome
+        doubted = found.conclusion if found.conclusion and found.conclusion.doubts else None
 
         def cells() -> Iterator[Sequence[str]]:
             nonlocal count
@@ -68,6 +72,7 @@ class ShownSets:
                 yield (self.spelled(nodes) + zero * (y in nodes),)
 
         def table() -> Iterator[Section]:
+            yield from (*sentences.answer(doubted), "") if doubted else ()
             yield from (TextTable(("adjust for",), cells()), "")
             yield from self.closing(count)
 
@@ -77,9 +82,10 @@ class ShownSets:
                 yield x, y, found.members, show_set(nodes), show_set(self._hidden(nodes))
 
         sets = {"sets": map(self.entry, found.sets), "complete": lambda: bool(found.complete)}
-        return Answer(
-            table, lambda: [{**self.heading(), **sets}], rows, text=lambda: sets_text(found)
-        )
+        text = partial(sets_text, found) if found.conclusion else table
+        answer = Answer(table, lambda: [{**self.heading(), **sets}], rows, text=text)
+        note_against(found.conclusion, format_name)
+        return with_conclusion(answer, doubted) if doubted else answer
 
     def _hidden(self, nodes: NodeNames) -> list[str]:
         return [node for node in nodes if node in self._latent]

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-from cgstrong.causal.bounds import Bounds
+from cgstrong.causal.bounds import Bounds, by_level
 from cgstrong.causal.candidates import Adjustment
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.models.effect import Effect
 from cgstrong.names import figure, plural, show, show_set
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
-from cgstrong.report.estimates import (
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.bounds_table import contradiction, in_short, summary
+from cgstrong.report.effects.figures import (
     ESTIMATION_COLUMNS,
     counted,
+    estimate_cells,
     estimation_cells,
     estimation_keys,
     method,
     warning_lines,
 )
+from cgstrong.report.effects.sets import ShownSets
+from cgstrong.report.effects.stored import conclusion_entry, in_one_cell
+from cgstrong.report.effects.texts import bounds_lines, effects_text
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
-from cgstrong.report.sets import ShownSets
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.report.text.adjustment import effects_text
-from cgstrong.report.verdicts import GIVEN, conclusions, contradiction, in_short
 from cgstrong.suggestions import option
 
 _STARRED = "* The graph makes this effect 0; any other value is sampling error or misfit."
@@ -52,7 +55,7 @@ class EffectsReport:
         self._cases = [
             (y, category, bounds)
             for y, result in self._results.items()
-            for category, bounds in self._by_level(result)
+            for category, bounds in by_level(result, found.levels)
         ]
 
     def answer(self, format_name: str) -> Answer:
@@ -64,15 +67,13 @@ class EffectsReport:
         table, rows = self._table_for_all, self._rows_for_all
         if self._y:
             table, rows = self._table_for_one, self._rows_for_one
-        return Answer(table, lambda: [self._document()], rows, text=self._text)
+        text = self._text if self._found.conclusion else table
+        return Answer(table, lambda: [self._document()], rows, text=text)
 
     def _text(self) -> Iterator[Section]:
-        cases = [(self._cause(category), y, result) for y, category, result in self._cases]
-        found, ranking = (
-            replace(self._found, sets=self._listed),
-            None if self._y else self._ranking(),
+        return effects_text(
+            self._found, None if self._y else self._ranking(), self._contradictions()
         )
-        return effects_text(found, cases, self._contradictions(), ranking)
 
     def _contradictions(self) -> list[str]:
         """Say where the data reject a 0 that the graph implies."""
@@ -82,16 +83,14 @@ class EffectsReport:
     def _doubt(self) -> str:
         """Say whether the figures include doubt about the graph."""
         if not self._resamples:
-            return f"The {GIVEN}; {option('relearn', 'N')} adds that."
+            return (
+                "The bounds and intervals take the graph's class as given, and leave out any doubt "
+                f"about it; {option('relearn', 'N')} adds that."
+            )
         resamples = plural(self._resamples, "resample")
         return (
             f"Only the relearned interval, from {resamples}, includes doubt about the graph itself."
         )
-
-    def _by_level(self, result: Bounds) -> Iterable[tuple[str | None, Bounds]]:
-        if result.levels:
-            return result.levels.items()
-        return [(self._found.levels[1] if self._found.levels else None, result)]
 
     def _cause(self, category: str | None) -> str:
         return contrast(self._x, category, next(iter(self._found.levels), None))
@@ -123,6 +122,8 @@ class EffectsReport:
 
     def _findings(self, result: Bounds) -> dict[str, Any]:
         found: dict[str, Any] = {}
+        if result.conclusion:
+            found["conclusion"] = conclusion_entry(result.conclusion)
         if result.levels:
             levels = result.levels.items()
             found["sets"] = list(map(self._sets.entry, self._listed))
@@ -160,21 +161,38 @@ class EffectsReport:
             columns["relearned_low"], columns["relearned_high"] = rounded(result.relearned)
         return columns
 
+    @cached_property
+    def _cells(self) -> dict[str, str]:
+        """The conclusion for each outcome."""
+        return {
+            y: in_one_cell(r.conclusion) if r.conclusion else "" for y, r in self._results.items()
+        }
+
     def _rows(
         self, columns: Sequence[str], rows: Iterable[Sequence[object]]
     ) -> Iterator[Sequence[object]]:
         further = self._further_columns(*self._cases[0][1:]) if self._cases else {}
-        yield "treatment", "outcome", "members", *columns, *further, *ESTIMATION_COLUMNS
+        yield (
+            "treatment",
+            "outcome",
+            "members",
+            *columns,
+            *further,
+            *ESTIMATION_COLUMNS,
+            "conclusion",
+        )
         yield from rows
 
     def _rows_for_one(self) -> Iterator[Sequence[object]]:
         rows = (
             (
                 *(self._x, y, self._found.members, show_set(e.adjust)),
-                *rounded((e.effect, e.stderr, *(e.interval or (None, None)), e.mean, e.sd)),
+                *estimate_cells(e),
+                *rounded((e.mean, e.sd)),
                 e.vanishes,
                 *self._further_columns(category, result).values(),
                 *estimation_cells(self._how, result.outcome_level, e, e.warnings),
+                self._cells[y],
             )
             for y, category, result in self._cases
             for e in result.effects
@@ -190,15 +208,18 @@ class EffectsReport:
                 *(result.verdict, result.directed_path),
                 *self._further_columns(category, result).values(),
                 *estimation_cells(self._how, result.outcome_level, None, result.warnings),
+                self._cells[y],
             )
             for y, category, result in self._cases
         )
         return self._rows(("low", "high", "verdict", "directed_path"), rows)
 
     def _table_for_one(self) -> Iterator[Section]:
-        if sentences := self._contradictions():
-            yield from (*sentences, "")
+        if rejected := self._contradictions():
+            yield from (*rejected, "")
         yield from warning_lines(self._found.warnings)
+        if self._found.conclusion:
+            yield from (*bounds_lines(self._results[self._y or ""]), "")
         for y, category, result in self._cases:
             if len(self._found.levels) > 2:
                 yield f"{self._cause(category)}:"
@@ -207,7 +228,7 @@ class EffectsReport:
                 yield _STARRED
             yield ""
             if self._found.complete:
-                yield from conclusions(result, self._x, self._cause(category), y, self._level)
+                yield from summary(result, self._x, self._cause(category), y, self._level)
             else:
                 yield "No bounds: the sets that are not listed could give other effects."
             yield ""
@@ -243,9 +264,10 @@ class EffectsReport:
         )
 
     def _table_for_all(self) -> Iterator[Section]:
-        if sentences := self._contradictions():
-            yield from (*sentences, "")
+        if rejected := self._contradictions():
+            yield from (*rejected, "")
         yield from warning_lines(self._found.warnings)
+        yield from sentences.against(self._found.conclusion) if self._found.conclusion else ()
         yield self._ranking()
         yield ""
         yield "The bounds span the equivalent graphs; an interval adds sampling error."
@@ -276,7 +298,7 @@ class EffectsReport:
                 values = [[getattr(e, key) for e in r.effects] for r in results]
                 columns[heading] = [span((min(each), max(each))) for each in values]
         numeric = range(first_number, len(columns))
-        columns["identified"] = list(map(in_short, results))
+        columns["identified"] = [in_short(self._results[y], one) for y, _, one in self._cases]
         spans = [(*(r.interval or r.bounds), *r.bounds) for r in results]
         return TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
 

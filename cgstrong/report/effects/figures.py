@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from cgstrong.caveats import Caveat, warning_entries
-from cgstrong.graph import Edge
-from cgstrong.models.effect import Alternative, Effect, Estimate, Estimation
-from cgstrong.names import show, show_set
-from cgstrong.report.numbers import rounded
+from cgstrong.models.effect import Estimate, Estimated, Estimation
+from cgstrong.names import figure, show
+from cgstrong.report.numbers import interval_name, rounded, span
 
 
-def warning_lines(warnings: Sequence[Caveat] | None) -> Iterator[str]:
-    """Yield each warning, and a blank line after them."""
-    yield from (f"Warning: {caveat}" for caveat in warnings or ())
-    yield from [""] * bool(warnings)
+def warnings_of(warnings: Sequence[Caveat] | None) -> list[str]:
+    """Return a line for each warning."""
+    return [f"Warning: {caveat}" for caveat in warnings or ()]
+
+
+def warning_lines(warnings: Sequence[Caveat] | None) -> list[str]:
+    """Return the same, and a blank line after them."""
+    return warnings_of(warnings) + [""] * bool(warnings)
 
 
 def warning_cell(warnings: Sequence[Caveat] | None) -> str:
@@ -45,7 +48,7 @@ ESTIMATION_COLUMNS = (
 def estimation_cells(
     how: Estimation,
     outcome_level: str | None,
-    effect: Effect | Estimate | None,
+    effect: Estimated | None,
     warnings: Sequence[Caveat] | None,
 ) -> tuple[object, ...]:
     """Return the last cells of a row of CSV."""
@@ -75,7 +78,7 @@ def points(value: float) -> str:
     return f"{100 * value:+.1f}" if abs(value) >= 0.001 else f"{100 * value:+.2g}" if value else "0"
 
 
-def in_points(effect: Effect | Estimate) -> str:
+def in_points(effect: Estimated) -> str:
     """Write an effect on a chance in percentage points, with the adjusted risks if it has any."""
     text = f"{points(effect.effect)} percentage points"
     if effect.risks:
@@ -84,28 +87,31 @@ def in_points(effect: Effect | Estimate) -> str:
     return text
 
 
-def resting_on(edge: Edge) -> str:
-    """Say what a 0 in a learned graph rests on."""
-    if edge.directed:
-        return f"an effect of 0 rests on the learned direction of {edge}"
-    return f"an effect of 0 rests on the learned {edge} being correlated noise, and no arrow"
+def estimated(one: Estimated, level: float | None, *, stderr: bool = False) -> str:
+    """Write any estimate with its interval, and perhaps with its standard error."""
+    if one.interval is None or one.stderr is None:
+        return figure(one.effect)
+    if stderr:
+        within = f"{interval_name(level)} {span(one.interval)}"
+        return f"{figure(one.effect)}, stderr {figure(one.stderr)}, {within}"
+    return f"{figure(one.effect)} ({interval_name(level)} {between(one.interval)})"
 
 
-ASSUMES = {
-    "instrument": (
-        "An instrument must affect the outcome only through the treatment, and share no hidden "
-        "cause with the outcome. If the effect varies, it gives that in the units which it moves."
-    ),
-    "mediator": (
-        "A mediator must carry all of the effect, and share no hidden cause with the treatment or "
-        "the outcome."
-    ),
-}
+def between(interval: tuple[float, float]) -> str:
+    """Write the ends of an interval in a sentence."""
+    return f"{figure(interval[0])} to {figure(interval[1])}"
 
 
-def by_way_of(one: Alternative) -> str:
-    """Name an instrument or a mediator, with what is adjusted for."""
-    text = f"the {one.method} {show(one.node)}"
-    if one.then_given is not None:
-        return f"{text}, adjusting for {show_set(one.given)} and then {show_set(one.then_given)}"
-    return f"{text}, adjusting for {show_set(one.given)}" if one.given else text
+def estimate_cells(one: Estimated) -> tuple[float | None, ...]:
+    """Return any estimate as the cells effect, stderr, low and high."""
+    return tuple(rounded((one.effect, one.stderr, *(one.interval or (None, None)))))
+
+
+def estimate_entry(one: Estimate) -> dict[str, Any]:
+    """Return an estimate as JSON."""
+    entry = {key: rounded(value) for key, value in asdict(one).items()}
+    if one.level is None:
+        del entry["level"], entry["reference"]
+    if one.risks is None:
+        del entry["risks"], entry["risk_ratio"]
+    return entry

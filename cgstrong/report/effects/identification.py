@@ -4,38 +4,51 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
-from cgstrong.models.effect import Alternative, Estimate
+from cgstrong.formats.writing import PICTURES
+from cgstrong.graph import Edge
+from cgstrong.models.effect import Alternative, Estimate, Estimated
 from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.answer import Answer
-from cgstrong.report.estimates import (
-    ASSUMES,
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.figures import (
     ESTIMATION_COLUMNS,
-    by_way_of,
     counted,
+    estimate_cells,
+    estimate_entry,
+    estimated,
     estimation_cells,
     estimation_keys,
     in_points,
     method,
-    resting_on,
     warning_lines,
 )
-from cgstrong.report.numbers import contrast, interval_name, rounded, span
+from cgstrong.report.effects.stored import note_against, with_conclusion
+from cgstrong.report.effects.texts import identification_text, selection
+from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.report.text.identification import IdentificationText
 
 if TYPE_CHECKING:
-    from cgstrong.report.drawing import Drawing
+    from cgstrong.report.effects.drawing import Drawing
 
 _BELIEFS = {
     "drawn": "the one drawn",
     "maximal": "any equivalent one with the most arrows",
     "all": "any equivalent one",
+}
+# Users store the table, so it keeps the released wording.
+_ASSUMES = {
+    **sentences.NEEDS,
+    "instrument": (
+        "An instrument must affect the outcome only through the treatment, and share no hidden "
+        "cause with the outcome. If the effect varies, it gives that in the units which it moves."
+    ),
 }
 _CONTRADICTED = "The data contradict the graph: they reject an effect of 0 that it implies."
 
@@ -48,43 +61,55 @@ class IdentificationReport:
         self._tested = found.given
         self._levels = dict(found.levels)
         self._smallest: dict[Belief, list[NodeNames]] = {}
-        for belief, level in found.levels.items():
-            sets = iter(level.minimal)
-            self._smallest[belief] = list(islice(sets, 2))
-            self._levels[belief] = replace(level, minimal=chain(self._smallest[belief], sets))
+        # The conclusion, if the formats that users store show it.
+        self._shown = found.conclusion if found.estimation or _would_mislead(found) else None
 
-    def answer(self, title: str | None = None) -> Answer:
+    def answer(self, format_name: str, title: str | None = None) -> Answer:
         """Return the report in each format."""
-        found = replace(self._found, levels=self._levels)
+        found = self._found
 
         def drawing() -> Drawing:
-            from cgstrong.report.drawing import Drawing
+            from cgstrong.report.effects.drawing import Drawing
 
             return Drawing(found, title)
 
-        return Answer(
+        answer = Answer(
             self._table,
             lambda: [self._document()],
             self._rows,
             lambda: [drawing().picture()],
-            text=lambda: IdentificationText(found).sections(),
+            text=partial(identification_text, found) if found.conclusion else self._table,
             page=lambda: drawing().page(),
         )
+        if self._shown and format_name not in PICTURES:
+            return with_conclusion(answer, self._shown)
+        note_against(found.conclusion, format_name)
+        return answer
 
     def _table(self) -> Iterator[Section]:
         found, levels = self._found, self._levels
+        for belief, level in found.levels.items():
+            sets = iter(level.minimal)
+            self._smallest[belief] = list(islice(sets, 2))
+            levels[belief] = replace(level, minimal=chain(self._smallest[belief], sets))
         if any(level.contradicted for level in levels.values()):
             yield from (_CONTRADICTED, "")
         yield from warning_lines(found.warnings)
-        asked = f"{show_list(found.treatments)} on {counted(found.outcome, found.outcome_level)}"
-        yield f"{'Direct effect' if found.direct else 'Effect'} of {asked}: {self._headline()}."
+        if self._shown:
+            yield from sentences.answer(self._shown)
+        else:
+            asked = (
+                f"{show_list(found.treatments)} on {counted(found.outcome, found.outcome_level)}"
+            )
+            yield f"{'Direct effect' if found.direct else 'Effect'} of {asked}: {self._headline()}."
         columns = ["members", "if the true graph is", "then"]
         rows = [(belief, _BELIEFS[belief], self._in_short(belief)) for belief in levels]
         yield from ("", TextTable(columns, rows))
         # Beliefs with the same answer for the same reason are told together.
         alike: dict[object, list[Belief]] = {}
         for belief, level in levels.items():
-            alike.setdefault((level.verdict, level.why, level.precise), []).append(belief)
+            key = level.verdict, level.why, level.precise, _possible(level)
+            alike.setdefault(key, []).append(belief)
         for beliefs in alike.values():
             yield from ("", f"{' and '.join(beliefs)}: {levels[beliefs[0]].why}")
             yield from self._details(levels[beliefs[0]])
@@ -94,11 +119,7 @@ class IdentificationReport:
         levels = self._levels
         first = next(iter(levels.values()))
         if first.rests_on and self._tested is None:
-            otherwise = "".join(
-                f"; otherwise it is {figure(e.effect)}, adjusting for {show_set(e.adjust)}"
-                for e in first.otherwise[:1]
-            )
-            return f"the two are associated, so {resting_on(first.rests_on)}{otherwise}"
+            return f"the two are associated, so {_resting_on(first.rests_on)}"
         if len(levels) == 1 and "drawn" not in levels:
             (belief,) = levels
             return f"{self._in_short(belief)}, if the true graph is {_BELIEFS[belief]}"
@@ -135,6 +156,8 @@ class IdentificationReport:
             if self._found.latent or self._found.learned:  # the data cannot confirm those
                 return "identified in every equivalent graph"
             return f"identified from the data {alone}"
+        if every.conclusion and every.conclusion.answer == "no_set":
+            return "no set is valid in any equivalent graph, but only adjustment was ruled out"
         if maximal.verdict != "open":
             return (
                 f"not identified from the data {alone}, unless every edge that can be an arrow is"
@@ -158,24 +181,25 @@ class IdentificationReport:
         return show_set(smallest[0]) + (" or another set" if smallest[1:] else "")
 
     def _details(self, level: Level) -> Iterator[Section]:
-        if level.otherwise:
-            yield "  If the treatment is a cause after all:"
         if level.precise is not None:
             yield "  Minimal sets, each valid on its own:"
             yield from (f"    {show_set(nodes)}" for nodes in level.minimal)
             yield f"  To estimate with: {show_set(level.precise)}"
         name = "Direct effect" if self._found.direct else "Effect"
-        for estimate in (*level.effects, *level.otherwise):
+        others = [one for one in (*level.otherwise, *_possible(level)) if not one.vanishes]
+        for estimate in level.effects:
             yield from self._estimate_lines(name, estimate)
+        for estimate in others:
+            yield from self._estimate_lines(f"In some equivalent graphs, {name.lower()}", estimate)
         if level.total and level.indirect:
             yield from self._estimate_lines("Total effect", level.total)
             yield f"  Indirect part, through other nodes: {self._figures(level.indirect)}"
         for one in level.alternatives:
             strength = f"; first-stage F {figure(one.first_stage_f)}" if one.first_stage_f else ""
             estimate_text = "" if one.effect is None else f": {self._figures(one)}{strength}"
-            yield f"  By {by_way_of(one)}{estimate_text}"
+            yield f"  By {_by_way_of(one)}{estimate_text}"
         for way in dict.fromkeys(one.method for one in level.alternatives):
-            yield f"  {ASSUMES[way]}"
+            yield f"  {_ASSUMES[way]}"
 
     def _estimate_lines(self, name: str, estimate: Estimate) -> Iterator[str]:
         zero = "; the graph makes it 0" if estimate.vanishes else ""
@@ -186,12 +210,8 @@ class IdentificationReport:
         if self._found.outcome_level is not None:
             yield f"    That is {in_points(estimate)}."
 
-    def _figures(self, estimate: Estimate | Alternative) -> str:
-        text = figure(estimate.effect or 0.0)
-        if estimate.stderr is not None and estimate.interval:
-            within = f"{interval_name(self._found.level)} {span(estimate.interval)}"
-            text += f", stderr {figure(estimate.stderr)}, {within}"
-        return text
+    def _figures(self, estimate: Estimated) -> str:
+        return estimated(estimate, self._found.level, stderr=True)
 
     def _assumptions(self) -> Iterator[str]:
         found, levels = self._found, self._levels
@@ -205,12 +225,12 @@ class IdentificationReport:
             yield f"Equivalent graphs fit the same data{known}. A -- in one is correlated noise."
             if found.latent:
                 yield "Graphs with other latent nodes may fit the data too, and are not considered."
-        if found.selected:
-            yield f"The data hold only units with one value of {show_list(found.selected)}."
+        yield from selection(found, show_list)
         placed = " but the latent ones" if found.latent else ""
         linear = "" if found.estimation and found.estimation.flexible else "a linear model, and "
         yield f"Assumes {linear}no hidden cause{placed}."
-        if found.estimation and any(one.effects or one.alternatives for one in levels.values()):
+        made = (one.effects or one.alternatives or _possible(one) for one in levels.values())
+        if found.estimation and any(made):
             yield method(found.estimation)
             yield "The intervals take the graph as given, and leave out any doubt about it."
 
@@ -223,6 +243,8 @@ class IdentificationReport:
             document["direct"] = True
         if found.selected:
             document["selected"] = found.selected
+        if found.varying:
+            document["varying"] = found.varying
         if found.unavailable:
             document["unavailable"] = found.unavailable
         if found.estimation:
@@ -241,7 +263,7 @@ class IdentificationReport:
             cells = (
                 estimation_cells(how, found.outcome_level, estimate, found.warnings) if how else ()
             )
-            doubt = f" But {resting_on(level.rests_on)}." if level.rests_on else ""
+            doubt = f" But {_resting_on(level.rests_on)}." if level.rests_on else ""
             return level.why + doubt, *cells
 
         asked = show_set(self._found.treatments), self._found.outcome
@@ -254,18 +276,54 @@ class IdentificationReport:
                 for nodes in level.minimal:
                     yield *start, "minimal", show_set(nodes), *blank, *end(level)
                 yield *start, "precise", show_set(level.precise), *blank, *end(level)
-            parts = ("total", level.total), ("indirect", level.indirect)
-            for role, e in (*(("estimate", e) for e in level.effects), *parts):
-                if e:
-                    cells = show_set(e.adjust), e.treatment, e.level, e.reference, *_numbers(e)
+            roles = {
+                "estimate": level.effects,
+                "possible": _possible(level),
+                "total": [level.total],
+                "indirect": [level.indirect],
+            }
+            for role, estimates in roles.items():
+                for e in filter(None, estimates):
+                    cells = (
+                        show_set(e.adjust),
+                        e.treatment,
+                        e.level,
+                        e.reference,
+                        *estimate_cells(e),
+                    )
                     yield *start, role, *cells, *end(level, e)
             for one in level.alternatives:
-                cells = show_set(one.given), found.treatments[0], None, None, *_numbers(one)
-                yield *start, one.method, *cells, f"By {by_way_of(one)}.", *end(level)[1:]
+                cells = show_set(one.given), found.treatments[0], None, None, *estimate_cells(one)
+                yield *start, one.method, *cells, f"By {_by_way_of(one)}.", *end(level)[1:]
 
 
-def _numbers(found: Estimate | Alternative) -> Any:
-    return rounded((found.effect, found.stderr, *(found.interval or (None, None))))
+def _would_mislead(found: Identification) -> bool:
+    """Tell whether the levels, which start with the drawing, need the conclusion before them."""
+    lead, drawn = found.conclusion, found.levels.get("drawn")
+    if not (lead and drawn and drawn.conclusion):
+        return False
+    own = drawn.conclusion
+    differs = (own.answer, own.sets, own.valid) != (lead.answer, lead.sets, lead.valid)
+    return bool(lead.against or (differs and (found.learned or own.against)))
+
+
+def _possible(level: Level) -> tuple[Estimate, ...]:
+    """Return the values that the graphs of a level give, if they disagree."""
+    found = level.conclusion
+    return found.estimates if found and found.answer == "several" else ()
+
+
+def _resting_on(edge: Edge) -> str:
+    if edge.directed:
+        return f"an effect of 0 rests on the learned direction of {edge}"
+    return f"an effect of 0 rests on the learned {edge} being correlated noise, and no arrow"
+
+
+def _by_way_of(one: Alternative) -> str:
+    text = f"the {one.method} {show(one.node)}"
+    if one.then_given is not None:
+        return f"{text}, adjusting for {show_set(one.given)} and then {show_set(one.then_given)}"
+    return f"{text}, adjusting for {show_set(one.given)}" if one.given else text
 
 
 def _entry(level: Level) -> Nested:
@@ -276,13 +334,13 @@ def _entry(level: Level) -> Nested:
     if level.valid is not None:
         entry["valid"] = level.valid
     if level.effects:
-        entry["effects"] = list(map(_effect, level.effects))
+        entry["effects"] = list(map(estimate_entry, level.effects))
     if level.rests_on:
         entry["rests_on"] = edge_entry(level.rests_on)
     if level.otherwise:
-        entry["otherwise"] = list(map(_effect, level.otherwise))
+        entry["otherwise"] = list(map(estimate_entry, level.otherwise))
     if level.total and level.indirect:
-        entry.update(total=_effect(level.total), indirect=_effect(level.indirect))
+        entry.update(total=estimate_entry(level.total), indirect=estimate_entry(level.indirect))
         del entry["indirect"]["adjust"]
     if level.alternatives:
         entry["alternatives"] = [
@@ -291,13 +349,4 @@ def _entry(level: Level) -> Nested:
         ]
     if level.contradicted:
         entry["contradicted"] = True
-    return entry
-
-
-def _effect(estimate: Estimate) -> dict[str, Any]:
-    entry = {key: rounded(value) for key, value in asdict(estimate).items()}
-    if estimate.level is None:
-        del entry["level"], entry["reference"]
-    if estimate.risks is None:
-        del entry["risks"], entry["risk_ratio"]
     return entry

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from html import escape
-from itertools import islice
-from typing import Any
+from typing import Any, cast
 
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.levels import Belief
-from cgstrong.causal.identification.results import MOST_SETS_SHOWN, Identification, Level
+from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.witnesses import state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import as_given, numbered, with_roles
-from cgstrong.names import NodeNames, printable, show
+from cgstrong.models.effect import Estimated
+from cgstrong.names import NodeNames, listed, natural_order, printable, show
 from cgstrong.report.answer import with_record
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.figures import estimated
+from cgstrong.report.effects.texts import basis, values_table
 from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Section, as_html
-from cgstrong.report.text.identification import BELIEVED, IdentificationText
-from cgstrong.report.text.words import estimated, listed
 
+_BELIEVED = {
+    "drawn": "your graph is right",
+    "maximal": "any equivalent graph with the most arrows may be the true one",
+    "all": "any equivalent graph may be the true one",
+}
+_MOST_ROWS = 32
 _MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path that it blocks
 
 
@@ -31,11 +38,9 @@ class Drawing:
 
     def __init__(self, found: Identification, title: str | None) -> None:
         assert found.graph is not None
-        levels = {
-            belief: replace(level, minimal=list(islice(level.minimal, MOST_SETS_SHOWN)))
-            for belief, level in found.levels.items()
-        }
-        self._found, self._title = replace(found, levels=levels), title
+        assert found.conclusion is not None
+        self._found, self._title = found, title
+        self._lead = list(found.levels).index(cast(Belief, found.conclusion.belief))
         self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
         self._backdoor = BackDoor(
             numbered(found.graph),
@@ -47,7 +52,7 @@ class Drawing:
 
     def picture(self) -> Annotated:
         """Return the graph with the set that comes first, ready to be drawn."""
-        nodes = next(iter(self._sets(next(iter(self._found.levels.values())))), ())
+        nodes = next(iter(self._sets(list(self._found.levels.values())[self._lead])), ())
         kinds = dict.fromkeys(self._blocked(nodes), "blocked") | dict.fromkeys(
             self._causal(), "causal"
         )
@@ -67,12 +72,17 @@ class Drawing:
             "edges": edges,
             "causal": self._causal(),
             "levels": levels,
+            "lead": self._lead,
         }
         kind = "direct effect" if found.direct else "effect"
         title = f"The {kind} of {listed(found.treatments)} on {show(found.outcome)}"
         source = f" from {escape(printable(self._title))}" if self._title else ""
         return filled(
-            "question", content, title=escape(title), answer=levels[0]["answer"], source=source
+            "question",
+            content,
+            title=escape(title),
+            answer=levels[self._lead]["answer"],
+            source=source,
         )
 
     def _numbers(self, names: Iterable[str]) -> list[int]:
@@ -91,12 +101,11 @@ class Drawing:
 
     def _sets(self, level: Level) -> list[NodeNames]:
         """Return the valid sets, first the one that the text names."""
-        if level.precise is None:
+        found = level.conclusion
+        if not found or found.adjust is None or level.precise is None:
             return []
-        first = [one.adjust for one in level.effects] or [self._found.given or ()] * bool(
-            level.valid
-        )
-        return list(dict.fromkeys([*first, *level.minimal, level.precise]))
+        precise = tuple(natural_order({*level.precise, *self._found.varying}))
+        return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
     def _causal(self) -> list[int]:
         """Return the arrows on causal paths."""
@@ -111,6 +120,8 @@ class Drawing:
     def _blocked(self, names: NodeNames) -> list[int]:
         """Return the edges of the shortest route that each node of a set keeps closed."""
         nodes, adjacent = self._numbers(names), self._skeleton.adjacent
+        if not self._backdoor.is_valid(set(nodes)):  # it serves other graphs than the one drawn
+            return []
         routes = [
             self._backdoor.open_route(set(nodes) - {node}) or [] for node in nodes[:_MOST_TRACED]
         ]
@@ -119,7 +130,8 @@ class Drawing:
 
     def _level(self, belief: Belief) -> dict[str, Any]:
         found, level = self._found, self._found.levels[belief]
-        text, choices = IdentificationText(found, belief), []
+        conclusion, choices = level.conclusion, []
+        assert conclusion
         for nodes in self._sets(level):
             ours = [one for one in level.effects if one.adjust == nodes]
             ours = ours or [one for one in level.by_set if one.adjust == nodes]
@@ -131,24 +143,25 @@ class Drawing:
             ]
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates))
             choices[-1]["blocked"] = self._blocked(nodes)
-        for way in level.alternatives[:MOST_SETS_SHOWN]:
+        for way in (conclusion.alternatives or ())[:MOST_SETS_SHOWN]:
             estimates = [] if way.effect is None else [self._estimate(way, "")]
             choices.append(self._choice(f"the {way.method} {show(way.node)}", way.given, estimates))
+        said = *sentences.answer(conclusion), *sentences.warnings(conclusion)
         return {
-            "name": BELIEVED[belief],
-            "answer": _markup(with_record([*text.answer(), *text.warnings()], found.learned)),
-            "basis": _markup(text.basis()),
+            "name": _BELIEVED[belief],
+            "answer": _markup(with_record(said, found.learned)),
+            "basis": _markup([*values_table(conclusion), *basis(found, level)]),
             "choices": choices,
         }
 
     def _choice(self, name: str, nodes: NodeNames, estimates: Sequence[Any]) -> dict[str, Any]:
         return {"name": name, "nodes": self._numbers(nodes), "blocked": [], "estimates": estimates}
 
-    def _estimate(self, one: Any, cause: str) -> dict[str, Any]:
+    def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
         low, high = one.interval or (one.effect, one.effect)
-        text = estimated(one.effect, one.interval, self._found.level)
+        text = estimated(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
 
 
 def _markup(sections: Iterable[Section]) -> str:
-    return as_html(sections, 0)
+    return as_html(sections, _MOST_ROWS)

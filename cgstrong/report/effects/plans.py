@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.plan import Advice, Experiment, Plan
 from cgstrong.graph import Edge
-from cgstrong.names import plural, show, show_list
+from cgstrong.names import listed, plural, show, show_list
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Lead, Section, TextTable
-from cgstrong.report.text.words import in_blocks
-from cgstrong.suggestions import option
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.stored import note_against, with_conclusion
+from cgstrong.report.tables import Lead, Options, Section, TextTable, in_blocks
+from cgstrong.suggestions import option, spelled
 
 _OBSTACLES = {
     "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",
@@ -26,7 +27,7 @@ _MEMBERS = {"all": "equivalent graphs", "maximal": "equivalent graphs with the m
 _MOST_RANKED = 10  # in the text
 
 
-def plan_answer(plan: Plan) -> Answer:
+def plan_answer(plan: Plan, format_name: str) -> Answer:
     """Return the ranking."""
     width = len(Experiment._fields) - (plan.effect is None)
     keys = Experiment._fields[:width]
@@ -50,7 +51,14 @@ def plan_answer(plan: Plan) -> Answer:
         document["identified"] = plan.identified
     if plan.unranked:
         document["unranked"] = plan.unranked
-    return Answer(lambda: _table(plan), lambda: [document], csv, text=lambda: _text(plan))
+    answer = Answer(lambda: _table(plan), lambda: [document], csv, text=lambda: _text(plan))
+    note_against(plan.conclusion, format_name)
+    return with_conclusion(answer, doubted) if (doubted := _doubted(plan)) else answer
+
+
+def _doubted(plan: Plan) -> Conclusion | None:
+    """Return the conclusion, if it is a 0 that rests on learned edges."""
+    return plan.conclusion if plan.conclusion and plan.conclusion.doubts else None
 
 
 def _count(number: int) -> int | str:
@@ -75,8 +83,10 @@ def _advice_entry(advice: Advice) -> dict[str, Any]:
 
 
 def _text(plan: Plan) -> Iterator[Section]:
+    against = list(sentences.against(plan.conclusion)) if plan.conclusion else []
+    steps = list(sentences.next_steps(plan.conclusion)) if plan.conclusion else []
     if not plan.experiments:
-        return _table(plan)
+        return in_blocks(against, _table(plan), steps)
     best = plan.experiments[0]
     settles = f"{best.least:,}" + (f" to {best.most:,}" if best.most > best.least else "")
     lead = (
@@ -85,33 +95,26 @@ def _text(plan: Plan) -> Iterator[Section]:
         f"at random: it settles {settles} of the {plural(plan.open, 'open edge')}."
     )
     rest = len(plan.experiments) - _MOST_RANKED
-    more = [f"{option('format', 'table')} has {plural(rest, 'more candidate')}."] * (rest > 0)
+    more = [f"{sentences.the_table()} has {plural(rest, 'more candidate')}."] * (rest > 0)
     return in_blocks(
+        against,
         [Lead(lead), *_about_effect(plan), *_about_drawing(plan)],
         _limits(plan),
         [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
-        *(_in_lines(_what_to_look_for(advice)) for advice in plan.advice),
+        *map(_in_lines, plan.advice),
+        steps,
     )
-
-
-def _in_lines(sections: Iterable[Section]) -> Iterator[str]:
-    """Give the options of each outcome a line of their own, so that they can be copied."""
-    for section in sections:
-        if isinstance(section, str):
-            yield section
-            continue
-        for changed, settles, flags in section.rows:
-            yield from (
-                f"  If it is {changed}, that settles {settles}. Plan again with",
-                f"    {flags}",
-            )
 
 
 def _table(plan: Plan) -> Iterator[Section]:
     members = _MEMBERS[plan.members]
     if not plan.open:
-        lead = f"No edge is open: all {members} agree, so no experiment is needed."
-        return iter([Lead(lead), *([_OBSTACLES[plan.obstacle]] if plan.obstacle else [])])
+        lines: list[str] = [
+            Lead(f"No edge is open: all {members} agree, so no experiment is needed.")
+        ]
+        if _doubted(plan):
+            lines = [*_about_effect(plan), f"No edge is open: all {members} agree."]
+        return iter([*lines, *([_OBSTACLES[plan.obstacle]] if plan.obstacle else [])])
     opening = [f"The {members} differ on {plural(plan.open, 'edge')}.", *_limits(plan)]
     if not (plan.experiments or plan.unranked):
         verb = "is sure to" if plan.unseen else "would"
@@ -151,7 +154,11 @@ def _about_effect(plan: Plan) -> Iterator[str]:
     if plan.effect is None:
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
-    if plan.identified:
+    if doubted := _doubted(plan):
+        yield from sentences.zero(doubted)
+        if not set(plan.effect).intersection(plan.latent):
+            yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
+    elif plan.identified:
         yield f"These graphs agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:
         which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
@@ -174,18 +181,39 @@ def _about_drawing(plan: Plan) -> Iterator[str]:
 
 
 def _what_to_look_for(advice: Advice) -> Iterator[Section]:
+    yield from _instructions(advice)
+    if advice.outcomes:
+        rows = [
+            (", ".join(map(show, changed)) or "none", f"{settled:,}", _options(advice, changed))
+            for changed, settled in advice.outcomes
+        ]
+        yield TextTable(("if these do", "settles", "plan again with"), rows, (1,))
+
+
+def _in_lines(advice: Advice) -> Iterator[str]:
+    """Give the options of each outcome a line of their own, so that they can be copied."""
+    yield from _instructions(advice)
+    for changed, settled in advice.outcomes:
+        only = "only " * (len(changed) < len(advice.watch))
+        seen = f"{only}{listed(changed)} {'do' if changed[1:] else 'does'}"
+        if not changed:
+            seen = "none of them does" if advice.watch[1:] else "it does not"
+        result = f"{plural(settled, 'edge')} {'is' if settled == 1 else 'are'} settled"
+        yield f"  If {seen}, {result}. Plan again with"
+        yield Options(f"    {_options(advice, changed)}")
+
+
+def _instructions(advice: Advice) -> Iterator[str]:
     node, watch = show(advice.node), show_list(advice.watch)
     if advice.watch[1:]:
         yield f"Set {node} at random, and see which of {watch} still depend on it."
     else:
         yield f"Set {node} at random, and see whether {watch} still depends on it."
     if not advice.outcomes:
-        arrow = shlex.quote(f"{node} -> NODE")
-        yield f"Pass --require {arrow} for each that does, and --forbid {arrow} for each other."
-        return
-    rows = []
-    for changed, settled in advice.outcomes:
-        arrows = _arrows(advice, changed).items()
-        flags = (f"--{key} {shlex.quote('; '.join(edges))}" for key, edges in arrows if edges)
-        rows.append((", ".join(map(show, changed)) or "none", f"{settled:,}", " ".join(flags)))
-    yield TextTable(("if these do", "settles", "plan again with"), rows, (1,))
+        yes, no = (option(name, f"{node} -> NODE") for name in ("require", "forbid"))
+        yield f"Pass {yes} for each that does, and {no} for each other."
+
+
+def _options(advice: Advice, changed: Sequence[str]) -> str:
+    arrows = _arrows(advice, changed).items()
+    return spelled({name: "; ".join(edges) for name, edges in arrows if edges})

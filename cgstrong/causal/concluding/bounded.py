@@ -1,0 +1,120 @@
+"""The conclusions of `adjust` and `plan`, which speak of a class and never of the drawing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import chain, islice
+
+from cgstrong.causal.bounds import Bounds, by_level
+from cgstrong.causal.candidates import Adjustment
+from cgstrong.causal.concluding.doubts import doubtful_edges
+from cgstrong.causal.concluding.drawing import against_class
+from cgstrong.causal.concluding.identified import conclusion_of
+from cgstrong.causal.concluding.steps import DATA, to_settle
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Answer, Conclusion
+from cgstrong.causal.identification.levels import Question
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import Kind
+from cgstrong.models.effect import as_estimate
+from cgstrong.names import NodeNames
+from cgstrong.records import FrozenDict
+from cgstrong.suggestions import suggestion
+
+_RELEARN = suggestion("To add the doubt about the graph itself, pass", relearn=100)
+
+
+def before_experiments(
+    members: GraphClass, kind: Kind, effect: tuple[str, str] | None, latent: NodeNames
+) -> Conclusion:
+    """Return what is known of an effect, if `plan` was asked about one."""
+    assert kind != "minimal"
+    if effect is None:
+        return Conclusion((), None, kind, "unknown", against=against_class(members))
+    question = Question(members, effect[:1], effect[1], set(latent).difference(effect))
+    found = conclusion_of(question, kind, question.finding(kind), knows_class=False)
+    return replace(found, next=tuple(to_settle(found, members)) if found.doubts else ())
+
+
+def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
+    """Add the conclusion of some sets, which may be a stream, without data."""
+    rest = iter(found.sets)
+    first = tuple(islice(rest, MOST_SETS_SHOWN + 1))
+    conclusion = replace(_of_graphs(found, members, found.outcome), sets=first)
+    if conclusion.answer == "unknown" and len(first) == 1 and found.complete:
+        conclusion = replace(conclusion, answer="zero" if found.outcome in first[0] else "adjust")
+    observed = [nodes for nodes in first if set(found.latent).isdisjoint(nodes)]
+    if conclusion.answer == "adjust":
+        conclusion = replace(conclusion, adjust=next(iter(observed or first), None))
+    is_observed = set(found.latent).isdisjoint([found.treatment, found.outcome]) and (
+        not found.latent or len(observed) == len(first) <= MOST_SETS_SHOWN
+    )
+    steps = [DATA] * (conclusion.answer != "zero" and is_observed and bool(found.complete))
+    conclusion = replace(conclusion, next=(*steps, *to_settle(conclusion, members)))
+    return replace(found, sets=chain(first, rest), conclusion=conclusion)
+
+
+def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclusion:
+    x, kind = found.treatment, found.members
+    plain = Conclusion(
+        (x,),
+        y,
+        kind,
+        "unknown",
+        against=against_class(members),
+        latent=found.latent,
+        narrowed=found.narrowed,
+    )
+    if y is None:
+        return plain
+    question = Question(members, [x], y)
+    belief = kind if kind == "maximal" else "all"
+    whole = conclusion_of(question, belief, question.finding(belief))
+    # What holds in all members holds in the minimal ones. Of the loose sets, some may be wrong.
+    if kind == belief or whole.answer == "zero" or (whole.answer, kind) == ("adjust", "minimal"):
+        return replace(whole, belief=kind, latent=found.latent, narrowed=found.narrowed)
+    return plain
+
+
+def with_conclusions(found: Adjustment, members: GraphClass) -> Adjustment:
+    """Add a conclusion to the bounds of each outcome. That of a ranking is its first outcome's."""
+    plain = _of_graphs(found, members, found.outcome)
+    results = {}
+    for y, result in (found.bounds or {}).items():
+        start = replace(plain, outcome=y, level=found.level, complete=bool(found.complete))
+        if not (result.directed_path or found.outcome):
+            start = replace(start, doubts=doubtful_edges(Question(members, [found.treatment], y)))
+        results[y] = _concluded(result, start, found, members)
+    first = next((result.conclusion for result in results.values()), plain)
+    return replace(found, bounds=FrozenDict(results), conclusion=first)
+
+
+def _concluded(result: Bounds, start: Conclusion, found: Adjustment, members: GraphClass) -> Bounds:
+    answer: Answer = "zero" if result.is_zero else "adjust" if result.agreed else "several"
+    is_cut = not start.complete and result.directed_path
+    if is_cut or (answer == "several" and found.members == "loose"):
+        answer = "unknown"
+    estimates = [
+        as_estimate(effect, found.treatment, level, result.reference)
+        for level, one in by_level(result, found.levels)
+        for effect in one.effects[: 1 if answer == "adjust" else None]
+    ]
+    conclusion = replace(
+        start,
+        answer=answer,
+        why=start.why if answer == start.answer else "",
+        adjust=result.effects[0].adjust if answer == "adjust" else None,
+        estimates=() if answer == "zero" or not start.complete else tuple(estimates),
+        contradicted=bool(result.contradictions),
+        warnings=result.warnings,
+        outcome_level=result.outcome_level,
+    )
+    steps = list(to_settle(conclusion, members))
+    can_relearn = found.learned and found.samples and found.members != "loose"
+    steps += [_RELEARN] * bool(can_relearn and start.complete and not found.relearn)
+    rests_on = next(iter(conclusion.doubts), None)
+    levels = {key: one._replace(rests_on=rests_on) for key, one in (result.levels or {}).items()}
+    return result._replace(
+        conclusion=replace(conclusion, next=tuple(steps)),
+        rests_on=rests_on,
+        levels=FrozenDict(levels) or None,
+    )

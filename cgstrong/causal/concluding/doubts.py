@@ -1,0 +1,76 @@
+"""The learned edges that an effect of 0 rests on.
+
+If two variables are associated, a graph gives the effect 0 only through the direction of some edge,
+or through an undirected one. In a learned graph those are the least reliable parts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from cgstrong.causal.identification.levels import Question
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import Labels
+from cgstrong.graph import Edge
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.separation import open_route
+from cgstrong.graph.skeleton import both_halves
+from cgstrong.graph.traversal import breadth_first
+
+
+def doubtful_edges(question: Question, drawn: NumberedGraph | None = None) -> tuple[Edge, ...]:
+    """Return an edge of each open route that knowledge would allow to be a causal path.
+
+    The 0 is that of the class, unless it is that of one graph that is `drawn`.
+    """
+    members = question.members
+    if not members.graph.learned:
+        return ()
+    graph, labels = (members.shown, members.labels) if drawn is None else (drawn, None)
+    adjacent, y = graph.skeleton.adjacent, question.end
+    closed = set(_ruled_out(members))
+    closed.update(adjacent[node][x] for x in question.starts for node in adjacent[x])
+    found = []
+    for x in sorted(question.starts):
+        if _is_known_to_follow(members, graph.nodes[x], question.outcome):
+            continue
+        if question.direct:
+            half = adjacent[x].get(y)
+            return () if half is None or half in closed else (graph.edge_of(half),)
+        while route := open_route(graph, {x}, {y}, set(), closed):
+            members.budget.tick()
+            halves = [adjacent[a][b] for a, b in pairwise(route)]
+            half = _first_in_the_way(halves, graph.marks, labels)
+            found.append(graph.edge_of(half))
+            closed.update(both_halves(half))
+    return tuple(found)
+
+
+def _first_in_the_way(halves: list[int], marks: bytes, labels: Labels | None) -> int:
+    """Of the edges that are no arrow along a route, prefer one that no member has as that."""
+    others = [half for half in halves if marks[half ^ 1]]
+    return min(others, key=lambda half: bool(labels and labels.can_be_arrow(half)))
+
+
+def _ruled_out(members: GraphClass) -> Iterator[int]:
+    """Yield the halves along which the knowledge says that no arrow runs."""
+    skeleton = members.drawn.skeleton
+    for fact in members.known.facts_about(members.graph) if members.known else ():
+        half = skeleton.adjacent[skeleton.node(fact.source)].get(skeleton.node(fact.target))
+        if half is not None:
+            yield from [half] * (fact.kind != "directed") + [half ^ 1] * (fact.kind != "forbidden")
+
+
+def _is_known_to_follow(members: GraphClass, x: str, y: str) -> bool:
+    """Tell whether tiers, or a path of required edges from y, make the effect 0 in any graph."""
+    if members.known is None:
+        return False
+    number = members.drawn.skeleton.node
+    onward: list[list[int]] = [[] for _ in members.drawn.nodes]
+    for edge in members.known.required:
+        onward[number(edge.source)].append(number(edge.target))
+        if not edge.directed:
+            onward[number(edge.target)].append(number(edge.source))
+    later = breadth_first([number(y)], onward.__getitem__)
+    return members.known.comes_after(x, y) or number(x) in later

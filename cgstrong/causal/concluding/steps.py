@@ -1,0 +1,98 @@
+"""What to do next. Each suggestion is a promise, so none is made unless it is sure to work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from cgstrong.causal.concluding.drawing import looks_like_cpdag
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.findings import Agreement
+from cgstrong.causal.identification.levels import Question
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph.hidden import is_hidden_cause
+from cgstrong.names import in_words, listed, show
+from cgstrong.suggestions import Suggestion, suggestion
+
+_MOST_REQUIRED = 100  # edges in one option
+DATA = suggestion("For an estimate, pass", data=None)
+
+
+def to_settle(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
+    """Yield the knowledge that would remove a doubt, a disagreement or a reliance."""
+    if found.belief == "drawn" and found.against:  # further knowledge might leave no graph
+        return
+    if found.doubts:
+        yield from _requiring(found.doubts, "If you are sure of {}, pass")
+        arrow = Edge(found.treatments[0], found.outcome or "")
+        if not (found.treatments[1:] or (members.known and members.known.forbids(*arrow[:2]))):
+            text = f"If you know that {_causes(arrow)} directly, learn again with"
+            yield suggestion(text, "learn", require=str(arrow))
+    elif found.unsettled:
+        arrow = found.unsettled
+        yield suggestion(f"If you know that {_causes(arrow)}, pass", require=str(arrow))
+        yield suggestion("If you know that it does not, pass", forbid=str(arrow))
+    elif found.relies_on and not found.contradicted:
+        yield from _requiring(found.relies_on, "If you are sure of {}, as in a trial, pass")
+
+
+def _causes(arrow: Edge) -> str:
+    return f"{show(arrow.source)} causes {show(arrow.target)}"
+
+
+def _requiring(edges: Sequence[Edge], text: str) -> Iterator[Suggestion]:
+    if len(edges) <= _MOST_REQUIRED:
+        which = "these edges" if edges[1:] else "this edge"
+        yield suggestion(text.format(which), require="; ".join(map(str, edges)))
+
+
+def after_identify(
+    found: Conclusion, question: Question, *, rows: int | None, has_data: bool, is_chosen: bool
+) -> Iterator[Suggestion]:
+    """Yield the steps after `identify`. A belief `is_chosen` if the user named it."""
+    members = question.members
+    if found.answer in ("adjust", "alternative") and not has_data:
+        yield DATA
+    if found.answer == "no_set":
+        yield from _better_data(found, question)
+    settling = list(to_settle(found, members))
+    yield from settling
+    is_plain = not (question.direct or question.selected or question.treatments[1:])
+    if found.answer == "several" and is_plain and found.belief != "drawn":
+        text = "To see which experiment would identify the effect, run plan with"
+        yield suggestion(text, "plan", x=found.treatments[0], y=found.outcome, members=found.belief)
+    may_be_noise = not (is_chosen or members.graph.learned or found.narrowed)
+    if found.answer == "several" and may_be_noise and looks_like_cpdag(members):
+        yield suggestion("If each -- that you drew means correlated noise, pass", members="drawn")
+    if rows and not settling and found.answer in ("zero", "adjust") and _can_be_tested(question):
+        yield suggestion("To test the graph against the data, run independences.", "independences")
+
+
+def _can_be_tested(question: Question) -> bool:
+    """A learned graph was chosen to pass the tests."""
+    graph = question.members.graph
+    pairs = len(graph.nodes) * (len(graph.nodes) - 1) // 2
+    return not (graph.learned or question.latent or question.selected) and len(graph.edges) < pairs
+
+
+def _better_data(found: Conclusion, question: Question) -> Iterator[Suggestion]:
+    """Yield the least change to the data after which some set is valid, if there is one."""
+    assert found.belief in ("drawn", "maximal", "all")
+    unselected = f"data that were not selected by {listed(question.selected)}"
+    changes: list[dict[str, tuple[()]]] = [{"latent": ()}, {"selected": ()}]
+    for change in (*changes, changes[0] | changes[1]):
+        finding = question.but(**change).finding(found.belief)
+        if isinstance(finding, Agreement) and finding.verdict == "adjust":
+            nodes = question.named(next(finding.minimal()))
+            graph = question.members.graph
+            hidden = in_words(_described(graph, z) for z in nodes if z in question.latent)
+            steps = [f"use {unselected}"] * ("selected" in change)
+            steps += [f"measure {hidden}"] * bool(hidden)
+            yield suggestion(f"To estimate it by adjusting, {in_words(steps)}.")
+            return
+
+
+def _described(graph: MixedGraph, node: str) -> str:
+    if is_hidden_cause(graph, node):
+        return f"the hidden common cause of {listed(graph.children(node))}"
+    return show(node)

@@ -1,0 +1,77 @@
+"""What a question about an effect comes to. Every format shows this, and decides nothing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cgstrong.caveats import Caveat
+from cgstrong.graph import Edge
+from cgstrong.graph.knowledge import Fact
+from cgstrong.models.effect import Alternative, Estimate
+from cgstrong.names import NodeNames
+from cgstrong.suggestions import Suggestion
+
+MOST_SETS_SHOWN = 8  # in a text or on a page
+Answer = Literal["zero", "adjust", "alternative", "no_set", "several", "unknown"]
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """The answer under one belief, all that it relies on, and what to do next.
+
+    Attributes:
+        treatments, outcome, direct: The question. `adjust` and `plan` may leave parts of it out.
+        belief: Which graphs may be the true one: the one "drawn", its "maximal" or "minimal"
+            members, or "all". For "loose" it is all, with sets that may belong to none.
+        answer: "zero"; "adjust" if a set gives the effect; "alternative" if only an instrument or
+            a mediator does; "no_set" if the graphs agree on it, but no observed set is valid;
+            "several" if they give different effects; "unknown" if that was not worked out.
+        why: The reason, if there is one in the graph.
+        against: What is known and the drawing goes against, as (source, target, kind): an edge
+            that it lacks, or a "forbidden" arrow that it has.
+        adjust: For "adjust", the set to use.
+        sets: The first nine sets. For "adjust" each is valid, and otherwise at most one is.
+        given, valid: A set that was tested, and whether it is valid.
+        estimates: With data, each `Estimate`. For "several" they are the values that the graphs
+            give. For a 0 with `doubts` they are those that other equivalent graphs give.
+        complete: Whether no value is missing from those.
+        alternatives: Each `Alternative`, the strongest first. None if none was looked for.
+        unsettled: For "several", an arrow that only some of the graphs have.
+        doubts: For a 0 between variables that are associated, the learned edges that it rests on.
+        contradicted: Whether the data reject a 0 that the graph implies.
+        relies_on: Edges that data cannot confirm. All equivalent graphs that have them give this
+            answer. It is None if the answer relies on the belief as a whole.
+        next: Each `Suggestion` of what to do next.
+        warnings: A `Caveat` for each check that failed. None without rows to check.
+        latent, narrowed, level, outcome_level: As for an `Identification`.
+
+    >>> found = identify(loads("Z -> X -> Y <- Z"), "X", "Y").conclusion
+    >>> found.answer, found.adjust, [str(edge) for edge in found.relies_on]
+    ('adjust', ('Z',), ['X -> Y', 'Z -> X'])
+    """
+
+    treatments: NodeNames
+    outcome: str | None
+    belief: Literal["drawn", "maximal", "minimal", "all", "loose"]
+    answer: Answer
+    direct: bool = False
+    why: str = ""
+    against: tuple[Fact, ...] = ()
+    adjust: NodeNames | None = None
+    sets: tuple[NodeNames, ...] = ()
+    given: NodeNames | None = None
+    valid: bool | None = None
+    estimates: tuple[Estimate, ...] = ()
+    complete: bool = True
+    alternatives: tuple[Alternative, ...] | None = None
+    unsettled: Edge | None = None
+    doubts: tuple[Edge, ...] = ()
+    contradicted: bool = False
+    relies_on: tuple[Edge, ...] | None = None
+    next: tuple[Suggestion, ...] = ()
+    warnings: tuple[Caveat, ...] | None = None
+    latent: NodeNames = ()
+    narrowed: bool = False
+    level: float = 0.95
+    outcome_level: str | None = None

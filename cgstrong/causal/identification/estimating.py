@@ -1,0 +1,223 @@
+"""The estimates of `identify`: the one asked for, and the further ones that the data can give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
+
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
+from cgstrong.causal.identification.findings import Agreement, Finding
+from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.causal.identification.values import one_for_each_value
+from cgstrong.data.measurements import Measurements
+from cgstrong.data.table import few_values
+from cgstrong.errors import DataError
+from cgstrong.models.combined import Combined
+from cgstrong.models.effect import Alternative, Estimate, as_estimate, figures_of
+from cgstrong.models.regression import Estimator, rejects_zero
+from cgstrong.names import NodeNames, natural_order, show, show_set
+from cgstrong.notes import warn
+from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
+
+
+class Regressions:
+    """The sets to estimate with, chosen before any data are read.
+
+    The `needed` columns give the main estimates. The `wanted` ones give further estimates, which
+    must never keep those from being made.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        findings: Mapping[Belief, Finding],
+        found: Identification,
+        *,
+        each_set: bool,
+    ) -> None:
+        self.main: dict[Belief, tuple[NodeNames, NodeNames]] = {}  # the causes, and the set
+        self.total: dict[Belief, NodeNames] = {}
+        self.each: dict[Belief, tuple[NodeNames, ...]] = {}
+        self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
+        self.wanted = set(question.selected).difference(question.latent)
+        for belief, finding in findings.items():
+            level = found.levels[belief]
+            assert level.conclusion
+            if isinstance(finding, Agreement) and (level.valid or finding.precise is not None):
+                nodes = found.given if level.valid else question.named(finding.precise or ())
+                self.main[belief] = question.named(finding.backdoor.causes), nodes or ()
+            if question.direct and level.verdict != "open":
+                total = question.but(direct=False).finding(belief)
+                if isinstance(total, Agreement) and total.verdict == "adjust":
+                    self.total[belief] = question.named(total.precise or ())
+            if each_set:
+                self.each[belief] = level.conclusion.sets[:MOST_SETS_SHOWN]
+            is_shown = each_set or level.conclusion is found.conclusion
+            if is_shown and level.conclusion.answer == "several":
+                self.values[belief] = one_for_each_value(question, belief)
+            elif belief == "drawn" and level.conclusion.doubts and not level.conclusion.against:
+                self.values[belief] = one_for_each_value(question, "maximal")
+            for one in level.alternatives:
+                self.wanted.update((one.node, *one.given, *(one.then_given or ())))
+        graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
+        self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
+        self.wanted.update(*self.total.values(), *chain.from_iterable(self.each.values()))
+        sets = (nodes for _, nodes in self.main.values())
+        self.needed = sorted({*question.treatments, question.outcome}.union(*sets))
+
+
+class Estimates:
+    """Runs those regressions."""
+
+    def __init__(self, question: Question, regressions: Regressions, estimator: Estimator) -> None:
+        self._question, self._regressions, self._estimator = question, regressions, estimator
+        self._varying = tuple(z for z in question.selected if _varies(estimator.data, z))
+
+    def added_to(self, found: Identification) -> Identification:
+        """Return an identification with its estimates."""
+        estimator, levels = self._estimator, dict(found.levels)
+        for belief, (causes, nodes) in self._regressions.main.items():
+            effects, contradicted = self._adjusted(nodes, causes)
+            effects = effects if causes else ()
+            levels[belief] = replace(levels[belief], effects=effects, contradicted=contradicted)
+        levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
+        outcome_level = estimator.outcome_level(found.outcome)
+        # Equivalent graphs imply the same independences, so data that reject one reject them all.
+        is_rejected = any(one.contradicted for one in levels.values())
+        for belief, level in levels.items():
+            assert level.conclusion
+            conclusion = replace(
+                level.conclusion,
+                contradicted=is_rejected,
+                warnings=estimator.warnings,
+                outcome_level=outcome_level,
+            )
+            levels[belief] = replace(level, conclusion=conclusion)
+        return replace(
+            found,
+            levels=FrozenDict(levels),
+            estimation=estimator.how,
+            outcome_level=outcome_level,
+            warnings=estimator.warnings,
+            varying=self._varying,
+        )
+
+    def _with_further(self, belief: Belief, level: Level) -> Level:
+        regressions, conclusion = self._regressions, level.conclusion
+        assert conclusion
+        others = tuple(map(self._estimated, level.alternatives))
+        each = tuple(self._with_each(regressions.each.get(belief, ()), level))
+        level = replace(level, alternatives=others, by_set=each)
+        if belief in regressions.total:
+            with _or_a_note("the indirect part"):
+                level = self._split(level, regressions.total[belief])
+        if level.effects:
+            conclusion = replace(
+                conclusion, estimates=level.effects, adjust=level.effects[0].adjust
+            )
+        if self._varying:
+            sets = tuple(map(self._in_full, conclusion.sets))
+            given = None if conclusion.given is None else self._in_full(conclusion.given)
+            conclusion = replace(conclusion, sets=sets, given=given)
+        if others:
+            ranked = sorted(others, key=lambda one: (one.effect is None, -(one.first_stage_f or 0)))
+            conclusion = replace(conclusion, alternatives=tuple(ranked))
+        if belief in regressions.values:
+            conclusion = self._with_values(conclusion, *regressions.values[belief])
+            level = replace(level, otherwise=conclusion.estimates if conclusion.doubts else ())
+        return replace(level, conclusion=conclusion)
+
+    def _with_values(
+        self, found: Conclusion, graphs: list[Agreement], complete: bool
+    ) -> Conclusion:
+        question, groups = self._question, []
+        for one in graphs:
+            nodes, causes = question.named(one.precise or ()), question.named(one.backdoor.causes)
+            with _or_a_note(f"the set {show_set(nodes)}"):
+                groups.append(self._adjusted(nodes, causes)[0] if causes else self._zeros())
+        values = [one for group in groups for one in group if not (found.doubts and one.vanishes)]
+        return replace(
+            found,
+            estimates=tuple(sorted(values, key=lambda one: 0 if one.vanishes else one.effect)),
+            complete=complete and len(groups) == len(graphs),
+        )
+
+    def _zeros(self) -> tuple[Estimate, ...]:
+        """A graph without a causal path gives 0 for each treatment and level, with no data."""
+        variables = map(self._estimator.data.variable, self._question.treatments)
+        return tuple(
+            Estimate(x.name, 0.0, None, None, (), True, None, level, level and x.levels[0])
+            for x in variables
+            for level in x.levels[1:] or [None]
+        )
+
+    def _in_full(self, nodes: NodeNames) -> NodeNames:
+        """Every set is valid only beside the selected nodes, so one that varies must be in it."""
+        return tuple(natural_order({*nodes, *self._varying}))
+
+    def _adjusted(self, nodes: NodeNames, causes: NodeNames) -> tuple[tuple[Estimate, ...], bool]:
+        """Return the estimates, and whether the data reject the 0 of any that is no cause."""
+        question, estimator = self._question, self._estimator
+        found = estimator.effects(question.treatments, question.outcome, self._in_full(nodes))
+        estimates = tuple(
+            as_estimate(
+                effect._replace(vanishes=x not in causes),
+                x,
+                level,
+                level and estimator.data.variable(x).levels[0],
+            )
+            for (x, level), effect in found.items()
+        )
+        zeros = [effect for (x, _), effect in found.items() if x not in causes]
+        return estimates, any(rejects_zero(zero, estimator.level, len(zeros)) for zero in zeros)
+
+    def _with_each(self, sets: Iterable[NodeNames], level: Level) -> Iterator[Estimate]:
+        causes = tuple(one.treatment for one in level.effects if not one.vanishes)
+        for nodes in sets:
+            with _or_a_note(f"the set {show_set(nodes)}"):
+                yield from self._adjusted(nodes, causes)[0]
+
+    def _estimated(self, one: Alternative) -> Alternative:
+        (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
+        given = self._in_full(one.given)
+        with _or_a_note(f"the {one.method} {show(one.node)}"):
+            if one.then_given is None:
+                both = Combined(estimator, (one.node, x, given), (one.node, y, given))
+                effect, strength = both.instrumented()
+                return replace(one, **figures_of(effect), given=given, first_stage_f=strength)
+            then = self._in_full(one.then_given)
+            effect = Combined(estimator, (x, one.node, given), (one.node, y, then)).product()
+            return replace(one, **figures_of(effect), given=given, then_given=then)
+        return one
+
+    def _split(self, level: Level, nodes: NodeNames) -> Level:
+        (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
+        if estimator.how.flexible:
+            raise DataError(f"with {option('flexible')}, effects need not add up")
+        if estimator.data.variable(x).is_wide:
+            raise DataError(f"{show(x)} has more than two levels")
+        (total,), _ = self._adjusted(nodes, (x,))
+        indirect = replace(total, risks=None, risk_ratio=None)
+        if level.effects:
+            both = Combined(estimator, (x, y, total.adjust), (x, y, level.effects[0].adjust))
+            indirect = replace(indirect, **figures_of(both.difference()))
+        return replace(level, total=total, indirect=indirect)
+
+
+def _varies(data: Measurements, name: str) -> bool:
+    """A covariance cannot hold a constant."""
+    return name in data.names and not (
+        data.table and few_values(data.table.column(name), 1) is not None
+    )
+
+
+@contextmanager
+def _or_a_note(what: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        warn(f"there is no estimate for {what}: {error.cause}")

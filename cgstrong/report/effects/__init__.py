@@ -1,0 +1,1 @@
+"""The reports of `identify`, `adjust` and `plan`. Each only shows a `Conclusion`."""

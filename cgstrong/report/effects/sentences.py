@@ -1,0 +1,308 @@
+"""A `Conclusion` in sentences: the one writer for text, tables, CSV, JSON, pages and notebooks.
+
+A text has the answer, then warnings, then what it is based on, then the next steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
+from cgstrong.graph import Edge
+from cgstrong.models.effect import Alternative, Estimate
+from cgstrong.names import NodeNames, figure, in_words, listed, plural, show
+from cgstrong.report.effects.figures import (
+    between,
+    counted,
+    estimated,
+    in_points,
+    points,
+    warnings_of,
+)
+from cgstrong.report.numbers import contrast
+from cgstrong.report.tables import Lead, Options
+from cgstrong.suggestions import is_shell, option, spelled
+
+_MOST_VALUES = 3  # more are given as a range
+_MOST_ALTERNATIVES = 3
+_MOST_EDGES = 8
+_ASSUMED = {
+    "drawn": "the directions in your graph, which the data cannot confirm",
+    "maximal": "edges being causal wherever they can be",
+    "minimal": "edges being correlated noise wherever they can be",
+    "all": "the true graph being equivalent to this one",
+    "loose": "the true graph being equivalent to this one",
+}
+NEEDS = {
+    "instrument": (
+        "An instrument must affect the outcome only through the treatment, and share no hidden "
+        "cause with the outcome. If the effect varies, this is the effect among compliers (the "
+        "LATE): those whose treatment the instrument changes."
+    ),
+    "mediator": (
+        "A mediator must carry all of the effect, and share no hidden cause with the treatment or "
+        "the outcome."
+    ),
+}
+
+
+def answer(found: Conclusion) -> Iterator[str]:
+    """Yield the answer, and all that it relies on."""
+    yield from against(found)
+    if found.given is not None:
+        yield from _tested(found)
+        if not found.valid and found.answer in ("adjust", "several"):
+            yield from _unsettled(found)
+            yield from [_reliance(found)] * (found.answer == "adjust")
+            return
+    match found.answer:
+        case "zero":
+            yield from zero(found)
+            if found.doubts or found.contradicted:  # nothing should sound sure after that
+                return
+        case "adjust":
+            yield from _adjusted(found)
+        case "alternative":
+            yield from _alternatives(found, found.alternatives or ())
+        case "no_set":
+            yield from _no_set(found)
+        case _:
+            yield from _several(found)
+    yield _reliance(found)
+
+
+def against(found: Conclusion) -> Iterator[str]:
+    """Say so if the drawing goes against what is known."""
+    graphs = "the equivalent graphs that agree with what is known"
+    if _is_drawn(found):
+        graphs = "the drawing all the same"
+    if found.against:
+        yield Lead(f"The drawing goes against what is known: it {faults(found)}.")
+        yield f"This answer is for {graphs}."
+
+
+def faults(found: Conclusion) -> str:
+    """Say which known edges the drawing lacks, and which forbidden ones it has."""
+    lacks = [Edge._make(fact) for fact in found.against if fact.kind != "forbidden"]
+    has = [Edge(*fact[:2]) for fact in found.against if fact.kind == "forbidden"]
+    both = ("lacks", lacks), ("has", has)
+    return ", and ".join(f"{verb} {_edges(edges)}" for verb, edges in both if edges)
+
+
+def _edges(edges: Sequence[Edge]) -> str:
+    rest = len(edges) - _MOST_EDGES
+    return in_words([*edges[:_MOST_EDGES], *[plural(rest, "more edge")] * (rest > 0)])
+
+
+def _effect(found: Conclusion, one: Estimate | None = None) -> str:
+    """Name the effect that was asked for, or that of one treatment and level."""
+    causes = contrast(one.treatment, one.level, one.reference) if one else listed(found.treatments)
+    if found.outcome is None:
+        return f"effects of {causes}"
+    outcome = counted(found.outcome, found.outcome_level)
+    return f"{'direct ' * found.direct}effect of {causes} on {outcome}"
+
+
+def _headed(text: str) -> Lead:
+    """`capitalize` would put the names in lower case."""
+    return Lead(text[0].upper() + text[1:])
+
+
+def adjusting_for(found: Conclusion, nodes: NodeNames) -> str:
+    """Name a set, and those of its nodes that have no data."""
+    hidden = [node for node in nodes if node in found.latent]
+    return listed(nodes) + (f" (latent: {listed(hidden)})" if hidden else "")
+
+
+def _tested(found: Conclusion) -> Iterator[str]:
+    way = f"Adjusting for {listed(found.given)}" if found.given else "A regression without controls"
+    if found.valid:
+        yield Lead(f"{way} gives the {_effect(found)}.")
+        return
+    everywhere = " in every equivalent graph" * (found.answer == "several")
+    yield Lead(f"{way} does not give the {_effect(found)}{everywhere}.")
+    yield found.why
+    if found.adjust is not None:
+        yield f"Adjust for {listed(found.adjust)} instead." if found.adjust else "Use no controls."
+        yield from _estimates(found)
+
+
+def zero(found: Conclusion) -> Iterator[str]:
+    """Yield a 0, with any doubt about it."""
+    if found.doubts:
+        x, y = in_words(map(show, found.treatments), "or"), show(found.outcome or "")
+        yield Lead(
+            f"The {_effect(found)} is 0 only if the learned {_edges(found.doubts)} "
+            f"{'are' if found.doubts[1:] else 'is'} right."
+        )
+        yield f"But {x} is associated with {y}, and learned edges are often wrong."
+        for group in _by_contrast(found.estimates):
+            values = in_words((estimated(one, found.level) for one in group), "or")
+            yield f"In other equivalent graphs, the {_effect(found, group[0])} is {values}."
+    elif found.contradicted:
+        yield Lead(f"The graph makes the {_effect(found)} 0, but the data contradict that.")
+    else:
+        yield Lead(f"The {_effect(found)} is 0{', if your graph is right' * _is_drawn(found)}.")
+        yield from [found.why] * bool(found.why and found.valid is not False)
+
+
+def _is_drawn(found: Conclusion) -> bool:
+    return found.belief == "drawn"
+
+
+def _adjusted(found: Conclusion) -> Iterator[str]:
+    if found.estimates:
+        yield from _estimates(found)
+        yield _controls(found.adjust or ())
+    elif found.given is None and found.adjust:
+        nodes = adjusting_for(found, found.adjust)
+        yield Lead(f"To estimate the {_effect(found)}, adjust for {nodes}.")
+    elif found.given is None:
+        yield Lead(f"The {_effect(found)} can be estimated with no adjustment.")
+
+
+def _controls(nodes: NodeNames) -> str:
+    return f"Adjusted for {listed(nodes)}." if nodes else "No controls were needed."
+
+
+def _estimates(found: Conclusion) -> Iterator[str]:
+    for one in found.estimates:
+        value = estimated(one, found.level)
+        if one.vanishes:
+            value = f"0 in this graph; the data give {value}"
+        chance = "" if found.outcome_level is None else f", or {in_points(one)}"
+        yield _headed(f"{_effect(found, one)}: {value}{chance}.")
+
+
+def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[str]:
+    for number, one in enumerate(ways[:_MOST_ALTERNATIVES]):
+        way = f"{one.method} {show(one.node)}"
+        value = "" if one.effect is None else estimated(one, found.level)
+        if number:
+            yield f"The {way} {f'gives {value}' if value else 'serves too'}."
+        elif value:
+            yield _headed(f"{_effect(found)}, by the {way}: {value}.")
+        else:
+            yield Lead(
+                f"The {_effect(found)} cannot be estimated by adjusting, but the {way} gives it."
+            )
+        controls = _controls(one.given) if value else _controls_to_use(one.given)
+        if one.then_given is not None:
+            first = f"adjusts for {listed(one.given)}" if one.given else "needs no controls"
+            second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
+            controls = f"The step to {show(one.node)} {first}, and the step from it {second}."
+        strength = one.first_stage_f
+        yield controls + (f" The first-stage F is {figure(strength)}." if strength else "")
+    yield from dict.fromkeys(NEEDS[one.method] for one in ways[:_MOST_ALTERNATIVES])
+
+
+def _controls_to_use(nodes: NodeNames) -> str:
+    return f"Adjust for {listed(nodes)}." if nodes else "It needs no controls."
+
+
+def _no_set(found: Conclusion) -> Iterator[str]:
+    if found.given is None:
+        yield Lead(f"The {_effect(found)} cannot be estimated by adjusting.")
+        yield found.why
+    else:
+        yield "No other set does either."
+    if found.alternatives is None:
+        yield (
+            "Only adjustment was ruled out. Instruments and mediators were not looked for: that is "
+            "done only for the total effect of one treatment, in the graph as drawn."
+        )
+    else:
+        yield "No single instrument or mediator was found either. Other methods were not tried."
+
+
+def _several(found: Conclusion) -> Iterator[str]:
+    graphs = "the graphs that your drawing allows" if _is_drawn(found) else "equivalent graphs"
+    groups = _by_contrast(found.estimates)
+    if groups and found.complete:
+        for group in groups:
+            yield from _values(found, group)
+    elif found.answer == "several":
+        yield Lead(f"The {_effect(found)} is not identified: it differs between {graphs}.")
+        yield from ["Some of them give values that are not shown here."] * bool(groups)
+    elif found.complete:
+        yield Lead(f"The {_effect(found)} may differ between {graphs}.")
+    else:
+        yield Lead(f"There are no bounds on the {_effect(found)}.")
+        yield "The list of sets is cut short, and the others could give other effects."
+    yield from _unsettled(found)
+    if found.belief == "loose":
+        yield "Some of the sets may belong to no equivalent graph."
+
+
+def _unsettled(found: Conclusion) -> Iterator[str]:
+    if arrow := found.unsettled:
+        yield f"The data cannot tell whether {show(arrow.source)} causes {show(arrow.target)}."
+
+
+def _by_contrast(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
+    groups: dict[object, list[Estimate]] = {}
+    for one in estimates:
+        groups.setdefault((one.treatment, one.level), []).append(one)
+    return list(groups.values())
+
+
+def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
+    """Yield the values of one treatment and level, or their range."""
+    values = sorted(0.0 if one.vanishes else one.effect for one in group)
+    distinct = list({figure(value): value for value in values}.values())
+    is_listed = found.answer == "several" and len(distinct) <= _MOST_VALUES
+    shown, start = (distinct, "") if is_listed else ([values[0], values[-1]], "between ")
+    text = start + in_words(map(figure, shown), "or" if is_listed else "and")
+    if found.outcome_level is not None:
+        chances = in_words(map(points, shown), "or" if is_listed else "and")
+        text += f" ({start}{chances} percentage points)"
+    yield Lead(f"The {_effect(found, group[0])} is {text}.")
+    if ends := [end for one in group if not one.vanishes for end in one.interval or ()]:
+        ends += values
+        yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
+
+
+def _reliance(found: Conclusion) -> str:
+    hidden = f"no {'other ' * bool(found.latent)}hidden confounder"
+    edges = found.relies_on
+    if edges == ():
+        known = " that agrees with what is known" * found.narrowed
+        return f"This holds in every equivalent graph{known}, if there is {hidden}."
+    if edges is None:
+        relied = _ASSUMED[found.belief]
+    elif _is_drawn(found):
+        noise = " (a -- is correlated noise)" * (not all(edge.directed for edge in edges))
+        relied = f"{_edges(edges)}{noise}, which the data cannot confirm"
+    else:
+        relied = f"{_ASSUMED[found.belief]} (here {_edges(edges)})"
+    return f"This relies on {relied}, and on there being {hidden}."
+
+
+def warnings(found: Conclusion) -> Iterator[str]:
+    """Yield what the data have against the answer."""
+    if found.contradicted and (found.answer != "zero" or found.doubts):
+        yield "Warning: the data reject an effect of 0 that the graph implies."
+    yield from warnings_of(found.warnings)
+
+
+def other_sets(found: Conclusion) -> Iterator[str]:
+    """Name the further sets that are valid."""
+    others = [nodes for nodes in found.sets[:MOST_SETS_SHOWN] if nodes != found.adjust]
+    if found.answer == "adjust" and found.given is None and others:
+        ways = [f"adjust for {adjusting_for(found, z)}" if z else "use no controls" for z in others]
+        more = f" {the_table()} lists more." * (len(found.sets) > MOST_SETS_SHOWN)
+        yield f"It is also valid to {'; or to '.join(ways)}.{more}"
+
+
+def the_table() -> str:
+    """Name the place where a reader finds the rows that a text leaves out."""
+    return option("format", "table") if is_shell() else "to_frame()"
+
+
+def next_steps(found: Conclusion) -> Iterator[str]:
+    """Yield each suggestion. Options get a line of their own, so that they can be copied."""
+    for number, step in enumerate(found.next):
+        is_pasted = any(value is not None for value in step.options.values())
+        text = step.text if is_pasted else str(step)
+        yield text if number else f"Next: {text[0].lower()}{text[1:]}"
+        yield from [Options(f"  {spelled(step.options)}")] * is_pasted

@@ -1,0 +1,173 @@
+"""The texts of `identify` and `adjust`: a conclusion's sentences, and what it is based on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import cast
+
+from cgstrong.causal.bounds import Bounds, by_level
+from cgstrong.causal.candidates import Adjustment
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.levels import Belief
+from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.graph import Edge
+from cgstrong.models.effect import Effect, Estimate
+from cgstrong.names import NodeNames, figure, listed, plural, show
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.figures import between, estimated, method, warnings_of
+from cgstrong.report.numbers import contrast, interval_name
+from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
+
+
+def identification_text(found: Identification) -> Iterator[Section]:
+    """Yield the text of `identify`."""
+    lead = found.conclusion
+    assert lead
+    return in_blocks(
+        sentences.answer(lead),
+        sentences.warnings(lead),
+        values_table(lead),
+        basis(found, found.levels[cast(Belief, lead.belief)]),
+        sentences.next_steps(lead),
+    )
+
+
+def basis(found: Identification, level: Level) -> Iterator[str]:
+    """Yield the parts of the effect, the other sets, and the assumptions."""
+    conclusion = level.conclusion
+    assert conclusion
+    if level.total and level.indirect:
+        total, indirect = (estimated(one, found.level) for one in (level.total, level.indirect))
+        direct = figure(level.effects[0].effect if level.effects else 0)
+        yield f"Total effect {total}: {direct} direct and {indirect} indirect."
+    yield from sentences.other_sets(conclusion)
+    if found.given is None and not level.effects and level.precise not in (None, conclusion.adjust):
+        yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
+    yield from selection(found, listed)
+    made = [
+        one
+        for one in (*conclusion.estimates, *level.alternatives)
+        if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
+    ]
+    if made and found.estimation:
+        rows = made[0].samples
+        shape = "" if found.estimation.flexible else " and assumes a linear model"
+        uses = f"uses {plural(rows, 'row')}" if rows else "takes the covariance as exact"
+        yield f"The estimate {uses}{shape}." + f" {method(found.estimation)}" * bool(rows)
+    elif conclusion.answer in ("adjust", "alternative"):
+        yield "All this assumes a linear model."
+
+
+def selection(found: Identification, names: Callable[[NodeNames], str]) -> Iterator[str]:
+    """Say how the selected nodes were treated."""
+    if constant := tuple(node for node in found.selected if node not in found.varying):
+        yield f"The data hold only units with one value of {names(constant)}."
+    if found.varying:
+        yield (
+            f"The units were selected by {names(found.varying)}, and the data hold several values "
+            "of that, so every estimate adjusts for it."
+        )
+
+
+def values_table(found: Conclusion) -> list[TextTable]:
+    """Return the values that the graphs give, with their sets, if they disagree."""
+    if found.answer != "several" or not found.estimates:
+        return []
+    table = _table(found, found.estimates, None)
+    causes = [contrast(one.treatment, one.level, one.reference) for one in found.estimates]
+    if len(set(causes)) > 1:
+        rows = [(cause, *row) for cause, row in zip(causes, table.rows)]
+        numeric = [at + 1 for at in table.numeric]
+        table = TextTable(("of", *table.columns), rows, numeric, table.spans)
+    return [table]
+
+
+def _table(found: Conclusion, effects: Sequence[Effect | Estimate], at: float | None) -> TextTable:
+    """Return each set with its estimate. The effects that the graph makes 0 share a row."""
+    rows, spans = [], []
+    for one in effects:
+        effect, interval = (0.0, None) if one.vanishes else (one.effect, one.interval)
+        nodes = "(no causal path)" if one.vanishes else sentences.adjusting_for(found, one.adjust)
+        row = [nodes, figure(effect), between(interval) if interval else ""]
+        if at is not None and isinstance(one, Effect):
+            row += [figure(one.mean or 0), figure(one.sd or 0)]
+        if isinstance(one, Estimate) or row not in rows:
+            rows.append(row)
+            spans.append((*(interval or (effect, effect)), effect, effect))
+    columns = ["adjust for", "effect", interval_name(found.level)]
+    columns += [] if at is None else [f"mean at {at:g}", "sd"]
+    return TextTable(columns, rows, range(1, len(columns)), spans)
+
+
+def sets_text(found: Adjustment) -> Iterator[Section]:
+    """Yield the text of `adjust` without data."""
+    conclusion = found.conclusion
+    assert conclusion
+    sets: list[Section] = list(sentences.other_sets(conclusion))
+    if conclusion.answer in ("several", "unknown"):
+        zero = f"(if {show(found.treatment)} is no cause, the effect is 0)"
+        names = [
+            zero if found.outcome in nodes else sentences.adjusting_for(conclusion, nodes)
+            for nodes in found.sets
+        ]
+        rows = [(name,) for name in dict.fromkeys(names)]
+        other = "" if found.complete else ", or one that is not listed,"
+        sets = [f"One of these{other} is right:", TextTable(("adjust for",), rows)]
+    return in_blocks(sentences.answer(conclusion), sets, sentences.next_steps(conclusion))
+
+
+def effects_text(
+    found: Adjustment, ranking: TextTable | None, contradictions: Sequence[str]
+) -> Iterator[Section]:
+    """Yield the text of `adjust` with data. A ranking starts with its first outcome."""
+    assert found.estimation
+    assert found.conclusion
+    results = list((found.bounds or {}).values())[:1]
+    answer = [line for result in results for line in bounds_lines(result)]
+    rows = found.samples
+    return in_blocks(
+        answer,
+        [*(f"Warning: {text}" for text in contradictions), *warnings_of(found.warnings)],
+        *(
+            [["All outcomes, the surest effect first:", ranking]]
+            if ranking
+            else _tables(results[0], found.at)
+        ),
+        [f"From {plural(rows, 'row')}. {method(found.estimation)}"] if rows else [],
+        sentences.next_steps(found.conclusion),
+    )
+
+
+def bounds_text(result: Bounds) -> Iterator[Section]:
+    """Yield the text for the bounds on one outcome."""
+    if result.conclusion is None:  # they were built by hand
+        return iter([Lead(f"The effect is from {between(result.bounds)}.")])
+    warnings = sentences.warnings(result.conclusion)
+    return in_blocks(bounds_lines(result), warnings, *_tables(result, None))
+
+
+def bounds_lines(result: Bounds) -> Iterator[str]:
+    """Yield the answer for one outcome, and the figures that only bounds have."""
+    found = result.conclusion
+    assert found
+    yield from sentences.answer(found)
+    x, y = found.treatments[0], found.outcome or ""
+    if found.answer == "adjust" and len(result.effects) > len(found.estimates):
+        yield "Each set estimates that same effect. The estimates differ by sampling error."
+    for level, one in by_level(result):
+        of = f" of {contrast(x, level, result.reference)}" * (level is not None)
+        if one.if_arrow:
+            value = estimated(one.if_arrow, found.level)
+            yield f"If the edge were {Edge(x, y)}, the effect{of} would be {value}."
+        if one.relearned:
+            span = between(one.relearned)
+            yield f"With the doubt about the graph too, the effect{of} is from {span}."
+
+
+def _tables(result: Bounds, at: float | None) -> Iterator[list[Section]]:
+    found = result.conclusion
+    assert found
+    for level, one in by_level(result):
+        if at is not None or (one.effects[1:] and found.answer != "zero"):
+            heading = [f"{contrast(found.treatments[0], level, result.reference)}:"]
+            yield [*heading * (level is not None), _table(found, one.effects, at)]
