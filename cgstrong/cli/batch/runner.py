@@ -12,6 +12,7 @@ from typing import Any
 
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
+from cgstrong.cli.batch.table import OneTable
 from cgstrong.cli.batch.task import Job, Outcome, Plan, Step, Task, store
 from cgstrong.cli.known import files_named, take_knowledge
 from cgstrong.cli.messages import Messages
@@ -22,6 +23,8 @@ from cgstrong.errors import UsageError
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.names import plural
 from cgstrong.report.answer import Answer
+
+Write = Callable[[bytes], None]
 
 
 def run(
@@ -72,7 +75,6 @@ class _Batch:
         to_stdout = not (settings.output or settings.out_dir)
         names_files = self.is_batch and not settings.out_dir
         self.plan = Plan(job, settings, names_files, to_stdout and sys.stdout.isatty())
-        self._has_header = False
 
         if settings.format in (*PICTURES, "html") and names_files:
             raise UsageError("a picture or a page holds one graph; use --out-dir for several")
@@ -108,7 +110,19 @@ class _Batch:
             self.messages.say(self._summary(outcomes, extra))
         return worst(outcome.status for outcome in (*outcomes, *extra))
 
-    def _perform_all(self, write: Callable[[bytes], None]) -> list[Outcome]:
+    def _perform_all(self, write: Write) -> list[Outcome]:
+        if self.settings.format != "csv" or not self.plan.names_files:
+            return self._perform_each(lambda: write)
+        from tempfile import SpooledTemporaryFile
+
+        with SpooledTemporaryFile(2**24) as spool:
+            table = OneTable(spool)
+            outcomes = self._perform_each(table.writer)
+            for chunk in table.chunks():
+                write(chunk)
+        return outcomes
+
+    def _perform_each(self, writer: Callable[[], Write]) -> list[Outcome]:
         tasks = [
             Task(path, self.targets.get(path), path in self.named) for path in self.inputs.files
         ]
@@ -122,7 +136,7 @@ class _Batch:
         outcomes: list[Outcome] = []
         with closing(steps):
             for step in steps:
-                outcomes.append(step(self.messages, self._one_header(write)))
+                outcomes.append(step(self.messages, writer()))
                 if self.is_batch:
                     self.messages.batch(len(outcomes), len(tasks))
         if all(outcome.state == "skipped" for outcome in outcomes):
@@ -132,19 +146,6 @@ class _Batch:
     def _no_graph(self) -> UsageError:
         advice = "; name other extensions with --include" if self.inputs.others else ""
         return UsageError(f"no graph found in {', '.join(self.inputs.folders)}{advice}")
-
-    def _one_header(self, write: Callable[[bytes], None]) -> Callable[[bytes], None]:
-        """Several results in CSV make one table, so all but the first lose their header."""
-        if self.settings.format != "csv" or not self.plan.names_files:
-            return write
-        is_header = True
-
-        def write_rows(chunk: bytes) -> None:
-            nonlocal is_header
-            write(chunk.partition(b"\n")[2] if is_header and self._has_header else chunk)
-            is_header, self._has_header = False, True
-
-        return write_rows
 
     def _to_stdout(self, chunk: bytes) -> None:
         self.messages.clear()
