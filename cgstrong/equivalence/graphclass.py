@@ -9,6 +9,7 @@ from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.states import Kind, Labels, settled_directions
 from cgstrong.equivalence.strong.halves import label_halves
+from cgstrong.errors import KnowledgeError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
@@ -48,11 +49,16 @@ class GraphClass:
         if self.known is None:
             return labels
         # `strong` starts faster without the search.
-        from cgstrong.equivalence.members.knowledge import with_knowledge
+        from cgstrong.equivalence.members.knowledge import learned_otherwise, with_knowledge
 
-        with self.known.naming_lines():
-            facts = self.known.facts_about(self.graph)
-            return with_knowledge(labels, facts, self.drawn.marks, self.budget)
+        try:
+            with self.known.naming_lines():
+                facts = self.known.facts_about(self.graph)
+                return with_knowledge(labels, facts, self.drawn.marks, self.budget)
+        except KnowledgeError as error:
+            if not self.graph.learned:
+                raise
+            raise learned_otherwise(error, self.graph, self.known) from None
 
     @cached_property
     def shown(self) -> NumberedGraph:

@@ -10,12 +10,17 @@ from cgstrong.graph.mixed import with_record, wrapped
 from cgstrong.graph.provenance import Provenance
 from cgstrong.learning.learned import Learned
 from cgstrong.models.model_checks import check_model
+from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
 
 
 def recorded(learned: Learned, data: Measurements, known: Constraints | None) -> Learned:
     """Give a result of the score search its record. The tests keep the output that they had."""
     if learned.method == "tests":
+        warn(
+            "a graph from the tests is not marked as learned, so later results take it as drawn "
+            "and leave out any doubt about it"
+        )
         return learned
     warnings = None
     if data.table:

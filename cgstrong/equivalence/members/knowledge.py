@@ -10,11 +10,13 @@ from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.tightening import tighten
 from cgstrong.equivalence.states import ALWAYS, NEVER, Labels
-from cgstrong.errors import KnowledgeError
-from cgstrong.graph import Edge
-from cgstrong.graph.knowledge import Fact
+from cgstrong.errors import CycleError, KnowledgeError
+from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.knowledge import Fact, Forbidden, Knowledge
 from cgstrong.graph.skeleton import opposite
-from cgstrong.names import show
+from cgstrong.names import in_words, show
+from cgstrong.suggestions import spelled
 
 _Stated = tuple[Fact, int]  # a fact, and the half from its source to its target
 
@@ -93,4 +95,54 @@ def conflict_error(facts: Sequence[Fact], noun: str) -> KnowledgeError:
         f"no {noun} has all of these known edges: {', '.join(map(str, facts))}; "
         "without any one of them, the others fit",
         facts,
+    )
+
+
+def required_graph(names: Sequence[str], known: Constraints) -> ChainGraph:
+    """Return the graph of the required edges, or raise an error that names those in conflict."""
+    by_pair: dict[frozenset[str], Edge] = {}
+    with known.naming_lines():
+        for edge in known.required:
+            a, b, _ = edge
+            other = by_pair.setdefault(frozenset((a, b)), edge)
+            if a == b:
+                raise KnowledgeError(f"no chain graph has the known edge {edge}", [edge])
+            if other != edge and (other.directed or edge.directed):
+                raise conflict_error([other, edge], "chain graph")
+            if edge.directed and known.forbids(a, b):
+                raise conflict_error([edge, Forbidden(a, b)], "chain graph")
+        arrows, lines = (
+            [e[:2] for e in by_pair.values() if e.directed is kind] for kind in (True, False)
+        )
+        try:
+            return ChainGraph(list(names), arrows, lines)
+        except CycleError as error:
+            steps = zip(error.cycle, error.cycle[1:] + error.cycle[:1])
+            raise conflict_error(
+                [by_pair[frozenset(step)] for step in steps], "chain graph"
+            ) from None
+
+
+def learned_otherwise(
+    error: KnowledgeError, graph: ChainGraph, known: Constraints
+) -> KnowledgeError:
+    """Return the error for facts that go against a learned graph, which is likelier to be wrong."""
+    assert graph.learned
+    required_graph(graph.nodes, known)  # if the facts contradict each other, learning cannot help
+    recorded = Constraints(graph.learned.knowledge or Knowledge(), graph.nodes).facts_about(graph)
+    facts = [fact for fact in sorted(error.conflict) if fact not in recorded]
+    if not facts:  # the file was edited
+        return error
+    learned = (graph.edge(a, b) or f"no edge between {show(a)} and {show(b)}" for a, b, _ in facts)
+    options: dict[str, list[str]] = {}
+    for a, b, kind in facts:
+        name, edge = (
+            ("forbid", (a, b, "directed")) if kind == "forbidden" else ("require", (a, b, kind))
+        )
+        options.setdefault(name, []).append(str(Edge._make(edge)))
+    again = spelled({name: "; ".join(edges) for name, edges in options.items()})
+    return KnowledgeError(
+        f"the graph was learned with {in_words(dict.fromkeys(learned))}, and no equivalent graph "
+        f"agrees with what is known; learn again with {again}",
+        error.conflict,
     )

@@ -10,11 +10,9 @@ from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from itertools import combinations, permutations
 
-from cgstrong.equivalence.members.knowledge import conflict_error
-from cgstrong.errors import CycleError, KnowledgeError
-from cgstrong.graph import ChainGraph, Edge
+from cgstrong.equivalence.members.knowledge import required_graph
+from cgstrong.graph import ChainGraph
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.knowledge import Forbidden
 from cgstrong.graph.mixed import numbered
 from cgstrong.learning.scores.interface import Pair
 
@@ -32,7 +30,7 @@ class EdgeKnowledge:
 
     def __init__(self, names: Sequence[str], known: Constraints | None) -> None:
         number = {name: node for node, name in enumerate(names)}
-        graph = _required_graph(names, known) if known else ChainGraph(list(names))
+        graph = required_graph(names, known) if known else ChainGraph(list(names))
         self.required_parents = [frozenset(parents) for parents in numbered(graph).links.parents]
         self.required_lines = {(number[a], number[b]) for a, b in graph.undirected}
         components, rank = numbered(graph).layers
@@ -82,28 +80,3 @@ class EdgeKnowledge:
                 if not waiting[child]:
                     heappush(ready, (priority[child[0]], child))
         return found
-
-
-def _required_graph(names: Sequence[str], known: Constraints) -> ChainGraph:
-    """Return the graph of the required edges, or raise an error that names those in conflict."""
-    by_pair: dict[frozenset[str], Edge] = {}
-    with known.naming_lines():
-        for edge in known.required:
-            a, b, _ = edge
-            other = by_pair.setdefault(frozenset((a, b)), edge)
-            if a == b:
-                raise KnowledgeError(f"no chain graph has the known edge {edge}", [edge])
-            if other != edge and (other.directed or edge.directed):
-                raise conflict_error([other, edge], "chain graph")
-            if edge.directed and known.forbids(a, b):
-                raise conflict_error([edge, Forbidden(a, b)], "chain graph")
-        arrows, lines = (
-            [e[:2] for e in by_pair.values() if e.directed is kind] for kind in (True, False)
-        )
-        try:
-            return ChainGraph(list(names), arrows, lines)
-        except CycleError as error:
-            steps = zip(error.cycle, error.cycle[1:] + error.cycle[:1])
-            raise conflict_error(
-                [by_pair[frozenset(step)] for step in steps], "chain graph"
-            ) from None
