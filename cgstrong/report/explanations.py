@@ -8,6 +8,7 @@ from functools import partial
 from cgstrong.equivalence.explain.explanation import BY_KNOWLEDGE, Explanation
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.names import show
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
@@ -74,7 +75,8 @@ def _text(found: Explanation) -> Iterator[Section]:
         step += f" If not, set {b} to tell {b} -> {a} from {edge}."
     rows = [(str(w.edge), ", ".join(map(str, w.changes)) or "nothing") for w in found.witnesses]
     table = TextTable(("one such graph has", "and also changes"), rows)
-    return in_blocks([Lead(lead), why], [table], [step])
+    is_observed = set(edge[:2]).isdisjoint(latent_nodes(found.witnesses[0].graph))
+    return in_blocks([Lead(lead), why], [table], [step] * is_observed)
 
 
 def _table(found: Explanation) -> Iterator[Section]:

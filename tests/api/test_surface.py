@@ -11,6 +11,8 @@ import pytest
 
 import cgstrong
 from cgstrong import CgstrongError, Moments, TimeLimitError, UsageError
+from cgstrong.cli.main import main
+from cgstrong.suggestions import in_the_shell, option
 from tests.conftest import ROOT
 from tests.graphs import parse
 
@@ -174,6 +176,22 @@ def test_only_the_command_line_names_flags():
         and "report" not in path.relative_to(ROOT).parts
     ]
     assert flags == []
+
+
+def test_each_option_in_a_message_is_a_flag():
+    commands = [main.get_command(None, name) for name in main.list_commands(None)]
+    flags = {flag for one in commands for p in one.params for flag in (*p.opts, *p.secondary_opts)}
+    named = set()
+    for _, node in nodes_in(""):
+        called = ast.unparse(node.func) if isinstance(node, ast.Call) else None
+        if called == "option" and isinstance(node.args[0], ast.Constant):
+            named.add((node.args[0].value, ast.unparse(node.args[-1]) == "False"))
+        if called == "suggestion":
+            named.update((word.arg, False) for word in node.keywords if word.arg)
+    with in_the_shell():
+        spelled = {option(name, False if is_off else None) for name, is_off in named}
+    assert len(spelled) > 20
+    assert spelled <= flags
 
 
 def test_the_same_message_names_a_parameter_or_a_flag(cli):

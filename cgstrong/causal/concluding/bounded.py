@@ -15,6 +15,7 @@ from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Answer, Conclusion
 from cgstrong.causal.identification.levels import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
+from cgstrong.graph.separation import open_route
 from cgstrong.models.effect import as_estimate
 from cgstrong.names import NodeNames
 from cgstrong.records import FrozenDict
@@ -41,7 +42,8 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     first = tuple(islice(rest, MOST_SETS_SHOWN + 1))
     conclusion = replace(_of_graphs(found, members, found.outcome), sets=first)
     if conclusion.answer == "unknown" and len(first) == 1 and found.complete:
-        conclusion = replace(conclusion, answer="zero" if found.outcome in first[0] else "adjust")
+        is_zero = _is_separated(found, members, first[0])
+        conclusion = replace(conclusion, answer="zero" if is_zero else "adjust")
     observed = [nodes for nodes in first if set(found.latent).isdisjoint(nodes)]
     if conclusion.answer == "adjust":
         conclusion = replace(conclusion, adjust=next(iter(observed or first), None))
@@ -51,6 +53,15 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     steps = [DATA] * (conclusion.answer != "zero" and is_observed and bool(found.complete))
     conclusion = replace(conclusion, next=(*steps, *to_settle(conclusion, members)))
     return replace(found, sets=chain(first, rest), conclusion=conclusion)
+
+
+def _is_separated(found: Adjustment, members: GraphClass, nodes: NodeNames) -> bool:
+    """Tell whether a set makes the effect 0, whatever the data."""
+    if found.outcome is None or found.outcome in nodes:
+        return found.outcome is not None
+    number = members.drawn.skeleton.node
+    sides = {number(found.treatment)}, {number(found.outcome)}, set(map(number, nodes))
+    return open_route(members.drawn, *sides) is None
 
 
 def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclusion:

@@ -303,7 +303,7 @@ def _would_mislead(found: Identification) -> bool:
     if not (lead and drawn and drawn.conclusion):
         return False
     own = drawn.conclusion
-    differs = (own.answer, own.sets, own.valid) != (lead.answer, lead.sets, lead.valid)
+    differs = len({(c.answer, c.sets, c.valid, bool(c.doubts)) for c in (own, lead)}) > 1
     return bool(lead.against or (differs and (found.learned or own.against)))
 
 

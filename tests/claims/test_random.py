@@ -1,0 +1,220 @@
+"""Every conclusion is held against brute force, and every suggestion is pasted and run.
+
+CGSTRONG_CASES sets how many cases are drawn.
+"""
+
+import json
+import os
+import shlex
+from dataclasses import replace
+
+import pytest
+
+import cgstrong
+from tests.claims.cases import draw, holds, same
+
+pytestmark = pytest.mark.filterwarnings("ignore::cgstrong.CgstrongWarning")
+CASES = int(os.environ.get("CGSTRONG_CASES", "400"))
+BATCH = 50
+
+
+def result_of(case):
+    options = case.options()
+    if case.has_data:
+        options["data"] = cgstrong.read_covariance("data.csv", samples=case.samples)
+    x = case.treatments if case.command == "identify" else case.treatments[0]
+    graph = cgstrong.read_document("g.txt")
+    return getattr(cgstrong, case.command)(graph, x=x, y=case.outcome, **options)
+
+
+def check_answer(case, found):
+    graphs = case.graphs(found.belief)
+    values = case.values(graphs)
+    if found.answer == "unknown":
+        assert found.belief in ("minimal", "loose")
+    elif found.answer == "several":
+        assert len(values) > 1
+    else:
+        (value,) = values
+        assert (found.answer == "zero") == same(value, 0)
+        if found.answer in ("no_set", "alternative"):
+            assert not case.can_adjust(value)
+        if found.answer == "adjust" and case.command != "plan":
+            assert all(same(case.adjusted(nodes), value) for nodes in (found.adjust, *found.sets))
+            assert case.command == "adjust" or set(found.adjust).isdisjoint(case.latent)
+    if found.unsettled:
+        assert {holds(graph, found.unsettled) for graph in graphs} == {True, False}
+    return values
+
+
+def check_numbers(case, found, values):
+    if found.doubts:
+        values = case.values(case.graphs("maximal"))
+    for at, x in enumerate(case.treatments):
+        shown = [0 if one.vanishes else one.effect for one in found.estimates if one.treatment == x]
+        wanted = [value[at] for value in values]
+        if found.belief != "loose":
+            assert all(any(same(a, b) for b in wanted) for a in shown)
+        if case.has_data and found.complete and found.answer in ("adjust", "several", "unknown"):
+            assert all(any(same(a, b) for a in shown) for b in wanted)
+    for one in found.estimates:
+        at = case.treatments.index(one.treatment)
+        assert one.vanishes or same(case.adjusted(one.adjust)[at], one.effect)
+    for way in (found.alternatives or ()) if case.has_data else ():
+        assert same(way.effect, values[0])
+    assert not found.contradicted
+
+
+def check_reliance(case, found, values, *, with_total):
+    if found.relies_on is not None:
+        left = [m for m in case.agreeing if all(holds(m, edge) for edge in found.relies_on)]
+        (value,) = case.values(left)
+        assert same(value, values[0])
+        assert not with_total or len(case.values(left, direct=False)) == 1
+        assert all(not all(holds(m, edge) for m in case.agreeing) for edge in found.relies_on)
+    is_linked = not same(case.slopes(case.outcome, case.treatments[:1]), 0)
+    if not (case.learned and found.answer == "zero"):
+        assert not found.doubts
+    elif not (case.direct or case.known or case.treatments[1:] or found.belief == "minimal"):
+        assert bool(found.doubts) == is_linked
+    assert {edge[:2] for edge in found.doubts} <= case.drawing | {e[::-1] for e in case.drawing}
+
+
+def check_formats(cli, case, found, code):
+    """Return the text, with which the other formats must agree wherever they conclude."""
+    text, table, rows, document = (
+        cli(*case.words(), "-f", name, code=code).stdout
+        for name in ("text", "table", "csv", "json")
+    )
+    stored = json.loads(document).get("conclusion")
+    assert stored or not case.has_data
+    if found.doubts and not stored:
+        assert "rests on the learned" in table
+        assert "rests on the learned" in rows
+        assert all("rests_on" in level for level in json.loads(document)["levels"].values())
+    if stored:
+        assert (stored["belief"], stored["answer"]) == (found.belief, found.answer)
+        assert stored["text"].replace('"', '""') in rows or case.command == "plan"
+        for shown in (text, table) if case.command != "plan" else ():
+            assert " ".join(shown.splitlines()).startswith(stored["text"])
+    assert text.startswith("The drawing goes against what is known") == bool(found.against)
+    for one in found.estimates if found.answer == "adjust" or len(found.estimates) < 4 else ():
+        assert one.vanishes or f"{one.effect:#.4g}" in text
+    return text
+
+
+def again(cli, case, *more):
+    """Return the library's conclusion for a command line with further words."""
+    seen = []
+    with pytest.MonkeyPatch.context() as patch:
+        function = getattr(cgstrong, case.command)
+
+        def watched(*arguments, **options):
+            seen.append(function(*arguments, **options))
+            return seen[-1]
+
+        patch.setattr(cgstrong, case.command, watched)
+        cli(*case.words(), *more, "-f", "text", code=(0, 1))
+    return seen[0].conclusion
+
+
+def check_suggestion(cli, case, found, step, words):
+    """Run a suggestion, and return which kind it was."""
+    if step.command == "plan":
+        known = case.flags("require", "forbid", "tier", "latent", "pdag")
+        ranked = json.loads(cli("plan", "g.txt", *known, *words, "-f", "json").stdout)
+        assert not ranked["identified"]
+        assert ranked["experiments"][0]["identifies"]
+    elif step.command == "learn":
+        data = "--covariance", "data.csv", "--samples", 1000
+        learned = cgstrong.loads(cli("learn", *data, *words, "-f", "edges").stdout)
+        assert cgstrong.identify(learned, case.treatments, case.outcome).conclusion.answer != "zero"
+    elif step.command == "independences":
+        tests = cli("independences", "g.txt", *case.flags("pdag"), *case.data_flags(), "-f", "json")
+        assert json.loads(tests.stdout)["independences"]
+    elif "data" in step.options:
+        after = again(cli, case, *case.data_flags())
+        assert after.estimates or after.alternatives[0].effect is not None or after.answer == "zero"
+    elif "relearn" in step.options:
+        assert words == ["--relearn", "100"]
+        assert step not in again(cli, case, "--relearn", 2).next
+    elif step.options:
+        return check_option(case, found, step, again(cli, case, *words))
+    else:
+        return check_better_data(case, step)
+    return step.command or next(iter(step.options))
+
+
+def check_option(case, found, step, after):
+    assert step not in after.next
+    if "members" in step.options:
+        assert after.answer != "several"
+        return "drawn"
+    if found.doubts:
+        assert (after.answer, after.doubts) == ("zero", ())
+        return "doubts"
+    if found.unsettled:
+        left = [
+            m for m in case.agreeing if holds(m, found.unsettled) == ("require" in step.options)
+        ]
+        assert left
+        assert after.unsettled != found.unsettled
+        return "unsettled"
+    assert after.answer == found.answer
+    assert after.relies_on == ()
+    return "relies_on"
+
+
+def check_better_data(case, step):
+    measured = step.text.partition("measure ")[2]
+    better = replace(
+        case,
+        latent=[u for u in case.latent if str(cgstrong.Edge(u, "z"))[:-5] not in measured],
+        selected=[] if "not selected" in step.text else case.selected,
+    )
+    assert better.can_adjust(*case.values(case.graphs(case.lead)))
+    return "better data"
+
+
+def check(cli, put, case):
+    put("g.txt", case.graph_file())
+    put("data.csv", case.data_file())
+    result = result_of(case)
+    found = result.conclusion
+    against = {(*sorted(f[:2]), f[2]) if f[2] == "undirected" else f for f in found.against}
+    if (
+        case.pdag
+        and not case.against("drawn")
+        and not set(case.graphs("drawn")) <= {*case.agreeing}
+    ):
+        # No one fact goes against an arrow of the pattern, but together they leave no graph.
+        assert (found.belief, bool(against)) == (case.belief or "maximal", True)
+    else:
+        assert (found.belief, against) == (case.lead, case.against(case.lead))
+    levels = getattr(result, "levels", None) if case.command == "identify" else None
+    for level in levels.values() if levels else [result]:
+        values = check_answer(case, level.conclusion)
+        total = getattr(level, "total", None)
+        is_lead = level.conclusion is found
+        check_reliance(case, level.conclusion, values, with_total=is_lead and total)
+        if is_lead:
+            check_numbers(case, found, values)
+    is_open = case.command == "identify" and case.belief and found.answer not in ("zero", "adjust")
+    text = check_formats(cli, case, found, int(bool(is_open)))
+    lines = iter(text.partition("\nNext: ")[2].splitlines())
+    kinds = {found.answer}
+    for step in found.next:
+        assert next(lines)[1:].startswith(step.text[1:])
+        is_pasted = step.options and "data" not in step.options
+        words = shlex.split(next(lines)) if is_pasted else []
+        kinds.add(check_suggestion(cli, case, found, step, words))
+    return kinds
+
+
+@pytest.mark.parametrize("first", range(0, CASES, BATCH))
+def test_claims_hold_and_suggestions_work(cli, put, first):
+    kinds = set()
+    for seed in range(first, first + BATCH):
+        print("seed", seed)
+        kinds |= check(cli, put, draw(seed))
+    assert kinds >= {"zero", "several", "unsettled"}

@@ -1,0 +1,254 @@
+"""What is said in cases where it was once wrong, word for word."""
+
+import csv
+import json
+import re
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cgstrong
+from tests.claims.cases import RECORD
+from tests.graphs import parse
+
+ASKED = "-x", "x", "-y", "y"
+TRIANGLE = "z -> x -> y <- z"
+LEARNED_CHAIN = RECORD + "x -- m -- y"
+NOISE = np.random.default_rng(0).normal(size=(4, 600))
+
+
+@pytest.fixture
+def say(cli, put):
+    put("chain", "x,m,y\n1,2,6\n2,5,15\n6,15,46")  # m = 2x, y = 3m
+    put("triangle", "z,x,y\n1,1,3\n1,2,5\n3,5,14")  # x = z, y = 2x + z
+
+    def run(graph, *words, command="identify", name="text", code=0):
+        asked = command, "-", *ASKED, *words, "-f", name
+        return cli(*asked, stdin=graph, code=code).stdout.splitlines()
+
+    return run
+
+
+def test_a_learned_graph_leads_with_the_values_of_its_class(say):
+    for command in "identify", "adjust":
+        for name in "text", "table":
+            assert say(LEARNED_CHAIN, "--covariance", "chain", command=command, name=name)[:2] == [
+                "The effect of x on y is 0 or 6.000.",
+                "The data cannot tell whether x causes m.",
+            ]
+    rows = list(csv.DictReader(say(LEARNED_CHAIN, "--covariance", "chain", name="csv")))
+    assert [row["effect"] for row in rows if row["role"] == "possible"] == ["0.0", "6.0"]
+    assert all(row["conclusion"].startswith("The effect of x on y is 0 or 6.000.") for row in rows)
+
+
+def test_otherwise_is_what_an_equivalent_graph_gives(say):
+    words = LEARNED_CHAIN, "--covariance", "chain", "--members", "drawn"
+    assert say(*words)[:3] == [
+        "The effect of x on y is 0 only if the learned m -- x is right.",
+        "But x is associated with y, and learned edges are often wrong.",
+        "In other equivalent graphs, the effect of x on y is 6.000.",
+    ]
+    (other,) = json.loads("".join(say(*words, name="json")))["levels"]["drawn"]["otherwise"]
+    assert (other["effect"], other["adjust"]) == (6, [])
+
+
+def test_knowledge_given_after_learning_counts(say):
+    tiers = "--tier", "x", "--tier", "m", "--tier", "y"
+    assert say(LEARNED_CHAIN, "--covariance", "chain", *tiers)[:3] == [
+        "Effect of x on y: 6.000.",
+        "No controls were needed.",
+        "This relies on edges being causal wherever they can be (here x -> m), and on there being "
+        "no hidden confounder.",
+    ]
+
+
+def test_a_drawing_that_goes_against_what_is_known_is_said_to_first(say, cli):
+    known = "--require", "x -> z; x -> y", "--forbid", "z -> y"
+    first = "The drawing goes against what is known: it lacks x -> z, and has z -> y."
+    for command, name in ("identify", "text"), ("identify", "table"), ("adjust", "table"):
+        assert say(TRIANGLE, *known, "--covariance", "triangle", command=command, name=name)[
+            :3
+        ] == [
+            first,
+            "This answer is for the equivalent graphs that agree with what is known.",
+            "Effect of x on y: 2.500.",
+        ]
+    assert (
+        say(TRIANGLE, *known, name="table")[0] == say(TRIANGLE, *known, command="plan")[0] == first
+    )
+    assert say(TRIANGLE, *known, "--members", "drawn")[1:3] == [
+        "This answer is for the drawing all the same.",
+        "To estimate the effect of x on y, adjust for z.",
+    ]
+    for command in "adjust", "plan":  # these keep their bytes
+        stored = cli(command, "-", *ASKED, *known, stdin=TRIANGLE)
+        assert (first[1:-1] in stored.stderr, first in stored.stdout) == (True, False)
+
+
+@pytest.mark.parametrize("more", [(), ("--pdag",)])
+def test_a_required_arrow_settles_a_line(say, more):
+    assert say("x -- y", "--require", "x -> y", *more)[:2] == [
+        "The effect of x on y can be estimated with no adjustment.",
+        "This holds in every equivalent graph that agrees with what is known, if there is no "
+        "hidden confounder.",
+    ]
+    assert "0 as drawn" not in say("x -- y", "--require", "x -> y", *more, name="table")[0]
+
+
+def test_only_what_was_ruled_out_is_claimed(say):
+    graph = "x -> a -> y; x -> b -> y; x <- u -> y"
+    assert say(graph, "--latent", "u", "--require", graph, name="table")[0] == (
+        "Effect of x on y: no valid set exists as drawn; no set is valid in any equivalent graph, "
+        "but only adjustment was ruled out."
+    )
+    lines = say(graph, "--latent", "u")
+    assert lines[2] == (
+        "No single instrument or mediator was found either. Other methods were not tried."
+    )
+    assert lines[-1] == "Next: to estimate it by adjusting, measure u."
+
+
+@pytest.mark.parametrize("more", [("--direct",), ("-x", "w")])
+def test_it_says_when_no_instrument_was_looked_for(say, more):
+    lines = say("i -> x -> y <- w; x <-> y", *more)
+    assert "Instruments and mediators were not looked for" in lines[2]
+    assert lines[-1].endswith("adjusting, measure the hidden common cause of x and y.")
+
+
+def test_advice_on_selection(say):
+    assert say("i -> x -> y -> s", "--selected", "s")[-1] == (
+        "Next: to estimate it by adjusting, use data that were not selected by s."
+    )
+    assert say("x -> y -> s; x <- u -> y", "--selected", "s", "--latent", "u")[-1].endswith(
+        "use data that were not selected by s and measure u."
+    )
+
+
+def test_plan_is_suggested_only_for_a_total_effect(say):
+    total = say(TRIANGLE, "--members", "maximal", code=1)
+    assert total[0] == (
+        "The effect of x on y is not identified: it differs between equivalent graphs."
+    )
+    assert total[-1] == "  -x x -y y --members maximal"
+    assert "plan" not in "".join(say(TRIANGLE, "--members", "maximal", "--direct", code=1))
+
+
+def test_a_selected_node_is_adjusted_for_if_it_varies(say, put):
+    z, x, y, _ = NOISE
+    frame = pd.DataFrame({"z": z, "x": z + x, "y": 3 * z + 2 * x + y})
+    put("d.csv", frame.to_csv(index=False))
+    lines = say(TRIANGLE, "--selected", "z", "--data", "d.csv")
+    assert f": {cgstrong.estimate_effect(frame, 'x', 'y', 'z').effect:.3f} (" in lines[0]
+    assert (lines[1], lines[4]) == (
+        "Adjusted for z.",
+        "The units were selected by z, and the data hold several values of that, so every "
+        "estimate adjusts for it.",
+    )
+    for other in frame.assign(z=1), frame.assign(z="admitted"), frame.drop(columns="z"):
+        put("d.csv", other.to_csv(index=False))
+        lines = say(TRIANGLE, "--selected", "z", "--data", "d.csv")
+        assert (lines[1], lines[4]) == (
+            "No controls were needed.",
+            "The data hold only units with one value of z.",
+        )
+
+
+def test_the_parts_of_an_effect(say):
+    lines = say("x -> m -> y <- x", "--direct", "--covariance", "chain")
+    assert "Total effect 6.000: 0 direct and 6.000 indirect." in lines
+
+
+def test_names_keep_their_case(cli):
+    shown = cli("adjust", "-", "-x", "X", "-y", "Y", "-f", "text", stdin="A -> Y <- B; Y -> X")
+    assert shown.stdout.startswith("The effect of X on Y is 0.\n")
+
+
+@pytest.mark.parametrize("name", ["school [id]", "pupil's class", "a\tb", "$id `x`"])
+def test_a_warning_works_when_pasted_into_a_shell(say, put, name):
+    z, x, y, _ = NOISE
+    group = np.arange(600) // 20
+    shared = NOISE[3, :60].reshape(2, 30)[:, group] * 3
+    frame = pd.DataFrame({"z": z, "x": x + shared[0], "y": y + shared[1]})
+    put("d.csv", frame.assign(**{name: [f"g{n}" for n in group]}).to_csv(index=False))
+    (warning,) = (line for line in say(TRIANGLE, "--data", "d.csv") if line.startswith("Warning"))
+    pasted = re.search(r"--cluster .*(?=\.$)", warning)[0]
+    shell = ["bash", "-c", f"printf '%s\\n' {pasted}"]
+    words = subprocess.run(shell, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert words == ["--cluster", name]
+    assert "Warning" not in "".join(say(TRIANGLE, "--data", "d.csv", *words))
+
+
+def test_knowledge_against_a_learned_edge_says_to_learn_again(cli, put):
+    a, b, c, d = NOISE
+    put("d.csv", pd.DataFrame({"a": a, "b": a + c, "c": b + c + d, "d": b}).to_csv(index=False))
+    cli("learn", "d.csv", "-o", "g.dot")
+
+    def refusal(*known):
+        return cli("strong", "g.dot", *known, code=2).stderr.removeprefix("g.dot: ").strip()
+
+    assert refusal("--require", "b -> c") == (
+        "the graph was learned with b -- c, and no equivalent graph agrees with what is known; "
+        "learn again with --require 'b -> c'"
+    )
+    assert "b -> c" in cli("learn", "d.csv", "--require", "b -> c", "-f", "edges").stdout
+    assert refusal("--require", "a -> d").startswith(
+        "the graph was learned with no edge between a and d,"
+    )
+    assert refusal("--forbid", "a -> b").endswith("learn again with --forbid 'a -> b'")
+    assert "learn again" not in refusal("--require", "b -> c; c -> b")
+
+
+def test_tiers_are_not_advised_once_they_were_given(cli, put):
+    x = NOISE[0]
+    put("d.csv", pd.DataFrame({"x": x, "y": x**2 + x + NOISE[1]}).to_csv(index=False))
+    assert "Learn again with --tier" in cli("learn", "d.csv").stderr
+    assert "--tier" not in cli("learn", "d.csv", "--tier", "x", "--tier", "y").stderr
+
+
+def test_the_tests_say_that_their_graph_is_not_marked(cli, put):
+    put("d.csv", pd.DataFrame({"x": NOISE[0], "y": NOISE[1]}).to_csv(index=False))
+    assert "is not marked as learned" in cli("learn", "d.csv", "--method", "tests").stderr
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_drawn_and_learned_graphs_make_one_table(cli, put, jobs):
+    put("a.txt", 'x -> "p,\\"q\\"" -> y')
+    put("b.txt", RECORD + "x -- y")
+    output = cli("adjust", "a.txt", "b.txt", "-x", "x", "-f", "csv", "--jobs", jobs).stdout
+    learned = "This graph was learned from 9 rows, and may be wrong"
+    assert list(csv.reader(output.splitlines())) == [
+        ["file", "treatment", "outcome", "members", "adjust", "latent", "learned"],
+        ["a.txt", "x", "", "maximal", "{}", "{}", ""],
+        ["a.txt", "x", "", "maximal", '{"p,\\"q\\""}', "{}", ""],
+        ["b.txt", "x", "", "maximal", "{}", "{}", learned],
+        ["b.txt", "x", "", "maximal", "{y}", "{}", learned],
+    ]
+
+
+@pytest.mark.parametrize("name", ["text", "html"])
+def test_only_the_sets_that_are_shown_are_listed(say, name):
+    """There are 2 ** 20, so a list would stop at its limit, with exit code 3."""
+    graph = "; ".join(f"a{n} -> x; a{n} -> b{n} -> y" for n in range(20)) + "; x -> y"
+    assert "".join(say(graph, "--members", "drawn", name=name)).count("-f table lists more") == 1
+
+
+def test_the_page_starts_with_the_belief_that_leads(say):
+    page = "".join(say(LEARNED_CHAIN, "--covariance", "chain", name="html"))
+    assert 'polite"><p><b>The effect of x on y is 0 or 6.000.</b>' in page
+    assert json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["lead"] == 1
+
+
+def test_python_is_told_keywords():
+    text = repr(cgstrong.plan(parse("a -> b")))
+    assert "If b does, 1 edge is settled. Plan again with\n    `require='a -> b'`" in text
+    assert "If it does not, 0 edges are settled." in text
+
+
+def test_no_experiment_is_advised_on_a_latent_node(cli):
+    def explained(role):
+        graph = f"dag {{ u {role} u -> x }}"
+        return cli("explain", "-", "u", "x", "-f", "text", stdin=graph).stdout
+
+    assert ("at random" in explained(""), "at random" in explained("[latent]")) == (True, False)
