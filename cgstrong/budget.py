@@ -22,13 +22,14 @@ _T = TypeVar("_T")
 _REPORT_EVERY = 0.2  # seconds: about as fast as a line of progress can be read
 _STRIDE = 4096  # items between two looks at the clock, which then cost next to nothing
 _IN_FORCE: ContextVar[Budget | None] = ContextVar("budget", default=None)
+_SHARED: ContextVar[Budget | None] = ContextVar("shared budget", default=None)
 
 
 class Budget:
     """A search calls `tick` often. With None or 0 for `seconds` it never runs out.
 
     With `searches_only`, the work that is sure to end takes none of its time. The command line
-    has a budget of its own kind, which all the calls for one input share as their `time_limit`.
+    has a budget of its own kind, which all the calls for one input share: see `sharing`.
     """
 
     # Whether a listing that runs out of time ends with what it has, or raises the error.
@@ -97,6 +98,21 @@ class Budget:
             _IN_FORCE.reset(token)
             if self._searches_only:
                 self._start = start + time.monotonic() - entered
+
+
+def budget_of(time_limit: float | None, progress: Progress | None) -> Budget:
+    """Start the clock for one call, unless the calls share one."""
+    return _SHARED.get() or Budget(time_limit, progress)
+
+
+@contextmanager
+def sharing(budget: Budget) -> Iterator[None]:
+    """Have all calls of the library within this context use one budget."""
+    token = _SHARED.set(budget)
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
 
 
 @contextmanager

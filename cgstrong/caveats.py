@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import DataError
 from cgstrong.names import NodeNames
-from cgstrong.notes import warn_in_python
+from cgstrong.notes import warn, warn_in_python
 from cgstrong.records import Record
-from cgstrong.suggestions import Suggestion, in_the_shell
+from cgstrong.suggestions import Suggestion, in_the_shell, option
 
 CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument"]
 
@@ -74,9 +74,16 @@ def warning_entries(warnings: Sequence[Caveat] | None) -> list[dict[str, Any]] |
     return [{**caveat.entry(), "message": str(caveat)} for caveat in warnings]
 
 
-def announce(caveats: Iterable[Caveat] | None, strict: bool = False) -> None:
+def fails(caveats: Sequence[Caveat] | None, strict: bool) -> bool:
+    """Tell whether a result fails under `strict`. `caveats` is None if nothing was checked."""
+    if strict and caveats is None:
+        warn(f"{option('strict')} has no effect, as nothing was checked against rows of data")
+    return strict and bool(caveats)
+
+
+def announce(caveats: Sequence[Caveat] | None, strict: bool) -> None:
     """Give the warnings of a result to a Python caller, who may never look at that attribute."""
+    if fails(caveats, strict) and caveats:
+        raise DataError(str(caveats[0]))
     for caveat in caveats or ():
-        if strict:
-            raise DataError(str(caveat))
         warn_in_python(str(caveat))

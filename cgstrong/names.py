@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 import sys
 import unicodedata
@@ -68,6 +69,22 @@ def as_names(names: Names, is_name: Callable[[str], bool]) -> list[str]:
     if not isinstance(names, Iterable) or (isinstance(names, tuple) and is_name(str(names))):
         return [as_name(names)]
     return list(map(as_name, names))
+
+
+def split_names(names: Iterable[str], is_name: Callable[[str], bool]) -> list[str]:
+    """Split names at commas, unless the whole is a name. Quotes keep a comma, as in CSV.
+
+    >>> split_names(["a, b", "c,d", '"c,d",e'], {"c,d"}.__contains__)
+    ['a', 'b', 'c,d', 'c,d', 'e']
+    """
+    found = []
+    for name in names:
+        if is_name(name) or not name.isprintable():
+            found.append(name)
+        else:
+            (row,) = csv.reader([name], skipinitialspace=True)
+            found += filter(None, map(str.strip, row)) if any(row) else [name]
+    return found
 
 
 def kind_of(thing: object) -> str:

@@ -14,7 +14,13 @@ from typing import Any, NamedTuple
 from cgstrong.records import FrozenDict
 
 # The flags that are not spelled as their keywords are.
-_SHORT_FLAGS = {"format": "-f", "x": "-x", "y": "-y", "drop": "--drop-column"}
+_SHORT_FLAGS = {
+    "format": "-f",
+    "x": "-x",
+    "y": "-y",
+    "drop": "--drop-column",
+    "columns": "--column",
+}
 _IS_SHELL = ContextVar("is_shell", default=False)
 
 
@@ -84,11 +90,15 @@ def in_the_shell(is_so: bool = True) -> Iterator[None]:
         _IS_SHELL.reset(token)
 
 
+def flag_of(name: str) -> str:
+    """Return the flag for a keyword."""
+    return _SHORT_FLAGS.get(name, f"--{name.replace('_', '-')}")
+
+
 def _flag(name: str, value: object) -> str:
-    words = name.replace("_", "-")
+    flag = flag_of(name)
     if value is False:
-        return f"--no-{words}"
-    flag = _SHORT_FLAGS.get(name, f"--{words}")
+        return flag.replace("--", "--no-")
     return flag if value is None or value is True else f"{flag} {_quoted(str(value))}"
 
 

@@ -3,21 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cgstrong.api.arguments import (
-    TimeLimit,
-    budget_of,
-    for_reading,
-    level_and_at,
-    list_limit,
-    member_kind,
-    nodes_named,
-    probability,
-    whole_number,
-)
-from cgstrong.api.knowledge import Known, class_of, facts_in
-from cgstrong.budget import Progress
+from cgstrong.api.arguments import latent_named, list_limit, member_kind, reading_of
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
 from cgstrong.causal.concluding.bounded import with_conclusion, with_conclusions
@@ -25,18 +15,22 @@ from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import UsageError
-from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.listing import Completion, Listing
+from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order
 from cgstrong.notes import warn
+from cgstrong.options.groups import BoundsOptions, Facts, Learning
+from cgstrong.options.keywords import given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import option
 
-_LEARNING = ("method", "alpha", "max_conditioning", "dag", "penalty", "seed", "jobs")
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(BoundsOptions)
 def adjust(
     graph: GraphLike,
     x: Name | None = None,
@@ -44,18 +38,14 @@ def adjust(
     members: Kind = "maximal",
     *,
     data: Any = None,
-    known: Known = None,
     latent: Names = (),
     loose: bool = False,
-    level: float = 0.95,
-    at: float | None = None,
-    relearn: int = 0,
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[BoundsOptions],
 ) -> Adjustment:
     """Give the adjusting sets of `x`, and with data the bounds of its effects.
 
@@ -66,7 +56,7 @@ def adjust(
         graph: A chain graph, or anything that `as_graph` takes.
         x, y: The treatment and the outcome. By default, those that the graph marks. With data and
             no outcome, every other node is bounded, as by `rank_outcomes`.
-        members, data, known, latent, loose, level, at, relearn, options: As for `effect_bounds`.
+        members, data, latent, loose, options: As for `effect_bounds`.
         pdag: Read the graph's undirected edges as "direction unknown".
         limit: The most sets to list, or None for all.
         stream: Without data, give the sets as an iterator, for a list that is too long to hold.
@@ -85,25 +75,22 @@ def adjust(
     >>> adjust(loads("A -> B <- C"), "A", members="all").sets
     ((), ('B', 'C'))
     """
-    budget, level = budget_of(time_limit, progress), probability(level, "level")
-    facts = facts_in(options)
-    if data is None and (options or relearn or at is not None):
-        name = "relearn" if relearn else min(options, default="at")
-        raise UsageError(
-            f"{option(name)} needs {option('relearn' if name in _LEARNING else 'data')}"
-        )
+    budget = budget_of(time_limit, progress)
+    if data is None:
+        unused = [name for name in options if name not in given_of(Facts, options)]
+        note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
     question = treatment_and_outcome(chain, x, y)
-    chosen = class_of(chain, known, facts, budget, latent)
+    chosen = class_of(chain, options, budget, latent)
     found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
     found = with_conclusion(replace(found, sets=smallest_first(chosen.drawn, listing)), chosen)
     give_advice(
         found, chosen, listing.count, is_dag=not any(numbered(document.graph).links.neighbors)
     )
     if data is not None:
-        return with_bounds(found, chosen, data, level, at, relearn, options)
+        return with_bounds(found, chosen, data, options)
     return found if stream else _listed(found)
 
 
@@ -122,6 +109,8 @@ def candidate_sets(
         raise UsageError(
             f"{option('loose')} does not look at members, so it cannot go with {option('known')}"
         )
+    if loose and kind != "maximal":
+        note_unused(["members"], f"with {option('loose', True)}")
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
     found = Adjustment(
@@ -130,7 +119,7 @@ def candidate_sets(
         "loose" if loose else kind,
         (tuple(natural_order(nodes)) for nodes in listing),
         Completion([listing]),
-        latent_nodes(graph, nodes_named(graph, latent)),
+        latent_named(graph, latent),
         narrowed=members.known is not None and not loose,
         learned=graph.learned,
         graph=graph,
@@ -145,13 +134,7 @@ def _listed(found: Adjustment) -> Adjustment:
 
 
 def with_bounds(
-    found: Adjustment,
-    members: GraphClass,
-    data: Any,
-    level: float,
-    at: float | None,
-    relearn: int,
-    options: dict[str, Any],
+    found: Adjustment, members: GraphClass, data: Any, options: BoundsOptions
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.causal.inquiry import Inquiry
@@ -159,15 +142,13 @@ def with_bounds(
     from cgstrong.interop.measurements import data_from
     from cgstrong.models.regression import Estimator
 
-    (level, at), relearn = level_and_at(level, at), whole_number(relearn, "relearn")
-    learning = {key: options.pop(key) for key in _LEARNING if key in options}
-    if learning and not relearn:
-        raise UsageError(f"{option(min(learning))} needs {option('relearn')}")
+    asked, relearn = record(EstimateOptions, options), options.get("relearn", 0)
+    if not relearn:
+        note_unused(given_of(Learning, options), f"without {option('relearn')}")
     if relearn and found.members == "loose":
         raise UsageError(
             f"{option('relearn')} needs equivalent graphs, so it cannot go with {option('loose')}"
         )
-    jobs = whole_number(learning.pop("jobs", 1), "jobs")
     x, y = found.treatment, found.outcome
     found = _listed(found)
     if not (y or found.complete):
@@ -177,20 +158,18 @@ def with_bounds(
     kind = "all" if found.members == "loose" else found.members
     inquiry = Inquiry(members, kind, x, list(found.sets), outcomes, found.latent)
     others = set(members.graph.nodes) - {x, y, *found.latent}
-    with data_from(data, for_reading(options), members.budget, members.graph.nodes, others) as load:
+    with data_from(data, reading_of(options), members.budget, members.graph.nodes, others) as load:
         measured = inquiry.measurements(load, all_observed=bool(relearn))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
-        estimator = Estimator(
-            measured, {**options, "at": at}, level, len(inquiry.sets) * len(inquiry.outcomes) or 1
-        )
-        results = inquiry.bounds(estimator, at)
+        estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
+        results = inquiry.bounds(estimator, asked.at)
         if relearn and found.complete:
-            from cgstrong.api.learning import learner_of
             from cgstrong.causal.relearning import with_relearned
+            from cgstrong.learning.learner import Learner
 
-            learner = learner_of(**learning)
+            learner, jobs = record(Learner, options), options.get("jobs", 1)
             results = with_relearned(results, inquiry, estimator, learner, relearn, jobs)
-        if at is not None and not measured.has_means:
+        if asked.at is not None and not measured.has_means:
             warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
     announce(estimator.warnings, options.get("strict", False))
     found = replace(
@@ -201,8 +180,8 @@ def with_bounds(
         samples=measured.samples,
         dropped=measured.dropped,
         levels=measured.variable(x).levels,
-        level=level,
-        at=at,
+        level=asked.level,
+        at=asked.at,
         relearn=relearn,
     )
     return with_conclusions(found, members)

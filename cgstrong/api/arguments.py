@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, SupportsFloat, TypeVar, get_args
+from collections.abc import Sequence
+from typing import TypeVar, get_args
 
-from cgstrong.budget import Budget, Progress
+from cgstrong.data.options import Reading, Sampling
 from cgstrong.equivalence.states import Kind
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import node_named
-from cgstrong.names import Name, Names, as_names, kind_of, show
+from cgstrong.names import Name, Names, NodeNames, as_names, kind_of, show, split_names
+from cgstrong.options.groups import DataReading
+from cgstrong.options.keywords import note_unused, record
+from cgstrong.options.kinds import whole_number
 from cgstrong.suggestions import option
 
-# Seconds. The command line passes its own budget instead, to cover all its calls for one input.
-TimeLimit = float | Budget | None
-
-
 _Choice = TypeVar("_Choice", bound=str)
-
-
-def budget_of(time_limit: TimeLimit, progress: Progress | None) -> Budget:
-    """Start the clock for one call."""
-    return time_limit if isinstance(time_limit, Budget) else Budget(time_limit, progress)
 
 
 def member_kind(members: _Choice, kinds: Sequence[str] = get_args(Kind)) -> _Choice:
@@ -44,43 +39,25 @@ def list_limit(limit: object) -> int | None:
 
 def nodes_named(graph: MixedGraph, names: Names) -> list[str]:
     """Return one node or several, as the graph spells them."""
-    return [node_named(graph, name) for name in as_names(names, graph.__contains__)]
+    listed = split_names(as_names(names, graph.__contains__), graph.__contains__)
+    return [node_named(graph, name) for name in listed]
 
 
-def whole_number(value: object, parameter: str, least: int | None = 0) -> int:
-    """Check a count."""
-    if not hasattr(value, "__index__"):
-        raise ArgumentTypeError(f"{option(parameter)} must be a whole number, not {kind_of(value)}")
-    number: int = value.__index__()
-    if least is not None and number < least:
-        raise UsageError(f"{option(parameter)} must be at least {least}, not {number}")
-    return number
+def latent_named(graph: MixedGraph, names: Names) -> NodeNames:
+    """Return the nodes without data: those named, and those that the graph marks."""
+    return latent_nodes(graph, nodes_named(graph, names))
 
 
-def real_number(value: object, parameter: str) -> float:
-    """Check a number."""
-    if isinstance(value, str) or not isinstance(value, SupportsFloat):
-        raise ArgumentTypeError(f"{option(parameter)} must be a number, not {kind_of(value)}")
-    return float(value)
-
-
-def probability(value: object, parameter: str) -> float:
-    """Check a number that lies strictly between 0 and 1."""
-    if not 0 < (number := real_number(value, parameter)) < 1:
-        raise UsageError(f"{option(parameter)} must lie between 0 and 1, not {number}")
-    return number
-
-
-def level_and_at(level: object, at: object) -> tuple[float, float | None]:
-    """Check the level of an interval, and the value that a treatment is set to."""
-    return probability(level, "level"), None if at is None else real_number(at, "at")
-
-
-def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the options of an estimate less those that only the regression needs."""
-    return {
-        key: value for key, value in options.items() if key not in ("errors", "flexible", "strict")
-    }
+def reading_of(options: DataReading, *, by_graph: bool = True) -> Reading:
+    """Return how to read data. The columns to read are chosen `by_graph`, or by the options."""
+    reading = record(Reading, options)._replace(sampling=record(Sampling, options))
+    if reading.samples is not None and not reading.covariance:
+        note_unused(["samples"], f"without {option('covariance', True)}")
+        reading = reading._replace(samples=None)
+    if by_graph and reading.columns is not None:
+        note_unused(["columns"], "here, as the question decides which columns are read")
+        reading = reading._replace(columns=None)
+    return reading
 
 
 def effect_named(graph: MixedGraph, x: Name | None, y: Name | None) -> tuple[str, str] | None:

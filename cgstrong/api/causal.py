@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
-from cgstrong.api.arguments import TimeLimit, budget_of, member_kind
-from cgstrong.api.knowledge import Known, class_of
-from cgstrong.budget import Progress
+from cgstrong.api.arguments import member_kind
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import Name, as_name
+from cgstrong.options.groups import Facts
+from cgstrong.options.keywords import takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:
@@ -39,15 +44,15 @@ def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:
     return frozenset(skeleton.named(adjustment.adjusting_set(numbered(chain), skeleton.node(x))))
 
 
+@takes(Facts)
 def adjusting_sets(
     graph: GraphLike,
     x: Name,
     members: Kind = "maximal",
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Iterator[frozenset[str]]:
     """Yield each set that is the `adjusting_set` of `x` in some member, once.
 
@@ -58,8 +63,7 @@ def adjusting_sets(
         x: The treatment.
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -77,9 +81,7 @@ def adjusting_sets(
     [[], ['B', 'C']]
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    return budget.over(
-        adjustment.sets_among(class_of(graph, known, facts, budget), as_name(x), kind)
-    )
+    return budget.over(adjustment.sets_among(class_of(graph, facts, budget), as_name(x), kind))
 
 
 def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
@@ -104,15 +106,15 @@ def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
     return adjustment.loose_sets(numbered(as_chain_graph(graph)), as_name(x))
 
 
+@takes(Facts)
 def strong_paths(
     graph: GraphLike,
     source: Name,
     target: Name | None = None,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Iterator[tuple[str, ...]]:
     """Yield the directed paths that every member has: those whose arrows are all strong.
 
@@ -120,8 +122,7 @@ def strong_paths(
         graph: A chain graph, or anything that `as_graph` takes.
         source: Where they start.
         target: Where they end. Without it, a shortest path to each node reached, nearest first.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -139,27 +140,26 @@ def strong_paths(
     [('C', 'D'), ('C', 'D', 'E')]
     """
     end = None if target is None else as_name(target)
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     return members.budget.over(paths.strong_paths(members.labels, as_name(source), end))
 
 
+@takes(Facts)
 def may_cause(
     graph: GraphLike,
     source: Name,
     target: Name,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> bool:
     """Tell whether any member has a directed path from `source` to `target`.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         source, target: Two different nodes.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -176,5 +176,5 @@ def may_cause(
     >>> may_cause(collider, "A", "B"), may_cause(collider, "B", "A")
     (True, False)
     """
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     return bool(paths.possible_descendants(members, as_name(source), [as_name(target)]))

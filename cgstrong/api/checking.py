@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cgstrong.api.arguments import effect_named, whole_number
+from cgstrong.api.arguments import effect_named, reading_of
 from cgstrong.budget import Budget
 from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.caveats import announce
-from cgstrong.data.options import reading_of
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import wrapped
@@ -21,16 +20,22 @@ from cgstrong.models.goodness import Fit, check_observed, goodness_of_fit
 from cgstrong.models.model_checks import check_model
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.names import Name
+from cgstrong.options.groups import Fitting
+from cgstrong.options.keywords import takes
+from cgstrong.options.kinds import whole_number
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(Fitting)
 def fit(
     graph: GraphLike,
     data: DataLike,
     *,
     x: Name | None = None,
     y: Name | None = None,
-    strict: bool = False,
-    **reading: Any,
+    **reading: Unpack[Fitting],
 ) -> Fit:
     """Test whether data fit a graph, and estimate the weight of each edge.
 
@@ -41,7 +46,6 @@ def fit(
         graph: A chain graph, or anything that `as_graph` takes.
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
         x, y: A treatment and an outcome, to tell whether the missing edges matter to that effect.
-        strict: Raise a `DataError` if a check of the model fails, in place of a warning.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
@@ -61,8 +65,7 @@ def fit(
     check_observed(chain)
     effect = effect_named(chain, x, y)
     drawn = DrawnEffect(chain, *effect) if effect else None
-    reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
-    with data_from(data, reading, Budget(), chain.nodes) as load:
+    with data_from(data, reading_of(reading), Budget(), chain.nodes) as load:
         measured = load(chain.nodes)
         found = goodness_of_fit(chain, measured, drawn.is_changed_by if drawn else None)
     if drawn:
@@ -70,7 +73,7 @@ def fit(
     if measured.table:
         member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
         found = replace(found, warnings=check_model(measured.table, member, is_learned=False))
-    announce(found.warnings, strict)
+    announce(found.warnings, reading.get("strict", False))
     return found
 
 

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from cgstrong.formats.reading import read_options
+from cgstrong.formats.document import ReadOptions
 from cgstrong.graph import ChainGraph
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph, as_document
-from cgstrong.names import Name
+from cgstrong.options.groups import Converting
+from cgstrong.options.keywords import record, takes
 
 if TYPE_CHECKING:
     import networkx
     import pydot
+    from typing_extensions import Unpack
 
 
-def as_graph(
-    graph: GraphLike, *, nodes: Iterable[Name] | None = None, pdag: bool = False, **options: Any
-) -> ChainGraph:
+@takes(Converting)
+def as_graph(graph: GraphLike, **options: Unpack[Converting]) -> ChainGraph:
     """Convert the graph that you hold. Every function that takes a graph does this for you.
 
     Each node is named by its text, so the node 1 is "1", and either can be passed for it. What had
@@ -26,8 +26,6 @@ def as_graph(
     Args:
         graph: A cgstrong graph, `Document`, `Labelling` or `Learned`; a graph of networkx, pydot,
             pygraphviz, pgmpy or causal-learn; or an adjacency matrix, which needs `matrix`.
-        nodes: The names of a matrix's rows. By default a DataFrame's labels, or else 0, 1, ...
-        pdag: Read an undirected edge as "direction unknown": first extend the graph to a DAG.
         options: `matrix` is "row-to-column" if ``M[a, b]`` stands for ``a -> b``, "column-to-row",
             or "causal-learn". `bidirected_as_undirected`, `names` and `as_drawn` are as
             for `read`.
@@ -43,10 +41,12 @@ def as_graph(
     >>> as_graph([[0, 1], [0, 0]], matrix="row-to-column", nodes=["x", "y"]).directed
     (('x', 'y'),)
     """
-    return as_chain_graph(as_document(graph, read_options(options), nodes), pdag=pdag)
+    document = as_document(graph, record(ReadOptions, options), options.get("nodes"))
+    return as_chain_graph(document, pdag=options.get("pdag", False))
 
 
-def from_networkx(graph: networkx.Graph[Any], **options: Any) -> ChainGraph:
+@takes(Converting)
+def from_networkx(graph: networkx.Graph[Any], **options: Unpack[Converting]) -> ChainGraph:
     """Return the chain graph of a networkx graph.
 
     An edge is undirected if the graph is, if its opposite is there too, or if its attributes say
@@ -70,7 +70,8 @@ def from_networkx(graph: networkx.Graph[Any], **options: Any) -> ChainGraph:
     return as_graph(graph, **options)
 
 
-def from_pydot(graph: pydot.Graph, **options: Any) -> ChainGraph:
+@takes(Converting)
+def from_pydot(graph: pydot.Graph, **options: Unpack[Converting]) -> ChainGraph:
     """Return the chain graph that Graphviz would draw.
 
     Args:

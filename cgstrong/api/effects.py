@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from cgstrong.api.adjustment import candidate_sets, with_bounds
-from cgstrong.api.arguments import TimeLimit, budget_of, level_and_at
-from cgstrong.api.knowledge import Known, class_of, facts_in
-from cgstrong.budget import Budget, Progress
+from cgstrong.api.arguments import reading_of
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Budget, Progress, budget_of
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.candidates import Ranking
 from cgstrong.caveats import announce
@@ -17,27 +17,26 @@ from cgstrong.data.moments import Moments
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike
-from cgstrong.interop.measurements import DataLike, data_from
-from cgstrong.models.effect import Effect, Errors
+from cgstrong.interop.measurements import DataLike, data_from, rereadable, with_any_of
+from cgstrong.models.effect import Effect, EstimateOptions
 from cgstrong.models.regression import Estimator
-from cgstrong.names import Name, Names, as_name, as_names
+from cgstrong.names import Name, Names, as_name, as_names, split_names
+from cgstrong.options.groups import BoundsOptions, Intervening
+from cgstrong.options.keywords import record, takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(Intervening)
 def estimate_effect(
     data: DataLike,
     x: Name,
     y: Name,
     adjust: Names = (),
     *,
-    level: float = 0.95,
-    at: float | None = None,
     category: Name | None = None,
-    errors: Errors | None = None,
-    cluster: Name | None = None,
-    weights: Name | None = None,
-    flexible: bool = False,
-    strict: bool = False,
-    **reading: Any,
+    **reading: Unpack[Intervening],
 ) -> Effect:
     """Regress `y` on `x` and some other nodes. If `y` is among those, the effect is 0.
 
@@ -45,15 +44,8 @@ def estimate_effect(
         data: A DataFrame, a file or `Moments`.
         x, y: The treatment and the outcome.
         adjust: A node or several.
-        level: That of the confidence interval.
-        at: Also give the mean and the standard deviation of `y` under do(`x` = `at`).
         category: If `x` has more than two levels, the one to compare with its first.
-        errors: "robust", the default for rows, allows unequal variances. "classical" does not.
-        cluster: A column. Rows that share a value in it may be dependent.
-        weights: A column of sampling weights.
-        flexible: Allow curves in `adjust`, and an effect that varies with it. Give the average.
-        strict: Raise a `DataError` if a check of the estimate fails, in place of a warning.
-        reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
+        reading: How to read the data, and how to estimate.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few rows.
@@ -72,15 +64,18 @@ def estimate_effect(
         adjust = as_names(adjust, columns.__contains__)
     given = as_names(adjust, lambda name: False)
     contrast = None if category is None else as_name(category)
-    level, at = level_and_at(level, at)
-    sampling = {"cluster": cluster, "weights": weights}
-    with data_from(data, {**reading, **sampling}, Budget()) as load:
-        how = {**reading, "errors": errors, "flexible": flexible, "at": at, **sampling}
-        found = Estimator(load([x, y, *given]), how, level).effect(x, y, given, at, contrast)
-    announce(found.warnings, strict)
+    asked = record(EstimateOptions, reading)
+    has_commas = any("," in name for name in given)
+    with data_from(rereadable(data) if has_commas else data, reading_of(reading), Budget()) as load:
+        if has_commas:  # only the data can tell whether the whole is a name
+            names = with_any_of(load, [x, y], given).names
+            given = split_names(given, lambda name: "," not in name or name in names)
+        found = Estimator(load([x, y, *given]), asked).effect(x, y, given, asked.at, contrast)
+    announce(found.warnings, reading.get("strict", False))
     return found
 
 
+@takes(BoundsOptions)
 def effect_bounds(
     graph: GraphLike,
     x: Name,
@@ -88,15 +83,11 @@ def effect_bounds(
     data: DataLike,
     members: Kind = "maximal",
     *,
-    known: Known = None,
     latent: Names = (),
     loose: bool = False,
-    level: float = 0.95,
-    at: float | None = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    relearn: int = 0,
-    **options: Any,
+    **options: Unpack[BoundsOptions],
 ) -> Bounds:
     """Estimate the effect of `x` on `y` for each adjusting set of the class.
 
@@ -106,17 +97,12 @@ def effect_bounds(
         data: A DataFrame, a file or `Moments`. Columns are matched to nodes by name.
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-            The keywords `tier`, `require`, `forbid` and `experiment` add to it.
         latent: Nodes without data, besides those that `graph` marks latent.
         loose: Take the `loose_adjusting_sets`, and not those of the members.
-        level, at: As for `estimate_effect`.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
-        relearn: Learn and bound again on this many resamples, for the interval `relearned`. The
-            other bounds and intervals take the class of `graph` as given.
-        options: Those of `estimate_effect`, such as `cluster`, and of `read_data`. With
-            `relearn`, also those of `learn`.
+        options: What is known of the members, how to read the data and how to estimate. With
+            `relearn`, also how to learn. Only the interval `relearned` then doubts the graph.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few rows.
@@ -131,36 +117,33 @@ def effect_bounds(
     >>> effect_bounds(ChainGraph(directed=[("X", "Y")]), "X", "Y", data).bounds
     (0.0, 0.5)
     """
-    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, options, budget_of(time_limit, progress), latent)
     outcome = node_named(chosen.graph, y)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
-    return (with_bounds(found, chosen, data, level, at, relearn, options).bounds or {})[outcome]
+    return (with_bounds(found, chosen, data, options).bounds or {})[outcome]
 
 
+@takes(BoundsOptions)
 def rank_outcomes(
     graph: GraphLike,
     x: Name,
     data: DataLike,
     members: Kind = "maximal",
     *,
-    known: Known = None,
     latent: Names = (),
     loose: bool = False,
-    level: float = 0.95,
-    at: float | None = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    relearn: int = 0,
-    **options: Any,
+    **options: Unpack[BoundsOptions],
 ) -> Ranking:
     """Bound the effect of `x` on every other node, the surest effect first.
 
     The order is by the bound nearest 0, and then by the farthest, in each outcome's own units.
 
     Args:
-        graph, x, data, members, known, loose, level, at: As for `effect_bounds`.
+        graph, x, data, members, loose: As for `effect_bounds`.
         latent: Nodes without data, which are left out. So are those that `graph` marks latent.
-        time_limit, progress, relearn, options: As for `effect_bounds`.
+        time_limit, progress, options: As for `effect_bounds`.
 
     Raises:
         DataError: As `effect_bounds` does, also if an adjusting set holds a latent node.
@@ -175,9 +158,9 @@ def rank_outcomes(
     >>> list(rank_outcomes(ChainGraph(["A"], [("X", "Y")]), "X", data))
     ['Y', 'A']
     """
-    chosen = class_of(graph, known, facts_in(options), budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, options, budget_of(time_limit, progress), latent)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
-    found = with_bounds(found, chosen, data, level, at, relearn, options)
+    found = with_bounds(found, chosen, data, options)
     ranking = Ranking(found.bounds or {})
     ranking.adjustment = found
     return ranking

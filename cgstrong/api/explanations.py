@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from cgstrong.api.arguments import TimeLimit, budget_of
-from cgstrong.api.knowledge import Known, class_of
+from cgstrong.api.knowledge import class_of
 from cgstrong.api.strong import label_edges
-from cgstrong.budget import Progress
+from cgstrong.budget import Progress, budget_of
 from cgstrong.equivalence.explain import explanation
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.graph import Edge
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, as_name
+from cgstrong.options.groups import Facts
+from cgstrong.options.keywords import takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(Facts)
 def explain(
     graph: GraphLike,
     a: Name,
     b: Name,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Explanation:
     """Give the argument for a strong edge, or for any other a member in which it differs.
 
@@ -32,8 +36,7 @@ def explain(
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         a, b: The ends of the edge, in either order.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -49,25 +52,24 @@ def explain(
     >>> explain(ChainGraph(directed=[("A", "C"), ("B", "C"), ("C", "D")]), "C", "D").reason
     'S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D.'
     """
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     with members.budget.in_force():
         return explanation.explain(members, as_name(a), as_name(b))
 
 
+@takes(Facts)
 def edge_reasons(
     graph: GraphLike,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> dict[Edge, str]:
     """Map each edge that `label_edges` gives, in order, to one line on why it is strong or not.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -83,7 +85,5 @@ def edge_reasons(
     >>> list(edge_reasons(ChainGraph(directed=[("A", "C"), ("B", "C")])).values())
     ['Some member has A -- C', 'Some member has B -- C']
     """
-    found = label_edges(
-        graph, known=known, explain=True, time_limit=time_limit, progress=progress, **facts
-    )
+    found = label_edges(graph, explain=True, time_limit=time_limit, progress=progress, **facts)
     return dict(zip(found.graph.edges, found.reasons or ()))

@@ -4,44 +4,43 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import IO, Any, BinaryIO, cast
+from typing import IO, TYPE_CHECKING, Any
 
-from cgstrong.api.arguments import TimeLimit, budget_of
-from cgstrong.budget import Progress
+from cgstrong.budget import Progress, budget_of
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.formats import reading
-from cgstrong.formats.document import Document
-from cgstrong.formats.reading import Content, content_of, read_content, read_options
+from cgstrong.formats.document import Document, ReadOptions
+from cgstrong.formats.reading import read_content
 from cgstrong.formats.text.atomic import write_atomically
-from cgstrong.formats.text.streams import name_of
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of, graph_bytes
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph
 from cgstrong.names import Names, kind_of
+from cgstrong.options.groups import FileReading, GraphReading
+from cgstrong.options.keywords import record, takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Path = str | os.PathLike[str]
 
 
+@takes(GraphReading)
 def read(
     path: Path | IO[Any],
     *,
-    pdag: bool = False,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[GraphReading],
 ) -> ChainGraph:
     """Read a chain graph from a file in any format. The reader's notes become warnings.
 
     Args:
         path: A file's path, or an open file.
-        pdag: Read ``--`` as "direction unknown": first extend the graph to a DAG.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
-        options: `input_format`, `matrix`, `names`, `header`, `encoding`, `pick` and
-            `bidirected_as_undirected`, which settle what a file leaves open. With
-            `bidirected_as_hidden`, each ``a <-> b`` becomes a node "a<->b" that causes both. With
-            `as_drawn`, the record that the graph was learned is ignored.
+        options: What the file leaves open.
 
     Raises:
         FormatError: With the file, the line and the cause.
@@ -57,10 +56,12 @@ def read(
     (('A', 'B'),)
     """
     with budget_of(time_limit, progress).in_force():
-        return as_chain_graph(read_document(path, **options), pdag=pdag)
+        document = read_content(*reading.opened(path), record(ReadOptions, options))
+        return as_chain_graph(document, pdag=options.get("pdag", False))
 
 
-def read_document(path: Path | IO[Any], **options: Any) -> Document:
+@takes(FileReading)
+def read_document(path: Path | IO[Any], **options: Unpack[FileReading]) -> Document:
     """Read a file whether or not it holds a chain graph, with its notes and the roles of nodes.
 
     Args:
@@ -78,10 +79,13 @@ def read_document(path: Path | IO[Any], **options: Any) -> Document:
     >>> read_document(io.StringIO("A -> B -> A")).notes[0].text
     'opposite arrows were merged into A -- B'
     """
-    return read_content(*_opened(path), read_options(options))
+    return read_content(*reading.opened(path), record(ReadOptions, options))
 
 
-def read_knowledge(path: Path | IO[Any], *, forbidden: bool = False, **options: Any) -> Knowledge:
+@takes(FileReading)
+def read_knowledge(
+    path: Path | IO[Any], *, forbidden: bool = False, **options: Unpack[FileReading]
+) -> Knowledge:
     """Read one of Tetrad's knowledge files, or a graph file whose edges are all required.
 
     Args:
@@ -100,15 +104,16 @@ def read_knowledge(path: Path | IO[Any], *, forbidden: bool = False, **options: 
     >>> read_knowledge(io.StringIO("/knowledge\\naddtemporal\\n1 age sex\\n2 x*"))
     <Knowledge: 0 required, 0 forbidden, 2 tiers>
     """
-    return reading.read_knowledge(*_opened(path), read_options(options), forbidden)
+    return reading.read_knowledge(*reading.opened(path), record(ReadOptions, options), forbidden)
 
 
-def loads(content: str | bytes, *, pdag: bool = False, **options: Any) -> ChainGraph:
+@takes(GraphReading)
+def loads(content: str | bytes, **options: Unpack[GraphReading]) -> ChainGraph:
     """Read a chain graph from text in any format. The reader's notes become warnings.
 
     Args:
         content: What a file would hold.
-        pdag, options: As for `read`.
+        options: As for `read`.
 
     Raises:
         FormatError: With the line and the cause.
@@ -123,7 +128,8 @@ def loads(content: str | bytes, *, pdag: bool = False, **options: Any) -> ChainG
     """
     if not isinstance(content, str | bytes | bytearray):
         raise ArgumentTypeError(f"`content` must be text or bytes, not {kind_of(content)}")
-    return as_chain_graph(read_content(content, None, read_options(options)), pdag=pdag)
+    document = read_content(content, None, record(ReadOptions, options))
+    return as_chain_graph(document, pdag=options.get("pdag", False))
 
 
 def dumps(
@@ -181,22 +187,9 @@ def write(
     ...     read(f"{folder}/graph.json").directed
     (('A', 'B'),)
     """
-    by_extension = format_of(_checked(path))
+    by_extension = format_of(reading.path_text(path))
     name = format or ("edges" if by_extension == "table" else by_extension)
     write_atomically(path, [_content(graph, name, roles)])
-
-
-def _opened(path: Path | IO[Any]) -> tuple[Content, str | None]:
-    if hasattr(path, "read") and name_of(path) is None:
-        return path.read(), None
-    name = name_of(path) or _checked(path)
-    return content_of(cast(BinaryIO, path) if hasattr(path, "read") else name, name), name
-
-
-def _checked(path: Any) -> str:
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise ArgumentTypeError(f"`path` must be text or a Path, not {kind_of(path)}")
-    return os.fsdecode(path)
 
 
 def _content(graph: GraphLike, name: str | None, roles: Mapping[str, Names] | None) -> bytes:

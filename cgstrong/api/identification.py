@@ -4,33 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cgstrong.api.arguments import (
-    TimeLimit,
-    budget_of,
-    for_reading,
-    list_limit,
-    member_kind,
-    nodes_named,
-    probability,
-)
-from cgstrong.api.knowledge import Known, class_of, facts_in
-from cgstrong.budget import Progress
+from cgstrong.api.arguments import list_limit, member_kind, nodes_named, reading_of
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.causal.concluding.drawing import give_notes, leading_belief
 from cgstrong.causal.concluding.identified import concluded, levels_of
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.levels import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
 from cgstrong.caveats import announce
-from cgstrong.errors import ArgumentTypeError
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
+from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names
+from cgstrong.options.groups import Estimating, IdentifyOptions
+from cgstrong.options.keywords import given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
+from cgstrong.suggestions import option
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(IdentifyOptions)
 def identify(
     graph: GraphLike,
     x: Names | None = None,
@@ -42,16 +41,14 @@ def identify(
     direct: bool = False,
     given: Names | None = None,
     test: bool = False,
-    known: Known = None,
     data: Any = None,
     each_set: bool = False,
-    level: float = 0.95,
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **reading: Any,
+    **reading: Unpack[IdentifyOptions],
 ) -> Identification:
     """Tell whether the effect of `x` on `y` is identified by adjustment, and by which sets.
 
@@ -70,18 +67,15 @@ def identify(
         direct: Ask for the weight of the arrow from `x` to `y`, in place of the total effect.
         given: A set of your own to test, which may be empty.
         test: Without `given`, test the set that the graph marks as adjusted.
-        known: What is known of the members, as for `strong_edges`, whose `facts` go here too.
         data: A DataFrame, a file or `Moments`, to estimate the effect from.
         each_set: With data, also estimate with each of the first minimal sets.
-        level: That of the confidence intervals.
         pdag: Read the drawing's undirected edges as "direction unknown".
         limit: The most minimal sets to list for each belief, or None for all.
         stream: Give the minimal sets as iterators, for lists that are too long to hold. The result
             is then `complete` only once they have been gone through.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
-        reading: `errors`, `cluster`, `weights`, `flexible` and `strict` as for `estimate_effect`,
-            and the options of `read_data`.
+        reading: What is known of the members, how to read the data, and how to estimate.
 
     Raises:
         GraphError: For a class of a graph with ``<->``.
@@ -99,16 +93,16 @@ def identify(
     >>> found.verdict, found.minimal, found.precise
     ('adjust', (('Z',),), ('P', 'Z'))
     """
-    budget, level = budget_of(time_limit, progress), probability(level, "level")
+    budget, level = budget_of(time_limit, progress), record(EstimateOptions, reading).level
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
-    facts = facts_in(reading)
-    if reading and data is None:
-        raise ArgumentTypeError(f"without `data`, there is no option {min(reading)!r}")
+    if data is None:
+        unused = [*given_of(Estimating, reading), *["each_set"] * bool(each_set)]
+        note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
     question = checked_question(
-        class_of(chain, known, facts, budget, latent),
+        class_of(chain, reading, budget, latent),
         () if x is None else nodes_named(chain, x),
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),
@@ -149,7 +143,7 @@ def _with_estimates(
     question: Question,
     findings: Mapping[Belief, Finding],
     data: Any,
-    reading: dict[str, Any],
+    reading: Estimating,
     *,
     each_set: bool,
 ) -> Identification:
@@ -161,9 +155,9 @@ def _with_estimates(
     others = set(nodes) - {*question.treatments, question.outcome}
     regressions = Regressions(question, findings, found, each_set=each_set)
     data = rereadable(data) if regressions.wanted else data
-    with data_from(data, for_reading(reading), budget, nodes, others) as load:
+    with data_from(data, reading_of(reading), budget, nodes, others) as load:
         measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
-        estimator = Estimator(measured, reading, found.level)
+        estimator = Estimator(measured, record(EstimateOptions, reading))
         found = Estimates(question, regressions, estimator).added_to(found)
     announce(estimator.warnings, reading.get("strict", False))
     return found

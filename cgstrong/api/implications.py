@@ -3,36 +3,44 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cgstrong.api.arguments import TimeLimit, budget_of, list_limit, nodes_named, probability
-from cgstrong.budget import Progress
+from cgstrong.api.arguments import latent_named, list_limit, nodes_named, reading_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.causal.independences import Independences, implied, minimal_separator
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.errors import UsageError
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import node_named, numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.listing import Completion, Listing
+from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order, show, show_list
 from cgstrong.notes import warn
+from cgstrong.options.groups import Testing
+from cgstrong.options.keywords import note_unused, record, takes
+from cgstrong.options.kinds import probability
 from cgstrong.suggestions import option
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+_ALPHA = 0.01
+
+
+@takes(Testing)
 def independences(
     graph: GraphLike,
     data: Any = None,
     *,
     latent: Names = (),
     selected: Names = (),
-    alpha: float = 0.01,
-    level: float = 0.95,
+    alpha: float = _ALPHA,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **reading: Any,
+    **reading: Unpack[Testing],
 ) -> Independences:
     """List the conditional independences that a graph implies, and with data test each.
 
@@ -43,7 +51,6 @@ def independences(
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
         latent, selected: As for `identify`.
         alpha: The chance, if the graph is true, that any of the tests rejects.
-        level: That of the confidence intervals.
         limit: The most to list, or None for all.
         stream: Without data, give them as an iterator, for a list that is too long to hold.
         time_limit: Seconds for the whole call, or None for no limit.
@@ -61,9 +68,10 @@ def independences(
     >>> [(found.x, found.y, found.given) for found in independences(loads("A -> C <- B"))]
     [('A', 'B', ())]
     """
-    budget, level = budget_of(time_limit, progress), probability(level, "level")
-    if reading and data is None:
-        raise UsageError(f"{option(min(reading))} needs {option('data')}")
+    budget, level = budget_of(time_limit, progress), record(EstimateOptions, reading).level
+    alpha = probability(alpha, "alpha")
+    if data is None:
+        note_unused([*reading, *["alpha"] * (alpha != _ALPHA)], f"without {option('data')}")
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     hidden, held = _unobserved(chain, latent, selected)
@@ -78,14 +86,11 @@ def independences(
     result = replace(result, independences=listed, complete=listing.is_complete)
     if data is None:
         return result
-    from cgstrong.data.options import reading_of
     from cgstrong.interop.measurements import data_from
     from cgstrong.models.independence import holm, partial_correlation
 
-    alpha = probability(alpha, "alpha")
-    reading_of(reading)  # refuses `cluster` and `weights`, which only estimates take
     columns = natural_order({name for one in listed for name in (one.x, one.y, *one.given)})
-    with data_from(data, reading, budget, chain.nodes, columns) as load:
+    with data_from(data, reading_of(reading), budget, chain.nodes, columns) as load:
         measured = load(columns or None)
         tests = [
             replace(one, **partial_correlation(measured, one.x, one.y, one.given, level)._asdict())
@@ -105,7 +110,7 @@ def separator(
     given: Names = (),
     *,
     latent: Names = (),
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> tuple[str, ...] | None:
     """Return observed nodes that separate `x` from `y`, or None if no set does.
@@ -157,4 +162,4 @@ def _unobserved(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the latent nodes, and the selected ones."""
     held = set(nodes_named(graph, selected) or graph.roles.get("selected", ()))
-    return latent_nodes(graph, nodes_named(graph, latent)), tuple(natural_order(held))
+    return latent_named(graph, latent), tuple(natural_order(held))

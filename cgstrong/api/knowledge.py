@@ -1,42 +1,29 @@
-"""The keywords that say what is known, and the class that they narrow."""
+"""The class of a graph, narrowed by what is known."""
 
 from __future__ import annotations
 
-import io
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from cgstrong.api.arguments import nodes_named
+from cgstrong.api.arguments import latent_named, nodes_named
 from cgstrong.budget import Budget
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.errors import ArgumentTypeError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.knowledge import Knowledge
-from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph, is_graph
-from cgstrong.names import Names, kind_of
-
-# A `Knowledge`, or the edges required: a graph, or a list of `Edge` or of (tail, head) pairs.
-Known = Any
-_FACTS = ("tier", "require", "forbid", "experiment")
+from cgstrong.interop.door import GraphLike, as_chain_graph
+from cgstrong.names import Names
+from cgstrong.options.groups import Facts
+from cgstrong.options.knowledge import joined, stated_knowledge
 
 
-def facts_in(options: dict[str, Any]) -> dict[str, Any]:
-    """Take the keywords that add to `known` out of a function's further options."""
-    return {key: options.pop(key) for key in _FACTS if key in options}
-
-
-def class_of(
-    graph: GraphLike, known: Known, facts: Mapping[str, Any], budget: Budget, latent: Names = ()
-) -> GraphClass:
-    """Return the class of any graph, narrowed by what is known."""
+def class_of(graph: GraphLike, facts: Facts, budget: Budget, latent: Names = ()) -> GraphClass:
+    """Return the class of any graph, narrowed by its record and by the facts."""
     with budget.in_force():
-        chain, stated = as_chain_graph(graph), dict(facts)
-        shown = _shown(chain, stated.pop("experiment", None), latent)
+        chain = as_chain_graph(graph)
+        shown = _shown(chain, facts.get("experiment"), latent)
         recorded = chain.learned.knowledge if chain.learned else None
-        known = _joined([recorded, as_knowledge(known, stated), shown])
+        known = joined([recorded, stated_knowledge(facts), shown])
         return GraphClass(chain, constraints_on(chain.nodes, known), budget)
 
 
@@ -45,58 +32,13 @@ def constraints_on(nodes: Sequence[str], known: Knowledge | None) -> Constraints
     return None if known is None else Constraints(known, nodes)
 
 
-def as_knowledge(known: Known, facts: Mapping[str, Any]) -> Knowledge | None:
-    """Check any kind of knowledge, and add the tiers and the edges among the `facts`."""
-    if unknown := facts.keys() - {"tier", "require", "forbid"}:
-        raise ArgumentTypeError(f"there is no option {min(unknown)!r}")
-    if isinstance(known, str | Mapping):
-        raise _no_knowledge(known)
-    tiers = Knowledge(tiers=facts["tier"]) if facts.get("tier") else None
-    required, forbidden = _edges(facts.get("require")), _edges(facts.get("forbid"), forbidden=True)
-    return _joined([_edges(known), required, forbidden, tiers])
-
-
-def _joined(parts: Iterable[Knowledge | None]) -> Knowledge | None:
-    given = [part for part in parts if part is not None]
-    return sum(given[1:], given[0]) if given else None
-
-
-def _edges(edges: Any, *, forbidden: bool = False) -> Knowledge | None:
-    if edges is None or (isinstance(edges, Knowledge) and not forbidden):
-        return edges
-    if isinstance(edges, str):
-        from cgstrong.api.files import read_knowledge
-
-        return read_knowledge(io.StringIO(edges), forbidden=forbidden, input_format="edges")
-    if is_graph(edges):
-        edges = as_mixed_graph(edges).edges
-    if isinstance(edges, Mapping) or not isinstance(edges, Iterable):
-        raise _no_knowledge(edges)
-    edges = edges if isinstance(edges, Sequence) else list(edges)
-    if edges and all(isinstance(text, str) and re.search("->|<-|--", text) for text in edges):
-        return _edges("\n".join(edges), forbidden=forbidden)
-    return Knowledge(forbidden=edges) if forbidden else Knowledge(edges)
-
-
-def _no_knowledge(thing: object) -> ArgumentTypeError:
-    return ArgumentTypeError(
-        f"`known` must be a Knowledge, a graph or a list of edges, not {kind_of(thing)}; "
-        "read_knowledge reads a file"
-    )
-
-
 def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | None:
-    """Each experiment is a node, a list of nodes, or their names with commas between."""
+    """Each experiment sets one node or several."""
     if experiment is None:
         return None
     from cgstrong.graph.experiments import shown_by
 
-    def targets(one: Any) -> list[str]:
-        if isinstance(one, str) and one not in graph:
-            one = [name.strip() for name in one.split(",")]
-        return nodes_named(graph, one)
-
     is_list = isinstance(experiment, Iterable) and not isinstance(experiment, str)
-    experiments = list(map(targets, experiment if is_list else [experiment]))
-    hidden = latent_nodes(graph, nodes_named(graph, latent))
-    return shown_by(graph, experiments, hidden) if experiments else None
+    listed = experiment if is_list else [experiment]
+    experiments = [nodes_named(graph, [one] if isinstance(one, str) else one) for one in listed]
+    return shown_by(graph, experiments, latent_named(graph, latent)) if experiments else None

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
-from cgstrong.api.arguments import TimeLimit, budget_of, member_kind, whole_number
-from cgstrong.api.knowledge import Known, class_of
-from cgstrong.budget import Budget, Progress
+from cgstrong.api.arguments import member_kind
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Budget, Progress, budget_of
 from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind, Labels
 from cgstrong.errors import TimeLimitError
@@ -16,6 +16,12 @@ from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.interop.door import GraphLike
+from cgstrong.options.groups import Facts
+from cgstrong.options.keywords import takes
+from cgstrong.options.kinds import whole_number
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Members(Iterator[ChainGraph]):
@@ -39,14 +45,14 @@ class Members(Iterator[ChainGraph]):
         return self._common_edges()
 
 
+@takes(Facts)
 def members(
     graph: GraphLike,
     members: Kind = "all",
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Members:
     """Yield the members of the class, each once, in the same order for equivalent graphs.
 
@@ -54,8 +60,7 @@ def members(
         graph: A chain graph, or anything that `as_graph` takes.
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -74,19 +79,19 @@ def members(
     A -- B, C -> B
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    labels = class_of(graph, known, facts, budget).labels.among(kind)
+    labels = class_of(graph, facts, budget).labels.among(kind)
     found = list_members(labels, kind, budget)
-    return Members(budget.over(found) if time_limit else found, labels, kind, budget)
+    return Members(budget.over(found) if budget.seconds else found, labels, kind, budget)
 
 
+@takes(Facts)
 def common_edges(
     graph: GraphLike,
     members: Kind = "all",
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that all members of one kind share. For "all", the strong edges.
 
@@ -94,8 +99,7 @@ def common_edges(
         graph: A chain graph, or anything that `as_graph` takes.
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -111,17 +115,17 @@ def common_edges(
     2
     """
     budget, kind = budget_of(time_limit, progress), member_kind(members)
-    return shared_edges(class_of(graph, known, facts, budget).labels.among(kind), kind, budget)
+    return shared_edges(class_of(graph, facts, budget).labels.among(kind), kind, budget)
 
 
+@takes(Facts)
 def count_members(
     graph: GraphLike,
     members: Kind = "all",
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> int:
     """Count the members exactly.
 
@@ -129,8 +133,7 @@ def count_members(
         graph: A chain graph, or anything that `as_graph` takes.
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -150,23 +153,23 @@ def count_members(
     from cgstrong.equivalence.counting import methods
 
     try:
-        labels = class_of(graph, known, facts, budget).labels.among(kind)
+        labels = class_of(graph, facts, budget).labels.among(kind)
     except TimeLimitError as error:
-        error.lower_bound = 0 if known or facts else 1  # knowledge may leave no member
+        error.lower_bound = 0 if facts else 1  # knowledge may leave no member
         raise
     return methods.count(labels, kind, budget)
 
 
+@takes(Facts)
 def sample_members(
     graph: GraphLike,
     size: int,
     members: Kind = "all",
     *,
     seed: int = 0,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Members:
     """Yield independent, exactly uniform draws, so a member can come up twice.
 
@@ -176,8 +179,7 @@ def sample_members(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         seed: Equivalent graphs and one seed give the same draws.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -197,7 +199,7 @@ def sample_members(
     seed = (
         seed if isinstance(seed, str | bytes | float | None) else whole_number(seed, "seed", None)
     )
-    labels = class_of(graph, known, facts, budget).labels.among(kind)
+    labels = class_of(graph, facts, budget).labels.among(kind)
     from cgstrong.equivalence.counting import methods
 
     found = methods.sample(labels, kind, size, seed, budget)

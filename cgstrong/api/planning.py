@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from cgstrong.api.arguments import (
-    TimeLimit,
-    budget_of,
     effect_named,
+    latent_named,
     list_limit,
     member_kind,
     nodes_named,
 )
-from cgstrong.api.knowledge import Known, class_of
-from cgstrong.budget import Progress
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.causal.concluding.bounded import before_experiments
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.graph.experiments import check_settable
-from cgstrong.graph.hidden import latent_nodes
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, Names
+from cgstrong.options.groups import Facts
+from cgstrong.options.keywords import takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(Facts)
 def plan(
     graph: GraphLike,
     members: Literal["all", "maximal"] = "all",
@@ -32,11 +36,10 @@ def plan(
     x: Name | None = None,
     y: Name | None = None,
     latent: Names = (),
-    known: Known = None,
     limit: int | None = 10_000,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Plan:
     """Rank the experiments on single nodes by the open edges that they settle.
 
@@ -50,8 +53,7 @@ def plan(
         not_: Nodes that cannot be set.
         x, y: A treatment and an outcome, to tell which experiments identify that effect.
         latent: Nodes that are not observed, besides those that the graph marks.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         limit: A candidate with more outcomes is left out if they are hard to count. None lifts it.
         time_limit: Seconds for the whole call. Then the ranking so far is given, which is not
             `complete`, with a warning.
@@ -71,9 +73,9 @@ def plan(
     [('B', 3, 2, 2), ('A', 2, 1, 2), ('C', 2, 1, 2)]
     """
     kind = member_kind(members, ("all", "maximal"))
-    chosen = class_of(graph, known, facts, budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, facts, budget_of(time_limit, progress), latent)
     chain = chosen.graph
-    hidden = latent_nodes(chain, nodes_named(chain, latent))
+    hidden = latent_named(chain, latent)
     candidates = set(chain.nodes).difference(hidden)
     if candidate is not None:
         candidates = set(nodes_named(chain, candidate))

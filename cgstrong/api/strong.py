@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from cgstrong.api.arguments import TimeLimit, budget_of
-from cgstrong.api.knowledge import Known, class_of
-from cgstrong.budget import Progress
+from cgstrong.api.knowledge import class_of
+from cgstrong.budget import Progress, budget_of
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import show_list
 from cgstrong.notes import warn
+from cgstrong.options.groups import Facts
+from cgstrong.options.keywords import takes
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes(Facts)
 def essential_graph(
     graph: GraphLike,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> ChainGraph:
     """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
 
@@ -30,8 +34,7 @@ def essential_graph(
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -47,12 +50,12 @@ def essential_graph(
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     return wrapped(ChainGraph, members.shown)
 
 
 def largest_deflagged_graph(
-    graph: GraphLike, *, time_limit: TimeLimit = None, progress: Progress | None = None
+    graph: GraphLike, *, time_limit: float | None = None, progress: Progress | None = None
 ) -> ChainGraph:
     """Return the member with the fewest arrows among those with the fewest flags, ``A -> B -- C``.
 
@@ -80,20 +83,19 @@ def largest_deflagged_graph(
     return wrapped(ChainGraph, member)
 
 
+@takes(Facts)
 def strong_edges(
     graph: GraphLike,
     *,
-    known: Known = None,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that every member of the class has.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
 
@@ -110,19 +112,19 @@ def strong_edges(
     >>> [str(edge) for edge in strong_edges(graph)]
     ['C -> D']
     """
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     with members.budget.in_force():
         return settled_edges(members.labels)
 
 
+@takes(Facts)
 def label_edges(
     graph: GraphLike,
     *,
-    known: Known = None,
     explain: bool = False,
-    time_limit: TimeLimit = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
-    **facts: Any,
+    **facts: Unpack[Facts],
 ) -> Labelling:
     """Return the essential graph, and which of its edges every member has.
 
@@ -131,8 +133,7 @@ def label_edges(
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        known: A `Knowledge`, or the edges required: a graph, or a list of (tail, head) pairs.
-        facts: `tier`, `require`, `forbid` and `experiment`, which add to `known`.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         explain: Also give `reasons`: one line for each edge on why it is strong or not.
         time_limit: Seconds for the whole call, or None for no limit.
         progress: Called now and then with a line of text.
@@ -149,7 +150,7 @@ def label_edges(
     >>> label_edges(ChainGraph(undirected=[("A", "B"), ("B", "C")]), known=[("A", "B")]).strong
     (True, True)
     """
-    members = class_of(graph, known, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(time_limit, progress))
     if latent := members.graph.roles.get("latent"):
         warn(
             f"the latent {show_list(latent)} is taken as observed here, so an edge may be strong "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 
 import numpy as np
 
@@ -94,7 +93,7 @@ def _bounded(
     for data, graph in resamples:
         members = GraphClass(graph, known, inquiry.members.budget)
         sets = list(map(natural_order, sets_among(members, inquiry.x, inquiry.kind)))
-        again = Estimator(data, asdict(estimator.how), estimator.level, among=None)
+        again = Estimator(data, estimator.options, among=None)
         with suppress(DataError):
             results = inquiry._replace(members=members, sets=sets).bounds(again)
             yield {key: result.bounds for key, result in _by_level(results)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -44,6 +45,22 @@ class Command(click.Command):
     ) -> None:
         super().__init__(*args, **more)
         self._groups = {OWN: (), **(groups or {}), **SHARED}
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Note each option that takes one value and got several, as click keeps only the last."""
+        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        rest = super().parse_args(ctx, args)
+        for option, times in given.items() if not ctx.params.get("quiet") else ():
+            if (
+                times > 1
+                and isinstance(option, click.Option)
+                and not (option.multiple or option.is_flag)
+            ):
+                flag = max(option.opts, key=len)
+                click.echo(
+                    f"note: {flag} is given more than once, and only the last counts", err=True
+                )
+        return rest
 
     def option_groups(self, ctx: click.Context) -> Iterator[tuple[str, list[tuple[str, str]]]]:
         """Yield each heading that has options, with their names and texts."""

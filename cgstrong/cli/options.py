@@ -6,13 +6,16 @@ import math
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import click
 
-from cgstrong.formats.document import MatrixLayout, Naming, ReadOptions
-from cgstrong.formats.reading import READERS
+from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of
+from cgstrong.options.groups import BoundsOptions, GraphReading, Learning, LearnOptions
+from cgstrong.options.keywords import options_of, parsed
+from cgstrong.options.kinds import probability
+from cgstrong.suggestions import flag_of
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
@@ -27,6 +30,7 @@ _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
+_DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions)
 FILE = click.Path(allow_dash=True, readable=False)
 
 
@@ -116,6 +120,35 @@ def repeatable(*names: str, metavar: str, text: str) -> _Decorator[Any]:
     return click.option(*names, multiple=True, metavar=metavar, help=f"{text} Can be repeated.")
 
 
+def declared(*names: str) -> _Decorator[Any]:
+    """The flags for some options that the library declares, with its parsers."""
+    return together(*map(_flag, names))
+
+
+def _flag(name: str) -> _Decorator[Any]:
+    one, flag = _DECLARED[name], flag_of(name)
+
+    def checked(_context: click.Context, _option: click.Parameter, value: Any) -> Any:
+        value = (list(value) or None) if isinstance(value, tuple) else value
+        return parsed(_DECLARED, {name: value}).get(name)
+
+    text, kind = one.help, dict[str, Any](type=one.shell_type, metavar=one.metavar)
+    if one.shell_type is bool:
+        flag += f"/{flag.replace('--', '--no-')}" * (one.default is None)
+        kind = {"is_flag": True, "default": None}
+    elif one.shell_type is list:
+        text += " Can be repeated." * (one.metavar != "COLUMN")
+        kind.update(type=str, multiple=True)
+    elif one.choices:
+        kind["type"] = click.Choice(one.choices)
+        if one.choices[2:]:  # too long for the left column
+            text, kind["metavar"] = f"{text[:-1]}: {', '.join(one.choices)}.", "NAME"
+    elif one.default:
+        text += f" By default {one.default:g}."
+    flags = ("-j", flag) if name == "jobs" else (flag,)
+    return click.option(*flags, name, callback=checked, help=text, **kind)
+
+
 def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options for one result."""
     usual = f"text on a terminal, else {default}" if "text" in formats else default
@@ -143,15 +176,7 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     )
 
 
-encoding = click.option("--encoding", metavar="NAME", help="The input's code page, if not Unicode.")
-jobs = click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(0),
-    default=1,
-    metavar="N",
-    help="Worker processes, 0 for one to a core. The output is the same for every N.",
-)
+jobs = declared("jobs")
 batch = together(
     click.argument("paths", nargs=-1, required=True, type=FILE),
     click.option(
@@ -166,44 +191,8 @@ batch = together(
     ),
     jobs,
 )
-reading = together(
-    _choice(
-        "--input-format",
-        values=tuple(READERS),
-        text="The input's format, if it should not be detected",
-    ),
-    _choice(
-        "--matrix",
-        values=get_args(MatrixLayout),
-        text="Which way the arrows of an adjacency matrix run",
-    ),
-    _choice(
-        "--names",
-        values=get_args(Naming),
-        default="auto",
-        text="Name the nodes by their ids or by their labels",
-    ),
-    click.option(
-        "--header/--no-header", default=None, help="Whether an arc table starts with a header."
-    ),
-    click.option("--pick", metavar="NAME", help="Which graph of an R script, by name or number."),
-    encoding,
-    click.option(
-        "--bidirected-as-undirected",
-        is_flag=True,
-        help="Read two arrowheads as --, as Rgraphviz means them.",
-    ),
-    click.option(
-        "--as-drawn",
-        is_flag=True,
-        help="Ignore a file's record that it was learned, and the knowledge in it.",
-    ),
-    click.option(
-        "--pdag",
-        is_flag=True,
-        help="Read -- as 'direction unknown': first extend the input to a DAG.",
-    ),
-)
+reading = declared(*(name for name in options_of(GraphReading) if name != "bidirected_as_hidden"))
+learner = declared(*(name for name in options_of(Learning) if name != "jobs"))
 keep_attributes = click.option(
     "--keep-attributes",
     is_flag=True,
@@ -228,11 +217,15 @@ time_limit = click.option(
 )
 
 
-def probability(name: str, default: float | None, metavar: str, text: str) -> _Decorator[Any]:
-    """An option that lies strictly between 0 and 1. click's range alone lets nan through."""
-    between = click.FloatRange(0, 1, min_open=True, max_open=True)
+def alpha(text: str) -> _Decorator[Any]:
+    """The level of a test of the graph."""
     return click.option(
-        name, type=between, default=default, callback=finite, metavar=metavar, help=text
+        "--alpha",
+        type=float,
+        default=0.01,
+        callback=lambda _context, _option, value: probability(value, "alpha"),
+        metavar="A",
+        help=f"{text} (default 0.01).",
     )
 
 

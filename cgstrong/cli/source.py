@@ -11,10 +11,11 @@ from typing import Any, BinaryIO, TypeVar
 import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.budget import Budget, Progress
-from cgstrong.caveats import Caveat
+from cgstrong.caveats import Caveat, fails
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
-from cgstrong.cli.status import Status, worst
+from cgstrong.cli.status import Status
 from cgstrong.errors import CgstrongError
+from cgstrong.formats.document import UnusedOption
 from cgstrong.formats.text.streams import STDIN
 from cgstrong.formats.writing import PICTURES
 from cgstrong.listing import Listing
@@ -44,31 +45,59 @@ def notes_on(path: str, settings: Settings, say: Callable[[str], None]) -> Liste
     return None if settings.quiet else note
 
 
-class Source(Budget):
-    """An input, which is read when it is first needed.
-
-    It is the `time_limit` of each call for that input too. So the calls share one clock, and an
-    answer that is cut short gets a message and exit code 3.
-    """
+class Limits(Budget):
+    """The one clock of all calls for an input. It says how to lift a limit that is reached."""
 
     keeps_partial_lists = True
 
     def __init__(
-        self, path: str, settings: Settings, say: Callable[[str], None], progress: Progress | None
+        self, settings: Settings, say: Callable[[str], None], progress: Progress | None
     ) -> None:
         super().__init__(settings.time_limit, progress, searches_only=settings.time_limit is None)
-        self.path = path
-        self.settings = settings
-        self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
-        self.exit_code = Status.DONE
-        self.learned: Provenance | None = None  # the record of an input, once it is read
-        self._say = say
+        self._settings, self._say = settings, say
+        self.is_cut_short = False
         self.allow_searches(1)
 
     def allow_searches(self, count: int) -> None:
         """Unless the user set a limit, give the default time to each of some searches."""
-        if self.settings.time_limit is None:
+        if self._settings.time_limit is None:
             self.seconds = DEFAULT_SECONDS * count
+
+    def out_of_time(self, text: str) -> None:
+        """Say that the time ran out, and how to get more."""
+        self._cut_short(f"{text}; {_MORE_TIME}")
+
+    def at_limit(self, limit: int, noun: str) -> None:
+        """Say that a listing stopped. A limit that the user chose leaves the exit code alone."""
+        if self._settings.limit is None:
+            self._cut_short(
+                f"stopped at the default limit of {limit:,} {noun}; "
+                "raise it with --limit N, or lift it with --limit 0"
+            )
+        else:
+            warn(f"stopped at --limit {limit}; there are more {noun}")
+
+    def _cut_short(self, text: str) -> None:
+        self._say(text)
+        self.is_cut_short = True
+
+
+class Source:
+    """An input, which is read when it is first needed. It `is_named`, or was found in a folder."""
+
+    def __init__(self, path: str, settings: Settings, budget: Limits, *, is_named: bool) -> None:
+        self.path, self.settings, self.budget = path, settings, budget
+        self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
+        self.learned: Provenance | None = None  # the record of an input, once it is read
+        self._is_named = is_named
+        self._is_yes = True
+
+    @property
+    def exit_code(self) -> Status:
+        """Its part of the exit code."""
+        if not self._is_yes:
+            return Status.NO
+        return Status.CUT_SHORT if self.budget.is_cut_short else Status.DONE
 
     @cached_property
     def document(self) -> Document:
@@ -102,53 +131,37 @@ class Source(Budget):
         """Return what this file adds to a result. Its support is only ever drawn."""
         styles, is_drawn = self.document.styles, self.settings.format in ("html", *PICTURES)
         kept = styles if self.settings.keep_attributes else None
-        return Origin(self.title, kept, styles if with_support and is_drawn else None, self)
+        return Origin(self.title, kept, styles if with_support and is_drawn else None, self.budget)
 
     def listing(self, results: Iterable[_T], noun: str) -> Listing[_T]:
         """Apply --limit and the time limit to a stream of results."""
-        return Listing(results, noun, self.limit, self)
+        return Listing(results, noun, self.limit, self.budget)
 
     def streaming(self) -> dict[str, Any]:
         """Return the keywords for a function that takes `document`, and lists sets as a stream."""
-        return {"pdag": self.settings.pdag, "limit": self.limit, "stream": True, "time_limit": self}
+        return {"pdag": self.settings.pdag, "limit": self.limit, "stream": True}
 
     def answer_is(self, yes: bool) -> None:
         """Exit 1 if the answer to the command's question is no."""
-        self.exit_code = worst([self.exit_code, Status.DONE if yes else Status.NO])
+        self._is_yes &= bool(yes)
 
     def pass_on_warnings(self, warnings: Sequence[Caveat] | None) -> None:
         """With --strict, exit 1 for a warning. A result that goes to a file has them said too."""
-        self.answer_is(not (warnings and self.settings.strict))
+        self.answer_is(not fails(warnings, self.settings.strict))
         if self.settings.output or self.settings.out_dir:
             for caveat in warnings or ():
                 warn(str(caveat))
 
-    def out_of_time(self, text: str) -> None:
-        """Say that the time ran out, and how to get more."""
-        self._cut_short(f"{text}; {_MORE_TIME}")
-
-    def at_limit(self, limit: int, noun: str) -> None:
-        """Say that a listing stopped. A limit that the user chose leaves the exit code alone."""
-        if self.settings.limit is None:
-            self._cut_short(
-                f"stopped at the default limit of {limit:,} {noun}; "
-                "raise it with --limit N, or lift it with --limit 0"
-            )
-        else:
-            warn(f"stopped at --limit {limit}; there are more {noun}")
-
-    def _cut_short(self, text: str) -> None:
-        self._say(f"{display_name(self.path)}: {text}")
-        self.exit_code = worst([self.exit_code, Status.CUT_SHORT])
-
     def _read(self, path: str) -> Document:
-        with self.in_force():
+        with self.budget.in_force():
             document = cgstrong.read_document(opened(path), **self.settings.read)
         for note in document.notes:
-            warn(*note, document.path)
+            # In a folder, an option for reading may be meant for other files.
+            if self._is_named or not isinstance(note, UnusedOption):
+                warn(*note, document.path)
         self.learned = self.learned or document.graph.learned
         return document._replace(notes=())
 
     def _chain_graph(self, document: Document) -> ChainGraph:
-        with self.in_force():
+        with self.budget.in_force():
             return cgstrong.as_graph(document, pdag=self.settings.pdag)

@@ -5,12 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from itertools import islice
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
-from cgstrong.names import Names, as_name, as_names, natural_order, show, show_list, suggest
+from cgstrong.errors import DataError, MissingColumnError, UsageError
+from cgstrong.names import (
+    Names,
+    as_names,
+    natural_order,
+    show,
+    show_list,
+    split_names,
+    suggest,
+)
 from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
 
 _MOST_BESIDE = 50  # columns that are read only to check for groups; each costs memory
 # The names of columns that put rows into groups, or in an order of time.
@@ -43,7 +50,8 @@ class Reading(NamedTuple):
     sheet: str | None = None
     covariance: bool = False
     samples: int | None = None
-    # The last two are not the user's. `select` lists in `beside` the columns that are no variables.
+    # The rest are not the user's. `select` lists in `beside` the columns that are no variables.
+    is_exact: bool = False  # whether `columns` are the nodes of a graph, which no comma splits
     sampling: Sampling | None = None
     beside: Collection[str] = ()
 
@@ -68,60 +76,41 @@ class Reading(NamedTuple):
         A node may differ in case from its heading, and an option may name either. `may_label`
         tells whether a column could hold labels or dates, and so is worth a look.
         """
+        is_heading = set(headings).__contains__
         if self.columns is None:  # a first column without a heading holds row names
             wanted = [name for at, name in enumerate(headings) if name and (at or name != _INDEX)]
         else:
             wanted = as_names(self.columns, headings.__contains__)
-        for name in (*self.drop, *self.categorical, *self.numeric, *self.reference):
+            wanted = wanted if self.is_exact else split_names(wanted, is_heading)
+        drop, categorical, numeric = (
+            split_names(names, lambda name: is_heading(name) or name in wanted)
+            for names in (self.drop, self.categorical, self.numeric)
+        )
+        if both := set(numeric).intersection([*categorical, *self.reference]):
+            raise UsageError(
+                f"{show_list(natural_order(both))} cannot be both categorical and numeric"
+            )
+        for name in (*drop, *categorical, *numeric, *self.reference):
             if name not in headings and name not in wanted:
                 hint = suggest(name, filter(None, headings))
                 raise DataError(f"no column is named {show(name)}{hint}")
         cluster, weights, _ = self.sampling or Sampling()
-        variables = {name for name in wanted if name not in self.drop}
+        variables = {name for name in wanted if name not in drop}
         if self.columns is None:
             variables.discard(cluster or "")
         places = _places(headings, variables.union(filter(None, (cluster, weights))), line)
         if self.sampling:
-            places.update(_others(headings, places, self.sampling.nodes, may_label))
+            places.update(_others(headings, places, (*self.sampling.nodes, *drop), may_label))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}
         return places, self._replace(
-            categorical={node.get(name, name) for name in self.categorical},
-            numeric={node.get(name, name) for name in self.numeric},
+            categorical={node.get(name, name) for name in categorical},
+            numeric={node.get(name, name) for name in numeric},
             reference={node.get(name, name): level for name, level in self.reference.items()},
             beside=places.keys() - variables - {weights},
         )
 
 
 _INDEX = "Unnamed: 0"  # what pandas calls an index that was saved, and then read as a column
-
-
-def sampling_columns(given: Mapping[str, Any]) -> tuple[str | None, str | None]:
-    """Return the columns that a caller named as `cluster` and as `weights`."""
-    cluster, weights = (
-        None if given.get(key) is None else as_name(given[key]) for key in ("cluster", "weights")
-    )
-    return cluster, weights
-
-
-def reading_of(given: Mapping[str, Any]) -> Reading:
-    """Check the options that a caller gave by name."""
-    for name in sorted(given.keys() - set(Reading._fields[:-2])):
-        known = ", ".join(Reading._fields[:-2])
-        raise ArgumentTypeError(f"there is no option {name!r}; those for data are {known}")
-    options = {name: value for name, value in given.items() if value is not None}
-    for name in options.keys() & {"drop", "categorical", "numeric"}:
-        options[name] = as_names(options[name], lambda _: False)
-    if not isinstance(references := options.get("reference", {}), Mapping):
-        raise ArgumentTypeError("`reference` must map columns to levels, as in {'arm': 'placebo'}")
-    options["reference"] = {as_name(name): as_name(level) for name, level in references.items()}
-    reading = Reading(**options)
-    if reading.decimal not in ("point", "comma", None):
-        raise UsageError(f"decimal must be 'point' or 'comma', not {reading.decimal!r}")
-    if both := set(reading.numeric).intersection([*reading.categorical, *reading.reference]):
-        raise UsageError(f"{show_list(natural_order(both))} cannot be both categorical and numeric")
-    if reading.samples is not None and not reading.covariance:
-        raise UsageError(f"{option('samples')} needs {option('covariance', True)}")
-    return reading._replace(sheet=None if reading.sheet is None else str(reading.sheet))
 
 
 def _others(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, KeysView, Sequence
+from collections.abc import Iterable, Iterator, KeysView, Sequence
 from contextlib import suppress
 from enum import Enum
 from itertools import compress, count
@@ -19,6 +19,7 @@ from cgstrong.formats.document import (
     Note,
     ReadOptions,
     Styles,
+    UnusedOption,
 )
 from cgstrong.formats.edgelog import EdgeLog, Lines
 from cgstrong.formats.text import limits
@@ -57,6 +58,7 @@ class Builder:
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
         self._edges = EdgeLog()
+        self._unused = {"matrix", "names", "header"}  # the options that only some formats have
         self._roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
         self._notes: dict[str, int | None] = {}
@@ -68,6 +70,16 @@ class Builder:
     def notes(self) -> tuple[Note, ...]:
         """Return the notes so far."""
         return tuple(Note(*note) for note in self._notes.items())
+
+    def use(self, name: str) -> Any:
+        """Return an option that only some formats have, and remember that this one does."""
+        self._unused.discard(name)
+        return getattr(self.options, name)
+
+    def _on_unused_options(self) -> Iterator[Note]:
+        for name in sorted(self._unused):
+            if (value := getattr(self.options, name)) != getattr(ReadOptions(), name):
+                yield UnusedOption(f"{option(name, value)} has no effect on this input")
 
     def note_further_graph(self, line: int) -> None:
         """Say that a second graph starts on `line`."""
@@ -175,7 +187,7 @@ class Builder:
             self.note("the graph has no nodes")
         return Document(
             graph,
-            self.notes(),
+            (*self.notes(), *self._on_unused_options()),
             self._edges.places(),
             dict(graph.roles),
             tuple(merged),

@@ -45,6 +45,10 @@ class Note(NamedTuple):
     line: int | None = None
 
 
+class UnusedOption(Note):
+    """A note that an option for reading had nothing to settle in a file."""
+
+
 class Styles(NamedTuple):
     """DOT's attributes, or support. An edge's are keyed by its ends in the order written."""
 

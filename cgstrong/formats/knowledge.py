@@ -18,7 +18,7 @@ from cgstrong.errors import FormatError, KnowledgeError
 from cgstrong.formats.document import Document
 from cgstrong.formats.text.lines import excerpt, numbered_lines
 from cgstrong.graph import Edge
-from cgstrong.graph.knowledge import Knowledge, Rule, Statements, Tier, knowledge_of
+from cgstrong.graph.knowledge import Knowledge, Rule, Statements, Tier, knowledge_of, only_arrows
 from cgstrong.names import normalize
 from cgstrong.notes import warn
 
@@ -51,8 +51,7 @@ def forbidding(document: Document) -> Knowledge:
     for edge in document.graph.edges:
         a, b, line = edge.source, edge.target, document.line_of(*edge[:2])
         if not (edge.directed or frozenset((a, b)) in merged):
-            cause = f"only arrows can be forbidden, not {edge}; for no edge at all, forbid both"
-            raise FormatError(cause, line=line)
+            raise FormatError(only_arrows(edge), line=line)
         pairs = [(a, b)] if edge.directed else [(a, b), (b, a)]
         rules += [Rule("forbidden", [tail], [head], line) for tail, head in pairs]
     return knowledge_of(Statements(rules, path=document.path))

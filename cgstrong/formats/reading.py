@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, BinaryIO, get_args
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from cgstrong.budget import resting_collector
-from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
+from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.detection import check_plain_list, detect, extension_of, other_kind
-from cgstrong.formats.document import Document, MatrixLayout, Naming, ReadOptions, Styles
+from cgstrong.formats.document import Document, ReadOptions, Styles
 from cgstrong.formats.record import MARKER, comment_in, provenance_of
 from cgstrong.formats.signatures import is_knowledge, signature
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.decoding import decode, tidy
 from cgstrong.formats.text.lines import without_fence
-from cgstrong.formats.text.streams import GZIP, gunzipped, unreadable
+from cgstrong.formats.text.streams import GZIP, gunzipped, name_of, unreadable
 from cgstrong.graph.mixed import with_record
+from cgstrong.names import kind_of
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
@@ -81,6 +82,22 @@ def content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearra
     except OSError as error:
         raise FormatError(f"cannot read it: {error.strerror}", path=path) from None
     return data
+
+
+def opened(source: Any) -> tuple[Content, str | None]:
+    """Return what a path or an open file holds, and its name if it has one."""
+    is_stream, name = hasattr(source, "read"), name_of(source)
+    if is_stream and name is None:
+        return source.read(), None
+    name = name or path_text(source)
+    return content_of(source if is_stream else name, name), name
+
+
+def path_text(path: object) -> str:
+    """Check a path."""
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise ArgumentTypeError(f"`path` must be text or a Path, not {kind_of(path)}")
+    return os.fsdecode(path)
 
 
 def read_content(content: Content, path: str | None, options: ReadOptions) -> Document:
@@ -175,21 +192,3 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
         learned = provenance_of(*record, {edge: shares for edge, shares in found if shares})
         document = document._replace(graph=with_record(document.graph, learned))
     return document._replace(path=path)
-
-
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    """Check the options that a caller gave by name."""
-    for name in sorted(given.keys() - set(ReadOptions._fields)):
-        known = ", ".join(ReadOptions._fields)
-        raise ArgumentTypeError(f"there is no option {name!r}; the options are {known}")
-    options = ReadOptions(**given)
-    for name, allowed in (
-        ("input_format", (None, *READERS)),
-        ("matrix", (None, *get_args(MatrixLayout))),
-        ("names", get_args(Naming)),
-    ):
-        if (value := getattr(options, name)) not in allowed:
-            raise UsageError(
-                f"{name} must be one of {', '.join(filter(None, allowed))}, not {value!r}"
-            )
-    return options

@@ -23,7 +23,7 @@ from cgstrong.graph.knowledge import (
     statements_of,
 )
 from cgstrong.graph.mixed import MixedGraph
-from cgstrong.names import natural_order, show, show_list, suggest
+from cgstrong.names import natural_order, show, show_list, split_names, suggest
 from cgstrong.notes import warn
 
 Place = str | None  # the file and the line that state a fact
@@ -187,6 +187,8 @@ class _Names:
         rest = None
         for tier in tiers:
             placed, names = _Placed(tier, self.place(tier.line)), tier.nodes
+            if not self._has_patterns:
+                names = split_names(filter(None, names), self._nodes.__contains__)
             if "*" in names and "*" not in self._nodes and not self._has_patterns:
                 if rest:
                     raise KnowledgeError("only one tier can hold *, which is all the other nodes")

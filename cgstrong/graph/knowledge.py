@@ -63,8 +63,8 @@ class Knowledge:
     Args:
         required: Edges that the graph has, as `Edge` or as (tail, head) pairs.
         forbidden: Arrows that it lacks, as (tail, head) pairs.
-        tiers: Lists of nodes, earliest first. No arrow leads into an earlier tier. The tier
-            "*" is all the nodes that no other names.
+        tiers: Lists of nodes, or texts such as "a,b", earliest first. No arrow leads into an
+            earlier tier. The tier "*" is all the nodes that no other names.
 
     Raises:
         UsageError: For anything else.
@@ -141,4 +141,11 @@ def _edges(edges: Iterable[Any], parameter: str) -> Iterable[Edge]:
         checked = Edge(as_name(edge[0]), as_name(edge[1]), *edge[2:])
         if checked.kind not in ("directed", "undirected"):
             raise UsageError(f"an edge is directed or undirected, not {checked.kind!r}")
+        if parameter == "forbidden" and not checked.directed:
+            raise UsageError(only_arrows(checked))
         yield checked
+
+
+def only_arrows(line: Edge) -> str:
+    """Say why an undirected edge cannot be forbidden."""
+    return f"only arrows can be forbidden, not {line}; for no edge at all, forbid both"

@@ -22,6 +22,7 @@ from cgstrong.interop.readings import chain_graph_of
 from cgstrong.learning.learned import Learned
 from cgstrong.names import kind_of
 from cgstrong.notes import listening, warn, warn_in_python
+from cgstrong.suggestions import option
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
 GraphLike = Any
@@ -66,6 +67,8 @@ def as_document(
     else:
         advice = "; use read for a file, or loads for text" if _is_text(thing) else ""
         raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
+    if nodes is not None and not _is_array(thing, options):
+        warn(f"{option('nodes')} has no effect, as this is no matrix")
     for text, line in document.notes:
         warn(text, line, document.path)
     if options.as_drawn and document.graph.learned:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -15,7 +15,7 @@ from cgstrong.budget import Budget
 from cgstrong.data.frames import is_frame, selected
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, rows_behind
-from cgstrong.data.options import Reading, Sampling, reading_of, sampling_columns
+from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.sampling import as_sampled
 from cgstrong.data.table import Table
 from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
@@ -36,38 +36,39 @@ Load = Callable[[Sequence[str] | None], Measurements]
 @contextmanager
 def data_from(
     data: DataLike,
-    reading: Mapping[str, Any],
+    reading: Reading,
     budget: Budget,
     nodes: Collection[str] = (),
     may_be_latent: Collection[str] = (),
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
-    `reading` may name a `cluster` and `weights`. Columns that are not among the `nodes` are kept
-    to check for groups of rows. Notes and errors within this context name the file. At its end
-    come the notes on the estimates that were made, such as how many rows they dropped.
+    The `sampling` of `reading` may name clusters and weights. Columns that are not among the
+    `nodes` are kept to check for groups of rows. Notes and errors within this context name the
+    file. At its end come the notes on the estimates, such as how many rows they dropped.
     """
-    sampling = Sampling(*sampling_columns(reading), nodes)
-    reading = {key: value for key, value in reading.items() if key not in Sampling._fields[:2]}
-    options = reading_of(reading)._replace(sampling=sampling)
+    sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
+    options = reading._replace(sampling=sampling)
+    given = [
+        name
+        for name, usual in Reading._field_defaults.items()
+        if name != "sampling" and getattr(reading, name) != usual
+    ]
     loaded: list[Measurements] = []
 
     def load(needed: Sequence[str] | None) -> Measurements:
         found: Table | Moments
         if isinstance(data, Simulation | Moments):
-            if reading:
-                raise UsageError(
-                    f"Moments are read already; pass {', '.join(reading)} to read_data"
-                )
+            if given:
+                raise UsageError(f"Moments are read already; pass {', '.join(given)} to read_data")
             found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
             found = rows_behind(found) or found
         else:
             if isinstance(data, _Kept):
                 data.seek(0)
             with budget.in_force():
-                found = as_table(
-                    data, options if needed is None else options._replace(columns=needed)
-                )
+                exact = options._replace(columns=needed, is_exact=True)
+                found = as_table(data, options if needed is None else exact)
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif sampling.cluster or sampling.weights:
@@ -108,6 +109,10 @@ def as_table(data: DataLike, reading: Reading) -> Table | Moments:
             "Moments.from_rows takes an array with its names"
         )
     from cgstrong.data.screening import table_of
+
+    for name in "sheet", "encoding":
+        if getattr(reading, name) is not None:
+            warn(f"{option(name)} has no effect on a DataFrame")
 
     return table_of(*selected(data, reading))
 

@@ -47,8 +47,6 @@ class Learner(NamedTuple):
 
     def check(self, *, has_knowledge: bool) -> None:
         """Refuse options that the method would have to ignore."""
-        if self.method not in (None, "score", "tests"):
-            raise UsageError(f"{option('method')} must be 'score' or 'tests', not {self.method!r}")
         if self.method == "score" and self.uses_tests:
             raise UsageError(
                 f"{option('alpha')} and {option('max_conditioning')} belong to "
@@ -58,10 +56,6 @@ class Learner(NamedTuple):
             raise UsageError(
                 f"{option('dag')}, {option('penalty')} and {option('known')} belong to "
                 f"{option('method', 'score')}"
-            )
-        if not 0 < self.penalty < 1e6:
-            raise UsageError(
-                f"{option('penalty')} must lie between 0 and a million, not {self.penalty}"
             )
 
     def prepare(

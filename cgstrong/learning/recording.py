@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import ChainGraph
@@ -25,7 +27,10 @@ def recorded(learned: Learned, data: Measurements, known: Constraints | None) ->
     warnings = None
     if data.table:
         member = GraphClass(learned.graph, known).some_member("maximal")
-        warnings = check_model(data.table, wrapped(ChainGraph, member), is_learned=True)
+        table = copy(data.table)
+        if learned.support is None:  # only the resamples allow for clusters
+            table.clusters = None
+        warnings = check_model(table, wrapped(ChainGraph, member), is_learned=True)
     rows = data.table.size if data.table else data.samples or 0
     knowledge = None if known is None else known.spelled_out()
     record = Provenance(rows, warnings, knowledge, FrozenDict(learned.support or {}))

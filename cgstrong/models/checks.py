@@ -8,10 +8,10 @@ trifle a warning.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +21,11 @@ from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
+from cgstrong.models.effect import EstimateOptions
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.student import critical_value
 from cgstrong.models.terms import Fitted, Regression, Shape, spline
-from cgstrong.names import as_names, figure, show, show_list, show_set
+from cgstrong.names import figure, show, show_list, show_set, split_names
 from cgstrong.suggestions import suggestion
 
 _CHANCE = 0.01  # of a false warning from one test; an estimate has about five
@@ -42,9 +43,9 @@ _LEAST_LEFT = 0.01  # of the variance of a treatment that is a number
 class Checks:
     """The richer models for one regression. They are built once, and serve any outcome."""
 
-    def __init__(self, regression: Regression, among: int, passed: Mapping[str, Any]) -> None:
+    def __init__(self, regression: Regression, among: int, passed: EstimateOptions) -> None:
         """`among` estimates are checked together. Advice must suit the options `passed`."""
-        self._robust = {"errors": "robust"} if passed.get("errors") == "classical" else {}
+        self._robust = {"errors": "robust"} if passed.errors == "classical" else {}
         self._passed = passed
         self._is_flexible, self._among = regression.shape != "linear", among
         self._chance = _CHANCE / among
@@ -148,7 +149,7 @@ class Checks:
                 if abs(moved.by - by_curves) < abs(moved.by) / 2:
                     continue
             step = suggestion("If they are labels, pass", categorical=name)
-            if name in as_names(self._passed.get("numeric") or (), lambda _: False):
+            if name in split_names(self._passed.numeric, name.__eq__):
                 step = step._replace(in_place_of="numeric")
             yield advised(
                 "codes",
@@ -172,7 +173,7 @@ class Checks:
             if moved := self._move(case, richer, test_terms=True):
                 names = tuple(variable.name for variable in self._given)
                 step = suggestion("Pass", flexible=True, **self._robust)
-                if self._passed.get("at") is not None:
+                if self._passed.at is not None:
                     step = step._replace(in_place_of="at")
                 yield advised(
                     "curved",

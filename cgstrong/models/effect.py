@@ -146,6 +146,18 @@ class Alternative(Estimated):
     first_stage_f: float | None = None
 
 
+class EstimateOptions(NamedTuple):
+    """What a caller asked of the estimates. Advice on them must suit `at` and `numeric` too."""
+
+    errors: Errors | None = None
+    cluster: str | None = None
+    weights: str | None = None
+    flexible: bool = False
+    level: float = 0.95
+    at: float | None = None
+    numeric: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Estimation:
     """How the effects of one result were estimated.

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, cast, get_args
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from cgstrong.caveats import Caveat, distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
-from cgstrong.data.options import sampling_columns
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Variable
 from cgstrong.errors import DataError, UsageError
@@ -20,6 +18,7 @@ from cgstrong.models.checks import Checks
 from cgstrong.models.effect import (
     Effect,  # old pickles look for it here
     Errors,
+    EstimateOptions,
     Estimation,
 )
 from cgstrong.models.least_squares import NotEstimableError
@@ -36,14 +35,9 @@ Contrast = tuple[str, str | None]  # a treatment, and for a category one of its 
 class Estimator:
     """Estimates effects from some data, and gathers the `warnings` of their checks."""
 
-    def __init__(
-        self, data: Measurements, options: Mapping[str, Any], level: float, among: int | None = 1
-    ) -> None:
+    def __init__(self, data: Measurements, options: EstimateOptions, among: int | None = 1) -> None:
         """`among` estimates will be checked together, or with None no checks are run."""
-        errors, flexible = options.get("errors"), bool(options.get("flexible"))
-        cluster, weights = sampling_columns(options)
-        if not (errors is None or (isinstance(errors, str) and errors in get_args(Errors))):
-            raise UsageError(f"{option('errors')} must be 'robust' or 'classical', not {errors!r}")
+        errors, cluster, weights, flexible, level, *_ = options
         if data.table is None and (flexible or errors == "robust"):
             raise UsageError(
                 f"{option('flexible')} and robust {option('errors')} need the rows, and a "
@@ -55,7 +49,9 @@ class Estimator:
                 f"{option('weights')} or {option('flexible')}"
             )
         usual: Errors = "robust" if data.table else "classical"
-        self.how = Estimation(cast(Errors, errors or usual), cluster, weights, flexible)
+        self.how = Estimation(errors or usual, cluster, weights, flexible)
+        if data.samples is None and level != EstimateOptions().level:
+            warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options
         self.data = data
         self.level = level

@@ -191,7 +191,7 @@ def test_each_option_in_a_message_is_a_flag():
     with in_the_shell():
         spelled = {option(name, False if is_off else None) for name, is_off in named}
     assert len(spelled) > 20
-    assert spelled <= flags
+    assert spelled - flags == {"--nodes"}  # which only `as_graph` takes
 
 
 def test_the_same_message_names_a_parameter_or_a_flag(cli):

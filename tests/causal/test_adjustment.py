@@ -28,7 +28,7 @@ def test_whether_the_whole_class_has_further_sets():
             )
             assert (
                 has_further_sets(GraphClass(graph), x)
-                == has_further_sets(class_of(graph, [], {}, Budget()), x)
+                == has_further_sets(class_of(graph, {"known": []}, Budget()), x)
                 == (every != maximal)
             )
 

@@ -43,7 +43,6 @@ def test_bad_input(cli, put, content, message):
         (("adjust", ASTHMA, "-x", "smok"), "did you mean smog?"),
         (("adjust", ASTHMA), "-x"),
         (("adjust", ASTHMA, "-x", "smog", "-y", "smog"), "both"),
-        (("adjust", ASTHMA, "-x", "smog", "--at", 1), "--at needs"),
         (("adjust", ASTHMA, "-x", "smog", "--data", DATA, "--at", "nan"), "finite"),
         (("adjust", "-", "-x", "smog", "--data", "-"), "only once"),
         (("enumerate", ASTHMA, "--count", "-o", "n.dot"), "cannot be written as dot"),

@@ -120,8 +120,8 @@ def test_bounds_say_whether_they_doubt_the_graph(cli, ask, put):
     assert found["relearned"] == pytest.approx(found["interval"], abs=0.03)
     assert found["doubt"].startswith("Only the relearned interval, from 40 resamples")
     assert ask("adjust", graph, *asked, "--relearn", 4, "--penalty", 500)["relearned"] == [0, 0]
-    refused = cli("adjust", "-", *asked, "--dag", stdin="c -> d", code=2)
-    assert refused.stderr.endswith("--dag needs --relearn\n")
+    noted = cli("adjust", "-", *asked, "--dag", stdin="c -> d")
+    assert "--dag has no effect without --relearn\n" in noted.stderr
 
 
 def test_fit(cli, ask, put):

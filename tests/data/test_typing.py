@@ -95,7 +95,7 @@ def test_a_reference_is_obeyed(cli, put):
     assert "t (drug = 0, placebo = 1)" in cli("learn", "d.csv", "--reference", "t=DRUG").stderr
     refused = cli("learn", "d.csv", "--reference", "t=pill", code=2).stderr
     assert refused == "d.csv: t has no level pill; its levels are placebo, drug\n"
-    assert "takes COLUMN=LEVEL" in cli("learn", "d.csv", "--reference", "t", code=2).stderr
+    assert "takes a column and a level" in cli("learn", "d.csv", "--reference", "t", code=2).stderr
 
 
 @pytest.mark.parametrize("cells", [[0.5, 1.5], ["a", "b"], ["a", "b", "c"]])

@@ -67,7 +67,8 @@ def test_rows_that_follow_a_date_or_repeat_a_subject():
     repeated = pd.DataFrame({"id": subject, "p": C[subject] + A / 9, "q": D[subject] + B / 9})
     assert ("dependent_rows", "id") in kinds(learn(repeated))
     assert ("dependent_rows", "id") in kinds(cgstrong.fit(loads("p\nq"), repeated))
-    assert ("dependent_rows", "id") not in kinds(learn(repeated, cluster="id"))
+    assert ("dependent_rows", "id") in kinds(learn(repeated, cluster="id"))
+    assert ("dependent_rows", "id") not in kinds(learn(repeated, cluster="id", bootstrap=2))
 
 
 def test_resamples_draw_whole_subjects(cli, put):

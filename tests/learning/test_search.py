@@ -192,7 +192,7 @@ def test_relearning_doubts_a_zero_that_rests_on_a_weak_edge():
         0,
         0,
     )
-    with pytest.raises(UsageError, match="`dag` needs `relearn`"):
+    with pytest.warns(cgstrong.CgstrongWarning, match="`dag` has no effect without `relearn`"):
         cgstrong.effect_bounds(learn(data), "x", "y", data, dag=True)
 
 

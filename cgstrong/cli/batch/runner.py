@@ -96,6 +96,8 @@ class _Batch:
                 f"note: files that end in {', '.join(endings)} were ignored, but may hold graphs; "
                 f"--include '*{endings[0]}' reads them"
             )
+        if (settings.include or settings.exclude) and not (inputs.folders or settings.quiet):
+            self.messages.say("note: --include and --exclude have no effect without a directory")
         if not inputs.files:
             raise self._no_graph()
         try:

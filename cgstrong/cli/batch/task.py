@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from cgstrong.budget import sharing
 from cgstrong.cli.batch.outputs import difference
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
-from cgstrong.cli.source import Source, display_name, notes_on
+from cgstrong.cli.source import Limits, Source, display_name, notes_on
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
 from cgstrong.formats.text.atomic import write_atomically
@@ -49,13 +50,18 @@ class Plan(NamedTuple):
 
     def perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
         """Answer for one input. An error in it is reported, and ends only this task."""
-        # A worker that was not forked has a context of its own.
-        with in_the_shell(), listening(notes_on(task.path, self.settings, messages.say)):
-            return self._perform(task, messages, write)
-
-    def _perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
         progress = messages.progress if messages.is_live else None
-        source = Source(task.path, self.settings, messages.say, progress)
+        name = display_name(task.path)
+        limits = Limits(self.settings, lambda text: messages.say(f"{name}: {text}"), progress)
+        source = Source(task.path, self.settings, limits, is_named=task.is_named)
+        notes = notes_on(task.path, self.settings, messages.say)
+        # A worker that was not forked has a context of its own.
+        with in_the_shell(), listening(notes), sharing(limits):
+            return self._perform(task, source, messages, write)
+
+    def _perform(
+        self, task: Task, source: Source, messages: Messages, write: Callable[[bytes], None]
+    ) -> Outcome:
         file = task.path if self.names_files else None
         state = None
         try:
@@ -69,7 +75,7 @@ class Plan(NamedTuple):
             else:
                 state = store(task.target, chunks, self.settings, messages, write)
         except TimeLimitError as error:
-            source.out_of_time(str(error))
+            source.budget.out_of_time(str(error))
         except CgstrongError as error:
             if isinstance(error, NotAGraphError) and not task.is_named:
                 warn(f"skipped: {error.cause}")

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 import cgstrong
-from cgstrong.cli import learning, measured, options
+from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import known
@@ -37,21 +37,10 @@ _GROUPS = {
 @options.latent
 @known
 @measured.sources
-@click.option(
-    "--at",
-    type=float,
-    callback=options.finite,
-    metavar="VALUE",
-    help="Add the mean and standard deviation of Y, if X is set to VALUE.",
-)
+@options.declared("at")
 @measured.estimating
-@click.option(
-    "--relearn",
-    type=click.IntRange(2, 10**6),
-    metavar="N",
-    help="Learn the graph again on N resamples, and add that doubt to the interval.",
-)
-@learning.learner
+@options.declared("relearn")
+@options.learner
 @options.limit
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")
@@ -81,7 +70,7 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the sets, or the effects if there are measurements."""
-    source.allow_searches(1 + asked.get("relearn", 0))
+    source.budget.allow_searches(1 + asked.get("relearn", 0))
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     if found.bounds is None:

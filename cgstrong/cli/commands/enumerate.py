@@ -63,9 +63,9 @@ def answer_count(source: Source, *, members: Any = "all", **asked: Any) -> Answe
     """Return the number of members, or at the time limit a lower bound."""
     graph = source.graph
     try:
-        count = cgstrong.count_members(graph, members, time_limit=source, **asked)
+        count = cgstrong.count_members(graph, members, **asked)
     except TimeLimitError as error:
-        source.out_of_time(f"{error}, so this is only a lower bound")
+        source.budget.out_of_time(f"{error}, so this is only a lower bound")
         return count_answer(error.lower_bound or 1, members, exact=False)
     return count_answer(count, members, exact=True)
 
@@ -75,8 +75,8 @@ def answer(source: Source, *, members: Any = "all", sample: int = 0, **asked: An
     graph = source.graph
     if sample:
         asked.setdefault("seed", 0)
-        found = cgstrong.sample_members(graph, sample, members, time_limit=source, **asked)
+        found = cgstrong.sample_members(graph, sample, members, **asked)
     else:
-        found = cgstrong.members(graph, members, time_limit=source, **asked)
+        found = cgstrong.members(graph, members, **asked)
     listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
     return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)

@@ -49,4 +49,4 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 def answer(source: Source, *, deflagged: bool, **asked: Any) -> Answer:
     """Return the graph that stands for the class."""
     build = cgstrong.largest_deflagged_graph if deflagged else cgstrong.essential_graph
-    return graph_answer(source.origin().annotated(build(source.graph, time_limit=source, **asked)))
+    return graph_answer(source.origin().annotated(build(source.graph, **asked)))

@@ -41,4 +41,4 @@ def command(path: str, **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the explanation."""
-    return explanation_answer(cgstrong.explain(source.graph, time_limit=source, **asked))
+    return explanation_answer(cgstrong.explain(source.graph, **asked))

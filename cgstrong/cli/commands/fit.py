@@ -21,8 +21,8 @@ from cgstrong.report.checks import fit_answer
 @click.command("fit", cls=Command)
 @options.effect("With -y, tell whether the missing edges matter to its effect.")
 @measured.sources
-@options.probability("--alpha", 0.01, "A", "Exit 1 if the p-value is below this (default 0.01).")
-@measured.strict
+@options.alpha("Exit 1 if the p-value is below this")
+@options.declared("strict")
 @options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading

@@ -22,10 +22,8 @@ from cgstrong.report.independences import independences_answer
 @options.latent
 @options.selected
 @measured.sources
-@options.probability(
-    "--alpha", 0.01, "A", "Exit 1 if a corrected p-value is below this (default 0.01)."
-)
-@measured.level
+@options.alpha("Exit 1 if a corrected p-value is below this")
+@options.declared("level")
 @options.limit
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")
@@ -48,7 +46,6 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the list: without data as a stream, and with data the worst first."""
-    listing: dict[str, Any] = {"limit": source.limit, "stream": True, "time_limit": source}
-    found = cgstrong.independences(source.graph, **listing, **asked)
+    found = cgstrong.independences(source.graph, limit=source.limit, stream=True, **asked)
     source.answer_is(not found.rejected)
     return independences_answer(found)

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 import cgstrong
-from cgstrong.cli import learning, measured, options
+from cgstrong.caveats import fails
+from cgstrong.cli import measured, options
 from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.help import Command
 from cgstrong.cli.known import stated
@@ -21,23 +22,11 @@ from cgstrong.report.learning import learned_answer
 
 @click.command("learn", cls=Command)
 @click.argument("path", metavar="DATA", type=FILE)
-@learning.learner
+@options.learner
 @stated
-@click.option(
-    "--bootstrap",
-    type=click.IntRange(1, 10**6),
-    metavar="N",
-    help="Learn again on N resamples, and give each edge its support.",
-)
-@measured.cluster
-@measured.strict
-@options.jobs
-@options.repeatable("--column", "columns", metavar="NAME", text="Use only this column.")
-@options.repeatable("--drop-column", "drop", metavar="NAME", text="Leave this column out.")
-@click.option("--covariance", is_flag=True, help="DATA is a covariance or correlation matrix.")
-@measured.samples
+@options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "drop", "covariance")
 @measured.spelling
-@options.encoding
+@options.declared("encoding")
 @options.time_limit
 @options.writing(CLASS_FORMATS, "dot")
 def command(path: str, **given: Any) -> Status:
@@ -60,10 +49,10 @@ def command(path: str, **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the learned graph."""
-    source.allow_searches(1 + asked.get("bootstrap", 0))
+    source.budget.allow_searches(1 + asked.get("bootstrap", 0))
     settings = source.settings
     asked.update(jobs=settings.jobs, encoding=settings.read.get("encoding"))
-    learned = cgstrong.learn(opened(source.path), time_limit=source, **asked)
+    learned = cgstrong.learn(opened(source.path), **asked)
     source.learned = learned.graph.learned
-    source.answer_is(not (learned.warnings and settings.strict))
-    return learned_answer(learned, Origin(source.title, budget=source), settings.format)
+    source.answer_is(not fails(learned.warnings, settings.strict))
+    return learned_answer(learned, Origin(source.title, budget=source.budget), settings.format)

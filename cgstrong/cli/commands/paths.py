@@ -41,5 +41,5 @@ def command(path: str, **given: Any) -> Status:
 
 def answer(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
     """Return the paths, as a stream."""
-    paths = cgstrong.strong_paths(source.graph, start, end, time_limit=source, **asked)
+    paths = cgstrong.strong_paths(source.graph, start, end, **asked)
     return paths_answer(source.listing(paths, "paths"), start, end)

@@ -56,5 +56,5 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the ranking."""
-    found = cgstrong.plan(source.graph, limit=source.limit, time_limit=source, **asked)
+    found = cgstrong.plan(source.graph, limit=source.limit, **asked)
     return plan_answer(found, source.settings.format)

@@ -48,7 +48,7 @@ def answer(
 ) -> Answer:
     """Return the verdict and the evidence."""
     if find:
-        found = cgstrong.separator(source.graph, x, y, given, time_limit=source, **more)
+        found = cgstrong.separator(source.graph, x, y, given, **more)
         source.answer_is(found is not None)
         return separator_answer(found, x, y)
     route = cgstrong.open_route(source.graph, x, y, given)

@@ -45,5 +45,5 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the labelled graph."""
-    labelling = cgstrong.label_edges(source.graph, time_limit=source, **asked)
+    labelling = cgstrong.label_edges(source.graph, **asked)
     return graph_answer(source.origin(with_support=True).annotated(labelling))

@@ -22,7 +22,7 @@ def choose_names(
     If the file's own tool shows only the labels, they `are_shown`, and ids get a note.
     """
     ids = {node: node for node in labels}
-    naming = builder.options.names
+    naming = builder.use("names")
     if naming == "id" or not any(labels.values()):
         return ids
     if naming == "auto" and not all(re.fullmatch(serial, node) for node in labels):

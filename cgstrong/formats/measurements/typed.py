@@ -14,7 +14,7 @@ from cgstrong.data.options import GROUP_NAME, Reading
 from cgstrong.errors import DataError
 from cgstrong.formats.measurements.isolation import has_memory_limit, isolated
 from cgstrong.formats.measurements.outline import check_cells
-from cgstrong.names import normalize, show, show_list
+from cgstrong.names import normalize, show, show_list, split_names
 from cgstrong.notes import warn
 
 _XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
@@ -47,7 +47,8 @@ def _parquet(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
         ),
     )
     check_cells(file.metadata.num_rows * len(places))
-    named = {*reading.drop, *reading.categorical, *reading.numeric, *reading.reference}
+    lists = *reading.drop, *reading.categorical, *reading.numeric
+    named = {*split_names(lists, stored.__contains__), *reading.reference}
     columns = [name for at, name in enumerate(stored) if at in places.values() or name in named]
     found = file.read(columns, use_threads=False, use_pandas_metadata=True)
     frame: pd.DataFrame = found.to_pandas(use_threads=False, split_blocks=True)

@@ -28,7 +28,7 @@ _TITLE_ROWS = 10
 
 def split_header(rows: list[Row], builder: Builder) -> tuple[Row | None, list[Row]]:
     """Return the header, if there is one in words that we know, and the rows of edges."""
-    stated = builder.options.header
+    stated = builder.use("header")
     position = None if stated is False else find_header(rows)
     if position is None:
         rows = _without_title(rows, builder)

@@ -134,7 +134,7 @@ def read_entries(
     names: Sequence[str], entries: Entries, lines: Sequence[int | None], builder: Builder
 ) -> None:
     """Read the entries that are not 0. `lines` has the line of each row."""
-    layout = builder.options.matrix
+    layout = builder.use("matrix")
     if layout is None:
         raise FormatError(_which_way())
     for name in names:

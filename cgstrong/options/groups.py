@@ -1,0 +1,288 @@
+"""Each shared option, with its type, default, parser and help, in the group that it belongs to.
+
+A function takes a group as `**options: Unpack[Group]`, and a command builds its flags from it.
+The annotations are read at run time, so this module does not postpone them.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal, TypedDict, get_args
+
+from cgstrong.formats.document import MatrixLayout, Naming
+from cgstrong.formats.reading import READERS
+from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph.knowledge import Knowledge
+from cgstrong.models.effect import Errors
+from cgstrong.names import Name, Names
+from cgstrong.options.kinds import (
+    Option,
+    choice,
+    column,
+    column_list,
+    columns,
+    count,
+    factor,
+    flag,
+    levels_by_column,
+    probability,
+    real_number,
+)
+
+# Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
+Edges = str | os.PathLike[str] | MixedGraph | Iterable[Edge | tuple[Name, Name] | str]
+Decimal = Literal["point", "comma"]
+Method = Literal["score", "tests"]
+
+
+class Stated(TypedDict, total=False):
+    """What a user knows."""
+
+    tier: Annotated[
+        Iterable[Names] | None,
+        Option(
+            "The nodes of one step in time, earliest first; '*' is all the others.",
+            "A,B",
+            shell_type=list,
+        ),
+    ]
+    require: Annotated[
+        Edges | None,
+        Option(
+            "Edges that the graph has, as in 'a -> b', or a graph file.", "EDGES", shell_type=list
+        ),
+    ]
+    forbid: Annotated[
+        Edges | None,
+        Option(
+            "Arrows that the graph lacks, as in 'a -> b', or a graph file.",
+            "EDGES",
+            shell_type=list,
+        ),
+    ]
+    known: Annotated[
+        Knowledge | Edges | None,
+        Option("A graph file of required edges, or Tetrad's knowledge file.", "FILE"),
+    ]
+
+
+class Facts(Stated, total=False):
+    """That, and what experiments would show."""
+
+    experiment: Annotated[
+        Names | Iterable[Names] | None,
+        Option(
+            "Add what setting X at random would show, if the drawing is true. X,Y sets both.",
+            "X",
+            shell_type=list,
+        ),
+    ]
+
+
+class _Encoding(TypedDict, total=False):
+    encoding: Annotated[str | None, Option("The input's code page, if not Unicode.", "NAME")]
+
+
+class FileReading(_Encoding, total=False):
+    """What a graph file leaves open."""
+
+    input_format: Annotated[
+        str | None, choice("The input's format, if it should not be detected.", tuple(READERS))
+    ]
+    matrix: Annotated[
+        MatrixLayout | None,
+        choice("Which way the arrows of an adjacency matrix run.", get_args(MatrixLayout)),
+    ]
+    names: Annotated[
+        Naming, choice("Name the nodes by their ids or by their labels.", get_args(Naming), "auto")
+    ]
+    header: Annotated[bool | None, flag("Whether an arc table starts with a header.", None)]
+    pick: Annotated[
+        str | int | None, Option("Which graph of an R script, by name or number.", "NAME")
+    ]
+    bidirected_as_undirected: Annotated[
+        bool, flag("Read two arrowheads as --, as Rgraphviz means them.")
+    ]
+    bidirected_as_hidden: Annotated[
+        bool, flag('Read a <-> b as a latent node "a<->b" that causes both.')
+    ]
+    as_drawn: Annotated[
+        bool, flag("Ignore a file's record that it was learned, and the knowledge in it.")
+    ]
+
+
+class GraphReading(FileReading, total=False):
+    """That, and how a chain graph is made of it."""
+
+    pdag: Annotated[bool, flag("Read -- as 'direction unknown': first extend the input to a DAG.")]
+
+
+class Converting(GraphReading, total=False):
+    """The same for an object of another library."""
+
+    nodes: Annotated[
+        Iterable[Name] | None,
+        Option("The names of a matrix's rows. By default a DataFrame's labels, or else 0, 1, ..."),
+    ]
+
+
+class Spelling(_Encoding, total=False):
+    """How a file of data is written."""
+
+    sheet: Annotated[
+        str | int | None,
+        Option("A workbook's sheet, by name or number.", "NAME", lambda value, _: str(value)),
+    ]
+    decimal: Annotated[
+        Decimal | None,
+        choice("The decimal mark of the numbers, if they do not show it.", get_args(Decimal)),
+    ]
+
+
+class _Samples(TypedDict, total=False):
+    samples: Annotated[int | None, count("The number of rows behind a covariance.", "N", least=1)]
+
+
+class CovarianceReading(Spelling, _Samples, total=False):
+    """How to read a covariance."""
+
+
+class TableReading(Spelling, total=False):
+    """How to read the columns of a table."""
+
+    categorical: Annotated[Names, columns("Read this column as categories.")]
+    numeric: Annotated[Names, columns("Read this column as numbers, and never leave it out.")]
+    reference: Annotated[
+        Mapping[Any, Any] | str | None,
+        Option(
+            "The level that counts as 0 in that column.", "COLUMN=LEVEL", levels_by_column, list, {}
+        ),
+    ]
+    drop: Annotated[Names, columns("Leave this column out.")]
+
+
+class DataReading(TableReading, _Samples, total=False):
+    """How to read data of either kind."""
+
+    columns: Annotated[Names | None, Option("Use only this column.", "NAME", column_list, list)]
+    covariance: Annotated[bool, flag("The data are a covariance or correlation matrix.")]
+
+
+class _Strict(TypedDict, total=False):
+    strict: Annotated[
+        bool, flag("Fail if there is a warning: with exit code 1, or in Python a DataError.")
+    ]
+
+
+class _Cluster(TypedDict, total=False):
+    cluster: Annotated[
+        Name | None, column("Rows that share a value in this column may be dependent.")
+    ]
+
+
+class Testing(DataReading, total=False):
+    """Data for intervals."""
+
+    level: Annotated[
+        float, Option("The level of the confidence intervals.", "P", probability, float, 0.95)
+    ]
+
+
+class Fitting(DataReading, _Strict, total=False):
+    """Data to check a graph against."""
+
+
+class Estimating(Testing, _Cluster, _Strict, total=False):
+    """Data, and how to estimate from them."""
+
+    errors: Annotated[
+        Errors | None,
+        choice("Allow unequal variances (the default with rows), or do not.", get_args(Errors)),
+    ]
+    weights: Annotated[Name | None, column("A column of sampling weights.")]
+    flexible: Annotated[
+        bool, flag("Allow curves and effect modifiers, and give the average effect.")
+    ]
+
+
+class Intervening(Estimating, total=False):
+    """That, for one treatment that is set to a value."""
+
+    at: Annotated[
+        float | None,
+        Option(
+            "Add the outcome's mean and standard deviation, if the treatment is set to this value.",
+            "VALUE",
+            real_number,
+            float,
+        ),
+    ]
+
+
+class _Search(TypedDict, total=False):
+    method: Annotated[
+        Method | None,
+        choice(
+            "Search for the graph that fits best (the default), or test for independence.",
+            get_args(Method),
+        ),
+    ]
+    dag: Annotated[bool, flag("Allow no correlated noise: learn a CPDAG.")]
+    penalty: Annotated[
+        float,
+        Option(
+            "A factor on the cost of an edge. A higher one keeps fewer edges.",
+            "F",
+            factor,
+            float,
+            1.0,
+        ),
+    ]
+    seed: Annotated[int, count("For the search and the resamples.", "S", 0)]
+    max_conditioning: Annotated[
+        int | None, count("Use tests that condition on at most this many variables.", "N")
+    ]
+    jobs: Annotated[
+        int,
+        count(
+            "Worker processes, 0 for one to a core. The output is the same for any number.", "N", 1
+        ),
+    ]
+
+
+class Learning(_Search, total=False):
+    """How to learn a graph."""
+
+    alpha: Annotated[
+        float | None,
+        Option(
+            "Use tests, each at this level (default 0.01). A higher one keeps more edges.",
+            "A",
+            probability,
+            float,
+        ),
+    ]
+
+
+class LearnOptions(Stated, _Search, DataReading, _Cluster, _Strict, total=False):
+    """All that `learn` takes, but `alpha`, which it also takes by position."""
+
+    bootstrap: Annotated[
+        int, count("Learn again on this many resamples, and give each edge its support.", "N", 0)
+    ]
+
+
+class IdentifyOptions(Facts, Estimating, total=False):
+    """All that `identify` takes."""
+
+
+class BoundsOptions(Facts, Intervening, Learning, total=False):
+    """All that bounds take."""
+
+    relearn: Annotated[
+        int,
+        count(
+            "Learn the graph again on this many resamples, and add that doubt to the interval.",
+            "N",
+            0,
+        ),
+    ]

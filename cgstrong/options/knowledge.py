@@ -1,0 +1,83 @@
+"""The one parser of what a user knows: `known`, `require`, `forbid` and `tier`."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from cgstrong.errors import ArgumentTypeError, CgstrongError, UsageError
+from cgstrong.formats.document import ReadOptions
+from cgstrong.formats.reading import opened, read_knowledge
+from cgstrong.graph import Edge
+from cgstrong.graph.knowledge import Knowledge
+from cgstrong.interop.door import as_mixed_graph, is_graph
+from cgstrong.names import kind_of
+from cgstrong.options.groups import Stated
+from cgstrong.options.keywords import record
+from cgstrong.suggestions import is_shell, option
+
+_EDGE = re.compile("->|<-|--")
+
+
+def stated_knowledge(options: Stated) -> Knowledge | None:
+    """Return all that the options say. Those among them for reading a graph apply to its files."""
+    reading = record(ReadOptions, options)
+    parts = [
+        part
+        for name in ("known", "require", "forbid")
+        if name in options
+        for part in _parts(options.get(name), name, reading)
+    ]
+    tiers = options.get("tier")
+    if tiers:
+        parts.append(Knowledge(tiers=[tiers] if isinstance(tiers, str) else tiers))
+    return joined(parts)
+
+
+def joined(parts: Iterable[Knowledge | None]) -> Knowledge | None:
+    """Return the sum of those that are not None, if there are any."""
+    given = [part for part in parts if part is not None]
+    return sum(given[1:], given[0]) if given else None
+
+
+def _parts(value: Any, name: str, reading: ReadOptions) -> list[Knowledge]:
+    if isinstance(value, Knowledge) and name != "forbid":
+        return [value]
+    if isinstance(value, str | os.PathLike) or hasattr(value, "read"):
+        return [_read(value, name, reading)]
+    if is_graph(value):
+        value = as_mixed_graph(value).edges
+    if isinstance(value, Mapping) or not isinstance(value, Iterable):
+        raise ArgumentTypeError(
+            f"{option(name)} must be edges, a graph, a file or a Knowledge, not {kind_of(value)}"
+        )
+    items: list[Any] = [value] if isinstance(value, Edge) else list(value)
+    edges = [item for item in items if not _is_source(item)]
+    parts = [_read(item, name, reading) for item in filter(_is_source, items)]
+    if edges or not parts:
+        parts.append(Knowledge(forbidden=edges) if name == "forbid" else Knowledge(edges))
+    return parts
+
+
+def _is_source(item: object) -> bool:
+    """Tell text or a file from an edge. In a list in Python, two letters are a pair."""
+    if isinstance(item, str):
+        return is_shell() or len(item) != 2 or os.path.exists(item)
+    return isinstance(item, os.PathLike) or hasattr(item, "read")
+
+
+def _read(source: Any, name: str, reading: ReadOptions) -> Knowledge:
+    forbidden = name == "forbid"
+    if not isinstance(source, str) or os.path.exists(source):
+        return read_knowledge(*opened(source), reading, forbidden)
+    if not _EDGE.search(source):
+        raise UsageError(
+            f"{option(name)} takes edges such as 'a -> b', or a file; {source!r} is neither"
+        )
+    try:
+        return read_knowledge(source, None, ReadOptions(), forbidden)
+    except CgstrongError as error:
+        error.cause, error.line = f"{option(name, source)}: {error.cause}", None
+        raise
