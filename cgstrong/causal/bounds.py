@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
-from cgstrong.hooks import Shown
 from cgstrong.models.effect import Effect, Interval
 from cgstrong.records import Record
+from cgstrong.shown import Shown
 
 Verdict = Literal["identified", "sign", "neither"]
 

@@ -15,11 +15,11 @@ from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import marked_node, node_named
 from cgstrong.graph.provenance import Provenance
-from cgstrong.hooks import Shown
 from cgstrong.listing import Completion
 from cgstrong.models.effect import Estimation
 from cgstrong.names import Name, NodeNames, show, show_list
 from cgstrong.notes import is_heard, warn
+from cgstrong.shown import Shown
 from cgstrong.suggestions import option
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
-from cgstrong.hooks import Shown
 from cgstrong.listing import Completion
 from cgstrong.names import NodeNames
+from cgstrong.shown import Shown
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
-from cgstrong.hooks import Shown
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
+from cgstrong.shown import Shown
 
 
 @dataclass(frozen=True)

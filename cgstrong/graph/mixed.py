@@ -8,7 +8,7 @@ from itertools import chain
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from cgstrong import hooks
+from cgstrong import shown
 from cgstrong.budget import resting_collector
 from cgstrong.errors import ArgumentTypeError, GraphError, UsageError
 from cgstrong.graph.edge import Edge
@@ -70,7 +70,12 @@ class MixedGraph:
         arrows, lines = _pairs(directed, "directed"), _pairs(undirected, "undirected")
         # A graph that is passed as `nodes` would otherwise lose its edges in silence.
         may_be_graph = not (arrows or lines or type(nodes) in (str, set, list, tuple))
-        if other := hooks.as_graph(nodes) if may_be_graph else None:
+        other = None
+        if may_be_graph:
+            from cgstrong.interop.door import converted_if_graph  # an import upwards
+
+            other = converted_if_graph(nodes)
+        if other is not None:
             nodes, arrows, lines = other.nodes, list(other.directed), list(other.undirected)
             if not roles or isinstance(roles, Mapping):
                 roles = {**other.roles, **(roles or {})}
@@ -178,7 +183,7 @@ class MixedGraph:
         )
 
     def _repr_html_(self) -> str:
-        return hooks.as_html(self)
+        return shown.as_html(self)
 
 
 def numbered(graph: MixedGraph) -> NumberedGraph:

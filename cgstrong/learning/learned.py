@@ -9,8 +9,8 @@ from cgstrong.caveats import Caveat
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
-from cgstrong.hooks import Tabular
 from cgstrong.records import Record
+from cgstrong.shown import Tabular
 
 
 class Support(NamedTuple):

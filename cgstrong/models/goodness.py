@@ -16,11 +16,11 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.errors import CycleError, DataError, GraphError
 from cgstrong.graph import ChainGraph, Edge
-from cgstrong.hooks import Shown
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
 from cgstrong.names import natural_order, show_list
 from cgstrong.records import FrozenDict
+from cgstrong.shown import Shown
 from cgstrong.suggestions import option
 
 # The most missing edges to report. A rough choice: a list that is short enough to read.

@@ -20,8 +20,8 @@ from cgstrong.equivalence.states import OPEN, Kind
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph.mixed import as_given, numbered
 from cgstrong.graph.provenance import Provenance
-from cgstrong.hooks import Shown
 from cgstrong.names import NodeNames, plural, show
+from cgstrong.shown import Shown
 
 _BEST_FEW = 3
 _MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list

@@ -11,7 +11,6 @@ from cgstrong.causal.identification.levels import Belief
 from cgstrong.caveats import Caveat
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.provenance import Provenance
-from cgstrong.hooks import Shown
 from cgstrong.listing import Completion
 from cgstrong.models.effect import (
     Alternative,
@@ -19,6 +18,7 @@ from cgstrong.models.effect import (
     Estimation,
 )
 from cgstrong.names import NodeNames
+from cgstrong.shown import Shown
 
 
 @dataclass(frozen=True)

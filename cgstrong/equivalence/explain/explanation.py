@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cgstrong import hooks
+from cgstrong import shown
 from cgstrong.budget import paced
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
@@ -66,10 +66,10 @@ class Explanation(NamedTuple):
         return " ".join(f"{step}." for step in self.steps)
 
     def __repr__(self) -> str:
-        return hooks.as_text(self)
+        return shown.as_text(self)
 
     def _repr_html_(self) -> str:
-        return hooks.as_html(self)
+        return shown.as_html(self)
 
 
 def explain(members: GraphClass, a: str, b: str) -> Explanation:

@@ -1,27 +1,26 @@
-"""What a user's object must do for itself, though the code for it lies in a higher layer.
+"""How a user's object shows itself.
 
-The package's `__init__`, which stands above all layers, fills these in.
+The code for that lies in a higher layer. So these few imports point upwards, as exceptions that
+pyproject.toml declares.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
-
-# Converts a graph of another library to a `MixedGraph`. For anything else it returns None.
-as_graph: Callable[[object], Any]
-# Shows a graph or a result as "html", "text" or a "frame".
-shown_as: Callable[[str, object], Any]
 
 
 def as_html(result: object) -> str:
     """Show a graph or a result in a notebook."""
-    return str(shown_as("html", result))  # noqa: F821
+    from cgstrong.report.notebook import html_of
+
+    return html_of(result)
 
 
 def as_text(result: object) -> str:
     """Show a result at the prompt."""
-    return str(shown_as("text", result))  # noqa: F821
+    from cgstrong.report.notebook import text_of
+
+    return text_of(result)
 
 
 class Tabular:
@@ -32,7 +31,9 @@ class Tabular:
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame, with the rows that the command gives as CSV."""
-        return shown_as("frame", self)  # noqa: F821
+        from cgstrong.report.notebook import frame_of
+
+        return frame_of(self)
 
 
 class Shown(Tabular):
