@@ -25,7 +25,7 @@ from cgstrong.formats.edgelog import EdgeLog, Lines
 from cgstrong.formats.text import limits
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import hidden_cause
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import with_positions
 from cgstrong.names import normalize, plural, show
 from cgstrong.suggestions import is_shell, option
 
@@ -180,7 +180,7 @@ class Builder:
             merged = self._merged(arrows, lines)
             directed = [(a, b) for a, b in arrows if (b, a) not in arrows]
             graph = MixedGraph(list(self.names()), directed, [*lines, *merged], self._roles)
-        numbered(graph).skeleton.positions = self.positions or None
+        graph = with_positions(graph, self.positions or None)
         if self.is_typed:
             self._note_lookalikes(graph.nodes)
         if not graph.nodes:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import numbered, with_positions
 from cgstrong.graph.provenance import Shares
 from cgstrong.names import printable
 
@@ -160,5 +160,5 @@ class Annotated(NamedTuple):
         roles = {role: [n for n in named if n not in gone] for role, named in graph.roles.items()}
         pairs = [(a, b) for a, b in map(graph.children, hidden)]
         observed = MixedGraph(nodes, arrows, graph.undirected, roles)
-        numbered(observed).skeleton.positions = numbered(graph).skeleton.positions
+        observed = with_positions(observed, numbered(graph).skeleton.about.positions)
         return self._replace(graph=observed, bidirected=pairs)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from copy import copy
 from itertools import chain
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -90,8 +89,9 @@ class MixedGraph:
         ends = map(index.__getitem__, chain.from_iterable(chain(arrows, lines)))
         is_line = bytes(len(arrows)) + b"\1" * len(lines)
         with resting_collector():
-            object.__setattr__(self, "_numbered", packed_graph(names, ends, is_line, roles))
-        self._numbered.skeleton.learned = other.learned if other else None
+            graph = packed_graph(names, ends, is_line, roles)
+        learned = None if other is None else other.learned
+        object.__setattr__(self, "_numbered", _with_about(graph, learned=learned))
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -101,12 +101,12 @@ class MixedGraph:
     @property
     def roles(self) -> Roles:
         """The nodes that have each role, as a file or another library marked them."""
-        return self._numbered.skeleton.roles
+        return self._numbered.skeleton.about.roles
 
     @property
     def learned(self) -> Provenance | None:
         """If the graph was learned from data, the record of that. Its members inherit it."""
-        return self._numbered.skeleton.learned
+        return self._numbered.skeleton.about.learned
 
     @property
     def edges(self) -> tuple[Edge, ...]:
@@ -171,7 +171,7 @@ class MixedGraph:
         return (*plain, self.learned) if self.learned else plain
 
     def __setstate__(self, learned: Provenance) -> None:
-        self._numbered.skeleton.learned = learned
+        object.__setattr__(self, "_numbered", _with_about(self._numbered, learned=learned))
 
     def __repr__(self) -> str:
         name = type(self).__name__
@@ -205,9 +205,16 @@ def wrapped(kind: type[_G], graph: NumberedGraph) -> _G:
 
 def with_record(graph: _G, learned: Provenance | None) -> _G:
     """Return the same graph with another record of learning, or with none."""
-    skeleton = copy(numbered(graph).skeleton)
-    skeleton.learned = learned
-    return wrapped(type(graph), NumberedGraph(skeleton, numbered(graph).marks))
+    return wrapped(type(graph), _with_about(numbered(graph), learned=learned))
+
+
+def with_positions(graph: _G, positions: Mapping[str, tuple[float, float]] | None) -> _G:
+    """Return the same graph with the places at which its nodes are drawn."""
+    return wrapped(type(graph), _with_about(numbered(graph), positions=positions))
+
+
+def _with_about(graph: NumberedGraph, **changes: Any) -> NumberedGraph:
+    return NumberedGraph(graph.skeleton.with_about(**changes), graph.marks)
 
 
 def packed_graph(
@@ -216,7 +223,7 @@ def packed_graph(
     """Return a graph on `names` in natural order. `ends` has each tail and its head in turn."""
     skeleton, marks = pack(names, ends, is_line)
     if roles:
-        skeleton.roles = _checked_roles(roles, skeleton)
+        skeleton = skeleton.with_about(roles=_checked_roles(roles, skeleton))
     return NumberedGraph(skeleton, marks)
 
 
@@ -291,6 +298,5 @@ def _checked(name: object) -> str:
 
 def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
     """Return the same graph with other roles."""
-    other = with_record(graph, graph.learned)
-    numbered(other).skeleton.roles = _checked_roles(roles, numbered(other).skeleton)
-    return other
+    checked = _checked_roles(roles, numbered(graph).skeleton)
+    return wrapped(type(graph), _with_about(numbered(graph), roles=checked))

@@ -17,10 +17,11 @@ Loops that visit every edge write ``half ^ 1`` for `opposite`, since a call woul
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import compress
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cgstrong.budget import paced
 from cgstrong.errors import UnknownNodeError
@@ -61,15 +62,22 @@ def is_arrow(marks: Marks, half: int) -> bool:
     return bool(marks[half] and not marks[half ^ 1])
 
 
+class About(NamedTuple):
+    """What a file says of a graph besides its edges. Every graph on a skeleton shares it."""
+
+    roles: Roles = NO_ROLES
+    learned: Provenance | None = None
+    positions: Mapping[str, tuple[float, float]] | None = None  # y grows downwards
+
+
 class Skeleton:
-    """Names, adjacencies and the roles of nodes. Never changed once built."""
+    """Names and adjacencies, and what is known `about` them. Never changed once built."""
+
+    _about = About()
 
     def __init__(self, names: Sequence[str], pairs: Iterable[tuple[int, int]]) -> None:
         """`names` are in natural order, and `pairs` are sorted, each with its lower end first."""
         self.names = tuple(names)
-        self.roles = NO_ROLES
-        self.learned: Provenance | None = None
-        self.positions: Mapping[str, tuple[float, float]] | None = None  # y grows downwards
         adjacent: list[dict[int, int]] = [{} for _ in names]
         head: list[int] = []
         for a, b in paced(pairs, "building the graph"):
@@ -78,6 +86,17 @@ class Skeleton:
             head += b, a
         self.adjacent = adjacent
         self.head = head
+
+    @property
+    def about(self) -> About:
+        """The roles, the record of learning and the positions."""
+        return self._about
+
+    def with_about(self, **changes: Any) -> Skeleton:
+        """Return the same skeleton with some of those changed."""
+        other = copy(self)
+        other._about = self._about._replace(**changes)
+        return other
 
     @cached_property
     def index(self) -> dict[str, int]:

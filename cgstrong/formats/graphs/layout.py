@@ -91,7 +91,7 @@ def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
 
     They are spread until no two names overlap. A hidden cause stands above the middle of its ends.
     """
-    given = numbered(graph).skeleton.positions or {}
+    given = numbered(graph).skeleton.about.positions or {}
     hidden = hidden_causes(graph)
     named = [node for node in graph.nodes if node not in hidden]
     if not (1 < len(named) <= _MOST_PLACED and given.keys() >= set(named)):
