@@ -20,7 +20,7 @@ from cgstrong.formats.text.streams import STDIN
 from cgstrong.formats.writing import PICTURES
 from cgstrong.listing import Listing
 from cgstrong.notes import Listener, warn
-from cgstrong.report.graphs import Origin
+from cgstrong.report.classes.graphs import Origin
 
 _T = TypeVar("_T")
 _MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"

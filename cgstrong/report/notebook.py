@@ -23,15 +23,15 @@ from cgstrong.listing import Completion
 from cgstrong.models.goodness import Fit
 from cgstrong.names import show_set
 from cgstrong.report.answer import Answer, with_record
-from cgstrong.report.checks import fit_answer
-from cgstrong.report.comparisons import comparison_answer
+from cgstrong.report.classes.comparisons import comparison_answer
+from cgstrong.report.classes.explanations import explanation_answer
+from cgstrong.report.data.checks import fit_answer
+from cgstrong.report.data.independences import independences_answer
 from cgstrong.report.effects.bounds import EffectsReport
 from cgstrong.report.effects.identification import IdentificationReport
 from cgstrong.report.effects.plans import plan_answer
 from cgstrong.report.effects.sets import ShownSets
 from cgstrong.report.effects.texts import bounds_text
-from cgstrong.report.explanations import explanation_answer
-from cgstrong.report.independences import independences_answer
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
 
 _MOST_ROWS = 20  # about a screen of a notebook

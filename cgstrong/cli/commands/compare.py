@@ -14,7 +14,7 @@ from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.comparisons import comparison_answer
+from cgstrong.report.classes.comparisons import comparison_answer
 
 
 @click.command("compare", cls=Command)

@@ -14,7 +14,7 @@ from cgstrong.cli.options import GRAPH_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.graphs import graph_answer
+from cgstrong.report.classes.graphs import graph_answer
 
 
 @click.command("convert", cls=Command)

@@ -17,7 +17,7 @@ from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.errors import TimeLimitError
 from cgstrong.report.answer import Answer
-from cgstrong.report.members import NOUNS, count_answer, members_answer
+from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
 
 
 @click.command("enumerate", cls=Command)

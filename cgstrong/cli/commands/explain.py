@@ -15,7 +15,7 @@ from cgstrong.cli.options import FILE, TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.explanations import explanation_answer
+from cgstrong.report.classes.explanations import explanation_answer
 
 
 @click.command("explain", cls=Command)

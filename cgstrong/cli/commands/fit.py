@@ -15,7 +15,7 @@ from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.checks import fit_answer
+from cgstrong.report.data.checks import fit_answer
 
 
 @click.command("fit", cls=Command)

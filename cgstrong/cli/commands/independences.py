@@ -15,7 +15,7 @@ from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.independences import independences_answer
+from cgstrong.report.data.independences import independences_answer
 
 
 @click.command("independences", cls=Command)

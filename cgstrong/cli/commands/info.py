@@ -15,7 +15,7 @@ from cgstrong.cli.options import REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.graphs import summary_answer
+from cgstrong.report.classes.graphs import summary_answer
 
 
 @click.command("info", cls=Command)

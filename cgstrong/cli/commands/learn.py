@@ -16,8 +16,8 @@ from cgstrong.cli.options import CLASS_FORMATS, FILE
 from cgstrong.cli.source import Source, opened
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.graphs import Origin
-from cgstrong.report.learning import learned_answer
+from cgstrong.report.classes.graphs import Origin
+from cgstrong.report.data.learning import learned_answer
 
 
 @click.command("learn", cls=Command)

@@ -15,7 +15,7 @@ from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.routes import paths_answer
+from cgstrong.report.classes.routes import paths_answer
 
 
 @click.command("paths", cls=Command)

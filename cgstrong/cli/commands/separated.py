@@ -15,7 +15,7 @@ from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.routes import route_answer, separator_answer
+from cgstrong.report.classes.routes import route_answer, separator_answer
 
 
 @click.command("separated", cls=Command)

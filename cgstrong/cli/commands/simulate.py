@@ -16,7 +16,7 @@ from cgstrong.cli.options import FILE
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
-from cgstrong.report.checks import model_answer, simulation_answer
+from cgstrong.report.data.checks import model_answer, simulation_answer
 
 
 @click.command("simulate", cls=Command)

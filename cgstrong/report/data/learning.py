@@ -12,7 +12,7 @@ from cgstrong.learning.learned import Learned, Support
 from cgstrong.names import plural, show
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
-from cgstrong.report.graphs import Origin, graph_answer, lone_nodes_table
+from cgstrong.report.classes.graphs import Origin, graph_answer, lone_nodes_table
 from cgstrong.report.tables import Section, TextTable
 
 _WITHOUT_SUPPORT = ("tetrad", "dagitty", "graphml")

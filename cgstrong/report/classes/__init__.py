@@ -1,0 +1,1 @@
+"""Reports on graphs and their classes."""

@@ -1,0 +1,1 @@
+"""Reports on learning from data, and on checks against them."""
