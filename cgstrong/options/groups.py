@@ -12,7 +12,6 @@ from cgstrong.formats.document import MatrixLayout, Naming
 from cgstrong.formats.reading import READERS
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.knowledge import Knowledge
-from cgstrong.models.effect import Errors
 from cgstrong.names import Name, Names
 from cgstrong.options.kinds import (
     Option,
@@ -30,6 +29,7 @@ from cgstrong.options.kinds import (
 
 # Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
 Edges = str | os.PathLike[str] | MixedGraph | Iterable[Edge | tuple[Name, Name] | str]
+Errors = Literal["robust", "classical"]
 Decimal = Literal["point", "comma"]
 Method = Literal["score", "tests"]
 
