@@ -40,6 +40,7 @@ def adjust(
     data: Any = None,
     latent: Names = (),
     loose: bool = False,
+    each_set: bool = True,
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
@@ -58,6 +59,7 @@ def adjust(
             no outcome, every other node is bounded, as by `rank_outcomes`.
         members, data, latent, loose, options: As for `effect_bounds`.
         pdag: Read the graph's undirected edges as "direction unknown".
+        each_set: Estimate with every set listed, even if the list is cut short and gives no bounds.
         limit: The most sets to list, or None for all.
         stream: Without data, give the sets as an iterator, for a list that is too long to hold.
             The result is then `complete` only once it has been gone through.
@@ -90,7 +92,7 @@ def adjust(
         found, chosen, listing.count, is_dag=not any(numbered(document.graph).links.neighbors)
     )
     if data is not None:
-        return with_bounds(found, chosen, data, options)
+        return with_bounds(found, chosen, data, options, each_set=each_set)
     return found if stream else _listed(found)
 
 
@@ -134,7 +136,12 @@ def _listed(found: Adjustment) -> Adjustment:
 
 
 def with_bounds(
-    found: Adjustment, members: GraphClass, data: Any, options: BoundsOptions
+    found: Adjustment,
+    members: GraphClass,
+    data: Any,
+    options: BoundsOptions,
+    *,
+    each_set: bool = True,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.causal.inquiry import Inquiry
@@ -156,7 +163,8 @@ def with_bounds(
         return found
     outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
     kind = "all" if found.members == "loose" else found.members
-    inquiry = Inquiry(members, kind, x, list(found.sets), outcomes, found.latent)
+    sets = list(found.sets)[: None if each_set or found.complete else 1]
+    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent)
     others = set(members.graph.nodes) - {x, y, *found.latent}
     with data_from(data, reading_of(options), members.budget, members.graph.nodes, others) as load:
         measured = inquiry.measurements(load, all_observed=bool(relearn))

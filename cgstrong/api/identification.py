@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from cgstrong.api.arguments import list_limit, member_kind, nodes_named, reading_of
 from cgstrong.api.knowledge import class_of
 from cgstrong.budget import Progress, budget_of
-from cgstrong.causal.concluding.drawing import give_notes, leading_belief
 from cgstrong.causal.concluding.identified import concluded, levels_of
+from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.levels import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification

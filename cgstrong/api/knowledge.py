@@ -23,8 +23,9 @@ def class_of(graph: GraphLike, facts: Facts, budget: Budget, latent: Names = ())
         chain = as_chain_graph(graph)
         shown = _shown(chain, facts.get("experiment"), latent)
         recorded = chain.learned.knowledge if chain.learned else None
-        known = joined([recorded, stated_knowledge(facts), shown])
-        return GraphClass(chain, constraints_on(chain.nodes, known), budget)
+        known = joined([recorded, stated_knowledge(facts)])
+        members = GraphClass(chain, constraints_on(chain.nodes, known), budget)
+        return members if shown is None else members.supposing(Constraints(shown, chain.nodes))
 
 
 def constraints_on(nodes: Sequence[str], known: Knowledge | None) -> Constraints | None:

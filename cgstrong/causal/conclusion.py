@@ -30,11 +30,15 @@ class Conclusion:
         why: The reason, if there is one in the graph.
         against: What is known and the drawing goes against, as (source, target, kind): an edge
             that it lacks, or a "forbidden" arrow that it has.
+        supposed: The edges that an `experiment` was taken to show as they are drawn.
+        selected: The nodes marked as selected, if the answer does not allow for them.
+        pattern: Whether the drawing's undirected edges were read as "direction unknown".
         adjust: For "adjust", the set to use.
         sets: The first nine sets. For "adjust" each is valid, and otherwise at most one is.
         given, valid: A set that was tested, and whether it is valid.
         estimates: With data, each `Estimate`. For "several" they are the values that the graphs
-            give. For a 0 with `doubts` they are those that other equivalent graphs give.
+            give. For a 0 with `doubts` they are those that other equivalent graphs give. For
+            one that is `contradicted` they are what the data give.
         complete: Whether no value is missing from those.
         alternatives: Each `Alternative`, the strongest first. None if none was looked for.
         unsettled: For "several", an arrow that only some of the graphs have.
@@ -42,6 +46,7 @@ class Conclusion:
         contradicted: Whether the data reject a 0 that the graph implies.
         relies_on: Edges that data cannot confirm. All equivalent graphs that have them give this
             answer. It is None if the answer relies on the belief as a whole.
+        total: With `direct`, the `Conclusion` on the total effect, if that is estimated too.
         next: Each `Suggestion` of what to do next.
         warnings: A `Caveat` for each check that failed. None without rows to check.
         latent, narrowed, level, outcome_level: As for an `Identification`.
@@ -58,6 +63,9 @@ class Conclusion:
     direct: bool = False
     why: str = ""
     against: tuple[Fact, ...] = ()
+    supposed: tuple[Edge, ...] = ()
+    selected: NodeNames = ()
+    pattern: bool = False
     adjust: NodeNames | None = None
     sets: tuple[NodeNames, ...] = ()
     given: NodeNames | None = None
@@ -69,6 +77,7 @@ class Conclusion:
     doubts: tuple[Edge, ...] = ()
     contradicted: bool = False
     relies_on: tuple[Edge, ...] | None = None
+    total: Conclusion | None = None
     next: tuple[Suggestion, ...] = ()
     warnings: tuple[Caveat, ...] | None = None
     latent: NodeNames = ()

@@ -10,7 +10,7 @@ from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.states import Kind, Labels, settled_directions
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.errors import KnowledgeError
-from cgstrong.graph import ChainGraph
+from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
 
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 class GraphClass:
     """The members of the class of `graph` that agree with what is `known`.
 
-    `drawn` is the numbered form of `graph`.
+    `drawn` is the numbered form of `graph`. The `supposed` edges are known only if experiments
+    turn out as it is drawn, and `stated` is the knowledge without them.
     """
 
     def __init__(
@@ -29,8 +30,19 @@ class GraphClass:
     ) -> None:
         self.graph = graph
         self.drawn = numbered(graph)
-        self.known = known
+        self.known = self.stated = known
+        self.supposed: tuple[Edge, ...] = ()
         self.budget = budget or Budget()
+
+    def supposing(self, shown: Constraints) -> GraphClass:
+        """Return the class that is left if experiments show what is drawn."""
+        facts = shown.facts_about(self.graph)
+        other = GraphClass(
+            self.graph, shown if self.known is None else self.known + shown, self.budget
+        )
+        other.stated = self.known
+        other.supposed = tuple(sorted(filter(None, {self.graph.edge(a, b) for a, b, _ in facts})))
+        return other
 
     @cached_property
     def essential_and_blocks(self) -> tuple[NumberedGraph, bytearray]:

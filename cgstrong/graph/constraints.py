@@ -63,11 +63,19 @@ class Constraints:
         narrower.required = {e: at for e, at in self.required.items() if kept.issuperset(e[:2])}
         return narrower
 
-    def with_required(self, edges: Iterable[Edge]) -> Constraints:
-        """Return the constraints with further required edges."""
-        wider = copy(self)
-        wider.required = dict.fromkeys(edges) | self.required
-        return wider
+    def __add__(self, other: Constraints) -> Constraints:
+        both = copy(self)
+        both.knowledge = self.knowledge + other.knowledge
+        both.required = other.required | self.required
+        both._barred = {
+            tail: self._barred.get(tail, []) + other._barred.get(tail, [])
+            for tail in self._barred | other._barred
+        }
+        both._groups, both._tierings = (
+            self._groups + other._groups,
+            self._tierings + other._tierings,
+        )
+        return both
 
     def comes_after(self, late: str, early: str) -> bool:
         """Tell whether the tiers put one node after another in time."""

@@ -179,7 +179,8 @@ class Checks:
                     "curved",
                     (case.y, *names),
                     f"{show(case.y)} is not a straight line in {show_list(names)}, or the effect "
-                    f"varies with them. If that is allowed for, {self._moves(case, moved)}.",
+                    f"varies with {show_list(names)}. If that is allowed for, "
+                    f"{self._moves(case, moved)}.",
                     step,
                 )
                 return

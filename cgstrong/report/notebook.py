@@ -31,6 +31,7 @@ from cgstrong.report.effects.bounds import EffectsReport
 from cgstrong.report.effects.identification import IdentificationReport
 from cgstrong.report.effects.plans import plan_answer
 from cgstrong.report.effects.sets import ShownSets
+from cgstrong.report.effects.stored import in_one_cell
 from cgstrong.report.effects.texts import bounds_text
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
 
@@ -108,8 +109,9 @@ def _answer(result: Any) -> Answer:
 
 def _effect_rows(result: Bounds) -> Iterable[tuple[object, ...]]:
     further = ("level",) if result.levels else ()
-    yield "adjust", "effect", "stderr", "low", "high", "vanishes", *further
+    said = in_one_cell(result.conclusion) if result.conclusion else None
+    yield "adjust", "effect", "stderr", "low", "high", "vanishes", *further, "conclusion"
     for level, one in (result.levels or {"": result}).items():
         for e in one.effects:
             figures = e.effect, e.stderr, *(e.interval or (None, None))
-            yield show_set(e.adjust), *figures, e.vanishes, *[level] * bool(further)
+            yield show_set(e.adjust), *figures, e.vanishes, *[level] * bool(further), said

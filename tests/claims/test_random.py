@@ -65,12 +65,11 @@ def check_numbers(case, found, values):
     assert not found.contradicted
 
 
-def check_reliance(case, found, values, *, with_total):
+def check_reliance(case, found, values):
     if found.relies_on is not None:
         left = [m for m in case.agreeing if all(holds(m, edge) for edge in found.relies_on)]
         (value,) = case.values(left)
         assert same(value, values[0])
-        assert not with_total or len(case.values(left, direct=False)) == 1
         assert all(not all(holds(m, edge) for m in case.agreeing) for edge in found.relies_on)
     is_linked = not same(case.slopes(case.outcome, case.treatments[:1]), 0)
     if not (case.learned and found.answer == "zero"):
@@ -125,6 +124,8 @@ def check_suggestion(cli, case, found, step, words):
         ranked = json.loads(cli("plan", "g.txt", *known, *words, "-f", "json").stdout)
         assert not ranked["identified"]
         assert ranked["experiments"][0]["identifies"]
+    elif step.command == "identify":
+        cli("identify", "g.txt", *replace(case, belief=None).words()[2:])
     elif step.command == "learn":
         data = "--covariance", "data.csv", "--samples", 1000
         learned = cgstrong.loads(cli("learn", *data, *words, "-f", "edges").stdout)
@@ -194,11 +195,15 @@ def check(cli, put, case):
     levels = getattr(result, "levels", None) if case.command == "identify" else None
     for level in levels.values() if levels else [result]:
         values = check_answer(case, level.conclusion)
-        total = getattr(level, "total", None)
-        is_lead = level.conclusion is found
-        check_reliance(case, level.conclusion, values, with_total=is_lead and total)
-        if is_lead:
+        check_reliance(case, level.conclusion, values)
+        if level.conclusion is found:
             check_numbers(case, found, values)
+        if total := level.conclusion.total:
+            whole = replace(case, direct=False)
+            (value,) = check_answer(whole, replace(total, adjust=level.total.adjust))
+            check_reliance(whole, total, [value])
+            assert same(level.total.effect, value)
+            assert same(level.indirect.effect, value - values[0])
     is_open = case.command == "identify" and case.belief and found.answer not in ("zero", "adjust")
     text = check_formats(cli, case, found, int(bool(is_open)))
     lines = iter(text.partition("\nNext: ")[2].splitlines())

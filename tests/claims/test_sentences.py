@@ -46,8 +46,8 @@ def test_a_learned_graph_leads_with_the_values_of_its_class(say):
 def test_otherwise_is_what_an_equivalent_graph_gives(say):
     words = LEARNED_CHAIN, "--covariance", "chain", "--members", "drawn"
     assert say(*words)[:3] == [
-        "The effect of x on y is 0 only if the learned m -- x is right.",
-        "But x is associated with y, and learned edges are often wrong.",
+        "The learned graph makes the effect of x on y 0, but x is associated with y.",
+        "The 0 holds if m -- x is right. Learning often gets such edges wrong.",
         "In other equivalent graphs, the effect of x on y is 6.000.",
     ]
     (other,) = json.loads("".join(say(*words, name="json")))["levels"]["drawn"]["otherwise"]
@@ -118,6 +118,7 @@ def test_it_says_when_no_instrument_was_looked_for(say, more):
 
 
 def test_advice_on_selection(say):
+    assert say("i -> x -> y -> s", "--selected", "i,s")[-1].endswith("not selected by s.")
     assert say("i -> x -> y -> s", "--selected", "s")[-1] == (
         "Next: to estimate it by adjusting, use data that were not selected by s."
     )
@@ -143,21 +144,115 @@ def test_a_selected_node_is_adjusted_for_if_it_varies(say, put):
     assert f": {cgstrong.estimate_effect(frame, 'x', 'y', 'z').effect:.3f} (" in lines[0]
     assert (lines[1], lines[4]) == (
         "Adjusted for z.",
-        "The units were selected by z, and the data hold several values of that, so every "
-        "estimate adjusts for it.",
+        "Every estimate adjusts for the selected z, as the data hold several values.",
     )
+    assert say(TRIANGLE, "--selected", "z", "--latent", "z", "--data", "d.csv")[0] == lines[0]
     for other in frame.assign(z=1), frame.assign(z="admitted"), frame.drop(columns="z"):
         put("d.csv", other.to_csv(index=False))
         lines = say(TRIANGLE, "--selected", "z", "--data", "d.csv")
         assert (lines[1], lines[4]) == (
             "No controls were needed.",
-            "The data hold only units with one value of z.",
+            "This assumes that the data hold only units with one value of z.",
         )
 
 
 def test_the_parts_of_an_effect(say):
     lines = say("x -> m -> y <- x", "--direct", "--covariance", "chain")
     assert "Total effect 6.000: 0 direct and 6.000 indirect." in lines
+
+
+def test_the_total_effect_has_a_reliance_of_its_own(say):
+    lines = say("x -> m -> y", "--direct", "--covariance", "chain")
+    assert lines[2].startswith("This holds in every equivalent graph, ")
+    assert lines[5].startswith("The total effect relies on x -> m, which the data cannot confirm")
+
+
+def test_flexible_leaves_the_total_effect_and_says_why_not_its_parts(cli, put):
+    x, m, y, _ = NOISE
+    put("d.csv", pd.DataFrame({"x": x, "m": x + m, "y": 2 * x + m + y}).to_csv(index=False))
+    words = "identify", "-", *ASKED, "--direct", "--flexible", "--data", "d.csv", "-f", "text"
+    result = cli(*words, stdin="x -> m -> y <- x")
+    assert re.search(r"(?m)^Total effect (1\.9|2\.0)\d+ \([^()]*\)\.$", result.stdout)
+    assert "effects need not add up, so there is no indirect part" in result.stderr
+
+
+def test_adjust_says_what_it_does_not_allow_for(say):
+    lines = say("dag { s [selected] x -> y -> s }", "--require", "x -> y", command="adjust")
+    assert "This ignores the selection by s, which may bias it." in lines
+    assert lines[-1] == "To allow for the selection, run identify."
+    known = "--require", TRIANGLE, "--covariance", "triangle"
+    lines = say(TRIANGLE, *known, "--latent", "z", command="adjust")
+    assert lines[1] == "Adjusted for z (latent: z)."
+    assert lines[-1] == "Next: to look for a set of observed nodes, run identify."
+    lines = say(TRIANGLE, "--latent", "y", command="adjust")
+    assert "No data can give this effect while y is latent." in lines
+    assert say(TRIANGLE, "--latent", "y", command="plan")[1] == (
+        "No experiment gives the effect of x on y while y is latent."
+    )
+
+
+def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):
+    lines = say(LEARNED_CHAIN, "--experiment", "x")
+    assert lines[0].startswith("The learned graph makes the effect of x on y 0, but")
+    assert lines[2:4] == [
+        "This assumes that the experiment turns out as drawn, with m -- x.",
+        "That takes each -- there as correlated noise. For open directions, use plan.",
+    ]
+    assert say(LEARNED_CHAIN, "--experiment", "x", name="table")[:4] == lines[:4]
+    assert say(TRIANGLE, "--experiment", "x")[2:4] == [
+        "This assumes that the experiment turns out as drawn, with x -> y and z -> x.",
+        "",
+    ]
+
+
+def test_an_open_line_is_no_conflict_in_a_plan(say):
+    lines = say("x -- m -- y -- w", "--require", "m -> y", command="plan", name="table")
+    assert "The drawing leaves directions unknown, so there is no one graph to confirm." in lines
+
+
+def test_a_contradicted_zero_gives_the_number_and_a_test(say):
+    lines = say("x; y; m", "--covariance", "chain", "--samples", 1000)
+    assert lines[0] == "The graph makes the effect of x on y 0, but the data contradict that."
+    assert lines[1].startswith("They give 6.000 (95% interval")
+    assert lines[-1] == "Next: to test the graph against the data, run independences."
+
+
+def test_the_rows_of_each_estimate_are_counted(say, put):
+    z, x, y, _ = NOISE
+    frame = pd.DataFrame({"z": np.where(np.arange(600) < 50, np.nan, z), "x": z + x, "y": x + y})
+    put("d.csv", frame.to_csv(index=False))
+    words = TRIANGLE, "--data", "d.csv", "--members", "maximal"
+    assert "The estimate uses 550 to 600 rows " in "".join(say(*words, code=1))
+    assert "From 550 to 600 rows. " in "".join(say(*words, command="adjust"))
+
+
+def test_the_other_treatments_are_said_to_be_held_fixed(say):
+    assert say("x -> m -> y", "-x", "m", "--covariance", "chain")[0] == (
+        "Effect of m on y (with x held fixed): 3.000."
+    )
+
+
+def test_a_pattern_names_its_assumption(say):
+    assert say("x -- m -- y", "--pdag")[2] == (
+        "This assumes that your arrows are right and each -- is an arrow one way or the other, and "
+        "that there is no hidden confounder."
+    )
+
+
+def test_the_text_of_adjust_shows_few_sets_and_estimates_no_more(say):
+    lines = say("; ".join(f"x -- n{n}" for n in range(20)) + "; x -- y", command="adjust")
+    assert lines.index("-f table lists more.") - lines.index("adjust for") == 17
+    data = cgstrong.read_covariance("triangle")
+    for each_set, count in (True, 2), (False, 1):
+        found = cgstrong.adjust(parse(TRIANGLE), "x", "y", data=data, limit=2, each_set=each_set)
+        assert len(found.bounds["y"].effects) == count
+
+
+def test_the_frame_of_bounds_has_the_doubt(say):
+    found = cgstrong.effect_bounds(
+        parse(RECORD + "y -> x <- z"), "x", "y", cgstrong.read_covariance("triangle")
+    )
+    assert found.to_frame().conclusion[0].startswith("The learned graph makes the effect")
 
 
 def test_names_keep_their_case(cli):

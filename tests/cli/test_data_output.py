@@ -86,7 +86,7 @@ def test_effects_as_a_table(bound):
         "The effect of x on y is 1.000 or 1.500.",
         "With sampling error, it is from 0.7652 to 1.685.",
         "The data cannot tell whether x causes z.",
-        "This relies on edges being causal wherever they can be, and on there being no hidden "
+        "This assumes that edges are causal wherever they can be, and that there is no hidden "
         "confounder.",
         "",
         "adjust for  effect  stderr     90% interval",
@@ -204,9 +204,9 @@ def test_a_zero_that_rests_on_a_line(cli, ask, put):
     assert (found["if_arrow"]["adjust"], found["if_arrow"]["effect"]) == (["a"], 0.6)
     assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines()[:12] == [
         "The effect of x on y is 0.",
+        "This holds in every equivalent graph, if there is no hidden confounder.",
         "None of these graphs has a path of arrows from x to y. This rests on x -- y being "
         "correlated noise, and no arrow.",
-        "This holds in every equivalent graph, if there is no hidden confounder.",
         "If the edge were x -> y, the effect would be 0.6000 (95% interval 0.3459 to 0.8541).",
         "",
         "adjust for  effect  stderr  95% interval",

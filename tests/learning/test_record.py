@@ -227,7 +227,7 @@ def test_a_zero_says_what_it_rests_on(cli, put, frame, tiers, x, y, edge):
     put("d.csv", frame.to_csv(index=False))
     cli("learn", "d.csv", *tiers, "-o", "g.dot")
     asked, data = ("g.dot", "-x", x, "-y", y), ("--data", "d.csv")
-    doubt = f"The effect of {x} on {y} is 0 only if the learned {edge} is right."
+    doubt = f"The 0 holds if {edge} is right."
     for words in ("identify", *data), ("adjust", *data), ("adjust",), ("plan",):
         for name in "text", "table", "csv", "json":
             shown = cli(words[0], *asked, *words[1:], "-f", name).stdout

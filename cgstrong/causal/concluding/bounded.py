@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any, Literal
 
 from cgstrong.causal.bounds import Bounds, by_level
 from cgstrong.causal.candidates import Adjustment
 from cgstrong.causal.concluding.doubts import doubtful_edges
-from cgstrong.causal.concluding.drawing import against_class
 from cgstrong.causal.concluding.identified import conclusion_of
 from cgstrong.causal.concluding.steps import DATA, to_settle
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Answer, Conclusion
+from cgstrong.causal.identification.drawing import against_class
 from cgstrong.causal.identification.levels import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
@@ -19,7 +21,7 @@ from cgstrong.graph.separation import open_route
 from cgstrong.models.effect import as_estimate
 from cgstrong.names import NodeNames
 from cgstrong.records import FrozenDict
-from cgstrong.suggestions import suggestion
+from cgstrong.suggestions import Suggestion, suggestion
 
 _RELEARN = suggestion("To add the doubt about the graph itself, pass", relearn=100)
 
@@ -30,10 +32,28 @@ def before_experiments(
     """Return what is known of an effect, if `plan` was asked about one."""
     assert kind != "minimal"
     if effect is None:
-        return Conclusion((), None, kind, "unknown", against=against_class(members))
+        return _started(members, (), None, kind)
     question = Question(members, effect[:1], effect[1], set(latent).difference(effect))
     found = conclusion_of(question, kind, question.finding(kind), knows_class=False)
-    return replace(found, next=tuple(to_settle(found, members)) if found.doubts else ())
+    steps = tuple(to_settle(found, members)) if found.doubts else ()
+    return replace(found, latent=latent, next=steps)
+
+
+def _started(
+    members: GraphClass, x: NodeNames, y: str | None, kind: Kind | Literal["loose"]
+) -> Conclusion:
+    against = against_class(members)
+    return Conclusion(x, y, kind, "unknown", against=against, supposed=members.supposed)
+
+
+def _steps(found: Conclusion, members: GraphClass, sets: Iterable[NodeNames]) -> list[Suggestion]:
+    steps = list(to_settle(found, members))
+    needs_latent = found.answer != "zero" and any(set(found.latent).intersection(z) for z in sets)
+    is_measured = found.outcome and set(found.latent).isdisjoint([*found.treatments, found.outcome])
+    if is_measured and (found.selected or needs_latent):
+        aim = "allow for the selection" if found.selected else "look for a set of observed nodes"
+        steps.insert(0, suggestion(f"To {aim}, run identify.", "identify"))
+    return steps
 
 
 def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
@@ -51,7 +71,7 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
         not found.latent or len(observed) == len(first) <= MOST_SETS_SHOWN
     )
     steps = [DATA] * (conclusion.answer != "zero" and is_observed and bool(found.complete))
-    conclusion = replace(conclusion, next=(*steps, *to_settle(conclusion, members)))
+    conclusion = replace(conclusion, next=(*steps, *_steps(conclusion, members, first)))
     return replace(found, sets=chain(first, rest), conclusion=conclusion)
 
 
@@ -66,15 +86,12 @@ def _is_separated(found: Adjustment, members: GraphClass, nodes: NodeNames) -> b
 
 def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclusion:
     x, kind = found.treatment, found.members
-    plain = Conclusion(
-        (x,),
-        y,
-        kind,
-        "unknown",
-        against=against_class(members),
-        latent=found.latent,
-        narrowed=found.narrowed,
-    )
+    shared: dict[str, Any] = {
+        "latent": found.latent,
+        "narrowed": found.narrowed,
+        "selected": members.graph.roles.get("selected", ()),
+    }
+    plain = replace(_started(members, (x,), y, kind), **shared)
     if y is None:
         return plain
     question = Question(members, [x], y)
@@ -82,7 +99,7 @@ def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclus
     whole = conclusion_of(question, belief, question.finding(belief))
     # What holds in all members holds in the minimal ones. Of the loose sets, some may be wrong.
     if kind == belief or whole.answer == "zero" or (whole.answer, kind) == ("adjust", "minimal"):
-        return replace(whole, belief=kind, latent=found.latent, narrowed=found.narrowed)
+        return replace(whole, belief=kind, **shared)
     return plain
 
 
@@ -119,7 +136,7 @@ def _concluded(result: Bounds, start: Conclusion, found: Adjustment, members: Gr
         warnings=result.warnings,
         outcome_level=result.outcome_level,
     )
-    steps = list(to_settle(conclusion, members))
+    steps = _steps(conclusion, members, (one.adjust for one in result.effects))
     can_relearn = found.learned and found.samples and found.members != "loose"
     steps += [_RELEARN] * bool(can_relearn and start.complete and not found.relearn)
     rests_on = next(iter(conclusion.doubts), None)

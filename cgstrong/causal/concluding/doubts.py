@@ -56,7 +56,7 @@ def _first_in_the_way(halves: list[int], marks: bytes, labels: Labels | None) ->
 def _ruled_out(members: GraphClass) -> Iterator[int]:
     """Yield the halves along which the knowledge says that no arrow runs."""
     skeleton = members.drawn.skeleton
-    for fact in members.known.facts_about(members.graph) if members.known else ():
+    for fact in members.stated.facts_about(members.graph) if members.stated else ():
         half = skeleton.adjacent[skeleton.node(fact.source)].get(skeleton.node(fact.target))
         if half is not None:
             yield from [half] * (fact.kind != "directed") + [half ^ 1] * (fact.kind != "forbidden")
@@ -64,13 +64,13 @@ def _ruled_out(members: GraphClass) -> Iterator[int]:
 
 def _is_known_to_follow(members: GraphClass, x: str, y: str) -> bool:
     """Tell whether tiers, or a path of required edges from y, make the effect 0 in any graph."""
-    if members.known is None:
+    if members.stated is None:
         return False
     number = members.drawn.skeleton.node
     onward: list[list[int]] = [[] for _ in members.drawn.nodes]
-    for edge in members.known.required:
+    for edge in members.stated.required:
         onward[number(edge.source)].append(number(edge.target))
         if not edge.directed:
             onward[number(edge.target)].append(number(edge.source))
     later = breadth_first([number(y)], onward.__getitem__)
-    return members.known.comes_after(x, y) or number(x) in later
+    return members.stated.comes_after(x, y) or number(x) in later

@@ -8,10 +8,10 @@ from itertools import chain, islice
 
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.concluding.doubts import doubtful_edges
-from cgstrong.causal.concluding.drawing import facts_against
 from cgstrong.causal.concluding.reliance import relied_on
 from cgstrong.causal.concluding.steps import after_identify
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Answer, Conclusion
+from cgstrong.causal.identification.drawing import facts_against
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.identification.results import Identification, Level
@@ -35,6 +35,8 @@ def conclusion_of(
         question.direct,
         finding.why,
         facts_against(question, belief),
+        supposed=question.members.supposed,
+        pattern=question.pattern is not None,
         latent=question.latent,
         narrowed=question.members.known is not None,
     )
@@ -62,7 +64,7 @@ def levels_of(
     """Name the nodes of each finding. The minimal sets come as a stream of at most `limit`."""
     levels, listings = {}, []
     for belief, finding in findings.items():
-        found = conclusion_of(question, belief, finding, knows_class=list(findings) != ["drawn"])
+        found = conclusion_of(question, belief, finding, knows_class=_knows_class(findings))
         if given is not None:
             valid, why = finding.test(given)
             why_not = found.why if valid else why
@@ -90,6 +92,11 @@ def levels_of(
     return levels, Completion(listings)
 
 
+def _knows_class(beliefs: Iterable[Belief]) -> bool:
+    """An answer for the drawing alone never works out the class, which may not exist."""
+    return list(beliefs) != ["drawn"]
+
+
 def _sorted(question: Question, sets: Iterable[NodeNames]) -> Iterator[NodeNames]:
     """Sorting lists the sets, so it waits until the first is asked for."""
     yield from smallest_first(question.members.drawn, sets)
@@ -100,11 +107,12 @@ def concluded(found: Identification, question: Question, lead: Belief) -> Identi
     level = found.levels[lead]
     conclusion = level.conclusion
     assert conclusion
-    if level.total and conclusion.relies_on is not None:  # the total effect is shown too
+    if level.total:
         whole = question.but(direct=False)
-        further = conclusion_of(whole, lead, whole.finding(lead)).relies_on
-        both = None if further is None else tuple(sorted({*conclusion.relies_on, *further}))
-        conclusion = replace(conclusion, relies_on=both)
+        total = conclusion_of(
+            whole, lead, whole.finding(lead), knows_class=_knows_class(found.levels)
+        )
+        conclusion = replace(conclusion, total=total)
     steps = after_identify(
         conclusion,
         question,

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from cgstrong.causal.concluding.drawing import looks_like_cpdag
 from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.drawing import looks_like_cpdag
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import is_hidden_cause
-from cgstrong.names import in_words, listed, show
+from cgstrong.names import NodeNames, in_words, listed, show
 from cgstrong.suggestions import Suggestion, suggestion
 
 _MOST_REQUIRED = 100  # edges in one option
@@ -59,12 +59,20 @@ def after_identify(
     yield from settling
     is_plain = not (question.direct or question.selected or question.treatments[1:])
     if found.answer == "several" and is_plain and found.belief != "drawn":
-        text = "To see which experiment would identify the effect, run plan with"
+        same = ["graph", *["knowledge"] * found.narrowed, *["latent nodes"] * bool(found.latent)]
+        text = (
+            f"To see which experiment would identify it, run plan on the same {in_words(same)} with"
+        )
         yield suggestion(text, "plan", x=found.treatments[0], y=found.outcome, members=found.belief)
     may_be_noise = not (is_chosen or members.graph.learned or found.narrowed)
     if found.answer == "several" and may_be_noise and looks_like_cpdag(members):
         yield suggestion("If each -- that you drew means correlated noise, pass", members="drawn")
-    if rows and not settling and found.answer in ("zero", "adjust") and _can_be_tested(question):
+    if (
+        rows
+        and (found.contradicted or not settling)
+        and found.answer in ("zero", "adjust")
+        and _can_be_tested(question)
+    ):
         yield suggestion("To test the graph against the data, run independences.", "independences")
 
 
@@ -78,18 +86,26 @@ def _can_be_tested(question: Question) -> bool:
 def _better_data(found: Conclusion, question: Question) -> Iterator[Suggestion]:
     """Yield the least change to the data after which some set is valid, if there is one."""
     assert found.belief in ("drawn", "maximal", "all")
-    unselected = f"data that were not selected by {listed(question.selected)}"
-    changes: list[dict[str, tuple[()]]] = [{"latent": ()}, {"selected": ()}]
-    for change in (*changes, changes[0] | changes[1]):
-        finding = question.but(**change).finding(found.belief)
+    belief = found.belief
+
+    def valid_set(latent: NodeNames, selected: Iterable[str]) -> NodeNames | None:
+        finding = question.but(latent=latent, selected=selected).finding(belief)
         if isinstance(finding, Agreement) and finding.verdict == "adjust":
-            nodes = question.named(next(finding.minimal()))
-            graph = question.members.graph
-            hidden = in_words(_described(graph, z) for z in nodes if z in question.latent)
-            steps = [f"use {unselected}"] * ("selected" in change)
-            steps += [f"measure {hidden}"] * bool(hidden)
-            yield suggestion(f"To estimate it by adjusting, {in_words(steps)}.")
-            return
+            return question.named(next(finding.minimal()))
+        return None
+
+    for latent, kept in ((), question.selected), (question.latent, ()), ((), ()):
+        if valid_set(latent, kept) is None:
+            continue
+        for node in (node for node in question.selected if node not in kept):
+            kept += (node,) * (valid_set(latent, (*kept, node)) is not None)
+        harmful = [node for node in question.selected if node not in kept]
+        hidden = [node for node in valid_set(latent, kept) or () if node in question.latent]
+        described = in_words(_described(question.members.graph, node) for node in hidden)
+        steps = [f"use data that were not selected by {listed(harmful)}"] * bool(harmful)
+        steps += [f"measure {described}"] * bool(hidden)
+        yield suggestion(f"To estimate it by adjusting, {in_words(steps)}.")
+        return
 
 
 def _described(graph: MixedGraph, node: str) -> str:

@@ -12,6 +12,7 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.confirming import confirming, is_member
 from cgstrong.causal.experiments.effects import Identifiers
 from cgstrong.causal.experiments.outcomes import Tallies, labels_of, watched
+from cgstrong.causal.identification.drawing import against_class
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.members.narrowing import after
@@ -189,7 +190,8 @@ class Planner:
         if numbered(as_given(members.graph)) != members.drawn:
             return "pattern"
         if not is_member(members.drawn, members.labels, "all"):
-            return "knowledge"
+            # The open lines of a learned graph or a CPDAG go against nothing.
+            return "knowledge" if against_class(members) else "pattern"
         if not is_member(members.drawn, labels, self._kind):
             return "not maximal"
         # A third of the time at most, so that a huge part leaves some for the ranking.

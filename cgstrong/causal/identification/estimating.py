@@ -43,7 +43,7 @@ class Regressions:
         self.total: dict[Belief, NodeNames] = {}
         self.each: dict[Belief, tuple[NodeNames, ...]] = {}
         self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
-        self.wanted = set(question.selected).difference(question.latent)
+        self.wanted = set(question.selected)
         for belief, finding in findings.items():
             level = found.levels[belief]
             assert level.conclusion
@@ -82,8 +82,12 @@ class Estimates:
         estimator, levels = self._estimator, dict(found.levels)
         for belief, (causes, nodes) in self._regressions.main.items():
             effects, contradicted = self._adjusted(nodes, causes)
-            effects = effects if causes else ()
-            levels[belief] = replace(levels[belief], effects=effects, contradicted=contradicted)
+            level = replace(
+                levels[belief], effects=effects * bool(causes), contradicted=contradicted
+            )
+            if contradicted and level.conclusion and not level.conclusion.doubts:
+                level = replace(level, conclusion=replace(level.conclusion, estimates=effects))
+            levels[belief] = level
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
         outcome_level = estimator.outcome_level(found.outcome)
         # Equivalent graphs imply the same independences, so data that reject one reject them all.
@@ -196,11 +200,14 @@ class Estimates:
 
     def _split(self, level: Level, nodes: NodeNames) -> Level:
         (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
-        if estimator.how.flexible:
-            raise DataError(f"with {option('flexible')}, effects need not add up")
         if estimator.data.variable(x).is_wide:
             raise DataError(f"{show(x)} has more than two levels")
         (total,), _ = self._adjusted(nodes, (x,))
+        if estimator.how.flexible:
+            warn(
+                f"with {option('flexible')}, effects need not add up, so there is no indirect part"
+            )
+            return replace(level, total=total)
         indirect = replace(total, risks=None, risk_ratio=None)
         if level.effects:
             both = Combined(estimator, (x, y, total.adjust), (x, y, level.effects[0].adjust))

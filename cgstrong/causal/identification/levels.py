@@ -120,16 +120,16 @@ class Question:
         assert self.pattern is not None
         graph, known, budget = self.members.graph, self.members.known, self.members.budget
         arrows = [edge for edge in self.pattern.edges if edge.directed]
+        alone = Constraints(Knowledge(arrows), graph.nodes)
         conflict: list[Fact] = []
         if known is not None:
-            both = GraphClass(graph, known.with_required(arrows), budget)
+            both = GraphClass(graph, known + alone, budget)
             try:
                 _ = both.labels
                 return both, ()
             except KnowledgeError as error:
                 facts = set(error.conflict).difference(arrows)
                 conflict = [fact for fact in known.facts_about(graph) if fact in facts]
-        alone = Constraints(Knowledge(arrows), graph.nodes)
         return GraphClass(graph, alone, budget), tuple(conflict)
 
     def agreement(self, graph: NumberedGraph, labels: Labels | None = None) -> Agreement:

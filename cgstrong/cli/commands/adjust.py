@@ -71,6 +71,7 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the sets, or the effects if there are measurements."""
     source.budget.allow_searches(1 + asked.get("relearn", 0))
+    asked["each_set"] = source.settings.format != "text"
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     if found.bounds is None:

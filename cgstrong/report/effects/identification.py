@@ -191,8 +191,9 @@ class IdentificationReport:
             yield from self._estimate_lines(name, estimate)
         for estimate in others:
             yield from self._estimate_lines(f"In some equivalent graphs, {name.lower()}", estimate)
-        if level.total and level.indirect:
+        if level.total:
             yield from self._estimate_lines("Total effect", level.total)
+        if level.indirect:
             yield f"  Indirect part, through other nodes: {self._figures(level.indirect)}"
         for one in level.alternatives:
             strength = f"; first-stage F {figure(one.first_stage_f)}" if one.first_stage_f else ""
@@ -225,7 +226,10 @@ class IdentificationReport:
             yield f"Equivalent graphs fit the same data{known}. A -- in one is correlated noise."
             if found.latent:
                 yield "Graphs with other latent nodes may fit the data too, and are not considered."
-        yield from selection(found, show_list)
+        if found.estimation:
+            yield from selection(found)
+        elif found.selected:
+            yield f"The data hold only units with one value of {show_list(found.selected)}."
         placed = " but the latent ones" if found.latent else ""
         linear = "" if found.estimation and found.estimation.flexible else "a linear model, and "
         yield f"Assumes {linear}no hidden cause{placed}."
@@ -304,7 +308,11 @@ def _would_mislead(found: Identification) -> bool:
         return False
     own = drawn.conclusion
     differs = len({(c.answer, c.sets, c.valid, bool(c.doubts)) for c in (own, lead)}) > 1
-    return bool(lead.against or (differs and (found.learned or own.against)))
+    return bool(
+        lead.against
+        or (found.learned and lead.supposed)
+        or (differs and (found.learned or own.against))
+    )
 
 
 def _possible(level: Level) -> tuple[Estimate, ...]:
@@ -339,8 +347,10 @@ def _entry(level: Level) -> Nested:
         entry["rests_on"] = edge_entry(level.rests_on)
     if level.otherwise:
         entry["otherwise"] = list(map(estimate_entry, level.otherwise))
-    if level.total and level.indirect:
-        entry.update(total=estimate_entry(level.total), indirect=estimate_entry(level.indirect))
+    if level.total:
+        entry["total"] = estimate_entry(level.total)
+    if level.indirect:
+        entry["indirect"] = estimate_entry(level.indirect)
         del entry["indirect"]["adjust"]
     if level.alternatives:
         entry["alternatives"] = [

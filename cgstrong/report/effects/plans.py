@@ -24,6 +24,15 @@ _OBSTACLES = {
     "time": "Incomplete: the time ran out in the search for experiments that confirm the drawing.",
 }
 _MEMBERS = {"all": "equivalent graphs", "maximal": "equivalent graphs with the most arrows"}
+# Users store the table, so it keeps the released wording.
+_RELEASED = (
+    "whatever the outcome",
+    "With latent nodes, agreement may not be enough to estimate it; identify tells.",
+)
+_PLAINER = (
+    "however the experiment turns out",
+    "Even if the graphs agree, latent nodes may prevent an estimate. Check that with identify.",
+)
 _MOST_RANKED = 10  # in the text
 
 
@@ -94,11 +103,13 @@ def _text(plan: Plan) -> Iterator[Section]:
         f"{show(best.node)} "
         f"at random: it settles {settles} of the {plural(plan.open, 'open edge')}."
     )
+    # There is nothing to confirm in a drawing that is none of the graphs.
+    drawing = () if plan.obstacle in ("pattern", "not maximal") else _about_drawing(plan)
     rest = len(plan.experiments) - _MOST_RANKED
     more = [f"{sentences.the_table()} has {plural(rest, 'more candidate')}."] * (rest > 0)
     return in_blocks(
         against,
-        [Lead(lead), *_about_effect(plan), *_about_drawing(plan)],
+        [Lead(lead), *_about_effect(plan, _PLAINER), *drawing],
         _limits(plan),
         [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
         *map(_in_lines, plan.advice),
@@ -150,24 +161,26 @@ def _row(found: Experiment) -> tuple[str, ...]:
     return show(found.node), count, *settles, "yes" if found.identifies else "no"
 
 
-def _about_effect(plan: Plan) -> Iterator[str]:
+def _about_effect(plan: Plan, words: tuple[str, str] = _RELEASED) -> Iterator[str]:
     if plan.effect is None:
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
+    if unseen := [node for node in plan.effect if node in plan.latent]:
+        yield f"No experiment gives {effect} while {listed(unseen)} is latent."
+        return
     if doubted := _doubted(plan):
         yield from sentences.zero(doubted)
-        if not set(plan.effect).intersection(plan.latent):
-            yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
+        yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
     elif plan.identified:
         yield f"These graphs agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:
         which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
-        yield f"To identify {effect}, whatever the outcome, set {which}."
+        yield f"To identify {effect}, {words[0]}, set {which}."
     else:
         ranked = "ranked " if plan.unranked else ""
         yield f"No single {ranked}candidate identifies {effect} in every outcome."
     if plan.latent:
-        yield "With latent nodes, agreement may not be enough to estimate it; identify tells."
+        yield words[1]
 
 
 def _about_drawing(plan: Plan) -> Iterator[str]:

@@ -27,11 +27,12 @@ _MOST_VALUES = 3  # more are given as a range
 _MOST_ALTERNATIVES = 3
 _MOST_EDGES = 8
 _ASSUMED = {
-    "drawn": "the directions in your graph, which the data cannot confirm",
-    "maximal": "edges being causal wherever they can be",
-    "minimal": "edges being correlated noise wherever they can be",
-    "all": "the true graph being equivalent to this one",
-    "loose": "the true graph being equivalent to this one",
+    "drawn": "your graph is right",
+    "pattern": "your arrows are right and each -- is an arrow one way or the other",
+    "maximal": "edges are causal wherever they can be",
+    "minimal": "edges are correlated noise wherever they can be",
+    "all": "the true graph is equivalent to this one",
+    "loose": "the true graph is equivalent to this one",
 }
 NEEDS = {
     "instrument": (
@@ -49,17 +50,21 @@ NEEDS = {
 def answer(found: Conclusion) -> Iterator[str]:
     """Yield the answer, and all that it relies on."""
     yield from against(found)
+    yield from _answer(found)
+    yield from conditions(found)
+
+
+def _answer(found: Conclusion) -> Iterator[str]:
     if found.given is not None:
         yield from _tested(found)
         if not found.valid and found.answer in ("adjust", "several"):
             yield from _unsettled(found)
-            yield from [_reliance(found)] * (found.answer == "adjust")
+            yield from [reliance(found)] * (found.answer == "adjust")
             return
     match found.answer:
         case "zero":
             yield from zero(found)
-            if found.doubts or found.contradicted:  # nothing should sound sure after that
-                return
+            return
         case "adjust":
             yield from _adjusted(found)
         case "alternative":
@@ -68,7 +73,7 @@ def answer(found: Conclusion) -> Iterator[str]:
             yield from _no_set(found)
         case _:
             yield from _several(found)
-    yield _reliance(found)
+    yield reliance(found)
 
 
 def against(found: Conclusion) -> Iterator[str]:
@@ -79,6 +84,18 @@ def against(found: Conclusion) -> Iterator[str]:
     if found.against:
         yield Lead(f"The drawing goes against what is known: it {faults(found)}.")
         yield f"This answer is for {graphs}."
+
+
+def conditions(found: Conclusion) -> Iterator[str]:
+    """Yield what the answer takes for granted, beyond the graph."""
+    if found.supposed:
+        yield f"This assumes that the experiment turns out as drawn, with {_edges(found.supposed)}."
+        if not all(edge.directed for edge in found.supposed):
+            yield "That takes each -- there as correlated noise. For open directions, use plan."
+    if found.selected:
+        yield f"This ignores the selection by {listed(found.selected)}, which may bias it."
+    if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
+        yield f"No data can give this effect while {listed(filter(None, unseen))} is latent."
 
 
 def faults(found: Conclusion) -> str:
@@ -100,7 +117,9 @@ def _effect(found: Conclusion, one: Estimate | None = None) -> str:
     if found.outcome is None:
         return f"effects of {causes}"
     outcome = counted(found.outcome, found.outcome_level)
-    return f"{'direct ' * found.direct}effect of {causes} on {outcome}"
+    fixed = [x for x in found.treatments if one and x != one.treatment]
+    held = f" (with {listed(fixed)} held fixed)" * bool(fixed)
+    return f"{'direct ' * found.direct}effect of {causes} on {outcome}{held}"
 
 
 def _headed(text: str) -> Lead:
@@ -132,18 +151,23 @@ def zero(found: Conclusion) -> Iterator[str]:
     if found.doubts:
         x, y = in_words(map(show, found.treatments), "or"), show(found.outcome or "")
         yield Lead(
-            f"The {_effect(found)} is 0 only if the learned {_edges(found.doubts)} "
-            f"{'are' if found.doubts[1:] else 'is'} right."
+            f"The learned graph makes the {_effect(found)} 0, but {x} is associated with {y}."
         )
-        yield f"But {x} is associated with {y}, and learned edges are often wrong."
+        yield (
+            f"The 0 holds if {_edges(found.doubts)} {'are' if found.doubts[1:] else 'is'} right. "
+            "Learning often gets such edges wrong."
+        )
         for group in _by_contrast(found.estimates):
             values = in_words((estimated(one, found.level) for one in group), "or")
             yield f"In other equivalent graphs, the {_effect(found, group[0])} is {values}."
     elif found.contradicted:
         yield Lead(f"The graph makes the {_effect(found)} 0, but the data contradict that.")
+        for one in found.estimates:
+            yield f"They give {estimated(one, found.level)}. {_controls(found, one.adjust)}"
     else:
         yield Lead(f"The {_effect(found)} is 0{', if your graph is right' * _is_drawn(found)}.")
-        yield from [found.why] * bool(found.why and found.valid is not False)
+        why = [found.why] * bool(found.why and found.valid is not False)
+        yield from [*why, reliance(found)] if _is_drawn(found) else [reliance(found), *why]
 
 
 def _is_drawn(found: Conclusion) -> bool:
@@ -153,7 +177,7 @@ def _is_drawn(found: Conclusion) -> bool:
 def _adjusted(found: Conclusion) -> Iterator[str]:
     if found.estimates:
         yield from _estimates(found)
-        yield _controls(found.adjust or ())
+        yield _controls(found, found.adjust or ())
     elif found.given is None and found.adjust:
         nodes = adjusting_for(found, found.adjust)
         yield Lead(f"To estimate the {_effect(found)}, adjust for {nodes}.")
@@ -161,8 +185,8 @@ def _adjusted(found: Conclusion) -> Iterator[str]:
         yield Lead(f"The {_effect(found)} can be estimated with no adjustment.")
 
 
-def _controls(nodes: NodeNames) -> str:
-    return f"Adjusted for {listed(nodes)}." if nodes else "No controls were needed."
+def _controls(found: Conclusion, nodes: NodeNames) -> str:
+    return f"Adjusted for {adjusting_for(found, nodes)}." if nodes else "No controls were needed."
 
 
 def _estimates(found: Conclusion) -> Iterator[str]:
@@ -186,7 +210,7 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
             yield Lead(
                 f"The {_effect(found)} cannot be estimated by adjusting, but the {way} gives it."
             )
-        controls = _controls(one.given) if value else _controls_to_use(one.given)
+        controls = _controls(found, one.given) if value else _controls_to_use(one.given)
         if one.then_given is not None:
             first = f"adjusts for {listed(one.given)}" if one.given else "needs no controls"
             second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
@@ -262,26 +286,27 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
         yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
 
 
-def _reliance(found: Conclusion) -> str:
+def reliance(found: Conclusion, subject: str = "This") -> str:
+    """Say which edges, or which belief, an answer relies on."""
     hidden = f"no {'other ' * bool(found.latent)}hidden confounder"
     edges = found.relies_on
     if edges == ():
         known = " that agrees with what is known" * found.narrowed
-        return f"This holds in every equivalent graph{known}, if there is {hidden}."
+        return f"{subject} holds in every equivalent graph{known}, if there is {hidden}."
     if edges is None:
-        relied = _ASSUMED[found.belief]
-    elif _is_drawn(found):
+        belief = "pattern" if found.pattern and _is_drawn(found) else found.belief
+        return f"{subject} assumes that {_ASSUMED[belief]}, and that there is {hidden}."
+    relied = f"edges being causal wherever they can be (here {_edges(edges)})"
+    if _is_drawn(found):
         noise = " (a -- is correlated noise)" * (not all(edge.directed for edge in edges))
         relied = f"{_edges(edges)}{noise}, which the data cannot confirm"
-    else:
-        relied = f"{_ASSUMED[found.belief]} (here {_edges(edges)})"
-    return f"This relies on {relied}, and on there being {hidden}."
+    return f"{subject} relies on {relied}, and on there being {hidden}."
 
 
 def warnings(found: Conclusion) -> Iterator[str]:
     """Yield what the data have against the answer."""
     if found.contradicted and (found.answer != "zero" or found.doubts):
-        yield "Warning: the data reject an effect of 0 that the graph implies."
+        yield "The data reject an effect of 0 that the graph implies."
     yield from warnings_of(found.warnings)
 
 

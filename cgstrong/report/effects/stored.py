@@ -30,6 +30,7 @@ def conclusion_entry(found: Conclusion) -> dict[str, Any]:
         "answer": found.answer,
         "text": in_one_cell(found),
         "against": [edge_entry(Edge._make(fact)) for fact in found.against],
+        "supposed": list(map(edge_entry, found.supposed)),
         "adjust": found.adjust,
         "estimates": list(map(estimate_entry, found.estimates)),
         "complete": found.complete,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import cast
 
 from cgstrong.causal.bounds import Bounds, by_level
@@ -12,11 +12,13 @@ from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimate
-from cgstrong.names import NodeNames, figure, listed, plural, show
+from cgstrong.names import figure, listed, plural, show
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.figures import between, estimated, method, warnings_of
 from cgstrong.report.numbers import contrast, interval_name
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
+
+_MOST_ROWS = 16  # of a table of sets
 
 
 def identification_text(found: Identification) -> Iterator[Section]:
@@ -36,37 +38,46 @@ def basis(found: Identification, level: Level) -> Iterator[str]:
     """Yield the parts of the effect, the other sets, and the assumptions."""
     conclusion = level.conclusion
     assert conclusion
-    if level.total and level.indirect:
-        total, indirect = (estimated(one, found.level) for one in (level.total, level.indirect))
-        direct = figure(level.effects[0].effect if level.effects else 0)
-        yield f"Total effect {total}: {direct} direct and {indirect} indirect."
+    if level.total:
+        parts = ""
+        if level.indirect:
+            direct = figure(level.effects[0].effect if level.effects else 0)
+            parts = f": {direct} direct and {estimated(level.indirect, found.level)} indirect"
+        yield f"Total effect {estimated(level.total, found.level)}{parts}."
+    if conclusion.total and conclusion.total.relies_on != conclusion.relies_on:
+        yield sentences.reliance(conclusion.total, "The total effect")
     yield from sentences.other_sets(conclusion)
     if found.given is None and not level.effects and level.precise not in (None, conclusion.adjust):
         yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
-    yield from selection(found, listed)
     made = [
         one
-        for one in (*conclusion.estimates, *level.alternatives)
+        for one in (*conclusion.estimates, *level.alternatives, *filter(None, [level.total]))
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
+    yield from selection(found) if made or not found.varying else ()
     if made and found.estimation:
-        rows = made[0].samples
+        rows = _rows(one.samples for one in made)
         shape = "" if found.estimation.flexible else " and assumes a linear model"
-        uses = f"uses {plural(rows, 'row')}" if rows else "takes the covariance as exact"
+        uses = f"uses {rows}" if rows else "takes the covariance as exact"
         yield f"The estimate {uses}{shape}." + f" {method(found.estimation)}" * bool(rows)
     elif conclusion.answer in ("adjust", "alternative"):
         yield "All this assumes a linear model."
 
 
-def selection(found: Identification, names: Callable[[NodeNames], str]) -> Iterator[str]:
+def _rows(counts: Iterable[int | None]) -> str:
+    """Each estimate uses the rows that have its columns."""
+    fewest, *others = sorted(set(filter(None, counts))) or [0]
+    return (f"{fewest:,} to {others[-1]:,} rows" if others else plural(fewest, "row")) * bool(
+        fewest
+    )
+
+
+def selection(found: Identification) -> Iterator[str]:
     """Say how the selected nodes were treated."""
-    if constant := tuple(node for node in found.selected if node not in found.varying):
-        yield f"The data hold only units with one value of {names(constant)}."
-    if found.varying:
-        yield (
-            f"The units were selected by {names(found.varying)}, and the data hold several values "
-            "of that, so every estimate adjusts for it."
-        )
+    if constant := [node for node in found.selected if node not in found.varying]:
+        yield f"This assumes that the data hold only units with one value of {listed(constant)}."
+    if varying := listed(found.varying, ""):
+        yield f"Every estimate adjusts for the selected {varying}, as the data hold several values."
 
 
 def values_table(found: Conclusion) -> list[TextTable]:
@@ -87,7 +98,9 @@ def _table(found: Conclusion, effects: Sequence[Effect | Estimate], at: float | 
     rows, spans = [], []
     for one in effects:
         effect, interval = (0.0, None) if one.vanishes else (one.effect, one.interval)
-        nodes = "(no causal path)" if one.vanishes else sentences.adjusting_for(found, one.adjust)
+        nodes = sentences.adjusting_for(found, one.adjust)
+        if one.vanishes:
+            nodes = f"{nodes} " * (at is not None) + "(no causal path)"
         row = [nodes, figure(effect), between(interval) if interval else ""]
         if at is not None and isinstance(one, Effect):
             row += [figure(one.mean or 0), figure(one.sd or 0)]
@@ -113,6 +126,7 @@ def sets_text(found: Adjustment) -> Iterator[Section]:
         rows = [(name,) for name in dict.fromkeys(names)]
         other = "" if found.complete else ", or one that is not listed,"
         sets = [f"One of these{other} is right:", TextTable(("adjust for",), rows)]
+        sets = _cut(sets)
     return in_blocks(sentences.answer(conclusion), sets, sentences.next_steps(conclusion))
 
 
@@ -124,16 +138,16 @@ def effects_text(
     assert found.conclusion
     results = list((found.bounds or {}).values())[:1]
     answer = [line for result in results for line in bounds_lines(result)]
-    rows = found.samples
+    rows = _rows(n for result in (found.bounds or {}).values() for n in result.samples)
     return in_blocks(
         answer,
-        [*(f"Warning: {text}" for text in contradictions), *warnings_of(found.warnings)],
+        [*contradictions, *warnings_of(found.warnings)],
         *(
             [["All outcomes, the surest effect first:", ranking]]
             if ranking
             else _tables(results[0], found.at)
         ),
-        [f"From {plural(rows, 'row')}. {method(found.estimation)}"] if rows else [],
+        [f"From {rows}. {method(found.estimation)}"] if rows else [],
         sentences.next_steps(found.conclusion),
     )
 
@@ -168,6 +182,15 @@ def _tables(result: Bounds, at: float | None) -> Iterator[list[Section]]:
     found = result.conclusion
     assert found
     for level, one in by_level(result):
-        if at is not None or (one.effects[1:] and found.answer != "zero"):
+        if found.complete and (at is not None or (one.effects[1:] and found.answer != "zero")):
             heading = [f"{contrast(found.treatments[0], level, result.reference)}:"]
-            yield [*heading * (level is not None), _table(found, one.effects, at)]
+            yield _cut([*heading * (level is not None), _table(found, one.effects, at)])
+
+
+def _cut(sections: list[Section]) -> list[Section]:
+    """Keep the first rows of the table that ends some sections."""
+    *start, table = sections
+    assert isinstance(table, TextTable)
+    rows = list(table.rows)
+    more = [f"{sentences.the_table()} lists more."] * (len(rows) > _MOST_ROWS)
+    return [*start, table._replace(rows=rows[:_MOST_ROWS], spans=table.spans[:_MOST_ROWS]), *more]

@@ -54,7 +54,7 @@ def test_roles_hidden_causes_and_coordinates():
     )
     assert spelled(graph) == "u -> y; x -> y; x <-> y"
     assert dict(graph.roles) == {"exposure": ("x",), "outcome": ("y",), "latent": ("u",)}
-    assert numbered(graph).skeleton.positions == {"x": (0, 0), "y": (2, 1), "u": (-1, 0.5)}
+    assert numbered(graph).skeleton.about.positions == {"x": (0, 0), "y": (2, 1), "u": (-1, 0.5)}
 
 
 def test_later_statements_set_the_roles_of_their_own_graph():
