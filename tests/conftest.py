@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_graphs"
 ASTHMA = SAMPLES / "asthma.dot"
 CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
+NETWORKX = tuple(map(int, version("networkx").split(".")[:2]))
 CORPUS = os.environ.get("CGSTRONG_CORPUS")
 needs_corpus = pytest.mark.skipif(not CORPUS, reason="CGSTRONG_CORPUS is not set")
 

@@ -18,6 +18,7 @@ from cgstrong.cli.main import COMMANDS, main
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "docs" / "commands.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OLD_PANDAS = "ignore::RuntimeWarning:pandas.core.indexes.base"  # when causaldata loads a table
 
 
 def reference():
@@ -60,7 +61,7 @@ def shell(command, folder):
     return subprocess.run(
         ["sh", "-c", command],
         cwd=folder,
-        env={**os.environ, "PATH": path},
+        env={**os.environ, "PATH": path, "PYTHONWARNINGS": OLD_PANDAS},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",

@@ -11,7 +11,7 @@ import pytest
 import cgstrong
 from cgstrong import CgstrongWarning, ChainGraph, GraphError, Moments, UsageError, identify
 from tests import oracle
-from tests.conftest import CORPUS, needs_corpus
+from tests.conftest import CORPUS, NETWORKX, needs_corpus
 from tests.equivalence.members.test_knowledge import having
 from tests.graphs import (
     all_classes,
@@ -137,6 +137,7 @@ def test_minimal_sets_are_not_the_separators_of_one_graph(text, minimal):
     assert list(identify(parse(text), "x", "y", "drawn").levels["drawn"].minimal) == minimal
 
 
+@pytest.mark.skipif(NETWORKX < (3, 3), reason="this networkx cannot restrict a separator")
 def test_dags_against_networkx():
     rng = random.Random(0)
     for _ in range(60):

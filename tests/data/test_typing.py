@@ -290,6 +290,7 @@ def test_categories_may_share_a_level_but_not_all():
         cgstrong.learn(frame.assign(b=frame.a.str.upper()))
 
 
+@pytest.mark.skipif(np.__version__ < "2", reason="numpy 2 wrote the arrays in this pickle")
 def test_moments_that_an_earlier_release_pickled_keep_their_rows():
     """They were read from: g,x,y / a,1,2 / b,2,1 / a,4,5 / b,NA,7 / a,0,2 / b,3,3."""
     data = pickle.loads(Path(__file__).with_name("moments.pickle").read_bytes())

@@ -12,6 +12,7 @@ from scipy import sparse
 
 import cgstrong
 from cgstrong import CgstrongWarning, ChainGraph, GraphError, MixedGraph, UsageError, as_graph
+from tests.conftest import NETWORKX
 from tests.graphs import parse, spelled
 
 pytestmark = pytest.mark.filterwarnings("error::cgstrong.CgstrongWarning")
@@ -22,8 +23,8 @@ WITH_CHILD = [("A", "C"), ("B", "C"), ("C", "D")]
 def pgmpy():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        import pgmpy.base
-    return pgmpy.base
+        # It needs a newer numpy than cgstrong does.
+        return pytest.importorskip("pgmpy.base")
 
 
 def test_networkx_both_ways():
@@ -111,7 +112,8 @@ def test_dot_through_networkx_and_pygraphviz():
         pydot.graph_from_dot_data("digraph { b -> c [dir=none] }"),
     )
     assert as_graph(drawn) == as_graph(nx.nx_agraph.from_agraph(drawn)) == parse("a -> b -- c")
-    assert as_graph(nx.nx_pydot.from_pydot(parsed)) == parse("b -- c")
+    if NETWORKX >= (3, 5):  # before, it cannot read this pydot's graphs
+        assert as_graph(nx.nx_pydot.from_pydot(parsed)) == parse("b -- c")
     by_default = pygraphviz.AGraph("digraph { edge [dir=none]; b -> c }")
     assert as_graph(nx.nx_agraph.from_agraph(by_default)) == parse("b -- c")
 

@@ -15,7 +15,7 @@ import cgstrong
 from cgstrong import FormatError, dumps
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.reading import read_content
-from tests.conftest import CORPUS, corpus_table, needs_corpus
+from tests.conftest import CORPUS, NETWORKX, corpus_table, needs_corpus
 from tests.graphs import parse
 
 ABC = "a -> b; b -- c"
@@ -207,11 +207,15 @@ def test_our_flowcharts_come_back():
     assert read(dumps(labelled, "mermaid")).graph == labelled.graph
 
 
+def node_links(graph, key):
+    return nx.node_link_data(graph, **{"edges" if NETWORKX >= (3, 4) else "link": key})
+
+
 @pytest.mark.parametrize(
     "dump",
     [
-        lambda graph: json.dumps(nx.node_link_data(graph, edges="links")),
-        lambda graph: json.dumps(nx.node_link_data(graph, edges="edges"), indent=1),
+        lambda graph: json.dumps(node_links(graph, "links")),
+        lambda graph: json.dumps(node_links(graph, "edges"), indent=1),
         lambda graph: json.dumps(nx.adjacency_data(graph)),
         lambda graph: json.dumps(nx.cytoscape_data(graph)),
         lambda graph: json.dumps(nx.to_dict_of_lists(graph)),
