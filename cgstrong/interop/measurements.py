@@ -22,7 +22,7 @@ from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, Us
 from cgstrong.formats.measurements.files import read_file
 from cgstrong.formats.text.streams import name_of
 from cgstrong.models.simulation import Simulation
-from cgstrong.names import kind_of, show
+from cgstrong.names import kind_of, show, show_list, split_names
 from cgstrong.notes import about_data, warn
 from cgstrong.suggestions import option
 
@@ -91,6 +91,21 @@ def data_from(
         for measured in loaded:
             for note in measured.notes():
                 warn(note)
+        _note_unread(reading, [name for measured in loaded for name in measured.names])
+
+
+def _note_unread(reading: Reading, names: Sequence[str]) -> None:
+    """Say which columns were given a type or a reference, and then not needed."""
+    read = {name.strip().casefold() for name in names}
+
+    def is_read(name: str) -> bool:
+        return name.strip().casefold() in read
+
+    for key in "categorical", "numeric", "reference":
+        if idle := [n for n in split_names(getattr(reading, key), is_read) if not is_read(n)]:
+            warn(
+                f"{option(key)} has no effect on {show_list(idle)}, which this answer does not use"
+            )
 
 
 def as_table(data: DataLike, reading: Reading) -> Table | Moments:
