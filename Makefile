@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # The benchmark's peers are large and pin their own versions, so they get their own environment.
 BENCH := .venv-bench
 
-.PHONY: demo test exhaustive lint docs bench clean
+.PHONY: demo test exhaustive mutants lint docs bench clean
 
 demo: $(VENV)/installed
 	$(BIN)/cgstrong strong sample_graphs/asthma.dot
@@ -14,6 +14,10 @@ test: $(VENV)/installed-test
 
 exhaustive: $(VENV)/installed-test
 	CGSTRONG_EXHAUSTIVE=7 $(BIN)/python -m pytest -q -n auto tests/equivalence/test_exhaustive.py
+
+# For example: make mutants MUTANTS='cgstrong/causal/concluding --count 40 --seed 1'
+mutants: $(VENV)/installed-test $(VENV)/installed-mutants
+	$(BIN)/python -m tests.mutants $(MUTANTS)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
