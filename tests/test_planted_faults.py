@@ -39,9 +39,9 @@ def test_each_outcome_is_estimated_on_its_own_rows():
         )
 
 
-def bent(rows, bend, seed=0):
-    z, x, y = noise(3, rows, seed)
-    return pd.DataFrame({"z": z, "x": x + z**2, "y": y + bend * z**2})
+def bent(rows, bend, of_x=1):
+    z, x, y = noise(3, rows)
+    return pd.DataFrame({"z": z, "x": x + of_x * z**2, "y": y + bend * z**2})
 
 
 def test_the_checks_are_corrected_for_many_estimates():
@@ -56,11 +56,11 @@ def test_the_checks_are_corrected_for_many_estimates():
 
 
 def test_a_move_that_matters_only_past_10_000_rows_gives_no_warning():
-    frame = bent(90_000, 0.006)
+    frame = bent(90_000, 0.2, 0.02)
     plain, flexible = (cgstrong.estimate_effect(frame, "x", "y", "z", flexible=f) for f in (0, 1))
     assert 2 < abs(plain.effect - flexible.effect) / plain.stderr < 3
     assert plain.warnings == ()
-    assert cgstrong.estimate_effect(bent(90_000, 0.05), "x", "y", "z").warnings
+    assert cgstrong.estimate_effect(bent(90_000, 0.2, 0.05), "x", "y", "z").warnings
 
 
 def ways(graph, **options):
