@@ -108,9 +108,7 @@ def candidate_sets(
     """Return an `Adjustment` whose sets are a stream in the order found, and that stream."""
     graph, kind = members.graph, member_kind(kind)
     if loose and members.known is not None and not graph.learned:
-        raise UsageError(
-            f"{option('loose')} does not look at members, so it cannot go with {option('known')}"
-        )
+        raise UsageError(f"{option('loose')} does not look at members, so it cannot use knowledge")
     if loose and kind != "maximal":
         note_unused(["members"], f"with {option('loose', True)}")
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)

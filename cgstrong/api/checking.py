@@ -21,7 +21,7 @@ from cgstrong.models.model_checks import check_model
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.names import Name
 from cgstrong.options.groups import Fitting
-from cgstrong.options.keywords import takes
+from cgstrong.options.keywords import spell_checked, takes
 from cgstrong.options.kinds import whole_number
 
 if TYPE_CHECKING:
@@ -77,6 +77,7 @@ def fit(
     return found
 
 
+@spell_checked
 def simulate(graph: GraphLike, rows: int, *, seed: int = 0, stream: bool = False) -> Simulation:
     """Draw rows from a random linear Gaussian model of a graph. Latent nodes get no column.
 

@@ -18,7 +18,7 @@ from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph
 from cgstrong.names import Names, kind_of
 from cgstrong.options.groups import FileReading, GraphReading
-from cgstrong.options.keywords import record, takes
+from cgstrong.options.keywords import record, spell_checked, takes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -132,6 +132,7 @@ def loads(content: str | bytes, **options: Unpack[GraphReading]) -> ChainGraph:
     return as_chain_graph(document, pdag=options.get("pdag", False))
 
 
+@spell_checked
 def dumps(
     graph: GraphLike, format: str = "dot", *, roles: Mapping[str, Names] | None = None
 ) -> str:
@@ -159,6 +160,7 @@ def dumps(
     return _content(graph, format, roles).decode()
 
 
+@spell_checked
 def write(
     graph: GraphLike,
     path: Path,

@@ -16,6 +16,7 @@ from cgstrong.graph.triplexes import triplexes as named_triplexes
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
 from cgstrong.names import Names, natural_order, show_list
 from cgstrong.notes import warn
+from cgstrong.options.keywords import spell_checked
 from cgstrong.suggestions import option
 
 
@@ -98,6 +99,7 @@ def equivalent(first: GraphLike, second: GraphLike) -> bool:
     return comparison.equivalent(as_chain_graph(first), as_chain_graph(second))
 
 
+@spell_checked
 def differences(first: GraphLike, second: GraphLike, *, limit: int | None = 1000) -> Differences:
     """Tell whether two chain graphs are equivalent, and if not, what only one of them has.
 
@@ -117,6 +119,7 @@ def differences(first: GraphLike, second: GraphLike, *, limit: int | None = 1000
     return comparison.differences(as_chain_graph(first), as_chain_graph(second), list_limit(limit))
 
 
+@spell_checked
 def separated(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> bool:
     """Tell whether the graph implies that `x` and `y` are independent, given some nodes.
 
@@ -141,6 +144,7 @@ def separated(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> bool:
     return open_route(graph, x, y, given) is None
 
 
+@spell_checked
 def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple[str, ...] | None:
     """Return a shortest route from `x` to `y` whose nodes in `given` are just its triplex nodes.
 

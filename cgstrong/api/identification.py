@@ -111,12 +111,12 @@ def identify(
         pattern=document.graph if pdag else None,
     )
     findings = question.findings(belief)
-    give_notes(question, belief)
+    lead = belief or leading_belief(question)
+    give_notes(question, belief, lead)
     tested = question.set_to_test(None if given is None else nodes_named(chain, given), test)
     levels, complete = levels_of(question, findings, tested, most, level)
     if not stream:
         levels = {key: replace(one, minimal=tuple(one.minimal)) for key, one in levels.items()}
-    lead = belief or leading_belief(question)
     found = Identification(
         question.treatments,
         question.outcome,

@@ -18,7 +18,7 @@ from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Testing
-from cgstrong.options.keywords import note_unused, record, takes
+from cgstrong.options.keywords import note_unused, record, spell_checked, takes
 from cgstrong.options.kinds import probability
 from cgstrong.suggestions import option
 
@@ -103,6 +103,7 @@ def independences(
     return replace(result, independences=listed, alpha=alpha)
 
 
+@spell_checked
 def separator(
     graph: GraphLike,
     x: Name,

@@ -18,8 +18,9 @@ from cgstrong.learning.learned import Learned
 from cgstrong.learning.learner import Learner
 from cgstrong.learning.recording import recorded
 from cgstrong.names import Name, as_names, kind_of
+from cgstrong.notes import warn
 from cgstrong.options.groups import LearnOptions
-from cgstrong.options.keywords import note_unused, record, takes
+from cgstrong.options.keywords import note_unused, record, spell_checked, takes
 from cgstrong.options.kinds import probability
 from cgstrong.options.knowledge import stated_knowledge
 from cgstrong.suggestions import option
@@ -77,13 +78,16 @@ def learn(
         jobs = reading.get("jobs", 1)
         learned = learn_with_support(chosen, measured, constraints, bootstrap, jobs, budget)
     if not bootstrap:
-        idle = ["cluster", "jobs", *["seed"] * chosen.uses_tests]
+        if "cluster" in reading:
+            warn(f"without {option('bootstrap')}, {option('cluster')} only leaves its column out")
+        idle = ["jobs", *["seed"] * chosen.uses_tests]
         note_unused([name for name in idle if name in reading], f"without {option('bootstrap')}")
     learned = recorded(learned, measured, constraints)
     announce(learned.warnings, reading.get("strict", False))
     return learned
 
 
+@spell_checked
 def learn_from_oracle(
     nodes: Iterable[Name],
     independent: Callable[[str, str, frozenset[str]], bool],

@@ -13,7 +13,7 @@ from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import takes
+from cgstrong.options.keywords import spell_checked, takes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -54,6 +54,7 @@ def essential_graph(
     return wrapped(ChainGraph, members.shown)
 
 
+@spell_checked
 def largest_deflagged_graph(
     graph: GraphLike, *, time_limit: float | None = None, progress: Progress | None = None
 ) -> ChainGraph:

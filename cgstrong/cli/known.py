@@ -22,7 +22,7 @@ known = options.together(stated, experiment)
 
 def files_named(own: Mapping[str, Any]) -> list[str]:
     """Return the files that these options name."""
-    values = *own.get("require", ()), *own.get("forbid", ()), own.get("known", "")
+    values = *own.get("require", ()), *own.get("forbid", ()), *own.get("known", ())
     return [value for value in values if value == "-" or os.path.exists(value)]
 
 
@@ -30,7 +30,7 @@ def take_knowledge(own: dict[str, Any], settings: Settings) -> None:
     """Replace these options by one `known`, if any was used."""
     given = {name: own.pop(name) for name in given_of(Stated, own)}
     for name in given.keys() - {"tier"}:
-        given[name] = opened(given[name]) if name == "known" else list(map(opened, given[name]))
+        given[name] = list(map(opened, given[name]))
     if given:
         with listening(notes_on("cgstrong", settings, Messages(quiet=True).say)):
             own["known"] = stated_knowledge(cast(Stated, {**settings.read, **given}))

@@ -51,6 +51,7 @@ class Settings(NamedTuple):
     time_limit: float | None = None
     limit: int | None = None
     strict: bool = False
+    has_knowledge_files: bool = False
 
 
 class FormatChoice(NamedTuple):

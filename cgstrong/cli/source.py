@@ -155,9 +155,10 @@ class Source:
     def _read(self, path: str) -> Document:
         with self.budget.in_force():
             document = cgstrong.read_document(opened(path), **self.settings.read)
+        # Otherwise an option for reading may be meant for another file.
+        is_alone = self._is_named and not self.settings.has_knowledge_files
         for note in document.notes:
-            # In a folder, an option for reading may be meant for other files.
-            if self._is_named or not isinstance(note, UnusedOption):
+            if is_alone or not isinstance(note, UnusedOption):
                 warn(*note, document.path)
         self.learned = self.learned or document.graph.learned
         return document._replace(notes=())

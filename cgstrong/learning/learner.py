@@ -54,8 +54,8 @@ class Learner(NamedTuple):
             )
         if self.uses_tests and (self.dag or self.penalty != 1 or has_knowledge):
             raise UsageError(
-                f"{option('dag')}, {option('penalty')} and {option('known')} belong to "
-                f"{option('method', 'score')}"
+                f"the tests take no {option('dag')}, {option('penalty')} or knowledge; those "
+                f"belong to {option('method', 'score')}"
             )
 
     def prepare(

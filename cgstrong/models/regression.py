@@ -39,10 +39,8 @@ class Estimator:
         """`among` estimates will be checked together, or with None no checks are run."""
         errors, cluster, weights, flexible, level, *_ = options
         if data.table is None and (flexible or errors == "robust"):
-            raise UsageError(
-                f"{option('flexible')} and robust {option('errors')} need the rows, and a "
-                "covariance has none"
-            )
+            asked = option("flexible") if flexible else option("errors", errors)
+            raise UsageError(f"{asked} needs the rows, and a covariance has none")
         if errors == "classical" and (flexible or cluster or weights):
             raise UsageError(
                 f"{option('errors', 'classical')} cannot go with {option('cluster')}, "

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_args
 
 from cgstrong.formats.document import MatrixLayout, Naming
 from cgstrong.formats.reading import READERS
-from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph import MixedGraph
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.names import Name, Names
 from cgstrong.options.kinds import (
@@ -23,12 +23,13 @@ from cgstrong.options.kinds import (
     factor,
     flag,
     levels_by_column,
+    no_file,
     probability,
     real_number,
 )
 
 # Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
-Edges = str | os.PathLike[str] | MixedGraph | Iterable[Edge | tuple[Name, Name] | str]
+Edges = str | os.PathLike[str] | Knowledge | MixedGraph | Iterable[Any]
 Errors = Literal["robust", "classical"]
 Decimal = Literal["point", "comma"]
 Method = Literal["score", "tests"]
@@ -60,8 +61,10 @@ class Stated(TypedDict, total=False):
         ),
     ]
     known: Annotated[
-        Knowledge | Edges | None,
-        Option("A graph file of required edges, or Tetrad's knowledge file.", "FILE"),
+        Edges | None,
+        Option(
+            "A graph file of required edges, or Tetrad's knowledge file.", "FILE", shell_type=list
+        ),
     ]
 
 
@@ -152,7 +155,7 @@ class TableReading(Spelling, total=False):
     categorical: Annotated[Names, columns("Read this column as categories.")]
     numeric: Annotated[Names, columns("Read this column as numbers, and never leave it out.")]
     reference: Annotated[
-        Mapping[Any, Any] | str | None,
+        Mapping[Any, Any] | Iterable[str] | None,
         Option(
             "The level that counts as 0 in that column.", "COLUMN=LEVEL", levels_by_column, list, {}
         ),
@@ -164,7 +167,9 @@ class DataReading(TableReading, _Samples, total=False):
     """How to read data of either kind."""
 
     columns: Annotated[Names | None, Option("Use only this column.", "NAME", column_list, list)]
-    covariance: Annotated[bool, flag("The data are a covariance or correlation matrix.")]
+    covariance: Annotated[
+        bool, Option("The data are a covariance or correlation matrix.", None, no_file, bool, False)
+    ]
 
 
 class _Strict(TypedDict, total=False):

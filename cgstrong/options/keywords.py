@@ -5,18 +5,21 @@ from __future__ import annotations
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from cgstrong.errors import ArgumentTypeError
-from cgstrong.names import in_words, suggest
+from cgstrong.names import in_words
 from cgstrong.notes import warn
+from cgstrong.options.groups import FileReading
 from cgstrong.options.kinds import Option
 from cgstrong.suggestions import option
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+_KEYWORDS = {"treatment": "x", "outcome": "y", "drop_column": "drop"}  # for flags spelled otherwise
+_LEAST_ALIKE = 0.7  # below this, the nearest keyword is seldom the one meant
 
 
 def options_of(*groups: type) -> dict[str, Option]:
@@ -42,6 +45,30 @@ def parsed(declared: Mapping[str, Option], given: Mapping[str, Any]) -> dict[str
     }
 
 
+def spell_checked(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Have a function name the keyword that is nearest to one that it lacks."""
+    parameters = inspect.signature(function).parameters.values()
+    names = [one.name for one in parameters if one.kind != one.VAR_KEYWORD]
+
+    @wraps(function)
+    def checked(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
+        for name in sorted(keywords.keys() - names):
+            hint = _hint(name, names) or f"help({function.__name__}) lists those that there are"
+            raise ArgumentTypeError(f"there is no option {name!r}; {hint}")
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def _hint(name: str, names: Sequence[str]) -> str | None:
+    from difflib import get_close_matches
+
+    if name in options_of(FileReading):
+        return "it belongs to `read` and `as_graph`"
+    nearest = get_close_matches(_KEYWORDS.get(name, name), names, 1, _LEAST_ALIKE)
+    return f"did you mean {nearest[0]}?" if nearest else None
+
+
 def takes(group: type) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Have a function's last parameter take a group: parsed, and shown in `help()`."""
     declared = options_of(group)
@@ -49,12 +76,9 @@ def takes(group: type) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
         signature = inspect.signature(function)
         *own, rest = signature.parameters.values()
-        names = [*(parameter.name for parameter in own), *declared]
 
         @wraps(function)
         def checked(*arguments: Any, **keywords: Any) -> _R:
-            for name in sorted(keywords.keys() - names):
-                raise ArgumentTypeError(f"there is no option {name!r}{suggest(name, names)}")
             shared = {name: keywords.pop(name) for name in declared if name in keywords}
             return function(*arguments, **keywords, **parsed(declared, shared))
 
@@ -69,7 +93,7 @@ def takes(group: type) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
         ]
         checked.__dict__["__signature__"] = signature.replace(parameters=[*own, *further, rest])
         checked.__doc__ = _described(function.__doc__ or "", declared)
-        return cast(Callable[_P, _R], checked)
+        return spell_checked(cast(Callable[_P, _R], checked))
 
     return decorate
 

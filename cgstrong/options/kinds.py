@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, SupportsFloat
@@ -89,7 +90,7 @@ def levels_by_column(value: object, name: str) -> dict[str, str]:
     if isinstance(value, Mapping):
         pairs = value.items()
     elif isinstance(texts, list | tuple) and all(isinstance(t, str) and "=" in t for t in texts):
-        pairs = (text.split("=", 1) for text in texts)
+        pairs = (pair.split("=", 1) for text in texts for pair in _pairs_in(text))
     else:
         example = option(name, "arm=placebo" if is_shell() else {"arm": "placebo"})
         raise ArgumentTypeError(f"{option(name)} takes a column and a level, as in {example}")
@@ -99,6 +100,19 @@ def levels_by_column(value: object, name: str) -> dict[str, str]:
             both = f"{show(found[key])} and {show(level)}"
             raise UsageError(f"{option(name)} takes one level of {show(key)}, and was given {both}")
     return found
+
+
+def _pairs_in(text: str) -> list[str]:
+    """A comma splits pairs, unless it is part of a column or a level."""
+    pieces = [piece.strip() for piece in text.split(",")]
+    return pieces if pieces[1:] and all("=" in piece for piece in pieces) else [text]
+
+
+def no_file(value: object, name: str) -> bool:
+    """Check a flag that some commands spell with a file."""
+    if isinstance(value, str | os.PathLike):
+        raise ArgumentTypeError(f"pass the file as `data`, with {option(name, True)}")
+    return bool(value)
 
 
 def whole_number(value: object, name: str, least: int | None = 0) -> int:

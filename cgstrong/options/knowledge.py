@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from cgstrong.errors import ArgumentTypeError, CgstrongError, UsageError
+from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.reading import opened, read_knowledge
 from cgstrong.graph import Edge
@@ -15,7 +15,7 @@ from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import as_mixed_graph, is_graph
 from cgstrong.names import kind_of
 from cgstrong.options.groups import Stated
-from cgstrong.options.keywords import record
+from cgstrong.options.keywords import note_unused, record
 from cgstrong.suggestions import is_shell, option
 
 _EDGE = re.compile("->|<-|--")
@@ -30,10 +30,16 @@ def stated_knowledge(options: Stated) -> Knowledge | None:
         if name in options
         for part in _parts(options.get(name), name, reading)
     ]
-    tiers = options.get("tier")
-    if tiers:
-        parts.append(Knowledge(tiers=[tiers] if isinstance(tiers, str) else tiers))
-    return joined(parts)
+    return joined([*parts, _tiers(options.get("tier"))])
+
+
+def _tiers(value: Any) -> Knowledge | None:
+    if isinstance(value, Mapping) or not isinstance(value, Iterable | None):
+        raise ArgumentTypeError(f"{option('tier')} must be a list of tiers, not {kind_of(value)}")
+    tiers = [value] if isinstance(value, str) else [] if value is None else list(value)
+    if len(tiers) == 1:
+        note_unused(["tier"], "with only one tier; give one for each step in time")
+    return Knowledge(tiers=tiers) if tiers else None
 
 
 def joined(parts: Iterable[Knowledge | None]) -> Knowledge | None:
@@ -43,7 +49,9 @@ def joined(parts: Iterable[Knowledge | None]) -> Knowledge | None:
 
 
 def _parts(value: Any, name: str, reading: ReadOptions) -> list[Knowledge]:
-    if isinstance(value, Knowledge) and name != "forbid":
+    if isinstance(value, Knowledge):
+        if name == "forbid":
+            raise ArgumentTypeError("a Knowledge says itself what it forbids; pass it as `known`")
         return [value]
     if isinstance(value, str | os.PathLike) or hasattr(value, "read"):
         return [_read(value, name, reading)]
@@ -71,7 +79,11 @@ def _is_source(item: object) -> bool:
 def _read(source: Any, name: str, reading: ReadOptions) -> Knowledge:
     forbidden = name == "forbid"
     if not isinstance(source, str) or os.path.exists(source):
-        return read_knowledge(*opened(source), reading, forbidden)
+        try:
+            return read_knowledge(*opened(source), reading, forbidden)
+        except FormatError as error:
+            error.cause += "" if is_shell() else " (`read_knowledge` takes options for reading)"
+            raise
     if not _EDGE.search(source):
         raise UsageError(
             f"{option(name)} takes edges such as 'a -> b', or a file; {source!r} is neither"

@@ -43,7 +43,7 @@ def test_bounds_over_loose_sets(cli):
     found = cgstrong.effect_bounds(graph, "traffic", "absence", DATA, loose=True)
     assert found.bounds == pytest.approx(shown["bounds"])
     assert len(found.effects) == len(list(cgstrong.loose_adjusting_sets(graph, "traffic")))
-    with pytest.raises(UsageError, match="cannot go with `known`"):
+    with pytest.raises(UsageError, match="cannot use knowledge"):
         cgstrong.adjust(graph, "traffic", loose=True, known=[])
 
 

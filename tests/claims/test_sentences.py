@@ -173,7 +173,7 @@ def test_flexible_leaves_the_total_effect_and_says_why_not_its_parts(cli, put):
     words = "identify", "-", *ASKED, "--direct", "--flexible", "--data", "d.csv", "-f", "text"
     result = cli(*words, stdin="x -> m -> y <- x")
     assert re.search(r"(?m)^Total effect (1\.9|2\.0)\d+ \([^()]*\)\.$", result.stdout)
-    assert "effects need not add up, so there is no indirect part" in result.stderr
+    assert result.stderr.count("effects need not add up, so there is no indirect part") == 1
 
 
 def test_adjust_says_what_it_does_not_allow_for(say):

@@ -144,7 +144,7 @@ def test_a_covariance_has_classical_errors_and_no_checks():
     found = estimate_effect(data, "x", "y")
     assert (found.errors, found.warnings) == ("classical", None)
     for options in ({"errors": "robust"}, {"flexible": True}, {"cluster": "x"}):
-        with pytest.raises(UsageError, match="need the rows"):
+        with pytest.raises(UsageError, match=r"needs? the rows"):
             estimate_effect(data, "x", "y", **options)
 
 

@@ -117,6 +117,58 @@ def test_a_misspelt_keyword_is_named_with_the_nearest():
         cgstrong.identify(CHAIN, "a", "b", clusters="c")
 
 
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("treatment", "did you mean x?"),
+        ("drop_column", "did you mean drop?"),
+        ("matrix", "it belongs to `read` and `as_graph`"),
+        ("alpha", "help(fit) lists those that there are"),
+    ],
+)
+def test_a_keyword_that_is_no_slip_gets_no_wild_guess(name, hint):
+    with pytest.raises(TypeError) as caught:
+        cgstrong.fit(CHAIN, DATA, **{name: 1})
+    assert str(caught.value) == f"there is no option {name!r}; {hint}"
+
+
+def test_every_function_with_options_names_the_nearest():
+    for function in filter(inspect.isfunction, map(cgstrong.__getattr__, cgstrong.__all__)):
+        parameters = inspect.signature(function).parameters.values()
+        for name in [p.name for p in parameters if p.default is not p.empty][-1:]:
+            with pytest.raises(TypeError, match=f"did you mean {name}"):
+                function(**{f"{name}s": 1})
+
+
+def test_a_covariance_file_is_passed_as_data():
+    with pytest.raises(TypeError, match="pass the file as `data`, with `covariance=True`"):
+        cgstrong.identify(CHAIN, "a", "b", covariance="cov.csv")
+
+
+def test_several_known_files_add_up(cli, put):
+    put("1.txt", "b -> a")
+    put("2.csv", ",b,c\nb,0,1\nc,0,0")
+    words = "enumerate", "-", "--count", "--known", "1.txt", "--known", "2.csv"
+    result = cli(*words, "--matrix", "row-to-column", stdin="a -> b -> c")
+    assert (result.stdout, result.stderr) == ("1\n", "")
+    with pytest.raises(CgstrongError, match="`read_knowledge` takes options for reading"):
+        cgstrong.count_members(CHAIN, known=["1.txt", "2.csv"])
+
+
+def test_commas_in_references_and_in_the_set_of_separated(ask):
+    found = cgstrong.read_data(DATA, ["t", "z"], reference="z=2,t=True").variables
+    assert [one.levels[0] for one in found] == ["True", "2"]
+    assert ask("separated", "a -> b -> c -> d", "a", "d", "--given", "b,c")["given"] == ["b", "c"]
+
+
+def test_reasons_that_a_format_has_no_room_for(cli):
+    for name in "tetrad", "dagitty", "mermaid", "html", "dot", "csv", "edges", "graphml":
+        plain, result = (
+            cli("strong", "-", "-f", name, *more, stdin="a -> b") for more in ((), ["--explain"])
+        )
+        assert (plain.stdout == result.stdout) == ("--explain has no effect" in result.stderr)
+
+
 def test_keywords_show_in_help_with_their_types_and_defaults():
     parameters = inspect.signature(cgstrong.identify).parameters
     assert (parameters["level"].default, parameters["level"].annotation) == (0.95, float)
@@ -191,10 +243,10 @@ LINE = parse("x -- y")
         ("estimate_effect", (COVARIANCE, "x", "y"), {"strict": True}, "`strict` has no effect, as"),
         ("learn", (DATA[["x", "y"]], 0.1), {"seed": 1}, "`seed` has no effect without `bootstrap`"),
         (
-            "learn",
-            (DATA[["x", "y", "group"]],),
-            {"cluster": "group"},
-            "`cluster` has no effect without",
+            "count_members",
+            (LINE,),
+            {"tier": np.array([["x", "y"]])},
+            "`tier` has no effect with only",
         ),
         ("loads", ("a -> b",), {"header": False}, "`header=False` has no effect on this input"),
         ("loads", ("a -> b",), {"names": "id"}, "`names='id'` has no effect on this input"),
@@ -225,3 +277,10 @@ def test_a_learned_graph_has_the_same_warnings_once_it_is_stored():
     stored = cgstrong.dumps(learned)
     assert cgstrong.loads(stored).learned.warnings == learned.warnings
     assert "--cluster" not in stored
+
+
+def test_a_cluster_without_resamples_says_what_it_does():
+    with pytest.warns(
+        CgstrongWarning, match="without `bootstrap`, `cluster` only leaves its column out"
+    ):
+        assert cgstrong.learn(DATA[["x", "y", "group"]], cluster="group").graph.nodes == ("x", "y")

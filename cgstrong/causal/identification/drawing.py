@@ -65,14 +65,14 @@ def _broken(members: GraphClass, drawing: MixedGraph, *, lines_are_open: bool) -
     return tuple(sorted(f for f in facts if hidden.isdisjoint(f[:2]) and is_broken(f)))
 
 
-def give_notes(question: Question, only: Belief | None) -> None:
+def give_notes(question: Question, only: Belief | None, lead: Belief) -> None:
     """Say what a user should know of how the drawing was read."""
     members = question.members
     if not question.has_class and only is None:
         warn(NO_CLASS)
     if only not in (None, "drawn") or question.pattern:
         return
-    if members.known is not None and not members.graph.learned:
+    if members.known is not None and lead == "drawn" and not members.graph.learned:
         warn("what is known changes only the answers for equivalent graphs, not the one drawn")
     leads_with_class = members.graph.learned and only is None
     if is_heard() and not leads_with_class and looks_like_cpdag(members):

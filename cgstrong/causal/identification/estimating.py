@@ -89,6 +89,10 @@ class Estimates:
                 level = replace(level, conclusion=replace(level.conclusion, estimates=effects))
             levels[belief] = level
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
+        if estimator.how.flexible and self._regressions.total:
+            warn(
+                f"with {option('flexible')}, effects need not add up, so there is no indirect part"
+            )
         outcome_level = estimator.outcome_level(found.outcome)
         # Equivalent graphs imply the same independences, so data that reject one reject them all.
         is_rejected = any(one.contradicted for one in levels.values())
@@ -204,9 +208,6 @@ class Estimates:
             raise DataError(f"{show(x)} has more than two levels")
         (total,), _ = self._adjusted(nodes, (x,))
         if estimator.how.flexible:
-            warn(
-                f"with {option('flexible')}, effects need not add up, so there is no indirect part"
-            )
             return replace(level, total=total)
         indirect = replace(total, risks=None, risk_ratio=None)
         if level.effects:

@@ -41,6 +41,7 @@ def run(
     others = [*also_read, *files_named(own), *([own["data"]] if "data" in own else [])]
     if [*paths, *others].count("-") > 1:
         raise UsageError("standard input can be read only once")
+    settings = settings._replace(has_knowledge_files=bool(files_named(own)))
     take_knowledge(own, settings)
     if "data" in own:
         own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))

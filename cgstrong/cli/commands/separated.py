@@ -14,6 +14,7 @@ from cgstrong.cli.help import Command
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
+from cgstrong.names import split_names
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.routes import route_answer, separator_answer
 
@@ -47,10 +48,13 @@ def answer(
     source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
 ) -> Answer:
     """Return the verdict and the evidence."""
+    graph = source.graph
+    graph.edge(x, y)  # refuses a list, as each is one node
+    given = split_names(given, graph.__contains__)
     if find:
-        found = cgstrong.separator(source.graph, x, y, given, **more)
+        found = cgstrong.separator(graph, x, y, given, **more)
         source.answer_is(found is not None)
         return separator_answer(found, x, y)
-    route = cgstrong.open_route(source.graph, x, y, given)
+    route = cgstrong.open_route(graph, x, y, given)
     source.answer_is(route is None)
-    return route_answer(source.graph, route, x, y, given)
+    return route_answer(graph, route, x, y, given)

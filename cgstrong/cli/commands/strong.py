@@ -15,8 +15,12 @@ from cgstrong.cli.known import known
 from cgstrong.cli.options import CLASS_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
+from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.graphs import graph_answer
+
+# The formats that have no room for reasons, and the page, which always has them.
+_NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
 
 
 @click.command("strong", cls=Command)
@@ -45,5 +49,7 @@ def command(paths: Sequence[str], **given: Any) -> Status:
 
 def answer(source: Source, **asked: Any) -> Answer:
     """Return the labelled graph."""
+    if asked["explain"] and (name := source.settings.format) in _NO_REASONS:
+        warn(f"--explain has no effect on {name}")
     labelling = cgstrong.label_edges(source.graph, **asked)
     return graph_answer(source.origin(with_support=True).annotated(labelling))
