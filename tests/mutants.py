@@ -74,18 +74,13 @@ def pytest_in(folder, *words, timeout=None):
     return subprocess.run(command, cwd=folder, env=env, capture_output=True, timeout=timeout)
 
 
-def tests_by_line(project):
+def tests_by_line(project, paths):
     """Run all tests once. Return for each file and line those that run it, and each test's time."""
     import coverage
 
-    words = (
-        "-n",
-        "auto",
-        "--cov=cgstrong",
-        "--cov-context=test",
-        "--cov-report=",
-        "--junitxml=t.xml",
-    )
+    folders = {Path(path).parent if path.endswith(".py") else path for path in paths}
+    traced = [f"--cov={folder}" for folder in folders]
+    words = "-n", "auto", *traced, "--cov-context=test", "--cov-report=", "--junitxml=t.xml"
     if (done := pytest_in(project, *words, "tests")).returncode:
         sys.exit(f"the tests must pass first:\n{done.stdout.decode()[-2000:]}")
     seconds = {
@@ -143,7 +138,7 @@ def main():
     sample = random.Random(asked.seed).sample(possible, min(asked.count, len(possible)))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as pool:
         project = copy_project(folder)
-        by_line, seconds = tests_by_line(project)
+        by_line, seconds = tests_by_line(project, asked.paths)
         (project / ".coverage").unlink()
 
         def attempt(mutant):
