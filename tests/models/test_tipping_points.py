@@ -335,8 +335,8 @@ def test_the_words_for_codes():
     before = slope_and_scores(y, x, z)[0]
     after = slope_and_scores(y, x, *(z == code for code in range(1, 5)))[0]
     said = (
-        "z holds whole numbers, which were read as amounts. As labels of groups, the effect of x on "
-        f"y moves from {figure(before)} to {figure(after)}. If they are labels, pass "
+        "z holds whole numbers, which were read as amounts. As labels of groups, the effect of x "
+        f"on y moves from {figure(before)} to {figure(after)}. If they are labels, pass "
         "`categorical='z'`"
     )
     assert warnings_of("z", x=x, y=y, z=z)[0].message == f"{said}."
@@ -439,8 +439,8 @@ def test_rows_are_tied_for_a_graph_if_two_nodes_are():
     )
     learned = cgstrong.learn(pd.DataFrame(columns))
     assert learned.warnings[-1].message == (
-        f"{alike} Chance then looks like an edge, even in most resamples. To see which edges may be "
-        "chance, learn again with `cluster='site', bootstrap=40`."
+        f"{alike} Chance then looks like an edge, even in most resamples. To see which edges may "
+        "be chance, learn again with `cluster='site', bootstrap=40`."
     )
     assert misfits("a; b", a=a.cumsum(), b=b.cumsum(), day=range(400))[-1].message == (
         "Rows that follow one another in day are alike. The p-value is then too low. Use the "
