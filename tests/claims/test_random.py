@@ -11,6 +11,8 @@ from dataclasses import replace
 import pytest
 
 import cgstrong
+from cgstrong.notes import listening
+from tests.claims import due
 from tests.claims.cases import draw, holds, same
 
 pytestmark = pytest.mark.filterwarnings("ignore::cgstrong.CgstrongWarning")
@@ -32,6 +34,8 @@ def check_answer(case, found):
     values = case.values(graphs)
     if found.answer == "unknown":
         assert found.belief in ("minimal", "loose")
+        if 0 < len(found.sets) <= 8:
+            assert not all(case.outcome in nodes for nodes in found.sets)
     elif found.answer == "several":
         assert len(values) > 1
     else:
@@ -41,7 +45,10 @@ def check_answer(case, found):
             assert not case.can_adjust(value)
         if found.answer == "adjust" and case.command != "plan":
             assert all(same(case.adjusted(nodes), value) for nodes in (found.adjust, *found.sets))
-            assert case.command == "adjust" or set(found.adjust).isdisjoint(case.latent)
+            is_observed = [set(z).isdisjoint(case.latent) for z in (found.adjust, *found.sets)]
+            assert is_observed[0] or (case.command == "adjust" and not any(is_observed))
+        else:
+            assert found.adjust is None
     if found.unsettled:
         assert {holds(graph, found.unsettled) for graph in graphs} == {True, False}
     return values
@@ -74,8 +81,11 @@ def check_reliance(case, found, values):
     is_linked = not same(case.slopes(case.outcome, case.treatments[:1]), 0)
     if not (case.learned and found.answer == "zero"):
         assert not found.doubts
-    elif not (case.direct or case.known or case.treatments[1:] or found.belief == "minimal"):
+    elif not (case.direct or case.known or case.treatments[1:]):
         assert bool(found.doubts) == is_linked
+    else:
+        graphs = [case.drawing] if found.belief == "drawn" else case.agreeing
+        assert bool(found.doubts) in {due.is_doubted(case, graph) for graph in graphs}
     assert {edge[:2] for edge in found.doubts} <= case.drawing | {e[::-1] for e in case.drawing}
 
 
@@ -135,7 +145,7 @@ def check_suggestion(cli, case, found, step, words):
         assert json.loads(tests.stdout)["independences"]
     elif "data" in step.options:
         after = again(cli, case, *case.data_flags())
-        assert after.estimates or after.alternatives[0].effect is not None or after.answer == "zero"
+        assert after.answer == "zero" or after.estimates or after.alternatives[0].effect is not None
     elif "relearn" in step.options:
         assert words == ["--relearn", "100"]
         assert step not in again(cli, case, "--relearn", 2).next
@@ -180,8 +190,14 @@ def check_better_data(case, step):
 def check(cli, put, case):
     put("g.txt", case.graph_file())
     put("data.csv", case.data_file())
-    result = result_of(case)
+    notes = []
+    with listening(lambda text, line, path: notes.append(text)):
+        result = result_of(case)
     found = result.conclusion
+    for start, is_due in due.notes(case, result).items():
+        assert any(note.startswith(start) for note in notes) == is_due, start
+    names = [step.command or next(iter(step.options), None) for step in found.next]
+    assert list(filter(None, names)) == due.steps(case, result)
     against = {(*sorted(f[:2]), f[2]) if f[2] == "undirected" else f for f in found.against}
     if (
         case.pdag

@@ -347,3 +347,12 @@ def test_no_experiment_is_advised_on_a_latent_node(cli):
         return cli("explain", "-", "u", "x", "-f", "text", stdin=graph).stdout
 
     assert ("at random" in explained(""), "at random" in explained("[latent]")) == (True, False)
+
+
+def test_a_zero_of_the_minimal_members_is_doubted_too(say, cli):
+    doubt = "The learned graph makes the effect of x on y 0, but x is associated with y."
+    for data in (), ("--covariance", "chain"):
+        lines = say(LEARNED_CHAIN, "--members", "minimal", *data, command="adjust")
+        assert (lines[0], lines[1].partition(".")[0]) == (doubt, "The 0 holds if m -- x is right")
+    words = "adjust", "-", "-x", "x", "--members", "minimal", "--covariance", "chain", "-f", "text"
+    assert cli(*words, stdin=LEARNED_CHAIN).stdout.count("0 if m -- x is right") == 2

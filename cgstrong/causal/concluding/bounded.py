@@ -17,6 +17,7 @@ from cgstrong.causal.identification.drawing import against_class
 from cgstrong.causal.identification.levels import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
+from cgstrong.graph import Edge
 from cgstrong.graph.separation import open_route
 from cgstrong.models.effect import as_estimate
 from cgstrong.names import NodeNames
@@ -61,9 +62,12 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     rest = iter(found.sets)
     first = tuple(islice(rest, MOST_SETS_SHOWN + 1))
     conclusion = replace(_of_graphs(found, members, found.outcome), sets=first)
-    if conclusion.answer == "unknown" and len(first) == 1 and found.complete:
-        is_zero = _is_separated(found, members, first[0])
-        conclusion = replace(conclusion, answer="zero" if is_zero else "adjust")
+    if conclusion.answer == "unknown" and len(first) <= MOST_SETS_SHOWN and found.complete:
+        y = found.outcome
+        if y and all(_is_separated(members, found.treatment, y, nodes) for nodes in first):
+            conclusion = replace(conclusion, answer="zero", doubts=_doubts(found, members, y))
+        elif len(first) == 1:
+            conclusion = replace(conclusion, answer="adjust")
     observed = [nodes for nodes in first if set(found.latent).isdisjoint(nodes)]
     if conclusion.answer == "adjust":
         conclusion = replace(conclusion, adjust=next(iter(observed or first), None))
@@ -75,13 +79,18 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     return replace(found, sets=chain(first, rest), conclusion=conclusion)
 
 
-def _is_separated(found: Adjustment, members: GraphClass, nodes: NodeNames) -> bool:
+def _is_separated(members: GraphClass, x: str, y: str, nodes: NodeNames) -> bool:
     """Tell whether a set makes the effect 0, whatever the data."""
-    if found.outcome is None or found.outcome in nodes:
-        return found.outcome is not None
     number = members.drawn.skeleton.node
-    sides = {number(found.treatment)}, {number(found.outcome)}, set(map(number, nodes))
-    return open_route(members.drawn, *sides) is None
+    sides = {number(x)}, {number(y)}, set(map(number, nodes))
+    return y in nodes or open_route(members.drawn, *sides) is None
+
+
+def _doubts(found: Adjustment, members: GraphClass, y: str) -> tuple[Edge, ...]:
+    """Return the learned edges behind a 0, which may hold only in the minimal members."""
+    question = Question(members, [found.treatment], y)
+    is_minimal = found.learned and found.members == "minimal"
+    return doubtful_edges(question, members.some_member("minimal") if is_minimal else None)
 
 
 def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclusion:
@@ -109,8 +118,9 @@ def with_conclusions(found: Adjustment, members: GraphClass) -> Adjustment:
     results = {}
     for y, result in (found.bounds or {}).items():
         start = replace(plain, outcome=y, level=found.level, complete=bool(found.complete))
-        if not (result.directed_path or found.outcome):
-            start = replace(start, doubts=doubtful_edges(Question(members, [found.treatment], y)))
+        is_zero = result.is_zero and (start.complete or not result.directed_path)
+        if is_zero and start.answer != "zero":
+            start = replace(start, doubts=_doubts(found, members, y))
         results[y] = _concluded(result, start, found, members)
     first = next((result.conclusion for result in results.values()), plain)
     return replace(found, bounds=FrozenDict(results), conclusion=first)
