@@ -195,9 +195,9 @@ def write(
 
 
 def _content(graph: GraphLike, name: str | None, roles: Mapping[str, Names] | None) -> bytes:
-    if not isinstance(name, str) or name == "table" or name not in FORMATS:
-        known = ", ".join(other for other in FORMATS if other != "table")
-        raise UsageError(f"the format must be one of {known}")
+    known = [other for other, entry in FORMATS.items() if entry.writer or other in PICTURES]
+    if name is None or name not in known:
+        raise UsageError(f"the format must be one of {', '.join(known)}")
     annotated = as_annotated(graph)
     if roles is not None:
         annotated = annotated._replace(graph=MixedGraph(annotated.graph, roles=roles))
