@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from cgstrong import DataError, Moments, estimate_effect, read_data
-from cgstrong.data.dates import as_days
+from cgstrong.data.dates import as_days, days_of
 from cgstrong.data.frames import is_covariance
 from cgstrong.data.numbers import mark_shown, parse_number
 from cgstrong.data.table import few_values, gaps_text, is_whole
@@ -366,3 +366,27 @@ def test_values_too_extreme_to_square(scale):
         "the values of t are infinite, or too large or small to square"
     )
     assert read(beside_noise(noise(9, 1) * scale**0.9), ["t", "y"])[0].names == ("t", "y")
+
+
+def test_only_the_columns_of_a_dependence_are_named():
+    with pytest.raises(DataError, match=r"^the covariance of b, c is not positive definite$"):
+        Moments.from_covariance("abc", [[1, 0.5, 0.5], [0.5, 1, 1], [0.5, 1, 1]])
+
+
+def test_dates_without_a_zone_are_days_too():
+    dates = pd.to_datetime(["1970-01-02", "1970-01-03", "1970-01-07"])
+    for column in dates, dates.tz_localize("UTC").tz_convert("+05:00"):
+        assert days_of(pd.Series(column)).tolist() == [1, 2, 6]
+
+
+def test_an_index_does_not_hide_a_column_of_its_name():
+    frame = beside_noise([0.5, 1, 3, 3.5])
+    for index in pd.Index([9, 8, 7, 5], name="t"), pd.Index([9, 8, 7, 5]):
+        assert read(frame.set_axis(index), ["t", "y"])[0].means[0] == 2
+    assert "missing column: index" in refusal(frame, ["index", "y"])
+
+
+def test_the_advice_fits_the_first_cell_that_is_no_number():
+    rows = "t;y", "1,5;1", "2,5;3", "4,5;5", "7,5;5"
+    assert refusal(text(*rows, "3.5;2", "a;1")).endswith("holds '3.5'; is `decimal` right?")
+    assert refusal(text(*rows, "a;1", "3.5;2")).endswith("name it with `categorical`")

@@ -6,6 +6,7 @@ import pytest
 
 from cgstrong import CgstrongWarning, DataError, Moments, estimate_effect, read_data
 from cgstrong.budget import Budget
+from cgstrong.data import missing
 from cgstrong.data.collinearity import collinear_text, dependencies, rounding_share
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.missing import estimate_from_all_rows
@@ -45,6 +46,14 @@ def test_moments_from_all_rows_are_the_likeliest():
     assert means == pytest.approx(wanted[0], abs=0.002)
     assert covariance == pytest.approx(wanted[1], abs=0.005)
     assert typical == (a <= 0.6).sum()
+
+
+def test_the_estimate_stops_once_it_has_settled(monkeypatch):
+    rounds, one_round = [], missing._round
+    monkeypatch.setattr(missing, "_round", lambda *given: rounds.append(1) or one_round(*given))
+    a, b = noise(2, 200)
+    estimate_from_all_rows(table_of(a, np.where(a > 0.6, np.nan, a + b)), Budget())
+    assert 3 < len(rounds) < 30
 
 
 def test_with_few_rows_the_variances_are_raised():

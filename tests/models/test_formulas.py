@@ -9,11 +9,16 @@ import statsmodels.formula.api as smf
 from scipy import stats
 
 import cgstrong
-from cgstrong import DataError, Effect, GraphError, Moments, estimate_effect
-from cgstrong.models.regression import rejects_zero
+from cgstrong import CgstrongWarning, DataError, Effect, GraphError, Moments, estimate_effect
+from cgstrong.data.table import Table
+from cgstrong.data.variables import Variable
+from cgstrong.models.independence import holm
+from cgstrong.models.least_squares import Design
+from cgstrong.models.regression import _with_risks, rejects_zero
 from cgstrong.models.student import critical_value
 from cgstrong.models.terms import spline
 from tests.graphs import parse
+from tests.models.test_regression import bell_mccaffrey
 
 
 def noise(columns, rows, seed=0):
@@ -25,6 +30,9 @@ def test_quantiles_of_t(level):
     for freedom in 1, 2, 3, 4, 7, 30, 999, 1000, 1001, 1500.5, 10**6:
         wanted = stats.t.isf((1 - level) / 2, freedom)
         assert critical_value(level, freedom) == pytest.approx(wanted, rel=1e-9)
+    if level < 0.99:
+        wanted = stats.t.isf((1 - level) / 2, 1001)
+        assert critical_value(level, 1001) == pytest.approx(wanted, abs=2e-12)
     assert critical_value(level, 30.3) == pytest.approx(
         stats.t.isf((1 - level) / 2, 30.3), rel=1e-5
     )
@@ -232,3 +240,59 @@ def test_a_seed_gives_the_rows_that_it_gave_in_earlier_releases():
 def test_a_chain_component_too_large_to_simulate():
     with pytest.raises(GraphError, match="the limit is 5,000 nodes"):
         cgstrong.simulate(parse(" -- ".join(f"v{at}" for at in range(5001))), 1)
+
+
+def test_holm_never_passes_1_and_keeps_a_p_of_0():
+    assert holm([0.0, 0.4, 0.45, 0.9]) == [0, 1, 1, 1]
+    (test,) = cgstrong.independences(parse("a; b"), correlated("ab", 10**6, ab=0.9))
+    assert (test.p, test.p_holm) == (0, 0)
+
+
+def test_rows_are_simulated_in_chunks_that_add_up():
+    graph = parse("; ".join(f"v{at}" for at in range(1024)))
+    chunks = cgstrong.simulate(graph, 2049, stream=True).rows
+    assert [len(chunk) for chunk in chunks] == [1024, 1024, 1]
+
+
+def test_only_two_values_that_are_1_apart_give_risks():
+    x = np.arange(60) % 2
+    for y in np.arange(60) % 3 / 2, np.arange(60) // 30 * 2:
+        found = estimate_effect(pd.DataFrame({"x": x, "y": y}), "x", "y")
+        assert (found.outcome_level, found.risks) == (None, None)
+    y = np.arange(60) // 30
+    found = estimate_effect(pd.DataFrame({"x": np.arange(60) % 3, "y": y}), "x", "y", numeric="x")
+    assert (found.outcome_level, found.risks) == ("1", None)
+
+
+@pytest.mark.parametrize(("untreated", "effect"), [(0.2, -0.3), (-0.1, 0.5), (0.9, 0.2), (1.1, -1)])
+def test_a_risk_outside_0_and_1_gives_no_ratio(untreated, effect):
+    found = _with_risks(Effect((), effect), untreated)
+    assert (found.risks, found.risk_ratio) == (pytest.approx((untreated, untreated + effect)), None)
+
+
+def test_a_mediator_of_several_categories_gives_no_estimate():
+    x, y = noise(2, 60)
+    frame = pd.DataFrame({"x": x, "m": np.resize([*"abc"], 60), "y": y})
+    graph = cgstrong.loads("x -> m -> y <-> x", bidirected_as_hidden=True)
+    with pytest.warns(CgstrongWarning, match="the mediator m: the outcome m has 3 categories"):
+        (way,) = cgstrong.identify(graph, "x", "y", data=frame).conclusion.alternatives
+    assert way.effect is None
+
+
+def test_an_absorbed_category_may_cross_the_clusters():
+    """Its means must be taken out in each cell of a cluster and a level."""
+    rng = np.random.default_rng(0)
+    x, y = noise(2, 600)
+    frame = pd.DataFrame(
+        {"x": x, "y": y, "z": np.arange(600) % 101, "g": rng.integers(9, size=600)}
+    )
+    found = estimate_effect(frame, "x", "y", "z", categorical="z", cluster="g")
+    wanted = bell_mccaffrey(smf.ols("y ~ x + C(z)", frame), frame.g)
+    assert (found.effect, found.stderr, *found.interval) == pytest.approx(wanted, rel=0.01)
+
+
+def test_a_control_that_is_constant_adds_nothing():
+    x, y = noise(2, 20)
+    rows = Table({Variable("x"): x}, 20)
+    with_it, without = (Design(rows, x[None], controls).solve(y) for controls in ([x * 0], []))
+    assert with_it.scores == pytest.approx(without.scores)

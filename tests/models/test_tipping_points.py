@@ -446,3 +446,8 @@ def test_rows_are_tied_for_a_graph_if_two_nodes_are():
         "Rows that follow one another in day are alike. The p-value is then too low. Use the "
         "changes from row to row."
     )
+
+
+def test_overlap_is_judged_on_a_curve_in_the_set():
+    z, y = noise(2, 400)
+    assert kinds("z", x=1.0 * (abs(z) > 0.7), y=y, z=z) == ["overlap"]
