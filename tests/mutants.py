@@ -40,6 +40,17 @@ class Mutant(NamedTuple):
     occurrence: int
 
 
+def is_in_a_type(node):
+    """An annotation is never run."""
+    parent = node.parent
+    if parent is None:
+        return False
+    if parent.type == "funcdef":
+        return node is parent.annotation
+    is_declared = parent.type == "annassign" and node is parent.children[1]
+    return is_declared or parent.type == "tfpdef" or is_in_a_type(parent)
+
+
 def all_mutants(paths):
     from cosmic_ray import plugins
     from cosmic_ray.ast import ast_nodes, get_ast_from_path
@@ -58,8 +69,7 @@ def all_mutants(paths):
             operator = plugins.get_operator(name)()
             places = ((node, at) for node in nodes for at in operator.mutation_positions(node))
             for occurrence, (node, (start, _)) in enumerate(places):
-                # A | between types is never run.
-                if "BitOr" not in name or " None" not in node.parent.get_code():
+                if node.parent.type != "parameters" and not is_in_a_type(node):
                     yield Mutant(str(file.relative_to(ROOT)), start[0], name, occurrence)
 
 
