@@ -54,6 +54,16 @@ def test_results_are_equal_whatever_graph_and_conclusion_they_carry(command):
     found = getattr(cgstrong, command)(loads("x -> y"), x="x", y="y")
     carried = {name: None for name in ("graph", "conclusion") if hasattr(found, name)}
     assert dataclasses.replace(found, **carried) == found
+    for level in getattr(found, "levels", {}).values() if command == "identify" else ():
+        bare = dataclasses.replace(level, conclusion=None)
+        assert (bare, repr(bare)) == (level, repr(level))
+
+
+@pytest.mark.parametrize("kind", [cgstrong.Bounds, cgstrong.Effect])
+def test_a_result_built_by_hand_claims_nothing_further(kind):
+    found = kind((), 1)
+    further = {name: getattr(found, name) for name in kind.__annotations__}
+    assert {name for name, value in further.items() if value} <= {"errors"}
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 from cgstrong import DataError, Moments, estimate_effect, read_data
+from cgstrong.data.coding import label_of
 from cgstrong.data.dates import as_days, days_of
-from cgstrong.data.frames import is_covariance
+from cgstrong.data.frames import is_covariance, selected
 from cgstrong.data.numbers import mark_shown, parse_number
+from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.table import few_values, gaps_text, is_whole
 from cgstrong.data.variables import Variable
 
@@ -194,8 +196,9 @@ def test_the_notes_on_categories():
         ([10**15 + 1, 10**15 + 2], {"categorical": "t"}, (f"{10**15 + 1}", f"{10**15 + 2}")),
         # Digits that are declared as text are labels, up to 20 of them.
         ([*map(str, range(20))], {}, (*map(str, range(20)),)),
-        ([*map(str, range(21))], {}, ()),
-        ([*map(str, range(100, 121))], {}, ()),
+        ([*map(str, range(21))], {"columns": "t,y"}, ()),
+        (["01", *map(str, range(2, 22))], {"columns": "t,y"}, ("01", *map(str, range(2, 22)))),
+        ([*map(str, range(100, 121))], {"columns": "t,y"}, ()),
         (["1", "2", "2.5"], {}, ()),
         # So are dates, in the order of time.
         (["3/13/2020", "12/14/2019"], {}, ("12/14/2019", "3/13/2020")),
@@ -390,3 +393,67 @@ def test_the_advice_fits_the_first_cell_that_is_no_number():
     rows = "t;y", "1,5;1", "2,5;3", "4,5;5", "7,5;5"
     assert refusal(text(*rows, "3.5;2", "a;1")).endswith("holds '3.5'; is `decimal` right?")
     assert refusal(text(*rows, "a;1", "3.5;2")).endswith("name it with `categorical`")
+
+
+def test_thirty_columns_of_codes_are_named():
+    frame = pd.DataFrame({f"c{n}": noise(60, n).argsort() % 3 for n in range(32)})
+    assert f"{', '.join(frame.columns[:30])} and 2 more; if those" in read(frame)[1][0]
+
+
+def test_a_name_given_twice_is_refused():
+    with pytest.raises(DataError, match=r"^duplicate column: a$"):
+        Moments.from_covariance(["a", "b", "a"], np.eye(3))
+
+
+def test_whole_numbers_are_numbers_up_to_15_digits():
+    def means(top):
+        return read(beside_noise(pd.Series([top, 0, 0, 0], dtype=object)), ["t", "y"])[0].means
+
+    assert means(10**15)[0] == 10**15 / 4
+    assert label_of("t", pd.Series([10**15, 1])).values.tolist() == [10**15, 1]
+    assert label_of("t", pd.Series([10**15 + 1, 1])).values.tolist() == [0, 1]
+    assert levels([10**15, 1.0e15, 1], categorical="t") == ("1", "1e+15")
+
+
+@pytest.mark.parametrize(
+    ("cells", "kind", "values"),
+    [
+        (["b", "NA", "a", "b", None], "words", [0, None, 1, 0, None]),
+        (["1970-01-05", "-", "1970-01-02"], "dates", [4, None, 1]),
+        (["1/2/1970", "1/3/1970"], "words", [0, 1]),
+        (["NA", None], "words", [None, None]),
+        ([[1], [2], [1]], "words", [0, 1, 0]),
+    ],
+)
+def test_a_column_beside_the_variables(cells, kind, values):
+    found = label_of("t", pd.Series(cells))
+    assert (found.kind, [None if np.isnan(v) else v for v in found.values]) == (kind, values)
+
+
+def test_fifty_other_columns_are_read_and_those_named_as_groups_or_times_first():
+    headings = ["x", "", "Node", *(f"c{n}" for n in range(60)), "clinic", "year"]
+    reading = Reading(["x"], sampling=Sampling(nodes=["node"]))
+    places, chosen = reading.select(headings, None, lambda place: place != 3)
+    assert list(places) == ["x", "clinic", "year", *(f"c{n}" for n in range(1, 49))]
+    assert chosen.beside == set(places) - {"x"}
+
+
+def test_a_column_of_floats_may_be_a_label_if_its_first_hundred_are_whole():
+    frame = beside_noise(np.ones(200)).assign(
+        early=np.where(np.arange(200) == 99, 0.5, 1), late=np.where(np.arange(200) == 100, 0.5, 1)
+    )
+    chosen, _ = selected(frame, Reading(["y"], sampling=Sampling()))
+    assert list(chosen) == ["y", "t", "late"]
+
+
+def test_two_columns_of_one_name_are_told_by_their_places():
+    assert refusal(text("y,T,t ", "1,2,3"), ["y", "tt"]).startswith("line 1: missing column: tt")
+    assert refusal(text("y,Tt,tT", "1,2,3"), ["y", "tt"]) == (
+        "line 1: duplicate column: tt could be Tt (column 2) and tT (column 3)"
+    )
+
+
+@pytest.mark.parametrize(("count", "notes"), [(100, 1), (101, 0)])
+def test_case_is_looked_at_in_a_hundred_spellings_at_most(count, notes):
+    frame = beside_noise(["A0", *(f"a{n}" for n in range(count - 1))] * 3)
+    assert sum("differ only in case" in note for note in read(frame, categorical="t")[1]) == notes

@@ -10,7 +10,7 @@ from cgstrong.data import missing
 from cgstrong.data.collinearity import collinear_text, dependencies, rounding_share
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.missing import estimate_from_all_rows
-from cgstrong.data.sampling import resampled, unweighted
+from cgstrong.data.sampling import resampled
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
 
@@ -166,7 +166,7 @@ def test_a_resample_takes_whole_clusters_and_counts_each_draw():
 def test_weighted_rows_stand_for_their_effective_number():
     table = table_of(np.arange(1000.0) % 2)
     table.weights = 1 + 2 * table.column("a")
-    drawn = unweighted(table, np.random.default_rng(0))
+    drawn = Measurements(table).unweighted([0]).table
     assert (drawn.size, drawn.column("a").mean()) == (800, pytest.approx(0.75, abs=0.04))
 
 

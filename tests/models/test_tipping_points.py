@@ -13,6 +13,7 @@ import cgstrong
 from cgstrong import estimate_effect
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Variable
+from cgstrong.models import model_checks
 from cgstrong.models.checks import sample_of
 from cgstrong.models.dependence import Ties
 from cgstrong.models.model_checks import check_model
@@ -451,3 +452,46 @@ def test_rows_are_tied_for_a_graph_if_two_nodes_are():
 def test_overlap_is_judged_on_a_curve_in_the_set():
     z, y = noise(2, 400)
     assert kinds("z", x=1.0 * (abs(z) > 0.7), y=y, z=z) == ["overlap"]
+
+
+def test_an_instrument_is_weak_below_an_f_of_10():
+    i, u, y = noise(3, 200)
+    graph = cgstrong.loads("i -> x -> y <-> x", bidirected_as_hidden=True)
+
+    def found(strength):
+        frame = pd.DataFrame({"i": i, "x": strength * i + u, "y": y})
+        return cgstrong.identify(graph, "x", "y", data=frame).warnings
+
+    strength = tipping_point(found, 1, 0.1)
+    slope, scores = slope_and_scores(strength * i + u, i)
+    assert slope**2 / (scores @ scores) == near(10)
+    assert found(strength)[0].message == (
+        "i is a weak instrument for x: its first-stage F is 9.999, below 10. Its estimate may be "
+        "biased, and its interval too narrow."
+    )
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_a_bend_is_found_in_any_unit(unit):
+    x, error = noise(2, 300)
+    assert kinds(x=x * unit, y=abs(x) + error / 9) == ["curved"]
+    assert [one.kind for one in misfits("x -> y", x=x * unit, y=abs(x) + error / 9)] == ["curved"]
+
+
+@pytest.mark.parametrize(("nodes", "most"), [(2, 500_000), (100, 10_000), (501, 2000)])
+def test_a_graph_is_checked_on_a_million_cells_and_2000_rows_at_least(monkeypatch, nodes, most):
+    asked = []
+    monkeypatch.setattr(model_checks, "sample_of", lambda table, most: asked.append(most))
+    columns = {Variable(f"v{at}"): column for at, column in enumerate(noise(nodes, 5))}
+    check_model(Table(columns, 5), parse("; ".join(v.name for v in columns)), is_learned=True)
+    assert asked == [most]
+
+
+def test_codes_that_move_the_estimate_only_by_chance_get_no_warning():
+    """The levels explain much of y, but the move is within two of its own errors."""
+    z, (shift, own, error) = np.arange(240) % 40, noise(3, 240, 0)
+    x, y = own + shift[z], error + 3 * shift[::-1][z]
+    before, scores = slope_and_scores(y, x, z)
+    after, others = slope_and_scores(y, x, *(z == code for code in range(1, 40)))
+    assert np.linalg.norm(scores) < abs(after - before) < 2 * np.linalg.norm(others - scores)
+    assert "codes" not in kinds("z", x=x, y=y, z=z)
