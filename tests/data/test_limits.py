@@ -131,6 +131,9 @@ def test_a_column_that_counts_up_is_kept_if_another_follows_it_by_four_errors(ro
 def test_another_id_or_a_few_shared_rows_do_not_keep_a_row_number():
     frame = beside_noise(np.arange(30))
     assert read(frame.assign(u=2 * frame.t + 5))[0].names == ("y",)
+    for other in np.r_[np.ones(29), 2], np.r_[np.nan, np.ones(28), 2]:
+        apart = frame.assign(t=np.r_[np.arange(29), np.nan], u=other)
+        assert read(apart)[0].names == ("u", "y")
     for shared, is_kept in (3, False), (4, True):
         close = np.r_[np.arange(shared) + noise(shared) / 1e3, np.full(30 - shared, np.nan)]
         assert ("t" in read(frame.assign(u=close))[0].names) == is_kept

@@ -184,3 +184,29 @@ def test_three_rows_give_moments_and_two_do_not():
     assert read_data(frame).covariance.tolist() == [[1, 0.5], [0.5, 1]]
     with pytest.raises(DataError, match=r"^too few rows: 2 complete rows for x, y$"):
         read_data(frame[:2])
+
+
+def test_shared_rows_are_counted_in_a_large_table_too():
+    a, b = np.zeros((2, 1_100_000))
+    a[::2] = b[::5] = np.nan
+    assert missing.shared_rows(table_of(a, b)).tolist() == [[550_000, 440_000], [440_000, 880_000]]
+
+
+def test_the_typical_pair_is_of_two_different_columns():
+    a, b = noise(2, 40)
+    a[:10] = b[-10:] = np.nan
+    assert estimate_from_all_rows(table_of(a, b), Budget())[2] == 20
+    assert estimate_from_all_rows(table_of(a), Budget())[2] == 30
+
+
+def test_one_round_without_gaps_gives_the_moments_from_any_start():
+    rows = noise(30, 2)
+    means, covariance = missing._round(iter([rows]), np.array([5.0, -3]), np.eye(2))
+    assert means == pytest.approx(rows.mean(axis=0))
+    assert covariance == pytest.approx(np.cov(rows.T, ddof=0))
+
+
+def test_a_last_level_that_no_complete_row_has_is_dropped():
+    variable = Variable("t", (*"abcd",))
+    table = Table({variable: np.array([0, 1, np.nan, 1])}, 4).with_used_levels()
+    assert table.variable("t").levels == ("a", "b")

@@ -5,11 +5,20 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import stats
 
 import cgstrong
-from cgstrong import CgstrongWarning, DataError, Effect, GraphError, Moments, estimate_effect
+from cgstrong import (
+    CgstrongWarning,
+    DataError,
+    Effect,
+    GraphError,
+    Moments,
+    UsageError,
+    estimate_effect,
+)
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
 from cgstrong.models.independence import holm
@@ -256,9 +265,12 @@ def test_rows_are_simulated_in_chunks_that_add_up():
 
 def test_only_two_values_that_are_1_apart_give_risks():
     x = np.arange(60) % 2
-    for y in np.arange(60) % 3 / 2, np.arange(60) // 30 * 2:
+    for y in np.arange(60) // 20 / 2, np.arange(60) // 30 * 2:
         found = estimate_effect(pd.DataFrame({"x": x, "y": y}), "x", "y")
         assert (found.outcome_level, found.risks) == (None, None)
+    assert estimate_effect(pd.DataFrame({"x": x / 2 + y, "y": x}), "x", "y").outcome_level == "1"
+    three = pd.DataFrame({"x": np.arange(60) // 20 / 2, "y": np.arange(60) % 7 > 2})
+    assert estimate_effect(three, "x", "y").risks is None
     y = np.arange(60) // 30
     found = estimate_effect(pd.DataFrame({"x": np.arange(60) % 3, "y": y}), "x", "y", numeric="x")
     assert (found.outcome_level, found.risks) == ("1", None)
@@ -296,3 +308,61 @@ def test_a_control_that_is_constant_adds_nothing():
     rows = Table({Variable("x"): x}, 20)
     with_it, without = (Design(rows, x[None], controls).solve(y) for controls in ([x * 0], []))
     assert with_it.scores == pytest.approx(without.scores)
+
+
+def test_fishers_interval():
+    (test,) = cgstrong.independences(parse("a <- z -> b"), correlated("abz", 29, ab=0.6), level=0.9)
+    assert test.interval == pytest.approx(np.tanh(stats.norm.interval(0.9, np.arctanh(0.6), 0.2)))
+
+
+@pytest.mark.parametrize("options", [{}, {"weights": "w"}, {"weights": "w", "cluster": "g"}])
+def test_the_errors_beside_an_absorbed_category_of_uneven_levels(options):
+    rng = np.random.default_rng(0)
+    x, y = noise(2, 500)
+    z = np.r_[np.arange(404) % 101, np.full(96, 7)]
+    frame = pd.DataFrame({"x": x, "y": y, "z": z, "g": z // 12, "w": rng.uniform(1, 9, 500)})
+    frame.loc[::2, "g"] += 1
+    model = smf.wls("y ~ x + C(z)", frame, weights=frame.w if options else 1.0)
+    found = estimate_effect(frame, "x", "y", "z", categorical="z", **options)
+    groups = frame.g if "cluster" in options else None
+    if groups is None:
+        plain = sm.OLS(model.wendog, model.wexog).fit(cov_type="HC3")
+        assert found.stderr == pytest.approx(plain.bse[-1])
+    else:
+        assert found.stderr == pytest.approx(bell_mccaffrey(model, groups)[1], rel=0.01)
+
+
+@pytest.mark.parametrize("option", [{"flexible": True}, {"errors": "robust"}])
+def test_the_option_that_needs_rows_is_named(option):
+    ((name, value),) = option.items()
+    spelled = name if value is True else f"{name}={value!r}"
+    with pytest.raises(
+        UsageError, match=f"^`{spelled}` needs the rows, and a covariance has none$"
+    ):
+        estimate_effect(correlated("xy", 30), "x", "y", **option)
+
+
+def by_instrument(data):
+    graph = cgstrong.loads("i -> x -> y <-> x", bidirected_as_hidden=True)
+    return cgstrong.identify(graph, "x", "y", data=data)
+
+
+def test_a_covariance_has_no_warnings_but_that_of_a_weak_instrument():
+    assert by_instrument(correlated("ixy", 100, ix=0.5)).warnings is None
+    assert by_instrument(correlated("ixy", 100, ix=0.1)).warnings[0].kind == "weak_instrument"
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (correlated("ixy", 100), "in these data, i does not move x at all"),
+        (correlated("ixy", 3, ix=0.5), "too few rows: 3 are complete, but i, x, y need 4"),
+    ],
+)
+def test_why_an_instrument_gives_no_estimate(data, cause):
+    with pytest.warns(CgstrongWarning, match=f"no estimate for the instrument i: {cause}$"):
+        by_instrument(data)
+
+
+def test_a_simulation_shows_its_names_alone():
+    assert repr(cgstrong.simulate(parse("a -> b"), 9)) == "Simulation(names=('a', 'b'))"

@@ -495,3 +495,24 @@ def test_codes_that_move_the_estimate_only_by_chance_get_no_warning():
     after, others = slope_and_scores(y, x, *(z == code for code in range(1, 40)))
     assert np.linalg.norm(scores) < abs(after - before) < 2 * np.linalg.norm(others - scores)
     assert "codes" not in kinds("z", x=x, y=y, z=z)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_the_columns_that_rank_bends_are_orthonormal_and_leave_out_the_line(unit):
+    values = np.r_[np.nan, noise(1, 99)[0] * unit]
+    bends = model_checks._bends(values)
+    assert bends.T @ bends == pytest.approx(np.eye(4))
+    assert np.nan_to_num([values / unit, values * 0 + 1]) @ bends == pytest.approx(0, abs=1e-9)
+
+
+def test_ties_in_time_are_sought_in_all_rows_of_a_sampled_table(monkeypatch):
+    monkeypatch.setattr(model_checks, "_MOST_CELLS", 0)
+    a, b = noise(2, 2500).cumsum(axis=1)
+    assert misfits("a; b", a=a, b=b, day=range(2500))[-1][:2] == ("dependent_rows", ("day",))
+
+
+def test_flexible_is_never_advised_once_it_is_passed():
+    z, own, error = noise(3, 600)
+    x = own * (z + 2)
+    assert kinds("z", x=x, y=x * z + error, z=z)[0] == "curved"
+    assert warnings_of("z", {"flexible": True}, x=x, y=x * z + error, z=z) == ()
