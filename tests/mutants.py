@@ -111,6 +111,7 @@ def chosen_tests(mutant, by_line, seconds):
     """A constant's line is run on import, so the tests of its whole file stand in."""
     lines = by_line[mutant.path]
     tests = lines.get(mutant.line) or set().union(*lines.values())
+    yield "tests/api/test_signatures.py"  # it checks defaults, and runs no line
     spent = 0
     for test in sorted(tests, key=lambda test: (seconds[test], test)):
         if (spent := spent + seconds[test]) < MOST_SECONDS:

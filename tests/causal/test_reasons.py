@@ -237,3 +237,9 @@ def test_only_a_covariance_has_its_means_taken_as_0():
         assert notes == []
         cgstrong.effect_bounds(graph, "x", "y", CHAIN, at=1)
     assert notes == ["a covariance has no means, so `at` takes them all to be 0"]
+
+
+def test_tiers_say_nothing_of_a_hidden_cause():
+    graph = graph_of("x -> y <-> x; w")
+    for tiers in (["x", "y", "*"], ["*", "x", "y"]):
+        assert cgstrong.identify(graph, "x", "y", tier=tiers).conclusion.against == ()

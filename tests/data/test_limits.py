@@ -65,7 +65,8 @@ def stepped(count, jump):
     ("values", "name", "wanted"),
     [
         (np.arange(6), "t", "row numbers"),
-        (np.arange(5), "t", None),
+        (np.arange(6), "obs", "ids"),
+        (np.arange(5), "obs", None),
         (np.arange(1, 31), "t", "row numbers"),
         (np.arange(2, 32), "t", "ids"),
         (np.arange(-1, 29), "t", "ids"),
@@ -133,7 +134,7 @@ def test_another_id_or_a_few_shared_rows_do_not_keep_a_row_number():
     assert read(frame.assign(u=2 * frame.t + 5))[0].names == ("y",)
     for other in np.r_[np.ones(29), 2], np.r_[np.nan, np.ones(28), 2]:
         apart = frame.assign(t=np.r_[np.arange(29), np.nan], u=other)
-        assert read(apart)[0].names == ("u", "y")
+        assert read(apart)[1][0] == f"left out as row numbers: t; {KEEP_NUMBER}"
     for shared, is_kept in (3, False), (4, True):
         close = np.r_[np.arange(shared) + noise(shared) / 1e3, np.full(30 - shared, np.nan)]
         assert ("t" in read(frame.assign(u=close))[0].names) == is_kept

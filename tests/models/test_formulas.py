@@ -21,6 +21,7 @@ from cgstrong import (
 )
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
+from cgstrong.models.goodness import _Model
 from cgstrong.models.independence import holm
 from cgstrong.models.least_squares import Design
 from cgstrong.models.regression import _with_risks, rejects_zero
@@ -366,3 +367,29 @@ def test_why_an_instrument_gives_no_estimate(data, cause):
 
 def test_a_simulation_shows_its_names_alone():
     assert repr(cgstrong.simulate(parse("a -> b"), 9)) == "Simulation(names=('a', 'b'))"
+
+
+@pytest.mark.parametrize(("ac", "wanted"), [(0, "b -- c"), (0.05, "b -- c"), (0.25, "b -> c")])
+def test_a_direction_is_named_if_it_fits_even_slightly_better(ac, wanted):
+    """With a -> b, the line b -- c leaves a and c independent, and b -> c does so given b."""
+    found = cgstrong.fit(parse("a -> b; c"), correlated("abc", 20, ab=0.3, bc=0.6, ac=ac))
+    assert str(next(iter(found.missing))) == wanted
+
+
+def test_pairs_are_ranked_whatever_the_size_of_their_noise():
+    """b is almost fixed by a, and the little that is left of it moves d less than c does."""
+    rows = noise(4, 5000)
+    rows[1] = rows[0] + rows[1] / 100
+    rows[3] += rows[2] / 4 + (rows[1] - rows[0]) * 8
+    model = _Model(Moments.from_rows([*"abcd"], rows.T), 5000)
+    assert list(model.likely_pairs(parse("a -> b; c; d")))[:2] == [("c", "d"), ("b", "d")]
+
+
+def test_a_treatment_with_one_level_is_refused_as_constant():
+    with pytest.raises(DataError, match=r"^constant column: x$"):
+        estimate_effect(pd.DataFrame({"x": "a", "y": noise(1, 9)[0]}), "x", "y")
+
+
+def test_independences_read_only_the_columns_that_they_need():
+    frame = pd.DataFrame(dict(zip("ab", noise(2, 30))), columns=[*"ab"]).assign(other=np.inf)
+    assert len(list(cgstrong.independences(parse("a -> c <- b"), frame))) == 1
