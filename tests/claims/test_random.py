@@ -239,3 +239,18 @@ def test_claims_hold_and_suggestions_work(cli, put, first):
         print("seed", seed)
         kinds |= check(cli, put, draw(seed))
     assert kinds >= {"zero", "several", "unsettled"}
+
+
+def test_a_ranking_has_the_answer_and_the_doubts_of_each_single_question():
+    doubted = 0
+    for case in filter(lambda case: case.learned, map(draw, range(30_270, 30_310))):
+        known = {name: case.options().get(name) for name in ("require", "forbid", "tier")}
+        graph, x = cgstrong.loads(case.graph_file()), case.treatments[0]
+        data = cgstrong.Moments.from_covariance(case.nodes, case.covariance)
+        for kind in "all", "maximal", "minimal":
+            for y, ranked in cgstrong.rank_outcomes(graph, x, data, kind, **known).items():
+                one = cgstrong.effect_bounds(graph, x, y, data, kind, **known).conclusion
+                found = ranked.conclusion
+                assert (found.answer, found.doubts) == (one.answer, one.doubts)
+                doubted += bool(one.doubts)
+    assert doubted > 10

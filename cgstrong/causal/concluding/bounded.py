@@ -15,6 +15,7 @@ from cgstrong.causal.concluding.steps import DATA, to_settle
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Answer, Conclusion
 from cgstrong.causal.identification.drawing import against_class
 from cgstrong.causal.identification.levels import Question
+from cgstrong.causal.paths import possible_descendants
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph import Edge
@@ -87,10 +88,11 @@ def _is_separated(members: GraphClass, x: str, y: str, nodes: NodeNames) -> bool
 
 
 def _doubts(found: Adjustment, members: GraphClass, y: str) -> tuple[Edge, ...]:
-    """Return the learned edges behind a 0, which may hold only in the minimal members."""
-    question = Question(members, [found.treatment], y)
-    is_minimal = found.learned and found.members == "minimal"
-    return doubtful_edges(question, members.some_member("minimal") if is_minimal else None)
+    """Return the learned edges behind a 0. If only the minimal members give it, they are theirs."""
+    x, is_minimal = found.treatment, found.learned and found.members == "minimal"
+    is_theirs = is_minimal and possible_descendants(members, x, [y])
+    drawn = members.some_member("minimal") if is_theirs else None
+    return doubtful_edges(Question(members, [x], y), drawn)
 
 
 def _of_graphs(found: Adjustment, members: GraphClass, y: str | None) -> Conclusion:
