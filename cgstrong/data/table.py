@@ -160,7 +160,7 @@ def few_values(values: Matrix, most: int) -> list[float] | None:
 
 def is_whole(values: Matrix) -> bool:
     """Tell whether a column holds only whole numbers and gaps."""
-    return not any((rows - np.floor(rows) > 0).any() for rows in (values[:_HEAD], values))
+    return not any((np.floor(rows) < rows).any() for rows in (values[:_HEAD], values))
 
 
 def _used_levels(variable: Variable, values: Matrix) -> tuple[Variable, Matrix]:

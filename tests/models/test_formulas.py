@@ -390,6 +390,7 @@ def test_a_treatment_with_one_level_is_refused_as_constant():
         estimate_effect(pd.DataFrame({"x": "a", "y": noise(1, 9)[0]}), "x", "y")
 
 
+@pytest.mark.filterwarnings("error")
 def test_independences_read_only_the_columns_that_they_need():
-    frame = pd.DataFrame(dict(zip("ab", noise(2, 30))), columns=[*"ab"]).assign(other=np.inf)
+    frame = pd.DataFrame(dict(zip("ab", noise(2, 30)))).assign(other=np.inf)
     assert len(list(cgstrong.independences(parse("a -> c <- b"), frame))) == 1
