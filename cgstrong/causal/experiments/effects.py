@@ -8,7 +8,7 @@ from functools import partial
 from cgstrong.budget import Budget
 from cgstrong.causal.experiments.outcomes import labels_of, most_telling, watched
 from cgstrong.causal.identification.amenability import unsettled_path
-from cgstrong.equivalence.members.narrowing import after
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import Kind, Labels
 
@@ -53,11 +53,8 @@ class Identifiers:
                 continue
             if halves := watched(labels_of(part), skeleton.node(name), self._latent):
                 nearest = [h for h in halves if skeleton.names[skeleton.ends(h)[0]] in on_path]
-                half = most_telling(skeleton, nearest or halves)
-                found = [Labels(labels.essential, bytearray(labels.values)) for _ in range(2)]
-                for marked, whole in enumerate(found):
-                    part.paste(after(part, [(half, marked)], self._kind).values, whole.values)
-                return found
+                half = part.halves[most_telling(skeleton, nearest or halves)]
+                return [narrowed(labels, {half: marked}, self._kind) for marked in (0, 1)]
         return []
 
 
