@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, combinations, islice
 
 from cgstrong.budget import Budget
@@ -10,6 +10,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.triplexes import is_triplex
 
@@ -20,6 +21,14 @@ def adjusting_set(graph: NumberedGraph, x: int) -> set[int]:
     """Return Ne(X) and Pa(X and Ne(X)), which identify every effect of X in this one graph."""
     parents, neighbors = graph.links
     return {*neighbors[x], *(parent for node in (x, *neighbors[x]) for parent in parents[node])}
+
+
+def gives_zero(graph: NumberedGraph, x: str, y: str, nodes: Collection[str]) -> bool:
+    """Tell whether adjusting for a set makes the effect 0, whatever the data."""
+    number = graph.skeleton.node
+    return (
+        y in nodes or open_route(graph, {number(x)}, {number(y)}, set(map(number, nodes))) is None
+    )
 
 
 def sets_among(members: GraphClass, x: str, kind: Kind) -> Iterator[frozenset[str]]:

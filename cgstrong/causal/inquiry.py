@@ -7,6 +7,7 @@ from functools import partial
 from itertools import product
 from typing import NamedTuple
 
+from cgstrong.causal.adjustment import gives_zero
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import possible_descendants
@@ -18,7 +19,6 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
-from cgstrong.graph.separation import open_route
 from cgstrong.models.effect import Effect
 from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.names import show_list
@@ -105,9 +105,7 @@ class Inquiry(NamedTuple):
         """Mark an effect that a separation makes 0."""
         if effect.vanishes:  # y is in the set, so nothing was estimated
             return effect._replace(stderr=None, interval=None)
-        number = self.members.drawn.skeleton.node
-        sides = {number(self.x)}, {number(y)}, set(map(number, effect.adjust))
-        return effect._replace(vanishes=open_route(self.members.drawn, *sides) is None)
+        return effect._replace(vanishes=gives_zero(self.members.drawn, self.x, y, effect.adjust))
 
     def _agree(self, member: ChainGraph, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, Literal
 
+from cgstrong.causal.adjustment import gives_zero
 from cgstrong.causal.bounds import Bounds, by_level
 from cgstrong.causal.candidates import Adjustment
 from cgstrong.causal.concluding.doubts import doubtful_edges
@@ -19,7 +20,6 @@ from cgstrong.causal.paths import possible_descendants
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph import Edge
-from cgstrong.graph.separation import open_route
 from cgstrong.models.effect import as_estimate
 from cgstrong.names import NodeNames
 from cgstrong.records import FrozenDict
@@ -65,7 +65,7 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     conclusion = replace(_of_graphs(found, members, found.outcome), sets=first)
     if conclusion.answer == "unknown" and len(first) <= MOST_SETS_SHOWN and found.complete:
         y = found.outcome
-        if y and all(_is_separated(members, found.treatment, y, nodes) for nodes in first):
+        if y and all(gives_zero(members.drawn, found.treatment, y, nodes) for nodes in first):
             conclusion = replace(conclusion, answer="zero", doubts=_doubts(found, members, y))
         elif len(first) == 1:
             conclusion = replace(conclusion, answer="adjust")
@@ -78,13 +78,6 @@ def with_conclusion(found: Adjustment, members: GraphClass) -> Adjustment:
     steps = [DATA] * (conclusion.answer != "zero" and is_observed and bool(found.complete))
     conclusion = replace(conclusion, next=(*steps, *_steps(conclusion, members, first)))
     return replace(found, sets=chain(first, rest), conclusion=conclusion)
-
-
-def _is_separated(members: GraphClass, x: str, y: str, nodes: NodeNames) -> bool:
-    """Tell whether a set makes the effect 0, whatever the data."""
-    number = members.drawn.skeleton.node
-    sides = {number(x)}, {number(y)}, set(map(number, nodes))
-    return y in nodes or open_route(members.drawn, *sides) is None
 
 
 def _doubts(found: Adjustment, members: GraphClass, y: str) -> tuple[Edge, ...]:
