@@ -64,11 +64,9 @@ class EffectsReport:
             warn(sentence)
         if format_name == "csv":
             warn(self._doubt())
-        table, rows = self._table_for_all, self._rows_for_all
-        if self._y:
-            table, rows = self._table_for_one, self._rows_for_one
-        text = self._text if self._found.conclusion else table
-        return Answer(table, lambda: [self._document()], rows, text=text)
+        rows = self._rows_for_one if self._y else self._rows_for_all
+        text = self._text if self._found.conclusion else self._table
+        return Answer(self._table, lambda: [self._document()], rows, text=text)
 
     def _text(self) -> Iterator[Section]:
         return effects_text(
@@ -214,10 +212,17 @@ class EffectsReport:
         )
         return self._rows(("low", "high", "verdict", "directed_path"), rows)
 
-    def _table_for_one(self) -> Iterator[Section]:
+    def _table(self) -> Iterator[Section]:
         if rejected := self._contradictions():
             yield from (*rejected, "")
         yield from warning_lines(self._found.warnings)
+        yield from self._table_for_one() if self._y else self._table_for_all()
+        if self._found.samples is not None:
+            yield method(self._how)
+        yield self._doubt()
+        yield from self._sets.closing(len(self._listed))
+
+    def _table_for_one(self) -> Iterator[Section]:
         if self._found.conclusion:
             yield from (*bounds_lines(self._results[self._y or ""]), "")
         for y, category, result in self._cases:
@@ -232,10 +237,6 @@ class EffectsReport:
             else:
                 yield "No bounds: the sets that are not listed could give other effects."
             yield ""
-        if self._found.samples is not None:
-            yield method(self._how)
-        yield self._doubt()
-        yield from self._sets.closing(len(self._listed))
 
     def _effects_table(self, result: Bounds) -> TextTable:
         effects = result.effects
@@ -264,17 +265,10 @@ class EffectsReport:
         )
 
     def _table_for_all(self) -> Iterator[Section]:
-        if rejected := self._contradictions():
-            yield from (*rejected, "")
-        yield from warning_lines(self._found.warnings)
         yield from sentences.against(self._found.conclusion) if self._found.conclusion else ()
         yield self._ranking()
         yield ""
         yield "The bounds span the equivalent graphs; an interval adds sampling error."
-        if self._found.samples is not None:
-            yield method(self._how)
-        yield self._doubt()
-        yield from self._sets.closing(len(self._listed))
 
     def _ranking(self) -> TextTable:
         results = [result for _, _, result in self._cases]
