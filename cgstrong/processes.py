@@ -74,8 +74,7 @@ def _workers_can_start() -> bool:
     if trial.exitcode != 0:
         warn(
             f"no worker could start, so one process does the work; for {option('jobs')} above 1, "
-            "put the "
-            'code of your script under `if __name__ == "__main__":`'
+            'put the code of your script under `if __name__ == "__main__":`'
         )
     return trial.exitcode == 0
 

@@ -29,8 +29,8 @@ _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 # More results than anyone reads, and longer than most wait. Each can be lifted.
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
-# Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 _DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions)
+# Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 
 
