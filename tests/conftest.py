@@ -6,6 +6,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -18,6 +19,10 @@ CLIQUE = "\n".join(f"{a} -- {b}" for a in range(15) for b in range(a))
 NETWORKX = tuple(map(int, version("networkx").split(".")[:2]))
 CORPUS = os.environ.get("CGSTRONG_CORPUS")
 needs_corpus = pytest.mark.skipif(not CORPUS, reason="CGSTRONG_CORPUS is not set")
+
+
+def noise(columns, rows, seed=0):
+    return np.random.default_rng(seed).normal(size=(columns, rows))
 
 
 def corpus_rows(table):

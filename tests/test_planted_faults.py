@@ -8,11 +8,8 @@ import statsmodels.formula.api as smf
 import cgstrong
 from cgstrong import Moments
 from tests.claims.cases import RECORD
+from tests.conftest import noise
 from tests.graphs import parse
-
-
-def noise(columns, rows, seed=0):
-    return np.random.default_rng(seed).normal(size=(columns, rows))
 
 
 def test_independences_are_rejected_on_the_corrected_p():

@@ -13,10 +13,7 @@ from cgstrong.data.missing import estimate_from_all_rows
 from cgstrong.data.sampling import resampled
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
-
-
-def noise(columns, rows, seed=0):
-    return np.random.default_rng(seed).normal(size=(columns, rows))
+from tests.conftest import noise
 
 
 def table_of(*columns):

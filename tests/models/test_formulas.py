@@ -27,12 +27,9 @@ from cgstrong.models.least_squares import Design
 from cgstrong.models.regression import _with_risks, rejects_zero
 from cgstrong.models.student import critical_value
 from cgstrong.models.terms import spline
+from tests.conftest import noise
 from tests.graphs import parse
 from tests.models.test_regression import bell_mccaffrey
-
-
-def noise(columns, rows, seed=0):
-    return np.random.default_rng(seed).normal(size=(columns, rows))
 
 
 @pytest.mark.parametrize("level", [0.5, 0.95, 1 - 1e-6])

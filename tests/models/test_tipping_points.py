@@ -18,11 +18,8 @@ from cgstrong.models.checks import sample_of
 from cgstrong.models.dependence import Ties
 from cgstrong.models.model_checks import check_model
 from cgstrong.names import figure
+from tests.conftest import noise
 from tests.graphs import parse
-
-
-def noise(columns, rows, seed=0):
-    return np.random.default_rng(seed).normal(size=(columns, rows))
 
 
 def tipping_point(is_warned, quiet, loud):
