@@ -37,7 +37,7 @@ def read_data(
 
     Args:
         source: A DataFrame, a path or an open file: delimited text, perhaps gzipped, a workbook,
-            or a Parquet, Stata or SAS file.
+            or a Parquet, Stata, SPSS or SAS file.
         columns: The columns to read. By default all but empty, constant, id and free-text ones.
         progress: Called now and then with a line of text.
         reading: How the table is written, and how to read its columns.

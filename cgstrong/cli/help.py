@@ -16,6 +16,7 @@ SHARED = {
         "--categorical",
         "--numeric",
         "--reference",
+        "--missing",
         "--sheet",
         "--decimal",
     ),

@@ -11,7 +11,9 @@ import click
 from cgstrong.cli import options
 from cgstrong.cli.options import FILE
 
-spelling = options.declared("samples", "categorical", "numeric", "reference", "sheet", "decimal")
+spelling = options.declared(
+    "samples", "categorical", "numeric", "reference", "missing", "sheet", "decimal"
+)
 sources = options.together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
     click.option(

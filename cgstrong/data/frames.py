@@ -44,23 +44,35 @@ def columns_named(frame: Any, names: Sequence[str]) -> Any:
 
 def selected(frame: Any, reading: Reading) -> tuple[Any, Reading]:
     """Return the columns to read, under their nodes' names. An index is one only if it is named."""
-    if frame.shape[0] == frame.shape[1]:
+    import pandas as pd
+
+    refuse_covariance(frame)
+    labels, width = labels_of(frame), frame.shape[1]
+    if reading.columns is not None:
+        names = ("" if name is None else as_name(str(name)) for name in frame.index.names)
+        labels += ["" if name in labels else name for name in names]
+
+    def column(place: int) -> Any:
+        if place < width:
+            return frame.iloc[:, place].reset_index(drop=True)
+        return pd.Series(frame.index.get_level_values(place - width))
+
+    def may_label(place: int) -> bool:
+        head = column(place).iloc[:100]
+        return head.dtype.kind != "f" or is_whole(head.to_numpy(float, na_value=np.nan))
+
+    places, reading = reading.select(labels, None, may_label)
+    return pd.DataFrame({name: column(at) for name, at in places.items()}, copy=False), reading
+
+
+def refuse_covariance(frame: Any) -> None:
+    """A matrix would pass for a few rows of measurements."""
+    if frame.shape[0] == frame.shape[1] and all(kind.kind in "iufO" for kind in frame.dtypes):
         with suppress(TypeError, ValueError):
             if is_covariance(frame.to_numpy(dtype=float, na_value=np.nan)):
                 raise DataError(
                     f"{AS_ROWS}; pass it through Moments.from_covariance, with `samples`"
                 )
-    labels = labels_of(frame)
-    in_index = [name for name in frame.index.names if name is not None and str(name) not in labels]
-    if in_index and reading.columns is not None:
-        frame = frame.reset_index(in_index)
-
-    def may_label(place: int) -> bool:
-        column = frame.iloc[:100, place]
-        return column.dtype.kind != "f" or is_whole(column.to_numpy(float, na_value=np.nan))
-
-    places, reading = reading.select(labels_of(frame), None, may_label)
-    return frame.iloc[:, list(places.values())].set_axis(list(places), axis=1), reading
 
 
 def is_covariance(square: Matrix) -> bool:

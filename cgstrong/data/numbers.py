@@ -5,14 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Set
 from typing import NamedTuple
 
 from cgstrong.errors import DataError
 from cgstrong.suggestions import option
 
 # The words for a missing value, in lower case. Among words, "none" and "-" can be levels too.
-MISSING = frozenset(("", "na", "n/a", "nan", "null", "none", "#n/a", "<na>", ".", "?", "*", "-"))
+MISSING = frozenset(
+    (
+        *("", "na", "n/a", "nan", "-nan", "-nan(ind)", "null", "none", "<na>", ".", "?", "*", "-"),
+        # A spreadsheet's errors. In a workbook they reach us as empty cells.
+        *("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#spill!", "#calc!"),
+    )
+)
+EXACT_BELOW = 2**53  # up to here, a float holds every whole number
 _SWAP = str.maketrans(",.", ".,")
 _PLAIN = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|(?i:inf(?:inity)?))")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[, '’\xa0\u202f][0-9]{3})+(?:\.[0-9]*)?")
@@ -45,32 +52,46 @@ def mark_shown(cells: Iterable[str]) -> str | None:
 
 
 class NumberStyle(NamedTuple):
-    """What is known of the decimal mark before the cells that are wanted are looked at.
+    """What is known of the decimal mark, for a column whose own cells do not show it.
 
-    The user's word, or a mark that is proven, is `sure`. The other columns give a `hint`, and the
-    separator tells the `usual` one.
+    The user may have `stated` it. The columns of measurements that are asked for have `shown` some
+    marks, and those that may be labels `suggest` some. The `hints` of the other columns can only
+    confirm a reading, so that they never turn one number into another.
     """
 
-    sure: str | None = None
-    hint: str | None = None
-    usual: str = "."
+    stated: str | None = None
+    separator: str = ""
+    shown: Set[str] = frozenset()
+    suggested: Set[str] = frozenset()
+    hints: Set[str] = frozenset()
+
+    def is_foreign(self, mark: str | None) -> bool:
+        """Tell whether a mark is not that of this table's numbers."""
+        if self.stated or not mark:
+            return False
+        return mark not in (self.shown or (".," if self.separator == ";" else "."))
 
     def mark_for(self, cells: Collection[str], line_of: Callable[[str], int | None]) -> str:
-        """Return the mark to read some cells with. ``1,234`` alone is refused: it shows none."""
-        if mark := self.sure or mark_shown(cells):
+        """Return the mark to read a column with. ``1,234`` alone is refused: it shows none."""
+        if mark := self.stated or mark_shown(cells):
             return mark
-        for cell in filter(_EITHER_WAY.fullmatch, cells):
-            if "," in cell or self.usual == ",":
-                if self.hint:
-                    return self.hint
-                raise DataError(
-                    f"{cell!r} could have a decimal mark or group thousands; "
-                    f"pass {option('decimal', 'point')} or {option('decimal', 'comma')}",
-                    line=line_of(cell),
-                )
-        return self.usual
+        if len(self.shown) == 1:
+            return min(self.shown)
+        cell = min(filter(_EITHER_WAY.fullmatch, cells), default=None)
+        if cell is None:
+            return "."
+        likelier = "." if "." in cell or self.separator == "," else ","
+        has_commas = self.separator == ";" or "," in self.shown | self.suggested
+        is_usual = "." in cell and (self.separator == "," or not has_commas)
+        if is_usual or likelier in self.suggested | self.hints:
+            return likelier
+        raise DataError(
+            f"{cell!r} could have a decimal mark or group thousands; "
+            f"pass {option('decimal', 'point')} or {option('decimal', 'comma')}",
+            line=line_of(cell),
+        )
 
 
 def number_text(value: float) -> str:
     """Spell a number that is the label of a level, so that 1.0 and 1 are one level."""
-    return f"{value:.15g}"
+    return str(int(value)) if abs(value) < EXACT_BELOW and not value % 1 else f"{value:.15g}"

@@ -45,6 +45,7 @@ class Reading(NamedTuple):
     categorical: Collection[str] = ()
     numeric: Collection[str] = ()
     reference: Mapping[str, str] = FrozenDict()
+    missing: Mapping[str, Sequence[str]] = FrozenDict()  # by column; under "", for every column
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -53,6 +54,7 @@ class Reading(NamedTuple):
     # The rest are not the user's. `select` lists in `beside` the columns that are no variables.
     is_exact: bool = False  # whether `columns` are the nodes of a graph, which no comma splits
     sampling: Sampling | None = None
+    looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
     beside: Collection[str] = ()
 
     @property
@@ -60,10 +62,18 @@ class Reading(NamedTuple):
         """The decimal mark, if it is stated."""
         return self.decimal and {"point": ".", "comma": ","}[self.decimal]
 
+    @property
+    def cluster(self) -> str | None:
+        """The column of clusters, if there is one."""
+        return self.sampling.cluster if self.sampling else None
+
+    def is_categorical(self, name: str) -> bool:
+        """Tell whether the user has said that a column is a category."""
+        return name in self.categorical or name in self.reference
+
     def is_asked_for(self, name: str) -> bool:
         """Tell whether a column must be kept, whatever it holds."""
-        named = (self.categorical, self.numeric, self.reference)
-        return self.columns is not None or any(name in names for names in named)
+        return self.columns is not None or name in self.numeric or self.is_categorical(name)
 
     def select(
         self,
@@ -90,7 +100,7 @@ class Reading(NamedTuple):
             raise UsageError(
                 f"{show_list(natural_order(both))} cannot be both categorical and numeric"
             )
-        for name in (*drop, *categorical, *numeric, *self.reference):
+        for name in (*drop, *categorical, *numeric, *self.reference, *filter(None, self.missing)):
             if name not in headings and name not in wanted:
                 hint = suggest(name, filter(None, headings))
                 raise DataError(f"no column is named {show(name)}{hint}")
@@ -99,13 +109,14 @@ class Reading(NamedTuple):
         if self.columns is None:
             variables.discard(cluster or "")
         places = _places(headings, variables.union(filter(None, (cluster, weights))), line)
-        if self.sampling:
+        if self.sampling and self.looks_for_groups:
             places.update(_others(headings, places, (*self.sampling.nodes, *drop), may_label))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}
         return places, self._replace(
             categorical={node.get(name, name) for name in categorical},
             numeric={node.get(name, name) for name in numeric},
             reference={node.get(name, name): level for name, level in self.reference.items()},
+            missing={node.get(name, name): codes for name, codes in self.missing.items()},
             beside=places.keys() - variables - {weights},
         )
 

@@ -21,7 +21,10 @@ def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -
         name: Label("words" if levels else "numbers", table.column(name))
         for name, levels in table.variables
     }
-    columns.update(table.labels)
+    # A column may be both: long ids that are read as numbers are no longer distinct.
+    columns.update(
+        {n: label for n, label in table.labels.items() if n != weights or n not in columns}
+    )
     for name in (*(needed or ()), *filter(None, (cluster, weights))):
         if name not in (table.names if name in (needed or ()) else columns):
             raise MissingColumnError(

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from cgstrong.data.coding import FEW_LEVELS, Coded, coded_columns, label_of
+from cgstrong.data.cells import FEW_LEVELS
+from cgstrong.data.coding import Coded, coded_columns
+from cgstrong.data.gap_codes import without_codes
+from cgstrong.data.labels import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Label, Table, few_values, is_whole
@@ -33,9 +37,13 @@ _ROW_NAME = r"(?i)#|row[\W_]*(?:names?|n\w*)?|(?:nr|no|obs|index|idx|key|case|re
 
 
 def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> Table:
-    """Code the columns of a DataFrame, leave out those that are no measurements, and say so."""
-    labels = {name: label_of(name, frame[name]) for name in frame if name in reading.beside}
-    columns = coded_columns(frame.drop(columns=list(labels)), reading, style)
+    """Code the columns of a DataFrame, leave out those that are no measurements, and say so.
+
+    Only a text file or a workbook has a `style`, and lines as its index.
+    """
+    frame, has_lines = without_codes(frame, reading, {}), style is not None
+    variables = frame.drop(columns=list(reading.beside), errors="ignore")
+    columns = coded_columns(variables, reading, style or NumberStyle(reading.mark), has_lines)
     left_out: dict[str, list[str]] = {}
     for name, column in columns.items():
         if not reading.is_asked_for(name) and (what := _why_left_out(name, columns)):
@@ -50,11 +58,16 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     kept = {Variable(n, c.levels): c.values for n, c in columns.items() if n not in gone}
     if not kept:
         raise DataError("no column holds numbers or categories; is this a table of measurements?")
-    for name in (name for name in columns if name in gone):
-        kind = columns[name].kind
-        labels[name] = Label(
-            kind if kind in ("numbers", "dates") else "words", columns[name].values
-        )
+    labels = {}
+    for name in frame.columns:
+        if name == reading.cluster:
+            labels[name] = label_of(name, frame[name], has_lines, is_cluster=True)
+        elif name in reading.beside or is_long(columns[name].values):
+            with suppress(Exception):  # nobody asked for this, so no type of cell may stop them
+                labels[name] = label_of(name, frame[name])
+        elif name in gone:
+            kind, values, _ = columns[name]
+            labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
     _note_codings(table, reading)
     return table

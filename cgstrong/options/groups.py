@@ -26,6 +26,7 @@ from cgstrong.options.kinds import (
     no_file,
     probability,
     real_number,
+    values_by_column,
 )
 
 # Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
@@ -158,6 +159,16 @@ class TableReading(Spelling, total=False):
         Mapping[Any, Any] | Iterable[str] | None,
         Option(
             "The level that counts as 0 in that column.", "COLUMN=LEVEL", levels_by_column, list, {}
+        ),
+    ]
+    missing: Annotated[
+        Mapping[Any, Any] | Names | None,
+        Option(
+            "A value that means 'missing', such as -9: in every column, or in one.",
+            "[COLUMN=]VALUE",
+            values_by_column,
+            list,
+            {},
         ),
     ]
     drop: Annotated[Names, columns("Leave this column out.")]

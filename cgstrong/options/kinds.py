@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple, SupportsFloat
+from typing import Any, NamedTuple, SupportsFloat, cast
 
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.names import as_name, as_names, in_words, kind_of, show
@@ -99,6 +99,20 @@ def levels_by_column(value: object, name: str) -> dict[str, str]:
         if found.setdefault(key, level) != level:
             both = f"{show(found[key])} and {show(level)}"
             raise UsageError(f"{option(name)} takes one level of {show(key)}, and was given {both}")
+    return found
+
+
+def values_by_column(value: object, name: str) -> dict[str, tuple[str, ...]]:
+    """Take values, texts such as "age=99", or a mapping. The column "" stands for all."""
+    pairs: list[Sequence[Any]]
+    if isinstance(value, Mapping):
+        pairs = [(key, one) for key, values in value.items() for one in as_names(values, _never)]
+    else:
+        texts = as_names(cast(Any, value), _never)
+        pairs = [text.split("=", 1) if "=" in text else ("", text) for text in texts]
+    found: dict[str, tuple[str, ...]] = {}
+    for key, one in dict.fromkeys((as_name(key), one.strip()) for key, one in pairs):
+        found[key] = (*found.get(key, ()), one)
     return found
 
 

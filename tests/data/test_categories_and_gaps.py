@@ -118,7 +118,9 @@ def test_levels_on_the_command_line(cli, ask, put, frame):
 
 
 def test_the_order_of_a_pandas_category_gives_the_reference(frame):
-    ordered = frame.assign(site=pd.Categorical(frame.site, ["west", "north", "south", "unused"]))
+    ordered = frame.assign(
+        site=pd.Categorical(frame.site, ["west", "north", "south", "unused"], True)
+    )
     assert read_data(ordered).names[:2] == ("site=north", "site=south")
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from cgstrong import DataError, Moments, estimate_effect, read_data
-from cgstrong.data.coding import label_of
 from cgstrong.data.dates import as_days, days_of
 from cgstrong.data.frames import is_covariance, selected
+from cgstrong.data.labels import label_of
 from cgstrong.data.numbers import mark_shown, parse_number
 from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.table import few_values, gaps_text, is_whole
@@ -185,7 +185,8 @@ def test_the_notes_on_categories():
         (["+", "-"], {}, ("-", "+")),
         (["a", "b", "-"], {}, ("a", "b")),
         (["1", "2", "none"], {"categorical": "t"}, ("1", "2")),
-        (["1.0", "1", "2"], {"categorical": "t"}, ("1", "2")),
+        (["1.0", "1", "2"], {"categorical": "t"}, ("1", "1.0", "2")),
+        (["1.0", "1.5", "2.0"], {"categorical": "t"}, ("1", "1.5", "2")),
         (["high", "low"], {}, ("low", "high")),
         (["high", "low", "mid"], {}, ("high", "low", "mid")),
         (["b", "A", "C"], {}, ("A", "b", "C")),
@@ -231,8 +232,8 @@ def test_how_many_dates_are_a_category(count, rows, options, is_category):
 
 def test_half_words_are_no_category_and_the_first_word_is_named():
     assert refusal(text("t,y", "1,1", "2,3", "a,2", "b,5")) == (
-        "line 4: the column t holds 'a'; write a finite number or NA, "
-        "or if it is a category, name it with `categorical`"
+        "line 4: the column t holds 'a'; write a finite number or NA; if it means 'missing', "
+        "name it with `missing`, or if it is a category, name it with `categorical`"
     )
     assert f"holds {'w' * 40!r};" in refusal(text("t,y", "1,1", "2,3", f"{'w' * 50},2"))
     assert "holds '136A'" in refusal(beside_noise([*map(str, range(20)), "NA", "136A"]))
@@ -242,7 +243,8 @@ def test_half_words_are_no_category_and_the_first_word_is_named():
         "line 4: the column t holds 'inf'; write a finite number or NA"
     )
     assert refusal(text("t;y", "1,5;1", "2,5;3", "3.5;2", "4,5;5")) == (
-        "line 4: the column t holds '3.5'; is `decimal` right?"
+        "line 4: the column t holds '3.5'; is `decimal` right? "
+        "Or if it is a category, name it with `categorical`"
     )
     assert "t has no level aA" in refusal(
         beside_noise(["aa", "AA", "b", "c"] * 9), reference="t=aA"
@@ -395,7 +397,9 @@ def test_an_index_does_not_hide_a_column_of_its_name():
 
 def test_the_advice_fits_the_first_cell_that_is_no_number():
     rows = "t;y", "1,5;1", "2,5;3", "4,5;5", "7,5;5"
-    assert refusal(text(*rows, "3.5;2", "a;1")).endswith("holds '3.5'; is `decimal` right?")
+    assert refusal(text(*rows, "3.5;2", "a;1")).endswith(
+        "holds '3.5'; is `decimal` right? Or if it is a category, name it with `categorical`"
+    )
     assert refusal(text(*rows, "a;1", "3.5;2")).endswith("name it with `categorical`")
 
 
@@ -414,15 +418,15 @@ def test_whole_numbers_are_numbers_up_to_15_digits():
         return read(beside_noise(pd.Series([top, 0, 0, 0], dtype=object)), ["t", "y"])[0].means
 
     assert means(10**15)[0] == 10**15 / 4
-    assert label_of("t", pd.Series([10**15, 1])).values.tolist() == [10**15, 1]
-    assert label_of("t", pd.Series([10**15 + 1, 1])).values.tolist() == [0, 1]
-    assert levels([10**15, 1.0e15, 1], categorical="t") == ("1", "1e+15")
+    assert label_of("t", pd.Series([2**53 - 1, 1])).values.tolist() == [2**53 - 1, 1]
+    assert label_of("t", pd.Series([2**53, 1])).values.tolist() == [1, 0]
+    assert levels([10**15, 1.0e15, 1], categorical="t") == ("1", "1000000000000000")
 
 
 @pytest.mark.parametrize(
     ("cells", "kind", "values"),
     [
-        (["b", "NA", "a", "b", None], "words", [0, None, 1, 0, None]),
+        (["b", "NA", "a", "b", None], "words", [1, None, 0, 1, None]),
         (["1970-01-05", "-", "1970-01-02"], "dates", [4, None, 1]),
         (["1/2/1970", "1/3/1970"], "words", [0, 1]),
         (["NA", None], "words", [None, None]),

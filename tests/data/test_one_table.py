@@ -77,7 +77,7 @@ def test_every_format_and_order_gives_the_moments_of_the_frame(seed, monkeypatch
     assert wanted.samples == len(numbers)
     for kind, save in SAVERS.items():
         block = 2**22 if kind == "fence" else 1500
-        monkeypatch.setattr("cgstrong.formats.measurements.delimited._BLOCK_BYTES", block)
+        monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", block)
         by = frame.columns[rng.integers(frame.shape[1])]
         for ordered in (
             frame.sort_values(by, na_position="first"),

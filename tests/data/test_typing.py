@@ -73,7 +73,7 @@ def test_case_is_folded_only_to_leave_two_levels(cells, wanted, note):
 
 @pytest.mark.parametrize("order", [["yes", "no"], ["Yes", "yes", "no"], ["NA", "EU"], [3, 1, 2]])
 def test_a_declared_category_is_believed(order):
-    frame = frame_with(order).astype({"t": pd.CategoricalDtype(order)})
+    frame = frame_with(order).astype({"t": pd.CategoricalDtype(order, ordered=True)})
     assert levels(frame) == tuple(map(str, order))
     stored = levels(io.BytesIO(frame.to_parquet()))
     assert stored == (("1", "2", "3") if 3 in order else tuple(order))
@@ -201,7 +201,9 @@ def test_stata_labels():
     frame = pd.DataFrame({"arm": np.resize([1, 2], 120), "age": np.resize([30, 40, 99], 120)})
     labels = {"arm": {1: "treated", 2: "control"}, "age": {99: "refused"}}
     frame.to_stata(stream := io.BytesIO(), write_index=False, value_labels=labels)
-    with pytest.warns(CgstrongWarning, match=r"only some values of age have a label \(refused\)"):
+    with pytest.warns(
+        CgstrongWarning, match=r"only some values of age have a label \(99 = refused\)"
+    ):
         found = read_data(io.BytesIO(stream.getvalue()))
     assert [v.levels for v in found.variables] == [(), ("treated", "control")]
     assert read_data(io.BytesIO(stream.getvalue()), numeric="arm").means[1] == 1.5
@@ -210,8 +212,8 @@ def test_stata_labels():
 def test_rows_that_start_with_a_hash():
     text = "t,y\nb,?\n#1,1\n#1,2\n# a remark\nb,4\nb,8\n"
     assert estimate_effect(io.StringIO(text), "t", "y").effect == pytest.approx(4.5)
-    with pytest.warns(CgstrongWarning, match="line 8: this line starts with '# '"):
-        read_data(io.StringIO(text + "# 2,5"))
+    with pytest.warns(CgstrongWarning, match="line 8: this line starts with '# ', but it has all"):
+        assert levels(io.StringIO(text + "# 2,5\n# 2,6")) == ("#1", "# 2", "b")
 
 
 def test_a_short_row_is_refused_though_a_long_one_makes_up_for_it():
@@ -220,7 +222,7 @@ def test_a_short_row_is_refused_though_a_long_one_makes_up_for_it():
 
 
 def test_a_cell_of_several_lines_may_span_two_blocks(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited._BLOCK_BYTES", 100)
+    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 100)
     frame = frame_with(["one\ntwo\nthree", "four"])
     assert read_data(as_text(frame)).means == pytest.approx([0.5, Y.mean()])
 
@@ -306,7 +308,7 @@ def test_the_tables_that_were_misread():
     found = read("hash_rows.csv")
     assert (found.samples, round(estimate_effect(found, "x", "y").effect, 3)) == (199, 2.679)
     assert read("hash_header.xlsx").names == ("# of kids", "y")
-    assert read("thousandfold.xlsx").means[1:].round(2).tolist() == [5.09, 5.32]
+    assert read("thousandfold.xlsx").means[-2:].round(2).tolist() == [5.09, 5.32]
     for name in ("ordered", "year_names", "index"):
         frame = read_data(pd.read_parquet(Path(CORPUS, f"failing/tables/{name}.parquet")))
         found = read(f"{name}.parquet")

@@ -135,6 +135,7 @@ CASES = {
     "categorical": on_data(["z,t"]),
     "numeric": on_data(["z"], "typed.parquet"),
     "reference": on_data(["z=1"]),
+    "missing": on_data(["z=1"]),
     "sheet": on_data("second", "book.xlsx"),
     "decimal": on_data("comma", "commas.csv", instead="point"),
     "columns": on_data(["x,y"]),

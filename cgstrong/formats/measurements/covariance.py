@@ -79,6 +79,8 @@ def _moments(rows: list[Row], reading: Reading) -> Moments:
         raise DataError(cause, line=rows[0].line)
     if reading.categorical or reading.reference:
         raise DataError(f"a covariance has no categories; {option('categorical')} needs the rows")
+    if reading.missing:
+        raise DataError(f"a covariance has no gaps; {option('missing')} needs the rows")
     if not square.is_named:
         warn(f"there is no header, so the columns are named X1 to X{len(square.names)}")
     places, _ = reading._replace(sampling=None).select(square.names, rows[0].line)

@@ -1,7 +1,8 @@
-"""Delimited text. We find its encoding, separator, header and decimal mark, and pandas parses it.
+"""Delimited text: its separator and header, and which columns are numbers.
 
-It is read in blocks of whole lines, so that every row keeps its line number, and a row of the
-wrong length is refused where pandas would pad it in silence.
+A column is text, exactly as it was typed, unless reading it as numbers loses nothing. That way is
+much quicker, so it is tried where the first rows hold numbers. If any later row shows otherwise,
+the whole column is read again as text. So neither blocks nor the order of rows make a difference.
 """
 
 from __future__ import annotations
@@ -9,104 +10,141 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import chain, repeat
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 from typing import BinaryIO
 
-import numpy as np
 import pandas as pd
 
-from cgstrong.budget import checkpoint
+from cgstrong.data.cells import FEW_LEVELS
 from cgstrong.data.moments import Moments
-from cgstrong.data.numbers import MISSING
+from cgstrong.data.numbers import NumberStyle, mark_shown, other_mark
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Table
 from cgstrong.errors import DataError
+from cgstrong.formats.measurements.blocks import LONGEST_LINE, blocks_of
 from cgstrong.formats.measurements.covariance import as_covariance
 from cgstrong.formats.measurements.outline import SAMPLE_ROWS, Outline, check_cells
+from cgstrong.formats.measurements.parser import RULE, Parser
 from cgstrong.formats.signatures import refuse_pointer
 from cgstrong.formats.text.cells import (
     SPACES,
-    Row,
     find_delimiter,
     is_number,
     split_rows,
     starts_a_remark,
+    without_quoted,
 )
-from cgstrong.formats.text.decoding import choose_encoding, tidy
-from cgstrong.formats.text.lines import without_fence
-from cgstrong.formats.text.streams import peeked
-from cgstrong.notes import warn
+from cgstrong.names import plural
+from cgstrong.notes import listening, warn
 
-_BLOCK_BYTES = 2**22  # large enough that each call of pandas pays, and small beside the table
-_LONGEST_LINE = 2**25  # characters: over a million columns
-_LINES_IN_A_CELL = 200  # past these, a quote is taken to be a stray one, as in 5"
 _EDGE = r"^[^,;\t]*(?:->|<-|\w -- \w)"
-_RULE = r"[-|: ]*\|[-|: ]*--[-|: ]*"  # under the header of a Markdown table
-_UNIT = "\x1f"  # separates the cells of the rows that we had to split ourselves
-# The spellings of a gap that pandas is told. Any other is found when the column is coded.
-_GAPS = [spell(word) for word in MISSING - {"none", "-"} for spell in (str.lower, str.upper)]
+_LINES_LISTED = 8
 
 
-def read_delimited(stream: BinaryIO, reading: Reading, size: int) -> Table | Moments:
+def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) -> Table | Moments:
     """Read a table, or a covariance matrix that says how many rows are behind it.
 
     `size` is that of the file, if it is known, to refuse one that is too large at once.
     """
-    blocks = _blocks(stream, reading.encoding)
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))  # a cell may hold a whole essay
+    blocks = blocks_of(opened(), reading.encoding)
     first = next(blocks, "")
     refuse_pointer(first)
-    if "```" in first:
-        first = without_fence(first, warn)
     lines = io.StringIO(first).readlines()
     if matrix := as_covariance(lines, reading):
         return matrix
-    sample = lines[:SAMPLE_ROWS]
-    if 2 * sum(bool(re.search(_EDGE, line)) for line in sample) > len(sample) + 1:
-        raise DataError("this looks like a graph, and not like a table of measurements")
-    filled = [line for line in sample if line.strip()]
-    is_one_column = all(re.fullmatch(r"[-+.\deE]+\s*", line) for line in filled[1:])
-    delimiter = "," if is_one_column else find_delimiter(filled)
-    rows = list(split_rows(_uncommented(sample, delimiter), delimiter, 1, _is_remark))
-    outline = Outline(rows, reading, "," if delimiter == ";" else ".")
-    start = outline.header.body_line
+    delimiter = _delimiter(lines)
+    rows = split_rows(_uncommented(lines, delimiter), delimiter, 1, _is_remark)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    outline = Outline(sample, reading)
     check_cells(
         size // max(len(first.encode(errors="replace")), 1) * len(lines) * len(outline.places)
     )
-    parser = _Parser(outline, delimiter, start)
-    for block in chain(["".join(lines[start - 1 :])], blocks):
-        parser.add(block)
-        checkpoint(f"reading line {parser.line:,}")
-    return outline.table(parser.frame(), parser.last_row)
+    above = lines[: outline.header.body_line - 1]
+    start = sum(map(len, above))
+
+    def again() -> Iterator[str]:
+        with listening(None):  # the notes were given the first time
+            first, *_ = islice(rest := blocks_of(opened(), reading.encoding), 1)
+            yield from chain([first[start:]], rest)
+
+    frame, style, parser = _columns(outline, delimiter, chain([first[start:]], blocks), again)
+    taken = {row.line + more for row in sample for more in range(row.further_lines + 1)}
+    taken.add(outline.header.line or 0)
+    remarks = [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
+    _note_passed_over([*remarks, *parser.passed_over])
+    if parser.hashed:
+        warn("this line starts with '# ', but it has all its cells, so it is a row", parser.hashed)
+    return outline.table(frame, style, parser.last_row)
 
 
-def _blocks(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
-    """Yield text that ends with a whole row. The first block shows the encoding."""
-    start, stream = peeked(stream, _BLOCK_BYTES)
-    whole_lines = start if len(start) < _BLOCK_BYTES else start[: max(map(start.rfind, b"\r\n"))]
-    # What cannot be decoded becomes U+FFFD, which matters only in the header or a wanted column.
-    text = io.TextIOWrapper(
-        stream, choose_encoding(whole_lines, encoding, warn, "utf-8"), "replace"
+def _columns(
+    outline: Outline, delimiter: str, blocks: Iterator[str], again: Callable[[], Iterator[str]]
+) -> tuple[pd.DataFrame, NumberStyle, Parser]:
+    reading, places = outline.reading, outline.places
+    labels = {
+        at for name, at in places.items() if reading.is_categorical(name) or name == reading.cluster
+    }
+    asked = {at for name, at in places.items() if name not in reading.beside} - labels
+    marks = {at: mark_shown(outline.sample(at)) for at in outline.numeric}
+    mark = (
+        reading.mark
+        or mark_shown(c for at in asked & outline.numeric for c in outline.sample(at))
+        or "."
     )
-    try:
-        while block := text.read(_BLOCK_BYTES) + (rest := text.readline(_LONGEST_LINE)):
-            if len(rest) == _LONGEST_LINE:
-                raise DataError("this is no table: it has no line ends")
-            # An odd number of quotes may mean that the block ends within a cell.
-            for _ in range(_LINES_IN_A_CELL if '"' in block and block.count('"') % 2 else 0):
-                block += (rest := text.readline(_LONGEST_LINE))
-                if rest.count('"') % 2:
-                    break
-            yield tidy(block)
-    except UnicodeError as error:
-        raise DataError(f"cannot decode the text: {error}") from None
+    numbers = {
+        at
+        for at in places.values()
+        if at in outline.numeric - labels and other_mark(mark) not in "".join(outline.sample(at))
+    }
+    parser = Parser(outline, delimiter, mark)
+    texts = set(places.values()) - numbers
+    frame = parser.read(blocks, texts, numbers)
+    numbers -= (doubted := set(parser.doubted))
+    proven = {at for at in asked & numbers if marks[at] and len(outline.sample(at)) > FEW_LEVELS}
+    # Where a column's own cells show no mark, 1.234 is a fraction only if no other column objects.
+    is_settled = bool(proven or (mark == "." and delimiter != ";")) and asked.isdisjoint(doubted)
+    if len(frame) and not reading.mark:
+        cells = (cell for at in asked & texts for cell in frame[at].dropna().unique())
+        if not is_settled or any(other_mark(mark) in cell for cell in cells):
+            doubted |= {at for at in asked & numbers - proven if frame[at].dtype.kind == "f"}
+    if doubted:
+        for at, column in Parser(outline, delimiter, mark).read(again(), doubted).items():
+            frame[at] = column
+    hints = {mark for at, mark in marks.items() if mark and at not in asked | labels}
+    return (
+        frame,
+        NumberStyle(reading.mark, delimiter, {mark} if proven else set(), set(), hints),
+        parser,
+    )
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    """Find the delimiter from the text outside quoted cells, and refuse a graph."""
+    bare = without_quoted("".join(lines[: 20 * SAMPLE_ROWS])).split("\n")[:SAMPLE_ROWS]
+    filled = [line for line in bare if line.strip()]
+    if lines[:1] and lines[0].startswith('"sep='):
+        return find_delimiter(lines[:1])
+    if all(re.fullmatch(r"[-+.\deE]+\s*", line) for line in filled[1:]):
+        return ","  # there is one column
+    delimiter = find_delimiter(filled)
+    # A column of labels may hold arrows too, but then it has a heading.
+    headings = filled[0].strip(" ;").split(None if delimiter == SPACES else delimiter)
+    has_header = len(headings) > 1 and not re.search(f"{_EDGE}|[{{#]", filled[0])
+    if (
+        not has_header
+        and 2 * sum(bool(re.search(_EDGE, line)) for line in filled) > len(filled) + 1
+    ):
+        raise DataError("this looks like a graph, and not like a table of measurements")
+    return delimiter
 
 
 def _is_remark(line: str, delimiter: str) -> bool:
     """A row may start with a label such as #1, so a remark needs a blank after its #."""
     if line.startswith("#") and line[1:2].strip(" #!\n") and delimiter in line:
         return False
-    return starts_a_remark(line, delimiter) or bool(re.fullmatch(_RULE, line.rstrip()))
+    return starts_a_remark(line, delimiter) or bool(re.fullmatch(RULE, line.rstrip()))
 
 
 def _uncommented(lines: list[str], delimiter: str) -> list[str]:
@@ -122,86 +160,9 @@ def _uncommented(lines: list[str], delimiter: str) -> list[str]:
     return lines
 
 
-class _Parser:
-    """Gathers the wanted columns of the blocks."""
-
-    def __init__(self, outline: Outline, delimiter: str, line: int) -> None:
-        self.line = line
-        self.last_row = ""
-        self._outline = outline
-        self._delimiter = delimiter
-        self._width = len(outline.header.names)
-        self._parts: list[pd.DataFrame] = []
-        # Words keep their spelling if pandas is told not to look for numbers or truths in them.
-        self._as_text = {
-            at: object for at in outline.places.values() if not outline.has_numbers(at)
-        }
-
-    def add(self, block: str) -> None:
-        """Parse the next lines."""
-        lines = block.removesuffix("\n").split("\n")
-        delimiter, numbers = self._delimiter, np.arange(self.line, self.line + len(lines))
-        if not self._is_regular(block, lines):
-            rows = list(self._rows(lines))
-            delimiter, numbers = _UNIT, np.array([row.line for row in rows], dtype=np.intp)
-            block = "".join(_UNIT.join(map(_on_one_line, row.cells)) + "\n" for row in rows)
-        self.line += len(lines)
-        if not len(numbers):
-            return
-        self.last_row = block[block.rfind("\n", 0, -1) + 1 :]
-        frame = pd.read_csv(
-            io.BytesIO(block.encode(errors="replace")),
-            sep=r"\s+" if delimiter == SPACES else delimiter,
-            quoting=csv.QUOTE_NONE if delimiter == _UNIT else csv.QUOTE_MINIMAL,
-            names=range(self._width),
-            usecols=list(self._outline.places.values()),
-            dtype=self._as_text,
-            # Until a mark is sure, a cell that has one stays text, to be judged with the others.
-            decimal=self._outline.style.sure or "\1",
-            na_values=_GAPS,
-            keep_default_na=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
+def _note_passed_over(lines: Sequence[int]) -> None:
+    if lines:
+        listed = ", ".join(map(str, lines[:_LINES_LISTED])) + (
+            ", ..." if lines[_LINES_LISTED:] else ""
         )
-        self._parts.append(frame.set_axis(numbers))
-        check_cells(frame.shape[1] * sum(map(len, self._parts)))
-
-    def frame(self) -> pd.DataFrame:
-        """Return the columns, with the line of each row as the index."""
-        parts, self._parts = self._parts, []
-        return pd.concat(parts) if parts else pd.DataFrame()
-
-    def _is_regular(self, block: str, lines: list[str]) -> bool:
-        """Tell whether every line is a row of the right length, so that pandas can take all."""
-        if block.startswith("#") or ("#" in block and "\n#" in block):
-            return False
-        if '"' in block:
-            bare = re.sub(r'"[^"\n]*"', "x", block)
-            if '"' in bare:
-                return False
-            lines = bare.removesuffix("\n").split("\n")
-        if self._delimiter == SPACES:
-            if re.search(r"[^\S \t\n]", block):  # a blank at which pandas does not split
-                return False
-            return all(len(line.split()) == self._width for line in lines)
-        empty = self._delimiter * (self._width - 1)
-        counts = set(map(str.count, lines, repeat(self._delimiter)))
-        return counts == {self._width - 1} and empty not in lines and "--" not in lines[0]
-
-    def _rows(self, lines: list[str]) -> Iterator[Row]:
-        """Split the lines, pass over empty rows and remarks, and refuse a wrong length."""
-        ended = (f"{line}\n" for line in lines)
-        for row in split_rows(ended, self._delimiter, self.line, _is_remark):
-            if len(row.cells) < self._width or any(row.cells[self._width :]):
-                cause = f"this row has {len(row.cells)} cells, but the header has {self._width}"
-                raise DataError(cause, line=row.line)
-            yield Row(row.line, row.cells[: self._width])
-        for line, text in enumerate(lines, self.line):
-            if text.startswith("# ") and text.count(self._delimiter) == self._width - 1:
-                warn("this line starts with '# ', so it and any like it were passed over", line)
-                break
-
-
-def _on_one_line(cell: str) -> str:
-    return cell.replace("\n", " ").replace(_UNIT, " ")
+        warn(f"passed over {plural(len(lines), 'line')} with a remark or no values: {listed}")

@@ -5,16 +5,16 @@ from __future__ import annotations
 import io
 import os
 import re
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
-from cgstrong.data.frames import selected
+from cgstrong.data.frames import refuse_covariance
 from cgstrong.data.moments import Moments
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Table
 from cgstrong.errors import CgstrongError, DataError, UsageError
 from cgstrong.formats.measurements.covariance import read_covariance_text
 from cgstrong.formats.reading import open_input
-from cgstrong.formats.text.streams import GZIP, gunzipped, peeked
+from cgstrong.formats.text.streams import GZIP, gunzipped, kept, peeked
 from cgstrong.suggestions import option
 
 DataFile = str | os.PathLike[str] | IO[Any]
@@ -23,18 +23,30 @@ _WORKBOOK = rb"PK\x03\x04|\xd0\xcf\x11\xe0"
 _TYPED = (
     (rb"PAR1.*[\0-\x08\x0e-\x1f]", "Parquet", "read_parquet"),
     (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata", "read_stata"),
+    (rb"\$FL[23]@", "SPSS", "read_spss"),
+    (rb"HEADER RECORD\*+LIBV8", "SAS", "read_sas_8"),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*", "SAS", "read_sas"),
 )
 # The files that are not read: their first bytes, their extensions, and how to get CSV.
 _FOREIGN = (
-    (rb"\$FL[23]", (".sav", ".zsav", ".por"), "an SPSS file", "File > Save As, with the type CSV"),
+    (
+        rb".*ASCII SPSS PORT FILE",
+        (".por",),
+        "a portable SPSS file",
+        "File > Save As, with the type CSV",
+    ),
     (
         rb"RD[ABX][23]\n|[XB]\n\0\0\0[\x02\x03]",
         (".rds", ".rda", ".rdata"),
         "an R file",
         'write.csv(table, "data.csv", row.names = FALSE)',
     ),
-    (rb"ARROW1|FEA1", (".feather",), "a Feather file", "pandas.read_feather(...).to_csv(...)"),
+    (
+        rb"(?:ARROW1|FEA1)\0",
+        (".feather",),
+        "a Feather file",
+        "pandas.read_feather(...).to_csv(...)",
+    ),
 )
 
 
@@ -47,26 +59,33 @@ def read_file(source: DataFile, reading: Reading) -> Table | Moments:
 
 
 def _read(file: IO[Any], reading: Reading, path: str, size: int) -> Table | Moments:
-    start, stream = peeked(file, 64)
-    if start.startswith(GZIP):
-        (start, stream), size = peeked(gunzipped(stream), 64), 0
+    """Only a file on disk has a `size`. Any other is kept, as it may have to be read twice."""
+    if not (size or (isinstance(file, io.BytesIO) and not file.tell())):
+        file = kept(file)
+    is_packed = peeked(file, len(GZIP))[0] == GZIP
+
+    def opened() -> BinaryIO:
+        file.seek(0)
+        return gunzipped(peeked(file, 0)[1]) if is_packed else peeked(file, 0)[1]
+
+    start = opened().read(64)
     _refuse_foreign(start, path)
     if re.match(_WORKBOOK, start):
         from cgstrong.formats.measurements.workbooks import MAX_UNPACKED, read_workbook
 
-        return read_workbook(stream.read(MAX_UNPACKED + 1), reading)
+        return read_workbook(opened().read(MAX_UNPACKED + 1), reading)
     if reading.sheet is not None:
         raise UsageError(f"{option('sheet')} needs a workbook: xlsx, xls or ods")
     for signature, kind, reader in _TYPED:
         if re.match(signature, start, re.DOTALL):
-            if size:  # these readers jump about, which a file on disk allows
-                file.seek(0)
-            return _read_typed(file if size else io.BytesIO(stream.read()), kind, reader, reading)
+            return _read_typed(
+                io.BytesIO(opened().read()) if is_packed else file, kind, reader, reading
+            )
     if reading.covariance:
-        return read_covariance_text(stream, reading)
+        return read_covariance_text(opened(), reading)
     from cgstrong.formats.measurements.delimited import read_delimited
 
-    return read_delimited(stream, reading, size)
+    return read_delimited(opened, reading, 0 if is_packed else size)
 
 
 def _read_typed(file: IO[Any], kind: str, reader: str, reading: Reading) -> Table:
@@ -75,13 +94,19 @@ def _read_typed(file: IO[Any], kind: str, reader: str, reading: Reading) -> Tabl
 
     if reading.covariance:
         raise DataError(f"a covariance is read from text or a workbook, and this is a {kind} file")
-    try:
-        frame = getattr(typed, reader)(file, reading)
-    except (CgstrongError, MemoryError):
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in another library
-        raise DataError(f"cannot read this {kind} file: {error}") from None
-    return table_of(*selected(frame, reading))
+    # The columns that are read only to look for groups must not stop the others from being read.
+    for attempt in reading, reading._replace(looks_for_groups=False):
+        file.seek(0)
+        try:
+            frame, selection = getattr(typed, reader)(file, attempt)
+        except (CgstrongError, MemoryError):
+            raise
+        except Exception as error:  # a damaged file can fail anywhere in another library
+            cause = f"cannot read this {kind} file: {error}"
+        else:
+            refuse_covariance(frame)
+            return table_of(frame, selection)
+    raise DataError(cause)
 
 
 def _refuse_foreign(start: bytes, path: str) -> None:

@@ -17,7 +17,7 @@ _TITLE_ROWS = 20  # a title and its notes are seldom longer
 
 
 class Header(NamedTuple):
-    """A heading for each cell of a row, and the line on which the values begin."""
+    """A heading for each cell of a row, and the line from which there may be values."""
 
     names: list[str]
     line: int | None
@@ -32,10 +32,12 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
     at = _header_position(rows[:_TITLE_ROWS], wanted, width)
     if at is None:
         first = next(row for row in rows if len(row.cells) == width)
+        if first is not rows[0]:
+            warn("the text above the table was skipped", rows[0].line)
         warn(f"there is no header, so the columns are named X1 to X{width}")
         return Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
     if at:
-        warn("the text above the header was skipped")
+        warn("the text above the header was skipped", rows[0].line)
     top, body = rows[at], rows[at + 1 :]
     cells = [normalize(unescaped(cell)) for cell in top.cells]
     while len(cells) > width and not cells[-1]:
@@ -47,12 +49,13 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
             cells.append("")  # each row ends with a delimiter
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
-    if any("\ufffd" in name for name in cells):
+    is_whole = bool(wanted) and set(wanted) <= set(cells)
+    if not is_whole and any("\ufffd" in name for name in cells):
         cause = (
             f"cannot decode the header; name its code page, as in {option('encoding', 'cp1251')}"
         )
         raise DataError(cause, line=top.line)
-    return Header(cells, top.line, body[0].line if body else top.line + 1)
+    return Header(cells, top.line, top.line + top.further_lines + 1)
 
 
 def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:

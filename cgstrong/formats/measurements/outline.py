@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cgstrong.data.numbers import MISSING, NumberStyle, mark_shown
+from cgstrong.data.numbers import MISSING, NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.screening import table_of
 from cgstrong.data.table import Table
@@ -35,26 +35,30 @@ def check_cells(count: int) -> None:
 
 
 class Outline:
-    """What the first rows show: the `header`, the `places` of the columns, and their `style`."""
+    """What the first rows show: the `header`, and the `places` of the columns."""
 
-    def __init__(self, rows: Sequence[Row], reading: Reading, usual_mark: str) -> None:
+    def __init__(self, rows: Sequence[Row], reading: Reading) -> None:
         wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
         self.header = header = find_header(rows, wanted)
         self._body = [row.cells for row in rows if row.line >= header.body_line]
-        self.places, self._reading = reading.select(header.names, header.line, self._may_label)
+        self.places, self.reading = reading.select(header.names, header.line, self._may_label)
         # These must turn out to be empty. The first column may hold row names.
         is_unnamed = [at for at, name in enumerate(header.names) if at and not name]
         self._unnamed = {f"\0{at}": at for at in is_unnamed if reading.columns is None}
         self.places.update(self._unnamed)
-        shown = mark_shown(cell for at in self.places.values() for cell in self._sample(at))
-        hint = shown or mark_shown(chain.from_iterable(self._body))
-        self.style = NumberStyle(reading.mark or shown, hint, usual_mark)
 
-    def has_numbers(self, place: int) -> bool:
-        """Tell whether the first rows have any number in a column."""
-        return any(map(is_number, self._sample(place)))
+    @cached_property
+    def numeric(self) -> set[int]:
+        """The places of all columns whose first rows hold only numbers and gaps."""
+        places = range(len(self.header.names))
+        return {at for at in places if all(map(is_number, self.sample(at)))}
 
-    def table(self, columns: pd.DataFrame, last_row: str) -> Table:
+    def sample(self, place: int) -> set[str]:
+        """Return the cells of a column's first rows, but not its gaps."""
+        cells = {cells[place] for cells in self._body if place < len(cells)}
+        return {cell for cell in cells if cell.casefold() not in MISSING}
+
+    def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
         """Code the columns, which are labelled by their places."""
         if not len(columns):
             cause = "there are no rows; is this a table of measurements?"
@@ -65,29 +69,26 @@ class Outline:
                 str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
             ):
                 raise DataError(f"column {at + 1} has no heading", line=self.header.line)
-        if _counts_levels(frame.drop(columns=list(self._reading.beside))):
+        if _counts_levels(frame.drop(columns=list(self.reading.beside))):
             warn("this row counts the levels of each column, and was passed over", frame.index[0])
             frame = frame.iloc[1:]
-        table = table_of(frame, self._reading, self.style)
+        table = table_of(frame, self.reading, style)
         if _sums_up(table, last_row):
             raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
         return table
 
     def _may_label(self, place: int) -> bool:
-        return not any(is_number(cell) and to_number(cell) % 1 for cell in self._sample(place))
-
-    def _sample(self, place: int) -> list[str]:
-        return [cells[place] for cells in self._body if place < len(cells)]
+        return not any(is_number(cell) and to_number(cell) % 1 for cell in self.sample(place))
 
 
 def _counts_levels(frame: pd.DataFrame) -> bool:
     """benchpress puts the number of levels above columns of codes, which start at 0."""
-    if frame.shape[1] < 2 or any(kind.kind not in "iuf" for kind in frame.dtypes):
+    if frame.shape[1] < 2 or any(kind.kind not in "iufO" for kind in frame.dtypes):
         return False
-    first = frame.iloc[0]
+    first = pd.to_numeric(frame.iloc[0].map(str), errors="coerce")
     if not ((first >= 2) & (first % 1 == 0) & (4 * first < len(frame))).all():
         return False
-    codes = frame.iloc[1:]
+    codes = frame.iloc[1:].apply(pd.to_numeric, errors="coerce")
     are_codes = ((codes % 1).max() == 0) & (codes.min() == 0) & (codes.max() < first)
     return bool(are_codes.all() and (codes.max() + 1 == first).any())
 

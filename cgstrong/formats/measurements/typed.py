@@ -1,93 +1,146 @@
-"""Files that declare the type of each column: Parquet, Stata and SAS. Each gives a DataFrame."""
+"""Files that declare the type of each column: Parquet, Stata, SPSS and SAS.
+
+Each reader gives the columns that are needed under their nodes' names, and the options to match.
+"""
 
 from __future__ import annotations
 
 import io
 import math
+from collections import Counter
+from collections.abc import Mapping
 from functools import partial
+from importlib import import_module
 from typing import Any, BinaryIO
 
 import pandas as pd
 
-from cgstrong.data.frames import labels_of
+from cgstrong.data.cells import label_text
+from cgstrong.data.frames import selected
+from cgstrong.data.gap_codes import ValueLabels, without_codes
 from cgstrong.data.options import GROUP_NAME, Reading
 from cgstrong.errors import DataError
 from cgstrong.formats.measurements.isolation import has_memory_limit, isolated
 from cgstrong.formats.measurements.outline import check_cells
-from cgstrong.names import normalize, show, show_list, split_names
+from cgstrong.names import normalize, show
 from cgstrong.notes import warn
+from cgstrong.suggestions import option
 
+Selection = tuple[pd.DataFrame, Reading]
 _XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
 
 
-def read_parquet(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
-    """Read the columns that are needed, and the index."""
+def read_parquet(stream: BinaryIO, reading: Reading) -> Selection:
+    """Parquet keeps the order of a category only if its levels are strings."""
     if has_memory_limit():
-        return isolated(partial(_parquet, io.BytesIO(stream.read()), reading), "Parquet file")
-    return _parquet(stream, reading)
+        read = partial(_parquet, io.BytesIO(stream.read()), reading)
+        frame, reading, categories = isolated(read, "Parquet file")
+    else:
+        frame, reading, categories = _parquet(stream, reading)
+    for name in categories:
+        if not isinstance(frame[name].dtype, pd.CategoricalDtype):
+            frame[name] = frame[name].astype("category")
+            if name not in (*reading.beside, *reading.reference, *reading.numeric):
+                warn(
+                    f"this file does not hold the order of the levels of {show(name)}, so they "
+                    f"were sorted; {option('reference')} picks the first"
+                )
+    return frame, reading
 
 
-def _parquet(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
-    try:
-        from pyarrow import parquet
-    except ModuleNotFoundError:
-        raise DataError(
-            "Parquet needs pyarrow: pip install pyarrow, or cgstrong's extra 'parquet'"
-        ) from None
-    # Each thread would need memory of its own.
-    file = parquet.ParquetFile(stream, pre_buffer=False)
-    stored = file.schema_arrow.names
+def _parquet(stream: BinaryIO, reading: Reading) -> tuple[pd.DataFrame, Reading, list[str]]:
+    parquet = _optional("pyarrow.parquet", "Parquet", "parquet")
+    file = parquet.ParquetFile(stream, pre_buffer=False)  # each thread would need memory of its own
+    stored, about = file.schema_arrow.names, file.schema_arrow.pandas_metadata or {}
     kinds = [str(kind) for kind in file.schema_arrow.types]
-    places, _ = reading.select(
-        list(map(normalize, stored)),
-        None,
-        lambda at: (
-            not kinds[at].startswith(("list", "struct"))
-            and (kinds[at] != "double" or bool(GROUP_NAME.fullmatch(stored[at])))
-        ),
-    )
+    # An index is a column only if it is named. One that counts up is stored as a range.
+    index = about.get("index_columns", [])
+    ranges = [one for one in index if isinstance(one, dict) and reading.columns is not None]
+    is_hidden = {
+        name: reading.columns is None or name.startswith("__") for name in stored if name in index
+    }
+    headings = ["" if is_hidden.get(name) else normalize(name) for name in stored]
+    headings += [str(one["name"] or "") for one in ranges if one["name"] not in stored]
+
+    def may_label(at: int) -> bool:
+        kind = kinds[at] if at < len(kinds) else "int64"
+        is_nested = kind.startswith(("list", "large_list", "fixed_size_list", "struct", "map"))
+        return not is_nested and (kind != "double" or bool(GROUP_NAME.fullmatch(headings[at])))
+
+    places, reading = reading.select(headings, None, may_label)
     check_cells(file.metadata.num_rows * len(places))
-    lists = *reading.drop, *reading.categorical, *reading.numeric
-    named = {*split_names(lists, stored.__contains__), *reading.reference}
-    columns = [name for at, name in enumerate(stored) if at in places.values() or name in named]
-    found = file.read(columns, use_threads=False, use_pandas_metadata=True)
-    frame: pd.DataFrame = found.to_pandas(use_threads=False, split_blocks=True)
-    # Parquet keeps only categories of strings as such.
-    for column in (file.schema_arrow.pandas_metadata or {}).get("columns", ()):
-        if column["pandas_type"] == "categorical" and column["name"] in frame:
-            frame[column["name"]] = frame[column["name"]].astype("category")
-    return frame
+    read = {name: stored[at] for name, at in places.items() if at < len(stored)}
+    found = file.read(list(read.values()), use_threads=False).select(list(read.values()))
+    import_module("pandas.core.arrays.arrow.extension_types")  # for periods and intervals
+    # With a gap, whole numbers would become floats, in which long ids merge.
+    whole = {kind: _nullable(kind) for kind in found.schema.types if "int" in str(kind)[:4]}
+    frame = found.to_pandas(
+        use_threads=False, split_blocks=True, ignore_metadata=True, types_mapper=whole.get
+    ).set_axis(list(read), axis=1)
+    for name in places.keys() - read.keys():
+        frame[name] = range(*(ranges[0][key] for key in ("start", "stop", "step")))
+    declared = [
+        c.get("field_name") for c in about.get("columns", ()) if c["pandas_type"] == "categorical"
+    ]
+    return frame[list(places)], reading, [name for name in read if read[name] in declared]
 
 
-def read_stata(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
-    """Read a column by its value labels if each of its values has one, and else by its numbers."""
-    content = stream.read()
-    frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-    places, reading = reading.select(labels_of(frame), None)
-    wanted = [frame.columns[at] for name, at in places.items() if name not in reading.numeric]
+def _nullable(kind: object) -> Any:
+    return pd.UInt64Dtype() if str(kind) == "uint64" else pd.Int64Dtype()
+
+
+def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
+    """pandas would apply the labels of all columns or of none, so they are applied here."""
+    reader: Any
+    with pd.read_stata(io.BytesIO(stream.read()), iterator=True) as reader:
+        stored = list(reader.variable_labels())
+        # pandas has no public way to tell a column's format, or which set of labels is its own.
+        formats, label_sets = list(reader._fmtlist), list(reader._lbllist)
+        places, reading = reading.select(list(map(normalize, stored)), None)
+        columns = [stored[at] for at in places.values()]
+        frame = reader.read(columns=columns, convert_categoricals=False)
+        frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
+    for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
+        frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
+    return _labelled(
+        frame, reading, {n: labels.get(label_sets[at], {}) for n, at in places.items()}
+    )
+
+
+def read_spss(stream: BinaryIO, reading: Reading) -> Selection:
+    """The values that the file declares as missing are gaps."""
+    read = partial(_with_readstat, "read_sav", stream.read(), reading)
+    return _labelled(*isolated(read, "SPSS file"))
+
+
+def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
+    """pandas reads only version 5 of the transport format."""
+    return isolated(partial(_with_readstat, "read_xport", stream.read(), reading), "SAS file")[:2]
+
+
+def _with_readstat(
+    function: str, content: bytes, reading: Reading
+) -> tuple[pd.DataFrame, Reading, ValueLabels]:
+    module = _optional("pyreadstat", "this kind of file", "spss")
+    read = partial(getattr(module, function), encoding=reading.encoding)
     try:
-        labelled = pd.read_stata(io.BytesIO(content), columns=wanted)
-    except ValueError:
-        warn("two values of a column share a label, so the numbers were read, and no labels")
-        return frame
-    for name in labelled.select_dtypes("category"):
-        labels = [value for value in labelled[name].cat.categories if isinstance(value, str)]
-        if len(labels) == len(labelled[name].cat.categories):
-            frame[name] = labelled[name]
-        elif labels:
-            warn(
-                f"only some values of {show(str(name))} have a label ({show_list(labels)}), so its "
-                "numbers were read; if such a label means 'missing', recode it"
-            )
-    return frame
+        stored = read(io.BytesIO(content), metadataonly=True)[1].column_names
+        places, reading = reading.select(list(map(normalize, stored)), None)
+        names = {stored[at]: name for name, at in places.items()}
+        frame, about = read(io.BytesIO(content), usecols=list(names))
+    except (module.ReadstatError, module.PyreadstatError) as error:
+        raise DataError(f"cannot read this file: {error}") from None
+    labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
+    return frame[list(names)].rename(columns=names), reading, labels
 
 
-def read_sas(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
+def read_sas(stream: BinaryIO, reading: Reading) -> Selection:
     """Read a SAS data set or a transport file. Their value labels are kept in another file."""
     content = stream.read()
     if not content.startswith(b"HEADER"):
-        return pd.read_sas(
-            io.BytesIO(content), format="sas7bdat", encoding=reading.encoding or "infer"
+        encoding = reading.encoding or "infer"
+        return selected(
+            pd.read_sas(io.BytesIO(content), format="sas7bdat", encoding=encoding), reading
         )
     encoding = reading.encoding or "latin-1"
     reader: Any = pd.read_sas(io.BytesIO(content), format="xport", encoding=encoding, iterator=True)
@@ -95,5 +148,43 @@ def read_sas(stream: BinaryIO, reading: Reading) -> pd.DataFrame:
     reader.nobs = math.ceil(
         (len(content.rstrip(b" ")) - reader.record_start) / reader.record_length
     )
-    frame: pd.DataFrame = reader.read()
-    return frame.replace(_XPORT_ZERO, 0.0)
+    return selected(reader.read().replace(_XPORT_ZERO, 0.0), reading)
+
+
+def _labelled(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) -> Selection:
+    """Read a column by its labels if each of its values has one, and else by its values."""
+    frame = without_codes(frame, reading, labels)
+    for name in (name for name in frame.columns if labels[name] and name not in reading.numeric):
+        values = sorted(value for value in frame[name].dropna().unique() if value != "")
+        found = {value: labels[name][value] for value in values if labels[name].get(value)}
+        if len(found) == len(values):
+            levels = _distinct(found)
+            frame[name] = pd.Categorical(frame[name].map(levels), list(levels.values()), True)
+        elif found and name not in reading.beside:
+            listed = ", ".join(
+                f"{label_text(value)} = {show(found[value])}" for value in list(found)[:6]
+            )
+            warn(
+                f"only some values of {show(name)} have a label ({listed}), so its values were "
+                f"read; if one means 'missing', name it with {option('missing')}"
+            )
+    return frame, reading._replace(missing={})
+
+
+def _distinct(labels: Mapping[Any, str]) -> dict[Any, str]:
+    """Two values that share a label stay two levels."""
+    uses = Counter(label.strip() for label in labels.values())
+    return {
+        value: label if uses[label.strip()] == 1 else f"{label} ({label_text(value)})"
+        for value, label in labels.items()
+    }
+
+
+def _optional(module: str, what: str, extra: str) -> Any:
+    try:
+        import_module(package := module.partition(".")[0])
+        return import_module(module)
+    except ModuleNotFoundError:
+        raise DataError(
+            f"{what} needs {package}: pip install {package}, or cgstrong's extra '{extra}'"
+        ) from None

@@ -17,7 +17,7 @@ from cgstrong.errors import DataError
 from cgstrong.formats.measurements.covariance import covariance_in
 from cgstrong.formats.measurements.isolation import isolated
 from cgstrong.formats.measurements.outline import SAMPLE_ROWS, Outline
-from cgstrong.formats.measurements.sheets import read_sheet
+from cgstrong.formats.measurements.sheets import Sheet, read_sheet
 from cgstrong.formats.text.cells import Row
 from cgstrong.notes import warn
 
@@ -26,28 +26,35 @@ MAX_UNPACKED = 512 * 2**20  # a workbook is held whole
 
 def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
     """Read one sheet."""
-    numbered_rows = enumerate(_cells(content, reading.sheet), 1)
-    rows = {line: cells for line, cells in numbered_rows if any(cell != "" for cell in cells)}
+    sheet = _sheet(content, reading.sheet)
+    rows = {n: cells for n, cells in enumerate(sheet.rows, 1) if any(cell != "" for cell in cells)}
     is_square = len(rows) < 10 + max(map(len, rows.values()), default=0)
     shown = islice(rows.items(), None if is_square or reading.covariance else SAMPLE_ROWS)
     sample = [Row(line, list(map(_text, cells))) for line, cells in shown]
     if matrix := covariance_in(sample, reading):
         return matrix
-    outline = Outline(sample, reading, ".")
-    # Only text cells can show a decimal mark, and the coding will look at all of those.
-    outline.style = NumberStyle(reading.mark)
-    body = {line: cells for line, cells in rows.items() if line >= outline.header.body_line}
+    outline = Outline(sample, reading)
+    top, start = outline.header.line or 0, outline.header.body_line
+    below = max(
+        (last + 1 for first, last in sheet.merged if first <= top < start <= last), default=start
+    )
+    if below > start:
+        warn("headings are merged into this row, so it was passed over", start)
+    body = {line: cells for line, cells in rows.items() if line >= below}
     columns = pd.DataFrame(body.values(), index=list(body), dtype=object)
+    columns = columns.reindex(columns=list(outline.places.values()))
     last_row = " ".join(map(_text, rows[max(rows)]))
-    return outline.table(columns.mask(columns == "").infer_objects(), last_row)
+    # Only text cells can show a decimal mark, and the coding looks at all of those.
+    style = NumberStyle(reading.mark)
+    return outline.table(columns.mask(columns == "").infer_objects(), style, last_row)
 
 
 def _text(cell: object) -> str:
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else " ".join(str(cell).split())
 
 
-def _cells(content: bytes, sheet: str | None) -> list[list[object]]:
-    """Return the rows of a sheet, unless the workbook is plainly too large."""
+def _sheet(content: bytes, name: str | None) -> Sheet:
+    """Return a sheet, unless the workbook is plainly too large."""
     size = len(content)
     if content.startswith(b"PK"):
         try:
@@ -60,7 +67,7 @@ def _cells(content: bytes, sheet: str | None) -> list[list[object]]:
     if size > MAX_UNPACKED:
         limit = f"{MAX_UNPACKED // 2**20} MiB for a workbook, unpacked"
         raise DataError(f"too large: the limit is {limit}; save it as CSV")
-    rows, note = isolated(partial(read_sheet, content, sheet), "workbook")
-    if note:
-        warn(note)
-    return rows
+    sheet = isolated(partial(read_sheet, content, name), "workbook")
+    if sheet.note:
+        warn(sheet.note)
+    return sheet

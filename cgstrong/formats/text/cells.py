@@ -19,6 +19,7 @@ SPACES = " "  # as a delimiter: any run of blanks
 # quick.
 _SAMPLE_LINES = 60
 _BARE_NA = r"(?<![^\s,;|])(?:NA|<NA>)(?![^\s,;|])"
+_QUOTED_CELL = r'"(?<![^\s,;|]")[^"]*(?:""[^"]*)*"(?![^\s,;|])'
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -31,6 +32,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     has_na: bool = False  # whether NA stands without quotes, as R writes a missing value
+    further_lines: int = 0  # over which a quoted cell runs on
 
     def filled(self) -> int:
         """Count the cells that are not empty."""
@@ -94,25 +96,41 @@ def split_rows(
     is_remark: Callable[[str, str], bool] = starts_a_remark,
 ) -> Iterator[Row]:
     """Yield the rows that hold anything, but not remarks. `lines` keep their ends."""
-    if delimiter == SPACES:
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    reader = csv.reader(
-        ("\n" if is_remark(line, delimiter) else line for line in lines),
-        delimiter=delimiter,
-        skipinitialspace=True,
-    )
-    line = first_line
+    start = first_line  # of the row that is being read
+
+    def without_remarks() -> Iterator[str]:
+        for number, line in enumerate(lines, first_line):
+            if delimiter == SPACES:
+                line = line.replace("\t", " ").strip() + "\n"
+            yield "\n" if number == start and is_remark(line, delimiter) else line
+
+    reader = csv.reader(without_remarks(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            row = Row(line, [cell.strip() for cell in cells])
-            swallows_a_row = max(1, len(cells) - 1)
-            if any("\n" in cell and cell.count(delimiter) >= swallows_a_row for cell in cells):
-                raise FormatError("a quote is not closed on this line", line=line)
-            line = first_line + reader.line_num
+            end = first_line + reader.line_num - 1
+            if end > start and _swallows_a_row(cells, delimiter):
+                raise FormatError("a quote is not closed on this line", line=start)
+            row, start = Row(start, [cell.strip() for cell in cells], False, end - start), end + 1
             if any(row.cells):
                 yield row
     except csv.Error as error:
-        raise FormatError(f"cannot read this row: {error}", line=line) from None
+        raise FormatError(f"cannot read this row: {error}", line=start) from None
+
+
+def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
+    """A quote is a stray one if the lines after it are rows: as long, with numbers in place."""
+    joined = delimiter.join(
+        cell if "\n" in cell else cell.replace(delimiter, "x") for cell in cells
+    )
+    first, *others = (line.split(delimiter) for line in joined.split("\n"))
+    places = [at for at, cell in enumerate(first) if is_number(cell.strip())]
+    alike = (line for line in others if len(line) == len(first) >= max(2, len(cells)))
+    return any(not places or any(is_number(line[at].strip()) for at in places) for line in alike)
+
+
+def without_quoted(text: str) -> str:
+    """Overwrite each quoted cell, line ends too, so that what it holds decides nothing."""
+    return re.sub(_QUOTED_CELL, lambda cell: "x" * len(cell[0]), text)
 
 
 def read_table(text: str) -> list[Row]:

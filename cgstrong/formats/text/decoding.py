@@ -46,7 +46,8 @@ def tidy(text: str) -> str:
     """Unify line ends, and drop the marks that editors and `cat` leave behind."""
     if "\0" in text:
         raise FormatError(_BINARY)
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:  # much quicker than the search for two characters
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
 
 

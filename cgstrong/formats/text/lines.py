@@ -11,6 +11,9 @@ from cgstrong.names import printable, show
 
 # Text in double quotes, in which a backslash escapes the next character.
 QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+ONLY_FENCED = "only this fenced block was read, not the text around it"
+# Fences of MyST directives other than code and diagrams, and of a shell's commands.
+_PROSE = r"\s*(?:\{(?!mermaid|graphviz|dot|code|sourcecode)[\w:-]+\}|(?:ba|z)?sh\b|shell|console)"
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -90,11 +93,17 @@ def without_tags(label: str) -> str:
 
 
 def without_fence(text: str, note: Callable[[str, int], None]) -> str:
-    """Take a file's content out of its Markdown fence, keeping the line numbers."""
-    block = re.search(r"(?ms)^(`{3,}|~{3,})[^\n]*(\n.*?)^\1[ \t]*$", text)
-    if block is None:
+    """Take a file's content out of its Markdown fence, keeping the line numbers.
+
+    Of several, it is the first that holds no prose. One that is left open runs to the end.
+    """
+    found = re.finditer(r"(?ms)^(`{3,}|~{3,})([^\n]*)(\n.*?)(^\1[`~]*[ \t]*$|\Z)", text)
+    # A name may start with backticks too, so a fence that is left open must name its language.
+    blocks = [one for one in found if one[4] or re.fullmatch(r" ?\{?[a-z]+\}? *", one[2])]
+    if not blocks:
         return text
+    block = next((one for one in blocks if not re.match(_PROSE, one[2])), blocks[0])
     above = text.count("\n", 0, block.start())
     if text[: block.start()].strip() or text[block.end() :].strip():
-        note("only this fenced block was read, not the text around it", above + 1)
-    return "\n" * above + block[2]
+        note(ONLY_FENCED, above + 1)
+    return "\n" * above + block[3]

@@ -65,3 +65,12 @@ def gunzipped(stream: BinaryIO) -> BinaryIO:
     import zlib
 
     return io.BufferedReader(_Reader(b"", gzip.GzipFile(fileobj=stream), (zlib.error,)))
+
+
+def kept(stream: IO[Any]) -> io.BytesIO:
+    """Return the rest of a stream in memory, where it can be read again."""
+    copy, source = io.BytesIO(), _Reader(b"", stream)
+    while chunk := source.read(2**20):
+        copy.write(chunk)
+    copy.seek(0)
+    return copy

@@ -98,7 +98,7 @@ def with_a_far_cell():
     [
         (lambda: b"<stata_dta><header>", {}, "cannot read this Stata file"),
         (lambda: FRAME.to_parquet()[:-9], {}, "cannot read this Parquet file"),
-        (lambda: b"$FL2@(#) IBM SPSS\0", {}, "an SPSS file"),
+        (lambda: b"$FL2@(#) IBM SPSS\0", {}, "cannot read this file"),
         (
             lambda: gzip.compress(b"X\n\0\0\0\3\0\4"),
             {},
@@ -125,7 +125,7 @@ def with_a_far_cell():
 )
 def test_refusals(content, options, cause, monkeypatch):
     monkeypatch.setattr("cgstrong.formats.measurements.workbooks.MAX_UNPACKED", 2**20)
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited._LONGEST_LINE", 2**20)
+    monkeypatch.setattr("cgstrong.formats.measurements.blocks.LONGEST_LINE", 2**20)
     with pytest.raises(CgstrongError, match=cause):
         read_data(io.BytesIO(content()), **options)
 

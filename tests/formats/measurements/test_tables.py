@@ -38,7 +38,9 @@ def test_tables_as_people_save_them(content):
     assert found.means == pytest.approx(VALUES.mean(axis=0))
 
 
-@pytest.mark.parametrize("missing", ["NA", "", "nan", "n/a", "*", "#N/A"])
+@pytest.mark.parametrize(
+    "missing", ["NA", "", "nan", "n/a", "*", "#N/A", "#DIV/0!", "-nan", "-NaN"]
+)
 def test_rows_with_a_missing_value_are_dropped_and_counted(missing):
     found = read(f"{CLEAN}{missing},3\n9,{missing}\n")
     assert found.covariance == pytest.approx(np.cov(VALUES.T))
@@ -47,7 +49,7 @@ def test_rows_with_a_missing_value_are_dropped_and_counted(missing):
 
 
 def test_chunks_add_up_whatever_the_offset(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited._BLOCK_BYTES", 301)
+    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 301)
     rows = np.random.default_rng(0).normal(size=(500, 2)) + 1e8
     text = "x,é\r\n" + "".join(f"{a},{b}\r\n" for a, b in rows)
     assert read(text).covariance == pytest.approx(np.cov(rows.T), rel=1e-5)
@@ -63,18 +65,20 @@ def test_without_names_all_measurements_are_read():
     assert read("1.5 2\n2.5 1\n3 7\n", None).names == ("X1", "X2")
 
 
-def test_a_foreign_code_page_matters_only_in_the_header():
+def test_a_foreign_code_page_matters_only_in_the_columns_that_are_read():
     text = "x,y,кто\n1,2,Анна\n2,1,Иван\n4,4,Пётр\n"
     assert read(text.replace("кто", "who").encode("cp1251"), ["x", "y"]).samples == 3
-    with pytest.raises(DataError, match="`encoding"):
-        read(text.encode("cp1251"), ["x", "y"])
+    assert read(text.encode("cp1251"), ["x", "y"]).samples == 3
+    for columns in (None, ["x", "кто"]):
+        with pytest.raises(DataError, match=r"cannot decode the header; .*`encoding"):
+            read(text.encode("cp1251"), columns)
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
         (CLEAN + "3,high", "line 6: the column é holds 'high'"),
-        (CLEAN + "#DIV/0!,1", "line 6: the column x holds '#DIV/0!'"),
+        (CLEAN + "####,1", "line 6: the column x holds '####'"),
         ('x,é,n\n1,2,"a\n3,4,b\n5,1,c"\n7,7,d', "line 2: a quote is not closed"),
         ("n,x,é\na,1,2\nb,2,1\nc,6,6\nMean,3,3", "line 5: the last row sums up"),
         (CLEAN + "inf,1", "line 6: the column x holds 'inf'"),
@@ -113,7 +117,7 @@ def test_a_last_row_that_starts_with_total_is_data_unless_it_sums_up():
 
 @pytest.mark.parametrize("start", ["a,b\n", "A survey\n\na,b\n", "# made by hand\na,b\n"])
 def test_a_table_of_words(start):
-    found = read(start + "up,on\ndown,off\n,\n# a, remark\nup,off\ndown,off\n", None)
+    found = read(start + "up,on\ndown,off\n,\n# a remark\nup,off\ndown,off\n", None)
     assert (found.names, found.samples, found.dropped) == (("a", "b"), 4, 0)
     assert read("up,on\ndown,off\nup,off\ndown,on\n", None).names == ("X1", "X2")
 
