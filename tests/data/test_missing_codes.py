@@ -1,0 +1,124 @@
+"""`missing`, and the labels and missing values that a file declares."""
+
+import io
+import sys
+
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+
+from cgstrong import CgstrongWarning, DataError, estimate_effect, read_data
+
+FRAME = pd.DataFrame({"a": [1, -9, 3, 4, 99.9, 8], "b": [-9, 2, 5, 1, 3, 6], "c": list("uvuvuw")})
+
+
+def containers(tmp_path):
+    FRAME.astype({"a": "float32"}).to_stata(tmp_path / "d.dta", write_index=False)
+    FRAME.to_excel(tmp_path / "d.xlsx", index=False)
+    FRAME.to_csv(tmp_path / "d.csv", index=False, sep=";", decimal=",")
+    return FRAME, *(tmp_path / f"d.{kind}" for kind in ("dta", "xlsx", "csv"))
+
+
+@pytest.mark.parametrize(
+    ("missing", "rows"),
+    [
+        (-9, [2, 3, 4, 5]),
+        ("a=-9", [0, 2, 3, 4, 5]),
+        (["-9.0", "a=99.9"], [2, 3, 5]),
+        ({"a": [-9, 99.9], "b": 6}, [0, 2, 3]),
+    ],
+)
+def test_codes_become_gaps(missing, rows, tmp_path):
+    for data in containers(tmp_path):
+        found = read_data(data, ["a", "b"], missing=missing)
+        assert found.means == pytest.approx(FRAME.loc[rows, ["a", "b"]].mean())
+        assert found.dropped == 6 - len(rows)
+    assert FRAME.a[1] == -9
+
+
+def test_a_word_can_be_a_code_among_numbers_or_labels():
+    text = "a,c\n1,u\nrefused,v\n3,w\n4,v\n8,u\n6,v\n"
+    found = read_data(io.StringIO(text), missing=["refused", "c=w"])
+    assert (found.means.tolist(), found.variables[1].levels) == ([4.75, 0.5], ("u", "v"))
+
+
+def test_the_notes_count_the_codes_and_name_those_that_change_nothing(cli, put):
+    put("d.csv", FRAME.to_csv(index=False))
+    asked = "identify", "-", "-x", "a", "-y", "b", "--data", "d.csv", "--missing", -9
+    notes = cli(*asked, "--missing", "a=7", "--missing", "w", stdin="a -> b").stderr
+    assert "note: read -9 as missing in a (1 row), b (1 row)\n" in notes
+    assert "--missing changed nothing: a is not used, or does not hold the value 7\n" in notes
+    assert "--missing changed nothing: no column in use holds the value w\n" in notes
+    assert "no column is named q" in cli(*asked, "--missing", "q=1", stdin="a -> b", code=2).stderr
+
+
+def test_a_covariance_has_no_codes(cli, put):
+    asked = "learn", put("c.csv", "90\na b\n2\n0.5 1"), "--missing", -9
+    assert "a covariance has no gaps" in cli(*asked, code=2).stderr
+
+
+def test_codes_in_clusters_and_weights():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(90, 2)), columns=["x", "y"])
+    frame = frame.assign(
+        g=np.resize([-9, *range(10**17, 10**17 + 8)], 90), w=np.resize([1, 2, 3, -9], 90)
+    )
+    kept = frame[(frame.g > 0) & (frame.w > 0)]
+    wanted = estimate_effect(kept.assign(g=kept.g % 100), "x", "y", cluster="g", weights="w")
+    for data in (frame, io.StringIO(frame.to_csv()), io.BytesIO(frame.to_parquet())):
+        found = estimate_effect(data, "x", "y", cluster="g", weights="w", missing=-9)
+        assert (found.effect, found.stderr) == pytest.approx((wanted.effect, wanted.stderr))
+
+
+SURVEY = pd.DataFrame(
+    {"arm": [2, 1, 2, 1, -9, 1, 2, 1], "age": [30, 41, -9, 52, 47, 28, 39, 60], "q": [1, 2] * 4}
+)
+LABELS = {
+    "arm": {-9: "Refused", 1: "drug", 2: "control"},
+    "age": {-9: "Refused"},
+    "q": {1: "m", 2: "m"},
+}
+
+
+@pytest.fixture(params=["dta", "sav", "zsav"])
+def survey(request, tmp_path):
+    path = tmp_path / f"d.{request.param}"
+    if request.param == "dta":
+        SURVEY.to_stata(path, write_index=False, value_labels=LABELS)
+    else:
+        pyreadstat.write_sav(
+            SURVEY, path, compress=request.param == "zsav", variable_value_labels=LABELS
+        )
+    return path
+
+
+def test_each_column_is_read_by_its_own_labels(survey):
+    note = r"only some values of age have a label \(-9 = Refused\), .* name it with `missing`"
+    with pytest.warns(CgstrongWarning, match=note):
+        found = read_data(survey)
+    levels = [(), ("Refused", "drug", "control"), ("m (1)", "m (2)")]
+    assert [variable.levels for variable in found.variables] == levels
+
+
+@pytest.mark.parametrize("code", [-9, "Refused"])
+def test_a_code_is_named_by_its_value_or_its_label(survey, code):
+    found = read_data(survey, "age,arm", missing=code)
+    assert found.means == pytest.approx([250 / 6, 2 / 6])
+    assert found.variables[1].levels == ("drug", "control")
+    assert not any("only some values" in note for note in found.notes)
+
+
+def test_spss_declares_its_own_missing_values(tmp_path):
+    pyreadstat.write_sav(SURVEY, tmp_path / "d.sav", missing_ranges={"age": [-9]})
+    assert read_data(tmp_path / "d.sav", "age").means == pytest.approx([297 / 7])
+
+
+def test_without_the_extra_the_error_says_what_to_install(tmp_path, monkeypatch):
+    pyreadstat.write_sav(SURVEY, tmp_path / "d.sav")
+    pyreadstat.write_xport(SURVEY, tmp_path / "d.xpt", file_format_version=8)
+    (tmp_path / "pyreadstat.py").write_text("raise ModuleNotFoundError")
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    for name in ("d.sav", "d.xpt"):
+        with pytest.raises(DataError, match="pip install pyreadstat, or cgstrong's extra 'spss'"):
+            read_data(tmp_path / name)
