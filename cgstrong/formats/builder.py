@@ -10,7 +10,7 @@ from itertools import compress, count
 from operator import eq
 from typing import Any
 
-from cgstrong.errors import FormatError, GraphError
+from cgstrong.errors import CycleError, FormatError, GraphError
 from cgstrong.formats.document import (
     NO_ATTRIBUTES,
     SUPPORT,
@@ -54,12 +54,13 @@ class Builder:
         self.options = options
         self.is_pattern = False
         self.is_typed = False  # whether people type this format, and so mistype names
+        self.refuses_opposites = False  # whether opposite arrows are a cycle in this format
         self.styles: Styles | None = None
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
         self._edges = EdgeLog()
         self._unused = {"matrix", "names", "header"}  # the options that only some formats have
-        self._roles: dict[str, set[str]] = {}
+        self.roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
         self._notes: dict[str, int | None] = {}
 
@@ -91,7 +92,7 @@ class Builder:
             raise FormatError("a node has an empty name", line=line)
         limits.check_count(self._edges.numbers[normalize(name)] + 1, "nodes", line)
         if role:
-            self._roles.setdefault(role, set()).add(normalize(name))
+            self.roles.setdefault(role, set()).add(normalize(name))
 
     def edge(self, a: str, mark: Mark, b: str, line: int | None = None) -> None:
         """Add an edge. Saying it twice does no harm."""
@@ -123,10 +124,6 @@ class Builder:
         with suppress(ValueError):
             if math.isfinite(float(x) + float(y)):
                 self.positions[normalize(name)] = float(x), float(y)
-
-    def forget_role(self, role: str) -> None:
-        """Take a role from all nodes that have it."""
-        self._roles.pop(role, None)
 
     def names(self) -> KeysView[str]:
         """Return the nodes so far."""
@@ -170,16 +167,21 @@ class Builder:
                 self.note(f"{alike}, and were read as two nodes")
                 return
 
-    def finish(self) -> Document:
-        """Merge opposite arrows, refuse contradictions, and build the graph."""
+    def finish(self, is_a_list: bool = False) -> Document:
+        """Merge opposite arrows, refuse contradictions, and build the graph.
+
+        In a mere list of arrows, such as the forbidden ones, opposite arrows are never a cycle.
+        """
+        self.refuses_opposites &= not is_a_list
         merged: list[tuple[str, str]] = []
+        self.roles = {role: nodes for role, nodes in self.roles.items() if nodes}
         try:
-            graph = self._edges.graph(self._roles)
+            graph = self._edges.graph(self.roles)
         except GraphError:  # some pair has two edges
             arrows, lines = self._edges.places().by_kind()
             merged = self._merged(arrows, lines)
             directed = [(a, b) for a, b in arrows if (b, a) not in arrows]
-            graph = MixedGraph(list(self.names()), directed, [*lines, *merged], self._roles)
+            graph = MixedGraph(list(self.names()), directed, [*lines, *merged], self.roles)
         graph = with_positions(graph, self.positions or None)
         if self.is_typed:
             self._note_lookalikes(graph.nodes)
@@ -208,9 +210,12 @@ class Builder:
                 )
         if merged:
             a, b = merged[0]
+            line = max(arrows[a, b] or 0, arrows[b, a] or 0) or None
+            if self.refuses_opposites:
+                route = " -> ".join(map(show, (a, b, a)))
+                error = CycleError(f"not a chain graph: it has the cycle {route}", (a, b))
+                error.line = line
+                raise error
             others = f", and so for {plural(len(merged) - 1, 'more pair')}" if merged[1:] else ""
-            self.note(
-                f"opposite arrows were merged into {show(a)} -- {show(b)}{others}",
-                max(arrows[a, b] or 0, arrows[b, a] or 0) or None,
-            )
+            self.note(f"opposite arrows were merged into {show(a)} -- {show(b)}{others}", line)
         return merged

@@ -127,7 +127,7 @@ def read_knowledge(
             known = knowledge.from_tetrad(text, path)
         else:
             read = knowledge.forbidding if forbidden else knowledge.from_graph
-            known = read(_document(text, path, builder))
+            known = read(_document(text, path, builder, forbidden))
     for note in builder.notes():
         if not note.text.startswith("opposite arrows"):
             warn(*note, path)
@@ -158,13 +158,15 @@ def _text(content: Content, builder: Builder) -> Content:
     return text if "```" not in text or signature(text) else without_fence(text, builder.note)
 
 
-def _document(text: Content, path: str | None, builder: Builder) -> Document:
+def _document(
+    text: Content, path: str | None, builder: Builder, is_a_list: bool = False
+) -> Document:
     name, extension = "npy", extension_of(path or "")
     if isinstance(text, str):
         name = builder.options.input_format or detect(text, extension)
         if name == "npy":
             raise FormatError("this is text, and no .npy file")
-        if name == "dagitty" and "dagitty" in text and signature(text) == "r":
+        if name == "dagitty" and "(" in text and signature(text) == "r":
             name = "r"
     if builder.options.pick is not None and name != "r":
         raise FormatError(
@@ -180,7 +182,7 @@ def _document(text: Content, path: str | None, builder: Builder) -> Document:
         if is_guessed and isinstance(text, str) and (kind := other_kind(text, extension)):
             error.cause, error.line = f"this is {kind}", 1
         raise
-    document = builder.finish()
+    document = builder.finish(is_a_list)
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")
     record = builder.record or (

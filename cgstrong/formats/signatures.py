@@ -104,7 +104,7 @@ _SIGNATURES = (
     _Signature("modelstring", ("[", '"['), _MODEL),
     # Under the other output of a notebook.
     _Signature("tetrad", "", r"(?m).*?^[ \t]*graph\s+nodes\s*:", ("odes", "ODES")),
-    _Signature("r", "", _calls_r, ("dagitty", "dagify")),
+    _Signature("r", "", _calls_r, ("dagitty", "dagify", "dag(")),
     _Signature("dagitty", "", TITLED_DAGITTY, ("{",)),
     _Signature("python", "", _PYTHON, ("(", "[", "{")),
     *_POINTERS,

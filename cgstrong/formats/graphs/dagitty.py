@@ -72,6 +72,7 @@ class _Parser(Cursor):
         if kind in ("mag", "pag"):
             self._builder.note(f"the arrows of a {kind} show ancestry, but were read as causes")
         self._builder.is_pattern = kind == "pdag"
+        self._builder.refuses_opposites = kind in ("dag", "mag", "pag")
         self._take()
         if self._kind == ID:
             self._take()

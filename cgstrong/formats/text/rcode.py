@@ -1,19 +1,30 @@
-"""Just enough of R's syntax to find a call and its arguments. Nothing is ever run."""
+"""Just enough of R's syntax to find calls, arguments and assignments. Nothing is ever run."""
 
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from cgstrong.errors import FormatError
 
-_CHUNK = r"(?ms)^[ \t]*(`{3,})[^\n]*(.*?)^[ \t]*\1"
+NAME = r"(?<![\w.$@])[\w.]+"
+FUNCTION = r"(?:\w+:::?)?([\w.]+|`[^`\n]*`)"
+PIPE = r"(?:\|>|%(?:<|T)?>%)"
+INTO_A_PART = r"(?:\[[^\n]*\]|\$[\w.$]+)[ \t]*(?:<<?-|=(?!=))"  # after a name, as in x[1] <- 2
+_CHUNK = r"(?ms)^[ \t]*(`{3,})[^\n]*(.*?)(?:^[ \t]*\1|\Z)"
 # A quote within a word, as in the prose around a pasted call, starts no string.
-_STRING = r"""(?<!\w)(?:[rR](["'])(-*)\((.*?)\)\2\1|(["'])((?:\\.|(?!\4)[^\\])*)\4)"""
-_ASSIGNED = r"(?<![\w.$])([\w.]+)[ \t]*(?:<<?-|=)\s*"
-_CALL = rf"(?:{_ASSIGNED})?(?<![\w.])(?:\w+:::?)?(?:as\.)?(dagitty|dagify)\s*\("
-_ESCAPES = {"n": "\n", "t": "\t", "\n": "\n"}
+_STRING = r"""(?<!\w)(?:[rR](["'])(-*)[(\[{](.*?)[)\]}]\2\1|(["'])((?:\\.|(?!\4)[^\\])*)\4)"""
+_MAKERS = r"(?<![\w.$])(?:\w+:::?)?(?:as\.)?(dagitty|dagify|dag)\s*\("
+_ESCAPE = (
+    r"(?s)(?P<bytes>(?:\\x[\da-fA-F]{1,2}|\\[0-3]?[0-7]{1,2})+)"
+    r"|\\(?P<point>[uU]\{[\da-fA-F]{1,8}\}|u[\da-fA-F]{1,4}|U[\da-fA-F]{1,8})|\\(?P<other>.)"
+)
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\n"}
+_CONTROL = r"(?<![\w.$])(?:(if|for|while|function|\\)\s*\(|(else|repeat)\b)"
+_GOES_ON = tuple("+-*/~<>=&|%:^$")  # after these, an expression goes on in the next line
 
 
 class Piece(NamedTuple):
@@ -22,11 +33,20 @@ class Piece(NamedTuple):
     start: int
     end: int
 
+    def holds(self, position: int) -> bool:
+        """Tell whether a position lies within it."""
+        return self.start <= position < self.end
+
+
+Argument = tuple[str | None, Piece]  # with its name, if it has one
+
 
 class Script:
     """The `text` of a script, and its `code`: the same, with comments and strings blanked out."""
 
     def __init__(self, text: str) -> None:
+        if re.search(f"(?m)^> .*{_MAKERS}", text):  # pasted from the console, with its prompts
+            text = re.sub(r"(?m)^[>+](?= |$)", " ", text)
         self.text = code = text
         if chunks := list(re.finditer(_CHUNK, text)):  # R Markdown or Quarto: drop the prose
             ends = [0, *(chunk.end(2) for chunk in chunks)]
@@ -45,56 +65,157 @@ class Script:
         """Return the line of a position."""
         return self.text.count("\n", 0, position) + 1
 
-    def graph_calls(self) -> list[re.Match[str]]:
-        """Return each call that makes a graph, with the name that it gets and the function."""
-        return list(re.finditer(_CALL, self.code))
+    def at(self, pattern: str, position: int) -> re.Match[str] | None:
+        """Match the code that starts at a position."""
+        return re.compile(pattern).match(self.code, position)
 
-    def arguments(self, opening: int) -> Iterator[tuple[str | None, Piece]]:
-        """Yield each argument after a bracket, with its name if it has one."""
-        depth, start = 0, opening + 1
-        for sign in re.compile(r"`[^`\n]*`|[][(){},]").finditer(self.code, start):
-            if not depth and sign[0] in ",)":
-                named = re.compile(r'\s*(?:([\w.]+|"+|`[^`]*`)\s*=(?!=)\s*)?').match(
-                    self.code, start, sign.start()
-                )
+    def before(self, pattern: str, position: int) -> re.Match[str] | None:
+        """Match the code that ends at a position, but for blanks."""
+        end = len(self.code[:position].rstrip())
+        start = max(0, end - 200)  # ample for a name and an operator
+        return re.compile(rf"(?:{pattern})\Z").search(self.code, start, end)
+
+    def graph_calls(self) -> list[re.Match[str]]:
+        """Return the start of each call that makes a graph, with the name of its function."""
+        calls = list(re.finditer(_MAKERS, self.code))
+        # Other packages have a dag() too, but they do not take arrows.
+        short = [c for c in calls if c[1] == "dag" and c.end() - 1 in self._brackets[0]]
+        return [c for c in calls if c[1] != "dag"] + list(filter(self._takes_arrows, short))
+
+    def _takes_arrows(self, call: re.Match[str]) -> bool:
+        items = (
+            item for _, piece in self.arguments(call.end() - 1) for _, item in self.items(piece)
+        )
+        return any(re.search("->|<-", self.string(self.value(item)) or "") for item in items)
+
+    @cached_property
+    def _brackets(self) -> tuple[dict[int, int], list[int]]:
+        """Where each bracket is closed, and for each position the last that is open, or -1."""
+        closing, around, stack = {}, list[int](), [-1]
+        for sign in re.finditer(r"`[^`\n]*`|[][(){}]|\Z", self.code):
+            around += [stack[-1]] * (sign.end() - len(around))
+            if sign[0] in ("(", "[", "{"):
+                stack.append(sign.start())
+            elif sign[0] in (")", "]", "}") and stack[1:]:
+                closing[stack.pop()] = sign.start()
+        return closing, [*around, -1]
+
+    def end_of(self, opening: int) -> int:
+        """Return the position after the bracket that closes another."""
+        if opening not in self._brackets[0]:
+            raise FormatError("syntax error: this ( is never closed", line=self.line(opening))
+        return self._brackets[0][opening] + 1
+
+    def call_around(self, position: int) -> int | None:
+        """Return the opening of the ( or [ within which a position lies directly, if any."""
+        opening = self._brackets[1][position]
+        return opening if opening in self._brackets[0] and self.code[opening] != "{" else None
+
+    def arguments(self, opening: int) -> Iterator[Argument]:
+        """Yield each argument after a bracket."""
+        start, end = opening + 1, self.end_of(opening)
+        for sign in re.compile(r"`[^`\n]*`|,|.\Z").finditer(self.code, start, end):
+            if sign[0][0] != "`" and self._brackets[1][sign.start()] == opening:
+                pattern = re.compile(r'\s*(?:([\w.]+|"+|`[^`]*`)\s*=(?!=)\s*)?')
+                named = pattern.match(self.code, start, sign.start())
                 assert named
                 if body := self.code[named.end() : sign.start()].rstrip():
                     name = named[1] and self.text[named.start(1) : named.end(1)].strip("\"'`")
                     yield name, Piece(named.end(), named.end() + len(body))
-                if sign[0] == ")":
-                    return
                 start = sign.end()
-            else:
-                depth += (sign[0] in "([{") - (sign[0] in ")]}")
-        raise FormatError("syntax error: this ( is never closed", line=self.line(opening))
-
-    def value(self, piece: Piece) -> Piece:
-        """Follow a variable to its value, if that was assigned just once before."""
-        name = self.code[piece.start : piece.end]
-        if not re.fullmatch(r"[\w.]+", name):
-            return piece
-        pattern = rf"(?m)(?:^|;)[ \t]*{re.escape(name)}(\[[^\n]*\])?[ \t]*(?:<<?-|=)\s*"
-        given = list(re.compile(pattern).finditer(self.code, 0, piece.start))
-        return self.expression_at(given[0].end()) if len(given) == 1 and not given[0][1] else piece
 
     def expression_at(self, start: int) -> Piece:
         """Return the expression that runs from a position to the end of its statement."""
-        depth = 0
-        for sign in re.compile(r"[][(){};\n]").finditer(self.code, start):
-            depth += (sign[0] in "([{") - (sign[0] in ")]}")
-            if depth < 0 or (not depth and sign[0] in ";\n"):
-                return Piece(start, start + len(self.code[start : sign.start()].rstrip()))
-        return Piece(start, len(self.code.rstrip()))
+        start += len(self.code[start:]) - len(self.code[start:].lstrip())
+        level, end = self._brackets[1][start], len(self.code)
+        for sign in re.compile(r"[]),};\n]|\belse\b").finditer(self.code, start):
+            if self._brackets[1][sign.start()] == level and not (
+                sign[0] == "\n" and self.code[start : sign.start()].rstrip().endswith(_GOES_ON)
+            ):
+                end = sign.start()
+                break
+        return Piece(start, start + len(self.code[start:end].rstrip()))
+
+    def assignment_at(self, position: int) -> re.Match[str] | None:
+        """Match an assignment's operator. Within a call, = only names an argument."""
+        opening = self.call_around(position)
+        is_statement = opening is None or not re.search(
+            r"[\w.`\])\\] ?\Z", self.code[:opening][-2:]
+        )
+        return self.at(r"[ \t]*(?:<<?-|=(?!=))" if is_statement else r"\s*<<?-", position)
+
+    @cached_property
+    def _controls(self) -> list[tuple[str, Piece]]:
+        found = []
+        for word in re.finditer(_CONTROL, self.code):
+            after = word.end() if word[2] else self._brackets[0].get(word.end() - 1, -1) + 1
+            if after:
+                kind = (word[1] or word[2]).replace("\\", "function")
+                found.append((kind, Piece(word.start(), self.expression_at(after).end)))
+        return found
+
+    def guards(self, position: int, reached: int = -1) -> set[str]:
+        """Return the keywords, such as if and for, that control one position but not another."""
+        return {k for k, body in self._controls if body.holds(position) and not body.holds(reached)}
+
+    def value(self, piece: Piece) -> Piece:
+        """Follow a variable to its value, if the script leaves no doubt of that."""
+        name = self.code[slice(*piece)]
+        if not re.fullmatch(r"[\w.]+", name):
+            return piece
+        found = list(self._assignments(name))
+        # In a loop or a function, a later statement may have run first.
+        if not self.guards(piece.start) - {"if", "else"}:
+            found = [(at, value) for at, value in found if at < piece.start]
+            found = [one for one in found if "function" not in self.guards(one[0]) or one[1]][-1:]
+        if len(found) != 1 or found[0][0] > piece.start or self.guards(found[0][0], piece.start):
+            return piece
+        value = found[0][1]
+        return self.value(value) if value and value.end <= piece.start else piece
+
+    def _assignments(self, name: str) -> Iterator[tuple[int, Piece | None]]:
+        """Yield each place where a variable may change, with its new value if that is plain."""
+        for found in re.finditer(rf"(?<![\w.$@]){re.escape(name)}(?![\w.])", self.code):
+            start, end = found.span()
+            opening = self.call_around(start)
+            if operator := self.assignment_at(end):
+                yield start, self.expression_at(operator.end())
+            elif self.before("->>?", start):
+                source = self.before(r'(?m:^|;)\s*("+)\s*->>?', start)
+                yield start, source and Piece(*source.span(1))
+            elif (
+                self.at(rf"{INTO_A_PART}|\s*%<>%|\s+in\b", end)
+                or (opening and self.before(r"function|\\", opening))
+                or (
+                    opening
+                    and self.before(r"\(", start)
+                    and self.assignment_at(self.end_of(opening))
+                )
+            ):
+                yield start, None
 
     def string(self, piece: Piece) -> str | None:
         """Return the text of an expression that is one string."""
         found = re.compile(_STRING, re.DOTALL).fullmatch(self.text, *piece)
         if not found or found[1]:
             return found and found[3]
-        return re.sub(r"(?s)\\(.)", lambda sign: _ESCAPES.get(sign[1], sign[1]), found[5])
+        return re.sub(_ESCAPE, _unescaped, found[5])
 
-    def items(self, piece: Piece) -> list[tuple[str | None, Piece]]:
+    def items(self, piece: Piece) -> list[Argument]:
         """Return the items of c(...) or list(...). Any other expression is its own one item."""
         piece = self.value(piece)
-        call = re.compile(r"(?s)(?:c|list)\s*(\().*\)").fullmatch(self.code, *piece)
-        return list(self.arguments(call.start(1))) if call else [(None, piece)]
+        call = self.at(r"(?:c|list)\s*\(", piece.start)
+        if call and self.end_of(call.end() - 1) == piece.end:
+            return list(self.arguments(call.end() - 1))
+        return [(None, piece)]
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    if escape["point"]:
+        point = int(escape["point"].strip("uU{}"), 16)
+        return chr(point) if point <= sys.maxunicode and not 0xD800 <= point < 0xE000 else "\ufffd"
+    if escape["bytes"]:
+        codes = escape["bytes"].split("\\")[1:]
+        raw = bytes(int(code[1:], 16) if code[0] == "x" else int(code, 8) for code in codes)
+        return raw.decode("latin-1" if "\ufffd" in raw.decode(errors="replace") else "utf-8")
+    return _ESCAPES.get(escape["other"], escape["other"])
