@@ -161,6 +161,8 @@ def check_plain_list(text: str, name: str, builder: Builder) -> None:
             f"{option('input_format', other)}",
             1,
         )
+    if re.fullmatch(r'(?i)"?(?:from|source|to|target)"?(?:\n[^\s,;|<>]+)+\s*', text[: 2**12]):
+        builder.note("this looks like one column of an arc table, and was read as lone nodes", 1)
     if not any(bracket in text for bracket in "()[]{}") or _is_header(text[:200]):
         return
     for node in builder.names():

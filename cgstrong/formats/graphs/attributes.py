@@ -23,9 +23,9 @@ KINDS = {
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 # These count under any key that may name an edge's ends. The other KINDS count only under some.
 PLAIN_KINDS = ("directed", "undirected", "bidirected")
-_MAY_NAME_ENDS = (
-    ".*(?:kind|type|direction|orientation|arrow|mark|end|edge|link|interaction|relation)s?"
-)
+# A key does so only if all its words do: edge_type does, but not legend or blood_type.
+_OF_ENDS = "kind|type|direction|orientation|arrow|mark|end|edge|link|interaction|relation"
+_MAY_NAME_ENDS = f"(?:{_OF_ENDS}|arc|causal|connection|relationship|shared)*(?:{_OF_ENDS})s?"
 _KIND_KEYS = ("kind", "direction", "orientation", "arrow", "arrows", "mark")
 # GML's `arrow`, and vis.js's `arrows`.
 _SIDES = {"last": Mark.FORWARD, "to": Mark.FORWARD, "first": Mark.BACKWARD, "from": Mark.BACKWARD}
@@ -66,6 +66,11 @@ def edge_mark(
         spelled = " and ".join(sorted(mark.value for mark in marks))
         raise FormatError(f"the attributes of this edge say both {spelled}; keep one", line=line)
     return marks.pop() if marks else default
+
+
+def may_name_ends(key: str) -> bool:
+    """Tell whether a name, in lower case and without signs, may speak of an edge's ends."""
+    return re.fullmatch(f"dir|{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key) is not None
 
 
 def mark_of_ends(first: str, second: str, line: int | None) -> Mark:
@@ -112,11 +117,11 @@ def _stated(
             ends[0 if re.fullmatch(_FIRST_END, key) else 1] = value
         elif key in _FLAGS and value in TRUTH:
             yield from filter(None, [_FLAGS[key][TRUTH[value]]])
-        elif key.startswith("arrow") and value in _SIDES:
+        elif key in ("arrow", "arrows") and value in _SIDES:
             yield _SIDES[value]
         elif key == "label" and value.strip("<>") != value and (drawn := read_arrow(value)):
             yield drawn  # a label that is an arrow with its heads, unlike --, means nothing else
-        elif not (key in _FLAGS or re.fullmatch(f"{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key)):
+        elif not (key in _FLAGS or may_name_ends(key)):
             if value in PLAIN_KINDS or (len(value) > 1 and read_arrow(value)):
                 builder.note(
                     f"the attribute {key} was not used; to set an edge's ends, call it kind", line

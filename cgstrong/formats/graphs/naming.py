@@ -10,11 +10,13 @@ from cgstrong.formats.builder import Builder
 from cgstrong.names import normalize, show
 from cgstrong.suggestions import option
 
+NUMBERED = "-?[0-9]+"
+
 
 def choose_names(
     labels: Mapping[str, str | None],
     builder: Builder,
-    serial: str = "-?[0-9]+",
+    serial: str = NUMBERED,
     are_shown: bool = False,
 ) -> dict[str, str]:
     """Map each id to its name. Ids that all match `serial` are a program's, so labels win.

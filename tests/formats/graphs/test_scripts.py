@@ -84,8 +84,8 @@ def test_pick_on_the_command_line(cli):
     ("text", "cause"),
     [
         ('\ng <- dagitty(paste("dag {", edges, "}"))', "line 2: this graph is built by code"),
-        ('s <- "a -> b"\ns <- paste(s, "-> c")\ndagitty(s)', "line 3: this graph is built by code"),
-        ('"dag { a -> b }" %>% dagitty()', "built by code"),
+        ('s <- "a -> b"\ns <- paste(s, "-> c")\ndagitty(s)', "line 2: this graph is built by code"),
+        ('"dag { a -> b }" %>% toupper %>% dagitty()', "built by code"),
         ("dagify(as.formula(f), y ~ x)", "built by code"),
         ("dagify(y ~ x, latent = hidden())", "the latent of this graph is built by code"),
         ('dagify(y ~ x, latent = "u")', "the latent u is not in the graph"),
@@ -152,9 +152,31 @@ XDSL = (
         ('{"edges": [{"from": "a", "to": "b", "edge_type": "--"}]}', "a -- b", ""),
         (
             '{"nodes": [{"id": "p", "name": "A"}, {"id": "q"}], "edges": [["A", "q"]]}',
+            "A -> q",
+            "",
+        ),
+        (
+            '{"nodes": [{"id": "p", "name": "A"}, {"id": "q", "name": "B"}], '
+            '"edges": [["A", "q"]]}',
             "p -> q",
             "",
         ),
+        ('{"edges": [{"from": "a", "to": "b", "legend": "<-"}]}', "a -> b", "legend was not used"),
+        ('{"edges": [{"from": "a", "to": "b", "blood_type": "--"}]}', "a -> b", "was not used"),
+        ('{"edges": [{"from": "a", "to": "b", "arrowcolor": "from"}]}', "a -> b", ""),
+        ('{"edges": [{"from": "a", "to": "b", "causal_direction": "<-"}]}', "b -> a", ""),
+        ("from,to,market\na,b,EU", "a -> b", "these columns were ignored: market"),
+        ("from,to,art\na,b,<-", "b -> a", "the column 'art' was read as the kinds of edge"),
+        ("from,to,edge type\na,b,<-", "b -> a", ""),
+        ("from\nz\nx\n", "from; x; z", "this looks like one column of an arc table"),
+        (
+            "````{note}\nSome (prose).\n````\n```{mermaid}\nflowchart\na --> b\n```",
+            "a -> b",
+            "fenced",
+        ),
+        ("```sh\nmake\n```\n```dot\ndigraph { a -> b }\n```", "a -> b", "only this fenced"),
+        ("Some prose.\n```mermaid\ngraph TD\na --> b", "a -> b", "only this fenced"),
+        ("pdag { a -> b -> a }", "a -- b", "opposite arrows were merged"),
         (f'<BIF VERSION="0.3">{XML.format("a")}{XML.format("z")}</BIF>', "a", "a further graph"),
         (
             "net { } node a { } potential (a) { }\nnet { } node z { } potential (z) { }",

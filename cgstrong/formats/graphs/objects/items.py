@@ -10,7 +10,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.attributes import KINDS, edge_mark, node_role
-from cgstrong.formats.graphs.naming import choose_names
+from cgstrong.formats.graphs.naming import NUMBERED, choose_names
 from cgstrong.formats.text.cells import is_number, to_number
 from cgstrong.names import show
 
@@ -34,8 +34,9 @@ class ListedNodes:
     def __init__(self, listed: Iterable[tuple[Any, int]], builder: Builder) -> None:
         self._builder = builder
         self._are_objects = False
-        labels: dict[str, str | None] = {}
-        roles = {}
+        self._labels: dict[str, str | None] = {}
+        self._roles: dict[str, str | None] = {}
+        labels, roles = self._labels, self._roles
         for entry, line in listed:
             if isinstance(entry, str):
                 labels[entry] = None
@@ -52,12 +53,20 @@ class ListedNodes:
             labels[node] = label if isinstance(label, str) else None
             roles[node] = _role(entry)
         self.ids = list(labels)
-        self._names = choose_names(labels, builder)
         uses = Counter(labels.values())
         self._by_label = {text: node for node, text in labels.items() if uses[text] == 1}
         self._are_numbered = any(map(str.isdigit, labels))
+
+    def declare(self, ends: Iterable[str]) -> None:
+        """Name the nodes. If the `ends` of the edges cite labels and not ids, so do the names."""
+        labelled = {node for node, label in self._labels.items() if label not in (None, node)}
+        cited = set(ends) if labelled else set()
+        by_label = labelled.isdisjoint(cited) and not cited.isdisjoint(
+            map(self._labels.get, labelled)
+        )
+        self._names = choose_names(self._labels, self._builder, "(?s).*" if by_label else NUMBERED)
         for node, name in self._names.items():
-            builder.node(name, role=roles.get(node))
+            self._builder.node(name, role=self._roles.get(node))
 
     def name(self, node: str, line: int) -> str:
         """Return the name of an edge's end. D3 and early networkx cite a node by its place."""

@@ -93,15 +93,19 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
         raise FormatError('"directed" must be true or false', line=1)
     default = Mark.LINE if directed in (False, "0") else Mark.FORWARD
     keys = dict(_edge_lists(document))
+    found = []
     for key, kind in keys.items():
         edges = _placed(document[key], lines, key)
         for edge, line in _adjacent(edges, nodes) if key == "adjacency" else edges:
             if isinstance(edge, dict) and edge.get("endpoint1") == edge.get("endpoint2") == "NULL":
                 continue  # Tetrad's bootstrap lists pairs without an edge too
             a, mark, b = read_edge(edge, kind or default, line, builder)
-            builder.edge(nodes.name(a, line), mark, nodes.name(b, line), line)
+            found.append((a, mark, b, line))
             if isinstance(edge, dict) and isinstance(shares := edge.get("support"), dict):
                 builder.support(a, b, map(shares.get, SUPPORT))
+    nodes.declare(end for a, _, b, _ in found for end in (a, b))
+    for a, mark, b, line in found:
+        builder.edge(nodes.name(a, line), mark, nodes.name(b, line), line)
     for key in sorted(document.keys() - keys.keys()) if "schema" not in document else ():
         if re.search("(?i)(?:edges|arcs|links)$", key) and document[key]:
             builder.note(f"the key {show(key)} was ignored")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.arrows import read_arrow
-from cgstrong.formats.graphs.attributes import KINDS, PLAIN_KINDS, TRUTH
+from cgstrong.formats.graphs.attributes import KINDS, PLAIN_KINDS, TRUTH, may_name_ends
 from cgstrong.formats.graphs.tabular.arc_header import (
     ADVICE,
     HEADS,
@@ -82,7 +82,13 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
             if layout.kind is not None:
                 raise FormatError("two columns give the kind of edge; keep one", line=header.line)
             layout = layout._replace(kind=at)
-        elif re.match("endpoint|mark|arrow", name):
+            if name and not may_name_ends(name):
+                builder.note(
+                    f"the column {excerpt(heading)} was read as the kinds of edge", header.line
+                )
+        elif re.fullmatch(
+            "(?:endpoint|mark|arrow)s?(?:[12]|head|tail|type|from|to|source|target)?", name
+        ):
             raise FormatError(
                 f"cannot read the column {excerpt(heading)}; give each edge one kind, -> or --",
                 line=header.line,
