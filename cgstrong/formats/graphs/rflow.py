@@ -10,7 +10,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cgstrong.budget import paced
-from cgstrong.formats.text.rcode import FUNCTION, INTO_A_PART, NAME, PIPE, Argument, Piece, Script
+from cgstrong.formats.text.rcode import (
+    ASIDE,
+    FUNCTION,
+    INTO_A_PART,
+    NAME,
+    PIPE,
+    Argument,
+    Piece,
+    Script,
+)
 
 # From the exports of dagitty, ggdag and base R. These return the graph that they are given,
 _KEEPS = re.compile(
@@ -78,11 +87,14 @@ def history_of(script: Script, call: Piece) -> History:
             waiting.remove(done)
             if done[2] not in assigned:
                 history.replaced.setdefault(done[1], done[2])
+        if name not in history.variables and "$" in name:  # a part of a graph, as in g$dag
+            name = name.partition("$")[0]
+            end = start + len(name)
         if not name or name not in history.variables or name in history.replaced:
             continue
         statement = script.code[start : script.expression_at(start).end + 6]
-        if "function" in script.guards(start, call.start) and "<<-" not in statement:
-            continue  # a function changes only its own copy
+        if script.guards(start, call.start) & {"function", ASIDE} and "<<-" not in statement:
+            continue  # such code changes only its own copy
         if operator := script.assignment_at(end):
             waiting.append((script.expression_at(operator.end()).end, name, start))
         elif script.before("->>?", start):
@@ -128,8 +140,7 @@ def _flow(script: Script, piece: Piece) -> _Flow:
             continue
         elif around := next(_calls_around(script, piece), None):
             step, piece = around
-            if operator := script.assignment_at(piece.end):
-                value = script.expression_at(operator.end())
+            if value := assigned_to(script, piece):
                 step = Step(
                     f"{step.function}<-", [*step.arguments, ("value", value)], step.position
                 )
@@ -144,6 +155,16 @@ def _flow(script: Script, piece: Piece) -> _Flow:
     if is_saved_back:
         flow.targets.append((*own, len(flow.steps)))
     return flow
+
+
+def assigned_to(script: Script, call: Piece) -> Piece | None:
+    """Return the value that a statement such as ``latents(g) <- "u"`` gives to a call."""
+    if operator := script.assignment_at(call.end):
+        return script.expression_at(operator.end())
+    if arrow := script.before("->>?", call.start):
+        return script.expression_before(arrow.start())
+    is_changed = script.at(rf"\s*%<>%|{INTO_A_PART}", call.end)
+    return script.expression_at(call.start) if is_changed else None
 
 
 def _calls_around(script: Script, piece: Piece) -> Iterator[tuple[Step, Piece]]:

@@ -9,9 +9,9 @@ from itertools import chain
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs import dagitty, formulas
-from cgstrong.formats.graphs.rflow import History, Step, history_of
+from cgstrong.formats.graphs.rflow import History, Step, assigned_to, history_of
 from cgstrong.formats.text.lines import excerpt
-from cgstrong.formats.text.rcode import INTO_A_PART, NAME, PIPE, Argument, Piece, Script
+from cgstrong.formats.text.rcode import NAME, PIPE, Argument, Piece, Script
 from cgstrong.names import normalize, show
 from cgstrong.suggestions import option
 
@@ -55,9 +55,8 @@ def read(text: str, builder: Builder) -> None:
         if guards := script.guards(step.position, call.start()):
             note = f"this was read as if it ran once, though it stands under '{min(guards)}'"
             builder.note(note, script.line(step.position))
-    if name in history.replaced:
-        line = script.line(history.replaced[name])
-        builder.note(f"{name} is assigned again here, which was not read", line)
+    for position in filter(None, (history.replaced.get(name), *script.calls_of_assign(name))):
+        builder.note(f"{name} is assigned again here, which was not read", script.line(position))
     _note_other_roles(script, histories, history, name, builder)
 
 
@@ -70,14 +69,13 @@ def _note_other_roles(
         settled.update(step.position for step in chain(other.unsaved, *other.variables.values()))
     copies = {step.position: copy for copy, steps in own.variables.items() for step in steps}
     for call in re.finditer(_SETS_ROLES, script.code):
-        is_getter = call[1] and not script.at(
-            rf"{INTO_A_PART}|\s*(?:<<?-|=(?!=))", script.end_of(call.end() - 1)
-        )
+        whole = Piece(call.start(), script.end_of(call.end() - 1))
+        is_getter = call[1] and not assigned_to(script, whole)
         if not is_getter and call.start() not in settled:
             copy = copies.get(call.start())
             how = f"; {option('pick', copy)} reads the copy that it sets them in" if copy else ""
             builder.note(
-                f"this sets roles, but not in the graph that was read{how}",
+                f"this sets roles, but was not applied to the graph{how}",
                 script.line(call.start()),
             )
 

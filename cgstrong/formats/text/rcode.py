@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cgstrong.errors import FormatError
 
-NAME = r"(?<![\w.$@])[\w.]+"
+NAME = r"(?<![\w.$@])[\w.]+(?:\$[\w.]+)*"  # an item of a list counts as a variable
 FUNCTION = r"(?:\w+:::?)?([\w.]+|`[^`\n]*`)"
 PIPE = r"(?:\|>|%(?:<|T)?>%)"
 INTO_A_PART = r"(?:\[[^\n]*\]|\$[\w.$]+)[ \t]*(?:<<?-|=(?!=))"  # after a name, as in x[1] <- 2
@@ -23,7 +23,11 @@ _ESCAPE = (
     r"|\\(?P<point>[uU]\{[\da-fA-F]{1,8}\}|u[\da-fA-F]{1,4}|U[\da-fA-F]{1,8})|\\(?P<other>.)"
 )
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\n"}
-_CONTROL = r"(?<![\w.$])(?:(if|for|while|function|\\)\s*\(|(else|repeat)\b)"
+_CONTROL = r"(?<![\w.$])(?:(if|for|while|function|\\)\s*\(|(else|repeat)\b)|(&&|\|\|)"
+# Code that is not run, or that runs with variables of its own, stands aside from the script.
+ASIDE = "aside"
+_WRAPPERS = r"(?<![\w.$])(?:(switch|ifelse)|local|with|within|b?quote|expression|substitute)\s*\("
+_NOT_RUN = r"(?s)[^\n]*(?:\{(?![rR]\b)|\beval *= *F)|.*\n#\| *eval: *false"  # of a chunk
 _GOES_ON = tuple("+-*/~<>=&|%:^$")  # after these, an expression goes on in the next line
 
 
@@ -48,7 +52,11 @@ class Script:
         if re.search(f"(?m)^> .*{_MAKERS}", text):  # pasted from the console, with its prompts
             text = re.sub(r"(?m)^[>+](?= |$)", " ", text)
         self.text = code = text
+        self._aside: list[Piece] = []
         if chunks := list(re.finditer(_CHUNK, text)):  # R Markdown or Quarto: drop the prose
+            not_run = (one for one in chunks if re.match(_NOT_RUN, one[0]))
+            hidden = re.finditer(r"(?s)<!--.*?-->", text)
+            self._aside = [Piece(*one.span()) for one in (*not_run, *hidden)]
             ends = [0, *(chunk.end(2) for chunk in chunks)]
             code = "".join(" " * (one.start(2) - end) + one[2] for end, one in zip(ends, chunks))
 
@@ -136,6 +144,21 @@ class Script:
                 break
         return Piece(start, start + len(self.code[start:end].rstrip()))
 
+    def expression_before(self, end: int) -> Piece:
+        """Return the expression that runs from the start of its statement to a position."""
+        level = self._brackets[1][end]
+        start = level + 1
+        for sign in re.compile(r"[,;\n]").finditer(self.code, start, end):
+            goes_on = self.code[: sign.start()].rstrip().endswith(_GOES_ON)
+            if self._brackets[1][sign.start()] == level and not goes_on:
+                start = sign.end()
+        return Piece(self.expression_at(start).start, len(self.code[:end].rstrip()))
+
+    def calls_of_assign(self, name: str) -> list[int]:
+        """Return where assign() sets a variable."""
+        calls = re.finditer(rf"""\bassign\(\s*(?:x *= *)?["']{re.escape(name)}["']""", self.text)
+        return [call.start() for call in calls if self.at("assign", call.start())]
+
     def assignment_at(self, position: int) -> re.Match[str] | None:
         """Match an assignment's operator. Within a call, = only names an argument."""
         opening = self.call_around(position)
@@ -146,11 +169,14 @@ class Script:
 
     @cached_property
     def _controls(self) -> list[tuple[str, Piece]]:
-        found = []
+        found = [(ASIDE, piece) for piece in self._aside]
+        for call in re.finditer(_WRAPPERS, self.code):
+            end = self._brackets[0].get(call.end() - 1, 0)
+            found.append((call[1] or ASIDE, Piece(call.start(), end)))
         for word in re.finditer(_CONTROL, self.code):
-            after = word.end() if word[2] else self._brackets[0].get(word.end() - 1, -1) + 1
+            after = word.end() if not word[1] else self._brackets[0].get(word.end() - 1, -1) + 1
             if after:
-                kind = (word[1] or word[2]).replace("\\", "function")
+                kind = (word[1] or word[0]).replace("\\", "function")
                 found.append((kind, Piece(word.start(), self.expression_at(after).end)))
         return found
 
@@ -163,9 +189,10 @@ class Script:
         name = self.code[slice(*piece)]
         if not re.fullmatch(r"[\w.]+", name):
             return piece
-        found = list(self._assignments(name))
+        found = sorted(self._assignments(name), key=lambda one: one[0])
+        found = [one for one in found if ASIDE not in self.guards(one[0], piece.start)]
         # In a loop or a function, a later statement may have run first.
-        if not self.guards(piece.start) - {"if", "else"}:
+        if self.guards(piece.start).isdisjoint(("for", "while", "repeat", "function")):
             found = [(at, value) for at, value in found if at < piece.start]
             found = [one for one in found if "function" not in self.guards(one[0]) or one[1]][-1:]
         if len(found) != 1 or found[0][0] > piece.start or self.guards(found[0][0], piece.start):
@@ -175,14 +202,14 @@ class Script:
 
     def _assignments(self, name: str) -> Iterator[tuple[int, Piece | None]]:
         """Yield each place where a variable may change, with its new value if that is plain."""
+        yield from ((start, None) for start in self.calls_of_assign(name))
         for found in re.finditer(rf"(?<![\w.$@]){re.escape(name)}(?![\w.])", self.code):
             start, end = found.span()
             opening = self.call_around(start)
             if operator := self.assignment_at(end):
                 yield start, self.expression_at(operator.end())
-            elif self.before("->>?", start):
-                source = self.before(r'(?m:^|;)\s*("+)\s*->>?', start)
-                yield start, source and Piece(*source.span(1))
+            elif arrow := self.before("->>?", start):
+                yield start, self.expression_before(arrow.start())
             elif (
                 self.at(rf"{INTO_A_PART}|\s*%<>%|\s+in\b", end)
                 or (opening and self.before(r"function|\\", opening))

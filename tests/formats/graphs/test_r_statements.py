@@ -21,6 +21,11 @@ SET = 'setVariableStatus(g, "latent", "z")'
         f'{MAKE}"z" -> u; v <- u; latents(g) <- v',
         f'{MAKE}u <- "x"\nu <- "z"\nlatents(g) <- u\nu <- "y"',
         f'{G} -> g\nlatents(g) <- "z"',
+        f'{MAKE}c(\n"z") -> latents(g)',
+        f'{MAKE}c("z") -> u\nlatents(g) <- u',
+        f'l$g <- {G}\nlatents(l$g) <- "z"',
+        f'```{{r}}\n{MAKE}```\n```{{python}}\ng = 3\n```\n```{{r}}\nlatents(g) <- "z"\n```',
+        f'```{{r, eval=FALSE}}\n{MAKE}latents(g) <- "z"\n```',
         f'g <- h <- {G}\nlatents(h) <- "z"',
         f'(g = graphLayout({G}, method = "spring"))\nlatents(g) <- "z"',
         f'plot(g <- {G})\nlatents(g) <- "z"',
@@ -71,7 +76,7 @@ def test_other_roles(script, roles):
     assert (dict(graph.roles), notes) == ({role: (node,) for role, node in roles.items()}, "")
 
 
-ELSEWHERE = "line 2: this sets roles, but not in the graph that was read"
+ELSEWHERE = "line 2: this sets roles, but was not applied to the graph"
 
 
 @pytest.mark.parametrize(
@@ -88,7 +93,11 @@ ELSEWHERE = "line 2: this sets roles, but not in the graph that was read"
         (f"{MAKE}{SET}", ELSEWHERE),
         (f"{MAKE}h <- {SET}", f"{ELSEWHERE}; `pick='h'` reads the copy that it sets them in"),
         (f'{MAKE}h <- g; latents(h) <- "z"', f"{ELSEWHERE}; `pick='h'`"),
-        (f'{MAKE}latents(g)[1] <- "z"', ELSEWHERE),
+        (f'{MAKE}local({{ latents(g) <- "z" }})', ELSEWHERE),
+        (f'{MAKE}quote(latents(g) <- "z")', ELSEWHERE),
+        (f'{MAKE}assign("g", moralize(g))', "line 2: g is assigned again here"),
+        (f'```{{r}}\n{MAKE}```\n```{{r, eval=FALSE}}\nlatents(g) <- "z"\n```', "line 5: this sets"),
+        (f'```{{r}}\n{MAKE}```\n<!--\n```{{r}}\nlatents(g) <- "z"\n```\n-->', "line 6: this sets"),
         (f'{MAKE}f <- function(g) {{ latents(g) <- "z" }}', ELSEWHERE),
         (f'all <- list(a = {G})\nlatents(all$a) <- "z"', ELSEWHERE),
     ],
@@ -103,6 +112,12 @@ def test_a_copy_and_an_item_of_a_list_can_be_picked():
     graph, notes = read(f"{MAKE}h <- {SET}", pick="h")
     assert (dict(graph.roles), notes) == ({"latent": ("z",)}, "")
     assert spelled(read(f"list(a = {G}, b = dagify(q ~ p))", pick="b")[0]) == "p -> q"
+
+
+@pytest.mark.parametrize(("code", "word"), [("ok && ({})", "&&"), ("switch(k, a = {})", "switch")])
+def test_other_conditions(code, word):
+    graph, notes = read(MAKE + code.format('latents(g) <- "z"'))
+    assert (dict(graph.roles), notes.rpartition(" ")[2]) == ({"latent": ("z",)}, repr(word))
 
 
 def test_a_statement_that_may_not_run_is_applied_with_a_note():
@@ -123,6 +138,9 @@ def test_a_statement_that_may_not_run_is_applied_with_a_note():
         ('s <- "a -> b"\nsubstr(s, 1, 1) <- "c"\ndagitty(s)', "built by code"),
         ('s <- "a -> b"\ns %<>% toupper\ndagitty(s)', "built by code"),
         ('s <- "a -> b"\ntoupper(s) -> s\ndagitty(s)', "built by code"),
+        ('s <- "a -> b"\nassign("s", "b -> a")\ndagitty(s)', "built by code"),
+        (f'{MAKE}latents(g) %<>% c("z")', "line 2: the latent of this graph is built by code"),
+        (f'{MAKE}latents(g)[1] <- "z"', "line 2: the latent of this graph is built by code"),
         ('dagify(y ~ x, latents = "x")', "cannot read the argument 'latents = \"x\"'"),
         ('dagitty("a -> b", latent = "a")', "cannot read the argument 'latent = "),
         (f"{MAKE}latents(g) <- names(g)[1]", "line 2: the latent of this graph is built by code"),
