@@ -68,7 +68,7 @@ class Cells:
     @property
     def repeats(self) -> bool:
         """Whether a few values fill the column, as labels do."""
-        return bool(len(self.distinct) <= min(FEW_LEVELS, self.counts.sum() / _ROWS_PER_LABEL))
+        return repeat_like_labels(len(self.distinct), int(self.counts.sum()))
 
     @cached_property
     def labels(self) -> list[str | None]:
@@ -109,6 +109,11 @@ class Cells:
             raise self.refusal(
                 min(garbled), f"it cannot be decoded, so name its code page, as in {example}"
             )
+
+
+def repeat_like_labels(values: int, rows: int) -> bool:
+    """Tell whether so many distinct values are few for their rows."""
+    return values <= min(FEW_LEVELS, rows / _ROWS_PER_LABEL)
 
 
 def stray(name: str, cell: str, advice: str, line: int | None) -> DataError:

@@ -28,7 +28,8 @@ def without_codes(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) ->
         found = []
         for name in (name for name in used if column in ("", name)):
             meant = [label_text(key) for key, text in labels.get(name, {}).items() if text == code]
-            if (is_code := _holds(frame[name], [code, *meant])).any():
+            has_labels = name == reading.cluster or reading.is_categorical(name)
+            if (is_code := _holds(frame[name], [code, *meant], has_labels)).any():
                 is_whole = frame[name].dtype.kind in "iu"  # as floats, long ids would merge
                 frame[name] = (frame[name].convert_dtypes() if is_whole else frame[name]).mask(
                     is_code
@@ -46,14 +47,24 @@ def without_codes(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) ->
     return frame
 
 
-def _holds(column: pd.Series[Any], codes: Collection[str]) -> NDArray[np.bool_]:
-    """A code that is a number matches however it is written: -9 matches -9.0."""
-    parsed = (parse_number(code, ".") for code in codes)
-    numbers = [number for number in parsed if number is not None and abs(number) < EXACT_BELOW]
-    if column.dtype.kind in "iuf" and not is_long(values := as_floats(column)):
-        # Stata and Parquet may hold 99.9 in four bytes, which is not quite 99.9.
-        return np.isin(values, [*numbers, *np.array(numbers, dtype=np.float32)])
+def _holds(column: pd.Series[Any], codes: Collection[str], has_labels: bool) -> NDArray[np.bool_]:
+    """A code that is a number matches however it is written, but a label only as it is typed."""
+    numbers = {parse_number(code, ".") or parse_number(code, ",") for code in codes} - {None}
+    values = as_floats(column) if column.dtype.kind in "iuf" else None
+    if values is not None and (column.dtype.kind == "f" or not is_long(values)):
+        wanted = np.array(list(numbers), dtype=float)
+        with np.errstate(
+            over="ignore"
+        ):  # a file may hold 99.9 in four bytes, which is not quite it
+            return np.isin(values, [*wanted, *wanted.astype(np.float32)])
+
+    def is_code(cell: object) -> bool:
+        text = label_text(cell)
+        if not {text, str(cell), text.removesuffix(".0")}.isdisjoint(codes):
+            return True
+        is_id = text.isdecimal() and float(text) >= EXACT_BELOW
+        readings = (parse_number(text, mark) for mark in ".,")
+        return not (has_labels or is_id or numbers.isdisjoint(readings))
+
     cells = Cells("", column)
-    found = zip(cells.distinct, cells.either_way)
-    is_code = [label_text(cell) in codes or number in numbers for cell, number in found]
-    return np.equal(cells.by_row(is_code), 1)
+    return np.equal(cells.by_row(list(map(is_code, cells.distinct))), 1)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Set
 from typing import NamedTuple
 
 from cgstrong.errors import DataError
+from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
 # The words for a missing value, in lower case. Among words, "none" and "-" can be levels too.
@@ -80,10 +81,18 @@ class NumberStyle(NamedTuple):
         cell = min(filter(_EITHER_WAY.fullmatch, cells), default=None)
         if cell is None:
             return "."
-        likelier = "." if "." in cell or self.separator == "," else ","
+        likelier = "," if "," in cell and self.separator == ";" else "."
         has_commas = self.separator == ";" or "," in self.shown | self.suggested
         is_usual = "." in cell and (self.separator == "," or not has_commas)
-        if is_usual or likelier in self.suggested | self.hints:
+        if is_usual:
+            return likelier
+        if likelier in self.suggested | self.hints:
+            number = number_text(parse_number(cell, likelier) or 0)
+            warn(
+                f"{cell!r} was read as {number}, as other columns suggest; "
+                f"if not, pass {option('decimal')}",
+                line_of(cell),
+            )
             return likelier
         raise DataError(
             f"{cell!r} could have a decimal mark or group thousands; "

@@ -109,7 +109,7 @@ def values_by_column(value: object, name: str) -> dict[str, tuple[str, ...]]:
         pairs = [(key, one) for key, values in value.items() for one in as_names(values, _never)]
     else:
         texts = as_names(cast(Any, value), _never)
-        pairs = [text.split("=", 1) if "=" in text else ("", text) for text in texts]
+        pairs = [text.split("=", 1) if "=" in text.lstrip("<>!=") else ("", text) for text in texts]
     found: dict[str, tuple[str, ...]] = {}
     for key, one in dict.fromkeys((as_name(key), one.strip()) for key, one in pairs):
         found[key] = (*found.get(key, ()), one)

@@ -1,7 +1,9 @@
 """`missing`, and the labels and missing values that a file declares."""
 
+import datetime
 import io
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -122,3 +124,49 @@ def test_without_the_extra_the_error_says_what_to_install(tmp_path, monkeypatch)
     for name in ("d.sav", "d.xpt"):
         with pytest.raises(DataError, match="pip install pyreadstat, or cgstrong's extra 'spss'"):
             read_data(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("cell", "code"),
+    [("-99,9", "-99,9"), ("-99,9", -99.9), ("1e+30", "1e30"), ("99.999", 99999), (">=90", ">=90")],
+)
+def test_a_code_matches_however_it_is_written(cell, code):
+    text = f"a;b\n1,5;1\n{cell};2\n2,5;5\n5;4\n"
+    assert read_data(io.StringIO(text), missing=code).means[0] == 3
+
+
+def test_a_label_matches_only_as_it_is_typed():
+    text = "a,b\n" + "1.1,1\n1.10,2\n1.2,4\n1.2,5\n"
+    found = read_data(io.StringIO(text), categorical="a", missing="a=1.10")
+    assert (found.variables[0].levels, found.samples) == (("1.1", "1.2"), 3)
+
+
+WRITERS = {
+    "sav": pyreadstat.write_sav,
+    "v5": partial(pyreadstat.write_xport, file_format_version=5),
+    "v8": pyreadstat.write_xport,
+}
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_dates_are_dates_and_durations_are_numbers(kind, tmp_path):
+    days = [datetime.date(2020, 1, 1 + n) for n in range(7)] + [datetime.date(1900, 1, 1)]
+    frame = SURVEY.assign(day=days, span=np.arange(8) * 36_000.0, odd=1e17)
+    formats = {"span": "TIME8", "odd": "DATE11" if kind == "sav" else "DATE9."}
+    WRITERS[kind](frame, tmp_path / "d", variable_format=formats)
+    found = read_data(tmp_path / "d", "day,span", missing=pd.Timestamp("1900-01-01"))
+    assert found.means == pytest.approx([18_265, 108_000])
+    assert estimate_effect(tmp_path / "d", "q", "age").effect == pytest.approx(18.5)
+
+
+def test_a_transport_file_that_is_cut_short_or_in_a_code_page(tmp_path):
+    pyreadstat.write_xport(pd.concat([SURVEY] * 9).assign(town="Mxnster"), tmp_path / "d.xpt")
+    content = (tmp_path / "d.xpt").read_bytes()
+    for cut in (7, 160):
+        with pytest.raises(DataError, match="this SAS file is cut short"):
+            read_data(io.BytesIO(content[:-cut]))
+    content = content.replace(b"Mxnster", b"M\xfcnster")
+    assert estimate_effect(io.BytesIO(content), "q", "age").effect == pytest.approx(18.5)
+    with pytest.raises(DataError, match="name its code page with `encoding`"):
+        read_data(io.BytesIO(content))
+    assert read_data(io.BytesIO(content), encoding="latin-1").samples == 72

@@ -86,6 +86,7 @@ def table(separator, *columns):
 
 
 MEASURED = [f"0,{n}" for n in range(60)]
+POINTS = [f"{n}.5" for n in range(60)]
 
 
 @pytest.mark.parametrize(
@@ -96,15 +97,18 @@ MEASURED = [f"0,{n}" for n in range(60)]
         ("\t", ["1.000", "3.000"], ["1,5", "north", "south"], True, 2),
         ("\t", ["1.000", "3.000"], ["1,5", "2,5"], True, None),
         (",", ["1.000", "3.000"], ['"1,5"', '"2,5"'], True, 2),
-        (",", ['"1,000"', '"3,000"'], ["0.5", "1.5"], False, 2000),
+        (",", ['"1,000"', '"3,000"'], POINTS, False, 2000),
+        (",", ['"1,000"', '"3,000"'], ["0.5", "1.5"], False, None),
+        ("\t", ["1,000", "3,000"], POINTS, False, 2000),
+        ("\t", ["1,000", "3,000"], MEASURED, False, None),
         (",", ['"1,000"', '"3,000"'], ['"0,5"', '"1,5"'], False, None),
         (";", ["1.000", "3.000"], MEASURED, True, 2000),
         (";", ["1.000", "3.000"], MEASURED, False, None),
-        (";", ["1.000", "3.000"], ["0.5", "1.5"], False, 2),
+        (";", ["1.000", "3.000"], POINTS, False, 2),
         (";", ["1,000", "3,000"], ["0,5", "1,5"], True, 2),
-        (";", ["1,000", "3,000"], ["0.5", "1.5"], False, None),
+        (";", ["1,000", "3,000"], POINTS, False, None),
         (";", ["1,000", "3,000"], ["0,5", "a", "b"], False, None),
-        (";", [f"{n}.5" for n in range(60)], MEASURED, True, 30),
+        (";", POINTS, MEASURED, True, 30),
     ],
 )
 def test_only_numbers_that_are_asked_for_decide_a_decimal_mark(separator, x, y, is_asked_for, mean):
@@ -114,6 +118,12 @@ def test_only_numbers_that_are_asked_for_decide_a_decimal_mark(separator, x, y, 
             read(text, *columns)
     else:
         assert read(text, *columns).means[0] == mean
+
+
+def test_a_reading_that_another_column_confirmed_is_named():
+    assert read(table("\t", ["1,000", "3,000"], POINTS), "x").notes[0] == (
+        "'1,000' was read as 1000, as other columns suggest; if not, pass `decimal`"
+    )
 
 
 def test_clusters_that_can_no_longer_be_told_apart_are_refused():

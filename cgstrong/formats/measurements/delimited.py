@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 import pandas as pd
 
-from cgstrong.data.cells import FEW_LEVELS
+from cgstrong.data.cells import FEW_LEVELS, repeat_like_labels
 from cgstrong.data.moments import Moments
 from cgstrong.data.numbers import NumberStyle, mark_shown, other_mark
 from cgstrong.data.options import Reading
@@ -112,7 +112,10 @@ def _columns(
     if doubted:
         for at, column in Parser(outline, delimiter, mark).read(again(), doubted).items():
             frame[at] = column
-    hints = {mark for at, mark in marks.items() if mark and at not in asked | labels}
+    varied = (
+        at for at in marks if not repeat_like_labels(len(outline.sample(at)), outline.sampled)
+    )
+    hints = set(filter(None, (marks[at] for at in varied if at not in asked | labels)))
     return (
         frame,
         NumberStyle(reading.mark, delimiter, {mark} if proven else set(), set(), hints),

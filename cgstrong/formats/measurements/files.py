@@ -11,7 +11,7 @@ from cgstrong.data.frames import refuse_covariance
 from cgstrong.data.moments import Moments
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Table
-from cgstrong.errors import CgstrongError, DataError, UsageError
+from cgstrong.errors import DataError, MissingColumnError, UsageError
 from cgstrong.formats.measurements.covariance import read_covariance_text
 from cgstrong.formats.reading import open_input
 from cgstrong.formats.text.streams import GZIP, gunzipped, kept, peeked
@@ -99,10 +99,10 @@ def _read_typed(file: IO[Any], kind: str, reader: str, reading: Reading) -> Tabl
         file.seek(0)
         try:
             frame, selection = getattr(typed, reader)(file, attempt)
-        except (CgstrongError, MemoryError):
+        except (MissingColumnError, UsageError, MemoryError):
             raise
         except Exception as error:  # a damaged file can fail anywhere in another library
-            cause = f"cannot read this {kind} file: {error}"
+            cause = getattr(error, "cause", f"cannot read this {kind} file: {error}")
         else:
             refuse_covariance(frame)
             return table_of(frame, selection)

@@ -41,6 +41,7 @@ class Outline:
         wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
         self.header = header = find_header(rows, wanted)
         self._body = [row.cells for row in rows if row.line >= header.body_line]
+        self.sampled = len(self._body)
         self.places, self.reading = reading.select(header.names, header.line, self._may_label)
         # These must turn out to be empty. The first column may hold row names.
         is_unnamed = [at for at, name in enumerate(header.names) if at and not name]

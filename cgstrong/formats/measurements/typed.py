@@ -5,14 +5,17 @@ Each reader gives the columns that are needed under their nodes' names, and the 
 
 from __future__ import annotations
 
+import codecs
 import io
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
 from typing import Any, BinaryIO
 
+import numpy as np
 import pandas as pd
 
 from cgstrong.data.cells import label_text
@@ -27,6 +30,11 @@ from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
 Selection = tuple[pd.DataFrame, Reading]
+_DATE_FORMATS = (  # with a time of day, or without
+    r"(DATETIME|DATEAMPM|YMDHMS|[BE]8601DT|IS8601DT)"
+    r"|[AEJS]?DATE|DDMMYY|MMDDYY|YYMMDD|MONYY|WEEKDAT|WORDDAT|[BE]8601DA|IS8601DA|MOYR|QYR|WKYR"
+)
+_XPORT_RECORD = 80  # bytes
 _XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
 
 
@@ -115,21 +123,35 @@ def read_spss(stream: BinaryIO, reading: Reading) -> Selection:
 
 def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
     """pandas reads only version 5 of the transport format."""
-    return isolated(partial(_with_readstat, "read_xport", stream.read(), reading), "SAS file")[:2]
+    content = stream.read()
+    frame, reading, _ = isolated(
+        partial(_with_readstat, "read_xport", content, reading), "SAS file"
+    )
+    stated = re.search(rb"OBSV8   HEADER RECORD!{7} *(\d{1,15})", content)
+    if len(content) % _XPORT_RECORD or (stated and len(frame) < int(stated[1])):
+        raise DataError("this SAS file is cut short")
+    return frame, reading
 
 
 def _with_readstat(
     function: str, content: bytes, reading: Reading
 ) -> tuple[pd.DataFrame, Reading, ValueLabels]:
     module = _optional("pyreadstat", "this kind of file", "spss")
-    read = partial(getattr(module, function), encoding=reading.encoding)
     try:
+        encoding = reading.encoding and codecs.lookup(reading.encoding).name  # as iconv spells it
+        read = partial(
+            getattr(module, function), encoding=encoding, disable_datetime_conversion=True
+        )
         stored = read(io.BytesIO(content), metadataonly=True)[1].column_names
         places, reading = reading.select(list(map(normalize, stored)), None)
         names = {stored[at]: name for name, at in places.items()}
         frame, about = read(io.BytesIO(content), usecols=list(names))
-    except (module.ReadstatError, module.PyreadstatError) as error:
-        raise DataError(f"cannot read this file: {error}") from None
+    except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
+        advice = f"; name its code page with {option('encoding')}" * bool(
+            re.search("cod(?:ec|ing)", str(error))
+        )
+        raise DataError(f"cannot read this file: {error}{advice}") from None
+    frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
     labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
     return frame[list(names)].rename(columns=names), reading, labels
 
@@ -148,7 +170,20 @@ def read_sas(stream: BinaryIO, reading: Reading) -> Selection:
     reader.nobs = math.ceil(
         (len(content.rstrip(b" ")) - reader.record_start) / reader.record_length
     )
-    return selected(reader.read().replace(_XPORT_ZERO, 0.0), reading)
+    formats = {name: field["nform"].decode() for name, field in zip(reader.columns, reader.fields)}
+    return selected(_with_dates(reader.read().replace(_XPORT_ZERO, 0.0), formats), reading)
+
+
+def _with_dates(
+    frame: pd.DataFrame, formats: Mapping[str, str | None], is_spss: bool = False
+) -> pd.DataFrame:
+    """SPSS counts seconds from 1582, and SAS days or seconds from 1960. Durations stay numbers."""
+    for name in frame.select_dtypes("number").columns:
+        if found := re.match(_DATE_FORMATS, formats.get(name) or ""):
+            seconds = frame[name].to_numpy() * (1 if is_spss or found[1] else 86_400)
+            start = np.datetime64("1582-10-14" if is_spss else "1960-01-01")
+            frame[name] = start + seconds.astype("timedelta64[s]")
+    return frame
 
 
 def _labelled(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) -> Selection:
