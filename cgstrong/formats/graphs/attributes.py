@@ -135,8 +135,6 @@ def _stated(
         elif re.fullmatch(_OF_DIRECTION, key) or key in _FLAGS:
             cause = f"cannot read {key} = {excerpt(value)}; give each edge one kind, -> or --"
             raise FormatError(cause, line=line)
-        elif key == "kind":
-            builder.note(f"the kind {excerpt(value)} is not known, and was not used", line)
     if ends:
         builder.is_pattern |= any("endpoint" in key for key in attributes)  # as Tetrad's edges have
         yield mark_of_ends(ends.get(0, "tail"), ends.get(1, "tail"), line)

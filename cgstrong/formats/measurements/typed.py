@@ -182,7 +182,8 @@ def _with_dates(
         if found := re.match(_DATE_FORMATS, formats.get(name) or ""):
             seconds = frame[name].to_numpy() * (1 if is_spss or found[1] else 86_400)
             start = np.datetime64("1582-10-14" if is_spss else "1960-01-01")
-            frame[name] = start + seconds.astype("timedelta64[s]")
+            with np.errstate(invalid="ignore"):  # a number that is too large for a date is a gap
+                frame[name] = start + seconds.astype("timedelta64[s]")
     return frame
 
 

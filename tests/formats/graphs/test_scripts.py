@@ -165,11 +165,6 @@ XDSL = (
         ('{"edges": [{"from": "a", "to": "b", "blood_type": "--"}]}', "a -> b", "was not used"),
         ('{"edges": [{"from": "a", "to": "b", "arrowcolor": "from"}]}', "a -> b", ""),
         ('{"edges": [{"from": "a", "to": "b", "causal_direction": "<-"}]}', "b -> a", ""),
-        (
-            'graph [directed 1 node [id 1] node [id 2] edge [source 1 target 2 kind "odd"]]',
-            "1 -> 2",
-            "the kind 'odd' is not known",
-        ),
         ("from,to,market\na,b,EU", "a -> b", "these columns were ignored: market"),
         ("from,to,art\na,b,<-", "b -> a", "the column 'art' was read as the kinds of edge"),
         ("from,to,edge type\na,b,<-", "b -> a", ""),
