@@ -11,7 +11,7 @@ from cgstrong.notes import warn, warn_in_python
 from cgstrong.records import Record
 from cgstrong.suggestions import Suggestion, in_the_shell, option
 
-CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument"]
+CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument", "few_units"]
 
 
 class _Fields(NamedTuple):
@@ -26,7 +26,7 @@ class Caveat(Record, _Fields):
     It unpacks as its first three attributes.
 
     Attributes:
-        kind: "curved", "overlap", "codes", "dependent_rows" or "weak_instrument".
+        kind: "curved", "overlap", "codes", "dependent_rows", "weak_instrument" or "few_units".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.
@@ -44,6 +44,11 @@ class Caveat(Record, _Fields):
 
     def __str__(self) -> str:
         return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
+
+    def within(self, column: str, where: str) -> Caveat:
+        """Return it as a warning about the rows `where` a column has one level."""
+        finding = f"In the rows with {where}: {self.finding or self.message}"
+        return Caveat(self.kind, (*self.columns, column), finding)
 
     def entry(self) -> dict[str, Any]:
         """Return it as JSON that names no flag, so that it can be stored."""

@@ -20,7 +20,7 @@ from cgstrong.graph.mixed import node_named
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names
-from cgstrong.options.groups import Estimating, IdentifyOptions
+from cgstrong.options.groups import IdentifyOptions, Splitting
 from cgstrong.options.keywords import given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import option
@@ -78,7 +78,7 @@ def identify(
         reading: What is known of the members, how to read the data, and how to estimate.
 
     Raises:
-        GraphError: For a class of a graph with ``<->``.
+        GraphError: For a class of a graph with ``<->``, or a `by` that the treatment may cause.
         KnowledgeError: If no member agrees with `known`.
         DataError: For a missing, constant or collinear column, or too few rows.
         TimeLimitError: If the time runs out.
@@ -96,7 +96,7 @@ def identify(
     budget, level = budget_of(time_limit, progress), record(EstimateOptions, reading).level
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
     if data is None:
-        unused = [*given_of(Estimating, reading), *["each_set"] * bool(each_set)]
+        unused = [*given_of(Splitting, reading), *["each_set"] * bool(each_set)]
         note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
@@ -143,7 +143,7 @@ def _with_estimates(
     question: Question,
     findings: Mapping[Belief, Finding],
     data: Any,
-    reading: Estimating,
+    reading: Splitting,
     *,
     each_set: bool,
 ) -> Identification:
@@ -153,11 +153,15 @@ def _with_estimates(
 
     nodes, budget = question.members.graph.nodes, question.members.budget
     others = set(nodes) - {*question.treatments, question.outcome}
-    regressions = Regressions(question, findings, found, each_set=each_set)
+    options = record(EstimateOptions, reading)
+    if options.by is not None and options.by not in nodes:  # columns match nodes in any case
+        alike = [node for node in nodes if node.casefold() == options.by.casefold()]
+        options = options._replace(by=alike[0] if len(alike) == 1 else options.by)
+    regressions = Regressions(question, findings, found, each_set=each_set, by=options.by)
     data = rereadable(data) if regressions.wanted else data
     with data_from(data, reading_of(reading), budget, nodes, others) as load:
         measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
-        estimator = Estimator(measured, record(EstimateOptions, reading))
+        estimator = Estimator(measured, options)
         found = Estimates(question, regressions, estimator).added_to(found)
     announce(estimator.warnings, reading.get("strict", False))
     return found

@@ -8,7 +8,7 @@ from typing import Literal
 from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
-from cgstrong.models.effect import Alternative, Estimate
+from cgstrong.models.effect import Alternative, Among, Estimate
 from cgstrong.names import NodeNames
 from cgstrong.suggestions import Suggestion
 
@@ -49,6 +49,9 @@ class Conclusion:
         total: With `direct`, the `Conclusion` on the total effect, if that is estimated too.
         next: Each `Suggestion` of what to do next.
         warnings: A `Caveat` for each check that failed. None without rows to check.
+        among, by: As for an `Estimation`.
+        adjust_within, by_is_outside: With `by`, the set that is adjusted for within its levels,
+            and whether the graph lacks it, so that it could not be checked.
         latent, narrowed, level, outcome_level: As for an `Identification`.
 
     >>> found = identify(loads("Z -> X -> Y <- Z"), "X", "Y").conclusion
@@ -84,3 +87,7 @@ class Conclusion:
     narrowed: bool = False
     level: float = 0.95
     outcome_level: str | None = None
+    among: Among = "all"
+    by: str | None = None
+    adjust_within: NodeNames = ()
+    by_is_outside: bool = False

@@ -17,7 +17,7 @@ class DrawnEffect:
     """An effect in the graph as drawn: 0, or to be estimated with the set `adjust`."""
 
     def __init__(self, graph: ChainGraph, x: str, y: str) -> None:
-        self._graph = graph
+        self._graph, self._x = graph, x
         skeleton = numbered(graph).skeleton
         self._ends = [skeleton.node(x)], skeleton.node(y)
         found = Agreement(BackDoor(numbered(graph), *self._ends), set(), Budget())
@@ -25,8 +25,13 @@ class DrawnEffect:
         self.adjust = None if self._set is None else skeleton.named(sorted(self._set))
 
     def is_changed_by(self, a: str, b: str) -> bool:
-        """Tell whether some edge between two nodes would make that answer wrong."""
+        """Tell whether some edge between two nodes would make that answer wrong.
+
+        Whoever adjusts for a node takes it that the treatment does not cause it.
+        """
         for edge in ways_to_join(a, b):
+            if edge.directed and edge.source == self._x and edge.target in (self.adjust or ()):
+                continue
             with suppress(CycleError):
                 other = BackDoor(numbered(with_edge(self._graph, edge)), *self._ends)
                 if other.causal if self._set is None else not other.is_valid(self._set):

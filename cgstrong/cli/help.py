@@ -20,7 +20,15 @@ SHARED = {
         "--sheet",
         "--decimal",
     ),
-    "Estimates": ("--errors", "--cluster", "--weights", "--flexible", "--level", "--strict"),
+    "Estimates": (
+        "--errors",
+        "--cluster",
+        "--weights",
+        "--flexible",
+        "--among",
+        "--level",
+        "--strict",
+    ),
     "Output": ("--output", "--keep-attributes", "--check", "--quiet"),
     "Many files, and time": ("--out-dir", "--include", "--exclude", "--jobs", "--time-limit"),
     "Reading files": (

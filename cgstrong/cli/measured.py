@@ -21,7 +21,9 @@ sources = options.together(
     ),
     spelling,
 )
-estimating = options.declared("errors", "cluster", "weights", "flexible", "level", "strict")
+estimating = options.declared(
+    "errors", "cluster", "weights", "flexible", "among", "level", "strict"
+)
 
 
 def settle(given: dict[str, Any], graphs: Sequence[str] = ()) -> None:

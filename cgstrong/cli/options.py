@@ -12,7 +12,7 @@ import click
 
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of
-from cgstrong.options.groups import BoundsOptions, GraphReading, Learning, LearnOptions
+from cgstrong.options.groups import BoundsOptions, GraphReading, Learning, LearnOptions, Splitting
 from cgstrong.options.keywords import options_of, parsed
 from cgstrong.options.kinds import probability
 from cgstrong.suggestions import flag_of
@@ -29,7 +29,7 @@ _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 # More results than anyone reads, and longer than most wait. Each can be lifted.
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
-_DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions)
+_DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, Splitting)
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 

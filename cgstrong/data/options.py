@@ -56,6 +56,7 @@ class Reading(NamedTuple):
     sampling: Sampling | None = None
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
     beside: Collection[str] = ()
+    headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
 
     @property
     def mark(self) -> str | None:
@@ -117,6 +118,7 @@ class Reading(NamedTuple):
             numeric={node.get(name, name) for name in numeric},
             reference={node.get(name, name): level for name, level in self.reference.items()},
             missing={node.get(name, name): codes for name, codes in self.missing.items()},
+            headings={node.get(heading, heading): heading for heading in headings},
             beside=places.keys() - variables - {weights},
         )
 

@@ -45,8 +45,10 @@ def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -
     if is_kept.all():
         return sampled
     lacking = " or ".join(filter(None, (cluster and "cluster", weights and "weight above 0")))
-    warn(f"dropped {plural(int((~is_kept).sum()), 'row')} with no {lacking}")
-    return sampled.take(np.flatnonzero(is_kept))
+    sampled = sampled.take(np.flatnonzero(is_kept))
+    sampled.dropped = table.size - sampled.size
+    warn(f"dropped {plural(sampled.dropped, 'row')} with no {lacking}")
+    return sampled
 
 
 def resampled(table: Table, rng: np.random.Generator) -> Table:

@@ -69,6 +69,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             kind, values, _ = columns[name]
             labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
+    table.headings = reading.headings
     _note_codings(table, reading)
     return table
 

@@ -14,6 +14,7 @@ from cgstrong.data.store import StoredColumn, stored_columns
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
 from cgstrong.names import plural, show, show_list
+from cgstrong.records import FrozenDict
 
 # A category enters a covariance with a column for each level, so its cost is their square.
 MOST_LEVELS = 500
@@ -37,6 +38,8 @@ class Table:
 
     clusters: NDArray[np.intp] | None = None
     weights: Matrix | None = None
+    headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
+    dropped = 0  # rows of the source that had no cluster or no weight
 
     def __init__(
         self,
@@ -72,16 +75,24 @@ class Table:
         gappy = sorted((name for name in names if self._gaps[name]), key=lambda n: -self._gaps[n])
         return {name: self._gaps[name] for name in gappy}
 
-    def only(self, names: Iterable[str]) -> Table:
+    def only(self, names: Iterable[str], with_labels: bool = True) -> Table:
         """Return the table with just some columns."""
         table = copy(self)
         table._columns = {name: self._columns[name] for name in names}
+        table.labels = self.labels if with_labels else {}
+        return table
+
+    def with_weights(self, weights: Matrix) -> Table:
+        """Return the table with other weights."""
+        table = copy(self)
+        table.weights = weights
         return table
 
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
         table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
+        table.headings = self.headings
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])
         if self.weights is not None:

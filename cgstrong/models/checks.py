@@ -21,11 +21,15 @@ from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
-from cgstrong.models.effect import EstimateOptions
-from cgstrong.models.least_squares import score_test
+from cgstrong.models.effect import EstimateOptions, Overlap
+from cgstrong.models.least_squares import score_test, standard_errors
+from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
 from cgstrong.models.student import critical_value
-from cgstrong.models.terms import Fitted, Regression, Shape, spline
-from cgstrong.names import figure, show, show_list, show_set, split_names
+from cgstrong.models.support import ANY_AMOUNT, KEEP_ROWS, MANY_GROUPS, Support, suited
+from cgstrong.models.terms import ROWS_PER_TERM, Fitted, Regression, Shape, spline
+from cgstrong.models.treated import AmongTreated, Model
+from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
+from cgstrong.notes import listening
 from cgstrong.suggestions import suggestion
 
 _CHANCE = 0.01  # of a false warning from one test; an estimate has about five
@@ -34,24 +38,31 @@ _ROWS_THAT_MATTER = 10_000
 # A larger table is checked on a sample, which still shows such a move. A large set, whose flexible
 # model has hundreds of columns, gets the smaller one.
 _MOST_ROWS, _MOST_ROWS_IF_WIDE = 100_000, 25_000
-_ROWS_PER_TERM = 5  # with fewer, a richer model fits the noise
-_MANY_GROUPS = 20  # a category with fewer levels is a trait, and hardly a sample of subjects
-_LEAST_OVERLAP = 0.25  # of the rows; a threshold gives under 0.1, and strong confounding over 0.4
-_LEAST_LEFT = 0.01  # of the variance of a treatment that is a number
+_MOST_WIDER = 5  # times; an honest error is wider than a line's, which ignores the poor overlap
+_LEAST_LEFT = 0.01  # of the variance of a treatment
+_LEAST_VARIATION = 0.25  # of an effect; one that varies by less tells the same story everywhere
+
+
+class Seen(NamedTuple):
+    """What the checks found for one outcome, under the names that an `Effect` has."""
+
+    warnings: tuple[Caveat, ...]
+    varies_with: NodeNames
+    overlap: Overlap | None
 
 
 class Checks:
     """The richer models for one regression. They are built once, and serve any outcome."""
 
-    def __init__(self, regression: Regression, among: int, passed: EstimateOptions) -> None:
+    def __init__(self, regression: Model, among: int, passed: EstimateOptions) -> None:
         """`among` estimates are checked together. Advice must suit the options `passed`."""
         self._robust = {"errors": "robust"} if passed.errors == "classical" else {}
-        self._passed = passed
+        self._passed, self._whole = passed, regression
         self._is_flexible, self._among = regression.shape != "linear", among
         self._chance = _CHANCE / among
-        rows = regression.design.rows
+        rows = regression.rows
         # The subjects of a panel are often in the set, and their rows may be dependent even so.
-        self._fixed = fixed = [v.name for v in regression.given if len(v.levels) >= _MANY_GROUPS]
+        fixed = [v.name for v in regression.given if len(v.levels) >= MANY_GROUPS]
         labels = {**rows.labels, **{name: Label("words", rows.column(name)) for name in fixed}}
         self._ties = Ties(labels if rows.clusters is None else {}, fixed)
         names = [variable.name for variable in (*regression.treatments, *regression.given)]
@@ -63,7 +74,7 @@ class Checks:
         self._given = [self._rows.variable(variable.name) for variable in regression.given]
         self._models: dict[tuple[Shape, str | None], Regression | None] = {}
         self._shape = regression.shape
-        if self._sample is None:
+        if self._sample is None and isinstance(regression, Regression):
             self._models[self._shape, None] = regression
         self._x = show_list(x.name for x in self._treatments)
 
@@ -76,21 +87,40 @@ class Checks:
                 finding, step = f"{found.seen()}, so {size}.", found.advice(**self._robust)
                 yield advised("dependent_rows", (found.column,), finding, step)
 
-    def run(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
-        """Yield the warnings for one outcome."""
-        yield from self.dependent_rows(y, whole)
+    def run(self, y: str, outcome: Matrix, whole: Fitted) -> Seen:
+        """Check the fit of one outcome."""
+        unsupported, overlap = self._support
+        found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
+        found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
-        if model is None or len(model.causes) != len(whole.slopes):  # a rare level was not drawn
-            return
-        if self._overlap:
-            yield self._overlap
-            return
-        outcome = outcome if self._sample is None else outcome[self._sample]
-        case = _Case(
-            y, outcome, model, whole if self._sample is None else model.fit(outcome), whole.slopes
-        )
-        # Each of these faults can look like the next, so only the first that is found is told.
-        yield from [*self._codes(case)] or [*self._curves(case)] or self._curved_treatments(case)
+        is_apart = any(caveat.kind == "overlap" for caveat in unsupported)
+        # A rare level may not have been drawn.
+        if model and len(model.causes) == len(whole.slopes) and not is_apart:
+            outcome = outcome if self._sample is None else outcome[self._sample]
+            is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
+            case = _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
+            # Each of these faults can look like the next, so only the first that is found is told.
+            found += [*self._codes(case)] or [*self._curves(case)] or self._curved_treatments(case)
+            has_codes = any(caveat.kind == "codes" for caveat in found)
+            if self._among == 1 and not has_codes and (curves := self._model("curves")):
+                errors = [self._error(case, at) for at in range(len(whole.slopes))]
+                least = np.maximum(_LEAST_VARIATION * abs(whole.slopes), errors)
+                modifiers = tuple(modifiers_in(curves, outcome, least))
+        return Seen(tuple(found), modifiers, overlap)
+
+    def _with_sure_advice(self, caveat: Caveat, outcome: Matrix, whole: Fitted) -> Caveat:
+        """Suggest the effect among the treated only if it can be estimated, and not wildly."""
+        if not (caveat.suggestion and "among" in caveat.suggestion.options):
+            return caveat
+        rows, now = self._whole.rows, standard_errors(self._whole.rows, whole.scores)[0]
+        if rows.size > _MOST_ROWS:  # with so many, the overlap alone tells
+            return caveat
+        with suppress(DataError), listening(None):
+            model = AmongTreated(rows, self._whole.treatments, self._whole.given)
+            fitted = model.fit(outcome, whole.risk is not None)
+            if standard_errors(rows, fitted.scores)[0] < _MOST_WIDER * now:
+                return caveat
+        return advised(caveat.kind, caveat.columns, caveat.finding or "", suggestion(KEEP_ROWS))
 
     def _model(self, shape: Shape, as_category: str | None = None) -> Regression | None:
         """Return a model, or None if the rows do not allow it."""
@@ -101,41 +131,30 @@ class Checks:
                 given = [rows.variable(variable.name) for variable in self._given]
                 model = Regression(rows, self._treatments, given, shape)
                 model.fit(np.zeros(rows.size))  # its errors must be estimable too
-                if as_category or rows.size >= _ROWS_PER_TERM * len(model.design.basis):
+                if as_category or rows.size >= ROWS_PER_TERM * len(model.design.basis):
                     self._models[shape, as_category] = model
         return self._models[shape, as_category]
 
     @cached_property
-    def _overlap(self) -> Caveat | None:
-        """Compare the treated and the others on the chance of treatment that the set predicts."""
-        model = self._model("curves") or self._model("linear")
-        if model is None or not self._given:
-            return None
-        names = tuple(variable.name for variable in self._given)
-        for cause, left, influence in zip(
-            model.causes, model.design.unexplained, model.design.influence
+    def _support(self) -> tuple[list[Caveat], Overlap | None]:
+        """A treatment without a few levels has no chances to compare, but a variance to keep."""
+        support = Support(self._whole, self._passed)
+        found, model = support.warnings(), self._model("curves") or self._model("linear")
+        is_told = self._passed.among == "treated" or any(one.kind == "overlap" for one in found)
+        if (
+            model
+            and self._given
+            and not is_told
+            and (left := model.design.unexplained.min()) < _LEAST_LEFT
         ):
-            # In a panel, the subjects that are never treated do not enter the estimate at all.
-            if self._fixed or few_values(cause, 2) is None:
-                is_poor, seen = left < _LEAST_LEFT, f"it leaves {left:.2%} of its variance"
-            else:
-                own = influence / (influence @ influence) / np.sqrt(model.design.weights)
-                predicted = (cause - own).round(9)
-                ends = np.array(
-                    [np.quantile(predicted[cause == v], (0.025, 0.975)) for v in np.unique(cause)]
-                )
-                share = np.mean((predicted >= ends[:, 0].max()) & (predicted <= ends[:, 1].min()))
-                is_poor = share < _LEAST_OVERLAP and left < 0.5
-                seen = f"{1 - share:.0%} of the rows have nothing like them in the other group"
-            if is_poor:
-                return Caveat(
-                    "overlap",
-                    names,
-                    f"The set {show_set(names)} almost determines {self._x}: {seen}. So the "
-                    "estimate depends on the shape of the model, and could be off by any amount. "
-                    "Keep only the rows where the treatment varies.",
-                )
-        return None
+            names = fixing(model, int(model.design.unexplained.argmin()))
+            finding = (
+                f"Only {left:.2%} of the variance of {self._x} is left, given {listed(names)}."
+            )
+            found.append(
+                advised("overlap", names, f"{finding} {ANY_AMOUNT}", suggestion(KEEP_ROWS))
+            )
+        return found, support.overlap()
 
     def _codes(self, case: _Case) -> Iterator[Caveat]:
         for name in self._whole_numbers:
@@ -148,16 +167,19 @@ class Checks:
                 by_curves = curves.fit(case.outcome).slopes[moved.at] - case.fitted.slopes[moved.at]
                 if abs(moved.by - by_curves) < abs(moved.by) / 2:
                     continue
-            step = suggestion("If they are labels, pass", categorical=name)
-            if name in split_names(self._passed.numeric, name.__eq__):
-                step = step._replace(in_place_of="numeric")
-            yield advised(
-                "codes",
-                (name,),
-                f"{show(name)} holds whole numbers, which were read as amounts. As labels of "
-                f"groups, {self._moves(case, moved)}.",
-                step,
-            )
+            yield self._as_codes(name, f"As labels of groups, {self._moves(case, moved)}.")
+
+    def _as_codes(self, name: str, seen: str) -> Caveat:
+        step = suggestion("If they are labels, pass", categorical=name)
+        if name in split_names(self._passed.numeric, name.__eq__):
+            step = step._replace(in_place_of="numeric")
+        if self._model(self._shape, name) is None:
+            seen += " As labels of groups, they would leave nothing to estimate the effect from."
+            step = suggestion(f"If they are labels, take {show(name)} out of the graph.")
+            if self._rows.clusters is None:
+                step = suggestion(f"{step.text[:-1]}, and pass", cluster=name, **self._robust)
+        finding = f"{show(name)} holds whole numbers, which were read as amounts. {seen}"
+        return advised("codes", (name,), finding, step)
 
     @cached_property
     def _whole_numbers(self) -> list[str]:
@@ -168,25 +190,42 @@ class Checks:
     def _curves(self, case: _Case) -> Iterator[Caveat]:
         if self._is_flexible or not self._given:
             return
+        flexible, curves = self._model("flexible"), self._model("curves")
         # The first has the products too, which few treated rows can make very noisy.
-        for richer in (self._model("flexible"), self._model("curves")):
-            if moved := self._move(case, richer, test_terms=True):
-                names = tuple(variable.name for variable in self._given)
-                step = suggestion("Pass", flexible=True, **self._robust)
-                if self._passed.at is not None:
-                    step = step._replace(in_place_of="at")
-                yield advised(
-                    "curved",
-                    (case.y, *names),
-                    f"{show(case.y)} is not a straight line in {show_list(names)}, or the effect "
-                    f"varies with {show_list(names)}. If that is allowed for, "
-                    f"{self._moves(case, moved)}.",
-                    step,
-                )
-                return
+        moves = ((one, self._move(case, one, test_terms=True)) for one in (flexible, curves))
+        richer, moved = next((pair for pair in moves if pair[1]), (None, None))
+        if not (richer and moved):
+            return
+        if codes := [
+            name for name in self._whole_numbers if curves and is_jagged(curves, case.outcome, name)
+        ]:
+            seen = f"The means of {show(case.y)} at those values follow no line or curve."
+            yield from (self._as_codes(name, seen) for name in codes)
+            return
+        bent, modifiers = bias_causes(case.model, richer, case.outcome, moved.at)
+        faults = [f"{show(case.y)} is not a straight line in {listed(bent)}"] * bool(bent)
+        faults += [f"{'the' if bent else 'The'} effect varies with {listed(modifiers)}"] * bool(
+            modifiers
+        )
+        step = suggestion(
+            "These rows are too few for curves in all of the set. A log or a square may do."
+        )
+        if flexible and self._pays(case, flexible, moved):
+            step = suited("Pass", self._passed, flexible=True)
+            other = flexible.fit(case.outcome, case.whole.risk is not None)
+            moved = moved._replace(by=other.slopes[moved.at] - case.fitted.slopes[moved.at])
+        finding = f"{', and '.join(faults)}. If that is allowed for, {self._moves(case, moved)}."
+        yield advised("curved", (case.y, *dict.fromkeys((*bent, *modifiers))), finding, step)
+
+    def _pays(self, case: _Case, flexible: Regression, moved: _Move) -> bool:
+        """Tell whether the flexible estimate has a smaller error than the line, bias included."""
+        other = flexible.fit(case.outcome, case.whole.risk is not None)
+        errors = (flexible.design.errors(fit.scores)[moved.at] for fit in (other, case.fitted))
+        own, now = (error**2 * self._rows.size / self._whole.rows.size for error in errors)
+        return bool(own < now + moved.by**2)
 
     def _curved_treatments(self, case: _Case) -> Iterator[Caveat]:
-        design, (slopes, _, residuals, _) = case.model.design, case.fitted
+        design, slopes, residuals = case.model.design, case.fitted.slopes, case.fitted.residuals
         for at, (name, hinge, left) in self._hinges.items():
             change = left @ residuals / (left @ left)
             # Two slopes that differ by less than half their average tell the same story.
@@ -245,21 +284,21 @@ class Checks:
         return error * math.sqrt(max(1, self._rows.size / _ROWS_THAT_MATTER))
 
     def _moves(self, case: _Case, move: _Move) -> str:
-        shown = case.shown[move.at]
+        shown = case.whole.slopes[move.at]
         return (
             f"the effect of {self._x} on {show(case.y)} moves from {figure(shown)} "
-            f"to {'' if self._sample is None else 'about '}{figure(shown + move.by)}"
+            f"to {'' if case.fitted is case.whole else 'about '}{figure(shown + move.by)}"
         )
 
 
 class _Case(NamedTuple):
-    """An outcome in the rows that are checked, its fit there, and the slopes from all rows."""
+    """An outcome in the rows that are checked, its fit there, and the fit that is shown."""
 
     y: str
     outcome: Matrix
     model: Regression
     fitted: Fitted
-    shown: Matrix
+    whole: Fitted
 
 
 class _Move(NamedTuple):

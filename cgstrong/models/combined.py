@@ -44,6 +44,8 @@ class Combined:
     def __init__(self, estimator: Estimator, first: Step, second: Step) -> None:
         self._estimator, self._steps = estimator, (first, second)
         data = estimator.data
+        if estimator.how.among == "treated":
+            raise DataError("only adjustment gives an effect among the treated")
         names = list(dict.fromkeys(name for x, y, z in self._steps for name in (x, y, *z)))
         for _, y, _ in self._steps:
             estimator.check_outcome(y)

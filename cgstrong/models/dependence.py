@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
+from cgstrong.models.student import f_tail
 from cgstrong.names import show
 from cgstrong.suggestions import Suggestion, suggestion
 
@@ -53,6 +54,7 @@ class Ties:
         """The regression has taken out the mean of each group of the `fixed` columns."""
         self._fixed = fixed
         self._groups: dict[str, NDArray[np.intp]] = {}
+        self._numbers: dict[str, Matrix] = {}  # of each group, where only a name speaks of groups
         self._orders: dict[str, NDArray[np.intp]] = {}
         for name, (kind, values) in labels.items():
             is_gap = np.isnan(values)
@@ -64,13 +66,11 @@ class Ties:
             is_time = kind == "dates" or (kind == "numbers" and TIME_NAME.fullmatch(name))
             if 3 * len(sizes) > 2 * len(values):  # few rows share a value
                 self._orders.update({name: np.argsort(groups, kind="stable")} if is_time else {})
-            elif len(sizes) >= _FEWEST_GROUPS and (
-                is_time
-                or kind == "words"
-                or GROUP_NAME.fullmatch(name)
-                or sizes.std() < _EVEN_SIZES * sizes.mean()
-            ):
-                self._groups[name] = groups
+            elif len(sizes) >= _FEWEST_GROUPS:
+                if is_time or kind == "words" or sizes.std() < _EVEN_SIZES * sizes.mean():
+                    self._groups[name] = groups
+                elif GROUP_NAME.fullmatch(name):
+                    self._groups[name], self._numbers[name] = groups, np.unique(values[~is_gap])
 
     def strongest(self, scores: Matrix, among: int = 1) -> Dependence | None:
         """Return the column that most clearly ties some scores, which are one of `among` such."""
@@ -83,6 +83,10 @@ class Ties:
             # Taking out a small group's mean ties its scores, which is allowed for here.
             kept = 1 - 1 / np.bincount(groups) if name in self._fixed else 1.0
             sums = kept * np.bincount(groups, scores)
+            if name in self._numbers and _is_an_amount(
+                self._numbers[name], sums, np.bincount(groups)
+            ):
+                continue
             ratio = sums @ sums / total
             pairs = np.square(np.bincount(groups, squares)).sum() - squares @ squares
             # For independent rows the ratio is about a chi-square over its degrees of freedom,
@@ -101,3 +105,21 @@ class Ties:
                 )
         worst = max(found, key=lambda dependence: dependence.factor, default=None)
         return worst if worst and worst.factor > _LEAST_FACTOR else None
+
+
+def _is_an_amount(values: Matrix, sums: NDArray[Any], sizes: NDArray[np.intp]) -> bool:
+    """Tell whether the groups' means follow their numbers, which those of codes do not.
+
+    Years of schooling do, though the column is called school. That is a trait, and no cluster.
+    """
+    roots, count = np.sqrt(sizes[: len(values)]), len(values)
+    if count < _FEWEST_GROUPS:
+        return False
+    means = sums[:count] / roots
+    curve = np.vander((values - values.mean()) / values.std(), 3) * roots[:, None]
+    left = np.square(means - curve @ np.linalg.lstsq(curve, means, rcond=None)[0]).sum()
+    explained = means @ means - left
+    return bool(
+        explained > left
+        and f_tail(explained / 2 / (left or 1e-300) * (count - 3), 2, count - 3) < 0.01
+    )

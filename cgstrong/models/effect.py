@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.caveats import Caveat
@@ -11,6 +11,71 @@ from cgstrong.records import Record
 
 Interval = tuple[float, float]
 Errors = Literal["robust", "classical"]
+Among = Literal["all", "treated"]
+
+
+class Subgroup(NamedTuple):
+    """The effect in the rows that have one `level` of a column.
+
+    Attributes:
+        level: That level, as text.
+        effect, stderr, interval, samples: As for an `Estimate`.
+
+    >>> data = Moments.from_rows("gxy", [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)])
+    >>> found = identify(loads("x -> y <- g"), "x", "y", data=data, by="g").conclusion
+    >>> [(one.level, round(one.effect, 1) + 0) for one in found.estimates[0].subgroups]
+    [('0', 0.0), ('1', 1.0)]
+    """
+
+    level: str
+    effect: float
+    stderr: float
+    interval: Interval
+    samples: int
+
+
+class Balance(NamedTuple):
+    """How one confounder differs between the untreated and the treated.
+
+    Attributes:
+        column, level: Its name. For a category, the figures are for the level that differs most.
+        untreated, treated: Its means.
+        before, after: Their difference in standard deviations, before and after the rows are
+            weighted by their chance of treatment.
+
+    >>> data = Moments.from_rows("zxy", [[n % 5, n % 3 == 0, n] for n in range(60)])
+    >>> round(estimate_effect(data, "x", "y", "z").overlap.balance[0].treated, 9)
+    2.0
+    """
+
+    column: str
+    level: str | None
+    untreated: float
+    treated: float
+    before: float
+    after: float
+
+
+class Overlap(NamedTuple):
+    """How alike the untreated and the treated are.
+
+    Attributes:
+        untreated, treated: The share of each group in 20 equal bins of the fitted chance of
+            treatment.
+        rows, effective: The sizes of the two groups, and how many rows each is worth once it is
+            weighted to stand for those whose effect was asked for.
+        balance: A `Balance` for each member of the set.
+
+    >>> data = Moments.from_rows("zxy", [[n % 5, n % 3 == 0, n] for n in range(60)])
+    >>> estimate_effect(data, "x", "y", "z").overlap.rows
+    (40, 20)
+    """
+
+    untreated: tuple[float, ...]
+    treated: tuple[float, ...]
+    rows: tuple[int, int]
+    effective: tuple[float, float]
+    balance: tuple[Balance, ...]
 
 
 class Estimated:
@@ -20,6 +85,7 @@ class Estimated:
     stderr: float | None
     interval: Interval | None
     samples: int | None
+    df: float | None = None
     risks: tuple[float, float] | None = None
     risk_ratio: float | None = None
 
@@ -55,6 +121,14 @@ class Effect(Record, _Fields, Estimated):
         outcome_level: If Y has two values, the one whose chance the effect is a change in.
         risks, risk_ratio: If X has levels too, that chance at its reference and at this level,
             both adjusted, and the second over the first.
+        risk_ratio_interval, odds_ratio, odds_ratio_interval: With those risks, if both lie
+            between 0 and 1. The odds ratio is that of the two risks.
+        p: The two-sided p-value of an effect of 0.
+        clusters, dropped: The number of clusters, and of the rows that were dropped for a gap.
+        crude: The same contrast in the same rows, with no adjustment.
+        formula: The linear regression on this set, as statsmodels takes it.
+        varies_with: The members of the set with which the effect plainly varies.
+        overlap: For a treatment of two values and a set, the `Overlap`.
         warnings: A `Caveat` for each check that failed. None for a covariance, which has no checks.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.6], [0.6, 1]], samples=66)
@@ -69,6 +143,16 @@ class Effect(Record, _Fields, Estimated):
     risks: tuple[float, float] | None = None
     risk_ratio: float | None = None
     warnings: tuple[Caveat, ...] | None = None
+    risk_ratio_interval: Interval | None = None
+    odds_ratio: float | None = None
+    odds_ratio_interval: Interval | None = None
+    p: float | None = None
+    clusters: int | None = None
+    dropped: int | None = None
+    crude: float | None = None
+    formula: str | None = None
+    varies_with: NodeNames = ()
+    overlap: Overlap | None = None
 
 
 @dataclass(frozen=True)
@@ -83,7 +167,10 @@ class Estimate(Estimated):
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
         samples: The rows that it was estimated from.
         level, reference: For a category, the change is that from the reference to this level.
-        risks, risk_ratio: As for an `Effect`.
+        risks, risk_ratio, risk_ratio_interval, odds_ratio, odds_ratio_interval: As for an `Effect`.
+        p, df, clusters, dropped, crude, formula, varies_with, overlap: Likewise.
+        subgroups, p_differ: With `by`, a `Subgroup` for each level, and the p-value of their
+            effects being equal.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
     >>> identify(loads("X -> Y"), "X", "Y", data=data).levels["drawn"].effects[0].effect
@@ -101,20 +188,25 @@ class Estimate(Estimated):
     reference: str | None
     risks: tuple[float, float] | None = None
     risk_ratio: float | None = None
+    risk_ratio_interval: Interval | None = None
+    odds_ratio: float | None = None
+    odds_ratio_interval: Interval | None = None
+    p: float | None = None
+    clusters: int | None = None
+    dropped: int | None = None
+    crude: float | None = None
+    formula: str | None = None
+    varies_with: NodeNames = ()
+    df: float | None = None
+    subgroups: tuple[Subgroup, ...] = ()
+    p_differ: float | None = None
+    overlap: Overlap | None = field(default=None, compare=False, repr=False)
 
 
 def as_estimate(effect: Effect, x: str, level: str | None, reference: str | None) -> Estimate:
     """Return an effect with the treatment, and the levels, that it is of."""
-    return Estimate(
-        x,
-        **figures_of(effect),
-        adjust=effect.adjust,
-        vanishes=effect.vanishes,
-        level=level,
-        reference=reference,
-        risks=effect.risks,
-        risk_ratio=effect.risk_ratio,
-    )
+    shared = {f.name: getattr(effect, f.name) for f in fields(Estimate) if hasattr(effect, f.name)}
+    return Estimate(x, **shared, level=level, reference=reference)
 
 
 @dataclass(frozen=True)
@@ -156,6 +248,8 @@ class EstimateOptions(NamedTuple):
     level: float = 0.95
     at: float | None = None
     numeric: tuple[str, ...] = ()
+    among: Among = "all"
+    by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -166,13 +260,21 @@ class Estimation:
         errors: "robust" or "classical".
         cluster, weights: The columns that were named.
         flexible: Whether curves and effect modifiers were allowed.
+        among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
 
     >>> graph = loads("X -> Y")
     >>> identify(graph, "X", "Y", data=simulate(graph, 100)).estimation
-    Estimation(errors='robust', cluster=None, weights=None, flexible=False)
+    Estimation(errors='robust', cluster=None, weights=None, flexible=False, among='all', by=None)
     """
 
     errors: Errors
     cluster: str | None = None
     weights: str | None = None
     flexible: bool = False
+    among: Among = "all"
+    by: str | None = None
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the estimates take the outcome to be a straight line in the set."""
+        return not self.flexible and self.among == "all"

@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,14 @@ Groups = NDArray[np.intp]
 _DEPENDENT = 1e-10  # a column of which others leave less than this share adds nothing
 # A cluster with less leverage has its variance understated by under 1%, and is not corrected.
 _SMALL_LEVERAGE = 0.01
+# Parts have degrees of freedom that count their heavy rows. With those and poor overlap, HC2 (a
+# power of 0.5) held 93% in simulations, and HC3 (1) over 97%.
+_PART_POWER = 0.75
 _ROWS_AT_ONCE = 2**13
+ONE_CLUSTER = (
+    "the effect rests on a single cluster, so its error cannot be estimated; "
+    "treated and untreated rows must each be in several clusters"
+)
 
 
 class NotEstimableError(DataError):
@@ -55,9 +62,7 @@ class Design:
         self, rows: Table, causes: Matrix, controls: Sequence[Matrix], groups: Groups | None = None
     ) -> None:
         self.rows = rows
-        self.weights = (
-            np.ones(rows.size) if rows.weights is None else rows.weights / rows.weights.mean()
-        )
+        self.weights = weights_of(rows)
         self._roots = np.sqrt(self.weights)
         self._groups = groups
         self._totals = (
@@ -83,7 +88,7 @@ class Design:
         self._causes = own * scale[:, None]
         own -= own @ self._control_basis.T @ self._control_basis
         gram = own @ own.T
-        if np.linalg.eigvalsh(gram)[0] <= _DEPENDENT:
+        if (np.linalg.eigvalsh(gram) <= _DEPENDENT).any():
             raise NotEstimableError(
                 "the adjustment set fixes the treatment, so no effect can be estimated"
             )
@@ -98,13 +103,15 @@ class Design:
             )
         self.freedom = np.full(len(causes), float(self.residual_freedom))
 
+    def means(self, column: Matrix) -> Matrix:
+        """Return the mean of a column in each group. Without groups, there is one."""
+        if self._groups is None:
+            return np.array([column @ self.weights / self.rows.size])
+        return np.bincount(self._groups, column * self.weights) / self._totals
+
     def centred(self, column: Matrix) -> Matrix:
         """Take the means out of a column, and weight its rows."""
-        if self._groups is None:
-            centred = column - column @ self.weights / self.rows.size
-        else:
-            means = np.bincount(self._groups, column * self.weights) / self._totals
-            centred = column - means[self._groups]
+        centred = column - self.means(column)[0 if self._groups is None else self._groups]
         result: Matrix = centred if self.rows.weights is None else centred * self._roots
         return result
 
@@ -119,11 +126,43 @@ class Design:
         residuals = self.centred(outcome)
         slopes = self.influence @ residuals
         residuals -= np.dot(self.basis @ residuals, self.basis)
-        influence, alone = self._corrected
-        scores = influence * residuals
-        if len(alone):  # such a row is fitted exactly, so it borrows the spread of the others
-            scores[:, alone] = self.influence[:, alone] * self.spread(residuals)
-        return Solution(slopes, scores, residuals)
+        return Solution(slopes, self._scores(self.influence, self._corrected, residuals), residuals)
+
+    def influence_on(
+        self, controls: Matrix, sums: Matrix, shares: Matrix, groups: Groups | None = None
+    ) -> Matrix:
+        """Return the influence on a sum of predictions, in a design that has only `controls`.
+
+        The predictions have these `shares`, and with those their columns have these `sums`. They
+        are for rows in some `groups`, or by default in those of the design's own rows.
+        """
+        if self._groups is None:
+            own = self.weights * shares.sum() / self.rows.size
+        else:
+            totals = np.bincount(
+                self._groups if groups is None else groups, shares, len(self._totals)
+            )
+            own = self.weights * (totals / self._totals)[self._groups]
+        influence: Matrix = self._to_controls @ (sums - controls @ own) @ self.basis
+        influence += own / self._roots
+        return influence
+
+    def scores(
+        self, influence: Matrix, residuals: Matrix, *, is_a_part: bool = False
+    ) -> tuple[Matrix, Matrix]:
+        """Return the scores of any estimates, and their degrees of freedom.
+
+        What `is_a_part` of an estimate may rest on single clusters, as their own means do.
+        """
+        corrected, freedom = self._correction(influence, is_a_part)
+        return self._scores(influence, corrected, residuals), freedom
+
+    def _scores(self, influence: Matrix, corrected: Matrix, residuals: Matrix) -> Matrix:
+        scores = corrected * residuals
+        if self.rows.clusters is None and len(alone := np.flatnonzero(self._left < 1e-8)):
+            # Such a row is fitted exactly, so it borrows the spread of the others.
+            scores[:, alone] = influence[:, alone] * self.spread(residuals)
+        return scores
 
     def control_slopes(self, outcome: Matrix, slopes: Matrix) -> Matrix:
         """Return the slopes of the controls, given those of the causes."""
@@ -140,23 +179,31 @@ class Design:
 
     def errors(self, scores: Matrix) -> Matrix:
         """Return the standard error that each row of scores gives."""
-        if (clusters := self.rows.clusters) is not None:
-            scores = np.array([np.bincount(clusters, row) for row in scores])
-        errors: Matrix = np.sqrt(np.einsum("ij,ij->i", scores, scores))
-        return errors
+        return standard_errors(self.rows, scores)
 
     @cached_property
-    def _corrected(self) -> tuple[Matrix, Groups]:
-        """The influence for the scores, and the rows that decide their own fit."""
-        if self.rows.clusters is not None:
-            return self._by_clusters(self.rows.clusters), np.zeros(0, dtype=np.intp)
-        totals = self._totals[0 if self._groups is None else self._groups]
-        left = 1 - np.einsum("ij,ij->j", self.basis, self.basis) - self.weights / totals
-        return self.influence / np.maximum(left, 1e-8), np.flatnonzero(left < 1e-8)
+    def _corrected(self) -> Matrix:
+        corrected, self.freedom = self._correction(self.influence, False)
+        return corrected
 
-    def _by_clusters(self, clusters: Groups) -> Matrix:
-        """Apply CR2, and set the degrees of freedom, which are few if few clusters matter."""
-        basis, influence = self.basis, self.influence.copy()
+    @cached_property
+    def _left(self) -> Matrix:
+        """The share of each row's noise that the fit leaves in its residual."""
+        totals = self._totals[0 if self._groups is None else self._groups]
+        left: Matrix = 1 - np.einsum("ij,ij->j", self.basis, self.basis) - self.weights / totals
+        return left
+
+    def _correction(self, influence: Matrix, is_a_part: bool) -> tuple[Matrix, Matrix]:
+        """Return the influence for the scores, and degrees of freedom. Few clusters leave few."""
+        freedom, clusters = (
+            np.full(len(influence), float(self.residual_freedom)),
+            self.rows.clusters,
+        )
+        if clusters is None:
+            return influence / np.maximum(self._left, 1e-8) ** (
+                _PART_POWER if is_a_part else 1
+            ), freedom
+        basis, influence = self.basis, influence.copy()
         if self._groups is None:
             basis = np.vstack([basis, self._roots / math.sqrt(self.rows.size)])
         stretched, members = self._stretched(basis, clusters), rows_by_group(clusters)
@@ -167,25 +214,22 @@ class Design:
             # The fit takes up a share of the cluster's noise along each of some directions.
             _, roots, directions = np.linalg.svd(stretched[:, rows], full_matrices=False)
             along, left = influence[:, rows] @ directions.T, 1 - roots**2
-            if (along[:, left < 1e-8] ** 2).sum() > negligible:
-                raise NotEstimableError(
-                    "the effect rests on a single cluster, so its error cannot be estimated; "
-                    "treated and untreated rows must each be in several clusters"
-                )
+            if (along[:, left < 1e-8] ** 2).sum() > negligible and not is_a_part:
+                raise NotEstimableError(ONE_CLUSTER)
             influence[:, rows] += along * _excess(left) @ directions
         influence = self._stretched(influence, clusters)
         for at, row in enumerate(influence):
             # Satterthwaite's rule, for the variance's own variance under independent rows.
             own = np.bincount(clusters, row**2)
-            shared = np.array([np.bincount(clusters, row * column) for column in basis])
+            shared = np.reshape([np.bincount(clusters, row * c) for c in basis], (-1, len(own)))
             fitted = (shared**2).sum(axis=0)
             square = own @ (own - 2 * fitted) + ((shared @ shared.T) ** 2).sum()
-            self.freedom[at] = min(max((own - fitted).sum() ** 2 / square, 1), len(own) - 1)
-        return influence
+            freedom[at] = min(max((own - fitted).sum() ** 2 / (square or 1), 1), len(own) - 1)
+        return influence, freedom
 
     def _stretched(self, columns: Matrix, clusters: Groups) -> Matrix:
         """Apply the part of CR2 that is for a group's mean, where it spans several clusters."""
-        if self._groups is None:
+        if self._groups is None or not len(columns):
             return columns
         cells = numbered_groups(clusters * len(self._totals) + self._groups)
         totals = np.bincount(cells, self.weights)[cells]
@@ -193,6 +237,29 @@ class Design:
         sums = np.array([np.bincount(cells, column * self._roots)[cells] for column in columns])
         stretched: Matrix = columns + sums * (excess * self._roots / totals)
         return stretched
+
+
+def weights_of(rows: Table) -> Matrix:
+    """Return the weight of each row, with a mean of 1."""
+    return np.ones(rows.size) if rows.weights is None else rows.weights / rows.weights.mean()
+
+
+def standard_errors(rows: Table, scores: Matrix) -> Matrix:
+    """Return the standard error that each row of scores gives."""
+    if rows.clusters is not None:
+        scores = np.array([np.bincount(rows.clusters, row) for row in scores])
+    errors: Matrix = np.sqrt(np.einsum("ij,ij->i", scores, scores))
+    return errors
+
+
+def mean_scores(rows: Table, values: Matrix) -> tuple[float, Matrix]:
+    """Return the mean of a column, and its scores."""
+    shares = weights_of(rows) / rows.size
+    mean = float(shares @ values)
+    pulls: Any = (
+        shares if rows.clusters is None else np.bincount(rows.clusters, shares)[rows.clusters]
+    )
+    return mean, shares * (values - mean) * (1 + _excess(1 - pulls))
 
 
 def _excess(left: Matrix) -> Matrix:

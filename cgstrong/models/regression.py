@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
-from cgstrong.data.variables import Variable
+from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError, UsageError
 from cgstrong.models.checks import Checks
 from cgstrong.models.effect import (
@@ -20,16 +21,24 @@ from cgstrong.models.effect import (
     Errors,
     EstimateOptions,
     Estimation,
+    Interval,
+    Subgroup,
 )
-from cgstrong.models.least_squares import NotEstimableError
-from cgstrong.models.student import critical_value
-from cgstrong.models.terms import Regression
-from cgstrong.names import NodeNames, natural_order, show, show_list
+from cgstrong.models.formula import formula_of
+from cgstrong.models.least_squares import Design, NotEstimableError, standard_errors, weights_of
+from cgstrong.models.risks import with_risks
+from cgstrong.models.student import critical_value, t_tail
+from cgstrong.models.subgroups import Part, chance_of_differences, rows_by_level
+from cgstrong.models.support import Support
+from cgstrong.models.terms import Fitted, Regression
+from cgstrong.models.treated import AmongTreated, Model
+from cgstrong.names import NodeNames, in_words, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
 _ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
+Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
 
 
 class Estimator:
@@ -38,16 +47,34 @@ class Estimator:
     def __init__(self, data: Measurements, options: EstimateOptions, among: int | None = 1) -> None:
         """`among` estimates will be checked together, or with None no checks are run."""
         errors, cluster, weights, flexible, level, *_ = options
-        if data.table is None and (flexible or errors == "robust"):
-            asked = option("flexible") if flexible else option("errors", errors)
-            raise UsageError(f"{asked} needs the rows, and a covariance has none")
-        if errors == "classical" and (flexible or cluster or weights):
+        richer = [option("flexible")] * flexible + [option("among", "treated")] * (
+            options.among != "all"
+        )
+        robust = [
+            option(name) for name in ("cluster", "weights") if getattr(options, name)
+        ] + richer
+        needs_rows = (
+            richer
+            + [option("errors", errors)] * (errors == "robust")
+            + [option("by")] * bool(options.by)
+        )
+        if data.table is None and needs_rows:
+            raise UsageError(f"{needs_rows[0]} needs the rows, and a covariance has none")
+        if errors == "classical" and robust:
             raise UsageError(
-                f"{option('errors', 'classical')} cannot go with {option('cluster')}, "
-                f"{option('weights')} or {option('flexible')}"
+                f"{option('errors', 'classical')} cannot go with {in_words(robust, 'or')}"
             )
+        if options.at is not None and richer:
+            raise UsageError(
+                f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
+                f"{richer[0]}"
+            )
+        if richer[1:]:
+            warn(f"{richer[0]} has no effect with {richer[1]}, which allows for curves already")
         usual: Errors = "robust" if data.table else "classical"
-        self.how = Estimation(errors or usual, cluster, weights, flexible)
+        self.how = Estimation(
+            errors or usual, cluster, weights, flexible, options.among, options.by
+        )
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options
@@ -57,7 +84,7 @@ class Estimator:
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
-        self._last: tuple[object, Regression, Checks | None] | None = None
+        self._last: tuple[object, Model, Checks | None] | None = None
 
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
@@ -107,27 +134,60 @@ class Estimator:
     ) -> dict[Contrast, Effect]:
         """Regress `y` on some treatments and a set, in the rows that have them all."""
         self.check_outcome(y)
+        if self.how.among == "treated":
+            self._check_two_values(treatments)
         data, names = self.data, [*treatments, y, *adjust]
         # The moments name constant and collinear columns. A huge category does not fit in them.
         small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
         moments = data.regressors(small)
         columns = columns_of(moments, small)
         moments.require(columns, len(columns) + 1)
-        contrasts: list[Contrast] = []
-        for x in treatments:
-            levels = variable_of(moments, x).levels
-            if levels[:1] != data.variable(x).levels[:1]:
-                reference = show(data.variable(x).levels[0])
-                raise DataError(f"no complete row has {show(x)} = {reference}{moments.gaps}")
-            contrasts += [(x, level) for level in levels[1:]] or [(x, None)]
+        contrasts = self._contrasts(treatments, partial(variable_of, moments), moments.gaps)
         if data.table is None:
             found = _from_moments(moments, columns, len(contrasts))
         else:
             found = self._from_rows(data.table, treatments, y, adjust)
+        # A level without a complete row is no column of ours, and must be none of the formula's.
+        causes, given = [variable_of(moments, x) for x in treatments], [*map(data.variable, adjust)]
+        headings = data.table.headings if data.table else {name: name for name in data.names}
+        formula = formula_of(data.variable(y), causes, given, headings)
         return {
-            contrast: self.finished(effect, adjust, y)
+            contrast: self.finished(effect, adjust, y)._replace(formula=formula)
             for contrast, effect in zip(contrasts, found, strict=True)
         }
+
+    def _check_two_values(self, treatments: Sequence[str]) -> None:
+        asked, x = option("among", "treated"), treatments[0]
+        if treatments[1:]:
+            raise UsageError(f"{asked} takes one treatment")
+        if self.data.table and few_values(self.data.table.column(x), 2) is None:
+            raise UsageError(f"{asked} needs a treatment of two values, and {show(x)} has more")
+
+    def _model(self, rows: Table, treatments: Sequence[str], adjust: Iterable[str]) -> Model:
+        causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
+        if self.how.among == "treated":
+            return AmongTreated(rows, causes, given)
+        return (
+            _flexible(rows, causes, given) if self.how.flexible else Regression(rows, causes, given)
+        )
+
+    def _fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
+        """Return the outcome as it is fitted, the fit, and its standard errors."""
+        outcome, (x, *others) = model.rows.column(y), model.treatments
+        has_risks = bool(self.outcome_level(y) and not others and self._two_levels(x.name))
+        if has_risks and self.data.table:  # the lower of a column's two values counts as 0
+            outcome = outcome - np.nanmin(self.data.table.column(y))
+            if model.rows.variable(y).levels[:1] != self.data.variable(y).levels[:1]:
+                outcome = outcome + 1  # only the second level is left, and was numbered 0
+        fitted = model.fit(outcome, has_risks)
+        if self.how.errors == "classical" and isinstance(model, Regression):
+            design = model.design
+            return (
+                outcome,
+                fitted,
+                design.errors(design.influence) * design.spread(fitted.residuals),
+            )
+        return outcome, fitted, standard_errors(model.rows, fitted.scores)
 
     def _from_rows(
         self, table: Table, treatments: Sequence[str], y: str, adjust: NodeNames
@@ -137,53 +197,107 @@ class Estimator:
         if self._last is None or self._last[0] != key:
             self._last = None  # frees its memory first
             rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
-            causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
-            model = (
-                _flexible(rows, causes, given)
-                if self.how.flexible
-                else Regression(rows, causes, given)
-            )
+            model = self._model(rows, treatments, adjust)
             self._last = (
                 key,
                 model,
                 Checks(model, self._among, self.options) if self._among else None,
             )
         _, model, checks = self._last
-        design, outcome = model.design, model.design.rows.column(y)
-        self.data.count_rows(design.rows.size)
-        fitted = model.fit(outcome)
-        errors = design.errors(fitted.scores)
-        if self.how.errors == "classical":
-            errors = design.errors(design.influence) * design.spread(fitted.residuals)
-        caveats = tuple(checks.run(y, outcome, fitted)) if checks else None
-        self._caveats += caveats or ()
-        has_risks = (
-            self.outcome_level(y) and len(treatments) == 1 and self._two_levels(treatments[0])
+        rows, (outcome, fitted, errors) = model.rows, self._fit(model, y)
+        self.data.count_rows(rows.size)
+        seen = checks.run(y, outcome, fitted) if checks else None
+        self._caveats += seen.warnings if seen else ()
+        shared = Effect(
+            (),
+            0.0,
+            samples=rows.size,
+            dropped=table.dropped + table.size - rows.size,
+            clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
+            **(seen._asdict() if seen else {}),
         )
-        for slope, error, freedom in zip(
-            fitted.slopes.tolist(), errors.tolist(), design.freedom.tolist()
-        ):
-            slope *= abs(slope) > _ROUNDING * error * math.sqrt(design.rows.size)
-            found = Effect(
-                (), slope + 0.0, error, samples=design.rows.size, df=freedom, warnings=caveats
+        crude = Design(rows, model.causes, []).influence @ (
+            np.sqrt(weights_of(rows)) * (outcome - outcome[0])
+        )
+        for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
+            slope *= abs(slope) > _ROUNDING * error * math.sqrt(rows.size)
+            found = shared._replace(
+                effect=slope + 0.0,
+                stderr=error,
+                df=float(fitted.freedom[at]),
+                crude=float(crude[at]),
             )
-            if has_risks:
-                # The lower of a column's two values counts as 0.
-                untreated = fitted.untreated + slope * model.causes.min() - outcome.min()
-                found = _with_risks(found, float(untreated))
-            yield found
+            yield (
+                found
+                if fitted.risk is None
+                else with_risks(found, model, outcome, fitted, at, self.level)
+            )
+
+    def subgroups(self, treatments: Sequence[str], y: str, adjust: NodeNames, by: str) -> Subgroups:
+        """Estimate within each level of a column, and test that the effects are equal."""
+        assert self.data.table
+        self._last = None  # frees its memory first
+        rows = self.data.table.only([*treatments, y, *adjust, by], with_labels=False)
+        rows = rows.complete(rows.names)
+        shown: dict[Contrast, list[Subgroup]] = {}
+        parts: dict[Contrast, list[Part]] = {}
+        for level, members in rows_by_level(rows, by):
+            where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
+            try:
+                contrasts = self._contrasts(treatments, some.variable, "")
+                if still := [x for x in treatments if not np.ptp(some.column(x))]:
+                    raise DataError(f"{show(still[0])} has only one value there")
+                model = self._model(some, treatments, adjust)
+                _, fitted, errors = self._fit(model, y)
+            except DataError as error:
+                warn(f"there is no estimate for {where}: {error.cause}")
+                continue
+            self._caveats += (
+                caveat.within(by, where) for caveat in Support(model, self.options).warnings()
+            )
+            for at, contrast in enumerate(contrasts):
+                sums = None
+                if rows.clusters is not None:
+                    sums = np.bincount(
+                        rows.clusters[members], fitted.scores[at], rows.clusters.max() + 1
+                    )
+                part = Part(
+                    float(fitted.slopes[at]), float(errors[at]), float(fitted.freedom[at]), sums
+                )
+                interval = self._interval(*part[:3])
+                parts.setdefault(contrast, []).append(part)
+                shown.setdefault(contrast, []).append(
+                    Subgroup(level, *part[:2], interval, some.size)
+                )
+        return {key: (tuple(shown[key]), chance_of_differences(parts[key])) for key in parts}
+
+    def _contrasts(
+        self, treatments: Sequence[str], variable: Callable[[str], Variable], gaps: str
+    ) -> list[Contrast]:
+        """Return what is compared in some rows, which have these variables."""
+        contrasts: list[Contrast] = []
+        for x in treatments:
+            levels = variable(x).levels
+            if levels[:1] != self.data.variable(x).levels[:1]:
+                reference = show(self.data.variable(x).levels[0])
+                raise DataError(f"no complete row has {show(x)} = {reference}{gaps}")
+            contrasts += [(x, level) for level in levels[1:]] or [(x, None)]
+        return contrasts
+
+    def _interval(self, effect: float, error: float, freedom: float) -> Interval:
+        reach = critical_value(self.level, freedom) * error
+        return effect - reach, effect + reach
 
     def finished(self, effect: Effect, adjust: NodeNames, y: str) -> Effect:
-        """Add the interval, and how the estimate was made."""
-        interval = None
+        """Add the interval and the p-value, and how the estimate was made."""
         if effect.stderr is not None and effect.df:
-            reach = critical_value(self.level, effect.df) * effect.stderr
-            interval = effect.effect - reach, effect.effect + reach
+            t = effect.effect / effect.stderr if effect.stderr else math.inf
+            interval = self._interval(effect.effect, effect.stderr, effect.df)
+            effect = effect._replace(
+                interval=interval, p=t_tail(t, effect.df) if effect.effect else 1.0
+            )
         return effect._replace(
-            adjust=adjust,
-            interval=interval,
-            errors=self.how.errors,
-            outcome_level=self.outcome_level(y),
+            adjust=adjust, errors=self.how.errors, outcome_level=self.outcome_level(y)
         )
 
     def _two_levels(self, name: str) -> tuple[str, ...]:
@@ -207,11 +321,6 @@ class Estimator:
 
     def _intervened(self, effect: Effect, x: str, y: str, at: float) -> Effect:
         """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
-        if self.how.flexible:
-            raise UsageError(
-                f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
-                f"{option('flexible')}"
-            )
         if table := self.data.table:
             rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
             pair = np.array([rows.column(x), rows.column(y)])
@@ -236,7 +345,7 @@ def rejects_zero(effect: Effect, level: float, among: int) -> bool:
     """Test one of several effects that should all be 0, with Bonferroni's correction."""
     if not (effect.stderr and effect.df):
         return False
-    return abs(effect.effect) > critical_value(1 - (1 - level) / among, effect.df) * effect.stderr
+    return t_tail(effect.effect / effect.stderr, effect.df) < (1 - level) / among
 
 
 def _category(treatment: Variable, category: str | None, at: float | None) -> str | None:
@@ -267,13 +376,6 @@ def _flexible(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]
     return model
 
 
-def _with_risks(effect: Effect, untreated: float) -> Effect:
-    """A straight line can put a risk below 0, and a ratio then means nothing."""
-    risks = round(untreated, 12) + 0.0, round(untreated + effect.effect, 12) + 0.0
-    ratio = risks[1] / risks[0] if risks[0] > 0 and min(risks) >= 0 and max(risks) <= 1 else None
-    return effect._replace(risks=risks, risk_ratio=ratio)
-
-
 def _from_moments(data: Moments, columns: Sequence[int], count: int) -> Iterator[Effect]:
     """Regress with classical errors. The columns are `count` causes, the outcome, and the set."""
     # Correlations keep the arithmetic sound whatever the units.
@@ -285,8 +387,17 @@ def _from_moments(data: Moments, columns: Sequence[int], count: int) -> Iterator
     standardized[abs(standardized) <= _ROUNDING] = 0
     spread = np.sqrt(data.covariance.diagonal())[columns[:size]]
     freedom = data.samples and data.samples - len(columns)
-    for slope, inflation, unit in zip(
-        standardized, np.linalg.inv(left[:-1, :-1]).diagonal(), spread[-1] / spread
+    crudes = np.linalg.solve(matrix[:count, :count], matrix[:count, count])
+    for slope, crude, inflation, unit in zip(
+        standardized, crudes, np.linalg.inv(left[:-1, :-1]).diagonal(), spread[-1] / spread
     ):
         error = math.sqrt(residual * inflation / freedom) * float(unit) if freedom else None
-        yield Effect((), float(slope * unit), error, samples=data.samples, df=freedom)
+        yield Effect(
+            (),
+            float(slope * unit),
+            error,
+            samples=data.samples,
+            df=freedom,
+            crude=float(crude * unit),
+            dropped=data.dropped,
+        )

@@ -2,12 +2,13 @@
 
 The flexible one gives each number in the set a natural cubic spline, centres all the set's columns,
 and adds their products with the treatments. A treatment's slope is then its effect averaged over
-the rows (Lin, 2013).
+the rows (Lin, 2013). For risks it is logistic, and the predicted risks are averaged.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,20 +17,79 @@ from cgstrong.data.sampling import rows_by_group
 from cgstrong.data.table import MOST_LEVELS, Table, few_values, indicators
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
-from cgstrong.models.least_squares import Design
+from cgstrong.models.least_squares import Design, Groups, mean_scores, weights_of
+from cgstrong.models.logistic import chance_of, logistic
 from cgstrong.names import show
 
 Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
 _KNOTS = (0.05, 0.275, 0.5, 0.725, 0.95)  # quantiles, as Harrell (2015) places five knots
+_RIDGE = 1e-5  # so slight that risks agree with those of maximum likelihood to six digits
+_ROWS_AT_ONCE = 2**13
+ROWS_PER_TERM = 5  # with fewer, a richer model fits the noise
 
 
 class Fitted(NamedTuple):
-    """One outcome's slopes, their scores and the residuals, and its mean without any treatment."""
+    """One outcome's slopes, with their scores and degrees of freedom, and the residuals.
+
+    For an outcome of 0 and 1, there may be its `risk` at the treatment's reference.
+    """
 
     slopes: Matrix
     scores: Matrix
+    freedom: Matrix
     residuals: Matrix
-    untreated: float
+    risk: float | None = None
+    risk_scores: Matrix = np.zeros(0)
+
+
+class Terms:
+    """The columns for a set, and the `places` among them that each variable has.
+
+    The means of a huge category are taken out within its `groups`, so it has no columns.
+    """
+
+    def __init__(
+        self,
+        rows: Table,
+        given: Sequence[Variable],
+        is_curved: bool,
+        knots_in: Groups | slice = slice(None),
+    ) -> None:
+        """The knots of the curves can be placed by just some of the rows."""
+        widest = max(given, key=lambda variable: len(variable.levels), default=None)
+        absorbed = widest if widest and widest.is_huge else None
+        self.groups = rows.column(absorbed.name).astype(np.intp) if absorbed else None
+        self._rows, self._knots = rows, dict[Variable, Matrix]()
+        self.places: dict[Variable, slice] = {}
+        self.width = 0
+        for variable in (variable for variable in given if variable is not absorbed):
+            if len(variable.levels) > MOST_LEVELS:
+                raise DataError(
+                    f"{show(variable.name)} has {len(variable.levels):,} levels, but only one "
+                    f"category in a set can have more than {MOST_LEVELS}"
+                )
+            count = len(variable.columns)
+            if is_curved and not variable.levels:
+                self._knots[variable] = _knots(rows.column(variable.name)[knots_in])
+                count = max(len(self._knots[variable]) - 1, 1)
+            self.places[variable] = slice(self.width, self.width + count)
+            self.width += count
+
+    def of(self, variable: Variable, part: slice = slice(None)) -> Matrix:
+        """Return the columns of one variable, in some rows or all."""
+        values = self._rows.column(variable.name)[part]
+        if variable in self._knots:
+            return spline(values, self._knots[variable])
+        return indicators(variable, values)
+
+    def columns(self) -> Matrix:
+        """Return all the columns. A few rows at a time stay in the processor's cache."""
+        columns = np.empty((self.width, self._rows.size))
+        for variable, own in self.places.items():
+            for start in range(0, self._rows.size, _ROWS_AT_ONCE):
+                part = slice(start, start + _ROWS_AT_ONCE)
+                columns[own, part] = self.of(variable, part)
+        return columns
 
 
 class Regression:
@@ -42,57 +102,102 @@ class Regression:
         given: Sequence[Variable],
         shape: Shape = "linear",
     ) -> None:
-        self.treatments, self.given, self.shape = treatments, given, shape
+        self.rows, self.treatments, self.given, self.shape = rows, treatments, given, shape
         self.causes = np.vstack([indicators(x, rows.column(x.name)) for x in treatments])
-        widest = max(given, key=lambda variable: len(variable.levels), default=None)
-        absorbed = widest if widest and widest.is_huge else None
-        terms = [(v, _terms(v, rows.column(v.name), shape)) for v in given if v is not absorbed]
-        controls = [column for _, columns in terms for column in columns]
-        self._modifiers = self._products = np.zeros((0, rows.size))
-        if shape == "flexible" and (
-            varying := [c for v, c in terms if _can_modify(v, rows, self.causes)]
-        ):
-            self._modifiers = np.vstack(varying)
-            self._modifiers -= np.average(self._modifiers, 1, rows.weights)[:, None]
-            self._products = (self.causes[:, None] * self._modifiers).reshape(-1, rows.size)
-        groups = rows.column(absorbed.name).astype(np.intp) if absorbed else None
-        self.design = Design(rows, self.causes, [*controls, *self._products], groups)
-        self._shares = self.design.weights / rows.size
-        self._mean_causes = self.causes @ self._shares
+        self._shares = weights_of(rows) / rows.size
+        self.terms = terms = Terms(rows, given, shape != "linear")
+        own = {variable: terms.of(variable) for variable in terms.places}
+        self.modifying = [
+            v for v in own if shape == "flexible" and _can_modify(v, rows, self.causes)
+        ]
+        self._modifiers = np.vstack([self.causes[:0], *map(own.__getitem__, self.modifying)])
+        self._modifiers -= (self._modifiers @ self._shares)[:, None]
+        controls = [*chain(*own.values()), *self._products(self.causes)]
+        self.design = Design(rows, self.causes, controls, terms.groups)
 
-    def fit(self, outcome: Matrix) -> Fitted:
-        """Regress an outcome."""
+    def _products(self, causes: Matrix) -> Matrix:
+        return np.reshape(causes[:, None] * self._modifiers, (-1, self.rows.size))
+
+    def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
+        """Regress an outcome. One that `has_risks` is 0 or 1, and has one treatment with levels."""
+        if has_risks and self.shape != "linear":
+            return self._standardised(outcome)
         design, shares = self.design, self._shares
         slopes, scores, residuals = design.solve(outcome)
-        untreated = outcome @ shares - slopes @ self._mean_causes
-        if len(self._products):
-            modifying = design.control_slopes(outcome, slopes)[-len(self._products) :]
+        if len(self._modifiers):
+            modifying = design.control_slopes(outcome, slopes)[
+                -len(slopes) * len(self._modifiers) :
+            ]
             # The rows that the effect is averaged over are a sample too.
             scores += modifying.reshape(len(slopes), -1) @ self._modifiers * shares
-            untreated -= modifying @ (self._products @ shares)
-        return Fitted(slopes, scores, residuals, float(untreated))
+        fitted = Fitted(slopes, scores, design.freedom, residuals)
+        if not has_risks:
+            return fitted
+        doses = self.causes - self.causes.min()  # the lower of two numbers is the reference
+        risk, own = mean_scores(self.rows, outcome - slopes @ doses)
+        return fitted._replace(risk=risk, risk_scores=own - doses @ shares @ scores)
+
+    def _standardised(self, outcome: Matrix) -> Fitted:
+        """Average the risks that a logistic model predicts if all rows have one level."""
+        rows, terms, doses = self.rows, self.terms, self.causes - self.causes.min()
+        columns = np.vstack([doses, self._products(doses), terms.columns()])
+        model = Risks(rows, columns, outcome, terms.groups)
+        count = len(doses) * (1 + len(self._modifiers))  # the columns that change with the level
+        found = []
+        for level in np.eye(len(doses) + 1, len(doses), -1):
+            all_set = np.broadcast_to(level[:, None], doses.shape)
+            change = np.vstack([all_set, self._products(all_set)]) - columns[:count]
+            risks = chance_of(model.log_odds + model.slopes[:count] @ change)
+            pulls = self._shares * risks * (1 - risks)
+            sums = columns @ pulls
+            sums[:count] += change @ pulls
+            found.append(
+                (*mean_scores(rows, risks), model.design.influence_on(columns, sums, pulls))
+            )
+        means, own, influence = map(np.array, zip(*found))
+        scores, freedom = model.design.scores(influence[1:] - influence[0], model.residuals)
+        base, _ = model.design.scores(influence[:1], model.residuals, is_a_part=True)
+        return Fitted(
+            means[1:] - means[0],
+            scores + own[1:] - own[0],
+            freedom,
+            model.residuals,
+            float(means[0]),
+            base[0] + own[0],
+        )
 
 
-def spline(values: Matrix) -> Matrix:
-    """Return a column, and the further ones that let it bend between its knots and not beyond."""
+class Risks:
+    """A logistic model as the weighted least squares of its last step, which gives its errors."""
+
+    def __init__(
+        self, rows: Table, columns: Matrix, outcome: Matrix, groups: Groups | None
+    ) -> None:
+        self.slopes, self.log_odds = logistic(columns, outcome, weights_of(rows), groups, _RIDGE)
+        risks = chance_of(self.log_odds)
+        variances = np.maximum(risks * (1 - risks), 1e-12)
+        weighted = rows.with_weights(weights_of(rows) * variances)
+        self.design = Design(weighted, columns[:0], list(columns), groups)
+        self.residuals = np.sqrt(self.design.weights) * (outcome - risks) / variances
+
+
+def _knots(values: Matrix) -> Matrix:
     few = few_values(values, len(_KNOTS))
     knots = np.unique(np.quantile(values, _KNOTS) if few is None else few)
     if len(knots) < 3:  # nearly all values are the same, so the knots go among the others
         knots = np.unique(np.quantile(np.unique(values), _KNOTS) if few is None else few)
+    return knots
+
+
+def spline(values: Matrix, knots: Matrix | None = None) -> Matrix:
+    """Return a column, and the further ones that let it bend between its knots and not beyond."""
+    knots = _knots(values) if knots is None else knots
     scaled, knots = ((at - knots[0]) / (np.ptp(knots) or 1) for at in (values, knots))
-    beyond = np.maximum(scaled - knots[:, None], 0)
-    cubes = beyond * beyond * beyond
-    steps = (cubes[:-1] - cubes[-1]) / (knots[-1] - knots[:-1, None])
-    return np.vstack([scaled, steps[:-1] - steps[-1:]])
-
-
-def _terms(variable: Variable, values: Matrix, shape: Shape) -> Matrix:
-    if len(variable.levels) > MOST_LEVELS:
-        raise DataError(
-            f"{show(variable.name)} has {len(variable.levels):,} levels, but only one category in "
-            f"a set can have more than {MOST_LEVELS}"
-        )
-    return indicators(variable, values) if variable.levels or shape == "linear" else spline(values)
+    steps = np.maximum(scaled - knots[:, None], 0)
+    steps *= steps * steps
+    steps[:-1] -= steps[-1]
+    steps[:-1] /= knots[-1] - knots[:-1, None]
+    return np.vstack([scaled, steps[:-2] - steps[-2:-1]])
 
 
 def _can_modify(variable: Variable, rows: Table, causes: Matrix) -> bool:

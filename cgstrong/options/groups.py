@@ -32,6 +32,7 @@ from cgstrong.options.kinds import (
 # Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
 Edges = str | os.PathLike[str] | Knowledge | MixedGraph | Iterable[Any]
 Errors = Literal["robust", "classical"]
+Among = Literal["all", "treated"]
 Decimal = Literal["point", "comma"]
 Method = Literal["score", "tests"]
 
@@ -218,6 +219,10 @@ class Estimating(Testing, _Cluster, _Strict, total=False):
     flexible: Annotated[
         bool, flag("Allow curves and effect modifiers, and give the average effect.")
     ]
+    among: Annotated[
+        Among,
+        choice("Whose effect: that of all rows, or of the treated ones.", get_args(Among), "all"),
+    ]
 
 
 class Intervening(Estimating, total=False):
@@ -287,7 +292,13 @@ class LearnOptions(Stated, _Search, DataReading, _Cluster, _Strict, total=False)
     ]
 
 
-class IdentifyOptions(Facts, Estimating, total=False):
+class Splitting(Estimating, total=False):
+    """That, for subgroups too."""
+
+    by: Annotated[Name | None, column("Also give the effect within each level of this column.")]
+
+
+class IdentifyOptions(Facts, Splitting, total=False):
     """All that `identify` takes."""
 
 

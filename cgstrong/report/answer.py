@@ -36,10 +36,11 @@ class Answer(NamedTuple):
 
 
 def with_column(
-    rows: Iterable[Sequence[object]], name: str, value: object
+    rows: Iterable[Sequence[object]], name: str, value: object, later: int = 0
 ) -> Iterator[Sequence[object]]:
-    """Add a last column, with one value in all rows."""
-    return ((*row, value if number else name) for number, row in enumerate(rows))
+    """Add a column with one value in all rows: the last, but for so many `later` ones."""
+    for number, row in enumerate(rows):
+        yield *row[: len(row) - later], value if number else name, *row[len(row) - later :]
 
 
 def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:

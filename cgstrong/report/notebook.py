@@ -28,6 +28,7 @@ from cgstrong.report.classes.explanations import explanation_answer
 from cgstrong.report.data.checks import fit_answer
 from cgstrong.report.data.independences import independences_answer
 from cgstrong.report.effects.bounds import EffectsReport
+from cgstrong.report.effects.details import DETAIL_COLUMNS, detail_cells
 from cgstrong.report.effects.identification import IdentificationReport
 from cgstrong.report.effects.plans import plan_answer
 from cgstrong.report.effects.sets import ShownSets
@@ -110,8 +111,25 @@ def _answer(result: Any) -> Answer:
 def _effect_rows(result: Bounds) -> Iterable[tuple[object, ...]]:
     further = ("level",) if result.levels else ()
     said = in_one_cell(result.conclusion) if result.conclusion else None
-    yield "adjust", "effect", "stderr", "low", "high", "vanishes", *further, "conclusion"
+    yield (
+        "adjust",
+        "effect",
+        "stderr",
+        "low",
+        "high",
+        "vanishes",
+        *further,
+        "conclusion",
+        *DETAIL_COLUMNS,
+    )
     for level, one in (result.levels or {"": result}).items():
         for e in one.effects:
             figures = e.effect, e.stderr, *(e.interval or (None, None))
-            yield show_set(e.adjust), *figures, e.vanishes, *[level] * bool(further), said
+            yield (
+                show_set(e.adjust),
+                *figures,
+                e.vanishes,
+                *[level] * bool(further),
+                said,
+                *detail_cells(e),
+            )

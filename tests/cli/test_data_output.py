@@ -67,7 +67,9 @@ def test_effects_as_csv(bound, level):
     assert (
         ",".join(header)
         == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
-        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion"
+        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion,"
+        "p,df,clusters,dropped,crude,risk_ratio_low,risk_ratio_high,"
+        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,among"
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -101,14 +103,14 @@ def test_effects_as_a_table(bound):
 
 def test_outcomes_are_ranked_by_the_sure_effect_and_then_the_possible_one(bound):
     rows = list(csv.reader(bound(-1, -1, "-f", "csv").splitlines()))
-    assert [",".join(row[:-1]) for row in rows] == [
+    assert [",".join(row[:-2]) for row in rows] == [
         "treatment,outcome,members,low,high,verdict,directed_path,"
         "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings",
         "x,y,maximal,-1.5,-1.0,sign,true,classical,,,,,",
         "x,z,maximal,0.0,0.5,neither,true,classical,,,,,",
         "x,w,maximal,0.0,0.0,identified,false,classical,,,,,",
     ]
-    assert [row[-1].partition(". ")[0] for row in rows] == [
+    assert [row[-2].partition(". ")[0] for row in rows] == [
         "conclusion",
         "The effect of x on y is -1.500 or -1.000",
         "The effect of x on z is 0 or 0.5000",

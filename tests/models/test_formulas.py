@@ -24,9 +24,10 @@ from cgstrong.data.variables import Variable
 from cgstrong.models.goodness import _Model
 from cgstrong.models.independence import holm
 from cgstrong.models.least_squares import Design
-from cgstrong.models.regression import _with_risks, rejects_zero
+from cgstrong.models.regression import rejects_zero
+from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value
-from cgstrong.models.terms import spline
+from cgstrong.models.terms import Regression, spline
 from tests.conftest import noise
 from tests.graphs import parse
 from tests.models.test_regression import bell_mccaffrey
@@ -276,7 +277,11 @@ def test_only_two_values_that_are_1_apart_give_risks():
 
 @pytest.mark.parametrize(("untreated", "effect"), [(0.2, -0.3), (-0.1, 0.5), (0.9, 0.2), (1.1, -1)])
 def test_a_risk_outside_0_and_1_gives_no_ratio(untreated, effect):
-    found = _with_risks(Effect((), effect), untreated)
+    x, y = np.resize([0.0, 1], 8), np.resize([0.0, 0, 1, 1], 8)
+    model = Regression(Table({Variable("x"): x}, 8), [Variable("x")], [])
+    fitted = model.fit(y, True)._replace(risk=untreated)
+    found = with_risks(Effect((), effect), model, y, fitted, 0, 0.95)
+    assert (found.odds_ratio, found.risk_ratio_interval) == (None, None)
     assert (found.risks, found.risk_ratio) == (pytest.approx((untreated, untreated + effect)), None)
 
 

@@ -236,7 +236,14 @@ def test_a_two_valued_outcome_says_what_it_counts(cli, put):
         assert (document["outcome_level"], document["warnings"]) == ("died", [])
         assert '"risks": [0.1, 0.3], "risk_ratio": 3.0' in json.dumps(document)
         last = list(csv.DictReader(io.StringIO(shown(command, "-f", "csv"))))[-1]
-        assert list(last.values())[-7:-1] == ["robust", "died", "0.1", "0.3", "3.0", ""]
+        assert list(last.values())[list(last).index("errors") :][:6] == [
+            "robust",
+            "died",
+            "0.1",
+            "0.3",
+            "3.0",
+            "",
+        ]
 
 
 @pytest.mark.parametrize("flexible", [False, True])

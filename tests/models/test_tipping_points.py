@@ -92,7 +92,7 @@ def uneven(small, large):
         (uneven(10, 30), "numbers", "v", None),
         (uneven(10, 30), "words", "v", "groups"),
         (uneven(10, 30), "dates", "v", "groups"),
-        (uneven(10, 30), "numbers", "clinic", "groups"),
+        (uneven(10, 30), "numbers", "school", None),  # here the scores climb with its numbers
         (uneven(10, 30), "numbers", "year", "groups"),
         (np.arange(300) % 200, "dates", "v", "groups"),
         (np.arange(300) % 201, "dates", "v", "time"),
@@ -198,37 +198,36 @@ def test_a_number_must_keep_a_hundredth_of_its_variance():
     x = z + own * tipping_point(lambda size: kinds("z", x=z + size * own, y=y, z=z), 1, 0.01)
     assert left_of(x, z).var() / x.var() == near(0.01)
     assert warnings_of("z", x=x, y=y, z=z)[0].message == (
-        "The set {z} almost determines x: it leaves 1.00% of its variance. So the estimate depends "
+        "Only 1.00% of the variance of x is left, given z. So the estimate depends "
         "on the shape of the model, and could be off by any amount. Keep only the rows where the "
         "treatment varies."
     )
 
 
 @pytest.mark.parametrize(
-    ("cells", "unmatched"),
+    ("cells", "lacking"),
     [
-        ([(76, 0), (24, 24), (0, 76)], "76%"),
-        ([(75, 0), (25, 25), (0, 75)], None),
-        # One row in forty, of either group, may stray without counting.
-        ([(178, 4), (18, 18), (4, 178)], "91%"),
-        ([(175, 7), (18, 18), (0, 182)], None),
-        ([(182, 0), (18, 18), (7, 175)], None),
-        # A rare treatment is poorly matched only if the set explains half of its variance.
-        ([(900, 0), (47, 53)], "90%"),
-        ([(900, 0), (48, 52)], None),
+        ([(210, 0), (395, 395)], "21%"),
+        ([(190, 0), (405, 405)], None),
+        ([(0, 210), (395, 395)], "21%"),
+        # Almost no chance is under a twentieth of the usual one, which is about a quarter here.
+        ([(990, 10), (500, 500)], "50%"),
+        ([(985, 15), (500, 500)], None),
+        # A smaller share is enough, if a few rows must stand in for it.
+        ([(599, 1), (4700, 4700)], "6%"),
+        ([(595, 5), (4700, 4700)], None),
+        ([(399, 1), (4800, 4800)], None),
     ],
 )
-def test_a_quarter_of_the_rows_must_have_their_like(cells, unmatched):
+def test_how_many_rows_may_have_almost_no_chance(cells, lacking):
     rows = [
         (f"g{z}", x) for z, counts in enumerate(cells) for x in (0, 1) for _ in range(counts[x])
     ]
     z, x = zip(*rows)
-    for options in {}, {"weights": "w"}:
+    for options in {}, {"weights": "w"}, {"flexible": True}:
         found = warnings_of("z", options, x=x, y=noise(1, len(x))[0], z=z, w=2.5)
-        said = [caveat.message.partition(": ")[2].partition(". ")[0] for caveat in found]
-        assert said == [
-            f"{unmatched} of the rows have nothing like them in the other group"
-        ] * bool(unmatched)
+        said = [caveat.message.partition(" of the rows")[0] for caveat in found]
+        assert said == [f"Given z, {lacking}"] * bool(lacking)
 
 
 # Curves and codes.
@@ -484,14 +483,14 @@ def test_a_graph_is_checked_on_a_million_cells_and_2000_rows_at_least(monkeypatc
     assert asked == [most]
 
 
-def test_codes_that_move_the_estimate_only_by_chance_get_no_warning():
+def test_codes_that_move_the_estimate_only_by_chance_are_not_said_to_move_it():
     """The levels explain much of y, but the move is within two of its own errors."""
     z, (shift, own, error) = np.arange(240) % 40, noise(3, 240, 0)
     x, y = own + shift[z], error + 3 * shift[::-1][z]
     before, scores = slope_and_scores(y, x, z)
     after, others = slope_and_scores(y, x, *(z == code for code in range(1, 40)))
     assert np.linalg.norm(scores) < abs(after - before) < 2 * np.linalg.norm(others - scores)
-    assert "codes" not in kinds("z", x=x, y=y, z=z)
+    assert not any("As labels of groups" in w.message for w in warnings_of("z", x=x, y=y, z=z))
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])

@@ -98,6 +98,7 @@ def files():
         "noise.csv": noisy.to_csv(index=False),
         "d.csv": frame.to_csv(index=False),
         "plain.csv": plain.to_csv(index=False),
+        "trial.csv": plain.assign(x=1 * (plain.x > 2)).to_csv(index=False),
         "cov.csv": plain.cov().to_csv(),
         "commas.csv": plain.to_csv(index=False, sep=";", decimal=",", float_format="%.2f"),
     }
@@ -145,6 +146,8 @@ CASES = {
     "cluster": on_data("group", "d.csv"),
     "weights": on_data("weight", "d.csv"),
     "flexible": on_data(True),
+    "among": on_data("treated", "trial.csv"),
+    "by": on_data("z"),
     "level": on_data(0.5),
     "strict": on_data(True, shell_only=True),
     "at": on_data(2.0),

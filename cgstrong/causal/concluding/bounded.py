@@ -140,6 +140,7 @@ def _concluded(result: Bounds, start: Conclusion, found: Adjustment, members: Gr
         contradicted=bool(result.contradictions),
         warnings=result.warnings,
         outcome_level=result.outcome_level,
+        among=found.estimation.among if found.estimation else "all",
     )
     steps = _steps(conclusion, members, (one.adjust for one in result.effects))
     can_relearn = found.learned and found.samples and found.members != "loose"

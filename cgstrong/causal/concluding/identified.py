@@ -120,6 +120,6 @@ def concluded(found: Identification, question: Question, lead: Belief) -> Identi
         has_data=found.estimation is not None,
         is_chosen=len(found.levels) == 1,
     )
-    conclusion = replace(conclusion, next=tuple(steps))
+    conclusion = replace(conclusion, next=(*conclusion.next, *steps))
     levels = FrozenDict({**found.levels, lead: replace(level, conclusion=conclusion)})
     return replace(found, levels=levels, conclusion=conclusion)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -11,17 +11,19 @@ from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.findings import Agreement, Finding
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.causal.identification.splitting import set_within
 from cgstrong.causal.identification.values import one_for_each_value
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.table import few_values
-from cgstrong.errors import DataError
+from cgstrong.errors import DataError, GraphError
 from cgstrong.models.combined import Combined
-from cgstrong.models.effect import Alternative, Estimate, as_estimate, figures_of
-from cgstrong.models.regression import Estimator, rejects_zero
+from cgstrong.models.effect import Alternative, Effect, Estimate, as_estimate, figures_of
+from cgstrong.models.regression import Estimator, Subgroups, rejects_zero
+from cgstrong.models.subgroups import MOST_SUBGROUPS
 from cgstrong.names import NodeNames, natural_order, show, show_set
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.suggestions import Suggestion, option, suggestion
 
 
 class Regressions:
@@ -38,6 +40,7 @@ class Regressions:
         found: Identification,
         *,
         each_set: bool,
+        by: str | None,
     ) -> None:
         self.main: dict[Belief, tuple[NodeNames, NodeNames]] = {}  # the causes, and the set
         self.total: dict[Belief, NodeNames] = {}
@@ -66,8 +69,26 @@ class Regressions:
         graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
         self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
         self.wanted.update(*self.total.values(), *chain.from_iterable(self.each.values()))
-        sets = (nodes for _, nodes in self.main.values())
+        self.within = {} if by is None else self._sets_within(question, found, by)
+        sets = [nodes for _, nodes in self.main.values()]
+        sets += [(by, *nodes) for nodes in self.within.values() if by is not None]
         self.needed = sorted({*question.treatments, question.outcome}.union(*sets))
+
+    def _sets_within(
+        self, question: Question, found: Identification, by: str
+    ) -> dict[Belief, NodeNames]:
+        """Only the belief that leads can refuse the column. Any other just has no subgroups."""
+        assert found.conclusion
+        sets, lead = {}, found.conclusion.belief
+        for belief, (causes, nodes) in self.main.items():
+            try:
+                sets.update({belief: set_within(question, belief, by, nodes)} if causes else {})
+            except GraphError:
+                if belief == lead:
+                    raise
+        if lead not in sets:
+            warn(f"{option('by')} has no effect, as the answer is no single estimate by adjusting")
+        return sets if lead in sets else {}
 
 
 class Estimates:
@@ -75,6 +96,7 @@ class Estimates:
 
     def __init__(self, question: Question, regressions: Regressions, estimator: Estimator) -> None:
         self._question, self._regressions, self._estimator = question, regressions, estimator
+        self._subgroups: dict[NodeNames, Subgroups] = {}  # beliefs often share a set
         self._varying = tuple(z for z in question.selected if _varies(estimator.data, z))
 
     def added_to(self, found: Identification) -> Identification:
@@ -89,10 +111,9 @@ class Estimates:
                 level = replace(level, conclusion=replace(level.conclusion, estimates=effects))
             levels[belief] = level
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
-        if estimator.how.flexible and self._regressions.total:
-            warn(
-                f"with {option('flexible')}, effects need not add up, so there is no indirect part"
-            )
+        if not estimator.how.is_linear and self._regressions.total:
+            asked = option("flexible" if estimator.how.among == "all" else "among")
+            warn(f"with {asked}, effects need not add up, so there is no indirect part")
         outcome_level = estimator.outcome_level(found.outcome)
         # Equivalent graphs imply the same independences, so data that reject one reject them all.
         is_rejected = any(one.contradicted for one in levels.values())
@@ -103,6 +124,7 @@ class Estimates:
                 contradicted=is_rejected,
                 warnings=estimator.warnings,
                 outcome_level=outcome_level,
+                among=estimator.how.among,
             )
             levels[belief] = replace(level, conclusion=conclusion)
         return replace(
@@ -123,10 +145,12 @@ class Estimates:
         if belief in regressions.total:
             with _or_a_note("the indirect part"):
                 level = self._split(level, regressions.total[belief])
+        if belief in regressions.within:
+            level, conclusion = self._with_subgroups(level, conclusion, regressions.within[belief])
         if level.effects:
-            conclusion = replace(
-                conclusion, estimates=level.effects, adjust=level.effects[0].adjust
-            )
+            steps = tuple(self._to_subgroups(belief, level.effects))
+            adjust = level.effects[0].adjust
+            conclusion = replace(conclusion, estimates=level.effects, adjust=adjust, next=steps)
         if self._varying:
             sets = tuple(map(self._in_full, conclusion.sets))
             given = None if conclusion.given is None else self._in_full(conclusion.given)
@@ -138,6 +162,46 @@ class Estimates:
             conclusion = self._with_values(conclusion, *regressions.values[belief])
             level = replace(level, otherwise=conclusion.estimates if conclusion.doubts else ())
         return replace(level, conclusion=conclusion)
+
+    def _with_subgroups(
+        self, level: Level, found: Conclusion, nodes: NodeNames
+    ) -> tuple[Level, Conclusion]:
+        question, by = self._question, self._estimator.how.by or ""
+        nodes = tuple(node for node in self._in_full(nodes) if node != by)
+        if nodes not in self._subgroups:
+            self._subgroups[nodes] = self._estimator.subgroups(
+                question.treatments, question.outcome, nodes, by
+            )
+        effects = []
+        for one in level.effects:
+            parts, p = self._subgroups[nodes].get((one.treatment, one.level), ((), None))
+            effects.append(replace(one, subgroups=parts, p_differ=p))
+        is_outside = by not in question.members.graph
+        return replace(level, effects=tuple(effects)), replace(
+            found, by=by, adjust_within=nodes, by_is_outside=is_outside
+        )
+
+    def _to_subgroups(self, belief: Belief, effects: Sequence[Estimate]) -> Iterator[Suggestion]:
+        """Suggest subgroups by the first modifier that allows them."""
+        table, names = self._estimator.data.table, effects[0].varies_with
+        if not table or self._estimator.how.by:
+            return
+        is_few = {
+            name: few_values(table.column(name), MOST_SUBGROUPS) is not None for name in names
+        }
+        for name in sorted(names, key=lambda name: not is_few[name]):
+            try:
+                set_within(self._question, belief, name, effects[0].adjust)
+            except GraphError:
+                continue
+            if is_few[name]:
+                yield suggestion(f"For the effect at each level of {show(name)}, pass", by=name)
+            else:
+                text = (
+                    f"To see how it varies, cut {show(name)} into groups, and pass their column to"
+                )
+                yield suggestion(text, by=None)
+            return
 
     def _with_values(
         self, found: Conclusion, graphs: list[Agreement], complete: bool
@@ -207,12 +271,13 @@ class Estimates:
         if estimator.data.variable(x).is_wide:
             raise DataError(f"{show(x)} has more than two levels")
         (total,), _ = self._adjusted(nodes, (x,))
-        if estimator.how.flexible:
+        if not estimator.how.is_linear:
             return replace(level, total=total)
-        indirect = replace(total, risks=None, risk_ratio=None)
+        part = Effect((), **figures_of(total), p=total.p, df=total.df)
         if level.effects:
-            both = Combined(estimator, (x, y, total.adjust), (x, y, level.effects[0].adjust))
-            indirect = replace(indirect, **figures_of(both.difference()))
+            steps = (x, y, total.adjust), (x, y, level.effects[0].adjust)
+            part = Combined(estimator, *steps).difference()
+        indirect = as_estimate(part._replace(adjust=total.adjust), x, total.level, total.reference)
         return replace(level, total=total, indirect=indirect)
 
 

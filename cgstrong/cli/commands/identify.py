@@ -30,6 +30,7 @@ from cgstrong.report.effects.identification import IdentificationReport
     help="Answer only for these graphs. Exit 1 if no set is valid, or the one tested is not.",
 )
 @click.option("--direct", is_flag=True, help="Ask for the weight of the arrow X -> Y alone.")
+@options.declared("by")
 @options.latent
 @options.selected
 @click.option("--test", is_flag=True, help="Tell whether the --given nodes are a valid set.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cgstrong.caveats import warning_entries
 from cgstrong.formats.graphs.jsontext import edge_entry
-from cgstrong.names import figure, plural, show, show_list
+from cgstrong.names import figure, listed, plural, show, show_list
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects.figures import warning_cell, warning_lines, warnings_of
@@ -126,6 +126,17 @@ def bearing_on_effect(fit: Fit) -> Iterator[str]:
         yield f"The data suggest an edge that could change {answer}. Look at: {pairs}."
     else:
         yield f"No missing edge that the data suggest would change {answer}."
+    x = fit.effect[0]
+    if linked := [
+        b if a == x else a
+        for a, b, _ in fit.missing
+        if x in (a, b) and {a, b} & {*(fit.adjust or ())}
+    ]:
+        them = listed(linked)
+        yield (
+            f"The set holds {them}, so a link to {show(x)} does no harm, "
+            f"unless {show(x)} is the cause."
+        )
 
 
 def simulation_answer(found: Simulation) -> Answer:

@@ -15,6 +15,13 @@ from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.bounds_table import contradiction, in_short, summary
+from cgstrong.report.effects.details import (
+    DETAIL_COLUMNS,
+    detail_cells,
+    detail_keys,
+    detail_lines,
+    details_table,
+)
 from cgstrong.report.effects.figures import (
     ESTIMATION_COLUMNS,
     counted,
@@ -146,8 +153,7 @@ class EffectsReport:
 
     def _entry(self, effect: Effect) -> dict[str, Any]:
         keys = ["effect", "stderr", "interval"] + ["mean", "sd"] * (effect.mean is not None)
-        keys += ["risks", "risk_ratio"] * (effect.risks is not None)
-        figures = {key: rounded(getattr(effect, key)) for key in keys}
+        figures = {key: rounded(getattr(effect, key)) for key in keys} | detail_keys(effect)
         return {**self._sets.entry(effect.adjust), **figures, "vanishes": effect.vanishes}
 
     def _further_columns(self, category: str | None, result: Bounds) -> dict[str, object]:
@@ -178,8 +184,10 @@ class EffectsReport:
             *further,
             *ESTIMATION_COLUMNS,
             "conclusion",
+            *(DETAIL_COLUMNS if self._y else ()),
+            "among",
         )
-        yield from rows
+        yield from ((*row, self._how.among) for row in rows)
 
     def _rows_for_one(self) -> Iterator[Sequence[object]]:
         rows = (
@@ -191,6 +199,7 @@ class EffectsReport:
                 *self._further_columns(category, result).values(),
                 *estimation_cells(self._how, result.outcome_level, e, e.warnings),
                 self._cells[y],
+                *detail_cells(e),
             )
             for y, category, result in self._cases
             for e in result.effects
@@ -237,6 +246,12 @@ class EffectsReport:
             else:
                 yield "No bounds: the sets that are not listed could give other effects."
             yield ""
+            made = [one for one in result.effects if one.p is not None]
+            if made[1:]:
+                yield details_table(made, self._sets.spelled)
+            elif made:
+                yield from detail_lines(made[0], self._level)
+            yield from [""] * bool(made)
 
     def _effects_table(self, result: Bounds) -> TextTable:
         effects = result.effects
@@ -269,6 +284,7 @@ class EffectsReport:
         yield self._ranking()
         yield ""
         yield "The bounds span the equivalent graphs; an interval adds sampling error."
+        yield from ["Each effect is that among the treated."] * (self._how.among == "treated")
 
     def _ranking(self) -> TextTable:
         results = [result for _, _, result in self._cases]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import Any, cast
 
-from cgstrong.causal.conclusion import MOST_SETS_SHOWN
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
@@ -15,14 +15,15 @@ from cgstrong.formats.page.witnesses import state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import as_given, numbered, with_roles
-from cgstrong.models.effect import Estimated
+from cgstrong.models.effect import Estimate, Estimated
 from cgstrong.names import NodeNames, listed, natural_order, printable, show
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.details import balance_sections, detail_lines, subgroup_sections
 from cgstrong.report.effects.figures import estimated
 from cgstrong.report.effects.texts import basis, values_table
 from cgstrong.report.numbers import contrast, rounded
-from cgstrong.report.tables import Section, as_html
+from cgstrong.report.tables import Lead, Section, as_html
 
 _BELIEVED = {
     "drawn": "your graph is right",
@@ -142,7 +143,7 @@ class Drawing:
                 for one in ours
             ]
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates))
-            choices[-1]["blocked"] = self._blocked(nodes)
+            choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
         for way in (conclusion.alternatives or ())[:MOST_SETS_SHOWN]:
             estimates = [] if way.effect is None else [self._estimate(way, "")]
             choices.append(self._choice(f"the {way.method} {show(way.node)}", way.given, estimates))
@@ -153,6 +154,18 @@ class Drawing:
             "basis": _markup([*values_table(conclusion), *basis(found, level)]),
             "choices": choices,
         }
+
+    def _details(self, found: Conclusion, estimates: Sequence[Estimate]) -> dict[str, Any]:
+        """Return the further figures of one set's estimates, and the overlap if they have one."""
+        lines: list[Section] = []
+        for one in estimates:
+            lines += [Lead(contrast(one.treatment, one.level, one.reference))] * bool(estimates[1:])
+            lines += detail_lines(one, found.level)
+        details = {"details": _markup([*lines, *subgroup_sections(found, estimates)])}
+        if not (estimates and (overlap := estimates[0].overlap)):
+            return details
+        balance = as_html(balance_sections(overlap), len(overlap.balance))
+        return {**details, "balance": balance, "chances": rounded(overlap[:2], 3)}
 
     def _choice(self, name: str, nodes: NodeNames, estimates: Sequence[Any]) -> dict[str, Any]:
         return {"name": name, "nodes": self._numbers(nodes), "blocked": [], "estimates": estimates}

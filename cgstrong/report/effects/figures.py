@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from cgstrong.caveats import Caveat, warning_entries
-from cgstrong.models.effect import Estimate, Estimated, Estimation
+from cgstrong.models.effect import Estimated, Estimation
 from cgstrong.names import figure, show
 from cgstrong.report.numbers import interval_name, rounded, span
+
+FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
 
 
 def warnings_of(warnings: Sequence[Caveat] | None) -> list[str]:
@@ -56,16 +58,33 @@ def estimation_cells(
     return how.errors, outcome_level, *rounded(risks), warning_cell(warnings)
 
 
-def method(how: Estimation) -> str:
-    """Say how the effects and their errors were estimated."""
+def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
+    """Say how the effects and their errors were estimated, and if few degrees of freedom remain."""
     errors = (
         "are robust to unequal variances" if how.errors == "robust" else "assume equal variances"
     )
     if how.cluster:
         errors = f"are clustered by {show(how.cluster)}"
+    if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
+        errors += f", with only {freedom(least)}"
     weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
     averaged = " Curves and effect modifiers are allowed for, and each effect is an average."
-    return f"Standard errors {errors}.{weighted}{averaged * how.flexible}"
+    if how.among == "treated":
+        averaged = (
+            " The untreated are weighted to resemble the treated, and curves are allowed for."
+        )
+    return f"Standard errors {errors}.{weighted}{averaged * (not how.is_linear)}"
+
+
+def freedom(degrees: float) -> str:
+    """Write degrees of freedom, which need not be whole."""
+    count = f"{degrees:.1f}".removesuffix(".0") if degrees < FEW_DEGREES else f"{degrees:,.0f}"
+    return f"{count} degree{'s' * (count != '1')} of freedom"
+
+
+def p_value(p: float) -> str:
+    """Write a p-value."""
+    return f"p = {p:.2g}" if p >= 1e-4 else "p < 0.0001"
 
 
 def counted(y: str, outcome_level: str | None) -> str:
@@ -105,13 +124,3 @@ def between(interval: tuple[float, float]) -> str:
 def estimate_cells(one: Estimated) -> tuple[float | None, ...]:
     """Return any estimate as the cells effect, stderr, low and high."""
     return tuple(rounded((one.effect, one.stderr, *(one.interval or (None, None)))))
-
-
-def estimate_entry(one: Estimate) -> dict[str, Any]:
-    """Return an estimate as JSON."""
-    entry = {key: rounded(value) for key, value in asdict(one).items()}
-    if one.level is None:
-        del entry["level"], entry["reference"]
-    if one.risks is None:
-        del entry["risks"], entry["risk_ratio"]
-    return entry

@@ -13,10 +13,10 @@ from cgstrong.formats.writing import PICTURES
 from cgstrong.models.effect import Estimate
 from cgstrong.names import show_set
 from cgstrong.report.answer import Answer
+from cgstrong.report.effects.details import DETAIL_COLUMNS, detail_cells, estimate_entry
 from cgstrong.report.effects.figures import (
     ESTIMATION_COLUMNS,
     estimate_cells,
-    estimate_entry,
     estimation_cells,
     estimation_keys,
 )
@@ -33,6 +33,8 @@ from cgstrong.report.numbers import rounded
 if TYPE_CHECKING:
     from cgstrong.report.effects.drawing import Drawing
 
+_OF_SUBGROUPS = "by", "subgroup", "p_differ"
+
 
 class IdentificationReport:
     """The levels of one question. Their minimal sets may be streams."""
@@ -41,6 +43,9 @@ class IdentificationReport:
         self._found = found
         # The conclusion, if the formats that users store show it.
         self._shown = found.conclusion if found.estimation or _would_mislead(found) else None
+        self._further: tuple[str, ...] = ()
+        if how := found.estimation:
+            self._further = *DETAIL_COLUMNS, "samples", "among", *_OF_SUBGROUPS * bool(how.by)
 
     def answer(self, format_name: str, title: str | None = None) -> Answer:
         """Return the report in each format."""
@@ -61,7 +66,7 @@ class IdentificationReport:
             page=lambda: drawing().page(),
         )
         if self._shown and format_name not in PICTURES:
-            return with_conclusion(answer, self._shown)
+            return with_conclusion(answer, self._shown, len(self._further))
         note_against(found.conclusion, format_name)
         return answer
 
@@ -88,14 +93,27 @@ class IdentificationReport:
         figures = "treatment", "level", "reference", "effect", "stderr", "low", "high"
         found, how = self._found, self._found.estimation
         start_columns = "treatments", "outcome", "members", "verdict", "valid", "role", "set"
-        yield *start_columns, *figures, "why", *(ESTIMATION_COLUMNS if how else ())
+        yield *start_columns, *figures, "why", *(ESTIMATION_COLUMNS if how else ()), *self._further
 
-        def end(level: Level, estimate: Estimate | None = None) -> tuple[object, ...]:
-            cells = (
-                estimation_cells(how, found.outcome_level, estimate, found.warnings) if how else ()
-            )
+        def end(
+            level: Level, one: Estimate | None = None, subgroup: str | None = None
+        ) -> tuple[object, ...]:
             doubt = f" But {resting_on(level.rests_on)}." if level.rests_on else ""
-            return level.why + doubt, *cells
+            if not how:
+                return (level.why + doubt,)
+            cells = *detail_cells(one), one and one.samples, how.among
+            split = (how.by, subgroup, one and rounded(one.p_differ)) * bool(how.by)
+            shared = estimation_cells(how, found.outcome_level, one, found.warnings)
+            return level.why + doubt, *shared, *cells, *split
+
+        def named(one: Estimate) -> tuple[object, ...]:
+            return (
+                show_set(one.adjust),
+                one.treatment,
+                one.level,
+                one.reference,
+                *estimate_cells(one),
+            )
 
         asked = show_set(self._found.treatments), self._found.outcome
         blank = (None,) * len(figures)
@@ -115,14 +133,20 @@ class IdentificationReport:
             }
             for role, estimates in roles.items():
                 for e in filter(None, estimates):
-                    cells = (
-                        show_set(e.adjust),
-                        e.treatment,
-                        e.level,
-                        e.reference,
-                        *estimate_cells(e),
-                    )
-                    yield *start, role, *cells, *end(level, e)
+                    yield *start, role, *named(e), *end(level, e)
+                    for part in e.subgroups:
+                        assert level.conclusion
+                        own = Estimate(
+                            e.treatment,
+                            *part[1:4],
+                            level.conclusion.adjust_within,
+                            False,
+                            part.samples,
+                            e.level,
+                            e.reference,
+                            p_differ=e.p_differ,
+                        )
+                        yield *start, "subgroup", *named(own), *end(level, own, part.level)
             for one in level.alternatives:
                 cells = show_set(one.given), found.treatments[0], None, None, *estimate_cells(one)
                 yield *start, one.method, *cells, f"By {by_way_of(one)}.", *end(level)[1:]

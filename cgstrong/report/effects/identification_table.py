@@ -13,6 +13,7 @@ from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, Estimated
 from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.details import detail_lines, subgroup_sections
 from cgstrong.report.effects.figures import (
     counted,
     estimated,
@@ -152,6 +153,8 @@ class IdentificationTable:
         others = [one for one in (*level.otherwise, *possible(level)) if not one.vanishes]
         for estimate in level.effects:
             yield from self._estimate_lines(name, estimate)
+            yield from (f"    {line}" for line in detail_lines(estimate, self._found.level))
+        yield from subgroup_sections(level.conclusion, level.effects) if level.conclusion else ()
         for estimate in others:
             yield from self._estimate_lines(f"In some equivalent graphs, {name.lower()}", estimate)
         if level.total:
@@ -167,8 +170,11 @@ class IdentificationTable:
 
     def _estimate_lines(self, name: str, estimate: Estimate) -> Iterator[str]:
         zero = "; the graph makes it 0" if estimate.vanishes else ""
+        how = self._found.estimation
+        whose = " among the treated" * bool(how and how.among == "treated")
+        cause = contrast(estimate.treatment, estimate.level, estimate.reference)
         yield (
-            f"  {name} of {contrast(estimate.treatment, estimate.level, estimate.reference)}, "
+            f"  {name} of {cause}{whose}, "
             f"adjusting for {show_set(estimate.adjust)}: {self._figures(estimate)}{zero}"
         )
         if self._found.outcome_level is not None:
@@ -194,7 +200,9 @@ class IdentificationTable:
         elif found.selected:
             yield f"The data hold only units with one value of {show_list(found.selected)}."
         placed = " but the latent ones" if found.latent else ""
-        linear = "" if found.estimation and found.estimation.flexible else "a linear model, and "
+        linear = (
+            "" if found.estimation and not found.estimation.is_linear else "a linear model, and "
+        )
         yield f"Assumes {linear}no hidden cause{placed}."
         made = (one.effects or one.alternatives or possible(one) for one in levels.values())
         if found.estimation and any(made):

@@ -114,12 +114,13 @@ def _edges(edges: Sequence[Edge]) -> str:
 def _effect(found: Conclusion, one: Estimate | None = None) -> str:
     """Name the effect that was asked for, or that of one treatment and level."""
     causes = contrast(one.treatment, one.level, one.reference) if one else listed(found.treatments)
+    whose = " among the treated" * (found.among == "treated")
     if found.outcome is None:
-        return f"effects of {causes}"
+        return f"effects of {causes}{whose}"
     outcome = counted(found.outcome, found.outcome_level)
     fixed = [x for x in found.treatments if one and x != one.treatment]
     held = f" (with {listed(fixed)} held fixed)" * bool(fixed)
-    return f"{'direct ' * found.direct}effect of {causes} on {outcome}{held}"
+    return f"{'direct ' * found.direct}effect of {causes} on {outcome}{whose}{held}"
 
 
 def _headed(text: str) -> Lead:
@@ -308,6 +309,15 @@ def warnings(found: Conclusion) -> Iterator[str]:
     if found.contradicted and (found.answer != "zero" or found.doubts):
         yield "The data reject an effect of 0 that the graph implies."
     yield from warnings_of(found.warnings)
+    told = {
+        found.by,
+        *(name for one in found.warnings or () if one.kind == "curved" for name in one.columns),
+    }
+    modifiers = (
+        found.estimates[0].varies_with if found.answer == "adjust" and found.estimates else ()
+    )
+    if not told.issuperset(modifiers):
+        yield f"The effect varies with {listed(modifiers)}, so this estimate is an average."
 
 
 def other_sets(found: Conclusion) -> Iterator[str]:

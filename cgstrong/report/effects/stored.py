@@ -14,7 +14,7 @@ from cgstrong.graph import Edge
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import sentences
-from cgstrong.report.effects.figures import estimate_entry
+from cgstrong.report.effects.details import estimate_entry
 
 
 def in_one_cell(found: Conclusion) -> str:
@@ -41,14 +41,14 @@ def conclusion_entry(found: Conclusion) -> dict[str, Any]:
     }
 
 
-def with_conclusion(answer: Answer, found: Conclusion) -> Answer:
-    """Add the key and the column "conclusion"."""
+def with_conclusion(answer: Answer, found: Conclusion, later: int = 0) -> Answer:
+    """Add the key and the column "conclusion". So many columns came `later`, and stay after it."""
     documents, rows = answer.documents, answer.rows
     assert documents
     assert rows
     return answer._replace(
         documents=lambda: ({"conclusion": conclusion_entry(found), **one} for one in documents()),
-        rows=lambda: with_column(rows(), "conclusion", in_one_cell(found)),
+        rows=lambda: with_column(rows(), "conclusion", in_one_cell(found), later),
     )
 
 

@@ -14,6 +14,7 @@ from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimate
 from cgstrong.names import figure, listed, plural, show
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.details import subgroup_sections
 from cgstrong.report.effects.figures import between, estimated, method, warnings_of
 from cgstrong.report.numbers import contrast, interval_name
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
@@ -28,6 +29,7 @@ def identification_text(found: Identification) -> Iterator[Section]:
     return in_blocks(
         sentences.answer(lead),
         sentences.warnings(lead),
+        subgroup_sections(lead, lead.estimates),
         values_table(lead),
         basis(found, found.levels[cast(Belief, lead.belief)]),
         sentences.next_steps(lead),
@@ -57,9 +59,9 @@ def basis(found: Identification, level: Level) -> Iterator[str]:
     yield from selection(found) if made or not found.varying else ()
     if made and found.estimation:
         rows = _rows(one.samples for one in made)
-        shape = "" if found.estimation.flexible else " and assumes a linear model"
+        shape = " and assumes a linear model" * found.estimation.is_linear
         uses = f"uses {rows}" if rows else "takes the covariance as exact"
-        yield f"The estimate {uses}{shape}." + f" {method(found.estimation)}" * bool(rows)
+        yield f"The estimate {uses}{shape}." + f" {method(found.estimation, made)}" * bool(rows)
     elif conclusion.answer in ("adjust", "alternative"):
         yield "All this assumes a linear model."
 
@@ -147,7 +149,7 @@ def effects_text(
             if ranking
             else _tables(results[0], found.at)
         ),
-        [f"From {rows}. {method(found.estimation)}"] if rows else [],
+        [f"From {rows}. {method(found.estimation, found.conclusion.estimates)}"] if rows else [],
         sentences.next_steps(found.conclusion),
     )
 

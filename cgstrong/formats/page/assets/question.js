@@ -30,9 +30,23 @@ function plot(choices, chosen) {
   byId("list").hidden = !rows.length;
 }
 
+// Two histograms back to back. A bin that has any rows stays visible, however few they are.
+function plotChances([untreated, treated]) {
+  const [width, middle, tallest] = [400 / treated.length, 78, Math.max(...untreated, ...treated)];
+  const bars = (shares, name) => shares.flatMap((share, at) => {
+    const height = Math.max(1, 74 * share / tallest), y = name === "treated" ? middle - height : middle;
+    return share ? [svg("rect", { class: name, x: at * width + 1, y, width: width - 2, height })] : [];
+  });
+  const ticks = [0, 0.25, 0.5, 0.75, 1].map((chance) => svg("text", { x: 400 * chance, y: 170 }, String(chance)));
+  const axis = svg("line", { x1: 0, x2: 400, y1: middle, y2: middle });
+  byId("chances").replaceChildren(...bars(treated, "treated"), ...bars(untreated, "untreated"), axis, ...ticks);
+}
+
 function show(belief, position) {
   const level = data.levels[belief], choice = level.choices[position];
-  // These two are markup, which was escaped when the page was written.
+  // These four are markup, which was escaped when the page was written.
+  byId("details").innerHTML = choice?.details ?? "";
+  byId("balance").innerHTML = choice?.balance ?? "";
   byId("answer").innerHTML = level.answer;
   byId("basis").innerHTML = level.basis;
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
@@ -41,6 +55,8 @@ function show(belief, position) {
   for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
   paint((node) => (adjusted.has(node) ? "adjusted" : ""), null, new Map());
   plot(level.choices, choice);
+  byId("overlap").hidden = !choice?.chances;
+  if (choice?.chances) plotChances(choice.chances);
 }
 
 const inSets = data.levels.flatMap((level) => level.choices.flatMap((choice) => choice.nodes));

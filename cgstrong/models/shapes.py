@@ -1,0 +1,99 @@
+"""Which members of a set make a straight line wrong: by a curve, as modifiers, or as codes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgstrong.data.table import few_values, numbered_groups
+from cgstrong.data.variables import Matrix
+from cgstrong.models.least_squares import score_test
+from cgstrong.models.overlap import main_causes
+from cgstrong.models.student import f_tail
+from cgstrong.models.subgroups import MOST_SUBGROUPS
+from cgstrong.models.terms import Regression
+from cgstrong.names import NodeNames
+
+_PLAINLY = 0.001  # the chance of naming a modifier that is none, over all members of the set
+_JAGGED = 0.1  # of what a curve leaves; the heaping of real amounts, such as ages, gives far less
+
+
+def bias_causes(
+    line: Regression, richer: Regression, outcome: Matrix, at: int
+) -> tuple[NodeNames, NodeNames]:
+    """Return the curves and the modifiers that make one slope differ between two models.
+
+    The difference is the sum of what each further term adds to the slope (Gelbach, 2016).
+    """
+    slopes = richer.fit(outcome).slopes
+    weights, terms = richer.design.control_slopes(outcome, slopes), richer.terms
+
+    def part(column: Matrix) -> float:
+        return abs(float(line.design.influence[at] @ line.design.centred(column)))
+
+    columns = terms.columns()
+    parts = {
+        f"c{v.name}": part(weights[own] @ columns[own])
+        for v, own in terms.places.items()
+        if not v.levels and own.stop > own.start + 1
+    }
+    products, start = weights[len(columns) :].reshape(len(slopes), -1), 0
+    for variable in richer.modifying:
+        own = terms.of(variable)
+        changes = products[:, start : (start := start + len(own))] @ own
+        changes -= np.average(changes, 1, line.design.weights)[:, None]
+        parts[f"m{variable.name}"] = part((changes * richer.causes).sum(axis=0))
+    main = main_causes(parts)
+    curves, modifiers = (tuple(name[1:] for name in main if name[0] == kind) for kind in "cm")
+    return curves, modifiers
+
+
+def fixing(model: Regression, at: int) -> NodeNames:
+    """Return the members of the set that all but determine one of the causes."""
+    design, terms, cause = model.design, model.terms, model.causes[at]
+    weights, centred = (
+        design.control_slopes(cause, np.zeros(len(model.causes))),
+        design.centred(cause),
+    )
+    shares = weights * [centred @ design.centred(column) for column in terms.columns()]
+    parts = {variable.name: shares[own].sum() for variable, own in terms.places.items()}
+    absorbed = np.cov(cause, aweights=design.weights, ddof=0) * len(cause) - centred @ centred
+    return main_causes({v.name: parts.get(v.name, absorbed) for v in model.given})
+
+
+def modifiers_in(model: Regression, outcome: Matrix, least: Matrix) -> Iterator[str]:
+    """Yield the members of the set with which a slope plainly varies, by more than its `least`.
+
+    The `model` should have curves, as a curve that is left out looks like a modifier.
+    """
+    design, terms = model.design, model.terms
+    residuals = design.residuals(outcome)
+    for variable in terms.places:
+        if len(variable.levels) > MOST_SUBGROUPS:
+            continue
+        columns = terms.of(variable).copy()
+        columns -= np.average(columns, 1, design.weights)[:, None]
+        columns /= columns.std(axis=1)[:, None] + 1e-300
+        products = (model.causes - model.causes.mean(axis=1)[:, None])[:, None] * columns
+        products = products.reshape(-1, len(outcome))
+        if score_test(design, residuals, products)[0] < _PLAINLY / len(terms.places):
+            left = np.array([design.residuals(column) for column in products])
+            weights = np.linalg.lstsq(left.T, residuals, rcond=1e-6)[0]
+            if ((weights.reshape(len(least), -1) @ columns).std(axis=1) > least).any():
+                yield variable.name
+
+
+def is_jagged(model: Regression, outcome: Matrix, name: str) -> bool:
+    """Tell whether the means at a column's values follow no curve, as those of codes do not."""
+    column = model.rows.column(name)
+    if few_values(column, 5) is not None:  # a curve goes through so few
+        return False
+    groups, residuals = numbered_groups(column), model.design.residuals(outcome)
+    count, total = groups.max(), residuals @ residuals
+    between = (np.bincount(groups, residuals) ** 2 / np.bincount(groups)).sum()
+    left = len(column) - count - 1
+    ratio = between / count / max(total - between, 1e-300) * left
+    return bool(
+        between / total > _JAGGED + count / len(column) and f_tail(ratio, count, left) < 1e-6
+    )
