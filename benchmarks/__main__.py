@@ -11,7 +11,17 @@ from pathlib import Path
 
 warnings.simplefilter("ignore")  # the peers warn as they are imported
 
-from benchmarks import data, estimates, experiments, graphs, learning, networks, real, separators  # noqa: E402
+from benchmarks import (  # noqa: E402
+    data,
+    estimates,
+    experiments,
+    graphs,
+    learning,
+    networks,
+    real,
+    separators,
+    subgroups,
+)
 
 SECTIONS = {
     "ratios": graphs.ratios,
@@ -24,7 +34,9 @@ SECTIONS = {
     "separators": separators.one_set,
     "reading": data.reading,
     "estimating": data.estimating,
+    "options": data.further_options,
     "intervals": estimates.intervals,
+    "subgroups": subgroups.coverage,
     "checks": estimates.checks,
     "instruments": estimates.instruments,
     "accuracy": learning.accuracy,

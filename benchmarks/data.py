@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import cgstrong
 from benchmarks import shapes
@@ -76,3 +77,32 @@ def reading(folder: Path) -> None:
 
     columns = "Columns", "`adjust --data`", "`numpy.loadtxt`, a million rows", "Ratio", "Peak"
     table("A million rows of 20 columns", columns, rows())
+
+
+def further_options(folder: Path) -> None:
+    """Print the cost of subgroups and of the effect among the treated, against the default."""
+    rng, names = np.random.default_rng(0), [f"z{number}" for number in range(16)]
+    frame = pd.DataFrame(rng.normal(size=(1_000_000, 16)), columns=names)
+    frame["g"], total = rng.integers(5, size=len(frame)), frame.sum(axis=1) / 4
+    frame["x"] = 1 * (rng.logistic(size=len(frame)) < total - 1)
+    frame["y"] = frame.x + total + rng.normal(size=len(frame))
+    frame["event"] = 1 * (frame.y > 2.5)
+    rows, graph = folder / "treated.csv", folder / "treated.txt"
+    frame.to_csv(rows, index=False, float_format="%.6f")
+    graph.write_text(
+        "".join(f"x <- {z} -> {y} <- x\n" for z in (*names, "g") for y in ("y", "event"))
+    )
+    cases = {
+        "`--among treated`": ("y", "--among", "treated"),
+        "`--among treated`, an outcome of two values": ("event", "--among", "treated"),
+        "`--by`, five levels": ("y", "--by", "g"),
+    }
+
+    def lines() -> Rows:
+        for name, (y, *options) in cases.items():
+            asked = CGSTRONG, "identify", graph, "-x", "x", "-y", y, "--data", rows
+            (now, peak), (usual, _) = processes((*asked, *options), asked)
+            yield name, duration(now), duration(usual), ratio(now, usual), f"{peak:.0f} MB"
+
+    columns = "`identify`, 17 confounders", "Time", "The default estimate", "Ratio", "Peak"
+    table("Options on a million rows", columns, lines())
