@@ -275,6 +275,22 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
 
 
+def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path):
+    rows = ["a,0"] * 60 + ["a,1"] * 20 + ["b,0"] * 20 + ["b,1"] * 60
+    put("d.csv", "z,x,y\n" + "".join(f"{row},{at % 7}\n" for at, row in enumerate(rows)))
+    asked = "-x", "x", "-y", "y", "--data", "d.csv", "-o", "effect.html"
+    cli("identify", "-", *asked, stdin="z -> x -> y <- z")
+    browser.get((tmp_path / "effect.html").as_uri())
+    page = Page(browser)
+    assert page.texts("#balance td")[:4] == ["z = b", "0.7500", "0.2500", "+1.15"]
+    assert "As a linear regression: y ~ x + C(z)" in page.one("#details").text
+    bars = browser.find_elements("css selector", "#chances .treated")
+    drawn = [[float(bar.get_attribute(key)) for key in ("x", "height")] for bar in bars]
+    assert drawn == [[101, pytest.approx(74 / 3)], [281, 74]]
+    browser.find_elements("css selector", "#beliefs input")[-1].click()
+    assert not page.one("#overlap").is_displayed()
+
+
 def test_names_stay_text_on_the_page_of_an_effect(opened, browser, cli, tmp_path):
     name = "</script><img src=x>{{data}}"
     cli("identify", "-", "-x", name, "-y", "b", "-o", "effect.html", stdin=f'"{name}" -> b')

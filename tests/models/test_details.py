@@ -1,0 +1,313 @@
+"""What a referee asks for: p-values, ratios with intervals, the crude contrast, and a formula."""
+
+import io
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import stats
+
+import cgstrong
+from benchmarks.subgroups import GRAPH, study
+from cgstrong import estimate_effect, identify
+from cgstrong.models.student import critical_value, f_tail, t_tail
+from tests.models.test_treated import natural_spline
+
+
+@pytest.mark.parametrize("freedom", [1, 1.2, 1.5, 1.9, 2, 2.4, 7.5, 30, 999.5, 1001, 1e7])
+def test_the_distributions(freedom):
+    for level in 0.5, 0.95, 0.9999:
+        wanted = stats.t.ppf((1 + level) / 2, freedom)
+        assert critical_value(level, freedom) == pytest.approx(wanted, rel=1e-8)
+    for value in 0, 0.01, 1, 3, 20:
+        assert t_tail(-value, freedom) == pytest.approx(2 * stats.t.sf(value, freedom), rel=1e-7)
+        assert f_tail(value, 19, freedom) == pytest.approx(stats.f.sf(value, 19, freedom), rel=1e-6)
+
+
+def test_the_figures_are_those_of_statsmodels():
+    frame = study(np.random.default_rng(0), 90, is_weighted=True)
+    gappy = pd.concat([frame, frame[:5].assign(z=np.nan), frame[:2].assign(w=0)])
+    found = estimate_effect(gappy, "x", "y", ["z", "g"], weights="w")
+    fit = smf.wls(found.formula, frame, weights=frame.w).fit(cov_type="HC3", use_t=True)
+    crude = smf.wls("y ~ x", frame, weights=frame.w).fit().params["x"]
+    assert (found.p, found.df, found.crude) == pytest.approx(
+        (fit.pvalues["x"], fit.df_resid, crude)
+    )
+    assert (found.formula, found.dropped, found.clusters) == ("y ~ x + C(g) + z", 7, None)
+    moments = cgstrong.Moments.from_covariance("xyz", frame[[*"xyz"]].cov(), len(frame))
+    found = estimate_effect(moments, "x", "y", "z")
+    wanted = (
+        smf.ols(found.formula, frame).fit().pvalues["x"],
+        smf.ols("y ~ x", frame).fit().params["x"],
+    )
+    assert (found.p, found.crude) == pytest.approx(wanted)
+
+
+def two_by_two(events, sizes=(4000, 2000)):
+    y = np.concatenate([np.arange(size) < count for count, size in zip(events, sizes)])
+    return pd.DataFrame({"x": np.repeat([0, 1], sizes), "y": 1 * y})
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_the_ratios_of_a_table_are_the_textbooks(options):
+    table = sm.stats.Table2x2([[150, 1850], [120, 3880]])
+    found = estimate_effect(two_by_two((120, 150)), "x", "y", level=0.9, **options)
+    assert (found.risk_ratio, found.odds_ratio) == pytest.approx((table.riskratio, table.oddsratio))
+    assert found.risk_ratio_interval == pytest.approx(table.riskratio_confint(0.1), rel=1e-3)
+    assert found.odds_ratio_interval == pytest.approx(table.oddsratio_confint(0.1), rel=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_a_group_without_events_or_with_only_events_gives_no_interval(options):
+    def ratios(*events):
+        found = estimate_effect(two_by_two(events, (40, 20)), "x", "y", **options)
+        values = found.risk_ratio, found.risk_ratio_interval, found.odds_ratio_interval
+        return [value is not None for value in values]
+
+    assert ratios(0, 5) == [False, False, False]
+    assert ratios(5, 0) == [True, False, False]
+    assert ratios(5, 20) == ratios(40, 5) == [True, True, False]
+
+
+def test_flexible_risks_are_the_mean_predictions_of_a_logistic_model():
+    frame = study(np.random.default_rng(1), 3000, risk=0.05, curve=1, is_weighted=True)
+    frame["x"] = np.where(frame.index % 3, np.where(frame.x, "b", "a"), "c")
+    formula = f"y ~ x * ({natural_spline(frame, 'z')} + g)"
+    fit = smf.glm(formula, frame, family=sm.families.Binomial(), var_weights=frame.w).fit()
+    risks = {x: np.average(fit.predict(frame.assign(x=x)), weights=frame.w) for x in "abc"}
+    for x in "bc":
+        found = estimate_effect(frame, "x", "y", ["z", "g"], category=x, weights="w", flexible=True)
+        assert found.risks == pytest.approx((risks["a"], risks[x]), abs=1e-5)
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_an_adjusted_ratios_interval_is_as_wide_as_the_jackknife_says(options):
+    frame = study(np.random.default_rng(2), 3000, risk=0.15, modifier=1).assign(
+        k=np.arange(3000) % 40
+    )
+    found = estimate_effect(frame, "x", "y", ["z", "g"], cluster="k", **options)
+    left = [
+        estimate_effect(frame[frame.k != k], "x", "y", ["z", "g"], **options) for k in range(40)
+    ]
+    for name in "risk_ratio", "odds_ratio":
+        error = np.std(np.log([getattr(one, name) for one in left])) * 39**0.5
+        reach = np.diff(np.log(getattr(found, f"{name}_interval")))[0] / 2
+        assert reach == pytest.approx(error * stats.t.ppf(0.975, found.df), rel=0.06)
+
+
+def test_risks_stay_between_0_and_1_where_a_line_leaves_them():
+    rng = np.random.default_rng(3)
+    z = rng.normal(size=2000)
+    x = rng.logistic(size=2000) < 1.5 * z
+    frame = pd.DataFrame(
+        {"x": 1 * x, "z": z, "y": 1 * (rng.logistic(size=2000) < 2 * z - 2 - 3 * x)}
+    )
+    assert min(estimate_effect(frame, "x", "y", "z").risks) < 0
+    for options in {"flexible": True}, {"among": "treated"}:
+        found = estimate_effect(frame, "x", "y", "z", **options)
+        assert 0 < found.risks[1] < found.risks[0] < 1
+
+
+def test_flexible_risks_with_a_huge_category_are_those_with_a_column_for_each_level():
+    frame = study(np.random.default_rng(4), 3000, risk=0.3).assign(k=np.arange(3000) % 110)
+    fit = smf.logit("y ~ x + C(k)", frame).fit(disp=0)
+    found = estimate_effect(frame, "x", "y", "k", categorical="k", flexible=True)
+    assert found.risks == pytest.approx([fit.predict(frame.assign(x=x)).mean() for x in (0, 1)])
+    margin = fit.get_margeff(dummy=True).margeff_se[-1]
+    assert found.stderr == pytest.approx(margin, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("names", "levels", "options"),
+    [
+        (["x", "y", "z"], ["drug", "placebo"], {}),
+        (["class", "my outcome", "it's"], ["b", "a", "c"], {"reference": {"class": "b"}}),
+        (["A", "B", "C"], ["drug", "placebo"], {}),
+        (["A", "B", "C"], [True, False], {}),
+        (["x", "y", "2019"], [True, False], {"reference": {"x": True}}),
+        (["x", "y", "z"], [10, 2, 1.5], {"reference": {"x": 2}}),
+        (["x", "y", "z"], [10, 2], {"categorical": "x"}),
+    ],
+)
+@pytest.mark.parametrize("outcomes", [None, ["no", "yes"], [False, True]])
+def test_statsmodels_takes_the_formula_as_it_is(names, levels, options, outcomes):
+    rng = np.random.default_rng(5)
+    y = rng.choice(outcomes, 90) if outcomes else rng.normal(size=90)
+    columns = rng.choice(levels, 90), y, np.where(np.arange(90) < 4, None, rng.choice([*"uvw"], 90))
+    frame = pd.DataFrame(dict(zip(names, columns)))
+    graph = cgstrong.ChainGraph(directed=[names[:2], names[:0:-1], names[::-2]])
+    found = identify(graph, *names[:2], data=frame, **options).conclusion.estimates
+    slopes = smf.ols(found[0].formula, frame).fit().params
+    slopes = slopes[
+        [re.match(rf"(C\()?(Q\(')?{names[0]}\b", term) is not None for term in slopes.index]
+    ]
+    assert sorted(slopes) == pytest.approx(sorted(one.effect for one in found))
+
+
+def test_the_formula_has_the_headings_of_the_table():
+    text = study(np.random.default_rng(6), 50)[[*"xyz"]].rename(columns=str.upper).to_csv()
+    assert estimate_effect(io.StringIO(text), "x", "y", "z").formula == "Y ~ X + Z"
+
+
+@pytest.fixture
+def shown(cli, put):
+    frame = study(np.random.default_rng(7), 400, risk=0.2, clusters=8)[[*"xyz", "clinic"]]
+    put("d.csv", pd.concat([frame, frame[:3].assign(y=np.nan)]).to_csv(index=False))
+
+    def run(command, name, *more):
+        asked = "-x", "x", "-y", "y", "--data", "d.csv", "--cluster", "clinic", "-f", name
+        return cli(command, "-", *asked, *more, stdin="z -> x -> y <- z").stdout
+
+    return run, estimate_effect("d.csv", "x", "y", "z", cluster="clinic")
+
+
+@pytest.mark.parametrize("command", ["identify", "adjust"])
+def test_each_format_holds_them(shown, command):
+    (run, one), known = shown, ("--require", "z -> x -> y")
+    lines = [
+        f"p = {one.p:.2g}, with {one.df:.1f} degrees of freedom. "
+        "It uses 400 rows in 8 clusters; 3 more had a gap.",
+        f"Crude contrast, with no adjustment: {one.crude:.4f}.",
+        "Risk ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
+            one.risk_ratio, *one.risk_ratio_interval
+        ),
+        "Odds ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
+            one.odds_ratio, *one.odds_ratio_interval
+        ),
+        "As a linear regression: y ~ x + z",
+    ]
+    for name in ["table", "html"][: 1 + (command == "identify")]:
+        text = run(command, name, *known)
+        assert [line for line in lines if line not in text] == []
+    text = run(command, "text", *known)
+    assert f"clustered by clinic, with only {one.df:.1f} degrees of freedom." in text
+    assert "Crude" not in text
+    document = json.loads(run(command, "json", *known))
+    (entry,) = document["sets"] if command == "adjust" else document["levels"]["drawn"]["effects"]
+    row = pd.read_csv(io.StringIO(run(command, "csv", *known))).dropna(subset="p").iloc[0]
+    for key in "p", "df", "clusters", "dropped", "crude", "odds_ratio", "formula":
+        assert [entry[key], row[key]] == [pytest.approx(getattr(one, key))] * 2
+    for key in "risk_ratio", "odds_ratio":
+        ends = pytest.approx(getattr(one, f"{key}_interval"))
+        assert [entry[f"{key}_interval"], [row[f"{key}_low"], row[f"{key}_high"]]] == [ends] * 2
+
+
+def test_several_sets_get_a_table_of_them(shown):
+    run, one = shown
+    heading, _, row = run("adjust", "table").split("\n\n")[3].splitlines()
+    assert re.split("  +", heading)[1:] == [
+        "p",
+        "df",
+        "clusters",
+        "dropped",
+        "crude",
+        "risk ratio",
+        "odds ratio",
+    ]
+    assert row.split()[:7] == [
+        "{z}",
+        f"{one.p:.2g}",
+        f"{one.df:.1f}",
+        "8",
+        "3",
+        f"{one.crude:.4f}",
+        f"{one.risk_ratio:.3f}",
+    ]
+
+
+@pytest.mark.parametrize("among", ["all", "treated"])
+def test_overlap_and_balance_by_their_definitions(among):
+    frame = study(np.random.default_rng(8), 8000).assign(v=lambda f: 1.0 * (f.v > 0))
+    found = estimate_effect(frame, "x", "y", ["g", "v"], among=among).overlap
+    chance = smf.logit("x ~ g + v", frame).fit(disp=0).predict()
+    weights = (chance if among == "treated" else 1) / np.where(frame.x, chance, 1 - chance)
+    arms = frame.x == 0, frame.x == 1
+    assert found.rows == tuple(arm.sum() for arm in arms)
+    sizes = [weights[arm].sum() ** 2 / (weights[arm] ** 2).sum() for arm in arms]
+    assert found.effective == pytest.approx(sizes, rel=0.005)
+    for shares, arm in zip(found[:2], arms):
+        assert np.arange(0.025, 1, 0.05) @ shares == pytest.approx(chance[arm].mean(), abs=0.012)
+    apart = pd.crosstab(frame.g, frame.x, normalize="columns").diff(axis=1)[1].abs()
+    assert [one[:2] for one in found.balance] == [("g", apart.idxmax()), ("v", None)]
+    for one, values in zip(found.balance, (frame.g == apart.idxmax(), frame.v)):
+        spread = np.mean([values[arm].var(ddof=0) for arm in arms]) ** 0.5
+        means = [values[arm].mean() for arm in arms]
+        assert one[2:5] == pytest.approx((*means, (means[1] - means[0]) / spread))
+        assert abs(one.after) < 0.01 < abs(one.before)
+
+
+def test_a_rare_treatment_in_a_large_table_keeps_its_chances(monkeypatch):
+    frame = study(np.random.default_rng(9), 20_000, start=-4)
+    wanted = estimate_effect(frame, "x", "y", "z").overlap
+    monkeypatch.setattr("cgstrong.models.overlap._MOST_ROWS", 2000)
+    found = estimate_effect(frame, "x", "y", "z").overlap
+    assert found.treated == pytest.approx(wanted.treated, abs=0.05)
+    assert found.effective == pytest.approx(wanted.effective, rel=0.1)
+
+
+def few_units(frame, adjust=(), **options):
+    found = estimate_effect(frame, "x", "y", adjust, **options).warnings
+    return [re.search("units: (.*?)[.]", w.message)[1] for w in found if w.kind == "few_units"]
+
+
+def test_very_few_treated_units():
+    rows = np.arange(400)
+    frame = pd.DataFrame({"y": np.random.default_rng(0).normal(size=400), "k": rows // 20})
+    assert few_units(frame.assign(x=1 * (rows < 9))) == ["x = 1 occurs in only 9 rows, out of 400"]
+    assert few_units(frame.assign(x=1 * (rows >= 9))) == ["x = 0 occurs in only 9 rows, out of 400"]
+    assert (
+        few_units(frame.assign(x=1 * (rows < 10)))
+        == few_units(frame[:12].assign(x=rows[:12] % 2))
+        == []
+    )
+    some, more = (frame.assign(x=1 * ((frame.k < count) & (rows % 2 == 0))) for count in (4, 5))
+    assert few_units(some, cluster="k") == ["x = 1 occurs in only 4 clusters, out of 20"]
+    assert few_units(some, "k", categorical="k") == [
+        "x = 1 occurs in only 4 values of k, out of 20"
+    ]
+    assert few_units(more, cluster="k") == few_units(more, "k", categorical="k") == []
+    assert few_units(some.rename(columns={"k": "year"}), "year", categorical="year") == []
+
+
+@pytest.mark.parametrize(
+    ("bend", "change", "finding"),
+    [
+        (2, 0, "y is not a straight line in z"),
+        (0, 4, "The effect varies with v"),
+        (3, 4, "y is not a straight line in z, and the effect varies with v"),
+    ],
+)
+def test_a_warning_tells_a_curve_from_a_modifier_and_names_only_those(bend, change, finding):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(rng.uniform(-2, 2, (4000, 3)), columns=[*"zvy"]).assign(
+        g=rng.choice([*"ab"], 4000)
+    )
+    frame["x"] = 1 * (rng.logistic(size=4000) < 0.5 * frame.z**2 - 0.7 * frame.v - 2)
+    frame["y"] += bend * frame.z**2 + change * frame.x * frame.v
+    found = identify(GRAPH, "x", "y", data=frame)
+    (caveat,) = found.warnings
+    moved = estimate_effect(frame, "x", "y", [*"zvg"], **caveat.suggestion.options).effect
+    before = found.conclusion.estimates[0].effect
+    assert caveat.finding == (
+        f"{finding}. If that is allowed for, the effect of x on y moves "
+        f"from {before:#.4g} to {moved:#.4g}."
+    )
+
+
+def test_no_option_is_suggested_that_would_fail_or_be_worse():
+    rng = np.random.default_rng(2)
+    z, noise = rng.normal(size=(2, 600))
+    apart = pd.DataFrame({"x": 1 * (z + noise / 9 > 0), "z": z, "y": rng.normal(size=600)})
+    for options in {}, {"flexible": True}, {"among": "treated"}:
+        (caveat,) = estimate_effect(apart, "x", "y", "z", **options).warnings
+        assert (caveat.kind, caveat.suggestion.options) == ("overlap", {})
+    nested = study(rng, 4000, pull=3, start=-6)
+    (caveat,) = estimate_effect(nested, "x", "y", "z", errors="classical", at=1).warnings
+    assert str(caveat.suggestion).endswith(
+        "pass `among='treated', errors='robust'` in place of `at`."
+    )
+    assert estimate_effect(nested, "x", "y", "z", among="treated").warnings == ()

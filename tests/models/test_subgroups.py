@@ -1,0 +1,215 @@
+"""`by`: each level's effect, the test that they differ, and the columns that it must refuse."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
+
+import cgstrong
+from benchmarks.subgroups import GRAPH, study
+from cgstrong import CgstrongWarning, DataError, GraphError, estimate_effect, identify
+
+
+def split(frame, graph=GRAPH, by="g", **options):
+    return identify(graph, "x", "y", data=frame, by=by, **options).conclusion.estimates[0]
+
+
+@pytest.mark.parametrize("risk", [0, 0.2])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"errors": "classical"},
+        {"cluster": "clinic", "weights": "w"},
+        {"flexible": True},
+        {"among": "treated"},
+    ],
+)
+def test_each_effect_is_that_in_the_levels_rows(options, risk):
+    frame = study(
+        np.random.default_rng(0), 2000, modifier=1, clusters=30, is_weighted=True, risk=risk
+    )
+    frame["v"] = frame.v.mask(frame.index % 17 == 0)
+    found = split(frame, level=0.8, **options)
+    assert found.effect == estimate_effect(frame, "x", "y", ["z", "v", "g"], **options).effect
+    for part, (level, rows) in zip(found.subgroups, frame.groupby("g"), strict=True):
+        one = estimate_effect(rows, "x", "y", ["z", "v"], level=0.8, **options)
+        assert (part.level, part.samples) == (level, one.samples)
+        assert (*part[1:3], *part.interval) == pytest.approx((*one[1:3], *one.interval))
+
+
+def test_two_equal_subgroups_get_the_t_test_of_their_difference():
+    frame = study(np.random.default_rng(1), 40).assign(g=np.resize(["a", "b"], 40))
+    found = split(frame)
+    a, b = found.subgroups
+    t = (a.effect - b.effect) / np.hypot(a.stderr, b.stderr)
+    assert found.p_differ == pytest.approx(2 * stats.t.sf(abs(t), 32))
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "clinic"}])
+def test_the_test_is_near_that_of_a_regression_with_products(options):
+    frame = study(np.random.default_rng(2), 9000, modifier=0.15, clusters=300)
+    kind = (
+        {"cov_type": "cluster", "cov_kwds": {"groups": frame.clinic}}
+        if options
+        else {"cov_type": "HC3"}
+    )
+    fit = smf.ols("y ~ g * (x + z + v)", frame).fit(**kind)
+    wanted = fit.wald_test("g[T.b]:x = 0, g[T.c]:x = 0", scalar=True).pvalue
+    assert 1e-4 < wanted < 0.5
+    assert split(frame, **options).p_differ == pytest.approx(wanted, rel=0.1)
+
+
+def test_with_too_few_clusters_there_is_no_test():
+    frame = study(np.random.default_rng(3), 900, clusters=3).assign(k=np.arange(900) % 5)
+    found = identify(GRAPH, "x", "y", data=frame, by="k", cluster="clinic")
+    assert "too few subgroups or clusters to test" in repr(found)
+    assert found.conclusion.estimates[0].p_differ is None
+
+
+def test_a_column_outside_the_graph_and_levels_without_an_estimate():
+    frame = study(np.random.default_rng(4), 600)
+    k = np.where(
+        frame.index < 9, np.nan, np.where((frame.x == 1) & (frame.index < 60), 7, frame.index % 2)
+    )
+    with pytest.warns(CgstrongWarning, match="no estimate for k = 7: x has only one value there"):
+        found = identify(GRAPH, "x", "y", data=frame.assign(k=k), by="k")
+    (one,) = found.conclusion.estimates
+    assert (one.samples, [part.level for part in one.subgroups]) == (600, ["0", "1"])
+    assert "k is not in the graph. This assumes that the treatment does not cause it" in repr(found)
+    with pytest.raises(DataError, match="takes a column of at most 20 values, and k has more"):
+        split(frame.assign(k=frame.index % 21), by="k")
+    assert len(split(frame.assign(k=frame.index % 20), by="k").subgroups) == 20
+
+
+def test_a_thin_subgroup_gets_its_own_warning():
+    frame = study(np.random.default_rng(5), 600)
+    k = (frame.x == 0) & (frame.index < 200) | frame.index.isin(frame.index[frame.x == 1][:4])
+    found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame[["x", "y"]].assign(k=k), by="k")
+    assert [(w.kind, w.columns) for w in found.warnings] == [("few_units", ("x", "k"))]
+    assert found.warnings[0].message.startswith("In the rows with k = True: The effect rests on")
+
+
+def test_a_treatment_of_three_levels():
+    frame = study(np.random.default_rng(6), 900).assign(x=np.resize([*"pqr"], 900))
+    found = identify(GRAPH, "x", "y", data=frame, by="G").conclusion.estimates
+    for one, (at, level) in itertools.product(found, enumerate("abc")):
+        fit = smf.ols("y ~ x + z + v", frame[frame.g == level]).fit()
+        assert one.subgroups[at].effect == pytest.approx(fit.params[f"x[T.{one.level}]"])
+
+
+@pytest.mark.parametrize(
+    ("edges", "options", "cause"),
+    [
+        ("x -> y; x -> v -> g", {}, r"cannot take g, as x causes it \(x -> v -> g\)"),
+        ("x -> y -> g", {}, r"x causes it \(x -> y -> g\)"),
+        (
+            "g -> x -> y <- z",
+            {"members": "maximal", "by": "x"},
+            "is a treatment, the outcome or latent",
+        ),
+        (
+            "x -> y <- z; g -> x",
+            {"members": "maximal"},
+            "x causes it in some of the equivalent graphs",
+        ),
+        ("x -> y; x <- u -> g <- t -> y", {"latent": "u,t"}, "no set is valid within its levels"),
+    ],
+)
+def test_refusals(edges, options, cause):
+    with pytest.raises(GraphError, match=cause):
+        split(study(np.random.default_rng(7)), cgstrong.loads(edges), **options)
+
+
+def test_without_an_estimate_by_adjusting_it_has_no_effect():
+    with pytest.warns(CgstrongWarning, match="`by` has no effect, as the answer is no single"):
+        identify(
+            cgstrong.loads("y -> x <- g"), "x", "y", data=study(np.random.default_rng(7)), by="g"
+        )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_set_blocks_every_back_door_together_with_the_column(seed):
+    rng = np.random.default_rng(seed)
+    order = [*rng.permutation([*"abcgx"]), "y"]
+    edges = {("x", "y"), *(pair for pair in itertools.combinations(order, 2) if rng.random() < 0.4)}
+    dag = nx.DiGraph(edges)
+    dag.add_nodes_from(order)
+    frame = pd.DataFrame(rng.normal(size=(60, 6)), columns=order).assign(g=np.arange(60) % 2)
+    ask = {"members": "drawn", "data": frame, "by": "g"}
+    if "g" in nx.descendants(dag, "x"):
+        with pytest.raises(GraphError, match="x causes it"):
+            identify(dag, "x", "y", **ask)
+        return
+    found = identify(dag, "x", "y", **ask).conclusion
+    assert set(found.adjust_within).isdisjoint(nx.descendants(dag, "x"))
+    dag.remove_edges_from(list(dag.out_edges("x")))
+    assert nx.is_d_separator(dag, {"x"}, {"y"}, {*found.adjust_within, "g"})
+    fit = smf.ols(" + ".join(["y ~ x", *found.adjust_within]), frame[frame.g == 1]).fit()
+    assert found.estimates[0].subgroups[1].effect == pytest.approx(fit.params["x"])
+
+
+def test_a_collider_gets_the_set_that_it_needs():
+    graph = cgstrong.loads("x -> y; x <- z -> g <- u -> y")
+    found = identify(graph, "x", "y", latent="u", data=study(np.random.default_rng(8)), by="g")
+    assert (found.conclusion.adjust, found.conclusion.adjust_within) == ((), ("z",))
+    assert "Each is adjusted for z, which is valid in the levels." in repr(found)
+
+
+def modified(by, size=2, rows=800):
+    rng = np.random.default_rng(9)
+    frame = pd.DataFrame(rng.normal(size=(rows, 3)), columns=[*"yzv"])
+    frame = frame.assign(x=rng.integers(2, size=rows), g=rng.choice([*"ab"], rows))
+    return frame.assign(y=frame.y + frame.x * (1 + size * by(frame)) + frame.v**2)
+
+
+def test_a_modifier_is_named_and_its_suggestion_works():
+    frame = modified(lambda f: f.g == "a")
+    found = identify(GRAPH, "x", "y", data=frame)
+    assert "The effect varies with g, so this estimate is an average." in repr(found)
+    step = found.conclusion.next[0]
+    assert str(step) == "For the effect at each level of g, pass `by='g'`."
+    again = identify(GRAPH, "x", "y", data=frame, **step.options)
+    assert again.conclusion.estimates[0].p_differ < 1e-9
+    assert "varies" not in repr(again)
+    assert "by=" not in repr(again)
+
+
+def test_a_number_must_be_cut_and_a_curve_or_a_trifle_is_no_modifier():
+    found = identify(GRAPH, "x", "y", data=modified(lambda f: f.z)).conclusion
+    assert (
+        str(found.next[0])
+        == "To see how it varies, cut z into groups, and pass their column to `by`."
+    )
+    assert split(modified(lambda f: f.z, 0), by=None).varies_with == ()
+    for size, named in (0.2, ()), (0.3, ("z",)):
+        assert split(modified(lambda f: f.z, size, 20_000), by=None).varies_with == named
+
+
+def test_the_formats_hold_the_subgroups(cli, ask, put):
+    frame = modified(lambda f: f.g == "a")
+    put("d.csv", frame.to_csv(index=False))
+    asked, graph = ("-x", "x", "-y", "y", "--data", "d.csv", "--by", "g"), "x -> y <- g"
+    wanted = split(frame, cgstrong.loads(graph))
+    (entry,) = ask("identify", graph, *asked)["levels"]["drawn"]["effects"]
+    assert entry["p_differ"] == pytest.approx(wanted.p_differ)
+    for shown, part in zip(entry["subgroups"], wanted.subgroups, strict=True):
+        assert shown == {
+            **{key: pytest.approx(getattr(part, key)) for key in ("effect", "stderr", "interval")},
+            "level": part.level,
+            "samples": part.samples,
+        }
+    for name in "text", "table", "html":
+        text = cli("identify", "-", *asked, "-f", name, stdin=graph).stdout
+        assert f"{wanted.subgroups[0].effect:.3f}" in text
+        assert "Test that these effects are equal: p " in text
+    rows = identify(cgstrong.loads(graph), "x", "y", "drawn", data=frame, by="g").to_frame()
+    rows = rows[rows.role == "subgroup"]
+    assert list(zip(rows.subgroup, rows.samples)) == [
+        (p.level, p.samples) for p in wanted.subgroups
+    ]
+    assert list(rows.effect) == pytest.approx([part.effect for part in wanted.subgroups])
