@@ -28,8 +28,7 @@ def without_codes(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) ->
         found = []
         for name in (name for name in used if column in ("", name)):
             meant = [label_text(key) for key, text in labels.get(name, {}).items() if text == code]
-            has_labels = name == reading.cluster or reading.is_categorical(name)
-            if (is_code := _holds(frame[name], [code, *meant], has_labels)).any():
+            if (is_code := _holds(frame[name], [code, *meant], reading.has_labels(name))).any():
                 is_whole = frame[name].dtype.kind in "iu"  # as floats, long ids would merge
                 frame[name] = (frame[name].convert_dtypes() if is_whole else frame[name]).mask(
                     is_code

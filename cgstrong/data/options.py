@@ -72,6 +72,10 @@ class Reading(NamedTuple):
         """Tell whether the user has said that a column is a category."""
         return name in self.categorical or name in self.reference
 
+    def has_labels(self, name: str) -> bool:
+        """Tell whether a column's cells must stay as they were typed."""
+        return self.is_categorical(name) or name == self.cluster
+
     def is_asked_for(self, name: str) -> bool:
         """Tell whether a column must be kept, whatever it holds."""
         return self.columns is not None or name in self.numeric or self.is_categorical(name)

@@ -41,6 +41,9 @@ _MOST_ROWS, _MOST_ROWS_IF_WIDE = 100_000, 25_000
 _MOST_WIDER = 5  # times; an honest error is wider than a line's, which ignores the poor overlap
 _LEAST_LEFT = 0.01  # of the variance of a treatment
 _LEAST_VARIATION = 0.25  # of an effect; one that varies by less tells the same story everywhere
+_TOO_FEW_FOR_CURVES = (
+    "The rows are too few to allow for that in the whole set. A log or a square may help."
+)
 
 
 class Seen(NamedTuple):
@@ -89,20 +92,24 @@ class Checks:
 
     def run(self, y: str, outcome: Matrix, whole: Fitted) -> Seen:
         """Check the fit of one outcome."""
-        unsupported, overlap = self._support
+        unsupported, overlap, are_apart = self._support
         found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
-        is_apart = any(caveat.kind == "overlap" for caveat in unsupported)
+        is_unsupported = any(caveat.kind == "overlap" for caveat in unsupported)
         # A rare level may not have been drawn.
-        if model and len(model.causes) == len(whole.slopes) and not is_apart:
+        if model and len(model.causes) == len(whole.slopes) and not is_unsupported:
             outcome = outcome if self._sample is None else outcome[self._sample]
             is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
             case = _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
             # Each of these faults can look like the next, so only the first that is found is told.
             found += [*self._codes(case)] or [*self._curves(case)] or self._curved_treatments(case)
             has_codes = any(caveat.kind == "codes" for caveat in found)
-            if self._among == 1 and not has_codes and (curves := self._model("curves")):
+            if (
+                self._among == 1
+                and not (has_codes or are_apart)
+                and (curves := self._model("curves"))
+            ):
                 errors = [self._error(case, at) for at in range(len(whole.slopes))]
                 least = np.maximum(_LEAST_VARIATION * abs(whole.slopes), errors)
                 modifiers = tuple(modifiers_in(curves, outcome, least))
@@ -136,7 +143,7 @@ class Checks:
         return self._models[shape, as_category]
 
     @cached_property
-    def _support(self) -> tuple[list[Caveat], Overlap | None]:
+    def _support(self) -> tuple[list[Caveat], Overlap | None, bool]:
         """A treatment without a few levels has no chances to compare, but a variance to keep."""
         support = Support(self._whole, self._passed)
         found, model = support.warnings(), self._model("curves") or self._model("linear")
@@ -154,7 +161,7 @@ class Checks:
             found.append(
                 advised("overlap", names, f"{finding} {ANY_AMOUNT}", suggestion(KEEP_ROWS))
             )
-        return found, support.overlap()
+        return found, support.overlap(), support.are_apart()
 
     def _codes(self, case: _Case) -> Iterator[Caveat]:
         for name in self._whole_numbers:
@@ -196,33 +203,30 @@ class Checks:
         richer, moved = next((pair for pair in moves if pair[1]), (None, None))
         if not (richer and moved):
             return
-        if codes := [
-            name for name in self._whole_numbers if curves and is_jagged(curves, case.outcome, name)
-        ]:
+        codes = [n for n in self._whole_numbers if curves and is_jagged(curves, case.outcome, n)]
+        if codes:
             seen = f"The means of {show(case.y)} at those values follow no line or curve."
             yield from (self._as_codes(name, seen) for name in codes)
             return
         bent, modifiers = bias_causes(case.model, richer, case.outcome, moved.at)
-        faults = [f"{show(case.y)} is not a straight line in {listed(bent)}"] * bool(bent)
-        faults += [f"{'the' if bent else 'The'} effect varies with {listed(modifiers)}"] * bool(
-            modifiers
-        )
-        step = suggestion(
-            "These rows are too few for curves in all of the set. A log or a square may do."
-        )
-        if flexible and self._pays(case, flexible, moved):
-            step = suited("Pass", self._passed, flexible=True)
-            other = flexible.fit(case.outcome, case.whole.risk is not None)
-            moved = moved._replace(by=other.slopes[moved.at] - case.fitted.slopes[moved.at])
-        finding = f"{', and '.join(faults)}. If that is allowed for, {self._moves(case, moved)}."
+        fault = f"{show(case.y)} is not a straight line in {listed(bent)}" if bent else ""
+        if modifiers:
+            fault += f"{', and the' if bent else 'The'} effect varies with {listed(modifiers)}"
+        step = suggestion(_TOO_FEW_FOR_CURVES)
+        if better := self._flexible_move(case, moved):
+            step, moved = suited("Pass", self._passed, flexible=True), better
+        finding = f"{fault}. If that is allowed for, {self._moves(case, moved)}."
         yield advised("curved", (case.y, *dict.fromkeys((*bent, *modifiers))), finding, step)
 
-    def _pays(self, case: _Case, flexible: Regression, moved: _Move) -> bool:
-        """Tell whether the flexible estimate has a smaller error than the line, bias included."""
-        other = flexible.fit(case.outcome, case.whole.risk is not None)
-        errors = (flexible.design.errors(fit.scores)[moved.at] for fit in (other, case.fitted))
-        own, now = (error**2 * self._rows.size / self._whole.rows.size for error in errors)
-        return bool(own < now + moved.by**2)
+    def _flexible_move(self, case: _Case, moved: _Move) -> _Move | None:
+        """Return the move to the flexible estimate, if its error is below the line's with bias."""
+        with suppress(DataError):
+            if flexible := self._model("flexible"):
+                other, at = flexible.fit(case.outcome, case.whole.risk is not None), moved.at
+                own, now = (flexible.design.errors(fit.scores)[at] for fit in (other, case.fitted))
+                if (own**2 - now**2) * self._rows.size / self._whole.rows.size < moved.by**2:
+                    return _Move(at, float(other.slopes[at] - case.fitted.slopes[at]))
+        return None
 
     def _curved_treatments(self, case: _Case) -> Iterator[Caveat]:
         design, slopes, residuals = case.model.design, case.fitted.slopes, case.fitted.residuals

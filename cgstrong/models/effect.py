@@ -12,6 +12,7 @@ from cgstrong.records import Record
 Interval = tuple[float, float]
 Errors = Literal["robust", "classical"]
 Among = Literal["all", "treated"]
+MOST_SUBGROUPS = 20
 
 
 class Subgroup(NamedTuple):

@@ -46,6 +46,7 @@ class Chances:
         # To sample each group apart only shifts the log odds, and keeps a rare group whole.
         kept = np.minimum(1, _MOST_ROWS / np.array(self.counts))
         drawn = np.flatnonzero(np.random.default_rng(0).random(rows.size) < kept[is_in * 1])
+        self._whole, self._drawn = (rows, is_in), drawn
         rows = rows.only([v.name for v in given], with_labels=False).take(drawn).with_used_levels()
         self._rows, self._in = rows, is_in[drawn]
         smaller = np.flatnonzero(self._in == (self.counts[1] <= self.counts[0]))
@@ -107,28 +108,34 @@ class Chances:
         untreated, treated = (tuple((one / one.sum()).tolist()) for one in counts)
         effective = self.lack(False, among_them).effective, self.lack(True, among_them).effective
         weighted = self._weights * self._standing_for(among_them)
-        balance = (self._balance(variable, weighted) for variable in self._rows.variables)
+        rows, is_in = self._whole
+        shares = np.array([~is_in, is_in]) * weights_of(rows)
+        shares /= shares.sum(axis=1)[:, None]
+        balance = (self._balance(name, shares, weighted) for name in self._rows.names)
         return Overlap(untreated, treated, self.counts, effective, tuple(balance))
 
-    def _balance(self, variable: Variable, weighted: Matrix) -> Balance:
-        """For a category, give the level whose share differs most."""
-        values, level = self._rows.column(variable.name), None
-        if variable.levels:
-            codes = values.astype(np.intp)
-            shares = [np.bincount(codes, self._weights * arm) for arm in (self._in, ~self._in)]
-            apart = abs(shares[0] / shares[0].sum() - shares[1] / shares[1].sum())
-            at = int(apart.argmax()) if variable.is_wide else len(variable.levels) - 1
-            values, level = 1.0 * (codes == at), variable.levels[at]
-        arms = [self._weights * arm for arm in (~self._in, self._in)]
-        means = [float(np.average(values, weights=arm)) for arm in arms]
-        variances = [
-            np.average((values - mean) ** 2, weights=arm) for mean, arm in zip(means, arms)
-        ]
-        spread = float(np.sqrt(np.mean(variances))) or float(values.std()) or 1
-        after = float(self._difference(values[None], weighted)[0]) / spread
-        return Balance(
-            variable.name, level, means[0], means[1], (means[1] - means[0]) / spread, after
+    def _balance(self, name: str, shares: Matrix, weighted: Matrix) -> Balance:
+        """The means are those of all rows. For a category, give the level that differs most."""
+        rows, level = self._whole[0], None
+        values, drawn, levels = (
+            rows.column(name),
+            rows.column(name)[self._drawn],
+            rows.variable(name).levels,
         )
+        if levels:
+            apart = abs(np.bincount(values.astype(np.intp), shares[1] - shares[0]))
+            at = int(apart.argmax()) if levels[2:] else len(levels) - 1
+            values, drawn, level = (
+                np.where(values == at, 1.0, 0),
+                np.where(drawn == at, 1.0, 0),
+                levels[at],
+            )
+        centred = values - values[0]
+        variances = shares @ centred**2 - (shares @ centred) ** 2
+        spread = float(np.sqrt(max(variances.mean(), 0))) or float(values.std()) or 1
+        untreated, treated = (shares @ values).tolist()
+        after = float(self._difference(drawn[None], weighted)[0]) / spread
+        return Balance(name, level, untreated, treated, (treated - untreated) / spread, after)
 
 
 def _kish(weights: Matrix) -> float:

@@ -22,14 +22,11 @@ from cgstrong.models.effect import (
     EstimateOptions,
     Estimation,
     Interval,
-    Subgroup,
 )
 from cgstrong.models.formula import formula_of
-from cgstrong.models.least_squares import Design, NotEstimableError, standard_errors, weights_of
+from cgstrong.models.least_squares import Design, NotEstimableError, standard_errors
 from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value, t_tail
-from cgstrong.models.subgroups import Part, chance_of_differences, rows_by_level
-from cgstrong.models.support import Support
 from cgstrong.models.terms import Fitted, Regression
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, in_words, natural_order, show, show_list
@@ -38,7 +35,6 @@ from cgstrong.suggestions import option
 
 _ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
-Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
 
 
 class Estimator:
@@ -46,35 +42,7 @@ class Estimator:
 
     def __init__(self, data: Measurements, options: EstimateOptions, among: int | None = 1) -> None:
         """`among` estimates will be checked together, or with None no checks are run."""
-        errors, cluster, weights, flexible, level, *_ = options
-        richer = [option("flexible")] * flexible + [option("among", "treated")] * (
-            options.among != "all"
-        )
-        robust = [
-            option(name) for name in ("cluster", "weights") if getattr(options, name)
-        ] + richer
-        needs_rows = (
-            richer
-            + [option("errors", errors)] * (errors == "robust")
-            + [option("by")] * bool(options.by)
-        )
-        if data.table is None and needs_rows:
-            raise UsageError(f"{needs_rows[0]} needs the rows, and a covariance has none")
-        if errors == "classical" and robust:
-            raise UsageError(
-                f"{option('errors', 'classical')} cannot go with {in_words(robust, 'or')}"
-            )
-        if options.at is not None and richer:
-            raise UsageError(
-                f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
-                f"{richer[0]}"
-            )
-        if richer[1:]:
-            warn(f"{richer[0]} has no effect with {richer[1]}, which allows for curves already")
-        usual: Errors = "robust" if data.table else "classical"
-        self.how = Estimation(
-            errors or usual, cluster, weights, flexible, options.among, options.by
-        )
+        self.how, level = _estimation(options, has_rows=data.table is not None), options.level
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options
@@ -142,7 +110,7 @@ class Estimator:
         moments = data.regressors(small)
         columns = columns_of(moments, small)
         moments.require(columns, len(columns) + 1)
-        contrasts = self._contrasts(treatments, partial(variable_of, moments), moments.gaps)
+        contrasts = self.contrasts(treatments, partial(variable_of, moments), moments.gaps)
         if data.table is None:
             found = _from_moments(moments, columns, len(contrasts))
         else:
@@ -163,7 +131,9 @@ class Estimator:
         if self.data.table and few_values(self.data.table.column(x), 2) is None:
             raise UsageError(f"{asked} needs a treatment of two values, and {show(x)} has more")
 
-    def _model(self, rows: Table, treatments: Sequence[str], adjust: Iterable[str]) -> Model:
+    def model(self, rows: Table, treatments: Sequence[str], adjust: Iterable[str]) -> Model:
+        """Return the model that the options ask for, in some complete rows."""
+        self._last = None  # frees its memory first
         causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
         if self.how.among == "treated":
             return AmongTreated(rows, causes, given)
@@ -171,7 +141,7 @@ class Estimator:
             _flexible(rows, causes, given) if self.how.flexible else Regression(rows, causes, given)
         )
 
-    def _fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
+    def fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
         """Return the outcome as it is fitted, the fit, and its standard errors."""
         outcome, (x, *others) = model.rows.column(y), model.treatments
         has_risks = bool(self.outcome_level(y) and not others and self._two_levels(x.name))
@@ -180,14 +150,11 @@ class Estimator:
             if model.rows.variable(y).levels[:1] != self.data.variable(y).levels[:1]:
                 outcome = outcome + 1  # only the second level is left, and was numbered 0
         fitted = model.fit(outcome, has_risks)
+        errors = standard_errors(model.rows, fitted.scores)
         if self.how.errors == "classical" and isinstance(model, Regression):
             design = model.design
-            return (
-                outcome,
-                fitted,
-                design.errors(design.influence) * design.spread(fitted.residuals),
-            )
-        return outcome, fitted, standard_errors(model.rows, fitted.scores)
+            errors = design.errors(design.influence) * design.spread(fitted.residuals)
+        return outcome, fitted, errors
 
     def _from_rows(
         self, table: Table, treatments: Sequence[str], y: str, adjust: NodeNames
@@ -195,16 +162,12 @@ class Estimator:
         is_gappy = bool(table.gaps([y]))
         key = treatments, adjust, y if is_gappy else None
         if self._last is None or self._last[0] != key:
-            self._last = None  # frees its memory first
             rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
-            model = self._model(rows, treatments, adjust)
-            self._last = (
-                key,
-                model,
-                Checks(model, self._among, self.options) if self._among else None,
-            )
+            model = self.model(rows, treatments, adjust)
+            checks = Checks(model, self._among, self.options) if self._among else None
+            self._last = key, model, checks
         _, model, checks = self._last
-        rows, (outcome, fitted, errors) = model.rows, self._fit(model, y)
+        rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
         self.data.count_rows(rows.size)
         seen = checks.run(y, outcome, fitted) if checks else None
         self._caveats += seen.warnings if seen else ()
@@ -216,62 +179,17 @@ class Estimator:
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
             **(seen._asdict() if seen else {}),
         )
-        crude = Design(rows, model.causes, []).influence @ (
-            np.sqrt(weights_of(rows)) * (outcome - outcome[0])
-        )
+        bare = Design(rows, model.causes, [])
+        crude = (bare.influence @ bare.centred(outcome)).tolist()
         for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
             slope *= abs(slope) > _ROUNDING * error * math.sqrt(rows.size)
-            found = shared._replace(
-                effect=slope + 0.0,
-                stderr=error,
-                df=float(fitted.freedom[at]),
-                crude=float(crude[at]),
-            )
-            yield (
-                found
-                if fitted.risk is None
-                else with_risks(found, model, outcome, fitted, at, self.level)
-            )
+            freedom = float(fitted.freedom[at])
+            found = shared._replace(effect=slope + 0.0, stderr=error, df=freedom, crude=crude[at])
+            if fitted.risk is not None:
+                found = with_risks(found, model, outcome, fitted, at, self.level)
+            yield found
 
-    def subgroups(self, treatments: Sequence[str], y: str, adjust: NodeNames, by: str) -> Subgroups:
-        """Estimate within each level of a column, and test that the effects are equal."""
-        assert self.data.table
-        self._last = None  # frees its memory first
-        rows = self.data.table.only([*treatments, y, *adjust, by], with_labels=False)
-        rows = rows.complete(rows.names)
-        shown: dict[Contrast, list[Subgroup]] = {}
-        parts: dict[Contrast, list[Part]] = {}
-        for level, members in rows_by_level(rows, by):
-            where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
-            try:
-                contrasts = self._contrasts(treatments, some.variable, "")
-                if still := [x for x in treatments if not np.ptp(some.column(x))]:
-                    raise DataError(f"{show(still[0])} has only one value there")
-                model = self._model(some, treatments, adjust)
-                _, fitted, errors = self._fit(model, y)
-            except DataError as error:
-                warn(f"there is no estimate for {where}: {error.cause}")
-                continue
-            self._caveats += (
-                caveat.within(by, where) for caveat in Support(model, self.options).warnings()
-            )
-            for at, contrast in enumerate(contrasts):
-                sums = None
-                if rows.clusters is not None:
-                    sums = np.bincount(
-                        rows.clusters[members], fitted.scores[at], rows.clusters.max() + 1
-                    )
-                part = Part(
-                    float(fitted.slopes[at]), float(errors[at]), float(fitted.freedom[at]), sums
-                )
-                interval = self._interval(*part[:3])
-                parts.setdefault(contrast, []).append(part)
-                shown.setdefault(contrast, []).append(
-                    Subgroup(level, *part[:2], interval, some.size)
-                )
-        return {key: (tuple(shown[key]), chance_of_differences(parts[key])) for key in parts}
-
-    def _contrasts(
+    def contrasts(
         self, treatments: Sequence[str], variable: Callable[[str], Variable], gaps: str
     ) -> list[Contrast]:
         """Return what is compared in some rows, which have these variables."""
@@ -284,7 +202,8 @@ class Estimator:
             contrasts += [(x, level) for level in levels[1:]] or [(x, None)]
         return contrasts
 
-    def _interval(self, effect: float, error: float, freedom: float) -> Interval:
+    def interval(self, effect: float, error: float, freedom: float) -> Interval:
+        """Return the confidence interval at the level that was asked for."""
         reach = critical_value(self.level, freedom) * error
         return effect - reach, effect + reach
 
@@ -292,7 +211,7 @@ class Estimator:
         """Add the interval and the p-value, and how the estimate was made."""
         if effect.stderr is not None and effect.df:
             t = effect.effect / effect.stderr if effect.stderr else math.inf
-            interval = self._interval(effect.effect, effect.stderr, effect.df)
+            interval = self.interval(effect.effect, effect.stderr, effect.df)
             effect = effect._replace(
                 interval=interval, p=t_tail(t, effect.df) if effect.effect else 1.0
             )
@@ -339,6 +258,29 @@ class Estimator:
         if not math.isfinite(mean):
             raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
         return effect._replace(mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
+
+
+def _estimation(options: EstimateOptions, *, has_rows: bool) -> Estimation:
+    """Refuse the options that cannot go together."""
+    errors, cluster, weights, flexible, *_ = options
+    richer = [option("flexible")] * flexible
+    richer += [option("among", "treated")] * (options.among == "treated")
+    of_rows = [*richer, *[option("errors", errors)] * (errors == "robust")]
+    of_rows += [option("by")] * bool(options.by)
+    if of_rows and not has_rows:
+        raise UsageError(f"{of_rows[0]} needs the rows, and a covariance has none")
+    robust = [option(name) for name in ("cluster", "weights") if getattr(options, name)] + richer
+    if errors == "classical" and robust:
+        raise UsageError(f"{option('errors', errors)} cannot go with {in_words(robust, 'or')}")
+    if options.at is not None and richer:
+        raise UsageError(
+            f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
+            f"{richer[0]}"
+        )
+    if richer[1:]:
+        warn(f"{richer[0]} has no effect with {richer[1]}, which allows for curves already")
+    usual: Errors = "robust" if has_rows else "classical"
+    return Estimation(errors or usual, cluster, weights, flexible, options.among, options.by)
 
 
 def rejects_zero(effect: Effect, level: float, among: int) -> bool:

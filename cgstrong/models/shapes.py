@@ -8,10 +8,10 @@ import numpy as np
 
 from cgstrong.data.table import few_values, numbered_groups
 from cgstrong.data.variables import Matrix
+from cgstrong.models.effect import MOST_SUBGROUPS
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.overlap import main_causes
 from cgstrong.models.student import f_tail
-from cgstrong.models.subgroups import MOST_SUBGROUPS
 from cgstrong.models.terms import Regression
 from cgstrong.names import NodeNames
 
@@ -52,10 +52,8 @@ def bias_causes(
 def fixing(model: Regression, at: int) -> NodeNames:
     """Return the members of the set that all but determine one of the causes."""
     design, terms, cause = model.design, model.terms, model.causes[at]
-    weights, centred = (
-        design.control_slopes(cause, np.zeros(len(model.causes))),
-        design.centred(cause),
-    )
+    weights = design.control_slopes(cause, np.zeros(len(model.causes)))
+    centred = design.centred(cause)
     shares = weights * [centred @ design.centred(column) for column in terms.columns()]
     parts = {variable.name: shares[own].sum() for variable, own in terms.places.items()}
     absorbed = np.cov(cause, aweights=design.weights, ddof=0) * len(cause) - centred @ centred

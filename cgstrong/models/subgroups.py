@@ -11,15 +11,19 @@ from numpy.typing import NDArray
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.errors import DataError
+from cgstrong.models.effect import MOST_SUBGROUPS, Subgroup
 from cgstrong.models.least_squares import Groups
+from cgstrong.models.regression import Contrast, Estimator
 from cgstrong.models.student import f_tail
-from cgstrong.names import show
+from cgstrong.models.support import Support
+from cgstrong.names import NodeNames, show
+from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
-MOST_SUBGROUPS = 20
+Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
 
 
-class Part(NamedTuple):
+class _Part(NamedTuple):
     """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them."""
 
     effect: float
@@ -28,7 +32,43 @@ class Part(NamedTuple):
     sums: NDArray[Any] | None
 
 
-def rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:
+def subgroups(
+    estimator: Estimator, treatments: Sequence[str], y: str, adjust: NodeNames, by: str
+) -> Subgroups:
+    """Estimate within each level of a column, and test that the effects are equal."""
+    assert estimator.data.table
+    rows = estimator.data.table.only([*treatments, y, *adjust, by], with_labels=False)
+    rows = rows.complete(rows.names)
+    clusters = rows.clusters
+    shown: dict[Contrast, list[Subgroup]] = {}
+    parts: dict[Contrast, list[_Part]] = {}
+    for level, members in _rows_by_level(rows, by):
+        where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
+        try:
+            contrasts = estimator.contrasts(treatments, some.variable, "")
+            if still := [x for x in treatments if not np.ptp(some.column(x))]:
+                raise DataError(f"{show(still[0])} has only one value there")
+            model = estimator.model(some, treatments, adjust)
+            _, fitted, errors = estimator.fit(model, y)
+        except DataError as error:
+            warn(f"there is no estimate for {where}: {error.cause}")
+            continue
+        for caveat in Support(model, estimator.options).warnings():
+            estimator.add_warning(caveat.within(by, where))
+        figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
+        for contrast, scores, (effect, stderr, freedom) in zip(contrasts, fitted.scores, figures):
+            sums = None
+            if clusters is not None:
+                sums = np.bincount(clusters[members], scores, clusters.max() + 1)
+            parts.setdefault(contrast, []).append(_Part(effect, stderr, freedom, sums))
+            one = Subgroup(
+                level, effect, stderr, estimator.interval(effect, stderr, freedom), some.size
+            )
+            shown.setdefault(contrast, []).append(one)
+    return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
+
+
+def _rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:
     """Yield each value of a column with its rows."""
     column, levels = rows.column(name), rows.variable(name).levels
     if (values := few_values(column, MOST_SUBGROUPS)) is None:
@@ -40,7 +80,7 @@ def rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:
         yield levels[int(value)] if levels else number_text(value), np.flatnonzero(column == value)
 
 
-def chance_of_differences(parts: Sequence[Part]) -> float | None:
+def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
     """Test that all the effects are equal. It is None if there is nothing to test with.
 
     Wald's statistic is referred to Hotelling's distribution, as its covariance is estimated. For

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -55,9 +56,12 @@ class Support:
         rows, given = self._model.rows, self._model.given
         if not given or (self._is_panel and not self._among_treated):
             return {}
+        kept = np.arange(rows.size)
+        if isinstance(self._model, AmongTreated) and self._model.unmatched:  # those are told apart
+            rows = rows.take(kept := np.flatnonzero(self._model.is_shared))
         each = [list(arms.items()) for arms in self._arms.values() if len(arms) <= _MOST_ARMS]
         return {
-            label: Chances(rows, given, arm)
+            label: Chances(rows, given, arm[kept])
             for arms in each
             for label, arm in arms[len(arms) == 2 :]
         }
@@ -69,10 +73,16 @@ class Support:
             (one.overlap(self._among_treated) for one in self._chances.values() if is_pair), None
         )
 
+    def are_apart(self) -> bool:
+        """Tell whether overlap is too poor for a model of all rows, whatever is asked for."""
+        return any(
+            one.lack(side).is_poor for one in self._chances.values() for side in (True, False)
+        )
+
     def warnings(self) -> list[Caveat]:
-        """Return at most one warning of each kind."""
-        found = next(self._few_units(), None), next(self._poor_overlap(), None)
-        return list(filter(None, found))
+        """Return the first warning of each check."""
+        checks = self._few_units(), self._poor_overlap(), self._unmatched()
+        return [caveat for check in checks for caveat in islice(check, 1)]
 
     def _few_units(self) -> Iterator[Caveat]:
         rows = self._model.rows
@@ -99,12 +109,14 @@ class Support:
                     )
 
     def _poor_overlap(self) -> Iterator[Caveat]:
-        model = self._model
         for arms in self._arms.values():
             labels = list(arms)
             for label in (label for label in labels if label in self._chances):
                 sides = {True: label, **({False: labels[0]} if len(labels) == 2 else {})}
                 yield from self._lacking(self._chances[label], sides)
+
+    def _unmatched(self) -> Iterator[Caveat]:
+        model = self._model
         if isinstance(model, AmongTreated) and model.unmatched:
             count = plural(sum(model.unmatched.values()), "treated row")
             yield Caveat(
@@ -118,9 +130,7 @@ class Support:
         among = self._among_treated
         lacks = {side: chances.lack(side, among) for side in ([False] if among else sides)}
         side = max(lacks, key=lambda side: (lacks[side].is_poor, lacks[side].share))
-        if not lacks[side].is_poor or (
-            isinstance(self._model, AmongTreated) and self._model.unmatched
-        ):
+        if not lacks[side].is_poor:
             return
         whose, count = "treated rows" if among else "rows", chances.counts[side]
         finding = (

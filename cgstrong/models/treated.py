@@ -8,6 +8,7 @@ to first order the error of the odds adds nothing to the variance.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ _LEAST_LOG_WEIGHT = -25.0  # against the largest; a weight of 0 would empty a le
 class AmongTreated:
     """The weights for some complete `rows`. They serve any outcome that those have.
 
-    Treated rows at a level that no untreated row has are `unmatched`, and are left out.
+    A row is used if its level `is_shared` by both groups. The other treated rows are `unmatched`.
     """
 
     shape: Shape = "curves"
@@ -45,9 +46,9 @@ class AmongTreated:
         self.rows, self.treatments, self.given = rows, treatments, given
         self.causes = rows.column(treatments[0].name)[None]
         is_treated = self.causes[0] > self.causes.min()
-        is_shared, self.unmatched = _shared_levels(rows, given, is_treated)
+        self.is_shared, self.unmatched = _shared_levels(rows, given, is_treated)
         self._treated, self._others = (
-            np.flatnonzero(is_shared & (is_treated == arm)) for arm in (True, False)
+            np.flatnonzero(self.is_shared & (is_treated == arm)) for arm in (True, False)
         )
         _check_arms(rows, (self._treated, self._others), treatments[0].name)
         # With the treated rows first, each group is a slice, and needs no copy of the columns.
@@ -60,16 +61,18 @@ class AmongTreated:
             if terms.width < width:
                 warn("one group has too few rows for curves, so only straight lines were fitted")
         columns, groups = terms.columns(), terms.groups
-        log_odds = logistic(columns, 1.0 * is_treated[order], weights_of(used), groups).log_odds[
-            count:
-        ]
-        odds = np.exp(np.maximum(log_odds - log_odds.max(), _LEAST_LOG_WEIGHT))
+        _, log_odds = logistic(columns, 1.0 * is_treated[order], weights_of(used), groups)
+        odds = np.exp(np.maximum(log_odds[count:] - log_odds[count:].max(), _LEAST_LOG_WEIGHT))
         self._columns, self._targets = columns[:, count:], columns[:, :count]
         self._groups = None if groups is None else (groups[count:], groups[:count])
         bare = rows.only([], with_labels=False)
         self._mean = Design(bare.take(self._treated), self._targets[:0], [])
         self._weighted = bare.take(self._others).with_weights(weights_of(used)[count:] * odds)
-        self._design: Design | None = None
+
+    @cached_property
+    def _design(self) -> Design:
+        groups = self._groups and self._groups[0]
+        return Design(self._weighted, self._columns[:0], list(self._columns), groups)
 
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Estimate the effect on an outcome. One that `has_risks` is 0 or 1."""
@@ -106,24 +109,13 @@ class AmongTreated:
 
     def _predicted(self, outcome: Matrix, has_risks: bool) -> tuple[Design, Matrix, Matrix, Matrix]:
         """Fit the untreated. Return too each prediction for the treated, and its derivative."""
-        groups = self._groups and self._groups[0]
         if has_risks:
-            model = Risks(self._weighted, self._columns, outcome, groups)
-            design, residuals, slopes, fits = (
-                model.design,
-                model.residuals,
-                model.slopes,
-                model.log_odds,
-            )
+            model = Risks(self._weighted, self._columns, outcome, self._groups and self._groups[0])
+            design, residuals = model.design, model.residuals
+            slopes, fits = model.slopes, model.log_odds
         else:
-            design = self._design = self._design or Design(
-                self._weighted, self._columns[:0], list(self._columns), groups
-            )
-            residuals, slopes = (
-                design.residuals(outcome),
-                design.control_slopes(outcome, np.zeros(0)),
-            )
-            fits = outcome
+            design, residuals = self._design, self._design.residuals(outcome)
+            slopes, fits = design.control_slopes(outcome, np.zeros(0)), outcome
         intercepts = design.means(fits - slopes @ self._columns)
         predicted = slopes @ self._targets + intercepts[self._groups[1] if self._groups else 0]
         if not has_risks:

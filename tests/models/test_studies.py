@@ -58,6 +58,7 @@ def test_job_training_against_a_survey(study, near, within):
     found = ask(*study(), **caveat.suggestion.options)
     (one,) = found.conclusion.estimates
     assert (one.effect, found.warnings) == (pytest.approx(near, abs=within), ())
+    assert one.varies_with == ()  # a model of all rows would say so, but it cannot be trusted
     assert one.interval[0] < TRIAL < one.interval[1]
 
 

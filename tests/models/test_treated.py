@@ -184,3 +184,10 @@ def test_every_format_says_whose_effect_it_is(cli, put):
         assert json.loads(shown["json"])["among"] == "treated"
         assert "linear model." not in shown["text"]
         assert "The untreated are weighted to resemble the treated" in shown["table"]
+
+
+def test_rows_that_are_left_out_do_not_hide_poor_overlap_among_the_others():
+    frame = study(np.random.default_rng(10), pull=9)
+    frame.loc[frame.index[frame.x == 1][:2], "g"] = "d"
+    found = [caveat[:2] for caveat in treated(frame).warnings]
+    assert found == [("overlap", ("z",)), ("overlap", ("g",))]

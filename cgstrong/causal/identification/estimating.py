@@ -17,9 +17,16 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.table import few_values
 from cgstrong.errors import DataError, GraphError
 from cgstrong.models.combined import Combined
-from cgstrong.models.effect import Alternative, Effect, Estimate, as_estimate, figures_of
-from cgstrong.models.regression import Estimator, Subgroups, rejects_zero
-from cgstrong.models.subgroups import MOST_SUBGROUPS
+from cgstrong.models.effect import (
+    MOST_SUBGROUPS,
+    Alternative,
+    Effect,
+    Estimate,
+    as_estimate,
+    figures_of,
+)
+from cgstrong.models.regression import Estimator, rejects_zero
+from cgstrong.models.subgroups import Subgroups, subgroups
 from cgstrong.names import NodeNames, natural_order, show, show_set
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
@@ -169,8 +176,8 @@ class Estimates:
         question, by = self._question, self._estimator.how.by or ""
         nodes = tuple(node for node in self._in_full(nodes) if node != by)
         if nodes not in self._subgroups:
-            self._subgroups[nodes] = self._estimator.subgroups(
-                question.treatments, question.outcome, nodes, by
+            self._subgroups[nodes] = subgroups(
+                self._estimator, question.treatments, question.outcome, nodes, by
             )
         effects = []
         for one in level.effects:

@@ -65,9 +65,8 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     start = sum(map(len, above))
 
     def again() -> Iterator[str]:
-        with listening(None):  # the notes were given the first time
-            first, *_ = islice(rest := blocks_of(opened(), reading.encoding), 1)
-            yield from chain([first[start:]], rest)
+        rest = blocks_of(opened(), reading.encoding)
+        return chain([next(rest)[start:]], rest)
 
     frame, style, parser = _columns(outline, delimiter, chain([first[start:]], blocks), again)
     taken = {row.line + more for row in sample for more in range(row.further_lines + 1)}
@@ -82,45 +81,34 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
 def _columns(
     outline: Outline, delimiter: str, blocks: Iterator[str], again: Callable[[], Iterator[str]]
 ) -> tuple[pd.DataFrame, NumberStyle, Parser]:
+    """Return the columns by their places, and what those that are numbers show of their style."""
     reading, places = outline.reading, outline.places
-    labels = {
-        at for name, at in places.items() if reading.is_categorical(name) or name == reading.cluster
-    }
+    labels = {at for name, at in places.items() if reading.has_labels(name)}
     asked = {at for name, at in places.items() if name not in reading.beside} - labels
-    marks = {at: mark_shown(outline.sample(at)) for at in outline.numeric}
-    mark = (
-        reading.mark
-        or mark_shown(c for at in asked & outline.numeric for c in outline.sample(at))
-        or "."
-    )
-    numbers = {
-        at
-        for at in places.values()
-        if at in outline.numeric - labels and other_mark(mark) not in "".join(outline.sample(at))
-    }
-    parser = Parser(outline, delimiter, mark)
-    texts = set(places.values()) - numbers
-    frame = parser.read(blocks, texts, numbers)
-    numbers -= (doubted := set(parser.doubted))
-    proven = {at for at in asked & numbers if marks[at] and len(outline.sample(at)) > FEW_LEVELS}
+    samples = {at: outline.sample(at) for at in outline.numeric - labels}
+    shown = mark_shown(cell for at in asked.intersection(samples) for cell in samples[at])
+    mark = reading.mark or shown or "."
+    plain = {at for at, cells in samples.items() if other_mark(mark) not in "".join(cells)}
+    texts, parser = set(places.values()) - plain, Parser(outline, delimiter, mark)
+    frame = parser.read(blocks, texts, plain.intersection(places.values()))
+    doubted = set(parser.doubted)
+    numbers = asked - texts - doubted
+    proven = {at for at in numbers if len(samples[at]) > FEW_LEVELS and mark_shown(samples[at])}
     # Where a column's own cells show no mark, 1.234 is a fraction only if no other column objects.
     is_settled = bool(proven or (mark == "." and delimiter != ";")) and asked.isdisjoint(doubted)
     if len(frame) and not reading.mark:
         cells = (cell for at in asked & texts for cell in frame[at].dropna().unique())
         if not is_settled or any(other_mark(mark) in cell for cell in cells):
-            doubted |= {at for at in asked & numbers - proven if frame[at].dtype.kind == "f"}
+            doubted |= {at for at in numbers - proven if frame[at].dtype.kind == "f"}
     if doubted:
-        for at, column in Parser(outline, delimiter, mark).read(again(), doubted).items():
-            frame[at] = column
-    varied = (
-        at for at in marks if not repeat_like_labels(len(outline.sample(at)), outline.sampled)
-    )
-    hints = set(filter(None, (marks[at] for at in varied if at not in asked | labels)))
-    return (
-        frame,
-        NumberStyle(reading.mark, delimiter, {mark} if proven else set(), set(), hints),
-        parser,
-    )
+        with listening(None):  # the notes were given the first time
+            for at, column in Parser(outline, delimiter, mark).read(again(), doubted).items():
+                frame[at] = column
+    others = (cells for at, cells in samples.items() if at not in asked)
+    measured = (cells for cells in others if not repeat_like_labels(len(cells), outline.sampled))
+    hints = set(filter(None, map(mark_shown, measured)))
+    style = NumberStyle(reading.mark, delimiter, {mark} if proven else set(), hints=hints)
+    return frame, style, parser
 
 
 def _delimiter(lines: Sequence[str]) -> str:
@@ -165,7 +153,5 @@ def _uncommented(lines: list[str], delimiter: str) -> list[str]:
 
 def _note_passed_over(lines: Sequence[int]) -> None:
     if lines:
-        listed = ", ".join(map(str, lines[:_LINES_LISTED])) + (
-            ", ..." if lines[_LINES_LISTED:] else ""
-        )
+        listed = ", ".join(map(str, lines[:_LINES_LISTED])) + ", ..." * (len(lines) > _LINES_LISTED)
         warn(f"passed over {plural(len(lines), 'line')} with a remark or no values: {listed}")

@@ -29,12 +29,7 @@ _TYPED = (
 )
 # The files that are not read: their first bytes, their extensions, and how to get CSV.
 _FOREIGN = (
-    (
-        rb".*ASCII SPSS PORT FILE",
-        (".por",),
-        "a portable SPSS file",
-        "File > Save As, with the type CSV",
-    ),
+    (rb".*ASCII SPSS PORT", (".por",), "a portable SPSS file", "File > Save As, with the type CSV"),
     (
         rb"RD[ABX][23]\n|[XB]\n\0\0\0[\x02\x03]",
         (".rds", ".rda", ".rdata"),
@@ -78,9 +73,7 @@ def _read(file: IO[Any], reading: Reading, path: str, size: int) -> Table | Mome
         raise UsageError(f"{option('sheet')} needs a workbook: xlsx, xls or ods")
     for signature, kind, reader in _TYPED:
         if re.match(signature, start, re.DOTALL):
-            return _read_typed(
-                io.BytesIO(opened().read()) if is_packed else file, kind, reader, reading
-            )
+            return _read_typed(kept(opened()) if is_packed else file, kind, reader, reading)
     if reading.covariance:
         return read_covariance_text(opened(), reading)
     from cgstrong.formats.measurements.delimited import read_delimited

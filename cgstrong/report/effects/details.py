@@ -119,7 +119,7 @@ def balance_sections(overlap: Overlap) -> Iterator[Section]:
     rows = [
         (
             show(one.column) + ("" if one.level is None else f" = {show(one.level)}"),
-            *map(figure, (one.treated, one.untreated)),
+            *(figure(m) if abs(m) < 1000 else f"{m:,.0f}" for m in (one.treated, one.untreated)),
             *(f"{round(value, 2) + 0:+.2f}" for value in (one.before, one.after)),
         )
         for one in overlap.balance

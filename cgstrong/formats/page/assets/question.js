@@ -30,11 +30,11 @@ function plot(choices, chosen) {
   byId("list").hidden = !rows.length;
 }
 
-// Two histograms back to back. A bin that has any rows stays visible, however few they are.
+// Two histograms back to back, each on its own scale. A bin with any rows stays visible.
 function plotChances([untreated, treated]) {
-  const [width, middle, tallest] = [400 / treated.length, 78, Math.max(...untreated, ...treated)];
+  const [width, middle] = [400 / treated.length, 78];
   const bars = (shares, name) => shares.flatMap((share, at) => {
-    const height = Math.max(1, 74 * share / tallest), y = name === "treated" ? middle - height : middle;
+    const height = Math.max(2, 74 * share / Math.max(...shares)), y = name === "treated" ? middle - height : middle;
     return share ? [svg("rect", { class: name, x: at * width + 1, y, width: width - 2, height })] : [];
   });
   const ticks = [0, 0.25, 0.5, 0.75, 1].map((chance) => svg("text", { x: 400 * chance, y: 170 }, String(chance)));
