@@ -23,10 +23,11 @@ from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import EstimateOptions, Overlap
 from cgstrong.models.least_squares import score_test, standard_errors
+from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
 from cgstrong.models.student import critical_value
 from cgstrong.models.support import ANY_AMOUNT, KEEP_ROWS, MANY_GROUPS, Support, suited
-from cgstrong.models.terms import ROWS_PER_TERM, Fitted, Regression, Shape, spline
+from cgstrong.models.terms import ROWS_PER_TERM, Regression, Shape, spline
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
 from cgstrong.notes import listening
@@ -40,10 +41,9 @@ _ROWS_THAT_MATTER = 10_000
 _MOST_ROWS, _MOST_ROWS_IF_WIDE = 100_000, 25_000
 _MOST_WIDER = 5  # times; an honest error is wider than a line's, which ignores the poor overlap
 _LEAST_LEFT = 0.01  # of the variance of a treatment
+_PLAINLY = 0.001  # the chance of naming a modifier that is none, over all members of the set
 _LEAST_VARIATION = 0.25  # of an effect; one that varies by less tells the same story everywhere
-_TOO_FEW_FOR_CURVES = (
-    "The rows are too few to allow for that in the whole set. A log or a square may help."
-)
+_TOO_NOISY = "Curves in the whole set would add more error than they remove. Try a log or a square."
 
 
 class Seen(NamedTuple):
@@ -96,7 +96,7 @@ class Checks:
         found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
-        is_unsupported = any(caveat.kind == "overlap" for caveat in unsupported)
+        is_unsupported = any(map(self._spoils_all, unsupported))
         # A rare level may not have been drawn.
         if model and len(model.causes) == len(whole.slopes) and not is_unsupported:
             outcome = outcome if self._sample is None else outcome[self._sample]
@@ -107,13 +107,19 @@ class Checks:
             has_codes = any(caveat.kind == "codes" for caveat in found)
             if (
                 self._among == 1
+                and self._given
                 and not (has_codes or are_apart)
                 and (curves := self._model("curves"))
             ):
                 errors = [self._error(case, at) for at in range(len(whole.slopes))]
                 least = np.maximum(_LEAST_VARIATION * abs(whole.slopes), errors)
-                modifiers = tuple(modifiers_in(curves, outcome, least))
+                varying = modifiers_in(curves, outcome, _PLAINLY / len(self._given))
+                modifiers = tuple(name for name, spread in varying if (spread > least).any())
         return Seen(tuple(found), modifiers, overlap)
+
+    def _spoils_all(self, caveat: Caveat) -> bool:
+        """With poor overlap, or a few rows that have all the weight, any richer model is noise."""
+        return caveat.kind == "overlap" or caveat.columns == (self._passed.weights,)
 
     def _with_sure_advice(self, caveat: Caveat, outcome: Matrix, whole: Fitted) -> Caveat:
         """Suggest the effect among the treated only if it can be estimated, and not wildly."""
@@ -147,7 +153,7 @@ class Checks:
         """A treatment without a few levels has no chances to compare, but a variance to keep."""
         support = Support(self._whole, self._passed)
         found, model = support.warnings(), self._model("curves") or self._model("linear")
-        is_told = self._passed.among == "treated" or any(one.kind == "overlap" for one in found)
+        is_told = self._passed.among == "treated" or any(map(self._spoils_all, found))
         if (
             model
             and self._given
@@ -209,10 +215,23 @@ class Checks:
             yield from (self._as_codes(name, seen) for name in codes)
             return
         bent, modifiers = bias_causes(case.model, richer, case.outcome, moved.at)
+        sure = dict(modifiers_in(curves, case.outcome, _CHANCE)) if curves and modifiers else {}
+        if not bent and sure.keys().isdisjoint(modifiers):
+            finding = (
+                f"The terms in {listed(modifiers)} do not just add up: either these act on "
+                f"{show(case.y)} together with other columns, or the effect varies with them. "
+                f"In a richer model, {self._moves(case, moved)}."
+            )
+            step = suggestion(
+                "If two columns act together, add their product to the data and the graph."
+            )
+            yield advised("curved", (case.y, *modifiers), finding, step)
+            return
+        modifiers = tuple(name for name in modifiers if name in sure)
         fault = f"{show(case.y)} is not a straight line in {listed(bent)}" if bent else ""
         if modifiers:
             fault += f"{', and the' if bent else 'The'} effect varies with {listed(modifiers)}"
-        step = suggestion(_TOO_FEW_FOR_CURVES)
+        step = suggestion(_TOO_NOISY)
         if better := self._flexible_move(case, moved):
             step, moved = suited("Pass", self._passed, flexible=True), better
         finding = f"{fault}. If that is allowed for, {self._moves(case, moved)}."
@@ -220,7 +239,7 @@ class Checks:
 
     def _flexible_move(self, case: _Case, moved: _Move) -> _Move | None:
         """Return the move to the flexible estimate, if its error is below the line's with bias."""
-        with suppress(DataError):
+        with suppress(DataError), listening(None):
             if flexible := self._model("flexible"):
                 other, at = flexible.fit(case.outcome, case.whole.risk is not None), moved.at
                 own, now = (flexible.design.errors(fit.scores)[at] for fit in (other, case.fitted))
@@ -238,6 +257,7 @@ class Checks:
                 abs(change) > least
                 and score_test(design, residuals, spline(case.model.causes[at])[1:])[0]
                 < self._chance
+                and not self._is_a_modifiers_doing(case, at)
             ):
                 below = slopes[at] - change * (design.influence[at] @ design.centred(hinge))
                 yield advised(
@@ -248,6 +268,13 @@ class Checks:
                     "estimate is an average.",
                     suggestion(f"Transform {show(name)}, or cut it into groups."),
                 )
+
+    def _is_a_modifiers_doing(self, case: _Case, at: int) -> bool:
+        """A treatment that rises with its modifier looks curved, until products are allowed for."""
+        if not (richer := self._model("flexible")):
+            return False
+        residuals, bends = richer.design.residuals(case.outcome), spline(richer.causes[at])[1:]
+        return score_test(richer.design, residuals, bends)[0] >= self._chance
 
     @cached_property
     def _hinges(self) -> dict[int, tuple[str, Matrix, Matrix]]:
@@ -289,6 +316,8 @@ class Checks:
 
     def _moves(self, case: _Case, move: _Move) -> str:
         shown = case.whole.slopes[move.at]
+        if self._passed.among == "treated":  # the model that moved is only a stand-in for that one
+            return f"the effect of {self._x} on {show(case.y)} moves"
         return (
             f"the effect of {self._x} on {show(case.y)} moves from {figure(shown)} "
             f"to {'' if case.fitted is case.whole else 'about '}{figure(shown + move.by)}"

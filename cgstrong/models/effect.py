@@ -125,8 +125,8 @@ class Effect(Record, _Fields, Estimated):
         risk_ratio_interval, odds_ratio, odds_ratio_interval: With those risks, if both lie
             between 0 and 1. The odds ratio is that of the two risks.
         p: The two-sided p-value of an effect of 0.
-        clusters, dropped: The number of clusters, and of the rows that were dropped for a gap.
-        crude: The same contrast in the same rows, with no adjustment.
+        clusters, dropped: The number of clusters, and of the rows that could not be used.
+        crude: The same contrast in the complete rows, with no adjustment.
         formula: The linear regression on this set, as statsmodels takes it.
         varies_with: The members of the set with which the effect plainly varies.
         overlap: For a treatment of two values and a set, the `Overlap`.

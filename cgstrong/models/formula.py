@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import keyword
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from cgstrong.data.variables import Variable
@@ -19,7 +20,8 @@ def formula_of(
 
     def column(variable: Variable) -> str:
         name = headings.get(variable.name, variable.name)
-        return name if name.isidentifier() and not keyword.iskeyword(name) else f"Q({name!r})"
+        is_bare = name.isidentifier() and unicodedata.is_normalized("NFKC", name)
+        return name if is_bare and name not in (*keyword.kwlist, "Intercept") else f"Q({name!r})"
 
     def term(variable: Variable) -> str:
         if not variable.levels:

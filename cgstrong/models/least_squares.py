@@ -281,3 +281,9 @@ def score_test(design: Design, residuals: Matrix, further: Matrix) -> tuple[floa
     sums = scores.sum(axis=1)
     statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
     return chi_square_tail(statistic, len(sums)), float(sums @ sums / (residuals @ residuals))
+
+
+def effective_freedom(weights: Matrix) -> float:
+    """Return the degrees of freedom of the variance of a weighted sum."""
+    squares = weights**2 / (weights @ weights or 1)
+    return 1 / (float(squares @ squares) or 1) - 1

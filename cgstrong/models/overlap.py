@@ -94,7 +94,7 @@ class Chances:
         is_lacking = chances < _HARDLY * np.average(arm, weights=weights)
         share = float(np.average(is_lacking, weights=weights * self._in if among_them else weights))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
-        effective = min(1, _kish(after) / _kish(before)) * self.counts[is_in]
+        effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
         is_thin = effective < _LEAST_EFFECTIVE * (
             min(self.counts) if among_them else self.counts[is_in]
         )
@@ -138,7 +138,8 @@ class Chances:
         return Balance(name, level, untreated, treated, (treated - untreated) / spread, after)
 
 
-def _kish(weights: Matrix) -> float:
+def effective_size(weights: Matrix) -> float:
+    """Return how many rows of equal weight some weighted ones are worth (Kish, 1965)."""
     return float(weights.sum() ** 2 / (weights @ weights))
 
 

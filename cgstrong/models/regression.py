@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -25,10 +26,11 @@ from cgstrong.models.effect import (
 )
 from cgstrong.models.formula import formula_of
 from cgstrong.models.least_squares import Design, NotEstimableError, standard_errors
+from cgstrong.models.outcome import Fitted
 from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value, t_tail
-from cgstrong.models.terms import Fitted, Regression
-from cgstrong.models.treated import AmongTreated, Model
+from cgstrong.models.terms import Regression
+from cgstrong.models.treated import AmongTreated, Model, used_rows
 from cgstrong.names import NodeNames, in_words, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
@@ -174,8 +176,8 @@ class Estimator:
         shared = Effect(
             (),
             0.0,
-            samples=rows.size,
-            dropped=table.dropped + table.size - rows.size,
+            samples=used_rows(model),
+            dropped=table.dropped + table.size - used_rows(model),
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
             **(seen._asdict() if seen else {}),
         )
@@ -310,11 +312,18 @@ def _category(treatment: Variable, category: str | None, at: float | None) -> st
 
 
 def _flexible(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) -> Regression:
-    try:
-        return Regression(rows, causes, given, "flexible")
-    except NotEstimableError:
-        model = Regression(rows, causes, given, "curves")
-    warn("these rows cannot tell how the effect varies, so only curves were allowed for")
+    """Return the richest model that has two rows for each column."""
+    for shape in ("flexible", "curves"):
+        with suppress(NotEstimableError):
+            model = Regression(rows, causes, given, shape)
+            if rows.size >= 2 * len(model.design.basis):
+                break
+    else:
+        model = Regression(rows, causes, given)
+    if model.shape == "curves":
+        warn("these rows cannot tell how the effect varies, so only curves were allowed for")
+    elif model.shape == "linear":
+        warn("these rows cannot tell a curve from the effect, so only straight lines were fitted")
     return model
 
 

@@ -7,8 +7,8 @@ import math
 from cgstrong.data.variables import Matrix
 from cgstrong.models.effect import Effect, Interval
 from cgstrong.models.least_squares import standard_errors
+from cgstrong.models.outcome import Fitted
 from cgstrong.models.student import critical_value
-from cgstrong.models.terms import Fitted
 from cgstrong.models.treated import Model
 
 _DIGITS = 12

@@ -10,12 +10,12 @@ from cgstrong.data.table import few_values, numbered_groups
 from cgstrong.data.variables import Matrix
 from cgstrong.models.effect import MOST_SUBGROUPS
 from cgstrong.models.least_squares import score_test
+from cgstrong.models.logistic import chance_of, logistic
 from cgstrong.models.overlap import main_causes
 from cgstrong.models.student import f_tail
 from cgstrong.models.terms import Regression
 from cgstrong.names import NodeNames
 
-_PLAINLY = 0.001  # the chance of naming a modifier that is none, over all members of the set
 _JAGGED = 0.1  # of what a curve leaves; the heaping of real amounts, such as ages, gives far less
 
 
@@ -60,26 +60,35 @@ def fixing(model: Regression, at: int) -> NodeNames:
     return main_causes({v.name: parts.get(v.name, absorbed) for v in model.given})
 
 
-def modifiers_in(model: Regression, outcome: Matrix, least: Matrix) -> Iterator[str]:
-    """Yield the members of the set with which a slope plainly varies, by more than its `least`.
+def modifiers_in(model: Regression, outcome: Matrix, chance: float) -> Iterator[tuple[str, Matrix]]:
+    """Yield each member of the set with which a slope varies beyond `chance`, and by how much.
 
-    The `model` should have curves, as a curve that is left out looks like a modifier.
+    A curve or a product of confounders that the `model` lacks would look like a modifier. It does
+    not, once the part of each cause that the set predicts is taken out (Robinson, 1988).
     """
     design, terms = model.design, model.terms
-    residuals = design.residuals(outcome)
-    for variable in terms.places:
-        if len(variable.levels) > MOST_SUBGROUPS:
-            continue
-        columns = terms.of(variable).copy()
-        columns -= np.average(columns, 1, design.weights)[:, None]
+    residuals, surprises = design.residuals(outcome), _surprises(model)
+    for variable in (v for v in terms.places if len(v.levels) <= MOST_SUBGROUPS):
+        columns = terms.of(variable) - np.average(terms.of(variable), 1, design.weights)[:, None]
         columns /= columns.std(axis=1)[:, None] + 1e-300
-        products = (model.causes - model.causes.mean(axis=1)[:, None])[:, None] * columns
-        products = products.reshape(-1, len(outcome))
-        if score_test(design, residuals, products)[0] < _PLAINLY / len(terms.places):
+        products = (surprises[:, None] * columns).reshape(-1, len(outcome))
+        if score_test(design, residuals, products)[0] < chance:
             left = np.array([design.residuals(column) for column in products])
             weights = np.linalg.lstsq(left.T, residuals, rcond=1e-6)[0]
-            if ((weights.reshape(len(least), -1) @ columns).std(axis=1) > least).any():
-                yield variable.name
+            yield variable.name, (weights.reshape(len(surprises), -1) @ columns).std(axis=1)
+
+
+def _surprises(model: Regression) -> Matrix:
+    """Return each cause less what the set predicts of it."""
+    design, columns, found = model.design, model.terms.columns(), []
+    for cause, influence in zip(model.causes, design.influence):
+        if few_values(cause, 2):
+            dose = (cause - cause.min()) / np.ptp(cause)
+            _, log_odds = logistic(columns, dose, design.weights, model.terms.groups)
+            found.append((dose - chance_of(log_odds)) * np.ptp(cause))
+        else:
+            found.append(influence / (influence @ influence) / np.sqrt(design.weights))
+    return np.array(found)
 
 
 def is_jagged(model: Regression, outcome: Matrix, name: str) -> bool:

@@ -12,11 +12,13 @@ from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.errors import DataError
 from cgstrong.models.effect import MOST_SUBGROUPS, Subgroup
-from cgstrong.models.least_squares import Groups
+from cgstrong.models.least_squares import Groups, effective_freedom
 from cgstrong.models.regression import Contrast, Estimator
 from cgstrong.models.student import f_tail
 from cgstrong.models.support import Support
-from cgstrong.names import NodeNames, show
+from cgstrong.models.terms import Regression
+from cgstrong.models.treated import used_rows
+from cgstrong.names import NodeNames, plural, show
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
@@ -40,13 +42,15 @@ def subgroups(
     rows = estimator.data.table.only([*treatments, y, *adjust, by], with_labels=False)
     rows = rows.complete(rows.names)
     clusters = rows.clusters
+    if gaps := estimator.data.table.gaps([by]):
+        warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
     shown: dict[Contrast, list[Subgroup]] = {}
     parts: dict[Contrast, list[_Part]] = {}
     for level, members in _rows_by_level(rows, by):
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
             contrasts = estimator.contrasts(treatments, some.variable, "")
-            if still := [x for x in treatments if not np.ptp(some.column(x))]:
+            if still := [x for x in (*treatments, y) if not np.ptp(some.column(x))]:
                 raise DataError(f"{show(still[0])} has only one value there")
             model = estimator.model(some, treatments, adjust)
             _, fitted, errors = estimator.fit(model, y)
@@ -56,13 +60,16 @@ def subgroups(
         for caveat in Support(model, estimator.options).warnings():
             estimator.add_warning(caveat.within(by, where))
         figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
-        for contrast, scores, (effect, stderr, freedom) in zip(contrasts, fitted.scores, figures):
-            sums = None
+        for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):
+            sums, steady = None, freedom
             if clusters is not None:
-                sums = np.bincount(clusters[members], scores, clusters.max() + 1)
-            parts.setdefault(contrast, []).append(_Part(effect, stderr, freedom, sums))
+                sums = np.bincount(clusters[members], fitted.scores[at], clusters.max() + 1)
+            elif isinstance(model, Regression) and estimator.how.errors == "robust":
+                # An error that rests on a few rows is unsteady, which counts in a test of many.
+                steady = min(freedom, max(effective_freedom(model.design.influence[at]), 1))
+            parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, sums))
             one = Subgroup(
-                level, effect, stderr, estimator.interval(effect, stderr, freedom), some.size
+                level, effect, stderr, estimator.interval(effect, stderr, freedom), used_rows(model)
             )
             shown.setdefault(contrast, []).append(one)
     return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}

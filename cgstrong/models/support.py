@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -14,14 +14,16 @@ from cgstrong.data.options import TIME_NAME
 from cgstrong.data.table import few_values
 from cgstrong.data.variables import Variable
 from cgstrong.models.effect import EstimateOptions, Overlap
-from cgstrong.models.overlap import Arm, Chances
+from cgstrong.models.overlap import Arm, Chances, effective_size
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import listed, plural, show
+from cgstrong.notes import warn
 from cgstrong.suggestions import Suggestion, suggestion
 
 MANY_GROUPS = 20  # a category with fewer levels is a trait, and hardly a sample of subjects
 _UNIT_LEVELS = 10  # but if the treated are in just a few of so many, those are its units
 _FEW_ROWS, _FEW_UNITS = 10, 5  # in one group; with fewer, a 95% interval holds about 90%
+_MANY_UNMATCHED = 0.1  # of the treated; small levels leave a few unmatched even in a trial
 _MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
 ANY_AMOUNT = "So the estimate depends on the shape of the model, and could be off by any amount."
 KEEP_ROWS = "Keep only the rows where the treatment varies."
@@ -81,8 +83,27 @@ class Support:
 
     def warnings(self) -> list[Caveat]:
         """Return the first warning of each check."""
-        checks = self._few_units(), self._poor_overlap(), self._unmatched()
+        checks = (
+            chain(self._heavy_rows(), self._few_units()),
+            self._poor_overlap(),
+            self._unmatched(),
+        )
         return [caveat for check in checks for caveat in islice(check, 1)]
+
+    def _heavy_rows(self) -> Iterator[Caveat]:
+        weights, name = self._model.rows.weights, self._passed.weights
+        if weights is None or not name:
+            return
+        arms = (one for own in self._arms.values() for one in own.items())
+        for label, arm in (*arms, ("", np.ones(len(weights), dtype=bool))):
+            if (count := effective_size(weights[arm])) < min(_FEW_ROWS, arm.sum() / 3):
+                which = f"{plural(int(arm.sum()), 'row')}" + f" with {label}" * bool(label)
+                yield Caveat(
+                    "few_units",
+                    (name,),
+                    f"The effect rests on very few units: weighted by {show(name)}, the {which} "
+                    f"count as {count:.0f}. So the interval may be far too narrow.",
+                )
 
     def _few_units(self) -> Iterator[Caveat]:
         rows = self._model.rows
@@ -119,12 +140,15 @@ class Support:
         model = self._model
         if isinstance(model, AmongTreated) and model.unmatched:
             count = plural(sum(model.unmatched.values()), "treated row")
-            yield Caveat(
-                "overlap",
-                tuple(model.unmatched),
-                f"No untreated row has the same {listed(model.unmatched)} as {count}. They were "
-                "left out, so this is the effect among the other treated rows.",
+            text = (
+                f"no untreated row has the same {listed(model.unmatched)} as {count}, so the "
+                "effect is that among the other treated rows"
             )
+            treated = np.count_nonzero(model.causes > model.causes.min())
+            if sum(model.unmatched.values()) > _MANY_UNMATCHED * treated:
+                yield Caveat("overlap", tuple(model.unmatched), f"N{text[1:]}.")
+            else:
+                warn(text)
 
     def _lacking(self, chances: Chances, sides: dict[bool, str]) -> Iterator[Caveat]:
         among = self._among_treated

@@ -8,8 +8,9 @@ the rows (Lin, 2013). For risks it is logistic, and the predicted risks are aver
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -18,28 +19,13 @@ from cgstrong.data.table import MOST_LEVELS, Table, few_values, indicators
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
 from cgstrong.models.least_squares import Design, Groups, mean_scores, weights_of
-from cgstrong.models.logistic import chance_of, logistic
+from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
 from cgstrong.names import show
 
 Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
 _KNOTS = (0.05, 0.275, 0.5, 0.725, 0.95)  # quantiles, as Harrell (2015) places five knots
-_RIDGE = 1e-5  # so slight that risks agree with those of maximum likelihood to six digits
 _ROWS_AT_ONCE = 2**13
 ROWS_PER_TERM = 5  # with fewer, a richer model fits the noise
-
-
-class Fitted(NamedTuple):
-    """One outcome's slopes, with their scores and degrees of freedom, and the residuals.
-
-    For an outcome of 0 and 1, there may be its `risk` at the treatment's reference.
-    """
-
-    slopes: Matrix
-    scores: Matrix
-    freedom: Matrix
-    residuals: Matrix
-    risk: float | None = None
-    risk_scores: Matrix = np.zeros(0)
 
 
 class Terms:
@@ -121,7 +107,10 @@ class Regression:
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Regress an outcome. One that `has_risks` is 0 or 1, and has one treatment with levels."""
         if has_risks and self.shape != "linear":
-            return self._standardised(outcome)
+            width = self.rows.size - self.design.residual_freedom
+            return within_0_and_1(
+                partial(self._standardised, outcome), self.rows, self.rows.size / width
+            )
         design, shares = self.design, self._shares
         slopes, scores, residuals = design.solve(outcome)
         if len(self._modifiers):
@@ -137,48 +126,27 @@ class Regression:
         risk, own = mean_scores(self.rows, outcome - slopes @ doses)
         return fitted._replace(risk=risk, risk_scores=own - doses @ shares @ scores)
 
-    def _standardised(self, outcome: Matrix) -> Fitted:
-        """Average the risks that a logistic model predicts if all rows have one level."""
-        rows, terms, doses = self.rows, self.terms, self.causes - self.causes.min()
-        columns = np.vstack([doses, self._products(doses), terms.columns()])
-        model = Risks(rows, columns, outcome, terms.groups)
+    def _standardised(self, outcome: Matrix, is_logistic: bool) -> Fitted:
+        """Average the risks that a model predicts if all rows have one level."""
+        rows, doses = self.rows, self.causes - self.causes.min()
+        columns = np.vstack([doses, self._products(doses), self.terms.columns()])
+        model = Outcome(rows, columns, outcome, self.terms.groups, is_logistic)
         count = len(doses) * (1 + len(self._modifiers))  # the columns that change with the level
         found = []
         for level in np.eye(len(doses) + 1, len(doses), -1):
             all_set = np.broadcast_to(level[:, None], doses.shape)
             change = np.vstack([all_set, self._products(all_set)]) - columns[:count]
-            risks = chance_of(model.log_odds + model.slopes[:count] @ change)
-            pulls = self._shares * risks * (1 - risks)
+            risks, pulls = model.predicted(model.index + model.slopes[:count] @ change)
+            pulls *= self._shares
             sums = columns @ pulls
             sums[:count] += change @ pulls
-            found.append(
-                (*mean_scores(rows, risks), model.design.influence_on(columns, sums, pulls))
-            )
+            influence = model.design.influence_on(columns, sums, pulls)
+            found.append((*mean_scores(rows, risks), influence))
         means, own, influence = map(np.array, zip(*found))
         scores, freedom = model.design.scores(influence[1:] - influence[0], model.residuals)
-        base, _ = model.design.scores(influence[:1], model.residuals, is_a_part=True)
-        return Fitted(
-            means[1:] - means[0],
-            scores + own[1:] - own[0],
-            freedom,
-            model.residuals,
-            float(means[0]),
-            base[0] + own[0],
-        )
-
-
-class Risks:
-    """A logistic model as the weighted least squares of its last step, which gives its errors."""
-
-    def __init__(
-        self, rows: Table, columns: Matrix, outcome: Matrix, groups: Groups | None
-    ) -> None:
-        self.slopes, self.log_odds = logistic(columns, outcome, weights_of(rows), groups, _RIDGE)
-        risks = chance_of(self.log_odds)
-        variances = np.maximum(risks * (1 - risks), 1e-12)
-        weighted = rows.with_weights(weights_of(rows) * variances)
-        self.design = Design(weighted, columns[:0], list(columns), groups)
-        self.residuals = np.sqrt(self.design.weights) * (outcome - risks) / variances
+        (base,), _ = model.design.scores(influence[:1], model.residuals, is_a_part=True)
+        effects = means[1:] - means[0], scores + own[1:] - own[0]
+        return Fitted(*effects, freedom, model.residuals, float(means[0]), base + own[0])
 
 
 def _knots(values: Matrix) -> Matrix:

@@ -8,7 +8,7 @@ to first order the error of the odds adds nothing to the variance.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +20,13 @@ from cgstrong.models.least_squares import (
     ONE_CLUSTER,
     Design,
     NotEstimableError,
+    effective_freedom,
     standard_errors,
     weights_of,
 )
-from cgstrong.models.logistic import chance_of, logistic
-from cgstrong.models.terms import Fitted, Regression, Risks, Shape, Terms
+from cgstrong.models.logistic import logistic
+from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
+from cgstrong.models.terms import Regression, Shape, Terms
 from cgstrong.names import show
 from cgstrong.notes import warn
 
@@ -64,23 +66,29 @@ class AmongTreated:
         _, log_odds = logistic(columns, 1.0 * is_treated[order], weights_of(used), groups)
         odds = np.exp(np.maximum(log_odds[count:] - log_odds[count:].max(), _LEAST_LOG_WEIGHT))
         self._columns, self._targets = columns[:, count:], columns[:, :count]
-        self._groups = None if groups is None else (groups[count:], groups[:count])
+        self._groups = (None, None) if groups is None else (groups[count:], groups[:count])
         bare = rows.only([], with_labels=False)
         self._mean = Design(bare.take(self._treated), self._targets[:0], [])
         self._weighted = bare.take(self._others).with_weights(weights_of(used)[count:] * odds)
-
-    @cached_property
-    def _design(self) -> Design:
-        groups = self._groups and self._groups[0]
-        return Design(self._weighted, self._columns[:0], list(self._columns), groups)
+        self._width = terms.width + (1 if groups is None else int(groups.max()) + 1)
 
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Estimate the effect on an outcome. One that `has_risks` is 0 or 1."""
+        if not has_risks:
+            return self._fit(outcome, False)._replace(risk=None)
+        return within_0_and_1(
+            partial(self._fit, outcome), self.rows, len(self._others) / self._width
+        )
+
+    def _fit(self, outcome: Matrix, is_logistic: bool) -> Fitted:
         mean, own = self._mean, outcome[self._treated]
-        shares = mean.weights / len(own)
-        design, residuals, predicted, pulls = self._predicted(outcome[self._others], has_risks)
-        pulls = pulls * shares
-        groups = self._groups and self._groups[1]
+        shares, (others, groups) = mean.weights / len(own), self._groups
+        model = Outcome(self._weighted, self._columns, outcome[self._others], others, is_logistic)
+        design, residuals = model.design, model.residuals
+        intercepts = design.means(model.index - model.slopes @ self._columns)
+        index = model.slopes @ self._targets + intercepts[0 if groups is None else groups]
+        predicted, pulls = model.predicted(index)
+        pulls *= shares
         influence = design.influence_on(self._columns, self._targets @ pulls, pulls, groups)
         (borrowed,), (freedom,) = design.scores(influence[None], residuals, is_a_part=True)
         to_mean = (np.sqrt(mean.weights) / len(own))[None]
@@ -92,7 +100,7 @@ class AmongTreated:
         # A few heavy rows leave few degrees of freedom. Welch's rule joins those of the two parts.
         freedoms = np.minimum(
             (own_freedom, freedom),
-            (_effective(shares), _effective(influence * np.sqrt(design.weights))),
+            (effective_freedom(shares), effective_freedom(influence * np.sqrt(design.weights))),
         )
         variances = standard_errors(self.rows, parts[:2]) ** 2 + 1e-150
         welch = variances.sum() ** 2 / (variances**2 / np.maximum(freedoms, 1)).sum()
@@ -103,28 +111,18 @@ class AmongTreated:
             (parts[0] + parts[1])[None] / step,
             np.array([min(welch, most)]),
             residuals,
-            float(shares @ predicted) if has_risks else None,
+            float(shares @ predicted),
             parts[2] - parts[1],
         )
 
-    def _predicted(self, outcome: Matrix, has_risks: bool) -> tuple[Design, Matrix, Matrix, Matrix]:
-        """Fit the untreated. Return too each prediction for the treated, and its derivative."""
-        if has_risks:
-            model = Risks(self._weighted, self._columns, outcome, self._groups and self._groups[0])
-            design, residuals = model.design, model.residuals
-            slopes, fits = model.slopes, model.log_odds
-        else:
-            design, residuals = self._design, self._design.residuals(outcome)
-            slopes, fits = design.control_slopes(outcome, np.zeros(0)), outcome
-        intercepts = design.means(fits - slopes @ self._columns)
-        predicted = slopes @ self._targets + intercepts[self._groups[1] if self._groups else 0]
-        if not has_risks:
-            return design, residuals, predicted, np.ones(len(predicted))
-        risks = chance_of(predicted)
-        return design, residuals, risks, risks * (1 - risks)
-
 
 Model = Regression | AmongTreated
+
+
+def used_rows(model: Model) -> int:
+    """Count the rows of a model, but for any treated ones that were left out."""
+    unmatched = model.unmatched.values() if isinstance(model, AmongTreated) else ()
+    return model.rows.size - sum(unmatched)
 
 
 def _shared_levels(
@@ -158,9 +156,3 @@ def _check_arms(rows: Table, arms: Sequence[NDArray[np.intp]], x: str) -> None:
         )
     if rows.clusters is not None and not all(np.ptp(rows.clusters[arm]) for arm in arms):
         raise NotEstimableError(ONE_CLUSTER)
-
-
-def _effective(weights: Matrix) -> float:
-    """Return the degrees of freedom of the variance of a weighted sum."""
-    squares = weights**2 / (weights @ weights or 1)
-    return 1 / (float(squares @ squares) or 1) - 1

@@ -128,6 +128,7 @@ def test_flexible_risks_with_a_huge_category_are_those_with_a_column_for_each_le
         (["class", "my outcome", "it's"], ["b", "a", "c"], {"reference": {"class": "b"}}),
         (["A", "B", "C"], ["drug", "placebo"], {}),
         (["A", "B", "C"], [True, False], {}),
+        (["µg", "y", "Intercept"], [0.5, 2], {}),
         (["x", "y", "2019"], [True, False], {"reference": {"x": True}}),
         (["x", "y", "z"], [10, 2, 1.5], {"reference": {"x": 2}}),
         (["x", "y", "z"], [10, 2], {"categorical": "x"}),
@@ -170,7 +171,7 @@ def test_each_format_holds_them(shown, command):
     (run, one), known = shown, ("--require", "z -> x -> y")
     lines = [
         f"p = {one.p:.2g}, with {one.df:.1f} degrees of freedom. "
-        "It uses 400 rows in 8 clusters; 3 more had a gap.",
+        "It uses 400 rows in 8 clusters, and drops 3 more.",
         f"Crude contrast, with no adjustment: {one.crude:.4f}.",
         "Risk ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
             one.risk_ratio, *one.risk_ratio_interval
@@ -311,3 +312,23 @@ def test_no_option_is_suggested_that_would_fail_or_be_worse():
         "pass `among='treated', errors='robust'` in place of `at`."
     )
     assert estimate_effect(nested, "x", "y", "z", among="treated").warnings == ()
+
+
+def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
+    frame = study(np.random.default_rng(3)).assign(
+        w=lambda f: np.where(f.index == f.x.idxmax(), 1e6, 1)
+    )
+    for options in {}, {"among": "treated"}:
+        found = estimate_effect(frame, "x", "y", "z", weights="w", **options)
+        assert (found.warnings[0][:2], found.varies_with) == (("few_units", ("w",)), ())
+        assert (
+            f"weighted by w, the {frame.x.sum():.0f} rows with x = 1 count as 1."
+            in found.warnings[0].message
+        )
+
+
+def test_a_handful_of_rows_get_straight_lines():
+    frame = study(np.random.default_rng(4), 9)
+    with pytest.warns(cgstrong.CgstrongWarning, match="only straight lines were fitted"):
+        found = estimate_effect(frame, "x", "y", "z", flexible=True)
+    assert found.effect == estimate_effect(frame, "x", "y", "z").effect

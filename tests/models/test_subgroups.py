@@ -44,7 +44,7 @@ def test_each_effect_is_that_in_the_levels_rows(options, risk):
 
 def test_two_equal_subgroups_get_the_t_test_of_their_difference():
     frame = study(np.random.default_rng(1), 40).assign(g=np.resize(["a", "b"], 40))
-    found = split(frame)
+    found = split(frame, errors="classical")
     a, b = found.subgroups
     t = (a.effect - b.effect) / np.hypot(a.stderr, b.stderr)
     assert found.p_differ == pytest.approx(2 * stats.t.sf(abs(t), 32))
@@ -67,7 +67,7 @@ def test_the_test_is_near_that_of_a_regression_with_products(options):
 def test_with_too_few_clusters_there_is_no_test():
     frame = study(np.random.default_rng(3), 900, clusters=3).assign(k=np.arange(900) % 5)
     found = identify(GRAPH, "x", "y", data=frame, by="k", cluster="clinic")
-    assert "too few subgroups or clusters to test" in repr(found)
+    assert "too few subgroups, rows or clusters to test" in repr(found)
     assert found.conclusion.estimates[0].p_differ is None
 
 
@@ -78,6 +78,10 @@ def test_a_column_outside_the_graph_and_levels_without_an_estimate():
     )
     with pytest.warns(CgstrongWarning, match="no estimate for k = 7: x has only one value there"):
         found = identify(GRAPH, "x", "y", data=frame.assign(k=k), by="k")
+    with pytest.warns(CgstrongWarning, match="the subgroups leave out 9 rows with no k"):
+        split(frame.assign(k=k), by="k")
+    with pytest.warns(CgstrongWarning, match="no estimate for g = a: y has only one value there"):
+        assert len(split(frame.assign(y=(frame.y > 0) & (frame.g != "a"))).subgroups) == 2
     (one,) = found.conclusion.estimates
     assert (one.samples, [part.level for part in one.subgroups]) == (600, ["0", "1"])
     assert "k is not in the graph. This assumes that the treatment does not cause it" in repr(found)
@@ -213,3 +217,30 @@ def test_the_formats_hold_the_subgroups(cli, ask, put):
         (p.level, p.samples) for p in wanted.subgroups
     ]
     assert list(rows.effect) == pytest.approx([part.effect for part in wanted.subgroups])
+
+
+def test_a_few_treated_rows_in_each_level_do_not_make_the_effects_differ():
+    chances = []
+    for seed in range(40):
+        y = np.random.default_rng(seed).normal(size=400)
+        frame = pd.DataFrame({"x": np.arange(400) < 40, "g": np.arange(400) % 10, "y": y})
+        chances.append(split(frame, cgstrong.loads("x -> y")).p_differ)
+    assert sum(p < 0.05 for p in chances) <= 4
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_confounders_that_act_together_are_no_modifiers(options):
+    frame = study(np.random.default_rng(10), 3000).eval("y = y + 2 * z * v")
+    found = estimate_effect(frame, "x", "y", ["z", "v"], **options)
+    assert found.varies_with == ()
+    for caveat in found.warnings:
+        assert "do not just add up" in caveat.finding
+        assert caveat.suggestion.options == {}
+
+
+def test_a_modifier_of_a_dose_is_no_curve_in_it():
+    z, own, noise = np.random.default_rng(11).normal(size=(3, 2000))
+    frame = pd.DataFrame({"z": z, "x": z + own, "y": (z + own) * (1 + z) + noise})
+    found = estimate_effect(frame, "x", "y", "z")
+    assert found.varies_with == ("z",)
+    assert not any("straight line in x" in caveat.message for caveat in found.warnings)

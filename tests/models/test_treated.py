@@ -9,7 +9,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import cgstrong
-from benchmarks.subgroups import study
+from benchmarks.subgroups import GRAPH, study
 from cgstrong import CgstrongWarning, DataError, UsageError, estimate_effect
 
 SET = ["z", "v", "g"]
@@ -84,13 +84,14 @@ def test_with_one_category_it_averages_the_contrasts_within_its_levels(count, is
     means = frame.groupby(["g", "x"]).y.mean().unstack().dropna()
     sizes = frame.groupby("g").x.sum()
     wanted = np.average(means[True] - means[False], weights=sizes[means.index])
+    lost = sizes.drop(means.index).sum()
+    said = f"o untreated row has the same g as {lost} treated rows, so the effect is that among the"
     for options in {}, {"cluster": "g"}:
-        found = treated(frame, "g", categorical="g", **options)
+        with pytest.warns(CgstrongWarning, match=said):
+            found = treated(frame, "g", categorical="g", **options)
         assert found.effect == pytest.approx(wanted, abs=1e-4)
-        assert found.warnings[-1].message == (
-            f"No untreated row has the same g as {sizes.drop(means.index).sum()} treated rows. "
-            "They were left out, so this is the effect among the other treated rows."
-        )
+        assert (found.samples, found.dropped) == (3000 - lost, lost)
+        assert [caveat.kind for caveat in found.warnings] == ["overlap"] * (count == 6)
 
 
 def test_the_treated_are_those_at_the_second_level_and_the_effect_is_for_one_unit():
@@ -100,6 +101,8 @@ def test_the_treated_are_those_at_the_second_level_and_the_effect_is_for_one_uni
     assert (2 * doubled.effect, 2 * doubled.stderr) == pytest.approx((wanted.effect, wanted.stderr))
     named = frame.assign(x=np.where(frame.x, "drug", "placebo"))
     assert treated(named).effect == pytest.approx(wanted.effect)
+    found = cgstrong.identify(GRAPH, "x", "y", data=named, among="treated")
+    assert "Effect of x = drug against placebo on y among the treated (drug):" in repr(found)
     untreated = treated(named, reference="x=drug").effect
     assert untreated == pytest.approx(treated(frame.assign(x=1 - frame.x)).effect)
     assert abs(untreated + wanted.effect) > 1
@@ -151,6 +154,7 @@ def test_what_identify_does_not_do_among_the_treated():
     with pytest.warns(CgstrongWarning, match="only adjustment gives an effect among the treated"):
         found = cgstrong.identify(graph, "x", "y", latent="u", data=frame, among="treated")
     assert found.conclusion.alternatives[0].effect is None
+    assert "The instrument z does not give it either" in repr(found)
     with pytest.warns(CgstrongWarning, match="with `among`, effects need not add up"):
         cgstrong.identify(
             cgstrong.loads("y <- x -> v -> y"), "x", "y", direct=True, data=frame, among="treated"
@@ -188,6 +192,28 @@ def test_every_format_says_whose_effect_it_is(cli, put):
 
 def test_rows_that_are_left_out_do_not_hide_poor_overlap_among_the_others():
     frame = study(np.random.default_rng(10), pull=9)
-    frame.loc[frame.index[frame.x == 1][:2], "g"] = "d"
+    frame.loc[frame.index[frame.x == 1][:60], "g"] = "d"
     found = [caveat[:2] for caveat in treated(frame).warnings]
     assert found == [("overlap", ("z",)), ("overlap", ("g",))]
+
+
+@pytest.mark.parametrize("options", [{"among": "treated"}, {"flexible": True}])
+def test_many_small_levels_do_not_bias_a_risk(options):
+    found = []
+    for seed in range(8):
+        rng, g = np.random.default_rng(seed), np.arange(3000) % 300
+        shift, z = rng.normal(size=300)[g], rng.normal(size=3000)
+        x, y = rng.logistic(size=(2, 3000)) < shift / 2 + z
+        frame = pd.DataFrame({"x": x, "y": y, "z": z, "g": g})
+        with pytest.warns(CgstrongWarning, match="too few for a logistic model"):
+            found.append(estimate_effect(frame, "x", "y", ["z", "g"], categorical="g", **options))
+    assert abs(np.mean([one.effect for one in found])) < 0.02
+
+
+@pytest.mark.parametrize("options", [{"among": "treated"}, {"flexible": True}])
+def test_a_model_that_parts_the_outcomes_gives_way_to_a_line_within_0_and_1(options):
+    for seed in range(12):
+        frame = study(np.random.default_rng(seed), 600, risk=0.005)
+        found = estimate_effect(frame, "x", "y", SET, **options)
+        assert found.stderr < 0.1
+        assert 0 <= min(found.risks) <= max(found.risks) <= 1

@@ -66,8 +66,8 @@ def detail_lines(one: Effect | Estimate, level: float) -> Iterator[str]:
         return
     rows = plural(one.samples or 0, "row")
     rows += f" in {plural(one.clusters, 'cluster')}" if one.clusters else ""
-    dropped = f"{one.dropped:,} more had a gap" if one.dropped else "none was dropped"
-    yield f"{p_value(one.p)}, with {freedom(one.df)}. It uses {rows}; {dropped}."
+    dropped = f"{one.dropped:,} more" if one.dropped else "none"
+    yield f"{p_value(one.p)}, with {freedom(one.df)}. It uses {rows}, and drops {dropped}."
     yield f"Crude contrast, with no adjustment: {figure(one.crude or 0)}."
     ratios = (
         ("Risk", one.risk_ratio, one.risk_ratio_interval),
@@ -97,7 +97,7 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
         columns = show(found.by or ""), heading, interval_name(found.level), "rows"
         yield TextTable(columns, rows, (1, 2, 3), spans)
         if one.p_differ is None:
-            yield "There are too few subgroups or clusters to test whether the effects differ."
+            yield "There are too few subgroups, rows or clusters to test whether they differ."
         else:
             yield f"Test that these effects are equal: {p_value(one.p_differ)}."
     if split and set(found.adjust_within) != set(split[0].adjust) - {found.by}:

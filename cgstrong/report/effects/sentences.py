@@ -115,6 +115,8 @@ def _effect(found: Conclusion, one: Estimate | None = None) -> str:
     """Name the effect that was asked for, or that of one treatment and level."""
     causes = contrast(one.treatment, one.level, one.reference) if one else listed(found.treatments)
     whose = " among the treated" * (found.among == "treated")
+    if whose and one and one.level is not None:
+        whose += f" ({show(one.level)})"
     if found.outcome is None:
         return f"effects of {causes}{whose}"
     outcome = counted(found.outcome, found.outcome_level)
@@ -200,6 +202,11 @@ def _estimates(found: Conclusion) -> Iterator[str]:
 
 
 def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[str]:
+    if found.among == "treated":
+        yield Lead(f"The {_effect(found)} cannot be estimated by adjusting.")
+        way = f"{ways[0].method} {show(ways[0].node)}"
+        yield f"The {way} does not give it either, but gives an effect without {option('among')}."
+        return
     for number, one in enumerate(ways[:_MOST_ALTERNATIVES]):
         way = f"{one.method} {show(one.node)}"
         value = "" if one.effect is None else estimated(one, found.level)
