@@ -57,6 +57,14 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 @contextmanager
+def about_rows(where: str) -> Iterator[None]:
+    """Say of each note within this context which rows it is about."""
+    outer = _LISTENER.get()
+    with listening(outer and (lambda text, *place: outer(f"where {where}, {text}", *place))):
+        yield
+
+
+@contextmanager
 def about_data(path: str | None) -> Iterator[list[str]]:
     """Name a file of data in the notes and the errors within this context, and list the notes."""
     outer, notes = _LISTENER.get(), []

@@ -84,6 +84,6 @@ def within_0_and_1(fit: Callable[[bool], Fitted], rows: Table, rows_per_term: fl
     most = _MOST_WIDER * standard_errors(rows, line.scores)
     if tried and (standard_errors(rows, tried.scores) <= most).all():
         return tried
-    warn("the rows are too few for a logistic model, or it parts them, so risks come from a line")
+    warn("the rows or events are too few for a logistic model, so a linear one gives the risks")
     risks = np.clip((line.risk or 0) + np.r_[0, line.slopes], 0, 1)
     return line._replace(slopes=risks[1:] - risks[0], risk=float(risks[0]))

@@ -19,7 +19,7 @@ from cgstrong.models.support import Support
 from cgstrong.models.terms import Regression
 from cgstrong.models.treated import used_rows
 from cgstrong.names import NodeNames, plural, show
-from cgstrong.notes import warn
+from cgstrong.notes import about_rows, warn
 from cgstrong.suggestions import option
 
 Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
@@ -52,12 +52,14 @@ def subgroups(
             contrasts = estimator.contrasts(treatments, some.variable, "")
             if still := [x for x in (*treatments, y) if not np.ptp(some.column(x))]:
                 raise DataError(f"{show(still[0])} has only one value there")
-            model = estimator.model(some, treatments, adjust)
-            _, fitted, errors = estimator.fit(model, y)
+            with about_rows(where):
+                model = estimator.model(some, treatments, adjust)
+                _, fitted, errors = estimator.fit(model, y)
+                caveats = Support(model, estimator.options).warnings()
         except DataError as error:
             warn(f"there is no estimate for {where}: {error.cause}")
             continue
-        for caveat in Support(model, estimator.options).warnings():
+        for caveat in caveats:
             estimator.add_warning(caveat.within(by, where))
         figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
         for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):

@@ -244,3 +244,9 @@ def test_a_modifier_of_a_dose_is_no_curve_in_it():
     found = estimate_effect(frame, "x", "y", "z")
     assert found.varies_with == ("z",)
     assert not any("straight line in x" in caveat.message for caveat in found.warnings)
+
+
+def test_a_note_names_its_subgroup():
+    frame = study(np.random.default_rng(12), 600).assign(k=np.arange(600) < 30)
+    with pytest.warns(CgstrongWarning, match="^where k = True, these rows cannot tell how"):
+        split(frame, by="k", flexible=True)
