@@ -54,7 +54,7 @@ class Estimator:
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
-        self._last: tuple[object, Model, Checks | None] | None = None
+        self._last: tuple[object, Model, Design, Checks | None] | None = None
 
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
@@ -167,8 +167,8 @@ class Estimator:
             rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
             model = self.model(rows, treatments, adjust)
             checks = Checks(model, self._among, self.options) if self._among else None
-            self._last = key, model, checks
-        _, model, checks = self._last
+            self._last = key, model, Design(rows, model.causes, []), checks
+        _, model, bare, checks = self._last  # the bare design adjusts for nothing
         rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
         self.data.count_rows(rows.size)
         seen = checks.run(y, outcome, fitted) if checks else None
@@ -181,7 +181,6 @@ class Estimator:
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
             **(seen._asdict() if seen else {}),
         )
-        bare = Design(rows, model.causes, [])
         crude = (bare.influence @ bare.centred(outcome)).tolist()
         for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
             slope *= abs(slope) > _ROUNDING * error * math.sqrt(rows.size)
