@@ -229,3 +229,14 @@ def test_headings_that_are_merged_over_two_rows(lower):
 def test_the_tables_that_were_misread(name, options, effect):
     found = estimate_effect(Path(CORPUS, "faults/tables", name), "x", "y", ["z"], **options)
     assert round(found.effect, 3) == effect
+
+
+def test_none_is_a_level_among_words_in_text():
+    assert levels(as_text(frame_with(["None", "drug"]))) == ("None", "drug")
+
+
+def test_parquet_is_searched_for_groups_as_a_frame_is():
+    group = np.arange(120) // 10
+    frame = pd.DataFrame({"x": group % 2, "y": Y + 3 * Y[group], "ward": group})
+    found = estimate_effect(io.BytesIO(frame.to_parquet()), "x", "y").warnings
+    assert [caveat[:2] for caveat in found] == [("dependent_rows", ("ward",))]

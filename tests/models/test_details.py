@@ -248,6 +248,14 @@ def test_a_rare_treatment_in_a_large_table_keeps_its_chances(monkeypatch):
     found = estimate_effect(frame, "x", "y", "z").overlap
     assert found.treated == pytest.approx(wanted.treated, abs=0.05)
     assert found.effective == pytest.approx(wanted.effective, rel=0.1)
+    # The untreated were sampled, and must still count as most of the rows that lack a chance.
+    frame = study(np.random.default_rng(9), 20_000, start=-6, pull=3)
+    shares = []
+    for most in 2000, 20_000:
+        monkeypatch.setattr("cgstrong.models.overlap._MOST_ROWS", most)
+        (caveat,) = estimate_effect(frame, "x", "y", "z").warnings
+        shares.append(int(re.search(r"(\d+)%", caveat.message)[1]))
+    assert shares[0] == pytest.approx(shares[1], abs=5)
 
 
 def few_units(frame, adjust=(), **options):

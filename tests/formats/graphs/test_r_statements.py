@@ -4,6 +4,7 @@ import pytest
 
 import cgstrong
 from cgstrong import CycleError, FormatError
+from cgstrong.graph.mixed import numbered
 from tests.formats.graphs.test_scripts import read, spelled
 
 G = 'dagitty("dag { z -> x -> y <- z }")'
@@ -175,3 +176,13 @@ def test_opposite_arrows_can_still_be_forbidden(put):
 
 def test_the_dag_of_another_package_is_no_graph_of_ours():
     assert spelled(read('dag(c("b", "a"))\ndagify(y ~ x)')[0]) == "x -> y"
+
+
+def test_roles_that_are_set_on_another_graph_need_no_note():
+    script = f'{MAKE}plot((h <- dagify(q ~ p)) |> setVariableStatus("latent", "p"))'
+    assert read(script, pick="g")[1] == ""
+
+
+def test_a_node_with_one_coordinate_has_no_position():
+    graph, _ = read("dagify(y ~ x, coords = list(x = c(x = 1, y = 2), y = c(x = 3)))")
+    assert numbered(graph).skeleton.about.positions == {"x": (1, 3)}
