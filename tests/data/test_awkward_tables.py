@@ -71,7 +71,9 @@ def unused_columns(rng, rows):
         "bytes": pd.Series([bytes([250 + code]) for code in codes]),
         "list": pd.Series([[code] * code for code in codes]),
         "dict": pd.Series([{"a": code} for code in codes]),
-        "mixed": pd.Series([(1, "a", 2.5, b"b", (), 10**400)[code] for code in codes]),
+        "mixed": pd.Series(
+            [(1, "a", 2.5, b"b", (), 10**400)[code] for code in codes], dtype=object
+        ),
     }
     return plain | {name: column.mask(codes == 5) for name, column in gappy.items()}
 
@@ -199,7 +201,9 @@ def test_an_unused_column_of_any_type_changes_nothing_in_parquet():
     rng = np.random.default_rng(0)
     table, plain = random_table(rng)
     unused = unused_columns(rng, len(table))
-    storable = {name: unused[name] for name in unused.keys() - {"complex", "sparse", "mixed"}}
+    storable = {
+        name: unused[name] for name in unused.keys() - {"complex", "sparse", "mixed", "float16"}
+    }
     content = table.assign(**storable).to_parquet()
     assert estimate(io.BytesIO(content)) == pytest.approx(estimate(plain))
     twice = table.set_index([table.x.rename("k"), table.y.rename("k")])

@@ -152,7 +152,8 @@ def test_the_set_blocks_every_back_door_together_with_the_column(seed):
     found = identify(dag, "x", "y", **ask).conclusion
     assert set(found.adjust_within).isdisjoint(nx.descendants(dag, "x"))
     dag.remove_edges_from(list(dag.out_edges("x")))
-    assert nx.is_d_separator(dag, {"x"}, {"y"}, {*found.adjust_within, "g"})
+    separates = getattr(nx, "is_d_separator", None) or nx.d_separated  # its name before 3.3
+    assert separates(dag, {"x"}, {"y"}, {*found.adjust_within, "g"})
     fit = smf.ols(" + ".join(["y ~ x", *found.adjust_within]), frame[frame.g == 1]).fit()
     assert found.estimates[0].subgroups[1].effect == pytest.approx(fit.params["x"])
 
