@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
@@ -44,32 +44,39 @@ class Coded(NamedTuple):
     kind: Literal["numbers", "levels", "dates", "ids", "free text"]
     values: Matrix
     levels: tuple[str, ...] = ()
+    mark: str = "."  # the decimal mark that numbers were read with
 
 
 def coded_columns(
     frame: pd.DataFrame, reading: Reading, style: NumberStyle, has_lines: bool
 ) -> dict[str, Coded]:
     """Code each column. A text file or a workbook `has_lines` as its index."""
-    coded: dict[str, Coded] = {}
-    others: list[Cells] = []
+    others = {
+        name: Cells(name, frame[name], has_lines)
+        for name in frame.columns
+        if frame[name].dtype.kind not in "iufm" or reading.is_categorical(name)
+    }
+    style = _with_evidence(style, others.values(), reading)
+    coded = {}
     for name in frame.columns:
-        column = frame[name]
-        kind = column.dtype.kind
-        if kind in "iufm" and not reading.is_categorical(name):
-            coded[name] = Coded("numbers", days_of(column) if kind == "m" else as_floats(column))
+        if name in others:
+            coded[name] = _coded(others[name], reading, style)
         else:
-            others.append(Cells(name, column, has_lines))
-    style = _with_evidence(style, others, reading)
-    coded.update((cells.name, _coded(cells, reading, style)) for cells in others)
-    for name, (_, values, _) in coded.items():
-        if np.isinf(values).any():
-            row = int(np.isinf(values).argmax())
-            line = int(frame.index[row]) if has_lines else None
-            raise stray(name, str(values[row]), "write a finite number or NA", line)
-    return {name: coded[name] for name in frame.columns}
+            values = (days_of if frame[name].dtype.kind == "m" else as_floats)(frame[name])
+            coded[name] = Coded("numbers", values, mark=style.settled or ".")
+    return coded
 
 
-def _with_evidence(style: NumberStyle, columns: Sequence[Cells], reading: Reading) -> NumberStyle:
+def refuse_infinite(columns: Mapping[str, Coded], lines: pd.Index[int] | None) -> None:
+    """No estimate survives an infinite value."""
+    for name, column in columns.items():
+        if (is_infinite := np.isinf(column.values)).any():
+            row = int(is_infinite.argmax())
+            line = None if lines is None else int(lines[row])
+            raise stray(name, str(column.values[row]), "write a finite number or NA", line)
+
+
+def _with_evidence(style: NumberStyle, columns: Iterable[Cells], reading: Reading) -> NumberStyle:
     """Only a column of numbers shows how numbers are written."""
     shown, suggested = set(style.shown), set(style.suggested)
     for cells in columns:
@@ -98,7 +105,7 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
     numbers = cells.numbers(mark)
     strays = [cell for cell, number in zip(cells.distinct, numbers) if number is None]
     if not strays:
-        return Coded("numbers", cells.by_row(np.array(numbers, dtype=float)))
+        return Coded("numbers", cells.by_row(np.array(numbers, dtype=float)), mark=mark)
     if not reading.is_asked_for(name) and _are_ids(numbers, strays):
         return Coded("ids", cells.by_row(range(len(numbers))))
     advice = f"if it is a category, name it with {option('categorical')}"

@@ -66,6 +66,11 @@ class NumberStyle(NamedTuple):
     suggested: Set[str] = frozenset()
     hints: Set[str] = frozenset()
 
+    @property
+    def settled(self) -> str | None:
+        """The mark of the whole table, if it has just one."""
+        return self.stated or (min(self.shown) if len(self.shown) == 1 else None)
+
     def is_foreign(self, mark: str | None) -> bool:
         """Tell whether a mark is not that of this table's numbers."""
         if self.stated or not mark:
@@ -74,10 +79,8 @@ class NumberStyle(NamedTuple):
 
     def mark_for(self, cells: Collection[str], line_of: Callable[[str], int | None]) -> str:
         """Return the mark to read a column with. ``1,234`` alone is refused: it shows none."""
-        if mark := self.stated or mark_shown(cells):
+        if mark := self.stated or mark_shown(cells) or self.settled:
             return mark
-        if len(self.shown) == 1:
-            return min(self.shown)
         cell = min(filter(_EITHER_WAY.fullmatch, cells), default=None)
         if cell is None:
             return "."

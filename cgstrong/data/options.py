@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from itertools import islice
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import DataError, MissingColumnError, UsageError
 from cgstrong.names import (
@@ -57,6 +57,7 @@ class Reading(NamedTuple):
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
     beside: Collection[str] = ()
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
+    value_labels: Mapping[str, Mapping[Any, str]] = FrozenDict()  # as a file declares them
 
     @property
     def mark(self) -> str | None:

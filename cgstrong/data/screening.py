@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from cgstrong.data.cells import FEW_LEVELS
-from cgstrong.data.coding import Coded, coded_columns
-from cgstrong.data.gap_codes import without_codes
+from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
+from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.labels import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Label, Table, few_values, is_whole
+from cgstrong.data.value_labels import labelled
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
 from cgstrong.names import show, show_list
@@ -41,9 +42,13 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
 
     Only a text file or a workbook has a `style`, and lines as its index.
     """
-    frame, has_lines = without_codes(frame, reading, {}), style is not None
+    codes, has_lines = GapCodes(frame, reading), style is not None
+    frame = labelled(codes.out_of_cells(), reading)
     variables = frame.drop(columns=list(reading.beside), errors="ignore")
     columns = coded_columns(variables, reading, style or NumberStyle(reading.mark), has_lines)
+    columns = codes.out_of_numbers(columns)
+    codes.note()
+    refuse_infinite(columns, frame.index if has_lines else None)
     left_out: dict[str, list[str]] = {}
     for name, column in columns.items():
         if not reading.is_asked_for(name) and (what := _why_left_out(name, columns)):
@@ -66,7 +71,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             with suppress(Exception):  # nobody asked for this, so no type of cell may stop them
                 labels[name] = label_of(name, frame[name])
         elif name in gone:
-            kind, values, _ = columns[name]
+            kind, values, *_ = columns[name]
             labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
     table.headings = reading.headings
@@ -75,7 +80,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
 
 
 def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
-    kind, values, _ = columns[name]
+    kind, values, *_ = columns[name]
     if (few := few_values(values, 1)) is not None:
         return "constant" if few else "empty"
     if kind != "numbers":

@@ -135,6 +135,43 @@ def test_a_code_matches_however_it_is_written(cell, code):
     assert read_data(io.StringIO(text), missing=code).means[0] == 3
 
 
+@pytest.mark.parametrize(
+    ("cells", "code", "kept"),
+    [
+        ("1,5 99.000 99 99,00", 99, [1.5, 99_000]),
+        ("2,5 1.500 1,500", 1500, [2.5, 1.5]),
+        ("1,5 1.500 1500 2", "1.500", [1.5, 2]),
+        ("1,50 1,500 1500 2", "1,500", [1500, 2]),
+        ("1.5 1,500 1500 2", "1,500", [1.5, 2]),
+        ("1,5 -9,999 -9999", -9.999, [1.5, -9999]),
+        ("1.5 99.000 99,000", 99, [1.5, 99_000]),
+        ("1,5 0,0 2", 0, [1.5, 2]),
+        ("1 99999999 100000000", 99_999_999, [1, 10**8]),
+        ("1.5 inf 2", "Inf", [1.5, 2]),
+    ],
+)
+def test_a_code_is_compared_with_what_its_column_reads(cells, code, kept):
+    text = "a;b\n" + "".join(f"{cell};{at}\n" for at, cell in enumerate(cells.split() * 2))
+    found = read_data(io.StringIO(text), "a", missing=code)
+    assert (found.means[0], found.samples) == (np.mean(kept), 2 * len(kept))
+    gone = 2 * (len(cells.split()) - len(kept))
+    assert found.notes[0] == f"read {code} as missing in a ({gone} rows)"
+
+
+def test_a_code_follows_the_mark_that_another_column_shows():
+    text = "a;b\n" + "".join(f"{a};{n},25\n" for n, a in enumerate(["1500", "2", "4"] * 9))
+    assert read_data(io.StringIO(text), missing="a=1,500").means[0] == 502
+    assert read_data(io.StringIO(text.replace("1500", "99.000")), missing=99).samples == 27
+
+
+@pytest.mark.parametrize("cells", ["u 99 099", "01 99 099", "u 99 99.0"])
+def test_labels_that_nobody_declared_match_only_as_they_are_typed(cells):
+    first, _, last = cells.split()
+    text = "a,b\n" + "".join(f"{a},{n}\n" for n, a in enumerate([*cells.split(), first] * 5))
+    found = read_data(io.StringIO(text), "a", missing=99)
+    assert (set(found.variables[0].levels), found.samples) == ({first, last}, 15)
+
+
 def test_a_label_matches_only_as_it_is_typed():
     text = "a,b\n" + "1.1,1\n1.10,2\n1.2,4\n1.2,5\n"
     found = read_data(io.StringIO(text), categorical="a", missing="a=1.10")

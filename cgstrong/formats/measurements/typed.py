@@ -9,7 +9,6 @@ import codecs
 import io
 import math
 import re
-from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
@@ -18,9 +17,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from cgstrong.data.cells import label_text
 from cgstrong.data.frames import selected
-from cgstrong.data.gap_codes import ValueLabels, without_codes
 from cgstrong.data.options import GROUP_NAME, Reading
 from cgstrong.errors import DataError
 from cgstrong.formats.measurements.isolation import has_memory_limit, isolated
@@ -110,32 +107,26 @@ def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
         frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
     for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
         frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
-    return _labelled(
-        frame, reading, {n: labels.get(label_sets[at], {}) for n, at in places.items()}
-    )
+    own = {name: labels.get(label_sets[at], {}) for name, at in places.items()}
+    return frame, reading._replace(value_labels=own)
 
 
 def read_spss(stream: BinaryIO, reading: Reading) -> Selection:
     """The values that the file declares as missing are gaps."""
-    read = partial(_with_readstat, "read_sav", stream.read(), reading)
-    return _labelled(*isolated(read, "SPSS file"))
+    return isolated(partial(_with_readstat, "read_sav", stream.read(), reading), "SPSS file")
 
 
 def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
     """pandas reads only version 5 of the transport format."""
     content = stream.read()
-    frame, reading, _ = isolated(
-        partial(_with_readstat, "read_xport", content, reading), "SAS file"
-    )
+    frame, reading = isolated(partial(_with_readstat, "read_xport", content, reading), "SAS file")
     stated = re.search(rb"OBSV8   HEADER RECORD!{7} *(\d{1,15})", content)
     if len(content) % _XPORT_RECORD or (stated and len(frame) < int(stated[1])):
         raise DataError("this SAS file is cut short")
     return frame, reading
 
 
-def _with_readstat(
-    function: str, content: bytes, reading: Reading
-) -> tuple[pd.DataFrame, Reading, ValueLabels]:
+def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection:
     module = _optional("pyreadstat", "this kind of file", "spss")
     try:
         encoding = reading.encoding and codecs.lookup(reading.encoding).name  # as iconv spells it
@@ -153,7 +144,7 @@ def _with_readstat(
         raise DataError(f"cannot read this file: {error}{advice}") from None
     frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
     labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
-    return frame[list(names)].rename(columns=names), reading, labels
+    return frame[list(names)].rename(columns=names), reading._replace(value_labels=labels)
 
 
 def read_sas(stream: BinaryIO, reading: Reading) -> Selection:
@@ -185,35 +176,6 @@ def _with_dates(
             with np.errstate(invalid="ignore"):  # a number that is too large for a date is a gap
                 frame[name] = start + seconds.astype("timedelta64[s]")
     return frame
-
-
-def _labelled(frame: pd.DataFrame, reading: Reading, labels: ValueLabels) -> Selection:
-    """Read a column by its labels if each of its values has one, and else by its values."""
-    frame = without_codes(frame, reading, labels)
-    for name in (name for name in frame.columns if labels[name] and name not in reading.numeric):
-        values = sorted(value for value in frame[name].dropna().unique() if value != "")
-        found = {value: labels[name][value] for value in values if labels[name].get(value)}
-        if len(found) == len(values):
-            levels = _distinct(found)
-            frame[name] = pd.Categorical(frame[name].map(levels), list(levels.values()), True)
-        elif found and name not in reading.beside:
-            listed = ", ".join(
-                f"{label_text(value)} = {show(found[value])}" for value in list(found)[:6]
-            )
-            warn(
-                f"only some values of {show(name)} have a label ({listed}), so its values were "
-                f"read; if one means 'missing', name it with {option('missing')}"
-            )
-    return frame, reading._replace(missing={})
-
-
-def _distinct(labels: Mapping[Any, str]) -> dict[Any, str]:
-    """Two values that share a label stay two levels."""
-    uses = Counter(label.strip() for label in labels.values())
-    return {
-        value: label if uses[label.strip()] == 1 else f"{label} ({label_text(value)})"
-        for value, label in labels.items()
-    }
 
 
 def _optional(module: str, what: str, extra: str) -> Any:
