@@ -24,6 +24,7 @@ LABELS = {
     "numbers": ["1,5", "2,5", "1.5", "1.50", "1,234", "1.234", "1e3", "1000", "01", "1", "-0", "0"],
     "commas": [f"{n},5" for n in range(12)],
     "remarks": ["####", "#", "# note", "#1", "## a, b", "#!", "// x", "sep=;", "# 1.5", "%", "k"],
+    "numbered": [*map(str, range(11)), "# 20"],
     "edges": ["A->B", "B->A", "a -- b", "a <- b", "y ~ x", "digraph {", "--", "|--|", "x -> y;"],
     "fences": ["```", "a\n```\ncode\n```\nb", "```csv", "~~~", "a\n# b", "p;q\nr;s;t", 'say "x"'],
     "near gaps": [

@@ -28,6 +28,21 @@ def test_each_line_that_is_no_row_is_named():
     assert read("x,y\n1,2\n2,1\n6,6\n" + "#\n" * 9).notes[0].endswith("10, 11, 12, ...")
 
 
+def test_a_hash_before_a_number_makes_a_remark_only_where_a_number_is_needed():
+    text = "id,x,y\n1,1,2\n# 2,2,1\n3,6,6\n4,3,3\n5,3,3\n"
+    found = read(text, "x", "y")
+    assert found.means.tolist() == [3, 3]
+    assert found.notes[0] == (
+        "kept 1 line with '# ' at the start and all the cells of a row: 3; "
+        "to leave a row out, delete it"
+    )
+    assert read(text.replace("1\n3,", "1\nk,"), "x", "y").samples == 5
+    assert estimate_effect(io.StringIO(text), "x", "y", cluster="id").samples == 5
+    found = read(text, "id", "x")
+    assert found.means.tolist() == [3.25, 3.25]
+    assert found.notes[0] == "passed over 1 line with a remark or no values: 3"
+
+
 def test_rows_between_the_header_and_the_first_plain_row_are_kept():
     assert read("s,x,y\n####,1,2\n# b,2,1\nk,6,6\n", "x", "y").means.tolist() == [3, 3]
 

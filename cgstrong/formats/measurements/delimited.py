@@ -72,9 +72,14 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     taken = {row.line + more for row in sample for more in range(row.further_lines + 1)}
     taken.add(outline.header.line or 0)
     remarks = [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
-    _note_passed_over([*remarks, *parser.passed_over])
+    if lines_passed := [*remarks, *parser.passed_over]:
+        count = plural(len(lines_passed), "line")
+        warn(f"passed over {count} with a remark or no values: {_listed(lines_passed)}")
     if parser.hashed:
-        warn("this line starts with '# ', but it has all its cells, so it is a row", parser.hashed)
+        warn(
+            f"kept {plural(len(parser.hashed), 'line')} with '# ' at the start and all the cells "
+            f"of a row: {_listed(parser.hashed)}; to leave a row out, delete it"
+        )
     return outline.table(frame, style, parser.last_row)
 
 
@@ -82,9 +87,8 @@ def _columns(
     outline: Outline, delimiter: str, blocks: Iterator[str], again: Callable[[], Iterator[str]]
 ) -> tuple[pd.DataFrame, NumberStyle, Parser]:
     """Return the columns by their places, and what those that are numbers show of their style."""
-    reading, places = outline.reading, outline.places
+    reading, places, asked = outline.reading, outline.places, outline.measured
     labels = {at for name, at in places.items() if reading.has_labels(name)}
-    asked = {at for name, at in places.items() if name not in reading.beside} - labels
     samples = {at: outline.sample(at) for at in outline.numeric - labels}
     shown = mark_shown(cell for at in asked.intersection(samples) for cell in samples[at])
     mark = reading.mark or shown or "."
@@ -151,7 +155,5 @@ def _uncommented(lines: list[str], delimiter: str) -> list[str]:
     return lines
 
 
-def _note_passed_over(lines: Sequence[int]) -> None:
-    if lines:
-        listed = ", ".join(map(str, lines[:_LINES_LISTED])) + ", ..." * (len(lines) > _LINES_LISTED)
-        warn(f"passed over {plural(len(lines), 'line')} with a remark or no values: {listed}")
+def _listed(lines: Sequence[int]) -> str:
+    return ", ".join(map(str, lines[:_LINES_LISTED])) + ", ..." * (len(lines) > _LINES_LISTED)

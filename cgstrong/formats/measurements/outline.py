@@ -54,6 +54,13 @@ class Outline:
         places = range(len(self.header.names))
         return {at for at in places if all(map(is_number, self.sample(at)))}
 
+    @cached_property
+    def measured(self) -> set[int]:
+        """The places of the columns that are asked for, and not as labels."""
+        reading = self.reading
+        names = (n for n in self.places if not (n in reading.beside or reading.has_labels(n)))
+        return {self.places[name] for name in names}
+
     def sample(self, place: int) -> set[str]:
         """Return the cells of a column's first rows, but not its gaps."""
         cells = {cells[place] for cells in self._body if place < len(cells)}

@@ -38,7 +38,7 @@ class Parser:
     def __init__(self, outline: Outline, delimiter: str, mark: str) -> None:
         self.doubted: set[int] = set()
         self.passed_over: list[int] = []
-        self.hashed: int | None = None  # the first row that starts as a remark does
+        self.hashed: list[int] = []  # the rows that start as a remark does
         self.last_row = ""
         self._outline = outline
         self._delimiter = delimiter
@@ -135,8 +135,8 @@ class Parser:
                 raise DataError(cause, line=row.line)
             rows.append(Row(row.line, row.cells[: self._width]))
             taken.update(range(row.line, row.line + row.further_lines + 1))
-            if not self.hashed and lines[row.line - first].startswith("# "):
-                self.hashed = row.line
+            if lines[row.line - first].startswith("# "):
+                self.hashed.append(row.line)
         numbered = enumerate(lines, first)
         self.passed_over += [line for line, text in numbered if line not in taken and text.strip()]
         return rows
@@ -152,7 +152,9 @@ class Parser:
             return line.strip().casefold() not in MISSING
         numeric = self._numeric if line.startswith("# ") else set()
         is_prose = bool(numeric) and not any(is_number(cell.strip()) for cell in cells)
-        return is_prose or (0 in numeric and is_number(cells[0][1:].strip()))  # or commented out
+        # Where the first column is not needed as numbers, "# 20" could be a label like any other.
+        must_be_number = 0 in numeric and 0 in self._outline.measured
+        return is_prose or (must_be_number and is_number(cells[0][1:].strip()))
 
 
 def _has_leading_zero(content: bytes, delimiter: str) -> bool:
