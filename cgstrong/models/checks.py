@@ -21,13 +21,13 @@ from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
-from cgstrong.models.effect import EstimateOptions, Overlap
+from cgstrong.models.effect import EstimateOptions, Overlap, Shape
 from cgstrong.models.least_squares import score_test, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
 from cgstrong.models.student import critical_value
 from cgstrong.models.support import ANY_AMOUNT, KEEP_ROWS, MANY_GROUPS, Support, suited
-from cgstrong.models.terms import ROWS_PER_TERM, Regression, Shape, spline
+from cgstrong.models.terms import ROWS_PER_TERM, Regression, spline
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
 from cgstrong.notes import listening
@@ -61,7 +61,8 @@ class Checks:
         """`among` estimates are checked together. Advice must suit the options `passed`."""
         self._robust = {"errors": "robust"} if passed.errors == "classical" else {}
         self._passed, self._whole = passed, regression
-        self._is_flexible, self._among = regression.shape != "linear", among
+        self._shape = regression.shape if isinstance(regression, Regression) else "curves"
+        self._is_flexible, self._among = self._shape != "linear", among
         self._chance = _CHANCE / among
         rows = regression.rows
         # The subjects of a panel are often in the set, and their rows may be dependent even so.
@@ -76,7 +77,6 @@ class Checks:
         self._treatments = [self._rows.variable(x.name) for x in regression.treatments]
         self._given = [self._rows.variable(variable.name) for variable in regression.given]
         self._models: dict[tuple[Shape, str | None], Regression | None] = {}
-        self._shape = regression.shape
         if self._sample is None and isinstance(regression, Regression):
             self._models[self._shape, None] = regression
         self._x = show_list(x.name for x in self._treatments)

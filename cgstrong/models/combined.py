@@ -125,6 +125,7 @@ class Combined:
         assert rows
         variables = [rows.variable(x)], list(map(rows.variable, given))
         model = Regression(rows, *variables, "curves" if self._estimator.how.flexible else "linear")
+        self._estimator.add_shape(model)
         design, fitted = model.design, model.fit(rows.column(y))
         for caveat in Checks(model, 2, self._estimator.options).dependent_rows(y, fitted):
             self._estimator.add_warning(caveat)

@@ -12,6 +12,7 @@ from cgstrong.records import Record
 Interval = tuple[float, float]
 Errors = Literal["robust", "classical"]
 Among = Literal["all", "treated"]
+Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
 MOST_SUBGROUPS = 20
 
 
@@ -260,12 +261,15 @@ class Estimation:
     Attributes:
         errors: "robust" or "classical".
         cluster, weights: The columns that were named.
-        flexible: Whether curves and effect modifiers were allowed.
+        flexible: Whether curves and effect modifiers were asked for.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
+        shapes: With `flexible` or `among`, the models that the rows allowed: "linear", "curves",
+            or "flexible", which has effect modifiers too. Estimates may differ in this.
 
-    >>> graph = loads("X -> Y")
-    >>> identify(graph, "X", "Y", data=simulate(graph, 100)).estimation
-    Estimation(errors='robust', cluster=None, weights=None, flexible=False, among='all', by=None)
+    >>> graph = loads("Z -> X -> Y <- Z")
+    >>> how = identify(graph, "X", "Y", data=simulate(graph, 100), flexible=True).estimation
+    >>> how.errors, how.among, how.shapes
+    ('robust', 'all', ('flexible',))
     """
 
     errors: Errors
@@ -274,8 +278,9 @@ class Estimation:
     flexible: bool = False
     among: Among = "all"
     by: str | None = None
+    shapes: tuple[Shape, ...] = ()
 
     @property
     def is_linear(self) -> bool:
-        """Whether the estimates take the outcome to be a straight line in the set."""
+        """Whether the outcome was to be taken as a straight line in the set."""
         return not self.flexible and self.among == "all"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,11 +25,11 @@ from cgstrong.models.effect import (
     Interval,
 )
 from cgstrong.models.formula import formula_of
-from cgstrong.models.least_squares import Design, NotEstimableError, standard_errors
+from cgstrong.models.least_squares import Design, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value, t_tail
-from cgstrong.models.terms import Regression
+from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, used_rows
 from cgstrong.names import NodeNames, in_words, natural_order, show, show_list
 from cgstrong.notes import warn
@@ -137,11 +137,16 @@ class Estimator:
         """Return the model that the options ask for, in some complete rows."""
         self._last = None  # frees its memory first
         causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
-        if self.how.among == "treated":
-            return AmongTreated(rows, causes, given)
-        return (
-            _flexible(rows, causes, given) if self.how.flexible else Regression(rows, causes, given)
-        )
+        if self.how.is_linear:
+            return Regression(rows, causes, given)
+        model = (AmongTreated if self.how.among == "treated" else richest)(rows, causes, given)
+        self.add_shape(model)
+        return model
+
+    def add_shape(self, model: Model) -> None:
+        """Keep the shape that a set was given, so that a result claims only what was fitted."""
+        if model.given and not self.how.is_linear:
+            self.how = replace(self.how, shapes=tuple(sorted({*self.how.shapes, model.shape})))
 
     def fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
         """Return the outcome as it is fitted, the fit, and its standard errors."""
@@ -308,22 +313,6 @@ def _category(treatment: Variable, category: str | None, at: float | None) -> st
             f"against {show(levels[0])}; choose one with `category`"
         )
     return category
-
-
-def _flexible(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) -> Regression:
-    """Return the richest model that has two rows for each column."""
-    for shape in ("flexible", "curves"):
-        with suppress(NotEstimableError):
-            model = Regression(rows, causes, given, shape)
-            if rows.size >= 2 * len(model.design.basis):
-                break
-    else:
-        model = Regression(rows, causes, given)
-    if model.shape == "curves":
-        warn("these rows cannot tell how the effect varies, so only curves were allowed for")
-    elif model.shape == "linear":
-        warn("these rows cannot tell a curve from the effect, so only straight lines were fitted")
-    return model
 
 
 def _from_moments(data: Moments, columns: Sequence[int], count: int) -> Iterator[Effect]:

@@ -8,9 +8,9 @@ the rows (Lin, 2013). For risks it is logistic, and the predicted risks are aver
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import chain
-from typing import Literal
 
 import numpy as np
 
@@ -18,11 +18,12 @@ from cgstrong.data.sampling import rows_by_group
 from cgstrong.data.table import MOST_LEVELS, Table, few_values, indicators
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
-from cgstrong.models.least_squares import Design, Groups, mean_scores, weights_of
+from cgstrong.models.effect import Shape
+from cgstrong.models.least_squares import Design, Groups, NotEstimableError, mean_scores, weights_of
 from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
-from cgstrong.names import show
+from cgstrong.names import listed, show
+from cgstrong.notes import warn
 
-Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
 _KNOTS = (0.05, 0.275, 0.5, 0.725, 0.95)  # quantiles, as Harrell (2015) places five knots
 _ROWS_AT_ONCE = 2**13
 ROWS_PER_TERM = 5  # with fewer, a richer model fits the noise
@@ -147,6 +148,25 @@ class Regression:
         (base,), _ = model.design.scores(influence[:1], model.residuals, is_a_part=True)
         effects = means[1:] - means[0], scores + own[1:] - own[0]
         return Fitted(*effects, freedom, model.residuals, float(means[0]), base + own[0])
+
+
+def richest(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) -> Regression:
+    """Return the richest model that has two rows for each column, and say what it lacks."""
+    for shape in ("flexible", "curves"):
+        with suppress(NotEstimableError):
+            model = Regression(rows, causes, given, shape)
+            is_as_named = shape == "curves" or model.modifying or not given
+            if is_as_named and rows.size >= 2 * len(model.design.basis):
+                break
+    else:
+        model = Regression(rows, causes, given)
+    if model.shape == "curves":
+        warn("these rows cannot tell how the effect varies, so only curves were allowed for")
+    elif model.shape == "linear":
+        warn("these rows cannot tell a curve from the effect, so only straight lines were fitted")
+    elif fixed := [variable.name for variable in given if variable not in model.modifying]:
+        warn(f"the effect is taken to be the same at each level of {listed(fixed)}")
+    return model
 
 
 def _knots(values: Matrix) -> Matrix:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from cgstrong.data.table import Table, few_values, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError
+from cgstrong.models.effect import Shape
 from cgstrong.models.least_squares import (
     ONE_CLUSTER,
     Design,
@@ -26,7 +27,7 @@ from cgstrong.models.least_squares import (
 )
 from cgstrong.models.logistic import logistic
 from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
-from cgstrong.models.terms import Regression, Shape, Terms
+from cgstrong.models.terms import Regression, Terms
 from cgstrong.names import show
 from cgstrong.notes import warn
 
@@ -39,8 +40,6 @@ class AmongTreated:
 
     A row is used if its level `is_shared` by both groups. The other treated rows are `unmatched`.
     """
-
-    shape: Shape = "curves"
 
     def __init__(
         self, rows: Table, treatments: Sequence[Variable], given: Sequence[Variable]
@@ -57,10 +56,12 @@ class AmongTreated:
         order, count = np.concatenate([self._treated, self._others]), len(self._treated)
         used = rows.only([variable.name for variable in given], with_labels=False).take(order)
         used = used.with_used_levels()
+        self.shape: Shape = "curves"
         terms = Terms(used, used.variables, True, slice(count))
         if min(count, used.size - count) < _ROWS_PER_CURVE_TERM * terms.width:
             width, terms = terms.width, Terms(used, used.variables, False)
             if terms.width < width:
+                self.shape = "linear"
                 warn("one group has too few rows for curves, so only straight lines were fitted")
         columns, groups = terms.columns(), terms.groups
         _, log_odds = logistic(columns, 1.0 * is_treated[order], weights_of(used), groups)

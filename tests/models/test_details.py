@@ -340,3 +340,48 @@ def test_a_handful_of_rows_get_straight_lines():
     with pytest.warns(cgstrong.CgstrongWarning, match="only straight lines were fitted"):
         found = estimate_effect(frame, "x", "y", "z", flexible=True)
     assert found.effect == estimate_effect(frame, "x", "y", "z").effect
+
+
+WEIGHTED = "The untreated are weighted to resemble the treated, and "
+RICHEST = "Curves and effect modifiers are allowed for, "
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "shapes", "sentence"),
+    [
+        (9, "--flexible", ["linear"], "Only straight lines could be fitted."),
+        (14, "--flexible", ["curves"], "Curves are allowed for, but no effect modifiers."),
+        (60, "--flexible", ["flexible"], RICHEST + "and each effect is an average."),
+        (24, "--flexible --by g", ["curves", "flexible"], RICHEST + "but not in every estimate."),
+        (14, "--among treated", ["linear"], WEIGHTED + "only straight lines could be fitted."),
+        (60, "--among treated", ["curves"], WEIGHTED + "curves are allowed for."),
+        (
+            40,
+            "--among treated --by g",
+            ["curves", "linear"],
+            WEIGHTED + "curves are allowed for, but not in every estimate.",
+        ),
+    ],
+)
+def test_a_result_claims_only_the_shapes_that_were_fitted(
+    rows, options, shapes, sentence, cli, put
+):
+    z, y = np.random.default_rng(0).normal(size=(2, rows))
+    frame = pd.DataFrame({"z": z, "y": y, "x": np.arange(rows) % 2, "g": np.arange(rows) // 2 % 2})
+    asked = put("g.txt", "z -> x -> y <- z"), "-x", "x", "-y", "y", *options.split(), "--data"
+    asked += put("d.csv", frame.to_csv(index=False)), "-f"
+    for command in ["identify"] if "--by" in options else ["identify", "adjust"]:
+        assert json.loads(cli(command, *asked, "json").stdout)["shapes"] == shapes
+        for view in "text", "table":
+            assert f" {sentence}\n" in cli(command, *asked, view).stdout
+
+
+def test_a_category_that_cannot_modify_the_effect_is_named():
+    frame = study(np.random.default_rng(0))
+    frame["s"] = np.where((frame.x == 0) & (frame.z > 1), "a", np.resize(["b", "c"], len(frame)))
+    graph = cgstrong.loads("s -> x -> y <- s")
+    with pytest.warns(cgstrong.CgstrongWarning, match="so only curves were allowed for"):
+        found = identify(graph, "x", "y", data=frame, flexible=True)
+    assert found.estimation.shapes == ("curves",)
+    with pytest.warns(cgstrong.CgstrongWarning, match="the same at each level of s$"):
+        estimate_effect(frame, "x", "y", ["s", "z"], flexible=True)

@@ -68,12 +68,25 @@ def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
     if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
         errors += f", with only {freedom(least)}"
     weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
-    averaged = " Curves and effect modifiers are allowed for, and each effect is an average."
-    if how.among == "treated":
-        averaged = (
-            " The untreated are weighted to resemble the treated, and curves are allowed for."
+    return f"Standard errors {errors}.{weighted}{_shapes(how)}"
+
+
+def _shapes(how: Estimation) -> str:
+    """Say what the models allowed for, which with few rows is less than was asked for."""
+    if not how.shapes:
+        return ""
+    if "flexible" in how.shapes:
+        text, rest = (
+            "curves and effect modifiers are allowed for",
+            ", and each effect is an average",
         )
-    return f"Standard errors {errors}.{weighted}{averaged * (not how.is_linear)}"
+    elif "curves" in how.shapes:
+        text, rest = "curves are allowed for", ", but no effect modifiers"
+    else:
+        text, rest = "only straight lines could be fitted", ""
+    if how.among == "treated":
+        text, rest = f"the untreated are weighted to resemble the treated, and {text}", ""
+    return f" {text.capitalize()}{', but not in every estimate' if how.shapes[1:] else rest}."
 
 
 def freedom(degrees: float) -> str:
