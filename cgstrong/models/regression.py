@@ -11,17 +11,17 @@ import numpy as np
 
 from cgstrong.caveats import Caveat, distinct
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments, columns_of, only, variable_of
+from cgstrong.data.moments import columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.errors import DataError, UsageError
 from cgstrong.models.checks import Checks
+from cgstrong.models.classical import ROUNDING, classical_effects
+from cgstrong.models.compatible import estimation_of
 from cgstrong.models.effect import (
     Effect,  # old pickles look for it here
-    Errors,
     EstimateOptions,
-    Estimation,
     Interval,
 )
 from cgstrong.models.formula import formula_of
@@ -31,11 +31,10 @@ from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value, t_tail
 from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, used_rows
-from cgstrong.names import NodeNames, in_words, natural_order, show, show_list
+from cgstrong.names import NodeNames, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
-_ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
 
 
@@ -44,7 +43,7 @@ class Estimator:
 
     def __init__(self, data: Measurements, options: EstimateOptions, among: int | None = 1) -> None:
         """`among` estimates will be checked together, or with None no checks are run."""
-        self.how, level = _estimation(options, has_rows=data.table is not None), options.level
+        self.how, level = estimation_of(options, has_rows=data.table is not None), options.level
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options
@@ -114,7 +113,7 @@ class Estimator:
         moments.require(columns, len(columns) + 1)
         contrasts = self.contrasts(treatments, partial(variable_of, moments), moments.gaps)
         if data.table is None:
-            found = _from_moments(moments, columns, len(contrasts))
+            found = classical_effects(moments, columns, len(contrasts))
         else:
             found = self._from_rows(data.table, treatments, y, adjust)
         # A level without a complete row is no column of ours, and must be none of the formula's.
@@ -188,7 +187,7 @@ class Estimator:
         )
         crude = (bare.influence @ bare.centred(outcome)).tolist()
         for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
-            slope *= abs(slope) > _ROUNDING * error * math.sqrt(rows.size)
+            slope *= abs(slope) > ROUNDING * error * math.sqrt(rows.size)
             freedom = float(fitted.freedom[at])
             found = shared._replace(effect=slope + 0.0, stderr=error, df=freedom, crude=crude[at])
             if fitted.risk is not None:
@@ -266,29 +265,6 @@ class Estimator:
         return effect._replace(mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
 
 
-def _estimation(options: EstimateOptions, *, has_rows: bool) -> Estimation:
-    """Refuse the options that cannot go together."""
-    errors, cluster, weights, flexible, *_ = options
-    richer = [option("flexible")] * flexible
-    richer += [option("among", "treated")] * (options.among == "treated")
-    of_rows = [*richer, *[option("errors", errors)] * (errors == "robust")]
-    of_rows += [option("by")] * bool(options.by)
-    if of_rows and not has_rows:
-        raise UsageError(f"{of_rows[0]} needs the rows, and a covariance has none")
-    robust = [option(name) for name in ("cluster", "weights") if getattr(options, name)] + richer
-    if errors == "classical" and robust:
-        raise UsageError(f"{option('errors', errors)} cannot go with {in_words(robust, 'or')}")
-    if options.at is not None and richer:
-        raise UsageError(
-            f"{option('at')} takes the effect to be the same in all rows, so it cannot go with "
-            f"{richer[0]}"
-        )
-    if richer[1:]:
-        warn(f"{richer[0]} has no effect with {richer[1]}, which allows for curves already")
-    usual: Errors = "robust" if has_rows else "classical"
-    return Estimation(errors or usual, cluster, weights, flexible, options.among, options.by)
-
-
 def rejects_zero(effect: Effect, level: float, among: int) -> bool:
     """Test one of several effects that should all be 0, with Bonferroni's correction."""
     if not (effect.stderr and effect.df):
@@ -313,30 +289,3 @@ def _category(treatment: Variable, category: str | None, at: float | None) -> st
             f"against {show(levels[0])}; choose one with `category`"
         )
     return category
-
-
-def _from_moments(data: Moments, columns: Sequence[int], count: int) -> Iterator[Effect]:
-    """Regress with classical errors. The columns are `count` causes, the outcome, and the set."""
-    # Correlations keep the arithmetic sound whatever the units.
-    matrix, size = data.correlation(columns), count + 1
-    explained = matrix[:size, size:] @ np.linalg.solve(matrix[size:, size:], matrix[size:, :size])
-    left = matrix[:size, :size] - explained
-    standardized = np.linalg.solve(left[:-1, :-1], left[:-1, -1])
-    residual = left[-1, -1] - standardized @ left[:-1, -1]
-    standardized[abs(standardized) <= _ROUNDING] = 0
-    spread = np.sqrt(data.covariance.diagonal())[columns[:size]]
-    freedom = data.samples and data.samples - len(columns)
-    crudes = np.linalg.solve(matrix[:count, :count], matrix[:count, count])
-    for slope, crude, inflation, unit in zip(
-        standardized, crudes, np.linalg.inv(left[:-1, :-1]).diagonal(), spread[-1] / spread
-    ):
-        error = math.sqrt(residual * inflation / freedom) * float(unit) if freedom else None
-        yield Effect(
-            (),
-            float(slope * unit),
-            error,
-            samples=data.samples,
-            df=freedom,
-            crude=float(crude * unit),
-            dropped=data.dropped,
-        )
