@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cgstrong.data.options import Sampling
 from cgstrong.data.table import Label, Table, numbered_groups
+from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError, MissingColumnError
 from cgstrong.names import plural, show, suggest
 from cgstrong.notes import warn
@@ -63,15 +64,17 @@ def resampled(table: Table, rng: np.random.Generator) -> Table:
     return resample
 
 
-def unweighted(table: Table, rng: np.random.Generator) -> Table:
-    """Draw rows in proportion to their weights, for a method that takes none.
+def effective_size(weights: Matrix) -> float:
+    """Return how many rows of equal weight some weighted ones are worth (Kish, 1965)."""
+    return float(weights.sum() ** 2 / (weights @ weights))
 
-    Their number is the effective size of the sample (Kish, 1965).
-    """
+
+def unweighted(table: Table, rng: np.random.Generator) -> Table:
+    """Draw rows in proportion to their weights, for a method that takes none."""
     if table.weights is None:
         return table
     shares = table.weights / table.weights.sum()
-    return table.take(rng.choice(table.size, round(1 / (shares @ shares)), p=shares))
+    return table.take(rng.choice(table.size, round(effective_size(shares)), p=shares))
 
 
 def rows_by_group(groups: NDArray[np.intp]) -> list[NDArray[np.intp]]:

@@ -26,7 +26,14 @@ from cgstrong.models.least_squares import score_test, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
 from cgstrong.models.student import critical_value
-from cgstrong.models.support import ANY_AMOUNT, KEEP_ROWS, MANY_GROUPS, Support, suited
+from cgstrong.models.support import (
+    ANY_AMOUNT,
+    KEEP_ROWS,
+    MANY_GROUPS,
+    Support,
+    robust_errors,
+    suited,
+)
 from cgstrong.models.terms import ROWS_PER_TERM, Regression, spline
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
@@ -59,7 +66,7 @@ class Checks:
 
     def __init__(self, regression: Model, among: int, passed: EstimateOptions) -> None:
         """`among` estimates are checked together. Advice must suit the options `passed`."""
-        self._robust = {"errors": "robust"} if passed.errors == "classical" else {}
+        self._robust = robust_errors(passed)
         self._passed, self._whole = passed, regression
         self._shape = regression.shape if isinstance(regression, Regression) else "curves"
         self._is_flexible, self._among = self._shape != "linear", among

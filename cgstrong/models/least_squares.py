@@ -195,14 +195,10 @@ class Design:
 
     def _correction(self, influence: Matrix, is_a_part: bool) -> tuple[Matrix, Matrix]:
         """Return the influence for the scores, and degrees of freedom. Few clusters leave few."""
-        freedom, clusters = (
-            np.full(len(influence), float(self.residual_freedom)),
-            self.rows.clusters,
-        )
-        if clusters is None:
-            return influence / np.maximum(self._left, 1e-8) ** (
-                _PART_POWER if is_a_part else 1
-            ), freedom
+        freedom = np.full(len(influence), float(self.residual_freedom))
+        if (clusters := self.rows.clusters) is None:
+            power = _PART_POWER if is_a_part else 1
+            return influence / np.maximum(self._left, 1e-8) ** power, freedom
         basis, influence = self.basis, influence.copy()
         if self._groups is None:
             basis = np.vstack([basis, self._roots / math.sqrt(self.rows.size)])

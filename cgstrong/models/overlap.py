@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.models.chisquare import chi_square_tail
@@ -53,11 +54,7 @@ class Chances:
         terms = Terms(rows, rows.variables, True, smaller)
         if rows.size < ROWS_PER_TERM * terms.width:
             terms = Terms(rows, rows.variables, False)
-        columns, outcome, weights = (
-            terms.columns(),
-            self._in.astype(float),
-            weights_of(rows),
-        )
+        columns, outcome, weights = terms.columns(), self._in.astype(float), weights_of(rows)
         slopes, log_odds = logistic(columns, outcome, weights, terms.groups)
         share, scores = mean_scores(rows, outcome)
         flat = np.full(rows.size, np.log(share / (1 - share)))
@@ -95,9 +92,8 @@ class Chances:
         share = float(np.average(is_lacking, weights=weights * self._in if among_them else weights))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
         effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
-        is_thin = effective < _LEAST_EFFECTIVE * (
-            min(self.counts) if among_them else self.counts[is_in]
-        )
+        needed = min(self.counts) if among_them else self.counts[is_in]
+        is_thin = effective < _LEAST_EFFECTIVE * needed
         is_poor = share > (_SOME_LACKING if is_thin else _MANY_LACKING)
         return Lack(share, effective, self._is_real and is_poor)
 
@@ -117,30 +113,17 @@ class Chances:
     def _balance(self, name: str, shares: Matrix, weighted: Matrix) -> Balance:
         """The means are those of all rows. For a category, give the level that differs most."""
         rows, level = self._whole[0], None
-        values, drawn, levels = (
-            rows.column(name),
-            rows.column(name)[self._drawn],
-            rows.variable(name).levels,
-        )
-        if levels:
+        values = rows.column(name)
+        if levels := rows.variable(name).levels:
             apart = abs(np.bincount(values.astype(np.intp), shares[1] - shares[0]))
             at = int(apart.argmax()) if levels[2:] else len(levels) - 1
-            values, drawn, level = (
-                np.where(values == at, 1.0, 0),
-                np.where(drawn == at, 1.0, 0),
-                levels[at],
-            )
+            values, level = np.where(values == at, 1.0, 0), levels[at]
         centred = values - values[0]
         variances = shares @ centred**2 - (shares @ centred) ** 2
         spread = float(np.sqrt(max(variances.mean(), 0))) or float(values.std()) or 1
         untreated, treated = (shares @ values).tolist()
-        after = float(self._difference(drawn[None], weighted)[0]) / spread
+        after = float(self._difference(values[None, self._drawn], weighted)[0]) / spread
         return Balance(name, level, untreated, treated, (treated - untreated) / spread, after)
-
-
-def effective_size(weights: Matrix) -> float:
-    """Return how many rows of equal weight some weighted ones are worth (Kish, 1965)."""
-    return float(weights.sum() ** 2 / (weights @ weights))
 
 
 def main_causes(parts: Mapping[str, float]) -> NodeNames:

@@ -11,10 +11,11 @@ import numpy as np
 from cgstrong.caveats import Caveat, advised
 from cgstrong.data.numbers import number_text
 from cgstrong.data.options import TIME_NAME
+from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import few_values
 from cgstrong.data.variables import Variable
 from cgstrong.models.effect import EstimateOptions, Overlap
-from cgstrong.models.overlap import Arm, Chances, effective_size
+from cgstrong.models.overlap import Arm, Chances
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import listed, plural, show
 from cgstrong.notes import warn
@@ -29,10 +30,14 @@ ANY_AMOUNT = "So the estimate depends on the shape of the model, and could be of
 KEEP_ROWS = "Keep only the rows where the treatment varies."
 
 
+def robust_errors(passed: EstimateOptions) -> dict[str, str]:
+    """Return the option that clusters and curves need, if classical errors were `passed`."""
+    return {"errors": "robust"} if passed.errors == "classical" else {}
+
+
 def suited(text: str, passed: EstimateOptions, **options: object) -> Suggestion:
     """Suggest a model with curves, with whatever else it needs beside the options `passed`."""
-    robust = {"errors": "robust"} if passed.errors == "classical" else {}
-    step = suggestion(text, **options, **robust)
+    step = suggestion(text, **options, **robust_errors(passed))
     return step if passed.at is None else step._replace(in_place_of="at")
 
 

@@ -41,12 +41,8 @@ def _causing(question: Question, belief: Belief, x: str, column: str) -> str | N
         may = possible_descendants(question.graphs(belief)[0], x, [column])
         return f"{show(x)} causes it in some of the equivalent graphs" if may else None
     graph = question.members.drawn
-    before, end = (
-        breadth_first([graph.skeleton.node(x)], graph.children),
-        graph.skeleton.node(column),
-    )
-    if end not in before:
+    before = breadth_first([graph.skeleton.node(x)], graph.children)
+    if (end := graph.skeleton.node(column)) not in before:
         return None
-    return (
-        f"{show(x)} causes it ({' -> '.join(map(show, graph.skeleton.named(trace(before, end))))})"
-    )
+    path = graph.skeleton.named(trace(before, end))
+    return f"{show(x)} causes it ({' -> '.join(map(show, path))})"
