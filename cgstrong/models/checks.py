@@ -8,7 +8,7 @@ trifle a warning.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -103,10 +103,10 @@ class Checks:
         found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
-        is_unsupported = any(map(self._spoils_all, unsupported))
-        # A rare level may not have been drawn.
-        if model and len(model.causes) == len(whole.slopes) and not is_unsupported:
-            outcome = outcome if self._sample is None else outcome[self._sample]
+        outcome = outcome if self._sample is None else outcome[self._sample]
+        if any(map(self._spoils_all, unsupported)):
+            found += self._jagged(y, outcome, self._whole_numbers)
+        elif model and len(model.causes) == len(whole.slopes):  # a rare level may not be drawn
             is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
             case = _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
             # Each of these faults can look like the next, so only the first that is found is told.
@@ -178,8 +178,9 @@ class Checks:
 
     def _codes(self, case: _Case) -> Iterator[Caveat]:
         for name in self._whole_numbers:
-            moved = self._move(case, self._model(self._shape, name))
-            if moved is None:
+            if (as_labels := self._model(self._shape, name)) is None:
+                yield from self._jagged(case.y, case.outcome, [name])
+            if (moved := self._move(case, as_labels)) is None:
                 continue
             # If a curve explains the move, and is not just a level for each value, it is a curve.
             curves = self._model("curves")
@@ -188,6 +189,13 @@ class Checks:
                 if abs(moved.by - by_curves) < abs(moved.by) / 2:
                     continue
             yield self._as_codes(name, f"As labels of groups, {self._moves(case, moved)}.")
+
+    def _jagged(self, y: str, outcome: Matrix, names: Iterable[str]) -> Iterator[Caveat]:
+        """Codes show in the outcome too, where no richer model can tell how the estimate moves."""
+        seen = f"The means of {show(y)} at those values follow no line or curve."
+        for name in names:
+            if (curves := self._model("curves")) and is_jagged(curves, outcome, name):
+                yield self._as_codes(name, seen)
 
     def _as_codes(self, name: str, seen: str) -> Caveat:
         step = suggestion("If they are labels, pass", categorical=name)
@@ -216,10 +224,8 @@ class Checks:
         richer, moved = next((pair for pair in moves if pair[1]), (None, None))
         if not (richer and moved):
             return
-        codes = [n for n in self._whole_numbers if curves and is_jagged(curves, case.outcome, n)]
-        if codes:
-            seen = f"The means of {show(case.y)} at those values follow no line or curve."
-            yield from (self._as_codes(name, seen) for name in codes)
+        if codes := [*self._jagged(case.y, case.outcome, self._whole_numbers)]:
+            yield from codes
             return
         bent, modifiers = bias_causes(case.model, richer, case.outcome, moved.at)
         sure = dict(modifiers_in(curves, case.outcome, _CHANCE)) if curves and modifiers else {}

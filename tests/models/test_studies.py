@@ -97,6 +97,14 @@ def test_the_codes_of_states_come_before_curves(x):
     assert "codes" not in kinds(ask(frame, x, "lnr", controls, **caveat.suggestion.options))
 
 
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_state_codes_are_named_where_overlap_is_poor_too(options):
+    frame = table("abortion").query("bf15 == 1").drop(columns="fa")
+    found = ask(frame, "repeal", "lnr", "fip year alcohol income", **options)
+    assert ("codes", ("fip",)) in [one[:2] for one in found.warnings]
+    assert ("overlap" in kinds(found)) == ("among" not in options)
+
+
 def test_a_few_chains_hold_most_restaurants():
     frame = table("restaurant_inspections")
     found = ask(frame, "NumberofLocations", "inspection_score", "Year", cluster="business_name")
