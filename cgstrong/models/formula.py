@@ -28,18 +28,14 @@ def formula_of(
             return column(variable)
         levels = list(map(_literal, variable.levels))
         # statsmodels would start with the least number, but of words it has an order of its own.
-        is_least = all(level[0] not in "'\"" for level in levels) and levels[0] == min(
-            levels, key=_value
-        )
+        are_numbers = all(level[0] not in "'\"" for level in levels)
+        is_least = are_numbers and levels[0] == min(levels, key=_value)
         is_plain = is_least or variable not in treatments
         if "C" in headings.values():  # a column of that name hides the function
             order = "" if is_plain else f".cat.set_categories([{', '.join(levels)}])"
             return f"{column(variable)}.astype('category'){order}"
-        return (
-            f"C({column(variable)})"
-            if is_plain
-            else f"C({column(variable)}, Treatment({levels[0]}))"
-        )
+        reference = "" if is_plain else f", Treatment({levels[0]})"
+        return f"C({column(variable)}{reference})"
 
     left = column(outcome)
     if outcome.levels:

@@ -67,12 +67,8 @@ class _Newton:
     def __init__(
         self, columns: Matrix, outcome: Matrix, weights: Matrix, groups: Groups | None, ridge: float
     ) -> None:
-        self._columns, self._outcome, self._weights, self._groups = (
-            columns,
-            outcome,
-            weights,
-            groups,
-        )
+        self._columns, self._groups = columns, groups
+        self._outcome, self._weights = outcome, weights
         size = len(outcome)
         self._is_large = size > 2 * _ROWS_TO_START
         share = _ROWS_TO_START / size if self._is_large else 1

@@ -33,9 +33,8 @@ def with_risks(
 
     def interval(ratio: float, scale_low: float, scale_high: float) -> Interval:
         """A log changes by the change in a risk over such a scale."""
-        scores = (
-            fitted.risk_scores + fitted.scores[at]
-        ) / scale_high - fitted.risk_scores / scale_low
+        of_low, of_high = fitted.risk_scores, fitted.risk_scores + fitted.scores[at]
+        scores = of_high / scale_high - of_low / scale_low
         error = standard_errors(model.rows, scores[None])[0]
         reach = min(critical_value(level, effect.df or 1) * error, _LARGEST_LOG)
         return ratio / math.exp(reach), ratio * math.exp(reach)

@@ -111,25 +111,9 @@ def _answer(result: Any) -> Answer:
 def _effect_rows(result: Bounds) -> Iterable[tuple[object, ...]]:
     further = ("level",) if result.levels else ()
     said = in_one_cell(result.conclusion) if result.conclusion else None
-    yield (
-        "adjust",
-        "effect",
-        "stderr",
-        "low",
-        "high",
-        "vanishes",
-        *further,
-        "conclusion",
-        *DETAIL_COLUMNS,
-    )
+    columns = "adjust", "effect", "stderr", "low", "high", "vanishes"
+    yield *columns, *further, "conclusion", *DETAIL_COLUMNS
     for level, one in (result.levels or {"": result}).items():
         for e in one.effects:
-            figures = e.effect, e.stderr, *(e.interval or (None, None))
-            yield (
-                show_set(e.adjust),
-                *figures,
-                e.vanishes,
-                *[level] * bool(further),
-                said,
-                *detail_cells(e),
-            )
+            cells = show_set(e.adjust), e.effect, e.stderr, *(e.interval or (None, None))
+            yield *cells, e.vanishes, *[level] * bool(further), said, *detail_cells(e)

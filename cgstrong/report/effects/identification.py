@@ -107,13 +107,8 @@ class IdentificationReport:
             return level.why + doubt, *shared, *cells, *split
 
         def named(one: Estimate) -> tuple[object, ...]:
-            return (
-                show_set(one.adjust),
-                one.treatment,
-                one.level,
-                one.reference,
-                *estimate_cells(one),
-            )
+            compared = one.treatment, one.level, one.reference
+            return show_set(one.adjust), *compared, *estimate_cells(one)
 
         asked = show_set(self._found.treatments), self._found.outcome
         blank = (None,) * len(figures)
