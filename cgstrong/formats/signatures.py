@@ -62,7 +62,7 @@ def _has_flags(start: str) -> bool:
 # They are ample for real files, and let a match fail quickly.
 _HEAD = r"(?:p?dag|[mp]ag)\s*\{"
 TITLED_DAGITTY = rf"(?!\s*{_HEAD})(?:(?:(?!->|--|\{{)[^\n])*\n){{0,20}}?[ \t]*(?={_HEAD})"
-_NAME = rf'(?:{QUOTED}|<[^<>]*>|[^\s{{"<>-]+)'
+_NAME = rf'(?:{QUOTED}|<(?!-)[^<>]*>|[^\s{{"<>=-]+)'  # but not R's dag <- or dag =
 _COMMENT = r"(?:/\*[^*]*\*+(?:[^/*][^*]*\*+)*/|(?://|#)[^\n]*\n)"
 _DOT = rf"(?:strict\s+)?(?:di)?graph\b\s*(?:{_NAME}(?:\s*\+\s*{_NAME})*\s*)?(?:{_COMMENT}\s*)*\{{"
 _DAGITTY = rf"(?:strict\s+)?(?:p?dag|[mp]ag)\b\s*(?:{_NAME}\s*)?\{{"

@@ -40,7 +40,7 @@ def read(text: str, builder: Builder) -> None:
     script = Script(text)
     if not (calls := script.graph_calls()):
         raise FormatError("this script has no call to dagitty() or dagify()")
-    histories = [history_of(script, Piece(c.start(), script.end_of(c.end() - 1))) for c in calls]
+    histories = [history_of(script, _whole(script, call)) for call in calls]
     call, history, name = _chosen(script, calls, histories, builder)
     arguments = _with_piped(script, call)
     if call[1] == "dagify":
@@ -69,8 +69,7 @@ def _note_other_roles(
         settled.update(step.position for step in chain(other.unsaved, *other.variables.values()))
     copies = {step.position: copy for copy, steps in own.variables.items() for step in steps}
     for call in re.finditer(_SETS_ROLES, script.code):
-        whole = Piece(call.start(), script.end_of(call.end() - 1))
-        is_getter = call[1] and not assigned_to(script, whole)
+        is_getter = call[1] and not assigned_to(script, _whole(script, call))
         if not is_getter and call.start() not in settled:
             copy = copies.get(call.start())
             how = f"; {option('pick', copy)} reads the copy that it sets them in" if copy else ""
@@ -104,15 +103,27 @@ def _chosen(
     raise FormatError(f"no graph here is {pick}; there are {'; '.join(listed)}")
 
 
+def _piped(script: Script, call: re.Match[str]) -> Piece | None:
+    """Return the name or the string that comes down a pipe into a call. It is empty for others."""
+    if not (pipe := script.before(PIPE, call.start())):
+        return None
+    end = len(script.code[: pipe.start()].rstrip())
+    name = script.before(NAME, end)
+    return Piece(name.start() if name else len(script.code[:end].rstrip('"')), end)
+
+
+def _whole(script: Script, call: re.Match[str]) -> Piece:
+    """Return a call, from the start of anything that is piped into it."""
+    piped = _piped(script, call)
+    return Piece(piped.start if piped else call.start(), script.end_of(call.end() - 1))
+
+
 def _with_piped(script: Script, call: re.Match[str]) -> list[Argument]:
     """Return the arguments of a call, the first of which may come down a pipe."""
     arguments = list(script.arguments(call.end() - 1))
-    if not (pipe := script.before(PIPE, call.start())):
+    if not (piped := _piped(script, call)):
         return arguments
-    end = len(script.code[: pipe.start()].rstrip())
-    name = script.before(NAME, end)
-    piped = Piece(name.start() if name else len(script.code[:end].rstrip('"')), end)
-    if piped.start == end or script.before(f"{PIPE}|[~+]", piped.start):
+    if piped.start == piped.end or script.before(f"{PIPE}|[~+]", piped.start):
         raise _built_by_code(script, Piece(*call.span()), "this graph")
     return [(None, piped), *(one for one in arguments if script.code[slice(*one[1])] not in "._")]
 
@@ -177,7 +188,15 @@ def _take(script: Script, step: Step, builder: Builder) -> None:
         role = _ROLES.get(script.string(script.value(status[0])) or "")
     if graph or not (role and nodes):
         raise FormatError(f"cannot tell what this call to {step.function} sets", line=line)
-    _set(script, role, nodes, builder)
+    # In latents(g) <- c(latents(g), "u"), the nodes that had the role keep it.
+    getter = script.at(r"[\w:]+\([\w.$]+\)", step.position)
+    items = [item for _, item in script.items(nodes)]
+    others = [item for item in items if not getter or script.code[slice(*item)] != getter[0]]
+    if others == items or role == "coords":
+        _set(script, role, nodes, builder)
+    else:
+        added = (node for item in others for node in _nodes(script, role, item, builder))
+        builder.roles.setdefault(role, set()).update(added)
 
 
 def _matched(

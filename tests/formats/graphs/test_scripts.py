@@ -235,3 +235,23 @@ def test_files_that_were_misread(cli, name, edges):
     path = Path(CORPUS, "failing", "graphs", name)
     result = cli("convert", path, "-f", "edges", code=0 if edges else 2)
     assert "; ".join(result.stdout.splitlines()) == edges if edges else "SIF" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("script", "latent"),
+    [
+        ('g <- "dag { x <- u -> y }" |> dagitty()\nlatents(g) <- "u"', {"u"}),
+        ('s <- "x <- u -> y"\ng = s %>%\n dagitty()\nlatents(g) <- "u"', {"u"}),
+        ("dag <- dagitty('dag { u -> {x y} }')\nlatents(dag) <- 'u'", {"u"}),
+        ("graph=dagitty('dag{u->x;u->y}')\nlatents(graph)<-'u'", {"u"}),
+        ('g <- dagify(x ~ u, y ~ u, latent = "x")\nlatents(g) <- c(latents(g), "u")', {"u", "x"}),
+    ],
+)
+def test_roles_are_set_however_the_graph_is_named_or_piped(script, latent):
+    graph, notes = read(script)
+    assert (spelled(graph), set(graph.roles["latent"]), notes) == ("u -> x; u -> y", latent, "")
+
+
+def test_the_roles_of_another_graph_are_not_taken_for_its_own():
+    with pytest.raises(FormatError, match="the latent of this graph is built by code"):
+        read('g <- dagify(x ~ u, latent = "x")\nlatents(g) <- c(latents(h), "u")')
