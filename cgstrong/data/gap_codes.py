@@ -1,13 +1,13 @@
 """The values, such as -9, that a user names as missing.
 
-A label matches only as it is typed, and a number however it is written. Which of the two a cell
-is, and whether 99.000 is 99, shows only once its column is typed. So codes are taken out twice.
+A word among numbers must go before its column is typed. But whether 99.000 is 99 shows only after
+that. So codes are taken out twice: of the cells, and then of the numbers.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 
 from cgstrong.data.cells import Cells, label_text
 from cgstrong.data.coding import Coded
-from cgstrong.data.numbers import other_mark, parse_number
+from cgstrong.data.labels import as_floats
+from cgstrong.data.numbers import EXACT_BELOW, MISSING, NumberStyle, other_mark, parse_number
 from cgstrong.data.options import Reading
+from cgstrong.errors import DataError
 from cgstrong.names import plural, printable, show
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
@@ -30,24 +32,28 @@ class GapCodes:
         self._frame = frame
         self._reading = reading
         self._used = [n for n in frame.columns if n not in reading.beside or n == reading.cluster]
+        self._spelled: set[str] = set()  # the codes that some cell spells
         self._rows = {
             (column, code): Counter[str]()
             for column, codes in reading.missing.items()
             for code in codes
         }
 
-    def out_of_cells(self) -> pd.DataFrame:
+    def out_of_cells(self, style: NumberStyle) -> pd.DataFrame:
         """Return the table without the cells that spell a code, or whose value label does."""
         frame = self._frame.copy(deep=False)
         for name, code, rows in self._each():
             column, labels = frame[name], self._reading.value_labels.get(name, {})
-            if column.dtype.kind in "iuf" and not (labels or self._reading.has_labels(name)):
+            has_labels = bool(labels) or self._reading.has_labels(name)
+            if column.dtype.kind in "iuf" and not has_labels:
                 continue
-            meant = [label_text(value) for value, label in labels.items() if label == code]
-            if (is_code := _spells(column, [code, *meant])).any():
+            codes = _labelled_as(code, labels, name, self._frame[name]) or [code]
+            is_code = np.any([_is_cell(column, one, style, has_labels) for one in codes], axis=0)
+            if is_code.any():
                 is_whole = column.dtype.kind in "iu"  # as floats, long ids would merge
                 frame[name] = (column.convert_dtypes() if is_whole else column).mask(is_code)
                 rows[name] += int(is_code.sum())
+                self._spelled.add(code)
         return frame
 
     def out_of_numbers(self, columns: Mapping[str, Coded]) -> dict[str, Coded]:
@@ -57,9 +63,8 @@ class GapCodes:
             if name not in found or (column := found[name]).kind != "numbers":
                 continue
             # Unless the file spells it so, 9.999 is a fraction: Python has no other way to say it.
-            mark = column.mark if rows[name] or "," in code else "."
-            if (number := _number(code, mark)) is not None:
-                is_code = column.values == _as_stored(number, self._frame[name].dtype)
+            mark = column.mark if code in self._spelled or "," in code else "."
+            if (is_code := column.values == _as_stored(code, mark, self._frame[name].dtype)).any():
                 found[name] = column._replace(values=np.where(is_code, np.nan, column.values))
                 rows[name] += int(is_code.sum())
         return found
@@ -74,7 +79,11 @@ class GapCodes:
             where = "no column in use holds"
             if column:
                 where = f"{show(column)} is not used, or does not hold"
-            warn(f"{option('missing')} changed nothing: {where} the value {printable(code)}")
+            advice = "; repeat the option for each value" * ("," in code)
+            cause = f"{where} the value {printable(code)}{advice}"
+            if code.casefold() in MISSING:
+                cause = f"{printable(code)} is read as missing anyway"
+            warn(f"{option('missing')} changed nothing: {cause}")
 
     def _each(self) -> Iterator[tuple[str, str, Counter[str]]]:
         """Yield a column, one of its codes, and the rows that this code has taken so far."""
@@ -82,23 +91,39 @@ class GapCodes:
             yield from ((name, code, rows) for name in self._used if column in ("", name))
 
 
-def _spells(column: pd.Series[Any], codes: Collection[str]) -> NDArray[np.bool_]:
-    """A cell that was stored as a number has no spelling of its own, so its value counts."""
-    cells, numbers = Cells("", column), {_number(code, ".") for code in codes}
-    is_code = [
-        cell in numbers or not {label, label_text(cell), str(cell)}.isdisjoint(codes)
-        for cell, label in zip(cells.distinct, cells.labels)
-    ]
+def _labelled_as(
+    code: str, labels: Mapping[Any, str], name: str, column: pd.Series[Any]
+) -> list[str]:
+    """Return the values that have a code as their label."""
+    values = [label_text(value) for value, label in labels.items() if label == code]
+    if values and code not in values and _is_cell(column, code, NumberStyle(), True).any():
+        raise DataError(
+            f"{option('missing')} could mean the value {code} of {show(name)}, or its value "
+            f"{values[0]}, which has the label {code}; write {code}.00 or {values[0]}.00"
+        )
+    return values
+
+
+def _is_cell(
+    column: pd.Series[Any], code: str, style: NumberStyle, has_labels: bool
+) -> NDArray[np.bool_]:
+    """Find a code as it is typed. Among labels that lack it, -9.00 will do for -9."""
+    if column.dtype.kind == "f":
+        return np.isin(as_floats(column), _as_stored(code, ".", column.dtype))
+    cells = Cells("", column)
+    is_code = [code in (label_text(cell), str(cell)) for cell in cells.distinct]
+    if not any(is_code) and (has_labels or cells.is_category or cells.is_mostly_words):
+        mark = style.stated or cells.mark or style.settled or "."
+        number = _as_stored(code, mark if "," in code else ".", column.dtype)
+        # A long id is the same float as its neighbours.
+        is_code = [abs(number) < EXACT_BELOW and one == number for one in cells.numbers(mark)]
     return np.equal(cells.by_row(is_code), 1)
 
 
-def _number(code: str, mark: str) -> float | None:
-    number = parse_number(code, mark)
-    return parse_number(code, other_mark(mark)) if number is None else number
-
-
-def _as_stored(number: float, dtype: Any) -> float:
-    """A column of four-byte floats holds 99.9 as a number that is not quite it."""
+def _as_stored(code: str, mark: str, dtype: Any) -> float:
+    """Return a code's number, or NaN. Four-byte floats hold 99.9 as one that is not quite it."""
+    numbers = (parse_number(code, one) for one in (mark, other_mark(mark)))
+    number = next((one for one in numbers if one is not None), np.nan)
     if dtype.kind != "f" or getattr(dtype, "itemsize", 8) != 4:
         return number
     with np.errstate(over="ignore"):

@@ -43,9 +43,10 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     Only a text file or a workbook has a `style`, and lines as its index.
     """
     codes, has_lines = GapCodes(frame, reading), style is not None
-    frame = labelled(codes.out_of_cells(), reading)
+    style = style or NumberStyle(reading.mark)
+    frame = labelled(codes.out_of_cells(style), reading)
     variables = frame.drop(columns=list(reading.beside), errors="ignore")
-    columns = coded_columns(variables, reading, style or NumberStyle(reading.mark), has_lines)
+    columns = coded_columns(variables, reading, style, has_lines)
     columns = codes.out_of_numbers(columns)
     codes.note()
     refuse_infinite(columns, frame.index if has_lines else None)

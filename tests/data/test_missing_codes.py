@@ -165,14 +165,53 @@ def test_a_code_follows_the_mark_that_another_column_shows():
 
 
 @pytest.mark.parametrize("cells", ["u 99 099", "01 99 099", "u 99 99.0"])
-def test_labels_that_nobody_declared_match_only_as_they_are_typed(cells):
+def test_labels_that_nobody_declared_match_first_as_they_are_typed(cells):
     first, _, last = cells.split()
     text = "a,b\n" + "".join(f"{a},{n}\n" for n, a in enumerate([*cells.split(), first] * 5))
     found = read_data(io.StringIO(text), "a", missing=99)
     assert (set(found.variables[0].levels), found.samples) == ({first, last}, 15)
 
 
-def test_a_label_matches_only_as_it_is_typed():
+@pytest.mark.parametrize(
+    "written",
+    [{}, {"sep": ";", "decimal": ","}, {"float_format": "%.2f"}, {"float_format": "%.3f"}],
+)
+@pytest.mark.parametrize("code", [-9, 99.9])
+def test_a_code_among_clusters_and_levels_matches_however_floats_are_written(written, code):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(99, 2)), columns=["x", "y"])
+    frame = frame.assign(g=np.resize([code, *range(10)], 99), z=np.resize([1.0, 2, 3, code], 99))
+    options = {"adjust": "z", "cluster": "g", "categorical": "z"}
+    wanted = estimate_effect(frame[(frame.g != code) & (frame.z != code)], "x", "y", **options)
+    narrow = frame.astype({"g": "float32[pyarrow]", "z": "float32"})
+    for data in io.StringIO(frame.to_csv(**written)), narrow:
+        found = estimate_effect(data, "x", "y", missing=code, **options)
+        assert (found.samples, found.clusters) == (wanted.samples, 10)
+
+
+def test_a_code_has_one_reading_in_all_columns():
+    text = "a;b\n1,5;9,999\n9.999;2,5\n2,5;9.999,0\n5;4\n1;1\n"
+    assert read_data(io.StringIO(text), missing="9.999").means == pytest.approx([2.5, 4.999667])
+
+
+def test_a_code_that_is_one_value_and_the_label_of_another_is_refused(tmp_path):
+    labels = {"kids": {1: "0", 2: "1", 3: "more"}}
+    pd.DataFrame({"kids": [1, 2, 3] * 5}).to_stata(tmp_path / "d.dta", value_labels=labels)
+    with pytest.raises(DataError, match=r"the value 1 of kids, or its value 2, .* 1.00 or 2.00$"):
+        read_data(tmp_path / "d.dta", "kids", missing=1)
+    for code, kept in ("1.00", "1"), ("2.00", "0"), (0, "1"):
+        found = read_data(tmp_path / "d.dta", "kids", missing=code)
+        assert found.variables[0].levels == (kept, "more")
+
+
+def test_notes_on_a_list_of_codes_and_on_one_that_needs_no_option():
+    assert read_data(FRAME, ["a", "b"], missing=["-9,-8", "NA"]).notes[:2] == (
+        "`missing` changed nothing: no column in use holds the value -9,-8; "
+        "repeat the option for each value",
+        "`missing` changed nothing: NA is read as missing anyway",
+    )
+
+
+def test_a_label_matches_first_as_it_is_typed():
     text = "a,b\n" + "1.1,1\n1.10,2\n1.2,4\n1.2,5\n"
     found = read_data(io.StringIO(text), categorical="a", missing="a=1.10")
     assert (found.variables[0].levels, found.samples) == (("1.1", "1.2"), 3)
