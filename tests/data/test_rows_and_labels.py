@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import parquet
 
-from cgstrong import DataError, estimate_effect, read_data
+from cgstrong import DataError, FormatError, estimate_effect, read_data
 from tests.conftest import CORPUS, needs_corpus
 from tests.data.test_typing import Y, as_text, frame_with, levels, saved, workbook
 
@@ -33,7 +33,7 @@ def test_a_hash_before_a_number_makes_a_remark_only_where_a_number_is_needed():
     found = read(text, "x", "y")
     assert found.means.tolist() == [3, 3]
     assert found.notes[0] == (
-        "kept 1 line with '# ' at the start and all the cells of a row: 3; "
+        "kept 1 line with # at the start and all the cells of a row: 3; "
         "to leave a row out, delete it"
     )
     assert read(text.replace("1\n3,", "1\nk,"), "x", "y").samples == 5
@@ -41,6 +41,26 @@ def test_a_hash_before_a_number_makes_a_remark_only_where_a_number_is_needed():
     found = read(text, "id", "x")
     assert found.means.tolist() == [3.25, 3.25]
     assert found.notes[0] == "passed over 1 line with a remark or no values: 3"
+
+
+def test_a_row_that_may_be_commented_out_is_named_unless_all_rows_start_so():
+    rows = "#1,1,2\n#2,2,1\n#3,6,6\n"
+    assert "start and all the cells of a row: 2, 3, 4;" in read(f"i,x,y\n{rows}4,3,3", "x").notes[0]
+    assert read(f"i,x,y\n{rows}# so, there", "x", "y").notes[0].startswith("passed over 1 line")
+    assert not any("kept" in note for note in read(f"i,x,y\n{rows}#4,3,3", "x").notes)
+    with pytest.raises(DataError, match="line 5: this row has 2 cells, but the header has 3"):
+        read(f"i,x,y\n{rows}#4,3\n#5,1,1,1", "x")
+    assert read("i x y\n1 1 2\n2 2 1\n# 2021 3\n3 6 6\n", "x", "y").samples == 3
+
+
+def test_a_quoted_line_is_a_row_only_with_all_its_numbers_in_place():
+    text = 'x,y,s\n1,2,"seen\n{}, 80, well"\n2,1,k\n6,6,k\n'
+    found = read(text.format("BP 120"), "x", "y")
+    assert found.means.tolist() == [3, 3]
+    assert found.notes[0] == "a quoted cell starts here, and takes in a line that could be a row"
+    for cell in "120", "NA":
+        with pytest.raises(FormatError, match="line 2: a quote is not closed"):
+            read(text.format(cell), "x", "y")
 
 
 def test_rows_between_the_header_and_the_first_plain_row_are_kept():

@@ -212,9 +212,7 @@ def test_stata_labels():
 def test_rows_that_start_with_a_hash():
     text = "t,y\nb,?\n#1,1\n#1,2\n# a remark\nb,4\nb,8\n"
     assert estimate_effect(io.StringIO(text), "t", "y").effect == pytest.approx(4.5)
-    with pytest.warns(
-        CgstrongWarning, match="kept 2 lines with '# ' at the start .*: 8, 9; to leave"
-    ):
+    with pytest.warns(CgstrongWarning, match="kept 4 lines with # at the start .*: 3, 4, 8, 9; to"):
         assert levels(io.StringIO(text + "# 2,5\n# 2,6")) == ("#1", "# 2", "b")
 
 

@@ -40,6 +40,7 @@ from cgstrong.notes import listening, warn
 
 _EDGE = r"^[^,;\t]*(?:->|<-|\w -- \w)"
 _LINES_LISTED = 8
+_NEARLY_ALL = 0.9
 
 
 def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) -> Table | Moments:
@@ -72,14 +73,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     taken = {row.line + more for row in sample for more in range(row.further_lines + 1)}
     taken.add(outline.header.line or 0)
     remarks = [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
-    if lines_passed := [*remarks, *parser.passed_over]:
-        count = plural(len(lines_passed), "line")
-        warn(f"passed over {count} with a remark or no values: {_listed(lines_passed)}")
-    if parser.hashed:
-        warn(
-            f"kept {plural(len(parser.hashed), 'line')} with '# ' at the start and all the cells "
-            f"of a row: {_listed(parser.hashed)}; to leave a row out, delete it"
-        )
+    _account_for_lines(parser, remarks, len(frame))
     return outline.table(frame, style, parser.last_row)
 
 
@@ -153,6 +147,21 @@ def _uncommented(lines: list[str], delimiter: str) -> list[str]:
     if is_name or (rows[1:] and len(rows[0].cells) == sum(map(is_number, rows[1].cells))):
         return [*lines[: start - 1], heading, *lines[start:]]
     return lines
+
+
+def _account_for_lines(parser: Parser, above: Sequence[int], rows: int) -> None:
+    """Name the lines that are no rows, and the rows that may have been meant as none."""
+    has_hashed_ids = len(parser.hashed) > _NEARLY_ALL * rows  # then # is no sign of a remark
+    if has_hashed_ids and parser.misfit:
+        raise parser.misfit
+    if lines := [*above, *parser.passed_over]:
+        count = plural(len(lines), "line")
+        warn(f"passed over {count} with a remark or no values: {_listed(lines)}")
+    if parser.hashed and not has_hashed_ids:
+        warn(
+            f"kept {plural(len(parser.hashed), 'line')} with # at the start and all the cells "
+            f"of a row: {_listed(parser.hashed)}; to leave a row out, delete it"
+        )
 
 
 def _listed(lines: Sequence[int]) -> str:

@@ -39,6 +39,7 @@ class Parser:
         self.doubted: set[int] = set()
         self.passed_over: list[int] = []
         self.hashed: list[int] = []  # the rows that start as a remark does
+        self.misfit: DataError | None = None  # for the first remark that may be a row gone wrong
         self.last_row = ""
         self._outline = outline
         self._delimiter = delimiter
@@ -131,21 +132,30 @@ class Parser:
         ended = (f"{line}\n" for line in lines)
         for row in split_rows(ended, self._delimiter, first, self._is_remark):
             if len(row.cells) < self._width or any(row.cells[self._width :]):
-                cause = f"this row has {len(row.cells)} cells, but the header has {self._width}"
-                raise DataError(cause, line=row.line)
+                raise self._wrong_length(len(row.cells), row.line)
             rows.append(Row(row.line, row.cells[: self._width]))
             taken.update(range(row.line, row.line + row.further_lines + 1))
-            if lines[row.line - first].startswith("# "):
+            if lines[row.line - first][0] == "#" and row.cells[0].casefold() not in MISSING:
                 self.hashed.append(row.line)
-        numbered = enumerate(lines, first)
-        self.passed_over += [line for line, text in numbered if line not in taken and text.strip()]
+        for line, text in enumerate(lines, first):
+            if line not in taken and text.strip():
+                self.passed_over.append(line)
+                cells = self._cells(text)
+                if len(cells) != self._width and any(map(is_number, cells[1:])):
+                    self.misfit = self.misfit or self._wrong_length(len(cells), line)
         return rows
+
+    def _cells(self, line: str) -> list[str]:
+        return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+
+    def _wrong_length(self, cells: int, line: int) -> DataError:
+        return DataError(f"this row has {cells} cells, but the header has {self._width}", line=line)
 
     def _is_remark(self, line: str, delimiter: str) -> bool:
         """A label may start with #. So a line is a remark only if it could not be a row."""
         if not line.startswith("#"):
             return bool(re.fullmatch(RULE, line.rstrip()))
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        cells = self._cells(line)
         if cells[-1].endswith("\n") and len(cells) > 1:  # a quoted cell goes on in the next line
             return False
         if len(cells) < self._width or any(cells[self._width :]) or not any(cells[1:]):
@@ -153,8 +163,8 @@ class Parser:
         numeric = self._numeric if line.startswith("# ") else set()
         is_prose = bool(numeric) and not any(is_number(cell.strip()) for cell in cells)
         # Where the first column is not needed as numbers, "# 20" could be a label like any other.
-        must_be_number = 0 in numeric and 0 in self._outline.measured
-        return is_prose or (must_be_number and is_number(cells[0][1:].strip()))
+        must_be_number = 0 in numeric and (0 in self._outline.measured or delimiter == SPACES)
+        return is_prose or (must_be_number and (cells[0] == "#" or is_number(cells[0][1:].strip())))
 
 
 def _has_leading_zero(content: bytes, delimiter: str) -> bool:

@@ -13,6 +13,7 @@ from cgstrong.budget import paced
 from cgstrong.errors import FormatError
 from cgstrong.formats.text import limits
 from cgstrong.formats.text.lines import numbered_lines
+from cgstrong.notes import warn
 
 SPACES = " "  # as a delimiter: any run of blanks
 # The delimiter is guessed from this many lines. A rough choice: enough to outvote a title, and
@@ -108,8 +109,8 @@ def split_rows(
     try:
         for cells in reader:
             end = first_line + reader.line_num - 1
-            if end > start and _swallows_a_row(cells, delimiter):
-                raise FormatError("a quote is not closed on this line", line=start)
+            if end > start:
+                _check_quote(cells, delimiter, start)
             row, start = Row(start, [cell.strip() for cell in cells], False, end - start), end + 1
             if any(row.cells):
                 yield row
@@ -117,7 +118,7 @@ def split_rows(
         raise FormatError(f"cannot read this row: {error}", line=start) from None
 
 
-def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
+def _check_quote(cells: list[str], delimiter: str, start: int) -> None:
     """A quote is a stray one if the lines after it are rows: as long, with numbers in place."""
     joined = delimiter.join(
         cell if "\n" in cell else cell.replace(delimiter, "x") for cell in cells
@@ -125,7 +126,12 @@ def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
     first, *others = (line.split(delimiter) for line in joined.split("\n"))
     places = [at for at, cell in enumerate(first) if is_number(cell.strip())]
     alike = (line for line in others if len(line) == len(first) >= max(2, len(cells)))
-    return any(not places or any(is_number(line[at].strip()) for at in places) for line in alike)
+    for line in alike:
+        found = [cell for at in places if (cell := line[at].strip()) not in ("", "NA")]
+        if not places or (found and all(map(is_number, found))):
+            raise FormatError("a quote is not closed on this line", line=start)
+        if any(map(is_number, found)):
+            warn("a quoted cell starts here, and takes in a line that could be a row", start)
 
 
 def without_quoted(text: str) -> str:
