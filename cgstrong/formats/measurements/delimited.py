@@ -57,7 +57,8 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
         return matrix
     delimiter = _delimiter(lines)
     rows = split_rows(_uncommented(lines, delimiter), delimiter, 1, _is_remark)
-    sample = list(islice(rows, SAMPLE_ROWS))
+    with listening(None):  # these rows are split again
+        sample = list(islice(rows, SAMPLE_ROWS))
     outline = Outline(sample, reading)
     check_cells(
         size // max(len(first.encode(errors="replace")), 1) * len(lines) * len(outline.places)
