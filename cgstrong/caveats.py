@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.errors import DataError
-from cgstrong.names import NodeNames
+from cgstrong.names import NodeNames, listed, show
 from cgstrong.notes import warn, warn_in_python
 from cgstrong.records import Record
 from cgstrong.suggestions import Suggestion, in_the_shell, option
@@ -45,9 +45,11 @@ class Caveat(Record, _Fields):
     def __str__(self) -> str:
         return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
 
-    def within(self, column: str, where: str) -> Caveat:
-        """Return it as a warning about the rows `where` a column has one level."""
-        finding = f"In the rows with {where}: {self.finding or self.message}"
+    def within(self, column: str, level: str, others: Sequence[str] = ()) -> Caveat:
+        """Return it as a warning about one level of a column, and any `others` that have it too."""
+        finding = f"In the rows with {show(column)} = {show(level)}: {self.finding or self.message}"
+        if others:
+            finding += f" The same warning holds for {show(column)} = {listed(others)}."
         return Caveat(self.kind, (*self.columns, column), finding)
 
     def entry(self) -> dict[str, Any]:

@@ -21,7 +21,8 @@ from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
-from cgstrong.models.effect import EstimateOptions, Overlap, Shape
+from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
+from cgstrong.models.events import few_events
 from cgstrong.models.least_squares import score_test, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
@@ -104,7 +105,9 @@ class Checks:
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
         outcome = outcome if self._sample is None else outcome[self._sample]
-        if any(map(self._spoils_all, unsupported)):
+        rare = [one.caveat for one in few_events(self._whole, y)][:1]
+        found += rare
+        if rare or any(map(self._spoils_all, unsupported)):
             found += self._jagged(y, outcome, self._whole_numbers)
         elif model and len(model.causes) == len(whole.slopes):  # a rare level may not be drawn
             is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
@@ -120,7 +123,8 @@ class Checks:
             ):
                 errors = [self._error(case, at) for at in range(len(whole.slopes))]
                 least = np.maximum(_LEAST_VARIATION * abs(whole.slopes), errors)
-                varying = modifiers_in(curves, outcome, _PLAINLY / len(self._given))
+                names = [v.name for v in self._given if len(v.levels) <= MOST_SUBGROUPS]
+                varying = modifiers_in(curves, outcome, names, _PLAINLY / len(self._given))
                 modifiers = tuple(name for name, spread in varying if (spread > least).any())
         return Seen(tuple(found), modifiers, overlap)
 
@@ -228,7 +232,9 @@ class Checks:
             yield from codes
             return
         bent, modifiers = bias_causes(case.model, richer, case.outcome, moved.at)
-        sure = dict(modifiers_in(curves, case.outcome, _CHANCE)) if curves and modifiers else {}
+        sure = {}
+        if curves and modifiers:
+            sure = dict(modifiers_in(curves, case.outcome, modifiers, _CHANCE))
         if not bent and sure.keys().isdisjoint(modifiers):
             finding = (
                 f"The terms in {listed(modifiers)} do not just add up: either these act on "
@@ -309,18 +315,20 @@ class Checks:
             return None
         design, other = case.model.design, richer.fit(case.outcome)
         errors = design.errors(other.scores - case.fitted.scores)
+        if has_ties := few_values(case.outcome, 2) is not None:
+            # Rows of which none has an event, by chance, would show too little error.
+            shift = np.linalg.norm(richer.design.influence - design.influence, axis=1)
+            errors = np.maximum(errors, shift * richer.design.spread(other.residuals))
         for at, by in enumerate(other.slopes - case.fitted.slopes):
             if abs(by) <= _LEAST_MOVE * self._error(case, at):
                 continue
             freedom = min(design.freedom[at], richer.design.freedom[at])
-            if abs(by) > critical_value(1 - self._chance, freedom) * errors[at] or (
-                test_terms
-                and score_test(
-                    design, case.fitted.residuals, richer.design.basis / np.sqrt(design.weights)
-                )[0]
-                < self._chance
-            ):
+            if abs(by) > critical_value(1 - self._chance, freedom) * errors[at]:
                 return _Move(at, float(by))
+            if test_terms:
+                terms = richer.design.basis / np.sqrt(design.weights)
+                if score_test(design, case.fitted.residuals, terms, has_ties)[0] < self._chance:
+                    return _Move(at, float(by))
         return None
 
     def _error(self, case: _Case, at: int) -> float:

@@ -21,7 +21,7 @@ class Subgroup(NamedTuple):
 
     Attributes:
         level: That level, as text.
-        effect, stderr, interval, samples: As for an `Estimate`.
+        effect, stderr, interval, samples, p, df: As for an `Estimate`.
 
     >>> data = Moments.from_rows("gxy", [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)])
     >>> found = identify(loads("x -> y <- g"), "x", "y", data=data, by="g").conclusion
@@ -34,6 +34,8 @@ class Subgroup(NamedTuple):
     stderr: float
     interval: Interval
     samples: int
+    p: float
+    df: float
 
 
 class Balance(NamedTuple):
@@ -127,7 +129,7 @@ class Effect(Record, _Fields, Estimated):
             between 0 and 1. The odds ratio is that of the two risks.
         p: The two-sided p-value of an effect of 0.
         clusters, dropped: The number of clusters, and of the rows that could not be used.
-        crude: The same contrast in the complete rows, with no adjustment.
+        crude: The same contrast in the same rows, with no adjustment.
         formula: The linear regression on this set, as statsmodels takes it.
         varies_with: The members of the set with which the effect plainly varies.
         overlap: For a treatment of two values and a set, the `Overlap`.
@@ -265,6 +267,7 @@ class Estimation:
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
         shapes: With `flexible` or `among`, the models that the rows allowed: "linear", "curves",
             or "flexible", which has effect modifiers too. Estimates may differ in this.
+        not_modifying: The categories that a "flexible" model could not take as modifiers.
 
     >>> graph = loads("Z -> X -> Y <- Z")
     >>> how = identify(graph, "X", "Y", data=simulate(graph, 100), flexible=True).estimation
@@ -279,6 +282,7 @@ class Estimation:
     among: Among = "all"
     by: str | None = None
     shapes: tuple[Shape, ...] = ()
+    not_modifying: NodeNames = ()
 
     @property
     def is_linear(self) -> bool:

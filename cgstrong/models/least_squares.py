@@ -263,10 +263,13 @@ def _excess(left: Matrix) -> Matrix:
     return np.where(left > 1e-8, np.maximum(left, 1e-8) ** -0.5 - 1, 0)
 
 
-def score_test(design: Design, residuals: Matrix, further: Matrix) -> tuple[float, float]:
+def score_test(
+    design: Design, residuals: Matrix, further: Matrix, has_ties: bool = False
+) -> tuple[float, float]:
     """Would further columns help? Return the p-value, and the share of the residual they explain.
 
-    The test holds whatever the variances of the rows are (Wooldridge, 1991).
+    The test holds whatever the variances of the rows are (Wooldridge, 1991). If the outcome
+    `has_ties`, a few residuals can agree by chance, so the classical test must reject too.
     """
     left = np.array([design.residuals(column) for column in further]).reshape(further.shape)
     values, vectors = np.linalg.eigh(left @ left.T)
@@ -276,7 +279,10 @@ def score_test(design: Design, residuals: Matrix, further: Matrix) -> tuple[floa
         scores = np.array([np.bincount(design.rows.clusters, row) for row in scores])
     sums = scores.sum(axis=1)
     statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
-    return chi_square_tail(statistic, len(sums)), float(sums @ sums / (residuals @ residuals))
+    share = float(sums @ sums / (residuals @ residuals))
+    if has_ties:
+        statistic = min(statistic, share * len(residuals))
+    return chi_square_tail(statistic, len(sums)), share
 
 
 def effective_freedom(weights: Matrix) -> float:

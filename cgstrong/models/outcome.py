@@ -84,6 +84,11 @@ def within_0_and_1(fit: Callable[[bool], Fitted], rows: Table, rows_per_term: fl
     most = _MOST_WIDER * standard_errors(rows, line.scores)
     if tried and (standard_errors(rows, tried.scores) <= most).all():
         return tried
+    return cut_off(line)
+
+
+def cut_off(line: Fitted) -> Fitted:
+    """Keep the risks of a line within 0 and 1, where a logistic model was wanted."""
     warn("the rows or events are too few for a logistic model, so a linear one gives the risks")
     risks = np.clip((line.risk or 0) + np.r_[0, line.slopes], 0, 1)
     return line._replace(slopes=risks[1:] - risks[0], risk=float(risks[0]))

@@ -25,12 +25,12 @@ from cgstrong.models.effect import (
     Interval,
 )
 from cgstrong.models.formula import formula_of
-from cgstrong.models.least_squares import Design, standard_errors
-from cgstrong.models.outcome import Fitted
+from cgstrong.models.least_squares import standard_errors, weights_of
+from cgstrong.models.outcome import Fitted, cut_off
 from cgstrong.models.risks import with_risks
 from cgstrong.models.student import critical_value, t_tail
 from cgstrong.models.terms import Regression, richest
-from cgstrong.models.treated import AmongTreated, Model, used_rows
+from cgstrong.models.treated import AmongTreated, Model, is_used, used_rows
 from cgstrong.names import NodeNames, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
@@ -53,7 +53,7 @@ class Estimator:
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
-        self._last: tuple[object, Model, Design, Checks | None] | None = None
+        self._last: tuple[object, Model, Matrix, Checks | None] | None = None
 
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
@@ -129,8 +129,15 @@ class Estimator:
         asked, x = option("among", "treated"), treatments[0]
         if treatments[1:]:
             raise UsageError(f"{asked} takes one treatment")
-        if self.data.table and few_values(self.data.table.column(x), 2) is None:
+        assert self.data.table
+        if (values := few_values(self.data.table.column(x), 2)) is None:
             raise UsageError(f"{asked} needs a treatment of two values, and {show(x)} has more")
+        if values[1:] and not self._two_levels(x):
+            low, high = map(number_text, values)
+            warn(
+                f"the treated have {show(x)} = {high}, and the effect is for one unit; for that of "
+                f"{high} against {low}, name it with {option('categorical')}"
+            )
 
     def model(self, rows: Table, treatments: Sequence[str], adjust: Iterable[str]) -> Model:
         """Return the model that the options ask for, in some complete rows."""
@@ -146,6 +153,10 @@ class Estimator:
         """Keep the shape that a set was given, so that a result claims only what was fitted."""
         if model.given and not self.how.is_linear:
             self.how = replace(self.how, shapes=tuple(sorted({*self.how.shapes, model.shape})))
+        if isinstance(model, Regression) and model.shape == "flexible":
+            fixed = {variable.name for variable in model.given if variable not in model.modifying}
+            fixed.update(self.how.not_modifying)
+            self.how = replace(self.how, not_modifying=tuple(natural_order(fixed)))
 
     def fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
         """Return the outcome as it is fitted, the fit, and its standard errors."""
@@ -156,11 +167,20 @@ class Estimator:
             if model.rows.variable(y).levels[:1] != self.data.variable(y).levels[:1]:
                 outcome = outcome + 1  # only the second level is left, and was numbered 0
         fitted = model.fit(outcome, has_risks)
+        if (
+            has_risks
+            and self.how.flexible
+            and isinstance(model, Regression)
+            and model.shape == "linear"
+        ):
+            fitted = cut_off(fitted)
         errors = standard_errors(model.rows, fitted.scores)
         if self.how.errors == "classical" and isinstance(model, Regression):
             design = model.design
             errors = design.errors(design.influence) * design.spread(fitted.residuals)
-        return outcome, fitted, errors
+        least = ROUNDING * outcome.std() / model.causes.std(axis=1)
+        slopes = np.where(abs(fitted.slopes) > least, fitted.slopes, 0.0)
+        return outcome, fitted._replace(slopes=slopes), np.where(errors > least, errors, 0.0)
 
     def _from_rows(
         self, table: Table, treatments: Sequence[str], y: str, adjust: NodeNames
@@ -171,8 +191,8 @@ class Estimator:
             rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
             model = self.model(rows, treatments, adjust)
             checks = Checks(model, self._among, self.options) if self._among else None
-            self._last = key, model, Design(rows, model.causes, []), checks
-        _, model, bare, checks = self._last  # the bare design adjusts for nothing
+            self._last = key, model, _crude_influence(model), checks
+        _, model, to_crude, checks = self._last
         rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
         self.data.count_rows(rows.size)
         seen = checks.run(y, outcome, fitted) if checks else None
@@ -185,11 +205,10 @@ class Estimator:
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
             **(seen._asdict() if seen else {}),
         )
-        crude = (bare.influence @ bare.centred(outcome)).tolist()
+        crude = (to_crude @ (outcome - outcome.mean())).tolist()
         for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
-            slope *= abs(slope) > ROUNDING * error * math.sqrt(rows.size)
             freedom = float(fitted.freedom[at])
-            found = shared._replace(effect=slope + 0.0, stderr=error, df=freedom, crude=crude[at])
+            found = shared._replace(effect=slope, stderr=error, df=freedom, crude=crude[at])
             if fitted.risk is not None:
                 found = with_risks(found, model, outcome, fitted, at, self.level)
             yield found
@@ -263,6 +282,15 @@ class Estimator:
         if not math.isfinite(mean):
             raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
         return effect._replace(mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
+
+
+def _crude_influence(model: Model) -> Matrix:
+    """Return each row's part in the contrasts with no adjustment, which is 0 if it is left out."""
+    weights = weights_of(model.rows) * is_used(model)
+    centred = model.causes - np.average(model.causes, 1, weights)[:, None]
+    weighted = centred * weights
+    influence: Matrix = np.linalg.inv(weighted @ centred.T) @ weighted
+    return influence
 
 
 def rejects_zero(effect: Effect, level: float, among: int) -> bool:

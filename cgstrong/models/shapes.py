@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from cgstrong.data.table import few_values, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.models.effect import MOST_SUBGROUPS
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.logistic import chance_of, logistic
 from cgstrong.models.overlap import main_causes
@@ -39,10 +38,8 @@ def bias_causes(
         if not v.levels and own.stop > own.start + 1
     }
     products, start = weights[len(columns) :].reshape(len(slopes), -1), 0
-    for variable in richer.modifying:
-        own = terms.of(variable)
+    for variable, own in richer.modifying.items():
         changes = products[:, start : (start := start + len(own))] @ own
-        changes -= np.average(changes, 1, line.design.weights)[:, None]
         parts[f"m{variable.name}"] = part((changes * richer.causes).sum(axis=0))
     main = main_causes(parts)
     curves, modifiers = (tuple(name[1:] for name in main if name[0] == kind) for kind in "cm")
@@ -60,19 +57,22 @@ def fixing(model: Regression, at: int) -> NodeNames:
     return main_causes({v.name: parts.get(v.name, absorbed) for v in model.given})
 
 
-def modifiers_in(model: Regression, outcome: Matrix, chance: float) -> Iterator[tuple[str, Matrix]]:
-    """Yield each member of the set with which a slope varies beyond `chance`, and by how much.
+def modifiers_in(
+    model: Regression, outcome: Matrix, names: Collection[str], chance: float
+) -> Iterator[tuple[str, Matrix]]:
+    """Yield each of some members of the set with which a slope varies, and by how much.
 
     A curve or a product of confounders that the `model` lacks would look like a modifier. It does
     not, once the part of each cause that the set predicts is taken out (Robinson, 1988).
     """
     design, terms = model.design, model.terms
     residuals, surprises = design.residuals(outcome), _surprises(model)
-    for variable in (v for v in terms.places if len(v.levels) <= MOST_SUBGROUPS):
+    has_ties = few_values(outcome, 2) is not None
+    for variable in (v for v in terms.places if v.name in names):
         columns = terms.of(variable) - np.average(terms.of(variable), 1, design.weights)[:, None]
         columns /= columns.std(axis=1)[:, None] + 1e-300
         products = (surprises[:, None] * columns).reshape(-1, len(outcome))
-        if score_test(design, residuals, products)[0] < chance:
+        if score_test(design, residuals, products, has_ties)[0] < chance:
             left = np.array([design.residuals(column) for column in products])
             weights = np.linalg.lstsq(left.T, residuals, rcond=1e-6)[0]
             yield variable.name, (weights.reshape(len(surprises), -1) @ columns).std(axis=1)

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cgstrong.caveats import Caveat
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.errors import DataError
 from cgstrong.models.effect import MOST_SUBGROUPS, Subgroup
+from cgstrong.models.events import few_events
 from cgstrong.models.least_squares import Groups, effective_freedom
 from cgstrong.models.regression import Contrast, Estimator
-from cgstrong.models.student import f_tail
+from cgstrong.models.student import f_tail, t_tail
 from cgstrong.models.support import Support
 from cgstrong.models.terms import Regression
 from cgstrong.models.treated import used_rows
@@ -26,11 +28,15 @@ Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a 
 
 
 class _Part(NamedTuple):
-    """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them."""
+    """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them.
+
+    With very few events, there is variance that is `hidden` from its error.
+    """
 
     effect: float
     error: float
     freedom: float
+    hidden: float
     sums: NDArray[Any] | None
 
 
@@ -46,6 +52,7 @@ def subgroups(
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
     shown: dict[Contrast, list[Subgroup]] = {}
     parts: dict[Contrast, list[_Part]] = {}
+    warned: dict[object, dict[str, Caveat]] = {}  # by their kind and columns, and then by level
     for level, members in _rows_by_level(rows, by):
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
@@ -55,12 +62,15 @@ def subgroups(
             with about_rows(where):
                 model = estimator.model(some, treatments, adjust)
                 _, fitted, errors = estimator.fit(model, y)
+                if not errors.all():
+                    raise DataError("its rows are fitted exactly, which leaves no error to go by")
                 caveats = Support(model, estimator.options).warnings()
         except DataError as error:
             warn(f"there is no estimate for {where}: {error.cause}")
             continue
-        for caveat in caveats:
-            estimator.add_warning(caveat.within(by, where))
+        rare = list(few_events(model, y))
+        for caveat in (*caveats, *(one.caveat for one in rare[:1])):
+            warned.setdefault(caveat[:2], {})[level] = caveat
         figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
         for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):
             sums, steady = None, freedom
@@ -69,11 +79,17 @@ def subgroups(
             elif isinstance(model, Regression) and estimator.how.errors == "robust":
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(model.design.influence[at]), 1))
-            parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, sums))
-            one = Subgroup(
-                level, effect, stderr, estimator.interval(effect, stderr, freedom), used_rows(model)
+            hidden = sum(one.variance for one in rare if one.at == at)
+            parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, hidden, sums))
+            interval, p = (
+                estimator.interval(effect, stderr, freedom),
+                t_tail(effect / stderr, freedom),
             )
+            one = Subgroup(level, effect, stderr, interval, used_rows(model), p, freedom)
             shown.setdefault(contrast, []).append(one)
+    for alike in warned.values():
+        first, *others = alike
+        estimator.add_warning(alike[first].within(by, first, others))
     return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
 
 
@@ -98,12 +114,13 @@ def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
     count = len(parts) - 1
     if count < 1:
         return None
-    effects, errors, freedoms = np.array([part[:3] for part in parts]).T
+    effects, errors, freedoms, hidden = np.array([part[:4] for part in parts]).T
     covariance = np.diag(errors**2)
     freedom = len(parts) ** 2 / (1 / freedoms).sum() * (count + 1) / (2 * count)
     if parts[0].sums is not None:
         sums = np.array([part.sums for part in parts])
         covariance, freedom = sums @ sums.T, min(freedom, sums.shape[1] - 1)
+    covariance += np.diag(hidden)
     contrasts = np.eye(count, count + 1, 1) - np.eye(count, count + 1)
     differences, covariance = contrasts @ effects, contrasts @ covariance @ contrasts.T
     left = freedom - count + 1

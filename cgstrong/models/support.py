@@ -12,9 +12,10 @@ from cgstrong.caveats import Caveat, advised
 from cgstrong.data.numbers import number_text
 from cgstrong.data.options import TIME_NAME
 from cgstrong.data.sampling import effective_size
-from cgstrong.data.table import few_values
+from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Variable
 from cgstrong.models.effect import EstimateOptions, Overlap
+from cgstrong.models.least_squares import weights_of
 from cgstrong.models.overlap import Arm, Chances
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import listed, plural, show
@@ -24,7 +25,7 @@ from cgstrong.suggestions import Suggestion, suggestion
 MANY_GROUPS = 20  # a category with fewer levels is a trait, and hardly a sample of subjects
 _UNIT_LEVELS = 10  # but if the treated are in just a few of so many, those are its units
 _FEW_ROWS, _FEW_UNITS = 10, 5  # in one group; with fewer, a 95% interval holds about 90%
-_MANY_UNMATCHED = 0.1  # of the treated; small levels leave a few unmatched even in a trial
+_MANY_UNMATCHED = 0.1  # of their weight; small levels leave a few unmatched even in a trial
 _MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
 ANY_AMOUNT = "So the estimate depends on the shape of the model, and could be off by any amount."
 KEEP_ROWS = "Keep only the rows where the treatment varies."
@@ -41,21 +42,23 @@ def suited(text: str, passed: EstimateOptions, **options: object) -> Suggestion:
     return step if passed.at is None else step._replace(in_place_of="at")
 
 
+def arms_of(rows: Table, x: Variable) -> dict[str, Arm]:
+    """Return the rows at each level of a treatment. A number of over two values has no levels."""
+    column = rows.column(x.name)
+    values = few_values(column, len(x.levels) or 2) or ()
+    levels = x.levels or map(number_text, values)
+    return {f"{show(x.name)} = {show(level)}": column == v for level, v in zip(levels, values)}
+
+
 class Support:
     """The groups that the treatments of a model make."""
 
     def __init__(self, model: Model, passed: EstimateOptions) -> None:
         self._model, self._passed = model, passed
         self._among_treated = isinstance(model, AmongTreated)
-        self._arms = {x.name: self._arms_of(x) for x in model.treatments}
+        self._arms = {x.name: arms_of(model.rows, x) for x in model.treatments}
         # In a panel, the subjects that are never treated do not enter a regression at all.
         self._is_panel = any(len(variable.levels) >= MANY_GROUPS for variable in model.given)
-
-    def _arms_of(self, x: Variable) -> dict[str, Arm]:
-        column = self._model.rows.column(x.name)
-        values = few_values(column, len(x.levels) or 2) or ()
-        levels = x.levels or map(number_text, values)
-        return {f"{show(x.name)} = {show(level)}": column == v for level, v in zip(levels, values)}
 
     @cached_property
     def _chances(self) -> dict[str, Chances]:
@@ -149,8 +152,8 @@ class Support:
                 f"no untreated row has the same {listed(model.unmatched)} as {count}, so the "
                 "effect is that among the other treated rows"
             )
-            treated = np.count_nonzero(model.causes > model.causes.min())
-            if sum(model.unmatched.values()) > _MANY_UNMATCHED * treated:
+            treated = weights_of(model.rows) * (model.causes[0] > model.causes.min())
+            if treated @ ~model.is_shared > _MANY_UNMATCHED * treated.sum():
                 yield Caveat("overlap", tuple(model.unmatched), f"N{text[1:]}.")
             else:
                 warn(text)

@@ -21,11 +21,12 @@ from cgstrong.errors import DataError
 from cgstrong.models.effect import Shape
 from cgstrong.models.least_squares import Design, Groups, NotEstimableError, mean_scores, weights_of
 from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
-from cgstrong.names import listed, show
+from cgstrong.names import show
 from cgstrong.notes import warn
 
 _KNOTS = (0.05, 0.275, 0.5, 0.725, 0.95)  # quantiles, as Harrell (2015) places five knots
 _ROWS_AT_ONCE = 2**13
+_MOST_POOLED = 0.1  # of the weight may be in levels whose effect is taken from the others
 ROWS_PER_TERM = 5  # with fewer, a richer model fits the noise
 
 
@@ -94,13 +95,32 @@ class Regression:
         self._shares = weights_of(rows) / rows.size
         self.terms = terms = Terms(rows, given, shape != "linear")
         own = {variable: terms.of(variable) for variable in terms.places}
-        self.modifying = [
-            v for v in own if shape == "flexible" and _can_modify(v, rows, self.causes)
-        ]
-        self._modifiers = np.vstack([self.causes[:0], *map(own.__getitem__, self.modifying)])
-        self._modifiers -= (self._modifiers @ self._shares)[:, None]
+        centred = {v: self._as_modifier(v, own[v]) for v in own if shape == "flexible"}
+        self._modifiers = np.vstack([self.causes[:0], *centred.values()])
+        parts = np.split(self._modifiers, np.cumsum([len(one) for one in centred.values()]))
+        self.modifying = {v: part for v, part in zip(centred, parts) if len(part)}
+        del centred  # a table can fill the memory
         controls = [*chain(*own.values()), *self._products(self.causes)]
         self.design = Design(rows, self.causes, controls, terms.groups)
+
+    def _as_modifier(self, variable: Variable, columns: Matrix) -> Matrix:
+        """Return the centred columns with which the effect may vary, if there are any.
+
+        A level can have its own effect only if the treatments vary within it, and over several
+        clusters. A few other levels are given the average effect of those.
+        """
+        is_own, clusters = np.ones(self.rows.size, dtype=bool), self.rows.clusters
+        if variable.levels:
+            levels = self.rows.column(variable.name).astype(np.intp)
+            for group in rows_by_group(levels):
+                varies = np.ptp(self.causes[:, group], axis=1).all()
+                is_own[group] = varies and (clusters is None or np.ptp(clusters[group]) > 0)
+            if self._shares @ ~is_own > _MOST_POOLED:
+                return columns[:0]
+            columns = 1.0 * (levels == np.unique(levels[is_own])[1:, None])
+        means = columns @ self._shares / (is_own @ self._shares)
+        centred: Matrix = (columns - means[:, None]) * is_own
+        return centred
 
     def _products(self, causes: Matrix) -> Matrix:
         return np.reshape(causes[:, None] * self._modifiers, (-1, self.rows.size))
@@ -155,6 +175,7 @@ def richest(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) 
     for shape in ("flexible", "curves"):
         with suppress(NotEstimableError):
             model = Regression(rows, causes, given, shape)
+            model.fit(np.zeros(rows.size))  # its errors must be estimable too
             is_as_named = shape == "curves" or model.modifying or not given
             if is_as_named and rows.size >= 2 * len(model.design.basis):
                 break
@@ -164,8 +185,6 @@ def richest(rows: Table, causes: Sequence[Variable], given: Sequence[Variable]) 
         warn("these rows cannot tell how the effect varies, so only curves were allowed for")
     elif model.shape == "linear":
         warn("these rows cannot tell a curve from the effect, so only straight lines were fitted")
-    elif fixed := [variable.name for variable in given if variable not in model.modifying]:
-        warn(f"the effect is taken to be the same at each level of {listed(fixed)}")
     return model
 
 
@@ -186,11 +205,3 @@ def spline(values: Matrix, knots: Matrix | None = None) -> Matrix:
     steps[:-1] -= steps[-1]
     steps[:-1] /= knots[-1] - knots[:-1, None]
     return np.vstack([scaled, steps[:-2] - steps[-2:-1]])
-
-
-def _can_modify(variable: Variable, rows: Table, causes: Matrix) -> bool:
-    """A category can have an effect for each level only if the treatments vary within each."""
-    if not variable.levels:
-        return True
-    members = rows_by_group(rows.column(variable.name).astype(np.intp))
-    return all(np.ptp(causes[:, group], axis=1).all() for group in members)

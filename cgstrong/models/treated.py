@@ -120,10 +120,17 @@ class AmongTreated:
 Model = Regression | AmongTreated
 
 
+def is_used(model: Model) -> NDArray[np.bool_]:
+    """Mark the rows of a model, but for any treated ones that were left out."""
+    if isinstance(model, Regression):
+        return np.ones(model.rows.size, dtype=bool)
+    used: NDArray[np.bool_] = model.is_shared | (model.causes[0] == model.causes.min())
+    return used
+
+
 def used_rows(model: Model) -> int:
-    """Count the rows of a model, but for any treated ones that were left out."""
-    unmatched = model.unmatched.values() if isinstance(model, AmongTreated) else ()
-    return model.rows.size - sum(unmatched)
+    """Count those rows."""
+    return int(is_used(model).sum())
 
 
 def _shared_levels(

@@ -376,12 +376,114 @@ def test_a_result_claims_only_the_shapes_that_were_fitted(
             assert f" {sentence}\n" in cli(command, *asked, view).stdout
 
 
+def by_level(rng, sizes, chances, effects):
+    level = np.repeat(np.arange(len(sizes)), sizes)
+    x = 1 * (rng.random(len(level)) < np.take(chances, level))
+    y = x * np.take(effects, level) + level + rng.normal(size=len(level))
+    return pd.DataFrame({"s": [f"s{n}" for n in level], "x": x, "y": y})
+
+
+def test_a_small_level_without_treated_rows_takes_the_average_effect_of_the_others():
+    frame = by_level(np.random.default_rng(0), [11, 500, 900], [0, 0.5, 0.05], [0, 1, 4])
+    means = frame.groupby(["s", "x"]).y.mean().unstack()
+    wanted = np.average((means[1] - means[0])[1:], weights=[500, 900])
+    assert estimate_effect(frame, "x", "y", "s", flexible=True).effect == pytest.approx(wanted)
+    (caveat,) = estimate_effect(frame, "x", "y", "s").warnings
+    assert caveat.message.startswith("The effect varies with s.")
+    assert f"to {wanted:.3f}. Pass" in caveat.message
+
+
 def test_a_category_that_cannot_modify_the_effect_is_named():
-    frame = study(np.random.default_rng(0))
-    frame["s"] = np.where((frame.x == 0) & (frame.z > 1), "a", np.resize(["b", "c"], len(frame)))
-    graph = cgstrong.loads("s -> x -> y <- s")
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [101, 400, 499], [0, 0.5, 0.5], [0, 1, 4]).assign(z=rng.random(1000))
     with pytest.warns(cgstrong.CgstrongWarning, match="so only curves were allowed for"):
-        found = identify(graph, "x", "y", data=frame, flexible=True)
+        found = identify(cgstrong.loads("s -> x -> y <- s"), "x", "y", data=frame, flexible=True)
     assert found.estimation.shapes == ("curves",)
-    with pytest.warns(cgstrong.CgstrongWarning, match="the same at each level of s$"):
-        estimate_effect(frame, "x", "y", ["s", "z"], flexible=True)
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True)
+    assert "Curves and effect modifiers other than s are allowed for" in repr(found)
+    assert identify(graph, "x", "y", data=frame[2:], flexible=True).estimation.not_modifying == ()
+
+
+def test_a_trial_at_many_sites():
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [100] * 30, [0.5] * 30, rng.normal(size=30)).assign(z=rng.random(3000))
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True, cluster="s")
+    assert (found.estimation.shapes, found.estimation.not_modifying) == (("flexible",), ("s",))
+    frame = by_level(rng, [100] * 30, [0.5, 0.1] * 15, [0, 3] * 15)
+    (caveat,) = (w for w in estimate_effect(frame, "x", "y", "s").warnings if w.kind == "curved")
+    assert caveat.message.startswith("The effect varies with s.")
+    assert caveat.suggestion.options == {"flexible": True}
+
+
+@pytest.mark.parametrize(
+    ("events", "sizes", "seen"),
+    [
+        ((50, 0), (970, 30), "y = 1 occurs in 0 of the 30 rows with x = 1"),
+        ((29, 500), (30, 1970), "y = 0 occurs in 1 of the 30 rows with x = 0"),
+        ((50, 3), (5000, 300), "y = 1 occurs in 3 of the 300 rows with x = 1"),
+        ((50, 4), (5000, 300), None),
+        ((0, 700), (5000, 1000), None),
+    ],
+)
+def test_a_group_with_hardly_any_events_gets_a_warning_if_it_matters(events, sizes, seen):
+    found = estimate_effect(two_by_two(events, sizes), "x", "y").warnings
+    message = (
+        f"The effect rests on very few events: {seen}. So the interval may be far too narrow, "
+        "and the p-value too small."
+    )
+    assert [one[:3] for one in found] == [("few_units", ("x", "y"), message)] * bool(seen)
+
+
+def test_a_subgroup_without_events_is_no_sign_that_the_effect_varies():
+    parts = two_by_two((45, 0), (500, 17)), two_by_two((45, 45), (500, 500))
+    frame = pd.concat(parts, keys=["q", "r"], names=["g", None]).reset_index("g")
+    found = identify(cgstrong.loads("g -> x -> y <- g"), "x", "y", data=frame, by="g")
+    (one,), (caveat,) = found.conclusion.estimates, found.warnings
+    assert caveat.message.startswith("In the rows with g = q: The effect rests on very few events")
+    assert one.varies_with == ()
+    # With two more rows of each value, the 17 have a risk of 2 in 21.
+    variance = 2 * 19 / 21**2 / 17 + 3 * 0.09 * 0.91 / 500
+    assert one.p_differ == pytest.approx(2 * stats.norm.sf(0.09 / variance**0.5), abs=0.02)
+    (caveat,) = estimate_effect(frame, "x", "y", "g", flexible=True).warnings
+    assert "y = 1 occurs in 0 of the 17 rows with x = 1 and g = q." in caveat.message
+    frame = pd.concat([frame, parts[0].assign(g="s"), parts[0].assign(g="t")])
+    (caveat,) = identify(cgstrong.loads("x -> y"), "x", "y", data=frame, by="g").warnings
+    assert caveat.message.endswith("too small. The same warning holds for g = s and t.")
+
+
+def test_the_risks_of_a_handful_of_rows_are_cut_off():
+    frame = pd.DataFrame({"z": [0, 1, 2, 3, 9, 4, 6, 7, 8], "x": [0] * 5 + [1] * 4})
+    frame["y"] = [0, 0, 0, 0, 0, 1, 1, 0, 0]
+    low, high = estimate_effect(frame, "x", "y", "z").risks
+    with pytest.warns(cgstrong.CgstrongWarning, match="so a linear one gives the risks"):
+        found = estimate_effect(frame, "x", "y", "z", flexible=True)
+    assert low < 0
+    assert (*found.risks, found.effect) == pytest.approx((0, high, high))
+
+
+def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
+    frame = pd.concat([two_by_two((0, 3), (3, 3)).assign(g="a"), two_by_two((9, 20), (50, 50))])
+    with pytest.warns(cgstrong.CgstrongWarning, match="for g = a: its rows are fitted exactly"):
+        found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame.fillna("b"), by="g")
+    assert [part.level for part in found.conclusion.estimates[0].subgroups] == ["b"]
+
+
+def test_the_treated_that_are_left_out_count_by_their_weight_and_leave_the_crude_contrast():
+    frame = by_level(np.random.default_rng(0), [10, 200, 200], [1, 0.5, 0.5], [9, 1, 1])
+    found = estimate_effect(frame, "x", "y", "s", among="treated")
+    means = frame[10:].groupby("x").y.mean()
+    assert (found.warnings, found.crude) == ((), pytest.approx(means[1] - means[0]))
+    frame["w"] = np.where(frame.s == "s0", 3, 1)
+    (caveat,) = estimate_effect(frame, "x", "y", "s", among="treated", weights="w").warnings
+    assert caveat.message.startswith("No untreated row has the same s as 10 treated rows")
+
+
+def test_a_treatment_of_two_amounts_is_said_to_count_by_the_unit():
+    frame = two_by_two((9, 20), (50, 50)).assign(x=lambda f: 10 + 5 * f.x)
+    note = "the treated have x = 15, and the effect is for one unit; for that of 15 against 10"
+    with pytest.warns(cgstrong.CgstrongWarning, match=note):
+        assert estimate_effect(frame, "x", "y", among="treated").effect == pytest.approx(0.044)
+    found = estimate_effect(frame, "x", "y", among="treated", categorical="x")
+    assert found.effect == pytest.approx(0.22)

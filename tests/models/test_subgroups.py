@@ -207,6 +207,8 @@ def test_the_formats_hold_the_subgroups(cli, ask, put):
             **{key: pytest.approx(getattr(part, key)) for key in ("effect", "stderr", "interval")},
             "level": part.level,
             "samples": part.samples,
+            "df": part.samples - 2,
+            "p": pytest.approx(2 * stats.t.sf(abs(part.effect / part.stderr), part.samples - 2)),
         }
     for name in "text", "table", "html":
         text = cli("identify", "-", *asked, "-f", name, stdin=graph).stdout

@@ -8,7 +8,7 @@ from typing import Any
 
 from cgstrong.caveats import Caveat, warning_entries
 from cgstrong.models.effect import Estimated, Estimation
-from cgstrong.names import figure, show
+from cgstrong.names import figure, listed, show
 from cgstrong.report.numbers import interval_name, rounded, span
 
 FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
@@ -76,17 +76,18 @@ def _shapes(how: Estimation) -> str:
     if not how.shapes:
         return ""
     if "flexible" in how.shapes:
-        text, rest = (
-            "curves and effect modifiers are allowed for",
-            ", and each effect is an average",
-        )
+        but = f" other than {listed(how.not_modifying)}" if how.not_modifying else ""
+        text = f"curves and effect modifiers{but} are allowed for"
+        rest = ", and each effect is an average"
     elif "curves" in how.shapes:
         text, rest = "curves are allowed for", ", but no effect modifiers"
     else:
         text, rest = "only straight lines could be fitted", ""
     if how.among == "treated":
         text, rest = f"the untreated are weighted to resemble the treated, and {text}", ""
-    return f" {text.capitalize()}{', but not in every estimate' if how.shapes[1:] else rest}."
+    return (
+        f" {text[0].upper()}{text[1:]}{', but not in every estimate' if how.shapes[1:] else rest}."
+    )
 
 
 def freedom(degrees: float) -> str:

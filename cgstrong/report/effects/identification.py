@@ -139,6 +139,8 @@ class IdentificationReport:
                             part.samples,
                             e.level,
                             e.reference,
+                            p=part.p,
+                            df=part.df,
                             p_differ=e.p_differ,
                         )
                         yield *start, "subgroup", *named(own), *end(level, own, part.level)
