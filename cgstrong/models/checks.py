@@ -20,6 +20,7 @@ from cgstrong.caveats import Caveat, advised
 from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
+from cgstrong.models.classical import ROUNDING
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
 from cgstrong.models.events import few_events
@@ -105,7 +106,7 @@ class Checks:
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
         outcome = outcome if self._sample is None else outcome[self._sample]
-        rare = [one.caveat for one in few_events(self._whole, y)][:1]
+        rare = [one.caveat for one in few_events(self._whole, y)][:1] or [*self._exact(y, whole)]
         found += rare
         if rare or any(map(self._spoils_all, unsupported)):
             found += self._jagged(y, outcome, self._whole_numbers)
@@ -127,6 +128,14 @@ class Checks:
                 varying = modifiers_in(curves, outcome, names, _PLAINLY / len(self._given))
                 modifiers = tuple(name for name, spread in varying if (spread > least).any())
         return Seen(tuple(found), modifiers, overlap)
+
+    def _exact(self, y: str, whole: Fitted) -> Iterator[Caveat]:
+        """The outcome may vary only in rows that say nothing of the treatment."""
+        rows, causes = self._whole.rows, self._whole.causes
+        errors = standard_errors(rows, whole.scores) * causes.std(axis=1)
+        if (errors <= ROUNDING * rows.column(y).std()).any():
+            finding = f"The rows that the effect rests on give {show(y)} exactly"
+            yield Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")
 
     def _spoils_all(self, caveat: Caveat) -> bool:
         """With poor overlap, or a few rows that have all the weight, any richer model is noise."""

@@ -72,6 +72,11 @@ class AmongTreated:
         self._mean = Design(bare.take(self._treated), self._targets[:0], [])
         self._weighted = bare.take(self._others).with_weights(weights_of(used)[count:] * odds)
         self._width = terms.width + (1 if groups is None else int(groups.max()) + 1)
+        if len(self._others) <= self._width:
+            raise NotEstimableError(
+                f"too few rows: the {len(self._others):,} untreated ones that can be compared "
+                "with the treated leave no residual"
+            )
 
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Estimate the effect on an outcome. One that `has_risks` is 0 or 1."""

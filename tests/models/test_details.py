@@ -470,6 +470,21 @@ def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
     assert [part.level for part in found.conclusion.estimates[0].subgroups] == ["b"]
 
 
+def test_an_error_of_zero_gets_a_warning():
+    frame = pd.DataFrame({"s": ["a"] * 40 + ["b"] * 2, "x": [0, 1] * 20 + [0, 0], "g": range(42)})
+    frame["y"] = [*frame.x[:40] * 2.5, 7, 9]
+    (caveat,) = estimate_effect(frame, "x", "y", "s", cluster="g").warnings
+    assert caveat.message.endswith("give y exactly, so its interval means nothing.")
+
+
+def test_too_few_untreated_rows_are_named_as_those():
+    frame = pd.DataFrame(
+        {"x": [0, 0, 1, 1, 1, 1], "z": [1, 5, 2, 4, 3, 7], "y": [1, 4, 2, 8, 5, 7]}
+    )
+    with pytest.raises(cgstrong.DataError, match="the 2 untreated ones that can be compared"):
+        estimate_effect(frame, "x", "y", "z", among="treated")
+
+
 def test_the_treated_that_are_left_out_count_by_their_weight_and_leave_the_crude_contrast():
     frame = by_level(np.random.default_rng(0), [10, 200, 200], [1, 0.5, 0.5], [9, 1, 1])
     found = estimate_effect(frame, "x", "y", "s", among="treated")
