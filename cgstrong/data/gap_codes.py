@@ -111,7 +111,8 @@ def _is_cell(
     if column.dtype.kind == "f":
         return np.isin(as_floats(column), _as_stored(code, ".", column.dtype))
     cells = Cells("", column)
-    is_code = [code in (label_text(cell), str(cell)) for cell in cells.distinct]
+    spellings = {code, f"{code}.0", f"{code},0"}  # pandas adds a 0 in any file that has a gap
+    is_code = [not spellings.isdisjoint((label_text(cell), str(cell))) for cell in cells.distinct]
     if not any(is_code) and (has_labels or cells.is_category or cells.is_mostly_words):
         mark = style.stated or cells.mark or style.settled or "."
         number = _as_stored(code, mark if "," in code else ".", column.dtype)

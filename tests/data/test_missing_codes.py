@@ -164,7 +164,7 @@ def test_a_code_follows_the_mark_that_another_column_shows():
     assert read_data(io.StringIO(text.replace("1500", "99.000")), missing=99).samples == 27
 
 
-@pytest.mark.parametrize("cells", ["u 99 099", "01 99 099", "u 99 99.0"])
+@pytest.mark.parametrize("cells", ["u 99 099", "01 99 099", "u 99 99.00"])
 def test_labels_that_nobody_declared_match_first_as_they_are_typed(cells):
     first, _, last = cells.split()
     text = "a,b\n" + "".join(f"{a},{n}\n" for n, a in enumerate([*cells.split(), first] * 5))
@@ -186,6 +186,11 @@ def test_a_code_among_clusters_and_levels_matches_however_floats_are_written(wri
     for data in io.StringIO(frame.to_csv(**written)), narrow:
         found = estimate_effect(data, "x", "y", missing=code, **options)
         assert (found.samples, found.clusters) == (wanted.samples, 10)
+
+
+def test_appended_files_may_spell_a_code_in_two_ways():
+    text = "a,b\n" + "".join(f"{a},{n}\n" for n, a in enumerate(["1", "-9", "2", "-9.0"] * 3))
+    assert read_data(io.StringIO(text), "a", categorical="a", missing=-9).samples == 6
 
 
 def test_a_code_has_one_reading_in_all_columns():
