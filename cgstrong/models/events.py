@@ -7,10 +7,10 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cgstrong.caveats import Caveat
 from cgstrong.data.numbers import number_text
+from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.models.overlap import Arm
@@ -31,6 +31,20 @@ class FewEvents(NamedTuple):
     caveat: Caveat
 
 
+class _Group(NamedTuple):
+    """Some rows, the `events` of their `rarer` value, and what those count as once weighted.
+
+    They add variance to a slope: what is `seen`, and what is `hidden` by the lack of events.
+    """
+
+    rows: int
+    rarer: int
+    events: int
+    effective: float
+    seen: float
+    hidden: float
+
+
 def few_events(model: Model, y: str) -> Iterator[FewEvents]:
     """Yield each slope whose error would grow much, if one group had a few more of each value."""
     rows, column = model.rows, model.rows.column(y)
@@ -41,29 +55,25 @@ def few_events(model: Model, y: str) -> Iterator[FewEvents]:
     # A model with modifiers compares the groups within each of their levels.
     modifiers = model.modifying if isinstance(model, Regression) else ()
     splits = [{"": np.ones(rows.size, dtype=bool)}, *(arms_of(rows, v) for v in modifiers)]
-    for at, (x, arms) in enumerate(_compared(rows, model.treatments)):
-        for split in splits:
+    slopes = zip(_compared(rows, model.treatments), model.row_weights())
+    for at, ((x, arms), weights) in enumerate(slopes):
+        for split in filter(None, splits if arms else ()):
             groups = {
-                " and ".join(filter(None, (arm, part))): (cell, split[part].mean())
+                " and ".join(filter(None, (arm, part))): _group(is_event[members], weights[members])
                 for arm, part in product(arms, split)
-                if (cell := is_event[arms[arm] & split[part]]).size
+                if weights[members := arms[arm] & split[part]].any()
             }
-            if not groups:
-                continue
-            counts = np.array([np.bincount(cell, minlength=2) for cell, _ in groups.values()])
-            shares = np.array([share for _, share in groups.values()])
-            seen = shares**2 * _variances(counts, 0)
-            hidden = shares**2 * _variances(counts, _ADDED) - seen
-            if hidden.max() > (_MOST_WIDER**2 - 1) * seen.sum():
-                label, worst = list(groups)[hidden.argmax()], counts[hidden.argmax()]
+            label, worst = max(groups.items(), key=lambda item: item[1].hidden)
+            if worst.hidden > (_MOST_WIDER**2 - 1) * sum(one.seen for one in groups.values()):
+                weighted = f", and by their weight in it those count as {worst.effective:.1f}"
                 message = (
-                    f"The effect rests on very few events: {show(y)} = "
-                    f"{show(levels[worst.argmin()])} occurs in {worst.min()} of the "
-                    f"{worst.sum():,} rows with {label}. So the interval may be far too narrow, "
-                    "and the p-value too small."
+                    f"The effect rests on very few events: {show(y)} = {show(levels[worst.rarer])} "
+                    f"occurs in {worst.events:,} of the {worst.rows:,} rows with {label}"
+                    f"{weighted * (worst.effective < worst.events - 1)}. So the interval may be "
+                    "far too narrow, and the p-value too small."
                 )
-                variance = hidden.max() * (np.ptp(values) / np.ptp(model.causes[at])) ** 2
-                yield FewEvents(at, float(variance), Caveat("few_units", (x.name, y), message))
+                variance = worst.hidden * (values[1] - values[0]) ** 2
+                yield FewEvents(at, variance, Caveat("few_units", (x.name, y), message))
                 break
 
 
@@ -76,8 +86,10 @@ def _compared(
         yield from [(x, dict((arms[0], arm))) for arm in arms[1:]] or [(x, {})]
 
 
-def _variances(counts: NDArray[np.intp], added: int) -> Matrix:
-    """Return the variance of each group's risk, from its counts of the two values."""
-    sizes = counts.sum(axis=1)
-    variances: Matrix = (counts + added).prod(axis=1) / (sizes + 2.0 * added) ** 2 / sizes
-    return variances
+def _group(is_event: Arm, weights: Matrix) -> _Group:
+    size, risk = effective_size(weights), float(np.average(is_event, weights=weights))
+    rarer, risk = int(risk <= 0.5), min(risk, 1 - risk)
+    raised = (risk * size + _ADDED) / (size + 2 * _ADDED)
+    seen, then = (float(weights @ weights) * one * (1 - one) for one in (risk, raised))
+    events = int((is_event == rarer).sum())
+    return _Group(len(weights), rarer, events, risk * size, seen, then - seen)

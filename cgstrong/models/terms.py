@@ -107,14 +107,17 @@ class Regression:
         """Return the centred columns with which the effect may vary, if there are any.
 
         A level can have its own effect only if the treatments vary within it, and over several
-        clusters. A few other levels are given the average effect of those.
+        clusters. A few levels of just one treatment can take the average effect of the others. Any
+        other level would pull that average towards its own effect.
         """
         is_own, clusters = np.ones(self.rows.size, dtype=bool), self.rows.clusters
         if variable.levels:
             levels = self.rows.column(variable.name).astype(np.intp)
             for group in rows_by_group(levels):
-                varies = np.ptp(self.causes[:, group], axis=1).all()
-                is_own[group] = varies and (clusters is None or np.ptp(clusters[group]) > 0)
+                varies = np.ptp(self.causes[:, group], axis=1) > 0
+                is_own[group] = varies.all() and (clusters is None or np.ptp(clusters[group]) > 0)
+                if varies.any() and not is_own[group[0]]:
+                    return columns[:0]
             if self._shares @ ~is_own > _MOST_POOLED:
                 return columns[:0]
             columns = 1.0 * (levels == np.unique(levels[is_own])[1:, None])
@@ -124,6 +127,11 @@ class Regression:
 
     def _products(self, causes: Matrix) -> Matrix:
         return np.reshape(causes[:, None] * self._modifiers, (-1, self.rows.size))
+
+    def row_weights(self) -> Matrix:
+        """Return how much each row's outcome counts in each slope, either way."""
+        found: Matrix = abs(self.design.influence) * np.sqrt(self.design.weights)
+        return found
 
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Regress an outcome. One that `has_risks` is 0 or 1, and has one treatment with levels."""

@@ -78,6 +78,14 @@ class AmongTreated:
                 "with the treated leave no residual"
             )
 
+    def row_weights(self) -> Matrix:
+        """Return about how much each row's outcome counts in the effect."""
+        found = np.zeros((1, self.rows.size))
+        found[0, self._treated] = self._mean.weights / len(self._treated)
+        found[0, self._others] = weights_of(self._weighted) / len(self._others)
+        per_unit: Matrix = found / np.ptp(self.causes)
+        return per_unit
+
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """Estimate the effect on an outcome. One that `has_risks` is 0 or 1."""
         if not has_risks:

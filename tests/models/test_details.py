@@ -405,6 +405,30 @@ def test_a_category_that_cannot_modify_the_effect_is_named():
     assert identify(graph, "x", "y", data=frame[2:], flexible=True).estimation.not_modifying == ()
 
 
+@pytest.mark.parametrize("options", [{}, {"cluster": "g"}])
+def test_a_level_that_cannot_have_its_own_effect_does_not_leak_into_an_average(options):
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [40, 500, 500], [0.5] * 3, [9, 1, 1]).assign(z=rng.random(1040))
+    frame["g"] = np.where(frame.s == "s0", 0, rng.integers(1, 30, 1040))
+    if not options:
+        frame["x"] = np.where((frame.s != "s0") & (frame.g < 10), "c", frame.x.astype(str))
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True, categorical="x", **options)
+    assert found.estimation.not_modifying == ("s",)
+
+
+@pytest.mark.parametrize("options", [{}, {"among": "treated"}])
+def test_events_count_by_their_weight_in_the_estimate(options):
+    frame = two_by_two((100, 9), (1000, 129))
+    is_hit = (frame.x == 1) & (frame.y == 1)
+    seen = "y = 1 occurs in 9 of the 129 rows with x = 1, and by their weight in it those count as"
+    found = estimate_effect(frame.assign(s=np.where(is_hit, "a", "b")), "x", "y", "s", **options)
+    assert f"{seen} 0.0. So" in found.warnings[-1].message
+    light = frame.assign(w=np.where(is_hit, 0.2, 1))
+    (caveat,) = estimate_effect(light, "x", "y", weights="w", **options).warnings
+    assert f"{seen} {1.8 * 121.8 / 120.36:.1f}. So" in caveat.message
+
+
 def test_a_trial_at_many_sites():
     rng = np.random.default_rng(0)
     frame = by_level(rng, [100] * 30, [0.5] * 30, rng.normal(size=30)).assign(z=rng.random(3000))

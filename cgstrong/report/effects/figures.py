@@ -115,7 +115,7 @@ def in_points(effect: Estimated) -> str:
     """Write an effect on a chance in percentage points, with the adjusted risks if it has any."""
     text = f"{points(effect.effect)} percentage points"
     if effect.risks:
-        text += ", from {:.1%} to {:.1%}".format(*effect.risks)
+        text += ", from {:.1%} to {:.1%}".format(*(round(r, 3) + 0 for r in effect.risks))
         text += "" if effect.risk_ratio is None else f" (risk ratio {effect.risk_ratio:.2f})"
     return text
 
