@@ -415,6 +415,13 @@ def test_a_level_that_cannot_have_its_own_effect_does_not_leak_into_an_average(o
     graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
     found = identify(graph, "x", "y", data=frame, flexible=True, categorical="x", **options)
     assert found.estimation.not_modifying == ("s",)
+    if options:
+        frame.loc[:19, "g"] = 1  # two clusters are enough
+        assert not identify(
+            graph, "x", "y", data=frame, flexible=True, **options
+        ).estimation.not_modifying
+    else:
+        assert "varies with s, so no one number holds for all rows." in repr(found)
 
 
 @pytest.mark.parametrize("options", [{}, {"among": "treated"}])

@@ -324,7 +324,13 @@ def warnings(found: Conclusion) -> Iterator[str]:
         found.estimates[0].varies_with if found.answer == "adjust" and found.estimates else ()
     )
     if not told.issuperset(modifiers):
-        yield f"The effect varies with {listed(modifiers)}, so this estimate is an average."
+        # One of several slopes can take in part of the others' effects, and is then no average.
+        so = (
+            "no one number holds for all rows"
+            if found.estimates[1:]
+            else "this estimate is an average"
+        )
+        yield f"The effect varies with {listed(modifiers)}, so {so}."
 
 
 def other_sets(found: Conclusion) -> Iterator[str]:
