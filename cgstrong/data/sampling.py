@@ -64,6 +64,16 @@ def resampled(table: Table, rng: np.random.Generator) -> Table:
     return resample
 
 
+def sample_of(rows: Table, most: int) -> NDArray[np.intp] | None:
+    """Choose some rows of a large table at random, and whole clusters if those are many."""
+    if rows.size <= most:
+        return None
+    rng, share = np.random.default_rng(0), most / rows.size
+    if rows.clusters is not None and rows.clusters.max() * share > 100:
+        return np.flatnonzero((rng.random(rows.clusters.max() + 1) < share)[rows.clusters])
+    return np.flatnonzero(rng.random(rows.size) < share)
+
+
 def effective_size(weights: Matrix) -> float:
     """Return how many rows of equal weight some weighted ones are worth (Kish, 1965)."""
     return float(weights.sum() ** 2 / (weights @ weights))

@@ -14,10 +14,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cgstrong.caveats import Caveat, advised
-from cgstrong.data.table import Label, Table, few_values, is_whole
+from cgstrong.data.sampling import sample_of
+from cgstrong.data.table import Label, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.models.classical import ROUNDING
@@ -115,19 +115,20 @@ class Checks:
             case = _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
             # Each of these faults can look like the next, so only the first that is found is told.
             found += [*self._codes(case)] or [*self._curves(case)] or self._curved_treatments(case)
-            has_codes = any(caveat.kind == "codes" for caveat in found)
-            if (
-                self._among == 1
-                and self._given
-                and not (has_codes or are_apart)
-                and (curves := self._model("curves"))
-            ):
-                errors = [self._error(case, at) for at in range(len(whole.slopes))]
-                least = np.maximum(_LEAST_VARIATION * abs(whole.slopes), errors)
-                names = [v.name for v in self._given if len(v.levels) <= MOST_SUBGROUPS]
-                varying = modifiers_in(curves, outcome, names, _PLAINLY / len(self._given))
-                modifiers = tuple(name for name, spread in varying if (spread > least).any())
+            if not (are_apart or any(caveat.kind == "codes" for caveat in found)):
+                modifiers = self._plain_modifiers(case)
         return Seen(tuple(found), modifiers, overlap)
+
+    def _plain_modifiers(self, case: _Case) -> NodeNames:
+        """Return the members of the set with which a single effect plainly varies."""
+        if not (self._among == 1 and self._given and (curves := self._model("curves"))):
+            return ()
+        slopes = case.whole.slopes
+        errors = [self._error(case, at) for at in range(len(slopes))]
+        least = np.maximum(_LEAST_VARIATION * abs(slopes), errors)
+        names = [v.name for v in self._given if len(v.levels) <= MOST_SUBGROUPS]
+        varying = modifiers_in(curves, case.outcome, names, _PLAINLY / len(self._given))
+        return tuple(name for name, spread in varying if (spread > least).any())
 
     def _exact(self, y: str, whole: Fitted) -> Iterator[Caveat]:
         """The outcome may vary only in rows that say nothing of the treatment."""
@@ -367,13 +368,3 @@ class _Case(NamedTuple):
 class _Move(NamedTuple):
     at: int  # which slope
     by: float
-
-
-def sample_of(rows: Table, most: int) -> NDArray[np.intp] | None:
-    """Choose some rows of a large table at random, and whole clusters if those are many."""
-    if rows.size <= most:
-        return None
-    rng, share = np.random.default_rng(0), most / rows.size
-    if rows.clusters is not None and rows.clusters.max() * share > 100:
-        return np.flatnonzero((rng.random(rows.clusters.max() + 1) < share)[rows.clusters])
-    return np.flatnonzero(rng.random(rows.size) < share)

@@ -18,13 +18,13 @@ import numpy as np
 from cgstrong.budget import checkpoint
 from cgstrong.caveats import Caveat, advised
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
+from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.models.checks import sample_of
 from cgstrong.models.dependence import Dependence, Ties
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.terms import Regression

@@ -81,10 +81,8 @@ def subgroups(
                 steady = min(freedom, max(effective_freedom(model.design.influence[at]), 1))
             hidden = sum(one.variance for one in rare if one.at == at)
             parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, hidden, sums))
-            interval, p = (
-                estimator.interval(effect, stderr, freedom),
-                t_tail(effect / stderr, freedom),
-            )
+            interval = estimator.interval(effect, stderr, freedom)
+            p = t_tail(effect / stderr, freedom)
             one = Subgroup(level, effect, stderr, interval, used_rows(model), p, freedom)
             shown.setdefault(contrast, []).append(one)
     for alike in warned.values():

@@ -11,10 +11,10 @@ from scipy import stats
 
 import cgstrong
 from cgstrong import estimate_effect
+from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Variable
 from cgstrong.models import model_checks
-from cgstrong.models.checks import sample_of
 from cgstrong.models.dependence import Ties
 from cgstrong.models.model_checks import check_model
 from cgstrong.names import figure
