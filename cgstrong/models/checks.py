@@ -20,7 +20,6 @@ from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
-from cgstrong.models.classical import ROUNDING
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
 from cgstrong.models.events import few_events
@@ -99,14 +98,17 @@ class Checks:
                 finding, step = f"{found.seen()}, so {size}.", found.advice(**self._robust)
                 yield advised("dependent_rows", (found.column,), finding, step)
 
-    def run(self, y: str, outcome: Matrix, whole: Fitted) -> Seen:
-        """Check the fit of one outcome."""
+    def run(self, y: str, outcome: Matrix, whole: Fitted, errors: Matrix) -> Seen:
+        """Check the fit of one outcome, and the standard `errors` that are shown for it."""
         unsupported, overlap, are_apart = self._support
         found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         model = self._model(self._shape)
         outcome = outcome if self._sample is None else outcome[self._sample]
-        rare = [one.caveat for one in few_events(self._whole, y)][:1] or [*self._exact(y, whole)]
+        rare = [one.caveat for one in few_events(self._whole, y)][:1]
+        if not rare and not errors.all():  # y varies only in rows that say nothing of the treatment
+            finding = f"The rows that the effect rests on give {show(y)} exactly"
+            rare = [Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")]
         found += rare
         if rare or any(map(self._spoils_all, unsupported)):
             found += self._jagged(y, outcome, self._whole_numbers)
@@ -129,14 +131,6 @@ class Checks:
         names = [v.name for v in self._given if len(v.levels) <= MOST_SUBGROUPS]
         varying = modifiers_in(curves, case.outcome, names, _PLAINLY / len(self._given))
         return tuple(name for name, spread in varying if (spread > least).any())
-
-    def _exact(self, y: str, whole: Fitted) -> Iterator[Caveat]:
-        """The outcome may vary only in rows that say nothing of the treatment."""
-        rows, causes = self._whole.rows, self._whole.causes
-        errors = standard_errors(rows, whole.scores) * causes.std(axis=1)
-        if (errors <= ROUNDING * rows.column(y).std()).any():
-            finding = f"The rows that the effect rests on give {show(y)} exactly"
-            yield Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")
 
     def _spoils_all(self, caveat: Caveat) -> bool:
         """With poor overlap, or a few rows that have all the weight, any richer model is noise."""

@@ -195,7 +195,7 @@ class Estimator:
         _, model, to_crude, checks = self._last
         rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
         self.data.count_rows(rows.size)
-        seen = checks.run(y, outcome, fitted) if checks else None
+        seen = checks.run(y, outcome, fitted, errors) if checks else None
         self._caveats += seen.warnings if seen else ()
         shared = Effect(
             (),
