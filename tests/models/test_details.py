@@ -401,7 +401,7 @@ def test_a_category_that_cannot_modify_the_effect_is_named():
     assert found.estimation.shapes == ("curves",)
     graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
     found = identify(graph, "x", "y", data=frame, flexible=True)
-    assert "Curves and effect modifiers other than s are allowed for" in repr(found)
+    assert "Curves and effect modifiers other than s are allowed for." in repr(found)
     assert identify(graph, "x", "y", data=frame[2:], flexible=True).estimation.not_modifying == ()
 
 

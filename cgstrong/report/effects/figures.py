@@ -78,7 +78,7 @@ def _shapes(how: Estimation) -> str:
     if "flexible" in how.shapes:
         but = f" other than {listed(how.not_modifying)}" if how.not_modifying else ""
         text = f"curves and effect modifiers{but} are allowed for"
-        rest = ", and each effect is an average"
+        rest = "" if but else ", and each effect is an average"
     elif "curves" in how.shapes:
         text, rest = "curves are allowed for", ", but no effect modifiers"
     else:
