@@ -40,6 +40,12 @@ $(VENV)/installed: pyproject.toml
 	$(BIN)/python -m pip install -q -e .
 	@touch $@
 
+# The tests read only a table of PySensemakr, which would otherwise bring Jupyter along.
+$(VENV)/installed-test: $(VENV)/installed
+	$(BIN)/python -m pip install -q -e '.[test]'
+	$(BIN)/python -m pip install -q --no-deps PySensemakr
+	@touch $@
+
 $(VENV)/installed-%: $(VENV)/installed
 	$(BIN)/python -m pip install -q -e '.[$*]'
 	@touch $@

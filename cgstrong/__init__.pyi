@@ -94,11 +94,14 @@ from cgstrong.learning.learned import Learned as Learned
 from cgstrong.learning.learned import Support as Support
 from cgstrong.models.effect import Alternative as Alternative
 from cgstrong.models.effect import Balance as Balance
+from cgstrong.models.effect import Benchmark as Benchmark
 from cgstrong.models.effect import Effect as Effect
 from cgstrong.models.effect import Estimate as Estimate
 from cgstrong.models.effect import Estimation as Estimation
 from cgstrong.models.effect import Overlap as Overlap
+from cgstrong.models.effect import Sensitivity as Sensitivity
 from cgstrong.models.effect import Subgroup as Subgroup
+from cgstrong.models.effect import TwoStage as TwoStage
 from cgstrong.models.goodness import Fit as Fit
 from cgstrong.models.goodness import Weight as Weight
 from cgstrong.models.simulation import Model as Model

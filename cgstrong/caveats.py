@@ -11,7 +11,15 @@ from cgstrong.notes import warn, warn_in_python
 from cgstrong.records import Record
 from cgstrong.suggestions import Suggestion, in_the_shell, option
 
-CaveatKind = Literal["curved", "overlap", "codes", "dependent_rows", "weak_instrument", "few_units"]
+CaveatKind = Literal[
+    "curved",
+    "overlap",
+    "codes",
+    "dependent_rows",
+    "weak_instrument",
+    "few_units",
+    "instruments_disagree",
+]
 
 
 class _Fields(NamedTuple):
@@ -26,7 +34,8 @@ class Caveat(Record, _Fields):
     It unpacks as its first three attributes.
 
     Attributes:
-        kind: "curved", "overlap", "codes", "dependent_rows", "weak_instrument" or "few_units".
+        kind: "curved", "overlap", "codes", "dependent_rows", "few_units", "weak_instrument" or
+            "instruments_disagree".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.

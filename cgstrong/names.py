@@ -161,6 +161,11 @@ def figure(value: float) -> str:
     return f"{value:#.4g}".removesuffix(".") if value else "0"
 
 
+def p_value(p: float) -> str:
+    """Write a p-value."""
+    return f"p = {p:.2g}" if p >= 1e-4 else "p < 0.0001"
+
+
 def plural(count: int, noun: str) -> str:
     """Write a count with its noun: ``1 edge``, ``1,200 edges``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -8,7 +8,7 @@ from typing import Literal
 from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
-from cgstrong.models.effect import Alternative, Among, Estimate
+from cgstrong.models.effect import Alternative, Among, Estimate, TwoStage
 from cgstrong.names import NodeNames
 from cgstrong.suggestions import Suggestion
 
@@ -41,6 +41,7 @@ class Conclusion:
             one that is `contradicted` they are what the data give.
         complete: Whether no value is missing from those.
         alternatives: Each `Alternative`, the strongest first. None if none was looked for.
+        two_stage: With data and instruments, the `TwoStage` estimate, which leads.
         unsettled: For "several", an arrow that only some of the graphs have.
         doubts: For a 0 between variables that are associated, the learned edges that it rests on.
         contradicted: Whether the data reject a 0 that the graph implies.
@@ -91,3 +92,4 @@ class Conclusion:
     by: str | None = None
     adjust_within: NodeNames = ()
     by_is_outside: bool = False
+    two_stage: TwoStage | None = None

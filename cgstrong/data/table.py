@@ -62,6 +62,9 @@ class Table:
         """Their names."""
         return list(self._columns)
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
     def variable(self, name: str) -> Variable:
         """Return one variable."""
         return self._columns[name][0]

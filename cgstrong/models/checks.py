@@ -23,6 +23,7 @@ from cgstrong.errors import DataError
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
 from cgstrong.models.events import few_events
+from cgstrong.models.instrumented import Instrumented
 from cgstrong.models.least_squares import score_test, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
@@ -77,7 +78,8 @@ class Checks:
         fixed = [v.name for v in regression.given if len(v.levels) >= MANY_GROUPS]
         labels = {**rows.labels, **{name: Label("words", rows.column(name)) for name in fixed}}
         self._ties = Ties(labels if rows.clusters is None else {}, fixed)
-        names = [variable.name for variable in (*regression.treatments, *regression.given)]
+        instruments = regression.instruments if isinstance(regression, Instrumented) else ()
+        names = [v.name for v in (*regression.treatments, *regression.given, *instruments)]
         self._sample = sample_of(rows, _MOST_ROWS_IF_WIDE if names[6:] else _MOST_ROWS)
         self._rows = (
             rows if self._sample is None else rows.only(names).take(self._sample).with_used_levels()
@@ -103,23 +105,35 @@ class Checks:
         unsupported, overlap, are_apart = self._support
         found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
-        model = self._model(self._shape)
-        outcome = outcome if self._sample is None else outcome[self._sample]
         rare = [one.caveat for one in few_events(self._whole, y)][:1]
         if not rare and not errors.all():  # y varies only in rows that say nothing of the treatment
             finding = f"The rows that the effect rests on give {show(y)} exactly"
             rare = [Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")]
         found += rare
         if rare or any(map(self._spoils_all, unsupported)):
-            found += self._jagged(y, outcome, self._whole_numbers)
-        elif model and len(model.causes) == len(whole.slopes):  # a rare level may not be drawn
-            is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
-            case = _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
+            found += self._jagged(y, self._sampled(outcome), self._whole_numbers)
+        elif case := self._case(y, outcome, whole):
             # Each of these faults can look like the next, so only the first that is found is told.
             found += [*self._codes(case)] or [*self._curves(case)] or self._curved_treatments(case)
             if not (are_apart or any(caveat.kind == "codes" for caveat in found)):
                 modifiers = self._plain_modifiers(case)
         return Seen(tuple(found), modifiers, overlap)
+
+    def of_the_set(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
+        """Run just the checks that do not compare treated rows with others, as for instruments."""
+        yield from self.dependent_rows(y, whole)
+        if case := self._case(y, outcome, whole):
+            yield from [*self._codes(case)] or self._curves(case)
+
+    def _sampled(self, outcome: Matrix) -> Matrix:
+        return outcome if self._sample is None else outcome[self._sample]
+
+    def _case(self, y: str, outcome: Matrix, whole: Fitted) -> _Case | None:
+        model, outcome = self._model(self._shape), self._sampled(outcome)
+        if not model or len(model.causes) != len(whole.slopes):  # a rare level may not be drawn
+            return None
+        is_own = model is self._whole and (whole.risk is None or not self._is_flexible)
+        return _Case(y, outcome, model, whole if is_own else model.fit(outcome), whole)
 
     def _plain_modifiers(self, case: _Case) -> NodeNames:
         """Return the members of the set with which a single effect plainly varies."""
@@ -152,12 +166,17 @@ class Checks:
 
     def _model(self, shape: Shape, as_category: str | None = None) -> Regression | None:
         """Return a model, or None if the rows do not allow it."""
+        if shape == "flexible" and isinstance(self._whole, Instrumented):
+            shape = "curves"
         if (shape, as_category) not in self._models:
             rows, self._models[shape, as_category] = self._rows, None
             rows = rows.as_category(as_category) if as_category else rows
             with suppress(DataError):
                 given = [rows.variable(variable.name) for variable in self._given]
-                model = Regression(rows, self._treatments, given, shape)
+                if isinstance(self._whole, Instrumented):
+                    model = self._whole.like(rows, given, shape)
+                else:
+                    model = Regression(rows, self._treatments, given, shape)
                 model.fit(np.zeros(rows.size))  # its errors must be estimable too
                 if as_category or rows.size >= ROWS_PER_TERM * len(model.design.basis):
                     self._models[shape, as_category] = model

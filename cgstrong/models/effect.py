@@ -82,6 +82,46 @@ class Overlap(NamedTuple):
     balance: tuple[Balance, ...]
 
 
+class Benchmark(NamedTuple):
+    """What a hidden confounder could do, if it were as strong as a measured one.
+
+    Attributes:
+        node: The measured one. A category counts as one.
+        effect: The estimate that it would leave at worst, which may have the other sign.
+        of_treatment, of_outcome: The most that it would explain of what is left of each. All three
+            are None if it would explain all that is left.
+
+    >>> graph = loads("Z -> X -> Y <- Z")
+    >>> estimate_effect(simulate(graph, 100), "X", "Y", "Z").sensitivity.like[0].node
+    'Z'
+    """
+
+    node: str
+    effect: float | None
+    of_treatment: float | None
+    of_outcome: float | None
+
+
+class Sensitivity(NamedTuple):
+    """How strong a hidden confounder would have to be.
+
+    Attributes:
+        to_zero: The share of the remaining variance of both treatment and outcome that it would
+            have to explain to bring the estimate to 0.
+        to_interval: The same, to shift the confidence interval until it reaches 0. It is 0 if the
+            interval holds 0, and None if there is no interval.
+        like: A `Benchmark` for each member of the set, first those that move the estimate most.
+
+    >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.6], [0.6, 1]], samples=66)
+    >>> round(estimate_effect(data, "X", "Y").sensitivity.to_zero, 3)
+    0.52
+    """
+
+    to_zero: float
+    to_interval: float | None
+    like: tuple[Benchmark, ...]
+
+
 class Estimated:
     """The figures that every kind of estimate has. Each kind declares them in its own order."""
 
@@ -133,6 +173,7 @@ class Effect(Record, _Fields, Estimated):
         formula: The linear regression on this set, as statsmodels takes it.
         varies_with: The members of the set with which the effect plainly varies.
         overlap: For a treatment of two values and a set, the `Overlap`.
+        sensitivity: Its `Sensitivity`. None with `flexible` or `among`, or if the error is 0.
         warnings: A `Caveat` for each check that failed. None for a covariance, which has no checks.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.6], [0.6, 1]], samples=66)
@@ -157,6 +198,7 @@ class Effect(Record, _Fields, Estimated):
     formula: str | None = None
     varies_with: NodeNames = ()
     overlap: Overlap | None = None
+    sensitivity: Sensitivity | None = None
 
 
 @dataclass(frozen=True)
@@ -172,7 +214,7 @@ class Estimate(Estimated):
         samples: The rows that it was estimated from.
         level, reference: For a category, the change is that from the reference to this level.
         risks, risk_ratio, risk_ratio_interval, odds_ratio, odds_ratio_interval: As for an `Effect`.
-        p, df, clusters, dropped, crude, formula, varies_with, overlap: Likewise.
+        p, df, clusters, dropped, crude, formula, varies_with, overlap, sensitivity: Likewise.
         subgroups, p_differ: With `by`, a `Subgroup` for each level, and the p-value of their
             effects being equal.
 
@@ -205,6 +247,7 @@ class Estimate(Estimated):
     subgroups: tuple[Subgroup, ...] = ()
     p_differ: float | None = None
     overlap: Overlap | None = field(default=None, compare=False, repr=False)
+    sensitivity: Sensitivity | None = None
 
 
 def as_estimate(effect: Effect, x: str, level: str | None, reference: str | None) -> Estimate:
@@ -240,6 +283,34 @@ class Alternative(Estimated):
     interval: Interval | None = None
     samples: int | None = None
     first_stage_f: float | None = None
+
+
+@dataclass(frozen=True)
+class TwoStage(Estimated):
+    """The effect by two-stage least squares, with all the instruments that are valid together.
+
+    Attributes:
+        instruments, adjust: Those, and the controls.
+        effect, stderr, interval, samples, p, df: As for an `Estimate`.
+        first_stage_f: Their strength, which is weak below 10. None if there are too few clusters.
+        p_agree: The p-value of their all giving one effect. None then too, or for one instrument.
+
+    >>> graph = loads("A -> X <- B; X -> Y <- U -> X; C -> Y")
+    >>> found = identify(graph, "X", "Y", latent="U", data=simulate(graph, 500)).conclusion
+    >>> found.two_stage.instruments, found.two_stage.adjust
+    (('A', 'B'), ('C',))
+    """
+
+    instruments: NodeNames
+    adjust: NodeNames
+    effect: float
+    stderr: float | None
+    interval: Interval | None
+    first_stage_f: float | None
+    p_agree: float | None
+    samples: int | None
+    p: float | None = None
+    df: float | None = None
 
 
 class EstimateOptions(NamedTuple):

@@ -177,6 +177,24 @@ class Design:
         """Return the standard deviation of the noise, if it is the same in all rows."""
         return math.sqrt(residuals @ residuals / self.residual_freedom)
 
+    def noise(self, residuals: Matrix) -> Matrix:
+        """Return the residuals, scaled up for what the fit takes of them."""
+        ones = np.ones(self.rows.size)
+        # The correction for clusters mixes their rows, and it is applied to the first factor.
+        first, second = (ones, residuals) if self.rows.clusters is None else (residuals, ones)
+        scaled: Matrix = self.scores(first[None], second)[0][0]
+        return scaled
+
+    def fitted_squares(self, noise: Matrix) -> float:
+        """Return the sum of squares that the regressors fit of such noise, on average."""
+        if (clusters := self.rows.clusters) is None:
+            return float((1 - self._left) @ noise**2)
+        groups = np.zeros_like(clusters) if self._groups is None else self._groups
+        cells = numbered_groups(clusters * len(self._totals) + groups)
+        sums = np.bincount(cells, noise * self._roots / np.sqrt(self._totals[groups]))
+        in_basis = sum(np.square(np.bincount(clusters, row * noise)).sum() for row in self.basis)
+        return float(sums @ sums + in_basis)
+
     def errors(self, scores: Matrix) -> Matrix:
         """Return the standard error that each row of scores gives."""
         return standard_errors(self.rows, scores)
@@ -271,6 +289,14 @@ def score_test(
     The test holds whatever the variances of the rows are (Wooldridge, 1991). If the outcome
     `has_ties`, a few residuals can agree by chance, so the classical test must reject too.
     """
+    statistic, count, share = score_statistic(design, residuals, further)
+    if has_ties:
+        statistic = min(statistic, share * len(residuals))
+    return chi_square_tail(statistic, count), share
+
+
+def score_statistic(design: Design, residuals: Matrix, further: Matrix) -> tuple[float, int, float]:
+    """Return that test's chi-square, its degrees of freedom, and the share."""
     left = np.array([design.residuals(column) for column in further]).reshape(further.shape)
     values, vectors = np.linalg.eigh(left @ left.T)
     is_new = values > _DEPENDENT * np.square(further).sum()
@@ -279,10 +305,7 @@ def score_test(
         scores = np.array([np.bincount(design.rows.clusters, row) for row in scores])
     sums = scores.sum(axis=1)
     statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
-    share = float(sums @ sums / (residuals @ residuals))
-    if has_ties:
-        statistic = min(statistic, share * len(residuals))
-    return chi_square_tail(statistic, len(sums)), share
+    return float(statistic), len(sums), float(sums @ sums / (residuals @ residuals))
 
 
 def effective_freedom(weights: Matrix) -> float:

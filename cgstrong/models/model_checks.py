@@ -1,4 +1,4 @@
-"""Checks of the model that `learn` and `fit` assume: straight lines, and independent rows.
+"""Checks of what `learn` and the tests of a graph assume: straight lines, independent rows.
 
 On real tables, learned arrows point the wrong way about as often as not where these fail, and
 neither ranks nor resampling mends that. So a failed check is a warning about the whole graph.
@@ -43,9 +43,9 @@ _IN_GROUPS = "Keep one row of each group, or use the groups' averages."
 
 
 def check_model(table: Table, member: ChainGraph, *, is_learned: bool) -> tuple[Caveat, ...]:
-    """Check a table against one maximal member of a class."""
-    table = table.only(member.nodes)
-    sample = sample_of(table, max(_FEWEST_ROWS, _MOST_CELLS // len(member.nodes)))
+    """Check a table against one maximal member of a class. It may lack some of the nodes."""
+    table = table.only(node for node in member.nodes if node in table)
+    sample = sample_of(table, max(_FEWEST_ROWS, _MOST_CELLS // len(table.names)))
     rows = table if sample is None else table.take(sample)
     if rows.clusters is not None and rows.clusters.max() < _MANY_CLUSTERS:
         rows = copy(rows)
@@ -90,11 +90,15 @@ def check_model(table: Table, member: ChainGraph, *, is_learned: bool) -> tuple[
     return tuple(found)
 
 
+def _parents(rows: Table, member: ChainGraph, node: str) -> list[str]:
+    return [parent for parent in member.parents(node) if parent in rows]
+
+
 def _residuals(rows: Table, member: ChainGraph) -> dict[str, Matrix]:
     """Return what its parents leave of each node that is a number, with 0 for each gap."""
     found = {}
     for node in (variable.name for variable in rows.variables if not variable.is_wide):
-        parents = member.parents(node)
+        parents = _parents(rows, member, node)
         is_complete = ~np.isnan(sum(map(rows.column, (node, *parents))))
         complete, left = rows.complete([node, *parents]), np.zeros(rows.size)
         if complete.size < 3:
@@ -133,7 +137,7 @@ def _curves(
     for _, u, v in islice(
         (pair for pair in sorted(ranked) if pair[1] not in below(pair[2])), _MOST_TESTED
     ):
-        given = [parent for parent in member.parents(v) if parent != u]
+        given = [parent for parent in _parents(rows, member, v) if parent != u]
         complete = rows.complete([u, v, *given])
         with suppress(DataError):
             model = Regression(
@@ -141,7 +145,7 @@ def _curves(
             )
             left = model.design.residuals(complete.column(v))
             chance, share = score_test(model.design, left, _hinges(complete.column(u)))
-            if chance < _CHANCE / len(member.nodes) ** 2 and share > _LEAST_SHARE:
+            if chance < _CHANCE / len(rows.names) ** 2 and share > _LEAST_SHARE:
                 yield u, v, share
 
 

@@ -51,9 +51,9 @@ class Chances:
         rows = rows.only([v.name for v in given], with_labels=False).take(drawn).with_used_levels()
         self._rows, self._in = rows, is_in[drawn]
         smaller = np.flatnonzero(self._in == (self.counts[1] <= self.counts[0]))
-        terms = Terms(rows, rows.variables, True, smaller)
+        terms = Terms(rows, rows.variables, rows.variables, smaller)
         if rows.size < ROWS_PER_TERM * terms.width:
-            terms = Terms(rows, rows.variables, False)
+            terms = Terms(rows, rows.variables)
         columns, outcome, weights = terms.columns(), self._in.astype(float), weights_of(rows)
         slopes, log_odds = logistic(columns, outcome, weights, terms.groups)
         share, scores = mean_scores(rows, outcome)

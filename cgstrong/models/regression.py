@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from cgstrong.caveats import Caveat, distinct
 from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import columns_of, only, variable_of
+from cgstrong.data.moments import Moments, columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
@@ -28,6 +29,7 @@ from cgstrong.models.formula import formula_of
 from cgstrong.models.least_squares import standard_errors, weights_of
 from cgstrong.models.outcome import Fitted, cut_off
 from cgstrong.models.risks import with_risks
+from cgstrong.models.sensitivity import Shares
 from cgstrong.models.student import critical_value, t_tail
 from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, is_used, used_rows
@@ -106,11 +108,9 @@ class Estimator:
         if self.how.among == "treated":
             self._check_two_values(treatments)
         data, names = self.data, [*treatments, y, *adjust]
-        # The moments name constant and collinear columns. A huge category does not fit in them.
+        # A huge category does not fit in the moments.
         small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
-        moments = data.regressors(small)
-        columns = columns_of(moments, small)
-        moments.require(columns, len(columns) + 1)
+        moments, columns = self._usable_moments(small)
         contrasts = self.contrasts(treatments, partial(variable_of, moments), moments.gaps)
         if data.table is None:
             found = classical_effects(moments, columns, len(contrasts))
@@ -120,10 +120,15 @@ class Estimator:
         causes, given = [variable_of(moments, x) for x in treatments], [*map(data.variable, adjust)]
         headings = data.table.headings if data.table else {name: name for name in data.names}
         formula = formula_of(data.variable(y), causes, given, headings)
-        return {
-            contrast: self.finished(effect, adjust, y)._replace(formula=formula)
-            for contrast, effect in zip(contrasts, found, strict=True)
-        }
+        effects = [self.finished(effect, adjust, y)._replace(formula=formula) for effect in found]
+        if self.how.is_linear:
+            if self._last and (self.how.weights or len(small) < len(names)):
+                shares = Shares.of_rows(cast(Regression, self._last[1]), y)
+            else:
+                covariance = moments.covariance[np.ix_(columns, columns)]
+                shares = Shares(covariance, len(effects), [variable_of(moments, z) for z in adjust])
+            effects = [shares.added_to(effect, at) for at, effect in enumerate(effects)]
+        return dict(zip(contrasts, effects, strict=True))
 
     def _check_two_values(self, treatments: Sequence[str]) -> None:
         asked, x = option("among", "treated"), treatments[0]
@@ -252,6 +257,21 @@ class Estimator:
                 map(number_text, values or ()) if is_pair else ()
             )
         return self._levels[name]
+
+    def check_steps(self, names: Sequence[str], outcomes: Iterable[str]) -> None:
+        """Refuse an estimate of several regressions, if these data or options do not allow it."""
+        if self.how.among == "treated":
+            raise DataError("only adjustment gives an effect among the treated")
+        for y in outcomes:
+            self.check_outcome(y)
+        self._usable_moments([name for name in names if not self.data.variable(name).is_huge])
+
+    def _usable_moments(self, names: Sequence[str]) -> tuple[Moments, list[int]]:
+        """Return the moments and columns of some variables. None may be constant or collinear."""
+        moments = self.data.regressors(names)
+        columns = columns_of(moments, names)
+        moments.require(columns, len(columns) + 1)
+        return moments, columns
 
     def check_outcome(self, y: str) -> None:
         """Refuse an outcome with more than two categories."""

@@ -24,7 +24,7 @@ from cgstrong.suggestions import Suggestion, suggestion
 
 MANY_GROUPS = 20  # a category with fewer levels is a trait, and hardly a sample of subjects
 _UNIT_LEVELS = 10  # but if the treated are in just a few of so many, those are its units
-_FEW_ROWS, _FEW_UNITS = 10, 5  # in one group; with fewer, a 95% interval holds about 90%
+_FEW_ROWS, FEW_UNITS = 10, 5  # in one group; with fewer, a 95% interval holds about 90%
 _MANY_UNMATCHED = 0.1  # of their weight; small levels leave a few unmatched even in a trial
 _MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
 ANY_AMOUNT = "So the estimate depends on the shape of the model, and could be off by any amount."
@@ -117,11 +117,11 @@ class Support:
         rows = self._model.rows
         panel = (v.name for v in self._model.given if len(v.levels) >= _UNIT_LEVELS)
         kinds = [
-            (name, "value", rows.column(name).astype(np.intp), _FEW_UNITS)
+            (name, "value", rows.column(name).astype(np.intp), FEW_UNITS)
             for name in panel
             if not TIME_NAME.fullmatch(name)
         ]
-        kinds += [("", "cluster", rows.clusters, _FEW_UNITS)] if rows.clusters is not None else []
+        kinds += [("", "cluster", rows.clusters, FEW_UNITS)] if rows.clusters is not None else []
         arms = [(x, *one) for x, own in self._arms.items() for one in own.items()]
         for name, noun, groups, few in (*kinds, ("", "row", np.arange(rows.size), _FEW_ROWS)):
             total = np.count_nonzero(np.bincount(groups))

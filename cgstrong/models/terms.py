@@ -7,7 +7,7 @@ the rows (Lin, 2013). For risks it is logistic, and the predicted risks are aver
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -40,7 +40,7 @@ class Terms:
         self,
         rows: Table,
         given: Sequence[Variable],
-        is_curved: bool,
+        curved: Container[Variable] = (),
         knots_in: Groups | slice = slice(None),
     ) -> None:
         """The knots of the curves can be placed by just some of the rows."""
@@ -57,7 +57,7 @@ class Terms:
                     f"category in a set can have more than {MOST_LEVELS}"
                 )
             count = len(variable.columns)
-            if is_curved and not variable.levels:
+            if variable in curved and not variable.levels:
                 self._knots[variable] = _knots(rows.column(variable.name)[knots_in])
                 count = max(len(self._knots[variable]) - 1, 1)
             self.places[variable] = slice(self.width, self.width + count)
@@ -89,11 +89,15 @@ class Regression:
         treatments: Sequence[Variable],
         given: Sequence[Variable],
         shape: Shape = "linear",
+        causes: Matrix | None = None,
     ) -> None:
+        """Other `causes` can stand in for the columns of the treatments."""
         self.rows, self.treatments, self.given, self.shape = rows, treatments, given, shape
-        self.causes = np.vstack([indicators(x, rows.column(x.name)) for x in treatments])
+        if causes is None:
+            causes = np.vstack([indicators(x, rows.column(x.name)) for x in treatments])
+        self.causes = causes
         self._shares = weights_of(rows) / rows.size
-        self.terms = terms = Terms(rows, given, shape != "linear")
+        self.terms = terms = Terms(rows, given, given if shape != "linear" else ())
         own = {variable: terms.of(variable) for variable in terms.places}
         centred = {v: self._as_modifier(v, own[v]) for v in own if shape == "flexible"}
         self._modifiers = np.vstack([self.causes[:0], *centred.values()])

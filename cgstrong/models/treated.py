@@ -57,9 +57,9 @@ class AmongTreated:
         used = rows.only([variable.name for variable in given], with_labels=False).take(order)
         used = used.with_used_levels()
         self.shape: Shape = "curves"
-        terms = Terms(used, used.variables, True, slice(count))
+        terms = Terms(used, used.variables, used.variables, slice(count))
         if min(count, used.size - count) < _ROWS_PER_CURVE_TERM * terms.width:
-            width, terms = terms.width, Terms(used, used.variables, False)
+            width, terms = terms.width, Terms(used, used.variables)
             if terms.width < width:
                 self.shape = "linear"
                 warn("one group has too few rows for curves, so only straight lines were fitted")

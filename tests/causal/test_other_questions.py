@@ -125,6 +125,44 @@ def test_each_alternative_gives_the_effect_and_no_instrument_is_overlooked():
     assert len(seen) == 8
 
 
+def test_instruments_together_are_valid_and_no_further_one_could_join():
+    seen = Counter()
+    for rng, plain, x, y, others in questions(4, 2500, (5, 8)):
+        links = [("u", node) for node in (x, y, *others[: rng.randint(0, 1)])]
+        graph = ChainGraph(plain.nodes, [*plain.directed, *links], plain.undirected)
+        latent = ["u", *(others.pop() for _ in range(rng.random() < 0.3))]
+        held = {others.pop() for _ in range(rng.random() < 0.4)}
+        covariance, total = random_model(graph, rng)
+        truth = total[graph.nodes.index(y), graph.nodes.index(x)]
+        data = Moments.from_covariance(graph.nodes, covariance, 1000)
+        level = identify(graph, x, y, "drawn", latent=latent, selected=held, data=data).levels[
+            "drawn"
+        ]
+        alone = {one.node for one in level.alternatives if one.method == "instrument"}
+        found = level.two_stage
+        assert bool(alone) == bool(found)
+        if not found:
+            continue
+
+        def are_valid(nodes, given, asked=(graph, covariance), x=x, y=y, truth=truth):
+            slopes = [[slope(*asked, node, end, given) for end in (x, y)] for node in nodes]
+            return all(abs(a) > 1e-9 and abs(b - truth * a) < 1e-9 for a, b in slopes)
+
+        used, controls = set(found.instruments), set(found.adjust)
+        assert are_valid(used, controls), graph
+        assert (found.effect, found.p_agree or 1) == pytest.approx((truth, 1), abs=1e-5)
+        assert held <= controls <= {*others, *held} - used
+        for node in alone - used:
+            rest = [other for other in others if other not in (*used, node)]
+            assert not any(are_valid({*used, node}, held | given) for given in subsets(rest)), graph
+        for node in set(graph.parents(y)).intersection(others) - used - controls:
+            is_mediator = total[graph.nodes.index(node), graph.nodes.index(x)]
+            assert is_mediator or not are_valid(used, {*controls, node}), graph
+        seen[len(used) > 1, bool(held), bool(controls - held), bool(graph.undirected)] += 1
+        seen["left out"] += bool(alone - used)
+    assert (len(+seen) > 14, seen["left out"] > 0) == (True, True), seen
+
+
 def test_independences_against_the_definition():
     for rng, graph, _, _, others in questions(3, 250):
         latent = others[: rng.randint(0, 2)]

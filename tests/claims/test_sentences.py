@@ -142,7 +142,7 @@ def test_a_selected_node_is_adjusted_for_if_it_varies(say, put):
     put("d.csv", frame.to_csv(index=False))
     lines = say(TRIANGLE, "--selected", "z", "--data", "d.csv")
     assert f": {cgstrong.estimate_effect(frame, 'x', 'y', 'z').effect:.3f} (" in lines[0]
-    assert (lines[1], lines[4]) == (
+    assert (lines[1], lines[5]) == (
         "Adjusted for z.",
         "Every estimate adjusts for the selected z, as the data hold several values.",
     )
@@ -150,7 +150,7 @@ def test_a_selected_node_is_adjusted_for_if_it_varies(say, put):
     for other in frame.assign(z=1), frame.assign(z="admitted"), frame.drop(columns="z"):
         put("d.csv", other.to_csv(index=False))
         lines = say(TRIANGLE, "--selected", "z", "--data", "d.csv")
-        assert (lines[1], lines[4]) == (
+        assert (lines[1], lines[5]) == (
             "No controls were needed.",
             "This assumes that the data hold only units with one value of z.",
         )

@@ -69,7 +69,7 @@ def test_effects_as_csv(bound, level):
         == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
         "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion,"
         "p,df,clusters,dropped,crude,risk_ratio_low,risk_ratio_high,"
-        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,among"
+        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,to_zero,to_interval,like,like_effect,among"
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -84,12 +84,14 @@ def test_effects_as_csv(bound, level):
 
 def test_effects_as_a_table(bound):
     lines = bound(1, 1, "-y", "y", "--samples", 103, "--level", 0.9).splitlines()
-    assert lines[:12] == [
+    assert lines[:13] == [
         "The effect of x on y is 1.000 or 1.500.",
         "With sampling error, it is from 0.7652 to 1.685.",
         "The data cannot tell whether x causes z.",
         "This assumes that edges are causal wherever they can be, and that there is no hidden "
         "confounder.",
+        "To bring the estimate of 1.000 to 0, a hidden confounder would have to explain 50.0% of "
+        "the remaining variance of both x and y (z is too strong to compare with).",
         "",
         "adjust for  effect  stderr     90% interval",
         "{}           1.500  0.1112   [1.315, 1.685]",

@@ -208,6 +208,7 @@ def test_several_sets_get_a_table_of_them(shown):
         "crude",
         "risk ratio",
         "odds ratio",
+        "confounding to reach 0",
     ]
     assert row.split()[:7] == [
         "{z}",

@@ -37,6 +37,8 @@ Effect of x on y: {one.effect:.3f} (95% interval {low:.3f} to {high:.3f}).
 Adjusted for z.
 This relies on x -> y and z -> x, which the data cannot confirm, and on there being no \
 hidden confounder.
+To remove the effect, a hidden confounder would have to explain 84.4% of the remaining variance of \
+both x and y (z is too strong to compare with).
 
 The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
 variances.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Set
+from collections.abc import Collection, Container, Iterator, Set
 from itertools import islice
 
 from cgstrong.budget import Budget
@@ -25,7 +25,9 @@ def alternatives_to(backdoor: BackDoor, latent: Set[int], budget: Budget) -> lis
     return [found for method in methods for found in islice(method, _MOST_LISTED)]
 
 
-def _instruments(backdoor: BackDoor, latent: Set[int], budget: Budget) -> Iterator[Alternative]:
+def _instruments(
+    backdoor: BackDoor, latent: Container[int], budget: Budget
+) -> Iterator[Alternative]:
     """Only the set nearest to the outcome is tried: it blocks the fewest routes to the treatment.
 
     See van der Zander, Textor and Liśkiewicz (2015).
@@ -40,6 +42,43 @@ def _instruments(backdoor: BackDoor, latent: Set[int], budget: Budget) -> Iterat
         given = Separators(sides, allowed, budget).first()
         if given is not None and open_route(graph, {node}, {x}, given | held):
             yield Alternative("instrument", graph.nodes[node], graph.skeleton.named(sorted(given)))
+
+
+def instruments_together(
+    backdoor: BackDoor, unseen: Container[int], budget: Budget
+) -> tuple[list[int], NodeSet]:
+    """Return instruments that are valid together, and their controls. Nearer ones go first.
+
+    The controls separate all the instruments from the outcome, in the back-door graph. They take
+    in the outcome's other causes where that still holds, which makes the estimate more precise.
+    """
+    graph, held = backdoor.graph, backdoor.held
+    allowed = AllBut(unseen, backdoor.forbidden, held, backdoor.treatments)
+
+    def sides(nodes: Collection[int]) -> Sides:
+        return Sides(graph, nodes, backdoor.outcome, held, backdoor.cut)
+
+    def are_valid(nodes: Collection[int], given: NodeSet) -> bool:
+        routes = (open_route(graph, {node}, backdoor.treatments, given | held) for node in nodes)
+        return sides(nodes).open_route(given) is None and all(routes)
+
+    chosen, given = list[int](), NodeSet()
+    for one in _instruments(backdoor, unseen, budget):
+        node = graph.skeleton.node(one.node)
+        if node not in given and are_valid([node], given):
+            chosen.append(node)
+            continue
+        other = Separators(sides([*chosen, node]), allowed, budget).first()
+        if other is not None and are_valid([*chosen, node], other):
+            chosen, given = [*chosen, node], other
+    if not chosen:
+        return chosen, given
+    nearest = Separators(sides(chosen), allowed, budget).nearest_to_outcome() or NodeSet()
+    causes = (nearest | set(filter(allowed.__contains__, backdoor.optimal_set()))) - set(chosen)
+    for further in (causes, *({node} for node in sorted(causes))):
+        if not further <= given and are_valid(chosen, given | further):
+            given |= further
+    return chosen, given
 
 
 def _mediators(backdoor: BackDoor, latent: Set[int], budget: Budget) -> Iterator[Alternative]:

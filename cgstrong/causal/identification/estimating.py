@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.findings import Agreement, Finding
@@ -22,12 +23,14 @@ from cgstrong.models.effect import (
     Alternative,
     Effect,
     Estimate,
+    TwoStage,
     as_estimate,
     figures_of,
 )
 from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.models.subgroups import Subgroups, subgroups
-from cgstrong.names import NodeNames, natural_order, show, show_set
+from cgstrong.models.two_stage import Instruments
+from cgstrong.names import NodeNames, listed, natural_order, show, show_set
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import Suggestion, option, suggestion
@@ -73,6 +76,8 @@ class Regressions:
                 self.values[belief] = one_for_each_value(question, "maximal")
             for one in level.alternatives:
                 self.wanted.update((one.node, *one.given, *(one.then_given or ())))
+            if level.alternatives:
+                self.wanted.update(*question.instruments())
         graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
         self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
         self.wanted.update(*self.total.values(), *chain.from_iterable(self.each.values()))
@@ -146,9 +151,9 @@ class Estimates:
     def _with_further(self, belief: Belief, level: Level) -> Level:
         regressions, conclusion = self._regressions, level.conclusion
         assert conclusion
-        others = tuple(map(self._estimated, level.alternatives))
+        others, together = self._with_figures(level.alternatives)
         each = tuple(self._with_each(regressions.each.get(belief, ()), level))
-        level = replace(level, alternatives=others, by_set=each)
+        level = replace(level, alternatives=others, by_set=each, two_stage=together)
         if belief in regressions.total:
             with _or_a_note("the indirect part"):
                 level = self._split(level, regressions.total[belief])
@@ -164,7 +169,7 @@ class Estimates:
             conclusion = replace(conclusion, sets=sets, given=given)
         if others:
             ranked = sorted(others, key=lambda one: (one.effect is None, -(one.first_stage_f or 0)))
-            conclusion = replace(conclusion, alternatives=tuple(ranked))
+            conclusion = replace(conclusion, alternatives=tuple(ranked), two_stage=together)
         if belief in regressions.values:
             conclusion = self._with_values(conclusion, *regressions.values[belief])
             level = replace(level, otherwise=conclusion.estimates if conclusion.doubts else ())
@@ -260,18 +265,43 @@ class Estimates:
             with _or_a_note(f"the set {show_set(nodes)}"):
                 yield from self._adjusted(nodes, causes)[0]
 
-    def _estimated(self, one: Alternative) -> Alternative:
-        (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
-        given = self._in_full(one.given)
-        with _or_a_note(f"the {one.method} {show(one.node)}"):
-            if one.then_given is None:
-                both = Combined(estimator, (one.node, x, given), (one.node, y, given))
-                effect, strength = both.instrumented()
-                return replace(one, **figures_of(effect), given=given, first_stage_f=strength)
-            then = self._in_full(one.then_given)
-            effect = Combined(estimator, (x, one.node, given), (one.node, y, then)).product()
-            return replace(one, **figures_of(effect), given=given, then_given=then)
-        return one
+    def _with_figures(
+        self, ways: Sequence[Alternative]
+    ) -> tuple[tuple[Alternative, ...], TwoStage | None]:
+        """Estimate by each instrument and mediator, and by the instruments together."""
+        x, y, estimator = self._question.treatments[0], self._question.outcome, self._estimator
+        estimated, alone = [], []
+        for one in ways:
+            given, figures = self._in_full(one.given), dict[str, Any]()
+            with _or_a_note(f"the {one.method} {show(one.node)}"):
+                if one.then_given is None:
+                    alone.append(Instruments(estimator, (one.node,), x, y, given))
+                    own = alone[-1].estimate
+                    figures = figures_of(own) | {"given": given, "first_stage_f": own.first_stage_f}
+                else:
+                    then = self._in_full(one.then_given)
+                    both = Combined(estimator, (x, one.node, given), (one.node, y, then))
+                    figures = figures_of(both.product()) | {"given": given, "then_given": then}
+            estimated.append(replace(one, **figures))
+        return tuple(estimated), self._together(alone) if alone else None
+
+    def _together(self, alone: Sequence[Instruments]) -> TwoStage:
+        """Use the nodes that the data have. If that fails, the strongest instrument leads."""
+        question, estimator = self._question, self._estimator
+        x, y, nodes = question.treatments[0], question.outcome, question.members.graph.nodes
+        instruments, given = question.instruments(
+            z for z in nodes if not _varies(estimator.data, z)
+        )
+        asked = instruments, self._in_full(given)
+        made = {(one.estimate.instruments, one.estimate.adjust): one for one in alone}
+        lead = made.get(asked) or max(alone, key=lambda one: one.estimate.first_stage_f or 0)
+        if instruments and asked not in made:
+            with _or_a_note(f"{listed(instruments)}, adjusting for {show_set(asked[1])}"):
+                lead = Instruments(estimator, instruments, x, y, asked[1])
+        others = (one for one in alone if one.estimate.instruments != lead.estimate.instruments)
+        for caveat in chain(lead.warnings(), *(one.doubts() for one in others)):
+            estimator.add_warning(caveat)
+        return lead.estimate
 
     def _split(self, level: Level, nodes: NodeNames) -> Level:
         (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator

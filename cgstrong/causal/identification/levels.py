@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any, Literal
 
-from cgstrong.causal.identification.alternatives import alternatives_to
+from cgstrong.causal.identification.alternatives import alternatives_to, instruments_together
 from cgstrong.causal.identification.amenability import rival_parents, unsettled_path
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
@@ -22,7 +22,7 @@ from cgstrong.graph.mixed import marked_node
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.models.effect import Alternative
-from cgstrong.names import show, show_list, show_set
+from cgstrong.names import NodeNames, show, show_list, show_set
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
@@ -180,6 +180,14 @@ class Question:
             return None
         assert isinstance(finding, Agreement)
         return tuple(alternatives_to(finding.backdoor, self._latent, self.members.budget))
+
+    def instruments(self, unseen: Iterable[str] = ()) -> tuple[NodeNames, NodeNames]:
+        """Return the instruments to use together as drawn, and their controls."""
+        drawn = self.members.drawn
+        barred = self._latent.union(map(drawn.skeleton.node, unseen))
+        backdoor = self.agreement(drawn).backdoor
+        instruments, given = instruments_together(backdoor, barred, self.members.budget)
+        return self.named(instruments), self.named(given)
 
 
 def checked_question(

@@ -16,6 +16,7 @@ from cgstrong.models.effect import (
     Alternative,
     Estimate,  # old pickles look for it here
     Estimation,
+    TwoStage,
 )
 from cgstrong.names import NodeNames
 from cgstrong.shown import Shown
@@ -42,6 +43,7 @@ class Level:
         unsettled: If the graphs disagree on an edge that starts a causal path, that edge as drawn.
         by_set: With `each_set`, an `Estimate` for each of the first eight minimal sets.
         conclusion: The `Conclusion` under this belief.
+        two_stage: With data and instruments, the `TwoStage` that uses them together.
 
     >>> identify(loads("Z -> X -> Y <- Z"), "X", "Y").levels["drawn"].minimal
     (('Z',),)
@@ -62,6 +64,7 @@ class Level:
     unsettled: Edge | None = field(default=None, compare=False)
     by_set: tuple[Estimate, ...] = ()
     conclusion: Conclusion | None = field(default=None, compare=False, repr=False)
+    two_stage: TwoStage | None = None
 
 
 @dataclass(frozen=True, repr=False)

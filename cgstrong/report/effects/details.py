@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.models.effect import Effect, Estimate, Interval, Overlap
-from cgstrong.names import NodeNames, figure, listed, plural, show
-from cgstrong.report.effects.figures import between, freedom, p_value
+from cgstrong.models.effect import Effect, Estimate, Interval, Overlap, TwoStage
+from cgstrong.names import NodeNames, figure, listed, p_value, plural, show
+from cgstrong.report.effects.confounding import (
+    SENSITIVITY_COLUMNS,
+    sensitivity_cells,
+    sensitivity_entry,
+    sensitivity_lines,
+    share,
+)
+from cgstrong.report.effects.figures import between, freedom
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.tables import Section, TextTable
 
@@ -17,6 +25,7 @@ DETAIL_COLUMNS = (
     *_PLAIN,
     *("risk_ratio_low", "risk_ratio_high", "odds_ratio", "odds_ratio_low", "odds_ratio_high"),
     "formula",
+    *SENSITIVITY_COLUMNS,
 )
 RATIO_KEYS = "risks", "risk_ratio", "risk_ratio_interval", "odds_ratio", "odds_ratio_interval"
 
@@ -28,16 +37,16 @@ def detail_cells(one: Effect | Estimate | None) -> tuple[object, ...]:
     risk, odds = (
         ends or (None, None) for ends in (one.risk_ratio_interval, one.odds_ratio_interval)
     )
-    return tuple(
-        rounded((*(getattr(one, key) for key in _PLAIN), *risk, one.odds_ratio, *odds, one.formula))
-    )
+    cells = *(getattr(one, key) for key in _PLAIN), *risk, one.odds_ratio, *odds, one.formula
+    return *rounded(cells), *sensitivity_cells(one.sensitivity)
 
 
 def detail_keys(one: Effect | Estimate) -> dict[str, Any]:
     """Return the same as JSON. Clusters, risks and modifiers have keys only if there are any."""
     keys = [key for key in _PLAIN if key != "clusters" or one.clusters]
     keys += [*RATIO_KEYS * bool(one.risks), "formula", *["varies_with"] * bool(one.varies_with)]
-    return {key: rounded(getattr(one, key)) for key in keys}
+    figures = {key: rounded(getattr(one, key)) for key in keys}
+    return {**figures, "sensitivity": sensitivity_entry(one.sensitivity)}
 
 
 def details_table(effects: Sequence[Effect], spelled: Callable[[NodeNames], str]) -> TextTable:
@@ -55,6 +64,9 @@ def details_table(effects: Sequence[Effect], spelled: Callable[[NodeNames], str]
         "crude": [figure(one.crude or 0) for one in effects],
         "risk ratio": [ratio(one.risk_ratio, one.risk_ratio_interval) for one in effects],
         "odds ratio": [ratio(one.odds_ratio, one.odds_ratio_interval) for one in effects],
+        "confounding to reach 0": [
+            share(one.sensitivity.to_zero) if one.sensitivity else "" for one in effects
+        ],
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
     return TextTable(tuple(columns), list(zip(*columns.values())), range(1, len(columns)))
@@ -76,6 +88,7 @@ def detail_lines(one: Effect | Estimate, level: float) -> Iterator[str]:
     for name, ratio, ends in ratios:
         if ratio is not None and ends:
             yield f"{name} ratio {figure(ratio)} ({interval_name(level)} {between(ends)})."
+    yield from sensitivity_lines(one.sensitivity, level)
     if one.formula:
         yield f"As a linear regression: {one.formula}"
 
@@ -138,3 +151,8 @@ def estimate_entry(one: Estimate) -> dict[str, Any]:
         entry["subgroups"] = [dict(zip(part._fields, rounded(part))) for part in one.subgroups]
         entry["p_differ"] = rounded(one.p_differ)
     return entry
+
+
+def two_stage_entry(one: TwoStage) -> dict[str, Any]:
+    """Return an estimate by instruments as JSON."""
+    return {key: rounded(value) for key, value in asdict(one).items()}

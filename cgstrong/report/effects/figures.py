@@ -96,11 +96,6 @@ def freedom(degrees: float) -> str:
     return f"{count} degree{'s' * (count != '1')} of freedom"
 
 
-def p_value(p: float) -> str:
-    """Write a p-value."""
-    return f"p = {p:.2g}" if p >= 1e-4 else "p < 0.0001"
-
-
 def counted(y: str, outcome_level: str | None) -> str:
     """Name an outcome, with the level that it counts if it has two."""
     return show(y) if outcome_level is None else f"the chance of {show(y)} = {show(outcome_level)}"

@@ -10,10 +10,15 @@ from typing import TYPE_CHECKING, Any
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.formats.writing import PICTURES
-from cgstrong.models.effect import Estimate
-from cgstrong.names import show_set
+from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
+from cgstrong.names import NodeNames, show_set
 from cgstrong.report.answer import Answer
-from cgstrong.report.effects.details import DETAIL_COLUMNS, detail_cells, estimate_entry
+from cgstrong.report.effects.details import (
+    DETAIL_COLUMNS,
+    detail_cells,
+    estimate_entry,
+    two_stage_entry,
+)
 from cgstrong.report.effects.figures import (
     ESTIMATION_COLUMNS,
     estimate_cells,
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
     from cgstrong.report.effects.drawing import Drawing
 
 _OF_SUBGROUPS = "by", "subgroup", "p_differ"
+_OF_INSTRUMENTS = "first_stage_f", "p_agree"
 
 
 class IdentificationReport:
@@ -46,6 +52,7 @@ class IdentificationReport:
         self._further: tuple[str, ...] = ()
         if how := found.estimation:
             self._further = *DETAIL_COLUMNS, "samples", "among", *_OF_SUBGROUPS * bool(how.by)
+            self._further += _OF_INSTRUMENTS
 
     def answer(self, format_name: str, title: str | None = None) -> Answer:
         """Return the report in each format."""
@@ -96,15 +103,19 @@ class IdentificationReport:
         yield *start_columns, *figures, "why", *(ESTIMATION_COLUMNS if how else ()), *self._further
 
         def end(
-            level: Level, one: Estimate | None = None, subgroup: str | None = None
+            level: Level,
+            one: Estimate | None = None,
+            subgroup: str | None = None,
+            way: Estimated | None = None,
         ) -> tuple[object, ...]:
             doubt = f" But {resting_on(level.rests_on)}." if level.rests_on else ""
             if not how:
                 return (level.why + doubt,)
-            cells = *detail_cells(one), one and one.samples, how.among
+            cells = *detail_cells(one), getattr(one or way, "samples", None), how.among
             split = (how.by, subgroup, one and rounded(one.p_differ)) * bool(how.by)
             shared = estimation_cells(how, found.outcome_level, one, found.warnings)
-            return level.why + doubt, *shared, *cells, *split
+            tests = (rounded(getattr(way, name, None)) for name in _OF_INSTRUMENTS)
+            return level.why + doubt, *shared, *cells, *split, *tests
 
         def named(one: Estimate) -> tuple[object, ...]:
             compared = one.treatment, one.level, one.reference
@@ -144,9 +155,13 @@ class IdentificationReport:
                             p_differ=e.p_differ,
                         )
                         yield *start, "subgroup", *named(own), *end(level, own, part.level)
-            for one in level.alternatives:
-                cells = show_set(one.given), found.treatments[0], None, None, *estimate_cells(one)
-                yield *start, one.method, *cells, f"By {by_way_of(one)}.", *end(level)[1:]
+            ways: list[tuple[str, NodeNames, TwoStage | Alternative]] = [
+                *(("two_stage", one.adjust, one) for one in [level.two_stage] if one),
+                *((one.method, one.given, one) for one in level.alternatives),
+            ]
+            for role, nodes, way in ways:
+                cells = show_set(nodes), found.treatments[0], None, None, *estimate_cells(way)
+                yield *start, role, *cells, f"By {by_way_of(way)}.", *end(level, way=way)[1:]
 
 
 def _would_mislead(found: Identification) -> bool:
@@ -181,6 +196,8 @@ def _entry(level: Level) -> Nested:
     if level.indirect:
         entry["indirect"] = estimate_entry(level.indirect)
         del entry["indirect"]["adjust"]
+    if level.two_stage:
+        entry["two_stage"] = two_stage_entry(level.two_stage)
     if level.alternatives:
         entry["alternatives"] = [
             {key: rounded(value) for key, value in asdict(one).items() if value is not None}

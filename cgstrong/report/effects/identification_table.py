@@ -10,9 +10,10 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Alternative, Estimate, Estimated
+from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.confounding import in_one_sentence
 from cgstrong.report.effects.details import detail_lines, subgroup_sections
 from cgstrong.report.effects.figures import (
     counted,
@@ -61,6 +62,7 @@ class IdentificationTable:
         yield from warning_lines(found.warnings)
         if self._shown:
             yield from sentences.answer(self._shown)
+            yield from in_one_sentence(self._shown)
         else:
             asked = (
                 f"{show_list(found.treatments)} on {counted(found.outcome, found.outcome_level)}"
@@ -161,7 +163,7 @@ class IdentificationTable:
             yield from self._estimate_lines("Total effect", level.total)
         if level.indirect:
             yield f"  Indirect part, through other nodes: {self._figures(level.indirect)}"
-        for one in level.alternatives:
+        for one in ways_of(level):
             strength = f"; first-stage F {figure(one.first_stage_f)}" if one.first_stage_f else ""
             estimate_text = "" if one.effect is None else f": {self._figures(one)}{strength}"
             yield f"  By {by_way_of(one)}{estimate_text}"
@@ -223,9 +225,20 @@ def resting_on(edge: Edge) -> str:
     return f"an effect of 0 rests on the learned {edge} being correlated noise, and no arrow"
 
 
-def by_way_of(one: Alternative) -> str:
-    """Name an instrument or a mediator, with what is adjusted for."""
-    text = f"the {one.method} {show(one.node)}"
-    if one.then_given is not None:
-        return f"{text}, adjusting for {show_set(one.given)} and then {show_set(one.then_given)}"
-    return f"{text}, adjusting for {show_set(one.given)}" if one.given else text
+def ways_of(found: Level | Conclusion) -> list[TwoStage | Alternative]:
+    """Return the instruments together, and then each other instrument or mediator."""
+    if (lead := found.two_stage) is None:
+        return list(found.alternatives or ())
+    same = lead.instruments, lead.adjust
+    return [lead, *(one for one in found.alternatives or () if ((one.node,), one.given) != same)]
+
+
+def by_way_of(one: TwoStage | Alternative) -> str:
+    """Name instruments or a mediator, with what is adjusted for."""
+    if isinstance(one, TwoStage):
+        text, sets = sentences.instruments_of(one), [one.adjust] * bool(one.adjust)
+    elif one.then_given is None:
+        text, sets = f"the instrument {show(one.node)}", [one.given] * bool(one.given)
+    else:
+        text, sets = f"the mediator {show(one.node)}", [one.given, one.then_given]
+    return f"{text}, adjusting for {' and then '.join(map(show_set, sets))}" if sets else text

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Alternative, Estimate
-from cgstrong.names import NodeNames, figure, in_words, listed, plural, show
+from cgstrong.models.effect import Alternative, Estimate, TwoStage
+from cgstrong.names import NodeNames, figure, in_words, listed, p_value, plural, show
 from cgstrong.report.effects.figures import (
     between,
     counted,
@@ -207,7 +207,10 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         way = f"{ways[0].method} {show(ways[0].node)}"
         yield f"The {way} does not give it either, but gives an effect without {option('among')}."
         return
-    for number, one in enumerate(ways[:_MOST_ALTERNATIVES]):
+    shown = beside_two_stage(found)[: _MOST_ALTERNATIVES - bool(found.two_stage)]
+    if found.two_stage:
+        yield from _two_stage(found, found.two_stage)
+    for number, one in enumerate(shown, bool(found.two_stage)):
         way = f"{one.method} {show(one.node)}"
         value = "" if one.effect is None else estimated(one, found.level)
         if number:
@@ -223,9 +226,32 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
             first = f"adjusts for {listed(one.given)}" if one.given else "needs no controls"
             second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
             controls = f"The step to {show(one.node)} {first}, and the step from it {second}."
-        strength = one.first_stage_f
-        yield controls + (f" The first-stage F is {figure(strength)}." if strength else "")
-    yield from dict.fromkeys(NEEDS[one.method] for one in ways[:_MOST_ALTERNATIVES])
+        yield controls + _strength(one)
+    methods = ["instrument"] * bool(found.two_stage) + [one.method for one in shown]
+    yield from dict.fromkeys(NEEDS[method] for method in methods)
+
+
+def beside_two_stage(found: Conclusion) -> list[Alternative]:
+    """Return the mediators, and the instruments that the leading estimate does not use."""
+    used = found.two_stage.instruments if found.two_stage else ()
+    return [one for one in found.alternatives or () if one.node not in used]
+
+
+def instruments_of(one: TwoStage) -> str:
+    """Name the instruments of an estimate."""
+    return f"the instrument{'s' * bool(one.instruments[1:])} {listed(one.instruments)}"
+
+
+def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
+    yield _headed(f"{_effect(found)}, by {instruments_of(one)}: {estimated(one, found.level)}.")
+    text = _controls(found, one.adjust) + _strength(one)
+    if one.p_agree is not None:
+        text += f" Test that the instruments agree: {p_value(one.p_agree)}."
+    yield text
+
+
+def _strength(one: Alternative | TwoStage) -> str:
+    return f" The first-stage F is {figure(one.first_stage_f)}." if one.first_stage_f else ""
 
 
 def _controls_to_use(nodes: NodeNames) -> str:

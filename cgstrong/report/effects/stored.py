@@ -14,7 +14,7 @@ from cgstrong.graph import Edge
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import sentences
-from cgstrong.report.effects.details import estimate_entry
+from cgstrong.report.effects.details import estimate_entry, two_stage_entry
 
 
 def in_one_cell(found: Conclusion) -> str:
@@ -33,6 +33,7 @@ def conclusion_entry(found: Conclusion) -> dict[str, Any]:
         "supposed": list(map(edge_entry, found.supposed)),
         "adjust": found.adjust,
         "estimates": list(map(estimate_entry, found.estimates)),
+        **({"two_stage": two_stage_entry(found.two_stage)} if found.two_stage else {}),
         "complete": found.complete,
         "unsettled": found.unsettled and edge_entry(found.unsettled),
         "doubts": list(map(edge_entry, found.doubts)),

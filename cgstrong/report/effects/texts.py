@@ -14,6 +14,7 @@ from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimate
 from cgstrong.names import figure, listed, plural, show
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.confounding import in_one_sentence
 from cgstrong.report.effects.details import subgroup_sections
 from cgstrong.report.effects.figures import between, estimated, method, warnings_of
 from cgstrong.report.numbers import contrast, interval_name
@@ -27,7 +28,7 @@ def identification_text(found: Identification) -> Iterator[Section]:
     lead = found.conclusion
     assert lead
     return in_blocks(
-        sentences.answer(lead),
+        [*sentences.answer(lead), *in_one_sentence(lead)],
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
         values_table(lead),
@@ -51,9 +52,10 @@ def basis(found: Identification, level: Level) -> Iterator[str]:
     yield from sentences.other_sets(conclusion)
     if found.given is None and not level.effects and level.precise not in (None, conclusion.adjust):
         yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
+    others = sentences.beside_two_stage(conclusion)
     made = [
         one
-        for one in (*conclusion.estimates, *level.alternatives, *filter(None, [level.total]))
+        for one in (*conclusion.estimates, *others, *filter(None, [level.total, level.two_stage]))
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
     yield from selection(found) if made or not found.varying else ()
@@ -167,6 +169,7 @@ def bounds_lines(result: Bounds) -> Iterator[str]:
     found = result.conclusion
     assert found
     yield from sentences.answer(found)
+    yield from in_one_sentence(found)
     x, y = found.treatments[0], found.outcome or ""
     if found.answer == "adjust" and len(result.effects) > len(found.estimates):
         yield "Each set estimates that same effect. The estimates differ by sampling error."

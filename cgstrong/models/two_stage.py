@@ -1,0 +1,149 @@
+"""The effect by one instrument or by several together, and what the data have against them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgstrong.caveats import Caveat
+from cgstrong.data.moments import columns_of
+from cgstrong.data.table import Table
+from cgstrong.data.variables import Matrix
+from cgstrong.errors import DataError
+from cgstrong.models.checks import Checks
+from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.effect import Effect, Shape, TwoStage, figures_of
+from cgstrong.models.instrumented import NOTHING, Instrumented, not_moved
+from cgstrong.models.regression import Estimator
+from cgstrong.names import NodeNames, figure, listed, p_value, show
+
+_WEAK = 10  # the first-stage F below which an instrument is weak (Staiger and Stock, 1997)
+_DISAGREE = 0.01
+
+
+class Instruments:
+    """One estimate by two-stage least squares: from rows if there are any, or from a covariance."""
+
+    def __init__(
+        self, estimator: Estimator, instruments: NodeNames, x: str, y: str, adjust: NodeNames
+    ) -> None:
+        self._estimator, self._instruments, self._adjust = estimator, instruments, adjust
+        self._x, self._y, data = x, y, estimator.data
+        if data.variable(x).is_wide:
+            raise DataError(f"{show(x)} has more than two levels, so it has no single effect")
+        names = [data.variable(name).name for name in (*instruments, x, y, *adjust)]
+        estimator.check_steps(names[len(instruments) :] if data.table else names, [y])
+        self._strength: float | None = None
+        self._p_agree: float | None = None
+        self._bias = 0.0
+        self._model: Instrumented | None = None
+        if data.table:
+            found = self._from_rows(data.table.complete(names, along=data.table.names))
+        else:
+            found = self._from_moments(names)
+        found = estimator.finished(found, adjust, y)
+        self.estimate = TwoStage(
+            instruments,
+            adjust,
+            **figures_of(found),
+            first_stage_f=self._strength,
+            p_agree=self._p_agree if instruments[1:] else None,
+            p=found.p,
+            df=found.df,
+        )
+
+    def _from_rows(self, rows: Table) -> Effect:
+        estimator, is_robust = self._estimator, self._estimator.how.errors == "robust"
+        groups = self._instruments, [self._x], self._adjust
+        instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
+        shape: Shape = "curves" if estimator.how.flexible else "linear"
+        self._model = model = Instrumented(rows, instruments, treatments, given, shape)
+        self._outcome, self._fitted, (error,) = estimator.fit(model, self._y)
+        estimator.add_shape(model)
+        estimator.data.count_rows(rows.size)
+        if not model.has_few_clusters:
+            self._strength = model.strength(is_robust)
+            self._estimate_bias(model.count, self._fitted.residuals, model.unmoved)
+            if instruments[1:] and error:
+                self._p_agree = model.chance_if_agreed(self._fitted, is_robust)
+        (effect,), (freedom,) = self._fitted.slopes.tolist(), self._fitted.freedom.tolist()
+        return Effect((), effect, float(error), samples=rows.size, df=freedom)
+
+    def _from_moments(self, names: list[str]) -> Effect:
+        """The rows of a Cholesky factor have the same inner products as the columns of the data."""
+        moments = self._estimator.data.moments(names)
+        given, instruments = (
+            columns_of(moments, some) for some in (self._adjust, self._instruments)
+        )
+        columns = [*given, *instruments, *columns_of(moments, [self._x, self._y])]
+        # With the set first, leaving out its coordinates adjusts for it.
+        factor = np.linalg.cholesky(moments.covariance[np.ix_(columns, columns)])
+        (x, y), count = factor[-2:, len(given) :], len(instruments)
+        explained, unmoved = x[:count] @ x[:count], np.r_[np.zeros(count), x[count:]]
+        if explained <= NOTHING**2 * (x @ x):
+            raise not_moved(self._instruments, self._x)
+        effect = float(x[:count] @ y[:count] / explained)
+        if not (rows := moments.samples):
+            return Effect((), effect)
+        left, freedom = y - effect * x, rows - len(given) - 2
+        self._strength = float(explained / count / (unmoved @ unmoved) * (freedom + 1 - count))
+        self._estimate_bias(count, left, unmoved)
+        if count > 1:
+            share = float(left[:count] @ left[:count] / (left @ left))
+            self._p_agree = chi_square_tail(share * rows, count - 1)
+        error = math.sqrt(left @ left / freedom / explained)
+        return Effect((), effect, error, samples=rows, df=freedom)
+
+    def _estimate_bias(self, count: int, residuals: Matrix, unmoved: Matrix) -> None:
+        """Each column of the instruments also fits a little of the confounding."""
+        confounding = float(residuals @ unmoved / (unmoved @ unmoved))
+        self._bias = max(1 - 2 / count, 0) * confounding / (self._strength or math.inf)
+
+    def doubts(self) -> Iterator[Caveat]:
+        """Warn if the instruments are weak, or cannot be judged."""
+        found, model, x = self.estimate, self._model, show(self._x)
+        names, are_several = listed(self._instruments), bool(self._instruments[1:])
+        if model and model.has_few_clusters:
+            cluster = self._estimator.how.cluster or ""
+            yield Caveat(
+                "few_units",
+                (cluster,),
+                f"There are too few clusters of {show(cluster)} to tell {names} from noise, so "
+                "there is no first-stage F. The estimate may be biased, and its interval too "
+                "narrow.",
+            )
+        elif found.first_stage_f is not None and found.first_stage_f < _WEAK:
+            weak = "are weak instruments" if are_several else "is a weak instrument"
+            its = "their" if are_several else "its"
+            yield Caveat(
+                "weak_instrument",
+                self._instruments,
+                f"{names} {weak} for {x}: {its} first-stage F is {figure(found.first_stage_f)}, "
+                f"below {_WEAK}. {its.capitalize()} estimate may be biased, and its interval too "
+                "narrow.",
+            )
+        elif found.stderr and abs(self._bias) > found.stderr / 2:
+            yield Caveat(
+                "weak_instrument",
+                self._instruments,
+                f"With so many {'instruments' if are_several else f'levels of {names}'}, the first "
+                f"stage also fits noise in {x}. That biases the estimate by about "
+                f"{figure(self._bias)}, which is over half of its standard error.",
+            )
+
+    def warnings(self) -> Iterator[Caveat]:
+        """Yield those doubts, and what all further checks find."""
+        yield from self.doubts()
+        if (p := self.estimate.p_agree) is not None and p < _DISAGREE:
+            yield Caveat(
+                "instruments_disagree",
+                self._instruments,
+                f"The instruments {listed(self._instruments)} give different effects "
+                f"({p_value(p)}). Either one of them is not valid, or the effect differs between "
+                "those whom each one moves.",
+            )
+        if self._model:
+            checks = Checks(self._model, 1, self._estimator.options)
+            yield from checks.of_the_set(self._y, self._outcome, self._fitted)

@@ -1,0 +1,96 @@
+"""What to say of a hidden confounder: how strong it would have to be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.models.effect import Estimate, Sensitivity
+from cgstrong.names import figure, listed, show
+from cgstrong.report.numbers import interval_name, rounded
+from cgstrong.report.tables import Section, TextTable
+from cgstrong.suggestions import option
+
+SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect"
+
+
+def share(value: float) -> str:
+    """Write a share of a variance, so that a tiny one does not read as 0 nor a huge one as all."""
+    return f"{min(value, 0.999):.1%}" if value >= 0.001 or not value else "under 0.1%"
+
+
+def in_one_sentence(found: Conclusion) -> Iterator[str]:
+    """Yield it for the estimate that is easiest to remove, unless some graph gives 0 anyway."""
+    estimates = [one for one in found.estimates if not one.vanishes]
+    are_values = found.answer == "several" and found.complete
+    is_due = found.answer == "adjust" or (are_values and len(estimates) == len(found.estimates))
+    if not (estimates and is_due):
+        return
+    if all(one.sensitivity is None and one.stderr != 0 for one in estimates):
+        asked = option("flexible") if found.among == "all" else option("among", "treated")
+        yield (
+            "How strong a hidden confounder would have to be is not shown, as its formula is for "
+            f"a linear regression, and does not hold with {asked}."
+        )
+    elif known := [(one.sensitivity, one) for one in estimates if one.sensitivity]:
+        # An estimate that is within chance of 0 is no finding to defend, if there are others.
+        figures, one = min(known, key=lambda pair: (pair[0].to_interval == 0, pair[0].to_zero))
+        yield _sentence(found, one, figures, bool(estimates[1:]))
+
+
+def _sentence(found: Conclusion, one: Estimate, figures: Sensitivity, has_others: bool) -> str:
+    which = f"the estimate of {figure(one.effect)}" if has_others else "the estimate"
+    aim = f"To bring {which} to 0" if has_others else "To remove the effect"
+    if figures.to_interval == 0:
+        aim = f"The interval includes 0 already, and to bring {which} itself to 0"
+    text = (
+        f"{aim}, a hidden confounder would have to explain {share(figures.to_zero)} of the "
+        f"remaining variance of both {show(one.treatment)} and {show(found.outcome or '')}"
+    )
+    if figures.like and (first := figures.like[0]).effect is not None:
+        verb = "leave" if first.effect * one.effect > 0 else "reverse it, to"
+        text += f"; one as strong as {show(first.node)} could {verb} {figure(first.effect)}"
+    if unbounded := [like.node for like in figures.like if like.effect is None]:
+        are = "are" if unbounded[1:] else "is"
+        text += f" ({listed(unbounded)} {are} too strong to compare with)"
+    return f"{text}."
+
+
+def sensitivity_lines(figures: Sensitivity | None, level: float) -> Iterator[str]:
+    """Yield both shares, for a table."""
+    if figures is None:
+        return
+    text = f"Share that a hidden confounder must explain, to reach 0: {share(figures.to_zero)}"
+    if figures.to_interval:
+        text += f"; for the {interval_name(level)} to reach it, {share(figures.to_interval)}"
+    yield f"{text}."
+
+
+def benchmark_sections(figures: Sensitivity, x: str, y: str) -> Iterator[Section]:
+    """Yield what a confounder as strong as each measured one could do."""
+    rows = [
+        (show(node), "", "", "too strong to compare with")
+        if effect is None
+        else (show(node), share(a or 0), share(b or 0), figure(effect))
+        for node, effect, a, b in figures.like
+    ]
+    columns = "one as strong as", f"explains of {show(x)}", f"of {show(y)}", "leaves at worst"
+    yield from [TextTable(columns, rows, (1, 2, 3))] * bool(rows)
+
+
+def sensitivity_entry(figures: Sensitivity | None) -> dict[str, Any] | None:
+    """Return the figures as JSON. Small shares lose digits to rounding, so few are kept."""
+    if figures is None:
+        return None
+    like = [dict(zip(one._fields, rounded(one, 6))) for one in figures.like]
+    return {**dict(zip(figures._fields, rounded(figures[:2], 6))), "like": like}
+
+
+def sensitivity_cells(figures: Sensitivity | None) -> tuple[object, ...]:
+    """Return the cells of `SENSITIVITY_COLUMNS`."""
+    if figures is None:
+        return (None,) * len(SENSITIVITY_COLUMNS)
+    return tuple(
+        rounded((*figures[:2], *(figures.like[0][:2] if figures.like else (None,) * 2)), 6)
+    )

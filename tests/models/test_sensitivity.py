@@ -1,0 +1,220 @@
+"""A hidden confounder: planted at the stated strength, and on the published Darfur study."""
+
+import csv
+import json
+from importlib.metadata import PackageNotFoundError, distribution
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+
+import cgstrong
+from cgstrong import Moments, estimate_effect, identify
+from tests.conftest import noise
+from tests.graphs import parse
+
+TWO = "x -> y; x <- a -> y; x <- b -> y"
+
+
+def table(rows=300, seed=0, effect=0.5):
+    a, b, x, y, w = noise(5, rows, seed)
+    x += 0.5 * a + 0.2 * b
+    g = np.arange(rows) % 30
+    y = effect * x + 0.4 * a - 0.2 * b + y * (1 + 0.3 * abs(a))
+    return pd.DataFrame({"a": a, "b": b, "x": x, "y": y, "w": np.exp(w / 2), "g": g})
+
+
+def with_confounder(covariance, of_x, of_y):
+    """Add a last column that explains those shares of x and y, which are the first two."""
+    size = len(covariance)
+    factor = np.linalg.cholesky(covariance[::-1, ::-1][np.ix_(*[[*range(size - 2), -1, -2]] * 2)])
+    x, y = factor[-2:]  # their last two coordinates are what the set leaves of x, and then of y
+    hidden = np.zeros(size + 1)
+    hidden[-3] = np.sqrt(of_x)
+    hidden[-2] = np.sign(y[-2]) * np.sqrt(of_y * (1 - of_x))
+    hidden[-1] = np.sqrt(1 - hidden @ hidden)
+    rows = np.vstack([np.pad([x, y, *factor[:-2]], ((0, 0), (0, 1))), hidden])
+    return rows @ rows.T
+
+
+def partial(covariance, a, b, given):
+    inverse = np.linalg.inv(covariance[np.ix_(*[[a, b, *given]] * 2)])
+    return inverse[0, 1] ** 2 / inverse[0, 0] / inverse[1, 1]
+
+
+def slope(covariance):
+    others = [0, *range(2, len(covariance))]
+    return np.linalg.solve(covariance[np.ix_(others, others)], covariance[others, 1])[0]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_confounder_of_the_stated_strength_does_what_is_said(seed):
+    size = 2 + seed % 4
+    covariance, names = np.cov(noise(size, 14, seed)), [*"xyabc"[:size]]
+    found = estimate_effect(Moments.from_covariance(names, covariance, 500), "x", "y", names[2:])
+    figures, rest = found.sensitivity, list(range(2, size))
+    planted = with_confounder(covariance, figures.to_zero, figures.to_zero)
+    shares = partial(planted, 0, size, rest), partial(planted, 1, size, [0, *rest])
+    assert (*shares, slope(planted)) == pytest.approx((*[figures.to_zero] * 2, 0), abs=1e-7)
+    if figures.to_interval:
+        planted = with_confounder(covariance, figures.to_interval, figures.to_interval)
+        data = Moments.from_covariance([*names, "u"], planted, 500)
+        ends = estimate_effect(data, "x", "y", [*names[2:], "u"]).interval
+        assert min(map(abs, ends)) < 0.01 * found.stderr
+    else:
+        assert found.interval[0] < 0 < found.interval[1]
+    bounded = [one for one in figures.like if one.effect is not None]
+    for one in bounded:
+        assert slope(with_confounder(covariance, *one[2:])) == pytest.approx(one.effect)
+    moves = [abs(one.effect - found.effect) for one in bounded]
+    assert (moves, figures.like[: len(bounded)]) == (sorted(moves, reverse=True), tuple(bounded))
+
+
+def test_the_bound_is_reached_by_a_twin_of_a_measured_confounder():
+    names = [*"xyau"]  # u is hidden, independent of a, and has the same weights
+    paths = np.array([[1, 0, 0.4, 0.4], [0.5, 1, 0.5, 0.5], [0, 0, 1, 0], [0, 0, 0, 1]])
+    data = Moments.from_covariance(names, paths @ paths.T)
+    figures = estimate_effect(data, "x", "y", "a").sensitivity
+    assert figures.like[0].of_treatment == pytest.approx(partial(data.covariance, 0, 3, [2]))
+    assert (figures.like[0].effect, figures.to_interval) == (pytest.approx(0.5), None)
+
+
+def by_refitting(frame, x, members, weights=1.0, others=()):
+    """The paper's formulas, from the sums of squares of statsmodels."""
+
+    def left(target, terms):
+        formula = f"{target} ~ {' + '.join(['1', *others, *terms])}"
+        return smf.wls(formula, frame, weights=weights).fit()
+
+    whole, first = left("y", [x, *members]), left(x, members)
+    effect, f = whole.params[x], abs(whole.tvalues[x]) / whole.df_resid**0.5
+    like = {}
+    for name in members:
+        rest = [other for other in members if other != name]
+        r_x, r_y = 1 - first.ssr / left(x, rest).ssr, 1 - whole.ssr / left("y", [x, *rest]).ssr
+        a, link = r_x / (1 - r_x), r_x**2 / (1 - r_x) ** 2
+        b = (1 + link**0.5) ** 2 / (1 - link) * r_y / (1 - r_y)
+        bias = whole.bse[x] * (whole.df_resid * max(a * b, 0) / (1 - a)) ** 0.5
+        like[name] = effect - np.sign(effect) * bias
+    return ((f**4 + 4 * f**2) ** 0.5 - f**2) / 2, like
+
+
+@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
+@pytest.mark.parametrize("levels", [4, 120])
+@pytest.mark.parametrize("options", [{}, {"weights": "w"}, {"cluster": "g", "weights": "w"}])
+def test_categories_weights_and_clusters_against_statsmodels(levels, options):
+    frame, site = table(1500, effect=-0.5), np.arange(1500) * 7 // 3 % levels
+    frame = frame.assign(site=[f"s{n}" for n in site], y=frame.y + 0.3 * (site % 3))
+    frame = frame.assign(half=np.where(site % 2, "odd", "even"), x=frame.x + 0.2 * (site % 4))
+    members = ["a", "b", "site", *["half"] * (levels > 100)]  # the sites tell the half
+    found = estimate_effect(frame, "x", "y", members, **options)
+    to_zero, like = by_refitting(frame, "x", members, frame.w if options else 1.0)
+    assert found.sensitivity.to_zero == pytest.approx(to_zero)
+    assert dict(one[:2] for one in found.sensitivity.like) == pytest.approx(like, abs=1e-5)
+    f = to_zero / (1 - to_zero) ** 0.5 * found.interval[1] / found.effect
+    assert found.sensitivity.to_interval == pytest.approx(((f**4 + 4 * f**2) ** 0.5 - f**2) / 2)
+
+
+def test_each_of_several_treatments_has_its_own_figures():
+    frame = table()
+    found = identify(parse(f"{TWO}; a -> b"), ["x", "b"], "y", data=frame)
+    b, x = found.conclusion.estimates
+    for one, other in (x, "b"), (b, "x"):
+        to_zero, like = by_refitting(frame, one.treatment, ["a"], others=[other])
+        assert (one.sensitivity.to_zero, one.sensitivity.like[0].effect) == pytest.approx(
+            (to_zero, like["a"])
+        )
+    # The weaker estimate is the one to defend, unless its interval holds 0 already.
+    for level, one in (0.9, b), (0.99, x):
+        assert (
+            f"To bring the estimate of {one.effect:.4f} to 0, a hidden confounder would have to "
+            f"explain {one.sensitivity.to_zero:.1%} of the remaining variance of both "
+            f"{one.treatment} and y; one as strong as a"
+        ) in repr(identify(found.graph, ["x", "b"], "y", data=frame, level=level))
+
+
+def test_darfur():
+    """Cinelli and Hazlett (2020), on the survey of Hazlett (2020)."""
+    try:
+        path = distribution("PySensemakr").locate_file("sensemakr/data/darfur.csv")
+    except PackageNotFoundError:
+        pytest.skip("`make test` installs PySensemakr, which has the table")
+    x, y = "directlyharmed", "peacefactor"
+    controls = "age farmer_dar herder_dar pastvoted hhsize_darfur female village"
+    graph = parse("; ".join(f"{x} <- {z} -> {y} <- {x}" for z in controls.split()))
+    found = identify(graph, x, y, data=path, errors="classical")
+    to_zero, to_interval, (female, *_, village) = found.conclusion.estimates[0].sensitivity
+    assert (to_zero, to_interval) == pytest.approx((0.139, 0.076), abs=5e-4)
+    assert female[1:] == pytest.approx((0.0752, 0.0092, 0.1246), abs=5e-5)
+    assert village == ("village", None, None, None)
+    assert repr(identify(graph, x, y, data=path)).splitlines()[3] == (
+        "To remove the effect, a hidden confounder would have to explain 13.9% of the remaining "
+        "variance of both directlyharmed and peacefactor; one as strong as female could leave "
+        "0.07522 (village is too strong to compare with)."
+    )
+
+
+def said(frame, graph=TWO, **options):
+    lines = repr(identify(parse(graph), "x", "y", data=frame, **options)).splitlines()
+    return [line for line in lines if "confounder would" in line]
+
+
+def test_the_sentence_claims_no_effect_that_the_data_do_not_show():
+    (line,) = said(frame := table(effect=0))
+    one = estimate_effect(frame, "x", "y", ["a", "b"])
+    assert (one.sensitivity.to_interval, one.sensitivity.like[0].effect * one.effect < 0) == (
+        0,
+        True,
+    )
+    assert line == (
+        "The interval includes 0 already, and to bring the estimate itself to 0, a hidden "
+        f"confounder would have to explain {one.sensitivity.to_zero:.1%} of the remaining variance "
+        f"of both x and y; one as strong as a could reverse it, "
+        f"to {one.sensitivity.like[0].effect:.4f}."
+    )
+
+
+def test_where_some_graph_gives_0_there_is_nothing_to_remove():
+    assert said(table(), "x -- y") == said(table(), "y -> x") == []
+
+
+@pytest.mark.parametrize(
+    ("options", "named"), [({"flexible": True}, "flexible"), ({"among": "treated"}, "among")]
+)
+def test_a_richer_model_has_no_figure_and_says_why(options, named):
+    frame = table().eval("x = 1 * (x > 0)")
+    assert estimate_effect(frame, "x", "y", ["a", "b"], **options).sensitivity is None
+    (line,) = said(frame, **options)
+    assert line.startswith("How strong a hidden confounder would have to be is not shown")
+    assert named in line.partition("does not hold with")[2]
+    assert line in repr(
+        cgstrong.effect_bounds(parse("a -> x <- b; x -> y"), "x", "y", frame, **options)
+    )
+
+
+@pytest.mark.parametrize("command", ["identify", "adjust"])
+def test_every_format_has_the_figures(cli, put, command):
+    frame = table().assign(c=noise(1, 300, 9)[0])
+    put("d.csv", frame.to_csv(index=False))
+    graph = "c -> x -> y; x <- a -> y" if command == "identify" else "c -> x -> y; a -> x"
+    members = ["a"] if command == "identify" else ["a", "c"]
+    to_zero, to_interval, like = estimate_effect(frame, "x", "y", members).sensitivity
+
+    def run(kind):
+        return cli(command, "-", "-xx", "-yy", "--data", "d.csv", "-f", kind, stdin=graph).stdout
+
+    entry = json.loads(run("json"))["conclusion"]["estimates"][0]["sensitivity"]
+    assert entry.pop("like") == [pytest.approx(one._asdict(), abs=1e-6) for one in like]
+    assert entry == pytest.approx({"to_zero": to_zero, "to_interval": to_interval}, rel=1e-5)
+    row = next(row for row in csv.DictReader(run("csv").splitlines()) if row["to_zero"])
+    cells = [float(row[key]) for key in ("to_zero", "to_interval", "like_effect")]
+    assert (cells, row["like"]) == (
+        pytest.approx([to_zero, to_interval, like[0].effect], 1e-5),
+        "a",
+    )
+    assert f"would have to explain {to_zero:.1%} of" in run("text")
+    assert (
+        f"to reach 0: {to_zero:.1%}; for the 95% interval to reach it, {to_interval:.1%}."
+        in run("table")
+    )
