@@ -13,6 +13,7 @@ from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered, with_positions
 from cgstrong.graph.provenance import Shares
 from cgstrong.names import printable
+from cgstrong.records import FrozenDict
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.graphclass import GraphClass
@@ -124,6 +125,7 @@ class Annotated(NamedTuple):
     is_learned: bool = False  # also by tests, which leave no record
     bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
     paths: Mapping[frozenset[str], str] | None = None  # "causal" or "blocked", by an edge's ends
+    marks: Mapping[str, Sequence[str]] = FrozenDict()  # the "instrument" and "mediator" nodes
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:
         """Yield a learned graph's record, with any support that edges lack, and the remarks."""

@@ -6,7 +6,7 @@ import html
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pydot
@@ -34,6 +34,8 @@ _ROLES = {
     "selected": ("selected on", 'shape=hexagon, style=filled, fillcolor="#e4e4e4"'),
     "exposure": ("treatment", 'style="rounded,filled", fillcolor="#0b57a4", fontcolor=white'),
     "outcome": ("outcome", 'style="rounded,filled", fillcolor="#dcebfa", peripheries=2'),
+    "instrument": ("instrument", 'shape=ellipse, style=filled, fillcolor="#bfe6cf", penwidth=2'),
+    "mediator": ("mediator", 'shape=octagon, style=filled, fillcolor="#e3d4f4", penwidth=2'),
 }
 _SWATCHES = {
     "latent": 'BORDER="1" STYLE="dashed"',
@@ -41,6 +43,8 @@ _SWATCHES = {
     "selected": 'BORDER="1" BGCOLOR="#e4e4e4"',
     "exposure": 'BORDER="1" BGCOLOR="#0b57a4"',
     "outcome": 'BORDER="1" BGCOLOR="#dcebfa"',
+    "instrument": 'BORDER="2" BGCOLOR="#bfe6cf"',
+    "mediator": 'BORDER="2" BGCOLOR="#e3d4f4"',
 }
 _PATHS = {
     "causal": ("causal path", {"color": "#0b57a4", "penwidth": "3"}),
@@ -71,8 +75,8 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     ]
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
-    for role, (_, style) in _ROLES.items():
-        lines += [f"{dot_writer.quote(node)} [{style}];" for node in graph.roles.get(role, ())]
+    for role, nodes in _marked(annotated).items():
+        lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
     if program == "dot" and (places := places_of(graph)):
         program, flags = "neato", ["-n2", "-Gsplines=true"]
         for node, (x, y) in zip(graph.nodes, places):
@@ -83,6 +87,11 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
     run = _run_program if shutil.which(program) else _run_library
     return _without_stamps(run("\n".join([first, *lines, last]), kind, program, flags), kind)
+
+
+def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
+    marked = {**annotated.graph.roles, **annotated.marks}
+    return {role: marked[role] for role in _ROLES if marked.get(role)}
 
 
 class _Arrangement:
@@ -162,7 +171,7 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         name, style = _PATHS[kind]
         line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
         rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
-    for role in filter(annotated.graph.roles.get, _ROLES):
+    for role in _marked(annotated):
         rows.append(f'<TR><TD {_SWATCHES[role]}></TD><TD ALIGN="LEFT">{_ROLES[role][0]}</TD></TR>')
     if annotated.support is not None:
         rows.append('<TR><TD>%</TD><TD ALIGN="LEFT">resamples with the same edge</TD></TR>')

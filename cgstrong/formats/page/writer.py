@@ -37,7 +37,7 @@ def write(annotated: Annotated) -> Iterator[str]:
 
 def filled(name: str, content: Mapping[str, Any], **markup: str) -> Iterator[str]:
     """Put a page's data, styles, scripts and further `markup` into its slots."""
-    scripts = (*_SCRIPTS, *["panel.js"] * (name == "page"), f"{name}.js")
+    scripts = (*_SCRIPTS, "panel.js" if name == "page" else "contours.js", f"{name}.js")
     pieces = {
         **markup,
         "style": _asset("page.css"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any, cast
 
@@ -15,12 +16,18 @@ from cgstrong.formats.page.witnesses import state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import as_given, numbered, with_roles
-from cgstrong.models.effect import Estimate, Estimated
+from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.names import NodeNames, listed, natural_order, printable, show
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.confounding import (
+    benchmark_sections,
+    in_one_sentence,
+    sensitivity_entry,
+)
 from cgstrong.report.effects.details import balance_sections, detail_lines, subgroup_sections
 from cgstrong.report.effects.figures import estimated
+from cgstrong.report.effects.identification_table import by_way_of, ways_of
 from cgstrong.report.effects.texts import basis, values_table
 from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Lead, Section, as_html
@@ -31,6 +38,8 @@ _BELIEVED = {
     "all": "any equivalent graph may be the true one",
 }
 _MOST_ROWS = 32
+_MOST_WAYS = 21  # the instruments together, and each that is listed
+_MOST_PLOTS = 6
 _MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path that it blocks
 
 
@@ -53,13 +62,20 @@ class Drawing:
 
     def picture(self) -> Annotated:
         """Return the graph with the set that comes first, ready to be drawn."""
-        nodes = next(iter(self._sets(list(self._found.levels.values())[self._lead])), ())
+        level = list(self._found.levels.values())[self._lead]
+        assert level.conclusion
+        nodes = next(iter(self._sets(level)), ())
+        marks: dict[str, list[str]] = {"instrument": [], "mediator": []}
+        ways = list(map(_parts, ways_of(level.conclusion)))
+        controls = ways[0][2] if ways else ()
+        for method, own, _ in ways:
+            marks[method] += [node for node in own if node not in controls]
         kinds = dict.fromkeys(self._blocked(nodes), "blocked") | dict.fromkeys(
             self._causal(), "causal"
         )
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
-        return Annotated(self._marked(nodes), paths=paths)
+        return Annotated(self._marked(nodes or controls), paths=paths, marks=marks)
 
     def page(self) -> Iterator[str]:
         """Yield the lines of a page that has each belief and each set."""
@@ -142,15 +158,20 @@ class Drawing:
                 )
                 for one in ours
             ]
-            choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates))
+            chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
+            choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
             choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
-        for way in (conclusion.alternatives or ())[:MOST_SETS_SHOWN]:
+        for way in ways_of(conclusion)[:_MOST_WAYS]:
             estimates = [] if way.effect is None else [self._estimate(way, "")]
-            choices.append(self._choice(f"the {way.method} {show(way.node)}", way.given, estimates))
-        said = *sentences.answer(conclusion), *sentences.warnings(conclusion)
+            chosen = conclusion
+            if choices and isinstance(way, Alternative):
+                chosen = replace(conclusion, alternatives=(way,), two_stage=None)
+            method, own, controls = _parts(way)
+            choices.append(self._choice(by_way_of(way), controls, estimates, chosen))
+            choices[-1][method] = self._numbers(own)
         return {
             "name": _BELIEVED[belief],
-            "answer": _markup(with_record(said, found.learned)),
+            "answer": self._answer(conclusion),
             "basis": _markup([*values_table(conclusion), *basis(found, level)]),
             "choices": choices,
         }
@@ -161,19 +182,56 @@ class Drawing:
         for one in estimates:
             lines += [Lead(contrast(one.treatment, one.level, one.reference))] * bool(estimates[1:])
             lines += detail_lines(one, found.level)
-        details = {"details": _markup([*lines, *subgroup_sections(found, estimates)])}
+        details: dict[str, Any] = {
+            "details": _markup([*lines, *subgroup_sections(found, estimates)]),
+            "confounding": list(
+                map(
+                    self._contours,
+                    [one for one in estimates if one.sensitivity and not one.vanishes][
+                        :_MOST_PLOTS
+                    ],
+                )
+            ),
+        }
         if not (estimates and (overlap := estimates[0].overlap)):
             return details
         balance = as_html(balance_sections(overlap), len(overlap.balance))
         return {**details, "balance": balance, "chances": rounded(overlap[:2], 3)}
 
-    def _choice(self, name: str, nodes: NodeNames, estimates: Sequence[Any]) -> dict[str, Any]:
-        return {"name": name, "nodes": self._numbers(nodes), "blocked": [], "estimates": estimates}
+    def _contours(self, one: Estimate) -> dict[str, Any]:
+        """Return what the plot of an estimate against a hidden confounder needs."""
+        assert one.sensitivity
+        x, y = one.treatment, self._found.outcome
+        return {
+            "cause": contrast(x, one.level, one.reference),
+            "axes": [show(x), show(y)],
+            "effect": rounded(one.effect, 6),
+            **(sensitivity_entry(one.sensitivity) or {}),
+            "table": _markup(benchmark_sections(one.sensitivity, x, y)),
+        }
+
+    def _choice(
+        self, name: str, nodes: NodeNames, estimates: Sequence[Any], chosen: Conclusion
+    ) -> dict[str, Any]:
+        """Return one way to estimate, with the conclusion for a reader who has `chosen` it."""
+        own = {"name": name, "nodes": self._numbers(nodes), "answer": self._answer(chosen)}
+        return {**own, "blocked": [], "estimates": estimates}
+
+    def _answer(self, found: Conclusion) -> str:
+        said = *sentences.answer(found), *in_one_sentence(found), *sentences.warnings(found)
+        return _markup(with_record(said, self._found.learned))
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
         low, high = one.interval or (one.effect, one.effect)
         text = estimated(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
+
+
+def _parts(way: TwoStage | Alternative) -> tuple[str, NodeNames, NodeNames]:
+    """Return the method of an estimate, its instruments or its mediator, and its controls."""
+    if isinstance(way, TwoStage):
+        return "instrument", way.instruments, way.adjust
+    return way.method, (way.node,), way.given
 
 
 def _markup(sections: Iterable[Section]) -> str:

@@ -12,6 +12,9 @@ from selenium.webdriver.support.select import Select
 
 import cgstrong
 from tests.conftest import ASTHMA
+from tests.models.test_instruments import table as instrumented
+from tests.models.test_sensitivity import TWO
+from tests.models.test_sensitivity import table as confounded
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
 pytestmark = pytest.mark.skipif(
@@ -266,6 +269,10 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     assert page.texts("#sets label") == page.texts("#forest td:first-child") == sets
     choose("traffic")
     assert page.texts("#canvas .adjusted text") == ["traffic"]
+    assert page.texts("#answer p")[:2] == [
+        "Effect of smog on absence: 0.3639 (95% interval 0.2924 to 0.4354).",
+        "Adjusted for traffic.",
+    ]
     assert page.texts("#forest .current td")[1] == "0.3639 (95% interval 0.2924 to 0.4354)"
     assert sorted(page.texts("#canvas .blocked title")) == [
         *("noise → poor_sleep", "poor_sleep → absence", "traffic → noise", "traffic → smog")
@@ -289,6 +296,62 @@ def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path)
     assert drawn == [[101, pytest.approx(74 / 3)], [281, 74]]
     browser.find_elements("css selector", "#beliefs input")[-1].click()
     assert not page.one("#overlap").is_displayed()
+
+
+@pytest.mark.parametrize("effect", [0.5, -3])
+def test_the_contours_of_a_hidden_confounder(opened, browser, cli, put, tmp_path, effect):
+    put("d.csv", (frame := confounded(effect=effect)).to_csv(index=False))
+    cli("identify", "-", "-xx", "-yy", "--data", "d.csv", "-o", "effect.html", stdin=TWO)
+    browser.get((tmp_path / "effect.html").as_uri())
+    page, one = Page(browser), cgstrong.estimate_effect(frame, "x", "y", ["a", "b"])
+    most = max(float(t[:-1]) for t in page.texts("#plots text") if t.endswith("%")) / 100
+    left, top, size = (float(page.one("#plots rect").get_attribute(k)) for k in ("x", "y", "width"))
+
+    def shares(x, y):
+        return (float(x) - left) / size * most, (1 - (float(y) - top) / size) * most
+
+    def remaining(a, b):
+        to_zero = one.sensitivity.to_zero
+        return one.effect * (1 - (a * b / (1 - a) * (1 - to_zero)) ** 0.5 / to_zero)
+
+    points = page.one("#plots .zero").get_attribute("points").split()[:60]
+    assert [remaining(*shares(*at.split(","))) for at in points] == pytest.approx(
+        [0] * 60, abs=0.02 * abs(effect)
+    )
+    dots = browser.find_elements("css selector", "#plots circle")
+    for dot, like in zip(dots, one.sensitivity.like, strict=True):
+        assert shares(*map(dot.get_attribute, ("cx", "cy"))) == pytest.approx(like[2:], rel=1e-4)
+    labels = browser.find_elements("css selector", "#plots .value")
+    assert len(labels) > 2
+    for label in labels:
+        place = shares(*map(label.get_attribute, "xy"))
+        assert float(label.text) == pytest.approx(remaining(*place), abs=1e-3)
+    first = one.sensitivity.like[0]
+    assert f"a ({first.effect:.4g})" in page.texts("#plots .label")
+    assert page.texts("#plots td")[:3] == ["a", *(f"{share:.1%}" for share in first[2:])]
+
+
+def test_the_page_follows_the_choice_of_an_instrument(opened, browser, cli, put, tmp_path):
+    frame = instrumented()
+    put("d.csv", frame.assign(m=frame.x + frame.g % 3).to_csv(index=False))
+    graph = "a -> x <- b; x -> m -> y; x <-> y; x <- w -> y"
+    cli("identify", "-", "-xx", "-yy", "--data", "d.csv", "-o", "effect.html", stdin=graph)
+    browser.get((tmp_path / "effect.html").as_uri())
+    page, seen = Page(browser), []
+    for at in range(4):
+        browser.find_elements("css selector", "#sets input")[at].click()
+        way, _, value = page.one("#answer b").text.partition(": ")
+        assert value == page.texts("#forest .current td")[1] + "."
+        marked = (page.texts(f"#canvas .{role} text") for role in ("instrument", "mediator"))
+        seen.append((way.partition(" by the ")[2], *map(sorted, marked)))
+    assert sorted(seen) == [
+        ("instrument a", ["a"], []),
+        ("instrument b", ["b"], []),
+        ("instruments a and b", ["a", "b"], []),
+        ("mediator m", [], ["m"]),
+    ]
+    assert page.texts("#legend li")[-2:] == ["instrument", "mediator"]
+    assert not page.one("#confounding").is_displayed()
 
 
 def test_names_stay_text_on_the_page_of_an_effect(opened, browser, cli, tmp_path):

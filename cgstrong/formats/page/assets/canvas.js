@@ -54,13 +54,15 @@ function draw(nodes, onChoice) {
 function roomAlong(points, taken) {
   const [from, to] = [points[(points.length - 2) >> 1], points[((points.length - 2) >> 1) + 1]];
   const lift = Math.abs(from.y - to.y) < 1 ? 12 : 0;
-  const isFree = ({ x, y }) => taken.every((box) => (
-    Math.abs(box.x - x) > (box.width + LABEL.width) / 2 || Math.abs(box.y - y) > (box.height + LABEL.height) / 2
-  ));
   const places = [0.5, 0.3, 0.7, 0.2, 0.8].map((share) => between(from, to, share));
-  const place = places.map(({ x, y }) => ({ x, y: y - lift })).find(isFree);
+  const place = places.map(({ x, y }) => ({ x, y: y - lift })).find((spot) => isFree({ ...spot, ...LABEL }, taken));
   if (place) taken.push({ ...place, ...LABEL });
   return place;
+}
+
+// Boxes are given by their centres.
+function isFree({ x, y, width, height }, taken) {
+  return taken.every((box) => Math.abs(box.x - x) > (box.width + width) / 2 || Math.abs(box.y - y) > (box.height + height) / 2);
 }
 
 function between(from, to, share) {

@@ -17,7 +17,8 @@ for (const ids of data.free || []) {
   const part = new Set(ids.map((id) => edges[id]));
   for (const edge of part) edge.why = [{ part, first: [edge.a, edge.b] }, { part, first: [edge.b, edge.a] }];
 }
-const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on" };
+const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on",
+  instrument: "instrument", mediator: "mediator" };
 const rolesOf = new Map();
 for (const [role, nodes] of Object.entries(data.roles)) {
   for (const node of nodes) rolesOf.set(node, [...(rolesOf.get(node) || []), role]);

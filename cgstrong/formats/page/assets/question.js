@@ -47,25 +47,30 @@ function show(belief, position) {
   // These four are markup, which was escaped when the page was written.
   byId("details").innerHTML = choice?.details ?? "";
   byId("balance").innerHTML = choice?.balance ?? "";
-  byId("answer").innerHTML = level.answer;
+  byId("answer").innerHTML = (choice ?? level).answer;
   byId("basis").innerHTML = level.basis;
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
   radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
-  const [causal, blocked, adjusted] = [data.causal, choice?.blocked, choice?.nodes].map((list) => new Set(list));
+  const [causal, blocked] = [data.causal, choice?.blocked].map((list) => new Set(list));
+  const marks = { adjusted: choice?.nodes, instrument: choice?.instrument, mediator: choice?.mediator };
   for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
-  paint((node) => (adjusted.has(node) ? "adjusted" : ""), null, new Map());
+  paint((node) => Object.keys(marks).find((role) => marks[role]?.includes(node)) ?? "", null, new Map());
   plot(level.choices, choice);
+  const plots = choice?.confounding ?? [];
+  byId("plots").replaceChildren(...plots.flatMap((one) => contourSection(one, plots.length > 1)));
+  byId("confounding").hidden = !plots.length;
   byId("overlap").hidden = !choice?.chances;
   if (choice?.chances) plotChances(choice.chances);
 }
 
-const inSets = data.levels.flatMap((level) => level.choices.flatMap((choice) => choice.nodes));
+const allChoices = data.levels.flatMap((level) => level.choices);
+const inSets = allChoices.flatMap((choice) => [...choice.instrument ?? [], ...choice.mediator ?? [], ...choice.nodes]);
 const centre = [...data.roles.exposure, ...data.roles.outcome, ...inSets];
 const drawnNodes = names.length > MOST_DRAWN ? [...reached(centre, () => true, MOST_DRAWN)] : [...names.keys()];
 draw(drawnNodes, () => {});
 if (drawnNodes.length < names.length) {
   byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
 }
-explainRoles([...Object.keys(data.roles), "adjusted"]);
+explainRoles([...Object.keys(data.roles), "adjusted", ...allChoices.flatMap(Object.keys)]);
 show(data.lead, 0);
 fit(true);
