@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from cgstrong.api.arguments import latent_named, list_limit, nodes_named, reading_of
 from cgstrong.budget import Progress, budget_of
 from cgstrong.causal.independences import Independences, implied, minimal_separator
+from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.errors import UsageError
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.mixed import node_named, numbered
+from cgstrong.graph.mixed import node_named, numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
@@ -75,7 +76,8 @@ def independences(
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     hidden, held = _unobserved(chain, latent, selected)
-    essential = GraphClass(chain, None, budget).essential_and_blocks[0]
+    members = GraphClass(chain, None, budget)
+    essential = members.essential_and_blocks[0]
     numbers = (set(map(essential.skeleton.node, names)) for names in (hidden, held))
     found = implied(essential, next(numbers), next(numbers), budget)
     listing = Listing(found, "independences", list_limit(limit), budget)
@@ -88,6 +90,7 @@ def independences(
         return result
     from cgstrong.interop.measurements import data_from
     from cgstrong.models.independence import holm, partial_correlation
+    from cgstrong.models.model_checks import check_model
 
     columns = natural_order({name for one in listed for name in (one.x, one.y, *one.given)})
     with data_from(data, reading_of(reading), budget, chain.nodes, columns) as load:
@@ -100,7 +103,12 @@ def independences(
     tests.sort(key=lambda one: (float(f"{one.p:.8g}"), -round(abs(one.r or 0), 8)))
     corrected = holm([one.p or 0 for one in tests])
     listed = tuple(replace(one, p_holm=p) for one, p in zip(tests, corrected))
-    return replace(result, independences=listed, alpha=alpha)
+    warnings = None
+    if measured.table:
+        member = wrapped(ChainGraph, members.some_member("maximal"))
+        warnings = check_model(measured.table, member, is_learned=False) if listed else ()
+    announce(warnings, reading.get("strict", False))
+    return replace(result, independences=listed, alpha=alpha, warnings=warnings)
 
 
 @spell_checked

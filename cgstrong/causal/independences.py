@@ -9,6 +9,7 @@ from itertools import combinations
 from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.causal.identification.separators import AllBut, Separators
+from cgstrong.caveats import Caveat
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
@@ -53,6 +54,7 @@ class Independences(Shown):
         alpha: With data, the level of the tests together.
         level: That of the intervals.
         learned: If the graph was learned, its `Provenance`.
+        warnings: A `Caveat` for each check that failed, as for a `Fit`. None without rows to check.
 
     >>> graph = loads("A -> B -> C")
     >>> independences(graph, simulate(graph, 100)).rejected
@@ -66,6 +68,7 @@ class Independences(Shown):
     alpha: float | None = None
     level: float = 0.95
     learned: Provenance | None = None
+    warnings: tuple[Caveat, ...] | None = None
 
     def __iter__(self) -> Iterator[Independence]:
         return iter(self.independences)

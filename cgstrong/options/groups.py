@@ -196,19 +196,19 @@ class _Cluster(TypedDict, total=False):
     ]
 
 
-class Testing(DataReading, total=False):
-    """Data for intervals."""
+class Fitting(DataReading, _Strict, total=False):
+    """Data to check a graph against."""
+
+
+class Testing(Fitting, total=False):
+    """That, with intervals."""
 
     level: Annotated[
         float, Option("The level of the confidence intervals.", "P", probability, float, 0.95)
     ]
 
 
-class Fitting(DataReading, _Strict, total=False):
-    """Data to check a graph against."""
-
-
-class Estimating(Testing, _Cluster, _Strict, total=False):
+class Estimating(Testing, _Cluster, total=False):
     """Data, and how to estimate from them."""
 
     errors: Annotated[

@@ -23,7 +23,7 @@ from cgstrong.report.data.independences import independences_answer
 @options.selected
 @measured.sources
 @options.alpha("Exit 1 if a corrected p-value is below this")
-@options.declared("level")
+@options.declared("level", "strict")
 @options.limit
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")
@@ -48,4 +48,5 @@ def answer(source: Source, **asked: Any) -> Answer:
     """Return the list: without data as a stream, and with data the worst first."""
     found = cgstrong.independences(source.graph, limit=source.limit, stream=True, **asked)
     source.answer_is(not found.rejected)
+    source.pass_on_warnings(found.warnings)
     return independences_answer(found)

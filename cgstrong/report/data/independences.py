@@ -9,8 +9,10 @@ from itertools import chain, islice
 from typing import Any
 
 from cgstrong.causal.independences import Independence, Independences
+from cgstrong.caveats import warning_entries
 from cgstrong.names import figure, plural, show, show_list, show_set
-from cgstrong.report.answer import Answer
+from cgstrong.report.answer import Answer, with_column
+from cgstrong.report.effects.figures import warning_cell, warnings_of
 from cgstrong.report.numbers import interval_name, rounded, span
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.suggestions import option
@@ -37,9 +39,12 @@ def independences_answer(found: Independences) -> Answer:
     document: dict[str, Any] = {"selected": found.selected} if found.selected else {}
     if is_tested:
         document.update(alpha=found.alpha, rejected=len(found.rejected))
+        document["warnings"] = warning_entries(found.warnings)
     document.update(independences=map(entry, found), complete=lambda: bool(found.complete))
     table = partial(_tested if is_tested else _listed, found)
-    return Answer(table, lambda: [document], rows, text=partial(_text, found))
+    cell = warning_cell(found.warnings)
+    all_rows = (lambda: with_column(rows(), "warnings", cell)) if is_tested else rows
+    return Answer(table, lambda: [document], all_rows, text=partial(_text, found))
 
 
 def _text(found: Independences) -> Iterator[Section]:
@@ -88,6 +93,7 @@ def _tested(found: Independences, most: int | None = None) -> Iterator[Section]:
     count = f"{len(found.rejected):,}" if found.rejected else "none"
     implied = f"{plural(len(rows), 'independence')} that the graph implies"
     yield Lead(f"The data reject {count} of the {implied}, at the level {found.alpha:g}.")
+    yield from warnings_of(found.warnings)
     columns = "node", "and", "given", "correlation", interval_name(found.level), "p", "corrected p"
     table = TextTable(columns, rows, (3, 4, 5, 6))
     if most:  # few enough columns for a terminal
