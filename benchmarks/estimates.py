@@ -190,24 +190,3 @@ def checks(_folder: Path) -> None:
     table(f"Linear data with a warning, of {RUNS:,}", ("Rows", "Warned"), false_alarms())
     columns = "Through", "Estimates off by over 3 standard errors", "Of those, with no warning"
     table(f"Wrong estimates, of {3 * RUNS:,} with 200 to 20,000 rows", columns, misses())
-
-
-def instruments(_folder: Path) -> None:
-    """Print how often an instrument's interval holds the truth, and how often it is called weak."""
-    graph = cgstrong.loads("z -> x -> y; u -> x; u -> y")
-
-    def one(seed: int, strength: float) -> tuple[bool, bool]:
-        z, x, y, u = np.random.default_rng(seed).normal(size=(4, 500))
-        x += strength * z + u
-        data = pd.DataFrame({"z": z, "x": x, "y": x + u + y * (1 + abs(z))})
-        found = cgstrong.identify(graph, "x", "y", "drawn", latent="u", data=data)
-        low, high = found.levels["drawn"].alternatives[0].interval
-        return low < 1 < high, bool(found.warnings)
-
-    def rows() -> Iterator[Sequence[object]]:
-        for usual in (250, 30, 3):
-            runs = [one(10_000 + run, (usual / 250) ** 0.5) for run in range(2 * RUNS)]
-            yield usual, *(f"{share:.1%}" for share in np.mean(runs, axis=0))
-
-    columns = "Usual first-stage F", "Intervals that hold the truth", "Warned"
-    table(f"An instrument, with unequal variances, in {2 * RUNS:,} runs", columns, rows())
