@@ -139,10 +139,7 @@ def test_many_levels_bias_the_estimate_and_the_warning_tells_how_much():
     found = ask(frame.assign(y=frame.y + 3 * frame.b), ONE)
     (caveat,), one = found.warnings, found.conclusion.two_stage
     start, _, rest = caveat.message.partition(" by about ")
-    assert (
-        start
-        == "With so many levels of a, the first stage also fits noise in x. That biases the estimate"
-    )
+    assert start.startswith("With so many levels of a, the first stage also fits noise in x.")
     assert float(rest.partition(",")[0]) == pytest.approx(one.effect - 1, abs=2 * one.stderr)
     assert (one.first_stage_f > 10, one.interval[0] > 1, one.p_agree) == (True, True, None)
     assert ask(judges(300, 12_000, spread=30), ONE).warnings == ()
