@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import numbered, with_positions
 from cgstrong.graph.provenance import Shares
 from cgstrong.names import printable
@@ -125,6 +126,7 @@ class Annotated(NamedTuple):
     is_learned: bool = False  # also by tests, which leave no record
     bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
     paths: Mapping[frozenset[str], str] | None = None  # "causal" or "blocked", by an edge's ends
+    known: Knowledge | None = None  # whose tiers order a drawing
     marks: Mapping[str, Sequence[str]] = FrozenDict()  # the "instrument" and "mediator" nodes
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:

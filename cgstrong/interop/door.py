@@ -112,7 +112,7 @@ def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
         known = known or learned.knowledge
         if learned.support.keys() >= set(graph.edges) and learned.support:
             annotated = annotated._replace(support=[learned.support[edge] for edge in graph.edges])
-    return annotated._replace(members=partial(_class_of, member, known, budget))
+    return annotated._replace(members=partial(_class_of, member, known, budget), known=known)
 
 
 def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:

@@ -1,44 +1,59 @@
-"""Rows for a drawing: causes above their effects, and nodes that lines join side by side."""
+"""Rows for a drawing: tiers in order, causes above effects, and what lines join side by side."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 from graphlib import TopologicalSorter
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
+from cgstrong.errors import CgstrongError
+from cgstrong.formats.document import Annotated
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes
+from cgstrong.graph.knowledge import statements_of
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line
 from cgstrong.graph.traversal import breadth_first, strong_groups
+from cgstrong.notes import listening
 
 # The most nodes of a component to draw side by side in one row. A rough choice: a row keeps its
 # lines level, but a long one makes the picture wide.
 _WIDEST_RUN = 5
+_DEEPEST = 8  # rows for one clique; Graphviz takes long over edges that pass many rows
 _MOST_PLACED = 500  # nodes, as each pair is looked at
 _WIDEST = 20_000  # points
 
 
 class Rows(NamedTuple):
-    """Each node's row from the top, and the runs of nodes that stand next to each other."""
+    """Each node's row from the top, and the runs of nodes that stand next to each other.
+
+    Each of any `tiers` has its first row, and a name if every node was given a tier.
+    """
 
     row: list[int]
     runs: list[list[int]]
+    tiers: list[tuple[int, str]]
 
 
-def rows_of(graph: NumberedGraph) -> Rows:
-    """Stack the chain components. One that is too wide or tangled for a row takes several."""
+def rows_of(annotated: Annotated) -> Rows:
+    """Stack the tiers, and within each its chain components.
+
+    A component that is too wide or tangled for a row takes several.
+    """
+    graph, (tier, are_stated) = numbered(annotated.graph), _tier_of_each(annotated)
     nodes = range(len(graph.nodes))
-    group = strong_groups(nodes, graph.onward)
+    group = strong_groups(nodes, lambda a: [b for b in graph.onward(a) if tier[a] == tier[b]])
     components: dict[int, list[int]] = defaultdict(list)
     arrows_in: dict[int, list[tuple[int, int]]] = defaultdict(list)
     arrows_out: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for a in nodes:
         components[group[a]].append(a)
         for b in graph.children(a):
-            if group[a] != group[b]:
+            if group[a] != group[b] and tier[a] == tier[b]:
                 arrows_in[group[b]].append((a, b))
                 arrows_out[group[a]].append((a, b))
 
@@ -59,7 +74,34 @@ def rows_of(graph: NumberedGraph) -> Rows:
     for number in reversed(order):  # moving down shortens more arrows than it lengthens
         if len(arrows_out[number]) > len(arrows_in[number]):
             shift(number, min(row[b] - 1 - row[a] for a, b in arrows_out[number]))
-    return Rows(row, [run for run in runs if run[1:]])
+    used = sorted(set(zip(tier, row)))
+    stacked = {pair: at for at, pair in enumerate(used)}
+    starts = [
+        (at, f"Tier {own + 1}" * are_stated)
+        for at, (own, _) in enumerate(used)
+        if not at or own != used[at - 1][0]
+    ]
+    rows = [stacked[pair] for pair in zip(tier, row)]
+    return Rows(rows, [run for run in runs if run[1:]], starts if starts[1:] else [])
+
+
+def _tier_of_each(annotated: Annotated) -> tuple[list[int], bool]:
+    """Return those, and whether each was stated. A node in none joins that of its latest cause.
+
+    If arrows go against the tiers, all nodes are drawn as one.
+    """
+    graph, learned = numbered(annotated.graph), annotated.graph.learned
+    found, own = [0] * len(graph.nodes), []
+    if known := annotated.known or (learned and learned.knowledge):
+        with suppress(CgstrongError), listening(None):  # a drawing is no place to check knowledge
+            (stated,) = statements_of(Constraints(known, graph.nodes).spelled_out())
+            own = [list(map(graph.skeleton.node, tier.nodes)) for tier in stated.tierings[0]]
+    for number, nodes in enumerate(own):
+        for node in breadth_first(nodes, graph.children):
+            found[node] = number
+    is_kept = all(found[node] == number for number, nodes in enumerate(own) for node in nodes)
+    count = sum(map(len, own)) + len(hidden_causes(annotated.graph))
+    return found if is_kept else [0] * len(found), count >= len(found)
 
 
 def _as_run(graph: NumberedGraph, component: list[int]) -> list[int] | None:
@@ -77,13 +119,15 @@ def _as_run(graph: NumberedGraph, component: list[int]) -> list[int] | None:
 
 
 def _spread(graph: NumberedGraph, component: list[int], entries: list[int], row: list[int]) -> None:
-    """Give each node its distance from the top one, which arrows enter or which is the hub."""
+    """Work down from the node that arrows enter, or the hub. Joined nodes get different rows."""
     adjacent, inside = graph.skeleton.adjacent, set(component)
     top = max(entries or component, key=lambda a: len(adjacent[a]))
-    for node, before in breadth_first(
-        [top], lambda a: [b for b in adjacent[a] if b in inside]
-    ).items():
-        row[node] = 0 if node == top else row[before] + 1
+    below = breadth_first([top], lambda a: [b for b in adjacent[a] if b in inside])
+    placed = {top}
+    for node, before in islice(below.items(), 1, None):
+        taken, first = {row[b] for b in adjacent[node] if b in placed}, row[before] + 1
+        row[node] = min(set(range(first, first + _DEEPEST)) - taken, default=first)
+        placed.add(node)
 
 
 def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:

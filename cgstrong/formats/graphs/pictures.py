@@ -6,7 +6,7 @@ import html
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pydot
@@ -17,8 +17,7 @@ from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.text.lines import unescape
-from cgstrong.graph import Edge, MixedGraph
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph import Edge
 from cgstrong.names import plural, printable
 
 _FONT = "Helvetica"
@@ -26,6 +25,7 @@ _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
     f" node [fontname={_FONT}, shape=box, style=rounded]; edge [fontname={_FONT}];"
 )
+_TIER_STYLE = f'shape=plaintext, style=solid, fontname={_FONT}, fontsize=11, fontcolor="#666666"'
 _FAINTEST = 215  # the grey of an edge with no support, which still shows on white
 # Each differs in lightness or in outline too, so that it also shows in grey.
 _ROLES = {
@@ -65,7 +65,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
     graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     program, *flags = _layout(annotated, styles)
-    arrangement = _Arrangement(annotated.graph, annotated.paths or {})
+    arrangement = _Arrangement(annotated)
     first, *lines, last = dot_writer.write(annotated, arrangement.arrange)
     # A hidden cause puts neither end first.
     loose = "[dir=both, style=dashed, constraint=false];"
@@ -82,7 +82,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         for node, (x, y) in zip(graph.nodes, places):
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
     else:
-        lines += arrangement.runs()
+        lines = arrangement.arranged(lines)
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
     run = _run_program if shutil.which(program) else _run_library
@@ -97,15 +97,30 @@ def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
 class _Arrangement:
     """Graphviz ranks the ends of a line as those of an arrow, so each line must be aimed."""
 
-    def __init__(self, graph: MixedGraph, paths: Mapping[frozenset[str], str]) -> None:
-        self._paths = paths
-        rows = rows_of(numbered(graph))
+    def __init__(self, annotated: Annotated) -> None:
+        graph, rows = annotated.graph, rows_of(annotated)
+        self._paths, self._tiers = annotated.paths or {}, dict(rows.tiers)
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
         self._is_pair = {node: len(run) == 2 for run in self._runs for node in run}
         self._place = {node: at for run in self._runs for at, node in enumerate(run)}
 
-    def runs(self) -> list[str]:
+    def arranged(self, body: list[str]) -> list[str]:
+        """Tiers hold each node to its row, beside a column of labels at the edge of the picture."""
+        if not self._tiers:
+            return body + self._clusters()
+        rows: list[list[str]] = [[] for _ in range(max(self._row.values()) + 1)]
+        for node, row in self._row.items():
+            rows[row].append(dot_writer.quote(node))
+        # A name that is longer than all others is no node's.
+        anchors = [f'"{"_" * max(map(len, self._row))}{row}"' for row in range(len(rows))]
+        lines = [f"{' -> '.join(anchors)} [style=invis, weight=100];", *body]
+        for row, anchor in enumerate(anchors):
+            lines.append(f'{anchor} [{_TIER_STYLE}, label="{self._tiers.get(row, "")}"];')
+            lines.append(f"{{rank=same; {'; '.join([anchor, *rows[row]])}}}")
+        return lines
+
+    def _clusters(self) -> list[str]:
         """An unseen cluster keeps other nodes out of a run."""
         named = ("; ".join(map(dot_writer.quote, run)) for run in self._runs)
         return [
@@ -122,7 +137,7 @@ class _Arrangement:
             attributes.update(_PATHS[kind][1])
         if edge.directed:
             return False
-        if edge.source in self._place:
+        if edge.source in self._place and self._row[edge.source] == self._row[edge.target]:
             attributes.setdefault("minlen", "2")
             if self._is_pair[edge.source]:  # which may stand either way round
                 attributes.setdefault("constraint", "false")

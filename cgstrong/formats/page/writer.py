@@ -17,7 +17,6 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
-from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import said_of
@@ -49,12 +48,13 @@ def filled(name: str, content: Mapping[str, Any], **markup: str) -> Iterator[str
     return iter(page.rstrip("\n").split("\n"))
 
 
-def nodes_of(graph: MixedGraph) -> dict[str, Any]:
+def nodes_of(annotated: Annotated) -> dict[str, Any]:
     """Return what a page needs to draw the nodes: their names, roles, and rows or places."""
+    graph = annotated.graph
     number, hidden = numbered(graph).skeleton.node, set(hidden_causes(graph))
     return {
         "nodes": ["hidden cause" if node in hidden else printable(node) for node in graph.nodes],
-        **rows_of(numbered(graph))._asdict(),
+        **rows_of(annotated)._asdict(),
         "places": places_of(graph),
         "roles": {role: list(map(number, nodes)) for role, nodes in graph.roles.items()},
     }
@@ -97,7 +97,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         for half, steps in zip(halves, arguments)
     ]
     return {
-        **nodes_of(graph),
+        **nodes_of(annotated._replace(graph=graph)),
         "edges": edges,
         "free": witnesses.free,
         "sentences": list(sentences),

@@ -2,7 +2,7 @@
 
 const canvas = document.getElementById("canvas");
 const MOST_TAB_STOPS = 80, HEAD_LENGTH = 11, MARGIN = 30, DRAG = 5;
-const MOST_LABELLED = 2000, LABEL = { width: 32, height: 14 }, TALLEST = 1100;
+const MOST_LABELLED = 2000, LABEL = { width: 36, height: 16 }, TALLEST = 1300;
 let drawn = { nodes: new Map(), edges: new Map() };
 let view = { x: 0, y: 0, width: 1, height: 1 };
 
@@ -16,7 +16,7 @@ function svg(tag, attributes, ...children) {
 function draw(nodes, onChoice) {
   const shown = new Set(nodes);
   const shownEdges = nodes.flatMap((node) => edgesAt[node].filter((e) => e.a === node && shown.has(e.b)));
-  const { spots, routes } = layOut(nodes, shownEdges);
+  const { spots, routes, bands } = layOut(nodes, shownEdges);
   const layer = svg("g", {});
   const add = (choice, label, ...children) => {
     const group = svg("g", { role: "button" }, svg("title", {}, label), ...children);
@@ -30,15 +30,13 @@ function draw(nodes, onChoice) {
     return layer.appendChild(group);
   };
   drawn = { nodes: new Map(), edges: new Map(), layer };
-  const taken = [...spots.values()].map(({ x, y, width }) => ({ x, y, width, height: NODE_HEIGHT }));
-  for (const [edge, route] of routes) {
-    const points = pointsOf(route);
+  const places = hasSupport && routes.size <= MOST_LABELLED ? placeLabels(spots, routes) : new Map();
+  for (const [edge, points] of routes) {
     const paths = ["halo", "stroke", "head"].map((name) => svg("path", { class: name }));
     const group = add({ edge }, data.levels ? spelled(edge) : `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
     if (edge.support.length) {
       group.style.setProperty("--support", 0.2 + 0.8 * edge.support[1]);
-      const place = routes.size <= MOST_LABELLED && roomAlong(points, taken);
-      if (place) group.append(svg("text", { class: "share", ...place }, percent(edge.support[1])));
+      if (places.has(edge)) group.append(svg("text", { class: "share", ...places.get(edge) }, percent(edge.support[1])));
     }
     drawn.edges.set(edge, { group, paths, points });
   }
@@ -48,16 +46,64 @@ function draw(nodes, onChoice) {
     drawn.nodes.set(node, { group, x, y });
   }
   canvas.replaceChildren(layer);
+  if (bands.length) layer.prepend(...drawBands(bands, [...spots.values(), ...[...routes.values()].flat()]));
 }
 
-// Find a place on an edge where its label overlaps no other. The table has those that find none.
-function roomAlong(points, taken) {
-  const [from, to] = [points[(points.length - 2) >> 1], points[((points.length - 2) >> 1) + 1]];
-  const lift = Math.abs(from.y - to.y) < 1 ? 12 : 0;
-  const places = [0.5, 0.3, 0.7, 0.2, 0.8].map((share) => between(from, to, share));
-  const place = places.map(({ x, y }) => ({ x, y: y - lift })).find((spot) => isFree({ ...spot, ...LABEL }, taken));
-  if (place) taken.push({ ...place, ...LABEL });
-  return place;
+// Every other tier is shaded, and each has its name at the left.
+function drawBands(bands, spots) {
+  const ends = (side) => spots.reduce((most, { x, width = 0 }) => Math.max(most, side * x + width / 2), -Infinity);
+  const left = -ends(-1) - 72, width = ends(1) + 24 - left;
+  return bands.flatMap(({ tier, top, bottom }) => [
+    svg("rect", { class: `band ${tier % 2 ? "odd" : ""}`, x: left, y: top, width, height: bottom - top }),
+    svg("text", { class: "tier", x: left + 28, y: top + 16 }, data.tiers[tier][1]),
+  ]);
+}
+
+// Put each label on its edge, or just above a level one, where it covers no node, label or other
+// edge. Short edges choose first. The table has the labels that find no room.
+function placeLabels(spots, routes) {
+  const taken = [...spots.values()].map(({ x, y, width }) => ({ x, y, width: width + 4, height: NODE_HEIGHT + 4 }));
+  const courses = [...routes].map(([edge, points]) => [edge, pointsAlong(points)]).sort((a, b) => a[1].length - b[1].length);
+  const cellOf = (x, y) => `${Math.floor(x / LABEL.width)} ${Math.floor(y / LABEL.height)}`, cells = new Map();
+  for (const [edge, points] of courses) {
+    for (const { x, y } of points) {
+      if (!cells.has(cellOf(x, y))) cells.set(cellOf(x, y), []);
+      cells.get(cellOf(x, y)).push({ x, y, width: 0, height: 0, edge });
+    }
+  }
+  const others = (edge, { x, y }) => [-0.5, 0.5].flatMap((across) => [-0.5, 0.5].flatMap((down) => (
+    cells.get(cellOf(x + across * LABEL.width, y + down * LABEL.height)) ?? []
+  ))).filter((one) => one.edge !== edge);
+  const places = new Map();
+  for (const [edge, points] of courses) {
+    const lift = points.every(({ y }) => Math.abs(y - points[0].y) < 1) ? 11 : 0;
+    const fromMiddle = (at) => Math.abs(at - (points.length - 1) / 2);
+    const place = [...points.keys()].slice(4, -4).sort((a, b) => fromMiddle(a) - fromMiddle(b)).slice(0, 200)
+      .map((at) => ({ x: points[at].x, y: points[at].y - lift }))
+      .find((spot) => isFree({ ...spot, ...LABEL }, others(edge, spot)) && isFree({ ...spot, ...LABEL }, taken));
+    if (place) taken.push({ ...place, ...LABEL });
+    if (place) places.set(edge, place);
+  }
+  return places;
+}
+
+// Each bend is rounded by a curve from a third of the way before it to a third after.
+function curvesOf(points) {
+  return points.slice(1, -1).map((bend, at) => [between(bend, points[at], 0.35), bend, between(bend, points[at + 2], 0.35)]);
+}
+
+// Points every few pixels along an edge as it is drawn.
+function pointsAlong(points) {
+  const pieces = [];
+  let from = points[0];
+  for (const curve of [...curvesOf(points), [points.at(-1)]]) {
+    pieces.push([from, between(from, curve[0], 0.5), curve[0]], ...curve.length > 1 ? [curve] : []);
+    from = curve.at(-1);
+  }
+  return pieces.flatMap(([start, bend, end]) => {
+    const count = Math.min(Math.ceil(Math.hypot(end.x - start.x, end.y - start.y) / 4), 200);
+    return Array.from({ length: count }, (_, n) => between(between(start, bend, n / count), between(bend, end, n / count), n / count));
+  });
 }
 
 // Boxes are given by their centres.
@@ -87,9 +133,7 @@ function trace(shape, state) {
   const length = Math.hypot(tip.x - before.x, tip.y - before.y) || 1;
   const base = state === LINE ? tip : between(tip, before, HEAD_LENGTH / length);
   points.push(base);
-  const curves = points.slice(1, -1).map((bend, index) => (
-    `L${at(between(bend, points[index], 0.35))}Q${at(bend)} ${at(between(bend, points[index + 2], 0.35))}`
-  ));
+  const curves = curvesOf(points).map(([start, bend, end]) => `L${at(start)}Q${at(bend)} ${at(end)}`);
   const line = `M${at(points[0])}${curves.join("")}L${at(base)}`;
   const wing = (side) => ({ x: base.x + side * (tip.y - base.y), y: base.y - side * (tip.x - base.x) });
   const head = state === LINE ? "" : `M${at(tip)}L${at(wing(0.45))}L${at(wing(-0.45))}Z`;

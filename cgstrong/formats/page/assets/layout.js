@@ -1,7 +1,9 @@
 // Place nodes in the rows that came with the graph, and route the edges between them.
 
-const NODE_HEIGHT = 30, ROW_STEP = 76, GAP = 14, LINE_GAP = 50, BEND_GAP = 12, SWEEPS = 13;
-const MOST_BENDS = 30000, LONGEST_LABEL = 32;
+// Labels of support need more room between the edges.
+const NODE_HEIGHT = 30, ROW_STEP = hasSupport ? 88 : 76, GAP = hasSupport ? 34 : 20, BEND_GAP = hasSupport ? 26 : 16;
+const LINE_GAP = 56, PORT_GAP = 13, MOST_PORTS = 12, SWEEPS = 13;
+const MOST_BENDS = 30000, LONGEST_LABEL = 32, MOST_UNTANGLED = 1500;
 const runOf = new Map(data.runs.flatMap((run) => run.map((node) => [node, run])));
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "14px system-ui, sans-serif";
@@ -20,10 +22,12 @@ function layOut(nodes, shownEdges) {
     row: rowAt.get(data.row[node]),
     width: Math.max(36, ruler.measureText(shortName(node)).width + 20),
     near: [],
+    ports: [],
   }]));
   if (data.places) { // the file's own drawing, with straight edges
     for (const [node, spot] of spots) [spot.x, spot.y] = data.places[node];
-    return { spots, routes: new Map(shownEdges.map((edge) => [edge, [spots.get(edge.a), spots.get(edge.b)]])) };
+    const straight = (a, b) => [onBorder(a, b), onBorder(b, a)];
+    return { spots, routes: new Map(shownEdges.map((edge) => [edge, straight(spots.get(edge.a), spots.get(edge.b))])), bands: [] };
   }
   const placed = new Set();
   const place = (block) => {
@@ -48,6 +52,11 @@ function layOut(nodes, shownEdges) {
     routes.set(edge, route);
   }
 
+  for (const spot of spots.values()) {
+    const [above, below] = [1, -1].map((side) => spot.near.filter((other) => Math.sign(spot.row - other.row) === side).length);
+    spot.width = Math.max(spot.width, PORT_GAP * (Math.min(Math.max(above, below), MOST_PORTS) + 1));
+  }
+
   // Starting from a depth-first order keeps apart what has no edges between.
   const blockOf = new Map();
   for (const [node, spot] of spots) {
@@ -64,14 +73,22 @@ function layOut(nodes, shownEdges) {
   }
 
   rows.forEach((row) => pack(row, () => 0));
+  const isSmall = placed.size + shownEdges.length <= MOST_UNTANGLED;
+  let best = { count: Infinity };
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     const isDown = sweep % 2 === 0;
     for (const row of isDown ? rows : [...rows].reverse()) {
       reorder(row, (spot, other) => (isDown ? other.row < spot.row : other.row > spot.row));
     }
+    if (!isSmall) continue;
+    for (let pass = 0; pass < 4; pass++) rows.forEach(untangle);
+    const count = rows.reduce((sum, row) => sum + crossingsIn(row.flat()), 0);
+    if (count < best.count) best = { count, rows: rows.map((row) => row.map((block) => [...block])) };
   }
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    for (const row of rows) pack(row, (spot) => pull(spot, (_, other) => other.row !== spot.row));
+  if (isSmall) rows.splice(0, rows.length, ...best.rows);
+  rows.forEach((row) => pack(row, () => 0));
+  for (let sweep = 0; sweep < (isSmall ? 4 : 1) * SWEEPS; sweep++) {
+    for (const row of rows) pack(row, (spot) => pull(spot, (_, other) => other.row !== spot.row || spot.near.length === 1));
   }
   for (const row of rows.map((blocks) => blocks.flat())) {
     row.forEach((spot, at) => {
@@ -83,7 +100,35 @@ function layOut(nodes, shownEdges) {
   const xs = [...placed].map((spot) => spot.x).sort((a, b) => a - b);
   const step = Math.max(ROW_STEP, (xs.at(-1) - xs[0]) / rows.length / 3);
   for (const spot of placed) spot.y = spot.row * step;
-  return { spots, routes };
+  const tierAt = used.map((row) => data.tiers.findLastIndex(([first, name]) => name && first <= row));
+  const bands = [...new Set(tierAt)].filter((tier) => tier >= 0).map((tier) => (
+    { tier, top: (tierAt.indexOf(tier) - 0.5) * step, bottom: (tierAt.lastIndexOf(tier) + 0.5) * step }
+  ));
+  const points = new Map([...routes].map(([edge, route]) => [edge, pointsOf(route)]));
+  spots.forEach(spreadPorts);
+  return { spots, routes: points, bands };
+}
+
+// The crossings between the edges of two spots of a row, if the first stands on the left.
+function crossings(left, right) {
+  let count = 0;
+  for (const a of left.near) {
+    for (const b of right.near) count += a.row === b.row && a.row !== left.row && a.order > b.order;
+  }
+  return count;
+}
+
+function crossingsIn(spots) {
+  return spots.reduce((sum, left, at) => spots.slice(at + 1).reduce((more, right) => more + crossings(left, right), sum), 0);
+}
+
+// Swap neighbouring blocks wherever that undoes crossings.
+function untangle(row) {
+  for (let at = 1; at < row.length; at++) {
+    const [left, right] = [row[at - 1], row[at]];
+    if (crossingsIn([...right, ...left]) < crossingsIn([...left, ...right])) [row[at - 1], row[at]] = [right, left];
+  }
+  pack(row, (spot) => spot.x);
 }
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -132,29 +177,45 @@ function pack(row, wishOf) {
   }
 }
 
-// The points of an edge from border to border. Within a row it arches over what stands between.
+// The points of an edge from border to border. Within a row it arches over what stands between, the
+// higher the more it passes.
 function pointsOf(route) {
-  const [first, last] = [route[0], route.at(-1)];
+  const [first, last] = [route[0], route.at(-1)], passed = Math.abs(first.order - last.order) - 1;
+  if (first.row === last.row && !passed) return [onBorder(first, last), onBorder(last, first)];
   const reach = Math.sign(last.y - first.y) * NODE_HEIGHT * 0.7; // to pass a node on the straight
   let middle = route.slice(1, -1).flatMap(({ x, y, isTight }) => (
     isTight ? [{ x, y: y - reach }, { x, y: y + reach }] : [{ x, y }]
   ));
-  if (!data.places && first.row === last.row && Math.abs(first.order - last.order) > 1) {
-    const y = first.y - ROW_STEP * 0.45, inset = (last.x - first.x) / 5;
-    middle = [{ x: first.x + inset, y }, { x: last.x - inset, y }];
+  if (first.row === last.row) {
+    const y = first.y - NODE_HEIGHT / 2 - (ROW_STEP - NODE_HEIGHT) * passed / (passed + 2);
+    const inset = Math.sign(last.x - first.x) * 14;
+    middle = [{ x: first.x + inset + Math.sign(inset) * first.width / 2, y }, { x: last.x - inset - Math.sign(inset) * last.width / 2, y }];
   }
-  return [onBorder(first, middle[0] || last), ...middle, onBorder(last, middle.at(-1) || first)];
+  return [port(first, middle[0] || last), ...middle, port(last, middle.at(-1) || first)];
+}
+
+// An edge leaves by the top or the bottom, to stay clear of the neighbours in the row.
+function port(spot, toward) {
+  const side = Math.sign(toward.y - spot.y);
+  const point = { x: spot.x, y: spot.y + side * NODE_HEIGHT / 2, side, slope: (toward.x - spot.x) / Math.abs(toward.y - spot.y) };
+  spot.ports.push(point);
+  return point;
+}
+
+// Give each edge its own place on the border, in the order of their directions.
+function spreadPorts(spot) {
+  const room = spot.width - 12;
+  for (const side of [1, -1]) {
+    const ports = spot.ports.filter((one) => one.side === side).sort((a, b) => a.slope - b.slope);
+    const gap = Math.min(PORT_GAP, room / ports.length), free = room - gap * (ports.length - 1);
+    ports.forEach((one, at) => {
+      one.x = spot.x + gap * (at - (ports.length - 1) / 2) + Math.max(-1, Math.min(1, one.slope / 2)) * free / 2;
+    });
+  }
 }
 
 function onBorder(spot, toward) {
   const [dx, dy] = [toward.x - spot.x, toward.y - spot.y];
-  if (data.places) {
-    const share = Math.min(spot.width / 2 / Math.abs(dx), NODE_HEIGHT / 2 / Math.abs(dy), 1);
-    return { x: spot.x + share * dx, y: spot.y + share * dy };
-  }
-  if (dy) { // leave by the top or the bottom, to stay clear of the neighbours in the row
-    const slide = Math.max(-1, Math.min(1, dx / Math.abs(dy) / 2.5));
-    return { x: spot.x + slide * (spot.width / 2 - 6), y: spot.y + Math.sign(dy) * NODE_HEIGHT / 2 };
-  }
-  return { x: spot.x + Math.sign(dx) * spot.width / 2, y: spot.y };
+  const share = Math.min(spot.width / 2 / Math.abs(dx), NODE_HEIGHT / 2 / Math.abs(dy), 1);
+  return { x: spot.x + share * dx, y: spot.y + share * dy };
 }
