@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import time
 
@@ -24,7 +25,8 @@ class Messages:
     def say(self, text: str) -> None:
         """Write a line that must be seen, quiet or not."""
         self.clear()
-        print(printable(text), file=sys.stderr)
+        text = printable(text)
+        print(_wrapped(text) if sys.stderr.isatty() else text, file=sys.stderr)
 
     def batch(self, done: int, total: int) -> None:
         """Show how far a batch is."""
@@ -35,8 +37,7 @@ class Messages:
     def progress(self, text: str) -> None:
         """Show what a long search is doing."""
         if self.is_live and time.monotonic() - self._last >= _EVERY:
-            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            sys.stderr.write(f"\r\x1b[K{(self._bar + text)[: width - 1]}")
+            sys.stderr.write(f"\r\x1b[K{(self._bar + text)[: _width() - 1]}")
             sys.stderr.flush()
             self._drawn, self._last = True, time.monotonic()
 
@@ -46,3 +47,15 @@ class Messages:
             sys.stderr.write("\r\x1b[K")
             sys.stderr.flush()
             self._drawn = False
+
+
+def _wrapped(text: str) -> str:
+    """A terminal would break lines inside words. An option stays whole, to be copied."""
+    from textwrap import fill
+
+    joined = re.sub(r"--[a-z-]+ (?:\$?'[^']*'|\S+)", lambda it: it[0].replace(" ", "\0"), text)
+    return fill(joined, _width(), break_long_words=False, break_on_hyphens=False).replace("\0", " ")
+
+
+def _width() -> int:
+    return os.get_terminal_size(sys.stderr.fileno()).columns or 80

@@ -98,11 +98,11 @@ def test_a_closed_stream_is_an_error(closed, path):
     assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
 
 
-def on_terminal(*arguments, **environment):
+def on_terminal(*arguments, stream="stdout", **environment):
     import pty
 
     ours, theirs = pty.openpty()
-    process(*arguments, stdout=theirs, env={"TERM": "xterm", "NO_COLOR": "", **environment})
+    process(*arguments, **{stream: theirs}, env={"TERM": "xterm", "NO_COLOR": "", **environment})
     os.close(theirs)
     with open(ours, "rb", buffering=0) as screen:
         return screen.read(2**16).decode()
@@ -116,6 +116,18 @@ def test_a_terminal_gets_colour_but_names_stay_text(put):
     assert all(text in screen for text in ("32mstrong", '"[red]"', "\\u001b[2J"))
     assert "\x1b[2J" not in screen + on_terminal("convert", path)
     assert "32m" not in on_terminal("strong", path, NO_COLOR="1")
+
+
+def test_notes_on_a_terminal_break_between_words(put):
+    path = put("g.txt", "a -- b -- c")
+    asked = "identify", path, "-xa", "-yc", "--members", "drawn", "--level", 0.9
+    lines = on_terminal(*asked, stream="stderr", TERM="dumb").splitlines()
+    plain = process(*asked).stderr.decode()
+    assert (" ".join(lines).split(), max(map(len, plain.splitlines())) > 160) == (
+        plain.split(),
+        True,
+    )
+    assert all(len(line) <= 80 or " " not in line for line in lines)
 
 
 def test_a_terminal_gets_a_forest_plot():
