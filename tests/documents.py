@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+from base64 import b64decode
 from pathlib import Path
 
 import click
@@ -14,6 +15,7 @@ from click.testing import CliRunner
 
 from cgstrong.cli.help import SHARED
 from cgstrong.cli.main import COMMANDS, main
+from tests.browser import chromium, resize
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "docs" / "commands.md"
@@ -81,7 +83,25 @@ def with_real_output(page):
         return re.sub(r"(?s)```console\n.*?```", rerun, page.read_text("utf-8"))
 
 
+def draw_screenshot():
+    """Show the README's page, with the edge chosen that the README explains."""
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        shell("cgstrong strong sample_graphs/asthma.dot -o report.html", folder)
+        resize(browser, 1140, 760)
+        browser.get(Path(folder, "report.html").as_uri())
+        browser.execute_script(
+            'choose({edge: edges.find((edge) => spelled(edge) === "smog → asthma")})'
+        )
+        bottom = browser.find_element("id", "list").rect["y"]
+        clip = {"x": 0, "y": 0, "width": 1140, "height": bottom, "scale": 1}
+        taken = browser.execute_cdp_cmd(
+            "Page.captureScreenshot", {"clip": clip, "captureBeyondViewport": True}
+        )
+    (ROOT / "docs" / "report.png").write_bytes(b64decode(taken["data"]))
+
+
 if __name__ == "__main__":
+    draw_screenshot()
     REFERENCE.write_text(reference(), "utf-8")
     for page in PAGES:
         page.write_text(with_real_output(page), "utf-8")
