@@ -29,11 +29,15 @@ class Tabular:
     def _repr_html_(self) -> str:
         return as_html(self)
 
-    def to_frame(self) -> Any:
-        """Return a pandas DataFrame, with the rows that the command gives as CSV."""
+    def to_frame(self, *, compact: bool = False) -> Any:
+        """Return a pandas DataFrame, with the rows that the command gives as CSV.
+
+        A `compact` one is for reading: it has no empty column, and no column of sentences. If any
+        rows have an estimate, it has just those.
+        """
         from cgstrong.report.notebook import frame_of
 
-        return frame_of(self)
+        return frame_of(self, compact)
 
 
 class Shown(Tabular):

@@ -14,7 +14,7 @@ from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
 from cgstrong.interop.readings import why_no_cpdag
 from cgstrong.names import printable
 from cgstrong.notes import is_heard, warn
-from cgstrong.report.tables import Section, plain_lines
+from cgstrong.report.tables import Section, Warned, plain_lines
 
 _PATTERN_TOOLS = {"dagitty": "dagitty", "tetrad": "Tetrad"}
 
@@ -77,7 +77,7 @@ def with_record(sections: Iterable[Section], learned: Provenance | None) -> Iter
     """Say that a graph was learned. A warning comes first, as the rest means little beside it."""
     said = said_of(learned) if learned else []
     if said[1:]:
-        yield from (said[0], *(f"  {line}" for line in said[1:]), "")
+        yield from (Warned(said[0]), *(Warned(f"  {line}") for line in said[1:]), "")
     yield from sections
     yield from () if said[1:] else said
 

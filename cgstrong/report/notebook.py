@@ -67,13 +67,19 @@ def html_of(result: Any) -> str:
     return f"<div>{as_html([table], _MOST_ROWS)}{below}</div>"
 
 
-def frame_of(result: Any) -> Any:
+def frame_of(result: Any, compact: bool) -> Any:
     """Return the rows that the command line gives as CSV."""
     import pandas as pd
 
     rows = arcs.table(as_annotated(result)) if isinstance(result, Graphs) else None
     header, *body = rows or (_answer(result).rows or tuple)()
-    return pd.DataFrame(body, columns=list(header))
+    frame = pd.DataFrame(body, columns=list(header))
+    if not compact:
+        return frame
+    if "effect" in frame and frame.effect.notna().any():
+        frame = frame[frame.effect.notna()].reset_index(drop=True)
+    is_filled = (frame.notna() & frame.ne("")).any()
+    return frame.loc[:, is_filled].drop(columns=["why", "conclusion"], errors="ignore")
 
 
 def _sections(result: Any) -> Iterable[Section]:

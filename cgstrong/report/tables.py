@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -33,11 +34,21 @@ class Lead(str):
     """The sentence that answers the question. A terminal and a page set it in bold."""
 
 
+class Warned(str):
+    """A warning, which a terminal and a page set apart."""
+
+
 class Options(str):
     """A line of options to copy, which a line break would spoil."""
 
 
 Section = str | TextTable
+_KEYWORDS = re.compile(r"`(\w+(?:=[^`]*)?)`")  # as options are spelled for Python
+# A notebook has none of the page's styles, so a warning brings its own.
+_PARAGRAPHS: dict[type, str] = {
+    Lead: "<p><b>{}</b></p>",
+    Warned: '<p class="warning" style="border-left: 4px solid #b45309; padding-left: .6em">{}</p>',
+}
 
 
 def in_blocks(*blocks: Iterable[Section]) -> Iterator[Section]:
@@ -77,10 +88,8 @@ def as_html(sections: Iterable[Section], most_rows: int) -> str:
     pieces = []
     for section in filter(None, sections):
         if isinstance(section, str):
-            text = escape(section.strip())
-            pieces.append(
-                f"<p><b>{text}</b></p>" if isinstance(section, Lead) else f"<p>{text}</p>"
-            )
+            text = _KEYWORDS.sub(r"<code>\1</code>", escape(section.strip()))
+            pieces.append(_PARAGRAPHS.get(type(section), "<p>{}</p>").format(text))
             continue
         shown = section.cut(most_rows).rows
         lines = row("th", section.columns), *(row("td", cells) for cells in shown)

@@ -12,9 +12,10 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cgstrong.names import printable
-from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, plain_lines
+from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, Warned, plain_lines
 
 _STYLES = {"strong": "bold green", "not strong": "dim"}
+_SENTENCES: dict[type, str] = {Lead: "bold", Warned: "yellow"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
 _PLOT_WIDTH = 21  # odd, so that it has a middle; with four columns of numbers it fits 80
 _BETWEEN_COLUMNS = 3  # what rich puts there
@@ -36,7 +37,7 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
             yield printable(section)
             continue
         if isinstance(section, str):
-            yield from lines(Text(section, "bold" if isinstance(section, Lead) else ""))
+            yield from lines(Text(section, _SENTENCES.get(type(section), "")))
             continue
         rows = iter(section.rows)
         first = list(islice(rows, _RICH_ROWS + 1))

@@ -38,3 +38,31 @@ def test_bounds():
     shown = cgstrong.effect_bounds(parse("x -- y"), "x", "y", data)._repr_html_()
     assert "<tr><td>nothing</td><td>0.6000</td><td>0.4002 to 0.7998</td></tr>" in shown
     assert "<p><b>The effect of x on y is 0 or 0.6000.</b>" in shown
+
+
+def test_keywords_are_set_as_code():
+    shown = cgstrong.identify(parse("z -> x -> y <- z"), "x", "y")._repr_html_()
+    assert "`" not in shown
+    assert "pass <code>data</code>." in shown
+    assert "<code>require=&#x27;x -&gt; y; z -&gt; x&#x27;</code>" in shown
+
+
+def test_a_compact_frame_has_the_estimates_and_no_empty_column():
+    graph = parse("z -> x -> y <- z")
+    found = cgstrong.identify(graph, "x", "y", "drawn", data=cgstrong.simulate(graph, 100))
+    frame = found.to_frame(compact=True)
+    assert list(frame.effect) == pytest.approx([found.conclusion.estimates[0].effect])
+    assert (
+        {"low", "p", "to_zero"}
+        < set(frame)
+        < set(found.to_frame()) - {"risk_ratio", "warnings", "why"}
+    )
+    sets = cgstrong.identify(graph, "x", "y", "drawn").to_frame(compact=True)
+    assert (list(sets.role), list(sets)[-2:]) == (["minimal", "precise"], ["role", "set"])
+
+
+def test_sets_that_hold_the_outcome_share_one_row_of_0():
+    graph = parse("y -- x -- z")
+    found = cgstrong.adjust(graph, "x", "y", "all", data=cgstrong.simulate(graph, 100), at=1)
+    assert sum("y" in nodes for nodes in found.sets) == 2
+    assert repr(found).count("(no causal path)") == 1

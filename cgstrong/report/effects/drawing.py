@@ -22,13 +22,12 @@ from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import (
     benchmark_sections,
-    in_one_sentence,
     sensitivity_entry,
 )
 from cgstrong.report.effects.details import balance_sections, detail_lines, subgroup_sections
 from cgstrong.report.effects.figures import estimated
 from cgstrong.report.effects.identification_table import by_way_of, ways_of
-from cgstrong.report.effects.texts import basis, values_table
+from cgstrong.report.effects.texts import basis, headline, values_table
 from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Lead, Section, as_html
 
@@ -85,7 +84,7 @@ class Drawing:
             [*skeleton.ends(h), state_of(marks, h), 0, 0, [], []] for h in skeleton.rising_halves()
         ]
         content = {
-            **nodes_of(self._marked(())),
+            **nodes_of(Annotated(self._marked(()))),
             "edges": edges,
             "causal": self._causal(),
             "levels": levels,
@@ -218,7 +217,8 @@ class Drawing:
         return {**own, "blocked": [], "estimates": estimates}
 
     def _answer(self, found: Conclusion) -> str:
-        said = *sentences.answer(found), *in_one_sentence(found), *sentences.warnings(found)
+        level = self._found.levels[cast(Belief, found.belief)]
+        said = *headline(found, level), *sentences.warnings(found)
         return _markup(with_record(said, self._found.learned))
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:

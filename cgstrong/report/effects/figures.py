@@ -10,13 +10,14 @@ from cgstrong.caveats import Caveat, warning_entries
 from cgstrong.models.effect import Estimated, Estimation
 from cgstrong.names import figure, listed, show
 from cgstrong.report.numbers import interval_name, rounded, span
+from cgstrong.report.tables import Warned
 
 FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
 
 
 def warnings_of(warnings: Sequence[Caveat] | None) -> list[str]:
     """Return a line for each warning."""
-    return [f"Warning: {caveat}" for caveat in warnings or ()]
+    return [Warned(f"Warning: {caveat}") for caveat in warnings or ()]
 
 
 def warning_lines(warnings: Sequence[Caveat] | None) -> list[str]:

@@ -20,7 +20,7 @@ from cgstrong.report.effects.figures import (
     warnings_of,
 )
 from cgstrong.report.numbers import contrast
-from cgstrong.report.tables import Lead, Options
+from cgstrong.report.tables import Lead, Options, Warned
 from cgstrong.suggestions import is_shell, option, spelled
 
 _MOST_VALUES = 3  # more are given as a range
@@ -340,7 +340,7 @@ def reliance(found: Conclusion, subject: str = "This") -> str:
 def warnings(found: Conclusion) -> Iterator[str]:
     """Yield what the data have against the answer."""
     if found.contradicted and (found.answer != "zero" or found.doubts):
-        yield "The data reject an effect of 0 that the graph implies."
+        yield Warned("The data reject an effect of 0 that the graph implies.")
     yield from warnings_of(found.warnings)
     told = {
         found.by,

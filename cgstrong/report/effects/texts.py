@@ -27,28 +27,35 @@ def identification_text(found: Identification) -> Iterator[Section]:
     """Yield the text of `identify`."""
     lead = found.conclusion
     assert lead
+    level = found.levels[cast(Belief, lead.belief)]
     return in_blocks(
-        [*sentences.answer(lead), *in_one_sentence(lead)],
+        headline(lead, level),
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
         values_table(lead),
-        basis(found, found.levels[cast(Belief, lead.belief)]),
+        basis(found, level),
         sentences.next_steps(lead),
     )
 
 
-def basis(found: Identification, level: Level) -> Iterator[str]:
-    """Yield the parts of the effect, the other sets, and the assumptions."""
-    conclusion = level.conclusion
-    assert conclusion
+def headline(found: Conclusion, level: Level) -> Iterator[str]:
+    """Yield the answer, how strong a hidden confounder must be, and the parts of the effect."""
+    yield from sentences.answer(found)
+    yield from in_one_sentence(found)
     if level.total:
         parts = ""
         if level.indirect:
             direct = figure(level.effects[0].effect if level.effects else 0)
             parts = f": {direct} direct and {estimated(level.indirect, found.level)} indirect"
         yield f"Total effect {estimated(level.total, found.level)}{parts}."
-    if conclusion.total and conclusion.total.relies_on != conclusion.relies_on:
-        yield sentences.reliance(conclusion.total, "The total effect")
+    if found.total and found.total.relies_on != found.relies_on:
+        yield sentences.reliance(found.total, "The total effect")
+
+
+def basis(found: Identification, level: Level) -> Iterator[str]:
+    """Yield the other sets, and the assumptions."""
+    conclusion = level.conclusion
+    assert conclusion
     yield from sentences.other_sets(conclusion)
     if found.given is None and not level.effects and level.precise not in (None, conclusion.adjust):
         yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
@@ -104,7 +111,8 @@ def _table(found: Conclusion, effects: Sequence[Effect | Estimate], at: float | 
         effect, interval = (0.0, None) if one.vanishes else (one.effect, one.interval)
         nodes = sentences.adjusting_for(found, one.adjust)
         if one.vanishes:
-            nodes = f"{nodes} " * (at is not None) + "(no causal path)"
+            has_own_mean = at is not None and found.outcome not in one.adjust
+            nodes = f"{nodes} " * has_own_mean + "(no causal path)"
         row = [nodes, figure(effect), between(interval) if interval else ""]
         if at is not None and isinstance(one, Effect):
             row += [figure(one.mean or 0), figure(one.sd or 0)]

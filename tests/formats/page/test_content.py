@@ -2,13 +2,15 @@
 
 import json
 import re
+import shutil
 
+import pandas as pd
 import pytest
 
 import cgstrong
 from cgstrong import FormatError, MixedGraph, dumps
 from cgstrong.formats.page import witnesses
-from tests.conftest import ASTHMA
+from tests.conftest import ASTHMA, noise
 from tests.graphs import parse
 
 GRAPHS = [
@@ -118,3 +120,30 @@ def test_python_draws_labels_under_knowledge_as_the_command_does(cli, put):
     assert dumps(labelled, "html") == drawn.stdout
     with pytest.raises(FormatError, match="not those of this graph"):
         dumps(cgstrong.Labelling(*labelled), "html")
+
+
+def heights_in(picture):
+    found = re.findall(r'<text[^>]* y="([-\d.]+)"[^>]*>([^<]*)<', picture)
+    return {name: float(y) for y, name in found}
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+@pytest.mark.parametrize(
+    ("tiers", "named"), [(["c", "d", "a,b"], ["Tier 1", "Tier 2", "Tier 3"]), (["c", "d", "a"], [])]
+)
+def test_a_picture_has_tiers_in_order_and_names_them_if_they_hold_all(cli, tiers, named):
+    flags = [f"--tier={tier}" for tier in tiers]
+    at = heights_in(cli("strong", "-", *flags, "-f", "svg", stdin="a -> b; c; d").stdout)
+    assert at["c"] < at["d"] < at["a"]
+    assert [name for name in at if name.startswith("Tier")] == named
+
+
+def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli, put):
+    x, m, y = noise(3, 300)
+    frame = pd.DataFrame({"x": x, "m": x + m, "y": (x + m) + x + 3 * x**2 + y})
+    put("d.csv", frame.to_csv(index=False))
+    asked = "-xx", "-yy", "--direct", "--data", "d.csv", "-f", "html"
+    page = cli("identify", "-", *asked, stdin="x -> m -> y <- x").stdout
+    header = page.partition("<header>")[2].partition("</header>")[0]
+    assert re.search(r"<p>Total effect [^<]* direct and [^<]* indirect\.</p>", header)
+    assert re.search(r'<p class="warning"[^>]*>Warning: y is not a straight line in x', header)

@@ -15,8 +15,9 @@ function radios(id, title, labels, chosen, onChoice) {
 function plot(choices, chosen) {
   const rows = choices.flatMap((choice) => choice.estimates.map((estimate) => ({ choice, ...estimate })));
   const ends = [0, ...rows.flatMap((row) => row.span)];
-  const [least, most] = [Math.min(...ends), Math.max(...ends)];
-  const at = (value) => `${100 * (value - least) / (most - least || 1)}%`;
+  const step = roundStep((Math.max(...ends) - Math.min(...ends) || 1) / 3);
+  const [first, last] = [Math.floor(Math.min(...ends) / step), Math.ceil(Math.max(...ends) / step)];
+  const at = (value) => `${100 * (value / step - first) / (last - first || 1)}%`;
   const lines = rows.map(({ choice, cause, text, span: [low, effect, high] }) => {
     const marks = svg("svg", { "aria-hidden": true },
       svg("line", { class: "zero", x1: at(0), x2: at(0), y1: "-20%", y2: "120%" }),
@@ -25,8 +26,13 @@ function plot(choices, chosen) {
     const cells = [cause ? `${choice.name}; ${cause}` : choice.name, text, marks];
     return html("tr", { className: choice === chosen ? "current" : "" }, ...cells.map((cell) => html("td", {}, cell)));
   });
-  const headings = ["With", "Effect", "The dotted line is 0"].map((text) => html("th", { scope: "col" }, text));
-  byId("forest").replaceChildren(html("tr", {}, ...headings), ...lines);
+  const headings = ["With", "Effect", ""].map((text) => html("th", { scope: "col" }, text));
+  const ticks = Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step).flatMap((value) => [
+    svg("line", { x1: at(value), x2: at(value), y1: 0, y2: 5 }), svg("text", { x: at(value), y: 19 }, tidy(value)),
+  ]);
+  const axis = svg("svg", {}, svg("line", { x1: 0, x2: "100%", y1: 0, y2: 0 }), ...ticks);
+  const foot = html("tr", { className: "axis" }, html("td", { colSpan: 2 }), html("td", {}, axis));
+  byId("forest").replaceChildren(html("tr", {}, ...headings), html("tbody", {}, ...lines), foot);
   byId("list").hidden = !rows.length;
 }
 
