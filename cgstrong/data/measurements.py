@@ -11,7 +11,7 @@ import numpy as np
 from cgstrong.data.collinearity import dependencies, rounding_share
 from cgstrong.data.moments import Moments, checked, complete_moments, only, owners_of, rows_behind
 from cgstrong.data.sampling import resampled, unweighted
-from cgstrong.data.table import Table, dropped_text
+from cgstrong.data.table import Table, dropped_text, few_values
 from cgstrong.data.variables import Variable
 from cgstrong.errors import MissingColumnError
 from cgstrong.names import show, show_list, suggest
@@ -44,6 +44,12 @@ class Measurements:
             hint = suggest(name, self.names)
             raise MissingColumnError(f"no column is named {show(name)}{hint}", [name])
         return self._variables[name]
+
+    def varies(self, name: str) -> bool:
+        """Tell whether a column is there and is not constant. A covariance holds no constant."""
+        return name in self._variables and not (
+            self.table and few_values(self.table.column(name), 1) is not None
+        )
 
     def only(self, names: Sequence[str]) -> Measurements:
         """Return the data of just some variables."""

@@ -123,9 +123,12 @@ class Table:
     def as_category(self, name: str) -> Table:
         """Return the table with a level for each value of a column, which has no gaps."""
         values, codes = np.unique(self.column(name), return_inverse=True)
+        return self.with_column(Variable(name, tuple(map(str, values))), codes.astype(float))
+
+    def with_column(self, variable: Variable, values: Matrix) -> Table:
+        """Return the table with other values for a column, which has no gaps."""
         table = copy(self)
-        column = Variable(name, tuple(map(str, values))), codes.astype(float)
-        table._columns = {**self._columns, name: column}
+        table._columns = {**self._columns, variable.name: (variable, values)}
         return table
 
     def chunks(self) -> Iterator[Matrix]:

@@ -40,7 +40,7 @@ from cgstrong.models.terms import ROWS_PER_TERM, Regression, spline
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
 from cgstrong.notes import listening
-from cgstrong.suggestions import suggestion
+from cgstrong.suggestions import Suggestion, suggestion
 
 _CHANCE = 0.01  # of a false warning from one test; an estimate has about five
 _LEAST_MOVE = 1.0  # standard errors; a bias of that size cuts a 95% interval's coverage to 83%
@@ -66,9 +66,14 @@ class Seen(NamedTuple):
 class Checks:
     """The richer models for one regression. They are built once, and serve any outcome."""
 
-    def __init__(self, regression: Model, among: int, passed: EstimateOptions) -> None:
-        """`among` estimates are checked together. Advice must suit the options `passed`."""
-        self._robust = robust_errors(passed)
+    def __init__(
+        self, regression: Model, among: int, passed: EstimateOptions, richest: Shape = "flexible"
+    ) -> None:
+        """`among` estimates are checked together. Advice must suit the options `passed`.
+
+        The `richest` shape is the one that the option `flexible` would give this estimate.
+        """
+        self._robust, self._richest = robust_errors(passed), richest
         self._passed, self._whole = passed, regression
         self._shape = regression.shape if isinstance(regression, Regression) else "curves"
         self._is_flexible, self._among = self._shape != "linear", among
@@ -91,7 +96,7 @@ class Checks:
             self._models[self._shape, None] = regression
         self._x = show_list(x.name for x in self._treatments)
 
-    def dependent_rows(self, y: str, whole: Fitted) -> Iterator[Caveat]:
+    def _dependent_rows(self, y: str, whole: Fitted) -> Iterator[Caveat]:
         """Warn if rows that share a subject, or follow a date, make the errors too small."""
         for scores in whole.scores:
             if found := self._ties.strongest(scores, self._among):
@@ -103,7 +108,7 @@ class Checks:
     def run(self, y: str, outcome: Matrix, whole: Fitted, errors: Matrix) -> Seen:
         """Check the fit of one outcome, and the standard `errors` that are shown for it."""
         unsupported, overlap, are_apart = self._support
-        found, modifiers = [*self.dependent_rows(y, whole)], NodeNames()
+        found, modifiers = [*self._dependent_rows(y, whole)], NodeNames()
         found += (self._with_sure_advice(caveat, outcome, whole) for caveat in unsupported)
         rare = [one.caveat for one in few_events(self._whole, y)][:1]
         if not rare and not errors.all():  # y varies only in rows that say nothing of the treatment
@@ -120,8 +125,8 @@ class Checks:
         return Seen(tuple(found), modifiers, overlap)
 
     def of_the_set(self, y: str, outcome: Matrix, whole: Fitted) -> Iterator[Caveat]:
-        """Run just the checks that do not compare treated rows with others, as for instruments."""
-        yield from self.dependent_rows(y, whole)
+        """Run just the checks that do not compare treated rows with others, as for a step."""
+        yield from self._dependent_rows(y, whole)
         if case := self._case(y, outcome, whole):
             yield from [*self._codes(case)] or self._curves(case)
 
@@ -166,13 +171,12 @@ class Checks:
 
     def _model(self, shape: Shape, as_category: str | None = None) -> Regression | None:
         """Return a model, or None if the rows do not allow it."""
-        if shape == "flexible" and isinstance(self._whole, Instrumented):
-            shape = "curves"
         if (shape, as_category) not in self._models:
             rows, self._models[shape, as_category] = self._rows, None
             rows = rows.as_category(as_category) if as_category else rows
             with suppress(DataError):
                 given = [rows.variable(variable.name) for variable in self._given]
+                model: Regression
                 if isinstance(self._whole, Instrumented):
                     model = self._whole.like(rows, given, shape)
                 else:
@@ -225,16 +229,13 @@ class Checks:
                 yield self._as_codes(name, seen)
 
     def _as_codes(self, name: str, seen: str) -> Caveat:
-        step = suggestion("If they are labels, pass", categorical=name)
-        if name in split_names(self._passed.numeric, name.__eq__):
-            step = step._replace(in_place_of="numeric")
+        step = None
         if self._model(self._shape, name) is None:
             seen += " As labels of groups, they would leave nothing to estimate the effect from."
             step = suggestion(f"If they are labels, take {show(name)} out of the graph.")
             if self._rows.clusters is None:
                 step = suggestion(f"{step.text[:-1]}, and pass", cluster=name, **self._robust)
-        finding = f"{show(name)} holds whole numbers, which were read as amounts. {seen}"
-        return advised("codes", (name,), finding, step)
+        return as_codes(name, seen, self._passed, step)
 
     @cached_property
     def _whole_numbers(self) -> list[str]:
@@ -245,7 +246,7 @@ class Checks:
     def _curves(self, case: _Case) -> Iterator[Caveat]:
         if self._is_flexible or not self._given:
             return
-        flexible, curves = self._model("flexible"), self._model("curves")
+        flexible, curves = self._model(self._richest), self._model("curves")
         # The first has the products too, which few treated rows can make very noisy.
         moves = ((one, self._move(case, one, test_terms=True)) for one in (flexible, curves))
         richer, moved = next((pair for pair in moves if pair[1]), (None, None))
@@ -282,7 +283,7 @@ class Checks:
     def _flexible_move(self, case: _Case, moved: _Move) -> _Move | None:
         """Return the move to the flexible estimate, if its error is below the line's with bias."""
         with suppress(DataError), listening(None):
-            if flexible := self._model("flexible"):
+            if flexible := self._model(self._richest):
                 other, at = flexible.fit(case.outcome, case.whole.risk is not None), moved.at
                 own, now = (flexible.design.errors(fit.scores)[at] for fit in (other, case.fitted))
                 if (own**2 - now**2) * self._rows.size / self._whole.rows.size < moved.by**2:
@@ -313,7 +314,7 @@ class Checks:
 
     def _is_a_modifiers_doing(self, case: _Case, at: int) -> bool:
         """A treatment that rises with its modifier looks curved, until products are allowed for."""
-        if not (richer := self._model("flexible")):
+        if not (richer := self._model(self._richest)):
             return False
         residuals, bends = richer.design.residuals(case.outcome), spline(richer.causes[at])[1:]
         return score_test(richer.design, residuals, bends)[0] >= self._chance
@@ -366,6 +367,17 @@ class Checks:
             f"the effect of {self._x} on {show(case.y)} moves from {figure(shown)} "
             f"to {'' if case.fitted is case.whole else 'about '}{figure(shown + move.by)}"
         )
+
+
+def as_codes(
+    name: str, seen: str, passed: EstimateOptions, step: Suggestion | None = None
+) -> Caveat:
+    """Warn that a column may hold labels. The usual `step` is to read it so."""
+    usual = suggestion("If they are labels, pass", categorical=name)
+    if name in split_names(passed.numeric, name.__eq__):
+        usual = usual._replace(in_place_of="numeric")
+    finding = f"{show(name)} holds whole numbers, which were read as amounts. {seen}"
+    return advised("codes", (name,), finding, step or usual)
 
 
 class _Case(NamedTuple):

@@ -14,13 +14,13 @@ import numpy as np
 
 from cgstrong.data.moments import columns_of
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.models.checks import Checks
 from cgstrong.models.effect import Effect
 from cgstrong.models.least_squares import standard_errors
+from cgstrong.models.outcome import Fitted
 from cgstrong.models.regression import Estimator
 from cgstrong.models.terms import Regression
-from cgstrong.names import NodeNames, show
+from cgstrong.names import NodeNames
 
 Step = tuple[str, str, NodeNames]  # a cause, an outcome, and the set to adjust for
 
@@ -42,20 +42,23 @@ class Combined:
         self._estimator, self._steps = estimator, (first, second)
         data = estimator.data
         names = list(dict.fromkeys(name for x, y, z in self._steps for name in (x, y, *z)))
-        estimator.check_steps(names, [y for _, y, _ in self._steps])
-        for x in (x for x, _, _ in self._steps if data.variable(x).is_wide):
-            raise DataError(f"{show(x)} has more than two levels, so it has no single effect")
+        estimator.check_steps(names, [step[:2] for step in self._steps])
         self._rows = data.table and data.table.complete(names, along=data.table.names)
         self._samples = self._rows.size if self._rows else data.moments(names).samples
+        self._checked: list[tuple[Checks, str, Fitted]] = []
         self._fits = list(map(self._from_rows if self._rows else self._from_moments, self._steps))
 
     def product(self) -> Effect:
-        """Return the first slope times the second."""
+        """Return the first slope times the second, and check both."""
+        for checks, y, fitted in self._checked:
+            assert self._rows
+            for caveat in checks.of_the_set(y, self._rows.column(y), fitted):
+                self._estimator.add_warning(caveat)
         a, b = (fit.value for fit in self._fits)
         return self._effect(a * b, (b, a))
 
     def difference(self) -> Effect:
-        """Return the first slope less the second."""
+        """Return the first slope less the second. Each was checked as an estimate of its own."""
         a, b = (fit.value for fit in self._fits)
         return self._effect(a - b, (1, -1))
 
@@ -84,8 +87,7 @@ class Combined:
         model = Regression(rows, *variables, "curves" if self._estimator.how.flexible else "linear")
         self._estimator.add_shape(model)
         fitted = model.fit(rows.column(y))
-        for caveat in Checks(model, 2, self._estimator.options).dependent_rows(y, fitted):
-            self._estimator.add_warning(caveat)
+        self._checked.append((Checks(model, 2, self._estimator.options, "curves"), y, fitted))
         (slope,), (influence,), (freedom,) = fitted.slopes, model.design.influence, fitted.freedom
         return _Slope(float(slope), influence, fitted.residuals, float(freedom), fitted.scores[0])
 

@@ -7,21 +7,22 @@ from functools import cached_property
 
 import numpy as np
 
-from cgstrong.data.table import Table
+from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.effect import Shape
-from cgstrong.models.least_squares import Design, NotEstimableError, score_statistic
+from cgstrong.models.least_squares import Design, Groups, NotEstimableError, score_statistic
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.student import f_tail
 from cgstrong.models.support import FEW_UNITS
 from cgstrong.models.terms import Regression, Terms
 from cgstrong.names import listed, show
 
+WEAK = 10  # the first-stage F below which an instrument is weak (Staiger and Stock, 1997)
 NOTHING = 1e-10  # of the treatment's variance
 # Wald's F inverts a covariance. With more columns than this, or fewer rows or clusters to a column,
 # chance makes that nearly singular, and noise gets a large F.
-_MOST_FOR_WALD = _UNITS_FOR_WALD = 10
+_FEW_COLUMNS = _UNITS_FOR_WALD = 10
 _MOST_CONFINED = 0.1  # of an instrument's levels may lie in one cluster, which hides their noise
 
 
@@ -55,7 +56,7 @@ class Instrumented(Regression):
         # The columns that the instruments add to the set.
         self.count = self.design.residual_freedom + 1 - self._first.residual_freedom
 
-    def like(self, rows: Table, given: Sequence[Variable], shape: Shape) -> Regression:
+    def like(self, rows: Table, given: Sequence[Variable], shape: Shape) -> Instrumented:
         """Return the same estimate in other rows, or with other terms for the set."""
         own = (
             [rows.variable(v.name) for v in some] for some in (self.instruments, self.treatments)
@@ -77,46 +78,74 @@ class Instrumented(Regression):
         )
 
     @cached_property
-    def _units(self) -> int:
-        return self.rows.size if self.rows.clusters is None else int(self.rows.clusters.max()) + 1
+    def _unit(self) -> Groups:
+        """The cluster of each row, which without clusters is the row itself."""
+        return np.arange(self.rows.size) if self.rows.clusters is None else self.rows.clusters
 
     @cached_property
-    def _spans(self) -> list[Matrix]:
+    def _units(self) -> int:
+        return int(self._unit.max()) + 1
+
+    @cached_property
+    def _spans(self) -> list[Groups]:
         """For each instrument with levels, the number of clusters or rows that have each level."""
-        rows, found = self.rows, []
-        units = np.arange(rows.size) if rows.clusters is None else rows.clusters
-        for one in (one for one in self.instruments if one.levels):
-            cells = np.unique(rows.column(one.name).astype(np.intp) * self._units + units)
-            found.append(np.bincount(cells // self._units).astype(float))
-        return found
+        levels = (self._level_of(one) for one in self.instruments if one.levels)
+        cells = (np.unique(level * self._units + self._unit) for level in levels)
+        return [np.bincount(cell // self._units) for cell in cells]
+
+    def _level_of(self, instrument: Variable) -> Groups:
+        return self.rows.column(instrument.name).astype(np.intp)
+
+    @cached_property
+    def _without(self) -> Design:
+        """The first stage without the instruments."""
+        return _design_of(self.rows, self.terms)
 
     def strength(self, is_robust: bool) -> float:
-        """Return the first-stage F: Wald's, or that of Montiel Olea and Pflueger (2013).
+        """Return the first-stage F.
 
-        For one column, and for classical errors, the two are the same.
+        A few rows or clusters can have the same treatment by chance, and a robust F then takes them
+        to be free of noise. So instruments are also weak if they are with equal variances.
         """
-        first, noise = self._first, self.unmoved
-        if not is_robust:
-            return self._explained / self.count / first.spread(noise) ** 2
-        without = _design_of(self.rows, self.terms)
-        least = min([self._units / self.count, *(spans.min() for spans in self._spans)])
-        if self.count > _MOST_FOR_WALD or least < _UNITS_FOR_WALD:
-            noise = first.noise(noise)
-            return self._explained / (first.fitted_squares(noise) - without.fitted_squares(noise))
-        left = np.array([without.residuals(column) for column in self._columns()])
-        basis = np.linalg.svd(left, full_matrices=False)[2][: self.count]
-        scores, slopes = first.scores(basis, noise)[0], basis @ without.centred(self._treatment)
+        noise = self.count * self._first.spread(self.unmoved) ** 2
         if self.rows.clusters is not None:
-            scores = np.array([np.bincount(self.rows.clusters, row) for row in scores])
-        inverse = np.linalg.pinv(scores @ scores.T, hermitian=True)
-        return float(slopes @ inverse @ slopes) / self.count
+            means = np.bincount(self._unit, self.unmoved) / np.bincount(self._unit)
+            shared = float(np.mean(means[self._unit] ** 2))
+            noise = max(noise, shared * self._fitted_squares(np.ones(self.rows.size)))
+        steady = self._explained / noise
+        if not is_robust:
+            return steady
+        return self._robust_strength() if steady >= WEAK else min(self._robust_strength(), steady)
 
-    def chance_if_agreed(self, fitted: Fitted, is_robust: bool) -> float | None:
+    def _fitted_squares(self, noise: Matrix) -> float:
+        """Return the sum of squares that the instruments fit of such noise, on average."""
+        return self._first.fitted_squares(noise) - self._without.fitted_squares(noise)
+
+    def _robust_strength(self) -> float:
+        """Return Wald's F, or that of Montiel Olea and Pflueger (2013); for one column, both."""
+        least = min([self._units / self.count, *(spans.min() for spans in self._spans)])
+        if self.count > _FEW_COLUMNS or least < _UNITS_FOR_WALD:
+            return self._explained / self._fitted_squares(self._first.noise(self.unmoved))
+        left = np.array([self._without.residuals(column) for column in self._columns()])
+        basis = np.linalg.svd(left, full_matrices=False)[2][: self.count]
+        slopes = basis @ self._without.centred(self._treatment)
+        scores = self._first.scores(basis, self.unmoved)[0]
+        sums = np.array([np.bincount(self._unit, row) for row in scores])
+        return float(slopes @ np.linalg.pinv(sums @ sums.T, hermitian=True) @ slopes) / self.count
+
+    def chance_if_agreed(self, outcome: Matrix, is_robust: bool) -> float | None:
         """Return the p-value of Hansen's J, or with classical errors of Sargan's statistic.
 
-        The levels of an absorbed instrument are compared with the others as a whole.
+        Many levels fit noise, and the test would take that bias for a disagreement. So such an
+        instrument is tested as one column: the mean treatment of its level's other units.
         """
-        statistic, count, share = score_statistic(self.design, fitted.residuals, self._columns())
+        if wide := [one for one in self.instruments if len(one.columns) > _FEW_COLUMNS]:
+            rows = self.rows
+            for one in wide:
+                rows = rows.with_column(Variable(one.name), self._mean_of_others(one))
+            return self.like(rows, self.given, self.shape).chance_if_agreed(outcome, is_robust)
+        residuals = self.fit(outcome).residuals
+        statistic, count, share = score_statistic(self.design, residuals, self._columns())
         if not count:
             return None
         if not is_robust:
@@ -125,10 +154,19 @@ class Instrumented(Regression):
         left = self._units - count
         return f_tail(left / count * statistic / max(self._units - statistic, 1e-9), count, left)
 
+    def _mean_of_others(self, instrument: Variable) -> Matrix:
+        level, weights = self._level_of(instrument), self._without.weights
+        cell = numbered_groups(level * self._units + self._unit)
+        weighted = self._without.residuals(self._treatment) * np.sqrt(weights)
+        sums, totals = (
+            np.bincount(level, values)[level] - np.bincount(cell, values)[cell]
+            for values in (weighted, weights)
+        )
+        means: Matrix = np.divide(sums, totals, out=np.zeros_like(sums), where=totals > 1e-9)
+        return means
+
     def _columns(self) -> Matrix:
-        terms = self._first_terms
-        own = [terms.of(one) for one in self.instruments if one in terms.places]
-        columns = np.vstack([self.causes[:0], *own])
+        columns = np.vstack([self._first_terms.of(one) for one in self.instruments])
         centred = columns - columns.mean(axis=1)[:, None]
         standardized: Matrix = centred / np.maximum(centred.std(axis=1), 1e-300)[:, None]
         return standardized

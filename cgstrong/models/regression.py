@@ -33,7 +33,7 @@ from cgstrong.models.sensitivity import Shares
 from cgstrong.models.student import critical_value, t_tail
 from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, is_used, used_rows
-from cgstrong.names import NodeNames, natural_order, show, show_list
+from cgstrong.names import NodeNames, listed, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
@@ -258,12 +258,16 @@ class Estimator:
             )
         return self._levels[name]
 
-    def check_steps(self, names: Sequence[str], outcomes: Iterable[str]) -> None:
+    def check_steps(self, names: Sequence[str], steps: Iterable[tuple[str, str]]) -> None:
         """Refuse an estimate of several regressions, if these data or options do not allow it."""
         if self.how.among == "treated":
             raise DataError("only adjustment gives an effect among the treated")
-        for y in outcomes:
+        if absent := [name for name in names if name not in self.data.names]:
+            raise DataError(f"no column is named {listed(absent)}")
+        for x, y in steps:
             self.check_outcome(y)
+            if self.data.variable(x).is_wide:
+                raise DataError(f"{show(x)} has more than two levels, so it has no single effect")
         self._usable_moments([name for name in names if not self.data.variable(name).is_huge])
 
     def _usable_moments(self, names: Sequence[str]) -> tuple[Moments, list[int]]:

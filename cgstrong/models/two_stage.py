@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from cgstrong.caveats import Caveat
 from cgstrong.data.moments import columns_of
-from cgstrong.data.table import Table
+from cgstrong.data.table import Table, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
-from cgstrong.models.checks import Checks
+from cgstrong.models.checks import Checks, as_codes
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.effect import Effect, Shape, TwoStage, figures_of
-from cgstrong.models.instrumented import NOTHING, Instrumented, not_moved
+from cgstrong.models.instrumented import NOTHING, WEAK, Instrumented, not_moved
 from cgstrong.models.regression import Estimator
 from cgstrong.names import NodeNames, figure, listed, p_value, show
 
-_WEAK = 10  # the first-stage F below which an instrument is weak (Staiger and Stock, 1997)
 _DISAGREE = 0.01
+_UNSAFE = "may be biased, and its interval too narrow."
 
 
 class Instruments:
@@ -31,10 +32,9 @@ class Instruments:
     ) -> None:
         self._estimator, self._instruments, self._adjust = estimator, instruments, adjust
         self._x, self._y, data = x, y, estimator.data
-        if data.variable(x).is_wide:
-            raise DataError(f"{show(x)} has more than two levels, so it has no single effect")
-        names = [data.variable(name).name for name in (*instruments, x, y, *adjust)]
-        estimator.check_steps(names[len(instruments) :] if data.table else names, [y])
+        names = [*instruments, x, y, *adjust]
+        # In rows, several instruments may be collinear, as the indicators of a category are.
+        estimator.check_steps(names[len(instruments[1:]) :] if data.table else names, [(x, y)])
         self._strength: float | None = None
         self._p_agree: float | None = None
         self._bias = 0.0
@@ -67,7 +67,8 @@ class Instruments:
             self._strength = model.strength(is_robust)
             self._estimate_bias(model.count, self._fitted.residuals, model.unmoved)
             if instruments[1:] and error:
-                self._p_agree = model.chance_if_agreed(self._fitted, is_robust)
+                with suppress(DataError):
+                    self._p_agree = model.chance_if_agreed(self._outcome, is_robust)
         (effect,), (freedom,) = self._fitted.slopes.tolist(), self._fitted.freedom.tolist()
         return Effect((), effect, float(error), samples=rows.size, df=freedom)
 
@@ -101,8 +102,8 @@ class Instruments:
         confounding = float(residuals @ unmoved / (unmoved @ unmoved))
         self._bias = max(1 - 2 / count, 0) * confounding / (self._strength or math.inf)
 
-    def doubts(self) -> Iterator[Caveat]:
-        """Warn if the instruments are weak, or cannot be judged."""
+    def doubts(self, lead: TwoStage) -> Iterator[Caveat]:
+        """Warn if the instruments are weak, or cannot be judged. They may be part of the `lead`."""
         found, model, x = self.estimate, self._model, show(self._x)
         names, are_several = listed(self._instruments), bool(self._instruments[1:])
         if model and model.has_few_clusters:
@@ -110,20 +111,18 @@ class Instruments:
             yield Caveat(
                 "few_units",
                 (cluster,),
-                f"There are too few clusters of {show(cluster)} to tell {names} from noise, so "
-                "there is no first-stage F. The estimate may be biased, and its interval too "
-                "narrow.",
+                f"There are too few clusters of {show(cluster)}, in all or to a level, to tell "
+                f"{names} from noise. So there is no first-stage F, and the estimate {_UNSAFE}",
             )
-        elif found.first_stage_f is not None and found.first_stage_f < _WEAK:
+        elif found.first_stage_f is not None and found.first_stage_f < WEAK:
             weak = "are weak instruments" if are_several else "is a weak instrument"
-            its = "their" if are_several else "its"
-            yield Caveat(
-                "weak_instrument",
-                self._instruments,
-                f"{names} {weak} for {x}: {its} first-stage F is {figure(found.first_stage_f)}, "
-                f"below {_WEAK}. {its.capitalize()} estimate may be biased, and its interval too "
-                "narrow.",
-            )
+            strength = f"first-stage F is {figure(found.first_stage_f)}, below {WEAK}"
+            harm = f"{'The' if are_several else 'Its'} estimate {_UNSAFE}"
+            if set(self._instruments) < set(lead.instruments):
+                weak += ", on its own,"
+                harm = "It adds little to the estimate, and to the test that the instruments agree."
+            text = f"{names} {weak} for {x}: {'their' if are_several else 'its'} {strength}. {harm}"
+            yield self._as_codes() or Caveat("weak_instrument", self._instruments, text)
         elif found.stderr and abs(self._bias) > found.stderr / 2:
             yield Caveat(
                 "weak_instrument",
@@ -133,17 +132,30 @@ class Instruments:
                 f"{figure(self._bias)}, which is over half of its standard error.",
             )
 
+    def _as_codes(self) -> Caveat | None:
+        """The numbers of some judges are a weak instrument, though the judges are a strong one."""
+        model, name = self._model, self._instruments[0]
+        if not model or self._instruments[1:] or not is_whole(model.rows.column(name)):
+            return None
+        with suppress(DataError):
+            other = model.like(model.rows.as_category(name), model.given, model.shape)
+            strength = other.strength(self._estimator.how.errors == "robust")
+            if strength >= WEAK and not other.has_few_clusters:
+                seen = f"So it is a weak instrument, but as labels its F is {figure(strength)}."
+                return as_codes(name, seen, self._estimator.options)
+        return None
+
     def warnings(self) -> Iterator[Caveat]:
         """Yield those doubts, and what all further checks find."""
-        yield from self.doubts()
+        yield from (doubts := list(self.doubts(self.estimate)))
         if (p := self.estimate.p_agree) is not None and p < _DISAGREE:
             yield Caveat(
                 "instruments_disagree",
                 self._instruments,
                 f"The instruments {listed(self._instruments)} give different effects "
-                f"({p_value(p)}). Either one of them is not valid, or the effect differs between "
-                "those whom each one moves.",
+                f"({p_value(p)}). One of them may not be valid, or the effect may differ between "
+                "those whom each one moves." + " Their weakness can cause this too." * bool(doubts),
             )
         if self._model:
-            checks = Checks(self._model, 1, self._estimator.options)
+            checks = Checks(self._model, 1, self._estimator.options, "curves")
             yield from checks.of_the_set(self._y, self._outcome, self._fitted)

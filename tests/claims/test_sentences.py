@@ -164,7 +164,7 @@ def test_the_parts_of_an_effect(say):
 def test_the_total_effect_has_a_reliance_of_its_own(say):
     lines = say("x -> m -> y", "--direct", "--covariance", "chain")
     assert lines[2].startswith("This holds in every equivalent graph, ")
-    assert lines[5].startswith("The total effect relies on x -> m, which the data cannot confirm")
+    assert lines[4].startswith("The total effect relies on x -> m, which the data cannot confirm")
 
 
 def test_flexible_leaves_the_total_effect_and_says_why_not_its_parts(cli, put):

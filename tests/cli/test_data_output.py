@@ -69,7 +69,7 @@ def test_effects_as_csv(bound, level):
         == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
         "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion,"
         "p,df,clusters,dropped,crude,risk_ratio_low,risk_ratio_high,"
-        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,to_zero,to_interval,like,like_effect,among"
+        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,to_zero,to_interval,like,like_effect,unbounded,among"
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -91,7 +91,8 @@ def test_effects_as_a_table(bound):
         "This assumes that edges are causal wherever they can be, and that there is no hidden "
         "confounder.",
         "To bring the estimate of 1.000 to 0, a hidden confounder would have to explain 50.0% of "
-        "the remaining variance of both x and y (z is too strong to compare with).",
+        "the remaining variance of both x and y (or less of one and more of the other); one as "
+        "strong as z could explain all that is left of one.",
         "",
         "adjust for  effect  stderr     90% interval",
         "{}           1.500  0.1112   [1.315, 1.685]",

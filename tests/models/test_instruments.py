@@ -171,7 +171,9 @@ def test_too_few_clusters_give_no_f(levels, groups, is_judged):
     one, (own,) = found.conclusion.two_stage, found.conclusion.alternatives
     assert (one.first_stage_f, own.first_stage_f, one.stderr > 0) == (None, None, True)
     assert kinds(found) == [("few_units", ("g",))]
-    assert "too few clusters of g to tell a from noise" in found.warnings[0].message
+    assert (
+        "too few clusters of g, in all or to a level, to tell a from" in found.warnings[0].message
+    )
 
 
 def test_instruments_that_disagree_fail_strict_and_every_format_has_them(cli, put):
@@ -210,10 +212,78 @@ def test_instruments_that_disagree_fail_strict_and_every_format_has_them(cli, pu
 
 def test_weak_instruments_are_named_together_and_alone():
     frame = table(clusters=400).assign(b=noise(1, 400, 7)[0])
-    assert kinds(ask(frame)) == [("weak_instrument", ("b",))]
+    (caveat,) = ask(frame).warnings
+    assert caveat.message.startswith("b is a weak instrument, on its own, for x: its first-stage F")
     found = ask(frame.assign(a=noise(1, 400, 8)[0]))
     assert [one.columns for one in found.warnings] == [("a", "b"), ("a",), ("b",)]
     assert found.warnings[0].message.startswith("a and b are weak instruments for x: their first")
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "g", "weights": "k"}])
+def test_many_weak_levels_do_not_disagree_with_another_instrument(options):
+    p = []
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        judge, (b, w, u, x, y) = rng.integers(120, size=1200), rng.normal(size=(5, 1200))
+        x += 0.7 * rng.normal(size=120)[judge] + b + 2 * u + w
+        columns = {"a": judge, "b": b, "w": w, "x": x, "y": x + 2 * u + w + y}
+        frame = pd.DataFrame(columns).assign(g=np.arange(1200) // 3, k=rng.uniform(1, 3, 1200))
+        p.append(lead(frame, categorical="a", **options).p_agree)
+    assert stats.kstest(p, "uniform").pvalue > 0.01
+    assert lead(frame.eval("y = y + b"), categorical="a", **options).p_agree < 0.01
+
+
+@pytest.mark.parametrize(("size", "options"), [(1, {}), (8, {"cluster": "g"})])
+def test_an_arm_that_happens_to_have_no_treated_unit_is_no_strong_instrument(size, options):
+    unit = np.arange(1000 * size) // size
+    frame = table(rows=len(unit), clusters=1000).assign(g=unit, a=unit < 40, x=unit >= 970)
+    found = ask(frame, "a -> x -> y; x <-> y", **options)
+    strength = sm.OLS(frame.x[::size] * 1.0, sm.add_constant(frame.a[::size] * 1.0)).fit().fvalue
+    assert found.conclusion.two_stage.first_stage_f == pytest.approx(strength, rel=0.01)
+    assert kinds(found) == [("weak_instrument", ("a",))]
+
+
+def test_judges_that_are_numbered_get_advice():
+    frame = judges(40, spread=9)
+    (caveat,) = ask(frame := frame.assign(a=frame.a.str[1:].astype(int) * 7 % 40), ONE).warnings
+    mended = ask(frame, ONE, **caveat.suggestion.options)
+    assert (caveat[:2], mended.warnings) == (("codes", ("a",)), ())
+    assert f"as labels its F is {mended.conclusion.two_stage.first_stage_f:.4g}" in caveat.finding
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(("kept", "is_used"), [(200, True), (199, False), (0, False)])
+@pytest.mark.parametrize("name", "aw")
+def test_gaps_in_a_column_that_can_be_spared_cost_at_most_half_the_rows(name, kept, is_used):
+    frame = table(clusters=400)
+    frame.loc[kept:, name] = np.nan
+    one = lead(frame)
+    assert (name in (*one.instruments, *one.adjust), one.samples) == (
+        is_used,
+        200 if is_used else 400,
+    )
+
+
+def test_an_instrument_that_gave_no_estimate_is_not_said_to_serve():
+    frame = table(clusters=400)
+    assert "instrument a" not in repr(ask(frame.assign(a=1.0)))
+    with pytest.warns(cgstrong.CgstrongWarning, match="instrument a: no column is named a$"):
+        found = ask(frame.drop(columns="a"), ONE)
+    assert repr(found).endswith("These data give no estimate in that way. A note says why.")
+
+
+def test_the_steps_through_a_mediator_are_checked_for_curves():
+    w, u, x, m, y = noise(5, 2000)
+    w = 2 * np.tanh(w)
+    x += u + w
+    m += 0.5 * x + 2 * w**2
+    frame = pd.DataFrame({"w": w, "x": x, "m": m, "y": 0.5 * m + u + 2 * w**2 + y})
+    graph = "x -> m -> y; x <-> y; x <- w -> m; w -> y"
+    found = ask(frame, graph).warnings
+    mended = ask(frame, graph, **found[-1].suggestion.options)
+    assert [one[:2] for one in found] == [("curved", ("m", "w")), ("curved", ("y", "w"))]
+    assert mended.warnings == ()
+    assert mended.conclusion.alternatives[0].effect == pytest.approx(0.25, abs=0.05)
 
 
 def test_only_the_columns_that_the_data_have_are_used():

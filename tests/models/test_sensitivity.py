@@ -130,7 +130,7 @@ def test_each_of_several_treatments_has_its_own_figures():
         assert (
             f"To bring the estimate of {one.effect:.4f} to 0, a hidden confounder would have to "
             f"explain {one.sensitivity.to_zero:.1%} of the remaining variance of both "
-            f"{one.treatment} and y; one as strong as a"
+            f"{one.treatment} and y (or less of one and more of the other); one as strong as a"
         ) in repr(identify(found.graph, ["x", "b"], "y", data=frame, level=level))
 
 
@@ -147,11 +147,13 @@ def test_darfur():
     to_zero, to_interval, (female, *_, village) = found.conclusion.estimates[0].sensitivity
     assert (to_zero, to_interval) == pytest.approx((0.139, 0.076), abs=5e-4)
     assert female[1:] == pytest.approx((0.0752, 0.0092, 0.1246), abs=5e-5)
+    assert found.to_frame(compact=True).unbounded[0] == "{village}"
     assert village == ("village", None, None, None)
     assert repr(identify(graph, x, y, data=path)).splitlines()[3] == (
         "To remove the effect, a hidden confounder would have to explain 13.9% of the remaining "
-        "variance of both directlyharmed and peacefactor; one as strong as female could leave "
-        "0.07522 (village is too strong to compare with)."
+        "variance of both directlyharmed and peacefactor (or less of one and more of the other); "
+        "one as strong as female could leave 0.07522, and one as strong as village could explain "
+        "all that is left of one."
     )
 
 
@@ -170,7 +172,8 @@ def test_the_sentence_claims_no_effect_that_the_data_do_not_show():
     assert line == (
         "The interval includes 0 already, and to bring the estimate itself to 0, a hidden "
         f"confounder would have to explain {one.sensitivity.to_zero:.1%} of the remaining variance "
-        f"of both x and y; one as strong as a could reverse it, "
+        "of both x and y (or less of one and more of the other); "
+        f"one as strong as a could reverse it, "
         f"to {one.sensitivity.like[0].effect:.4f}."
     )
 
@@ -215,6 +218,6 @@ def test_every_format_has_the_figures(cli, put, command):
     )
     assert f"would have to explain {to_zero:.1%} of" in run("text")
     assert (
-        f"to reach 0: {to_zero:.1%}; for the 95% interval to reach it, {to_interval:.1%}."
+        f"bring it to 0: {to_zero:.1%}; for the 95% interval to reach 0, {to_interval:.1%}."
         in run("table")
     )

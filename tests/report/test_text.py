@@ -38,7 +38,8 @@ Adjusted for z.
 This relies on x -> y and z -> x, which the data cannot confirm, and on there being no \
 hidden confounder.
 To remove the effect, a hidden confounder would have to explain 84.4% of the remaining variance of \
-both x and y (z is too strong to compare with).
+both x and y (or less of one and more of the other); one as strong as z could explain all that is \
+left of one.
 
 The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
 variances.

@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.findings import Agreement, Finding
 from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.causal.identification.other_ways import OtherWays, or_a_note
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.causal.identification.splitting import set_within
 from cgstrong.causal.identification.values import one_for_each_value
-from cgstrong.data.measurements import Measurements
 from cgstrong.data.table import few_values
 from cgstrong.errors import DataError, GraphError
 from cgstrong.models.combined import Combined
 from cgstrong.models.effect import (
     MOST_SUBGROUPS,
-    Alternative,
     Effect,
     Estimate,
-    TwoStage,
     as_estimate,
     figures_of,
 )
 from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.models.subgroups import Subgroups, subgroups
-from cgstrong.models.two_stage import Instruments
-from cgstrong.names import NodeNames, listed, natural_order, show, show_set
+from cgstrong.names import NodeNames, natural_order, show, show_set
 from cgstrong.notes import warn
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import Suggestion, option, suggestion
@@ -56,7 +51,7 @@ class Regressions:
         self.total: dict[Belief, NodeNames] = {}
         self.each: dict[Belief, tuple[NodeNames, ...]] = {}
         self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
-        self.wanted = set(question.selected)
+        self.wanted, self.instrumental = set(question.selected), set[str]()
         for belief, finding in findings.items():
             level = found.levels[belief]
             assert level.conclusion
@@ -77,10 +72,12 @@ class Regressions:
             for one in level.alternatives:
                 self.wanted.update((one.node, *one.given, *(one.then_given or ())))
             if level.alternatives:
-                self.wanted.update(*question.instruments())
+                self.instrumental.update(*question.instruments())
         graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
         self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
-        self.wanted.update(*self.total.values(), *chain.from_iterable(self.each.values()))
+        self.wanted.update(
+            self.instrumental, *self.total.values(), *chain.from_iterable(self.each.values())
+        )
         self.within = {} if by is None else self._sets_within(question, found, by)
         sets = [nodes for _, nodes in self.main.values()]
         sets += [(by, *nodes) for nodes in self.within.values() if by is not None]
@@ -109,7 +106,7 @@ class Estimates:
     def __init__(self, question: Question, regressions: Regressions, estimator: Estimator) -> None:
         self._question, self._regressions, self._estimator = question, regressions, estimator
         self._subgroups: dict[NodeNames, Subgroups] = {}  # beliefs often share a set
-        self._varying = tuple(z for z in question.selected if _varies(estimator.data, z))
+        self._varying = tuple(z for z in question.selected if estimator.data.varies(z))
 
     def added_to(self, found: Identification) -> Identification:
         """Return an identification with its estimates."""
@@ -151,11 +148,13 @@ class Estimates:
     def _with_further(self, belief: Belief, level: Level) -> Level:
         regressions, conclusion = self._regressions, level.conclusion
         assert conclusion
-        others, together = self._with_figures(level.alternatives)
+        ways = OtherWays(self._question, self._estimator, self._in_full)
+        others = tuple(map(ways.estimated, level.alternatives))
+        together = ways.together(regressions.instrumental)
         each = tuple(self._with_each(regressions.each.get(belief, ()), level))
         level = replace(level, alternatives=others, by_set=each, two_stage=together)
         if belief in regressions.total:
-            with _or_a_note("the indirect part"):
+            with or_a_note("the indirect part"):
                 level = self._split(level, regressions.total[belief])
         if belief in regressions.within:
             level, conclusion = self._with_subgroups(level, conclusion, regressions.within[belief])
@@ -221,7 +220,7 @@ class Estimates:
         question, groups = self._question, []
         for one in graphs:
             nodes, causes = question.named(one.precise or ()), question.named(one.backdoor.causes)
-            with _or_a_note(f"the set {show_set(nodes)}"):
+            with or_a_note(f"the set {show_set(nodes)}"):
                 groups.append(self._adjusted(nodes, causes)[0] if causes else self._zeros())
         values = [one for group in groups for one in group if not (found.doubts and one.vanishes)]
         return replace(
@@ -262,46 +261,8 @@ class Estimates:
     def _with_each(self, sets: Iterable[NodeNames], level: Level) -> Iterator[Estimate]:
         causes = tuple(one.treatment for one in level.effects if not one.vanishes)
         for nodes in sets:
-            with _or_a_note(f"the set {show_set(nodes)}"):
+            with or_a_note(f"the set {show_set(nodes)}"):
                 yield from self._adjusted(nodes, causes)[0]
-
-    def _with_figures(
-        self, ways: Sequence[Alternative]
-    ) -> tuple[tuple[Alternative, ...], TwoStage | None]:
-        """Estimate by each instrument and mediator, and by the instruments together."""
-        x, y, estimator = self._question.treatments[0], self._question.outcome, self._estimator
-        estimated, alone = [], []
-        for one in ways:
-            given, figures = self._in_full(one.given), dict[str, Any]()
-            with _or_a_note(f"the {one.method} {show(one.node)}"):
-                if one.then_given is None:
-                    alone.append(Instruments(estimator, (one.node,), x, y, given))
-                    own = alone[-1].estimate
-                    figures = figures_of(own) | {"given": given, "first_stage_f": own.first_stage_f}
-                else:
-                    then = self._in_full(one.then_given)
-                    both = Combined(estimator, (x, one.node, given), (one.node, y, then))
-                    figures = figures_of(both.product()) | {"given": given, "then_given": then}
-            estimated.append(replace(one, **figures))
-        return tuple(estimated), self._together(alone) if alone else None
-
-    def _together(self, alone: Sequence[Instruments]) -> TwoStage:
-        """Use the nodes that the data have. If that fails, the strongest instrument leads."""
-        question, estimator = self._question, self._estimator
-        x, y, nodes = question.treatments[0], question.outcome, question.members.graph.nodes
-        instruments, given = question.instruments(
-            z for z in nodes if not _varies(estimator.data, z)
-        )
-        asked = instruments, self._in_full(given)
-        made = {(one.estimate.instruments, one.estimate.adjust): one for one in alone}
-        lead = made.get(asked) or max(alone, key=lambda one: one.estimate.first_stage_f or 0)
-        if instruments and asked not in made:
-            with _or_a_note(f"{listed(instruments)}, adjusting for {show_set(asked[1])}"):
-                lead = Instruments(estimator, instruments, x, y, asked[1])
-        others = (one for one in alone if one.estimate.instruments != lead.estimate.instruments)
-        for caveat in chain(lead.warnings(), *(one.doubts() for one in others)):
-            estimator.add_warning(caveat)
-        return lead.estimate
 
     def _split(self, level: Level, nodes: NodeNames) -> Level:
         (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
@@ -316,18 +277,3 @@ class Estimates:
             part = Combined(estimator, *steps).difference()
         indirect = as_estimate(part._replace(adjust=total.adjust), x, total.level, total.reference)
         return replace(level, total=total, indirect=indirect)
-
-
-def _varies(data: Measurements, name: str) -> bool:
-    """A covariance cannot hold a constant."""
-    return name in data.names and not (
-        data.table and few_values(data.table.column(name), 1) is not None
-    )
-
-
-@contextmanager
-def _or_a_note(what: str) -> Iterator[None]:
-    try:
-        yield
-    except DataError as error:
-        warn(f"there is no estimate for {what}: {error.cause}")

@@ -50,7 +50,9 @@ def independences_answer(found: Independences) -> Answer:
 def _text(found: Independences) -> Iterator[Section]:
     if found.alpha is not None:
         step = "Next: add an edge, or a common cause, between the first pair, and test again."
-        return in_blocks(_tested(found, _WORST_FEW), [step] * bool(found.rejected))
+        return in_blocks(
+            _tested(found, _WORST_FEW), [step] * bool(found.rejected and not found.warnings)
+        )
     found = replace(found, independences=list(found))
     if not (count := sum(1 for _ in found)):
         return _listed(found)

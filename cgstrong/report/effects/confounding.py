@@ -7,17 +7,20 @@ from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.models.effect import Estimate, Sensitivity
-from cgstrong.names import figure, listed, show
+from cgstrong.names import figure, in_words, show, show_set
 from cgstrong.report.numbers import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.suggestions import option
 
-SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect"
+SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect", "unbounded"
+_UNBOUNDED = "could explain all that is left of one"
 
 
 def share(value: float) -> str:
     """Write a share of a variance, so that a tiny one does not read as 0 nor a huge one as all."""
-    return f"{min(value, 0.999):.1%}" if value >= 0.001 or not value else "under 0.1%"
+    if 0 < value < 0.001:
+        return "under 0.1%"
+    return "over 99.9%" if value > 0.999 else f"{value:.1%}"
 
 
 def in_one_sentence(found: Conclusion) -> Iterator[str]:
@@ -44,33 +47,40 @@ def _sentence(found: Conclusion, one: Estimate, figures: Sensitivity, has_others
     aim = f"To bring {which} to 0" if has_others else "To remove the effect"
     if figures.to_interval == 0:
         aim = f"The interval includes 0 already, and to bring {which} itself to 0"
-    text = (
-        f"{aim}, a hidden confounder would have to explain {share(figures.to_zero)} of the "
-        f"remaining variance of both {show(one.treatment)} and {show(found.outcome or '')}"
-    )
+    x = show(one.treatment) + (f" = {show(one.level)}" if one.level and has_others else "")
+    clauses = []
     if figures.like and (first := figures.like[0]).effect is not None:
         verb = "leave" if first.effect * one.effect > 0 else "reverse it, to"
-        text += f"; one as strong as {show(first.node)} could {verb} {figure(first.effect)}"
-    if unbounded := [like.node for like in figures.like if like.effect is None]:
-        are = "are" if unbounded[1:] else "is"
-        text += f" ({listed(unbounded)} {are} too strong to compare with)"
-    return f"{text}."
+        clauses.append(f"one as strong as {show(first.node)} could {verb} {figure(first.effect)}")
+    if unbounded := in_words(map(show, _unbounded(figures)), "or"):
+        clauses.append(f"one as strong as {unbounded} {_UNBOUNDED}")
+    return (
+        f"{aim}, a hidden confounder would have to explain {share(figures.to_zero)} of the "
+        f"remaining variance of both {x} and {show(found.outcome or '')} (or less of one and more "
+        f"of the other){'; ' * bool(clauses)}{', and '.join(clauses)}."
+    )
+
+
+def _unbounded(figures: Sensitivity) -> list[str]:
+    return [one.node for one in figures.like if one.effect is None]
 
 
 def sensitivity_lines(figures: Sensitivity | None, level: float) -> Iterator[str]:
     """Yield both shares, for a table."""
     if figures is None:
         return
-    text = f"Share that a hidden confounder must explain, to reach 0: {share(figures.to_zero)}"
+    text = (
+        f"Share of both at which a hidden confounder could bring it to 0: {share(figures.to_zero)}"
+    )
     if figures.to_interval:
-        text += f"; for the {interval_name(level)} to reach it, {share(figures.to_interval)}"
+        text += f"; for the {interval_name(level)} to reach 0, {share(figures.to_interval)}"
     yield f"{text}."
 
 
 def benchmark_sections(figures: Sensitivity, x: str, y: str) -> Iterator[Section]:
     """Yield what a confounder as strong as each measured one could do."""
     rows = [
-        (show(node), "", "", "too strong to compare with")
+        (show(node), "", "", "no bound")
         if effect is None
         else (show(node), share(a or 0), share(b or 0), figure(effect))
         for node, effect, a, b in figures.like
@@ -91,6 +101,6 @@ def sensitivity_cells(figures: Sensitivity | None) -> tuple[object, ...]:
     """Return the cells of `SENSITIVITY_COLUMNS`."""
     if figures is None:
         return (None,) * len(SENSITIVITY_COLUMNS)
-    return tuple(
-        rounded((*figures[:2], *(figures.like[0][:2] if figures.like else (None,) * 2)), 6)
-    )
+    first = figures.like[0][:2] if figures.like else (None, None)
+    unbounded = _unbounded(figures)
+    return *rounded((*figures[:2], *first), 6), show_set(unbounded) if unbounded else None

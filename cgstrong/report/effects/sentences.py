@@ -207,7 +207,12 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         way = f"{ways[0].method} {show(ways[0].node)}"
         yield f"The {way} does not give it either, but gives an effect without {option('among')}."
         return
-    shown = beside_two_stage(found)[: _MOST_ALTERNATIVES - bool(found.two_stage)]
+    shown = beside_two_stage(found)
+    if found.two_stage or any(
+        one.effect is not None for one in shown
+    ):  # a note tells of the others
+        shown = [one for one in shown if one.effect is not None]
+    del shown[_MOST_ALTERNATIVES - bool(found.two_stage) :]
     if found.two_stage:
         yield from _two_stage(found, found.two_stage)
     for number, one in enumerate(shown, bool(found.two_stage)):
