@@ -83,6 +83,15 @@ def with_real_output(page):
         return re.sub(r"(?s)```console\n.*?```", rerun, page.read_text("utf-8"))
 
 
+def draw_figure():
+    """Run the worked analysis as far as its picture."""
+    page = (ROOT / "docs" / "analysis.md").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        for command in re.findall(r"\$ (cgstrong learn .*)|`(cgstrong strong .*?)`", page):
+            shell("".join(command), folder).check_returncode()
+        shutil.copy(Path(folder, "graph.svg"), ROOT / "docs" / "pictures" / "learned.svg")
+
+
 def draw_screenshot():
     """Show the README's page, with the edge chosen that the README explains."""
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
@@ -101,6 +110,7 @@ def draw_screenshot():
 
 
 if __name__ == "__main__":
+    draw_figure()
     draw_screenshot()
     REFERENCE.write_text(reference(), "utf-8")
     for page in PAGES:

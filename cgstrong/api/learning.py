@@ -60,7 +60,7 @@ def learn(
     Cost: The search is about linear in the columns of sparse data. The tests are exponential in
         the largest degree.
 
-    Reference: docs/learning.md; Drton and Eichler (2006); for the tests, Peña (2014).
+    Reference: docs/theory.md; Drton and Eichler (2006); for the tests, Peña (2014).
 
     >>> learn(Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)).graph.undirected
     (('X', 'Y'),)
