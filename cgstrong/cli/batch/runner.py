@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -27,18 +26,13 @@ from cgstrong.report.answer import Answer
 Write = Callable[[bytes], None]
 
 
-def run(
-    answer: Callable[..., Answer],
-    paths: Sequence[str],
-    given: Mapping[str, Any],
-    also_read: Iterable[str] = (),
-) -> Status:
+def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str, Any]) -> Status:
     """Call `answer` on each input in `paths`, with those options `given` that are its own.
 
-    `also_read` names the further files that it reads, besides those of --known and --data.
+    Among those, `other` names a second graph and `data` a table, which no result may overwrite.
     """
     settings, own = settings_from(given)
-    others = [*also_read, *files_named(own), *([own["data"]] if "data" in own else [])]
+    others = [*files_named(own), *(own[name] for name in ("other", "data") if name in own)]
     if [*paths, *others].count("-") > 1:
         raise UsageError("standard input can be read only once")
     settings = settings._replace(has_knowledge_files=bool(files_named(own)))
@@ -46,18 +40,6 @@ def run(
     if "data" in own:
         own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))
     return _Batch(partial(answer, **own), paths, settings, others).run()
-
-
-def run_one(
-    answer: Callable[..., Answer],
-    path: str,
-    given: Mapping[str, Any],
-    also_read: Iterable[str] = (),
-) -> Status:
-    """Run a command that takes one file, not a directory."""
-    if path != "-" and os.path.isdir(path):
-        raise UsageError(f"{path} is a directory, but this command takes one file")
-    return run(answer, [path], given, also_read)
 
 
 class _Batch:

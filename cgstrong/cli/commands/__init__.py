@@ -1,5 +1,6 @@
 """One module for each command.
 
-Its `command` parses the options. Its `answer` calls one public function on one input, and hands
-the result to `report`. Options keep the names of that function's parameters.
+Its `answer` calls one public function on one input, and hands the result to `report`. It carries
+the options, which keep the names of that function's parameters, and its docstring is the `--help`.
+`as_command` makes the `command` of it.
 """

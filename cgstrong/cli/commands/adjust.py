@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import click
 
 import cgstrong
 from cgstrong.cli import measured, options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects.sets import ShownSets
 
@@ -29,7 +25,6 @@ _GROUPS = {
 }
 
 
-@click.command("adjust", cls=Command, groups=_GROUPS)
 @options.one_node("treatment", "`identify` takes several treatments at once")
 @options.one_node("outcome", "with data and no -y, every outcome is ranked; see also `identify`")
 @options.members("maximal")
@@ -46,7 +41,7 @@ _GROUPS = {
 @options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **given: Any) -> Status:
+def answer(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
     """Give the range of an effect over all equivalent graphs.
 
     Each graph has its own set to adjust for. One of them is right, and observed data cannot tell
@@ -59,19 +54,8 @@ def command(paths: Sequence[str], **given: Any) -> Status:
       cgstrong adjust sample_graphs/asthma.dot -x smog -y absence \\
         --data sample_graphs/data/asthma.csv
     """
-    measured.settle(given, paths)
-    if given["loose"] and given["members"]:
-        raise click.UsageError("--loose does not look at members: drop --members.")
-    # Workers go to the files of a batch if there are several, and else to the resamples.
-    if given["relearn"] and not (paths[1:] or os.path.isdir(paths[0])):
-        return run(partial(answer, jobs=given["jobs"]), paths, given)
-    return run(answer, paths, given)
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return the sets, or the effects if there are measurements."""
     source.budget.allow_searches(1 + asked.get("relearn", 0))
-    asked["each_set"] = source.settings.format != "text"
+    asked.update(each_set=source.settings.format != "text", jobs=resampling_jobs)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     if found.bounds is None:
@@ -79,3 +63,15 @@ def answer(source: Source, **asked: Any) -> Answer:
     from cgstrong.report.effects.bounds import EffectsReport
 
     return EffectsReport(found).answer(source.settings.format)
+
+
+def _settle(given: dict[str, Any]) -> None:
+    if given["loose"] and given["members"]:
+        raise click.UsageError("--loose does not look at members: drop --members.")
+    # Workers go to the files of a batch if there are several, and else to the resamples.
+    first, *others = given["paths"]
+    if given["relearn"] and not (others or os.path.isdir(first)):
+        given["resampling_jobs"] = given["jobs"]
+
+
+command = as_command(answer, _settle, groups=_GROUPS)

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run_one
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.comparisons import comparison_answer
 
 
-@click.command("compare", cls=Command)
-@click.argument("found", type=FILE)
-@click.argument("truth", type=FILE)
+@click.argument("path", metavar="FOUND", type=FILE)
+@click.argument("other", metavar="TRUTH", type=FILE)
 @options.writing(REPORT_FORMATS, "table")
 @options.reading
-def command(found: str, **given: Any) -> Status:
+def answer(source: Source, *, other: str) -> Answer:
     """Tell how far apart the classes of two graphs are.
 
     List the edges of their essential graphs that differ in kind or in label.
@@ -31,9 +26,7 @@ def command(found: str, **given: Any) -> Status:
     Example:
       cgstrong compare sample_graphs/collider.txt sample_graphs/collider_with_child.txt
     """
-    return run_one(answer, found, given, [given["truth"]])
+    return comparison_answer(cgstrong.compare(source.graph, source.other_graph(other)))
 
 
-def answer(source: Source, *, truth: str) -> Answer:
-    """Return the comparison."""
-    return comparison_answer(cgstrong.compare(source.graph, source.other_graph(truth)))
+command = as_command(answer)

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.errors import TimeLimitError
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
 
 
-@click.command("enumerate", cls=Command)
 @options.members("all")
 @options.limit
 @click.option("--count", is_flag=True, help="Give only the number of members, exactly.")
@@ -37,7 +33,9 @@ from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
 @options.writing(GRAPH_FORMATS, "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], count: bool, **given: Any) -> Status:
+def answer(
+    source: Source, *, count: bool, members: Any = "all", sample: int = 0, **asked: Any
+) -> Answer:
     """List, count or sample the members of the class.
 
     PATHS are files, directories, or - for standard input.
@@ -48,18 +46,19 @@ def command(paths: Sequence[str], count: bool, **given: Any) -> Status:
       cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
       cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
     """
-    if count + (given["sample"] is not None) + (given["limit"] is not None) > 1:
-        raise click.UsageError("Use only one of --count, --sample and --limit.")
-    if given["seed"] is not None and given["sample"] is None:
-        raise click.UsageError("--seed needs --sample.")
     if count:
-        given["format"] = given["format"]._replace(formats=REPORT_FORMATS)
-    if given["sample"]:
-        given["limit"] = 0
-    return run(answer_count if count else answer, paths, given)
+        return _count(source, members, **asked)
+    graph = source.graph
+    if sample:
+        asked.setdefault("seed", 0)
+        found = cgstrong.sample_members(graph, sample, members, **asked)
+    else:
+        found = cgstrong.members(graph, members, **asked)
+    listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
+    return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)
 
 
-def answer_count(source: Source, *, members: Any = "all", **asked: Any) -> Answer:
+def _count(source: Source, members: Any, **asked: Any) -> Answer:
     """Return the number of members, or at the time limit a lower bound."""
     graph = source.graph
     try:
@@ -70,13 +69,15 @@ def answer_count(source: Source, *, members: Any = "all", **asked: Any) -> Answe
     return count_answer(count, members, exact=True)
 
 
-def answer(source: Source, *, members: Any = "all", sample: int = 0, **asked: Any) -> Answer:
-    """Return the members, as a stream."""
-    graph = source.graph
-    if sample:
-        asked.setdefault("seed", 0)
-        found = cgstrong.sample_members(graph, sample, members, **asked)
-    else:
-        found = cgstrong.members(graph, members, **asked)
-    listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
-    return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)
+def _settle(given: dict[str, Any]) -> None:
+    if given["count"] + (given["sample"] is not None) + (given["limit"] is not None) > 1:
+        raise click.UsageError("Use only one of --count, --sample and --limit.")
+    if given["seed"] is not None and given["sample"] is None:
+        raise click.UsageError("--seed needs --sample.")
+    if given["count"]:
+        given["format"] = given["format"]._replace(formats=REPORT_FORMATS)
+    if given["sample"]:
+        given["limit"] = 0
+
+
+command = as_command(answer, _settle)

@@ -8,17 +8,14 @@ import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run_one
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, TEXT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.explanations import explanation_answer
 
 
-@click.command("explain", cls=Command)
 @click.argument("path", type=FILE)
 @click.argument("a")
 @click.argument("b")
@@ -26,7 +23,7 @@ from cgstrong.report.classes.explanations import explanation_answer
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")
 @options.reading
-def command(path: str, **given: Any) -> Status:
+def answer(source: Source, **asked: Any) -> Answer:
     """Say why the edge between A and B is or is not strong.
 
     A strong edge gets an argument from the paper's rules. Any other gets a member for each other
@@ -36,9 +33,7 @@ def command(path: str, **given: Any) -> Status:
     Example:
       cgstrong explain sample_graphs/asthma.dot asthma absence
     """
-    return run_one(answer, path, given)
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return the explanation."""
     return explanation_answer(cgstrong.explain(source.graph, **asked))
+
+
+command = as_command(answer)

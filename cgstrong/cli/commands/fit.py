@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import cgstrong
 from cgstrong.cli import measured, options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.data.checks import fit_answer
 
 
-@click.command("fit", cls=Command)
 @options.effect("With -y, tell whether the missing edges matter to its effect.")
 @measured.sources
 @options.alpha("Exit 1 if the p-value is below this")
@@ -26,7 +22,7 @@ from cgstrong.report.data.checks import fit_answer
 @options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **given: Any) -> Status:
+def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Test whether data fit a graph.
 
     Also give the weight of each edge, and the missing edges that would help most.
@@ -36,15 +32,15 @@ def command(paths: Sequence[str], **given: Any) -> Status:
     Example:
       cgstrong fit sample_graphs/asthma.dot --data sample_graphs/data/asthma.csv
     """
-    measured.settle(given, paths)
-    if not given["data"]:
-        raise click.UsageError("Name the data with --data or --covariance.")
-    return run(answer, paths, given)
-
-
-def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
-    """Return the fit."""
     found = cgstrong.fit(source.graph, **asked)
     source.answer_is(found.p >= alpha)
     source.pass_on_warnings(found.warnings)
     return fit_answer(found, alpha)
+
+
+def _settle(given: dict[str, Any]) -> None:
+    if not given["data"]:
+        raise click.UsageError("Name the data with --data or --covariance.")
+
+
+command = as_command(answer, _settle)

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import cgstrong
 from cgstrong.cli import measured, options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects.identification import IdentificationReport
 
 
-@click.command("identify", cls=Command)
 @options.repeatable(
     "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
 )
@@ -48,7 +44,7 @@ from cgstrong.report.effects.identification import IdentificationReport
 @options.writing((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **given: Any) -> Status:
+def answer(source: Source, **asked: Any) -> Answer:
     """Tell whether an effect is identified, and what to adjust for.
 
     It answers for your graph, and tells whether the answer holds in the equivalent graphs, which
@@ -61,15 +57,6 @@ def command(paths: Sequence[str], **given: Any) -> Status:
       cgstrong identify sample_graphs/asthma.dot -x asthma -y absence --test --given smog
       cgstrong identify sample_graphs/asthma.dot -x smog -y absence -o report.html
     """
-    measured.settle(given, paths)
-    if given["given"] and not given["test"]:
-        raise click.UsageError("--given needs --test.")
-    given["given"] = [name for name in given["given"] if name] if given["given"] else None
-    return run(answer, paths, {**given, "bidirected_as_hidden": True})
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return a row for each belief."""
     if source.settings.format == "html" and "data" in asked:
         asked["each_set"] = True
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
@@ -78,3 +65,12 @@ def answer(source: Source, **asked: Any) -> Answer:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
     return IdentificationReport(found).answer(source.settings.format, source.title)
+
+
+def _settle(given: dict[str, Any]) -> None:
+    if given["given"] and not given["test"]:
+        raise click.UsageError("--given needs --test.")
+    given["given"] = [name for name in given["given"] if name] if given["given"] else None
+
+
+command = as_command(answer, _settle, takes_hidden_causes=True)

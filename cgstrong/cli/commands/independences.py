@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
-
-import click
 
 import cgstrong
 from cgstrong.cli import measured, options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.data.independences import independences_answer
 
 
-@click.command("independences", cls=Command)
 @options.latent
 @options.selected
 @measured.sources
@@ -29,7 +23,7 @@ from cgstrong.report.data.independences import independences_answer
 @options.writing(TEXT_FORMATS, "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **given: Any) -> Status:
+def answer(source: Source, **asked: Any) -> Answer:
     """List the independences that a graph implies, and test them.
 
     Each pair that observed nodes can separate gets one minimal set. A <-> is a hidden common cause.
@@ -40,13 +34,10 @@ def command(paths: Sequence[str], **given: Any) -> Status:
       cgstrong independences sample_graphs/collider.dot
       cgstrong independences sample_graphs/asthma.dot --data sample_graphs/data/asthma.csv
     """
-    measured.settle(given, paths)
-    return run(answer, paths, {**given, "bidirected_as_hidden": True})
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return the list: without data as a stream, and with data the worst first."""
     found = cgstrong.independences(source.graph, limit=source.limit, stream=True, **asked)
     source.answer_is(not found.rejected)
     source.pass_on_warnings(found.warnings)
     return independences_answer(found)
+
+
+command = as_command(answer, takes_hidden_causes=True)

@@ -9,18 +9,15 @@ import click
 import cgstrong
 from cgstrong.caveats import fails
 from cgstrong.cli import measured, options
-from cgstrong.cli.batch.runner import run_one
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import stated
 from cgstrong.cli.options import CLASS_FORMATS, FILE
 from cgstrong.cli.source import Source, opened
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.graphs import Origin
 from cgstrong.report.data.learning import learned_answer
 
 
-@click.command("learn", cls=Command)
 @click.argument("path", metavar="DATA", type=FILE)
 @options.learner
 @stated
@@ -29,7 +26,7 @@ from cgstrong.report.data.learning import learned_answer
 @options.declared("encoding")
 @options.time_limit
 @options.writing(CLASS_FORMATS, "dot")
-def command(path: str, **given: Any) -> Status:
+def answer(source: Source, **asked: Any) -> Answer:
     """Learn the essential graph from data.
 
     DATA is a table with a column for each variable, or - for standard input. The result is an
@@ -41,14 +38,6 @@ def command(path: str, **given: Any) -> Status:
       cgstrong learn sample_graphs/data/asthma.csv --tier genes,traffic --tier '*' -f edges
       cgstrong learn sample_graphs/data/asthma.csv --dag --bootstrap 10 -f table
     """
-    given["data"] = None
-    given["covariance" if given["covariance"] else "data"] = path
-    measured.settle(given)
-    return run_one(answer, path, {**given, "data": None})
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return the learned graph."""
     source.budget.allow_searches(1 + asked.get("bootstrap", 0))
     settings = source.settings
     asked.update(jobs=settings.jobs, encoding=settings.read.get("encoding"))
@@ -56,3 +45,6 @@ def answer(source: Source, **asked: Any) -> Answer:
     source.learned = learned.graph.learned
     source.answer_is(not fails(learned.warnings, settings.strict))
     return learned_answer(learned, Origin(source.title, budget=source.budget), settings.format)
+
+
+command = as_command(answer)

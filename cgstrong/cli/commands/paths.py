@@ -8,17 +8,14 @@ import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run_one
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.routes import paths_answer
 
 
-@click.command("paths", cls=Command)
 @click.argument("path", type=FILE)
 @click.option("--from", "start", required=True, metavar="X", help="Where the paths start.")
 @click.option("--to", "end", metavar="Y", help="Where they end.")
@@ -27,7 +24,7 @@ from cgstrong.report.classes.routes import paths_answer
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
 @options.reading
-def command(path: str, **given: Any) -> Status:
+def answer(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
     """List the causal paths that every member has.
 
     All their arrows are strong. Without --to, give a shortest one to each node reached.
@@ -36,10 +33,8 @@ def command(path: str, **given: Any) -> Status:
     Example:
       cgstrong paths sample_graphs/asthma.dot --from asthma
     """
-    return run_one(answer, path, given)
-
-
-def answer(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
-    """Return the paths, as a stream."""
     paths = cgstrong.strong_paths(source.graph, start, end, **asked)
     return paths_answer(source.listing(paths, "paths"), start, end)
+
+
+command = as_command(answer)

@@ -9,17 +9,14 @@ import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run_one
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.names import split_names
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.routes import route_answer, separator_answer
 
 
-@click.command("separated", cls=Command)
 @click.argument("path", type=FILE)
 @click.argument("x")
 @click.argument("y")
@@ -30,7 +27,9 @@ from cgstrong.report.classes.routes import route_answer, separator_answer
 @options.latent
 @options.writing(REPORT_FORMATS, "table")
 @options.reading
-def command(path: str, **given: Any) -> Status:
+def answer(
+    source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
+) -> Answer:
     """Tell whether X and Y are separated.
 
     If not, show an open route, and exit 1. A <-> is read as a hidden common cause.
@@ -39,15 +38,6 @@ def command(path: str, **given: Any) -> Status:
     Example:
       cgstrong separated sample_graphs/asthma.dot genes cough --given asthma --given smog
     """
-    if given["latent"] and not given["find"]:
-        raise click.UsageError("--latent needs --find.")
-    return run_one(answer, path, {**given, "bidirected_as_hidden": True})
-
-
-def answer(
-    source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
-) -> Answer:
-    """Return the verdict and the evidence."""
     graph = source.graph
     graph.edge(x, y)  # refuses a list, as each is one node
     given = split_names(given, graph.__contains__)
@@ -58,3 +48,11 @@ def answer(
     route = cgstrong.open_route(graph, x, y, given)
     source.answer_is(route is None)
     return route_answer(graph, route, x, y, given)
+
+
+def _settle(given: dict[str, Any]) -> None:
+    if given["latent"] and not given["find"]:
+        raise click.UsageError("--latent needs --find.")
+
+
+command = as_command(answer, _settle, takes_hidden_causes=True)

@@ -9,17 +9,14 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.outputs import guard_inputs
-from cgstrong.cli.batch.runner import run_one
 from cgstrong.cli.batch.task import save_json
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.options import FILE
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.report.data.checks import model_answer, simulation_answer
 
 
-@click.command("simulate", cls=Command)
 @click.argument("path", type=FILE)
 @click.option(
     "--rows", type=click.IntRange(1), required=True, metavar="N", help="How many to draw."
@@ -36,7 +33,7 @@ from cgstrong.report.data.checks import model_answer, simulation_answer
 )
 @options.writing(("csv",), "csv")
 @options.reading
-def command(path: str, **given: Any) -> Status:
+def answer(source: Source, *, rows: int, seed: int, model: str | None = None) -> Answer:
     """Draw data from a random linear Gaussian model of a graph.
 
     Latent nodes, and the hidden cause behind each <->, get no column.
@@ -45,17 +42,17 @@ def command(path: str, **given: Any) -> Status:
     Example:
       cgstrong simulate sample_graphs/asthma.dot --rows 5 --seed 1
     """
-    if given["model"] and given["check"]:
-        raise click.UsageError("--check writes nothing, so it cannot go with --model.")
-    guard_inputs(
-        [path], [name for name in (given["output"], given["model"]) if name and name != "-"]
-    )
-    return run_one(answer, path, {**given, "bidirected_as_hidden": True})
-
-
-def answer(source: Source, *, rows: int, seed: int, model: str | None = None) -> Answer:
-    """Return the rows, as a stream."""
     found = cgstrong.simulate(source.graph, rows, seed=seed, stream=True)
     if model:
         save_json(model_answer(found.model, seed), model)
     return simulation_answer(found)
+
+
+def _settle(given: dict[str, Any]) -> None:
+    if given["model"] and given["check"]:
+        raise click.UsageError("--check writes nothing, so it cannot go with --model.")
+    targets = [name for name in (given["output"], given["model"]) if name and name != "-"]
+    guard_inputs([given["path"]], targets)
+
+
+command = as_command(answer, _settle, takes_hidden_causes=True)

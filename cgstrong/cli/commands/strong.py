@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import cgstrong
 from cgstrong.cli import options
-from cgstrong.cli.batch.runner import run
-from cgstrong.cli.help import Command
+from cgstrong.cli.command import as_command
 from cgstrong.cli.known import known
 from cgstrong.cli.options import CLASS_FORMATS
 from cgstrong.cli.source import Source
-from cgstrong.cli.status import Status
 from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.graphs import graph_answer
@@ -23,7 +20,6 @@ from cgstrong.report.classes.graphs import graph_answer
 _NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
 
 
-@click.command("strong", cls=Command)
 @click.option("--explain", is_flag=True, help="Give a one-line reason for each edge.")
 @known
 @options.time_limit
@@ -31,7 +27,7 @@ _NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
 @options.writing(("text", *CLASS_FORMATS), "table")
 @options.batch
 @options.reading
-def command(paths: Sequence[str], **given: Any) -> Status:
+def answer(source: Source, **asked: Any) -> Answer:
     """Label each edge of the essential graph strong or not.
 
     An edge is strong if every member of the class has it.
@@ -44,12 +40,10 @@ def command(paths: Sequence[str], **given: Any) -> Status:
       cgstrong strong sample_graphs --out-dir expected
       cgstrong strong sample_graphs --out-dir expected --check
     """
-    return run(answer, paths, given)
-
-
-def answer(source: Source, **asked: Any) -> Answer:
-    """Return the labelled graph."""
     if asked["explain"] and (name := source.settings.format) in _NO_REASONS:
         warn(f"--explain has no effect on {name}")
     labelling = cgstrong.label_edges(source.graph, **asked)
     return graph_answer(source.origin(with_support=True).annotated(labelling))
+
+
+command = as_command(answer)
