@@ -8,40 +8,16 @@ from typing import Any
 
 import click
 
-# By the option's long name. `make docs` gives these once, not under each command.
+from cgstrong.cli.options import ESTIMATING, KNOWN, READING, SPELLING
+
+# By the option's keyword. `make docs` gives these once, not under each command.
 SHARED = {
-    "What you know": ("--tier", "--require", "--forbid", "--known", "--experiment"),
-    "Reading data": (
-        "--samples",
-        "--categorical",
-        "--numeric",
-        "--reference",
-        "--missing",
-        "--sheet",
-        "--decimal",
-    ),
-    "Estimates": (
-        "--errors",
-        "--cluster",
-        "--weights",
-        "--flexible",
-        "--among",
-        "--level",
-        "--strict",
-    ),
-    "Output": ("--output", "--keep-attributes", "--check", "--quiet"),
-    "Many files, and time": ("--out-dir", "--include", "--exclude", "--jobs", "--time-limit"),
-    "Reading files": (
-        "--input-format",
-        "--matrix",
-        "--names",
-        "--header",
-        "--pick",
-        "--encoding",
-        "--bidirected-as-undirected",
-        "--as-drawn",
-        "--pdag",
-    ),
+    "What you know": KNOWN,
+    "Reading data": SPELLING,
+    "Estimates": ESTIMATING,
+    "Output": ("output", "keep_attributes", "check", "quiet"),
+    "Many files, and time": ("out_dir", "include", "exclude", "jobs", "time_limit"),
+    "Reading files": READING,
 }
 OWN = "Options"
 
@@ -77,7 +53,7 @@ class Command(click.Command):
         headings = {name: heading for heading, names in self._groups.items() for name in names}
         for option in self.get_params(ctx):
             if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
-                groups[headings.get(max(option.opts, key=len), OWN)].append(record)
+                groups[headings.get(option.name or "", OWN)].append(record)
         return ((heading, records) for heading, records in groups.items() if records)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

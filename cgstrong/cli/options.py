@@ -12,7 +12,14 @@ import click
 
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of
-from cgstrong.options.groups import BoundsOptions, GraphReading, Learning, LearnOptions, Splitting
+from cgstrong.options.groups import (
+    BoundsOptions,
+    Facts,
+    GraphReading,
+    Learning,
+    LearnOptions,
+    Splitting,
+)
 from cgstrong.options.keywords import options_of, parsed
 from cgstrong.options.kinds import probability
 from cgstrong.suggestions import flag_of
@@ -30,6 +37,12 @@ _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
 _DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, Splitting)
+# The declared options that commands take together, and `--help` lists together.
+KNOWN = tuple(options_of(Facts))
+READING = tuple(name for name in options_of(GraphReading) if name != "bidirected_as_hidden")
+LEARNING = tuple(name for name in options_of(Learning) if name != "jobs")
+SPELLING = ("samples", "categorical", "numeric", "reference", "missing", "sheet", "decimal")
+ESTIMATING = ("errors", "cluster", "weights", "flexible", "among", "level", "strict")
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 
@@ -177,7 +190,6 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     )
 
 
-jobs = declared("jobs")
 batch = together(
     click.argument("paths", nargs=-1, required=True, type=FILE),
     click.option(
@@ -190,10 +202,17 @@ batch = together(
     repeatable(
         "--exclude", metavar="GLOB", text="In directories, skip the files and folders that match."
     ),
-    jobs,
+    declared("jobs"),
 )
-reading = declared(*(name for name in options_of(GraphReading) if name != "bidirected_as_hidden"))
-learner = declared(*(name for name in options_of(Learning) if name != "jobs"))
+reading = declared(*READING)
+known = declared(*KNOWN)
+sources = together(
+    click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
+    click.option(
+        "--covariance", type=FILE, metavar="FILE", help="A covariance matrix, in place of --data."
+    ),
+    declared(*SPELLING),
+)
 keep_attributes = click.option(
     "--keep-attributes",
     is_flag=True,

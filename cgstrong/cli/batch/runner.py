@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.table import OneTable
 from cgstrong.cli.batch.task import Job, Outcome, Plan, Step, Task, store
-from cgstrong.cli.known import files_named, take_knowledge
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
-from cgstrong.cli.source import opened
+from cgstrong.cli.source import notes_on, opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.errors import UsageError
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.names import plural
+from cgstrong.notes import listening
+from cgstrong.options.groups import Stated
+from cgstrong.options.keywords import given_of
+from cgstrong.options.knowledge import stated_knowledge
 from cgstrong.report.answer import Answer
 
 Write = Callable[[bytes], None]
@@ -32,14 +36,26 @@ def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str,
     Among those, `other` names a second graph and `data` a table, which no result may overwrite.
     """
     settings, own = settings_from(given)
-    others = [*files_named(own), *(own[name] for name in ("other", "data") if name in own)]
+    facts = *own.get("require", ()), *own.get("forbid", ()), *own.get("known", ())
+    fact_files = [value for value in facts if value == "-" or os.path.exists(value)]
+    others = [*fact_files, *(own[name] for name in ("other", "data") if name in own)]
     if [*paths, *others].count("-") > 1:
         raise UsageError("standard input can be read only once")
-    settings = settings._replace(has_knowledge_files=bool(files_named(own)))
-    take_knowledge(own, settings)
+    settings = settings._replace(has_knowledge_files=bool(fact_files))
+    _take_knowledge(own, settings)
     if "data" in own:
         own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))
     return _Batch(partial(answer, **own), paths, settings, others).run()
+
+
+def _take_knowledge(own: dict[str, Any], settings: Settings) -> None:
+    """Replace the options that say what is known by one `known`, read once for a whole batch."""
+    given = {name: own.pop(name) for name in given_of(Stated, own)}
+    for name in given.keys() - {"tier"}:
+        given[name] = list(map(opened, given[name]))
+    if given:
+        with listening(notes_on("cgstrong", settings, Messages(quiet=True).say)):
+            own["known"] = stated_knowledge(cast(Stated, {**settings.read, **given}))
 
 
 class _Batch:

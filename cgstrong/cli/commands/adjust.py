@@ -8,20 +8,16 @@ from typing import Any
 import click
 
 import cgstrong
-from cgstrong.cli import measured, options
+from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects.sets import ShownSets
 
 _GROUPS = {
-    "Less common": ("--covariance", "--latent", "--at", "--loose", "--limit"),
-    "Doubt about the graph": (
-        "--relearn",
-        *("--method", "--dag", "--penalty", "--seed", "--alpha", "--max-conditioning"),
-    ),
+    "Less common": ("covariance", "latent", "at", "loose", "limit"),
+    "Doubt about the graph": ("relearn", *options.LEARNING),
 }
 
 
@@ -30,12 +26,9 @@ _GROUPS = {
 @options.members("maximal")
 @click.option("--loose", is_flag=True, help="Try every set of the nodes within two edges of X.")
 @options.latent
-@known
-@measured.sources
-@options.declared("at")
-@measured.estimating
-@options.declared("relearn")
-@options.learner
+@options.known
+@options.sources
+@options.declared("at", *options.ESTIMATING, "relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")

@@ -9,7 +9,6 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import GRAPH_FORMATS, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.errors import TimeLimitError
@@ -27,7 +26,7 @@ from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
     help="Draw K members uniformly and independently.",
 )
 @click.option("--seed", type=click.IntRange(0), metavar="S", help="For --sample (default 0).")
-@known
+@options.known
 @options.time_limit
 @options.keep_attributes
 @options.writing(GRAPH_FORMATS, "table")

@@ -9,7 +9,6 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import experiment
 from cgstrong.cli.options import GRAPH_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
@@ -21,7 +20,7 @@ from cgstrong.report.classes.graphs import graph_answer
     is_flag=True,
     help="Give the equivalent graph with the fewest patterns a -> b -- c instead.",
 )
-@experiment
+@options.declared("experiment")
 @options.time_limit
 @options.keep_attributes
 @options.writing(GRAPH_FORMATS, "dot")

@@ -9,7 +9,6 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
@@ -19,7 +18,7 @@ from cgstrong.report.classes.explanations import explanation_answer
 @click.argument("path", type=FILE)
 @click.argument("a")
 @click.argument("b")
-@known
+@options.known
 @options.time_limit
 @options.writing(TEXT_FORMATS, "table")
 @options.reading

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import cgstrong
-from cgstrong.cli import measured, options
+from cgstrong.cli import options
 from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
@@ -16,7 +16,7 @@ from cgstrong.report.data.checks import fit_answer
 
 
 @options.effect("With -y, tell whether the missing edges matter to its effect.")
-@measured.sources
+@options.sources
 @options.alpha("Exit 1 if the p-value is below this")
 @options.declared("strict")
 @options.writing(TEXT_FORMATS, "table")

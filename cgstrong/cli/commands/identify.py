@@ -7,9 +7,8 @@ from typing import Any
 import click
 
 import cgstrong
-from cgstrong.cli import measured, options
+from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
@@ -36,9 +35,9 @@ from cgstrong.report.effects.identification import IdentificationReport
     metavar="Z",
     help="A node of the set to test (default: dagitty's adjusted nodes; '' for none).",
 )
-@known
-@measured.sources
-@measured.estimating
+@options.known
+@options.sources
+@options.declared(*options.ESTIMATING)
 @options.limit
 @options.time_limit
 @options.writing((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")

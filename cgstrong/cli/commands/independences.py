@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import cgstrong
-from cgstrong.cli import measured, options
+from cgstrong.cli import options
 from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
@@ -15,7 +15,7 @@ from cgstrong.report.data.independences import independences_answer
 
 @options.latent
 @options.selected
-@measured.sources
+@options.sources
 @options.alpha("Exit 1 if a corrected p-value is below this")
 @options.declared("level", "strict")
 @options.limit

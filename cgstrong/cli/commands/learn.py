@@ -8,9 +8,8 @@ import click
 
 import cgstrong
 from cgstrong.caveats import fails
-from cgstrong.cli import measured, options
+from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import stated
 from cgstrong.cli.options import CLASS_FORMATS, FILE
 from cgstrong.cli.source import Source, opened
 from cgstrong.report.answer import Answer
@@ -19,11 +18,9 @@ from cgstrong.report.data.learning import learned_answer
 
 
 @click.argument("path", metavar="DATA", type=FILE)
-@options.learner
-@stated
+@options.declared(*options.LEARNING, "tier", "require", "forbid", "known")
 @options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "drop", "covariance")
-@measured.spelling
-@options.declared("encoding")
+@options.declared(*options.SPELLING, "encoding")
 @options.time_limit
 @options.writing(CLASS_FORMATS, "dot")
 def answer(source: Source, **asked: Any) -> Answer:

@@ -9,7 +9,6 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import FILE, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
@@ -20,7 +19,7 @@ from cgstrong.report.classes.routes import paths_answer
 @click.option("--from", "start", required=True, metavar="X", help="Where the paths start.")
 @click.option("--to", "end", metavar="Y", help="Where they end.")
 @options.limit
-@known
+@options.known
 @options.time_limit
 @options.writing(REPORT_FORMATS, "table")
 @options.reading

@@ -11,7 +11,6 @@ import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.cli.status import Status
@@ -29,7 +28,7 @@ from cgstrong.report.effects.plans import plan_answer
 @options.repeatable("--not", "not_", metavar="X", text="A node that cannot be set.")
 @options.effect("With -y, tell which experiments identify its effect.")
 @options.latent
-@known
+@options.known
 @click.option(
     "--limit",
     type=click.IntRange(0),

@@ -9,7 +9,6 @@ import click
 import cgstrong
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.known import known
 from cgstrong.cli.options import CLASS_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.notes import warn
@@ -21,7 +20,7 @@ _NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
 
 
 @click.option("--explain", is_flag=True, help="Give a one-line reason for each edge.")
-@known
+@options.known
 @options.time_limit
 @options.keep_attributes
 @options.writing(("text", *CLASS_FORMATS), "table")
