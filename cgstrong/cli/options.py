@@ -124,11 +124,6 @@ def together(*decorators: _Decorator[Any]) -> _Decorator[Any]:
     return apply
 
 
-def _choice(*names: str, values: Sequence[str], text: str, **more: Any) -> _Decorator[Any]:
-    listed = f"{text}: {', '.join(values)}."
-    return click.option(*names, type=click.Choice(values), metavar="NAME", help=listed, **more)
-
-
 def repeatable(*names: str, metavar: str, text: str) -> _Decorator[Any]:
     """An option that can be given several times."""
     return click.option(*names, multiple=True, metavar=metavar, help=f"{text} Can be repeated.")
@@ -167,11 +162,12 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options for one result."""
     usual = f"text on a terminal, else {default}" if "text" in formats else default
     return together(
-        _choice(
+        click.option(
             "-f",
             "--format",
-            values=formats,
-            text=f"Output format (default {usual})",
+            type=click.Choice(formats),
+            metavar="NAME",
+            help=f"Output format (default {usual}): {', '.join(formats)}.",
             callback=lambda _context, _option, named: FormatChoice(named, formats, default),
         ),
         click.option(
@@ -235,6 +231,16 @@ time_limit = click.option(
     metavar="SECONDS",
     help="The most time for each input; 0 for no limit. By default, searches stop after 60.",
 )
+
+
+def on_graphs(formats: Sequence[str], default: str) -> _Decorator[Any]:
+    """The inputs and the options of a command that takes any number of graphs."""
+    return together(writing(formats, default), batch, reading)
+
+
+def on_one_graph(formats: Sequence[str], default: str) -> _Decorator[Any]:
+    """The options of a command that takes one, as its argument `path`."""
+    return together(writing(formats, default), reading)
 
 
 def alpha(text: str) -> _Decorator[Any]:

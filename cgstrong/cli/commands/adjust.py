@@ -31,9 +31,7 @@ _GROUPS = {
 @options.declared("at", *options.ESTIMATING, "relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
-@options.writing(TEXT_FORMATS, "table")
-@options.batch
-@options.reading
+@options.on_graphs(TEXT_FORMATS, "table")
 def answer(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
     """Give the range of an effect over all equivalent graphs.
 

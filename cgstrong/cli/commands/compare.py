@@ -15,8 +15,7 @@ from cgstrong.report.classes.comparisons import comparison_answer
 
 @click.argument("path", metavar="FOUND", type=FILE)
 @click.argument("other", metavar="TRUTH", type=FILE)
-@options.writing(REPORT_FORMATS, "table")
-@options.reading
+@options.on_one_graph(REPORT_FORMATS, "table")
 def answer(source: Source, *, other: str) -> Answer:
     """Tell how far apart the classes of two graphs are.
 

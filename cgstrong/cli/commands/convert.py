@@ -11,9 +11,7 @@ from cgstrong.report.classes.graphs import graph_answer
 
 
 @options.keep_attributes
-@options.writing(GRAPH_FORMATS, "dot")
-@options.batch
-@options.reading
+@options.on_graphs(GRAPH_FORMATS, "dot")
 def answer(source: Source) -> Answer:
     """Write the graph as read, chain graph or not.
 

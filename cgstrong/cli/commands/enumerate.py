@@ -29,9 +29,7 @@ from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
 @options.known
 @options.time_limit
 @options.keep_attributes
-@options.writing(GRAPH_FORMATS, "table")
-@options.batch
-@options.reading
+@options.on_graphs(GRAPH_FORMATS, "table")
 def answer(
     source: Source, *, count: bool, members: Any = "all", sample: int = 0, **asked: Any
 ) -> Answer:

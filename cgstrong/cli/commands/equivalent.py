@@ -15,8 +15,7 @@ from cgstrong.report.classes.comparisons import differences_answer
 
 @click.argument("path", metavar="FIRST", type=FILE)
 @click.argument("other", metavar="SECOND", type=FILE)
-@options.writing(REPORT_FORMATS, "table")
-@options.reading
+@options.on_one_graph(REPORT_FORMATS, "table")
 def answer(source: Source, *, other: str) -> Answer:
     """Tell whether two graphs are Markov equivalent.
 

@@ -23,9 +23,7 @@ from cgstrong.report.classes.graphs import graph_answer
 @options.declared("experiment")
 @options.time_limit
 @options.keep_attributes
-@options.writing(GRAPH_FORMATS, "dot")
-@options.batch
-@options.reading
+@options.on_graphs(GRAPH_FORMATS, "dot")
 def answer(source: Source, *, deflagged: bool, **asked: Any) -> Answer:
     """Build the essential graph of the class.
 

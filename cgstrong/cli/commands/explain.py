@@ -20,8 +20,7 @@ from cgstrong.report.classes.explanations import explanation_answer
 @click.argument("b")
 @options.known
 @options.time_limit
-@options.writing(TEXT_FORMATS, "table")
-@options.reading
+@options.on_one_graph(TEXT_FORMATS, "table")
 def answer(source: Source, **asked: Any) -> Answer:
     """Say why the edge between A and B is or is not strong.
 

@@ -19,9 +19,7 @@ from cgstrong.report.data.checks import fit_answer
 @options.sources
 @options.alpha("Exit 1 if the p-value is below this")
 @options.declared("strict")
-@options.writing(TEXT_FORMATS, "table")
-@options.batch
-@options.reading
+@options.on_graphs(TEXT_FORMATS, "table")
 def answer(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Test whether data fit a graph.
 

@@ -40,9 +40,7 @@ from cgstrong.report.effects.identification import IdentificationReport
 @options.declared(*options.ESTIMATING)
 @options.limit
 @options.time_limit
-@options.writing((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
-@options.batch
-@options.reading
+@options.on_graphs((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
 def answer(source: Source, **asked: Any) -> Answer:
     """Tell whether an effect is identified, and what to adjust for.
 

@@ -20,9 +20,7 @@ from cgstrong.report.data.independences import independences_answer
 @options.declared("level", "strict")
 @options.limit
 @options.time_limit
-@options.writing(TEXT_FORMATS, "table")
-@options.batch
-@options.reading
+@options.on_graphs(TEXT_FORMATS, "table")
 def answer(source: Source, **asked: Any) -> Answer:
     """List the independences that a graph implies, and test them.
 

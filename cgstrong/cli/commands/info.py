@@ -11,9 +11,7 @@ from cgstrong.report.answer import Answer
 from cgstrong.report.classes.graphs import summary_answer
 
 
-@options.writing(REPORT_FORMATS, "table")
-@options.batch
-@options.reading
+@options.on_graphs(REPORT_FORMATS, "table")
 def answer(source: Source) -> Answer:
     """Give a graph's size, components, triplexes and kind.
 

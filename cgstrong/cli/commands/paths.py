@@ -21,8 +21,7 @@ from cgstrong.report.classes.routes import paths_answer
 @options.limit
 @options.known
 @options.time_limit
-@options.writing(REPORT_FORMATS, "table")
-@options.reading
+@options.on_one_graph(REPORT_FORMATS, "table")
 def answer(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
     """List the causal paths that every member has.
 

@@ -25,8 +25,7 @@ from cgstrong.report.classes.routes import route_answer, separator_answer
     "--find", is_flag=True, help="Find a minimal set of observed nodes that separates them."
 )
 @options.latent
-@options.writing(REPORT_FORMATS, "table")
-@options.reading
+@options.on_one_graph(REPORT_FORMATS, "table")
 def answer(
     source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
 ) -> Answer:

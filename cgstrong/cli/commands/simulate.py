@@ -31,8 +31,7 @@ from cgstrong.report.data.checks import model_answer, simulation_answer
 @click.option(
     "--model", type=click.Path(), metavar="FILE", help="Save the model's weights there, as JSON."
 )
-@options.writing(("csv",), "csv")
-@options.reading
+@options.on_one_graph(("csv",), "csv")
 def answer(source: Source, *, rows: int, seed: int, model: str | None = None) -> Answer:
     """Draw data from a random linear Gaussian model of a graph.
 

@@ -23,9 +23,7 @@ _NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
 @options.known
 @options.time_limit
 @options.keep_attributes
-@options.writing(("text", *CLASS_FORMATS), "table")
-@options.batch
-@options.reading
+@options.on_graphs(("text", *CLASS_FORMATS), "table")
 def answer(source: Source, **asked: Any) -> Answer:
     """Label each edge of the essential graph strong or not.
 
