@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cgstrong.api.arguments import latent_named, list_limit, member_kind, reading_of
 from cgstrong.api.knowledge import class_of
@@ -22,12 +22,9 @@ from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order
 from cgstrong.notes import warn
 from cgstrong.options.groups import BoundsOptions, Facts, Learning
-from cgstrong.options.keywords import given_of, note_unused, record, takes
+from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import option
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 @takes(BoundsOptions)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from cgstrong.api.arguments import member_kind
 from cgstrong.api.knowledge import class_of
@@ -14,10 +13,7 @@ from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import Name, as_name
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, takes
 
 
 def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:

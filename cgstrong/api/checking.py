@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,11 +21,8 @@ from cgstrong.models.model_checks import check_model
 from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.names import Name
 from cgstrong.options.groups import Fitting
-from cgstrong.options.keywords import spell_checked, takes
+from cgstrong.options.keywords import Unpack, spell_checked, takes
 from cgstrong.options.kinds import whole_number
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 @takes(Fitting)

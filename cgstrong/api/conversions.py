@@ -8,12 +8,11 @@ from cgstrong.formats.document import ReadOptions
 from cgstrong.graph import ChainGraph
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph, as_document
 from cgstrong.options.groups import Converting
-from cgstrong.options.keywords import record, takes
+from cgstrong.options.keywords import Unpack, record, takes
 
 if TYPE_CHECKING:
     import networkx
     import pydot
-    from typing_extensions import Unpack
 
 
 @takes(Converting)

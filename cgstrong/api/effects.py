@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cgstrong.api.adjustment import candidate_sets, with_bounds
 from cgstrong.api.arguments import reading_of
 from cgstrong.api.knowledge import class_of
@@ -22,10 +20,7 @@ from cgstrong.models.effect import Effect, EstimateOptions
 from cgstrong.models.regression import Estimator
 from cgstrong.names import Name, Names, as_name, as_names, split_names
 from cgstrong.options.groups import BoundsOptions, Intervening
-from cgstrong.options.keywords import record, takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, record, takes
 
 
 @takes(Intervening)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cgstrong.api.knowledge import class_of
 from cgstrong.api.strong import label_edges
 from cgstrong.budget import Progress, budget_of
@@ -13,10 +11,7 @@ from cgstrong.graph import Edge
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, as_name
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, takes
 
 
 @takes(Facts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 from cgstrong.budget import Progress, budget_of
 from cgstrong.errors import ArgumentTypeError, UsageError
@@ -18,10 +18,7 @@ from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph
 from cgstrong.names import Names, kind_of
 from cgstrong.options.groups import FileReading, GraphReading
-from cgstrong.options.keywords import record, spell_checked, takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, record, spell_checked, takes
 
 Path = str | os.PathLike[str]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cgstrong.api.arguments import list_limit, member_kind, nodes_named, reading_of
 from cgstrong.api.knowledge import class_of
@@ -21,12 +21,9 @@ from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names
 from cgstrong.options.groups import IdentifyOptions, Splitting
-from cgstrong.options.keywords import given_of, note_unused, record, takes
+from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import option
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 @takes(IdentifyOptions)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cgstrong.api.arguments import latent_named, list_limit, nodes_named, reading_of
 from cgstrong.budget import Progress, budget_of
@@ -19,12 +19,9 @@ from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Testing
-from cgstrong.options.keywords import note_unused, record, spell_checked, takes
+from cgstrong.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.options.kinds import probability
 from cgstrong.suggestions import option
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 _ALPHA = 0.01
 

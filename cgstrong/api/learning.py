@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from cgstrong.api.arguments import reading_of
 from cgstrong.api.knowledge import constraints_on
@@ -20,13 +19,10 @@ from cgstrong.learning.recording import recorded
 from cgstrong.names import Name, as_names, kind_of
 from cgstrong.notes import warn
 from cgstrong.options.groups import LearnOptions
-from cgstrong.options.keywords import note_unused, record, spell_checked, takes
+from cgstrong.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.options.kinds import probability
 from cgstrong.options.knowledge import stated_knowledge
 from cgstrong.suggestions import option
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 @takes(LearnOptions)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cgstrong.budget import Budget, Progress
 from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
 from cgstrong.data.options import Reading
@@ -12,14 +10,8 @@ from cgstrong.formats.text.streams import name_of
 from cgstrong.interop.measurements import DataLike, as_table
 from cgstrong.names import Names
 from cgstrong.notes import about_data
-from cgstrong.options.groups import (
-    CovarianceReading,
-    TableReading,
-)
-from cgstrong.options.keywords import record, takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.groups import CovarianceReading, TableReading
+from cgstrong.options.keywords import Unpack, record, takes
 
 
 @takes(TableReading)

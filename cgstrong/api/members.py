@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from cgstrong.api.arguments import member_kind
 from cgstrong.api.knowledge import class_of
@@ -17,11 +16,8 @@ from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.interop.door import GraphLike
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import takes
+from cgstrong.options.keywords import Unpack, takes
 from cgstrong.options.kinds import whole_number
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Members(Iterator[ChainGraph]):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from cgstrong.api.knowledge import class_of
 from cgstrong.budget import Progress, budget_of
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
@@ -13,10 +11,7 @@ from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import spell_checked, takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, spell_checked, takes
 
 
 @takes(Facts)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import inspect
 import re
 import textwrap
+import typing
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.names import in_words
@@ -15,6 +16,11 @@ from cgstrong.notes import warn
 from cgstrong.options.groups import FileReading
 from cgstrong.options.kinds import Option
 from cgstrong.suggestions import option
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack
+else:  # Python 3.10 lacks it, and it stands only in annotations, which are postponed
+    Unpack = getattr(typing, "Unpack", None)
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
