@@ -25,7 +25,9 @@ from cgstrong.options.kinds import (
     levels_by_column,
     no_file,
     probability,
+    real,
     real_number,
+    repeated,
     values_by_column,
 )
 
@@ -42,31 +44,19 @@ class Stated(TypedDict, total=False):
 
     tier: Annotated[
         Iterable[Names] | None,
-        Option(
-            "The nodes of one step in time, earliest first; '*' is all the others.",
-            "A,B",
-            shell_type=list,
-        ),
+        repeated("The nodes of one step in time, earliest first; '*' is all the others.", "A,B"),
     ]
     require: Annotated[
         Edges | None,
-        Option(
-            "Edges that the graph has, as in 'a -> b', or a graph file.", "EDGES", shell_type=list
-        ),
+        repeated("Edges that the graph has, as in 'a -> b', or a graph file.", "EDGES"),
     ]
     forbid: Annotated[
         Edges | None,
-        Option(
-            "Arrows that the graph lacks, as in 'a -> b', or a graph file.",
-            "EDGES",
-            shell_type=list,
-        ),
+        repeated("Arrows that the graph lacks, as in 'a -> b', or a graph file.", "EDGES"),
     ]
     known: Annotated[
         Edges | None,
-        Option(
-            "A graph file of required edges, or Tetrad's knowledge file.", "FILE", shell_type=list
-        ),
+        repeated("A graph file of required edges, or Tetrad's knowledge file.", "FILE"),
     ]
 
 
@@ -75,10 +65,8 @@ class Facts(Stated, total=False):
 
     experiment: Annotated[
         Names | Iterable[Names] | None,
-        Option(
-            "Add what setting X at random would show, if the drawing is true. X,Y sets both.",
-            "X",
-            shell_type=list,
+        repeated(
+            "Add what setting X at random would show, if the drawing is true. X,Y sets both.", "X"
         ),
     ]
 
@@ -158,17 +146,16 @@ class TableReading(Spelling, total=False):
     numeric: Annotated[Names, columns("Read this column as numbers, and never leave it out.")]
     reference: Annotated[
         Mapping[Any, Any] | Iterable[str] | None,
-        Option(
-            "The level that counts as 0 in that column.", "COLUMN=LEVEL", levels_by_column, list, {}
+        repeated(
+            "The level that counts as 0 in that column.", "COLUMN=LEVEL", levels_by_column, {}
         ),
     ]
     missing: Annotated[
         Mapping[Any, Any] | Names | None,
-        Option(
+        repeated(
             "A value that means 'missing', such as -9: in every column, or in one.",
             "[COLUMN=]VALUE",
             values_by_column,
-            list,
             {},
         ),
     ]
@@ -178,7 +165,7 @@ class TableReading(Spelling, total=False):
 class DataReading(TableReading, _Samples, total=False):
     """How to read data of either kind."""
 
-    columns: Annotated[Names | None, Option("Use only this column.", "NAME", column_list, list)]
+    columns: Annotated[Names | None, repeated("Use only this column.", "NAME", column_list)]
     covariance: Annotated[
         bool, Option("The data are a covariance or correlation matrix.", None, no_file, bool, False)
     ]
@@ -203,9 +190,7 @@ class Fitting(DataReading, _Strict, total=False):
 class Testing(Fitting, total=False):
     """That, with intervals."""
 
-    level: Annotated[
-        float, Option("The level of the confidence intervals.", "P", probability, float, 0.95)
-    ]
+    level: Annotated[float, real("The level of the confidence intervals.", "P", probability, 0.95)]
 
 
 class Estimating(Testing, _Cluster, total=False):
@@ -230,11 +215,10 @@ class Intervening(Estimating, total=False):
 
     at: Annotated[
         float | None,
-        Option(
+        real(
             "Add the outcome's mean and standard deviation, if the treatment is set to this value.",
             "VALUE",
             real_number,
-            float,
         ),
     ]
 
@@ -250,13 +234,7 @@ class _Search(TypedDict, total=False):
     dag: Annotated[bool, flag("Allow no correlated noise: learn a CPDAG.")]
     penalty: Annotated[
         float,
-        Option(
-            "A factor on the cost of an edge. A higher one keeps fewer edges.",
-            "F",
-            factor,
-            float,
-            1.0,
-        ),
+        real("A factor on the cost of an edge. A higher one keeps fewer edges.", "F", factor, 1.0),
     ]
     seed: Annotated[int, count("For the search and the resamples.", "S", 0)]
     max_conditioning: Annotated[
@@ -275,11 +253,10 @@ class Learning(_Search, total=False):
 
     alpha: Annotated[
         float | None,
-        Option(
+        real(
             "Use tests, each at this level (default 0.01). A higher one keeps more edges.",
             "A",
             probability,
-            float,
         ),
     ]
 

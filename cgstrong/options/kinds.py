@@ -12,6 +12,8 @@ from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.names import as_name, as_names, in_words, kind_of, show
 from cgstrong.suggestions import is_shell, option
 
+Parser = Callable[[Any, str], Any]  # it gets a value, and the name of its option
+
 
 def as_given(value: object, name: str) -> object:
     """Leave a value for the code that knows the graph or the file."""
@@ -27,7 +29,7 @@ class Option(NamedTuple):
 
     help: str
     metavar: str | None = None
-    parse: Callable[[Any, str], Any] = as_given
+    parse: Parser = as_given
     shell_type: type = str
     default: Any = None
     choices: Sequence[str] = ()
@@ -48,14 +50,24 @@ def count(text: str, metavar: str, default: int | None = None, least: int = 0) -
     return Option(text, metavar, partial(whole_number, least=least), int, default)
 
 
+def real(text: str, metavar: str, parse: Parser, default: float | None = None) -> Option:
+    """A real number, of which `parse` checks the range."""
+    return Option(text, metavar, parse, float, default)
+
+
+def repeated(text: str, metavar: str, parse: Parser = as_given, default: Any = None) -> Option:
+    """Several values, for which the shell repeats the flag."""
+    return Option(text, metavar, parse, list, default)
+
+
 def column(text: str) -> Option:
     """The name of one column."""
-    return Option(text, "COLUMN", _one_column, list)
+    return repeated(text, "COLUMN", _one_column)
 
 
 def columns(text: str) -> Option:
     """The names of columns. Commas split them later, once the headings are known."""
-    return Option(text, "NAME", lambda value, _: tuple(as_names(value, _never)), list, ())
+    return repeated(text, "NAME", lambda value, _: tuple(as_names(value, _never)), ())
 
 
 def column_list(value: Any, name: str) -> object:
