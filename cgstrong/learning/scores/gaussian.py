@@ -16,13 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.data.variables import Matrix
-from cgstrong.learning.scores.interface import (
-    Pair,
-    ParentSets,
-    Rating,
-    cost_of_an_edge,
-    cost_tolerance,
-)
+from cgstrong.learning.scores.interface import Pair, ParentSets, Rating, Score
 from cgstrong.models.likelihood import ComponentFit, Mask
 
 # A column counts as fully explained by others once less than this share of its variance is left.
@@ -33,7 +27,7 @@ SINGULAR = 1e-9
 RIDGE = SINGULAR**1.5
 
 
-class GaussianScore:
+class GaussianScore(Score):
     """An extended BIC: an edge costs log n for each of its weights, plus 2 log p.
 
     `widths` has the number of columns of each variable. `scarcity[a, b]` is `samples` divided by
@@ -49,9 +43,7 @@ class GaussianScore:
         penalty: float,
         scarcity: Matrix | float = 1.0,
     ) -> None:
-        self.size = len(widths)
-        self.edge_cost = cost_of_an_edge(samples, self.size, penalty)
-        self.tolerance = cost_tolerance(samples)
+        super().__init__(len(widths), samples, penalty)
         self._correlation = correlation
         # The n - 3 of Fisher's z takes the place of n. This matters only with few rows.
         self._freedom = samples - 3

@@ -8,7 +8,6 @@ of the table of its parents. Many families share a table, so the costs of tables
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +15,7 @@ from numpy.typing import NDArray
 from cgstrong.data.variables import Matrix
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.learning.scores.gaussian import best_first
-from cgstrong.learning.scores.interface import (
-    Pair,
-    ParentSets,
-    Rating,
-    cost_of_an_edge,
-    cost_tolerance,
-)
+from cgstrong.learning.scores.interface import Rating, Score
 
 Codes = NDArray[np.intp]
 # BDeu's equivalent sample size: the prior counts as this many rows, spread evenly over a table. 1
@@ -30,7 +23,7 @@ Codes = NDArray[np.intp]
 _PRIOR_ROWS = 1.0
 
 
-class MultinomialScore:
+class MultinomialScore(Score):
     """The BDeu score (Heckerman, Geiger and Chickering, 1995), plus a cost for each edge.
 
     `rows` has the distinct rows, with the levels numbered from 0. `counts` says how often each
@@ -38,10 +31,8 @@ class MultinomialScore:
     """
 
     def __init__(self, rows: Codes, counts: Codes, penalty: float, order: list[int]) -> None:
-        self.size = rows.shape[1]
         samples = int(counts.sum())
-        self.edge_cost = cost_of_an_edge(samples, self.size, penalty)
-        self.tolerance = cost_tolerance(samples)
+        super().__init__(rows.shape[1], samples, penalty)
         # BDeu already penalises parameters, as BIC's log n does, so only the rest is added.
         self._further_cost = self.edge_cost - math.log(samples)
         self._order = order
@@ -66,14 +57,6 @@ class MultinomialScore:
         removals = best_first(own + self._further_cost - np.array(without))
         cost = own + self._further_cost * len(parents)
         return Rating(cost, best_first(gains), [parents[at] for at in removals])
-
-    def propose_lines(self, families: ParentSets, surcharge: float) -> list[Pair]:
-        """This model has no correlated noise."""
-        return []
-
-    def line_cost(self, families: ParentSets, lines: Sequence[Pair], *, exact: bool) -> float:
-        """Lines add nothing to this model."""
-        return 0.0
 
     def _costs_with_each_node(self, nodes: NodeSet) -> Matrix:
         """For each node, return the cost of the table of `nodes` and that node together."""
