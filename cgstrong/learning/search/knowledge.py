@@ -7,7 +7,8 @@ forbidden one. So every graph that it visits agrees with the knowledge.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from heapq import heapify, heappop, heappush
+from graphlib import TopologicalSorter
+from heapq import heappop, heappush
 from itertools import combinations, permutations
 
 from cgstrong.equivalence.members.knowledge import required_graph
@@ -61,22 +62,16 @@ class EdgeKnowledge:
         priority = {
             node: (-len(self.forbidden_parents[node]), place) for place, node in enumerate(order)
         }
-        layers = sorted(set(self.required_component))
-        waiting = {
-            layer: {self.required_component[p] for v in layer for p in self.required_parents[v]}
-            for layer in layers
-        }
-        children: dict[tuple[int, ...], list[tuple[int, ...]]] = {layer: [] for layer in layers}
-        for layer, parents in waiting.items():
-            for parent in parents:
-                children[parent].append(layer)
-        ready = [(priority[layer[0]], layer) for layer in layers if not waiting[layer]]
-        heapify(ready)
+        component = self.required_component
+        sorter: TopologicalSorter[tuple[int, ...]] = TopologicalSorter()
+        for layer, parents in zip(component, self.required_parents):
+            sorter.add(layer, *(component[parent] for parent in parents))
+        sorter.prepare()
+        ready: list[tuple[tuple[int, int], tuple[int, ...]]] = []
         found = []
-        while ready:
-            found.append(layer := heappop(ready)[1])
-            for child in children[layer]:
-                waiting[child].remove(layer)
-                if not waiting[child]:
-                    heappush(ready, (priority[child[0]], child))
+        while sorter.is_active():
+            for layer in sorter.get_ready():
+                heappush(ready, (priority[layer[0]], layer))
+            found.append(heappop(ready)[1])
+            sorter.done(found[-1])
         return found
