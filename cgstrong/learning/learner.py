@@ -17,10 +17,9 @@ from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.independence.learner import learn_by_tests
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.scores.choosing import score_for
-from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.learning.search.knowledge import EdgeKnowledge
-from cgstrong.learning.search.stages import QUICK, THOROUGH, Effort, search
+from cgstrong.learning.search.stages import QUICK, THOROUGH, Found, search
 from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
@@ -78,7 +77,8 @@ class Learner(NamedTuple):
             if dag and known and not all(edge.directed for edge in known.required):
                 raise UsageError("an undirected edge is required, but only DAGs are searched")
             effort = QUICK if is_resample else THOROUGH
-            return partial(_by_score, names, score, known, self.seed, dag, effort, hint)
+            find = partial(search, names, score, seed=self.seed, dag=dag, effort=effort, hint=hint)
+            return partial(_by_score, find, names, known)
         wide = [name for name in names if data.variable(name).is_wide]
         if len(wide) == len(names):
             raise DataError(
@@ -92,17 +92,9 @@ class Learner(NamedTuple):
 
 
 def _by_score(
-    names: Sequence[str],
-    score: Score,
-    known: Constraints | None,
-    seed: int,
-    dag: bool,
-    effort: Effort,
-    hint: ChainGraph | None,
-    budget: Budget,
+    find: Callable[..., Found], names: Sequence[str], known: Constraints | None, budget: Budget
 ) -> Learned:
-    knowledge = EdgeKnowledge(names, known)
-    found = search(names, score, knowledge, seed, budget, dag=dag, effort=effort, hint=hint)
+    found = find(EdgeKnowledge(names, known), budget=budget)
     members = GraphClass(found.graph, known)
     graph = wrapped(ChainGraph, members.shown)
     try:

@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from cgstrong.data.moments import Moments
-from cgstrong.errors import DataError, UsageError
+from cgstrong.errors import DataError
 from cgstrong.learning.independence.adjacencies import Given
 
 
@@ -21,8 +21,6 @@ class FisherTest:
     """Tests on some columns of the data, which are numbered in the order given."""
 
     def __init__(self, data: Moments, columns: Sequence[int], alpha: float) -> None:
-        if not 0 < alpha < 1:
-            raise UsageError(f"alpha must lie between 0 and 1, not {alpha}")
         if data.samples is None:
             raise DataError("a test needs the number of samples")
         # With fewer rows than columns, all of them together are always collinear, so check only the
