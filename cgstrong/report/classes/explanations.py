@@ -73,8 +73,7 @@ def _text(found: Explanation) -> Iterator[Section]:
         lead = f"{edge} is not strong: observed data cannot tell its direction."
         why = f"In some equivalent graphs {a} causes {b}, and in others {b} causes {a}."
         step += f" If not, set {b} to tell {b} -> {a} from {edge}."
-    rows = [(str(w.edge), ", ".join(map(str, w.changes)) or "nothing") for w in found.witnesses]
-    table = TextTable(("one such graph has", "and also changes"), rows)
+    table = TextTable(("one such graph has", "and also changes"), _witnesses(found, "nothing"))
     is_observed = set(edge[:2]).isdisjoint(latent_nodes(found.witnesses[0].graph))
     return in_blocks([Lead(lead), why], [table], [step] * is_observed)
 
@@ -84,11 +83,9 @@ def _table(found: Explanation) -> Iterator[Section]:
     yield ""
     yield from _steps(found)
     if found.witnesses:
-        rows = [
-            (str(witness.edge), ", ".join(map(str, witness.changes)) or "nothing else")
-            for witness in found.witnesses
-        ]
-        yield from (
-            "",
-            TextTable(("a member has", "and differs from the essential graph in"), rows),
-        )
+        columns = "a member has", "and differs from the essential graph in"
+        yield from ("", TextTable(columns, _witnesses(found, "nothing else")))
+
+
+def _witnesses(found: Explanation, no_change: str) -> list[tuple[str, str]]:
+    return [(str(w.edge), ", ".join(map(str, w.changes)) or no_change) for w in found.witnesses]
