@@ -139,8 +139,8 @@ def with_bounds(
     each_set: bool = True,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
+    from cgstrong.causal.bounds import ranked
     from cgstrong.causal.inquiry import Inquiry
-    from cgstrong.causal.ranking import ranked
     from cgstrong.interop.measurements import data_from
     from cgstrong.models.regression import Estimator
 

@@ -97,6 +97,17 @@ class Bounds(Shown, Record, _Fields):
         return "sign" if low > 0 or high < 0 else "neither"
 
 
+def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:
+    """Sort by the effect that is sure, the bound nearest 0, and then by the one possible."""
+
+    def strength(y: str) -> tuple[float, float]:
+        # The last digits vary with the machine, and must not break ties.
+        low, high = (float(f"{bound:.12g}") for bound in results[y].bounds)
+        return -max(low, -high, 0), -max(-low, high)
+
+    return {y: results[y] for y in sorted(results, key=strength)}
+
+
 def by_level(result: Bounds, levels: Sequence[str] = ()) -> list[tuple[str | None, Bounds]]:
     """Return the bounds for each of the treatment's `levels` but the first, or for a number."""
     return (

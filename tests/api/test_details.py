@@ -12,7 +12,7 @@ import pytest
 import cgstrong
 from cgstrong import Bounds, CgstrongError, Effect, Moments
 from cgstrong.causal import relearning
-from cgstrong.causal.ranking import ranked
+from cgstrong.causal.bounds import ranked
 from tests.claims.cases import RECORD
 from tests.graphs import parse, random_model
 
