@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from cgstrong.caveats import Caveat
+from cgstrong.choices import Method
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
@@ -61,7 +62,7 @@ class Learned(Tabular, Record, _Fields):
     support: Mapping[Edge, Support] | None = None
     missing: Mapping[Edge, Support] | None = None
     resamples: int = 0
-    method: Literal["score", "tests"] = "tests"
+    method: Method = "tests"
     known: Knowledge | None = None
     ties: tuple[Edge, ...] = ()
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from cgstrong.budget import Budget
+from cgstrong.choices import Method
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
@@ -24,7 +25,6 @@ from cgstrong.names import natural_order, show_list
 from cgstrong.notes import warn
 from cgstrong.suggestions import option
 
-Method = Literal["score", "tests"]
 PreparedSearch = Callable[[Budget], Learned]  # it must pickle, to run in another process
 _ALPHA = 0.01  # the usual level for PC: many tests are run, so 0.05 would keep too many edges
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.caveats import Caveat
+from cgstrong.choices import Among as Among
+from cgstrong.choices import Errors as Errors
 from cgstrong.names import NodeNames
 from cgstrong.records import Record
 
 Interval = tuple[float, float]
-Errors = Literal["robust", "classical"]
-Among = Literal["all", "treated"]
 Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
 MOST_SUBGROUPS = 20
 

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
+from cgstrong.choices import Among, Errors, Method
 from cgstrong.formats.document import MatrixLayout, Naming
 from cgstrong.formats.reading import READERS
 from cgstrong.graph import MixedGraph
@@ -33,10 +34,7 @@ from cgstrong.options.kinds import (
 
 # Text such as "a -> b", a file, a graph, or a list of edges or of (tail, head) pairs.
 Edges = str | os.PathLike[str] | Knowledge | MixedGraph | Iterable[Any]
-Errors = Literal["robust", "classical"]
-Among = Literal["all", "treated"]
 Decimal = Literal["point", "comma"]
-Method = Literal["score", "tests"]
 
 
 class Stated(TypedDict, total=False):
