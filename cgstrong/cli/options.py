@@ -129,6 +129,13 @@ def repeatable(*names: str, metavar: str, text: str) -> _Decorator[Any]:
     return click.option(*names, multiple=True, metavar=metavar, help=f"{text} Can be repeated.")
 
 
+def whole_number(
+    flag: str, metavar: str, text: str, least: int = 0, **more: Any
+) -> _Decorator[Any]:
+    """An option that takes a count, or a seed."""
+    return click.option(flag, type=click.IntRange(least), metavar=metavar, help=text, **more)
+
+
 def declared(*names: str) -> _Decorator[Any]:
     """The flags for some options that the library declares, with its parsers."""
     return together(*map(_flag, names))
@@ -218,11 +225,10 @@ latent = repeatable("--latent", metavar="U", text="A node without data.")
 selected = repeatable(
     "--selected", metavar="S", text="The data hold only units chosen by S (default: dagitty's)."
 )
-limit = click.option(
+limit = whole_number(
     "--limit",
-    type=click.IntRange(0),
-    metavar="N",
-    help=f"Stop after N results; 0 for all. By default, stop after {DEFAULT_LIMIT:,} and exit 3.",
+    "N",
+    f"Stop after N results; 0 for all. By default, stop after {DEFAULT_LIMIT:,} and exit 3.",
 )
 time_limit = click.option(
     "--time-limit",

@@ -19,13 +19,8 @@ from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
 @options.members("all")
 @options.limit
 @click.option("--count", is_flag=True, help="Give only the number of members, exactly.")
-@click.option(
-    "--sample",
-    type=click.IntRange(1),
-    metavar="K",
-    help="Draw K members uniformly and independently.",
-)
-@click.option("--seed", type=click.IntRange(0), metavar="S", help="For --sample (default 0).")
+@options.whole_number("--sample", "K", "Draw K members uniformly and independently.", least=1)
+@options.whole_number("--seed", "S", "For --sample (default 0).")
 @options.known
 @options.time_limit
 @options.keep_attributes

@@ -18,16 +18,8 @@ from cgstrong.report.data.checks import model_answer, simulation_answer
 
 
 @click.argument("path", type=FILE)
-@click.option(
-    "--rows", type=click.IntRange(1), required=True, metavar="N", help="How many to draw."
-)
-@click.option(
-    "--seed",
-    type=click.IntRange(0),
-    default=0,
-    metavar="S",
-    help="For the model and the rows (default 0).",
-)
+@options.whole_number("--rows", "N", "How many to draw.", least=1, required=True)
+@options.whole_number("--seed", "S", "For the model and the rows (default 0).", default=0)
 @click.option(
     "--model", type=click.Path(), metavar="FILE", help="Save the model's weights there, as JSON."
 )
