@@ -29,17 +29,14 @@ def paths_answer(paths: Listing[NodeNames], start: str, end: str | None) -> Answ
     return Answer(table, lambda: [{"from": start, "to": end, **listed}], rows)
 
 
-def separator_answer(found: NodeNames | None, x: str, y: str) -> Answer:
-    """Return a minimal set that separates two nodes, or that there is none."""
+def separator_answer(found: Sequence[str] | None, x: str, y: str) -> Answer:
+    """Return a set that separates two nodes, or that there is none."""
     pair, spelled = f"{show(x)} and {show(y)}", None if found is None else show_set(found)
     line = f"Not separated: no set of observed nodes separates {pair}."
     if spelled:
         line = f"Separated: no route is open between {pair} given {spelled}."
-    return Answer(
-        lambda: [line],
-        lambda: [{"separated": bool(spelled), "x": x, "y": y, "given": found, "route": None}],
-        lambda: [("separated", "x", "y", "given", "route"), (bool(spelled), x, y, spelled, None)],
-    )
+    document = {"separated": bool(spelled), "x": x, "y": y, "given": found, "route": None}
+    return _verdict([line], document, given=spelled)
 
 
 def route_answer(
@@ -47,19 +44,18 @@ def route_answer(
 ) -> Answer:
     """Return whether two nodes are separated, with an open route if they are not."""
     given = natural_order(set(given))
-    spelled = route and route_text(graph, route)
-    question = f"{show(x)} and {show(y)} given {show_set(given)}"
-    lines = [f"Separated: no route is open between {question}."]
-    if route:
-        lines = [f"Not separated: this route is open between {question}.", "", f"{spelled}"]
-    return Answer(
-        lambda: lines,
-        lambda: [{"separated": not route, "x": x, "y": y, "given": given, "route": route}],
-        lambda: [
-            ("separated", "x", "y", "given", "route"),
-            (not route, x, y, show_set(given), spelled),
-        ],
-    )
+    if not route:
+        return separator_answer(given, x, y)
+    question, spelled = f"{show(x)} and {show(y)} given {show_set(given)}", route_text(graph, route)
+    lines = [f"Not separated: this route is open between {question}.", "", spelled]
+    document = {"separated": False, "x": x, "y": y, "given": given, "route": route}
+    return _verdict(lines, document, given=show_set(given), route=spelled)
+
+
+def _verdict(lines: list[str], document: dict[str, object], **spelled: str | None) -> Answer:
+    """The one row of CSV is the document, with some values `spelled` as text."""
+    row = {**document, **spelled}
+    return Answer(lambda: lines, lambda: [document], lambda: [tuple(row), tuple(row.values())])
 
 
 def _spelled(path: NodeNames) -> str:
