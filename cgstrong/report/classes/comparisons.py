@@ -43,6 +43,7 @@ def differences_answer(found: Differences) -> Answer:
 def comparison_answer(found: Comparison) -> Answer:
     """Return the distance, the accuracies and the changes."""
     shares = {name: asdict(getattr(found, name)) for name in _FEATURES}
+    stored = {name: {key: rounded(v) for key, v in both.items()} for name, both in shares.items()}
     changes = [
         (
             _what(change),
@@ -63,15 +64,13 @@ def comparison_answer(found: Comparison) -> Answer:
             yield from ("", TextTable(("change", "found", "truth"), changes))
 
     def rows() -> Iterator[Sequence[object]]:
-        figures = {
-            f"{name}_{key}": rounded(v) for name, both in shares.items() for key, v in both.items()
-        }
+        figures = {f"{name}_{key}": v for name, both in stored.items() for key, v in both.items()}
         yield "distance", *figures, "change", "found", "truth"
         yield from ((found.distance, *figures.values(), *row) for row in changes or [("", "", "")])
 
     document = {
         "distance": found.distance,
-        **{name: {key: rounded(v) for key, v in both.items()} for name, both in shares.items()},
+        **stored,
         "changes": [
             {
                 "change": _what(c),
