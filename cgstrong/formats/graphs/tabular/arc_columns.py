@@ -12,11 +12,8 @@ from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.attributes import KINDS, PLAIN_KINDS, TRUTH, may_name_ends
 from cgstrong.formats.graphs.tabular.arc_header import (
     ADVICE,
-    HEADS,
-    PAIRS,
-    TAILS,
     column_name,
-    is_ggdag,
+    end_columns,
     split_header,
 )
 from cgstrong.formats.text.cells import Row, is_counting, is_number
@@ -62,7 +59,7 @@ def find_layout(rows: list[Row], builder: Builder) -> tuple[Layout, list[Row]]:
 def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layout:
     headings = ["", *header.cells] if _has_unnamed_row_numbers(header, rows) else header.cells
     names = list(map(column_name, headings))
-    tail, head = _end_columns(headings, header.line)
+    tail, head = end_columns(headings, header.line)
     support = [names.index(name) for name in _SUPPORT if name in names]
     layout = Layout(tail, head, width=len(headings), support=support if support[2:] else ())
     if {"strength", "direction"} <= set(names):
@@ -108,25 +105,6 @@ def _has_unnamed_row_numbers(header: Row, rows: list[Row]) -> bool:
         return False
     firsts = [row.cells[0] for row in rows]
     return all(map(str.isdigit, firsts)) and len(set(firsts)) == len(firsts)
-
-
-def _end_columns(headings: list[str], line: int) -> tuple[int, int]:
-    """Words that go together outrank others, as source and target do CausalNex's origin."""
-    if is_ggdag(headings):
-        return headings.index("name"), headings.index("to")
-    names = list(map(column_name, headings))
-    pairs = [pair for pair in PAIRS if all(names.count(word) == 1 for word in pair)]
-    if len(pairs) == 1:
-        return names.index(pairs[0][0]), names.index(pairs[0][1])
-    return _only_column(headings, TAILS, line), _only_column(headings, HEADS, line)
-
-
-def _only_column(headings: list[str], words: set[str], line: int) -> int:
-    places = [at for at, heading in enumerate(headings) if column_name(heading) in words]
-    if len(places) > 1:
-        rivals = show_list(headings[at] for at in places)
-        raise FormatError(f"cannot tell which of {rivals} holds the nodes", line=line)
-    return places[0]
 
 
 def _layout_from_cells(rows: list[Row]) -> Layout:

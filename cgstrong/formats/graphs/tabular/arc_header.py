@@ -15,11 +15,12 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.text.cells import Row, is_number
+from cgstrong.names import show_list
 from cgstrong.suggestions import option
 
-TAILS = {"from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"}
-HEADS = {"to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"}
-PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
+_TAILS = {"from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"}
+_HEADS = {"to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"}
+_PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
 ADVICE = "name the columns in a header, as in from,to,kind"
 # The header is sought in this many first rows. A rough choice: room for a title, with little risk
 # of taking an edge further down for the header.
@@ -81,17 +82,39 @@ def find_header(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def is_ggdag(headings: Sequence[str]) -> bool:
+def _is_ggdag(headings: Sequence[str]) -> bool:
     """ggdag's tidy tables have the tail under ``name``."""
     return {"name", "direction", "to"} <= set(headings) and "from" not in headings
 
 
+def end_columns(headings: list[str], line: int) -> tuple[int, int]:
+    """Return the places of the tail and the head.
+
+    Words that go together outrank others, as source and target do CausalNex's origin.
+    """
+    if _is_ggdag(headings):
+        return headings.index("name"), headings.index("to")
+    names = list(map(column_name, headings))
+    pairs = [pair for pair in _PAIRS if all(names.count(word) == 1 for word in pair)]
+    if len(pairs) == 1:
+        return names.index(pairs[0][0]), names.index(pairs[0][1])
+    return _only_column(headings, _TAILS, line), _only_column(headings, _HEADS, line)
+
+
+def _only_column(headings: list[str], words: set[str], line: int) -> int:
+    places = [at for at, heading in enumerate(headings) if column_name(heading) in words]
+    if len(places) > 1:
+        rivals = show_list(headings[at] for at in places)
+        raise FormatError(f"cannot tell which of {rivals} holds the nodes", line=line)
+    return places[0]
+
+
 def _is_header(row: Row, below: set[str]) -> bool:
-    if is_ggdag(row.cells):
+    if _is_ggdag(row.cells):
         return True
-    ends = [cell for cell in row.cells if column_name(cell) in TAILS | HEADS]
+    ends = [cell for cell in row.cells if column_name(cell) in _TAILS | _HEADS]
     names = set(map(column_name, ends))
-    names_both_ends = names & TAILS and names & HEADS
+    names_both_ends = names & _TAILS and names & _HEADS
     holds_values = any(is_number(cell) or read_arrow(cell) for cell in row.cells)
     if holds_values or not names_both_ends:
         return False
