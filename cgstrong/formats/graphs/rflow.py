@@ -6,7 +6,6 @@ R copies on assignment, so each variable has its own list of the steps that made
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from cgstrong.budget import paced
@@ -109,20 +108,16 @@ def history_of(script: Script, call: Piece) -> History:
 def _flow(script: Script, piece: Piece) -> _Flow:
     """Go outwards from an expression, for as long as its value is the graph."""
     flow, origin = _Flow([], []), piece
-    own = script.code[slice(*origin)], origin.start
+    own = script.code_of(origin), origin.start
     is_saved_back = bool(script.at(r"\s*%<>%", piece.end))
     while True:
         start, end = piece
         left = script.before(rf"({NAME})[ \t]*(?:<<?-|=)", start)
         if pipe := script.at(rf"\s*({PIPE})\s*({FUNCTION})[ \t]*(\()?", end):
             arguments = list(script.arguments(pipe.start(4))) if pipe[4] else []
-            holes = [one for _, one in arguments if script.code[slice(*one)] in (".", "_")]
-            step = _step(
-                pipe[3],
-                arguments if holes else [(None, piece), *arguments],
-                [piece, *holes],
-                pipe.start(2),
-            )
+            holes = [one for _, one in arguments if script.code_of(one) in (".", "_")]
+            given = arguments if holes else [(None, piece), *arguments]
+            step = _step(pipe[3], given, [piece, *holes], pipe.start(2))
             piece = Piece(start, script.end_of(pipe.start(4)) if pipe[4] else pipe.end(2))
             if pipe[1] == "%T>%":  # this passes on what it was given
                 continue
@@ -138,7 +133,7 @@ def _flow(script: Script, piece: Piece) -> _Flow:
             flow.targets.append((left[1], left.start(), len(flow.steps)))
             piece = Piece(left.start(), end)
             continue
-        elif around := next(_calls_around(script, piece), None):
+        elif around := _call_around(script, piece):
             step, piece = around
             if value := assigned_to(script, piece):
                 step = Step(
@@ -167,18 +162,19 @@ def assigned_to(script: Script, call: Piece) -> Piece | None:
     return script.expression_at(call.start) if is_changed else None
 
 
-def _calls_around(script: Script, piece: Piece) -> Iterator[tuple[Step, Piece]]:
-    """Yield the call of which an expression is a whole argument, if there is one."""
+def _call_around(script: Script, piece: Piece) -> tuple[Step, Piece] | None:
+    """Return the call of which an expression is a whole argument, if there is one."""
     opening = script.call_around(piece.start)
     if opening is None or script.code[opening] != "(":
-        return
+        return None
     arguments = list(script.arguments(opening))
-    if any(argument == piece for _, argument in arguments):
-        called = script.before(FUNCTION, opening)
-        called = called if called and "\n" not in script.code[called.end() : opening] else None
-        start = called.start() if called else opening
-        step = _step(called[1] if called else "(", arguments, [piece], start)
-        yield step, Piece(start, script.end_of(opening))
+    if all(argument != piece for _, argument in arguments):
+        return None
+    called = script.before(FUNCTION, opening)
+    called = called if called and "\n" not in script.code[called.end() : opening] else None
+    start = called.start() if called else opening
+    step = _step(called[1] if called else "(", arguments, [piece], start)
+    return step, Piece(start, script.end_of(opening))
 
 
 def _step(function: str, arguments: list[Argument], graph: list[Piece], position: int) -> Step:

@@ -125,13 +125,13 @@ def _with_piped(script: Script, call: re.Match[str]) -> list[Argument]:
         return arguments
     if piped.start == piped.end or script.before(f"{PIPE}|[~+]", piped.start):
         raise _built_by_code(script, Piece(*call.span()), "this graph")
-    return [(None, piped), *(one for one in arguments if script.code[slice(*one[1])] not in "._")]
+    return [(None, piped), *(one for one in arguments if script.code_of(one[1]) not in "._")]
 
 
 def _read_text(script: Script, function: str, arguments: list[Argument], builder: Builder) -> None:
     """ggdag's dag() takes any number of statements, and dagitty() one whole graph."""
     if function == "dag":
-        pieces = [item for _, piece in arguments for _, item in script.items(piece)]
+        pieces = list(script.all_items(arguments))
     else:
         pieces = [piece for piece in _matched(script, arguments, ("x", "layout"))[:1] if piece]
     text = ""
@@ -149,7 +149,7 @@ def _read_dagify(script: Script, arguments: list[Argument], builder: Builder) ->
     settings = "exposure", "outcome", "latent", "coords", "labels"
     for key, piece in arguments:
         if key not in settings:
-            if key and "~" not in script.code[slice(*script.value(piece))]:
+            if key and "~" not in script.code_of(script.value(piece)):
                 raise _unknown_argument(script, key, piece)
             _read_formula(script, script.value(piece), builder)
     for key, piece in arguments:
@@ -163,7 +163,7 @@ def _read_formula(script: Script, piece: Piece, builder: Builder) -> None:
     def as_name(string: re.Match[str]) -> str:
         return f"`{script.string(Piece(*(piece.start + at for at in string.span())))}`"
 
-    formula = re.sub('"+', as_name, script.code[slice(*piece)])
+    formula = re.sub('"+', as_name, script.code_of(piece))
     formula = re.sub(r"(?:ggdag::)?\bcurved\(\s*([\w.]+|`[^`]*`)\s*(?:,[^()]*)?\)", r"\1", formula)
     bare = re.sub("`[^`]*`", "x", formula)
     if not re.fullmatch(r"[\w.+\s]+~[\w.~+*:\s-]+", bare):
@@ -191,7 +191,7 @@ def _take(script: Script, step: Step, builder: Builder) -> None:
     # In latents(g) <- c(latents(g), "u"), the nodes that had the role keep it.
     getter = script.at(r"[\w:]+\([\w.$]+\)", step.position)
     items = [item for _, item in script.items(nodes)]
-    others = [item for item in items if not getter or script.code[slice(*item)] != getter[0]]
+    others = [item for item in items if not getter or script.code_of(item) != getter[0]]
     if others == items or role == "coords":
         _set(script, role, nodes, builder)
     else:
@@ -220,7 +220,7 @@ def _set(script: Script, role: str, piece: Piece, builder: Builder) -> None:
         xs, ys = axes.get("x", {}), axes.get("y", {})
         for node in filter(None, xs.keys() & ys.keys()):
             builder.position(
-                node, *(script.code[slice(*axis[node])].replace(" ", "") for axis in (xs, ys))
+                node, *(script.code_of(axis[node]).replace(" ", "") for axis in (xs, ys))
             )
     else:
         builder.roles[role] = set(_nodes(script, role, piece, builder))
@@ -228,7 +228,7 @@ def _set(script: Script, role: str, piece: Piece, builder: Builder) -> None:
 
 def _nodes(script: Script, role: str, piece: Piece, builder: Builder) -> Iterator[str]:
     for _, item in script.items(piece):
-        code = script.code[slice(*script.value(item))]
+        code = script.code_of(script.value(item))
         if (name := script.string(script.value(item))) is not None:
             if normalize(name) not in builder.names():
                 cause = f"the {role} {show(name)} is not in the graph"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,18 +60,15 @@ class Script:
             ends = [0, *(chunk.end(2) for chunk in chunks)]
             code = "".join(" " * (one.start(2) - end) + one[2] for end, one in zip(ends, chunks))
 
-        def blanked(found: re.Match[str]) -> str:
-            return (
-                found[0]
-                if found[0][0] == "`"
-                else (" " if found[0][0] == "#" else '"') * len(found[0])
-            )
-
-        self.code = re.sub(rf"(?s){_STRING}|#[^\n]*|`[^`\n]*`", blanked, code)
+        self.code = re.sub(rf"(?s){_STRING}|#[^\n]*|`[^`\n]*`", _blanked, code)
 
     def line(self, position: int) -> int:
         """Return the line of a position."""
         return self.text.count("\n", 0, position) + 1
+
+    def code_of(self, piece: Piece) -> str:
+        """Return the code of an expression."""
+        return self.code[piece.start : piece.end]
 
     def at(self, pattern: str, position: int) -> re.Match[str] | None:
         """Match the code that starts at a position."""
@@ -91,9 +88,7 @@ class Script:
         return [c for c in calls if c[1] != "dag"] + list(filter(self._takes_arrows, short))
 
     def _takes_arrows(self, call: re.Match[str]) -> bool:
-        items = (
-            item for _, piece in self.arguments(call.end() - 1) for _, item in self.items(piece)
-        )
+        items = self.all_items(self.arguments(call.end() - 1))
         return any(re.search("->|<-", self.string(self.value(item)) or "") for item in items)
 
     @cached_property
@@ -186,7 +181,7 @@ class Script:
 
     def value(self, piece: Piece) -> Piece:
         """Follow a variable to its value, if the script leaves no doubt of that."""
-        name = self.code[slice(*piece)]
+        name = self.code_of(piece)
         if not re.fullmatch(r"[\w.]+", name):
             return piece
         found = sorted(self._assignments(name), key=lambda one: one[0])
@@ -235,6 +230,16 @@ class Script:
         if call and self.end_of(call.end() - 1) == piece.end:
             return list(self.arguments(call.end() - 1))
         return [(None, piece)]
+
+    def all_items(self, arguments: Iterable[Argument]) -> Iterator[Piece]:
+        """Yield the items of each of some arguments."""
+        return (item for _, piece in arguments for _, item in self.items(piece))
+
+
+def _blanked(found: re.Match[str]) -> str:
+    """A comment becomes blanks, and a string quotes. A name in backticks stays."""
+    text = found[0]
+    return text if text[0] == "`" else (" " if text[0] == "#" else '"') * len(text)
 
 
 def _unescaped(escape: re.Match[str]) -> str:
