@@ -10,11 +10,11 @@ import numpy as np
 
 from cgstrong.data.collinearity import dependencies, rounding_share
 from cgstrong.data.moments import Moments, checked, complete_moments, only, owners_of, rows_behind
+from cgstrong.data.options import no_column
 from cgstrong.data.sampling import resampled, unweighted
 from cgstrong.data.table import Table, dropped_text, few_values
 from cgstrong.data.variables import Variable
-from cgstrong.errors import MissingColumnError
-from cgstrong.names import show, show_list, suggest
+from cgstrong.names import show_list
 
 SPARE_ROWS = 10  # more rows than columns, before a near dependency means anything
 _NEARLY_SINGULAR = 0.01  # an eigenvalue above this rules out a copy, even a rounded one
@@ -41,8 +41,7 @@ class Measurements:
     def variable(self, name: str) -> Variable:
         """Return a variable, with its levels if it is a category."""
         if name not in self._variables:
-            hint = suggest(name, self.names)
-            raise MissingColumnError(f"no column is named {show(name)}{hint}", [name])
+            raise no_column(name, self.names)
         return self._variables[name]
 
     def varies(self, name: str) -> bool:

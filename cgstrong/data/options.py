@@ -131,6 +131,11 @@ class Reading(NamedTuple):
 _INDEX = "Unnamed: 0"  # what pandas calls an index that was saved, and then read as a column
 
 
+def no_column(name: str, names: Iterable[str]) -> MissingColumnError:
+    """Return the error for a column that is not among some `names`."""
+    return MissingColumnError(f"no column is named {show(name)}{suggest(name, names)}", [name])
+
+
 def _others(
     headings: Sequence[str],
     places: Mapping[str, int],

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.options import Sampling
+from cgstrong.data.options import Sampling, no_column
 from cgstrong.data.table import Label, Table, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError, MissingColumnError
-from cgstrong.names import plural, show, suggest
+from cgstrong.errors import DataError
+from cgstrong.names import plural, show
 from cgstrong.notes import warn
 
 
@@ -28,9 +28,7 @@ def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -
     )
     for name in (*(needed or ()), *filter(None, (cluster, weights))):
         if name not in (table.names if name in (needed or ()) else columns):
-            raise MissingColumnError(
-                f"no column is named {show(name)}{suggest(name, table.names)}", [name]
-            )
+            raise no_column(name, table.names)
     names = needed or [name for name in table.names if name not in (cluster, weights)]
     sampled, is_kept = table.only(names), np.ones(table.size, dtype=bool)
     in_use = {*names, *nodes, weights}
