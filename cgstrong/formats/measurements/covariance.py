@@ -38,7 +38,7 @@ def read_covariance_text(stream: BinaryIO, reading: Reading) -> Moments:
 def as_covariance(lines: Sequence[str], reading: Reading) -> Moments | None:
     """Read the lines of a file of data as a matrix, if they are one."""
     filled = [line for line in lines if line.strip()]
-    if not 2 < len(filled) < 10 + len(re.findall(r"\s+|[,;|]", filled[-1] if filled else "")):
+    if not 2 < len(filled) < 10 + len(re.findall(r"\s+|[,;|]", filled[-1])):
         return None
     try:
         return covariance_in(_rows("".join(lines)), reading)
@@ -98,17 +98,12 @@ def _moments(rows: list[Row], reading: Reading) -> Moments:
 
 
 def _square(rows: list[Row]) -> tuple[Square | None, int | None]:
-    rows, stated = _filled_in(rows)
-    return find_square(rows), stated
-
-
-def _filled_in(rows: list[Row]) -> tuple[list[Row], int | None]:
-    """Complete a lower triangle. Tetrad puts the number of samples on a line above the names."""
+    """A lower triangle is completed. Tetrad puts the number of samples above the names."""
     trimmed = [row.cells[: row.filled()] for row in rows]
     has_count = len(trimmed[0]) == 1 and trimmed[0][0].isdecimal() and len(trimmed[0][0]) < 20
     names, *body = trimmed[has_count:] or [[]]
     if len(names) < 2 or list(map(len, body)) != list(range(1, len(names) + 1)):
-        return rows, None
+        return find_square(rows), None
     full = [cells + [below[at] for below in body[at + 1 :]] for at, cells in enumerate(body)]
     square = [Row(row.line, cells) for row, cells in zip(rows[has_count:], [names, *full])]
-    return square, int(trimmed[0][0]) if has_count else None
+    return find_square(square), int(trimmed[0][0]) if has_count else None
