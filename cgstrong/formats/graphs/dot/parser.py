@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import count, filterfalse
+from itertools import filterfalse
 from typing import NamedTuple
 
 from cgstrong.budget import checkpoint
@@ -30,16 +30,12 @@ class Edges(NamedTuple):
 
 
 class Run(NamedTuple):
-    """Arrows on consecutive lines, with no defaults. `ends` has each tail and its head in turn."""
+    """Arrows on consecutive lines. `ends` has each tail and its head in turn."""
 
     ends: list[str]
+    defaults: Attributes
     own: list[Attributes]
     line: int
-
-    def spelled_out(self) -> Iterator[Edges]:
-        """Yield the statements one by one."""
-        rows = zip(self.ends[::2], self.ends[1::2], self.own, count(self.line))
-        return (Edges((a,), (b,), "->", NO_ATTRIBUTES, own, line) for a, b, own, line in rows)
 
 
 class DotGraph:
@@ -120,16 +116,13 @@ class Parser(Cursor):
         }
         for attributes in parsed.values():
             self._limited(attributes)
-        run = Run(ends, list(map(parsed.__getitem__, lists)), line)
+        own = list(map(parsed.__getitem__, lists))
         self._count_edges(len(lists), line)
         defaults, known = self._scopes[-1].defaults, self._graph.defaults
         known.update(dict.fromkeys(filterfalse(known.__contains__, ends), defaults["node"]))
         for scope in self._scopes[1:]:
             scope.nodes.update(dict.fromkeys(ends))
-        if defaults["edge"]:
-            self._graph.edges += (e._replace(defaults=defaults["edge"]) for e in run.spelled_out())
-        else:
-            self._graph.edges.append(run)
+        self._graph.edges.append(Run(ends, defaults["edge"], own, line))
 
     def _defaults(self) -> None:
         kind, scope = self._kind, self._scopes[-1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import compress
+from itertools import compress, count
 
 from cgstrong.budget import paced
 from cgstrong.formats.builder import Builder, Mark
@@ -114,12 +114,13 @@ def _edges(graph: DotGraph) -> Iterator[_Edge | Run]:
 
 
 def _statements(graph: DotGraph) -> Iterator[Edges | Run]:
-    """A run stays whole unless one of its edges could restyle another."""
+    """A run stays whole unless it has defaults, or one of its edges could restyle another."""
     for entry in graph.edges:
         if isinstance(entry, Run) and (
-            graph.strict or any("key" in own for own in entry.own if own)
+            entry.defaults or graph.strict or any("key" in own for own in entry.own if own)
         ):
-            yield from entry.spelled_out()
+            rows = zip(entry.ends[::2], entry.ends[1::2], entry.own, count(entry.line))
+            yield from (Edges((a,), (b,), "->", entry.defaults, own, at) for a, b, own, at in rows)
         else:
             yield entry
 
