@@ -7,7 +7,7 @@ import re
 from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.text import limits
-from cgstrong.formats.text.cells import is_number, to_number
+from cgstrong.formats.text.cells import is_number, is_zero
 from cgstrong.formats.text.lines import LineCounter, excerpt, without
 
 _QUOTED = r"`[^`\n]*`"
@@ -69,7 +69,7 @@ def _term(term: str, line: int) -> list[tuple[str, bool]]:
             "write the parents with + between them",
             line=line,
         )
-    acts = all(factor == "NA" or to_number(factor) for factor in factors)
+    acts = not any(map(is_zero, factors))
     return [(_name(name, line), acts) for name in _split(last, ":")]
 
 

@@ -51,6 +51,11 @@ def to_number(cell: str) -> float:
     return float(cell.replace(",", ".").replace("−", "-"))
 
 
+def is_zero(cell: str) -> bool:
+    """Tell whether a cell is the number 0, however it is spelled."""
+    return is_number(cell) and not to_number(cell)
+
+
 def unescaped(cell: str) -> str:
     """Take off the apostrophe that keeps a spreadsheet from running a cell as a formula."""
     return cell[1:] if cell.startswith("'") and re.match(FORMULA, cell) else cell

@@ -11,7 +11,7 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.attributes import KINDS, edge_mark, node_role
 from cgstrong.formats.graphs.naming import NUMBERED, choose_names
-from cgstrong.formats.text.cells import is_number, to_number
+from cgstrong.formats.text.cells import is_number, is_zero
 from cgstrong.names import show
 
 _ENDS = (
@@ -102,7 +102,7 @@ def read_edge(edge: Any, default: Mark, line: int, builder: Builder) -> tuple[st
     a, b, kind = _id(a), _id(b), str(attributes.get("kind", "directed")).lower()
     if a is None or b is None or not (kind in KINDS or read_arrow(kind)):
         raise FormatError(_NO_EDGE, line=line)
-    if is_number(weight := str(attributes.get("weight"))) and not to_number(weight):
+    if is_zero(str(attributes.get("weight"))):
         raise FormatError("a weight of 0 may mean no edge; drop it, or the weights", line=line)
     return a, edge_mark(attributes, default, line, builder), b
 

@@ -10,7 +10,7 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import SUPPORT, Annotated
 from cgstrong.formats.graphs.tabular.arc_columns import Layout, find_layout
-from cgstrong.formats.text.cells import FORMULA, Row, is_number, read_table, to_number, unescaped
+from cgstrong.formats.text.cells import FORMULA, Row, is_zero, read_table, unescaped
 from cgstrong.formats.text.lines import refuse_names
 
 _MISSING = {"NA", "<NA>"}
@@ -47,11 +47,7 @@ def _read_row(row: Row, layout: Layout, builder: Builder) -> None:
             raise FormatError("an edge needs a node at each end", line=row.line)
         builder.note("a row with one name was read as a node without edges", row.line)
         builder.node(a, row.line)
-    elif (
-        layout.weight is not None
-        and is_number(cells[layout.weight])
-        and not to_number(cells[layout.weight])
-    ):
+    elif layout.weight is not None and is_zero(cells[layout.weight]):
         raise FormatError(
             "a weight of 0 may mean no edge; drop such rows, or the weights", line=row.line
         )
