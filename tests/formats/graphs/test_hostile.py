@@ -165,3 +165,9 @@ def test_what_is_too_large_is_refused_under_a_cap_on_memory(header, put):
     )
     assert result.returncode == 2
     assert b"too large: the limit is" in result.stderr
+
+
+def test_a_long_number_is_no_place_among_the_nodes():
+    nodes = '"nodes": [{"id": "a"}, {"id": "b"}]'
+    with pytest.raises(FormatError, match="no node has the id 00000000005"):
+        loads(f'{{{nodes}, "links": [{{"source": "00000000005", "target": "a"}}]}}')

@@ -80,7 +80,7 @@ class ListedNodes:
             )
             return node
         # Ten digits are already more than any list of nodes, and `int` refuses very long text.
-        if self._are_numbered or not node.isdecimal() or int(node[:10]) >= len(self.ids):
+        if self._are_numbered or not node.isdecimal() or node[10:] or int(node) >= len(self.ids):
             raise FormatError(f"no node has the id {show(node)}", line=line)
         return self._names[self.ids[int(node)]]
 
