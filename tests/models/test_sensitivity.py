@@ -218,6 +218,6 @@ def test_every_format_has_the_figures(cli, put, command):
     )
     assert f"would have to explain {to_zero:.1%} of" in run("text")
     assert (
-        f"bring it to 0: {to_zero:.1%}; for the 95% interval to reach 0, {to_interval:.1%}."
-        in run("table")
+        f"that explains {to_zero:.1%} of what is left of treatment and outcome can bring it to 0; "
+        f"with {to_interval:.1%}, the 95% interval can reach 0." in run("table")
     )

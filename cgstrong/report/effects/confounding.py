@@ -70,10 +70,11 @@ def sensitivity_lines(figures: Sensitivity | None, level: float) -> Iterator[str
     if figures is None:
         return
     text = (
-        f"Share of both at which a hidden confounder could bring it to 0: {share(figures.to_zero)}"
+        f"A hidden confounder that explains {share(figures.to_zero)} of what is left of treatment "
+        "and outcome can bring it to 0"
     )
     if figures.to_interval:
-        text += f"; for the {interval_name(level)} to reach 0, {share(figures.to_interval)}"
+        text += f"; with {share(figures.to_interval)}, the {interval_name(level)} can reach 0"
     yield f"{text}."
 
 
