@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from cgstrong.data.sampling import as_sampled
 from cgstrong.data.table import Table
 from cgstrong.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.formats.measurements.files import read_file
-from cgstrong.formats.text.streams import name_of
+from cgstrong.formats.text.streams import Kept, name_of
 from cgstrong.models.simulation import Simulation
 from cgstrong.names import kind_of, show, show_list, split_names
 from cgstrong.notes import about_data, warn
@@ -64,7 +63,7 @@ def data_from(
             found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
             found = rows_behind(found) or found
         else:
-            if isinstance(data, _Kept):
+            if isinstance(data, Kept):
                 data.seek(0)
             with budget.in_force():
                 exact = options._replace(columns=needed, is_exact=True)
@@ -148,13 +147,7 @@ def rereadable(data: DataLike) -> DataLike:
     if not hasattr(data, "read") or is_frame(data):
         return data
     content = data.read()
-    return _Kept(content.encode() if isinstance(content, str) else content, name_of(data))
-
-
-class _Kept(io.BytesIO):
-    def __init__(self, content: bytes, name: str | None) -> None:
-        super().__init__(content)
-        self.name = name
+    return Kept(content.encode() if isinstance(content, str) else content, name_of(data))
 
 
 def with_any_of(

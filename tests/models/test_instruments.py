@@ -372,3 +372,9 @@ def test_pictures_mark_instruments_controls_and_mediators(cli):
     for node, colour in ("a", "#bfe6cf"), ("m", "#e3d4f4"), ("w", "#f6c453"):
         assert f'fill="{colour}"' in shapes[node]
     assert (">instrument<" in picture, ">mediator<" in picture) == (True, True)
+
+
+def test_a_fault_in_piped_data_names_the_pipe(cli, put):
+    asked = put("g.txt", ONE), "-xx", "-yy", "--data", "-", "-q"
+    result = cli("identify", *asked, stdin="x,y,a\n1,2,3\n1,2\n3,4,5\n2,2,1\n", code=2)
+    assert result.stderr == "<stdin>:3: this row has 2 cells, but the header has 3\n"

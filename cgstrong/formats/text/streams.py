@@ -13,10 +13,20 @@ GZIP = b"\x1f\x8b"
 STDIN = "<stdin>"
 
 
+class Kept(io.BytesIO):
+    """A stream in memory, to be read again under its name."""
+
+    def __init__(self, content: bytes, name: str | None) -> None:
+        super().__init__(content)
+        self.name = name
+
+
 def name_of(source: object) -> str | None:
     """Return what messages call a file. Of the open files, only standard input has a name."""
     if isinstance(source, str | bytes | os.PathLike):
         return os.fsdecode(source)
+    if isinstance(source, Kept):
+        return source.name
     return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
