@@ -18,7 +18,7 @@ class Kept(io.BytesIO):
 
     def __init__(self, content: bytes, name: str | None) -> None:
         super().__init__(content)
-        self.name = name
+        self.label = name
 
 
 def name_of(source: object) -> str | None:
@@ -26,7 +26,7 @@ def name_of(source: object) -> str | None:
     if isinstance(source, str | bytes | os.PathLike):
         return os.fsdecode(source)
     if isinstance(source, Kept):
-        return source.name
+        return source.label
     return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
