@@ -128,7 +128,9 @@ class Checks:
         """Run just the checks that do not compare treated rows with others, as for a step."""
         yield from self._dependent_rows(y, whole)
         if case := self._case(y, outcome, whole):
-            yield from [*self._codes(case)] or self._curves(case)
+            # An instrument's model has no column for the treatment itself.
+            bends = () if isinstance(case.model, Instrumented) else self._curved_treatments(case)
+            yield from [*self._codes(case)] or [*self._curves(case)] or bends
 
     def _sampled(self, outcome: Matrix) -> Matrix:
         return outcome if self._sample is None else outcome[self._sample]

@@ -133,17 +133,21 @@ class Instrumented(Regression):
         sums = np.array([np.bincount(self._unit, row) for row in scores])
         return float(slopes @ np.linalg.pinv(sums @ sums.T, hermitian=True) @ slopes) / self.count
 
-    def chance_if_agreed(self, outcome: Matrix, is_robust: bool) -> float | None:
+    def chance_if_agreed(self, outcome: Matrix, is_robust: bool, is_biased: bool) -> float | None:
         """Return the p-value of Hansen's J, or with classical errors of Sargan's statistic.
 
-        Many levels fit noise, and the test would take that bias for a disagreement. So such an
-        instrument is tested as one column: the mean treatment of its level's other units.
+        If the estimate `is_biased` by an instrument's many levels, the test would take that for a
+        disagreement. That instrument is then tested as one column: the mean treatment of its
+        level's other units. So is one whose levels are too many to have a column each.
         """
-        if wide := [one for one in self.instruments if len(one.columns) > _FEW_COLUMNS]:
+        many = (one for one in self.instruments if len(one.columns) > _FEW_COLUMNS)
+        if wide := [one for one in many if is_biased or one.is_huge]:
             rows = self.rows
             for one in wide:
                 rows = rows.with_column(Variable(one.name), self._mean_of_others(one))
-            return self.like(rows, self.given, self.shape).chance_if_agreed(outcome, is_robust)
+            return self.like(rows, self.given, self.shape).chance_if_agreed(
+                outcome, is_robust, False
+            )
         residuals = self.fit(outcome).residuals
         statistic, count, share = score_statistic(self.design, residuals, self._columns())
         if not count:

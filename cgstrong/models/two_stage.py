@@ -21,6 +21,8 @@ from cgstrong.models.regression import Estimator
 from cgstrong.names import NodeNames, figure, listed, p_value, show
 
 _DISAGREE = 0.01
+_MOST_BIAS = 0.5  # standard errors; a bias of that size cuts a 95% interval's coverage to 92%
+_CLEARLY = 5  # as an F, and as a multiple of what a line explains
 _UNSAFE = "may be biased, and its interval too narrow."
 
 
@@ -67,8 +69,9 @@ class Instruments:
             self._strength = model.strength(is_robust)
             self._estimate_bias(model.count, self._fitted.residuals, model.unmoved)
             if instruments[1:] and error:
+                is_biased = abs(self._bias) > _MOST_BIAS * error
                 with suppress(DataError):
-                    self._p_agree = model.chance_if_agreed(self._outcome, is_robust)
+                    self._p_agree = model.chance_if_agreed(self._outcome, is_robust, is_biased)
         (effect,), (freedom,) = self._fitted.slopes.tolist(), self._fitted.freedom.tolist()
         return Effect((), effect, float(error), samples=rows.size, df=freedom)
 
@@ -102,8 +105,16 @@ class Instruments:
         confounding = float(residuals @ unmoved / (unmoved @ unmoved))
         self._bias = max(1 - 2 / count, 0) * confounding / (self._strength or math.inf)
 
-    def doubts(self, lead: TwoStage) -> Iterator[Caveat]:
-        """Warn if the instruments are weak, or cannot be judged. They may be part of the `lead`."""
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether the instruments are weak, or cannot be judged."""
+        return any(self._weakness(self.estimate))
+
+    def doubts(self, lead: TwoStage) -> list[Caveat]:
+        """Warn of codes, or else of that. The instruments may be part of the `lead`."""
+        return [*self._as_codes()] or [*self._weakness(lead)]
+
+    def _weakness(self, lead: TwoStage) -> Iterator[Caveat]:
         found, model, x = self.estimate, self._model, show(self._x)
         names, are_several = listed(self._instruments), bool(self._instruments[1:])
         if model and model.has_few_clusters:
@@ -120,10 +131,10 @@ class Instruments:
             harm = f"{'The' if are_several else 'Its'} estimate {_UNSAFE}"
             if set(self._instruments) < set(lead.instruments):
                 weak += ", on its own,"
-                harm = "It adds little to the estimate, and to the test that the instruments agree."
+                harm = "So the test that the instruments agree says little about it."
             text = f"{names} {weak} for {x}: {'their' if are_several else 'its'} {strength}. {harm}"
-            yield self._as_codes() or Caveat("weak_instrument", self._instruments, text)
-        elif found.stderr and abs(self._bias) > found.stderr / 2:
+            yield Caveat("weak_instrument", self._instruments, text)
+        elif found.stderr and abs(self._bias) > _MOST_BIAS * found.stderr:
             yield Caveat(
                 "weak_instrument",
                 self._instruments,
@@ -132,29 +143,34 @@ class Instruments:
                 f"{figure(self._bias)}, which is over half of its standard error.",
             )
 
-    def _as_codes(self) -> Caveat | None:
-        """The numbers of some judges are a weak instrument, though the judges are a strong one."""
+    def _as_codes(self) -> Iterator[Caveat]:
+        """The numbers of some judges say next to nothing of what the judges do."""
         model, name = self._model, self._instruments[0]
-        if not model or self._instruments[1:] or not is_whole(model.rows.column(name)):
-            return None
+        if not (model and self._strength is not None) or self._instruments[1:] or model.count > 1:
+            return
+        column = model.rows.column(name)
+        if not (is_whole(column) and _CLEARLY < len(np.unique(column)) <= len(column) / 2):
+            return
         with suppress(DataError):
             other = model.like(model.rows.as_category(name), model.given, model.shape)
-            strength = other.strength(self._estimator.how.errors == "robust")
-            if strength >= WEAK and not other.has_few_clusters:
-                seen = f"So it is a weak instrument, but as labels its F is {figure(strength)}."
-                return as_codes(name, seen, self._estimator.options)
-        return None
+            is_robust = self._estimator.how.errors == "robust"
+            strength = 0 if other.has_few_clusters else other.strength(is_robust)
+            if strength > _CLEARLY and (strength - 1) * other.count > _CLEARLY * self._strength:
+                seen = f"As labels, they explain far more of {show(self._x)}."
+                yield as_codes(name, seen, self._estimator.options)
 
     def warnings(self) -> Iterator[Caveat]:
         """Yield those doubts, and what all further checks find."""
-        yield from (doubts := list(self.doubts(self.estimate)))
+        yield from self.doubts(self.estimate)
         if (p := self.estimate.p_agree) is not None and p < _DISAGREE:
             yield Caveat(
                 "instruments_disagree",
                 self._instruments,
                 f"The instruments {listed(self._instruments)} give different effects "
                 f"({p_value(p)}). One of them may not be valid, or the effect may differ between "
-                "those whom each one moves." + " Their weakness can cause this too." * bool(doubts),
+                "those whom each one moves."
+                + " Their weakness can cause this too."
+                * self.is_doubtful,
             )
         if self._model:
             checks = Checks(self._model, 1, self._estimator.options, "curves")

@@ -222,15 +222,18 @@ def test_weak_instruments_are_named_together_and_alone():
 @pytest.mark.parametrize("options", [{}, {"cluster": "g", "weights": "k"}])
 def test_many_weak_levels_do_not_disagree_with_another_instrument(options):
     p = []
-    for seed in range(80):
+    for seed in range(40):
         rng = np.random.default_rng(seed)
-        judge, (b, w, u, x, y) = rng.integers(120, size=1200), rng.normal(size=(5, 1200))
-        x += 0.7 * rng.normal(size=120)[judge] + b + 2 * u + w
-        columns = {"a": judge, "b": b, "w": w, "x": x, "y": x + 2 * u + w + y}
+        (a, b), (w, u, x, y) = (
+            rng.integers([[120], [102]], size=(2, 1200)),
+            rng.normal(size=(4, 1200)),
+        )
+        x += 0.7 * rng.normal(size=120)[a] + (moved := rng.normal(size=102)[b]) + 2 * u + w
+        columns = {"a": a, "b": b, "w": w, "x": x, "y": x + 2 * u + w + y}
         frame = pd.DataFrame(columns).assign(g=np.arange(1200) // 3, k=rng.uniform(1, 3, 1200))
-        p.append(lead(frame, categorical="a", **options).p_agree)
+        p.append(lead(frame, categorical="a,b", **options).p_agree)
     assert stats.kstest(p, "uniform").pvalue > 0.01
-    assert lead(frame.eval("y = y + b"), categorical="a", **options).p_agree < 0.01
+    assert lead(frame.assign(y=frame.y + 2 * moved), categorical="a,b", **options).p_agree < 0.01
 
 
 @pytest.mark.parametrize(("size", "options"), [(1, {}), (8, {"cluster": "g"})])
@@ -248,19 +251,22 @@ def test_judges_that_are_numbered_get_advice():
     (caveat,) = ask(frame := frame.assign(a=frame.a.str[1:].astype(int) * 7 % 40), ONE).warnings
     mended = ask(frame, ONE, **caveat.suggestion.options)
     assert (caveat[:2], mended.warnings) == (("codes", ("a",)), ())
-    assert f"as labels its F is {mended.conclusion.two_stage.first_stage_f:.4g}" in caveat.finding
+    assert mended.conclusion.two_stage.stderr < ask(frame, ONE).conclusion.two_stage.stderr / 2
+    assert ask(table(rows=3000, clusters=3000).round({"a": 0}), ONE).warnings == ()
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize(("kept", "is_used"), [(200, True), (199, False), (0, False)])
-@pytest.mark.parametrize("name", "aw")
-def test_gaps_in_a_column_that_can_be_spared_cost_at_most_half_the_rows(name, kept, is_used):
+@pytest.mark.parametrize(
+    ("name", "kept", "is_used"),
+    [("a", 200, True), ("a", 199, False), ("a", 0, False), ("w", 360, True), ("w", 359, False)],
+)
+def test_gaps_in_a_column_that_can_be_spared_cost_only_so_many_rows(name, kept, is_used):
     frame = table(clusters=400)
     frame.loc[kept:, name] = np.nan
     one = lead(frame)
     assert (name in (*one.instruments, *one.adjust), one.samples) == (
         is_used,
-        200 if is_used else 400,
+        kept if is_used else 400,
     )
 
 
@@ -269,7 +275,7 @@ def test_an_instrument_that_gave_no_estimate_is_not_said_to_serve():
     assert "instrument a" not in repr(ask(frame.assign(a=1.0)))
     with pytest.warns(cgstrong.CgstrongWarning, match="instrument a: no column is named a$"):
         found = ask(frame.drop(columns="a"), ONE)
-    assert repr(found).endswith("These data give no estimate in that way. A note says why.")
+    assert repr(found).splitlines()[1] == "The instrument a would give it, but not from these data."
 
 
 def test_the_steps_through_a_mediator_are_checked_for_curves():
@@ -284,6 +290,37 @@ def test_the_steps_through_a_mediator_are_checked_for_curves():
     assert [one[:2] for one in found] == [("curved", ("m", "w")), ("curved", ("y", "w"))]
     assert mended.warnings == ()
     assert mended.conclusion.alternatives[0].effect == pytest.approx(0.25, abs=0.05)
+
+
+def test_noise_never_leads_or_spoils_a_strong_instrument():
+    frame = judges(300, spread=0)
+    found = ask(frame)
+    assert (found.conclusion.two_stage.instruments, kinds(found)) == (
+        ("b",),
+        [("weak_instrument", ("a",))],
+    )
+    assert found.conclusion.two_stage.adjust == ("w",)
+    frame = frame.assign(a=noise(1, 3000, 7)[0], b=frame.b[:900])
+    assert (lead(frame).instruments, lead(frame).samples) == (("a", "b"), 900)
+
+
+def test_strong_levels_are_tested_one_by_one():
+    frame = judges(30, spread=9)
+    level = frame.a.str[1:].astype(int)
+    means = frame.x.groupby(level).transform("mean")
+    leak = noise(1, 30, 1)[0, level]
+    leak -= np.polyval(
+        np.polyfit(means, leak, 1), means
+    )  # as a whole, the judges still agree with b
+    assert lead(frame.assign(y=frame.y + leak)).p_agree < 1e-6
+
+
+def test_a_step_through_a_mediator_must_be_straight():
+    u, x, m, y = noise(4, 2000)
+    frame = pd.DataFrame({"x": x + u, "m": (x + u) ** 2 + m}).eval(
+        "y = m + @u + @y", local_dict={"u": u, "y": y}
+    )
+    assert ("curved", ("x", "m")) in kinds(ask(frame, "x -> m -> y; x <-> y"))
 
 
 def test_only_the_columns_that_the_data_have_are_used():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -13,8 +13,12 @@ from cgstrong.models.combined import Combined
 from cgstrong.models.effect import Alternative, TwoStage, figures_of
 from cgstrong.models.regression import Estimator
 from cgstrong.models.two_stage import Instruments
-from cgstrong.names import NodeNames, listed, show, show_set
+from cgstrong.names import NodeNames, listed, natural_order, show, show_set
 from cgstrong.notes import warn
+
+# The share of the rows that further columns must leave. Gaps can bias an estimate, and a control
+# that no instrument needs only makes it a little more precise.
+_KEPT, _KEPT_BY_INSTRUMENTS = 0.9, 0.5
 
 
 class OtherWays:
@@ -41,36 +45,47 @@ class OtherWays:
         return one
 
     def together(self, wanted: Set[str]) -> TwoStage | None:
-        """Use the `wanted` columns that the data allow. If that fails, the strongest one leads."""
+        """Use the `wanted` columns that the data allow, but for weak ones that spoil the rest."""
         if not (alone := self._alone):
             return None
-        question, estimator = self._question, self._estimator
-        unusable = [z for z in question.members.graph.nodes if not estimator.data.varies(z)]
-        instruments, given = question.instruments([*unusable, *self._costly(wanted)])
-        asked = instruments, self._in_full(given)
-        made = {(one.estimate.instruments, one.estimate.adjust): one for one in alone}
-        lead = made.get(asked) or max(alone, key=lambda one: one.estimate.first_stage_f or 0)
-        if instruments and asked not in made:
-            with or_a_note(f"{listed(instruments)}, adjusting for {show_set(asked[1])}"):
-                lead = Instruments(estimator, instruments, self._x, self._y, asked[1])
+        data, nodes = self._estimator.data, self._question.members.graph.nodes
+        strong = [one for one in alone if not one.is_doubtful]
+        fullest = max(strong or alone, key=lambda one: one.estimate.samples or 0).estimate
+        unusable = [*(z for z in nodes if not data.varies(z)), *self._costly(wanted, fullest)]
+        lead = self._without(unusable)
+        weak = {one.estimate.instruments[0] for one in alone if one.is_doubtful}
+        if strong and lead.is_doubtful and (weak := weak.intersection(lead.estimate.instruments)):
+            warn(f"the estimate leaves out {listed(natural_order(weak))}, as too weak to join")
+            lead = self._without([*unusable, *weak])
         others = (one for one in alone if one.estimate.instruments != lead.estimate.instruments)
         for caveat in chain(lead.warnings(), *(one.doubts(lead.estimate) for one in others)):
-            estimator.add_warning(caveat)
+            self._estimator.add_warning(caveat)
         return lead.estimate
 
-    def _costly(self, wanted: Set[str]) -> list[str]:
-        """Return the columns whose gaps would cost over half the rows of the fullest instrument."""
+    def _without(self, barred: Sequence[str]) -> Instruments:
+        """Use all other instruments together. If that fails, the strongest one leads."""
+        instruments, given = self._question.instruments(barred)
+        asked = instruments, self._in_full(given)
+        made = {(one.estimate.instruments, one.estimate.adjust): one for one in self._alone}
+        if instruments and asked not in made:
+            with or_a_note(f"{listed(instruments)}, adjusting for {show_set(asked[1])}"):
+                return Instruments(self._estimator, instruments, self._x, self._y, asked[1])
+        return made.get(asked) or max(self._alone, key=lambda one: one.estimate.first_stage_f or 0)
+
+    def _costly(self, wanted: Set[str], fullest: TwoStage) -> list[str]:
+        """Return the columns whose gaps would cost an estimate too many of its rows."""
         if not (table := self._estimator.data.table):
             return []
-        fullest = max((one.estimate for one in self._alone), key=lambda one: one.samples or 0)
+        own = {z for one in self._alone for z in (*one.estimate.instruments, *one.estimate.adjust)}
         kept, costly = [self._x, self._y, *fullest.instruments, *fullest.adjust], list[str]()
+        rows = fullest.samples or 0
         for name in reversed(table.gaps(name for name in table.names if name in wanted)):
-            is_cheap = 2 * table.complete([*kept, name]).size >= (fullest.samples or 0)
-            (kept if is_cheap else costly).append(name)
+            left = table.complete([*kept, name]).size
+            least = _KEPT_BY_INSTRUMENTS * (fullest.samples or 0) if name in own else _KEPT * rows
+            (kept if left >= least else costly).append(name)
+            rows = left if name in own and left >= least else rows
         if costly:
-            warn(
-                f"the estimate leaves out {listed(costly)}, whose gaps would cost most of the rows"
-            )
+            warn(f"the estimate leaves out {listed(costly)}, whose gaps would cost too many rows")
         return costly
 
 

@@ -207,6 +207,10 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         way = f"{ways[0].method} {show(ways[0].node)}"
         yield f"The {way} does not give it either, but gives an effect without {option('among')}."
         return
+    if found.warnings is not None and all(one.effect is None for one in ways):  # there are rows
+        yield Lead(f"The {_effect(found)} cannot be estimated by adjusting.")
+        yield f"The {ways[0].method} {show(ways[0].node)} would give it, but not from these data."
+        return
     shown = beside_two_stage(found)
     if found.two_stage or any(
         one.effect is not None for one in shown

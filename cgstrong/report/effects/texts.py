@@ -71,8 +71,6 @@ def basis(found: Identification, level: Level) -> Iterator[str]:
         shape = " and assumes a linear model" * found.estimation.is_linear
         uses = f"uses {rows}" if rows else "takes the covariance as exact"
         yield f"The estimate {uses}{shape}." + f" {method(found.estimation, made)}" * bool(rows)
-    elif found.estimation and conclusion.answer == "alternative" and conclusion.among == "all":
-        yield "These data give no estimate in that way. A note says why."
     elif conclusion.answer in ("adjust", "alternative"):
         yield "All this assumes a linear model."
 
