@@ -32,7 +32,7 @@ class Tabular:
     def to_frame(self, *, compact: bool = False) -> Any:
         """Return a pandas DataFrame, with the rows that the command gives as CSV.
 
-        A `compact` one is for reading: it has no empty column, and no column of sentences. If any
+        A `compact` one is for reading: it has no empty column, and not the conclusion. If any
         rows have an estimate, it has just those.
         """
         from cgstrong.report.notebook import frame_of

@@ -79,7 +79,7 @@ def frame_of(result: Any, compact: bool) -> Any:
     if "effect" in frame and frame.effect.notna().any():
         frame = frame[frame.effect.notna()].reset_index(drop=True)
     is_filled = (frame.notna() & frame.ne("")).any()
-    return frame.loc[:, is_filled].drop(columns=["why", "conclusion"], errors="ignore")
+    return frame.loc[:, is_filled].drop(columns="conclusion", errors="ignore")
 
 
 def _sections(result: Any) -> Iterable[Section]:

@@ -53,12 +53,10 @@ def test_a_compact_frame_has_the_estimates_and_no_empty_column():
     frame = found.to_frame(compact=True)
     assert list(frame.effect) == pytest.approx([found.conclusion.estimates[0].effect])
     assert (
-        {"low", "p", "to_zero"}
-        < set(frame)
-        < set(found.to_frame()) - {"risk_ratio", "warnings", "why"}
+        {"low", "p", "to_zero"} < set(frame) < set(found.to_frame()) - {"risk_ratio", "conclusion"}
     )
     sets = cgstrong.identify(graph, "x", "y", "drawn").to_frame(compact=True)
-    assert (list(sets.role), list(sets)[-2:]) == (["minimal", "precise"], ["role", "set"])
+    assert (list(sets.role), list(sets)[-3:]) == (["minimal", "precise"], ["role", "set", "why"])
 
 
 def test_sets_that_hold_the_outcome_share_one_row_of_0():

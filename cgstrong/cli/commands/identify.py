@@ -61,7 +61,9 @@ def answer(source: Source, **asked: Any) -> Answer:
     if "members" in asked:
         level = found.levels[asked["members"]]
         source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
-    return IdentificationReport(found).answer(source.settings.format, source.title)
+    return IdentificationReport(found).answer(
+        source.settings.format, source.title, asked.get("known")
+    )
 
 
 def _settle(given: dict[str, Any]) -> None:

@@ -31,7 +31,7 @@ _WIDEST = 20_000  # points
 class Rows(NamedTuple):
     """Each node's row from the top, and the runs of nodes that stand next to each other.
 
-    Each of any `tiers` has its first row, and a name if every node was given a tier.
+    Each of any `tiers` has its first row, and a name if every observed node was given a tier.
     """
 
     row: list[int]
@@ -100,7 +100,8 @@ def _tier_of_each(annotated: Annotated) -> tuple[list[int], bool]:
         for node in breadth_first(nodes, graph.children):
             found[node] = number
     is_kept = all(found[node] == number for number, nodes in enumerate(own) for node in nodes)
-    count = sum(map(len, own)) + len(hidden_causes(annotated.graph))
+    unseen = *hidden_causes(annotated.graph), *annotated.graph.roles.get("latent", ())
+    count = len(set(map(graph.skeleton.node, unseen)).union(*own))
     return found if is_kept else [0] * len(found), count >= len(found)
 
 

@@ -26,6 +26,8 @@ _HOUSE_STYLE = (
     f" node [fontname={_FONT}, shape=box, style=rounded]; edge [fontname={_FONT}];"
 )
 _TIER_STYLE = f'shape=plaintext, style=solid, fontname={_FONT}, fontsize=11, fontcolor="#666666"'
+_TIER_LINE = 'dir=none, weight=100, color="#bbbbbb"'
+_UNSEEN = "shape=point, width=0, style=invis"
 _FAINTEST = 215  # the grey of an edge with no support, which still shows on white
 # Each differs in lightness or in outline too, so that it also shows in grey.
 _ROLES = {
@@ -114,11 +116,17 @@ class _Arrangement:
             rows[row].append(dot_writer.quote(node))
         # A name that is longer than all others is no node's.
         anchors = [f'"{"_" * max(map(len, self._row))}{row}"' for row in range(len(rows))]
-        lines = [f"{' -> '.join(anchors)} [style=invis, weight=100];", *body]
+        lines = ["newrank=true;"]
         for row, anchor in enumerate(anchors):
-            lines.append(f'{anchor} [{_TIER_STYLE}, label="{self._tiers.get(row, "")}"];')
-            lines.append(f"{{rank=same; {'; '.join([anchor, *rows[row]])}}}")
-        return lines
+            label = self._tiers.get(row)
+            lines.append(
+                f'{anchor} [{_TIER_STYLE}, label="{label}"];' if label else f"{anchor} [{_UNSEEN}];"
+            )
+            if row:  # a line runs down from the name of a tier to its last row
+                style = "solid" if self._tiers[0] and row not in self._tiers else "invis"
+                lines.append(f"{anchors[row - 1]} -> {anchor} [{_TIER_LINE}, style={style}];")
+        ranks = (f"{{rank=same; {'; '.join([at, *row])}}}" for at, row in zip(anchors, rows))
+        return [*lines, *body, *self._clusters(), *ranks]
 
     def _clusters(self) -> list[str]:
         """An unseen cluster keeps other nodes out of a run."""

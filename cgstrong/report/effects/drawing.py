@@ -15,6 +15,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.witnesses import state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import as_given, numbered, with_roles
 from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.names import NodeNames, listed, natural_order, printable, show
@@ -45,10 +46,10 @@ _MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path 
 class Drawing:
     """The graph of an `Identification`. Edges go by their number in the skeleton."""
 
-    def __init__(self, found: Identification, title: str | None) -> None:
+    def __init__(self, found: Identification, title: str | None, known: Knowledge | None) -> None:
         assert found.graph is not None
         assert found.conclusion is not None
-        self._found, self._title = found, title
+        self._found, self._title, self._known = found, title, known
         self._lead = list(found.levels).index(cast(Belief, found.conclusion.belief))
         self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
         self._backdoor = BackDoor(
@@ -74,7 +75,9 @@ class Drawing:
         )
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
-        return Annotated(self._marked(nodes or controls), paths=paths, marks=marks)
+        return Annotated(
+            self._marked(nodes or controls), paths=paths, marks=marks, known=self._known
+        )
 
     def page(self) -> Iterator[str]:
         """Yield the lines of a page that has each belief and each set."""
@@ -84,7 +87,7 @@ class Drawing:
             [*skeleton.ends(h), state_of(marks, h), 0, 0, [], []] for h in skeleton.rising_halves()
         ]
         content = {
-            **nodes_of(Annotated(self._marked(()))),
+            **nodes_of(Annotated(self._marked(()), known=self._known)),
             "edges": edges,
             "causal": self._causal(),
             "levels": levels,
@@ -160,7 +163,8 @@ class Drawing:
             chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
             choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
-        for way in ways_of(conclusion)[:_MOST_WAYS]:
+        ways = ways_of(conclusion)[:_MOST_WAYS]
+        for way in [one for one in ways if one.effect is not None] or ways:
             estimates = [] if way.effect is None else [self._estimate(way, "")]
             chosen = conclusion
             if choices and isinstance(way, Alternative):

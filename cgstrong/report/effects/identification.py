@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.formats.writing import PICTURES
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.names import NodeNames, show_set
 from cgstrong.report.answer import Answer
@@ -54,14 +55,16 @@ class IdentificationReport:
             self._further = *DETAIL_COLUMNS, "samples", "among", *_OF_SUBGROUPS * bool(how.by)
             self._further += _OF_INSTRUMENTS
 
-    def answer(self, format_name: str, title: str | None = None) -> Answer:
-        """Return the report in each format."""
+    def answer(
+        self, format_name: str, title: str | None = None, known: Knowledge | None = None
+    ) -> Answer:
+        """Return the report in each format. The tiers that are `known` order a drawing."""
         found = self._found
 
         def drawing() -> Drawing:
             from cgstrong.report.effects.drawing import Drawing
 
-            return Drawing(found, title)
+            return Drawing(found, title, known)
 
         table = IdentificationTable(found, self._shown).sections
         answer = Answer(

@@ -293,6 +293,10 @@ def test_a_tangle_of_lines_is_drawn_apart(opened):
     assert_clear(opened("; ".join([*lines, "a -- p -- q -- b", "c -- r -- s -- d"])))
 
 
+def test_an_edge_bends_round_a_node_that_the_file_puts_in_its_way(opened):
+    assert_clear(opened('dag { a [pos="0,0"] b [pos="1,0"] c [pos="2,0"] a -> b b -> c a -> c }'))
+
+
 def test_a_wide_graph_takes_the_whole_width_until_a_choice(opened):
     page = opened("\n".join(f"a_long_name_{at} -> hub" for at in range(8)))
     wide = page.one("#canvas").rect["width"]

@@ -147,3 +147,11 @@ def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli,
     header = page.partition("<header>")[2].partition("</header>")[0]
     assert re.search(r"<p>Total effect [^<]* direct and [^<]* indirect\.</p>", header)
     assert re.search(r'<p class="warning"[^>]*>Warning: y is not a straight line in x', header)
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_the_picture_of_an_effect_has_tiers_beside_a_hidden_cause(cli):
+    asked = "-xx", "-yy", "--tier=z", "--tier=w", "--tier=x,y", "-f", "svg"
+    at = heights_in(cli("identify", "-", *asked, stdin="z -> x -> y <- w; x <-> y").stdout)
+    assert at["z"] < at["w"] < at["x"]
+    assert at["Tier 2"] == pytest.approx(at["w"], abs=3)

@@ -24,10 +24,10 @@ function layOut(nodes, shownEdges) {
     near: [],
     ports: [],
   }]));
-  if (data.places) { // the file's own drawing, with straight edges
+  if (data.places) { // the file's own drawing
     for (const [node, spot] of spots) [spot.x, spot.y] = data.places[node];
-    const straight = (a, b) => [onBorder(a, b), onBorder(b, a)];
-    return { spots, routes: new Map(shownEdges.map((edge) => [edge, straight(spots.get(edge.a), spots.get(edge.b))])), bands: [] };
+    const boxes = [...spots.values()].map((spot) => Object.assign(spot, { height: NODE_HEIGHT + 8 }));
+    return { spots, routes: new Map(shownEdges.map((edge) => [edge, around(boxes, spots.get(edge.a), spots.get(edge.b))])), bands: [] };
   }
   const placed = new Set();
   const place = (block) => {
@@ -212,6 +212,19 @@ function spreadPorts(spot) {
       one.x = spot.x + gap * (at - (ports.length - 1) / 2) + Math.max(-1, Math.min(1, one.slope / 2)) * free / 2;
     });
   }
+}
+
+// An edge is straight, unless it would pass behind another node. Then it bends as little as it can.
+function around(boxes, a, b) {
+  const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+  const near = boxes.filter((box) => box !== a && box !== b && Math.hypot(box.x - a.x, box.y - a.y) < length + box.width);
+  const bent = (by) => [0.3, 0.7].map((share) => between(a, b, share)).map(({ x, y }) => (
+    { x: x + by * (b.y - a.y) / length, y: y - by * (b.x - a.x) / length }
+  ));
+  const routes = [[], ...[40, -40, 70, -70, 110, -110].map(bent)].map((bends) => (
+    [onBorder(a, bends[0] || b), ...bends, onBorder(b, bends[1] || a)]
+  ));
+  return routes.find((points) => pointsAlong(points).every((point) => isFree({ ...point, width: 0, height: 0 }, near))) ?? routes[0];
 }
 
 function onBorder(spot, toward) {

@@ -14,15 +14,17 @@ function radios(id, title, labels, chosen, onChoice) {
 // One row for each estimate, on an axis that all rows share and that holds 0.
 function plot(choices, chosen) {
   const rows = choices.flatMap((choice) => choice.estimates.map((estimate) => ({ choice, ...estimate })));
-  const ends = [0, ...rows.flatMap((row) => row.span)];
+  // An interval that is far wider than the first runs off the axis, or the others would be dots.
+  const widths = rows.map(({ span }) => span[2] - span[0]);
+  const ends = [0, ...rows.filter((row, n) => widths[n] <= 10 * widths[0] || row.choice === chosen).flatMap((row) => row.span)];
   const step = roundStep((Math.max(...ends) - Math.min(...ends) || 1) / 3);
   const [first, last] = [Math.floor(Math.min(...ends) / step), Math.ceil(Math.max(...ends) / step)];
-  const at = (value) => `${100 * (value / step - first) / (last - first || 1)}%`;
+  const at = (value) => `${Math.max(-5, Math.min(105, 100 * (value / step - first) / (last - first || 1)))}%`;
   const lines = rows.map(({ choice, cause, text, span: [low, effect, high] }) => {
     const marks = svg("svg", { "aria-hidden": true },
       svg("line", { class: "zero", x1: at(0), x2: at(0), y1: "-20%", y2: "120%" }),
       svg("line", { x1: at(low), x2: at(high), y1: "50%", y2: "50%" }),
-      svg("circle", { cx: at(effect), cy: "50%", r: 5 }));
+      ...effect < first * step || effect > last * step ? [] : [svg("circle", { cx: at(effect), cy: "50%", r: 5 })]);
     const cells = [cause ? `${choice.name}; ${cause}` : choice.name, text, marks];
     return html("tr", { className: choice === chosen ? "current" : "" }, ...cells.map((cell) => html("td", {}, cell)));
   });
@@ -77,6 +79,7 @@ draw(drawnNodes, () => {});
 if (drawnNodes.length < names.length) {
   byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
 }
-explainRoles([...Object.keys(data.roles), "adjusted", ...allChoices.flatMap(Object.keys)]);
+document.querySelector("#legend .blocked").parentElement.hidden = !allChoices.some((choice) => choice.blocked.length);
+explainRoles([...Object.keys(data.roles), allChoices.some((choice) => choice.nodes.length) && "adjusted", ...allChoices.flatMap(Object.keys)]);
 show(data.lead, 0);
 fit(true);
