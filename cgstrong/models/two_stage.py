@@ -131,7 +131,7 @@ class Instruments:
             harm = f"{'The' if are_several else 'Its'} estimate {_UNSAFE}"
             if set(self._instruments) < set(lead.instruments):
                 weak += ", on its own,"
-                harm = "So the test that the instruments agree says little about it."
+                harm = f"Its own estimate {_UNSAFE}"
             text = f"{names} {weak} for {x}: {'their' if are_several else 'its'} {strength}. {harm}"
             yield Caveat("weak_instrument", self._instruments, text)
         elif found.stderr and abs(self._bias) > _MOST_BIAS * found.stderr:
