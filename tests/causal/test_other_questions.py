@@ -134,7 +134,7 @@ def test_instruments_together_are_valid_and_no_further_one_could_join():
         held = {others.pop() for _ in range(rng.random() < 0.4)}
         covariance, total = random_model(graph, rng)
         truth = total[graph.nodes.index(y), graph.nodes.index(x)]
-        data = Moments.from_covariance(graph.nodes, covariance, 1000)
+        data = Moments.from_covariance(graph.nodes, covariance, 10**12)  # so that none is weak
         level = identify(graph, x, y, "drawn", latent=latent, selected=held, data=data).levels[
             "drawn"
         ]
