@@ -12,6 +12,7 @@ A half that is not OPEN is *settled*.
 
 from __future__ import annotations
 
+from operator import mul
 from typing import Literal, NamedTuple
 
 from cgstrong.graph.numbered import NumberedGraph
@@ -39,7 +40,7 @@ class Labels(NamedTuple):
 
     def open_edges(self) -> int:
         """Count the edges on which the members differ."""
-        return sum(OPEN in pair for pair in zip(self.values[::2], self.values[1::2]))
+        return bytes(map(mul, self.values[::2], self.values[1::2])).count(OPEN)  # which is 0
 
     def among(self, kind: Kind) -> Labels:
         """Return labels to list one kind of member by.

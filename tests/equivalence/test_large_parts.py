@@ -77,3 +77,20 @@ def test_a_small_cache_changes_neither_counts_nor_draws(monkeypatch):
     monkeypatch.setattr(sumproduct, "_CACHE_BYTES", 20_000)
     assert cgstrong.count_members(graph) == count
     assert list(cgstrong.sample_members(graph, 3)) == drawn
+
+
+def test_one_labelling_of_the_whole_graph_is_exact_where_it_is_taken(monkeypatch):
+    real, exact = tightening._by_labelling, []
+
+    def recorded(assumed):
+        exact.append((values := real(assumed)) is not None)
+        return values
+
+    monkeypatch.setattr(tightening, "_by_labelling", recorded)
+    firsts = []
+    for graph, known, members in [*with_knowledge(4), *with_knowledge(5)]:
+        exact.clear()
+        assert pairs_of(cgstrong.strong_edges(graph, known=known)) == oracle.strong(members)
+        firsts += exact[:1]
+    assert firsts.count(True) > 50
+    assert firsts.count(False) > 10

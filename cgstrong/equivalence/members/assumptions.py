@@ -8,6 +8,7 @@ contrapositive is that ``B <- C`` gives ``A <- B``.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
@@ -26,7 +27,7 @@ class Assumptions:
         self._maximal = maximal
         self._skeleton = part.graph.skeleton
         self._parents, self._lines = part.graph.links
-        self._children = list(map(part.graph.children, range(len(part.graph.nodes))))
+        self._children = cache(part.graph.children)  # a few assumptions reach few nodes
 
     def assume(self, half: int, marked: int) -> bool:
         """Settle a half, and all that follows by propagation. Return False on a conflict.
@@ -91,9 +92,9 @@ class Assumptions:
         near_a = adjacent[a]
         others: Sequence[int]
         if not essential_marks[adjacent[b][a]]:  # a -> b
-            others = self._children[b]
+            others = self._children(b)
         elif essential_marks[near_a[b]]:  # a -- b
-            others = (*self._children[b], *self._lines[b])
+            others = (*self._children(b), *self._lines[b])
         else:  # a <- b
-            others = (*self._children[b], *self._lines[b], *self._parents[b])
+            others = (*self._children(b), *self._lines[b], *self._parents[b])
         return [c for c in others if c != a and c not in near_a]

@@ -23,8 +23,9 @@ from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, NEVER, OPEN, Labels
 from cgstrong.equivalence.strong.halves import label_halves
+from cgstrong.errors import CycleError
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import opposite
+from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.traversal import strong_groups
 
 _Mark = tuple[int, int]  # a half, and whether it is marked
@@ -38,14 +39,39 @@ _LARGEST_BATCH = 4096
 def tighten(assumed: Assumptions, member: bytes | None = None) -> bytearray:
     """Return the labels across the members that agree with `assumed`. There must be one.
 
-    Passing such a `member` only saves the search for a first.
+    Passing such a `member` only saves the search for a first. In a sparse graph none is needed, as
+    one labelling is nearly always exact.
     """
+    if (values := _by_labelling(assumed)) is not None:
+        return values
     values = bytearray(assumed.values)
     for part in split(Labels(assumed.part.graph, values), assumed.trail):
         if not part.is_free():
             first = member and bytes(map(member.__getitem__, part.halves))
             part.paste(_Tightening(part).run(first), values)
     return values
+
+
+def _is_exact(drawn: NumberedGraph, blocked: Marks) -> bool:
+    """Tell whether blocks draw a chain graph in which no free line meets a settled one."""
+    for near, neighbors in zip(drawn.skeleton.adjacent, drawn.links.neighbors):
+        if neighbors and len({blocked[near[other]] for other in neighbors}) > 1:
+            return False
+    try:
+        _ = drawn.layers
+    except CycleError:
+        return False
+    return True
+
+
+def _by_labelling(assumed: Assumptions) -> bytearray | None:
+    """Step 2: label with the ALWAYS halves as blocks. Return None if that would not be exact."""
+    blocked = assumed.values.translate(MARK_IF_ALWAYS)
+    drawn = assumed.part.graph.with_marks(orient(blocked))
+    if not _is_exact(drawn, blocked):
+        return None
+    fixed = [half ^ 1 for half, value in enumerate(assumed.values) if value == NEVER]
+    return label_halves(drawn, blocked, fixed=fixed).values
 
 
 class _Tightening(Assumptions):
@@ -107,23 +133,20 @@ class _Tightening(Assumptions):
         return member
 
     def _record_open_halves(self, member: bytes) -> None:
-        """Step 2: run the labelling, and record both marks as seen on each half it leaves OPEN."""
-        start, skeleton = len(self.trail), self._skeleton
-        while halves := self._halves_to_assume():
-            for half in halves:
+        """Label, and record both marks as seen on each half that is left OPEN."""
+        start = len(self.trail)
+        while (values := _by_labelling(self)) is None:
+            for half in self._halves_to_assume():
                 self.assume(half, member[half])
-        blocked = self.values.translate(MARK_IF_ALWAYS)
-        fixed = [opposite(half) for half, value in enumerate(self.values) if value == NEVER]
-        labels = label_halves(NumberedGraph(skeleton, orient(blocked)), blocked, fixed=fixed)
         is_exact = len(self.trail) == start
         self.undo(start)
         if is_exact:
-            self.values[:] = labels.values
-        for half in compress(range(len(blocked)), map(OPEN.__eq__, labels.values)):
+            self.values[:] = values
+        for half in compress(range(len(values)), map(OPEN.__eq__, values)):
             self._seen[0][half] = self._seen[1][half] = 1
 
     def _halves_to_assume(self) -> list[int]:
-        """Return OPEN halves that keep the labelling from being exact, or none if it is exact.
+        """Return OPEN halves that keep the labelling from being exact.
 
         They lie in a chain component with both free and settled edges, or on a semidirected cycle.
         """
