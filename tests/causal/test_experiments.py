@@ -9,6 +9,7 @@ import pytest
 
 import cgstrong
 from cgstrong import CgstrongWarning, GraphError, Knowledge, MixedGraph, plan
+from cgstrong.causal.experiments import outcomes as tallying
 from tests import oracle
 from tests.graphs import all_classes, build, pairs_of, parse, random_classes, random_model
 
@@ -103,8 +104,10 @@ def test_those_are_the_members_with_the_same_interventional_covariance():
     assert told_apart > 500
 
 
+@pytest.mark.parametrize("few", [0, 1, tallying._FEW_HALVES])
 @pytest.mark.parametrize("kind", ["all", "maximal"])
-def test_the_ranking_and_the_advice(kind):
+def test_the_ranking_and_the_advice(kind, few, monkeypatch):
+    monkeypatch.setattr(tallying, "_FEW_HALVES", few)
     for rng, graph, known, members in cases(2):
         members, latent = oracle.of_kind(members, kind), some_latent(rng, graph)
         found, now, expected = (

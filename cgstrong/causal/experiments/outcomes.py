@@ -21,6 +21,8 @@ from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
 
 # The steps spent on a candidate with more outcomes than the limit: seconds. Most hubs need fewer.
 _PATIENCE = 600
+# With this few halves left, going through their outcomes is faster than a split and a look-up.
+_FEW_HALVES = 4
 _ROUNDS = 3  # how far around itself a node looks, to tell its place in a shape
 
 
@@ -140,24 +142,31 @@ class Tallies:
             if case in self._solved:
                 stack.pop()
             elif case in branches:
-                one, other = (self._together(*branch) for branch in branches.pop(case))
-                least, most = min(one.least, other.least), max(one.most, other.most)
-                self._solved[case] = Tally(one.outcomes + other.outcomes, least, most)
+                outcomes, least, most = zip(*(self._together(*one) for one in branches.pop(case)))
+                self._solved[case] = Tally(sum(outcomes), min(least), max(most))
                 is_over_limit |= self._solved[case].outcomes > (self._limit or math.inf)
             else:
                 steps += 1
-                self._budget.tick()
                 branches[case] = self._branches(case)
                 stack += [smaller for _, left in branches[case] for smaller in left]
         return self._together(0, cases)
 
     def _branches(self, case: _Case) -> list[_Branch]:
+        """Settle one half both ways, and the last few too."""
         part, found = case.part(), []
         before = labels_of(part)
-        half = most_telling(part.graph.skeleton, watched(before, 0, case.latent))
-        for marked in (0, 1):
-            labels = after(part, [(half, marked)], self._kind)
+        # Under a limit, the number of steps decides who is left out, so each half takes its own.
+        few = 0 if self._limit else _FEW_HALVES
+        stack = [before]
+        while stack:
+            labels = stack.pop()
             rest = watched(labels, 0, case.latent)
+            if labels is before or 0 < len(rest) <= few:
+                self._budget.tick()
+                half = most_telling(part.graph.skeleton, rest)
+                now = part._replace(values=bytes(labels.values))
+                stack += [after(now, [(half, marked)], self._kind) for marked in (1, 0)]
+                continue
             left = [_Case.of(one, "0", case.latent) for one in split(labels, rest)] if rest else []
             found.append((before.open_edges() - labels.open_edges(), left))
         return found

@@ -211,11 +211,17 @@ class Planner:
     ) -> Iterator[Experiment]:
         """Rank the quick candidates first, so that one huge part does not hold up the rest."""
 
+        halves = {
+            name: len(watched(self._labels, self._number(name), self._latent))
+            for name in self._parts_at
+        }
+
         def cost(name: str) -> tuple[int, int]:
             largest = max((len(part.values) for part in self._parts_at[name]), default=0)
-            node = self._number(name)
-            return largest * len(watched(self._labels, node, self._latent)), node
+            return largest * halves[name], self._number(name)
 
+        if limit and 2 ** max(halves.values(), default=0) <= limit:
+            limit = None  # no candidate can reach it, which allows larger steps
         tallies = Tallies(self._kind, self._latent, limit, self._budget)
         for done, name in enumerate(sorted(self._parts_at, key=cost)):
             self._budget.status = f"{done:,} of {plural(len(self._parts_at), 'candidate')} ranked"
