@@ -57,7 +57,7 @@ def plan(
         limit: A candidate with more outcomes is left out if they are hard to count. None lifts it.
         time_limit: Seconds for the whole call. Then the ranking so far is given, which is not
             `complete`, with a warning.
-        progress: Called now and then with a line of text.
+        progress: Called now and then with a line of text, which names the best candidates so far.
 
     Raises:
         UnknownNodeError: For a name that is no node.

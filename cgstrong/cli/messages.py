@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import time
+from unicodedata import east_asian_width
 
 from cgstrong.names import printable
 
@@ -37,7 +38,12 @@ class Messages:
     def progress(self, text: str) -> None:
         """Show what a long search is doing."""
         if self.is_live and time.monotonic() - self._last >= _EVERY:
-            sys.stderr.write(f"\r\x1b[K{(self._bar + text)[: _width() - 1]}")
+            width = _width()
+            line = (self._bar + text)[: width - 1]
+            # A line that wrapped could not be wiped, and a name may have wide characters.
+            while len(line) + sum(east_asian_width(c) in "WF" for c in line) >= width:
+                line = line[:-1]
+            sys.stderr.write(f"\r\x1b[K{line}")
             sys.stderr.flush()
             self._drawn, self._last = True, time.monotonic()
 

@@ -269,3 +269,17 @@ def test_each_option_for_knowledge_is_a_keyword():
         assert cgstrong.count_members(path, **facts) == members, facts
     with pytest.raises(TypeError, match="no option 'experimnt'"):
         cgstrong.count_members(path, experimnt="a")
+
+
+def test_the_progress_names_the_best_candidates_so_far(monkeypatch):
+    monkeypatch.setattr("cgstrong.budget._REPORT_EVERY", -1)
+    lines = []
+    plan(parse('a -> b -> c -> d; "e\\tf" -> g'), "maximal", progress=lines.append)
+    assert [line for line in dict.fromkeys(lines) if "ranked" in line] == [
+        "0 of 6 candidates ranked",
+        '1 of 6 candidates ranked; best so far: "e\\tf" (settles 1)',
+        '2 of 6 candidates ranked; best so far: "e\\tf" (settles 1), g',
+        '3 of 6 candidates ranked; best so far: a (settles 1 to 3), "e\\tf", g',
+        '4 of 6 candidates ranked; best so far: a (settles 1 to 3), d, "e\\tf"',
+        "5 of 6 candidates ranked; best so far: b (settles 2 to 3), a, d",
+    ]

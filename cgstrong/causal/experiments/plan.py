@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import insort
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -118,6 +119,20 @@ class Plan(Shown):
         return not self.unranked and self.obstacle != "time"
 
 
+def _so_far(done: int, total: int, best: Sequence[Experiment]) -> str:
+    """Write the line of progress. It names the best candidates, so that nobody has to wait."""
+    status = f"{done:,} of {plural(total, 'candidate')} ranked"
+    if not best:
+        return status
+    lead = f"{show(best[0].node)} (settles {edges_settled(best[0])})"
+    return f"{status}; best so far: {', '.join([lead, *(show(one.node) for one in best[1:])])}"
+
+
+def edges_settled(one: Experiment) -> str:
+    """Write how many edges an experiment settles: ``2``, or ``1 to 3``."""
+    return f"{one.least:,}" + (f" to {one.most:,}" if one.most > one.least else "")
+
+
 class Planner:
     """Works out a plan, part by part."""
 
@@ -150,14 +165,13 @@ class Planner:
         confirm = self._confirm()
         ranked: list[Experiment] = []
         try:
-            ranked += self._experiments(identifiers, limit)
+            self._rank(ranked, identifiers, limit)
         except TimeLimitError as error:
             left = plural(len(self._parts_at) - len(ranked), "candidate")
             budget.out_of_time(f"{error}, so the ranking lacks {left}")
         else:
             if confirm == "time":
                 budget.out_of_time("the time ran out in the search for experiments that confirm")
-        ranked.sort(key=lambda e: (not e.identifies, -e.least, -e.most, self._number(e.node)))
         unranked = self._parts_at.keys() - {experiment.node for experiment in ranked}
         lines = (half for half in drawn.halves if drawn.marks[half ^ 1])
         return Plan(
@@ -206,11 +220,10 @@ class Planner:
             return "time"
         return "candidates" if found is None else found
 
-    def _experiments(
-        self, identifiers: Identifiers | None, limit: int | None
-    ) -> Iterator[Experiment]:
-        """Rank the quick candidates first, so that one huge part does not hold up the rest."""
-
+    def _rank(
+        self, ranked: list[Experiment], identifiers: Identifiers | None, limit: int | None
+    ) -> None:
+        """Fill in the ranking. The quick candidates go first, so that no huge part holds it up."""
         halves = {
             name: len(watched(self._labels, self._number(name), self._latent))
             for name in self._parts_at
@@ -220,16 +233,18 @@ class Planner:
             largest = max((len(part.values) for part in self._parts_at[name]), default=0)
             return largest * halves[name], self._number(name)
 
+        def place(one: Experiment) -> tuple[int, ...]:
+            return not one.identifies, -one.least, -one.most, self._number(one.node)
+
         if limit and 2 ** max(halves.values(), default=0) <= limit:
             limit = None  # no candidate can reach it, which allows larger steps
         tallies = Tallies(self._kind, self._latent, limit, self._budget)
         for done, name in enumerate(sorted(self._parts_at, key=cost)):
-            self._budget.status = f"{done:,} of {plural(len(self._parts_at), 'candidate')} ranked"
+            self._budget.status = _so_far(done, len(halves), ranked[:_BEST_FEW])
             self._budget.tick()
             if tally := tallies.of(name, self._parts_at[name]):
-                yield Experiment(
-                    name, *tally, identifiers.agree_after(name) if identifiers else None
-                )
+                identifies = identifiers.agree_after(name) if identifiers else None
+                insort(ranked, Experiment(name, *tally, identifies), key=place)
             else:
                 self._budget.at_limit(limit or 0, f"outcomes of {show(name)}")
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.causal.experiments.plan import Advice, Experiment, Plan
+from cgstrong.causal.experiments.plan import Advice, Experiment, Plan, edges_settled
 from cgstrong.graph import Edge
 from cgstrong.names import listed, plural, show, show_list
 from cgstrong.report.answer import Answer
@@ -97,11 +97,10 @@ def _text(plan: Plan) -> Iterator[Section]:
     if not plan.experiments:
         return in_blocks(against, _table(plan), steps)
     best = plan.experiments[0]
-    settles = f"{best.least:,}" + (f" to {best.most:,}" if best.most > best.least else "")
     lead = (
         f"The best experiment{' of those ranked' * bool(plan.unranked)} is to set "
-        f"{show(best.node)} "
-        f"at random: it settles {settles} of the {plural(plan.open, 'open edge')}."
+        f"{show(best.node)} at random: "
+        f"it settles {edges_settled(best)} of the {plural(plan.open, 'open edge')}."
     )
     # There is nothing to confirm in a drawing that is none of the graphs.
     drawing = () if plan.obstacle in ("pattern", "not maximal") else _about_drawing(plan)
