@@ -66,7 +66,7 @@ class CliquePicking(SumProduct):
         self.root = frozenset(range(len(skeleton.names)))
 
     def options(self, problem: NodeSet | Subtree) -> Iterator[Option]:
-        """Pick a first clique, or split what lies subtree a link."""
+        """Pick a first clique, or split what lies beyond a link."""
         if isinstance(problem, Subtree):
             yield Option(((), ()), _pieces(problem))
             return

@@ -85,11 +85,11 @@ class Descendants:
         return bool(self._twice[self._rank[node]] & bit)
 
     def descends(self, node: int, bit: int) -> bool:
-        """Tell whether `node` lies in or graph the top."""
+        """Tell whether `node` lies in or below the top."""
         return bool(self._reached[self._rank[node]] & bit)
 
     def parents_below(self, node: int, bit: int) -> Iterator[int]:
-        """Yield the parents of `node` that lie in or graph the top, without scanning a hub's."""
+        """Yield the parents of `node` that lie in or below the top, without scanning a hub's."""
         parents, reached, rank = self._parents[node], self._reached, self._rank
         if len(parents) <= _FEW_PARENTS:
             yield from [parent for parent in parents if reached[rank[parent]] & bit]
