@@ -10,10 +10,9 @@ block.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from operator import and_, gt
-from typing import ParamSpec
 
 from cgstrong.budget import paced
 from cgstrong.equivalence.reasons import R1, R2, R3, R4, Reason, Reasons
@@ -21,8 +20,6 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks, Skeleton
 from cgstrong.graph.traversal import shortest_path, strong_groups
 from cgstrong.graph.triplexes import Triple, covering_triplexes, halves_in_triplexes
-
-_P = ParamSpec("_P")
 
 
 class Blocks:
@@ -54,21 +51,19 @@ class Blocks:
         # For each node B, the nodes C for which block(B, C) may still be missing.
         self._candidates: list[Iterable[int]] = list(skeleton.adjacent)
 
-    def add(
-        self, half: int, rule: Callable[_P, Reason], *nodes: _P.args, **named: _P.kwargs
-    ) -> None:
+    def add(self, half: int, rule: type[Reason], nodes: Sequence[int]) -> None:
         """Block a half, unless it is blocked already. The reason is built only if it is kept."""
         if not self.blocked[half]:
             self.blocked[half] = 1
             self._queue.append(half)
             if self._reasons is not None:
-                self._reasons[half] = rule(*nodes, **named)
+                self._reasons[half] = rule(nodes)
 
     def r1(self, triplexes: Iterable[Triple]) -> None:
         """R1: a triplex (A, B, C) gives block(A, B). Pass (C, B, A) too for block(C, B)."""
         adjacent = self.skeleton.adjacent
         for a, b, c in paced(triplexes, "finding triplexes"):
-            self.add(adjacent[a][b], R1, a, b, c)
+            self.add(adjacent[a][b], R1, (a, b, c))
 
     def r1_in(self, graph: NumberedGraph) -> None:
         """Apply R1 to all triplexes of a member. Without reasons, their halves are enough."""
@@ -175,5 +170,5 @@ class Blocks:
                 continue
             for d in (adjacent[a].keys() & near_b.keys()).difference((c,)):
                 if d not in near_c and blocked[adjacent[d][b]] and not self._is_triplex(c, a, d):
-                    self.add(half, R4, a, b, c, d)
+                    self.add(half, R4, (a, b, c, d))
                     break

@@ -67,11 +67,9 @@ class Proofs:
         # Replaying the trial can give a shorter argument than a chain of S rules. It costs a pass
         # over the graph, so it is not tried on arguments of under 5 steps, which are easy to read
         # as they are.
-        return (
-            steps
-            if len(steps) < 5
-            else min(steps, _without_repeats(self._replay_trial(half)), key=len)
-        )
+        if len(steps) < 5:
+            return steps
+        return min(steps, _without_repeats(self._replay_trial(half)), key=len)
 
     def ruled_out(self, half: int) -> list[str]:
         """Give the argument for one block."""
@@ -98,17 +96,17 @@ class Proofs:
         reason = reasons[claim.half]
         if not isinstance(reason, R2 | S4):
             return reason
-        backwards = list(reversed(reason.path))
+        backwards = list(reversed(reason.nodes))
         while True:
             half = self._adjacent[backwards[-1]][backwards[-2]]
             earlier = reasons[half]
             if not isinstance(earlier, type(reason)) or _Claim(half, claim.strong) in seen:
                 return type(reason)(backwards[::-1])
-            backwards.append(earlier.path[0])
+            backwards.append(earlier.nodes[0])
 
     def _premises(self, reason: Reason) -> list[_Claim]:
         blocks = [self._adjacent[a][b] for a, b in blocks_needed(reason)]
-        if isinstance(reason, R3) and len(reason.path) > LONGEST_PATH:
+        if isinstance(reason, R3) and len(reason.nodes) > LONGEST_PATH:
             # The essential graph shows these blocks; a step for each would bury the argument.
             blocks = [half for half in blocks if not self._blocked[half]]
         arrows = [self._adjacent[a][b] for a, b in strong_arrows_needed(reason)]
@@ -128,7 +126,7 @@ class Proofs:
         everything = b"\1" * len(self._blocked)
         trial = Blocks(graph.skeleton, partial(is_triplex, graph), everything, reasons)
         trial.blocked[:] = self._blocked
-        trial.add(opposite(half), Supposed)
+        trial.add(opposite(half), Supposed, ())
         trial.close()
         first, centre, last = self._first_lost_triplex(reasons)
         names = [show(graph.nodes[node]) for node in (a, b, first, centre, last)]

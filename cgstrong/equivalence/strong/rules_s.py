@@ -6,16 +6,13 @@ trials. The methods `_s1` to `_s5_s6` state the rules. `run` and `_s1_shortcut` 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from operator import gt
-from typing import ParamSpec
 
 from cgstrong.budget import paced
 from cgstrong.equivalence.reasons import S1, S2, S4, S5, S6, Reason, Reasons
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
-
-_P = ParamSpec("_P")
 
 
 class StrongArrows:
@@ -63,14 +60,12 @@ class StrongArrows:
                 self._s5_s6(a, b, shared)
         return self.strong
 
-    def _add(
-        self, half: int, rule: Callable[_P, Reason], *nodes: _P.args, **named: _P.kwargs
-    ) -> None:
+    def _add(self, half: int, rule: type[Reason], nodes: Sequence[int]) -> None:
         if not self.strong[half]:
             self.strong[half] = 1
             self._queue.append(half)
             if self._reasons is not None:
-                self._reasons[half] = rule(*nodes, **named)
+                self._reasons[half] = rule(nodes)
 
     def _s1(self, parents: Sequence[int], c: int, d: int) -> None:
         """S1: in an induced ``A -> C <- B``, ``C -> D``, the arrow ``C -> D`` is strong."""
@@ -79,7 +74,7 @@ class StrongArrows:
         for b in parents:
             if b not in adjacent[d]:
                 if (a := self._skeleton.non_adjacent(b, earlier)) is not None:
-                    self._add(adjacent[c][d], S1, a, b, c, d)
+                    self._add(adjacent[c][d], S1, (a, b, c, d))
                     return
                 earlier.append(b)
 
@@ -111,7 +106,7 @@ class StrongArrows:
         """
         for a in parents:
             if (c := self._skeleton.non_adjacent(a, neighbors)) is not None:
-                self._add(self._skeleton.adjacent[a][b], S2, a, b, c)
+                self._add(self._skeleton.adjacent[a][b], S2, (a, b, c))
 
     def _s4(self, a: int, b: int) -> None:
         """S4: in an induced ``A -> B -> C`` with ``A -> B`` strong, ``B -> C`` is strong."""
@@ -135,6 +130,6 @@ class StrongArrows:
         adjacent = self._skeleton.adjacent
         for other in shared:
             if self._blocked[adjacent[other][tail]]:
-                self._add(adjacent[other][head], S5, a=other, b=head, c=tail)
+                self._add(adjacent[other][head], S5, (other, head, tail))
             if self._blocked[adjacent[head][other]]:
-                self._add(adjacent[tail][other], S6, a=tail, b=other, c=head)
+                self._add(adjacent[tail][other], S6, (tail, other, head))

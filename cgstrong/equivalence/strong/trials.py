@@ -30,7 +30,7 @@ from operator import gt
 from typing import NamedTuple
 
 from cgstrong.budget import paced
-from cgstrong.equivalence.reasons import Trial
+from cgstrong.equivalence.reasons import LosesTriplex, Trial, UndirectsArrow
 from cgstrong.equivalence.strong.reachability import ComponentGraph, Descendants
 from cgstrong.graph.chordal import Cuts
 from cgstrong.graph.layers import Layers
@@ -232,11 +232,11 @@ class _MergedSet:
                 continue
             half = skeleton.adjacent[parent][node]
             if trials.fixed[half]:  # by S2, this covers every induced A -> B -- C
-                return Trial(undirected=(parent, node))
+                return UndirectsArrow((parent, node))
             if inside or kept:
                 other = skeleton.non_adjacent(parent, (*inside, *kept))
                 if other is not None:  # both edges would be lines; S3 is one such case
-                    return Trial(lost=(parent, node, other))
+                    return LosesTriplex((parent, node, other))
             # A parent of the parent that stays outside would make a new triplex with this line.
             if half in trials.forced and not all(map(self._is_inside, trials.forced[half])):
                 return _SOME_TRIPLEX
