@@ -5,7 +5,7 @@ from __future__ import annotations
 from cgstrong.causal.identification.amenability import rival_parents, unsettled_paths
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Question
-from cgstrong.equivalence.members.narrowing import narrowed
+from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import OPEN
 from cgstrong.graph import Edge
 
@@ -40,7 +40,7 @@ def _of_direct(question: Question, finding: Agreement) -> list[int]:
     own = [near[x]] * (labels.values[near[x]] == OPEN)
     if finding.verdict == "zero":
         return own
-    labels = narrowed(labels, dict.fromkeys(own, 0), "all")
+    labels = narrowed(labels, [(half, 0) for half in own], "all")
     one = question.but(selected=()).agreement(finding.backdoor.graph).backdoor
     if rival_parents(labels, "all", one, members.budget) is None:
         return own

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence, Set
 
 from cgstrong.budget import Budget
-from cgstrong.causal.experiments.outcomes import labels_of, watched
-from cgstrong.equivalence.members.narrowing import after
+from cgstrong.causal.experiments.outcomes import watched
 from cgstrong.equivalence.members.parts import Part
+from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line
@@ -41,13 +41,13 @@ def confirming(
     def is_confirmed(part: Part) -> bool:
         budget.tick()
         nodes = (node for node, name in enumerate(part.graph.nodes) if name in chosen)
-        before = labels_of(part)
+        before = part.labels
         halves = (half for node in nodes for half in watched(before, node, latent))
         seen = ((half, drawn.marks[part.halves[half]]) for half in halves)
-        return OPEN not in after(part, seen, kind).values
+        return OPEN not in narrowed(before, seen, kind).values
 
     parts = {id(part): part for at_node in parts_at.values() for part in at_node}.values()
-    reached = sum(labels_of(part).open_edges() for part in parts)
+    reached = sum(part.labels.open_edges() for part in parts)
     if reached < labels.open_edges() or not all(map(is_confirmed, parts)):
         return None
     # Try first to spare the nodes with few edges, which tends to leave fewer in all.

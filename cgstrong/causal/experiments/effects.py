@@ -6,10 +6,10 @@ from collections.abc import Container
 from functools import partial
 
 from cgstrong.budget import Budget
-from cgstrong.causal.experiments.outcomes import labels_of, most_telling, watched
+from cgstrong.causal.experiments.outcomes import most_telling, watched
 from cgstrong.causal.identification.amenability import unsettled_path
-from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part, split
+from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import Kind, Labels
 
 
@@ -51,10 +51,10 @@ class Identifiers:
             skeleton = part.graph.skeleton
             if name not in skeleton.index:
                 continue
-            if halves := watched(labels_of(part), skeleton.node(name), self._latent):
+            if halves := watched(part.labels, skeleton.node(name), self._latent):
                 nearest = [h for h in halves if skeleton.names[skeleton.ends(h)[0]] in on_path]
                 half = part.halves[most_telling(skeleton, nearest or halves)]
-                return [narrowed(labels, {half: marked}, self._kind) for marked in (0, 1)]
+                return [narrowed(labels, [(half, marked)], self._kind) for marked in (0, 1)]
         return []
 
 

@@ -13,8 +13,8 @@ from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from cgstrong.budget import Budget
-from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part, split
+from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
@@ -42,11 +42,6 @@ def watched(labels: Labels, node: int, latent: Container[str]) -> list[int]:
     return [half for half in inward if labels.values[half] == OPEN]
 
 
-def labels_of(part: Part) -> Labels:
-    """Return the labels of a part, in its own numbering."""
-    return Labels(part.graph, bytearray(part.values))
-
-
 def most_telling(skeleton: Skeleton, halves: Iterable[int]) -> int:
     """Choose the half to settle next: from a leaf, or else from the busiest node.
 
@@ -62,7 +57,7 @@ class _Case(NamedTuple):
     ends: bytes
     marks: bytes
     values: bytes
-    latent: frozenset[str]  # by their numbers, which are the names in `part()`
+    latent: frozenset[str]  # by their numbers, which are the names in `labels()`
 
     @classmethod
     def of(cls, part: Part, name: str, latent: Container[str]) -> _Case:
@@ -78,11 +73,11 @@ class _Case(NamedTuple):
             frozenset(str(number[node]) for node in number if skeleton.names[node] in latent),
         )
 
-    def part(self) -> Part:
+    def labels(self) -> Labels:
         ends = array("i", self.ends)
         names = list(map(str, range(max(ends) + 1)))
         graph = NumberedGraph(Skeleton(names, zip(ends[::2], ends[1::2])), self.marks)
-        return Part(graph, self.values, [])
+        return Labels(graph, bytearray(self.values))
 
 
 def _by_shape(part: Part, first: int) -> dict[int, int]:
@@ -153,8 +148,7 @@ class Tallies:
 
     def _branches(self, case: _Case) -> list[_Branch]:
         """Settle one half both ways, and the last few too."""
-        part, found = case.part(), []
-        before = labels_of(part)
+        before, found = case.labels(), []
         # Under a limit, the number of steps decides who is left out, so each half takes its own.
         few = 0 if self._limit else _FEW_HALVES
         stack = [before]
@@ -163,9 +157,8 @@ class Tallies:
             rest = watched(labels, 0, case.latent)
             if labels is before or 0 < len(rest) <= few:
                 self._budget.tick()
-                half = most_telling(part.graph.skeleton, rest)
-                now = part._replace(values=bytes(labels.values))
-                stack += [after(now, [(half, marked)], self._kind) for marked in (1, 0)]
+                half = most_telling(labels.essential.skeleton, rest)
+                stack += [narrowed(labels, [(half, marked)], self._kind) for marked in (1, 0)]
                 continue
             left = [_Case.of(one, "0", case.latent) for one in split(labels, rest)] if rest else []
             found.append((before.open_edges() - labels.open_edges(), left))

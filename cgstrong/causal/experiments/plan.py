@@ -12,12 +12,12 @@ from cgstrong.budget import Budget
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.confirming import confirming, is_member
 from cgstrong.causal.experiments.effects import Identifiers
-from cgstrong.causal.experiments.outcomes import Tallies, labels_of, watched
+from cgstrong.causal.experiments.outcomes import Tallies, watched
 from cgstrong.causal.identification.drawing import against_class
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
-from cgstrong.equivalence.members.narrowing import after
 from cgstrong.equivalence.members.parts import Part, split
+from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import OPEN, Kind
 from cgstrong.errors import TimeLimitError
 from cgstrong.graph.mixed import as_given, numbered
@@ -147,7 +147,7 @@ class Planner:
         with self._budget.in_force():
             parts = split(self._labels)
         for part in parts:
-            own = labels_of(part)
+            own = part.labels
             for node, name in enumerate(part.graph.nodes):
                 if name in candidates and watched(own, node, latent):
                     self._parts_at[name].append(part)
@@ -264,4 +264,4 @@ class Planner:
 
     def _settled(self, part: Part, halves: Sequence[int], marked: Collection[int]) -> int:
         seen = ((half, part.halves[half] in marked) for half in part.local(halves))
-        return labels_of(part).open_edges() - after(part, seen, self._kind).open_edges()
+        return part.labels.open_edges() - narrowed(part.labels, seen, self._kind).open_edges()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.equivalence.members.listing import list_members
-from cgstrong.equivalence.members.narrowing import narrowed
+from cgstrong.equivalence.members.tightening import narrowed
 
 # Each step labels a part of the graph again, and each value costs a regression.
 _MOST_STEPS, _MOST_VALUES = 200, 32
@@ -28,7 +28,7 @@ def one_for_each_value(question: Question, belief: Belief) -> tuple[list[Agreeme
         if dispute := question.disagreement(labels, kind, is_narrowed=True):
             tail, head = map(skeleton.node, dispute.arrow[:2])
             back = skeleton.adjacent[head][tail]
-            groups += [narrowed(labels, {back: marked}, kind) for marked in (0, 1)]
+            groups += [narrowed(labels, [(back, marked)], kind) for marked in (0, 1)]
             continue
         one = question.agreement(next(list_members(labels, kind, budget)), labels)
         if any(_gives_the_same(one, other) for other in found):

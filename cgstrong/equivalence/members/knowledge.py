@@ -8,7 +8,7 @@ from cgstrong.budget import Budget
 from cgstrong.equivalence.members.assumptions import Assumptions
 from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.members.tightening import tighten
+from cgstrong.equivalence.members.tightening import narrowed, tighten
 from cgstrong.equivalence.states import ALWAYS, NEVER, Labels
 from cgstrong.errors import CycleError, KnowledgeError
 from cgstrong.graph import ChainGraph, Edge
@@ -31,10 +31,7 @@ def with_knowledge(labels: Labels, facts: Iterable[Fact], drawn: bytes, budget: 
         by_half.setdefault(_half(labels, fact), []).append(fact)
     marks = [mark for h, said in by_half.items() for f in said for mark in _required_marks(f, h)]
     if all(drawn[half] == marked for half, marked in marks):
-        whole = Assumptions(Part(labels.essential, bytes(labels.values), []))
-        for half, marked in marks:
-            whole.assume(half, marked)
-        return Labels(labels.essential, tighten(whole, drawn))
+        return narrowed(labels, marks, "all", drawn)
     values = bytearray(labels.values)
     for part in budget.over(split(labels, by_half)):
         stated = sorted(

@@ -26,6 +26,11 @@ class Part(NamedTuple):
     values: bytes
     halves: list[int]
 
+    @property
+    def labels(self) -> Labels:
+        """Its labels, in its own numbering."""
+        return Labels(self.graph, bytearray(self.values))
+
     def paste(self, marks: Marks, whole: bytearray) -> None:
         """Copy marks on the part into marks on the whole graph."""
         for half, mark in zip(self.halves, marks):

@@ -13,6 +13,7 @@ One extension test for each half would take quadratic time. Two things save most
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import compress, product
 from random import Random
 
@@ -21,7 +22,7 @@ from cgstrong.equivalence.essential import orient
 from cgstrong.equivalence.members.assumptions import Assumptions
 from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.states import MARK_IF_ALWAYS, NEVER, OPEN, Labels
+from cgstrong.equivalence.states import MARK_IF_ALWAYS, NEVER, OPEN, Kind, Labels
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.errors import CycleError
 from cgstrong.graph.numbered import NumberedGraph
@@ -34,6 +35,16 @@ _FEW_UNTESTED = 16
 # The most marks asked of one member. A larger batch saves tests, but is likelier to hold a
 # conflict. Both numbers are rough choices, which affect only speed.
 _LARGEST_BATCH = 4096
+
+
+def narrowed(
+    labels: Labels, seen: Iterable[_Mark], kind: Kind, member: bytes | None = None
+) -> Labels:
+    """Return the labels once some halves are seen to be marked or not, as some member has them."""
+    assumed = Assumptions(Part(labels.essential, bytes(labels.values), []))
+    for half, marked in seen:
+        assumed.assume(half, marked)
+    return Labels(labels.essential, tighten(assumed, member)).among(kind)
 
 
 def tighten(assumed: Assumptions, member: bytes | None = None) -> bytearray:
