@@ -13,7 +13,7 @@ from cgstrong.equivalence.counting import decomposition, sumproduct
 from cgstrong.equivalence.members import markings, tightening
 from cgstrong.graph.chordal import Cuts
 from tests import literal, oracle
-from tests.graphs import KINDS, pairs_of, random_classes, small_and_random
+from tests.graphs import KINDS, pairs_of, parse, random_classes, small_and_random
 
 
 def with_knowledge(seed):
@@ -80,13 +80,13 @@ def test_a_small_cache_changes_neither_counts_nor_draws(monkeypatch):
 
 
 def test_one_labelling_of_the_whole_graph_is_exact_where_it_is_taken(monkeypatch):
-    real, exact = tightening._by_labelling, []
+    real, exact = tightening._halves_to_assume, []
 
-    def recorded(assumed):
-        exact.append((values := real(assumed)) is not None)
-        return values
+    def recorded(*arguments):
+        exact.append(not (halves := real(*arguments)))
+        return halves
 
-    monkeypatch.setattr(tightening, "_by_labelling", recorded)
+    monkeypatch.setattr(tightening, "_halves_to_assume", recorded)
     firsts = []
     for graph, known, members in [*with_knowledge(4), *with_knowledge(5)]:
         exact.clear()
@@ -94,3 +94,25 @@ def test_one_labelling_of_the_whole_graph_is_exact_where_it_is_taken(monkeypatch
         firsts += exact[:1]
     assert firsts.count(True) > 50
     assert firsts.count(False) > 10
+
+
+@pytest.mark.parametrize(
+    ("text", "required", "forbidden"),
+    [
+        # d -> b is strong too.
+        ("e -> f -> d -> c -> a -> b; f -> c; d -> a; c -> b; d -> b", "cb", ["fe"]),
+        # Of the arrows into the free b, d and f, only those into b are.
+        (
+            "a -> e -> c -> d -> b -> f; a -> c -> b; e -> d -> f; e -> b; c -> f; e -> f",
+            "eb",
+            ["ca", "ea"],
+        ),
+    ],
+)
+def test_a_known_arrow_into_one_node_of_a_free_component(text, required, forbidden):
+    graph, has, lacks = parse(text), tuple(required), list(map(tuple, forbidden))
+    arrows = {member: set(oracle.arrows(member)) for member in oracle.class_of(pairs_of(graph))}
+    members = [m for m, own in arrows.items() if has in own and own.isdisjoint(lacks)]
+    known = Knowledge([has], lacks)
+    assert pairs_of(cgstrong.strong_edges(graph, known=known)) == oracle.strong(members)
+    assert cgstrong.count_members(graph, known=known) == len(members)

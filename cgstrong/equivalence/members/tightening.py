@@ -6,14 +6,15 @@ One extension test for each half would take quadratic time. Two things save most
 1. One member shows that many edge marks are possible, so those need no test. We ask for members
    with many untested marks at once.
 2. The labelling of strong/halves.py can be run with the ALWAYS halves as its blocks. It is exact
-   if they give a chain graph in which no chain component has both free and settled edges. If they
-   do not, we assume some marks of a member until they do. That narrows the class further, so a half
-   that is OPEN then is OPEN without those assumptions too.
+   if they give a chain graph in which no chain component has both free and settled edges, and the
+   ends of each free line have strong arrows from the same parents. If they do not, we assume some
+   marks of a member until they do. That narrows the class further, so a half that is OPEN then is
+   OPEN without those assumptions too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import compress, product
 from random import Random
 
@@ -26,8 +27,8 @@ from cgstrong.equivalence.states import MARK_IF_ALWAYS, NEVER, OPEN, Kind, Label
 from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.errors import CycleError
 from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.skeleton import Marks
-from cgstrong.graph.traversal import strong_groups
+from cgstrong.graph.skeleton import both_halves
+from cgstrong.graph.traversal import strong_components
 
 _Mark = tuple[int, int]  # a half, and whether it is marked
 # With this few marks left, testing them is taken to be cheaper than a labelling (step 2).
@@ -53,9 +54,9 @@ def tighten(assumed: Assumptions, member: bytes | None = None) -> bytearray:
     Passing such a `member` only saves the search for a first. In a sparse graph none is needed, as
     one labelling is nearly always exact.
     """
-    if (values := _by_labelling(assumed)) is not None:
-        return values
-    values = bytearray(assumed.values)
+    values, drawn = bytearray(assumed.values), _drawn(assumed)
+    if not _halves_to_assume(drawn, values):
+        return _labelled(drawn, values)
     for part in split(Labels(assumed.part.graph, values), assumed.trail):
         if not part.is_free():
             first = member and bytes(map(member.__getitem__, part.halves))
@@ -63,26 +64,43 @@ def tighten(assumed: Assumptions, member: bytes | None = None) -> bytearray:
     return values
 
 
-def _is_exact(drawn: NumberedGraph, blocked: Marks) -> bool:
-    """Tell whether blocks draw a chain graph in which no free line meets a settled one."""
-    for near, neighbors in zip(drawn.skeleton.adjacent, drawn.links.neighbors):
-        if neighbors and len({blocked[near[other]] for other in neighbors}) > 1:
-            return False
+def _drawn(assumed: Assumptions) -> NumberedGraph:
+    """Return the graph that has the ALWAYS halves as its blocks."""
+    return assumed.part.graph.with_marks(orient(assumed.values.translate(MARK_IF_ALWAYS)))
+
+
+def _labelled(drawn: NumberedGraph, values: bytearray) -> bytearray:
+    """Step 2: label that graph, with the known arrows as strong."""
+    fixed = [half ^ 1 for half, value in enumerate(values) if value == NEVER]
+    return label_halves(drawn, values.translate(MARK_IF_ALWAYS), fixed=fixed).values
+
+
+def _halves_to_assume(drawn: NumberedGraph, values: bytearray) -> list[int]:
+    """Return OPEN halves that keep the labelling from being exact, or none if it is exact."""
+    adjacent = drawn.skeleton.adjacent
+    groups: Iterable[Sequence[int]]
     try:
-        _ = drawn.layers
+        groups = drawn.layers.components  # the labelling needs these anyway
     except CycleError:
-        return False
-    return True
-
-
-def _by_labelling(assumed: Assumptions) -> bytearray | None:
-    """Step 2: label with the ALWAYS halves as blocks. Return None if that would not be exact."""
-    blocked = assumed.values.translate(MARK_IF_ALWAYS)
-    drawn = assumed.part.graph.with_marks(orient(blocked))
-    if not _is_exact(drawn, blocked):
-        return None
-    fixed = [half ^ 1 for half, value in enumerate(assumed.values) if value == NEVER]
-    return label_halves(drawn, blocked, fixed=fixed).values
+        groups = strong_components(range(len(adjacent)), drawn.onward)
+    lines: list[int] = []
+    on_cycles: list[int] = []
+    for group in (set(group) for group in groups if len(group) > 1):
+        # The trials take one node of a free component for all, so its nodes must be alike.
+        strong_parents = {
+            node: [a for a in drawn.links.parents[node] if values[adjacent[node][a]] == NEVER]
+            for node in group
+        }
+        for node in group:
+            inner = {other: half for other, half in adjacent[node].items() if other in group}
+            free = {b: h for b, h in inner.items() if values[h] == values[h ^ 1] == OPEN}
+            if len(free) < len(inner):
+                lines += free.values()
+                on_cycles += [half for half in inner.values() if values[half] == OPEN]
+            else:
+                lines += [h for b, h in free.items() if strong_parents[b] != strong_parents[node]]
+    # With no free line left in it, a cycle of blocks is undirected in the member.
+    return [side for half in lines for side in both_halves(half)] or on_cycles
 
 
 class _Tightening(Assumptions):
@@ -146,36 +164,13 @@ class _Tightening(Assumptions):
     def _record_open_halves(self, member: bytes) -> None:
         """Label, and record both marks as seen on each half that is left OPEN."""
         start = len(self.trail)
-        while (values := _by_labelling(self)) is None:
-            for half in self._halves_to_assume():
+        while halves := _halves_to_assume(drawn := _drawn(self), self.values):
+            for half in halves:
                 self.assume(half, member[half])
+        values = _labelled(drawn, self.values)
         is_exact = len(self.trail) == start
         self.undo(start)
         if is_exact:
             self.values[:] = values
         for half in compress(range(len(values)), map(OPEN.__eq__, values)):
             self._seen[0][half] = self._seen[1][half] = 1
-
-    def _halves_to_assume(self) -> list[int]:
-        """Return OPEN halves that keep the labelling from being exact.
-
-        They lie in a chain component with both free and settled edges, or on a semidirected cycle.
-        """
-        adjacent, values = self._skeleton.adjacent, self.values
-        blocked = values.translate(MARK_IF_ALWAYS)
-        drawn = NumberedGraph(self._skeleton, orient(blocked))
-        group = strong_groups(range(len(adjacent)), drawn.onward)
-        free, settled = {}, set()
-        for node, near in enumerate(adjacent):
-            inner = [half for other, half in near.items() if group[other] == group[node]]
-            free[node] = [half for half in inner if not (blocked[half] or blocked[half ^ 1])]
-            if len(free[node]) < len(inner):
-                settled.add(node)
-        beside_settled = [
-            side for node in settled for half in free[node] for side in (half, half ^ 1)
-        ]
-        if beside_settled:
-            return beside_settled
-        # With no free line left in it, a cycle of blocks is undirected in the member.
-        inside = (h for a in settled for b, h in adjacent[a].items() if group[a] == group[b])
-        return [half for half in inside if values[half] == OPEN]

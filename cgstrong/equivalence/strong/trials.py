@@ -63,7 +63,8 @@ def failing_arrows(
 ) -> Iterator[tuple[int, Trial]]:
     """Yield each arrow whose trial fails, and why.
 
-    The `fixed` arrows get no trial, and a trial that would undirect one of them fails.
+    The `fixed` arrows get no trial, and a trial that would undirect one of them fails. If one
+    enters a free component, its tail must have a fixed arrow into every node there.
     """
     trials = _Trials(essential, blocked, fixed, layers)
     by_top: dict[int, list[int]] = defaultdict(list)
