@@ -108,6 +108,7 @@ def test_those_are_the_members_with_the_same_interventional_covariance():
 @pytest.mark.parametrize("kind", ["all", "maximal"])
 def test_the_ranking_and_the_advice(kind, few, monkeypatch):
     monkeypatch.setattr(tallying, "_FEW_HALVES", few)
+    monkeypatch.setattr(tallying, "_SMALL_PART", 0)
     for rng, graph, known, members in cases(2):
         members, latent = oracle.of_kind(members, kind), some_latent(rng, graph)
         found, now, expected = (

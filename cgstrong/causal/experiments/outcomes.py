@@ -21,8 +21,9 @@ from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
 
 # The steps spent on a candidate with more outcomes than the limit: seconds. Most hubs need fewer.
 _PATIENCE = 600
-# With this few halves left, going through their outcomes is faster than a split and a look-up.
-_FEW_HALVES = 4
+# A part of more nodes seldom splits or comes up again, so its last few halves are settled in one
+# step. Both numbers are rough choices, which affect only speed.
+_SMALL_PART, _FEW_HALVES = 30, 4
 _ROUNDS = 3  # how far around itself a node looks, to tell its place in a shape
 
 
@@ -147,10 +148,10 @@ class Tallies:
         return self._together(0, cases)
 
     def _branches(self, case: _Case) -> list[_Branch]:
-        """Settle one half both ways, and the last few too."""
+        """Settle one half both ways, and in a large part the last few too."""
         before, found = case.labels(), []
         # Under a limit, the number of steps decides who is left out, so each half takes its own.
-        few = 0 if self._limit else _FEW_HALVES
+        few = 0 if self._limit or len(before.essential.nodes) <= _SMALL_PART else _FEW_HALVES
         stack = [before]
         while stack:
             labels = stack.pop()

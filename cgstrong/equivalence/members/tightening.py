@@ -41,8 +41,13 @@ _LARGEST_BATCH = 4096
 def narrowed(
     labels: Labels, seen: Iterable[_Mark], kind: Kind, member: bytes | None = None
 ) -> Labels:
-    """Return the labels once some halves are seen to be marked or not, as some member has them."""
-    assumed = Assumptions(Part(labels.essential, bytes(labels.values), []))
+    """Return the labels once some halves are seen to be marked or not, as some member has them.
+
+    The `labels` must be those `among` that kind of member.
+    """
+    assumed = Assumptions(
+        Part(labels.essential, bytes(labels.values), []), maximal=kind == "maximal"
+    )
     for half, marked in seen:
         assumed.assume(half, marked)
     return Labels(labels.essential, tighten(assumed, member)).among(kind)
