@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from cgstrong.api.arguments import (
     effect_named,
@@ -20,10 +20,7 @@ from cgstrong.graph.experiments import check_settable
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, Names
 from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import takes
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from cgstrong.options.keywords import Unpack, takes
 
 
 @takes(Facts)

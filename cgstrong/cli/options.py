@@ -193,7 +193,7 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
     )
 
 
-batch = together(
+_batch = together(
     click.argument("paths", nargs=-1, required=True, type=FILE),
     click.option(
         "--out-dir",
@@ -207,7 +207,6 @@ batch = together(
     ),
     declared("jobs"),
 )
-reading = declared(*READING)
 known = declared(*KNOWN)
 sources = together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
@@ -241,12 +240,12 @@ time_limit = click.option(
 
 def on_graphs(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The inputs and the options of a command that takes any number of graphs."""
-    return together(writing(formats, default), batch, reading)
+    return together(writing(formats, default), _batch, declared(*READING))
 
 
 def on_one_graph(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options of a command that takes one, as its argument `path`."""
-    return together(writing(formats, default), reading)
+    return together(writing(formats, default), declared(*READING))
 
 
 def alpha(text: str) -> _Decorator[Any]:
