@@ -52,6 +52,7 @@ PEERS = (
     "pgmpy",
     "causal-learn",
     "flopsearch",
+    "andrey-core",
     "cliquepicking",
     "ciflypy",
     "pygraphviz",

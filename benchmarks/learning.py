@@ -1,27 +1,27 @@
-"""The accuracy and speed of `learn`, beside FLOP and causal-learn's PC."""
+"""The accuracy and speed of `learn`, beside FLOP, Andrey's BOSS and XGES, and causal-learn's PC."""
 
 from __future__ import annotations
 
-import json
 import os
-import subprocess
 import time
 from collections.abc import Callable, Iterator
-from itertools import product
+from functools import partial
 from pathlib import Path
 from statistics import mean
-from typing import TypeVar
+from typing import Any, TypeVar
 from unittest.mock import patch
 
+import andrey
 import flopsearch
 import numpy as np
 import pandas as pd
 from causallearn.search.ConstraintBased.PC import pc
+from threadpoolctl import threadpool_limits
 
 import cgstrong
 from benchmarks import models
 from benchmarks.graphs import Pairs, Rows, arcs
-from benchmarks.timing import CGSTRONG, LAST_RELEASE, duration, processes, ratio, released, table
+from benchmarks.timing import CGSTRONG, cpu_and_peak, duration, table
 from cgstrong import ChainGraph, Moments
 from cgstrong.learning.bootstrap import relearned
 
@@ -29,78 +29,90 @@ _T = TypeVar("_T")
 _ROWS, _ALPHA, _RESAMPLES, _RELEARNED = 2000, 0.01, 10, 39
 _SMALLEST_EFFECT, _HIGH = 0.1, 0.8
 _SUPPORT_SETTINGS = (10, 1000, 50), (20, 400, 10)  # nodes, rows, models
-_FIRST_SEED = 1000  # the search was tuned on lower ones
+_PENALTY = 2.0  # times log n for each edge, in FLOP, BOSS and XGES; FLOP recommends it
+FIRST_SEED = 50_000  # the search and its checks were tuned on lower ones
 _SETTINGS = (  # nodes, tier, degree
     *((size, 4, 2) for size in (10, 30, 100)),
     *((size, 1, degree) for size in (30, 100) for degree in (2, 4)),
 )
 
 
-def _timed(function: Callable[[], _T]) -> tuple[_T, float]:
-    start = time.perf_counter()
-    return function(), time.perf_counter() - start
+def timed(function: Callable[[], _T]) -> tuple[_T, float]:
+    """Return the result, and the CPU time on one thread, which other load changes little."""
+    with threadpool_limits(1):
+        start = time.process_time()
+        return function(), time.process_time() - start
 
 
 def _wrong(found: Pairs, truth: ChainGraph) -> int:
     return len(set(map(frozenset, found ^ arcs(cgstrong.essential_graph(truth)))))
 
 
-def pc_arcs(names: list[str], rows: np.ndarray, test: str = "fisherz") -> Pairs:
-    """Return the edges that PC finds, an undirected one as two opposite arcs."""
+def _pc(names: list[str], rows: np.ndarray, test: str = "fisherz") -> Pairs:
     marks = pc(rows, _ALPHA, test, show_progress=False).G.graph
     return {(names[a], names[b]) for a, b in np.argwhere(marks == -1)}
 
 
-def flop_arcs(names: list[str], rows: np.ndarray) -> Pairs:
-    """Return the edges that FLOP finds, an undirected one as two opposite arcs."""
-    marks = flopsearch.flop(rows, 2.0, restarts=20)
+def _flop(names: list[str], rows: np.ndarray) -> Pairs:
+    marks = flopsearch.flop(rows, _PENALTY, restarts=20)
     return {(names[a], names[b]) for a, b in np.argwhere((marks > 0) | (marks.T == 2))}
+
+
+def _andrey(search: Callable[..., Any], names: list[str], rows: np.ndarray) -> Pairs:
+    found = search(rows, score_func="local_score_BIC_from_cov", lambda_value=_PENALTY)
+    edges = [(names[a], names[b], kind) for a, b, kind in found.structure.oriented_edges()]
+    return {(a, b) for a, b, _ in edges} | {(b, a) for a, b, kind in edges if kind == "undirected"}
+
+
+# Each returns the edges that it finds, an undirected one as two opposite arcs.
+PEERS: dict[str, Callable[[list[str], np.ndarray], Pairs]] = {
+    "FLOP": _flop,
+    "BOSS": partial(_andrey, andrey.boss),
+    "XGES": partial(_andrey, andrey.xges),
+    "PC": _pc,
+}
 
 
 def _trial(size: int, tier: int, degree: int, seed: int) -> dict[str, float]:
     names, arrows, lines, rows = models.simulate(size, tier, degree, _ROWS, seed)
     truth = ChainGraph(names, arrows, lines)
-    graph, seconds = _timed(lambda: cgstrong.learn(Moments.from_rows(names, rows)).graph)
+    graph, seconds = timed(lambda: cgstrong.learn(Moments.from_rows(names, rows)).graph)
     strong = [edge[:2] for edge in cgstrong.strong_edges(graph) if edge.directed]
     found = {"edges": len(truth.edges), "strong": len(strong)}
     found["false"] = len(set(strong) - set(arrows))
     found["learn"], found["learn time"] = _wrong(arcs(graph), truth), seconds
-    others = {"FLOP": lambda: flop_arcs(names, rows), "PC": lambda: pc_arcs(names, rows)}
+    others = {name: partial(peer, names, rows) for name, peer in PEERS.items()}
     if tier == 1:
         others["dag"] = lambda: arcs(cgstrong.learn(Moments.from_rows(names, rows), dag=True).graph)
     for name, learner in others.items():
-        pairs, found[f"{name} time"] = _timed(learner)
+        pairs, found[f"{name} time"] = timed(learner)
         found[name] = _wrong(pairs, truth)
     return found
 
 
 def accuracy(_: Path) -> None:
     """Print mean errors and times on the same samples."""
+    _trial(10, 1, 2, 0)  # so that no learner is timed while it imports its parts
 
     def rows() -> Rows:
         for size, tier, degree in _SETTINGS:
-            seeds = range(_FIRST_SEED, _FIRST_SEED + (10 if size == 100 else 30))
+            seeds = range(FIRST_SEED, FIRST_SEED + (10 if size == 100 else 30))
             trials = [_trial(size, tier, degree, seed) for seed in seeds]
             means = {key: mean(trial[key] for trial in trials) for key in trials[0]}
             cells = [
                 f"{means[name]:.1f} ({duration(means[f'{name} time'])})" if name in means else ""
-                for name in ("learn", "dag", "FLOP", "PC")
+                for name in ("learn", "dag", *PEERS)
             ]
-            truth = f"DAG of degree {degree}" if tier == 1 else "chain graph"
             yield (
-                truth,
+                "DAG" if tier == 1 else "chain graph",
                 size,
                 f"{means['edges']:.0f}",
                 *cells,
                 f"{means['false'] / means['strong']:.1%}",
             )
 
-    columns = "Truth", "Nodes", "Edges", "`learn`", "`--dag`", "FLOP", "PC", "False strong arrows"
-    table("Wrong edges, and time", columns, rows())
-
-
-def _write(path: Path, names: list[str], values: np.ndarray) -> None:
-    np.savetxt(path, values, "%.5f", ",", header=",".join(names), comments="")
+    columns = "Truth", "Nodes", "Edges", "`learn`", "`--dag`", *PEERS, "False strong arrows"
+    table("Wrong edges, and CPU time", columns, rows())
 
 
 def _held(seed: int) -> Iterator[list[bool]]:
@@ -124,69 +136,59 @@ def _held(seed: int) -> Iterator[list[bool]]:
             yield [low <= total[outcome, cause] <= high for low, high in intervals]
 
 
-def _supports(command: object, path: Path) -> dict[tuple[str, str], float]:
-    """Return each strong arrow that a command learns, with the share in which it stays strong."""
-    line = command, "learn", path, "--bootstrap", _RESAMPLES, "-f", "json"
-    text = subprocess.run(list(map(str, line)), capture_output=True, text=True, check=True).stdout
-    edges = json.loads(text)["edges"]
-    shares = {(edge["from"], edge["to"]): edge["support"]["strong"] for edge in edges}
-    return {e[:2]: shares[e[:2]] for e in cgstrong.strong_edges(cgstrong.loads(text)) if e.directed}
-
-
-def _support_rows(folder: Path) -> Rows:
-    commands = {"now": CGSTRONG, "last release": released(folder, LAST_RELEASE)}
-    for (size, count, runs), (name, command) in product(_SUPPORT_SETTINGS, commands.items()):
+def _support_rows() -> Rows:
+    for size, count, runs in _SUPPORT_SETTINGS:
         true, false = [], []
-        for seed in range(_FIRST_SEED, _FIRST_SEED + runs):
+        for seed in range(FIRST_SEED, FIRST_SEED + runs):
             names, arrows, _, values = models.simulate(size, 4, 2, count, seed)
-            _write(folder / "rows.csv", names, values)
-            for arrow, share in _supports(command, folder / "rows.csv").items():
-                (true if arrow in arrows else false).append(share)
+            learned = cgstrong.learn(pd.DataFrame(values, columns=names), bootstrap=_RESAMPLES)
+            shares = {edge[:2]: support.strong for edge, support in learned.support.items()}
+            for arrow in (edge[:2] for edge in cgstrong.strong_edges(learned) if edge.directed):
+                (true if arrow in arrows else false).append(shares[arrow])
         area = (np.sign(np.subtract.outer(true, false)).mean() + 1) / 2
         right, wrong = (sum(share >= _HIGH for share in shares) for shares in (true, false))
         yield (
             f"{runs} of {size} nodes, {count:,} rows",
-            name,
             *(f"{mean(shares):.0%} ({len(shares)})" for shares in (true, false)),
             f"{area:.2f}",
             f"{right} of {right + wrong}",
         )
 
 
-def coverage(folder: Path) -> None:
+def coverage(_: Path) -> None:
     """Print how well resamples tell the doubt about a learned graph: in effects, and in arrows."""
-    held = [both for seed in range(_FIRST_SEED, _FIRST_SEED + 100) for both in _held(seed)]
+    held = [both for seed in range(FIRST_SEED, FIRST_SEED + 100) for both in _held(seed)]
     table(
         "95% intervals that hold the truth",
         ("Effects", "After `learn`", f"With `--relearn {_RELEARNED}`"),
         [(len(held), *(f"{share:.1%}" for share in np.mean(held, axis=0)))],
     )
-    columns = "Chain graphs", "Version", "True arrows", "False arrows", "AUC"
+    columns = "Chain graphs", "True arrows", "False arrows", "AUC"
     table(
         "The support of strong arrows",
         (*columns, f"True, of those with {_HIGH:.0%} or more"),
-        _support_rows(folder),
+        _support_rows(),
     )
 
 
 def width(folder: Path) -> None:
     """Print how the whole command grows with the number of columns."""
+    path = folder / "wide.csv"
 
     def rows() -> Rows:
         for size in (100, 1000):
-            names, _, _, values = models.simulate(size, 1, 2, _ROWS, _FIRST_SEED)
-            _write(folder / "wide.csv", names, values)
-            command = CGSTRONG, "learn", folder / "wide.csv", "--time-limit", 0
-            ((seconds, peak),) = processes(command, rounds=1)
+            names, _, _, values = models.simulate(size, 1, 2, _ROWS, FIRST_SEED)
+            np.savetxt(path, values, "%.5f", ",", header=",".join(names), comments="")
+            seconds, peak = cpu_and_peak((CGSTRONG, "learn", path, "--time-limit", 0))
             yield f"{size:,}", duration(seconds), f"{peak:.0f} MB"
 
-    table("`cgstrong learn` as tables widen", ("Columns", "Time", "Peak"), rows())
+    table("`cgstrong learn` as tables widen", ("Columns", "CPU time", "Peak"), rows())
 
 
-def published(folder: Path) -> None:
+def published(_: Path) -> None:
     """Print errors and times on two published tables, if CGSTRONG_CORPUS has them."""
     if not (corpus := os.environ.get("CGSTRONG_CORPUS")):
-        print("\nCGSTRONG_CORPUS is not set, so the published data were not measured.")
+        print("\nCGSTRONG_CORPUS is not set, so the tables on ALARM and Pima are skipped.")
         return
     path, truth = (
         Path(corpus, "data/bnlearn-alarm.csv"),
@@ -196,19 +198,16 @@ def published(folder: Path) -> None:
     codes = frame.apply(lambda column: pd.factorize(column)[0]).to_numpy()
     learners = {
         "`learn`": lambda: arcs(cgstrong.learn(path).graph),
-        "PC, with chi-squared tests": lambda: pc_arcs(list(frame), codes, "chisq"),
+        "PC, with chi-squared tests": lambda: _pc(list(frame), codes, "chisq"),
     }
-    results = ((name, *_timed(learner)) for name, learner in learners.items())
+    results = ((name, *timed(learner)) for name, learner in learners.items())
     rows = ((name, _wrong(pairs, truth), duration(seconds)) for name, pairs, seconds in results)
-    table("ALARM: 37 categorical columns", ("Learner", "Wrong edges of 46", "Time"), rows)
+    table("ALARM: 37 categorical columns", ("Learner", "Wrong edges of 46", "CPU time"), rows)
 
     pima = Path(corpus, "real/pima-diabetes.mixed.maximum.2.txt")
-    commands = CGSTRONG, released(folder, LAST_RELEASE)
-    (now, _), (before, _) = processes(
-        *((command, "learn", pima, "--bootstrap", 100) for command in commands), rounds=2
-    )
+    seconds, peak = cpu_and_peak((CGSTRONG, "learn", pima, "--bootstrap", 100))
     table(
         "Pima: `cgstrong learn --bootstrap 100` on 9 columns",
-        ("Now", "Last release", "Ratio"),
-        [(duration(now), duration(before), ratio(now, before))],
+        ("CPU time", "Peak"),
+        [(duration(seconds), f"{peak:.0f} MB")],
     )

@@ -1,9 +1,7 @@
-"""Seeded linear Gaussian models. CGSTRONG_MODELS can name a file that replaces these functions."""
+"""Seeded linear Gaussian models."""
 
 from __future__ import annotations
 
-import os
-import runpy
 from itertools import combinations
 from random import Random
 
@@ -40,8 +38,3 @@ def weak_dag(seed: int, rows: int = 1000) -> tuple[Names, np.ndarray, np.ndarray
     total = np.linalg.inv(np.eye(10) - weights)
     noise = np.random.default_rng(seed).standard_normal((rows, 10))
     return rng.sample([f"v{number}" for number in range(10)], 10), total, noise @ total.T
-
-
-if path := os.environ.get("CGSTRONG_MODELS"):
-    given = runpy.run_path(path)
-    simulate, weak_dag = given["simulate"], given["weak_dag"]

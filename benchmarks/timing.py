@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import subprocess
 import sys
 import time
@@ -17,7 +18,8 @@ _MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -36,13 +38,19 @@ def fastest(*functions: Callable[[], object], rounds: int = 3) -> list[float]:
 def processes(*commands: Sequence[object], rounds: int = 3) -> list[tuple[float, float]]:
     """Return each command's best time in seconds, and its peak memory in MB, taking turns."""
     runs = [[_once(command) for command in commands] for _ in range(rounds)]
-    return [min(results) for results in zip(*runs)]
+    return [(seconds, peak) for seconds, _, peak in map(min, zip(*runs))]
 
 
-def _once(command: Sequence[object]) -> tuple[float, float]:
-    output = subprocess.check_output([sys.executable, "-c", _MEASURE, *map(str, command)])
-    seconds, peak = map(float, output.split())
-    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+def cpu_and_peak(command: Sequence[object]) -> tuple[float, float]:
+    """Return a command's CPU time on one thread, and its peak memory in MB."""
+    return _once(command, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")[1:]
+
+
+def _once(command: Sequence[object], **variables: str) -> tuple[float, float, float]:
+    line = sys.executable, "-c", _MEASURE, *map(str, command)
+    output = subprocess.check_output(line, env=os.environ | variables)
+    seconds, cpu_seconds, peak = map(float, output.split())
+    return seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def duration(seconds: float) -> str:
