@@ -20,22 +20,18 @@ from benchmarks import (  # noqa: E402
     learning,
     networks,
     real,
-    separators,
     subgroups,
 )
 
 SECTIONS = {
-    "ratios": graphs.ratios,
-    "scaling": graphs.scaling,
-    "mixtures": graphs.mixtures,
     "peers": graphs.peers,
-    "streaming": graphs.streaming,
+    "baselines": graphs.baselines,
+    "scaling": graphs.scaling,
+    "commands": graphs.other_commands,
+    "mixtures": graphs.mixtures,
     "networks": networks.whole_class,
     "experiments": experiments.plans,
-    "separators": separators.one_set,
-    "reading": data.reading,
-    "estimating": data.estimating,
-    "options": data.further_options,
+    "data": data.million_rows,
     "intervals": estimates.intervals,
     "subgroups": subgroups.coverage,
     "checks": estimates.checks,
@@ -43,9 +39,9 @@ SECTIONS = {
     "accuracy": learning.accuracy,
     "coverage": learning.coverage,
     "width": learning.width,
+    "warnings": real.false_warnings,
     "published": learning.published,
     "real": real.arrows,
-    "warnings": real.false_warnings,
 }
 PEERS = (
     "graphical-models",

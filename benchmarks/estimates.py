@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import cgstrong
-from benchmarks.timing import table
-from cgstrong.api.files import Path
+from benchmarks.timing import span, table
 
 RUNS = 1000
 FIRST_SEED = 10_000  # the checks were tuned on lower seeds
@@ -128,19 +128,16 @@ def intervals(_folder: Path) -> None:
     uneven = np.array([5, 5, 10, 10, 15, 20, 25, 40, 50, 70])
     cases = [
         ("Equal variances", equal, 1, {}),
-        ("A tenth treated, with three times the spread", small_group, 1, {}),
-        ("A rare two-valued outcome, a tenth exposed", rare_outcome, 0.12, {}),
+        ("Unequal variances", small_group, 1, {}),
+        ("A rare outcome", rare_outcome, 0.12, {}),
         ("Sampling weights", weighted, 1, {"weights": "w"}),
-        ("A curved confounder, `--flexible`", curved, 1, flexible),
-        ("An effect modifier, `--flexible`", modified, 1, flexible),
+        ("A curve, `--flexible`", curved, 1, flexible),
+        ("A modifier, `--flexible`", modified, 1, flexible),
     ]
     whole_clusters = [
-        ("40 clusters of 25, half of them treated", partial(clustered, count=40)),
-        ("10 clusters of 25", partial(clustered, count=10)),
-        (
-            "10 clusters of 5 to 70, three treated",
-            partial(clustered, count=10, treated=0.3, sizes=uneven),
-        ),
+        ("40 clusters", partial(clustered, count=40)),
+        ("10 clusters", partial(clustered, count=10)),
+        ("10 uneven clusters", partial(clustered, count=10, treated=0.3, sizes=uneven)),
     ]
 
     def rows() -> Iterator[Sequence[str]]:
@@ -155,17 +152,15 @@ def intervals(_folder: Path) -> None:
         for name, draw in whole_clusters:
             yield name, _coverage(draw, 1, errors="classical"), _coverage(draw, 1, **by_clinic), ""
 
-    columns = "Rows", "Classical errors, no option", "With the right option", "In 10 clusters"
+    columns = "Data", "Classical errors, no option", "The right option", "In 10 clusters"
     table(f"95% intervals that hold the truth, of {2 * RUNS:,}", columns, rows())
 
 
 def checks(_folder: Path) -> None:
     """Print how often the checks warn of nothing, and how often they miss a wrong estimate."""
 
-    def false_alarms() -> Iterator[Sequence[str]]:
-        for rows in (200, 2000, 20_000):
-            warned = [bool(e.warnings) for e in _effects(partial(harmless, rows=rows), RUNS)]
-            yield f"{rows:,}", f"{np.mean(warned):.1%}"
+    def false_alarms(rows: int) -> float:
+        return np.mean([bool(e.warnings) for e in _effects(partial(harmless, rows=rows), RUNS)])
 
     def of_any_size(
         rng: np.random.Generator, draw: Callable[..., pd.DataFrame], most: float
@@ -173,7 +168,8 @@ def checks(_folder: Path) -> None:
         rows = round(200 * 100 ** rng.random())
         return draw(rng, rows, most * rng.random() * (200 / rows) ** 0.5)
 
-    def misses() -> Iterator[Sequence[object]]:
+    def mistakes() -> Iterator[Sequence[str]]:
+        yield "Linear data warned", span([false_alarms(rows) for rows in (200, 2000, 20_000)])
         for name, draw, most in (
             ("A curve", curved, 1),
             ("A modifier", modified, 12),
@@ -181,12 +177,7 @@ def checks(_folder: Path) -> None:
         ):
             found = _effects(partial(of_any_size, draw=draw, most=most), 3 * RUNS)
             wrong = [effect for effect in found if abs(effect.effect - 1) > 3 * effect.stderr]
-            yield (
-                name,
-                f"{len(wrong):,}",
-                f"{np.mean([not effect.warnings for effect in wrong]):.1%}",
-            )
+            missed = np.mean([not effect.warnings for effect in wrong])
+            yield f"{name} missed", f"{missed:.1%} of {len(wrong):,}"
 
-    table(f"Linear data with a warning, of {RUNS:,}", ("Rows", "Warned"), false_alarms())
-    columns = "Through", "Estimates off by over 3 standard errors", "Of those, with no warning"
-    table(f"Wrong estimates, of {3 * RUNS:,} with 200 to 20,000 rows", columns, misses())
+    table("Mistakes of the checks, with 200 to 20,000 rows", ("Mistake", "Share"), mistakes())

@@ -7,15 +7,18 @@ from decimal import Decimal
 from importlib.resources import files
 from itertools import islice
 from pathlib import Path
+from random import Random
 
 import cgstrong
+from benchmarks.experiments import agrees_with_causaldag, planned
 from benchmarks.timing import duration, table
 
 _SECONDS = 60
+# A well-known one, and those with the slowest node, the slowest plan and the largest hub.
+_SHOWN = "alarm", "arth150", "munin2", "pathfinder"
 
 
-def networks() -> dict[str, cgstrong.ChainGraph]:
-    """Read the networks."""
+def _networks() -> dict[str, cgstrong.ChainGraph]:
     paths = sorted((files("pgmpy.utils") / "example_models").iterdir(), key=str)
     return {
         path.name.split(".")[0]: cgstrong.read(path)
@@ -24,10 +27,10 @@ def networks() -> dict[str, cgstrong.ChainGraph]:
     }
 
 
-def _count(graph: cgstrong.ChainGraph, kind: str) -> str:
+def _count(graph: cgstrong.ChainGraph) -> str:
     start = time.perf_counter()
     try:
-        count = cgstrong.count_members(graph, kind, time_limit=_SECONDS)
+        count = cgstrong.count_members(graph, "all", time_limit=_SECONDS)
     except cgstrong.TimeLimitError as error:
         return f"at least {_short(error.lower_bound)}"
     return f"{_short(count)} ({duration(time.perf_counter() - start)})"
@@ -46,17 +49,21 @@ def _slowest_node(graph: cgstrong.ChainGraph) -> str:
     return duration(max(times))
 
 
+def _confirming(graph: cgstrong.ChainGraph, members: str) -> str:
+    found, spent = planned(graph, members)
+    return f"{len(found.confirm or ())} ({spent})"
+
+
 def whole_class(_: Path) -> None:
-    """Print class sizes, and the slowest `adjust --members all` with at most 1,000 sets."""
-    kinds = "all", "maximal", "minimal"
-    rows = (
-        (
-            name,
-            f"{len(graph.edges):,}",
-            *(_count(graph, kind) for kind in kinds),
-            _slowest_node(graph),
-        )
-        for name, graph in networks().items()
-    )
-    columns = "Network", "Edges", "All members", "Maximal", "Minimal", "Slowest node"
-    table("Whole classes of the bnlearn repository's networks", columns, rows)
+    """Check every network against causaldag, and print the sizes and times of a few."""
+    graphs = _networks()
+    for name, graph in graphs.items():
+        assert agrees_with_causaldag(graph, Random(0)), f"causaldag disagrees on {name}"
+
+    def row(name: str) -> tuple[str, ...]:
+        graph = graphs[name]
+        plans = (_confirming(graph, members) for members in ("all", "maximal"))
+        return name, _count(graph), _slowest_node(graph), *plans
+
+    columns = "Network", "Members", "Slowest node", "Experiments", "Experiments, DAGs only"
+    table("Networks of the bnlearn repository", columns, map(row, _SHOWN))

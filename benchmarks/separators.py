@@ -1,16 +1,14 @@
-"""One adjustment set against ciflypy, and how the searches for other sets grow."""
+"""One adjustment set against ciflypy."""
 
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 
 import ciflypy
 
 import cgstrong
 from benchmarks import shapes
-from benchmarks.graphs import Rows
-from benchmarks.timing import duration, fastest, ratio, table
+from benchmarks.timing import fastest
 
 _HEAD = "EDGES --> <--\nSETS {}\nSTART {} AT X\nOUTPUT ...\n"
 _UP = _HEAD.format("X, W", "<--") + "... | <-- | next not in W"
@@ -48,36 +46,15 @@ def _ours(arrows: Arrows, x: str, y: str, **options: object) -> cgstrong.Level:
     return cgstrong.identify(graph, x, y, "drawn", limit=1, **options).levels["drawn"]
 
 
-def _rows() -> Rows:
-    for size in (1000, 10_000, 100_000):
-        arrows, _ = shapes.named("sparse", size)
-        graph = cgstrong.ChainGraph((), arrows)
-        x, y = max(
-            arrows, key=lambda arrow: len(graph.parents(arrow[0])) * len(graph.parents(arrow[1]))
-        )
-        arrows += [(other, y) for other in graph.parents(x)[:2] if not graph.edge(other, y)]
-        given = _theirs(arrows, x, y)
-        assert given
-        assert _ours(arrows, x, y, given=given).valid
-        hidden = [*arrows, ("u", x), ("u", y)]
-        assert _ours(hidden, x, y, latent="u").alternatives
-        ours, theirs, *others = fastest(
-            partial(_ours, arrows, x, y),
-            partial(_theirs, arrows, x, y),
-            partial(_ours, arrows, x, y, direct=True),
-            partial(_ours, hidden, x, y, latent="u"),
-            rounds=5,
-        )
-        yield (
-            f"{size:,}",
-            duration(ours),
-            duration(theirs),
-            ratio(ours, theirs),
-            *map(duration, others),
-        )
-
-
-def one_set(_: Path) -> None:
-    """Print the times from a list of named arrows to the answer."""
-    columns = "Nodes", "One minimal set", "ciflypy", "Ratio", "A direct set", "Instruments"
-    table("One set as drawn on `sparse`, graph building included", columns, _rows())
+def times(size: int) -> list[float]:
+    """Return our time and ciflypy's, from a list of named arrows to the answer."""
+    arrows, _ = shapes.named("sparse", size)
+    graph = cgstrong.ChainGraph((), arrows)
+    x, y = max(
+        arrows, key=lambda arrow: len(graph.parents(arrow[0])) * len(graph.parents(arrow[1]))
+    )
+    arrows += [(other, y) for other in graph.parents(x)[:2] if not graph.edge(other, y)]
+    given = _theirs(arrows, x, y)
+    assert given
+    assert _ours(arrows, x, y, given=given).valid
+    return fastest(partial(_ours, arrows, x, y), partial(_theirs, arrows, x, y), rounds=5)

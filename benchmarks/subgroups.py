@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import cgstrong
-from benchmarks.timing import table
+from benchmarks.timing import span, table
 
 RUNS = 2000
 FIRST_SEED = 20_000  # the estimators were tuned on seeds below 1,000
@@ -71,9 +71,9 @@ def _options(design: dict[str, Any]) -> dict[str, Any]:
     return cluster | ({"weights": "w"} if design.get("is_weighted") else {})
 
 
-def _held(truth: float, intervals: Sequence[tuple[float, float] | None]) -> str:
+def _held(truth: float, intervals: Sequence[tuple[float, float] | None]) -> float:
     """An interval that is not given counts as one that fails."""
-    return f"{np.mean([bool(ends and ends[0] <= truth <= ends[1]) for ends in intervals]):.1%}"
+    return np.mean([bool(ends and ends[0] <= truth <= ends[1]) for ends in intervals])
 
 
 def _effects(design: dict[str, Any], **options: Any) -> list[cgstrong.Effect]:
@@ -81,7 +81,7 @@ def _effects(design: dict[str, Any], **options: Any) -> list[cgstrong.Effect]:
     return [estimate(frame, "x", "y", ["z", "v", "g"]) for frame in _samples(design)]
 
 
-def _among_the_treated() -> Iterator[Sequence[str]]:
+def _among_the_treated() -> Iterator[float]:
     cases: dict[str, dict[str, Any]] = {
         "Good overlap": {},
         "Poor overlap: most of the untreated resemble no treated row": {
@@ -94,29 +94,30 @@ def _among_the_treated() -> Iterator[Sequence[str]]:
         "20 clusters": {"clusters": 20},
         "Sampling weights, and a modifier": {"is_weighted": True, "modifier": 1},
     }
-    for name, design in cases.items():
+    for design in cases.values():
         treated = _population(**design).query("x == 1")
         found = _effects(design, among="treated")
-        yield name, _held((treated.y1 - treated.y0).mean(), [one.interval for one in found])
+        yield _held((treated.y1 - treated.y0).mean(), [one.interval for one in found])
 
 
-def _in_subgroups() -> Iterator[Sequence[str]]:
+def _in_subgroups() -> Iterator[tuple[float, float]]:
+    """Yield the share of intervals that hold, and that of equal effects which seem to differ."""
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "Independent rows": ({}, {}),
         "20 clusters": ({"clusters": 20}, {}),
         "Sampling weights": ({"is_weighted": True}, {}),
         "A curve, `--among treated`": ({"curve": 1}, {"among": "treated"}),
     }
-    for name, (design, options) in cases.items():
+    for design, options in cases.values():
         ask = partial(
             cgstrong.identify, GRAPH, "x", "y", "drawn", by="g", **_options(design), **options
         )
         found = [ask(data=frame).conclusion.estimates[0] for frame in _samples(design)]
         intervals = [part.interval for one in found for part in one.subgroups]
-        yield name, _held(1, intervals), f"{np.mean([one.p_differ < 0.05 for one in found]):.1%}"
+        yield _held(1, intervals), np.mean([one.p_differ < 0.05 for one in found])
 
 
-def _ratios() -> Iterator[Sequence[str]]:
+def _ratios() -> Iterator[float]:
     rare = {"risk": 0.02, "rows": 2000}
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "No option, weak confounding": ({**rare, "pull": 0.2}, {}),
@@ -128,19 +129,16 @@ def _ratios() -> Iterator[Sequence[str]]:
             {"among": "treated"},
         ),
     }
-    for name, (design, options) in cases.items():
+    for design, options in cases.values():
         people = _population(**design)
         low, high = (people.query("x == 1") if "among" in options else people)[["y0", "y1"]].mean()
         found = _effects(design, **options)
         odds = high / (1 - high) * (1 - low) / low
-        yield (
-            name,
-            _held(high / low, [one.risk_ratio_interval for one in found]),
-            _held(odds, [one.odds_ratio_interval for one in found]),
-        )
+        yield _held(high / low, [one.risk_ratio_interval for one in found])
+        yield _held(odds, [one.odds_ratio_interval for one in found])
 
 
-def _false_alarms() -> Iterator[Sequence[str]]:
+def _false_alarms() -> Iterator[float]:
     cases: dict[str, dict[str, Any]] = {
         "Well mixed, 100 rows": {"rows": 100},
         "Well mixed, 1,000 rows": {},
@@ -149,27 +147,26 @@ def _false_alarms() -> Iterator[Sequence[str]]:
         "Well mixed, sampling weights": {"is_weighted": True},
     }
 
-    def warned(effects: Sequence[cgstrong.Effect]) -> str:
-        return f"{np.mean([any(w.kind == 'overlap' for w in e.warnings) for e in effects]):.1%}"
+    def warned(effects: Sequence[cgstrong.Effect]) -> float:
+        return np.mean([any(w.kind == "overlap" for w in e.warnings) for e in effects])
 
-    for name, design in cases.items():
-        yield name, warned(_effects(design))
+    for design in cases.values():
+        yield warned(_effects(design))
     trials = (np.random.default_rng(FIRST_SEED + run).normal(size=(120, 12)) for run in range(RUNS))
     frames = (pd.DataFrame(rows).assign(x=1.0 * (rows[:, 0] > 0.8)) for rows in trials)
     found = [cgstrong.estimate_effect(frame, "x", 1, range(2, 12)) for frame in frames]
-    yield "Randomised, 120 rows and 10 columns", warned(found)
+    yield warned(found)  # a small randomised trial with ten columns
 
 
 def coverage(_folder: Path) -> None:
     """Print the shares of 95% intervals that hold the truth, and of false warnings of overlap."""
-    of = f"of {RUNS:,}"
-    table(
-        f"Among the treated: intervals that hold the truth, {of}",
-        ("Rows", "Held"),
-        _among_the_treated(),
-    )
-    columns = "Rows", "Intervals that hold the truth", "Equal effects with p below 0.05"
-    table(f"Three subgroups, in {RUNS:,} runs", columns, _in_subgroups())
-    columns = "Estimate", "Risk ratio", "Odds ratio"
-    table(f"An outcome of about 5%: intervals that hold the truth, {of}", columns, _ratios())
-    table(f"False warnings of `overlap`, {of}", ("Rows", "Warned"), _false_alarms())
+    held, differ = zip(*_in_subgroups())
+    shares = {
+        "Intervals that hold, `--among treated`": list(_among_the_treated()),
+        "Intervals that hold, `--by`": held,
+        "Intervals that hold, risk and odds ratios": list(_ratios()),
+        "Equal subgroups with p below 0.05": differ,
+        "False warnings of `overlap`": list(_false_alarms()),
+    }
+    rows = ((name, span(found)) for name, found in shares.items())
+    table(f"Ranges over several designs, of {RUNS:,} runs each", ("Share", "Range"), rows)

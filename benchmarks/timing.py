@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 CGSTRONG = str(Path(sys.executable).with_name("cgstrong"))
-FIRST_RELEASE = "eab9ec034e5b94232829dce33ab4acddd0fbbe2b"
-LAST_RELEASE = "8719b609bf1a639d3ddb442da17e0c4feb126f2d"
 # A process starts with its parent's peak memory, so a small parent runs the one that is measured.
 _MEASURE = """
 import resource, subprocess, sys, time
@@ -65,17 +63,11 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) 
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
+def span(shares: Sequence[float]) -> str:
+    """Write the lowest and the highest of some shares."""
+    return f"{min(shares):.1%} to {max(shares):.1%}"
+
+
 def ratio(ours: float, theirs: float) -> str:
     """Write one measurement as a multiple of another."""
     return f"{ours / theirs:.2f}x"
-
-
-def released(folder: Path, commit: str = FIRST_RELEASE) -> Path:
-    """Install a release from this repository's history, and return its command."""
-    home = folder / commit
-    source = f"git+{Path(__file__).parent.parent.as_uri()}@{commit}"
-    if (home / "bin" / "cgstrong").exists():
-        return home / "bin" / "cgstrong"
-    subprocess.run([sys.executable, "-m", "venv", home], check=True)
-    subprocess.run([home / "bin" / "pip", "install", "-q", source], check=True, capture_output=True)
-    return home / "bin" / "cgstrong"
