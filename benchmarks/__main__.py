@@ -40,8 +40,8 @@ SECTIONS = {
     "coverage": learning.coverage,
     "width": learning.width,
     "warnings": real.false_warnings,
-    "published": learning.published,
     "real": real.arrows,
+    "alarm": learning.alarm,
 }
 PEERS = (
     "graphical-models",

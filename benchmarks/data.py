@@ -55,4 +55,4 @@ def million_rows(folder: Path) -> None:
     commands = *_every_outcome(folder), *_one_effect(folder)
     measured = ((name, *cpu_and_peak(command)) for name, command in commands)
     rows = ((name, duration(seconds), f"{peak:.0f} MB") for name, seconds, peak in measured)
-    table("A million rows of about 20 columns", ("Command", "CPU time", "Peak"), rows)
+    table("A million rows, about 20 columns", ("Command", "CPU time", "Peak"), rows)

@@ -153,7 +153,7 @@ def intervals(_folder: Path) -> None:
             yield name, _coverage(draw, 1, errors="classical"), _coverage(draw, 1, **by_clinic), ""
 
     columns = "Data", "Classical errors, no option", "The right option", "In 10 clusters"
-    table(f"95% intervals that hold the truth, of {2 * RUNS:,}", columns, rows())
+    table(f"Coverage of 95% intervals, in {2 * RUNS:,} runs", columns, rows())
 
 
 def checks(_folder: Path) -> None:
@@ -180,4 +180,4 @@ def checks(_folder: Path) -> None:
             missed = np.mean([not effect.warnings for effect in wrong])
             yield f"{name} missed", f"{missed:.1%} of {len(wrong):,}"
 
-    table("Mistakes of the checks, with 200 to 20,000 rows", ("Mistake", "Share"), mistakes())
+    table("The checks, on 200 to 20,000 rows", ("Mistake", "Share"), mistakes())

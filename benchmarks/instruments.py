@@ -12,7 +12,7 @@ import pandas as pd
 
 import cgstrong
 from benchmarks.estimates import FIRST_SEED, RUNS
-from benchmarks.timing import duration, fastest, ratio, table
+from benchmarks.timing import duration, fastest, table
 
 _CONFOUNDED = "x -> y; x <-> y; x <- w -> y"
 
@@ -53,10 +53,7 @@ def tables(_folder: Path) -> None:
     """Print how often valid instruments hold the truth, and how often they are doubted."""
     by_group = {"cluster": "g"}
     cases = [
-        *(
-            (f"One, with an F of about {f}", partial(valid, count=1, usual=f), {})
-            for f in (250, 30, 3)
-        ),
+        *((f"One, F about {f}", partial(valid, count=1, usual=f), {}) for f in (250, 30, 3)),
         ("Two", valid, {}),
         ("Five", partial(valid, count=5), {}),
         ("Two, in 50 clusters", partial(valid, usual=2500, clusters=50), by_group),
@@ -78,12 +75,12 @@ def tables(_folder: Path) -> None:
 
     columns = (
         "Instruments",
-        "Intervals that hold the truth",
+        "Coverage",
         "`p_agree` below 5%, 1%",
         "Any warning",
     )
     table(f"Valid instruments, in {2 * RUNS:,} runs", columns, rows())
-    columns = "Rows", "Adjusting for the judge", "As an instrument", "Ratio"
+    columns = "Rows", "Adjusting for it", "As an instrument"
     table("An instrument of 300 levels", columns, map(_times, (10_000, 1_000_000)))
 
 
@@ -93,4 +90,4 @@ def _times(rows: int) -> Sequence[object]:
     adjusting, instrumented = fastest(
         partial(cgstrong.identify, confounded, "x", "y", data=frame), partial(_identify, frame)
     )
-    return f"{rows:,}", duration(adjusting), duration(instrumented), ratio(instrumented, adjusting)
+    return f"{rows:,}", duration(adjusting), duration(instrumented)

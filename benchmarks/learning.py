@@ -159,14 +159,14 @@ def coverage(_: Path) -> None:
     """Print how well resamples tell the doubt about a learned graph: in effects, and in arrows."""
     held = [both for seed in range(FIRST_SEED, FIRST_SEED + 100) for both in _held(seed)]
     table(
-        "95% intervals that hold the truth",
+        "Coverage after learning",
         ("Effects", "After `learn`", f"With `--relearn {_RELEARNED}`"),
-        [(len(held), *(f"{share:.1%}" for share in np.mean(held, axis=0)))],
+        [(f"{len(held):,}", *(f"{share:.1%}" for share in np.mean(held, axis=0)))],
     )
     columns = "Chain graphs", "True arrows", "False arrows", "AUC"
     table(
         "The support of strong arrows",
-        (*columns, f"True, of those with {_HIGH:.0%} or more"),
+        (*columns, f"True, from {_HIGH:.0%} support"),
         _support_rows(),
     )
 
@@ -185,10 +185,10 @@ def width(folder: Path) -> None:
     table("`cgstrong learn` as tables widen", ("Columns", "CPU time", "Peak"), rows())
 
 
-def published(_: Path) -> None:
-    """Print errors and times on two published tables, if CGSTRONG_CORPUS has them."""
+def alarm(_: Path) -> None:
+    """Print errors and times on bnlearn's sample of ALARM, if CGSTRONG_CORPUS has it."""
     if not (corpus := os.environ.get("CGSTRONG_CORPUS")):
-        print("\nCGSTRONG_CORPUS is not set, so the tables on ALARM and Pima are skipped.")
+        print("\nCGSTRONG_CORPUS is not set, so the table on ALARM is skipped.")
         return
     path, truth = (
         Path(corpus, "data/bnlearn-alarm.csv"),
@@ -203,11 +203,3 @@ def published(_: Path) -> None:
     results = ((name, *timed(learner)) for name, learner in learners.items())
     rows = ((name, _wrong(pairs, truth), duration(seconds)) for name, pairs, seconds in results)
     table("ALARM: 37 categorical columns", ("Learner", "Wrong edges of 46", "CPU time"), rows)
-
-    pima = Path(corpus, "real/pima-diabetes.mixed.maximum.2.txt")
-    seconds, peak = cpu_and_peak((CGSTRONG, "learn", pima, "--bootstrap", 100))
-    table(
-        "Pima: `cgstrong learn --bootstrap 100` on 9 columns",
-        ("CPU time", "Peak"),
-        [(duration(seconds), f"{peak:.0f} MB")],
-    )

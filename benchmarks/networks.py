@@ -65,5 +65,5 @@ def whole_class(_: Path) -> None:
         plans = (_confirming(graph, members) for members in ("all", "maximal"))
         return name, _count(graph), _slowest_node(graph), *plans
 
-    columns = "Network", "Members", "Slowest node", "Experiments", "Experiments, DAGs only"
+    columns = "Network", "Members", "Slowest node", "Experiments", "Among DAGs"
     table("Networks of the bnlearn repository", columns, map(row, _SHOWN))

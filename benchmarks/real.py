@@ -84,28 +84,26 @@ def arrows(_: Path) -> None:
             yield row(name, trials)
         yield row("All", every)
 
-    columns = "Tables", "`learn`, strong arrows", *PEERS, "Tables on which `learn` warns"
+    columns = "Tables", "`learn`, strong arrows", *PEERS, "`learn` warns"
     table("Arrows that point the wrong way", columns, rows())
 
 
 def false_warnings(_: Path) -> None:
     """Print how often linear data get a warning, and what the check adds to the time."""
-
-    def rows() -> Rows:
-        for size, count, runs in ((10, 200, 100), (10, 2000, 100), (30, 2000, 20), (100, 2000, 3)):
-            warned, ratios = [], []
-            for seed in range(FIRST_SEED, FIRST_SEED + runs):
-                names, _, _, values = models.simulate(size, 1 + 3 * (seed % 2), 2, count, seed)
-                data = cgstrong.Moments.from_rows(names, values)
-                learned, seconds = timed(partial(cgstrong.learn, data))
-                member = next(cgstrong.members(learned, "maximal"))
-                _, check = timed(partial(check_model, rows_behind(data), member, is_learned=True))
-                warned.append(bool(learned.warnings))
-                ratios.append(check / (seconds - check))
-            yield size, f"{count:,}", f"{sum(warned)} of {runs}", f"{np.median(ratios):.0%}"
-
+    warned, added = [], []
+    for size, count, runs in ((10, 200, 100), (10, 2000, 100), (30, 2000, 20), (100, 2000, 3)):
+        ratios = []
+        for seed in range(FIRST_SEED, FIRST_SEED + runs):
+            names, _, _, values = models.simulate(size, 1 + 3 * (seed % 2), 2, count, seed)
+            data = cgstrong.Moments.from_rows(names, values)
+            learned, seconds = timed(partial(cgstrong.learn, data))
+            member = next(cgstrong.members(learned, "maximal"))
+            _, check = timed(partial(check_model, rows_behind(data), member, is_learned=True))
+            warned.append(bool(learned.warnings))
+            ratios.append(check / (seconds - check))
+        added.append(np.median(ratios))
     table(
-        "The check of the model, on linear data",
-        ("Columns", "Rows", "Warned", "Time added"),
-        rows(),
+        "The model check, on 10 to 100 linear columns",
+        ("Warned", "Time added"),
+        [(f"{sum(warned)} of {len(warned)}", f"{min(added):.0%} to {max(added):.0%}")],
     )

@@ -162,11 +162,11 @@ def coverage(_folder: Path) -> None:
     """Print the shares of 95% intervals that hold the truth, and of false warnings of overlap."""
     held, differ = zip(*_in_subgroups())
     shares = {
-        "Intervals that hold, `--among treated`": list(_among_the_treated()),
-        "Intervals that hold, `--by`": held,
-        "Intervals that hold, risk and odds ratios": list(_ratios()),
+        "Coverage, `--among treated`": list(_among_the_treated()),
+        "Coverage, `--by`": held,
+        "Coverage, risk and odds ratios": list(_ratios()),
         "Equal subgroups with p below 0.05": differ,
         "False warnings of `overlap`": list(_false_alarms()),
     }
     rows = ((name, span(found)) for name, found in shares.items())
-    table(f"Ranges over several designs, of {RUNS:,} runs each", ("Share", "Range"), rows)
+    table(f"Ranges over several designs, in {RUNS:,} runs", ("Share", "Range"), rows)

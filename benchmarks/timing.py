@@ -66,8 +66,3 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) 
 def span(shares: Sequence[float]) -> str:
     """Write the lowest and the highest of some shares."""
     return f"{min(shares):.1%} to {max(shares):.1%}"
-
-
-def ratio(ours: float, theirs: float) -> str:
-    """Write one measurement as a multiple of another."""
-    return f"{ours / theirs:.2f}x"
