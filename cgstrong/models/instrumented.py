@@ -89,9 +89,11 @@ class Instrumented(Regression):
     @cached_property
     def _spans(self) -> list[Groups]:
         """For each instrument with levels, the number of clusters or rows that have each level."""
-        levels = (self._level_of(one) for one in self.instruments if one.levels)
-        cells = (np.unique(level * self._units + self._unit) for level in levels)
-        return [np.bincount(cell // self._units) for cell in cells]
+        levels = [self._level_of(one) for one in self.instruments if one.levels]
+        if self.rows.clusters is not None:  # keep one row of each cluster, for each level
+            cells = (np.sort(level * self._units + self._unit) for level in levels)
+            levels = [cell[np.diff(cell, prepend=-1) > 0] // self._units for cell in cells]
+        return list(map(np.bincount, levels))
 
     def _level_of(self, instrument: Variable) -> Groups:
         return self.rows.column(instrument.name).astype(np.intp)
