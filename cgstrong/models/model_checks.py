@@ -1,6 +1,6 @@
 """Checks of what `learn` and the tests of a graph assume: straight lines, independent rows.
 
-On real tables, learned arrows point the wrong way about as often as not where these fail, and
+On real tables, learned arrows often point the wrong way where these fail, and
 neither ranks nor resampling mends that. So a failed check is a warning about the whole graph.
 """
 
