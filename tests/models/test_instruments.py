@@ -292,6 +292,30 @@ def test_the_steps_through_a_mediator_are_checked_for_curves():
     assert mended.conclusion.alternatives[0].effect == pytest.approx(0.25, abs=0.05)
 
 
+def test_the_bias_of_many_instruments_from_a_covariance():
+    names = [f"z{n}" for n in range(16)]
+    paths = np.eye(18)
+    paths[16, :16], paths[17, 16] = 0.11, 9  # x has a tenth of each, and y nine times x's noise
+    data = Moments.from_covariance([*names, "x", "y"], paths @ paths.T, 1000)
+    found = ask(data, "x -> y; x <-> y; " + "; ".join(f"{z} -> x" for z in names))
+    bias = (1 - 2 / 16) * 9 / found.conclusion.two_stage.first_stage_f
+    assert f"biases the estimate by about {bias:.4f}," in found.warnings[0].message
+
+
+def test_the_units_of_an_instrument_change_nothing():
+    frame = table(clusters=400)
+    one, other = lead(frame), lead(frame.assign(a=frame.a * 1e-9))
+    assert (other.effect, other.first_stage_f, other.p_agree) == pytest.approx(
+        (one.effect, one.first_stage_f, one.p_agree)
+    )
+
+
+def test_a_control_is_judged_by_the_rows_that_the_instruments_leave():
+    frame = table(clusters=400)
+    one = lead(frame.assign(a=frame.a[:300], w=frame.w[:290]))
+    assert (one.instruments, one.adjust, one.samples) == (("a", "b"), ("w",), 290)
+
+
 def test_noise_never_leads_or_spoils_a_strong_instrument():
     frame = judges(300, spread=0)
     found = ask(frame)

@@ -138,6 +138,13 @@ def test_a_picture_has_tiers_in_order_and_names_them_if_they_hold_all(cli, tiers
     assert [name for name in at if name.startswith("Tier")] == named
 
 
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_a_cause_in_no_tier_stands_above_its_effect(cli):
+    asked = "-xa", "-yb", "--tier=a", "--tier=b", "-f", "svg"
+    at = heights_in(cli("identify", "-", *asked, stdin="p -> a -> b").stdout)
+    assert at["p"] < at["a"] < at["b"]
+
+
 def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli, put):
     x, m, y = noise(3, 300)
     frame = pd.DataFrame({"x": x, "m": x + m, "y": (x + m) + x + 3 * x**2 + y})
