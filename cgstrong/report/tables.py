@@ -43,7 +43,8 @@ class Options(str):
 
 
 Section = str | TextTable
-_KEYWORDS = re.compile(r"`(\w+(?:=[^`]*)?)`")  # as options are spelled for Python
+# An option, as it is spelled for Python or for the shell.
+_OPTION = re.compile(r"`(\w+(?:=[^`]*)?)`|(?<!\S)(--[a-z][a-z-]+)")
 # A notebook has none of the page's styles, so a warning brings its own.
 _PARAGRAPHS: dict[type, str] = {
     Lead: "<p><b>{}</b></p>",
@@ -88,7 +89,7 @@ def as_html(sections: Iterable[Section], most_rows: int) -> str:
     pieces = []
     for section in filter(None, sections):
         if isinstance(section, str):
-            text = _KEYWORDS.sub(r"<code>\1</code>", escape(section.strip()))
+            text = _OPTION.sub(r"<code>\1\2</code>", escape(section.strip()))
             pieces.append(_PARAGRAPHS.get(type(section), "<p>{}</p>").format(text))
             continue
         shown = section.cut(most_rows).rows

@@ -162,3 +162,13 @@ def test_the_picture_of_an_effect_has_tiers_beside_a_hidden_cause(cli):
     at = heights_in(cli("identify", "-", *asked, stdin="z -> x -> y <- w; x <-> y").stdout)
     assert at["z"] < at["w"] < at["x"]
     assert at["Tier 2"] == pytest.approx(at["w"], abs=3)
+
+
+def test_a_flag_on_the_page_is_set_as_code(cli, put):
+    z, x, y = noise(3, 300)
+    put("d.csv", pd.DataFrame({"z": z, "x": x + z**2, "y": y + 3 * z**2}).to_csv(index=False))
+    asked = "-xx", "-yy", "--data", "d.csv", "-f", "html"
+    assert (
+        "Pass <code>--flexible</code>."
+        in cli("identify", "-", *asked, stdin="z -> x -> y <- z").stdout
+    )
