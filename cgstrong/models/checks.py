@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.errors import DataError
+from cgstrong.models.bends import Bends
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
 from cgstrong.models.events import few_events
@@ -36,7 +37,7 @@ from cgstrong.models.support import (
     robust_errors,
     suited,
 )
-from cgstrong.models.terms import ROWS_PER_TERM, Regression, spline
+from cgstrong.models.terms import ROWS_PER_TERM, Regression
 from cgstrong.models.treated import AmongTreated, Model
 from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
 from cgstrong.notes import listening
@@ -293,45 +294,15 @@ class Checks:
         return None
 
     def _curved_treatments(self, case: _Case) -> Iterator[Caveat]:
-        design, slopes, residuals = case.model.design, case.fitted.slopes, case.fitted.residuals
-        for at, (name, hinge, left) in self._hinges.items():
-            change = left @ residuals / (left @ left)
-            # Two slopes that differ by less than half their average tell the same story.
-            least = max(abs(slopes[at]) / 2, 4 * self._error(case, at))
-            if (
-                abs(change) > least
-                and score_test(design, residuals, spline(case.model.causes[at])[1:])[0]
-                < self._chance
-                and not self._is_a_modifiers_doing(case, at)
-            ):
-                below = slopes[at] - change * (design.influence[at] @ design.centred(hinge))
-                yield advised(
-                    "curved",
-                    (name, case.y),
-                    f"{show(case.y)} is not a straight line in {show(name)}: the slope is about "
-                    f"{figure(below)} below its median, and {figure(below + change)} above. The "
-                    "estimate is an average.",
-                    suggestion(f"Transform {show(name)}, or cut it into groups."),
-                )
-
-    def _is_a_modifiers_doing(self, case: _Case, at: int) -> bool:
-        """A treatment that rises with its modifier looks curved, until products are allowed for."""
-        if not (richer := self._model(self._richest)):
-            return False
-        residuals, bends = richer.design.residuals(case.outcome), spline(richer.causes[at])[1:]
-        return score_test(richer.design, residuals, bends)[0] >= self._chance
+        yield from self._bends.warnings(
+            case.y, case.outcome, case.fitted, partial(self._error, case)
+        )
 
     @cached_property
-    def _hinges(self) -> dict[int, tuple[str, Matrix, Matrix]]:
-        """For each numeric treatment: its excess over its median, and what is new in that."""
-        model, hinges = self._model(self._shape), {}
+    def _bends(self) -> Bends:
+        model = self._model(self._shape)
         assert model is not None
-        for at, x in enumerate(owner for owner in self._treatments for _ in owner.columns):
-            hinge = np.maximum(model.causes[at] - np.median(model.causes[at]), 0)
-            left = model.design.residuals(hinge)
-            if not x.levels and left @ left > 1e-8 * (hinge @ hinge):
-                hinges[at] = x.name, hinge, left
-        return hinges
+        return Bends(model, partial(self._model, self._richest), self._chance)
 
     def _move(
         self, case: _Case, richer: Regression | None, test_terms: bool = False
