@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cgstrong.caveats import Caveat
+from cgstrong.choices import Among
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
-from cgstrong.models.effect import Alternative, Among, Estimate, TwoStage
+from cgstrong.models.effect import Alternative, Estimate, TwoStage
 from cgstrong.names import NodeNames
 from cgstrong.suggestions import Suggestion
 

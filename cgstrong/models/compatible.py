@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from cgstrong.choices import Errors
 from cgstrong.errors import UsageError
-from cgstrong.models.effect import Errors, EstimateOptions, Estimation
+from cgstrong.models.effect import EstimateOptions, Estimation
 from cgstrong.names import in_words
 from cgstrong.notes import warn
 from cgstrong.suggestions import option

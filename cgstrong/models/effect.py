@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.caveats import Caveat
-from cgstrong.choices import Among as Among
-from cgstrong.choices import Errors as Errors
+from cgstrong.choices import Among, Errors
 from cgstrong.names import NodeNames
 from cgstrong.records import Record
 

@@ -11,7 +11,13 @@ from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.effect import Shape
-from cgstrong.models.least_squares import Design, Groups, NotEstimableError, score_statistic
+from cgstrong.models.least_squares import (
+    Design,
+    Groups,
+    NotEstimableError,
+    cluster_sums,
+    score_statistic,
+)
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.student import f_tail
 from cgstrong.models.support import FEW_UNITS
@@ -58,10 +64,10 @@ class Instrumented(Regression):
 
     def like(self, rows: Table, given: Sequence[Variable], shape: Shape) -> Instrumented:
         """Return the same estimate in other rows, or with other terms for the set."""
-        own = (
-            [rows.variable(v.name) for v in some] for some in (self.instruments, self.treatments)
+        instruments = [rows.variable(one.name) for one in self.instruments]
+        return Instrumented(
+            rows, instruments, [rows.variable(self.treatments[0].name)], given, shape
         )
-        return Instrumented(rows, next(own), next(own), given, shape)
 
     def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
         """The residuals are what the treatment itself leaves, and not its prediction."""
@@ -131,8 +137,7 @@ class Instrumented(Regression):
         left = np.array([self._without.residuals(column) for column in self._columns()])
         basis = np.linalg.svd(left, full_matrices=False)[2][: self.count]
         slopes = basis @ self._without.centred(self._treatment)
-        scores = self._first.scores(basis, self.unmoved)[0]
-        sums = np.array([np.bincount(self._unit, row) for row in scores])
+        sums = cluster_sums(self.rows, self._first.scores(basis, self.unmoved)[0])
         return float(slopes @ np.linalg.pinv(sums @ sums.T, hermitian=True) @ slopes) / self.count
 
     def chance_if_agreed(self, outcome: Matrix, is_robust: bool, is_biased: bool) -> float | None:

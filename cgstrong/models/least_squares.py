@@ -258,10 +258,16 @@ def weights_of(rows: Table) -> Matrix:
     return np.ones(rows.size) if rows.weights is None else rows.weights / rows.weights.mean()
 
 
+def cluster_sums(rows: Table, scores: Matrix) -> Matrix:
+    """Sum each row of scores within the clusters, if there are any."""
+    if rows.clusters is None or not len(scores):
+        return scores
+    return np.array([np.bincount(rows.clusters, row) for row in scores])
+
+
 def standard_errors(rows: Table, scores: Matrix) -> Matrix:
     """Return the standard error that each row of scores gives."""
-    if rows.clusters is not None:
-        scores = np.array([np.bincount(rows.clusters, row) for row in scores])
+    scores = cluster_sums(rows, scores)
     errors: Matrix = np.sqrt(np.einsum("ij,ij->i", scores, scores))
     return errors
 
@@ -301,8 +307,7 @@ def score_statistic(design: Design, residuals: Matrix, further: Matrix) -> tuple
     values, vectors = np.linalg.eigh(left @ left.T)
     is_new = values > _DEPENDENT * np.square(further).sum()
     scores = (vectors[:, is_new] / np.sqrt(values[is_new])).T @ left * residuals
-    if design.rows.clusters is not None and len(scores):
-        scores = np.array([np.bincount(design.rows.clusters, row) for row in scores])
+    scores = cluster_sums(design.rows, scores)
     sums = scores.sum(axis=1)
     statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
     return float(statistic), len(sums), float(sums @ sums / (residuals @ residuals))

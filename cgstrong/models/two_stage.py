@@ -23,6 +23,7 @@ from cgstrong.names import NodeNames, figure, listed, p_value, show
 _DISAGREE = 0.01
 _MOST_BIAS = 0.5  # standard errors; a bias of that size cuts a 95% interval's coverage to 92%
 _CLEARLY = 5  # as an F, and as a multiple of what a line explains
+_FEW_VALUES = 5  # a curve goes through so few, so they cannot show that they are codes
 _UNSAFE = "may be biased, and its interval too narrow."
 
 
@@ -111,7 +112,7 @@ class Instruments:
         return any(self._weakness(self.estimate))
 
     def doubts(self, lead: TwoStage) -> list[Caveat]:
-        """Warn of codes, or else of that. The instruments may be part of the `lead`."""
+        """Warn of codes, or else of weakness. The instruments may be part of the `lead`."""
         return [*self._as_codes()] or [*self._weakness(lead)]
 
     def _weakness(self, lead: TwoStage) -> Iterator[Caveat]:
@@ -149,7 +150,7 @@ class Instruments:
         if not (model and self._strength is not None) or self._instruments[1:] or model.count > 1:
             return
         column = model.rows.column(name)
-        if not (is_whole(column) and _CLEARLY < len(np.unique(column)) <= len(column) / 2):
+        if not (is_whole(column) and _FEW_VALUES < len(np.unique(column)) <= len(column) / 2):
             return
         with suppress(DataError):
             other = model.like(model.rows.as_category(name), model.given, model.shape)
@@ -163,14 +164,13 @@ class Instruments:
         """Yield those doubts, and what all further checks find."""
         yield from self.doubts(self.estimate)
         if (p := self.estimate.p_agree) is not None and p < _DISAGREE:
+            or_weak = " Their weakness can cause this too." if self.is_doubtful else ""
             yield Caveat(
                 "instruments_disagree",
                 self._instruments,
                 f"The instruments {listed(self._instruments)} give different effects "
                 f"({p_value(p)}). One of them may not be valid, or the effect may differ between "
-                "those whom each one moves."
-                + " Their weakness can cause this too."
-                * self.is_doubtful,
+                f"those whom each one moves.{or_weak}",
             )
         if self._model:
             checks = Checks(self._model, 1, self._estimator.options, "curves")

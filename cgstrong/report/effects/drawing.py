@@ -185,16 +185,10 @@ class Drawing:
         for one in estimates:
             lines += [Lead(contrast(one.treatment, one.level, one.reference))] * bool(estimates[1:])
             lines += detail_lines(one, found.level)
+        plotted = [one for one in estimates if one.sensitivity and not one.vanishes]
         details: dict[str, Any] = {
             "details": _markup([*lines, *subgroup_sections(found, estimates)]),
-            "confounding": list(
-                map(
-                    self._contours,
-                    [one for one in estimates if one.sensitivity and not one.vanishes][
-                        :_MOST_PLOTS
-                    ],
-                )
-            ),
+            "confounding": list(map(self._contours, plotted[:_MOST_PLOTS])),
         }
         if not (estimates and (overlap := estimates[0].overlap)):
             return details

@@ -212,10 +212,9 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         yield f"The {ways[0].method} {show(ways[0].node)} would give it, but not from these data."
         return
     shown = beside_two_stage(found)
-    if found.two_stage or any(
-        one.effect is not None for one in shown
-    ):  # a note tells of the others
-        shown = [one for one in shown if one.effect is not None]
+    made = [one for one in shown if one.effect is not None]
+    if made or found.two_stage:  # a note tells of those that gave no estimate
+        shown = made
     del shown[_MOST_ALTERNATIVES - bool(found.two_stage) :]
     if found.two_stage:
         yield from _two_stage(found, found.two_stage)
