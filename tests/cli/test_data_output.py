@@ -92,7 +92,7 @@ def test_effects_as_a_table(bound):
         "confounder.",
         "To bring the estimate of 1.000 to 0, a hidden confounder would have to explain 50.0% of "
         "the remaining variance of both x and y (or less of one and more of the other); one as "
-        "strong as z could explain all that is left of one.",
+        "strong as z could explain all that is left of one of them.",
         "",
         "adjust for  effect  stderr     90% interval",
         "{}           1.500  0.1112   [1.315, 1.685]",

@@ -318,7 +318,10 @@ def test_a_control_is_judged_by_the_rows_that_the_instruments_leave():
 
 def test_noise_never_leads_or_spoils_a_strong_instrument():
     frame = judges(300, spread=0)
-    found = ask(frame)
+    with pytest.warns(
+        cgstrong.CgstrongWarning, match="leaves out a, which would make it unreliable"
+    ):
+        found = ask(frame)
     assert (found.conclusion.two_stage.instruments, kinds(found)) == (
         ("b",),
         [("weak_instrument", ("a",))],

@@ -153,7 +153,7 @@ def test_darfur():
         "To remove the effect, a hidden confounder would have to explain 13.9% of the remaining "
         "variance of both directlyharmed and peacefactor (or less of one and more of the other); "
         "one as strong as female could leave 0.07522, and one as strong as village could explain "
-        "all that is left of one."
+        "all that is left of one of them."
     )
 
 

@@ -39,7 +39,7 @@ This relies on x -> y and z -> x, which the data cannot confirm, and on there be
 hidden confounder.
 To remove the effect, a hidden confounder would have to explain 84.4% of the remaining variance of \
 both x and y (or less of one and more of the other); one as strong as z could explain all that is \
-left of one.
+left of one of them.
 
 The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
 variances.

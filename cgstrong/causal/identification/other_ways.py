@@ -55,7 +55,8 @@ class OtherWays:
         lead = self._without(unusable)
         weak = {one.estimate.instruments[0] for one in alone if one.is_doubtful}
         if strong and lead.is_doubtful and (weak := weak.intersection(lead.estimate.instruments)):
-            warn(f"the estimate leaves out {listed(natural_order(weak))}, as too weak to join")
+            names = listed(natural_order(weak))
+            warn(f"the estimate leaves out {names}, which would make it unreliable")
             lead = self._without([*unusable, *weak])
         others = (one for one in alone if one.estimate.instruments != lead.estimate.instruments)
         for caveat in chain(lead.warnings(), *(one.doubts(lead.estimate) for one in others)):

@@ -13,7 +13,7 @@ from cgstrong.report.tables import Section, TextTable
 from cgstrong.suggestions import option
 
 SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect", "unbounded"
-_UNBOUNDED = "could explain all that is left of one"
+_UNBOUNDED = "could explain all that is left of one of them"
 
 
 def share(value: float) -> str:
