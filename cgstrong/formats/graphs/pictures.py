@@ -20,6 +20,7 @@ from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge
 from cgstrong.names import plural, printable
 
+_AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
 _FONT = "Helvetica"
 _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
@@ -66,7 +67,7 @@ _NO_GRAPHVIZ = (
 def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
     graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
-    program, *flags = _layout(annotated, styles)
+    engine = _engine(annotated, styles)
     arrangement = _Arrangement(annotated)
     first, *lines, last = dot_writer.write(annotated, arrangement.arrange)
     # A hidden cause puts neither end first.
@@ -79,16 +80,17 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines.insert(0, _HOUSE_STYLE)
     for role, nodes in _marked(annotated).items():
         lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
-    if program == "dot" and (places := places_of(graph)):
-        program, flags = "neato", ["-n2", "-Gsplines=true"]
+    if engine == "dot" and (places := places_of(graph)):
+        engine = _AS_PLACED
+        lines.append("splines=true;")
         for node, (x, y) in zip(graph.nodes, places):
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
     else:
         lines = arrangement.arranged(lines)
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
-    run = _run_program if shutil.which(program) else _run_library
-    return _without_stamps(run("\n".join([first, *lines, last]), kind, program, flags), kind)
+    run = _run_program if shutil.which("dot") else _run_library
+    return _without_stamps(run("\n".join([first, *lines, last]), kind, engine), kind)
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
@@ -155,26 +157,25 @@ class _Arrangement:
         return self._row[edge.source] > self._row[edge.target]
 
 
-def _run_program(text: str, kind: str, program: str, flags: list[str]) -> bytes:
+def _run_program(text: str, kind: str, engine: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "graph.dot").write_bytes(text.encode())
         picture, complaint, process = pydot.core.call_graphviz(
-            program, [f"-T{kind}", *flags, "graph.dot"], folder
+            "dot", [f"-T{kind}", f"-K{engine}", "graph.dot"], folder
         )
     if process.returncode:
         raise _failure(_as_bytes(complaint).decode(errors="replace"))
     return _as_bytes(picture)
 
 
-def _run_library(text: str, kind: str, program: str, flags: list[str]) -> bytes:
+def _run_library(text: str, kind: str, engine: str) -> bytes:
     """The wheels of pygraphviz carry their own Graphviz."""
     try:
         import pygraphviz
     except ImportError:
         raise FormatError(_NO_GRAPHVIZ) from None
     try:
-        graph = pygraphviz.AGraph(string=text)
-        return bytes(graph.draw(format=kind, prog=program, args=" ".join(flags)))
+        return bytes(pygraphviz.AGraph(string=text).draw(format=kind, prog=engine))
     except (OSError, ValueError) as error:
         raise _failure(str(error)) from None
 
@@ -209,14 +210,12 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     return f'<TABLE BORDER="0" CELLSPACING="2">{top}{"".join(rows)}</TABLE>' if rows else None
 
 
-def _layout(annotated: Annotated, styles: Styles) -> list[str]:
-    """Only neato keeps positions: in inches when they are pinned with !, or else in points."""
+def _engine(annotated: Annotated, styles: Styles) -> str:
+    """dot ignores positions. They are in inches when they are pinned with !, or else in points."""
     places = [styles.nodes.get(node, NO_ATTRIBUTES).get("pos") for node in annotated.graph.nodes]
     if any(place and place.endswith("!") for place in places):
-        return ["neato"]
-    if places and all(places):
-        return ["neato", "-n2"]
-    return ["dot"]
+        return "neato"
+    return _AS_PLACED if places and all(places) else "dot"
 
 
 def _as_bytes(output: str | bytes) -> bytes:
