@@ -57,6 +57,8 @@ _SAMPLE = (
     '<TR><TD><TABLE BORDER="0" CELLSPACING="0"><TR><TD WIDTH="36" SIDES="B" {}></TD></TR>'
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
 )
+_KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
+_LINES = "correlated noise if strong, and otherwise of unknown direction"
 _NO_GRAPHVIZ = (
     "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
     "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
@@ -189,16 +191,21 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     """The legend takes the place of the graph's label, so it carries that along."""
     rows = []
     if annotated.strong is not None:
-        rows.append(_SAMPLE.format('BORDER="2"', "strong: in every member"))
+        graphs = "equivalent graph" + " that agrees with what is known" * bool(annotated.known)
+        rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
+        if annotated.graph.undirected:
+            rows.append(_KEY.format("a &mdash; b", _LINES))
     for kind in sorted(set((annotated.paths or {}).values())):
         name, style = _PATHS[kind]
         line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
         rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
+    if annotated.bidirected:
+        rows.append(_KEY.format("a &harr; b", "a hidden common cause"))
     for role in _marked(annotated):
         rows.append(f'<TR><TD {_SWATCHES[role]}></TD><TD ALIGN="LEFT">{_ROLES[role][0]}</TD></TR>')
     if annotated.support is not None:
-        rows.append('<TR><TD>%</TD><TD ALIGN="LEFT">resamples with the same edge</TD></TR>')
+        rows.append(_KEY.format("%", "resamples with the same edge"))
     if learned := annotated.graph.learned:
         trust = "its arrows cannot be trusted" if learned.warnings else "it may be wrong"
         rows.append(
