@@ -15,12 +15,15 @@ from cgstrong.errors import FormatError
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
+from cgstrong.formats.graphs.labels import label_nodes
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge
 from cgstrong.names import plural, printable
 
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
+# Graphviz's own default, which pygraphviz lacks until it has drawn once.
+_NAMES_AS_LABELS = r'node [label="\N"];'
 _FONT = "Helvetica"
 _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
@@ -80,6 +83,8 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     ]
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
+    if annotated.support and "ranksep" not in styles.graph:
+        lines.append("ranksep=0.75;")  # room for the labels
     for role, nodes in _marked(annotated).items():
         lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
     if engine == "dot" and (places := places_of(graph)):
@@ -92,7 +97,13 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
     run = _run_program if shutil.which("dot") else _run_library
-    return _without_stamps(run("\n".join([first, *lines, last]), kind, engine), kind)
+    text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
+    if annotated.support:
+        laid_out, engine = run(text, "dot", engine).decode(), _AS_PLACED
+        # The attribute `layout`, which a file may have, outranks the engine that is asked for.
+        lines = [laid_out.rstrip().removesuffix("}"), f"layout={engine};", *label_nodes(laid_out)]
+        text = "\n".join([*lines, last])
+    return _without_stamps(run(text, kind, engine), kind)
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
@@ -142,7 +153,6 @@ class _Arrangement:
 
     def arrange(self, edge: Edge, attributes: dict[str, str]) -> bool:
         if shown := attributes.get("support_shown"):
-            attributes.update(label=f" {float(shown):.0%}", fontsize="10")
             grey = round(_FAINTEST * (1 - float(shown)))
             attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
         if kind := self._paths.get(frozenset(edge[:2])):

@@ -2,8 +2,15 @@
 
 import re
 import shutil
+from itertools import combinations
+from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+
+import cgstrong
+from tests.conftest import process
+from tests.formats.studies import STUDIES, are_apart
 
 
 @pytest.fixture(params=["system", "pygraphviz"])
@@ -33,3 +40,109 @@ def places_in(picture):
 def test_the_positions_of_a_file_are_kept(drawn, text, options):
     at = places_in(drawn("convert", *options, stdin=text).stdout)
     assert (at["c"] - at["b"]) / (at["a"] - at["b"]) == pytest.approx(-1.5j, abs=0.02)
+
+
+def test_nodes_have_names_in_the_first_picture_that_pygraphviz_draws():
+    asked = "strong", "-", "--tier=early", "--tier=late", "-f", "svg"
+    picture = process(*asked, input=b"early -> late", env={"PATH": "nowhere"}).stdout.decode()
+    assert places_in(picture).keys() >= {"early", "late", "Tier 1", "Tier 2"}
+
+
+def points_of(shape):
+    numbers = re.findall(r"-?[\d.]+", shape.get("d") or shape.get("points"))
+    return np.array(numbers, dtype=float).reshape(-1, 2)
+
+
+def shapes_in(picture):
+    """Return each node's text and box, and the points along each edge, by its ends."""
+    nodes, edges, t = [], {}, np.linspace(0, 1, 200)[:, None]
+    for group in ElementTree.fromstring(picture).iterfind(".//{*}g"):
+        path, polygon = group.find("{*}path"), group.find("{*}polygon")
+        outline = polygon if path is None else path
+        if group.get("class") == "node" and outline is not None:
+            points = points_of(outline)
+            nodes.append((group.findtext("{*}text"), [*points.min(0), *points.max(0)]))
+        elif group.get("class") == "edge":
+            points = points_of(path)
+            edges[frozenset(group.findtext("{*}title").split("->"))] = np.vstack(
+                [
+                    (1 - t) ** 3 * a + 3 * t * (1 - t) ** 2 * b + 3 * t**2 * (1 - t) * c + t**3 * d
+                    for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3])
+                ]
+            )
+    return nodes, edges
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_label_lies_on_its_own_edge_and_covers_nothing_else(drawn, study):
+    graph, _ = study()
+    nodes, edges = shapes_in(drawn("strong", stdin=cgstrong.dumps(graph)).stdout)
+    assert all(are_apart(a, b) for (_, a), (_, b) in combinations(nodes, 2))
+    found = {}
+    for text, box in (node for node in nodes if node[0].endswith("%")):
+        low, high = np.array(box[:2]), np.array(box[2:])
+        gaps = {
+            ends: np.maximum(low - points, points - high).max(axis=1).min()
+            for ends, points in edges.items()
+        }
+        own, other = sorted(gaps, key=gaps.get)[:2]
+        assert gaps[own] < 4
+        assert gaps[other] > 0
+        found[own] = text
+    support = graph.learned.support
+    due = {frozenset(edge[:2]): f"{shown:.0%}" for edge, (_, shown, _) in support.items()}
+    assert found.items() <= due.items()
+    assert len(found) > 0.9 * len(due)
+
+
+def supported(edges):
+    return "".join(f"{edge}  # support: adjacent 1, shown 0.42, strong 0\n" for edge in edges)
+
+
+def test_a_label_keeps_above_the_middle_of_a_level_edge(drawn):
+    nodes, edges = shapes_in(drawn("strong", stdin=supported(["a -- b"])).stdout)
+    (left, _, right, bottom), points = dict(nodes)["42%"], edges[frozenset("ab")]
+    assert 0 < points[0, 1] - bottom < 4
+    assert (left + right) / 2 == pytest.approx(points[:, 0].mean(), abs=3)
+
+
+def test_a_note_counts_the_labels_that_find_no_room(drawn):
+    result = drawn("strong", stdin=supported(f"{a} -> {b}" for a in "abcde" for b in "vwxyz"))
+    lost = 25 - result.stdout.count(">42%<")
+    assert 1 < lost < 25
+    assert result.stderr.endswith(
+        f"note: there is no room for the support of {lost} edges in the picture\n"
+    )
+    assert drawn("strong", stdin=supported(["a -> b"])).stderr == ""
+
+
+@pytest.mark.parametrize("style", ["layout=circo", "rankdir=LR", 'label="A title"'])
+def test_a_label_stays_on_its_edge_under_the_styles_of_a_file(drawn, style):
+    support = "[support_adjacent=1, support_shown=0.42, support_strong=0]"
+    text = f"digraph {{ {style}; node [shape=box]; a -> c {support}; b -> c }}"
+    nodes, edges = shapes_in(drawn("strong", "--keep-attributes", stdin=text).stdout)
+    centre = np.reshape(dict(nodes)["42%"], (2, 2)).mean(axis=0)
+    assert np.linalg.norm(edges[frozenset("ac")] - centre, axis=1).min() < 10
+
+
+STRONG = "strong: in every equivalent graph"
+LINES = "correlated noise if strong, and otherwise of unknown direction"
+
+
+@pytest.mark.parametrize(
+    ("words", "text", "legend"),
+    [
+        (["strong"], "a -> c <- b", {STRONG, "not strong"}),
+        (["strong"], "a -> b", {STRONG, "not strong", "a — b", LINES}),
+        (
+            ["strong", "--require=a -> b"],
+            "a -> b",
+            {f"{STRONG} that agrees with what is known", "not strong"},
+        ),
+        (["convert"], "a <-> b", {"a ↔ b", "a hidden common cause"}),
+        (["convert"], "a -- b", set()),
+    ],
+)
+def test_the_legend_explains_just_what_is_drawn(drawn, words, text, legend):
+    texts = ElementTree.fromstring(drawn(*words, stdin=text).stdout).iterfind(".//{*}text")
+    assert {one.text for one in texts} - set("abc") == legend
