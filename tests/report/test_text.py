@@ -142,6 +142,12 @@ def test_explain_gives_causal_words_before_any_rule(text):
     [
         (("strong",), 0, "0 of 2 edges are strong: the same in every equivalent graph."),
         (
+            ("strong", "--require", "z -> x"),
+            0,
+            "2 of 2 edges are strong: the same in every equivalent graph that agrees with what is "
+            "known.",
+        ),
+        (
             ("plan",),
             0,
             "The best experiment is to set x at random: it settles 1 to 2 of the 2 open edges.",

@@ -48,7 +48,8 @@ def _labelled_text(annotated: Annotated) -> Iterator[Section]:
     labels = annotated.strong or ()
     verb = "is" if sum(labels) == 1 else "are"
     share = f"{sum(labels):,} of {plural(len(labels), 'edge')}"
-    yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph."), "")
+    known = " that agrees with what is known" * bool(annotated.known)
+    yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph{known}."), "")
     yield next(_labelled_table(annotated))
     yield from lone_nodes_table(annotated)
 
