@@ -43,13 +43,22 @@ def headline(found: Conclusion, level: Level) -> Iterator[str]:
     yield from sentences.answer(found)
     yield from in_one_sentence(found)
     if level.total:
-        parts = ""
-        if level.indirect:
-            direct = figure(level.effects[0].effect if level.effects else 0)
-            parts = f": {direct} direct and {estimated(level.indirect, found.level)} indirect"
+        parts = _parts(found, level, level.indirect) if level.indirect else ""
         yield f"Total effect {estimated(level.total, found.level)}{parts}."
     if found.total and found.total.relies_on != found.relies_on:
         yield sentences.reliance(found.total, "The total effect")
+
+
+def _parts(found: Conclusion, level: Level, indirect: Estimate) -> str:
+    """The figures that are shown add up only if they come from the same rows and the same set."""
+    limits, part = [], estimated(indirect, found.level)
+    if any(one.samples != indirect.samples for one in (level.total, *level.effects) if one):
+        limits.append(f"in the {_rows([indirect.samples])} that both estimates can use")
+    if level.effects and found.adjust != level.effects[0].adjust:  # a page offers other sets
+        limits.append(f"if the direct effect is adjusted for {listed(level.effects[0].adjust)}")
+    if limits:
+        return f". The indirect part is {part}, {', '.join(limits)}"
+    return f": {figure(level.effects[0].effect if level.effects else 0)} direct and {part} indirect"
 
 
 def basis(found: Identification, level: Level) -> Iterator[str]:

@@ -6,6 +6,7 @@ import shutil
 
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 import cgstrong
 from cgstrong import FormatError, MixedGraph, dumps
@@ -154,6 +155,35 @@ def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli,
     header = page.partition("<header>")[2].partition("</header>")[0]
     assert re.search(r"<p>Total effect [^<]* direct and [^<]* indirect\.</p>", header)
     assert re.search(r'<p class="warning"[^>]*>Warning: y is not a straight line in x', header)
+
+
+@pytest.mark.parametrize("gaps", [0, 100])
+def test_a_total_is_split_only_into_figures_that_add_up(cli, put, gaps):
+    a, b, x, m, y = noise(5, 300)
+    frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "m": a + x + m})
+    frame["y"] = frame.b + frame.x + frame.m + y
+    frame.loc[frame.y.nlargest(gaps).index, "m"] = None
+    asked = "-xx", "-yy", "--direct", "--data", put("d.csv", frame.to_csv(index=False))
+    graph = "a -> x -> m -> y <- b <- a; x -> y"
+    page = cli("identify", "-", *asked, "-f", "html", stdin=graph).stdout
+    data = json.loads(re.search(r'type="application/json">(.*?)</script>', page, re.S)[1])
+    said = {
+        one["name"]: re.search(r"Total effect [^<]*", re.sub(r" \(.*?\)", "", one["answer"]))[0]
+        for one in data["levels"][0]["choices"]
+    }
+
+    def slope(terms, rows):
+        return smf.ols(f"y ~ x + {terms}", rows).fit().params["x"]
+
+    total, direct = slope("b", frame), slope("b + m", frame)
+    indirect = slope("b", frame.dropna()) - direct
+    apart = f"Total effect {total:.4g}. The indirect part is {indirect:.4g}"
+    apart += ", in the 200 rows that both estimates can use" * bool(gaps)
+    split = f"Total effect {total:.4g}: {direct:.4g} direct and {indirect:.4g} indirect"
+    assert said == {
+        "b and m": f"{apart if gaps else split}.",
+        "a and m": f"{apart}, if the direct effect is adjusted for b and m.",
+    }
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
