@@ -144,6 +144,11 @@ def listed(names: Iterable[str], empty: str = "nothing") -> str:
     return in_words(map(show, names)) or empty
 
 
+def is_or_are(count: int) -> str:
+    """Return the verb for so many things."""
+    return "is" if count == 1 else "are"
+
+
 def suggest(name: str, names: Iterable[str]) -> str:
     """Return the end of a message that offers the nearest of `names`, or lists some."""
     from difflib import get_close_matches

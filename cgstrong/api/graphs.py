@@ -14,7 +14,7 @@ from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.graph.triplexes import triplexes as named_triplexes
 from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
-from cgstrong.names import Names, natural_order, show_list
+from cgstrong.names import Names, is_or_are, natural_order, show_list
 from cgstrong.notes import warn
 from cgstrong.options.keywords import spell_checked
 from cgstrong.suggestions import option
@@ -171,8 +171,8 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     route = separation.open_route(numbered(chain), *(set(map(skeleton.node, s)) for s in sides))
     for role in ("adjusted", "selected"):
         if marked := set(chain.roles.get(role, ())).difference(*sides):
-            names = show_list(natural_order(marked))
-            warn(f"{names} is marked {role}, but conditioned on only if you pass {option('given')}")
+            they = f"{show_list(natural_order(marked))} {is_or_are(len(marked))}"
+            warn(f"{they} marked {role}, but conditioned on only if you pass {option('given')}")
     return None if route is None else skeleton.named(route)
 
 

@@ -16,7 +16,7 @@ from cgstrong.graph.mixed import node_named, numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
-from cgstrong.names import Name, Names, natural_order, show, show_list
+from cgstrong.names import Name, Names, is_or_are, natural_order, show, show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Testing
 from cgstrong.options.keywords import Unpack, note_unused, record, spell_checked, takes
@@ -153,8 +153,8 @@ def separator(
         raise UsageError(f"{show(twice)} is named twice: the two and the given nodes must differ")
     if adjusted := natural_order(set(chain.roles.get("adjusted", ())).difference(held, ends)):
         warn(
-            f"{show_list(adjusted)} is marked adjusted, but kept in the set only if you pass "
-            f"{option('given')}"
+            f"{show_list(adjusted)} {is_or_are(len(adjusted))} marked adjusted, but kept in the "
+            f"set only if you pass {option('given')}"
         )
     essential = GraphClass(chain, None, budget).essential_and_blocks[0]
     number = numbered(chain).skeleton.node

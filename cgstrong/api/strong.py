@@ -8,7 +8,7 @@ from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settl
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.names import show_list
+from cgstrong.names import is_or_are, show_list
 from cgstrong.notes import warn
 from cgstrong.options.groups import Facts
 from cgstrong.options.keywords import Unpack, spell_checked, takes
@@ -149,8 +149,8 @@ def label_edges(
     members = class_of(graph, facts, budget_of(time_limit, progress))
     if latent := members.graph.roles.get("latent"):
         warn(
-            f"the latent {show_list(latent)} is taken as observed here, so an edge may be strong "
-            "only through data that you do not have"
+            f"the latent {show_list(latent)} {is_or_are(len(latent))} taken as observed here, so "
+            "an edge may be strong only through data that you do not have"
         )
     if not explain:
         return labelling_of(members.labels, members.known)

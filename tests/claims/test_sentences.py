@@ -189,6 +189,13 @@ def test_adjust_says_what_it_does_not_allow_for(say):
     assert say(TRIANGLE, "--latent", "y", command="plan")[1] == (
         "No experiment gives the effect of x on y while y is latent."
     )
+    both = "--latent", "x,y"
+    assert "No data can give this effect while x and y are latent." in say(
+        TRIANGLE, *both, command="adjust"
+    )
+    assert "No experiment gives the effect of x on y while x and y are latent." in say(
+        TRIANGLE, *both, command="plan"
+    )
 
 
 def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):

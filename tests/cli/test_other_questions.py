@@ -92,6 +92,9 @@ def test_find_a_separator(cli, ask):
     assert ask("separated", "a <-> b", "a", "b", "--find", code=1)["given"] is None
     marked = cli("separated", "-", "a", "b", stdin="dag { m [adjusted] a -> m -> b }", code=1)
     assert "m is marked adjusted, but conditioned on only if you pass --given" in marked.stderr
+    two = "dag { m [adjusted] n [adjusted] a -> m -> n -> b }"
+    assert "m, n are marked adjusted" in cli("separated", "-", "a", "b", stdin=two, code=1).stderr
+    assert "m, n are marked" in cli("separated", "-", "a", "b", "--find", stdin=two).stderr
 
 
 def test_the_list_of_independences(cli, ask):

@@ -11,7 +11,7 @@ from cgstrong.formats.document import Annotated, Styles
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.skeleton import is_line
 from cgstrong.interop.door import GraphLike, as_annotated
-from cgstrong.names import plural, show
+from cgstrong.names import is_or_are, plural, show
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
 
@@ -46,7 +46,7 @@ def graph_answer(annotated: Annotated) -> Answer:
 
 def _labelled_text(annotated: Annotated) -> Iterator[Section]:
     labels = annotated.strong or ()
-    verb = "is" if sum(labels) == 1 else "are"
+    verb = is_or_are(sum(labels))
     share = f"{sum(labels):,} of {plural(len(labels), 'edge')}"
     known = " that agrees with what is known" * bool(annotated.known)
     yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph{known}."), "")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cgstrong.causal.bounds import Bounds
-from cgstrong.names import figure, in_words, show, show_set
+from cgstrong.names import figure, in_words, is_or_are, show, show_set
 from cgstrong.report.effects.figures import counted, estimated, points
 from cgstrong.report.numbers import interval_name, span
 from cgstrong.suggestions import option
@@ -60,7 +60,7 @@ def in_short(outcome: Bounds, result: Bounds) -> str:
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
     if doubts := outcome.conclusion and outcome.conclusion.doubts:
-        return f"0 if {in_words(doubts)} {'are' if doubts[1:] else 'is'} right"
+        return f"0 if {in_words(doubts)} {is_or_are(len(doubts))} right"
     if result.if_arrow:
         return f"0: correlated noise; {figure(result.if_arrow.effect)} if an arrow"
     return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"

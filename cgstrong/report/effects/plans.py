@@ -9,7 +9,7 @@ from typing import Any
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.plan import Advice, Experiment, Plan, edges_settled
 from cgstrong.graph import Edge
-from cgstrong.names import listed, plural, show, show_list
+from cgstrong.names import is_or_are, listed, plural, show, show_list
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.stored import note_against, with_conclusion
@@ -165,7 +165,8 @@ def _about_effect(plan: Plan, words: tuple[str, str] = _RELEASED) -> Iterator[st
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
     if unseen := [node for node in plan.effect if node in plan.latent]:
-        yield f"No experiment gives {effect} while {listed(unseen)} is latent."
+        verb = is_or_are(len(unseen))
+        yield f"No experiment gives {effect} while {listed(unseen)} {verb} latent."
         return
     if doubted := _doubted(plan):
         yield from sentences.zero(doubted)
@@ -210,7 +211,7 @@ def _in_lines(advice: Advice) -> Iterator[str]:
         seen = f"{only}{listed(changed)} {'do' if changed[1:] else 'does'}"
         if not changed:
             seen = "none of them does" if advice.watch[1:] else "it does not"
-        result = f"{plural(settled, 'edge')} {'is' if settled == 1 else 'are'} settled"
+        result = f"{plural(settled, 'edge')} {is_or_are(settled)} settled"
         yield f"  If {seen}, {result}. Plan again with"
         yield Options(f"    {_options(advice, changed)}")
 

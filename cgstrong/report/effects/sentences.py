@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, TwoStage
-from cgstrong.names import NodeNames, figure, in_words, listed, p_value, plural, show
+from cgstrong.names import NodeNames, figure, in_words, is_or_are, listed, p_value, plural, show
 from cgstrong.report.effects.figures import (
     between,
     counted,
@@ -95,7 +95,8 @@ def conditions(found: Conclusion) -> Iterator[str]:
     if found.selected:
         yield f"This ignores the selection by {listed(found.selected)}, which may bias it."
     if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
-        yield f"No data can give this effect while {listed(filter(None, unseen))} is latent."
+        names = listed(filter(None, unseen))
+        yield f"No data can give this effect while {names} {is_or_are(len(unseen))} latent."
 
 
 def faults(found: Conclusion) -> str:
@@ -157,7 +158,7 @@ def zero(found: Conclusion) -> Iterator[str]:
             f"The learned graph makes the {_effect(found)} 0, but {x} is associated with {y}."
         )
         yield (
-            f"The 0 holds if {_edges(found.doubts)} {'are' if found.doubts[1:] else 'is'} right. "
+            f"The 0 holds if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. "
             "Learning often gets such edges wrong."
         )
         for group in _by_contrast(found.estimates):
