@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import gc
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cgstrong.errors import ArgumentTypeError, TimeLimitError
 from cgstrong.notes import warn
@@ -100,9 +100,9 @@ class Budget:
                 self._start = start + time.monotonic() - entered
 
 
-def budget_of(time_limit: float | None, progress: Progress | None) -> Budget:
+def budget_of(options: Mapping[str, Any]) -> Budget:
     """Start the clock for one call, unless the calls share one."""
-    return _SHARED.get() or Budget(time_limit, progress)
+    return _SHARED.get() or Budget(options.get("time_limit"), options.get("progress"))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 
 from cgstrong.api.arguments import latent_named, list_limit, member_kind, reading_of
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
 from cgstrong.causal.concluding.bounded import with_conclusion, with_conclusions
@@ -21,7 +21,7 @@ from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, natural_order
 from cgstrong.notes import warn
-from cgstrong.options.groups import BoundsOptions, Facts, Learning
+from cgstrong.options.groups import BoundsOptions, ClassOptions, Learning
 from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.records import FrozenDict
 from cgstrong.suggestions import option
@@ -41,8 +41,6 @@ def adjust(
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
     **options: Unpack[BoundsOptions],
 ) -> Adjustment:
     """Give the adjusting sets of `x`, and with data the bounds of its effects.
@@ -60,8 +58,6 @@ def adjust(
         limit: The most sets to list, or None for all.
         stream: Without data, give the sets as an iterator, for a list that is too long to hold.
             The result is then `complete` only once it has been gone through.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few rows.
@@ -74,9 +70,9 @@ def adjust(
     >>> adjust(loads("A -> B <- C"), "A", members="all").sets
     ((), ('B', 'C'))
     """
-    budget = budget_of(time_limit, progress)
+    budget = budget_of(options)
     if data is None:
-        unused = [name for name in options if name not in given_of(Facts, options)]
+        unused = [name for name in options if name not in given_of(ClassOptions, options)]
         note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         document = as_document(graph)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 from cgstrong.api.arguments import member_kind
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.mixed import numbered
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import Name, as_name
-from cgstrong.options.groups import Facts
+from cgstrong.options.groups import ClassOptions
 from cgstrong.options.keywords import Unpack, takes
 
 
@@ -40,15 +40,9 @@ def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:
     return frozenset(skeleton.named(adjustment.adjusting_set(numbered(chain), skeleton.node(x))))
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def adjusting_sets(
-    graph: GraphLike,
-    x: Name,
-    members: Kind = "maximal",
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    graph: GraphLike, x: Name, members: Kind = "maximal", **facts: Unpack[ClassOptions]
 ) -> Iterator[frozenset[str]]:
     """Yield each set that is the `adjusting_set` of `x` in some member, once.
 
@@ -60,8 +54,6 @@ def adjusting_sets(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         UnknownNodeError: For a name that is no node.
@@ -76,7 +68,7 @@ def adjusting_sets(
     >>> [sorted(nodes) for nodes in adjusting_sets(collider, "A", "all")]
     [[], ['B', 'C']]
     """
-    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(facts), member_kind(members)
     return budget.over(adjustment.sets_among(class_of(graph, facts, budget), as_name(x), kind))
 
 
@@ -102,15 +94,9 @@ def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
     return adjustment.loose_sets(numbered(as_chain_graph(graph)), as_name(x))
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def strong_paths(
-    graph: GraphLike,
-    source: Name,
-    target: Name | None = None,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    graph: GraphLike, source: Name, target: Name | None = None, **facts: Unpack[ClassOptions]
 ) -> Iterator[tuple[str, ...]]:
     """Yield the directed paths that every member has: those whose arrows are all strong.
 
@@ -119,8 +105,6 @@ def strong_paths(
         source: Where they start.
         target: Where they end. Without it, a shortest path to each node reached, nearest first.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         UnknownNodeError: For a name that is no node.
@@ -136,28 +120,18 @@ def strong_paths(
     [('C', 'D'), ('C', 'D', 'E')]
     """
     end = None if target is None else as_name(target)
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     return members.budget.over(paths.strong_paths(members.labels, as_name(source), end))
 
 
-@takes(Facts)
-def may_cause(
-    graph: GraphLike,
-    source: Name,
-    target: Name,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> bool:
+@takes(ClassOptions)
+def may_cause(graph: GraphLike, source: Name, target: Name, **facts: Unpack[ClassOptions]) -> bool:
     """Tell whether any member has a directed path from `source` to `target`.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         source, target: Two different nodes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         UnknownNodeError: For a name that is no node.
@@ -172,5 +146,5 @@ def may_cause(
     >>> may_cause(collider, "A", "B"), may_cause(collider, "B", "A")
     (True, False)
     """
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     return bool(paths.possible_descendants(members, as_name(source), [as_name(target)]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cgstrong.api.adjustment import candidate_sets, with_bounds
 from cgstrong.api.arguments import reading_of
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Budget, Progress, budget_of
+from cgstrong.budget import Budget, budget_of
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.candidates import Ranking
 from cgstrong.caveats import announce
@@ -80,8 +80,6 @@ def effect_bounds(
     *,
     latent: Names = (),
     loose: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
     **options: Unpack[BoundsOptions],
 ) -> Bounds:
     """Estimate the effect of `x` on `y` for each adjusting set of the class.
@@ -94,8 +92,6 @@ def effect_bounds(
             fewest arrows.
         latent: Nodes without data, besides those that `graph` marks latent.
         loose: Take the `loose_adjusting_sets`, and not those of the members.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
         options: What is known of the members, how to read the data and how to estimate. With
             `relearn`, also how to learn. Only the interval `relearned` then doubts the graph.
 
@@ -112,7 +108,7 @@ def effect_bounds(
     >>> effect_bounds(ChainGraph(directed=[("X", "Y")]), "X", "Y", data).bounds
     (0.0, 0.5)
     """
-    chosen = class_of(graph, options, budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, options, budget_of(options), latent)
     outcome = node_named(chosen.graph, y)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
     return (with_bounds(found, chosen, data, options).bounds or {})[outcome]
@@ -127,8 +123,6 @@ def rank_outcomes(
     *,
     latent: Names = (),
     loose: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
     **options: Unpack[BoundsOptions],
 ) -> Ranking:
     """Bound the effect of `x` on every other node, the surest effect first.
@@ -138,7 +132,7 @@ def rank_outcomes(
     Args:
         graph, x, data, members, loose: As for `effect_bounds`.
         latent: Nodes without data, which are left out. So are those that `graph` marks latent.
-        time_limit, progress, options: As for `effect_bounds`.
+        options: As for `effect_bounds`.
 
     Raises:
         DataError: As `effect_bounds` does, also if an adjusting set holds a latent node.
@@ -153,7 +147,7 @@ def rank_outcomes(
     >>> list(rank_outcomes(ChainGraph(["A"], [("X", "Y")]), "X", data))
     ['Y', 'A']
     """
-    chosen = class_of(graph, options, budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, options, budget_of(options), latent)
     found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
     found = with_bounds(found, chosen, data, options)
     ranking = Ranking(found.bounds or {})

@@ -4,26 +4,18 @@ from __future__ import annotations
 
 from cgstrong.api.knowledge import class_of
 from cgstrong.api.strong import label_edges
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.equivalence.explain import explanation
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.graph import Edge
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, as_name
-from cgstrong.options.groups import Facts
+from cgstrong.options.groups import ClassOptions
 from cgstrong.options.keywords import Unpack, takes
 
 
-@takes(Facts)
-def explain(
-    graph: GraphLike,
-    a: Name,
-    b: Name,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> Explanation:
+@takes(ClassOptions)
+def explain(graph: GraphLike, a: Name, b: Name, **facts: Unpack[ClassOptions]) -> Explanation:
     """Give the argument for a strong edge, or for any other a member in which it differs.
 
     Equivalent graphs get the same explanation.
@@ -32,8 +24,6 @@ def explain(
         graph: A chain graph, or anything that `as_graph` takes.
         a, b: The ends of the edge, in either order.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         GraphError: If there is no such edge, or `graph` is no chain graph.
@@ -47,26 +37,18 @@ def explain(
     >>> explain(ChainGraph(directed=[("A", "C"), ("B", "C"), ("C", "D")]), "C", "D").reason
     'S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D.'
     """
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     with members.budget.in_force():
         return explanation.explain(members, as_name(a), as_name(b))
 
 
-@takes(Facts)
-def edge_reasons(
-    graph: GraphLike,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> dict[Edge, str]:
+@takes(ClassOptions)
+def edge_reasons(graph: GraphLike, **facts: Unpack[ClassOptions]) -> dict[Edge, str]:
     """Map each edge that `label_edges` gives, in order, to one line on why it is strong or not.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -80,5 +62,5 @@ def edge_reasons(
     >>> list(edge_reasons(ChainGraph(directed=[("A", "C"), ("B", "C")])).values())
     ['Some member has A -- C', 'Some member has B -- C']
     """
-    found = label_edges(graph, explain=True, time_limit=time_limit, progress=progress, **facts)
+    found = label_edges(graph, explain=True, **facts)
     return dict(zip(found.graph.edges, found.reasons or ()))

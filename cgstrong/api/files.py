@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from typing import IO, Any
 
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.formats import reading
 from cgstrong.formats.document import Document, ReadOptions
@@ -17,26 +17,18 @@ from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.interop.door import GraphLike, as_annotated, as_chain_graph
 from cgstrong.names import Names, kind_of
-from cgstrong.options.groups import FileReading, GraphReading
+from cgstrong.options.groups import FileReading, GraphReading, TimedReading
 from cgstrong.options.keywords import Unpack, record, spell_checked, takes
 
 Path = str | os.PathLike[str]
 
 
-@takes(GraphReading)
-def read(
-    path: Path | IO[Any],
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **options: Unpack[GraphReading],
-) -> ChainGraph:
+@takes(TimedReading)
+def read(path: Path | IO[Any], **options: Unpack[TimedReading]) -> ChainGraph:
     """Read a chain graph from a file in any format. The reader's notes become warnings.
 
     Args:
         path: A file's path, or an open file.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
         options: What the file leaves open.
 
     Raises:
@@ -52,7 +44,7 @@ def read(
     >>> read(io.StringIO("digraph { A -> B }")).directed
     (('A', 'B'),)
     """
-    with budget_of(time_limit, progress).in_force():
+    with budget_of(options).in_force():
         document = read_content(*reading.opened(path), record(ReadOptions, options))
         return as_chain_graph(document, pdag=options.get("pdag", False))
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from cgstrong.api.arguments import list_limit, member_kind, nodes_named, reading_of
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.causal.concluding.identified import concluded, levels_of
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
@@ -43,8 +43,6 @@ def identify(
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
     **reading: Unpack[IdentifyOptions],
 ) -> Identification:
     """Tell whether the effect of `x` on `y` is identified by adjustment, and by which sets.
@@ -70,8 +68,6 @@ def identify(
         limit: The most minimal sets to list for each belief, or None for all.
         stream: Give the minimal sets as iterators, for lists that are too long to hold. The result
             is then `complete` only once they have been gone through.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
         reading: What is known of the members, how to read the data, and how to estimate.
 
     Raises:
@@ -90,7 +86,7 @@ def identify(
     >>> found.verdict, found.minimal, found.precise
     ('adjust', (('Z',),), ('P', 'Z'))
     """
-    budget, level = budget_of(time_limit, progress), record(EstimateOptions, reading).level
+    budget, level = budget_of(reading), record(EstimateOptions, reading).level
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
     if data is None:
         unused = [*given_of(Splitting, reading), *["each_set"] * bool(each_set)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cgstrong.api.arguments import latent_named, list_limit, nodes_named, reading_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.causal.independences import Independences, implied, minimal_separator
 from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
@@ -18,15 +18,15 @@ from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
 from cgstrong.names import Name, Names, is_or_are, natural_order, show, show_list
 from cgstrong.notes import warn
-from cgstrong.options.groups import Testing
-from cgstrong.options.keywords import Unpack, note_unused, record, spell_checked, takes
+from cgstrong.options.groups import IndependenceOptions, Testing, Timed
+from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.options.kinds import probability
 from cgstrong.suggestions import option
 
 _ALPHA = 0.01
 
 
-@takes(Testing)
+@takes(IndependenceOptions)
 def independences(
     graph: GraphLike,
     data: Any = None,
@@ -36,9 +36,7 @@ def independences(
     alpha: float = _ALPHA,
     limit: int | None = 10_000,
     stream: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **reading: Unpack[Testing],
+    **reading: Unpack[IndependenceOptions],
 ) -> Independences:
     """List the conditional independences that a graph implies, and with data test each.
 
@@ -51,8 +49,6 @@ def independences(
         alpha: The chance, if the graph is true, that any of the tests rejects.
         limit: The most to list, or None for all.
         stream: Without data, give them as an iterator, for a list that is too long to hold.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
         reading: Options for a DataFrame or a file, as for `read_data`: `categorical` and others.
 
     Raises:
@@ -66,10 +62,11 @@ def independences(
     >>> [(found.x, found.y, found.given) for found in independences(loads("A -> C <- B"))]
     [('A', 'B', ())]
     """
-    budget, level = budget_of(time_limit, progress), record(EstimateOptions, reading).level
+    budget, level = budget_of(reading), record(EstimateOptions, reading).level
     alpha = probability(alpha, "alpha")
     if data is None:
-        note_unused([*reading, *["alpha"] * (alpha != _ALPHA)], f"without {option('data')}")
+        unused = [*given_of(Testing, reading), *["alpha"] * (alpha != _ALPHA)]
+        note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     hidden, held = _unobserved(chain, latent, selected)
@@ -108,7 +105,7 @@ def independences(
     return replace(result, independences=listed, alpha=alpha, warnings=warnings)
 
 
-@spell_checked
+@takes(Timed)
 def separator(
     graph: GraphLike,
     x: Name,
@@ -116,8 +113,7 @@ def separator(
     given: Names = (),
     *,
     latent: Names = (),
-    time_limit: float | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[Timed],
 ) -> tuple[str, ...] | None:
     """Return observed nodes that separate `x` from `y`, or None if no set does.
 
@@ -128,8 +124,7 @@ def separator(
         x, y: The two nodes.
         given: Nodes that the set must hold.
         latent: Nodes that it cannot, besides those that the graph marks.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
+        options: How long it may take, and where to report.
 
     Raises:
         UnknownNodeError: For a name that is no node.
@@ -142,7 +137,7 @@ def separator(
     >>> separator(loads("A -> B -> C"), "A", "C"), separator(loads("A -> B"), "A", "B")
     (('B',), None)
     """
-    budget = budget_of(time_limit, progress)
+    budget = budget_of(options)
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     ends = node_named(chain, x), node_named(chain, y)

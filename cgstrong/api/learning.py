@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from cgstrong.api.arguments import reading_of
 from cgstrong.api.knowledge import constraints_on
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.caveats import announce
 from cgstrong.errors import ArgumentTypeError
 from cgstrong.graph import ChainGraph
@@ -26,26 +26,17 @@ from cgstrong.suggestions import option
 
 
 @takes(LearnOptions)
-def learn(
-    data: DataLike,
-    alpha: float | None = None,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **reading: Unpack[LearnOptions],
-) -> Learned:
+def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOptions]) -> Learned:
     """Learn an essential graph. The order and the units of the columns make no difference.
 
     The result is an estimate, and an edge that is strong in it is strong only in that estimate.
     `bootstrap` tells how stable each edge is. On real data many arrows point the wrong way, unless
     `known` gives the order in time. The graph remembers that it was learned, and that knowledge.
+    At the `time_limit`, the search gives its best graph so far, which is not `complete`, and warns.
 
     Args:
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
         alpha: The level of each test, by default 0.01. Passing it selects the tests.
-        time_limit: Seconds for the whole call. Then the search gives its best graph so far, which
-            is not `complete`, with a warning.
-        progress: Called now and then with a line of text.
         reading: What is known, how to search, and how to read the data.
 
     Raises:
@@ -61,7 +52,7 @@ def learn(
     >>> learn(Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)).graph.undirected
     (('X', 'Y'),)
     """
-    budget = budget_of(time_limit, progress)
+    budget = budget_of(reading)
     chosen = record(Learner, reading)._replace(
         alpha=None if alpha is None else probability(alpha, "alpha")
     )

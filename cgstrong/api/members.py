@@ -7,7 +7,7 @@ from functools import partial
 
 from cgstrong.api.arguments import member_kind
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Budget, Progress, budget_of
+from cgstrong.budget import Budget, budget_of
 from cgstrong.equivalence.members.listing import list_members, shared_edges
 from cgstrong.equivalence.states import Kind, Labels
 from cgstrong.errors import TimeLimitError
@@ -15,8 +15,8 @@ from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.interop.door import GraphLike
-from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import Unpack, takes
+from cgstrong.options.groups import ClassOptions, Facts
+from cgstrong.options.keywords import Unpack, given_of, takes
 from cgstrong.options.kinds import whole_number
 
 
@@ -41,15 +41,8 @@ class Members(Iterator[ChainGraph]):
         return self._common_edges()
 
 
-@takes(Facts)
-def members(
-    graph: GraphLike,
-    members: Kind = "all",
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> Members:
+@takes(ClassOptions)
+def members(graph: GraphLike, members: Kind = "all", **facts: Unpack[ClassOptions]) -> Members:
     """Yield the members of the class, each once, in the same order for equivalent graphs.
 
     Args:
@@ -57,8 +50,6 @@ def members(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         KnowledgeError: If no member agrees with `known`.
@@ -74,20 +65,15 @@ def members(
     A -> B, B -- C
     A -- B, C -> B
     """
-    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(facts), member_kind(members)
     labels = class_of(graph, facts, budget).labels.among(kind)
     found = list_members(labels, kind, budget)
     return Members(budget.over(found) if budget.seconds else found, labels, kind, budget)
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def common_edges(
-    graph: GraphLike,
-    members: Kind = "all",
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    graph: GraphLike, members: Kind = "all", **facts: Unpack[ClassOptions]
 ) -> tuple[Edge, ...]:
     """Return, sorted, the edges that all members of one kind share. For "all", the strong edges.
 
@@ -96,8 +82,6 @@ def common_edges(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         KnowledgeError: If no member agrees with `known`.
@@ -110,19 +94,12 @@ def common_edges(
     >>> len(common_edges(ChainGraph(directed=[("A", "B"), ("C", "B")]), "maximal"))
     2
     """
-    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(facts), member_kind(members)
     return shared_edges(class_of(graph, facts, budget).labels.among(kind), kind, budget)
 
 
-@takes(Facts)
-def count_members(
-    graph: GraphLike,
-    members: Kind = "all",
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> int:
+@takes(ClassOptions)
+def count_members(graph: GraphLike, members: Kind = "all", **facts: Unpack[ClassOptions]) -> int:
     """Count the members exactly.
 
     Args:
@@ -130,8 +107,6 @@ def count_members(
         members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
             fewest arrows.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         KnowledgeError: If no member agrees with `known`.
@@ -145,27 +120,25 @@ def count_members(
     >>> [count_members(triangle, kind) for kind in ("all", "maximal", "minimal")]
     [13, 6, 1]
     """
-    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(facts), member_kind(members)
     from cgstrong.equivalence.counting import methods
 
     try:
         labels = class_of(graph, facts, budget).labels.among(kind)
     except TimeLimitError as error:
-        error.lower_bound = 0 if facts else 1  # knowledge may leave no member
+        error.lower_bound = 0 if given_of(Facts, facts) else 1  # knowledge may leave no member
         raise
     return methods.count(labels, kind, budget)
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def sample_members(
     graph: GraphLike,
     size: int,
     members: Kind = "all",
     *,
     seed: int = 0,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    **facts: Unpack[ClassOptions],
 ) -> Members:
     """Yield independent, exactly uniform draws, so a member can come up twice.
 
@@ -176,8 +149,6 @@ def sample_members(
             fewest arrows.
         seed: Equivalent graphs and one seed give the same draws.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         KnowledgeError: If no member agrees with `known`.
@@ -190,7 +161,7 @@ def sample_members(
     >>> len(set(sample_members(ChainGraph(undirected=[("A", "B")]), 50)))
     3
     """
-    budget, kind = budget_of(time_limit, progress), member_kind(members)
+    budget, kind = budget_of(facts), member_kind(members)
     size = whole_number(size, "size")
     seed = (
         seed if isinstance(seed, str | bytes | float | None) else whole_number(seed, "seed", None)

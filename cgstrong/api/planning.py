@@ -5,25 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from cgstrong.api.arguments import (
-    effect_named,
-    latent_named,
-    list_limit,
-    member_kind,
-    nodes_named,
-)
+from cgstrong.api.arguments import effect_named, latent_named, list_limit, member_kind, nodes_named
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.causal.concluding.bounded import before_experiments
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.graph.experiments import check_settable
 from cgstrong.interop.door import GraphLike
 from cgstrong.names import Name, Names
-from cgstrong.options.groups import Facts
+from cgstrong.options.groups import ClassOptions
 from cgstrong.options.keywords import Unpack, takes
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def plan(
     graph: GraphLike,
     members: Literal["all", "maximal"] = "all",
@@ -34,14 +28,15 @@ def plan(
     y: Name | None = None,
     latent: Names = (),
     limit: int | None = 10_000,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    **facts: Unpack[ClassOptions],
 ) -> Plan:
     """Rank the experiments on single nodes by the open edges that they settle.
 
     An experiment sets a node at random, and shows which adjacent observed nodes it causes. The best
     identifies the effect asked about, and then settles the most in its worst outcome.
+
+    The text for `progress` names the best candidates so far. At the `time_limit`, the ranking so
+    far is given, which is not `complete`, with a warning.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -52,9 +47,6 @@ def plan(
         latent: Nodes that are not observed, besides those that the graph marks.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         limit: A candidate with more outcomes is left out if they are hard to count. None lifts it.
-        time_limit: Seconds for the whole call. Then the ranking so far is given, which is not
-            `complete`, with a warning.
-        progress: Called now and then with a line of text, which names the best candidates so far.
 
     Raises:
         UnknownNodeError: For a name that is no node.
@@ -70,7 +62,7 @@ def plan(
     [('B', 3, 2, 2), ('A', 2, 1, 2), ('C', 2, 1, 2)]
     """
     kind = member_kind(members, ("all", "maximal"))
-    chosen = class_of(graph, facts, budget_of(time_limit, progress), latent)
+    chosen = class_of(graph, facts, budget_of(facts), latent)
     chain = chosen.graph
     hidden = latent_named(chain, latent)
     candidates = set(chain.nodes).difference(hidden)

@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Progress, budget_of
+from cgstrong.budget import budget_of
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.interop.door import GraphLike, as_chain_graph
 from cgstrong.names import is_or_are, show_list
 from cgstrong.notes import warn
-from cgstrong.options.groups import Facts
-from cgstrong.options.keywords import Unpack, spell_checked, takes
+from cgstrong.options.groups import ClassOptions, Timed
+from cgstrong.options.keywords import Unpack, takes
 
 
-@takes(Facts)
-def essential_graph(
-    graph: GraphLike,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> ChainGraph:
+@takes(ClassOptions)
+def essential_graph(graph: GraphLike, **facts: Unpack[ClassOptions]) -> ChainGraph:
     """Return the member of the class that has ``A -> B`` where some do and none has ``B -> A``.
 
     For a DAG this is the CPDAG. With knowledge, such as that of an experiment, it is the member
@@ -30,8 +24,6 @@ def essential_graph(
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -45,20 +37,17 @@ def essential_graph(
     >>> essential_graph(flag).directed
     (('A', 'B'), ('C', 'B'))
     """
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     return wrapped(ChainGraph, members.shown)
 
 
-@spell_checked
-def largest_deflagged_graph(
-    graph: GraphLike, *, time_limit: float | None = None, progress: Progress | None = None
-) -> ChainGraph:
+@takes(Timed)
+def largest_deflagged_graph(graph: GraphLike, **options: Unpack[Timed]) -> ChainGraph:
     """Return the member with the fewest arrows among those with the fewest flags, ``A -> B -- C``.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
+        options: How long it may take, and where to report.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -74,26 +63,18 @@ def largest_deflagged_graph(
     """
     from cgstrong.equivalence.strong import deflagged
 
-    with budget_of(time_limit, progress).in_force():
+    with budget_of(options).in_force():
         member = deflagged.largest_deflagged_graph(numbered(as_chain_graph(graph)))
     return wrapped(ChainGraph, member)
 
 
-@takes(Facts)
-def strong_edges(
-    graph: GraphLike,
-    *,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
-) -> tuple[Edge, ...]:
+@takes(ClassOptions)
+def strong_edges(graph: GraphLike, **facts: Unpack[ClassOptions]) -> tuple[Edge, ...]:
     """Return, sorted, the edges that every member of the class has.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -108,19 +89,14 @@ def strong_edges(
     >>> [str(edge) for edge in strong_edges(graph)]
     ['C -> D']
     """
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     with members.budget.in_force():
         return settled_edges(members.labels)
 
 
-@takes(Facts)
+@takes(ClassOptions)
 def label_edges(
-    graph: GraphLike,
-    *,
-    explain: bool = False,
-    time_limit: float | None = None,
-    progress: Progress | None = None,
-    **facts: Unpack[Facts],
+    graph: GraphLike, *, explain: bool = False, **facts: Unpack[ClassOptions]
 ) -> Labelling:
     """Return the essential graph, and which of its edges every member has.
 
@@ -131,8 +107,6 @@ def label_edges(
         graph: A chain graph, or anything that `as_graph` takes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
         explain: Also give `reasons`: one line for each edge on why it is strong or not.
-        time_limit: Seconds for the whole call, or None for no limit.
-        progress: Called now and then with a line of text.
 
     Raises:
         CycleError: If `graph` is no chain graph.
@@ -146,7 +120,7 @@ def label_edges(
     >>> label_edges(ChainGraph(undirected=[("A", "B"), ("B", "C")]), known=[("A", "B")]).strong
     (True, True)
     """
-    members = class_of(graph, facts, budget_of(time_limit, progress))
+    members = class_of(graph, facts, budget_of(facts))
     if latent := members.graph.roles.get("latent"):
         warn(
             f"the latent {show_list(latent)} {is_or_are(len(latent))} taken as observed here, so "

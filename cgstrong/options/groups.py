@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
+from cgstrong.budget import Progress
 from cgstrong.choices import Among, Errors, Method
 from cgstrong.formats.document import MatrixLayout, Naming
 from cgstrong.formats.reading import READERS
@@ -69,6 +70,17 @@ class Facts(Stated, total=False):
     ]
 
 
+class Timed(TypedDict, total=False):
+    """The clock of one call. The command line has one of its own."""
+
+    time_limit: Annotated[float | None, Option("Seconds for the whole call, or None for no limit.")]
+    progress: Annotated[Progress | None, Option("Called now and then with a line of text.")]
+
+
+class ClassOptions(Facts, Timed, total=False):
+    """What every question about a class takes."""
+
+
 class _Encoding(TypedDict, total=False):
     encoding: Annotated[str | None, Option("The input's code page, if not Unicode.", "NAME")]
 
@@ -105,6 +117,10 @@ class GraphReading(FileReading, total=False):
     """That, and how a chain graph is made of it."""
 
     pdag: Annotated[bool, flag("Read -- as 'direction unknown': first extend the input to a DAG.")]
+
+
+class TimedReading(GraphReading, Timed, total=False):
+    """All that `read` takes."""
 
 
 class Converting(GraphReading, total=False):
@@ -191,6 +207,10 @@ class Testing(Fitting, total=False):
     level: Annotated[float, real("The level of the confidence intervals.", "P", probability, 0.95)]
 
 
+class IndependenceOptions(Testing, Timed, total=False):
+    """All that `independences` takes."""
+
+
 class Estimating(Testing, _Cluster, total=False):
     """Data, and how to estimate from them."""
 
@@ -259,7 +279,7 @@ class Learning(_Search, total=False):
     ]
 
 
-class LearnOptions(Stated, _Search, DataReading, _Cluster, _Strict, total=False):
+class LearnOptions(Stated, _Search, DataReading, _Cluster, _Strict, Timed, total=False):
     """All that `learn` takes, but `alpha`, which it also takes by position."""
 
     bootstrap: Annotated[
@@ -273,11 +293,11 @@ class Splitting(Estimating, total=False):
     by: Annotated[Name | None, column("Also give the effect within each level of this column.")]
 
 
-class IdentifyOptions(Facts, Splitting, total=False):
+class IdentifyOptions(ClassOptions, Splitting, total=False):
     """All that `identify` takes."""
 
 
-class BoundsOptions(Facts, Intervening, Learning, total=False):
+class BoundsOptions(ClassOptions, Intervening, Learning, total=False):
     """All that bounds take."""
 
     relearn: Annotated[
