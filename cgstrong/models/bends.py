@@ -16,12 +16,10 @@ from cgstrong.suggestions import suggestion
 
 
 class Bends:
-    """The check for one model, which serves any outcome. The `richer` one is built if needed."""
+    """The check for one model, which serves any outcome."""
 
-    def __init__(
-        self, model: Regression, richer: Callable[[], Regression | None], chance: float
-    ) -> None:
-        self._model, self._richer, self._chance = model, richer, chance
+    def __init__(self, model: Regression, chance: float) -> None:
+        self._model, self._chance = model, chance
         # For each numeric treatment: its excess over its median, and what is new in that.
         self._hinges: dict[int, tuple[str, Matrix, Matrix]] = {}
         for at, x in enumerate(owner for owner in model.treatments for _ in owner.columns):
@@ -31,9 +29,18 @@ class Bends:
                 self._hinges[at] = x.name, hinge, left
 
     def warnings(
-        self, y: str, outcome: Matrix, fitted: Fitted, error_of: Callable[[int], float]
+        self,
+        y: str,
+        outcome: Matrix,
+        fitted: Fitted,
+        error_of: Callable[[int], float],
+        richer: Callable[[], Regression | None],
     ) -> Iterator[Caveat]:
-        """Warn of each slope that differs plainly below and above its treatment's median."""
+        """Warn of each slope that differs plainly below and above its treatment's median.
+
+        The `richer` model is built only if it is needed. To keep that function would tie us to our
+        owner in a cycle, and so keep the columns of every model in memory.
+        """
         design, slopes, residuals = self._model.design, fitted.slopes, fitted.residuals
         for at, (name, hinge, left) in self._hinges.items():
             change = left @ residuals / (left @ left)
@@ -42,7 +49,7 @@ class Bends:
             if (
                 abs(change) > least
                 and self._is_bent(self._model, residuals, at)
-                and not self._is_a_modifiers_doing(outcome, at)
+                and not self._is_a_modifiers_doing(richer(), outcome, at)
             ):
                 below = slopes[at] - change * (design.influence[at] @ design.centred(hinge))
                 yield advised(
@@ -57,8 +64,8 @@ class Bends:
     def _is_bent(self, model: Regression, residuals: Matrix, at: int) -> bool:
         return score_test(model.design, residuals, spline(model.causes[at])[1:])[0] < self._chance
 
-    def _is_a_modifiers_doing(self, outcome: Matrix, at: int) -> bool:
+    def _is_a_modifiers_doing(self, richer: Regression | None, outcome: Matrix, at: int) -> bool:
         """A treatment that rises with its modifier looks curved, until products are allowed for."""
-        if not (richer := self._richer()):
+        if not richer:
             return False
         return not self._is_bent(richer, richer.design.residuals(outcome), at)

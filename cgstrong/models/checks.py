@@ -294,15 +294,14 @@ class Checks:
         return None
 
     def _curved_treatments(self, case: _Case) -> Iterator[Caveat]:
-        yield from self._bends.warnings(
-            case.y, case.outcome, case.fitted, partial(self._error, case)
-        )
+        error_of, richer = partial(self._error, case), partial(self._model, self._richest)
+        yield from self._bends.warnings(case.y, case.outcome, case.fitted, error_of, richer)
 
     @cached_property
     def _bends(self) -> Bends:
         model = self._model(self._shape)
         assert model is not None
-        return Bends(model, partial(self._model, self._richest), self._chance)
+        return Bends(model, self._chance)
 
     def _move(
         self, case: _Case, richer: Regression | None, test_terms: bool = False
