@@ -38,12 +38,8 @@ class Messages:
     def progress(self, text: str) -> None:
         """Show what a long search is doing."""
         if self.is_live and time.monotonic() - self._last >= _EVERY:
-            width = _width()
-            line = (self._bar + text)[: width - 1]
-            # A line that wrapped could not be wiped, and a name may have wide characters.
-            while len(line) + sum(east_asian_width(c) in "WF" for c in line) >= width:
-                line = line[:-1]
-            sys.stderr.write(f"\r\x1b[K{line}")
+            # A line that wrapped could not be wiped, and Ctrl-C adds two characters to it.
+            sys.stderr.write(f"\r\x1b[K{_cut(self._bar + text, _width() - 3)}")
             sys.stderr.flush()
             self._drawn, self._last = True, time.monotonic()
 
@@ -53,6 +49,15 @@ class Messages:
             sys.stderr.write("\r\x1b[K")
             sys.stderr.flush()
             self._drawn = False
+
+
+def _cut(line: str, width: int) -> str:
+    """Drop whole words, as half a number or a name would mislead. A wide character counts twice."""
+    words = line.split(" ")
+    while words and len(line) + sum(east_asian_width(c) in "WF" for c in line) > width:
+        words.pop()
+        line = " ".join([*words, "..."])
+    return line
 
 
 def _wrapped(text: str) -> str:

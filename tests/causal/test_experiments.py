@@ -278,9 +278,9 @@ def test_the_progress_names_the_best_candidates_so_far(monkeypatch):
     plan(parse('a -> b -> c -> d; "e\\tf" -> g'), "maximal", progress=lines.append)
     assert [line for line in dict.fromkeys(lines) if "ranked" in line] == [
         "0 of 6 candidates ranked",
-        '1 of 6 candidates ranked; best so far: "e\\tf" (settles 1)',
-        '2 of 6 candidates ranked; best so far: "e\\tf" (settles 1), g',
-        '3 of 6 candidates ranked; best so far: a (settles 1 to 3), "e\\tf", g',
-        '4 of 6 candidates ranked; best so far: a (settles 1 to 3), d, "e\\tf"',
-        "5 of 6 candidates ranked; best so far: b (settles 2 to 3), a, d",
+        'best so far: "e\\tf" (settles 1); 1 of 6 candidates ranked',
+        'best so far: "e\\tf" (settles 1), g; 2 of 6 candidates ranked',
+        'best so far: a (settles 1 to 3), "e\\tf", g; 3 of 6 candidates ranked',
+        'best so far: a (settles 1 to 3), d, "e\\tf"; 4 of 6 candidates ranked',
+        "best so far: b (settles 2 to 3), a, d; 5 of 6 candidates ranked",
     ]

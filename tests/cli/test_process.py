@@ -164,7 +164,7 @@ def test_running_out_of_memory_is_exit_2(put, megabytes):
 def test_only_a_terminal_gets_the_best_experiments_so_far(put):
     import pty
 
-    name = "煙" * 30
+    name = "煙" * 17
     path = put("g.txt", f"{name} -> b\nc -> d -> e")
     at_once = "import cgstrong.budget as b, cgstrong.cli.messages as m, cgstrong.cli.main as c; "
     at_once += "b._REPORT_EVERY = m._EVERY = -1; c.main()"
@@ -181,7 +181,7 @@ def test_only_a_terminal_gets_the_best_experiments_so_far(put):
     os.close(theirs)
     with open(ours, "rb", buffering=0) as screen:
         lines = screen.read(2**16).decode().split("\r\x1b[K")
-    assert "1 of 5 candidates ranked; best so far: b (settles 0 to 1)" in lines
-    # The line is cut to 79 columns, of which a wide character takes two, and is wiped at the end.
-    assert f"2 of 5 candidates ranked; best so far: b (settles 0 to 1), {name[:10]}" in lines
+    assert "best so far: b (settles 0 to 1); 1 of 5 candidates ranked" in lines
+    # The line is cut between words. A wide character takes two of its 77 columns.
+    assert f"best so far: b (settles 0 to 1), {name}; 2 of ..." in lines
     assert (lines[-1], piped.stderr, live.stdout) == ("", b"", piped.stdout)

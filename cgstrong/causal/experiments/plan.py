@@ -120,12 +120,12 @@ class Plan(Shown):
 
 
 def _so_far(done: int, total: int, best: Sequence[Experiment]) -> str:
-    """Write the line of progress. It names the best candidates, so that nobody has to wait."""
+    """Write the line of progress. The best candidates come first, as a terminal cuts its end."""
     status = f"{done:,} of {plural(total, 'candidate')} ranked"
     if not best:
         return status
     lead = f"{show(best[0].node)} (settles {edges_settled(best[0])})"
-    return f"{status}; best so far: {', '.join([lead, *(show(one.node) for one in best[1:])])}"
+    return f"best so far: {', '.join([lead, *(show(one.node) for one in best[1:])])}; {status}"
 
 
 def edges_settled(one: Experiment) -> str:
