@@ -344,7 +344,7 @@ def test_the_page_starts_with_the_belief_that_leads(say):
 
 def test_python_is_told_keywords():
     text = repr(cgstrong.plan(parse("a -> b")))
-    assert "If b does, 1 edge is settled. Plan again with\n    `require='a -> b'`" in text
+    assert "If b does, 1 edge is settled. Plan again, adding\n    `require='a -> b'`" in text
     assert "If it does not, 0 edges are settled." in text
 
 

@@ -83,13 +83,51 @@ def test_the_experiments_that_confirm_leave_one_member(cli):
 def test_latent_nodes_are_no_candidates(cli, ask):
     for text, more in ((PATH, ("--latent", "b")), ("dag { b [latent] a -> b -> c }", ())):
         assert ask("plan", text, *more)["experiments"] == []
-        assert cli("plan", "-", *more, stdin=text).stdout.splitlines()[1:3] == [
-            "An experiment shows nothing of the latent b. Only what it shows of adjacent observed "
-            "nodes is counted here, and it may show more.",
+        assert cli("plan", "-", *more, stdin=text).stdout.splitlines()[1:] == [
+            "No experiment can observe the latent b. These counts use only the observed nodes next "
+            "to the one that is set, so an experiment may settle more.",
             "No experiment on a candidate is sure to settle any of them.",
+            "",
+            "Experiments on the candidates are not sure to confirm every edge of the drawing.",
         ]
         refused = cli("plan", "-", *more, "--candidate", "b", stdin=text, code=2)
         assert "a latent node cannot be set: b" in refused.stderr
+
+
+def test_without_latent_nodes_the_candidates_surely_cannot_confirm(cli):
+    assert "Experiments on the candidates cannot confirm every edge of the drawing." in (
+        cli("plan", "-", "--candidate", "c", stdin=PATH).stdout.splitlines()
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "first"),
+    [
+        (
+            PATH,
+            "-x a -y c --latent b",
+            "The best experiment is to set a at random: it identifies the effect, and settles 0 of "
+            "the 2 open edges.",
+        ),
+        (
+            PATH,
+            "-x a -y c --candidate c",
+            "The best experiment is to set c at random: it settles 0 to 2 of the 2 open edges.",
+        ),
+        (
+            "a -> c <- b; c -> d",
+            "-x c -y d",
+            "The equivalent graphs agree on the effect of c on d already.",
+        ),
+    ],
+)
+def test_the_text_leads_with_what_serves_the_effect(cli, text, words, first):
+    assert cli("plan", "-", *words.split(), "-f", "text", stdin=text).stdout.split("\n")[0] == first
+
+
+def test_the_text_points_to_the_candidates_that_it_leaves_out(cli):
+    path = " -> ".join("abcdefghijkl")
+    assert "\nFor the other 2, see -f table.\n" in cli("plan", "-", "-f", "text", stdin=path).stdout
 
 
 def test_many_outcomes_get_the_rule(cli):

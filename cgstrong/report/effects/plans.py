@@ -23,13 +23,16 @@ _OBSTACLES = {
     "candidates": "Experiments on the candidates cannot confirm every edge of the drawing.",
     "time": "Incomplete: the time ran out in the search for experiments that confirm the drawing.",
 }
+_UNSURE = "Experiments on the candidates are not sure to confirm every edge of the drawing."
 _MEMBERS = {"all": "equivalent graphs", "maximal": "equivalent graphs with the most arrows"}
 # Users store the table, so it keeps the released wording.
 _RELEASED = (
+    "These graphs",
     "whatever the outcome",
     "With latent nodes, agreement may not be enough to estimate it; identify tells.",
 )
 _PLAINER = (
+    "The {members}",
     "however the experiment turns out",
     "Even if the graphs agree, latent nodes may prevent an estimate. Check that with identify.",
 )
@@ -97,18 +100,25 @@ def _text(plan: Plan) -> Iterator[Section]:
     if not plan.experiments:
         return in_blocks(against, _table(plan), steps)
     best = plan.experiments[0]
-    lead = (
+    is_measured = set(plan.latent).isdisjoint(plan.effect or ())
+    gain = "identifies the effect, and " * bool(
+        best.identifies and is_measured and not plan.identified
+    )
+    choice = (
         f"The best experiment{' of those ranked' * bool(plan.unranked)} is to set "
         f"{show(best.node)} at random: "
-        f"it settles {edges_settled(best)} of the {plural(plan.open, 'open edge')}."
+        f"it {gain}settles {edges_settled(best)} of the {plural(plan.open, 'open edge')}."
     )
+    about = list(_about_effect(plan, _PLAINER))
+    # An effect that needs no experiment is the answer to the question.
+    lead, *others = [*about, choice] if plan.identified else [choice, *about]
     # There is nothing to confirm in a drawing that is none of the graphs.
     drawing = () if plan.obstacle in ("pattern", "not maximal") else _about_drawing(plan)
     rest = len(plan.experiments) - _MOST_RANKED
-    more = [f"{sentences.the_table()} has {plural(rest, 'more candidate')}."] * (rest > 0)
+    more = [f"For the other {rest:,}, see {sentences.the_table()}."] * (rest > 0)
     return in_blocks(
         against,
-        [Lead(lead), *_about_effect(plan, _PLAINER), *drawing],
+        [Lead(lead), *others, *drawing],
         _limits(plan),
         [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
         *map(_in_lines, plan.advice),
@@ -140,8 +150,8 @@ def _table(plan: Plan) -> Iterator[Section]:
 def _limits(plan: Plan) -> Iterator[str]:
     if plan.unseen:
         yield (
-            f"An experiment shows nothing of the latent {show_list(plan.unseen)}. Only what it "
-            "shows of adjacent observed nodes is counted here, and it may show more."
+            f"No experiment can observe the latent {show_list(plan.unseen)}. These counts use only "
+            "the observed nodes next to the one that is set, so an experiment may settle more."
         )
     if plan.unranked:
         left = f"{plural(len(plan.unranked), 'candidate')}: {show_list(plan.unranked)}"
@@ -160,7 +170,8 @@ def _row(found: Experiment) -> tuple[str, ...]:
     return show(found.node), count, *settles, "yes" if found.identifies else "no"
 
 
-def _about_effect(plan: Plan, words: tuple[str, str] = _RELEASED) -> Iterator[str]:
+def _about_effect(plan: Plan, words: tuple[str, str, str] = _RELEASED) -> Iterator[str]:
+    graphs, always, if_latent = words
     if plan.effect is None:
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
@@ -172,20 +183,21 @@ def _about_effect(plan: Plan, words: tuple[str, str] = _RELEASED) -> Iterator[st
         yield from sentences.zero(doubted)
         yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
     elif plan.identified:
-        yield f"These graphs agree on {effect} already."
+        yield f"{graphs.format(members=_MEMBERS[plan.members])} agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:
         which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
-        yield f"To identify {effect}, {words[0]}, set {which}."
+        yield f"To identify {effect}, {always}, set {which}."
     else:
         ranked = "ranked " if plan.unranked else ""
         yield f"No single {ranked}candidate identifies {effect} in every outcome."
     if plan.latent:
-        yield words[1]
+        yield if_latent
 
 
 def _about_drawing(plan: Plan) -> Iterator[str]:
     if plan.obstacle:
-        yield _OBSTACLES[plan.obstacle]
+        is_unsure = plan.obstacle == "candidates" and plan.unseen
+        yield _UNSURE if is_unsure else _OBSTACLES[plan.obstacle]
         return
     nodes = ", ".join(map(show, plan.confirm or ()))
     yield f"To confirm every edge as drawn, set each of these in an experiment of its own: {nodes}."
@@ -212,7 +224,7 @@ def _in_lines(advice: Advice) -> Iterator[str]:
         if not changed:
             seen = "none of them does" if advice.watch[1:] else "it does not"
         result = f"{plural(settled, 'edge')} {is_or_are(settled)} settled"
-        yield f"  If {seen}, {result}. Plan again with"
+        yield f"  If {seen}, {result}. Plan again, adding"
         yield Options(f"    {_options(advice, changed)}")
 
 
