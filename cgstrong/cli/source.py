@@ -129,9 +129,9 @@ class Source:
 
     def origin(self, *, with_support: bool = False) -> Origin:
         """Return what this file adds to a result. Its support is only ever drawn."""
-        styles, is_drawn = self.document.styles, self.settings.format in ("html", *PICTURES)
-        kept = styles if self.settings.keep_attributes else None
-        return Origin(self.title, kept, styles if with_support and is_drawn else None, self.budget)
+        is_drawn = with_support and self.settings.format in ("html", *PICTURES)
+        kept = self.document.styles if self.settings.keep_attributes else None
+        return Origin(self.title, kept, self.document if is_drawn else None, self.budget)
 
     def listing(self, results: Iterable[_T], noun: str) -> Listing[_T]:
         """Apply --limit and the time limit to a stream of results."""

@@ -231,8 +231,8 @@ def test_lines_stand_side_by_side_with_either_graphviz(cli, monkeypatch, path):
 
 
 def test_a_picture_shows_support(cli):
-    text = "a -> b  # support: adjacent 1, shown 0.85, strong 0"
-    text += "\nb -> c  # support: adjacent 1, shown 0.2, strong 0"
+    text = "a -- b  # support: adjacent 1, shown 0.85, strong 0"
+    text += "\nb -- c  # support: adjacent 1, shown 0.2, strong 0"
     picture = cli("strong", "-", "-f", "svg", stdin=text).stdout
     assert "85%<" in picture
     assert re.findall(r'<path fill="none" stroke="(#......)"', picture) == ["#202020", "#acacac"]

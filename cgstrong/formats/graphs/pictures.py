@@ -117,6 +117,7 @@ class _Arrangement:
     def __init__(self, annotated: Annotated) -> None:
         graph, rows = annotated.graph, rows_of(annotated)
         self._paths, self._tiers = annotated.paths or {}, dict(rows.tiers)
+        self._support = dict(zip(graph.edges, annotated.support or ()))
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
         self._is_pair = {node: len(run) == 2 for run in self._runs for node in run}
@@ -152,6 +153,8 @@ class _Arrangement:
         ]
 
     def arrange(self, edge: Edge, attributes: dict[str, str]) -> bool:
+        if not self._support.get(edge):  # a file's attributes may be those of another direction
+            attributes.pop("support_shown", None)
         if shown := attributes.get("support_shown"):
             grey = round(_FAINTEST * (1 - float(shown)))
             attributes.setdefault("color", "#" + f"{grey:02x}" * 3)

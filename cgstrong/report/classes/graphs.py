@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from cgstrong.budget import Budget
-from cgstrong.formats.document import Annotated, Styles
+from cgstrong.formats.document import Annotated, Document, Styles
+from cgstrong.graph import Edge
 from cgstrong.graph.mixed import numbered
+from cgstrong.graph.provenance import Shares
 from cgstrong.graph.skeleton import is_line
 from cgstrong.interop.door import GraphLike, as_annotated
 from cgstrong.names import is_or_are, plural, show
+from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
 
@@ -24,16 +27,26 @@ class Origin(NamedTuple):
 
     title: str | None = None
     styles: Styles | None = None  # DOT's attributes, if they are to be kept
-    support: Styles | None = None  # that of a learned graph, if it is to be drawn
+    supported: Document | None = None  # a learned graph's file, if its support is to be drawn
     budget: Budget | None = None
 
     def annotated(self, result: GraphLike) -> Annotated:
         """Return a graph, a `Labelling` or a `Learned`, ready to be written."""
         found = as_annotated(result, self.budget)._replace(title=self.title, styles=self.styles)
-        if self.support and not found.support:
-            shares = [self.support.support(*edge[:2]) for edge in found.graph.edges]
+        if self.supported and not found.support:
+            shares = _support_in(self.supported, found.graph.edges)
             found = found._replace(support=shares if any(shares) else None)
         return found
+
+
+def _support_in(document: Document, edges: Sequence[Edge]) -> list[Shares | None]:
+    """The shares are those of an edge as the file has it, and say nothing of another direction."""
+    if document.styles is None:
+        return []
+    given = {edge: document.styles.support(*edge[:2]) for edge in document.graph.edges}
+    if changed := [edge for edge in given.keys() - edges if given[edge]]:
+        warn(f"support is left out where the result differs from the file, as for {min(changed)}")
+    return list(map(given.get, edges))
 
 
 def graph_answer(annotated: Annotated) -> Answer:

@@ -106,6 +106,18 @@ def test_a_label_keeps_above_the_middle_of_a_level_edge(drawn):
     assert (left + right) / 2 == pytest.approx(points[:, 0].mean(), abs=3)
 
 
+@pytest.mark.parametrize("arrow", ["a -> b", "b -> a"])
+@pytest.mark.parametrize("options", [[], ["--keep-attributes"]])
+def test_an_edge_that_knowledge_changes_loses_its_support(drawn, arrow, options):
+    text = """graph { edge [support_adjacent=1, support_strong=0]
+        a -- b [support_shown=0.4]; c -- d [support_shown=0.7] }"""
+    result = drawn("strong", "--require", arrow, *options, stdin=text)
+    assert re.findall(r">(\d+%)<", result.stdout) == ["70%"]
+    assert result.stderr.endswith(
+        "note: support is left out where the result differs from the file, as for a -- b\n"
+    )
+
+
 def test_a_note_counts_the_labels_that_find_no_room(drawn):
     result = drawn("strong", stdin=supported(f"{a} -> {b}" for a in "abcde" for b in "vwxyz"))
     lost = 25 - result.stdout.count(">42%<")
@@ -113,7 +125,7 @@ def test_a_note_counts_the_labels_that_find_no_room(drawn):
     assert result.stderr.endswith(
         f"note: there is no room for the support of {lost} edges in the picture\n"
     )
-    assert drawn("strong", stdin=supported(["a -> b"])).stderr == ""
+    assert drawn("strong", stdin=supported(["a -- b"])).stderr == ""
 
 
 @pytest.mark.parametrize("style", ["layout=circo", "rankdir=LR", 'label="A title"'])
