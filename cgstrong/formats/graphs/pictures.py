@@ -24,6 +24,7 @@ from cgstrong.names import plural, printable
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
 _NAMES_AS_LABELS = r'node [label="\N"];'
+_POSITION = r"\s*[-+]?\.?\d[-+.\deE]*,\s*[-+]?\.?\d"
 _FONT = "Helvetica"
 _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
@@ -92,7 +93,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines.append("splines=true;")
         for node, (x, y) in zip(graph.nodes, places):
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
-    else:
+    elif engine == "dot":  # no other engine has rows
         lines = arrangement.arranged(lines)
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
@@ -232,8 +233,11 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
 
 def _engine(annotated: Annotated, styles: Styles) -> str:
     """dot ignores positions. They are in inches when they are pinned with !, or else in points."""
-    places = [styles.nodes.get(node, NO_ATTRIBUTES).get("pos") for node in annotated.graph.nodes]
-    if any(place and place.endswith("!") for place in places):
+    if stated := styles.graph.get("layout"):
+        return stated
+    given = (styles.nodes.get(node, NO_ATTRIBUTES).get("pos", "") for node in annotated.graph.nodes)
+    places = [place.strip() if re.match(_POSITION, place) else "" for place in given]
+    if any(place.endswith("!") for place in places):
         return "neato"
     return _AS_PLACED if places and all(places) else "dot"
 

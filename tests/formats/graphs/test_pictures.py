@@ -37,9 +37,21 @@ def places_in(picture):
         ),
     ],
 )
-def test_the_positions_of_a_file_are_kept(drawn, text, options):
-    at = places_in(drawn("convert", *options, stdin=text).stdout)
+@pytest.mark.parametrize("words", [["convert"], ["strong", "--tier=a", "--tier=b,c"]])
+def test_the_positions_of_a_file_are_kept(drawn, text, options, words):
+    at = places_in(drawn(*words, *options, stdin=text).stdout)
+    assert "Tier 1" not in at
     assert (at["c"] - at["b"]) / (at["a"] - at["b"]) == pytest.approx(-1.5j, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_in_tiers"),
+    [('a [pos="here"]; b [pos="0,0"]', True), ("layout=neato", False), ("layout=dot", True)],
+)
+def test_tiers_are_named_only_where_they_are_rows(drawn, text, is_in_tiers):
+    asked = "strong", "--keep-attributes", "--tier=a", "--tier=b"
+    at = places_in(drawn(*asked, stdin=f"digraph {{ {text}; a -> b }}").stdout)
+    assert ("a" in at, "Tier 1" in at) == (True, is_in_tiers)
 
 
 def test_nodes_have_names_in_the_first_picture_that_pygraphviz_draws():
