@@ -25,6 +25,7 @@ from cgstrong.notes import listening
 _WIDEST_RUN = 5
 _DEEPEST = 8  # rows for one clique; Graphviz takes long over edges that pass many rows
 _MOST_PLACED = 500  # nodes, as each pair is looked at
+_SHORTEST = 6  # letters; the box of a shorter name is just as wide
 _WIDEST = 20_000  # points
 
 
@@ -144,7 +145,8 @@ def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
     scale = 0.0
     for a, b in combinations(named, 2):
         across, down = (abs(p - q) or 1e-9 for p, q in zip(given[a], given[b]))
-        scale = max(scale, min((4 * (len(a) + len(b)) + 60) / across, 70 / down))
+        letters = max(len(a), _SHORTEST) + max(len(b), _SHORTEST)
+        scale = max(scale, min((4 * letters + 60) / across, 70 / down))
     xs, ys = zip(*map(given.__getitem__, named))
     if scale * max(max(xs) - min(xs), max(ys) - min(ys)) > _WIDEST:  # two all but coincide
         return None

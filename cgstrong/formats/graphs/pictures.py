@@ -6,7 +6,7 @@ import html
 import re
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pydot
@@ -18,7 +18,7 @@ from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.labels import label_nodes
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.text.lines import unescape
-from cgstrong.graph import Edge
+from cgstrong.graph import Edge, MixedGraph
 from cgstrong.names import plural, printable
 
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
@@ -75,23 +75,19 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     engine = _engine(annotated, styles)
     arrangement = _Arrangement(annotated)
-    first, *lines, last = dot_writer.write(annotated, arrangement.arrange)
-    # A hidden cause puts neither end first.
-    loose = "[dir=both, style=dashed, constraint=false];"
-    lines = [
-        line.replace("[dir=both];", loose) if line.endswith("[dir=both];") else line
-        for line in lines
-    ]
+    first, *lines, last = dot_writer.write(annotated._replace(bidirected=()), arrangement.arrange)
+    places = dict(zip(graph.nodes, places_of(graph) or ())) if engine == "dot" else {}
+    lines += [_hidden_cause(graph, a, b, places) for a, b in annotated.bidirected]
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
     if annotated.support and "ranksep" not in styles.graph:
         lines.append("ranksep=0.75;")  # room for the labels
     for role, nodes in _marked(annotated).items():
         lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
-    if engine == "dot" and (places := places_of(graph)):
+    if places:
         engine = _AS_PLACED
         lines.append("splines=true;")
-        for node, (x, y) in zip(graph.nodes, places):
+        for node, (x, y) in places.items():
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
     elif engine == "dot":  # no other engine has rows
         lines = arrangement.arranged(lines)
@@ -105,6 +101,16 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines = [laid_out.rstrip().removesuffix("}"), f"layout={engine};", *label_nodes(laid_out)]
         text = "\n".join([*lines, last])
     return _without_stamps(run(text, kind, engine), kind)
+
+
+def _hidden_cause(graph: MixedGraph, a: str, b: str, places: Mapping[str, tuple[int, int]]) -> str:
+    """It puts neither end first. Between placed nodes, Graphviz may draw it over another edge."""
+    style = "dir=both, style=dashed, constraint=false"
+    if places and graph.edge(a, b):
+        across, down = (abs(p - q) for p, q in zip(places[a], places[b]))
+        side = "n" if across > down else "e"
+        style += f", tailport={side}, headport={side}"
+    return f"{dot_writer.quote(a)} -> {dot_writer.quote(b)} [{style}];"
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:

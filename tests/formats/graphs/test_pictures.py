@@ -130,6 +130,21 @@ def test_an_edge_that_knowledge_changes_loses_its_support(drawn, arrow, options)
     )
 
 
+@pytest.mark.parametrize("place", ["2,0", "0,2"])
+def test_a_hidden_cause_keeps_apart_from_an_arrow_between_placed_nodes(drawn, place):
+    text = f'dag {{ x [pos="0,0"] y [pos="{place}"] x -> y x <-> y }}'
+    groups = ElementTree.fromstring(drawn("convert", stdin=text).stdout).iterfind(".//{*}g")
+    paths = [points_of(one.find("{*}path")) for one in groups if one.get("class") == "edge"]
+    arrow, hidden = (points.mean(axis=0) for points in paths)
+    assert np.linalg.norm(arrow - hidden) > 15
+
+
+def test_placed_nodes_with_short_names_leave_room_for_their_edge(drawn):
+    text = 'dag { x [pos="0,0"] y [pos="1,0"] x -> y }'
+    boxes = dict(shapes_in(drawn("convert", stdin=text).stdout)[0])
+    assert boxes["y"][0] - boxes["x"][2] == pytest.approx(54, abs=1)
+
+
 def test_a_note_counts_the_labels_that_find_no_room(drawn):
     result = drawn("strong", stdin=supported(f"{a} -> {b}" for a in "abcde" for b in "vwxyz"))
     lost = 25 - result.stdout.count(">42%<")
