@@ -16,6 +16,7 @@ from cgstrong.notes import warn
 
 # Places and sizes are complex numbers, in points.
 _ROOM = 32 + 15j  # a little more than "100%" takes
+_LETTER = 8 + 18j  # of Graphviz's usual font
 _ARROWHEAD = 10 + 10j
 _STEP = 3  # between the points of an edge
 _CLEAR_OF_ENDS = 3  # steps, so that some of the edge shows on both sides of its label
@@ -27,9 +28,12 @@ def label_nodes(laid_out: str) -> Iterator[str]:
     graph, taken = next(Parser(laid_out).graphs()), _Taken()
     for node in map(graph.node_attributes, graph.defaults):
         taken.add(_point(node["pos"]), 72 * complex(float(node["width"]), float(node["height"])))
-    edges = [edge.own for edge in graph.edges if isinstance(edge, Edges) and "pos" in edge.own]
+    stated = ({**edge.defaults, **edge.own} for edge in graph.edges if isinstance(edge, Edges))
+    edges = [edge for edge in stated if edge.get("pos")]
     courses = [taken.add_edge(edge["pos"], number) for number, edge in enumerate(edges)]
-    labelled = [number for number, edge in enumerate(edges) if "support_shown" in edge]
+    for edge in (edge for edge in edges if edge.get("lp")):  # a label from the user's file
+        taken.add(_point(edge["lp"]), complex(_LETTER.real * len(edge["label"]), _LETTER.imag))
+    labelled = [number for number, edge in enumerate(edges) if edge.get("support_shown")]
     prefix = "_" * max(map(len, graph.defaults))  # a name that is longer than all is no node's
     left_out = 0
     yield "outputorder=edgesfirst;"

@@ -164,6 +164,13 @@ def test_a_label_stays_on_its_edge_under_the_styles_of_a_file(drawn, style):
     assert np.linalg.norm(edges[frozenset("ac")] - centre, axis=1).min() < 10
 
 
+def test_a_label_keeps_clear_of_one_that_the_file_has(drawn):
+    support = "support_adjacent=1, support_shown=0.42, support_strong=0"
+    text = f"digraph {{ a -> c [{support}, label=effect]; b -> c }}"
+    at = places_in(drawn("strong", "--keep-attributes", stdin=text).stdout)
+    assert abs((at["42%"] - at["effect"]).imag) > 14
+
+
 STRONG = "strong: in every equivalent graph"
 LINES = "correlated noise if strong, and otherwise of unknown direction"
 
