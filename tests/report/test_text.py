@@ -261,7 +261,10 @@ def test_dagittys_positions_and_latent_nodes_show_in_every_drawing(cli):
     assert "note: the latent b is taken as observed here" in result.stderr
     page = cli("strong", "-", "-f", "html", stdin=graph).stdout
     content = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
-    assert (content["places"], content["roles"]) == ([[0, 70], [105, 35], [35, 0]], {"latent": [1]})
+    assert (content["places"], content["roles"]) == (
+        [[0, 108], [162, 54], [54, 0]],
+        {"latent": [1]},
+    )
 
 
 def test_a_0_that_rests_on_a_learned_edge_is_never_called_sure(text):
