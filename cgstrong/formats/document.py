@@ -112,7 +112,7 @@ class Document(NamedTuple):
 class Annotated(NamedTuple):
     """A graph to write. `strong`, `reasons` and `support` run parallel to its edges.
 
-    `remarks` become comments, in the formats that have those. The fields after it are the page's.
+    `remarks` become comments, or part of a legend. The fields after it are for drawings.
     """
 
     graph: MixedGraph

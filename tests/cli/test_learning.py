@@ -105,6 +105,7 @@ def test_the_time_limit_marks_the_graph(learned, monkeypatch):
     assert "  // Incomplete: the time ran out" in result.stdout
     assert "time limit of 9 s was reached, so this is only the best so far" in result.stderr
     assert json.loads(learned("--time-limit", 9, "-f", "json", code=3).stdout)["complete"] is False
+    assert ">Incomplete: the time ran out" in learned("--time-limit", 9, "-f", "svg", code=3).stdout
 
 
 def test_bounds_say_whether_they_doubt_the_graph(cli, ask, put):

@@ -62,7 +62,8 @@ _SAMPLE = (
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
 )
 _KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
-_LINES = "correlated noise if strong, and otherwise of unknown direction"
+_ANY_LINE = "correlated noise, or of unknown direction"
+_LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
 _NO_GRAPHVIZ = (
     "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
     "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
@@ -214,8 +215,6 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         graphs = "equivalent graph" + " that agrees with what is known" * bool(annotated.known)
         rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
-        if annotated.graph.undirected:
-            rows.append(_KEY.format("a &mdash; b", _LINES))
     for kind in sorted(set((annotated.paths or {}).values())):
         name, style = _PATHS[kind]
         line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
@@ -226,11 +225,14 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         rows.append(f'<TR><TD {_SWATCHES[role]}></TD><TD ALIGN="LEFT">{_ROLES[role][0]}</TD></TR>')
     if annotated.support is not None:
         rows.append(_KEY.format("%", "resamples with the same edge"))
+    sentences = list(annotated.remarks)
     if learned := annotated.graph.learned:
         trust = "its arrows cannot be trusted" if learned.warnings else "it may be wrong"
-        rows.append(
-            f'<TR><TD COLSPAN="2">Learned from {plural(learned.rows, "row")}: {trust}.</TD></TR>'
-        )
+        sentences.append(f"Learned from {plural(learned.rows, 'row')}: {trust}.")
+    if annotated.graph.undirected and (rows or sentences):  # a bare graph gets no legend
+        meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
+        rows.append(_KEY.format("a &mdash; b", meaning))
+    rows += [f'<TR><TD COLSPAN="2">{html.escape(one)}</TD></TR>' for one in sentences]
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'

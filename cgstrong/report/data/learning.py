@@ -7,6 +7,7 @@ from typing import Any
 
 from cgstrong.formats.document import SUPPORT
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
+from cgstrong.formats.writing import PICTURES
 from cgstrong.graph import Edge
 from cgstrong.learning.learned import Learned, Support
 from cgstrong.names import plural, show
@@ -25,7 +26,8 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
     _give_notes(learned, format_name)
     support, missing = learned.support, learned.missing or {}
     remarks = [] if learned.complete else [_INCOMPLETE]
-    remarks += [f"Likely, but not in the graph: {likely}" for likely in _likely_edges(learned)]
+    if format_name not in PICTURES:  # whose legend has no room for them
+        remarks += [f"Likely, but not in the graph: {edge}" for edge in _likely_edges(learned)]
     annotated = origin.annotated(learned)._replace(remarks=remarks)
     plain = graph_answer(annotated)
 

@@ -187,6 +187,11 @@ LINES = "correlated noise if strong, and otherwise of unknown direction"
         ),
         (["convert"], "a <-> b", {"a ↔ b", "a hidden common cause"}),
         (["convert"], "a -- b", set()),
+        (
+            ["identify", "-xa", "-yb"],
+            "a -- b",
+            {"treatment", "outcome", "a — b", "correlated noise, or of unknown direction"},
+        ),
     ],
 )
 def test_the_legend_explains_just_what_is_drawn(drawn, words, text, legend):
