@@ -329,11 +329,14 @@ def test_drawn_and_learned_graphs_make_one_table(cli, put, jobs):
     ]
 
 
-@pytest.mark.parametrize("name", ["text", "html"])
-def test_only_the_sets_that_are_shown_are_listed(say, name):
+# A page says so once for the belief, and once for each of the nine sets that can be chosen.
+@pytest.mark.parametrize(("name", "times"), [("text", 1), ("html", 10)])
+def test_only_the_sets_that_are_shown_are_listed(say, name, times):
     """There are 2 ** 20, so a list would stop at its limit, with exit code 3."""
     graph = "; ".join(f"a{n} -> x; a{n} -> b{n} -> y" for n in range(20)) + "; x -> y"
-    assert "".join(say(graph, "--members", "drawn", name=name)).count("-f table lists more") == 1
+    assert (
+        "".join(say(graph, "--members", "drawn", name=name)).count("-f table lists more") == times
+    )
 
 
 def test_the_page_starts_with_the_belief_that_leads(say):

@@ -148,7 +148,7 @@ class Drawing:
         return sorted({adjacent[a][b] // 2 for route in routes for a, b in zip(route, route[1:])})
 
     def _level(self, belief: Belief) -> dict[str, Any]:
-        found, level = self._found, self._found.levels[belief]
+        level = self._found.levels[belief]
         conclusion, choices = level.conclusion, []
         assert conclusion
         for nodes in self._sets(level):
@@ -174,8 +174,7 @@ class Drawing:
             choices[-1][method] = self._numbers(own)
         return {
             "name": _BELIEVED[belief],
-            "answer": self._answer(conclusion),
-            "basis": _markup([*values_table(conclusion), *basis(found, level)]),
+            **self._sentences(conclusion),
             "choices": choices,
         }
 
@@ -211,13 +210,17 @@ class Drawing:
         self, name: str, nodes: NodeNames, estimates: Sequence[Any], chosen: Conclusion
     ) -> dict[str, Any]:
         """Return one way to estimate, with the conclusion for a reader who has `chosen` it."""
-        own = {"name": name, "nodes": self._numbers(nodes), "answer": self._answer(chosen)}
+        own = {"name": name, "nodes": self._numbers(nodes), **self._sentences(chosen)}
         return {**own, "blocked": [], "estimates": estimates}
 
-    def _answer(self, found: Conclusion) -> str:
-        level = self._found.levels[cast(Belief, found.belief)]
+    def _sentences(self, found: Conclusion) -> dict[str, str]:
+        """Return what stands above the graph, and what stands at the foot of the page."""
+        level = replace(self._found.levels[cast(Belief, found.belief)], conclusion=found)
         said = *headline(found, level), *sentences.warnings(found)
-        return _markup(with_record(said, self._found.learned))
+        return {
+            "answer": _markup(with_record(said, self._found.learned)),
+            "basis": _markup([*values_table(found), *basis(self._found, level)]),
+        }
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
         low, high = one.interval or (one.effect, one.effect)

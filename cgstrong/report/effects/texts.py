@@ -71,7 +71,11 @@ def basis(found: Identification, level: Level) -> Iterator[str]:
     others = sentences.beside_two_stage(conclusion)
     made = [
         one
-        for one in (*conclusion.estimates, *others, *filter(None, [level.total, level.two_stage]))
+        for one in (
+            *conclusion.estimates,
+            *others,
+            *filter(None, [level.total, conclusion.two_stage]),
+        )
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
     yield from selection(found) if made or not found.varying else ()

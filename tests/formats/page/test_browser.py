@@ -3,13 +3,14 @@
 from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
 import cgstrong
 from tests.browser import Page, chromium, needs_browser, resize
-from tests.conftest import ASTHMA
+from tests.conftest import ASTHMA, noise
 from tests.formats.studies import STUDIES, are_apart
 from tests.models.test_instruments import table as instrumented
 from tests.models.test_sensitivity import TWO
@@ -300,6 +301,22 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     choose("any equivalent graph may be the true one")
     assert page.one("#answer b").text == "The effect of smog on absence is between 0 and 0.4192."
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
+
+
+def test_the_foot_of_the_page_follows_the_chosen_set(browser, cli, put, tmp_path):
+    a, b, x, y = noise(4, 300)
+    frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "y": a + b + x + y})
+    frame.loc[:99, "b"] = None
+    asked = "-xx", "-yy", "--data", put("d.csv", frame.to_csv(index=False)), "-o", "effect.html"
+    cli("identify", "-", *asked, stdin="a -> x -> y <- b <- a")
+    browser.get((tmp_path / "effect.html").as_uri())
+    for chosen, other, rows in ("b", "a", 200), ("a", "b", 300):
+        browser.find_element("xpath", f"//label[.='{chosen}']/input").click()
+        assert Page(browser).texts("#basis p") == [
+            f"It is also valid to adjust for {other}.",
+            f"The estimate uses {rows} rows and assumes a linear model. Standard errors are robust "
+            "to unequal variances.",
+        ]
 
 
 def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path):

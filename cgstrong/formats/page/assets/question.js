@@ -56,7 +56,7 @@ function show(belief, position) {
   byId("details").innerHTML = choice?.details ?? "";
   byId("balance").innerHTML = choice?.balance ?? "";
   byId("answer").innerHTML = (choice ?? level).answer;
-  byId("basis").innerHTML = level.basis;
+  byId("basis").innerHTML = (choice ?? level).basis;
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
   radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
   const [causal, blocked] = [data.causal, choice?.blocked].map((list) => new Set(list));
