@@ -73,7 +73,9 @@ class Facts(Stated, total=False):
 class Timed(TypedDict, total=False):
     """The clock of one call. The command line has one of its own."""
 
-    time_limit: Annotated[float | None, Option("Seconds for the whole call, or None for no limit.")]
+    time_limit: Annotated[
+        float | None, Option("Seconds for the whole call; None or 0 for no limit.")
+    ]
     progress: Annotated[Progress | None, Option("Called now and then with a line of text.")]
 
 
