@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import html
 import re
-import shutil
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
-import pydot
-
-from cgstrong.errors import FormatError
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
+from cgstrong.formats.graphs.graphviz import rendered
 from cgstrong.formats.graphs.labels import label_nodes
 from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge, MixedGraph
-from cgstrong.names import plural, printable
+from cgstrong.names import plural
 
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
@@ -64,11 +59,6 @@ _SAMPLE = (
 _KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
-_NO_GRAPHVIZ = (
-    "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
-    "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
-    "the formats dot and html need neither"
-)
 
 
 def draw(annotated: Annotated, kind: str) -> bytes:
@@ -94,14 +84,13 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines = arrangement.arranged(lines)
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
-    run = _run_program if shutil.which("dot") else _run_library
     text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
     if annotated.support:
-        laid_out, engine = run(text, "dot", engine).decode(), _AS_PLACED
+        laid_out, engine = rendered(text, "dot", engine).decode(), _AS_PLACED
         # The attribute `layout`, which a file may have, outranks the engine that is asked for.
         lines = [laid_out.rstrip().removesuffix("}"), f"layout={engine};", *label_nodes(laid_out)]
         text = "\n".join([*lines, last])
-    return _without_stamps(run(text, kind, engine), kind)
+    return _without_stamps(rendered(text, kind, engine), kind)
 
 
 def _hidden_cause(graph: MixedGraph, a: str, b: str, places: Mapping[str, tuple[int, int]]) -> str:
@@ -180,34 +169,6 @@ class _Arrangement:
         return self._row[edge.source] > self._row[edge.target]
 
 
-def _run_program(text: str, kind: str, engine: str) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "graph.dot").write_bytes(text.encode())
-        picture, complaint, process = pydot.core.call_graphviz(
-            "dot", [f"-T{kind}", f"-K{engine}", "graph.dot"], folder
-        )
-    if process.returncode:
-        raise _failure(_as_bytes(complaint).decode(errors="replace"))
-    return _as_bytes(picture)
-
-
-def _run_library(text: str, kind: str, engine: str) -> bytes:
-    """The wheels of pygraphviz carry their own Graphviz."""
-    try:
-        import pygraphviz
-    except ImportError:
-        raise FormatError(_NO_GRAPHVIZ) from None
-    try:
-        return bytes(pygraphviz.AGraph(string=text).draw(format=kind, prog=engine))
-    except (OSError, ValueError) as error:
-        raise _failure(str(error)) from None
-
-
-def _failure(said: str) -> FormatError:
-    # 300 characters, a rough choice, show Graphviz's first complaints without filling the screen.
-    return FormatError(f"Graphviz could not draw the graph: {printable(said.strip()[:300])}")
-
-
 def _legend(annotated: Annotated, title: str | None) -> str | None:
     """The legend takes the place of the graph's label, so it carries that along."""
     rows = []
@@ -248,11 +209,6 @@ def _engine(annotated: Annotated, styles: Styles) -> str:
     if any(place.endswith("!") for place in places):
         return "neato"
     return _AS_PLACED if places and all(places) else "dot"
-
-
-def _as_bytes(output: str | bytes) -> bytes:
-    """pydot returns bytes, though it declares text."""
-    return output.encode() if isinstance(output, str) else output
 
 
 def _without_stamps(picture: bytes, kind: str) -> bytes:

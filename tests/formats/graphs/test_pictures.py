@@ -19,7 +19,7 @@ def drawn(request, cli, monkeypatch):
         monkeypatch.setenv("PATH", "nowhere")
     elif not shutil.which("dot"):
         pytest.skip("Graphviz is not installed")
-    return lambda *words, stdin: cli(*words, "-", "-f", "svg", stdin=stdin)
+    return lambda *words, **more: cli(*words, "-", "-f", "svg", **more)
 
 
 def places_in(picture):
@@ -58,6 +58,23 @@ def test_nodes_have_names_in_the_first_picture_that_pygraphviz_draws():
     asked = "strong", "-", "--tier=early", "--tier=late", "-f", "svg"
     picture = process(*asked, input=b"early -> late", env={"PATH": "nowhere"}).stdout.decode()
     assert places_in(picture).keys() >= {"early", "late", "Tier 1", "Tier 2"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            "a [label=<<B>x</I>>]",
+            "Error: mismatched tag in line 1 ... x</I> ... in label of node a",
+        ),
+        ('a [shape=record, label="{x|"]', "Error: bad label format {x|"),
+    ],
+)
+def test_an_error_of_graphviz_gives_no_picture(drawn, capfd, text, cause):
+    result = drawn("convert", "--keep-attributes", stdin=f"digraph {{ {text}; a -> b }}", code=2)
+    assert result.stdout == ""
+    assert result.stderr == f"<stdin>: Graphviz could not draw the graph: {cause}\n"
+    assert capfd.readouterr().err == ""
 
 
 def points_of(shape):
