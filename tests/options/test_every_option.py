@@ -136,7 +136,7 @@ def test_an_option_is_obeyed_or_noted(run, command, name):
 def test_each_declared_option_has_a_case_and_a_flag():
     declared = options_of(*(one for one in vars(groups).values() if hasattr(one, "__total__")))
     flags = {name for command in COMMANDS for name in flags_of(command)}
-    assert declared.keys() - flags == {"bidirected_as_hidden", "nodes"}
+    assert declared.keys() - flags == {"bidirected_as_hidden", "nodes", "progress"}
     assert {key[1] if isinstance(key, tuple) else key for key in CASES} == flags
 
 
@@ -146,7 +146,7 @@ def test_each_declared_option_has_a_case_and_a_flag():
         (command, name)
         for command in ("identify", "adjust", "independences")
         for name in flags_of(command)
-        if name in options_of(groups.BoundsOptions).keys() - options_of(groups.Facts).keys()
+        if name in options_of(groups.BoundsOptions).keys() - options_of(groups.ClassOptions).keys()
         if name not in ("covariance", "encoding", "jobs")  # these have another use too
     ],
 )
