@@ -19,6 +19,7 @@ _ROOM = 32 + 15j  # a little more than "100%" takes
 _LETTER = 8 + 18j  # of Graphviz's usual font
 _ARROWHEAD = 10 + 10j
 _STEP = 3  # between the points of an edge
+_MOST_STEPS = 10_000  # in one curve, since a file's positions can be any distance apart
 _CLEAR_OF_ENDS = 3  # steps, so that some of the edge shows on both sides of its label
 _STYLE = "shape=plain, style=filled, fillcolor=white, fontcolor=black, fontsize=10"
 
@@ -96,7 +97,7 @@ def _point(text: str) -> complex:
 def _along(controls: list[complex]) -> Iterator[complex]:
     """Yield points of a chain of cubic Bézier curves."""
     for a, b, c, d in zip(controls[::3], controls[1::3], controls[2::3], controls[3::3]):
-        steps = int((abs(b - a) + abs(c - b) + abs(d - c)) / _STEP) + 1
+        steps = min(int((abs(b - a) + abs(c - b) + abs(d - c)) / _STEP) + 1, _MOST_STEPS)
         for t in (step / steps for step in range(steps)):
             yield (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
 

@@ -181,6 +181,13 @@ def test_a_label_stays_on_its_edge_under_the_styles_of_a_file(drawn, style):
     assert np.linalg.norm(edges[frozenset("ac")] - centre, axis=1).min() < 10
 
 
+def test_a_very_long_edge_gets_its_label(drawn):
+    support = "support_adjacent=1, support_shown=0.42, support_strong=0"
+    text = f'graph {{ a [pos="0,0"]; b [pos="1e8,1e8"]; a -- b [{support}] }}'
+    at = places_in(drawn("strong", "--keep-attributes", stdin=text).stdout)
+    assert at["42%"] == pytest.approx((at["a"] + at["b"]) / 2, rel=0.01)
+
+
 def test_a_label_keeps_clear_of_one_that_the_file_has(drawn):
     support = "support_adjacent=1, support_shown=0.42, support_strong=0"
     text = f"digraph {{ a -> c [{support}, label=effect]; b -> c }}"
