@@ -17,6 +17,7 @@ from cgstrong.graph import Edge, MixedGraph
 from cgstrong.names import plural
 
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
+_STAY = f"layout={_AS_PLACED};"  # a file's own `layout` would outrank the engine that is asked for
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
 _NAMES_AS_LABELS = r'node [label="\N"];'
 _POSITION = r"\s*[-+]?\.?\d[-+.\deE]*,\s*[-+]?\.?\d"
@@ -85,12 +86,22 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
     text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
+    if engine == "dot" and _has_records(styles):
+        # dot loses an edge between records that stand side by side, so it only places the nodes.
+        laid_out = rendered(_extended(text, ["splines=none;"]), "dot", engine).decode()
+        text, engine = _extended(laid_out, [_STAY, "splines=true;"]), _AS_PLACED
     if annotated.support:
-        laid_out, engine = rendered(text, "dot", engine).decode(), _AS_PLACED
-        # The attribute `layout`, which a file may have, outranks the engine that is asked for.
-        lines = [laid_out.rstrip().removesuffix("}"), f"layout={engine};", *label_nodes(laid_out)]
-        text = "\n".join([*lines, last])
+        laid_out = rendered(text, "dot", engine).decode()
+        text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), _AS_PLACED
     return _without_stamps(rendered(text, kind, engine), kind)
+
+
+def _extended(text: str, lines: Sequence[str]) -> str:
+    return "\n".join([text.rstrip().removesuffix("}"), *lines, "}"])
+
+
+def _has_records(styles: Styles) -> bool:
+    return any(node.get("shape") in ("record", "Mrecord") for node in styles.nodes.values())
 
 
 def _hidden_cause(graph: MixedGraph, a: str, b: str, places: Mapping[str, tuple[int, int]]) -> str:
