@@ -37,6 +37,11 @@ _BELIEVED = {
     "maximal": "any equivalent graph with the most arrows may be the true one",
     "all": "any equivalent graph may be the true one",
 }
+# Without these, a picture that marks no set would seem to say that none is needed.
+_NO_SET = {
+    **dict.fromkeys(["no_set", "alternative"], ("Adjusting alone cannot give the effect.",)),
+    "several": ("The effect differs between the graphs that may be true.",),
+}
 _MOST_ROWS = 32
 _MOST_WAYS = 21  # the instruments together, and each that is listed
 _MOST_PLOTS = 6
@@ -52,13 +57,7 @@ class Drawing:
         self._found, self._title, self._known = found, title, known
         self._lead = list(found.levels).index(cast(Belief, found.conclusion.belief))
         self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
-        self._backdoor = BackDoor(
-            numbered(found.graph),
-            self._numbers(found.treatments),
-            self._skeleton.node(found.outcome),
-            set(self._numbers(found.selected)),
-            direct=found.direct,
-        )
+        self._backdoor = self._backdoor_of(found.graph)
 
     def picture(self) -> Annotated:
         """Return the graph with the set that comes first, ready to be drawn."""
@@ -75,9 +74,8 @@ class Drawing:
         )
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
-        return Annotated(
-            self._marked(nodes or controls), paths=paths, marks=marks, known=self._known
-        )
+        graph, remarks = self._marked(nodes or controls), _NO_SET.get(level.conclusion.answer, ())
+        return Annotated(graph, remarks=remarks, paths=paths, marks=marks, known=self._known)
 
     def page(self) -> Iterator[str]:
         """Yield the lines of a page that has each belief and each set."""
@@ -107,6 +105,12 @@ class Drawing:
     def _numbers(self, names: Iterable[str]) -> list[int]:
         return list(map(self._skeleton.node, names))
 
+    def _backdoor_of(self, graph: MixedGraph) -> BackDoor:
+        found = self._found
+        ends = self._numbers(found.treatments), self._skeleton.node(found.outcome)
+        held = set(self._numbers(found.selected))
+        return BackDoor(numbered(graph), *ends, held, direct=found.direct)
+
     def _marked(self, adjusted: NodeNames) -> MixedGraph:
         found = self._found
         roles = {
@@ -127,8 +131,8 @@ class Drawing:
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
     def _causal(self) -> list[int]:
-        """Return the arrows on causal paths."""
-        backdoor, adjacent = self._backdoor, self._skeleton.adjacent
+        """Return the arrows on causal paths, but on none that needs an open direction."""
+        backdoor, adjacent = self._backdoor_of(self._graph), self._skeleton.adjacent
         return sorted(
             adjacent[tail][head] // 2
             for head in backdoor.causal

@@ -195,6 +195,45 @@ def test_a_label_keeps_clear_of_one_that_the_file_has(drawn):
     assert abs((at["42%"] - at["effect"]).imag) > 14
 
 
+@pytest.mark.parametrize("shape", ["record", "Mrecord"])
+@pytest.mark.parametrize("style", ["", "layout=dot;"])
+def test_records_side_by_side_keep_their_edges_and_labels(drawn, shape, style):
+    support = "support_adjacent=1, support_shown=0.42, support_strong=0"
+    text = f'graph {{ {style} b [shape={shape}, label="b|more"]; a -- b [{support}]; b -- c }}'
+    picture = drawn("strong", "--keep-attributes", stdin=text).stdout
+    assert shapes_in(picture)[1].keys() == {frozenset("ab"), frozenset("bc")}
+    at = places_in(picture)
+    assert at["a"].imag == pytest.approx(at["c"].imag)
+    assert at["42%"].real == pytest.approx((at["a"].real + at["b"].real) / 2, abs=25)
+
+
+@pytest.mark.parametrize(
+    ("text", "causal"),
+    [("z -- x -- y", []), ("z -- y -- x", []), ("z -> x <- w; x -> m -- y <- x", ["x y"])],
+)
+def test_no_causal_path_rests_on_an_open_direction(drawn, text, causal):
+    picture = drawn("identify", "-xx", "-yy", "--pdag", stdin=text).stdout
+    edges = ElementTree.fromstring(picture).iterfind(".//{*}g[@class='edge']")
+    blue = (one for one in edges if one.find("{*}path").get("stroke") == "#0b57a4")
+    assert [one.findtext("{*}title").replace("->", " ") for one in blue] == causal
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "said"),
+    [
+        ("x -> y; x <-> y", [], ["Adjusting alone cannot give the effect."]),
+        ("z -> x -> y; x <-> y", [], ["Adjusting alone cannot give the effect."]),
+        ("x -- y", ["--pdag"], ["The effect differs between the graphs that may be true."]),
+        ("x -> y", ["--members=all"], ["The effect differs between the graphs that may be true."]),
+        ("x -> y", [], []),
+        ("z -> x -> y <- z", [], []),
+    ],
+)
+def test_the_picture_of_an_effect_says_if_no_set_gives_it(drawn, text, options, said):
+    picture = drawn("identify", "-xx", "-yy", *options, stdin=text, code=(0, 1)).stdout
+    assert [text for text in places_in(picture) if text.endswith(".")] == said
+
+
 STRONG = "strong: in every equivalent graph"
 LINES = "correlated noise if strong, and otherwise of unknown direction"
 
@@ -212,7 +251,7 @@ LINES = "correlated noise if strong, and otherwise of unknown direction"
         (["convert"], "a <-> b", {"a ↔ b", "a hidden common cause"}),
         (["convert"], "a -- b", set()),
         (
-            ["identify", "-xa", "-yb"],
+            ["identify", "-xa", "-yb", "--members=drawn"],
             "a -- b",
             {"treatment", "outcome", "a — b", "correlated noise, or of unknown direction"},
         ),
