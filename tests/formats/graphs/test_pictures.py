@@ -1,7 +1,9 @@
 """Pictures, as drawn by the system's Graphviz and by the one that pygraphviz carries."""
 
+import os
 import re
 import shutil
+import sys
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -75,6 +77,18 @@ def test_an_error_of_graphviz_gives_no_picture(drawn, capfd, text, cause):
     assert result.stdout == ""
     assert result.stderr == f"<stdin>: Graphviz could not draw the graph: {cause}\n"
     assert capfd.readouterr().err == ""
+
+
+def test_the_time_limit_stops_graphviz(cli, put, monkeypatch, tmp_path):
+    stuck = f"#!{sys.executable}\nimport os, time\n"
+    stuck += f"open({str(tmp_path / 'pid')!r}, 'w').write(str(os.getpid()))\ntime.sleep(60)\n"
+    put("dot", stuck).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    result = cli("strong", "-", "-o", "g.svg", "--time-limit=1", stdin="a -> b", code=3)
+    assert "the time limit of 1 s was reached" in result.stderr
+    assert not (tmp_path / "g.svg").exists()
+    with pytest.raises(ProcessLookupError):
+        os.kill(int((tmp_path / "pid").read_text()), 0)
 
 
 def points_of(shape):
