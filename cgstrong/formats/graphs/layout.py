@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from contextlib import suppress
 from graphlib import TopologicalSorter
-from itertools import combinations, islice
+from itertools import combinations, count, islice
 from typing import NamedTuple
 
 from cgstrong.errors import CgstrongError
@@ -102,8 +102,8 @@ def _tier_of_each(annotated: Annotated) -> tuple[list[int], bool]:
             found[node] = number
     is_kept = all(found[node] == number for number, nodes in enumerate(own) for node in nodes)
     unseen = *hidden_causes(annotated.graph), *annotated.graph.roles.get("latent", ())
-    count = len(set(map(graph.skeleton.node, unseen)).union(*own))
-    return found if is_kept else [0] * len(found), count >= len(found)
+    covered = len(set(map(graph.skeleton.node, unseen)).union(*own))
+    return found if is_kept else [0] * len(found), covered >= len(found)
 
 
 def _as_run(graph: NumberedGraph, component: list[int]) -> list[int] | None:
@@ -155,3 +155,16 @@ def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
         (ax, ay), (bx, by) = map(places.__getitem__, graph.children(node))
         places[node] = (ax + bx) / 2, min(ay, by) - 70
     return [(round(places[node][0]), round(places[node][1])) for node in graph.nodes]
+
+
+def free_place_beside(places: Mapping[str, tuple[int, int]], a: str, b: str) -> complex:
+    """Return a point to one side of the middle of two nodes, which no node covers."""
+    centres = {node: complex(*place) for node, place in places.items()}
+    middle, way = (centres[a] + centres[b]) / 2, centres[b] - centres[a]
+
+    def covers(node: str, point: complex) -> bool:
+        gap = point - centres[node]
+        return abs(gap.real) < 5 * max(len(node), _SHORTEST) + 25 and abs(gap.imag) < 32
+
+    points = (middle + side * far * way / abs(way) for far in count(40, 20) for side in (-1j, 1j))
+    return next(point for point in points if not any(covers(node, point) for node in centres))

@@ -11,9 +11,10 @@ from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.graphviz import rendered
 from cgstrong.formats.graphs.labels import label_nodes
-from cgstrong.formats.graphs.layout import places_of, rows_of
+from cgstrong.formats.graphs.layout import free_place_beside, places_of, rows_of
 from cgstrong.formats.text.lines import unescape
 from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph.hidden import hidden_cause
 from cgstrong.names import plural
 
 _AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
@@ -105,13 +106,16 @@ def _has_records(styles: Styles) -> bool:
 
 
 def _hidden_cause(graph: MixedGraph, a: str, b: str, places: Mapping[str, tuple[int, int]]) -> str:
-    """It puts neither end first. Between placed nodes, Graphviz may draw it over another edge."""
-    style = "dir=both, style=dashed, constraint=false"
-    if places and graph.edge(a, b):
-        across, down = (abs(p - q) for p, q in zip(places[a], places[b]))
-        side = "n" if across > down else "e"
-        style += f", tailport={side}, headport={side}"
-    return f"{dot_writer.quote(a)} -> {dot_writer.quote(b)} [{style}];"
+    """It puts neither end first. Between placed nodes, it bends to keep off their other edge.
+
+    Some builds of Graphviz would draw the two on one line. Others hang if ports keep them apart.
+    """
+    tail, bend, head = map(dot_writer.quote, (a, hidden_cause(a, b), b))
+    if not (places and graph.edge(a, b)):
+        return f"{tail} -> {head} [dir=both, style=dashed, constraint=false];"
+    at = free_place_beside(places, a, b)
+    node = f'{bend} [{_UNSEEN}, pos="{at.real:.0f},{-at.imag:.0f}"];'
+    return f"{node} {bend} -> {{{tail}; {head}}} [style=dashed, tailclip=false];"
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:

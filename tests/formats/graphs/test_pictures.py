@@ -107,7 +107,7 @@ def shapes_in(picture):
             nodes.append((group.findtext("{*}text"), [*points.min(0), *points.max(0)]))
         elif group.get("class") == "edge":
             points = points_of(path)
-            edges[frozenset(group.findtext("{*}title").split("->"))] = np.vstack(
+            edges[frozenset(group.findtext("{*}title").rsplit("->", 1))] = np.vstack(
                 [
                     (1 - t) ** 3 * a + 3 * t * (1 - t) ** 2 * b + 3 * t**2 * (1 - t) * c + t**3 * d
                     for a, b, c, d in zip(points[::3], points[1::3], points[2::3], points[3::3])
@@ -161,13 +161,18 @@ def test_an_edge_that_knowledge_changes_loses_its_support(drawn, arrow, options)
     )
 
 
-@pytest.mark.parametrize("place", ["2,0", "0,2"])
-def test_a_hidden_cause_keeps_apart_from_an_arrow_between_placed_nodes(drawn, place):
-    text = f'dag {{ x [pos="0,0"] y [pos="{place}"] x -> y x <-> y }}'
-    groups = ElementTree.fromstring(drawn("convert", stdin=text).stdout).iterfind(".//{*}g")
-    paths = [points_of(one.find("{*}path")) for one in groups if one.get("class") == "edge"]
-    arrow, hidden = (points.mean(axis=0) for points in paths)
-    assert np.linalg.norm(arrow - hidden) > 15
+@pytest.mark.parametrize("place", ["2,0", "0,2", "-1,1"])
+@pytest.mark.parametrize("other", ["", 'a_long_name [pos="0,1"]'])
+@pytest.mark.parametrize("words", [["convert"], ["identify", "-xx", "-yy", "--time-limit=20"]])
+def test_a_hidden_cause_bends_away_from_an_arrow_between_placed_nodes(drawn, words, place, other):
+    text = f'dag {{ x [pos="0,0"] y [pos="{place}"] {other} x -> y x <-> y }}'
+    nodes, edges = shapes_in(drawn(*words, stdin=text).stdout)
+    arrow, to_x, to_y = (edges[frozenset(e)] for e in ("xy", ["x<->y", "x"], ["x<->y", "y"]))
+    bend = to_x[0]
+    assert len(edges) == 3
+    assert bend == pytest.approx(to_y[0], abs=1)
+    assert np.linalg.norm(arrow - bend, axis=1).min() > 10
+    assert all(are_apart(box, (*bend, *bend)) for _, box in nodes)
 
 
 def test_placed_nodes_with_short_names_leave_room_for_their_edge(drawn):
