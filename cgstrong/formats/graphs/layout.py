@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from graphlib import TopologicalSorter
 from itertools import combinations, count, islice
