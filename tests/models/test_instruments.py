@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -429,13 +430,26 @@ def test_pension_plans_are_curved_in_income():
     assert repr(found).endswith("Curves are allowed for, but no effect modifiers.")
 
 
-def test_pictures_mark_instruments_controls_and_mediators(cli):
-    graph = "a -> x -> m -> y; x <-> y; a <- w -> y"
-    picture = cli("identify", "-", "-xx", "-yy", "-f", "svg", stdin=graph).stdout
-    shapes = {part.partition("<")[0]: part for part in picture.split("<title>")}
-    for node, colour in ("a", "#bfe6cf"), ("m", "#e3d4f4"), ("w", "#f6c453"):
-        assert f'fill="{colour}"' in shapes[node]
-    assert (">instrument<" in picture, ">mediator<" in picture) == (True, True)
+@pytest.mark.parametrize(
+    ("graph", "marked", "shown"),
+    [
+        (
+            "a -> x -> m -> y; b -> x; a <- v -> y; b <- w -> y",
+            {"a": "#bfe6cf", "v": "#f6c453"},
+            "the instrument a, adjusting for {v}",
+        ),
+        (
+            "x -> m -> y; m <- w -> y",
+            {"m": "#e3d4f4", "w": "#f6c453"},
+            "the mediator m, adjusting for {w} and then {w, x}",
+        ),
+    ],
+)
+def test_a_picture_marks_one_instrument_or_mediator_with_its_controls(cli, graph, marked, shown):
+    picture = cli("identify", "-", "-xx", "-yy", "-f", "svg", stdin=f"{graph}; x <-> y").stdout
+    fills = dict(re.findall(r'<title>([^xy])</title>\s*<\w+ fill="(#\w+)"', picture))
+    assert fills == marked
+    assert f">Shown: {shown}.<" in picture
 
 
 def test_a_fault_in_piped_data_names_the_pipe(cli, put):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Mapping, Sequence
+from textwrap import wrap
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
@@ -59,6 +60,7 @@ _SAMPLE = (
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
 )
 _KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
+_WIDTH = 72  # letters in a line of the legend
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
 
@@ -208,7 +210,8 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if annotated.graph.undirected and (rows or sentences):  # a bare graph gets no legend
         meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
         rows.append(_KEY.format("a &mdash; b", meaning))
-    rows += [f'<TR><TD COLSPAN="2">{html.escape(one)}</TD></TR>' for one in sentences]
+    lines = (line for one in sentences for line in wrap(one, _WIDTH, break_on_hyphens=False))
+    rows += [f'<TR><TD COLSPAN="2">{html.escape(line)}</TD></TR>' for line in lines]
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'

@@ -37,11 +37,6 @@ _BELIEVED = {
     "maximal": "any equivalent graph with the most arrows may be the true one",
     "all": "any equivalent graph may be the true one",
 }
-# Without these, a picture that marks no set would seem to say that none is needed.
-_NO_SET = {
-    **dict.fromkeys(["no_set", "alternative"], ("Adjusting alone cannot give the effect.",)),
-    "several": ("The effect differs between the graphs that may be true.",),
-}
 _MOST_ROWS = 32
 _MOST_WAYS = 21  # the instruments together, and each that is listed
 _MOST_PLOTS = 6
@@ -64,17 +59,16 @@ class Drawing:
         level = list(self._found.levels.values())[self._lead]
         assert level.conclusion
         nodes = next(iter(self._sets(level)), ())
-        marks: dict[str, list[str]] = {"instrument": [], "mediator": []}
-        ways = list(map(_parts, ways_of(level.conclusion)))
-        controls = ways[0][2] if ways else ()
-        for method, own, _ in ways:
-            marks[method] += [node for node in own if node not in controls]
-        kinds = dict.fromkeys(self._blocked(nodes), "blocked") | dict.fromkeys(
-            self._causal(), "causal"
-        )
+        kinds = dict.fromkeys(self._blocked(nodes), "blocked")
+        kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
+        remarks, marks = list(sentences.caption(level.conclusion)), {}
+        for way in ways_of(level.conclusion)[:1]:  # the others may need other controls
+            method, own, nodes = _parts(way)
+            marks[method] = own
+            remarks.append(f"Shown: {by_way_of(way)}.")
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
-        graph, remarks = self._marked(nodes or controls), _NO_SET.get(level.conclusion.answer, ())
+        graph = self._marked(nodes)
         return Annotated(graph, remarks=remarks, paths=paths, marks=marks, known=self._known)
 
     def page(self) -> Iterator[str]:
@@ -87,7 +81,6 @@ class Drawing:
         content = {
             **nodes_of(Annotated(self._marked(()), known=self._known)),
             "edges": edges,
-            "causal": self._causal(),
             "levels": levels,
             "lead": self._lead,
         }
@@ -100,6 +93,7 @@ class Drawing:
             title=escape(title),
             answer=levels[self._lead]["answer"],
             source=source,
+            line="correlated noise" if found.graph is self._graph else "an unknown direction",
         )
 
     def _numbers(self, names: Iterable[str]) -> list[int]:
@@ -130,8 +124,10 @@ class Drawing:
         precise = tuple(natural_order({*level.precise, *self._found.varying}))
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
-    def _causal(self) -> list[int]:
+    def _causal(self, found: Conclusion) -> list[int]:
         """Return the arrows on causal paths, but on none that needs an open direction."""
+        if found.against and found.belief != "drawn":  # the answer is for other graphs
+            return []
         backdoor, adjacent = self._backdoor_of(self._graph), self._skeleton.adjacent
         return sorted(
             adjacent[tail][head] // 2
@@ -178,6 +174,7 @@ class Drawing:
             choices[-1][method] = self._numbers(own)
         return {
             "name": _BELIEVED[belief],
+            "causal": self._causal(conclusion),
             **self._sentences(conclusion),
             "choices": choices,
         }

@@ -76,6 +76,21 @@ def _answer(found: Conclusion) -> Iterator[str]:
     yield reliance(found)
 
 
+def caption(found: Conclusion) -> Iterator[str]:
+    """Yield what a picture cannot show by marks, such as that no set gives the effect."""
+    yield from against(found)
+    if found.valid is False:
+        yield next(_tested(found))
+    if found.answer == "zero":
+        yield next(zero(found))
+    elif found.answer == "several":
+        yield f"The {_effect(found)} differs between the graphs that may be true."
+    elif found.answer != "adjust":
+        yield f"Adjusting alone cannot give the {_effect(found)}."
+    elif found.direct or found.valid is False:
+        yield f"For the {_effect(found)}, adjust for {listed(found.adjust or ())}."
+
+
 def against(found: Conclusion) -> Iterator[str]:
     """Say so if the drawing goes against what is known."""
     graphs = "the equivalent graphs that agree with what is known"

@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import sys
-from itertools import combinations
+from itertools import combinations, dropwhile
 from xml.etree import ElementTree
 
 import numpy as np
@@ -237,20 +237,49 @@ def test_no_causal_path_rests_on_an_open_direction(drawn, text, causal):
     assert [one.findtext("{*}title").replace("->", " ") for one in blue] == causal
 
 
+NO_SET = "Adjusting alone cannot give the effect of x on y."
+SEVERAL = "The effect of x on y differs between the graphs that may be true."
+FORK = "c -> x -> m -> y <- c"
+
+
 @pytest.mark.parametrize(
     ("text", "options", "said"),
     [
-        ("x -> y; x <-> y", [], ["Adjusting alone cannot give the effect."]),
-        ("z -> x -> y; x <-> y", [], ["Adjusting alone cannot give the effect."]),
-        ("x -- y", ["--pdag"], ["The effect differs between the graphs that may be true."]),
-        ("x -> y", ["--members=all"], ["The effect differs between the graphs that may be true."]),
-        ("x -> y", [], []),
-        ("z -> x -> y <- z", [], []),
+        ("x -> y", [], ""),
+        (FORK, [], ""),
+        (FORK, ["--test", "--given=c"], ""),
+        ("x -> y; x <-> y", [], NO_SET),
+        ("z -> x -> y; x <-> y", [], f"{NO_SET} Shown: the instrument z."),
+        ("x -- y", ["--pdag"], SEVERAL),
+        ("x -> y", ["--members=all"], SEVERAL),
+        (
+            FORK,
+            ["--test", "--given=m"],
+            "Adjusting for m does not give the effect of x on y. "
+            "For the effect of x on y, adjust for c.",
+        ),
+        ("x -> y", ["--direct"], "For the direct effect of x on y, adjust for nothing."),
+        (FORK, ["--direct"], "The direct effect of x on y is 0, if your graph is right."),
+        (
+            "x -> y",
+            ["--require=y -> x"],
+            "The drawing goes against what is known: it lacks y -> x. This answer is for the "
+            "equivalent graphs that agree with what is known. The effect of x on y is 0.",
+        ),
     ],
 )
-def test_the_picture_of_an_effect_says_if_no_set_gives_it(drawn, text, options, said):
+def test_the_picture_of_an_effect_says_what_its_marks_cannot(drawn, text, options, said):
     picture = drawn("identify", "-xx", "-yy", *options, stdin=text, code=(0, 1)).stdout
-    assert [text for text in places_in(picture) if text.endswith(".")] == said
+    texts = [one.text for one in ElementTree.fromstring(picture).iterfind("{*}g/{*}text")]
+    assert " ".join(dropwhile(str.islower, texts)) == said
+    assert max(map(len, texts)) <= 72
+
+
+@pytest.mark.parametrize(("options", "is_marked"), [([], False), (["--members=drawn"], True)])
+def test_no_causal_path_is_marked_against_what_is_known(drawn, options, is_marked):
+    asked = "identify", "-xx", "-yy", "--tier=y", "--tier=m", "--tier=x", *options
+    picture = drawn(*asked, stdin="x -> m -> y").stdout
+    assert ('stroke="#0b57a4"' in picture, ">causal path<" in picture) == (is_marked, is_marked)
 
 
 STRONG = "strong: in every equivalent graph"
@@ -272,7 +301,8 @@ LINES = "correlated noise if strong, and otherwise of unknown direction"
         (
             ["identify", "-xa", "-yb", "--members=drawn"],
             "a -- b",
-            {"treatment", "outcome", "a — b", "correlated noise, or of unknown direction"},
+            {"treatment", "outcome", "a — b", "correlated noise, or of unknown direction"}
+            | {"The effect of a on b is 0, if your graph is right."},
         ),
     ],
 )

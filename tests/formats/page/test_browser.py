@@ -303,6 +303,15 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
 
 
+def test_the_causal_path_follows_what_is_assumed(browser, cli, tmp_path):
+    cli("identify", "-", "-xx", "-yy", "--require=y -> x", "-o", "effect.html", stdin="x -> y")
+    browser.get((tmp_path / "effect.html").as_uri())
+    page = Page(browser)
+    assert page.texts("#canvas .causal title") == []
+    browser.find_element("xpath", "//label[.='your graph is right']/input").click()
+    assert page.texts("#canvas .causal title") == ["x → y"]
+
+
 def test_the_foot_of_the_page_follows_the_chosen_set(browser, cli, put, tmp_path):
     a, b, x, y = noise(4, 300)
     frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "y": a + b + x + y})

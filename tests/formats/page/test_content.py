@@ -194,6 +194,14 @@ def test_the_picture_of_an_effect_has_tiers_beside_a_hidden_cause(cli):
     assert at["Tier 2"] == pytest.approx(at["w"], abs=3)
 
 
+@pytest.mark.parametrize(
+    ("options", "meaning"), [([], "correlated noise"), (["--pdag"], "an unknown direction")]
+)
+def test_the_page_of_an_effect_says_how_a_line_was_read(cli, options, meaning):
+    page = cli("identify", "-", "-xx", "-yy", *options, "-f", "html", stdin="a -> x -- y").stdout
+    assert f"an undirected edge means {meaning}.</p>" in page
+
+
 def test_a_flag_on_the_page_is_set_as_code(cli, put):
     z, x, y = noise(3, 300)
     put("d.csv", pd.DataFrame({"z": z, "x": x + z**2, "y": y + 3 * z**2}).to_csv(index=False))

@@ -59,7 +59,7 @@ function show(belief, position) {
   byId("basis").innerHTML = (choice ?? level).basis;
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
   radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
-  const [causal, blocked] = [data.causal, choice?.blocked].map((list) => new Set(list));
+  const [causal, blocked] = [level.causal, choice?.blocked].map((list) => new Set(list));
   const marks = { adjusted: choice?.nodes, instrument: choice?.instrument, mediator: choice?.mediator };
   for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
   paint((node) => Object.keys(marks).find((role) => marks[role]?.includes(node)) ?? "", null, new Map());
