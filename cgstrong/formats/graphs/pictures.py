@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from textwrap import wrap
 
-from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
+from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.graphviz import rendered
@@ -23,6 +23,11 @@ _STAY = f"layout={_AS_PLACED};"  # a file's own `layout` would outrank the engin
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
 _NAMES_AS_LABELS = r'node [label="\N"];'
 _POSITION = r"\s*[-+]?\.?\d[-+.\deE]*,\s*[-+]?\.?\d"
+# A file's attributes that hide an edge or its arrowhead, or merge edges that may differ.
+_HIDING = (
+    r"(?i)(concentrate|samehead|sametail)=.*|splines=(none)?|layout=patchwork|arrowsize=[0.]+"
+    r"|color=(transparent|none|invis)|style=.*invis.*"
+)
 _FONT = "Helvetica"
 _HOUSE_STYLE = (
     f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
@@ -67,6 +72,7 @@ _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction
 
 def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
+    annotated = annotated._replace(styles=annotated.styles and _with_edges_shown(annotated.styles))
     graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     engine = _engine(annotated, styles)
     arrangement = _Arrangement(annotated)
@@ -87,7 +93,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     elif engine == "dot":  # no other engine has rows
         lines = arrangement.arranged(lines)
     if legend := _legend(annotated, styles.graph.get("label")):
-        lines.append(f"graph [labelloc=b, fontsize=11, label=<{legend}>];")
+        lines.append(f"graph [labelloc=b, fontsize=11, fontcolor=black, label=<{legend}>];")
     text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
     if engine == "dot" and _has_records(styles):
         # dot loses an edge between records that stand side by side, so it only places the nodes.
@@ -97,6 +103,14 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         laid_out = rendered(text, "dot", engine).decode()
         text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), _AS_PLACED
     return _without_stamps(rendered(text, kind, engine), kind)
+
+
+def _with_edges_shown(styles: Styles) -> Styles:
+    def kept(attributes: Attributes) -> Attributes:
+        return {k: v for k, v in attributes.items() if not re.fullmatch(_HIDING, f"{k}={v}")}
+
+    edges = {ends: kept(attributes) for ends, attributes in styles.edges.items()}
+    return styles._replace(graph=kept(styles.graph), edges=edges)
 
 
 def _extended(text: str, lines: Sequence[str]) -> str:
@@ -215,7 +229,8 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'
-    return f'<TABLE BORDER="0" CELLSPACING="2">{top}{"".join(rows)}</TABLE>' if rows else None
+    table = '<TABLE BORDER="0" CELLSPACING="2" BGCOLOR="white">{}</TABLE>'  # on any background
+    return table.format(top + "".join(rows)) if rows else None
 
 
 def _engine(annotated: Annotated, styles: Styles) -> str:

@@ -79,6 +79,30 @@ def test_an_error_of_graphviz_gives_no_picture(drawn, capfd, text, cause):
     assert capfd.readouterr().err == ""
 
 
+@pytest.mark.parametrize(
+    "style",
+    [
+        *("concentrate=true", "splines=none", 'splines=""', "layout=patchwork"),
+        *("edge [samehead=h, sametail=t]", "edge [arrowsize=0.0]", "edge [color=transparent]"),
+        "edge [style=invis]",
+    ],
+)
+def test_no_style_of_a_file_hides_or_merges_edges(drawn, style):
+    def picture(style):
+        text = f"digraph {{ {style}; node [shape=box]; d -> c [dir=none]; {{b; c; d}} -> a }}"
+        return drawn("convert", "--keep-attributes", stdin=text).stdout
+
+    assert picture(style) == picture("rankdir=TB")
+    assert picture("edge [arrowsize=0.5]") != picture("rankdir=TB")
+
+
+def test_the_legend_shows_on_a_dark_background(drawn):
+    text = "digraph { bgcolor=black; fontcolor=white; a -> b }"
+    picture = ElementTree.fromstring(drawn("strong", "--keep-attributes", stdin=text).stdout)
+    assert [one.get("fill") for one in picture.iterfind("{*}g/{*}polygon")] == ["black", "white"]
+    assert {one.get("fill", "black") for one in picture.iterfind("{*}g/{*}text")} == {"black"}
+
+
 def test_the_time_limit_stops_graphviz(cli, put, monkeypatch, tmp_path):
     stuck = f"#!{sys.executable}\nimport os, time\n"
     stuck += f"open({str(tmp_path / 'pid')!r}, 'w').write(str(os.getpid()))\ntime.sleep(60)\n"
