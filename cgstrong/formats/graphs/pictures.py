@@ -65,6 +65,7 @@ _SAMPLE = (
     '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
 )
 _KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
+_SWATCH = '<TR><TD WIDTH="36" {}></TD><TD ALIGN="LEFT">{}</TD></TR>'
 _WIDTH = 72  # letters in a line of the legend
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
@@ -214,7 +215,7 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if annotated.bidirected:
         rows.append(_KEY.format("a &harr; b", "a hidden common cause"))
     for role in _marked(annotated):
-        rows.append(f'<TR><TD {_SWATCHES[role]}></TD><TD ALIGN="LEFT">{_ROLES[role][0]}</TD></TR>')
+        rows.append(_SWATCH.format(_SWATCHES[role], _ROLES[role][0]))
     if annotated.support is not None:
         rows.append(_KEY.format("%", "resamples with the same edge"))
     sentences = list(annotated.remarks)
@@ -225,7 +226,7 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
         rows.append(_KEY.format("a &mdash; b", meaning))
     lines = (line for one in sentences for line in wrap(one, _WIDTH, break_on_hyphens=False))
-    rows += [f'<TR><TD COLSPAN="2">{html.escape(line)}</TD></TR>' for line in lines]
+    rows += [_KEY.format("", html.escape(line)) for line in lines]
     if title and not isinstance(title, Html):
         title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
     top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'
