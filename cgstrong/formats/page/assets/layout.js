@@ -90,6 +90,7 @@ function layOut(nodes, shownEdges) {
   for (let sweep = 0; sweep < (isSmall ? 4 : 1) * SWEEPS; sweep++) {
     for (const row of rows) pack(row, (spot) => pull(spot, (_, other) => other.row !== spot.row || spot.near.length === 1));
   }
+  closeGaps(placed);
   for (const row of rows.map((blocks) => blocks.flat())) {
     row.forEach((spot, at) => {
       const isClose = (other) => other?.width > 0 && Math.abs(other.x - spot.x) < other.width / 2 + 2 * BEND_GAP;
@@ -107,6 +108,17 @@ function layOut(nodes, shownEdges) {
   const points = new Map([...routes].map(([edge, route]) => [edge, pointsOf(route)]));
   spots.forEach(spreadPorts);
   return { spots, routes: points, bands };
+}
+
+// Parts with no edge between them can drift apart while they settle.
+function closeGaps(spots) {
+  const left = (spot) => spot.x - spot.width / 2;
+  let reached = null, shift = 0;
+  for (const spot of [...spots].sort((a, b) => left(a) - left(b))) {
+    shift += Math.max(0, left(spot) - shift - (reached ?? Infinity) - 2 * LINE_GAP);
+    spot.x -= shift;
+    reached = Math.max(reached ?? -Infinity, spot.x + spot.width / 2);
+  }
 }
 
 // The crossings between the edges of two spots of a row, if the first stands on the left.
