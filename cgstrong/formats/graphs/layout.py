@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from graphlib import TopologicalSorter
 from itertools import combinations, count, islice
@@ -28,6 +28,7 @@ _DEEPEST = 8  # rows for one clique; Graphviz takes long over edges that pass ma
 _MOST_PLACED = 500  # nodes, as each pair is looked at
 _SHORTEST = 6  # letters; the box of a shorter name is just as wide
 _WIDEST = 20_000  # points
+_HIDDEN_BOX, _MARGIN = 110 + 30j, 50 + 50j  # width and height, in points
 
 
 class Rows(NamedTuple):
@@ -136,12 +137,13 @@ def _spread(graph: NumberedGraph, component: list[int], entries: list[int], row:
 def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
     """Return the positions that the graph's file gives, in points, if it gives them all.
 
-    They are spread until no two names overlap. A hidden cause stands above the middle of its ends.
+    They are spread until no two names overlap. A hidden cause stands beside its ends.
     """
     given = numbered(graph).skeleton.about.positions or {}
     hidden = hidden_causes(graph)
     named = [node for node in graph.nodes if node not in hidden]
-    if not (1 < len(named) <= _MOST_PLACED and given.keys() >= set(named)):
+    is_few = len(named) > 1 and max(len(named), len(hidden)) <= _MOST_PLACED
+    if not (is_few and given.keys() >= set(named)):
         return None
     scale = 0.0
     for a, b in combinations(named, 2):
@@ -152,20 +154,28 @@ def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
     if scale * max(max(xs) - min(xs), max(ys) - min(ys)) > _WIDEST:  # two all but coincide
         return None
     places = {n: (scale * (given[n][0] - min(xs)), scale * (given[n][1] - min(ys))) for n in named}
-    for node in hidden:
-        (ax, ay), (bx, by) = map(places.__getitem__, graph.children(node))
-        places[node] = (ax + bx) / 2, min(ay, by) - 70
+    pairs = map(graph.children, hidden)
+    places |= dict(zip(hidden, places_beside(places, pairs, _HIDDEN_BOX)))
     return [(round(places[node][0]), round(places[node][1])) for node in graph.nodes]
 
 
-def free_place_beside(places: Mapping[str, tuple[int, int]], a: str, b: str) -> complex:
-    """Return a point to one side of the middle of two nodes, which no node covers."""
+def places_beside(
+    places: Mapping[str, tuple[float, float]], pairs: Iterable[Sequence[str]], size: complex = 0
+) -> Iterator[tuple[float, float]]:
+    """Yield a free place beside the middle of each pair, for a box of some `size` or a point."""
     centres = {node: complex(*place) for node, place in places.items()}
-    middle, way = (centres[a] + centres[b]) / 2, centres[b] - centres[a]
+    taken = [(at, complex(10 * max(len(node), _SHORTEST), 40)) for node, at in centres.items()]
 
-    def covers(node: str, point: complex) -> bool:
-        gap = point - centres[node]
-        return abs(gap.real) < 5 * max(len(node), _SHORTEST) + 25 and abs(gap.imag) < 32
+    def is_free(point: complex) -> bool:
+        gaps = ((point - at, (other + size + _MARGIN) / 2) for at, other in taken)
+        return all(
+            abs(gap.real) >= least.real or abs(gap.imag) >= least.imag for gap, least in gaps
+        )
 
-    points = (middle + side * far * way / abs(way) for far in count(40, 20) for side in (-1j, 1j))
-    return next(point for point in points if not any(covers(node, point) for node in centres))
+    for a, b in pairs:
+        middle, way = (centres[a] + centres[b]) / 2, centres[b] - centres[a]
+        up = way / abs(way) * (-1j if way.real > 0 else 1j)
+        tried = (middle + side * 40 * 1.25**step * up for step in count() for side in (1, -1))
+        point = next(filter(is_free, tried))
+        taken.append((point, size))
+        yield point.real, point.imag

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
@@ -12,9 +12,9 @@ from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.tokens import Html
 from cgstrong.formats.graphs.graphviz import rendered
 from cgstrong.formats.graphs.labels import label_nodes
-from cgstrong.formats.graphs.layout import free_place_beside, places_of, rows_of
+from cgstrong.formats.graphs.layout import places_beside, places_of, rows_of
 from cgstrong.formats.text.lines import unescape
-from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph import Edge
 from cgstrong.graph.hidden import hidden_cause
 from cgstrong.names import plural
 
@@ -79,7 +79,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     arrangement = _Arrangement(annotated)
     first, *lines, last = dot_writer.write(annotated._replace(bidirected=()), arrangement.arrange)
     places = dict(zip(graph.nodes, places_of(graph) or ())) if engine == "dot" else {}
-    lines += [_hidden_cause(graph, a, b, places) for a, b in annotated.bidirected]
+    lines += _hidden_causes(annotated, places)
     if annotated.styles is None:
         lines.insert(0, _HOUSE_STYLE)
     if annotated.support and "ranksep" not in styles.graph:
@@ -122,17 +122,20 @@ def _has_records(styles: Styles) -> bool:
     return any(node.get("shape") in ("record", "Mrecord") for node in styles.nodes.values())
 
 
-def _hidden_cause(graph: MixedGraph, a: str, b: str, places: Mapping[str, tuple[int, int]]) -> str:
-    """It puts neither end first. Between placed nodes, it bends to keep off their other edge.
+def _hidden_causes(annotated: Annotated, places: Mapping[str, tuple[int, int]]) -> Iterator[str]:
+    """Each puts neither end first. Between placed nodes, it bends to keep off their other edge.
 
     Some builds of Graphviz would draw the two on one line. Others hang if ports keep them apart.
     """
-    tail, bend, head = map(dot_writer.quote, (a, hidden_cause(a, b), b))
-    if not (places and graph.edge(a, b)):
-        return f"{tail} -> {head} [dir=both, style=dashed, constraint=false];"
-    at = free_place_beside(places, a, b)
-    node = f'{bend} [{_UNSEEN}, pos="{at.real:.0f},{-at.imag:.0f}"];'
-    return f"{node} {bend} -> {{{tail}; {head}}} [style=dashed, tailclip=false];"
+    doubled = [pair for pair in annotated.bidirected if places and annotated.graph.edge(*pair)]
+    bends = dict(zip(doubled, places_beside(places, doubled)))
+    for a, b in annotated.bidirected:
+        tail, bend, head = map(dot_writer.quote, (a, hidden_cause(a, b), b))
+        if at := bends.get((a, b)):
+            yield f'{bend} [{_UNSEEN}, pos="{at[0]:.0f},{-at[1]:.0f}"];'
+            yield f"{bend} -> {{{tail}; {head}}} [style=dashed, tailclip=false];"
+        else:
+            yield f"{tail} -> {head} [dir=both, style=dashed, constraint=false];"
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:

@@ -303,6 +303,27 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("b -> d; a -- d; c", ["--tier=a,b,d", "--tier=*"]),
+        ("b -> d; a -- d; c -> e", ["--tier=a,b,d", "--tier=*"]),
+        *(
+            (f'dag {{ a [pos="0,0"] b [pos="1,0"] {more} a -> d a <-> d b -> c b <-> c }}', [])
+            for more in ('c [pos="2,0"] d [pos="3,0"]', 'c [pos="0,1"] d [pos="1,1"]')
+        ),
+    ],
+)
+def test_nodes_on_the_page_of_an_effect_are_near_and_apart(browser, cli, tmp_path, text, options):
+    cli("identify", "-", "-xd", "-yc", *options, "-o", "effect.html", stdin=text)
+    browser.get((tmp_path / "effect.html").as_uri())
+    found = (one.rect for one in browser.find_elements("css selector", "#canvas .node"))
+    boxes = [(r["x"], r["y"], r["x"] + r["width"], r["y"] + r["height"]) for r in found]
+    assert len(boxes) >= 4
+    assert all(are_apart(*pair) for pair in combinations(boxes, 2))
+    assert Page(browser).view()[2] < 800
+
+
 def test_the_causal_path_follows_what_is_assumed(browser, cli, tmp_path):
     cli("identify", "-", "-xx", "-yy", "--require=y -> x", "-o", "effect.html", stdin="x -> y")
     browser.get((tmp_path / "effect.html").as_uri())
