@@ -104,6 +104,7 @@ def test_the_time_limit_marks_the_graph(learned, monkeypatch):
     result = learned("--time-limit", 9, code=3)
     assert "  // Incomplete: the time ran out" in result.stdout
     assert "time limit of 9 s was reached, so this is only the best so far" in result.stderr
+    assert "--bootstrap" not in learned("--time-limit", 9, "--bootstrap", 5, code=3).stderr
     assert json.loads(learned("--time-limit", 9, "-f", "json", code=3).stdout)["complete"] is False
     assert ">Incomplete: the time ran out" in learned("--time-limit", 9, "-f", "svg", code=3).stdout
 

@@ -28,6 +28,8 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
     remarks = [] if learned.complete else [_INCOMPLETE]
     if format_name not in PICTURES:  # whose legend has no room for them
         remarks += [f"Likely, but not in the graph: {edge}" for edge in _likely_edges(learned)]
+    elif support is not None:
+        remarks.append(f"Support is from {plural(learned.resamples, 'resample')}.")
     annotated = origin.annotated(learned)._replace(remarks=remarks)
     plain = graph_answer(annotated)
 
@@ -68,6 +70,8 @@ def _give_notes(learned: Learned, format_name: str) -> None:
     if learned.ties:
         listed = ", ".join(map(str, learned.ties[:8])) + (", ..." if learned.ties[8:] else "")
         warn(f"another graph fits about as well, and differs in these edges: {listed}")
+    if learned.support is None and not learned.complete:  # perhaps resamples were asked for
+        return
     if learned.support is None and learned.method == "score":
         warn("--bootstrap N shows how stable each edge is")
     elif learned.support is None:
