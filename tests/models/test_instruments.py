@@ -452,6 +452,17 @@ def test_a_picture_marks_one_instrument_or_mediator_with_its_controls(cli, graph
     assert f">Shown: {shown}.<" in picture
 
 
+@pytest.mark.parametrize("name", ["svg", "html"])
+@pytest.mark.parametrize(("among", "is_offered"), [("all", True), ("treated", False)])
+def test_no_drawing_offers_an_instrument_among_the_treated(cli, put, name, among, is_offered):
+    a, u, noise = np.random.default_rng(5).normal(size=(3, 300))
+    x = (a + u > 0).astype(int)
+    put("d.csv", pd.DataFrame({"a": a, "x": x, "y": x + u + noise}).to_csv(index=False))
+    asked = "-xx", "-yy", "--data=d.csv", f"--among={among}", "-f", name
+    drawn = cli("identify", "-", *asked, stdin="a -> x -> y; x <-> y").stdout
+    assert bool(re.search('(Shown: |"name":")the instrument a', drawn)) == is_offered
+
+
 def test_a_fault_in_piped_data_names_the_pipe(cli, put):
     asked = put("g.txt", ONE), "-xx", "-yy", "--data", "-", "-q"
     result = cli("identify", *asked, stdin="x,y,a\n1,2,3\n1,2\n3,4,5\n2,2,1\n", code=2)

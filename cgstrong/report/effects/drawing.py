@@ -62,7 +62,7 @@ class Drawing:
         kinds = dict.fromkeys(self._blocked(nodes), "blocked")
         kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
         remarks, marks = list(sentences.caption(level.conclusion)), {}
-        for way in ways_of(level.conclusion)[:1]:  # the others may need other controls
+        for way in _ways(level.conclusion)[:1]:  # the others may need other controls
             method, own, nodes = _parts(way)
             marks[method] = own
             remarks.append(f"Shown: {by_way_of(way)}.")
@@ -163,7 +163,7 @@ class Drawing:
             chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
             choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
-        ways = ways_of(conclusion)[:_MOST_WAYS]
+        ways = _ways(conclusion)[:_MOST_WAYS]
         for way in [one for one in ways if one.effect is not None] or ways:
             estimates = [] if way.effect is None else [self._estimate(way, "")]
             chosen = conclusion
@@ -227,6 +227,11 @@ class Drawing:
         low, high = one.interval or (one.effect, one.effect)
         text = estimated(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
+
+
+def _ways(found: Conclusion) -> list[TwoStage | Alternative]:
+    """No instrument or mediator gives the effect among the treated."""
+    return [] if found.among == "treated" else ways_of(found)
 
 
 def _parts(way: TwoStage | Alternative) -> tuple[str, NodeNames, NodeNames]:

@@ -10,7 +10,17 @@ from collections.abc import Iterator, Sequence
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, TwoStage
-from cgstrong.names import NodeNames, figure, in_words, is_or_are, listed, p_value, plural, show
+from cgstrong.names import (
+    NodeNames,
+    figure,
+    in_words,
+    is_or_are,
+    listed,
+    p_value,
+    plural,
+    show,
+    show_list,
+)
 from cgstrong.report.effects.figures import (
     between,
     counted,
@@ -79,7 +89,7 @@ def _answer(found: Conclusion) -> Iterator[str]:
 def caption(found: Conclusion) -> Iterator[str]:
     """Yield what a picture cannot show by marks, such as that no set gives the effect."""
     yield from against(found)
-    if found.valid is False:
+    if found.given is not None:
         yield next(_tested(found))
     if found.answer == "zero":
         yield next(zero(found))
@@ -87,8 +97,9 @@ def caption(found: Conclusion) -> Iterator[str]:
         yield f"The {_effect(found)} differs between the graphs that may be true."
     elif found.answer != "adjust":
         yield f"Adjusting alone cannot give the {_effect(found)}."
-    elif found.direct or found.valid is False:
-        yield f"For the {_effect(found)}, adjust for {listed(found.adjust or ())}."
+    elif not found.valid:
+        step = f"adjust for {show_list(found.adjust)}" if found.adjust else "use no controls"
+        yield f"For the {_effect(found)}, {step}."
 
 
 def against(found: Conclusion) -> Iterator[str]:

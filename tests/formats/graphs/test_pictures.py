@@ -199,6 +199,24 @@ def test_a_hidden_cause_bends_away_from_an_arrow_between_placed_nodes(drawn, wor
     assert all(are_apart(box, (*bend, *bend)) for _, box in nodes)
 
 
+IN_A_ROW = 'a [pos="0,0"] b [pos="1,0"] c [pos="2,0"] d [pos="3,0"]'
+
+
+def test_two_hidden_causes_with_one_middle_keep_apart(drawn):
+    text = f"dag {{ {IN_A_ROW} a -> d a <-> d b -> c b <-> c }}"
+    nodes, edges = shapes_in(drawn("convert", stdin=text).stdout)
+    outer, inner = (edges[frozenset(ends)][0] for ends in (["a<->d", "a"], ["b<->c", "b"]))
+    assert np.linalg.norm(outer - inner) > 20
+    for point in edges[frozenset("ad")]:
+        assert all(are_apart(dict(nodes)[name], (*point, *point)) for name in "bc")
+
+
+def test_a_picture_from_learning_counts_its_resamples(drawn):
+    rows = "".join(f"{at % 7},{at % 7 + at % 3}\n" for at in range(50))
+    picture = drawn("learn", "--bootstrap=3", stdin=f"a,b\n{rows}").stdout
+    assert ">Support is from 3 resamples.<" in picture
+
+
 def test_placed_nodes_with_short_names_leave_room_for_their_edge(drawn):
     text = 'dag { x [pos="0,0"] y [pos="1,0"] x -> y }'
     boxes = dict(shapes_in(drawn("convert", stdin=text).stdout)[0])
@@ -269,9 +287,9 @@ FORK = "c -> x -> m -> y <- c"
 @pytest.mark.parametrize(
     ("text", "options", "said"),
     [
-        ("x -> y", [], ""),
-        (FORK, [], ""),
-        (FORK, ["--test", "--given=c"], ""),
+        ("x -> y", [], "For the effect of x on y, use no controls."),
+        (FORK, [], "For the effect of x on y, adjust for c."),
+        (FORK, ["--test", "--given=c"], "Adjusting for c gives the effect of x on y."),
         ("x -> y; x <-> y", [], NO_SET),
         ("z -> x -> y; x <-> y", [], f"{NO_SET} Shown: the instrument z."),
         ("x -- y", ["--pdag"], SEVERAL),
@@ -282,7 +300,7 @@ FORK = "c -> x -> m -> y <- c"
             "Adjusting for m does not give the effect of x on y. "
             "For the effect of x on y, adjust for c.",
         ),
-        ("x -> y", ["--direct"], "For the direct effect of x on y, adjust for nothing."),
+        ("x -> y", ["--direct"], "For the direct effect of x on y, use no controls."),
         (FORK, ["--direct"], "The direct effect of x on y is 0, if your graph is right."),
         (
             "x -> y",
