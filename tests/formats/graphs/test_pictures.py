@@ -242,6 +242,16 @@ def test_a_label_stays_on_its_edge_under_the_styles_of_a_file(drawn, style):
     assert np.linalg.norm(edges[frozenset("ac")] - centre, axis=1).min() < 10
 
 
+def test_a_label_lies_on_an_edge_of_several_curves(drawn):
+    support = "support_adjacent=1, support_shown=0.42, support_strong=0"
+    bends = "0,282 300,282 300,250 300,220 300,120 400,100 400,60 400,30 0,60 0,28"
+    text = f"""digraph {{ node [shape=box]; a [pos="0,300"]; b [pos="-99,0"]; c [pos="0,0"]
+        a -> c [{support}, pos="e,0,18 {bends}"]; b -> c }}"""
+    nodes, edges = shapes_in(drawn("strong", "--keep-attributes", stdin=text).stdout)
+    centre = np.reshape(dict(nodes)["42%"], (2, 2)).mean(axis=0)
+    assert np.linalg.norm(edges[frozenset("ac")] - centre, axis=1).min() < 2
+
+
 def test_a_very_long_edge_gets_its_label(drawn):
     support = "support_adjacent=1, support_shown=0.42, support_strong=0"
     text = f'graph {{ a [pos="0,0"]; b [pos="1e8,1e8"]; a -- b [{support}] }}'

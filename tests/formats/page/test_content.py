@@ -123,6 +123,18 @@ def test_python_draws_labels_under_knowledge_as_the_command_does(cli, put):
         dumps(cgstrong.Labelling(*labelled), "html")
 
 
+def test_a_cause_stands_just_above_its_first_effect(cli):
+    page = cli("strong", "-", "-f", "html", stdin="a -> c <- b; c -> d -> e <- f").stdout
+    assert dict(zip("abcdef", content(page)["row"])) == {
+        "a": 0,
+        "b": 0,
+        "c": 1,
+        "d": 2,
+        "e": 3,
+        "f": 2,
+    }
+
+
 def heights_in(picture):
     found = re.findall(r'<text[^>]* y="([-\d.]+)"[^>]*>([^<]*)<', picture)
     return {name: float(y) for y, name in found}
