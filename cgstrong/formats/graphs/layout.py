@@ -151,7 +151,8 @@ def places_of(graph: MixedGraph) -> list[tuple[int, int]] | None:
         letters = max(len(a), _SHORTEST) + max(len(b), _SHORTEST)
         scale = max(scale, min((4 * letters + 60) / across, 70 / down))
     xs, ys = zip(*map(given.__getitem__, named))
-    if scale * max(max(xs) - min(xs), max(ys) - min(ys)) > _WIDEST:  # two all but coincide
+    span = scale * max(max(xs) - min(xs), max(ys) - min(ys))
+    if not 0 < span <= _WIDEST:  # two coincide, or nearly
         return None
     places = {n: (scale * (given[n][0] - min(xs)), scale * (given[n][1] - min(ys))) for n in named}
     pairs = map(graph.children, hidden)

@@ -217,6 +217,11 @@ def test_a_picture_from_learning_counts_its_resamples(drawn):
     assert ">Support is from 3 resamples.<" in picture
 
 
+def test_nodes_that_share_one_position_are_laid_out_anew(drawn):
+    text = 'dag { a [pos="0,0"] b [pos="0,0"] a -> b a <-> b }'
+    assert drawn("convert", stdin=text).stdout == drawn("convert", stdin="a -> b; a <-> b").stdout
+
+
 def test_placed_nodes_with_short_names_leave_room_for_their_edge(drawn):
     text = 'dag { x [pos="0,0"] y [pos="1,0"] x -> y }'
     boxes = dict(shapes_in(drawn("convert", stdin=text).stdout)[0])
