@@ -100,6 +100,7 @@ def caption(found: Conclusion) -> Iterator[str]:
     elif not found.valid:
         step = f"adjust for {show_list(found.adjust)}" if found.adjust else "use no controls"
         yield f"For the {_effect(found)}, {step}."
+    yield from conditions(found)
 
 
 def against(found: Conclusion) -> Iterator[str]:

@@ -305,6 +305,12 @@ FORK = "c -> x -> m -> y <- c"
         ("x -> y", [], "For the effect of x on y, use no controls."),
         (FORK, [], "For the effect of x on y, adjust for c."),
         (FORK, ["--test", "--given=c"], "Adjusting for c gives the effect of x on y."),
+        (
+            "x -> y",
+            ["--experiment=x", "--members=all"],
+            "For the effect of x on y, use no controls. "
+            "This assumes that the experiment turns out as drawn, with x -> y.",
+        ),
         ("x -> y; x <-> y", [], NO_SET),
         ("z -> x -> y; x <-> y", [], f"{NO_SET} Shown: the instrument z."),
         ("x -- y", ["--pdag"], SEVERAL),
