@@ -1,9 +1,10 @@
-"""Run tasks in worker processes, and get their results in order."""
+"""Run tasks in other processes, and get their results in order."""
 
 from __future__ import annotations
 
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
@@ -20,6 +21,11 @@ _MOST_WORKERS = 61  # as Windows allows
 def worker_count(jobs: int) -> int:
     """Return the processes to use. 0 jobs means one to a core."""
     return min(jobs or os.cpu_count() or 1, _MOST_WORKERS)
+
+
+def child_environment() -> dict[str, str]:
+    """Return an environment in which Python finds the modules that we do, from any folder."""
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
 def in_order(

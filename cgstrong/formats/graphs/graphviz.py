@@ -14,6 +14,7 @@ from subprocess import PIPE, Popen, TimeoutExpired
 from cgstrong.budget import budget_of, checkpoint
 from cgstrong.errors import FormatError
 from cgstrong.names import printable
+from cgstrong.processes import child_environment
 
 _SOURCE = "graph.dot"
 # pygraphviz only prints most errors, from C. So it too gets a process, whose output we can read.
@@ -31,8 +32,7 @@ _NO_GRAPHVIZ = (
 
 def rendered(text: str, kind: str, engine: str) -> bytes:
     """Return DOT in one of Graphviz's formats, unless it had an error such as a lost edge."""
-    command = _command(kind, engine)
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    command, environment = _command(kind, engine), child_environment()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, _SOURCE).write_bytes(text.encode())
         with Popen(command, stdout=PIPE, stderr=PIPE, cwd=folder, env=environment) as process:

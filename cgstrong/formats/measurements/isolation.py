@@ -6,7 +6,6 @@ they run out of memory they abort the whole program.
 
 from __future__ import annotations
 
-import os
 import pickle
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from cgstrong.errors import CgstrongError, DataError
+from cgstrong.processes import child_environment
 from cgstrong.suggestions import in_the_shell, is_shell
 
 _T = TypeVar("_T")
@@ -23,14 +23,13 @@ MOST_MEMORY = 3 * 2**30  # for a workbook; ample for Excel's million rows
 
 def isolated(call: Callable[[], _T], kind: str) -> _T:
     """Return the result of a `call` that pickles, which reads some `kind` of file."""
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with TemporaryDirectory() as folder:  # so that no file in the user's folder is imported
         done = subprocess.run(
             [sys.executable, "-m", __name__],
             input=pickle.dumps((call, is_shell())),
             capture_output=True,
             cwd=folder,
-            env=environment,
+            env=child_environment(),
             check=False,
         )
     if done.returncode:
