@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from cgstrong.formats.graphs.dot.parser import Edges, Parser
+from cgstrong.formats.graphs.dot.writer import unused_prefix
 from cgstrong.names import plural
 from cgstrong.notes import warn
 
@@ -35,7 +36,7 @@ def label_nodes(laid_out: str) -> Iterator[str]:
     for edge in (edge for edge in edges if edge.get("lp")):  # a label from the user's file
         taken.add(_point(edge["lp"]), complex(_LETTER.real * len(edge["label"]), _LETTER.imag))
     labelled = [number for number, edge in enumerate(edges) if edge.get("support_shown")]
-    prefix = "_" * max(map(len, graph.defaults))  # a name that is longer than all is no node's
+    prefix = unused_prefix(graph.defaults)
     left_out = 0
     yield "outputorder=edgesfirst;"
     # Short edges have the least choice, so they choose first.

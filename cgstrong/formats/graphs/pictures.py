@@ -162,8 +162,8 @@ class _Arrangement:
         rows: list[list[str]] = [[] for _ in range(max(self._row.values()) + 1)]
         for node, row in self._row.items():
             rows[row].append(dot_writer.quote(node))
-        # A name that is longer than all others is no node's.
-        anchors = [f'"{"_" * max(map(len, self._row))}{row}"' for row in range(len(rows))]
+        prefix = dot_writer.unused_prefix(self._row)
+        anchors = [f'"{prefix}{row}"' for row in range(len(rows))]
         lines = ["newrank=true;"]
         for row, anchor in enumerate(anchors):
             label = self._tiers.get(row)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot.tokens import KEYWORDS, Html
@@ -39,6 +39,11 @@ def quote(text: str) -> str:
     if _BARE.fullmatch(text) and text.lower() not in KEYWORDS:
         return text
     return '"' + text.replace('"', '\\"') + '"'
+
+
+def unused_prefix(nodes: Iterable[str]) -> str:
+    """Return a start for the names of added nodes. A name longer than all others is no node's."""
+    return "_" * max(map(len, nodes))
 
 
 def kind_attributes(edge: Edge, strong: bool | None) -> dict[str, str]:
