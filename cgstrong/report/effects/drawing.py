@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from html import escape
 from typing import Any, cast
 
@@ -125,9 +126,12 @@ class Drawing:
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
     def _causal(self, found: Conclusion) -> list[int]:
-        """Return the arrows on causal paths, but on none that needs an open direction."""
-        if found.against and found.belief != "drawn":  # the answer is for other graphs
-            return []
+        """Return the arrows to mark as causal: none if the answer is for other graphs."""
+        return [] if found.against and found.belief != "drawn" else self._causal_as_drawn
+
+    @cached_property
+    def _causal_as_drawn(self) -> list[int]:
+        """The arrows on causal paths, but on none that needs an open direction."""
         backdoor, adjacent = self._backdoor_of(self._graph), self._skeleton.adjacent
         return sorted(
             adjacent[tail][head] // 2
