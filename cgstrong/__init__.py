@@ -5,8 +5,9 @@ so that the command line starts fast and numpy is loaded only for data.
 """
 
 import re
-import sys
 from importlib import import_module
+
+from cgstrong.support import hooks
 
 __version__ = "0.1.0"
 
@@ -14,15 +15,15 @@ _STUB = __loader__.get_data(f"{__path__[0]}/__init__.pyi").decode()
 _HOMES = {name: module for module, name in re.findall(r"(?m)^from (\S+) import (\w+)", _STUB)}
 __all__ = sorted(_HOMES)
 
-# A pickle names the module that defined its class. These held public classes in earlier releases.
-for _former in (
-    "causal.effects",
-    "causal.learning",
-    "equivalence.explanation",
-    "equivalence.labelling",
-    "moments",
-):
-    sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
+
+def _on_first_call(module: str, name: str) -> object:
+    return lambda *arguments: getattr(import_module(module), name)(*arguments)
+
+
+hooks.text_of = _on_first_call("cgstrong.report.notebook", "text_of")
+hooks.html_of = _on_first_call("cgstrong.report.notebook", "html_of")
+hooks.frame_of = _on_first_call("cgstrong.report.notebook", "frame_of")
+hooks.converted_if_graph = _on_first_call("cgstrong.formats.conversion", "converted_if_graph")
 
 
 def __getattr__(name: str) -> object:

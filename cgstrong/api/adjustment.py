@@ -5,26 +5,25 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from cgstrong.api.arguments import latent_named, list_limit, member_kind, reading_of
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import budget_of
+from cgstrong.api.arguments import class_of, latent_named, list_limit, member_kind, reading_of
+from cgstrong.api.options.groups import BoundsOptions, ClassOptions, Learning
+from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
 from cgstrong.causal.concluding.bounded import with_conclusion, with_conclusions
-from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import UsageError
+from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.graph.mixed import numbered
-from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
-from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
-from cgstrong.names import Name, Names, natural_order
-from cgstrong.notes import warn
-from cgstrong.options.groups import BoundsOptions, ClassOptions, Learning
-from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import announce
+from cgstrong.support.clock import budget_of
+from cgstrong.support.errors import UsageError
+from cgstrong.support.listing import Completion, Listing
+from cgstrong.support.names import Name, Names, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
 
 
 @takes(BoundsOptions)
@@ -135,9 +134,9 @@ def with_bounds(
     each_set: bool = True,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
+    from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds import ranked
     from cgstrong.causal.inquiry import Inquiry
-    from cgstrong.interop.measurements import data_from
     from cgstrong.models.regression import Estimator
 
     asked, relearn = record(EstimateOptions, options), options.get("relearn", 0)

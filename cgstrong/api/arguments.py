@@ -1,21 +1,28 @@
-"""Checks that several public functions make of their arguments."""
+"""What several public functions make of their arguments: nodes, readings of data, and a class."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TypeVar, get_args
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar, get_args
 
+from cgstrong.api.options.groups import DataReading, Facts
+from cgstrong.api.options.keywords import note_unused, record
+from cgstrong.api.options.kinds import whole_number
+from cgstrong.api.options.known import joined, stated_knowledge
 from cgstrong.data.options import Reading, Sampling
+from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import ArgumentTypeError, UsageError
+from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import latent_nodes
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
-from cgstrong.names import Name, Names, NodeNames, as_names, kind_of, show, split_names
-from cgstrong.options.groups import DataReading
-from cgstrong.options.keywords import note_unused, record
-from cgstrong.options.kinds import whole_number
-from cgstrong.suggestions import option
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import ArgumentTypeError, UsageError
+from cgstrong.support.names import Name, Names, NodeNames, as_names, split_names
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import kind_of, show
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -70,3 +77,31 @@ def effect_named(graph: MixedGraph, x: Name | None, y: Name | None) -> tuple[str
     if x == y:
         raise UsageError(f"{show(x)} cannot be both the treatment and the outcome")
     return x, y
+
+
+def class_of(graph: GraphLike, facts: Facts, budget: Budget, latent: Names = ()) -> GraphClass:
+    """Return the class of any graph, narrowed by its record and by the facts."""
+    with budget.in_force():
+        chain = as_chain_graph(graph)
+        shown = _shown(chain, facts.get("experiment"), latent)
+        recorded = chain.learned.knowledge if chain.learned else None
+        known = joined([recorded, stated_knowledge(facts)])
+        members = GraphClass(chain, constraints_on(chain.nodes, known), budget)
+        return members if shown is None else members.supposing(Constraints(shown, chain.nodes))
+
+
+def constraints_on(nodes: Sequence[str], known: Knowledge | None) -> Constraints | None:
+    """Apply knowledge, if there is any, to some nodes."""
+    return None if known is None else Constraints(known, nodes)
+
+
+def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | None:
+    """Each experiment sets one node or several."""
+    if experiment is None:
+        return None
+    from cgstrong.graph.experiments import shown_by
+
+    is_list = isinstance(experiment, Iterable) and not isinstance(experiment, str)
+    listed = experiment if is_list else [experiment]
+    experiments = [nodes_named(graph, [one] if isinstance(one, str) else one) for one in listed]
+    return shown_by(graph, experiments, latent_named(graph, latent)) if experiments else None

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cgstrong.api.arguments import member_kind
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import budget_of
+from cgstrong.api.arguments import class_of, member_kind
+from cgstrong.api.options.groups import ClassOptions
+from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
+from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph.mixed import numbered
-from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.names import Name, as_name
-from cgstrong.options.groups import ClassOptions
-from cgstrong.options.keywords import Unpack, takes
+from cgstrong.support.clock import budget_of
+from cgstrong.support.names import Name, as_name
 
 
 def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:

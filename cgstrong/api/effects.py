@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from cgstrong.api.adjustment import candidate_sets, with_bounds
-from cgstrong.api.arguments import reading_of
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Budget, budget_of
+from cgstrong.api.arguments import class_of, reading_of
+from cgstrong.api.options.groups import BoundsOptions, Intervening
+from cgstrong.api.options.keywords import Unpack, record, takes
+from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.candidates import Ranking
-from cgstrong.caveats import announce
 from cgstrong.data.frames import is_frame, labels_of
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments
 from cgstrong.equivalence.states import Kind
+from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.mixed import node_named
-from cgstrong.interop.door import GraphLike
-from cgstrong.interop.measurements import DataLike, data_from, rereadable, with_any_of
 from cgstrong.models.effect import Effect, EstimateOptions
 from cgstrong.models.regression import Estimator
-from cgstrong.names import Name, Names, as_name, as_names, split_names
-from cgstrong.options.groups import BoundsOptions, Intervening
-from cgstrong.options.keywords import Unpack, record, takes
+from cgstrong.support.caveats import announce
+from cgstrong.support.clock import Budget, budget_of
+from cgstrong.support.names import Name, Names, as_name, as_names, split_names
 
 
 @takes(Intervening)

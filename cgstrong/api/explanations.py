@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from cgstrong.api.knowledge import class_of
+from cgstrong.api.arguments import class_of
+from cgstrong.api.options.groups import ClassOptions
+from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.api.strong import label_edges
-from cgstrong.budget import budget_of
 from cgstrong.equivalence.explain import explanation
 from cgstrong.equivalence.explain.explanation import Explanation
+from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph import Edge
-from cgstrong.interop.door import GraphLike
-from cgstrong.names import Name, as_name
-from cgstrong.options.groups import ClassOptions
-from cgstrong.options.keywords import Unpack, takes
+from cgstrong.support.clock import budget_of
+from cgstrong.support.names import Name, as_name
 
 
 @takes(ClassOptions)

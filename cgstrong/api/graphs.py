@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cgstrong.api.arguments import list_limit, nodes_named
-from cgstrong.equivalence import comparison, distance, summary
-from cgstrong.equivalence.comparison import Differences
-from cgstrong.equivalence.distance import Comparison
+from cgstrong.api.options.keywords import spell_checked
+from cgstrong.equivalence import comparison, summary
+from cgstrong.equivalence.comparison import Comparison, Differences
 from cgstrong.equivalence.summary import Summary
+from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_mixed_graph
 from cgstrong.graph import ChainGraph, separation
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.graph.triplexes import triplexes as named_triplexes
-from cgstrong.interop.door import GraphLike, as_chain_graph, as_mixed_graph
-from cgstrong.names import Names, is_or_are, natural_order, show_list
-from cgstrong.notes import warn
-from cgstrong.options.keywords import spell_checked
-from cgstrong.suggestions import option
+from cgstrong.support.names import Names, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import is_or_are, show_list
 
 
 def summarize(graph: GraphLike) -> Summary:
@@ -192,4 +192,4 @@ def compare(found: GraphLike, truth: GraphLike) -> Comparison:
     >>> compare(loads("A -> B"), loads("B -> A")).distance
     0
     """
-    return distance.compare(as_chain_graph(found), as_chain_graph(truth))
+    return comparison.compare(as_chain_graph(found), as_chain_graph(truth))

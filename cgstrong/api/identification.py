@@ -6,24 +6,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cgstrong.api.arguments import list_limit, member_kind, nodes_named, reading_of
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import budget_of
+from cgstrong.api.arguments import class_of, list_limit, member_kind, nodes_named, reading_of
+from cgstrong.api.options.groups import IdentifyOptions, Splitting
+from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.concluding.identified import concluded, levels_of
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.levels import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
-from cgstrong.caveats import announce
+from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
-from cgstrong.interop.door import GraphLike, as_chain_graph, as_document
 from cgstrong.models.effect import EstimateOptions
-from cgstrong.names import Name, Names
-from cgstrong.options.groups import IdentifyOptions, Splitting
-from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import announce
+from cgstrong.support.clock import budget_of
+from cgstrong.support.names import Name, Names
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
 
 
 @takes(IdentifyOptions)
@@ -140,8 +139,8 @@ def _with_estimates(
     *,
     each_set: bool,
 ) -> Identification:
+    from cgstrong.api.sources import data_from, rereadable, with_any_of
     from cgstrong.causal.identification.estimating import Estimates, Regressions
-    from cgstrong.interop.measurements import data_from, rereadable, with_any_of
     from cgstrong.models.regression import Estimator
 
     nodes, budget = question.members.graph.nodes, question.members.budget

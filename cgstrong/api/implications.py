@@ -6,22 +6,23 @@ from dataclasses import replace
 from typing import Any
 
 from cgstrong.api.arguments import latent_named, list_limit, nodes_named, reading_of
-from cgstrong.budget import budget_of
+from cgstrong.api.options.groups import IndependenceOptions, Testing, Timed
+from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
+from cgstrong.api.options.kinds import probability
 from cgstrong.causal.independences import Independences, implied, minimal_separator
-from cgstrong.caveats import announce
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.errors import UsageError
+from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import node_named, numbered, wrapped
-from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.listing import Completion, Listing
 from cgstrong.models.effect import EstimateOptions
-from cgstrong.names import Name, Names, is_or_are, natural_order, show, show_list
-from cgstrong.notes import warn
-from cgstrong.options.groups import IndependenceOptions, Testing, Timed
-from cgstrong.options.keywords import Unpack, given_of, note_unused, record, takes
-from cgstrong.options.kinds import probability
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import announce
+from cgstrong.support.clock import budget_of
+from cgstrong.support.errors import UsageError
+from cgstrong.support.listing import Completion, Listing
+from cgstrong.support.names import Name, Names, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import is_or_are, show, show_list
 
 _ALPHA = 0.01
 
@@ -82,7 +83,7 @@ def independences(
     result = replace(result, independences=listed, complete=listing.is_complete)
     if data is None:
         return result
-    from cgstrong.interop.measurements import data_from
+    from cgstrong.api.sources import data_from
     from cgstrong.models.independence import holm, partial_correlation
     from cgstrong.models.model_checks import check_model
 

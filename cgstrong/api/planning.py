@@ -5,16 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from cgstrong.api.arguments import effect_named, latent_named, list_limit, member_kind, nodes_named
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import budget_of
+from cgstrong.api.arguments import (
+    class_of,
+    effect_named,
+    latent_named,
+    list_limit,
+    member_kind,
+    nodes_named,
+)
+from cgstrong.api.options.groups import ClassOptions
+from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.causal.concluding.bounded import before_experiments
 from cgstrong.causal.experiments.plan import Plan, Planner
+from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.experiments import check_settable
-from cgstrong.interop.door import GraphLike
-from cgstrong.names import Name, Names
-from cgstrong.options.groups import ClassOptions
-from cgstrong.options.keywords import Unpack, takes
+from cgstrong.support.clock import budget_of
+from cgstrong.support.names import Name, Names
 
 
 @takes(ClassOptions)

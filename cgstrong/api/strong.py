@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import budget_of
+from cgstrong.api.arguments import class_of
+from cgstrong.api.options.groups import ClassOptions, Timed
+from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of, settled_edges
+from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
-from cgstrong.interop.door import GraphLike, as_chain_graph
-from cgstrong.names import is_or_are, show_list
-from cgstrong.notes import warn
-from cgstrong.options.groups import ClassOptions, Timed
-from cgstrong.options.keywords import Unpack, takes
+from cgstrong.support.clock import budget_of
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import is_or_are, show_list
 
 
 @takes(ClassOptions)
@@ -61,10 +61,10 @@ def largest_deflagged_graph(graph: GraphLike, **options: Unpack[Timed]) -> Chain
     >>> largest_deflagged_graph(graph).directed
     (('A', 'B'),)
     """
-    from cgstrong.equivalence.strong import deflagged
+    from cgstrong.equivalence.strong import halves
 
     with budget_of(options).in_force():
-        member = deflagged.largest_deflagged_graph(numbered(as_chain_graph(graph)))
+        member = halves.largest_deflagged_graph(numbered(as_chain_graph(graph)))
     return wrapped(ChainGraph, member)
 
 

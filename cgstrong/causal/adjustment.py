@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, combinations, islice
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN, Kind, Labels
@@ -13,6 +12,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.triplexes import is_triplex
+from cgstrong.support.clock import Budget
 
 _MOST_SORTED = 10_001  # more than the default limit, so that only a longer list streams unsorted
 

@@ -7,11 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.caveats import Caveat
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Interval
-from cgstrong.records import Record
-from cgstrong.shown import Shown
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.results import Record, Shown
 
 Verdict = Literal["identified", "sign", "neither"]
 

@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Literal
 
 from cgstrong.causal.adjustment import has_further_sets
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.caveats import Caveat
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import UsageError
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.mixed import marked_node, node_named
 from cgstrong.graph.provenance import Provenance
-from cgstrong.listing import Completion
 from cgstrong.models.effect import Estimation
-from cgstrong.names import Name, NodeNames, show, show_list
-from cgstrong.notes import is_heard, warn
-from cgstrong.shown import Shown
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import UsageError
+from cgstrong.support.listing import Completion
+from cgstrong.support.names import Name, NodeNames
+from cgstrong.support.notes import is_heard, warn
+from cgstrong.support.results import Shown
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show, show_list
 
 if TYPE_CHECKING:
     from cgstrong.causal.bounds import Bounds

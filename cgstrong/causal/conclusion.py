@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from cgstrong.caveats import Caveat
-from cgstrong.choices import Among
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
 from cgstrong.models.effect import Alternative, Estimate, TwoStage
-from cgstrong.names import NodeNames
-from cgstrong.suggestions import Suggestion
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.choices import Among
+from cgstrong.support.names import NodeNames
+from cgstrong.support.suggestions import Suggestion
 
 MOST_SETS_SHOWN = 8  # in a text or on a page
 Answer = Literal["zero", "adjust", "alternative", "no_set", "several", "unknown"]

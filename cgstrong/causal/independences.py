@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from itertools import combinations
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.causal.identification.separators import AllBut, Separators
-from cgstrong.caveats import Caveat
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.graph.skeleton import NodeSet
-from cgstrong.listing import Completion
-from cgstrong.names import NodeNames
-from cgstrong.shown import Shown
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.clock import Budget
+from cgstrong.support.listing import Completion
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import Shown
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,19 @@ from cgstrong.causal.adjustment import gives_zero
 from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import possible_descendants
-from cgstrong.caveats import distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.variables import Variable
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.models.effect import Effect
 from cgstrong.models.regression import Estimator, rejects_zero
-from cgstrong.names import show_list
-from cgstrong.notes import warn
-from cgstrong.records import FrozenDict
+from cgstrong.support.caveats import distinct
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.wording import show_list
 
 
 class Inquiry(NamedTuple):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement
-from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.models.goodness import ways_to_join, with_edge
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import CycleError
 
 
 class DrawnEffect:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.states import ALWAYS, NEVER, Labels
-from cgstrong.errors import UsageError
 from cgstrong.graph.traversal import Successors, breadth_first, trace
-from cgstrong.names import show
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import UsageError
+from cgstrong.support.wording import show
 
 
 def strong_paths(labels: Labels, source: str, target: str | None) -> Iterator[tuple[str, ...]]:

@@ -13,16 +13,17 @@ from cgstrong.causal.bounds import Bounds
 from cgstrong.causal.inquiry import Inquiry
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.learning.bootstrap import relearned
 from cgstrong.learning.learner import Learner
 from cgstrong.models.regression import Estimator
-from cgstrong.names import natural_order, show_list
-from cgstrong.notes import warn
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show_list
 
 _Key = tuple[str, str | None]  # an outcome, and a level of the treatment
 

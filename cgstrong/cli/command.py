@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import wraps
+from functools import partial, wraps
+from importlib import import_module
 from typing import Any
 
 import click
@@ -12,36 +13,48 @@ import click
 from cgstrong.cli.batch.runner import run
 from cgstrong.cli.help import Command
 from cgstrong.cli.status import Status
-from cgstrong.errors import UsageError
 from cgstrong.report.answer import Answer
+from cgstrong.support.errors import UsageError
+
+_ANSWERS: dict[str, Callable[..., Answer]] = {}
 
 
 def as_command(
-    answer: Callable[..., Answer],
     settle: Callable[[dict[str, Any]], None] | None = None,
     *,
     groups: Mapping[str, Sequence[str]] | None = None,
     takes_hidden_causes: bool = False,
-) -> Command:
-    """Return the command that has the options and the docstring of `answer`, and its module's name.
+) -> Callable[[Callable[..., Answer]], Command]:
+    """Return a decorator that makes a command with a function's name, options and docstring.
 
     Its inputs are the argument `paths`, or else the one file `path`. Before any is read, `settle`
     checks the options against each other, and may change them. `groups` are headings for `--help`.
     """
 
-    @wraps(answer)
-    def callback(**given: Any) -> Status:
-        if "data" in given:
-            _settle_data(given)
-        if settle:
-            settle(given)
-        if takes_hidden_causes:
-            given["bidirected_as_hidden"] = True
-        paths = given.pop("paths") if "paths" in given else [_one_file(given.pop("path"))]
-        return run(answer, paths, given)
+    def decorate(answer: Callable[..., Answer]) -> Command:
+        name = answer.__name__.rstrip("_")
+        _ANSWERS[name] = answer
 
-    name = answer.__module__.rpartition(".")[2]
-    return click.command(name, cls=Command, groups=groups)(callback)
+        @wraps(answer)
+        def callback(**given: Any) -> Status:
+            if "data" in given:
+                _settle_data(given)
+            if settle:
+                settle(given)
+            if takes_hidden_causes:
+                given["bidirected_as_hidden"] = True
+            paths = given.pop("paths") if "paths" in given else [_one_file(given.pop("path"))]
+            return run(partial(_answer, answer.__module__, name), paths, given)
+
+        return click.command(name, cls=Command, groups=groups)(callback)
+
+    return decorate
+
+
+def _answer(module: str, name: str, *arguments: Any, **asked: Any) -> Answer:
+    """Call a command's function by its name, which is how a worker process can be sent it."""
+    import_module(module)
+    return _ANSWERS[name](*arguments, **asked)
 
 
 def _one_file(path: str) -> str:

@@ -13,21 +13,25 @@ import click
 
 from cgstrong import __version__
 from cgstrong.cli.status import Status
-from cgstrong.errors import CgstrongError
-from cgstrong.names import printable, suggest
-from cgstrong.suggestions import in_the_shell
+from cgstrong.support.errors import CgstrongError
+from cgstrong.support.suggestions import in_the_shell
+from cgstrong.support.wording import printable, suggest
 
+# Each module of commands: its heading in the help, and its commands.
 _GROUPS = {
-    "What a graph's class leaves open": ("essential", "strong", "enumerate", "explain", "paths"),
-    "Causal effects": ("identify", "adjust", "plan"),
-    "Data": ("learn", "fit", "independences", "compare", "simulate"),
-    "Graph files": ("info", "equivalent", "separated", "convert"),
+    "classes": (
+        "What a graph's class leaves open",
+        ("essential", "strong", "enumerate", "explain", "paths"),
+    ),
+    "effects": ("Causal effects", ("identify", "adjust", "plan")),
+    "data": ("Data", ("learn", "fit", "independences", "compare", "simulate")),
+    "files": ("Graph files", ("info", "equivalent", "separated", "convert")),
 }
-COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
+COMMANDS = {name: module for module, (_, names) in _GROUPS.items() for name in names}
 
 
 class _Commands(click.Group):
-    """Imports only the command that is run, and turns each way of failing into its exit code."""
+    """Imports a command when it is run, and turns each way of failing into its exit code."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -35,12 +39,13 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"cgstrong.cli.commands.{cmd_name}").command
-        return command
+        module = import_module(f"cgstrong.cli.commands.{COMMANDS[cmd_name]}")
+        commands = (one for one in vars(module).values() if isinstance(one, click.Command))
+        return next(one for one in commands if one.name == cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, COMMANDS))
-        for heading, names in _GROUPS.items():
+        for heading, names in _GROUPS.values():
             found = filter(None, (self.get_command(ctx, name) for name in names))
             rows = [(f"{c.name:<{width}}", c.get_short_help_str(limit=200)) for c in found]
             with formatter.section(heading):

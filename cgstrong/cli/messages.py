@@ -8,7 +8,7 @@ import sys
 import time
 from unicodedata import east_asian_width
 
-from cgstrong.names import printable
+from cgstrong.support.wording import printable
 
 _BAR = 24  # characters, which leave room for a status on a narrow terminal
 _EVERY = 0.1  # seconds between two redraws; more often would only flicker

@@ -10,9 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import click
 
-from cgstrong.formats.document import ReadOptions
-from cgstrong.formats.writing import FORMATS, PICTURES, format_of
-from cgstrong.options.groups import (
+from cgstrong.api.options.groups import (
     BoundsOptions,
     Facts,
     GraphReading,
@@ -20,9 +18,11 @@ from cgstrong.options.groups import (
     LearnOptions,
     Splitting,
 )
-from cgstrong.options.keywords import options_of, parsed
-from cgstrong.options.kinds import probability
-from cgstrong.suggestions import flag_of
+from cgstrong.api.options.keywords import options_of, parsed
+from cgstrong.api.options.kinds import probability
+from cgstrong.formats.document import ReadOptions
+from cgstrong.formats.writing import FORMATS, PICTURES, format_of
+from cgstrong.support.suggestions import flag_of
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]

@@ -10,17 +10,17 @@ from typing import Any, BinaryIO, TypeVar
 
 import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph, Provenance
-from cgstrong.budget import Budget, Progress
-from cgstrong.caveats import Caveat, fails
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import Status
-from cgstrong.errors import CgstrongError
 from cgstrong.formats.document import UnusedOption
-from cgstrong.formats.text.streams import STDIN
 from cgstrong.formats.writing import PICTURES
-from cgstrong.listing import Listing
-from cgstrong.notes import Listener, warn
 from cgstrong.report.classes.graphs import Origin
+from cgstrong.support.caveats import Caveat, fails
+from cgstrong.support.clock import Budget, Progress
+from cgstrong.support.errors import CgstrongError
+from cgstrong.support.listing import Listing
+from cgstrong.support.notes import Listener, warn
+from cgstrong.support.streams import STDIN
 
 _T = TypeVar("_T")
 _MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"

@@ -16,9 +16,10 @@ from numpy.typing import ArrayLike
 
 from cgstrong.data.numbers import EXACT_BELOW, MISSING, mark_shown, number_text, parse_number
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
-from cgstrong.names import normalize, show
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import normalize
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
 
 FEW_LEVELS = 20  # more words than this are likelier free text than a category
 _ROWS_PER_LABEL = 5  # values that repeat this often may be labels, though they look like numbers

@@ -17,15 +17,16 @@ import pandas as pd
 
 from cgstrong.data.cells import FEW_LEVELS, Cells, label_text, stray
 from cgstrong.data.dates import as_days, days_of
-from cgstrong.data.labels import as_floats, note_lookalikes
+from cgstrong.data.identifiers import as_floats, note_lookalikes
 from cgstrong.data.numbers import EXACT_BELOW, NumberStyle, other_mark, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.data.table import MOST_LEVELS
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
-from cgstrong.names import natural_order, show, show_list
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show, show_list
 
 # Of two values, one of these is the 0.
 _ABSENCE = (

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cgstrong.data.variables import Matrix
-from cgstrong.names import show_list
+from cgstrong.support.wording import show_list
 
 _EXACT = 1e-10  # the share of a column's variance that the others may leave
 _NEARLY = 1e-2  # rounding that adds more than this share is a coding, and no copy

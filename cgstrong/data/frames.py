@@ -11,9 +11,10 @@ import numpy as np
 from cgstrong.data.options import Reading
 from cgstrong.data.table import is_whole
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
-from cgstrong.names import as_name, show_list
-from cgstrong.notes import warn
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import as_name
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import show_list
 
 AS_ROWS = "this is a correlation or covariance matrix, not rows of measurements"
 

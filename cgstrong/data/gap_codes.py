@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from cgstrong.data.cells import Cells, label_text
 from cgstrong.data.coding import Coded
-from cgstrong.data.labels import as_floats
+from cgstrong.data.identifiers import as_floats
 from cgstrong.data.numbers import EXACT_BELOW, MISSING, NumberStyle, other_mark, parse_number
 from cgstrong.data.options import Reading
-from cgstrong.errors import DataError
-from cgstrong.names import plural, printable, show
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import plural, printable, show
 
 
 class GapCodes:

@@ -14,7 +14,7 @@ from cgstrong.data.options import no_column
 from cgstrong.data.sampling import resampled, unweighted
 from cgstrong.data.table import Table, dropped_text, few_values
 from cgstrong.data.variables import Variable
-from cgstrong.names import show_list
+from cgstrong.support.wording import show_list
 
 SPARE_ROWS = 10  # more rows than columns, before a near dependency means anything
 _NEARLY_SINGULAR = 0.01  # an eigenvalue above this rules out a copy, even a rounded one

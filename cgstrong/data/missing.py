@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.budget import Budget
 from cgstrong.data.table import Table, gaps_text, indicators
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import DataError
 
 _MOST_ROUNDS = 200  # a guard; with a quarter of the values missing, about 10 are needed
 _FEWEST_PAIRS = 5  # rows that a typical pair shares; fewer say nothing of a correlation

@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cgstrong.budget import Budget
 from cgstrong.data.collinearity import collinear_text, dependencies
 from cgstrong.data.frames import columns_named, is_frame, labels_of, selected
 from cgstrong.data.missing import estimate_from_all_rows
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Table, dropped_text, gaps_text
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError
-from cgstrong.names import Name, Names, as_name, as_names, plural, show, show_list, suggest
-from cgstrong.notes import warn
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import Name, Names, as_name, as_names
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import plural, show, show_list, suggest
 
 # An eigenvalue of a correlation matrix below this is rounding error: the columns are collinear.
 _SINGULAR = 1e-11

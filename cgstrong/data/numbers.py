@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Set
 from typing import NamedTuple
 
-from cgstrong.errors import DataError
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
 
 # The words for a missing value, in lower case. Among words, "none" and "-" can be levels too.
 MISSING = frozenset(

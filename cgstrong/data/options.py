@@ -7,17 +7,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
-from cgstrong.errors import DataError, MissingColumnError, UsageError
-from cgstrong.names import (
-    Names,
-    as_names,
-    natural_order,
-    show,
-    show_list,
-    split_names,
-    suggest,
-)
-from cgstrong.records import FrozenDict
+from cgstrong.support.errors import DataError, MissingColumnError, UsageError
+from cgstrong.support.names import Names, as_names, natural_order, split_names
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.wording import show, show_list, suggest
 
 _MOST_BESIDE = 50  # columns that are read only to check for groups; each costs memory
 # The names of columns that put rows into groups, or in an order of time.

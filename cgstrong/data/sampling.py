@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from cgstrong.data.options import Sampling, no_column
 from cgstrong.data.table import Label, Table, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
-from cgstrong.names import plural, show
-from cgstrong.notes import warn
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import plural, show
 
 
 def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -> Table:

@@ -12,16 +12,16 @@ import numpy as np
 from cgstrong.data.cells import FEW_LEVELS
 from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
 from cgstrong.data.gap_codes import GapCodes
-from cgstrong.data.labels import is_long, label_of
+from cgstrong.data.identifiers import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.value_labels import labelled
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError
-from cgstrong.names import show, show_list
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show, show_list
 
 _FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 _FEWEST_IDS = 6  # in fewer rows, distinct numbers that count up are no sign of anything

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from cgstrong.data.store import StoredColumn, stored_columns
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError
-from cgstrong.names import plural, show, show_list
-from cgstrong.records import FrozenDict
+from cgstrong.support.errors import DataError
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.wording import plural, show, show_list
 
 # A category enters a covariance with a column for each level, so its cost is their square.
 MOST_LEVELS = 500

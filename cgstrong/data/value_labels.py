@@ -10,9 +10,9 @@ import pandas as pd
 
 from cgstrong.data.cells import label_text
 from cgstrong.data.options import Reading
-from cgstrong.names import show
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
 
 
 def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:

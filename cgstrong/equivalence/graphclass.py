@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.equivalence.states import Kind, Labels, settled_directions
 from cgstrong.equivalence.strong.halves import label_halves
-from cgstrong.errors import KnowledgeError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import KnowledgeError
 
 if TYPE_CHECKING:
     from cgstrong.graph.constraints import Constraints
@@ -61,7 +61,7 @@ class GraphClass:
         if self.known is None:
             return labels
         # `strong` starts faster without the search.
-        from cgstrong.equivalence.members.knowledge import learned_otherwise, with_knowledge
+        from cgstrong.equivalence.members.narrowing import learned_otherwise, with_knowledge
 
         try:
             with self.known.naming_lines():

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from cgstrong.errors import CycleError, GraphError
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.traversal import connected_components, shortest_path
-from cgstrong.names import NodeNames, show_set
+from cgstrong.support.errors import CycleError, GraphError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import show_set
 
 
 def mergeable(graph: NumberedGraph) -> Iterator[tuple[list[int], int]]:

@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from operator import and_, gt
 
-from cgstrong.budget import paced
 from cgstrong.equivalence.reasons import R1, R2, R3, R4, Reason, Reasons
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks, Skeleton
@@ -62,7 +61,7 @@ class Blocks:
     def r1(self, triplexes: Iterable[Triple]) -> None:
         """R1: a triplex (A, B, C) gives block(A, B). Pass (C, B, A) too for block(C, B)."""
         adjacent = self.skeleton.adjacent
-        for a, b, c in paced(triplexes, "finding triplexes"):
+        for a, b, c in triplexes:
             self.add(adjacent[a][b], R1, (a, b, c))
 
     def r1_in(self, graph: NumberedGraph) -> None:
@@ -91,7 +90,7 @@ class Blocks:
         if self._unblocked_ends is None:
             self._unblocked_ends = self.skeleton.ends_of(map(gt, self._possible, self.blocked))
         is_tail, is_head = self._unblocked_ends
-        for half in paced(self._queue, "orienting edges"):
+        for half in self._queue:
             a, b = head[half ^ 1], head[half]
             if is_tail[b] and self._candidates[b]:
                 self._r2(a, b)

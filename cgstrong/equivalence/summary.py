@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from cgstrong.equivalence.essential import essential_and_blocks
-from cgstrong.errors import CycleError
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line
 from cgstrong.graph.traversal import connected_components
 from cgstrong.graph.triplexes import count_triplexes
+from cgstrong.support.errors import CycleError
 
 GraphKind = Literal["DAG", "CPDAG", "essential graph", "chain graph", "none"]
 

@@ -6,12 +6,12 @@ import os
 import re
 from itertools import islice
 
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import ARROW, BULLET
 from cgstrong.formats.signatures import CONVERT, after_comments, signature
-from cgstrong.formats.text.lines import QUOTED, excerpt, numbered_lines
-from cgstrong.suggestions import option
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import QUOTED, excerpt, numbered_lines
+from cgstrong.support.suggestions import option
 
 # The extensions that are read when a directory is given, and the format that each suggests.
 EXTENSIONS = {

@@ -7,14 +7,14 @@ from itertools import repeat
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from cgstrong.errors import CycleError
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import numbered, with_positions
 from cgstrong.graph.provenance import Shares
-from cgstrong.names import printable
-from cgstrong.records import FrozenDict
+from cgstrong.support.errors import CycleError
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.wording import printable
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.graphclass import GraphClass

@@ -9,21 +9,21 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from cgstrong.budget import resting_collector
-from cgstrong.errors import ArgumentTypeError, CgstrongError, FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.detection import check_plain_list, detect, extension_of, other_kind
 from cgstrong.formats.document import Document, ReadOptions, Styles
 from cgstrong.formats.record import MARKER, comment_in, provenance_of
 from cgstrong.formats.signatures import is_knowledge, signature
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.decoding import decode, tidy
-from cgstrong.formats.text.lines import without_fence
-from cgstrong.formats.text.streams import GZIP, gunzipped, name_of, unreadable
 from cgstrong.graph.mixed import with_record
-from cgstrong.names import kind_of
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support import limits
+from cgstrong.support.collector import resting_collector
+from cgstrong.support.decoding import decode, tidy
+from cgstrong.support.errors import ArgumentTypeError, CgstrongError, FormatError
+from cgstrong.support.lines import without_fence
+from cgstrong.support.notes import warn
+from cgstrong.support.streams import GZIP, gunzipped, name_of, open_input
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import kind_of
 
 if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge
@@ -35,35 +35,27 @@ READERS = {
     "edges": "edgelist.read",
     "csv": "tabular.arcs.read",
     "matrix": "tabular.matrix.read",
-    "json": "objects.literals.read_json",
-    "jsonl": "objects.literals.read_json",
+    "json": "objects.read_json",
+    "jsonl": "objects.read_json",
     "tetrad": "tetrad.read",
     "dagitty": "dagitty.read",
     "gml": "gml.read",
     "graphml": "graphml.read",
-    "bif": "networks.blocks.read_bif",
-    "modelstring": "networks.modelstring.read",
-    "dsc": "networks.blocks.read_bif",
-    "hugin": "networks.blocks.read_hugin",
-    "xmlbif": "networks.markup.read_xmlbif",
-    "xdsl": "networks.markup.read_xdsl",
+    "bif": "networks.read_bif",
+    "modelstring": "networks.read_modelstring",
+    "dsc": "networks.read_bif",
+    "hugin": "networks.read_hugin",
+    "xmlbif": "networks.read_xmlbif",
+    "xdsl": "networks.read_xdsl",
     "tetrad-xml": "tetrad.read_xml",
-    "mermaid": "mermaid.reader.read",
-    "r": "rscript.read",
+    "mermaid": "mermaid.read",
+    "r": "r.script.read",
     "formulas": "formulas.read",
-    "python": "objects.literals.read_python",
+    "python": "objects.read_python",
     "npy": "tabular.npy.read",  # which takes bytes
 }
 _NPY = b"\x93NUMPY"
 _TOO_LARGE = f"too large: the limit is {limits.MAX_BYTES // 2**20} MiB for a graph file"
-
-
-def open_input(path: str | os.PathLike[str]) -> BinaryIO:
-    """Open a file for reading, or say why that fails."""
-    try:
-        return open(path, "rb")
-    except (OSError, ValueError) as error:
-        raise unreadable(error, os.fspath(path)) from None
 
 
 def content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearray:
@@ -116,7 +108,7 @@ def read_knowledge(
     content: Content, path: str | None, options: ReadOptions, forbidden: bool = False
 ) -> Knowledge:
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
-    from cgstrong.formats import knowledge
+    from cgstrong.formats import knowledge_files
 
     builder = Builder(options._replace(input_format=None, bidirected_as_hidden=False, pick=None))
     with _naming(path):
@@ -124,9 +116,9 @@ def read_knowledge(
         if isinstance(text, str) and is_knowledge(text):
             if forbidden:
                 raise FormatError(f"this is a Tetrad knowledge file; pass it as {option('known')}")
-            known = knowledge.from_tetrad(text, path)
+            known = knowledge_files.from_tetrad(text, path)
         else:
-            read = knowledge.forbidding if forbidden else knowledge.from_graph
+            read = knowledge_files.forbidding if forbidden else knowledge_files.from_graph
             known = read(_document(text, path, builder, forbidden))
     for note in builder.notes():
         if not note.text.startswith("opposite arrows"):

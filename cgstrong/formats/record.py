@@ -10,14 +10,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from cgstrong.caveats import Caveat, advised
-from cgstrong.errors import FormatError
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Knowledge, Rule, Statements, knowledge_of, statements_of
 from cgstrong.graph.provenance import Provenance, Shares
-from cgstrong.names import as_name
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option, suggestion
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.errors import FormatError
+from cgstrong.support.names import as_name
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option, suggestion
 
 MARKER = "cgstrong learned: "
 _COMMENT = re.compile(rf"(?m)^[ \t]*(?://|#|%%|<!--) {MARKER}(.*?)(?: -->)?[ \t]*$")

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cgstrong.errors import FormatError
-from cgstrong.formats.text.lines import QUOTED
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import QUOTED, refuse_pointer
 
 
 class _Signature(NamedTuple):
@@ -23,7 +23,7 @@ class _Signature(NamedTuple):
 
 
 def _calls_r(text: str) -> bool:
-    from cgstrong.formats.text.rcode import Script
+    from cgstrong.formats.r_syntax import Script
 
     # In a table that we wrote, a name may look like a call.
     return not text.startswith("from,to,kind") and bool(Script(text).graph_calls())
@@ -82,12 +82,7 @@ _PYTHON = (
 _KNOWLEDGE = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _XML_ROOTS = {"graphml": "graphml", "bif": "xmlbif", "smile": "xdsl", "graph": "tetrad-xml"}
 _DOT_WORDS = ("strict", "digraph", "graph")
-_FETCH = "pointer, not the file itself; fetch that with git"
 CONVERT = "which is not read; export it as GraphML, GML or DOT"
-_POINTERS = (
-    _Signature(f"a Git LFS {_FETCH} lfs pull", "version http", r"version https?://\S*git-lfs"),
-    _Signature(f"a git-annex {_FETCH} annex get", "/annex/", "/annex/objects/"),
-)
 # Tried in order. A format that is read is sought after any comments, and the others from the start.
 _SIGNATURES = (
     _Signature("tetrad", "graph", r"graph\s+nodes\s*:"),
@@ -107,7 +102,7 @@ _SIGNATURES = (
     _Signature("r", "", _calls_r, ("dagitty", "dagify", "dag(")),
     _Signature("dagitty", "", TITLED_DAGITTY, ("{",)),
     _Signature("python", "", _PYTHON, ("(", "[", "{")),
-    *_POINTERS,
+    _Signature("", ("version http", "/annex/"), refuse_pointer),
     _Signature(
         f"a Pajek network, {CONVERT}", ("*", "%"), r"(?:%[^\n]*\n\s*)*\*(?:vertices|network)\b"
     ),
@@ -152,11 +147,6 @@ def signature(text: str, among: tuple[_Signature, ...] = _SIGNATURES) -> str | N
                 raise FormatError(f"this is {kind}", line=1)
             return _xml_format(start) if kind == "xml" else kind
     return None
-
-
-def refuse_pointer(text: str) -> None:
-    """Refuse a file that only points to another."""
-    signature(text, _POINTERS)
 
 
 def _xml_format(start: str) -> str:

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from cgstrong.formats.document import Annotated
-from cgstrong.notes import warn
+from cgstrong.support.notes import warn
 
 
 class Format(NamedTuple):
@@ -30,7 +30,7 @@ FORMATS = {
     "tetrad": Format((".tetrad",), "graphs.tetrad.write", "==> {} <=="),
     "dagitty": Format((".dagitty",), "graphs.dagitty.write", "==> {} <=="),
     "graphml": Format((".graphml",), "graphs.graphml.write", "==> {} <=="),
-    "mermaid": Format((".mmd", ".mermaid"), "graphs.mermaid.writer.write", "%% {}"),
+    "mermaid": Format((".mmd", ".mermaid"), "graphs.mermaid.write", "%% {}"),
     "html": Format((".html", ".htm"), "page.writer.write"),
     "svg": Format((".svg",)),
     "png": Format((".png",)),
@@ -66,7 +66,7 @@ def no_room_for_record(name: str) -> str:
 def graph_bytes(annotated: Annotated, name: str) -> bytes:
     """Write a graph in a text format, or draw it."""
     if name in PICTURES:
-        from cgstrong.formats.graphs.pictures import draw
+        from cgstrong.formats.pictures.drawing import draw
 
         return draw(annotated.with_bidirected(), name)
     return "".join(f"{line}\n" for line in graph_lines(annotated, name)).encode()

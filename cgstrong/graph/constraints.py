@@ -9,8 +9,6 @@ from copy import copy
 from itertools import islice, product
 from typing import NamedTuple
 
-from cgstrong.budget import checkpoint, paced
-from cgstrong.errors import KnowledgeError, UnknownNodeError
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import (
     Fact,
@@ -23,8 +21,10 @@ from cgstrong.graph.knowledge import (
     statements_of,
 )
 from cgstrong.graph.mixed import MixedGraph
-from cgstrong.names import natural_order, show, show_list, split_names, suggest
-from cgstrong.notes import warn
+from cgstrong.support.errors import KnowledgeError, UnknownNodeError
+from cgstrong.support.names import natural_order, split_names
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import show, show_list, suggest
 
 Place = str | None  # the file and the line that state a fact
 # How alike two names must be for one to be taken as a typo: about one wrong letter in five.
@@ -52,7 +52,7 @@ class Constraints:
             if statements.path and not (statements.rules or any(statements.tierings)):
                 warn(f"{statements.path} names no edge and no tier, so it changes nothing")
             names = _Names(self._nodes, statements)
-            for rule in paced(statements.rules, "applying knowledge"):
+            for rule in statements.rules:
                 self._add(rule, names)
             self._tierings += filter(None, map(names.by_node, statements.tierings))
             names.report_absent()
@@ -90,7 +90,7 @@ class Constraints:
         """Return the required edges, and the forbidden arrows between nodes that are adjacent."""
         facts: list[Fact] = list(self.required)
         if self._barred or self._tierings:
-            edges = paced(graph.edges, "applying knowledge")
+            edges = graph.edges
             arrows = (pair for a, b, _ in edges for pair in ((a, b), (b, a)))
             facts += [Forbidden(a, b) for a, b in arrows if self.forbids(a, b)]
         return facts
@@ -136,7 +136,7 @@ class Constraints:
             raise KnowledgeError(
                 f"too large: the limit is {_MOST_REQUIRED:,} required edges{_see([place])}"
             )
-        for a, b in paced(product(sources, targets), "applying knowledge"):
+        for a, b in product(sources, targets):
             if a != b or count == 1:  # a group may name a node on both sides
                 self.required.setdefault(Edge._make((a, b, kind)), place)
 
@@ -215,7 +215,6 @@ class _Names:
 
         others = [node.casefold() for node in self._nodes if node not in self._mentioned]
         for name, line in islice(self._absent.items(), 1 + _MOST_COMPARED // (1 + len(others))):
-            checkpoint("applying knowledge")
             if not self._mentioned or get_close_matches(name.casefold(), others, 1, _NEAR_MISS):
                 raise self._unknown(name, line)
         names = show_list(natural_order(self._absent))
@@ -227,7 +226,6 @@ class _Names:
         name = name.replace(" ", ".")
         if "*" not in name:
             return [self._dotted[name]] if name in self._dotted else []
-        checkpoint("applying knowledge")
         pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.DOTALL)
         return [node for node in self._nodes if pattern.fullmatch(node.replace(" ", "."))]
 

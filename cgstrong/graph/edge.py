@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from cgstrong.names import show
+from cgstrong.support.wording import show
 
 
 class Edge(NamedTuple):

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from cgstrong.errors import GraphError, UsageError
 from cgstrong.graph.edge import Edge
-from cgstrong.graph.knowledge import Knowledge
+from cgstrong.graph.knowledge import (
+    Knowledge,
+)
 from cgstrong.graph.mixed import MixedGraph, as_given
-from cgstrong.names import natural_order, show_list
-from cgstrong.notes import warn
+from cgstrong.support.errors import GraphError, UsageError
+from cgstrong.support.names import natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import show_list
 
 
 def check_settable(nodes: Iterable[str], latent: Collection[str]) -> None:

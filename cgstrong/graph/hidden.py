@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from cgstrong.graph.mixed import MixedGraph, numbered
-from cgstrong.names import NodeNames, natural_order, show
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.wording import show
 
 _SIGN = "<->"
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Any, Literal, NamedTuple
 
-from cgstrong.errors import ArgumentTypeError, UsageError
 from cgstrong.graph.edge import Edge
-from cgstrong.names import Names, as_name, as_names, kind_of, show
+from cgstrong.support.errors import ArgumentTypeError, UsageError
+from cgstrong.support.names import Names, as_name, as_names
+from cgstrong.support.wording import kind_of, show
 
 
 class Forbidden(NamedTuple):

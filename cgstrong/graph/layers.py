@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, compress
 from typing import NamedTuple
 
-from cgstrong.budget import paced
 from cgstrong.graph.skeleton import Marks, Skeleton
 
 
@@ -31,7 +30,7 @@ class Links(NamedTuple):
 
     def _fill_in(self, rows: Iterable[tuple[int, dict[int, int]]], marks: Marks) -> Links:
         parents, neighbors = self
-        for node, near in paced(rows, "building the graph"):
+        for node, near in rows:
             arrows, lines = [], []
             for other, half in near.items():
                 if not marks[half]:
@@ -69,7 +68,7 @@ class Layers(NamedTuple):
             arrows_out[group[tail]] += 1
         lowest = [node for node, first in enumerate(group) if node == first] if joined else group
         order = [node for node in lowest if not arrows_out[node]]
-        for node in paced(order, "looking for cycles"):
+        for node in order:
             for above in tails_of[node]:
                 arrows_out[above] = left = arrows_out[above] - 1
                 if not left:

@@ -1,4 +1,4 @@
-"""Immutable graphs with arrows and undirected edges."""
+"""Immutable graphs with arrows and undirected edges, and the chain graphs among them."""
 
 from __future__ import annotations
 
@@ -7,27 +7,17 @@ from itertools import chain
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from cgstrong import shown
-from cgstrong.budget import resting_collector
-from cgstrong.errors import ArgumentTypeError, GraphError, UsageError
 from cgstrong.graph.edge import Edge
-from cgstrong.graph.numbered import NumberedGraph
-from cgstrong.graph.packing import pack
+from cgstrong.graph.numbered import NumberedGraph, pack
 from cgstrong.graph.skeleton import ROLES, Marks, Roles, Skeleton
 from cgstrong.graph.traversal import Successors
-from cgstrong.names import (
-    Name,
-    Names,
-    as_name,
-    as_names,
-    kind_of,
-    natural_order,
-    normalize,
-    plural,
-    show_list,
-)
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support import hooks
+from cgstrong.support.collector import resting_collector
+from cgstrong.support.errors import ArgumentTypeError, GraphError, UsageError
+from cgstrong.support.names import Name, Names, as_name, as_names, natural_order, normalize
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import kind_of, plural, show_list
 
 if TYPE_CHECKING:
     from cgstrong.graph.provenance import Provenance
@@ -69,11 +59,7 @@ class MixedGraph:
         arrows, lines = _pairs(directed, "directed"), _pairs(undirected, "undirected")
         # A graph that is passed as `nodes` would otherwise lose its edges in silence.
         may_be_graph = not (arrows or lines or type(nodes) in (str, set, list, tuple))
-        other = None
-        if may_be_graph:
-            from cgstrong.interop.door import converted_if_graph  # an import upwards
-
-            other = converted_if_graph(nodes)
+        other = hooks.converted_if_graph(nodes) if may_be_graph else None
         if other is not None:
             nodes, arrows, lines = other.nodes, list(other.directed), list(other.undirected)
             if not roles or isinstance(roles, Mapping):
@@ -183,7 +169,7 @@ class MixedGraph:
         )
 
     def _repr_html_(self) -> str:
-        return shown.as_html(self)
+        return hooks.html_of(self)
 
 
 def numbered(graph: MixedGraph) -> NumberedGraph:
@@ -300,3 +286,44 @@ def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
     """Return the same graph with other roles."""
     checked = _checked_roles(roles, numbered(graph).skeleton)
     return wrapped(type(graph), _with_about(numbered(graph), roles=checked))
+
+
+class ChainGraph(MixedGraph):
+    """A mixed graph without a semidirected cycle: one that has an arrow, and none against it.
+
+    Args:
+        nodes, directed, undirected, roles: As for `MixedGraph`.
+
+    Raises:
+        CycleError: With a shortest such cycle through one arrow.
+
+    >>> ChainGraph(directed=[("a", "b"), ("b", "c")], undirected=[("a", "c")])
+    Traceback (most recent call last):
+    cgstrong.support.errors.CycleError: not a chain graph: it has the semidirected cycle a -> b ...
+    """
+
+    def __init__(
+        self,
+        nodes: Iterable[str] | Any = (),
+        directed: Iterable[tuple[str, str]] = (),
+        undirected: Iterable[tuple[str, str]] = (),
+        roles: Mapping[str, Names] | None = None,
+    ) -> None:
+        super().__init__(nodes, directed, undirected, roles)
+        _ = numbered(self).layers
+
+    @classmethod
+    def from_mixed(cls, graph: MixedGraph) -> ChainGraph:
+        """Return `graph` as a chain graph, or raise `CycleError`."""
+        if isinstance(graph, ChainGraph):
+            return graph
+        if not isinstance(graph, MixedGraph):
+            return cls(graph)
+        _ = numbered(graph).layers
+        return wrapped(cls, numbered(graph))
+
+    @property
+    def components(self) -> tuple[tuple[str, ...], ...]:
+        """The chain components, in an order that every arrow follows."""
+        graph = numbered(self)
+        return tuple(graph.skeleton.named(sorted(nodes)) for nodes in graph.layers.components)

@@ -6,20 +6,24 @@ Users hold a `MixedGraph` or a `ChainGraph`, which speak of nodes by name. Each 
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 from operator import gt, or_
 
-from cgstrong.budget import resting_collector
-from cgstrong.errors import CycleError
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.layers import Layers, Links
 from cgstrong.graph.skeleton import Marks, Skeleton, is_arrow, is_line, opposite, rising
 from cgstrong.graph.traversal import shortest_path, strong_groups
-from cgstrong.names import show
+from cgstrong.support.collector import resting_collector
+from cgstrong.support.errors import CycleError, GraphError
+from cgstrong.support.wording import show
 
 _KINDS = ("directed", "undirected")
+# Each edge is packed into one integer, as integers sort fast. From the high bits down it holds the
+# lower node, the higher node, and two bits for the marks, which are these.
+_FORWARD, _BACKWARD, _LINE = 1, 2, 3
 
 
 class NumberedGraph:
@@ -140,3 +144,43 @@ class NumberedGraph:
 
     def __hash__(self) -> int:
         return hash((self.nodes, self.marks))
+
+
+def pack(names: list[str], ends: Iterable[int], is_line: Marks) -> tuple[Skeleton, bytearray]:
+    """Build a skeleton and its marks. An edge may be given more than once.
+
+    `ends` has the tail and the head of each edge in turn, and `is_line` has a flag for each edge.
+    """
+    bits, each = len(names).bit_length(), iter(ends)
+    packed = [
+        (a << bits | b) << 2 | (_LINE if line else _FORWARD)
+        if a < b
+        else (b << bits | a) << 2 | (_LINE if line else _BACKWARD)
+        for a, b, line in zip(each, each, is_line)
+    ]
+    packed.sort()
+    # An array takes 8 bytes a number and a list 40, which matters while the skeleton is built.
+    keys = array("q", packed)
+    del packed
+    # Looking nodes up in this list makes all edges share one integer object for each node.
+    nodes, low = list(range(len(names))), (1 << bits) - 1
+
+    def pairs() -> Iterator[tuple[int, int]]:
+        return ((nodes[key >> 2 + bits], nodes[key >> 2 & low]) for key in keys)
+
+    skeleton = Skeleton(names, pairs())
+    # Fewer adjacencies than edges show a self-loop, or a pair that was given twice.
+    if sum(map(len, skeleton.adjacent)) < 2 * len(keys):
+        keys = array("q", sorted(set(keys)))
+        for (a, b), before in zip(pairs(), chain([None], pairs())):
+            if a == b:
+                raise GraphError(f"self-loop at {show(names[a])}")
+            if (a, b) == before:
+                raise GraphError(
+                    f"contradictory edges between {show(names[a])} and {show(names[b])}"
+                )
+        skeleton = Skeleton(names, pairs())
+    marks = bytearray(2 * len(keys))
+    marks[::2] = bytes([key & 1 for key in keys])
+    marks[1::2] = bytes([key >> 1 & 1 for key in keys])
+    return skeleton, marks

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from cgstrong.errors import GraphError
-from cgstrong.graph.chain import ChainGraph
-from cgstrong.graph.mixed import MixedGraph, numbered, wrapped
+from cgstrong.graph.mixed import ChainGraph, MixedGraph, numbered, wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_arrow, is_line
-from cgstrong.names import show_list
+from cgstrong.support.errors import GraphError
+from cgstrong.support.wording import show_list
 
 
 def extend_to_dag(pattern: MixedGraph) -> ChainGraph:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cgstrong.caveats import Caveat
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Knowledge, has_tiers
-from cgstrong.names import plural
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import plural
 
 Shares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
 

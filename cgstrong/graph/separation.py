@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Set
 
-from cgstrong.errors import UsageError
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.traversal import shortest_path
-from cgstrong.names import show
+from cgstrong.support.errors import UsageError
+from cgstrong.support.wording import show
 
 # How an edge of a route meets a node. Two edges make it a triplex node when they sum to 3 or more.
 _TAIL, _LINE, _HEAD = 0, 1, 2

@@ -23,9 +23,9 @@ from itertools import compress
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cgstrong.budget import paced
-from cgstrong.errors import UnknownNodeError
-from cgstrong.names import Name, as_name, show, suggest
+from cgstrong.support.errors import UnknownNodeError
+from cgstrong.support.names import Name, as_name
+from cgstrong.support.wording import show, suggest
 
 if TYPE_CHECKING:
     from cgstrong.graph.provenance import Provenance
@@ -80,7 +80,7 @@ class Skeleton:
         self.names = tuple(names)
         adjacent: list[dict[int, int]] = [{} for _ in names]
         head: list[int] = []
-        for a, b in paced(pairs, "building the graph"):
+        for a, b in pairs:
             adjacent[a][b] = half = len(head)
             adjacent[b][a] = half + 1
             head += b, a

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
-from cgstrong.budget import paced
 from cgstrong.graph.numbered import NumberedGraph
 
 Triple = tuple[int, int, int]
@@ -47,7 +46,7 @@ def halves_in_triplexes(graph: NumberedGraph) -> list[int]:
     """
     adjacent, non_adjacent = graph.skeleton.adjacent, graph.skeleton.non_adjacent
     halves = []
-    for near, parents, neighbors in paced(zip(adjacent, *graph.links), "finding triplexes"):
+    for near, parents, neighbors in zip(adjacent, *graph.links):
         if neighbors and parents:
             halves += [near[a] ^ 1 for a in neighbors if non_adjacent(a, parents) is not None]
         inward = (*parents, *neighbors) if neighbors else parents

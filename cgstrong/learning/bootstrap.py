@@ -6,20 +6,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from cgstrong.budget import Budget
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import settled_edges
-from cgstrong.errors import DataError, TimeLimitError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.learned import Learned, Support
 from cgstrong.learning.learner import Learner, PreparedSearch, unsettled_arrows
-from cgstrong.notes import listening, warn
-from cgstrong.processes import in_order
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import option
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import DataError, TimeLimitError
+from cgstrong.support.notes import listening, warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
+from cgstrong.support.workers import in_order
 
 # An edge that the graph lacks is listed from this share of resamples. Chance edges seldom reach it.
 LIKELY = 0.25

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from cgstrong.caveats import Caveat
-from cgstrong.choices import Method
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
-from cgstrong.records import Record
-from cgstrong.shown import Tabular
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.choices import Method
+from cgstrong.support.results import Record, Tabular
 
 
 class Support(NamedTuple):

@@ -1,29 +1,34 @@
-"""One run of a learner: sum up the data, and then search, perhaps in another process."""
+"""One run of a learner: sum up the data, search, and have the graph record how it came about."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 from typing import NamedTuple
 
-from cgstrong.budget import Budget
-from cgstrong.choices import Method
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
-from cgstrong.errors import DataError, TimeLimitError, UsageError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.mixed import wrapped
-from cgstrong.learning.independence.learner import learn_by_tests
+from cgstrong.graph.mixed import with_record, wrapped
+from cgstrong.graph.provenance import Provenance
+from cgstrong.learning.independence.orientation import learn_by_tests
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.scores.choosing import score_for
 from cgstrong.learning.scores.multinomial import MultinomialScore
-from cgstrong.learning.search.knowledge import EdgeKnowledge
+from cgstrong.learning.search.permitted import EdgeKnowledge
 from cgstrong.learning.search.stages import QUICK, THOROUGH, Found, search
-from cgstrong.names import natural_order, show_list
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.models.model_checks import check_model
+from cgstrong.support.choices import Method
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import DataError, TimeLimitError, UsageError
+from cgstrong.support.names import natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show_list
 
 PreparedSearch = Callable[[Budget], Learned]  # it must pickle, to run in another process
 _ALPHA = 0.01  # the usual level for PC: many tests are run, so 0.05 would keep too many edges
@@ -135,3 +140,24 @@ def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]
         return []
     settled = set(labelling_of(GraphClass(graph, known).labels, known).graph.edges)
     return [edge for edge in graph.edges if edge not in settled]
+
+
+def recorded(learned: Learned, data: Measurements, known: Constraints | None) -> Learned:
+    """Give a result of the score search its record. The tests keep the output that they had."""
+    if learned.method == "tests":
+        warn(
+            "a graph from the tests is not marked as learned, so later results take it as drawn "
+            "and leave out any doubt about it"
+        )
+        return learned
+    warnings = None
+    if data.table:
+        member = GraphClass(learned.graph, known).some_member("maximal")
+        table = copy(data.table)
+        if learned.support is None:  # only the resamples allow for clusters
+            table.clusters = None
+        warnings = check_model(table, wrapped(ChainGraph, member), is_learned=True)
+    rows = data.table.size if data.table else data.samples or 0
+    knowledge = None if known is None else known.spelled_out()
+    record = Provenance(rows, warnings, knowledge, FrozenDict(learned.support or {}))
+    return learned._replace(graph=with_record(learned.graph, record))

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cgstrong.caveats import Caveat, advised
 from cgstrong.data.variables import Matrix
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.terms import Regression, spline
-from cgstrong.names import figure, show
-from cgstrong.suggestions import suggestion
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.suggestions import suggestion
+from cgstrong.support.wording import figure, show
 
 
 class Bends:

@@ -15,11 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgstrong.caveats import Caveat, advised
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, few_values, is_whole
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.models.bends import Bends
 from cgstrong.models.dependence import Ties
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
@@ -39,9 +37,12 @@ from cgstrong.models.support import (
 )
 from cgstrong.models.terms import ROWS_PER_TERM, Regression
 from cgstrong.models.treated import AmongTreated, Model
-from cgstrong.names import NodeNames, figure, listed, show, show_list, split_names
-from cgstrong.notes import listening
-from cgstrong.suggestions import Suggestion, suggestion
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames, split_names
+from cgstrong.support.notes import listening
+from cgstrong.support.suggestions import Suggestion, suggestion
+from cgstrong.support.wording import figure, listed, show, show_list
 
 _CHANCE = 0.01  # of a false warning from one test; an estimate has about five
 _LEAST_MOVE = 1.0  # standard errors; a bias of that size cuts a 95% interval's coverage to 83%

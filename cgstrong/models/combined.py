@@ -20,7 +20,7 @@ from cgstrong.models.least_squares import standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.regression import Estimator
 from cgstrong.models.terms import Regression
-from cgstrong.names import NodeNames
+from cgstrong.support.names import NodeNames
 
 Step = tuple[str, str, NodeNames]  # a cause, an outcome, and the set to adjust for
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from cgstrong.choices import Errors
-from cgstrong.errors import UsageError
 from cgstrong.models.effect import EstimateOptions, Estimation
-from cgstrong.names import in_words
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.choices import Errors
+from cgstrong.support.errors import UsageError
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import in_words
 
 
 def estimation_of(options: EstimateOptions, *, has_rows: bool) -> Estimation:

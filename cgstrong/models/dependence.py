@@ -16,8 +16,8 @@ from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
 from cgstrong.models.student import f_tail
-from cgstrong.names import show
-from cgstrong.suggestions import Suggestion, suggestion
+from cgstrong.support.suggestions import Suggestion, suggestion
+from cgstrong.support.wording import show
 
 _FEWEST_GROUPS = 5  # fewer are a category to adjust for, and too few to cluster by
 _EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
-from cgstrong.caveats import Caveat
-from cgstrong.choices import Among, Errors
-from cgstrong.names import NodeNames
-from cgstrong.records import Record
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.choices import Among, Errors
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import Record
 
 Interval = tuple[float, float]
 Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products

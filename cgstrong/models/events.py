@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgstrong.caveats import Caveat
 from cgstrong.data.numbers import number_text
 from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table, few_values
@@ -17,7 +16,8 @@ from cgstrong.models.overlap import Arm
 from cgstrong.models.support import arms_of
 from cgstrong.models.terms import Regression
 from cgstrong.models.treated import Model
-from cgstrong.names import show
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.wording import show
 
 _ADDED = 2  # rows of each value, as Agresti and Coull (1998) add them
 _MOST_WIDER = 1.25  # times the error; where one group makes most of it, that is up to three events

@@ -11,17 +11,17 @@ from itertools import islice
 
 import numpy as np
 
-from cgstrong.caveats import Caveat
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
-from cgstrong.errors import CycleError, DataError, GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
-from cgstrong.names import natural_order, show_list
-from cgstrong.records import FrozenDict
-from cgstrong.shown import Shown
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import CycleError, DataError, GraphError
+from cgstrong.support.names import natural_order
+from cgstrong.support.results import FrozenDict, Shown
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show_list
 
 # The most missing edges to report. A rough choice: a list that is short enough to read.
 _MOST_MISSING = 5

@@ -11,9 +11,9 @@ import numpy as np
 
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import columns_of
-from cgstrong.errors import DataError
 from cgstrong.models.chisquare import chi_square_tail
-from cgstrong.suggestions import option
+from cgstrong.support.errors import DataError
+from cgstrong.support.suggestions import option
 
 
 class Tested(NamedTuple):

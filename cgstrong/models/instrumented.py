@@ -22,7 +22,7 @@ from cgstrong.models.outcome import Fitted
 from cgstrong.models.student import f_tail
 from cgstrong.models.support import FEW_UNITS
 from cgstrong.models.terms import Regression, Terms
-from cgstrong.names import listed, show
+from cgstrong.support.wording import listed, show
 
 WEAK = 10  # the first-stage F below which an instrument is weak (Staiger and Stock, 1997)
 NOTHING = 1e-10  # of the treatment's variance

@@ -22,8 +22,8 @@ from numpy.typing import NDArray
 from cgstrong.data.sampling import rows_by_group
 from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.support.errors import DataError
 
 Groups = NDArray[np.intp]
 _DEPENDENT = 1e-10  # a column of which others leave less than this share adds nothing

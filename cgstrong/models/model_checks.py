@@ -15,21 +15,21 @@ from itertools import islice
 
 import numpy as np
 
-from cgstrong.budget import checkpoint
-from cgstrong.caveats import Caveat, advised
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.traversal import breadth_first
 from cgstrong.models.dependence import Dependence, Ties
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.terms import Regression
-from cgstrong.names import show
-from cgstrong.suggestions import suggestion
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.clock import checkpoint
+from cgstrong.support.errors import DataError
+from cgstrong.support.suggestions import suggestion
+from cgstrong.support.wording import show
 
 _CHANCE = 0.01  # of a false warning of a curve, over all the pairs of columns
 _LEAST_SHARE = 0.02  # of what a node's parents leave; a slighter curve is in any real table

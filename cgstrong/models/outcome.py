@@ -18,7 +18,7 @@ from cgstrong.models.least_squares import (
     weights_of,
 )
 from cgstrong.models.logistic import chance_of, logistic
-from cgstrong.notes import warn
+from cgstrong.support.notes import warn
 
 _RIDGE = 1e-5  # so slight that risks agree with those of maximum likelihood to six digits
 # With fewer rows to a column or a level, a logistic model's slopes are too large. At 5, that made

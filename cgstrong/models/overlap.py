@@ -16,7 +16,7 @@ from cgstrong.models.effect import Balance, Overlap
 from cgstrong.models.least_squares import mean_scores, standard_errors, weights_of
 from cgstrong.models.logistic import chance_of, log_likelihood, logistic
 from cgstrong.models.terms import ROWS_PER_TERM, Terms
-from cgstrong.names import NodeNames
+from cgstrong.support.names import NodeNames
 
 _MOST_ROWS = 10_000  # of each group; a sample of so many shows the shares below to 1%
 _CHANCE = 0.001  # that a set which says nothing of the treatment is taken to predict it

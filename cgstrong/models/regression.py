@@ -10,13 +10,11 @@ from typing import cast
 
 import numpy as np
 
-from cgstrong.caveats import Caveat, distinct
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError, UsageError
 from cgstrong.models.checks import Checks
 from cgstrong.models.classical import ROUNDING, classical_effects
 from cgstrong.models.compatible import estimation_of
@@ -33,9 +31,12 @@ from cgstrong.models.sensitivity import Shares
 from cgstrong.models.student import critical_value, t_tail
 from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, is_used, used_rows
-from cgstrong.names import NodeNames, listed, natural_order, show, show_list
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import Caveat, distinct
+from cgstrong.support.errors import DataError, UsageError
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import listed, show, show_list
 
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
 

@@ -13,7 +13,7 @@ from cgstrong.models.logistic import chance_of, logistic
 from cgstrong.models.overlap import main_causes
 from cgstrong.models.student import f_tail
 from cgstrong.models.terms import Regression
-from cgstrong.names import NodeNames
+from cgstrong.support.names import NodeNames
 
 _JAGGED = 0.1  # of what a curve leaves; the heaping of real amounts, such as ages, gives far less
 

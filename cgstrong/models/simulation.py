@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.mixed import numbered
-from cgstrong.records import FrozenDict
+from cgstrong.support.errors import GraphError
+from cgstrong.support.results import FrozenDict
 
 _WEAKEST, _STRONGEST = 0.4, 1.0  # weights that a few hundred rows can tell from 0
 _LARGEST_SPREAD = 30  # of what a node's parents add up to, or deep graphs would overflow

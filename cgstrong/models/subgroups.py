@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.caveats import Caveat
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
-from cgstrong.errors import DataError
 from cgstrong.models.effect import MOST_SUBGROUPS, Subgroup
 from cgstrong.models.events import few_events
 from cgstrong.models.least_squares import Groups, effective_freedom
@@ -20,9 +18,12 @@ from cgstrong.models.student import f_tail, t_tail
 from cgstrong.models.support import Support
 from cgstrong.models.terms import Regression
 from cgstrong.models.treated import used_rows
-from cgstrong.names import NodeNames, plural, show
-from cgstrong.notes import about_rows, warn
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.notes import about_rows, warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import plural, show
 
 Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
 

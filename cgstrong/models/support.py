@@ -8,7 +8,6 @@ from itertools import chain, islice
 
 import numpy as np
 
-from cgstrong.caveats import Caveat, advised
 from cgstrong.data.numbers import number_text
 from cgstrong.data.options import TIME_NAME
 from cgstrong.data.sampling import effective_size
@@ -18,9 +17,10 @@ from cgstrong.models.effect import EstimateOptions, Overlap
 from cgstrong.models.least_squares import weights_of
 from cgstrong.models.overlap import Arm, Chances
 from cgstrong.models.treated import AmongTreated, Model
-from cgstrong.names import listed, plural, show
-from cgstrong.notes import warn
-from cgstrong.suggestions import Suggestion, suggestion
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import Suggestion, suggestion
+from cgstrong.support.wording import listed, plural, show
 
 MANY_GROUPS = 20  # a category with fewer levels is a trait, and hardly a sample of subjects
 _UNIT_LEVELS = 10  # but if the treated are in just a few of so many, those are its units

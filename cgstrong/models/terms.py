@@ -17,12 +17,12 @@ import numpy as np
 from cgstrong.data.sampling import rows_by_group
 from cgstrong.data.table import MOST_LEVELS, Table, few_values, indicators
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError
 from cgstrong.models.effect import Shape
 from cgstrong.models.least_squares import Design, Groups, NotEstimableError, mean_scores, weights_of
 from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
-from cgstrong.names import show
-from cgstrong.notes import warn
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import show
 
 _KNOTS = (0.05, 0.275, 0.5, 0.725, 0.95)  # quantiles, as Harrell (2015) places five knots
 _ROWS_AT_ONCE = 2**13

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from cgstrong.data.table import Table, few_values, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.errors import DataError
 from cgstrong.models.effect import Shape
 from cgstrong.models.least_squares import (
     ONE_CLUSTER,
@@ -28,8 +27,9 @@ from cgstrong.models.least_squares import (
 from cgstrong.models.logistic import logistic
 from cgstrong.models.outcome import Fitted, Outcome, within_0_and_1
 from cgstrong.models.terms import Regression, Terms
-from cgstrong.names import show
-from cgstrong.notes import warn
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import show
 
 _ROWS_PER_CURVE_TERM = 3  # in the smaller group; with fewer, curves would tell any two groups apart
 _LEAST_LOG_WEIGHT = -25.0  # against the largest; a weight of 0 would empty a level

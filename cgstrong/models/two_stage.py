@@ -8,17 +8,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from cgstrong.caveats import Caveat
 from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table, is_whole
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.models.checks import Checks, as_codes
 from cgstrong.models.chisquare import chi_square_tail
 from cgstrong.models.effect import Effect, Shape, TwoStage, figures_of
 from cgstrong.models.instrumented import NOTHING, WEAK, Instrumented, not_moved
 from cgstrong.models.regression import Estimator
-from cgstrong.names import NodeNames, figure, listed, p_value, show
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import figure, listed, p_value, show
 
 _DISAGREE = 0.01
 _MOST_BIAS = 0.5  # standard errors; a bias of that size cuts a 95% interval's coverage to 92%

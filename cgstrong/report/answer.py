@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from cgstrong.errors import FormatError
+from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.record import record_entry
 from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines, no_room_for_record
 from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
-from cgstrong.interop.readings import why_no_cpdag
-from cgstrong.names import printable
-from cgstrong.notes import is_heard, warn
 from cgstrong.report.tables import Section, Warned, plain_lines
+from cgstrong.support.errors import FormatError
+from cgstrong.support.notes import is_heard, warn
+from cgstrong.support.wording import printable
 
 _PATTERN_TOOLS = {"dagitty": "dagitty", "tetrad": "Tetrad"}
 

@@ -10,18 +10,15 @@ from cgstrong.causal.candidates import Adjustment, Ranking
 from cgstrong.causal.experiments.plan import Plan
 from cgstrong.causal.identification.results import Identification
 from cgstrong.causal.independences import Independences
-from cgstrong.equivalence.distance import Comparison
+from cgstrong.equivalence.comparison import Comparison
 from cgstrong.equivalence.explain.explanation import Explanation
 from cgstrong.equivalence.strong.labelling import Labelling
-from cgstrong.errors import FormatError
+from cgstrong.formats.conversion import as_annotated
 from cgstrong.formats.graphs.tabular import arcs
 from cgstrong.formats.writing import graph_bytes
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
-from cgstrong.interop.door import as_annotated
 from cgstrong.learning.learned import Learned
-from cgstrong.listing import Completion
 from cgstrong.models.goodness import Fit
-from cgstrong.names import show_set
 from cgstrong.report.answer import Answer, with_record
 from cgstrong.report.classes.comparisons import comparison_answer
 from cgstrong.report.classes.explanations import explanation_answer
@@ -35,6 +32,9 @@ from cgstrong.report.effects.sets import ShownSets
 from cgstrong.report.effects.stored import in_one_cell
 from cgstrong.report.effects.texts import bounds_text
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
+from cgstrong.support.errors import FormatError
+from cgstrong.support.listing import Completion
+from cgstrong.support.wording import show_set
 
 _MOST_ROWS = 20  # about a screen of a notebook
 _USUAL_ALPHA = 0.01  # a `Fit` has no level of its own

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from cgstrong.names import figure, show
+from cgstrong.support.wording import figure, show
 
 
 def span(interval: tuple[float, float]) -> str:

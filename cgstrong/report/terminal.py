@@ -11,8 +11,8 @@ from rich.console import Console, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from cgstrong.names import printable
 from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, Warned, plain_lines
+from cgstrong.support.wording import printable
 
 _STYLES = {"strong": "bold green", "not strong": "dim"}
 _SENTENCES: dict[type, str] = {Lead: "bold", Warned: "yellow"}

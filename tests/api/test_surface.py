@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import pickle
 import re
 from itertools import count
 
@@ -12,7 +11,7 @@ import pytest
 import cgstrong
 from cgstrong import CgstrongError, Moments, TimeLimitError, UsageError
 from cgstrong.cli.main import main
-from cgstrong.suggestions import in_the_shell, option
+from cgstrong.support.suggestions import in_the_shell, option
 from tests.conftest import ROOT
 from tests.graphs import parse
 
@@ -89,8 +88,8 @@ def test_the_error_says_what_is_accepted():
 
 @taking("time_limit")
 def test_the_time_limit_covers_the_whole_call(function, parameter, monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count(step=100).__next__)
-    monkeypatch.setattr("cgstrong.budget._STRIDE", 1)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count(step=100).__next__)
+    monkeypatch.setattr("cgstrong.support.clock._STRIDE", 1)
     if function is cgstrong.learn:
         with pytest.warns(cgstrong.CgstrongWarning, match="only the best so far"):
             assert not call(function, time_limit=50).complete
@@ -101,7 +100,7 @@ def test_the_time_limit_covers_the_whole_call(function, parameter, monkeypatch):
 
 def test_one_limit_is_shared_by_the_steps_of_effect_bounds(monkeypatch):
     clock = count()
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", clock.__next__)  # a second a tick
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", clock.__next__)  # a second a tick
     call(cgstrong.effect_bounds, members="all", time_limit=10**6)
     ticks = next(clock) - 1
     call(cgstrong.effect_bounds, members="all", time_limit=ticks)
@@ -132,22 +131,6 @@ def test_classes_have_an_example_and_errors_share_a_base():
             assert ">>>" in kind.__doc__
         elif not issubclass(kind, Warning):
             assert issubclass(kind, CgstrongError)
-
-
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [
-        ("graph", "ChainGraph"),
-        ("graph", "Edge"),
-        ("moments", "Moments"),
-        ("equivalence.labelling", "Labelling"),
-        ("equivalence.explanation", "Explanation"),
-        ("causal.effects", "Bounds"),
-        ("causal.learning", "Learned"),
-    ],
-)
-def test_pickles_of_the_first_release_find_their_classes(module, name):
-    assert pickle.loads(f"ccgstrong.{module}\n{name}\n.".encode()) is PUBLIC[name]
 
 
 def nodes_in(folder):

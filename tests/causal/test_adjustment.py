@@ -1,10 +1,10 @@
 import pytest
 
 import cgstrong
-from cgstrong.api.knowledge import class_of
-from cgstrong.budget import Budget
+from cgstrong.api.arguments import class_of
 from cgstrong.causal.adjustment import has_further_sets
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.support.clock import Budget
 from tests import oracle
 from tests.graphs import KINDS, build, parse, small_and_random
 

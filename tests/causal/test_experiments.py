@@ -239,7 +239,7 @@ def test_a_drawing_that_goes_against_the_knowledge_cannot_be_confirmed():
 
 def test_out_of_time_the_cheap_candidates_are_ranked(monkeypatch):
     graph = parse("a -> b\n" + "\n".join(f"hub -> leaf{n}" for n in range(40)))
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count().__next__)
     with pytest.warns(CgstrongWarning, match=r"so the ranking lacks \d+ candidates"):
         found = plan(graph, time_limit=60)
     ranked = {one.node for one in found.experiments}
@@ -273,7 +273,7 @@ def test_each_option_for_knowledge_is_a_keyword():
 
 
 def test_the_progress_names_the_best_candidates_so_far(monkeypatch):
-    monkeypatch.setattr("cgstrong.budget._REPORT_EVERY", -1)
+    monkeypatch.setattr("cgstrong.support.clock._REPORT_EVERY", -1)
     lines = []
     plan(parse('a -> b -> c -> d; "e\\tf" -> g'), "maximal", progress=lines.append)
     assert [line for line in dict.fromkeys(lines) if "ranked" in line] == [

@@ -248,7 +248,7 @@ def test_the_limit():
 
 def test_many_confounders_need_no_search_for_each(monkeypatch):
     ticks = []
-    monkeypatch.setattr("cgstrong.budget.Budget.tick", lambda _: ticks.append(1))
+    monkeypatch.setattr("cgstrong.support.clock.Budget.tick", lambda _: ticks.append(1))
     arrows = [(f"c{number}", end) for number in range(500) for end in "xy"]
     found = identify(ChainGraph(directed=[*arrows, ("x", "y")]), "x", "y", "drawn")
     assert (list(map(len, found.levels["drawn"].minimal)), len(ticks) < 10) == ([500], True)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import cgstrong
 from cgstrong import CgstrongWarning, Moments, UsageError
-from cgstrong.notes import listening
+from cgstrong.support.notes import listening
 from tests.claims.cases import RECORD
 
 TRIANGLE = "z -> x -> y <- z"

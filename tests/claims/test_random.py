@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 import cgstrong
-from cgstrong.notes import listening
+from cgstrong.support.notes import listening
 from tests.claims import due
 from tests.claims.cases import draw, holds, same
 

@@ -78,7 +78,7 @@ def test_a_count_of_any_length(ask):
 
 
 def test_a_lower_bound_is_never_called_a_count(ask, monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count(step=100).__next__)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count(step=100).__next__)
     found = ask("enumerate", "a -- b -- c -- a -- d", "--count", code=3)
     assert ("count" in found, found["exact"]) == (False, False)
     assert 1 <= int(found["lower_bound"]) <= 21

@@ -299,7 +299,7 @@ def test_known_edges_narrow_the_listing_and_the_sample(cli, put):
 
 
 def test_the_time_limit(cli, monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count(step=100).__next__)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count(step=100).__next__)
     command = "enumerate", "-", "--count", "--time-limit"
     assert cli(*command, 0, stdin="a -- b -- c").stdout == "6\n"
     assert "the time limit of 7 s" in cli(*command, 7, stdin="a -- b -- c", code=3).stderr

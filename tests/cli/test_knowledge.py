@@ -78,7 +78,9 @@ def test_refusals(cli, options, cause):
 
 def test_looking_up_names_obeys_the_time_limit(monkeypatch):
     known = Knowledge(tiers=[["a"], [f"other{number}" for number in range(50)]])
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)  # a second a look
+    monkeypatch.setattr(
+        "cgstrong.support.clock.time.monotonic", count().__next__
+    )  # a second a look
     assert cgstrong.strong_edges(loads(PATH), known=Knowledge(tiers=[["a"]]), time_limit=40) == ()
     with pytest.raises(TimeLimitError):
         cgstrong.strong_edges(loads(PATH), known=known, time_limit=40)

@@ -100,7 +100,7 @@ def test_the_same_bytes_for_any_jobs_and_hash_seed(put):
 
 
 def test_the_time_limit_marks_the_graph(learned, monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count().__next__)
     result = learned("--time-limit", 9, code=3)
     assert "  // Incomplete: the time ran out" in result.stdout
     assert "time limit of 9 s was reached, so this is only the best so far" in result.stderr

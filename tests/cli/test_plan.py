@@ -136,7 +136,7 @@ def test_many_outcomes_get_the_rule(cli):
 
 
 def test_a_partial_ranking_is_marked_and_exits_3(cli, monkeypatch):
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)
+    monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count().__next__)
     star = "\n".join(f"hub -> leaf{n}" for n in range(99))
     result = cli("plan", "-", stdin=star, code=3)
     assert "Incomplete: a limit was reached, and the ranking lacks" in result.stdout

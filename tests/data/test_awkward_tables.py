@@ -174,8 +174,8 @@ def estimate(data, **options):
 
 @pytest.mark.parametrize("seed", range(CASES))
 def test_each_container_gives_the_estimate_of_the_plain_numbers(seed, monkeypatch, tmp_path):
-    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 2000)
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited.SAMPLE_ROWS", 12)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", 2000)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.SAMPLE_ROWS", 12)
     rng = np.random.default_rng(seed)
     table, plain = random_table(rng)
     wanted = pytest.approx(estimate(plain), rel=1e-9)

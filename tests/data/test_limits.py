@@ -10,7 +10,7 @@ import pytest
 from cgstrong import DataError, Moments, estimate_effect, read_data
 from cgstrong.data.dates import as_days, days_of
 from cgstrong.data.frames import is_covariance, selected
-from cgstrong.data.labels import label_of
+from cgstrong.data.identifiers import label_of
 from cgstrong.data.numbers import mark_shown, parse_number
 from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.table import few_values, gaps_text, is_whole

@@ -65,8 +65,8 @@ def assert_same(found, wanted):
 @pytest.mark.parametrize("seed", [*range(5), 40])  # the last ends its SAS file with an empty string
 def test_every_format_and_order_gives_the_moments_of_the_frame(seed, monkeypatch, tmp_path):
     # Small blocks and a small sample, so that a column's first rows say little of it.
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited.SAMPLE_ROWS", 8)
-    monkeypatch.setattr("cgstrong.formats.measurements.workbooks.SAMPLE_ROWS", 8)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.SAMPLE_ROWS", 8)
+    monkeypatch.setattr("cgstrong.data.reading.workbooks.SAMPLE_ROWS", 8)
     rng = np.random.default_rng(seed)
     frame = random_frame(rng)
     wanted = read_data(frame)
@@ -77,7 +77,7 @@ def test_every_format_and_order_gives_the_moments_of_the_frame(seed, monkeypatch
     assert wanted.samples == len(numbers)
     for kind, save in SAVERS.items():
         block = 2**22 if kind == "fence" else 1500
-        monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", block)
+        monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", block)
         by = frame.columns[rng.integers(frame.shape[1])]
         for ordered in (
             frame.sort_values(by, na_position="first"),

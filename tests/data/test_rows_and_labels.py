@@ -77,8 +77,8 @@ def test_what_a_quoted_cell_holds_decides_nothing(cell):
 
 @pytest.mark.parametrize("last", ["x", "007", "7.0", "100000000000000007"])
 def test_a_late_label_has_the_whole_column_read_as_text(last, monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 200)
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited.SAMPLE_ROWS", 5)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", 200)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.SAMPLE_ROWS", 5)
     cells = [*["7", "8"] * 20, *["a", "b"] * 39, last, last]
     assert set(levels(as_text(frame_with(cells)))) == {"7", "8", "a", "b", last}
     if last.isdecimal():

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from cgstrong import CgstrongWarning, DataError, Moments, estimate_effect, read_data
-from cgstrong.budget import Budget
 from cgstrong.data import missing
 from cgstrong.data.collinearity import collinear_text, dependencies, rounding_share
 from cgstrong.data.measurements import Measurements
@@ -13,6 +12,7 @@ from cgstrong.data.missing import estimate_from_all_rows
 from cgstrong.data.sampling import resampled
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
+from cgstrong.support.clock import Budget
 from tests.conftest import noise
 
 

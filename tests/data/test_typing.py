@@ -222,13 +222,13 @@ def test_a_short_row_is_refused_though_a_long_one_makes_up_for_it():
 
 
 def test_a_cell_of_several_lines_may_span_two_blocks(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 100)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", 100)
     frame = frame_with(["one\ntwo\nthree", "four"])
     assert read_data(as_text(frame)).means == pytest.approx([0.5, Y.mean()])
 
 
 def test_a_late_cell_shows_the_decimal_mark(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.delimited.SAMPLE_ROWS", 4)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.SAMPLE_ROWS", 4)
     text = "x\ty\n" + "1.000\t1\n3.000\t2\n" * 4 + "2.000\t0,5\n"
     assert read_data(io.StringIO(text)).means[0] == 2000
 
@@ -240,7 +240,7 @@ def test_five_thousand_columns():
 
 
 def test_too_many_values_are_refused(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.outline.MOST_CELLS", 200)
+    monkeypatch.setattr("cgstrong.data.reading.outline.MOST_CELLS", 200)
     frame = frame_with([0.5, 1.5]).astype(float)
     for data in (as_text(frame), io.BytesIO(frame.to_parquet())):
         with pytest.raises(DataError, match="the limit is 200 values"):

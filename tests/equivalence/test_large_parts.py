@@ -10,7 +10,7 @@ import cgstrong
 from benchmarks import shapes
 from cgstrong import ChainGraph, Knowledge
 from cgstrong.equivalence.counting import decomposition, sumproduct
-from cgstrong.equivalence.members import markings, tightening
+from cgstrong.equivalence.members import markings, narrowing
 from cgstrong.graph.chordal import Cuts
 from tests import literal, oracle
 from tests.graphs import KINDS, pairs_of, parse, random_classes, small_and_random
@@ -31,7 +31,7 @@ def with_knowledge(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_labelling_in_place_of_extension_tests_gives_the_exact_labels(seed, monkeypatch):
-    monkeypatch.setattr(tightening, "_FEW_UNTESTED", 0)
+    monkeypatch.setattr(narrowing, "_FEW_UNTESTED", 0)
     for graph, known, members in with_knowledge(seed):
         assert pairs_of(cgstrong.strong_edges(graph, known=known)) == oracle.strong(members)
         for kind in KINDS:
@@ -80,13 +80,13 @@ def test_a_small_cache_changes_neither_counts_nor_draws(monkeypatch):
 
 
 def test_one_labelling_of_the_whole_graph_is_exact_where_it_is_taken(monkeypatch):
-    real, exact = tightening._halves_to_assume, []
+    real, exact = narrowing._halves_to_assume, []
 
     def recorded(*arguments):
         exact.append(not (halves := real(*arguments)))
         return halves
 
-    monkeypatch.setattr(tightening, "_halves_to_assume", recorded)
+    monkeypatch.setattr(narrowing, "_halves_to_assume", recorded)
     firsts = []
     for graph, known, members in [*with_knowledge(4), *with_knowledge(5)]:
         exact.clear()

@@ -6,7 +6,7 @@ import pytest
 
 from cgstrong import CgstrongError, read_knowledge
 from cgstrong.graph.constraints import Constraints
-from cgstrong.notes import listening
+from cgstrong.support.notes import listening
 from tests.conftest import CORPUS, needs_corpus
 
 

@@ -6,13 +6,13 @@ import pytest
 
 import cgstrong
 from cgstrong import DataError, MixedGraph, Moments, learn, learn_from_oracle
-from cgstrong.budget import Budget
 from cgstrong.equivalence.essential import orient
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Skeleton
-from cgstrong.learning.independence.fisher import FisherTest
-from cgstrong.learning.independence.reconciling import reconciled_blocks
+from cgstrong.learning.independence.adjacencies import FisherTest
+from cgstrong.learning.independence.orientation import reconciled_blocks
+from cgstrong.support.clock import Budget
 from tests import oracle
 from tests.graphs import all_classes, build, pairs_of, random_classes, random_model, random_pairs
 

@@ -7,11 +7,11 @@ import pytest
 
 import cgstrong
 from cgstrong import Knowledge
-from cgstrong.budget import Budget
 from cgstrong.learning.scores.gaussian import GaussianScore
 from cgstrong.learning.scores.grouped import GroupedScore
 from cgstrong.learning.search import stages
-from cgstrong.learning.search.knowledge import EdgeKnowledge
+from cgstrong.learning.search.permitted import EdgeKnowledge
+from cgstrong.support.clock import Budget
 from tests.graphs import parse, random_classes
 from tests.learning.test_search import exact
 

@@ -84,7 +84,7 @@ def test_more_columns_than_rows():
 
 def test_the_best_graph_so_far_is_given_at_the_time_limit(monkeypatch):
     monkeypatch.setattr(
-        "cgstrong.budget.time.monotonic", count().__next__
+        "cgstrong.support.clock.time.monotonic", count().__next__
     )  # each call adds a second
     statuses = []
     with pytest.warns(cgstrong.CgstrongWarning, match="time limit of 30 s"):

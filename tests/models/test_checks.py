@@ -9,7 +9,7 @@ import pytest
 
 import cgstrong
 from cgstrong import CgstrongWarning, DataError, estimate_effect, loads
-from cgstrong.names import figure
+from cgstrong.support.wording import figure
 from tests.conftest import CORPUS, needs_corpus
 
 RNG = np.random.default_rng(0)

@@ -17,7 +17,7 @@ from cgstrong.data.variables import Variable
 from cgstrong.models import model_checks
 from cgstrong.models.dependence import Ties
 from cgstrong.models.model_checks import check_model
-from cgstrong.names import figure
+from cgstrong.support.wording import figure
 from tests.conftest import noise
 from tests.graphs import parse
 

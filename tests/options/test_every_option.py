@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import cgstrong
+from cgstrong.api.options import groups
+from cgstrong.api.options.keywords import options_of
 from cgstrong.cli.batch import workers
 from cgstrong.cli.main import COMMANDS, main
-from cgstrong.options import groups
-from cgstrong.options.keywords import options_of
 from tests.options.cases import CALLS, CASES, KEYWORDS, NODES, files, table
 
 READING = options_of(groups.GraphReading)
@@ -69,7 +69,9 @@ def digest(result):
 @pytest.fixture
 def run(cli, put, monkeypatch, tmp_path):
     """Run a command in a fresh folder. Return all that it did, and what its function returned."""
-    monkeypatch.setattr("cgstrong.budget._STRIDE", 1)  # so that a small graph meets a time limit
+    monkeypatch.setattr(
+        "cgstrong.support.clock._STRIDE", 1
+    )  # so that a small graph meets a time limit
     monkeypatch.setattr("cgstrong.causal.experiments.outcomes._PATIENCE", 1)  # and a hub its limit
     returned, pools = [], []
 

@@ -10,12 +10,12 @@ import pytest
 
 import cgstrong
 from cgstrong import CgstrongError, CgstrongWarning, Edge, Knowledge, UsageError
+from cgstrong.api.options import groups
+from cgstrong.api.options.keywords import options_of
 from cgstrong.data.options import Reading
 from cgstrong.formats.document import ReadOptions
 from cgstrong.learning.learner import Learner
 from cgstrong.models.effect import EstimateOptions
-from cgstrong.options import groups
-from cgstrong.options.keywords import options_of
 from tests.graphs import parse
 from tests.options.cases import table
 

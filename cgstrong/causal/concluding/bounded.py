@@ -21,9 +21,9 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph import Edge
 from cgstrong.models.effect import as_estimate
-from cgstrong.names import NodeNames
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import Suggestion, suggestion
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import Suggestion, suggestion
 
 _RELEARN = suggestion("To add the doubt about the graph itself, pass", relearn=100)
 

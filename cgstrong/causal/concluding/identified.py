@@ -16,9 +16,9 @@ from cgstrong.causal.identification.findings import Agreement, Disagreement, Fin
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph.skeleton import NodeSet
-from cgstrong.listing import Completion, Listing
-from cgstrong.names import NodeNames
-from cgstrong.records import FrozenDict
+from cgstrong.support.listing import Completion, Listing
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import FrozenDict
 
 _ANSWERS: dict[str, Answer] = {"zero": "zero", "adjust": "adjust", "open": "no_set"}
 

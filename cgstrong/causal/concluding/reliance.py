@@ -5,7 +5,7 @@ from __future__ import annotations
 from cgstrong.causal.identification.amenability import rival_parents, unsettled_paths
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Question
-from cgstrong.equivalence.members.tightening import narrowed
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.states import OPEN
 from cgstrong.graph import Edge
 

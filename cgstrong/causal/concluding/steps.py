@@ -11,8 +11,9 @@ from cgstrong.causal.identification.levels import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import is_hidden_cause
-from cgstrong.names import NodeNames, in_words, listed, show
-from cgstrong.suggestions import Suggestion, suggestion
+from cgstrong.support.names import NodeNames
+from cgstrong.support.suggestions import Suggestion, suggestion
+from cgstrong.support.wording import in_words, listed, show
 
 _MOST_REQUIRED = 100  # edges in one option
 DATA = suggestion("For an estimate, pass", data=None)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence, Set
 
-from cgstrong.budget import Budget
 from cgstrong.causal.experiments.outcomes import watched
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part
-from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line
+from cgstrong.support.clock import Budget
 
 
 def is_member(drawn: NumberedGraph, labels: Labels, kind: Kind) -> bool:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Container
 from functools import partial
 
-from cgstrong.budget import Budget
 from cgstrong.causal.experiments.outcomes import most_telling, watched
 from cgstrong.causal.identification.amenability import unsettled_path
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import Kind, Labels
+from cgstrong.support.clock import Budget
 
 
 class Identifiers:

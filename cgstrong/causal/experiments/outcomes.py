@@ -12,12 +12,12 @@ from array import array
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
-from cgstrong.budget import Budget
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import OPEN, Kind, Labels
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
+from cgstrong.support.clock import Budget
 
 # The steps spent on a candidate with more outcomes than the limit: seconds. Most hubs need fewer.
 _PATIENCE = 600

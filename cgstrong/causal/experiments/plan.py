@@ -8,7 +8,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from cgstrong.budget import Budget
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.confirming import confirming, is_member
 from cgstrong.causal.experiments.effects import Identifiers
@@ -16,14 +15,16 @@ from cgstrong.causal.experiments.outcomes import Tallies, watched
 from cgstrong.causal.identification.drawing import against_class
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
+from cgstrong.equivalence.members.narrowing import narrowed
 from cgstrong.equivalence.members.parts import Part, split
-from cgstrong.equivalence.members.tightening import narrowed
 from cgstrong.equivalence.states import OPEN, Kind
-from cgstrong.errors import TimeLimitError
 from cgstrong.graph.mixed import as_given, numbered
 from cgstrong.graph.provenance import Provenance
-from cgstrong.names import NodeNames, plural, show
-from cgstrong.shown import Shown
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import TimeLimitError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import Shown
+from cgstrong.support.wording import plural, show
 
 _BEST_FEW = 3
 _MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Container, Iterator, Set
 from itertools import islice
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor, Sides
 from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.graph.traversal import breadth_first
 from cgstrong.models.effect import Alternative  # old pickles look for it here
+from cgstrong.support.clock import Budget
 
 _MOST_LISTED = 20  # of each method
 # Each node that is tried takes a search, so only so many of the nearest are. A node far from the

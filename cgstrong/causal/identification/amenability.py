@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Set
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.paths import arrow_steps, path_of_some_member
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
 from cgstrong.graph.traversal import breadth_first, trace
+from cgstrong.support.clock import Budget
 
 
 def unsettled_path(

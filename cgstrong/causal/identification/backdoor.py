@@ -20,7 +20,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import both_halves
 from cgstrong.graph.traversal import breadth_first, trace
-from cgstrong.records import FrozenDict
+from cgstrong.support.results import FrozenDict
 
 
 class Sides:

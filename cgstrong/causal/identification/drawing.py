@@ -8,8 +8,8 @@ from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Fact
 from cgstrong.graph.mixed import as_given
-from cgstrong.notes import is_heard, warn
-from cgstrong.suggestions import option
+from cgstrong.support.notes import is_heard, warn
+from cgstrong.support.suggestions import option
 
 
 def leading_belief(question: Question) -> Belief:

@@ -14,7 +14,6 @@ from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.causal.identification.splitting import set_within
 from cgstrong.causal.identification.values import one_for_each_value
 from cgstrong.data.table import few_values
-from cgstrong.errors import DataError, GraphError
 from cgstrong.models.combined import Combined
 from cgstrong.models.effect import (
     MOST_SUBGROUPS,
@@ -25,10 +24,12 @@ from cgstrong.models.effect import (
 )
 from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.models.subgroups import Subgroups, subgroups
-from cgstrong.names import NodeNames, natural_order, show, show_set
-from cgstrong.notes import warn
-from cgstrong.records import FrozenDict
-from cgstrong.suggestions import Suggestion, option, suggestion
+from cgstrong.support.errors import DataError, GraphError
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import Suggestion, option, suggestion
+from cgstrong.support.wording import show, show_set
 
 
 class Regressions:

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
 from typing import Literal
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.equivalence.states import Labels
@@ -19,7 +18,8 @@ from cgstrong.graph.hidden import route_text
 from cgstrong.graph.mixed import wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet, is_line
-from cgstrong.names import show, show_list, show_set
+from cgstrong.support.clock import Budget
+from cgstrong.support.wording import show, show_list, show_set
 
 # The effect is 0, or adjusting for some observed set gives it, or neither is so.
 LevelVerdict = Literal["zero", "adjust", "open"]

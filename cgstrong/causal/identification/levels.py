@@ -13,7 +13,6 @@ from cgstrong.causal.identification.findings import Agreement, Disagreement, Fin
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.listing import list_members
 from cgstrong.equivalence.states import Kind, Labels
-from cgstrong.errors import GraphError, KnowledgeError, UsageError
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes, latent_nodes
@@ -22,9 +21,11 @@ from cgstrong.graph.mixed import marked_node
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.models.effect import Alternative
-from cgstrong.names import NodeNames, show, show_list, show_set
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.errors import GraphError, KnowledgeError, UsageError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show, show_list, show_set
 
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")

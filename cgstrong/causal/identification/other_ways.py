@@ -8,13 +8,14 @@ from dataclasses import replace
 from itertools import chain
 
 from cgstrong.causal.identification.levels import Question
-from cgstrong.errors import DataError
 from cgstrong.models.combined import Combined
 from cgstrong.models.effect import Alternative, TwoStage, figures_of
 from cgstrong.models.regression import Estimator
 from cgstrong.models.two_stage import Instruments
-from cgstrong.names import NodeNames, listed, natural_order, show, show_set
-from cgstrong.notes import warn
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import listed, show, show_set
 
 # The share of the rows that further columns must leave. Gaps can bias an estimate, and a control
 # that no instrument needs only makes it a little more precise.

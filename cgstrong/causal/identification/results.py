@@ -8,18 +8,18 @@ from dataclasses import dataclass, field
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.findings import LevelVerdict
 from cgstrong.causal.identification.levels import Belief
-from cgstrong.caveats import Caveat
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.provenance import Provenance
-from cgstrong.listing import Completion
 from cgstrong.models.effect import (
     Alternative,
     Estimate,  # old pickles look for it here
     Estimation,
     TwoStage,
 )
-from cgstrong.names import NodeNames
-from cgstrong.shown import Shown
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.listing import Completion
+from cgstrong.support.names import NodeNames
+from cgstrong.support.results import Shown
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from collections import Counter
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from cgstrong.budget import Budget
 from cgstrong.causal.identification.augmented import Augmented
 from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.graph.skeleton import NodeSet
+from cgstrong.support.clock import Budget
 
 
 class _Branch(NamedTuple):

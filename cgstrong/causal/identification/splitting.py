@@ -5,10 +5,11 @@ from __future__ import annotations
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.causal.paths import possible_descendants
-from cgstrong.errors import GraphError
 from cgstrong.graph.traversal import breadth_first, trace
-from cgstrong.names import NodeNames, show
-from cgstrong.suggestions import option
+from cgstrong.support.errors import GraphError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
 
 
 def set_within(question: Question, belief: Belief, column: str, nodes: NodeNames) -> NodeNames:

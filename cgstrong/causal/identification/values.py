@@ -5,7 +5,7 @@ from __future__ import annotations
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.levels import Belief, Question
 from cgstrong.equivalence.members.listing import list_members
-from cgstrong.equivalence.members.tightening import narrowed
+from cgstrong.equivalence.members.narrowing import narrowed
 
 # Each step labels a part of the graph again, and each value costs a regression.
 _MOST_STEPS, _MOST_VALUES = 200, 32

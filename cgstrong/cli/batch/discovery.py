@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from cgstrong.cli.options import Settings
-from cgstrong.errors import UsageError
 from cgstrong.formats.detection import EXTENSIONS, FURTHER_EXTENSIONS, extension_of
-from cgstrong.formats.text.streams import unreadable
 from cgstrong.formats.writing import FORMATS
-from cgstrong.names import natural_order, normalize
+from cgstrong.support.errors import UsageError
+from cgstrong.support.names import natural_order, normalize
+from cgstrong.support.streams import unreadable
 
 
 class Inputs:

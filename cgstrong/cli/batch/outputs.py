@@ -7,10 +7,11 @@ import stat
 from collections.abc import Iterable, Iterator
 
 from cgstrong.cli.batch.discovery import Inputs
-from cgstrong.errors import UsageError
-from cgstrong.formats.text.streams import unreadable
 from cgstrong.formats.writing import PICTURES
-from cgstrong.names import natural_order, printable
+from cgstrong.support.errors import UsageError
+from cgstrong.support.names import natural_order
+from cgstrong.support.streams import unreadable
+from cgstrong.support.wording import printable
 
 
 def _identity(path: str) -> object:

@@ -10,6 +10,9 @@ from contextlib import closing
 from functools import partial
 from typing import Any, cast
 
+from cgstrong.api.options.groups import Stated
+from cgstrong.api.options.keywords import given_of
+from cgstrong.api.options.known import stated_knowledge
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.table import OneTable
@@ -18,14 +21,11 @@ from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
 from cgstrong.cli.source import notes_on, opened
 from cgstrong.cli.status import Status, worst
-from cgstrong.errors import UsageError
 from cgstrong.formats.writing import FORMATS, PICTURES
-from cgstrong.names import plural
-from cgstrong.notes import listening
-from cgstrong.options.groups import Stated
-from cgstrong.options.keywords import given_of
-from cgstrong.options.knowledge import stated_knowledge
 from cgstrong.report.answer import Answer
+from cgstrong.support.errors import UsageError
+from cgstrong.support.notes import listening
+from cgstrong.support.wording import plural
 
 Write = Callable[[bytes], None]
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from cgstrong.budget import sharing
 from cgstrong.cli.batch.outputs import difference
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
 from cgstrong.cli.source import Limits, Source, display_name, notes_on
 from cgstrong.cli.status import Status, worst
-from cgstrong.errors import CgstrongError, NotAGraphError, TimeLimitError
-from cgstrong.formats.text.atomic import write_atomically
-from cgstrong.notes import listening, warn
 from cgstrong.report.answer import Answer, of_learned_graph, render
-from cgstrong.suggestions import in_the_shell
+from cgstrong.support.atomic import write_atomically
+from cgstrong.support.clock import sharing
+from cgstrong.support.errors import CgstrongError, NotAGraphError, TimeLimitError
+from cgstrong.support.notes import listening, warn
+from cgstrong.support.suggestions import in_the_shell
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]

@@ -8,8 +8,8 @@ from functools import partial
 
 from cgstrong.cli.batch.task import Outcome, Plan, Step, Task
 from cgstrong.cli.messages import Messages
-from cgstrong.formats.text.atomic import remove_drafts
-from cgstrong.processes import in_order, worker_count
+from cgstrong.support.atomic import remove_drafts
+from cgstrong.support.workers import in_order, worker_count
 
 _Record = tuple[list[str | bytes], Outcome]
 

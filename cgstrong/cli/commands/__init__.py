@@ -1,6 +1,1 @@
-"""One module for each command.
-
-Its `answer` calls one public function on one input, and hands the result to `report`. It carries
-the options, which keep the names of that function's parameters, and its docstring is the `--help`.
-`as_command` makes the `command` of it.
-"""
+"""The commands. Each is a function that answers for one input, under `as_command`."""

@@ -1,4 +1,4 @@
-"""Count the members of any part as a #SAT solver would, from the clauses of clauses.py.
+"""Count the members of any part as a #SAT solver would, from clauses over its OPEN halves.
 
 Branch on one half, propagate, split the remaining clauses into independent pieces, and cache the
 count of each piece. No polynomial method is known; this one is fast when the part is nearly a tree.
@@ -10,24 +10,87 @@ and bit i + size for it to be unmarked, where size is the number of variables.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, permutations
 from random import Random
 
-from cgstrong.budget import Budget
-from cgstrong.equivalence.counting.clauses import clauses
 from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
 from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.equivalence.members.parts import Part
-from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN
-from cgstrong.graph.skeleton import Skeleton
+from cgstrong.equivalence.states import ALWAYS, MARK_IF_ALWAYS, NEVER, OPEN
+from cgstrong.graph.skeleton import Skeleton, both_halves, opposite
+from cgstrong.graph.triplexes import covering_triplexes, is_triplex
+from cgstrong.support.clock import Budget
 
+# Two lists of halves. The clause holds if one of the first is marked, or one of the second is not.
+Clause = tuple[Sequence[int], Sequence[int]]
 # The variables of a piece, as bits, and those of its clauses that have lost a literal. Its other
 # clauses need not be stored, as they follow from the variables.
 Piece = tuple[int, tuple[int, ...]]
 # Give up if the clauses need over about 256 MB. A rough choice, but it decides which method draws a
 # sample, so changing it changes what a seed gives on the largest parts.
 _CLAUSE_BYTES = 1 << 28
+
+
+def clauses(part: Part, budget: Budget, *, maximal: bool) -> Iterator[Clause]:
+    """Yield the clauses that the labels do not yet satisfy, with only their OPEN halves."""
+    values = part.values
+    for marked, unmarked in _all_clauses(part, budget, maximal):
+        if all(values[h] != ALWAYS for h in marked) and all(values[h] != NEVER for h in unmarked):
+            yield (
+                [h for h in marked if values[h] == OPEN],
+                [h for h in unmarked if values[h] == OPEN],
+            )
+
+
+def _all_clauses(part: Part, budget: Budget, maximal: bool) -> Iterator[Clause]:
+    adjacent = part.graph.skeleton.adjacent
+    for half in part.graph.skeleton.rising_halves():
+        yield both_halves(half), ()  # an edge is an arrow or a line
+        if maximal and part.values[half] == OPEN:
+            yield (), both_halves(half)
+    for b, near in enumerate(adjacent):
+        for a, c in permutations(near, 2):
+            budget.tick()
+            a_b, b_c = adjacent[a][b], near[c]
+            if c in adjacent[a]:
+                yield (adjacent[a][c],), (a_b, b_c)  # R3
+            elif is_triplex(part.graph, a, b, c):
+                yield (), (near[a], b_c)  # a triplex keeps an arrow
+            else:
+                yield (b_c,), (a_b,)  # R2
+    for cycle in _chordless_cycles(part, budget):
+        # Unless all its edges are strong lines, the cycle has a triplex and so an arrow. Marking
+        # every half along it would then make a semidirected cycle.
+        if any(part.values[opposite(half)] != ALWAYS for half in cycle):
+            yield (), cycle
+
+
+def _chordless_cycles(part: Part, budget: Budget) -> Iterator[list[int]]:
+    """Yield the halves of each chordless cycle of four or more that could all be marked."""
+    adjacent = part.graph.skeleton.adjacent
+    onward = [[b for b, half in near.items() if part.values[half] != NEVER] for near in adjacent]
+    # Any such cycle that is not strong passes a triplex, so it can start at the first centre on it.
+    centres = sorted({b for _, b, _ in covering_triplexes(part.graph)})
+    used: set[int] = set()
+    for start in centres:
+        used.add(start)
+        path, branches = [start], [iter(onward[start])]
+        while path:
+            budget.tick()
+            node = next(branches[-1], None)
+            if node is None:
+                path.pop()
+                branches.pop()
+            elif node not in used and node not in path:
+                if not adjacent[node].keys().isdisjoint(path[1:-1]):
+                    continue
+                if len(path) == 1 or start not in adjacent[node]:
+                    path.append(node)
+                    branches.append(iter(onward[node]))
+                elif len(path) > 2 and start in onward[node]:
+                    route = [*path, node, start]
+                    yield [adjacent[a][b] for a, b in zip(route, route[1:])]
 
 
 class TooManyClausesError(Exception):
@@ -146,7 +209,7 @@ def _bits(number: int) -> Iterator[int]:
 def _separators_first(skeleton: Skeleton) -> dict[int, int]:
     """Number the nodes in reverse minimum degree order, so that branching soon splits the part.
 
-    graph/elimination.py finds a similar order, but seeded samples depend on exactly this one.
+    graph/chordal.py finds a similar order, but seeded samples depend on exactly this one.
     """
     near = [set(others) for others in skeleton.adjacent]
     heap = sorted((len(others), node) for node, others in enumerate(near))

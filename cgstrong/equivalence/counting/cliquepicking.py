@@ -11,10 +11,10 @@ from math import factorial
 from random import Random
 from typing import NamedTuple
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.graph.chordal import maximum_cardinality_search
 from cgstrong.graph.skeleton import NodeSet, Skeleton
+from cgstrong.support.clock import Budget
 
 
 class CliqueTree:

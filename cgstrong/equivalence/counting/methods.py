@@ -10,7 +10,6 @@ from math import prod
 from random import Random
 from typing import NamedTuple
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.branching import Branching, TooManyClausesError
 from cgstrong.equivalence.counting.cliquepicking import CliquePicking
 from cgstrong.equivalence.counting.cliques import ordered_bell, random_ranking
@@ -21,9 +20,10 @@ from cgstrong.equivalence.members.listing import list_part, settled_marks
 from cgstrong.equivalence.members.minimal import can_be_all_lines
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.states import Kind, Labels
-from cgstrong.errors import TimeLimitError
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import TimeLimitError
 
 # A part that is counted by listing keeps up to 64 MB of members to draw from. Drawing a later one
 # lists them again. A rough choice, which trades memory against time.

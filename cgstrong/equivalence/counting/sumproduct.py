@@ -11,8 +11,8 @@ from math import prod
 from random import Random
 from typing import Any, NamedTuple
 
-from cgstrong.budget import Budget
-from cgstrong.errors import TimeLimitError
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import TimeLimitError
 
 # The cache is emptied at about 256 MB. A rough choice, which trades memory against recounting.
 _CACHE_BYTES = 1 << 28

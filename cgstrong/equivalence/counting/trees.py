@@ -11,12 +11,12 @@ from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.counting.sumproduct import Option, SumProduct
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import Kind
 from cgstrong.graph.skeleton import opposite
 from cgstrong.graph.traversal import breadth_first
+from cgstrong.support.clock import Budget
 
 # The marks out of a node and into it, along one edge.
 _OUT, _IN, _LINE = (1, 0), (0, 1), (1, 1)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cgstrong import shown
-from cgstrong.budget import paced
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.listing import nearest_member
@@ -14,12 +12,13 @@ from cgstrong.equivalence.members.parts import split
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.states import ALWAYS, Labels
 from cgstrong.equivalence.strong.labelling import Labelling, labelling_of
-from cgstrong.errors import GraphError
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line, opposite
-from cgstrong.names import show
+from cgstrong.support import hooks
+from cgstrong.support.errors import GraphError
+from cgstrong.support.wording import show
 
 BY_KNOWLEDGE = "Every member with the known edges has it"
 
@@ -66,10 +65,10 @@ class Explanation(NamedTuple):
         return " ".join(f"{step}." for step in self.steps)
 
     def __repr__(self) -> str:
-        return shown.as_text(self)
+        return hooks.text_of(self)
 
     def _repr_html_(self) -> str:
-        return shown.as_html(self)
+        return hooks.html_of(self)
 
 
 def explain(members: GraphClass, a: str, b: str) -> Explanation:
@@ -98,7 +97,7 @@ def label_with_reasons(members: GraphClass) -> Labelling:
     proofs, _, labelling = _labelled(members)
     graph = numbered(labelling.graph)
     reasons = []
-    for edge, half, strong in paced(zip(graph.edges, graph.halves, labelling.strong), "explaining"):
+    for edge, half, strong in zip(graph.edges, graph.halves, labelling.strong):
         if not strong:
             reasons.append(_not_strong(edge))
         elif not proofs.labels.is_strong(half):

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from cgstrong.budget import Budget, paced
 from cgstrong.equivalence.members.listing import Restartable, lazy_product, search_for
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.states import ALWAYS, OPEN, Kind, Labels
+from cgstrong.support.clock import Budget
 
 # Windows are used for more than _HUB halves, or for more than one window's worth in a part of more
 # than _LARGE_PART nodes. They change the order of the ways, so these released values must stay.
@@ -73,7 +73,7 @@ def _by_windows(part: Part, halves: list[int], kind: Kind, budget: Budget) -> It
     first = search.witness()
     assert first is not None
     lengths = []  # of the trail, before each half was settled
-    for half in paced(halves, "searching"):
+    for half in halves:
         lengths.append(len(search.trail))
         search.assume(half, first[half])
     done, window = len(halves), _FIRST_WINDOW

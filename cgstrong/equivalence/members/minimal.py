@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cgstrong.budget import Budget
 from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.merging import mergeable
@@ -16,6 +15,7 @@ from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import both_halves
 from cgstrong.graph.traversal import shortest_path
 from cgstrong.graph.triplexes import covering_triplexes
+from cgstrong.support.clock import Budget
 
 
 def can_be_all_lines(part: Part) -> bool:

@@ -9,8 +9,7 @@ from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
-from cgstrong.records import Record
-from cgstrong.shown import Tabular
+from cgstrong.support.results import Record, Tabular
 
 
 class _Fields(NamedTuple):

@@ -16,8 +16,8 @@ from array import array
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, compress, count, repeat
 
-from cgstrong.budget import checkpoint, paced
 from cgstrong.graph.layers import Layers
+from cgstrong.support.clock import checkpoint, paced
 
 # Tops that share one sweep. More mean fewer sweeps, but each costs two bits for every chain
 # component: at most 1 KB a component here, or about 100 MB for 100,000 of them.

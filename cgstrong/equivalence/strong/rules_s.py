@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from operator import gt
 
-from cgstrong.budget import paced
 from cgstrong.equivalence.reasons import S1, S2, S4, S5, S6, Reason, Reasons
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
@@ -40,7 +39,7 @@ class StrongArrows:
         self._queue += fixed
         for half in self._queue:
             self.strong[half] = 1
-        for node, (parents, neighbors) in paced(enumerate(zip(*self._links)), "labelling edges"):
+        for node, (parents, neighbors) in enumerate(zip(*self._links)):
             if len(parents) > 1:
                 for child in self._s1_shortcut(node, parents):
                     self._s1(parents, node, child)
@@ -50,7 +49,7 @@ class StrongArrows:
         # starts at B (S4), or that starts at A or ends at B (S5, S6). Skip the rule if no such
         # arrow is left.
         is_tail, is_head = self._skeleton.ends_of(map(gt, self._blocked, self.strong))
-        for half in paced(self._queue, "labelling edges"):
+        for half in self._queue:
             a, b = head[half ^ 1], head[half]
             if is_tail[b] and self._candidates[b]:
                 self._s4(a, b)

@@ -29,7 +29,6 @@ from itertools import chain
 from operator import gt
 from typing import NamedTuple
 
-from cgstrong.budget import paced
 from cgstrong.equivalence.reasons import LosesTriplex, Trial, UndirectsArrow
 from cgstrong.equivalence.strong.reachability import ComponentGraph, Descendants
 from cgstrong.graph.chordal import Cuts
@@ -37,6 +36,7 @@ from cgstrong.graph.layers import Layers
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.traversal import breadth_first, shortest_path
+from cgstrong.support.clock import paced
 
 _SOME_TRIPLEX = Trial()  # a failure for which no triplex is named
 # Up to this many lines at a node, a quick scan of them usually rules out kept parents. At a hub

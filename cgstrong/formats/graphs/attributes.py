@@ -8,12 +8,21 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
-from cgstrong.formats.graphs.arrowheads import drawn_mark
+from cgstrong.formats.document import Attributes
 from cgstrong.formats.graphs.arrows import read_arrow
-from cgstrong.formats.text.lines import excerpt
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import excerpt
 
+_SHAPES = (
+    "(?:[oe]?[lr]?(?:normal|vee|open|halfopen|empty|inv|tee|box|crow|diamond|i?curve|none)){1,4}"
+)
+_SIDES = {
+    "forward": (False, True),
+    "back": (True, False),
+    "both": (True, True),
+    "none": (False, False),
+}
 KINDS = {
     **dict.fromkeys(("directed", "arrow", "arc", "forward"), Mark.FORWARD),
     **dict.fromkeys(("back", "backward", "reverse", "reversed"), Mark.BACKWARD),
@@ -28,7 +37,12 @@ _OF_ENDS = "kind|type|direction|orientation|arrow|mark|end|edge|link|interaction
 _MAY_NAME_ENDS = f"(?:{_OF_ENDS}|arc|causal|connection|relationship|shared)*(?:{_OF_ENDS})s?"
 _KIND_KEYS = ("kind", "direction", "orientation", "arrow", "arrows", "mark")
 # GML's `arrow`, and vis.js's `arrows`.
-_SIDES = {"last": Mark.FORWARD, "to": Mark.FORWARD, "first": Mark.BACKWARD, "from": Mark.BACKWARD}
+_ARROW_ENDS = {
+    "last": Mark.FORWARD,
+    "to": Mark.FORWARD,
+    "first": Mark.BACKWARD,
+    "from": Mark.BACKWARD,
+}
 _FLAGS = {
     **dict.fromkeys(("directed", "isdirected"), (Mark.LINE, Mark.FORWARD)),
     **dict.fromkeys(("undirected", "isundirected"), (Mark.FORWARD, Mark.LINE)),
@@ -50,6 +64,31 @@ _UNORDERED = (
     "use a DiGraph, or a directed graph"
 )
 _LATENT_IF = {"observed": False, "latent": True, "unobserved": True}
+
+
+def drawn_mark(operator: str, attributes: Attributes, line: int | None, builder: Builder) -> Mark:
+    """Return the mark of an edge written with ``->`` or ``--``, given `dir` and its arrows."""
+    direction = attributes.get("dir") or ("forward" if operator == "->" else "none")
+    if direction not in _SIDES:
+        cause = f"dir is {excerpt(direction)}; write forward, back, both or none"
+        raise FormatError(cause, line=line)
+    if "invis" in attributes.get("style", ""):
+        builder.note("an invisible edge was read as an edge; remove it if it is for layout", line)
+    shapes = [attributes.get(end) or "normal" for end in ("arrowtail", "arrowhead")]
+    drawn = [shape if shown else "none" for shape, shown in zip(shapes, _SIDES[direction])]
+    for shape in drawn:
+        if "dot" in shape:
+            return Mark.CIRCLE
+        if shape not in ("normal", "none") and not re.fullmatch(_SHAPES, shape):
+            raise FormatError(f"{excerpt(shape)} is no arrow shape of Graphviz", line=line)
+    mark = Mark.of(*(bool(shape.replace("none", "")) for shape in drawn))
+    if mark is Mark.LINE and shapes == ["none", "none"]:
+        builder.is_pattern = True  # how Tetrad and causal-learn write an unknown direction
+    elif mark is Mark.BOTH and builder.options.bidirected_as_undirected:
+        builder.is_pattern = True  # and how Rgraphviz does for pcalg
+    elif mark is Mark.LINE and direction == "forward" and attributes.get("arrowtail"):
+        builder.note("arrowtail is not drawn without dir=back, so the edge is undirected", line)
+    return mark
 
 
 def edge_mark(
@@ -117,8 +156,8 @@ def _stated(
             ends[0 if re.fullmatch(_FIRST_END, key) else 1] = value
         elif key in _FLAGS and value in TRUTH:
             yield from filter(None, [_FLAGS[key][TRUTH[value]]])
-        elif key in ("arrow", "arrows") and value in _SIDES:
-            yield _SIDES[value]
+        elif key in ("arrow", "arrows") and value in _ARROW_ENDS:
+            yield _ARROW_ENDS[value]
         elif key == "label" and value.strip("<>") != value and (drawn := read_arrow(value)):
             yield drawn  # a label that is an arrow with its heads, unlike --, means nothing else
         elif not (key in _FLAGS or may_name_ends(key)):

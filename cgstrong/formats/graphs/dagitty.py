@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from cgstrong.budget import paced
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
+from cgstrong.formats.graphs.cursor import END, ID, Cursor, Token
 from cgstrong.formats.signatures import TITLED_DAGITTY
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.cursor import END, ID, Cursor, Token
-from cgstrong.formats.text.lines import LineCounter, refuse_names, unexpected
+from cgstrong.support import limits
+from cgstrong.support.lines import LineCounter, refuse_names, unexpected
 
 _TOKEN = (
     r"[\s;]*(?:(?P<arrow>@-[>@-]|<-[>@]|--[@>]|->|--|<-|[→←↔—–])|(?P<bare>-?[\w.\u0300-\u036f]+)"
@@ -43,7 +42,7 @@ def read(text: str, builder: Builder) -> None:
 
 def _tokens(text: str) -> Iterator[Token]:
     word, start = "", 0
-    for token in paced(re.finditer(_TOKEN, text), "reading"):
+    for token in re.finditer(_TOKEN, text):
         if not (kind := token.lastgroup):
             break
         before, word, start = word, token[kind], token.start(kind)

@@ -9,15 +9,15 @@ from itertools import chain, islice
 from operator import add
 from typing import NamedTuple
 
-from cgstrong.budget import checkpoint
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import ARROW, BULLET, SPELLINGS, has_dash, mark_of
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import excerpt, numbered_lines
 from cgstrong.graph.mixed import numbered
-from cgstrong.names import normalize, printable, show
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import excerpt, numbered_lines
+from cgstrong.support.names import normalize
+from cgstrong.support.wording import printable, show
 
 # Plain lines are read in bulk, up to 2,000 at a time. That rough choice limits the memory of one
 # match.
@@ -107,7 +107,7 @@ def _unnumbered(text: str) -> str:
     """Take out the row numbers that R and pandas print before each line."""
     if not text.lstrip()[:1].isdigit():
         return text
-    from cgstrong.formats.text.cells import is_counting
+    from cgstrong.data.reading.rows import is_counting
 
     # The first 50 lines, a rough choice, are enough to tell line numbers from numbered nodes.
     starts = [re.match(r"\s*(\d+)\s+[\w\"]", line) for _, line in islice(numbered_lines(text), 50)]
@@ -120,7 +120,6 @@ def _other_lines(text: str, builder: Builder) -> Iterator[tuple[int, str]]:
     """Read runs of lines such as ``A -> B`` in bulk, and yield the others with their numbers."""
     position, number = 0, 1
     while position < len(text):
-        checkpoint("reading")
         if run := _SIMPLE_LINES.match(text, position):
             words = run[0].replace("# not strong", "").replace("# strong", "").split()
             are_lines = [arrow == "--" for arrow in words[1::3]]

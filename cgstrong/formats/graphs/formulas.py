@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from cgstrong.errors import FormatError
+from cgstrong.data.reading.rows import is_number, is_zero
 from cgstrong.formats.builder import Builder, Mark
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.cells import is_number, is_zero
-from cgstrong.formats.text.lines import LineCounter, excerpt, without
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import LineCounter, excerpt, without
 
 _QUOTED = r"`[^`\n]*`"
 _NAME = rf"{_QUOTED}|(?:[^\W\d]|\.+[^\W\d])[\w.\u0300-\u036f]*"

@@ -8,13 +8,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from cgstrong.budget import paced
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.attributes import edge_mark
-from cgstrong.formats.graphs.declared import Declared
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import LineCounter, excerpt, unescape, unexpected
+from cgstrong.formats.graphs.naming import Declared
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import LineCounter, excerpt, unescape, unexpected
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?|nan))"
 _ENTRY = (
@@ -68,7 +67,7 @@ def _lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
     """Yield each list as it closes: the keys that lead to it, its plain values, and its line."""
     lines = LineCounter(text)
     stack: list[tuple[tuple[str, ...], dict[str, str], int]] = [((), {}, 1)]
-    for entry in paced(re.finditer(_ENTRY, text), "reading"):
+    for entry in re.finditer(_ENTRY, text):
         kind = entry.lastgroup
         if kind is None or kind == "comment":
             continue

@@ -8,14 +8,14 @@ from __future__ import annotations
 import html
 from collections.abc import Iterator
 
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.attributes import edge_mark
-from cgstrong.formats.graphs.declared import Declared
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import refuse_names
-from cgstrong.formats.text.markup import Element, elements
+from cgstrong.formats.graphs.markup import Element, elements
+from cgstrong.formats.graphs.naming import Declared
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import refuse_names
 
 _DEFAULTS = {
     **dict.fromkeys(("true", "1", "directed"), Mark.FORWARD),

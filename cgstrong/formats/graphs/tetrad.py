@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from cgstrong.errors import FormatError
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import read_arrow
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import excerpt, numbered_lines, refuse_names
-from cgstrong.formats.text.markup import elements
-from cgstrong.names import normalize, show, suggest
+from cgstrong.formats.graphs.markup import elements
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import excerpt, numbered_lines, refuse_names
+from cgstrong.support.names import normalize
+from cgstrong.support.wording import show, suggest
 
 _ROLES = {"()": "latent", "[]": "selected"}
 # Only this many words of an edge's line are read, since each could be tried as the end of a name. A

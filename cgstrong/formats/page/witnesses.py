@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from cgstrong.budget import checkpoint
 from cgstrong.equivalence.members.parts import Part, split
 from cgstrong.equivalence.members.search import Search
 from cgstrong.equivalence.states import OPEN, Labels
 from cgstrong.graph.skeleton import Marks, opposite, rising
+from cgstrong.support.clock import checkpoint
 
 # Up to this many edges in a part, each gets the members nearest to the drawn graph. In a larger
 # part, one member serves all the edges in which it differs. A rough choice: nearest members are

@@ -9,19 +9,19 @@ from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
-from cgstrong.budget import paced
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
-from cgstrong.errors import FormatError
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.graphs.layout import places_of, rows_of
 from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
+from cgstrong.formats.pictures.layout import places_of, rows_of
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import said_of
 from cgstrong.graph.skeleton import opposite
-from cgstrong.names import printable
+from cgstrong.support.clock import paced
+from cgstrong.support.errors import FormatError
+from cgstrong.support.wording import printable
 
 _SCRIPTS = ("model.js", "layout.js", "canvas.js", "elements.js")
 _WHOLE_ARGUMENTS = 3000  # up to this many edges; in a larger graph, each has its last step only

@@ -8,21 +8,21 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.budget import Budget
 from cgstrong.data.collinearity import collinear_text
 from cgstrong.data.measurements import SPARE_ROWS, Measurements
 from cgstrong.data.missing import shared_rows
 from cgstrong.data.moments import Moments, columns_of, estimated_moments, owners_of
 from cgstrong.data.table import Table, dropped_text, few_values
 from cgstrong.data.variables import Matrix
-from cgstrong.errors import DataError
 from cgstrong.learning.scores.gaussian import GaussianScore
 from cgstrong.learning.scores.grouped import GroupedScore
 from cgstrong.learning.scores.interface import Score
 from cgstrong.learning.scores.multinomial import MultinomialScore
-from cgstrong.names import show_list
-from cgstrong.notes import warn
-from cgstrong.suggestions import option
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show_list
 
 _FEWEST_ROWS = 5  # with fewer, a regression on one parent has next to no residual left
 _MOST_ROWS = 10**8  # past this, the rounding of the arithmetic would outweigh the cost of an edge

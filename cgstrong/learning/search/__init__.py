@@ -7,7 +7,6 @@ layer, so every state is a chain graph. Read the modules in this order:
     layers.py   the best parents of a node, and the best lines of a layer, for a given order
     order.py    the current order and its graph
     moves.py    the changes of the order that are tried
-    stages.py   the search itself
-    rivals.py   the other graphs that it met, and that score about as well
-    knowledge.py   the edges that background knowledge requires or forbids
+    stages.py   the search itself, and the other graphs that it met and that score about as well
+    permitted.py   the edges that background knowledge requires or forbids
 """

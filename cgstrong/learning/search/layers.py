@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from cgstrong.graph.traversal import connected_components
 from cgstrong.learning.scores.interface import Pair, Score
-from cgstrong.learning.search.knowledge import EdgeKnowledge
+from cgstrong.learning.search.permitted import EdgeKnowledge
 
 # The cache is emptied when it holds this many families. A rough choice that trades memory for time,
 # and has no effect on the graph that a finished search returns.

@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from cgstrong.equivalence.comparison import Differences
-from cgstrong.equivalence.distance import Change, Comparison
+from cgstrong.equivalence.comparison import Change, Comparison, Differences
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.graph import Edge
-from cgstrong.names import plural, show
 from cgstrong.report.answer import Answer
 from cgstrong.report.numbers import rounded
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.wording import plural, show
 
 _FEATURES = ("adjacencies", "arrows", "strong")
 _SPELLING = {"node": "{}", "adjacency": "{} and {}", "triplex": "({}, {}, {})"}

@@ -9,10 +9,10 @@ from cgstrong.equivalence.explain.explanation import BY_KNOWLEDGE, Explanation
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.graph.hidden import latent_nodes
-from cgstrong.names import show
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
-from cgstrong.suggestions import option
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
 _TRIPLEX = (

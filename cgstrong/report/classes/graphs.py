@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from cgstrong.budget import Budget
+from cgstrong.formats.conversion import GraphLike, as_annotated
 from cgstrong.formats.document import Annotated, Document, Styles
 from cgstrong.graph import Edge
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import Shares
 from cgstrong.graph.skeleton import is_line
-from cgstrong.interop.door import GraphLike, as_annotated
-from cgstrong.names import is_or_are, plural, show
-from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
+from cgstrong.support.clock import Budget
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import is_or_are, plural, show
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.summary import Summary

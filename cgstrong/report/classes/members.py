@@ -8,10 +8,10 @@ from decimal import Decimal
 from cgstrong.formats.document import Annotated, Styles
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered
-from cgstrong.listing import Listing
-from cgstrong.names import plural, show
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.listing import Listing
+from cgstrong.support.wording import plural, show
 
 NOUNS = {"all": "member", "maximal": "maximal member", "minimal": "minimal member"}
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import route_text
-from cgstrong.listing import Listing
-from cgstrong.names import NodeNames, natural_order, show, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Section
+from cgstrong.support.listing import Listing
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.wording import show, show_set
 
 
 def paths_answer(paths: Listing[NodeNames], start: str, end: str | None) -> Answer:

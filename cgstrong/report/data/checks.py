@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from cgstrong.caveats import warning_entries
 from cgstrong.formats.graphs.jsontext import edge_entry
-from cgstrong.names import figure, listed, plural, show, show_list
-from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects.figures import warning_cell, warning_lines, warnings_of
 from cgstrong.report.numbers import rounded
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import warning_entries
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import figure, listed, plural, show, show_list
 
 if TYPE_CHECKING:
     from cgstrong.models.goodness import Fit

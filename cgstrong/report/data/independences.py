@@ -9,13 +9,13 @@ from itertools import chain, islice
 from typing import Any
 
 from cgstrong.causal.independences import Independence, Independences
-from cgstrong.caveats import warning_entries
-from cgstrong.names import figure, plural, show, show_list, show_set
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects.figures import warning_cell, warnings_of
 from cgstrong.report.numbers import interval_name, rounded, span
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
-from cgstrong.suggestions import option
+from cgstrong.support.caveats import warning_entries
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import figure, plural, show, show_list, show_set
 
 _WORST_FEW = 8  # tests in the text
 _MOST_ALIGNED = 500  # rows; a longer list streams

@@ -10,11 +10,11 @@ from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.formats.writing import PICTURES
 from cgstrong.graph import Edge
 from cgstrong.learning.learned import Learned, Support
-from cgstrong.names import plural, show
-from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.classes.graphs import Origin, graph_answer, lone_nodes_table
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import plural, show
 
 _WITHOUT_SUPPORT = ("tetrad", "dagitty", "graphml")
 _WITH_LIKELY_EDGES = ("table", "json", "jsonl", "html")

@@ -10,8 +10,6 @@ from cgstrong.causal.bounds import Bounds, by_level
 from cgstrong.causal.candidates import Adjustment
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.models.effect import Effect
-from cgstrong.names import figure, plural, show, show_set
-from cgstrong.notes import warn
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.bounds_table import contradiction, in_short, summary
@@ -36,7 +34,9 @@ from cgstrong.report.effects.stored import conclusion_entry, in_one_cell
 from cgstrong.report.effects.texts import bounds_lines, effects_text
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.suggestions import option
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import figure, plural, show, show_set
 
 _STARRED = "* The graph makes this effect 0; any other value is sampling error or misfit."
 

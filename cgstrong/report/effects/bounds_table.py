@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cgstrong.causal.bounds import Bounds
-from cgstrong.names import figure, in_words, is_or_are, show, show_set
 from cgstrong.report.effects.figures import counted, estimated, points
 from cgstrong.report.numbers import interval_name, span
-from cgstrong.suggestions import option
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import figure, in_words, is_or_are, show, show_set
 
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
 

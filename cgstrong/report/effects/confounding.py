@@ -7,10 +7,10 @@ from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.models.effect import Estimate, Sensitivity
-from cgstrong.names import figure, in_words, show, show_set
 from cgstrong.report.numbers import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.suggestions import option
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import figure, in_words, show, show_set
 
 SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect", "unbounded"
 _UNBOUNDED = "could explain all that is left of one of them"

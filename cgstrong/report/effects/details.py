@@ -8,7 +8,6 @@ from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.models.effect import Effect, Estimate, Interval, Overlap, TwoStage
-from cgstrong.names import NodeNames, figure, listed, p_value, plural, show
 from cgstrong.report.effects.confounding import (
     SENSITIVITY_COLUMNS,
     sensitivity_cells,
@@ -19,6 +18,8 @@ from cgstrong.report.effects.confounding import (
 from cgstrong.report.effects.figures import between, freedom
 from cgstrong.report.numbers import contrast, interval_name, rounded, span
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import figure, listed, p_value, plural, show
 
 _PLAIN = "p", "df", "clusters", "dropped", "crude"
 DETAIL_COLUMNS = (

@@ -19,7 +19,6 @@ from cgstrong.graph import MixedGraph
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import as_given, numbered, with_roles
 from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
-from cgstrong.names import NodeNames, listed, natural_order, printable, show
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import (
@@ -32,6 +31,8 @@ from cgstrong.report.effects.identification_table import by_way_of, ways_of
 from cgstrong.report.effects.texts import basis, headline, values_table
 from cgstrong.report.numbers import contrast, rounded
 from cgstrong.report.tables import Lead, Section, as_html
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.wording import listed, printable, show
 
 _BELIEVED = {
     "drawn": "your graph is right",

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from cgstrong.caveats import Caveat, warning_entries
 from cgstrong.models.effect import Estimated, Estimation
-from cgstrong.names import figure, listed, show
 from cgstrong.report.numbers import interval_name, rounded, span
 from cgstrong.report.tables import Warned
+from cgstrong.support.caveats import Caveat, warning_entries
+from cgstrong.support.wording import figure, listed, show
 
 FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
 

@@ -12,7 +12,6 @@ from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.formats.writing import PICTURES
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
-from cgstrong.names import NodeNames, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects.details import (
     DETAIL_COLUMNS,
@@ -35,6 +34,8 @@ from cgstrong.report.effects.identification_table import (
 from cgstrong.report.effects.stored import note_against, with_conclusion
 from cgstrong.report.effects.texts import identification_text
 from cgstrong.report.numbers import rounded
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import show_set
 
 if TYPE_CHECKING:
     from cgstrong.report.effects.drawing import Drawing

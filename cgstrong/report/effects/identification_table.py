@@ -11,7 +11,6 @@ from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
-from cgstrong.names import NodeNames, figure, show, show_list, show_set
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import in_one_sentence
 from cgstrong.report.effects.details import detail_lines, subgroup_sections
@@ -25,6 +24,8 @@ from cgstrong.report.effects.figures import (
 from cgstrong.report.effects.texts import selection
 from cgstrong.report.numbers import contrast
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import figure, show, show_list, show_set
 
 _BELIEFS = {
     "drawn": "the one drawn",

@@ -9,12 +9,12 @@ from typing import Any
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.plan import Advice, Experiment, Plan, edges_settled
 from cgstrong.graph import Edge
-from cgstrong.names import is_or_are, listed, plural, show, show_list
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.stored import note_against, with_conclusion
 from cgstrong.report.tables import Lead, Options, Section, TextTable, in_blocks
-from cgstrong.suggestions import option, spelled
+from cgstrong.support.suggestions import option, spelled
+from cgstrong.support.wording import is_or_are, listed, plural, show, show_list
 
 _OBSTACLES = {
     "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",

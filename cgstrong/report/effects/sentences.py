@@ -10,17 +10,6 @@ from collections.abc import Iterator, Sequence
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, TwoStage
-from cgstrong.names import (
-    NodeNames,
-    figure,
-    in_words,
-    is_or_are,
-    listed,
-    p_value,
-    plural,
-    show,
-    show_list,
-)
 from cgstrong.report.effects.figures import (
     between,
     counted,
@@ -31,7 +20,18 @@ from cgstrong.report.effects.figures import (
 )
 from cgstrong.report.numbers import contrast
 from cgstrong.report.tables import Lead, Options, Warned
-from cgstrong.suggestions import is_shell, option, spelled
+from cgstrong.support.names import NodeNames
+from cgstrong.support.suggestions import is_shell, option, spelled
+from cgstrong.support.wording import (
+    figure,
+    in_words,
+    is_or_are,
+    listed,
+    p_value,
+    plural,
+    show,
+    show_list,
+)
 
 _MOST_VALUES = 3  # more are given as a range
 _MOST_ALTERNATIVES = 3

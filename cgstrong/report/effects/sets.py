@@ -7,12 +7,13 @@ from functools import partial
 from typing import Any
 
 from cgstrong.causal.candidates import Adjustment
-from cgstrong.names import NodeNames, plural, show, show_set
 from cgstrong.report.answer import Answer
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.stored import note_against, with_conclusion
 from cgstrong.report.effects.texts import sets_text
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import plural, show, show_set
 
 _ASSUMPTIONS = {
     "maximal": "the true graph is a maximally oriented member: no further edge can be directed",

@@ -11,10 +11,10 @@ from typing import Any
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.graph import Edge
-from cgstrong.notes import warn
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.details import estimate_entry, two_stage_entry
+from cgstrong.support.notes import warn
 
 
 def in_one_cell(found: Conclusion) -> str:

@@ -12,13 +12,13 @@ from cgstrong.causal.identification.levels import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Effect, Estimate
-from cgstrong.names import figure, listed, plural, show
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import in_one_sentence
 from cgstrong.report.effects.details import subgroup_sections
 from cgstrong.report.effects.figures import between, estimated, method, warnings_of
 from cgstrong.report.numbers import contrast, interval_name
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
+from cgstrong.support.wording import figure, listed, plural, show
 
 _MOST_ROWS = 16  # of a table of sets
 

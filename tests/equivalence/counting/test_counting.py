@@ -90,7 +90,9 @@ def test_a_part_with_too_many_clauses_is_counted_by_listing(monkeypatch):
 def test_wherever_time_runs_out_the_bound_is_sound(kind, is_too_wide, monkeypatch):
     if is_too_wide:
         monkeypatch.setattr("cgstrong.equivalence.counting.decomposition._LARGEST_JOIN", 0)
-    monkeypatch.setattr("cgstrong.budget.time.monotonic", count().__next__)  # a second a tick
+    monkeypatch.setattr(
+        "cgstrong.support.clock.time.monotonic", count().__next__
+    )  # a second a tick
     graph = parse(f"{DIAMONDS}; p -> r <- q; p -> s <- q; t -> s; x -- y -- z")
     exact, bounds = count_members(graph, kind), []
     for ticks in count(1):

@@ -11,7 +11,7 @@ import pytest
 import cgstrong
 from cgstrong import CgstrongError, FormatError, dumps, loads
 from cgstrong.formats.reading import READERS
-from cgstrong.formats.text import limits
+from cgstrong.support import limits
 from tests.conftest import process
 from tests.formats.graphs.test_kinds import READ, npy
 from tests.graphs import parse

@@ -124,8 +124,8 @@ def with_a_far_cell():
     ],
 )
 def test_refusals(content, options, cause, monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.workbooks.MAX_UNPACKED", 2**20)
-    monkeypatch.setattr("cgstrong.formats.measurements.blocks.LONGEST_LINE", 2**20)
+    monkeypatch.setattr("cgstrong.data.reading.workbooks.MAX_UNPACKED", 2**20)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.LONGEST_LINE", 2**20)
     with pytest.raises(CgstrongError, match=cause):
         read_data(io.BytesIO(content()), **options)
 

@@ -49,7 +49,7 @@ def test_rows_with_a_missing_value_are_dropped_and_counted(missing):
 
 
 def test_chunks_add_up_whatever_the_offset(monkeypatch):
-    monkeypatch.setattr("cgstrong.formats.measurements.blocks.BLOCK_BYTES", 301)
+    monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", 301)
     rows = np.random.default_rng(0).normal(size=(500, 2)) + 1e8
     text = "x,é\r\n" + "".join(f"{a},{b}\r\n" for a, b in rows)
     assert read(text).covariance == pytest.approx(np.cov(rows.T), rel=1e-5)

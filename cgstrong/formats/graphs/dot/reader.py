@@ -6,17 +6,14 @@ import re
 from collections.abc import Iterator
 from itertools import compress, count
 
-from cgstrong.budget import paced
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Attributes, Styles
-from cgstrong.formats.graphs.arrowheads import drawn_mark
-from cgstrong.formats.graphs.attributes import node_role
-from cgstrong.formats.graphs.dot.parser import DotGraph, Edges, Parser, Run
-from cgstrong.formats.graphs.dot.tokens import Html
+from cgstrong.formats.graphs.attributes import drawn_mark, node_role
+from cgstrong.formats.graphs.dot.parser import DotGraph, Edges, Html, Parser, Run
 from cgstrong.formats.graphs.naming import choose_names
-from cgstrong.formats.text import limits
-from cgstrong.formats.text.lines import unescape, without_tags
-from cgstrong.names import normalize
+from cgstrong.support import limits
+from cgstrong.support.lines import unescape, without_tags
+from cgstrong.support.names import normalize
 
 _BNLEARN_EDGE = 'edge [dir=none] "'
 _Edge = tuple[str, str, str, Attributes, int]
@@ -40,7 +37,7 @@ def read(text: str, builder: Builder) -> None:
     is_numbered = bool(renamed) and all(map(str.isdigit, names))
     builder.is_pattern = is_numbered or _BNLEARN_EDGE in text
     edge_styles: dict[tuple[str, str], Attributes] = {}
-    for edge in paced(_edges(graph), "reading"):
+    for edge in _edges(graph):
         if isinstance(edge, Run):
             ends = list(map(names.__getitem__, edge.ends)) if renamed else edge.ends
             _read_run(edge._replace(ends=ends), edge_styles, builder)

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
-from cgstrong.formats.graphs.dot.tokens import KEYWORDS, Html
-from cgstrong.formats.text.lines import refuse_names
+from cgstrong.formats.graphs.dot.parser import KEYWORDS, Html
 from cgstrong.graph import Edge
+from cgstrong.support.lines import refuse_names
 
 Arrange = Callable[[Edge, dict[str, str]], bool]
 _LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}

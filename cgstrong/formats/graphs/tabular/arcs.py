@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from cgstrong.budget import paced
-from cgstrong.errors import FormatError
+from cgstrong.data.reading.rows import FORMULA, Row, is_zero, read_table, unescaped
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import SUPPORT, Annotated
 from cgstrong.formats.graphs.tabular.arc_columns import Layout, find_layout
-from cgstrong.formats.text.cells import FORMULA, Row, is_zero, read_table, unescaped
-from cgstrong.formats.text.lines import refuse_names
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import refuse_names
 
 _MISSING = {"NA", "<NA>"}
 
@@ -25,7 +24,7 @@ def read_rows(rows: list[Row], builder: Builder) -> None:
     """Read a table that is already cut into cells."""
     builder.is_typed = True
     layout, edges = find_layout(rows, builder)
-    for row in paced(edges, "reading"):
+    for row in edges:
         _read_row(row, layout, builder)
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from itertools import islice
 
-from cgstrong.errors import NotAGraphError
+from cgstrong.data.reading.rows import SPACES, find_delimiter, is_number, read_table, split_rows
+from cgstrong.data.reading.square import find_square
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.tabular import arcs, matrix
-from cgstrong.formats.graphs.tabular.arc_header import find_header
-from cgstrong.formats.text.cells import SPACES, find_delimiter, is_number, read_table, split_rows
-from cgstrong.formats.text.lines import numbered_lines
+from cgstrong.formats.graphs.tabular.arc_columns import find_header
+from cgstrong.support.errors import NotAGraphError
+from cgstrong.support.lines import numbered_lines
 
 
 def read(text: str, builder: Builder) -> None:
@@ -17,7 +18,7 @@ def read(text: str, builder: Builder) -> None:
     if _holds_measurements(text):
         raise NotAGraphError("this is a table of measurements, not a graph; `learn` reads those")
     rows = read_table(text)
-    square = matrix.find_square(rows)
+    square = find_square(rows)
     has_header = find_header(rows) is not None
     # A header with up to three columns, such as from,to,kind, can make a square by chance.
     if square and square.looks_like_a_graph() and not (has_header and len(square.names) < 4):

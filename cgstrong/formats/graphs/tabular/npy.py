@@ -11,10 +11,11 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from cgstrong.errors import FormatError, NotAGraphError
+from cgstrong.data.reading.square import serial_names
 from cgstrong.formats.builder import Builder
-from cgstrong.formats.graphs.tabular.matrix import read_entries, serial_names
-from cgstrong.formats.text import limits
+from cgstrong.formats.graphs.tabular.matrix import read_entries
+from cgstrong.support import limits
+from cgstrong.support.errors import FormatError, NotAGraphError
 
 
 def read(data: bytes | bytearray, builder: Builder) -> None:

@@ -1,0 +1,1 @@
+"""Each option that functions and commands share: its type, default, parser and help."""

@@ -1,0 +1,172 @@
+"""The one door for data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from cgstrong.data.frames import is_frame, selected
+from cgstrong.data.measurements import Measurements
+from cgstrong.data.moments import Moments, rows_behind
+from cgstrong.data.options import Reading, Sampling
+from cgstrong.data.reading.files import read_file
+from cgstrong.data.sampling import as_sampled
+from cgstrong.data.table import Table
+from cgstrong.models.simulation import Simulation
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
+from cgstrong.support.names import split_names
+from cgstrong.support.notes import about_data, warn
+from cgstrong.support.streams import Kept, name_of
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import kind_of, show, show_list
+
+# A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
+DataLike = Any
+
+
+Load = Callable[[Sequence[str] | None], Measurements]
+
+
+@contextmanager
+def data_from(
+    data: DataLike,
+    reading: Reading,
+    budget: Budget,
+    nodes: Collection[str] = (),
+    may_be_latent: Collection[str] = (),
+) -> Iterator[Load]:
+    """Give a function that reads the columns named, or with None all that hold measurements.
+
+    The `sampling` of `reading` may name clusters and weights. Columns that are not among the
+    `nodes` are kept to check for groups of rows. Notes and errors within this context name the
+    file. At its end come the notes on the estimates, such as how many rows they dropped.
+    """
+    sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
+    options = reading._replace(sampling=sampling)
+    given = [
+        name
+        for name, usual in Reading._field_defaults.items()
+        if name != "sampling" and getattr(reading, name) != usual
+    ]
+    loaded: list[Measurements] = []
+
+    def load(needed: Sequence[str] | None) -> Measurements:
+        found: Table | Moments
+        if isinstance(data, Simulation | Moments):
+            if given:
+                raise UsageError(f"Moments are read already; pass {', '.join(given)} to read_data")
+            found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
+            found = rows_behind(found) or found
+        else:
+            if isinstance(data, Kept):
+                data.seek(0)
+            with budget.in_force():
+                exact = options._replace(columns=needed, is_exact=True)
+                found = as_table(data, options if needed is None else exact)
+        if isinstance(found, Table):
+            found = as_sampled(found, sampling, needed)
+        elif sampling.cluster or sampling.weights:
+            raise UsageError(
+                f"{option('cluster')} and {option('weights')} need the rows, and a covariance has "
+                "none"
+            )
+        loaded.append(Measurements(found))
+        return loaded[-1]
+
+    with about_data(name_of(data)):
+        try:
+            yield load
+        except MissingColumnError as error:
+            if hidden := [name for name in error.names if name in may_be_latent]:
+                error.cause += (
+                    f" (if {show(hidden[0])} was not measured, name it with {option('latent')})"
+                )
+            raise
+        for measured in loaded:
+            for note in measured.notes():
+                warn(note)
+        _note_unread(reading, [name for measured in loaded for name in measured.names])
+
+
+def _note_unread(reading: Reading, names: Sequence[str]) -> None:
+    """Say which columns were given a type or a reference, and then not needed."""
+    read = {name.strip().casefold() for name in names}
+
+    def is_read(name: str) -> bool:
+        return name.strip().casefold() in read
+
+    for key in "categorical", "numeric", "reference":
+        if idle := [n for n in split_names(getattr(reading, key), is_read) if not is_read(n)]:
+            warn(
+                f"{option(key)} has no effect on {show_list(idle)}, which this answer does not use"
+            )
+
+
+def as_table(data: DataLike, reading: Reading) -> Table | Moments:
+    """Read a DataFrame or a file."""
+    _claim_workspace()
+    if isinstance(data, str | os.PathLike) or (hasattr(data, "read") and not is_frame(data)):
+        return read_file(data, reading)
+    if reading.covariance:
+        raise ArgumentTypeError(
+            f"a covariance is read from a path or an open file, not from {kind_of(data)}; "
+            "Moments.from_covariance takes an array or a DataFrame"
+        )
+    if not is_frame(data):
+        raise ArgumentTypeError(
+            f"expected a DataFrame, Moments or a file of data, not {kind_of(data)}; "
+            "Moments.from_rows takes an array with its names"
+        )
+    from cgstrong.data.screening import table_of
+
+    for name in "sheet", "encoding":
+        if getattr(reading, name) is not None:
+            warn(f"{option(name)} has no effect on a DataFrame")
+
+    return table_of(*selected(data, reading))
+
+
+@cache
+def _claim_workspace() -> None:
+    """Have numpy's BLAS take its memory before the data do.
+
+    If it finds none later, it ends the process with exit code 1, which here means "no".
+    """
+    np.empty(2**23)  # 64 MB, which is more than it takes, and fails as a MemoryError
+    square = np.ones((300, 300))
+    _ = square @ square
+
+
+def rereadable(data: DataLike) -> DataLike:
+    """Return data that can be loaded more than once. A stream is kept in memory."""
+    if not hasattr(data, "read") or is_frame(data):
+        return data
+    content = data.read()
+    return Kept(content.encode() if isinstance(content, str) else content, name_of(data))
+
+
+def with_any_of(
+    load: Load, needed: Sequence[str], wanted: Collection[str], if_present: Collection[str] = ()
+) -> Measurements:
+    """Load the columns that are needed, and those of the `wanted` that the data have.
+
+    A fault in one of those stops nothing, unless it is needed `if_present`.
+    """
+    wanted = set(wanted).difference(needed)
+    while wanted:
+        try:
+            return load([*needed, *sorted(wanted)])
+        except DataError as error:
+            absent = wanted.intersection(getattr(error, "names", ()))
+            if not absent and wanted.issubset(if_present):
+                raise
+            if not absent:
+                warn(f"{error.cause}; so only the columns of the main question were read")
+            wanted = wanted - absent if absent else wanted.intersection(if_present)
+    return load(needed)

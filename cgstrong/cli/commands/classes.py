@@ -1,0 +1,175 @@
+"""The commands on what a graph's class leaves open."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import cgstrong
+from cgstrong.cli import options
+from cgstrong.cli.command import as_command
+from cgstrong.cli.options import CLASS_FORMATS, FILE, GRAPH_FORMATS, REPORT_FORMATS, TEXT_FORMATS
+from cgstrong.cli.source import Source
+from cgstrong.report.answer import Answer
+from cgstrong.report.classes.explanations import explanation_answer
+from cgstrong.report.classes.graphs import graph_answer
+from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
+from cgstrong.report.classes.routes import paths_answer
+from cgstrong.support.errors import TimeLimitError
+from cgstrong.support.notes import warn
+
+# The formats that have no room for reasons, and the page, which always has them.
+_NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
+
+
+def _settle_essential(given: dict[str, Any]) -> None:
+    if given["deflagged"] and given["experiment"]:
+        raise click.UsageError("--deflagged is of the whole class, so it takes no --experiment.")
+
+
+@as_command(_settle_essential)
+@click.option(
+    "--deflagged",
+    is_flag=True,
+    help="Give the equivalent graph with the fewest patterns a -> b -- c instead.",
+)
+@options.declared("experiment")
+@options.time_limit
+@options.keep_attributes
+@options.on_graphs(GRAPH_FORMATS, "dot")
+def essential(source: Source, *, deflagged: bool, **asked: Any) -> Answer:
+    """Build the essential graph of the class.
+
+    It has A -> B where some member has that arrow and none has B -> A. For a DAG it is the CPDAG.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Example:
+      cgstrong essential sample_graphs/flag.dot -f edges
+    """
+    build = cgstrong.largest_deflagged_graph if deflagged else cgstrong.essential_graph
+    return graph_answer(source.origin().annotated(build(source.graph, **asked)))
+
+
+@as_command()
+@click.option("--explain", is_flag=True, help="Give a one-line reason for each edge.")
+@options.known
+@options.time_limit
+@options.keep_attributes
+@options.on_graphs(("text", *CLASS_FORMATS), "table")
+def strong(source: Source, **asked: Any) -> Answer:
+    """Label each edge of the essential graph strong or not.
+
+    An edge is strong if every member of the class has it.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong strong sample_graphs/asthma.dot --explain
+      cgstrong strong sample_graphs/asthma.dot -o report.html
+      cgstrong strong sample_graphs --out-dir expected
+      cgstrong strong sample_graphs --out-dir expected --check
+    """
+    if asked["explain"] and (name := source.settings.format) in _NO_REASONS:
+        warn(f"--explain has no effect on {name}")
+    labelling = cgstrong.label_edges(source.graph, **asked)
+    return graph_answer(source.origin(with_support=True).annotated(labelling))
+
+
+def _count(source: Source, members: Any, **asked: Any) -> Answer:
+    """Return the number of members, or at the time limit a lower bound."""
+    graph = source.graph
+    try:
+        count = cgstrong.count_members(graph, members, **asked)
+    except TimeLimitError as error:
+        source.budget.out_of_time(f"{error}, so this is only a lower bound")
+        return count_answer(error.lower_bound or 1, members, exact=False)
+    return count_answer(count, members, exact=True)
+
+
+def _settle_enumerate(given: dict[str, Any]) -> None:
+    if given["count"] + (given["sample"] is not None) + (given["limit"] is not None) > 1:
+        raise click.UsageError("Use only one of --count, --sample and --limit.")
+    if given["seed"] is not None and given["sample"] is None:
+        raise click.UsageError("--seed needs --sample.")
+    if given["count"]:
+        given["format"] = given["format"]._replace(formats=REPORT_FORMATS)
+    if given["sample"]:
+        given["limit"] = 0
+
+
+@as_command(_settle_enumerate)
+@options.members("all")
+@options.limit
+@click.option("--count", is_flag=True, help="Give only the number of members, exactly.")
+@options.whole_number("--sample", "K", "Draw K members uniformly and independently.", least=1)
+@options.whole_number("--seed", "S", "For --sample (default 0).")
+@options.known
+@options.time_limit
+@options.keep_attributes
+@options.on_graphs(GRAPH_FORMATS, "table")
+def enumerate_(
+    source: Source, *, count: bool, members: Any = "all", sample: int = 0, **asked: Any
+) -> Answer:
+    """List, count or sample the members of the class.
+
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong enumerate sample_graphs/collider.dot
+      cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
+      cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
+    """
+    if count:
+        return _count(source, members, **asked)
+    graph = source.graph
+    if sample:
+        asked.setdefault("seed", 0)
+        found = cgstrong.sample_members(graph, sample, members, **asked)
+    else:
+        found = cgstrong.members(graph, members, **asked)
+    listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
+    return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)
+
+
+@as_command()
+@click.argument("path", type=FILE)
+@click.argument("a")
+@click.argument("b")
+@options.known
+@options.time_limit
+@options.on_one_graph(TEXT_FORMATS, "table")
+def explain(source: Source, **asked: Any) -> Answer:
+    """Say why the edge between A and B is or is not strong.
+
+    A strong edge gets an argument from the paper's rules. Any other gets a member for each other
+    state that it can take.
+
+    \b
+    Example:
+      cgstrong explain sample_graphs/asthma.dot asthma absence
+    """
+    return explanation_answer(cgstrong.explain(source.graph, **asked))
+
+
+@as_command()
+@click.argument("path", type=FILE)
+@click.option("--from", "start", required=True, metavar="X", help="Where the paths start.")
+@click.option("--to", "end", metavar="Y", help="Where they end.")
+@options.limit
+@options.known
+@options.time_limit
+@options.on_one_graph(REPORT_FORMATS, "table")
+def paths(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
+    """List the causal paths that every member has.
+
+    All their arrows are strong. Without --to, give a shortest one to each node reached.
+
+    \b
+    Example:
+      cgstrong paths sample_graphs/asthma.dot --from asthma
+    """
+    paths = cgstrong.strong_paths(source.graph, start, end, **asked)
+    return paths_answer(source.listing(paths, "paths"), start, end)

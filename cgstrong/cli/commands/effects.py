@@ -1,0 +1,159 @@
+"""The commands on causal effects."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+import cgstrong
+from cgstrong.cli import options
+from cgstrong.cli.command import as_command
+from cgstrong.cli.options import TEXT_FORMATS
+from cgstrong.cli.source import Source
+from cgstrong.report.answer import Answer
+from cgstrong.report.effects.identification import IdentificationReport
+from cgstrong.report.effects.plans import plan_answer
+from cgstrong.report.effects.sets import ShownSets
+
+_ADJUST_HELP = {
+    "Less common": ("covariance", "latent", "at", "loose", "limit"),
+    "Doubt about the graph": ("relearn", *options.LEARNING),
+}
+
+
+def _settle_identify(given: dict[str, Any]) -> None:
+    if given["given"] and not given["test"]:
+        raise click.UsageError("--given needs --test.")
+    given["given"] = [name for name in given["given"] if name] if given["given"] else None
+
+
+@as_command(_settle_identify, takes_hidden_causes=True)
+@options.repeatable(
+    "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
+)
+@options.one_node("outcome", "ask about one outcome at a time")
+@click.option(
+    "--members",
+    type=click.Choice(("drawn", "maximal", "all")),
+    help="Answer only for these graphs. Exit 1 if no set is valid, or the one tested is not.",
+)
+@click.option("--direct", is_flag=True, help="Ask for the weight of the arrow X -> Y alone.")
+@options.declared("by")
+@options.latent
+@options.selected
+@click.option("--test", is_flag=True, help="Tell whether the --given nodes are a valid set.")
+@click.option(
+    "--given",
+    multiple=True,
+    metavar="Z",
+    help="A node of the set to test (default: dagitty's adjusted nodes; '' for none).",
+)
+@options.known
+@options.sources
+@options.declared(*options.ESTIMATING)
+@options.limit
+@options.time_limit
+@options.on_graphs((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
+def identify(source: Source, **asked: Any) -> Answer:
+    """Tell whether an effect is identified, and what to adjust for.
+
+    It answers for your graph, and tells whether the answer holds in the equivalent graphs, which
+    observed data cannot tell from it. Each set shown is valid on its own.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong identify sample_graphs/asthma.dot -x smog -y absence
+      cgstrong identify sample_graphs/asthma.dot -x asthma -y absence --test --given smog
+      cgstrong identify sample_graphs/asthma.dot -x smog -y absence -o report.html
+    """
+    if source.settings.format == "html" and "data" in asked:
+        asked["each_set"] = True
+    found = cgstrong.identify(source.document, **source.streaming(), **asked)
+    source.pass_on_warnings(found.warnings)
+    if "members" in asked:
+        level = found.levels[asked["members"]]
+        source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
+    return IdentificationReport(found).answer(
+        source.settings.format, source.title, asked.get("known")
+    )
+
+
+def _settle_adjust(given: dict[str, Any]) -> None:
+    if given["loose"] and given["members"]:
+        raise click.UsageError("--loose does not look at members: drop --members.")
+    # Workers go to the files of a batch if there are several, and else to the resamples.
+    first, *others = given["paths"]
+    if given["relearn"] and not (others or os.path.isdir(first)):
+        given["resampling_jobs"] = given["jobs"]
+
+
+@as_command(_settle_adjust, groups=_ADJUST_HELP)
+@options.one_node("treatment", "`identify` takes several treatments at once")
+@options.one_node("outcome", "with data and no -y, every outcome is ranked; see also `identify`")
+@options.members("maximal")
+@click.option("--loose", is_flag=True, help="Try every set of the nodes within two edges of X.")
+@options.latent
+@options.known
+@options.sources
+@options.declared("at", *options.ESTIMATING, "relearn", *options.LEARNING)
+@options.limit
+@options.time_limit
+@options.on_graphs(TEXT_FORMATS, "table")
+def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
+    """Give the range of an effect over all equivalent graphs.
+
+    Each graph has its own set to adjust for. One of them is right, and observed data cannot tell
+    which. If you trust your graph as drawn, use identify. With data but no -y, rank all outcomes.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong adjust sample_graphs/asthma.dot -x smog --members all
+      cgstrong adjust sample_graphs/asthma.dot -x smog -y absence \\
+        --data sample_graphs/data/asthma.csv
+    """
+    source.budget.allow_searches(1 + asked.get("relearn", 0))
+    asked.update(each_set=source.settings.format != "text", jobs=resampling_jobs)
+    found = cgstrong.adjust(source.document, **source.streaming(), **asked)
+    source.pass_on_warnings(found.warnings)
+    if found.bounds is None:
+        return ShownSets(found).answer(source.settings.format)
+    from cgstrong.report.effects.bounds import EffectsReport
+
+    return EffectsReport(found).answer(source.settings.format)
+
+
+@as_command()
+@click.option(
+    "--members",
+    type=click.Choice(("all", "maximal")),
+    help="All equivalent graphs (the default), or only those with the most arrows.",
+)
+@options.repeatable("--candidate", metavar="X", text="A node that can be set (default: any).")
+@options.repeatable("--not", "not_", metavar="X", text="A node that cannot be set.")
+@options.effect("With -y, tell which experiments identify its effect.")
+@options.latent
+@options.known
+@options.whole_number(
+    "--limit",
+    "N",
+    "Skip a node with more outcomes, if they are hard to count (default 10,000; 0: never).",
+)
+@options.time_limit
+@options.on_graphs(TEXT_FORMATS, "table")
+def plan(source: Source, **asked: Any) -> Answer:
+    """Rank the experiments that would settle open edges.
+
+    An experiment sets one node at random, and shows which adjacent nodes it causes.
+    PATHS are files, directories, or - for standard input.
+
+    \b
+    Examples:
+      cgstrong plan sample_graphs/asthma.dot
+      cgstrong plan sample_graphs/asthma.dot -x smog -y absence --not smog
+    """
+    found = cgstrong.plan(source.graph, limit=source.limit, **asked)
+    return plan_answer(found, source.settings.format)

@@ -1,0 +1,1 @@
+"""Files of data: delimited text, workbooks, typed files and covariance matrices."""

@@ -1,0 +1,213 @@
+"""What text files and workbooks share: a header to find, and rows that are no measurements."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cgstrong.data.numbers import MISSING, NumberStyle
+from cgstrong.data.options import Reading
+from cgstrong.data.reading.rows import Row, is_counting, is_number, to_number, unescaped
+from cgstrong.data.screening import table_of
+from cgstrong.data.table import Table
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import as_names, normalize
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+
+_TITLE_ROWS = 20  # a title and its notes are seldom longer
+SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
+MOST_CELLS = 10**9  # 8 GB as numbers
+_TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
+_MEAN = r"(?i)\W*(?:mean|average)\W"
+
+
+class Header(NamedTuple):
+    """A heading for each cell of a row, and the line from which there may be values."""
+
+    names: list[str]
+    line: int | None
+    body_line: int
+
+
+def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
+    """Pass over a title. With no header at all, the columns are X1, X2 and so on."""
+    if not rows:
+        raise DataError("the file is empty")
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    at = _header_position(rows[:_TITLE_ROWS], wanted, width)
+    if at is None:
+        first = next(row for row in rows if len(row.cells) == width)
+        if first is not rows[0]:
+            warn("the text above the table was skipped", rows[0].line)
+        warn(f"there is no header, so the columns are named X1 to X{width}")
+        return Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
+    if at:
+        warn("the text above the header was skipped", rows[0].line)
+    top, body = rows[at], rows[at + 1 :]
+    cells = [normalize(unescaped(cell)) for cell in top.cells]
+    while len(cells) > width and not cells[-1]:
+        cells.pop()
+    if len(cells) == width - 1 and body:
+        firsts = [row.cells[0] for row in body]
+        has_decimals = any(is_number(cell) and not cell.isdigit() for cell in firsts)
+        if not any(row.cells[-1] for row in body):
+            cells.append("")  # each row ends with a delimiter
+        elif len(set(firsts)) == len(firsts) and not has_decimals:
+            cells.insert(0, "")  # R's write.table gives the row names no heading
+    is_whole = bool(wanted) and set(wanted) <= set(cells)
+    if not is_whole and any("\ufffd" in name for name in cells):
+        cause = (
+            f"cannot decode the header; name its code page, as in {option('encoding', 'cp1251')}"
+        )
+        raise DataError(cause, line=top.line)
+    return Header(cells, top.line, top.line + top.further_lines + 1)
+
+
+def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:
+    """The header has the most wanted names, or else is the fullest row of words at the top."""
+    numeric = [len(row.cells) >= width - 1 and any(map(is_number, row.cells)) for row in rows]
+    if not any(numeric):
+        return _header_above_words(rows, width)
+    # The values start with two numeric rows together; one alone may be a title with a year.
+    pairs = enumerate(zip(numeric, [*numeric[1:], True]))
+    start = next((at for at, pair in pairs if all(pair)), len(rows) - 1)
+    folded = {name.casefold() for name in wanted}
+
+    def fitness(at: int) -> tuple[int, bool, int]:
+        cells = [normalize(cell).casefold() for cell in rows[at].cells]
+        return len(folded.intersection(cells)), not numeric[at], rows[at].filled()
+
+    wide = [at for at in range(start) if len(rows[at].cells) >= width - 1]
+    wide = [at for at in wide if rows[at].filled() >= min(2, width)]
+    cells = [cell for cell in rows[start].cells if cell]
+    words = [cell for cell in cells if not is_number(cell) and cell.casefold() not in MISSING]
+    names_all = bool(folded) and fitness(start)[0] == len(folded)
+    if names_all or (not wide and (words or _counts_columns(cells, rows[start + 1 :]))):
+        wide.append(start)
+    return max(wide, key=fitness, default=None)
+
+
+def _header_above_words(rows: Sequence[Row], width: int) -> int | None:
+    """The first row that is about full, unless its words come again in their own columns."""
+    full = (at for at, row in enumerate(rows) if row.filled() >= max(width - 1, min(2, width)))
+    at = next(full, 0)
+    below = {
+        pair
+        for row in rows[at + 1 :]
+        if row.cells != rows[at].cells
+        for pair in enumerate(row.cells)
+    }
+    recurring = sum(pair in below for pair in enumerate(rows[at].cells))
+    return None if 2 * recurring > width else at
+
+
+def _counts_columns(cells: list[str], below: Sequence[Row]) -> bool:
+    """Tell whether whole numbers are headings, as pandas' default ones or years are."""
+    are_whole = [cell.lstrip("-").isdigit() for row in below for cell in row.cells]
+    if is_counting(cells) and (len(cells) > 2 or not all(are_whole[: len(cells)])):
+        return True
+    are_names = len(set(cells)) == len(cells) and all(map(str.isdigit, cells))
+    if are_names and below and not any(are_whole):
+        warn("the first row was read as the header, since no other holds a whole number")
+        return True
+    return False
+
+
+def check_cells(count: int) -> None:
+    """Refuse a table that is too large to hold."""
+    if count > MOST_CELLS:
+        raise DataError(
+            f"too large: the limit is {MOST_CELLS:,} values in the columns that are needed; "
+            "take a sample of the rows"
+        )
+
+
+class Outline:
+    """What the first rows show: the `header`, and the `places` of the columns."""
+
+    def __init__(self, rows: Sequence[Row], reading: Reading) -> None:
+        wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
+        self.header = header = find_header(rows, wanted)
+        self._body = [row.cells for row in rows if row.line >= header.body_line]
+        self.sampled = len(self._body)
+        self.places, self.reading = reading.select(header.names, header.line, self._may_label)
+        # These must turn out to be empty. The first column may hold row names.
+        is_unnamed = [at for at, name in enumerate(header.names) if at and not name]
+        self._unnamed = {f"\0{at}": at for at in is_unnamed if reading.columns is None}
+        self.places.update(self._unnamed)
+
+    @cached_property
+    def numeric(self) -> set[int]:
+        """The places of all columns whose first rows hold only numbers and gaps."""
+        places = range(len(self.header.names))
+        return {at for at in places if all(map(is_number, self.sample(at)))}
+
+    @cached_property
+    def measured(self) -> set[int]:
+        """The places of the columns that are asked for, and not as labels."""
+        reading = self.reading
+        names = (n for n in self.places if not (n in reading.beside or reading.has_labels(n)))
+        return {self.places[name] for name in names}
+
+    def sample(self, place: int) -> set[str]:
+        """Return the cells of a column's first rows, but not its gaps."""
+        cells = {cells[place] for cells in self._body if place < len(cells)}
+        return {cell for cell in cells if cell.casefold() not in MISSING}
+
+    def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
+        """Code the columns, which are labelled by their places."""
+        if not len(columns):
+            cause = "there are no rows; is this a table of measurements?"
+            raise DataError(cause, line=self.header.line)
+        frame = columns[list(self.places.values())].set_axis(list(self.places), axis=1)
+        for name, at in self._unnamed.items():
+            if not all(
+                str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
+            ):
+                raise DataError(f"column {at + 1} has no heading", line=self.header.line)
+        if _counts_levels(frame.drop(columns=list(self.reading.beside))):
+            warn("this row counts the levels of each column, and was passed over", frame.index[0])
+            frame = frame.iloc[1:]
+        table = table_of(frame, self.reading, style)
+        if _sums_up(table, last_row):
+            raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
+        return table
+
+    def _may_label(self, place: int) -> bool:
+        return not any(is_number(cell) and to_number(cell) % 1 for cell in self.sample(place))
+
+
+def _counts_levels(frame: pd.DataFrame) -> bool:
+    """benchpress puts the number of levels above columns of codes, which start at 0."""
+    if frame.shape[1] < 2 or any(kind.kind not in "iufO" for kind in frame.dtypes):
+        return False
+    first = pd.to_numeric(frame.iloc[0].map(str), errors="coerce")
+    if not ((first >= 2) & (first % 1 == 0) & (4 * first < len(frame))).all():
+        return False
+    codes = frame.iloc[1:].apply(pd.to_numeric, errors="coerce")
+    are_codes = ((codes % 1).max() == 0) & (codes.min() == 0) & (codes.max() < first)
+    return bool(are_codes.all() and (codes.max() + 1 == first).any())
+
+
+def _sums_up(table: Table, last_row: str) -> bool:
+    """A spreadsheet's last row may hold totals or averages, which would pass for a measurement."""
+    numbers = [table.column(name) for name, levels in table.variables if not levels]
+    columns = [values for values in numbers if not np.isnan(values[-1])]
+    if table.size < 3 or not columns:
+        return False
+    last = np.array([values[-1] for values in columns])
+    sums = np.array([np.nansum(values[:-1]) for values in columns])
+    if re.match(_TOTAL, last_row):  # with such a label, a rounded total counts
+        return bool((np.isclose(last, sums, 1e-2, 0) & (last != 0)).any())
+    if re.match(_MEAN, last_row):
+        return all(abs(v[-1] - np.nanmean(v)) <= np.nanstd(v) / 20 for v in columns)
+    # Of a column of 0 and 1, the last can equal the sum of the others by chance.
+    is_sum = np.isclose(last, sums, 1e-4, 0) & (last != 0)
+    return bool(table.size > 10 and is_sum.all() and (last != 1).any())

@@ -1,0 +1,177 @@
+"""Blocks of delimited text become columns. Each line is a row, or is listed as passed over.
+
+pandas does the parsing. A row of the wrong length is refused first, as it would pad one in silence.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from itertools import repeat
+
+import numpy as np
+import pandas as pd
+
+from cgstrong.data.identifiers import is_long
+from cgstrong.data.numbers import MISSING
+from cgstrong.data.reading.outline import Outline, check_cells
+from cgstrong.data.reading.rows import SPACES, Row, is_number, split_rows
+from cgstrong.data.table import is_whole
+from cgstrong.support.errors import DataError
+
+RULE = r"[-|: ]*\|[-|: ]*--[-|: ]*"  # under the header of a Markdown table
+_UNIT, _RECORD = "\x1f", "\x1e"  # these end the cells and the rows that we had to split ourselves
+# The spellings of a gap that pandas is told. With any other, the column is read again as text.
+_GAPS = ["NaN", *(spell(w) for w in MISSING - {"none", "-"} for spell in (str.lower, str.upper))]
+
+
+class Parser:
+    """Reads some columns as text, and tries others as numbers with a decimal `mark`.
+
+    Where numbers would lose what was typed, in any block, the column is listed as `doubted`.
+    """
+
+    def __init__(self, outline: Outline, delimiter: str, mark: str) -> None:
+        self.doubted: set[int] = set()
+        self.passed_over: list[int] = []
+        self.hashed: list[int] = []  # the rows that start as a remark does
+        self.misfit: DataError | None = None  # for the first remark that may be a row gone wrong
+        self.last_row = ""
+        self._outline = outline
+        self._delimiter = delimiter
+        self._mark = mark
+        self._width = len(outline.header.names)
+
+    @cached_property
+    def _numeric(self) -> set[int]:
+        return set(filter(self._outline.sample, self._outline.numeric))
+
+    def read(
+        self, blocks: Iterable[str], texts: Collection[int], numbers: Collection[int] = ()
+    ) -> pd.DataFrame:
+        """Return the columns by their places, with the line of each row as the index."""
+        parts, line, size = [], self._outline.header.body_line, 0
+        for block in blocks:
+            lines = block.removesuffix("\n").split("\n") if block else []
+            delimiter, rows = self._delimiter, np.arange(line, line + len(lines))
+            if not self._is_regular(block, lines):
+                split = self._rows(lines, line)
+                delimiter, rows = _UNIT, np.array([row.line for row in split], dtype=np.intp)
+                block = "".join(_UNIT.join(map(_bare, row.cells)) + _RECORD for row in split)
+            line += len(lines)
+            if len(rows):
+                self.last_row = (
+                    block[block.rfind(block[-1], 0, -1) + 1 :] if delimiter == _UNIT else lines[-1]
+                )
+                content = block.encode(errors="replace")
+                frame = self._parsed(content, delimiter, texts, set(numbers) - self.doubted)
+                self._doubt(frame.drop(columns=list(texts)), content, delimiter)
+                parts.append(frame.set_axis(rows))
+                check_cells(frame.shape[1] * (size := size + len(rows)))
+        return pd.concat(parts) if parts else pd.DataFrame()
+
+    def _parsed(
+        self, content: bytes, delimiter: str, texts: Collection[int], numbers: Collection[int]
+    ) -> pd.DataFrame:
+        return pd.read_csv(
+            io.BytesIO(content),
+            sep=r"\s+" if delimiter == SPACES else delimiter,
+            lineterminator=_RECORD if delimiter == _UNIT else None,
+            quoting=csv.QUOTE_NONE if delimiter == _UNIT else csv.QUOTE_MINIMAL,
+            names=range(self._width),
+            usecols=[*texts, *numbers] or [0],  # with none, pandas would give no rows
+            dtype=dict.fromkeys(texts, object),
+            decimal=self._mark,
+            na_values=_GAPS,
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+
+    def _doubt(self, numbers: pd.DataFrame, content: bytes, delimiter: str) -> None:
+        """Words, long ids and leading zeros are lost in numbers."""
+        whole = []
+        for at in map(int, numbers.columns):
+            column = numbers[at]
+            if column.dtype.kind not in "iuf" or is_long(column.to_numpy(float)):
+                self.doubted.add(at)
+            elif is_whole(column.to_numpy(float)):
+                whole.append(at)
+        if whole and _has_leading_zero(content, delimiter):
+            texts = self._parsed(content, delimiter, whole, ())
+            self.doubted.update(
+                at for at in whole if re.search(r" 0\d", " " + " ".join(texts[at].dropna()))
+            )
+
+    def _is_regular(self, block: str, lines: list[str]) -> bool:
+        """Tell whether every line is a row of the right length, so that pandas can take all."""
+        if not lines or block.startswith("#") or ("#" in block and "\n#" in block):
+            return False
+        if '"' in block:
+            bare = re.sub(r'"[^"\n]*"', "x", block)
+            if '"' in bare:
+                return False
+            lines = bare.removesuffix("\n").split("\n")
+        if self._delimiter == SPACES:
+            if re.search(r"[^\S \t\n]", block):  # a blank at which pandas does not split
+                return False
+            return all(len(line.split()) == self._width for line in lines)
+        empty = self._delimiter * (self._width - 1)
+        counts = set(map(str.count, lines, repeat(self._delimiter)))
+        return counts == {self._width - 1} and empty not in lines and "--" not in lines[0]
+
+    def _rows(self, lines: list[str], first: int) -> list[Row]:
+        """Split the lines, and refuse a wrong length."""
+        rows, taken = [], set[int]()
+        ended = (f"{line}\n" for line in lines)
+        for row in split_rows(ended, self._delimiter, first, self._is_remark):
+            if len(row.cells) < self._width or any(row.cells[self._width :]):
+                raise self._wrong_length(len(row.cells), row.line)
+            rows.append(Row(row.line, row.cells[: self._width]))
+            taken.update(range(row.line, row.line + row.further_lines + 1))
+            if lines[row.line - first][0] == "#" and row.cells[0].casefold() not in MISSING:
+                self.hashed.append(row.line)
+        for line, text in enumerate(lines, first):
+            if line not in taken and text.strip():
+                self.passed_over.append(line)
+                cells = self._cells(text)
+                if len(cells) != self._width and any(map(is_number, cells[1:])):
+                    self.misfit = self.misfit or self._wrong_length(len(cells), line)
+        return rows
+
+    def _cells(self, line: str) -> list[str]:
+        return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
+
+    def _wrong_length(self, cells: int, line: int) -> DataError:
+        return DataError(f"this row has {cells} cells, but the header has {self._width}", line=line)
+
+    def _is_remark(self, line: str, delimiter: str) -> bool:
+        """A label may start with #. So a line is a remark only if it could not be a row."""
+        if not line.startswith("#"):
+            return bool(re.fullmatch(RULE, line.rstrip()))
+        cells = self._cells(line)
+        if cells[-1].endswith("\n") and len(cells) > 1:  # a quoted cell goes on in the next line
+            return False
+        if len(cells) < self._width or any(cells[self._width :]) or not any(cells[1:]):
+            return line.strip().casefold() not in MISSING
+        numeric = self._numeric if line.startswith("# ") else set()
+        is_prose = bool(numeric) and not any(is_number(cell.strip()) for cell in cells)
+        # Where the first column is not needed as numbers, "# 20" could be a label like any other.
+        must_be_number = 0 in numeric and (0 in self._outline.measured or delimiter == SPACES)
+        return is_prose or (must_be_number and (cells[0] == "#" or is_number(cells[0][1:].strip())))
+
+
+def _has_leading_zero(content: bytes, delimiter: str) -> bool:
+    """Tell whether any cell may start as 007 does. This takes a tenth of the time of a pattern."""
+    codes = np.frombuffer(b"\n" + content, np.uint8)
+    is_padded = (codes[1:-1] == ord("0")) & (codes[2:] - np.uint8(ord("0")) < 10)
+    before = codes[:-2][is_padded]
+    return bool(np.isin(before, list(f'{delimiter}{_RECORD}\n\t "'.encode())).any())
+
+
+def _bare(cell: str) -> str:
+    return cell.replace(_UNIT, " ").replace(_RECORD, " ")

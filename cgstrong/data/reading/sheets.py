@@ -1,0 +1,83 @@
+"""The cells of one sheet. This runs in a process of its own, so it imports little."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from cgstrong.support.errors import DataError
+from cgstrong.support.suggestions import option
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+
+class Sheet(NamedTuple):
+    """The rows, the first and last line of each cell that is merged downwards, and any note."""
+
+    rows: list[list[Any]]
+    merged: list[tuple[int, int]]
+    note: str
+
+
+def read_sheet(content: bytes, name: str | None = None) -> Sheet:
+    """Read a sheet by its name or number, or else the first that shows any cells."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = workbook.sheet_names
+        visible = [
+            one.name
+            for one in workbook.sheets_metadata
+            if one.visible == SheetVisibleEnum.Visible and one.typ == SheetTypeEnum.WorkSheet
+        ]
+        numbered = {str(number): sheet for number, sheet in enumerate(names, 1)}
+        if name is not None and name not in names and name not in numbered:
+            raise DataError(
+                f"no sheet is named {name!r}; the sheets are {', '.join(map(repr, names))}"
+            )
+        chosen = visible or names if name is None else [name if name in names else numbered[name]]
+        while (sheet := workbook.get_sheet_by_name(chosen[0])).start is None and chosen[1:]:
+            chosen = chosen[1:]
+    except CalamineError as error:
+        raise DataError(f"cannot read this workbook: {error}") from None
+    rows, merged = sheet.to_python(skip_empty_area=False), []
+    spans = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()]
+    # A label that is merged down a column stands in each of its rows.
+    for top, column, bottom in spans or _spans_in_ods(content, sheet.name):
+        merged.append((top + 1, bottom + 1))
+        for row in rows[top + 1 : bottom + 1]:
+            if row[column : column + 1] != [""]:
+                break  # pandas writes spans in ods that run on past the next label
+            row[column : column + 1] = rows[top][column : column + 1]
+    left = sheet.start[1] if sheet.start else 0
+    listed = ", ".join(map(repr, chosen))
+    note = f"the first of the sheets {listed} was read; {option('sheet')} picks another"
+    return Sheet([row[left:] for row in rows], merged, note if chosen[1:] else "")
+
+
+def _spans_in_ods(content: bytes, name: str) -> Iterator[tuple[int, int, int]]:
+    """Yield the top row, the column and the bottom row of merged cells, which calamine does not."""
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    text = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    if b"number-rows-spanned" not in text:
+        return
+    from xml.etree.ElementTree import iterparse
+
+    sheet, top, column = None, 0, 0
+    for event, element in iterparse(io.BytesIO(text), ("start", "end")):
+        tag = element.tag.removeprefix(_TABLE)
+        if (event, tag) == ("start", "table"):
+            sheet, top = element.get(f"{_TABLE}name"), 0
+        elif (event, tag) == ("end", "table-row"):
+            top, column = top + int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0
+            element.clear()
+        elif event == "end" and tag in ("table-cell", "covered-table-cell"):
+            if (
+                sheet == name
+                and (height := int(element.get(f"{_TABLE}number-rows-spanned", 1))) > 1
+            ):
+                yield top, column, top + height - 1
+            column += int(element.get(f"{_TABLE}number-columns-repeated", 1))

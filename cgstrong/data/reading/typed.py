@@ -1,0 +1,189 @@
+"""Files that declare the type of each column: Parquet, Stata, SPSS and SAS.
+
+Each reader gives the columns that are needed under their nodes' names, and the options to match.
+"""
+
+from __future__ import annotations
+
+import codecs
+import io
+import math
+import re
+from collections.abc import Mapping
+from functools import partial
+from importlib import import_module
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from cgstrong.data.frames import selected
+from cgstrong.data.options import GROUP_NAME, Reading
+from cgstrong.data.reading.isolation import has_memory_limit, isolated
+from cgstrong.data.reading.outline import check_cells
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import normalize
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
+
+Selection = tuple[pd.DataFrame, Reading]
+_DATE_FORMATS = (  # with a time of day, or without
+    r"(DATETIME|DATEAMPM|YMDHMS|[BE]8601DT|IS8601DT)"
+    r"|[AEJS]?DATE|DDMMYY|MMDDYY|YYMMDD|MONYY|WEEKDAT|WORDDAT|[BE]8601DA|IS8601DA|MOYR|QYR|WKYR"
+)
+_XPORT_RECORD = 80  # bytes
+_XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
+
+
+def read_parquet(stream: BinaryIO, reading: Reading) -> Selection:
+    """Parquet keeps the order of a category only if its levels are strings."""
+    if has_memory_limit():
+        read = partial(_parquet, io.BytesIO(stream.read()), reading)
+        frame, reading, categories = isolated(read, "Parquet file")
+    else:
+        frame, reading, categories = _parquet(stream, reading)
+    for name in categories:
+        if not isinstance(frame[name].dtype, pd.CategoricalDtype):
+            frame[name] = frame[name].astype("category")
+            if name not in (*reading.beside, *reading.reference, *reading.numeric):
+                warn(
+                    f"this file does not hold the order of the levels of {show(name)}, so they "
+                    f"were sorted; {option('reference')} picks the first"
+                )
+    return frame, reading
+
+
+def _parquet(stream: BinaryIO, reading: Reading) -> tuple[pd.DataFrame, Reading, list[str]]:
+    parquet = _optional("pyarrow.parquet", "Parquet", "parquet")
+    file = parquet.ParquetFile(stream, pre_buffer=False)  # each thread would need memory of its own
+    stored, about = file.schema_arrow.names, file.schema_arrow.pandas_metadata or {}
+    kinds = [str(kind) for kind in file.schema_arrow.types]
+    # An index is a column only if it is named. One that counts up is stored as a range.
+    index = about.get("index_columns", [])
+    ranges = [one for one in index if isinstance(one, dict) and reading.columns is not None]
+    is_hidden = {
+        name: reading.columns is None or name.startswith("__") for name in stored if name in index
+    }
+    headings = ["" if is_hidden.get(name) else normalize(name) for name in stored]
+    headings += [str(one["name"] or "") for one in ranges if one["name"] not in stored]
+
+    def may_label(at: int) -> bool:
+        kind = kinds[at] if at < len(kinds) else "int64"
+        is_nested = kind.startswith(("list", "large_list", "fixed_size_list", "struct", "map"))
+        return not is_nested and (kind != "double" or bool(GROUP_NAME.fullmatch(headings[at])))
+
+    places, reading = reading.select(headings, None, may_label)
+    check_cells(file.metadata.num_rows * len(places))
+    read = {name: stored[at] for name, at in places.items() if at < len(stored)}
+    found = file.read(list(read.values()), use_threads=False).select(list(read.values()))
+    import_module("pandas.core.arrays.arrow.extension_types")  # for periods and intervals
+    # With a gap, whole numbers would become floats, in which long ids merge.
+    whole = {kind: _nullable(kind) for kind in found.schema.types if "int" in str(kind)[:4]}
+    frame = found.to_pandas(
+        use_threads=False, split_blocks=True, ignore_metadata=True, types_mapper=whole.get
+    ).set_axis(list(read), axis=1)
+    for name in places.keys() - read.keys():
+        frame[name] = range(*(ranges[0][key] for key in ("start", "stop", "step")))
+    declared = [
+        c.get("field_name") for c in about.get("columns", ()) if c["pandas_type"] == "categorical"
+    ]
+    return frame[list(places)], reading, [name for name in read if read[name] in declared]
+
+
+def _nullable(kind: object) -> Any:
+    return pd.UInt64Dtype() if str(kind) == "uint64" else pd.Int64Dtype()
+
+
+def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
+    """pandas would apply the labels of all columns or of none, so they are applied here."""
+    reader: Any
+    with pd.read_stata(io.BytesIO(stream.read()), iterator=True) as reader:
+        stored = list(reader.variable_labels())
+        # pandas has no public way to tell a column's format, or which set of labels is its own.
+        formats, label_sets = list(reader._fmtlist), list(reader._lbllist)
+        places, reading = reading.select(list(map(normalize, stored)), None)
+        columns = [stored[at] for at in places.values()]
+        frame = reader.read(columns=columns, convert_categoricals=False)
+        frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
+    for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
+        frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
+    own = {name: labels.get(label_sets[at], {}) for name, at in places.items()}
+    return frame, reading._replace(value_labels=own)
+
+
+def read_spss(stream: BinaryIO, reading: Reading) -> Selection:
+    """The values that the file declares as missing are gaps."""
+    return isolated(partial(_with_readstat, "read_sav", stream.read(), reading), "SPSS file")
+
+
+def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
+    """pandas reads only version 5 of the transport format."""
+    content = stream.read()
+    frame, reading = isolated(partial(_with_readstat, "read_xport", content, reading), "SAS file")
+    stated = re.search(rb"OBSV8   HEADER RECORD!{7} *(\d{1,15})", content)
+    if len(content) % _XPORT_RECORD or (stated and len(frame) < int(stated[1])):
+        raise DataError("this SAS file is cut short")
+    return frame, reading
+
+
+def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection:
+    module = _optional("pyreadstat", "this kind of file", "spss")
+    try:
+        encoding = reading.encoding and codecs.lookup(reading.encoding).name  # as iconv spells it
+        read = partial(
+            getattr(module, function), encoding=encoding, disable_datetime_conversion=True
+        )
+        stored = read(io.BytesIO(content), metadataonly=True)[1].column_names
+        places, reading = reading.select(list(map(normalize, stored)), None)
+        names = {stored[at]: name for name, at in places.items()}
+        frame, about = read(io.BytesIO(content), usecols=list(names))
+    except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
+        advice = f"; name its code page with {option('encoding')}" * bool(
+            re.search("cod(?:ec|ing)", str(error))
+        )
+        raise DataError(f"cannot read this file: {error}{advice}") from None
+    frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
+    labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
+    return frame[list(names)].rename(columns=names), reading._replace(value_labels=labels)
+
+
+def read_sas(stream: BinaryIO, reading: Reading) -> Selection:
+    """Read a SAS data set or a transport file. Their value labels are kept in another file."""
+    content = stream.read()
+    if not content.startswith(b"HEADER"):
+        encoding = reading.encoding or "infer"
+        return selected(
+            pd.read_sas(io.BytesIO(content), format="sas7bdat", encoding=encoding), reading
+        )
+    encoding = reading.encoding or "latin-1"
+    reader: Any = pd.read_sas(io.BytesIO(content), format="xport", encoding=encoding, iterator=True)
+    # Blanks pad the file's end. pandas counts those within the last rows too, and can lose one.
+    reader.nobs = math.ceil(
+        (len(content.rstrip(b" ")) - reader.record_start) / reader.record_length
+    )
+    formats = {name: field["nform"].decode() for name, field in zip(reader.columns, reader.fields)}
+    return selected(_with_dates(reader.read().replace(_XPORT_ZERO, 0.0), formats), reading)
+
+
+def _with_dates(
+    frame: pd.DataFrame, formats: Mapping[str, str | None], is_spss: bool = False
+) -> pd.DataFrame:
+    """SPSS counts seconds from 1582, and SAS days or seconds from 1960. Durations stay numbers."""
+    for name in frame.select_dtypes("number").columns:
+        if found := re.match(_DATE_FORMATS, formats.get(name) or ""):
+            seconds = frame[name].to_numpy() * (1 if is_spss or found[1] else 86_400)
+            start = np.datetime64("1582-10-14" if is_spss else "1960-01-01")
+            with np.errstate(invalid="ignore"):  # a number that is too large for a date is a gap
+                frame[name] = start + seconds.astype("timedelta64[s]")
+    return frame
+
+
+def _optional(module: str, what: str, extra: str) -> Any:
+    try:
+        import_module(package := module.partition(".")[0])
+        return import_module(module)
+    except ModuleNotFoundError:
+        raise DataError(
+            f"{what} needs {package}: pip install {package}, or cgstrong's extra '{extra}'"
+        ) from None

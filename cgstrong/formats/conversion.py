@@ -1,0 +1,189 @@
+"""Whatever graph a caller holds becomes a document or a chain graph here, or a clear error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.strong.labelling import Labelling
+from cgstrong.formats.builder import Builder
+from cgstrong.formats.document import Annotated, Document, ReadOptions
+from cgstrong.graph import ChainGraph, MixedGraph
+from cgstrong.graph.constraints import Constraints
+from cgstrong.graph.knowledge import Knowledge
+from cgstrong.graph.mixed import numbered, with_record
+from cgstrong.graph.provenance import said_of
+from cgstrong.learning.learned import Learned
+from cgstrong.support.clock import Budget
+from cgstrong.support.errors import ArgumentTypeError, CycleError, FormatError, GraphError
+from cgstrong.support.notes import is_heard, listening, warn, warn_in_python
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import kind_of
+
+# Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
+GraphLike = Any
+# The module here that reads the graphs of each package. pgmpy's derive from networkx's.
+_READERS = {
+    "networkx": "networkx",
+    "causallearn": "causallearn",
+    "pydot": "pydot",
+    "pygraphviz": "pydot",
+    "graphviz": "pydot",
+}
+_GRAPH_CLASSES = ("Graph", "CausalGraph", "AGraph", "Digraph", "Source")
+_ACCEPTED = (
+    "a cgstrong graph, Document, Labelling or Learned; a graph of networkx, pydot, pgmpy or "
+    "causal-learn; or an adjacency matrix passed through as_graph"
+)
+
+
+def is_graph(thing: object) -> bool:
+    """Tell whether something is a graph, of ours or of another library."""
+    return _own(thing) is not None or _reader_of(thing) is not None
+
+
+def as_document(
+    thing: GraphLike, options: ReadOptions | None = None, nodes: Iterable[Any] | None = None
+) -> Document:
+    """Return a graph with the roles of its nodes. What had to be decided is given as warnings."""
+    options = options or ReadOptions()
+    if isinstance(thing, Document):
+        document = thing
+    elif (graph := _own(thing)) is not None:
+        document = Document(graph, (), {}, graph.roles)
+    elif (module := _reader_of(thing)) == "pydot":
+        document = import_module("cgstrong.formats.libraries.pydot").read(thing, options)
+    elif module:
+        read = import_module(f"cgstrong.formats.libraries.{module}").read
+        document = _built(lambda builder: read(thing, builder), options)
+    elif _is_array(thing, options):
+        from cgstrong.formats.libraries.arrays import read as read_array
+
+        document = _built(lambda builder: read_array(thing, nodes, builder), options)
+    else:
+        advice = "; use read for a file, or loads for text" if _is_text(thing) else ""
+        raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
+    if nodes is not None and not _is_array(thing, options):
+        warn(f"{option('nodes')} has no effect, as this is no matrix")
+    for text, line in document.notes:
+        warn(text, line, document.path)
+    if options.as_drawn and document.graph.learned:
+        document = document._replace(graph=with_record(document.graph, None))
+    return document._replace(notes=()) if document.notes else document
+
+
+def as_mixed_graph(thing: GraphLike) -> MixedGraph:
+    """Return any graph, chain graph or not."""
+    return thing if isinstance(thing, MixedGraph) else as_document(thing).graph
+
+
+def converted_if_graph(thing: object) -> MixedGraph | None:
+    """Convert a graph, and refuse a matrix, whose layout is not known. Leave anything else."""
+    return as_mixed_graph(thing) if is_graph(thing) or getattr(thing, "ndim", 1) == 2 else None
+
+
+def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False) -> ChainGraph:
+    """Return a chain graph, or raise `CycleError`. With `hidden`, ``<->`` is a hidden cause."""
+    if isinstance(thing, MixedGraph) and not pdag:
+        chain = ChainGraph.from_mixed(thing)
+    else:
+        chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
+    if chain.learned:
+        warn_in_python(" ".join(said_of(chain.learned)))
+    return chain
+
+
+def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
+    """Return a graph to write, with the labels of a `Labelling` or the support of a `Learned`."""
+    graph = member = as_mixed_graph(thing)
+    annotated = Annotated(graph)
+    if isinstance(thing, Labelling):
+        annotated = annotated._replace(strong=thing.strong, reasons=thing.reasons)
+        member = thing.essential or graph
+    elif isinstance(thing, Learned):
+        support = None if thing.support is None else list(thing.support.values())
+        annotated = annotated._replace(support=support, is_learned=True)
+    known = thing.known if isinstance(thing, Labelling | Learned) else None
+    if learned := graph.learned:
+        known = known or learned.knowledge
+        if learned.support.keys() >= set(graph.edges) and learned.support:
+            annotated = annotated._replace(support=[learned.support[edge] for edge in graph.edges])
+    return annotated._replace(members=partial(_class_of, member, known, budget), known=known)
+
+
+def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:
+    with listening(None):  # the notes on this knowledge were given when it was first applied
+        constraints = None if known is None else Constraints(known, member.nodes)
+    return GraphClass(ChainGraph.from_mixed(member), constraints, budget)
+
+
+def _own(thing: object) -> MixedGraph | None:
+    """Results such as a Labelling hold their graph under that name."""
+    graph = getattr(thing, "graph", None) if isinstance(thing, tuple) else thing
+    return graph if isinstance(graph, MixedGraph) else None
+
+
+def _reader_of(thing: object) -> str | None:
+    if isinstance(thing, Mapping) and "G" in thing:  # what causal-learn's GES returns
+        thing = thing["G"]
+    for kind in type(thing).__mro__:
+        package = kind.__module__.partition(".")[0]
+        if package in _READERS and kind.__name__ in _GRAPH_CLASSES:
+            return _READERS[package]
+    return None
+
+
+def _is_array(thing: object, options: ReadOptions) -> bool:
+    is_listed = options.matrix is not None and isinstance(thing, list | tuple)
+    return is_listed or len(getattr(thing, "shape", ())) == 2
+
+
+def _is_text(thing: object) -> bool:
+    return isinstance(thing, str | bytes) or hasattr(thing, "__fspath__")
+
+
+def _built(read: Callable[[Builder], None], options: ReadOptions) -> Document:
+    """An object has no format, so what a reader refuses is a fault of the graph."""
+    builder = Builder(options)
+    try:
+        read(builder)
+        return builder.finish()
+    except FormatError as error:
+        raise GraphError(error.cause) from None
+
+
+def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
+    """Take the second reading if `pdag`. Otherwise note where the file's tool would mean it."""
+    if pdag:
+        from cgstrong.graph.pdag import extend_to_dag
+
+        return extend_to_dag(document.graph)
+    try:
+        graph = document.chain_graph()
+    except CycleError as error:
+        if " -- " in error.cause:
+            error.cause += f"; if -- means 'direction unknown', pass {option('pdag', True)}"
+        raise
+    if is_heard() and document.is_pattern and (why := why_no_cpdag(graph)):
+        warn(
+            f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
+            "as a chain graph's edge; if it means 'direction unknown', pass "
+            f"{option('pdag', True)}",
+            path=document.path,
+        )
+    return graph
+
+
+def why_no_cpdag(graph: MixedGraph) -> str | None:
+    """Say why the two readings can differ, or return None for a DAG or a CPDAG."""
+    if not any(numbered(graph).links.neighbors):
+        return None
+    from cgstrong.equivalence.summary import classify
+
+    kind, why = classify(numbered(graph))
+    if kind == "none":
+        return "it has a semidirected cycle"
+    return None if kind == "CPDAG" else why

@@ -1,1 +1,0 @@
-"""Mermaid flowcharts, for Markdown pages."""

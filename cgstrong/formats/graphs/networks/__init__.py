@@ -1,1 +1,0 @@
-"""The structure of Bayesian networks. Their probabilities are passed over."""

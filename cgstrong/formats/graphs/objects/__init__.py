@@ -1,1 +1,0 @@
-"""Graphs held in the lists and dictionaries of JSON or Python."""

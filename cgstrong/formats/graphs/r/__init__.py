@@ -1,0 +1,1 @@
+"""Graphs in R scripts, R Markdown and Quarto."""

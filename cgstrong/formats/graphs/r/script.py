@@ -1,0 +1,255 @@
+"""The graph of a call to dagitty(), dagify() or dag(), in an R script, R Markdown or Quarto."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from cgstrong.formats.builder import Builder, Mark
+from cgstrong.formats.graphs import dagitty, formulas
+from cgstrong.formats.graphs.r.flow import History, Step, assigned_to, history_of
+from cgstrong.formats.r_syntax import NAME, PIPE, Argument, Piece, Script
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import excerpt
+from cgstrong.support.names import normalize
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
+
+# dagitty's words for the roles. With an s, each is a function that gets or sets the nodes.
+_ROLES = {
+    "exposure": "exposure",
+    "outcome": "outcome",
+    "latent": "latent",
+    "adjustedNode": "adjusted",
+}
+# The calls that set a role or the positions, with their parameters and what they set.
+_SETTERS = {
+    **{f"{word}s<-": (("x", "value"), role) for word, role in _ROLES.items()},
+    **dict.fromkeys(("control_for", "adjust_for"), ((".tdy_dag", "var"), "adjusted")),
+    "coordinates<-": (("x", "value"), "coords"),
+    "setVariableStatus": (("x", "status", "value"), None),
+}
+_SETS_ROLES = (
+    rf"(?<![\w.$:])(?:\w+:::?)?(?:({'|'.join(_ROLES)})s|`(?:{'|'.join(_ROLES)})s<-`"
+    r"|setVariableStatus|control_for|adjust_for)\s*\("
+)
+
+
+def read(text: str, builder: Builder) -> None:
+    """Read one graph, and what later statements such as ``latents(g) <- "u"`` say of it."""
+    script = Script(text)
+    if not (calls := script.graph_calls()):
+        raise FormatError("this script has no call to dagitty() or dagify()")
+    histories = [history_of(script, _whole(script, call)) for call in calls]
+    call, history, name = _chosen(script, calls, histories, builder)
+    arguments = _with_piped(script, call)
+    if call[1] == "dagify":
+        _read_dagify(script, arguments, builder)
+    else:
+        _read_text(script, call[1], arguments, builder)
+    if not builder.names():
+        raise _built_by_code(script, Piece(*call.span()), "this graph")
+    steps = history.variables[name]
+    for step in steps:
+        _take(script, step, builder)
+        if guards := script.guards(step.position, call.start()):
+            note = f"this was read as if it ran once, though it stands under '{min(guards)}'"
+            builder.note(note, script.line(step.position))
+    for position in filter(None, (history.replaced.get(name), *script.calls_of_assign(name))):
+        builder.note(f"{name} is assigned again here, which was not read", script.line(position))
+    _note_other_roles(script, histories, history, name, builder)
+
+
+def _note_other_roles(
+    script: Script, histories: Sequence[History], own: History, name: str, builder: Builder
+) -> None:
+    """Each call that sets roles was applied, belongs to another graph, or is named in a note."""
+    settled = {step.position for step in own.variables[name]}
+    for other in (history for history in histories if history is not own):
+        settled.update(step.position for step in chain(other.unsaved, *other.variables.values()))
+    copies = {step.position: copy for copy, steps in own.variables.items() for step in steps}
+    for call in re.finditer(_SETS_ROLES, script.code):
+        is_getter = call[1] and not assigned_to(script, _whole(script, call))
+        if not is_getter and call.start() not in settled:
+            copy = copies.get(call.start())
+            how = f"; {option('pick', copy)} reads the copy that it sets them in" if copy else ""
+            builder.note(
+                f"this sets roles, but was not applied to the graph{how}",
+                script.line(call.start()),
+            )
+
+
+def _chosen(
+    script: Script, calls: Sequence[re.Match[str]], histories: Sequence[History], builder: Builder
+) -> tuple[re.Match[str], History, str]:
+    """Return the call, what becomes of its graph, and the variable to read."""
+    pick = builder.options.pick
+    names = [next(iter(history.variables)) for history in histories]
+    listed = [
+        f"{n}: {name or 'no name'}, line {script.line(call.end())}"
+        for n, (call, name) in enumerate(zip(calls, names), 1)
+    ]
+    if pick is None and calls[1:]:
+        builder.note(
+            f"the first of {len(calls)} graphs was read; {option('pick')} takes another "
+            f"({'; '.join(listed[1:])})"
+        )
+    for number, (call, history, name) in enumerate(zip(calls, histories, names), 1):
+        if pick is None or str(pick) in (str(number), name):
+            return call, history, name
+    for call, history in zip(calls, histories):
+        if str(pick) in history.variables:
+            return call, history, str(pick)
+    raise FormatError(f"no graph here is {pick}; there are {'; '.join(listed)}")
+
+
+def _piped(script: Script, call: re.Match[str]) -> Piece | None:
+    """Return the name or the string that comes down a pipe into a call. It is empty for others."""
+    if not (pipe := script.before(PIPE, call.start())):
+        return None
+    end = len(script.code[: pipe.start()].rstrip())
+    name = script.before(NAME, end)
+    return Piece(name.start() if name else len(script.code[:end].rstrip('"')), end)
+
+
+def _whole(script: Script, call: re.Match[str]) -> Piece:
+    """Return a call, from the start of anything that is piped into it."""
+    piped = _piped(script, call)
+    return Piece(piped.start if piped else call.start(), script.end_of(call.end() - 1))
+
+
+def _with_piped(script: Script, call: re.Match[str]) -> list[Argument]:
+    """Return the arguments of a call, the first of which may come down a pipe."""
+    arguments = list(script.arguments(call.end() - 1))
+    if not (piped := _piped(script, call)):
+        return arguments
+    if piped.start == piped.end or script.before(f"{PIPE}|[~+]", piped.start):
+        raise _built_by_code(script, Piece(*call.span()), "this graph")
+    return [(None, piped), *(one for one in arguments if script.code_of(one[1]) not in "._")]
+
+
+def _read_text(script: Script, function: str, arguments: list[Argument], builder: Builder) -> None:
+    """ggdag's dag() takes any number of statements, and dagitty() one whole graph."""
+    if function == "dag":
+        pieces = list(script.all_items(arguments))
+    else:
+        pieces = [piece for piece in _matched(script, arguments, ("x", "layout"))[:1] if piece]
+    text = ""
+    for piece in map(script.value, pieces):
+        if (statements := script.string(piece)) is None:
+            raise _built_by_code(script, piece, "this graph")
+        text += "\n" * (script.line(piece.start) - 1 - text.count("\n")) + statements + " "
+    if pieces:
+        dagitty.read(f"dag {{{text}}}" if function == "dag" else text, builder)
+
+
+def _read_dagify(script: Script, arguments: list[Argument], builder: Builder) -> None:
+    """Any argument but these five is a formula, whether or not it has a name."""
+    builder.refuses_opposites = True
+    settings = "exposure", "outcome", "latent", "coords", "labels"
+    for key, piece in arguments:
+        if key not in settings:
+            if key and "~" not in script.code_of(script.value(piece)):
+                raise _unknown_argument(script, key, piece)
+            _read_formula(script, script.value(piece), builder)
+    for key, piece in arguments:
+        if key in settings[:-1] and builder.names():
+            _set(script, key, piece, builder)
+
+
+def _read_formula(script: Script, piece: Piece, builder: Builder) -> None:
+    """In dagify, ``a ~~ b`` is a hidden common cause, and each variable of a term is a parent."""
+
+    def as_name(string: re.Match[str]) -> str:
+        return f"`{script.string(Piece(*(piece.start + at for at in string.span())))}`"
+
+    formula = re.sub('"+', as_name, script.code_of(piece))
+    formula = re.sub(r"(?:ggdag::)?\bcurved\(\s*([\w.]+|`[^`]*`)\s*(?:,[^()]*)?\)", r"\1", formula)
+    bare = re.sub("`[^`]*`", "x", formula)
+    if not re.fullmatch(r"[\w.+\s]+~[\w.~+*:\s-]+", bare):
+        raise _built_by_code(script, piece, "this graph")
+    plain = re.sub(r"(`[^`]*`)|(~)\s*~|[*:]", lambda sign: sign[1] or sign[2] or "+", formula)
+    mark = Mark.BOTH if bare.count("~") == 2 else Mark.FORWARD
+    formulas.read_formula(plain, script.line(piece.start), builder, mark)
+
+
+def _take(script: Script, step: Step, builder: Builder) -> None:
+    """Apply a call that sets roles or positions. Of any other, say that it was not."""
+    line = script.line(step.position)
+    if step.function not in _SETTERS:
+        called = step.function if " " in step.function else f"{step.function.removesuffix('<-')}()"
+        builder.note(f"{called} may change the graph, and was not applied", line)
+        return
+    parameters, role = _SETTERS[step.function]
+    # control_for() has further arguments, which only concern its picture.
+    given = [a for a in step.arguments if "var" not in parameters or a[0] in (None, *parameters)]
+    graph, *status, nodes = _matched(script, given, parameters)
+    if status and status[0]:
+        role = _ROLES.get(script.string(script.value(status[0])) or "")
+    if graph or not (role and nodes):
+        raise FormatError(f"cannot tell what this call to {step.function} sets", line=line)
+    # In latents(g) <- c(latents(g), "u"), the nodes that had the role keep it.
+    getter = script.at(r"[\w:]+\([\w.$]+\)", step.position)
+    items = [item for _, item in script.items(nodes)]
+    others = [item for item in items if not getter or script.code_of(item) != getter[0]]
+    if others == items or role == "coords":
+        _set(script, role, nodes, builder)
+    else:
+        added = (node for item in others for node in _nodes(script, role, item, builder))
+        builder.roles.setdefault(role, set()).update(added)
+
+
+def _matched(
+    script: Script, arguments: Sequence[tuple[str | None, Piece | None]], parameters: Sequence[str]
+) -> list[Piece | None]:
+    """Give each parameter its argument as R does: by the start of its name, and then in order."""
+    found: dict[str, Piece | None] = {}
+    for key, piece in sorted(arguments, key=lambda argument: not argument[0]):
+        free = [name for name in parameters if name not in found and name.startswith(key or "")]
+        if free:
+            found[free[0]] = piece
+        elif piece:
+            raise _unknown_argument(script, key, piece)
+    return list(map(found.get, parameters))
+
+
+def _set(script: Script, role: str, piece: Piece, builder: Builder) -> None:
+    """As in dagitty, the nodes that had the role lose it."""
+    if role == "coords":
+        axes = {axis: dict(script.items(values)) for axis, values in script.items(piece)}
+        xs, ys = axes.get("x", {}), axes.get("y", {})
+        for node in filter(None, xs.keys() & ys.keys()):
+            builder.position(
+                node, *(script.code_of(axis[node]).replace(" ", "") for axis in (xs, ys))
+            )
+    else:
+        builder.roles[role] = set(_nodes(script, role, piece, builder))
+
+
+def _nodes(script: Script, role: str, piece: Piece, builder: Builder) -> Iterator[str]:
+    for _, item in script.items(piece):
+        code = script.code_of(script.value(item))
+        if (name := script.string(script.value(item))) is not None:
+            if normalize(name) not in builder.names():
+                cause = f"the {role} {show(name)} is not in the graph"
+                raise FormatError(cause, line=script.line(item.start))
+            yield normalize(name)
+        elif script.items(item) != [(None, script.value(item))]:
+            yield from _nodes(script, role, item, builder)
+        elif not re.fullmatch(r"NULL|character\(0?\)", code):
+            raise _built_by_code(script, piece, f"the {role} of this graph")
+
+
+def _unknown_argument(script: Script, key: str | None, piece: Piece) -> FormatError:
+    shown = f"{key} = {script.text[slice(*piece)]}" if key else script.text[slice(*piece)]
+    return FormatError(f"cannot read the argument {excerpt(shown)}", line=script.line(piece.start))
+
+
+def _built_by_code(script: Script, piece: Piece, what: str) -> FormatError:
+    code = excerpt(script.text[piece.start : piece.end])
+    return FormatError(
+        f"{what} is built by code ({code}), which is never run; in R, print the graph with "
+        "cat(), and pass that text",
+        line=script.line(piece.start),
+    )

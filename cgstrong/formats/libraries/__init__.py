@@ -1,0 +1,1 @@
+"""The graphs of other libraries: networkx, pydot, pgmpy, causal-learn and arrays."""

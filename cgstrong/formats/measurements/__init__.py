@@ -1,1 +1,0 @@
-"""Tables of measurements, and covariance matrices."""

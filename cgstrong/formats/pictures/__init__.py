@@ -1,0 +1,1 @@
+"""SVG, PNG and PDF, and the layout that they share with the page."""

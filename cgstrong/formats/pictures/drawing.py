@@ -1,0 +1,313 @@
+"""SVG, PNG and PDF, drawn by the system's Graphviz, or else by the one that pygraphviz carries."""
+
+from __future__ import annotations
+
+import html
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from subprocess import PIPE, Popen, TimeoutExpired
+from textwrap import wrap
+
+from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
+from cgstrong.formats.graphs.dot import writer as dot_writer
+from cgstrong.formats.graphs.dot.parser import Html
+from cgstrong.formats.pictures.labels import label_nodes
+from cgstrong.formats.pictures.layout import places_beside, places_of, rows_of
+from cgstrong.graph import Edge
+from cgstrong.graph.hidden import hidden_cause
+from cgstrong.support.clock import budget_of, checkpoint
+from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import unescape
+from cgstrong.support.wording import plural, printable
+from cgstrong.support.workers import child_environment
+
+_AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
+_STAY = f"layout={_AS_PLACED};"  # a file's own `layout` would outrank the engine that is asked for
+# Graphviz's own default, which pygraphviz lacks until it has drawn once.
+_NAMES_AS_LABELS = r'node [label="\N"];'
+_POSITION = r"\s*[-+]?\.?\d[-+.\deE]*,\s*[-+]?\.?\d"
+# A file's attributes that hide an edge or its arrowhead, or merge edges that may differ.
+_HIDING = (
+    r"(?i)(concentrate|samehead|sametail)=.*|splines=(none)?|layout=patchwork|arrowsize=[0.]+"
+    r"|color=(transparent|none|invis)|style=.*invis.*"
+)
+_FONT = "Helvetica"
+_HOUSE_STYLE = (
+    f"graph [fontname={_FONT}, pad=0.2, nodesep=0.4];"
+    f" node [fontname={_FONT}, shape=box, style=rounded]; edge [fontname={_FONT}];"
+)
+_TIER_STYLE = f'shape=plaintext, style=solid, fontname={_FONT}, fontsize=11, fontcolor="#666666"'
+_TIER_LINE = 'dir=none, weight=100, color="#bbbbbb"'
+_UNSEEN = "shape=point, width=0, style=invis"
+_FAINTEST = 215  # the grey of an edge with no support, which still shows on white
+# Each differs in lightness or in outline too, so that it also shows in grey.
+_ROLES = {
+    "latent": ("not observed", 'style="rounded,dashed", color="#666666", fontcolor="#666666"'),
+    "adjusted": ("adjusted for", 'style=filled, fillcolor="#f6c453", penwidth=2'),
+    "selected": ("selected on", 'shape=hexagon, style=filled, fillcolor="#e4e4e4"'),
+    "exposure": ("treatment", 'style="rounded,filled", fillcolor="#0b57a4", fontcolor=white'),
+    "outcome": ("outcome", 'style="rounded,filled", fillcolor="#dcebfa", peripheries=2'),
+    "instrument": ("instrument", 'shape=ellipse, style=filled, fillcolor="#bfe6cf", penwidth=2'),
+    "mediator": ("mediator", 'shape=octagon, style=filled, fillcolor="#e3d4f4", penwidth=2'),
+}
+_SWATCHES = {
+    "latent": 'BORDER="1" STYLE="dashed"',
+    "adjusted": 'BORDER="2" BGCOLOR="#f6c453"',
+    "selected": 'BORDER="1" BGCOLOR="#e4e4e4"',
+    "exposure": 'BORDER="1" BGCOLOR="#0b57a4"',
+    "outcome": 'BORDER="1" BGCOLOR="#dcebfa"',
+    "instrument": 'BORDER="2" BGCOLOR="#bfe6cf"',
+    "mediator": 'BORDER="2" BGCOLOR="#e3d4f4"',
+}
+_PATHS = {
+    "causal": ("causal path", {"color": "#0b57a4", "penwidth": "3"}),
+    "blocked": ("a path that the set blocks", {"color": "#b45309", "style": "dashed"}),
+}
+_SAMPLE = (
+    '<TR><TD><TABLE BORDER="0" CELLSPACING="0"><TR><TD WIDTH="36" SIDES="B" {}></TD></TR>'
+    '<TR><TD></TD></TR></TABLE></TD><TD ALIGN="LEFT">{}</TD></TR>'
+)
+_KEY = '<TR><TD>{}</TD><TD ALIGN="LEFT">{}</TD></TR>'
+_SWATCH = '<TR><TD WIDTH="36" {}></TD><TD ALIGN="LEFT">{}</TD></TR>'
+_WIDTH = 72  # letters in a line of the legend
+_ANY_LINE = "correlated noise, or of unknown direction"
+_LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
+_SOURCE = "graph.dot"
+# pygraphviz only prints most errors, from C. So it too gets a process, whose output we can read.
+_BY_LIBRARY = f"""import sys, pygraphviz
+sys.tracebacklimit = 0
+sys.stdout.buffer.write(pygraphviz.AGraph("{_SOURCE}").draw(None, *sys.argv[1:]))"""
+# Seconds between looks at the clock. A result that has used up the time still gets that long.
+_PATIENCE = 2
+_NO_GRAPHVIZ = (
+    "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
+    "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
+    "the formats dot and html need neither"
+)
+
+
+def draw(annotated: Annotated, kind: str) -> bytes:
+    """Return a picture, with a legend if the edges are labelled or have support."""
+    annotated = annotated._replace(styles=annotated.styles and _with_edges_shown(annotated.styles))
+    graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
+    engine = _engine(annotated, styles)
+    arrangement = _Arrangement(annotated)
+    first, *lines, last = dot_writer.write(annotated._replace(bidirected=()), arrangement.arrange)
+    places = dict(zip(graph.nodes, places_of(graph) or ())) if engine == "dot" else {}
+    lines += _hidden_causes(annotated, places)
+    if annotated.styles is None:
+        lines.insert(0, _HOUSE_STYLE)
+    if annotated.support and "ranksep" not in styles.graph:
+        lines.append("ranksep=0.75;")  # room for the labels
+    for role, nodes in _marked(annotated).items():
+        lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
+    if places:
+        engine = _AS_PLACED
+        lines.append("splines=true;")
+        for node, (x, y) in places.items():
+            lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
+    elif engine == "dot":  # no other engine has rows
+        lines = arrangement.arranged(lines)
+    if legend := _legend(annotated, styles.graph.get("label")):
+        lines.append(f"graph [labelloc=b, fontsize=11, fontcolor=black, label=<{legend}>];")
+    text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
+    if engine == "dot" and _has_records(styles):
+        # dot loses an edge between records that stand side by side, so it only places the nodes.
+        laid_out = rendered(_extended(text, ["splines=none;"]), "dot", engine).decode()
+        text, engine = _extended(laid_out, [_STAY, "splines=true;"]), _AS_PLACED
+    if annotated.support:
+        laid_out = rendered(text, "dot", engine).decode()
+        text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), _AS_PLACED
+    return _without_stamps(rendered(text, kind, engine), kind)
+
+
+def _with_edges_shown(styles: Styles) -> Styles:
+    def kept(attributes: Attributes) -> Attributes:
+        return {k: v for k, v in attributes.items() if not re.fullmatch(_HIDING, f"{k}={v}")}
+
+    edges = {ends: kept(attributes) for ends, attributes in styles.edges.items()}
+    return styles._replace(graph=kept(styles.graph), edges=edges)
+
+
+def _extended(text: str, lines: Sequence[str]) -> str:
+    return "\n".join([text.rstrip().removesuffix("}"), *lines, "}"])
+
+
+def _has_records(styles: Styles) -> bool:
+    return any(node.get("shape") in ("record", "Mrecord") for node in styles.nodes.values())
+
+
+def _hidden_causes(annotated: Annotated, places: Mapping[str, tuple[int, int]]) -> Iterator[str]:
+    """Each puts neither end first. Between placed nodes, it bends to keep off their other edge.
+
+    Some builds of Graphviz would draw the two on one line. Others hang if ports keep them apart.
+    """
+    doubled = [pair for pair in annotated.bidirected if places and annotated.graph.edge(*pair)]
+    bends = dict(zip(doubled, places_beside(places, doubled)))
+    for a, b in annotated.bidirected:
+        tail, bend, head = map(dot_writer.quote, (a, hidden_cause(a, b), b))
+        if at := bends.get((a, b)):
+            yield f'{bend} [{_UNSEEN}, pos="{at[0]:.0f},{-at[1]:.0f}"];'
+            yield f"{bend} -> {{{tail}; {head}}} [style=dashed, tailclip=false];"
+        else:
+            yield f"{tail} -> {head} [dir=both, style=dashed, constraint=false];"
+
+
+def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
+    marked = {**annotated.graph.roles, **annotated.marks}
+    return {role: marked[role] for role in _ROLES if marked.get(role)}
+
+
+class _Arrangement:
+    """Graphviz ranks the ends of a line as those of an arrow, so each line must be aimed."""
+
+    def __init__(self, annotated: Annotated) -> None:
+        graph, rows = annotated.graph, rows_of(annotated)
+        self._paths, self._tiers = annotated.paths or {}, dict(rows.tiers)
+        self._support = dict(zip(graph.edges, annotated.support or ()))
+        self._row = dict(zip(graph.nodes, rows.row))
+        self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
+        self._is_pair = {node: len(run) == 2 for run in self._runs for node in run}
+        self._place = {node: at for run in self._runs for at, node in enumerate(run)}
+
+    def arranged(self, body: list[str]) -> list[str]:
+        """Tiers hold each node to its row, beside a column of labels at the edge of the picture."""
+        if not self._tiers:
+            return body + self._clusters()
+        rows: list[list[str]] = [[] for _ in range(max(self._row.values()) + 1)]
+        for node, row in self._row.items():
+            rows[row].append(dot_writer.quote(node))
+        prefix = dot_writer.unused_prefix(self._row)
+        anchors = [f'"{prefix}{row}"' for row in range(len(rows))]
+        lines = ["newrank=true;"]
+        for row, anchor in enumerate(anchors):
+            label = self._tiers.get(row)
+            lines.append(
+                f'{anchor} [{_TIER_STYLE}, label="{label}"];' if label else f"{anchor} [{_UNSEEN}];"
+            )
+            if row:  # a line runs down from the name of a tier to its last row
+                style = "solid" if self._tiers[0] and row not in self._tiers else "invis"
+                lines.append(f"{anchors[row - 1]} -> {anchor} [{_TIER_LINE}, style={style}];")
+        ranks = (f"{{rank=same; {'; '.join([at, *row])}}}" for at, row in zip(anchors, rows))
+        return [*lines, *body, *self._clusters(), *ranks]
+
+    def _clusters(self) -> list[str]:
+        """An unseen cluster keeps other nodes out of a run."""
+        named = ("; ".join(map(dot_writer.quote, run)) for run in self._runs)
+        return [
+            f'subgraph cluster{number} {{label=""; style=invis; margin=0; {{rank=same; {nodes}}}}}'
+            for number, nodes in enumerate(named)
+        ]
+
+    def arrange(self, edge: Edge, attributes: dict[str, str]) -> bool:
+        if not self._support.get(edge):  # a file's attributes may be those of another direction
+            attributes.pop("support_shown", None)
+        if shown := attributes.get("support_shown"):
+            grey = round(_FAINTEST * (1 - float(shown)))
+            attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
+        if kind := self._paths.get(frozenset(edge[:2])):
+            attributes.update(_PATHS[kind][1])
+        if edge.directed:
+            return False
+        if edge.source in self._place and self._row[edge.source] == self._row[edge.target]:
+            attributes.setdefault("minlen", "2")
+            if self._is_pair[edge.source]:  # which may stand either way round
+                attributes.setdefault("constraint", "false")
+            return self._place[edge.source] > self._place[edge.target]
+        if self._row[edge.source] == self._row[edge.target]:
+            attributes.setdefault("constraint", "false")
+        return self._row[edge.source] > self._row[edge.target]
+
+
+def _legend(annotated: Annotated, title: str | None) -> str | None:
+    """The legend takes the place of the graph's label, so it carries that along."""
+    rows = []
+    if annotated.strong is not None:
+        graphs = "equivalent graph" + " that agrees with what is known" * bool(annotated.known)
+        rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
+        rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
+    for kind in sorted(set((annotated.paths or {}).values())):
+        name, style = _PATHS[kind]
+        line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
+        rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
+    if annotated.bidirected:
+        rows.append(_KEY.format("a &harr; b", "a hidden common cause"))
+    for role in _marked(annotated):
+        rows.append(_SWATCH.format(_SWATCHES[role], _ROLES[role][0]))
+    if annotated.support is not None:
+        rows.append(_KEY.format("%", "resamples with the same edge"))
+    sentences = list(annotated.remarks)
+    if learned := annotated.graph.learned:
+        trust = "its arrows cannot be trusted" if learned.warnings else "it may be wrong"
+        sentences.append(f"Learned from {plural(learned.rows, 'row')}: {trust}.")
+    if annotated.graph.undirected and (rows or sentences):  # a bare graph gets no legend
+        meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
+        rows.append(_KEY.format("a &mdash; b", meaning))
+    lines = (line for one in sentences for line in wrap(one, _WIDTH, break_on_hyphens=False))
+    rows += [_KEY.format("", html.escape(line)) for line in lines]
+    if title and not isinstance(title, Html):
+        title = re.sub(r"\\[nlr]", "<BR/>", html.escape(unescape(title)))
+    top = f'<TR><TD HEIGHT="14" COLSPAN="2">{title or ""}</TD></TR>'
+    table = '<TABLE BORDER="0" CELLSPACING="2" BGCOLOR="white">{}</TABLE>'  # on any background
+    return table.format(top + "".join(rows)) if rows else None
+
+
+def _engine(annotated: Annotated, styles: Styles) -> str:
+    """dot ignores positions. They are in inches when they are pinned with !, or else in points."""
+    if stated := styles.graph.get("layout"):
+        return stated
+    given = (styles.nodes.get(node, NO_ATTRIBUTES).get("pos", "") for node in annotated.graph.nodes)
+    places = [place.strip() if re.match(_POSITION, place) else "" for place in given]
+    if any(place.endswith("!") for place in places):
+        return "neato"
+    return _AS_PLACED if places and all(places) else "dot"
+
+
+def _without_stamps(picture: bytes, kind: str) -> bytes:
+    """Take out the version and the time, so that `--check` can compare pictures."""
+    if kind == "svg":
+        return re.sub(rb"<!-- Generated by graphviz[^>]*>\n", b"", picture)
+    if kind == "pdf":  # blanks keep the offsets in the file right
+        return re.sub(rb"/CreationDate \([^)]*\)", lambda date: b" " * len(date[0]), picture)
+    return picture
+
+
+def rendered(text: str, kind: str, engine: str) -> bytes:
+    """Return DOT in one of Graphviz's formats, unless it had an error such as a lost edge."""
+    command, environment = _command(kind, engine), child_environment()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, _SOURCE).write_bytes(text.encode())
+        with Popen(command, stdout=PIPE, stderr=PIPE, cwd=folder, env=environment) as process:
+            picture, complaint = _output_in_time(process)
+    said = re.sub(r"(?m)^Fontconfig .*", "", complaint.decode(errors="replace"))
+    if process.returncode or re.search(r"(?m)^Error: ", said):
+        # 300 characters, a rough choice, show the first complaints without filling the screen.
+        cause = printable(" ".join(said.split())[:300]) or "it crashed"
+        raise FormatError(f"Graphviz could not draw the graph: {cause}")
+    return picture
+
+
+def _command(kind: str, engine: str) -> list[str]:
+    if program := shutil.which("dot"):
+        return [os.path.abspath(program), f"-T{kind}", f"-K{engine}", _SOURCE]
+    if not find_spec("pygraphviz"):
+        raise FormatError(_NO_GRAPHVIZ)
+    return [sys.executable, "-c", _BY_LIBRARY, kind, engine]
+
+
+def _output_in_time(process: Popen[bytes]) -> tuple[bytes, bytes]:
+    try:
+        with budget_of({}).in_force():
+            while True:
+                try:
+                    return process.communicate(timeout=_PATIENCE)
+                except TimeoutExpired:
+                    checkpoint("drawing")
+    finally:
+        process.kill()

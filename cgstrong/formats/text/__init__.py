@@ -1,1 +1,0 @@
-"""What all formats share: bytes, lines, cells and limits."""

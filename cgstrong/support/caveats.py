@@ -1,0 +1,106 @@
+"""What a check of the model found. Unlike a note, it is part of the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, NamedTuple
+
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.notes import warn, warn_in_python
+from cgstrong.support.results import Record
+from cgstrong.support.suggestions import Suggestion, in_the_shell, option
+from cgstrong.support.wording import listed, show
+
+CaveatKind = Literal[
+    "curved",
+    "overlap",
+    "codes",
+    "dependent_rows",
+    "weak_instrument",
+    "few_units",
+    "instruments_disagree",
+]
+
+
+class _Fields(NamedTuple):
+    kind: CaveatKind
+    columns: NodeNames
+    message: str
+
+
+class Caveat(Record, _Fields):
+    """One of the `warnings` of a result: the data go against something that it assumes.
+
+    It unpacks as its first three attributes.
+
+    Attributes:
+        kind: "curved", "overlap", "codes", "dependent_rows", "few_units", "weak_instrument" or
+            "instruments_disagree".
+        columns: The columns that it is about.
+        message: What was seen, how far it moves the answer, and what to pass.
+        finding, suggestion: If an option would help, the two halves of that message.
+
+    >>> data = Moments.from_rows("zxy", [[z, z**3 + z % 7, z**3 + z % 5] for z in range(-99, 99)])
+    >>> [caveat.kind for caveat in estimate_effect(data, "x", "y", "z").warnings]
+    ['overlap']
+    """
+
+    finding: str | None = None
+    suggestion: Suggestion | None = None
+
+    def __repr__(self) -> str:
+        return f"Caveat(kind={self.kind!r}, columns={self.columns!r}, message={self.message!r})"
+
+    def __str__(self) -> str:
+        return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
+
+    def within(self, column: str, level: str, others: Sequence[str] = ()) -> Caveat:
+        """Return it as a warning about one level of a column, and any `others` that have it too."""
+        finding = f"In the rows with {show(column)} = {show(level)}: {self.finding or self.message}"
+        if others:
+            finding += f" The same warning holds for {show(column)} = {listed(others)}."
+        return Caveat(self.kind, (*self.columns, column), finding)
+
+    def entry(self) -> dict[str, Any]:
+        """Return it as JSON that names no flag, so that it can be stored."""
+        if self.suggestion is None:
+            return self._asdict()
+        return {**self._asdict(), "message": self.finding, "suggestion": self.suggestion.entry()}
+
+
+def advised(kind: CaveatKind, columns: NodeNames, finding: str, step: Suggestion) -> Caveat:
+    """Return a warning with a suggestion. Its `message` is that for a Python caller."""
+    with in_the_shell(False):
+        plain = Caveat(kind, columns, f"{finding} {step}")
+    return plain._replace(finding=finding, suggestion=step)
+
+
+def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
+    """Keep the first warning of each kind on the same columns."""
+    found: dict[object, Caveat] = {}
+    for caveat in caveats:
+        found.setdefault((caveat.kind, caveat.columns), caveat)
+    return tuple(found.values())
+
+
+def warning_entries(warnings: Sequence[Caveat] | None) -> list[dict[str, Any]] | None:
+    """Return the warnings of a result as JSON. They are None where nothing could be checked."""
+    if warnings is None:
+        return None
+    return [{**caveat.entry(), "message": str(caveat)} for caveat in warnings]
+
+
+def fails(caveats: Sequence[Caveat] | None, strict: bool) -> bool:
+    """Tell whether a result fails under `strict`. `caveats` is None if nothing was checked."""
+    if strict and caveats is None:
+        warn(f"{option('strict')} has no effect, as nothing was checked against rows of data")
+    return strict and bool(caveats)
+
+
+def announce(caveats: Sequence[Caveat] | None, strict: bool) -> None:
+    """Give the warnings of a result to a Python caller, who may never look at that attribute."""
+    if fails(caveats, strict) and caveats:
+        raise DataError(str(caveats[0]))
+    for caveat in caveats or ():
+        warn_in_python(str(caveat))
