@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.store import StoredColumn, stored_columns
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.support.errors import DataError
 from cgstrong.support.results import FrozenDict
@@ -144,14 +143,6 @@ class Table:
         for start in range(0, self.size, step):
             pieces = (indicators(v, x[start : start + step]) for v, x in self._columns.values())
             yield np.vstack(list(pieces)).T
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        if "_store" in state:  # a pickle of an earlier release
-            self.__dict__ = Table(stored_columns(state), state["size"]).__dict__
-
-
-Column = StoredColumn  # the name that such a pickle asks for
 
 
 def indicators(variable: Variable, values: Matrix) -> Matrix:
