@@ -18,7 +18,6 @@ from cgstrong.data.numbers import EXACT_BELOW, MISSING, mark_shown, number_text,
 from cgstrong.data.variables import Matrix
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import normalize
-from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show
 
 FEW_LEVELS = 20  # more words than this are likelier free text than a category
@@ -104,12 +103,10 @@ class Cells:
         return stray(self.name, label_text(cell), advice, self.line_of(cell))
 
     def refuse_garbled(self) -> None:
-        """Labels that could not be decoded may no longer differ."""
+        """Refuse labels in which another program lost characters, as they may have merged."""
         if garbled := [cell for cell in self.texts if "\ufffd" in cell]:
-            example = option("encoding", "cp1251")
-            raise self.refusal(
-                min(garbled), f"it cannot be decoded, so name its code page, as in {example}"
-            )
+            advice = "some of its characters were lost, so export the table again as UTF-8"
+            raise self.refusal(min(garbled), advice)
 
 
 def repeat_like_labels(values: int, rows: int) -> bool:
@@ -132,7 +129,7 @@ def label_text(cell: object) -> str:
 def _plain(cell: object) -> object:
     """Return a cell as trimmed text, a float or a date. A long id stays text, to stay distinct."""
     if isinstance(cell, bytes):
-        cell = cell.decode(errors="replace")
+        cell = cell.decode(errors="backslashreplace")  # so that different bytes stay different
     if isinstance(cell, str):
         return normalize(cell.strip())
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):

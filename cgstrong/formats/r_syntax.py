@@ -221,7 +221,11 @@ class Script:
         found = re.compile(_STRING, re.DOTALL).fullmatch(self.text, *piece)
         if not found or found[1]:
             return found and found[3]
-        return re.sub(_ESCAPE, _unescaped, found[5])
+        try:
+            return re.sub(_ESCAPE, _unescaped, found[5])
+        except UnicodeDecodeError:
+            cause = "the escaped bytes in this string are not UTF-8; type the characters themselves"
+            raise FormatError(cause, line=self.line(piece.start)) from None
 
     def items(self, piece: Piece) -> list[Argument]:
         """Return the items of c(...) or list(...). Any other expression is its own one item."""
@@ -249,5 +253,5 @@ def _unescaped(escape: re.Match[str]) -> str:
     if escape["bytes"]:
         codes = escape["bytes"].split("\\")[1:]
         raw = bytes(int(code[1:], 16) if code[0] == "x" else int(code, 8) for code in codes)
-        return raw.decode("latin-1" if "\ufffd" in raw.decode(errors="replace") else "utf-8")
+        return raw.decode()
     return _ESCAPES.get(escape["other"], escape["other"])

@@ -144,7 +144,7 @@ def _text(content: Content, builder: Builder) -> Content:
             content = content_of(gunzipped(io.BytesIO(content)), "")
         if content.startswith(_NPY):
             return content
-        text = decode(content, builder.options.encoding, builder.note)
+        text = decode(content, builder.options.encoding)
     if not text or text.isspace():
         raise FormatError("the file is empty")
     return text if "```" not in text or signature(text) else without_fence(text, builder.note)

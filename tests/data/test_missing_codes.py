@@ -248,6 +248,6 @@ def test_a_transport_file_that_is_cut_short_or_in_a_code_page(tmp_path):
             read_data(io.BytesIO(content[:-cut]))
     content = content.replace(b"Mxnster", b"M\xfcnster")
     assert estimate_effect(io.BytesIO(content), "q", "age").effect == pytest.approx(18.5)
-    with pytest.raises(DataError, match="name its code page with `encoding`"):
+    with pytest.raises(DataError, match="name its code page, as in `encoding='cp1252'`"):
         read_data(io.BytesIO(content))
     assert read_data(io.BytesIO(content), encoding="latin-1").samples == 72

@@ -41,7 +41,7 @@ SAVERS = {
     "csv": lambda frame: frame.to_csv(index=False).encode(),
     "index": lambda frame: frame.to_csv(na_rep="?").encode(),
     "quoted": lambda frame: frame.to_csv(index=False, quoting=2, na_rep="NA").encode(),
-    "german": lambda frame: frame.to_csv(sep=";", decimal=",", index=False).encode("cp1252"),
+    "german": lambda frame: frame.to_csv(sep=";", decimal=",", index=False).encode(),
     "utf16": lambda frame: frame.to_csv(sep="\t", index=False).encode("utf-16"),
     "gzip": lambda frame: gzip.compress(frame.to_csv(index=False).encode()),
     "fence": lambda frame: f"Data:\n```csv\n{frame.to_csv(index=False)}```\n".encode(),

@@ -167,11 +167,9 @@ def test_clusters_that_can_no_longer_be_told_apart_are_refused():
     for data in (frame.astype(float), as_text(frame.astype(float)), io.BytesIO(sheet.getvalue())):
         with pytest.raises(DataError, match=r"holds '1e\+17'; so long an id loses its last digits"):
             estimate_effect(data, "x", "y", cluster="g")
-    content = frame.assign(g=np.resize(["aP", "aQ", "b"], 120)).to_csv().encode()
-    with pytest.raises(DataError, match="it cannot be decoded"):
-        estimate_effect(
-            io.BytesIO(content.replace(b"P", b"\x81").replace(b"Q", b"\x8d")), "x", "y", cluster="g"
-        )
+    garbled = frame.assign(g=np.resize(["a\ufffd", "b", "c"], 120))
+    with pytest.raises(DataError, match="some of its characters were lost"):
+        estimate_effect(as_text(garbled), "x", "y", cluster="g")
 
 
 def test_long_ids_stay_apart_in_data_that_were_read_before():

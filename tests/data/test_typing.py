@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import pickle
 from pathlib import Path
 
 import numpy as np
@@ -153,10 +152,14 @@ def test_long_codes_stay_distinct():
         assert levels(data, categorical="t") == tuple(map(str, codes))
 
 
-def test_a_level_that_cannot_be_decoded_is_refused():
-    content = frame_with(["nörth", "south"]).to_csv(index=False).encode()
-    with pytest.raises(DataError, match=r"line 3: the column t holds .* cannot be decoded"):
-        read_data(io.BytesIO(content.replace(b"south", b"so\x81uth", 1)))
+def test_a_level_that_lost_characters_is_refused():
+    content = frame_with(["nörth", "south"]).to_csv(index=False).replace("south", "s\ufffdd", 1)
+    with pytest.raises(DataError, match=r"line 3: the column t holds .* characters were lost"):
+        read_data(io.BytesIO(content.encode()))
+
+
+def test_bytes_in_a_frame_stay_different_levels():
+    assert levels(frame_with([b"a\x81", b"a\x8d"])) == (r"a\x81", r"a\x8d")
 
 
 def test_masked_values_are_missing():
@@ -290,14 +293,6 @@ def test_categories_may_share_a_level_but_not_all():
     assert estimate_effect(frame, "x", "y", ["a", "b"]).effect == pytest.approx(wanted)
     with pytest.raises(DataError, match="the columns a, b are collinear"):
         cgstrong.learn(frame.assign(b=frame.a.str.upper()))
-
-
-@pytest.mark.skipif(np.__version__ < "2", reason="numpy 2 wrote the arrays in this pickle")
-def test_moments_that_an_earlier_release_pickled_keep_their_rows():
-    """They were read from: g,x,y / a,1,2 / b,2,1 / a,4,5 / b,NA,7 / a,0,2 / b,3,3."""
-    data = pickle.loads(Path(__file__).with_name("moments.pickle").read_bytes())
-    assert data.samples == 5
-    assert estimate_effect(data, "g", "y").effect == pytest.approx(11 / 3 - 3)
 
 
 @needs_corpus

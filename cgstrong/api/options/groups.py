@@ -84,7 +84,7 @@ class ClassOptions(Facts, Timed, total=False):
 
 
 class _Encoding(TypedDict, total=False):
-    encoding: Annotated[str | None, Option("The input's code page, if not Unicode.", "NAME")]
+    encoding: Annotated[str | None, Option("The input's encoding, if it is not UTF-8.", "NAME")]
 
 
 class FileReading(_Encoding, total=False):

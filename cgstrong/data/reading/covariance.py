@@ -29,7 +29,7 @@ def read_covariance_text(stream: BinaryIO, reading: Reading) -> Moments:
     content = stream.read(_MAX_BYTES + 1)
     if len(content) > _MAX_BYTES:
         raise DataError("too large for a covariance matrix; is it a table of measurements?")
-    text = decode(content, reading.encoding, warn)
+    text = decode(content, reading.encoding)
     refuse_pointer(text)
     return _moments(_rows(text), reading)
 

@@ -11,6 +11,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO
 
@@ -32,14 +33,14 @@ from cgstrong.data.reading.rows import (
     without_quoted,
 )
 from cgstrong.data.table import Table
-from cgstrong.support.decoding import choose_encoding, tidy
+from cgstrong.support.decoding import decode_pieces, tidy
 from cgstrong.support.errors import DataError
 from cgstrong.support.lines import ONLY_FENCED, refuse_pointer
 from cgstrong.support.notes import listening, warn
-from cgstrong.support.streams import peeked
 from cgstrong.support.wording import plural
 
 BLOCK_BYTES = 2**22  # large enough that each call of pandas pays, and small beside the table
+_PIECE_BYTES = 2**18  # decoded at once
 LONGEST_LINE = 2**25  # characters: over a million columns
 _LINES_IN_A_CELL = 10_000  # past these, a quote is taken to be a stray one, as in 5"
 # A row may start with backticks too, but then it has a delimiter or a number after them.
@@ -51,7 +52,7 @@ _NEARLY_ALL = 0.9
 
 def blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
     """Yield the text. The lines above a fence stay as empty ones, so that each keeps its number."""
-    blocks = _decoded(stream, encoding)
+    blocks = _whole_rows(stream, encoding)
     first = next(blocks, "")
     opening = "```" in first and _OPENING.search(without_quoted(first))
     if not opening:
@@ -70,26 +71,30 @@ def blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
         warn(ONLY_FENCED, above + 1)
 
 
-def _decoded(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
-    """The first block shows the encoding."""
-    start, stream = peeked(stream, BLOCK_BYTES)
-    whole_lines = start if len(start) < BLOCK_BYTES else start[: max(map(start.rfind, b"\r\n"))]
-    # What cannot be decoded becomes U+FFFD, which matters only in the header or a wanted column.
-    text = io.TextIOWrapper(
-        stream, choose_encoding(whole_lines, encoding, warn, "utf-8"), "replace"
-    )
-    try:
-        while block := text.read(BLOCK_BYTES) + (rest := text.readline(LONGEST_LINE)):
-            if len(rest) == LONGEST_LINE:
-                raise DataError("this is no table: it has no line ends")
-            # An odd number of quotes may mean that the block ends within a cell.
-            for _ in range(_LINES_IN_A_CELL if '"' in block and block.count('"') % 2 else 0):
-                block += (rest := text.readline(LONGEST_LINE))
-                if rest.count('"') % 2:
-                    break
-            yield tidy(block)
-    except UnicodeError as error:
-        raise DataError(f"cannot decode the text: {error}") from None
+def _whole_rows(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
+    """Yield the text in blocks, each of which ends where a row does."""
+    text = ""
+    for piece in decode_pieces(iter(partial(stream.read, _PIECE_BYTES), b""), encoding):
+        text += piece
+        if len(text) - text.rfind("\n") > LONGEST_LINE:
+            raise DataError("this is no table: it has no line ends")
+        while end := _end_of_block(text):
+            block, text = tidy(text[:end]), text[end:]
+            yield block
+    if text:
+        yield tidy(text)
+
+
+def _end_of_block(text: str) -> int:
+    """Return where the first block ends, or 0 if more text is needed."""
+    end = text.find("\n", BLOCK_BYTES) + 1
+    # An odd number of quotes may mean that this line ends within a cell.
+    if end and '"' in text and text.count('"', 0, end) % 2:
+        for _ in range(_LINES_IN_A_CELL):
+            start, end = end, text.find("\n", end) + 1
+            if not end or text.count('"', start, end) % 2:
+                break
+    return end
 
 
 def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) -> Table | Moments:

@@ -12,6 +12,7 @@ from cgstrong.data.moments import Moments
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import read_covariance_text
 from cgstrong.data.table import Table
+from cgstrong.support.decoding import wrong_encoding
 from cgstrong.support.errors import DataError, MissingColumnError, UsageError
 from cgstrong.support.streams import GZIP, gunzipped, kept, open_input, peeked
 from cgstrong.support.suggestions import option
@@ -93,6 +94,8 @@ def _read_typed(file: IO[Any], kind: str, reader: str, reading: Reading) -> Tabl
             frame, selection = getattr(typed, reader)(file, attempt)
         except (MissingColumnError, UsageError, MemoryError):
             raise
+        except UnicodeDecodeError:
+            cause = wrong_encoding(reading.encoding)
         except Exception as error:  # a damaged file can fail anywhere in another library
             cause = getattr(error, "cause", f"cannot read this {kind} file: {error}")
         else:

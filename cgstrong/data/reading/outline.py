@@ -19,7 +19,6 @@ from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import as_names, normalize
 from cgstrong.support.notes import warn
-from cgstrong.support.suggestions import option
 
 _TITLE_ROWS = 20  # a title and its notes are seldom longer
 SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
@@ -61,12 +60,6 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
             cells.append("")  # each row ends with a delimiter
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
-    is_whole = bool(wanted) and set(wanted) <= set(cells)
-    if not is_whole and any("\ufffd" in name for name in cells):
-        cause = (
-            f"cannot decode the header; name its code page, as in {option('encoding', 'cp1251')}"
-        )
-        raise DataError(cause, line=top.line)
     return Header(cells, top.line, top.line + top.further_lines + 1)
 
 

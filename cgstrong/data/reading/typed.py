@@ -5,7 +5,6 @@ Each reader gives the columns that are needed under their nodes' names, and the 
 
 from __future__ import annotations
 
-import codecs
 import io
 import math
 import re
@@ -21,6 +20,7 @@ from cgstrong.data.frames import selected
 from cgstrong.data.options import GROUP_NAME, Reading
 from cgstrong.data.reading.isolation import has_memory_limit, isolated
 from cgstrong.data.reading.outline import check_cells
+from cgstrong.support.decoding import codec_of, wrong_encoding
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import normalize
 from cgstrong.support.notes import warn
@@ -32,6 +32,7 @@ _DATE_FORMATS = (  # with a time of day, or without
     r"(DATETIME|DATEAMPM|YMDHMS|[BE]8601DT|IS8601DT)"
     r"|[AEJS]?DATE|DDMMYY|MMDDYY|YYMMDD|MONYY|WEEKDAT|WORDDAT|[BE]8601DA|IS8601DA|MOYR|QYR|WKYR"
 )
+_STATA_14 = 118  # the first version of the format that says what its encoding is
 _XPORT_RECORD = 80  # bytes
 _XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
 
@@ -100,16 +101,29 @@ def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
     reader: Any
     with pd.read_stata(io.BytesIO(stream.read()), iterator=True) as reader:
         stored = list(reader.variable_labels())
-        # pandas has no public way to tell a column's format, or which set of labels is its own.
+        # pandas has no public way to tell these: the version, formats, and each column's labels.
         formats, label_sets = list(reader._fmtlist), list(reader._lbllist)
-        places, reading = reading.select(list(map(normalize, stored)), None)
+        is_unicode = reader._format_version >= _STATA_14
+        text = str if is_unicode else partial(_recoded, encoding=codec_of(reading.encoding).name)
+        places, reading = reading.select([normalize(text(name)) for name in stored], None)
         columns = [stored[at] for at in places.values()]
         frame = reader.read(columns=columns, convert_categoricals=False)
         frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
+    if not is_unicode:
+        for name in frame.select_dtypes(["object", "string"]).columns:
+            frame[name] = frame[name].map(text)
     for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
         frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
-    own = {name: labels.get(label_sets[at], {}) for name, at in places.items()}
+    own = {
+        name: {value: text(label) for value, label in labels.get(label_sets[at], {}).items()}
+        for name, at in places.items()
+    }
     return frame, reading._replace(value_labels=own)
+
+
+def _recoded(cell: Any, encoding: str) -> Any:
+    """Decode again what pandas took for Latin-1, which keeps every byte."""
+    return cell.encode("latin-1").decode(encoding) if isinstance(cell, str) else cell
 
 
 def read_spss(stream: BinaryIO, reading: Reading) -> Selection:
@@ -130,7 +144,7 @@ def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
 def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection:
     module = _optional("pyreadstat", "this kind of file", "spss")
     try:
-        encoding = reading.encoding and codecs.lookup(reading.encoding).name  # as iconv spells it
+        encoding = reading.encoding and codec_of(reading.encoding).name  # as iconv spells it
         read = partial(
             getattr(module, function), encoding=encoding, disable_datetime_conversion=True
         )
@@ -139,10 +153,9 @@ def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection
         names = {stored[at]: name for name, at in places.items()}
         frame, about = read(io.BytesIO(content), usecols=list(names))
     except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
-        advice = f"; name its code page with {option('encoding')}" * bool(
-            re.search("cod(?:ec|ing)", str(error))
-        )
-        raise DataError(f"cannot read this file: {error}{advice}") from None
+        if re.search("cod(?:ec|ing)", str(error)):
+            raise DataError(wrong_encoding(reading.encoding)) from None
+        raise DataError(f"cannot read this file: {error}") from None
     frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
     labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
     return frame[list(names)].rename(columns=names), reading._replace(value_labels=labels)
@@ -151,13 +164,15 @@ def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection
 def read_sas(stream: BinaryIO, reading: Reading) -> Selection:
     """Read a SAS data set or a transport file. Their value labels are kept in another file."""
     content = stream.read()
+    encoding = codec_of(reading.encoding).name
+    reader: Any
     if not content.startswith(b"HEADER"):
-        encoding = reading.encoding or "infer"
-        return selected(
-            pd.read_sas(io.BytesIO(content), format="sas7bdat", encoding=encoding), reading
-        )
-    encoding = reading.encoding or "latin-1"
-    reader: Any = pd.read_sas(io.BytesIO(content), format="xport", encoding=encoding, iterator=True)
+        read = partial(pd.read_sas, format="sas7bdat")
+        reader = read(io.BytesIO(content), encoding="latin-1", iterator=True)  # only its header
+        if not (reading.encoding or reader.inferred_encoding.startswith("unknown")):
+            encoding = reader.inferred_encoding  # the one that the file declares
+        return selected(read(io.BytesIO(content), encoding=encoding), reading)
+    reader = pd.read_sas(io.BytesIO(content), format="xport", encoding=encoding, iterator=True)
     # Blanks pad the file's end. pandas counts those within the last rows too, and can lose one.
     reader.nobs = math.ceil(
         (len(content.rstrip(b" ")) - reader.record_start) / reader.record_length

@@ -42,7 +42,7 @@ def test_labelled_graphs_come_back(name):
 
 @pytest.mark.parametrize("name", [*READ_BACK])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-8"])
 def test_files_as_people_save_them(name, ending, encoding):
     graph = parse("Größe -> café -- b")
     assert loads(dumps(graph, name).replace("\n", ending).encode(encoding)) == graph

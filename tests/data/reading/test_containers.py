@@ -63,7 +63,7 @@ def numbers_as_text():
     ("content", "options"),
     [
         (lambda: gzip.compress(FRAME.to_csv(index=False).encode()), {}),
-        (lambda: FRAME.to_csv(sep=";", decimal=",").encode("cp1252"), {}),
+        (lambda: FRAME.to_csv(sep=";", decimal=",").encode("cp1252"), {"encoding": "cp1252"}),
         (lambda: FRAME.to_csv(sep="\t", na_rep="NA", index=False).encode("utf-16"), {}),
         (lambda: as_excel("openpyxl"), {}),
         (lambda: as_excel("odf", index=False), {}),
