@@ -8,50 +8,33 @@ from itertools import islice
 
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.arrows import ARROW, BULLET
-from cgstrong.formats.signatures import CONVERT, after_comments, signature
-from cgstrong.support.errors import FormatError
+from cgstrong.formats.registry import REGISTRY, WINDOW
+from cgstrong.formats.unsupported import R_WITHOUT_GRAPH, other_kind, refuse_unsupported
+from cgstrong.support.errors import FormatError, NotAGraphError
 from cgstrong.support.lines import QUOTED, excerpt, numbered_lines
 from cgstrong.support.suggestions import option
 
-# The extensions that are read when a directory is given, and the format that each suggests.
-EXTENSIONS = {
-    ".dot": "dot",
-    ".gv": "dot",
-    ".json": "json",
-    ".jsonl": "json",
-    ".gml": "gml",
-    ".graphml": "graphml",
-    ".bif": "bif",
-    ".dagitty": "dagitty",
-    ".tetrad": "tetrad",
-    **dict.fromkeys((".txt", ".edges", ".edgelist", ".csv", ".tsv", ".dag")),
-}
-# These are read when they are named. Directories leave them out, so that stored results stand.
-FURTHER_EXTENSIONS = {
-    ".net": "hugin",
-    ".dsc": "dsc",
-    ".xdsl": "xdsl",
-    ".npy": "npy",
-    **dict.fromkeys((".xmlbif", ".bifxml"), "xmlbif"),
-    **dict.fromkeys((".mmd", ".mermaid"), "mermaid"),
-    **dict.fromkeys((".r", ".rmd", ".qmd", ".xml")),
-}
-_NO_CALL = "with no call to dagitty() or dagify(); a graph that is built by code is not read"
-# Kinds that are named only once a file has failed as a plain list: their extensions, and a line
-# that shows them.
-_OTHER_KINDS = (
-    (f"R, {_NO_CALL}", ".r .rmd .qmd", r"library\(\w+\)|[\w.]+ <- [\w.:]+\("),
-    (f"a Python script, {CONVERT}", ".py", r"import \w[\w.]*(?: as \w+)?$|from [\w.]+ import "),
-    ("LaTeX, and TikZ pictures are not read", ".tex .tikz", r"\\(?:begin\{|documentclass|draw\b)"),
-    ("YAML, which is not read; convert it to JSON", ".yaml .yml", r"\w+:\n +(?:- |\w+:)"),
-    ("Cytoscape's SIF, which is not read; export it as GraphML", ".sif", None),
-    (f"the Trivial Graph Format (TGF), {CONVERT}", ".tgf", None),
-    (f"the Large Graph Layout format (LGL), {CONVERT}", ".lgl", None),
-    (f"a BUGS, JAGS or Stan model, {CONVERT}", ".bug .jags .stan", r"model\s*\{"),
-    ("ARFF data, not a graph", ".arff", r"(?i:@relation )"),
-    (f"RDF, {CONVERT}", ".ttl .n3 .nt", "@prefix "),
-    (f"a D2 diagram, {CONVERT}", ".d2", None),
+# The extensions of the files that are read when a directory is given.
+EXTENSIONS = frozenset(
+    extension
+    for entry in REGISTRY.values()
+    if entry.reader
+    for extension in (*entry.extensions, *entry.shared_extensions)
 )
+FURTHER_EXTENSIONS = ()
+# An edge list and a table may stand under each other's extension, so only their lines tell.
+_SUGGESTED = {
+    extension: name
+    for name, entry in REGISTRY.items()
+    if entry.reader and name not in ("edges", "csv")
+    for extension in entry.extensions
+}
+_SIGNATURES = sorted(
+    ((name, one) for name, entry in REGISTRY.items() for one in entry.signatures),
+    key=lambda pair: pair[1].rank,
+)
+_XML_ROOTS = {entry.xml_root: name for name, entry in REGISTRY.items() if entry.xml_root}
+_KNOWLEDGE = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _FORMULA = r"[\w.`+ ]+[=<]?~"
 # A format without a signature is guessed from this many lines. A rough choice: more lines give more
 # evidence, and take longer.
@@ -60,30 +43,75 @@ _SAMPLE_LINES = 50
 
 def detect(text: str, extension: str) -> str:
     """Return the name of a reader. "table" stands for an arc table or a matrix."""
-    if name := signature(text):
+    if name := announced_format(text):
         return name
     if extension in (".tgf", ".lgl") and not re.search("->|--", text):
         raise FormatError(f"this is {other_kind(text, extension)}", line=1)
-    lines = [line for _, line in islice(numbered_lines(after_comments(text)), _SAMPLE_LINES)]
-    suggested = {**EXTENSIONS, **FURTHER_EXTENSIONS}.get(extension)
+    if extension == ".xml" and text.lstrip().startswith("<"):
+        return _xml_format(text[:WINDOW])
+    lines = [line for _, line in islice(numbered_lines(_after_comments(text)), _SAMPLE_LINES)]
+    suggested = _SUGGESTED.get(extension)
     has_brackets = any("{" in line or "[" in line for line in lines)
     if has_brackets and _is_bare_dagitty(lines) and not _is_header(lines[0]):
         return "dagitty"
     if suggested and has_brackets:
         return suggested
-    return (lines and _plain_format(lines)) or suggested or "edges"
+    name = (lines and _plain_format(lines)) or suggested or "edges"
+    # An assignment, x <- 1, would pass for an edge.
+    if extension in REGISTRY["r"].shared_extensions and name != "formulas":
+        raise NotAGraphError(f"this is {R_WITHOUT_GRAPH}", line=1)
+    return name
 
 
-def other_kind(text: str, extension: str) -> str | None:
-    """Say what a file is that could not be read as a plain list, if that shows."""
-    named = (kind for kind, extensions, _ in _OTHER_KINDS if extension in extensions.split())
-    shown = (kind for kind, _, line in _OTHER_KINDS if line and re.search(f"(?m)^(?:{line})", text))
-    return next(named, None) or next(shown, None)
+def announced_format(text: str) -> str | None:
+    """Return the format whose signature the text has, if any. Refuse one that is not read."""
+    start = _after_comments(text)
+    for name, signature in _SIGNATURES:
+        if signature.matches(text if signature.is_anywhere else start):
+            return _xml_format(start) if REGISTRY[name].xml_root else name
+    refuse_unsupported(text)
+    return None
+
+
+def is_knowledge(text: str) -> bool:
+    """Tell whether this is one of Tetrad's knowledge files, whose first line is optional."""
+    # Only the first keyword and the end of its line matter, so 200 characters are ample.
+    start = _after_comments(text)[:200].lower()
+    return (
+        start.startswith(("/knowledge", *_KNOWLEDGE))
+        and re.match(rf"/knowledge\b|(?:{'|'.join(_KNOWLEDGE)})[ \t]*\n", start) is not None
+    )
 
 
 def extension_of(path: str) -> str:
     """Return a file's extension in lower case, looking past ``.gz``."""
     return os.path.splitext(path.lower().removesuffix(".gz"))[1]
+
+
+def _xml_format(start: str) -> str:
+    root = re.search(r"<(?![?!])(?:\w+:)?([\w.-]+)", re.sub(r"(?s)<!--.*?-->", "", start))
+    if root and root[1].lower() not in _XML_ROOTS:
+        raise NotAGraphError(
+            f"this is XML with the root <{root[1]}>; only GraphML, XMLBIF, XDSL and Tetrad's "
+            "graphs are read",
+            line=1,
+        )
+    return _XML_ROOTS[root[1].lower()] if root else "graphml"
+
+
+def _after_comments(text: str) -> str:
+    """Return the start of the text, less the comments above it."""
+    position, blanks = 0, re.compile(r"\s*")
+    while found := blanks.match(text, position):
+        position = found.end()
+        if not text.startswith(("#", "//", "/*"), position) or text.startswith(
+            ("#,", "#;"), position
+        ):
+            break
+        closing = "*/" if text.startswith("/*", position) else "\n"
+        end = text.find(closing, position + 1)
+        position = len(text) if end < 0 else end + len(closing)
+    return text[position : position + WINDOW]
 
 
 def _is_bare_dagitty(lines: list[str]) -> bool:
@@ -104,7 +132,7 @@ def _plain_format(lines: list[str]) -> str | None:
         return "formulas"
     if all(re.match(rf"\s*(?:{BULLET}) +\S|#", line) for line in lines):
         return "edges"
-    if are_lone_nodes(lines) and all("; " in line for line in lines):
+    if _are_lone_nodes(lines) and all("; " in line for line in lines):
         return "edges"
     shapes = [_shape(line) for line in lines]
     statements, rows = shapes.count("statement"), shapes.count("row")
@@ -114,7 +142,7 @@ def _plain_format(lines: list[str]) -> str | None:
     return "table" if rows or "words" in shapes else None
 
 
-def are_lone_nodes(lines: list[str]) -> bool:
+def _are_lone_nodes(lines: list[str]) -> bool:
     """Tell whether lines could be statements or rows: words, each once, between semicolons."""
     words = [word.strip() for line in lines for word in line.split(";")]
     is_plain = all(re.fullmatch(r"[\w.]*", word) for word in words) and len(words) > len(lines)
@@ -152,7 +180,7 @@ def _shape(line: str) -> str:
 
 def check_plain_list(text: str, name: str, builder: Builder) -> None:
     """The readers of plain lists take almost any text, so look for signs of the wrong file."""
-    if ";" in text[:200] and len(text) < 2**12 and are_lone_nodes(text.strip().split("\n")):
+    if ";" in text[:200] and len(text) < 2**12 and _are_lone_nodes(text.strip().split("\n")):
         taken, other = (
             ("lone nodes", "csv") if name == "edges" else ("the cells of a table", "edges")
         )

@@ -6,14 +6,20 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from cgstrong.formats.builder import Builder
-from cgstrong.formats.detection import check_plain_list, detect, extension_of, other_kind
+from cgstrong.formats.detection import (
+    announced_format,
+    check_plain_list,
+    detect,
+    extension_of,
+    is_knowledge,
+)
 from cgstrong.formats.document import Document, ReadOptions, Styles
 from cgstrong.formats.record import MARKER, comment_in, provenance_of
-from cgstrong.formats.signatures import is_knowledge, signature
+from cgstrong.formats.registry import REGISTRY, function_named
+from cgstrong.formats.unsupported import other_kind
 from cgstrong.graph.mixed import with_record
 from cgstrong.support import limits
 from cgstrong.support.collector import resting_collector
@@ -29,31 +35,8 @@ if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge
 
 Content = bytes | bytearray | str
-# Each format's `module.function(text, builder)`, which is imported only when it is needed.
-READERS = {
-    "dot": "dot.reader.read",
-    "edges": "edgelist.read",
-    "csv": "tabular.arcs.read",
-    "matrix": "tabular.matrix.read",
-    "json": "objects.read_json",
-    "jsonl": "objects.read_json",
-    "tetrad": "tetrad.read",
-    "dagitty": "dagitty.read",
-    "gml": "gml.read",
-    "graphml": "graphml.read",
-    "bif": "networks.read_bif",
-    "modelstring": "networks.read_modelstring",
-    "dsc": "networks.read_bif",
-    "hugin": "networks.read_hugin",
-    "xmlbif": "networks.read_xmlbif",
-    "xdsl": "networks.read_xdsl",
-    "tetrad-xml": "tetrad.read_xml",
-    "mermaid": "mermaid.read",
-    "r": "r.script.read",
-    "formulas": "formulas.read",
-    "python": "objects.read_python",
-    "npy": "tabular.npy.read",  # which takes bytes
-}
+READERS = {name: entry.reader for name, entry in REGISTRY.items() if entry.reader}
+_ANY_TABLE = "graphs.tabular.either.read"  # which tells an arc table from a matrix
 _NPY = b"\x93NUMPY"
 _TOO_LARGE = f"too large: the limit is {limits.MAX_BYTES // 2**20} MiB for a graph file"
 
@@ -147,7 +130,9 @@ def _text(content: Content, builder: Builder) -> Content:
         text = decode(content, builder.options.encoding)
     if not text or text.isspace():
         raise FormatError("the file is empty")
-    return text if "```" not in text or signature(text) else without_fence(text, builder.note)
+    return (
+        text if "```" not in text or announced_format(text) else without_fence(text, builder.note)
+    )
 
 
 def _document(
@@ -158,16 +143,15 @@ def _document(
         name = builder.options.input_format or detect(text, extension)
         if name == "npy":
             raise FormatError("this is text, and no .npy file")
-        if name == "dagitty" and "(" in text and signature(text) == "r":
+        if name == "dagitty" and "(" in text and announced_format(text) == "r":
             name = "r"
     if builder.options.pick is not None and name != "r":
         raise FormatError(
             f"{option('pick')} chooses among the graphs of an R script, and this file is not one"
         )
-    module, _, function = READERS.get(name, "tabular.either.read").rpartition(".")
     is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format
     try:
-        getattr(import_module(f"cgstrong.formats.graphs.{module}"), function)(text, builder)
+        function_named(READERS.get(name, _ANY_TABLE))(text, builder)
         if isinstance(text, str) and name in ("edges", "table"):
             check_plain_list(text, name, builder)
     except FormatError as error:

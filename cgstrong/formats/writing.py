@@ -4,39 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from importlib import import_module
-from typing import NamedTuple
 
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.registry import REGISTRY, function_named
 from cgstrong.support.notes import warn
 
-
-class Format(NamedTuple):
-    """An output format. `writer` is "module.function", imported only when it is needed."""
-
-    extensions: tuple[str, ...]
-    writer: str | None = None
-    comment: str | None = None  # how a batch names the file above its graph
-
-
+# The formats that results can have.
 FORMATS = {
-    "table": Format((".txt",)),
-    "text": Format(()),
-    "dot": Format((".dot", ".gv"), "graphs.dot.writer.write", "// {}"),
-    "edges": Format((".edges", ".edgelist"), "graphs.edgelist.write", "# {}"),
-    "json": Format((".json",), "graphs.jsontext.write"),
-    "jsonl": Format((".jsonl",), "graphs.jsontext.write_line"),
-    "csv": Format((".csv",), "graphs.tabular.arcs.write"),
-    "tetrad": Format((".tetrad",), "graphs.tetrad.write", "==> {} <=="),
-    "dagitty": Format((".dagitty",), "graphs.dagitty.write", "==> {} <=="),
-    "graphml": Format((".graphml",), "graphs.graphml.write", "==> {} <=="),
-    "mermaid": Format((".mmd", ".mermaid"), "graphs.mermaid.write", "%% {}"),
-    "html": Format((".html", ".htm"), "page.writer.write"),
-    "svg": Format((".svg",)),
-    "png": Format((".png",)),
-    "pdf": Format((".pdf",)),
+    name: entry
+    for name, entry in REGISTRY.items()
+    if entry.writer or entry.is_report or entry.is_picture
 }
-PICTURES = ("svg", "png", "pdf")
+PICTURES = tuple(name for name, entry in FORMATS.items() if entry.is_picture)
 
 
 def format_of(path: str | os.PathLike[str]) -> str | None:
@@ -47,10 +26,9 @@ def format_of(path: str | os.PathLike[str]) -> str | None:
 
 def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
     """Write a graph in a text format. A name that it cannot hold is refused before any line."""
-    if annotated.graph.learned and name in ("csv", "tetrad", "dagitty"):
+    if annotated.graph.learned and not FORMATS[name].has_record:
         warn(no_room_for_record(name))
-    module, _, function = (FORMATS[name].writer or "").rpartition(".")
-    write = getattr(import_module(f"cgstrong.formats.{module}"), function)
+    write = function_named(FORMATS[name].writer or "")
     lines: Iterator[str] = write(annotated if name == "html" else annotated.with_bidirected())
     return lines
 

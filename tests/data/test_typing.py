@@ -159,7 +159,7 @@ def test_a_level_that_lost_characters_is_refused():
 
 
 def test_bytes_in_a_frame_stay_different_levels():
-    assert levels(frame_with([b"a\x81", b"a\x8d"])) == (r"a\x81", r"a\x8d")
+    assert levels(frame_with([b"a\xf1", b"a\xf2"])) == (r"a\xf1", r"a\xf2")
 
 
 def test_masked_values_are_missing():

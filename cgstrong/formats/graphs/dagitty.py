@@ -9,7 +9,7 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
 from cgstrong.formats.graphs.cursor import END, ID, Cursor, Token
-from cgstrong.formats.signatures import TITLED_DAGITTY
+from cgstrong.formats.registry import TITLED_DAGITTY
 from cgstrong.support import limits
 from cgstrong.support.lines import LineCounter, refuse_names, unexpected
 

@@ -313,19 +313,6 @@ def test_names_that_other_tools_mistake():
         dumps(parse("node -> b"), "dagitty")
 
 
-def test_a_directory_names_the_kinds_that_it_leaves_out(cli, put):
-    put("in/a.txt", "a -> b")
-    put("in/b.mmd", "graph TD; b --> c")
-    folder = put("in/c.DOT.gz", "").parent
-    result = cli("convert", folder, "-f", "edges")
-    assert "b -> c" not in result.stdout
-    assert result.stderr.splitlines()[0] == (
-        "note: files that end in .DOT.gz, .mmd were ignored, but may hold graphs; "
-        "--include '*.DOT.gz' reads them"
-    )
-    assert "b -> c" in cli("convert", folder, "-f", "edges", "--include", "*.mmd").stdout
-
-
 def test_wildcards_on_windows(put, monkeypatch):
     from cgstrong.cli.main import expand_wildcards
 

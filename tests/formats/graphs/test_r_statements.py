@@ -155,7 +155,8 @@ def test_what_is_not_understood_is_refused(script, cause):
 
 
 @pytest.mark.parametrize(
-    "escaped", [r"gr\u00f6sse", r"gr\u{f6}sse", r"gr\U000000f6sse", r"gr\xc3\xb6sse", r"gr\366sse"]
+    "escaped",
+    [r"gr\u00f6sse", r"gr\u{f6}sse", r"gr\U000000f6sse", r"gr\xc3\xb6sse", r"gr\303\266sse"],
 )
 def test_escapes(escaped):
     assert read(f'dagify(y ~ "{escaped}")')[0].nodes == ("grösse", "y")

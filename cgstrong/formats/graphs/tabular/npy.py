@@ -30,7 +30,7 @@ def read(data: bytes | bytearray, builder: Builder) -> None:
     except (ValueError, TypeError, SyntaxError, TokenError, RecursionError):
         raise FormatError("this is no .npy file, or its header is damaged") from None
     if dtype.kind not in "biuf":
-        raise FormatError("this array holds objects or text; save a matrix of plain numbers")
+        raise NotAGraphError("this array holds objects or text; save a matrix of plain numbers")
     if len(shape) != 2 or shape[0] != shape[1] or shape[0] < 1:
         raise NotAGraphError(f"an adjacency matrix is square, but this array has the shape {shape}")
     size = shape[0]
