@@ -50,7 +50,7 @@ def read(path: Path | IO[Any], **options: Unpack[TimedReading]) -> ChainGraph:
     (('A', 'B'),)
     """
     with budget_of(options).in_force():
-        document = read_content(*reading.opened(path), record(ReadOptions, options))
+        document = read_content(*reading.content_and_name(path), record(ReadOptions, options))
         return as_chain_graph(document, pdag=options.get("pdag", False))
 
 
@@ -73,7 +73,7 @@ def read_document(path: Path | IO[Any], **options: Unpack[FileReading]) -> Docum
     >>> read_document(io.StringIO("A -> B -> A")).notes[0].text
     'opposite arrows were merged into A -- B'
     """
-    return read_content(*reading.opened(path), record(ReadOptions, options))
+    return read_content(*reading.content_and_name(path), record(ReadOptions, options))
 
 
 @takes(FileReading)
@@ -98,7 +98,9 @@ def read_knowledge(
     >>> read_knowledge(io.StringIO("/knowledge\\naddtemporal\\n1 age sex\\n2 x*"))
     <Knowledge: 0 required, 0 forbidden, 2 tiers>
     """
-    return reading.read_knowledge(*reading.opened(path), record(ReadOptions, options), forbidden)
+    return reading.knowledge_in(
+        *reading.content_and_name(path), record(ReadOptions, options), forbidden
+    )
 
 
 @takes(GraphReading)
@@ -290,9 +292,9 @@ def to_networkx(graph: GraphLike) -> networkx.DiGraph[str]:
     >>> to_networkx(label_edges(loads("A -> C <- B; C -> D")))["C"]["D"]
     {'kind': 'directed', 'strong': True}
     """
-    from cgstrong.formats.libraries.networkx import write
+    from cgstrong.formats import libraries
 
-    return write(as_annotated(graph))
+    return libraries.to_networkx(as_annotated(graph))
 
 
 def to_pydot(graph: GraphLike) -> pydot.Dot:
@@ -311,6 +313,6 @@ def to_pydot(graph: GraphLike) -> pydot.Dot:
     >>> to_pydot(ChainGraph(undirected=[("A", "B")])).get_edges()[0].get("dir")
     'none'
     """
-    from cgstrong.formats.libraries.pydot import write
+    from cgstrong.formats import libraries
 
-    return write(as_annotated(graph))
+    return libraries.to_pydot(as_annotated(graph))

@@ -1,4 +1,4 @@
-"""The one door for data."""
+"""Load the data that a caller passes: a file, a DataFrame or `Moments`."""
 
 from __future__ import annotations
 

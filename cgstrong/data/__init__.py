@@ -3,5 +3,5 @@
     a DataFrame  ->  coding.py: each column as numbers or levels  ->  screening.py: which to keep
                  ->  a `Table`  ->  its `Moments`, or its rows
 
-Of the modules here only coding.py and dates.py import pandas, so a covariance does not load it.
+reading/ turns files into DataFrames. A covariance is read and used without importing pandas.
 """

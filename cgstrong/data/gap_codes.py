@@ -79,7 +79,7 @@ class GapCodes:
             where = "no column in use holds"
             if column:
                 where = f"{show(column)} is not used, or does not hold"
-            advice = "; repeat the option for each value" * ("," in code)
+            advice = "; repeat the option for each value" if "," in code else ""
             cause = f"{where} the value {printable(code)}{advice}"
             if code.casefold() in MISSING:
                 cause = f"{printable(code)} is read as missing anyway"

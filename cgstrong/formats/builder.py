@@ -1,4 +1,8 @@
-"""Collects what a reader finds, and applies the rules that hold in every format."""
+"""Build a graph from the nodes and edges that a reader finds.
+
+The rules that hold in every format are applied here, such as those for self-loops and opposite
+arrows. Each edge keeps its line, so that an error can name it.
+"""
 
 from __future__ import annotations
 
@@ -31,79 +35,8 @@ from cgstrong.support.names import Names, natural_order, normalize
 from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import plural, show
 
-Pair = tuple[str, str]
-Lines = dict[Pair, int | None]  # the line of the file on which each edge first stands
-
-
-class EdgeLog:
-    """Looking a name up in `numbers` makes it a node."""
-
-    def __init__(self) -> None:
-        self.numbers: dict[str, int] = defaultdict(count().__next__)
-        self._ends = array("i")
-        self._is_line = bytearray()
-        self._lines = array("i")
-
-    def add(self, a: str, b: str, is_line: bool, line: int | None) -> None:
-        """Log one edge."""
-        self._ends.extend((self.numbers[a], self.numbers[b]))
-        self._is_line.append(is_line)
-        self._lines.append(line or 0)
-        if len(self._lines) > limits.MAX_EDGES:
-            limits.check_count(len(self._lines), line=line)
-
-    def extend(self, ends: list[str], are_lines: Sequence[bool], lines: Sequence[int]) -> None:
-        """Log many."""
-        self._ends.extend(map(self.numbers.__getitem__, ends))
-        self._is_line.extend(are_lines)
-        self._lines.extend(lines)
-        limits.check_count(len(self._lines), line=self._lines[-1] if lines else None)
-
-    def graph(self, roles: Mapping[str, Names]) -> MixedGraph:
-        """Return the graph, or raise `GraphError` if one pair has two different edges."""
-        names = natural_order(self.numbers)
-        # One zero for each name: an item of type "i" has 4 bytes.
-        node = array("i", bytes(4 * len(names)))
-        for position, number in enumerate(map(self.numbers.__getitem__, names)):
-            node[number] = position
-        return wrapped(
-            MixedGraph, packed_graph(names, map(node.__getitem__, self._ends), self._is_line, roles)
-        )
-
-    def places(self) -> Places:
-        """Return where each edge stands."""
-        return Places(list(self.numbers), self._ends, self._is_line, self._lines)
-
-
-class Places(Mapping[Pair, int | None]):
-    """The line of each edge, by its ends as written. It is worked out only if an error needs it."""
-
-    def __init__(
-        self, names: list[str], ends: Sequence[int], is_line: bytearray, lines: Sequence[int]
-    ) -> None:
-        self._log = names, ends, is_line, lines
-
-    def by_kind(self) -> tuple[Lines, Lines]:
-        """Return the places of the arrows, and those of the undirected edges."""
-        names, ends, is_line, lines = self._log
-        kinds: tuple[Lines, Lines] = {}, {}
-        for a, b, kind, line in zip(ends[::2], ends[1::2], is_line, lines):
-            kinds[kind].setdefault((names[a], names[b]), line or None)
-        return kinds
-
-    @cached_property
-    def _all(self) -> Lines:
-        arrows, lines = self.by_kind()
-        return arrows | lines
-
-    def __getitem__(self, pair: Pair) -> int | None:
-        return self._all[pair]
-
-    def __iter__(self) -> Iterator[Pair]:
-        return iter(self._all)
-
-    def __len__(self) -> int:
-        return len(self._all)
+_Pair = tuple[str, str]
+_Lines = dict[_Pair, int | None]  # the line of the file on which each edge first stands
 
 
 class Mark(Enum):
@@ -134,7 +67,7 @@ class Builder:
         self.styles: Styles | None = None
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
-        self._edges = EdgeLog()
+        self._edges = _EdgeLog()
         self._unused = {"matrix", "names", "header"}  # the options that only some formats have
         self.roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
@@ -269,11 +202,11 @@ class Builder:
             self._edges.places(),
             dict(graph.roles),
             tuple(merged),
-            self.is_pattern or bool(merged),  # so do bnlearn's arcs and pcalg's matrices say it
+            self.is_pattern or bool(merged),  # bnlearn and pcalg write a pattern's -- as two arcs
             Styles(NO_ATTRIBUTES, {}, self._support) if self._support else self.styles,
         )
 
-    def _merged(self, arrows: Lines, lines: Lines) -> list[tuple[str, str]]:
+    def _merged(self, arrows: _Lines, lines: _Lines) -> list[tuple[str, str]]:
         merged = [(a, b) for a, b in arrows if a < b and (b, a) in arrows]
         for (a, b), line in lines.items():
             if ((a, b) in arrows) != ((b, a) in arrows):
@@ -295,3 +228,74 @@ class Builder:
             others = f", and so for {plural(len(merged) - 1, 'more pair')}" if merged[1:] else ""
             self.note(f"opposite arrows were merged into {show(a)} -- {show(b)}{others}", line)
         return merged
+
+
+class _EdgeLog:
+    """The edges so far, in compact arrays. Looking a name up in `numbers` makes it a node."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = defaultdict(count().__next__)
+        self._ends = array("i")
+        self._is_line = bytearray()
+        self._lines = array("i")
+
+    def add(self, a: str, b: str, is_line: bool, line: int | None) -> None:
+        """Log one edge."""
+        self._ends.extend((self.numbers[a], self.numbers[b]))
+        self._is_line.append(is_line)
+        self._lines.append(line or 0)
+        if len(self._lines) > limits.MAX_EDGES:
+            limits.check_count(len(self._lines), line=line)
+
+    def extend(self, ends: list[str], are_lines: Sequence[bool], lines: Sequence[int]) -> None:
+        """Log many edges. `ends` has each tail and its head in turn."""
+        self._ends.extend(map(self.numbers.__getitem__, ends))
+        self._is_line.extend(are_lines)
+        self._lines.extend(lines)
+        limits.check_count(len(self._lines), line=self._lines[-1] if lines else None)
+
+    def graph(self, roles: Mapping[str, Names]) -> MixedGraph:
+        """Return the graph, or raise `GraphError` if one pair has two different edges."""
+        names = natural_order(self.numbers)
+        # One zero for each name: an item of type "i" has 4 bytes.
+        node = array("i", bytes(4 * len(names)))
+        for position, number in enumerate(map(self.numbers.__getitem__, names)):
+            node[number] = position
+        return wrapped(
+            MixedGraph, packed_graph(names, map(node.__getitem__, self._ends), self._is_line, roles)
+        )
+
+    def places(self) -> _Places:
+        """Return where each edge stands."""
+        return _Places(list(self.numbers), self._ends, self._is_line, self._lines)
+
+
+class _Places(Mapping[_Pair, int | None]):
+    """The line of each edge, by its ends as written. It is worked out only if an error needs it."""
+
+    def __init__(
+        self, names: list[str], ends: Sequence[int], is_line: bytearray, lines: Sequence[int]
+    ) -> None:
+        self._log = names, ends, is_line, lines
+
+    def by_kind(self) -> tuple[_Lines, _Lines]:
+        """Return the places of the arrows, and those of the undirected edges."""
+        names, ends, is_line, lines = self._log
+        kinds: tuple[_Lines, _Lines] = {}, {}
+        for a, b, kind, line in zip(ends[::2], ends[1::2], is_line, lines):
+            kinds[kind].setdefault((names[a], names[b]), line or None)
+        return kinds
+
+    @cached_property
+    def _all(self) -> _Lines:
+        arrows, lines = self.by_kind()
+        return arrows | lines
+
+    def __getitem__(self, pair: _Pair) -> int | None:
+        return self._all[pair]
+
+    def __iter__(self) -> Iterator[_Pair]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)

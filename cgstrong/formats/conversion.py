@@ -1,10 +1,9 @@
-"""Whatever graph a caller holds becomes a document or a chain graph here, or a clear error."""
+"""Convert any graph that a caller passes to a document, a chain graph or a graph to write."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from cgstrong.equivalence.graphclass import GraphClass
@@ -25,8 +24,8 @@ from cgstrong.support.wording import kind_of
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
 GraphLike = Any
-# The module here that reads the graphs of each package. pgmpy's derive from networkx's.
-_READERS = {
+# For each package, the one whose reader takes its graphs. pgmpy's derive from networkx's.
+_FAMILIES = {
     "networkx": "networkx",
     "causallearn": "causallearn",
     "pydot": "pydot",
@@ -42,7 +41,7 @@ _ACCEPTED = (
 
 def is_graph(thing: object) -> bool:
     """Tell whether something is a graph, of ours or of another library."""
-    return _own(thing) is not None or _reader_of(thing) is not None
+    return _own(thing) is not None or _family_of(thing) is not None
 
 
 def as_document(
@@ -54,18 +53,8 @@ def as_document(
         document = thing
     elif (graph := _own(thing)) is not None:
         document = Document(graph, (), {}, graph.roles)
-    elif (module := _reader_of(thing)) == "pydot":
-        document = import_module("cgstrong.formats.libraries.pydot").read(thing, options)
-    elif module:
-        read = import_module(f"cgstrong.formats.libraries.{module}").read
-        document = _built(lambda builder: read(thing, builder), options)
-    elif _is_array(thing, options):
-        from cgstrong.formats.libraries.arrays import read as read_array
-
-        document = _built(lambda builder: read_array(thing, nodes, builder), options)
     else:
-        advice = "; use read for a file, or loads for text" if _is_text(thing) else ""
-        raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
+        document = _from_library(thing, options, nodes)
     if nodes is not None and not _is_array(thing, options):
         warn(f"{option('nodes')} has no effect, as this is no matrix")
     for text, line in document.notes:
@@ -90,7 +79,7 @@ def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False
     if isinstance(thing, MixedGraph) and not pdag:
         chain = ChainGraph.from_mixed(thing)
     else:
-        chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
+        chain = _chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
     if chain.learned:
         warn_in_python(" ".join(said_of(chain.learned)))
     return chain
@@ -114,49 +103,20 @@ def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
     return annotated._replace(members=partial(_class_of, member, known, budget), known=known)
 
 
-def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:
-    with listening(None):  # the notes on this knowledge were given when it was first applied
-        constraints = None if known is None else Constraints(known, member.nodes)
-    return GraphClass(ChainGraph.from_mixed(member), constraints, budget)
+def why_no_cpdag(graph: MixedGraph) -> str | None:
+    """Say why the two meanings of -- can differ here, or return None for a DAG or a CPDAG."""
+    if not any(numbered(graph).links.neighbors):
+        return None
+    from cgstrong.equivalence.summary import classify
+
+    kind, why = classify(numbered(graph))
+    if kind == "none":
+        return "it has a semidirected cycle"
+    return None if kind == "CPDAG" else why
 
 
-def _own(thing: object) -> MixedGraph | None:
-    """Results such as a Labelling hold their graph under that name."""
-    graph = getattr(thing, "graph", None) if isinstance(thing, tuple) else thing
-    return graph if isinstance(graph, MixedGraph) else None
-
-
-def _reader_of(thing: object) -> str | None:
-    if isinstance(thing, Mapping) and "G" in thing:  # what causal-learn's GES returns
-        thing = thing["G"]
-    for kind in type(thing).__mro__:
-        package = kind.__module__.partition(".")[0]
-        if package in _READERS and kind.__name__ in _GRAPH_CLASSES:
-            return _READERS[package]
-    return None
-
-
-def _is_array(thing: object, options: ReadOptions) -> bool:
-    is_listed = options.matrix is not None and isinstance(thing, list | tuple)
-    return is_listed or len(getattr(thing, "shape", ())) == 2
-
-
-def _is_text(thing: object) -> bool:
-    return isinstance(thing, str | bytes) or hasattr(thing, "__fspath__")
-
-
-def _built(read: Callable[[Builder], None], options: ReadOptions) -> Document:
-    """An object has no format, so what a reader refuses is a fault of the graph."""
-    builder = Builder(options)
-    try:
-        read(builder)
-        return builder.finish()
-    except FormatError as error:
-        raise GraphError(error.cause) from None
-
-
-def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
-    """Take the second reading if `pdag`. Otherwise note where the file's tool would mean it."""
+def _chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
+    """With `pdag`, -- is an unknown direction. Without, note if the file's tool may mean that."""
     if pdag:
         from cgstrong.graph.pdag import extend_to_dag
 
@@ -177,13 +137,54 @@ def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
     return graph
 
 
-def why_no_cpdag(graph: MixedGraph) -> str | None:
-    """Say why the two readings can differ, or return None for a DAG or a CPDAG."""
-    if not any(numbered(graph).links.neighbors):
-        return None
-    from cgstrong.equivalence.summary import classify
+def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:
+    with listening(None):  # the notes on this knowledge were given when it was first applied
+        constraints = None if known is None else Constraints(known, member.nodes)
+    return GraphClass(ChainGraph.from_mixed(member), constraints, budget)
 
-    kind, why = classify(numbered(graph))
-    if kind == "none":
-        return "it has a semidirected cycle"
-    return None if kind == "CPDAG" else why
+
+def _own(thing: object) -> MixedGraph | None:
+    """Results such as a Labelling hold their graph under that name."""
+    graph = getattr(thing, "graph", None) if isinstance(thing, tuple) else thing
+    return graph if isinstance(graph, MixedGraph) else None
+
+
+def _family_of(thing: object) -> str | None:
+    if isinstance(thing, Mapping) and "G" in thing:  # what causal-learn's GES returns
+        thing = thing["G"]
+    for kind in type(thing).__mro__:
+        package = kind.__module__.partition(".")[0]
+        if package in _FAMILIES and kind.__name__ in _GRAPH_CLASSES:
+            return _FAMILIES[package]
+    return None
+
+
+def _is_array(thing: object, options: ReadOptions) -> bool:
+    is_listed = options.matrix is not None and isinstance(thing, list | tuple)
+    return is_listed or len(getattr(thing, "shape", ())) == 2
+
+
+def _is_text(thing: object) -> bool:
+    return isinstance(thing, str | bytes) or hasattr(thing, "__fspath__")
+
+
+def _from_library(thing: GraphLike, options: ReadOptions, nodes: Iterable[Any] | None) -> Document:
+    from cgstrong.formats import libraries
+
+    family = _family_of(thing)
+    if family == "pydot":
+        return libraries.read_pydot(thing, options)
+    builder = Builder(options)
+    try:
+        if family == "networkx":
+            libraries.read_networkx(thing, builder)
+        elif family == "causallearn":
+            libraries.read_causallearn(thing, builder)
+        elif _is_array(thing, options):
+            libraries.read_matrix(thing, nodes, builder)
+        else:
+            advice = "; use read for a file, or loads for text" if _is_text(thing) else ""
+            raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
+        return builder.finish()
+    except FormatError as error:  # an object has no format, so the fault is the graph's
+        raise GraphError(error.cause) from None

@@ -1,4 +1,7 @@
-"""Just enough of R's syntax to find calls, arguments and assignments. Nothing is ever run."""
+"""Just enough of R's syntax to find calls, arguments and assignments. Nothing is ever run.
+
+The registry uses this to recognise a script, and graphs/r/ to read the graph that it builds.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,7 @@ _NOT_RUN = r"(?s)[^\n]*(?:\{(?![rR]\b)|\beval *= *F)|.*\n#\| *eval: *false"  # o
 _GOES_ON = tuple("+-*/~<>=&|%:^$")  # after these, an expression goes on in the next line
 
 
-class Piece(NamedTuple):
+class Span(NamedTuple):
     """An expression, by where it starts and ends in the script."""
 
     start: int
@@ -42,7 +45,7 @@ class Piece(NamedTuple):
         return self.start <= position < self.end
 
 
-Argument = tuple[str | None, Piece]  # with its name, if it has one
+Argument = tuple[str | None, Span]  # with its name, if it has one
 
 
 class Script:
@@ -52,11 +55,11 @@ class Script:
         if re.search(f"(?m)^> .*{_MAKERS}", text):  # pasted from the console, with its prompts
             text = re.sub(r"(?m)^[>+](?= |$)", " ", text)
         self.text = code = text
-        self._aside: list[Piece] = []
+        self._aside: list[Span] = []
         if chunks := list(re.finditer(_CHUNK, text)):  # R Markdown or Quarto: drop the prose
             not_run = (one for one in chunks if re.match(_NOT_RUN, one[0]))
             hidden = re.finditer(r"(?s)<!--.*?-->", text)
-            self._aside = [Piece(*one.span()) for one in (*not_run, *hidden)]
+            self._aside = [Span(*one.span()) for one in (*not_run, *hidden)]
             ends = [0, *(chunk.end(2) for chunk in chunks)]
             code = "".join(" " * (one.start(2) - end) + one[2] for end, one in zip(ends, chunks))
 
@@ -66,9 +69,9 @@ class Script:
         """Return the line of a position."""
         return self.text.count("\n", 0, position) + 1
 
-    def code_of(self, piece: Piece) -> str:
+    def code_of(self, span: Span) -> str:
         """Return the code of an expression."""
-        return self.code[piece.start : piece.end]
+        return self.code[span.start : span.end]
 
     def at(self, pattern: str, position: int) -> re.Match[str] | None:
         """Match the code that starts at a position."""
@@ -124,10 +127,10 @@ class Script:
                 assert named
                 if body := self.code[named.end() : sign.start()].rstrip():
                     name = named[1] and self.text[named.start(1) : named.end(1)].strip("\"'`")
-                    yield name, Piece(named.end(), named.end() + len(body))
+                    yield name, Span(named.end(), named.end() + len(body))
                 start = sign.end()
 
-    def expression_at(self, start: int) -> Piece:
+    def expression_at(self, start: int) -> Span:
         """Return the expression that runs from a position to the end of its statement."""
         start += len(self.code[start:]) - len(self.code[start:].lstrip())
         level, end = self._brackets[1][start], len(self.code)
@@ -137,9 +140,9 @@ class Script:
             ):
                 end = sign.start()
                 break
-        return Piece(start, start + len(self.code[start:end].rstrip()))
+        return Span(start, start + len(self.code[start:end].rstrip()))
 
-    def expression_before(self, end: int) -> Piece:
+    def expression_before(self, end: int) -> Span:
         """Return the expression that runs from the start of its statement to a position."""
         level = self._brackets[1][end]
         start = level + 1
@@ -147,7 +150,7 @@ class Script:
             goes_on = self.code[: sign.start()].rstrip().endswith(_GOES_ON)
             if self._brackets[1][sign.start()] == level and not goes_on:
                 start = sign.end()
-        return Piece(self.expression_at(start).start, len(self.code[:end].rstrip()))
+        return Span(self.expression_at(start).start, len(self.code[:end].rstrip()))
 
     def calls_of_assign(self, name: str) -> list[int]:
         """Return where assign() sets a variable."""
@@ -163,39 +166,39 @@ class Script:
         return self.at(r"[ \t]*(?:<<?-|=(?!=))" if is_statement else r"\s*<<?-", position)
 
     @cached_property
-    def _controls(self) -> list[tuple[str, Piece]]:
-        found = [(ASIDE, piece) for piece in self._aside]
+    def _controls(self) -> list[tuple[str, Span]]:
+        found = [(ASIDE, span) for span in self._aside]
         for call in re.finditer(_WRAPPERS, self.code):
             end = self._brackets[0].get(call.end() - 1, 0)
-            found.append((call[1] or ASIDE, Piece(call.start(), end)))
+            found.append((call[1] or ASIDE, Span(call.start(), end)))
         for word in re.finditer(_CONTROL, self.code):
             after = word.end() if not word[1] else self._brackets[0].get(word.end() - 1, -1) + 1
             if after:
                 kind = (word[1] or word[0]).replace("\\", "function")
-                found.append((kind, Piece(word.start(), self.expression_at(after).end)))
+                found.append((kind, Span(word.start(), self.expression_at(after).end)))
         return found
 
     def guards(self, position: int, reached: int = -1) -> set[str]:
         """Return the keywords, such as if and for, that control one position but not another."""
         return {k for k, body in self._controls if body.holds(position) and not body.holds(reached)}
 
-    def value(self, piece: Piece) -> Piece:
+    def value(self, span: Span) -> Span:
         """Follow a variable to its value, if the script leaves no doubt of that."""
-        name = self.code_of(piece)
+        name = self.code_of(span)
         if not re.fullmatch(r"[\w.]+", name):
-            return piece
+            return span
         found = sorted(self._assignments(name), key=lambda one: one[0])
-        found = [one for one in found if ASIDE not in self.guards(one[0], piece.start)]
+        found = [one for one in found if ASIDE not in self.guards(one[0], span.start)]
         # In a loop or a function, a later statement may have run first.
-        if self.guards(piece.start).isdisjoint(("for", "while", "repeat", "function")):
-            found = [(at, value) for at, value in found if at < piece.start]
+        if self.guards(span.start).isdisjoint(("for", "while", "repeat", "function")):
+            found = [(at, value) for at, value in found if at < span.start]
             found = [one for one in found if "function" not in self.guards(one[0]) or one[1]][-1:]
-        if len(found) != 1 or found[0][0] > piece.start or self.guards(found[0][0], piece.start):
-            return piece
+        if len(found) != 1 or found[0][0] > span.start or self.guards(found[0][0], span.start):
+            return span
         value = found[0][1]
-        return self.value(value) if value and value.end <= piece.start else piece
+        return self.value(value) if value and value.end <= span.start else span
 
-    def _assignments(self, name: str) -> Iterator[tuple[int, Piece | None]]:
+    def _assignments(self, name: str) -> Iterator[tuple[int, Span | None]]:
         """Yield each place where a variable may change, with its new value if that is plain."""
         yield from ((start, None) for start in self.calls_of_assign(name))
         for found in re.finditer(rf"(?<![\w.$@]){re.escape(name)}(?![\w.])", self.code):
@@ -216,28 +219,28 @@ class Script:
             ):
                 yield start, None
 
-    def string(self, piece: Piece) -> str | None:
+    def string(self, span: Span) -> str | None:
         """Return the text of an expression that is one string."""
-        found = re.compile(_STRING, re.DOTALL).fullmatch(self.text, *piece)
+        found = re.compile(_STRING, re.DOTALL).fullmatch(self.text, *span)
         if not found or found[1]:
             return found and found[3]
         try:
             return re.sub(_ESCAPE, _unescaped, found[5])
         except UnicodeDecodeError:
             cause = "the escaped bytes in this string are not UTF-8; type the characters themselves"
-            raise FormatError(cause, line=self.line(piece.start)) from None
+            raise FormatError(cause, line=self.line(span.start)) from None
 
-    def items(self, piece: Piece) -> list[Argument]:
+    def items(self, span: Span) -> list[Argument]:
         """Return the items of c(...) or list(...). Any other expression is its own one item."""
-        piece = self.value(piece)
-        call = self.at(r"(?:c|list)\s*\(", piece.start)
-        if call and self.end_of(call.end() - 1) == piece.end:
+        span = self.value(span)
+        call = self.at(r"(?:c|list)\s*\(", span.start)
+        if call and self.end_of(call.end() - 1) == span.end:
             return list(self.arguments(call.end() - 1))
-        return [(None, piece)]
+        return [(None, span)]
 
-    def all_items(self, arguments: Iterable[Argument]) -> Iterator[Piece]:
+    def all_items(self, arguments: Iterable[Argument]) -> Iterator[Span]:
         """Yield the items of each of some arguments."""
-        return (item for _, piece in arguments for _, item in self.items(piece))
+        return (item for _, span in arguments for _, item in self.items(span))
 
 
 def _blanked(found: re.Match[str]) -> str:

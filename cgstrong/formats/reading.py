@@ -41,13 +41,13 @@ _NPY = b"\x93NUMPY"
 _TOO_LARGE = f"too large: the limit is {limits.MAX_BYTES // 2**20} MiB for a graph file"
 
 
-def content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearray:
+def _content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearray:
     """Read a file or a stream to its end, or to the limit."""
     if isinstance(source, str | os.PathLike):
         with open_input(source) as stream:
             if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
                 raise FormatError(_TOO_LARGE, path=path)
-            return content_of(stream, path)
+            return _content_of(stream, path)
     data = bytearray()
     try:
         while chunk := source.read(2**16):
@@ -59,13 +59,13 @@ def content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearra
     return data
 
 
-def opened(source: Any) -> tuple[Content, str | None]:
+def content_and_name(source: Any) -> tuple[Content, str | None]:
     """Return what a path or an open file holds, and its name if it has one."""
     is_stream, name = hasattr(source, "read"), name_of(source)
     if is_stream and name is None:
         return source.read(), None
     name = name or path_text(source)
-    return content_of(source if is_stream else name, name), name
+    return _content_of(source if is_stream else name, name), name
 
 
 def path_text(path: object) -> str:
@@ -87,7 +87,7 @@ def read_content(content: Content, path: str | None, options: ReadOptions) -> Do
         return _document(text, path, builder)
 
 
-def read_knowledge(
+def knowledge_in(
     content: Content, path: str | None, options: ReadOptions, forbidden: bool = False
 ) -> Knowledge:
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
@@ -124,7 +124,7 @@ def _text(content: Content, builder: Builder) -> Content:
         text = tidy(content)
     else:
         if content.startswith(GZIP):
-            content = content_of(gunzipped(io.BytesIO(content)), "")
+            content = _content_of(gunzipped(io.BytesIO(content)), "")
         if content.startswith(_NPY):
             return content
         text = decode(content, builder.options.encoding)

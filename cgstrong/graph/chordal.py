@@ -1,4 +1,7 @@
-"""Chordal graphs: maximum cardinality search with its uses, and tree decompositions."""
+"""Chordal graphs: find chordless cycles, tell what a cut separates, and make a graph chordal.
+
+The first two build on maximum cardinality search, and the last on eliminating nodes.
+"""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ from cgstrong.support.names import natural_order, split_names
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import show, show_list, suggest
 
-Place = str | None  # the file and the line that state a fact
+_Place = str | None  # the file and the line that state a fact
 # How alike two names must be for one to be taken as a typo: about one wrong letter in five.
 _NEAR_MISS = 0.8
 _MOST_COMPARED = 200_000  # pairs of names in the search for typos, which then takes under a second
@@ -35,7 +35,7 @@ _MOST_REQUIRED = 1_000_000  # edges, which take about 150 MB
 
 class _Placed(NamedTuple):
     tier: Tier
-    place: Place
+    place: _Place
 
 
 class Constraints:
@@ -43,9 +43,9 @@ class Constraints:
 
     def __init__(self, knowledge: Knowledge, nodes: Sequence[str]) -> None:
         self.knowledge = knowledge
-        self.required: dict[Edge, Place] = {}
+        self.required: dict[Edge, _Place] = {}
         self._nodes = dict.fromkeys(nodes)
-        self._barred: dict[str, list[tuple[frozenset[str], Place]]] = {}  # heads, by tail
+        self._barred: dict[str, list[tuple[frozenset[str], _Place]]] = {}  # heads, by tail
         self._groups: list[Rule] = []  # the same, as they were stated
         self._tierings: list[dict[str, _Placed]] = []
         for statements in statements_of(knowledge):
@@ -140,12 +140,12 @@ class Constraints:
             if a != b or count == 1:  # a group may name a node on both sides
                 self.required.setdefault(Edge._make((a, b, kind)), place)
 
-    def _place_of(self, fact: tuple[str, str, str]) -> Place:
+    def _place_of(self, fact: tuple[str, str, str]) -> _Place:
         if fact[2] == "forbidden":
             return next(self._places_against(*fact[:2]))
         return self.required[Edge._make(fact)]
 
-    def _places_against(self, tail: str, head: str) -> Iterator[Place]:
+    def _places_against(self, tail: str, head: str) -> Iterator[_Place]:
         yield from (place for heads, place in self._barred.get(tail, ()) if head in heads)
         for tiers in self._tierings:
             if tail in tiers and head in tiers and _bars(tiers[tail].tier, tiers[head].tier.number):
@@ -160,7 +160,7 @@ def _bars(tier: Tier, other: int) -> bool:
     )
 
 
-def _see(places: Iterable[Place]) -> str:
+def _see(places: Iterable[_Place]) -> str:
     named = ", ".join(dict.fromkeys(filter(None, places)))
     return f" (see {named})" if named else ""
 
@@ -175,7 +175,7 @@ class _Names:
         self._mentioned: set[str] = set()
         self._absent: dict[str, int | None] = {}
 
-    def place(self, line: int | None) -> Place:
+    def place(self, line: int | None) -> _Place:
         return f"{self._path}:{line}" if self._path and line else self._path
 
     def find(self, names: Iterable[str], line: int | None, must_exist: bool = False) -> list[str]:

@@ -1,4 +1,8 @@
-"""Immutable graphs with arrows and undirected edges, and the chain graphs among them."""
+"""The graphs that users hold: `MixedGraph`, and `ChainGraph`, which has no semidirected cycle.
+
+Both are immutable and speak of nodes by name. The functions below them let the rest of the package
+reach the `NumberedGraph` inside, without adding public methods.
+"""
 
 from __future__ import annotations
 
@@ -172,6 +176,47 @@ class MixedGraph:
         return hooks.html_of(self)
 
 
+class ChainGraph(MixedGraph):
+    """A mixed graph without a semidirected cycle: one that has an arrow, and none against it.
+
+    Args:
+        nodes, directed, undirected, roles: As for `MixedGraph`.
+
+    Raises:
+        CycleError: With a shortest such cycle through one arrow.
+
+    >>> ChainGraph(directed=[("a", "b"), ("b", "c")], undirected=[("a", "c")])
+    Traceback (most recent call last):
+    cgstrong.support.errors.CycleError: not a chain graph: it has the semidirected cycle a -> b ...
+    """
+
+    def __init__(
+        self,
+        nodes: Iterable[str] | Any = (),
+        directed: Iterable[tuple[str, str]] = (),
+        undirected: Iterable[tuple[str, str]] = (),
+        roles: Mapping[str, Names] | None = None,
+    ) -> None:
+        super().__init__(nodes, directed, undirected, roles)
+        _ = numbered(self).layers
+
+    @classmethod
+    def from_mixed(cls, graph: MixedGraph) -> ChainGraph:
+        """Return `graph` as a chain graph, or raise `CycleError`."""
+        if isinstance(graph, ChainGraph):
+            return graph
+        if not isinstance(graph, MixedGraph):
+            return cls(graph)
+        _ = numbered(graph).layers
+        return wrapped(cls, numbered(graph))
+
+    @property
+    def components(self) -> tuple[tuple[str, ...], ...]:
+        """The chain components, in an order that every arrow follows."""
+        graph = numbered(self)
+        return tuple(graph.skeleton.named(sorted(nodes)) for nodes in graph.layers.components)
+
+
 def numbered(graph: MixedGraph) -> NumberedGraph:
     """Return the numbered form of a graph."""
     return graph._numbered
@@ -199,8 +244,10 @@ def with_positions(graph: _G, positions: Mapping[str, tuple[float, float]] | Non
     return wrapped(type(graph), _with_about(numbered(graph), positions=positions))
 
 
-def _with_about(graph: NumberedGraph, **changes: Any) -> NumberedGraph:
-    return NumberedGraph(graph.skeleton.with_about(**changes), graph.marks)
+def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
+    """Return the same graph with other roles."""
+    checked = _checked_roles(roles, numbered(graph).skeleton)
+    return wrapped(type(graph), _with_about(numbered(graph), roles=checked))
 
 
 def packed_graph(
@@ -243,6 +290,10 @@ def size_of(graph: MixedGraph) -> str:
     return ", ".join(plural(count, noun) for count, noun in counts)
 
 
+def _with_about(graph: NumberedGraph, **changes: Any) -> NumberedGraph:
+    return NumberedGraph(graph.skeleton.with_about(**changes), graph.marks)
+
+
 def _pairs(edges: Iterable[tuple[str, str]], parameter: str) -> list[tuple[str, str]]:
     try:
         pairs = list(edges)
@@ -280,50 +331,3 @@ def _checked(name: object) -> str:
     if not isinstance(name, str) or not name or any("\ud800" <= c <= "\udfff" for c in name):
         raise GraphError(f"a node's name must be text that is not empty, not {name!r}")
     return normalize(name)
-
-
-def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
-    """Return the same graph with other roles."""
-    checked = _checked_roles(roles, numbered(graph).skeleton)
-    return wrapped(type(graph), _with_about(numbered(graph), roles=checked))
-
-
-class ChainGraph(MixedGraph):
-    """A mixed graph without a semidirected cycle: one that has an arrow, and none against it.
-
-    Args:
-        nodes, directed, undirected, roles: As for `MixedGraph`.
-
-    Raises:
-        CycleError: With a shortest such cycle through one arrow.
-
-    >>> ChainGraph(directed=[("a", "b"), ("b", "c")], undirected=[("a", "c")])
-    Traceback (most recent call last):
-    cgstrong.support.errors.CycleError: not a chain graph: it has the semidirected cycle a -> b ...
-    """
-
-    def __init__(
-        self,
-        nodes: Iterable[str] | Any = (),
-        directed: Iterable[tuple[str, str]] = (),
-        undirected: Iterable[tuple[str, str]] = (),
-        roles: Mapping[str, Names] | None = None,
-    ) -> None:
-        super().__init__(nodes, directed, undirected, roles)
-        _ = numbered(self).layers
-
-    @classmethod
-    def from_mixed(cls, graph: MixedGraph) -> ChainGraph:
-        """Return `graph` as a chain graph, or raise `CycleError`."""
-        if isinstance(graph, ChainGraph):
-            return graph
-        if not isinstance(graph, MixedGraph):
-            return cls(graph)
-        _ = numbered(graph).layers
-        return wrapped(cls, numbered(graph))
-
-    @property
-    def components(self) -> tuple[tuple[str, ...], ...]:
-        """The chain components, in an order that every arrow follows."""
-        graph = numbered(self)
-        return tuple(graph.skeleton.named(sorted(nodes)) for nodes in graph.layers.components)

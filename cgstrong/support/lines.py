@@ -1,4 +1,7 @@
-"""Small tools for readers and writers that work on text."""
+"""What the readers of text share: line numbers, errors that quote the input, and stripping.
+
+The functions that strip comments or a Markdown fence keep every line at its number.
+"""
 
 from __future__ import annotations
 
@@ -70,16 +73,6 @@ def refuse_pointer(text: str) -> None:
             raise FormatError(cause, line=1)
 
 
-def unescape(text: str) -> str:
-    """Replace HTML entities. Unlike `html.unescape`, leave alone those without a semicolon."""
-    if "&" not in text:
-        return text
-    import html
-
-    # 10 characters cover every numeric entity and the common named ones. Longer names stay as text.
-    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
-
-
 def refuse_names(names: Iterable[str], unfit: str, format_name: str) -> None:
     """Raise an error for the first name that matches the pattern `unfit`."""
     search = re.compile(unfit).search
@@ -94,12 +87,6 @@ def without(pattern: str, text: str, quoted: str) -> str:
     """Take out comments, but not from quoted text, and keep the line numbers."""
     either = f"{pattern}|(?P<kept>{quoted})"
     return re.sub(either, lambda found: found["kept"] or "\n" * found[0].count("\n"), text)
-
-
-def without_tags(label: str) -> str:
-    """Return the text of an HTML label. Only breaks, cells and rows separate words."""
-    label = re.sub(r"(?i)</?(?:br|td|tr|table|hr|vr|p|div)\b[^<>]*>", " ", label)
-    return re.sub(r"</?[A-Za-z!][^<>]*>", "", label)
 
 
 def without_fence(text: str, note: Callable[[str, int], None]) -> str:
@@ -117,3 +104,19 @@ def without_fence(text: str, note: Callable[[str, int], None]) -> str:
     if text[: block.start()].strip() or text[block.end() :].strip():
         note(ONLY_FENCED, above + 1)
     return "\n" * above + block[3]
+
+
+def without_tags(label: str) -> str:
+    """Return the text of an HTML label. Only breaks, cells and rows separate words."""
+    label = re.sub(r"(?i)</?(?:br|td|tr|table|hr|vr|p|div)\b[^<>]*>", " ", label)
+    return re.sub(r"</?[A-Za-z!][^<>]*>", "", label)
+
+
+def unescape(text: str) -> str:
+    """Replace HTML entities. Unlike `html.unescape`, leave alone those without a semicolon."""
+    if "&" not in text:
+        return text
+    import html
+
+    # 10 characters cover every numeric entity and the common named ones. Longer names stay as text.
+    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)

@@ -1,4 +1,4 @@
-"""Node names: their order, how they are shown, and what a mistyped one may have meant."""
+"""Names of nodes and columns: their order, their normal form, and the ways to pass them."""
 
 from __future__ import annotations
 
@@ -9,28 +9,13 @@ import unicodedata
 from collections.abc import Callable, Hashable, Iterable
 
 from cgstrong.support.errors import ArgumentTypeError
-from cgstrong.support.wording import (
-    kind_of,
-)
+from cgstrong.support.wording import kind_of
 
 # Other libraries have nodes and columns that are numbers. Each stands for its text.
 Name = Hashable
 Names = Name | Iterable[Name]
 NodeNames = tuple[str, ...]  # some nodes, as results give them
 _DIGITS = re.compile("[0-9]+")
-
-
-def _by_value(number: re.Match[str]) -> str:
-    digits = number[0].lstrip("0")
-    return f"\0{chr(min(len(digits), sys.maxunicode))}{digits}"
-
-
-def _natural_key(name: str) -> str:
-    stem = name.rstrip("0123456789")
-    if not stem.isalpha() or len(stem) == len(name) or len(name) > 1000:
-        return _DIGITS.sub(_by_value, name)
-    digits = name[len(stem) :].lstrip("0")  # the usual name, as X10, at a third of the cost
-    return f"{stem}\0{chr(len(digits))}{digits}"
 
 
 def natural_order(names: Iterable[str]) -> list[str]:
@@ -41,6 +26,19 @@ def natural_order(names: Iterable[str]) -> list[str]:
     """
     # The inner sort breaks ties such as X01 and X1.
     return sorted(sorted(names), key=_natural_key)
+
+
+def _natural_key(name: str) -> str:
+    stem = name.rstrip("0123456789")
+    if not stem.isalpha() or len(stem) == len(name) or len(name) > 1000:
+        return _DIGITS.sub(_by_value, name)
+    digits = name[len(stem) :].lstrip("0")  # the usual name, as X10, at a third of the cost
+    return f"{stem}\0{chr(len(digits))}{digits}"
+
+
+def _by_value(number: re.Match[str]) -> str:
+    digits = number[0].lstrip("0")
+    return f"\0{chr(min(len(digits), sys.maxunicode))}{digits}"
 
 
 def normalize(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Look at the start of a stream without losing it, and unpack gzip."""
+"""Input as streams of bytes: open and name them, look ahead, unpack gzip, and read them twice."""
 
 from __future__ import annotations
 
@@ -30,10 +30,41 @@ def name_of(source: object) -> str | None:
     return STDIN if source is getattr(sys.stdin, "buffer", sys.stdin) else None
 
 
+def open_input(path: str | os.PathLike[str]) -> BinaryIO:
+    """Open a file for reading, or say why that fails."""
+    try:
+        return open(path, "rb")
+    except (OSError, ValueError) as error:
+        raise unreadable(error, os.fspath(path)) from None
+
+
 def unreadable(error: Exception, path: str | None) -> FormatError:
     """Return the error for a file or a folder that the system does not let us read."""
     cause = getattr(error, "strerror", None) or str(error)
     return FormatError(f"cannot read it: {cause.lower()}", path=path)
+
+
+def peeked(stream: IO[Any], size: int) -> tuple[bytes, BinaryIO]:
+    """Return the first bytes, and a stream that still has them."""
+    start = (whole := io.BufferedReader(_Reader(b"", stream))).read(size)
+    return start, io.BufferedReader(_Reader(start, whole))
+
+
+def gunzipped(stream: BinaryIO) -> BinaryIO:
+    """Unpack a stream as it is read."""
+    import gzip
+    import zlib
+
+    return io.BufferedReader(_Reader(b"", gzip.GzipFile(fileobj=stream), (zlib.error,)))
+
+
+def kept(stream: IO[Any]) -> io.BytesIO:
+    """Return the rest of a stream in memory, where it can be read again."""
+    copy, source = io.BytesIO(), _Reader(b"", stream)
+    while chunk := source.read(2**20):
+        copy.write(chunk)
+    copy.seek(0)
+    return copy
 
 
 class _Reader(io.RawIOBase):
@@ -61,34 +92,3 @@ class _Reader(io.RawIOBase):
         size = min(len(buffer), len(data))
         buffer[:size], self._start = data[:size], data[size:]
         return size
-
-
-def peeked(stream: IO[Any], size: int) -> tuple[bytes, BinaryIO]:
-    """Return the first bytes, and a stream that still has them."""
-    start = (whole := io.BufferedReader(_Reader(b"", stream))).read(size)
-    return start, io.BufferedReader(_Reader(start, whole))
-
-
-def gunzipped(stream: BinaryIO) -> BinaryIO:
-    """Unpack a stream as it is read."""
-    import gzip
-    import zlib
-
-    return io.BufferedReader(_Reader(b"", gzip.GzipFile(fileobj=stream), (zlib.error,)))
-
-
-def kept(stream: IO[Any]) -> io.BytesIO:
-    """Return the rest of a stream in memory, where it can be read again."""
-    copy, source = io.BytesIO(), _Reader(b"", stream)
-    while chunk := source.read(2**20):
-        copy.write(chunk)
-    copy.seek(0)
-    return copy
-
-
-def open_input(path: str | os.PathLike[str]) -> BinaryIO:
-    """Open a file for reading, or say why that fails."""
-    try:
-        return open(path, "rb")
-    except (OSError, ValueError) as error:
-        raise unreadable(error, os.fspath(path)) from None

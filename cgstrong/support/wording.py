@@ -9,25 +9,6 @@ _PLAIN = re.compile(r"\w[\w.]*")
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
-def kind_of(thing: object) -> str:
-    """Name the type of an argument, for a message."""
-    kind = type(thing)
-    package = kind.__module__.partition(".")[0]
-    return kind.__name__ if package == "builtins" else f"{package}.{kind.__name__}"
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that a terminal would obey or hide."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else _escape(c) for c in text)
-
-
-def _escape(character: str) -> str:
-    code = ord(character)
-    return _ESCAPES.get(character) or (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}")
-
-
 def show(name: str) -> str:
     """Write a name as an edge list does: bare if it is one word, quoted otherwise.
 
@@ -51,6 +32,11 @@ def show_list(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(shown[:most]) + rest
 
 
+def listed(names: Iterable[str], empty: str = "nothing") -> str:
+    """Name all of some nodes."""
+    return in_words(map(show, names)) or empty
+
+
 def in_words(items: Iterable[object], last: str = "and") -> str:
     """Write all of some things as a sentence does.
 
@@ -59,16 +45,6 @@ def in_words(items: Iterable[object], last: str = "and") -> str:
     """
     *first, final = [*map(str, items)] or [""]
     return f"{', '.join(first)} {last} {final}" if first else final
-
-
-def listed(names: Iterable[str], empty: str = "nothing") -> str:
-    """Name all of some nodes."""
-    return in_words(map(show, names)) or empty
-
-
-def is_or_are(count: int) -> str:
-    """Return the verb for so many things."""
-    return "is" if count == 1 else "are"
 
 
 def suggest(name: str, names: Iterable[str]) -> str:
@@ -83,6 +59,16 @@ def suggest(name: str, names: Iterable[str]) -> str:
     return f"; the names are {show_list(names)}" if names else ""
 
 
+def plural(count: int, noun: str) -> str:
+    """Write a count with its noun: ``1 edge``, ``1,200 edges``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def is_or_are(count: int) -> str:
+    """Return the verb for so many things."""
+    return "is" if count == 1 else "are"
+
+
 def figure(value: float) -> str:
     """Write an estimate to four digits."""
     return f"{value:#.4g}".removesuffix(".") if value else "0"
@@ -93,6 +79,20 @@ def p_value(p: float) -> str:
     return f"p = {p:.2g}" if p >= 1e-4 else "p < 0.0001"
 
 
-def plural(count: int, noun: str) -> str:
-    """Write a count with its noun: ``1 edge``, ``1,200 edges``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def kind_of(thing: object) -> str:
+    """Name the type of an argument, for a message."""
+    kind = type(thing)
+    package = kind.__module__.partition(".")[0]
+    return kind.__name__ if package == "builtins" else f"{package}.{kind.__name__}"
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would obey or hide."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else _escape(c) for c in text)
+
+
+def _escape(character: str) -> str:
+    code = ord(character)
+    return _ESCAPES.get(character) or (f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}")

@@ -123,6 +123,6 @@ def given_of(group: type, options: Mapping[str, Any]) -> list[str]:
 
 
 def note_unused(names: Iterable[str], why: str) -> None:
-    """Say that some options have no effect. Released calls pass such ones, so it is no error."""
+    """Say that some options have no effect. The answer is still right, so this is no error."""
     if spelled := list(map(option, names)):
         warn(f"{in_words(spelled)} {'have' if spelled[1:] else 'has'} no effect {why}")

@@ -13,10 +13,10 @@ from cgstrong.support.names import as_name, as_names
 from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import in_words, kind_of, show
 
-Parser = Callable[[Any, str], Any]  # it gets a value, and the name of its option
+_Parse = Callable[[Any, str], Any]  # it gets a value, and the name of its option
 
 
-def as_given(value: object, name: str) -> object:
+def _unchanged(value: object, name: str) -> object:
     """Leave a value for the code that knows the graph or the file."""
     return value
 
@@ -30,7 +30,7 @@ class Option(NamedTuple):
 
     help: str
     metavar: str | None = None
-    parse: Parser = as_given
+    parse: _Parse = _unchanged
     shell_type: type = str
     default: Any = None
     choices: Sequence[str] = ()
@@ -51,12 +51,12 @@ def count(text: str, metavar: str, default: int | None = None, least: int = 0) -
     return Option(text, metavar, partial(whole_number, least=least), int, default)
 
 
-def real(text: str, metavar: str, parse: Parser, default: float | None = None) -> Option:
+def real(text: str, metavar: str, parse: _Parse, default: float | None = None) -> Option:
     """A real number, of which `parse` checks the range."""
     return Option(text, metavar, parse, float, default)
 
 
-def repeated(text: str, metavar: str, parse: Parser = as_given, default: Any = None) -> Option:
+def repeated(text: str, metavar: str, parse: _Parse = _unchanged, default: Any = None) -> Option:
     """Several values, for which the shell repeats the flag."""
     return Option(text, metavar, parse, list, default)
 

@@ -1,4 +1,4 @@
-"""The one parser of what a user knows: `known`, `require`, `forbid` and `tier`."""
+"""Turn the options `known`, `require`, `forbid` and `tier` into one `Knowledge`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from cgstrong.api.options.groups import Stated
 from cgstrong.api.options.keywords import note_unused, record
 from cgstrong.formats.conversion import as_mixed_graph, is_graph
 from cgstrong.formats.document import ReadOptions
-from cgstrong.formats.reading import opened, read_knowledge
+from cgstrong.formats.reading import content_and_name, knowledge_in
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.support.errors import ArgumentTypeError, CgstrongError, FormatError, UsageError
@@ -80,7 +80,7 @@ def _read(source: Any, name: str, reading: ReadOptions) -> Knowledge:
     forbidden = name == "forbid"
     if not isinstance(source, str) or os.path.exists(source):
         try:
-            return read_knowledge(*opened(source), reading, forbidden)
+            return knowledge_in(*content_and_name(source), reading, forbidden)
         except FormatError as error:
             error.cause += "" if is_shell() else " (`read_knowledge` takes options for reading)"
             raise
@@ -89,7 +89,7 @@ def _read(source: Any, name: str, reading: ReadOptions) -> Knowledge:
             f"{option(name)} takes edges such as 'a -> b', or a file; {source!r} is neither"
         )
     try:
-        return read_knowledge(source, None, ReadOptions(), forbidden)
+        return knowledge_in(source, None, ReadOptions(), forbidden)
     except CgstrongError as error:
         error.cause, error.line = f"{option(name, source)}: {error.cause}", None
         raise

@@ -23,7 +23,7 @@ from cgstrong.data.numbers import NumberStyle, mark_shown, other_mark
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import as_covariance
 from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline, check_cells
-from cgstrong.data.reading.parser import RULE, Parser
+from cgstrong.data.reading.parser import RULE, BlockParser
 from cgstrong.data.reading.rows import (
     SPACES,
     find_delimiter,
@@ -50,60 +50,13 @@ _LINES_LISTED = 8
 _NEARLY_ALL = 0.9
 
 
-def blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
-    """Yield the text. The lines above a fence stay as empty ones, so that each keeps its number."""
-    blocks = _whole_rows(stream, encoding)
-    first = next(blocks, "")
-    opening = "```" in first and _OPENING.search(without_quoted(first))
-    if not opening:
-        yield from chain([first], blocks)
-        return
-    above = first.count("\n", 0, opening.start())
-    has_more = bool(first[: opening.start()].strip())
-    closing = re.compile(rf"(?m)^{opening[1]}+[ \t]*$")
-    for block in chain(["\n" * above + first[opening.end() :]], blocks):
-        end = opening[1] in block and closing.search(without_quoted(block))
-        yield block[: end.start()] if end else block
-        if end:
-            has_more = has_more or any(map(str.strip, chain([block[end.end() :]], blocks)))
-            break
-    if has_more:
-        warn(ONLY_FENCED, above + 1)
-
-
-def _whole_rows(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
-    """Yield the text in blocks, each of which ends where a row does."""
-    text = ""
-    for piece in decode_pieces(iter(partial(stream.read, _PIECE_BYTES), b""), encoding):
-        text += piece
-        if len(text) - text.rfind("\n") > LONGEST_LINE:
-            raise DataError("this is no table: it has no line ends")
-        while end := _end_of_block(text):
-            block, text = tidy(text[:end]), text[end:]
-            yield block
-    if text:
-        yield tidy(text)
-
-
-def _end_of_block(text: str) -> int:
-    """Return where the first block ends, or 0 if more text is needed."""
-    end = text.find("\n", BLOCK_BYTES) + 1
-    # An odd number of quotes may mean that this line ends within a cell.
-    if end and '"' in text and text.count('"', 0, end) % 2:
-        for _ in range(_LINES_IN_A_CELL):
-            start, end = end, text.find("\n", end) + 1
-            if not end or text.count('"', start, end) % 2:
-                break
-    return end
-
-
 def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) -> Table | Moments:
     """Read a table, or a covariance matrix that says how many rows are behind it.
 
     `size` is that of the file, if it is known, to refuse one that is too large at once.
     """
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))  # a cell may hold a whole essay
-    blocks = blocks_of(opened(), reading.encoding)
+    blocks = _blocks_of(opened(), reading.encoding)
     first = next(blocks, "")
     refuse_pointer(first)
     lines = io.StringIO(first).readlines()
@@ -121,7 +74,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     start = sum(map(len, above))
 
     def again() -> Iterator[str]:
-        rest = blocks_of(opened(), reading.encoding)
+        rest = _blocks_of(opened(), reading.encoding)
         return chain([next(rest)[start:]], rest)
 
     frame, style, parser = _columns(outline, delimiter, chain([first[start:]], blocks), again)
@@ -134,7 +87,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
 
 def _columns(
     outline: Outline, delimiter: str, blocks: Iterator[str], again: Callable[[], Iterator[str]]
-) -> tuple[pd.DataFrame, NumberStyle, Parser]:
+) -> tuple[pd.DataFrame, NumberStyle, BlockParser]:
     """Return the columns by their places, and what those that are numbers show of their style."""
     reading, places, asked = outline.reading, outline.places, outline.measured
     labels = {at for name, at in places.items() if reading.has_labels(name)}
@@ -142,7 +95,7 @@ def _columns(
     shown = mark_shown(cell for at in asked.intersection(samples) for cell in samples[at])
     mark = reading.mark or shown or "."
     plain = {at for at, cells in samples.items() if other_mark(mark) not in "".join(cells)}
-    texts, parser = set(places.values()) - plain, Parser(outline, delimiter, mark)
+    texts, parser = set(places.values()) - plain, BlockParser(outline, delimiter, mark)
     frame = parser.read(blocks, texts, plain.intersection(places.values()))
     doubted = set(parser.doubted)
     numbers = asked - texts - doubted
@@ -155,7 +108,7 @@ def _columns(
             doubted |= {at for at in numbers - proven if frame[at].dtype.kind == "f"}
     if doubted:
         with listening(None):  # the notes were given the first time
-            for at, column in Parser(outline, delimiter, mark).read(again(), doubted).items():
+            for at, column in BlockParser(outline, delimiter, mark).read(again(), doubted).items():
                 frame[at] = column
     others = (cells for at, cells in samples.items() if at not in asked)
     measured = (cells for cells in others if not repeat_like_labels(len(cells), outline.sampled))
@@ -204,20 +157,68 @@ def _uncommented(lines: list[str], delimiter: str) -> list[str]:
     return lines
 
 
-def _account_for_lines(parser: Parser, above: Sequence[int], rows: int) -> None:
+def _account_for_lines(parser: BlockParser, above: Sequence[int], rows: int) -> None:
     """Name the lines that are no rows, and the rows that may have been meant as none."""
     has_hashed_ids = len(parser.hashed) > _NEARLY_ALL * rows  # then # is no sign of a remark
     if has_hashed_ids and parser.misfit:
         raise parser.misfit
     if lines := [*above, *parser.passed_over]:
         count = plural(len(lines), "line")
-        warn(f"passed over {count} with a remark or no values: {_listed(lines)}")
+        warn(f"passed over {count} with a remark or no values: {_some_lines(lines)}")
     if parser.hashed and not has_hashed_ids:
         warn(
             f"kept {plural(len(parser.hashed), 'line')} with # at the start and all the cells "
-            f"of a row: {_listed(parser.hashed)}; to leave a row out, delete it"
+            f"of a row: {_some_lines(parser.hashed)}; to leave a row out, delete it"
         )
 
 
-def _listed(lines: Sequence[int]) -> str:
-    return ", ".join(map(str, lines[:_LINES_LISTED])) + ", ..." * (len(lines) > _LINES_LISTED)
+def _some_lines(lines: Sequence[int]) -> str:
+    shown = ", ".join(map(str, lines[:_LINES_LISTED]))
+    return f"{shown}, ..." if len(lines) > _LINES_LISTED else shown
+
+
+def _blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
+    """Yield the text. The lines above a fence stay as empty ones, so that each keeps its number."""
+    blocks = _whole_rows(stream, encoding)
+    first = next(blocks, "")
+    opening = "```" in first and _OPENING.search(without_quoted(first))
+    if not opening:
+        yield from chain([first], blocks)
+        return
+    above = first.count("\n", 0, opening.start())
+    has_more = bool(first[: opening.start()].strip())
+    closing = re.compile(rf"(?m)^{opening[1]}+[ \t]*$")
+    for block in chain(["\n" * above + first[opening.end() :]], blocks):
+        end = opening[1] in block and closing.search(without_quoted(block))
+        yield block[: end.start()] if end else block
+        if end:
+            has_more = has_more or any(map(str.strip, chain([block[end.end() :]], blocks)))
+            break
+    if has_more:
+        warn(ONLY_FENCED, above + 1)
+
+
+def _whole_rows(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
+    """Yield the text in blocks, each of which ends where a row does."""
+    text = ""
+    for piece in decode_pieces(iter(partial(stream.read, _PIECE_BYTES), b""), encoding):
+        text += piece
+        if len(text) - text.rfind("\n") > LONGEST_LINE:
+            raise DataError("this is no table: it has no line ends")
+        while end := _end_of_block(text):
+            block, text = tidy(text[:end]), text[end:]
+            yield block
+    if text:
+        yield tidy(text)
+
+
+def _end_of_block(text: str) -> int:
+    """Return where the first block ends, or 0 if more text is needed."""
+    end = text.find("\n", BLOCK_BYTES) + 1
+    # An odd number of quotes may mean that this line ends within a cell.
+    if end and '"' in text and text.count('"', 0, end) % 2:
+        for _ in range(_LINES_IN_A_CELL):
+            start, end = end, text.find("\n", end) + 1
+            if not end or text.count('"', start, end) % 2:
+                break
+    return end

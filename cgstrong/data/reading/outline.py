@@ -1,4 +1,7 @@
-"""What text files and workbooks share: a header to find, and rows that are no measurements."""
+"""The outline of a table in a text file or a workbook: its header, and the columns to read.
+
+Rows that hold no measurements are found here too: titles, counts of levels, and totals.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,71 @@ _TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
 _MEAN = r"(?i)\W*(?:mean|average)\W"
 
 
-class Header(NamedTuple):
+class Outline:
+    """What the first rows show: the `header`, and the `places` of the columns."""
+
+    def __init__(self, rows: Sequence[Row], reading: Reading) -> None:
+        wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
+        self.header = header = _find_header(rows, wanted)
+        self._body = [row.cells for row in rows if row.line >= header.body_line]
+        self.sampled = len(self._body)
+        self.places, self.reading = reading.select(header.names, header.line, self._may_label)
+        # These must turn out to be empty. The first column may hold row names.
+        is_unnamed = [at for at, name in enumerate(header.names) if at and not name]
+        self._unnamed = {f"\0{at}": at for at in is_unnamed if reading.columns is None}
+        self.places.update(self._unnamed)
+
+    @cached_property
+    def numeric(self) -> set[int]:
+        """The places of all columns whose first rows hold only numbers and gaps."""
+        places = range(len(self.header.names))
+        return {at for at in places if all(map(is_number, self.sample(at)))}
+
+    @cached_property
+    def measured(self) -> set[int]:
+        """The places of the columns that are asked for, and not as labels."""
+        reading = self.reading
+        names = (n for n in self.places if not (n in reading.beside or reading.has_labels(n)))
+        return {self.places[name] for name in names}
+
+    def sample(self, place: int) -> set[str]:
+        """Return the cells of a column's first rows, but not its gaps."""
+        cells = {cells[place] for cells in self._body if place < len(cells)}
+        return {cell for cell in cells if cell.casefold() not in MISSING}
+
+    def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
+        """Code the columns, which are labelled by their places."""
+        if not len(columns):
+            cause = "there are no rows; is this a table of measurements?"
+            raise DataError(cause, line=self.header.line)
+        frame = columns[list(self.places.values())].set_axis(list(self.places), axis=1)
+        for name, at in self._unnamed.items():
+            if not all(
+                str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
+            ):
+                raise DataError(f"column {at + 1} has no heading", line=self.header.line)
+        if _counts_levels(frame.drop(columns=list(self.reading.beside))):
+            warn("this row counts the levels of each column, and was passed over", frame.index[0])
+            frame = frame.iloc[1:]
+        table = table_of(frame, self.reading, style)
+        if _sums_up(table, last_row):
+            raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
+        return table
+
+    def _may_label(self, place: int) -> bool:
+        return not any(is_number(cell) and to_number(cell) % 1 for cell in self.sample(place))
+
+
+def check_cells(count: int) -> None:
+    """Refuse a table that is too large to hold."""
+    if count > MOST_CELLS:
+        raise DataError(
+            f"too large: the limit is {MOST_CELLS:,} values in the columns that are needed; "
+            "take a sample of the rows"
+        )
+
+
+class _Header(NamedTuple):
     """A heading for each cell of a row, and the line from which there may be values."""
 
     names: list[str]
@@ -35,7 +102,7 @@ class Header(NamedTuple):
     body_line: int
 
 
-def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
+def _find_header(rows: Sequence[Row], wanted: Sequence[str]) -> _Header:
     """Pass over a title. With no header at all, the columns are X1, X2 and so on."""
     if not rows:
         raise DataError("the file is empty")
@@ -46,7 +113,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
         if first is not rows[0]:
             warn("the text above the table was skipped", rows[0].line)
         warn(f"there is no header, so the columns are named X1 to X{width}")
-        return Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
+        return _Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
     if at:
         warn("the text above the header was skipped", rows[0].line)
     top, body = rows[at], rows[at + 1 :]
@@ -60,7 +127,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str]) -> Header:
             cells.append("")  # each row ends with a delimiter
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
-    return Header(cells, top.line, top.line + top.further_lines + 1)
+    return _Header(cells, top.line, top.line + top.further_lines + 1)
 
 
 def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:
@@ -111,70 +178,6 @@ def _counts_columns(cells: list[str], below: Sequence[Row]) -> bool:
         warn("the first row was read as the header, since no other holds a whole number")
         return True
     return False
-
-
-def check_cells(count: int) -> None:
-    """Refuse a table that is too large to hold."""
-    if count > MOST_CELLS:
-        raise DataError(
-            f"too large: the limit is {MOST_CELLS:,} values in the columns that are needed; "
-            "take a sample of the rows"
-        )
-
-
-class Outline:
-    """What the first rows show: the `header`, and the `places` of the columns."""
-
-    def __init__(self, rows: Sequence[Row], reading: Reading) -> None:
-        wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
-        self.header = header = find_header(rows, wanted)
-        self._body = [row.cells for row in rows if row.line >= header.body_line]
-        self.sampled = len(self._body)
-        self.places, self.reading = reading.select(header.names, header.line, self._may_label)
-        # These must turn out to be empty. The first column may hold row names.
-        is_unnamed = [at for at, name in enumerate(header.names) if at and not name]
-        self._unnamed = {f"\0{at}": at for at in is_unnamed if reading.columns is None}
-        self.places.update(self._unnamed)
-
-    @cached_property
-    def numeric(self) -> set[int]:
-        """The places of all columns whose first rows hold only numbers and gaps."""
-        places = range(len(self.header.names))
-        return {at for at in places if all(map(is_number, self.sample(at)))}
-
-    @cached_property
-    def measured(self) -> set[int]:
-        """The places of the columns that are asked for, and not as labels."""
-        reading = self.reading
-        names = (n for n in self.places if not (n in reading.beside or reading.has_labels(n)))
-        return {self.places[name] for name in names}
-
-    def sample(self, place: int) -> set[str]:
-        """Return the cells of a column's first rows, but not its gaps."""
-        cells = {cells[place] for cells in self._body if place < len(cells)}
-        return {cell for cell in cells if cell.casefold() not in MISSING}
-
-    def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
-        """Code the columns, which are labelled by their places."""
-        if not len(columns):
-            cause = "there are no rows; is this a table of measurements?"
-            raise DataError(cause, line=self.header.line)
-        frame = columns[list(self.places.values())].set_axis(list(self.places), axis=1)
-        for name, at in self._unnamed.items():
-            if not all(
-                str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
-            ):
-                raise DataError(f"column {at + 1} has no heading", line=self.header.line)
-        if _counts_levels(frame.drop(columns=list(self.reading.beside))):
-            warn("this row counts the levels of each column, and was passed over", frame.index[0])
-            frame = frame.iloc[1:]
-        table = table_of(frame, self.reading, style)
-        if _sums_up(table, last_row):
-            raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
-        return table
-
-    def _may_label(self, place: int) -> bool:
-        return not any(is_number(cell) and to_number(cell) % 1 for cell in self.sample(place))
 
 
 def _counts_levels(frame: pd.DataFrame) -> bool:

@@ -28,7 +28,7 @@ _UNIT, _RECORD = "\x1f", "\x1e"  # these end the cells and the rows that we had 
 _GAPS = ["NaN", *(spell(w) for w in MISSING - {"none", "-"} for spell in (str.lower, str.upper))]
 
 
-class Parser:
+class BlockParser:
     """Reads some columns as text, and tries others as numbers with a decimal `mark`.
 
     Where numbers would lose what was typed, in any block, the column is listed as `doubted`.

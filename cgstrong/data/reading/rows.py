@@ -1,4 +1,4 @@
-"""Rows of cells from CSV, TSV or aligned text, for arc tables, matrices and data."""
+"""Split CSV, TSV or aligned text into rows of cells. Graph files and data both use this."""
 
 from __future__ import annotations
 
@@ -21,8 +21,6 @@ _SAMPLE_LINES = 60
 _BARE_NA = r"(?<![^\s,;|])(?:NA|<NA>)(?![^\s,;|])"
 _QUOTED_CELL = r'"(?<![^\s,;|]")[^"]*(?:""[^"]*)*"(?![^\s,;|])'
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
-
-
 FORMULA = "'*[-=+@\t\r]"  # what a spreadsheet would run, unless it stands behind an apostrophe
 
 

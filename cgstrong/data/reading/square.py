@@ -1,4 +1,4 @@
-"""A square of cells among the rows of a table: an adjacency or a covariance matrix."""
+"""Find an adjacency or covariance matrix, with its names, among the rows of a table."""
 
 from __future__ import annotations
 
@@ -56,6 +56,11 @@ def find_square(rows: list[Row]) -> Square | None:
     return None
 
 
+def cell_value(cell: str) -> float | None:
+    """Return the number or the truth value in a cell, if it has one."""
+    return to_number(cell) if is_number(cell) else _TRUTH.get(cell.casefold())
+
+
 def serial_names(count: int) -> list[str]:
     """Return the names of the nodes of a matrix that has none."""
     return [f"X{at}" for at in range(1, count + 1)]
@@ -88,8 +93,3 @@ def _named(names: list[str], rows: list[Row], labels: list[str] | None, line: in
                 )
             return None
     return Square(names, rows, True)
-
-
-def cell_value(cell: str) -> float | None:
-    """Return the number or the truth value in a cell, if it has one."""
-    return to_number(cell) if is_number(cell) else _TRUTH.get(cell.casefold())

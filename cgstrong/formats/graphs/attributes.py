@@ -1,6 +1,6 @@
-"""What the attributes of an edge say of its ends, and those of a node of its role.
+"""Read the ends of an edge, and the role of a node, from their attributes.
 
-GML, GraphML, JSON and networkx all let a tool put the meaning there.
+DOT, GML, GraphML, JSON and networkx all let a tool say there whether an edge is directed.
 """
 
 from __future__ import annotations
@@ -66,38 +66,13 @@ _UNORDERED = (
 _LATENT_IF = {"observed": False, "latent": True, "unobserved": True}
 
 
-def drawn_mark(operator: str, attributes: Attributes, line: int | None, builder: Builder) -> Mark:
-    """Return the mark of an edge written with ``->`` or ``--``, given `dir` and its arrows."""
-    direction = attributes.get("dir") or ("forward" if operator == "->" else "none")
-    if direction not in _SIDES:
-        cause = f"dir is {excerpt(direction)}; write forward, back, both or none"
-        raise FormatError(cause, line=line)
-    if "invis" in attributes.get("style", ""):
-        builder.note("an invisible edge was read as an edge; remove it if it is for layout", line)
-    shapes = [attributes.get(end) or "normal" for end in ("arrowtail", "arrowhead")]
-    drawn = [shape if shown else "none" for shape, shown in zip(shapes, _SIDES[direction])]
-    for shape in drawn:
-        if "dot" in shape:
-            return Mark.CIRCLE
-        if shape not in ("normal", "none") and not re.fullmatch(_SHAPES, shape):
-            raise FormatError(f"{excerpt(shape)} is no arrow shape of Graphviz", line=line)
-    mark = Mark.of(*(bool(shape.replace("none", "")) for shape in drawn))
-    if mark is Mark.LINE and shapes == ["none", "none"]:
-        builder.is_pattern = True  # how Tetrad and causal-learn write an unknown direction
-    elif mark is Mark.BOTH and builder.options.bidirected_as_undirected:
-        builder.is_pattern = True  # and how Rgraphviz does for pcalg
-    elif mark is Mark.LINE and direction == "forward" and attributes.get("arrowtail"):
-        builder.note("arrowtail is not drawn without dir=back, so the edge is undirected", line)
-    return mark
-
-
 def edge_mark(
     attributes: Mapping[str, object], default: Mark, line: int | None, builder: Builder
 ) -> Mark:
     """Return the mark from source to target that the attributes state, or else `default`."""
     if not attributes:
         return default
-    marks = set(_stated(_tidy(attributes), default, line, builder))
+    marks = set(_stated_marks(_plain_attributes(attributes), default, line, builder))
     # "directed" adds nothing to attributes that say more.
     if len(marks) > 1 and default is Mark.FORWARD:
         marks.discard(Mark.FORWARD)
@@ -107,43 +82,7 @@ def edge_mark(
     return marks.pop() if marks else default
 
 
-def may_name_ends(key: str) -> bool:
-    """Tell whether a name, in lower case and without signs, may speak of an edge's ends."""
-    return re.fullmatch(f"dir|{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key) is not None
-
-
-def mark_of_ends(first: str, second: str, line: int | None) -> Mark:
-    """Return the mark of an edge whose two ends are named, as ``tail`` and ``arrow``."""
-    ends = first.lower(), second.lower()
-    if any(end == "o" or "circle" in end for end in ends):
-        return Mark.CIRCLE
-    for end in ends:
-        if end not in _HAS_HEAD:
-            raise FormatError(
-                f"an end of this edge is marked {excerpt(end)}; write arrow or tail", line=line
-            )
-    return Mark.of(_HAS_HEAD[ends[0]], _HAS_HEAD[ends[1]])
-
-
-def node_role(attributes: Mapping[str, object]) -> str | None:
-    """Return "latent" for a node whose attributes say so, as DoWhy's ``observed="no"`` does."""
-    if attributes.keys().isdisjoint(_LATENT_IF):
-        return None
-    found = _tidy(attributes)
-    is_latent = any(TRUTH.get(found.get(key, "")) is value for key, value in _LATENT_IF.items())
-    return "latent" if is_latent else None
-
-
-def _tidy(attributes: Mapping[str, object]) -> dict[str, str]:
-    """pydot leaves the quotes on values."""
-    return {
-        re.sub(r"[\W_]", "", str(key)).lower(): str(value).strip('" ').lower()
-        for key, value in attributes.items()
-        if isinstance(value, str | int) or type(value).__name__.startswith("bool")
-    }
-
-
-def _stated(
+def _stated_marks(
     attributes: dict[str, str], default: Mark, line: int | None, builder: Builder
 ) -> Iterator[Mark]:
     if any(attributes.get(key) for key in _DRAWING):
@@ -177,3 +116,64 @@ def _stated(
     if ends:
         builder.is_pattern |= any("endpoint" in key for key in attributes)  # as Tetrad's edges have
         yield mark_of_ends(ends.get(0, "tail"), ends.get(1, "tail"), line)
+
+
+def drawn_mark(operator: str, attributes: Attributes, line: int | None, builder: Builder) -> Mark:
+    """Return the mark of an edge written with ``->`` or ``--``, given `dir` and its arrows."""
+    direction = attributes.get("dir") or ("forward" if operator == "->" else "none")
+    if direction not in _SIDES:
+        cause = f"dir is {excerpt(direction)}; write forward, back, both or none"
+        raise FormatError(cause, line=line)
+    if "invis" in attributes.get("style", ""):
+        builder.note("an invisible edge was read as an edge; remove it if it is for layout", line)
+    shapes = [attributes.get(end) or "normal" for end in ("arrowtail", "arrowhead")]
+    drawn = [shape if shown else "none" for shape, shown in zip(shapes, _SIDES[direction])]
+    for shape in drawn:
+        if "dot" in shape:
+            return Mark.CIRCLE
+        if shape not in ("normal", "none") and not re.fullmatch(_SHAPES, shape):
+            raise FormatError(f"{excerpt(shape)} is no arrow shape of Graphviz", line=line)
+    mark = Mark.of(*(bool(shape.replace("none", "")) for shape in drawn))
+    if mark is Mark.LINE and shapes == ["none", "none"]:
+        builder.is_pattern = True  # how Tetrad and causal-learn write an unknown direction
+    elif mark is Mark.BOTH and builder.options.bidirected_as_undirected:
+        builder.is_pattern = True  # and how Rgraphviz does for pcalg
+    elif mark is Mark.LINE and direction == "forward" and attributes.get("arrowtail"):
+        builder.note("arrowtail is not drawn without dir=back, so the edge is undirected", line)
+    return mark
+
+
+def may_name_ends(key: str) -> bool:
+    """Tell whether a name, in lower case and without signs, may speak of an edge's ends."""
+    return re.fullmatch(f"dir|{_MAY_NAME_ENDS}|{_OF_DIRECTION}", key) is not None
+
+
+def mark_of_ends(first: str, second: str, line: int | None) -> Mark:
+    """Return the mark of an edge whose two ends are named, as ``tail`` and ``arrow``."""
+    ends = first.lower(), second.lower()
+    if any(end == "o" or "circle" in end for end in ends):
+        return Mark.CIRCLE
+    for end in ends:
+        if end not in _HAS_HEAD:
+            raise FormatError(
+                f"an end of this edge is marked {excerpt(end)}; write arrow or tail", line=line
+            )
+    return Mark.of(_HAS_HEAD[ends[0]], _HAS_HEAD[ends[1]])
+
+
+def node_role(attributes: Mapping[str, object]) -> str | None:
+    """Return "latent" for a node whose attributes say so, as DoWhy's ``observed="no"`` does."""
+    if attributes.keys().isdisjoint(_LATENT_IF):
+        return None
+    found = _plain_attributes(attributes)
+    is_latent = any(TRUTH.get(found.get(key, "")) is value for key, value in _LATENT_IF.items())
+    return "latent" if is_latent else None
+
+
+def _plain_attributes(attributes: Mapping[str, object]) -> dict[str, str]:
+    """Put keys and values in lower case, without signs or the quotes that pydot leaves on."""
+    return {
+        re.sub(r"[\W_]", "", str(key)).lower(): str(value).strip('" ').lower()
+        for key, value in attributes.items()
+        if isinstance(value, str | int) or type(value).__name__.startswith("bool")
+    }

@@ -8,8 +8,7 @@ from xml.parsers import expat
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 
-# How much is parsed between two checks of the time limit. A rough choice that does not affect what
-# is read.
+# The characters that are parsed at once, so that few finished elements are held in memory.
 _CHUNK = 2**16
 
 

@@ -1,4 +1,4 @@
-"""Mermaid flowcharts. Their labels hold the names, since ids cannot."""
+"""Read and write Mermaid flowcharts. An id cannot hold every name, so names go into labels."""
 
 from __future__ import annotations
 
@@ -140,7 +140,19 @@ def _character(entity: re.Match[str]) -> str:
     return unescape(f"&{entity[0]}" if entity[0][1].isdigit() else f"&{entity[0][1:]}")
 
 
-def _text(name: str) -> str:
+def write(annotated: Annotated) -> Iterator[str]:
+    """Write strong edges thick, and the others dotted."""
+    ids = {node: f"n{number}" for number, node in enumerate(annotated.graph.nodes)}
+    yield "flowchart TD"
+    yield from (f'  {short}["{_escaped(node)}"]' for node, short in ids.items())
+    yield from (f"  %% {comment}" for comment in annotated.comments(has_support=False))
+    for (edge, strong, _), shares in zip(annotated.rows(), annotated.shares()):
+        label = f"|{shares['shown']:.0%}|" if shares else ""
+        yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]}{label} {ids[edge.target]}"
+    yield from (f"  {ids[a]} <--> {ids[b]}" for a, b in annotated.bidirected)
+
+
+def _escaped(name: str) -> str:
     """Write as an entity code all that could be taken for HTML, Markdown or Mermaid."""
     characters = printable(name)
 
@@ -151,15 +163,3 @@ def _text(name: str) -> str:
         return characters[at].isalnum() or (characters[at] in " _.-" and inside_word)
 
     return "".join(c if is_safe(at) else f"#{ord(c)};" for at, c in enumerate(characters))
-
-
-def write(annotated: Annotated) -> Iterator[str]:
-    """Write strong edges thick, and the others dotted."""
-    ids = {node: f"n{number}" for number, node in enumerate(annotated.graph.nodes)}
-    yield "flowchart TD"
-    yield from (f'  {short}["{_text(node)}"]' for node, short in ids.items())
-    yield from (f"  %% {comment}" for comment in annotated.comments(has_support=False))
-    for (edge, strong, _), shares in zip(annotated.rows(), annotated.shares()):
-        label = f"|{shares['shown']:.0%}|" if shares else ""
-        yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]}{label} {ids[edge.target]}"
-    yield from (f"  {ids[a]} <--> {ids[b]}" for a, b in annotated.bidirected)

@@ -1,4 +1,7 @@
-"""Nodes that are declared with ids: whether ids or labels name them, and their edges."""
+"""Name the nodes of a file that gives each both an id and a label.
+
+`choose_names` decides between them. `Declared` holds nodes and edges until that can be decided.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +54,7 @@ def choose_names(
 
 
 class Declared:
-    """Nodes and edges in any order, until all are known."""
+    """Collects nodes and edges by their ids, in any order, until the names can be chosen."""
 
     def __init__(self) -> None:
         self.labels: dict[str, str | None] = {}

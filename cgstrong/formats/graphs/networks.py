@@ -1,4 +1,7 @@
-"""Bayesian networks, which list each variable's parents: BIF, DSC, Hugin, XML and model strings."""
+"""Bayesian networks: BIF, DSC, Hugin, XMLBIF, XDSL and bnlearn's model strings.
+
+Each declares its variables, and lists the parents of each. Only that structure is read.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from cgstrong.support.lines import QUOTED, LineCounter, unexpected, without
 from cgstrong.support.names import normalize
 from cgstrong.support.wording import show, suggest
 
-INFLUENCE_DIAGRAM = "this is an influence diagram; take out its decision and utility nodes"
+_INFLUENCE_DIAGRAM = "this is an influence diagram; take out its decision and utility nodes"
 _STRING = r'"(?:[^"\\\n]|\\.)*"|"[^"\n]*"'
 # A // within a word is no comment if the statement goes on after it: it belongs to an address or a
 # state. The pattern looks 200 characters ahead at most, a rough bound that keeps long lines quick.
@@ -26,8 +29,8 @@ _WRAPPER = r"(?i)(?:(?:belief\s+)?network|class)\b"
 _NOT_CHANCE = ("decision", "utility", "mau")
 
 
-class Families:
-    """Variables and families in any order, until all are known. `block` lists a family."""
+class _Families:
+    """Collects variables and their parents. `block` is the format's word for a list of parents."""
 
     def __init__(self, block: str) -> None:
         self.variables: dict[str, int] = {}
@@ -47,7 +50,7 @@ class Families:
         self._families[child] = parents, line
 
     def hand_over(self, builder: Builder) -> None:
-        """Pass everything on. A file that was cut short lacks some family."""
+        """Give all to the builder. Refuse a variable without a family, as in a file cut short."""
         labels = {name: self.labels.get(name) for name in self.variables}
         names = choose_names(labels, builder, serial="", are_shown=True)
         for child, (parents, line) in self._families.items():
@@ -69,15 +72,15 @@ class Families:
 def read_bif(text: str, builder: Builder) -> None:
     """Read ``variable X { ... }`` and ``probability ( X | A, B ) { ... }``. DSC says ``node``."""
     text = without(f"(?m:{_C_COMMENT}|{_DSC_TITLE})", text, _STRING)
-    _read(text, Families("probability block"), builder)
+    _read_blocks(text, _Families("probability block"), builder)
 
 
 def read_hugin(text: str, builder: Builder) -> None:
     """Read ``node X { ... }`` and ``potential ( X | A B ) { ... }``."""
-    _read(without(r"%[^\n]*|//[^\n]*", text, QUOTED), Families("potential"), builder)
+    _read_blocks(without(r"%[^\n]*|//[^\n]*", text, QUOTED), _Families("potential"), builder)
 
 
-def _read(text: str, families: Families, builder: Builder) -> None:
+def _read_blocks(text: str, families: _Families, builder: Builder) -> None:
     limits.check_spellings(text, "{")
     has_head = False
     for heading, line in _headings(text):
@@ -93,7 +96,7 @@ def _read(text: str, families: Families, builder: Builder) -> None:
                 raise FormatError("only one variable may stand before the bar", line=line)
             families.family(child, parents, line)
         elif re.match(r"(?i)(?:discrete\s+)?(?:decision|utility)\b", heading):
-            raise FormatError(INFLUENCE_DIAGRAM, line=line)
+            raise FormatError(_INFLUENCE_DIAGRAM, line=line)
         elif heading.lower() not in ("net", "properties"):
             raise unexpected(heading, "a variable or its parents", line)
     families.hand_over(builder)
@@ -137,7 +140,7 @@ def _headings(text: str) -> Iterator[tuple[str, int]]:
 
 def read_xmlbif(text: str, builder: Builder) -> None:
     """Read each ``VARIABLE``, and the ``FOR`` and ``GIVEN`` of each ``DEFINITION``."""
-    families = Families("DEFINITION")
+    families = _Families("DEFINITION")
     is_done = False
     for element in elements(text, kept=("name", "for", "given")):
         if is_done and (network := element.within("network")):
@@ -146,7 +149,7 @@ def read_xmlbif(text: str, builder: Builder) -> None:
         is_done |= element.tag == "network"
         if element.tag == "variable":
             if element.attributes.get("TYPE", "").lower() in _NOT_CHANCE:
-                raise FormatError(INFLUENCE_DIAGRAM, line=element.line)
+                raise FormatError(_INFLUENCE_DIAGRAM, line=element.line)
             families.variable(element.only("name"), element.line)
         elif element.tag in ("definition", "probability"):
             families.family(element.only("for"), element.texts("given"), element.line)
@@ -155,7 +158,7 @@ def read_xmlbif(text: str, builder: Builder) -> None:
 
 def read_xdsl(text: str, builder: Builder) -> None:
     """Read each child of ``nodes``, with its ``parents``."""
-    families = Families("definition")
+    families = _Families("definition")
     for element in elements(text, kept=("parents", "name")):
         if element.tag == "node" and element.within("genie"):
             families.labels[element.attributes.get("id", "")] = " ".join(element.texts("name"))
@@ -163,7 +166,7 @@ def read_xdsl(text: str, builder: Builder) -> None:
             raise FormatError("this network has temporal arcs; unroll it", line=element.line)
         if element.parent and element.parent.tag == "nodes":
             if element.tag in _NOT_CHANCE:
-                raise FormatError(INFLUENCE_DIAGRAM, line=element.line)
+                raise FormatError(_INFLUENCE_DIAGRAM, line=element.line)
             name = element.attributes.get("id", "")
             families.variable(name, element.line)
             families.family(name, " ".join(element.texts("parents")).split(), element.line)
@@ -171,7 +174,7 @@ def read_xdsl(text: str, builder: Builder) -> None:
 
 
 def read_modelstring(text: str, builder: Builder) -> None:
-    """Read a model string, bare or as R prints it."""
+    """Read ``[a][b|a][c|a:b]``, bare or as R prints it."""
     limits.check_spellings(text, "[", ":")
     text = re.sub(r'^(\s*)\[1\] (?=")', r"\1", text)
     lines = LineCounter(text)

@@ -37,7 +37,7 @@ _PYTHON_TOKEN = (
 )
 _AS_JSON = {"(": "[", ",": "", "True": "true", "False": "false", "None": "null"}
 # The line of each item in the list under a key. "" has those of the outermost list or object.
-Lines = Mapping[str, Sequence[int]]
+_ItemLines = Mapping[str, Sequence[int]]
 _SHAPE = '{"nodes": ["A", "B"], "edges": [{"from": "A", "to": "B", "kind": "directed"}]}'
 _EDGE_LIST = r"(?i)((?:un|bi)?directed)[_ ]?(?:edges|arcs|links)?|edges|links|arcs|edgesset"
 _ENDS = (
@@ -55,8 +55,8 @@ _NO_EDGE = 'an edge needs "from", "to" and a "kind" that is directed or undirect
 
 
 def read_json(text: str, builder: Builder) -> None:
-    """Read the first document."""
-    read(*_parse(text, builder), builder)
+    """Read the first JSON document of a file."""
+    _read_document(*_parse(text, builder), builder)
 
 
 def read_python(text: str, builder: Builder) -> None:
@@ -74,7 +74,7 @@ def read_python(text: str, builder: Builder) -> None:
     document, lines = _parse(re.sub(_PYTHON_TOKEN, _as_json, text), builder)
     if view and not view[2]:
         document, lines = {"directed": False, "edges": document}, {"edges": lines[""]}
-    read(document, lines, builder)
+    _read_document(document, lines, builder)
 
 
 def _as_json(token: re.Match[str]) -> str:
@@ -90,7 +90,7 @@ def _as_json(token: re.Match[str]) -> str:
     return '"' + re.sub(r'\\.|"', lambda found: quotes.get(found[0], found[0]), text[1:-1]) + '"'
 
 
-def _parse(text: str, builder: Builder) -> tuple[Any, Lines]:
+def _parse(text: str, builder: Builder) -> tuple[Any, _ItemLines]:
     """Whole numbers stay text, since they are names far more often than numbers."""
     limits.check_spellings(text, "{", "[")
     lines = _item_lines(text)
@@ -117,7 +117,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _item_lines(text: str) -> Lines:
+def _item_lines(text: str) -> _ItemLines:
     """Find the lines of lists and objects near the top, and enforce the limit on nesting."""
     counter, lines = LineCounter(text), defaultdict(list)
     depth, key = 0, ""
@@ -134,8 +134,8 @@ def _item_lines(text: str) -> Lines:
     return lines
 
 
-def read(document: Any, lines: Lines, builder: Builder) -> None:
-    """Read a document of any of these shapes."""
+def _read_document(document: Any, lines: _ItemLines, builder: Builder) -> None:
+    """Read parsed JSON, in any of the shapes that are listed at the top of this file."""
     if isinstance(document, list) and _is_matrix(document):
         rows = [Row(line, list(map(str, row))) for row, line in _placed(document, lines, "")]
         matrix.read_square(Square(serial_names(len(rows)), rows, False), builder)
@@ -146,14 +146,14 @@ def read(document: Any, lines: Lines, builder: Builder) -> None:
         if "schema" in document and "learned" in document:
             builder.record = document["learned"], 1
     elif isinstance(document, dict) and isinstance(inner := _wrapped(document), dict):
-        read(inner, {}, builder)
+        _read_document(inner, {}, builder)
     elif isinstance(document, dict) and _lists_children(document):
         _read_children(document, lines, builder)
     else:
         raise FormatError(f"not a graph document, which looks like {_SHAPE}", line=1)
 
 
-def _placed(items: Any, lines: Lines, key: str) -> Iterator[tuple[Any, int]]:
+def _placed(items: Any, lines: _ItemLines, key: str) -> Iterator[tuple[Any, int]]:
     return zip(items, chain(lines.get(key, ()), repeat(1)))
 
 
@@ -184,13 +184,13 @@ def _edge_lists(document: dict[str, Any]) -> Iterator[tuple[str, Mark | None]]:
             yield key, None
 
 
-def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> None:
+def _read_lists(document: dict[str, Any], lines: _ItemLines, builder: Builder) -> None:
     if document.get("schema", str(SCHEMA)) != str(SCHEMA):
         raise FormatError(f"this version of cgstrong reads schema {SCHEMA} only", line=1)
     listed = document.get("nodes", [])
     if not isinstance(listed, list):
         raise FormatError(f'"nodes" must be a list of names, as in {_SHAPE}', line=1)
-    nodes = ListedNodes(_placed(listed, lines, "nodes"), builder)
+    nodes = _ListedNodes(_placed(listed, lines, "nodes"), builder)
     directed = document.get("directed", True)
     if not isinstance(directed, list) and directed not in (True, False, "0", "1"):
         raise FormatError('"directed" must be true or false', line=1)
@@ -202,7 +202,7 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
         for edge, line in _adjacent(edges, nodes) if key == "adjacency" else edges:
             if isinstance(edge, dict) and edge.get("endpoint1") == edge.get("endpoint2") == "NULL":
                 continue  # Tetrad's bootstrap lists pairs without an edge too
-            a, mark, b = read_edge(edge, kind or default, line, builder)
+            a, mark, b = _read_edge(edge, kind or default, line, builder)
             found.append((a, mark, b, line))
             if isinstance(edge, dict) and isinstance(shares := edge.get("support"), dict):
                 builder.support(a, b, map(shares.get, SUPPORT))
@@ -214,7 +214,7 @@ def _read_lists(document: dict[str, Any], lines: Lines, builder: Builder) -> Non
             builder.note(f"the key {show(key)} was ignored")
 
 
-def _adjacent(rows: Iterator[tuple[Any, int]], nodes: ListedNodes) -> Iterator[tuple[Any, int]]:
+def _adjacent(rows: Iterator[tuple[Any, int]], nodes: _ListedNodes) -> Iterator[tuple[Any, int]]:
     """The n-th row lists the neighbours of the n-th node."""
     ids = iter(nodes.ids)
     for row, line in rows:
@@ -238,17 +238,17 @@ def _lists_children(document: dict[str, Any]) -> bool:
     return not any(rows) or any(child in document for child in chain(*rows))
 
 
-def _read_children(document: dict[str, Any], lines: Lines, builder: Builder) -> None:
+def _read_children(document: dict[str, Any], lines: _ItemLines, builder: Builder) -> None:
     builder.note("each list was read as its key's children, as networkx writes them")
     for (node, children), line in _placed(document.items(), lines, ""):
         builder.node(node, line)
         for child in children:
             attributes = children[child] if isinstance(children, dict) else {}
             edge = [node, child, attributes]
-            builder.edge(*read_edge(edge, Mark.FORWARD, line, builder), line)
+            builder.edge(*_read_edge(edge, Mark.FORWARD, line, builder), line)
 
 
-class ListedNodes:
+class _ListedNodes:
     """The nodes that a document lists, as names or as objects with an id."""
 
     def __init__(self, listed: Iterable[tuple[Any, int]], builder: Builder) -> None:
@@ -305,7 +305,7 @@ class ListedNodes:
         return self._names[self.ids[int(node)]]
 
 
-def read_edge(edge: Any, default: Mark, line: int, builder: Builder) -> tuple[str, Mark, str]:
+def _read_edge(edge: Any, default: Mark, line: int, builder: Builder) -> tuple[str, Mark, str]:
     """Return the ends and the mark of a pair, a pair with a kind or a weight, or an object."""
     if isinstance(edge, list) and len(edge) in (2, 3):
         a, b, attributes = _from_list(edge)

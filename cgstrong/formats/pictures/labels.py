@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
-from cgstrong.formats.graphs.dot.parser import Edges, Parser
+from cgstrong.formats.graphs.dot.parser import DotParser, EdgeGroup
 from cgstrong.formats.graphs.dot.writer import unused_prefix
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import plural
@@ -27,10 +27,10 @@ _STYLE = "shape=plain, style=filled, fillcolor=white, fontcolor=black, fontsize=
 
 def label_nodes(laid_out: str) -> Iterator[str]:
     """Yield the lines to add to Graphviz's DOT output. A label that finds no room is left out."""
-    graph, taken = next(Parser(laid_out).graphs()), _Taken()
+    graph, taken = next(DotParser(laid_out).graphs()), _Taken()
     for node in map(graph.node_attributes, graph.defaults):
         taken.add(_point(node["pos"]), 72 * complex(float(node["width"]), float(node["height"])))
-    stated = ({**edge.defaults, **edge.own} for edge in graph.edges if isinstance(edge, Edges))
+    stated = ({**edge.defaults, **edge.own} for edge in graph.edges if isinstance(edge, EdgeGroup))
     edges = [edge for edge in stated if edge.get("pos")]
     courses = [taken.add_edge(edge["pos"], number) for number, edge in enumerate(edges)]
     for edge in (edge for edge in edges if edge.get("lp")):  # a label from the user's file

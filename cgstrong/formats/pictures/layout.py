@@ -31,7 +31,7 @@ _WIDEST = 20_000  # points
 _HIDDEN_BOX, _MARGIN = 110 + 30j, 50 + 50j  # width and height, in points
 
 
-class Rows(NamedTuple):
+class _Rows(NamedTuple):
     """Each node's row from the top, and the runs of nodes that stand next to each other.
 
     Each of any `tiers` has its first row, and a name if every observed node was given a tier.
@@ -42,7 +42,7 @@ class Rows(NamedTuple):
     tiers: list[tuple[int, str]]
 
 
-def rows_of(annotated: Annotated) -> Rows:
+def rows_of(annotated: Annotated) -> _Rows:
     """Stack the tiers, and within each its chain components.
 
     A component that is too wide or tangled for a row takes several.
@@ -80,12 +80,12 @@ def rows_of(annotated: Annotated) -> Rows:
     used = sorted(set(zip(tier, row)))
     stacked = {pair: at for at, pair in enumerate(used)}
     starts = [
-        (at, f"Tier {own + 1}" * are_stated)
+        (at, f"Tier {own + 1}" if are_stated else "")
         for at, (own, _) in enumerate(used)
         if not at or own != used[at - 1][0]
     ]
     rows = [stacked[pair] for pair in zip(tier, row)]
-    return Rows(rows, [run for run in runs if run[1:]], starts if starts[1:] else [])
+    return _Rows(rows, [run for run in runs if run[1:]], starts if starts[1:] else [])
 
 
 def _tier_of_each(annotated: Annotated) -> tuple[list[int], bool]:

@@ -17,7 +17,7 @@ from cgstrong.graph.skeleton import NodeSet
 from cgstrong.learning.scores.gaussian import best_first
 from cgstrong.learning.scores.interface import Rating, Score
 
-Codes = NDArray[np.intp]
+_Codes = NDArray[np.intp]
 # BDeu's equivalent sample size: the prior counts as this many rows, spread evenly over a table. 1
 # is the customary value. A larger one tends to give more edges.
 _PRIOR_ROWS = 1.0
@@ -30,7 +30,7 @@ class MultinomialScore(Score):
     occurs.
     """
 
-    def __init__(self, rows: Codes, counts: Codes, penalty: float, order: list[int]) -> None:
+    def __init__(self, rows: _Codes, counts: _Codes, penalty: float, order: list[int]) -> None:
         samples = int(counts.sum())
         super().__init__(rows.shape[1], samples, penalty)
         # BDeu already penalises parameters, as BIC's log n does, so only the rest is added.
@@ -77,7 +77,7 @@ class MultinomialScore(Score):
             self._table_costs[nodes] = self._table_cost(self._cells(nodes), nodes)
         return self._table_costs[nodes]
 
-    def _cells(self, nodes: NodeSet) -> Codes:
+    def _cells(self, nodes: NodeSet) -> _Codes:
         """For each row, return the number of its cell in the contingency table of `nodes`."""
         cells = np.zeros(len(self._counts), dtype=np.intp)
         for node in sorted(nodes):
@@ -87,7 +87,7 @@ class MultinomialScore(Score):
                 cells = np.unique(cells, return_inverse=True)[1]
         return cells
 
-    def _table_cost(self, cells: Codes, nodes: NodeSet) -> float:
+    def _table_cost(self, cells: _Codes, nodes: NodeSet) -> float:
         """Return -2 log marginal likelihood of a table, up to a term that all tables share."""
         counts = np.bincount(cells, self._counts)
         prior = _PRIOR_ROWS / math.prod(self._levels[node] for node in nodes)

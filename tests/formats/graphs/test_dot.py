@@ -147,7 +147,10 @@ def test_the_grammar_files_against_graphviz():
             with pytest.raises(FormatError, match="self-loop"):
                 cgstrong.read_document(path)
         else:
-            ours = cgstrong.read_document(path, names="id", bidirected_as_undirected=True)
+            encoding = "latin-1" if path.name == "Latin1.dot" else None
+            ours = cgstrong.read_document(
+                path, names="id", bidirected_as_undirected=True, encoding=encoding
+            )
             assert ours.graph == by_graphviz(theirs)
 
 

@@ -1,4 +1,7 @@
-"""The tokens and the grammar of DOT, with Graphviz's rules for defaults and subgraphs."""
+"""Parse DOT into a `DotGraph`, with Graphviz's rules for defaults and subgraphs.
+
+The tokens come first, and then the grammar. What the attributes mean is left to reader.py.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import QUOTED, LineCounter, excerpt, unexpected
 
 KEYWORDS = frozenset(("strict", "graph", "digraph", "subgraph", "node", "edge"))
-RUN = "whole statements"  # a further kind of token
+_EDGE_RUN = "whole statements"  # a further kind of token
 # To Graphviz a typed arrow or a no-break space is a letter, and `a → b` three nodes.
 _LETTER = r"[^\x00-\x40\x5b-\x5e\x60\x7b-\x7f\s→⟶←⟵↔—–“”]"
 _AFTER_WORD = " \n;=,]"
@@ -43,13 +46,13 @@ class Html(str):
     __slots__ = ()
 
 
-class Quoted(str):
+class _Quoted(str):
     """The text of a quoted string, which alone may be joined with +."""
 
     __slots__ = ()
 
 
-def tokens(text: str) -> Iterator[Token]:
+def _tokens_of(text: str) -> Iterator[Token]:
     """Yield the tokens of `text`, and then END for ever."""
     match = re.compile(_PATTERN, re.DOTALL).match
     match_run = re.compile(_RUN).match if len(text) > _WORTH_RUNS else None
@@ -65,12 +68,12 @@ def tokens(text: str) -> Iterator[Token]:
             yield word, word, position
             in_list = word == "[" or (in_list and word != "]")
             while match_run and word in ";{" and not in_list and (run := match_run(text, position)):
-                yield RUN, run[0], position + 1
+                yield _EDGE_RUN, run[0], position + 1
                 position = run.end()
         elif kind == "arrow":
             yield "->", word, position
         elif kind == "quoted":
-            yield ID, Quoted(_unescape(word[1:-1])), position
+            yield ID, _Quoted(_unescape(word[1:-1])), position
         elif kind == "line":
             yield "--", word, position
         elif kind == "other":
@@ -117,7 +120,7 @@ def _error(text: str, position: int, cause: str) -> FormatError:
     return FormatError(f"syntax error: {cause}", line=LineCounter(text).at(position))
 
 
-class Edges(NamedTuple):
+class EdgeGroup(NamedTuple):
     """All the edges from some tails to some heads, not yet spelled out."""
 
     tails: Collection[str]
@@ -146,7 +149,7 @@ class DotGraph:
         self.attributes: dict[str, str] = {}
         self.defaults: dict[str, Attributes] = {}
         self.own: dict[str, dict[str, str]] = {}
-        self.edges: list[Edges | Run] = []
+        self.edges: list[EdgeGroup | Run] = []
 
     def node_attributes(self, node: str) -> Attributes:
         """Return all that applies to a node."""
@@ -164,11 +167,11 @@ class _Scope:
         self.defaults: dict[str, Attributes] = {"node": NO_ATTRIBUTES, "edge": NO_ATTRIBUTES}
 
 
-class Parser(Cursor):
+class DotParser(Cursor):
     """Recursive descent. It recurses only into subgraphs, whose depth is limited."""
 
     def __init__(self, text: str) -> None:
-        super().__init__(text, tokens(text))
+        super().__init__(text, _tokens_of(text))
         self._scopes: list[_Scope] = []
 
     def graphs(self) -> Iterator[DotGraph]:
@@ -193,7 +196,7 @@ class Parser(Cursor):
         while not self._accept("}"):
             if self._kind in ("node", "edge", "graph"):
                 self._defaults()
-            elif self._kind == RUN:
+            elif self._kind == _EDGE_RUN:
                 self._run()
             elif self._kind != ";":
                 self._statement()
@@ -260,7 +263,7 @@ class Parser(Cursor):
             if tails and heads:
                 self._count_edges(len(tails) * len(heads), line)
                 self._graph.edges.append(
-                    Edges(tuple(tails), tuple(heads), operator, defaults, own, line)
+                    EdgeGroup(tuple(tails), tuple(heads), operator, defaults, own, line)
                 )
 
     def _node_list(self, node: str) -> Collection[str]:
@@ -321,7 +324,7 @@ class Parser(Cursor):
             return name
         pieces = [name]
         while self._accept("+"):
-            if not (isinstance(name, Quoted) and isinstance(self._text, Quoted)):
+            if not (isinstance(name, _Quoted) and isinstance(self._text, _Quoted)):
                 raise self._unexpected("quoted strings on both sides of +")
             pieces.append(self._take())
         return "".join(pieces)

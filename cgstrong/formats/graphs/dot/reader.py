@@ -9,7 +9,7 @@ from itertools import compress, count
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Attributes, Styles
 from cgstrong.formats.graphs.attributes import drawn_mark, node_role
-from cgstrong.formats.graphs.dot.parser import DotGraph, Edges, Html, Parser, Run
+from cgstrong.formats.graphs.dot.parser import DotGraph, DotParser, EdgeGroup, Html, Run
 from cgstrong.formats.graphs.naming import choose_names
 from cgstrong.support import limits
 from cgstrong.support.lines import unescape, without_tags
@@ -22,7 +22,7 @@ _Edge = tuple[str, str, str, Attributes, int]
 def read(text: str, builder: Builder) -> None:
     """Read the first graph of a DOT file, as Graphviz's own library does."""
     limits.check_spellings(text, "->", "--")
-    graphs = Parser(text).graphs()
+    graphs = DotParser(text).graphs()
     graph = next(graphs)
     if others := sum(1 for _ in graphs):
         builder.note(f"the file holds {others + 1:,} graphs, and only the first was read")
@@ -110,14 +110,16 @@ def _edges(graph: DotGraph) -> Iterator[_Edge | Run]:
     yield from once.values()
 
 
-def _statements(graph: DotGraph) -> Iterator[Edges | Run]:
+def _statements(graph: DotGraph) -> Iterator[EdgeGroup | Run]:
     """A run stays whole unless it has defaults, or one of its edges could restyle another."""
     for entry in graph.edges:
         if isinstance(entry, Run) and (
             entry.defaults or graph.strict or any("key" in own for own in entry.own if own)
         ):
             rows = zip(entry.ends[::2], entry.ends[1::2], entry.own, count(entry.line))
-            yield from (Edges((a,), (b,), "->", entry.defaults, own, at) for a, b, own, at in rows)
+            yield from (
+                EdgeGroup((a,), (b,), "->", entry.defaults, own, at) for a, b, own, at in rows
+            )
         else:
             yield entry
 

@@ -10,7 +10,7 @@ from cgstrong.formats.graphs.dot.parser import KEYWORDS, Html
 from cgstrong.graph import Edge
 from cgstrong.support.lines import refuse_names
 
-Arrange = Callable[[Edge, dict[str, str]], bool]
+_Arrange = Callable[[Edge, dict[str, str]], bool]
 _LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}
 _BARE = re.compile("[A-Za-z_][A-Za-z0-9_]*|[0-9]+")
 # An odd run of backslashes would escape the quote or line end that follows it.
@@ -57,7 +57,7 @@ def _literal(text: str) -> str:
     return text.replace("\\", "\\\\").replace("&", "&amp;")
 
 
-def write(annotated: Annotated, arrange: Arrange | None = None) -> Iterator[str]:
+def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str]:
     """Write the nodes that need a line of their own, then the edges.
 
     A picture can `arrange` each edge: add to its attributes, and say if it is written backwards.

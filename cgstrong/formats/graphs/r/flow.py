@@ -15,8 +15,8 @@ from cgstrong.formats.r_syntax import (
     NAME,
     PIPE,
     Argument,
-    Piece,
     Script,
+    Span,
 )
 
 # From the exports of dagitty, ggdag and base R. These return the graph that they are given,
@@ -34,11 +34,11 @@ _ENDS = re.compile(
 )
 
 
-class Step(NamedTuple):
+class GraphStep(NamedTuple):
     """A call on the graph. The graph's own place among the `arguments` holds None."""
 
     function: str  # ends with <- for a statement such as latents(g) <- "u"
-    arguments: list[tuple[str | None, Piece | None]]
+    arguments: list[tuple[str | None, Span | None]]
     position: int
 
 
@@ -48,19 +48,19 @@ class History(NamedTuple):
     The first of the `variables` is the graph's own, or "" if it has none. The others are copies.
     """
 
-    variables: dict[str, list[Step]]
+    variables: dict[str, list[GraphStep]]
     replaced: dict[str, int]  # where each variable gets something else
-    unsaved: list[Step]  # the steps whose results are kept in no variable
+    unsaved: list[GraphStep]  # the steps whose results are kept in no variable
 
 
 class _Flow(NamedTuple):
     """The steps around an expression, and each variable that is assigned after so many of them."""
 
-    steps: list[Step]
+    steps: list[GraphStep]
     targets: list[tuple[str, int, int]]  # name, position, number of steps
 
 
-def history_of(script: Script, call: Piece) -> History:
+def history_of(script: Script, call: Span) -> History:
     """Go through the script from the call that makes a graph."""
     first = _flow(script, call)
     if not first.targets:
@@ -69,7 +69,7 @@ def history_of(script: Script, call: Piece) -> History:
     history = History({}, {}, [])
     assigned: set[int] = set()
 
-    def record(flow: _Flow, earlier: list[Step]) -> None:
+    def record(flow: _Flow, earlier: list[GraphStep]) -> None:
         for name, position, count in flow.targets:
             assigned.add(position)
             if name not in history.replaced:
@@ -98,44 +98,47 @@ def history_of(script: Script, call: Piece) -> History:
         elif script.before("->>?", start):
             waiting.append((end, name, start))
         elif script.at(INTO_A_PART, end):
-            history.variables[name] = [*history.variables[name], Step("this code", [], start)]
+            history.variables[name] = [*history.variables[name], GraphStep("this code", [], start)]
         elif not script.at(r"\s*(?:\(|=(?!=)|::)", end):  # a function or an argument of that name
-            record(_flow(script, Piece(start, end)), history.variables[name])
+            record(_flow(script, Span(start, end)), history.variables[name])
     return history
 
 
-def _flow(script: Script, piece: Piece) -> _Flow:
+def _flow(script: Script, span: Span) -> _Flow:
     """Go outwards from an expression, for as long as its value is the graph."""
-    flow, origin = _Flow([], []), piece
+    flow, origin = _Flow([], []), span
     own = script.code_of(origin), origin.start
-    is_saved_back = bool(script.at(r"\s*%<>%", piece.end))
+    is_saved_back = bool(script.at(r"\s*%<>%", span.end))
     while True:
-        start, end = piece
+        start, end = span
         left = script.before(rf"({NAME})[ \t]*(?:<<?-|=)", start)
         if pipe := script.at(rf"\s*({PIPE})\s*({FUNCTION})[ \t]*(\()?", end):
             arguments = list(script.arguments(pipe.start(4))) if pipe[4] else []
             holes = [one for _, one in arguments if script.code_of(one) in (".", "_")]
-            given = arguments if holes else [(None, piece), *arguments]
-            step = _step(pipe[3], given, [piece, *holes], pipe.start(2))
-            piece = Piece(start, script.end_of(pipe.start(4)) if pipe[4] else pipe.end(2))
+            given = arguments if holes else [(None, span), *arguments]
+            step = _step(pipe[3], given, [span, *holes], pipe.start(2))
+            span = Span(start, script.end_of(pipe.start(4)) if pipe[4] else pipe.end(2))
             if pipe[1] == "%T>%":  # this passes on what it was given
                 continue
         elif pipe := script.at(rf"\s*{PIPE}\s*(?=[({{])", end):
-            step, piece = Step("this code", [], pipe.end()), Piece(start, script.end_of(pipe.end()))
-            if again := script.at(r"\(", piece.end):
-                piece = Piece(start, script.end_of(again.start()))
+            step, span = (
+                GraphStep("this code", [], pipe.end()),
+                Span(start, script.end_of(pipe.end())),
+            )
+            if again := script.at(r"\(", span.end):
+                span = Span(start, script.end_of(again.start()))
         elif right := script.at(rf"[ \t]*->>?\s*({NAME})", end):
             flow.targets.append((right[1], right.start(1), len(flow.steps)))
-            piece = Piece(start, right.end())
+            span = Span(start, right.end())
             continue
         elif left and script.assignment_at(left.end(1)) and script.expression_at(start).end == end:
             flow.targets.append((left[1], left.start(), len(flow.steps)))
-            piece = Piece(left.start(), end)
+            span = Span(left.start(), end)
             continue
-        elif around := _call_around(script, piece):
-            step, piece = around
-            if value := assigned_to(script, piece):
-                step = Step(
+        elif around := _call_around(script, span):
+            step, span = around
+            if value := assigned_to(script, span):
+                step = GraphStep(
                     f"{step.function}<-", [*step.arguments, ("value", value)], step.position
                 )
                 flow.steps.extend([] if _KEEPS.fullmatch(step.function) else [step])
@@ -151,7 +154,7 @@ def _flow(script: Script, piece: Piece) -> _Flow:
     return flow
 
 
-def assigned_to(script: Script, call: Piece) -> Piece | None:
+def assigned_to(script: Script, call: Span) -> Span | None:
     """Return the value that a statement such as ``latents(g) <- "u"`` gives to a call."""
     if operator := script.assignment_at(call.end):
         return script.expression_at(operator.end())
@@ -161,21 +164,21 @@ def assigned_to(script: Script, call: Piece) -> Piece | None:
     return script.expression_at(call.start) if is_changed else None
 
 
-def _call_around(script: Script, piece: Piece) -> tuple[Step, Piece] | None:
+def _call_around(script: Script, span: Span) -> tuple[GraphStep, Span] | None:
     """Return the call of which an expression is a whole argument, if there is one."""
-    opening = script.call_around(piece.start)
+    opening = script.call_around(span.start)
     if opening is None or script.code[opening] != "(":
         return None
     arguments = list(script.arguments(opening))
-    if all(argument != piece for _, argument in arguments):
+    if all(argument != span for _, argument in arguments):
         return None
     called = script.before(FUNCTION, opening)
     called = called if called and "\n" not in script.code[called.end() : opening] else None
     start = called.start() if called else opening
-    step = _step(called[1] if called else "(", arguments, [piece], start)
-    return step, Piece(start, script.end_of(opening))
+    step = _step(called[1] if called else "(", arguments, [span], start)
+    return step, Span(start, script.end_of(opening))
 
 
-def _step(function: str, arguments: list[Argument], graph: list[Piece], position: int) -> Step:
-    others = [(name, None if piece in graph else piece) for name, piece in arguments]
-    return Step(function.strip("`"), others, position)
+def _step(function: str, arguments: list[Argument], graph: list[Span], position: int) -> GraphStep:
+    others = [(name, None if span in graph else span) for name, span in arguments]
+    return GraphStep(function.strip("`"), others, position)

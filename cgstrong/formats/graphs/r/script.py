@@ -8,8 +8,8 @@ from itertools import chain
 
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs import dagitty, formulas
-from cgstrong.formats.graphs.r.flow import History, Step, assigned_to, history_of
-from cgstrong.formats.r_syntax import NAME, PIPE, Argument, Piece, Script
+from cgstrong.formats.graphs.r.flow import GraphStep, History, assigned_to, history_of
+from cgstrong.formats.r_syntax import NAME, PIPE, Argument, Script, Span
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import excerpt
 from cgstrong.support.names import normalize
@@ -49,7 +49,7 @@ def read(text: str, builder: Builder) -> None:
     else:
         _read_text(script, call[1], arguments, builder)
     if not builder.names():
-        raise _built_by_code(script, Piece(*call.span()), "this graph")
+        raise _built_by_code(script, Span(*call.span()), "this graph")
     steps = history.variables[name]
     for step in steps:
         _take(script, step, builder)
@@ -104,19 +104,19 @@ def _chosen(
     raise FormatError(f"no graph here is {pick}; there are {'; '.join(listed)}")
 
 
-def _piped(script: Script, call: re.Match[str]) -> Piece | None:
+def _piped(script: Script, call: re.Match[str]) -> Span | None:
     """Return the name or the string that comes down a pipe into a call. It is empty for others."""
     if not (pipe := script.before(PIPE, call.start())):
         return None
     end = len(script.code[: pipe.start()].rstrip())
     name = script.before(NAME, end)
-    return Piece(name.start() if name else len(script.code[:end].rstrip('"')), end)
+    return Span(name.start() if name else len(script.code[:end].rstrip('"')), end)
 
 
-def _whole(script: Script, call: re.Match[str]) -> Piece:
+def _whole(script: Script, call: re.Match[str]) -> Span:
     """Return a call, from the start of anything that is piped into it."""
     piped = _piped(script, call)
-    return Piece(piped.start if piped else call.start(), script.end_of(call.end() - 1))
+    return Span(piped.start if piped else call.start(), script.end_of(call.end() - 1))
 
 
 def _with_piped(script: Script, call: re.Match[str]) -> list[Argument]:
@@ -125,22 +125,22 @@ def _with_piped(script: Script, call: re.Match[str]) -> list[Argument]:
     if not (piped := _piped(script, call)):
         return arguments
     if piped.start == piped.end or script.before(f"{PIPE}|[~+]", piped.start):
-        raise _built_by_code(script, Piece(*call.span()), "this graph")
+        raise _built_by_code(script, Span(*call.span()), "this graph")
     return [(None, piped), *(one for one in arguments if script.code_of(one[1]) not in "._")]
 
 
 def _read_text(script: Script, function: str, arguments: list[Argument], builder: Builder) -> None:
     """ggdag's dag() takes any number of statements, and dagitty() one whole graph."""
     if function == "dag":
-        pieces = list(script.all_items(arguments))
+        spans = list(script.all_items(arguments))
     else:
-        pieces = [piece for piece in _matched(script, arguments, ("x", "layout"))[:1] if piece]
+        spans = [span for span in _matched(script, arguments, ("x", "layout"))[:1] if span]
     text = ""
-    for piece in map(script.value, pieces):
-        if (statements := script.string(piece)) is None:
-            raise _built_by_code(script, piece, "this graph")
-        text += "\n" * (script.line(piece.start) - 1 - text.count("\n")) + statements + " "
-    if pieces:
+    for span in map(script.value, spans):
+        if (statements := script.string(span)) is None:
+            raise _built_by_code(script, span, "this graph")
+        text += "\n" * (script.line(span.start) - 1 - text.count("\n")) + statements + " "
+    if spans:
         dagitty.read(f"dag {{{text}}}" if function == "dag" else text, builder)
 
 
@@ -148,33 +148,33 @@ def _read_dagify(script: Script, arguments: list[Argument], builder: Builder) ->
     """Any argument but these five is a formula, whether or not it has a name."""
     builder.refuses_opposites = True
     settings = "exposure", "outcome", "latent", "coords", "labels"
-    for key, piece in arguments:
+    for key, span in arguments:
         if key not in settings:
-            if key and "~" not in script.code_of(script.value(piece)):
-                raise _unknown_argument(script, key, piece)
-            _read_formula(script, script.value(piece), builder)
-    for key, piece in arguments:
+            if key and "~" not in script.code_of(script.value(span)):
+                raise _unknown_argument(script, key, span)
+            _read_formula(script, script.value(span), builder)
+    for key, span in arguments:
         if key in settings[:-1] and builder.names():
-            _set(script, key, piece, builder)
+            _set(script, key, span, builder)
 
 
-def _read_formula(script: Script, piece: Piece, builder: Builder) -> None:
+def _read_formula(script: Script, span: Span, builder: Builder) -> None:
     """In dagify, ``a ~~ b`` is a hidden common cause, and each variable of a term is a parent."""
 
     def as_name(string: re.Match[str]) -> str:
-        return f"`{script.string(Piece(*(piece.start + at for at in string.span())))}`"
+        return f"`{script.string(Span(*(span.start + at for at in string.span())))}`"
 
-    formula = re.sub('"+', as_name, script.code_of(piece))
+    formula = re.sub('"+', as_name, script.code_of(span))
     formula = re.sub(r"(?:ggdag::)?\bcurved\(\s*([\w.]+|`[^`]*`)\s*(?:,[^()]*)?\)", r"\1", formula)
     bare = re.sub("`[^`]*`", "x", formula)
     if not re.fullmatch(r"[\w.+\s]+~[\w.~+*:\s-]+", bare):
-        raise _built_by_code(script, piece, "this graph")
+        raise _built_by_code(script, span, "this graph")
     plain = re.sub(r"(`[^`]*`)|(~)\s*~|[*:]", lambda sign: sign[1] or sign[2] or "+", formula)
     mark = Mark.BOTH if bare.count("~") == 2 else Mark.FORWARD
-    formulas.read_formula(plain, script.line(piece.start), builder, mark)
+    formulas.read_formula(plain, script.line(span.start), builder, mark)
 
 
-def _take(script: Script, step: Step, builder: Builder) -> None:
+def _take(script: Script, step: GraphStep, builder: Builder) -> None:
     """Apply a call that sets roles or positions. Of any other, say that it was not."""
     line = script.line(step.position)
     if step.function not in _SETTERS:
@@ -201,34 +201,34 @@ def _take(script: Script, step: Step, builder: Builder) -> None:
 
 
 def _matched(
-    script: Script, arguments: Sequence[tuple[str | None, Piece | None]], parameters: Sequence[str]
-) -> list[Piece | None]:
+    script: Script, arguments: Sequence[tuple[str | None, Span | None]], parameters: Sequence[str]
+) -> list[Span | None]:
     """Give each parameter its argument as R does: by the start of its name, and then in order."""
-    found: dict[str, Piece | None] = {}
-    for key, piece in sorted(arguments, key=lambda argument: not argument[0]):
+    found: dict[str, Span | None] = {}
+    for key, span in sorted(arguments, key=lambda argument: not argument[0]):
         free = [name for name in parameters if name not in found and name.startswith(key or "")]
         if free:
-            found[free[0]] = piece
-        elif piece:
-            raise _unknown_argument(script, key, piece)
+            found[free[0]] = span
+        elif span:
+            raise _unknown_argument(script, key, span)
     return list(map(found.get, parameters))
 
 
-def _set(script: Script, role: str, piece: Piece, builder: Builder) -> None:
+def _set(script: Script, role: str, span: Span, builder: Builder) -> None:
     """As in dagitty, the nodes that had the role lose it."""
     if role == "coords":
-        axes = {axis: dict(script.items(values)) for axis, values in script.items(piece)}
+        axes = {axis: dict(script.items(values)) for axis, values in script.items(span)}
         xs, ys = axes.get("x", {}), axes.get("y", {})
         for node in filter(None, xs.keys() & ys.keys()):
             builder.position(
                 node, *(script.code_of(axis[node]).replace(" ", "") for axis in (xs, ys))
             )
     else:
-        builder.roles[role] = set(_nodes(script, role, piece, builder))
+        builder.roles[role] = set(_nodes(script, role, span, builder))
 
 
-def _nodes(script: Script, role: str, piece: Piece, builder: Builder) -> Iterator[str]:
-    for _, item in script.items(piece):
+def _nodes(script: Script, role: str, span: Span, builder: Builder) -> Iterator[str]:
+    for _, item in script.items(span):
         code = script.code_of(script.value(item))
         if (name := script.string(script.value(item))) is not None:
             if normalize(name) not in builder.names():
@@ -238,18 +238,18 @@ def _nodes(script: Script, role: str, piece: Piece, builder: Builder) -> Iterato
         elif script.items(item) != [(None, script.value(item))]:
             yield from _nodes(script, role, item, builder)
         elif not re.fullmatch(r"NULL|character\(0?\)", code):
-            raise _built_by_code(script, piece, f"the {role} of this graph")
+            raise _built_by_code(script, span, f"the {role} of this graph")
 
 
-def _unknown_argument(script: Script, key: str | None, piece: Piece) -> FormatError:
-    shown = f"{key} = {script.text[slice(*piece)]}" if key else script.text[slice(*piece)]
-    return FormatError(f"cannot read the argument {excerpt(shown)}", line=script.line(piece.start))
+def _unknown_argument(script: Script, key: str | None, span: Span) -> FormatError:
+    shown = f"{key} = {script.text[slice(*span)]}" if key else script.text[slice(*span)]
+    return FormatError(f"cannot read the argument {excerpt(shown)}", line=script.line(span.start))
 
 
-def _built_by_code(script: Script, piece: Piece, what: str) -> FormatError:
-    code = excerpt(script.text[piece.start : piece.end])
+def _built_by_code(script: Script, span: Span, what: str) -> FormatError:
+    code = excerpt(script.text[span.start : span.end])
     return FormatError(
         f"{what} is built by code ({code}), which is never run; in R, print the graph with "
         "cat(), and pass that text",
-        line=script.line(piece.start),
+        line=script.line(span.start),
     )

@@ -8,7 +8,7 @@ from cgstrong.data.reading.rows import SPACES, find_delimiter, is_number, read_t
 from cgstrong.data.reading.square import find_square
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.tabular import arcs, matrix
-from cgstrong.formats.graphs.tabular.arc_columns import find_header
+from cgstrong.formats.graphs.tabular.arc_columns import header_position
 from cgstrong.support.errors import NotAGraphError
 from cgstrong.support.lines import numbered_lines
 
@@ -19,7 +19,7 @@ def read(text: str, builder: Builder) -> None:
         raise NotAGraphError("this is a table of measurements, not a graph; `learn` reads those")
     rows = read_table(text)
     square = find_square(rows)
-    has_header = find_header(rows) is not None
+    has_header = header_position(rows) is not None
     # A header with up to three columns, such as from,to,kind, can make a square by chance.
     if square and square.looks_like_a_graph() and not (has_header and len(square.names) < 4):
         matrix.read_square(square, builder)
@@ -51,7 +51,7 @@ def _holds_measurements(text: str) -> bool:
     # One column may hold row names. Fewer than three could be the weights of a list of edges.
     if fractions < max(3, len(columns) - 1) or not is_tall:
         return False
-    return find_header(list(split_rows(lines, delimiter))) is None
+    return header_position(list(split_rows(lines, delimiter))) is None
 
 
 def _is_numeric(cells: list[str]) -> bool:

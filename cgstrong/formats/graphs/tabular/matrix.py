@@ -16,7 +16,7 @@ from cgstrong.support.lines import excerpt
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show
 
-Entries = dict[tuple[int, int], float]  # by row and column
+_Entries = dict[tuple[int, int], float]  # by row and column
 _CAUSAL_LEARN: dict[tuple[float, float], Mark] = {
     (-1, 1): Mark.FORWARD,
     (1, -1): Mark.BACKWARD,
@@ -52,7 +52,7 @@ def read_square(square: Square, builder: Builder) -> None:
 
 
 def read_entries(
-    names: Sequence[str], entries: Entries, lines: Sequence[int | None], builder: Builder
+    names: Sequence[str], entries: _Entries, lines: Sequence[int | None], builder: Builder
 ) -> None:
     """Read the entries that are not 0. `lines` has the line of each row."""
     layout = builder.use("matrix")
@@ -80,7 +80,7 @@ def read_entries(
         builder.edge(a, mark, b, line)
 
 
-def _entries(square: Square) -> Entries:
+def _entries(square: Square) -> _Entries:
     entries = {}
     for at, row in enumerate(square.rows):
         for column, cell in enumerate(row.cells):
@@ -98,7 +98,7 @@ def _entries(square: Square) -> Entries:
     return entries
 
 
-def _refuse_end_marks(entries: Entries, lines: Sequence[int | None]) -> None:
+def _refuse_end_marks(entries: _Entries, lines: Sequence[int | None]) -> None:
     """Codes for the ends of edges would pass for weights, and give a wrong graph."""
     values = set(entries.values())
     if values <= {1}:

@@ -1,1 +1,0 @@
-"""The graphs of other libraries: networkx, pydot, pgmpy, causal-learn and arrays."""
