@@ -14,6 +14,7 @@ from cgstrong.equivalence.members.parts import Part
 from cgstrong.equivalence.states import ALWAYS, NEVER, OPEN
 
 _Settled = tuple[int, int]  # a half, and ALWAYS or NEVER
+_HUB = 32  # with fewer nodes around a centre, a scan of them costs less than a record of it
 
 
 class Assumptions:
@@ -28,6 +29,8 @@ class Assumptions:
         self._skeleton = part.graph.skeleton
         self._parents, self._lines = part.graph.links
         self._children = cache(part.graph.children)  # a few assumptions reach few nodes
+        # For a hub, the marks of an edge into it and a value: the nodes that R2 has not reached.
+        self._unreached: dict[tuple[int, int, int, int], list[int]] = {}
 
     def assume(self, half: int, marked: int) -> bool:
         """Settle a half, and all that follows by propagation. Return False on a conflict.
@@ -41,6 +44,7 @@ class Assumptions:
                 self.trail.append(half)
                 pending += self._if_marked(half) if value == ALWAYS else self._if_unmarked(half)
             elif values[half] != value:
+                self._unreached.clear()  # as what is pending is dropped
                 return False
         return True
 
@@ -49,6 +53,7 @@ class Assumptions:
         for half in self.trail[length:]:
             self.values[half] = OPEN
         del self.trail[length:]
+        self._unreached.clear()
 
     def _if_marked(self, a_b: int) -> list[_Settled]:
         """Return what follows if a is no later than b."""
@@ -56,7 +61,7 @@ class Assumptions:
         a, b = self._skeleton.head[b_a], self._skeleton.head[a_b]
         adjacent, values = self._skeleton.adjacent, self.values
         near_a, near_b = adjacent[a], adjacent[b]
-        found = [(near_b[c], ALWAYS) for c in self._no_triplex(a, b)]  # R2
+        found = [(near_b[c], ALWAYS) for c in self._no_triplex(a, b, ALWAYS)]  # R2
         if self._maximal:
             found.append((b_a, NEVER))
         if not self.part.graph.marks[a_b]:
@@ -77,7 +82,7 @@ class Assumptions:
         a, b = self._skeleton.head[b_a], self._skeleton.head[a_b]
         adjacent, values = self._skeleton.adjacent, self.values
         found = [(b_a, ALWAYS)]
-        found += [(adjacent[c][a], NEVER) for c in self._no_triplex(b, a)]  # R2
+        found += [(adjacent[c][a], NEVER) for c in self._no_triplex(b, a, NEVER)]  # R2
         for c in adjacent[a].keys() & adjacent[b].keys():  # R3: no way leads from a over c to b
             a_c, c_b = adjacent[a][c], adjacent[c][b]
             if values[a_c] == ALWAYS:
@@ -86,15 +91,26 @@ class Assumptions:
                 found.append((a_c, NEVER))
         return found
 
-    def _no_triplex(self, a: int, b: int) -> list[int]:
-        """Return each c for which (a, b, c) is unshielded and no triplex."""
+    def _no_triplex(self, a: int, b: int, value: int) -> list[int]:
+        """Return each c for which (a, b, c) is unshielded and no triplex, so that R2 gives `value`.
+
+        At a hub, a node that got the value before is left out, or the time would be quadratic.
+        """
         adjacent, essential_marks = self._skeleton.adjacent, self.part.graph.marks
         near_a = adjacent[a]
+        inward, outward = essential_marks[near_a[b]], essential_marks[adjacent[b][a]]
+        is_hub = len(adjacent[b]) > _HUB
         others: Sequence[int]
-        if not essential_marks[adjacent[b][a]]:  # a -> b
+        if is_hub and (b, inward, outward, value) in self._unreached:
+            others = self._unreached[b, inward, outward, value]
+        elif not outward:  # a -> b
             others = self._children(b)
-        elif essential_marks[near_a[b]]:  # a -- b
+        elif inward:  # a -- b
             others = (*self._children(b), *self._lines[b])
         else:  # a <- b
             others = (*self._children(b), *self._lines[b], *self._parents[b])
+        if is_hub:
+            self._unreached[b, inward, outward, value] = [
+                c for c in others if c == a or c in near_a
+            ]
         return [c for c in others if c != a and c not in near_a]

@@ -84,15 +84,18 @@ class Search(Assumptions):
         It usually is, which saves an extension test.
         """
         depth, length = len(choices), len(self.trail)
-        if self._follow(order, start, last, choices):
-            marks = bytes(self.values.translate(MARK_IF_ALWAYS))
-            # `assume` has checked everything but semidirected cycles longer than triangles. In a
-            # chordal graph, any such cycle implies one on a triangle.
-            if self._is_chordal or Layers.of(Links.of(self._skeleton, marks)):
-                return marks
+        if self._follow(order, start, last, choices) and (marks := self._settled_member()):
+            return marks
         del choices[depth:]
         self.undo(length)
         return None
+
+    def _settled_member(self) -> bytes | None:
+        """Once all halves are settled, return their marks if they are a member's."""
+        marks = bytes(self.values.translate(MARK_IF_ALWAYS))
+        # `assume` has checked everything but semidirected cycles longer than triangles. In a
+        # chordal graph, any such cycle implies one on a triangle.
+        return marks if self._is_chordal or Layers.of(Links.of(self._skeleton, marks)) else None
 
     @cached_property
     def _is_chordal(self) -> bool:
@@ -102,7 +105,7 @@ class Search(Assumptions):
     def nearest(self, preferred: bytes) -> bytes | None:
         """Return the member that has the `preferred` mark on each half in turn, where it can.
 
-        All halves are settled first, with one extension test at the end. If that fails, bisection
+        All halves are settled first, with one test for cycles at the end. If that fails, bisection
         finds the first choice that left no member. It is flipped, and the search goes on from
         there.
         """
@@ -111,7 +114,7 @@ class Search(Assumptions):
         while True:
             choices: list[_Choice] = []
             settled = self._follow(halves, start, preferred, choices)
-            member = extend(self.part.graph, self.values, in_any_order=True) if settled else None
+            member = self._settled_member() if settled else None
             if member or not choices or self._was_dead_end(choices[0]):
                 self.undo(before)
                 return member

@@ -74,3 +74,12 @@ def test_a_long_argument_stays_short():
 def test_no_edge_is_an_error():
     with pytest.raises(GraphError, match="no edge between a and c"):
         explain(parse("a -> b -> c"), "a", "c")
+
+
+def test_an_edge_at_a_hub_gets_its_nearest_members():
+    leaves = [f"n{number}" for number in range(50)]
+    star = cgstrong.ChainGraph(undirected=[("hub", leaf) for leaf in leaves])
+    outward, inward = cgstrong.explain(star, "hub", "n7").witnesses
+    assert (str(outward.edge), outward.changes) == ("hub -> n7", ())
+    assert str(inward.edge) == "n7 -> hub"
+    assert list(map(str, inward.changes)) == [f"hub -> {leaf}" for leaf in leaves if leaf != "n7"]
