@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from cgstrong.api.arguments import constraints_on, effect_named, reading_of
-from cgstrong.api.options.groups import CovarianceReading, Fitting, LearnOptions, TableReading
+from cgstrong.api.options.groups import (
+    CovarianceReading,
+    Fitting,
+    LearnOptions,
+    TableReading,
+    Timed,
+)
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
 from cgstrong.api.options.known import stated_knowledge
@@ -149,7 +155,7 @@ def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOpt
     if not bootstrap:
         if "cluster" in reading:
             warn(f"without {option('bootstrap')}, {option('cluster')} only leaves its column out")
-        idle = ["jobs", *["seed"] * chosen.uses_tests]
+        idle = ["jobs", "seed"] if chosen.uses_tests else ["jobs"]
         note_unused([name for name in idle if name in reading], f"without {option('bootstrap')}")
     learned = recorded(learned, measured, constraints)
     announce(learned.warnings, reading.get("strict", False))
@@ -187,14 +193,18 @@ def learn_from_oracle(
     return orientation.learn_from_oracle(ChainGraph(listed).nodes, independent, max_conditioning)
 
 
-@takes(Fitting)
+class FitOptions(Fitting, Timed, total=False):
+    """All that `fit` takes."""
+
+
+@takes(FitOptions)
 def fit(
     graph: GraphLike,
     data: DataLike,
     *,
     x: Name | None = None,
     y: Name | None = None,
-    **reading: Unpack[Fitting],
+    **reading: Unpack[FitOptions],
 ) -> Fit:
     """Test whether data fit a graph, and estimate the weight of each edge.
 
@@ -210,6 +220,7 @@ def fit(
     Raises:
         DataError: For a missing, constant or collinear column, or too few complete rows.
         GraphError: For a latent node, which `independences` can take.
+        TimeLimitError: If the time runs out.
 
     Cost: Cubic in the nodes.
 
@@ -220,18 +231,20 @@ def fit(
     >>> found.df, found.p > 0.01
     (3, True)
     """
-    chain = as_chain_graph(graph)
+    budget, chain = budget_of(reading), as_chain_graph(graph)
     check_observed(chain)
     effect = effect_named(chain, x, y)
     drawn = DrawnEffect(chain, *effect) if effect else None
-    with data_from(data, reading_of(reading), Budget(), chain.nodes) as load:
+    with data_from(data, reading_of(reading), budget, chain.nodes) as load:
         measured = load(chain.nodes)
-        found = goodness_of_fit(chain, measured, drawn.is_changed_by if drawn else None)
+        with budget.in_force():
+            found = goodness_of_fit(chain, measured, drawn.is_changed_by if drawn else None)
     if drawn:
         found = replace(found, effect=effect, adjust=drawn.adjust)
     if measured.table:
         member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
-        found = replace(found, warnings=check_model(measured.table, member, is_learned=False))
+        with budget.in_force():
+            found = replace(found, warnings=check_model(measured.table, member, is_learned=False))
     announce(found.warnings, reading.get("strict", False))
     return found
 

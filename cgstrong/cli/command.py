@@ -10,13 +10,13 @@ from typing import Any
 
 import click
 
-from cgstrong.cli.batch.runner import run
+from cgstrong.cli.batch.runner import KNOWLEDGE_FILES, run
 from cgstrong.cli.help import Command
 from cgstrong.cli.status import Status
 from cgstrong.report.answer import Answer
 from cgstrong.support.errors import UsageError
 
-_ANSWERS: dict[str, Callable[..., Answer]] = {}
+_IS_WINDOWS = os.name == "nt"
 
 
 def as_command(
@@ -32,11 +32,10 @@ def as_command(
     """
 
     def decorate(answer: Callable[..., Answer]) -> Command:
-        name = answer.__name__.rstrip("_")
-        _ANSWERS[name] = answer
-
         @wraps(answer)
         def callback(**given: Any) -> Status:
+            if _IS_WINDOWS:
+                _expand_paths(given)
             if "data" in given:
                 _settle_data(given)
             if settle:
@@ -44,17 +43,41 @@ def as_command(
             if takes_hidden_causes:
                 given["bidirected_as_hidden"] = True
             paths = given.pop("paths") if "paths" in given else [_one_file(given.pop("path"))]
-            return run(partial(_answer, answer.__module__, name), paths, given)
+            return run(partial(_answer, answer.__module__, answer.__name__), paths, given)
 
+        name = answer.__name__.rstrip("_")
         return click.command(name, cls=Command, groups=groups)(callback)
 
     return decorate
 
 
 def _answer(module: str, name: str, *arguments: Any, **asked: Any) -> Answer:
-    """Call a command's function by its name, which is how a worker process can be sent it."""
-    import_module(module)
-    return _ANSWERS[name](*arguments, **asked)
+    """Call a command's function. It cannot be pickled itself, as the command took its name."""
+    answer: Answer = getattr(import_module(module), name).callback.__wrapped__(*arguments, **asked)
+    return answer
+
+
+def _expand_paths(given: dict[str, Any]) -> None:
+    """Expand ~, variables and wildcards in paths, which Windows' shells leave to the program."""
+    for parameter in click.get_current_context().command.params:
+        name = parameter.name or ""
+        if not (
+            given.get(name) and (isinstance(parameter.type, click.Path) or name in KNOWLEDGE_FILES)
+        ):
+            continue
+        if not isinstance(given[name], str):
+            given[name] = [path for pattern in given[name] for path in _matches(pattern)]
+        elif len(paths := _matches(given[name])) == 1:
+            given[name] = paths[0]
+        else:
+            raise UsageError(f"{given[name]} matches {len(paths):,} files, but must name one")
+
+
+def _matches(pattern: str) -> list[str]:
+    from glob import glob
+
+    path = os.path.expandvars(os.path.expanduser(pattern))
+    return sorted(glob(path, recursive=True)) or [path]
 
 
 def _one_file(path: str) -> str:

@@ -6,14 +6,17 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
 from cgstrong import __version__
-from cgstrong.cli.status import Status
-from cgstrong.support.errors import CgstrongError
+from cgstrong.cli.status import MORE_TIME, Status
+from cgstrong.support.errors import CgstrongError, TimeLimitError
+from cgstrong.support.signals import exiting_on_signals
 from cgstrong.support.suggestions import in_the_shell
 from cgstrong.support.wording import printable, suggest
 
@@ -56,36 +59,40 @@ class _Commands(click.Group):
             ctx.fail(f"No such command {args[0]!r}{suggest(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _exit_codes():  # --help and --version write while they are parsed
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
-        # Left to click, Ctrl-C and a closed pipe would exit 1, which here means "no".
-        try:
-            with in_the_shell():
-                status = super().invoke(ctx)
+        with _exit_codes(), in_the_shell():
+            status = super().invoke(ctx)
             sys.stdout.flush()
-        except KeyboardInterrupt:
-            _fail(ctx, "interrupted", Status.INTERRUPTED)
-        except BrokenPipeError:
-            _abandon_output()
-            ctx.exit(Status.CLOSED_PIPE)
-        except CgstrongError as error:
-            _fail(ctx, str(error), Status.ERROR, "" if error.path else "cgstrong: ")
-        except OSError as error:
-            _abandon_output()
-            place = error.filename or "cannot write the output"
-            _fail(ctx, f"{place}: {(error.strerror or str(error)).lower()}", Status.ERROR)
-        except MemoryError:
-            _fail(ctx, "out of memory", Status.ERROR)
         ctx.exit(status or Status.DONE)
 
 
-def _fail(ctx: click.Context, message: str, status: Status, prefix: str = "cgstrong: ") -> NoReturn:
+@contextmanager
+def _exit_codes() -> Iterator[None]:
+    """Left to click, Ctrl-C and a closed pipe would exit 1, which here means "no"."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        _fail("interrupted", Status.INTERRUPTED)
+    except BrokenPipeError:
+        sys.exit(Status.CLOSED_PIPE)
+    except TimeLimitError as error:
+        _fail(f"{error}; {MORE_TIME}", Status.CUT_SHORT)
+    except CgstrongError as error:
+        _fail(str(error), Status.ERROR, "" if error.path else "cgstrong: ")
+    except OSError as error:
+        place = error.filename or "cannot write the output"
+        _fail(f"{place}: {(error.strerror or str(error)).lower()}", Status.ERROR)
+    except MemoryError:
+        _fail("out of memory", Status.ERROR)
+
+
+def _fail(message: str, status: Status, prefix: str = "cgstrong: ") -> NoReturn:
     click.echo(prefix + printable(message), err=True)
-    ctx.exit(status)
-
-
-def _abandon_output() -> None:
-    """Python flushes standard output once more on its way out, and would complain again."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -106,26 +113,12 @@ def main() -> None:
       0  done, or yes
       1  no: not equivalent, separated, identified, valid or fitting; or --check found a difference
       2  bad usage or bad input
-      3  a default limit cut the answer short
+      3  a limit cut the answer short
 
     \b
     Shell completion (or zsh_source, or fish_source):
       eval "$(_CGSTRONG_COMPLETE=bash_source cgstrong)"
     """
-
-
-def expand_wildcards(arguments: list[str]) -> list[str]:
-    """Do what Windows' shells leave to the program, but not to the patterns that filter folders."""
-    from glob import glob
-
-    expanded = []
-    for before, argument in zip(["", *arguments], arguments):
-        if before in ("--include", "--exclude") or argument.startswith("-"):
-            expanded.append(argument)
-        else:
-            path = os.path.expandvars(os.path.expanduser(argument))
-            expanded += sorted(glob(path, recursive=True)) or [path]
-    return expanded
 
 
 def run() -> None:
@@ -140,8 +133,13 @@ def run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        arguments = expand_wildcards(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
-        main(arguments, prog_name="cgstrong")
+        with exiting_on_signals():
+            # click would expand the wildcards of every argument, and not only those of paths.
+            main(prog_name="cgstrong", windows_expand_args=False)
     except Exception:  # a fault of ours must not exit 1 either
         sys.excepthook(*sys.exc_info())
         sys.exit(Status.ERROR)
+    finally:
+        # Each write was flushed, unless it failed or was interrupted. Python would try that one
+        # again on its way out, and complain or block.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,9 +6,12 @@ import os
 import re
 import sys
 import time
-from unicodedata import east_asian_width
+from typing import TYPE_CHECKING
 
 from cgstrong.support.wording import printable
+
+if TYPE_CHECKING:
+    from rich.live import Live
 
 _BAR = 24  # characters, which leave room for a status on a narrow terminal
 _EVERY = 0.1  # seconds between two redraws; more often would only flicker
@@ -19,8 +22,8 @@ class Messages:
 
     def __init__(self, *, quiet: bool) -> None:
         self.is_live = not quiet and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self._bar = ""
-        self._drawn = False
+        self._done = self._total = 0
+        self._live: Live | None = None
         self._last = time.monotonic()
 
     def say(self, text: str) -> None:
@@ -31,33 +34,44 @@ class Messages:
 
     def batch(self, done: int, total: int) -> None:
         """Show how far a batch is."""
-        filled = _BAR * done // total
-        self._bar = f"{'━' * filled}{'─' * (_BAR - filled)} {done:,}/{total:,} "
+        self._done, self._total = done, total
         self.progress("")
 
     def progress(self, text: str) -> None:
         """Show what a long search is doing."""
-        if self.is_live and time.monotonic() - self._last >= _EVERY:
-            # A line that wrapped could not be wiped, and Ctrl-C adds two characters to it.
-            sys.stderr.write(f"\r\x1b[K{_cut(self._bar + text, _width() - 3)}")
-            sys.stderr.flush()
-            self._drawn, self._last = True, time.monotonic()
+        if not self.is_live or time.monotonic() - self._last < _EVERY:
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        line = Table.grid(padding=(0, 1))
+        status = Text(text, no_wrap=True, overflow="ellipsis")
+        if self._total:
+            bar = ProgressBar(self._total, self._done, _BAR)
+            line.add_row(bar, f"{self._done:,}/{self._total:,}", status)
+        else:
+            line.add_row(status)
+        # Ctrl-C adds two characters, and a line that wrapped could not be wiped. A thread to
+        # refresh the line would make it unsafe to fork workers.
+        self._live = self._live or Live(
+            console=Console(stderr=True, width=_width() - 3),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._live.start()
+        self._live.update(line, refresh=True)
+        self._last = time.monotonic()
 
     def clear(self) -> None:
         """Wipe the line of progress."""
-        if self._drawn:
-            sys.stderr.write("\r\x1b[K")
-            sys.stderr.flush()
-            self._drawn = False
-
-
-def _cut(line: str, width: int) -> str:
-    """Drop whole words, as half a number or a name would mislead. A wide character counts twice."""
-    words = line.split(" ")
-    while words and len(line) + sum(east_asian_width(c) in "WF" for c in line) > width:
-        words.pop()
-        line = " ".join([*words, "..."])
-    return line
+        if self._live:
+            self._live.stop()
+            self._live = None
 
 
 def _wrapped(text: str) -> str:

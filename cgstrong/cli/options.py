@@ -150,10 +150,12 @@ def _flag(name: str) -> _Decorator[Any]:
 
     text, kind = one.help, dict[str, Any](type=one.shell_type, metavar=one.metavar)
     if one.shell_type is bool:
-        flag += f"/{flag.replace('--', '--no-')}" * (one.default is None)
+        if one.default is None:
+            flag += f"/{flag.replace('--', '--no-')}"
         kind = {"is_flag": True, "default": None}
     elif one.shell_type is list:
-        text += " Can be repeated." * (one.metavar != "COLUMN")
+        if one.metavar != "COLUMN":
+            text += " Can be repeated."
         kind.update(type=str, multiple=True)
     elif one.choices:
         kind["type"] = click.Choice(one.choices)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, BinaryIO, TypeVar
 
 import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
-from cgstrong.cli.status import Status
+from cgstrong.cli.status import MORE_TIME, Status
 from cgstrong.formats.document import UnusedOption
 from cgstrong.formats.writing import PICTURES
 from cgstrong.report.classes.graphs import Origin
@@ -23,7 +25,6 @@ from cgstrong.support.notes import Listener, warn
 from cgstrong.support.streams import STDIN
 
 _T = TypeVar("_T")
-_MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"
 
 
 def display_name(path: str) -> str:
@@ -46,14 +47,17 @@ def notes_on(path: str, settings: Settings, say: Callable[[str], None]) -> Liste
 
 
 class Limits(Budget):
-    """The one clock of all calls for an input. It says how to lift a limit that is reached."""
+    """The one clock of all calls for an input. It says how to lift a limit that is reached.
+
+    Only searches stop by it. The default limit spares other work, and --time-limit has a timer.
+    """
 
     keeps_partial_lists = True
 
     def __init__(
         self, settings: Settings, say: Callable[[str], None], progress: Progress | None
     ) -> None:
-        super().__init__(settings.time_limit, progress, searches_only=settings.time_limit is None)
+        super().__init__(settings.time_limit, progress)
         self._settings, self._say = settings, say
         self.is_cut_short = False
         self.allow_searches(1)
@@ -63,9 +67,24 @@ class Limits(Budget):
         if self._settings.time_limit is None:
             self.seconds = DEFAULT_SECONDS * count
 
+    def over(self, items: Iterable[_T]) -> Iterator[_T]:
+        """Yield the items. Under the default limit, a listing takes as long as it needs."""
+        return iter(items) if self._settings.time_limit is None else super().over(items)
+
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Run a pass that only reports its progress, and takes none of the default time."""
+        start, entered = self._start, time.monotonic()
+        try:
+            with Budget(None, self._progress).in_force():
+                yield
+        finally:
+            if self._settings.time_limit is None:
+                self._start = start + time.monotonic() - entered
+
     def out_of_time(self, text: str) -> None:
         """Say that the time ran out, and how to get more."""
-        self._cut_short(f"{text}; {_MORE_TIME}")
+        self._cut_short(f"{text}; {MORE_TIME}")
 
     def at_limit(self, limit: int, noun: str) -> None:
         """Say that a listing stopped. A limit that the user chose leaves the exit code alone."""
@@ -153,8 +172,9 @@ class Source:
                 warn(str(caveat))
 
     def _read(self, path: str) -> Document:
-        with self.budget.in_force():
-            document = cgstrong.read_document(opened(path), **self.settings.read)
+        document = cgstrong.read_document(opened(path), **self.settings.read)
+        if self.settings.time_limit:  # no work starts once reading has used up the time
+            self.budget.check()
         # Otherwise an option for reading may be meant for another file.
         is_alone = self._is_named and not self.settings.has_knowledge_files
         for note in document.notes:

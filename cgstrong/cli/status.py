@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from enum import IntEnum
 
+MORE_TIME = "raise it with --time-limit, or lift it with --time-limit 0"
+
 
 class Status(IntEnum):
     """How a run ended. The last two are what a shell reports for SIGINT and SIGPIPE."""

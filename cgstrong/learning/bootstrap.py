@@ -14,7 +14,7 @@ from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.learned import Learned, Support
 from cgstrong.learning.learner import Learner, PreparedSearch, unsettled_arrows
-from cgstrong.support.clock import Budget
+from cgstrong.support.clock import Budget, time_limit_error
 from cgstrong.support.errors import DataError, TimeLimitError
 from cgstrong.support.notes import listening, warn
 from cgstrong.support.results import FrozenDict
@@ -116,8 +116,9 @@ def learn_with_support(
         if learned.resamples < bootstrap:
             warn(f"only {learned.resamples:,} of {bootstrap:,} resamples gave a graph")
     if not learned.complete:
-        limit = f"the time limit of {budget.seconds:g} s was reached"
-        budget.out_of_time(f"{limit}, so this is only the best so far")
+        budget.out_of_time(
+            f"{time_limit_error(budget.seconds or 0)}, so this is only the best so far"
+        )
     return learned
 
 

@@ -1,6 +1,6 @@
-"""The time limit and the progress reports of one call.
+"""The clock of one call, which a search looks at to keep its time limit and to report progress.
 
-A search is handed its budget. A long linear pass is not: it finds the one in force through `paced`.
+A search is handed its budget. A long pass that is not finds the one in force with `checkpoint`.
 """
 
 from __future__ import annotations
@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import chain, islice
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -20,28 +19,25 @@ from cgstrong.support.notes import warn
 Progress = Callable[[str], None]
 _T = TypeVar("_T")
 _REPORT_EVERY = 0.2  # seconds: about as fast as a line of progress can be read
-_STRIDE = 4096  # items between two looks at the clock, which then cost next to nothing
 _IN_FORCE: ContextVar[Budget | None] = ContextVar("budget", default=None)
 _SHARED: ContextVar[Budget | None] = ContextVar("shared budget", default=None)
+
+
+def time_limit_error(seconds: float) -> TimeLimitError:
+    """Return the error for a limit that is reached."""
+    return TimeLimitError(f"the time limit of {seconds:g} s was reached")
 
 
 class Budget:
     """A search calls `tick` often. With None or 0 for `seconds` it never runs out.
 
-    With `searches_only`, the work that is sure to end takes none of its time. The command line
-    has a budget of its own kind, which all the calls for one input share: see `sharing`.
+    The command line has a budget of its own kind, for all the calls on one input: see `sharing`.
     """
 
     # Whether a listing that runs out of time ends with what it has, or raises the error.
     keeps_partial_lists = False
 
-    def __init__(
-        self,
-        seconds: float | None = None,
-        progress: Progress | None = None,
-        *,
-        searches_only: bool = False,
-    ) -> None:
+    def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
         if not (seconds is None or isinstance(seconds, Real)):
             raise ArgumentTypeError(f"`time_limit` must be a number of seconds, not {seconds!r}")
         if not (progress is None or callable(progress)):
@@ -49,13 +45,16 @@ class Budget:
         self.status = "searching"
         self.seconds: float | None = seconds
         self._progress = progress
-        self._searches_only = searches_only
         self._start = self._reported = time.monotonic()
 
-    def tick(self) -> None:
-        """Report `status` now and then, and raise `TimeLimitError` when the time is up."""
+    def check(self) -> None:
+        """Raise `TimeLimitError` if the time is up."""
         if self.seconds and time.monotonic() - self._start > self.seconds:
-            raise TimeLimitError(f"the time limit of {self.seconds:g} s was reached")
+            raise time_limit_error(self.seconds)
+
+    def tick(self) -> None:
+        """Check the time, and report `status` now and then."""
+        self.check()
         self.report(self.status)
 
     def report(self, status: str) -> None:
@@ -79,25 +78,19 @@ class Budget:
     def over(self, items: Iterable[_T]) -> Iterator[_T]:
         """Yield the items, with a tick before each."""
         for item in items:
-            if not self._searches_only:
-                self.tick()
+            self.tick()
             yield item
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
-        """Have each `paced` loop within this context tick."""
-        budget: Budget | None = self if self.seconds or self._progress else None
-        if self._searches_only:  # the loops then only report their progress
-            budget = Budget(None, self._progress) if self._progress else None
-        token = _IN_FORCE.set(budget)
-        start, entered = self._start, time.monotonic()
+        """Run a pass that is sure to end. Check the time at each `checkpoint`, and after it."""
+        token = _IN_FORCE.set(self)
         try:
             with resting_collector():
                 yield
         finally:
             _IN_FORCE.reset(token)
-            if self._searches_only:
-                self._start = start + time.monotonic() - entered
+        self.check()
 
 
 def budget_of(options: Mapping[str, Any]) -> Budget:
@@ -120,18 +113,3 @@ def checkpoint(status: str) -> None:
     if budget := _IN_FORCE.get():
         budget.status = status
         budget.tick()
-
-
-def paced(items: Iterable[_T], status: str) -> Iterable[_T]:
-    """Go through `items`, which may be a growing list, with a tick after every few thousand."""
-    if _IN_FORCE.get() is None:
-        return items
-    rest = iter(items)
-
-    def strides() -> Iterator[Iterable[_T]]:
-        yield islice(rest, _STRIDE)
-        for first in rest:
-            checkpoint(status)
-            yield chain((first,), islice(rest, _STRIDE - 1))
-
-    return chain.from_iterable(strides())

@@ -7,12 +7,11 @@ import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from contextlib import suppress
 from typing import TypeVar
 
 from cgstrong.support.errors import CgstrongError
-from cgstrong.support.notes import warn
-from cgstrong.support.suggestions import option
+from cgstrong.support.signals import ENDING, exiting_on_signals
+from cgstrong.support.suggestions import is_shell, option
 
 _T = TypeVar("_T")
 _MOST_WORKERS = 61  # as Windows allows
@@ -28,70 +27,43 @@ def child_environment() -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
-def in_order(
-    tasks: Iterable[Callable[[], _T]], jobs: int, clean_up: Callable[[], None] | None = None
-) -> Generator[_T, None, None]:
-    """Yield the result of each task, which must pickle. Workers run only a little ahead.
-
-    A worker that is stopped calls `clean_up` first. If none can start, this process does the work.
-    """
+def in_order(tasks: Iterable[Callable[[], _T]], jobs: int) -> Generator[_T, None, None]:
+    """Yield the result of each task, which must pickle. Workers run only a little ahead."""
     workers = worker_count(jobs)
-    if workers == 1 or not _workers_can_start():
+    if workers == 1:
         yield from (task() for task in tasks)
         return
-    from concurrent.futures import Future, ProcessPoolExecutor
-    from concurrent.futures.process import BrokenProcessPool
+    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
     running: deque[Future[_T]] = deque()
-    with ProcessPoolExecutor(workers, initializer=_start, initargs=(clean_up,)) as pool:
+    with ProcessPoolExecutor(workers, initializer=_leave_signals_to_parent) as pool:
         try:
             for task in tasks:
-                running.append(pool.submit(task))
+                running.append(pool.submit(_perform, task))
                 if len(running) >= 4 * workers:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
-        except BrokenProcessPool:
-            raise CgstrongError(
-                f"a worker died, perhaps for lack of memory; try {option('jobs', 1)}"
-            ) from None
+        except BrokenExecutor:
+            cause = f"a worker died, perhaps for lack of memory; try {option('jobs', 1)}"
+            if not is_shell():
+                cause += ', or put the code of your script under `if __name__ == "__main__":`'
+            raise CgstrongError(cause) from None
         except BaseException:
             for process in pool._processes.values():  # public only from Python 3.14
                 process.terminate()
             raise
 
 
-def _workers_can_start() -> bool:
-    """Start a process that does nothing, and give a note if it fails.
-
-    Unless it is forked, a process first runs the user's script again. Without a main guard, that
-    brings it here, where it would start processes of its own.
-    """
-    import multiprocessing
-
-    if getattr(multiprocessing.current_process(), "_inheriting", False):  # there is no public sign
-        os._exit(1)  # without a word, as the parent gives the note
-    if multiprocessing.get_start_method() == "fork":
-        return True
-    trial = multiprocessing.Process()
-    with suppress(EOFError, ConnectionError):  # a fork server can die of the script itself
-        trial.start()
-        trial.join()
-    if trial.exitcode != 0:
-        warn(
-            f"no worker could start, so one process does the work; for {option('jobs')} above 1, "
-            'put the code of your script under `if __name__ == "__main__":`'
-        )
-    return trial.exitcode == 0
+def _leave_signals_to_parent() -> None:
+    """The parent hears Ctrl-C and a closed terminal too, and then ends its workers by SIGTERM."""
+    for number in (signal.SIGINT, *ENDING):
+        signal.signal(number, signal.SIG_DFL if number == signal.SIGTERM else signal.SIG_IGN)
 
 
-def _start(clean_up: Callable[[], None] | None) -> None:
-    """Ctrl-C is the parent's to handle. It then ends the workers."""
-
-    def stop(*_: object) -> None:
-        if clean_up:
-            clean_up()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, stop)
+def _perform(task: Callable[[], _T]) -> _T:
+    with exiting_on_signals():
+        try:
+            return task()
+        except SystemExit:  # the task has cleaned up, but the pool would go on to the next
+            os._exit(1)

@@ -89,11 +89,6 @@ def test_the_error_says_what_is_accepted():
 @taking("time_limit")
 def test_the_time_limit_covers_the_whole_call(function, parameter, monkeypatch):
     monkeypatch.setattr("cgstrong.support.clock.time.monotonic", count(step=100).__next__)
-    monkeypatch.setattr("cgstrong.support.clock._STRIDE", 1)
-    if function is cgstrong.learn:
-        with pytest.warns(cgstrong.CgstrongWarning, match="only the best so far"):
-            assert not call(function, time_limit=50).complete
-        return
     with pytest.raises(TimeLimitError):
         call(function, time_limit=50)
 

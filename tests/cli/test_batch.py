@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from cgstrong.cli.batch.table import one_table
+
 
 @pytest.fixture
 def graphs(put):
@@ -132,3 +134,43 @@ def test_several_results_in_one_file(cli):
 def test_a_loop_of_links_is_walked_once(cli):
     os.symlink("..", "graphs/sub/up")
     assert "3 files" in cli("info", "graphs").stderr
+
+
+def test_tables_with_other_columns_are_joined_cell_for_cell():
+    tables = [b'file,b\n"x;=y",-1\n', b"", b'file,a,b\n\'=z,"two\nlines",2\n']
+    assert b"".join(one_table(tables)) == b'file,a,b\n"x;=y",,-1\n\'=z,"two\nlines",2\n'
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["-o", "out/bad.txt"], "out/bad.txt: cannot write it: it is read-only"),
+        (["--out-dir", "out"], "out/bad.txt: cannot write it: it is read-only"),
+        (["-o", "out"], "out: cannot write it: it is a directory"),
+        (["-o", "out/bad.txt/g.txt"], "out/bad.txt/g.txt: cannot write it: not a directory"),
+    ],
+)
+def test_an_output_is_refused_before_any_input_is_read(cli, put, words, said):
+    put("bad.txt", "a -> a")
+    put("out/bad.txt", "old").chmod(0o444)
+    assert cli("strong", "bad.txt", *words, code=2).stderr == f"{said}\n"
+    assert (files_in("out"), Path("out/bad.txt").read_text()) == (["bad.txt"], "old")
+
+
+def test_a_read_only_result_can_be_checked(cli, put):
+    put("out.txt", cli("strong", "graphs/g2.dot").stdout).chmod(0o444)
+    cli("strong", "graphs/g2.dot", "-o", "out.txt", "--check")
+
+
+def test_on_windows_only_paths_have_their_wildcards_expanded(cli, put, monkeypatch):
+    monkeypatch.setattr("cgstrong.cli.command._IS_WINDOWS", True)
+    put("g.txt", "a -- b")
+    put("known.txt", "b -> a")
+    strong = "strong", "g.t*", "-f", "jsonl"
+    for facts in (["--tier", "b", "--tier", "*"], ["--known", "kn*"]):
+        (edge,) = json.loads(cli(*strong, *facts).stdout)["edges"]
+        assert (edge["from"], edge["to"], edge["kind"]) == ("b", "a", "directed")
+    assert named(cli("info", "*.txt", "-f", "jsonl")) == ["g.txt", "known.txt"]
+    assert named(cli("info", "graphs", "--include", "*.txt", "-f", "jsonl")) == ["graphs/g10.txt"]
+    refused = cli("explain", "*.txt", "a", "b", code=2)
+    assert refused.stderr == "cgstrong: *.txt matches 2 files, but must name one\n"

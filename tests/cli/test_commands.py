@@ -243,11 +243,3 @@ def test_help_has_groups_and_puts_a_commands_own_options_first(cli):
     text = cli("strong", "--help").stdout
     order = ["\nOptions:", "\n  --explain", "\n  --known", "\nOutput:", "\n  --pdag"]
     assert sorted(order, key=text.index) == order
-
-
-@pytest.mark.parametrize("command", ["strong", "essential"])
-@pytest.mark.parametrize("name", ["edges", "dot", "json", "csv", "graphml", "dagitty", "mermaid"])
-def test_the_time_limit_covers_reading(cli, command, name):
-    text = cgstrong.dumps(cgstrong.ChainGraph((), [("a", f"b{n}") for n in range(5000)]), name)
-    result = cli(command, "-", "--time-limit", "1e-9", stdin=text, code=3)
-    assert (result.stdout, "the time limit of 1e-09 s" in result.stderr) == ("", True)

@@ -1,11 +1,9 @@
 """Knowledge that is typed on the command line, and its limits."""
 
-from itertools import count
-
 import pytest
 
 import cgstrong
-from cgstrong import Knowledge, KnowledgeError, TimeLimitError, loads
+from cgstrong import KnowledgeError
 
 PATH = "a -- b -- c -- d"
 
@@ -74,16 +72,6 @@ def test_files_and_options_add_up(cli, put):
 )
 def test_refusals(cli, options, cause):
     assert cause in cli("strong", "-", *options, stdin=PATH, code=2).stderr
-
-
-def test_looking_up_names_obeys_the_time_limit(monkeypatch):
-    known = Knowledge(tiers=[["a"], [f"other{number}" for number in range(50)]])
-    monkeypatch.setattr(
-        "cgstrong.support.clock.time.monotonic", count().__next__
-    )  # a second a look
-    assert cgstrong.strong_edges(loads(PATH), known=Knowledge(tiers=[["a"]]), time_limit=40) == ()
-    with pytest.raises(TimeLimitError):
-        cgstrong.strong_edges(loads(PATH), known=known, time_limit=40)
 
 
 def test_a_huge_required_group_is_refused(put):

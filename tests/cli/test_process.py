@@ -2,9 +2,11 @@
 
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -61,7 +63,9 @@ def endless(*arguments):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: [
+            signal.signal(number, signal.SIG_DFL) for number in (signal.SIGINT, signal.SIGHUP)
+        ],
     )
 
 
@@ -73,22 +77,57 @@ def test_a_closed_pipe_ends_quietly(put):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_ctrl_c_leaves_nothing_half_written(put, tmp_path, jobs):
-    inputs, out = [put(f"{name}.txt", CLIQUE) for name in "ab"], tmp_path / "out"
+@pytest.mark.parametrize(
+    ("send", "name", "said", "code"),
+    [
+        ("killpg", "SIGINT", b"cgstrong: interrupted\n", 130),
+        ("kill", "SIGTERM", b"", 143),
+        ("killpg", "SIGTERM", b"", 143),
+        ("killpg", "SIGHUP", b"", 129),
+    ],
+)
+def test_a_signal_leaves_nothing_behind(put, tmp_path, jobs, send, name, said, code):
+    inputs, out = [put(f"{name}.txt", CLIQUE) for name in "abc"], tmp_path / "out"
     with endless(*inputs, "--out-dir", out, "-j", jobs) as running:
         while running.poll() is None and sum(p.stat().st_size > 0 for p in out.glob(".*")) < jobs:
-            pass
-        os.killpg(running.pid, signal.SIGINT)
-        assert (running.stderr.read(), running.wait()) == (b"cgstrong: interrupted\n", 130)
+            time.sleep(0.01)
+        getattr(os, send)(running.pid, getattr(signal, name))
+        # A worker that lived on would keep the pipe open.
+        assert (running.communicate(timeout=60)[1], running.returncode) == (said, code)
     assert not list(out.iterdir())
+
+
+def test_a_signal_ends_graphviz_and_removes_its_folder(put, tmp_path):
+    os.mkfifo(started := tmp_path / "started")
+    put("bin/dot", f"#!/bin/sh\necho $$ $PWD > {started}\nexec sleep 600").chmod(0o755)
+    environment = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
+    command = [sys.executable, "-m", "cgstrong", "convert", ASTHMA, "-o", tmp_path / "g.svg"]
+    with subprocess.Popen(command, env=environment) as running:
+        graphviz, folder = started.read_text().split()
+        running.terminate()
+    assert (running.returncode, Path(folder).exists()) == (143, False)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(graphviz), 0)
+
+
+def test_nohup_keeps_a_run_going(tmp_path):
+    os.mkfifo(path := tmp_path / "g.txt")
+    command = ["nohup", sys.executable, "-m", "cgstrong", "convert", path, "-f", "edges"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
+        with path.open("w") as graph:
+            running.send_signal(signal.SIGHUP)
+            graph.write("a -> b")
+        assert (running.communicate()[0], running.returncode) == (b"a -> b\n", 0)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
 def test_a_full_disk_is_an_error():
     with open("/dev/full", "wb") as full:
-        results = process("strong", ASTHMA, stdout=full), process("strong", ASTHMA, "-o", full.name)
+        asked = ["strong", ASTHMA], ["--help"], ["--version"], ["strong", "--help"]
+        results = [process(*words, stdout=full, env={"PYTHONUNBUFFERED": ""}) for words in asked]
+    results.append(process("strong", ASTHMA, "-o", "/dev/full"))
     for result in results:
-        assert result.returncode == 2
+        assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
         assert result.stderr.endswith(b": no space left on device\n")
 
 
@@ -166,8 +205,8 @@ def test_only_a_terminal_gets_the_best_experiments_so_far(put):
 
     name = "煙" * 17
     path = put("g.txt", f"{name} -> b\nc -> d -> e")
-    at_once = "import cgstrong.budget as b, cgstrong.cli.messages as m, cgstrong.cli.main as c; "
-    at_once += "b._REPORT_EVERY = m._EVERY = -1; c.main()"
+    at_once = "import cgstrong.support.clock as b, cgstrong.cli.messages as m; "
+    at_once += "import cgstrong.cli.main as c; b._REPORT_EVERY = m._EVERY = -1; c.main()"
 
     def run(stderr):
         command = [sys.executable, "-c", at_once, "plan", path]
@@ -180,8 +219,10 @@ def test_only_a_terminal_gets_the_best_experiments_so_far(put):
     live, piped = run(theirs), run(subprocess.PIPE)
     os.close(theirs)
     with open(ours, "rb", buffering=0) as screen:
-        lines = screen.read(2**16).decode().split("\r\x1b[K")
+        shown = screen.read(2**16).decode()
+    lines = [line.strip() for line in re.split(r"\x1b\[\??\d*[a-zA-Z]", shown)]
     assert "best so far: b (settles 0 to 1); 1 of 5 candidates ranked" in lines
-    # The line is cut between words. A wide character takes two of its 77 columns.
-    assert f"best so far: b (settles 0 to 1), {name}; 2 of ..." in lines
-    assert (lines[-1], piped.stderr, live.stdout) == ("", b"", piped.stdout)
+    # A wide character takes two of the line's 77 columns.
+    assert f"best so far: b (settles 0 to 1), {name}; 2 of 5 …" in lines
+    assert shown.endswith("\x1b[2K")  # which wipes the line
+    assert (piped.stderr, live.stdout) == (b"", piped.stdout)

@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 
 import cgstrong
+import cgstrong.learning.bootstrap  # so that it keeps the real `in_order`
 from cgstrong.api.options import groups
 from cgstrong.api.options.keywords import options_of
-from cgstrong.cli.batch import workers
 from cgstrong.cli.main import COMMANDS, main
+from cgstrong.support import workers
 from tests.options.cases import CALLS, CASES, KEYWORDS, NODES, files, table
 
 READING = options_of(groups.GraphReading)
@@ -69,17 +70,14 @@ def digest(result):
 @pytest.fixture
 def run(cli, put, monkeypatch, tmp_path):
     """Run a command in a fresh folder. Return all that it did, and what its function returned."""
-    monkeypatch.setattr(
-        "cgstrong.support.clock._STRIDE", 1
-    )  # so that a small graph meets a time limit
-    monkeypatch.setattr("cgstrong.causal.experiments.outcomes._PATIENCE", 1)  # and a hub its limit
+    monkeypatch.setattr("cgstrong.causal.experiments.outcomes._PATIENCE", 1)  # to meet a limit
     returned, pools = [], []
 
-    def in_parallel(plan, tasks):
-        pools.append(plan.settings.jobs)
-        yield from (lambda *to, task=task: plan.perform(task, *to) for task in tasks)
+    def in_order(tasks, jobs):
+        pools.append(jobs)
+        yield from (task() for task in tasks)
 
-    monkeypatch.setattr(workers, "in_parallel", in_parallel)
+    monkeypatch.setattr(workers, "in_order", in_order)
 
     def run(command, path, options, encoding, *, is_watched):
         for old in tmp_path.iterdir():

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from typing import Any, cast
 
 from cgstrong.api.options.groups import Stated
@@ -15,19 +16,23 @@ from cgstrong.api.options.keywords import given_of
 from cgstrong.api.options.known import stated_knowledge
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
-from cgstrong.cli.batch.table import OneTable
-from cgstrong.cli.batch.task import Job, Outcome, Plan, Step, Task, store
+from cgstrong.cli.batch.task import Job, Outcome, Performer, Task, Write, store
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
 from cgstrong.cli.source import notes_on, opened
 from cgstrong.cli.status import Status, worst
+from cgstrong.cli.timer import within
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.report.answer import Answer
+from cgstrong.support.atomic import check_writable
 from cgstrong.support.errors import UsageError
 from cgstrong.support.notes import listening
 from cgstrong.support.wording import plural
 
-Write = Callable[[bytes], None]
+KNOWLEDGE_FILES = ("require", "forbid", "known")  # options whose values may be files
+# Performs a task, or replays one, given where its messages and its output go.
+_Step = Callable[[Messages, Write], Outcome]
+_MOST_AT_ONCE = 16  # tasks that a worker is sent together, as each message has a cost
 
 
 def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str, Any]) -> Status:
@@ -36,7 +41,7 @@ def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str,
     Among those, `other` names a second graph and `data` a table, which no result may overwrite.
     """
     settings, own = settings_from(given)
-    facts = *own.get("require", ()), *own.get("forbid", ()), *own.get("known", ())
+    facts = [value for name in KNOWLEDGE_FILES for value in own.get(name, ())]
     fact_files = [value for value in facts if value == "-" or os.path.exists(value)]
     others = [*fact_files, *(own[name] for name in ("other", "data") if name in own)]
     if [*paths, *others].count("-") > 1:
@@ -55,7 +60,8 @@ def _take_knowledge(own: dict[str, Any], settings: Settings) -> None:
         given[name] = list(map(opened, given[name]))
     if given:
         with listening(notes_on("cgstrong", settings, Messages(quiet=True).say)):
-            own["known"] = stated_knowledge(cast(Stated, {**settings.read, **given}))
+            read = partial(stated_knowledge, cast(Stated, {**settings.read, **given}))
+            own["known"] = within(settings.time_limit, read)
 
 
 class _Batch:
@@ -73,17 +79,23 @@ class _Batch:
             self.targets = {paths[0]: settings.output}
         to_stdout = not (settings.output or settings.out_dir)
         names_files = self.is_batch and not settings.out_dir
-        self.plan = Plan(job, settings, names_files, to_stdout and sys.stdout.isatty())
+        self.performer = Performer(job, settings, names_files, to_stdout and sys.stdout.isatty())
 
         if settings.format in (*PICTURES, "html") and names_files:
             raise UsageError("a picture or a page holds one graph; use --out-dir for several")
-        if settings.format in ("png", "pdf") and self.plan.terminal:
+        if settings.format in ("png", "pdf") and self.performer.terminal:
             raise UsageError(f"a terminal cannot show {settings.format}; use -o FILE")
         if settings.output:
             guard_inputs([*inputs.files, *also_read], [settings.output])
             guard_folders(inputs, settings.output)
         elif settings.out_dir:
-            guard_inputs(self.read, map(self.targets.__getitem__, inputs.files))
+            guard_inputs(self.read, self._own_targets())
+        if not (to_stdout or settings.check):
+            for target in [settings.output] if settings.output else self._own_targets():
+                check_writable(target)
+
+    def _own_targets(self) -> list[str]:
+        return [self.targets[path] for path in self.inputs.files]
 
     def run(self) -> Status:
         inputs, settings = self.inputs, self.settings
@@ -112,37 +124,46 @@ class _Batch:
         return worst(outcome.status for outcome in (*outcomes, *extra))
 
     def _perform_all(self, write: Write) -> list[Outcome]:
-        if self.settings.format != "csv" or not self.plan.names_files:
-            return self._perform_each(lambda: write)
-        from tempfile import SpooledTemporaryFile
+        is_one_table = self.settings.format == "csv" and self.performer.names_files
+        outcomes, tables = [], []
+        with closing(self._steps()) as steps:
+            for step in steps:
+                chunks: list[bytes] = []
+                outcomes.append(step(self.messages, chunks.append if is_one_table else write))
+                tables.append(b"".join(chunks))
+                if self.is_batch:
+                    self.messages.batch(len(outcomes), len(self.inputs.files))
+        if all(outcome.state == "skipped" for outcome in outcomes):
+            raise self._no_graph()
+        if is_one_table:
+            from cgstrong.cli.batch.table import one_table
 
-        with SpooledTemporaryFile(2**24) as spool:
-            table = OneTable(spool)
-            outcomes = self._perform_each(table.writer)
-            for chunk in table.chunks():
+            for chunk in one_table(tables):
                 write(chunk)
         return outcomes
 
-    def _perform_each(self, writer: Callable[[], Write]) -> list[Outcome]:
+    def _steps(self) -> Generator[_Step, None, None]:
+        """Yield a step for each input, in order."""
+        performer = self.performer
         tasks = [
             Task(path, self.targets.get(path), path in self.named) for path in self.inputs.files
         ]
-        steps: Generator[Step, None, None]
         if self.settings.jobs == 1 or len(tasks) == 1:
-            steps = (partial(self.plan.perform, task) for task in tasks)
-        else:
-            from cgstrong.cli.batch.workers import in_parallel
+            yield from (partial(performer.perform, task) for task in tasks)
+            return
+        from cgstrong.support.workers import in_order, worker_count
 
-            steps = in_parallel(self.plan, tasks)
-        outcomes: list[Outcome] = []
-        with closing(steps):
-            for step in steps:
-                outcomes.append(step(self.messages, writer()))
-                if self.is_batch:
-                    self.messages.batch(len(outcomes), len(tasks))
-        if all(outcome.state == "skipped" for outcome in outcomes):
-            raise self._no_graph()
-        return outcomes
+        sent = [task for task in tasks if task.path != "-"]  # no worker has standard input
+        workers = min(worker_count(self.settings.jobs), len(sent))
+        size = max(1, min(_MOST_AT_ONCE, len(sent) // (8 * workers)))
+        work = (partial(performer.record, sent[at : at + size]) for at in range(0, len(sent), size))
+        with closing(in_order(work, workers)) as groups:
+            recordings = chain.from_iterable(groups)
+            for task in tasks:
+                if task.path == "-":
+                    yield partial(performer.perform, task)
+                else:
+                    yield next(recordings).replay
 
     def _no_graph(self) -> UsageError:
         advice = "; name other extensions with --include" if self.inputs.others else ""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from cgstrong.cli.batch.outputs import difference
@@ -10,6 +11,7 @@ from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
 from cgstrong.cli.source import Limits, Source, display_name, notes_on
 from cgstrong.cli.status import Status, worst
+from cgstrong.cli.timer import within
 from cgstrong.report.answer import Answer, of_learned_graph, render
 from cgstrong.support.atomic import write_atomically
 from cgstrong.support.clock import sharing
@@ -19,6 +21,7 @@ from cgstrong.support.suggestions import in_the_shell
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
+Write = Callable[[bytes], None]
 
 
 class Task(NamedTuple):
@@ -36,19 +39,44 @@ class Outcome(NamedTuple):
     state: str | None = None
 
 
-# Performs a task, or replays one, given where its messages and its output go.
-Step = Callable[[Messages, Callable[[bytes], None]], Outcome]
+class Recording(Messages):
+    """A worker's messages and output for a task, kept so that any --jobs gives the same order."""
+
+    def __init__(self) -> None:
+        super().__init__(quiet=True)
+        self.events: list[str | bytes] = []
+        self.outcome = Outcome(Status.DONE)
+
+    def say(self, text: str) -> None:
+        """Keep a message."""
+        self.events.append(text)
+
+    def replay(self, messages: Messages, write: Write) -> Outcome:
+        """Pass on all that the task said and wrote."""
+        for event in self.events:
+            if isinstance(event, str):
+                messages.say(event)
+            else:
+                write(event)
+        return self.outcome
 
 
-class Plan(NamedTuple):
-    """What is the same for every task."""
+class Performer(NamedTuple):
+    """Performs tasks, with what is the same for them all."""
 
     job: Job
     settings: Settings
     names_files: bool
     terminal: bool
 
-    def perform(self, task: Task, messages: Messages, write: Callable[[bytes], None]) -> Outcome:
+    def record(self, tasks: Sequence[Task]) -> list[Recording]:
+        """Perform some tasks in a worker."""
+        recordings = [Recording() for _ in tasks]
+        for task, recording in zip(tasks, recordings):
+            recording.outcome = self.perform(task, recording, recording.events.append)
+        return recordings
+
+    def perform(self, task: Task, messages: Messages, write: Write) -> Outcome:
         """Answer for one input. An error in it is reported, and ends only this task."""
         progress = messages.progress if messages.is_live else None
         name = display_name(task.path)
@@ -59,21 +87,19 @@ class Plan(NamedTuple):
         with in_the_shell(), listening(notes), sharing(limits):
             return self._perform(task, source, messages, write)
 
-    def _perform(
-        self, task: Task, source: Source, messages: Messages, write: Callable[[bytes], None]
-    ) -> Outcome:
-        file = task.path if self.names_files else None
-        state = None
+    def _perform(self, task: Task, source: Source, messages: Messages, write: Write) -> Outcome:
+        settings, state = self.settings, None
+        # The timer could stop a result halfway, so it is held back until it is whole. A listing
+        # with a --limit of the user's own may be too long for that.
+        is_held = settings.time_limit and (self.names_files or settings.limit is None)
+        held: list[bytes] = []
         try:
-            answer = self.job(source)
-            if source.learned:
-                answer = of_learned_graph(answer, source.learned, self.settings.format)
-            chunks = render(answer, self.settings.format, file, terminal=self.terminal)
-            if task.target is None:
-                for chunk in chunks:
-                    write(chunk)
-            else:
-                state = store(task.target, chunks, self.settings, messages, write)
+            answer = partial(
+                self._answer, task, source, messages, held.append if is_held else write
+            )
+            state = within(settings.time_limit, answer)
+            for chunk in held:
+                write(chunk)
         except TimeLimitError as error:
             source.budget.out_of_time(str(error))
         except CgstrongError as error:
@@ -91,13 +117,22 @@ class Plan(NamedTuple):
             return Outcome(Status.ERROR)
         return Outcome(worst([source.exit_code, Status.NO if state else Status.DONE]), state)
 
+    def _answer(self, task: Task, source: Source, messages: Messages, write: Write) -> str | None:
+        """Work out the result and send it on. Return its state under --check."""
+        answer = self.job(source)
+        if source.learned:
+            answer = of_learned_graph(answer, source.learned, self.settings.format)
+        file = task.path if self.names_files else None
+        chunks = render(answer, self.settings.format, file, terminal=self.terminal)
+        if task.target is not None:
+            return store(task.target, chunks, self.settings, messages, write)
+        for chunk in chunks:
+            write(chunk)
+        return None
+
 
 def store(
-    target: str,
-    chunks: Iterable[bytes],
-    settings: Settings,
-    messages: Messages,
-    write: Callable[[bytes], None],
+    target: str, chunks: Iterable[bytes], settings: Settings, messages: Messages, write: Write
 ) -> str | None:
     """Write a result, or with --check show how the stored one differs and return its state."""
     if not settings.check:

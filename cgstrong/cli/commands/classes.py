@@ -1,4 +1,7 @@
-"""The commands on what a graph's class leaves open."""
+"""The commands on what a graph's class leaves open.
+
+A report that only one command needs is imported there, so that the others start faster.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,7 @@ from cgstrong.cli.command import as_command
 from cgstrong.cli.options import CLASS_FORMATS, FILE, GRAPH_FORMATS, REPORT_FORMATS, TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
-from cgstrong.report.classes.explanations import explanation_answer
 from cgstrong.report.classes.graphs import graph_answer
-from cgstrong.report.classes.members import NOUNS, count_answer, members_answer
-from cgstrong.report.classes.routes import paths_answer
 from cgstrong.support.errors import TimeLimitError
 from cgstrong.support.notes import warn
 
@@ -79,6 +79,8 @@ def strong(source: Source, **asked: Any) -> Answer:
 
 def _count(source: Source, members: Any, **asked: Any) -> Answer:
     """Return the number of members, or at the time limit a lower bound."""
+    from cgstrong.report.classes.members import count_answer
+
     graph = source.graph
     try:
         count = cgstrong.count_members(graph, members, **asked)
@@ -122,6 +124,8 @@ def enumerate_(
       cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
       cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
     """
+    from cgstrong.report.classes.members import NOUNS, members_answer
+
     if count:
         return _count(source, members, **asked)
     graph = source.graph
@@ -151,6 +155,8 @@ def explain(source: Source, **asked: Any) -> Answer:
     Example:
       cgstrong explain sample_graphs/asthma.dot asthma absence
     """
+    from cgstrong.report.classes.explanations import explanation_answer
+
     return explanation_answer(cgstrong.explain(source.graph, **asked))
 
 
@@ -171,5 +177,7 @@ def paths(source: Source, *, start: str, end: str | None = None, **asked: Any) -
     Example:
       cgstrong paths sample_graphs/asthma.dot --from asthma
     """
-    paths = cgstrong.strong_paths(source.graph, start, end, **asked)
-    return paths_answer(source.listing(paths, "paths"), start, end)
+    from cgstrong.report.classes.routes import paths_answer
+
+    found = cgstrong.strong_paths(source.graph, start, end, **asked)
+    return paths_answer(source.listing(found, "paths"), start, end)

@@ -19,6 +19,7 @@ from cgstrong.report.classes.graphs import Origin
 from cgstrong.report.data.checks import fit_answer, model_answer, simulation_answer
 from cgstrong.report.data.independences import independences_answer
 from cgstrong.report.data.learning import learned_answer
+from cgstrong.support.atomic import check_writable
 from cgstrong.support.caveats import fails
 
 
@@ -60,6 +61,7 @@ def _settle_fit(given: dict[str, Any]) -> None:
 @options.sources
 @options.alpha("Exit 1 if the p-value is below this")
 @options.declared("strict")
+@options.time_limit
 @options.on_graphs(TEXT_FORMATS, "table")
 def fit(source: Source, *, alpha: float, **asked: Any) -> Answer:
     """Test whether data fit a graph.
@@ -124,6 +126,8 @@ def _settle_simulate(given: dict[str, Any]) -> None:
         raise click.UsageError("--check writes nothing, so it cannot go with --model.")
     targets = [name for name in (given["output"], given["model"]) if name and name != "-"]
     guard_inputs([given["path"]], targets)
+    if given["model"]:
+        check_writable(given["model"])
 
 
 @as_command(_settle_simulate, takes_hidden_causes=True)

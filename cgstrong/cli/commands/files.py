@@ -1,4 +1,7 @@
-"""The commands on graph files."""
+"""The commands on graph files.
+
+A report that only one command needs is imported there, so that the others start faster.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +16,7 @@ from cgstrong.cli.command import as_command
 from cgstrong.cli.options import FILE, GRAPH_FORMATS, REPORT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
-from cgstrong.report.classes.comparisons import differences_answer
 from cgstrong.report.classes.graphs import graph_answer, summary_answer
-from cgstrong.report.classes.routes import route_answer, separator_answer
 from cgstrong.support.names import split_names
 
 
@@ -46,6 +47,8 @@ def equivalent(source: Source, *, other: str) -> Answer:
     Example:
       cgstrong equivalent sample_graphs/flag.dot sample_graphs/collider.txt
     """
+    from cgstrong.report.classes.comparisons import differences_answer
+
     found = cgstrong.differences(source.graph, source.other_graph(other))
     source.answer_is(found.equivalent)
     return differences_answer(found)
@@ -67,7 +70,7 @@ def _settle_separated(given: dict[str, Any]) -> None:
 @options.latent
 @options.on_one_graph(REPORT_FORMATS, "table")
 def separated(
-    source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **more: Any
+    source: Source, *, x: str, y: str, find: bool, given: Sequence[str] = (), **asked: Any
 ) -> Answer:
     """Tell whether X and Y are separated.
 
@@ -77,11 +80,13 @@ def separated(
     Example:
       cgstrong separated sample_graphs/asthma.dot genes cough --given asthma --given smog
     """
+    from cgstrong.report.classes.routes import route_answer, separator_answer
+
     graph = source.graph
     graph.edge(x, y)  # refuses a list, as each is one node
     given = split_names(given, graph.__contains__)
     if find:
-        found = cgstrong.separator(graph, x, y, given, **more)
+        found = cgstrong.separator(graph, x, y, given, **asked)
         source.answer_is(found is not None)
         return separator_answer(found, x, y)
     route = cgstrong.open_route(graph, x, y, given)
@@ -90,6 +95,7 @@ def separated(
 
 
 @as_command(takes_hidden_causes=True)
+@options.time_limit
 @options.keep_attributes
 @options.on_graphs(GRAPH_FORMATS, "dot")
 def convert(source: Source) -> Answer:

@@ -8,6 +8,7 @@ all its other edges point out. That one line, or that one arrow in, is the node'
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from random import Random
 from typing import Any
 
@@ -88,7 +89,7 @@ class TreeCounter(SumProduct):
                 if can_merge and self._kind == "minimal":
                     continue
                 if self._part.allows(half, down, up, self._kind):
-                    marked = (half,) * down + (opposite(half),) * up
+                    marked = tuple(compress((half, opposite(half)), (down, up)))
                     yield Option(marked, self._branches(child, below))
 
     def marks(self, choices: Iterable[tuple[int, ...]], rng: Random) -> bytes:

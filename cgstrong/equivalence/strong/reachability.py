@@ -17,7 +17,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, compress, count, repeat
 
 from cgstrong.graph.layers import Layers
-from cgstrong.support.clock import checkpoint, paced
+from cgstrong.support.clock import checkpoint
 
 # Tops that share one sweep. More mean fewer sweeps, but each costs two bits for every chain
 # component: at most 1 KB a component here, or about 100 MB for 100,000 of them.
@@ -43,7 +43,7 @@ class ComponentGraph:
         self.starts = starts = array("i", accumulate(counts))
         self.heads = heads = array("i", tails)
         places = chain.from_iterable(map(repeat, rank, map(len, parents)))
-        for tail, place in paced(zip(tails, places), "labelling edges"):
+        for tail, place in zip(tails, places):
             starts[tail] = at = starts[tail] - 1
             heads[at] = place
 

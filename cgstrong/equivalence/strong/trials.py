@@ -36,7 +36,6 @@ from cgstrong.graph.layers import Layers
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import Marks
 from cgstrong.graph.traversal import breadth_first, shortest_path
-from cgstrong.support.clock import paced
 
 _SOME_TRIPLEX = Trial()  # a failure for which no triplex is named
 # Up to this many lines at a node, a quick scan of them usually rules out kept parents. At a hub
@@ -137,7 +136,7 @@ class _Trials:
         tops: dict[int, int | None] = {}
         _, has_trial = self.skeleton.ends_of(map(gt, self.blocked, fixed))
         heads = [node for node in chain.from_iterable(self.components) if has_trial[node]]
-        for c in paced(heads, "labelling edges"):
+        for c in heads:
             near_c = adjacent[c]
             for b in parents[c]:
                 half = near_c[b] ^ 1

@@ -19,7 +19,6 @@ from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.provenance import said_of
 from cgstrong.graph.skeleton import opposite
-from cgstrong.support.clock import paced
 from cgstrong.support.errors import FormatError
 from cgstrong.support.wording import printable
 
@@ -120,7 +119,7 @@ def _arguments(members: GraphClass) -> Iterator[list[str]]:
     essential = members.labels.essential
     proofs = Proofs(essential)
     halves = essential.skeleton.rising_halves()
-    for edge in paced(halves, "explaining"):
+    for edge in halves:
         half = edge if essential.marks[edge] else opposite(edge)
         if not members.labels.is_strong(half):
             yield []

@@ -21,7 +21,7 @@ from cgstrong.formats.pictures.labels import label_nodes
 from cgstrong.formats.pictures.layout import places_beside, places_of, rows_of
 from cgstrong.graph import Edge
 from cgstrong.graph.hidden import hidden_cause
-from cgstrong.support.clock import budget_of, checkpoint
+from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import unescape
 from cgstrong.support.wording import plural, printable
@@ -83,8 +83,7 @@ _SOURCE = "graph.dot"
 _BY_LIBRARY = f"""import sys, pygraphviz
 sys.tracebacklimit = 0
 sys.stdout.buffer.write(pygraphviz.AGraph("{_SOURCE}").draw(None, *sys.argv[1:]))"""
-# Seconds between looks at the clock. A result that has used up the time still gets that long.
-_PATIENCE = 2
+_WAIT = 0.25  # seconds at a time, as on Windows nothing can interrupt the wait for a process
 _NO_GRAPHVIZ = (
     "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
     "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
@@ -144,7 +143,7 @@ def _has_records(styles: Styles) -> bool:
 
 
 def _hidden_causes(annotated: Annotated, places: Mapping[str, tuple[int, int]]) -> Iterator[str]:
-    """Each puts neither end first. Between placed nodes, it bends to keep off their other edge.
+    """Yield a dashed edge for each ``<->``. Between placed nodes, it bends around their other edge.
 
     Some builds of Graphviz would draw the two on one line. Others hang if ports keep them apart.
     """
@@ -229,7 +228,9 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     """The legend takes the place of the graph's label, so it carries that along."""
     rows = []
     if annotated.strong is not None:
-        graphs = "equivalent graph" + " that agrees with what is known" * bool(annotated.known)
+        graphs = "equivalent graph"
+        if annotated.known:
+            graphs += " that agrees with what is known"
         rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
     for kind in sorted(set((annotated.paths or {}).values())):
@@ -284,7 +285,7 @@ def rendered(text: str, kind: str, engine: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, _SOURCE).write_bytes(text.encode())
         with Popen(command, stdout=PIPE, stderr=PIPE, cwd=folder, env=environment) as process:
-            picture, complaint = _output_in_time(process)
+            picture, complaint = _output_of(process)
     said = re.sub(r"(?m)^Fontconfig .*", "", complaint.decode(errors="replace"))
     if process.returncode or re.search(r"(?m)^Error: ", said):
         # 300 characters, a rough choice, show the first complaints without filling the screen.
@@ -301,13 +302,12 @@ def _command(kind: str, engine: str) -> list[str]:
     return [sys.executable, "-c", _BY_LIBRARY, kind, engine]
 
 
-def _output_in_time(process: Popen[bytes]) -> tuple[bytes, bytes]:
+def _output_of(process: Popen[bytes]) -> tuple[bytes, bytes]:
     try:
-        with budget_of({}).in_force():
-            while True:
-                try:
-                    return process.communicate(timeout=_PATIENCE)
-                except TimeoutExpired:
-                    checkpoint("drawing")
+        while True:
+            try:
+                return process.communicate(timeout=_WAIT)
+            except TimeoutExpired:
+                budget_of({}).report("drawing")
     finally:
         process.kill()
