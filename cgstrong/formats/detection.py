@@ -60,6 +60,11 @@ def detect(text: str, extension: str) -> str:
     # An assignment, x <- 1, would pass for an edge.
     if extension in REGISTRY["r"].shared_extensions and name != "formulas":
         raise NotAGraphError(f"this is {R_WITHOUT_GRAPH}", line=1)
+    # The lines of Mermaid's other diagrams would pass for nodes.
+    if suggested == "mermaid" and name != "mermaid" and "--" not in text and "->" not in text:
+        raise NotAGraphError(
+            "this is no flowchart, and Mermaid's other diagrams are not read", line=1
+        )
     return name
 
 

@@ -7,6 +7,7 @@ NO_GRAPHS = {
     "report.Rmd": "# Title\n\n```{r}\nlibrary(stats)\nfit <- lm(y ~ x)\n```\n",
     "pom.xml": "<project>1</project>\n",
     "talk.mmd": "sequenceDiagram\n  A->>B: hi\n",
+    "shares.mmd": 'pie\n  "a": 1\n',
     "friends.net": "*Vertices 2\n*Arcs\n1 2\n",
 }
 
