@@ -143,3 +143,4 @@ def run() -> None:
         # Each write was flushed, unless it failed or was interrupted. Python would try that one
         # again on its way out, and complain or block.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        gc.freeze()  # or Python would search all objects for cycles as it exits
