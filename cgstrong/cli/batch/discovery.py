@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from cgstrong.cli.options import Settings
-from cgstrong.formats.detection import EXTENSIONS, FURTHER_EXTENSIONS, extension_of
+from cgstrong.formats.detection import EXTENSIONS, extension_of
 from cgstrong.formats.writing import FORMATS
 from cgstrong.support.errors import UsageError
 from cgstrong.support.names import natural_order, normalize
@@ -22,7 +22,7 @@ class Inputs:
         self.files: list[str] = []
         self.filtered: list[str] = []  # graph files that --include or --exclude left out
         self.others = 0  # files whose extension is no graph's
-        self.unlisted: set[str] = set()  # the endings of those that could be read all the same
+        self.gzipped: set[str] = set()  # the endings of those that may be gzipped graphs
         self.errors: list[str] = []
         self.folders = [path for path in paths if path != "-" and os.path.isdir(path)]
         self._paths = paths
@@ -62,8 +62,8 @@ class Inputs:
 
     def _note_ending(self, path: str) -> None:
         extension = extension_of(path)
-        if extension in FURTHER_EXTENSIONS or extension in EXTENSIONS:
-            self.unlisted.add(path[path.lower().rindex(extension) :])
+        if extension in EXTENSIONS:
+            self.gzipped.add(path[path.lower().rindex(extension) :])
 
     def _unreadable(self, error: OSError) -> None:
         self.errors.append(str(unreadable(error, error.filename)))

@@ -101,8 +101,8 @@ class _Batch:
         inputs, settings = self.inputs, self.settings
         for error in inputs.errors:
             self.messages.say(error)
-        if inputs.unlisted and not (settings.quiet or settings.include):
-            endings = sorted(inputs.unlisted)
+        if inputs.gzipped and not (settings.quiet or settings.include):
+            endings = sorted(inputs.gzipped)
             self.messages.say(
                 f"note: files that end in {', '.join(endings)} were ignored, but may hold graphs; "
                 f"--include '*{endings[0]}' reads them"
