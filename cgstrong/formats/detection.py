@@ -21,7 +21,6 @@ EXTENSIONS = frozenset(
     if entry.reader
     for extension in (*entry.extensions, *entry.shared_extensions)
 )
-FURTHER_EXTENSIONS = ()
 # An edge list and a table may stand under each other's extension, so only their lines tell.
 _SUGGESTED = {
     extension: name
