@@ -127,7 +127,7 @@ def _held(seed: int) -> Iterator[list[bool]]:
             kept.extend(relearned(*arguments))
         return kept
 
-    with patch("cgstrong.causal.relearning.relearned", learned_once):
+    with patch("cgstrong.causal.bounds.relearning.relearned", learned_once):
         for outcome, cause in np.argwhere(abs(np.tril(total, -1)) > _SMALLEST_EFFECT):
             found = cgstrong.effect_bounds(
                 graph, names[cause], names[outcome], data, relearn=_RELEARNED

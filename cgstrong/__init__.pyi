@@ -53,8 +53,8 @@ from cgstrong.api.strong import essential_graph as essential_graph
 from cgstrong.api.strong import label_edges as label_edges
 from cgstrong.api.strong import largest_deflagged_graph as largest_deflagged_graph
 from cgstrong.api.strong import strong_edges as strong_edges
-from cgstrong.causal.bounds import Bounds as Bounds
-from cgstrong.causal.candidates import Adjustment as Adjustment
+from cgstrong.causal.bounds.results import Adjustment as Adjustment
+from cgstrong.causal.bounds.results import Bounds as Bounds
 from cgstrong.causal.conclusion import Conclusion as Conclusion
 from cgstrong.causal.experiments.plan import Advice as Advice
 from cgstrong.causal.experiments.plan import Experiment as Experiment

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,6 +24,11 @@ needs_corpus = pytest.mark.skipif(not CORPUS, reason="CGSTRONG_CORPUS is not set
 
 def noise(columns, rows, seed=0):
     return np.random.default_rng(seed).normal(size=(columns, rows))
+
+
+def csv_rows(text, *columns):
+    """Return some columns of a result in CSV."""
+    return [tuple(row[key] for key in columns) for row in csv.DictReader(text.splitlines())]
 
 
 def corpus_rows(table):
@@ -56,6 +62,24 @@ def cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture
+def terminal(monkeypatch):
+    """Return a context in which commands write to a wide terminal without colours."""
+
+    def is_output(stream):
+        return stream.name == "<stdout>"
+
+    @contextmanager
+    def context():
+        with monkeypatch.context() as patch:
+            patch.setattr("click.testing._NamedTextIOWrapper.isatty", is_output, raising=False)
+            patch.setenv("COLUMNS", "2000")
+            patch.setenv("TTY_COMPATIBLE", "0")
+            yield
+
+    return context
 
 
 @pytest.fixture

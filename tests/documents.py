@@ -13,13 +13,13 @@ from pathlib import Path
 import click
 from click.testing import CliRunner
 
-from cgstrong.cli.help import SHARED
+from cgstrong.cli.command import SHARED
 from cgstrong.cli.main import COMMANDS, main
 from tests.browser import chromium, resize
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "docs" / "commands.md"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 OLD_PANDAS = "ignore::RuntimeWarning:pandas.core.indexes.base"  # when causaldata loads a table
 
 

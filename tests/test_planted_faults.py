@@ -16,7 +16,7 @@ def test_independences_are_rejected_on_the_corrected_p():
     covariance = np.eye(4)
     covariance[0, 1] = covariance[1, 0] = 0.27
     found = cgstrong.independences(
-        parse("a; b; c; d"), Moments.from_covariance("abcd", covariance, 100)
+        parse("a; b; c; d"), Moments.from_covariance(["a", "b", "c", "d"], covariance, 100)
     )
     worst = next(iter(found))
     assert worst.p < 0.01 < worst.p_holm

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from cgstrong.api.arguments import class_of, latent_named, list_limit, member_kind, reading_of
 from cgstrong.api.options.groups import BoundsOptions, ClassOptions, Learning
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
-from cgstrong.causal.candidates import Adjustment, give_advice, treatment_and_outcome
-from cgstrong.causal.concluding.bounded import with_conclusion, with_conclusions
+from cgstrong.causal.bounds.concluding import adjustment_of, give_advice
+from cgstrong.causal.bounds.results import Adjustment
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import MixedGraph, marked_node, node_named, numbered
 from cgstrong.models.effect import EstimateOptions
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
 from cgstrong.support.listing import Completion, Listing
-from cgstrong.support.names import Name, Names, natural_order
+from cgstrong.support.names import Name, Names
 from cgstrong.support.notes import warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
+from cgstrong.support.wording import show
 
 
 @takes(BoundsOptions)
@@ -76,45 +77,49 @@ def adjust(
     with budget.in_force():
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
-    question = treatment_and_outcome(chain, x, y)
+    effect = treatment_and_outcome(chain, x, y)
     chosen = class_of(chain, options, budget, latent)
-    found, listing = candidate_sets(chosen, *question, members, latent, loose, list_limit(limit))
-    found = with_conclusion(replace(found, sets=smallest_first(chosen.drawn, listing)), chosen)
-    give_advice(
-        found, chosen, listing.count, is_dag=not any(numbered(document.graph).links.neighbors)
-    )
+    found, listing = candidate_sets(chosen, effect, members, latent, loose, list_limit(limit))
+    is_dag = not any(numbered(document.graph).links.neighbors)
+    give_advice(found, chosen, listing.count, is_dag=is_dag)
     if data is not None:
         return with_bounds(found, chosen, data, options, each_set=each_set)
     return found if stream else _listed(found)
 
 
+def treatment_and_outcome(
+    graph: MixedGraph, x: Name | None, y: Name | None
+) -> tuple[str, str | None]:
+    """Return the nodes that the user names, or else those that the graph marks."""
+    treatment = marked_node(graph, "exposure", "x") if x is None else node_named(graph, x)
+    if treatment is None:
+        raise UsageError(f"name the treatment with {option('x')}")
+    outcome = marked_node(graph, "outcome", "y") if y is None else node_named(graph, y)
+    if outcome == treatment and y is not None:
+        raise UsageError(f"{show(treatment)} cannot be both the treatment and the outcome")
+    return treatment, None if outcome == treatment else outcome
+
+
 def candidate_sets(
     members: GraphClass,
-    x: str,
-    y: str | None,
+    effect: tuple[str, str | None],
     kind: Kind,
     latent: Names,
     loose: bool,
     limit: int | None = None,
 ) -> tuple[Adjustment, Listing[frozenset[str]]]:
-    """Return an `Adjustment` whose sets are a stream in the order found, and that stream."""
-    graph, kind = members.graph, member_kind(kind)
+    """Return an `Adjustment` whose sets are a stream, and the listing that counts them."""
+    graph, kind, x = members.graph, member_kind(kind), effect[0]
     if loose and members.known is not None and not graph.learned:
         raise UsageError(f"{option('loose')} does not look at members, so it cannot use knowledge")
     if loose and kind != "maximal":
         note_unused(["members"], f"with {option('loose', True)}")
     sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
-    found = Adjustment(
-        x,
-        y,
-        "loose" if loose else kind,
-        (tuple(natural_order(nodes)) for nodes in listing),
-        Completion([listing]),
-        latent_named(graph, latent),
-        narrowed=members.known is not None and not loose,
-        learned=graph.learned,
-        graph=graph,
+    hidden = latent_named(graph, latent)
+    in_order = smallest_first(members.drawn, listing)
+    found = adjustment_of(
+        members, "loose" if loose else kind, effect, hidden, in_order, Completion([listing])
     )
     return found, listing
 
@@ -135,8 +140,7 @@ def with_bounds(
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.api.sources import data_from
-    from cgstrong.causal.bounds import ranked
-    from cgstrong.causal.inquiry import Inquiry
+    from cgstrong.causal.bounds.estimating import Inquiry, ranked
     from cgstrong.models.regression import Estimator
 
     asked, relearn = record(EstimateOptions, options), options.get("relearn", 0)
@@ -148,38 +152,40 @@ def with_bounds(
         )
     x, y = found.treatment, found.outcome
     found = _listed(found)
+    start = replace(
+        found.conclusion, at=asked.at, level=asked.level, complete=bool(found.complete), next=()
+    )
     if not (y or found.complete):
         warn("there are no bounds to rank, as the list of sets is cut short")
-        return found
+        return replace(found, conclusion=start, bounds=FrozenDict())
     outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
-    kind = "all" if found.members == "loose" else found.members
+    kind = cast(Kind, "all" if found.members == "loose" else found.members)
     sets = list(found.sets)[: None if each_set or found.complete else 1]
-    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent)
+    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, relearn)
     others = set(members.graph.nodes) - {x, y, *found.latent}
     with data_from(data, reading_of(options), members.budget, members.graph.nodes, others) as load:
-        measured = inquiry.measurements(load, all_observed=bool(relearn))
+        measured = inquiry.measurements(load)
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
-        results = inquiry.bounds(estimator, asked.at)
+        results = inquiry.bounds(estimator, start)
         if relearn and found.complete:
-            from cgstrong.causal.relearning import with_relearned
+            from cgstrong.causal.bounds.relearning import with_relearned
             from cgstrong.learning.learner import Learner
 
             learner, jobs = record(Learner, options), options.get("jobs", 1)
-            results = with_relearned(results, inquiry, estimator, learner, relearn, jobs)
+            results = with_relearned(results, inquiry, estimator, learner, jobs)
         if asked.at is not None and not measured.has_means:
             warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
     announce(estimator.warnings, options.get("strict", False))
-    found = replace(
+    bounds = FrozenDict(ranked(results))
+    first = next(iter(bounds.values()), None)
+    return replace(
         found,
-        estimation=estimator.how,
+        conclusion=first.conclusion if first else replace(start, estimation=estimator.how),
         warnings=estimator.warnings,
-        bounds=FrozenDict(ranked(results)),
+        bounds=bounds,
         samples=measured.samples,
         dropped=measured.dropped,
         levels=measured.variable(x).levels,
-        level=asked.level,
-        at=asked.at,
         relearn=relearn,
     )
-    return with_conclusions(found, members)

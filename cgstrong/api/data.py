@@ -11,10 +11,9 @@ import numpy as np
 from cgstrong.api.arguments import constraints_on, effect_named, reading_of
 from cgstrong.api.options.groups import (
     CovarianceReading,
-    Fitting,
+    FitOptions,
     LearnOptions,
     TableReading,
-    Timed,
 )
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
@@ -189,12 +188,8 @@ def learn_from_oracle(
     """
     if not callable(independent):
         raise ArgumentTypeError(f"`independent` must be a function, not {kind_of(independent)}")
-    listed = nodes if isinstance(nodes, str) else as_names(nodes, lambda name: False)
-    return orientation.learn_from_oracle(ChainGraph(listed).nodes, independent, max_conditioning)
-
-
-class FitOptions(Fitting, Timed, total=False):
-    """All that `fit` takes."""
+    names = ChainGraph(as_names(nodes)).nodes
+    return orientation.learn_from_oracle(names, independent, max_conditioning)
 
 
 @takes(FitOptions)

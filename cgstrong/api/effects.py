@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from cgstrong.api.adjustment import candidate_sets, with_bounds
+from cgstrong.api.adjustment import candidate_sets, treatment_and_outcome, with_bounds
 from cgstrong.api.arguments import class_of, reading_of
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
 from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
-from cgstrong.causal.bounds import Bounds
-from cgstrong.causal.candidates import Ranking
-from cgstrong.data.frames import is_frame, labels_of
-from cgstrong.data.measurements import Measurements
-from cgstrong.data.moments import Moments
+from cgstrong.causal.bounds.results import Bounds, Ranking
 from cgstrong.equivalence.states import Kind
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.mixed import node_named
-from cgstrong.models.effect import Effect, EstimateOptions
+from cgstrong.models.effect import Estimate, EstimateOptions
 from cgstrong.models.regression import Estimator
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import Budget, budget_of
@@ -31,7 +27,7 @@ def estimate_effect(
     *,
     category: Name | None = None,
     **reading: Unpack[Intervening],
-) -> Effect:
+) -> Estimate:
     """Regress `y` on `x` and some other nodes. If `y` is among those, the effect is 0.
 
     Args:
@@ -53,10 +49,7 @@ def estimate_effect(
     2.0
     """
     x, y = as_name(x), as_name(y)
-    if isinstance(adjust, str) and (is_frame(data) or isinstance(data, Moments)):
-        columns = labels_of(data) if is_frame(data) else Measurements(data).names
-        adjust = as_names(adjust, columns.__contains__)
-    given = as_names(adjust, lambda name: False)
+    given = as_names(adjust)
     contrast = None if category is None else as_name(category)
     asked = record(EstimateOptions, reading)
     has_commas = any("," in name for name in given)
@@ -109,7 +102,8 @@ def effect_bounds(
     """
     chosen = class_of(graph, options, budget_of(options), latent)
     outcome = node_named(chosen.graph, y)
-    found, _ = candidate_sets(chosen, node_named(chosen.graph, x), outcome, members, latent, loose)
+    effect = treatment_and_outcome(chosen.graph, x, outcome)
+    found, _ = candidate_sets(chosen, effect, members, latent, loose)
     return (with_bounds(found, chosen, data, options).bounds or {})[outcome]
 
 
@@ -147,8 +141,5 @@ def rank_outcomes(
     ['Y', 'A']
     """
     chosen = class_of(graph, options, budget_of(options), latent)
-    found, _ = candidate_sets(chosen, node_named(chosen.graph, x), None, members, latent, loose)
-    found = with_bounds(found, chosen, data, options)
-    ranking = Ranking(found.bounds or {})
-    ranking.adjustment = found
-    return ranking
+    found, _ = candidate_sets(chosen, (node_named(chosen.graph, x), None), members, latent, loose)
+    return Ranking(with_bounds(found, chosen, data, options))

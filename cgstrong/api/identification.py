@@ -9,10 +9,10 @@ from typing import Any
 from cgstrong.api.arguments import class_of, list_limit, member_kind, nodes_named, reading_of
 from cgstrong.api.options.groups import IdentifyOptions, Splitting
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
-from cgstrong.causal.concluding.identified import concluded, levels_of
+from cgstrong.causal.identification.concluding import levels_of, with_next_steps
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
-from cgstrong.causal.identification.levels import BELIEFS, Belief, Question, checked_question
+from cgstrong.causal.identification.question import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
@@ -88,7 +88,9 @@ def identify(
     budget, level = budget_of(reading), record(EstimateOptions, reading).level
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
     if data is None:
-        unused = [*given_of(Splitting, reading), *["each_set"] * bool(each_set)]
+        unused = list(given_of(Splitting, reading))
+        if each_set:
+            unused.append("each_set")
         note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
@@ -106,28 +108,23 @@ def identify(
     lead = belief or leading_belief(question)
     give_notes(question, belief, lead)
     tested = question.set_to_test(None if given is None else nodes_named(chain, given), test)
-    levels, complete = levels_of(question, findings, tested, most, level)
+    levels = levels_of(question, findings, tested, most, level)
     if not stream:
-        levels = {key: replace(one, minimal=tuple(one.minimal)) for key, one in levels.items()}
+        levels = {
+            key: replace(one, minimal=tuple(one.minimal), complete=bool(one.complete))
+            for key, one in levels.items()
+        }
     found = Identification(
-        question.treatments,
-        question.outcome,
         FrozenDict(levels),
-        complete if stream else bool(complete),
+        lead,
+        chain,
         given=None if tested is None else question.named(tested),
-        latent=question.latent,
         unavailable=() if question.has_class else BELIEFS[1:],
-        narrowed=question.members.known is not None,
-        learned=chain.learned,
-        level=level,
-        direct=question.direct,
         selected=question.selected,
-        graph=chain,
-        conclusion=levels[lead].conclusion,
     )
     if data is not None:
         found = _with_estimates(found, question, findings, data, reading, each_set=each_set)
-    return concluded(found, question, lead)
+    return with_next_steps(found, question)
 
 
 def _with_estimates(
@@ -140,7 +137,8 @@ def _with_estimates(
     each_set: bool,
 ) -> Identification:
     from cgstrong.api.sources import data_from, rereadable, with_any_of
-    from cgstrong.causal.identification.estimating import Estimates, Regressions
+    from cgstrong.causal.identification.estimating import Estimates
+    from cgstrong.causal.identification.regressions import Regressions
     from cgstrong.models.regression import Estimator
 
     nodes, budget = question.members.graph.nodes, question.members.budget

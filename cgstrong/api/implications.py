@@ -66,7 +66,9 @@ def independences(
     budget, level = budget_of(reading), record(EstimateOptions, reading).level
     alpha = probability(alpha, "alpha")
     if data is None:
-        unused = [*given_of(Testing, reading), *["alpha"] * (alpha != _ALPHA)]
+        unused = list(given_of(Testing, reading))
+        if alpha != _ALPHA:
+            unused.append("alpha")
         note_unused(unused, f"without {option('data')}")
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)

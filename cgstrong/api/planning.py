@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Literal
 
 from cgstrong.api.arguments import (
@@ -15,7 +14,6 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.options.groups import ClassOptions
 from cgstrong.api.options.keywords import Unpack, takes
-from cgstrong.causal.concluding.bounded import before_experiments
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.experiments import check_settable
@@ -78,5 +76,4 @@ def plan(
     candidates -= set(nodes_named(chain, not_))
     planner = Planner(chosen, kind, candidates, hidden)
     effect = effect_named(chain, x, y)
-    conclusion = before_experiments(chosen, kind, effect, hidden)
-    return replace(planner.plan(effect, list_limit(limit)), conclusion=conclusion)
+    return planner.plan(effect, list_limit(limit))

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
-from cgstrong.models.effect import Alternative, Estimate, TwoStage
+from cgstrong.graph.provenance import Provenance
+from cgstrong.models.effect import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among
 from cgstrong.support.names import NodeNames
 from cgstrong.support.suggestions import Suggestion
 
 MOST_SETS_SHOWN = 8  # in a text or on a page
+Members = Literal["drawn", "maximal", "minimal", "all", "loose"]
 Answer = Literal["zero", "adjust", "alternative", "no_set", "several", "unknown"]
 
 
@@ -22,13 +24,13 @@ class Conclusion:
     """The answer under one belief, all that it relies on, and what to do next.
 
     Attributes:
-        treatments, outcome, direct: The question. `adjust` and `plan` may leave parts of it out.
+        treatments, outcome, direct, at: The question. `adjust` and `plan` may leave out parts.
         belief: Which graphs may be the true one: the one "drawn", its "maximal" or "minimal"
             members, or "all". For "loose" it is all, with sets that may belong to none.
         answer: "zero"; "adjust" if a set gives the effect; "alternative" if only an instrument or
             a mediator does; "no_set" if the graphs agree on it, but no observed set is valid;
             "several" if they give different effects; "unknown" if that was not worked out.
-        why: The reason, if there is one in the graph.
+        why: The reason, if there is one in the graph. If a set was tested, that for `valid`.
         against: What is known and the drawing goes against, as (source, target, kind): an edge
             that it lacks, or a "forbidden" arrow that it has.
         supposed: The edges that an `experiment` was taken to show as they are drawn.
@@ -49,12 +51,17 @@ class Conclusion:
         relies_on: Edges that data cannot confirm. All equivalent graphs that have them give this
             answer. It is None if the answer relies on the belief as a whole.
         total: With `direct`, the `Conclusion` on the total effect, if that is estimated too.
+        indirect: Then the `Estimate` of the part that passes other nodes.
         next: Each `Suggestion` of what to do next.
         warnings: A `Caveat` for each check that failed. None without rows to check.
-        among, by: As for an `Estimation`.
-        adjust_within, by_is_outside: With `by`, the set that is adjusted for within its levels,
-            and whether the graph lacks it, so that it could not be checked.
-        latent, narrowed, level, outcome_level: As for an `Identification`.
+        estimation: With data, the `Estimation`.
+        level: That of the confidence intervals.
+        outcome_level: If the outcome has two values, the one whose chance the effects change.
+        by, adjust_within, by_is_outside: The column of any subgroups, the set that is adjusted for
+            within them, and whether the graph lacks the column, so that it could not be checked.
+        latent: The nodes that have no data.
+        narrowed: Whether knowledge narrowed the class.
+        learned: If the graph was learned, its `Provenance`.
 
     >>> found = identify(loads("Z -> X -> Y <- Z"), "X", "Y").conclusion
     >>> found.answer, found.adjust, [str(edge) for edge in found.relies_on]
@@ -63,9 +70,10 @@ class Conclusion:
 
     treatments: NodeNames
     outcome: str | None
-    belief: Literal["drawn", "maximal", "minimal", "all", "loose"]
+    belief: Members
     answer: Answer
     direct: bool = False
+    at: float | None = None
     why: str = ""
     against: tuple[Fact, ...] = ()
     supposed: tuple[Edge, ...] = ()
@@ -83,14 +91,35 @@ class Conclusion:
     contradicted: bool = False
     relies_on: tuple[Edge, ...] | None = None
     total: Conclusion | None = None
+    indirect: Estimate | None = None
     next: tuple[Suggestion, ...] = ()
     warnings: tuple[Caveat, ...] | None = None
     latent: NodeNames = ()
     narrowed: bool = False
     level: float = 0.95
     outcome_level: str | None = None
-    among: Among = "all"
+    estimation: Estimation | None = None
     by: str | None = None
     adjust_within: NodeNames = ()
     by_is_outside: bool = False
     two_stage: TwoStage | None = None
+    learned: Provenance | None = field(default=None, repr=False)
+
+    @property
+    def among(self) -> Among:
+        """Whose effect it is: "all" or "treated"."""
+        return self.estimation.among if self.estimation else "all"
+
+    @property
+    def other_ways(self) -> list[TwoStage | Alternative]:
+        """The instruments together, and then each instrument or mediator that differs from that."""
+        ways = self.alternatives or ()
+        if (lead := self.two_stage) is None:
+            return list(ways)
+        same = lead.instruments, lead.adjust
+        return [lead, *(one for one in ways if ((one.node,), one.given) != same)]
+
+    @property
+    def is_identified(self) -> bool:
+        """Whether the effect is 0, or adjusting gives it."""
+        return self.answer in ("zero", "adjust")

@@ -21,7 +21,7 @@ class DrawnEffect:
         skeleton = numbered(graph).skeleton
         self._ends = [skeleton.node(x)], skeleton.node(y)
         found = Agreement(BackDoor(numbered(graph), *self._ends), set(), Budget())
-        self._set = found.precise if found.verdict == "adjust" else None
+        self._set = found.precise if found.answer == "adjust" else None
         self.adjust = None if self._set is None else skeleton.named(sorted(self._set))
 
     def is_changed_by(self, a: str, b: str) -> bool:

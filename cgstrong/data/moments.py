@@ -58,7 +58,7 @@ class Moments:
 
         Rows with a missing value are dropped, with a warning.
         """
-        names = _distinct(names, rows)
+        names = _distinct(names)
         if not is_frame(rows):
             array = _array(rows, len(names))
             return summed_up(Table(dict(zip(map(Variable, names), array.T.copy())), len(array)))
@@ -75,7 +75,7 @@ class Moments:
 
         A DataFrame is matched by its labels.
         """
-        names = _distinct(names, covariance)
+        names = _distinct(names)
         if is_frame(covariance):
             covariance = _square_of(covariance, names)
         matrix = _array(covariance, len(names))
@@ -253,13 +253,8 @@ def _square_of(frame: Any, names: Sequence[str]) -> Any:
     return chosen.loc[labels_of(chosen)]
 
 
-def _distinct(given: Names, values: Any) -> tuple[str, ...]:
-    """A string is one name, unless the values have a column for each of its letters."""
-    if is_frame(values) and (isinstance(given, str) and given in labels_of(values)):
-        given = [given]
-    elif isinstance(given, str):
-        given = list(given) if _array(values).shape[1:] == (len(given),) else [given]
-    names = tuple(as_names(given, lambda name: False))
+def _distinct(given: Names) -> tuple[str, ...]:
+    names = tuple(as_names(given))
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise DataError(f"duplicate column: {show_list(repeated)}")
     return names

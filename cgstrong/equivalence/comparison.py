@@ -187,8 +187,9 @@ def compare(found: ChainGraph, truth: ChainGraph) -> Comparison:
 
 
 def _labelled(graph: ChainGraph) -> dict[frozenset[str], tuple[Edge, bool]]:
-    essential, labels = labelling_of(GraphClass(graph).labels)
-    return {frozenset(edge[:2]): (edge, strong) for edge, strong in zip(essential.edges, labels)}
+    found = labelling_of(GraphClass(graph).labels)
+    labelled = zip(found.graph.edges, found.strong)
+    return {frozenset(edge[:2]): (edge, strong) for edge, strong in labelled}
 
 
 def _accuracy(found: Set[Hashable], true: Set[Hashable]) -> Accuracy:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Literal
 
 from cgstrong.equivalence.essential import essential_and_blocks
 from cgstrong.graph.numbered import NumberedGraph
@@ -14,7 +15,8 @@ from cgstrong.support.errors import CycleError
 GraphKind = Literal["DAG", "CPDAG", "essential graph", "chain graph", "none"]
 
 
-class Summary(NamedTuple):
+@dataclass(frozen=True)
+class Summary:
     """The size and the kind of a graph, as `summarize` gives them.
 
     Attributes:

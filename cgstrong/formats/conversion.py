@@ -145,7 +145,7 @@ def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None
 
 def _own(thing: object) -> MixedGraph | None:
     """Results such as a Labelling hold their graph under that name."""
-    graph = getattr(thing, "graph", None) if isinstance(thing, tuple) else thing
+    graph = thing.graph if isinstance(thing, Document | Labelling | Learned) else thing
     return graph if isinstance(graph, MixedGraph) else None
 
 

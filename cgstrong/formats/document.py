@@ -11,7 +11,7 @@ from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import numbered, with_positions
-from cgstrong.graph.provenance import Shares
+from cgstrong.graph.provenance import EdgeShares
 from cgstrong.support.errors import CycleError
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.wording import printable
@@ -58,7 +58,7 @@ class Styles(NamedTuple):
     nodes: Mapping[str, Attributes]
     edges: Mapping[tuple[str, str], Attributes]
 
-    def support(self, a: str, b: str) -> Shares | None:
+    def support(self, a: str, b: str) -> EdgeShares | None:
         """Return the support that a learned graph's file gives an edge, if all of it is there."""
         found = self.edges.get((a, b)) or self.edges.get((b, a)) or NO_ATTRIBUTES
         try:
@@ -119,7 +119,7 @@ class Annotated(NamedTuple):
     strong: Sequence[bool] | None = None
     reasons: Sequence[str] | None = None
     styles: Styles | None = None
-    support: Sequence[Shares | None] | None = None
+    support: Sequence[EdgeShares | None] | None = None
     remarks: Sequence[str] = ()
     title: str | None = None
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for

@@ -12,7 +12,7 @@ from typing import Any
 
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Knowledge, Rule, Statements, knowledge_of, statements_of
-from cgstrong.graph.provenance import Provenance, Shares
+from cgstrong.graph.provenance import EdgeShares, Provenance
 from cgstrong.support.caveats import Caveat, advised
 from cgstrong.support.errors import FormatError
 from cgstrong.support.names import as_name
@@ -55,7 +55,7 @@ def comment_in(text: str) -> tuple[Any, int] | None:
     return None
 
 
-def provenance_of(entry: Any, line: int, support: Mapping[Edge, Shares]) -> Provenance:
+def provenance_of(entry: Any, line: int, support: Mapping[Edge, EdgeShares]) -> Provenance:
     """Read a record. The `support` is what the file's edges carry."""
     try:
         warnings, known = entry["warnings"], entry["knowledge"]

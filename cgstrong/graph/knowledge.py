@@ -87,7 +87,7 @@ class Knowledge:
             *(Rule(kind, [a], [b]) for a, b, kind in _edges(required, "required")),
             *(Rule("forbidden", [a], [b]) for a, b, _ in _edges(forbidden, "forbidden")),
         ]
-        named = [as_names(tier, lambda name: False) for tier in _listed(tiers, "tiers")]
+        named = [as_names(tier) for tier in _listed(tiers, "tiers")]
         self._tierings: Sequence[Sequence[Tier]] = [
             [Tier(nodes, number) for number, nodes in enumerate(named)]
         ]
@@ -100,6 +100,25 @@ class Knowledge:
         both = copy(self)
         both._added = (*self._added, other)
         return both
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Knowledge) and self._stated() == other._stated()
+
+    def __hash__(self) -> int:
+        return hash(self._stated())
+
+    def _stated(self) -> tuple[object, ...]:
+        """Return what it says, without the files and lines that say it."""
+        stated = []
+        for part in statements_of(self):
+            rules = frozenset((r.kind, tuple(r.tails), tuple(r.heads)) for r in part.rules)
+            tierings = tuple(
+                tuple(tier._replace(nodes=tuple(tier.nodes), line=None) for tier in tiers)
+                for tiers in part.tierings
+                if tiers
+            )
+            stated.append((rules, tierings, part.has_patterns))
+        return tuple(stated)
 
     def __repr__(self) -> str:
         kinds = [rule.kind for part in statements_of(self) for rule in part.rules]

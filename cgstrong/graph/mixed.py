@@ -19,7 +19,6 @@ from cgstrong.support import hooks
 from cgstrong.support.collector import resting_collector
 from cgstrong.support.errors import ArgumentTypeError, GraphError, UsageError
 from cgstrong.support.names import Name, Names, as_name, as_names, natural_order, normalize
-from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, plural, show_list
 
@@ -69,7 +68,7 @@ class MixedGraph:
             if not roles or isinstance(roles, Mapping):
                 roles = {**other.roles, **(roles or {})}
         named = {*chain.from_iterable(arrows), *chain.from_iterable(lines)}
-        named.update(_listed(nodes, named))
+        named.update(_listed(nodes))
         checked = list(map(_checked, named))
         names = natural_order(set(checked))
         index = dict(zip(names, range(len(names))))
@@ -304,15 +303,11 @@ def _pairs(edges: Iterable[tuple[str, str]], parameter: str) -> list[tuple[str, 
     raise ArgumentTypeError(f"`{parameter}` must hold pairs of names, as in [('A', 'B')]")
 
 
-def _listed(nodes: Iterable[str], ends: set[str]) -> Iterable[str]:
-    """A string is one name, unless the edges join its letters, as in ``("ABC", ["AB"])``."""
+def _listed(nodes: Iterable[str]) -> Iterable[str]:
+    """A string is one name."""
     if not isinstance(nodes, Iterable):
         raise ArgumentTypeError(f"`nodes` must hold names, or be a graph, not {kind_of(nodes)}")
-    if not isinstance(nodes, str) or len(nodes) < 2:
-        return nodes
-    if not ends:
-        warn(f"{nodes!r} was read as one node for each letter; for one name, pass a list")
-    return nodes if ends.issubset(nodes) else [nodes]
+    return [nodes] if isinstance(nodes, str) else nodes
 
 
 def _checked_roles(roles: Mapping[str, Names], skeleton: Skeleton) -> Roles:

@@ -12,7 +12,7 @@ from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural
 
-Shares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
+EdgeShares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Provenance:
     rows: int
     warnings: tuple[Caveat, ...] | None = None
     knowledge: Knowledge | None = None
-    support: Mapping[Edge, Shares] = field(default_factory=FrozenDict, repr=False)
+    support: Mapping[Edge, EdgeShares] = field(default_factory=FrozenDict, repr=False)
 
 
 def in_one_sentence(learned: Provenance, *, as_note: bool = False) -> str:

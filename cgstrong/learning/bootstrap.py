@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from cgstrong.data.measurements import Measurements
@@ -135,7 +136,7 @@ def _with_support(
             strong.update(settled_edges(GraphClass(graph, known).labels))
             resamples += 1
     except TimeLimitError:
-        learned = learned._replace(complete=False)
+        learned = replace(learned, complete=False)
     if not resamples:
         return learned
     adjacent = Counter(frozenset(edge[:2]) for edge in shown.elements())
@@ -149,7 +150,8 @@ def _with_support(
         if not learned.graph.edge(*edge[:2]) and support(edge).adjacent >= LIKELY:
             commonest.setdefault(frozenset(edge[:2]), edge)
     likeliest = sorted(commonest.values(), key=lambda edge: (-support(edge).adjacent, edge))
-    return learned._replace(
+    return replace(
+        learned,
         support=FrozenDict((edge, support(edge)) for edge in learned.graph.edges),
         missing=FrozenDict((edge, support(edge)) for edge in likeliest),
         resamples=resamples,

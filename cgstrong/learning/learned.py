@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cgstrong.graph import ChainGraph, Edge
@@ -10,7 +11,7 @@ from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Method
-from cgstrong.support.results import Record, Tabular
+from cgstrong.support.results import Tabular
 
 
 class Support(NamedTuple):
@@ -31,14 +32,9 @@ class Support(NamedTuple):
     strong: float
 
 
-class _Fields(NamedTuple):
-    graph: ChainGraph
-    conflicts: tuple[Triplex, ...]
-    tests: int
-
-
-class Learned(Tabular, Record, _Fields):
-    """What `learn` found. It can be passed wherever a graph goes, and unpacks as its first three.
+@dataclass(frozen=True)
+class Learned(Tabular):
+    """What `learn` found. It can be passed wherever a graph goes.
 
     Attributes:
         graph: The essential graph, with the further arrows that knowledge settles.
@@ -57,9 +53,12 @@ class Learned(Tabular, Record, _Fields):
     (('A', 'B'),)
     """
 
+    graph: ChainGraph
+    conflicts: tuple[Triplex, ...]
+    tests: int
     complete: bool = True
-    support: Mapping[Edge, Support] | None = None
-    missing: Mapping[Edge, Support] | None = None
+    support: Mapping[Edge, Support] | None = field(default=None, repr=False)
+    missing: Mapping[Edge, Support] | None = field(default=None, repr=False)
     resamples: int = 0
     method: Method = "tests"
     known: Knowledge | None = None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -112,7 +113,7 @@ def _by_score(
         0,
         complete=complete,
         method="score",
-        known=known and known.knowledge,
+        known=known.knowledge if known else None,
         ties=tuple(edge for edge in graph.edges if edge in tied),
     )
 
@@ -160,4 +161,4 @@ def recorded(learned: Learned, data: Measurements, known: Constraints | None) ->
     rows = data.table.size if data.table else data.samples or 0
     knowledge = None if known is None else known.spelled_out()
     record = Provenance(rows, warnings, knowledge, FrozenDict(learned.support or {}))
-    return learned._replace(graph=with_record(learned.graph, record))
+    return replace(learned, graph=with_record(learned.graph, record))

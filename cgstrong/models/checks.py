@@ -20,13 +20,13 @@ from cgstrong.data.table import Label, few_values, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.models.bends import Bends
 from cgstrong.models.dependence import Ties
+from cgstrong.models.distributions import critical_value
 from cgstrong.models.effect import MOST_SUBGROUPS, EstimateOptions, Overlap, Shape
 from cgstrong.models.events import few_events
 from cgstrong.models.instrumented import Instrumented
 from cgstrong.models.least_squares import score_test, standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.shapes import bias_causes, fixing, is_jagged, modifiers_in
-from cgstrong.models.student import critical_value
 from cgstrong.models.support import (
     ANY_AMOUNT,
     KEEP_ROWS,
@@ -58,7 +58,7 @@ _TOO_NOISY = "Curves in the whole set would add more error than they remove. Try
 
 
 class Seen(NamedTuple):
-    """What the checks found for one outcome, under the names that an `Effect` has."""
+    """What the checks found for one outcome, under the names that an `Estimate` has."""
 
     warnings: tuple[Caveat, ...]
     varies_with: NodeNames

@@ -8,13 +8,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cgstrong.data.moments import Moments
-from cgstrong.models.effect import Effect
+from cgstrong.models.effect import Estimate
 
 ROUNDING = 1e-13  # a standardized slope below this is an exact 0, blurred by the arithmetic
 
 
-def classical_effects(data: Moments, columns: Sequence[int], count: int) -> Iterator[Effect]:
-    """The columns are `count` causes, the outcome, and the set."""
+def classical_effects(
+    data: Moments, columns: Sequence[int], treatments: Sequence[str]
+) -> Iterator[Estimate]:
+    """The columns are a cause for each of the `treatments`, the outcome, and the set."""
+    count = len(treatments)
     # Correlations keep the arithmetic sound whatever the units.
     matrix, size = data.correlation(columns), count + 1
     explained = matrix[:size, size:] @ np.linalg.solve(matrix[size:, size:], matrix[size:, :size])
@@ -25,14 +28,18 @@ def classical_effects(data: Moments, columns: Sequence[int], count: int) -> Iter
     spread = np.sqrt(data.covariance.diagonal())[columns[:size]]
     freedom = data.samples and data.samples - len(columns)
     crudes = np.linalg.solve(matrix[:count, :count], matrix[:count, count])
-    for slope, crude, inflation, unit in zip(
-        standardized, crudes, np.linalg.inv(left[:-1, :-1]).diagonal(), spread[-1] / spread
+    for x, slope, crude, inflation, unit in zip(
+        treatments,
+        standardized,
+        crudes,
+        np.linalg.inv(left[:-1, :-1]).diagonal(),
+        spread[-1] / spread,
     ):
         error = math.sqrt(residual * inflation / freedom) * float(unit) if freedom else None
-        yield Effect(
-            (),
-            float(slope * unit),
-            error,
+        yield Estimate(
+            treatment=x,
+            effect=float(slope * unit),
+            stderr=error,
             samples=data.samples,
             df=freedom,
             crude=float(crude * unit),

@@ -15,7 +15,7 @@ import numpy as np
 from cgstrong.data.moments import columns_of
 from cgstrong.data.variables import Matrix
 from cgstrong.models.checks import Checks
-from cgstrong.models.effect import Effect
+from cgstrong.models.effect import Estimate
 from cgstrong.models.least_squares import standard_errors
 from cgstrong.models.outcome import Fitted
 from cgstrong.models.regression import Estimator
@@ -48,7 +48,7 @@ class Combined:
         self._checked: list[tuple[Checks, str, Fitted]] = []
         self._fits = list(map(self._from_rows if self._rows else self._from_moments, self._steps))
 
-    def product(self) -> Effect:
+    def product(self) -> Estimate:
         """Return the first slope times the second, and check both."""
         for checks, y, fitted in self._checked:
             assert self._rows
@@ -57,17 +57,23 @@ class Combined:
         a, b = (fit.value for fit in self._fits)
         return self._effect(a * b, (b, a))
 
-    def difference(self) -> Effect:
+    def difference(self) -> Estimate:
         """Return the first slope less the second. Each was checked as an estimate of its own."""
         a, b = (fit.value for fit in self._fits)
         return self._effect(a - b, (1, -1))
 
-    def _effect(self, value: float, derivatives: Sequence[float]) -> Effect:
+    def _effect(self, value: float, derivatives: Sequence[float]) -> Estimate:
         error = freedom = None
         if self._samples:
             freedom = min(fit.freedom or 1 for fit in self._fits)
             error = self._error(derivatives, freedom)
-        found = Effect((), value, error, samples=self._samples, df=freedom)
+        found = Estimate(
+            treatment=self._steps[0][0],
+            effect=value,
+            stderr=error,
+            samples=self._samples,
+            df=freedom,
+        )
         return self._estimator.finished(found, (), self._steps[1][1])
 
     def _error(self, weights: Sequence[float], freedom: float) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.models.student import f_tail
+from cgstrong.models.distributions import f_tail
 from cgstrong.support.suggestions import Suggestion, suggestion
 from cgstrong.support.wording import show
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among, Errors
 from cgstrong.support.names import NodeNames
-from cgstrong.support.results import Record
 
 Interval = tuple[float, float]
 Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
@@ -22,7 +21,8 @@ class Subgroup(NamedTuple):
         level: That level, as text.
         effect, stderr, interval, samples, p, df: As for an `Estimate`.
 
-    >>> data = Moments.from_rows("gxy", [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)])
+    >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
+    >>> data = Moments.from_rows(["g", "x", "y"], rows)
     >>> found = identify(loads("x -> y <- g"), "x", "y", data=data, by="g").conclusion
     >>> [(one.level, round(one.effect, 1) + 0) for one in found.estimates[0].subgroups]
     [('0', 0.0), ('1', 1.0)]
@@ -46,7 +46,7 @@ class Balance(NamedTuple):
         before, after: Their difference in standard deviations, before and after the rows are
             weighted by their chance of treatment.
 
-    >>> data = Moments.from_rows("zxy", [[n % 5, n % 3 == 0, n] for n in range(60)])
+    >>> data = Moments.from_rows(["z", "x", "y"], [[n % 5, n % 3 == 0, n] for n in range(60)])
     >>> round(estimate_effect(data, "x", "y", "z").overlap.balance[0].treated, 9)
     2.0
     """
@@ -69,7 +69,7 @@ class Overlap(NamedTuple):
             weighted to stand for those whose effect was asked for.
         balance: A `Balance` for each member of the set.
 
-    >>> data = Moments.from_rows("zxy", [[n % 5, n % 3 == 0, n] for n in range(60)])
+    >>> data = Moments.from_rows(["z", "x", "y"], [[n % 5, n % 3 == 0, n] for n in range(60)])
     >>> estimate_effect(data, "x", "y", "z").overlap.rows
     (40, 20)
     """
@@ -129,8 +129,6 @@ class Estimated:
     interval: Interval | None
     samples: int | None
     df: float | None = None
-    risks: tuple[float, float] | None = None
-    risk_ratio: float | None = None
 
 
 def figures_of(one: Estimated) -> dict[str, Any]:
@@ -138,39 +136,34 @@ def figures_of(one: Estimated) -> dict[str, Any]:
     return {name: getattr(one, name) for name in ("effect", "stderr", "interval", "samples")}
 
 
-class _Fields(NamedTuple):
-    adjust: tuple[str, ...]
-    effect: float
-    stderr: float | None = None
-    interval: Interval | None = None
-    mean: float | None = None
-    sd: float | None = None
-    vanishes: bool = False
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Estimated):
+    """The change in the outcome for a unit of one treatment, with any others held fixed.
 
-
-class Effect(Record, _Fields, Estimated):
-    """The change in Y for a unit of X, if one set is the right one to adjust for.
-
-    It unpacks as its first seven attributes.
+    `Effect` is another name for this class.
 
     Attributes:
-        adjust: That set, in natural order.
+        treatment: Its name.
+        level, reference: For a category, the change is that from the reference to this level.
+        adjust: The set that was adjusted for, in natural order.
         effect: The estimate.
         stderr, interval: Its standard error and confidence interval, if the rows are counted.
-        mean, sd: Those of Y under do(X = at), if `at` was given.
+        p, df: The two-sided p-value of an effect of 0, and the interval's degrees of freedom.
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
-        samples, df: The rows that it was estimated from, and the interval's degrees of freedom.
+        samples, dropped, clusters: The rows that were used, those that could not be, and the
+            number of clusters.
         errors: "robust" or "classical".
-        outcome_level: If Y has two values, the one whose chance the effect is a change in.
-        risks, risk_ratio: If X has levels too, that chance at its reference and at this level,
-            both adjusted, and the second over the first.
+        mean, sd: Those of the outcome under do(treatment = at), if `at` was given.
+        outcome_level: If the outcome has two values, the one whose chance the effect changes.
+        risks, risk_ratio: If the treatment has levels too, that chance at its reference and at
+            this level, both adjusted, and the second over the first.
         risk_ratio_interval, odds_ratio, odds_ratio_interval: With those risks, if both lie
             between 0 and 1. The odds ratio is that of the two risks.
-        p: The two-sided p-value of an effect of 0.
-        clusters, dropped: The number of clusters, and of the rows that could not be used.
         crude: The same contrast in the same rows, with no adjustment.
         formula: The linear regression on this set, as statsmodels takes it.
         varies_with: The members of the set with which the effect plainly varies.
+        subgroups, p_differ: With `by`, a `Subgroup` for each level, and the p-value of their
+            effects being equal.
         overlap: For a treatment of two values and a set, the `Overlap`.
         sensitivity: Its `Sensitivity`. None with `flexible` or `among`, or if the error is 0.
         warnings: A `Caveat` for each check that failed. None for a covariance, which has no checks.
@@ -180,79 +173,39 @@ class Effect(Record, _Fields, Estimated):
     0.1
     """
 
-    samples: int | None = None
+    treatment: str
+    level: str | None = None
+    reference: str | None = None
+    adjust: NodeNames = ()
+    effect: float
+    stderr: float | None = None
+    interval: Interval | None = None
+    p: float | None = None
     df: float | None = None
+    vanishes: bool = False
+    samples: int | None = None
+    dropped: int | None = None
+    clusters: int | None = None
     errors: Errors = "classical"
+    mean: float | None = None
+    sd: float | None = None
     outcome_level: str | None = None
     risks: tuple[float, float] | None = None
     risk_ratio: float | None = None
-    warnings: tuple[Caveat, ...] | None = None
     risk_ratio_interval: Interval | None = None
     odds_ratio: float | None = None
     odds_ratio_interval: Interval | None = None
-    p: float | None = None
-    clusters: int | None = None
-    dropped: int | None = None
     crude: float | None = None
     formula: str | None = None
     varies_with: NodeNames = ()
-    overlap: Overlap | None = None
-    sensitivity: Sensitivity | None = None
-
-
-@dataclass(frozen=True)
-class Estimate(Estimated):
-    """The change in the outcome for a unit of one treatment, with the others held fixed.
-
-    Attributes:
-        treatment: Its name.
-        effect: The estimate.
-        stderr, interval: Its standard error and confidence interval, if the rows are counted.
-        adjust: The set that was adjusted for.
-        vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
-        samples: The rows that it was estimated from.
-        level, reference: For a category, the change is that from the reference to this level.
-        risks, risk_ratio, risk_ratio_interval, odds_ratio, odds_ratio_interval: As for an `Effect`.
-        p, df, clusters, dropped, crude, formula, varies_with, overlap, sensitivity: Likewise.
-        subgroups, p_differ: With `by`, a `Subgroup` for each level, and the p-value of their
-            effects being equal.
-
-    >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
-    >>> identify(loads("X -> Y"), "X", "Y", data=data).levels["drawn"].effects[0].effect
-    0.5
-    """
-
-    treatment: str
-    effect: float
-    stderr: float | None
-    interval: Interval | None
-    adjust: NodeNames
-    vanishes: bool
-    samples: int | None
-    level: str | None
-    reference: str | None
-    risks: tuple[float, float] | None = None
-    risk_ratio: float | None = None
-    risk_ratio_interval: Interval | None = None
-    odds_ratio: float | None = None
-    odds_ratio_interval: Interval | None = None
-    p: float | None = None
-    clusters: int | None = None
-    dropped: int | None = None
-    crude: float | None = None
-    formula: str | None = None
-    varies_with: NodeNames = ()
-    df: float | None = None
     subgroups: tuple[Subgroup, ...] = ()
     p_differ: float | None = None
-    overlap: Overlap | None = field(default=None, compare=False, repr=False)
+    overlap: Overlap | None = field(default=None, repr=False)
     sensitivity: Sensitivity | None = None
+    warnings: tuple[Caveat, ...] | None = None
 
 
-def as_estimate(effect: Effect, x: str, level: str | None, reference: str | None) -> Estimate:
-    """Return an effect with the treatment, and the levels, that it is of."""
-    shared = {f.name: getattr(effect, f.name) for f in fields(Estimate) if hasattr(effect, f.name)}
-    return Estimate(x, **shared, level=level, reference=reference)
+Effect = Estimate
 
 
 @dataclass(frozen=True)

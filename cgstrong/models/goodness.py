@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +14,7 @@ import numpy as np
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.graph import ChainGraph, Edge
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail
 from cgstrong.models.likelihood import ComponentFit
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import CycleError, DataError, GraphError
@@ -80,12 +80,12 @@ class Fit(Shown):
     df: int
     p: float
     edges: tuple[Weight, ...]
-    missing: dict[Edge, float]
+    missing: Mapping[Edge, float]
     samples: int
     warnings: tuple[Caveat, ...] | None = None
     effect: tuple[str, str] | None = None
     adjust: tuple[str, ...] | None = None
-    threats: dict[Edge, float] | None = None
+    threats: Mapping[Edge, float] | None = None
 
 
 def check_observed(graph: ChainGraph) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import columns_of
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail
 from cgstrong.support.errors import DataError
 from cgstrong.support.suggestions import option
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail, f_tail
 from cgstrong.models.effect import Shape
 from cgstrong.models.least_squares import (
     Design,
@@ -19,7 +19,6 @@ from cgstrong.models.least_squares import (
     score_statistic,
 )
 from cgstrong.models.outcome import Fitted
-from cgstrong.models.student import f_tail
 from cgstrong.models.support import FEW_UNITS
 from cgstrong.models.terms import Regression, Terms
 from cgstrong.support.wording import listed, show

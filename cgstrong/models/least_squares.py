@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from cgstrong.data.sampling import rows_by_group
 from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail
 from cgstrong.support.errors import DataError
 
 Groups = NDArray[np.intp]

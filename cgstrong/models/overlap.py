@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail
 from cgstrong.models.effect import Balance, Overlap
 from cgstrong.models.least_squares import mean_scores, standard_errors, weights_of
 from cgstrong.models.logistic import chance_of, log_likelihood, logistic

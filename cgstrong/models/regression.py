@@ -18,8 +18,9 @@ from cgstrong.data.variables import Matrix, Variable
 from cgstrong.models.checks import Checks
 from cgstrong.models.classical import ROUNDING, classical_effects
 from cgstrong.models.compatible import estimation_of
+from cgstrong.models.distributions import critical_value, t_tail
 from cgstrong.models.effect import (
-    Effect,  # old pickles look for it here
+    Estimate,
     EstimateOptions,
     Interval,
 )
@@ -27,8 +28,7 @@ from cgstrong.models.formula import formula_of
 from cgstrong.models.least_squares import standard_errors, weights_of
 from cgstrong.models.outcome import Fitted, cut_off
 from cgstrong.models.risks import with_risks
-from cgstrong.models.sensitivity import Shares
-from cgstrong.models.student import critical_value, t_tail
+from cgstrong.models.sensitivity import PartialShares
 from cgstrong.models.terms import Regression, richest
 from cgstrong.models.treated import AmongTreated, Model, is_used, used_rows
 from cgstrong.support.caveats import Caveat, distinct
@@ -44,15 +44,17 @@ Contrast = tuple[str, str | None]  # a treatment, and for a category one of its 
 class Estimator:
     """Estimates effects from some data, and gathers the `warnings` of their checks."""
 
-    def __init__(self, data: Measurements, options: EstimateOptions, among: int | None = 1) -> None:
-        """`among` estimates will be checked together, or with None no checks are run."""
+    def __init__(
+        self, data: Measurements, options: EstimateOptions, checked: int | None = 1
+    ) -> None:
+        """So many estimates will be `checked` together. With None, no checks are run."""
         self.how, level = estimation_of(options, has_rows=data.table is not None), options.level
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options
         self.data = data
         self.level = level
-        self._among = among if data.table else None
+        self._checked = checked if data.table else None
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
@@ -61,7 +63,7 @@ class Estimator:
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
         """The warnings so far, or None if nothing can be checked."""
-        return None if self._among is None and not self._caveats else distinct(self._caveats)
+        return None if self._checked is None and not self._caveats else distinct(self._caveats)
 
     def add_warning(self, caveat: Caveat) -> None:
         """Keep a warning about an estimate that was made from these data."""
@@ -79,7 +81,7 @@ class Estimator:
         adjust: Iterable[str],
         at: float | None = None,
         category: str | None = None,
-    ) -> Effect:
+    ) -> Estimate:
         """Estimate one effect. It is 0 if `y` is in `adjust`, and so no descendant of `x`.
 
         If `x` has several levels, the effect is that of one `category` against the first.
@@ -91,19 +93,29 @@ class Estimator:
         if y in names:
             self.check_outcome(y)
             samples = self.data.moments([x, y]).samples
-            spread = (None, None) if samples is None else (0.0, (0.0, 0.0))
-            found = Effect(
-                names, 0.0, *spread, vanishes=True, samples=samples, errors=self.how.errors
-            )
+            found = replace(self.zero(*contrast), adjust=names, samples=samples)
+            if samples is not None:
+                found = replace(found, stderr=0.0, interval=(0.0, 0.0))
         elif (estimated := self.effects([x], y, names).get(contrast)) is None:
             raise DataError(f"no complete row has {show(x)} = {show(contrast[1] or '')}")
         else:
             found = estimated
         return found if at is None else self._intervened(found, x, y, at)
 
+    def zero(self, x: str, level: str | None) -> Estimate:
+        """Return an effect that is 0 without any estimating."""
+        found = Estimate(treatment=x, effect=0.0, vanishes=True, errors=self.how.errors)
+        return self._at_level(found, level)
+
+    def _at_level(self, effect: Estimate, level: str | None) -> Estimate:
+        if level is None:
+            return effect
+        reference = self.data.variable(effect.treatment).levels[0]
+        return replace(effect, level=level, reference=reference)
+
     def effects(
         self, treatments: Sequence[str], y: str, adjust: NodeNames
-    ) -> dict[Contrast, Effect]:
+    ) -> dict[Contrast, Estimate]:
         """Regress `y` on some treatments and a set, in the rows that have them all."""
         self.check_outcome(y)
         if self.how.among == "treated":
@@ -114,20 +126,25 @@ class Estimator:
         moments, columns = self._usable_moments(small)
         contrasts = self.contrasts(treatments, partial(variable_of, moments), moments.gaps)
         if data.table is None:
-            found = classical_effects(moments, columns, len(contrasts))
+            found = classical_effects(moments, columns, [x for x, _ in contrasts])
         else:
-            found = self._from_rows(data.table, treatments, y, adjust)
+            found = self._from_rows(data.table, contrasts, y, adjust)
         # A level without a complete row is no column of ours, and must be none of the formula's.
         causes, given = [variable_of(moments, x) for x in treatments], [*map(data.variable, adjust)]
         headings = data.table.headings if data.table else {name: name for name in data.names}
         formula = formula_of(data.variable(y), causes, given, headings)
-        effects = [self.finished(effect, adjust, y)._replace(formula=formula) for effect in found]
+        effects = [
+            replace(self._at_level(self.finished(effect, adjust, y), level), formula=formula)
+            for effect, (_, level) in zip(found, contrasts)
+        ]
         if self.how.is_linear:
             if self._last and (self.how.weights or len(small) < len(names)):
-                shares = Shares.of_rows(cast(Regression, self._last[1]), y)
+                shares = PartialShares.of_rows(cast(Regression, self._last[1]), y)
             else:
                 covariance = moments.covariance[np.ix_(columns, columns)]
-                shares = Shares(covariance, len(effects), [variable_of(moments, z) for z in adjust])
+                shares = PartialShares(
+                    covariance, len(effects), [variable_of(moments, z) for z in adjust]
+                )
             effects = [shares.added_to(effect, at) for at, effect in enumerate(effects)]
         return dict(zip(contrasts, effects, strict=True))
 
@@ -189,23 +206,23 @@ class Estimator:
         return outcome, fitted._replace(slopes=slopes), np.where(errors > least, errors, 0.0)
 
     def _from_rows(
-        self, table: Table, treatments: Sequence[str], y: str, adjust: NodeNames
-    ) -> Iterator[Effect]:
+        self, table: Table, contrasts: Sequence[Contrast], y: str, adjust: NodeNames
+    ) -> Iterator[Estimate]:
+        treatments = list(dict.fromkeys(x for x, _ in contrasts))
         is_gappy = bool(table.gaps([y]))
         key = treatments, adjust, y if is_gappy else None
         if self._last is None or self._last[0] != key:
             rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
             model = self.model(rows, treatments, adjust)
-            checks = Checks(model, self._among, self.options) if self._among else None
+            checks = Checks(model, self._checked, self.options) if self._checked else None
             self._last = key, model, _crude_influence(model), checks
         _, model, to_crude, checks = self._last
         rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
         self.data.count_rows(rows.size)
         seen = checks.run(y, outcome, fitted, errors) if checks else None
         self._caveats += seen.warnings if seen else ()
-        shared = Effect(
-            (),
-            0.0,
+        estimate = partial(
+            Estimate,
             samples=used_rows(model),
             dropped=table.dropped + table.size - used_rows(model),
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
@@ -213,8 +230,8 @@ class Estimator:
         )
         crude = (to_crude @ (outcome - outcome.mean())).tolist()
         for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
-            freedom = float(fitted.freedom[at])
-            found = shared._replace(effect=slope, stderr=error, df=freedom, crude=crude[at])
+            x, freedom = contrasts[at][0], float(fitted.freedom[at])
+            found = estimate(treatment=x, effect=slope, stderr=error, df=freedom, crude=crude[at])
             if fitted.risk is not None:
                 found = with_risks(found, model, outcome, fitted, at, self.level)
             yield found
@@ -237,16 +254,16 @@ class Estimator:
         reach = critical_value(self.level, freedom) * error
         return effect - reach, effect + reach
 
-    def finished(self, effect: Effect, adjust: NodeNames, y: str) -> Effect:
+    def finished(self, effect: Estimate, adjust: NodeNames, y: str) -> Estimate:
         """Add the interval and the p-value, and how the estimate was made."""
         if effect.stderr is not None and effect.df:
             t = effect.effect / effect.stderr if effect.stderr else math.inf
             interval = self.interval(effect.effect, effect.stderr, effect.df)
-            effect = effect._replace(
-                interval=interval, p=t_tail(t, effect.df) if effect.effect else 1.0
+            effect = replace(
+                effect, interval=interval, p=t_tail(t, effect.df) if effect.effect else 1.0
             )
-        return effect._replace(
-            adjust=adjust, errors=self.how.errors, outcome_level=self.outcome_level(y)
+        return replace(
+            effect, adjust=adjust, errors=self.how.errors, outcome_level=self.outcome_level(y)
         )
 
     def _two_levels(self, name: str) -> tuple[str, ...]:
@@ -287,7 +304,7 @@ class Estimator:
                 "code it as a number, or as two values"
             )
 
-    def _intervened(self, effect: Effect, x: str, y: str, at: float) -> Effect:
+    def _intervened(self, effect: Estimate, x: str, y: str, at: float) -> Estimate:
         """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
         if table := self.data.table:
             rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
@@ -306,7 +323,7 @@ class Estimator:
         mean = float(less @ means) + effect.effect * at
         if not math.isfinite(mean):
             raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
-        return effect._replace(mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
+        return replace(effect, mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
 
 
 def _crude_influence(model: Model) -> Matrix:
@@ -318,11 +335,11 @@ def _crude_influence(model: Model) -> Matrix:
     return influence
 
 
-def rejects_zero(effect: Effect, level: float, among: int) -> bool:
+def rejects_zero(effect: Estimate, level: float, tests: int) -> bool:
     """Test one of several effects that should all be 0, with Bonferroni's correction."""
     if not (effect.stderr and effect.df):
         return False
-    return t_tail(effect.effect / effect.stderr, effect.df) < (1 - level) / among
+    return t_tail(effect.effect / effect.stderr, effect.df) < (1 - level) / tests
 
 
 def _category(treatment: Variable, category: str | None, at: float | None) -> str | None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from cgstrong.data.variables import Matrix
-from cgstrong.models.effect import Effect, Interval
+from cgstrong.models.distributions import critical_value
+from cgstrong.models.effect import Estimate, Interval
 from cgstrong.models.least_squares import standard_errors
 from cgstrong.models.outcome import Fitted
-from cgstrong.models.student import critical_value
 from cgstrong.models.treated import Model
 
 _DIGITS = 12
@@ -16,8 +17,8 @@ _LARGEST_LOG = 700.0  # beyond it, a ratio is no float
 
 
 def with_risks(
-    effect: Effect, model: Model, outcome: Matrix, fitted: Fitted, at: int, level: float
-) -> Effect:
+    effect: Estimate, model: Model, outcome: Matrix, fitted: Fitted, at: int, level: float
+) -> Estimate:
     """Add the risks for one of the slopes. The intervals of their ratios are on a log scale.
 
     A straight line can put a risk below 0, and a ratio then means nothing. If a group has no event,
@@ -25,7 +26,7 @@ def with_risks(
     """
     assert fitted.risk is not None
     low, high = (round(fitted.risk + part, _DIGITS) + 0.0 for part in (0, effect.effect))
-    effect = effect._replace(risks=(low, high))
+    effect = replace(effect, risks=(low, high))
     doses = model.causes > model.causes.min()
     reference, treated = outcome[~doses.any(axis=0)], outcome[doses[at]]
     if not (0 < low <= 1 and 0 <= high <= 1 and reference.any()):
@@ -39,11 +40,11 @@ def with_risks(
         reach = min(critical_value(level, effect.df or 1) * error, _LARGEST_LOG)
         return ratio / math.exp(reach), ratio * math.exp(reach)
 
-    effect = effect._replace(risk_ratio=high / low)
+    effect = replace(effect, risk_ratio=high / low)
     if high and treated.any():
-        effect = effect._replace(risk_ratio_interval=interval(high / low, low, high))
+        effect = replace(effect, risk_ratio_interval=interval(high / low, low, high))
     if max(low, high) < 1 and not (reference.all() or treated.all()):
         odds = high / (1 - high) * (1 - low) / low
         within = effect.risk_ratio_interval and interval(odds, low * (1 - low), high * (1 - high))
-        effect = effect._replace(odds_ratio=odds, odds_ratio_interval=within)
+        effect = replace(effect, odds_ratio=odds, odds_ratio_interval=within)
     return effect

@@ -10,18 +10,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.models.effect import Benchmark, Effect, Sensitivity
+from cgstrong.models.effect import Benchmark, Estimate, Sensitivity
 from cgstrong.models.terms import Regression
 
 _RIDGE = 1e-11  # so that a column which adds nothing to the others gets a share of 0
 
 
-class Shares:
+class PartialShares:
     """The shares that the regressors explain. The columns are the causes, the outcome and the set.
 
     A category that is `absorbed` has no columns, so it needs the covariance `within` its levels.
@@ -41,7 +42,7 @@ class Shares:
         self._own = self._overall if within is None else self._inverses(within)
 
     @classmethod
-    def of_rows(cls, model: Regression, y: str) -> Shares:
+    def of_rows(cls, model: Regression, y: str) -> PartialShares:
         """Sum up the rows, which weights or an absorbed category make necessary."""
         design, members = model.design, list(model.terms.places)
         columns = np.vstack([model.causes, model.rows.column(y), model.terms.columns()])
@@ -58,7 +59,7 @@ class Shares:
         without[self._y] = without[:, self._y] = np.arange(len(scaled)) == self._y
         return np.linalg.inv([without, scaled]).astype(float)
 
-    def added_to(self, effect: Effect, at: int) -> Effect:
+    def added_to(self, effect: Estimate, at: int) -> Estimate:
         """Return one slope with its figures, unless nothing is left of the outcome to explain."""
         if effect.stderr == 0:
             return effect
@@ -75,7 +76,7 @@ class Shares:
             nearer = min(sign * end for end in effect.interval)
             to_interval = _equal_share(max(nearer, 0) / unit)
         to_zero = _equal_share(abs(effect.effect) / unit)
-        return effect._replace(sensitivity=Sensitivity(to_zero, to_interval, tuple(like)))
+        return replace(effect, sensitivity=Sensitivity(to_zero, to_interval, tuple(like)))
 
     def _explained(self, side: int, target: int) -> list[tuple[str, float]]:
         """Return the partial R squared of each member of the set, given all other regressors."""

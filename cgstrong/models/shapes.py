@@ -8,10 +8,10 @@ import numpy as np
 
 from cgstrong.data.table import few_values, numbered_groups
 from cgstrong.data.variables import Matrix
+from cgstrong.models.distributions import f_tail
 from cgstrong.models.least_squares import score_test
 from cgstrong.models.logistic import chance_of, logistic
 from cgstrong.models.overlap import main_causes
-from cgstrong.models.student import f_tail
 from cgstrong.models.terms import Regression
 from cgstrong.support.names import NodeNames
 

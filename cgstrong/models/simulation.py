@@ -56,6 +56,12 @@ class Simulation:
     rows: Matrix = field(repr=False)
     model: Model = field(repr=False)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Simulation):
+            return NotImplemented
+        is_alike = (self.names, self.model) == (other.names, other.model)
+        return is_alike and np.array_equal(self.rows, other.rows)
+
 
 def observed_nodes(graph: ChainGraph) -> tuple[str, ...]:
     """Return the nodes that are not latent."""

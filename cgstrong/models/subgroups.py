@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
+from cgstrong.models.distributions import f_tail, t_tail
 from cgstrong.models.effect import MOST_SUBGROUPS, Subgroup
 from cgstrong.models.events import few_events
 from cgstrong.models.least_squares import Groups, effective_freedom
 from cgstrong.models.regression import Contrast, Estimator
-from cgstrong.models.student import f_tail, t_tail
 from cgstrong.models.support import Support
 from cgstrong.models.terms import Regression
 from cgstrong.models.treated import used_rows
@@ -71,7 +71,7 @@ def subgroups(
             continue
         rare = list(few_events(model, y))
         for caveat in (*caveats, *(one.caveat for one in rare[:1])):
-            warned.setdefault(caveat[:2], {})[level] = caveat
+            warned.setdefault((caveat.kind, caveat.columns), {})[level] = caveat
         figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
         for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):
             sums, steady = None, freedom

@@ -12,8 +12,8 @@ from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table, is_whole
 from cgstrong.data.variables import Matrix
 from cgstrong.models.checks import Checks, as_codes
-from cgstrong.models.chisquare import chi_square_tail
-from cgstrong.models.effect import Effect, Shape, TwoStage, figures_of
+from cgstrong.models.distributions import chi_square_tail
+from cgstrong.models.effect import Estimate, Shape, TwoStage, figures_of
 from cgstrong.models.instrumented import NOTHING, WEAK, Instrumented, not_moved
 from cgstrong.models.regression import Estimator
 from cgstrong.support.caveats import Caveat
@@ -58,7 +58,7 @@ class Instruments:
             df=found.df,
         )
 
-    def _from_rows(self, rows: Table) -> Effect:
+    def _from_rows(self, rows: Table) -> Estimate:
         estimator, is_robust = self._estimator, self._estimator.how.errors == "robust"
         groups = self._instruments, [self._x], self._adjust
         instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
@@ -75,9 +75,11 @@ class Instruments:
                 with suppress(DataError):
                     self._p_agree = model.chance_if_agreed(self._outcome, is_robust, is_biased)
         (effect,), (freedom,) = self._fitted.slopes.tolist(), self._fitted.freedom.tolist()
-        return Effect((), effect, float(error), samples=rows.size, df=freedom)
+        return Estimate(
+            treatment=self._x, effect=effect, stderr=float(error), samples=rows.size, df=freedom
+        )
 
-    def _from_moments(self, names: list[str]) -> Effect:
+    def _from_moments(self, names: list[str]) -> Estimate:
         """The rows of a Cholesky factor have the same inner products as the columns of the data."""
         moments = self._estimator.data.moments(names)
         given, instruments = (
@@ -92,7 +94,7 @@ class Instruments:
             raise not_moved(self._instruments, self._x)
         effect = float(x[:count] @ y[:count] / explained)
         if not (rows := moments.samples):
-            return Effect((), effect)
+            return Estimate(treatment=self._x, effect=effect)
         left, freedom = y - effect * x, rows - len(given) - 2
         self._strength = float(explained / count / (unmoved @ unmoved) * (freedom + 1 - count))
         self._estimate_bias(count, left, unmoved)
@@ -100,7 +102,7 @@ class Instruments:
             share = float(left[:count] @ left[:count] / (left @ left))
             self._p_agree = chi_square_tail(share * rows, count - 1)
         error = math.sqrt(left @ left / freedom / explained)
-        return Effect((), effect, error, samples=rows, df=freedom)
+        return Estimate(treatment=self._x, effect=effect, stderr=error, samples=rows, df=freedom)
 
     def _estimate_bias(self, count: int, residuals: Matrix, unmoved: Matrix) -> None:
         """Each column of the instruments also fits a little of the confounding."""

@@ -11,7 +11,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.record import record_entry
 from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines, no_room_for_record
 from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
-from cgstrong.report.tables import Section, Warned, plain_lines
+from cgstrong.report.tables import Section, Warned, in_full, plain_lines
 from cgstrong.support.errors import FormatError
 from cgstrong.support.notes import is_heard, warn
 from cgstrong.support.wording import printable
@@ -23,24 +23,25 @@ class Answer(NamedTuple):
     """The forms of one result. Only the one that is asked for is called, and only once.
 
     `rows` starts with its header. If `documents` or `rows` is None, the `graphs` stand in. A
-    result `is_bare` if programs read its table or its rows as they are, so nothing may be added.
+    result `is_bare` if programs read its text or its rows as they are, so nothing may be added.
+    A list of edges or sets has a `table` without sentences, which a pipe gets by default.
     """
 
-    table: Callable[[], Iterable[Section]]
+    text: Callable[[], Iterable[Section]]
     documents: Callable[[], Iterable[Mapping[str, Any]]] | None = None
     rows: Callable[[], Iterable[Sequence[object]]] | None = None
     graphs: Callable[[], Iterable[Annotated]] = tuple
     is_bare: bool = False
-    text: Callable[[], Iterable[Section]] | None = None
+    table: Callable[[], Iterable[Section]] | None = None
     page: Callable[[], Iterable[str]] | None = None  # its lines, if it is not that of `graphs`
 
 
 def with_column(
-    rows: Iterable[Sequence[object]], name: str, value: object, later: int = 0
+    rows: Iterable[Sequence[object]], name: str, value: object
 ) -> Iterator[Sequence[object]]:
-    """Add a column with one value in all rows: the last, but for so many `later` ones."""
+    """Add a last column, with one value in all rows."""
     for number, row in enumerate(rows):
-        yield *row[: len(row) - later], value if number else name, *row[len(row) - later :]
+        yield *row, value if number else name
 
 
 def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
@@ -48,18 +49,19 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
 
     A graph that is written carries the record itself, but nobody reads that.
     """
-    documents, rows = answer.documents, answer.rows
-    plain_table, text = answer.table, answer.text
-    is_in_result = name in ("json", "jsonl", "html", "text") or (
-        name == "table" and not answer.is_bare
+    is_in_result = name in ("json", "jsonl", "html") or (
+        name in ("text", "table") and not answer.is_bare
     )
-    if name == "csv" and not rows:
+    if name == "csv" and not answer.rows:
         warn(no_room_for_record(name))
     if not is_in_result:
         warn(" ".join(said_of(learned, as_note=True)))
+    return marked_as_learned(answer, learned)
 
-    if text:
-        answer = answer._replace(text=lambda: with_record(text(), learned))
+
+def marked_as_learned(answer: Answer, learned: Provenance) -> Answer:
+    """Add the record of a learned graph to each form that has room for it."""
+    text, table, documents, rows = answer.text, answer.table, answer.documents, answer.rows
     if documents:
         answer = answer._replace(
             documents=lambda: ({"learned": record_entry(learned), **one} for one in documents())
@@ -70,7 +72,9 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
         answer = answer._replace(
             rows=lambda: with_column(rows(), "learned", in_one_sentence(learned))
         )
-    return answer._replace(table=lambda: with_record(plain_table(), learned))
+    if table:
+        answer = answer._replace(table=lambda: with_record(table(), learned))
+    return answer._replace(text=lambda: with_record(text(), learned))
 
 
 def with_record(sections: Iterable[Section], learned: Provenance | None) -> Iterator[Section]:
@@ -84,19 +88,14 @@ def with_record(sections: Iterable[Section], learned: Provenance | None) -> Iter
 
 def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[bytes]:
     """Yield the result in a format, naming `file` in it unless that is None."""
-    if name == "text":
-        assert answer.text
-        answer, name = Answer(answer.text), "table"
     if name == "html" and answer.page:
         yield "".join(f"{line}\n" for line in answer.page()).encode()
         return
     if name in (*PICTURES, "html"):
         yield from (graph_bytes(graph, name) for graph in _single(answer.graphs(), name))
         return
-    if name == "table" and terminal:
-        from cgstrong.report.terminal import rich_lines
-
-        lines = rich_lines(answer.table(), file)
+    if name in ("text", "table"):
+        lines = _text_lines(answer, name, file, terminal=terminal)
     else:
         lines = _lines(answer, name, file)
         if terminal:
@@ -108,10 +107,21 @@ def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> It
         size = 1 if terminal else max(1, min(2 * size, 2**16 // (len(chunk[-1]) + 32)))
 
 
+def _text_lines(answer: Answer, name: str, file: str | None, *, terminal: bool) -> Iterator[str]:
+    """Only `text` on a terminal shortens long lists."""
+    write = answer.table if name == "table" and answer.table else answer.text
+    with in_full(name == "table" or not terminal):
+        if terminal:
+            from cgstrong.report.terminal import rich_lines
+
+            yield from rich_lines(write(), file)
+        elif file is None:
+            yield from plain_lines(write())
+        else:
+            yield from map(f"{printable(file)}: ".__add__, filter(None, plain_lines(write())))
+
+
 def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
-    if name == "table":
-        lines = plain_lines(answer.table())
-        return lines if file is None else map(f"{printable(file)}: ".__add__, filter(None, lines))
     if name in ("json", "jsonl"):
         from cgstrong.formats.graphs.jsontext import graph_document, indented, one_line
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from cgstrong.causal.bounds import Bounds
-from cgstrong.causal.candidates import Adjustment, Ranking
+from cgstrong.causal.bounds.results import Adjustment, Bounds, Ranking
 from cgstrong.causal.experiments.plan import Plan
 from cgstrong.causal.identification.results import Identification
 from cgstrong.causal.independences import Independences
@@ -19,22 +18,16 @@ from cgstrong.formats.writing import graph_bytes
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
 from cgstrong.learning.learned import Learned
 from cgstrong.models.goodness import Fit
-from cgstrong.report.answer import Answer, with_record
+from cgstrong.report.answer import Answer, marked_as_learned, with_record
 from cgstrong.report.classes.comparisons import comparison_answer
 from cgstrong.report.classes.explanations import explanation_answer
 from cgstrong.report.data.checks import fit_answer
 from cgstrong.report.data.independences import independences_answer
-from cgstrong.report.effects.bounds import EffectsReport
-from cgstrong.report.effects.details import DETAIL_COLUMNS, detail_cells
-from cgstrong.report.effects.identification import IdentificationReport
+from cgstrong.report.effects.answers import adjustment_answer, bounds_answer, identification_answer
 from cgstrong.report.effects.plans import plan_answer
-from cgstrong.report.effects.sets import ShownSets
-from cgstrong.report.effects.stored import in_one_cell
-from cgstrong.report.effects.texts import bounds_text
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
 from cgstrong.support.errors import FormatError
 from cgstrong.support.listing import Completion
-from cgstrong.support.wording import show_set
 
 _MOST_ROWS = 20  # about a screen of a notebook
 _USUAL_ALPHA = 0.01  # a `Fit` has no level of its own
@@ -76,32 +69,33 @@ def frame_of(result: Any, compact: bool) -> Any:
     frame = pd.DataFrame(body, columns=list(header))
     if not compact:
         return frame
-    if "effect" in frame and frame.effect.notna().any():
-        frame = frame[frame.effect.notna()].reset_index(drop=True)
     is_filled = (frame.notna() & frame.ne("")).any()
     return frame.loc[:, is_filled].drop(columns="conclusion", errors="ignore")
 
 
 def _sections(result: Any) -> Iterable[Section]:
-    if isinstance(getattr(result, "complete", None), Completion):  # to look would use it up
-        return [f"<{type(result).__name__}, with streams>"]
-    answer = _answer(result)
-    learned = getattr(getattr(result, "adjustment", result), "learned", None)
-    return with_record((answer.text or answer.table)(), learned)
+    parts = result.levels.values() if isinstance(result, Identification) else [result]
+    if any(isinstance(getattr(one, "complete", None), Completion) for one in parts):
+        return [f"<{type(result).__name__}, with streams>"]  # to look would use them up
+    return _answer(result).text()
 
 
 def _answer(result: Any) -> Answer:
+    if isinstance(result, Ranking):
+        result = result.adjustment
+    answer = _plain_answer(result)
+    learned = getattr(result, "learned", None)
+    return marked_as_learned(answer, learned) if learned else answer
+
+
+def _plain_answer(result: Any) -> Answer:
     match result:
         case Identification():
-            return IdentificationReport(result).answer("text")
-        case Ranking():
-            return _answer(result.adjustment)
-        case Adjustment(bounds=None):
-            return ShownSets(result).answer("text")
+            return identification_answer(result)
         case Adjustment():
-            return EffectsReport(result).answer("text")
+            return adjustment_answer(result, "text")
         case Bounds():
-            return Answer(lambda: bounds_text(result), rows=lambda: _effect_rows(result))
+            return bounds_answer(result)
         case Explanation():
             return explanation_answer(result)
         case Fit():
@@ -112,14 +106,3 @@ def _answer(result: Any) -> Answer:
             return independences_answer(result)
     assert isinstance(result, Comparison)
     return comparison_answer(result)
-
-
-def _effect_rows(result: Bounds) -> Iterable[tuple[object, ...]]:
-    further = ("level",) if result.levels else ()
-    said = in_one_cell(result.conclusion) if result.conclusion else None
-    columns = "adjust", "effect", "stderr", "low", "high", "vanishes"
-    yield *columns, *further, "conclusion", *DETAIL_COLUMNS
-    for level, one in (result.levels or {"": result}).items():
-        for e in one.effects:
-            cells = show_set(e.adjust), e.effect, e.stderr, *(e.interval or (None, None))
-            yield *cells, e.vanishes, *[level] * bool(further), said, *detail_cells(e)

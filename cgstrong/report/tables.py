@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from typing import NamedTuple
+
+from cgstrong.support.suggestions import is_shell, option
+from cgstrong.support.wording import show_list
 
 Span = tuple[float, float, float, float]
 
@@ -50,13 +55,50 @@ _PARAGRAPHS: dict[type, str] = {
     Lead: "<p><b>{}</b></p>",
     Warned: '<p class="warning" style="border-left: 4px solid #b45309; padding-left: .6em">{}</p>',
 }
+_IS_IN_FULL = ContextVar("is_in_full", default=False)
+
+
+@contextmanager
+def in_full(is_so: bool = True) -> Iterator[None]:
+    """Have the texts written within this context leave nothing out."""
+    token = _IS_IN_FULL.set(is_so)
+    try:
+        yield
+    finally:
+        _IS_IN_FULL.reset(token)
+
+
+def room_for(on_a_screen: int) -> int | None:
+    """Return how many items of a list a text shows: so many on a screen, or else None for all."""
+    return None if _IS_IN_FULL.get() else on_a_screen
+
+
+def some_of(names: Iterable[str], on_a_screen: int = 8) -> str:
+    """List as many names as there is room for."""
+    names = list(names)
+    return show_list(names, room_for(on_a_screen) or len(names))
+
+
+def first_rows(table: TextTable, on_a_screen: int) -> Iterator[Section]:
+    """Yield as much of a table as there is room for, and say where the rest is."""
+    if room_for(on_a_screen) is None:
+        yield table
+        return
+    rows = list(islice(table.rows, on_a_screen + 1))
+    yield table._replace(rows=rows[:on_a_screen], spans=table.spans[:on_a_screen])
+    if rows[on_a_screen:]:
+        yield f"{option('format', 'table') if is_shell() else 'to_frame()'} lists more."
 
 
 def in_blocks(*blocks: Iterable[Section]) -> Iterator[Section]:
-    """Put a blank line between the blocks that are not empty."""
-    for number, block in enumerate(filter(None, map(list, blocks))):
-        yield from [""] * bool(number)
-        yield from block
+    """Put a blank line between the blocks that are not empty. A block may be a stream."""
+    is_first = True
+    for block in blocks:
+        for number, section in enumerate(block):
+            if not (number or is_first):
+                yield ""
+            is_first = False
+            yield section
 
 
 def plain_lines(sections: Iterable[Section]) -> Iterator[str]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn, warn_in_python
-from cgstrong.support.results import Record
 from cgstrong.support.suggestions import Suggestion, in_the_shell, option
 from cgstrong.support.wording import listed, show
 
@@ -23,16 +23,9 @@ CaveatKind = Literal[
 ]
 
 
-class _Fields(NamedTuple):
-    kind: CaveatKind
-    columns: NodeNames
-    message: str
-
-
-class Caveat(Record, _Fields):
+@dataclass(frozen=True)
+class Caveat:
     """One of the `warnings` of a result: the data go against something that it assumes.
-
-    It unpacks as its first three attributes.
 
     Attributes:
         kind: "curved", "overlap", "codes", "dependent_rows", "few_units", "weak_instrument" or
@@ -41,16 +34,17 @@ class Caveat(Record, _Fields):
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.
 
-    >>> data = Moments.from_rows("zxy", [[z, z**3 + z % 7, z**3 + z % 5] for z in range(-99, 99)])
+    >>> rows = [[z, z**3 + z % 7, z**3 + z % 5] for z in range(-99, 99)]
+    >>> data = Moments.from_rows(["z", "x", "y"], rows)
     >>> [caveat.kind for caveat in estimate_effect(data, "x", "y", "z").warnings]
     ['overlap']
     """
 
-    finding: str | None = None
-    suggestion: Suggestion | None = None
-
-    def __repr__(self) -> str:
-        return f"Caveat(kind={self.kind!r}, columns={self.columns!r}, message={self.message!r})"
+    kind: CaveatKind
+    columns: NodeNames
+    message: str
+    finding: str | None = field(default=None, repr=False)
+    suggestion: Suggestion | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
@@ -64,16 +58,16 @@ class Caveat(Record, _Fields):
 
     def entry(self) -> dict[str, Any]:
         """Return it as JSON that names no flag, so that it can be stored."""
+        entry = {"kind": self.kind, "columns": self.columns, "message": self.message}
         if self.suggestion is None:
-            return self._asdict()
-        return {**self._asdict(), "message": self.finding, "suggestion": self.suggestion.entry()}
+            return entry
+        return {**entry, "message": self.finding, "suggestion": self.suggestion.entry()}
 
 
 def advised(kind: CaveatKind, columns: NodeNames, finding: str, step: Suggestion) -> Caveat:
     """Return a warning with a suggestion. Its `message` is that for a Python caller."""
     with in_the_shell(False):
-        plain = Caveat(kind, columns, f"{finding} {step}")
-    return plain._replace(finding=finding, suggestion=step)
+        return Caveat(kind, columns, f"{finding} {step}", finding, step)
 
 
 def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:

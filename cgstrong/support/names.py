@@ -53,19 +53,18 @@ def as_name(name: Name) -> str:
     return normalize(str(name))
 
 
-def as_names(names: Names, is_name: Callable[[str], bool]) -> list[str]:
+def as_names(names: Names, is_name: Callable[[str], bool] | None = None) -> list[str]:
     """Return one name or several as a list.
 
-    A string is one name. Only if it is none, while each of its letters is one, does it spell them.
+    A string is one name. So is a tuple whose text `is_name`, as networkx's nodes may be tuples.
 
-    >>> known = {"age", "a", "b"}.__contains__
-    >>> as_names("age", known), as_names("ab", known), as_names([1, "a"], known)
-    (['age'], ['a', 'b'], ['1', 'a'])
+    >>> known = {"(0, 1)"}.__contains__
+    >>> as_names("ab", known), as_names([1, "a"], known), as_names((0, 1), known)
+    (['ab'], ['1', 'a'], ['(0, 1)'])
     """
-    if isinstance(names, str):
-        name = as_name(names)
-        return list(name) if not is_name(name) and all(map(is_name, name)) else [name]
-    if not isinstance(names, Iterable) or (isinstance(names, tuple) and is_name(str(names))):
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [as_name(names)]
+    if isinstance(names, tuple) and is_name and is_name(str(names)):
         return [as_name(names)]
     return list(map(as_name, names))
 

@@ -11,13 +11,13 @@ import pytest
 
 import cgstrong
 from cgstrong import Bounds, CgstrongError, Effect, Moments
-from cgstrong.causal import relearning
-from cgstrong.causal.bounds import ranked
+from cgstrong.causal.bounds import relearning
+from cgstrong.causal.bounds.estimating import ranked
 from tests.claims.cases import RECORD
 from tests.graphs import parse, random_model
 
 CHAIN = parse("x -> m -> y")
-DATA = Moments.from_covariance("xmy", [[1, 2, 6], [2, 5, 15], [6, 15, 46]], 1000)
+DATA = Moments.from_covariance(["x", "m", "y"], [[1, 2, 6], [2, 5, 15], [6, 15, 46]], 1000)
 FORMATS = "the format must be one of "
 
 
@@ -83,8 +83,9 @@ def test_bounds_say_whether_their_graph_was_learned():
     assert [bounds.is_learned for bounds in found] == [False, True]
 
 
-def bounds_of(*values):
-    return Bounds(tuple(Effect((), value) for value in values), True)
+def bounds_of(*values, answer="several"):
+    effects = tuple(Effect(treatment="x", effect=value) for value in values)
+    return Bounds(cgstrong.Conclusion(("x",), "y", "all", answer), effects, True)
 
 
 def test_verdicts_and_ranks_of_bounds():
@@ -92,7 +93,7 @@ def test_verdicts_and_ranks_of_bounds():
         "a": bounds_of(0, 0.5),
         "b": bounds_of(-0.7, 0),
         "c": bounds_of(0.1, 0.2),
-        "d": bounds_of(-0.3, -0.3 - 1e-12),
+        "d": bounds_of(-0.3, -0.3 - 1e-12, answer="adjust"),
         "e": bounds_of(-0.1, -0.4),
         "f": bounds_of(0.2, 0.2 + 1e-6),
         "g": bounds_of(-0.6, 0.6),
@@ -102,6 +103,15 @@ def test_verdicts_and_ranks_of_bounds():
         *((name, "sign") for name in "fec"),
         *((name, "neither") for name in "bga"),
     ]
+
+
+def test_a_list_of_sets_that_is_cut_short_bounds_nothing():
+    graph = cgstrong.loads("z -> x -> y <- z")
+    found = cgstrong.adjust(graph, "x", "y", data=cgstrong.simulate(graph, 100), limit=1)
+    result = found.bounds["y"]
+    assert (result.conclusion.answer, result.verdict) == ("unknown", "neither")
+    assert result.bounds == result.interval == (float("-inf"), float("inf"))
+    assert found.to_frame()[["role", "bound_low"]].to_numpy().tolist() == [["possible", None]]
 
 
 @pytest.mark.parametrize(("kept", "is_refused"), [(2, False), (1, True)])

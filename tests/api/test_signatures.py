@@ -15,9 +15,7 @@ DATA = Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]], 1000)
 
 def line_for(name, thing):
     """Keywords may come in any order, and those whose default is empty are left out."""
-    is_record = inspect.isclass(thing) and hasattr(thing, "_fields")
-    base = next(k for k in thing.__mro__ if "_fields" in vars(k)) if is_record else thing
-    parameters = inspect.signature(base).parameters.values()
+    parameters = inspect.signature(thing).parameters.values()
     shown = [
         p.name if p.default is p.empty else f"{p.name}={p.default!r}"
         for p in parameters
@@ -47,23 +45,6 @@ def test_the_order_and_the_defaults_of_arguments():
 def test_no_result_can_be_changed(kind):
     with pytest.raises(dataclasses.FrozenInstanceError):
         setattr(object.__new__(kind), dataclasses.fields(kind)[0].name, None)
-
-
-@pytest.mark.parametrize("command", ["identify", "adjust", "plan"])
-def test_results_are_equal_whatever_graph_and_conclusion_they_carry(command):
-    found = getattr(cgstrong, command)(loads("x -> y"), x="x", y="y")
-    carried = {name: None for name in ("graph", "conclusion") if hasattr(found, name)}
-    assert dataclasses.replace(found, **carried) == found
-    for level in getattr(found, "levels", {}).values() if command == "identify" else ():
-        bare = dataclasses.replace(level, conclusion=None)
-        assert (bare, repr(bare)) == (level, repr(level))
-
-
-@pytest.mark.parametrize("kind", [cgstrong.Bounds, cgstrong.Effect])
-def test_a_result_built_by_hand_claims_nothing_further(kind):
-    found = kind((), 1)
-    further = {name: getattr(found, name) for name in kind.__annotations__}
-    assert {name for name, value in further.items() if value} <= {"errors"}
 
 
 @pytest.mark.parametrize(

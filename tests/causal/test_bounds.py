@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from cgstrong import DataError, Moments, effect_bounds, estimate_effect
-from cgstrong.models.student import critical_value
+from cgstrong.models.distributions import critical_value
 from tests import oracle
 from tests.graphs import KINDS, build, pairs_of, parse, random_classes, random_model
 
@@ -55,15 +55,16 @@ def test_the_distribution_under_an_intervention():
     rng = np.random.default_rng(0)
     z, noise_x, noise_y = rng.normal(size=(3, 200_000))
     x = 2 + z + noise_x
-    data = Moments.from_rows("XYZ", np.column_stack([x, 1 + 3 * x - 2 * z + noise_y, z]))
+    data = Moments.from_rows(["X", "Y", "Z"], np.column_stack([x, 1 + 3 * x - 2 * z + noise_y, z]))
     found = estimate_effect(data, "X", "Y", "Z", at=5)
     assert (found.effect, found.mean, found.sd) == pytest.approx((3, 16, 5**0.5), abs=0.03)
 
 
 def test_the_outcome_in_the_set_gives_zero():
-    data = Moments.from_covariance("XY", [[1, 0.5], [0.5, 4]], samples=50)
+    data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 4]], samples=50)
     found = estimate_effect(data, "X", "Y", ["Y"], at=9)
-    assert found[1:] == (0, 0, (0, 0), 0, 2, True)
+    assert (found.effect, found.stderr, found.interval) == (0, 0, (0, 0))
+    assert (found.mean, found.sd, found.vanishes) == (0, 2, True)
 
 
 @pytest.mark.parametrize("rows", [6, 7, 40, 5000])
@@ -71,7 +72,9 @@ def test_errors_and_intervals_against_statsmodels(rows):
     rng = np.random.default_rng(rows)
     table = rng.normal(size=(rows, 4)) @ rng.normal(size=(4, 4)) * [1e3, 1e-2, 1, 50] + 100
     fit = sm.OLS(table[:, 1], sm.add_constant(table[:, [0, 2, 3]])).fit(cov_type="HC3", use_t=True)
-    found = estimate_effect(Moments.from_rows("XYAB", table), "X", "Y", "AB", level=0.9)
+    found = estimate_effect(
+        Moments.from_rows(["X", "Y", "A", "B"], table), "X", "Y", ["A", "B"], level=0.9
+    )
     wanted = fit.params[1], fit.bse[1], *fit.conf_int(0.1)[1]
     assert (found.effect, found.stderr, *found.interval) == pytest.approx(wanted, rel=1e-6)
 
@@ -105,11 +108,11 @@ def test_noise_around_a_structural_zero_does_not_identify_a_sign():
 )
 def test_bad_covariances(matrix, cause):
     with pytest.raises(DataError, match=cause):
-        Moments.from_covariance("abc", matrix)
+        Moments.from_covariance(["a", "b", "c"], matrix)
 
 
 def test_known_edges_decide_the_sets_and_the_path():
-    data = Moments.from_covariance("xy", [[1, 0.5], [0.5, 1]])
+    data = Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]])
     found = [
         effect_bounds(parse("x -- y"), "x", "y", data, known=known)
         for known in (None, [("x", "y")], [("y", "x")])

@@ -1,6 +1,7 @@
 """Against exact covariances, every member and every subset; then against other tools."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -277,4 +278,5 @@ def test_equivalent_graphs_get_the_same_answers_for_their_class():
         if len(graph.nodes) > 2:
             x, y = rng.sample(graph.nodes, 2)
             other = next(cgstrong.members(graph, "maximal"))
-            assert identify(graph, x, y, "all") == identify(other, x, y, "all")
+            first, second = (identify(one, x, y, "all").levels["all"] for one in (graph, other))
+            assert replace(first, unsettled=None) == replace(second, unsettled=None)

@@ -12,7 +12,7 @@ from tests.claims.cases import RECORD
 
 TRIANGLE = "z -> x -> y <- z"
 SETTLED = "a -> x <- b; b -> y; x -> m -> y; m -> d; a -> y"
-CHAIN = Moments.from_covariance("xmy", [[1, 2, 6], [2, 5, 15], [6, 15, 46]], 1000)
+CHAIN = Moments.from_covariance(["x", "m", "y"], [[1, 2, 6], [2, 5, 15], [6, 15, 46]], 1000)
 
 
 def graph_of(text):
@@ -226,7 +226,9 @@ def test_only_the_zeros_that_are_estimated_share_the_level(p, is_rejected):
     t = stats.t.isf(p / 2 / 2, 98)
     matrix = np.eye(4)
     matrix[0, 1] = matrix[1, 0] = t / np.sqrt(t**2 + 98)
-    found = cgstrong.rank_outcomes(graph, "x", Moments.from_covariance("xabc", matrix, 100))
+    found = cgstrong.rank_outcomes(
+        graph, "x", Moments.from_covariance(["x", "a", "b", "c"], matrix, 100)
+    )
     assert found["a"].conclusion.contradicted == is_rejected
 
 

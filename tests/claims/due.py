@@ -97,7 +97,7 @@ def notes(case, result):
                 is_drawn and has_knowledge and case.lead == "drawn" and not case.learned
             ),
             "as drawn, each -- is correlated noise": (
-                is_drawn and case.looks_like_cpdag and bool(case.belief or not case.learned)
+                is_drawn and case.looks_like_cpdag and case.lead == "drawn"
             ),
         }
     if case.command == "plan":

@@ -14,6 +14,7 @@ import cgstrong
 from cgstrong.support.notes import listening
 from tests.claims import due
 from tests.claims.cases import draw, holds, same
+from tests.conftest import csv_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::cgstrong.CgstrongWarning")
 CASES = int(os.environ.get("CGSTRONG_CASES", "400"))
@@ -43,7 +44,7 @@ def check_answer(case, found):
         assert (found.answer == "zero") == same(value, 0)
         if found.answer in ("no_set", "alternative"):
             assert not case.can_adjust(value)
-        if found.answer == "adjust" and case.command != "plan":
+        if found.answer == "adjust":
             assert all(same(case.adjusted(nodes), value) for nodes in (found.adjust, *found.sets))
             is_observed = [set(z).isdisjoint(case.latent) for z in (found.adjust, *found.sets)]
             assert is_observed[0] or (case.command == "adjust" and not any(is_observed))
@@ -89,6 +90,21 @@ def check_reliance(case, found, values):
     assert {edge[:2] for edge in found.doubts} <= case.drawing | {e[::-1] for e in case.drawing}
 
 
+def check_rows(rows, found):
+    """No row may claim what the conclusion denies, and the first has the number to go by."""
+    assert set(csv_rows(rows, "members", "answer")) == {(found.belief, found.answer)}
+    role, effect = csv_rows(rows, "role", "effect")[0]
+    if found.answer == "zero":
+        assert (role, effect) == ("estimate", "0.0")
+    elif found.estimates:
+        assert role == ("estimate" if found.answer == "adjust" else "possible")
+        wanted = sorted(0 if one.vanishes else one.effect for one in found.estimates)
+        given = [float(value) for kind, value in csv_rows(rows, "role", "effect") if kind == role]
+        assert sorted(given) == pytest.approx(wanted)
+    elif not found.alternatives:
+        assert set(csv_rows(rows, "effect")) == {("",)}
+
+
 def check_formats(cli, case, found, code):
     """Return the text, with which the other formats must agree wherever they conclude."""
     text, table, rows, document = (
@@ -96,16 +112,16 @@ def check_formats(cli, case, found, code):
         for name in ("text", "table", "csv", "json")
     )
     stored = json.loads(document).get("conclusion")
-    assert stored or not case.has_data
-    if found.doubts and not stored:
-        assert "rests on the learned" in table
-        assert "rests on the learned" in rows
-        assert all("rests_on" in level for level in json.loads(document)["levels"].values())
+    is_list_of_sets = case.command == "adjust" and not case.has_data
+    assert bool(stored) == bool(found.doubts or not is_list_of_sets)
+    assert text == table or is_list_of_sets
     if stored:
         assert (stored["belief"], stored["answer"]) == (found.belief, found.answer)
         assert stored["text"].replace('"', '""') in rows or case.command == "plan"
-        for shown in (text, table) if case.command != "plan" else ():
-            assert " ".join(shown.splitlines()).startswith(stored["text"])
+        for shown in (text, table):
+            assert " ".join(filter(None, shown.splitlines())).startswith(stored["text"])
+    if case.command != "plan" and not is_list_of_sets:
+        check_rows(rows, found)
     assert text.startswith("The drawing goes against what is known") == bool(found.against)
     for one in found.estimates if found.answer == "adjust" or len(found.estimates) < 4 else ():
         assert one.vanishes or f"{one.effect:#.4g}" in text
@@ -216,7 +232,7 @@ def check(cli, put, case):
             check_numbers(case, found, values)
         if total := level.conclusion.total:
             whole = replace(case, direct=False)
-            (value,) = check_answer(whole, replace(total, adjust=level.total.adjust))
+            (value,) = check_answer(whole, total)
             check_reliance(whole, total, [value])
             assert same(level.total.effect, value)
             assert same(level.indirect.effect, value - values[0])

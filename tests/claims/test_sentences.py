@@ -4,6 +4,8 @@ import csv
 import json
 import re
 import subprocess
+from contextlib import nullcontext
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -82,8 +84,10 @@ def test_a_drawing_that_goes_against_what_is_known_is_said_to_first(say, cli):
         "This answer is for the drawing all the same.",
         "To estimate the effect of x on y, adjust for z.",
     ]
-    for command in "adjust", "plan":  # these keep their bytes
-        stored = cli(command, "-", *ASKED, *known, stdin=TRIANGLE)
+    for command, name in ("adjust", "table"), ("plan", "csv"):  # these have no room for it
+        stored = cli(
+            command, "-", *known, "-f", name, *ASKED[: 4 * (command == "adjust")], stdin=TRIANGLE
+        )
         assert (first[1:-1] in stored.stderr, first in stored.stdout) == (True, False)
 
 
@@ -99,10 +103,8 @@ def test_a_required_arrow_settles_a_line(say, more):
 
 def test_only_what_was_ruled_out_is_claimed(say):
     graph = "x -> a -> y; x -> b -> y; x <- u -> y"
-    assert say(graph, "--latent", "u", "--require", graph, name="table")[0] == (
-        "Effect of x on y: no valid set exists as drawn; no set is valid in any equivalent graph, "
-        "but only adjustment was ruled out."
-    )
+    lines = say(graph, "--latent", "u", "--require", graph, "--members", "all", code=1)
+    assert lines[2].startswith("Only adjustment was ruled out.")
     lines = say(graph, "--latent", "u")
     assert lines[2] == (
         "No single instrument or mediator was found either. Other methods were not tried."
@@ -213,8 +215,9 @@ def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):
 
 
 def test_an_open_line_is_no_conflict_in_a_plan(say):
-    lines = say("x -- m -- y -- w", "--require", "m -> y", command="plan", name="table")
-    assert "The drawing leaves directions unknown, so there is no one graph to confirm." in lines
+    graph = "x -- m -- y -- w"
+    assert "goes against" not in "".join(say(graph, "--require", "m -> y", command="plan"))
+    assert cgstrong.plan(parse(graph), require="m -> y").obstacle == "pattern"
 
 
 def test_a_contradicted_zero_gives_the_number_and_a_test(say):
@@ -246,9 +249,12 @@ def test_a_pattern_names_its_assumption(say):
     )
 
 
-def test_the_text_of_adjust_shows_few_sets_and_estimates_no_more(say):
-    lines = say("; ".join(f"x -- n{n}" for n in range(20)) + "; x -- y", command="adjust")
-    assert lines.index("-f table lists more.") - lines.index("adjust for") == 17
+def test_the_text_of_adjust_shows_few_sets_and_estimates_no_more(say, terminal):
+    star = "; ".join(f"x -- n{n}" for n in range(20)) + "; x -- y"
+    assert sum(line.startswith("n") for line in say(star, command="adjust")) == 21
+    with terminal():
+        lines = say(star, command="adjust")
+    assert lines.index("-f table lists more.") - lines.index("adjust for") == 18
     data = cgstrong.read_covariance("triangle")
     for each_set, count in (True, 2), (False, 1):
         found = cgstrong.adjust(parse(TRIANGLE), "x", "y", data=data, limit=2, each_set=each_set)
@@ -331,12 +337,34 @@ def test_drawn_and_learned_graphs_make_one_table(cli, put, jobs):
 
 # A page says so once for the belief, and once for each of the nine sets that can be chosen.
 @pytest.mark.parametrize(("name", "times"), [("text", 1), ("html", 10)])
-def test_only_the_sets_that_are_shown_are_listed(say, name, times):
+def test_only_the_sets_that_are_shown_are_listed(say, terminal, name, times):
     """There are 2 ** 20, so a list would stop at its limit, with exit code 3."""
     graph = "; ".join(f"a{n} -> x; a{n} -> b{n} -> y" for n in range(20)) + "; x -> y"
-    assert (
-        "".join(say(graph, "--members", "drawn", name=name)).count("-f table lists more") == times
-    )
+    with terminal() if name == "text" else nullcontext():
+        shown = say(graph, "--members", "drawn", name=name)
+    assert "".join(shown).count("-f table lists more") == times
+
+
+def test_a_pipe_gets_every_valid_set(say):
+    graph = "; ".join(f"a{n} -> x; a{n} -> b{n} -> y" for n in range(4)) + "; x -> y"
+    lead, *lines = say(graph)
+    start = lines.index("It is also valid to adjust for any one of these sets:") + 1
+    named = [lead.partition("adjust for ")[2], *lines[start : start + 15]]
+    assert {frozenset(re.findall(r"[ab]\d", line)) for line in named} == {
+        frozenset(nodes) for nodes in product(*((f"a{n}", f"b{n}") for n in range(4)))
+    }
+    assert "The list of sets is cut short." not in lines
+    assert "The list of sets is cut short." in say(graph, "--limit", 12)
+    shown = repr(found := cgstrong.identify(parse(graph), "x", "y"))
+    assert "`levels['drawn'].minimal` lists more." in shown
+    assert len(found.levels["drawn"].minimal) == 16
+
+
+def test_a_pipe_names_every_edge_that_an_answer_relies_on(say, terminal):
+    graph = "; ".join(f"x -> m{n} -> y" for n in range(10))
+    assert "x -> m8 and x -> m9, which the data cannot confirm" in say(graph)[1]
+    with terminal():
+        assert "x -> m7 and 2 more edges, which the data cannot confirm" in say(graph)[1]
 
 
 def test_the_page_starts_with_the_belief_that_leads(say):

@@ -174,3 +174,19 @@ def test_on_windows_only_paths_have_their_wildcards_expanded(cli, put, monkeypat
     assert named(cli("info", "graphs", "--include", "*.txt", "-f", "jsonl")) == ["graphs/g10.txt"]
     refused = cli("explain", "*.txt", "a", "b", code=2)
     assert refused.stderr == "cgstrong: *.txt matches 2 files, but must name one\n"
+
+
+def test_a_script_beside_a_graph_does_not_rename_its_result(cli, put, tmp_path):
+    put("in/a.dot", "digraph { x -> y }")
+    put("in/a.R", "print(1)")
+    put("in/b.dot", "digraph { x -> y }")
+    put("in/b.R", "dagify(y ~ x)")
+    cli("strong", "in", "--out-dir", "out", "-f", "json")
+    assert sorted(one.name for one in (tmp_path / "out").iterdir()) == [
+        "a.json",
+        "b.R.json",
+        "b.json",
+    ]
+    cli("strong", "in", "--out-dir", "out", "-f", "json", "--check")
+    cli("strong", "in", "--out-dir", "asked", "-f", "json", "--include", "b.*")
+    assert sorted(one.name for one in (tmp_path / "asked").iterdir()) == ["b.R.json", "b.dot.json"]

@@ -1,11 +1,12 @@
 """The exact output of the commands on data, from covariances whose effects are known."""
 
-import csv
 import json
 
 import numpy as np
 import pytest
 from scipy.stats import t
+
+from tests.conftest import csv_rows
 
 # z -> x -> y <- z and w -> y. The class leaves x -- z open, so the sets are {} and {z}.
 CONFOUNDED = "z -> x -> y <- z; w -> y"
@@ -63,13 +64,18 @@ def test_zero_or_a_sign(cli, put, sign, word):
 @pytest.mark.parametrize("level", [0.95, 0.5])
 def test_effects_as_csv(bound, level):
     output = bound(1, 1, "-y", "y", "--samples", 103, "--level", level, "--at", 2, "-f", "csv")
-    header, *rows = csv.reader(output.splitlines())
-    assert (
-        ",".join(header)
-        == "treatment,outcome,members,adjust,effect,stderr,low,high,mean,sd,vanishes,"
-        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings,conclusion,"
-        "p,df,clusters,dropped,crude,risk_ratio_low,risk_ratio_high,"
-        "odds_ratio,odds_ratio_low,odds_ratio_high,formula,to_zero,to_interval,like,like_effect,unbounded,among"
+    rows = csv_rows(
+        output,
+        "treatment",
+        "outcome",
+        "members",
+        "adjust",
+        "effect",
+        "stderr",
+        "low",
+        "high",
+        "mean",
+        "sd",
     )
     # The variances of y and of x that the set leaves, and that of y less the effect of x.
     for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
@@ -78,13 +84,13 @@ def test_effects_as_csv(bound, level):
         stderr = (y_left / x_left / freedom) ** 0.5
         reach = t.ppf((1 + level) / 2, freedom) * stderr
         wanted = effect, stderr, effect - reach, effect + reach, 2 * effect, variance**0.5
-        assert row[:4] == ["x", "y", "maximal", nodes]
+        assert row[:4] == ("x", "y", "maximal", nodes)
         assert list(map(float, row[4:10])) == pytest.approx(wanted, rel=1e-9)
 
 
 def test_effects_as_a_table(bound):
     lines = bound(1, 1, "-y", "y", "--samples", 103, "--level", 0.9).splitlines()
-    assert lines[:13] == [
+    assert lines[:11] == [
         "The effect of x on y is 1.000 or 1.500.",
         "With sampling error, it is from 0.7652 to 1.685.",
         "The data cannot tell whether x causes z.",
@@ -94,27 +100,26 @@ def test_effects_as_a_table(bound):
         "the remaining variance of both x and y (or less of one and more of the other); one as "
         "strong as z could explain all that is left of one of them.",
         "",
-        "adjust for  effect  stderr     90% interval",
-        "{}           1.500  0.1112   [1.315, 1.685]",
-        "{z}          1.000  0.1414  [0.7652, 1.235]",
+        "adjust for  effect     90% interval",
+        "nothing      1.500   1.315 to 1.685",
+        "z            1.000  0.7652 to 1.235",
         "",
-        "Bounds on the effect of x on y: [1.000, 1.500]",
-        "Path: some member has a directed path from x to y.",
-        "Sampling: from 103 rows, the 90% intervals span [0.7652, 1.685], which excludes 0.",
+        "From 103 rows. Standard errors assume equal variances.",
     ]
 
 
 def test_outcomes_are_ranked_by_the_sure_effect_and_then_the_possible_one(bound):
-    rows = list(csv.reader(bound(-1, -1, "-f", "csv").splitlines()))
-    assert [",".join(row[:-2]) for row in rows] == [
-        "treatment,outcome,members,low,high,verdict,directed_path,"
-        "errors,outcome_level,risk_reference,risk_level,risk_ratio,warnings",
-        "x,y,maximal,-1.5,-1.0,sign,true,classical,,,,,",
-        "x,z,maximal,0.0,0.5,neither,true,classical,,,,,",
-        "x,w,maximal,0.0,0.0,identified,false,classical,,,,,",
+    output = bound(-1, -1, "-f", "csv")
+    columns = "outcome", "answer", "role", "adjust", "effect", "bound_low", "bound_high"
+    assert csv_rows(output, *columns) == [
+        ("y", "several", "possible", "{}", "-1.5", "-1.5", "-1.0"),
+        ("y", "several", "possible", "{z}", "-1.0", "-1.5", "-1.0"),
+        ("z", "several", "possible", "{}", "0.5", "0.0", "0.5"),
+        ("z", "several", "possible", "{z}", "0.0", "0.0", "0.5"),
+        ("w", "zero", "estimate", "{}", "0.0", "0.0", "0.0"),
+        ("w", "zero", "other_set", "{z}", "0.0", "", ""),
     ]
-    assert [row[-2].partition(". ")[0] for row in rows] == [
-        "conclusion",
+    assert [text.partition(". ")[0] for (text,) in csv_rows(output, "conclusion")[::2]] == [
         "The effect of x on y is -1.500 or -1.000",
         "The effect of x on z is 0 or 0.5000",
         "The effect of x on w is 0",
@@ -151,8 +156,8 @@ def test_max_conditioning_and_columns(cli, put):
 
 
 def test_an_outcome_that_no_path_reaches(bound):
-    assert "\nPath: no member has a directed path from x to w.\n" in bound(1, 1, "-y", "w")
-    rows = bound(1, 1).splitlines()[1:4]
+    assert "\nNone of these graphs has a path of arrows from x to w.\n" in bound(1, 1, "-y", "w")
+    rows = bound(1, 1).splitlines()[-3:]
     assert [row.split("]  ")[1] for row in rows] == ["sign only", "neither", "0: no path"]
 
 
@@ -192,8 +197,11 @@ def test_a_proven_zero_is_zero_in_every_format(cli, ask, put):
         0.05,
         False,
     )
-    assert "on y: [0, 0]\n" in cli("adjust", "-", *asked, "-y", "y", stdin="x\ny").stdout
-    assert "x,y,maximal,0.0,0.0," in cli("adjust", "-", *asked, "-f", "csv", stdin="x\ny").stdout
+    for command in "adjust", "identify":
+        words = command, "-", *asked, "-y", "y"
+        assert cli(*words, stdin="x\ny").stdout.startswith("The effect of x on y is 0")
+        rows = cli(*words, "-f", "csv", stdin="x\ny").stdout
+        assert csv_rows(rows, "answer", "effect", "stderr", "p") == [("zero", "0.0", "", "")]
 
 
 def test_a_zero_that_rests_on_a_line(cli, ask, put):
@@ -207,20 +215,14 @@ def test_a_zero_that_rests_on_a_line(cli, ask, put):
         None,
     ) * 3
     assert (found["if_arrow"]["adjust"], found["if_arrow"]["effect"]) == (["a"], 0.6)
-    assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines()[:12] == [
+    assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines() == [
         "The effect of x on y is 0.",
         "This holds in every equivalent graph, if there is no hidden confounder.",
         "None of these graphs has a path of arrows from x to y. This rests on x -- y being "
         "correlated noise, and no arrow.",
         "If the edge were x -> y, the effect would be 0.6000 (95% interval 0.3459 to 0.8541).",
         "",
-        "adjust for  effect  stderr  95% interval",
-        "{a, b, y}       0*",
-        "* The graph makes this effect 0; any other value is sampling error or misfit.",
-        "",
-        "Bounds on the effect of x on y: [0, 0]",
-        "Path: no member has a directed path from x to y.",
-        "Sampling: the 0 comes from the graph, and is no estimate.",
+        "From 103 rows. Standard errors assume equal variances.",
     ]
 
 

@@ -194,9 +194,10 @@ def test_adjusting_sets(cli, ask):
 
 def test_explain(cli, ask):
     assert cli("explain", "-", "A", "C", stdin=WITH_CHILD).stdout == (
-        "A -> C is not strong.\n\n"
-        "1. R1: (A, C, B) is a triplex, which rules out C -> A.\n2. Some member has A -- C.\n\n"
-        "a member has  and differs from the essential graph in\nA -- C        nothing else\n"
+        "A -> C is not strong: observed data cannot confirm that A causes C.\n"
+        "C does not cause A in any equivalent graph. But in some, the two only have correlated "
+        "noise.\n\none such graph has  and also changes\nA -- C              nothing\n\n"
+        "Next: to settle it, set A at random. C still depends on it only if A -> C.\n"
     )
     reason = "S1: the triplex (A, C, B) needs A -> C or B -> C, and either forces C -> D"
     assert cli("explain", "-", "D", "C", "-f", "csv", stdin=WITH_CHILD).stdout == (

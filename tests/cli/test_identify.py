@@ -6,75 +6,55 @@ import pytest
 from scipy.stats import t
 
 from tests.cli.test_data_output import CONFOUNDED, confounded, table_of
-from tests.conftest import CORPUS, needs_corpus
+from tests.conftest import CORPUS, csv_rows, needs_corpus
 
 TRIANGLE = "dag { x [exposure] y [outcome] z -> x z -> y x -> y }"
+NO_CONTROLS = "The effect of x on y can be estimated with no adjustment."
+ZERO = "The effect of x on y is 0, if your graph is right."
+NO_SET = "The effect of x on y cannot be estimated by adjusting."
 
 
 def verdicts(found):
     return [level["verdict"] for level in found["levels"].values()]
 
 
-def test_the_three_rows(cli):
+def test_the_text(cli):
     assert cli("identify", "-", stdin=TRIANGLE).stdout == (
         """\
-Effect of x on y: {z} as drawn; not identified from the data alone.
+To estimate the effect of x on y, adjust for z.
+This relies on x -> y and z -> x, which the data cannot confirm, and on there being no hidden \
+confounder.
 
-members  if the true graph is                     then
-drawn    the one drawn                            adjust for {z}
-maximal  any equivalent one with the most arrows  no set is valid in all of them
-all      any equivalent one                       no set is valid in all of them
+All this assumes a linear model.
 
-drawn: Each set blocks every non-causal route, such as x <- z -> y, and no causal path.
-  Minimal sets, each valid on its own:
-    {z}
-  To estimate with: {z}
-
-maximal and all: The edge between x and y is not settled: some of these graphs have x -> y and \
-others do not, so their effects differ.
-
-Equivalent graphs fit the same data. A -- in one is correlated noise.
-Assumes a linear model, and no hidden cause.
+Next: for an estimate, pass --data.
+If you are sure of these edges, as in a trial, pass
+  --require 'x -> y; z -> x'
 """
     )
 
 
 @pytest.mark.parametrize(
-    ("text", "more", "headline"),
+    ("text", "more", "headline", "by_belief"),
     [
-        (
-            "a -> x <- b; x -> y",
-            (),
-            "no adjustment is needed as drawn; identified from the data alone",
-        ),
-        ("a -> y <- b; y -> x", (), "0 as drawn; 0 in every equivalent graph"),
-        ("y -> x", (), "0 as drawn; not identified from the data alone"),
-        (
-            "x <- u -> y <- x",
-            ("--latent", "u"),
-            "no valid set exists as drawn; not identified from the data alone",
-        ),
-        (
-            "x -> y <- w",
-            (),
-            "no adjustment is needed as drawn; not identified from the data alone, unless every "
-            "edge that can be an arrow is",
-        ),
+        ("a -> x <- b; x -> y", (), NO_CONTROLS, "adjust adjust adjust"),
+        ("a -> y <- b; y -> x", (), ZERO, "zero zero zero"),
+        ("y -> x", (), ZERO, "zero open open"),
+        ("x <- u -> y <- x", ("--latent", "u"), NO_SET, "open open open"),
+        ("x -> y <- w", (), NO_CONTROLS, "adjust adjust open"),
         (
             "x -> y <- w",
             ("--test", "--given", "w"),
-            "{w} is valid as drawn; valid in those with the most arrows",
+            "Adjusting for w gives the effect of x on y.",
+            "adjust adjust open",
         ),
-        (
-            "a -> x <- b; x -> y",
-            ("--members", "all"),
-            "adjust for nothing: {} is valid, if the true graph is any equivalent one",
-        ),
+        ("a -> x <- b; x -> y", ("--members", "all"), NO_CONTROLS, "adjust"),
     ],
 )
-def test_headlines(cli, text, more, headline):
-    shown = cli("identify", "-", "-x", "x", "-y", "y", *more, stdin=text).stdout
-    assert shown.splitlines()[0] == f"Effect of x on y: {headline}."
+def test_headlines(cli, ask, text, more, headline, by_belief):
+    asked = "-x", "x", "-y", "y", *more
+    assert cli("identify", "-", *asked, stdin=text).stdout.splitlines()[0] == headline
+    assert verdicts(ask("identify", text, *asked)) == by_belief.split()
 
 
 @pytest.mark.parametrize("form", ["json", "jsonl"])
@@ -84,6 +64,8 @@ def test_json(cli, form):
     level = {"verdict": "adjust", "minimal": [["c"]], "precise": ["c", "p"]}
     for entry in found["levels"].values():
         assert entry.pop("why").endswith("such as x <- c -> y, and no causal path.")
+    conclusion = found.pop("conclusion")
+    assert (conclusion["answer"], conclusion["adjust"]) == ("adjust", ["c"])
     levels = dict.fromkeys(("drawn", "maximal", "all"), level)
     assert found == {
         "schema": 1,
@@ -147,8 +129,12 @@ def test_two_arrowheads_are_a_hidden_cause(cli, ask):
 
 
 def test_a_learned_graph_is_not_mistaken_for_a_drawing(cli, ask):
-    noted = cli("identify", "-", "-x", "x", "-y", "y", stdin="x -- y")
-    assert "go by the answers for its class, or pass --pdag" in noted.stderr
+    words = "identify", "-", "-x", "x", "-y", "y"
+    assert cli(*words, stdin="x -- y").stdout.startswith("The effect of x on y is not identified")
+    rows = cli(*words, "-f", "csv", stdin="x -- y").stdout
+    assert csv_rows(rows, "members", "answer", "effect") == [("maximal", "several", "")]
+    noted = cli(*words, "--members", "drawn", stdin="x -- y")
+    assert "if this graph was learned or is a CPDAG, pass --pdag" in noted.stderr
     assert "This rests on x -- y being correlated noise" in noted.stdout
     assert verdicts(ask("identify", "x -- y", "-x", "x", "-y", "y", "--pdag")) == ["open"] * 3
 
@@ -184,17 +170,12 @@ def test_effects_of_two_treatments(cli, ask, put):
             cli("identify", "-", *asked, "-f", "csv", stdin=CONFOUNDED).stdout.splitlines()
         )
     )
-    assert [(r["role"], r["set"], r["treatment"], r["effect"], r["stderr"]) for r in rows] == [
-        ("minimal", "{z}", "", "", ""),
-        ("precise", "{z}", "", "", ""),
+    assert [(r["role"], r["adjust"], r["treatment"], r["effect"], r["stderr"]) for r in rows] == [
         ("estimate", "{z}", "w", "1.0", "0.1"),
         ("estimate", "{z}", "x", "2.0", "0.1"),
     ]
     shown = cli("identify", "-", *asked, stdin=CONFOUNDED).stdout
-    assert (
-        "Effect of x, adjusting for {z}: 2.000, stderr 0.1000, 90% interval [1.834, 2.166]\n"
-        in shown
-    )
+    assert "Effect of x on y (with w held fixed): 2.000 (90% interval 1.834 to 2.166).\n" in shown
 
 
 @pytest.mark.parametrize(("correlation", "contradicted"), [(0.1, False), (0.3, True)])
@@ -203,7 +184,11 @@ def test_the_data_can_contradict_a_zero(cli, put, correlation, contradicted):
     for command in ("identify", "adjust"):
         asked = "-x", "x", "-y", "y", "--covariance", "cov", "--samples", 100
         shown = cli(command, "-", *asked, stdin="x\ny").stdout
-        assert shown.startswith("The data contradict the graph") == contradicted
+        assert ("but the data contradict that" in shown.splitlines()[0]) == contradicted
+        rows = cli(command, "-", *asked, "-f", "csv", stdin="x\ny").stdout
+        zero, *others = csv_rows(rows, "role", "effect", "contradicted")
+        assert zero == ("estimate", "0.0", str(contradicted).lower())
+        assert others == ([("against_zero", "0.3", "true")] if contradicted else [])
 
 
 @needs_corpus

@@ -113,11 +113,9 @@ def test_bounds_say_whether_they_doubt_the_graph(cli, ask, put):
     put("cov", WITH_CHILD)
     asked = "-x", "c", "-y", "d", "--covariance", "cov", "--samples", 1000
     graph = "a -> c <- b; c -> d"
-    for form in ("table", "json", "csv"):
-        result = cli("adjust", "-", *asked, "-f", form, stdin=graph)
-        assert (
-            "leave out any doubt about it; --relearn N adds that" in result.stdout + result.stderr
-        )
+    assert ask("adjust", graph, *asked)["doubt"].endswith(
+        "leave out any doubt about it; --relearn N adds that."
+    )
     found = ask("adjust", graph, *asked, "--relearn", 40, "--dag")
     assert found["relearned"] == pytest.approx(found["interval"], abs=0.03)
     assert found["doubt"].startswith("Only the relearned interval, from 40 resamples")
@@ -145,7 +143,11 @@ def test_fit(cli, ask, put):
     assert (wrong["deviance"], wrong["df"]) == (pytest.approx(1000 * np.log(4)), 4)
     assert wrong["missing"][0] == {"from": "c", "to": "d", "kind": "directed", "gain": 1386.29}
     shown = cli("fit", "-", *asked, stdin="a -> c <- b; d", code=1).stdout
-    assert shown.startswith("The data reject the graph at the level 0.01.\nDeviance 1386 on 4 df")
+    assert shown.splitlines()[:3] == [
+        "The data reject the graph: p < 0.0001, from 1,000 rows.",
+        "The deviance is 1386 on 4 degrees of freedom.",
+        "A graph is rejected if p is below 0.01.",
+    ]
 
 
 def test_the_level_of_fit(cli, put):

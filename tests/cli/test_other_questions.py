@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cgstrong
-from tests.conftest import ASTHMA
+from tests.conftest import ASTHMA, csv_rows
 
 HIDDEN = "z1 -> x <- z2; x -> y; u -> x; u -> y"
 QUESTION = "-x", "x", "-y", "y"
@@ -22,9 +22,9 @@ def test_the_headline_names_the_instrument(cli, ask):
     lines = cli("identify", "-", *QUESTION, "--latent", "u", stdin=HIDDEN).stdout.splitlines()
     assert (
         lines[0]
-        == "Effect of x on y: not identified by adjustment, but as drawn by the instrument z1."
+        == "The effect of x on y cannot be estimated by adjusting, but the instrument z1 gives it."
     )
-    assert "  By the instrument z2" in lines
+    assert "The instrument z2 serves too." in lines
     levels = ask("identify", HIDDEN, *QUESTION, "--latent", "u")["levels"]
     assert (levels["drawn"]["verdict"], "alternatives" in levels["all"]) == ("open", False)
     assert levels["drawn"]["alternatives"] == [
@@ -32,9 +32,9 @@ def test_the_headline_names_the_instrument(cli, ask):
     ]
     assert "alternatives" not in ask("identify", HIDDEN, *QUESTION)["levels"]["drawn"]
     rows = cli("identify", "-", *QUESTION, "-f", "csv", stdin="x -> m -> y <-> x").stdout
-    assert rows.endswith(
-        'mediator,"{}",x,,,,,,,"By the mediator m, adjusting for {} and then {x}."\n'
-    )
+    assert csv_rows(rows, "answer", "role", "through", "adjust", "then_adjust") == [
+        ("alternative", "mediator", "{m}", "{}", "{x}")
+    ]
 
 
 @pytest.mark.parametrize("piped", [False, True])
@@ -54,11 +54,13 @@ def test_direct_with_data_gives_the_indirect_part(cli, ask, put):
     words = *QUESTION, "--covariance", "cov", "--members", "drawn"
     table = cli("identify", "-", *words, "--direct", stdin="x -> m -> y <- x").stdout
     assert table.startswith("Direct effect of x on y: 1.000.\nAdjusted for m.\n")
-    assert (
-        "  Direct effect of x, adjusting for {m}: 1.000\n"
-        "  Total effect of x, adjusting for {}: 7.000\n"
-        "  Indirect part, through other nodes: 6.000\n"
-    ) in table
+    assert "\nTotal effect 7.000: 1.000 direct and 6.000 indirect.\n" in table
+    rows = cli("identify", "-", *words, "--direct", "-f", "csv", stdin="x -> m -> y <- x").stdout
+    assert csv_rows(rows, "role", "direct", "adjust", "effect") == [
+        ("estimate", "true", "{m}", "1.0"),
+        ("total", "false", "{}", "7.0"),
+        ("indirect", "false", "", "6.0"),
+    ]
     level = ask("identify", "x -> m -> y <- x", *words, "--direct")["levels"]["drawn"]
     assert [level[key]["effect"] for key in ("total", "indirect")] == [7, 6]
     tested = "--direct", "--test", "--given", ""
@@ -99,10 +101,12 @@ def test_find_a_separator(cli, ask):
 
 def test_the_list_of_independences(cli, ask):
     assert cli("independences", "-", stdin="a -> b <-> c -> d").stdout == (
+        "The graph implies 3 independences among its observed variables.\n\n"
         "node  is independent of  given\n"
         "a     c                  {}\n"
         "a     d                  {}\n"
-        "b     d                  {c}\n"
+        "b     d                  {c}\n\n"
+        "Next: pass --data to test them.\n"
     )
     assert ask("independences", "a -> b -> c -> d", "--latent", "b") == {
         "schema": 1,
@@ -111,6 +115,9 @@ def test_the_list_of_independences(cli, ask):
     }
     assert ask("independences", "a -> b -> c -> d", "--limit", 2)["complete"] is False
     many = "\n".join(f"n{at}" for at in range(150))
+    lines = cli("independences", "-", "--limit", 0, stdin=many).stdout.splitlines()
+    assert lines[0] == "The graph implies at least 500 independences among its observed variables."
+    assert len(lines) == 150 * 149 // 2 + 5
     assert cli("independences", "-", "-f", "csv", stdin=many, code=3).stdout.count("\n") == 10_001
 
 

@@ -7,34 +7,45 @@ from itertools import count
 
 import pytest
 
-from tests.conftest import ASTHMA
+from tests.conftest import ASTHMA, csv_rows
 
 PATH = "a -> b -> c"
 
 
-def test_the_table(cli):
+def test_the_text(cli):
     assert cli("plan", "-", "--not", "b", "-x", "a", "-y", "c", stdin=PATH).stdout == (
         """\
-The equivalent graphs differ on 2 edges.
+The best experiment is to set a at random: it identifies the effect, and settles 0 to 2 of the 2 \
+open edges.
+To identify the effect of a on c, however the experiment turns out, set a.
+To confirm every edge as drawn, set each of these in an experiment of its own: a.
 
 set at random  outcomes  settles at worst  at best  identifies
 a                     2                 0        2  yes
 c                     2                 0        2  no
 
-To identify the effect of a on c, whatever the outcome, set a.
-To confirm every edge as drawn, set each of these in an experiment of its own: a.
-
 Set a at random, and see whether b still depends on it.
-if these do  settles  plan again with
-b                  2  --require 'a -> b'
-none               0  --forbid 'a -> b'
+  If b does, 2 edges are settled. Plan again, adding
+    --require 'a -> b'
+  If it does not, 0 edges are settled. Plan again, adding
+    --forbid 'a -> b'
 
 Set c at random, and see whether b still depends on it.
-if these do  settles  plan again with
-b                  2  --require 'c -> b'
-none               0  --forbid 'c -> b'
+  If b does, 2 edges are settled. Plan again, adding
+    --require 'c -> b'
+  If it does not, 0 edges are settled. Plan again, adding
+    --forbid 'c -> b'
 """
     )
+
+
+def test_the_conclusion_of_an_effect_that_needs_no_experiment_has_its_set(cli, ask):
+    graph, effect = "a -> x <- b; x <- z -> y <- x; v -> w", ("-x", "x", "-y", "y")
+    found = ask("plan", graph, *effect)["conclusion"]
+    assert (found["answer"], found["adjust"]) == ("adjust", ["z"])
+    assert found["text"].startswith("The equivalent graphs agree on the effect of x on y already.")
+    rows = cli("plan", "-", *effect, "-f", "csv", stdin=graph).stdout
+    assert set(csv_rows(rows, "conclusion")) == {(found["text"],)}
 
 
 def test_json_and_csv(cli, ask):
@@ -43,6 +54,9 @@ def test_json_and_csv(cli, ask):
         {"changed": ["B"], "settles": 1, "require": ["A -> B"], "forbid": []},
         {"changed": [], "settles": 0, "require": [], "forbid": ["A -> B"]},
     ]
+    assert found.pop("conclusion")["text"] == (
+        "The best experiment is to set A at random: it settles 0 to 1 of the 1 open edge."
+    )
     assert found == {
         "schema": 1,
         "members": "all",
@@ -63,7 +77,7 @@ def test_json_and_csv(cli, ask):
 
 
 def test_each_outcome_can_be_recorded_as_printed(cli):
-    rows = re.findall(r"(?m) (\d+)  (--.*)$", cli("plan", ASTHMA).stdout)
+    rows = re.findall(r"(\d+) edges? \w+ settled.*\n +(--.*)", cli("plan", ASTHMA).stdout)
     assert len(rows) == 10
     for settled, flags in rows:
         again = json.loads(cli("plan", ASTHMA, *shlex.split(flags), "-f", "json").stdout)
@@ -84,11 +98,11 @@ def test_latent_nodes_are_no_candidates(cli, ask):
     for text, more in ((PATH, ("--latent", "b")), ("dag { b [latent] a -> b -> c }", ())):
         assert ask("plan", text, *more)["experiments"] == []
         assert cli("plan", "-", *more, stdin=text).stdout.splitlines()[1:] == [
+            "No experiment on a candidate is sure to settle any of them.",
+            "Experiments on the candidates are not sure to confirm every edge of the drawing.",
+            "",
             "No experiment can observe the latent b. These counts use only the observed nodes next "
             "to the one that is set, so an experiment may settle more.",
-            "No experiment on a candidate is sure to settle any of them.",
-            "",
-            "Experiments on the candidates are not sure to confirm every edge of the drawing.",
         ]
         refused = cli("plan", "-", *more, "--candidate", "b", stdin=text, code=2)
         assert "a latent node cannot be set: b" in refused.stderr
@@ -125,9 +139,14 @@ def test_the_text_leads_with_what_serves_the_effect(cli, text, words, first):
     assert cli("plan", "-", *words.split(), "-f", "text", stdin=text).stdout.split("\n")[0] == first
 
 
-def test_the_text_points_to_the_candidates_that_it_leaves_out(cli):
-    path = " -> ".join("abcdefghijkl")
-    assert "\nFor the other 2, see -f table.\n" in cli("plan", "-", "-f", "text", stdin=path).stdout
+def test_only_a_terminal_leaves_candidates_out(cli, terminal):
+    def ranked(*words):
+        shown = cli("plan", "-", *words, stdin=" -> ".join("abcdefghijkl")).stdout
+        return len(re.findall(r"(?m)^[a-l] +\d", shown)), "\n-f table lists more.\n" in shown
+
+    assert ranked() == ranked("-f", "text") == (12, False)
+    with terminal():
+        assert (ranked(), ranked("-f", "table")) == ((10, True), (12, False))
 
 
 def test_many_outcomes_get_the_rule(cli):
@@ -151,13 +170,10 @@ def test_a_partial_ranking_is_marked_and_exits_3(cli, monkeypatch):
         (("essential", "-f", "edges"), "b -> c"),
         (("strong",), "strong  b -> c"),
         (("enumerate", "--count"), "1"),
-        (("explain", "b", "c"), "b -> c is strong: every member has it."),
+        (("explain", "b", "c"), "b -> c is strong:"),
         (("paths", "--from", "a"), "a -> b -> c"),
         (("adjust", "-x", "b", "--members", "all"), "1 adjusting set for b."),
-        (
-            ("identify", "-x", "b", "-y", "c"),
-            "all      any equivalent one                       adjust",
-        ),
+        (("identify", "-x", "b", "-y", "c"), "This holds in every equivalent graph"),
     ],
     ids=lambda value: value[0],
 )

@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import statsmodels.formula.api as smf
 
 import cgstrong
 from cgstrong import CgstrongWarning, DataError, UsageError, estimate_effect, learn, read_data
-from tests.conftest import CORPUS, needs_corpus
+from tests.conftest import CORPUS, csv_rows, needs_corpus
 from tests.graphs import parse, spelled
 
 
@@ -110,11 +111,11 @@ def test_levels_on_the_command_line(cli, ask, put, frame):
     )
     assert [one["bounds"][0] for one in found["levels"]] == pytest.approx(effects)
     assert (
-        f"effect of site = west against north on y: [{effects[1]:.4}"
+        f"Effect of site = west against north on y: {effects[1]:.4}"
         in cli("adjust", "-", *asked, stdin=graph).stdout
     )
-    last = cli("adjust", "-", *asked, "-f", "csv", stdin=graph).stdout.splitlines()[-1]
-    assert ',false,west,north,robust,,,,,,"Effect of site = ' in last
+    rows = cli("adjust", "-", *asked, "-f", "csv", stdin=graph).stdout
+    assert csv_rows(rows, "level", "reference") == [("south", "north"), ("west", "north")]
 
 
 def test_the_order_of_a_pandas_category_gives_the_reference(frame):
@@ -234,7 +235,8 @@ def test_an_estimate_loses_only_the_rows_that_it_needs(given, frame):
     assert found.samples == (588, 490)
     for formula, effect in zip(("y ~ x", "y ~ x + C(site)"), found.effects):
         assert reference(formula, gappy, "x") == figures(effect)
-    assert estimate_effect(read_data(given(gappy)), "x", "y") == found.effects[0]
+    alone = estimate_effect(read_data(given(gappy)), "x", "y")
+    assert replace(alone, warnings=None) == replace(found.effects[0], warnings=None)
 
 
 def test_learning_when_no_row_is_complete(given):

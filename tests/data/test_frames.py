@@ -77,6 +77,19 @@ def test_one_name_is_one_name(frame):
     assert cgstrong.ChainGraph("lone", [("up", "down")]) == parse("up -> down; lone")
 
 
+def test_a_string_does_not_stand_for_its_letters(frame):
+    table = frame[["smog", "absence"]].set_axis(["a", "b"], axis=1)
+    with pytest.raises(cgstrong.UnknownNodeError, match=r"\bab\b"):
+        cgstrong.MixedGraph(["a", "b"], roles={"latent": "ab"})
+    with pytest.raises(DataError, match=r"\bab\b"):
+        cgstrong.read_data(table, "ab")
+    with pytest.raises(DataError):
+        Moments.from_rows("ab", table.to_numpy())
+    with pytest.raises(cgstrong.UsageError, match="'ab' is neither"):
+        cgstrong.label_edges(parse("a -> b"), require=["ab"])
+    assert cgstrong.MixedGraph("ab").nodes == ("ab",)
+
+
 def test_ranking_leaves_out_latent_nodes(frame, put):
     ranked = cgstrong.rank_outcomes(GRAPH, "asthma", frame.drop(columns="grades"), latent="grades")
     assert list(ranked)[:2] == ["cough", "absence"]

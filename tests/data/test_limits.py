@@ -379,7 +379,7 @@ def test_values_too_extreme_to_square(scale):
 
 def test_only_the_columns_of_a_dependence_are_named():
     with pytest.raises(DataError, match=r"^the covariance of b, c is not positive definite$"):
-        Moments.from_covariance("abc", [[1, 0.5, 0.5], [0.5, 1, 1], [0.5, 1, 1]])
+        Moments.from_covariance(["a", "b", "c"], [[1, 0.5, 0.5], [0.5, 1, 1], [0.5, 1, 1]])
 
 
 def test_dates_without_a_zone_are_days_too():

@@ -272,4 +272,4 @@ def test_parquet_is_searched_for_groups_as_a_frame_is():
     group = np.arange(120) // 10
     frame = pd.DataFrame({"x": group % 2, "y": Y + 3 * Y[group], "ward": group})
     found = estimate_effect(io.BytesIO(frame.to_parquet()), "x", "y").warnings
-    assert [caveat[:2] for caveat in found] == [("dependent_rows", ("ward",))]
+    assert [(caveat.kind, caveat.columns) for caveat in found] == [("dependent_rows", ("ward",))]

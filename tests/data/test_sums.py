@@ -143,7 +143,7 @@ def test_the_rows_that_estimates_used():
 @pytest.mark.parametrize("samples", [3, 4, 9])
 def test_a_resampled_covariance_is_a_wishart_matrix(samples):
     covariance = np.array([[4, 1, -1], [1, 1, 0], [-1, 0, 2.0]])
-    data = Measurements(Moments.from_covariance("cab", covariance, samples))
+    data = Measurements(Moments.from_covariance(["c", "a", "b"], covariance, samples))
     drawn = np.array([data.resampled([seed]).moments("cab").covariance for seed in range(3000)])
     variances = (covariance**2 + np.outer(*[covariance.diagonal()] * 2)) / (samples - 1)
     assert (abs(drawn.mean(axis=0) - covariance) < 4 * np.sqrt(variances / 3000)).all()

@@ -44,7 +44,7 @@ def test_patterns_extend_just_when_some_dag_does():
         colliders = {t for t in oracle.triplexes(pairs) if {t[:2], t[:0:-1]} <= arrows}
         ways = (arrows | set(way) for way in product(*((p, p[::-1]) for p in lines)))
         dags = [d for d in ways if oracle.is_chain_graph(d) and oracle.triplexes(d) == colliders]
-        pattern = MixedGraph("ABCD", arrows, lines)
+        pattern = MixedGraph(["A", "B", "C", "D"], arrows, lines)
         if dags:
             assert pairs_of(cgstrong.extend_to_dag(pattern)) in dags
         else:

@@ -36,7 +36,7 @@ def test_tests_that_disagree_still_give_an_essential_graph():
     for _ in range(600):
         chance = rng.uniform(0.03, 0.4)
         nodes = "ABCDEFGHI"[: rng.randint(4, 9)]
-        learned = learn_from_oracle(nodes, lambda *_, chance=chance: rng.random() < chance)
+        learned = learn_from_oracle(list(nodes), lambda *_, chance=chance: rng.random() < chance)
         assert oracle.is_chain_graph(pairs_of(learned.graph))
         assert cgstrong.essential_graph(learned.graph) == learned.graph
         assert not any(learned.graph.edge(a, c) for a, _, c in learned.conflicts)
@@ -63,14 +63,16 @@ def test_column_order_does_not_matter():
 
 def test_fisher_z_at_its_threshold():
     # Given c, the partial correlation is 0.2, and atanh(0.2) * sqrt(100 - 1 - 3) has p = 0.047.
-    data = Moments.from_covariance("abc", [[2, 1.2, 1], [1.2, 2, 1], [1, 1, 1]], 100)
+    data = Moments.from_covariance(["a", "b", "c"], [[2, 1.2, 1], [1.2, 2, 1], [1, 1, 1]], 100)
     assert FisherTest(data, range(3), 0.0469)(0, 1, [(2,)])[0] < 1
     assert FisherTest(data, range(3), 0.0471)(0, 1, [(2,)])[0] > 1
 
 
 def test_max_conditioning():
     chain = partial(cgstrong.separated, cgstrong.loads("a -> b -> c"))
-    sizes = [len(learn_from_oracle("abc", chain, max_conditioning=n).graph.edges) for n in (0, 1)]
+    sizes = [
+        len(learn_from_oracle(list("abc"), chain, max_conditioning=n).graph.edges) for n in (0, 1)
+    ]
     assert sizes == [3, 2]
 
 
@@ -80,7 +82,7 @@ def test_collinear_columns_are_named(rows, method):
     table = np.random.default_rng(0).normal(size=(rows, 7))
     table[:, 3] = 2 * table[:, 1]
     with pytest.raises(DataError, match="b, d are collinear"):
-        learn(Moments.from_rows("abcdefg", table), method=method)
+        learn(Moments.from_rows(["a", "b", "c", "d", "e", "f", "g"], table), method=method)
 
 
 @pytest.mark.parametrize(

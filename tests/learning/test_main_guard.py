@@ -24,25 +24,21 @@ def run(folder, method, condition):
     script = folder / "script.py"
     script.write_text(SCRIPT.format(method=method, condition=condition))
     environment = {**os.environ, "PYTHONPATH": str(Path(cgstrong.__file__).parent.parent)}
-    done = subprocess.run(
+    return subprocess.run(
         [sys.executable, script], capture_output=True, text=True, env=environment, timeout=120
     )
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_script_without_a_guard_is_told_to_add_one(tmp_path, method):
+    done = run(tmp_path, method, "True")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert 'or put the code of your script under `if __name__ == "__main__":`\n' in done.stderr
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_script_with_a_guard_gets_the_answer_of_one_process(tmp_path, method):
+    done = run(tmp_path, method, '__name__ == "__main__"')
     data = cgstrong.Moments.from_covariance(["a", "b"], [[1, 0.1], [0.1, 1]], 1000)
     alone = dict(cgstrong.learn(data, bootstrap=8).support)
-    assert (done.returncode, done.stdout) == (0, f"{alone}\n")
-    return done.stderr.splitlines()
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_a_script_without_a_guard_gets_one_warning_and_its_answer(tmp_path, method):
-    assert run(tmp_path, method, "True") == [
-        f"{tmp_path / 'script.py'}:6: CgstrongWarning: no worker could start, so one process does "
-        "the work; for `jobs` above 1, put the code of your script under "
-        '`if __name__ == "__main__":`',
-        "  print(dict(cgstrong.learn(data, bootstrap=8, jobs=2).support))",  # Python's own echo
-    ]
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_a_script_with_a_guard_gets_no_warning(tmp_path, method):
-    assert run(tmp_path, method, '__name__ == "__main__"') == []
+    assert (done.returncode, done.stdout, done.stderr) == (0, f"{alone}\n", "")

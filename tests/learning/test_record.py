@@ -31,7 +31,7 @@ WHOLE = "dot", "json", "jsonl", "edges", "graphml", "mermaid"
 
 
 def kinds(result):
-    return [(kind, *columns) for kind, columns, _ in result.warnings]
+    return [(one.kind, *one.columns) for one in result.warnings]
 
 
 def test_a_curve_is_found_between_nodes_that_got_no_edge():
@@ -97,8 +97,8 @@ def test_the_record_goes_through_a_file(name):
     back = loads(dumps(learned, name))
     assert (back, back.learned.rows, back.learned.support) == (learned.graph, 800, learned.support)
     assert (
-        [caveat[:2] for caveat in back.learned.warnings]
-        == [caveat[:2] for caveat in learned.warnings]
+        [(caveat.kind, caveat.columns) for caveat in back.learned.warnings]
+        == [(caveat.kind, caveat.columns) for caveat in learned.warnings]
         != []
     )
     assert json.loads(dumps(back, "json"))["learned"]["knowledge"] == {
@@ -193,9 +193,8 @@ def test_a_warning_comes_before_the_table_with_what_to_pass(cli, put):
         "Warning: this graph was learned from 800 rows, and its arrows cannot be trusted."
     )
     assert ("y bends with x" in lines[1], "Learn again with --tier" in lines[2]) == (True, True)
-    assert cli(
-        "fit", "g.dot", "--data", "d.csv", "--strict", "--as-drawn", code=1
-    ).stdout.startswith("Warning: Some relations")
+    fitted = cli("fit", "g.dot", "--data", "d.csv", "--strict", "--as-drawn", code=1).stdout
+    assert fitted.split("\n\n")[1].startswith("Warning: Some relations")
 
 
 def test_the_tests_leave_no_record():

@@ -27,7 +27,7 @@ def warnings_of(adjust="z", options=None, **columns):
 
 
 def kinds(*arguments, **columns):
-    return [(kind, *names) for kind, names, _ in warnings_of(*arguments, **columns)]
+    return [(one.kind, *one.columns) for one in warnings_of(*arguments, **columns)]
 
 
 def test_a_curve_says_how_far_the_estimate_moves():
@@ -66,7 +66,7 @@ def test_overlap(flexible):
 def test_rows_that_repeat_a_subject(labels):
     columns = {"x": SHIFT + OWN / 2, "y": OTHER + NOISE, "where": labels}
     (caveat,) = warnings_of(**columns)
-    assert (caveat[:2], caveat.message.endswith("Pass `cluster='where'`.")) == (
+    assert ((caveat.kind, caveat.columns), caveat.message.endswith("Pass `cluster='where'`.")) == (
         ("dependent_rows", ("where",)),
         True,
     )
@@ -79,7 +79,8 @@ def test_rows_that_follow_a_date_in_any_order_but_not_a_sorted_file():
     dated = walks.assign(when=pd.date_range("2020-01-01", periods=600)).sample(
         frac=1, random_state=0
     )
-    assert estimate_effect(dated, "x", "y").warnings[0][:2] == ("dependent_rows", ("when",))
+    first = estimate_effect(dated, "x", "y").warnings[0]
+    assert (first.kind, first.columns) == ("dependent_rows", ("when",))
     in_order = pd.DataFrame({"x": OWN, "y": NOISE}).sort_values("y").assign(row=range(600))
     assert estimate_effect(in_order, "x", "y").warnings == ()
 
@@ -114,7 +115,7 @@ def test_warnings_are_part_of_the_result(cli, put):
 def test_python_hears_of_them():
     with pytest.warns(CgstrongWarning, match="not a straight line in z"):
         found = cgstrong.effect_bounds(loads("x -> y <- z -> x"), "x", "y", CURVED)
-    assert ("curved", ("y", "z")) in [caveat[:2] for caveat in found.warnings]
+    assert ("curved", ("y", "z")) in [(caveat.kind, caveat.columns) for caveat in found.warnings]
     with pytest.raises(DataError, match="not a straight line in z"):
         cgstrong.identify(loads("x -> y <- z -> x"), "x", "y", data=CURVED, strict=True)
 

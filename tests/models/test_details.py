@@ -14,7 +14,7 @@ from scipy import stats
 import cgstrong
 from benchmarks.subgroups import GRAPH, study
 from cgstrong import estimate_effect, identify
-from cgstrong.models.student import critical_value, f_tail, t_tail
+from cgstrong.models.distributions import critical_value, f_tail, t_tail
 from tests.models.test_treated import natural_spline
 
 
@@ -38,7 +38,7 @@ def test_the_figures_are_those_of_statsmodels():
         (fit.pvalues["x"], fit.df_resid, crude)
     )
     assert (found.formula, found.dropped, found.clusters) == ("y ~ x + C(g) + z", 7, None)
-    moments = cgstrong.Moments.from_covariance("xyz", frame[[*"xyz"]].cov(), len(frame))
+    moments = cgstrong.Moments.from_covariance(["x", "y", "z"], frame[[*"xyz"]].cov(), len(frame))
     found = estimate_effect(moments, "x", "y", "z")
     wanted = (
         smf.ols(found.formula, frame).fit().pvalues["x"],
@@ -181,9 +181,8 @@ def test_each_format_holds_them(shown, command):
         ),
         "As a linear regression: y ~ x + z",
     ]
-    for name in ["table", "html"][: 1 + (command == "identify")]:
-        text = run(command, name, *known)
-        assert [line for line in lines if line not in text] == []
+    page = run("identify", "html", *known)
+    assert [line for line in lines if line not in page] == []
     text = run(command, "text", *known)
     assert f"clustered by clinic, with only {one.df:.1f} degrees of freedom." in text
     assert "Crude" not in text
@@ -195,30 +194,6 @@ def test_each_format_holds_them(shown, command):
     for key in "risk_ratio", "odds_ratio":
         ends = pytest.approx(getattr(one, f"{key}_interval"))
         assert [entry[f"{key}_interval"], [row[f"{key}_low"], row[f"{key}_high"]]] == [ends] * 2
-
-
-def test_several_sets_get_a_table_of_them(shown):
-    run, one = shown
-    heading, _, row = run("adjust", "table").split("\n\n")[3].splitlines()
-    assert re.split("  +", heading)[1:] == [
-        "p",
-        "df",
-        "clusters",
-        "dropped",
-        "crude",
-        "risk ratio",
-        "odds ratio",
-        "confounding to reach 0",
-    ]
-    assert row.split()[:7] == [
-        "{z}",
-        f"{one.p:.2g}",
-        f"{one.df:.1f}",
-        "8",
-        "3",
-        f"{one.crude:.4f}",
-        f"{one.risk_ratio:.3f}",
-    ]
 
 
 @pytest.mark.parametrize("among", ["all", "treated"])
@@ -329,7 +304,8 @@ def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
     )
     for options in {}, {"among": "treated"}:
         found = estimate_effect(frame, "x", "y", "z", weights="w", **options)
-        assert (found.warnings[0][:2], found.varies_with) == (("few_units", ("w",)), ())
+        first = found.warnings[0]
+        assert (first.kind, first.columns, found.varies_with) == ("few_units", ("w",), ())
         assert (
             f"weighted by w, the {frame.x.sum():.0f} rows with x = 1 count as 1."
             in found.warnings[0].message
@@ -465,7 +441,9 @@ def test_a_group_with_hardly_any_events_gets_a_warning_if_it_matters(events, siz
         f"The effect rests on very few events: {seen}. So the interval may be far too narrow, "
         "and the p-value too small."
     )
-    assert [one[:3] for one in found] == [("few_units", ("x", "y"), message)] * bool(seen)
+    assert [(one.kind, one.columns, one.message) for one in found] == [
+        ("few_units", ("x", "y"), message)
+    ] * bool(seen)
 
 
 def test_a_subgroup_without_events_is_no_sign_that_the_effect_varies():

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import cgstrong
 from cgstrong import DataError, Edge, GraphError, Moments, fit, simulate
-from cgstrong.models.chisquare import chi_square_tail
+from cgstrong.models.distributions import chi_square_tail
 from tests import oracle
 from tests.graphs import build, pairs_of, parse, random_classes, random_model
 

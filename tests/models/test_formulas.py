@@ -1,5 +1,6 @@
 """Formulas and their edge cases, against scipy, statsmodels and closed forms."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -21,12 +22,12 @@ from cgstrong import (
 )
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
+from cgstrong.models.distributions import critical_value
 from cgstrong.models.goodness import _Model
 from cgstrong.models.independence import holm
 from cgstrong.models.least_squares import Design
 from cgstrong.models.regression import rejects_zero
 from cgstrong.models.risks import with_risks
-from cgstrong.models.student import critical_value
 from cgstrong.models.terms import Regression, spline
 from tests.conftest import noise
 from tests.graphs import parse
@@ -47,11 +48,13 @@ def test_quantiles_of_t(level):
 
 
 def test_a_zero_is_rejected_at_bonferronis_level():
-    limit = stats.t.isf(0.1 / 4 / 2, 12)
-    effects = [Effect((), t * 2, 2.0, df=12) for t in (limit - 0.01, limit + 0.01, -limit - 0.01)]
+    limit, slope = stats.t.isf(0.1 / 4 / 2, 12), partial(Effect, treatment="x")
+    effects = [
+        slope(effect=t * 2, stderr=2.0, df=12) for t in (limit - 0.01, limit + 0.01, -limit - 0.01)
+    ]
     assert [rejects_zero(effect, 0.9, 4) for effect in effects] == [False, True, True]
-    assert not rejects_zero(Effect((), 9.0), 0.9, 4)
-    assert not rejects_zero(Effect((), 9.0, 0.0, df=12), 0.9, 4)
+    assert not rejects_zero(slope(effect=9.0), 0.9, 4)
+    assert not rejects_zero(slope(effect=9.0, stderr=0.0, df=12), 0.9, 4)
 
 
 def correlated(names, samples, **pairs):
@@ -60,7 +63,7 @@ def correlated(names, samples, **pairs):
         a, b = map(names.index, pair)
         matrix[a, b] = matrix[b, a] = r
     scale = np.arange(1, len(names) + 1)
-    return Moments.from_covariance(names, matrix * np.outer(scale, scale), samples)
+    return Moments.from_covariance(list(names), matrix * np.outer(scale, scale), samples)
 
 
 def test_the_errors_of_an_arrow_and_of_a_line():
@@ -202,7 +205,8 @@ def test_the_outcome_under_an_intervention():
 
 def test_an_outcome_in_the_set_has_an_effect_of_exactly_0():
     found = estimate_effect(correlated("xy", 30, xy=0.6), "x", "y", "y")
-    assert (*found, found.samples) == (("y",), 0, 0, (0, 0), None, None, True, 30)
+    figures = {"effect": 0, "stderr": 0, "interval": (0, 0), "samples": 30}
+    assert found == Effect(treatment="x", adjust=("y",), vanishes=True, **figures)
 
 
 @pytest.mark.parametrize(
@@ -280,7 +284,7 @@ def test_a_risk_outside_0_and_1_gives_no_ratio(untreated, effect):
     x, y = np.resize([0.0, 1], 8), np.resize([0.0, 0, 1, 1], 8)
     model = Regression(Table({Variable("x"): x}, 8), [Variable("x")], [])
     fitted = model.fit(y, True)._replace(risk=untreated)
-    found = with_risks(Effect((), effect), model, y, fitted, 0, 0.95)
+    found = with_risks(Effect(treatment="x", effect=effect), model, y, fitted, 0, 0.95)
     assert (found.odds_ratio, found.risk_ratio_interval) == (None, None)
     assert (found.risks, found.risk_ratio) == (pytest.approx((untreated, untreated + effect)), None)
 

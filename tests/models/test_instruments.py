@@ -31,7 +31,7 @@ def lead(*asked, **options):
 
 
 def kinds(found):
-    return [caveat[:2] for caveat in found.warnings]
+    return [(caveat.kind, caveat.columns) for caveat in found.warnings]
 
 
 def table(seed=0, rows=400, clusters=40, leak=0.0):
@@ -199,15 +199,15 @@ def test_instruments_that_disagree_fail_strict_and_every_format_has_them(cli, pu
     assert (entry["instruments"], entry["adjust"]) == (["a", "b"], ["w"])
     figures = pytest.approx([one.effect, one.first_stage_f, one.p_agree, 400])
     keys = "effect", "first_stage_f", "p_agree", "samples"
-    _, together, *alone = csv.DictReader(run("csv").splitlines())
+    together, *alone = csv.DictReader(run("csv").splitlines())
     assert [entry[key] for key in keys] == figures
     assert ([float(together[key]) for key in keys], together["role"]) == (figures, "two_stage")
     own = [frame.cov().y[z] / frame.cov().x[z] for z in "ab"]
     assert [float(row["effect"]) for row in alone] == pytest.approx(own)
-    lines = [line.split(", stderr")[0] for line in run("table").splitlines() if "  By " in line]
-    assert lines == [
-        f"  By the instruments a and b, adjusting for {{w}}: {one.effect:#.4g}",
-        *(f"  By the instrument {z}: {value:#.4g}" for z, value in zip("ab", own)),
+    assert [(row["through"], row["adjust"]) for row in (together, *alone)] == [
+        ("{a, b}", "{w}"),
+        ("{a}", "{}"),
+        ("{b}", "{}"),
     ]
 
 
@@ -251,7 +251,7 @@ def test_judges_that_are_numbered_get_advice():
     frame = judges(40, spread=9)
     (caveat,) = ask(frame := frame.assign(a=frame.a.str[1:].astype(int) * 7 % 40), ONE).warnings
     mended = ask(frame, ONE, **caveat.suggestion.options)
-    assert (caveat[:2], mended.warnings) == (("codes", ("a",)), ())
+    assert ((caveat.kind, caveat.columns), mended.warnings) == (("codes", ("a",)), ())
     assert mended.conclusion.two_stage.stderr < ask(frame, ONE).conclusion.two_stage.stderr / 2
     assert ask(table(rows=3000, clusters=3000).round({"a": 0}), ONE).warnings == ()
 
@@ -288,7 +288,10 @@ def test_the_steps_through_a_mediator_are_checked_for_curves():
     graph = "x -> m -> y; x <-> y; x <- w -> m; w -> y"
     found = ask(frame, graph).warnings
     mended = ask(frame, graph, **found[-1].suggestion.options)
-    assert [one[:2] for one in found] == [("curved", ("m", "w")), ("curved", ("y", "w"))]
+    assert [(one.kind, one.columns) for one in found] == [
+        ("curved", ("m", "w")),
+        ("curved", ("y", "w")),
+    ]
     assert mended.warnings == ()
     assert mended.conclusion.alternatives[0].effect == pytest.approx(0.25, abs=0.05)
 
@@ -394,7 +397,7 @@ def test_codes_among_the_controls():
     graph = f"{ONE}; w -> a"
     (caveat,) = ask(frame, graph).warnings
     mended = ask(frame, graph, **caveat.suggestion.options)
-    assert (caveat[:2], mended.warnings) == (("codes", ("w",)), ())
+    assert ((caveat.kind, caveat.columns), mended.warnings) == (("codes", ("w",)), ())
     assert f" to {mended.conclusion.two_stage.effect:#.4g}." in caveat.finding
 
 

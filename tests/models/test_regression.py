@@ -1,7 +1,5 @@
 """Estimates and their errors, against statsmodels and against the definitions."""
 
-import csv
-import io
 import json
 
 import numpy as np
@@ -13,6 +11,7 @@ from scipy import stats
 
 import cgstrong
 from cgstrong import CgstrongWarning, DataError, Moments, UsageError, estimate_effect, loads
+from tests.conftest import csv_rows
 
 GRAPH = "x -> y <- z -> x"
 
@@ -140,7 +139,7 @@ def test_refusals(frame, options, cause):
 
 
 def test_a_covariance_has_classical_errors_and_no_checks():
-    data = Moments.from_covariance("xy", [[1, 0.6], [0.6, 1]], 66)
+    data = Moments.from_covariance(["x", "y"], [[1, 0.6], [0.6, 1]], 66)
     found = estimate_effect(data, "x", "y")
     assert (found.errors, found.warnings) == ("classical", None)
     for options in ({"errors": "robust"}, {"flexible": True}, {"cluster": "x"}):
@@ -226,23 +225,23 @@ def test_a_two_valued_outcome_says_what_it_counts(cli, put):
         return cli(*asked, "--reference", "y=lived", *more, stdin="x -> y").stdout
 
     assert "Effect of x = drug against none on the chance of y = died: 0.2000" in shown("identify")
-    assert "That is +20.0 percentage points, from 10.0% to 30.0% (risk ratio 3.00)." in shown(
-        "identify"
-    )
-    assert "y = died: [0.2000, 0.2000], or +20.0 to +20.0 percentage points" in shown("adjust")
-    assert "10.0% to 30.0%   3.00" in shown("adjust")
     for command in ("identify", "adjust"):
+        assert "or +20.0 percentage points, from 10.0% to 30.0% (risk ratio 3.00)." in shown(
+            command
+        )
         document = json.loads(shown(command, "-f", "json"))
         assert (document["outcome_level"], document["warnings"]) == ("died", [])
         assert '"risks": [0.1, 0.3], "risk_ratio": 3.0' in json.dumps(document)
-        last = list(csv.DictReader(io.StringIO(shown(command, "-f", "csv"))))[-1]
-        assert list(last.values())[list(last).index("errors") :][:6] == [
-            "robust",
-            "died",
-            "0.1",
-            "0.3",
-            "3.0",
-            "",
+        columns = (
+            "errors",
+            "outcome_level",
+            "risk_reference",
+            "risk_level",
+            "risk_ratio",
+            "warnings",
+        )
+        assert csv_rows(shown(command, "-f", "csv"), *columns) == [
+            ("robust", "died", "0.1", "0.3", "3.0", "")
         ]
 
 
@@ -265,9 +264,11 @@ def test_published_results():
     assert round(estimate_effect(nsw_mixtape.load_pandas().data, "treat", "re78").effect) == 1794
     panel, fixed = castle.load_pandas().data, ["sid", "year"]
     asked = {"x": "post", "y": "l_homicide", "adjust": fixed, "categorical": fixed}
-    released = estimate_effect(panel, errors="classical", **asked)
-    assert released.interval == pytest.approx((0.004, 0.135), abs=0.001)
-    assert [caveat[:2] for caveat in released.warnings] == [("dependent_rows", ("sid",))]
+    classical = estimate_effect(panel, errors="classical", **asked)
+    assert classical.interval == pytest.approx((0.004, 0.135), abs=0.001)
+    assert [(caveat.kind, caveat.columns) for caveat in classical.warnings] == [
+        ("dependent_rows", ("sid",))
+    ]
     assert estimate_effect(panel, cluster="sid", **asked).interval == pytest.approx(
         (-0.045, 0.184), abs=0.005
     )

@@ -39,7 +39,9 @@ def test_each_effect_is_that_in_the_levels_rows(options, risk):
     for part, (level, rows) in zip(found.subgroups, frame.groupby("g"), strict=True):
         one = estimate_effect(rows, "x", "y", ["z", "v"], level=0.8, **options)
         assert (part.level, part.samples) == (level, one.samples)
-        assert (*part[1:3], *part.interval) == pytest.approx((*one[1:3], *one.interval))
+        assert (*part[1:3], *part.interval) == pytest.approx(
+            (one.effect, one.stderr, *one.interval)
+        )
 
 
 def test_two_equal_subgroups_get_the_t_test_of_their_difference():

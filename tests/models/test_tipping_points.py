@@ -261,7 +261,9 @@ def test_a_curve_must_move_the_estimate_by_an_error_and_beyond_chance(rows, seed
         return {"x": own + of_x * z**2, "y": error + of_y * z**2, "z": z}
 
     def is_warned(size):
-        return ("curved", ("y", "z")) in [one[:2] for one in warnings_of("z", **columns(size))]
+        return ("curved", ("y", "z")) in [
+            (one.kind, one.columns) for one in warnings_of("z", **columns(size))
+        ]
 
     checks = curve_checks(**columns(tipping_point(is_warned, 0, 3)))
     assert max(min(move, 0.01 / p) for move, p in checks) == near(1, 0.005)
@@ -504,7 +506,8 @@ def test_the_columns_that_rank_bends_are_orthonormal_and_leave_out_the_line(unit
 def test_ties_in_time_are_sought_in_all_rows_of_a_sampled_table(monkeypatch):
     monkeypatch.setattr(model_checks, "_MOST_CELLS", 0)
     a, b = noise(2, 2500).cumsum(axis=1)
-    assert misfits("a; b", a=a, b=b, day=range(2500))[-1][:2] == ("dependent_rows", ("day",))
+    last = misfits("a; b", a=a, b=b, day=range(2500))[-1]
+    assert (last.kind, last.columns) == ("dependent_rows", ("day",))
 
 
 def test_flexible_is_never_advised_once_it_is_passed():

@@ -147,7 +147,7 @@ def test_what_identify_does_not_do_among_the_treated():
         cgstrong.identify(
             cgstrong.loads("x -> y <- z"), ["x", "z"], "y", data=frame, among="treated"
         )
-    moments = cgstrong.Moments.from_covariance("xy", [[1, 0.5], [0.5, 1]], 50)
+    moments = cgstrong.Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]], 50)
     with pytest.raises(UsageError, match="needs the rows"):
         treated(moments, [])
     graph = cgstrong.loads("z -> x -> y <- u -> x")
@@ -193,7 +193,7 @@ def test_every_format_says_whose_effect_it_is(cli, put):
 def test_rows_that_are_left_out_do_not_hide_poor_overlap_among_the_others():
     frame = study(np.random.default_rng(10), pull=9)
     frame.loc[frame.index[frame.x == 1][:60], "g"] = "d"
-    found = [caveat[:2] for caveat in treated(frame).warnings]
+    found = [(caveat.kind, caveat.columns) for caveat in treated(frame).warnings]
     assert found == [("overlap", ("z",)), ("overlap", ("g",))]
 
 

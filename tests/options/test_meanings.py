@@ -189,7 +189,7 @@ def test_a_default_is_no_option_given():
     )
 
 
-COVARIANCE = cgstrong.Moments.from_covariance("xy", [[1, 0.5], [0.5, 1]])
+COVARIANCE = cgstrong.Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]])
 LINE = parse("x -- y")
 
 

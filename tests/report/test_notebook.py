@@ -15,8 +15,6 @@ def test_a_large_result_has_a_short_repr():
         "<Labelling: 1,203 nodes, 0 arrows, 1,201 undirected edges; 0 strong>"
     )
     assert LONG._repr_html_().count("<tr>") == 22
-    many = cgstrong.Bounds(tuple(cgstrong.Effect((), n) for n in range(1, 100)), True)
-    assert repr(many) == "The effect is from 1.000 to 99.00."
     star = parse("; ".join(f"x -- n{n}" for n in range(30)))
     assert repr(cgstrong.adjust(star, "x")).count("\n") < 30
 
@@ -56,7 +54,7 @@ def test_a_compact_frame_has_the_estimates_and_no_empty_column():
         {"low", "p", "to_zero"} < set(frame) < set(found.to_frame()) - {"risk_ratio", "conclusion"}
     )
     sets = cgstrong.identify(graph, "x", "y", "drawn").to_frame(compact=True)
-    assert (list(sets.role), list(sets)[-3:]) == (["minimal", "precise"], ["role", "set", "why"])
+    assert (list(sets.role), list(sets.adjust)) == (["minimal", "precise"], ["{z}", "{z}"])
 
 
 def test_sets_that_hold_the_outcome_share_one_row_of_0():

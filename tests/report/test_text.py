@@ -165,16 +165,14 @@ def test_the_first_line_answers(text, words, code, first):
     assert text(words[0], "z -> x -> y", *words[1:], code=code).splitlines()[0] == first
 
 
-def test_text_is_the_default_on_a_terminal_alone(cli, monkeypatch, tmp_path):
+def test_a_pipe_a_file_and_a_terminal_get_the_same_text(cli, terminal, tmp_path):
     words = "identify", ASTHMA, "-x", "smog", "-y", "absence"
-    table = cli(*words).stdout
-    assert table.startswith("Effect of smog on absence: {noise} or another set as drawn")
-    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda _: True, raising=False)
-    shown = cli(*words).stdout
-    assert "To estimate the effect of smog on absence, adjust for noise." in shown
-    assert "\n  --require 'smog -> asthma; traffic -> smog'\n" in shown
-    cli(*words, "-o", "stored")
-    assert (tmp_path / "stored").read_text() == table
+    piped = cli(*words).stdout
+    assert piped.startswith("To estimate the effect of smog on absence, adjust for noise.\n")
+    with terminal():
+        assert cli(*words).stdout == piped
+        cli(*words, "-o", "stored")
+    assert (tmp_path / "stored").read_text() == piped
 
 
 def test_a_learned_graph_says_so(text):
@@ -212,9 +210,10 @@ def test_a_repr_leaves_a_stream_alone():
 def test_frames_have_the_rows_of_the_csv():
     identified, sets, ranking, bounds, fit, plan, implied, _ = results().values()
     assert list(sets.to_frame().adjust) == ["{}", "{y}", "{z}", "{y, z}"]
-    assert list(ranking.to_frame().outcome) == list(ranking)
-    assert list(bounds.to_frame().effect) == [one.effect for one in bounds.effects]
-    assert list(identified.to_frame().role[:3]) == ["minimal", "precise", "estimate"]
+    assert list(ranking.to_frame().outcome.unique()) == list(ranking)
+    assert list(bounds.to_frame().effect) == pytest.approx([one.effect for one in bounds.effects])
+    assert list(identified.to_frame()) == list(bounds.to_frame()) == list(ranking.to_frame())
+    assert list(identified.to_frame().role) == ["estimate"]
     assert list(fit.to_frame().role) == ["test", "edge", "edge", "edge"]
     assert list(plan.to_frame().node) == ["x", "y", "z"]
     assert implied.to_frame().to_numpy().tolist() == [["a", "c", "{b}"]]

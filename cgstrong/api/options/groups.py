@@ -310,3 +310,7 @@ class BoundsOptions(ClassOptions, Intervening, Learning, total=False):
             0,
         ),
     ]
+
+
+class FitOptions(Fitting, Timed, total=False):
+    """All that `fit` takes."""

@@ -68,16 +68,12 @@ def column(text: str) -> Option:
 
 def columns(text: str) -> Option:
     """The names of columns. Commas split them later, once the headings are known."""
-    return repeated(text, "NAME", lambda value, _: tuple(as_names(value, _never)), ())
+    return repeated(text, "NAME", column_list, ())
 
 
-def column_list(value: Any, name: str) -> object:
-    """Leave one text for the reader, as each of its letters may be a column."""
-    return value if isinstance(value, str) else tuple(as_names(value, _never))
-
-
-def _never(_: str) -> bool:
-    return False
+def column_list(value: Any, _: str) -> tuple[str, ...]:
+    """Check the name of a column, or several."""
+    return tuple(as_names(value))
 
 
 def _chosen(choices: Sequence[str], value: object, name: str) -> object:
@@ -119,9 +115,9 @@ def values_by_column(value: object, name: str) -> dict[str, tuple[str, ...]]:
     """Take values, texts such as "age=99", or a mapping. The column "" stands for all."""
     pairs: list[Sequence[Any]]
     if isinstance(value, Mapping):
-        pairs = [(key, one) for key, values in value.items() for one in as_names(values, _never)]
+        pairs = [(key, one) for key, values in value.items() for one in as_names(values)]
     else:
-        texts = as_names(cast(Any, value), _never)
+        texts = as_names(cast(Any, value))
         pairs = [text.split("=", 1) if "=" in text.lstrip("<>!=") else ("", text) for text in texts]
     found: dict[str, tuple[str, ...]] = {}
     for key, one in dict.fromkeys((as_name(key), one.strip()) for key, one in pairs):

@@ -70,10 +70,8 @@ def _parts(value: Any, name: str, reading: ReadOptions) -> list[Knowledge]:
 
 
 def _is_source(item: object) -> bool:
-    """Tell text or a file from an edge. In a list in Python, two letters are a pair."""
-    if isinstance(item, str):
-        return is_shell() or len(item) != 2 or os.path.exists(item)
-    return isinstance(item, os.PathLike) or hasattr(item, "read")
+    """Tell text or a file from an edge."""
+    return isinstance(item, str | os.PathLike) or hasattr(item, "read")
 
 
 def _read(source: Any, name: str, reading: ReadOptions) -> Knowledge:

@@ -5,14 +5,18 @@ from __future__ import annotations
 from bisect import insort
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.confirming import confirming, is_member
 from cgstrong.causal.experiments.effects import Identifiers
 from cgstrong.causal.experiments.outcomes import Tallies, watched
+from cgstrong.causal.identification.concluding import conclusion_of, unknown_in
 from cgstrong.causal.identification.drawing import against_class
+from cgstrong.causal.identification.findings import Agreement
+from cgstrong.causal.identification.question import Question
+from cgstrong.causal.identification.steps import to_settle
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
 from cgstrong.equivalence.members.narrowing import narrowed
@@ -23,7 +27,7 @@ from cgstrong.graph.provenance import Provenance
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import TimeLimitError
 from cgstrong.support.names import NodeNames
-from cgstrong.support.results import Shown
+from cgstrong.support.results import FromConclusion, Shown
 from cgstrong.support.wording import plural, show
 
 _BEST_FEW = 3
@@ -61,7 +65,7 @@ class Advice(NamedTuple):
         watch: The nodes that may or may not depend on it then. Record one that does by requiring
             the arrow from `node` to it, and one that does not by forbidding that arrow.
         outcomes: For each outcome, the watched nodes that depend on it, and the open edges that
-            this settles. It is empty if there are more than eight.
+            this settles. It is empty if there are more than eight, or the time ran out.
 
     >>> plan(loads("A -> B")).advice[0]
     Advice(node='A', watch=('B',), outcomes=((('B',), 1), ((), 0)))
@@ -99,6 +103,7 @@ class Plan(Shown):
     ('A',)
     """
 
+    conclusion: Conclusion
     members: Kind
     open: int
     experiments: tuple[Experiment, ...]
@@ -108,11 +113,11 @@ class Plan(Shown):
     unranked: NodeNames = ()
     effect: tuple[str, str] | None = None
     identified: bool | None = None
-    latent: NodeNames = ()
     noise: int = 0
-    learned: Provenance | None = None
     unseen: NodeNames = ()
-    conclusion: Conclusion | None = field(default=None, compare=False)
+
+    latent = FromConclusion[NodeNames]()
+    learned = FromConclusion[Provenance | None]()
 
     @property
     def complete(self) -> bool:
@@ -156,7 +161,7 @@ class Planner:
     def plan(self, effect: tuple[str, str] | None, limit: int | None) -> Plan:
         """Rank the candidates, as far as the time allows."""
         labels, budget, drawn = self._labels, self._budget, self._members.drawn
-        identifiers = None
+        conclusion, identifiers = self._before_experiments(effect), None
         if effect:
             x, y = map(self._number, effect)
             identifiers = Identifiers(labels, self._kind, x, y, self._latent, budget)
@@ -165,9 +170,11 @@ class Planner:
                 self._parts_at.setdefault(effect[0], [])
         confirm = self._confirm()
         ranked: list[Experiment] = []
+        has_time = True
         try:
             self._rank(ranked, identifiers, limit)
         except TimeLimitError as error:
+            has_time = False
             left = plural(len(self._parts_at) - len(ranked), "candidate")
             budget.out_of_time(f"{error}, so the ranking lacks {left}")
         else:
@@ -176,20 +183,32 @@ class Planner:
         unranked = self._parts_at.keys() - {experiment.node for experiment in ranked}
         lines = (half for half in drawn.halves if drawn.marks[half ^ 1])
         return Plan(
+            conclusion,
             self._kind,
             labels.open_edges(),
             tuple(ranked),
             None if isinstance(confirm, str) else self._in_order(confirm),
             confirm if isinstance(confirm, str) else None,
-            tuple(self._advice(one) for one in ranked[:_BEST_FEW] if one.outcomes > 1),
+            tuple(self._advice(one, has_time) for one in ranked[:_BEST_FEW] if one.outcomes > 1),
             self._in_order(unranked),
             effect,
             identifiers.agree_now if identifiers else None,
-            self._latent,
             sum(not labels.is_strong(half) for half in lines),
-            self._members.graph.learned,
             tuple(filter(self._is_unseen, self._latent)),
         )
+
+    def _before_experiments(self, effect: tuple[str, str] | None) -> Conclusion:
+        members, kind, latent = self._members, self._kind, self._latent
+        assert kind != "minimal"
+        if effect is None:
+            return replace(unknown_in(members, kind, (), None), latent=latent)
+        question = Question(members, effect[:1], effect[1], set(latent).difference(effect))
+        finding = question.finding(kind)
+        found = conclusion_of(question, kind, finding, knows_class=False)
+        if isinstance(finding, Agreement) and finding.answer == "adjust":
+            found = replace(found, adjust=question.named(next(finding.minimal())))
+        steps = tuple(to_settle(found, members)) if found.doubts else ()
+        return replace(found, latent=latent, next=steps)
 
     def _is_unseen(self, latent: str) -> bool:
         names = self._members.drawn.nodes
@@ -249,13 +268,13 @@ class Planner:
             else:
                 self._budget.at_limit(limit or 0, f"outcomes of {show(name)}")
 
-    def _advice(self, experiment: Experiment) -> Advice:
+    def _advice(self, experiment: Experiment, has_time: bool) -> Advice:
         labels, parts = self._labels, self._parts_at[experiment.node]
         skeleton = labels.essential.skeleton
         halves = watched(labels, self._number(experiment.node), self._latent)
         name_at = {half: skeleton.names[skeleton.ends(half)[0]] for half in halves}
         outcomes = []
-        if experiment.outcomes <= _MOST_LISTED:
+        if has_time and experiment.outcomes <= _MOST_LISTED:
             for marked in markings(labels, halves, self._kind, Budget()):
                 changed = self._in_order([name_at[half] for half in halves if half not in marked])
                 settled = sum(self._settled(part, halves, marked) for part in parts)

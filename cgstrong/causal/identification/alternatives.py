@@ -10,7 +10,7 @@ from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.models.effect import Alternative  # old pickles look for it here
+from cgstrong.models.effect import Alternative
 from cgstrong.support.clock import Budget
 
 _MOST_LISTED = 20  # of each method

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cgstrong.causal.identification.levels import NO_CLASS, Belief, Question
+from cgstrong.causal.identification.question import NO_CLASS, Belief, Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
@@ -74,9 +74,8 @@ def give_notes(question: Question, only: Belief | None, lead: Belief) -> None:
         return
     if members.known is not None and lead == "drawn" and not members.graph.learned:
         warn("what is known changes only the answers for equivalent graphs, not the one drawn")
-    leads_with_class = members.graph.learned and only is None
-    if is_heard() and not leads_with_class and looks_like_cpdag(members):
+    if lead == "drawn" and is_heard() and looks_like_cpdag(members):
         warn(
             "as drawn, each -- is correlated noise, never a cause; if this graph was learned "
-            f"or is a CPDAG, go by the answers for its class, or pass {option('pdag', True)}"
+            f"or is a CPDAG, pass {option('pdag', True)}"
         )

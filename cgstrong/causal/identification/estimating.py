@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 
-from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
-from cgstrong.causal.identification.findings import Agreement, Finding
-from cgstrong.causal.identification.levels import Belief, Question
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.other_ways import OtherWays, or_a_note
+from cgstrong.causal.identification.question import Belief, Question
+from cgstrong.causal.identification.regressions import Regressions, set_within
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.causal.identification.splitting import set_within
-from cgstrong.causal.identification.values import one_for_each_value
 from cgstrong.data.table import few_values
 from cgstrong.models.combined import Combined
 from cgstrong.models.effect import (
     MOST_SUBGROUPS,
-    Effect,
     Estimate,
-    as_estimate,
     figures_of,
 )
 from cgstrong.models.regression import Estimator, rejects_zero
@@ -30,75 +26,6 @@ from cgstrong.support.notes import warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import Suggestion, option, suggestion
 from cgstrong.support.wording import show, show_set
-
-
-class Regressions:
-    """The sets to estimate with, chosen before any data are read.
-
-    The `needed` columns give the main estimates. The `wanted` ones give further estimates, which
-    must never keep those from being made.
-    """
-
-    def __init__(
-        self,
-        question: Question,
-        findings: Mapping[Belief, Finding],
-        found: Identification,
-        *,
-        each_set: bool,
-        by: str | None,
-    ) -> None:
-        self.main: dict[Belief, tuple[NodeNames, NodeNames]] = {}  # the causes, and the set
-        self.total: dict[Belief, NodeNames] = {}
-        self.each: dict[Belief, tuple[NodeNames, ...]] = {}
-        self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
-        self.wanted, self.instrumental = set(question.selected), set[str]()
-        for belief, finding in findings.items():
-            level = found.levels[belief]
-            assert level.conclusion
-            if isinstance(finding, Agreement) and (level.valid or finding.precise is not None):
-                nodes = found.given if level.valid else question.named(finding.precise or ())
-                self.main[belief] = question.named(finding.backdoor.causes), nodes or ()
-            if question.direct and level.verdict != "open":
-                total = question.but(direct=False).finding(belief)
-                if isinstance(total, Agreement) and total.verdict == "adjust":
-                    self.total[belief] = question.named(total.precise or ())
-            if each_set:
-                self.each[belief] = level.conclusion.sets[:MOST_SETS_SHOWN]
-            is_shown = each_set or level.conclusion is found.conclusion
-            if is_shown and level.conclusion.answer == "several":
-                self.values[belief] = one_for_each_value(question, belief)
-            elif belief == "drawn" and level.conclusion.doubts and not level.conclusion.against:
-                self.values[belief] = one_for_each_value(question, "maximal")
-            for one in level.alternatives:
-                self.wanted.update((one.node, *one.given, *(one.then_given or ())))
-            if level.alternatives:
-                self.instrumental.update(*question.instruments())
-        graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
-        self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
-        self.wanted.update(
-            self.instrumental, *self.total.values(), *chain.from_iterable(self.each.values())
-        )
-        self.within = {} if by is None else self._sets_within(question, found, by)
-        sets = [nodes for _, nodes in self.main.values()]
-        sets += [(by, *nodes) for nodes in self.within.values() if by is not None]
-        self.needed = sorted({*question.treatments, question.outcome}.union(*sets))
-
-    def _sets_within(
-        self, question: Question, found: Identification, by: str
-    ) -> dict[Belief, NodeNames]:
-        """Only the belief that leads can refuse the column. Any other just has no subgroups."""
-        assert found.conclusion
-        sets, lead = {}, found.conclusion.belief
-        for belief, (causes, nodes) in self.main.items():
-            try:
-                sets.update({belief: set_within(question, belief, by, nodes)} if causes else {})
-            except GraphError:
-                if belief == lead:
-                    raise
-        if lead not in sets:
-            warn(f"{option('by')} has no effect, as the answer is no single estimate by adjusting")
-        return sets if lead in sets else {}
 
 
 class Estimates:
@@ -112,85 +39,74 @@ class Estimates:
     def added_to(self, found: Identification) -> Identification:
         """Return an identification with its estimates."""
         estimator, levels = self._estimator, dict(found.levels)
+        # Equivalent graphs imply the same independences, so data that reject one reject them all.
+        is_rejected = False
         for belief, (causes, nodes) in self._regressions.main.items():
-            effects, contradicted = self._adjusted(nodes, causes)
-            level = replace(
-                levels[belief], effects=effects * bool(causes), contradicted=contradicted
-            )
-            if contradicted and level.conclusion and not level.conclusion.doubts:
-                level = replace(level, conclusion=replace(level.conclusion, estimates=effects))
-            levels[belief] = level
+            estimates, contradicted = self._adjusted(nodes, causes)
+            is_rejected |= contradicted
+            conclusion = levels[belief].conclusion
+            if causes:
+                conclusion = replace(conclusion, estimates=estimates, adjust=estimates[0].adjust)
+            elif contradicted and not conclusion.doubts:
+                conclusion = replace(conclusion, estimates=estimates)
+            levels[belief] = replace(levels[belief], conclusion=conclusion)
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
         if not estimator.how.is_linear and self._regressions.total:
             asked = option("flexible" if estimator.how.among == "all" else "among")
             warn(f"with {asked}, effects need not add up, so there is no indirect part")
-        outcome_level = estimator.outcome_level(found.outcome)
-        # Equivalent graphs imply the same independences, so data that reject one reject them all.
-        is_rejected = any(one.contradicted for one in levels.values())
         for belief, level in levels.items():
-            assert level.conclusion
             conclusion = replace(
                 level.conclusion,
                 contradicted=is_rejected,
                 warnings=estimator.warnings,
-                outcome_level=outcome_level,
-                among=estimator.how.among,
+                outcome_level=estimator.outcome_level(found.outcome),
+                estimation=estimator.how,
             )
             levels[belief] = replace(level, conclusion=conclusion)
-        return replace(
-            found,
-            levels=FrozenDict(levels),
-            estimation=estimator.how,
-            outcome_level=outcome_level,
-            warnings=estimator.warnings,
-            varying=self._varying,
-        )
+        return replace(found, levels=FrozenDict(levels), varying=self._varying)
 
     def _with_further(self, belief: Belief, level: Level) -> Level:
-        regressions, conclusion = self._regressions, level.conclusion
-        assert conclusion
-        ways = OtherWays(self._question, self._estimator, self._in_full)
-        others = tuple(map(ways.estimated, level.alternatives))
-        together = ways.together(regressions.instrumental)
-        each = tuple(self._with_each(regressions.each.get(belief, ()), level))
-        level = replace(level, alternatives=others, by_set=each, two_stage=together)
+        regressions = self._regressions
+        found = self._with_alternatives(level.conclusion)
+        by_set = tuple(self._with_each(regressions.each.get(belief, ()), level.effects))
         if belief in regressions.total:
             with or_a_note("the indirect part"):
-                level = self._split(level, regressions.total[belief])
+                found = self._with_total(found, regressions.total[belief])
         if belief in regressions.within:
-            level, conclusion = self._with_subgroups(level, conclusion, regressions.within[belief])
+            found = self._with_subgroups(found, regressions.within[belief])
         if level.effects:
-            steps = tuple(self._to_subgroups(belief, level.effects))
-            adjust = level.effects[0].adjust
-            conclusion = replace(conclusion, estimates=level.effects, adjust=adjust, next=steps)
+            found = replace(found, next=tuple(self._to_subgroups(belief, level.effects)))
         if self._varying:
-            sets = tuple(map(self._in_full, conclusion.sets))
-            given = None if conclusion.given is None else self._in_full(conclusion.given)
-            conclusion = replace(conclusion, sets=sets, given=given)
-        if others:
-            ranked = sorted(others, key=lambda one: (one.effect is None, -(one.first_stage_f or 0)))
-            conclusion = replace(conclusion, alternatives=tuple(ranked), two_stage=together)
+            sets = tuple(map(self._in_full, found.sets))
+            given = None if found.given is None else self._in_full(found.given)
+            found = replace(found, sets=sets, given=given)
         if belief in regressions.values:
-            conclusion = self._with_values(conclusion, *regressions.values[belief])
-            level = replace(level, otherwise=conclusion.estimates if conclusion.doubts else ())
-        return replace(level, conclusion=conclusion)
+            found = self._with_values(found, *regressions.values[belief])
+        return replace(level, conclusion=found, by_set=by_set)
 
-    def _with_subgroups(
-        self, level: Level, found: Conclusion, nodes: NodeNames
-    ) -> tuple[Level, Conclusion]:
+    def _with_alternatives(self, found: Conclusion) -> Conclusion:
+        if not found.alternatives:
+            return found
+        ways = OtherWays(self._question, self._estimator, self._in_full)
+        others = list(map(ways.estimated, found.alternatives))
+        others.sort(key=lambda one: (one.effect is None, -(one.first_stage_f or 0)))
+        together = ways.together(self._regressions.instrumental)
+        return replace(found, alternatives=tuple(others), two_stage=together)
+
+    def _with_subgroups(self, found: Conclusion, nodes: NodeNames) -> Conclusion:
         question, by = self._question, self._estimator.how.by or ""
         nodes = tuple(node for node in self._in_full(nodes) if node != by)
         if nodes not in self._subgroups:
             self._subgroups[nodes] = subgroups(
                 self._estimator, question.treatments, question.outcome, nodes, by
             )
-        effects = []
-        for one in level.effects:
+        estimates = []
+        for one in found.estimates:
             parts, p = self._subgroups[nodes].get((one.treatment, one.level), ((), None))
-            effects.append(replace(one, subgroups=parts, p_differ=p))
+            estimates.append(replace(one, subgroups=parts, p_differ=p))
         is_outside = by not in question.members.graph
-        return replace(level, effects=tuple(effects)), replace(
-            found, by=by, adjust_within=nodes, by_is_outside=is_outside
+        return replace(
+            found, estimates=tuple(estimates), by=by, adjust_within=nodes, by_is_outside=is_outside
         )
 
     def _to_subgroups(self, belief: Belief, effects: Sequence[Estimate]) -> Iterator[Suggestion]:
@@ -234,7 +150,7 @@ class Estimates:
         """A graph without a causal path gives 0 for each treatment and level, with no data."""
         variables = map(self._estimator.data.variable, self._question.treatments)
         return tuple(
-            Estimate(x.name, 0.0, None, None, (), True, None, level, level and x.levels[0])
+            self._estimator.zero(x.name, level)
             for x in variables
             for level in x.levels[1:] or [None]
         )
@@ -247,34 +163,33 @@ class Estimates:
         """Return the estimates, and whether the data reject the 0 of any that is no cause."""
         question, estimator = self._question, self._estimator
         found = estimator.effects(question.treatments, question.outcome, self._in_full(nodes))
-        estimates = tuple(
-            as_estimate(
-                effect._replace(vanishes=x not in causes),
-                x,
-                level,
-                level and estimator.data.variable(x).levels[0],
-            )
-            for (x, level), effect in found.items()
-        )
-        zeros = [effect for (x, _), effect in found.items() if x not in causes]
-        return estimates, any(rejects_zero(zero, estimator.level, len(zeros)) for zero in zeros)
+        estimates = [replace(one, vanishes=one.treatment not in causes) for one in found.values()]
+        zeros = [one for one in estimates if one.vanishes]
+        is_rejected = any(rejects_zero(zero, estimator.level, len(zeros)) for zero in zeros)
+        return tuple(estimates), is_rejected
 
-    def _with_each(self, sets: Iterable[NodeNames], level: Level) -> Iterator[Estimate]:
-        causes = tuple(one.treatment for one in level.effects if not one.vanishes)
+    def _with_each(
+        self, sets: Iterable[NodeNames], effects: Sequence[Estimate]
+    ) -> Iterator[Estimate]:
+        causes = tuple(one.treatment for one in effects if not one.vanishes)
         for nodes in sets:
             with or_a_note(f"the set {show_set(nodes)}"):
                 yield from self._adjusted(nodes, causes)[0]
 
-    def _split(self, level: Level, nodes: NodeNames) -> Level:
+    def _with_total(self, direct: Conclusion, whole: Conclusion) -> Conclusion:
+        """Add the total effect to a direct one, and their difference."""
         (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
         if estimator.data.variable(x).is_wide:
             raise DataError(f"{show(x)} has more than two levels")
-        (total,), _ = self._adjusted(nodes, (x,))
+        (total,), _ = self._adjusted(whole.adjust or (), (x,))
+        found = replace(direct, total=replace(whole, estimates=(total,), adjust=total.adjust))
         if not estimator.how.is_linear:
-            return replace(level, total=total)
-        part = Effect((), **figures_of(total), p=total.p, df=total.df)
-        if level.effects:
-            steps = (x, y, total.adjust), (x, y, level.effects[0].adjust)
+            return found
+        if direct.answer == "adjust":
+            steps = (x, y, total.adjust), (x, y, direct.estimates[0].adjust)
             part = Combined(estimator, *steps).difference()
-        indirect = as_estimate(part._replace(adjust=total.adjust), x, total.level, total.reference)
-        return replace(level, total=total, indirect=indirect)
+        else:
+            bare = Estimate(treatment=x, **figures_of(total), df=total.df)
+            part = estimator.finished(bare, (), y)
+        indirect = replace(part, adjust=total.adjust, level=total.level, reference=total.reference)
+        return replace(found, indirect=indirect)

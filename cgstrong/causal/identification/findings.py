@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
-from typing import Literal
 
+from cgstrong.causal.conclusion import Answer
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.separators import AllBut, Separators
 from cgstrong.equivalence.states import Labels
@@ -21,22 +21,19 @@ from cgstrong.graph.skeleton import NodeSet, is_line
 from cgstrong.support.clock import Budget
 from cgstrong.support.wording import show, show_list, show_set
 
-# The effect is 0, or adjusting for some observed set gives it, or neither is so.
-LevelVerdict = Literal["zero", "adjust", "open"]
-
 
 class Disagreement:
     """The graphs give different effects, so no set is valid in all of them.
 
-    Only some have the `arrow`. If it starts a causal path, `unsettled` is that edge as drawn.
+    Only some have the `arrow`. If it starts a causal path, `edge` is the same edge as drawn.
     """
 
-    verdict: LevelVerdict = "open"
+    answer: Answer = "several"
 
-    def __init__(self, why: str, arrow: Edge, unsettled: Edge | None = None) -> None:
+    def __init__(self, why: str, arrow: Edge, edge: Edge | None = None) -> None:
         self.why = why
         self.arrow = arrow
-        self.unsettled = unsettled
+        self.edge = edge
 
     @classmethod
     def on_path(cls, graph: NumberedGraph, path: Sequence[int]) -> Disagreement:
@@ -75,11 +72,11 @@ class Agreement:
         self._outcome = show(backdoor.graph.nodes[backdoor.outcome])
 
     @cached_property
-    def verdict(self) -> LevelVerdict:
+    def answer(self) -> Answer:
         """Whether the effect is 0, or some observed set is valid, or neither."""
         if not self.backdoor.causal:
             return "zero"
-        return "open" if self.precise is None else "adjust"
+        return "no_set" if self.precise is None else "adjust"
 
     @cached_property
     def precise(self) -> NodeSet | None:
@@ -106,13 +103,13 @@ class Agreement:
 
     @cached_property
     def why(self) -> str:
-        """The reason for the verdict."""
-        if self.verdict == "zero":
+        """The reason for the answer."""
+        if self.answer == "zero":
             return self._why_zero()
         if self._selection_fault:
             return self._selection_fault
         other = "other" if self.backdoor.direct else "non-causal"
-        if self.verdict == "open":
+        if self.answer == "no_set":
             route = self.backdoor.open_route(self._separators.allowed_ancestors())
             assert route is not None
             return (

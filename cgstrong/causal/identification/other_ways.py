@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 
-from cgstrong.causal.identification.levels import Question
+from cgstrong.causal.identification.question import Question
 from cgstrong.models.combined import Combined
 from cgstrong.models.effect import Alternative, TwoStage, figures_of
 from cgstrong.models.regression import Estimator

@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 
 from cgstrong.cli.options import Settings
 from cgstrong.formats.detection import EXTENSIONS, extension_of
+from cgstrong.formats.registry import REGISTRY
 from cgstrong.formats.writing import FORMATS
 from cgstrong.support.errors import UsageError
 from cgstrong.support.names import natural_order, normalize
@@ -94,6 +95,10 @@ class Inputs:
             for path in (*self.filtered, *self.files)
         }
         stems = {path: os.path.splitext(name)[0] for path, name in relative.items()}
+        # A script often lies beside the graph that it uses, and must not rename that one's result.
+        scripts = set(filter(self._is_unasked_script, stems))
+        taken = {_same_on_any_disk(stem) for path, stem in stems.items() if path not in scripts}
+        stems.update((p, relative[p]) for p in scripts if _same_on_any_disk(stems[p]) in taken)
         while True:
             uses = Counter(map(_same_on_any_disk, stems.values()))
             clashing = [path for path, stem in stems.items() if uses[_same_on_any_disk(stem)] > 1]
@@ -104,6 +109,10 @@ class Inputs:
             raise UsageError(f"{' and '.join(clashing[:2])} would share an output; rename one")
         extension = FORMATS[self._settings.format].extensions[0]
         return {path: os.path.join(out_dir, stem + extension) for path, stem in stems.items()}
+
+    def _is_unasked_script(self, path: str) -> bool:
+        is_asked = path in self._paths or (self._settings.include and path in self.files)
+        return extension_of(path) in REGISTRY["r"].shared_extensions and not is_asked
 
 
 def _absolute(path: str) -> str:

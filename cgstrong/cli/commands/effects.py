@@ -13,9 +13,8 @@ from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
-from cgstrong.report.effects.identification import IdentificationReport
+from cgstrong.report.effects.answers import adjustment_answer, identification_answer
 from cgstrong.report.effects.plans import plan_answer
-from cgstrong.report.effects.sets import ShownSets
 
 _ADJUST_HELP = {
     "Less common": ("covariance", "latent", "at", "loose", "limit"),
@@ -74,11 +73,9 @@ def identify(source: Source, **asked: Any) -> Answer:
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     if "members" in asked:
-        level = found.levels[asked["members"]]
-        source.answer_is(level.verdict != "open" if level.valid is None else level.valid)
-    return IdentificationReport(found).answer(
-        source.settings.format, source.title, asked.get("known")
-    )
+        lead = found.conclusion
+        source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
+    return identification_answer(found, source.title, asked.get("known"))
 
 
 def _settle_adjust(given: dict[str, Any]) -> None:
@@ -116,14 +113,10 @@ def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) 
         --data sample_graphs/data/asthma.csv
     """
     source.budget.allow_searches(1 + asked.get("relearn", 0))
-    asked.update(each_set=source.settings.format != "text", jobs=resampling_jobs)
+    asked.update(each_set=source.settings.format not in ("text", "table"), jobs=resampling_jobs)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
-    if found.bounds is None:
-        return ShownSets(found).answer(source.settings.format)
-    from cgstrong.report.effects.bounds import EffectsReport
-
-    return EffectsReport(found).answer(source.settings.format)
+    return adjustment_answer(found, source.settings.format)
 
 
 @as_command()

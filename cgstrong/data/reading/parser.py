@@ -20,6 +20,7 @@ from cgstrong.data.numbers import MISSING
 from cgstrong.data.reading.outline import Outline, check_cells
 from cgstrong.data.reading.rows import SPACES, Row, is_number, split_rows
 from cgstrong.data.table import is_whole
+from cgstrong.support.clock import checkpoint
 from cgstrong.support.errors import DataError
 
 RULE = r"[-|: ]*\|[-|: ]*--[-|: ]*"  # under the header of a Markdown table
@@ -71,6 +72,7 @@ class BlockParser:
                 self._doubt(frame.drop(columns=list(texts)), content, delimiter)
                 parts.append(frame.set_axis(rows))
                 check_cells(frame.shape[1] * (size := size + len(rows)))
+            checkpoint(f"reading line {line:,}")
         return pd.concat(parts) if parts else pd.DataFrame()
 
     def _parsed(

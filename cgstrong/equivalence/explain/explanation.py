@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cgstrong.equivalence.explain.proofs import Proofs
@@ -16,8 +17,8 @@ from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import is_line, opposite
-from cgstrong.support import hooks
 from cgstrong.support.errors import GraphError
+from cgstrong.support.results import Shown
 from cgstrong.support.wording import show
 
 BY_KNOWLEDGE = "Every member with the known edges has it"
@@ -41,7 +42,8 @@ class Witness(NamedTuple):
     changes: tuple[Edge, ...]
 
 
-class Explanation(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Explanation(Shown):
     """Why an edge is strong or not, as `explain` gives it.
 
     Attributes:
@@ -63,12 +65,6 @@ class Explanation(NamedTuple):
     def reason(self) -> str:
         """The steps as one paragraph."""
         return " ".join(f"{step}." for step in self.steps)
-
-    def __repr__(self) -> str:
-        return hooks.text_of(self)
-
-    def _repr_html_(self) -> str:
-        return hooks.html_of(self)
 
 
 def explain(members: GraphClass, a: str, b: str) -> Explanation:
@@ -104,7 +100,7 @@ def label_with_reasons(members: GraphClass) -> Labelling:
             reasons.append(BY_KNOWLEDGE)
         else:
             reasons.append(proofs.one_line(half))
-    return labelling._replace(reasons=tuple(reasons))
+    return replace(labelling, reasons=tuple(reasons))
 
 
 def _labelled(members: GraphClass) -> tuple[Proofs, Labels, Labelling]:

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN, Labels, settled_directions
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
-from cgstrong.support.results import Record, Tabular
+from cgstrong.support.results import Tabular
 
 
-class _Fields(NamedTuple):
-    graph: MixedGraph
-    strong: tuple[bool, ...]
-
-
-class Labelling(Tabular, Record, _Fields):
+@dataclass(frozen=True, repr=False)
+class Labelling(Tabular):
     """An essential graph with its labels, as `label_edges` gives it.
-
-    It unpacks as its first two attributes.
 
     Attributes:
         graph: The essential graph.
@@ -33,6 +27,8 @@ class Labelling(Tabular, Record, _Fields):
     (False, False, True)
     """
 
+    graph: MixedGraph
+    strong: tuple[bool, ...]
     reasons: tuple[str, ...] | None = None
     known: Knowledge | None = None
     essential: ChainGraph | None = None

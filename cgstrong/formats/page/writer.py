@@ -67,7 +67,8 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     assert annotated.members is not None
     members = annotated.members()
     labels = members.labels
-    graph, strong = labelling_of(labels, members.known)
+    labelling = labelling_of(labels, members.known)
+    graph, strong = labelling.graph, labelling.strong
     if annotated.strong is not None and (graph, strong) != (annotated.graph, annotated.strong):
         raise FormatError("these labels are not those of this graph; `label_edges` gives them")
     skeleton, halves = numbered(graph).skeleton, numbered(graph).skeleton.rising_halves()

@@ -10,7 +10,7 @@ from cgstrong.equivalence.comparison import Change, Comparison, Differences
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.graph import Edge
 from cgstrong.report.answer import Answer
-from cgstrong.report.numbers import rounded
+from cgstrong.report.figures import rounded
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.wording import plural, show
 

@@ -10,8 +10,8 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry, graph_document
 from cgstrong.graph.hidden import latent_nodes
 from cgstrong.report.answer import Answer
-from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
-from cgstrong.support.suggestions import option
+from cgstrong.report.tables import Lead, Section, TextTable, in_blocks, room_for
+from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import show
 
 _STEPS_AT_EACH_END = 10  # a longer argument would fill the screen, so its middle is left out
@@ -30,20 +30,18 @@ def explanation_answer(found: Explanation) -> Answer:
     ]
     verdict = {"strong": found.strong, "reason": found.reason}
     return Answer(
-        partial(_table, found),
+        partial(_text, found),
         lambda: [{"edge": edge, **verdict, "steps": found.steps, "witnesses": witnesses}],
         lambda: [(*edge, *verdict), (*edge.values(), *verdict.values())],
-        text=lambda: _text(found),
     )
 
 
 def _steps(found: Explanation) -> list[str]:
     steps = [f"{number}. {step}." for number, step in enumerate(found.steps, 1)]
-    if len(steps) > 3 * _STEPS_AT_EACH_END:
+    if room_for(_STEPS_AT_EACH_END) and len(steps) > 3 * _STEPS_AT_EACH_END:
         between = slice(_STEPS_AT_EACH_END, -_STEPS_AT_EACH_END)
-        steps[between] = [
-            f"... {len(steps[between]):,} more steps, which {option('format', 'json')} lists ..."
-        ]
+        whole = option("format", "table") if is_shell() else "`steps`"
+        steps[between] = [f"... {len(steps[between]):,} more steps, which {whole} lists ..."]
     return steps
 
 
@@ -59,7 +57,7 @@ def _text(found: Explanation) -> Iterator[Section]:
             return iter([*answer, "This follows from what is known, and not from data alone."])
         why = "Any other edge there would change which variables are independent, or make a cycle."
         argument = _steps(found)
-        terms = [_TRIPLEX] * any("triplex" in step for step in argument)
+        terms = [_TRIPLEX] if any("triplex" in step for step in argument) else []
         heading = "The argument, with the rules of Peña (2018):"
         return in_blocks([*answer, why], [heading, *(f"  {step}" for step in argument)], terms)
     step = f"Next: to settle it, set {a} at random. {b} still depends on it only if {a} -> {b}."
@@ -73,19 +71,7 @@ def _text(found: Explanation) -> Iterator[Section]:
         lead = f"{edge} is not strong: observed data cannot tell its direction."
         why = f"In some equivalent graphs {a} causes {b}, and in others {b} causes {a}."
         step += f" If not, set {b} to tell {b} -> {a} from {edge}."
-    table = TextTable(("one such graph has", "and also changes"), _witnesses(found, "nothing"))
+    rows = [(str(w.edge), ", ".join(map(str, w.changes)) or "nothing") for w in found.witnesses]
+    table = TextTable(("one such graph has", "and also changes"), rows)
     is_observed = set(edge[:2]).isdisjoint(latent_nodes(found.witnesses[0].graph))
-    return in_blocks([Lead(lead), why], [table], [step] * is_observed)
-
-
-def _table(found: Explanation) -> Iterator[Section]:
-    yield f"{found.edge} is {'strong: every member has it' if found.strong else 'not strong'}."
-    yield ""
-    yield from _steps(found)
-    if found.witnesses:
-        columns = "a member has", "and differs from the essential graph in"
-        yield from ("", TextTable(columns, _witnesses(found, "nothing else")))
-
-
-def _witnesses(found: Explanation, no_change: str) -> list[tuple[str, str]]:
-    return [(str(w.edge), ", ".join(map(str, w.changes)) or no_change) for w in found.witnesses]
+    return in_blocks([Lead(lead), why], [table], [step] if is_observed else [])

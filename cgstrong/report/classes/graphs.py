@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +11,7 @@ from cgstrong.formats.conversion import GraphLike, as_annotated
 from cgstrong.formats.document import Annotated, Document, Styles
 from cgstrong.graph import Edge
 from cgstrong.graph.mixed import numbered
-from cgstrong.graph.provenance import Shares
+from cgstrong.graph.provenance import EdgeShares
 from cgstrong.graph.skeleton import is_line
 from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
@@ -39,7 +40,7 @@ class Origin(NamedTuple):
         return found
 
 
-def _support_in(document: Document, edges: Sequence[Edge]) -> list[Shares | None]:
+def _support_in(document: Document, edges: Sequence[Edge]) -> list[EdgeShares | None]:
     """The shares are those of an edge as the file has it, and say nothing of another direction."""
     if document.styles is None:
         return []
@@ -52,16 +53,17 @@ def _support_in(document: Document, edges: Sequence[Edge]) -> list[Shares | None
 def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph, with its labels if it has any."""
     annotated = annotated.with_bidirected()
-    table = _edge_table if annotated.strong is None else _labelled_table
-    text = partial(_labelled_text, annotated)
-    return Answer(partial(table, annotated), graphs=lambda: [annotated], text=text)
+    if annotated.strong is None:
+        return Answer(partial(_edge_table, annotated), graphs=lambda: [annotated])
+    table = partial(_labelled_table, annotated)
+    return Answer(partial(_labelled_text, annotated), graphs=lambda: [annotated], table=table)
 
 
 def _labelled_text(annotated: Annotated) -> Iterator[Section]:
     labels = annotated.strong or ()
     verb = is_or_are(sum(labels))
     share = f"{sum(labels):,} of {plural(len(labels), 'edge')}"
-    known = " that agrees with what is known" * bool(annotated.known)
+    known = " that agrees with what is known" if annotated.known else ""
     yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph{known}."), "")
     yield next(_labelled_table(annotated))
     yield from lone_nodes_table(annotated)
@@ -69,7 +71,7 @@ def _labelled_text(annotated: Annotated) -> Iterator[Section]:
 
 def summary_answer(summary: Summary) -> Answer:
     """Return the size and the kind of a graph."""
-    facts = summary._asdict()
+    facts = asdict(summary)
     rows = [
         (key.replace("_", " "), f"{value:,}" if isinstance(value, int) else value)
         for key, value in facts.items()

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.report.answer import Answer, with_column
-from cgstrong.report.effects.figures import warning_cell, warning_lines, warnings_of
-from cgstrong.report.numbers import rounded
+from cgstrong.report.figures import degrees_of_freedom, rounded, warning_cell, warnings_of
 from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.support.caveats import warning_entries
 from cgstrong.support.notes import warn
@@ -35,10 +34,14 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     def text() -> Iterator[Section]:
         is_rejected = fit.p < alpha
         lead = "The graph is complete, so any data fit it: there is nothing to test."
+        test = []
         if fit.df:
             verdict = "reject" if is_rejected else "do not reject"
             size = f"= {p:.3g}" if p >= 1e-4 else "< 0.0001"
             lead = f"The data {verdict} the graph: p {size}, from {plural(fit.samples, 'row')}."
+            freedom = degrees_of_freedom(fit.df)
+            test = [f"The deviance is {figure(deviance)} on {freedom}."]
+            test.append(f"A graph is rejected if p is below {alpha:g}.")
         limits = [
             "An arrow has its weight, and an undirected edge the correlation of its noise.",
             "Equivalent graphs fit equally well, so a good fit does not confirm the directions.",
@@ -51,32 +54,13 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
                 "matter to an effect."
             )
         return in_blocks(
-            [Lead(lead), *bearing_on_effect(fit)],
+            [Lead(lead), *test, *_bearing_on_effect(fit)],
             warnings_of(fit.warnings),
-            [gain_table] * bool(gains and is_rejected),
-            [weight_table] * bool(weights),
+            [gain_table] if gains and is_rejected else [],
+            [weight_table] if weights else [],
             limits,
-            [step] * is_rejected,
+            [step] if is_rejected else [],
         )
-
-    def table() -> Iterator[Section]:
-        yield from warning_lines(fit.warnings)
-        if not fit.df:
-            yield "The graph is complete, so any data fit it: there is nothing to test."
-        else:
-            verdict = "reject" if fit.p < alpha else "do not reject"
-            yield f"The data {verdict} the graph at the level {alpha:g}."
-            size = plural(fit.samples, "row")
-            yield f"Deviance {figure(deviance)} on {fit.df:,} df, p = {p:.3g}, from {size}."
-        yield from bearing_on_effect(fit)
-        yield from ("", weight_table) if weights else ()
-        yield from ("", gain_table) if gains else ()
-        yield ""
-        yield "An arrow has its weight, and a -- the partial correlation of its noises."
-        yield "Equivalent graphs fit equally well."
-        yield "If the graph was learned from these rows, this p-value is too high."
-        if fit.p < alpha:
-            yield "The command independences shows which of the graph's claims fail."
 
     def rows() -> Iterator[Sequence[object]]:
         yield "deviance", "df", "p", "role", "from", "to", "kind", "estimate", "stderr", "gain"
@@ -106,14 +90,13 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         document.update(treatment=fit.effect[0], outcome=fit.effect[1], adjust=fit.adjust)
         document["threats"] = [{**edge_entry(edge), "gain": gain} for edge, gain in threats.items()]
     return Answer(
-        table,
+        text,
         lambda: [document],
         lambda: with_column(rows(), "warnings", warning_cell(fit.warnings)),
-        text=text,
     )
 
 
-def bearing_on_effect(fit: Fit) -> Iterator[str]:
+def _bearing_on_effect(fit: Fit) -> Iterator[str]:
     """Say whether the missing edges matter to the effect that was asked about."""
     if fit.effect is None:
         return

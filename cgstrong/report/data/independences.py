@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
 
 from cgstrong.causal.independences import Independence, Independences
 from cgstrong.report.answer import Answer, with_column
-from cgstrong.report.effects.figures import warning_cell, warnings_of
-from cgstrong.report.numbers import interval_name, rounded, span
-from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
+from cgstrong.report.figures import interval_name, rounded, warning_cell, warnings_of
+from cgstrong.report.tables import Lead, Section, TextTable, first_rows, some_of
 from cgstrong.support.caveats import warning_entries
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import figure, plural, show, show_list, show_set
+from cgstrong.support.wording import figure, plural, show, show_set
 
-_WORST_FEW = 8  # tests in the text
+_WORST_FEW = 8  # tests on a screen
 _MOST_ALIGNED = 500  # rows; a longer list streams
 
 
@@ -41,24 +39,9 @@ def independences_answer(found: Independences) -> Answer:
         document.update(alpha=found.alpha, rejected=len(found.rejected))
         document["warnings"] = warning_entries(found.warnings)
     document.update(independences=map(entry, found), complete=lambda: bool(found.complete))
-    table = partial(_tested if is_tested else _listed, found)
     cell = warning_cell(found.warnings)
     all_rows = (lambda: with_column(rows(), "warnings", cell)) if is_tested else rows
-    return Answer(table, lambda: [document], all_rows, text=partial(_text, found))
-
-
-def _text(found: Independences) -> Iterator[Section]:
-    if found.alpha is not None:
-        step = "Next: add an edge, or a common cause, between the first pair, and test again."
-        return in_blocks(
-            _tested(found, _WORST_FEW), [step] * bool(found.rejected and not found.warnings)
-        )
-    found = replace(found, independences=list(found))
-    if not (count := sum(1 for _ in found)):
-        return _listed(found)
-    implies = "at least " * (not found.complete) + plural(count, "independence")
-    lead = Lead(f"The graph implies {implies} among its observed variables.")
-    return in_blocks([lead], _listed(found), [f"Next: pass {option('data')} to test them."])
+    return Answer(partial(_tested if is_tested else _listed, found), lambda: [document], all_rows)
 
 
 def _named(one: Independence) -> tuple[str, ...]:
@@ -71,21 +54,21 @@ def _listed(found: Independences) -> Iterator[Section]:
     if not first and found.complete:
         yield "The graph implies no independence among its observed nodes."
         return
-    rows = first if len(first) < _MOST_ALIGNED else chain(first, rest)
-    yield TextTable(("node", "is independent of", "given"), rows)
+    is_short = len(first) < _MOST_ALIGNED
+    if first:
+        count = plural(len(first), "independence")
+        count = count if is_short and found.complete else f"at least {count}"
+        yield from (Lead(f"The graph implies {count} among its observed variables."), "")
+    yield TextTable(
+        ("node", "is independent of", "given"), first if is_short else chain(first, rest)
+    )
     yield from _limits(found)
+    yield from ("", f"Next: pass {option('data')} to test them.")
 
 
-def _tested(found: Independences, most: int | None = None) -> Iterator[Section]:
+def _tested(found: Independences) -> Iterator[Section]:
     rows = [
-        (
-            *_named(one),
-            figure(one.r or 0),
-            span(one.interval) if one.interval else "",
-            f"{one.p:.3g}",
-            f"{one.p_holm:.3g}",
-        )
-        for one in found
+        (*_named(one), figure(one.r or 0), _interval(one), f"{one.p_holm:.3g}") for one in found
     ]
     if not rows:
         yield (
@@ -96,21 +79,23 @@ def _tested(found: Independences, most: int | None = None) -> Iterator[Section]:
     implied = f"{plural(len(rows), 'independence')} that the graph implies"
     yield Lead(f"The data reject {count} of the {implied}, at the level {found.alpha:g}.")
     yield from warnings_of(found.warnings)
-    columns = "node", "and", "given", "correlation", interval_name(found.level), "p", "corrected p"
-    table = TextTable(columns, rows, (3, 4, 5, 6))
-    if most:  # few enough columns for a terminal
-        short = [(*row[:4], row[-1]) for row in rows[:most]]
-        table = TextTable((*columns[:4], columns[-1]), short, (3, 4))
-    yield from ("", table, "")
-    if most and rows[most:]:
-        yield f"These are the {most:,} worst; {option('format', 'table')} has all."
+    columns = "node", "and", "given", "correlation", interval_name(found.level), "corrected p"
+    table = TextTable(columns, rows, (3, 4, 5))
+    yield from ("", *first_rows(table, _WORST_FEW), "")
     yield "Each correlation should be 0. The correction is Holm's, for the number of tests."
     yield "The tests assume linear relations and independent rows. Passing them proves no graph."
     yield from _limits(found)
+    if found.rejected and not found.warnings:
+        yield ""
+        yield "Next: add an edge, or a common cause, between the first pair, and test again."
+
+
+def _interval(one: Independence) -> str:
+    return "{:.2f} to {:.2f}".format(*one.interval) if one.interval else ""
 
 
 def _limits(found: Independences) -> Iterator[str]:
     if found.selected:
-        yield f"Each holds among units with one value of {show_list(found.selected)}."
+        yield f"Each holds among units with one value of {some_of(found.selected)}."
     if not found.complete:
         yield "The list is cut short."

@@ -33,11 +33,11 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
     annotated = origin.annotated(learned)._replace(remarks=remarks)
     plain = graph_answer(annotated)
 
-    def table() -> Iterator[Section]:
+    def text() -> Iterator[Section]:
         if not learned.complete:
             yield from (_INCOMPLETE, "")
         if support is None:
-            yield from plain.table()
+            yield from plain.text()
             return
         yield _support_table("edge", support)
         yield from lone_nodes_table(annotated)
@@ -55,7 +55,7 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
     if support is not None:
         document["resamples"] = learned.resamples
         document["missing"] = [_with_support(*item) for item in missing.items()]
-    return plain._replace(table=table, documents=lambda: [document])
+    return plain._replace(text=text, documents=lambda: [document])
 
 
 def _give_notes(learned: Learned, format_name: str) -> None:

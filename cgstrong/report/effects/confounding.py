@@ -7,12 +7,11 @@ from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.models.effect import Estimate, Sensitivity
-from cgstrong.report.numbers import interval_name, rounded
+from cgstrong.report.figures import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import figure, in_words, show, show_set
+from cgstrong.support.wording import figure, in_words, show
 
-SENSITIVITY_COLUMNS = "to_zero", "to_interval", "like", "like_effect", "unbounded"
 _UNBOUNDED = "could explain all that is left of one of them"
 
 
@@ -23,8 +22,8 @@ def share(value: float) -> str:
     return "over 99.9%" if value > 0.999 else f"{value:.1%}"
 
 
-def in_one_sentence(found: Conclusion) -> Iterator[str]:
-    """Yield it for the estimate that is easiest to remove, unless some graph gives 0 anyway."""
+def hidden_confounder(found: Conclusion) -> Iterator[str]:
+    """Say how strong one must be to remove the weakest estimate, unless some graph gives 0."""
     estimates = [one for one in found.estimates if not one.vanishes]
     are_values = found.answer == "several" and found.complete
     is_due = found.answer == "adjust" or (are_values and len(estimates) == len(found.estimates))
@@ -52,21 +51,23 @@ def _sentence(found: Conclusion, one: Estimate, figures: Sensitivity, has_others
     if figures.like and (first := figures.like[0]).effect is not None:
         verb = "leave" if first.effect * one.effect > 0 else "reverse it, to"
         clauses.append(f"one as strong as {show(first.node)} could {verb} {figure(first.effect)}")
-    if unbounded := in_words(map(show, _unbounded(figures)), "or"):
+    if unbounded := in_words(map(show, unbounded_nodes(figures)), "or"):
         clauses.append(f"one as strong as {unbounded} {_UNBOUNDED}")
+    like = f"; {', and '.join(clauses)}" if clauses else ""
     return (
         f"{aim}, a hidden confounder would have to explain {share(figures.to_zero)} of the "
         f"remaining variance of both {x} and {show(found.outcome or '')} (or less of one and more "
-        f"of the other){'; ' * bool(clauses)}{', and '.join(clauses)}."
+        f"of the other){like}."
     )
 
 
-def _unbounded(figures: Sensitivity) -> list[str]:
+def unbounded_nodes(figures: Sensitivity) -> list[str]:
+    """Return the members of the set for which a confounder as strong has no bound."""
     return [one.node for one in figures.like if one.effect is None]
 
 
 def sensitivity_lines(figures: Sensitivity | None, level: float) -> Iterator[str]:
-    """Yield both shares, for a table."""
+    """Yield both shares, for a page."""
     if figures is None:
         return
     text = (
@@ -87,7 +88,8 @@ def benchmark_sections(figures: Sensitivity, x: str, y: str) -> Iterator[Section
         for node, effect, a, b in figures.like
     ]
     columns = "one as strong as", f"explains of {show(x)}", f"of {show(y)}", "leaves at worst"
-    yield from [TextTable(columns, rows, (1, 2, 3))] * bool(rows)
+    if rows:
+        yield TextTable(columns, rows, (1, 2, 3))
 
 
 def sensitivity_entry(figures: Sensitivity | None) -> dict[str, Any] | None:
@@ -96,12 +98,3 @@ def sensitivity_entry(figures: Sensitivity | None) -> dict[str, Any] | None:
         return None
     like = [dict(zip(one._fields, rounded(one, 6))) for one in figures.like]
     return {**dict(zip(figures._fields, rounded(figures[:2], 6))), "like": like}
-
-
-def sensitivity_cells(figures: Sensitivity | None) -> tuple[object, ...]:
-    """Return the cells of `SENSITIVITY_COLUMNS`."""
-    if figures is None:
-        return (None,) * len(SENSITIVITY_COLUMNS)
-    first = figures.like[0][:2] if figures.like else (None, None)
-    unbounded = _unbounded(figures)
-    return *rounded((*figures[:2], *first), 6), show_set(unbounded) if unbounded else None

@@ -2,85 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.models.effect import Effect, Estimate, Interval, Overlap, TwoStage
+from cgstrong.models.effect import Estimate, Overlap
 from cgstrong.report.effects.confounding import (
-    SENSITIVITY_COLUMNS,
-    sensitivity_cells,
-    sensitivity_entry,
     sensitivity_lines,
-    share,
 )
-from cgstrong.report.effects.figures import between, freedom
-from cgstrong.report.numbers import contrast, interval_name, rounded, span
+from cgstrong.report.figures import between, contrast, degrees_of_freedom, interval_name
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import figure, listed, p_value, plural, show
 
-_PLAIN = "p", "df", "clusters", "dropped", "crude"
-DETAIL_COLUMNS = (
-    *_PLAIN,
-    *("risk_ratio_low", "risk_ratio_high", "odds_ratio", "odds_ratio_low", "odds_ratio_high"),
-    "formula",
-    *SENSITIVITY_COLUMNS,
-)
-RATIO_KEYS = "risks", "risk_ratio", "risk_ratio_interval", "odds_ratio", "odds_ratio_interval"
 
-
-def detail_cells(one: Effect | Estimate | None) -> tuple[object, ...]:
-    """Return the cells of `DETAIL_COLUMNS`."""
-    if one is None:
-        return (None,) * len(DETAIL_COLUMNS)
-    risk, odds = (
-        ends or (None, None) for ends in (one.risk_ratio_interval, one.odds_ratio_interval)
-    )
-    cells = *(getattr(one, key) for key in _PLAIN), *risk, one.odds_ratio, *odds, one.formula
-    return *rounded(cells), *sensitivity_cells(one.sensitivity)
-
-
-def detail_keys(one: Effect | Estimate) -> dict[str, Any]:
-    """Return the same as JSON. Clusters, risks and modifiers have keys only if there are any."""
-    keys = [key for key in _PLAIN if key != "clusters" or one.clusters]
-    keys += [*RATIO_KEYS * bool(one.risks), "formula", *["varies_with"] * bool(one.varies_with)]
-    figures = {key: rounded(getattr(one, key)) for key in keys}
-    return {**figures, "sensitivity": sensitivity_entry(one.sensitivity)}
-
-
-def details_table(effects: Sequence[Effect], spelled: Callable[[NodeNames], str]) -> TextTable:
-    """Return those figures for several sets."""
-
-    def ratio(value: float | None, ends: Interval | None) -> str:
-        return f"{figure(value)} {span(ends)}" if value and ends else ""
-
-    columns = {
-        "adjust for": [spelled(one.adjust) for one in effects],
-        "p": [p_value(one.p or 0).removeprefix("p ").removeprefix("= ") for one in effects],
-        "df": [freedom(one.df or 0).partition(" ")[0] for one in effects],
-        "clusters": [f"{one.clusters:,}" if one.clusters else "" for one in effects],
-        "dropped": [f"{one.dropped or 0:,}" for one in effects],
-        "crude": [figure(one.crude or 0) for one in effects],
-        "risk ratio": [ratio(one.risk_ratio, one.risk_ratio_interval) for one in effects],
-        "odds ratio": [ratio(one.odds_ratio, one.odds_ratio_interval) for one in effects],
-        "confounding to reach 0": [
-            share(one.sensitivity.to_zero) if one.sensitivity else "" for one in effects
-        ],
-    }
-    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return TextTable(tuple(columns), list(zip(*columns.values())), range(1, len(columns)))
-
-
-def detail_lines(one: Effect | Estimate, level: float) -> Iterator[str]:
+def detail_lines(one: Estimate, level: float) -> Iterator[str]:
     """Yield the figures that a text leaves out. An exact covariance has none."""
     if one.p is None or not one.df:
         return
     rows = plural(one.samples or 0, "row")
     rows += f" in {plural(one.clusters, 'cluster')}" if one.clusters else ""
     dropped = f"{one.dropped:,} more" if one.dropped else "none"
-    yield f"{p_value(one.p)}, with {freedom(one.df)}. It uses {rows}, and drops {dropped}."
+    freedom = degrees_of_freedom(one.df)
+    yield f"{p_value(one.p)}, with {freedom}. It uses {rows}, and drops {dropped}."
     yield f"Crude contrast, with no adjustment: {figure(one.crude or 0)}."
     ratios = (
         ("Risk", one.risk_ratio, one.risk_ratio_interval),
@@ -141,19 +83,3 @@ def balance_sections(overlap: Overlap) -> Iterator[Section]:
     columns = "confounder", "mean, treated", "mean, untreated", "difference", "once weighted"
     yield TextTable(columns, rows, (1, 2, 3, 4))
     yield "The differences are in standard deviations. Within 0.1 is usually taken as balanced."
-
-
-def estimate_entry(one: Estimate) -> dict[str, Any]:
-    """Return an estimate as JSON."""
-    keys = ["treatment", "effect", "stderr", "interval", "adjust", "vanishes", "samples"]
-    keys += ["level", "reference"] * (one.level is not None)
-    entry = {key: rounded(getattr(one, key)) for key in keys} | detail_keys(one)
-    if one.subgroups:
-        entry["subgroups"] = [dict(zip(part._fields, rounded(part))) for part in one.subgroups]
-        entry["p_differ"] = rounded(one.p_differ)
-    return entry
-
-
-def two_stage_entry(one: TwoStage) -> dict[str, Any]:
-    """Return an estimate by instruments as JSON."""
-    return {key: rounded(value) for key, value in asdict(one).items()}

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
-from cgstrong.causal.identification.levels import Belief
+from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.witnesses import state_of
@@ -26,10 +26,8 @@ from cgstrong.report.effects.confounding import (
     sensitivity_entry,
 )
 from cgstrong.report.effects.details import balance_sections, detail_lines, subgroup_sections
-from cgstrong.report.effects.figures import estimated
-from cgstrong.report.effects.identification_table import by_way_of, ways_of
 from cgstrong.report.effects.texts import basis, headline, values_table
-from cgstrong.report.numbers import contrast, rounded
+from cgstrong.report.figures import contrast, estimated, rounded
 from cgstrong.report.tables import Lead, Section, as_html
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.wording import listed, printable, show
@@ -49,17 +47,14 @@ class Drawing:
     """The graph of an `Identification`. Edges go by their number in the skeleton."""
 
     def __init__(self, found: Identification, title: str | None, known: Knowledge | None) -> None:
-        assert found.graph is not None
-        assert found.conclusion is not None
         self._found, self._title, self._known = found, title, known
-        self._lead = list(found.levels).index(cast(Belief, found.conclusion.belief))
+        self._lead = list(found.levels).index(found.belief)
         self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
         self._backdoor = self._backdoor_of(found.graph)
 
     def picture(self) -> Annotated:
         """Return the graph with the set that comes first, ready to be drawn."""
         level = list(self._found.levels.values())[self._lead]
-        assert level.conclusion
         nodes = next(iter(self._sets(level)), ())
         kinds = dict.fromkeys(self._blocked(nodes), "blocked")
         kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
@@ -67,7 +62,7 @@ class Drawing:
         for way in _ways(level.conclusion)[:1]:  # the others may need other controls
             method, own, nodes = _parts(way)
             marks[method] = own
-            remarks.append(f"Shown: {by_way_of(way)}.")
+            remarks.append(f"Shown: {sentences.by_way_of(way)}.")
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
         graph = self._marked(nodes)
@@ -121,7 +116,7 @@ class Drawing:
     def _sets(self, level: Level) -> list[NodeNames]:
         """Return the valid sets, first the one that the text names."""
         found = level.conclusion
-        if not found or found.adjust is None or level.precise is None:
+        if found.adjust is None or level.precise is None:
             return []
         precise = tuple(natural_order({*level.precise, *self._found.varying}))
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
@@ -149,19 +144,19 @@ class Drawing:
         routes = [
             self._backdoor.open_route(set(nodes) - {node}) or [] for node in nodes[:_MOST_TRACED]
         ]
-        routes += [self._backdoor.open_route(set()) or []] * bool(nodes)
+        if nodes:
+            routes.append(self._backdoor.open_route(set()) or [])
         return sorted({adjacent[a][b] // 2 for route in routes for a, b in zip(route, route[1:])})
 
     def _level(self, belief: Belief) -> dict[str, Any]:
         level = self._found.levels[belief]
         conclusion, choices = level.conclusion, []
-        assert conclusion
         for nodes in self._sets(level):
             ours = [one for one in level.effects if one.adjust == nodes]
             ours = ours or [one for one in level.by_set if one.adjust == nodes]
             estimates = [
                 self._estimate(
-                    one, contrast(one.treatment, one.level, one.reference) * bool(ours[1:])
+                    one, contrast(one.treatment, one.level, one.reference) if ours[1:] else ""
                 )
                 for one in ours
             ]
@@ -175,7 +170,7 @@ class Drawing:
             if choices and isinstance(way, Alternative):
                 chosen = replace(conclusion, alternatives=(way,), two_stage=None)
             method, own, controls = _parts(way)
-            choices.append(self._choice(by_way_of(way), controls, estimates, chosen))
+            choices.append(self._choice(sentences.by_way_of(way), controls, estimates, chosen))
             choices[-1][method] = self._numbers(own)
         return {
             "name": _BELIEVED[belief],
@@ -188,7 +183,8 @@ class Drawing:
         """Return the further figures of one set's estimates, and the overlap if they have one."""
         lines: list[Section] = []
         for one in estimates:
-            lines += [Lead(contrast(one.treatment, one.level, one.reference))] * bool(estimates[1:])
+            if estimates[1:]:
+                lines.append(Lead(contrast(one.treatment, one.level, one.reference)))
             lines += detail_lines(one, found.level)
         plotted = [one for one in estimates if one.sensitivity and not one.vanishes]
         details: dict[str, Any] = {
@@ -221,11 +217,11 @@ class Drawing:
 
     def _sentences(self, found: Conclusion) -> dict[str, str]:
         """Return what stands above the graph, and what stands at the foot of the page."""
-        level = replace(self._found.levels[cast(Belief, found.belief)], conclusion=found)
+        level = self._found.levels[cast(Belief, found.belief)]
         said = *headline(found, level), *sentences.warnings(found)
         return {
             "answer": _markup(with_record(said, self._found.learned)),
-            "basis": _markup([*values_table(found), *basis(self._found, level)]),
+            "basis": _markup([*values_table(found), *basis(found, level, self._found)]),
         }
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
@@ -236,7 +232,7 @@ class Drawing:
 
 def _ways(found: Conclusion) -> list[TwoStage | Alternative]:
     """No instrument or mediator gives the effect among the treated."""
-    return [] if found.among == "treated" else ways_of(found)
+    return [] if found.among == "treated" else found.other_ways
 
 
 def _parts(way: TwoStage | Alternative) -> tuple[str, NodeNames, NodeNames]:

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.experiments.plan import Advice, Experiment, Plan, edges_settled
 from cgstrong.graph import Edge
-from cgstrong.report.answer import Answer
+from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import sentences
-from cgstrong.report.effects.stored import note_against, with_conclusion
-from cgstrong.report.tables import Lead, Options, Section, TextTable, in_blocks
+from cgstrong.report.effects.documents import conclusion_entry
+from cgstrong.report.tables import Lead, Options, Section, TextTable, first_rows, in_blocks, some_of
 from cgstrong.support.suggestions import option, spelled
-from cgstrong.support.wording import is_or_are, listed, plural, show, show_list
+from cgstrong.support.wording import is_or_are, listed, plural, show
 
 _OBSTACLES = {
     "pattern": "The drawing leaves directions unknown, so there is no one graph to confirm.",
@@ -25,25 +24,14 @@ _OBSTACLES = {
 }
 _UNSURE = "Experiments on the candidates are not sure to confirm every edge of the drawing."
 _MEMBERS = {"all": "equivalent graphs", "maximal": "equivalent graphs with the most arrows"}
-# Users store the table, so it keeps the released wording.
-_RELEASED = (
-    "These graphs",
-    "whatever the outcome",
-    "With latent nodes, agreement may not be enough to estimate it; identify tells.",
-)
-_PLAINER = (
-    "The {members}",
-    "however the experiment turns out",
-    "Even if the graphs agree, latent nodes may prevent an estimate. Check that with identify.",
-)
-_MOST_RANKED = 10  # in the text
+_MOST_RANKED = 10  # on a screen
 
 
 def plan_answer(plan: Plan, format_name: str) -> Answer:
     """Return the ranking."""
-    width = len(Experiment._fields) - (plan.effect is None)
-    keys = Experiment._fields[:width]
-    rows = [(e.node, _count(e.outcomes), *e[2:width]) for e in plan.experiments]
+    keys = Experiment._fields if plan.effect else Experiment._fields[:-1]
+    rows = [(e.node, _count(e.outcomes), *e[2 : len(keys)]) for e in plan.experiments]
+    said = " ".join([*sentences.against(plan.conclusion), *_verdict(plan)])
 
     def csv() -> Iterator[Sequence[object]]:
         yield (*keys, "confirms", "complete")
@@ -51,6 +39,7 @@ def plan_answer(plan: Plan, format_name: str) -> Answer:
             yield (*row, plan.confirm and row[0] in plan.confirm, plan.complete)
 
     document: dict[str, Any] = {
+        "conclusion": conclusion_entry(plan.conclusion, said),
         "members": plan.members,
         "open": plan.open,
         "complete": plan.complete,
@@ -63,14 +52,10 @@ def plan_answer(plan: Plan, format_name: str) -> Answer:
         document["identified"] = plan.identified
     if plan.unranked:
         document["unranked"] = plan.unranked
-    answer = Answer(lambda: _table(plan), lambda: [document], csv, text=lambda: _text(plan))
-    note_against(plan.conclusion, format_name)
-    return with_conclusion(answer, doubted) if (doubted := _doubted(plan)) else answer
-
-
-def _doubted(plan: Plan) -> Conclusion | None:
-    """Return the conclusion, if it is a 0 that rests on learned edges."""
-    return plan.conclusion if plan.conclusion and plan.conclusion.doubts else None
+    if format_name == "csv":
+        sentences.note_against(plan.conclusion)
+    all_rows = (lambda: with_column(csv(), "conclusion", said)) if plan.effect else csv
+    return Answer(lambda: _text(plan), lambda: [document], all_rows)
 
 
 def _count(number: int) -> int | str:
@@ -95,73 +80,59 @@ def _advice_entry(advice: Advice) -> dict[str, Any]:
 
 
 def _text(plan: Plan) -> Iterator[Section]:
-    against = list(sentences.against(plan.conclusion)) if plan.conclusion else []
-    steps = list(sentences.next_steps(plan.conclusion)) if plan.conclusion else []
-    if not plan.experiments:
-        return in_blocks(against, _table(plan), steps)
-    best = plan.experiments[0]
-    is_measured = set(plan.latent).isdisjoint(plan.effect or ())
-    gain = "identifies the effect, and " * bool(
-        best.identifies and is_measured and not plan.identified
-    )
-    choice = (
-        f"The best experiment{' of those ranked' * bool(plan.unranked)} is to set "
-        f"{show(best.node)} at random: "
-        f"it {gain}settles {edges_settled(best)} of the {plural(plan.open, 'open edge')}."
-    )
-    about = list(_about_effect(plan, _PLAINER))
-    # An effect that needs no experiment is the answer to the question.
-    lead, *others = [*about, choice] if plan.identified else [choice, *about]
+    lead, *others = _verdict(plan)
     # There is nothing to confirm in a drawing that is none of the graphs.
-    drawing = () if plan.obstacle in ("pattern", "not maximal") else _about_drawing(plan)
-    rest = len(plan.experiments) - _MOST_RANKED
-    more = [f"For the other {rest:,}, see {sentences.the_table()}."] * (rest > 0)
+    if plan.obstacle not in ("pattern", "not maximal") and (plan.open or plan.obstacle):
+        others += _about_drawing(plan)
     return in_blocks(
-        against,
-        [Lead(lead), *others, *drawing],
+        sentences.against(plan.conclusion),
+        [Lead(lead), *others],
         _limits(plan),
-        [_ranking(plan, plan.experiments[:_MOST_RANKED]), *more],
-        *map(_in_lines, plan.advice),
-        steps,
+        first_rows(_ranking(plan), _MOST_RANKED) if plan.experiments else [],
+        *map(_what_to_look_for, plan.advice),
+        sentences.next_steps(plan.conclusion),
     )
 
 
-def _table(plan: Plan) -> Iterator[Section]:
-    members = _MEMBERS[plan.members]
-    if not plan.open:
-        lines: list[str] = [
-            Lead(f"No edge is open: all {members} agree, so no experiment is needed.")
-        ]
-        if _doubted(plan):
-            lines = [*_about_effect(plan), f"No edge is open: all {members} agree."]
-        return iter([*lines, *([_OBSTACLES[plan.obstacle]] if plan.obstacle else [])])
-    opening = [f"The {members} differ on {plural(plan.open, 'edge')}.", *_limits(plan)]
-    if not (plan.experiments or plan.unranked):
-        verb = "is sure to" if plan.unseen else "would"
-        opening.append(f"No experiment on a candidate {verb} settle any of them.")
-    return in_blocks(
-        opening,
-        [_ranking(plan, plan.experiments)] * bool(plan.experiments),
-        [*_about_effect(plan), *_about_drawing(plan)],
-        *(_what_to_look_for(advice) for advice in plan.advice),
-    )
+def _verdict(plan: Plan) -> list[str]:
+    """Return which experiment to run, and what it does for the effect that was asked about."""
+    members, about = _MEMBERS[plan.members], list(_about_effect(plan))
+    if plan.experiments:
+        best = plan.experiments[0]
+        gain = f"settles {edges_settled(best)} of the {plural(plan.open, 'open edge')}"
+        is_measured = set(plan.latent).isdisjoint(plan.effect or ())
+        if best.identifies and is_measured and not plan.identified:
+            gain = f"identifies the effect, and {gain}"
+        among = " of those ranked" if plan.unranked else ""
+        choice = [f"The best experiment{among} is to set {show(best.node)} at random: it {gain}."]
+    elif plan.open:
+        choice = [f"The {members} differ on {plural(plan.open, 'edge')}."]
+        if not plan.unranked:
+            verb = "is sure to" if plan.unseen else "would"
+            choice.append(f"No experiment on a candidate {verb} settle any of them.")
+    elif plan.conclusion.doubts:
+        choice = [f"No edge is open: all {members} agree."]
+    else:
+        return [f"No edge is open: all {members} agree, so no experiment is needed."]
+    # An effect that needs no experiment is the answer to the question.
+    return [*about, *choice] if plan.identified else [*choice, *about]
 
 
 def _limits(plan: Plan) -> Iterator[str]:
     if plan.unseen:
         yield (
-            f"No experiment can observe the latent {show_list(plan.unseen)}. These counts use only "
+            f"No experiment can observe the latent {some_of(plan.unseen)}. These counts use only "
             "the observed nodes next to the one that is set, so an experiment may settle more."
         )
     if plan.unranked:
-        left = f"{plural(len(plan.unranked), 'candidate')}: {show_list(plan.unranked)}"
+        left = f"{plural(len(plan.unranked), 'candidate')}: {some_of(plan.unranked)}"
         yield f"Incomplete: a limit was reached, and the ranking lacks {left}."
 
 
-def _ranking(plan: Plan, experiments: Sequence[Experiment]) -> TextTable:
+def _ranking(plan: Plan) -> TextTable:
     columns = "set at random", "outcomes", "settles at worst", "at best", "identifies"
     width = len(columns) - (plan.effect is None)
-    return TextTable(columns[:width], [_row(one)[:width] for one in experiments], (1, 2, 3))
+    return TextTable(columns[:width], [_row(one)[:width] for one in plan.experiments], (1, 2, 3))
 
 
 def _row(found: Experiment) -> tuple[str, ...]:
@@ -170,8 +141,7 @@ def _row(found: Experiment) -> tuple[str, ...]:
     return show(found.node), count, *settles, "yes" if found.identifies else "no"
 
 
-def _about_effect(plan: Plan, words: tuple[str, str, str] = _RELEASED) -> Iterator[str]:
-    graphs, always, if_latent = words
+def _about_effect(plan: Plan) -> Iterator[str]:
     if plan.effect is None:
         return
     effect = f"the effect of {show(plan.effect[0])} on {show(plan.effect[1])}"
@@ -179,19 +149,22 @@ def _about_effect(plan: Plan, words: tuple[str, str, str] = _RELEASED) -> Iterat
         verb = is_or_are(len(unseen))
         yield f"No experiment gives {effect} while {listed(unseen)} {verb} latent."
         return
-    if doubted := _doubted(plan):
-        yield from sentences.zero(doubted)
+    if plan.conclusion.doubts:
+        yield from sentences.zero(plan.conclusion)
         yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
     elif plan.identified:
-        yield f"{graphs.format(members=_MEMBERS[plan.members])} agree on {effect} already."
+        yield f"The {_MEMBERS[plan.members]} agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:
-        which = f"any one of {show_list(useful)}" if useful[1:] else show(useful[0])
-        yield f"To identify {effect}, {always}, set {which}."
+        which = f"any one of {some_of(useful)}" if useful[1:] else show(useful[0])
+        yield f"To identify {effect}, however the experiment turns out, set {which}."
     else:
         ranked = "ranked " if plan.unranked else ""
         yield f"No single {ranked}candidate identifies {effect} in every outcome."
     if plan.latent:
-        yield if_latent
+        yield (
+            "Even if the graphs agree, latent nodes may prevent an estimate. "
+            "Check that with identify."
+        )
 
 
 def _about_drawing(plan: Plan) -> Iterator[str]:
@@ -205,21 +178,11 @@ def _about_drawing(plan: Plan) -> Iterator[str]:
         yield "That takes each -- of the drawing as correlated noise, not as an open direction."
 
 
-def _what_to_look_for(advice: Advice) -> Iterator[Section]:
-    yield from _instructions(advice)
-    if advice.outcomes:
-        rows = [
-            (", ".join(map(show, changed)) or "none", f"{settled:,}", _options(advice, changed))
-            for changed, settled in advice.outcomes
-        ]
-        yield TextTable(("if these do", "settles", "plan again with"), rows, (1,))
-
-
-def _in_lines(advice: Advice) -> Iterator[str]:
+def _what_to_look_for(advice: Advice) -> Iterator[str]:
     """Give the options of each outcome a line of their own, so that they can be copied."""
     yield from _instructions(advice)
     for changed, settled in advice.outcomes:
-        only = "only " * (len(changed) < len(advice.watch))
+        only = "only " if len(changed) < len(advice.watch) else ""
         seen = f"{only}{listed(changed)} {'do' if changed[1:] else 'does'}"
         if not changed:
             seen = "none of them does" if advice.watch[1:] else "it does not"
@@ -229,7 +192,7 @@ def _in_lines(advice: Advice) -> Iterator[str]:
 
 
 def _instructions(advice: Advice) -> Iterator[str]:
-    node, watch = show(advice.node), show_list(advice.watch)
+    node, watch = show(advice.node), some_of(advice.watch)
     if advice.watch[1:]:
         yield f"Set {node} at random, and see which of {watch} still depend on it."
     else:

@@ -1,4 +1,4 @@
-"""A `Conclusion` in sentences: the one writer for text, tables, CSV, JSON, pages and notebooks.
+"""A `Conclusion` in sentences, which text, CSV, JSON, pages and notebooks all take from here.
 
 A text has the answer, then warnings, then what it is based on, then the next steps.
 """
@@ -7,21 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.graph import Edge
 from cgstrong.models.effect import Alternative, Estimate, TwoStage
-from cgstrong.report.effects.figures import (
+from cgstrong.report.figures import (
     between,
+    contrast,
     counted,
     estimated,
     in_points,
     points,
     warnings_of,
 )
-from cgstrong.report.numbers import contrast
-from cgstrong.report.tables import Lead, Options, Warned
+from cgstrong.report.tables import Lead, Options, Warned, room_for
 from cgstrong.support.names import NodeNames
-from cgstrong.support.suggestions import is_shell, option, spelled
+from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option, spelled
 from cgstrong.support.wording import (
     figure,
     in_words,
@@ -31,6 +32,7 @@ from cgstrong.support.wording import (
     plural,
     show,
     show_list,
+    show_set,
 )
 
 _MOST_VALUES = 3  # more are given as a range
@@ -44,7 +46,7 @@ _ASSUMED = {
     "all": "the true graph is equivalent to this one",
     "loose": "the true graph is equivalent to this one",
 }
-NEEDS = {
+_NEEDS = {
     "instrument": (
         "An instrument must affect the outcome only through the treatment, and share no hidden "
         "cause with the outcome. If the effect varies, this is the effect among compliers (the "
@@ -64,12 +66,18 @@ def answer(found: Conclusion) -> Iterator[str]:
     yield from conditions(found)
 
 
+def in_one_line(found: Conclusion) -> str:
+    """Return the same for a cell of CSV, or a key of JSON."""
+    return " ".join(answer(found))
+
+
 def _answer(found: Conclusion) -> Iterator[str]:
     if found.given is not None:
         yield from _tested(found)
         if not found.valid and found.answer in ("adjust", "several"):
             yield from _unsettled(found)
-            yield from [reliance(found)] * (found.answer == "adjust")
+            if found.answer == "adjust":
+                yield reliance(found)
             return
     match found.answer:
         case "zero":
@@ -109,7 +117,7 @@ def against(found: Conclusion) -> Iterator[str]:
     if _is_drawn(found):
         graphs = "the drawing all the same"
     if found.against:
-        yield Lead(f"The drawing goes against what is known: it {faults(found)}.")
+        yield Lead(f"The drawing goes against what is known: it {_faults(found)}.")
         yield f"This answer is for {graphs}."
 
 
@@ -126,7 +134,13 @@ def conditions(found: Conclusion) -> Iterator[str]:
         yield f"No data can give this effect while {names} {is_or_are(len(unseen))} latent."
 
 
-def faults(found: Conclusion) -> str:
+def note_against(found: Conclusion) -> None:
+    """Give a note if the drawing goes against what is known, for a format without sentences."""
+    if found.against:
+        warn(f"the drawing goes against what is known: it {_faults(found)}")
+
+
+def _faults(found: Conclusion) -> str:
     """Say which known edges the drawing lacks, and which forbidden ones it has."""
     lacks = [Edge._make(fact) for fact in found.against if fact.kind != "forbidden"]
     has = [Edge(*fact[:2]) for fact in found.against if fact.kind == "forbidden"]
@@ -135,22 +149,23 @@ def faults(found: Conclusion) -> str:
 
 
 def _edges(edges: Sequence[Edge]) -> str:
-    rest = len(edges) - _MOST_EDGES
-    return in_words([*edges[:_MOST_EDGES], *[plural(rest, "more edge")] * (rest > 0)])
+    shown = edges[: room_for(_MOST_EDGES)]
+    rest = len(edges) - len(shown)
+    return in_words([*shown, plural(rest, "more edge")] if rest else shown)
 
 
 def _effect(found: Conclusion, one: Estimate | None = None) -> str:
     """Name the effect that was asked for, or that of one treatment and level."""
     causes = contrast(one.treatment, one.level, one.reference) if one else listed(found.treatments)
-    whose = " among the treated" * (found.among == "treated")
+    whose = " among the treated" if found.among == "treated" else ""
     if whose and one and one.level is not None:
         whose += f" ({show(one.level)})"
     if found.outcome is None:
         return f"effects of {causes}{whose}"
     outcome = counted(found.outcome, found.outcome_level)
     fixed = [x for x in found.treatments if one and x != one.treatment]
-    held = f" (with {listed(fixed)} held fixed)" * bool(fixed)
-    return f"{'direct ' * found.direct}effect of {causes} on {outcome}{whose}{held}"
+    held = f" (with {listed(fixed)} held fixed)" if fixed else ""
+    return f"{'direct effect' if found.direct else 'effect'} of {causes} on {outcome}{whose}{held}"
 
 
 def _headed(text: str) -> Lead:
@@ -169,7 +184,7 @@ def _tested(found: Conclusion) -> Iterator[str]:
     if found.valid:
         yield Lead(f"{way} gives the {_effect(found)}.")
         return
-    everywhere = " in every equivalent graph" * (found.answer == "several")
+    everywhere = " in every equivalent graph" if found.answer == "several" else ""
     yield Lead(f"{way} does not give the {_effect(found)}{everywhere}.")
     yield found.why
     if found.adjust is not None:
@@ -188,7 +203,7 @@ def zero(found: Conclusion) -> Iterator[str]:
             f"The 0 holds if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. "
             "Learning often gets such edges wrong."
         )
-        for group in _by_contrast(found.estimates):
+        for group in by_contrast(found.estimates):
             values = in_words((estimated(one, found.level) for one in group), "or")
             yield f"In other equivalent graphs, the {_effect(found, group[0])} is {values}."
     elif found.contradicted:
@@ -196,9 +211,13 @@ def zero(found: Conclusion) -> Iterator[str]:
         for one in found.estimates:
             yield f"They give {estimated(one, found.level)}. {_controls(found, one.adjust)}"
     else:
-        yield Lead(f"The {_effect(found)} is 0{', if your graph is right' * _is_drawn(found)}.")
-        why = [found.why] * bool(found.why and found.valid is not False)
-        yield from [*why, reliance(found)] if _is_drawn(found) else [reliance(found), *why]
+        why = [found.why] if found.why and found.valid is not False else []
+        if _is_drawn(found):
+            yield Lead(f"The {_effect(found)} is 0, if your graph is right.")
+            yield from (*why, reliance(found))
+        else:
+            yield Lead(f"The {_effect(found)} is 0.")
+            yield from (reliance(found), *why)
 
 
 def _is_drawn(found: Conclusion) -> bool:
@@ -243,7 +262,7 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
     made = [one for one in shown if one.effect is not None]
     if made or found.two_stage:  # a note tells of those that gave no estimate
         shown = made
-    del shown[_MOST_ALTERNATIVES - bool(found.two_stage) :]
+    shown = shown[: room_for(_MOST_ALTERNATIVES - 1 if found.two_stage else _MOST_ALTERNATIVES)]
     if found.two_stage:
         yield from _two_stage(found, found.two_stage)
     for number, one in enumerate(shown, bool(found.two_stage)):
@@ -263,8 +282,9 @@ def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
             second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
             controls = f"The step to {show(one.node)} {first}, and the step from it {second}."
         yield controls + _strength(one)
-    methods = ["instrument"] * bool(found.two_stage) + [one.method for one in shown]
-    yield from dict.fromkeys(NEEDS[method] for method in methods)
+    methods = ["instrument"] if found.two_stage else []
+    methods += [one.method for one in shown]
+    yield from dict.fromkeys(_NEEDS[method] for method in methods)
 
 
 def beside_two_stage(found: Conclusion) -> list[Alternative]:
@@ -273,13 +293,24 @@ def beside_two_stage(found: Conclusion) -> list[Alternative]:
     return [one for one in found.alternatives or () if one.node not in used]
 
 
-def instruments_of(one: TwoStage) -> str:
-    """Name the instruments of an estimate."""
-    return f"the instrument{'s' * bool(one.instruments[1:])} {listed(one.instruments)}"
+def by_way_of(one: TwoStage | Alternative) -> str:
+    """Name instruments or a mediator, with what is adjusted for."""
+    if isinstance(one, TwoStage):
+        text, given = _instruments_of(one), one.adjust
+    elif one.then_given is None:
+        text, given = f"the instrument {show(one.node)}", one.given
+    else:
+        sets = f"{show_set(one.given)} and then {show_set(one.then_given)}"
+        return f"the mediator {show(one.node)}, adjusting for {sets}"
+    return f"{text}, adjusting for {show_set(given)}" if given else text
+
+
+def _instruments_of(one: TwoStage) -> str:
+    return f"the {'instruments' if one.instruments[1:] else 'instrument'} {listed(one.instruments)}"
 
 
 def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
-    yield _headed(f"{_effect(found)}, by {instruments_of(one)}: {estimated(one, found.level)}.")
+    yield _headed(f"{_effect(found)}, by {_instruments_of(one)}: {estimated(one, found.level)}.")
     text = _controls(found, one.adjust) + _strength(one)
     if one.p_agree is not None:
         text += f" Test that the instruments agree: {p_value(one.p_agree)}."
@@ -311,13 +342,14 @@ def _no_set(found: Conclusion) -> Iterator[str]:
 
 def _several(found: Conclusion) -> Iterator[str]:
     graphs = "the graphs that your drawing allows" if _is_drawn(found) else "equivalent graphs"
-    groups = _by_contrast(found.estimates)
+    groups = by_contrast(found.estimates)
     if groups and found.complete:
         for group in groups:
             yield from _values(found, group)
     elif found.answer == "several":
         yield Lead(f"The {_effect(found)} is not identified: it differs between {graphs}.")
-        yield from ["Some of them give values that are not shown here."] * bool(groups)
+        if groups:
+            yield "Some of them give values that are not shown here."
     elif found.complete:
         yield Lead(f"The {_effect(found)} may differ between {graphs}.")
     else:
@@ -333,7 +365,8 @@ def _unsettled(found: Conclusion) -> Iterator[str]:
         yield f"The data cannot tell whether {show(arrow.source)} causes {show(arrow.target)}."
 
 
-def _by_contrast(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
+def by_contrast(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
+    """Group estimates by their treatment and its level."""
     groups: dict[object, list[Estimate]] = {}
     for one in estimates:
         groups.setdefault((one.treatment, one.level), []).append(one)
@@ -358,17 +391,17 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
 
 def reliance(found: Conclusion, subject: str = "This") -> str:
     """Say which edges, or which belief, an answer relies on."""
-    hidden = f"no {'other ' * bool(found.latent)}hidden confounder"
+    hidden = "no other hidden confounder" if found.latent else "no hidden confounder"
     edges = found.relies_on
     if edges == ():
-        known = " that agrees with what is known" * found.narrowed
+        known = " that agrees with what is known" if found.narrowed else ""
         return f"{subject} holds in every equivalent graph{known}, if there is {hidden}."
     if edges is None:
         belief = "pattern" if found.pattern and _is_drawn(found) else found.belief
         return f"{subject} assumes that {_ASSUMED[belief]}, and that there is {hidden}."
     relied = f"edges being causal wherever they can be (here {_edges(edges)})"
     if _is_drawn(found):
-        noise = " (a -- is correlated noise)" * (not all(edge.directed for edge in edges))
+        noise = "" if all(edge.directed for edge in edges) else " (a -- is correlated noise)"
         relied = f"{_edges(edges)}{noise}, which the data cannot confirm"
     return f"{subject} relies on {relied}, and on there being {hidden}."
 
@@ -395,24 +428,11 @@ def warnings(found: Conclusion) -> Iterator[str]:
         yield f"The effect varies with {listed(modifiers)}, so {so}."
 
 
-def other_sets(found: Conclusion) -> Iterator[str]:
-    """Name the further sets that are valid."""
-    others = [nodes for nodes in found.sets[:MOST_SETS_SHOWN] if nodes != found.adjust]
-    if found.answer == "adjust" and found.given is None and others:
-        ways = [f"adjust for {adjusting_for(found, z)}" if z else "use no controls" for z in others]
-        more = f" {the_table()} lists more." * (len(found.sets) > MOST_SETS_SHOWN)
-        yield f"It is also valid to {'; or to '.join(ways)}.{more}"
-
-
-def the_table() -> str:
-    """Name the place where a reader finds the rows that a text leaves out."""
-    return option("format", "table") if is_shell() else "to_frame()"
-
-
 def next_steps(found: Conclusion) -> Iterator[str]:
     """Yield each suggestion. Options get a line of their own, so that they can be copied."""
     for number, step in enumerate(found.next):
         is_pasted = any(value is not None for value in step.options.values())
         text = step.text if is_pasted else str(step)
         yield text if number else f"Next: {text[0].lower()}{text[1:]}"
-        yield from [Options(f"  {spelled(step.options)}")] * is_pasted
+        if is_pasted:
+            yield Options(f"  {spelled(step.options)}")

@@ -1,47 +1,60 @@
-"""The texts of `identify` and `adjust`: a conclusion's sentences, and what it is based on."""
+"""The texts of `identify` and `adjust`.
+
+Each has the answer, then warnings, then what it is based on, then the next steps.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import cast
 
-from cgstrong.causal.bounds import Bounds, by_level
-from cgstrong.causal.candidates import Adjustment
-from cgstrong.causal.conclusion import Conclusion
-from cgstrong.causal.identification.levels import Belief
+from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Effect, Estimate
+from cgstrong.models.effect import Estimate
 from cgstrong.report.effects import sentences
-from cgstrong.report.effects.confounding import in_one_sentence
+from cgstrong.report.effects.confounding import hidden_confounder
 from cgstrong.report.effects.details import subgroup_sections
-from cgstrong.report.effects.figures import between, estimated, method, warnings_of
-from cgstrong.report.numbers import contrast, interval_name
-from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
-from cgstrong.support.wording import figure, listed, plural, show
+from cgstrong.report.figures import (
+    between,
+    contrast,
+    counted,
+    estimated,
+    interval_name,
+    method,
+    span,
+    warnings_of,
+)
+from cgstrong.report.tables import Section, TextTable, first_rows, in_blocks, room_for
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.suggestions import is_shell, option
+from cgstrong.support.wording import figure, in_words, is_or_are, listed, plural, show, show_set
 
-_MOST_ROWS = 16  # of a table of sets
+_MOST_ROWS = 16  # of a table of sets on a screen
+_IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
 
 
 def identification_text(found: Identification) -> Iterator[Section]:
     """Yield the text of `identify`."""
-    lead = found.conclusion
-    assert lead
-    level = found.levels[cast(Belief, lead.belief)]
+    lead, level = found.conclusion, found.levels[found.belief]
     return in_blocks(
         headline(lead, level),
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
         values_table(lead),
-        basis(found, level),
+        basis(lead, level, found),
         sentences.next_steps(lead),
     )
 
 
 def headline(found: Conclusion, level: Level) -> Iterator[str]:
-    """Yield the answer, how strong a hidden confounder must be, and the parts of the effect."""
+    """Yield the answer, how strong a hidden confounder must be, and the parts of the effect.
+
+    On a page, `found` may be for another set than the conclusion of its `level`.
+    """
     yield from sentences.answer(found)
-    yield from in_one_sentence(found)
+    yield from hidden_confounder(found)
     if level.total:
         parts = _parts(found, level, level.indirect) if level.indirect else ""
         yield f"Total effect {estimated(level.total, found.level)}{parts}."
@@ -54,50 +67,74 @@ def _parts(found: Conclusion, level: Level, indirect: Estimate) -> str:
     limits, part = [], estimated(indirect, found.level)
     if any(one.samples != indirect.samples for one in (level.total, *level.effects) if one):
         limits.append(f"in the {_rows([indirect.samples])} that both estimates can use")
-    if level.effects and found.adjust != level.effects[0].adjust:  # a page offers other sets
+    if level.effects and found.adjust != level.effects[0].adjust:
         limits.append(f"if the direct effect is adjusted for {listed(level.effects[0].adjust)}")
     if limits:
         return f". The indirect part is {part}, {', '.join(limits)}"
     return f": {figure(level.effects[0].effect if level.effects else 0)} direct and {part} indirect"
 
 
-def basis(found: Identification, level: Level) -> Iterator[str]:
+def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Section]:
     """Yield the other sets, and the assumptions."""
-    conclusion = level.conclusion
-    assert conclusion
-    yield from sentences.other_sets(conclusion)
-    if found.given is None and not level.effects and level.precise not in (None, conclusion.adjust):
+    sets = (tuple(natural_order({*nodes, *asked.varying})) for nodes in level.minimal)
+    yield from _other_sets(found, sets, f"`levels[{found.belief!r}].minimal`")
+    if (
+        found.answer == "adjust"
+        and found.given is None
+        and not level.complete
+        and not _is_cut(found)
+    ):
+        yield "The list of sets is cut short."
+    if found.given is None and not level.effects and level.precise not in (None, found.adjust):
         yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
-    others = sentences.beside_two_stage(conclusion)
+    further = filter(None, [level.total, found.two_stage])
     made = [
         one
-        for one in (
-            *conclusion.estimates,
-            *others,
-            *filter(None, [level.total, conclusion.two_stage]),
-        )
+        for one in (*found.estimates, *sentences.beside_two_stage(found), *further)
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
-    yield from selection(found) if made or not found.varying else ()
-    if made and found.estimation:
-        rows = _rows(one.samples for one in made)
-        shape = " and assumes a linear model" * found.estimation.is_linear
-        uses = f"uses {rows}" if rows else "takes the covariance as exact"
-        yield f"The estimate {uses}{shape}." + f" {method(found.estimation, made)}" * bool(rows)
-    elif conclusion.answer in ("adjust", "alternative"):
+    if made or not asked.varying:
+        yield from _selection(asked)
+    if made and (how := found.estimation):
+        shape = " and assumes a linear model" if how.is_linear else ""
+        if rows := _rows(one.samples for one in made):
+            yield f"The estimate uses {rows}{shape}. {method(how, made)}"
+        else:
+            yield f"The estimate takes the covariance as exact{shape}."
+    elif found.answer in ("adjust", "alternative"):
         yield "All this assumes a linear model."
 
 
+def _other_sets(found: Conclusion, sets: Iterable[NodeNames], attribute: str) -> Iterator[Section]:
+    """Name the further valid `sets`, of which a Python caller finds all in some `attribute`."""
+    if found.answer != "adjust" or found.given is not None:
+        return
+    if found.sets[MOST_SETS_SHOWN:] and not _is_cut(found):
+        rows = ((sentences.adjusting_for(found, z),) for z in sets if z != found.adjust)
+        yield TextTable(("It is also valid to adjust for any one of these sets:",), rows)
+    elif others := [nodes for nodes in found.sets[:MOST_SETS_SHOWN] if nodes != found.adjust]:
+        ways = [
+            f"adjust for {sentences.adjusting_for(found, z)}" if z else "use no controls"
+            for z in others
+        ]
+        whole = option("format", "table") if is_shell() else attribute
+        more = f" {whole} lists more." if _is_cut(found) else ""
+        yield f"It is also valid to {'; or to '.join(ways)}.{more}"
+
+
+def _is_cut(found: Conclusion) -> bool:
+    """Tell whether there are more sets than there is room for."""
+    return len(found.sets[: room_for(MOST_SETS_SHOWN)]) < len(found.sets)
+
+
 def _rows(counts: Iterable[int | None]) -> str:
-    """Each estimate uses the rows that have its columns."""
-    fewest, *others = sorted(set(filter(None, counts))) or [0]
-    return (f"{fewest:,} to {others[-1]:,} rows" if others else plural(fewest, "row")) * bool(
-        fewest
-    )
+    """Each estimate uses the rows that have its columns. An exact covariance has none."""
+    if not (known := sorted(set(filter(None, counts)))):
+        return ""
+    return f"{known[0]:,} to {known[-1]:,} rows" if known[1:] else plural(known[0], "row")
 
 
-def selection(found: Identification) -> Iterator[str]:
-    """Say how the selected nodes were treated."""
+def _selection(found: Identification) -> Iterator[str]:
     if constant := [node for node in found.selected if node not in found.varying]:
         yield f"This assumes that the data hold only units with one value of {listed(constant)}."
     if varying := listed(found.varying, ""):
@@ -108,115 +145,142 @@ def values_table(found: Conclusion) -> list[TextTable]:
     """Return the values that the graphs give, with their sets, if they disagree."""
     if found.answer != "several" or not found.estimates:
         return []
-    table = _table(found, found.estimates, None)
-    causes = [contrast(one.treatment, one.level, one.reference) for one in found.estimates]
-    if len(set(causes)) > 1:
-        rows = [(cause, *row) for cause, row in zip(causes, table.rows)]
-        numeric = [at + 1 for at in table.numeric]
-        table = TextTable(("of", *table.columns), rows, numeric, table.spans)
-    return [table]
+    return [_table(found, found.estimates)]
 
 
-def _table(found: Conclusion, effects: Sequence[Effect | Estimate], at: float | None) -> TextTable:
+def _table(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
     """Return each set with its estimate. The effects that the graph makes 0 share a row."""
-    rows, spans = [], []
+    has_causes, at = len({(one.treatment, one.level) for one in effects}) > 1, found.at
+    spans = {}
     for one in effects:
         effect, interval = (0.0, None) if one.vanishes else (one.effect, one.interval)
         nodes = sentences.adjusting_for(found, one.adjust)
         if one.vanishes:
             has_own_mean = at is not None and found.outcome not in one.adjust
-            nodes = f"{nodes} " * has_own_mean + "(no causal path)"
-        row = [nodes, figure(effect), between(interval) if interval else ""]
-        if at is not None and isinstance(one, Effect):
+            nodes = f"{nodes} (no causal path)" if has_own_mean else "(no causal path)"
+        row = [contrast(one.treatment, one.level, one.reference)] if has_causes else []
+        row += [nodes, figure(effect), between(interval) if interval else ""]
+        if at is not None:
             row += [figure(one.mean or 0), figure(one.sd or 0)]
-        if isinstance(one, Estimate) or row not in rows:
-            rows.append(row)
-            spans.append((*(interval or (effect, effect)), effect, effect))
-    columns = ["adjust for", "effect", interval_name(found.level)]
-    columns += [] if at is None else [f"mean at {at:g}", "sd"]
-    return TextTable(columns, rows, range(1, len(columns)), spans)
+        spans[tuple(row)] = *(interval or (effect, effect)), effect, effect
+    words = ["of", "adjust for"] if has_causes else ["adjust for"]
+    columns = [*words, "effect", interval_name(found.level)]
+    if at is not None:
+        columns += [f"mean at {at:g}", "sd"]
+    return TextTable(columns, list(spans), range(len(words), len(columns)), list(spans.values()))
 
 
 def sets_text(found: Adjustment) -> Iterator[Section]:
     """Yield the text of `adjust` without data."""
     conclusion = found.conclusion
-    assert conclusion
-    sets: list[Section] = list(sentences.other_sets(conclusion))
+    sets = _other_sets(conclusion, found.sets, "`sets`")
     if conclusion.answer in ("several", "unknown"):
-        zero = f"(if {show(found.treatment)} is no cause, the effect is 0)"
-        names = [
-            zero if found.outcome in nodes else sentences.adjusting_for(conclusion, nodes)
-            for nodes in found.sets
-        ]
-        rows = [(name,) for name in dict.fromkeys(names)]
-        other = "" if found.complete else ", or one that is not listed,"
-        sets = [f"One of these{other} is right:", TextTable(("adjust for",), rows)]
-        sets = _cut(sets)
+        sets = _candidates(found)
     return in_blocks(sentences.answer(conclusion), sets, sentences.next_steps(conclusion))
 
 
-def effects_text(
-    found: Adjustment, ranking: TextTable | None, contradictions: Sequence[str]
+def _candidates(found: Adjustment) -> Iterator[Section]:
+    zero = f"(if {show(found.treatment)} is no cause, the effect is 0)"
+    names = dict.fromkeys(
+        zero if found.outcome in nodes else sentences.adjusting_for(found.conclusion, nodes)
+        for nodes in found.sets
+    )
+    other = "" if found.complete else ", or one that is not listed,"
+    yield f"One of these{other} is right:"
+    yield from first_rows(TextTable(("adjust for",), [(name,) for name in names]), _MOST_ROWS)
+
+
+def bounds_text(
+    results: Sequence[Bounds], warnings: Sequence[Caveat] | None, *, is_ranking: bool = False
 ) -> Iterator[Section]:
     """Yield the text of `adjust` with data. A ranking starts with its first outcome."""
+    found = results[0].conclusion
     assert found.estimation
-    assert found.conclusion
-    results = list((found.bounds or {}).values())[:1]
-    answer = [line for result in results for line in bounds_lines(result)]
-    rows = _rows(n for result in (found.bounds or {}).values() for n in result.samples)
+    rows = _rows(count for result in results for count in result.samples)
+    tables = [_ranking(results)] if is_ranking else _tables(results[0])
     return in_blocks(
-        answer,
-        [*contradictions, *warnings_of(found.warnings)],
-        *(
-            [["All outcomes, the surest effect first:", ranking]]
-            if ranking
-            else _tables(results[0], found.at)
-        ),
-        [f"From {rows}. {method(found.estimation, found.conclusion.estimates)}"] if rows else [],
-        sentences.next_steps(found.conclusion),
+        _bounds_lines(results[0]),
+        [*contradictions(results), *warnings_of(warnings)],
+        *tables,
+        [f"From {rows}. {method(found.estimation, found.estimates)}"] if rows else [],
+        sentences.next_steps(found),
     )
 
 
-def bounds_text(result: Bounds) -> Iterator[Section]:
-    """Yield the text for the bounds on one outcome."""
-    if result.conclusion is None:  # they were built by hand
-        return iter([Lead(f"The effect is from {between(result.bounds)}.")])
-    warnings = sentences.warnings(result.conclusion)
-    return in_blocks(bounds_lines(result), warnings, *_tables(result, None))
+def contradictions(results: Iterable[Bounds]) -> Iterator[str]:
+    """Say where the data reject a 0 that the graph implies."""
+    for result in (one for one in results if one.contradictions):
+        worst = max(result.contradictions, key=lambda one: abs(one.effect) / (one.stderr or 1))
+        slope = estimated(worst, result.conclusion.level)
+        x, y = show(worst.treatment), show(result.conclusion.outcome or "")
+        yield (
+            f"The data contradict the graph. It makes {x} and {y} independent given "
+            f"{show_set(worst.adjust)}, but the slope is {slope}."
+        )
 
 
-def bounds_lines(result: Bounds) -> Iterator[str]:
+def _bounds_lines(result: Bounds) -> Iterator[str]:
     """Yield the answer for one outcome, and the figures that only bounds have."""
     found = result.conclusion
-    assert found
     yield from sentences.answer(found)
-    yield from in_one_sentence(found)
-    x, y = found.treatments[0], found.outcome or ""
+    yield from hidden_confounder(found)
     if found.answer == "adjust" and len(result.effects) > len(found.estimates):
         yield "Each set estimates that same effect. The estimates differ by sampling error."
-    for level, one in by_level(result):
-        of = f" of {contrast(x, level, result.reference)}" * (level is not None)
+    for one in by_level(result):
+        of = f" of {_cause(one)}" if result.levels else ""
         if one.if_arrow:
+            arrow = Edge(found.treatments[0], found.outcome or "")
             value = estimated(one.if_arrow, found.level)
-            yield f"If the edge were {Edge(x, y)}, the effect{of} would be {value}."
+            yield f"If the edge were {arrow}, the effect{of} would be {value}."
         if one.relearned:
-            span = between(one.relearned)
-            yield f"With the doubt about the graph too, the effect{of} is from {span}."
+            ends = between(one.relearned)
+            yield f"With the doubt about the graph too, the effect{of} is from {ends}."
 
 
-def _tables(result: Bounds, at: float | None) -> Iterator[list[Section]]:
+def _cause(result: Bounds) -> str:
+    one = result.effects[0]
+    return contrast(one.treatment, one.level, one.reference)
+
+
+def _tables(result: Bounds) -> Iterator[Iterable[Section]]:
     found = result.conclusion
-    assert found
-    for level, one in by_level(result):
-        if found.complete and (at is not None or (one.effects[1:] and found.answer != "zero")):
-            heading = [f"{contrast(found.treatments[0], level, result.reference)}:"]
-            yield _cut([*heading * (level is not None), _table(found, one.effects, at)])
+    for one in by_level(result):
+        if found.complete and (found.at is not None or (one.effects[1:] and not one.is_zero)):
+            heading = [f"{_cause(one)}:"] if result.levels else []
+            yield *heading, *first_rows(_table(found, one.effects), _MOST_ROWS)
 
 
-def _cut(sections: list[Section]) -> list[Section]:
-    """Keep the first rows of the table that ends some sections."""
-    *start, table = sections
-    assert isinstance(table, TextTable)
-    rows = list(table.rows)
-    more = [f"{sentences.the_table()} lists more."] * (len(rows) > _MOST_ROWS)
-    return [*start, table._replace(rows=rows[:_MOST_ROWS], spans=table.spans[:_MOST_ROWS]), *more]
+def _ranking(outcomes: Sequence[Bounds]) -> Iterator[Section]:
+    results = [one for outcome in outcomes for one in by_level(outcome)]
+    found = results[0].conclusion
+    names = (counted(one.conclusion.outcome or "", one.outcome_level) for one in results)
+    columns = {"outcome": [name.removeprefix("the ") for name in names]}
+    if (reference := results[0].reference) is not None:
+        heading = f"{show(found.treatments[0])}, against {show(reference)}"
+        columns[heading] = [show(one.effects[0].level or "") for one in results]
+    first_number = len(columns)
+    columns["bounds"] = [span(one.bounds) for one in results]
+    if any(any(one.samples) for one in results):
+        intervals = [span(one.interval) if one.interval else "" for one in results]
+        columns[interval_name(found.level)] = intervals
+    if any(one.relearned for one in results):
+        columns["relearned"] = [span(one.relearned) if one.relearned else "" for one in results]
+    if found.at is not None:
+        for key, heading in (("mean", f"mean at {found.at:g}"), ("sd", "sd")):
+            values = [[getattr(e, key) for e in one.effects] for one in results]
+            columns[heading] = [span((min(each), max(each))) for each in values]
+    numeric = range(first_number, len(columns))
+    columns["identified"] = list(map(_in_short, results))
+    spans = [(*(one.interval or one.bounds), *one.bounds) for one in results]
+    yield "All outcomes, the surest effect first:"
+    yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
+
+
+def _in_short(result: Bounds) -> str:
+    if result.is_zero and result.contradictions:
+        return "0, but the data disagree"
+    if doubts := result.conclusion.doubts:
+        return f"0 if {in_words(doubts)} {is_or_are(len(doubts))} right"
+    if result.if_arrow:
+        return f"0: correlated noise; {figure(result.if_arrow.effect)} if an arrow"
+    return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"

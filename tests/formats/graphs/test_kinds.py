@@ -313,15 +313,6 @@ def test_names_that_other_tools_mistake():
         dumps(parse("node -> b"), "dagitty")
 
 
-def test_wildcards_on_windows(put, monkeypatch):
-    from cgstrong.cli.main import expand_wildcards
-
-    monkeypatch.chdir(put("a.dot", "").parent)
-    put("b.dot", "")
-    given = ["*.dot", "--include", "*.dot", "--exclude=*.dot", "*.gv"]
-    assert expand_wildcards(given) == ["a.dot", "b.dot", *given[1:]]
-
-
 @corpus_table("CASES.tsv")
 def test_the_corpus_cases(row, cli):
     arguments = "convert", Path(CORPUS, row["file"]), *row["options"].split(), "-f", "json"

@@ -120,7 +120,7 @@ def test_python_draws_labels_under_knowledge_as_the_command_does(cli, put):
     drawn = cli("strong", "-", "--known", put("k.txt", "b -> a"), "-f", "html", stdin="a -- b -- c")
     assert dumps(labelled, "html") == drawn.stdout
     with pytest.raises(FormatError, match="not those of this graph"):
-        dumps(cgstrong.Labelling(*labelled), "html")
+        dumps(cgstrong.Labelling(labelled.graph, labelled.strong), "html")
 
 
 def test_a_cause_stands_just_above_its_first_effect(cli):

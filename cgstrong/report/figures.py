@@ -1,18 +1,40 @@
-"""What every report of estimates says: how they were made, what they count, and their warnings."""
+"""Estimates and warnings in words, and numbers as they are stored."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from typing import Any
 
-from cgstrong.models.effect import Estimated, Estimation
-from cgstrong.report.numbers import interval_name, rounded, span
+from cgstrong.models.effect import Estimate, Estimated, Estimation
 from cgstrong.report.tables import Warned
-from cgstrong.support.caveats import Caveat, warning_entries
+from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import figure, listed, show
 
 FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
+
+
+def span(interval: tuple[float, float]) -> str:
+    """Write an interval."""
+    return f"[{figure(interval[0])}, {figure(interval[1])}]"
+
+
+def rounded(value: Any, digits: int = 12) -> Any:
+    """Drop the last digits, which vary with the machine and the order of rows, and upset diffs."""
+    if isinstance(value, tuple):
+        return tuple(rounded(item, digits) for item in value)
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
+
+
+def interval_name(level: float | None) -> str:
+    """Name a confidence interval, with its level if that is known."""
+    return "interval" if level is None else f"{level * 100:g}% interval"
+
+
+def contrast(treatment: str, level: str | None, reference: str | None) -> str:
+    """Name a treatment, with the two levels that are compared if it is a category."""
+    if level is None or reference is None:
+        return show(treatment)
+    return f"{show(treatment)} = {show(level)} against {show(reference)}"
 
 
 def warnings_of(warnings: Sequence[Caveat] | None) -> list[str]:
@@ -20,43 +42,9 @@ def warnings_of(warnings: Sequence[Caveat] | None) -> list[str]:
     return [Warned(f"Warning: {caveat}") for caveat in warnings or ()]
 
 
-def warning_lines(warnings: Sequence[Caveat] | None) -> list[str]:
-    """Return the same, and a blank line after them."""
-    return warnings_of(warnings) + [""] * bool(warnings)
-
-
 def warning_cell(warnings: Sequence[Caveat] | None) -> str:
     """Return warnings as one cell of CSV."""
     return " ".join(f"{caveat.kind}: {caveat}" for caveat in warnings or ())
-
-
-def estimation_keys(
-    how: Estimation, outcome_level: str | None, warnings: Sequence[Caveat] | None
-) -> dict[str, Any]:
-    """Return the keys that stand at the top of a JSON document with estimates."""
-    chosen = {key: value for key, value in asdict(how).items() if value}
-    return {**chosen, "outcome_level": outcome_level, "warnings": warning_entries(warnings)}
-
-
-ESTIMATION_COLUMNS = (
-    "errors",
-    "outcome_level",
-    "risk_reference",
-    "risk_level",
-    "risk_ratio",
-    "warnings",
-)
-
-
-def estimation_cells(
-    how: Estimation,
-    outcome_level: str | None,
-    effect: Estimated | None,
-    warnings: Sequence[Caveat] | None,
-) -> tuple[object, ...]:
-    """Return the last cells of a row of CSV."""
-    risks = (*effect.risks, effect.risk_ratio) if effect and effect.risks else (None,) * 3
-    return how.errors, outcome_level, *rounded(risks), warning_cell(warnings)
 
 
 def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
@@ -67,7 +55,7 @@ def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
     if how.cluster:
         errors = f"are clustered by {show(how.cluster)}"
     if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
-        errors += f", with only {freedom(least)}"
+        errors += f", with only {degrees_of_freedom(least)}"
     weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
     return f"Standard errors {errors}.{weighted}{_shapes(how)}"
 
@@ -91,10 +79,10 @@ def _shapes(how: Estimation) -> str:
     )
 
 
-def freedom(degrees: float) -> str:
+def degrees_of_freedom(degrees: float) -> str:
     """Write degrees of freedom, which need not be whole."""
     count = f"{degrees:.1f}".removesuffix(".0") if degrees < FEW_DEGREES else f"{degrees:,.0f}"
-    return f"{count} degree{'s' * (count != '1')} of freedom"
+    return "1 degree of freedom" if count == "1" else f"{count} degrees of freedom"
 
 
 def counted(y: str, outcome_level: str | None) -> str:
@@ -107,7 +95,7 @@ def points(value: float) -> str:
     return f"{100 * value:+.1f}" if abs(value) >= 0.001 else f"{100 * value:+.2g}" if value else "0"
 
 
-def in_points(effect: Estimated) -> str:
+def in_points(effect: Estimate) -> str:
     """Write an effect on a chance in percentage points, with the adjusted risks if it has any."""
     text = f"{points(effect.effect)} percentage points"
     if effect.risks:
@@ -116,21 +104,13 @@ def in_points(effect: Estimated) -> str:
     return text
 
 
-def estimated(one: Estimated, level: float | None, *, stderr: bool = False) -> str:
-    """Write any estimate with its interval, and perhaps with its standard error."""
+def estimated(one: Estimated, level: float | None) -> str:
+    """Write any estimate with its interval."""
     if one.interval is None or one.stderr is None:
         return figure(one.effect)
-    if stderr:
-        within = f"{interval_name(level)} {span(one.interval)}"
-        return f"{figure(one.effect)}, stderr {figure(one.stderr)}, {within}"
     return f"{figure(one.effect)} ({interval_name(level)} {between(one.interval)})"
 
 
 def between(interval: tuple[float, float]) -> str:
     """Write the ends of an interval in a sentence."""
     return f"{figure(interval[0])} to {figure(interval[1])}"
-
-
-def estimate_cells(one: Estimated) -> tuple[float | None, ...]:
-    """Return any estimate as the cells effect, stderr, low and high."""
-    return tuple(rounded((one.effect, one.stderr, *(one.interval or (None, None)))))

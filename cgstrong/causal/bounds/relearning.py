@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from cgstrong.causal.adjustment import sets_among
-from cgstrong.causal.bounds import Bounds
-from cgstrong.causal.inquiry import Inquiry
+from cgstrong.causal.bounds.estimating import Case, Inquiry
+from cgstrong.causal.bounds.results import Bounds
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import ChainGraph
@@ -25,22 +26,19 @@ from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show_list
 
-_Key = tuple[str, str | None]  # an outcome, and a level of the treatment
-
 
 def with_relearned(
     results: Mapping[str, Bounds],
     inquiry: Inquiry,
     estimator: Estimator,
     learner: Learner,
-    count: int,
     jobs: int,
 ) -> dict[str, Bounds]:
     """Give each result the interval from a low quantile of lower bounds to a high one of upper.
 
     The estimator's data must hold the observed nodes of the graph.
     """
-    known, budget = inquiry.members.known, inquiry.members.budget
+    known, budget, count = inquiry.members.known, inquiry.members.budget, inquiry.resamples
     learner.check(has_knowledge=known is not None)
     data = estimator.data.only(
         [node for node in inquiry.members.graph.nodes if node not in inquiry.latent]
@@ -66,7 +64,7 @@ def with_relearned(
         levels = result.levels and FrozenDict(
             (name, with_interval(one, y, name)) for name, one in result.levels.items()
         )
-        return result._replace(relearned=(low, high), levels=levels)
+        return replace(result, relearned=(low, high), levels=levels)
 
     return {y: with_interval(result, y) for y, result in results.items()}
 
@@ -90,17 +88,14 @@ def _bounded(
     resamples: Iterable[tuple[Measurements, ChainGraph]],
     known: Constraints | None,
     estimator: Estimator,
-) -> Iterator[dict[_Key, tuple[float, float]]]:
+) -> Iterator[dict[Case, tuple[float, float]]]:
     for data, graph in resamples:
         members = GraphClass(graph, known, inquiry.members.budget)
         sets = list(map(natural_order, sets_among(members, inquiry.x, inquiry.kind)))
-        again = Estimator(data, estimator.options, among=None)
+        again = Estimator(data, estimator.options, checked=None)
         with suppress(DataError):
-            results = inquiry._replace(members=members, sets=sets).bounds(again)
-            yield {key: result.bounds for key, result in _by_level(results)}
-
-
-def _by_level(results: Mapping[str, Bounds]) -> Iterator[tuple[_Key, Bounds]]:
-    for y, result in results.items():
-        yield (y, None), result
-        yield from (((y, level), one) for level, one in (result.levels or {}).items())
+            ranges = inquiry._replace(members=members, sets=sets).ranges(again)
+            for (y, _), (low, high) in list(ranges.items()):  # those of an outcome span all levels
+                least, most = ranges.get((y, None), (low, high))
+                ranges[y, None] = min(low, least), max(high, most)
+            yield ranges

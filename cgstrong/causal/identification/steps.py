@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.drawing import looks_like_cpdag
 from cgstrong.causal.identification.findings import Agreement
-from cgstrong.causal.identification.levels import Question
+from cgstrong.causal.identification.question import Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import is_hidden_cause
@@ -48,11 +48,11 @@ def _requiring(edges: Sequence[Edge], text: str) -> Iterator[Suggestion]:
 
 
 def after_identify(
-    found: Conclusion, question: Question, *, rows: int | None, has_data: bool, is_chosen: bool
+    found: Conclusion, question: Question, *, is_chosen: bool
 ) -> Iterator[Suggestion]:
     """Yield the steps after `identify`. A belief `is_chosen` if the user named it."""
     members = question.members
-    if found.answer in ("adjust", "alternative") and not has_data:
+    if found.answer in ("adjust", "alternative") and found.estimation is None:
         yield DATA
     if found.answer == "no_set":
         yield from _better_data(found, question)
@@ -60,7 +60,11 @@ def after_identify(
     yield from settling
     is_plain = not (question.direct or question.selected or question.treatments[1:])
     if found.answer == "several" and is_plain and found.belief != "drawn":
-        same = ["graph", *["knowledge"] * found.narrowed, *["latent nodes"] * bool(found.latent)]
+        same = ["graph"]
+        if found.narrowed:
+            same.append("knowledge")
+        if found.latent:
+            same.append("latent nodes")
         text = (
             f"To see which experiment would identify it, run plan on the same {in_words(same)} with"
         )
@@ -68,10 +72,11 @@ def after_identify(
     may_be_noise = not (is_chosen or members.graph.learned or found.narrowed)
     if found.answer == "several" and may_be_noise and looks_like_cpdag(members):
         yield suggestion("If each -- that you drew means correlated noise, pass", members="drawn")
+    rows = found.estimates[0].samples if found.estimates else None
     if (
         rows
         and (found.contradicted or not settling)
-        and found.answer in ("zero", "adjust")
+        and found.is_identified
         and _can_be_tested(question)
     ):
         yield suggestion("To test the graph against the data, run independences.", "independences")
@@ -91,7 +96,7 @@ def _better_data(found: Conclusion, question: Question) -> Iterator[Suggestion]:
 
     def valid_set(latent: NodeNames, selected: Iterable[str]) -> NodeNames | None:
         finding = question.but(latent=latent, selected=selected).finding(belief)
-        if isinstance(finding, Agreement) and finding.verdict == "adjust":
+        if isinstance(finding, Agreement) and finding.answer == "adjust":
             return question.named(next(finding.minimal()))
         return None
 
@@ -99,12 +104,14 @@ def _better_data(found: Conclusion, question: Question) -> Iterator[Suggestion]:
         if valid_set(latent, kept) is None:
             continue
         for node in (node for node in question.selected if node not in kept):
-            kept += (node,) * (valid_set(latent, (*kept, node)) is not None)
+            if valid_set(latent, (*kept, node)) is not None:
+                kept += (node,)
         harmful = [node for node in question.selected if node not in kept]
         hidden = [node for node in valid_set(latent, kept) or () if node in question.latent]
         described = in_words(_described(question.members.graph, node) for node in hidden)
-        steps = [f"use data that were not selected by {listed(harmful)}"] * bool(harmful)
-        steps += [f"measure {described}"] * bool(hidden)
+        steps = [f"use data that were not selected by {listed(harmful)}"] if harmful else []
+        if hidden:
+            steps.append(f"measure {described}")
         yield suggestion(f"To estimate it by adjusting, {in_words(steps)}.")
         return
 

@@ -177,7 +177,7 @@ class Question:
         """
         is_plain = len(self.starts) == 1 and not self.direct
         is_drawn = isinstance(finding, Agreement) and finding.labels is None
-        if not (is_plain and is_drawn and finding.verdict == "open"):
+        if not (is_plain and is_drawn and finding.answer == "no_set"):
             return None
         assert isinstance(finding, Agreement)
         return tuple(alternatives_to(finding.backdoor, self._latent, self.members.budget))

@@ -1,0 +1,211 @@
+"""From the adjusting sets of a class, and data, to bounds: the paper's section 4."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+from cgstrong.causal.adjustment import gives_zero
+from cgstrong.causal.bounds.concluding import doubts_about_zero, next_steps
+from cgstrong.causal.bounds.results import Bounds, extremes
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.causal.paths import possible_descendants
+from cgstrong.data.measurements import Measurements
+from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import Kind
+from cgstrong.graph import ChainGraph
+from cgstrong.graph.mixed import numbered, wrapped
+from cgstrong.models.effect import Estimate, Interval
+from cgstrong.models.regression import Estimator, rejects_zero
+from cgstrong.support.caveats import distinct
+from cgstrong.support.errors import DataError
+from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import suggestion
+from cgstrong.support.wording import show_list
+
+Case = tuple[str, str | None]  # an outcome, and for a treatment of over two levels one of those
+_RELEARN = suggestion("To add the doubt about the graph itself, pass", relearn=100)
+
+
+class Inquiry(NamedTuple):
+    """A treatment, its adjusting sets among some members, and the outcomes to bound."""
+
+    members: GraphClass
+    kind: Kind
+    x: str
+    sets: Sequence[Sequence[str]]
+    outcomes: Sequence[str]
+    latent: Collection[str] = ()
+    resamples: int = 0  # on which the graph is to be learned again
+
+    def columns(self) -> list[str]:
+        """Return the nodes for which there must be data."""
+        return sorted({self.x, *self.outcomes, *(node for nodes in self.sets for node in nodes)})
+
+    def measurements(self, load: Callable[[Sequence[str]], Measurements]) -> Measurements:
+        """Read the columns needed. Learning again needs every observed node."""
+        observed = set(self.members.graph.nodes).difference(self.latent) if self.resamples else ()
+        try:
+            data = load(sorted({*self.columns(), *observed}))
+            for name in self.columns():
+                data.variable(name)
+        except DataError as error:
+            if hidden := sorted(set(self.latent).intersection(self.columns())):
+                error.cause += (
+                    f" (the answer needs the latent {show_list(hidden)}; "
+                    "`identify` looks for a set of observed nodes)"
+                )
+            raise
+        return data
+
+    def on_numbers(self, data: Measurements) -> Inquiry:
+        """Leave out the outcomes that are categories of more than two values."""
+        wide = [y for y in self.outcomes if data.variable(y).is_wide]
+        if wide:
+            warn(
+                f"an effect is a change in a number, so these cannot be outcomes: {show_list(wide)}"
+            )
+        return self._replace(outcomes=[y for y in self.outcomes if y not in wide])
+
+    def ranges(self, estimator: Estimator) -> dict[Case, Interval]:
+        """Return just the least and the greatest effect of each case."""
+        reached = possible_descendants(self.members, self.x, self.outcomes)
+        return {
+            (y, level): extremes(effects) if y in reached else (0.0, 0.0)
+            for (y, level), effects in self._effects(estimator, None).items()
+        }
+
+    def bounds(self, estimator: Estimator, start: Conclusion) -> dict[str, Bounds]:
+        """Bound the effect on each outcome. `start` is what the graphs alone show."""
+        reached = possible_descendants(self.members, self.x, self.outcomes)
+        member = wrapped(ChainGraph, self.members.some_member(self.kind))
+        effects = self._effects(estimator, start.at)
+        # All the zeros are tested together, so many outcomes raise no more false alarms than one.
+        zeros = sum(bool(e.vanishes and e.stderr) for found in effects.values() for e in found)
+        conclusions: dict[str, Conclusion] = {}
+        results: dict[str, dict[str | None, Bounds]] = {y: {} for y in self.outcomes}
+        for (y, level), found in effects.items():
+            if y not in conclusions:  # the graph's answer is the same for every level
+                conclusions[y] = self._answer(
+                    replace(start, outcome=y), member, found, y in reached
+                )
+            rejected = (e for e in found if e.vanishes and rejects_zero(e, estimator.level, zeros))
+            result = Bounds(conclusions[y], tuple(found), y in reached, tuple(rejected))
+            if result.is_zero:
+                estimate = partial(estimator.effect, at=start.at, category=level)
+                result = replace(result, if_arrow=self._if_arrow(member, y, estimate))
+            results[y][level] = result
+        return {y: self._over_levels(levels, estimator) for y, levels in results.items()}
+
+    def _effects(self, estimator: Estimator, at: float | None) -> dict[Case, list[Estimate]]:
+        treatment = estimator.data.variable(self.x)
+        cases = list(product(self.outcomes, treatment.levels[1:] if treatment.is_wide else [None]))
+        effects: dict[Case, list[Estimate]] = {case: [] for case in cases}
+        for nodes, (y, level) in self.members.budget.over(product(self.sets, cases)):
+            found = estimator.effect(self.x, y, nodes, at, level)
+            effects[y, level].append(self._marked(found, y))
+        return effects
+
+    def _answer(
+        self, start: Conclusion, member: ChainGraph, effects: Sequence[Estimate], has_path: bool
+    ) -> Conclusion:
+        """Return the answer that the sets give for one outcome."""
+        y, answer = start.outcome or "", start.answer
+        if not has_path or (start.complete and all(one.vanishes for one in effects)):
+            if answer != "zero":
+                start = replace(start, doubts=doubts_about_zero(start, self.members, y))
+            answer = "zero"
+        elif not start.complete:
+            answer = "unknown"
+        elif self._agree(member, y):
+            answer = "adjust"
+        else:
+            answer = "unknown" if start.belief == "loose" else "several"
+        return replace(
+            start,
+            answer=answer,
+            why=start.why if answer == start.answer else "",
+            adjust=effects[0].adjust if answer == "adjust" else None,
+        )
+
+    def _over_levels(self, levels: Mapping[str | None, Bounds], estimator: Estimator) -> Bounds:
+        """Return the bounds for an outcome, given those for each level of the treatment."""
+        parts = {level: self._concluded(one, estimator) for level, one in levels.items()}
+        if None in parts:
+            return parts[None]
+        whole = replace(
+            next(iter(levels.values())),
+            effects=tuple(e for one in parts.values() for e in one.effects),
+            contradictions=tuple(e for one in parts.values() for e in one.contradictions),
+            if_arrow=None,
+            levels=FrozenDict((level or "", one) for level, one in parts.items()),
+        )
+        return self._concluded(whole, estimator)
+
+    def _concluded(self, result: Bounds, estimator: Estimator) -> Bounds:
+        """Add to a conclusion what the data give."""
+        found, estimates = result.conclusion, result.effects
+        if found.answer == "adjust":
+            estimates = tuple(one for one in estimates if one.adjust == found.adjust)
+        caveats = distinct(caveat for one in result.effects for caveat in one.warnings or ())
+        found = replace(
+            found,
+            estimates=estimates if found.complete and not result.is_zero else (),
+            contradicted=bool(result.contradictions),
+            warnings=None if estimator.warnings is None else caveats,
+            outcome_level=estimator.outcome_level(found.outcome or ""),
+            estimation=estimator.how,
+        )
+        steps = next_steps(found, self.members, (one.adjust for one in result.effects))
+        can_relearn = found.learned and found.complete and found.belief != "loose"
+        if can_relearn and estimator.data.samples and not self.resamples:
+            steps.append(_RELEARN)
+        return replace(result, conclusion=replace(found, next=tuple(steps)))
+
+    def _marked(self, effect: Estimate, y: str) -> Estimate:
+        """Mark an effect that a separation makes 0."""
+        if effect.vanishes:  # y is in the set, so nothing was estimated
+            return replace(effect, stderr=None, interval=None)
+        return replace(effect, vanishes=gives_zero(self.members.drawn, self.x, y, effect.adjust))
+
+    def _agree(self, member: ChainGraph, y: str) -> bool:
+        """The members share their distributions, so a set valid in one estimates its effect."""
+        number = numbered(member).skeleton.node
+        backdoor = BackDoor(numbered(member), [number(self.x)], number(y))
+        return all(
+            not backdoor.causal if y in nodes else backdoor.is_valid(set(map(number, nodes)))
+            for nodes in self.members.budget.over(self.sets)
+        )
+
+    def _if_arrow(
+        self, member: ChainGraph, y: str, estimate: Callable[..., Estimate]
+    ) -> Estimate | None:
+        """If every member has x -- y, return the effect that an arrow in its place would give."""
+        members, skeleton = self.members, self.members.drawn.skeleton
+        x, end = skeleton.node(self.x), skeleton.node(y)
+        if y not in member.neighbors(self.x) or (
+            members.known and members.known.forbids(self.x, y)
+        ):
+            return None
+        parents, neighbors = numbered(member).links
+        near = [node for node in neighbors[x] if node != end]
+        nodes = skeleton.named({*near, *(p for node in (x, *near) for p in parents[node])})
+        is_read = set(nodes).issubset(self.columns())  # unless the list of sets was cut short
+        is_strong = members.labels.is_strong(skeleton.adjacent[x][end])
+        return estimate(self.x, y, nodes) if is_read and is_strong else None
+
+
+def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:
+    """Sort by the effect that is sure, the bound nearest 0, and then by the one possible."""
+
+    def strength(y: str) -> tuple[float, float]:
+        # The last digits vary with the machine, and must not break ties.
+        low, high = (float(f"{bound:.12g}") for bound in results[y].bounds)
+        return -max(low, -high, 0), -max(-low, high)
+
+    return {y: results[y] for y in sorted(results, key=strength)}

@@ -1,1 +1,0 @@
-"""From what was found to one `Conclusion`. docs/theory.md, "Conclusions", has the rules."""

@@ -1,0 +1,106 @@
+"""The results of `identify` and `adjust` in all their forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from cgstrong.causal.bounds.results import Adjustment, Bounds
+from cgstrong.causal.identification.results import Identification
+from cgstrong.graph.knowledge import Knowledge
+from cgstrong.report.answer import Answer, with_column
+from cgstrong.report.effects import documents, sentences, texts
+from cgstrong.report.effects.rows import bounds_rows, identification_rows
+from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import plural, show, show_set
+
+if TYPE_CHECKING:
+    from cgstrong.report.effects.drawing import Drawing
+
+
+def identification_answer(
+    found: Identification, title: str | None = None, known: Knowledge | None = None
+) -> Answer:
+    """Return the answer of `identify`. The tiers that are `known` order a drawing."""
+
+    def drawing() -> Drawing:
+        from cgstrong.report.effects.drawing import Drawing
+
+        return Drawing(found, title, known)
+
+    return Answer(
+        partial(texts.identification_text, found),
+        lambda: [documents.identification_document(found)],
+        partial(identification_rows, found),
+        lambda: [drawing().picture()],
+        page=lambda: drawing().page(),
+    )
+
+
+def bounds_answer(result: Bounds) -> Answer:
+    """Return the bounds on one outcome, as `adjust` shows them."""
+    return Answer(
+        partial(texts.bounds_text, [result], result.warnings),
+        rows=partial(bounds_rows, [result], result.conclusion),
+    )
+
+
+def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
+    """Return the answer of `adjust`. What a format has no sentences for is given as a note."""
+    if found.bounds is None:
+        if format_name != "text":
+            sentences.note_against(found.conclusion)
+        return _sets_answer(found)
+    results = list(found.bounds.values())
+    if format_name not in ("text", "table"):
+        for sentence in texts.contradictions(results):
+            warn(sentence)
+    text = partial(texts.bounds_text, results, found.warnings, is_ranking=found.outcome is None)
+    return Answer(
+        text if results else partial(texts.sets_text, found),
+        lambda: [documents.bounds_document(found)],
+        partial(bounds_rows, results, found.conclusion),
+    )
+
+
+def _sets_answer(found: Adjustment) -> Answer:
+    """Return a list of sets. It says more only if a 0 rests on learned edges."""
+    text, table = partial(texts.sets_text, found), partial(_sets_table, found)
+    lead, document, rows = found.conclusion, documents.sets_document(found), _sets_rows(found)
+    if lead.doubts:
+        document = {"conclusion": documents.conclusion_entry(lead), **document}
+        rows = with_column(rows, "conclusion", sentences.in_one_line(lead))
+    return Answer(text, lambda: [document], lambda: rows, table=table)
+
+
+def _sets_table(found: Adjustment) -> Iterator[Section]:
+    x, y, latent, count = show(found.treatment), found.outcome, set(found.latent), 0
+
+    def cells() -> Iterator[Sequence[str]]:
+        nonlocal count
+        for nodes in found.sets:
+            count += 1
+            text = show_set(nodes)
+            if hidden := [show(node) for node in nodes if node in latent]:
+                text += f" (latent: {', '.join(hidden)})"
+            if y and y in nodes:
+                text += f" (holds {show(y)}, so the effect is 0)"
+            yield (text,)
+
+    if found.conclusion.doubts:
+        yield from (*sentences.answer(found.conclusion), "")
+    yield from (TextTable(("adjust for",), cells()), "")
+    if found.complete:
+        yield f"{plural(count, 'adjusting set')} for {x}."
+    else:
+        yield f"{plural(count, 'adjusting set')} listed for {x}; the list is cut short."
+    yield f"Assumes that {documents.assumption(found)}."
+
+
+def _sets_rows(found: Adjustment) -> Iterator[Sequence[object]]:
+    asked, latent = (found.treatment, found.outcome, found.members), set(found.latent)
+    yield "treatment", "outcome", "members", "adjust", "latent"
+    for nodes in found.sets:
+        yield *asked, show_set(nodes), show_set(node for node in nodes if node in latent)

@@ -1,0 +1,217 @@
+"""The rows of `identify` and `adjust`, for CSV and DataFrames: one for each estimate.
+
+All belong to the conclusion that leads, and the first is the one to go by. A row's `role` tells
+what it estimates; docs/output.md lists the roles.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from cgstrong.causal.bounds.results import Bounds, by_level, extremes
+from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.models.effect import Alternative, Estimate, Estimated, Interval, Subgroup, TwoStage
+from cgstrong.report.effects import sentences
+from cgstrong.report.effects.confounding import unbounded_nodes
+from cgstrong.report.figures import rounded, warning_cell
+from cgstrong.support.wording import show_set
+
+COLUMNS = (
+    *("treatment", "outcome", "members", "answer", "role", "adjust", "level", "reference"),
+    *("effect", "stderr", "low", "high", "p", "df", "samples", "dropped", "clusters", "crude"),
+    *("vanishes", "contradicted", "bound_low", "bound_high", "relearned_low", "relearned_high"),
+    *("mean", "sd", "by", "subgroup", "p_differ"),
+    *("through", "then_adjust", "first_stage_f", "p_agree"),
+    *("outcome_level", "risk_reference", "risk_level"),
+    *("risk_ratio", "risk_ratio_low", "risk_ratio_high"),
+    *("odds_ratio", "odds_ratio_low", "odds_ratio_high"),
+    *("to_zero", "to_interval", "like", "like_effect", "unbounded"),
+    *("direct", "given", "valid", "errors", "among", "formula", "warnings", "conclusion"),
+)
+_AS_THEY_ARE = (
+    *("p", "df", "dropped", "clusters", "crude", "formula", "p_differ"),
+    *("risk_ratio", "odds_ratio"),
+)
+Cells = dict[str, object]  # by column; those that are left out stay empty
+_ZERO: Cells = {"effect": 0.0, "vanishes": True}
+
+
+def identification_rows(found: Identification) -> Iterator[Sequence[object]]:
+    """Yield the header and the rows of `identify`."""
+    yield COLUMNS
+    yield from _rows(found.conclusion, _of_level(found.levels[found.belief]))
+
+
+def bounds_rows(results: Sequence[Bounds], lead: Conclusion) -> Iterator[Sequence[object]]:
+    """Yield the header and the rows of `adjust` with data, for each outcome."""
+    yield COLUMNS
+    for result in results:
+        cells = (row for one in by_level(result) for row in _of_bounds(one))
+        yield from _rows(result.conclusion, cells)
+    if not results:
+        yield from _rows(lead, ())
+
+
+def _rows(found: Conclusion, estimates: Iterable[Cells]) -> Iterator[Sequence[object]]:
+    """Add the conclusion to each estimate. With no estimate, it gets a row of its own."""
+    how = found.estimation
+    shared = {
+        "outcome": found.outcome,
+        "members": found.belief,
+        "answer": found.answer,
+        "contradicted": found.contradicted if how else None,
+        "outcome_level": found.outcome_level,
+        "direct": found.direct,
+        "given": None if found.given is None else show_set(found.given),
+        "valid": found.valid,
+        "errors": how and how.errors,
+        "among": how and how.among,
+        "warnings": warning_cell(found.warnings) or None,
+        "conclusion": sentences.in_one_line(found),
+    }
+
+    def row(cells: Cells) -> Sequence[object]:
+        return tuple(rounded(cells.get(column, shared.get(column))) for column in COLUMNS)
+
+    is_empty = True
+    for cells in estimates:
+        is_empty = False
+        yield row(cells)
+    if is_empty:
+        yield from (row({"treatment": x}) for x in found.treatments)
+
+
+def _of_level(level: Level) -> Iterator[Cells]:
+    found = level.conclusion
+    if found.answer == "zero":
+        for x in found.treatments:
+            yield {"role": "estimate", "treatment": x, **_ZERO, **_ends("bound", (0.0, 0.0))}
+        for one in found.estimates:
+            yield _cells("otherwise" if found.doubts else "against_zero", one)
+    elif found.estimates:
+        yield from _of_values(found, found.estimates)
+        for one in found.estimates:
+            yield from _of_subgroups(found, one)
+            if one.vanishes and found.contradicted and one.stderr:
+                yield _cells("against_zero", one)
+        for one in level.by_set:
+            if one.adjust != found.adjust:
+                yield _as_concluded("other_set", one, found)
+    elif level.precise is not None:
+        for nodes in level.minimal:
+            yield from _to_estimate(found, "minimal", show_set(nodes))
+        yield from _to_estimate(found, "precise", show_set(level.precise))
+    if level.total:
+        yield {**_cells("total", level.total), "direct": False}
+    if level.indirect:
+        yield {**_cells("indirect", level.indirect), "adjust": None, "direct": False}
+    if found.among == "all":  # no instrument or mediator gives the effect among the treated
+        for way in found.other_ways:
+            yield {"treatment": found.treatments[0], **_of_other_way(way)}
+
+
+def _to_estimate(found: Conclusion, role: str, nodes: str) -> Iterator[Cells]:
+    """Without data, a row stands for each estimate that could be made."""
+    return ({"role": role, "treatment": x, "adjust": nodes} for x in found.treatments)
+
+
+def _of_bounds(result: Bounds) -> Iterator[Cells]:
+    found, relearned = result.conclusion, _ends("relearned", result.relearned)
+    first, *others = result.effects
+    if found.is_identified:
+        rows = [*_of_values(found, [first])]
+        rows += [_as_concluded("other_set", one, found) for one in others]
+    else:
+        rows = [*_of_values(found, result.effects)]
+    yield from ({**cells, **relearned} for cells in rows)
+    yield from (_cells("against_zero", one) for one in result.contradictions)
+    if result.if_arrow:
+        yield _cells("if_arrow", result.if_arrow)
+
+
+def _of_values(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Cells]:
+    """Yield the effect, or each value that it may have, with the bounds that those give."""
+    role = "estimate" if found.is_identified else "possible"
+    for group in sentences.by_contrast(estimates):
+        bounds = extremes(group) if found.complete else None
+        if found.answer == "zero":
+            bounds = 0.0, 0.0
+        for one in group:
+            yield {**_as_concluded(role, one, found), **_ends("bound", bounds)}
+
+
+def _as_concluded(role: str, one: Estimate, found: Conclusion) -> Cells:
+    """An effect that the graph makes 0 is given as 0, since its estimate is only noise."""
+    if one.vanishes or found.answer == "zero":
+        return {**_naming(role, one), **_ZERO}
+    return _cells(role, one)
+
+
+def _naming(role: str, one: Estimate) -> Cells:
+    return {
+        "role": role,
+        "treatment": one.treatment,
+        "level": one.level,
+        "reference": one.reference,
+        "adjust": show_set(one.adjust),
+        "mean": one.mean,
+        "sd": one.sd,
+    }
+
+
+def _cells(role: str, one: Estimate) -> Cells:
+    cells = {**_naming(role, one), **_figures(one), "vanishes": False}
+    cells.update({column: getattr(one, column) for column in _AS_THEY_ARE})
+    cells["risk_reference"], cells["risk_level"] = one.risks or (None, None)
+    cells.update(_ends("risk_ratio", one.risk_ratio_interval))
+    cells.update(_ends("odds_ratio", one.odds_ratio_interval))
+    if figures := one.sensitivity:
+        cells["to_zero"], cells["to_interval"] = rounded((figures.to_zero, figures.to_interval), 6)
+        if figures.like:
+            cells["like"], cells["like_effect"] = rounded(figures.like[0][:2], 6)
+        if unbounded := unbounded_nodes(figures):
+            cells["unbounded"] = show_set(unbounded)
+    return cells
+
+
+def _of_subgroups(found: Conclusion, one: Estimate) -> Iterator[Cells]:
+    for part in () if one.vanishes else one.subgroups:
+        yield {
+            **_naming("subgroup", one),
+            **_figures(part),
+            "adjust": show_set(found.adjust_within),
+            "p": part.p,
+            "df": part.df,
+            "vanishes": False,
+            "by": found.by,
+            "subgroup": part.level,
+            "p_differ": one.p_differ,
+        }
+
+
+def _of_other_way(way: TwoStage | Alternative) -> Cells:
+    cells = {**_figures(way), "first_stage_f": way.first_stage_f}
+    if isinstance(way, TwoStage):
+        cells.update(role="two_stage", through=show_set(way.instruments))
+        cells.update(adjust=show_set(way.adjust), p=way.p, df=way.df, p_agree=way.p_agree)
+    else:
+        cells.update(role=way.method, through=show_set([way.node]), adjust=show_set(way.given))
+        if way.then_given is not None:
+            cells["then_adjust"] = show_set(way.then_given)
+    return cells
+
+
+def _figures(one: Estimated | Subgroup) -> Cells:
+    low, high = one.interval or (None, None)
+    return {
+        "effect": one.effect,
+        "stderr": one.stderr,
+        "low": low,
+        "high": high,
+        "samples": one.samples,
+    }
+
+
+def _ends(name: str, interval: Interval | None) -> Cells:
+    return dict(zip((f"{name}_low", f"{name}_high"), interval or ()))
