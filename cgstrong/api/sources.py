@@ -22,7 +22,7 @@ from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.support.names import split_names
 from cgstrong.support.notes import about_data, warn
-from cgstrong.support.streams import Kept, name_of
+from cgstrong.support.streams import Kept, kept, name_of
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
 
@@ -147,8 +147,7 @@ def rereadable(data: DataLike) -> DataLike:
     """Return data that can be loaded more than once. A stream is kept in memory."""
     if not hasattr(data, "read") or is_frame(data):
         return data
-    content = data.read()
-    return Kept(content.encode() if isinstance(content, str) else content, name_of(data))
+    return Kept(kept(data).getvalue(), name_of(data))
 
 
 def with_any_of(

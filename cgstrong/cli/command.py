@@ -20,7 +20,7 @@ from cgstrong.support.errors import UsageError
 # By the option's keyword. `make docs` gives these once, not under each command.
 SHARED = {
     "What you know": KNOWN,
-    "Reading data": SPELLING,
+    "Reading data": ("data_encoding", *SPELLING),
     "Estimates": ESTIMATING,
     "Output": ("output", "keep_attributes", "check", "quiet"),
     "Many files, and time": ("out_dir", "include", "exclude", "jobs", "time_limit"),

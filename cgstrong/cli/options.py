@@ -65,6 +65,7 @@ class Settings(NamedTuple):
     limit: int | None = None
     strict: bool = False
     has_knowledge_files: bool = False
+    data_name: str | None = None  # what messages call the data that go with a graph
 
 
 class FormatChoice(NamedTuple):
@@ -214,6 +215,9 @@ sources = together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
     click.option(
         "--covariance", type=FILE, metavar="FILE", help="A covariance matrix, in place of --data."
+    ),
+    click.option(
+        "--data-encoding", metavar="NAME", help="The data's encoding, if the graph has another."
     ),
     declared(*SPELLING),
 )

@@ -100,7 +100,7 @@ class Estimator:
             raise DataError(f"no complete row has {show(x)} = {show(contrast[1] or '')}")
         else:
             found = estimated
-        return found if at is None else self._intervened(found, x, y, at)
+        return found if at is None else self.intervened(found, y, at)
 
     def zero(self, x: str, level: str | None) -> Estimate:
         """Return an effect that is 0 without any estimating."""
@@ -304,8 +304,9 @@ class Estimator:
                 "code it as a number, or as two values"
             )
 
-    def _intervened(self, effect: Estimate, x: str, y: str, at: float) -> Estimate:
+    def intervened(self, effect: Estimate, y: str, at: float) -> Estimate:
         """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
+        x, slope = effect.treatment, 0.0 if effect.vanishes else effect.effect
         if table := self.data.table:
             rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
             pair = np.array([rows.column(x), rows.column(y)])
@@ -319,8 +320,8 @@ class Estimator:
                 np.zeros(2) if moments.means is None else moments.means,
                 moments.covariance,
             )
-        less = np.array([-effect.effect, 1.0])
-        mean = float(less @ means) + effect.effect * at
+        less = np.array([-slope, 1.0])
+        mean = float(less @ means) + slope * at
         if not math.isfinite(mean):
             raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
         return replace(effect, mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))

@@ -232,3 +232,46 @@ def test_adjust_points_to_identify(cli):
     noted = cli("adjust", "-", "-x", "x", "-y", "y", stdin=CONFOUNDED).stderr
     assert "one of these rows is right, and we cannot tell which" in noted
     assert "identify" not in cli("adjust", "-", "-x", "x", "-y", "y", stdin="x -- y").stderr
+
+
+def test_an_effect_of_0_leaves_the_outcome_as_it_is(cli, put):
+    put("cov", table_of("xy", [[1, 1], [1, 4]]))
+    asked = "-x", "x", "-y", "y", "--covariance", "cov", "--samples", 100, "--at", 2, "-f", "csv"
+    rows = cli("adjust", "-", *asked, stdin="x; y").stdout
+    assert csv_rows(rows, "role", "effect", "mean", "sd") == [
+        ("estimate", "0.0", "0.0", "2.0"),
+        ("against_zero", "1.0", "", ""),
+    ]
+
+
+def test_a_ranking_that_is_cut_short_lists_its_sets_and_no_number(bound):
+    assert csv_rows(bound(1, 1, "--limit", 1, "-f", "csv"), "answer", "adjust", "effect") == [
+        ("unknown", "{}", "")
+    ]
+
+
+def test_the_data_against_a_0_name_their_levels(cli, put):
+    put("d.csv", "x,y\n" + "".join(f"{'abc'[n % 3]},{n % 3 * 9 + n % 2}\n" for n in range(60)))
+    asked = "-x", "x", "-y", "y", "--data", "d.csv"
+    lines = cli("identify", "-", *asked, stdin="x; y").stdout.splitlines()
+    assert [line.partition(" (")[0] for line in lines[1:3]] == [
+        "For x = b against a, they give 9.000",
+        "For x = c against a, they give 18.00",
+    ]
+    assert (
+        "the slope of x = c against a is 18.00" in cli("adjust", "-", *asked, stdin="x; y").stdout
+    )
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le"])
+def test_the_advice_on_a_tables_encoding_leaves_the_graph_alone(cli, put, encoding):
+    put(
+        "d.csv",
+        ("größe,y\n" + "".join(f"{n},{2 * n + n % 2}\n" for n in range(40))).encode(encoding),
+    )
+    words, graph = ("identify", "-", "-x", "größe", "-y", "y", "--data", "d.csv"), "größe -> y"
+    refused = cli(*words, stdin=graph, code=2).stderr
+    assert refused.endswith(" (--encoding would hold for the graph too)\n")
+    assert f"--data-encoding {encoding}" in refused
+    shown = cli(*words, "--data-encoding", encoding, stdin=graph).stdout
+    assert shown.startswith("Effect of größe on y: 2.002")

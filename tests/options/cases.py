@@ -126,6 +126,7 @@ CASES = {
     "header": Case(False, path="arcs.csv", instead=True),
     "pick": Case("2", path="two.R"),
     "encoding": Case("cp500"),
+    "data_encoding": on_data("cp500", "ebcdic.csv", shell_only=True),
     "bidirected_as_undirected": Case(True, path="both.txt"),
     "as_drawn": Case(True, path="damaged.txt"),
     "pdag": Case(True, path="pattern.txt"),

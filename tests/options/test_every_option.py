@@ -83,6 +83,8 @@ def run(cli, put, monkeypatch, tmp_path):
         for old in tmp_path.iterdir():
             shutil.rmtree(old) if old.is_dir() else old.unlink()
         given = {put(name, text.encode(encoding)) for name, text in files().items()}
+        if options.get("data") == "ebcdic.csv":
+            given.add(put("ebcdic.csv", files()["plain.csv"].encode("cp500")))
         if options.get("data") == "book.xlsx":
             with pd.ExcelWriter("book.xlsx") as book:
                 table()[list(NODES)][:40].astype(float).to_excel(book, sheet_name="a", index=False)

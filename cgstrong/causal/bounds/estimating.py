@@ -107,8 +107,10 @@ class Inquiry(NamedTuple):
         cases = list(product(self.outcomes, treatment.levels[1:] if treatment.is_wide else [None]))
         effects: dict[Case, list[Estimate]] = {case: [] for case in cases}
         for nodes, (y, level) in self.members.budget.over(product(self.sets, cases)):
-            found = estimator.effect(self.x, y, nodes, at, level)
-            effects[y, level].append(self._marked(found, y))
+            found = self._marked(estimator.effect(self.x, y, nodes, at, level), y)
+            if at is not None and found.vanishes:  # its mean must not follow the noise
+                found = estimator.intervened(found, y, at)
+            effects[y, level].append(found)
         return effects
 
     def _answer(

@@ -12,14 +12,14 @@ from itertools import chain
 from typing import Any, cast
 
 from cgstrong.api.options.groups import Stated
-from cgstrong.api.options.keywords import given_of
+from cgstrong.api.options.keywords import given_of, note_unused
 from cgstrong.api.options.known import stated_knowledge
 from cgstrong.cli.batch.discovery import Inputs
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.task import Job, Outcome, Performer, Task, Write, store
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
-from cgstrong.cli.source import notes_on, opened
+from cgstrong.cli.source import display_name, notes_on, opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.cli.timer import within
 from cgstrong.formats.writing import FORMATS, PICTURES
@@ -48,8 +48,13 @@ def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str,
         raise UsageError("standard input can be read only once")
     settings = settings._replace(has_knowledge_files=bool(fact_files))
     _take_knowledge(own, settings)
+    encoding = own.pop("data_encoding", None)
     if "data" in own:
-        own.update(data=opened(own["data"]), encoding=settings.read.get("encoding"))
+        settings = settings._replace(data_name=display_name(own["data"]))
+        own.update(data=opened(own["data"]), encoding=encoding or settings.read.get("encoding"))
+    elif encoding:
+        with listening(notes_on("cgstrong", settings, Messages(quiet=True).say)):
+            note_unused(["data_encoding"], "without --data")
     return _Batch(partial(answer, **own), paths, settings, others).run()
 
 

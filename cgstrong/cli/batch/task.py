@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from cgstrong.support.suggestions import in_the_shell
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
 Write = Callable[[bytes], None]
+_ENCODING = re.compile("--encoding(?! cannot| has no)")  # where a message advises it
 
 
 class Task(NamedTuple):
@@ -107,6 +109,9 @@ class Performer(NamedTuple):
                 warn(f"skipped: {error.cause}")
                 return Outcome(Status.DONE, "skipped")
             error.path = error.path or display_name(task.path)
+            if error.path == settings.data_name and _ENCODING.search(error.cause):
+                error.cause = _ENCODING.sub("--data-encoding", error.cause)
+                error.cause += " (--encoding would hold for the graph too)"
             messages.say(str(error))
             return Outcome(Status.ERROR)
         except (MemoryError, ImportError) as error:

@@ -11,7 +11,7 @@ from cgstrong.causal.identification.results import Identification
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import documents, sentences, texts
-from cgstrong.report.effects.rows import bounds_rows, identification_rows
+from cgstrong.report.effects.rows import bounds_rows, identification_rows, unranked_rows
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import plural, show, show_set
@@ -43,7 +43,7 @@ def bounds_answer(result: Bounds) -> Answer:
     """Return the bounds on one outcome, as `adjust` shows them."""
     return Answer(
         partial(texts.bounds_text, [result], result.warnings),
-        rows=partial(bounds_rows, [result], result.conclusion),
+        rows=partial(bounds_rows, [result]),
     )
 
 
@@ -61,7 +61,7 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
     return Answer(
         text if results else partial(texts.sets_text, found),
         lambda: [documents.bounds_document(found)],
-        partial(bounds_rows, results, found.conclusion),
+        partial(bounds_rows, results) if results else partial(unranked_rows, found),
     )
 
 

@@ -7,8 +7,9 @@ what it estimates; docs/output.md lists the roles.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
-from cgstrong.causal.bounds.results import Bounds, by_level, extremes
+from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level, extremes
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.models.effect import Alternative, Estimate, Estimated, Interval, Subgroup, TwoStage
@@ -43,14 +44,19 @@ def identification_rows(found: Identification) -> Iterator[Sequence[object]]:
     yield from _rows(found.conclusion, _of_level(found.levels[found.belief]))
 
 
-def bounds_rows(results: Sequence[Bounds], lead: Conclusion) -> Iterator[Sequence[object]]:
+def bounds_rows(results: Sequence[Bounds]) -> Iterator[Sequence[object]]:
     """Yield the header and the rows of `adjust` with data, for each outcome."""
     yield COLUMNS
     for result in results:
         cells = (row for one in by_level(result) for row in _of_bounds(one))
         yield from _rows(result.conclusion, cells)
-    if not results:
-        yield from _rows(lead, ())
+
+
+def unranked_rows(found: Adjustment) -> Iterator[Sequence[object]]:
+    """Yield the same for a ranking that has no outcome to show, and so only sets."""
+    yield COLUMNS
+    sets = (_to_estimate(found.conclusion, "possible", show_set(nodes)) for nodes in found.sets)
+    yield from _rows(found.conclusion, chain.from_iterable(sets))
 
 
 def _rows(found: Conclusion, estimates: Iterable[Cells]) -> Iterator[Sequence[object]]:
@@ -125,7 +131,8 @@ def _of_bounds(result: Bounds) -> Iterator[Cells]:
     else:
         rows = [*_of_values(found, result.effects)]
     yield from ({**cells, **relearned} for cells in rows)
-    yield from (_cells("against_zero", one) for one in result.contradictions)
+    for one in result.contradictions:
+        yield {**_cells("against_zero", one), "mean": None, "sd": None}
     if result.if_arrow:
         yield _cells("if_arrow", result.if_arrow)
 

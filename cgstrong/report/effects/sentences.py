@@ -209,7 +209,9 @@ def zero(found: Conclusion) -> Iterator[str]:
     elif found.contradicted:
         yield Lead(f"The graph makes the {_effect(found)} 0, but the data contradict that.")
         for one in found.estimates:
-            yield f"They give {estimated(one, found.level)}. {_controls(found, one.adjust)}"
+            cause = contrast(one.treatment, one.level, one.reference)
+            start = f"For {cause}, they" if found.estimates[1:] else "They"
+            yield f"{start} give {estimated(one, found.level)}. {_controls(found, one.adjust)}"
     else:
         why = [found.why] if found.why and found.valid is not False else []
         if _is_drawn(found):

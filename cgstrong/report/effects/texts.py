@@ -212,10 +212,11 @@ def contradictions(results: Iterable[Bounds]) -> Iterator[str]:
     for result in (one for one in results if one.contradictions):
         worst = max(result.contradictions, key=lambda one: abs(one.effect) / (one.stderr or 1))
         slope = estimated(worst, result.conclusion.level)
+        of = "" if worst.level is None else f" of {_cause(worst)}"
         x, y = show(worst.treatment), show(result.conclusion.outcome or "")
         yield (
             f"The data contradict the graph. It makes {x} and {y} independent given "
-            f"{show_set(worst.adjust)}, but the slope is {slope}."
+            f"{show_set(worst.adjust)}, but the slope{of} is {slope}."
         )
 
 
@@ -227,7 +228,7 @@ def _bounds_lines(result: Bounds) -> Iterator[str]:
     if found.answer == "adjust" and len(result.effects) > len(found.estimates):
         yield "Each set estimates that same effect. The estimates differ by sampling error."
     for one in by_level(result):
-        of = f" of {_cause(one)}" if result.levels else ""
+        of = f" of {_cause(one.effects[0])}" if result.levels else ""
         if one.if_arrow:
             arrow = Edge(found.treatments[0], found.outcome or "")
             value = estimated(one.if_arrow, found.level)
@@ -237,8 +238,7 @@ def _bounds_lines(result: Bounds) -> Iterator[str]:
             yield f"With the doubt about the graph too, the effect{of} is from {ends}."
 
 
-def _cause(result: Bounds) -> str:
-    one = result.effects[0]
+def _cause(one: Estimate) -> str:
     return contrast(one.treatment, one.level, one.reference)
 
 
@@ -246,7 +246,7 @@ def _tables(result: Bounds) -> Iterator[Iterable[Section]]:
     found = result.conclusion
     for one in by_level(result):
         if found.complete and (found.at is not None or (one.effects[1:] and not one.is_zero)):
-            heading = [f"{_cause(one)}:"] if result.levels else []
+            heading = [f"{_cause(one.effects[0])}:"] if result.levels else []
             yield *heading, *first_rows(_table(found, one.effects), _MOST_ROWS)
 
 
