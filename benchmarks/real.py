@@ -17,7 +17,7 @@ from benchmarks.graphs import Rows
 from benchmarks.learning import FIRST_SEED, PEERS, timed
 from benchmarks.timing import table
 from cgstrong.data.moments import rows_behind
-from cgstrong.models.model_checks import check_model
+from cgstrong.estimation.model_checks import check_model
 
 Case = tuple[cgstrong.Learned, pd.DataFrame, str]  # what `learn` found, the table, and its tiers
 

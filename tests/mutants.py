@@ -19,7 +19,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = [f"cgstrong/{name}" for name in ("api", "causal", "models", "data")]
+FOLDERS = [f"cgstrong/{name}" for name in ("api", "causal", "estimation", "data")]
 # Of cosmic-ray's operators on signs, those that a slip of the pen could give. Most others crash.
 SLIPS = {
     *("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "FloorDiv_Mul", "Pow_Mul", "BitOr_BitAnd"),

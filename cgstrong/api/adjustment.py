@@ -13,9 +13,9 @@ from cgstrong.causal.bounds.concluding import adjustment_of, give_advice
 from cgstrong.causal.bounds.results import Adjustment
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
+from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.graph.mixed import MixedGraph, marked_node, node_named, numbered
-from cgstrong.models.effect import EstimateOptions
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
@@ -141,7 +141,7 @@ def with_bounds(
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
-    from cgstrong.models.regression import Estimator
+    from cgstrong.estimation.estimator import Estimator
 
     asked, relearn = record(EstimateOptions, options), options.get("relearn", 0)
     if not relearn:

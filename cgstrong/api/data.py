@@ -24,16 +24,16 @@ from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.files import DataFile
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.estimation.model_checks import check_model
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
+from cgstrong.gaussian.goodness import Fit, check_observed, goodness_of_fit
+from cgstrong.gaussian.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.bootstrap import learn_with_support
 from cgstrong.learning.independence import orientation
 from cgstrong.learning.learned import Learned
 from cgstrong.learning.learner import Learner, recorded
-from cgstrong.models.goodness import Fit, check_observed, goodness_of_fit
-from cgstrong.models.model_checks import check_model
-from cgstrong.models.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import Budget, Progress, budget_of
 from cgstrong.support.errors import ArgumentTypeError

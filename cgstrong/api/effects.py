@@ -9,10 +9,10 @@ from cgstrong.api.options.keywords import Unpack, record, takes
 from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
 from cgstrong.causal.bounds.results import Bounds, Ranking
 from cgstrong.equivalence.states import Kind
+from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.results import Estimate, EstimateOptions
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.mixed import node_named
-from cgstrong.models.effect import Estimate, EstimateOptions
-from cgstrong.models.regression import Estimator
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import Budget, budget_of
 from cgstrong.support.names import Name, Names, as_name, as_names, split_names

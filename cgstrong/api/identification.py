@@ -14,10 +14,10 @@ from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.question import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
+from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
-from cgstrong.models.effect import EstimateOptions
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, Names
@@ -139,7 +139,7 @@ def _with_estimates(
     from cgstrong.api.sources import data_from, rereadable, with_any_of
     from cgstrong.causal.identification.estimating import Estimates
     from cgstrong.causal.identification.regressions import Regressions
-    from cgstrong.models.regression import Estimator
+    from cgstrong.estimation.estimator import Estimator
 
     nodes, budget = question.members.graph.nodes, question.members.budget
     others = set(nodes) - {*question.treatments, question.outcome}

@@ -11,10 +11,10 @@ from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record,
 from cgstrong.api.options.kinds import probability
 from cgstrong.causal.independences import Independences, implied, minimal_separator
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import node_named, numbered, wrapped
-from cgstrong.models.effect import EstimateOptions
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
@@ -86,8 +86,8 @@ def independences(
     if data is None:
         return result
     from cgstrong.api.sources import data_from
-    from cgstrong.models.independence import holm, partial_correlation
-    from cgstrong.models.model_checks import check_model
+    from cgstrong.estimation.model_checks import check_model
+    from cgstrong.gaussian.independence import holm, partial_correlation
 
     columns = natural_order({name for one in listed for name in (one.x, one.y, *one.given)})
     with data_from(data, reading_of(reading), budget, chain.nodes, columns) as load:

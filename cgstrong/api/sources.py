@@ -17,7 +17,7 @@ from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import read_file
 from cgstrong.data.sampling import as_sampled
 from cgstrong.data.table import Table
-from cgstrong.models.simulation import Simulation
+from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.support.names import split_names

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cgstrong.estimation.results import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
 from cgstrong.graph.provenance import Provenance
-from cgstrong.models.effect import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among
 from cgstrong.support.names import NodeNames

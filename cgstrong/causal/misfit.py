@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.findings import Agreement
+from cgstrong.gaussian.goodness import ways_to_join, with_edge
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
-from cgstrong.models.goodness import ways_to_join, with_edge
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import CycleError
 

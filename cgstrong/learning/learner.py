@@ -11,6 +11,7 @@ from typing import NamedTuple
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
+from cgstrong.estimation.model_checks import check_model
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import with_record, wrapped
@@ -21,7 +22,6 @@ from cgstrong.learning.scores.choosing import score_for
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.learning.search.permitted import EdgeKnowledge
 from cgstrong.learning.search.stages import QUICK, THOROUGH, Found, search
-from cgstrong.models.model_checks import check_model
 from cgstrong.support.choices import Method
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import DataError, TimeLimitError, UsageError

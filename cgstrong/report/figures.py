@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from cgstrong.models.effect import Estimate, Estimated, Estimation
+from cgstrong.estimation.results import Estimate, Estimated, Estimation
 from cgstrong.report.tables import Warned
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import figure, listed, show

@@ -15,9 +15,9 @@ from cgstrong.equivalence.strong.labelling import Labelling
 from cgstrong.formats.conversion import as_annotated
 from cgstrong.formats.graphs.tabular import arcs
 from cgstrong.formats.writing import graph_bytes
+from cgstrong.gaussian.goodness import Fit
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
 from cgstrong.learning.learned import Learned
-from cgstrong.models.goodness import Fit
 from cgstrong.report.answer import Answer, marked_as_learned, with_record
 from cgstrong.report.classes.comparisons import comparison_answer
 from cgstrong.report.classes.explanations import explanation_answer

@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from cgstrong import DataError, Moments, effect_bounds, estimate_effect
-from cgstrong.models.distributions import critical_value
+from cgstrong.gaussian.distributions import critical_value
 from tests import oracle
 from tests.graphs import KINDS, build, pairs_of, parse, random_classes, random_model
 

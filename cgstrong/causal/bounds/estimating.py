@@ -17,10 +17,10 @@ from cgstrong.causal.paths import possible_descendants
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
+from cgstrong.estimation.estimator import Estimator, rejects_zero
+from cgstrong.estimation.results import Estimate, Interval
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
-from cgstrong.models.effect import Estimate, Interval
-from cgstrong.models.regression import Estimator, rejects_zero
 from cgstrong.support.caveats import distinct
 from cgstrong.support.errors import DataError
 from cgstrong.support.notes import warn

@@ -14,11 +14,11 @@ from cgstrong.causal.bounds.estimating import Case, Inquiry
 from cgstrong.causal.bounds.results import Bounds
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.estimation.estimator import Estimator
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.learning.bootstrap import relearned
 from cgstrong.learning.learner import Learner
-from cgstrong.models.regression import Estimator
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import natural_order
 from cgstrong.support.notes import warn

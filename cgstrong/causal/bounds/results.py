@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cgstrong.causal.conclusion import Conclusion, Members
+from cgstrong.estimation.results import Estimate, Estimation, Interval
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.provenance import Provenance
-from cgstrong.models.effect import Estimate, Estimation, Interval
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.listing import Completion
 from cgstrong.support.names import NodeNames

@@ -7,10 +7,10 @@ from itertools import islice
 
 from cgstrong.causal.identification.backdoor import BackDoor, Sides
 from cgstrong.causal.identification.separators import AllBut, Separators
+from cgstrong.estimation.results import Alternative
 from cgstrong.graph.separation import open_route
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.models.effect import Alternative
 from cgstrong.support.clock import Budget
 
 _MOST_LISTED = 20  # of each method

@@ -12,14 +12,10 @@ from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.regressions import Regressions, set_within
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.data.table import few_values
-from cgstrong.models.combined import Combined
-from cgstrong.models.effect import (
-    MOST_SUBGROUPS,
-    Estimate,
-    figures_of,
-)
-from cgstrong.models.regression import Estimator, rejects_zero
-from cgstrong.models.subgroups import Subgroups, subgroups
+from cgstrong.estimation.combined import Combined
+from cgstrong.estimation.estimator import Estimator, rejects_zero
+from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, figures_of
+from cgstrong.estimation.subgroups import Subgroups, subgroups
 from cgstrong.support.errors import DataError, GraphError
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import warn

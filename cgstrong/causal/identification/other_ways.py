@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import chain
 
 from cgstrong.causal.identification.question import Question
-from cgstrong.models.combined import Combined
-from cgstrong.models.effect import Alternative, TwoStage, figures_of
-from cgstrong.models.regression import Estimator
-from cgstrong.models.two_stage import Instruments
+from cgstrong.estimation.combined import Combined
+from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.results import Alternative, TwoStage, figures_of
+from cgstrong.estimation.two_stage import Instruments
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import warn

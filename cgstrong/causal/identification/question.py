@@ -13,6 +13,7 @@ from cgstrong.causal.identification.findings import Agreement, Disagreement, Fin
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.listing import list_members
 from cgstrong.equivalence.states import Kind, Labels
+from cgstrong.estimation.results import Alternative
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import hidden_causes, latent_nodes
@@ -20,7 +21,6 @@ from cgstrong.graph.knowledge import Fact, Knowledge
 from cgstrong.graph.mixed import marked_node
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.skeleton import NodeSet
-from cgstrong.models.effect import Alternative
 from cgstrong.support.errors import GraphError, KnowledgeError, UsageError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn

@@ -8,9 +8,9 @@ from typing import Literal
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.question import Belief
+from cgstrong.estimation.results import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.provenance import Provenance
-from cgstrong.models.effect import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.listing import Completion
 from cgstrong.support.names import NodeNames

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.data.variables import Matrix
+from cgstrong.gaussian.likelihood import ComponentFit, Mask
 from cgstrong.learning.scores.interface import Pair, ParentSets, Rating, Score
-from cgstrong.models.likelihood import ComponentFit, Mask
 
 # A column counts as fully explained by others once less than this share of its variance is left.
 # A rough choice: well above rounding error, and below the noise of real measurements.

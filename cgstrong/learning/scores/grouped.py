@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgstrong.data.variables import Matrix
+from cgstrong.gaussian.likelihood import ComponentFit
 from cgstrong.learning.scores.gaussian import RIDGE, SINGULAR, GaussianScore, best_first, inverted
 from cgstrong.learning.scores.interface import ParentSets, Rating
-from cgstrong.models.likelihood import ComponentFit
 
 
 class GroupedScore(GaussianScore):

@@ -15,8 +15,8 @@ from cgstrong.support.suggestions import option
 from cgstrong.support.wording import figure, listed, plural, show, show_list
 
 if TYPE_CHECKING:
-    from cgstrong.models.goodness import Fit
-    from cgstrong.models.simulation import Model, Simulation
+    from cgstrong.gaussian.goodness import Fit
+    from cgstrong.gaussian.simulation import Model, Simulation
 
 
 def fit_answer(fit: Fit, alpha: float) -> Answer:

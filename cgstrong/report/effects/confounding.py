@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.models.effect import Estimate, Sensitivity
+from cgstrong.estimation.results import Estimate, Sensitivity
 from cgstrong.report.figures import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.suggestions import option

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.models.effect import Estimate, Overlap
+from cgstrong.estimation.results import Estimate, Overlap
 from cgstrong.report.effects.confounding import (
     sensitivity_lines,
 )

@@ -9,9 +9,9 @@ from typing import Any
 from cgstrong.causal.bounds.results import Adjustment, Bounds
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.estimation.results import Estimate, TwoStage
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Estimate, TwoStage
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import sensitivity_entry
 from cgstrong.report.figures import rounded

@@ -12,13 +12,13 @@ from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.estimation.results import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.witnesses import state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import as_given, numbered, with_roles
-from cgstrong.models.effect import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import (

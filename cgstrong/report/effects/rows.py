@@ -12,7 +12,14 @@ from itertools import chain
 from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level, extremes
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.models.effect import Alternative, Estimate, Estimated, Interval, Subgroup, TwoStage
+from cgstrong.estimation.results import (
+    Alternative,
+    Estimate,
+    Estimated,
+    Interval,
+    Subgroup,
+    TwoStage,
+)
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import unbounded_nodes
 from cgstrong.report.figures import rounded, warning_cell

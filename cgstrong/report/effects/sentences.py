@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
+from cgstrong.estimation.results import Alternative, Estimate, TwoStage
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Alternative, Estimate, TwoStage
 from cgstrong.report.figures import (
     between,
     contrast,

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.estimation.results import Estimate
 from cgstrong.graph import Edge
-from cgstrong.models.effect import Estimate
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import hidden_confounder
 from cgstrong.report.effects.details import subgroup_sections

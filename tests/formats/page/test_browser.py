@@ -11,10 +11,10 @@ from selenium.webdriver.support.select import Select
 import cgstrong
 from tests.browser import Page, chromium, needs_browser, resize
 from tests.conftest import ASTHMA, noise
+from tests.estimation.test_instruments import table as instrumented
+from tests.estimation.test_sensitivity import TWO
+from tests.estimation.test_sensitivity import table as confounded
 from tests.formats.studies import STUDIES, are_apart
-from tests.models.test_instruments import table as instrumented
-from tests.models.test_sensitivity import TWO
-from tests.models.test_sensitivity import table as confounded
 
 pytestmark = needs_browser
 

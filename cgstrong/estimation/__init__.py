@@ -1,0 +1,1 @@
+"""Estimates of effects, with their errors, overlap and sensitivity."""

@@ -1,0 +1,129 @@
+"""The effect within each level of a column, and whether those effects differ."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgstrong.data.numbers import number_text
+from cgstrong.data.table import Table, few_values
+from cgstrong.estimation.estimator import Contrast, Estimator
+from cgstrong.estimation.events import few_events
+from cgstrong.estimation.least_squares import Groups, effective_freedom
+from cgstrong.estimation.results import MOST_SUBGROUPS, Subgroup
+from cgstrong.estimation.support import Support
+from cgstrong.estimation.terms import Regression
+from cgstrong.estimation.treated import used_rows
+from cgstrong.gaussian.distributions import f_tail, t_tail
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.notes import about_rows, warn
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import plural, show
+
+Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a p-value
+
+
+class _Part(NamedTuple):
+    """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them.
+
+    With very few events, there is variance that is `hidden` from its error.
+    """
+
+    effect: float
+    error: float
+    freedom: float
+    hidden: float
+    sums: NDArray[Any] | None
+
+
+def subgroups(
+    estimator: Estimator, treatments: Sequence[str], y: str, adjust: NodeNames, by: str
+) -> Subgroups:
+    """Estimate within each level of a column, and test that the effects are equal."""
+    assert estimator.data.table
+    rows = estimator.data.table.only([*treatments, y, *adjust, by], with_labels=False)
+    rows = rows.complete(rows.names)
+    clusters = rows.clusters
+    if gaps := estimator.data.table.gaps([by]):
+        warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
+    shown: dict[Contrast, list[Subgroup]] = {}
+    parts: dict[Contrast, list[_Part]] = {}
+    warned: dict[object, dict[str, Caveat]] = {}  # by their kind and columns, and then by level
+    for level, members in _rows_by_level(rows, by):
+        where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
+        try:
+            contrasts = estimator.contrasts(treatments, some.variable, "")
+            if still := [x for x in (*treatments, y) if not np.ptp(some.column(x))]:
+                raise DataError(f"{show(still[0])} has only one value there")
+            with about_rows(where):
+                model = estimator.model(some, treatments, adjust)
+                _, fitted, errors = estimator.fit(model, y)
+                if not errors.all():
+                    raise DataError("its rows are fitted exactly, which leaves no error to go by")
+                caveats = Support(model, estimator.options).warnings()
+        except DataError as error:
+            warn(f"there is no estimate for {where}: {error.cause}")
+            continue
+        rare = list(few_events(model, y))
+        for caveat in (*caveats, *(one.caveat for one in rare[:1])):
+            warned.setdefault((caveat.kind, caveat.columns), {})[level] = caveat
+        figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
+        for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):
+            sums, steady = None, freedom
+            if clusters is not None:
+                sums = np.bincount(clusters[members], fitted.scores[at], clusters.max() + 1)
+            elif isinstance(model, Regression) and estimator.how.errors == "robust":
+                # An error that rests on a few rows is unsteady, which counts in a test of many.
+                steady = min(freedom, max(effective_freedom(model.design.influence[at]), 1))
+            hidden = sum(one.variance for one in rare if one.at == at)
+            parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, hidden, sums))
+            interval = estimator.interval(effect, stderr, freedom)
+            p = t_tail(effect / stderr, freedom)
+            one = Subgroup(level, effect, stderr, interval, used_rows(model), p, freedom)
+            shown.setdefault(contrast, []).append(one)
+    for alike in warned.values():
+        first, *others = alike
+        estimator.add_warning(alike[first].within(by, first, others))
+    return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
+
+
+def _rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:
+    """Yield each value of a column with its rows."""
+    column, levels = rows.column(name), rows.variable(name).levels
+    if (values := few_values(column, MOST_SUBGROUPS)) is None:
+        raise DataError(
+            f"{option('by')} takes a column of at most {MOST_SUBGROUPS} values, and {show(name)} "
+            "has more; cut it into groups, and name the column of those"
+        )
+    for value in values:
+        yield levels[int(value)] if levels else number_text(value), np.flatnonzero(column == value)
+
+
+def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
+    """Test that all the effects are equal. It is None if there is nothing to test with.
+
+    Wald's statistic is referred to Hotelling's distribution, as its covariance is estimated. For
+    two independent subgroups of one size, that is Welch's test.
+    """
+    count = len(parts) - 1
+    if count < 1:
+        return None
+    effects, errors, freedoms, hidden = np.array([part[:4] for part in parts]).T
+    covariance = np.diag(errors**2)
+    freedom = len(parts) ** 2 / (1 / freedoms).sum() * (count + 1) / (2 * count)
+    if parts[0].sums is not None:
+        sums = np.array([part.sums for part in parts])
+        covariance, freedom = sums @ sums.T, min(freedom, sums.shape[1] - 1)
+    covariance += np.diag(hidden)
+    contrasts = np.eye(count, count + 1, 1) - np.eye(count, count + 1)
+    differences, covariance = contrasts @ effects, contrasts @ covariance @ contrasts.T
+    left = freedom - count + 1
+    if left < 1 or np.linalg.matrix_rank(covariance, hermitian=True) < count:
+        return None
+    wald = differences @ np.linalg.solve(covariance, differences)
+    return f_tail(float(wald * left / (freedom * count)), count, float(left))

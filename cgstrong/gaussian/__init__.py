@@ -1,0 +1,1 @@
+"""Linear Gaussian models: their fit, tests of independence, and simulation."""

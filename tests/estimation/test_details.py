@@ -1,0 +1,514 @@
+"""What a referee asks for: p-values, ratios with intervals, the crude contrast, and a formula."""
+
+import io
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from scipy import stats
+
+import cgstrong
+from benchmarks.subgroups import GRAPH, study
+from cgstrong import estimate_effect, identify
+from cgstrong.gaussian.distributions import critical_value, f_tail, t_tail
+from tests.estimation.test_treated import natural_spline
+
+
+@pytest.mark.parametrize("freedom", [1, 1.2, 1.5, 1.9, 2, 2.4, 7.5, 30, 999.5, 1001, 1e7])
+def test_the_distributions(freedom):
+    for level in 0.5, 0.95, 0.9999:
+        wanted = stats.t.ppf((1 + level) / 2, freedom)
+        assert critical_value(level, freedom) == pytest.approx(wanted, rel=1e-8)
+    for value in 0, 0.01, 1, 3, 20:
+        assert t_tail(-value, freedom) == pytest.approx(2 * stats.t.sf(value, freedom), rel=1e-7)
+        assert f_tail(value, 19, freedom) == pytest.approx(stats.f.sf(value, 19, freedom), rel=1e-6)
+
+
+def test_the_figures_are_those_of_statsmodels():
+    frame = study(np.random.default_rng(0), 90, is_weighted=True)
+    gappy = pd.concat([frame, frame[:5].assign(z=np.nan), frame[:2].assign(w=0)])
+    found = estimate_effect(gappy, "x", "y", ["z", "g"], weights="w")
+    fit = smf.wls(found.formula, frame, weights=frame.w).fit(cov_type="HC3", use_t=True)
+    crude = smf.wls("y ~ x", frame, weights=frame.w).fit().params["x"]
+    assert (found.p, found.df, found.crude) == pytest.approx(
+        (fit.pvalues["x"], fit.df_resid, crude)
+    )
+    assert (found.formula, found.dropped, found.clusters) == ("y ~ x + C(g) + z", 7, None)
+    moments = cgstrong.Moments.from_covariance(["x", "y", "z"], frame[[*"xyz"]].cov(), len(frame))
+    found = estimate_effect(moments, "x", "y", "z")
+    wanted = (
+        smf.ols(found.formula, frame).fit().pvalues["x"],
+        smf.ols("y ~ x", frame).fit().params["x"],
+    )
+    assert (found.p, found.crude) == pytest.approx(wanted)
+
+
+def two_by_two(events, sizes=(4000, 2000)):
+    y = np.concatenate([np.arange(size) < count for count, size in zip(events, sizes)])
+    return pd.DataFrame({"x": np.repeat([0, 1], sizes), "y": 1 * y})
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_the_ratios_of_a_table_are_the_textbooks(options):
+    table = sm.stats.Table2x2([[150, 1850], [120, 3880]])
+    found = estimate_effect(two_by_two((120, 150)), "x", "y", level=0.9, **options)
+    assert (found.risk_ratio, found.odds_ratio) == pytest.approx((table.riskratio, table.oddsratio))
+    assert found.risk_ratio_interval == pytest.approx(table.riskratio_confint(0.1), rel=1e-3)
+    assert found.odds_ratio_interval == pytest.approx(table.oddsratio_confint(0.1), rel=1e-3)
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_a_group_without_events_or_with_only_events_gives_no_interval(options):
+    def ratios(*events):
+        found = estimate_effect(two_by_two(events, (40, 20)), "x", "y", **options)
+        values = found.risk_ratio, found.risk_ratio_interval, found.odds_ratio_interval
+        return [value is not None for value in values]
+
+    assert ratios(0, 5) == [False, False, False]
+    assert ratios(5, 0) == [True, False, False]
+    assert ratios(5, 20) == ratios(40, 5) == [True, True, False]
+
+
+def test_flexible_risks_are_the_mean_predictions_of_a_logistic_model():
+    frame = study(np.random.default_rng(1), 3000, risk=0.05, curve=1, is_weighted=True)
+    frame["x"] = np.where(frame.index % 3, np.where(frame.x, "b", "a"), "c")
+    formula = f"y ~ x * ({natural_spline(frame, 'z')} + g)"
+    fit = smf.glm(formula, frame, family=sm.families.Binomial(), var_weights=frame.w).fit()
+    risks = {x: np.average(fit.predict(frame.assign(x=x)), weights=frame.w) for x in "abc"}
+    for x in "bc":
+        found = estimate_effect(frame, "x", "y", ["z", "g"], category=x, weights="w", flexible=True)
+        assert found.risks == pytest.approx((risks["a"], risks[x]), abs=1e-5)
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+def test_an_adjusted_ratios_interval_is_as_wide_as_the_jackknife_says(options):
+    frame = study(np.random.default_rng(2), 3000, risk=0.15, modifier=1).assign(
+        k=np.arange(3000) % 40
+    )
+    found = estimate_effect(frame, "x", "y", ["z", "g"], cluster="k", **options)
+    left = [
+        estimate_effect(frame[frame.k != k], "x", "y", ["z", "g"], **options) for k in range(40)
+    ]
+    for name in "risk_ratio", "odds_ratio":
+        error = np.std(np.log([getattr(one, name) for one in left])) * 39**0.5
+        reach = np.diff(np.log(getattr(found, f"{name}_interval")))[0] / 2
+        assert reach == pytest.approx(error * stats.t.ppf(0.975, found.df), rel=0.06)
+
+
+def test_risks_stay_between_0_and_1_where_a_line_leaves_them():
+    rng = np.random.default_rng(3)
+    z = rng.normal(size=2000)
+    x = rng.logistic(size=2000) < 1.5 * z
+    frame = pd.DataFrame(
+        {"x": 1 * x, "z": z, "y": 1 * (rng.logistic(size=2000) < 2 * z - 2 - 3 * x)}
+    )
+    assert min(estimate_effect(frame, "x", "y", "z").risks) < 0
+    for options in {"flexible": True}, {"among": "treated"}:
+        found = estimate_effect(frame, "x", "y", "z", **options)
+        assert 0 < found.risks[1] < found.risks[0] < 1
+
+
+def test_flexible_risks_with_a_huge_category_are_those_with_a_column_for_each_level():
+    frame = study(np.random.default_rng(4), 3000, risk=0.3).assign(k=np.arange(3000) % 110)
+    fit = smf.logit("y ~ x + C(k)", frame).fit(disp=0)
+    found = estimate_effect(frame, "x", "y", "k", categorical="k", flexible=True)
+    assert found.risks == pytest.approx([fit.predict(frame.assign(x=x)).mean() for x in (0, 1)])
+    margin = fit.get_margeff(dummy=True).margeff_se[-1]
+    assert found.stderr == pytest.approx(margin, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("names", "levels", "options"),
+    [
+        (["x", "y", "z"], ["drug", "placebo"], {}),
+        (["class", "my outcome", "it's"], ["b", "a", "c"], {"reference": {"class": "b"}}),
+        (["A", "B", "C"], ["drug", "placebo"], {}),
+        (["A", "B", "C"], [True, False], {}),
+        (["µg", "y", "Intercept"], [0.5, 2], {}),
+        (["x", "y", "2019"], [True, False], {"reference": {"x": True}}),
+        (["x", "y", "z"], [10, 2, 1.5], {"reference": {"x": 2}}),
+        (["x", "y", "z"], [10, 2], {"categorical": "x"}),
+    ],
+)
+@pytest.mark.parametrize("outcomes", [None, ["no", "yes"], [False, True]])
+def test_statsmodels_takes_the_formula_as_it_is(names, levels, options, outcomes):
+    rng = np.random.default_rng(5)
+    y = rng.choice(outcomes, 90) if outcomes else rng.normal(size=90)
+    columns = rng.choice(levels, 90), y, np.where(np.arange(90) < 4, None, rng.choice([*"uvw"], 90))
+    frame = pd.DataFrame(dict(zip(names, columns)))
+    graph = cgstrong.ChainGraph(directed=[names[:2], names[:0:-1], names[::-2]])
+    found = identify(graph, *names[:2], data=frame, **options).conclusion.estimates
+    slopes = smf.ols(found[0].formula, frame).fit().params
+    slopes = slopes[
+        [re.match(rf"(C\()?(Q\(')?{names[0]}\b", term) is not None for term in slopes.index]
+    ]
+    assert sorted(slopes) == pytest.approx(sorted(one.effect for one in found))
+
+
+def test_the_formula_has_the_headings_of_the_table():
+    text = study(np.random.default_rng(6), 50)[[*"xyz"]].rename(columns=str.upper).to_csv()
+    assert estimate_effect(io.StringIO(text), "x", "y", "z").formula == "Y ~ X + Z"
+
+
+@pytest.fixture
+def shown(cli, put):
+    frame = study(np.random.default_rng(7), 400, risk=0.2, clusters=8)[[*"xyz", "clinic"]]
+    put("d.csv", pd.concat([frame, frame[:3].assign(y=np.nan)]).to_csv(index=False))
+
+    def run(command, name, *more):
+        asked = "-x", "x", "-y", "y", "--data", "d.csv", "--cluster", "clinic", "-f", name
+        return cli(command, "-", *asked, *more, stdin="z -> x -> y <- z").stdout
+
+    return run, estimate_effect("d.csv", "x", "y", "z", cluster="clinic")
+
+
+@pytest.mark.parametrize("command", ["identify", "adjust"])
+def test_each_format_holds_them(shown, command):
+    (run, one), known = shown, ("--require", "z -> x -> y")
+    lines = [
+        f"p = {one.p:.2g}, with {one.df:.1f} degrees of freedom. "
+        "It uses 400 rows in 8 clusters, and drops 3 more.",
+        f"Crude contrast, with no adjustment: {one.crude:.4f}.",
+        "Risk ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
+            one.risk_ratio, *one.risk_ratio_interval
+        ),
+        "Odds ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
+            one.odds_ratio, *one.odds_ratio_interval
+        ),
+        "As a linear regression: y ~ x + z",
+    ]
+    page = run("identify", "html", *known)
+    assert [line for line in lines if line not in page] == []
+    text = run(command, "text", *known)
+    assert f"clustered by clinic, with only {one.df:.1f} degrees of freedom." in text
+    assert "Crude" not in text
+    document = json.loads(run(command, "json", *known))
+    (entry,) = document["sets"] if command == "adjust" else document["levels"]["drawn"]["effects"]
+    row = pd.read_csv(io.StringIO(run(command, "csv", *known))).dropna(subset="p").iloc[0]
+    for key in "p", "df", "clusters", "dropped", "crude", "odds_ratio", "formula":
+        assert [entry[key], row[key]] == [pytest.approx(getattr(one, key))] * 2
+    for key in "risk_ratio", "odds_ratio":
+        ends = pytest.approx(getattr(one, f"{key}_interval"))
+        assert [entry[f"{key}_interval"], [row[f"{key}_low"], row[f"{key}_high"]]] == [ends] * 2
+
+
+@pytest.mark.parametrize("among", ["all", "treated"])
+def test_overlap_and_balance_by_their_definitions(among):
+    frame = study(np.random.default_rng(8), 8000).assign(v=lambda f: 1.0 * (f.v > 0))
+    found = estimate_effect(frame, "x", "y", ["g", "v"], among=among).overlap
+    chance = smf.logit("x ~ g + v", frame).fit(disp=0).predict()
+    weights = (chance if among == "treated" else 1) / np.where(frame.x, chance, 1 - chance)
+    arms = frame.x == 0, frame.x == 1
+    assert found.rows == tuple(arm.sum() for arm in arms)
+    sizes = [weights[arm].sum() ** 2 / (weights[arm] ** 2).sum() for arm in arms]
+    assert found.effective == pytest.approx(sizes, rel=0.005)
+    for shares, arm in zip(found[:2], arms):
+        assert np.arange(0.025, 1, 0.05) @ shares == pytest.approx(chance[arm].mean(), abs=0.012)
+    apart = pd.crosstab(frame.g, frame.x, normalize="columns").diff(axis=1)[1].abs()
+    assert [one[:2] for one in found.balance] == [("g", apart.idxmax()), ("v", None)]
+    for one, values in zip(found.balance, (frame.g == apart.idxmax(), frame.v)):
+        spread = np.mean([values[arm].var(ddof=0) for arm in arms]) ** 0.5
+        means = [values[arm].mean() for arm in arms]
+        assert one[2:5] == pytest.approx((*means, (means[1] - means[0]) / spread))
+        assert abs(one.after) < 0.01 < abs(one.before)
+
+
+def test_a_rare_treatment_in_a_large_table_keeps_its_chances(monkeypatch):
+    frame = study(np.random.default_rng(9), 20_000, start=-4)
+    wanted = estimate_effect(frame, "x", "y", "z").overlap
+    monkeypatch.setattr("cgstrong.estimation.overlap._MOST_ROWS", 2000)
+    found = estimate_effect(frame, "x", "y", "z").overlap
+    assert found.treated == pytest.approx(wanted.treated, abs=0.05)
+    assert found.effective == pytest.approx(wanted.effective, rel=0.1)
+    # The untreated were sampled, and must still count as most of the rows that lack a chance.
+    frame = study(np.random.default_rng(9), 20_000, start=-6, pull=3)
+    shares = []
+    for most in 2000, 20_000:
+        monkeypatch.setattr("cgstrong.estimation.overlap._MOST_ROWS", most)
+        (caveat,) = estimate_effect(frame, "x", "y", "z").warnings
+        shares.append(int(re.search(r"(\d+)%", caveat.message)[1]))
+    assert shares[0] == pytest.approx(shares[1], abs=5)
+
+
+def few_units(frame, adjust=(), **options):
+    found = estimate_effect(frame, "x", "y", adjust, **options).warnings
+    return [re.search("units: (.*?)[.]", w.message)[1] for w in found if w.kind == "few_units"]
+
+
+def test_very_few_treated_units():
+    rows = np.arange(400)
+    frame = pd.DataFrame({"y": np.random.default_rng(0).normal(size=400), "k": rows // 20})
+    assert few_units(frame.assign(x=1 * (rows < 9))) == ["x = 1 occurs in only 9 rows, out of 400"]
+    assert few_units(frame.assign(x=1 * (rows >= 9))) == ["x = 0 occurs in only 9 rows, out of 400"]
+    assert (
+        few_units(frame.assign(x=1 * (rows < 10)))
+        == few_units(frame[:12].assign(x=rows[:12] % 2))
+        == []
+    )
+    some, more = (frame.assign(x=1 * ((frame.k < count) & (rows % 2 == 0))) for count in (4, 5))
+    assert few_units(some, cluster="k") == ["x = 1 occurs in only 4 clusters, out of 20"]
+    assert few_units(some, "k", categorical="k") == [
+        "x = 1 occurs in only 4 values of k, out of 20"
+    ]
+    assert few_units(more, cluster="k") == few_units(more, "k", categorical="k") == []
+    assert few_units(some.rename(columns={"k": "year"}), "year", categorical="year") == []
+
+
+@pytest.mark.parametrize(
+    ("bend", "change", "finding"),
+    [
+        (2, 0, "y is not a straight line in z"),
+        (0, 4, "The effect varies with v"),
+        (3, 4, "y is not a straight line in z, and the effect varies with v"),
+    ],
+)
+def test_a_warning_tells_a_curve_from_a_modifier_and_names_only_those(bend, change, finding):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(rng.uniform(-2, 2, (4000, 3)), columns=[*"zvy"]).assign(
+        g=rng.choice([*"ab"], 4000)
+    )
+    frame["x"] = 1 * (rng.logistic(size=4000) < 0.5 * frame.z**2 - 0.7 * frame.v - 2)
+    frame["y"] += bend * frame.z**2 + change * frame.x * frame.v
+    found = identify(GRAPH, "x", "y", data=frame)
+    (caveat,) = found.warnings
+    moved = estimate_effect(frame, "x", "y", [*"zvg"], **caveat.suggestion.options).effect
+    before = found.conclusion.estimates[0].effect
+    assert caveat.finding == (
+        f"{finding}. If that is allowed for, the effect of x on y moves "
+        f"from {before:#.4g} to {moved:#.4g}."
+    )
+
+
+def test_no_option_is_suggested_that_would_fail_or_be_worse():
+    rng = np.random.default_rng(2)
+    z, noise = rng.normal(size=(2, 600))
+    apart = pd.DataFrame({"x": 1 * (z + noise / 9 > 0), "z": z, "y": rng.normal(size=600)})
+    for options in {}, {"flexible": True}, {"among": "treated"}:
+        (caveat,) = estimate_effect(apart, "x", "y", "z", **options).warnings
+        assert (caveat.kind, caveat.suggestion.options) == ("overlap", {})
+    nested = study(rng, 4000, pull=3, start=-6)
+    (caveat,) = estimate_effect(nested, "x", "y", "z", errors="classical", at=1).warnings
+    assert str(caveat.suggestion).endswith(
+        "pass `among='treated', errors='robust'` in place of `at`."
+    )
+    assert estimate_effect(nested, "x", "y", "z", among="treated").warnings == ()
+
+
+def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
+    frame = study(np.random.default_rng(3)).assign(
+        w=lambda f: np.where(f.index == f.x.idxmax(), 1e6, 1)
+    )
+    for options in {}, {"among": "treated"}:
+        found = estimate_effect(frame, "x", "y", "z", weights="w", **options)
+        first = found.warnings[0]
+        assert (first.kind, first.columns, found.varies_with) == ("few_units", ("w",), ())
+        assert (
+            f"weighted by w, the {frame.x.sum():.0f} rows with x = 1 count as 1."
+            in found.warnings[0].message
+        )
+
+
+def test_a_handful_of_rows_get_straight_lines():
+    frame = study(np.random.default_rng(4), 9)
+    with pytest.warns(cgstrong.CgstrongWarning, match="only straight lines were fitted"):
+        found = estimate_effect(frame, "x", "y", "z", flexible=True)
+    assert found.effect == estimate_effect(frame, "x", "y", "z").effect
+
+
+WEIGHTED = "The untreated are weighted to resemble the treated, and "
+RICHEST = "Curves and effect modifiers are allowed for, "
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "shapes", "sentence"),
+    [
+        (9, "--flexible", ["linear"], "Only straight lines could be fitted."),
+        (14, "--flexible", ["curves"], "Curves are allowed for, but no effect modifiers."),
+        (60, "--flexible", ["flexible"], RICHEST + "and each effect is an average."),
+        (24, "--flexible --by g", ["curves", "flexible"], RICHEST + "but not in every estimate."),
+        (14, "--among treated", ["linear"], WEIGHTED + "only straight lines could be fitted."),
+        (60, "--among treated", ["curves"], WEIGHTED + "curves are allowed for."),
+        (
+            40,
+            "--among treated --by g",
+            ["curves", "linear"],
+            WEIGHTED + "curves are allowed for, but not in every estimate.",
+        ),
+    ],
+)
+def test_a_result_claims_only_the_shapes_that_were_fitted(
+    rows, options, shapes, sentence, cli, put
+):
+    z, y = np.random.default_rng(0).normal(size=(2, rows))
+    frame = pd.DataFrame({"z": z, "y": y, "x": np.arange(rows) % 2, "g": np.arange(rows) // 2 % 2})
+    asked = put("g.txt", "z -> x -> y <- z"), "-x", "x", "-y", "y", *options.split(), "--data"
+    asked += put("d.csv", frame.to_csv(index=False)), "-f"
+    for command in ["identify"] if "--by" in options else ["identify", "adjust"]:
+        assert json.loads(cli(command, *asked, "json").stdout)["shapes"] == shapes
+        for view in "text", "table":
+            assert f" {sentence}\n" in cli(command, *asked, view).stdout
+
+
+def by_level(rng, sizes, chances, effects):
+    level = np.repeat(np.arange(len(sizes)), sizes)
+    x = 1 * (rng.random(len(level)) < np.take(chances, level))
+    y = x * np.take(effects, level) + level + rng.normal(size=len(level))
+    return pd.DataFrame({"s": [f"s{n}" for n in level], "x": x, "y": y})
+
+
+def test_a_small_level_without_treated_rows_takes_the_average_effect_of_the_others():
+    frame = by_level(np.random.default_rng(0), [11, 500, 900], [0, 0.5, 0.05], [0, 1, 4])
+    means = frame.groupby(["s", "x"]).y.mean().unstack()
+    wanted = np.average((means[1] - means[0])[1:], weights=[500, 900])
+    assert estimate_effect(frame, "x", "y", "s", flexible=True).effect == pytest.approx(wanted)
+    (caveat,) = estimate_effect(frame, "x", "y", "s").warnings
+    assert caveat.message.startswith("The effect varies with s.")
+    assert f"to {wanted:.3f}. Pass" in caveat.message
+
+
+def test_a_category_that_cannot_modify_the_effect_is_named():
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [101, 400, 499], [0, 0.5, 0.5], [0, 1, 4]).assign(z=rng.random(1000))
+    with pytest.warns(cgstrong.CgstrongWarning, match="so only curves were allowed for"):
+        found = identify(cgstrong.loads("s -> x -> y <- s"), "x", "y", data=frame, flexible=True)
+    assert found.estimation.shapes == ("curves",)
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True)
+    assert "Curves and effect modifiers other than s are allowed for." in repr(found)
+    assert identify(graph, "x", "y", data=frame[2:], flexible=True).estimation.not_modifying == ()
+
+
+@pytest.mark.parametrize("options", [{}, {"cluster": "g"}])
+def test_a_level_that_cannot_have_its_own_effect_does_not_leak_into_an_average(options):
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [40, 500, 500], [0.5] * 3, [9, 1, 1]).assign(z=rng.random(1040))
+    frame["g"] = np.where(frame.s == "s0", 0, rng.integers(1, 30, 1040))
+    if not options:
+        frame["x"] = np.where((frame.s != "s0") & (frame.g < 10), "c", frame.x.astype(str))
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True, categorical="x", **options)
+    assert found.estimation.not_modifying == ("s",)
+    if options:
+        frame.loc[:19, "g"] = 1  # two clusters are enough
+        assert not identify(
+            graph, "x", "y", data=frame, flexible=True, **options
+        ).estimation.not_modifying
+    else:
+        assert "varies with s, so no one number holds for all rows." in repr(found)
+
+
+@pytest.mark.parametrize("options", [{}, {"among": "treated"}])
+def test_events_count_by_their_weight_in_the_estimate(options):
+    frame = two_by_two((100, 9), (1000, 129))
+    is_hit = (frame.x == 1) & (frame.y == 1)
+    seen = "y = 1 occurs in 9 of the 129 rows with x = 1, and by their weight in it those count as"
+    found = estimate_effect(frame.assign(s=np.where(is_hit, "a", "b")), "x", "y", "s", **options)
+    assert f"{seen} 0.0. So" in found.warnings[-1].message
+    light = frame.assign(w=np.where(is_hit, 0.2, 1))
+    (caveat,) = estimate_effect(light, "x", "y", weights="w", **options).warnings
+    assert f"{seen} {1.8 * 121.8 / 120.36:.1f}. So" in caveat.message
+
+
+def test_a_trial_at_many_sites():
+    rng = np.random.default_rng(0)
+    frame = by_level(rng, [100] * 30, [0.5] * 30, rng.normal(size=30)).assign(z=rng.random(3000))
+    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
+    found = identify(graph, "x", "y", data=frame, flexible=True, cluster="s")
+    assert (found.estimation.shapes, found.estimation.not_modifying) == (("flexible",), ("s",))
+    frame = by_level(rng, [100] * 30, [0.5, 0.1] * 15, [0, 3] * 15)
+    (caveat,) = (w for w in estimate_effect(frame, "x", "y", "s").warnings if w.kind == "curved")
+    assert caveat.message.startswith("The effect varies with s.")
+    assert caveat.suggestion.options == {"flexible": True}
+
+
+@pytest.mark.parametrize(
+    ("events", "sizes", "seen"),
+    [
+        ((50, 0), (970, 30), "y = 1 occurs in 0 of the 30 rows with x = 1"),
+        ((29, 500), (30, 1970), "y = 0 occurs in 1 of the 30 rows with x = 0"),
+        ((50, 3), (5000, 300), "y = 1 occurs in 3 of the 300 rows with x = 1"),
+        ((50, 4), (5000, 300), None),
+        ((0, 700), (5000, 1000), None),
+    ],
+)
+def test_a_group_with_hardly_any_events_gets_a_warning_if_it_matters(events, sizes, seen):
+    found = estimate_effect(two_by_two(events, sizes), "x", "y").warnings
+    message = (
+        f"The effect rests on very few events: {seen}. So the interval may be far too narrow, "
+        "and the p-value too small."
+    )
+    assert [(one.kind, one.columns, one.message) for one in found] == [
+        ("few_units", ("x", "y"), message)
+    ] * bool(seen)
+
+
+def test_a_subgroup_without_events_is_no_sign_that_the_effect_varies():
+    parts = two_by_two((45, 0), (500, 17)), two_by_two((45, 45), (500, 500))
+    frame = pd.concat(parts, keys=["q", "r"], names=["g", None]).reset_index("g")
+    found = identify(cgstrong.loads("g -> x -> y <- g"), "x", "y", data=frame, by="g")
+    (one,), (caveat,) = found.conclusion.estimates, found.warnings
+    assert caveat.message.startswith("In the rows with g = q: The effect rests on very few events")
+    assert one.varies_with == ()
+    # With two more rows of each value, the 17 have a risk of 2 in 21.
+    variance = 2 * 19 / 21**2 / 17 + 3 * 0.09 * 0.91 / 500
+    assert one.p_differ == pytest.approx(2 * stats.norm.sf(0.09 / variance**0.5), abs=0.02)
+    (caveat,) = estimate_effect(frame, "x", "y", "g", flexible=True).warnings
+    assert "y = 1 occurs in 0 of the 17 rows with x = 1 and g = q." in caveat.message
+    frame = pd.concat([frame, parts[0].assign(g="s"), parts[0].assign(g="t")])
+    (caveat,) = identify(cgstrong.loads("x -> y"), "x", "y", data=frame, by="g").warnings
+    assert caveat.message.endswith("too small. The same warning holds for g = s and t.")
+
+
+def test_the_risks_of_a_handful_of_rows_are_cut_off():
+    frame = pd.DataFrame({"z": [0, 1, 2, 3, 9, 4, 6, 7, 8], "x": [0] * 5 + [1] * 4})
+    frame["y"] = [0, 0, 0, 0, 0, 1, 1, 0, 0]
+    low, high = estimate_effect(frame, "x", "y", "z").risks
+    with pytest.warns(cgstrong.CgstrongWarning, match="so a linear one gives the risks"):
+        found = estimate_effect(frame, "x", "y", "z", flexible=True)
+    assert low < 0
+    assert (*found.risks, found.effect) == pytest.approx((0, high, high))
+
+
+def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
+    frame = pd.concat([two_by_two((0, 3), (3, 3)).assign(g="a"), two_by_two((9, 20), (50, 50))])
+    with pytest.warns(cgstrong.CgstrongWarning, match="for g = a: its rows are fitted exactly"):
+        found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame.fillna("b"), by="g")
+    assert [part.level for part in found.conclusion.estimates[0].subgroups] == ["b"]
+
+
+def test_an_error_of_zero_gets_a_warning():
+    frame = pd.DataFrame({"s": ["a"] * 40 + ["b"] * 2, "x": [0, 1] * 20 + [0, 0], "g": range(42)})
+    frame["y"] = [*frame.x[:40] * 2.5, 7, 9]
+    (caveat,) = estimate_effect(frame, "x", "y", "s", cluster="g").warnings
+    assert caveat.message.endswith("give y exactly, so its interval means nothing.")
+
+
+def test_too_few_untreated_rows_are_named_as_those():
+    frame = pd.DataFrame(
+        {"x": [0, 0, 1, 1, 1, 1], "z": [1, 5, 2, 4, 3, 7], "y": [1, 4, 2, 8, 5, 7]}
+    )
+    with pytest.raises(cgstrong.DataError, match="the 2 untreated ones that can be compared"):
+        estimate_effect(frame, "x", "y", "z", among="treated")
+
+
+def test_the_treated_that_are_left_out_count_by_their_weight_and_leave_the_crude_contrast():
+    frame = by_level(np.random.default_rng(0), [10, 200, 200], [1, 0.5, 0.5], [9, 1, 1])
+    found = estimate_effect(frame, "x", "y", "s", among="treated")
+    means = frame[10:].groupby("x").y.mean()
+    assert (found.warnings, found.crude) == ((), pytest.approx(means[1] - means[0]))
+    frame["w"] = np.where(frame.s == "s0", 3, 1)
+    (caveat,) = estimate_effect(frame, "x", "y", "s", among="treated", weights="w").warnings
+    assert caveat.message.startswith("No untreated row has the same s as 10 treated rows")
+
+
+def test_a_treatment_of_two_amounts_is_said_to_count_by_the_unit():
+    frame = two_by_two((9, 20), (50, 50)).assign(x=lambda f: 10 + 5 * f.x)
+    note = "the treated have x = 15, and the effect is for one unit; for that of 15 against 10"
+    with pytest.warns(cgstrong.CgstrongWarning, match=note):
+        assert estimate_effect(frame, "x", "y", among="treated").effect == pytest.approx(0.044)
+    found = estimate_effect(frame, "x", "y", among="treated", categorical="x")
+    assert found.effect == pytest.approx(0.22)

@@ -1,0 +1,219 @@
+"""The effect among the treated, against the same recipe in statsmodels, and by its definition."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+
+import cgstrong
+from benchmarks.subgroups import GRAPH, study
+from cgstrong import CgstrongWarning, DataError, UsageError, estimate_effect
+
+SET = ["z", "v", "g"]
+
+
+def treated(frame, adjust=SET, **options):
+    return estimate_effect(frame, "x", "y", adjust, among="treated", **options)
+
+
+def natural_spline(frame, name):
+    low, *inner, high = frame[name].quantile([0.05, 0.275, 0.5, 0.725, 0.95])
+    return f"cr({name}, knots={inner}, lower_bound={low}, upper_bound={high}, constraints='center')"
+
+
+def recipe(frame, family):
+    """Return the mean outcome of the treated, and that which the untreated predict for them."""
+    own, others = frame[frame.x == 1], frame[frame.x == 0]
+    terms = f"{natural_spline(own, 'z')} + {natural_spline(own, 'v')} + g"
+    chance = smf.glm(
+        f"x ~ {terms}", frame, family=sm.families.Binomial(), var_weights=frame.w
+    ).fit()
+    weights = others.w * np.exp(chance.predict(others, which="linear"))
+    outcome = smf.glm(f"y ~ {terms}", others, family=family, var_weights=weights).fit()
+    return np.average(outcome.predict(own), weights=own.w), np.average(own.y, weights=own.w)
+
+
+@pytest.mark.parametrize("is_weighted", [False, True])
+@pytest.mark.parametrize("risk", [0, 0.2])
+def test_the_estimate_is_that_of_the_recipe(risk, is_weighted):
+    frame = study(
+        np.random.default_rng(1), 1500, curve=1, modifier=1, risk=risk, is_weighted=is_weighted
+    )
+    low, high = recipe(frame, family=sm.families.Binomial() if risk else sm.families.Gaussian())
+    gappy = pd.concat([frame, frame[:9].assign(v=np.nan)])
+    found = treated(gappy, weights="w")
+    assert (found.effect, found.dropped) == (pytest.approx(high - low, abs=1e-4), 9)
+    assert found.risks == (pytest.approx((low, high), abs=1e-4) if risk else None)
+
+
+@pytest.mark.parametrize(
+    "design", [{"modifier": 2}, {"risk": 0.2}, {"clusters": 40}, {"is_weighted": True}]
+)
+def test_the_standard_error_is_that_of_the_jackknife(design):
+    frame = study(np.random.default_rng(2), 1200, pull=0.4, **design)
+    clusters = {"cluster": "clinic"} if "clusters" in design else {}
+    blocks = frame.clinic if clusters else np.arange(len(frame)) % 40
+    found = treated(frame.assign(clinic=blocks), weights="w", cluster="clinic")
+    left = [treated(frame[blocks != block], weights="w").effect for block in range(40)]
+    assert found.stderr == pytest.approx(np.std(left) * 39**0.5, rel=0.12)
+    assert (found.clusters, 15 < found.df <= 39) == (40, True)
+
+
+def test_without_a_set_it_is_welchs_test():
+    frame = study(np.random.default_rng(3), 400, start=-2)
+    own, others = frame.y[frame.x == 1], frame.y[frame.x == 0]
+    t, _, freedom = sm.stats.ttest_ind(own, others, usevar="unequal")
+    found = treated(frame, [])
+    assert found.effect == pytest.approx(own.mean() - others.mean())
+    assert (found.effect / found.stderr, found.df) == pytest.approx((t, freedom), rel=0.01)
+
+
+@pytest.mark.parametrize("count", [6, 150])  # the second are too many for a column each
+@pytest.mark.parametrize("is_binary", [False, True])
+def test_with_one_category_it_averages_the_contrasts_within_its_levels(count, is_binary):
+    rng = np.random.default_rng(4)
+    level = np.arange(3000) % count
+    frame = pd.DataFrame({"g": level.astype(str), "x": rng.random(3000) < 0.3 + level / count / 3})
+    frame["y"] = rng.normal(size=3000) + frame.x * level / count
+    frame = frame.assign(
+        x=frame.x & (level > 0) | (level == 1), y=frame.y > 0 if is_binary else frame.y
+    )
+    means = frame.groupby(["g", "x"]).y.mean().unstack().dropna()
+    sizes = frame.groupby("g").x.sum()
+    wanted = np.average(means[True] - means[False], weights=sizes[means.index])
+    lost = sizes.drop(means.index).sum()
+    said = f"o untreated row has the same g as {lost} treated rows, so the effect is that among the"
+    for options in {}, {"cluster": "g"}:
+        with pytest.warns(CgstrongWarning, match=said):
+            found = treated(frame, "g", categorical="g", **options)
+        assert found.effect == pytest.approx(wanted, abs=1e-4)
+        assert (found.samples, found.dropped) == (3000 - lost, lost)
+        assert [caveat.kind for caveat in found.warnings] == ["overlap"] * (count == 6)
+
+
+def test_the_treated_are_those_at_the_second_level_and_the_effect_is_for_one_unit():
+    frame = study(np.random.default_rng(5), modifier=2)
+    wanted = treated(frame)
+    doubled = treated(frame.assign(x=2 * frame.x + 5))
+    assert (2 * doubled.effect, 2 * doubled.stderr) == pytest.approx((wanted.effect, wanted.stderr))
+    named = frame.assign(x=np.where(frame.x, "drug", "placebo"))
+    assert treated(named).effect == pytest.approx(wanted.effect)
+    found = cgstrong.identify(GRAPH, "x", "y", data=named, among="treated")
+    assert "Effect of x = drug against placebo on y among the treated (drug):" in repr(found)
+    untreated = treated(named, reference="x=drug").effect
+    assert untreated == pytest.approx(treated(frame.assign(x=1 - frame.x)).effect)
+    assert abs(untreated + wanted.effect) > 1
+
+
+def test_a_large_table_gives_what_a_small_one_does(monkeypatch):
+    frame = study(np.random.default_rng(6), 3000, risk=0.2)
+    wanted = treated(frame)
+    monkeypatch.setattr("cgstrong.estimation.logistic._ROWS_TO_START", 500)
+    found = treated(frame)
+    assert (found.effect, found.stderr) == pytest.approx((wanted.effect, wanted.stderr), rel=1e-3)
+
+
+def test_a_small_group_gets_straight_lines():
+    frame = study(np.random.default_rng(7), 400, start=-3)
+    with pytest.warns(CgstrongWarning, match="too few rows for curves, so only straight lines"):
+        found = treated(frame, ["z", "v"])
+    others = frame[frame.x == 0]
+    odds = np.exp(smf.logit("x ~ z + v", frame).fit(disp=0).predict(others, which="linear"))
+    predicted = smf.wls("y ~ z + v", others, weights=odds).fit().predict(frame)
+    assert found.effect == pytest.approx((frame.y - predicted)[frame.x == 1].mean(), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "cause"),
+    [
+        ({"x": lambda f: f.z}, {}, "needs a treatment of two values, and x has more"),
+        ({}, {"errors": "classical"}, "cannot go with `among='treated'`"),
+        ({}, {"at": 1}, "cannot go with `among='treated'`"),
+        ({"clinic": lambda f: f.x * (f.index % 9)}, {"cluster": "clinic"}, "a single cluster"),
+        ({"g": lambda f: np.where(f.x, "a", np.where(f.z > 0, "b", "c"))}, {}, "collinear|too few"),
+    ],
+)
+def test_refusals(change, options, cause):
+    with pytest.raises((UsageError, DataError), match=cause):
+        treated(study(np.random.default_rng(8)).assign(**change), **options)
+
+
+def test_what_identify_does_not_do_among_the_treated():
+    frame = study(np.random.default_rng(8))
+    with pytest.raises(UsageError, match="takes one treatment"):
+        cgstrong.identify(
+            cgstrong.loads("x -> y <- z"), ["x", "z"], "y", data=frame, among="treated"
+        )
+    moments = cgstrong.Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]], 50)
+    with pytest.raises(UsageError, match="needs the rows"):
+        treated(moments, [])
+    graph = cgstrong.loads("z -> x -> y <- u -> x")
+    with pytest.warns(CgstrongWarning, match="only adjustment gives an effect among the treated"):
+        found = cgstrong.identify(graph, "x", "y", latent="u", data=frame, among="treated")
+    assert found.conclusion.alternatives[0].effect is None
+    assert "The instrument z does not give it either" in repr(found)
+    with pytest.warns(CgstrongWarning, match="with `among`, effects need not add up"):
+        cgstrong.identify(
+            cgstrong.loads("y <- x -> v -> y"), "x", "y", direct=True, data=frame, among="treated"
+        )
+
+
+def test_every_format_says_whose_effect_it_is(cli, put):
+    frame = study(np.random.default_rng(9), modifier=2)
+    put("d.csv", frame[["x", "y", "z"]].to_csv(index=False))
+    wanted = treated(frame, "z").effect
+    asked = (
+        "-",
+        "-x",
+        "x",
+        "-y",
+        "y",
+        "--data",
+        "d.csv",
+        "--require",
+        "z -> x -> y",
+        "--among",
+        "treated",
+    )
+    for command in "identify", "adjust":
+        shown = {
+            f: cli(command, *asked, "-f", f, stdin="z -> x -> y <- z").stdout
+            for f in ("text", "table", "json", "csv")
+        }
+        for text in shown.values():
+            assert f"Effect of x on y among the treated: {wanted:.3f}" in text
+        assert json.loads(shown["json"])["among"] == "treated"
+        assert "linear model." not in shown["text"]
+        assert "The untreated are weighted to resemble the treated" in shown["table"]
+
+
+def test_rows_that_are_left_out_do_not_hide_poor_overlap_among_the_others():
+    frame = study(np.random.default_rng(10), pull=9)
+    frame.loc[frame.index[frame.x == 1][:60], "g"] = "d"
+    found = [(caveat.kind, caveat.columns) for caveat in treated(frame).warnings]
+    assert found == [("overlap", ("z",)), ("overlap", ("g",))]
+
+
+@pytest.mark.parametrize("options", [{"among": "treated"}, {"flexible": True}])
+def test_many_small_levels_do_not_bias_a_risk(options):
+    found = []
+    for seed in range(8):
+        rng, g = np.random.default_rng(seed), np.arange(3000) % 300
+        shift, z = rng.normal(size=300)[g], rng.normal(size=3000)
+        x, y = rng.logistic(size=(2, 3000)) < shift / 2 + z
+        frame = pd.DataFrame({"x": x, "y": y, "z": z, "g": g})
+        with pytest.warns(CgstrongWarning, match="too few for a logistic model"):
+            found.append(estimate_effect(frame, "x", "y", ["z", "g"], categorical="g", **options))
+    assert abs(np.mean([one.effect for one in found])) < 0.02
+
+
+@pytest.mark.parametrize("options", [{"among": "treated"}, {"flexible": True}])
+def test_a_model_that_parts_the_outcomes_gives_way_to_a_line_within_0_and_1(options):
+    for seed in range(12):
+        frame = study(np.random.default_rng(seed), 600, risk=0.005)
+        found = estimate_effect(frame, "x", "y", SET, **options)
+        assert found.stderr < 0.1
+        assert 0 <= min(found.risks) <= max(found.risks) <= 1
