@@ -76,6 +76,7 @@ from cgstrong.equivalence.summary import Summary as Summary
 from cgstrong.estimation.results import Alternative as Alternative
 from cgstrong.estimation.results import Balance as Balance
 from cgstrong.estimation.results import Benchmark as Benchmark
+from cgstrong.estimation.results import CurvePoint as CurvePoint
 from cgstrong.estimation.results import Effect as Effect
 from cgstrong.estimation.results import Estimate as Estimate
 from cgstrong.estimation.results import Estimation as Estimation

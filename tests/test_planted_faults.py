@@ -41,23 +41,20 @@ def bent(rows, bend, of_x=1):
     return pd.DataFrame({"z": z, "x": x + of_x * z**2, "y": y + bend * z**2})
 
 
-def test_the_checks_are_corrected_for_many_estimates():
+def test_the_choice_of_a_model_is_corrected_for_many_estimates():
     """The curve is just beyond chance for one estimate."""
     others = {f"n{number}": column for number, column in enumerate(noise(60, 400, 1))}
     frame = bent(400, 0.17).assign(**others)
     known = "z -> x -> y <- z"
     graph = parse("; ".join([known, *others]))
-    (one,) = cgstrong.effect_bounds(graph, "x", "y", frame, require=known).warnings
-    assert one.kind == "curved"
-    assert cgstrong.rank_outcomes(graph, "x", frame, require=known)["y"].warnings == ()
+    alone = cgstrong.effect_bounds(graph, "x", "y", frame, require=known)
+    ranked = cgstrong.rank_outcomes(graph, "x", frame, require=known)["y"]
+    assert (alone.effects[0].model, ranked.effects[0].model) == ("flexible", "linear")
 
 
-def test_a_move_that_matters_only_past_10_000_rows_gives_no_warning():
-    frame = bent(90_000, 0.2, 0.02)
-    plain, flexible = (cgstrong.estimate_effect(frame, "x", "y", "z", flexible=f) for f in (0, 1))
-    assert 2 < abs(plain.effect - flexible.effect) / plain.stderr < 3
-    assert plain.warnings == ()
-    assert cgstrong.estimate_effect(bent(90_000, 0.2, 0.05), "x", "y", "z").warnings
+def test_a_small_bias_is_removed_where_many_rows_show_it():
+    found = cgstrong.estimate_effect(bent(40_000, 0.2, 0.05), "x", "y", "z")
+    assert found.interval[0] < 0 < found.interval[1] < found.linear
 
 
 def ways(graph, **options):

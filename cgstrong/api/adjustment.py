@@ -5,7 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, cast
 
-from cgstrong.api.arguments import class_of, latent_named, list_limit, member_kind, reading_of
+from cgstrong.api.arguments import (
+    announce_estimates,
+    class_of,
+    latent_named,
+    list_limit,
+    member_kind,
+    reading_of,
+)
 from cgstrong.api.options.groups import BoundsOptions, ClassOptions, Learning
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
@@ -16,7 +23,6 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.graph.mixed import MixedGraph, marked_node, node_named, numbered
-from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
 from cgstrong.support.listing import Completion, Listing
@@ -73,7 +79,7 @@ def adjust(
     budget = budget_of(options)
     if data is None:
         unused = [name for name in options if name not in given_of(ClassOptions, options)]
-        note_unused(unused, f"without {option('data')}")
+        note_unused(unused, f"without {option('data')}", options)
     with budget.in_force():
         document = as_document(graph)
         chain = as_chain_graph(document, pdag=pdag)
@@ -161,14 +167,16 @@ def with_bounds(
     outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
     kind = cast(Kind, "all" if found.members == "loose" else found.members)
     sets = list(found.sets)[: None if each_set or found.complete else 1]
-    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, relearn)
+    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, resamples=relearn)
     others = set(members.graph.nodes) - {x, y, *found.latent}
     with data_from(data, reading_of(options), members.budget, members.graph.nodes, others) as load:
         measured = inquiry.measurements(load)
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
-        results = inquiry.bounds(estimator, start)
-        if relearn and found.complete:
+        with members.budget.in_force():
+            results = inquiry.bounds(estimator, start)
+        withheld = [one for result in results.values() for one in result.conclusion.withheld]
+        if relearn and found.complete and not withheld:
             from cgstrong.causal.bounds.relearning import with_relearned
             from cgstrong.learning.learner import Learner
 
@@ -176,7 +184,7 @@ def with_bounds(
             results = with_relearned(results, inquiry, estimator, learner, jobs)
         if asked.at is not None and not measured.has_means:
             warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
-    announce(estimator.warnings, options.get("strict", False))
+    announce_estimates(estimator.warnings, withheld, options.get("strict", False))
     bounds = FrozenDict(ranked(results))
     first = next(iter(bounds.values()), None)
     return replace(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from cgstrong.api.options.groups import DataReading, Facts
 from cgstrong.api.options.keywords import note_unused, record
@@ -18,11 +18,16 @@ from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
+from cgstrong.support.caveats import Caveat, announce
 from cgstrong.support.clock import Budget
-from cgstrong.support.errors import ArgumentTypeError, UsageError
+from cgstrong.support.errors import ArgumentTypeError, DataError, UsageError
 from cgstrong.support.names import Name, Names, NodeNames, as_names, split_names
-from cgstrong.support.suggestions import option
+from cgstrong.support.notes import warn_in_python
+from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import kind_of, show
+
+if TYPE_CHECKING:
+    from cgstrong.estimation.results import Estimate
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -105,3 +110,15 @@ def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | Non
     listed = experiment if is_list else [experiment]
     experiments = [nodes_named(graph, [one] if isinstance(one, str) else one) for one in listed]
     return shown_by(graph, experiments, latent_named(graph, latent)) if experiments else None
+
+
+def announce_estimates(
+    warnings: Sequence[Caveat] | None, withheld: Sequence[Estimate], strict: bool
+) -> None:
+    """Tell a Python caller of the warnings of a result, and of an estimate that it withholds."""
+    for one in withheld[:1]:
+        cause = f"the effect of {show(one.treatment)} is withheld: {one.reason}"
+        if strict and not is_shell():
+            raise DataError(cause)
+        warn_in_python(cause)
+    announce(warnings, strict)

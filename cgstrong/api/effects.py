@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cgstrong.api.adjustment import candidate_sets, treatment_and_outcome, with_bounds
-from cgstrong.api.arguments import class_of, reading_of
+from cgstrong.api.arguments import announce_estimates, class_of, reading_of
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
 from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
@@ -13,9 +13,9 @@ from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.results import Estimate, EstimateOptions
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.mixed import node_named
-from cgstrong.support.caveats import announce
 from cgstrong.support.clock import Budget, budget_of
 from cgstrong.support.names import Name, Names, as_name, as_names, split_names
+from cgstrong.support.notes import warn
 
 
 @takes(Intervening)
@@ -28,17 +28,17 @@ def estimate_effect(
     category: Name | None = None,
     **reading: Unpack[Intervening],
 ) -> Estimate:
-    """Regress `y` on `x` and some other nodes. If `y` is among those, the effect is 0.
+    """Estimate the effect of `x` on `y`, adjusting for a set. If that holds `y`, the effect is 0.
 
     Args:
         data: A DataFrame, a file or `Moments`.
         x, y: The treatment and the outcome.
         adjust: A node or several.
-        category: If `x` has more than two levels, the one to compare with its first.
+        category: If `x` has more than two levels, or a few values, one to compare with the first.
         reading: How to read the data, and how to estimate.
 
     Raises:
-        DataError: For a missing, constant or collinear column, or too few rows.
+        DataError: For a missing or constant column, or too few rows.
 
     Cost: Linear in the rows, and quadratic in the size of `adjust`.
 
@@ -57,8 +57,16 @@ def estimate_effect(
         if has_commas:  # only the data can tell whether the whole is a name
             names = with_any_of(load, [x, y], given).names
             given = split_names(given, lambda name: "," not in name or name in names)
-        found = Estimator(load([x, y, *given]), asked).effect(x, y, given, asked.at, contrast)
-    announce(found.warnings, reading.get("strict", False))
+        estimator = Estimator(load([x, y, *given]), asked)
+        found = estimator.effect(x, y, given, asked.at, contrast)
+    if found.curve and category is None and (doses := estimator.doses(x)):
+        warn(
+            "this is an average slope, as the effect is no straight line; "
+            f"`category={doses[1]!r}` and its like give the effect of each value"
+        )
+    announce_estimates(
+        found.warnings, [found] if found.withheld else [], reading.get("strict", False)
+    )
     return found
 
 

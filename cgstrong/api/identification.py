@@ -6,7 +6,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cgstrong.api.arguments import class_of, list_limit, member_kind, nodes_named, reading_of
+from cgstrong.api.arguments import (
+    announce_estimates,
+    class_of,
+    list_limit,
+    member_kind,
+    nodes_named,
+    reading_of,
+)
 from cgstrong.api.options.groups import IdentifyOptions, Splitting
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.identification.concluding import levels_of, with_next_steps
@@ -18,7 +25,6 @@ from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import node_named
-from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, Names
 from cgstrong.support.results import FrozenDict
@@ -91,7 +97,7 @@ def identify(
         unused = list(given_of(Splitting, reading))
         if each_set:
             unused.append("each_set")
-        note_unused(unused, f"without {option('data')}")
+        note_unused(unused, f"without {option('data')}", reading)
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
@@ -152,6 +158,7 @@ def _with_estimates(
     with data_from(data, reading_of(reading), budget, nodes, others) as load:
         measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
         estimator = Estimator(measured, options)
-        found = Estimates(question, regressions, estimator).added_to(found)
-    announce(estimator.warnings, reading.get("strict", False))
+        with budget.in_force():
+            found = Estimates(question, regressions, estimator).added_to(found)
+    announce_estimates(estimator.warnings, found.conclusion.withheld, reading.get("strict", False))
     return found

@@ -120,6 +120,16 @@ class Conclusion:
         return [lead, *(one for one in ways if ((one.node,), one.given) != same)]
 
     @property
+    def withheld(self) -> tuple[Estimate, ...]:
+        """Those of the `estimates` that have no number."""
+        return tuple(one for one in self.estimates if one.withheld)
+
+    @property
+    def sets_disagree(self) -> bool:
+        """Whether sets that the graph calls valid give different effects."""
+        return any(one.kind == "sets_disagree" for one in self.warnings or ())
+
+    @property
     def is_identified(self) -> bool:
         """Whether the effect is 0, or adjusting gives it."""
         return self.answer in ("zero", "adjust")

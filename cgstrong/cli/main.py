@@ -111,7 +111,8 @@ def main() -> None:
     \b
     Exit codes:
       0  done, or yes
-      1  no: not equivalent, separated, identified, valid or fitting; or --check found a difference
+      1  no: not equivalent, separated, identified, valid or fitting; an effect is withheld;
+         or --check found a difference
       2  bad usage or bad input
       3  a limit cut the answer short
 

@@ -22,7 +22,7 @@ from cgstrong.api.options.keywords import options_of, parsed
 from cgstrong.api.options.kinds import probability
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of
-from cgstrong.support.suggestions import flag_of
+from cgstrong.support.suggestions import flag_of, negated
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
@@ -152,7 +152,7 @@ def _flag(name: str) -> _Decorator[Any]:
     text, kind = one.help, dict[str, Any](type=one.shell_type, metavar=one.metavar)
     if one.shell_type is bool:
         if one.default is None:
-            flag += f"/{flag.replace('--', '--no-')}"
+            flag += f"/{negated(name)}"
         kind = {"is_flag": True, "default": None}
     elif one.shell_type is list:
         if one.metavar != "COLUMN":

@@ -63,6 +63,13 @@ def selected(frame: Any, reading: Reading) -> tuple[Any, Reading]:
         return head.dtype.kind != "f" or is_whole(head.to_numpy(float, na_value=np.nan))
 
     places, reading = reading.select(labels, None, may_label)
+    own = list(frame.columns)
+    renamed = [
+        name
+        for name, at in places.items()
+        if at >= width or not isinstance(own[at], str) or own[at] != labels[at]
+    ]
+    reading = reading._replace(renamed=renamed)
     return pd.DataFrame({name: column(at) for name, at in places.items()}, copy=False), reading
 
 

@@ -122,15 +122,20 @@ class Moments:
 
     def require(self, columns: Sequence[int], rows: int) -> None:
         """Raise a `DataError` unless there are `rows` rows and `columns` are not collinear."""
+        self.require_rows(columns, rows)
+        if self.dependent(columns):
+            owners = owners_of(self)
+            found = dependencies(self.correlation(columns), [owners[at] for at in columns])
+            raise DataError(collinear_text(found or [self.dependent(columns)]) + self.gaps)
+
+    def require_rows(self, columns: Sequence[int], rows: int | None = None) -> None:
+        """Raise a `DataError` unless there are `rows` rows, or by default more than `columns`."""
+        rows = rows or len(columns) + 1
         if self.samples is not None and self.samples < rows:
             names = show_list(self.names[at] for at in columns)
             raise DataError(
                 f"too few rows: {self.samples:,} are complete, but {names} need {rows:,}{self.gaps}"
             )
-        if self.dependent(columns):
-            owners = owners_of(self)
-            found = dependencies(self.correlation(columns), [owners[at] for at in columns])
-            raise DataError(collinear_text(found or [self.dependent(columns)]) + self.gaps)
 
 
 def variable_of(moments: Moments, name: str) -> Variable:

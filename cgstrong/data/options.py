@@ -50,6 +50,7 @@ class Reading(NamedTuple):
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
     beside: Collection[str] = ()
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
+    renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
     value_labels: Mapping[str, Mapping[Any, str]] = FrozenDict()  # as a file declares them
 
     @property

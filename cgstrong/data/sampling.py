@@ -14,6 +14,8 @@ from cgstrong.support.errors import DataError
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import plural, show
 
+_MANY_CLUSTERS = 5_000
+
 
 def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -> Table:
     """Return the columns `needed`, with clusters and weights. Rows that lack those are dropped."""
@@ -46,6 +48,7 @@ def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -
     lacking = " or ".join(filter(None, (cluster and "cluster", weights and "weight above 0")))
     sampled = sampled.take(np.flatnonzero(is_kept))
     sampled.dropped = table.size - sampled.size
+    sampled.spellings = {}  # every column of the source has rows that are not used
     warn(f"dropped {plural(sampled.dropped, 'row')} with no {lacking}")
     return sampled
 
@@ -70,6 +73,46 @@ def sample_of(rows: Table, most: int) -> NDArray[np.intp] | None:
     if rows.clusters is not None and rows.clusters.max() * share > 100:
         return np.flatnonzero((rng.random(rows.clusters.max() + 1) < share)[rows.clusters])
     return np.flatnonzero(rng.random(rows.size) < share)
+
+
+def shuffled(rows: Table) -> NDArray[np.intp]:
+    """Return a random order that depends only on what the rows hold. Clusters stay together."""
+    ranks = np.zeros(rows.size, dtype=np.intp)
+    columns = [*map(rows.column, rows.names), *([] if rows.weights is None else [rows.weights])]
+    for column in columns:
+        ranks = numbered_groups(ranks * rows.size + numbered_groups(column))
+        if ranks.max() + 1 == rows.size:
+            break
+    rng = np.random.default_rng(0)
+    if rows.clusters is None:
+        return np.argsort(ranks, kind="stable")[rng.permutation(rows.size)]
+    # Whole numbers add up to the same in any order.
+    keys = np.zeros(rows.clusters.max() + 1, dtype=np.int64)
+    np.add.at(keys, rows.clusters, rng.integers(2**32, size=rows.size)[ranks])
+    return np.lexsort((ranks, rows.clusters, keys[rows.clusters]))
+
+
+def reordered(rows: Table, order: NDArray[np.intp]) -> Table:
+    """Return rows that have been `shuffled`, with their clusters numbered as they now come."""
+    rows = rows.take(order)
+    if rows.clusters is not None:
+        rows.clusters = np.r_[0, np.diff(rows.clusters) != 0].cumsum()
+    return rows
+
+
+def lots_of(rows: Table) -> Matrix:
+    """Draw a number between 0 and 1 for each row, to sample by. The rows' order has no part in it.
+
+    If the clusters are many, the rows of one get numbers that are close together.
+    """
+    if rows.lots is not None:
+        return rows.lots
+    if rows.clusters is not None and rows.clusters.max() < _MANY_CLUSTERS:
+        rows = rows.only(rows.names)
+        rows.clusters = None
+    lots = np.empty(rows.size)
+    lots[shuffled(rows)] = (np.arange(rows.size) + 0.5) / rows.size
+    return lots
 
 
 def effective_size(weights: Matrix) -> float:

@@ -15,6 +15,7 @@ from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
+from cgstrong.data.source import spellings_in
 from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.value_labels import labelled
 from cgstrong.data.variables import Matrix, Variable
@@ -42,7 +43,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
 
     Only a text file or a workbook has a `style`, and lines as its index.
     """
-    codes, has_lines = GapCodes(frame, reading), style is not None
+    source, codes, has_lines = frame, GapCodes(frame, reading), style is not None
     style = style or NumberStyle(reading.mark)
     frame = labelled(codes.out_of_cells(style), reading)
     variables = frame.drop(columns=list(reading.beside), errors="ignore")
@@ -76,6 +77,10 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
     table.headings = reading.headings
+    # Whether pandas applies a file's value labels is up to the user.
+    changed = {*reading.renamed, *(name for name, own in reading.value_labels.items() if own)}
+    own = {} if has_lines else {name: source[name] for name in table.names if name not in changed}
+    table.spellings = spellings_in(table, own)
     _note_codings(table, reading)
     return table
 

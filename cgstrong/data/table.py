@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cgstrong.data.numbers import number_text
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.support.errors import DataError
 from cgstrong.support.results import FrozenDict
@@ -19,6 +20,9 @@ from cgstrong.support.wording import plural, show, show_list
 MOST_LEVELS = 500
 _CELLS_AT_ONCE = 2**18  # 2 MB of rows, which stay in the processor's cache
 _HEAD = 1000  # rows; most questions about a column are settled by its first few
+
+# The columns that stand in a source as they are used, each with any levels' cells as literals.
+Spellings = Mapping[str, Mapping[str, str]]
 
 
 class Label(NamedTuple):
@@ -37,7 +41,9 @@ class Table:
 
     clusters: NDArray[np.intp] | None = None
     weights: Matrix | None = None
+    lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
+    spellings: Spellings | None = None  # None for bare numbers, which have no other source
     dropped = 0  # rows of the source that had no cluster or no weight
 
     def __init__(
@@ -94,11 +100,13 @@ class Table:
         """Return some rows, which may repeat."""
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
         table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
-        table.headings = self.headings
+        table.headings, table.spellings = self.headings, self.spellings
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])
         if self.weights is not None:
             table.weights = self.weights[rows]
+        if self.lots is not None:
+            table.lots = self.lots[rows]
         return table
 
     def complete(self, names: Sequence[str], along: Iterable[str] = ()) -> Table:
@@ -122,7 +130,9 @@ class Table:
     def as_category(self, name: str) -> Table:
         """Return the table with a level for each value of a column, which has no gaps."""
         values, codes = np.unique(self.column(name), return_inverse=True)
-        return self.with_column(Variable(name, tuple(map(str, values))), codes.astype(float))
+        return self.with_column(
+            Variable(name, tuple(map(number_text, values.tolist()))), codes.astype(float)
+        )
 
     def with_column(self, variable: Variable, values: Matrix) -> Table:
         """Return the table with other values for a column, which has no gaps."""

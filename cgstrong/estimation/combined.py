@@ -8,19 +8,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cgstrong.data.moments import columns_of
+from cgstrong.data.table import few_values
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.checks import Checks
 from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.figures import slopes_of
 from cgstrong.estimation.least_squares import standard_errors
-from cgstrong.estimation.outcome import Fitted
 from cgstrong.estimation.results import Estimate
-from cgstrong.estimation.terms import Regression
+from cgstrong.estimation.terms import names_in
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
+from cgstrong.support.wording import show
 
 Step = tuple[str, str, NodeNames]  # a cause, an outcome, and the set to adjust for
 
@@ -33,6 +37,9 @@ class _Slope(NamedTuple):
     residuals: Matrix
     freedom: float | None
     scores: Matrix = np.zeros(0)
+    is_bent: bool = False
+    varies: bool = False  # plainly, from row to row
+    may_vary: bool = False
 
 
 class Combined:
@@ -43,19 +50,36 @@ class Combined:
         data = estimator.data
         names = list(dict.fromkeys(name for x, y, z in self._steps for name in (x, y, *z)))
         estimator.check_steps(names, [step[:2] for step in self._steps])
-        self._rows = data.table and data.table.complete(names, along=data.table.names)
+        self._rows = estimator.table and estimator.table.complete(
+            names, along=estimator.table.names
+        )
         self._samples = self._rows.size if self._rows else data.moments(names).samples
-        self._checked: list[tuple[Checks, str, Fitted]] = []
+        self._warnings: list[Caveat] = []
+        self._allows: dict[str, None] = {}
+        self._labels: dict[str, None] = {}
         self._fits = list(map(self._from_rows if self._rows else self._from_moments, self._steps))
 
     def product(self) -> Estimate:
         """Return the first slope times the second, and check both."""
-        for checks, y, fitted in self._checked:
-            assert self._rows
-            for caveat in checks.of_the_set(y, self._rows.column(y), fitted):
-                self._estimator.add_warning(caveat)
+        self._check_that_they_multiply()
+        for caveat in self._warnings:
+            self._estimator.add_warning(caveat)
         a, b = (fit.value for fit in self._fits)
         return self._effect(a * b, (b, a))
+
+    def _check_that_they_multiply(self) -> None:
+        """A mean of products is the product of the means only if one factor is constant.
+
+        Along a curve that holds for a small step too, but not for a leap between two values.
+        """
+        (first, second), (x, m, _), y = self._fits, self._steps[0], self._steps[1][1]
+        if (first.varies and second.may_vary) or (second.varies and first.may_vary):
+            why = f"the effects of {show(x)} on it and of it on {show(y)} both vary"
+        elif second.is_bent and self._rows and few_values(self._rows.column(x), 2):
+            why = f"{show(y)} is no straight line in {show(m)}"
+        else:
+            return
+        raise DataError(f"{why}, so the two steps do not multiply")
 
     def difference(self) -> Estimate:
         """Return the first slope less the second. Each was checked as an estimate of its own."""
@@ -74,6 +98,10 @@ class Combined:
             samples=self._samples,
             df=freedom,
         )
+        if self._allows or self._labels:
+            found = replace(
+                found, model="flexible", allows=tuple(self._allows), labels=tuple(self._labels)
+            )
         return self._estimator.finished(found, (), self._steps[1][1])
 
     def _error(self, weights: Sequence[float], freedom: float) -> float:
@@ -89,13 +117,17 @@ class Combined:
     def _from_rows(self, step: Step) -> _Slope:
         rows, (x, y, given) = self._rows, step
         assert rows
-        variables = [rows.variable(x)], list(map(rows.variable, given))
-        model = Regression(rows, *variables, "curves" if self._estimator.how.flexible else "linear")
-        self._estimator.add_shape(model)
-        fitted = model.fit(rows.column(y))
-        self._checked.append((Checks(model, 2, self._estimator.options, "curves"), y, fitted))
-        (slope,), (influence,), (freedom,) = fitted.slopes, model.design.influence, fitted.freedom
-        return _Slope(float(slope), influence, fitted.residuals, float(freedom), fitted.scores[0])
+        fit = self._estimator.choice(rows, [x], given).fit(y, rows.column(y))
+        (slope,) = slopes_of(fit, [x])
+        self._warnings += (one for one in fit.warnings or () if one.kind == "dependent_rows")
+        self._allows.update(dict.fromkeys(slope.allows))
+        self._labels.update(dict.fromkeys(fit.labels))
+        may_vary = any(x in names_in(term) for term in slope.terms)
+        figures = slope.effect, slope.influence, slope.residuals, slope.freedom, slope.scores
+        # A flexible model of a chance is a curve in every number, though it has no term for that.
+        is_chance = bool(slope.allows and few_values(rows.column(y), 2))
+        is_bent = bool(slope.curve) or (is_chance and not few_values(rows.column(x), 2))
+        return _Slope(*figures, is_bent, is_bent or bool(slope.varies_with), may_vary)
 
     def _from_moments(self, step: Step) -> _Slope:
         """The rows of a Cholesky factor have the same inner products as the columns of the data."""

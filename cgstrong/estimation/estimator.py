@@ -3,38 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from typing import cast
 
 import numpy as np
 
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, only, variable_of
 from cgstrong.data.numbers import number_text
+from cgstrong.data.sampling import lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.checks import Checks
-from cgstrong.estimation.classical import ROUNDING, classical_effects
+from cgstrong.estimation.choice import Choice
+from cgstrong.estimation.classical import classical_effects
 from cgstrong.estimation.compatible import estimation_of
+from cgstrong.estimation.figures import Asked, Contrast, at_level, estimates_of, with_interval
 from cgstrong.estimation.formula import formula_of
-from cgstrong.estimation.least_squares import standard_errors, weights_of
-from cgstrong.estimation.outcome import Fitted, cut_off
-from cgstrong.estimation.results import Estimate, EstimateOptions, Interval
-from cgstrong.estimation.risks import with_risks
+from cgstrong.estimation.labels import as_labels
+from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.overlap import MOST_ROWS
+from cgstrong.estimation.results import Estimate, EstimateOptions
 from cgstrong.estimation.sensitivity import PartialShares
-from cgstrong.estimation.terms import Regression, richest
-from cgstrong.estimation.treated import AmongTreated, Model, is_used, used_rows
-from cgstrong.gaussian.distributions import critical_value, t_tail
+from cgstrong.estimation.slopes import FEW_DOSES
+from cgstrong.gaussian.distributions import t_tail
 from cgstrong.support.caveats import Caveat, distinct
 from cgstrong.support.errors import DataError, UsageError
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import listed, show, show_list
-
-Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
 
 
 class Estimator:
@@ -43,23 +41,26 @@ class Estimator:
     def __init__(
         self, data: Measurements, options: EstimateOptions, checked: int | None = 1
     ) -> None:
-        """So many estimates will be `checked` together. With None, no checks are run."""
+        """So many estimates will be `checked` together. With None, nothing is tested."""
         self.how, level = estimation_of(options, has_rows=data.table is not None), options.level
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
-        self.options = options
-        self.data = data
-        self.level = level
-        self._checked = checked if data.table else None
+        self.options = options._replace(flexible=self.how.flexible, errors=self.how.errors)
+        self.data, self.level, self.table = data, level, data.table
+        if self.table and self.table.size > MOST_ROWS:  # several steps will draw samples
+            self.table = self.table.only(natural_order(self.table.names))
+            self.table.lots = lots_of(self.table)
+        self.checked = checked if data.table else None
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
-        self._last: tuple[object, Model, Matrix, Checks | None] | None = None
+        self._last: tuple[object, Choice] | None = None
+        self._last_effects: tuple[object, dict[Contrast, Estimate]] | None = None
 
     @property
     def warnings(self) -> tuple[Caveat, ...] | None:
         """The warnings so far, or None if nothing can be checked."""
-        return None if self._checked is None and not self._caveats else distinct(self._caveats)
+        return None if self.checked is None and not self._caveats else distinct(self._caveats)
 
     def add_warning(self, caveat: Caveat) -> None:
         """Keep a warning about an estimate that was made from these data."""
@@ -80,69 +81,76 @@ class Estimator:
     ) -> Estimate:
         """Estimate one effect. It is 0 if `y` is in `adjust`, and so no descendant of `x`.
 
-        If `x` has several levels, the effect is that of one `category` against the first.
+        If `x` has several levels or a few values, the effect can be that of one `category`
+        against the first.
         """
         names = tuple(natural_order(set(adjust)))
         if x == y or x in names:
             raise UsageError(f"the treatment {show(x)} cannot be the outcome or be adjusted for")
-        contrast = x, _category(self.data.variable(x), category, at)
+        treatment = self.data.variable(x)
+        by_level = [x] if category is not None and not treatment.levels and self.doses(x) else []
+        if by_level:
+            treatment = Variable(x, self.doses(x))
+        level = _category(treatment, category, at)
         if y in names:
             self.check_outcome(y)
             samples = self.data.moments([x, y]).samples
-            found = replace(self.zero(*contrast), adjust=names, samples=samples)
+            found = replace(self.zero(x, level), adjust=names, samples=samples)
             if samples is not None:
                 found = replace(found, stderr=0.0, interval=(0.0, 0.0))
-        elif (estimated := self.effects([x], y, names).get(contrast)) is None:
-            raise DataError(f"no complete row has {show(x)} = {show(contrast[1] or '')}")
+        elif (estimated := self.effects([x], y, names, by_level).get((x, level))) is None:
+            raise DataError(f"no complete row has {show(x)} = {show(level or '')}")
         else:
             found = estimated
-        return found if at is None else self.intervened(found, y, at)
+        if at is None or found.effect is None:
+            return found
+        if found.mean is None:
+            return self.intervened(found, y, at)
+        return self._as_a_chance(found, y, found.mean)
+
+    def doses(self, x: str) -> tuple[str, ...]:
+        """Return the values of a numeric treatment that has a few, but over two."""
+        if self.table is None or self.data.variable(x).levels:
+            return ()
+        values = few_values(self.table.column(x), FEW_DOSES) or []
+        return tuple(map(number_text, values)) if values[2:] else ()
 
     def zero(self, x: str, level: str | None) -> Estimate:
         """Return an effect that is 0 without any estimating."""
-        found = Estimate(treatment=x, effect=0.0, vanishes=True, errors=self.how.errors)
-        return self._at_level(found, level)
+        reference = None if level is None else (self.data.variable(x).levels or self.doses(x))[0]
+        return Estimate(
+            treatment=x,
+            level=level,
+            reference=reference,
+            effect=0.0,
+            vanishes=True,
+            errors=self.how.errors,
+        )
 
-    def _at_level(self, effect: Estimate, level: str | None) -> Estimate:
-        if level is None:
-            return effect
-        reference = self.data.variable(effect.treatment).levels[0]
-        return replace(effect, level=level, reference=reference)
+    def uneven(self, estimates: Iterable[Estimate]) -> list[str]:
+        """Return the treatments whose few values make no straight line, so each has an effect."""
+        return sorted(
+            {one.treatment for one in estimates if one.curve and self.doses(one.treatment)}
+        )
 
     def effects(
-        self, treatments: Sequence[str], y: str, adjust: NodeNames
+        self, treatments: Sequence[str], y: str, adjust: NodeNames, by_level: Collection[str] = ()
     ) -> dict[Contrast, Estimate]:
-        """Regress `y` on some treatments and a set, in the rows that have them all."""
-        self.check_outcome(y)
-        if self.how.among == "treated":
-            self._check_two_values(treatments)
-        data, names = self.data, [*treatments, y, *adjust]
-        # A huge category does not fit in the moments.
-        small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
-        moments, columns = self._usable_moments(small)
-        contrasts = self.contrasts(treatments, partial(variable_of, moments), moments.gaps)
-        if data.table is None:
-            found = classical_effects(moments, columns, [x for x, _ in contrasts])
-        else:
-            found = self._from_rows(data.table, contrasts, y, adjust)
-        # A level without a complete row is no column of ours, and must be none of the formula's.
-        causes, given = [variable_of(moments, x) for x in treatments], [*map(data.variable, adjust)]
-        headings = data.table.headings if data.table else {name: name for name in data.names}
-        formula = formula_of(data.variable(y), causes, given, headings)
-        effects = [
-            replace(self._at_level(self.finished(effect, adjust, y), level), formula=formula)
-            for effect, (_, level) in zip(found, contrasts)
-        ]
-        if self.how.is_linear:
-            if self._last and (self.how.weights or len(small) < len(names)):
-                shares = PartialShares.of_rows(cast(Regression, self._last[1]), y)
+        """Estimate the effects of some treatments on `y`, in the rows that have them all and a set.
+
+        The numeric treatments `by_level` are taken as categories.
+        """
+        key = tuple(treatments), y, adjust, tuple(by_level)
+        if self._last_effects is None or self._last_effects[0] != key:
+            self.check_outcome(y)
+            if self.how.among == "treated":
+                self._check_two_values(treatments)
+            if self.table is None:
+                found = list(self._from_moments(treatments, y, adjust))
             else:
-                covariance = moments.covariance[np.ix_(columns, columns)]
-                shares = PartialShares(
-                    covariance, len(effects), [variable_of(moments, z) for z in adjust]
-                )
-            effects = [shares.added_to(effect, at) for at, effect in enumerate(effects)]
-        return dict(zip(contrasts, effects, strict=True))
+                found = self._from_rows(self.table, treatments, y, adjust, by_level)
+            self._last_effects = key, {(one.treatment, one.level): one for one in found}
+        return self._last_effects[1]
 
     def _check_two_values(self, treatments: Sequence[str]) -> None:
         asked, x = option("among", "treated"), treatments[0]
@@ -158,79 +166,80 @@ class Estimator:
                 f"{high} against {low}, name it with {option('categorical')}"
             )
 
-    def model(self, rows: Table, treatments: Sequence[str], adjust: Iterable[str]) -> Model:
-        """Return the model that the options ask for, in some complete rows."""
-        self._last = None  # frees its memory first
-        causes, given = ([*map(rows.variable, names)] for names in (treatments, adjust))
-        if self.how.is_linear:
-            return Regression(rows, causes, given)
-        model = (AmongTreated if self.how.among == "treated" else richest)(rows, causes, given)
-        self.add_shape(model)
-        return model
-
-    def add_shape(self, model: Model) -> None:
-        """Keep the shape that a set was given, so that a result claims only what was fitted."""
-        if model.given and not self.how.is_linear:
-            self.how = replace(self.how, shapes=tuple(sorted({*self.how.shapes, model.shape})))
-        if isinstance(model, Regression) and model.shape == "flexible":
-            fixed = {variable.name for variable in model.given if variable not in model.modifying}
-            fixed.update(self.how.not_modifying)
-            self.how = replace(self.how, not_modifying=tuple(natural_order(fixed)))
-
-    def fit(self, model: Model, y: str) -> tuple[Matrix, Fitted, Matrix]:
-        """Return the outcome as it is fitted, the fit, and its standard errors."""
-        outcome, (x, *others) = model.rows.column(y), model.treatments
-        has_risks = bool(self.outcome_level(y) and not others and self._two_levels(x.name))
-        if has_risks and self.data.table:  # the lower of a column's two values counts as 0
-            outcome = outcome - np.nanmin(self.data.table.column(y))
-            if model.rows.variable(y).levels[:1] != self.data.variable(y).levels[:1]:
-                outcome = outcome + 1  # only the second level is left, and was numbered 0
-        fitted = model.fit(outcome, has_risks)
-        if (
-            has_risks
-            and self.how.flexible
-            and isinstance(model, Regression)
-            and model.shape == "linear"
-        ):
-            fitted = cut_off(fitted)
-        errors = standard_errors(model.rows, fitted.scores)
-        if self.how.errors == "classical" and isinstance(model, Regression):
-            design = model.design
-            errors = design.errors(design.influence) * design.spread(fitted.residuals)
-        least = ROUNDING * outcome.std() / model.causes.std(axis=1)
-        slopes = np.where(abs(fitted.slopes) > least, fitted.slopes, 0.0)
-        return outcome, fitted._replace(slopes=slopes), np.where(errors > least, errors, 0.0)
+    def _from_moments(
+        self, treatments: Sequence[str], y: str, adjust: NodeNames
+    ) -> Iterator[Estimate]:
+        moments, columns = self._usable_moments([*treatments, y, *adjust])
+        variables = {name: variable_of(moments, name) for name in (*treatments, y, *adjust)}
+        contrasts = self.contrasts(treatments, variables.__getitem__, moments.gaps)
+        given = [variables[name] for name in adjust]
+        covariance = moments.covariance[np.ix_(columns, columns)]
+        shares = PartialShares.of_variables(covariance, len(contrasts), given)
+        headings = {name: name for name in self.data.names}
+        formula = formula_of(variables[y], [variables[x] for x in treatments], given, headings)
+        found = classical_effects(moments, columns, [x for x, _ in contrasts])
+        for at, (one, (x, level)) in enumerate(zip(found, contrasts)):
+            named = at_level(self.finished(one, adjust, y), variables[x], level)
+            yield shares.added_to(replace(named, formula=formula, linear=one.effect), at)
 
     def _from_rows(
-        self, table: Table, contrasts: Sequence[Contrast], y: str, adjust: NodeNames
-    ) -> Iterator[Estimate]:
-        treatments = list(dict.fromkeys(x for x, _ in contrasts))
-        is_gappy = bool(table.gaps([y]))
-        key = treatments, adjust, y if is_gappy else None
+        self,
+        table: Table,
+        treatments: Sequence[str],
+        y: str,
+        adjust: NodeNames,
+        by_level: Collection[str],
+    ) -> list[Estimate]:
+        data, names = self.data, [*treatments, y, *adjust]
+        # A huge category does not fit in the moments.
+        small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
+        moments = data.regressors(small)
+        moments.require_rows(columns_of(moments, small))
+        key = [*treatments, *adjust, *table.gaps([y])], treatments, by_level
         if self._last is None or self._last[0] != key:
-            rows = table.complete([*treatments, *adjust, *[y] * is_gappy], along=table.names)
-            model = self.model(rows, treatments, adjust)
-            checks = Checks(model, self._checked, self.options) if self._checked else None
-            self._last = key, model, _crude_influence(model), checks
-        _, model, to_crude, checks = self._last
-        rows, (outcome, fitted, errors) = model.rows, self.fit(model, y)
-        self.data.count_rows(rows.size)
-        seen = checks.run(y, outcome, fitted, errors) if checks else None
-        self._caveats += seen.warnings if seen else ()
-        estimate = partial(
-            Estimate,
-            samples=used_rows(model),
-            dropped=table.dropped + table.size - used_rows(model),
-            clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
-            **(seen._asdict() if seen else {}),
+            self._last = None  # frees its memory first
+            rows = as_labels(table.complete(key[0], along=table.names), by_level)
+            self._last = key, self.choice(rows, treatments, adjust)
+        choice = self._last[1]
+        rows = choice.rows
+        contrasts = self.contrasts(treatments, rows.variable, moments.gaps)
+        data.count_rows(rows.size)
+        outcome, has_risks = self.outcome(rows, treatments, y)
+        asked = Asked(
+            y,
+            self.outcome_level(y),
+            has_risks,
+            adjust,
+            contrasts,
+            table.dropped + table.size - rows.size,
         )
-        crude = (to_crude @ (outcome - outcome.mean())).tolist()
-        for at, (slope, error) in enumerate(zip(fitted.slopes.tolist(), errors.tolist())):
-            x, freedom = contrasts[at][0], float(fitted.freedom[at])
-            found = estimate(treatment=x, effect=slope, stderr=error, df=freedom, crude=crude[at])
-            if fitted.risk is not None:
-                found = with_risks(found, model, outcome, fitted, at, self.level)
-            yield found
+        summed = moments if len(small) == len(names) and not by_level else None
+        fit = choice.fit(y, outcome)
+        found = list(estimates_of(fit, asked, self.options, summed))
+        self._caveats += fit.warnings or ()
+        if found[0].withheld == "overlap" and self.how.among == "all" and fit.overlap:
+            with suppress(NotEstimableError):
+                fit = choice.fit(y, outcome, among="treated")
+                (instead,) = estimates_of(fit, asked, self.options, summed)
+                if not instead.withheld:
+                    found[0] = replace(found[0], instead=instead)
+                    self._caveats += fit.warnings or ()
+        return found
+
+    def choice(self, rows: Table, treatments: Sequence[str], adjust: Sequence[str]) -> Choice:
+        """Return the choice of a model in some complete rows."""
+        return Choice(rows, treatments, adjust, self.options, self.checked)
+
+    def outcome(self, rows: Table, treatments: Sequence[str], y: str) -> tuple[Matrix, bool]:
+        """Return an outcome as it is fitted, and whether the treatment's levels have risks."""
+        assert self.table
+        outcome, (x, *others) = rows.column(y), treatments
+        if not self.outcome_level(y):
+            return outcome, False
+        outcome = outcome - np.nanmin(self.table.column(y))  # the lower of two values counts as 0
+        if rows.variable(y).levels[:1] != self.data.variable(y).levels[:1]:
+            outcome = outcome + 1  # only the second level is left, and was numbered 0
+        return outcome, not others and bool(rows.variable(x).levels or self._two_levels(x))
 
     def contrasts(
         self, treatments: Sequence[str], variable: Callable[[str], Variable], gaps: str
@@ -239,28 +248,19 @@ class Estimator:
         contrasts: list[Contrast] = []
         for x in treatments:
             levels = variable(x).levels
-            if levels[:1] != self.data.variable(x).levels[:1]:
-                reference = show(self.data.variable(x).levels[0])
+            whole = self.data.variable(x).levels or (self.doses(x) if levels else ())
+            if levels[:1] != whole[:1]:
+                reference = show(whole[0])
                 raise DataError(f"no complete row has {show(x)} = {reference}{gaps}")
             contrasts += [(x, level) for level in levels[1:]] or [(x, None)]
         return contrasts
 
-    def interval(self, effect: float, error: float, freedom: float) -> Interval:
-        """Return the confidence interval at the level that was asked for."""
-        reach = critical_value(self.level, freedom) * error
-        return effect - reach, effect + reach
-
     def finished(self, effect: Estimate, adjust: NodeNames, y: str) -> Estimate:
         """Add the interval and the p-value, and how the estimate was made."""
-        if effect.stderr is not None and effect.df:
-            t = effect.effect / effect.stderr if effect.stderr else math.inf
-            interval = self.interval(effect.effect, effect.stderr, effect.df)
-            effect = replace(
-                effect, interval=interval, p=t_tail(t, effect.df) if effect.effect else 1.0
-            )
-        return replace(
+        found = replace(
             effect, adjust=adjust, errors=self.how.errors, outcome_level=self.outcome_level(y)
         )
+        return with_interval(found, self.level)
 
     def _two_levels(self, name: str) -> tuple[str, ...]:
         """Return a category's levels, or those of a column of two numbers that are 1 apart."""
@@ -282,7 +282,12 @@ class Estimator:
             self.check_outcome(y)
             if self.data.variable(x).is_wide:
                 raise DataError(f"{show(x)} has more than two levels, so it has no single effect")
-        self._usable_moments([name for name in names if not self.data.variable(name).is_huge])
+        small = [name for name in names if not self.data.variable(name).is_huge]
+        if self.table:
+            moments = self.data.regressors(small)
+            moments.require_rows(columns_of(moments, small))
+        else:
+            self._usable_moments(small)
 
     def _usable_moments(self, names: Sequence[str]) -> tuple[Moments, list[int]]:
         """Return the moments and columns of some variables. None may be constant or collinear."""
@@ -302,7 +307,7 @@ class Estimator:
 
     def intervened(self, effect: Estimate, y: str, at: float) -> Estimate:
         """Under do(X = at), Y is what it was, less the effect of X, plus the effect of `at`."""
-        x, slope = effect.treatment, 0.0 if effect.vanishes else effect.effect
+        x, slope = effect.treatment, 0.0 if effect.vanishes else effect.effect or 0.0
         if table := self.data.table:
             rows = table.complete([x, y, *(() if y in effect.adjust else effect.adjust)])
             pair = np.array([rows.column(x), rows.column(y)])
@@ -320,21 +325,22 @@ class Estimator:
         mean = float(less @ means) + slope * at
         if not math.isfinite(mean):
             raise DataError(f"the mean of {show(y)} at {at} is not a finite number")
-        return replace(effect, mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
+        found = replace(effect, mean=mean, sd=math.sqrt(max(less @ covariance @ less, 0)))
+        if self.table is None or self.how.flexible is False:
+            return found
+        return self._as_a_chance(found, y, mean - float(np.nanmin(self.table.column(y))))
 
-
-def _crude_influence(model: Model) -> Matrix:
-    """Return each row's part in the contrasts with no adjustment, which is 0 if it is left out."""
-    weights = weights_of(model.rows) * is_used(model)
-    centred = model.causes - np.average(model.causes, 1, weights)[:, None]
-    weighted = centred * weights
-    influence: Matrix = np.linalg.inv(weighted @ centred.T) @ weighted
-    return influence
+    def _as_a_chance(self, effect: Estimate, y: str, chance: float) -> Estimate:
+        """If an outcome has two values, the chance of the second gives its mean and its spread."""
+        if self.table is None or not self.outcome_level(y):
+            return effect
+        lower, chance = float(np.nanmin(self.table.column(y))), min(max(chance, 0), 1)
+        return replace(effect, mean=lower + chance, sd=math.sqrt(chance * (1 - chance)))
 
 
 def rejects_zero(effect: Estimate, level: float, tests: int) -> bool:
     """Test one of several effects that should all be 0, with Bonferroni's correction."""
-    if not (effect.stderr and effect.df):
+    if not (effect.effect and effect.stderr and effect.df):
         return False
     return t_tail(effect.effect / effect.stderr, effect.df) < (1 - level) / tests
 

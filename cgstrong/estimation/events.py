@@ -13,9 +13,8 @@ from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.overlap import Arm
-from cgstrong.estimation.support import arms_of
-from cgstrong.estimation.terms import Regression
-from cgstrong.estimation.treated import Model
+from cgstrong.estimation.regression import Regression
+from cgstrong.estimation.slopes import Refusal, Slope
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import show
 
@@ -45,18 +44,28 @@ class _Group(NamedTuple):
     hidden: float
 
 
-def few_events(model: Model, y: str) -> Iterator[FewEvents]:
+def arms_of(rows: Table, x: Variable) -> dict[str, Arm]:
+    """Return the rows at each level of a treatment. A number of over two values has no levels."""
+    column = rows.column(x.name)
+    values = few_values(column, len(x.levels) or 2) or ()
+    levels = x.levels or map(number_text, values)
+    return {f"{show(x.name)} = {show(level)}": column == v for level, v in zip(levels, values)}
+
+
+def few_events(line: Regression, y: str, slopes: Sequence[Slope | Refusal]) -> Iterator[FewEvents]:
     """Yield each slope whose error would grow much, if one group had a few more of each value."""
-    rows, column = model.rows, model.rows.column(y)
+    rows, column = line.rows, line.rows.column(y)
     if len(values := few_values(column, 2) or []) < 2:
         return
     levels = rows.variable(y).levels or tuple(map(number_text, values))
     is_event = column == values[1]
-    # A model with modifiers compares the groups within each of their levels.
-    modifiers = model.modifying if isinstance(model, Regression) else ()
-    splits = [{"": np.ones(rows.size, dtype=bool)}, *(arms_of(rows, v) for v in modifiers)]
-    slopes = zip(_compared(rows, model.treatments), model.row_weights())
-    for at, ((x, arms), weights) in enumerate(slopes):
+    for at, ((x, arms), slope) in enumerate(zip(_compared(rows, line.treatments), slopes)):
+        if isinstance(slope, Refusal):
+            continue
+        weights = abs(slope.influence) * np.sqrt(line.design.weights)
+        # A model with modifiers compares the groups within each of their levels.
+        modifiers = (arms_of(rows, rows.variable(name)) for name in slope.varies_with)
+        splits = [{"": np.ones(rows.size, dtype=bool)}, *modifiers]
         for split in filter(None, splits if arms else ()):
             groups = {
                 " and ".join(filter(None, (arm, part))): _group(is_event[members], weights[members])
@@ -66,10 +75,12 @@ def few_events(model: Model, y: str) -> Iterator[FewEvents]:
             label, worst = max(groups.items(), key=lambda item: item[1].hidden)
             if worst.hidden > (_MOST_WIDER**2 - 1) * sum(one.seen for one in groups.values()):
                 weighted = f", and by their weight in it those count as {worst.effective:.1f}"
+                if worst.effective >= worst.events - 1:
+                    weighted = ""
                 message = (
                     f"The effect rests on very few events: {show(y)} = {show(levels[worst.rarer])} "
                     f"occurs in {worst.events:,} of the {worst.rows:,} rows with {label}"
-                    f"{weighted * (worst.effective < worst.events - 1)}. So the interval may be "
+                    f"{weighted}. So the interval may be "
                     "far too narrow, and the p-value too small."
                 )
                 variance = worst.hidden * (values[1] - values[0]) ** 2

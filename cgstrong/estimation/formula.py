@@ -1,12 +1,12 @@
-"""A regression as a formula that statsmodels takes."""
+"""A regression as a formula that statsmodels takes, on the data as the user has them."""
 
 from __future__ import annotations
 
 import keyword
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
+from cgstrong.data.table import Spellings
 from cgstrong.data.variables import Variable
 
 
@@ -15,41 +15,44 @@ def formula_of(
     treatments: Sequence[Variable],
     given: Sequence[Variable],
     headings: Mapping[str, str],
-) -> str:
-    """Write it with the `headings` of the table, which may differ from the nodes' names in case."""
+    spellings: Spellings | None = None,
+) -> str | None:
+    """Write it with the `headings` and `spellings` of a table, or return None if none would work.
 
-    def column(variable: Variable) -> str:
-        name = headings.get(variable.name, variable.name)
-        is_bare = name.isidentifier() and unicodedata.is_normalized("NFKC", name)
-        return name if is_bare and name not in (*keyword.kwlist, "Intercept") else f"Q({name!r})"
+    Without `spellings` there is no source, and only numbers can be written.
+    """
+    variables, taken = (outcome, *treatments, *given), set(headings.values())
+    if spellings is None:
+        spellings = {one.name: {} for one in variables if not one.levels}
+    columns = {one.name: _column(headings.get(one.name, one.name)) for one in variables}
+    # A column hides the function of its name, even if it is not used.
+    is_quoted = any(column.startswith("Q(") for column in columns.values())
+    if (is_quoted and "Q" in taken) or not columns.keys() <= spellings.keys():
+        return None
 
     def term(variable: Variable) -> str:
+        column, cells = columns[variable.name], spellings[variable.name]
         if not variable.levels:
-            return column(variable)
-        levels = list(map(_literal, variable.levels))
-        # statsmodels would start with the least number, but of words it has an order of its own.
-        are_numbers = all(level[0] not in "'\"" for level in levels)
-        is_least = are_numbers and levels[0] == min(levels, key=_value)
-        is_plain = is_least or variable not in treatments
-        if "C" in headings.values():  # a column of that name hides the function
-            order = "" if is_plain else f".cat.set_categories([{', '.join(levels)}])"
-            return f"{column(variable)}.astype('category'){order}"
-        reference = "" if is_plain else f", Treatment({levels[0]})"
-        return f"C({column(variable)}{reference})"
+            return column
+        # Numbers that were taken as labels are in rising order, which is that of statsmodels.
+        is_plain = not cells or variable not in treatments
+        if "C" not in taken and (is_plain or "Treatment" not in taken):
+            reference = "" if is_plain else f", Treatment({cells[variable.levels[0]]})"
+            return f"C({column}{reference})"
+        if is_plain:
+            return f"{column}.astype('category')"
+        levels = ", ".join(cells[level] for level in variable.levels)
+        return f"{column}.astype('category').cat.set_categories([{levels}])"
 
-    left = column(outcome)
+    left = columns[outcome.name]
     if outcome.levels:
-        codes = ", ".join(f"{_literal(level)}: {at}" for at, level in enumerate(outcome.levels))
-        left += f".map({{{codes}}}).astype(float)"
+        cells = spellings[outcome.name]
+        codes = ", ".join(f"{cells[level]}: {at}" for at, level in enumerate(outcome.levels))
+        kind = "'float'" if "float" in taken else "float"
+        left += f".map({{{codes}}}).astype({kind})"
     return f"{left} ~ {' + '.join(map(term, (*treatments, *given)))}"
 
 
-def _literal(level: str) -> str:
-    """Spell a level as the value that pandas reads it as."""
-    if level.lower() in ("true", "false"):
-        return level.title()
-    return level if re.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?", level) else repr(level)
-
-
-def _value(literal: str) -> float:
-    return float({"False": "0", "True": "1"}.get(literal, literal))
+def _column(name: str) -> str:
+    is_bare = name.isidentifier() and unicodedata.is_normalized("NFKC", name)
+    return name if is_bare and name not in (*keyword.kwlist, "Intercept") else f"Q({name!r})"

@@ -9,17 +9,16 @@ import numpy as np
 
 from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.checks import FEW_UNITS
 from cgstrong.estimation.least_squares import (
     Design,
     Groups,
     NotEstimableError,
+    Solution,
     cluster_sums,
     score_statistic,
 )
-from cgstrong.estimation.outcome import Fitted
-from cgstrong.estimation.results import Shape
-from cgstrong.estimation.support import FEW_UNITS
-from cgstrong.estimation.terms import Regression, Terms
+from cgstrong.estimation.regression import Regression, plain_columns
 from cgstrong.gaussian.distributions import chi_square_tail, f_tail
 from cgstrong.support.wording import listed, show
 
@@ -32,7 +31,7 @@ _MOST_CONFINED = 0.1  # of an instrument's levels may lie in one cluster, which 
 
 
 class Instrumented(Regression):
-    """Only the set can have curves. An instrument of many levels is absorbed, as in any set."""
+    """Both stages get any `further` columns. An instrument of many levels is absorbed."""
 
     def __init__(
         self,
@@ -40,11 +39,11 @@ class Instrumented(Regression):
         instruments: Sequence[Variable],
         treatments: Sequence[Variable],
         given: Sequence[Variable],
-        shape: Shape = "linear",
+        further: Sequence[Matrix] = (),
     ) -> None:
         self.instruments, self._treatment = instruments, rows.column(treatments[0].name)
-        self._first_terms = Terms(rows, [*given, *instruments], given if shape != "linear" else ())
-        self._first = _design_of(rows, self._first_terms)
+        self._further = further
+        self._first = _design_of(rows, [*given, *instruments], further)
         self.unmoved = self._first.residuals(self._treatment)
         moved = self._treatment - self.unmoved / np.sqrt(self._first.weights)
         names, x = [one.name for one in instruments], treatments[0].name
@@ -52,7 +51,7 @@ class Instrumented(Regression):
             fixing = listed([*names, *(one.name for one in given)])
             raise NotEstimableError(f"in these data, {show(x)} follows exactly from {fixing}")
         try:
-            super().__init__(rows, treatments, given, shape, moved[None])
+            super().__init__(rows, treatments, given, moved[None], further)
             self._explained = 1 / float(np.square(self.design.influence).sum())
         except NotEstimableError:
             self._explained = 0
@@ -61,18 +60,11 @@ class Instrumented(Regression):
         # The columns that the instruments add to the set.
         self.count = self.design.residual_freedom + 1 - self._first.residual_freedom
 
-    def like(self, rows: Table, given: Sequence[Variable], shape: Shape) -> Instrumented:
-        """Return the same estimate in other rows, or with other terms for the set."""
-        instruments = [rows.variable(one.name) for one in self.instruments]
-        return Instrumented(
-            rows, instruments, [rows.variable(self.treatments[0].name)], given, shape
-        )
-
-    def fit(self, outcome: Matrix, has_risks: bool = False) -> Fitted:
+    def fit(self, outcome: Matrix) -> Solution:
         """The residuals are what the treatment itself leaves, and not its prediction."""
         slopes = self.design.influence @ self.design.centred(outcome)
         _, scores, residuals = self.design.solve(outcome - slopes * self._treatment)
-        return Fitted(slopes, scores, self.design.freedom, residuals)
+        return Solution(slopes, scores, residuals)
 
     @cached_property
     def has_few_clusters(self) -> bool:
@@ -106,7 +98,7 @@ class Instrumented(Regression):
     @cached_property
     def _without(self) -> Design:
         """The first stage without the instruments."""
-        return _design_of(self.rows, self.terms)
+        return _design_of(self.rows, self.given, self._further)
 
     def strength(self, is_robust: bool) -> float:
         """Return the first-stage F.
@@ -151,9 +143,9 @@ class Instrumented(Regression):
             rows = self.rows
             for one in wide:
                 rows = rows.with_column(Variable(one.name), self._mean_of_others(one))
-            return self.like(rows, self.given, self.shape).chance_if_agreed(
-                outcome, is_robust, False
-            )
+            instruments = [rows.variable(one.name) for one in self.instruments]
+            narrow = Instrumented(rows, instruments, self.treatments, self.given, self._further)
+            return narrow.chance_if_agreed(outcome, is_robust, False)
         residuals = self.fit(outcome).residuals
         statistic, count, share = score_statistic(self.design, residuals, self._columns())
         if not count:
@@ -176,14 +168,14 @@ class Instrumented(Regression):
         return means
 
     def _columns(self) -> Matrix:
-        columns = np.vstack([self._first_terms.of(one) for one in self.instruments])
+        columns = plain_columns(self.rows, self.instruments)
         centred = columns - columns.mean(axis=1)[:, None]
         standardized: Matrix = centred / np.maximum(centred.std(axis=1), 1e-300)[:, None]
         return standardized
 
 
-def _design_of(rows: Table, terms: Terms) -> Design:
-    return Design(rows, np.zeros((0, rows.size)), list(terms.columns()), terms.groups)
+def _design_of(rows: Table, given: Sequence[Variable], further: Sequence[Matrix]) -> Design:
+    return Regression(rows, (), given, np.zeros((0, rows.size)), further).design
 
 
 def not_moved(instruments: Sequence[str], x: str) -> NotEstimableError:

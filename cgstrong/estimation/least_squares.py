@@ -43,6 +43,10 @@ class NotEstimableError(DataError):
     """The other columns, or the clusters, leave nothing to estimate a slope or its error from."""
 
 
+class FixedTreatmentError(NotEstimableError):
+    """The set leaves nothing of a treatment."""
+
+
 class Solution(NamedTuple):
     """The slopes of the causes, a score for each of them in each row, and the residuals."""
 
@@ -89,7 +93,7 @@ class Design:
         own -= own @ self._control_basis.T @ self._control_basis
         gram = own @ own.T
         if (np.linalg.eigvalsh(gram) <= _DEPENDENT).any():
-            raise NotEstimableError(
+            raise FixedTreatmentError(
                 "the adjustment set fixes the treatment, so no effect can be estimated"
             )
         # The share of each cause's variance that the other columns leave.
@@ -120,6 +124,29 @@ class Design:
         left = self.centred(column)
         left -= np.dot(self.basis @ left, self.basis)
         return left
+
+    def new_in(self, further: Matrix) -> Matrix:
+        """Return orthonormal columns for what the regressors leave of some further ones."""
+        centred, shared, turn = self._apart(further)
+        basis: Matrix = turn @ centred - turn @ shared @ self.basis
+        return basis
+
+    def slopes_of_new(self, further: Matrix, residuals: Matrix) -> Matrix:
+        """Return the slopes of the residuals on those columns, sooner than by building them."""
+        centred, _, turn = self._apart(further)
+        slopes: Matrix = turn @ (centred @ residuals)
+        return slopes
+
+    def _apart(self, further: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+        """Return the centred columns, their part in the basis, and the turn for the rest."""
+        centred = np.empty(further.shape)
+        for target, column in zip(centred, further):
+            target[:] = self.centred(column)
+        gram, shared = centred @ centred.T, centred @ self.basis.T
+        values, vectors = np.linalg.eigh(gram - shared @ shared.T)
+        size = gram.trace() + np.vdot(further, further) / (further.size or 1)
+        is_new = values > _DEPENDENT * size
+        return centred, shared, (vectors[:, is_new] / np.sqrt(values[is_new])).T
 
     def solve(self, outcome: Matrix) -> Solution:
         """Regress an outcome."""
@@ -159,7 +186,9 @@ class Design:
 
     def _scores(self, influence: Matrix, corrected: Matrix, residuals: Matrix) -> Matrix:
         scores = corrected * residuals
-        if self.rows.clusters is None and len(alone := np.flatnonzero(self._left < 1e-8)):
+        if self.rows.clusters is None and len(
+            alone := np.flatnonzero(self.left_in_residuals < 1e-8)
+        ):
             # Such a row is fitted exactly, so it borrows the spread of the others.
             scores[:, alone] = influence[:, alone] * self.spread(residuals)
         return scores
@@ -188,7 +217,7 @@ class Design:
     def fitted_squares(self, noise: Matrix) -> float:
         """Return the sum of squares that the regressors fit of such noise, on average."""
         if (clusters := self.rows.clusters) is None:
-            return float((1 - self._left) @ noise**2)
+            return float((1 - self.left_in_residuals) @ noise**2)
         groups = np.zeros_like(clusters) if self._groups is None else self._groups
         cells = numbered_groups(clusters * len(self._totals) + groups)
         sums = np.bincount(cells, noise * self._roots / np.sqrt(self._totals[groups]))
@@ -205,7 +234,7 @@ class Design:
         return corrected
 
     @cached_property
-    def _left(self) -> Matrix:
+    def left_in_residuals(self) -> Matrix:
         """The share of each row's noise that the fit leaves in its residual."""
         totals = self._totals[0 if self._groups is None else self._groups]
         left: Matrix = 1 - np.einsum("ij,ij->j", self.basis, self.basis) - self.weights / totals
@@ -216,7 +245,7 @@ class Design:
         freedom = np.full(len(influence), float(self.residual_freedom))
         if (clusters := self.rows.clusters) is None:
             power = _PART_POWER if is_a_part else 1
-            return influence / np.maximum(self._left, 1e-8) ** power, freedom
+            return influence / np.maximum(self.left_in_residuals, 1e-8) ** power, freedom
         basis, influence = self.basis, influence.copy()
         if self._groups is None:
             basis = np.vstack([basis, self._roots / math.sqrt(self.rows.size)])
@@ -303,11 +332,7 @@ def score_test(
 
 def score_statistic(design: Design, residuals: Matrix, further: Matrix) -> tuple[float, int, float]:
     """Return that test's chi-square, its degrees of freedom, and the share."""
-    left = np.array([design.residuals(column) for column in further]).reshape(further.shape)
-    values, vectors = np.linalg.eigh(left @ left.T)
-    is_new = values > _DEPENDENT * np.square(further).sum()
-    scores = (vectors[:, is_new] / np.sqrt(values[is_new])).T @ left * residuals
-    scores = cluster_sums(design.rows, scores)
+    scores = cluster_sums(design.rows, design.new_in(further) * residuals)
     sums = scores.sum(axis=1)
     statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
     return float(statistic), len(sums), float(sums @ sums / (residuals @ residuals))

@@ -21,7 +21,7 @@ from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.dependence import Dependence, Ties
 from cgstrong.estimation.least_squares import score_test
-from cgstrong.estimation.terms import Regression
+from cgstrong.estimation.regression import Regression
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.traversal import breadth_first

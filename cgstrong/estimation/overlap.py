@@ -1,34 +1,166 @@
-"""Whether the rows of each level of a treatment have rows like them at the others."""
+"""What a set predicts of a treatment, and whether that leaves rows to compare with one another."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.sampling import effective_size
-from cgstrong.data.table import Table
+from cgstrong.data.sampling import effective_size, lots_of
+from cgstrong.data.table import Table, few_values, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.least_squares import mean_scores, standard_errors, weights_of
+from cgstrong.estimation.least_squares import Groups, mean_scores, standard_errors, weights_of
 from cgstrong.estimation.logistic import chance_of, log_likelihood, logistic
+from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.results import Balance, Overlap
-from cgstrong.estimation.terms import ROWS_PER_TERM, Terms
+from cgstrong.estimation.selection import ROWS_PER_COLUMN, Candidates, chosen_terms
+from cgstrong.estimation.terms import Lines, columns_of, names_in, width_of
 from cgstrong.gaussian.distributions import chi_square_tail
 from cgstrong.support.names import NodeNames
 
-_MOST_ROWS = 10_000  # of each group; a sample of so many shows the shares below to 1%
+MOST_ROWS = 10_000  # of each group; a sample of so many shows the shares below to 1%
+_ROWS_TO_A_LEVEL = 30  # of each group, in a sample for a huge category
 _CHANCE = 0.001  # that a set which says nothing of the treatment is taken to predict it
+_CHANCE_OF_A_TERM = 0.1
+_RIDGE = 0.3  # on the log odds, so that a small group that lacks an arm by chance keeps some chance
 _HARDLY = 0.05  # a row has almost no chance of a level below this share of the usual chance
 # Overlap is poor if this share of the rows have almost no chance. A normal confounder gives 7% with
 # log odds of 2 to a standard deviation, and 22% with 3.
 _MANY_LACKING = 0.2
 # A smaller share is enough, if weighting leaves a group little of its effective size.
 _SOME_LACKING, _LEAST_EFFECTIVE = 0.05, 0.1
+_FEW_VALUES = 5  # of a number, which then counts as a category here
+_MISSED = 5  # rows; a category's level that would usually have so many lacks them not by chance
+_LEAST_LEFT = 0.01  # of the variance of a numeric treatment
+_FEWEST_IN_ORDER = 30  # rows; fewer can be in the order of a close member by chance
 _BINS = 20
 _MAIN_SHARE = 0.25  # of the largest part; a column with less is not named as a cause
 Arm = NDArray[np.bool_]
+
+
+class _Assignment:
+    """A regression of a treatment on the lines, curves and products of a set, in some of its rows.
+
+    The `causes` are the members of the set that predict most of it.
+    """
+
+    def __init__(
+        self,
+        rows: Table,
+        given: Sequence[Variable],
+        values: Matrix,
+        is_logistic: bool,
+        is_close: bool = False,
+    ) -> None:
+        """A fit that `is_close` can have squares and sharp bends too."""
+        self._lines = lines = Lines(rows, given)
+        candidates = Candidates(rows, given)
+        terms = [*lines.terms, *candidates.curves]
+        count = min(values.sum(), rows.size - values.sum()) if is_logistic else rows.size
+        if not (has_curves := count >= 2 * ROWS_PER_COLUMN * width_of(terms)):
+            terms = lines.terms
+        self._terms = terms
+        only_pairs = has_curves and not is_close
+        if lines.variables[1:] or not only_pairs:
+            how = {"is_logistic": is_logistic, "only_pairs": only_pairs}
+            further = chosen_terms(rows, values, terms, lines, candidates, _CHANCE_OF_A_TERM, **how)
+            self._terms = [*terms, *further]
+        columns = columns_of(rows, self._terms)
+        if is_logistic:
+            self._slopes, self.index = logistic(
+                columns, values, weights_of(rows), lines.groups, _RIDGE
+            )
+        else:
+            fit = Prediction(rows, columns, values, lines.groups, False)
+            self._slopes, self.index = fit.slopes, fit.index
+        rest = self.index - self._slopes @ columns
+        self._intercepts = np.array([rest.mean()])
+        if lines.absorbed and lines.groups is not None:
+            self._intercepts = np.full(len(lines.absorbed.levels), np.median(rest))
+            self._intercepts[lines.groups] = rest
+        self.width = len(columns) + (0 if lines.groups is None else int(lines.groups.max()))
+        apart = weights_of(rows) * (values - np.average(values, weights=rows.weights))
+        shares, parts = iter(self._slopes * (columns @ apart)), dict.fromkeys(rows.names, 0.0)
+        for term in self._terms:
+            share = sum(next(shares) for _ in range(width_of([term])))
+            parts.update({name: parts[name] + share for name in names_in(term)})
+        if lines.absorbed:
+            parts[lines.absorbed.name] = float(rest @ apart)
+        self.causes = main_causes({variable.name: parts[variable.name] for variable in given})
+
+    def index_in(self, rows: Table) -> Matrix:
+        """Return the fitted value or the log odds of any rows."""
+        absorbed, at = self._lines.absorbed, 0
+        groups = rows.column(absorbed.name) if absorbed else np.zeros(rows.size)
+        index: Matrix = self._intercepts[groups.astype(np.intp)]
+        for term in self._terms:  # one at a time, as a table can fill the memory
+            columns = columns_of(rows, [term])
+            index += self._slopes[at : (at := at + len(columns))] @ columns
+        return index
+
+
+class Doses(_Assignment):
+    """What a set predicts of a numeric treatment. It `is_fixed` if curves leave next to nothing.
+
+    It is `fixed_in_part` by the members that have levels at which it never varies.
+    """
+
+    def __init__(
+        self, rows: Table, given: Sequence[Variable], x: str, left_by_lines: float
+    ) -> None:
+        rows = rows.only([x, *(v.name for v in given)], with_labels=False)
+        if rows.size > 2 * MOST_ROWS:
+            rows = rows.take(np.flatnonzero(lots_of(rows) < 2 * MOST_ROWS / rows.size))
+        doses = rows.column(x)
+        for is_close in False, True:
+            super().__init__(rows, given, doses, False, is_close)
+            spare = max(1 - self.width / rows.size, 1 / rows.size)
+            left = np.var(doses - self.index) / spare / (doses.var() or 1)
+            if left > left_by_lines / 2:  # smooth curves would show any sharper shape
+                break
+        # What straight lines leave shows in the interval, so only curves can mislead.
+        self.is_fixed = bool(left < min(_LEAST_LEFT, left_by_lines / 10))
+        if ordering := _ordering(rows, given, doses):
+            self.is_fixed, self.causes = True, (ordering,)
+        self.fixed_in_part = tuple(
+            name
+            for name, levels in _with_levels(rows, [one.name for one in given])
+            if np.average(_has_one_dose(levels, doses), weights=rows.weights) > _SOME_LACKING
+        )
+
+    def expected(self, rows: Table) -> Matrix:
+        """Return the treatment that the set predicts."""
+        return self.index_in(rows)
+
+
+def _with_levels(rows: Table, names: Iterable[str]) -> Iterator[tuple[str, Groups]]:
+    """Yield each category, and each number of a few values, with the level of each row."""
+    for name in names:
+        if rows.variable(name).levels or few_values(rows.column(name), _FEW_VALUES):
+            yield name, numbered_groups(rows.column(name))
+
+
+def _has_one_dose(levels: Groups, doses: Matrix) -> Arm:
+    """Find the rows at any level whose doses are all the same, and not by chance."""
+    values, own = numbered_groups(doses), np.zeros(levels.max() + 1, dtype=np.intp)
+    own[levels] = values
+    usual = np.bincount(levels) * (1 - np.bincount(values)[own] / len(doses))
+    is_fixed: Arm = (np.bincount(levels, values != own[levels]) == 0) & (usual >= 2 * _MISSED)
+    return is_fixed[levels]
+
+
+def _ordering(rows: Table, given: Sequence[Variable], doses: Matrix) -> str | None:
+    """Return a member of which the doses are a rising or falling function, however steep."""
+    order = np.argsort(doses)
+    starts = np.flatnonzero(np.diff(doses[order], prepend=-np.inf))
+    for variable in given if rows.size >= _FEWEST_IN_ORDER and len(starts) > 1 else ():
+        values = rows.column(variable.name)[order]
+        lows, highs = (end.reduceat(values, starts) for end in (np.minimum, np.maximum))
+        if (highs[:-1] < lows[1:]).all() or (lows[:-1] > highs[1:]).all():
+            return variable.name
+    return None
 
 
 class Lack(NamedTuple):
@@ -39,39 +171,38 @@ class Lack(NamedTuple):
     is_poor: bool
 
 
-class Chances:
+class Chances(_Assignment):
     """The fitted chance of each row to be in a group, given a set."""
 
     def __init__(self, rows: Table, given: Sequence[Variable], is_in: Arm) -> None:
         self.counts = int((~is_in).sum()), int(is_in.sum())
         # To sample each group apart only shifts the log odds, and keeps a rare group whole.
-        kept = np.minimum(1, _MOST_ROWS / np.array(self.counts))
-        drawn = np.flatnonzero(np.random.default_rng(0).random(rows.size) < kept[is_in * 1])
+        most = max(MOST_ROWS, *(_ROWS_TO_A_LEVEL * len(one.levels) for one in given))
+        kept = np.minimum(1, most / np.array(self.counts))
+        drawn = np.arange(rows.size)
+        if kept.min() < 1:
+            drawn = np.flatnonzero(lots_of(rows) < kept[is_in * 1])
         self._whole, self._drawn = (rows, is_in), drawn
-        rows = rows.only([v.name for v in given], with_labels=False).take(drawn).with_used_levels()
+        rows = rows.only([v.name for v in given], with_labels=False).take(drawn)
         self._rows, self._in = rows, is_in[drawn]
-        smaller = np.flatnonzero(self._in == (self.counts[1] <= self.counts[0]))
-        terms = Terms(rows, rows.variables, rows.variables, smaller)
-        if rows.size < ROWS_PER_TERM * terms.width:
-            terms = Terms(rows, rows.variables)
-        columns, outcome, weights = terms.columns(), self._in.astype(float), weights_of(rows)
-        slopes, log_odds = logistic(columns, outcome, weights, terms.groups)
+        outcome, weights = self._in.astype(float), weights_of(rows)
+        super().__init__(rows, given, outcome, True)
         share, scores = mean_scores(rows, outcome)
         flat = np.full(rows.size, np.log(share / (1 - share)))
         # Clusters and weights make the rows count as fewer.
         variance = max(standard_errors(rows, scores[None])[0] ** 2, share * (1 - share) / rows.size)
-        gain = log_likelihood(outcome, log_odds, weights) - log_likelihood(outcome, flat, weights)
+        gain = log_likelihood(outcome, self.index, weights) - log_likelihood(outcome, flat, weights)
         statistic = 2 * gain * share * (1 - share) / rows.size / variance
-        width = len(columns) + (0 if terms.groups is None else int(terms.groups.max()))
-        self._is_real = chi_square_tail(statistic, width) < _CHANCE
+        self._is_real = chi_square_tail(statistic, self.width) < _CHANCE
         # Many columns part any two groups by chance, so that share of the fit is taken back.
-        shrunk = flat + (log_odds - flat) * max(0, 1 - width / max(statistic, 1e-9))
-        self._chances = np.clip(chance_of(shrunk + np.log(kept[0] / kept[1])), 1e-9, 1 - 1e-9)
+        shrunk = flat + (self.index - flat) * max(0, 1 - self.width / max(statistic, 1e-9))
+        self._shift = np.log(kept[0] / kept[1])
+        self._chances = np.clip(chance_of(shrunk + self._shift), 1e-9, 1 - 1e-9)
         self._weights = weights / kept[self._in * 1]
-        apart = slopes * self._difference(columns, self._weights)
-        parts = {variable.name: apart[at].sum() for variable, at in terms.places.items()}
-        left = self._difference(log_odds[None], self._weights)[0] - apart.sum()
-        self.causes = main_causes({v.name: parts.get(v.name, left) for v in given})
+
+    def expected(self, rows: Table) -> Matrix:
+        """Return the chance of any rows to be in the group."""
+        return chance_of(self.index_in(rows) + self._shift)
 
     def _difference(self, columns: Matrix, weights: Matrix) -> Matrix:
         inside, outside = weights * self._in, weights * ~self._in
@@ -89,13 +220,23 @@ class Chances:
         arm, weights = self._in == is_in, self._weights
         chances = self._chances if is_in else 1 - self._chances
         is_lacking = chances < _HARDLY * np.average(arm, weights=weights)
-        share = float(np.average(is_lacking, weights=weights * self._in if among_them else weights))
+        is_alone, asked = self._in_levels_without(arm), weights * (self._in if among_them else 1)
+        share = float(np.average(is_lacking | is_alone, weights=asked))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
         effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
         needed = min(self.counts) if among_them else self.counts[is_in]
         is_thin = effective < _LEAST_EFFECTIVE * needed
         is_poor = share > (_SOME_LACKING if is_thin else _MANY_LACKING)
+        is_poor |= bool(np.average(is_alone, weights=asked) > _SOME_LACKING)
         return Lack(share, effective, self._is_real and is_poor)
+
+    def _in_levels_without(self, arm: Arm) -> Arm:
+        """Find the rows at any level of a member that has no row of an arm at all."""
+        is_alone = np.zeros(len(arm), dtype=bool)
+        for _, levels in _with_levels(self._rows, self._rows.names):
+            usual = np.bincount(levels) * arm.mean()
+            is_alone |= ((np.bincount(levels, arm) == 0) & (usual >= _MISSED))[levels]
+        return is_alone
 
     def overlap(self, among_them: bool) -> Overlap:
         """Return what a reader needs to judge for themselves."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.support.caveats import Caveat
@@ -10,8 +10,9 @@ from cgstrong.support.choices import Among, Errors
 from cgstrong.support.names import NodeNames
 
 Interval = tuple[float, float]
-Shape = Literal["linear", "curves", "flexible"]  # "curves" has the splines, but no products
+Withheld = Literal["overlap", "collinear"]
 MOST_SUBGROUPS = 20
+_FIGURES = "effect", "stderr", "interval", "samples", "allows", "labels"
 
 
 class Subgroup(NamedTuple):
@@ -121,6 +122,23 @@ class Sensitivity(NamedTuple):
     like: tuple[Benchmark, ...]
 
 
+class CurvePoint(NamedTuple):
+    """The mean outcome if all rows had one value of a numeric treatment.
+
+    Attributes:
+        at: That value.
+        mean, interval: The mean, and its confidence interval.
+
+    >>> data = Moments.from_rows(["x", "y"], [[n % 9, (n % 9) ** 2 + (-1) ** n] for n in range(90)])
+    >>> [round(point.mean) for point in estimate_effect(data, "x", "y").curve[2:5]]
+    [4, 9, 16]
+    """
+
+    at: float
+    mean: float
+    interval: Interval
+
+
 class Estimated:
     """The figures that every kind of estimate has. Each kind declares them in its own order."""
 
@@ -129,11 +147,13 @@ class Estimated:
     interval: Interval | None
     samples: int | None
     df: float | None = None
+    allows: tuple[str, ...]
+    labels: NodeNames
 
 
 def figures_of(one: Estimated) -> dict[str, Any]:
     """Return the figures of one estimate, as keywords for another."""
-    return {name: getattr(one, name) for name in ("effect", "stderr", "interval", "samples")}
+    return {name: getattr(one, name) for name in _FIGURES}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,8 +166,15 @@ class Estimate(Estimated):
         treatment: Its name.
         level, reference: For a category, the change is that from the reference to this level.
         adjust: The set that was adjusted for, in natural order.
-        effect: The estimate.
+        effect: The estimate, or None if it is `withheld`. For a `curve`, the average slope.
         stderr, interval: Its standard error and confidence interval, if the rows are counted.
+        model: "linear" for least squares on the columns as they are, or else "flexible".
+        allows, labels: What a flexible model has of "curves", "products", "modifiers" and "trees",
+            or else just "weights"; and the members of the set whose numbers it took as labels.
+        linear: What least squares gives, for comparison.
+        withheld, reason: Why there is no number: "overlap" or "collinear", and the same in words.
+        instead: Without overlap, the `Estimate` among the treated, if that one stands.
+        curve: If a numeric treatment's effect is no straight line, a `CurvePoint` for some values.
         p, df: The two-sided p-value of an effect of 0, and the interval's degrees of freedom.
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
         samples, dropped, clusters: The rows that were used, those that could not be, and the
@@ -159,13 +186,15 @@ class Estimate(Estimated):
             this level, both adjusted, and the second over the first.
         risk_ratio_interval, odds_ratio, odds_ratio_interval: With those risks, if both lie
             between 0 and 1. The odds ratio is that of the two risks.
+        e_value: The risk ratio that a hidden confounder would need with both treatment and
+            outcome, to explain `risk_ratio` away.
         crude: The same contrast in the same rows, with no adjustment.
-        formula: The linear regression on this set, as statsmodels takes it.
+        formula: A regression that gives this estimate in statsmodels, if there is one.
         varies_with: The members of the set with which the effect plainly varies.
         subgroups, p_differ: With `by`, a `Subgroup` for each level, and the p-value of their
             effects being equal.
         overlap: For a treatment of two values and a set, the `Overlap`.
-        sensitivity: Its `Sensitivity`. None with `flexible` or `among`, or if the error is 0.
+        sensitivity: Its `Sensitivity`, unless the error is 0.
         warnings: A `Caveat` for each check that failed. None for a covariance, which has no checks.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.6], [0.6, 1]], samples=66)
@@ -177,9 +206,17 @@ class Estimate(Estimated):
     level: str | None = None
     reference: str | None = None
     adjust: NodeNames = ()
-    effect: float
+    effect: float | None
     stderr: float | None = None
     interval: Interval | None = None
+    model: Literal["linear", "flexible"] = "linear"
+    allows: tuple[str, ...] = ()
+    labels: NodeNames = ()
+    linear: float | None = None
+    withheld: Withheld | None = None
+    reason: str | None = None
+    instead: Estimate | None = None
+    curve: tuple[CurvePoint, ...] | None = None
     p: float | None = None
     df: float | None = None
     vanishes: bool = False
@@ -195,6 +232,7 @@ class Estimate(Estimated):
     risk_ratio_interval: Interval | None = None
     odds_ratio: float | None = None
     odds_ratio_interval: Interval | None = None
+    e_value: float | None = None
     crude: float | None = None
     formula: str | None = None
     varies_with: NodeNames = ()
@@ -208,6 +246,19 @@ class Estimate(Estimated):
 Effect = Estimate
 
 
+def as_zero(one: Estimate) -> Estimate:
+    """Mark an effect as one that the graph makes 0. That needs no overlap."""
+    if one.withheld:
+        one = replace(one, effect=0.0, withheld=None, reason=None, instead=None)
+    return replace(one, vanishes=True)
+
+
+def value_of(one: Estimate) -> float:
+    """Return the number that stands for an estimate that is not withheld."""
+    assert one.effect is not None
+    return 0.0 if one.vanishes else one.effect
+
+
 @dataclass(frozen=True)
 class Alternative(Estimated):
     """A way to estimate an effect for which no adjustment set is valid.
@@ -217,7 +268,7 @@ class Alternative(Estimated):
         node: The instrument, or the mediator.
         given: The set to adjust for. With a mediator, that for the treatment's effect on it.
         then_given: With a mediator, the set to adjust for in its effect on the outcome.
-        effect, stderr, interval, samples: With data, as for an `Estimate`.
+        effect, stderr, interval, samples, allows, labels: With data, as for an `Estimate`.
         first_stage_f: With data and an instrument, its strength. Below 10 it is weak.
 
     >>> graph = loads("Z -> X -> Y; U -> X; U -> Y")
@@ -235,6 +286,8 @@ class Alternative(Estimated):
     interval: Interval | None = None
     samples: int | None = None
     first_stage_f: float | None = None
+    allows: tuple[str, ...] = ()
+    labels: NodeNames = ()
 
 
 @dataclass(frozen=True)
@@ -243,7 +296,9 @@ class TwoStage(Estimated):
 
     Attributes:
         instruments, adjust: Those, and the controls.
-        effect, stderr, interval, samples, p, df: As for an `Estimate`.
+        effect, stderr, interval, samples, p, df, allows, labels: As for an `Estimate`.
+        model: "2sls".
+        linear: What least squares gives with those controls, which a hidden confounder biases.
         first_stage_f: Their strength, which is weak below 10. None if there are too few clusters.
         p_agree: The p-value of their all giving one effect. None then too, or for one instrument.
 
@@ -263,15 +318,19 @@ class TwoStage(Estimated):
     samples: int | None
     p: float | None = None
     df: float | None = None
+    allows: tuple[str, ...] = ()
+    labels: NodeNames = ()
+    model: Literal["2sls"] = "2sls"
+    linear: float | None = None
 
 
 class EstimateOptions(NamedTuple):
-    """What a caller asked of the estimates. Advice on them must suit `at` and `numeric` too."""
+    """What a caller asked of the estimates."""
 
     errors: Errors | None = None
     cluster: str | None = None
     weights: str | None = None
-    flexible: bool = False
+    flexible: bool | None = None
     level: float = 0.95
     at: float | None = None
     numeric: tuple[str, ...] = ()
@@ -286,28 +345,18 @@ class Estimation:
     Attributes:
         errors: "robust" or "classical".
         cluster, weights: The columns that were named.
-        flexible: Whether curves and effect modifiers were asked for.
+        flexible: Whether that model or least squares was forced. None if the rows chose.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
-        shapes: With `flexible` or `among`, the models that the rows allowed: "linear", "curves",
-            or "flexible", which has effect modifiers too. Estimates may differ in this.
-        not_modifying: The categories that a "flexible" model could not take as modifiers.
 
     >>> graph = loads("Z -> X -> Y <- Z")
     >>> how = identify(graph, "X", "Y", data=simulate(graph, 100), flexible=True).estimation
-    >>> how.errors, how.among, how.shapes
-    ('robust', 'all', ('flexible',))
+    >>> how.errors, how.among, how.flexible
+    ('robust', 'all', True)
     """
 
     errors: Errors
     cluster: str | None = None
     weights: str | None = None
-    flexible: bool = False
+    flexible: bool | None = None
     among: Among = "all"
     by: str | None = None
-    shapes: tuple[Shape, ...] = ()
-    not_modifying: NodeNames = ()
-
-    @property
-    def is_linear(self) -> bool:
-        """Whether the outcome was to be taken as a straight line in the set."""
-        return not self.flexible and self.among == "all"

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
-from cgstrong.estimation.estimator import Contrast, Estimator
+from cgstrong.estimation.choice import Fit
+from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.events import few_events
+from cgstrong.estimation.figures import Contrast, interval_of, slopes_of
+from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import Groups, effective_freedom
-from cgstrong.estimation.results import MOST_SUBGROUPS, Subgroup
-from cgstrong.estimation.support import Support
-from cgstrong.estimation.terms import Regression
-from cgstrong.estimation.treated import used_rows
+from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup
+from cgstrong.estimation.slopes import Slope
 from cgstrong.gaussian.distributions import f_tail, t_tail
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
@@ -42,14 +43,20 @@ class _Part(NamedTuple):
 
 
 def subgroups(
-    estimator: Estimator, treatments: Sequence[str], y: str, adjust: NodeNames, by: str
+    estimator: Estimator, overall: Sequence[Estimate], y: str, adjust: NodeNames, by: str
 ) -> Subgroups:
-    """Estimate within each level of a column, and test that the effects are equal."""
-    assert estimator.data.table
-    rows = estimator.data.table.only([*treatments, y, *adjust, by], with_labels=False)
+    """Estimate some `overall` effects within each level of a column, and test for a difference."""
+    assert estimator.table
+    treatments = list(dict.fromkeys(one.treatment for one in overall))
+    rows = estimator.table.only([*treatments, y, *adjust, by], with_labels=False)
     rows = rows.complete(rows.names)
-    clusters = rows.clusters
-    if gaps := estimator.data.table.gaps([by]):
+    # What all rows show holds in a level too, though its own rows may be too few to show it.
+    by_level = {
+        one.treatment for one in overall if one.level and not rows.variable(one.treatment).levels
+    }
+    rows = as_labels(rows, by_level.union(name for name in overall[0].labels if name in adjust))
+    is_forced = any(one.allows and one.varies_with != (by,) for one in overall)
+    if gaps := estimator.table.gaps([by]):
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
     shown: dict[Contrast, list[Subgroup]] = {}
     parts: dict[Contrast, list[_Part]] = {}
@@ -58,38 +65,52 @@ def subgroups(
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
             contrasts = estimator.contrasts(treatments, some.variable, "")
-            if still := [x for x in (*treatments, y) if not np.ptp(some.column(x))]:
-                raise DataError(f"{show(still[0])} has only one value there")
             with about_rows(where):
-                model = estimator.model(some, treatments, adjust)
-                _, fitted, errors = estimator.fit(model, y)
-                if not errors.all():
-                    raise DataError("its rows are fitted exactly, which leaves no error to go by")
-                caveats = Support(model, estimator.options).warnings()
+                fit, slopes = _fit_within(estimator, some, treatments, y, adjust, is_forced)
         except DataError as error:
             warn(f"there is no estimate for {where}: {error.cause}")
             continue
-        rare = list(few_events(model, y))
-        for caveat in (*caveats, *(one.caveat for one in rare[:1])):
+        assert fit.line
+        for caveat in (one for one in fit.warnings or () if one.kind == "few_units"):
             warned.setdefault((caveat.kind, caveat.columns), {})[level] = caveat
-        figures = np.column_stack([fitted.slopes, errors, fitted.freedom]).tolist()
-        for at, (contrast, (effect, stderr, freedom)) in enumerate(zip(contrasts, figures)):
+        rare = list(few_events(fit.line, y, slopes))
+        for at, (contrast, slope) in enumerate(zip(contrasts, slopes)):
+            effect, stderr, freedom = slope.effect, slope.error, slope.freedom
             sums, steady = None, freedom
-            if clusters is not None:
-                sums = np.bincount(clusters[members], fitted.scores[at], clusters.max() + 1)
-            elif isinstance(model, Regression) and estimator.how.errors == "robust":
+            if rows.clusters is not None:
+                sums = np.bincount(rows.clusters[members], slope.scores, rows.clusters.max() + 1)
+            elif estimator.how.errors == "robust":
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
-                steady = min(freedom, max(effective_freedom(model.design.influence[at]), 1))
+                steady = min(freedom, max(effective_freedom(slope.influence), 1))
             hidden = sum(one.variance for one in rare if one.at == at)
             parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, hidden, sums))
-            interval = estimator.interval(effect, stderr, freedom)
+            interval = interval_of(effect, stderr, freedom, estimator.level)
             p = t_tail(effect / stderr, freedom)
-            one = Subgroup(level, effect, stderr, interval, used_rows(model), p, freedom)
+            one = Subgroup(level, effect, stderr, interval, some.size, p, freedom)
             shown.setdefault(contrast, []).append(one)
     for alike in warned.values():
         first, *others = alike
         estimator.add_warning(alike[first].within(by, first, others))
     return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
+
+
+def _fit_within(
+    estimator: Estimator,
+    rows: Table,
+    treatments: Sequence[str],
+    y: str,
+    adjust: NodeNames,
+    is_forced: bool,
+) -> tuple[Fit, list[Slope]]:
+    if still := [x for x in (*treatments, y) if not np.ptp(rows.column(x))]:
+        raise DataError(f"{show(still[0])} has only one value there")
+    varying = [name for name in adjust if np.ptp(rows.column(name))]
+    outcome, _ = estimator.outcome(rows, treatments, y)
+    fit = estimator.choice(rows, treatments, varying).fit(y, outcome, is_forced=is_forced)
+    slopes = slopes_of(fit, treatments)
+    if not all(slope.error for slope in slopes):
+        raise DataError("its rows are fitted exactly, which leaves no error to go by")
+    return fit, slopes
 
 
 def _rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:

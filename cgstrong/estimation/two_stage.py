@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from cgstrong.data.moments import columns_of
-from cgstrong.data.table import Table, is_whole
+from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.checks import Checks, as_codes
+from cgstrong.estimation.checks import Checks
+from cgstrong.estimation.classical import ROUNDING
+from cgstrong.estimation.controls import beats_the_line, richer_controls
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.instrumented import NOTHING, WEAK, Instrumented, not_moved
-from cgstrong.estimation.results import Estimate, Shape, TwoStage, figures_of
+from cgstrong.estimation.labels import Labels, as_labels
+from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.regression import Regression
+from cgstrong.estimation.results import Estimate, TwoStage, figures_of
 from cgstrong.gaussian.distributions import chi_square_tail
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
-from cgstrong.support.names import NodeNames
+from cgstrong.support.names import NodeNames, split_names
 from cgstrong.support.wording import figure, listed, p_value, show
 
 _DISAGREE = 0.01
 _MOST_BIAS = 0.5  # standard errors; a bias of that size cuts a 95% interval's coverage to 92%
-_CLEARLY = 5  # as an F, and as a multiple of what a line explains
-_FEW_VALUES = 5  # a curve goes through so few, so they cannot show that they are codes
 _UNSAFE = "may be biased, and its interval too narrow."
 
 
@@ -42,9 +45,10 @@ class Instruments:
         self._strength: float | None = None
         self._p_agree: float | None = None
         self._bias = 0.0
+        self._linear: float | None = None
         self._model: Instrumented | None = None
-        if data.table:
-            found = self._from_rows(data.table.complete(names, along=data.table.names))
+        if table := estimator.table:
+            found = self._from_rows(table.complete(names, along=table.names))
         else:
             found = self._from_moments(names)
         found = estimator.finished(found, adjust, y)
@@ -56,27 +60,74 @@ class Instruments:
             p_agree=self._p_agree if instruments[1:] else None,
             p=found.p,
             df=found.df,
+            linear=self._linear,
         )
 
     def _from_rows(self, rows: Table) -> Estimate:
         estimator, is_robust = self._estimator, self._estimator.how.errors == "robust"
-        groups = self._instruments, [self._x], self._adjust
-        instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
-        shape: Shape = "curves" if estimator.how.flexible else "linear"
-        self._model = model = Instrumented(rows, instruments, treatments, given, shape)
-        self._outcome, self._fitted, (error,) = estimator.fit(model, self._y)
-        estimator.add_shape(model)
+        self._outcome = outcome = rows.column(self._y)
+        plain = Regression(rows, [rows.variable(self._x)], [*map(rows.variable, self._adjust)])
+        self._linear = float(plain.design.influence[0] @ plain.design.centred(outcome))
+        model, labels, allows = self._model_in(rows)
+        self._model, self._fitted = model, model.fit(outcome)
+        design, (effect,), residuals = (
+            model.design,
+            self._fitted.slopes.tolist(),
+            self._fitted.residuals,
+        )
+        scores = self._fitted.scores if is_robust else design.influence * design.spread(residuals)
+        (error,), (freedom,) = design.errors(scores).tolist(), design.freedom.tolist()
+        if error <= ROUNDING * outcome.std() / model.causes.std():
+            error = 0.0
         estimator.data.count_rows(rows.size)
         if not model.has_few_clusters:
             self._strength = model.strength(is_robust)
-            self._estimate_bias(model.count, self._fitted.residuals, model.unmoved)
-            if instruments[1:] and error:
+            self._estimate_bias(model.count, residuals, model.unmoved)
+            if self._instruments[1:] and error:
                 is_biased = abs(self._bias) > _MOST_BIAS * error
                 with suppress(DataError):
-                    self._p_agree = model.chance_if_agreed(self._outcome, is_robust, is_biased)
-        (effect,), (freedom,) = self._fitted.slopes.tolist(), self._fitted.freedom.tolist()
+                    self._p_agree = model.chance_if_agreed(outcome, is_robust, is_biased)
         return Estimate(
-            treatment=self._x, effect=effect, stderr=float(error), samples=rows.size, df=freedom
+            treatment=self._x,
+            effect=effect,
+            stderr=error,
+            samples=rows.size,
+            df=freedom,
+            labels=labels,
+            allows=allows,
+        )
+
+    def _model_in(self, rows: Table) -> tuple[Instrumented, NodeNames, tuple[str, ...]]:
+        """Return the two stages, the columns that they take as labels, and what they allow for."""
+        options, labels = self._estimator.options, list[str]()
+
+        def stages(further: Sequence[Matrix] = ()) -> Instrumented:
+            groups = self._instruments, [self._x], self._adjust
+            instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
+            return Instrumented(rows, instruments, treatments, given, further)
+
+        if options.flexible is False:
+            return stages(), (), ()
+        instruments, given = ([*map(rows.variable, n)] for n in (self._instruments, self._adjust))
+        numbers = split_names(options.numeric, rows.__contains__)
+        # The numbers of some judges say next to nothing of what the judges do.
+        labels += Labels(rows, instruments, given, numbers).for_outcome(
+            rows.column(self._x), of_others=False
+        )
+        labels += Labels(rows, given, instruments, numbers, options.cluster).for_outcome(
+            self._outcome
+        )
+        rows = as_labels(rows, labels)
+        model = stages()
+        slopes, _, residuals = model.fit(self._outcome)
+        left = self._outcome - slopes * rows.column(self._x)
+        if not (options.flexible or beats_the_line(model, residuals, left)):
+            return model, tuple(labels), ()
+        further, allows = richer_controls(model, self._y, [left, model.causes[0]])
+        with suppress(NotEstimableError):
+            return stages(further), tuple(labels), allows
+        raise DataError(
+            f"once the set may have curves, nothing is left of {listed(self._instruments)}"
         )
 
     def _from_moments(self, names: list[str]) -> Estimate:
@@ -92,6 +143,7 @@ class Instruments:
         explained, unmoved = x[:count] @ x[:count], np.r_[np.zeros(count), x[count:]]
         if explained <= NOTHING**2 * (x @ x):
             raise not_moved(self._instruments, self._x)
+        self._linear = float(x @ y / (x @ x))
         effect = float(x[:count] @ y[:count] / explained)
         if not (rows := moments.samples):
             return Estimate(treatment=self._x, effect=effect)
@@ -115,8 +167,8 @@ class Instruments:
         return any(self._weakness(self.estimate))
 
     def doubts(self, lead: TwoStage) -> list[Caveat]:
-        """Warn of codes, or else of weakness. The instruments may be part of the `lead`."""
-        return [*self._as_codes()] or [*self._weakness(lead)]
+        """Warn of weakness. The instruments may be part of the `lead`."""
+        return list(self._weakness(lead))
 
     def _weakness(self, lead: TwoStage) -> Iterator[Caveat]:
         found, model, x = self.estimate, self._model, show(self._x)
@@ -147,22 +199,6 @@ class Instruments:
                 f"{figure(self._bias)}, which is over half of its standard error.",
             )
 
-    def _as_codes(self) -> Iterator[Caveat]:
-        """The numbers of some judges say next to nothing of what the judges do."""
-        model, name = self._model, self._instruments[0]
-        if not (model and self._strength is not None) or self._instruments[1:] or model.count > 1:
-            return
-        column = model.rows.column(name)
-        if not (is_whole(column) and _FEW_VALUES < len(np.unique(column)) <= len(column) / 2):
-            return
-        with suppress(DataError):
-            other = model.like(model.rows.as_category(name), model.given, model.shape)
-            is_robust = self._estimator.how.errors == "robust"
-            strength = 0 if other.has_few_clusters else other.strength(is_robust)
-            if strength > _CLEARLY and (strength - 1) * other.count > _CLEARLY * self._strength:
-                seen = f"As labels, they explain far more of {show(self._x)}."
-                yield as_codes(name, seen, self._estimator.options)
-
     def warnings(self) -> Iterator[Caveat]:
         """Yield those doubts, and what all further checks find."""
         yield from self.doubts(self.estimate)
@@ -176,5 +212,5 @@ class Instruments:
                 f"those whom each one moves.{or_weak}",
             )
         if self._model:
-            checks = Checks(self._model, 1, self._estimator.options, "curves")
-            yield from checks.of_the_set(self._y, self._outcome, self._fitted)
+            checks = Checks(self._model, 1, self._estimator.options)
+            yield from checks.dependent_rows(self._y, list(self._fitted.scores))

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from cgstrong.estimation.results import Estimate, Estimated, Estimation
 from cgstrong.report.tables import Warned
 from cgstrong.support.caveats import Caveat
-from cgstrong.support.wording import figure, listed, show
+from cgstrong.support.names import natural_order
+from cgstrong.support.wording import figure, in_words, listed, show
 
 FEW_DEGREES = 30  # of freedom; with fewer, an interval is plainly wider than a normal one
+_MOST_COMPARED = 4  # estimates whose linear figures fit in a sentence
+_ALLOWED = {
+    "curves": "curves",
+    "products": "interactions",
+    "modifiers": "an effect that varies",
+    "trees": "what boosted trees find",
+}
 
 
 def span(interval: tuple[float, float]) -> str:
@@ -57,26 +65,29 @@ def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
     if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
         errors += f", with only {degrees_of_freedom(least)}"
     weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
-    return f"Standard errors {errors}.{weighted}{_shapes(how)}"
+    return f"Standard errors {errors}.{weighted}"
 
 
-def _shapes(how: Estimation) -> str:
-    """Say what the models allowed for, which with few rows is less than was asked for."""
-    if not how.shapes:
-        return ""
-    if "flexible" in how.shapes:
-        but = f" other than {listed(how.not_modifying)}" if how.not_modifying else ""
-        text = f"curves and effect modifiers{but} are allowed for"
-        rest = "" if but else ", and each effect is an average"
-    elif "curves" in how.shapes:
-        text, rest = "curves are allowed for", ", but no effect modifiers"
-    else:
-        text, rest = "only straight lines could be fitted", ""
-    if how.among == "treated":
-        text, rest = f"the untreated are weighted to resemble the treated, and {text}", ""
-    return (
-        f" {text[0].upper()}{text[1:]}{', but not in every estimate' if how.shapes[1:] else rest}."
-    )
+def models_used(estimates: Sequence[Estimated]) -> Iterator[str]:
+    """Say what any flexible estimate allows for, and what least squares gives."""
+    flexible = [one for one in estimates if one.allows or one.labels]
+    if labels := natural_order({name for one in flexible for name in one.labels}):
+        yield f"The values of {listed(labels)} were taken as labels (fixed effects)."
+    allows = [
+        words for kind, words in _ALLOWED.items() if any(kind in one.allows for one in flexible)
+    ]
+    if allows:
+        which = (
+            "The model"
+            if len(flexible) == len(estimates)
+            else "Where it predicts better, the model"
+        )
+        yield f"{which} allows for {in_words(allows)}."
+    linear = [
+        one.linear for one in flexible if isinstance(one, Estimate) and one.linear is not None
+    ]
+    if linear and len(flexible) == len(estimates) <= _MOST_COMPARED:
+        yield f"For comparison, a linear model gives {in_words(map(figure, linear))}."
 
 
 def degrees_of_freedom(degrees: float) -> str:
@@ -97,10 +108,12 @@ def points(value: float) -> str:
 
 def in_points(effect: Estimate) -> str:
     """Write an effect on a chance in percentage points, with the adjusted risks if it has any."""
-    text = f"{points(effect.effect)} percentage points"
+    text = f"{points(effect.effect or 0)} percentage points"
     if effect.risks:
         text += ", from {:.1%} to {:.1%}".format(*(round(r, 3) + 0 for r in effect.risks))
-        text += "" if effect.risk_ratio is None else f" (risk ratio {effect.risk_ratio:.2f})"
+        if effect.risk_ratio is not None:
+            e_value = f", E-value {effect.e_value:.2f}" if effect.e_value else ""
+            text += f" (risk ratio {effect.risk_ratio:.2f}{e_value})"
     return text
 
 

@@ -14,12 +14,11 @@ from cgstrong.support.wording import listed, show
 
 CaveatKind = Literal[
     "curved",
-    "overlap",
-    "codes",
     "dependent_rows",
     "weak_instrument",
     "few_units",
     "instruments_disagree",
+    "sets_disagree",
 ]
 
 
@@ -28,16 +27,15 @@ class Caveat:
     """One of the `warnings` of a result: the data go against something that it assumes.
 
     Attributes:
-        kind: "curved", "overlap", "codes", "dependent_rows", "few_units", "weak_instrument" or
-            "instruments_disagree".
+        kind: "dependent_rows", "few_units", "weak_instrument", "instruments_disagree",
+            "sets_disagree", or for a graph against data "curved".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.
 
-    >>> rows = [[z, z**3 + z % 7, z**3 + z % 5] for z in range(-99, 99)]
-    >>> data = Moments.from_rows(["z", "x", "y"], rows)
-    >>> [caveat.kind for caveat in estimate_effect(data, "x", "y", "z").warnings]
-    ['overlap']
+    >>> data = Moments.from_rows(["x", "y"], [[n < 3, n % 7] for n in range(99)])
+    >>> [caveat.kind for caveat in estimate_effect(data, "x", "y").warnings]
+    ['few_units']
     """
 
     kind: CaveatKind

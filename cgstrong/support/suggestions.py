@@ -21,6 +21,7 @@ _SHORT_FLAGS = {
     "drop": "--drop-column",
     "columns": "--column",
 }
+_OPPOSITES = {"flexible": "--linear"}
 _IS_SHELL = ContextVar("is_shell", default=False)
 
 
@@ -95,10 +96,15 @@ def flag_of(name: str) -> str:
     return _SHORT_FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
+def negated(name: str) -> str:
+    """Return the flag that turns an option off."""
+    return _OPPOSITES.get(name) or flag_of(name).replace("--", "--no-")
+
+
 def _flag(name: str, value: object) -> str:
     flag = flag_of(name)
     if value is False:
-        return flag.replace("--", "--no-")
+        return negated(name)
     return flag if value is None or value is True else f"{flag} {_quoted(str(value))}"
 
 

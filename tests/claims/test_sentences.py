@@ -169,13 +169,13 @@ def test_the_total_effect_has_a_reliance_of_its_own(say):
     assert lines[4].startswith("The total effect relies on x -> m, which the data cannot confirm")
 
 
-def test_flexible_leaves_the_total_effect_and_says_why_not_its_parts(cli, put):
+def test_a_direct_effect_that_varies_leaves_the_total_and_says_why_not_its_parts(cli, put):
     x, m, y, _ = NOISE
-    put("d.csv", pd.DataFrame({"x": x, "m": x + m, "y": 2 * x + m + y}).to_csv(index=False))
-    words = "identify", "-", *ASKED, "--direct", "--flexible", "--data", "d.csv", "-f", "text"
+    put("d.csv", pd.DataFrame({"x": x, "m": x + m, "y": x * (2 + m) + y}).to_csv(index=False))
+    words = "identify", "-", *ASKED, "--direct", "--data", "d.csv", "-f", "text"
     result = cli(*words, stdin="x -> m -> y <- x")
-    assert re.search(r"(?m)^Total effect (1\.9|2\.0)\d+ \([^()]*\)\.$", result.stdout)
-    assert result.stderr.count("effects need not add up, so there is no indirect part") == 1
+    assert re.search(r"(?m)^Total effect (1\.[89]|2\.[01])\d+ \([^()]*\)\.$", result.stdout)
+    assert result.stderr.count("effects do not add up and there is no indirect part") == 1
 
 
 def test_adjust_says_what_it_does_not_allow_for(say):

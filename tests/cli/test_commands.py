@@ -159,9 +159,9 @@ def test_a_covariance_stands_in_for_data(ask, put):
 
 
 def test_a_data_error_names_the_data_file(cli, put):
-    put("d.csv", "x,y\n1,2\n2,4\n3,6\n5,10")
+    put("d.csv", "x,y\n1,2\n1,4\n1,6\n1,10")
     result = cli("adjust", "-", "-x", "x", "-y", "y", "--data", "d.csv", stdin="x -> y", code=2)
-    assert result.stderr.splitlines()[-1].startswith("d.csv: the columns x, y are collinear")
+    assert result.stderr.splitlines()[-1].startswith("d.csv: constant column: x")
 
 
 @needs_corpus

@@ -69,7 +69,7 @@ def test_a_category_is_adjusted_for_as_indicators(given, frame):
 def test_two_values_are_0_and_1(given, frame, zero, one):
     words = frame.assign(treated=[one if treated else zero for treated in frame.treated])
     with pytest.warns(CgstrongWarning, match=r"read as 0 and 1: treated \(") as caught:
-        found = estimate_effect(given(words), "treated", "y", "x")
+        found = estimate_effect(given(words), "treated", "y", "x", flexible=False)
     assert str(caught[0].message).replace('"', "").endswith(f"({zero} = 0, {one} = 1)")
     assert reference("y ~ treated + x", frame, "treated[T.True]") == figures(found)
 
@@ -181,9 +181,9 @@ def test_an_outcome_of_several_categories_is_refused(given, frame):
 def test_integer_codes_stay_numbers_with_a_note(given, frame):
     coded = frame.assign(site=frame.site.map({"north": 0, "south": 1, "west": 2}))
     with pytest.warns(CgstrongWarning, match="few whole values: site; .* `categorical`"):
-        found = estimate_effect(given(coded), "x", "y", "site")
+        found = estimate_effect(given(coded), "x", "y", "site", flexible=False)
     assert reference("y ~ x + site", coded, "x") == figures(found)
-    found = estimate_effect(given(coded), "x", "y", "site", categorical="site")
+    found = estimate_effect(given(coded), "x", "y", "site", categorical="site", flexible=False)
     assert reference("y ~ x + C(site)", coded, "x") == figures(found)
     assert read_data(given(coded), ["site", "x"], numeric="site").notes == ()
 
@@ -230,12 +230,12 @@ def test_an_estimate_loses_only_the_rows_that_it_needs(given, frame):
     )
     with pytest.warns(CgstrongWarning, match="490 to 588 of 600 remain"):
         found = cgstrong.effect_bounds(
-            parse("site -- x -> y <- site; treated -> y"), "x", "y", given(gappy)
+            parse("site -- x -> y <- site; treated -> y"), "x", "y", given(gappy), flexible=False
         )
     assert found.samples == (588, 490)
     for formula, effect in zip(("y ~ x", "y ~ x + C(site)"), found.effects):
         assert reference(formula, gappy, "x") == figures(effect)
-    alone = estimate_effect(read_data(given(gappy)), "x", "y")
+    alone = estimate_effect(read_data(given(gappy)), "x", "y", flexible=False)
     assert replace(alone, warnings=None) == replace(found.effects[0], warnings=None)
 
 
@@ -368,7 +368,7 @@ def test_a_matrix_is_not_taken_for_rows(given, frame):
                     "wt71",
                 ]
             ),
-            (),
+            ("--linear",),
             pytest.approx(3.35, abs=0.005),
         ),
     ],

@@ -261,7 +261,7 @@ def test_headings_that_are_merged_over_two_rows(lower):
 )
 def test_the_tables_that_were_misread(name, options, effect):
     found = estimate_effect(Path(CORPUS, "faults/tables", name), "x", "y", ["z"], **options)
-    assert round(found.effect, 3) == effect
+    assert round(found.linear, 3) == effect
 
 
 def test_none_is_a_level_among_words_in_text():

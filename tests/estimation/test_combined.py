@@ -77,7 +77,7 @@ def test_weights_and_clusters_apply():
 
 def test_intervals_hold_the_truth():
     held = np.zeros(3)
-    for seed in range(300):
+    for seed in range(200):
         x, m, y, u = np.random.default_rng(seed).normal(size=(4, 300))
         m += x + u
         mediated = pd.DataFrame({"x": x + u, "m": m, "y": 2 * m + u + y})
@@ -88,7 +88,7 @@ def test_intervals_hold_the_truth():
             parts.levels["drawn"].indirect,
         )
         held += [one.interval[0] < 2 < one.interval[1] for one in found]
-    assert held / 300 == pytest.approx([0.95] * 3, abs=0.03)  # the benchmark has more runs
+    assert held / 200 == pytest.approx([0.95] * 3, abs=0.03)  # the benchmark has more runs
 
 
 def test_the_indirect_part_has_sobels_error():

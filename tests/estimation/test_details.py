@@ -15,7 +15,6 @@ import cgstrong
 from benchmarks.subgroups import GRAPH, study
 from cgstrong import estimate_effect, identify
 from cgstrong.gaussian.distributions import critical_value, f_tail, t_tail
-from tests.estimation.test_treated import natural_spline
 
 
 @pytest.mark.parametrize("freedom", [1, 1.2, 1.5, 1.9, 2, 2.4, 7.5, 30, 999.5, 1001, 1e7])
@@ -32,12 +31,12 @@ def test_the_figures_are_those_of_statsmodels():
     frame = study(np.random.default_rng(0), 90, is_weighted=True)
     gappy = pd.concat([frame, frame[:5].assign(z=np.nan), frame[:2].assign(w=0)])
     found = estimate_effect(gappy, "x", "y", ["z", "g"], weights="w")
-    fit = smf.wls(found.formula, frame, weights=frame.w).fit(cov_type="HC3", use_t=True)
+    fit = smf.wls("y ~ x + C(g) + z", frame, weights=frame.w).fit(cov_type="HC3", use_t=True)
     crude = smf.wls("y ~ x", frame, weights=frame.w).fit().params["x"]
     assert (found.p, found.df, found.crude) == pytest.approx(
         (fit.pvalues["x"], fit.df_resid, crude)
     )
-    assert (found.formula, found.dropped, found.clusters) == ("y ~ x + C(g) + z", 7, None)
+    assert (found.formula, found.dropped, found.clusters) == (None, 7, None)
     moments = cgstrong.Moments.from_covariance(["x", "y", "z"], frame[[*"xyz"]].cov(), len(frame))
     found = estimate_effect(moments, "x", "y", "z")
     wanted = (
@@ -73,18 +72,21 @@ def test_a_group_without_events_or_with_only_events_gives_no_interval(options):
     assert ratios(5, 20) == ratios(40, 5) == [True, True, False]
 
 
-def test_flexible_risks_are_the_mean_predictions_of_a_logistic_model():
-    frame = study(np.random.default_rng(1), 3000, risk=0.05, curve=1, is_weighted=True)
-    frame["x"] = np.where(frame.index % 3, np.where(frame.x, "b", "a"), "c")
-    formula = f"y ~ x * ({natural_spline(frame, 'z')} + g)"
-    fit = smf.glm(formula, frame, family=sm.families.Binomial(), var_weights=frame.w).fit()
-    risks = {x: np.average(fit.predict(frame.assign(x=x)), weights=frame.w) for x in "abc"}
+def test_flexible_risks_of_three_arms_are_the_true_ones():
+    frame = study(np.random.default_rng(1), 20_000, risk=0.05, curve=1, is_weighted=True)
+    is_kept = frame.index % 3 > 0
+    frame["x"] = np.where(frame.x, np.where(is_kept, "b", "c"), "a")
+    truths = [np.average(frame[name], weights=frame.w) for name in ("y0", "y1")]
     for x in "bc":
-        found = estimate_effect(frame, "x", "y", ["z", "g"], category=x, weights="w", flexible=True)
-        assert found.risks == pytest.approx((risks["a"], risks[x]), abs=1e-5)
+        found = estimate_effect(frame, "x", "y", [*"zvg"], category=x, weights="w", flexible=True)
+        assert found.risks == pytest.approx(truths, abs=0.02)
+        assert found.effect == pytest.approx(truths[1] - truths[0], abs=3 * found.stderr)
+        assert found.stderr < 0.015
 
 
-@pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
+@pytest.mark.parametrize(
+    "options", [{"flexible": False}, {"flexible": False, "among": "treated"}, {"flexible": True}]
+)
 def test_an_adjusted_ratios_interval_is_as_wide_as_the_jackknife_says(options):
     frame = study(np.random.default_rng(2), 3000, risk=0.15, modifier=1).assign(
         k=np.arange(3000) % 40
@@ -106,17 +108,18 @@ def test_risks_stay_between_0_and_1_where_a_line_leaves_them():
     frame = pd.DataFrame(
         {"x": 1 * x, "z": z, "y": 1 * (rng.logistic(size=2000) < 2 * z - 2 - 3 * x)}
     )
-    assert min(estimate_effect(frame, "x", "y", "z").risks) < 0
-    for options in {"flexible": True}, {"among": "treated"}:
+    assert estimate_effect(frame, "x", "y", "z", flexible=False).risks is None
+    for options in {}, {"flexible": True}, {"among": "treated"}:
         found = estimate_effect(frame, "x", "y", "z", **options)
         assert 0 < found.risks[1] < found.risks[0] < 1
 
 
-def test_flexible_risks_with_a_huge_category_are_those_with_a_column_for_each_level():
+def test_flexible_risks_with_a_huge_category_are_near_those_of_a_logistic_model():
     frame = study(np.random.default_rng(4), 3000, risk=0.3).assign(k=np.arange(3000) % 110)
     fit = smf.logit("y ~ x + C(k)", frame).fit(disp=0)
     found = estimate_effect(frame, "x", "y", "k", categorical="k", flexible=True)
-    assert found.risks == pytest.approx([fit.predict(frame.assign(x=x)).mean() for x in (0, 1)])
+    risks = [fit.predict(frame.assign(x=x)).mean() for x in (0, 1)]
+    assert found.risks == pytest.approx(risks, abs=5e-3)
     margin = fit.get_margeff(dummy=True).margeff_se[-1]
     assert found.stderr == pytest.approx(margin, rel=0.08)
 
@@ -179,7 +182,7 @@ def test_each_format_holds_them(shown, command):
         "Odds ratio {:.3f} (95% interval {:#.4g} to {:#.4g}).".format(
             one.odds_ratio, *one.odds_ratio_interval
         ),
-        "As a linear regression: y ~ x + z",
+        "As a regression: y ~ x + z",
     ]
     page = run("identify", "html", *known)
     assert [line for line in lines if line not in page] == []
@@ -220,18 +223,13 @@ def test_overlap_and_balance_by_their_definitions(among):
 def test_a_rare_treatment_in_a_large_table_keeps_its_chances(monkeypatch):
     frame = study(np.random.default_rng(9), 20_000, start=-4)
     wanted = estimate_effect(frame, "x", "y", "z").overlap
-    monkeypatch.setattr("cgstrong.estimation.overlap._MOST_ROWS", 2000)
+    monkeypatch.setattr("cgstrong.estimation.overlap.MOST_ROWS", 2000)
     found = estimate_effect(frame, "x", "y", "z").overlap
     assert found.treated == pytest.approx(wanted.treated, abs=0.05)
     assert found.effective == pytest.approx(wanted.effective, rel=0.1)
     # The untreated were sampled, and must still count as most of the rows that lack a chance.
     frame = study(np.random.default_rng(9), 20_000, start=-6, pull=3)
-    shares = []
-    for most in 2000, 20_000:
-        monkeypatch.setattr("cgstrong.estimation.overlap._MOST_ROWS", most)
-        (caveat,) = estimate_effect(frame, "x", "y", "z").warnings
-        shares.append(int(re.search(r"(\d+)%", caveat.message)[1]))
-    assert shares[0] == pytest.approx(shares[1], abs=5)
+    assert estimate_effect(frame, "x", "y", "z").withheld == "overlap"
 
 
 def few_units(frame, adjust=(), **options):
@@ -251,51 +249,46 @@ def test_very_few_treated_units():
     )
     some, more = (frame.assign(x=1 * ((frame.k < count) & (rows % 2 == 0))) for count in (4, 5))
     assert few_units(some, cluster="k") == ["x = 1 occurs in only 4 clusters, out of 20"]
-    assert few_units(some, "k", categorical="k") == [
+    assert few_units(some, "k", categorical="k", flexible=False) == [
         "x = 1 occurs in only 4 values of k, out of 20"
     ]
-    assert few_units(more, cluster="k") == few_units(more, "k", categorical="k") == []
-    assert few_units(some.rename(columns={"k": "year"}), "year", categorical="year") == []
+    assert estimate_effect(some, "x", "y", "k", categorical="k").withheld == "overlap"
+    assert few_units(more, cluster="k") == []
+    assert few_units(more, "k", categorical="k", flexible=False) == []
+    years = some.rename(columns={"k": "year"})
+    assert few_units(years, "year", categorical="year", flexible=False) == []
 
 
 @pytest.mark.parametrize(
-    ("bend", "change", "finding"),
+    ("bend", "change"),
     [
-        (2, 0, "y is not a straight line in z"),
-        (0, 4, "The effect varies with v"),
-        (3, 4, "y is not a straight line in z, and the effect varies with v"),
+        (2, 0),
+        (0, 4),
+        (3, 4),
     ],
 )
-def test_a_warning_tells_a_curve_from_a_modifier_and_names_only_those(bend, change, finding):
+def test_a_curve_is_told_from_a_modifier_and_both_are_allowed_for(bend, change):
     rng = np.random.default_rng(1)
     frame = pd.DataFrame(rng.uniform(-2, 2, (4000, 3)), columns=[*"zvy"]).assign(
         g=rng.choice([*"ab"], 4000)
     )
     frame["x"] = 1 * (rng.logistic(size=4000) < 0.5 * frame.z**2 - 0.7 * frame.v - 2)
     frame["y"] += bend * frame.z**2 + change * frame.x * frame.v
-    found = identify(GRAPH, "x", "y", data=frame)
-    (caveat,) = found.warnings
-    moved = estimate_effect(frame, "x", "y", [*"zvg"], **caveat.suggestion.options).effect
-    before = found.conclusion.estimates[0].effect
-    assert caveat.finding == (
-        f"{finding}. If that is allowed for, the effect of x on y moves "
-        f"from {before:#.4g} to {moved:#.4g}."
-    )
+    (found,) = identify(GRAPH, "x", "y", data=frame).conclusion.estimates
+    assert found.effect == pytest.approx(change * frame.v.mean(), abs=0.15)
+    assert found.varies_with == ("v",) * bool(change)
 
 
-def test_no_option_is_suggested_that_would_fail_or_be_worse():
+def test_the_effect_among_the_treated_stands_in_only_if_it_has_overlap():
     rng = np.random.default_rng(2)
     z, noise = rng.normal(size=(2, 600))
     apart = pd.DataFrame({"x": 1 * (z + noise / 9 > 0), "z": z, "y": rng.normal(size=600)})
     for options in {}, {"flexible": True}, {"among": "treated"}:
-        (caveat,) = estimate_effect(apart, "x", "y", "z", **options).warnings
-        assert (caveat.kind, caveat.suggestion.options) == ("overlap", {})
-    nested = study(rng, 4000, pull=3, start=-6)
-    (caveat,) = estimate_effect(nested, "x", "y", "z", errors="classical", at=1).warnings
-    assert str(caveat.suggestion).endswith(
-        "pass `among='treated', errors='robust'` in place of `at`."
-    )
-    assert estimate_effect(nested, "x", "y", "z", among="treated").warnings == ()
+        found = estimate_effect(apart, "x", "y", "z", **options)
+        assert (found.effect, found.withheld, found.instead) == (None, "overlap", None)
+    found = estimate_effect(study(rng, 4000, pull=3, start=-6), "x", "y", [*"zvg"])
+    assert found.effect is None
+    assert found.instead.interval[0] < 1 < found.instead.interval[1]
 
 
 def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
@@ -312,47 +305,6 @@ def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
         )
 
 
-def test_a_handful_of_rows_get_straight_lines():
-    frame = study(np.random.default_rng(4), 9)
-    with pytest.warns(cgstrong.CgstrongWarning, match="only straight lines were fitted"):
-        found = estimate_effect(frame, "x", "y", "z", flexible=True)
-    assert found.effect == estimate_effect(frame, "x", "y", "z").effect
-
-
-WEIGHTED = "The untreated are weighted to resemble the treated, and "
-RICHEST = "Curves and effect modifiers are allowed for, "
-
-
-@pytest.mark.parametrize(
-    ("rows", "options", "shapes", "sentence"),
-    [
-        (9, "--flexible", ["linear"], "Only straight lines could be fitted."),
-        (14, "--flexible", ["curves"], "Curves are allowed for, but no effect modifiers."),
-        (60, "--flexible", ["flexible"], RICHEST + "and each effect is an average."),
-        (24, "--flexible --by g", ["curves", "flexible"], RICHEST + "but not in every estimate."),
-        (14, "--among treated", ["linear"], WEIGHTED + "only straight lines could be fitted."),
-        (60, "--among treated", ["curves"], WEIGHTED + "curves are allowed for."),
-        (
-            40,
-            "--among treated --by g",
-            ["curves", "linear"],
-            WEIGHTED + "curves are allowed for, but not in every estimate.",
-        ),
-    ],
-)
-def test_a_result_claims_only_the_shapes_that_were_fitted(
-    rows, options, shapes, sentence, cli, put
-):
-    z, y = np.random.default_rng(0).normal(size=(2, rows))
-    frame = pd.DataFrame({"z": z, "y": y, "x": np.arange(rows) % 2, "g": np.arange(rows) // 2 % 2})
-    asked = put("g.txt", "z -> x -> y <- z"), "-x", "x", "-y", "y", *options.split(), "--data"
-    asked += put("d.csv", frame.to_csv(index=False)), "-f"
-    for command in ["identify"] if "--by" in options else ["identify", "adjust"]:
-        assert json.loads(cli(command, *asked, "json").stdout)["shapes"] == shapes
-        for view in "text", "table":
-            assert f" {sentence}\n" in cli(command, *asked, view).stdout
-
-
 def by_level(rng, sizes, chances, effects):
     level = np.repeat(np.arange(len(sizes)), sizes)
     x = 1 * (rng.random(len(level)) < np.take(chances, level))
@@ -364,22 +316,8 @@ def test_a_small_level_without_treated_rows_takes_the_average_effect_of_the_othe
     frame = by_level(np.random.default_rng(0), [11, 500, 900], [0, 0.5, 0.05], [0, 1, 4])
     means = frame.groupby(["s", "x"]).y.mean().unstack()
     wanted = np.average((means[1] - means[0])[1:], weights=[500, 900])
-    assert estimate_effect(frame, "x", "y", "s", flexible=True).effect == pytest.approx(wanted)
-    (caveat,) = estimate_effect(frame, "x", "y", "s").warnings
-    assert caveat.message.startswith("The effect varies with s.")
-    assert f"to {wanted:.3f}. Pass" in caveat.message
-
-
-def test_a_category_that_cannot_modify_the_effect_is_named():
-    rng = np.random.default_rng(0)
-    frame = by_level(rng, [101, 400, 499], [0, 0.5, 0.5], [0, 1, 4]).assign(z=rng.random(1000))
-    with pytest.warns(cgstrong.CgstrongWarning, match="so only curves were allowed for"):
-        found = identify(cgstrong.loads("s -> x -> y <- s"), "x", "y", data=frame, flexible=True)
-    assert found.estimation.shapes == ("curves",)
-    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
-    found = identify(graph, "x", "y", data=frame, flexible=True)
-    assert "Curves and effect modifiers other than s are allowed for." in repr(found)
-    assert identify(graph, "x", "y", data=frame[2:], flexible=True).estimation.not_modifying == ()
+    found = estimate_effect(frame, "x", "y", "s")
+    assert (found.effect, found.varies_with) == (pytest.approx(wanted, rel=0.01), ("s",))
 
 
 @pytest.mark.parametrize("options", [{}, {"cluster": "g"}])
@@ -387,18 +325,12 @@ def test_a_level_that_cannot_have_its_own_effect_does_not_leak_into_an_average(o
     rng = np.random.default_rng(0)
     frame = by_level(rng, [40, 500, 500], [0.5] * 3, [9, 1, 1]).assign(z=rng.random(1040))
     frame["g"] = np.where(frame.s == "s0", 0, rng.integers(1, 30, 1040))
-    if not options:
+    if not options:  # a third arm, which that level lacks
         frame["x"] = np.where((frame.s != "s0") & (frame.g < 10), "c", frame.x.astype(str))
     graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
-    found = identify(graph, "x", "y", data=frame, flexible=True, categorical="x", **options)
-    assert found.estimation.not_modifying == ("s",)
-    if options:
-        frame.loc[:19, "g"] = 1  # two clusters are enough
-        assert not identify(
-            graph, "x", "y", data=frame, flexible=True, **options
-        ).estimation.not_modifying
-    else:
-        assert "varies with s, so no one number holds for all rows." in repr(found)
+    found = identify(graph, "x", "y", data=frame, categorical="x", **options).conclusion
+    low, high = found.estimates[0].interval
+    assert low < (9 * 40 + 1000) / 1040 < high
 
 
 @pytest.mark.parametrize("options", [{}, {"among": "treated"}])
@@ -406,23 +338,12 @@ def test_events_count_by_their_weight_in_the_estimate(options):
     frame = two_by_two((100, 9), (1000, 129))
     is_hit = (frame.x == 1) & (frame.y == 1)
     seen = "y = 1 occurs in 9 of the 129 rows with x = 1, and by their weight in it those count as"
-    found = estimate_effect(frame.assign(s=np.where(is_hit, "a", "b")), "x", "y", "s", **options)
+    apart = frame.assign(s=np.where(is_hit, "a", "b"))
+    found = estimate_effect(apart, "x", "y", "s", flexible=False, **options)
     assert f"{seen} 0.0. So" in found.warnings[-1].message
     light = frame.assign(w=np.where(is_hit, 0.2, 1))
     (caveat,) = estimate_effect(light, "x", "y", weights="w", **options).warnings
     assert f"{seen} {1.8 * 121.8 / 120.36:.1f}. So" in caveat.message
-
-
-def test_a_trial_at_many_sites():
-    rng = np.random.default_rng(0)
-    frame = by_level(rng, [100] * 30, [0.5] * 30, rng.normal(size=30)).assign(z=rng.random(3000))
-    graph = cgstrong.loads("s -> x -> y <- s; x <- z -> y")
-    found = identify(graph, "x", "y", data=frame, flexible=True, cluster="s")
-    assert (found.estimation.shapes, found.estimation.not_modifying) == (("flexible",), ("s",))
-    frame = by_level(rng, [100] * 30, [0.5, 0.1] * 15, [0, 3] * 15)
-    (caveat,) = (w for w in estimate_effect(frame, "x", "y", "s").warnings if w.kind == "curved")
-    assert caveat.message.startswith("The effect varies with s.")
-    assert caveat.suggestion.options == {"flexible": True}
 
 
 @pytest.mark.parametrize(
@@ -456,21 +377,19 @@ def test_a_subgroup_without_events_is_no_sign_that_the_effect_varies():
     # With two more rows of each value, the 17 have a risk of 2 in 21.
     variance = 2 * 19 / 21**2 / 17 + 3 * 0.09 * 0.91 / 500
     assert one.p_differ == pytest.approx(2 * stats.norm.sf(0.09 / variance**0.5), abs=0.02)
-    (caveat,) = estimate_effect(frame, "x", "y", "g", flexible=True).warnings
-    assert "y = 1 occurs in 0 of the 17 rows with x = 1 and g = q." in caveat.message
     frame = pd.concat([frame, parts[0].assign(g="s"), parts[0].assign(g="t")])
     (caveat,) = identify(cgstrong.loads("x -> y"), "x", "y", data=frame, by="g").warnings
     assert caveat.message.endswith("too small. The same warning holds for g = s and t.")
 
 
-def test_the_risks_of_a_handful_of_rows_are_cut_off():
+def test_the_risks_of_a_handful_of_rows_are_possible():
     frame = pd.DataFrame({"z": [0, 1, 2, 3, 9, 4, 6, 7, 8], "x": [0] * 5 + [1] * 4})
     frame["y"] = [0, 0, 0, 0, 0, 1, 1, 0, 0]
-    low, high = estimate_effect(frame, "x", "y", "z").risks
-    with pytest.warns(cgstrong.CgstrongWarning, match="so a linear one gives the risks"):
-        found = estimate_effect(frame, "x", "y", "z", flexible=True)
-    assert low < 0
-    assert (*found.risks, found.effect) == pytest.approx((0, high, high))
+    assert estimate_effect(frame, "x", "y", "z", flexible=False).risks is None
+    found = estimate_effect(frame, "x", "y", "z")
+    low, high = found.risks
+    assert 0 <= low < high <= 1
+    assert found.effect == pytest.approx(high - low)
 
 
 def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
@@ -485,24 +404,6 @@ def test_an_error_of_zero_gets_a_warning():
     frame["y"] = [*frame.x[:40] * 2.5, 7, 9]
     (caveat,) = estimate_effect(frame, "x", "y", "s", cluster="g").warnings
     assert caveat.message.endswith("give y exactly, so its interval means nothing.")
-
-
-def test_too_few_untreated_rows_are_named_as_those():
-    frame = pd.DataFrame(
-        {"x": [0, 0, 1, 1, 1, 1], "z": [1, 5, 2, 4, 3, 7], "y": [1, 4, 2, 8, 5, 7]}
-    )
-    with pytest.raises(cgstrong.DataError, match="the 2 untreated ones that can be compared"):
-        estimate_effect(frame, "x", "y", "z", among="treated")
-
-
-def test_the_treated_that_are_left_out_count_by_their_weight_and_leave_the_crude_contrast():
-    frame = by_level(np.random.default_rng(0), [10, 200, 200], [1, 0.5, 0.5], [9, 1, 1])
-    found = estimate_effect(frame, "x", "y", "s", among="treated")
-    means = frame[10:].groupby("x").y.mean()
-    assert (found.warnings, found.crude) == ((), pytest.approx(means[1] - means[0]))
-    frame["w"] = np.where(frame.s == "s0", 3, 1)
-    (caveat,) = estimate_effect(frame, "x", "y", "s", among="treated", weights="w").warnings
-    assert caveat.message.startswith("No untreated row has the same s as 10 treated rows")
 
 
 def test_a_treatment_of_two_amounts_is_said_to_count_by_the_unit():

@@ -24,8 +24,7 @@ from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
 from cgstrong.estimation.estimator import rejects_zero
 from cgstrong.estimation.least_squares import Design
-from cgstrong.estimation.risks import with_risks
-from cgstrong.estimation.terms import Regression, spline
+from cgstrong.estimation.terms import columns_of, curve_of, line_of
 from cgstrong.gaussian.distributions import critical_value
 from cgstrong.gaussian.goodness import _Model
 from cgstrong.gaussian.independence import holm
@@ -164,7 +163,9 @@ def test_the_fewest_rows_for_a_test_and_for_an_estimate():
     ],
 )
 def test_a_spline_has_a_column_for_each_knot_but_one(values, columns):
-    found = spline(values + 1e6)
+    z = Variable("z")
+    rows = Table({z: values + 1e6}, len(values))
+    found = columns_of(rows, [(one,) for one in (line_of(rows, z), curve_of(rows, z)) if one])
     assert (len(found), np.linalg.matrix_rank(found - found.mean(axis=1)[:, None])) == (
         columns,
     ) * 2
@@ -277,16 +278,6 @@ def test_only_two_values_that_are_1_apart_give_risks():
     y = np.arange(60) // 30
     found = estimate_effect(pd.DataFrame({"x": np.arange(60) % 3, "y": y}), "x", "y", numeric="x")
     assert (found.outcome_level, found.risks) == ("1", None)
-
-
-@pytest.mark.parametrize(("untreated", "effect"), [(0.2, -0.3), (-0.1, 0.5), (0.9, 0.2), (1.1, -1)])
-def test_a_risk_outside_0_and_1_gives_no_ratio(untreated, effect):
-    x, y = np.resize([0.0, 1], 8), np.resize([0.0, 0, 1, 1], 8)
-    model = Regression(Table({Variable("x"): x}, 8), [Variable("x")], [])
-    fitted = model.fit(y, True)._replace(risk=untreated)
-    found = with_risks(Effect(treatment="x", effect=effect), model, y, fitted, 0, 0.95)
-    assert (found.odds_ratio, found.risk_ratio_interval) == (None, None)
-    assert (found.risks, found.risk_ratio) == (pytest.approx((untreated, untreated + effect)), None)
 
 
 def test_a_mediator_of_several_categories_gives_no_estimate():

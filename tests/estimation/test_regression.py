@@ -97,37 +97,11 @@ def test_a_huge_category_is_absorbed(frame):
     assert estimate_effect(many, "x", "y", "g", categorical="g").effect == pytest.approx(2)
 
 
-@pytest.mark.parametrize("weights", [None, "w"])
-def test_the_flexible_effect_is_the_average_of_a_spline_model(frame, weights):
-    low, *inner, high = np.quantile(frame.z, [0.05, 0.275, 0.5, 0.725, 0.95]).tolist()
-
-    def bend(knot):
-        cubes = np.maximum(frame.z - knot, 0) ** 3 - np.maximum(frame.z - high, 0) ** 3
-        return cubes / (high - knot)
-
-    terms = {f"s{at}": bend(knot) - bend(inner[-1]) for at, knot in enumerate([low, *inner[:-1]])}
-    wide, share = (
-        frame.assign(**terms),
-        (frame.w / frame.w.sum() if weights else np.full(300, 1 / 300)),
-    )
-    fit = smf.wls("y ~ x * (z + s0 + s1 + s2)", wide, weights=share).fit()
-    each = fit.predict(wide.assign(x=1)) - fit.predict(wide.assign(x=0))
-    found = estimate_effect(frame, "x", "y", "z", flexible=True, weights=weights)
-    assert found.effect == pytest.approx(share @ each)
-    # Its variance has a part from the residuals, and a part from the rows that are averaged over.
-    contrast = [0, 1, 0, 0, 0, 0, *(share @ wide[["z", *terms]])]
-    solver = np.linalg.pinv(fit.model.wexog)
-    leverage = (fit.model.wexog * solver.T).sum(axis=1)
-    scores = contrast @ solver * fit.wresid / (1 - leverage) + share * (each - share @ each)
-    assert found.stderr == pytest.approx(np.linalg.norm(scores))
-
-
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
         ({"errors": "hc1"}, "must be 'robust' or 'classical'"),
         ({"errors": "classical", "cluster": "g"}, "cannot go with `cluster`"),
-        ({"flexible": True, "at": 1}, "cannot go with `flexible`"),
         ({"weights": "z"}, "the weights in z must be numbers, and none below 0"),
         ({"cluster": "x"}, "rests on a single cluster"),
         ({"cluster": "gg"}, "missing column: gg; did you mean g"),
@@ -196,8 +170,9 @@ def test_resamples_follow_clusters_and_weights():
 
     copies = once.loc[once.index.repeat(25)]
     assert relearned(copies, cluster="g") == pytest.approx(relearned(once))
-    assert np.ptp(relearned(copies)) < np.ptp(relearned(once)) / 3
-    assert relearned(copies, weights="w")[0] > relearned(copies)[1]
+    lines = relearned(copies, flexible=False)  # or else the copies would pass for a curve
+    assert np.ptp(lines) < np.ptp(relearned(once)) / 3
+    assert relearned(copies, weights="w", flexible=False)[0] > lines[1]
 
 
 def test_a_two_valued_outcome_says_what_it_counts(cli, put):
@@ -226,9 +201,7 @@ def test_a_two_valued_outcome_says_what_it_counts(cli, put):
 
     assert "Effect of x = drug against none on the chance of y = died: 0.2000" in shown("identify")
     for command in ("identify", "adjust"):
-        assert "or +20.0 percentage points, from 10.0% to 30.0% (risk ratio 3.00)." in shown(
-            command
-        )
+        assert "or +20.0 percentage points, from 10.0% to 30.0% (risk ratio 3.00" in shown(command)
         document = json.loads(shown(command, "-f", "json"))
         assert (document["outcome_level"], document["warnings"]) == ("died", [])
         assert '"risks": [0.1, 0.3], "risk_ratio": 3.0' in json.dumps(document)

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 
-import cgstrong
 from cgstrong import Moments, estimate_effect, identify
 from tests.conftest import noise
 from tests.graphs import parse
@@ -182,18 +181,49 @@ def test_where_some_graph_gives_0_there_is_nothing_to_remove():
     assert said(table(), "x -- y") == said(table(), "y -> x") == []
 
 
-@pytest.mark.parametrize(
-    ("options", "named"), [({"flexible": True}, "flexible"), ({"among": "treated"}, "among")]
-)
-def test_a_richer_model_has_no_figure_and_says_why(options, named):
-    frame = table().eval("x = 1 * (x > 0)")
-    assert estimate_effect(frame, "x", "y", ["a", "b"], **options).sensitivity is None
-    (line,) = said(frame, **options)
-    assert line.startswith("How strong a hidden confounder would have to be is not shown")
-    assert named in line.partition("does not hold with")[2]
-    assert line in repr(
-        cgstrong.effect_bounds(parse("a -> x <- b; x -> y"), "x", "y", frame, **options)
+@pytest.mark.parametrize("among", ["all", "treated"])
+def test_the_bound_of_a_flexible_estimate_covers_a_twin_of_a_measured_confounder(among):
+    a, b, u, y = noise(4, 8000, 1)
+    x = 1 * (np.random.default_rng(2).logistic(size=8000) < 0.6 * (a + u) + 0.3 * b**2 - 0.5)
+    frame = pd.DataFrame({"a": a, "b": b, "x": x, "y": x + 0.5 * (a + u) + b**2 + y})
+    found = estimate_effect(frame, "x", "y", ["a", "b"], among=among)
+    worst = next(one.effect for one in found.sensitivity.like if one.node == "a")
+    assert (found.model, found.interval[0] > 1.15) == ("flexible", True)
+    assert 0.85 < worst < 1 + 2 * found.stderr  # it reaches the truth, and is not much wider
+    assert len(said(frame, among=among)) == 1
+    again = estimate_effect(frame[::-1], "x", "y", ["a", "b"], among=among).sensitivity
+    assert again[:2] == pytest.approx(found.sensitivity[:2])
+
+
+@pytest.mark.parametrize("among", ["all", "treated"])
+def test_a_confounder_that_makes_all_of_a_flexible_estimate_is_as_strong_as_said(among):
+    b, u, y = noise(3, 8000, 3)
+    x = 1 * (np.random.default_rng(4).logistic(size=8000) < u + 0.3 * b**2 - 0.5)
+    frame = pd.DataFrame({"b": b, "u": u, "x": x, "y": 0.5 * u + b**2 + y})
+
+    def share(formula):
+        return 1 - smf.ols(f"{formula} + u", frame).fit().ssr / smf.ols(formula, frame).fit().ssr
+
+    strength = (share("x ~ I(b**2)") * share("y ~ x + I(b**2)")) ** 0.5
+    found = estimate_effect(frame, "x", "y", "b", among=among)
+    assert (found.model, found.sensitivity.to_zero) == (
+        "flexible",
+        pytest.approx(strength, rel=0.2),
     )
+
+
+@pytest.mark.parametrize("options", [{}, {"flexible": False}, {"flexible": True}])
+def test_no_benchmark_of_a_risk_difference_is_impossible(options):
+    worst = []
+    for pull in np.linspace(1, 2.2, 7):
+        rng = np.random.default_rng(0)
+        a = rng.choice([-1.0, 1.0], 1000)
+        x, y = 1 * (rng.logistic(size=(2, 1000)) < pull * a * [[0.75], [0.7]])
+        found = estimate_effect(pd.DataFrame({"a": a, "x": x, "y": y}), "x", "y", "a", **options)
+        (one,) = found.sensitivity.like
+        if one.effect is not None:
+            worst.append(abs(one.effect))
+    assert 0.6 < max(worst) <= 1
 
 
 @pytest.mark.parametrize("command", ["identify", "adjust"])

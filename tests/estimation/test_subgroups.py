@@ -22,11 +22,11 @@ def split(frame, graph=GRAPH, by="g", **options):
 @pytest.mark.parametrize(
     "options",
     [
-        {},
+        {"flexible": False},
         {"errors": "classical"},
-        {"cluster": "clinic", "weights": "w"},
+        {"cluster": "clinic", "weights": "w", "flexible": False},
         {"flexible": True},
-        {"among": "treated"},
+        {"among": "treated", "flexible": True},
     ],
 )
 def test_each_effect_is_that_in_the_levels_rows(options, risk):
@@ -63,7 +63,7 @@ def test_the_test_is_near_that_of_a_regression_with_products(options):
     fit = smf.ols("y ~ g * (x + z + v)", frame).fit(**kind)
     wanted = fit.wald_test("g[T.b]:x = 0, g[T.c]:x = 0", scalar=True).pvalue
     assert 1e-4 < wanted < 0.5
-    assert split(frame, **options).p_differ == pytest.approx(wanted, rel=0.1)
+    assert split(frame, flexible=False, **options).p_differ == pytest.approx(wanted, rel=0.1)
 
 
 def test_with_too_few_clusters_there_is_no_test():
@@ -102,7 +102,7 @@ def test_a_thin_subgroup_gets_its_own_warning():
 
 def test_a_treatment_of_three_levels():
     frame = study(np.random.default_rng(6), 900).assign(x=np.resize([*"pqr"], 900))
-    found = identify(GRAPH, "x", "y", data=frame, by="G").conclusion.estimates
+    found = identify(GRAPH, "x", "y", data=frame, by="G", flexible=False).conclusion.estimates
     for one, (at, level) in itertools.product(found, enumerate("abc")):
         fit = smf.ols("y ~ x + z + v", frame[frame.g == level]).fit()
         assert one.subgroups[at].effect == pytest.approx(fit.params[f"x[T.{one.level}]"])
@@ -146,7 +146,7 @@ def test_the_set_blocks_every_back_door_together_with_the_column(seed):
     dag = nx.DiGraph(edges)
     dag.add_nodes_from(order)
     frame = pd.DataFrame(rng.normal(size=(60, 6)), columns=order).assign(g=np.arange(60) % 2)
-    ask = {"members": "drawn", "data": frame, "by": "g"}
+    ask = {"members": "drawn", "data": frame, "by": "g", "flexible": False}
     if "g" in nx.descendants(dag, "x"):
         with pytest.raises(GraphError, match="x causes it"):
             identify(dag, "x", "y", **ask)
@@ -182,7 +182,7 @@ def test_a_modifier_is_named_and_its_suggestion_works():
     assert str(step) == "For the effect at each level of g, pass `by='g'`."
     again = identify(GRAPH, "x", "y", data=frame, **step.options)
     assert again.conclusion.estimates[0].p_differ < 1e-9
-    assert "varies" not in repr(again)
+    assert "varies with" not in repr(again)
     assert "by=" not in repr(again)
 
 
@@ -236,11 +236,8 @@ def test_a_few_treated_rows_in_each_level_do_not_make_the_effects_differ():
 @pytest.mark.parametrize("options", [{}, {"flexible": True}, {"among": "treated"}])
 def test_confounders_that_act_together_are_no_modifiers(options):
     frame = study(np.random.default_rng(10), 3000).eval("y = y + 2 * z * v")
-    found = estimate_effect(frame, "x", "y", ["z", "v"], **options)
-    assert found.varies_with == ()
-    for caveat in found.warnings:
-        assert "do not just add up" in caveat.finding
-        assert caveat.suggestion.options == {}
+    found = estimate_effect(frame, "x", "y", ["z", "v", "g"], **options)
+    assert (found.varies_with, found.effect) == ((), pytest.approx(1, abs=0.15))
 
 
 def test_a_modifier_of_a_dose_is_no_curve_in_it():
@@ -248,10 +245,20 @@ def test_a_modifier_of_a_dose_is_no_curve_in_it():
     frame = pd.DataFrame({"z": z, "x": z + own, "y": (z + own) * (1 + z) + noise})
     found = estimate_effect(frame, "x", "y", "z")
     assert found.varies_with == ("z",)
-    assert not any("straight line in x" in caveat.message for caveat in found.warnings)
+    assert (found.curve, found.effect) == (None, pytest.approx(1, abs=0.1))
 
 
-def test_a_note_names_its_subgroup():
-    frame = study(np.random.default_rng(12), 600).assign(k=np.arange(600) < 30)
-    with pytest.warns(CgstrongWarning, match="^where k = True, these rows cannot tell how"):
-        split(frame, by="k", flexible=True)
+@pytest.mark.parametrize("among", ["all", "treated"])
+def test_each_level_gets_its_own_truth_where_a_line_misses_it(among):
+    frame = study(np.random.default_rng(13), 4000, curve=2, modifier=1)
+    rows = frame[frame.x == 1] if among == "treated" else frame
+    truths = (rows.y1 - rows.y0).groupby(rows.g).mean()
+    found = split(frame, among=among)
+    assert [part.effect for part in found.subgroups] == pytest.approx(list(truths), abs=0.25)
+    assert found.p_differ < 1e-3
+    lines = split(frame, flexible=False).subgroups
+    assert min(abs(part.effect - truths[part.level]) for part in lines) > 0.3
+    again = split(frame.sample(frac=1, random_state=0), among=among).subgroups
+    assert np.array([part[1:3] for part in again]) == pytest.approx(
+        np.array([part[1:3] for part in found.subgroups])
+    )

@@ -17,7 +17,6 @@ from cgstrong.data.variables import Variable
 from cgstrong.estimation import model_checks
 from cgstrong.estimation.dependence import Ties
 from cgstrong.estimation.model_checks import check_model
-from cgstrong.support.wording import figure
 from tests.conftest import noise
 from tests.graphs import parse
 
@@ -190,169 +189,7 @@ def test_a_category_in_the_set_is_a_panel_from_20_levels(count, is_panel):
     assert ("dependent_rows" in found) == is_panel
 
 
-# Overlap.
-
-
-def test_a_number_must_keep_a_hundredth_of_its_variance():
-    z, (own, y) = np.arange(200) % 2, noise(2, 200)
-    x = z + own * tipping_point(lambda size: kinds("z", x=z + size * own, y=y, z=z), 1, 0.01)
-    assert left_of(x, z).var() / x.var() == near(0.01)
-    assert warnings_of("z", x=x, y=y, z=z)[0].message == (
-        "Only 1.00% of the variance of x is left, given z. So the estimate depends "
-        "on the shape of the model, and could be off by any amount. Keep only the rows where the "
-        "treatment varies."
-    )
-
-
-@pytest.mark.parametrize(
-    ("cells", "lacking"),
-    [
-        ([(210, 0), (395, 395)], "21%"),
-        ([(190, 0), (405, 405)], None),
-        ([(0, 210), (395, 395)], "21%"),
-        # Almost no chance is under a twentieth of the usual one, which is about a quarter here.
-        ([(990, 10), (500, 500)], "50%"),
-        ([(985, 15), (500, 500)], None),
-        # A smaller share is enough, if a few rows must stand in for it.
-        ([(599, 1), (4700, 4700)], "6%"),
-        ([(595, 5), (4700, 4700)], None),
-        ([(399, 1), (4800, 4800)], None),
-    ],
-)
-def test_how_many_rows_may_have_almost_no_chance(cells, lacking):
-    rows = [
-        (f"g{z}", x) for z, counts in enumerate(cells) for x in (0, 1) for _ in range(counts[x])
-    ]
-    z, x = zip(*rows)
-    for options in {}, {"weights": "w"}, {"flexible": True}:
-        found = warnings_of("z", options, x=x, y=noise(1, len(x))[0], z=z, w=2.5)
-        said = [caveat.message.partition(" of the rows")[0] for caveat in found]
-        assert said == [f"Given z, {lacking}"] * bool(lacking)
-
-
-# Curves and codes.
-
-
-def curve_checks(x, y, z):
-    """For each richer model, yield the move in standard errors and the least of two p-values."""
-    slope, scores = slope_and_scores(y, x, z)
-    line, bend = z - z.mean(), z**2 - (z**2).mean()
-    for further in [bend, x * line, x * bend], [bend]:
-        richer, others = slope_and_scores(y, x, z, *further)
-        if further[1:]:  # the rows that the effect is averaged over are a sample too
-            slopes = np.linalg.pinv(with_constant([x, z, *further])) @ y
-            others = others + (slopes[3] * line + slopes[4] * bend) / len(y)
-        t = abs(richer - slope) / np.linalg.norm(others - scores)
-        p = min(2 * stats.t.sf(t, len(y) - 3 - len(further)), score_p(y, [x, z], further))
-        yield abs(richer - slope) / np.linalg.norm(scores), p
-
-
-@pytest.mark.parametrize(("rows", "seed"), [(60, 0), (60, 1), (300, 2), (300, 3)])
-@pytest.mark.parametrize("turned_up", ["bend", "confounding", "modifier"])
-def test_a_curve_must_move_the_estimate_by_an_error_and_beyond_chance(rows, seed, turned_up):
-    z, (own, error) = np.arange(rows) % 3 - 0.5, noise(2, rows, seed)
-    own, error = left_of(own, z, z**2), left_of(error, own, z, z**2)
-
-    def columns(size):
-        if turned_up == "modifier":
-            x = own * (z + 0.8)
-            return {"x": x, "y": error + size * x * z, "z": z}
-        of_x, of_y = (2, size) if turned_up == "bend" else (size, 3)
-        return {"x": own + of_x * z**2, "y": error + of_y * z**2, "z": z}
-
-    def is_warned(size):
-        return ("curved", ("y", "z")) in [
-            (one.kind, one.columns) for one in warnings_of("z", **columns(size))
-        ]
-
-    checks = curve_checks(**columns(tipping_point(is_warned, 0, 3)))
-    assert max(min(move, 0.01 / p) for move, p in checks) == near(1, 0.005)
-
-
-@pytest.mark.parametrize(("rows", "wanted"), [(14, []), (15, ["curved"])])
-def test_a_richer_model_needs_five_rows_for_each_term(rows, wanted):
-    z, (own, error) = np.arange(rows) % 3 - 0.5, noise(2, rows)
-    assert kinds("z", x=z**2 + own / 5, y=z**2 + error / 99, z=z) == wanted
-
-
-@pytest.mark.parametrize(("slope", "spread"), [(0, 1), (3, 0.1), (-3, 0.1)])
-def test_a_treatment_bends_if_its_slopes_differ_by_half_and_beyond_chance(slope, spread):
-    x, error = noise(2, 400)
-    x += 5
-    hinge = np.maximum(x - np.median(x), 0)
-
-    def outcome(change):
-        return slope * x + change * hinge + spread * error
-
-    y = outcome(tipping_point(lambda change: kinds(x=x, y=outcome(change)), 0, 9))
-    below, change, _ = np.linalg.pinv(with_constant([x, hinge])) @ y
-    average, scores = slope_and_scores(y, x)
-    knots = np.quantile(x, [0.05, 0.275, 0.5, 0.725, 0.95])
-    cubes = [
-        (np.maximum(x - knot, 0) ** 3 - np.maximum(x - knots[4], 0) ** 3) / (knots[4] - knot)
-        for knot in knots[:4]
-    ]
-    p = score_p(y, [x], [cube - cubes[3] for cube in cubes[:3]])
-    least = max(abs(average) / 2, 4 * np.linalg.norm(scores))
-    assert min(abs(change) / least, 0.01 / p) == near(1, 0.005)
-    assert warnings_of(x=x, y=y)[0].message == (
-        f"y is not a straight line in x: the slope is about {figure(below)} below its median, and "
-        f"{figure(below + change)} above. The estimate is an average. Transform x, or cut it into "
-        "groups."
-    )
-
-
-def test_a_rare_jump_in_a_treatment_needs_four_errors():
-    """With three values the test of the curve is sharp, so the size of the bend decides."""
-    x, error = np.repeat([0.5, 1.5, 9.5], [500, 980, 20]), noise(1, 1500)[0]
-    error *= np.where(x > 9, 9, 0.01)
-    hinge = np.maximum(x - 1.5, 0)
-    error = left_of(error, x, hinge)
-
-    def outcome(change):
-        return change * left_of(hinge, x) + error
-
-    change = tipping_point(lambda change: kinds(x=x, y=outcome(change)), 0, 9)
-    assert change == near(4 * np.linalg.norm(slope_and_scores(outcome(change), x)[1]))
-
-
-@pytest.mark.parametrize(("count", "wanted"), [(3, ["codes"]), (60, ["codes"]), (61, [])])
-def test_whole_numbers_can_be_codes_if_they_repeat(count, wanted):
-    z, (shift, own, error) = np.arange(120) % count, noise(3, 120)
-    assert kinds("z", x=shift[z] + own / 2, y=shift[z] + error / 9, z=z) == wanted
-
-
-@pytest.mark.parametrize(("count", "wanted"), [(5, "codes"), (6, "curved")])
-def test_a_smooth_bend_in_more_than_five_values_is_a_curve(count, wanted):
-    z, (own, error) = np.arange(300) % count, noise(2, 300)
-    assert kinds("z", x=(z - 2) ** 2 + own, y=(z - 2) ** 2 + error, z=z) == [wanted]
-
-
-def test_the_words_for_codes():
-    z, (shift, own, error) = np.arange(120) % 5, noise(3, 120)
-    x, y = shift[z] + own / 2, shift[z] + error / 9
-    before = slope_and_scores(y, x, z)[0]
-    after = slope_and_scores(y, x, *(z == code for code in range(1, 5)))[0]
-    said = (
-        "z holds whole numbers, which were read as amounts. As labels of groups, the effect of x "
-        f"on y moves from {figure(before)} to {figure(after)}. If they are labels, pass "
-        "`categorical='z'`"
-    )
-    assert warnings_of("z", x=x, y=y, z=z)[0].message == f"{said}."
-    assert warnings_of("z", {"numeric": "z"}, x=x, y=y, z=z)[0].message == (
-        f"{said} in place of `numeric`."
-    )
-
-
-@pytest.mark.parametrize(
-    ("rows", "width", "is_sampled"),
-    [(100_000, 5, False), (100_001, 1, True), (25_000, 6, False), (25_001, 6, True)],
-)
-def test_a_large_table_is_checked_on_a_sample(rows, width, is_sampled):
-    own, error, z = noise(3, rows)
-    others = {f"v{at}": column > 0 for at, column in enumerate(noise(width - 1, rows, 1))}
-    (caveat,) = warnings_of(["z", *others], x=z**2 + own, y=z**2 + error, z=z, **others)
-    assert (" to about " in caveat.message) == is_sampled
+# Samples of large tables.
 
 
 @pytest.mark.parametrize(("count", "is_whole"), [(None, False), (1001, False), (1002, True)])
@@ -447,11 +284,6 @@ def test_rows_are_tied_for_a_graph_if_two_nodes_are():
     )
 
 
-def test_overlap_is_judged_on_a_curve_in_the_set():
-    z, y = noise(2, 400)
-    assert kinds("z", x=1.0 * (abs(z) > 0.7), y=y, z=z) == ["overlap"]
-
-
 def test_an_instrument_is_weak_below_an_f_of_10():
     i, u, y = noise(3, 200)
     graph = cgstrong.loads("i -> x -> y <-> x", bidirected_as_hidden=True)
@@ -472,7 +304,7 @@ def test_an_instrument_is_weak_below_an_f_of_10():
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
 def test_a_bend_is_found_in_any_unit(unit):
     x, error = noise(2, 300)
-    assert kinds(x=x * unit, y=abs(x) + error / 9) == ["curved"]
+    assert estimate_effect(pd.DataFrame({"x": x * unit, "y": abs(x) + error / 9}), "x", "y").curve
     assert [one.kind for one in misfits("x -> y", x=x * unit, y=abs(x) + error / 9)] == ["curved"]
 
 
@@ -483,16 +315,6 @@ def test_a_graph_is_checked_on_a_million_cells_and_2000_rows_at_least(monkeypatc
     columns = {Variable(f"v{at}"): column for at, column in enumerate(noise(nodes, 5))}
     check_model(Table(columns, 5), parse("; ".join(v.name for v in columns)), is_learned=True)
     assert asked == [most]
-
-
-def test_codes_that_move_the_estimate_only_by_chance_are_not_said_to_move_it():
-    """The levels explain much of y, but the move is within two of its own errors."""
-    z, (shift, own, error) = np.arange(240) % 40, noise(3, 240, 0)
-    x, y = own + shift[z], error + 3 * shift[::-1][z]
-    before, scores = slope_and_scores(y, x, z)
-    after, others = slope_and_scores(y, x, *(z == code for code in range(1, 40)))
-    assert np.linalg.norm(scores) < abs(after - before) < 2 * np.linalg.norm(others - scores)
-    assert not any("As labels of groups" in w.message for w in warnings_of("z", x=x, y=y, z=z))
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
@@ -508,10 +330,3 @@ def test_ties_in_time_are_sought_in_all_rows_of_a_sampled_table(monkeypatch):
     a, b = noise(2, 2500).cumsum(axis=1)
     last = misfits("a; b", a=a, b=b, day=range(2500))[-1]
     assert (last.kind, last.columns) == ("dependent_rows", ("day",))
-
-
-def test_flexible_is_never_advised_once_it_is_passed():
-    z, own, error = noise(3, 600)
-    x = own * (z + 2)
-    assert kinds("z", x=x, y=x * z + error, z=z)[0] == "curved"
-    assert warnings_of("z", {"flexible": True}, x=x, y=x * z + error, z=z) == ()

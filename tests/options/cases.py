@@ -99,6 +99,7 @@ def files():
         "d.csv": frame.to_csv(index=False),
         "plain.csv": plain.to_csv(index=False),
         "trial.csv": plain.assign(x=1 * (plain.x > 2)).to_csv(index=False),
+        "few.csv": plain.assign(x=1 * (plain.index < 4)).to_csv(index=False),
         "cov.csv": plain.cov().to_csv(),
         "commas.csv": plain.to_csv(index=False, sep=";", decimal=",", float_format="%.2f"),
     }
@@ -146,11 +147,11 @@ CASES = {
     "errors": on_data("classical"),
     "cluster": on_data("group", "d.csv"),
     "weights": on_data("weight", "d.csv"),
-    "flexible": on_data(True),
+    "flexible": on_data(False),
     "among": on_data("treated", "trial.csv"),
     "by": on_data("z"),
     "level": on_data(0.5),
-    "strict": on_data(True, shell_only=True),
+    "strict": on_data(True, "few.csv", shell_only=True),
     "at": on_data(2.0),
     # Learning
     "method": on_data("tests"),

@@ -183,10 +183,13 @@ def test_the_records_have_the_declared_defaults(kind):
     assert len(own) > 5
 
 
+def test_an_option_that_is_off_is_named_as_it_was_typed(cli):
+    result = cli("identify", "-", "-x", "a", "-y", "b", "--linear", stdin="a -> b")
+    assert "<stdin>: note: --linear has no effect without --data\n" in result.stderr
+
+
 def test_a_default_is_no_option_given():
-    assert (
-        notes_of(cgstrong.identify, CHAIN, "a", "b", flexible=False, level=0.95, sheet=None) == []
-    )
+    assert notes_of(cgstrong.identify, CHAIN, "a", "b", flexible=None, level=0.95, sheet=None) == []
 
 
 COVARIANCE = cgstrong.Moments.from_covariance(["x", "y"], [[1, 0.5], [0.5, 1]])

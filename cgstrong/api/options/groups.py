@@ -222,7 +222,8 @@ class Estimating(Testing, _Cluster, total=False):
     ]
     weights: Annotated[Name | None, column("A column of sampling weights.")]
     flexible: Annotated[
-        bool, flag("Allow curves and effect modifiers, and give the average effect.")
+        bool | None,
+        flag("Force the flexible model, or least squares. By default the rows choose.", None),
     ]
     among: Annotated[
         Among,

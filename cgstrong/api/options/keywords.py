@@ -122,7 +122,8 @@ def given_of(group: type, options: Mapping[str, Any]) -> list[str]:
     return [name for name in group.__annotations__ if name in options]
 
 
-def note_unused(names: Iterable[str], why: str) -> None:
+def note_unused(names: Iterable[str], why: str, values: Mapping[str, Any] | None = None) -> None:
     """Say that some options have no effect. The answer is still right, so this is no error."""
-    if spelled := list(map(option, names)):
+    off = {name: False for name, value in (values or {}).items() if value is False}
+    if spelled := [option(name, off.get(name)) for name in names]:
         warn(f"{in_words(spelled)} {'have' if spelled[1:] else 'has'} no effect {why}")

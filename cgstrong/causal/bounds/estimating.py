@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,12 +14,14 @@ from cgstrong.causal.bounds.concluding import doubts_about_zero, next_steps
 from cgstrong.causal.bounds.results import Bounds, extremes
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
+from cgstrong.causal.identification.steps import without_a_number
 from cgstrong.causal.paths import possible_descendants
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
+from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.estimator import Estimator, rejects_zero
-from cgstrong.estimation.results import Estimate, Interval
+from cgstrong.estimation.results import Estimate, Interval, as_zero, value_of
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.support.caveats import distinct
@@ -41,6 +44,7 @@ class Inquiry(NamedTuple):
     sets: Sequence[Sequence[str]]
     outcomes: Sequence[str]
     latent: Collection[str] = ()
+    uneven: Collection[str] = ()  # the outcomes on which each value of the treatment has an effect
     resamples: int = 0  # on which the graph is to be learned again
 
     def columns(self) -> list[str]:
@@ -84,7 +88,7 @@ class Inquiry(NamedTuple):
         """Bound the effect on each outcome. `start` is what the graphs alone show."""
         reached = possible_descendants(self.members, self.x, self.outcomes)
         member = wrapped(ChainGraph, self.members.some_member(self.kind))
-        effects = self._effects(estimator, start.at)
+        effects = self._effects_by_value(estimator, start.at)
         # All the zeros are tested together, so many outcomes raise no more false alarms than one.
         zeros = sum(bool(e.vanishes and e.stderr) for found in effects.values() for e in found)
         conclusions: dict[str, Conclusion] = {}
@@ -99,12 +103,17 @@ class Inquiry(NamedTuple):
             if result.is_zero:
                 estimate = partial(estimator.effect, at=start.at, category=level)
                 result = replace(result, if_arrow=self._if_arrow(member, y, estimate))
+            elif result.conclusion.answer == "adjust":
+                self._compare_sets(result, estimator, len(effects))
             results[y][level] = result
         return {y: self._over_levels(levels, estimator) for y, levels in results.items()}
 
     def _effects(self, estimator: Estimator, at: float | None) -> dict[Case, list[Estimate]]:
-        treatment = estimator.data.variable(self.x)
-        cases = list(product(self.outcomes, treatment.levels[1:] if treatment.is_wide else [None]))
+        treatment, doses = estimator.data.variable(self.x), estimator.doses(self.x)[1:]
+        levels = treatment.levels[1:] if treatment.is_wide else [None]
+        cases = [
+            (y, level) for y in self.outcomes for level in (doses if y in self.uneven else levels)
+        ]
         effects: dict[Case, list[Estimate]] = {case: [] for case in cases}
         for nodes, (y, level) in self.members.budget.over(product(self.sets, cases)):
             found = self._marked(estimator.effect(self.x, y, nodes, at, level), y)
@@ -112,6 +121,33 @@ class Inquiry(NamedTuple):
                 found = estimator.intervened(found, y, at)
             effects[y, level].append(found)
         return effects
+
+    def _effects_by_value(
+        self, estimator: Estimator, at: float | None
+    ) -> dict[Case, list[Estimate]]:
+        """If a few doses make no straight line with some set, each has an effect with every set."""
+        effects = self._effects(estimator, at)
+        uneven = [y for (y, _), found in effects.items() if at is None and estimator.uneven(found)]
+        if not uneven:
+            return effects
+        again = self._replace(outcomes=uneven, uneven=uneven)._effects(estimator, at)
+        return {
+            **{case: found for case, found in effects.items() if case[0] not in uneven},
+            **again,
+        }
+
+    def _compare_sets(self, result: Bounds, estimator: Estimator, tests: int) -> None:
+        """Sets that the graph makes agree must do so. The one that is farthest off is tried."""
+        first, *others = result.effects
+        if made := [one for one in others if not one.withheld]:
+            farthest = max(made, key=lambda one: abs(value_of(one) - (first.effect or 0)))
+            check_agreement(
+                estimator,
+                [first],
+                result.conclusion.outcome or "",
+                [farthest.adjust],
+                tests * len(made),
+            )
 
     def _answer(
         self, start: Conclusion, member: ChainGraph, effects: Sequence[Estimate], has_path: bool
@@ -154,7 +190,13 @@ class Inquiry(NamedTuple):
         found, estimates = result.conclusion, result.effects
         if found.answer == "adjust":
             estimates = tuple(one for one in estimates if one.adjust == found.adjust)
-        caveats = distinct(caveat for one in result.effects for caveat in one.warnings or ())
+        own = (caveat for one in result.effects for caveat in one.warnings or ())
+        on_sets = (
+            c
+            for c in estimator.warnings or ()
+            if (c.kind, c.columns[-1]) == ("sets_disagree", found.outcome)
+        )
+        caveats = distinct([*own, *on_sets])
         found = replace(
             found,
             estimates=estimates if found.complete and not result.is_zero else (),
@@ -164,7 +206,11 @@ class Inquiry(NamedTuple):
             estimation=estimator.how,
         )
         steps = next_steps(found, self.members, (one.adjust for one in result.effects))
-        can_relearn = found.learned and found.complete and found.belief != "loose"
+        if found.withheld:
+            steps = list(without_a_number(found))
+        can_relearn = (
+            not found.withheld and found.learned and found.complete and found.belief != "loose"
+        )
         if can_relearn and estimator.data.samples and not self.resamples:
             steps.append(_RELEARN)
         return replace(result, conclusion=replace(found, next=tuple(steps)))
@@ -173,7 +219,9 @@ class Inquiry(NamedTuple):
         """Mark an effect that a separation makes 0."""
         if effect.vanishes:  # y is in the set, so nothing was estimated
             return replace(effect, stderr=None, interval=None)
-        return replace(effect, vanishes=gives_zero(self.members.drawn, self.x, y, effect.adjust))
+        return (
+            as_zero(effect) if gives_zero(self.members.drawn, self.x, y, effect.adjust) else effect
+        )
 
     def _agree(self, member: ChainGraph, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""
@@ -199,7 +247,8 @@ class Inquiry(NamedTuple):
         nodes = skeleton.named({*near, *(p for node in (x, *near) for p in parents[node])})
         is_read = set(nodes).issubset(self.columns())  # unless the list of sets was cut short
         is_strong = members.labels.is_strong(skeleton.adjacent[x][end])
-        return estimate(self.x, y, nodes) if is_read and is_strong else None
+        found = estimate(self.x, y, nodes) if is_read and is_strong else None
+        return None if found and found.withheld else found
 
 
 def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:
@@ -208,6 +257,8 @@ def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:
     def strength(y: str) -> tuple[float, float]:
         # The last digits vary with the machine, and must not break ties.
         low, high = (float(f"{bound:.12g}") for bound in results[y].bounds)
+        if math.isinf(high):  # it has no number, so it comes last
+            return 1, 0
         return -max(low, -high, 0), -max(-low, high)
 
     return {y: results[y] for y in sorted(results, key=strength)}

@@ -15,6 +15,7 @@ from cgstrong.causal.bounds.results import Bounds
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.results import EstimateOptions
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.learning.bootstrap import relearned
@@ -47,8 +48,15 @@ def with_relearned(
     if learner.uses_tests and (wide := [n for n in data.names if data.variable(n).is_wide]):
         raise DataError(f"the tests take no category of more than two values: {show_list(wide)}")
     learner.prepare(data, known, budget)  # to refuse what `learn` would
+    # Each resample takes the model that the rows themselves chose.
+    is_flexible = any(
+        one.model == "flexible" for result in results.values() for one in result.effects
+    )
+    options = estimator.options._replace(flexible=is_flexible)
+    uneven = [y for y, result in results.items() if result.levels and estimator.doses(inquiry.x)]
+    inquiry = inquiry._replace(uneven=uneven)
     resamples = relearned(learner, data, known, count, jobs, budget)
-    found = list(_bounded(inquiry, resamples, known, estimator))
+    found = list(_bounded(inquiry, resamples, known, options))
     if len(found) < count:
         warn(f"only {len(found):,} of {count:,} resamples gave bounds")
     if 2 * len(found) < count:
@@ -87,15 +95,16 @@ def _bounded(
     inquiry: Inquiry,
     resamples: Iterable[tuple[Measurements, ChainGraph]],
     known: Constraints | None,
-    estimator: Estimator,
+    options: EstimateOptions,
 ) -> Iterator[dict[Case, tuple[float, float]]]:
     for data, graph in resamples:
         members = GraphClass(graph, known, inquiry.members.budget)
         sets = list(map(natural_order, sets_among(members, inquiry.x, inquiry.kind)))
-        again = Estimator(data, estimator.options, checked=None)
+        again = Estimator(data, options, checked=None)
         with suppress(DataError):
             ranges = inquiry._replace(members=members, sets=sets).ranges(again)
             for (y, _), (low, high) in list(ranges.items()):  # those of an outcome span all levels
                 least, most = ranges.get((y, None), (low, high))
                 ranges[y, None] = min(low, least), max(high, most)
-            yield ranges
+            if np.isfinite(list(ranges.values())).all():
+                yield ranges

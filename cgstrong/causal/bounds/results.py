@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cgstrong.causal.conclusion import Conclusion, Members
-from cgstrong.estimation.results import Estimate, Estimation, Interval
+from cgstrong.estimation.results import Estimate, Estimation, Interval, value_of
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.support.caveats import Caveat
@@ -65,11 +65,13 @@ class Bounds(Shown):
     def bounds(self) -> Interval:
         """The least and the greatest effect, with 0 for each that the graph makes 0.
 
-        If the list of sets was cut short, there is no bound on either side.
+        If the list of sets was cut short, or an estimate is withheld, there is no bound.
         """
         if self.is_zero:
             return 0.0, 0.0
-        return extremes(self.effects) if self.conclusion.complete else (-math.inf, math.inf)
+        if self.conclusion.withheld or not self.conclusion.complete:
+            return -math.inf, math.inf
+        return extremes(one for one in self.effects if not one.withheld)
 
     implied = bounds
 
@@ -111,8 +113,14 @@ class Bounds(Shown):
 
 
 def extremes(effects: Iterable[Estimate]) -> Interval:
-    """Return the least and the greatest effect, with 0 for each that the graph makes 0."""
-    values = [0.0 if one.vanishes else one.effect for one in effects]
+    """Return the least and the greatest effect, with 0 for each that the graph makes 0.
+
+    One that is withheld could be anything.
+    """
+    effects = list(effects)
+    if any(one.withheld for one in effects):
+        return -math.inf, math.inf
+    values = list(map(value_of, effects))
     return min(values), max(values)
 
 

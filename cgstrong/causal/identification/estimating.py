@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
-from cgstrong.causal.conclusion import Conclusion
+from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.other_ways import OtherWays, or_a_note
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.regressions import Regressions, set_within
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.data.table import few_values
+from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator, rejects_zero
-from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, figures_of
+from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, as_zero, figures_of, value_of
 from cgstrong.estimation.subgroups import Subgroups, subgroups
 from cgstrong.support.errors import DataError, GraphError
 from cgstrong.support.names import NodeNames, natural_order
-from cgstrong.support.notes import warn
+from cgstrong.support.notes import listening, warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import Suggestion, option, suggestion
 from cgstrong.support.wording import show, show_set
@@ -47,9 +50,7 @@ class Estimates:
                 conclusion = replace(conclusion, estimates=estimates)
             levels[belief] = replace(levels[belief], conclusion=conclusion)
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
-        if not estimator.how.is_linear and self._regressions.total:
-            asked = option("flexible" if estimator.how.among == "all" else "among")
-            warn(f"with {asked}, effects need not add up, so there is no indirect part")
+        self._compare_sets(levels[found.belief].conclusion)
         for belief, level in levels.items():
             conclusion = replace(
                 level.conclusion,
@@ -61,6 +62,17 @@ class Estimates:
             levels[belief] = replace(level, conclusion=conclusion)
         return replace(found, levels=FrozenDict(levels), varying=self._varying)
 
+    def _compare_sets(self, found: Conclusion) -> None:
+        """The answer is about to call other sets valid too, so they must give the same effect."""
+        if found.answer == "adjust" and found.given is None:
+            present = set(self._estimator.data.names)
+            sets = [
+                z for z in found.sets[:MOST_SETS_SHOWN] if z != found.adjust and present >= {*z}
+            ]
+            check_agreement(
+                self._estimator, found.estimates, self._question.outcome, sets, len(sets)
+            )
+
     def _with_further(self, belief: Belief, level: Level) -> Level:
         regressions = self._regressions
         found = self._with_alternatives(level.conclusion)
@@ -68,7 +80,7 @@ class Estimates:
         if belief in regressions.total:
             with or_a_note("the indirect part"):
                 found = self._with_total(found, regressions.total[belief])
-        if belief in regressions.within:
+        if belief in regressions.within and not found.withheld:
             found = self._with_subgroups(found, regressions.within[belief])
         if level.effects:
             found = replace(found, next=tuple(self._to_subgroups(belief, level.effects)))
@@ -94,7 +106,7 @@ class Estimates:
         nodes = tuple(node for node in self._in_full(nodes) if node != by)
         if nodes not in self._subgroups:
             self._subgroups[nodes] = subgroups(
-                self._estimator, question.treatments, question.outcome, nodes, by
+                self._estimator, found.estimates, question.outcome, nodes, by
             )
         estimates = []
         for one in found.estimates:
@@ -130,36 +142,57 @@ class Estimates:
     def _with_values(
         self, found: Conclusion, graphs: list[Agreement], complete: bool
     ) -> Conclusion:
+        groups = self._values(graphs, ())
+        if uneven := self._estimator.uneven(chain.from_iterable(groups)):
+            with listening(None):
+                groups = self._values(graphs, uneven)
+        values = [one for group in groups for one in group if not (found.doubts and one.vanishes)]
+        values.sort(key=lambda one: math.inf if one.withheld else value_of(one))
+        return replace(
+            found, estimates=tuple(values), complete=complete and len(groups) == len(graphs)
+        )
+
+    def _values(
+        self, graphs: list[Agreement], by_level: Sequence[str]
+    ) -> list[tuple[Estimate, ...]]:
         question, groups = self._question, []
         for one in graphs:
             nodes, causes = question.named(one.precise or ()), question.named(one.backdoor.causes)
             with or_a_note(f"the set {show_set(nodes)}"):
-                groups.append(self._adjusted(nodes, causes)[0] if causes else self._zeros())
-        values = [one for group in groups for one in group if not (found.doubts and one.vanishes)]
-        return replace(
-            found,
-            estimates=tuple(sorted(values, key=lambda one: 0 if one.vanishes else one.effect)),
-            complete=complete and len(groups) == len(graphs),
-        )
+                groups.append(
+                    self._adjusted(nodes, causes, by_level)[0] if causes else self._zeros(by_level)
+                )
+        return groups
 
-    def _zeros(self) -> tuple[Estimate, ...]:
+    def _zeros(self, by_level: Sequence[str]) -> tuple[Estimate, ...]:
         """A graph without a causal path gives 0 for each treatment and level, with no data."""
-        variables = map(self._estimator.data.variable, self._question.treatments)
+        estimator = self._estimator
         return tuple(
-            self._estimator.zero(x.name, level)
-            for x in variables
-            for level in x.levels[1:] or [None]
+            estimator.zero(x, level)
+            for x in self._question.treatments
+            for level in (
+                estimator.doses(x) if x in by_level else estimator.data.variable(x).levels
+            )[1:]
+            or [None]
         )
 
     def _in_full(self, nodes: NodeNames) -> NodeNames:
         """Every set is valid only beside the selected nodes, so one that varies must be in it."""
         return tuple(natural_order({*nodes, *self._varying}))
 
-    def _adjusted(self, nodes: NodeNames, causes: NodeNames) -> tuple[tuple[Estimate, ...], bool]:
-        """Return the estimates, and whether the data reject the 0 of any that is no cause."""
+    def _adjusted(
+        self, nodes: NodeNames, causes: NodeNames, by_level: Sequence[str] | None = None
+    ) -> tuple[tuple[Estimate, ...], bool]:
+        """Return the estimates, and whether the data reject the 0 of any that is no cause.
+
+        Unless the treatments `by_level` are named, the rows tell which need an effect by value.
+        """
         question, estimator = self._question, self._estimator
-        found = estimator.effects(question.treatments, question.outcome, self._in_full(nodes))
-        estimates = [replace(one, vanishes=one.treatment not in causes) for one in found.values()]
+        asked = question.treatments, question.outcome, self._in_full(nodes)
+        found = estimator.effects(*asked, by_level or ()).values()
+        if by_level is None and (uneven := estimator.uneven(found)):
+            found = estimator.effects(*asked, uneven).values()
+        estimates = [one if one.treatment in causes else as_zero(one) for one in found]
         zeros = [one for one in estimates if one.vanishes]
         is_rejected = any(rejects_zero(zero, estimator.level, len(zeros)) for zero in zeros)
         return tuple(estimates), is_rejected
@@ -175,11 +208,19 @@ class Estimates:
     def _with_total(self, direct: Conclusion, whole: Conclusion) -> Conclusion:
         """Add the total effect to a direct one, and their difference."""
         (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
-        if estimator.data.variable(x).is_wide:
+        (total, *others), _ = self._adjusted(whole.adjust or (), (x,))
+        if others or direct.estimates[1:]:
             raise DataError(f"{show(x)} has more than two levels")
-        (total,), _ = self._adjusted(whole.adjust or (), (x,))
+        if total.reason:
+            raise DataError(total.reason)
         found = replace(direct, total=replace(whole, estimates=(total,), adjust=total.adjust))
-        if not estimator.how.is_linear:
+        if direct.withheld:
+            return found
+        if estimator.how.among == "treated":
+            warn(f"with {option('among')}, effects need not add up, so there is no indirect part")
+            return found
+        if any(one.varies_with or one.curve for one in direct.estimates):
+            warn("the direct effect varies, so effects do not add up and there is no indirect part")
             return found
         if direct.answer == "adjust":
             steps = (x, y, total.adjust), (x, y, direct.estimates[0].adjust)

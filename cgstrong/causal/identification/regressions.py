@@ -59,6 +59,8 @@ class Regressions:
                     self.total[belief] = replace(start, adjust=question.named(total.precise or ()))
             if each_set:
                 self.each[belief] = level.conclusion.sets[:MOST_SETS_SHOWN]
+            if belief == found.belief and found.given is None:  # to check that they agree
+                self.wanted.update(*level.conclusion.sets[:MOST_SETS_SHOWN])
             is_shown = each_set or belief == found.belief
             if is_shown and level.conclusion.answer == "several":
                 self.values[belief] = _one_for_each_value(question, belief)

@@ -47,11 +47,24 @@ def _requiring(edges: Sequence[Edge], text: str) -> Iterator[Suggestion]:
         yield suggestion(text.format(which), require="; ".join(map(str, edges)))
 
 
+def without_a_number(found: Conclusion) -> Iterator[Suggestion]:
+    """Yield what can be done if an estimate is withheld, which is never to drop a confounder."""
+    first = found.withheld[0]
+    if first.instead:
+        yield suggestion("For the effect among the treated alone, pass", among="treated")
+    elif first.withheld == "overlap":
+        x = show(first.treatment)
+        yield suggestion(f"If {x} varies within some kinds of row, keep only those.")
+
+
 def after_identify(
     found: Conclusion, question: Question, *, is_chosen: bool
 ) -> Iterator[Suggestion]:
     """Yield the steps after `identify`. A belief `is_chosen` if the user named it."""
     members = question.members
+    if found.withheld:
+        yield from without_a_number(found)
+        return
     if found.answer in ("adjust", "alternative") and found.estimation is None:
         yield DATA
     if found.answer == "no_set":

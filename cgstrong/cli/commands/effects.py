@@ -72,6 +72,7 @@ def identify(source: Source, **asked: Any) -> Answer:
         asked["each_set"] = True
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
+    source.answer_is(not found.conclusion.withheld)
     if "members" in asked:
         lead = found.conclusion
         source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
@@ -116,6 +117,7 @@ def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) 
     asked.update(each_set=source.settings.format not in ("text", "table"), jobs=resampling_jobs)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
+    source.answer_is(not any(one.conclusion.withheld for one in (found.bounds or {}).values()))
     return adjustment_answer(found, source.settings.format)
 
 

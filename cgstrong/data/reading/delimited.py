@@ -32,6 +32,7 @@ from cgstrong.data.reading.rows import (
     starts_a_remark,
     without_quoted,
 )
+from cgstrong.data.source import spellings_in_text
 from cgstrong.data.table import Table
 from cgstrong.support.decoding import decode_pieces, tidy
 from cgstrong.support.errors import DataError
@@ -82,7 +83,9 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     taken.add(outline.header.line or 0)
     remarks = [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
     _account_for_lines(parser, remarks, len(frame))
-    return outline.table(frame, style, parser.last_row)
+    table = outline.table(frame, style, parser.last_row)
+    table.spellings = spellings_in_text(table, opened())
+    return table
 
 
 def _columns(

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import Estimate, Sensitivity
+from cgstrong.estimation.results import Estimate, Sensitivity, value_of
 from cgstrong.report.figures import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.support.suggestions import option
 from cgstrong.support.wording import figure, in_words, show
 
 _UNBOUNDED = "could explain all that is left of one of them"
@@ -24,32 +23,26 @@ def share(value: float) -> str:
 
 def hidden_confounder(found: Conclusion) -> Iterator[str]:
     """Say how strong one must be to remove the weakest estimate, unless some graph gives 0."""
-    estimates = [one for one in found.estimates if not one.vanishes]
-    are_values = found.answer == "several" and found.complete
+    estimates = [one.instead or one for one in found.estimates if not one.vanishes]
+    are_values = found.answer == "several" and found.complete and not found.withheld
     is_due = found.answer == "adjust" or (are_values and len(estimates) == len(found.estimates))
     if not (estimates and is_due):
         return
-    if all(one.sensitivity is None and one.stderr != 0 for one in estimates):
-        asked = option("flexible") if found.among == "all" else option("among", "treated")
-        yield (
-            "How strong a hidden confounder would have to be is not shown, as its formula is for "
-            f"a linear regression, and does not hold with {asked}."
-        )
-    elif known := [(one.sensitivity, one) for one in estimates if one.sensitivity]:
+    if known := [(one.sensitivity, one) for one in estimates if one.sensitivity]:
         # An estimate that is within chance of 0 is no finding to defend, if there are others.
         figures, one = min(known, key=lambda pair: (pair[0].to_interval == 0, pair[0].to_zero))
         yield _sentence(found, one, figures, bool(estimates[1:]))
 
 
 def _sentence(found: Conclusion, one: Estimate, figures: Sensitivity, has_others: bool) -> str:
-    which = f"the estimate of {figure(one.effect)}" if has_others else "the estimate"
+    which = f"the estimate of {figure(value_of(one))}" if has_others else "the estimate"
     aim = f"To bring {which} to 0" if has_others else "To remove the effect"
     if figures.to_interval == 0:
         aim = f"The interval includes 0 already, and to bring {which} itself to 0"
     x = show(one.treatment) + (f" = {show(one.level)}" if one.level and has_others else "")
     clauses = []
     if figures.like and (first := figures.like[0]).effect is not None:
-        verb = "leave" if first.effect * one.effect > 0 else "reverse it, to"
+        verb = "leave" if first.effect * value_of(one) > 0 else "reverse it, to"
         clauses.append(f"one as strong as {show(first.node)} could {verb} {figure(first.effect)}")
     if unbounded := in_words(map(show, unbounded_nodes(figures)), "or"):
         clauses.append(f"one as strong as {unbounded} {_UNBOUNDED}")

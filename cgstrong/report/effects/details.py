@@ -9,7 +9,7 @@ from cgstrong.estimation.results import Estimate, Overlap
 from cgstrong.report.effects.confounding import (
     sensitivity_lines,
 )
-from cgstrong.report.figures import between, contrast, degrees_of_freedom, interval_name
+from cgstrong.report.figures import between, contrast, counted, degrees_of_freedom, interval_name
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.wording import figure, listed, p_value, plural, show
 
@@ -23,7 +23,8 @@ def detail_lines(one: Estimate, level: float) -> Iterator[str]:
     dropped = f"{one.dropped:,} more" if one.dropped else "none"
     freedom = degrees_of_freedom(one.df)
     yield f"{p_value(one.p)}, with {freedom}. It uses {rows}, and drops {dropped}."
-    yield f"Crude contrast, with no adjustment: {figure(one.crude or 0)}."
+    if one.crude is not None:
+        yield f"Crude contrast, with no adjustment: {figure(one.crude)}."
     ratios = (
         ("Risk", one.risk_ratio, one.risk_ratio_interval),
         ("Odds", one.odds_ratio, one.odds_ratio_interval),
@@ -33,7 +34,7 @@ def detail_lines(one: Estimate, level: float) -> Iterator[str]:
             yield f"{name} ratio {figure(ratio)} ({interval_name(level)} {between(ends)})."
     yield from sensitivity_lines(one.sensitivity, level)
     if one.formula:
-        yield f"As a linear regression: {one.formula}"
+        yield f"As a regression: {one.formula}"
 
 
 def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Section]:
@@ -63,6 +64,30 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
             f"{show(found.by or '')} is not in the graph. This assumes that the treatment does not "
             "cause it, and that it opens no path between treatment and outcome."
         )
+
+
+def curve_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Section]:
+    """Yield the mean outcome at some values of each treatment whose effect is no straight line."""
+    for one in (one for one in estimates if not one.vanishes):
+        if points := one.curve:
+            # Doses far from 0, such as years, need more digits to stay apart.
+            apart = (
+                n for n in range(4, 17) if len({f"{p.at:.{n}g}" for p in points}) == len(points)
+            )
+            digits = next(apart, 17)
+            rows = [
+                (f"{point.at:.{digits}g}", figure(point.mean), between(point.interval))
+                for point in points
+            ]
+            columns = *curve_headings(found, one), interval_name(found.level)
+            yield TextTable(columns, rows, (0, 1, 2))
+
+
+def curve_headings(found: Conclusion, one: Estimate) -> tuple[str, str]:
+    """Name the doses of a curve, and its means."""
+    outcome = counted(found.outcome or "", found.outcome_level)
+    heading = outcome.removeprefix("the ") if found.outcome_level else f"mean of {outcome}"
+    return f"{show(one.treatment)} set to", heading
 
 
 def balance_sections(overlap: Overlap) -> Iterator[Section]:

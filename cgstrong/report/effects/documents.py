@@ -28,14 +28,17 @@ _ASSUMPTIONS = {
 }
 _OF_EVERY_ESTIMATE = (
     *("treatment", "effect", "stderr", "interval", "adjust", "vanishes", "samples"),
-    *("p", "df", "dropped", "crude", "formula"),
+    *("p", "df", "dropped", "crude", "formula", "model", "linear", "withheld"),
 )
 # Each group of keys is there only if its first has a value.
 _OF_SOME_ESTIMATES = (
     ("level", "reference"),
     ("mean", "sd"),
     ("clusters",),
-    ("risks", "risk_ratio", "risk_ratio_interval", "odds_ratio", "odds_ratio_interval"),
+    ("risks", "risk_ratio", "risk_ratio_interval", "odds_ratio", "odds_ratio_interval", "e_value"),
+    ("reason",),
+    ("allows",),
+    ("labels",),
     ("varies_with",),
 )
 
@@ -67,6 +70,8 @@ def _estimate_entry(one: Estimate) -> dict[str, Any]:
             keys += group
     entry = {key: rounded(getattr(one, key)) for key in keys}
     entry["sensitivity"] = sensitivity_entry(one.sensitivity)
+    entry["instead"] = one.instead and _estimate_entry(one.instead)
+    entry["curve"] = one.curve and [dict(zip(at._fields, rounded(at))) for at in one.curve]
     if one.subgroups:
         entry["subgroups"] = [dict(zip(part._fields, rounded(part))) for part in one.subgroups]
         entry["p_differ"] = rounded(one.p_differ)
@@ -126,7 +131,11 @@ def _level_entry(level: Level) -> Nested:
         entry["two_stage"] = _two_stage_entry(level.two_stage)
     if level.alternatives:
         entry["alternatives"] = [
-            {key: rounded(value) for key, value in asdict(one).items() if value is not None}
+            {
+                key: rounded(value)
+                for key, value in asdict(one).items()
+                if value is not None and (value or key not in ("allows", "labels"))
+            }
             for one in level.alternatives
         ]
     if level.contradicted:
@@ -199,7 +208,9 @@ def _bounds_entry(result: Bounds, latent: Collection[str]) -> dict[str, Any]:
         ]
     else:
         entry["sets"] = list(map(with_set, result.effects))
-        if result.conclusion.complete:
+        if result.conclusion.withheld:
+            entry.update(bounds=None, interval=None, verdict=result.verdict)
+        elif result.conclusion.complete:
             entry.update(bounds=rounded(result.bounds), interval=rounded(result.interval))
             entry["verdict"] = result.verdict
         if result.relearned:

@@ -25,7 +25,13 @@ from cgstrong.report.effects.confounding import (
     benchmark_sections,
     sensitivity_entry,
 )
-from cgstrong.report.effects.details import balance_sections, detail_lines, subgroup_sections
+from cgstrong.report.effects.details import (
+    balance_sections,
+    curve_headings,
+    curve_sections,
+    detail_lines,
+    subgroup_sections,
+)
 from cgstrong.report.effects.texts import basis, headline, values_table
 from cgstrong.report.figures import contrast, estimated, rounded
 from cgstrong.report.tables import Lead, Section, as_html
@@ -58,7 +64,8 @@ class Drawing:
         nodes = next(iter(self._sets(level)), ())
         kinds = dict.fromkeys(self._blocked(nodes), "blocked")
         kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
-        remarks, marks = list(sentences.caption(level.conclusion)), {}
+        say = sentences.answer if _is_withheld(level.conclusion) else sentences.caption
+        remarks, marks = list(say(level.conclusion)), {}
         for way in _ways(level.conclusion)[:1]:  # the others may need other controls
             method, own, nodes = _parts(way)
             marks[method] = own
@@ -118,6 +125,8 @@ class Drawing:
         found = level.conclusion
         if found.adjust is None or level.precise is None:
             return []
+        if _is_withheld(found):  # another set would give the number that cannot be had
+            return [found.adjust]
         precise = tuple(natural_order({*level.precise, *self._found.varying}))
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
@@ -155,10 +164,9 @@ class Drawing:
             ours = [one for one in level.effects if one.adjust == nodes]
             ours = ours or [one for one in level.by_set if one.adjust == nodes]
             estimates = [
-                self._estimate(
-                    one, contrast(one.treatment, one.level, one.reference) if ours[1:] else ""
-                )
+                self._estimate(one.instead or one, _cause(one, bool(ours[1:])))
                 for one in ours
+                if one.instead or not one.withheld
             ]
             chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
@@ -183,18 +191,29 @@ class Drawing:
         """Return the further figures of one set's estimates, and the overlap if they have one."""
         lines: list[Section] = []
         for one in estimates:
-            if estimates[1:]:
-                lines.append(Lead(contrast(one.treatment, one.level, one.reference)))
-            lines += detail_lines(one, found.level)
-        plotted = [one for one in estimates if one.sensitivity and not one.vanishes]
+            own = list(detail_lines(_bare(one).instead or one, found.level))
+            if own and (cause := _cause(one, bool(estimates[1:]))):
+                lines.append(Lead(cause if estimates[1:] else cause.capitalize()))
+            lines += own
+        shown = [one.instead or one for one in estimates if not one.vanishes]
+        plotted = [one for one in shown if one.sensitivity]
         details: dict[str, Any] = {
             "details": _markup([*lines, *subgroup_sections(found, estimates)]),
             "confounding": list(map(self._contours, plotted[:_MOST_PLOTS])),
+            "curves": [self._curve(found, one) for one in shown if one.curve],
         }
-        if not (estimates and (overlap := estimates[0].overlap)):
+        if not (estimates and (overlap := (estimates[0].instead or estimates[0]).overlap)):
             return details
         balance = as_html(balance_sections(overlap), len(overlap.balance))
         return {**details, "balance": balance, "chances": rounded(overlap[:2], 3)}
+
+    def _curve(self, found: Conclusion, one: Estimate) -> dict[str, Any]:
+        """Return what the plot of the mean outcome against the dose needs."""
+        return {
+            "axes": curve_headings(found, one),
+            "points": [[point.at, point.mean, *point.interval] for point in one.curve or ()],
+            "table": _markup(curve_sections(found, [one])),
+        }
 
     def _contours(self, one: Estimate) -> dict[str, Any]:
         """Return what the plot of an estimate against a hidden confounder needs."""
@@ -204,6 +223,7 @@ class Drawing:
             "cause": contrast(x, one.level, one.reference),
             "axes": [show(x), show(y)],
             "effect": rounded(one.effect, 6),
+            "is_risk": bool(one.outcome_level and (one.level or one.risks)),
             **(sensitivity_entry(one.sensitivity) or {}),
             "table": _markup(benchmark_sections(one.sensitivity, x, y)),
         }
@@ -218,6 +238,7 @@ class Drawing:
     def _sentences(self, found: Conclusion) -> dict[str, str]:
         """Return what stands above the graph, and what stands at the foot of the page."""
         level = self._found.levels[cast(Belief, found.belief)]
+        found = replace(found, estimates=tuple(map(_bare, found.estimates)))
         said = *headline(found, level), *sentences.warnings(found)
         return {
             "answer": _markup(with_record(said, self._found.learned)),
@@ -228,6 +249,22 @@ class Drawing:
         low, high = one.interval or (one.effect, one.effect)
         text = estimated(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
+
+
+def _is_withheld(found: Conclusion) -> bool:
+    return bool(found.withheld) and found.answer != "zero"
+
+
+def _bare(one: Estimate) -> Estimate:
+    """Leave out the figures that a reader could take for an effect that is withheld."""
+    return replace(one, instead=one.instead and replace(one.instead, linear=None, crude=None))
+
+
+def _cause(one: Estimate, has_others: bool) -> str:
+    """Tell an estimate from the others of its set, or from the one that it stands in for."""
+    if one.instead:
+        return "among the treated"
+    return contrast(one.treatment, one.level, one.reference) if has_others else ""
 
 
 def _ways(found: Conclusion) -> list[TwoStage | Alternative]:

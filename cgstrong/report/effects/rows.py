@@ -28,18 +28,19 @@ from cgstrong.support.wording import show_set
 COLUMNS = (
     *("treatment", "outcome", "members", "answer", "role", "adjust", "level", "reference"),
     *("effect", "stderr", "low", "high", "p", "df", "samples", "dropped", "clusters", "crude"),
+    *("model", "linear", "withheld"),
     *("vanishes", "contradicted", "bound_low", "bound_high", "relearned_low", "relearned_high"),
     *("mean", "sd", "by", "subgroup", "p_differ"),
     *("through", "then_adjust", "first_stage_f", "p_agree"),
     *("outcome_level", "risk_reference", "risk_level"),
-    *("risk_ratio", "risk_ratio_low", "risk_ratio_high"),
+    *("risk_ratio", "risk_ratio_low", "risk_ratio_high", "e_value"),
     *("odds_ratio", "odds_ratio_low", "odds_ratio_high"),
     *("to_zero", "to_interval", "like", "like_effect", "unbounded"),
     *("direct", "given", "valid", "errors", "among", "formula", "warnings", "conclusion"),
 )
 _AS_THEY_ARE = (
     *("p", "df", "dropped", "clusters", "crude", "formula", "p_differ"),
-    *("risk_ratio", "odds_ratio"),
+    *("risk_ratio", "odds_ratio", "e_value", "model", "linear", "withheld"),
 )
 Cells = dict[str, object]  # by column; those that are left out stay empty
 _ZERO: Cells = {"effect": 0.0, "vanishes": True}
@@ -148,11 +149,13 @@ def _of_values(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Cel
     """Yield the effect, or each value that it may have, with the bounds that those give."""
     role = "estimate" if found.is_identified else "possible"
     for group in sentences.by_contrast(estimates):
-        bounds = extremes(group) if found.complete else None
+        bounds = extremes(group) if found.complete and not found.withheld else None
         if found.answer == "zero":
             bounds = 0.0, 0.0
         for one in group:
             yield {**_as_concluded(role, one, found), **_ends("bound", bounds)}
+            if one.instead and role == "estimate":
+                yield {**_cells("instead", one.instead), "among": "treated"}
 
 
 def _as_concluded(role: str, one: Estimate, found: Conclusion) -> Cells:
@@ -209,6 +212,7 @@ def _of_other_way(way: TwoStage | Alternative) -> Cells:
     if isinstance(way, TwoStage):
         cells.update(role="two_stage", through=show_set(way.instruments))
         cells.update(adjust=show_set(way.adjust), p=way.p, df=way.df, p_agree=way.p_agree)
+        cells.update(model=way.model, linear=way.linear)
     else:
         cells.update(role=way.method, through=show_set([way.node]), adjust=show_set(way.given))
         if way.then_given is not None:

@@ -6,9 +6,11 @@ A text has the answer, then warnings, then what it is based on, then the next st
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import Alternative, Estimate, TwoStage
+from cgstrong.estimation.results import Alternative, Estimate, TwoStage, value_of
 from cgstrong.graph import Edge
 from cgstrong.report.figures import (
     between,
@@ -49,8 +51,8 @@ _ASSUMED = {
 _NEEDS = {
     "instrument": (
         "An instrument must affect the outcome only through the treatment, and share no hidden "
-        "cause with the outcome. If the effect varies, this is the effect among compliers (the "
-        "LATE): those whose treatment the instrument changes."
+        "cause with the outcome. If the effect varies, this is a weighted average among compliers: "
+        "those whose treatment the instrument changes."
     ),
     "mediator": (
         "A mediator must carry all of the effect, and share no hidden cause with the treatment or "
@@ -72,6 +74,11 @@ def in_one_line(found: Conclusion) -> str:
 
 
 def _answer(found: Conclusion) -> Iterator[str]:
+    if found.withheld and found.answer != "zero":
+        yield from _withheld(found)
+        if found.given is not None and not found.valid:
+            yield from islice(_tested(found), 2)
+        return
     if found.given is not None:
         yield from _tested(found)
         if not found.valid and found.answer in ("adjust", "several"):
@@ -92,6 +99,25 @@ def _answer(found: Conclusion) -> Iterator[str]:
         case _:
             yield from _several(found)
     yield reliance(found)
+
+
+def _withheld(found: Conclusion) -> Iterator[str]:
+    """The first line has no figure, as a reader would take that for the effect."""
+    first = found.withheld[0]
+    if found.answer != "adjust":
+        yield Lead(f"There are no bounds on the {_effect(found)}: {first.reason}.")
+        yield from _unsettled(found)
+        return
+    for one in found.withheld:
+        yield Lead(f"The {_effect(found, one)} cannot be estimated from these data: {one.reason}.")
+    standing = [one for one in found.estimates if not one.withheld]
+    yield from _estimates(replace(found, estimates=tuple(standing)))
+    if first.instead and found.estimation:
+        how = replace(found.estimation, among="treated")
+        yield from _estimates(replace(found, estimates=(first.instead,), estimation=how))
+    if standing or first.instead:
+        yield _controls(found, found.adjust or ())
+        yield reliance(found)
 
 
 def caption(found: Conclusion) -> Iterator[str]:
@@ -203,7 +229,7 @@ def zero(found: Conclusion) -> Iterator[str]:
             f"The 0 holds if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. "
             "Learning often gets such edges wrong."
         )
-        for group in by_contrast(found.estimates):
+        for group in by_contrast([one for one in found.estimates if not one.withheld]):
             values = in_words((estimated(one, found.level) for one in group), "or")
             yield f"In other equivalent graphs, the {_effect(found, group[0])} is {values}."
     elif found.contradicted:
@@ -248,6 +274,8 @@ def _estimates(found: Conclusion) -> Iterator[str]:
             value = f"0 in this graph; the data give {value}"
         chance = "" if found.outcome_level is None else f", or {in_points(one)}"
         yield _headed(f"{_effect(found, one)}: {value}{chance}.")
+        if one.curve:
+            yield "That is the average slope. The effect is no straight line."
 
 
 def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[str]:
@@ -377,7 +405,7 @@ def by_contrast(estimates: Sequence[Estimate]) -> list[list[Estimate]]:
 
 def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
     """Yield the values of one treatment and level, or their range."""
-    values = sorted(0.0 if one.vanishes else one.effect for one in group)
+    values = sorted(map(value_of, group))
     distinct = list({figure(value): value for value in values}.values())
     is_listed = found.answer == "several" and len(distinct) <= _MOST_VALUES
     shown, start = (distinct, "") if is_listed else ([values[0], values[-1]], "between ")
@@ -413,20 +441,11 @@ def warnings(found: Conclusion) -> Iterator[str]:
     if found.contradicted and (found.answer != "zero" or found.doubts):
         yield Warned("The data reject an effect of 0 that the graph implies.")
     yield from warnings_of(found.warnings)
-    told = {
-        found.by,
-        *(name for one in found.warnings or () if one.kind == "curved" for name in one.columns),
-    }
     modifiers = (
         found.estimates[0].varies_with if found.answer == "adjust" and found.estimates else ()
     )
-    if not told.issuperset(modifiers):
-        # One of several slopes can take in part of the others' effects, and is then no average.
-        so = (
-            "no one number holds for all rows"
-            if found.estimates[1:]
-            else "this estimate is an average"
-        )
+    if set(modifiers) - {found.by}:
+        so = "each estimate is an average" if found.estimates[1:] else "this estimate is an average"
         yield f"The effect varies with {listed(modifiers)}, so {so}."
 
 

@@ -6,15 +6,17 @@ Each has the answer, then warnings, then what it is based on, then the next step
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.estimation.results import Estimate
+from cgstrong.estimation.results import Estimate, value_of
 from cgstrong.graph import Edge
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import hidden_confounder
-from cgstrong.report.effects.details import subgroup_sections
+from cgstrong.report.effects.details import curve_sections, subgroup_sections
 from cgstrong.report.figures import (
     between,
     contrast,
@@ -22,10 +24,11 @@ from cgstrong.report.figures import (
     estimated,
     interval_name,
     method,
+    models_used,
     span,
     warnings_of,
 )
-from cgstrong.report.tables import Section, TextTable, first_rows, in_blocks, room_for
+from cgstrong.report.tables import Section, Span, TextTable, first_rows, in_blocks, room_for
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.suggestions import is_shell, option
@@ -42,6 +45,7 @@ def identification_text(found: Identification) -> Iterator[Section]:
         headline(lead, level),
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
+        curve_sections(lead, lead.estimates if lead.answer == "adjust" else ()),
         values_table(lead),
         basis(lead, level, found),
         sentences.next_steps(lead),
@@ -71,7 +75,9 @@ def _parts(found: Conclusion, level: Level, indirect: Estimate) -> str:
         limits.append(f"if the direct effect is adjusted for {listed(level.effects[0].adjust)}")
     if limits:
         return f". The indirect part is {part}, {', '.join(limits)}"
-    return f": {figure(level.effects[0].effect if level.effects else 0)} direct and {part} indirect"
+    return (
+        f": {figure(value_of(level.effects[0]) if level.effects else 0)} direct and {part} indirect"
+    )
 
 
 def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Section]:
@@ -85,29 +91,36 @@ def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Se
         and not _is_cut(found)
     ):
         yield "The list of sets is cut short."
-    if found.given is None and not level.effects and level.precise not in (None, found.adjust):
+    if found.given is None and not found.estimates and level.precise not in (None, found.adjust):
         yield f"Adjusting for {listed(level.precise or ())} tends to be more precise."
     further = filter(None, [level.total, found.two_stage])
     made = [
         one
-        for one in (*found.estimates, *sentences.beside_two_stage(found), *further)
+        for one in (
+            *_made(found.estimates),
+            *sentences.beside_two_stage(found),
+            *further,
+        )
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
     if made or not asked.varying:
         yield from _selection(asked)
     if made and (how := found.estimation):
-        shape = " and assumes a linear model" if how.is_linear else ""
+        models = list(models_used(made))
+        shape = "" if any(one.allows for one in made) else " and assumes a linear model"
         if rows := _rows(one.samples for one in made):
             yield f"The estimate uses {rows}{shape}. {method(how, made)}"
+            if models:
+                yield " ".join(models)
         else:
             yield f"The estimate takes the covariance as exact{shape}."
-    elif found.answer in ("adjust", "alternative"):
+    elif found.answer in ("adjust", "alternative") and not found.withheld:
         yield "All this assumes a linear model."
 
 
 def _other_sets(found: Conclusion, sets: Iterable[NodeNames], attribute: str) -> Iterator[Section]:
     """Name the further valid `sets`, of which a Python caller finds all in some `attribute`."""
-    if found.answer != "adjust" or found.given is not None:
+    if found.answer != "adjust" or found.given is not None or found.withheld or found.sets_disagree:
         return
     if found.sets[MOST_SETS_SHOWN:] and not _is_cut(found):
         rows = ((sentences.adjusting_for(found, z),) for z in sets if z != found.adjust)
@@ -120,6 +133,12 @@ def _other_sets(found: Conclusion, sets: Iterable[NodeNames], attribute: str) ->
         whole = option("format", "table") if is_shell() else attribute
         more = f" {whole} lists more." if _is_cut(found) else ""
         yield f"It is also valid to {'; or to '.join(ways)}.{more}"
+
+
+def _made(estimates: Iterable[Estimate]) -> list[Estimate]:
+    """Return those that have a number. The line is no comparison where it is withheld."""
+    shown = (replace(one.instead, linear=None) if one.instead else one for one in estimates)
+    return [one for one in shown if not one.withheld]
 
 
 def _is_cut(found: Conclusion) -> bool:
@@ -151,23 +170,31 @@ def values_table(found: Conclusion) -> list[TextTable]:
 def _table(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
     """Return each set with its estimate. The effects that the graph makes 0 share a row."""
     has_causes, at = len({(one.treatment, one.level) for one in effects}) > 1, found.at
-    spans = {}
+    spans: dict[tuple[str, ...], Span] = {}
     for one in effects:
-        effect, interval = (0.0, None) if one.vanishes else (one.effect, one.interval)
+        effect, interval = (
+            0.0 if one.withheld else value_of(one),
+            None if one.vanishes else one.interval,
+        )
         nodes = sentences.adjusting_for(found, one.adjust)
         if one.vanishes:
             has_own_mean = at is not None and found.outcome not in one.adjust
             nodes = f"{nodes} (no causal path)" if has_own_mean else "(no causal path)"
         row = [contrast(one.treatment, one.level, one.reference)] if has_causes else []
-        row += [nodes, figure(effect), between(interval) if interval else ""]
+        row += [
+            nodes,
+            "withheld" if one.withheld else figure(effect),
+            between(interval) if interval else "",
+        ]
         if at is not None:
-            row += [figure(one.mean or 0), figure(one.sd or 0)]
+            row += ["", ""] if one.withheld else [figure(one.mean or 0), figure(one.sd or 0)]
         spans[tuple(row)] = *(interval or (effect, effect)), effect, effect
     words = ["of", "adjust for"] if has_causes else ["adjust for"]
     columns = [*words, "effect", interval_name(found.level)]
     if at is not None:
         columns += [f"mean at {at:g}", "sd"]
-    return TextTable(columns, list(spans), range(len(words), len(columns)), list(spans.values()))
+    drawn = [] if any(one.withheld for one in effects) else list(spans.values())
+    return TextTable(columns, list(spans), range(len(words), len(columns)), drawn)
 
 
 def sets_text(found: Adjustment) -> Iterator[Section]:
@@ -197,20 +224,35 @@ def bounds_text(
     found = results[0].conclusion
     assert found.estimation
     rows = _rows(count for result in results for count in result.samples)
+    shown = results[0].effects if found.estimates[1:] or not found.estimates else found.estimates
+    if is_ranking:
+        shown = tuple(one for result in results for one in result.effects)
+    made = _made(shown)
     tables = [_ranking(results)] if is_ranking else _tables(results[0])
     return in_blocks(
-        _bounds_lines(results[0]),
+        chain(_withheld_outcomes(results), _bounds_lines(results[0])),
         [*contradictions(results), *warnings_of(warnings)],
         *tables,
-        [f"From {rows}. {method(found.estimation, found.estimates)}"] if rows else [],
+        curve_sections(found, found.estimates if found.answer == "adjust" else ()),
+        [" ".join([f"From {rows}.", method(found.estimation, made), *models_used(made)])]
+        if rows and made
+        else [],
         sentences.next_steps(found),
     )
+
+
+def _withheld_outcomes(results: Sequence[Bounds]) -> Iterator[str]:
+    """A ranking ends with the outcomes that have no number, but must start by saying so."""
+    withheld = [one.conclusion for one in results if one.conclusion.withheld]
+    if withheld and not results[0].conclusion.withheld:
+        names = listed([one.outcome or "" for one in withheld])
+        yield f"There is no estimate for {names}: {withheld[0].withheld[0].reason}."
 
 
 def contradictions(results: Iterable[Bounds]) -> Iterator[str]:
     """Say where the data reject a 0 that the graph implies."""
     for result in (one for one in results if one.contradictions):
-        worst = max(result.contradictions, key=lambda one: abs(one.effect) / (one.stderr or 1))
+        worst = max(result.contradictions, key=lambda one: abs(one.effect or 0) / (one.stderr or 1))
         slope = estimated(worst, result.conclusion.level)
         of = "" if worst.level is None else f" of {_cause(worst)}"
         x, y = show(worst.treatment), show(result.conclusion.outcome or "")
@@ -225,7 +267,8 @@ def _bounds_lines(result: Bounds) -> Iterator[str]:
     found = result.conclusion
     yield from sentences.answer(found)
     yield from hidden_confounder(found)
-    if found.answer == "adjust" and len(result.effects) > len(found.estimates):
+    is_sound = not (found.withheld or found.sets_disagree)
+    if found.answer == "adjust" and is_sound and len(result.effects) > len(found.estimates):
         yield "Each set estimates that same effect. The estimates differ by sampling error."
     for one in by_level(result):
         of = f" of {_cause(one.effects[0])}" if result.levels else ""
@@ -255,32 +298,43 @@ def _ranking(outcomes: Sequence[Bounds]) -> Iterator[Section]:
     found = results[0].conclusion
     names = (counted(one.conclusion.outcome or "", one.outcome_level) for one in results)
     columns = {"outcome": [name.removeprefix("the ") for name in names]}
-    if (reference := results[0].reference) is not None:
+    if reference := next(filter(None, (one.reference for one in results)), None):
         heading = f"{show(found.treatments[0])}, against {show(reference)}"
-        columns[heading] = [show(one.effects[0].level or "") for one in results]
+        columns[heading] = [
+            show(level) if (level := one.effects[0].level) else "" for one in results
+        ]
     first_number = len(columns)
-    columns["bounds"] = [span(one.bounds) for one in results]
+    columns["bounds"] = [
+        "withheld" if one.conclusion.withheld else span(one.bounds) for one in results
+    ]
     if any(any(one.samples) for one in results):
-        intervals = [span(one.interval) if one.interval else "" for one in results]
+        intervals = [
+            span(one.interval) if one.interval and not one.conclusion.withheld else ""
+            for one in results
+        ]
         columns[interval_name(found.level)] = intervals
     if any(one.relearned for one in results):
         columns["relearned"] = [span(one.relearned) if one.relearned else "" for one in results]
     if found.at is not None:
         for key, heading in (("mean", f"mean at {found.at:g}"), ("sd", "sd")):
-            values = [[getattr(e, key) for e in one.effects] for one in results]
-            columns[heading] = [span((min(each), max(each))) for each in values]
+            values = [[getattr(e, key) for e in one.effects if not e.withheld] for one in results]
+            columns[heading] = [span((min(each), max(each))) if each else "" for each in values]
     numeric = range(first_number, len(columns))
     columns["identified"] = list(map(_in_short, results))
     spans = [(*(one.interval or one.bounds), *one.bounds) for one in results]
+    if any(one.conclusion.withheld for one in results):
+        spans = []
     yield "All outcomes, the surest effect first:"
     yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
 
 
 def _in_short(result: Bounds) -> str:
+    if withheld := result.conclusion.withheld:
+        return "no overlap" if withheld[0].withheld == "overlap" else "collinear"
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
     if doubts := result.conclusion.doubts:
         return f"0 if {in_words(doubts)} {is_or_are(len(doubts))} right"
     if result.if_arrow:
-        return f"0: correlated noise; {figure(result.if_arrow.effect)} if an arrow"
+        return f"0: correlated noise; {figure(result.if_arrow.effect or 0)} if an arrow"
     return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"

@@ -14,6 +14,7 @@ from tests.conftest import ASTHMA, noise
 from tests.estimation.test_instruments import table as instrumented
 from tests.estimation.test_sensitivity import TWO
 from tests.estimation.test_sensitivity import table as confounded
+from tests.formats.page.test_content import dosed, nested
 from tests.formats.studies import STUDIES, are_apart
 
 pytestmark = needs_browser
@@ -357,7 +358,7 @@ def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path)
     browser.get((tmp_path / "effect.html").as_uri())
     page = Page(browser)
     assert page.texts("#balance td")[:4] == ["z = b", "0.7500", "0.2500", "+1.15"]
-    assert "As a linear regression: y ~ x + C(z)" in page.one("#details").text
+    assert "As a regression: y ~ x + C(z)" in page.one("#details").text
     bars = browser.find_elements("css selector", "#chances .treated")
     drawn = [[float(bar.get_attribute(key)) for key in ("x", "height")] for bar in bars]
     assert drawn == [[101, pytest.approx(74 / 3)], [281, 74]]
@@ -430,3 +431,44 @@ def test_names_stay_text_on_the_page_of_an_effect(opened, browser, cli, tmp_path
 
 def test_a_graph_without_nodes(opened):
     assert opened("digraph {}").one("#counts").text.startswith("0 variables.")
+
+
+@pytest.fixture
+def answered(opened, browser, cli, put, tmp_path):
+    def open_page(frame, x="x", code=0):
+        put("d.csv", frame.rename(columns={"x": x}).to_csv(index=False))
+        asked = "-x", x, "-yy", "--data", "d.csv", "-o", "effect.html"
+        cli("identify", "-", *asked, stdin=f'z -> "{x}" -> y <- z', code=code)
+        browser.get((tmp_path / "effect.html").as_uri())
+        return Page(browser)
+
+    return open_page
+
+
+def test_the_curve_is_drawn_where_its_axes_say(answered, browser):
+    page = answered(frame := dosed(), "<img src=x>")
+
+    def read(selector, *keys):
+        found = browser.find_elements("css selector", f"#curves {selector}")
+        return np.array([[float(one.get_attribute(key)) for key in keys] for one in found])
+
+    across, up = (
+        np.poly1d(np.polyfit(read(kind, key)[:, 0], np.float64(page.texts(f"#curves {kind}")), 1))
+        for kind, key in ((".dose", "x"), (".mean", "y"))
+    )
+    curve, dots = cgstrong.estimate_effect(frame, "x", "y", "z").curve, read("circle", "cx", "cy")
+    drawn = np.column_stack([across(dots[:, 0]), up(dots[:, 1]), up(read(".interval", "y1", "y2"))])
+    assert drawn == pytest.approx(np.array([[*one[:2], *one.interval] for one in curve]), abs=1e-3)
+    assert (
+        "<img src=x> set to" in page.one("#curves svg").text.replace('"', ""),
+        page.texts("img"),
+    ) == (True, [])
+    browser.find_elements("css selector", "#beliefs input")[-1].click()
+    assert not page.one("#doses").is_displayed()
+
+
+def test_a_withheld_effect_shows_its_overlap_and_the_effect_among_the_treated(answered):
+    page = answered(nested(), code=1)
+    assert page.texts("#forest tbody td:first-child") == ["z; among the treated"]
+    assert page.one("#details").text.startswith("Among the treated")
+    assert (page.one("#chances").is_displayed(), page.one("#doses").is_displayed()) == (True, False)

@@ -160,13 +160,13 @@ def test_a_cause_in_no_tier_stands_above_its_effect(cli):
 
 def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli, put):
     x, m, y = noise(3, 300)
-    frame = pd.DataFrame({"x": x, "m": x + m, "y": (x + m) + x + 3 * x**2 + y})
-    put("d.csv", frame.to_csv(index=False))
-    asked = "-xx", "-yy", "--direct", "--data", "d.csv", "-f", "html"
+    frame = pd.DataFrame({"x": x, "m": x + m, "y": (x + m) + x + y})
+    put("d.csv", frame.loc[frame.index.repeat(4)].rename_axis("subject").to_csv())
+    asked = "-xx", "-yy", "--direct", "--linear", "--data", "d.csv", "-f", "html"
     page = cli("identify", "-", *asked, stdin="x -> m -> y <- x").stdout
     header = page.partition("<header>")[2].partition("</header>")[0]
     assert re.search(r"<p>Total effect [^<]* direct and [^<]* indirect\.</p>", header)
-    assert re.search(r'<p class="warning"[^>]*>Warning: y is not a straight line in x', header)
+    assert re.search(r'<p class="warning"[^>]*>Warning: Rows with the same subject', header)
 
 
 @pytest.mark.parametrize("gaps", [0, 100])
@@ -214,11 +214,67 @@ def test_the_page_of_an_effect_says_how_a_line_was_read(cli, options, meaning):
     assert f"an undirected edge means {meaning}.</p>" in page
 
 
+def page_of(cli, put, frame, graph="z -> x -> y <- z", kind="html", code=0):
+    asked = "-xx", "-yy", "--data", put("d.csv", frame.to_csv(index=False)), "-f", kind
+    return cli("identify", "-", *asked, stdin=graph, code=code).stdout
+
+
 def test_a_flag_on_the_page_is_set_as_code(cli, put):
+    frame = pd.DataFrame(noise(3, 100).T, columns=[*"zxy"]).rename_axis("subject").reset_index()
+    assert "<code>--cluster" in page_of(cli, put, frame.loc[frame.index.repeat(4)])
+
+
+def test_the_page_of_a_flexible_estimate_has_its_figure_and_no_formula(cli, put):
     z, x, y = noise(3, 300)
-    put("d.csv", pd.DataFrame({"z": z, "x": x + z**2, "y": y + 3 * z**2}).to_csv(index=False))
-    asked = "-xx", "-yy", "--data", "d.csv", "-f", "html"
-    assert (
-        "Pass <code>--flexible</code>."
-        in cli("identify", "-", *asked, stdin="z -> x -> y <- z").stdout
-    )
+    page = page_of(cli, put, pd.DataFrame({"z": z, "x": x + z**2, "y": y + 3 * z**2}))
+    (choice,) = content(page)["levels"][0]["choices"]
+    low, _, high = choice["estimates"][0]["span"]
+    assert -0.3 < low < 0 < high < 0.3
+    assert "allows for curves" in choice["basis"]
+    assert (choice["curves"], len(choice["confounding"])) == ([], 1)
+    assert "As a regression" not in page
+
+
+def dosed(start=0):
+    z, x, y = noise(3, 1500)
+    return pd.DataFrame({"z": z, "x": start + x + z, "y": (x + z) ** 2 + z + y})
+
+
+@pytest.mark.parametrize("start", [0, 20_000])
+def test_the_page_holds_the_curve(cli, put, start):
+    (choice,) = content(page_of(cli, put, dosed(start)))["levels"][0]["choices"]
+    (curve,) = choice["curves"]
+    assert (curve["axes"], len(curve["points"])) == (["x set to", "mean of y"], 10)
+    for at, mean, low, high in curve["points"]:
+        assert low < mean < high
+        assert mean == pytest.approx((at - start) ** 2, abs=0.25)
+    assert len(set(re.findall(r"<tr><td[^>]*>([^<]*)", curve["table"]))) == 10
+
+
+def nested():
+    """Only rows with a high z are treated, and the effect is z."""
+    z, x, y = noise(3, 3000)
+    x = 1 * ((z > 0.5) & (x > 0.3))
+    return pd.DataFrame({"z": z, "x": x, "y": 3 * z + x * z + y})
+
+
+@pytest.mark.parametrize("graph", ["z -> x -> y <- z", "x -> y <- z"])
+def test_a_withheld_effect_has_no_number_for_all_rows(cli, put, graph):
+    page = page_of(cli, put, frame := nested(), graph, code=1)
+    data = content(page)
+    (choice,) = data["levels"][data["lead"]]["choices"]
+    (one,) = choice["estimates"]
+    assert one["cause"] == "among the treated"
+    assert one["span"][0] < frame.z[frame.x == 1].mean() < one["span"][2]
+    assert [plot["effect"] for plot in choice["confounding"]] == [one["span"][1]]
+    assert choice["chances"][0][0] > 0.4 > choice["chances"][1][0]
+    assert f"{smf.ols('y ~ x + z', frame).fit().params['x']:.4g}" not in choice["basis"]
+    assert "Crude" not in choice["details"]
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_a_picture_says_that_the_effect_is_withheld(cli, put):
+    picture = page_of(cli, put, nested(), kind="svg", code=1)
+    said = " ".join(heights_in(picture))
+    assert "cannot be estimated from these data" in said
+    assert "adjust for z" not in said

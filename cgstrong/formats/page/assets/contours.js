@@ -23,7 +23,7 @@ function labeller(taken) {
   };
 }
 
-function contourPlot({ effect, to_zero: toZero, like, axes }) {
+function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
   const { left, top, size } = FRAME, sign = Math.sign(effect);
   const unit = Math.abs(effect) * Math.sqrt(1 - toZero) / toZero;
   const marked = like.filter((one) => one.effect !== null);
@@ -36,7 +36,8 @@ function contourPlot({ effect, to_zero: toZero, like, axes }) {
   const beside = ({ x, y }) => (width) => [0, -14, 14].flatMap((dy) => [1, -1].map((side) => ({ x: x + side * (width / 2 + 7), y: y + dy })));
   const named = marked.flatMap((one, index) => label(`${one.node} (${tidy(one.effect)})`, "", beside(dots[index])));
 
-  const far = Math.min(most, 0.9), largest = Math.max(unit * far / Math.sqrt(1 - far), Math.abs(effect));
+  const far = Math.min(most, 0.9), reach = Math.max(unit * far / Math.sqrt(1 - far), Math.abs(effect));
+  const largest = isRisk ? Math.min(reach, 1 + Math.abs(effect)) : reach; // no difference of risks passes 1
   const step = roundStep(largest / 8), values = [];
   for (let n = Math.ceil(Math.abs(effect) / step) - 1; Math.abs(effect) - n * step <= largest; n--) values.push(n * step);
   const curves = values.sort((u, v) => Math.abs(u) - Math.abs(v)).map((value) => {

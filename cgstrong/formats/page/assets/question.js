@@ -50,6 +50,33 @@ function plotChances([untreated, treated]) {
   byId("chances").replaceChildren(...bars(treated, "treated"), ...bars(untreated, "untreated"), axis, ...ticks);
 }
 
+// Round values that span some numbers, and the place of any number between two ends.
+function axisOver(values, from, to) {
+  const step = roundStep((Math.max(...values) - Math.min(...values) || 1) / 5);
+  const [first, last] = [Math.floor(Math.min(...values) / step), Math.ceil(Math.max(...values) / step)];
+  const ticks = Array.from({ length: last - first + 1 }, (_, n) => +((first + n) * step).toPrecision(12));
+  return [ticks, (value) => from + (to - from) * (value / step - first) / (last - first || 1)];
+}
+
+// The mean outcome against the dose, beside the same figures as a table.
+function curveSection({ axes, points, table }) {
+  const [left, right, top, bottom] = [72, 396, 12, 272];
+  const [doses, x] = axisOver(points.map(([dose]) => dose), left, right);
+  const [means, y] = axisOver(points.flatMap((point) => point.slice(1)), bottom, top);
+  const [across, up] = axes.map((name) => name.length > 40 ? `${name.slice(0, 39)}…` : name);
+  const picture = svg("svg", { viewBox: `0 0 ${right + 24} ${bottom + 44}`, role: "img", "aria-label": "The mean outcome at each dose" },
+    ...doses.flatMap((dose) => [svg("line", { x1: x(dose), x2: x(dose), y1: top, y2: bottom }), svg("text", { class: "dose", x: x(dose), y: bottom + 14 }, String(dose))]),
+    ...means.flatMap((mean) => [svg("line", { x1: left, x2: right, y1: y(mean), y2: y(mean) }), svg("text", { class: "mean", x: left - 8, y: y(mean) }, String(mean))]),
+    svg("text", { x: (left + right) / 2, y: bottom + 34 }, across),
+    svg("text", { transform: `translate(8 ${(top + bottom) / 2}) rotate(-90)` }, up),
+    svg("polyline", { points: points.map(([dose, mean]) => `${x(dose)},${y(mean)}`).join(" ") }),
+    ...points.flatMap(([dose, mean, low, high]) => [
+      svg("line", { class: "interval", x1: x(dose), x2: x(dose), y1: y(low), y2: y(high) }),
+      svg("circle", { cx: x(dose), cy: y(mean), r: 3 }),
+    ]));
+  return html("div", { className: "contours" }, picture, html("div", { innerHTML: table })); // escaped when the page was written
+}
+
 function show(belief, position) {
   const level = data.levels[belief], choice = level.choices[position];
   // These four are markup, which was escaped when the page was written.
@@ -64,6 +91,8 @@ function show(belief, position) {
   for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
   paint((node) => Object.keys(marks).find((role) => marks[role]?.includes(node)) ?? "", null, new Map());
   plot(level.choices, choice);
+  byId("curves").replaceChildren(...(choice?.curves ?? []).map(curveSection));
+  byId("doses").hidden = !choice?.curves?.length;
   const plots = choice?.confounding ?? [];
   byId("plots").replaceChildren(...plots.flatMap((one) => contourSection(one, plots.length > 1)));
   byId("confounding").hidden = !plots.length;

@@ -1,0 +1,102 @@
+"""Whether sets that the graph calls valid give the same effect. If not, the data refute it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from cgstrong.data.sampling import lots_of
+from cgstrong.estimation.choice import Choice
+from cgstrong.estimation.combined import Combined
+from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.figures import at_level, slopes_of
+from cgstrong.estimation.labels import as_labels
+from cgstrong.estimation.least_squares import standard_errors
+from cgstrong.estimation.results import Estimate
+from cgstrong.estimation.slopes import Slope
+from cgstrong.gaussian.distributions import t_tail
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames
+from cgstrong.support.notes import listening
+from cgstrong.support.wording import figure, listed, show
+
+_CHANCE = 0.005  # that valid sets are said to disagree
+_LEAST_GAP = 0.5  # standard errors; two estimates that are closer tell the same story
+_MOST_ROWS = 100_000  # in which two sets are compared
+
+
+def _other_value(
+    estimator: Estimator, lead: Sequence[Estimate], y: str, other: NodeNames, chance: float
+) -> Estimate | None:
+    """Return the estimate with an `other` set, if it differs from one that leads beyond `chance`.
+
+    Both are made in the rows that have both sets. Without sampling error, nothing is known.
+    """
+    treatments, adjust = list(dict.fromkeys(one.treatment for one in lead)), lead[0].adjust
+    if (table := estimator.table) is None:
+        if lead[1:] or not estimator.data.samples:
+            return None
+        gap = Combined(
+            estimator, (treatments[0], y, other), (treatments[0], y, adjust)
+        ).difference()
+        is_apart = gap.p is not None and gap.p < chance
+        return estimator.effect(treatments[0], y, other) if is_apart else None
+    rows = table.only([*treatments, y, *adjust, *other], with_labels=False)
+    rows = rows.complete(rows.names)
+    if rows.size > _MOST_ROWS:
+        rows = rows.take(np.flatnonzero(lots_of(rows) < _MOST_ROWS / rows.size)).with_used_levels()
+    rows = as_labels(
+        rows,
+        {one.treatment for one in lead if one.level and not rows.variable(one.treatment).levels},
+    )
+    contrasts = estimator.contrasts(treatments, rows.variable, "")
+    outcome, _ = estimator.outcome(rows, treatments, y)
+
+    def slopes(nodes: NodeNames, is_linear: bool) -> list[Slope]:
+        options = estimator.options._replace(flexible=False) if is_linear else estimator.options
+        choice = Choice(rows, treatments, nodes, options, None if is_linear else estimator.checked)
+        return slopes_of(choice.fit(y, outcome), treatments)
+
+    # Lines are quick, so they go first. They also stand in for a lead that is withheld.
+    is_withheld = any(one.withheld for one in lead)
+    for is_linear in (True, False):
+        ours, theirs = slopes(adjust, is_linear or is_withheld), slopes(other, is_linear)
+        errors = standard_errors(
+            rows, np.array([a.scores - b.scores for a, b in zip(ours, theirs)])
+        )
+        apart = [
+            at
+            for at, (a, b) in enumerate(zip(ours, theirs))
+            if abs(a.effect - b.effect) > _LEAST_GAP * a.error
+            and t_tail((a.effect - b.effect) / (errors[at] or 1e-300), min(a.freedom, b.freedom))
+            < chance / len(ours)
+        ]
+        if not apart:
+            return None
+    (x, level), effect = contrasts[apart[0]], theirs[apart[0]].effect
+    return at_level(Estimate(treatment=x, adjust=other, effect=effect), rows.variable(x), level)
+
+
+def check_agreement(
+    estimator: Estimator, lead: Sequence[Estimate], y: str, others: Sequence[NodeNames], tests: int
+) -> None:
+    """Warn if one of the `others`, which the graph calls valid too, gives another effect."""
+    for other in others:
+        with suppress(DataError), listening(None):
+            if found := _other_value(estimator, lead, y, other, _CHANCE / tests):
+                assert found.effect is not None
+                way = f"adjusting for {listed(other)}" if other else "using no controls"
+                of = (
+                    f" for {show(found.treatment)} = {show(found.level)}"
+                    if lead[1:] and found.level
+                    else ""
+                )
+                message = (
+                    f"The data refute your graph. It says that {way} is valid too, but that gives "
+                    f"{figure(found.effect)}{of}. Look for a missing edge or confounder."
+                )
+                estimator.add_warning(Caveat("sets_disagree", (found.treatment, y), message))
+                return

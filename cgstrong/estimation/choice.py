@@ -1,0 +1,154 @@
+"""The choice of a model for one regression.
+
+Whole numbers that are labels become categories, an effect that the rows cannot give is withheld,
+and each treatment's `Model` keeps its straight line or gives it up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from cgstrong.data.table import Table
+from cgstrong.data.variables import Matrix
+from cgstrong.estimation.checks import Checks
+from cgstrong.estimation.events import few_events
+from cgstrong.estimation.labels import Labels, as_labels
+from cgstrong.estimation.least_squares import FixedTreatmentError
+from cgstrong.estimation.model import Model
+from cgstrong.estimation.regression import Regression
+from cgstrong.estimation.results import EstimateOptions, Overlap
+from cgstrong.estimation.slopes import Refusal, Slope
+from cgstrong.support.caveats import Caveat
+from cgstrong.support.choices import Among
+from cgstrong.support.names import NodeNames, split_names
+from cgstrong.support.wording import show
+
+_MOST_TRIED = 100  # members of a set, each of which takes a regression
+
+
+class Fit(NamedTuple):
+    """A slope or a refusal for each column of the treatments, and what least squares gives.
+
+    The `line` has the `labels` as categories. There is none if the set fixes a treatment.
+    """
+
+    rows: Table
+    outcome: Matrix
+    slopes: Sequence[Slope | Refusal]
+    linear: Sequence[float]
+    line: Regression | None
+    labels: NodeNames = ()
+    overlap: Overlap | None = None
+    warnings: tuple[Caveat, ...] | None = None
+
+
+class Choice:
+    """Some treatments and a set, in complete `rows`. It serves any outcome that they have."""
+
+    def __init__(
+        self,
+        rows: Table,
+        treatments: Sequence[str],
+        adjust: Sequence[str],
+        options: EstimateOptions,
+        checked: int | None,
+    ) -> None:
+        """So many estimates are `checked` together. With None, no line is tested."""
+        self.rows, self._treatments, self._adjust = rows, treatments, adjust
+        self._options, self._checked = options, checked
+        self._lines: dict[NodeNames, Regression | None] = {}
+        self._models: dict[tuple[NodeNames, str], list[Model]] = {}
+        self._checks: dict[NodeNames, Checks] = {}
+        self._width = sum(len(rows.variable(x).columns) for x in treatments)
+
+    def fit(
+        self, y: str, outcome: Matrix, *, is_forced: bool = False, among: Among | None = None
+    ) -> Fit:
+        """Fit one outcome. The flexible model `is_forced` by the caller or by the options."""
+        options = self._options._replace(among=among or self._options.among)
+        labels = (
+            ()
+            if options.flexible is False
+            else self._labels.for_outcome(outcome, self._checked or 1)
+        )
+        plain, line = self._line(()), self._line(labels)
+        if plain is None or line is None:
+            refusals = [self._fixed(labels)] * self._width
+            return Fit(
+                self.rows, outcome, refusals, [], None, labels, None, () if self._checked else None
+            )
+        if (labels, options.among) not in self._models:
+            is_panel = options.flexible is not False and bool(self._labels.panel)
+            self._models[labels, options.among] = [
+                Model(line, at, options, is_panel, self._checked)
+                for at in range(len(self._treatments))
+            ]
+        models, slopes = self._models[labels, options.among], list[Slope | Refusal]()
+        for model in models:
+            if options.flexible is False:
+                slopes += model.linear(outcome)
+            elif refusal := self._checked and model.refusal(options.among == "treated"):
+                slopes += [refusal] * len(model.x.columns)
+            else:
+                slopes += model.slopes(y, outcome, is_forced or bool(options.flexible))
+        linear = (plain.design.influence @ plain.design.centred(outcome)).tolist()
+        fit = Fit(self.rows, outcome, slopes, linear, line, labels)
+        if not self._checked:
+            return fit
+        return fit._replace(overlap=models[0].overlap, warnings=tuple(self._warnings(fit, y)))
+
+    def _warnings(self, fit: Fit, y: str) -> Iterator[Caveat]:
+        assert fit.line
+        if not (made := [slope for slope in fit.slopes if isinstance(slope, Slope)]):
+            return
+        if fit.labels not in self._checks:
+            self._checks[fit.labels] = Checks(fit.line, self._checked or 1, self._options)
+        checks = self._checks[fit.labels]
+        # Tied rows can pass for a curve, whose noisy scores hide ties that a line's would show.
+        as_lines = [
+            influence * slope.residuals
+            for influence, slope in zip(fit.line.design.influence, fit.slopes)
+            if isinstance(slope, Slope) and slope.allows
+        ]
+        tied = list(checks.dependent_rows(y, [slope.scores for slope in made]))
+        yield from tied or checks.dependent_rows(y, as_lines)
+        yield from checks.few_units
+        if rare := next(few_events(fit.line, y, fit.slopes), None):
+            yield rare.caveat
+        elif not all(slope.error for slope in made):
+            finding = f"The rows that the effect rests on give {show(y)} exactly"
+            yield Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")
+
+    @cached_property
+    def _labels(self) -> Labels:
+        given, others = (
+            [*map(self.rows.variable, names)] for names in (self._adjust, self._treatments)
+        )
+        numbers = split_names(self._options.numeric, self._adjust.__contains__)
+        return Labels(self.rows, given, others, numbers, self._options.cluster)
+
+    def _line(self, labels: NodeNames) -> Regression | None:
+        if labels not in self._lines:
+            rows = as_labels(self.rows, labels)
+            causes, given = ([*map(rows.variable, n)] for n in (self._treatments, self._adjust))
+            try:
+                self._lines[labels] = Regression(rows, causes, given)
+            except FixedTreatmentError:
+                self._lines[labels] = None
+        return self._lines[labels]
+
+    def _fixed(self, labels: NodeNames) -> Refusal:
+        """Name what fixes the treatments: each column without which the others do not."""
+        rows = as_labels(self.rows, labels)
+        needed = [*self._treatments[1:], *self._adjust]
+        for name in reversed(needed[:_MOST_TRIED]):
+            fewer = [other for other in needed if other != name]
+            causes = [x for x in self._treatments if x in fewer or x == self._treatments[0]]
+            given = [other for other in fewer if other not in causes]
+            try:
+                Regression(rows, [*map(rows.variable, causes)], [*map(rows.variable, given)])
+            except FixedTreatmentError:
+                needed = fewer
+        return Refusal("collinear", tuple(needed))

@@ -1,0 +1,255 @@
+"""The model for one treatment: a line, unless a richer one predicts held-out rows better."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cgstrong.data.sampling import lots_of, reordered, shuffled
+from cgstrong.data.table import Table, few_values
+from cgstrong.data.variables import Matrix
+from cgstrong.estimation.flexible import Flexible, has_events
+from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.overlap import Chances, Doses
+from cgstrong.estimation.regression import Regression
+from cgstrong.estimation.results import EstimateOptions, Overlap
+from cgstrong.estimation.selection import (
+    CHANCE,
+    CHANCE_ONCE_FLEXIBLE,
+    Candidates,
+    chosen_terms,
+    is_exact,
+    p_if_better,
+    winners,
+)
+from cgstrong.estimation.slopes import Refusal, Slope, flexible_slopes, linear_slopes
+from cgstrong.estimation.terms import Lines, Term, is_modifier, line_of, names_in, width_of
+from cgstrong.support.clock import checkpoint
+
+_CHANCE_OF_A_BIAS = 0.015  # that linear data lose their line to each of the two columns of a bias
+_MOST_TESTED, _FEWEST_TESTED = 10**6, 20_000  # rows, over all the estimates and for each
+_MOST_SEARCHED = 30_000  # rows in which terms are sought, and knots placed
+_MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
+_UNITS, _ROWS_TO_A_UNIT = 20, 15  # a category of so many levels, with fewer rows each, has units
+_ROWS_TO_SPARE = 30  # to each column, for a model to have every curve and modifier unasked
+_MOST_CELLS = 10**7  # rows times columns, for the same
+
+
+class Model:
+    """One treatment and all that is held fixed, in some complete rows. It serves any outcome."""
+
+    def __init__(
+        self,
+        line: Regression,
+        at: int,
+        options: EstimateOptions,
+        is_panel: bool,
+        checked: int | None,
+    ) -> None:
+        """The treatment is `at` some place in the `line`. In a resample, None is `checked`."""
+        self.rows, self.x = line.rows, line.treatments[at]
+        self.given = [*(one for one in line.treatments if one is not self.x), *line.given]
+        self._line, self._options, self._checked = line, options, checked
+        start = sum(len(one.columns) for one in line.treatments[:at])
+        self._own = range(start, start + len(self.x.columns))
+        self._doses = self.rows.column(self.x.name)
+        self.arms = few_values(self._doses, len(self.x.levels) or 2)
+        self._among_treated = options.among == "treated"
+        # The rows that a model can rely on: twice those of the rarest arm, or all.
+        counts = [2 * int((self._doses == arm).sum()) for arm in self.arms or ()]
+        self._count = min([*counts, self.rows.size])
+        # Units are too small for chances or trees, so their effects are fixed ones.
+        most_levels = max((len(one.levels) for one in self.given), default=0)
+        self._has_units = is_panel or (
+            most_levels >= _UNITS and self.rows.size < _ROWS_TO_A_UNIT * most_levels
+        )
+        self._has_chances = bool(
+            self.given and self.arms and len(self.arms) <= _MOST_ARMS and not self._has_units
+        )
+
+    @cached_property
+    def _chances(self) -> dict[float, Chances]:
+        """For two arms, the chance of the second tells that of the first."""
+        arms = self.arms if self.arms and self._has_chances else []
+        return {
+            arm: Chances(self.rows, self.given, self._doses == arm)
+            for arm in arms[len(arms) == 2 :]
+        }
+
+    @cached_property
+    def _expected(self) -> list[Chances | Doses]:
+        if self.arms or not self.given:
+            return list(self._chances.values())
+        left = float(self._line.design.unexplained[self._own[0]])
+        with suppress(NotEstimableError):
+            return [Doses(self.rows, self.given, self.x.name, left)]
+        return []
+
+    @cached_property
+    def overlap(self) -> Overlap | None:
+        """The overlap of a treatment of two values."""
+        if len(self._line.causes) > 1 or len(self._chances) != 1:
+            return None
+        return next(iter(self._chances.values())).overlap(self._among_treated)
+
+    def refusal(self, among_treated: bool) -> Refusal | None:
+        """Tell why the effect in all rows, or among the treated, cannot be estimated."""
+        for one in self._expected:
+            if isinstance(one, Doses) and one.is_fixed:
+                return Refusal("collinear", one.causes)
+            if isinstance(one, Doses) and one.fixed_in_part and not self._has_units:
+                return Refusal("overlap", one.fixed_in_part)
+        worst, most = None, 0.0
+        for arm, chances in self._chances.items():
+            needed = {} if among_treated else {arm: True}
+            if self.arms and len(self.arms) == 2:  # the first arm is all that is not the second
+                needed[self.arms[0]] = False
+            for level, is_in in needed.items():
+                lack = chances.lack(is_in, among_treated)
+                if lack.is_poor and lack.share > most:
+                    worst = Refusal("overlap", chances.causes, level, among_treated)
+                    most = lack.share
+        return worst
+
+    def slopes(self, y: str, outcome: Matrix, is_forced: bool) -> Sequence[Slope | Refusal]:
+        """Return least squares, unless the flexible model `is_forced` or the rows ask for it."""
+        linear = self.linear(outcome)
+        if self.arms and not self.given:  # the mean of each arm needs no model
+            return linear
+        found = self._beating_the_line(outcome) if self._checked else []
+        is_beaten = bool(found or (self._checked and self._needs_more(outcome, linear)))
+        if is_beaten or is_forced:
+            with suppress(NotEstimableError):
+                return self._flexible(y, outcome, found)
+        if is_beaten:
+            causes = tuple(one.name for one in self.given)
+            return [Refusal("collinear", causes)] * len(linear)
+        return linear
+
+    def linear(self, outcome: Matrix) -> list[Slope]:
+        """Return least squares."""
+        return linear_slopes(self._line, self._own, outcome, self._options, bool(self.arms))
+
+    def _needs_more(self, outcome: Matrix, linear: Sequence[Slope]) -> bool:
+        """Tell whether a line fails in a way that no single term shows."""
+        if linear[0].base and np.isin(outcome, (0, 1)).all():
+            risks = linear[0].base[0] + np.array([0, *(one.effect for one in linear)])
+            if risks.min() < -1e-12 or risks.max() > 1 + 1e-12:
+                return True
+        if self._among_treated and self.refusal(False):  # rows like no treated one would count
+            return True
+        kept, line, columns = self._tested
+        residuals = line.design.residuals(outcome[kept])
+        chance = _CHANCE_OF_A_BIAS / (self._checked or 1)
+        return not is_exact(residuals, outcome) and any(
+            p_if_better(line.design, residuals, one) < chance for one in columns
+        )
+
+    @cached_property
+    def _tested(self) -> tuple[Any, Regression, list[Matrix]]:
+        """The rows in which the line is tested, the line there, and the columns of a bias.
+
+        A line is biased by what it misses along the expected treatment, or along that times the
+        treatment. One test of each is much sharper than a test of each term.
+        """
+        line, most = self._line, max(_MOST_TESTED // (self._checked or 1), _FEWEST_TESTED)
+        kept: Any = slice(None)
+        if self.rows.size > most:
+            with suppress(NotEstimableError):  # a rare level may not be drawn
+                drawn = np.flatnonzero(lots_of(self.rows) < most / self.rows.size)
+                rows = self.rows.only([v.name for v in (self.x, *self.given)], False).take(drawn)
+                line, kept = Regression(rows, line.treatments, line.given), drawn
+        if not self._expected:
+            return kept, line, []
+        expected = np.array([one.expected(line.rows) for one in self._expected])
+        expected -= expected.mean(axis=1)[:, None]
+        causes = line.causes[self._own]
+        products = ((causes - causes.mean(axis=1)[:, None])[:, None] * expected).reshape(
+            -1, line.rows.size
+        )
+        return kept, line, [expected, products]
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        rows = self.rows.only([v.name for v in (self.x, *self.given)], with_labels=False)
+        if rows.size > _MOST_SEARCHED:
+            rows = rows.take(np.flatnonzero(lots_of(self.rows) < _MOST_SEARCHED / rows.size))
+        return Candidates(rows, self.given, self.x)
+
+    def _beating_the_line(self, outcome: Matrix) -> list[Term]:
+        checkpoint("testing the straight line")
+        kept, line, _ = self._tested
+        design, residuals = line.design, line.design.residuals(outcome[kept])
+        if is_exact(residuals, outcome):
+            return []
+        offered = self._candidates.offered(design, residuals, CHANCE / (self._checked or 1), False)
+        return winners(design, residuals, offered)
+
+    def _flexible(self, y: str, outcome: Matrix, found: Sequence[Term]) -> list[Slope]:
+        """Fit the flexible model. Some terms were `found` to beat the line."""
+        checkpoint("choosing a flexible model")
+        x, names = self.x.name, [one.name for one in (self.x, *self.given)]
+        order = shuffled(self.rows.only([y, *names]))
+        rows, outcome = reordered(self.rows.only(names, False), order), outcome[order]
+        lines = Lines(rows, self.given).terms
+        start = [(line_of(rows, self.x),), *lines]
+        sample = rows.take(np.arange(_MOST_SEARCHED)) if rows.size > _MOST_SEARCHED else rows
+        chosen = self._outcome_terms(sample, outcome[: sample.size], start)
+        if sample is not rows and not chosen:  # all rows can show what a sample does not
+            chosen = list(found[:1])
+        of_treatment = self._treatment_terms(sample)
+        terms = self._with_spare_terms(rows, _once(start, chosen, of_treatment))
+        for_chances = None
+        if not self._has_units and (self._has_chances or not self.arms):
+            for_chances = _once(lines, of_treatment, [t for t in chosen if x not in names_in(t)])
+
+        def fitted(own: Sequence[Term]) -> list[Slope]:
+            has_trees = bool(self._checked) and not self._has_units
+            model = Flexible(
+                rows, self.x, self.given, outcome, own, for_chances, self.arms, has_trees=has_trees
+            )
+            asked_for = [term for term in chosen if term in own]
+            return flexible_slopes(model, self.rows, np.argsort(order), asked_for, self._options)
+
+        try:
+            return fitted(terms)
+        except NotEstimableError:  # some modifier has levels that lack an arm
+            return fitted([term for term in terms if not is_modifier(term, x)])
+
+    def _outcome_terms(self, rows: Table, outcome: Matrix, start: Sequence[Term]) -> list[Term]:
+        """Return the further terms that help to predict the outcome."""
+        lines = Lines(rows, self.given)
+        is_logistic = (
+            lines.groups is None and not self._has_units and has_events(outcome, width_of(start))
+        )
+        how = self._candidates, CHANCE_ONCE_FLEXIBLE
+        return chosen_terms(rows, outcome, start, lines, *how, is_logistic=is_logistic)
+
+    def _treatment_terms(self, rows: Table) -> list[Term]:
+        """Return the further terms that help to predict the treatment, or each of its arms."""
+        lines, doses, arms = Lines(rows, self.given), rows.column(self.x.name), self.arms or []
+        targets = [1.0 * (doses == arm) for arm in arms[len(arms) == 2 :][:_MOST_ARMS]] or [doses]
+        how = self._candidates.without_treatment(), CHANCE_ONCE_FLEXIBLE
+        return _once(
+            *(
+                chosen_terms(rows, one, lines.terms, lines, *how, is_logistic=self._has_chances)
+                for one in targets
+            )
+        )
+
+    def _with_spare_terms(self, rows: Table, terms: list[Term]) -> list[Term]:
+        """Add all curves, and then all modifiers, where they cost little precision and time."""
+        curves = self._candidates.without_treatment().curves
+        for further in () if self._has_units else (curves, self._candidates.modifiers):
+            width = width_of(richer := _once(terms, further))
+            if self._count >= _ROWS_TO_SPARE * width and rows.size * width <= _MOST_CELLS:
+                terms = richer
+        return terms
+
+
+def _once(*lists: Sequence[Term]) -> list[Term]:
+    return list(dict.fromkeys(term for terms in lists for term in terms))

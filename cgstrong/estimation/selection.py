@@ -1,0 +1,255 @@
+"""Find the curves, products and modifiers that predict held-out rows better than a model does."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from copy import copy
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from cgstrong.data.table import Table, few_values
+from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.least_squares import Design, NotEstimableError, cluster_sums
+from cgstrong.estimation.regression import Prediction
+from cgstrong.estimation.terms import (
+    Factor,
+    Lines,
+    Term,
+    bends_of,
+    columns_of,
+    curve_of,
+    cycles_of,
+    is_modifier,
+    line_of,
+    names_in,
+    width_of,
+)
+from cgstrong.gaussian.distributions import chi_square_tail
+
+CHANCE = 0.03  # that linear data lose their line to some term
+CHANCE_ONCE_FLEXIBLE = 0.2  # a needless term then costs little, and a missing one much
+_CHANCE_TO_STAY = 0.02  # that a term which has become needless does
+ROWS_PER_COLUMN = 5  # with fewer, a richer model fits the noise
+_FAMILIES = 5  # squares, curves, bends, modifiers and products share the chance of a false find
+_MOST_PAIRED_LEVELS = 20
+_FEW_FOR_BENDS = 100  # values of a treatment
+_MOST_IN_SURFACES = 4  # numbers in a set, for each pair to be tried as a surface
+_PAIRS_TRIED = 8  # in one round, of those that a rough test likes best
+_ADDED_AT_ONCE = 4  # with more, stand-ins for a strong term would come in beside it
+_MOST_ROUNDS = 8
+_ROWS_AT_ONCE = 2**14
+
+
+class Candidates:
+    """The terms that a model of a set could gain. Any `treatment` may have modifiers too."""
+
+    def __init__(
+        self, rows: Table, given: Sequence[Variable], treatment: Variable | None = None
+    ) -> None:
+        self._rows, self._treatment = rows, treatment
+        self._variables = Lines(rows, given).variables
+        everything = [*self._variables, *([treatment] if treatment else [])]
+        curves = {v: curve for v in everything if (curve := curve_of(rows, v))}
+        self.curves: list[Term] = [(curve,) for curve in curves.values()]
+        # The slope between two close bends would rest on a handful of doses.
+        has_few = treatment and few_values(rows.column(treatment.name), _FEW_FOR_BENDS)
+        bent = self._variables if has_few else everything
+        self.bends: list[Term] = [(one,) for v in bent if (one := bends_of(rows, v))]
+        self._cycles = [(one,) for v in self._variables for one in cycles_of(rows, v)]
+        splines = [curves[v]._replace(shape="spline") for v in self._variables if v in curves]
+        self._surfaces = [] if splines[_MOST_IN_SURFACES:] else list(combinations(splines, 2))
+        self.squares: list[Term] = [(line_of(rows, v)._replace(shape="square"),) for v in curves]
+        self.modifiers: list[Term] = []
+        self._curved_modifiers: list[Term] = []
+        if treatment:
+            x = line_of(rows, treatment)
+            for variable in self._variables:
+                if (line := self._as_modifier(variable, treatment)).width:
+                    self.modifiers.append((x, line))
+                if variable in curves:
+                    self._curved_modifiers.append((x, curves[variable]))
+
+    def without_treatment(self) -> Candidates:
+        """Return the candidates for a model of the treatment itself."""
+        other, x = copy(self), self._treatment.name if self._treatment else None
+        other.curves = [term for term in self.curves if term[0].name != x]
+        other.squares = [term for term in self.squares if term[0].name != x]
+        other.bends = [term for term in self.bends if term[0].name != x]
+        other.modifiers, other._curved_modifiers = [], []
+        return other
+
+    def can_stand_in(self, term: Term) -> bool:
+        """Tell whether a term can win for a curve that is missing, and be needless beside it."""
+        x = self._treatment.name if self._treatment else None
+        return term in self._surfaces or (x is not None and is_modifier(term, x))
+
+    def _as_modifier(self, variable: Variable, treatment: Variable) -> Factor:
+        """A level can have an effect of its own only if the treatment varies within it."""
+        rows, line = self._rows, line_of(self._rows, variable)
+        if not variable.levels:
+            return line
+        if len(variable.levels) > _MOST_PAIRED_LEVELS:
+            return line._replace(shape="levels", points=())
+        levels, doses = rows.column(variable.name).astype(np.intp), rows.column(treatment.name)
+        arms = few_values(doses, len(treatment.levels) or 2)
+        parts = (
+            [doses == arm for arm in arms] if arms else [doses < doses.mean(), doses > doses.mean()]
+        )
+        fewest = np.min([np.bincount(levels, part, len(variable.levels)) for part in parts], axis=0)
+        return line._replace(points=tuple(np.flatnonzero(fewest > 1)[1:].astype(float).tolist()))
+
+    def offered(
+        self, design: Design, residuals: Matrix, chance: float, with_triples: bool = True
+    ) -> Iterator[tuple[Term, float]]:
+        """Yield each term that is worth a test, with the p-value that it must get below.
+
+        A triple is the treatment times a product.
+        """
+        for family in (
+            self.squares,
+            self.curves,
+            [*self.bends, *self._cycles, *self._surfaces],
+            [*self.modifiers, *self._curved_modifiers],
+        ):
+            yield from ((term, chance / _FAMILIES / len(family)) for term in family)
+        yield from self.pairs(design, residuals, chance)
+        if with_triples and self.modifiers and (x := self.modifiers[0][0]).width == 1:
+            doses = x.of(design.rows.column(x.name))[0]
+            pairs = self.pairs(design, residuals * (doses - doses.mean()), chance)
+            yield from (((x, *term), least) for term, least in pairs)
+
+    def pairs(
+        self, design: Design, residuals: Matrix, chance: float
+    ) -> Iterator[tuple[Term, float]]:
+        """Yield the products of two members that go with the residuals most."""
+        singles = self._singles
+        if len({one.name for one in singles}) < 2:
+            return
+        sums, squares = np.zeros((2, len(singles), len(singles)))
+        scores = residuals * np.sqrt(design.weights)
+        means = np.array(
+            [one.of(design.rows.column(one.name))[0] @ design.weights for one in singles]
+        )
+        for start in range(0, design.rows.size, _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            columns = np.vstack([one.of(design.rows.column(one.name)[part]) for one in singles])
+            columns -= means[:, None] / design.rows.size
+            sums += (weighted := columns * scores[part]) @ columns.T
+            squares += weighted**2 @ (columns**2).T
+        names = np.array([one.name for one in singles])
+        first, second = np.nonzero(np.triu(names[:, None] != names))
+        rough = np.round(sums[first, second] ** 2 / (squares[first, second] + 1e-300), 6)
+        for at in np.argsort(-rough, kind="stable")[:_PAIRS_TRIED]:
+            if rough[at] > 2:
+                yield (singles[first[at]], singles[second[at]]), chance / _FAMILIES / len(rough)
+
+    @cached_property
+    def _singles(self) -> list[Factor]:
+        """One factor for each column of the members."""
+        singles = []
+        for variable in self._variables:
+            line = line_of(self._rows, variable)
+            if not variable.levels:
+                singles.append(line)
+            elif len(variable.levels) <= _MOST_PAIRED_LEVELS:
+                singles += [line._replace(points=(code,)) for code in line.points]
+        return singles
+
+
+def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:
+    """Return the p-value of some further columns, or 1 unless held-out rows gain by them.
+
+    Each row is held out in turn, which least squares gives with no further fit. The test must
+    reject both with equal variances, as a few residuals can agree by chance, and without.
+    """
+    basis = design.new_in(further)
+    slopes = basis @ residuals
+    if not len(basis) or design.rows.size < ROWS_PER_COLUMN * len(basis) + len(design.basis):
+        return 1
+    was, left = design.left_in_residuals, residuals - slopes @ basis
+    now = was - np.einsum("ij,ij->j", basis, basis)
+    is_held_out = now > 1e-6  # nothing predicts a row that has a column to itself
+    before = np.square(residuals[is_held_out] / was[is_held_out]).sum()
+    after = np.square(left[is_held_out] / now[is_held_out]).sum()
+    if after >= before:
+        return 1
+    # With few clusters, only the residuals of the smaller model keep the test at its level.
+    noise = left / np.maximum(now, 1e-6) if design.rows.clusters is None else residuals
+    scores = cluster_sums(design.rows, basis * noise)
+    robust = float(slopes @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ slopes)
+    statistic = min(
+        robust, float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
+    )
+    return chi_square_tail(statistic, len(basis))
+
+
+def winners(design: Design, residuals: Matrix, offered: Iterable[tuple[Term, float]]) -> list[Term]:
+    """Return the terms that improve a fit beyond chance, the surest first.
+
+    Terms in the same variables stand in for each other, so only the first of them is returned.
+    """
+    found = []
+    for term, chance in offered:
+        columns = columns_of(design.rows, [term])
+        slopes = design.slopes_of_new(columns, residuals)
+        # Most terms fail the classical test, which costs least.
+        classical = float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
+        if not len(slopes) or chi_square_tail(classical, len(slopes)) >= chance:
+            continue
+        if (p := p_if_better(design, residuals, columns)) < chance:
+            found.append((p / chance, len(slopes) * math.log(design.rows.size) - classical, term))
+    best: dict[frozenset[str], Term] = {}
+    for *_, term in sorted(found, key=lambda one: one[:2]):
+        best.setdefault(frozenset(names_in(term)), term)
+    return list(best.values())
+
+
+def chosen_terms(
+    rows: Table,
+    values: Matrix,
+    start: Sequence[Term],
+    lines: Lines,
+    candidates: Candidates,
+    chance: float,
+    *,
+    is_logistic: bool = False,
+    only_pairs: bool = False,
+) -> list[Term]:
+    """Return the terms to add to some at the `start`, a few at a time, until no other helps."""
+    chosen: list[Term] = []
+    offer = candidates.pairs if only_pairs else candidates.offered
+
+    def fitted(further: Iterable[Term]) -> Prediction:
+        columns = columns_of(rows, [*start, *further])
+        return Prediction(rows, columns, values, lines.groups, is_logistic)
+
+    with suppress(NotEstimableError):
+        for _ in range(_MOST_ROUNDS):
+            fit = fitted(chosen)
+            if is_exact(fit.residuals, values):
+                break
+            offered = offer(fit.design, fit.residuals, chance)
+            new = (one for one in offered if one[0] not in [*start, *chosen])
+            best = winners(fit.design, fit.residuals, new)[:_ADDED_AT_ONCE]
+            room = (rows.size - len(fit.design.basis)) / ROWS_PER_COLUMN
+            while best and width_of([*chosen, *best]) > room:
+                best.pop()
+            if not best:
+                break
+            chosen += best
+        for term in [one for one in reversed(chosen) if candidates.can_stand_in(one)]:
+            fit = fitted(one for one in chosen if one != term)
+            if is_exact(fit.residuals, values) or (
+                p_if_better(fit.design, fit.residuals, columns_of(rows, [term])) > _CHANCE_TO_STAY
+            ):
+                chosen.remove(term)
+    return chosen
+
+
+def is_exact(residuals: Matrix, values: Matrix) -> bool:
+    """Tell whether a fit leaves nothing but the rounding of arithmetic."""
+    return bool(residuals @ residuals <= 1e-18 * len(values) * values.var())

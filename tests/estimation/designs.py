@@ -1,0 +1,105 @@
+"""Studies with a known effect of x on y. All other columns confound, but for `c` and `w`."""
+
+import numpy as np
+import pandas as pd
+
+from cgstrong import estimate_effect
+
+
+def coin(rng, log_odds):
+    return 1 * (rng.logistic(size=len(log_odds)) < log_odds)
+
+
+def linear(rng, rows):
+    z, error = rng.normal(size=(2, rows))
+    x = coin(rng, z)
+    return {"z": z, "x": x, "y": x + z + error}
+
+
+def curved(rng, rows):
+    z = rng.uniform(20, 80, rows).round(1)
+    bowl = ((z - 50) / 17) ** 2
+    x = coin(rng, 0.8 * (bowl - 1))
+    return {"z": z, "x": x, "y": x + bowl + rng.normal(size=rows)}
+
+
+def product(rng, rows):
+    z, v = rng.integers(2, size=(2, rows))
+    x = coin(rng, 2.8 * z * v - 1.4)
+    return {"z": z, "v": v, "x": x, "y": x + 3 * z * v + rng.normal(size=rows)}
+
+
+def modifier(rng, rows):
+    """The effect is 2 in all rows, and 10/3 among the treated."""
+    z = rng.integers(2, size=rows)
+    x = 1 * (rng.random(rows) < 0.1 + 0.4 * z)
+    return {"z": z, "x": x, "y": 4 * x * z + z + rng.normal(size=rows)}
+
+
+def arms(rng, rows):
+    """The effect of b is 0, and that of c is 1."""
+    z = rng.integers(2, size=rows)
+    x = np.where(
+        z, *(rng.choice([*"abc"], rows, p=p) for p in ([0.1, 0.45, 0.45], [0.5, 0.05, 0.45]))
+    )
+    return {"z": z, "x": x, "y": z + 2 * z * (x == "c") + rng.normal(size=rows)}
+
+
+def dose(rng, rows):
+    z, own, error = rng.normal(size=(3, rows))
+    return {"z": z, "x": z**2 + own, "y": 2 * z**2 + own + error}
+
+
+def codes(rng, rows):
+    site = rng.integers(40, size=rows)
+    level = rng.normal(size=40)[site]
+    x = coin(rng, level)
+    return {"z": site + 101, "x": x, "y": x + level + rng.normal(size=rows)}
+
+
+def weighted(rng, rows):
+    """A third of the rows with z = 0 are sampled. The effect is 2 once that is undone."""
+    frame = pd.DataFrame(modifier(rng, 2 * rows)).eval("w = 3 - 2 * z")
+    return frame[rng.random(2 * rows) * frame.w < 1]
+
+
+def clustered(rng, rows):
+    """Clusters differ in their chance of treatment and in their effect."""
+    c = rng.integers(50, size=rows)
+    odds, gain = rng.normal(0, 0.7, (2, 50))[:, c]
+    z, error = rng.uniform(-2, 2, rows), rng.normal(size=rows)
+    x = coin(rng, odds + 0.7 * (z**2 - 1.3))
+    return {"z": z, "c": c, "x": x, "y": x * (1 + gain) + 2 * z**2 + error}
+
+
+def risks(rng, rows):
+    """A third of the rows have a risk of 0.7, and the others of 0.1. The treatment halves it."""
+    z = rng.uniform(-1.5, 1.5, rows)
+    x = coin(rng, 1.2 * (z**2 - 0.75))
+    return {"z": z, "x": x, "y": 1 * (rng.random(rows) < np.where(z**2 > 1, 0.7, 0.1) / (1 + x))}
+
+
+def corner(rng, rows):
+    """Three thresholds must all be passed, which no curve or product of lines can follow."""
+    z, v, u = rng.uniform(-1, 1, (3, rows))
+    inside = (z > -0.2) & (v > -0.2) & (u > -0.2)
+    x = coin(rng, 2 * inside - 1)
+    return {"z": z, "v": v, "u": u, "x": x, "y": x + 4 * inside + rng.normal(size=rows) / 2}
+
+
+def drawn(design, rows=1000, seed=0):
+    return pd.DataFrame(design(np.random.default_rng(seed), rows))
+
+
+def estimated(columns, **options):
+    """Estimate with the set, the clusters and the weights that some columns have."""
+    frame = pd.DataFrame(columns)
+    named = {option: name for option, name in (("cluster", "c"), ("weights", "w")) if name in frame}
+    adjust = [name for name in frame if name not in ("x", "y", "c", "w")]
+    return estimate_effect(frame, "x", "y", adjust, **named | options)
+
+
+def holds(found, truth, widest):
+    """Tell whether an interval holds the truth, and not just by being wide."""
+    low, high = found.interval
+    return low < truth < high < low + widest
