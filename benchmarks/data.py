@@ -48,6 +48,12 @@ def _one_effect(folder: Path) -> Commands:
     yield "`identify`, 17 confounders", identify
     yield "with `--among treated`", (*identify, "--among", "treated")
     yield "with `--by`", (*identify, "--by", "g")
+    first, second, third, fourth = (frame[name] for name in names[:4])
+    bent = first**2 - 1 + second * third
+    frame["x"] = 1 * (rng.logistic(size=len(frame)) < total / 2 + 0.4 * bent)
+    frame["y"] = frame.x * (1 + fourth / 2) + total + bent + rng.normal(size=len(frame))
+    frame.to_csv(folder / "bent.csv", index=False, float_format="%.6f")
+    yield "with a curve, a product and a modifier", (*identify[:-1], folder / "bent.csv")
 
 
 def million_rows(folder: Path) -> None:

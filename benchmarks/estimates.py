@@ -1,4 +1,4 @@
-"""Whether intervals hold the truth, and whether the checks warn when they should."""
+"""Whether intervals hold the truth, and whether small departures from a line are found."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ import pandas as pd
 import cgstrong
 from benchmarks.timing import span, table
 
-RUNS = 1000
-FIRST_SEED = 10_000  # the checks were tuned on lower seeds
+RUNS = 500
+FIRST_SEED = 10_000  # the estimator was tuned on lower seeds
 Draw = Callable[[np.random.Generator], pd.DataFrame]  # a treatment x, an outcome y, a confounder z
 
 
@@ -117,22 +117,26 @@ def _effects(draw: Draw, runs: int, **options: Any) -> Iterator[cgstrong.Effect]
         )
 
 
+def share_held(truth: float, intervals: Sequence[tuple[float, float] | None]) -> float:
+    """An interval that is not given counts as one that fails."""
+    return np.mean([bool(ends and ends[0] <= truth <= ends[1]) for ends in intervals])
+
+
 def _coverage(draw: Draw, truth: float, **options: Any) -> str:
-    held = [e.interval[0] <= truth <= e.interval[1] for e in _effects(draw, 2 * RUNS, **options)]
-    return f"{np.mean(held):.1%}"
+    return f"{share_held(truth, [e.interval for e in _effects(draw, RUNS, **options)]):.1%}"
 
 
 def intervals(_folder: Path) -> None:
     """Print the share of 95% intervals that hold the truth."""
-    by_clinic, flexible = {"cluster": "clinic"}, {"flexible": True}
+    by_clinic = {"cluster": "clinic"}
     uneven = np.array([5, 5, 10, 10, 15, 20, 25, 40, 50, 70])
     cases = [
         ("Equal variances", equal, 1, {}),
         ("Unequal variances", small_group, 1, {}),
         ("A rare outcome", rare_outcome, 0.12, {}),
         ("Sampling weights", weighted, 1, {"weights": "w"}),
-        ("A curve, `--flexible`", curved, 1, flexible),
-        ("A modifier, `--flexible`", modified, 1, flexible),
+        ("A curve", curved, 1, {}),
+        ("A modifier", modified, 1, {}),
     ]
     whole_clusters = [
         ("40 clusters", partial(clustered, count=40)),
@@ -152,15 +156,12 @@ def intervals(_folder: Path) -> None:
         for name, draw in whole_clusters:
             yield name, _coverage(draw, 1, errors="classical"), _coverage(draw, 1, **by_clinic), ""
 
-    columns = "Data", "Classical errors, no option", "The right option", "In 10 clusters"
-    table(f"Coverage of 95% intervals, in {2 * RUNS:,} runs", columns, rows())
+    columns = "Data", "Classical errors", "The right option", "In 10 clusters"
+    table(f"Coverage of 95% intervals, in {RUNS:,} runs", columns, rows())
 
 
-def checks(_folder: Path) -> None:
-    """Print how often the checks warn of nothing, and how often they miss a wrong estimate."""
-
-    def false_alarms(rows: int) -> float:
-        return np.mean([bool(e.warnings) for e in _effects(partial(harmless, rows=rows), RUNS)])
+def departures(_folder: Path) -> None:
+    """Print how often linear data lose their line, and what departures near the noise cost."""
 
     def of_any_size(
         rng: np.random.Generator, draw: Callable[..., pd.DataFrame], most: float
@@ -168,16 +169,18 @@ def checks(_folder: Path) -> None:
         rows = round(200 * 100 ** rng.random())
         return draw(rng, rows, most * rng.random() * (200 / rows) ** 0.5)
 
-    def mistakes() -> Iterator[Sequence[str]]:
-        yield "Linear data warned", span([false_alarms(rows) for rows in (200, 2000, 20_000)])
+    def shares() -> Iterator[Sequence[str]]:
+        found = [list(_effects(partial(harmless, rows=rows), RUNS)) for rows in (200, 2000, 20_000)]
+        lost = [np.mean([e.model != "linear" for e in each]) for each in found]
+        yield "Linear data that lose their line", span(lost)
+        warned = [np.mean([bool(e.warnings) for e in each]) for each in found]
+        yield "Linear data that get a warning", span(warned)
         for name, draw, most in (
-            ("A curve", curved, 1),
-            ("A modifier", modified, 12),
-            ("Group codes", coded, 1.5),
+            ("curve", curved, 1),
+            ("modifier", modified, 12),
+            ("effect of group codes", coded, 1.5),
         ):
-            found = _effects(partial(of_any_size, draw=draw, most=most), 3 * RUNS)
-            wrong = [effect for effect in found if abs(effect.effect - 1) > 3 * effect.stderr]
-            missed = np.mean([not effect.warnings for effect in wrong])
-            yield f"{name} missed", f"{missed:.1%} of {len(wrong):,}"
+            slight = partial(of_any_size, draw=draw, most=most)
+            yield f"Coverage, with a slight {name}", _coverage(slight, 1)
 
-    table("The checks, on 200 to 20,000 rows", ("Mistake", "Share"), mistakes())
+    table(f"On 200 to 20,000 rows, in {RUNS:,} runs", ("Share", "Value"), shares())

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 import cgstrong
+from benchmarks.estimates import share_held
 from benchmarks.timing import span, table
 
-RUNS = 2000
+RUNS = 300
 FIRST_SEED = 20_000  # the estimators were tuned on seeds below 1,000
 _POPULATION = 2_000_000  # rows, whose mean effect stands for the truth
 GRAPH = cgstrong.loads("x -> y; x <- z -> y; x <- v -> y; x <- g -> y")
@@ -71,11 +72,6 @@ def _options(design: dict[str, Any]) -> dict[str, Any]:
     return cluster | ({"weights": "w"} if design.get("is_weighted") else {})
 
 
-def _held(truth: float, intervals: Sequence[tuple[float, float] | None]) -> float:
-    """An interval that is not given counts as one that fails."""
-    return np.mean([bool(ends and ends[0] <= truth <= ends[1]) for ends in intervals])
-
-
 def _effects(design: dict[str, Any], **options: Any) -> list[cgstrong.Effect]:
     estimate = partial(cgstrong.estimate_effect, **_options(design), **options)
     return [estimate(frame, "x", "y", ["z", "v", "g"]) for frame in _samples(design)]
@@ -97,7 +93,7 @@ def _among_the_treated() -> Iterator[float]:
     for design in cases.values():
         treated = _population(**design).query("x == 1")
         found = _effects(design, among="treated")
-        yield _held((treated.y1 - treated.y0).mean(), [one.interval for one in found])
+        yield share_held((treated.y1 - treated.y0).mean(), [one.interval for one in found])
 
 
 def _in_subgroups() -> Iterator[tuple[float, float]]:
@@ -114,16 +110,16 @@ def _in_subgroups() -> Iterator[tuple[float, float]]:
         )
         found = [ask(data=frame).conclusion.estimates[0] for frame in _samples(design)]
         intervals = [part.interval for one in found for part in one.subgroups]
-        yield _held(1, intervals), np.mean([one.p_differ < 0.05 for one in found])
+        yield share_held(1, intervals), np.mean([one.p_differ < 0.05 for one in found])
 
 
 def _ratios() -> Iterator[float]:
     rare = {"risk": 0.02, "rows": 2000}
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-        "No option, weak confounding": ({**rare, "pull": 0.2}, {}),
-        "`--flexible`": (rare, {"flexible": True}),
+        "Weak confounding": ({**rare, "pull": 0.2}, {}),
+        "Stronger confounding": (rare, {}),
         "`--among treated`": (rare, {"among": "treated"}),
-        "`--flexible`, 20 clusters": ({**rare, "clusters": 20}, {"flexible": True}),
+        "20 clusters": ({**rare, "clusters": 20}, {}),
         "`--among treated`, sampling weights": (
             {**rare, "is_weighted": True, "rows": 4000},
             {"among": "treated"},
@@ -134,8 +130,8 @@ def _ratios() -> Iterator[float]:
         low, high = (people.query("x == 1") if "among" in options else people)[["y0", "y1"]].mean()
         found = _effects(design, **options)
         odds = high / (1 - high) * (1 - low) / low
-        yield _held(high / low, [one.risk_ratio_interval for one in found])
-        yield _held(odds, [one.odds_ratio_interval for one in found])
+        yield share_held(high / low, [one.risk_ratio_interval for one in found])
+        yield share_held(odds, [one.odds_ratio_interval for one in found])
 
 
 def _false_alarms() -> Iterator[float]:
@@ -147,26 +143,26 @@ def _false_alarms() -> Iterator[float]:
         "Well mixed, sampling weights": {"is_weighted": True},
     }
 
-    def warned(effects: Sequence[cgstrong.Effect]) -> float:
-        return np.mean([any(w.kind == "overlap" for w in e.warnings) for e in effects])
+    def withheld(effects: Sequence[cgstrong.Effect]) -> float:
+        return np.mean([bool(one.withheld) for one in effects])
 
     for design in cases.values():
-        yield warned(_effects(design))
+        yield withheld(_effects(design))
     trials = (np.random.default_rng(FIRST_SEED + run).normal(size=(120, 12)) for run in range(RUNS))
     frames = (pd.DataFrame(rows).assign(x=1.0 * (rows[:, 0] > 0.8)) for rows in trials)
     found = [cgstrong.estimate_effect(frame, "x", 1, range(2, 12)) for frame in frames]
-    yield warned(found)  # a small randomised trial with ten columns
+    yield withheld(found)  # a small randomised trial with ten columns
 
 
 def coverage(_folder: Path) -> None:
-    """Print the shares of 95% intervals that hold the truth, and of false warnings of overlap."""
+    """Print the shares of 95% intervals that hold the truth, and of needless refusals."""
     held, differ = zip(*_in_subgroups())
     shares = {
         "Coverage, `--among treated`": list(_among_the_treated()),
         "Coverage, `--by`": held,
         "Coverage, risk and odds ratios": list(_ratios()),
         "Equal subgroups with p below 0.05": differ,
-        "False warnings of `overlap`": list(_false_alarms()),
+        "Withheld, though overlap is fair": list(_false_alarms()),
     }
     rows = ((name, span(found)) for name, found in shares.items())
     table(f"Ranges over several designs, in {RUNS:,} runs", ("Share", "Range"), rows)

@@ -1,0 +1,135 @@
+"""The default estimate: on simulated studies, and on the tables of ACIC 2016 beside DoubleML."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from doubleml import DoubleMLData, DoubleMLIRM
+from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
+from threadpoolctl import threadpool_limits
+
+import cgstrong
+from benchmarks.timing import duration, table
+from tests.estimation import designs
+
+RUNS = 500
+FIRST_SEED = 30_000  # the estimator was tuned on seeds below 1,000
+_DESIGNS = {  # each has its true effect, which for several arms is that of the first
+    "All is linear": (designs.linear, 1),
+    "A curve": (designs.curved, 1),
+    "A modifier": (designs.modifier, 2),
+    "A product": (designs.product, 1),
+    "Codes of 40 sites": (designs.codes, 1),
+    "A numeric treatment, and a curve": (designs.dose, 1),
+    "Risks": (designs.risks, -0.15),
+    "Three arms, and a modifier": (designs.arms, 0),
+}
+
+
+def _estimates(design: Any, rows: int, **options: Any) -> list[cgstrong.Estimate]:
+    level = {"category": "b"} if design is designs.arms else {}
+    seeds = range(FIRST_SEED, FIRST_SEED + RUNS)
+    return [designs.estimated(designs.drawn(design, rows, s), **level, **options) for s in seeds]
+
+
+def _held(found: Sequence[cgstrong.Estimate], truth: float) -> str:
+    held = [one.interval[0] <= truth <= one.interval[1] for one in found if not one.withheld]
+    return f"{np.mean(held):.1%}"
+
+
+def studies(_folder: Path) -> None:
+    """Print how often the intervals hold the truth, and what they cost in width."""
+
+    def rows() -> Iterator[Sequence[str]]:
+        for name, (design, truth) in _DESIGNS.items():
+            line = _estimates(design, 1000, flexible=False)
+            large, small = _estimates(design, 1000), _estimates(design, 150)
+            own, plain = (
+                np.mean([np.ptp(one.interval) for one in found if not one.withheld])
+                for found in (large, line)
+            )
+            withheld = (np.mean([bool(one.withheld) for one in found]) for found in (large, small))
+            yield (
+                name,
+                *(_held(found, truth) for found in (line, large, small)),
+                f"{own / plain:.2f}",
+                ", ".join(f"{share:.1%}" for share in withheld),
+            )
+
+    columns = "Study", "`--linear`", "Default", "With 150 rows", "Width", "Withheld"
+    table(f"Coverage of 95% intervals, in {RUNS} runs of 1,000 rows", columns, rows())
+
+
+class _Result(NamedTuple):
+    error: float  # in standard deviations of the outcome
+    holds: bool
+
+
+Method = Callable[[pd.DataFrame, str], Sequence[float] | None]  # an estimate and its interval
+
+
+def _acic() -> Iterator[tuple[pd.DataFrame, pd.Series]]:
+    """Yield each table that causallib ships, with the true effect in each of its rows."""
+    folder = distribution("causallib").locate_file("causallib/datasets/data/acic_challenge_2016")
+    confounders = pd.read_csv(folder / "x.csv")
+    for number in range(1, 11):
+        own = pd.read_csv(folder / f"zymu_{number}.csv")
+        yield confounders.assign(t=own.z, y=np.where(own.z, own.y1, own.y0)), own.mu1 - own.mu0
+
+
+def _ours(**options: Any) -> Method:
+    def estimate(frame: pd.DataFrame, among: str) -> Sequence[float] | None:
+        adjust = frame.columns.drop(["t", "y"])
+        found = cgstrong.estimate_effect(frame, "t", "y", adjust, among=among, **options)
+        return None if found.withheld else (found.effect, *found.interval)
+
+    return estimate
+
+
+def _double_ml(frame: pd.DataFrame, among: str) -> Sequence[float]:
+    np.random.seed(0)  # DoubleML draws its folds from the global generator
+    model = DoubleMLIRM(
+        DoubleMLData(pd.get_dummies(frame, dtype=float), "y", "t"),
+        HistGradientBoostingRegressor(),
+        HistGradientBoostingClassifier(),
+        score="ATE" if among == "all" else "ATTE",
+    ).fit()
+    return model.coef[0], *model.confint().iloc[0]
+
+
+def _scored(method: Method, among: str) -> Iterator[_Result]:
+    for frame, effects in _acic():
+        truth = (effects if among == "all" else effects[frame.t == 1]).mean()
+        if found := method(frame, among):
+            effect, low, high = found
+            yield _Result((effect - truth) / frame.y.std(), low <= truth <= high)
+
+
+def _summary(found: Sequence[_Result]) -> str:
+    error = np.sqrt(np.mean([one.error**2 for one in found]))
+    return f"{error:.3f} ({sum(one.holds for one in found)} of {len(found)})"
+
+
+def acic(_folder: Path) -> None:
+    """Print each method's error, how many of its intervals hold the truth, and its time."""
+    methods = {
+        "cgstrong": _ours(),
+        "cgstrong `--linear`": _ours(flexible=False),
+        "DoubleML, with boosting": _double_ml,
+    }
+
+    def rows() -> Iterator[Sequence[str]]:
+        for name, method in methods.items():
+            start = time.process_time()
+            found = [_summary(list(_scored(method, among))) for among in ("all", "treated")]
+            yield name, *found, duration((time.process_time() - start) / 20)
+
+    with threadpool_limits(1):
+        columns = "Method", "All rows", "Among the treated", "CPU time"
+        table("The ten tables of ACIC 2016", columns, rows())
