@@ -66,7 +66,7 @@ def adjust(
             The result is then `complete` only once it has been gone through.
 
     Raises:
-        DataError: For a missing, constant or collinear column, or too few rows.
+        DataError: For a missing or constant column, too few rows, or a singular covariance.
         KnowledgeError: If no member agrees with `known`.
         TimeLimitError: If the time runs out.
 

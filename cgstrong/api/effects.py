@@ -96,7 +96,7 @@ def effect_bounds(
             `relearn`, also how to learn. Only the interval `relearned` then doubts the graph.
 
     Raises:
-        DataError: For a missing, constant or collinear column, or too few rows.
+        DataError: For a missing or constant column, too few rows, or a singular covariance.
         KnowledgeError: If no member agrees with `known`.
         TimeLimitError: If the time runs out.
 

@@ -78,7 +78,7 @@ def identify(
     Raises:
         GraphError: For a class of a graph with ``<->``, or a `by` that the treatment may cause.
         KnowledgeError: If no member agrees with `known`.
-        DataError: For a missing, constant or collinear column, or too few rows.
+        DataError: For a missing or constant column, too few rows, or a singular covariance.
         TimeLimitError: If the time runs out.
 
     Cost: That of `strong_edges` for the verdicts and one set; polynomial for each further set of
