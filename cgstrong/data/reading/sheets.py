@@ -44,9 +44,12 @@ def read_sheet(content: bytes, name: str | None = None) -> Sheet:
     except CalamineError as error:
         raise DataError(f"cannot read this workbook: {error}") from None
     rows, merged = sheet.to_python(skip_empty_area=False), []
-    spans = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()]
+    if (text := _text_of_ods(content)) is None:
+        spans = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()]
+    else:
+        spans = list(_spans_in_ods(text, sheet.name))
     # A label that is merged down a column stands in each of its rows.
-    for top, column, bottom in spans or _spans_in_ods(content, sheet.name):
+    for top, column, bottom in spans:
         merged.append((top + 1, bottom + 1))
         for row in rows[top + 1 : bottom + 1]:
             if row[column : column + 1] != [""]:
@@ -58,10 +61,14 @@ def read_sheet(content: bytes, name: str | None = None) -> Sheet:
     return Sheet([row[left:] for row in rows], merged, note if chosen[1:] else "")
 
 
-def _spans_in_ods(content: bytes, name: str) -> Iterator[tuple[int, int, int]]:
-    """Yield the top row, the column and the bottom row of merged cells, which calamine does not."""
+def _text_of_ods(content: bytes) -> bytes | None:
+    """Return the XML of an ods workbook, or None for any other kind."""
     archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
-    text = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    return archive.read("content.xml") if archive and "content.xml" in archive.namelist() else None
+
+
+def _spans_in_ods(text: bytes, name: str) -> Iterator[tuple[int, int, int]]:
+    """Yield the top row, the column and the bottom row of merged cells, which calamine does not."""
     if b"number-rows-spanned" not in text:
         return
     from xml.etree.ElementTree import iterparse
