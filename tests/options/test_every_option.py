@@ -157,6 +157,9 @@ def test_without_data_an_option_for_data_gets_a_note(run, command, name):
     _, before, _ = run(command, "g.txt", plain, "utf-8", is_watched=False)
     result, after, _ = run(command, "g.txt", {**plain, name: value}, "utf-8", is_watched=False)
     assert after == before
-    assert f"note: {flags_of(command)[name].opts[0]} has no effect" in result.stderr
-    with pytest.warns(cgstrong.CgstrongWarning, match=f"`{name}` has no effect without `data`"):
+    flag, keyword = flags_of(command)[name].opts[0], name
+    if name == "flexible":
+        flag, keyword = "--linear", "flexible=False"
+    assert f"note: {flag} has no effect" in result.stderr
+    with pytest.warns(cgstrong.CgstrongWarning, match=f"`{keyword}` has no effect without `data`"):
         in_python(command, Path("g.txt"), {**plain, name: value})
