@@ -219,7 +219,7 @@ class Chances(_Assignment):
         """Tell how well one group, in or out, can stand for all rows or for those that are in."""
         arm, weights = self._in == is_in, self._weights
         chances = self._chances if is_in else 1 - self._chances
-        is_lacking = chances < _HARDLY * np.average(arm, weights=weights)
+        is_lacking = _hardly_ever(arm, chances, weights)
         is_alone, asked = self._in_levels_without(arm), weights * (self._in if among_them else 1)
         share = float(np.average(is_lacking | is_alone, weights=asked))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
@@ -265,6 +265,19 @@ class Chances(_Assignment):
         untreated, treated = (shares @ values).tolist()
         after = float(self._difference(values[None, self._drawn], weighted)[0]) / spread
         return Balance(name, level, untreated, treated, (treated - untreated) / spread, after)
+
+
+def _hardly_ever(arm: Arm, chances: Matrix, weights: Matrix) -> Arm:
+    """Find the rows that have almost no chance of an arm, by the fit and by the count in them.
+
+    A smooth fit overshoots where the true chances level off, and the count shows that.
+    """
+    least, order = _HARDLY * np.average(arm, weights=weights), np.argsort(chances)
+    seen = np.cumsum((weights * arm)[order]) / np.cumsum(weights[order])
+    ends = np.append(np.diff(chances[order]) > 0, True)  # rows of one chance go together
+    is_rare = ends & (chances[order] < least) & (seen < least)
+    found: Arm = chances <= chances[order][is_rare].max(initial=-1)
+    return found
 
 
 def main_causes(parts: Mapping[str, float]) -> NodeNames:
