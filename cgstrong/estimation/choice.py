@@ -89,10 +89,13 @@ class Choice:
         for model in models:
             if options.flexible is False:
                 slopes += model.linear(outcome)
-            elif refusal := self._checked and model.refusal(options.among == "treated"):
-                slopes += [refusal] * len(model.x.columns)
+                continue
+            refusals = model.refusals(options.among == "treated")
+            if all(refusals):
+                slopes += filter(None, refusals)
             else:
-                slopes += model.slopes(y, outcome, is_forced or bool(options.flexible))
+                found = model.slopes(y, outcome, is_forced or bool(options.flexible))
+                slopes += (refusal or slope for refusal, slope in zip(refusals, found))
         linear = (plain.design.influence @ plain.design.centred(outcome)).tolist()
         fit = Fit(self.rows, outcome, slopes, linear, line, labels)
         if not self._checked:

@@ -96,23 +96,30 @@ class Model:
             return None
         return next(iter(self._chances.values())).overlap(self._among_treated)
 
-    def refusal(self, among_treated: bool) -> Refusal | None:
-        """Tell why the effect in all rows, or among the treated, cannot be estimated."""
+    def refusals(self, among_treated: bool) -> list[Refusal | None]:
+        """Tell for each contrast why it cannot be estimated, in all rows or among the treated."""
+        if not self._checked:
+            return [None] * len(self._own)
         for one in self._expected:
             if isinstance(one, Doses) and one.is_fixed:
-                return Refusal("collinear", one.causes)
+                return [Refusal("collinear", one.causes)] * len(self._own)
             if isinstance(one, Doses) and one.fixed_in_part and not self._has_units:
-                return Refusal("overlap", one.fixed_in_part)
+                return [Refusal("overlap", one.fixed_in_part)] * len(self._own)
+        if not (self.arms and self._chances):
+            return [None] * len(self._own)
+        reference, *others = self.arms
+        needed = ([reference] if among_treated else [arm, reference] for arm in others)
+        return [self._lacking(arms, among_treated) for arms in needed]
+
+    def _lacking(self, arms: Sequence[float], among_treated: bool) -> Refusal | None:
+        """Return the refusal for that of some arms which most rows lack, if its overlap is poor."""
         worst, most = None, 0.0
-        for arm, chances in self._chances.items():
-            needed = {} if among_treated else {arm: True}
-            if self.arms and len(self.arms) == 2:  # the first arm is all that is not the second
-                needed[self.arms[0]] = False
-            for level, is_in in needed.items():
-                lack = chances.lack(is_in, among_treated)
-                if lack.is_poor and lack.share > most:
-                    worst = Refusal("overlap", chances.causes, level, among_treated)
-                    most = lack.share
+        for arm in arms:
+            # Of two arms, the first is all that is not the second.
+            chances = self._chances.get(arm) or next(iter(self._chances.values()))
+            lack = chances.lack(arm in self._chances, among_treated)
+            if lack.is_poor and lack.share > most:
+                worst, most = Refusal("overlap", chances.causes, arm, among_treated), lack.share
         return worst
 
     def slopes(self, y: str, outcome: Matrix, is_forced: bool) -> Sequence[Slope | Refusal]:
@@ -140,7 +147,7 @@ class Model:
             risks = linear[0].base[0] + np.array([0, *(one.effect for one in linear)])
             if risks.min() < -1e-12 or risks.max() > 1 + 1e-12:
                 return True
-        if self._among_treated and self.refusal(False):  # rows like no treated one would count
+        if self._among_treated and any(self.refusals(False)):  # rows unlike the treated would count
             return True
         kept, line, columns = self._tested
         residuals = line.design.residuals(outcome[kept])
