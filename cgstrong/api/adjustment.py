@@ -12,6 +12,7 @@ from cgstrong.api.arguments import (
     list_limit,
     member_kind,
     reading_of,
+    withheld_in,
 )
 from cgstrong.api.options.groups import BoundsOptions, ClassOptions, Learning
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
@@ -175,7 +176,7 @@ def with_bounds(
         estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
         with members.budget.in_force():
             results = inquiry.bounds(estimator, start)
-        withheld = [one for result in results.values() for one in result.conclusion.withheld]
+        withheld = [one for result in results.values() for one in withheld_in(result.conclusion)]
         if relearn and found.complete and not withheld:
             from cgstrong.causal.bounds.relearning import with_relearned
             from cgstrong.learning.learner import Learner

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from cgstrong.api.options.groups import DataReading, Facts
@@ -27,7 +28,8 @@ from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import kind_of, show
 
 if TYPE_CHECKING:
-    from cgstrong.estimation.results import Estimate
+    from cgstrong.causal.conclusion import Conclusion
+    from cgstrong.estimation.results import Alternative, Estimate
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -112,12 +114,26 @@ def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | Non
     return shown_by(graph, experiments, latent_named(graph, latent)) if experiments else None
 
 
+def withholding(x: str, one: Estimate | Alternative) -> str:
+    """Say that the effect of a treatment, or of one of its levels, has no number."""
+    level = "" if one.level is None else f" = {show(one.level)}"
+    return f"the effect of {show(x)}{level} is withheld: {one.reason}"
+
+
+def withheld_in(found: Conclusion) -> Iterator[str]:
+    """Say the same of each effect that a conclusion withholds."""
+    yield from (withholding(one.treatment, one) for one in found.withheld)
+    yield from (withholding(found.treatments[0], one) for one in found.withheld_ways)
+    for one, part in found.withheld_subgroups:
+        where = f"where {show(found.by or '')} = {show(part.level)}"
+        yield f"{where}, {withholding(one.treatment, replace(one, reason=part.reason))}"
+
+
 def announce_estimates(
-    warnings: Sequence[Caveat] | None, withheld: Sequence[Estimate], strict: bool
+    warnings: Sequence[Caveat] | None, withheld: Sequence[str], strict: bool
 ) -> None:
     """Tell a Python caller of the warnings of a result, and of an estimate that it withholds."""
-    for one in withheld[:1]:
-        cause = f"the effect of {show(one.treatment)} is withheld: {one.reason}"
+    for cause in withheld[:1]:
         if strict and not is_shell():
             raise DataError(cause)
         warn_in_python(cause)

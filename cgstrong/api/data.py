@@ -18,7 +18,7 @@ from cgstrong.api.options.groups import (
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
 from cgstrong.api.options.known import stated_knowledge
-from cgstrong.api.sources import DataLike, as_table, data_from
+from cgstrong.api.sources import DataLike, as_table, data_from, note_codes, possible_codes
 from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
 from cgstrong.data.options import Reading
@@ -108,6 +108,7 @@ def read_covariance(
 def _read(source: DataLike, reading: Reading) -> Moments:
     with about_data(name_of(source)) as notes:
         data = as_table(source, reading)
+        note_codes(possible_codes(data, reading))
         moments = data if isinstance(data, Moments) else summed_up(data)
     return with_notes(moments, notes, rows_behind(moments))
 

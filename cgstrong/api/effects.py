@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cgstrong.api.adjustment import candidate_sets, treatment_and_outcome, with_bounds
-from cgstrong.api.arguments import announce_estimates, class_of, reading_of
+from cgstrong.api.arguments import announce_estimates, class_of, reading_of, withholding
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
 from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
@@ -64,9 +64,8 @@ def estimate_effect(
             "this is an average slope, as the effect is no straight line; "
             f"`category={doses[1]!r}` and its like give the effect of each value"
         )
-    announce_estimates(
-        found.warnings, [found] if found.withheld else [], reading.get("strict", False)
-    )
+    withheld = [withholding(x, found)] if found.withheld else []
+    announce_estimates(found.warnings, withheld, reading.get("strict", False))
     return found
 
 

@@ -13,6 +13,7 @@ from cgstrong.api.arguments import (
     member_kind,
     nodes_named,
     reading_of,
+    withheld_in,
 )
 from cgstrong.api.options.groups import IdentifyOptions, Splitting
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
@@ -160,5 +161,6 @@ def _with_estimates(
         estimator = Estimator(measured, options)
         with budget.in_force():
             found = Estimates(question, regressions, estimator).added_to(found)
-    announce_estimates(estimator.warnings, found.conclusion.withheld, reading.get("strict", False))
+    withheld = list(withheld_in(found.conclusion))
+    announce_estimates(estimator.warnings, withheld, reading.get("strict", False))
     return found

@@ -16,7 +16,7 @@ from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import read_file
 from cgstrong.data.sampling import as_sampled
-from cgstrong.data.table import Table
+from cgstrong.data.table import Table, few_values, is_whole
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
@@ -25,6 +25,8 @@ from cgstrong.support.notes import about_data, warn
 from cgstrong.support.streams import Kept, kept, name_of
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
+
+_FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 
 # A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
 DataLike = Any
@@ -55,6 +57,7 @@ def data_from(
         if name != "sampling" and getattr(reading, name) != usual
     ]
     loaded: list[Measurements] = []
+    codes: dict[str, None] = {}
 
     def load(needed: Sequence[str] | None) -> Measurements:
         found: Table | Moments
@@ -69,6 +72,7 @@ def data_from(
             with budget.in_force():
                 exact = options._replace(columns=needed, is_exact=True)
                 found = as_table(data, options if needed is None else exact)
+            codes.update(dict.fromkeys(possible_codes(found, options)))
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif sampling.cluster or sampling.weights:
@@ -88,10 +92,36 @@ def data_from(
                     f" (if {show(hidden[0])} was not measured, name it with {option('latent')})"
                 )
             raise
+        note_codes([n for n in codes if not any(n in measured.by_value for measured in loaded)])
         for measured in loaded:
             for note in measured.notes():
                 warn(note)
         _note_unread(reading, [name for measured in loaded for name in measured.names])
+
+
+def possible_codes(table: Table | Moments, reading: Reading) -> list[str]:
+    """Return the columns that were read as numbers, but hold only a few whole ones."""
+    if not isinstance(table, Table):
+        return []
+    meant = *reading.numeric, reading.sampling and reading.sampling.weights
+    most = min(_FEW_INTEGERS, table.size // 2)
+    return [
+        name
+        for name, levels in table.variables
+        if not (levels or name in meant)
+        and is_whole(table.column(name))
+        and len(few_values(table.column(name), most) or ()) > 2
+    ]
+
+
+def note_codes(names: Sequence[str]) -> None:
+    """Say that some columns may be codes."""
+    if names:
+        warn(
+            "read as numbers, though they hold only a few whole values: "
+            f"{show_list(names, most=30)}; if those are codes, name each with "
+            f"{option('categorical')}"
+        )
 
 
 def _note_unread(reading: Reading, names: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cgstrong.estimation.results import Alternative, Estimate, Estimation, TwoStage
+from cgstrong.estimation.results import Alternative, Estimate, Estimation, Subgroup, TwoStage
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
 from cgstrong.graph.provenance import Provenance
@@ -123,6 +123,23 @@ class Conclusion:
     def withheld(self) -> tuple[Estimate, ...]:
         """Those of the `estimates` that have no number."""
         return tuple(one for one in self.estimates if one.withheld)
+
+    @property
+    def withheld_ways(self) -> tuple[Alternative, ...]:
+        """The instrument or mediator that leads, once for each level for which it has no number."""
+        ways = () if self.two_stage else self.alternatives or ()
+        return tuple(one for one in ways if one.withheld and one.node == ways[0].node)
+
+    @property
+    def withheld_subgroups(self) -> tuple[tuple[Estimate, Subgroup], ...]:
+        """The subgroups that have no number, each after its estimate in all rows."""
+        made = (one for one in self.estimates if not one.vanishes)
+        return tuple((one, part) for one in made for part in one.subgroups if part.withheld)
+
+    @property
+    def is_withheld(self) -> bool:
+        """Whether any effect that was asked for has no number, as the data cannot give it."""
+        return bool(self.withheld or self.withheld_ways or self.withheld_subgroups)
 
     @property
     def sets_disagree(self) -> bool:

@@ -24,7 +24,6 @@ from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list
 
-_FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 _FEWEST_IDS = 6  # in fewer rows, distinct numbers that count up are no sign of anything
 _NEARLY_ALL = 0.95  # of the rows have an id of their own; a few may have been entered twice
 # Sorted ids lie near a straight line, off by at most this share of their range. A bell curve is
@@ -130,23 +129,13 @@ def _is_related(first: Matrix, second: Matrix) -> bool:
 
 
 def _note_codings(table: Table, reading: Reading) -> None:
-    twos, wide, codes = [], [], []
-    weights = reading.sampling and reading.sampling.weights
+    twos, wide = [], []
     for name, levels in table.variables:
         if len(levels) == 2:
             twos.append(f"{show(name)} ({show(levels[0])} = 0, {show(levels[1])} = 1)")
         elif levels[2:]:
             wide.append(f"{show(name)} ({show_list(levels, most=6)})")
-        elif name not in (*reading.numeric, weights) and is_whole(table.column(name)):
-            few = few_values(table.column(name), min(_FEW_INTEGERS, table.size // 2))
-            codes += [name] if len(few or ()) > 2 else []
     if twos:
         warn(f"read as 0 and 1: {', '.join(twos)}")
     if wide:
         warn(f"read as categories, each against its first level: {', '.join(wide)}")
-    if codes:
-        warn(
-            "read as numbers, though they hold only a few whole values: "
-            f"{show_list(codes, most=30)}; if those are codes, name each with "
-            f"{option('categorical')}"
-        )

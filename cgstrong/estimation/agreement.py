@@ -8,14 +8,15 @@ from contextlib import suppress
 import numpy as np
 
 from cgstrong.data.sampling import lots_of
+from cgstrong.data.table import Table
 from cgstrong.estimation.choice import Choice
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.figures import at_level, slopes_of
+from cgstrong.estimation.figures import at_level
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import standard_errors
 from cgstrong.estimation.results import Estimate
-from cgstrong.estimation.slopes import Slope
+from cgstrong.estimation.slopes import Refusal, Slope
 from cgstrong.gaussian.distributions import t_tail
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
@@ -55,29 +56,32 @@ def _other_value(
     contrasts = estimator.contrasts(treatments, rows.variable, "")
     outcome, _ = estimator.outcome(rows, treatments, y)
 
-    def slopes(nodes: NodeNames, is_linear: bool) -> list[Slope]:
+    def slopes(nodes: NodeNames, is_linear: bool) -> Sequence[Slope | Refusal]:
         options = estimator.options._replace(flexible=False) if is_linear else estimator.options
         choice = Choice(rows, treatments, nodes, options, None if is_linear else estimator.checked)
-        return slopes_of(choice.fit(y, outcome), treatments)
+        return choice.fit(y, outcome).slopes
 
     # Lines are quick, so they go first. They also stand in for a lead that is withheld.
-    is_withheld = any(one.withheld for one in lead)
+    is_withheld = all(one.withheld for one in lead)
+    asked = [(one.treatment, one.level) for one in lead] if is_withheld else contrasts
     for is_linear in (True, False):
         ours, theirs = slopes(adjust, is_linear or is_withheld), slopes(other, is_linear)
-        errors = standard_errors(
-            rows, np.array([a.scores - b.scores for a, b in zip(ours, theirs)])
-        )
         apart = [
-            at
-            for at, (a, b) in enumerate(zip(ours, theirs))
-            if abs(a.effect - b.effect) > _LEAST_GAP * a.error
-            and t_tail((a.effect - b.effect) / (errors[at] or 1e-300), min(a.freedom, b.freedom))
-            < chance / len(ours)
+            (contrast, b.effect)
+            for contrast, a, b in zip(contrasts, ours, theirs)
+            if contrast in asked and isinstance(a, Slope) and isinstance(b, Slope)
+            if _differ(rows, a, b, chance / len(ours))
         ]
         if not apart:
             return None
-    (x, level), effect = contrasts[apart[0]], theirs[apart[0]].effect
+    (x, level), effect = apart[0]
     return at_level(Estimate(treatment=x, adjust=other, effect=effect), rows.variable(x), level)
+
+
+def _differ(rows: Table, a: Slope, b: Slope, chance: float) -> bool:
+    gap, (error,) = a.effect - b.effect, standard_errors(rows, (a.scores - b.scores)[None])
+    p = t_tail(gap / (error or 1e-300), min(a.freedom, b.freedom))
+    return abs(gap) > _LEAST_GAP * a.error and p < chance
 
 
 def check_agreement(

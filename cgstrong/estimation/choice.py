@@ -75,9 +75,9 @@ class Choice:
         )
         plain, line = self._line(()), self._line(labels)
         if plain is None or line is None:
-            refusals = [self._fixed(labels)] * self._width
+            fixed = [self._fixed(labels)] * self._width
             return Fit(
-                self.rows, outcome, refusals, [], None, labels, None, () if self._checked else None
+                self.rows, outcome, fixed, [], None, labels, None, () if self._checked else None
             )
         if (labels, options.among) not in self._models:
             is_panel = options.flexible is not False and bool(self._labels.panel)

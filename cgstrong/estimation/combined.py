@@ -7,22 +7,23 @@ theirs, weighted by its derivatives. So it gets the errors, clusters and weights
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cgstrong.data.moments import columns_of
-from cgstrong.data.table import few_values
+from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.figures import slopes_of
+from cgstrong.estimation.figures import WithheldError, at_level, reason_for
+from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import standard_errors
 from cgstrong.estimation.results import Estimate
+from cgstrong.estimation.slopes import FEW_DOSES, Refusal
 from cgstrong.estimation.terms import names_in
 from cgstrong.support.caveats import Caveat
-from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import show
 
@@ -30,16 +31,21 @@ Step = tuple[str, str, NodeNames]  # a cause, an outcome, and the set to adjust 
 
 
 class _Slope(NamedTuple):
-    """One regression."""
+    """One slope of a regression."""
 
     value: float
     influence: Matrix
     residuals: Matrix
     freedom: float | None
     scores: Matrix = np.zeros(0)
-    is_bent: bool = False
+    has_curve: bool = False
+    is_bent: bool = False  # it has a curve, or is that of a chance
     varies: bool = False  # plainly, from row to row
     may_vary: bool = False
+    linear: float | None = None
+    allows: tuple[str, ...] = ()
+    labels: NodeNames = ()
+    warnings: Sequence[Caveat] = ()
 
 
 class Combined:
@@ -49,48 +55,81 @@ class Combined:
         self._estimator, self._steps = estimator, (first, second)
         data = estimator.data
         names = list(dict.fromkeys(name for x, y, z in self._steps for name in (x, y, *z)))
-        estimator.check_steps(names, [step[:2] for step in self._steps])
+        # With rows, the first cause may have several levels.
+        single = [second] if estimator.table else [first, second]
+        estimator.check_steps(names, [step[:2] for step in single])
         self._rows = estimator.table and estimator.table.complete(
             names, along=estimator.table.names
         )
         self._samples = self._rows.size if self._rows else data.moments(names).samples
-        self._warnings: list[Caveat] = []
-        self._allows: dict[str, None] = {}
-        self._labels: dict[str, None] = {}
-        self._fits = list(map(self._from_rows if self._rows else self._from_moments, self._steps))
 
-    def product(self) -> Estimate:
-        """Return the first slope times the second, and check both."""
-        self._check_that_they_multiply()
-        for caveat in self._warnings:
+    def products(self) -> list[Estimate]:
+        """Return the first slope times the second: for each level, if the treatment has several.
+
+        A treatment's few values count as levels, if they make no straight line.
+        """
+        estimator, rows, (start, end) = self._estimator, self._rows, self._steps
+        x, firsts = start[0], self._slopes(start, rows)
+        by_value = bool(estimator.doses(x) and _made(firsts[0]).has_curve)
+        if rows and by_value:
+            firsts = self._slopes(start, rows := as_labels(rows, [x]))
+            estimator.data.by_value.add(x)
+        second = _made(self._slopes(end, rows)[0])
+        if not (rows and (by_value or estimator.data.variable(x).is_wide)):
+            return [self._product(_made(firsts[0]), second, has_levels=False)]
+        found = []
+        for (_, level), first in zip(estimator.contrasts([x], rows.variable, ""), firsts):
+            if isinstance(first, WithheldError):
+                one = Estimate(treatment=x, effect=None, withheld=first.kind, reason=first.cause)
+            else:
+                one = self._product(first, second, has_levels=True)
+            found.append(at_level(replace(one, by_value=by_value), rows.variable(x), level))
+        return found
+
+    def _product(self, first: _Slope, second: _Slope, has_levels: bool) -> Estimate:
+        self._check_that_they_multiply(first, second, has_levels)
+        for caveat in (*first.warnings, *second.warnings):
             self._estimator.add_warning(caveat)
-        a, b = (fit.value for fit in self._fits)
-        return self._effect(a * b, (b, a))
+        a, b = first.value, second.value
+        linear = a * b if first.linear is None else first.linear * (second.linear or 0)
+        found = self._effect(a * b, (first, second), (b, a))
+        return replace(found, linear=linear, curved=first.has_curve or second.has_curve)
 
-    def _check_that_they_multiply(self) -> None:
+    def _check_that_they_multiply(self, first: _Slope, second: _Slope, has_levels: bool) -> None:
         """A mean of products is the product of the means only if one factor is constant.
 
         Along a curve that holds for a small step too, but not for a leap between two values.
         """
-        (first, second), (x, m, _), y = self._fits, self._steps[0], self._steps[1][1]
-        if (first.varies and second.may_vary) or (second.varies and first.may_vary):
-            why = f"the effects of {show(x)} on it and of it on {show(y)} both vary"
-        elif second.is_bent and self._rows and few_values(self._rows.column(x), 2):
-            why = f"{show(y)} is no straight line in {show(m)}"
+        rows, (x, m, _), y = self._rows, self._steps[0], self._steps[1][1]
+        leaps = rows and (
+            has_levels
+            or few_values(rows.column(x), 2)
+            or (second.has_curve and few_values(rows.column(m), FEW_DOSES))
+        )
+        x, m, y = map(show, (x, m, y))
+        if first.is_bent and second.is_bent:
+            why = f"{m} is no straight line in {x}, nor {y} in {m}"
+        elif (first.varies and second.may_vary) or (second.varies and first.may_vary):
+            why = f"the effects of {x} on {m} and of {m} on {y} both vary"
+        elif second.is_bent and leaps:
+            why = f"{y} is no straight line in {m}"
         else:
             return
-        raise DataError(f"{why}, so the two steps do not multiply")
+        raise WithheldError(f"{why}, so the two steps do not multiply", "nonlinear")
 
     def difference(self) -> Estimate:
         """Return the first slope less the second. Each was checked as an estimate of its own."""
-        a, b = (fit.value for fit in self._fits)
-        return self._effect(a - b, (1, -1))
+        a, b = (_made(self._slopes(step, self._rows)[0]) for step in self._steps)
+        found = self._effect(a.value - b.value, (a, b), (1, -1))
+        return replace(found, curved=a.has_curve or b.has_curve)
 
-    def _effect(self, value: float, derivatives: Sequence[float]) -> Estimate:
+    def _effect(
+        self, value: float, fits: Sequence[_Slope], derivatives: Sequence[float]
+    ) -> Estimate:
         error = freedom = None
         if self._samples:
-            freedom = min(fit.freedom or 1 for fit in self._fits)
-            error = self._error(derivatives, freedom)
+            freedom = min(fit.freedom or 1 for fit in fits)
+            error = self._error(fits, derivatives, freedom)
         found = Estimate(
             treatment=self._steps[0][0],
             effect=value,
@@ -98,36 +137,48 @@ class Combined:
             samples=self._samples,
             df=freedom,
         )
-        if self._allows or self._labels:
-            found = replace(
-                found, model="flexible", allows=tuple(self._allows), labels=tuple(self._labels)
-            )
+        allows = tuple(dict.fromkeys(kind for fit in fits for kind in fit.allows))
+        labels = tuple(dict.fromkeys(name for fit in fits for name in fit.labels))
+        if allows or labels:
+            found = replace(found, model="flexible", allows=allows, labels=labels)
         return self._estimator.finished(found, (), self._steps[1][1])
 
-    def _error(self, weights: Sequence[float], freedom: float) -> float:
+    def _error(self, fits: Sequence[_Slope], weights: Sequence[float], freedom: float) -> float:
         """Return the standard error of a weighted sum of the two slopes."""
         if self._rows and self._estimator.how.errors == "robust":
-            scores = np.dot(weights, [fit.scores for fit in self._fits])
+            scores = np.dot(weights, [fit.scores for fit in fits])
             return float(standard_errors(self._rows, scores[None])[0])
         # For Gaussian noise, a score's variance follows from the products of its two factors.
-        both = [(w * fit.influence, fit.residuals) for w, fit in zip(weights, self._fits)]
+        both = [(w * fit.influence, fit.residuals) for w, fit in zip(weights, fits)]
         total = sum((u @ v) * (e @ f) + (u @ f) * (v @ e) for u, e in both for v, f in both)
         return math.sqrt(max(total, 0) / freedom)
 
-    def _from_rows(self, step: Step) -> _Slope:
-        rows, (x, y, given) = self._rows, step
-        assert rows
+    def _slopes(self, step: Step, rows: Table | None) -> list[_Slope | WithheldError]:
+        """Return a slope for each column of the cause, or why there is none."""
+        return list(self._from_rows(step, rows)) if rows else [self._from_moments(step)]
+
+    def _from_rows(self, step: Step, rows: Table) -> Iterator[_Slope | WithheldError]:
+        x, y, given = step
         fit = self._estimator.choice(rows, [x], given).fit(y, rows.column(y))
-        (slope,) = slopes_of(fit, [x])
-        self._warnings += (one for one in fit.warnings or () if one.kind == "dependent_rows")
-        self._allows.update(dict.fromkeys(slope.allows))
-        self._labels.update(dict.fromkeys(fit.labels))
-        may_vary = any(x in names_in(term) for term in slope.terms)
-        figures = slope.effect, slope.influence, slope.residuals, slope.freedom, slope.scores
-        # A flexible model of a chance is a curve in every number, though it has no term for that.
-        is_chance = bool(slope.allows and few_values(rows.column(y), 2))
-        is_bent = bool(slope.curve) or (is_chance and not few_values(rows.column(x), 2))
-        return _Slope(*figures, is_bent, is_bent or bool(slope.varies_with), may_vary)
+        is_number = not (rows.variable(x).levels or few_values(rows.column(x), 2))
+        for at, slope in enumerate(fit.slopes):
+            if isinstance(slope, Refusal):
+                yield WithheldError(reason_for(slope, rows.variable(x)), slope.kind)
+                continue
+            # A flexible model of a chance is a curve in every number, though it has no such term.
+            is_chance = bool(slope.allows and few_values(rows.column(y), 2))
+            is_bent = bool(slope.curve) or (is_chance and is_number)
+            yield _Slope(
+                *(slope.effect, slope.influence, slope.residuals, slope.freedom, slope.scores),
+                has_curve=bool(slope.curve),
+                is_bent=is_bent,
+                varies=is_bent or bool(slope.varies_with),
+                may_vary=any(x in names_in(term) for term in slope.terms),
+                linear=fit.linear[at],
+                allows=slope.allows,
+                labels=fit.labels,
+                warnings=[one for one in fit.warnings or () if one.kind == "dependent_rows"],
+            )
 
     def _from_moments(self, step: Step) -> _Slope:
         """The rows of a Cholesky factor have the same inner products as the columns of the data."""
@@ -140,3 +191,9 @@ class Combined:
         slopes = influence @ outcome
         freedom = moments.samples and moments.samples - len(regressors) - 1
         return _Slope(float(slopes[0]), influence[0], outcome - slopes @ regressors, freedom)
+
+
+def _made(slope: _Slope | WithheldError) -> _Slope:
+    if isinstance(slope, WithheldError):
+        raise slope
+    return slope

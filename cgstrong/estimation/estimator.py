@@ -115,6 +115,15 @@ class Estimator:
         values = few_values(self.table.column(x), FEW_DOSES) or []
         return tuple(map(number_text, values)) if values[2:] else ()
 
+    def exclusive(self, treatments: Sequence[str]) -> list[str]:
+        """Return those treatments of two values that never have their second beside another's."""
+        if self.table is None:
+            return []
+        rows = self.table.complete(treatments)
+        pairs = {x: few_values(rows.column(x), 2) or [] for x in treatments}
+        is_on = {x: rows.column(x) == values[1] for x, values in pairs.items() if values[1:]}
+        return [x for x in is_on if not all((is_on[x] & other).any() for other in is_on.values())]
+
     def zero(self, x: str, level: str | None) -> Estimate:
         """Return an effect that is 0 without any estimating."""
         reference = None if level is None else (self.data.variable(x).levels or self.doses(x))[0]
@@ -149,6 +158,8 @@ class Estimator:
                 found = list(self._from_moments(treatments, y, adjust))
             else:
                 found = self._from_rows(self.table, treatments, y, adjust, by_level)
+            found = [replace(e, by_value=True) if e.treatment in by_level else e for e in found]
+            self.data.by_value.update(by_level)
             self._last_effects = key, {(one.treatment, one.level): one for one in found}
         return self._last_effects[1]
 
@@ -199,7 +210,9 @@ class Estimator:
         if self._last is None or self._last[0] != key:
             self._last = None  # frees its memory first
             rows = as_labels(table.complete(key[0], along=table.names), by_level)
-            self._last = key, self.choice(rows, treatments, adjust)
+            # Labels have no order, so no mean can be had `at` a number.
+            options = self.options._replace(at=None) if by_level else self.options
+            self._last = key, Choice(rows, treatments, adjust, options, self.checked)
         choice = self._last[1]
         rows = choice.rows
         contrasts = self.contrasts(treatments, rows.variable, moments.gaps)

@@ -14,9 +14,9 @@ from cgstrong.data.numbers import number_text
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.choice import Fit
 from cgstrong.estimation.formula import formula_of
-from cgstrong.estimation.least_squares import standard_errors, weights_of
+from cgstrong.estimation.least_squares import FixedTreatmentError, standard_errors, weights_of
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import CurvePoint, Estimate, EstimateOptions, Interval
+from cgstrong.estimation.results import CurvePoint, Estimate, EstimateOptions, Interval, Withheld
 from cgstrong.estimation.risks import with_risks
 from cgstrong.estimation.sensitivity import PartialShares
 from cgstrong.estimation.slopes import Refusal, Slope
@@ -26,6 +26,21 @@ from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import listed, show
 
 Contrast = tuple[str, str | None]  # a treatment, and for a category one of its levels
+
+
+class WithheldError(DataError):
+    """The rows cannot give an estimate, for a reason of some `kind`."""
+
+    def __init__(self, cause: str, kind: Withheld = "data") -> None:
+        super().__init__(cause)
+        self.kind = kind
+
+
+def kind_of_lack(error: DataError) -> Withheld:
+    """Return the kind of reason for which an error withholds an estimate."""
+    if isinstance(error, WithheldError):
+        return error.kind
+    return "collinear" if isinstance(error, FixedTreatmentError) else "data"
 
 
 class Asked(NamedTuple):
@@ -86,9 +101,10 @@ def _with_slope(found: Estimate, fit: Fit, slope: Slope, at: int, level: float) 
     curve = []
     for point in slope.curve:
         error = float(standard_errors(fit.rows, point.scores[None])[0])
-        curve.append(
-            CurvePoint(point.at, point.mean, interval_of(point.mean, error, point.freedom, level))
-        )
+        figures = [point.mean, *interval_of(point.mean, error, point.freedom, level)]
+        if found.outcome_level:  # the mean is a chance
+            figures = np.clip(figures, 0, 1).tolist()
+        curve.append(CurvePoint(point.at, figures[0], (figures[1], figures[2])))
     mean, sd = slope.outcomes_at or (None, None)
     found = replace(
         found,
@@ -98,6 +114,7 @@ def _with_slope(found: Estimate, fit: Fit, slope: Slope, at: int, level: float) 
         model="flexible" if slope.allows or fit.labels else "linear",
         allows=slope.allows,
         curve=tuple(curve) or None,
+        curved=bool(curve),
         mean=mean,
         sd=sd,
         crude=float(_crude(fit.line, fit.outcome)[at]),
@@ -122,15 +139,6 @@ def _crude(line: Regression, outcome: Matrix) -> Matrix:
     weighted = centred * weights
     crude: Matrix = np.linalg.solve(weighted @ centred.T, weighted @ (outcome - outcome.mean()))
     return crude
-
-
-def slopes_of(fit: Fit, treatments: Sequence[str]) -> list[Slope]:
-    """Return the slopes of a fit, or raise a `DataError` that says why one is withheld."""
-    owners = [x for x in map(fit.rows.variable, treatments) for _ in x.columns]
-    for x, slope in zip(owners, fit.slopes):
-        if isinstance(slope, Refusal):
-            raise DataError(reason_for(slope, x))
-    return [slope for slope in fit.slopes if isinstance(slope, Slope)]
 
 
 def reason_for(refusal: Refusal, x: Variable) -> str:

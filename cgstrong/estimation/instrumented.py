@@ -12,6 +12,7 @@ from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.checks import FEW_UNITS
 from cgstrong.estimation.least_squares import (
     Design,
+    FixedTreatmentError,
     Groups,
     NotEstimableError,
     Solution,
@@ -49,7 +50,7 @@ class Instrumented(Regression):
         names, x = [one.name for one in instruments], treatments[0].name
         if self.unmoved.std() ** 2 <= NOTHING * self._treatment.var():
             fixing = listed([*names, *(one.name for one in given)])
-            raise NotEstimableError(f"in these data, {show(x)} follows exactly from {fixing}")
+            raise FixedTreatmentError(f"in these data, {show(x)} follows exactly from {fixing}")
         try:
             super().__init__(rows, treatments, given, moved[None], further)
             self._explained = 1 / float(np.square(self.design.influence).sum())
@@ -178,9 +179,9 @@ def _design_of(rows: Table, given: Sequence[Variable], further: Sequence[Matrix]
     return Regression(rows, (), given, np.zeros((0, rows.size)), further).design
 
 
-def not_moved(instruments: Sequence[str], x: str) -> NotEstimableError:
+def not_moved(instruments: Sequence[str], x: str) -> FixedTreatmentError:
     """Return the error for instruments that have no slope at all."""
     verb = "do" if instruments[1:] else "does"
-    return NotEstimableError(
+    return FixedTreatmentError(
         f"in these data, {listed(instruments)} {verb} not move {show(x)} at all"
     )

@@ -10,7 +10,7 @@ from cgstrong.support.choices import Among, Errors
 from cgstrong.support.names import NodeNames
 
 Interval = tuple[float, float]
-Withheld = Literal["overlap", "collinear"]
+Withheld = Literal["overlap", "collinear", "nonlinear", "data"]
 MOST_SUBGROUPS = 20
 _FIGURES = "effect", "stderr", "interval", "samples", "allows", "labels"
 
@@ -21,6 +21,8 @@ class Subgroup(NamedTuple):
     Attributes:
         level: That level, as text.
         effect, stderr, interval, samples, p, df: As for an `Estimate`.
+        withheld, reason: Why there is no number: "overlap", "collinear", or "data" for any other
+            lack, such as too few rows; and the same in words.
 
     >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
     >>> data = Moments.from_rows(["g", "x", "y"], rows)
@@ -30,12 +32,14 @@ class Subgroup(NamedTuple):
     """
 
     level: str
-    effect: float
-    stderr: float
-    interval: Interval
+    effect: float | None
+    stderr: float | None
+    interval: Interval | None
     samples: int
-    p: float
-    df: float
+    p: float | None
+    df: float | None
+    withheld: Withheld | None = None
+    reason: str | None = None
 
 
 class Balance(NamedTuple):
@@ -149,6 +153,8 @@ class Estimated:
     df: float | None = None
     allows: tuple[str, ...]
     labels: NodeNames
+    by_value: bool = False
+    curved: bool = False
 
 
 def figures_of(one: Estimated) -> dict[str, Any]:
@@ -175,6 +181,8 @@ class Estimate(Estimated):
         withheld, reason: Why there is no number: "overlap" or "collinear", and the same in words.
         instead: Without overlap, the `Estimate` among the treated, if that one stands.
         curve: If a numeric treatment's effect is no straight line, a `CurvePoint` for some values.
+        curved, by_value: Whether the effect is the average slope of a curve; and whether it is
+            that of one `level` of a numeric treatment, whose few values each have their own.
         p, df: The two-sided p-value of an effect of 0, and the interval's degrees of freedom.
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
         samples, dropped, clusters: The rows that were used, those that could not be, and the
@@ -217,6 +225,8 @@ class Estimate(Estimated):
     reason: str | None = None
     instead: Estimate | None = None
     curve: tuple[CurvePoint, ...] | None = None
+    curved: bool = False
+    by_value: bool = False
     p: float | None = None
     df: float | None = None
     vanishes: bool = False
@@ -270,6 +280,10 @@ class Alternative(Estimated):
         then_given: With a mediator, the set to adjust for in its effect on the outcome.
         effect, stderr, interval, samples, allows, labels: With data, as for an `Estimate`.
         first_stage_f: With data and an instrument, its strength. Below 10 it is weak.
+        level, reference, curved, by_value: As for an `Estimate`. If the treatment has several
+            levels, a mediator is listed once for each.
+        linear: What the same method gives with straight lines, for comparison.
+        withheld, reason: As for a `Subgroup`, or "nonlinear" if the two steps do not multiply.
 
     >>> graph = loads("Z -> X -> Y; U -> X; U -> Y")
     >>> (found,) = identify(graph, "X", "Y", latent="U").levels["drawn"].alternatives
@@ -288,6 +302,13 @@ class Alternative(Estimated):
     first_stage_f: float | None = None
     allows: tuple[str, ...] = ()
     labels: NodeNames = ()
+    level: str | None = None
+    reference: str | None = None
+    curved: bool = False
+    by_value: bool = False
+    linear: float | None = None
+    withheld: Withheld | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -299,6 +320,7 @@ class TwoStage(Estimated):
         effect, stderr, interval, samples, p, df, allows, labels: As for an `Estimate`.
         model: "2sls".
         linear: What least squares gives with those controls, which a hidden confounder biases.
+        linear_2sls: What the two stages give with the columns as they are, for comparison.
         first_stage_f: Their strength, which is weak below 10. None if there are too few clusters.
         p_agree: The p-value of their all giving one effect. None then too, or for one instrument.
 
@@ -322,6 +344,7 @@ class TwoStage(Estimated):
     labels: NodeNames = ()
     model: Literal["2sls"] = "2sls"
     linear: float | None = None
+    linear_2sls: float | None = None
 
 
 class EstimateOptions(NamedTuple):

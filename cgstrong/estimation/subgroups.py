@@ -13,11 +13,17 @@ from cgstrong.data.table import Table, few_values
 from cgstrong.estimation.choice import Fit
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.events import few_events
-from cgstrong.estimation.figures import Contrast, interval_of, slopes_of
+from cgstrong.estimation.figures import (
+    Contrast,
+    WithheldError,
+    interval_of,
+    kind_of_lack,
+    reason_for,
+)
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import Groups, effective_freedom
-from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup
-from cgstrong.estimation.slopes import Slope
+from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup, Withheld
+from cgstrong.estimation.slopes import Refusal
 from cgstrong.gaussian.distributions import f_tail, t_tail
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
@@ -45,7 +51,10 @@ class _Part(NamedTuple):
 def subgroups(
     estimator: Estimator, overall: Sequence[Estimate], y: str, adjust: NodeNames, by: str
 ) -> Subgroups:
-    """Estimate some `overall` effects within each level of a column, and test for a difference."""
+    """Estimate some `overall` effects within each level of a column, and test for a difference.
+
+    One that is withheld has no subgroups.
+    """
     assert estimator.table
     treatments = list(dict.fromkeys(one.treatment for one in overall))
     rows = estimator.table.only([*treatments, y, *adjust, by], with_labels=False)
@@ -58,23 +67,32 @@ def subgroups(
     is_forced = any(one.allows and one.varies_with != (by,) for one in overall)
     if gaps := estimator.table.gaps([by]):
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
-    shown: dict[Contrast, list[Subgroup]] = {}
-    parts: dict[Contrast, list[_Part]] = {}
+    shown = {(one.treatment, one.level): list[Subgroup]() for one in overall if not one.withheld}
+    parts: dict[Contrast, list[_Part]] = {contrast: [] for contrast in shown}
     warned: dict[object, dict[str, Caveat]] = {}  # by their kind and columns, and then by level
     for level, members in _rows_by_level(rows, by):
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
             contrasts = estimator.contrasts(treatments, some.variable, "")
             with about_rows(where):
-                fit, slopes = _fit_within(estimator, some, treatments, y, adjust, is_forced)
+                fit = _fit_within(estimator, some, treatments, y, adjust, is_forced)
         except DataError as error:
-            warn(f"there is no estimate for {where}: {error.cause}")
+            for own in shown.values():
+                own.append(_withheld(level, some, kind_of_lack(error), error.cause))
             continue
-        assert fit.line
         for caveat in (one for one in fit.warnings or () if one.kind == "few_units"):
             warned.setdefault((caveat.kind, caveat.columns), {})[level] = caveat
-        rare = list(few_events(fit.line, y, slopes))
-        for at, (contrast, slope) in enumerate(zip(contrasts, slopes)):
+        rare = list(few_events(fit.line, y, fit.slopes)) if fit.line else []
+        for contrast, own in shown.items():
+            x, arm = contrast
+            if contrast not in contrasts:
+                reason = f"no row there has {show(x)} = {show(arm or '')}"
+                own.append(_withheld(level, some, "overlap", reason))
+                continue
+            slope = fit.slopes[at := contrasts.index(contrast)]
+            if isinstance(slope, Refusal):
+                own.append(_withheld(level, some, slope.kind, reason_for(slope, some.variable(x))))
+                continue
             effect, stderr, freedom = slope.effect, slope.error, slope.freedom
             sums, steady = None, freedom
             if rows.clusters is not None:
@@ -83,15 +101,18 @@ def subgroups(
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(slope.influence), 1))
             hidden = sum(one.variance for one in rare if one.at == at)
-            parts.setdefault(contrast, []).append(_Part(effect, stderr, steady, hidden, sums))
+            parts[contrast].append(_Part(effect, stderr, steady, hidden, sums))
             interval = interval_of(effect, stderr, freedom, estimator.level)
             p = t_tail(effect / stderr, freedom)
-            one = Subgroup(level, effect, stderr, interval, some.size, p, freedom)
-            shown.setdefault(contrast, []).append(one)
+            own.append(Subgroup(level, effect, stderr, interval, some.size, p, freedom))
     for alike in warned.values():
         first, *others = alike
         estimator.add_warning(alike[first].within(by, first, others))
     return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
+
+
+def _withheld(level: str, rows: Table, kind: Withheld, reason: str) -> Subgroup:
+    return Subgroup(level, None, None, None, rows.size, None, None, kind, reason)
 
 
 def _fit_within(
@@ -101,16 +122,16 @@ def _fit_within(
     y: str,
     adjust: NodeNames,
     is_forced: bool,
-) -> tuple[Fit, list[Slope]]:
+) -> Fit:
     if still := [x for x in (*treatments, y) if not np.ptp(rows.column(x))]:
-        raise DataError(f"{show(still[0])} has only one value there")
+        kind: Withheld = "data" if still[0] == y else "overlap"
+        raise WithheldError(f"{show(still[0])} has only one value there", kind)
     varying = [name for name in adjust if np.ptp(rows.column(name))]
     outcome, _ = estimator.outcome(rows, treatments, y)
     fit = estimator.choice(rows, treatments, varying).fit(y, outcome, is_forced=is_forced)
-    slopes = slopes_of(fit, treatments)
-    if not all(slope.error for slope in slopes):
+    if not all(isinstance(slope, Refusal) or slope.error for slope in fit.slopes):
         raise DataError("its rows are fitted exactly, which leaves no error to go by")
-    return fit, slopes
+    return fit
 
 
 def _rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:

@@ -17,7 +17,7 @@ from cgstrong.estimation.controls import beats_the_line, richer_controls
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.instrumented import NOTHING, WEAK, Instrumented, not_moved
 from cgstrong.estimation.labels import Labels, as_labels
-from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.least_squares import FixedTreatmentError, NotEstimableError
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import Estimate, TwoStage, figures_of
 from cgstrong.gaussian.distributions import chi_square_tail
@@ -46,6 +46,7 @@ class Instruments:
         self._p_agree: float | None = None
         self._bias = 0.0
         self._linear: float | None = None
+        self._plain: float | None = None  # by both stages, with the columns as they are
         self._model: Instrumented | None = None
         if table := estimator.table:
             found = self._from_rows(table.complete(names, along=table.names))
@@ -61,6 +62,7 @@ class Instruments:
             p=found.p,
             df=found.df,
             linear=self._linear,
+            linear_2sls=self._plain if found.allows or found.labels else found.effect,
         )
 
     def _from_rows(self, rows: Table) -> Estimate:
@@ -69,6 +71,9 @@ class Instruments:
         plain = Regression(rows, [rows.variable(self._x)], [*map(rows.variable, self._adjust)])
         self._linear = float(plain.design.influence[0] @ plain.design.centred(outcome))
         model, labels, allows = self._model_in(rows)
+        if labels or allows:
+            with suppress(NotEstimableError):
+                self._plain = float(self._stages(rows).fit(outcome).slopes[0])
         self._model, self._fitted = model, model.fit(outcome)
         design, (effect,), residuals = (
             model.design,
@@ -97,17 +102,16 @@ class Instruments:
             allows=allows,
         )
 
+    def _stages(self, rows: Table, further: Sequence[Matrix] = ()) -> Instrumented:
+        groups = self._instruments, [self._x], self._adjust
+        instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
+        return Instrumented(rows, instruments, treatments, given, further)
+
     def _model_in(self, rows: Table) -> tuple[Instrumented, NodeNames, tuple[str, ...]]:
         """Return the two stages, the columns that they take as labels, and what they allow for."""
         options, labels = self._estimator.options, list[str]()
-
-        def stages(further: Sequence[Matrix] = ()) -> Instrumented:
-            groups = self._instruments, [self._x], self._adjust
-            instruments, treatments, given = ([*map(rows.variable, names)] for names in groups)
-            return Instrumented(rows, instruments, treatments, given, further)
-
         if options.flexible is False:
-            return stages(), (), ()
+            return self._stages(rows), (), ()
         instruments, given = ([*map(rows.variable, n)] for n in (self._instruments, self._adjust))
         numbers = split_names(options.numeric, rows.__contains__)
         # The numbers of some judges say next to nothing of what the judges do.
@@ -118,15 +122,15 @@ class Instruments:
             self._outcome
         )
         rows = as_labels(rows, labels)
-        model = stages()
+        model = self._stages(rows)
         slopes, _, residuals = model.fit(self._outcome)
         left = self._outcome - slopes * rows.column(self._x)
         if not (options.flexible or beats_the_line(model, residuals, left)):
             return model, tuple(labels), ()
         further, allows = richer_controls(model, self._y, [left, model.causes[0]])
         with suppress(NotEstimableError):
-            return stages(further), tuple(labels), allows
-        raise DataError(
+            return self._stages(rows, further), tuple(labels), allows
+        raise FixedTreatmentError(
             f"once the set may have curves, nothing is left of {listed(self._instruments)}"
         )
 

@@ -124,6 +124,11 @@ def estimated(one: Estimated, level: float | None) -> str:
     return f"{figure(one.effect)} ({interval_name(level)} {between(one.interval)})"
 
 
+def with_shape(one: Estimated, level: float | None) -> str:
+    """Write the same, where no sentence follows to say that it is the slope of a curve."""
+    return estimated(one, level) + (", the average slope of a curve" if one.curved else "")
+
+
 def between(interval: tuple[float, float]) -> str:
     """Write the ends of an interval in a sentence."""
     return f"{figure(interval[0])} to {figure(interval[1])}"

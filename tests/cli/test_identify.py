@@ -25,8 +25,6 @@ To estimate the effect of x on y, adjust for z.
 This relies on x -> y and z -> x, which the data cannot confirm, and on there being no hidden \
 confounder.
 
-All this assumes a linear model.
-
 Next: for an estimate, pass --data.
 If you are sure of these edges, as in a trial, pass
   --require 'x -> y; z -> x'

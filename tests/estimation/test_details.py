@@ -394,9 +394,12 @@ def test_the_risks_of_a_handful_of_rows_are_possible():
 
 def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
     frame = pd.concat([two_by_two((0, 3), (3, 3)).assign(g="a"), two_by_two((9, 20), (50, 50))])
-    with pytest.warns(cgstrong.CgstrongWarning, match="for g = a: its rows are fitted exactly"):
+    with pytest.warns(
+        cgstrong.CgstrongWarning,
+        match="g = a, the effect of x is withheld: its rows are fitted exactly",
+    ):
         found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame.fillna("b"), by="g")
-    assert [part.level for part in found.conclusion.estimates[0].subgroups] == ["b"]
+    assert [part.withheld for part in found.conclusion.estimates[0].subgroups] == ["data", None]
 
 
 def test_an_error_of_zero_gets_a_warning():

@@ -284,7 +284,7 @@ def test_a_mediator_of_several_categories_gives_no_estimate():
     x, y = noise(2, 60)
     frame = pd.DataFrame({"x": x, "m": np.resize([*"abc"], 60), "y": y})
     graph = cgstrong.loads("x -> m -> y <-> x", bidirected_as_hidden=True)
-    with pytest.warns(CgstrongWarning, match="the mediator m: the outcome m has 3 categories"):
+    with pytest.warns(CgstrongWarning, match="the mediator m: m has more than two levels"):
         (way,) = cgstrong.identify(graph, "x", "y", data=frame).conclusion.alternatives
     assert way.effect is None
 
@@ -358,7 +358,7 @@ def test_a_covariance_has_no_warnings_but_that_of_a_weak_instrument():
     ],
 )
 def test_why_an_instrument_gives_no_estimate(data, cause):
-    with pytest.warns(CgstrongWarning, match=f"no estimate for the instrument i: {cause}$"):
+    with pytest.warns(CgstrongWarning, match=f"the effect of x is withheld: {cause}$"):
         by_instrument(data)
 
 

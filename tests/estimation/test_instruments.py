@@ -275,10 +275,14 @@ def test_gaps_in_a_column_that_can_be_spared_cost_only_so_many_rows(name, kept, 
 
 def test_an_instrument_that_gave_no_estimate_is_not_said_to_serve():
     frame = table(clusters=400)
-    assert "instrument a" not in repr(ask(frame.assign(a=1.0)))
+    found = ask(frame.assign(a=1.0))
+    assert "\nThe instrument a gives no estimate: constant column: a.\n" in repr(found)
+    assert not found.conclusion.is_withheld
     with pytest.warns(cgstrong.CgstrongWarning, match="instrument a: no column is named a$"):
         found = ask(frame.drop(columns="a"), ONE)
-    assert repr(found).splitlines()[1] == "The instrument a would give it, but not from these data."
+    assert repr(found).splitlines()[0] == (
+        "The effect of x on y cannot be estimated by the instrument a: no column is named a."
+    )
 
 
 def test_the_steps_through_a_mediator_allow_for_curves():

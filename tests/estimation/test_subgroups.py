@@ -78,14 +78,20 @@ def test_a_column_outside_the_graph_and_levels_without_an_estimate():
     k = np.where(
         frame.index < 9, np.nan, np.where((frame.x == 1) & (frame.index < 60), 7, frame.index % 2)
     )
-    with pytest.warns(CgstrongWarning, match="no estimate for k = 7: x has only one value there"):
+    with pytest.warns(CgstrongWarning, match="k = 7, the effect of x is withheld: x has only one"):
         found = identify(GRAPH, "x", "y", data=frame.assign(k=k), by="k")
     with pytest.warns(CgstrongWarning, match="the subgroups leave out 9 rows with no k"):
         split(frame.assign(k=k), by="k")
-    with pytest.warns(CgstrongWarning, match="no estimate for g = a: y has only one value there"):
-        assert len(split(frame.assign(y=(frame.y > 0) & (frame.g != "a"))).subgroups) == 2
+    with pytest.warns(CgstrongWarning, match="g = a, the effect of x is withheld: y has only one"):
+        parts = split(frame.assign(y=(frame.y > 0) & (frame.g != "a"))).subgroups
+    assert [part.withheld for part in parts] == ["data", None, None]
     (one,) = found.conclusion.estimates
-    assert (one.samples, [part.level for part in one.subgroups]) == (600, ["0", "1"])
+    assert one.samples == 600
+    assert {part.level: part.withheld for part in one.subgroups} == {
+        "0": None,
+        "1": None,
+        "7": "overlap",
+    }
     assert "k is not in the graph. This assumes that the treatment does not cause it" in repr(found)
     with pytest.raises(DataError, match="takes a column of at most 20 values, and k has more"):
         split(frame.assign(k=frame.index % 21), by="k")

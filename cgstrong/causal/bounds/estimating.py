@@ -6,17 +6,18 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 from cgstrong.causal.adjustment import gives_zero
 from cgstrong.causal.bounds.concluding import doubts_about_zero, next_steps
-from cgstrong.causal.bounds.results import Bounds, extremes
+from cgstrong.causal.bounds.results import Bounds, by_level, extremes
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.steps import without_a_number
 from cgstrong.causal.paths import possible_descendants
 from cgstrong.data.measurements import Measurements
+from cgstrong.data.numbers import number_text
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.agreement import check_agreement
@@ -101,7 +102,7 @@ class Inquiry(NamedTuple):
             rejected = (e for e in found if e.vanishes and rejects_zero(e, estimator.level, zeros))
             result = Bounds(conclusions[y], tuple(found), y in reached, tuple(rejected))
             if result.is_zero:
-                estimate = partial(estimator.effect, at=start.at, category=level)
+                estimate = partial(estimator.effect, at=None if level else start.at, category=level)
                 result = replace(result, if_arrow=self._if_arrow(member, y, estimate))
             elif result.conclusion.answer == "adjust":
                 self._compare_sets(result, estimator, len(effects))
@@ -127,10 +128,18 @@ class Inquiry(NamedTuple):
     ) -> dict[Case, list[Estimate]]:
         """If a few doses make no straight line with some set, each has an effect with every set."""
         effects = self._effects(estimator, at)
-        uneven = [y for (y, _), found in effects.items() if at is None and estimator.uneven(found)]
+        uneven = [y for (y, _), found in effects.items() if estimator.uneven(found)]
         if not uneven:
             return effects
-        again = self._replace(outcomes=uneven, uneven=uneven)._effects(estimator, at)
+        again = self._replace(outcomes=uneven, uneven=uneven)._effects(estimator, None)
+        # The mean `at` a dose is read off the curve, unless that dose lacks overlap.
+        for y in () if at is None else uneven:
+            lacking = [e.withheld for e in again.get((y, number_text(at or 0.0)), ())]
+            for case in (case for case in again if case[0] == y):
+                again[case] = [
+                    one if one.withheld or lack else replace(one, mean=whole.mean, sd=whole.sd)
+                    for one, whole, lack in zip_longest(again[case], effects[y, None], lacking)
+                ]
         return {
             **{case: found for case, found in effects.items() if case[0] not in uneven},
             **again,
@@ -255,10 +264,12 @@ def ranked(results: Mapping[str, Bounds]) -> dict[str, Bounds]:
     """Sort by the effect that is sure, the bound nearest 0, and then by the one possible."""
 
     def strength(y: str) -> tuple[float, float]:
-        # The last digits vary with the machine, and must not break ties.
-        low, high = (float(f"{bound:.12g}") for bound in results[y].bounds)
-        if math.isinf(high):  # it has no number, so it comes last
+        # An outcome goes by the levels that have a number, and comes last if none has.
+        ends = [end for one in by_level(results[y]) for end in one.bounds if math.isfinite(end)]
+        if not ends:
             return 1, 0
+        # The last digits vary with the machine, and must not break ties.
+        low, high = (float(f"{bound:.12g}") for bound in (min(ends), max(ends)))
         return -max(low, -high, 0), -max(-low, high)
 
     return {y: results[y] for y in sorted(results, key=strength)}

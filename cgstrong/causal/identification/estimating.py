@@ -17,14 +17,21 @@ from cgstrong.data.table import few_values
 from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator, rejects_zero
-from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, as_zero, figures_of, value_of
+from cgstrong.estimation.results import (
+    MOST_SUBGROUPS,
+    Alternative,
+    Estimate,
+    as_zero,
+    figures_of,
+    value_of,
+)
 from cgstrong.estimation.subgroups import Subgroups, subgroups
 from cgstrong.support.errors import DataError, GraphError
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import listening, warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import Suggestion, option, suggestion
-from cgstrong.support.wording import show, show_set
+from cgstrong.support.wording import listed, show, show_set
 
 
 class Estimates:
@@ -80,9 +87,11 @@ class Estimates:
         if belief in regressions.total:
             with or_a_note("the indirect part"):
                 found = self._with_total(found, regressions.total[belief])
-        if belief in regressions.within and not found.withheld:
+        if belief in regressions.within and not all(one.withheld for one in found.estimates):
             found = self._with_subgroups(found, regressions.within[belief])
-        if level.effects:
+        if found.withheld:
+            found = replace(found, next=tuple(self._to_one_column(found)))
+        elif level.effects:
             found = replace(found, next=tuple(self._to_subgroups(belief, level.effects)))
         if self._varying:
             sets = tuple(map(self._in_full, found.sets))
@@ -97,9 +106,9 @@ class Estimates:
             return found
         ways = OtherWays(self._question, self._estimator, self._in_full)
         others = list(map(ways.estimated, found.alternatives))
-        others.sort(key=lambda one: (one.effect is None, -(one.first_stage_f or 0)))
+        others.sort(key=_rank)
         together = ways.together(self._regressions.instrumental)
-        return replace(found, alternatives=tuple(others), two_stage=together)
+        return replace(found, alternatives=tuple(chain(*others)), two_stage=together)
 
     def _with_subgroups(self, found: Conclusion, nodes: NodeNames) -> Conclusion:
         question, by = self._question, self._estimator.how.by or ""
@@ -116,6 +125,15 @@ class Estimates:
         return replace(
             found, estimates=tuple(estimates), by=by, adjust_within=nodes, by_is_outside=is_outside
         )
+
+    def _to_one_column(self, found: Conclusion) -> Iterator[Suggestion]:
+        """Indicators of one category cannot each change while the others are held fixed."""
+        names = self._estimator.exclusive(found.treatments)
+        if any(one.treatment in names for one in found.withheld):
+            yield suggestion(
+                f"If {listed(names)} mark the levels of one treatment, give them as one column of "
+                "levels. They exclude each other, so one cannot change with the others held fixed."
+            )
 
     def _to_subgroups(self, belief: Belief, effects: Sequence[Estimate]) -> Iterator[Suggestion]:
         """Suggest subgroups by the first modifier that allows them."""
@@ -230,3 +248,9 @@ class Estimates:
             part = estimator.finished(bare, (), y)
         indirect = replace(part, adjust=total.adjust, level=total.level, reference=total.reference)
         return replace(found, indirect=indirect)
+
+
+def _rank(levels: Sequence[Alternative]) -> tuple[float, float]:
+    """The ways that leave the least without a number come first, and of those the strongest."""
+    lacking = sum(one.effect is None for one in levels) / len(levels)
+    return lacking, -(levels[0].first_stage_f or 0)

@@ -10,6 +10,7 @@ from itertools import chain
 from cgstrong.causal.identification.question import Question
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator
+from cgstrong.estimation.figures import kind_of_lack
 from cgstrong.estimation.results import Alternative, TwoStage, figures_of
 from cgstrong.estimation.two_stage import Instruments
 from cgstrong.support.errors import DataError
@@ -20,6 +21,7 @@ from cgstrong.support.wording import listed, show, show_set
 # The share of the rows that further columns must leave. Gaps can bias an estimate, and a control
 # that no instrument needs only makes it a little more precise.
 _KEPT, _KEPT_BY_INSTRUMENTS = 0.9, 0.5
+_OF_A_PRODUCT = "level", "reference", "curved", "by_value", "linear", "withheld", "reason"
 
 
 class OtherWays:
@@ -32,18 +34,32 @@ class OtherWays:
         self._x, self._y = question.treatments[0], question.outcome
         self._alone: list[Instruments] = []
 
-    def estimated(self, one: Alternative) -> Alternative:
-        """Return an instrument or a mediator with its figures, if the data give any."""
-        x, y, given = self._x, self._y, self._in_full(one.given)
-        with or_a_note(f"the {one.method} {show(one.node)}"):
-            if one.then_given is None:
-                self._alone.append(Instruments(self._estimator, (one.node,), x, y, given))
-                own = self._alone[-1].estimate
-                return replace(one, **figures_of(own), given=given, first_stage_f=own.first_stage_f)
-            then = self._in_full(one.then_given)
-            both = Combined(self._estimator, (x, one.node, given), (one.node, y, then))
-            return replace(one, **figures_of(both.product()), given=given, then_given=then)
-        return one
+    def estimated(self, one: Alternative) -> list[Alternative]:
+        """Return an instrument or a mediator with each level's figures, or why it has none."""
+        try:
+            return self._by_instrument(one) if one.then_given is None else self._by_mediator(one)
+        except DataError as error:
+            if (kind := kind_of_lack(error)) == "data":  # such as a column that was misnamed
+                warn(f"there is no estimate for the {one.method} {show(one.node)}: {error.cause}")
+            if self._estimator.how.among == "treated":  # no data could give that
+                return [one]
+            return [replace(one, withheld=kind, reason=error.cause)]
+
+    def _by_instrument(self, one: Alternative) -> list[Alternative]:
+        given = self._in_full(one.given)
+        self._alone.append(Instruments(self._estimator, (one.node,), self._x, self._y, given))
+        own = self._alone[-1].estimate
+        one = replace(one, given=given, first_stage_f=own.first_stage_f, linear=own.linear_2sls)
+        return [replace(one, **figures_of(own))]
+
+    def _by_mediator(self, one: Alternative) -> list[Alternative]:
+        given, then = self._in_full(one.given), self._in_full(one.then_given or ())
+        both = Combined(self._estimator, (self._x, one.node, given), (one.node, self._y, then))
+        one = replace(one, given=given, then_given=then)
+        return [
+            replace(one, **figures_of(own), **{key: getattr(own, key) for key in _OF_A_PRODUCT})
+            for own in both.products()
+        ]
 
     def together(self, wanted: Set[str]) -> TwoStage | None:
         """Use the `wanted` columns that the data allow, but for weak ones that spoil the rest."""

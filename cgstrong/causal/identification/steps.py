@@ -9,6 +9,7 @@ from cgstrong.causal.identification.drawing import looks_like_cpdag
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.question import Question
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.estimation.results import Estimate
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import is_hidden_cause
 from cgstrong.support.names import NodeNames
@@ -52,9 +53,18 @@ def without_a_number(found: Conclusion) -> Iterator[Suggestion]:
     first = found.withheld[0]
     if first.instead:
         yield suggestion("For the effect among the treated alone, pass", among="treated")
+    elif first.withheld == "overlap" and _has_several_levels(found, first):
+        yield suggestion(
+            f"To compare two levels of {show(first.treatment)} that lack overlap, keep only the "
+            "kinds of row in which both occur."
+        )
     elif first.withheld == "overlap":
         x = show(first.treatment)
         yield suggestion(f"If {x} varies within some kinds of row, keep only those.")
+
+
+def _has_several_levels(found: Conclusion, one: Estimate) -> bool:
+    return any(e.treatment == one.treatment and e.level != one.level for e in found.estimates)
 
 
 def after_identify(
@@ -63,7 +73,8 @@ def after_identify(
     """Yield the steps after `identify`. A belief `is_chosen` if the user named it."""
     members = question.members
     if found.withheld:
-        yield from without_a_number(found)
+        if not found.next:  # the rows showed no better step
+            yield from without_a_number(found)
         return
     if found.answer in ("adjust", "alternative") and found.estimation is None:
         yield DATA

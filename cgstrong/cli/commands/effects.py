@@ -72,7 +72,7 @@ def identify(source: Source, **asked: Any) -> Answer:
         asked["each_set"] = True
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
-    source.answer_is(not found.conclusion.withheld)
+    source.answer_is(not found.conclusion.is_withheld)
     if "members" in asked:
         lead = found.conclusion
         source.answer_is(lead.is_identified if lead.valid is None else lead.valid)

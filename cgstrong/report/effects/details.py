@@ -43,17 +43,29 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
     for one in split:
         heading = (
             f"effect of {contrast(one.treatment, one.level, one.reference)}"
-            if split[1:]
+            if estimates[1:]
             else "effect"
         )
         rows = [
-            (show(part.level), figure(part.effect), between(part.interval), f"{part.samples:,}")
+            (
+                show(part.level),
+                "withheld" if part.effect is None else figure(part.effect),
+                between(part.interval) if part.interval else "",
+                f"{part.samples:,}",
+            )
             for part in one.subgroups
         ]
-        spans = [(*part.interval, part.effect, part.effect) for part in one.subgroups]
+        spans = [
+            (*part.interval, part.effect, part.effect)
+            for part in one.subgroups
+            if part.interval and part.effect is not None
+        ]
         columns = show(found.by or ""), heading, interval_name(found.level), "rows"
-        yield TextTable(columns, rows, (1, 2, 3), spans)
-        if one.p_differ is None:
+        are_all = len(spans) == len(rows)
+        yield TextTable(columns, rows, (1, 2, 3), spans if are_all else ())
+        if not (are_all or spans[1:]):
+            yield "Fewer than two have an estimate, so there is no test of whether they differ."
+        elif one.p_differ is None:
             yield "There are too few subgroups, rows or clusters to test whether they differ."
         else:
             yield f"Test that these effects are equal: {p_value(one.p_differ)}."
@@ -80,6 +92,8 @@ def curve_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator
                 for point in points
             ]
             columns = *curve_headings(found, one), interval_name(found.level)
+            if found.answer != "adjust":  # each set has its own
+                yield f"Adjusted for {listed(one.adjust)}:" if one.adjust else "With no controls:"
             yield TextTable(columns, rows, (0, 1, 2))
 
 

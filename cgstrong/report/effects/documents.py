@@ -9,7 +9,7 @@ from typing import Any
 from cgstrong.causal.bounds.results import Adjustment, Bounds
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.estimation.results import Estimate, TwoStage
+from cgstrong.estimation.results import Estimate, Subgroup, TwoStage
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.graph import Edge
 from cgstrong.report.effects import sentences
@@ -30,6 +30,7 @@ _OF_EVERY_ESTIMATE = (
     *("treatment", "effect", "stderr", "interval", "adjust", "vanishes", "samples"),
     *("p", "df", "dropped", "crude", "formula", "model", "linear", "withheld"),
 )
+_FLAGS = "curved", "by_value"  # there only if they are set
 # Each group of keys is there only if its first has a value.
 _OF_SOME_ESTIMATES = (
     ("level", "reference"),
@@ -69,12 +70,20 @@ def _estimate_entry(one: Estimate) -> dict[str, Any]:
         if getattr(one, group[0]) not in (None, ()):
             keys += group
     entry = {key: rounded(getattr(one, key)) for key in keys}
+    entry.update({key: True for key in _FLAGS if getattr(one, key)})
     entry["sensitivity"] = sensitivity_entry(one.sensitivity)
     entry["instead"] = one.instead and _estimate_entry(one.instead)
     entry["curve"] = one.curve and [dict(zip(at._fields, rounded(at))) for at in one.curve]
     if one.subgroups:
-        entry["subgroups"] = [dict(zip(part._fields, rounded(part))) for part in one.subgroups]
+        entry["subgroups"] = list(map(_subgroup_entry, one.subgroups))
         entry["p_differ"] = rounded(one.p_differ)
+    return entry
+
+
+def _subgroup_entry(part: Subgroup) -> dict[str, Any]:
+    entry = dict(zip(part._fields, rounded(part)))
+    if not part.withheld:
+        del entry["withheld"], entry["reason"]
     return entry
 
 
@@ -134,7 +143,7 @@ def _level_entry(level: Level) -> Nested:
             {
                 key: rounded(value)
                 for key, value in asdict(one).items()
-                if value is not None and (value or key not in ("allows", "labels"))
+                if value is not None and (value or key not in ("allows", "labels", *_FLAGS))
             }
             for one in level.alternatives
         ]

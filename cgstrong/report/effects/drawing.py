@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from html import escape
+from itertools import groupby
 from typing import Any, cast
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
@@ -32,8 +33,8 @@ from cgstrong.report.effects.details import (
     detail_lines,
     subgroup_sections,
 )
-from cgstrong.report.effects.texts import basis, headline, values_table
-from cgstrong.report.figures import contrast, estimated, rounded
+from cgstrong.report.effects.texts import basis, curves, headline, values_table
+from cgstrong.report.figures import contrast, rounded, with_shape
 from cgstrong.report.tables import Lead, Section, as_html
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.wording import listed, printable, show
@@ -64,7 +65,8 @@ class Drawing:
         nodes = next(iter(self._sets(level)), ())
         kinds = dict.fromkeys(self._blocked(nodes), "blocked")
         kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
-        say = sentences.answer if _is_withheld(level.conclusion) else sentences.caption
+        has_no_number = _is_withheld(level.conclusion) or level.conclusion.withheld_ways
+        say = sentences.answer if has_no_number else sentences.caption
         remarks, marks = list(say(level.conclusion)), {}
         for way in _ways(level.conclusion)[:1]:  # the others may need other controls
             method, own, nodes = _parts(way)
@@ -171,12 +173,16 @@ class Drawing:
             chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
             choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
-        ways = _ways(conclusion)[:_MOST_WAYS]
-        for way in [one for one in ways if one.effect is not None] or ways:
-            estimates = [] if way.effect is None else [self._estimate(way, "")]
-            chosen = conclusion
-            if choices and isinstance(way, Alternative):
-                chosen = replace(conclusion, alternatives=(way,), two_stage=None)
+        ways = [list(own) for _, own in groupby(_ways(conclusion), _parts)][:_MOST_WAYS]
+        for levels in [own for own in ways if any(one.effect is not None for one in own)] or ways:
+            way, chosen = levels[0], conclusion
+            estimates = [
+                self._estimate(one, _level_of(conclusion, one))
+                for one in levels
+                if one.effect is not None
+            ]
+            if choices and (alone := [one for one in levels if isinstance(one, Alternative)]):
+                chosen = replace(conclusion, alternatives=tuple(alone), two_stage=None)
             method, own, controls = _parts(way)
             choices.append(self._choice(sentences.by_way_of(way), controls, estimates, chosen))
             choices[-1][method] = self._numbers(own)
@@ -239,15 +245,16 @@ class Drawing:
         """Return what stands above the graph, and what stands at the foot of the page."""
         level = self._found.levels[cast(Belief, found.belief)]
         found = replace(found, estimates=tuple(map(_bare, found.estimates)))
+        others = () if found.answer == "adjust" else curves(found)  # those of a set are plotted
         said = *headline(found, level), *sentences.warnings(found)
         return {
             "answer": _markup(with_record(said, self._found.learned)),
-            "basis": _markup([*values_table(found), *basis(found, level, self._found)]),
+            "basis": _markup([*values_table(found), *others, *basis(found, level, self._found)]),
         }
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
         low, high = one.interval or (one.effect, one.effect)
-        text = estimated(one, self._found.level)
+        text = with_shape(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
 
 
@@ -265,6 +272,12 @@ def _cause(one: Estimate, has_others: bool) -> str:
     if one.instead:
         return "among the treated"
     return contrast(one.treatment, one.level, one.reference) if has_others else ""
+
+
+def _level_of(found: Conclusion, way: TwoStage | Alternative) -> str:
+    if isinstance(way, TwoStage) or way.level is None:
+        return ""
+    return contrast(found.treatments[0], way.level, way.reference)
 
 
 def _ways(found: Conclusion) -> list[TwoStage | Alternative]:

@@ -28,7 +28,7 @@ from cgstrong.support.wording import show_set
 COLUMNS = (
     *("treatment", "outcome", "members", "answer", "role", "adjust", "level", "reference"),
     *("effect", "stderr", "low", "high", "p", "df", "samples", "dropped", "clusters", "crude"),
-    *("model", "linear", "withheld"),
+    *("model", "linear", "curved", "withheld", "reason"),
     *("vanishes", "contradicted", "bound_low", "bound_high", "relearned_low", "relearned_high"),
     *("mean", "sd", "by", "subgroup", "p_differ"),
     *("through", "then_adjust", "first_stage_f", "p_agree"),
@@ -40,7 +40,7 @@ COLUMNS = (
 )
 _AS_THEY_ARE = (
     *("p", "df", "dropped", "clusters", "crude", "formula", "p_differ"),
-    *("risk_ratio", "odds_ratio", "e_value", "model", "linear", "withheld"),
+    *("risk_ratio", "odds_ratio", "e_value", "model", "linear", "curved", "withheld", "reason"),
 )
 Cells = dict[str, object]  # by column; those that are left out stay empty
 _ZERO: Cells = {"effect": 0.0, "vanishes": True}
@@ -149,7 +149,8 @@ def _of_values(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Cel
     """Yield the effect, or each value that it may have, with the bounds that those give."""
     role = "estimate" if found.is_identified else "possible"
     for group in sentences.by_contrast(estimates):
-        bounds = extremes(group) if found.complete and not found.withheld else None
+        is_known = found.complete and not any(one.withheld for one in group)
+        bounds = extremes(group) if is_known else None
         if found.answer == "zero":
             bounds = 0.0, 0.0
         for one in group:
@@ -200,6 +201,8 @@ def _of_subgroups(found: Conclusion, one: Estimate) -> Iterator[Cells]:
             "adjust": show_set(found.adjust_within),
             "p": part.p,
             "df": part.df,
+            "withheld": part.withheld,
+            "reason": part.reason,
             "vanishes": False,
             "by": found.by,
             "subgroup": part.level,
@@ -215,8 +218,13 @@ def _of_other_way(way: TwoStage | Alternative) -> Cells:
         cells.update(model=way.model, linear=way.linear)
     else:
         cells.update(role=way.method, through=show_set([way.node]), adjust=show_set(way.given))
+        cells.update(level=way.level, reference=way.reference)
+        cells.update(withheld=way.withheld, reason=way.reason)
         if way.then_given is not None:
             cells["then_adjust"] = show_set(way.then_given)
+        if way.then_given is not None and way.effect is not None:
+            model = "flexible" if way.allows or way.labels else "linear"
+            cells.update(model=model, linear=way.linear, curved=way.curved)
     return cells
 
 

@@ -20,6 +20,7 @@ from cgstrong.report.figures import (
     in_points,
     points,
     warnings_of,
+    with_shape,
 )
 from cgstrong.report.tables import Lead, Options, Warned, room_for
 from cgstrong.support.names import NodeNames
@@ -40,6 +41,7 @@ from cgstrong.support.wording import (
 _MOST_VALUES = 3  # more are given as a range
 _MOST_ALTERNATIVES = 3
 _MOST_EDGES = 8
+_AVERAGE = "That is the average slope. The effect is no straight line."
 _ASSUMED = {
     "drawn": "your graph is right",
     "pattern": "your arrows are right and each -- is an arrow one way or the other",
@@ -79,6 +81,7 @@ def _answer(found: Conclusion) -> Iterator[str]:
         if found.given is not None and not found.valid:
             yield from islice(_tested(found), 2)
         return
+    yield from _withheld_subgroups(found)
     if found.given is not None:
         yield from _tested(found)
         if not found.valid and found.answer in ("adjust", "several"):
@@ -105,11 +108,11 @@ def _withheld(found: Conclusion) -> Iterator[str]:
     """The first line has no figure, as a reader would take that for the effect."""
     first = found.withheld[0]
     if found.answer != "adjust":
-        yield Lead(f"There are no bounds on the {_effect(found)}: {first.reason}.")
-        yield from _unsettled(found)
+        yield from _without_bounds(found)
         return
     for one in found.withheld:
         yield Lead(f"The {_effect(found, one)} cannot be estimated from these data: {one.reason}.")
+    yield from _withheld_subgroups(found)
     standing = [one for one in found.estimates if not one.withheld]
     yield from _estimates(replace(found, estimates=tuple(standing)))
     if first.instead and found.estimation:
@@ -118,6 +121,33 @@ def _withheld(found: Conclusion) -> Iterator[str]:
     if standing or first.instead:
         yield _controls(found, found.adjust or ())
         yield reliance(found)
+
+
+def _without_bounds(found: Conclusion) -> Iterator[str]:
+    """Each treatment and level has its own bounds, which need the estimates with all the sets."""
+    groups, standing = by_contrast(found.estimates), []
+    for group in groups:
+        if lacking := next((one for one in group if one.withheld), None):
+            effect = _effect(found, lacking if groups[1:] else None)
+            yield Lead(f"There are no bounds on the {effect}: {lacking.reason}.")
+        elif found.complete:
+            standing.append(group)
+    for group in standing:
+        yield from _values(found, group)
+    yield from _unsettled(found)
+    if standing:
+        yield reliance(found)
+
+
+def _withheld_subgroups(found: Conclusion) -> Iterator[str]:
+    alike: dict[tuple[str, str | None], list[str]] = {}
+    for one, part in found.withheld_subgroups:
+        alike.setdefault((_effect(found, one), part.reason), []).append(show(part.level))
+    for (effect, reason), levels in alike.items():
+        where = f"{show(found.by or '')} = {in_words(levels, 'or')}"
+        yield Lead(f"The {effect} cannot be estimated where {where}: {reason}.")
+    if alike:
+        yield "In all rows together:"
 
 
 def caption(found: Conclusion) -> Iterator[str]:
@@ -230,14 +260,14 @@ def zero(found: Conclusion) -> Iterator[str]:
             "Learning often gets such edges wrong."
         )
         for group in by_contrast([one for one in found.estimates if not one.withheld]):
-            values = in_words((estimated(one, found.level) for one in group), "or")
+            values = in_words((with_shape(one, found.level) for one in group), "or")
             yield f"In other equivalent graphs, the {_effect(found, group[0])} is {values}."
     elif found.contradicted:
         yield Lead(f"The graph makes the {_effect(found)} 0, but the data contradict that.")
         for one in found.estimates:
             cause = contrast(one.treatment, one.level, one.reference)
             start = f"For {cause}, they" if found.estimates[1:] else "They"
-            yield f"{start} give {estimated(one, found.level)}. {_controls(found, one.adjust)}"
+            yield f"{start} give {with_shape(one, found.level)}. {_controls(found, one.adjust)}"
     else:
         why = [found.why] if found.why and found.valid is not False else []
         if _is_drawn(found):
@@ -274,47 +304,81 @@ def _estimates(found: Conclusion) -> Iterator[str]:
             value = f"0 in this graph; the data give {value}"
         chance = "" if found.outcome_level is None else f", or {in_points(one)}"
         yield _headed(f"{_effect(found, one)}: {value}{chance}.")
-        if one.curve:
-            yield "That is the average slope. The effect is no straight line."
+        if one.curved:
+            yield _AVERAGE
 
 
 def _alternatives(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[str]:
     if found.among == "treated":
         yield Lead(f"The {_effect(found)} cannot be estimated by adjusting.")
         way = f"{ways[0].method} {show(ways[0].node)}"
-        yield f"The {way} does not give it either, but gives an effect without {option('among')}."
+        yield f"The {way} does not give it either, but may give one without {option('among')}."
         return
-    if found.warnings is not None and all(one.effect is None for one in ways):  # there are rows
-        yield Lead(f"The {_effect(found)} cannot be estimated by adjusting.")
-        yield f"The {ways[0].method} {show(ways[0].node)} would give it, but not from these data."
-        return
-    shown = beside_two_stage(found)
-    made = [one for one in shown if one.effect is not None]
-    if made or found.two_stage:  # a note tells of those that gave no estimate
-        shown = made
-    shown = shown[: room_for(_MOST_ALTERNATIVES - 1 if found.two_stage else _MOST_ALTERNATIVES)]
+    for one in found.withheld_ways:
+        effect = _effect_by(found, one)
+        yield Lead(f"The {effect} cannot be estimated by the {_way(one)}: {one.reason}.")
+    beside = beside_two_stage(found)
+    by_node: dict[str, list[Alternative]] = {}
+    for one in (one for one in beside if not one.withheld):
+        by_node.setdefault(one.node, []).append(one)
+    room = room_for(_MOST_ALTERNATIVES - 1 if found.two_stage else _MOST_ALTERNATIVES)
+    shown = list(by_node.values())[:room]
     if found.two_stage:
         yield from _two_stage(found, found.two_stage)
-    for number, one in enumerate(shown, bool(found.two_stage)):
-        way = f"{one.method} {show(one.node)}"
-        value = "" if one.effect is None else estimated(one, found.level)
-        if number:
-            yield f"The {way} {f'gives {value}' if value else 'serves too'}."
-        elif value:
-            yield _headed(f"{_effect(found)}, by the {way}: {value}.")
-        else:
-            yield Lead(
-                f"The {_effect(found)} cannot be estimated by adjusting, but the {way} gives it."
-            )
-        controls = _controls(found, one.given) if value else _controls_to_use(one.given)
-        if one.then_given is not None:
-            first = f"adjusts for {listed(one.given)}" if one.given else "needs no controls"
-            second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
-            controls = f"The step to {show(one.node)} {first}, and the step from it {second}."
-        yield controls + _strength(one)
+    elif not shown:
+        yield "Adjusting cannot give it either."
+    for number, levels in enumerate(shown, bool(found.two_stage)):
+        yield from _alternative(found, levels, leads=not number)
+    for one in [e for e in beside if e.withheld and e not in found.withheld_ways][:room]:
+        yield f"The {_way(one)} gives no estimate{_of_level(found, one)}: {one.reason}."
     methods = ["instrument"] if found.two_stage else []
-    methods += [one.method for one in shown]
+    methods += [levels[0].method for levels in shown]
     yield from dict.fromkeys(_NEEDS[method] for method in methods)
+
+
+def _alternative(found: Conclusion, levels: Sequence[Alternative], leads: bool) -> Iterator[str]:
+    """Yield what one instrument or mediator gives, for each level of the treatment."""
+    for one in levels:
+        way, effect = _way(one), _effect_by(found, one)
+        if one.effect is None and leads:
+            yield Lead(f"The {effect} cannot be estimated by adjusting, but the {way} gives it.")
+        elif one.effect is None:
+            yield f"The {way} serves too."
+        elif leads:
+            yield _headed(f"{effect}, by the {way}: {estimated(one, found.level)}.")
+            if one.curved:
+                yield _AVERAGE
+        else:
+            yield f"The {way} gives {with_shape(one, found.level)}{_of_level(found, one)}."
+    one = levels[0]
+    controls = _controls_to_use(one.given) if one.effect is None else _controls(found, one.given)
+    if one.then_given is not None:
+        first = f"adjusts for {listed(one.given)}" if one.given else "needs no controls"
+        second = f"adjusts for {listed(one.then_given)}" if one.then_given else "needs none"
+        controls = f"The step to {show(one.node)} {first}, and the step from it {second}."
+    yield controls + _strength(one) + _compared(one, [level.linear for level in levels])
+
+
+def _way(one: Alternative) -> str:
+    return f"{one.method} {show(one.node)}"
+
+
+def _effect_by(found: Conclusion, way: Alternative) -> str:
+    x = found.treatments[0]
+    return _effect(
+        found, Estimate(treatment=x, level=way.level, reference=way.reference, effect=None)
+    )
+
+
+def _of_level(found: Conclusion, way: Alternative) -> str:
+    return f" for {contrast(found.treatments[0], way.level, way.reference)}" if way.level else ""
+
+
+def _compared(way: Alternative | TwoStage, linear: Sequence[float | None]) -> str:
+    figures = [figure(value) for value in linear if value is not None]
+    if figures and (way.allows or way.labels):
+        return f" For comparison, a linear model gives {in_words(figures)}."
+    return ""
 
 
 def beside_two_stage(found: Conclusion) -> list[Alternative]:
@@ -344,7 +408,7 @@ def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
     text = _controls(found, one.adjust) + _strength(one)
     if one.p_agree is not None:
         text += f" Test that the instruments agree: {p_value(one.p_agree)}."
-    yield text
+    yield text + _compared(one, [one.linear_2sls])
 
 
 def _strength(one: Alternative | TwoStage) -> str:
@@ -414,6 +478,13 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
         chances = in_words(map(points, shown), "or" if is_listed else "and")
         text += f" ({start}{chances} percentage points)"
     yield Lead(f"The {_effect(found, group[0])} is {text}.")
+    if curved := sorted(value_of(one) for one in group if one.curved and not one.vanishes):
+        slopes = list(dict.fromkeys(map(figure, curved)))
+        if is_listed:
+            which = "are average slopes" if slopes[1:] else "is an average slope"
+            yield f"{in_words(slopes)} {which}, of an effect that is no straight line."
+        else:
+            yield "That is for the average slope. With some sets, the effect is no straight line."
     if ends := [end for one in group if not one.vanishes for end in one.interval or ()]:
         ends += values
         yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
@@ -441,12 +512,14 @@ def warnings(found: Conclusion) -> Iterator[str]:
     if found.contradicted and (found.answer != "zero" or found.doubts):
         yield Warned("The data reject an effect of 0 that the graph implies.")
     yield from warnings_of(found.warnings)
-    modifiers = (
-        found.estimates[0].varies_with if found.answer == "adjust" and found.estimates else ()
-    )
-    if set(modifiers) - {found.by}:
-        so = "each estimate is an average" if found.estimates[1:] else "this estimate is an average"
-        yield f"The effect varies with {listed(modifiers)}, so {so}."
+    made = [one for one in found.estimates if found.answer == "adjust" and not one.withheld]
+    for x in found.treatments:
+        own = [one for one in made if one.treatment == x and not one.vanishes]
+        modifiers = dict.fromkeys(name for one in own for name in one.varies_with)
+        if set(modifiers) - {found.by}:
+            of, which = (f" of {show(x)}", "its") if found.treatments[1:] else ("", "this")
+            so = f"{'each' if own[1:] else which} estimate is an average"
+            yield f"The effect{of} varies with {listed(modifiers)}, so {so}."
 
 
 def next_steps(found: Conclusion) -> Iterator[str]:

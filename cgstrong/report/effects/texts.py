@@ -12,7 +12,7 @@ from itertools import chain
 from cgstrong.causal.bounds.results import Adjustment, Bounds, by_level
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.estimation.results import Estimate, value_of
+from cgstrong.estimation.results import Estimate, Estimated, value_of
 from cgstrong.graph import Edge
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import hidden_confounder
@@ -27,6 +27,7 @@ from cgstrong.report.figures import (
     models_used,
     span,
     warnings_of,
+    with_shape,
 )
 from cgstrong.report.tables import Section, Span, TextTable, first_rows, in_blocks, room_for
 from cgstrong.support.caveats import Caveat
@@ -35,6 +36,7 @@ from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import figure, in_words, is_or_are, listed, plural, show, show_set
 
 _MOST_ROWS = 16  # of a table of sets on a screen
+_MOST_CURVES = 2  # on a screen
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
 
 
@@ -45,11 +47,20 @@ def identification_text(found: Identification) -> Iterator[Section]:
         headline(lead, level),
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
-        curve_sections(lead, lead.estimates if lead.answer == "adjust" else ()),
         values_table(lead),
+        curves(lead),
         basis(lead, level, found),
         sentences.next_steps(lead),
     )
+
+
+def curves(found: Conclusion) -> Iterator[Section]:
+    """Yield the curves of the effect, or those of the values that it may have."""
+    shown = [one for one in found.estimates if one.curve and not one.vanishes]
+    if found.answer == "adjust":
+        yield from curve_sections(found, shown)
+    elif found.answer != "zero" and not found.withheld:
+        yield from curve_sections(found, shown[: room_for(_MOST_CURVES)])
 
 
 def headline(found: Conclusion, level: Level) -> Iterator[str]:
@@ -61,14 +72,14 @@ def headline(found: Conclusion, level: Level) -> Iterator[str]:
     yield from hidden_confounder(found)
     if level.total:
         parts = _parts(found, level, level.indirect) if level.indirect else ""
-        yield f"Total effect {estimated(level.total, found.level)}{parts}."
+        yield f"Total effect {with_shape(level.total, found.level)}{parts}."
     if found.total and found.total.relies_on != found.relies_on:
         yield sentences.reliance(found.total, "The total effect")
 
 
 def _parts(found: Conclusion, level: Level, indirect: Estimate) -> str:
     """The figures that are shown add up only if they come from the same rows and the same set."""
-    limits, part = [], estimated(indirect, found.level)
+    limits, part = [], with_shape(indirect, found.level)
     if any(one.samples != indirect.samples for one in (level.total, *level.effects) if one):
         limits.append(f"in the {_rows([indirect.samples])} that both estimates can use")
     if level.effects and found.adjust != level.effects[0].adjust:
@@ -106,16 +117,37 @@ def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Se
     if made or not asked.varying:
         yield from _selection(asked)
     if made and (how := found.estimation):
-        models = list(models_used(made))
-        shape = "" if any(one.allows for one in made) else " and assumes a linear model"
+        models = _models(found, made)
+        is_line = not any(one.allows or one.by_value for one in made)
+        shape = " and assumes a linear model" if is_line else ""
         if rows := _rows(one.samples for one in made):
             yield f"The estimate uses {rows}{shape}. {method(how, made)}"
             if models:
                 yield " ".join(models)
         else:
             yield f"The estimate takes the covariance as exact{shape}."
-    elif found.answer in ("adjust", "alternative") and not found.withheld:
+    elif found.estimation is None and _needs_lines(found, asked):
         yield "All this assumes a linear model."
+
+
+def _needs_lines(found: Conclusion, asked: Identification) -> bool:
+    """In a DAG, a valid set gives the total effect whatever its shape."""
+    if found.answer != "adjust":
+        return found.answer == "alternative"
+    return found.direct or not all(edge.directed for edge in asked.graph.edges)
+
+
+def _models(found: Conclusion, made: Sequence[Estimated]) -> list[str]:
+    """Say how the estimates depart from a straight line."""
+    uneven = [one.treatment for one in found.estimates if one.by_value]
+    if any(one.by_value for one in found.alternatives or ()):
+        uneven = [*found.treatments]
+    y = show(found.outcome or "")
+    said = [
+        f"The effect of {show(x)} on {y} is no straight line, so each value has its own."
+        for x in dict.fromkeys(uneven)
+    ]
+    return [*said, *models_used(made)]
 
 
 def _other_sets(found: Conclusion, sets: Iterable[NodeNames], attribute: str) -> Iterator[Section]:
@@ -180,6 +212,8 @@ def _table(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
         if one.vanishes:
             has_own_mean = at is not None and found.outcome not in one.adjust
             nodes = f"{nodes} (no causal path)" if has_own_mean else "(no causal path)"
+        elif one.curved and found.answer != "adjust":
+            nodes += " (average slope)"
         row = [contrast(one.treatment, one.level, one.reference)] if has_causes else []
         row += [
             nodes,
@@ -187,7 +221,7 @@ def _table(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
             between(interval) if interval else "",
         ]
         if at is not None:
-            row += ["", ""] if one.withheld else [figure(one.mean or 0), figure(one.sd or 0)]
+            row += ["", ""] if one.mean is None else [figure(one.mean), figure(one.sd or 0)]
         spans[tuple(row)] = *(interval or (effect, effect)), effect, effect
     words = ["of", "adjust for"] if has_causes else ["adjust for"]
     columns = [*words, "effect", interval_name(found.level)]
@@ -233,8 +267,8 @@ def bounds_text(
         chain(_withheld_outcomes(results), _bounds_lines(results[0])),
         [*contradictions(results), *warnings_of(warnings)],
         *tables,
-        curve_sections(found, found.estimates if found.answer == "adjust" else ()),
-        [" ".join([f"From {rows}.", method(found.estimation, made), *models_used(made)])]
+        curves(found),
+        [" ".join([f"From {rows}.", method(found.estimation, made), *_models(found, made)])]
         if rows and made
         else [],
         sentences.next_steps(found),
@@ -242,11 +276,17 @@ def bounds_text(
 
 
 def _withheld_outcomes(results: Sequence[Bounds]) -> Iterator[str]:
-    """A ranking ends with the outcomes that have no number, but must start by saying so."""
-    withheld = [one.conclusion for one in results if one.conclusion.withheld]
-    if withheld and not results[0].conclusion.withheld:
-        names = listed([one.outcome or "" for one in withheld])
-        yield f"There is no estimate for {names}: {withheld[0].withheld[0].reason}."
+    """A ranking must start with what has no number, unless its first answer does that."""
+    if results[0].conclusion.withheld:
+        return
+    alike: dict[tuple[str, str | None], list[str]] = {}
+    for result in results:
+        for part in by_level(result):
+            for one in part.conclusion.withheld[:1]:
+                of = f" of {_cause(one)}" if result.levels else ""
+                alike.setdefault((of, one.reason), []).append(part.conclusion.outcome or "")
+    for (of, reason), names in alike.items():
+        yield f"There is no estimate{of} for {listed(names)}: {reason}."
 
 
 def contradictions(results: Iterable[Bounds]) -> Iterator[str]:
@@ -274,7 +314,7 @@ def _bounds_lines(result: Bounds) -> Iterator[str]:
         of = f" of {_cause(one.effects[0])}" if result.levels else ""
         if one.if_arrow:
             arrow = Edge(found.treatments[0], found.outcome or "")
-            value = estimated(one.if_arrow, found.level)
+            value = with_shape(one.if_arrow, found.level)
             yield f"If the edge were {arrow}, the effect{of} would be {value}."
         if one.relearned:
             ends = between(one.relearned)
@@ -317,15 +357,30 @@ def _ranking(outcomes: Sequence[Bounds]) -> Iterator[Section]:
         columns["relearned"] = [span(one.relearned) if one.relearned else "" for one in results]
     if found.at is not None:
         for key, heading in (("mean", f"mean at {found.at:g}"), ("sd", "sd")):
-            values = [[getattr(e, key) for e in one.effects if not e.withheld] for one in results]
+            values = [
+                [getattr(e, key) for e in one.effects if e.mean is not None] for one in results
+            ]
             columns[heading] = [span((min(each), max(each))) if each else "" for each in values]
     numeric = range(first_number, len(columns))
-    columns["identified"] = list(map(_in_short, results))
+    columns["identified"] = [
+        _in_short(one) + ("; curved" if _is_curved(one) else "") for one in results
+    ]
     spans = [(*(one.interval or one.bounds), *one.bounds) for one in results]
     if any(one.conclusion.withheld for one in results):
         spans = []
     yield "All outcomes, the surest effect first:"
     yield TextTable(tuple(columns), list(zip(*columns.values())), numeric, spans)
+    if any(map(_is_curved, results)):
+        yield (
+            "A curved effect is ranked by its average slope, which can be near 0 for a strong "
+            "effect. Ask for that outcome alone to see its curve."
+        )
+
+
+def _is_curved(result: Bounds) -> bool:
+    return not result.conclusion.withheld and any(
+        one.curved and not one.vanishes for one in result.conclusion.estimates
+    )
 
 
 def _in_short(result: Bounds) -> str:
