@@ -9,8 +9,9 @@ BENCH := .venv-bench
 demo: $(VENV)/installed
 	$(BIN)/cgstrong strong sample_graphs/asthma.dot
 
+# The workers fill the cores, so threads within them would only wait for one another.
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 exhaustive: $(VENV)/installed-test
 	CGSTRONG_EXHAUSTIVE=7 $(BIN)/python -m pytest -q -n auto tests/equivalence/test_exhaustive.py

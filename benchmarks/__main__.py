@@ -34,6 +34,7 @@ SECTIONS = {
     "experiments": experiments.plans,
     "data": data.million_rows,
     "studies": default.studies,
+    "hard": default.hard_studies,
     "acic": default.acic,
     "intervals": estimates.intervals,
     "subgroups": subgroups.coverage,

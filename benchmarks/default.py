@@ -30,11 +30,21 @@ _DESIGNS = {  # each has its true effect, which for several arms is that of the 
     "Risks": (designs.risks, -0.15),
     "Three arms, and a modifier": (designs.arms, 0),
 }
+_HARD_RUNS = 200
+_HARD = {  # each has an effect of 1
+    "Three thresholds at once": designs.corner,
+    "A threshold in a ratio": designs.ratio,
+    "Waves in two of six confounders": designs.waves,
+    "A wave in the sum of six": designs.ridge,
+    "Kang and Schafer (2007)": designs.disguised,
+    "The logarithm of a skewed dose": designs.skewed_dose,
+    "A dose that is mostly 0": designs.mostly_zero,
+}
 
 
-def _estimates(design: Any, rows: int, **options: Any) -> list[cgstrong.Estimate]:
+def _estimates(design: Any, rows: int, runs: int = RUNS, **options: Any) -> list[cgstrong.Estimate]:
     level = {"category": "b"} if design is designs.arms else {}
-    seeds = range(FIRST_SEED, FIRST_SEED + RUNS)
+    seeds = range(FIRST_SEED, FIRST_SEED + runs)
     return [designs.estimated(designs.drawn(design, rows, s), **level, **options) for s in seeds]
 
 
@@ -64,6 +74,21 @@ def studies(_folder: Path) -> None:
 
     columns = "Study", "`--linear`", "Default", "With 150 rows", "Width", "Withheld"
     table(f"Coverage of 95% intervals, in {RUNS} runs of 1,000 rows", columns, rows())
+
+
+def hard_studies(_folder: Path) -> None:
+    """Print the bias and the coverage where no regression has the right shape."""
+
+    def rows() -> Iterator[Sequence[str]]:
+        for name, design in _HARD.items():
+            found = _estimates(design, 2000, _HARD_RUNS)
+            made = [one for one in found if not one.withheld]
+            means = np.mean([(one.linear - 1, one.effect - 1, one.stderr) for one in made], axis=0)
+            withheld = 1 - len(made) / len(found)
+            yield name, *(f"{one:.3f}" for one in means), _held(found, 1), f"{withheld:.1%}"
+
+    columns = "Study", "Bias of `--linear`", "Bias", "Standard error", "Coverage", "Withheld"
+    table(f"Harder studies, in {_HARD_RUNS} runs of 2,000 rows", columns, rows())
 
 
 class _Result(NamedTuple):

@@ -44,7 +44,7 @@ def bent(rows, bend, of_x=1):
 def test_the_choice_of_a_model_is_corrected_for_many_estimates():
     """The curve is just beyond chance for one estimate."""
     others = {f"n{number}": column for number, column in enumerate(noise(60, 400, 1))}
-    frame = bent(400, 0.17).assign(**others)
+    frame = bent(400, 0.12, 0.1).assign(**others)
     known = "z -> x -> y <- z"
     graph = parse("; ".join([known, *others]))
     alone = cgstrong.effect_bounds(graph, "x", "y", frame, require=known)

@@ -8,6 +8,7 @@ import numpy as np
 
 from cgstrong.data.sampling import reordered, shuffled
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.learners import learned_after
 from cgstrong.estimation.regression import Prediction, Regression
 from cgstrong.estimation.selection import (
     CHANCE,
@@ -19,7 +20,6 @@ from cgstrong.estimation.selection import (
     winners,
 )
 from cgstrong.estimation.terms import Lines, Term, allowed_by, columns_of, width_of
-from cgstrong.estimation.trees import Trees
 
 
 def beats_the_line(line: Regression, residuals: Matrix, values: Matrix) -> bool:
@@ -46,11 +46,12 @@ def richer_controls(
     for target in targets:
         start = [*lines.terms, *terms]
         terms += chosen_terms(rows, target[order], start, lines, candidates, CHANCE_ONCE_FLEXIBLE)
-    columns, by_trees = columns_of(rows, [*lines.terms, *terms]), []
+    columns = columns_of(rows, [*lines.terms, *terms])
+    further, kinds = list(columns[width_of(lines.terms) :]), set[str]()
     for target in () if lines.absorbed else targets:
         fit = Prediction(rows, columns, target[order], None, False)
-        if trees := Trees(rows, names, fit.working, fit.weights):
-            by_trees.append(trees.predicted())
+        learned = learned_after(rows, line.given, fit, terms)
+        further += learned.columns
+        kinds |= learned.kinds
     back = np.argsort(order)
-    further = [column[back] for column in (*columns[width_of(lines.terms) :], *by_trees)]
-    return further, allowed_by(terms, "", bool(by_trees))
+    return [column[back] for column in further], allowed_by(terms, "", kinds)

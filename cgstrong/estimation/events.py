@@ -12,8 +12,8 @@ from cgstrong.data.numbers import number_text
 from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.overlap import Arm
 from cgstrong.estimation.regression import Regression
+from cgstrong.estimation.rules import Arm
 from cgstrong.estimation.slopes import Refusal, Slope
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import show

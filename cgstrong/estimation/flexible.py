@@ -15,6 +15,7 @@ import numpy as np
 
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.learners import learned_after
 from cgstrong.estimation.least_squares import (
     Design,
     NotEstimableError,
@@ -22,13 +23,14 @@ from cgstrong.estimation.least_squares import (
     effective_freedom,
     weights_of,
 )
+from cgstrong.estimation.logistic import chance_of
 from cgstrong.estimation.regression import Prediction
-from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_of
+from cgstrong.estimation.terms import HEAP, Lines, Term, columns_of, names_in, width_of
 from cgstrong.estimation.trees import Trees
 
 _EVENTS_PER_COLUMN = 5  # with fewer, a logistic model's slopes are too large
 _LEAST_CHANCE = 0.04  # of the usual one; below it, one row's noise would outweigh all the others
-_MUCH_FOR_TREES = 0.25  # of what a regression leaves; with less, it has the shape about right
+_UNBALANCED = 1e-3  # of a column's spread; columns that are nearly the same leave less
 _STEP = 1e-3  # of a treatment's spread, for its slope
 
 
@@ -71,92 +73,86 @@ class Flexible:
         treatment_terms: Sequence[Term] | None,
         arms: Sequence[float] | None,
         *,
-        has_trees: bool,
+        learns: bool,
     ) -> None:
         """The `terms` are those of the outcome. With no `treatment_terms`, no chances are fitted.
 
-        A treatment without `arms` is a number.
+        A treatment without `arms` is a number. If the model `learns`, `learn` can add to it.
         """
         self._rows, self.x, self.arms, self._outcome = rows, x.name, arms, outcome
-        self.terms = terms
-        self._lines, self._doses = Lines(rows, given), rows.column(x.name)
-        self._names = [variable.name for variable in given] if has_trees else []
-        self._treatment_terms, self.has_trees = treatment_terms, False
+        self.terms, self._given = terms, given if learns else ()
+        self._groups, self._doses = Lines(rows, given).groups, rows.column(x.name)
+        self.learners: set[str] = set()  # the kinds that found something
+        self._trees: Trees | None = None
         # The treatment goes first, so that two models' columns never fill the memory at once.
-        self._chances, by_trees = None, None
+        self._chances: Matrix | None = None
+        self._learned_chances: Matrix | None = None
+        self._of_doses: list[Matrix] = []
         if treatment_terms is not None and arms:
-            self._chances = self._fitted_chances(arms)
-        elif treatment_terms is not None and (trees := self._treatment(self._doses, False)[1]):
-            by_trees = trees.predicted()
+            self._chances, self._learned_chances = self._fitted_chances(arms, treatment_terms)
+        elif treatment_terms is not None and learns:
+            self._of_doses = self._treatment(self._doses, treatment_terms, False)[1]
         # The terms that change with the treatment come first.
         self._moving = [term for term in terms if x.name in names_in(term)]
-        self._columns = columns_of(
-            rows, [*self._moving, *(t for t in terms if t not in self._moving)]
-        )
-        if by_trees is not None:
-            self._columns = np.vstack([self._columns, by_trees])
-        is_logistic = self._lines.groups is None and has_events(outcome, len(self._columns))
-        self.is_logistic = is_logistic
-        self._model = model = Prediction(
-            rows, self._columns, outcome, self._lines.groups, is_logistic
-        )
-        self._trees = self._trees_after(model)
-        self.has_trees |= bool(self._trees)
-        if self._trees and not is_logistic and (better := self._with_trees_first()):
-            self._columns, model = better
-            self._model, self._trees = model, self._trees_after(model)
-        self.fitted = model.at(model.index + self._trees.predicted())
-        if is_logistic:
-            self.design = Design(rows, self._columns[:0], list(self._columns), self._lines.groups)
+        self._still = [term for term in terms if term not in self._moving]
+        self.is_logistic = self._groups is None and has_events(outcome, width_of(terms))
+        self._fit(columns_of(rows, [*self._moving, *self._still]))
+
+    def _fit(self, columns: Matrix) -> None:
+        rows, self._columns = self._rows, columns
+        self._model = Prediction(rows, columns, self._outcome, self._groups, self.is_logistic)
+        self.fitted = self._model.at(self._model.index)
+        if self.is_logistic:
+            self.design = Design(rows, columns[:0], list(columns), self._groups)
         else:
-            self.design = model.design
-        self.residuals = self.design.residuals(outcome - self.fitted)
+            self.design = self._model.design
+        self.residuals = self.design.residuals(self._outcome - self.fitted)
 
-    def _trees_after(self, model: Prediction) -> Trees:
-        """Return trees for what a model of the outcome leaves."""
-        names = [*self._names, self.x] if self.arms and self._names else self._names
-        moving, pairs = width_of(self._moving), self._pairs_in(self.terms)
-        of_set = model.index - model.slopes[:moving] @ self._columns[:moving]
-        return Trees(self._rows, names, model.working, model.weights, pairs, of_set)
+    def learn(self) -> bool:
+        """Add what learners find of the outcome and the treatment. Tell whether they found any."""
+        moving = width_of(self._moving)
+        of_set = self._model.index - self._model.slopes[:moving] @ self._columns[:moving]
+        x = self.x if self.arms else None
+        learned = learned_after(self._rows, self._given, self._model, self.terms, of_set, x)
+        self.learners |= learned.kinds
+        self._chances, self._trees = self._learned_chances, learned.trees or None
+        if further := [*learned.columns, *self._of_doses]:
+            del self._model, self.design  # frees their memory first
+            own, self._columns = self._columns, np.zeros(0)
+            own = np.vstack([own[:moving], *further, own[moving:]])
+            self._fit(own)
+        return bool(self.learners)
 
-    def _with_trees_first(self) -> tuple[Matrix, Prediction] | None:
-        """Return a model with the trees' own prediction as a column, if that predicts better.
+    def _treatment(
+        self, values: Matrix, terms: Sequence[Term], is_logistic: bool
+    ) -> tuple[Matrix, list[Matrix]]:
+        """Return the index of a regression for the treatment, and the columns that learners add."""
+        columns = columns_of(self._rows, terms)
+        model = Prediction(self._rows, columns, values, self._groups, is_logistic)
+        learned = learned_after(self._rows, self._given, model, terms)
+        self.learners |= learned.kinds
+        return model.index, learned.columns
 
-        Curves that were fitted to a sharp edge leave ripples, which trees are slow to undo.
-        """
-        model, moving = self._model, width_of(self._moving)
-        left = model.weights @ (model.working - self._trees.predicted()) ** 2
-        if left > (1 - _MUCH_FOR_TREES) * model.weights @ model.working**2:
-            return None
-        target = self._outcome - model.slopes[:moving] @ self._columns[:moving]
-        first = Trees(self._rows, self._names, target - target.mean(), model.weights)
-        columns = np.vstack([self._columns, first.predicted()])
-        other = Prediction(self._rows, columns, self._outcome, self._lines.groups, False)
-        return (columns, other) if other.weights @ other.working**2 < left else None
+    def _fitted_chances(
+        self, arms: Sequence[float], terms: Sequence[Term]
+    ) -> tuple[Matrix, Matrix]:
+        """Return each row's chance of each arm, by regressions alone and with the learners."""
+        plain, richer = [], []
+        for arm in arms[len(arms) == 2 :]:
+            is_in = 1.0 * (self._doses == arm)
+            index, further = self._treatment(is_in, terms, True)
+            plain.append(index)
+            if further:
+                columns = np.vstack([columns_of(self._rows, terms), *further])
+                index = Prediction(self._rows, columns, is_in, self._groups, True).index
+            richer.append(index)
+        return self._as_chances(arms, plain), self._as_chances(arms, richer)
 
-    def _treatment(self, values: Matrix, is_logistic: bool) -> tuple[Prediction, Trees]:
-        rows, terms = self._rows, self._treatment_terms or ()
-        model = Prediction(rows, columns_of(rows, terms), values, self._lines.groups, is_logistic)
-        pairs = self._pairs_in(terms)
-        trees = Trees(rows, self._names, model.working, model.weights, pairs, model.index)
-        self.has_trees |= bool(trees)
-        return model, trees
-
-    def _pairs_in(self, terms: Sequence[Term]) -> list[set[str]]:
-        """Return the pairs of numbers in the set whose products are among some terms."""
-        return [
-            names_in(term)
-            for term in terms
-            if [factor.shape for factor in term] == ["line"] * 2 and self.x not in names_in(term)
-        ]
-
-    def _fitted_chances(self, arms: Sequence[float]) -> Matrix:
-        """Return each row's chance of each arm."""
+    def _as_chances(self, arms: Sequence[float], log_odds: Sequence[Matrix]) -> Matrix:
         usual = np.array(
             [np.average(self._doses == arm, weights=self._rows.weights) for arm in arms]
         )
-        fits = (self._treatment(1.0 * (self._doses == arm), True) for arm in arms[len(arms) == 2 :])
-        chances = np.array([model.at(model.index + trees.predicted()) for model, trees in fits])
+        chances = chance_of(np.array(log_odds))
         if len(arms) == 2:
             chances = np.vstack([1 - chances, chances])
         found: Matrix = np.maximum(chances / chances.sum(axis=0), _LEAST_CHANCE * usual[:, None])
@@ -189,14 +185,20 @@ class Flexible:
 
     def slope(self) -> Mean:
         """Return the average slope of a numeric treatment."""
-        step, shares = _STEP * float(self._doses.std()), weights_of(self._rows) / self._rows.size
-        above, below = (self._mean(self._doses + sign * step, shares) for sign in (1, -1))
-        return above.less(below, 2 * step)
+        below, above = _ends_of_slopes(self._doses)
+        shares, spread = weights_of(self._rows) / self._rows.size, float(self._doses.std())
+        slopes, lacking = np.zeros(self._rows.size), np.zeros(len(self._columns))
+        for doses, sign in (above, 1), (below, -1):
+            change, factors = self._change(doses), sign / (above - below)
+            slopes += factors * self._predicted(change)
+            lacking[: len(change)] += change @ (shares * factors)
+        influence = self._balancing(lacking * spread, np.zeros(self._rows.size)) / spread
+        return self._corrected(slopes, shares, influence)
 
     def outcomes_at(self, dose: float) -> Matrix:
         """Return each row's outcome under one dose, with the noise that it has."""
         doses = np.full(self._rows.size, dose)
-        return self._outcome - self.fitted + self._predicted(doses, self._change(doses))
+        return self._outcome - self.fitted + self._predicted(self._change(doses))
 
     def variation(self, name: str) -> float:
         """Return by how much one member of the set spreads the effect over the rows."""
@@ -206,7 +208,7 @@ class Flexible:
         pairs = [(np.full(self._rows.size, low), np.full(self._rows.size, arm)) for arm in high]
         spreads = []
         for below, above in pairs or [(self._doses, self._doses + self._doses.std())]:
-            change = (slopes * own) @ (self._change(above) - self._change(below))
+            change = (slopes * own) @ (self._change(above) - self._change(below))[: len(own)]
             moved = self._model.at(index + change - change.mean()) - self._model.at(index)
             spreads.append(float(moved.std() / ((above - below)[0] if len(high) < 2 else 1)))
         return max(spreads)
@@ -214,30 +216,37 @@ class Flexible:
     def _change(self, doses: Matrix) -> Matrix:
         """Return how the first columns change, if the rows get other doses."""
         columns = columns_of(self._rows, self._moving, {self.x: doses})
+        if self._trees and self.arms:
+            columns = np.vstack([columns, self._trees.predicted({self.x: doses})])
         columns -= self._columns[: len(columns)]
         return columns
 
-    def _predicted(self, doses: Matrix, change: Matrix) -> Matrix:
-        by_trees = self._trees.predicted({self.x: doses} if self.arms else None)
+    def _predicted(self, change: Matrix) -> Matrix:
         model = self._model
-        return model.at(model.index + model.slopes[: len(change)] @ change + by_trees)
+        return model.at(model.index + model.slopes[: len(change)] @ change)
 
     def _mean(self, doses: Matrix, shares: Matrix, start: Matrix | None = None) -> Mean:
         """Return the mean outcome under some `doses`, of rows with these `shares` in it."""
-        design, columns, change = self.design, self._columns, self._change(doses)
-        start = np.zeros(len(shares)) if start is None else start
-        predicted, roots = self._predicted(doses, change), np.sqrt(design.weights)
-        lacking = columns @ (shares - start)
+        change, start = self._change(doses), np.zeros(len(shares)) if start is None else start
+        lacking = self._columns @ (shares - start)
         lacking[: len(change)] += change @ shares
-        influence = design.influence_on(columns, lacking, shares - start)
-        if (
-            abs(columns @ (influence * roots) - lacking) > 1e-5 * (columns.std(axis=1) + 1e-3)
-        ).any():
+        influence = self._balancing(lacking, shares - start) + start / np.sqrt(self.design.weights)
+        return self._corrected(self._predicted(change), shares, influence)
+
+    def _balancing(self, lacking: Matrix, shares: Matrix) -> Matrix:
+        """Return the least influence that gives each column the sum that it is `lacking`."""
+        columns = self._columns
+        influence = self.design.influence_on(columns, lacking, shares)
+        missed = columns @ (influence * np.sqrt(self.design.weights)) - lacking
+        if (abs(missed) > _UNBALANCED * (columns.std(axis=1) + 1e-3)).any():
             raise NotEstimableError("these rows cannot tell the terms of the effect from the set")
-        influence += start / roots
+        return influence
+
+    def _corrected(self, predicted: Matrix, shares: Matrix, influence: Matrix) -> Mean:
+        """Return the mean of some predictions, plus the weighted sum of what the model misses."""
         mean = float(shares @ predicted)
-        missed = float(influence * roots @ (self._outcome - self.fitted))
-        return Mean(mean + missed, influence, shares * (predicted - mean))
+        missed = influence * np.sqrt(self.design.weights) @ (self._outcome - self.fitted)
+        return Mean(mean + float(missed), influence, shares * (predicted - mean))
 
     def scores(self, mean: Mean) -> tuple[Matrix, float]:
         """Return the scores of an estimate, and its degrees of freedom."""
@@ -253,3 +262,18 @@ class Flexible:
         # A few heavy rows leave few degrees of freedom.
         sizes = np.sqrt(cluster_sums(rows, influence[None] ** 2)[0])
         return scores + mean.own, float(min(freedom, max(effective_freedom(sizes), 1)))
+
+
+def _ends_of_slopes(doses: Matrix) -> tuple[Matrix, Matrix]:
+    """Return the two doses between which each row's slope is taken.
+
+    No rows show the slope at a heap on one end, such as many zeros. Its rows get the slope from
+    there to the usual dose of the others.
+    """
+    step = _STEP * (doses if doses.min() > 0 else np.full(len(doses), np.inf))
+    step = np.minimum(step, _STEP * doses.std())  # a positive dose stays so, for its logarithm
+    below, above = doses - step, doses + step
+    for end in doses.min(), doses.max():
+        if (is_there := doses == end).mean() > HEAP:
+            below[is_there], above[is_there] = sorted([end, np.median(doses[~is_there])])
+    return below, above

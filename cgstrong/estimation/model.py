@@ -31,6 +31,7 @@ from cgstrong.estimation.terms import Lines, Term, is_modifier, line_of, names_i
 from cgstrong.support.clock import checkpoint
 
 _CHANCE_OF_A_BIAS = 0.015  # that linear data lose their line to each of the two columns of a bias
+_MOST_BEYOND_LINES = 0.05  # with so little, a bias that the tests miss is under half an error
 _MOST_TESTED, _FEWEST_TESTED = 10**6, 20_000  # rows, over all the estimates and for each
 _MOST_SEARCHED = 30_000  # rows in which terms are sought, and knots placed
 _MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
@@ -152,9 +153,18 @@ class Model:
         kept, line, columns = self._tested
         residuals = line.design.residuals(outcome[kept])
         chance = _CHANCE_OF_A_BIAS / (self._checked or 1)
-        return not is_exact(residuals, outcome) and any(
-            p_if_better(line.design, residuals, one) < chance for one in columns
+        return not is_exact(residuals, outcome) and (
+            self._rests_on_the_line()
+            or any(p_if_better(line.design, residuals, one) < chance for one in columns)
         )
+
+    def _rests_on_the_line(self) -> bool:
+        """Tell whether the set's curves predict much of what its lines leave of the treatment.
+
+        A curve in the outcome that is too slight for any test could then bias the line badly.
+        """
+        shares = (one.beyond_lines for one in self._expected)
+        return max(shares, default=0) > _MOST_BEYOND_LINES
 
     @cached_property
     def _tested(self) -> tuple[Any, Regression, list[Matrix]]:
@@ -215,9 +225,9 @@ class Model:
             for_chances = _once(lines, of_treatment, [t for t in chosen if x not in names_in(t)])
 
         def fitted(own: Sequence[Term]) -> list[Slope]:
-            has_trees = bool(self._checked) and not self._has_units
+            learns = bool(self._checked) and not self._has_units
             model = Flexible(
-                rows, self.x, self.given, outcome, own, for_chances, self.arms, has_trees=has_trees
+                rows, self.x, self.given, outcome, own, for_chances, self.arms, learns=learns
             )
             asked_for = [term for term in chosen if term in own]
             return flexible_slopes(model, self.rows, np.argsort(order), asked_for, self._options)
@@ -251,6 +261,10 @@ class Model:
     def _with_spare_terms(self, rows: Table, terms: list[Term]) -> list[Term]:
         """Add all curves, and then all modifiers, where they cost little precision and time."""
         curves = self._candidates.without_treatment().curves
+        if any(names_in(term) == {self.x.name} for term in terms[1:]):
+            # One shape that fits would hide how little is known of the slope at the ends.
+            shapes = [*self._candidates.curves, *self._candidates.logarithms]
+            curves = _once(curves, [term for term in shapes if term[0].name == self.x.name])
         for further in () if self._has_units else (curves, self._candidates.modifiers):
             width = width_of(richer := _once(terms, further))
             if self._count >= _ROWS_TO_SPARE * width and rows.size * width <= _MOST_CELLS:

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cgstrong.data.sampling import effective_size, lots_of
 from cgstrong.data.table import Table, few_values, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.least_squares import Groups, mean_scores, standard_errors, weights_of
+from cgstrong.estimation.least_squares import (
+    Design,
+    Groups,
+    NotEstimableError,
+    mean_scores,
+    standard_errors,
+    weights_of,
+)
 from cgstrong.estimation.logistic import chance_of, log_likelihood, logistic
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.results import Balance, Overlap
+from cgstrong.estimation.rules import Arm, groups_without
 from cgstrong.estimation.selection import ROWS_PER_COLUMN, Candidates, chosen_terms
 from cgstrong.estimation.terms import Lines, columns_of, names_in, width_of
 from cgstrong.gaussian.distributions import chi_square_tail
@@ -33,17 +41,19 @@ _MANY_LACKING = 0.2
 _SOME_LACKING, _LEAST_EFFECTIVE = 0.05, 0.1
 _FEW_VALUES = 5  # of a number, which then counts as a category here
 _MISSED = 5  # rows; a category's level that would usually have so many lacks them not by chance
+_MISSED_IN_A_RANGE = 30  # the same for a range or a corner, which is found among very many
+_EDGE, _MISSED_AT_ITS_EDGE = 0.95, 18  # a quantile of the chances there, and the same at that
 _LEAST_LEFT = 0.01  # of the variance of a numeric treatment
 _FEWEST_IN_ORDER = 30  # rows; fewer can be in the order of a close member by chance
 _BINS = 20
 _MAIN_SHARE = 0.25  # of the largest part; a column with less is not named as a cause
-Arm = NDArray[np.bool_]
 
 
 class _Assignment:
     """A regression of a treatment on the lines, curves and products of a set, in some of its rows.
 
-    The `causes` are the members of the set that predict most of it.
+    The `causes` are the members of the set that predict most of it. Of what their lines leave, it
+    predicts a share `beyond_lines`.
     """
 
     def __init__(
@@ -81,6 +91,16 @@ class _Assignment:
             self._intercepts = np.full(len(lines.absorbed.levels), np.median(rest))
             self._intercepts[lines.groups] = rest
         self.width = len(columns) + (0 if lines.groups is None else int(lines.groups.max()))
+        self.beyond_lines = 0.0
+        with suppress(NotEstimableError):
+            straight = Design(
+                rows, columns[:0], list(columns[: width_of(lines.terms)]), lines.groups
+            )
+            left = straight.residuals(values)
+            gain = np.square(straight.new_in(self.index[None]) @ left).sum() / (left @ left or 1)
+            self.beyond_lines = (
+                float(gain) - 2 * self.width / rows.size
+            )  # less what chance would fit
         apart = weights_of(rows) * (values - np.average(values, weights=rows.weights))
         shares, parts = iter(self._slopes * (columns @ apart)), dict.fromkeys(rows.names, 0.0)
         for term in self._terms:
@@ -104,7 +124,7 @@ class _Assignment:
 class Doses(_Assignment):
     """What a set predicts of a numeric treatment. It `is_fixed` if curves leave next to nothing.
 
-    It is `fixed_in_part` by the members that have levels at which it never varies.
+    It is `fixed_in_part` by the members that have levels or ranges in which it never varies.
     """
 
     def __init__(
@@ -128,7 +148,7 @@ class Doses(_Assignment):
             name
             for name, levels in _with_levels(rows, [one.name for one in given])
             if np.average(_has_one_dose(levels, doses), weights=rows.weights) > _SOME_LACKING
-        )
+        ) or _fixing_a_range(rows, given, doses)
 
     def expected(self, rows: Table) -> Matrix:
         """Return the treatment that the set predicts."""
@@ -149,6 +169,15 @@ def _has_one_dose(levels: Groups, doses: Matrix) -> Arm:
     usual = np.bincount(levels) * (1 - np.bincount(values)[own] / len(doses))
     is_fixed: Arm = (np.bincount(levels, values != own[levels]) == 0) & (usual >= 2 * _MISSED)
     return is_fixed[levels]
+
+
+def _fixing_a_range(rows: Table, given: Sequence[Variable], doses: Matrix) -> NodeNames:
+    """Return the members of any rule that keeps a group at the commonest dose."""
+    values, counts = np.unique(doses, return_counts=True)
+    if counts.max() < _SOME_LACKING * rows.size or counts.max() == rows.size:
+        return ()
+    chances = Chances(rows, given, doses != values[counts.argmax()])
+    return chances.causes if chances.is_kept_by_a_rule else ()
 
 
 def _ordering(rows: Table, given: Sequence[Variable], doses: Matrix) -> str | None:
@@ -220,7 +249,7 @@ class Chances(_Assignment):
         arm, weights = self._in == is_in, self._weights
         chances = self._chances if is_in else 1 - self._chances
         is_lacking = _hardly_ever(arm, chances, weights)
-        is_alone, asked = self._in_levels_without(arm), weights * (self._in if among_them else 1)
+        is_alone, asked = self._kept_from(arm), weights * (self._in if among_them else 1)
         share = float(np.average(is_lacking | is_alone, weights=asked))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
         effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
@@ -230,12 +259,27 @@ class Chances(_Assignment):
         is_poor |= bool(np.average(is_alone, weights=asked) > _SOME_LACKING)
         return Lack(share, effective, self._is_real and is_poor)
 
-    def _in_levels_without(self, arm: Arm) -> Arm:
-        """Find the rows at any level of a member that has no row of an arm at all."""
+    @property
+    def is_kept_by_a_rule(self) -> bool:
+        """Tell whether many rows are kept from the group altogether."""
+        share = np.average(self._kept_from(self._in), weights=self._weights)
+        return bool(self._is_real and share > _SOME_LACKING)
+
+    def _kept_from(self, arm: Arm) -> Arm:
+        """Find the rows in levels or ranges of the members that have no row of an arm at all."""
         is_alone = np.zeros(len(arm), dtype=bool)
+        chances = chance_of(self.index if (arm == self._in).all() else -self.index)
+        for group in groups_without(self._rows, list(self._rows.names), arm):
+            # Chances that dwindle smoothly leave an empty tail too, but are low at its very edge.
+            if group.sum() * arm.mean() >= _MISSED_IN_A_RANGE:
+                at_its_edge = group.sum() * np.quantile(chances[group], _EDGE)
+                if at_its_edge >= _MISSED_AT_ITS_EDGE or group.mean() > _MANY_LACKING:
+                    is_alone |= group
         for _, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()
-            is_alone |= ((np.bincount(levels, arm) == 0) & (usual >= _MISSED))[levels]
+            is_empty = (np.bincount(levels, arm) == 0) & (usual >= _MISSED)
+            if usual[is_empty].sum() >= _MISSED * np.sqrt(len(usual) - 1):  # of many, some are
+                is_alone |= is_empty[levels]
         return is_alone
 
     def overlap(self, among_them: bool) -> Overlap:

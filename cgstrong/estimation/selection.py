@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
-from itertools import combinations
+from typing import Any
 
 import numpy as np
 
+from cgstrong.data.sampling import effective_size, lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.least_squares import Design, NotEstimableError, cluster_sums
@@ -25,6 +26,7 @@ from cgstrong.estimation.terms import (
     cycles_of,
     is_modifier,
     line_of,
+    logarithm_of,
     names_in,
     width_of,
 )
@@ -34,11 +36,12 @@ CHANCE = 0.03  # that linear data lose their line to some term
 CHANCE_ONCE_FLEXIBLE = 0.2  # a needless term then costs little, and a missing one much
 _CHANCE_TO_STAY = 0.02  # that a term which has become needless does
 ROWS_PER_COLUMN = 5  # with fewer, a richer model fits the noise
-_FAMILIES = 5  # squares, curves, bends, modifiers and products share the chance of a false find
+_FAMILIES = 6  # squares, curves, bends, modifiers, products and surfaces share that chance
 _MOST_PAIRED_LEVELS = 20
+_OFF_ZERO = 0.1  # the effective share of the rows, if each is weighted by 1 over its dose
 _FEW_FOR_BENDS = 100  # values of a treatment
-_MOST_IN_SURFACES = 4  # numbers in a set, for each pair to be tried as a surface
-_PAIRS_TRIED = 8  # in one round, of those that a rough test likes best
+_PAIRS_TRIED, _SURFACES_TRIED = 8, 3  # in one round, of those that a rough test likes best
+_ROWS_FOR_SURFACES = 20_000  # in that rough test
 _ADDED_AT_ONCE = 4  # with more, stand-ins for a strong term would come in beside it
 _MOST_ROUNDS = 8
 _ROWS_AT_ONCE = 2**14
@@ -50,7 +53,7 @@ class Candidates:
     def __init__(
         self, rows: Table, given: Sequence[Variable], treatment: Variable | None = None
     ) -> None:
-        self._rows, self._treatment = rows, treatment
+        self._rows, self._x = rows, treatment.name if treatment else None
         self._variables = Lines(rows, given).variables
         everything = [*self._variables, *([treatment] if treatment else [])]
         curves = {v: curve for v in everything if (curve := curve_of(rows, v))}
@@ -60,8 +63,10 @@ class Candidates:
         bent = self._variables if has_few else everything
         self.bends: list[Term] = [(one,) for v in bent if (one := bends_of(rows, v))]
         self._cycles = [(one,) for v in self._variables for one in cycles_of(rows, v)]
-        splines = [curves[v]._replace(shape="spline") for v in self._variables if v in curves]
-        self._surfaces = [] if splines[_MOST_IN_SURFACES:] else list(combinations(splines, 2))
+        self._splines = [curves[v]._replace(shape="spline") for v in self._variables if v in curves]
+        # The average slope of a logarithm would rest on the few doses that are nearest 0.
+        logged = everything if treatment and _stays_off_zero(rows, treatment) else self._variables
+        self.logarithms: list[Term] = [(one,) for v in logged if (one := logarithm_of(rows, v))]
         self.squares: list[Term] = [(line_of(rows, v)._replace(shape="square"),) for v in curves]
         self.modifiers: list[Term] = []
         self._curved_modifiers: list[Term] = []
@@ -75,17 +80,17 @@ class Candidates:
 
     def without_treatment(self) -> Candidates:
         """Return the candidates for a model of the treatment itself."""
-        other, x = copy(self), self._treatment.name if self._treatment else None
+        other, x = copy(self), self._x
         other.curves = [term for term in self.curves if term[0].name != x]
         other.squares = [term for term in self.squares if term[0].name != x]
         other.bends = [term for term in self.bends if term[0].name != x]
+        other.logarithms = [term for term in self.logarithms if term[0].name != x]
         other.modifiers, other._curved_modifiers = [], []
         return other
 
     def can_stand_in(self, term: Term) -> bool:
         """Tell whether a term can win for a curve that is missing, and be needless beside it."""
-        x = self._treatment.name if self._treatment else None
-        return term in self._surfaces or (x is not None and is_modifier(term, x))
+        return term[0].shape == "spline" or (self._x is not None and is_modifier(term, self._x))
 
     def _as_modifier(self, variable: Variable, treatment: Variable) -> Factor:
         """A level can have an effect of its own only if the treatment varies within it."""
@@ -110,13 +115,17 @@ class Candidates:
         A triple is the treatment times a product.
         """
         for family in (
-            self.squares,
+            [*self.squares, *self.logarithms],
             self.curves,
-            [*self.bends, *self._cycles, *self._surfaces],
+            [*self.bends, *self._cycles],
             [*self.modifiers, *self._curved_modifiers],
         ):
-            yield from ((term, chance / _FAMILIES / len(family)) for term in family)
+            for term in family:
+                # A needless curve of the treatment is never cheap, as it moves the slope itself.
+                own = min(chance, CHANCE) if names_in(term) == {self._x} else chance
+                yield term, own / _FAMILIES / len(family)
         yield from self.pairs(design, residuals, chance)
+        yield from self._surfaces(design, residuals, chance)
         if with_triples and self.modifiers and (x := self.modifiers[0][0]).width == 1:
             doses = x.of(design.rows.column(x.name))[0]
             pairs = self.pairs(design, residuals * (doses - doses.mean()), chance)
@@ -147,6 +156,27 @@ class Candidates:
             if rough[at] > 2:
                 yield (singles[first[at]], singles[second[at]]), chance / _FAMILIES / len(rough)
 
+    def _surfaces(
+        self, design: Design, residuals: Matrix, chance: float
+    ) -> Iterator[tuple[Term, float]]:
+        """Yield the products of two members' splines that go with the residuals most."""
+        splines, rows = self._splines, design.rows
+        if len(splines) < 2:
+            return
+        kept: Any = slice(None)
+        if rows.size > _ROWS_FOR_SURFACES:
+            kept = lots_of(rows) < _ROWS_FOR_SURFACES / rows.size
+        own = (one.of(rows.column(one.name)[kept]) for one in splines)
+        basis = np.hstack([np.linalg.qr((one - one.mean(axis=1)[:, None]).T)[0] for one in own])
+        sums = basis.T * (residuals * np.sqrt(design.weights))[kept] @ basis
+        widths = np.array([one.width for one in splines])
+        starts = np.cumsum(widths) - widths
+        squares = np.add.reduceat(np.add.reduceat(sums**2, starts), starts, axis=1)
+        first, second = np.triu_indices(len(splines), 1)
+        rough = (squares / np.outer(widths, widths) ** 0.75)[first, second]
+        for at in np.argsort(-rough, kind="stable")[:_SURFACES_TRIED]:
+            yield (splines[first[at]], splines[second[at]]), chance / _FAMILIES / len(rough)
+
     @cached_property
     def _singles(self) -> list[Factor]:
         """One factor for each column of the members."""
@@ -158,6 +188,11 @@ class Candidates:
             elif len(variable.levels) <= _MOST_PAIRED_LEVELS:
                 singles += [line._replace(points=(code,)) for code in line.points]
         return singles
+
+
+def _stays_off_zero(rows: Table, variable: Variable) -> bool:
+    values = rows.column(variable.name)
+    return values.min() > 0 and effective_size(values.min() / values) > _OFF_ZERO * rows.size
 
 
 def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:

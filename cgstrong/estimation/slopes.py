@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,13 +15,14 @@ from cgstrong.estimation.flexible import Flexible, Mean
 from cgstrong.estimation.least_squares import Groups, mean_scores, standard_errors, weights_of
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import EstimateOptions, Withheld
-from cgstrong.estimation.terms import Term, allowed_by, is_modifier, names_in
+from cgstrong.estimation.terms import Term, allowed_by, is_modifier, names_in, quantiles_of
 from cgstrong.gaussian.distributions import critical_value
 from cgstrong.support.names import NodeNames
 
 FEW_DOSES = 10  # a treatment of so few values has a point of its curve at each
 _CURVE_POINTS = np.linspace(0.05, 0.95, 10)  # quantiles, for any other
 _CHANCE_OF_A_CURVE = 0.004  # that a straight effect is given as one
+_STILL_DUE, _MOST_DUE = 0.5, 1.5  # of what learners move an estimate, and of its standard error
 _LEAST_VARIATION = 0.25  # of an effect; one that varies by less tells the same story everywhere
 
 
@@ -103,19 +105,20 @@ def flexible_slopes(
 
     Only the `chosen` terms, which the rows asked for, can make a curve or name a modifier.
     """
-    x, arms, at, base = model.x, model.arms, options.at, None
-    if arms:
-        reference, *others = model.of_arms(options.among == "treated")
-        step = 1 if rows.variable(x).levels else arms[1] - arms[0]
-        effects = [one.less(reference, step) for one in others]
-        base = reference.value, _scores(model, reference, back)[0]
-    else:
-        effects = [model.slope()]
+    x, arms, at = model.x, model.arms, options.at
+    reference, effects = _effects(model, rows, options)
+    before = [effect.value for effect in effects]
+    if model.learn():
+        reference, effects = _effects(model, rows, options)
+    base = reference and (reference.value, _scores(model, reference, back)[0])
     may_bend = model.is_logistic or any(names_in(term) == {x} for term in chosen)
     curve = _curve(model, rows, back) if may_bend and not arms else ()
     outcomes_at = None
     if at is not None:
-        mean = reference.value + (at - arms[0]) * effects[0].value if arms else model.at(at).value
+        if reference and arms:
+            mean = reference.value + (at - arms[0]) * effects[0].value
+        else:
+            mean = model.at(at).value
         outcomes_at = (
             mean,
             float(np.sqrt(np.cov(model.outcomes_at(at)[back], aweights=rows.weights))),
@@ -123,9 +126,12 @@ def flexible_slopes(
     modifiers = (factor.name for term in chosen if is_modifier(term, x) for factor in term[1:])
     variation = {name: model.variation(name) for name in dict.fromkeys(modifiers)}
     slopes = []
-    for effect in effects:
+    for effect, unlearned in zip(effects, before):
         scores, freedom = _scores(model, effect, back)
         error = float(standard_errors(rows, scores[None])[0])
+        # Learners find only a part of a sharp pattern, so some of their correction is still due.
+        due = min(_STILL_DUE * abs(effect.value - unlearned) / (error or 1), _MOST_DUE)
+        scores, error = scores * math.hypot(1, due), error * math.hypot(1, due)
         least = max(_LEAST_VARIATION * abs(effect.value), error)
         slopes.append(
             Slope(
@@ -137,7 +143,7 @@ def flexible_slopes(
                 model.residuals[back],
                 base,
                 chosen,
-                allowed_by(model.terms, x, model.has_trees) or ("weights",),
+                allowed_by(model.terms, x, model.learners) or ("weights",),
                 tuple(name for name in variation if variation[name] > least),
                 curve,
                 outcomes_at,
@@ -146,12 +152,23 @@ def flexible_slopes(
     return slopes
 
 
+def _effects(
+    model: Flexible, rows: Table, options: EstimateOptions
+) -> tuple[Mean | None, list[Mean]]:
+    """Return the mean outcome at any reference, and the effects."""
+    if not (arms := model.arms):
+        return None, [model.slope()]
+    reference, *others = model.of_arms(options.among == "treated")
+    step = 1 if rows.variable(model.x).levels else arms[1] - arms[0]
+    return reference, [one.less(reference, step) for one in others]
+
+
 def _curve(model: Flexible, rows: Table, back: Groups) -> tuple[Point, ...]:
     """Return the mean outcome at some doses, unless those points lie on a line."""
     values = rows.column(model.x)
     doses = few_values(values, FEW_DOSES)
     if doses is None:
-        doses = np.unique(np.quantile(values, _CURVE_POINTS, method="nearest")).tolist()
+        doses = quantiles_of(values, _CURVE_POINTS).tolist()
     means = ((dose, model.at(dose)) for dose in doses)
     curve = tuple(Point(dose, one.value, *_scores(model, one, back)) for dose, one in means)
     return curve if _is_bent(rows, curve) else ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ _BENDS = 12
 _ROWS_TO_A_BEND = 25
 _WAVES = 3  # of a cycle; so many give each day of a week its own mean
 _PERIODS = (7, 12, 24, 365.25)  # in whole steps: a week, a year of months, a day and a year
+HEAP = 0.2  # of the rows; a value that more of them share is a heap
+_WIDE_SPAN = 20  # the greatest value over the least
 _FEW_STEPS = 50  # bends can follow a cycle among so few
 _ROWS_AT_ONCE = 2**13  # so many stay in the processor's cache
 
@@ -27,11 +29,11 @@ class Factor(NamedTuple):
 
     The `points` of a "line" or a "square" are a centre and a scale, those of "levels" their codes,
     and those of a smooth "curve" or of sharp "bends" their knots. A "spline" is a curve with its
-    line, and a "cycle" has its period.
+    line, a "cycle" has its period, and a "logarithm" the least value.
     """
 
     name: str
-    shape: Literal["line", "square", "levels", "curve", "spline", "bends", "cycle"]
+    shape: Literal["line", "square", "levels", "curve", "spline", "bends", "cycle", "logarithm"]
     points: tuple[float, ...]
 
     @property
@@ -49,6 +51,8 @@ class Factor(NamedTuple):
             columns = (values[None] - points[0]) / points[1]
         elif self.shape == "square":
             columns = ((values[None] - points[0]) / points[1]) ** 2
+        elif self.shape == "logarithm":
+            columns = np.log(np.maximum(values[None] / points[0], 0.5))
         elif self.shape == "levels":
             # Centred as a line is, so that products treat two words as they do 0 and 1.
             columns = (values == points[:, None]) - 0.5
@@ -87,15 +91,28 @@ def line_of(rows: Table, variable: Variable) -> Factor:
     return Factor(variable.name, "line", ((low + high) / 2, high - low or 1))
 
 
+def logarithm_of(rows: Table, variable: Variable) -> Factor | None:
+    """Return the logarithm of an amount that spans so much that no spline would follow it."""
+    values = rows.column(variable.name)
+    if variable.levels or not 0 < _WIDE_SPAN * values.min() < values.max():
+        return None
+    return Factor(variable.name, "logarithm", (float(values.min()),))
+
+
+def quantiles_of(values: Matrix, shares: Sequence[float] | Matrix) -> Matrix:
+    """Return the distinct values at some quantiles. A heap, as of zeros, counts as fewer rows."""
+    distinct, counts = np.unique(values, return_counts=True)
+    counts = np.minimum(counts, max(1, HEAP / (1 - HEAP) * (len(values) - counts.max())))
+    return np.unique(distinct[np.searchsorted(np.cumsum(counts) / counts.sum(), shares)])
+
+
 def curve_of(rows: Table, variable: Variable) -> Factor | None:
     """Return the natural cubic spline of a number that has over two values."""
     if variable.levels:
         return None
     values = rows.column(variable.name)
     few = few_values(values, len(_KNOTS))
-    knots = np.unique(np.quantile(values, _KNOTS) if few is None else few)
-    if len(knots) < 3 and few is None:  # nearly all values are the same
-        knots = np.unique(np.quantile(np.unique(values), _KNOTS))
+    knots = quantiles_of(values, _KNOTS) if few is None else np.array(few)
     return Factor(variable.name, "curve", tuple(knots.tolist())) if len(knots) > 2 else None
 
 
@@ -105,7 +122,7 @@ def bends_of(rows: Table, variable: Variable) -> Factor | None:
     count = min(_BENDS, rows.size // _ROWS_TO_A_BEND)
     if variable.levels or few_values(values, len(_KNOTS)) is not None or count <= len(_KNOTS):
         return None
-    knots = np.unique(np.quantile(values, np.arange(1, count + 1) / (count + 1), method="lower"))
+    knots = quantiles_of(values, np.arange(1, count + 1) / (count + 1))
     knots = knots[(values.min() < knots) & (knots < values.max())]
     return Factor(variable.name, "bends", tuple(knots.tolist())) if len(knots) > 2 else None
 
@@ -138,13 +155,14 @@ def is_modifier(term: Term, x: str) -> bool:
     return len(term) > 1 and x in names_in(term)
 
 
-def allowed_by(terms: Sequence[Term], x: str, has_trees: bool) -> tuple[str, ...]:
+def allowed_by(terms: Sequence[Term], x: str, learners: Collection[str]) -> tuple[str, ...]:
     """Name what a model allows for."""
     kinds = {
         "curves": any(factor.shape not in ("line", "levels") for term in terms for factor in term),
-        "products": any(term[1:] and x not in names_in(term) for term in terms),
+        "products": "surfaces" in learners
+        or any(term[1:] and x not in names_in(term) for term in terms),
         "modifiers": any(is_modifier(term, x) for term in terms),
-        "trees": has_trees,
+        "trees": "trees" in learners,
     }
     return tuple(kind for kind, is_there in kinds.items() if is_there)
 

@@ -7,12 +7,14 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.least_squares import Groups
 from cgstrong.support.clock import checkpoint
 
-_FOLDS = 5
+FOLDS = 5
 _FEWEST_ROWS = 200
 _MOST_ROWS = 50_000  # to grow trees on; more would take long, and add little
 _BINS = 255
@@ -42,10 +44,9 @@ class Trees:
         """
         self._rows, self._names = rows, names
         self._models: list[Any] = []
-        units = np.arange(rows.size) if rows.clusters is None else rows.clusters
-        self._folds = units % _FOLDS
-        if not names or rows.size < _FEWEST_ROWS or units.max() < _FOLDS:
+        if not names or (folds := folds_of(rows)) is None:
             return
+        self._folds = folds
         self._cuts = {name: _cuts_of(rows.column(name)) for name in names}
         features = [self._binned(name, rows.column(name)) for name in names]
         for pair in pairs:
@@ -105,13 +106,13 @@ class Trees:
         gain = gains[best]
         if gain.sum() <= _LEAST_GAIN * gain.std() * np.sqrt(len(gain)):
             return []
-        others = [self._fitted(fold, best + 1) for fold in range(1, _FOLDS)]
+        others = [self._fitted(fold, best + 1) for fold in range(1, FOLDS)]
         return [first if best >= 0.7 * count else self._fitted(0, best + 1), *others]
 
     def _fitted(self, fold: int, count: int) -> Any:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
-        checkpoint(f"growing trees, for fold {fold + 1} of {_FOLDS}")
+        checkpoint(f"growing trees, for fold {fold + 1} of {FOLDS}")
         own = np.flatnonzero(self._folds != fold)[:_MOST_ROWS]
         weights = self._weights[own]
         model = HistGradientBoostingRegressor(
@@ -121,6 +122,12 @@ class Trees:
             return model.fit(
                 self._features[own], self._target[own], weights if np.ptp(weights) else None
             )
+
+
+def folds_of(rows: Table) -> Groups | None:
+    """Return the fold of each shuffled row, or None if they are too few to learn from."""
+    units = np.arange(rows.size) if rows.clusters is None else rows.clusters
+    return None if rows.size < _FEWEST_ROWS or units.max() < FOLDS else units % FOLDS
 
 
 def _cuts_of(values: Matrix) -> Matrix:
@@ -141,6 +148,4 @@ def _one_thread() -> Any:
 
 @cache
 def _threads() -> Any:
-    from threadpoolctl import ThreadpoolController
-
     return ThreadpoolController()

@@ -87,6 +87,52 @@ def corner(rng, rows):
     return {"z": z, "v": v, "u": u, "x": x, "y": x + 4 * inside + rng.normal(size=rows) / 2}
 
 
+def ratio(rng, rows):
+    """What counts is whether a body mass index passes 28, but the table has height and weight."""
+    height, index, other = rng.normal([[1.7], [26], [0]], [[0.1], [4.5], [1]], (3, rows))
+    x = coin(rng, 2 * (index > 28) - 1)
+    y = x + 2 * (index > 28) + rng.normal(size=rows)
+    return {"height": height, "weight": index * height**2, "z": other, "x": x, "y": y}
+
+
+def waves(rng, rows):
+    """Two of six confounders make hills and hollows, which neither shows alone."""
+    z = rng.random((6, rows))
+    height = np.sin(6 * z[0]) * np.cos(6 * z[1])
+    x = coin(rng, 1.5 * height)
+    return {**dict(zip("abdefg", z)), "x": x, "y": x + 2 * height + rng.normal(size=rows)}
+
+
+def ridge(rng, rows):
+    """The sum of six confounders makes a wave."""
+    z = rng.normal(size=(6, rows))
+    height = np.cos(0.7 * z.sum(axis=0))
+    x = coin(rng, 1.2 * height)
+    return {**dict(zip("abdefg", z)), "x": x, "y": x + 2 * height + rng.normal(size=rows)}
+
+
+def disguised(rng, rows):
+    """The study of Kang and Schafer (2007), in which the causes are seen only in disguise."""
+    a, b, c, d = rng.normal(size=(4, rows))
+    x = coin(rng, -a + b / 2 - c / 4 - d / 10)
+    y = 210 + x + 27.4 * a + 13.7 * (b + c + d) + rng.normal(size=rows)
+    seen = np.exp(a / 2), b / (1 + np.exp(a)) + 10, (a * c / 25 + 0.6) ** 3, (b + d + 20) ** 2
+    return {**dict(zip("abde", seen)), "x": x, "y": y}
+
+
+def skewed_dose(rng, rows):
+    """The outcome follows the dose's logarithm, and the average slope is 1."""
+    z, own, error = rng.normal(size=(3, rows))
+    x = np.exp(z / 2 + own + 1.25 / 2)
+    return {"z": z, "x": x, "y": np.log(x) + z + error}
+
+
+def mostly_zero(rng, rows):
+    z, own, error = rng.normal(size=(3, rows))
+    x = coin(rng, z - 1) * np.exp(own)
+    return {"z": z, "x": x, "y": x + z**2 + error}
+
+
 def drawn(design, rows=1000, seed=0):
     return pd.DataFrame(design(np.random.default_rng(seed), rows))
 

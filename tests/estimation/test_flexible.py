@@ -5,12 +5,10 @@ import pandas as pd
 import pytest
 
 import cgstrong
-from cgstrong.data.sampling import reordered, shuffled
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
 from cgstrong.estimation.flexible import Flexible
 from cgstrong.estimation.terms import line_of
-from cgstrong.estimation.trees import Trees
 from tests.conftest import noise
 from tests.estimation import designs
 from tests.estimation.designs import coin, drawn, estimated, holds
@@ -56,20 +54,10 @@ def test_one_right_model_is_enough(right, among_treated):
         for one in ("outcome", "treatment")
     )
     terms = [(line_of(rows, x),), *of_y]
-    model = Flexible(rows, x, [z], outcome, terms, of_x, [0, 1], has_trees=False)
+    model = Flexible(rows, x, [z], outcome, terms, of_x, [0, 1], learns=False)
     untreated, treated = model.of_arms(among_treated)
     bias = treated.value - untreated.value - 1
     assert bias > 0.5 if right == "neither" else abs(bias) < 0.04
-
-
-def test_only_trees_follow_a_corner(monkeypatch):
-    """Even they miss the rows at its very edge, which leaves a small bias."""
-    frame = drawn(designs.corner, 3000)
-    found = estimated(frame)
-    assert ("trees" in found.allows, found.linear > 1.5) == (True, True)
-    assert found.effect == pytest.approx(1, abs=0.07)
-    monkeypatch.setattr("cgstrong.estimation.trees._FEWEST_ROWS", np.inf)
-    assert estimated(frame).interval[0] > 1.1
 
 
 @pytest.mark.parametrize(
@@ -82,6 +70,7 @@ def test_only_trees_follow_a_corner(monkeypatch):
         (designs.risks, 1000, {"z": lambda f: f.z.round(1)}),  # rows that are the same
         (designs.risks, 600, {"z": lambda f: f.z.round(1), "c": lambda f: f.index // 2}),
         (designs.risks, 600, {"z": lambda f: f.z.round(1), "w": lambda f: 1 + f.index % 3}),
+        (designs.ridge, 600, {}),
         (designs.dose, 500, {}),
         (designs.codes, 500, {}),
         (designs.curved, 32_000, {}),  # of which samples are drawn
@@ -94,18 +83,6 @@ def test_the_order_of_the_rows_makes_no_difference(design, rows, change):
     assert (second.effect, second.stderr, second.df) == pytest.approx(
         (first.effect, first.stderr, first.df), rel=1e-9
     )
-
-
-def test_trees_never_see_the_cluster_that_they_predict():
-    """Each cluster has its own z and its own noise, which only a leak could predict."""
-    clusters, (z, target) = np.arange(2000) % 50, noise(2, 50)
-    rows = Table({Variable("z"): z[clusters], Variable("y"): target[clusters]}, 2000)
-    leaked = []
-    for rows.clusters in None, clusters:
-        mixed = reordered(rows, shuffled(rows))
-        y = mixed.column("y")
-        leaked.append(Trees(mixed, ["z"], y, np.ones(2000)).predicted() @ y / (y @ y))
-    assert leaked[0] > 0.8 > 0.2 > leaked[1]
 
 
 # Risks.

@@ -158,7 +158,7 @@ def test_the_fewest_rows_for_a_test_and_for_an_estimate():
         (np.r_[np.zeros(96), 1, 2, 3, 4], 4),
         (np.r_[np.zeros(200), 1:9], 4),
         (np.r_[np.zeros(90), 1:11], 4),
-        (np.r_[np.zeros(70), 1:31], 2),
+        (np.r_[np.zeros(70), 1:31], 4),
         (np.arange(50), 4),
     ],
 )

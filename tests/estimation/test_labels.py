@@ -23,7 +23,7 @@ def test_the_codes_of_sites():
     assert estimated(frame, numeric="z").labels == estimated(frame, flexible=False).labels == ()
 
 
-@pytest.mark.parametrize("count", [6, 30, 60])
+@pytest.mark.parametrize("count", [8, 30, 60])
 def test_codes_that_the_treatment_follows_closely(count):
     """With two rows to a code, the treatment's slope takes up most of what the codes explain."""
     z, (shift, own, error) = np.arange(120) % count, noise(3, 120)

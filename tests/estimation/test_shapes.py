@@ -6,7 +6,8 @@ import pytest
 
 import cgstrong
 from tests.conftest import noise
-from tests.estimation.designs import coin, estimated, holds
+from tests.estimation import designs
+from tests.estimation.designs import coin, drawn, estimated, holds
 
 
 def at_sites(count, size, chances, effects):
@@ -150,3 +151,43 @@ def test_the_size_of_each_school_is_no_label_in_a_trial_of_schools():
     y = x + size / 300 + shared + rng.normal(size=2000)
     found = estimated({"size": size, "c": school, "x": x, "y": y})
     assert (found.labels, holds(found, 1, 1.5)) == ((), True)
+
+
+def test_waves_in_two_of_many_confounders_are_adjusted_for():
+    for seed in range(3):
+        assert holds(estimated(drawn(designs.waves, 1000, seed)), 1, 0.4)
+
+
+def test_a_slight_curve_is_allowed_for_where_the_treatment_follows_it_closely():
+    """No test finds the curve in the outcome, as the treatment stands in for it."""
+    z, own, error = noise(3, 1000)
+    found = estimated({"z": z, "x": z**2 + own, "y": z**2 / 10 + error})
+    assert (found.allows[0], holds(found, 0, 0.15)) == ("curves", True)
+    assert estimated({"z": z, "x": z**2 / 10 + own, "y": error}).model == "linear"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_logarithm_of_a_skewed_dose(seed):
+    frame = drawn(designs.skewed_dose, 2000, seed)
+    found = estimated(frame)
+    assert holds(found, (1 / frame.x).mean(), 0.35)
+    assert [one.mean for one in found.curve] == pytest.approx(
+        np.log([one.at for one in found.curve]), abs=0.15
+    )
+
+
+def test_doses_near_0_do_not_decide_the_average_slope():
+    rng = np.random.default_rng(0)
+    x, (z, error) = rng.exponential(size=2000), noise(2, 2000)
+    assert holds(estimated({"z": z, "x": x, "y": x**2 + z + error}), 2, 0.4)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_heap_of_zeros_gets_the_slope_up_to_the_usual_dose(sign):
+    """The usual dose is 11, which raises the outcome by 11 * 9. Others have slopes of 20 - 2x."""
+    doses, (z, error) = np.r_[np.zeros(1890), np.arange(210) % 21 + 1], noise(2, 2100)
+    found = estimated({"z": z, "x": sign * doses, "y": doses * (20 - doses) + z + error})
+    assert found.effect == pytest.approx(sign * (0.9 * 9 + 0.1 * -2), abs=0.1)
+    at = np.array([abs(one.at) for one in found.curve])
+    assert (at.min(), at.max(), len(at)) == (0, 20, 9)
+    assert [one.mean for one in found.curve] == pytest.approx(at * (20 - at), abs=0.5)

@@ -86,6 +86,38 @@ def test_how_many_rows_may_have_almost_no_chance(cells, is_withheld):
         assert estimated(columns | more).withheld == ("overlap" if is_withheld else None)
 
 
+@pytest.mark.parametrize(
+    "rule",
+    ["age <= 30", "age >= 70", "45 <= age < 55", "age > 50 and z > 0.3", "age < 50 and z > 0.3"],
+)
+def test_a_rule_that_keeps_a_group_from_the_treatment(rule):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"age": rng.integers(20, 81, 2000), "z": rng.normal(size=2000)})
+    is_out = frame.eval(rule)
+    frame = frame.assign(x=~is_out * rng.integers(2, size=2000), y=rng.normal(2 * is_out))
+    found = estimated(frame)
+    assert (found.withheld, holds(found.instead, 0, 0.3)) == ("overlap", True)
+    assert estimated(frame.assign(x=1 - frame.x)).withheld == "overlap"
+    dosed = estimated(frame.assign(x=~is_out * rng.gamma(2, size=2000)))
+    causes, _, rest = dosed.reason.partition(", ")
+    assert ("age" in causes, "z" in causes) == (True, "z" in rule)
+    assert rest == "many rows always have the same x"
+
+
+def test_a_rule_for_very_few_rows_withholds_nothing():
+    z, own, error = noise(3, 4000)
+    assert holds(estimated({"z": z, "x": 1 * (z < 1.9) * (own > 0), "y": error}), 0, 0.2)
+
+
+def test_chances_that_level_off_are_not_taken_to_vanish():
+    """No chance is below 0.1, but a smooth fit takes some to be."""
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        z = rng.normal(size=(3, 500))
+        x = 1 * (rng.random(500) < np.clip(abs(z[0]) + z[1] / 3 - 0.3, 0.1, 0.9))
+        assert estimated({**dict(zip("abd", z)), "x": x, "y": z[2]}).withheld is None
+
+
 def test_one_arm_of_several_can_lack_overlap():
     x = np.where(X, "c", np.where(ERROR > 0, "a", "b"))
     found = estimated({"z": Z, "x": x, "y": OWN}, category="c")
