@@ -76,7 +76,8 @@ class Labels:
                 share = self._jagged_share(name, design, values, chance, self._causes)
                 # Real amounts are heaped at round values, which tells a little of anything. That
                 # can bias an effect only if it tells of the treatment too.
-                if share > _PLAIN_SHARE or (share and self._moves_the_others(name)):
+                is_slight = share and not self._has_a_trend(name, design, values)
+                if share > _PLAIN_SHARE or (is_slight and self._moves_the_others(name)):
                     found.add(name)
         return tuple(n for n in self._open if n in found and self._groups[n].max() > 1)
 
@@ -145,6 +146,10 @@ class Labels:
         ranks = design.residuals(np.argsort(np.argsort(residuals)) / len(residuals) - 0.5)
         return share if _share_between(groups, design, ranks, _CHANCE_TO_CONFIRM, causes) else 0
 
+    def _has_a_trend(self, name: str, design: Design, values: Matrix) -> bool:
+        """Tell whether some values follow the order of a column, as they do that of an amount."""
+        return _are_alike(_scaled_means(self._groups[name], design, design.centred(values)))
+
     def _moves_the_others(self, name: str) -> bool:
         design = self._curves_of_the_set
         return design is not None and any(
@@ -170,20 +175,32 @@ def _share_between(
     The more that groups confound some `causes`, the more of them those hide in their slopes. So
     the slopes are fitted again within the groups.
     """
-    sums = np.bincount(groups, residuals * np.sqrt(design.weights))
-    means = sums / np.sqrt(np.bincount(groups, design.weights))
+    means = _scaled_means(groups, design, residuals)
     count, between, total = (
         len(means) - _ON_A_CURVE,
         float(means @ means),
         float(residuals @ residuals),
     )
     left = design.residual_freedom - count
-    if left < 1 or (count > _ON_A_CURVE and means[1:] @ means[:-1] > _MOST_ALIKE * between):
+    if left < 1 or _are_alike(means):
         return 0
     between += _gain_within(groups, design.weights, residuals, causes)
     within = max(total - between, 1e-300) / left
     is_real = f_tail(between / count / within, count, left) < chance
     return (between - count * within) / total if is_real else 0
+
+
+def _scaled_means(groups: Groups, design: Design, residuals: Matrix) -> Matrix:
+    """Return the mean of each group, scaled so that noise spreads them all alike."""
+    sums = np.bincount(groups, residuals * np.sqrt(design.weights))
+    means: Matrix = sums / np.sqrt(np.bincount(groups, design.weights))
+    return means
+
+
+def _are_alike(means: Matrix) -> bool:
+    """Tell whether neighbors have like means. Among a few, that can well be chance."""
+    is_so = means[1:] @ means[:-1] > _MOST_ALIKE * (means @ means)
+    return len(means) > 2 * _ON_A_CURVE and bool(is_so)
 
 
 def _gain_within(

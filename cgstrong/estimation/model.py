@@ -212,13 +212,14 @@ class Model:
         x, names = self.x.name, [one.name for one in (self.x, *self.given)]
         order = shuffled(self.rows.only([y, *names]))
         rows, outcome = reordered(self.rows.only(names, False), order), outcome[order]
-        lines = Lines(rows, self.given).terms
+        corners = (one.corners for one in self._chances.values())
+        lines = _once(Lines(rows, self.given).terms, *corners)
         start = [(line_of(rows, self.x),), *lines]
         sample = rows.take(np.arange(_MOST_SEARCHED)) if rows.size > _MOST_SEARCHED else rows
         chosen = self._outcome_terms(sample, outcome[: sample.size], start)
         if sample is not rows and not chosen:  # all rows can show what a sample does not
             chosen = list(found[:1])
-        of_treatment = self._treatment_terms(sample)
+        of_treatment = self._treatment_terms(sample, lines)
         terms = self._with_spare_terms(rows, _once(start, chosen, of_treatment))
         for_chances = None
         if not self._has_units and (self._has_chances or not self.arms):
@@ -246,14 +247,14 @@ class Model:
         how = self._candidates, CHANCE_ONCE_FLEXIBLE
         return chosen_terms(rows, outcome, start, lines, *how, is_logistic=is_logistic)
 
-    def _treatment_terms(self, rows: Table) -> list[Term]:
+    def _treatment_terms(self, rows: Table, start: Sequence[Term]) -> list[Term]:
         """Return the further terms that help to predict the treatment, or each of its arms."""
         lines, doses, arms = Lines(rows, self.given), rows.column(self.x.name), self.arms or []
         targets = [1.0 * (doses == arm) for arm in arms[len(arms) == 2 :][:_MOST_ARMS]] or [doses]
         how = self._candidates.without_treatment(), CHANCE_ONCE_FLEXIBLE
         return _once(
             *(
-                chosen_terms(rows, one, lines.terms, lines, *how, is_logistic=self._has_chances)
+                chosen_terms(rows, one, start, lines, *how, is_logistic=self._has_chances)
                 for one in targets
             )
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +23,9 @@ from cgstrong.estimation.least_squares import (
 from cgstrong.estimation.logistic import chance_of, log_likelihood, logistic
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.results import Balance, Overlap
-from cgstrong.estimation.rules import Arm, groups_without
+from cgstrong.estimation.rules import Arm, corner_without, ranges_without
 from cgstrong.estimation.selection import ROWS_PER_COLUMN, Candidates, chosen_terms
-from cgstrong.estimation.terms import Lines, columns_of, names_in, width_of
+from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_of
 from cgstrong.gaussian.distributions import chi_square_tail
 from cgstrong.support.names import NodeNames
 
@@ -41,8 +42,7 @@ _MANY_LACKING = 0.2
 _SOME_LACKING, _LEAST_EFFECTIVE = 0.05, 0.1
 _FEW_VALUES = 5  # of a number, which then counts as a category here
 _MISSED = 5  # rows; a category's level that would usually have so many lacks them not by chance
-_MISSED_IN_A_RANGE = 30  # the same for a range or a corner, which is found among very many
-_EDGE, _MISSED_AT_ITS_EDGE = 0.95, 18  # a quantile of the chances there, and the same at that
+_EDGE, _MISSED_AT_ITS_EDGE = 0.95, 18  # a quantile of a range's chances, and the rows due at that
 _LEAST_LEFT = 0.01  # of the variance of a numeric treatment
 _FEWEST_IN_ORDER = 30  # rows; fewer can be in the order of a close member by chance
 _BINS = 20
@@ -265,16 +265,24 @@ class Chances(_Assignment):
         share = np.average(self._kept_from(self._in), weights=self._weights)
         return bool(self._is_real and share > _SOME_LACKING)
 
+    @cached_property
+    def corners(self) -> list[Term]:
+        """The corners of two members in which all rows are in the group, or none are.
+
+        Each value of either member still occurs on both sides, so a model can bridge them.
+        """
+        found = (corner_without(self._rows, arm) for arm in (self._in, ~self._in))
+        return [term for term in found if term]
+
     def _kept_from(self, arm: Arm) -> Arm:
         """Find the rows in levels or ranges of the members that have no row of an arm at all."""
         is_alone = np.zeros(len(arm), dtype=bool)
         chances = chance_of(self.index if (arm == self._in).all() else -self.index)
-        for group in groups_without(self._rows, list(self._rows.names), arm):
+        for group in ranges_without(self._rows, arm):
             # Chances that dwindle smoothly leave an empty tail too, but are low at its very edge.
-            if group.sum() * arm.mean() >= _MISSED_IN_A_RANGE:
-                at_its_edge = group.sum() * np.quantile(chances[group], _EDGE)
-                if at_its_edge >= _MISSED_AT_ITS_EDGE or group.mean() > _MANY_LACKING:
-                    is_alone |= group
+            at_its_edge = group.sum() * np.quantile(chances[group], _EDGE)
+            if at_its_edge >= _MISSED_AT_ITS_EDGE or group.mean() > _MANY_LACKING:
+                is_alone |= group
         for _, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()
             is_empty = (np.bincount(levels, arm) == 0) & (usual >= _MISSED)

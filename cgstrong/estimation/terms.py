@@ -29,18 +29,21 @@ class Factor(NamedTuple):
 
     The `points` of a "line" or a "square" are a centre and a scale, those of "levels" their codes,
     and those of a smooth "curve" or of sharp "bends" their knots. A "spline" is a curve with its
-    line, a "cycle" has its period, and a "logarithm" the least value.
+    line, a "cycle" has its period, and a "logarithm" the least value. The indicator "below" has a
+    sign, and the limit for the variable times that.
     """
 
     name: str
-    shape: Literal["line", "square", "levels", "curve", "spline", "bends", "cycle", "logarithm"]
+    shape: Literal[
+        "line", "square", "levels", "curve", "spline", "bends", "cycle", "logarithm", "below"
+    ]
     points: tuple[float, ...]
 
     @property
     def width(self) -> int:
         """The number of its columns."""
         count = len(self.points)
-        widths = {"line": 1, "square": 1, "curve": count - 2, "spline": count - 1}
+        widths = {"line": 1, "square": 1, "below": 1, "curve": count - 2, "spline": count - 1}
         return 2 * _WAVES if self.shape == "cycle" else widths.get(self.shape, count)
 
     def of(self, values: Matrix) -> Matrix:
@@ -53,6 +56,8 @@ class Factor(NamedTuple):
             columns = ((values[None] - points[0]) / points[1]) ** 2
         elif self.shape == "logarithm":
             columns = np.log(np.maximum(values[None] / points[0], 0.5))
+        elif self.shape == "below":
+            columns = 1.0 * (points[0] * values[None] < points[1])
         elif self.shape == "levels":
             # Centred as a line is, so that products treat two words as they do 0 and 1.
             columns = (values == points[:, None]) - 0.5

@@ -86,10 +86,7 @@ def test_how_many_rows_may_have_almost_no_chance(cells, is_withheld):
         assert estimated(columns | more).withheld == ("overlap" if is_withheld else None)
 
 
-@pytest.mark.parametrize(
-    "rule",
-    ["age <= 30", "age >= 70", "45 <= age < 55", "age > 50 and z > 0.3", "age < 50 and z > 0.3"],
-)
+@pytest.mark.parametrize("rule", ["age <= 30", "age >= 70", "45 <= age < 55"])
 def test_a_rule_that_keeps_a_group_from_the_treatment(rule):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({"age": rng.integers(20, 81, 2000), "z": rng.normal(size=2000)})
@@ -99,9 +96,21 @@ def test_a_rule_that_keeps_a_group_from_the_treatment(rule):
     assert (found.withheld, holds(found.instead, 0, 0.3)) == ("overlap", True)
     assert estimated(frame.assign(x=1 - frame.x)).withheld == "overlap"
     dosed = estimated(frame.assign(x=~is_out * rng.gamma(2, size=2000)))
-    causes, _, rest = dosed.reason.partition(", ")
-    assert ("age" in causes, "z" in causes) == (True, "z" in rule)
-    assert rest == "many rows always have the same x"
+    assert dosed.reason == "given age, many rows always have the same x"
+
+
+@pytest.mark.parametrize(
+    "rule", ["age > 50 and z > 0.5", "age < 45 and z > 0.2", "age < 45 and z < 0"]
+)
+@pytest.mark.parametrize("kept_from", [0, 1])
+def test_a_rule_in_two_members_is_bridged(rule, kept_from):
+    """The outcome jumps where the rule starts, so the model must have its very edges."""
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"age": rng.uniform(20, 80, 1000), "z": rng.normal(size=1000)})
+    is_out = frame.eval(rule)
+    x = np.where(is_out, 1 - kept_from, rng.integers(2, size=1000))
+    found = estimated(frame.assign(x=x, y=x + rng.normal(4 * is_out)))
+    assert found.effect == pytest.approx(1, abs=0.15)
 
 
 def test_a_rule_for_very_few_rows_withholds_nothing():
