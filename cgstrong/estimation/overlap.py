@@ -66,7 +66,7 @@ class _Assignment:
     ) -> None:
         """A fit that `is_close` can have squares and sharp bends too."""
         self._lines = lines = Lines(rows, given)
-        candidates = Candidates(rows, given)
+        candidates = Candidates(rows, given, has_steps=False)  # `corners` are not withheld
         terms = [*lines.terms, *candidates.curves]
         count = min(values.sum(), rows.size - values.sum()) if is_logistic else rows.size
         if not (has_curves := count >= 2 * ROWS_PER_COLUMN * width_of(terms)):

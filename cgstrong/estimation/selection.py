@@ -28,6 +28,7 @@ from cgstrong.estimation.terms import (
     line_of,
     logarithm_of,
     names_in,
+    steps_of,
     width_of,
 )
 from cgstrong.gaussian.distributions import chi_square_tail
@@ -42,6 +43,7 @@ _OFF_ZERO = 0.1  # the effective share of the rows, if each is weighted by 1 ove
 _FEW_FOR_BENDS = 100  # values of a treatment
 _PAIRS_TRIED, _SURFACES_TRIED = 8, 3  # in one round, of those that a rough test likes best
 _ROWS_FOR_SURFACES = 20_000  # in that rough test
+_MOST_WORK_FOR_STEPS = 5e8  # rows times pairs, in that rough test
 _ADDED_AT_ONCE = 4  # with more, stand-ins for a strong term would come in beside it
 _MOST_ROUNDS = 8
 _ROWS_AT_ONCE = 2**14
@@ -51,8 +53,14 @@ class Candidates:
     """The terms that a model of a set could gain. Any `treatment` may have modifiers too."""
 
     def __init__(
-        self, rows: Table, given: Sequence[Variable], treatment: Variable | None = None
+        self,
+        rows: Table,
+        given: Sequence[Variable],
+        treatment: Variable | None = None,
+        *,
+        has_steps: bool = True,
     ) -> None:
+        self._has_steps = has_steps
         self._rows, self._x = rows, treatment.name if treatment else None
         self._variables = Lines(rows, given).variables
         everything = [*self._variables, *([treatment] if treatment else [])]
@@ -108,11 +116,11 @@ class Candidates:
         return line._replace(points=tuple(np.flatnonzero(fewest > 1)[1:].astype(float).tolist()))
 
     def offered(
-        self, design: Design, residuals: Matrix, chance: float, with_triples: bool = True
+        self, design: Design, residuals: Matrix, chance: float, is_thorough: bool = True
     ) -> Iterator[tuple[Term, float]]:
         """Yield each term that is worth a test, with the p-value that it must get below.
 
-        A triple is the treatment times a product.
+        A search that `is_thorough` has steps in its products, and the treatment times a product.
         """
         for family in (
             [*self.squares, *self.logarithms],
@@ -124,18 +132,19 @@ class Candidates:
                 # A needless curve of the treatment is never cheap, as it moves the slope itself.
                 own = min(chance, CHANCE) if names_in(term) == {self._x} else chance
                 yield term, own / _FAMILIES / len(family)
-        yield from self.pairs(design, residuals, chance)
+        steps = self._steps if is_thorough and self._has_steps else []
+        yield from self.pairs(design, residuals, chance, steps)
         yield from self._surfaces(design, residuals, chance)
-        if with_triples and self.modifiers and (x := self.modifiers[0][0]).width == 1:
+        if is_thorough and self.modifiers and (x := self.modifiers[0][0]).width == 1:
             doses = x.of(design.rows.column(x.name))[0]
-            pairs = self.pairs(design, residuals * (doses - doses.mean()), chance)
+            pairs = self.pairs(design, residuals * (doses - doses.mean()), chance, steps)
             yield from (((x, *term), least) for term, least in pairs)
 
     def pairs(
-        self, design: Design, residuals: Matrix, chance: float
+        self, design: Design, residuals: Matrix, chance: float, steps: Sequence[Factor] = ()
     ) -> Iterator[tuple[Term, float]]:
-        """Yield the products of two members that go with the residuals most."""
-        singles = self._singles
+        """Yield the products of two members, or of their `steps`, that fit the residuals best."""
+        singles = [*self._singles, *steps]
         if len({one.name for one in singles}) < 2:
             return
         sums, squares = np.zeros((2, len(singles), len(singles)))
@@ -176,6 +185,11 @@ class Candidates:
         rough = (squares / np.outer(widths, widths) ** 0.75)[first, second]
         for at in np.argsort(-rough, kind="stable")[:_SURFACES_TRIED]:
             yield (splines[first[at]], splines[second[at]]), chance / _FAMILIES / len(rough)
+
+    @cached_property
+    def _steps(self) -> list[Factor]:
+        steps = [one for variable in self._variables for one in steps_of(self._rows, variable)]
+        return steps if self._rows.size * len(steps) ** 2 <= _MOST_WORK_FOR_STEPS else []
 
     @cached_property
     def _singles(self) -> list[Factor]:

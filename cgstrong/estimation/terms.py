@@ -132,6 +132,15 @@ def bends_of(rows: Table, variable: Variable) -> Factor | None:
     return Factor(variable.name, "bends", tuple(knots.tolist())) if len(knots) > 2 else None
 
 
+def steps_of(rows: Table, variable: Variable) -> list[Factor]:
+    """Return the indicators that a number is below each of its quartiles."""
+    values = rows.column(variable.name)
+    if variable.levels or few_values(values, 2) is not None:
+        return []
+    limits = quantiles_of(values, (0.25, 0.5, 0.75)).tolist()
+    return [Factor(variable.name, "below", (1, one)) for one in limits if one > values.min()]
+
+
 def cycles_of(rows: Table, variable: Variable) -> list[Factor]:
     """Return the calendar's cycles, for a number that could count days, months or hours."""
     values = rows.column(variable.name)

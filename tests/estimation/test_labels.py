@@ -82,3 +82,10 @@ def test_a_jump_at_one_age_is_adjusted_for_in_either_way():
     assert holds(
         estimated({"age": age, "x": 2 * (age >= 60) + own, "y": 2 * (age >= 60) + error}), 0, 0.12
     )
+
+
+@pytest.mark.parametrize(("trend", "labels"), [(0, ("z",)), (0.1, ())])
+def test_slight_jags_make_labels_only_of_a_column_without_a_trend(trend, labels):
+    z, (jags, own, error) = np.arange(6000) % 20, noise(3, 6000)
+    columns = {"z": z, "x": jags[z] / 5 + own, "y": jags[z] / 5 + trend * z + error}
+    assert estimated(columns).labels == labels

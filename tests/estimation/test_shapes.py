@@ -191,3 +191,12 @@ def test_a_heap_of_zeros_gets_the_slope_up_to_the_usual_dose(sign):
     at = np.array([abs(one.at) for one in found.curve])
     assert (at.min(), at.max(), len(at)) == (0, 20, 9)
     assert [one.mean for one in found.curve] == pytest.approx(at * (20 - at), abs=0.5)
+
+
+def test_a_slope_that_starts_at_a_threshold_in_another_confounder(monkeypatch):
+    """Without the learners, only a product with a step follows it."""
+    monkeypatch.setattr("cgstrong.estimation.trees._FEWEST_ROWS", np.inf)
+    v, (z, own, error) = np.arange(1000) % 12, noise(3, 1000)
+    shift = 3 * z * (v < 5)
+    found = estimated({"z": z, "v": v, "x": shift + own, "y": shift + error / 10})
+    assert holds(found, 0, 0.02)
