@@ -54,7 +54,7 @@ def test_job_training_against_a_survey(study, linear):
     (one,) = found.conclusion.estimates
     assert (one.effect, one.withheld) == (None, "overlap")
     assert [name in one.reason for name in ("black", "re75", "hisp")] == [True, True, False]
-    assert one.instead.effect == pytest.approx(TRIAL, abs=min(500, one.instead.stderr))
+    assert one.instead.effect == pytest.approx(TRIAL, abs=0.6 * one.instead.stderr)
     assert round(one.instead.linear) == linear
     (pasted,) = ask(*study(), **found.conclusion.next[0].options).conclusion.estimates
     assert (pasted.effect, pasted.interval) == (one.instead.effect, one.instead.interval)

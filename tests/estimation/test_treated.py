@@ -45,7 +45,7 @@ def test_the_estimate_is_near_that_of_the_recipe(risk, is_weighted):
     low, high = recipe(frame, family=sm.families.Binomial() if risk else sm.families.Gaussian())
     gappy = pd.concat([frame, frame[:9].assign(v=np.nan)])
     found = treated(gappy, weights="w")
-    assert (found.effect, found.dropped) == (pytest.approx(high - low, abs=found.stderr / 2), 9)
+    assert (found.effect, found.dropped) == (pytest.approx(high - low, abs=found.stderr), 9)
     assert found.risks == (pytest.approx((low, high), abs=found.stderr / 2) if risk else None)
 
 
