@@ -88,6 +88,23 @@ def test_the_order_of_the_rows_makes_no_difference(design, rows, change):
 # Risks.
 
 
+def test_heavy_rows_without_events_still_count_as_noise():
+    """The few treated at a low z stand for many rows, and happen to have no event."""
+    rng = np.random.default_rng(0)
+    values = rng.uniform(-1, 1, 2000)
+    doses = 1.0 * coin(rng, 3 * values)
+    events = 1.0 * (rng.random(2000) < 0.2) * ~((doses == 1) & (values < -0.6))
+    x, z = Variable("x"), Variable("z")
+    rows = Table({x: doses, z: values}, 2000)
+    terms = [(line_of(rows, x),), (line_of(rows, z),)]
+    model = Flexible(rows, x, [z], events, terms, terms[1:], [0, 1], learns=False)
+    assert model.residuals == pytest.approx(events - model.fitted, abs=0.01)
+    treated = model.of_arms(False)[1]
+    binomial = np.sqrt(treated.influence**2 @ (model.fitted * (1 - model.fitted)))
+    assert np.linalg.norm(treated.influence * model.residuals) < 0.85 * binomial
+    assert np.linalg.norm(model.scores(treated)[0]) == pytest.approx(binomial, rel=0.02)
+
+
 def test_risks_and_their_e_value():
     found = estimated(drawn(designs.risks, 6000))
     assert found.risks == pytest.approx((0.3, 0.15), abs=0.02)

@@ -84,8 +84,10 @@ def test_a_jump_at_one_age_is_adjusted_for_in_either_way():
     )
 
 
-@pytest.mark.parametrize(("trend", "labels"), [(0, ("z",)), (0.1, ())])
-def test_slight_jags_make_labels_only_of_a_column_without_a_trend(trend, labels):
+@pytest.mark.parametrize(
+    ("of_x", "trend", "labels"), [(0.2, 0, ("z",)), (0.2, 0.1, ()), (0, 0, ())]
+)
+def test_slight_jags_make_labels_only_if_they_confound_and_have_no_trend(of_x, trend, labels):
     z, (jags, own, error) = np.arange(6000) % 20, noise(3, 6000)
-    columns = {"z": z, "x": jags[z] / 5 + own, "y": jags[z] / 5 + trend * z + error}
+    columns = {"z": z, "x": of_x * jags[z] + own, "y": jags[z] / 5 + trend * z + error}
     assert estimated(columns).labels == labels

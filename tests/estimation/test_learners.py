@@ -6,6 +6,7 @@ import pytest
 from cgstrong.data.sampling import reordered, shuffled
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
+from cgstrong.estimation.learners import learned_after
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.smoother import smoothed
 from cgstrong.estimation.trees import Trees
@@ -90,3 +91,12 @@ def test_trees_never_see_the_cluster_that_they_predict():
         y = mixed.column("y")
         leaked.append(Trees(mixed, ["z"], y, np.ones(2000)).predicted() @ y / (y @ y))
     assert leaked[0] > 0.8 > 0.2 > leaked[1]
+
+
+@pytest.mark.parametrize(("jump", "afresh"), [(0.3, 0), (2, 1)])
+def test_trees_start_afresh_only_where_a_regression_misses_much(jump, afresh):
+    z, error = noise(2, 4000)
+    rows = Table({Variable("z"): z}, 4000)
+    model = Prediction(rows, np.zeros((0, 4000)), jump * (z > 0) + error, None, False)
+    learned = learned_after(rows, [Variable("z")], model, [])
+    assert (learned.kinds, len(learned.afresh)) == ({"trees"}, afresh)

@@ -198,3 +198,11 @@ def test_python_raises_only_if_it_is_strict(frame, kind, reason):
         assert ask().conclusion.estimates[0].withheld == kind
         with pytest.raises(DataError, match=reason):
             ask(strict=True)
+
+
+def test_a_rare_group_is_kept_whole_when_a_large_table_is_sampled():
+    z, error = noise(2, 30_000)
+    found = estimated({"z": z, "x": 1 * (np.arange(30_000) < 101), "y": error})
+    in_bins = np.array(found.overlap.treated) * 101
+    assert found.overlap.effective[1] == pytest.approx(101, abs=1)
+    assert in_bins == pytest.approx(in_bins.round())
