@@ -257,8 +257,11 @@ class Flexible:
         )
         if self.is_logistic and not is_clustered:
             # Rows with large weights may all lack an event by chance, which would hide their noise.
-            expected = influence**2 * self.design.weights @ (self.fitted * (1 - self.fitted))
-            scores *= np.sqrt(max(1.0, float(expected / (scores @ scores or 1))))
+            squares, variances = influence**2 * self.design.weights, self.fitted * (1 - self.fitted)
+            scores *= np.sqrt(max(1.0, float(squares @ variances / (scores @ scores or 1))))
+            # The error itself is unsure if it rests on few events, as in Satterthwaite's rule.
+            unsure = squares**2 @ (variances * (1 - 2 * self.fitted) ** 2)
+            freedom = min(freedom, max(2 * (squares @ variances) ** 2 / (unsure or 1), 1))
         # A few heavy rows leave few degrees of freedom.
         sizes = np.sqrt(cluster_sums(rows, influence[None] ** 2)[0])
         return scores + mean.own, float(min(freedom, max(effective_freedom(sizes), 1)))

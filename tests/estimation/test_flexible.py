@@ -105,6 +105,14 @@ def test_heavy_rows_without_events_still_count_as_noise():
     assert np.linalg.norm(model.scores(treated)[0]) == pytest.approx(binomial, rel=0.02)
 
 
+def test_few_events_leave_few_degrees_of_freedom():
+    """Each of 12 rare events gives about two, and the large arm adds a few."""
+    z = np.resize(np.linspace(-1, 1, 100), 6000)
+    x, y = np.arange(6000) < 600, np.zeros(6000)
+    y[:600:50], y[600::51] = 1, 1
+    assert estimated({"z": z, "x": 1 * x, "y": y}, flexible=True).df == pytest.approx(33, abs=3)
+
+
 def test_risks_and_their_e_value():
     found = estimated(drawn(designs.risks, 6000))
     assert found.risks == pytest.approx((0.3, 0.15), abs=0.02)
