@@ -10,7 +10,8 @@ from cgstrong.causal.bounds.results import Adjustment, Bounds
 from cgstrong.causal.identification.results import Identification
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.report.answer import Answer, with_column
-from cgstrong.report.effects import documents, sentences, texts
+from cgstrong.report.effects import adjust_text, documents, sentences
+from cgstrong.report.effects.identify_text import identification_text
 from cgstrong.report.effects.rows import bounds_rows, identification_rows, unranked_rows
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.notes import warn
@@ -31,7 +32,7 @@ def identification_answer(
         return Drawing(found, title, known)
 
     return Answer(
-        partial(texts.identification_text, found),
+        partial(identification_text, found),
         lambda: [documents.identification_document(found)],
         partial(identification_rows, found),
         lambda: [drawing().picture()],
@@ -42,7 +43,7 @@ def identification_answer(
 def bounds_answer(result: Bounds) -> Answer:
     """Return the bounds on one outcome, as `adjust` shows them."""
     return Answer(
-        partial(texts.bounds_text, [result], result.warnings),
+        partial(adjust_text.bounds_text, [result], result.warnings),
         rows=partial(bounds_rows, [result]),
     )
 
@@ -55,11 +56,13 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
         return _sets_answer(found)
     results = list(found.bounds.values())
     if format_name not in ("text", "table"):
-        for sentence in texts.contradictions(results):
+        for sentence in adjust_text.contradictions(results):
             warn(sentence)
-    text = partial(texts.bounds_text, results, found.warnings, is_ranking=found.outcome is None)
+    text = partial(
+        adjust_text.bounds_text, results, found.warnings, is_ranking=found.outcome is None
+    )
     return Answer(
-        text if results else partial(texts.sets_text, found),
+        text if results else partial(adjust_text.sets_text, found),
         lambda: [documents.bounds_document(found)],
         partial(bounds_rows, results) if results else partial(unranked_rows, found),
     )
@@ -67,7 +70,7 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
 
 def _sets_answer(found: Adjustment) -> Answer:
     """Return a list of sets. It says more only if a 0 rests on learned edges."""
-    text, table = partial(texts.sets_text, found), partial(_sets_table, found)
+    text, table = partial(adjust_text.sets_text, found), partial(_sets_table, found)
     lead, document, rows = found.conclusion, documents.sets_document(found), _sets_rows(found)
     if lead.doubts:
         document = {"conclusion": documents.conclusion_entry(lead), **document}

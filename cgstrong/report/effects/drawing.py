@@ -33,7 +33,9 @@ from cgstrong.report.effects.details import (
     detail_lines,
     subgroup_sections,
 )
-from cgstrong.report.effects.texts import basis, curves, headline, values_table
+from cgstrong.report.effects.identify_text import basis, headline, values_table
+from cgstrong.report.effects.passages import curves
+from cgstrong.report.effects.ways import by_way_of
 from cgstrong.report.figures import contrast, rounded, with_shape
 from cgstrong.report.tables import Lead, Section, as_html
 from cgstrong.support.names import NodeNames, natural_order
@@ -71,7 +73,7 @@ class Drawing:
         for way in _ways(level.conclusion)[:1]:  # the others may need other controls
             method, own, nodes = _parts(way)
             marks[method] = own
-            remarks.append(f"Shown: {sentences.by_way_of(way)}.")
+            remarks.append(f"Shown: {by_way_of(way)}.")
         skeleton = self._skeleton
         paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
         graph = self._marked(nodes)
@@ -184,7 +186,7 @@ class Drawing:
             if choices and (alone := [one for one in levels if isinstance(one, Alternative)]):
                 chosen = replace(conclusion, alternatives=tuple(alone), two_stage=None)
             method, own, controls = _parts(way)
-            choices.append(self._choice(sentences.by_way_of(way), controls, estimates, chosen))
+            choices.append(self._choice(by_way_of(way), controls, estimates, chosen))
             choices[-1][method] = self._numbers(own)
         return {
             "name": _BELIEVED[belief],
