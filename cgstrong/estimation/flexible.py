@@ -94,9 +94,9 @@ class Flexible:
             self._of_doses = self._treatment(self._doses, treatment_terms, False)[1]
         # The terms that change with the treatment come first.
         self._moving = [term for term in terms if x.name in names_in(term)]
-        self._still = [term for term in terms if term not in self._moving]
+        still = [term for term in terms if term not in self._moving]
         self.is_logistic = self._groups is None and has_events(outcome, width_of(terms))
-        self._fit(columns_of(rows, [*self._moving, *self._still]))
+        self._fit(columns_of(rows, [*self._moving, *still]))
 
     def _fit(self, columns: Matrix) -> None:
         rows, self._columns = self._rows, columns
@@ -118,9 +118,8 @@ class Flexible:
         self._chances, self._trees = self._learned_chances, learned.trees or None
         if further := [*learned.columns, *self._of_doses]:
             del self._model, self.design  # frees their memory first
-            own, self._columns = self._columns, np.zeros(0)
-            own = np.vstack([own[:moving], *further, own[moving:]])
-            self._fit(own)
+            self._columns = np.vstack([self._columns[:moving], *further, self._columns[moving:]])
+            self._fit(self._columns)
         return bool(self.learners)
 
     def _treatment(
@@ -273,8 +272,8 @@ def _ends_of_slopes(doses: Matrix) -> tuple[Matrix, Matrix]:
     No rows show the slope at a heap on one end, such as many zeros. Its rows get the slope from
     there to the usual dose of the others.
     """
-    step = _STEP * (doses if doses.min() > 0 else np.full(len(doses), np.inf))
-    step = np.minimum(step, _STEP * doses.std())  # a positive dose stays so, for its logarithm
+    # A positive dose must stay so, for its logarithm.
+    step = _STEP * (np.minimum(doses, doses.std()) if doses.min() > 0 else doses.std())
     below, above = doses - step, doses + step
     for end in doses.min(), doses.max():
         if (is_there := doses == end).mean() > HEAP:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -91,16 +90,7 @@ class _Assignment:
             self._intercepts = np.full(len(lines.absorbed.levels), np.median(rest))
             self._intercepts[lines.groups] = rest
         self.width = len(columns) + (0 if lines.groups is None else int(lines.groups.max()))
-        self.beyond_lines = 0.0
-        with suppress(NotEstimableError):
-            straight = Design(
-                rows, columns[:0], list(columns[: width_of(lines.terms)]), lines.groups
-            )
-            left = straight.residuals(values)
-            gain = np.square(straight.new_in(self.index[None]) @ left).sum() / (left @ left or 1)
-            self.beyond_lines = (
-                float(gain) - 2 * self.width / rows.size
-            )  # less what chance would fit
+        self.beyond_lines = self._beyond_lines(rows, columns[: width_of(lines.terms)], values)
         apart = weights_of(rows) * (values - np.average(values, weights=rows.weights))
         shares, parts = iter(self._slopes * (columns @ apart)), dict.fromkeys(rows.names, 0.0)
         for term in self._terms:
@@ -109,6 +99,16 @@ class _Assignment:
         if lines.absorbed:
             parts[lines.absorbed.name] = float(rest @ apart)
         self.causes = main_causes({variable.name: parts[variable.name] for variable in given})
+
+    def _beyond_lines(self, rows: Table, lines: Matrix, values: Matrix) -> float:
+        """What chance alone would fit does not count."""
+        try:
+            straight = Design(rows, lines[:0], list(lines), self._lines.groups)
+        except NotEstimableError:
+            return 0
+        left = straight.residuals(values)
+        gain = np.square(straight.new_in(self.index[None]) @ left).sum() / (left @ left or 1)
+        return float(gain) - 2 * self.width / rows.size
 
     def index_in(self, rows: Table) -> Matrix:
         """Return the fitted value or the log odds of any rows."""
@@ -249,7 +249,7 @@ class Chances(_Assignment):
         arm, weights = self._in == is_in, self._weights
         chances = self._chances if is_in else 1 - self._chances
         is_lacking = _hardly_ever(arm, chances, weights)
-        is_alone, asked = self._kept_from(arm), weights * (self._in if among_them else 1)
+        is_alone, asked = self._is_kept_from[is_in], weights * (self._in if among_them else 1)
         share = float(np.average(is_lacking | is_alone, weights=asked))
         before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
         effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
@@ -262,7 +262,7 @@ class Chances(_Assignment):
     @property
     def is_kept_by_a_rule(self) -> bool:
         """Tell whether many rows are kept from the group altogether."""
-        share = np.average(self._kept_from(self._in), weights=self._weights)
+        share = np.average(self._is_kept_from[True], weights=self._weights)
         return bool(self._is_real and share > _SOME_LACKING)
 
     @cached_property
@@ -274,10 +274,15 @@ class Chances(_Assignment):
         found = (corner_without(self._rows, arm) for arm in (self._in, ~self._in))
         return [term for term in found if term]
 
-    def _kept_from(self, arm: Arm) -> Arm:
+    @cached_property
+    def _is_kept_from(self) -> dict[bool, Arm]:
+        """Every outcome and contrast asks for these."""
+        return {is_in: self._kept_from(is_in) for is_in in (False, True)}
+
+    def _kept_from(self, is_in: bool) -> Arm:
         """Find the rows in levels or ranges of the members that have no row of an arm at all."""
+        arm, chances = self._in == is_in, chance_of(self.index if is_in else -self.index)
         is_alone = np.zeros(len(arm), dtype=bool)
-        chances = chance_of(self.index if (arm == self._in).all() else -self.index)
         for group in ranges_without(self._rows, arm):
             # Chances that dwindle smoothly leave an empty tail too, but are low at its very edge.
             at_its_edge = group.sum() * np.quantile(chances[group], _EDGE)
