@@ -74,6 +74,7 @@ from cgstrong.equivalence.explain.explanation import Witness as Witness
 from cgstrong.equivalence.strong.labelling import Labelling as Labelling
 from cgstrong.equivalence.summary import Summary as Summary
 from cgstrong.estimation.results import Alternative as Alternative
+from cgstrong.estimation.results import Assumption as Assumption
 from cgstrong.estimation.results import Balance as Balance
 from cgstrong.estimation.results import Benchmark as Benchmark
 from cgstrong.estimation.results import CurvePoint as CurvePoint

@@ -79,6 +79,8 @@ def _other_value(
 
 
 def _differ(rows: Table, a: Slope, b: Slope, chance: float) -> bool:
+    if a.cases or b.cases:  # a wrong assumption could part them, and not the graph
+        return False
     gap, (error,) = a.effect - b.effect, standard_errors(rows, (a.scores - b.scores)[None])
     p = t_tail(gap / (error or 1e-300), min(a.freedom, b.freedom))
     return abs(gap) > _LEAST_GAP * a.error and p < chance

@@ -7,8 +7,9 @@ theirs, weighted by its derivatives. So it gets the errors, clusters and weights
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,18 @@ from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import WithheldError, at_level, reason_for
+from cgstrong.estimation.intervals import hull, widest_p
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import standard_errors
-from cgstrong.estimation.results import Estimate
-from cgstrong.estimation.slopes import FEW_DOSES, Refusal
+from cgstrong.estimation.results import Assumption, Estimate, value_of
+from cgstrong.estimation.slopes import FEW_DOSES, Case, Refusal
 from cgstrong.estimation.terms import names_in
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import show
 
 Step = tuple[str, str, NodeNames]  # a cause, an outcome, and the set to adjust for
+Formula = Callable[[float, float], tuple[float, Sequence[float]]]  # a value, and its derivatives
 
 
 class _Slope(NamedTuple):
@@ -46,6 +49,12 @@ class _Slope(NamedTuple):
     allows: tuple[str, ...] = ()
     labels: NodeNames = ()
     warnings: Sequence[Caveat] = ()
+    cases: Sequence[Case] = ()
+
+    def under(self, case: Case) -> _Slope:
+        """Return the slope of one of its cases."""
+        own = case.slope
+        return self._replace(value=own.effect, scores=own.scores, freedom=own.freedom, cases=())
 
 
 class Combined:
@@ -92,7 +101,7 @@ class Combined:
             self._estimator.add_warning(caveat)
         a, b = first.value, second.value
         linear = a * b if first.linear is None else first.linear * (second.linear or 0)
-        found = self._effect(a * b, (first, second), (b, a))
+        found = self._spanned(lambda a, b: (a * b, (b, a)), first, second)
         return replace(found, linear=linear, curved=first.has_curve or second.has_curve)
 
     def _check_that_they_multiply(self, first: _Slope, second: _Slope, has_levels: bool) -> None:
@@ -120,12 +129,32 @@ class Combined:
     def difference(self) -> Estimate:
         """Return the first slope less the second. Each was checked as an estimate of its own."""
         a, b = (_made(self._slopes(step, self._rows)[0]) for step in self._steps)
-        found = self._effect(a.value - b.value, (a, b), (1, -1))
+        found = self._spanned(lambda a, b: (a - b, (1, -1)), a, b)
         return replace(found, curved=a.has_curve or b.has_curve)
 
-    def _effect(
-        self, value: float, fits: Sequence[_Slope], derivatives: Sequence[float]
-    ) -> Estimate:
+    def _spanned(self, formula: Formula, first: _Slope, second: _Slope) -> Estimate:
+        """Return the effect, with an interval that spans the cases of both slopes together."""
+        found, cases = self._effect(formula, first, second), dict[str, Assumption]()
+        estimates, alone = [found], list[Case | None]([None])
+        for pair in product([*first.cases] or alone, [*second.cases] or alone):
+            if own := [case for case in pair if case]:
+                fits = (fit.under(c) if c else fit for fit, c in zip((first, second), pair))
+                estimates.append(one := self._effect(formula, *fits))
+                doubt = " ".join(dict.fromkeys(case.doubt for case in own))
+                supposing = ", and ".join(dict.fromkeys(case.supposing for case in own))
+                assert one.interval
+                cases[supposing] = Assumption(doubt, supposing, value_of(one), one.interval)
+        if not cases:
+            return found
+        return replace(
+            found,
+            interval=hull(one.interval for one in cases.values()),
+            p=widest_p((value_of(one), one.p or 0) for one in estimates),
+            assumptions=tuple(cases.values()),
+        )
+
+    def _effect(self, formula: Formula, *fits: _Slope) -> Estimate:
+        value, derivatives = formula(*(fit.value for fit in fits))
         error = freedom = None
         if self._samples:
             freedom = min(fit.freedom or 1 for fit in fits)
@@ -177,6 +206,7 @@ class Combined:
                 linear=fit.linear[at],
                 allows=slope.allows,
                 labels=fit.labels,
+                cases=slope.cases,
                 warnings=[one for one in fit.warnings or () if one.kind == "dependent_rows"],
             )
 

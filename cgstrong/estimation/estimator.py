@@ -26,7 +26,6 @@ from cgstrong.estimation.overlap import MOST_ROWS
 from cgstrong.estimation.results import Estimate, EstimateOptions
 from cgstrong.estimation.sensitivity import PartialShares
 from cgstrong.estimation.slopes import FEW_DOSES
-from cgstrong.gaussian.distributions import t_tail
 from cgstrong.support.caveats import Caveat, distinct
 from cgstrong.support.errors import DataError, UsageError
 from cgstrong.support.names import NodeNames, natural_order
@@ -353,9 +352,7 @@ class Estimator:
 
 def rejects_zero(effect: Estimate, level: float, tests: int) -> bool:
     """Test one of several effects that should all be 0, with Bonferroni's correction."""
-    if not (effect.effect and effect.stderr and effect.df):
-        return False
-    return t_tail(effect.effect / effect.stderr, effect.df) < (1 - level) / tests
+    return bool(effect.stderr) and effect.p is not None and effect.p < (1 - level) / tests
 
 
 def _category(treatment: Variable, category: str | None, at: float | None) -> str | None:

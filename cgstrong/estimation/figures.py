@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cgstrong.data.moments import Moments, columns_of, variable_of
-from cgstrong.data.numbers import number_text
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.choice import Fit
 from cgstrong.estimation.formula import formula_of
+from cgstrong.estimation.intervals import around, assumptions_of, interval_of, p_of, p_of_zero
 from cgstrong.estimation.least_squares import FixedTreatmentError, standard_errors, weights_of
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import CurvePoint, Estimate, EstimateOptions, Interval, Withheld
+from cgstrong.estimation.results import CurvePoint, Estimate, EstimateOptions, Withheld
 from cgstrong.estimation.risks import with_risks
+from cgstrong.estimation.rules import level_text
 from cgstrong.estimation.sensitivity import PartialShares
 from cgstrong.estimation.slopes import Refusal, Slope
-from cgstrong.gaussian.distributions import critical_value, t_tail
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import listed, show
@@ -101,15 +101,18 @@ def _with_slope(found: Estimate, fit: Fit, slope: Slope, at: int, level: float) 
     curve = []
     for point in slope.curve:
         error = float(standard_errors(fit.rows, point.scores[None])[0])
-        figures = [point.mean, *interval_of(point.mean, error, point.freedom, level)]
+        figures = [point.mean, *around(point.mean, error, point.freedom, level)]
         if found.outcome_level:  # the mean is a chance
             figures = np.clip(figures, 0, 1).tolist()
         curve.append(CurvePoint(point.at, figures[0], (figures[1], figures[2])))
     mean, sd = slope.outcomes_at or (None, None)
-    found = replace(
+    return replace(
         found,
         effect=slope.effect,
         stderr=slope.error,
+        interval=interval_of(slope, level),
+        p=p_of(slope),
+        assumptions=assumptions_of(slope, level),
         df=slope.freedom,
         model="flexible" if slope.allows or fit.labels else "linear",
         allows=slope.allows,
@@ -120,7 +123,6 @@ def _with_slope(found: Estimate, fit: Fit, slope: Slope, at: int, level: float) 
         crude=float(_crude(fit.line, fit.outcome)[at]),
         varies_with=slope.varies_with,
     )
-    return with_interval(found, level)
 
 
 def _shares(line: Regression, y: str, slope: Slope, moments: Moments | None) -> PartialShares:
@@ -143,12 +145,14 @@ def _crude(line: Regression, outcome: Matrix) -> Matrix:
 
 def reason_for(refusal: Refusal, x: Variable) -> str:
     """Say why there is no estimate."""
+    if refusal.reason:
+        return refusal.reason
     causes = listed(refusal.causes, "")
     if refusal.level is None and refusal.kind == "overlap":
         return f"given {causes}, many rows always have the same {show(x.name)}"
     if refusal.level is None:
         return f"{show(x.name)} cannot be told apart from {causes}"
-    level = x.levels[int(refusal.level)] if x.levels else number_text(refusal.level)
+    level = level_text(x, refusal.level)
     whose = "treated rows" if refusal.among_treated else "rows"
     return f"given {causes}, many {whose} have almost no chance of {show(x.name)} = {show(level)}"
 
@@ -158,16 +162,9 @@ def at_level(effect: Estimate, x: Variable, level: str | None) -> Estimate:
     return effect if level is None else replace(effect, level=level, reference=x.levels[0])
 
 
-def interval_of(value: float, error: float, freedom: float, level: float) -> Interval:
-    """Return a confidence interval."""
-    reach = critical_value(level, freedom) * error
-    return value - reach, value + reach
-
-
 def with_interval(found: Estimate, level: float) -> Estimate:
     """Add the interval and the p-value, if there is a standard error."""
     if found.effect is None or found.stderr is None or not found.df:
         return found
-    t = found.effect / found.stderr if found.stderr else math.inf
-    interval = interval_of(found.effect, found.stderr, found.df, level)
-    return replace(found, interval=interval, p=t_tail(t, found.df) if found.effect else 1.0)
+    figures = found.effect, found.stderr, found.df
+    return replace(found, interval=around(*figures, level), p=p_of_zero(*figures))

@@ -28,7 +28,9 @@ from cgstrong.estimation.selection import (
 )
 from cgstrong.estimation.slopes import Refusal, Slope, flexible_slopes, linear_slopes
 from cgstrong.estimation.terms import Lines, Term, is_modifier, line_of, names_in, width_of
+from cgstrong.estimation.unseen import Rules, Unseen
 from cgstrong.support.clock import checkpoint
+from cgstrong.support.wording import show
 
 _CHANCE_OF_A_BIAS = 0.015  # that linear data lose their line to each of the two columns of a bias
 _MOST_BEYOND_LINES = 0.05  # with so little, a bias that the tests miss is under half an error
@@ -80,6 +82,14 @@ class Model:
             arm: Chances(self.rows, self.given, self._doses == arm)
             for arm in arms[len(arms) == 2 :]
         }
+
+    @cached_property
+    def _rules(self) -> Rules:
+        """Of two arms, the first is all that is not the second."""
+        rules = {arm: chances.rules[True] for arm, chances in self._chances.items()}
+        if self.arms and len(rules) == 1:
+            rules[self.arms[0]] = self._chances[self.arms[1]].rules[False]
+        return rules
 
     @cached_property
     def _expected(self) -> list[Chances | Doses]:
@@ -134,8 +144,11 @@ class Model:
             with suppress(NotEstimableError):
                 return self._flexible(y, outcome, found)
         if is_beaten:
-            causes = tuple(one.name for one in self.given)
-            return [Refusal("collinear", causes)] * len(linear)
+            reason = (
+                "a straight line does not fit, and these rows cannot separate "
+                f"{show(self.x.name)} from the terms that a richer model needs"
+            )
+            return [Refusal("collinear", (), reason=reason)] * len(linear)
         return linear
 
     def linear(self, outcome: Matrix) -> list[Slope]:
@@ -149,6 +162,8 @@ class Model:
             if risks.min() < -1e-12 or risks.max() > 1 + 1e-12:
                 return True
         if self._among_treated and any(self.refusals(False)):  # rows unlike the treated would count
+            return True
+        if any(self._rules.values()):
             return True
         kept, line, columns = self._tested
         residuals = line.design.residuals(outcome[kept])
@@ -212,8 +227,7 @@ class Model:
         x, names = self.x.name, [one.name for one in (self.x, *self.given)]
         order = shuffled(self.rows.only([y, *names]))
         rows, outcome = reordered(self.rows.only(names, False), order), outcome[order]
-        corners = (one.corners for one in self._chances.values())
-        lines = _once(Lines(rows, self.given).terms, *corners)
+        lines = _once(Lines(rows, self.given).terms, *self._rules.values())
         start = [(line_of(rows, self.x),), *lines]
         sample = rows.take(np.arange(_MOST_SEARCHED)) if rows.size > _MOST_SEARCHED else rows
         chosen = self._outcome_terms(sample, outcome[: sample.size], start)
@@ -231,7 +245,17 @@ class Model:
                 rows, self.x, self.given, outcome, own, for_chances, self.arms, learns=learns
             )
             asked_for = [term for term in chosen if term in own]
-            return flexible_slopes(model, self.rows, np.argsort(order), asked_for, self._options)
+            back = np.argsort(order)
+            slopes = flexible_slopes(model, self.rows, back, asked_for, self._options)
+            if not (self.arms and any(self._rules.values())):
+                return slopes
+            asked = (self._doses == self.arms[-1]) | (not self._among_treated)
+            unseen = Unseen(self.rows, self.x, self._rules, asked)
+            known = y, outcome[back], lambda arm: model.outcomes_at(arm)[back]
+            return [
+                unseen.added_to(slope, (self.arms[0], arm), *known)
+                for slope, arm in zip(slopes, self.arms[1:])
+            ]
 
         try:
             return fitted(terms)

@@ -22,7 +22,7 @@ from cgstrong.estimation.least_squares import (
 from cgstrong.estimation.logistic import chance_of, log_likelihood, logistic
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.results import Balance, Overlap
-from cgstrong.estimation.rules import Arm, corner_without, ranges_without
+from cgstrong.estimation.rules import COST_OF_A_LIMIT, Arm, picked_by, rule_without
 from cgstrong.estimation.selection import ROWS_PER_COLUMN, Candidates, chosen_terms
 from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_of
 from cgstrong.gaussian.distributions import chi_square_tail
@@ -41,7 +41,9 @@ _MANY_LACKING = 0.2
 _SOME_LACKING, _LEAST_EFFECTIVE = 0.05, 0.1
 _FEW_VALUES = 5  # of a number, which then counts as a category here
 _MISSED = 5  # rows; a category's level that would usually have so many lacks them not by chance
-_EDGE, _MISSED_AT_ITS_EDGE = 0.95, 18  # a quantile of a range's chances, and the rows due at that
+_SURPRISE = 9  # in log-likelihood, for a group to lack an arm by a rule and not by chance
+_MISSED_IN_A_RANGE = 25  # rows; a range that would usually have fewer may just have low chances
+_MOST_RULES = 3  # for each arm
 _LEAST_LEFT = 0.01  # of the variance of a numeric treatment
 _FEWEST_IN_ORDER = 30  # rows; fewer can be in the order of a close member by chance
 _BINS = 20
@@ -65,7 +67,7 @@ class _Assignment:
     ) -> None:
         """A fit that `is_close` can have squares and sharp bends too."""
         self._lines = lines = Lines(rows, given)
-        candidates = Candidates(rows, given, has_steps=False)  # `corners` are not withheld
+        candidates = Candidates(rows, given, has_steps=False)  # steps are left to `rules`
         terms = [*lines.terms, *candidates.curves]
         count = min(values.sum(), rows.size - values.sum()) if is_logistic else rows.size
         if not (has_curves := count >= 2 * ROWS_PER_COLUMN * width_of(terms)):
@@ -221,7 +223,8 @@ class Chances(_Assignment):
         # Clusters and weights make the rows count as fewer.
         variance = max(standard_errors(rows, scores[None])[0] ** 2, share * (1 - share) / rows.size)
         gain = log_likelihood(outcome, self.index, weights) - log_likelihood(outcome, flat, weights)
-        statistic = 2 * gain * share * (1 - share) / rows.size / variance
+        self._crowding = variance * rows.size / share / (1 - share)
+        statistic = 2 * gain / self._crowding
         self._is_real = chi_square_tail(statistic, self.width) < _CHANCE
         # Many columns part any two groups by chance, so that share of the fit is taken back.
         shrunk = flat + (self.index - flat) * max(0, 1 - self.width / max(statistic, 1e-9))
@@ -266,13 +269,41 @@ class Chances(_Assignment):
         return bool(self._is_real and share > _SOME_LACKING)
 
     @cached_property
-    def corners(self) -> list[Term]:
-        """The corners of two members in which all rows are in the group, or none are.
+    def rules(self) -> dict[bool, list[Term]]:
+        """The rules that keep sizable groups from being out of the group, and from being in it."""
+        return {is_in: list(self._rules(is_in)) for is_in in (False, True)}
 
-        Each value of either member still occurs on both sides, so a model can bridge them.
+    def _rules(self, is_in: bool) -> Iterator[Term]:
+        rows, arm = self._rows, self._in == is_in
+        is_open = np.ones(rows.size, dtype=bool)
+        for _ in range(_MOST_RULES):
+            rule = rule_without(rows, arm, is_open)
+            group = picked_by(rule, rows) & is_open
+            is_open &= ~group
+            if not rule or np.average(group, weights=self._weights) <= _SOME_LACKING:
+                return
+            if self._is_abrupt(group, is_open, arm, _SURPRISE + COST_OF_A_LIMIT * len(rule)):
+                yield rule
+
+    def _is_abrupt(self, group: Arm, others: Arm, arm: Arm, least: float) -> bool:
+        """Tell whether the other rows would lead one to expect an arm in a group that lacks it.
+
+        Chances that dwindle smoothly leave a group without the arm too, but that is no surprise.
         """
-        found = (corner_without(self._rows, arm) for arm in (self._in, ~self._in))
-        return [term for term in found if term]
+        rows = self._rows
+        if arm[others].all():
+            return True
+        if -np.log1p(-arm[others].mean()) * group.sum() < least:
+            return False
+        # Curves stray where they leave the rows, and lines where the chances bend.
+        values, lines = arm.astype(float), self._lines
+        curved = _Assignment(
+            rows.take(np.flatnonzero(others)), rows.variables, values[others], True
+        )
+        weights = weights_of(rows) * (others + 1e-9)
+        straight = logistic(columns_of(rows, lines.terms), values, weights, lines.groups, _RIDGE)
+        log_odds = np.array([curved.index_in(rows), straight.log_odds])[:, group]
+        return bool(np.logaddexp(0, log_odds).sum(axis=1).min() / self._crowding >= least)
 
     @cached_property
     def _is_kept_from(self) -> dict[bool, Arm]:
@@ -281,12 +312,10 @@ class Chances(_Assignment):
 
     def _kept_from(self, is_in: bool) -> Arm:
         """Find the rows in levels or ranges of the members that have no row of an arm at all."""
-        arm, chances = self._in == is_in, chance_of(self.index if is_in else -self.index)
-        is_alone = np.zeros(len(arm), dtype=bool)
-        for group in ranges_without(self._rows, arm):
-            # Chances that dwindle smoothly leave an empty tail too, but are low at its very edge.
-            at_its_edge = group.sum() * np.quantile(chances[group], _EDGE)
-            if at_its_edge >= _MISSED_AT_ITS_EDGE or group.mean() > _MANY_LACKING:
+        arm, is_alone = self._in == is_in, np.zeros(self._rows.size, dtype=bool)
+        for rule in self.rules[is_in]:
+            group = picked_by(rule, self._rows)
+            if len(names_in(rule)) == 1 and group.sum() * arm.mean() >= _MISSED_IN_A_RANGE:
                 is_alone |= group
         for _, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()

@@ -12,7 +12,7 @@ from cgstrong.support.names import NodeNames
 Interval = tuple[float, float]
 Withheld = Literal["overlap", "collinear", "nonlinear", "data"]
 MOST_SUBGROUPS = 20
-_FIGURES = "effect", "stderr", "interval", "samples", "allows", "labels"
+_FIGURES = "effect", "stderr", "interval", "samples", "allows", "labels", "assumptions"
 
 
 class Subgroup(NamedTuple):
@@ -143,6 +143,26 @@ class CurvePoint(NamedTuple):
     interval: Interval
 
 
+class Assumption(NamedTuple):
+    """One of the cases that an interval spans, because the rows cannot tell them apart.
+
+    Attributes:
+        doubt: What the rows leave open, in words.
+        supposing: What this case assumes, in words.
+        effect, interval: The estimate if that is so, and its own confidence interval.
+
+    >>> rows = [[n % 5, n % 7, n % 2 * (n % 5 > 1 or n % 7 > 2), n % 3] for n in range(840)]
+    >>> found = estimate_effect(Moments.from_rows([*"abxy"], rows), "x", "y", ["a", "b"])
+    >>> found.assumptions[0].doubt
+    'No row with a < 2 and b < 3 has x = 1. Those are 17% of the rows.'
+    """
+
+    doubt: str
+    supposing: str
+    effect: float
+    interval: Interval
+
+
 class Estimated:
     """The figures that every kind of estimate has. Each kind declares them in its own order."""
 
@@ -153,6 +173,7 @@ class Estimated:
     df: float | None = None
     allows: tuple[str, ...]
     labels: NodeNames
+    assumptions: tuple[Assumption, ...]
     by_value: bool = False
     curved: bool = False
 
@@ -174,6 +195,8 @@ class Estimate(Estimated):
         adjust: The set that was adjusted for, in natural order.
         effect: The estimate, or None if it is `withheld`. For a `curve`, the average slope.
         stderr, interval: Its standard error and confidence interval, if the rows are counted.
+        assumptions: If the interval spans several cases, an `Assumption` for each. The first is
+            that of the `effect` and its `stderr`.
         model: "linear" for least squares on the columns as they are, or else "flexible".
         allows, labels: What a flexible model has of "curves", "products", "modifiers" and "trees",
             or else just "weights"; and the members of the set whose numbers it took as labels.
@@ -251,6 +274,7 @@ class Estimate(Estimated):
     overlap: Overlap | None = field(default=None, repr=False)
     sensitivity: Sensitivity | None = None
     warnings: tuple[Caveat, ...] | None = None
+    assumptions: tuple[Assumption, ...] = ()
 
 
 Effect = Estimate
@@ -278,7 +302,8 @@ class Alternative(Estimated):
         node: The instrument, or the mediator.
         given: The set to adjust for. With a mediator, that for the treatment's effect on it.
         then_given: With a mediator, the set to adjust for in its effect on the outcome.
-        effect, stderr, interval, samples, allows, labels: With data, as for an `Estimate`.
+        effect, stderr, interval, samples: With data, as for an `Estimate`.
+        allows, labels, assumptions: The same.
         first_stage_f: With data and an instrument, its strength. Below 10 it is weak.
         level, reference, curved, by_value: As for an `Estimate`. If the treatment has several
             levels, a mediator is listed once for each.
@@ -309,6 +334,7 @@ class Alternative(Estimated):
     linear: float | None = None
     withheld: Withheld | None = None
     reason: str | None = None
+    assumptions: tuple[Assumption, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -317,7 +343,7 @@ class TwoStage(Estimated):
 
     Attributes:
         instruments, adjust: Those, and the controls.
-        effect, stderr, interval, samples, p, df, allows, labels: As for an `Estimate`.
+        effect, stderr, interval, samples, p, df, allows, labels, assumptions: As for an `Estimate`.
         model: "2sls".
         linear: What least squares gives with those controls, which a hidden confounder biases.
         linear_2sls: What the two stages give with the columns as they are, for comparison.
@@ -345,6 +371,7 @@ class TwoStage(Estimated):
     model: Literal["2sls"] = "2sls"
     linear: float | None = None
     linear_2sls: float | None = None
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class EstimateOptions(NamedTuple):

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.intervals import cases_of, hull
 from cgstrong.estimation.least_squares import standard_errors
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import Estimate, Interval
@@ -19,7 +20,23 @@ _LARGEST_LOG = 700.0  # beyond it, a ratio is no float
 def with_risks(
     effect: Estimate, line: Regression, outcome: Matrix, slope: Slope, at: int, level: float
 ) -> Estimate:
-    """Add the risks for one of the slopes. The intervals of their ratios are on a log scale.
+    """Add the risks for one of the slopes. The intervals of their ratios span all its cases."""
+    first, *others = (_with_own(effect, line, outcome, one, at, level) for one in cases_of(slope))
+
+    def spanned(*intervals: Interval | None) -> Interval | None:
+        return hull(filter(None, intervals)) if all(intervals) else None
+
+    return replace(
+        first,
+        risk_ratio_interval=spanned(*(one.risk_ratio_interval for one in (first, *others))),
+        odds_ratio_interval=spanned(*(one.odds_ratio_interval for one in (first, *others))),
+    )
+
+
+def _with_own(
+    effect: Estimate, line: Regression, outcome: Matrix, slope: Slope, at: int, level: float
+) -> Estimate:
+    """The intervals of the ratios are on a log scale.
 
     A line that was forced can put a risk outside 0 to 1, and then gives no risks. If a group has no
     event, or only events, nothing tells how near 0 or 1 its risk is, so there is no interval.
@@ -40,7 +57,7 @@ def with_risks(
         of_low, of_high = risk_scores, risk_scores + slope.scores
         scores = of_high / scale_high - of_low / scale_low
         error = standard_errors(line.rows, scores[None])[0]
-        reach = min(critical_value(level, effect.df or 1) * error, _LARGEST_LOG)
+        reach = min(critical_value(level, slope.freedom) * error, _LARGEST_LOG)
         return ratio / math.exp(reach), ratio * math.exp(reach)
 
     effect = replace(effect, risk_ratio=high / low, e_value=_e_value(high / low))

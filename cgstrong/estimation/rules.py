@@ -1,76 +1,152 @@
-"""Rules that keep a group from a treatment altogether, such as an age limit."""
+"""Rules that pick out a group by limits on a few members of a set, such as old and rich."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations, product
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table
-from cgstrong.data.variables import Matrix
-from cgstrong.estimation.least_squares import Groups
-from cgstrong.estimation.terms import Factor, Term
+from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.terms import Factor, Term, columns_of
+from cgstrong.support.wording import in_words, show
 
 Arm = NDArray[np.bool_]
-_STEPS = 64  # quantiles of a member, at which a rule is sought
-_MISSED = 30  # rows that a group would usually have of an arm; it is found among very many
-_MOST_PAIRED = 5  # members
+Gain = Callable[[Matrix, Matrix], Matrix]  # in log-likelihood, from a group's size and its sum
+COST_OF_A_LIMIT = 5  # in log-likelihood, as each is chosen among very many
+_MOST_LIMITS, _MOST_MEMBERS, _STARTS = 3, 6, 3
+_MOST_LEVELS = 20
 
 
-def ranges_without(rows: Table, arm: Arm) -> Iterator[Arm]:
-    """Yield the rows in each member's widest range that has none of an arm, if it is wide."""
-    for name in _numbers_in(rows):
-        steps = _steps_of(rows.column(name))
-        is_empty = np.bincount(steps, arm) == 0
-        stretches = np.cumsum(~is_empty)  # the steps of one stretch follow the same full step
-        widest = np.bincount(stretches, np.bincount(steps) * is_empty).argmax()
-        found = ((stretches == widest) & is_empty)[steps]
-        if found.sum() * arm.mean() >= _MISSED:
-            yield found
+def picked_by(rule: Sequence[Factor], rows: Table) -> Arm:
+    """Find the rows that are within all the limits of a rule."""
+    return columns_of(rows, [tuple(rule)])[0] > 0 if rule else np.ones(rows.size, dtype=bool)
 
 
-def corner_without(rows: Table, arm: Arm) -> Term | None:
-    """Return the largest corner of two members that has no row of an arm, if it is large."""
-    steps = {name: _steps_of(rows.column(name)) for name in _numbers_in(rows)}
+def rule_without(rows: Table, arm: Arm, is_open: Arm) -> Term:
+    """Return a rule for a large group that has no row of an arm. Only open rows count."""
+    usual = arm[is_open].mean()
 
-    def shift(name: str) -> float:
-        """A corner shifts the arm to one side in each of its members."""
-        return round(float(abs(np.cumsum(np.bincount(steps[name], arm - arm.mean()))).max()), 6)
+    def shortfall(size: Matrix, seen: Matrix) -> Matrix:
+        due = np.maximum(size * usual, 1e-9)
+        return np.where(seen < due, due - seen + seen * np.log(np.maximum(seen, 1) / due), 0)
 
-    best, most = None, _MISSED / arm.mean()
-    for names in combinations(sorted(steps, key=shift, reverse=True)[:_MOST_PAIRED], 2):
-        for signs in product((1, -1), repeat=2):
-            a, b = (
-                steps[n] if sign > 0 else _STEPS - 1 - steps[n] for n, sign in zip(names, signs)
-            )
-            sizes = np.where(_up_to(a[arm], b[arm]) > 0, 0, _up_to(a, b))
-            if sizes.max() > most:
-                best, most = (names, signs, b <= sizes.argmax() % _STEPS), sizes.max()
-    if best is None:
-        return None
-    # Each side moves out, up to the nearest row of the arm.
-    names, signs, is_beside = best
-    factors = []
-    for name, sign in zip(names, signs):
-        values = sign * rows.column(name)
-        limit = float(values[arm & is_beside].min(initial=np.inf))
-        factors.append(Factor(name, "below", (sign, limit)))
-        is_beside = values < limit
-    return tuple(factors)
+    def if_empty(size: Matrix, seen: Matrix) -> Matrix:
+        return np.where(seen > 0, 0, size * usual)
+
+    return _Search(rows, is_open.astype(float), arm.astype(float)).best(shortfall, if_empty)
 
 
-def _numbers_in(rows: Table) -> list[str]:
-    return [name for name in rows.names if not rows.variable(name).is_wide]
+def rule_for(rows: Table, names: Sequence[str], residuals: Matrix) -> Term:
+    """Return the rule for a group whose residuals differ most from the others."""
+    scaled = (residuals - residuals.mean()) / residuals.std()
+
+    def fitted(size: Matrix, total: Matrix) -> Matrix:
+        return total**2 / np.maximum(size * (1 - size / rows.size), 1) / 2
+
+    return _Search(rows.only(names), np.ones(rows.size), scaled).best(fitted)
 
 
-def _steps_of(values: Matrix) -> Groups:
-    cuts = np.quantile(values, np.arange(1, _STEPS) / _STEPS, method="lower")
-    return np.searchsorted(cuts, values)
+def rule_text(rule: Term, rows: Table) -> str:
+    """Write a rule, with the roundest limits that pick the same rows."""
+    parts, limits = [], list(rule)
+    for at, limit in enumerate(rule):
+        variable, column = rows.variable(limit.name), rows.column(limit.name)
+        values = np.unique(column[picked_by([limit], rows)]).tolist()
+        if variable.levels or not values[1:]:
+            named = (show(level_text(variable, value)) for value in values)
+            parts.append(f"{show(limit.name)} = {in_words(named, 'or')}")
+            continue
+        sign, end = limit.points
+        beside = sign * column[picked_by(limits[:at] + limits[at + 1 :], rows)]
+        end = _roundest(
+            beside[beside < end].max(), beside[beside >= end].min(initial=end + abs(end))
+        )
+        limits[at] = limit._replace(points=(sign, end))
+        parts.append(f"{show(limit.name)} {'<' if sign > 0 else '>'} {number_text(sign * end)}")
+    return in_words(parts)
 
 
-def _up_to(a: Groups, b: Groups) -> Groups:
-    """Count the rows that are at or below each pair of steps."""
-    cells = np.bincount(a * _STEPS + b, minlength=_STEPS**2).reshape(_STEPS, _STEPS)
-    return cells.cumsum(axis=0).cumsum(axis=1)
+def _roundest(low: float, high: float) -> float:
+    """Return a number of few digits that is above `low`, and at most `high`."""
+    rounded = (round(float(low + high) / 2, digits) for digits in range(-15, 16))
+    whole = (high,) if high - low == 1 else ()
+    return next((one for one in (*whole, *rounded) if low < one <= high), high)
+
+
+def level_text(variable: Variable, value: float) -> str:
+    """Spell one value of a column, which for a category is the code of a level."""
+    return variable.levels[int(value)] if variable.levels else number_text(value)
+
+
+class _Search:
+    """Adds one limit at a time, and then chooses each again with the others in place."""
+
+    def __init__(self, rows: Table, sizes: Matrix, values: Matrix) -> None:
+        self._rows, self._sizes, self._values = rows, sizes, values
+        self._names = [v.name for v in rows.variables if len(v.levels) <= _MOST_LEVELS]
+        self._sorted: dict[str, tuple[NDArray[np.intp], Matrix]] = {}
+        self._found: dict[tuple[frozenset[Factor], Gain], list[tuple[float, Factor]]] = {}
+
+    def best(self, *gains: Gain) -> Term:
+        """Return the best rule by the last of the `gains`. Any earlier one leads the way to it."""
+        firsts = self._ranked((), gains[0])[:_MOST_MEMBERS]
+        self._names = [limit.name for _, limit in firsts]
+        best: tuple[float, Term] = 0, ()
+        for _, first in firsts[:_STARTS]:
+            rule: Term = (first,)
+            for gain in gains:
+                rule = self._improved(rule, gain)
+            best = max(best, (self._worth(rule, gain), rule), key=lambda one: one[0])
+        return tuple(sorted(best[1]))
+
+    def _improved(self, rule: Term, gain: Gain) -> Term:
+        worth = self._worth(rule, gain)
+        while True:
+            fewer = [rule[:at] + rule[at + 1 :] for at in range(len(rule))]
+            options = [one for one in fewer if one]
+            for kept in [*fewer, rule] if len(rule) < _MOST_LIMITS else fewer:
+                options += [(*kept, limit) for _, limit in self._ranked(kept, gain)[:1]]
+            worths = [self._worth(one, gain) for one in options]
+            if max(worths, default=worth) <= worth:
+                return rule
+            worth, rule = max(worths), options[int(np.argmax(worths))]
+
+    def _worth(self, rule: Term, gain: Gain) -> float:
+        is_in = picked_by(rule, self._rows)
+        own = gain(self._sizes[is_in].sum(), self._values[is_in].sum())
+        return round(float(own), 6) - COST_OF_A_LIMIT * len(rule)
+
+    def _ranked(self, rule: Term, gain: Gain) -> list[tuple[float, Factor]]:
+        """Return the best further limit on each member, the best first."""
+        if (key := (frozenset(rule), gain)) not in self._found:
+            is_in = picked_by(rule, self._rows)
+            limits = filter(None, (self._limit(name, is_in, gain) for name in self._names))
+            self._found[key] = sorted(limits, key=lambda one: -one[0])
+        return self._found[key]
+
+    def _limit(self, name: str, is_in: Arm, gain: Gain) -> tuple[float, Factor] | None:
+        """A category's levels are put in the order of their means, and then cut like a number."""
+        if name not in self._sorted:
+            order = np.argsort(column := self._rows.column(name))
+            self._sorted[name] = order, column[order]
+        order, points = self._sorted[name]
+        order, points = order[is_in[order]], points[is_in[order]]
+        starts = np.flatnonzero(np.diff(points, prepend=-np.inf))
+        if len(starts) < 2:
+            return None
+        sums = np.add.reduceat(np.array([self._sizes[order], self._values[order]]), starts, axis=1)
+        points, is_wide = points[starts], self._rows.variable(name).is_wide
+        if is_wide:
+            by_mean = np.argsort(np.round(sums[1] / np.maximum(sums[0], 1e-9), 9), kind="stable")
+            sums, points = sums[:, by_mean], points[by_mean]
+        below = sums.cumsum(axis=1)[:, :-1]
+        gains = np.round([gain(*below), gain(*(sums.sum(axis=1)[:, None] - below))], 6)
+        is_above, at = divmod(int(gains.argmax()), gains.shape[1])
+        if is_wide:
+            codes = points[at + 1 :] if is_above else points[: at + 1]
+            return gains.max(), Factor(name, "among", tuple(sorted(codes.tolist())))
+        limit = (-1, -float(points[at])) if is_above else (1, float(points[at + 1]))
+        return gains.max(), Factor(name, "below", limit)

@@ -16,6 +16,7 @@ from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.least_squares import Design, NotEstimableError, cluster_sums
 from cgstrong.estimation.regression import Prediction
+from cgstrong.estimation.rules import COST_OF_A_LIMIT, rule_for
 from cgstrong.estimation.terms import (
     Factor,
     Lines,
@@ -85,6 +86,8 @@ class Candidates:
                     self.modifiers.append((x, line))
                 if variable in curves:
                     self._curved_modifiers.append((x, curves[variable]))
+                if treatment in curves and line.width:
+                    self._curved_modifiers.append((curves[treatment], line))
 
     def without_treatment(self) -> Candidates:
         """Return the candidates for a model of the treatment itself."""
@@ -135,6 +138,8 @@ class Candidates:
         steps = self._steps if is_thorough and self._has_steps else []
         yield from self.pairs(design, residuals, chance, steps)
         yield from self._surfaces(design, residuals, chance)
+        if is_thorough and self._has_steps:
+            yield from self._rule(design, residuals, chance)
         if is_thorough and self.modifiers and (x := self.modifiers[0][0]).width == 1:
             doses = x.of(design.rows.column(x.name))[0]
             pairs = self.pairs(design, residuals * (doses - doses.mean()), chance, steps)
@@ -164,6 +169,14 @@ class Candidates:
         for at in np.argsort(-rough, kind="stable")[:_PAIRS_TRIED]:
             if rough[at] > 2:
                 yield (singles[first[at]], singles[second[at]]), chance / _FAMILIES / len(rough)
+
+    def _rule(
+        self, design: Design, residuals: Matrix, chance: float
+    ) -> Iterator[tuple[Term, float]]:
+        """Yield the limits on some members that fit the residuals best."""
+        names = [variable.name for variable in self._variables]
+        if rule := rule_for(design.rows, names, residuals):
+            yield rule, chance / _FAMILIES / (len(names) * math.exp(COST_OF_A_LIMIT)) ** len(rule)
 
     def _surfaces(
         self, design: Design, residuals: Matrix, chance: float

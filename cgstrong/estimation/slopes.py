@@ -53,15 +53,28 @@ class Slope(NamedTuple):
     varies_with: NodeNames = ()
     curve: tuple[Point, ...] = ()
     outcomes_at: tuple[float, float] | None = None  # the mean and the spread under `at`
+    cases: tuple[Case, ...] = ()  # if the rows leave a doubt; the first is this slope itself
+
+
+class Case(NamedTuple):
+    """The slope if one is `supposing` something, which a `doubt` leaves open."""
+
+    doubt: str
+    supposing: str
+    slope: Slope
 
 
 class Refusal(NamedTuple):
-    """Why an effect has no number: some `causes` leave rows no chance of a `level`, or fix it."""
+    """Why an effect has no number: some `causes` leave rows no chance of a `level`, or fix it.
+
+    Any other `reason` is given in words.
+    """
 
     kind: Withheld
     causes: NodeNames
     level: float | None = None
     among_treated: bool = False
+    reason: str = ""
 
 
 def linear_slopes(

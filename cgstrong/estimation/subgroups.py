@@ -16,15 +16,15 @@ from cgstrong.estimation.events import few_events
 from cgstrong.estimation.figures import (
     Contrast,
     WithheldError,
-    interval_of,
     kind_of_lack,
     reason_for,
 )
+from cgstrong.estimation.intervals import cases_of, interval_of, p_of
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import Groups, effective_freedom
 from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup, Withheld
 from cgstrong.estimation.slopes import Refusal
-from cgstrong.gaussian.distributions import f_tail, t_tail
+from cgstrong.gaussian.distributions import f_tail
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
@@ -38,7 +38,7 @@ Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a 
 class _Part(NamedTuple):
     """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them.
 
-    With very few events, there is variance that is `hidden` from its error.
+    With very few events or several cases, there is variance that is `hidden` from its error.
     """
 
     effect: float
@@ -101,9 +101,9 @@ def subgroups(
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(slope.influence), 1))
             hidden = sum(one.variance for one in rare if one.at == at)
+            hidden += max((one.effect - effect) ** 2 for one in cases_of(slope)) / 4
             parts[contrast].append(_Part(effect, stderr, steady, hidden, sums))
-            interval = interval_of(effect, stderr, freedom, estimator.level)
-            p = t_tail(effect / stderr, freedom)
+            interval, p = interval_of(slope, estimator.level), p_of(slope)
             own.append(Subgroup(level, effect, stderr, interval, some.size, p, freedom))
     for alike in warned.values():
         first, *others = alike

@@ -30,12 +30,21 @@ class Factor(NamedTuple):
     The `points` of a "line" or a "square" are a centre and a scale, those of "levels" their codes,
     and those of a smooth "curve" or of sharp "bends" their knots. A "spline" is a curve with its
     line, a "cycle" has its period, and a "logarithm" the least value. The indicator "below" has a
-    sign, and the limit for the variable times that.
+    sign, and the limit for the variable times that. The indicator "among" has some levels' codes.
     """
 
     name: str
     shape: Literal[
-        "line", "square", "levels", "curve", "spline", "bends", "cycle", "logarithm", "below"
+        "line",
+        "square",
+        "levels",
+        "curve",
+        "spline",
+        "bends",
+        "cycle",
+        "logarithm",
+        "below",
+        "among",
     ]
     points: tuple[float, ...]
 
@@ -43,8 +52,8 @@ class Factor(NamedTuple):
     def width(self) -> int:
         """The number of its columns."""
         count = len(self.points)
-        widths = {"line": 1, "square": 1, "below": 1, "curve": count - 2, "spline": count - 1}
-        return 2 * _WAVES if self.shape == "cycle" else widths.get(self.shape, count)
+        widths = {"levels": count, "bends": count, "curve": count - 2, "spline": count - 1}
+        return 2 * _WAVES if self.shape == "cycle" else widths.get(self.shape, 1)
 
     def of(self, values: Matrix) -> Matrix:
         """Return its columns for some values of the variable."""
@@ -58,6 +67,8 @@ class Factor(NamedTuple):
             columns = np.log(np.maximum(values[None] / points[0], 0.5))
         elif self.shape == "below":
             columns = 1.0 * (points[0] * values[None] < points[1])
+        elif self.shape == "among":
+            columns = np.isin(values[None], points).astype(float)
         elif self.shape == "levels":
             # Centred as a line is, so that products treat two words as they do 0 and 1.
             columns = (values == points[:, None]) - 0.5

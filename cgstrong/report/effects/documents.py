@@ -9,7 +9,7 @@ from typing import Any
 from cgstrong.causal.bounds.results import Adjustment, Bounds
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.estimation.results import Estimate, Subgroup, TwoStage
+from cgstrong.estimation.results import Alternative, Estimate, Estimated, Subgroup, TwoStage
 from cgstrong.formats.graphs.jsontext import Nested, edge_entry
 from cgstrong.graph import Edge
 from cgstrong.report.effects import sentences
@@ -74,10 +74,16 @@ def _estimate_entry(one: Estimate) -> dict[str, Any]:
     entry["sensitivity"] = sensitivity_entry(one.sensitivity)
     entry["instead"] = one.instead and _estimate_entry(one.instead)
     entry["curve"] = one.curve and [dict(zip(at._fields, rounded(at))) for at in one.curve]
+    entry.update(_assumptions_of(one))
     if one.subgroups:
         entry["subgroups"] = list(map(_subgroup_entry, one.subgroups))
         entry["p_differ"] = rounded(one.p_differ)
     return entry
+
+
+def _assumptions_of(one: Estimated) -> dict[str, Any]:
+    cases = [dict(zip(case._fields, rounded(case))) for case in one.assumptions]
+    return {"assumptions": cases} if cases else {}
 
 
 def _subgroup_entry(part: Subgroup) -> dict[str, Any]:
@@ -88,7 +94,17 @@ def _subgroup_entry(part: Subgroup) -> dict[str, Any]:
 
 
 def _two_stage_entry(one: TwoStage) -> dict[str, Any]:
-    return {key: rounded(value) for key, value in asdict(one).items()}
+    entry = {key: rounded(value) for key, value in asdict(one).items() if key != "assumptions"}
+    return entry | _assumptions_of(one)
+
+
+def _alternative_entry(one: Alternative) -> dict[str, Any]:
+    entry = {
+        key: rounded(value)
+        for key, value in asdict(one).items()
+        if value is not None and (value or key not in ("allows", "labels", "assumptions", *_FLAGS))
+    }
+    return entry | _assumptions_of(one)
 
 
 def _estimation_keys(
@@ -139,14 +155,7 @@ def _level_entry(level: Level) -> Nested:
     if level.two_stage:
         entry["two_stage"] = _two_stage_entry(level.two_stage)
     if level.alternatives:
-        entry["alternatives"] = [
-            {
-                key: rounded(value)
-                for key, value in asdict(one).items()
-                if value is not None and (value or key not in ("allows", "labels", *_FLAGS))
-            }
-            for one in level.alternatives
-        ]
+        entry["alternatives"] = list(map(_alternative_entry, level.alternatives))
     if level.contradicted:
         entry["contradicted"] = True
     return entry

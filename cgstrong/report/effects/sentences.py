@@ -26,6 +26,7 @@ from cgstrong.report.figures import (
     estimated,
     in_points,
     points,
+    spanned,
     warnings_of,
     with_shape,
 )
@@ -270,6 +271,8 @@ def _estimates(found: Conclusion) -> Iterator[str]:
         yield headed(f"{effect_named(found, one)}: {value}{chance}.")
         if one.curved:
             yield AVERAGE
+        if not one.vanishes:
+            yield from spanned([one])
 
 
 def _no_set(found: Conclusion) -> Iterator[str]:
@@ -341,6 +344,7 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
     if ends := [end for one in group if not one.vanishes for end in one.interval or ()]:
         ends += values
         yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
+    yield from islice(spanned(one for one in group if not one.vanishes), 1)
 
 
 def reliance(found: Conclusion, subject: str = "This") -> str:

@@ -15,6 +15,7 @@ from cgstrong.report.effects.phrases import (
 from cgstrong.report.figures import (
     contrast,
     estimated,
+    spanned,
     with_shape,
 )
 from cgstrong.report.tables import Lead, room_for
@@ -84,6 +85,7 @@ def _alternative(found: Conclusion, levels: Sequence[Alternative], leads: bool) 
             yield headed(f"{effect}, by the {way}: {estimated(one, found.level)}.")
             if one.curved:
                 yield AVERAGE
+            yield from spanned([one])
         else:
             yield f"The {way} gives {with_shape(one, found.level)}{_of_level(found, one)}."
     one = levels[0]
@@ -145,6 +147,7 @@ def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
     yield headed(
         f"{effect_named(found)}, by {_instruments_of(one)}: {estimated(one, found.level)}."
     )
+    yield from spanned([one])
     text = controls_used(found, one.adjust) + _strength(one)
     if one.p_agree is not None:
         text += f" Test that the instruments agree: {p_value(one.p_agree)}."
