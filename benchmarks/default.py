@@ -39,6 +39,8 @@ _HARD = {  # each has an effect of 1
     "Kang and Schafer (2007)": designs.disguised,
     "The logarithm of a skewed dose": designs.skewed_dose,
     "A dose that is mostly 0": designs.mostly_zero,
+    "A dose, and three thresholds": designs.corner_dose,
+    "Hirano and Imbens (2004)": designs.steep_dose,
 }
 
 

@@ -25,7 +25,6 @@ from cgstrong.estimation.terms import (
     columns_of,
     curve_of,
     cycles_of,
-    is_modifier,
     line_of,
     logarithm_of,
     names_in,
@@ -79,6 +78,7 @@ class Candidates:
         self.squares: list[Term] = [(line_of(rows, v)._replace(shape="square"),) for v in curves]
         self.modifiers: list[Term] = []
         self._curved_modifiers: list[Term] = []
+        self._modifiers_of_a_curve: list[Term] = []
         if treatment:
             x = line_of(rows, treatment)
             for variable in self._variables:
@@ -87,7 +87,7 @@ class Candidates:
                 if variable in curves:
                     self._curved_modifiers.append((x, curves[variable]))
                 if treatment in curves and line.width:
-                    self._curved_modifiers.append((curves[treatment], line))
+                    self._modifiers_of_a_curve.append((curves[treatment], line))
 
     def without_treatment(self) -> Candidates:
         """Return the candidates for a model of the treatment itself."""
@@ -101,7 +101,14 @@ class Candidates:
 
     def can_stand_in(self, term: Term) -> bool:
         """Tell whether a term can win for a curve that is missing, and be needless beside it."""
-        return term[0].shape == "spline" or (self._x is not None and is_modifier(term, self._x))
+        return term[0].shape == "spline" or self._x in names_in(term)
+
+    def opened_by(self, chosen: Sequence[Term], chance: float) -> list[tuple[Term, float]]:
+        """Once the treatment has a curve, offer that times each member."""
+        if not any(names_in(term) == {self._x} for term in chosen):
+            return []
+        terms = self._modifiers_of_a_curve
+        return [(term, chance / _FAMILIES / len(terms)) for term in terms]
 
     def _as_modifier(self, variable: Variable, treatment: Variable) -> Factor:
         """A level can have an effect of its own only if the treatment varies within it."""
@@ -294,7 +301,10 @@ def chosen_terms(
             fit = fitted(chosen)
             if is_exact(fit.residuals, values):
                 break
-            offered = offer(fit.design, fit.residuals, chance)
+            offered = [
+                *offer(fit.design, fit.residuals, chance),
+                *candidates.opened_by(chosen, chance),
+            ]
             new = (one for one in offered if one[0] not in [*start, *chosen])
             best = winners(fit.design, fit.residuals, new)[:_ADDED_AT_ONCE]
             room = (rows.size - len(fit.design.basis)) / ROWS_PER_COLUMN

@@ -133,6 +133,20 @@ def mostly_zero(rng, rows):
     return {"z": z, "x": x, "y": x + z**2 + error}
 
 
+def corner_dose(rng, rows):
+    z, v, u, own, error = rng.normal(size=(5, rows))
+    inside = (z > -0.2) & (v > -0.2) & (u > -0.2)
+    return {"z": z, "v": v, "u": u, "x": 2 * inside + own, "y": 5 * inside + own + error}
+
+
+def steep_dose(rng, rows):
+    """The study of Hirano and Imbens (2004), with a line added to make the average slope 1."""
+    z, v = rng.exponential(size=(2, rows))
+    x = rng.exponential(1 / (z + v))
+    y = 4 * x + (z + v) * np.exp(-x * (z + v)) + rng.normal(size=rows)
+    return {"z": z, "v": v, "x": x, "y": y}
+
+
 def drawn(design, rows=1000, seed=0):
     return pd.DataFrame(design(np.random.default_rng(seed), rows))
 

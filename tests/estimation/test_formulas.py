@@ -23,6 +23,7 @@ from cgstrong import (
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Variable
 from cgstrong.estimation.estimator import rejects_zero
+from cgstrong.estimation.figures import with_interval
 from cgstrong.estimation.least_squares import Design
 from cgstrong.estimation.terms import columns_of, curve_of, line_of
 from cgstrong.gaussian.distributions import critical_value
@@ -49,7 +50,8 @@ def test_quantiles_of_t(level):
 def test_a_zero_is_rejected_at_bonferronis_level():
     limit, slope = stats.t.isf(0.1 / 4 / 2, 12), partial(Effect, treatment="x")
     effects = [
-        slope(effect=t * 2, stderr=2.0, df=12) for t in (limit - 0.01, limit + 0.01, -limit - 0.01)
+        with_interval(slope(effect=t * 2, stderr=2.0, df=12), 0.9)
+        for t in (limit - 0.01, limit + 0.01, -limit - 0.01)
     ]
     assert [rejects_zero(effect, 0.9, 4) for effect in effects] == [False, True, True]
     assert not rejects_zero(slope(effect=9.0), 0.9, 4)

@@ -15,7 +15,8 @@ from tests.estimation import designs
 from tests.estimation.designs import drawn, estimated, holds
 
 
-def test_only_trees_follow_a_corner(monkeypatch):
+def test_trees_follow_corners_that_no_single_rule_picks(monkeypatch):
+    monkeypatch.setattr("cgstrong.estimation.selection.rule_for", lambda *_: ())
     frame = drawn(designs.corner, 2000)
     found = estimated(frame)
     assert ("trees" in found.allows, found.linear > 1.5, holds(found, 1, 0.25)) == (True,) * 3
