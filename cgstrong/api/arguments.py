@@ -29,7 +29,7 @@ from cgstrong.support.wording import kind_of, show
 
 if TYPE_CHECKING:
     from cgstrong.causal.conclusion import Conclusion
-    from cgstrong.estimation.results import Alternative, Estimate
+    from cgstrong.estimation.results import Alternative, Estimate, TwoStage
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -114,9 +114,10 @@ def _shown(graph: MixedGraph, experiment: Any, latent: Names) -> Knowledge | Non
     return shown_by(graph, experiments, latent_named(graph, latent)) if experiments else None
 
 
-def withholding(x: str, one: Estimate | Alternative) -> str:
+def withholding(x: str, one: Estimate | Alternative | TwoStage) -> str:
     """Say that the effect of a treatment, or of one of its levels, has no number."""
-    level = "" if one.level is None else f" = {show(one.level)}"
+    own = getattr(one, "level", None)  # instruments take no treatment of several levels
+    level = "" if own is None else f" = {show(own)}"
     return f"the effect of {show(x)}{level} is withheld: {one.reason}"
 
 

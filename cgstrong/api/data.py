@@ -153,7 +153,7 @@ def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOpt
         jobs = reading.get("jobs", 1)
         learned = learn_with_support(chosen, measured, constraints, bootstrap, jobs, budget)
     if not bootstrap:
-        if "cluster" in reading:
+        if reading.get("cluster"):
             warn(f"without {option('bootstrap')}, {option('cluster')} only leaves its column out")
         idle = ["jobs", "seed"] if chosen.uses_tests else ["jobs"]
         note_unused([name for name in idle if name in reading], f"without {option('bootstrap')}")

@@ -77,7 +77,8 @@ def identify(
         reading: What is known of the members, how to read the data, and how to estimate.
 
     Raises:
-        GraphError: For a class of a graph with ``<->``, or a `by` that the treatment may cause.
+        GraphError: For a class of a graph with ``<->``, a `by` that the treatment may cause, or an
+            `instrument` that is not valid.
         KnowledgeError: If no member agrees with `known`.
         DataError: For a missing or constant column, too few rows, or a singular covariance.
         TimeLimitError: If the time runs out.
@@ -110,9 +111,12 @@ def identify(
         nodes_named(chain, selected),
         direct=bool(direct),
         pattern=document.graph if pdag else None,
+        chosen=nodes_named(chain, reading.get("instrument", ())),
     )
     findings = question.findings(belief)
     lead = belief or leading_belief(question)
+    if question.chosen:
+        question.check_chosen(findings[lead])
     give_notes(question, belief, lead)
     tested = question.set_to_test(None if given is None else nodes_named(chain, given), test)
     levels = levels_of(question, findings, tested, most, level)

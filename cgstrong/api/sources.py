@@ -75,11 +75,10 @@ def data_from(
             codes.update(dict.fromkeys(possible_codes(found, options)))
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
-        elif sampling.cluster or sampling.weights:
-            raise UsageError(
-                f"{option('cluster')} and {option('weights')} need the rows, and a covariance has "
-                "none"
-            )
+        elif named := [
+            key for key in ("cluster", "weights", "frequencies") if getattr(sampling, key)
+        ]:
+            raise UsageError(f"{option(named[0])} needs the rows, and a covariance has none")
         loaded.append(Measurements(found))
         return loaded[-1]
 
@@ -103,7 +102,7 @@ def possible_codes(table: Table | Moments, reading: Reading) -> list[str]:
     """Return the columns that were read as numbers, but hold only a few whole ones."""
     if not isinstance(table, Table):
         return []
-    meant = *reading.numeric, reading.sampling and reading.sampling.weights
+    meant = *reading.numeric, *(reading.sampling.amounts if reading.sampling else ())
     most = min(_FEW_INTEGERS, table.size // 2)
     return [
         name

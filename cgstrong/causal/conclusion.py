@@ -125,9 +125,11 @@ class Conclusion:
         return tuple(one for one in self.estimates if one.withheld)
 
     @property
-    def withheld_ways(self) -> tuple[Alternative, ...]:
-        """The instrument or mediator that leads, once for each level for which it has no number."""
-        ways = () if self.two_stage else self.alternatives or ()
+    def withheld_ways(self) -> tuple[TwoStage | Alternative, ...]:
+        """The instruments or the mediator that lead, for each level that has no number."""
+        if self.two_stage:
+            return (self.two_stage,) if self.two_stage.withheld else ()
+        ways = self.alternatives or ()
         return tuple(one for one in ways if one.withheld and one.node == ways[0].node)
 
     @property

@@ -14,9 +14,9 @@ from cgstrong.api.options.groups import (
     BoundsOptions,
     Facts,
     GraphReading,
+    IdentifyOptions,
     Learning,
     LearnOptions,
-    Splitting,
 )
 from cgstrong.api.options.keywords import options_of, parsed
 from cgstrong.api.options.kinds import probability
@@ -36,13 +36,14 @@ _NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 # More results than anyone reads, and longer than most wait. Each can be lifted.
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
-_DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, Splitting)
+_DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, IdentifyOptions)
 # The declared options that commands take together, and `--help` lists together.
 KNOWN = tuple(options_of(Facts))
 READING = tuple(name for name in options_of(GraphReading) if name != "bidirected_as_hidden")
 LEARNING = tuple(name for name in options_of(Learning) if name != "jobs")
 SPELLING = ("samples", "categorical", "numeric", "reference", "missing", "sheet", "decimal")
-ESTIMATING = ("errors", "cluster", "weights", "flexible", "among", "level", "strict")
+_BEFORE, _AFTER = ("errors", "cluster"), ("weights", "frequencies", "flexible", "among", "level")
+ESTIMATING = (*_BEFORE, "no_cluster", *_AFTER, "strict")
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 
@@ -79,6 +80,10 @@ class FormatChoice(NamedTuple):
 def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
     """Return the shared options, checked, and those of the command's own that were used."""
     own = {key: value for key, value in given.items() if value not in (None, ())}
+    if own.pop("no_cluster", False):
+        if "cluster" in own:
+            raise click.UsageError("Use --cluster or --no-cluster, not both.")
+        own["cluster"] = False
     read = {key: own.pop(key) for key in ReadOptions._fields if key in own}
     options = {key: own.pop(key) for key in Settings._fields if key in own}
     named, formats, default = options.pop("format")
@@ -211,6 +216,16 @@ _batch = together(
     declared("jobs"),
 )
 known = declared(*KNOWN)
+estimating = together(
+    declared(*_BEFORE),
+    click.option(
+        "--no-cluster",
+        is_flag=True,
+        default=None,
+        help="Take the rows as independent, though a column puts alike rows into groups.",
+    ),
+    declared(*_AFTER, "strict"),
+)
 sources = together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
     click.option(

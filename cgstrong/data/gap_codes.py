@@ -31,7 +31,7 @@ class GapCodes:
     def __init__(self, frame: pd.DataFrame, reading: Reading) -> None:
         self._frame = frame
         self._reading = reading
-        self._used = [n for n in frame.columns if n not in reading.beside or n == reading.cluster]
+        self._used = [n for n in frame.columns if n not in reading.beside or n in reading.clusters]
         self._spelled: set[str] = set()  # the codes that some cell spells
         self._rows = {
             (column, code): Counter[str]()

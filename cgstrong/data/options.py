@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from cgstrong.support.choices import Cluster
 from cgstrong.support.errors import DataError, MissingColumnError, UsageError
 from cgstrong.support.names import Names, as_names, natural_order, split_names
 from cgstrong.support.results import FrozenDict
@@ -22,12 +23,28 @@ GROUP_NAME = re.compile(
 TIME_NAME = re.compile(r"(?i)t|(?:.*[\W_])?(?:date|time|timestamp|year|quarter|month|week|day)")
 
 
+def cluster_columns(cluster: Cluster) -> tuple[str, ...]:
+    """Return the columns that the option `cluster` names."""
+    return (cluster,) if isinstance(cluster, str) else cluster or ()
+
+
 class Sampling(NamedTuple):
     """The columns that tell how rows were sampled. Others, but not `nodes`, may show groups."""
 
-    cluster: str | None = None
+    cluster: Cluster = None
     weights: str | None = None
+    frequencies: str | None = None
     nodes: Collection[str] = ()
+
+    @property
+    def amounts(self) -> tuple[str, ...]:
+        """The columns of weights and of frequencies."""
+        return tuple(filter(None, (self.weights, self.frequencies)))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """All the columns that were named."""
+        return *cluster_columns(self.cluster), *self.amounts
 
 
 class Reading(NamedTuple):
@@ -59,9 +76,9 @@ class Reading(NamedTuple):
         return self.decimal and {"point": ".", "comma": ","}[self.decimal]
 
     @property
-    def cluster(self) -> str | None:
-        """The column of clusters, if there is one."""
-        return self.sampling.cluster if self.sampling else None
+    def clusters(self) -> tuple[str, ...]:
+        """The columns of clusters."""
+        return cluster_columns(self.sampling.cluster) if self.sampling else ()
 
     def is_categorical(self, name: str) -> bool:
         """Tell whether the user has said that a column is a category."""
@@ -69,7 +86,7 @@ class Reading(NamedTuple):
 
     def has_labels(self, name: str) -> bool:
         """Tell whether a column's cells must stay as they were typed."""
-        return self.is_categorical(name) or name == self.cluster
+        return self.is_categorical(name) or name in self.clusters
 
     def is_asked_for(self, name: str) -> bool:
         """Tell whether a column must be kept, whatever it holds."""
@@ -104,13 +121,13 @@ class Reading(NamedTuple):
             if name not in headings and name not in wanted:
                 hint = suggest(name, filter(None, headings))
                 raise DataError(f"no column is named {show(name)}{hint}")
-        cluster, weights, _ = self.sampling or Sampling()
+        sampling = self.sampling or Sampling(cluster=False)
         variables = {name for name in wanted if name not in drop}
         if self.columns is None:
-            variables.discard(cluster or "")
-        places = _places(headings, variables.union(filter(None, (cluster, weights))), line)
-        if self.sampling and self.looks_for_groups:
-            places.update(_others(headings, places, (*self.sampling.nodes, *drop), may_label))
+            variables.difference_update(self.clusters)
+        places = _places(headings, variables.union(sampling.columns), line)
+        if self.looks_for_groups and sampling.cluster is not False:
+            places.update(_others(headings, places, (*sampling.nodes, *drop), may_label))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}
         return places, self._replace(
             categorical={node.get(name, name) for name in categorical},
@@ -118,7 +135,7 @@ class Reading(NamedTuple):
             reference={node.get(name, name): level for name, level in self.reference.items()},
             missing={node.get(name, name): codes for name, codes in self.missing.items()},
             headings={node.get(heading, heading): heading for heading in headings},
-            beside=places.keys() - variables - {weights},
+            beside=places.keys() - variables - {*sampling.amounts},
         )
 
 

@@ -1,4 +1,4 @@
-"""Clusters and sampling weights: taken from their columns, and followed in resamples."""
+"""Clusters, weights and frequencies: taken from their columns, and followed in resamples."""
 
 from __future__ import annotations
 
@@ -7,54 +7,83 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cgstrong.data.options import Sampling, no_column
-from cgstrong.data.table import Label, Table, numbered_groups
+from cgstrong.data.options import Sampling, cluster_columns, no_column
+from cgstrong.data.table import Label, Table, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
-from cgstrong.support.errors import DataError
+from cgstrong.support.errors import DataError, UsageError
 from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural, show
 
 _MANY_CLUSTERS = 5_000
+_MOST_COUNTED = 20_000_000  # rows; each is held in memory
 
 
 def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -> Table:
     """Return the columns `needed`, with clusters and weights. Rows that lack those are dropped."""
-    cluster, weights, nodes = sampling
+    clusters, weights = cluster_columns(sampling.cluster), sampling.weights
     columns = {
         name: Label("words" if levels else "numbers", table.column(name))
         for name, levels in table.variables
     }
     # A column may be both: long ids that are read as numbers are no longer distinct.
-    columns.update(
-        {n: label for n, label in table.labels.items() if n != weights or n not in columns}
-    )
-    for name in (*(needed or ()), *filter(None, (cluster, weights))):
+    amounts = set(sampling.amounts).intersection(columns)
+    columns.update({name: label for name, label in table.labels.items() if name not in amounts})
+    for name in (*(needed or ()), *sampling.columns):
         if name not in (table.names if name in (needed or ()) else columns):
             raise no_column(name, table.names)
-    names = needed or [name for name in table.names if name not in (cluster, weights)]
+    names = needed or [name for name in table.names if name not in sampling.columns]
     sampled, is_kept = table.only(names), np.ones(table.size, dtype=bool)
-    in_use = {*names, *nodes, weights}
+    in_use = {*names, *sampling.nodes, *sampling.amounts}
     sampled.labels = {name: label for name, label in columns.items() if name not in in_use}
     if weights:
         kind, sampled.weights = columns[weights]
         if kind != "numbers" or (sampled.weights < 0).any():
             raise DataError(f"the weights in {show(weights)} must be numbers, and none below 0")
         is_kept &= sampled.weights > 0
-    if cluster:
-        is_kept &= ~np.isnan(columns[cluster].values)
-        sampled.clusters = numbered_groups(columns[cluster].values)
-    if is_kept.all():
+    for name in clusters:
+        is_kept &= ~np.isnan(columns[name].values)
+        sampled = sampled.with_clusters(name, numbered_groups(columns[name].values))
+    counts = np.ones(table.size, dtype=np.intp)
+    if sampling.frequencies:
+        counts = _counts_in(sampling.frequencies, columns[sampling.frequencies])
+        # A column that tells the source's rows apart would put just their copies into groups.
+        sampled.labels = {n: one for n, one in sampled.labels.items() if has_groups(one.values)}
+    elif is_kept.all():
         return sampled
-    lacking = " or ".join(filter(None, (cluster and "cluster", weights and "weight above 0")))
-    sampled = sampled.take(np.flatnonzero(is_kept))
-    sampled.dropped = table.size - sampled.size
-    sampled.spellings = {}  # every column of the source has rows that are not used
-    warn(f"dropped {plural(sampled.dropped, 'row')} with no {lacking}")
+    sampled = sampled.take(np.repeat(np.arange(table.size), counts * is_kept))
+    sampled.dropped = int(counts @ ~is_kept)
+    sampled.spellings = {}  # no column of the source has just the rows that are used
+    if sampled.dropped:
+        kinds = ("cluster", clusters), ("weight above 0", weights)
+        lacking = " or ".join(noun for noun, is_named in kinds if is_named)
+        warn(f"dropped {plural(sampled.dropped, 'row')} with no {lacking}")
     return sampled
+
+
+def _counts_in(name: str, column: Label) -> NDArray[np.intp]:
+    counts, named = column.values, f"the frequencies in {show(name)}"
+    if column.kind != "numbers" or not ((counts >= 0).all() and is_whole(counts)):
+        raise DataError(
+            f"{named} must be whole numbers, with no gaps and none below 0; "
+            f"for sampling weights, pass {option('weights', name)}"
+        )
+    if not 0 < (total := counts.sum()) <= _MOST_COUNTED:
+        raise DataError(
+            f"{named} add up to {total:,.0f}, but must give 1 to {_MOST_COUNTED:,} rows"
+        )
+    return counts.astype(np.intp)
+
+
+def has_groups(values: Matrix) -> bool:
+    """Tell whether many rows share their value with another."""
+    return 3 * len(np.unique(values[~np.isnan(values)])) <= 2 * int(np.isfinite(values).sum())
 
 
 def resampled(table: Table, rng: np.random.Generator) -> Table:
     """Draw as many rows with replacement, or as many whole clusters."""
+    if table.crossed is not None:
+        raise UsageError(f"a resample draws whole clusters, so it takes one {option('cluster')}")
     if table.clusters is None:
         return table.take(rng.integers(table.size, size=table.size))
     members = rows_by_group(table.clusters)

@@ -66,7 +66,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
         raise DataError("no column holds numbers or categories; is this a table of measurements?")
     labels = {}
     for name in frame.columns:
-        if name == reading.cluster:
+        if name in reading.clusters:
             labels[name] = label_of(name, frame[name], has_lines, is_cluster=True)
         elif name in reading.beside or is_long(columns[name].values):
             with suppress(Exception):  # nobody asked for this, so no type of cell may stop them

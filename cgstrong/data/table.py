@@ -32,14 +32,27 @@ class Label(NamedTuple):
     values: Matrix
 
 
+class Gaps(NamedTuple):
+    """Each complete row's chance of having all of some `columns`, as some `causes` predict it."""
+
+    chances: Matrix
+    columns: tuple[str, ...]
+    causes: tuple[str, ...]
+    lost: int  # rows
+
+
 class Table:
     """Columns of `size` rows. They are shared, and never changed.
 
-    If the user named them, `clusters` numbers the group of each row from 0, and `weights` has its
-    sampling weight.
+    If there are any, `clusters` numbers the group of each row from 0, and `weights` has its
+    sampling weight. A second kind of clusters is `crossed` with the first, and has more groups.
     """
 
     clusters: NDArray[np.intp] | None = None
+    crossed: NDArray[np.intp] | None = None
+    clustered_by: tuple[str, ...] = ()
+    time_blocks: str | None = None  # the one of those columns whose clusters are stretches of time
+    uneven_gaps: Gaps | None = None  # if these rows are the complete ones, and not by chance
     weights: Matrix | None = None
     lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
@@ -96,6 +109,14 @@ class Table:
         table.weights = weights
         return table
 
+    def with_clusters(self, name: str, groups: NDArray[np.intp]) -> Table:
+        """Return the table with a first or a second kind of clusters, from the column `name`."""
+        table = copy(self)
+        kinds = [groups] if self.clusters is None else [self.clusters, groups]
+        table.clusters, table.crossed, *_ = *sorted(kinds, key=np.max), None
+        table.clustered_by = *self.clustered_by, name
+        return table
+
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
@@ -103,6 +124,10 @@ class Table:
         table.headings, table.spellings = self.headings, self.spellings
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])
+            table.crossed = None if self.crossed is None else numbered_groups(self.crossed[rows])
+            table.clustered_by, table.time_blocks = self.clustered_by, self.time_blocks
+        if gaps := self.uneven_gaps:
+            table.uneven_gaps = gaps._replace(chances=gaps.chances[rows])
         if self.weights is not None:
             table.weights = self.weights[rows]
         if self.lots is not None:

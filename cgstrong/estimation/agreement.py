@@ -10,6 +10,7 @@ import numpy as np
 from cgstrong.data.sampling import lots_of
 from cgstrong.data.table import Table
 from cgstrong.estimation.choice import Choice
+from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import at_level
@@ -37,7 +38,7 @@ def _other_value(
     Both are made in the rows that have both sets. Without sampling error, nothing is known.
     """
     treatments, adjust = list(dict.fromkeys(one.treatment for one in lead)), lead[0].adjust
-    if (table := estimator.table) is None:
+    if estimator.table is None:
         if lead[1:] or not estimator.data.samples:
             return None
         gap = Combined(
@@ -45,8 +46,11 @@ def _other_value(
         ).difference()
         is_apart = gap.p is not None and gap.p < chance
         return estimator.effect(treatments[0], y, other) if is_apart else None
-    rows = table.only([*treatments, y, *adjust, *other], with_labels=False)
-    rows = rows.complete(rows.names)
+    names = list(dict.fromkeys([*treatments, y, *adjust, *other]))
+    rows = Clustering(lead[0].clustered_by, lead[0].time_blocks).applied(estimator.complete(names))
+    if rows.uneven_gaps and y in rows.uneven_gaps.causes:  # that can part valid sets too
+        return None
+    rows = rows.only(names, with_labels=False)
     if rows.size > _MOST_ROWS:
         rows = rows.take(np.flatnonzero(lots_of(rows) < _MOST_ROWS / rows.size)).with_used_levels()
     rows = as_labels(

@@ -6,14 +6,12 @@ and each treatment's `Model` keeps its straight line or gives it up.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.checks import Checks
-from cgstrong.estimation.events import few_events
 from cgstrong.estimation.labels import Labels, as_labels
 from cgstrong.estimation.least_squares import FixedTreatmentError
 from cgstrong.estimation.model import Model
@@ -60,19 +58,26 @@ class Choice:
         self._options, self._checked = options, checked
         self._lines: dict[NodeNames, Regression | None] = {}
         self._models: dict[tuple[NodeNames, str], list[Model]] = {}
-        self._checks: dict[NodeNames, Checks] = {}
+        self._last: tuple[Matrix, NodeNames] | None = None  # an outcome, and its labels
         self._width = sum(len(rows.variable(x).columns) for x in treatments)
 
+    def line_for(self, outcome: Matrix) -> Regression | None:
+        """Return the line with an outcome's labels, unless the set fixes a treatment."""
+        return self._line(self._labels_for(outcome))
+
+    def _labels_for(self, outcome: Matrix) -> NodeNames:
+        if self._options.flexible is False:
+            return ()
+        if self._last is None or self._last[0] is not outcome:
+            self._last = outcome, self._labels.for_outcome(outcome, self._checked or 1)
+        return self._last[1]
+
     def fit(
-        self, y: str, outcome: Matrix, *, is_forced: bool = False, among: Among | None = None
+        self, y: str, outcome: Matrix, is_forced: bool = False, among: Among | None = None
     ) -> Fit:
         """Fit one outcome. The flexible model `is_forced` by the caller or by the options."""
         options = self._options._replace(among=among or self._options.among)
-        labels = (
-            ()
-            if options.flexible is False
-            else self._labels.for_outcome(outcome, self._checked or 1)
-        )
+        labels = self._labels_for(outcome)
         plain, line = self._line(()), self._line(labels)
         if plain is None or line is None:
             fixed = [self._fixed(labels)] * self._width
@@ -87,42 +92,16 @@ class Choice:
             ]
         models, slopes = self._models[labels, options.among], list[Slope | Refusal]()
         for model in models:
-            if options.flexible is False:
-                slopes += model.linear(outcome)
-                continue
-            refusals = model.refusals(options.among == "treated")
-            if all(refusals):
-                slopes += filter(None, refusals)
-            else:
-                found = model.slopes(y, outcome, is_forced or bool(options.flexible))
-                slopes += (refusal or slope for refusal, slope in zip(refusals, found))
+            slopes += model.slopes(y, outcome, is_forced or bool(options.flexible))
         linear = (plain.design.influence @ plain.design.centred(outcome)).tolist()
         fit = Fit(self.rows, outcome, slopes, linear, line, labels)
         if not self._checked:
             return fit
-        return fit._replace(overlap=models[0].overlap, warnings=tuple(self._warnings(fit, y)))
-
-    def _warnings(self, fit: Fit, y: str) -> Iterator[Caveat]:
-        assert fit.line
-        if not (made := [slope for slope in fit.slopes if isinstance(slope, Slope)]):
-            return
-        if fit.labels not in self._checks:
-            self._checks[fit.labels] = Checks(fit.line, self._checked or 1, self._options)
-        checks = self._checks[fit.labels]
-        # Tied rows can pass for a curve, whose noisy scores hide ties that a line's would show.
-        as_lines = [
-            influence * slope.residuals
-            for influence, slope in zip(fit.line.design.influence, fit.slopes)
-            if isinstance(slope, Slope) and slope.allows
-        ]
-        tied = list(checks.dependent_rows(y, [slope.scores for slope in made]))
-        yield from tied or checks.dependent_rows(y, as_lines)
-        yield from checks.few_units
-        if rare := next(few_events(fit.line, y, fit.slopes), None):
-            yield rare.caveat
-        elif not all(slope.error for slope in made):
+        warnings = []
+        if any(isinstance(slope, Slope) and not slope.error for slope in slopes):
             finding = f"The rows that the effect rests on give {show(y)} exactly"
-            yield Caveat("few_units", (y,), f"{finding}, so its interval means nothing.")
+            warnings.append(Caveat("few_units", (y,), f"{finding}, so its interval means nothing."))
+        return fit._replace(overlap=models[0].overlap, warnings=tuple(warnings))
 
     @cached_property
     def _labels(self) -> Labels:
@@ -130,7 +109,7 @@ class Choice:
             [*map(self.rows.variable, names)] for names in (self._adjust, self._treatments)
         )
         numbers = split_names(self._options.numeric, self._adjust.__contains__)
-        return Labels(self.rows, given, others, numbers, self._options.cluster)
+        return Labels(self.rows, given, others, numbers)
 
     def _line(self, labels: NodeNames) -> Regression | None:
         if labels not in self._lines:

@@ -17,6 +17,8 @@ import numpy as np
 from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.choice import Fit
+from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import WithheldError, at_level, reason_for
 from cgstrong.estimation.intervals import hull, widest_p
@@ -25,7 +27,6 @@ from cgstrong.estimation.least_squares import standard_errors
 from cgstrong.estimation.results import Assumption, Estimate, value_of
 from cgstrong.estimation.slopes import FEW_DOSES, Case, Refusal
 from cgstrong.estimation.terms import names_in
-from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import show
 
@@ -48,7 +49,6 @@ class _Slope(NamedTuple):
     linear: float | None = None
     allows: tuple[str, ...] = ()
     labels: NodeNames = ()
-    warnings: Sequence[Caveat] = ()
     cases: Sequence[Case] = ()
 
     def under(self, case: Case) -> _Slope:
@@ -67,9 +67,15 @@ class Combined:
         # With rows, the first cause may have several levels.
         single = [second] if estimator.table else [first, second]
         estimator.check_steps(names, [step[:2] for step in single])
-        self._rows = estimator.table and estimator.table.complete(
-            names, along=estimator.table.names
-        )
+        self._rows = estimator.table and estimator.complete(names)
+        self._fits: dict[tuple[Step, bool], Fit] = {}
+        for step in self._steps if self._rows else ():
+            # Both steps need the same clusters, as their scores are added.
+            if self._rows and self._rows.clusters is None:
+                own = self._fit(step, self._rows).rows
+                if own.clusters is not None:
+                    self._rows = Clustering(own.clustered_by, own.time_blocks).applied(self._rows)
+                    self._fits.clear()
         self._samples = self._rows.size if self._rows else data.moments(names).samples
 
     def products(self) -> list[Estimate]:
@@ -97,8 +103,6 @@ class Combined:
 
     def _product(self, first: _Slope, second: _Slope, has_levels: bool) -> Estimate:
         self._check_that_they_multiply(first, second, has_levels)
-        for caveat in (*first.warnings, *second.warnings):
-            self._estimator.add_warning(caveat)
         a, b = first.value, second.value
         linear = a * b if first.linear is None else first.linear * (second.linear or 0)
         found = self._spanned(lambda a, b: (a * b, (b, a)), first, second)
@@ -165,6 +169,8 @@ class Combined:
             stderr=error,
             samples=self._samples,
             df=freedom,
+            clustered_by=self._rows.clustered_by if self._rows else (),
+            time_blocks=self._rows.time_blocks if self._rows else None,
         )
         allows = tuple(dict.fromkeys(kind for fit in fits for kind in fit.allows))
         labels = tuple(dict.fromkeys(name for fit in fits for name in fit.labels))
@@ -186,9 +192,15 @@ class Combined:
         """Return a slope for each column of the cause, or why there is none."""
         return list(self._from_rows(step, rows)) if rows else [self._from_moments(step)]
 
-    def _from_rows(self, step: Step, rows: Table) -> Iterator[_Slope | WithheldError]:
+    def _fit(self, step: Step, rows: Table) -> Fit:
         x, y, given = step
-        fit = self._estimator.choice(rows, [x], given).fit(y, rows.column(y))
+        if (key := (step, bool(rows.variable(x).levels))) not in self._fits:
+            self._fits[key] = self._estimator.fitting(rows, [x], given).fit(y, rows.column(y))
+        return self._fits[key]
+
+    def _from_rows(self, step: Step, rows: Table) -> Iterator[_Slope | WithheldError]:
+        x, y, _ = step
+        fit = self._fit(step, rows)
         is_number = not (rows.variable(x).levels or few_values(rows.column(x), 2))
         for at, slope in enumerate(fit.slopes):
             if isinstance(slope, Refusal):
@@ -207,7 +219,6 @@ class Combined:
                 allows=slope.allows,
                 labels=fit.labels,
                 cases=slope.cases,
-                warnings=[one for one in fit.warnings or () if one.kind == "dependent_rows"],
             )
 
     def _from_moments(self, step: Step) -> _Slope:

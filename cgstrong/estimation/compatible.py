@@ -28,4 +28,6 @@ def estimation_of(options: EstimateOptions, *, has_rows: bool) -> Estimation:
         raise UsageError(f"{option('at')} is for all rows, so it cannot go with {richer[-1]}")
     errors = errors or ("robust" if has_rows else "classical")
     flexible = False if errors == "classical" else flexible
-    return Estimation(errors, cluster, weights, flexible, options.among, options.by)
+    return Estimation(
+        errors, cluster, weights, flexible, options.among, options.by, options.frequencies
+    )

@@ -1,4 +1,4 @@
-"""Rows that are not independent: they repeat a subject, or follow one another in time.
+"""Rows that are not independent: they share a group, or follow one another in time.
 
 Only a column can show that. The order of a file cannot, as many files are merely sorted.
 """
@@ -6,31 +6,30 @@ Only a column can show that. The order of a file cannot, as many files are merel
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.least_squares import Groups
 from cgstrong.gaussian.distributions import f_tail
-from cgstrong.support.suggestions import Suggestion, suggestion
 from cgstrong.support.wording import show
 
-_FEWEST_GROUPS = 5  # fewer are a category to adjust for, and too few to cluster by
-_EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9
-_LEAST_FACTOR = 1.25  # errors that much too small cut a 95% interval's coverage to 88%
-_CLEARLY = 3.3  # standard errors, or one chance in 2,000, as many columns may be tried
-_LIKELY = 2.0  # enough for the subjects of a panel, whose rows are seldom independent
+_FEWEST_NAMED, _FEWEST_GROUPS = 3, 5  # for a column that is named like a group, and for any other
+_MANY_GROUPS = 15  # with fewer, a column may well be a trait, such as a level of education
+_FEWEST_ASSIGNED = 6  # groups; with fewer, needless clusters would cost too much
+_BLOCKS = 6  # of time; more would be too short to be independent of one another
 
 
 class Dependence(NamedTuple):
     """A column that ties rows together, and about how much larger errors are for it."""
 
     column: str
-    is_time: bool
+    is_time: bool  # whether the rows follow one another, and do not just share a value
     factor: float
 
     def seen(self) -> str:
@@ -39,12 +38,45 @@ class Dependence(NamedTuple):
             return f"Rows that follow one another in {show(self.column)} are alike"
         return f"Rows with the same {show(self.column)} are alike"
 
-    def advice(self, **further: object) -> Suggestion:
-        """Say what to pass. The `further` options are those that `cluster` needs."""
-        if self.is_time:
-            text = "Use the changes from row to row, or add a column of longer periods, and pass"
-            return suggestion(f"{text} its name to", **further, cluster=None)
-        return suggestion("Pass", cluster=self.column, **further)
+
+class Signs(NamedTuple):
+    """What shows the ties of an estimate: its scores, or else both of their factors.
+
+    The `causes` are what was assigned to the rows: the treatment, or the instruments.
+    """
+
+    scores: Matrix
+    factors: tuple[Matrix, Matrix] | None = None
+    causes: Sequence[Matrix] = ()
+
+
+class Bar(NamedTuple):
+    """The chances of a false find in a column of either kind, and the least factor that counts."""
+
+    if_named: float
+    otherwise: float
+    factor: float
+
+
+class _Column(NamedTuple):
+    name: str
+    groups: Groups
+    size: int  # the number of groups
+    is_named: bool  # like a group or a time
+    is_time: bool
+    is_fixed: bool  # the regression has taken out the mean of each group
+    numbers: Matrix | None  # of the groups, if they could be amounts
+
+
+def groups_of(values: Matrix, in_blocks: bool = False) -> Groups:
+    """Number the groups of a column, or its stretches of time. A row with a gap stands alone."""
+    is_gap = np.isnan(values)
+    groups = np.zeros(len(values), dtype=np.intp)
+    groups[~is_gap] = numbered_groups(values[~is_gap])
+    if in_blocks:
+        groups = numbered_groups(groups * _BLOCKS // (groups.max() + 1))
+    groups[is_gap] = groups.max() + 1 + np.arange(is_gap.sum())
+    return groups
 
 
 class Ties:
@@ -52,74 +84,154 @@ class Ties:
 
     def __init__(self, labels: Mapping[str, Label], fixed: Collection[str] = ()) -> None:
         """The regression has taken out the mean of each group of the `fixed` columns."""
-        self._fixed = fixed
-        self._groups: dict[str, NDArray[np.intp]] = {}
-        self._numbers: dict[str, Matrix] = {}  # of each group, where only a name speaks of groups
-        self._orders: dict[str, NDArray[np.intp]] = {}
+        self._labels, self._columns = labels, list[_Column]()
         for name, (kind, values) in labels.items():
-            is_gap = np.isnan(values)
-            if 2 * is_gap.sum() > len(values) or not (kind == "dates" or is_whole(values)):
+            is_time = kind == "dates" or (kind == "numbers" and bool(TIME_NAME.fullmatch(name)))
+            if 2 * np.isnan(values).sum() > len(values) or not (is_time or is_whole(values)):
                 continue
-            # A row without a label is a group of its own.
-            groups = numbered_groups(np.where(is_gap, np.nanmax(values) + is_gap.cumsum(), values))
-            sizes = np.bincount(groups)
-            is_time = kind == "dates" or (kind == "numbers" and TIME_NAME.fullmatch(name))
-            if 3 * len(sizes) > 2 * len(values):  # few rows share a value
-                self._orders.update({name: np.argsort(groups, kind="stable")} if is_time else {})
-            elif len(sizes) >= _FEWEST_GROUPS:
-                if is_time or kind == "words" or sizes.std() < _EVEN_SIZES * sizes.mean():
-                    self._groups[name] = groups
-                elif GROUP_NAME.fullmatch(name):
-                    self._groups[name], self._numbers[name] = groups, np.unique(values[~is_gap])
+            groups, is_named = groups_of(values), is_time or bool(GROUP_NAME.fullmatch(name))
+            count = int(groups.max()) + 1
+            if count < (_FEWEST_NAMED if is_named else _FEWEST_GROUPS):
+                continue
+            if is_time or 3 * count <= 2 * len(values):
+                may_be_amounts = kind == "numbers" and not (is_time or name in fixed)
+                numbers = np.unique(values[~np.isnan(values)]) if may_be_amounts else None
+                own = _Column(name, groups, count, is_named, is_time, name in fixed, numbers)
+                self._columns.append(own)
 
-    def strongest(self, scores: Matrix, among: int = 1) -> Dependence | None:
-        """Return the column that most clearly ties some scores, which are one of `among` such."""
-        if not ((self._groups or self._orders) and scores.any()):
+    @property
+    def counts(self) -> tuple[int, int]:
+        """How many columns are named like a group or a time, and how many are not."""
+        named = sum(column.is_named for column in self._columns)
+        return named, len(self._columns) - named
+
+    def strongest(self, signs: Signs, bar: Bar, beside: str | None = None) -> Dependence | None:
+        """Return the column that ties the rows most, or the most `beside` some column's groups.
+
+        Groups go before times, as the ties within the units of a panel show in its times too.
+        """
+        if not signs.scores.any():
             return None
-        squares, found = scores**2, []
-        total = squares.sum()
-        bar, low_bar = (math.sqrt(z**2 + 2 * math.log(among)) for z in (_CLEARLY, _LIKELY))
-        for name, groups in self._groups.items():
-            # Taking out a small group's mean ties its scores, which is allowed for here.
-            kept = 1 - 1 / np.bincount(groups) if name in self._fixed else 1.0
-            sums = kept * np.bincount(groups, scores)
-            if name in self._numbers and _is_an_amount(
-                self._numbers[name], sums, np.bincount(groups)
-            ):
-                continue
-            ratio = sums @ sums / total
-            pairs = np.square(np.bincount(groups, squares)).sum() - squares @ squares
-            # For independent rows the ratio is about a chi-square over its degrees of freedom,
-            # whose cube root is about normal (Wilson and Hilferty, 1931).
-            variance = 2 * pairs / total**2 / 9
-            if ratio ** (1 / 3) - 1 + variance > (
-                low_bar if name in self._fixed else bar
-            ) * math.sqrt(max(variance, 0)):
-                found.append(Dependence(name, False, math.sqrt(ratio)))
-        for name, order in self._orders.items():
-            products = scores[order][1:] * scores[order][:-1]
-            if products.sum() > bar * math.sqrt(products @ products):
-                correlation = min(products.sum() / total, 0.99)
-                found.append(
-                    Dependence(name, True, math.sqrt((1 + correlation) / (1 - correlation)))
-                )
-        worst = max(found, key=lambda dependence: dependence.factor, default=None)
-        return worst if worst and worst.factor > _LEAST_FACTOR else None
+        first = None if beside is None else groups_of(self._labels[beside].values)
+        for is_time in False, True:
+            columns = (c for c in self._columns if c.is_time == is_time and c.name != beside)
+            found = (next(self._ties(column, signs, bar, first), None) for column in columns)
+            if best := max(filter(None, found), key=lambda one: round(one.factor, 9), default=None):
+                return best
+        return None
+
+    def _ties(
+        self, column: _Column, signs: Signs, bar: Bar, first: Groups | None
+    ) -> Iterator[Dependence]:
+        """Yield the ways in which a column ties the rows, the widest first."""
+        chance = bar.if_named if column.is_named else bar.otherwise
+        if column.is_time and not column.is_fixed and column.size >= 3 * _BLOCKS:
+            chance /= 2
+            blocks = groups_of(self._labels[column.name].values, in_blocks=True)
+            factor = _Grouping(blocks, first).factor(signs, chance)
+            if first is None:
+                factor = max(factor, _serial_factor(column.groups, signs, chance))
+            if factor > bar.factor:
+                yield Dependence(column.name, True, factor)
+        grouping = _Grouping(column.groups, first, column.is_fixed)
+        if 3 * column.size > 2 * len(column.groups) or not grouping.has_pairs:
+            return
+        is_assigned = any(map(grouping.is_assigned, signs.causes))
+        if signs.causes and column.size < _MANY_GROUPS and not (column.is_named or is_assigned):
+            return
+        factor = grouping.factor(signs, chance)
+        # A treatment that goes to whole groups needs no test. But one that is read off a number,
+        # as old age is, is constant at each of its values too.
+        is_sure = is_assigned and column.size >= _FEWEST_ASSIGNED and not column.is_time
+        is_sure &= column.is_named or column.numbers is None
+        if (is_sure or factor > bar.factor) and not _is_an_amount(column, signs):
+            yield Dependence(column.name, False, factor)
 
 
-def _is_an_amount(values: Matrix, sums: NDArray[Any], sizes: NDArray[np.intp]) -> bool:
+class _Grouping:
+    """Some groups. The rows that share a `first` cluster too count as one, being tied already."""
+
+    def __init__(self, groups: Groups, first: Groups | None, is_fixed: bool = False) -> None:
+        self._groups, self._of_cell = groups, groups
+        self._cells = None
+        if first is not None:
+            self._cells = numbered_groups(groups * (first.max() + 1) + first)
+            self._of_cell = np.zeros(self._cells.max() + 1, dtype=np.intp)
+            self._of_cell[self._cells] = groups
+        self._sizes = np.bincount(self._of_cell)
+        self.has_pairs = bool(self._sizes.max() > 1)
+        # Taking out a small group's mean ties its scores, which is allowed for here.
+        self._kept = 1 - 1 / np.bincount(groups) if is_fixed else 1.0
+
+    def is_assigned(self, values: Matrix) -> bool:
+        """Tell whether some values never vary within a group, and are no mere names for them."""
+        own = np.zeros(len(self._sizes))
+        own[self._groups] = values
+        return bool((own[self._groups] == values).all()) and len(np.unique(own)) < len(own)
+
+    def factor(self, signs: Signs, chance: float) -> float:
+        """Return how much larger the error is for these groups, or 1 if that may be chance."""
+        variance = self._ratio(signs.scores, chance)
+        if signs.factors and (first := self._ratio(signs.factors[0], chance)) > 1:
+            # If a few groups carry the estimate, only Moulton's (1986) rule shows the ties.
+            others = self._sizes @ self._sizes / self._sizes.sum() - 1
+            correlation = (self._ratio(signs.factors[1], chance) - 1) / others
+            variance = max(variance, 1 + (first - 1) * correlation)
+        return math.sqrt(variance)
+
+    def _ratio(self, values: Matrix, chance: float) -> float:
+        """Return the squared sums of the groups over the squares, or 1 if that may be chance."""
+        if self._cells is not None:
+            values = np.bincount(self._cells, values).astype(float)
+        squares, sums = values**2, self._kept * np.bincount(self._of_cell, values)
+        if not (self.has_pairs and (total := squares.sum())):
+            return 1
+        ratio = float(sums @ sums / total)
+        pairs = np.square(np.bincount(self._of_cell, squares)).sum() - squares @ squares
+        # For independent rows the ratio is about a chi-square over its degrees of freedom,
+        # whose cube root is about normal (Wilson and Hilferty, 1931).
+        variance = max(2 * pairs / total**2 / 9, 0)
+        is_real = ratio ** (1 / 3) - 1 + variance > _quantile(chance) * math.sqrt(variance)
+        return max(ratio, 1) if is_real else 1
+
+
+def _serial_factor(periods: Groups, signs: Signs, chance: float) -> float:
+    """Return how much larger the error is, as each period is like the one before it."""
+
+    def correlation(values: Matrix) -> float:
+        sums = np.bincount(periods, values)
+        products = sums[1:] * sums[:-1]
+        is_real = products.sum() > _quantile(chance) * math.sqrt(products @ products)
+        return min(float(products.sum() / (sums @ sums)), 0.99) if is_real else 0
+
+    of_factors = math.prod(map(correlation, signs.factors)) if signs.factors else 0
+    most = max(correlation(signs.scores), of_factors)
+    return math.sqrt((1 + most) / (1 - most))
+
+
+def _quantile(chance: float) -> float:
+    return -NormalDist().inv_cdf(chance)
+
+
+def _is_an_amount(column: _Column, signs: Signs) -> bool:
     """Tell whether the groups' means follow their numbers, which those of codes do not.
 
     Years of schooling do, though the column is called school. That is a trait, and no cluster.
     """
-    roots, count = np.sqrt(sizes[: len(values)]), len(values)
-    if count < _FEWEST_GROUPS:
+    if column.numbers is None or (count := len(column.numbers)) < _FEWEST_GROUPS:
         return False
-    means = sums[:count] / roots
-    curve = np.vander((values - values.mean()) / values.std(), 3) * roots[:, None]
-    left = np.square(means - curve @ np.linalg.lstsq(curve, means, rcond=None)[0]).sum()
-    explained = means @ means - left
-    return bool(
-        explained > left
-        and f_tail(explained / 2 / (left or 1e-300) * (count - 3), 2, count - 3) < 0.01
-    )
+    roots = np.sqrt(np.bincount(column.groups)[:count])
+    curve = np.vander((column.numbers - column.numbers.mean()) / column.numbers.std(), 3)
+    curve *= roots[:, None]
+    for values in signs.scores, *(signs.factors or ())[1:]:
+        means = np.bincount(column.groups, values)[:count] / roots
+        total = means @ means
+        left = np.square(means - curve @ np.linalg.lstsq(curve, means, rcond=None)[0]).sum()
+        statistic = (total - left) / 2 / (left or 1e-300) * (count - 3)
+        if total > 2 * left and f_tail(statistic, 2, count - 3) < 0.01:
+            return True
+        # Neighbors share nearly all that an amount adds to the noise, and codes share nothing.
+        added, shared = total - count * values.var(), means[1:] @ means[:-1]
+        if not column.is_named and shared > max(added / 2, total / math.sqrt(count)):
+            return True
+    return False

@@ -15,11 +15,12 @@ from cgstrong.data.numbers import number_text
 from cgstrong.data.sampling import lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.choice import Choice
 from cgstrong.estimation.classical import classical_effects
 from cgstrong.estimation.compatible import estimation_of
 from cgstrong.estimation.figures import Asked, Contrast, at_level, estimates_of, with_interval
+from cgstrong.estimation.fitting import Fitting
 from cgstrong.estimation.formula import formula_of
+from cgstrong.estimation.gaps import complete_rows
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import NotEstimableError
 from cgstrong.estimation.overlap import MOST_ROWS
@@ -53,7 +54,7 @@ class Estimator:
         self._levels: dict[str, tuple[str, ...]] = {}
         self._caveats: list[Caveat] = []
         # Only the last regression is kept, so all outcomes of one set should come together.
-        self._last: tuple[object, Choice] | None = None
+        self._last: tuple[object, Fitting] | None = None
         self._last_effects: tuple[object, dict[Contrast, Estimate]] | None = None
 
     @property
@@ -205,15 +206,16 @@ class Estimator:
         small = [name for name in names if name not in adjust or not data.variable(name).is_huge]
         moments = data.regressors(small)
         moments.require_rows(columns_of(moments, small))
-        key = [*treatments, *adjust, *table.gaps([y])], treatments, by_level
+        # Any gaps may depend on the outcome, so then each outcome has its own rows.
+        key = [*treatments, *adjust, *([y] if table.gaps(names) else [])], treatments, by_level
         if self._last is None or self._last[0] != key:
             self._last = None  # frees its memory first
-            rows = as_labels(table.complete(key[0], along=table.names), by_level)
+            rows = as_labels(self.complete(key[0]), by_level)
             # Labels have no order, so no mean can be had `at` a number.
             options = self.options._replace(at=None) if by_level else self.options
-            self._last = key, Choice(rows, treatments, adjust, options, self.checked)
-        choice = self._last[1]
-        rows = choice.rows
+            self._last = key, Fitting(rows, treatments, adjust, options, self.checked)
+        fitting = self._last[1]
+        rows = fitting.rows
         contrasts = self.contrasts(treatments, rows.variable, moments.gaps)
         data.count_rows(rows.size)
         outcome, has_risks = self.outcome(rows, treatments, y)
@@ -226,21 +228,28 @@ class Estimator:
             table.dropped + table.size - rows.size,
         )
         summed = moments if len(small) == len(names) and not by_level else None
-        fit = choice.fit(y, outcome)
+        fit = fitting.fit(y, outcome)
         found = list(estimates_of(fit, asked, self.options, summed))
         self._caveats += fit.warnings or ()
         if found[0].withheld == "overlap" and self.how.among == "all" and fit.overlap:
             with suppress(NotEstimableError):
-                fit = choice.fit(y, outcome, among="treated")
+                fit = fitting.fit(y, outcome, among="treated")
                 (instead,) = estimates_of(fit, asked, self.options, summed)
                 if not instead.withheld:
                     found[0] = replace(found[0], instead=instead)
                     self._caveats += fit.warnings or ()
         return found
 
-    def choice(self, rows: Table, treatments: Sequence[str], adjust: Sequence[str]) -> Choice:
-        """Return the choice of a model in some complete rows."""
-        return Choice(rows, treatments, adjust, self.options, self.checked)
+    def complete(self, names: Sequence[str]) -> Table:
+        """Return the rows that have some columns, with what is known of their gaps."""
+        assert self.table
+        if self.checked and self.how.errors == "robust":
+            return complete_rows(self.table, names)
+        return self.table.complete(names, along=self.table.names)
+
+    def fitting(self, rows: Table, treatments: Sequence[str], adjust: Sequence[str]) -> Fitting:
+        """Return the fitting of a model in some complete rows."""
+        return Fitting(rows, treatments, adjust, self.options, self.checked)
 
     def outcome(self, rows: Table, treatments: Sequence[str], y: str) -> tuple[Matrix, bool]:
         """Return an outcome as it is fitted, and whether the treatment's levels have risks."""

@@ -70,6 +70,8 @@ def estimates_of(
             samples=rows.size,
             dropped=asked.dropped,
             clusters=None if rows.clusters is None else int(rows.clusters.max()) + 1,
+            clustered_by=rows.clustered_by,
+            time_blocks=rows.time_blocks,
             errors=options.errors or "robust",
             outcome_level=asked.outcome_level,
             overlap=fit.overlap,

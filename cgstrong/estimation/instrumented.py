@@ -9,21 +9,21 @@ import numpy as np
 
 from cgstrong.data.table import Table, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.checks import FEW_UNITS
+from cgstrong.estimation.few import FEW_CLUSTERS
 from cgstrong.estimation.least_squares import (
     Design,
     FixedTreatmentError,
     Groups,
     NotEstimableError,
     Solution,
-    cluster_sums,
+    covariance_of,
     score_statistic,
 )
 from cgstrong.estimation.regression import Regression, plain_columns
 from cgstrong.gaussian.distributions import chi_square_tail, f_tail
 from cgstrong.support.wording import listed, show
 
-WEAK = 10  # the first-stage F below which an instrument is weak (Staiger and Stock, 1997)
+_SURELY_WEAK = 10  # a first-stage F (Staiger and Stock, 1997)
 NOTHING = 1e-10  # of the treatment's variance
 # Wald's F inverts a covariance. With more columns than this, or fewer rows or clusters to a column,
 # chance makes that nearly singular, and noise gets a large F.
@@ -59,7 +59,8 @@ class Instrumented(Regression):
         if self._explained <= NOTHING * (self.unmoved @ self.unmoved):
             raise not_moved(names, x)
         # The columns that the instruments add to the set.
-        self.count = self.design.residual_freedom + 1 - self._first.residual_freedom
+        self.first_freedom = self._first.residual_freedom
+        self.count = self.design.residual_freedom + 1 - self.first_freedom
 
     def fit(self, outcome: Matrix) -> Solution:
         """The residuals are what the treatment itself leaves, and not its prediction."""
@@ -67,11 +68,36 @@ class Instrumented(Regression):
         _, scores, residuals = self.design.solve(outcome - slopes * self._treatment)
         return Solution(slopes, scores, residuals)
 
+    def left_by(self, outcome: Matrix, effect: float) -> Matrix:
+        """Return what an effect and the set leave of an outcome."""
+        return self._without.residuals(outcome - effect * self._treatment)
+
+    def parts(self, outcome: Matrix, effect: float) -> tuple[Matrix, Matrix]:
+        """Return what the instruments fit of that and of the treatment, and what they leave."""
+        both = outcome - effect * self._treatment, self._treatment
+        unmoved = np.array([self._first.residuals(one) for one in both])
+        return np.array([self._without.residuals(one) for one in both]) - unmoved, unmoved
+
+    def robust_noise(self, unmoved: Matrix) -> Matrix:
+        """Return the sums of squares and products that the instruments fit of two such noises."""
+        a, b = map(self._first.noise, unmoved)
+        scale = float(np.linalg.norm(a) / np.linalg.norm(b)) or 1
+        first, second, both = map(self._fitted_squares, (a, b, a + scale * b))
+        shared = (both - first - scale**2 * second) / 2 / scale
+        return np.array([[first, shared], [shared, second]])
+
+    def effective_count(self, residuals: Matrix) -> float:
+        """Return how many columns with equal noise the instruments are worth (Satterthwaite)."""
+        if self.count == 1 or any(one.is_huge for one in self.instruments):
+            return self.count
+        covariance = covariance_of(self.rows, self._without.new_in(self._columns()) * residuals)
+        return float(covariance.trace() ** 2 / np.square(covariance).sum())
+
     @cached_property
     def has_few_clusters(self) -> bool:
         """Whether the clusters are too few to tell the instruments from noise."""
         return self.rows.clusters is not None and (
-            self._units < max(self.count + 2, FEW_UNITS)
+            self._units < max(self.count + 2, FEW_CLUSTERS)
             or any((spans == 1).mean() > _MOST_CONFINED for spans in self._spans)
         )
 
@@ -115,7 +141,11 @@ class Instrumented(Regression):
         steady = self._explained / noise
         if not is_robust:
             return steady
-        return self._robust_strength() if steady >= WEAK else min(self._robust_strength(), steady)
+        return (
+            self._robust_strength()
+            if steady >= _SURELY_WEAK
+            else min(self._robust_strength(), steady)
+        )
 
     def _fitted_squares(self, noise: Matrix) -> float:
         """Return the sum of squares that the instruments fit of such noise, on average."""
@@ -129,30 +159,36 @@ class Instrumented(Regression):
         left = np.array([self._without.residuals(column) for column in self._columns()])
         basis = np.linalg.svd(left, full_matrices=False)[2][: self.count]
         slopes = basis @ self._without.centred(self._treatment)
-        sums = cluster_sums(self.rows, self._first.scores(basis, self.unmoved)[0])
-        return float(slopes @ np.linalg.pinv(sums @ sums.T, hermitian=True) @ slopes) / self.count
+        covariance = covariance_of(self.rows, self._first.scores(basis, self.unmoved)[0])
+        return float(slopes @ np.linalg.pinv(covariance, hermitian=True) @ slopes) / self.count
 
-    def chance_if_agreed(self, outcome: Matrix, is_robust: bool, is_biased: bool) -> float | None:
+    def chance_if_agreed(
+        self, outcome: Matrix, effect: float, is_robust: bool, are_many: bool
+    ) -> float | None:
         """Return the p-value of Hansen's J, or with classical errors of Sargan's statistic.
 
-        If the estimate `is_biased` by an instrument's many levels, the test would take that for a
-        disagreement. That instrument is then tested as one column: the mean treatment of its
-        level's other units. So is one whose levels are too many to have a column each.
+        If the columns `are_many`, an instrument of many levels is tested as one column: the mean
+        treatment of its level's other units. So is one whose levels cannot have a column each.
         """
         many = (one for one in self.instruments if len(one.columns) > _FEW_COLUMNS)
-        if wide := [one for one in many if is_biased or one.is_huge]:
+        if wide := [one for one in many if are_many or one.is_huge]:
             rows = self.rows
             for one in wide:
                 rows = rows.with_column(Variable(one.name), self._mean_of_others(one))
             instruments = [rows.variable(one.name) for one in self.instruments]
             narrow = Instrumented(rows, instruments, self.treatments, self.given, self._further)
-            return narrow.chance_if_agreed(outcome, is_robust, False)
-        residuals = self.fit(outcome).residuals
+            effect = float(narrow.fit(outcome).slopes[0])
+            return narrow.chance_if_agreed(outcome, effect, is_robust, False)
+        residuals = self.left_by(outcome, effect)
         statistic, count, share = score_statistic(self.design, residuals, self._columns())
         if not count:
             return None
+        # Each level that is absorbed takes up a row, so twins count as half as many.
+        kept = (self._without.residual_freedom + 1) / self.rows.size
         if not is_robust:
-            return chi_square_tail(share * self.rows.size, count)
+            return chi_square_tail(share * self.rows.size * kept, count)
+        if self.rows.clusters is None:
+            statistic *= kept
         # J cannot exceed the number of clusters. As an F, it keeps its level with few of them.
         left = self._units - count
         return f_tail(left / count * statistic / max(self._units - statistic, 1e-9), count, left)

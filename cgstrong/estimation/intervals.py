@@ -34,13 +34,24 @@ def cases_of(slope: Slope) -> list[Slope]:
 
 def interval_of(slope: Slope, level: float) -> Interval:
     """Return the interval that holds under any of the assumptions."""
-    return hull(around(one.effect, one.error, one.freedom, level) for one in cases_of(slope))
+    return hull(_own_interval(one, level) for one in cases_of(slope))
 
 
 def p_of(slope: Slope) -> float:
     """Return the p-value that goes with that interval."""
-    cases = cases_of(slope)
-    return widest_p((one.effect, p_of_zero(one.effect, one.error, one.freedom)) for one in cases)
+    return widest_p((one.effect, _own_p(one)) for one in cases_of(slope))
+
+
+def _own_interval(slope: Slope, level: float) -> Interval:
+    if slope.test:
+        return slope.test.interval(slope.effect, level)
+    return around(slope.effect, slope.error, slope.freedom, level)
+
+
+def _own_p(slope: Slope) -> float:
+    if slope.test:
+        return slope.test.p(slope.effect)
+    return p_of_zero(slope.effect, slope.error, slope.freedom)
 
 
 def widest_p(cases: Iterable[tuple[float, float]]) -> float:

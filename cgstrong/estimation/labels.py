@@ -37,16 +37,21 @@ class Labels:
         given: Sequence[Variable],
         others: Sequence[Variable] = (),
         numbers: Collection[str] = (),
-        cluster: str | None = None,
+        *,
+        of_clusters: bool = True,
     ) -> None:
-        """The `others` are in every regression too, as treatments are."""
+        """The `others` are in every regression too, as treatments are.
+
+        A member whose values are the names `of_clusters` is always taken as labels.
+        """
         self._rows, self._others, self._everything = rows, others, [*others, *given]
         self._groups: dict[str, Groups] = {}
+        clusters = [name for name in rows.clustered_by if of_clusters and name != rows.time_blocks]
         for variable in given:
             values = rows.column(variable.name)
-            if variable.levels or is_whole(values) or variable.name == cluster:
+            if variable.levels or is_whole(values) or variable.name in clusters:
                 groups = numbered_groups(values)
-                if groups.max() < rows.size / 2 or variable.name == cluster:
+                if groups.max() < rows.size / 2 or variable.name in clusters:
                     self._groups[variable.name] = groups
         self._open = [
             v.name
@@ -54,7 +59,7 @@ class Labels:
             if not v.levels and v.name in self._groups and v.name not in numbers
         ]
         self.panel = self._panel()
-        self._sure = [name for name in self._open if name == cluster or name in self.panel]
+        self._sure = [name for name in self._open if name in (*clusters, *self.panel)]
         self._doubted = [
             name
             for name in self._open

@@ -4,7 +4,8 @@ The slope of a cause is a weighted sum of the outcomes. Call a row's weight its 
 influence times residual is the row's *score*, and the variance of the slope is the sum of the
 squared scores, summed first within clusters if there are any. Residuals run small where a row or
 a cluster pulls the fit to itself, so the influence is scaled up there: by HC3 for rows (MacKinnon
-and White, 1985), and by CR2 for clusters (Bell and McCaffrey, 2002).
+and White, 1985), and by CR2 for clusters (Bell and McCaffrey, 2002). An estimate that rests on a
+single cluster has 0 degrees of freedom.
 
 Each matrix here has one row for a column of the data.
 """
@@ -33,14 +34,10 @@ _SMALL_LEVERAGE = 0.01
 # power of 0.5) held 93% in simulations, and HC3 (1) over 97%.
 _PART_POWER = 0.75
 _ROWS_AT_ONCE = 2**13
-ONE_CLUSTER = (
-    "the effect rests on a single cluster, so its error cannot be estimated; "
-    "treated and untreated rows must each be in several clusters"
-)
 
 
 class NotEstimableError(DataError):
-    """The other columns, or the clusters, leave nothing to estimate a slope or its error from."""
+    """The other columns leave nothing to estimate a slope or its error from."""
 
 
 class FixedTreatmentError(NotEstimableError):
@@ -242,33 +239,64 @@ class Design:
 
     def _correction(self, influence: Matrix, is_a_part: bool) -> tuple[Matrix, Matrix]:
         """Return the influence for the scores, and degrees of freedom. Few clusters leave few."""
-        freedom = np.full(len(influence), float(self.residual_freedom))
         if (clusters := self.rows.clusters) is None:
             power = _PART_POWER if is_a_part else 1
+            freedom = np.full(len(influence), float(self.residual_freedom))
             return influence / np.maximum(self.left_in_residuals, 1e-8) ** power, freedom
-        basis, influence = self.basis, influence.copy()
+        corrected, freedom = self._for_clusters(influence, clusters, is_a_part)
+        if self.rows.crossed is not None:
+            freedom = np.minimum(
+                freedom, self._for_clusters(influence, self.rows.crossed, is_a_part)[1]
+            )
+        return corrected, freedom
+
+    def _for_clusters(
+        self, influence: Matrix, clusters: Groups, is_a_part: bool
+    ) -> tuple[Matrix, Matrix]:
+        """CR2 is for noise that is equal in all rows, whatever their sampling weights are.
+
+        With the weights taken off, the fit is `out` transposed, times `into`, times the outcome.
+        """
+        basis, roots = self.basis, self._roots
         if self._groups is None:
-            basis = np.vstack([basis, self._roots / math.sqrt(self.rows.size)])
+            basis = np.vstack([basis, roots / math.sqrt(self.rows.size)])
         stretched, members = self._stretched(basis, clusters), rows_by_group(clusters)
+        is_weighted = self.rows.weights is not None
+        noise = basis * self.weights @ basis.T if is_weighted else np.eye(len(basis))
+        raw, is_alone = influence * roots, np.zeros(len(influence), dtype=bool)
+        negligible = 1e-8 * (raw**2).sum(axis=1)
         leverage = np.bincount(clusters, np.einsum("ij,ij->j", stretched, stretched))
-        negligible = 1e-8 * (influence**2).sum()
         for cluster in np.flatnonzero(leverage > _SMALL_LEVERAGE):
             rows = members[cluster]
-            # The fit takes up a share of the cluster's noise along each of some directions.
-            _, roots, directions = np.linalg.svd(stretched[:, rows], full_matrices=False)
-            along, left = influence[:, rows] @ directions.T, 1 - roots**2
-            if (along[:, left < 1e-8] ** 2).sum() > negligible and not is_a_part:
-                raise NotEstimableError(ONE_CLUSTER)
-            influence[:, rows] += along * _excess(left) @ directions
-        influence = self._stretched(influence, clusters)
-        for at, row in enumerate(influence):
-            # Satterthwaite's rule, for the variance's own variance under independent rows.
-            own = np.bincount(clusters, row**2)
-            shared = np.reshape([np.bincount(clusters, row * c) for c in basis], (-1, len(own)))
-            fitted = (shared**2).sum(axis=0)
-            square = own @ (own - 2 * fitted) + ((shared @ shared.T) ** 2).sum()
-            freedom[at] = min(max((own - fitted).sum() ** 2 / (square or 1), 1), len(own) - 1)
+            out, into = stretched[:, rows] / roots[rows], stretched[:, rows] * roots[rows]
+            # The fit changes the variance of the cluster's residuals along just these directions.
+            span = np.linalg.qr((np.vstack([out, into]) if is_weighted else out).T)[0]
+            out, into = out @ span, into @ span
+            change, turn = np.linalg.eigh(out.T @ noise @ out - out.T @ into - into.T @ out)
+            along, left = raw[:, rows] @ span @ turn, 1 + change
+            is_alone |= (along[:, left < 1e-8] ** 2).sum(axis=1) > negligible
+            raw[:, rows] += along * _excess(left) @ turn.T @ span.T
+        influence = self._stretched(raw / roots, clusters)
+        freedom = np.zeros(len(influence))
+        for at in range(len(influence)) if is_a_part else np.flatnonzero(~is_alone):
+            freedom[at] = self._freedom(influence[at], basis, noise, clusters)
         return influence, freedom
+
+    def _freedom(self, influence: Matrix, basis: Matrix, noise: Matrix, clusters: Groups) -> float:
+        """Apply Satterthwaite's rule, for the variance's own variance under independent rows."""
+
+        def sums(row: Matrix) -> Matrix:
+            return np.reshape([np.bincount(clusters, row * c) for c in basis], (-1, len(own)))
+
+        own = np.bincount(clusters, influence**2 * self.weights)
+        out = sums(influence)
+        into = out if self.rows.weights is None else sums(influence * self.weights)
+        # The clusters' sums have the covariance diag(own) + out.T @ half + half.T @ out.
+        half = noise @ out / 2 - into
+        diagonal, mixed = 2 * (out * half).sum(axis=0), out @ half.T
+        square = own @ (own + 2 * diagonal)
+        square += 2 * (np.vdot(mixed, mixed.T) + np.vdot(out @ out.T, half @ half.T))
+        return float(min(max((own + diagonal).sum() ** 2 / (square or 1), 1), len(own) - 1))
 
     def _stretched(self, columns: Matrix, clusters: Groups) -> Matrix:
         """Apply the part of CR2 that is for a group's mean, where it spans several clusters."""
@@ -294,11 +322,32 @@ def cluster_sums(rows: Table, scores: Matrix) -> Matrix:
     return np.array([np.bincount(rows.clusters, row) for row in scores])
 
 
+def covariance_of(rows: Table, scores: Matrix) -> Matrix:
+    """Return the covariance of the estimates that have these rows of scores.
+
+    Each of two kinds of clusters adds what it has beyond the cells that both make (Cameron, Gelbach
+    and Miller, 2011). Neither takes anything away, so no variance is negative.
+    """
+
+    def within(groups: Groups) -> Matrix:
+        sums = np.array([np.bincount(groups, row) for row in scores])
+        return sums @ sums.T
+
+    if rows.clusters is None or not len(scores):
+        return scores @ scores.T
+    if rows.crossed is None:
+        return within(rows.clusters)
+    cells = within(numbered_groups(rows.crossed * (rows.clusters.max() + 1) + rows.clusters))
+    total = cells.copy()
+    for groups in rows.clusters, rows.crossed:
+        values, vectors = np.linalg.eigh(within(groups) - cells)
+        total += vectors * np.maximum(values, 0) @ vectors.T
+    return total
+
+
 def standard_errors(rows: Table, scores: Matrix) -> Matrix:
     """Return the standard error that each row of scores gives."""
-    scores = cluster_sums(rows, scores)
-    errors: Matrix = np.sqrt(np.einsum("ij,ij->i", scores, scores))
-    return errors
+    return np.sqrt([covariance_of(rows, row[None])[0, 0] for row in scores])
 
 
 def mean_scores(rows: Table, values: Matrix) -> tuple[float, Matrix]:
@@ -332,9 +381,9 @@ def score_test(
 
 def score_statistic(design: Design, residuals: Matrix, further: Matrix) -> tuple[float, int, float]:
     """Return that test's chi-square, its degrees of freedom, and the share."""
-    scores = cluster_sums(design.rows, design.new_in(further) * residuals)
+    scores = design.new_in(further) * residuals
     sums = scores.sum(axis=1)
-    statistic = sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums
+    statistic = sums @ np.linalg.pinv(covariance_of(design.rows, scores), hermitian=True) @ sums
     return float(statistic), len(sums), float(sums @ sums / (residuals @ residuals))
 
 

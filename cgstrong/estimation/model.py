@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -12,11 +13,13 @@ import numpy as np
 from cgstrong.data.sampling import lots_of, reordered, shuffled
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.few import one_cluster, steadied
 from cgstrong.estimation.flexible import Flexible, has_events
 from cgstrong.estimation.least_squares import NotEstimableError
 from cgstrong.estimation.overlap import Chances, Doses
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import EstimateOptions, Overlap
+from cgstrong.estimation.rules import level_text
 from cgstrong.estimation.selection import (
     CHANCE,
     CHANCE_ONCE_FLEXIBLE,
@@ -134,8 +137,36 @@ class Model:
         return worst
 
     def slopes(self, y: str, outcome: Matrix, is_forced: bool) -> Sequence[Slope | Refusal]:
+        """Return a slope for each contrast, or why there is none."""
+        linear, is_line = self.linear(outcome), self._options.flexible is False
+        refusals = [None] * len(linear) if is_line else self.refusals(self._among_treated)
+        if self._options.errors == "classical" or not (self._checked or is_forced):
+            return linear
+        refusals = [refusal or self._too_few(at, linear[at]) for at, refusal in enumerate(refusals)]
+        found = linear if is_line or all(refusals) else self._chosen(y, outcome, linear, is_forced)
+        span = math.inf
+        if self.arms:
+            span = 1 if self.x.levels else 1 / (self.arms[1] - self.arms[0])
+        chosen = (refusal or one for refusal, one in zip(refusals, found))
+        return [
+            steadied(one, self.rows, outcome, span, is_plain=not one.allows)
+            if isinstance(one, Slope)
+            else one
+            for one in chosen
+        ]
+
+    def _too_few(self, at: int, slope: Slope) -> Refusal | None:
+        """One row or cluster has no spread to go by."""
+        for arm in (self.arms[0], self.arms[at + 1]) if self.arms and self._checked else ():
+            if (self._doses == arm).sum() < 2:
+                level = f"{show(self.x.name)} = {show(level_text(self.x, arm))}"
+                return Refusal("few_units", (), reason=f"only one row has {level}")
+        return None if slope.freedom else one_cluster(self.rows)
+
+    def _chosen(
+        self, y: str, outcome: Matrix, linear: Sequence[Slope], is_forced: bool
+    ) -> Sequence[Slope | Refusal]:
         """Return least squares, unless the flexible model `is_forced` or the rows ask for it."""
-        linear = self.linear(outcome)
         if self.arms and not self.given:  # the mean of each arm needs no model
             return linear
         found = self._beating_the_line(outcome) if self._checked else []

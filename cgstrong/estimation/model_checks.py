@@ -19,7 +19,7 @@ from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.dependence import Dependence, Ties
+from cgstrong.estimation.dependence import Bar, Dependence, Signs, Ties
 from cgstrong.estimation.least_squares import score_test
 from cgstrong.estimation.regression import Regression
 from cgstrong.graph import ChainGraph
@@ -33,6 +33,8 @@ from cgstrong.support.wording import show
 
 _CHANCE = 0.01  # of a false warning of a curve, over all the pairs of columns
 _LEAST_SHARE = 0.02  # of what a node's parents leave; a slighter curve is in any real table
+_CHANCE_OF_A_TIE = 0.0005  # for each column, as many may be tried
+_LEAST_FACTOR = 1.25  # errors that much too small cut a 95% interval's coverage to 88%
 _MOST_CELLS, _FEWEST_ROWS = 10**6, 2000  # a sample of that many shows such a curve
 _MOST_TESTED = 40  # pairs, of those that look most curved
 _MOST_NAMED = 3
@@ -178,7 +180,8 @@ def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Depend
     labels = {**table.labels, **{name: Label("numbers", table.column(name)) for name in named}}
     if not labels:
         return None
-    ties, count = Ties(labels), len(table.variables)
-    found = [ties.strongest(left, count) for node, left in residuals().items() if node not in named]
+    ties, chance = Ties(labels), _CHANCE_OF_A_TIE / len(table.variables)
+    bar = Bar(chance, chance, _LEAST_FACTOR)
+    found = [ties.strongest(Signs(left), bar) for n, left in residuals().items() if n not in named]
     counts = Counter(one.column for one in found if one)
     return next((one for one in found if one and counts[one.column] > 1), None)

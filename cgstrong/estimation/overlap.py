@@ -203,7 +203,7 @@ class Lack(NamedTuple):
 
 
 class Chances(_Assignment):
-    """The fitted chance of each row to be in a group, given a set."""
+    """The fitted chance of each row to be in a group. The fit `is_real` if it beats chance."""
 
     def __init__(self, rows: Table, given: Sequence[Variable], is_in: Arm) -> None:
         self.counts = int((~is_in).sum()), int(is_in.sum())
@@ -225,7 +225,7 @@ class Chances(_Assignment):
         gain = log_likelihood(outcome, self.index, weights) - log_likelihood(outcome, flat, weights)
         self._crowding = variance * rows.size / share / (1 - share)
         statistic = 2 * gain / self._crowding
-        self._is_real = chi_square_tail(statistic, self.width) < _CHANCE
+        self.is_real = chi_square_tail(statistic, self.width) < _CHANCE
         # Many columns part any two groups by chance, so that share of the fit is taken back.
         shrunk = flat + (self.index - flat) * max(0, 1 - self.width / max(statistic, 1e-9))
         self._shift = np.log(kept[0] / kept[1])
@@ -260,13 +260,13 @@ class Chances(_Assignment):
         is_thin = effective < _LEAST_EFFECTIVE * needed
         is_poor = share > (_SOME_LACKING if is_thin else _MANY_LACKING)
         is_poor |= bool(np.average(is_alone, weights=asked) > _SOME_LACKING)
-        return Lack(share, effective, self._is_real and is_poor)
+        return Lack(share, effective, self.is_real and is_poor)
 
     @property
     def is_kept_by_a_rule(self) -> bool:
         """Tell whether many rows are kept from the group altogether."""
         share = np.average(self._is_kept_from[True], weights=self._weights)
-        return bool(self._is_real and share > _SOME_LACKING)
+        return bool(self.is_real and share > _SOME_LACKING)
 
     @cached_property
     def rules(self) -> dict[bool, list[Term]]:

@@ -6,13 +6,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.support.caveats import Caveat
-from cgstrong.support.choices import Among, Errors
+from cgstrong.support.choices import Among, Cluster, Errors
 from cgstrong.support.names import NodeNames
 
 Interval = tuple[float, float]
-Withheld = Literal["overlap", "collinear", "nonlinear", "data"]
+Withheld = Literal[
+    "overlap",
+    "collinear",
+    "few_units",
+    "weak_instrument",
+    "instruments_disagree",
+    "nonlinear",
+    "data",
+]
 MOST_SUBGROUPS = 20
-_FIGURES = "effect", "stderr", "interval", "samples", "allows", "labels", "assumptions"
+_FIGURES = (
+    *("effect", "stderr", "interval", "samples", "p", "df", "allows", "labels"),
+    *("assumptions", "clustered_by", "time_blocks"),
+)
 
 
 class Subgroup(NamedTuple):
@@ -21,8 +32,8 @@ class Subgroup(NamedTuple):
     Attributes:
         level: That level, as text.
         effect, stderr, interval, samples, p, df: As for an `Estimate`.
-        withheld, reason: Why there is no number: "overlap", "collinear", or "data" for any other
-            lack, such as too few rows; and the same in words.
+        withheld, reason: Why there is no number: as for an `Estimate`, or "data" for any other
+            lack; and the same in words.
 
     >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
     >>> data = Moments.from_rows(["g", "x", "y"], rows)
@@ -170,10 +181,13 @@ class Estimated:
     stderr: float | None
     interval: Interval | None
     samples: int | None
+    p: float | None
     df: float | None = None
     allows: tuple[str, ...]
     labels: NodeNames
     assumptions: tuple[Assumption, ...]
+    clustered_by: NodeNames
+    time_blocks: str | None
     by_value: bool = False
     curved: bool = False
 
@@ -201,7 +215,8 @@ class Estimate(Estimated):
         allows, labels: What a flexible model has of "curves", "products", "modifiers" and "trees",
             or else just "weights"; and the members of the set whose numbers it took as labels.
         linear: What least squares gives, for comparison.
-        withheld, reason: Why there is no number: "overlap" or "collinear", and the same in words.
+        withheld, reason: Why there is no number: "overlap", "collinear" or "few_units", and the
+            same in words.
         instead: Without overlap, the `Estimate` among the treated, if that one stands.
         curve: If a numeric treatment's effect is no straight line, a `CurvePoint` for some values.
         curved, by_value: Whether the effect is the average slope of a curve; and whether it is
@@ -210,6 +225,8 @@ class Estimate(Estimated):
         vanishes: Whether the graph makes the effect 0, so that any other estimate is noise.
         samples, dropped, clusters: The rows that were used, those that could not be, and the
             number of clusters.
+        clustered_by, time_blocks: The columns of the clusters, whether named or found; and the one
+            of those that was cut into stretches of time, if any.
         errors: "robust" or "classical".
         mean, sd: Those of the outcome under do(treatment = at), if `at` was given.
         outcome_level: If the outcome has two values, the one whose chance the effect changes.
@@ -275,6 +292,8 @@ class Estimate(Estimated):
     sensitivity: Sensitivity | None = None
     warnings: tuple[Caveat, ...] | None = None
     assumptions: tuple[Assumption, ...] = ()
+    clustered_by: NodeNames = ()
+    time_blocks: str | None = None
 
 
 Effect = Estimate
@@ -302,13 +321,14 @@ class Alternative(Estimated):
         node: The instrument, or the mediator.
         given: The set to adjust for. With a mediator, that for the treatment's effect on it.
         then_given: With a mediator, the set to adjust for in its effect on the outcome.
-        effect, stderr, interval, samples: With data, as for an `Estimate`.
-        allows, labels, assumptions: The same.
-        first_stage_f: With data and an instrument, its strength. Below 10 it is weak.
+        effect, stderr, interval, samples, p, df: With data, as for an `Estimate`.
+        allows, labels, assumptions, clustered_by, time_blocks: The same.
+        first_stage_f, weak, model: With data and an instrument, as for a `TwoStage`.
         level, reference, curved, by_value: As for an `Estimate`. If the treatment has several
             levels, a mediator is listed once for each.
         linear: What the same method gives with straight lines, for comparison.
-        withheld, reason: As for a `Subgroup`, or "nonlinear" if the two steps do not multiply.
+        withheld, reason: As for a `Subgroup` or a `TwoStage`, or "nonlinear" if the two steps do
+            not multiply.
 
     >>> graph = loads("Z -> X -> Y; U -> X; U -> Y")
     >>> (found,) = identify(graph, "X", "Y", latent="U").levels["drawn"].alternatives
@@ -335,20 +355,30 @@ class Alternative(Estimated):
     withheld: Withheld | None = None
     reason: str | None = None
     assumptions: tuple[Assumption, ...] = ()
+    clustered_by: NodeNames = ()
+    time_blocks: str | None = None
+    p: float | None = None
+    df: float | None = None
+    weak: bool = False
+    model: Literal["2sls", "liml"] | None = None
 
 
 @dataclass(frozen=True)
 class TwoStage(Estimated):
-    """The effect by two-stage least squares, with all the instruments that are valid together.
+    """The effect by all the instruments that are valid together.
 
     Attributes:
         instruments, adjust: Those, and the controls.
-        effect, stderr, interval, samples, p, df, allows, labels, assumptions: As for an `Estimate`.
-        model: "2sls".
+        effect, stderr, interval, samples, p, df, allows, labels: As for an `Estimate`.
+        assumptions, clustered_by, time_blocks: The same.
+        model: "2sls" for two-stage least squares, or "liml" where many instruments would bias that.
+        withheld, reason: Why there is no number: "weak_instrument", "instruments_disagree" or
+            "few_units", and the same in words.
         linear: What least squares gives with those controls, which a hidden confounder biases.
         linear_2sls: What the two stages give with the columns as they are, for comparison.
-        first_stage_f: Their strength, which is weak below 10. None if there are too few clusters.
-        p_agree: The p-value of their all giving one effect. None then too, or for one instrument.
+        first_stage_f: Their strength. None if there are too few clusters.
+        weak: Whether they are so weak that the interval and `p` are Anderson and Rubin's.
+        p_agree: The p-value of their all giving one effect. None for one instrument.
 
     >>> graph = loads("A -> X <- B; X -> Y <- U -> X; C -> Y")
     >>> found = identify(graph, "X", "Y", latent="U", data=simulate(graph, 500)).conclusion
@@ -358,7 +388,7 @@ class TwoStage(Estimated):
 
     instruments: NodeNames
     adjust: NodeNames
-    effect: float
+    effect: float | None
     stderr: float | None
     interval: Interval | None
     first_stage_f: float | None
@@ -368,17 +398,22 @@ class TwoStage(Estimated):
     df: float | None = None
     allows: tuple[str, ...] = ()
     labels: NodeNames = ()
-    model: Literal["2sls"] = "2sls"
+    model: Literal["2sls", "liml"] = "2sls"
     linear: float | None = None
     linear_2sls: float | None = None
     assumptions: tuple[Assumption, ...] = ()
+    clustered_by: NodeNames = ()
+    time_blocks: str | None = None
+    weak: bool = False
+    withheld: Withheld | None = None
+    reason: str | None = None
 
 
 class EstimateOptions(NamedTuple):
     """What a caller asked of the estimates."""
 
     errors: Errors | None = None
-    cluster: str | None = None
+    cluster: Cluster = None
     weights: str | None = None
     flexible: bool | None = None
     level: float = 0.95
@@ -386,6 +421,7 @@ class EstimateOptions(NamedTuple):
     numeric: tuple[str, ...] = ()
     among: Among = "all"
     by: str | None = None
+    frequencies: str | None = None
 
 
 @dataclass(frozen=True)
@@ -394,7 +430,8 @@ class Estimation:
 
     Attributes:
         errors: "robust" or "classical".
-        cluster, weights: The columns that were named.
+        cluster, weights, frequencies: The columns that were named. Two clusters are a tuple, and
+            False means that the rows were taken as independent.
         flexible: Whether that model or least squares was forced. None if the rows chose.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
 
@@ -405,8 +442,9 @@ class Estimation:
     """
 
     errors: Errors
-    cluster: str | None = None
+    cluster: Cluster = None
     weights: str | None = None
     flexible: bool | None = None
     among: Among = "all"
     by: str | None = None
+    frequencies: str | None = None

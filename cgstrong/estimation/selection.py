@@ -14,7 +14,7 @@ import numpy as np
 from cgstrong.data.sampling import effective_size, lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.least_squares import Design, NotEstimableError, cluster_sums
+from cgstrong.estimation.least_squares import Design, NotEstimableError, covariance_of
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.rules import COST_OF_A_LIMIT, rule_for
 from cgstrong.estimation.terms import (
@@ -248,8 +248,8 @@ def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:
         return 1
     # With few clusters, only the residuals of the smaller model keep the test at its level.
     noise = left / np.maximum(now, 1e-6) if design.rows.clusters is None else residuals
-    scores = cluster_sums(design.rows, basis * noise)
-    robust = float(slopes @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ slopes)
+    covariance = covariance_of(design.rows, basis * noise)
+    robust = float(slopes @ np.linalg.pinv(covariance, hermitian=True) @ slopes)
     statistic = min(
         robust, float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cgstrong.estimation.classical import ROUNDING
 from cgstrong.estimation.flexible import Flexible, Mean
 from cgstrong.estimation.least_squares import Groups, mean_scores, standard_errors, weights_of
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions, Withheld
+from cgstrong.estimation.results import EstimateOptions, Interval, Withheld
 from cgstrong.estimation.terms import Term, allowed_by, is_modifier, names_in, quantiles_of
 from cgstrong.gaussian.distributions import critical_value
 from cgstrong.support.names import NodeNames
@@ -35,6 +35,16 @@ class Point(NamedTuple):
     freedom: float
 
 
+class Test(Protocol):
+    """A test of an effect, for an estimate whose error alone would mislead."""
+
+    def interval(self, effect: float, level: float, /) -> Interval:
+        """Return the values that the test keeps."""
+
+    def p(self, effect: float, /) -> float:
+        """Return the p-value of 0."""
+
+
 class Slope(NamedTuple):
     """The effect of a treatment or of one of its levels, as one model gives it.
 
@@ -53,6 +63,7 @@ class Slope(NamedTuple):
     varies_with: NodeNames = ()
     curve: tuple[Point, ...] = ()
     outcomes_at: tuple[float, float] | None = None  # the mean and the spread under `at`
+    test: Test | None = None
     cases: tuple[Case, ...] = ()  # if the rows leave a doubt; the first is this slope itself
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
 from cgstrong.estimation.choice import Fit
+from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.events import few_events
 from cgstrong.estimation.figures import (
     Contrast,
     WithheldError,
@@ -25,7 +25,6 @@ from cgstrong.estimation.least_squares import Groups, effective_freedom
 from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup, Withheld
 from cgstrong.estimation.slopes import Refusal
 from cgstrong.gaussian.distributions import f_tail
-from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import about_rows, warn
@@ -38,7 +37,7 @@ Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a 
 class _Part(NamedTuple):
     """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them.
 
-    With very few events or several cases, there is variance that is `hidden` from its error.
+    With several cases, there is variance that is `hidden` from its error.
     """
 
     effect: float
@@ -57,8 +56,12 @@ def subgroups(
     """
     assert estimator.table
     treatments = list(dict.fromkeys(one.treatment for one in overall))
-    rows = estimator.table.only([*treatments, y, *adjust, by], with_labels=False)
-    rows = rows.complete(rows.names)
+    names = list(dict.fromkeys([*treatments, y, *adjust, by]))
+    rows = (
+        Clustering(overall[0].clustered_by, overall[0].time_blocks)
+        .applied(estimator.complete(names))
+        .only(names, with_labels=False)
+    )
     # What all rows show holds in a level too, though its own rows may be too few to show it.
     by_level = {
         one.treatment for one in overall if one.level and not rows.variable(one.treatment).levels
@@ -69,7 +72,6 @@ def subgroups(
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
     shown = {(one.treatment, one.level): list[Subgroup]() for one in overall if not one.withheld}
     parts: dict[Contrast, list[_Part]] = {contrast: [] for contrast in shown}
-    warned: dict[object, dict[str, Caveat]] = {}  # by their kind and columns, and then by level
     for level, members in _rows_by_level(rows, by):
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
@@ -80,16 +82,13 @@ def subgroups(
             for own in shown.values():
                 own.append(_withheld(level, some, kind_of_lack(error), error.cause))
             continue
-        for caveat in (one for one in fit.warnings or () if one.kind == "few_units"):
-            warned.setdefault((caveat.kind, caveat.columns), {})[level] = caveat
-        rare = list(few_events(fit.line, y, fit.slopes)) if fit.line else []
         for contrast, own in shown.items():
             x, arm = contrast
             if contrast not in contrasts:
                 reason = f"no row there has {show(x)} = {show(arm or '')}"
                 own.append(_withheld(level, some, "overlap", reason))
                 continue
-            slope = fit.slopes[at := contrasts.index(contrast)]
+            slope = fit.slopes[contrasts.index(contrast)]
             if isinstance(slope, Refusal):
                 own.append(_withheld(level, some, slope.kind, reason_for(slope, some.variable(x))))
                 continue
@@ -100,14 +99,10 @@ def subgroups(
             elif estimator.how.errors == "robust":
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(slope.influence), 1))
-            hidden = sum(one.variance for one in rare if one.at == at)
-            hidden += max((one.effect - effect) ** 2 for one in cases_of(slope)) / 4
+            hidden = max((one.effect - effect) ** 2 for one in cases_of(slope)) / 4
             parts[contrast].append(_Part(effect, stderr, steady, hidden, sums))
             interval, p = interval_of(slope, estimator.level), p_of(slope)
             own.append(Subgroup(level, effect, stderr, interval, some.size, p, freedom))
-    for alike in warned.values():
-        first, *others = alike
-        estimator.add_warning(alike[first].within(by, first, others))
     return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
 
 
@@ -128,7 +123,7 @@ def _fit_within(
         raise WithheldError(f"{show(still[0])} has only one value there", kind)
     varying = [name for name in adjust if np.ptp(rows.column(name))]
     outcome, _ = estimator.outcome(rows, treatments, y)
-    fit = estimator.choice(rows, treatments, varying).fit(y, outcome, is_forced=is_forced)
+    fit = estimator.fitting(rows, treatments, varying).fit(y, outcome, is_forced=is_forced)
     if not all(isinstance(slope, Refusal) or slope.error for slope in fit.slopes):
         raise DataError("its rows are fitted exactly, which leaves no error to go by")
     return fit
@@ -161,6 +156,8 @@ def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
     if parts[0].sums is not None:
         sums = np.array([part.sums for part in parts])
         covariance, freedom = sums @ sums.T, min(freedom, sums.shape[1] - 1)
+        # A second kind of clusters can add to each error.
+        hidden += np.maximum(errors**2 - covariance.diagonal(), 0)
     covariance += np.diag(hidden)
     contrasts = np.eye(count, count + 1, 1) - np.eye(count, count + 1)
     differences, covariance = contrasts @ effects, contrasts @ covariance @ contrasts.T

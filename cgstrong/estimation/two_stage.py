@@ -1,106 +1,178 @@
-"""The effect by one instrument or by several together, and what the data have against them."""
+"""The effect by one instrument or by several together, or why they give none."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.checks import Checks
 from cgstrong.estimation.classical import ROUNDING
+from cgstrong.estimation.clusters import Clusters, seeks_clusters
 from cgstrong.estimation.controls import beats_the_line, richer_controls
+from cgstrong.estimation.dependence import Signs
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.instrumented import NOTHING, WEAK, Instrumented, not_moved
+from cgstrong.estimation.few import for_few_rows, one_cluster, steadied
+from cgstrong.estimation.gaps import may_move, reweighted, with_weighted
+from cgstrong.estimation.instrumented import NOTHING, Instrumented, not_moved
+from cgstrong.estimation.intervals import assumptions_of, interval_of, p_of
 from cgstrong.estimation.labels import Labels, as_labels
 from cgstrong.estimation.least_squares import FixedTreatmentError, NotEstimableError
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import Estimate, TwoStage, figures_of
+from cgstrong.estimation.results import TwoStage, Withheld
+from cgstrong.estimation.slopes import Slope
+from cgstrong.estimation.weak import Ratio, are_many, is_weak, liml_influence
 from cgstrong.gaussian.distributions import chi_square_tail
-from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames, split_names
-from cgstrong.support.wording import figure, listed, p_value, show
+from cgstrong.support.wording import listed, show
 
 _DISAGREE = 0.01
-_MOST_BIAS = 0.5  # standard errors; a bias of that size cuts a 95% interval's coverage to 92%
-_UNSAFE = "may be biased, and its interval too narrow."
 
 
-class Instruments:
-    """One estimate by two-stage least squares: from rows if there are any, or from a covariance."""
+class _Stages(NamedTuple):
+    """All but the figures of an estimate, and its slope unless it is withheld."""
 
+    found: TwoStage
+    slope: Slope | None = None
+    model: Instrumented | None = None
+
+
+def by_instruments(
+    estimator: Estimator, instruments: NodeNames, x: str, y: str, adjust: NodeNames
+) -> TwoStage:
+    """Estimate an effect: from rows if there are any, or from a covariance."""
+    return _Instruments(estimator, instruments, x, y, adjust).estimate()
+
+
+class _Instruments:
     def __init__(
         self, estimator: Estimator, instruments: NodeNames, x: str, y: str, adjust: NodeNames
     ) -> None:
         self._estimator, self._instruments, self._adjust = estimator, instruments, adjust
-        self._x, self._y, data = x, y, estimator.data
-        names = [*instruments, x, y, *adjust]
+        self._x, self._y, self._names = x, y, [*instruments, x, y, *adjust]
+        self._bare = TwoStage(instruments, adjust, None, None, None, None, None, None)
+        self._is_robust = estimator.how.errors == "robust"
         # In rows, several instruments may be collinear, as the indicators of a category are.
-        estimator.check_steps(names[len(instruments[1:]) :] if data.table else names, [(x, y)])
-        self._strength: float | None = None
-        self._p_agree: float | None = None
-        self._bias = 0.0
-        self._linear: float | None = None
-        self._plain: float | None = None  # by both stages, with the columns as they are
-        self._model: Instrumented | None = None
-        if table := estimator.table:
-            found = self._from_rows(table.complete(names, along=table.names))
-        else:
-            found = self._from_moments(names)
-        found = estimator.finished(found, adjust, y)
-        self.estimate = TwoStage(
-            instruments,
-            adjust,
-            **figures_of(found),
-            first_stage_f=self._strength,
-            p_agree=self._p_agree if instruments[1:] else None,
-            p=found.p,
-            df=found.df,
-            linear=self._linear,
-            linear_2sls=self._plain if found.allows or found.labels else found.effect,
+        skipped = len(instruments[1:]) if estimator.table else 0
+        estimator.check_steps(self._names[skipped:], [(x, y)])
+
+    def estimate(self) -> TwoStage:
+        """Return the estimate with its interval, if it has one with bounds."""
+        level = self._estimator.level
+        found, slope, _ = self._from_rows() if self._estimator.table else self._from_moments()
+        if slope is None:
+            return found
+        names, are_several = listed(self._instruments), bool(self._instruments[1:])
+        if found.p_agree is not None and found.p_agree < _DISAGREE:
+            return _withheld(found, "instruments_disagree", f"{names} give different effects")
+        if math.isinf((interval := interval_of(slope, level))[0]):
+            moves = f"{names} {'move' if are_several else 'moves'} {show(self._x)}"
+            reason = f"{moves} so little that the interval has no bounds"
+            return _withheld(found, "weak_instrument", reason)
+        return replace(
+            found,
+            effect=slope.effect,
+            stderr=slope.error,
+            interval=interval,
+            p=p_of(slope),
+            df=slope.freedom,
+            assumptions=assumptions_of(slope, level),
+            linear_2sls=found.linear_2sls if found.allows or found.labels else slope.effect,
         )
 
-    def _from_rows(self, rows: Table) -> Estimate:
-        estimator, is_robust = self._estimator, self._estimator.how.errors == "robust"
-        self._outcome = outcome = rows.column(self._y)
-        plain = Regression(rows, [rows.variable(self._x)], [*map(rows.variable, self._adjust)])
-        self._linear = float(plain.design.influence[0] @ plain.design.centred(outcome))
-        model, labels, allows = self._model_in(rows)
-        if labels or allows:
-            with suppress(NotEstimableError):
-                self._plain = float(self._stages(rows).fit(outcome).slopes[0])
-        self._model, self._fitted = model, model.fit(outcome)
-        design, (effect,), residuals = (
-            model.design,
-            self._fitted.slopes.tolist(),
-            self._fitted.residuals,
-        )
-        scores = self._fitted.scores if is_robust else design.influence * design.spread(residuals)
-        (error,), (freedom,) = design.errors(scores).tolist(), design.freedom.tolist()
-        if error <= ROUNDING * outcome.std() / model.causes.std():
-            error = 0.0
+    def _from_rows(self) -> _Stages:
+        estimator = self._estimator
+        rows = estimator.complete(self._names)
+        found, slope, model = self._fitted(rows)
         estimator.data.count_rows(rows.size)
-        if not model.has_few_clusters:
-            self._strength = model.strength(is_robust)
-            self._estimate_bias(model.count, residuals, model.unmoved)
-            if self._instruments[1:] and error:
-                is_biased = abs(self._bias) > _MOST_BIAS * error
-                with suppress(DataError):
-                    self._p_agree = model.chance_if_agreed(outcome, is_robust, is_biased)
-        return Estimate(
-            treatment=self._x,
-            effect=effect,
-            stderr=error,
+        if slope and model and seeks_clusters(estimator.options):
+            causes = [rows.column(name) for name in self._instruments]
+            both = (slope.influence, slope.residuals), (slope.influence, model.unmoved)
+            clustering = Clusters(model).shown_by([Signs(u * e, (u, e), causes) for u, e in both])
+            if clustering.clustered_by:
+                found, slope, model = self._fitted(rows := clustering.applied(rows))
+        if not (slope and may_move(slope, rows, self._y)):
+            return _Stages(found, slope)
+        other = self._fitted(reweighted(rows))
+        if other.slope is None:
+            return _Stages(_withheld(found, "few_units", other.found.reason or ""))
+        return _Stages(found, with_weighted(slope, other.slope, rows, self._y))
+
+    def _fitted(self, rows: Table) -> _Stages:
+        outcome = rows.column(self._y)
+        plain = Regression(rows, [rows.variable(self._x)], [*map(rows.variable, self._adjust)])
+        model, labels, allows = self._model_in(rows)
+        found = replace(
+            self._bare,
             samples=rows.size,
-            df=freedom,
             labels=labels,
             allows=allows,
+            clustered_by=rows.clustered_by,
+            time_blocks=rows.time_blocks,
+            linear=float(plain.design.influence[0] @ plain.design.centred(outcome)),
         )
+        if labels or allows:
+            with suppress(NotEstimableError):
+                found = replace(found, linear_2sls=float(self._stages(rows).fit(outcome).slopes[0]))
+        slope = self._slope(model, model.design.influence[0], float(model.fit(outcome).slopes[0]))
+        if model.has_few_clusters:
+            reason = (
+                f"there are too few clusters of {listed(rows.clustered_by)}, in all or to a level, "
+                f"to tell {listed(self._instruments)} from noise"
+            )
+            return _Stages(_withheld(found, "few_units", reason))
+        if not slope.freedom:
+            return _Stages(_withheld(found, "few_units", one_cluster(rows).reason))
+        found = replace(found, first_stage_f=model.strength(self._is_robust))
+        return self._judged(found, slope, model) if slope.error else _Stages(found, slope, model)
+
+    def _slope(self, model: Instrumented, influence: Matrix, effect: float) -> Slope:
+        design, outcome = model.design, model.rows.column(self._y)
+        residuals = model.left_by(outcome, effect)
+        scores, (freedom,) = design.scores(influence[None], residuals)
+        if not self._is_robust:
+            scores = influence[None] * design.spread(residuals)
+        error = float(design.errors(scores)[0])
+        if error <= ROUNDING * outcome.std() / model.causes.std():
+            error = 0.0
+        return Slope(effect, error, scores[0], float(freedom), influence, residuals)
+
+    def _judged(self, found: TwoStage, slope: Slope, model: Instrumented) -> _Stages:
+        """Choose the estimator and the interval that suit the instruments' strength and number."""
+        rows, count, is_robust = model.rows, model.count, self._is_robust
+        outcome, start = rows.column(self._y), slope.effect
+        moved, unmoved = model.parts(outcome, start)
+        ratio = equal = _ratio(start, moved, unmoved, count, model.first_freedom)
+        if is_robust:
+            ratio = ratio._replace(noise=model.robust_noise(unmoved))
+        strength = min(found.first_stage_f or 0, ratio.strength)
+        is_clustered = rows.clusters is not None
+        best = ratio if is_clustered else equal
+        if is_liml := are_many(strength, count):
+            left = math.inf if is_clustered else model.first_freedom / count
+            slope = self._slope(model, liml_influence(best, moved, unmoved, left), best.liml)
+        weak = is_weak(strength, count)
+        if self._instruments[1:]:
+            # A biased estimate would look like a disagreement.
+            effect = best.liml if weak or is_liml else start
+            with suppress(DataError):
+                p = model.chance_if_agreed(outcome, effect, is_robust, is_liml)
+                found = replace(found, p_agree=p)
+        if weak:
+            if is_robust:
+                slope = for_few_rows(slope, rows)
+                ratio = ratio._replace(columns=model.effective_count(slope.residuals))
+            slope = slope._replace(test=ratio._replace(freedom=min(slope.freedom, ratio.freedom)))
+        elif is_robust:
+            slope = steadied(slope, rows, outcome, math.inf, is_plain=False)
+        return _Stages(replace(found, weak=weak, model="liml" if is_liml else "2sls"), slope, model)
 
     def _stages(self, rows: Table, further: Sequence[Matrix] = ()) -> Instrumented:
         groups = self._instruments, [self._x], self._adjust
@@ -109,22 +181,20 @@ class Instruments:
 
     def _model_in(self, rows: Table) -> tuple[Instrumented, NodeNames, tuple[str, ...]]:
         """Return the two stages, the columns that they take as labels, and what they allow for."""
-        options, labels = self._estimator.options, list[str]()
+        options, labels, outcome = self._estimator.options, list[str](), rows.column(self._y)
         if options.flexible is False:
             return self._stages(rows), (), ()
         instruments, given = ([*map(rows.variable, n)] for n in (self._instruments, self._adjust))
         numbers = split_names(options.numeric, rows.__contains__)
         # The numbers of some judges say next to nothing of what the judges do.
-        labels += Labels(rows, instruments, given, numbers).for_outcome(
+        labels += Labels(rows, instruments, given, numbers, of_clusters=False).for_outcome(
             rows.column(self._x), of_others=False
         )
-        labels += Labels(rows, given, instruments, numbers, options.cluster).for_outcome(
-            self._outcome
-        )
+        labels += Labels(rows, given, instruments, numbers).for_outcome(outcome)
         rows = as_labels(rows, labels)
         model = self._stages(rows)
-        slopes, _, residuals = model.fit(self._outcome)
-        left = self._outcome - slopes * rows.column(self._x)
+        slopes, _, residuals = model.fit(outcome)
+        left = outcome - slopes * rows.column(self._x)
         if not (options.flexible or beats_the_line(model, residuals, left)):
             return model, tuple(labels), ()
         further, allows = richer_controls(model, self._y, [left, model.causes[0]])
@@ -134,9 +204,9 @@ class Instruments:
             f"once the set may have curves, nothing is left of {listed(self._instruments)}"
         )
 
-    def _from_moments(self, names: list[str]) -> Estimate:
+    def _from_moments(self) -> _Stages:
         """The rows of a Cholesky factor have the same inner products as the columns of the data."""
-        moments = self._estimator.data.moments(names)
+        moments = self._estimator.data.moments(self._names)
         given, instruments = (
             columns_of(moments, some) for some in (self._adjust, self._instruments)
         )
@@ -144,77 +214,34 @@ class Instruments:
         # With the set first, leaving out its coordinates adjusts for it.
         factor = np.linalg.cholesky(moments.covariance[np.ix_(columns, columns)])
         (x, y), count = factor[-2:, len(given) :], len(instruments)
-        explained, unmoved = x[:count] @ x[:count], np.r_[np.zeros(count), x[count:]]
-        if explained <= NOTHING**2 * (x @ x):
+        if (explained := x[:count] @ x[:count]) <= NOTHING**2 * (x @ x):
             raise not_moved(self._instruments, self._x)
-        self._linear = float(x @ y / (x @ x))
         effect = float(x[:count] @ y[:count] / explained)
-        if not (rows := moments.samples):
-            return Estimate(treatment=self._x, effect=effect)
-        left, freedom = y - effect * x, rows - len(given) - 2
-        self._strength = float(explained / count / (unmoved @ unmoved) * (freedom + 1 - count))
-        self._estimate_bias(count, left, unmoved)
-        if count > 1:
+        found = replace(self._bare, linear=float(x @ y / (x @ x)), samples=moments.samples)
+        if not moments.samples:
+            return _Stages(replace(found, effect=effect, linear_2sls=effect))
+        freedom, both = moments.samples - len(given) - 2, np.array([y - effect * x, x])
+        moved = both * (np.arange(len(x)) < count)
+        ratio = _ratio(effect, moved, both - moved, count, freedom + 1 - count)
+        influence, weak = moved[1] / explained, is_weak(ratio.strength, count)
+        if is_liml := are_many(ratio.strength, count):
+            effect = ratio.liml
+            influence = liml_influence(ratio, moved, both - moved, ratio.freedom / count)
+        if self._instruments[1:]:
+            left = y - (ratio.liml if weak else effect) * x
             share = float(left[:count] @ left[:count] / (left @ left))
-            self._p_agree = chi_square_tail(share * rows, count - 1)
-        error = math.sqrt(left @ left / freedom / explained)
-        return Estimate(treatment=self._x, effect=effect, stderr=error, samples=rows, df=freedom)
+            found = replace(found, p_agree=chi_square_tail(share * (freedom + 2), count - 1))
+        left = y - effect * x
+        error = math.sqrt(left @ left / freedom * (influence @ influence))
+        slope = Slope(effect, error, left, freedom, influence, left, test=ratio if weak else None)
+        found = replace(found, first_stage_f=ratio.strength, weak=weak)
+        return _Stages(replace(found, model="liml" if is_liml else "2sls"), slope)
 
-    def _estimate_bias(self, count: int, residuals: Matrix, unmoved: Matrix) -> None:
-        """Each column of the instruments also fits a little of the confounding."""
-        confounding = float(residuals @ unmoved / (unmoved @ unmoved))
-        self._bias = max(1 - 2 / count, 0) * confounding / (self._strength or math.inf)
 
-    @property
-    def is_doubtful(self) -> bool:
-        """Whether the instruments are weak, or cannot be judged."""
-        return any(self._weakness(self.estimate))
+def _ratio(start: float, moved: Matrix, unmoved: Matrix, count: int, freedom: float) -> Ratio:
+    """Return the ratio for noise that is equal in all rows."""
+    return Ratio(start, moved @ moved.T, unmoved @ unmoved.T * count / freedom, count, freedom)
 
-    def doubts(self, lead: TwoStage) -> list[Caveat]:
-        """Warn of weakness. The instruments may be part of the `lead`."""
-        return list(self._weakness(lead))
 
-    def _weakness(self, lead: TwoStage) -> Iterator[Caveat]:
-        found, model, x = self.estimate, self._model, show(self._x)
-        names, are_several = listed(self._instruments), bool(self._instruments[1:])
-        if model and model.has_few_clusters:
-            cluster = self._estimator.how.cluster or ""
-            yield Caveat(
-                "few_units",
-                (cluster,),
-                f"There are too few clusters of {show(cluster)}, in all or to a level, to tell "
-                f"{names} from noise. So there is no first-stage F, and the estimate {_UNSAFE}",
-            )
-        elif found.first_stage_f is not None and found.first_stage_f < WEAK:
-            weak = "are weak instruments" if are_several else "is a weak instrument"
-            strength = f"first-stage F is {figure(found.first_stage_f)}, below {WEAK}"
-            harm = f"{'The' if are_several else 'Its'} estimate {_UNSAFE}"
-            if set(self._instruments) < set(lead.instruments):
-                weak += ", on its own,"
-                harm = f"Its own estimate {_UNSAFE}"
-            text = f"{names} {weak} for {x}: {'their' if are_several else 'its'} {strength}. {harm}"
-            yield Caveat("weak_instrument", self._instruments, text)
-        elif found.stderr and abs(self._bias) > _MOST_BIAS * found.stderr:
-            yield Caveat(
-                "weak_instrument",
-                self._instruments,
-                f"With so many {'instruments' if are_several else f'levels of {names}'}, the first "
-                f"stage also fits noise in {x}. That biases the estimate by about "
-                f"{figure(self._bias)}, which is over half of its standard error.",
-            )
-
-    def warnings(self) -> Iterator[Caveat]:
-        """Yield those doubts, and what all further checks find."""
-        yield from self.doubts(self.estimate)
-        if (p := self.estimate.p_agree) is not None and p < _DISAGREE:
-            or_weak = " Their weakness can cause this too." if self.is_doubtful else ""
-            yield Caveat(
-                "instruments_disagree",
-                self._instruments,
-                f"The instruments {listed(self._instruments)} give different effects "
-                f"({p_value(p)}). One of them may not be valid, or the effect may differ between "
-                f"those whom each one moves.{or_weak}",
-            )
-        if self._model:
-            checks = Checks(self._model, 1, self._estimator.options)
-            yield from checks.dependent_rows(self._y, list(self._fitted.scores))
+def _withheld(found: TwoStage, kind: Withheld, reason: str) -> TwoStage:
+    return replace(found, withheld=kind, reason=reason, linear=None, linear_2sls=None)

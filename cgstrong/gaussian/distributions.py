@@ -17,6 +17,17 @@ def critical_value(level: float, freedom: float) -> float:
     return -float(stdtrit(freedom, (1 - level) / 2))
 
 
+def critical_f(level: float, above: float, below: float) -> float:
+    """Return the F that is not exceeded with probability `level`.
+
+    >>> round(critical_f(0.95, 2, 10), 3)
+    4.103
+    """
+    from scipy.special import fdtri
+
+    return float(fdtri(above, below, level))
+
+
 def t_tail(value: float, freedom: float) -> float:
     """Return the chance of a t that is at least as far from 0, on either side."""
     from scipy.special import stdtr

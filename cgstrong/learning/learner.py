@@ -156,7 +156,7 @@ def recorded(learned: Learned, data: Measurements, known: Constraints | None) ->
         member = GraphClass(learned.graph, known).some_member("maximal")
         table = copy(data.table)
         if learned.support is None:  # only the resamples allow for clusters
-            table.clusters = None
+            table.clusters = table.crossed = None
         warnings = check_model(table, wrapped(ChainGraph, member), is_learned=True)
     rows = data.table.size if data.table else data.samples or 0
     knowledge = None if known is None else known.spelled_out()

@@ -55,17 +55,42 @@ def warning_cell(warnings: Sequence[Caveat] | None) -> str:
     return " ".join(f"{caveat.kind}: {caveat}" for caveat in warnings or ())
 
 
-def method(how: Estimation, effects: Iterable[Estimated] = ()) -> str:
+def method(how: Estimation, effects: Sequence[Estimated] = ()) -> str:
     """Say how the effects and their errors were estimated, and if few degrees of freedom remain."""
     errors = (
         "are robust to unequal variances" if how.errors == "robust" else "assume equal variances"
     )
-    if how.cluster:
-        errors = f"are clustered by {show(how.cluster)}"
+    if names := dict.fromkeys(_clusters_in(one) for one in effects if one.clustered_by):
+        are_all = all(one.clustered_by for one in effects if one.stderr)
+        where = "" if are_all and len(names) == 1 else " where the rows ask for it"
+        errors = f"are clustered by {in_words(names, 'or by')}{where}"
     if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
         errors += f", with only {degrees_of_freedom(least)}"
     weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
+    if how.frequencies:
+        weighted += f" The column {show(how.frequencies)} says how many rows each stands for."
     return f"Standard errors {errors}.{weighted}"
+
+
+def _clusters_in(one: Estimated) -> str:
+    return in_words(
+        f"stretches of {show(name)}" if name == one.time_blocks else show(name)
+        for name in one.clustered_by
+    )
+
+
+def found_clusters(estimates: Iterable[Estimated]) -> Iterator[str]:
+    """Say which clusters some intervals allow for."""
+    kinds = dict.fromkeys(
+        f"that are close in {show(name)}"
+        if name == one.time_blocks
+        else f"with the same {show(name)}"
+        for one in estimates
+        if one.interval
+        for name in one.clustered_by
+    )
+    if kinds:
+        yield f"Rows {in_words(kinds, 'or')} can be alike, and the interval allows for that."
 
 
 def models_used(estimates: Sequence[Estimated]) -> Iterator[str]:

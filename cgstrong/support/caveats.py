@@ -10,16 +10,8 @@ from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn, warn_in_python
 from cgstrong.support.suggestions import Suggestion, in_the_shell, option
-from cgstrong.support.wording import listed, show
 
-CaveatKind = Literal[
-    "curved",
-    "dependent_rows",
-    "weak_instrument",
-    "few_units",
-    "instruments_disagree",
-    "sets_disagree",
-]
+CaveatKind = Literal["curved", "dependent_rows", "few_units", "sets_disagree"]
 
 
 @dataclass(frozen=True)
@@ -27,13 +19,13 @@ class Caveat:
     """One of the `warnings` of a result: the data go against something that it assumes.
 
     Attributes:
-        kind: "dependent_rows", "few_units", "weak_instrument", "instruments_disagree",
-            "sets_disagree", or for a graph against data "curved".
+        kind: For an effect "few_units" or "sets_disagree", and for a graph against data "curved"
+            or "dependent_rows".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.
 
-    >>> data = Moments.from_rows(["x", "y"], [[n < 3, n % 7] for n in range(99)])
+    >>> data = Moments.from_rows(["x", "y"], [[n % 7, n % 7 * 2] for n in range(99)])
     >>> [caveat.kind for caveat in estimate_effect(data, "x", "y").warnings]
     ['few_units']
     """
@@ -46,13 +38,6 @@ class Caveat:
 
     def __str__(self) -> str:
         return f"{self.finding} {self.suggestion}" if self.suggestion else self.message
-
-    def within(self, column: str, level: str, others: Sequence[str] = ()) -> Caveat:
-        """Return it as a warning about one level of a column, and any `others` that have it too."""
-        finding = f"In the rows with {show(column)} = {show(level)}: {self.finding or self.message}"
-        if others:
-            finding += f" The same warning holds for {show(column)} = {listed(others)}."
-        return Caveat(self.kind, (*self.columns, column), finding)
 
     def entry(self) -> dict[str, Any]:
         """Return it as JSON that names no flag, so that it can be stored."""

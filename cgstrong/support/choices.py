@@ -5,3 +5,4 @@ from typing import Literal
 Among = Literal["all", "treated"]
 Errors = Literal["robust", "classical"]
 Method = Literal["score", "tests"]
+Cluster = str | tuple[str, ...] | Literal[False] | None  # with None, the rows tell

@@ -23,6 +23,7 @@ from cgstrong.api.options.kinds import (
     real,
     real_number,
     repeated,
+    two_columns_or_off,
     values_by_column,
 )
 from cgstrong.formats.document import MatrixLayout, Naming
@@ -195,7 +196,12 @@ class _Strict(TypedDict, total=False):
 
 class _Cluster(TypedDict, total=False):
     cluster: Annotated[
-        Name | None, column("Rows that share a value in this column may be dependent.")
+        Names | Literal[False] | None,
+        repeated(
+            "Rows that share a value in this column may be dependent. Can be given twice.",
+            "COLUMN",
+            two_columns_or_off,
+        ),
     ]
 
 
@@ -221,6 +227,7 @@ class Estimating(Testing, _Cluster, total=False):
         choice("Allow unequal variances (the default with rows), or do not.", get_args(Errors)),
     ]
     weights: Annotated[Name | None, column("A column of sampling weights.")]
+    frequencies: Annotated[Name | None, column("Each row stands for as many as this column says.")]
     flexible: Annotated[
         bool | None,
         flag("Force the flexible model, or least squares. By default the rows choose.", None),
@@ -298,6 +305,10 @@ class Splitting(Estimating, total=False):
 
 class IdentifyOptions(ClassOptions, Splitting, total=False):
     """All that `identify` takes."""
+
+    instrument: Annotated[
+        Names, repeated("Use just this instrument, or these.", "Z", column_list, ())
+    ]
 
 
 class BoundsOptions(ClassOptions, Intervening, Learning, total=False):

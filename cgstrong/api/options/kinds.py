@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, SupportsFloat, cast
 
+from cgstrong.support.choices import Cluster
 from cgstrong.support.errors import ArgumentTypeError, UsageError
 from cgstrong.support.names import as_name, as_names
 from cgstrong.support.suggestions import is_shell, option
@@ -90,6 +91,19 @@ def _one_column(value: object, name: str) -> str:
         given = in_words(map(show, names)) or "none"
         raise UsageError(f"{option(name)} takes one column, and was given {given}")
     return names[0]
+
+
+def two_columns_or_off(value: object, name: str) -> Cluster:
+    """Check the name of one column or two, or False."""
+    if value is False:
+        return False
+    if value is True:
+        raise ArgumentTypeError(f"{option(name)} takes one column or two, or False")
+    names = tuple(dict.fromkeys(as_names(cast(Any, value))))
+    if len(names) not in (1, 2):
+        given = in_words(map(show, names)) or "none"
+        raise UsageError(f"{option(name)} takes one column or two, and was given {given}")
+    return names if names[1:] else names[0]
 
 
 def levels_by_column(value: object, name: str) -> dict[str, str]:

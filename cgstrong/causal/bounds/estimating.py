@@ -22,11 +22,13 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.estimator import Estimator, rejects_zero
+from cgstrong.estimation.gaps import costly_among, note_left_out
 from cgstrong.estimation.results import Estimate, Interval, as_zero, value_of
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.support.caveats import distinct
 from cgstrong.support.errors import DataError
+from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import suggestion
@@ -116,12 +118,31 @@ class Inquiry(NamedTuple):
             (y, level) for y in self.outcomes for level in (doses if y in self.uneven else levels)
         ]
         effects: dict[Case, list[Estimate]] = {case: [] for case in cases}
-        for nodes, (y, level) in self.members.budget.over(product(self.sets, cases)):
+        made = set[tuple[NodeNames, Case]]()
+        for whole, (y, level) in self.members.budget.over(product(self.sets, cases)):
+            nodes = self._fullest(estimator, whole, y)
+            if (nodes, (y, level)) in made:
+                continue
+            made.add((nodes, (y, level)))
             found = self._marked(estimator.effect(self.x, y, nodes, at, level), y)
             if at is not None and found.vanishes:  # its mean must not follow the noise
                 found = estimator.intervened(found, y, at)
             effects[y, level].append(found)
         return effects
+
+    def _fullest(self, estimator: Estimator, nodes: Sequence[str], y: str) -> NodeNames:
+        """Leave out of a set each column with gaps that cannot change what the set estimates."""
+        kept = set(nodes)
+        if estimator.table and y not in kept:
+            drawn, x = self.members.drawn, self.x
+            costly = costly_among(estimator.table, kept, [x, y])
+            for z in costly * 2:  # one may need another to go first
+                rest = kept - {z}
+                if gives_zero(drawn, z, x, rest) or gives_zero(drawn, z, y, {x, *rest}):
+                    kept = rest
+            if estimator.checked and (left_out := set(nodes) - kept):
+                note_left_out(left_out)
+        return tuple(natural_order(kept))
 
     def _effects_by_value(
         self, estimator: Estimator, at: float | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterator, Set
+from collections.abc import Collection, Container, Iterator, Sequence, Set
 from itertools import islice
 
 from cgstrong.causal.identification.backdoor import BackDoor, Sides
@@ -19,14 +19,21 @@ _MOST_LISTED = 20  # of each method
 _MOST_TRIED = 200
 
 
-def alternatives_to(backdoor: BackDoor, latent: Set[int], budget: Budget) -> list[Alternative]:
-    """Return the instruments and then the mediators, those nearest to the one treatment first."""
+def alternatives_to(
+    backdoor: BackDoor, latent: Set[int], budget: Budget, chosen: Sequence[int] = ()
+) -> list[Alternative]:
+    """Return the instruments and then the mediators, those nearest to the one treatment first.
+
+    If some instruments are `chosen`, only those are tried.
+    """
+    if chosen:
+        return list(_instruments(backdoor, latent, budget, chosen))
     methods = _instruments(backdoor, latent, budget), _mediators(backdoor, latent, budget)
     return [found for method in methods for found in islice(method, _MOST_LISTED)]
 
 
 def _instruments(
-    backdoor: BackDoor, latent: Container[int], budget: Budget
+    backdoor: BackDoor, latent: Container[int], budget: Budget, chosen: Sequence[int] = ()
 ) -> Iterator[Alternative]:
     """Only the set nearest to the outcome is tried: it blocks the fewest routes to the treatment.
 
@@ -37,7 +44,8 @@ def _instruments(
         return
     allowed = AllBut(latent, backdoor.forbidden, held, backdoor.treatments)
     near = breadth_first([x], graph.skeleton.adjacent.__getitem__)
-    for node in islice(filter(allowed.__contains__, near), _MOST_TRIED):
+    tried = filter(allowed.__contains__, chosen or near)
+    for node in islice(tried, len(chosen) or _MOST_TRIED):
         sides = Sides(graph, [node], backdoor.outcome, held, backdoor.cut)
         given = Separators(sides, allowed, budget).first()
         if given is not None and open_route(graph, {node}, {x}, given | held):
@@ -45,7 +53,7 @@ def _instruments(
 
 
 def instruments_together(
-    backdoor: BackDoor, unseen: Container[int], budget: Budget
+    backdoor: BackDoor, unseen: Container[int], budget: Budget, only: Sequence[int] = ()
 ) -> tuple[list[int], NodeSet]:
     """Return instruments that are valid together, and their controls. Nearer ones go first.
 
@@ -63,7 +71,7 @@ def instruments_together(
         return sides(nodes).open_route(given) is None and all(routes)
 
     chosen, given = list[int](), NodeSet()
-    for one in _instruments(backdoor, unseen, budget):
+    for one in _instruments(backdoor, unseen, budget, only):
         node = graph.skeleton.node(one.node)
         if node not in given and are_valid([node], given):
             chosen.append(node)

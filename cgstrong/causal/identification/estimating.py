@@ -17,6 +17,7 @@ from cgstrong.data.table import few_values
 from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator, rejects_zero
+from cgstrong.estimation.gaps import costly_among, note_left_out
 from cgstrong.estimation.results import (
     MOST_SUBGROUPS,
     Alternative,
@@ -48,6 +49,8 @@ class Estimates:
         # Equivalent graphs imply the same independences, so data that reject one reject them all.
         is_rejected = False
         for belief, (causes, nodes) in self._regressions.main.items():
+            if finding := self._regressions.findings.get((belief, False)):
+                nodes = self._fullest(finding)
             estimates, contradicted = self._adjusted(nodes, causes)
             is_rejected |= contradicted
             conclusion = levels[belief].conclusion
@@ -69,6 +72,27 @@ class Estimates:
             levels[belief] = replace(level, conclusion=conclusion)
         return replace(found, levels=FrozenDict(levels), varying=self._varying)
 
+    def _fullest(self, finding: Agreement) -> NodeNames:
+        """Return the set to estimate with, which has no column with gaps that it can do without."""
+        question, table = self._question, self._estimator.table
+        ends, best = [*question.treatments, question.outcome], question.named(finding.precise or ())
+        if not (table and all(z in table for z in best) and costly_among(table, best, ends)):
+            return best
+        number, nodes = question.members.drawn.skeleton.node, question.members.graph.nodes
+        finding = finding.without(number(z) for z in nodes if z not in table and z not in ends)
+        others = [z for z in nodes if z in table and z not in (*ends, *question.selected)]
+        needed = [*ends, *self._varying]
+        while costly := costly_among(table, others, needed):
+            others.remove(costly[0])
+            if (fewer := finding.without([number(costly[0])])).precise is None:
+                needed.append(costly[0])
+            else:
+                finding = fewer
+        fullest = question.named(finding.precise or ())
+        if left_out := costly_among(table, set(best).difference(fullest), needed):
+            note_left_out(left_out)
+        return fullest
+
     def _compare_sets(self, found: Conclusion) -> None:
         """The answer is about to call other sets valid too, so they must give the same effect."""
         if found.answer == "adjust" and found.given is None:
@@ -86,9 +110,10 @@ class Estimates:
         by_set = tuple(self._with_each(regressions.each.get(belief, ()), level.effects))
         if belief in regressions.total:
             with or_a_note("the indirect part"):
-                found = self._with_total(found, regressions.total[belief])
+                nodes = self._fullest(regressions.findings[belief, True])
+                found = self._with_total(found, replace(regressions.total[belief], adjust=nodes))
         if belief in regressions.within and not all(one.withheld for one in found.estimates):
-            found = self._with_subgroups(found, regressions.within[belief])
+            found = self._with_subgroups(found, self._within(belief, found.adjust or ()))
         if found.withheld:
             found = replace(found, next=tuple(self._to_one_column(found)))
         elif level.effects:
@@ -107,8 +132,19 @@ class Estimates:
         ways = OtherWays(self._question, self._estimator, self._in_full)
         others = list(map(ways.estimated, found.alternatives))
         others.sort(key=_rank)
-        together = ways.together(self._regressions.instrumental)
+        together = ways.together()
+        mediated = (one for own in others for one in own if one.method == "mediator")
+        is_lacking = together and together.withheld in ("weak_instrument", "few_units")
+        if is_lacking and any(one.effect is not None for one in mediated):
+            others.sort(key=lambda own: own[0].method != "mediator")
+            together = None
         return replace(found, alternatives=tuple(chain(*others)), two_stage=together)
+
+    def _within(self, belief: Belief, used: NodeNames) -> NodeNames:
+        """Return the set for the subgroups: the one that was `used` in all rows, if it is valid."""
+        if used == self._in_full(self._regressions.main[belief][1]):
+            return self._regressions.within[belief]
+        return set_within(self._question, belief, self._estimator.how.by or "", used)
 
     def _with_subgroups(self, found: Conclusion, nodes: NodeNames) -> Conclusion:
         question, by = self._question, self._estimator.how.by or ""
@@ -175,7 +211,7 @@ class Estimates:
     ) -> list[tuple[Estimate, ...]]:
         question, groups = self._question, []
         for one in graphs:
-            nodes, causes = question.named(one.precise or ()), question.named(one.backdoor.causes)
+            nodes, causes = self._fullest(one), question.named(one.backdoor.causes)
             with or_a_note(f"the set {show_set(nodes)}"):
                 groups.append(
                     self._adjusted(nodes, causes, by_level)[0] if causes else self._zeros(by_level)
@@ -244,8 +280,12 @@ class Estimates:
             steps = (x, y, total.adjust), (x, y, direct.estimates[0].adjust)
             part = Combined(estimator, *steps).difference()
         else:
-            bare = Estimate(treatment=x, **figures_of(total), df=total.df)
-            part = estimator.finished(bare, (), y)
+            part = Estimate(
+                treatment=x,
+                **figures_of(total),
+                errors=total.errors,
+                outcome_level=total.outcome_level,
+            )
         indirect = replace(part, adjust=total.adjust, level=total.level, reference=total.reference)
         return replace(found, indirect=indirect)
 

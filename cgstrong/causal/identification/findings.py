@@ -6,7 +6,7 @@ its graphs disagree on the effect, or they agree and one of them can answer for 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import cached_property
 
 from cgstrong.causal.conclusion import Answer
@@ -91,6 +91,10 @@ class Agreement:
             return parents
         nearest = self._separators.nearest_to_outcome()
         return nearest if nearest is not None else self._separators.first()
+
+    def without(self, nodes: Iterable[int]) -> Agreement:
+        """Return the answer if some further nodes cannot be adjusted for."""
+        return Agreement(self.backdoor, {*self._latent, *nodes}, self._budget, self.labels)
 
     def minimal(self) -> Iterator[NodeSet]:
         """Yield the minimal valid sets. The first is a subset of `precise`, so is quick to find."""

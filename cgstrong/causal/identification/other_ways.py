@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 
 from cgstrong.causal.identification.question import Question
 from cgstrong.estimation.combined import Combined
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import kind_of_lack
+from cgstrong.estimation.gaps import costly_among, note_left_out
 from cgstrong.estimation.results import Alternative, TwoStage, figures_of
-from cgstrong.estimation.two_stage import Instruments
+from cgstrong.estimation.two_stage import by_instruments
 from cgstrong.support.errors import DataError
-from cgstrong.support.names import NodeNames, natural_order
+from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import listed, show, show_set
 
-# The share of the rows that further columns must leave. Gaps can bias an estimate, and a control
-# that no instrument needs only makes it a little more precise.
-_KEPT, _KEPT_BY_INSTRUMENTS = 0.9, 0.5
+_KEPT = 0.5  # the share of the rows that the gaps of further instruments must leave
+_OF_AN_INSTRUMENT = "first_stage_f", "weak", "model", "withheld", "reason"
 _OF_A_PRODUCT = "level", "reference", "curved", "by_value", "linear", "withheld", "reason"
 
 
@@ -32,7 +31,7 @@ class OtherWays:
     ) -> None:
         self._question, self._estimator, self._in_full = question, estimator, in_full
         self._x, self._y = question.treatments[0], question.outcome
-        self._alone: list[Instruments] = []
+        self._alone: list[TwoStage] = []
 
     def estimated(self, one: Alternative) -> list[Alternative]:
         """Return an instrument or a mediator with each level's figures, or why it has none."""
@@ -47,10 +46,10 @@ class OtherWays:
 
     def _by_instrument(self, one: Alternative) -> list[Alternative]:
         given = self._in_full(one.given)
-        self._alone.append(Instruments(self._estimator, (one.node,), self._x, self._y, given))
-        own = self._alone[-1].estimate
-        one = replace(one, given=given, first_stage_f=own.first_stage_f, linear=own.linear_2sls)
-        return [replace(one, **figures_of(own))]
+        own = by_instruments(self._estimator, (one.node,), self._x, self._y, given)
+        self._alone.append(own)
+        figures = figures_of(own) | {key: getattr(own, key) for key in _OF_AN_INSTRUMENT}
+        return [replace(one, given=given, linear=own.linear_2sls, **figures)]
 
     def _by_mediator(self, one: Alternative) -> list[Alternative]:
         given, then = self._in_full(one.given), self._in_full(one.then_given or ())
@@ -61,50 +60,39 @@ class OtherWays:
             for own in both.products()
         ]
 
-    def together(self, wanted: Set[str]) -> TwoStage | None:
-        """Use the `wanted` columns that the data allow, but for weak ones that spoil the rest."""
-        if not (alone := self._alone):
+    def together(self) -> TwoStage | None:
+        """Use all the instruments that the data have. If that fails, the strongest one leads."""
+        if not self._alone:
             return None
         data, nodes = self._estimator.data, self._question.members.graph.nodes
-        strong = [one for one in alone if not one.is_doubtful]
-        fullest = max(strong or alone, key=lambda one: one.estimate.samples or 0).estimate
-        unusable = [*(z for z in nodes if not data.varies(z)), *self._costly(wanted, fullest)]
-        lead = self._without(unusable)
-        weak = {one.estimate.instruments[0] for one in alone if one.is_doubtful}
-        if strong and lead.is_doubtful and (weak := weak.intersection(lead.estimate.instruments)):
-            names = listed(natural_order(weak))
-            warn(f"the estimate leaves out {names}, which would make it unreliable")
-            lead = self._without([*unusable, *weak])
-        others = (one for one in alone if one.estimate.instruments != lead.estimate.instruments)
-        for caveat in chain(lead.warnings(), *(one.doubts(lead.estimate) for one in others)):
-            self._estimator.add_warning(caveat)
-        return lead.estimate
-
-    def _without(self, barred: Sequence[str]) -> Instruments:
-        """Use all other instruments together. If that fails, the strongest one leads."""
-        instruments, given = self._question.instruments(barred)
+        absent = [node for node in nodes if not data.varies(node)]
+        instruments, given = self._question.instruments([*absent, *self._costly(absent)])
         asked = instruments, self._in_full(given)
-        made = {(one.estimate.instruments, one.estimate.adjust): one for one in self._alone}
+        made = {(one.instruments, one.adjust): one for one in self._alone}
+        if self._question.chosen and instruments != self._question.chosen:
+            unusable = listed(set(self._question.chosen).difference(instruments))
+            raise DataError(f"{unusable} cannot serve as an instrument in these data")
         if instruments and asked not in made:
             with or_a_note(f"{listed(instruments)}, adjusting for {show_set(asked[1])}"):
-                return Instruments(self._estimator, instruments, self._x, self._y, asked[1])
-        return made.get(asked) or max(self._alone, key=lambda one: one.estimate.first_stage_f or 0)
+                return by_instruments(self._estimator, instruments, self._x, self._y, asked[1])
+        return made.get(asked) or max(self._alone, key=lambda one: one.first_stage_f or 0)
 
-    def _costly(self, wanted: Set[str], fullest: TwoStage) -> list[str]:
-        """Return the columns whose gaps would cost an estimate too many of its rows."""
+    def _costly(self, absent: Sequence[str]) -> list[str]:
+        """Return the spare controls that have gaps, and the instruments that have many."""
         if not (table := self._estimator.data.table):
             return []
-        own = {z for one in self._alone for z in (*one.estimate.instruments, *one.estimate.adjust)}
+        instruments, given = self._question.instruments(absent)
+        needed = {*instruments, *(z for one in self._alone for z in one.adjust)}
+        bounded = [one for one in self._alone if not one.withheld] or self._alone
+        fullest = max(bounded, key=lambda one: one.samples or 0)
         kept, costly = [self._x, self._y, *fullest.instruments, *fullest.adjust], list[str]()
-        rows = fullest.samples or 0
-        for name in reversed(table.gaps(name for name in table.names if name in wanted)):
-            left = table.complete([*kept, name]).size
-            least = _KEPT_BY_INSTRUMENTS * (fullest.samples or 0) if name in own else _KEPT * rows
-            (kept if left >= least else costly).append(name)
-            rows = left if name in own and left >= least else rows
-        if costly:
-            warn(f"the estimate leaves out {listed(costly)}, whose gaps would cost too many rows")
-        return costly
+        for name in reversed(table.gaps(needed)):
+            is_kept = table.complete([*kept, name]).size >= _KEPT * (fullest.samples or 0)
+            (kept if is_kept or self._question.chosen else costly).append(name)
+        spare = costly_among(table, [name for name in table.names if name not in needed], kept)
+        if left_out := [name for name in (*costly, *spare) if name in (*instruments, *given)]:
+            note_left_out(left_out)
+        return [*costly, *spare]
 
 
 @contextmanager

@@ -25,7 +25,7 @@ from cgstrong.support.errors import GraphError, KnowledgeError, UsageError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import show, show_list, show_set
+from cgstrong.support.wording import listed, show, show_list, show_set
 
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")
@@ -48,8 +48,12 @@ class Question:
         *,
         direct: bool = False,
         pattern: MixedGraph | None = None,
+        chosen: Iterable[str] = (),
     ) -> None:
-        """A `pattern` is a drawing whose lines mean "direction unknown"; it is in `members`."""
+        """A `pattern` is a drawing whose lines mean "direction unknown"; it is in `members`.
+
+        If instruments are `chosen`, no others are used.
+        """
         number = members.drawn.skeleton.node
         self.members, self.direct = members, direct
         self.pattern = pattern if pattern and pattern.undirected else None
@@ -57,6 +61,8 @@ class Question:
         self._latent, self._held = frozenset(map(number, latent)), frozenset(map(number, selected))
         self.treatments, self.outcome = self.named(self.starts), outcome
         self.latent, self.selected = self.named(self._latent), self.named(self._held)
+        self._chosen = sorted(set(map(number, chosen)))
+        self.chosen = self.named(self._chosen)
 
     @cached_property
     def has_class(self) -> bool:
@@ -180,15 +186,41 @@ class Question:
         if not (is_plain and is_drawn and finding.answer == "no_set"):
             return None
         assert isinstance(finding, Agreement)
-        return tuple(alternatives_to(finding.backdoor, self._latent, self.members.budget))
+        budget = self.members.budget
+        return tuple(alternatives_to(finding.backdoor, self._latent, budget, self._chosen))
 
     def instruments(self, unseen: Iterable[str] = ()) -> tuple[NodeNames, NodeNames]:
         """Return the instruments to use together as drawn, and their controls."""
         drawn = self.members.drawn
         barred = self._latent.union(map(drawn.skeleton.node, unseen))
         backdoor = self.agreement(drawn).backdoor
-        instruments, given = instruments_together(backdoor, barred, self.members.budget)
+        instruments, given = instruments_together(
+            backdoor, barred, self.members.budget, self._chosen
+        )
         return self.named(instruments), self.named(given)
+
+    def check_chosen(self, lead: Finding) -> None:
+        """Refuse instruments that were named, unless they will give the answer that leads."""
+        asked, x, y = option("instrument"), show_list(self.treatments), show(self.outcome)
+        if isinstance(lead, Agreement) and lead.answer != "no_set":
+            known = "adjusting gives it" if lead.answer == "adjust" else "the graph makes it 0"
+            raise UsageError(
+                f"{asked} is for an effect that needs one, and here {known}; "
+                f"if {x} and {y} may have a hidden common cause, draw it"
+            )
+        if (valid := self.alternatives(lead)) is None:
+            raise UsageError(
+                f"{asked} is for the total effect of one treatment, in the graph as drawn"
+            )
+        if invalid := [z for z in self.chosen if z not in {one.node for one in valid}]:
+            raise GraphError(
+                f"{show(invalid[0])} is no instrument for the effect of {x} on {y}: no set of "
+                f"observed nodes leaves it related to {x}, and to {y} only through {x}"
+            )
+        if self.instruments()[0] != self.chosen:
+            raise GraphError(
+                f"no controls were found that make {listed(self.chosen)} valid together"
+            )
 
 
 def checked_question(
@@ -200,6 +232,7 @@ def checked_question(
     *,
     direct: bool,
     pattern: MixedGraph | None,
+    chosen: Iterable[str] = (),
 ) -> Question:
     """Return the question that a user asks. The graph's roles are the defaults."""
     graph = members.graph
@@ -214,6 +247,7 @@ def checked_question(
         selected or graph.roles.get("selected", ()),
         direct=direct,
         pattern=pattern,
+        chosen=chosen,
     )
     asked = {*question.treatments, outcome}
     if not question.treatments:

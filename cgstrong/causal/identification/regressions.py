@@ -45,18 +45,24 @@ class Regressions:
         self.total: dict[Belief, Conclusion] = {}  # on the total effect, beside a direct one
         self.each: dict[Belief, tuple[NodeNames, ...]] = {}
         self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
-        self.wanted, self.instrumental = set(question.selected), set[str]()
+        self.wanted = set(question.selected)
+        self.findings: dict[
+            tuple[Belief, bool], Agreement
+        ] = {}  # of a main set, and of a total one
         for belief, finding in findings.items():
             level = found.levels[belief]
             if isinstance(finding, Agreement) and (level.valid or finding.precise is not None):
                 nodes = found.given if level.valid else question.named(finding.precise or ())
                 self.main[belief] = question.named(finding.backdoor.causes), nodes or ()
+                if not level.valid:
+                    self.findings[belief, False] = finding
             if question.direct and level.conclusion.is_identified:
                 whole = question.but(direct=False)
                 total = whole.finding(belief)
                 if isinstance(total, Agreement) and total.answer == "adjust":
                     start = conclusion_of(whole, belief, total, knows_class=has_class_in(findings))
                     self.total[belief] = replace(start, adjust=question.named(total.precise or ()))
+                    self.findings[belief, True] = total
             if each_set:
                 self.each[belief] = level.conclusion.sets[:MOST_SETS_SHOWN]
             if belief == found.belief and found.given is None:  # to check that they agree
@@ -69,15 +75,17 @@ class Regressions:
             for one in level.alternatives:
                 self.wanted.update((one.node, *one.given, *(one.then_given or ())))
             if level.alternatives:
-                self.instrumental.update(*question.instruments())
+                self.wanted.update(*question.instruments())
         graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
         self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
         self.wanted.update(*(total.adjust or () for total in self.total.values()))
-        self.wanted.update(self.instrumental, *chain.from_iterable(self.each.values()))
+        self.wanted.update(*chain.from_iterable(self.each.values()))
         self.within = {} if by is None else self._sets_within(question, found, by)
         sets = [nodes for _, nodes in self.main.values()]
         sets += [(by, *nodes) for nodes in self.within.values() if by is not None]
-        self.needed = sorted({*question.treatments, question.outcome}.union(*sets))
+        self.needed = sorted(
+            {*question.treatments, question.outcome, *question.chosen}.union(*sets)
+        )
 
     def _sets_within(
         self, question: Question, found: Identification, by: str

@@ -39,7 +39,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
     help="Answer only for these graphs. Exit 1 if no set is valid, or the one tested is not.",
 )
 @click.option("--direct", is_flag=True, help="Ask for the weight of the arrow X -> Y alone.")
-@options.declared("by")
+@options.declared("by", "instrument")
 @options.latent
 @options.selected
 @click.option("--test", is_flag=True, help="Tell whether the --given nodes are a valid set.")
@@ -51,7 +51,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
 )
 @options.known
 @options.sources
-@options.declared(*options.ESTIMATING)
+@options.estimating
 @options.limit
 @options.time_limit
 @options.on_graphs((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
@@ -96,7 +96,9 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 @options.latent
 @options.known
 @options.sources
-@options.declared("at", *options.ESTIMATING, "relearn", *options.LEARNING)
+@options.declared("at")
+@options.estimating
+@options.declared("relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
 @options.on_graphs(TEXT_FORMATS, "table")

@@ -35,6 +35,7 @@ from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import figure, in_words, is_or_are, listed, show, show_set
 
 _MOST_ROWS = 16  # of a table of sets on a screen
+_LACKING = {"overlap": "no overlap", "few_units": "too few units"}
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
 
 
@@ -192,7 +193,7 @@ def _is_curved(result: Bounds) -> bool:
 
 def _in_short(result: Bounds) -> str:
     if withheld := result.conclusion.withheld:
-        return "no overlap" if withheld[0].withheld == "overlap" else "collinear"
+        return _LACKING.get(withheld[0].withheld or "", "collinear")
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
     if doubts := result.conclusion.doubts:

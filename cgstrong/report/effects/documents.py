@@ -28,14 +28,16 @@ _ASSUMPTIONS = {
 }
 _OF_EVERY_ESTIMATE = (
     *("treatment", "effect", "stderr", "interval", "adjust", "vanishes", "samples"),
-    *("p", "df", "dropped", "crude", "formula", "model", "linear", "withheld"),
+    *("p", "df", "dropped", "crude", "formula", "model", "linear", "withheld", "clustered_by"),
 )
 _FLAGS = "curved", "by_value"  # there only if they are set
+_IF_SET = "allows", "labels", "assumptions", "clustered_by", "weak", *_FLAGS  # of an alternative
 # Each group of keys is there only if its first has a value.
 _OF_SOME_ESTIMATES = (
     ("level", "reference"),
     ("mean", "sd"),
     ("clusters",),
+    ("time_blocks",),
     ("risks", "risk_ratio", "risk_ratio_interval", "odds_ratio", "odds_ratio_interval", "e_value"),
     ("reason",),
     ("allows",),
@@ -102,7 +104,7 @@ def _alternative_entry(one: Alternative) -> dict[str, Any]:
     entry = {
         key: rounded(value)
         for key, value in asdict(one).items()
-        if value is not None and (value or key not in ("allows", "labels", "assumptions", *_FLAGS))
+        if value is not None and (value or key not in _IF_SET)
     }
     return entry | _assumptions_of(one)
 

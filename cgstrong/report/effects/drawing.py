@@ -176,7 +176,10 @@ class Drawing:
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
             choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
         ways = [list(own) for _, own in groupby(_ways(conclusion), _parts)][:_MOST_WAYS]
-        for levels in [own for own in ways if any(one.effect is not None for one in own)] or ways:
+        made = [own for own in ways if any(one.effect is not None for one in own)]
+        if conclusion.two_stage and conclusion.two_stage.withheld:
+            made = ways[:1]  # a single instrument would give the number that cannot be had
+        for levels in made or ways:
             way, chosen = levels[0], conclusion
             estimates = [
                 self._estimate(one, _level_of(conclusion, one))

@@ -89,7 +89,7 @@ def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Se
         one
         for one in (
             *with_numbers(found.estimates),
-            *beside_two_stage(found),
+            *(() if found.two_stage and found.two_stage.withheld else beside_two_stage(found)),
             *further,
         )
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))

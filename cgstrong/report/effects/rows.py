@@ -28,7 +28,7 @@ from cgstrong.support.wording import show_set
 COLUMNS = (
     *("treatment", "outcome", "members", "answer", "role", "adjust", "level", "reference"),
     *("effect", "stderr", "low", "high", "p", "df", "samples", "dropped", "clusters", "crude"),
-    *("model", "linear", "curved", "withheld", "reason"),
+    *("clustered_by", "model", "linear", "curved", "withheld", "reason"),
     *("vanishes", "contradicted", "bound_low", "bound_high", "relearned_low", "relearned_high"),
     *("mean", "sd", "by", "subgroup", "p_differ"),
     *("through", "then_adjust", "first_stage_f", "p_agree"),
@@ -39,7 +39,7 @@ COLUMNS = (
     *("direct", "given", "valid", "errors", "among", "formula", "warnings", "conclusion"),
 )
 _AS_THEY_ARE = (
-    *("p", "df", "dropped", "clusters", "crude", "formula", "p_differ"),
+    *("dropped", "clusters", "crude", "formula", "p_differ"),
     *("risk_ratio", "odds_ratio", "e_value", "model", "linear", "curved", "withheld", "reason"),
 )
 Cells = dict[str, object]  # by column; those that are left out stay empty
@@ -199,8 +199,7 @@ def _of_subgroups(found: Conclusion, one: Estimate) -> Iterator[Cells]:
             **_naming("subgroup", one),
             **_figures(part),
             "adjust": show_set(found.adjust_within),
-            "p": part.p,
-            "df": part.df,
+            "clustered_by": _figures(one)["clustered_by"],
             "withheld": part.withheld,
             "reason": part.reason,
             "vanishes": False,
@@ -211,15 +210,14 @@ def _of_subgroups(found: Conclusion, one: Estimate) -> Iterator[Cells]:
 
 
 def _of_other_way(way: TwoStage | Alternative) -> Cells:
-    cells = {**_figures(way), "first_stage_f": way.first_stage_f}
+    cells = {**_figures(way), "first_stage_f": way.first_stage_f, "model": way.model}
+    cells.update(withheld=way.withheld, reason=way.reason)
     if isinstance(way, TwoStage):
         cells.update(role="two_stage", through=show_set(way.instruments))
-        cells.update(adjust=show_set(way.adjust), p=way.p, df=way.df, p_agree=way.p_agree)
-        cells.update(model=way.model, linear=way.linear)
+        cells.update(adjust=show_set(way.adjust), p_agree=way.p_agree, linear=way.linear)
     else:
         cells.update(role=way.method, through=show_set([way.node]), adjust=show_set(way.given))
         cells.update(level=way.level, reference=way.reference)
-        cells.update(withheld=way.withheld, reason=way.reason)
         if way.then_given is not None:
             cells["then_adjust"] = show_set(way.then_given)
         if way.then_given is not None and way.effect is not None:
@@ -236,6 +234,9 @@ def _figures(one: Estimated | Subgroup) -> Cells:
         "low": low,
         "high": high,
         "samples": one.samples,
+        "p": one.p,
+        "df": one.df,
+        "clustered_by": show_set(names) if (names := getattr(one, "clustered_by", ())) else None,
     }
 
 

@@ -24,6 +24,7 @@ from cgstrong.report.figures import (
     between,
     contrast,
     estimated,
+    found_clusters,
     in_points,
     points,
     spanned,
@@ -59,6 +60,9 @@ def answer(found: Conclusion) -> Iterator[str]:
     """Yield the answer, and all that it relies on."""
     yield from against(found)
     yield from _answer(found)
+    if found.estimation and not found.estimation.cluster and found.answer != "zero":
+        made = (one.instead or one for one in found.estimates)
+        yield from found_clusters([*made, *found.other_ways[:1]])
     yield from conditions(found)
 
 

@@ -51,9 +51,12 @@ def by_other_ways(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         way = f"{ways[0].method} {show(ways[0].node)}"
         yield f"The {way} does not give it either, but may give one without {option('among')}."
         return
-    for one in found.withheld_ways:
-        effect = _effect_by(found, one)
-        yield Lead(f"The {effect} cannot be estimated by the {_way(one)}: {one.reason}.")
+    for lacking in found.withheld_ways:
+        if isinstance(lacking, TwoStage):
+            yield from _without_a_number(found, lacking)
+            return
+        effect = _effect_by(found, lacking)
+        yield Lead(f"The {effect} cannot be estimated by the {_way(lacking)}: {lacking.reason}.")
     beside = beside_two_stage(found)
     by_node: dict[str, list[Alternative]] = {}
     for one in (one for one in beside if not one.withheld):
@@ -71,6 +74,23 @@ def by_other_ways(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
     methods = ["instrument"] if found.two_stage else []
     methods += [levels[0].method for levels in shown]
     yield from dict.fromkeys(_NEEDS[method] for method in methods)
+
+
+def _without_a_number(found: Conclusion, lead: TwoStage) -> Iterator[str]:
+    """The first line has no figure. To pick the strongest of weak instruments would bias it."""
+    yield Lead(f"The {effect_named(found)} cannot be estimated from these data: {lead.reason}.")
+    if tests := _tests(lead):
+        yield tests.lstrip()
+    if lead.withheld != "instruments_disagree":
+        yield "Adjusting cannot give it either."
+        return
+    yield "One may not be valid, or the effect may differ between those whom each one moves."
+    for one in found.alternatives or ():
+        own = "On its own, the" if one.method == "instrument" else "The"
+        if one.withheld:
+            yield f"{own} {_way(one)} gives no estimate{_of_level(found, one)}: {one.reason}."
+        else:
+            yield f"{own} {_way(one)} gives {with_shape(one, found.level)}{_of_level(found, one)}."
 
 
 def _alternative(found: Conclusion, levels: Sequence[Alternative], leads: bool) -> Iterator[str]:
@@ -148,14 +168,25 @@ def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
         f"{effect_named(found)}, by {_instruments_of(one)}: {estimated(one, found.level)}."
     )
     yield from spanned([one])
-    text = controls_used(found, one.adjust) + _strength(one)
-    if one.p_agree is not None:
-        text += f" Test that the instruments agree: {p_value(one.p_agree)}."
-    yield text + _compared(one, [one.linear_2sls])
+    yield controls_used(found, one.adjust) + _tests(one) + _compared(one, [one.linear_2sls])
+    if one.model == "liml":
+        yield "The estimate is by LIML, as so many instruments would bias two-stage least squares."
+    if one.linear is not None:
+        yield f"Least squares gives {figure(one.linear)}, which a hidden confounder would bias."
+
+
+def _tests(one: TwoStage) -> str:
+    if one.p_agree is None:
+        return _strength(one)
+    return f"{_strength(one)} Test that the instruments agree: {p_value(one.p_agree)}."
 
 
 def _strength(one: Alternative | TwoStage) -> str:
-    return f" The first-stage F is {figure(one.first_stage_f)}." if one.first_stage_f else ""
+    if not one.first_stage_f:
+        return ""
+    is_said = one.weak and not one.withheld
+    weak = " That is weak, so the interval is Anderson and Rubin's." if is_said else ""
+    return f" The first-stage F is {figure(one.first_stage_f)}.{weak}"
 
 
 def _controls_to_use(nodes: NodeNames) -> str:

@@ -1,0 +1,151 @@
+"""Estimates that a few rows or a few events carry. Their own residuals understate their noise."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cgstrong.data.sampling import effective_size
+from cgstrong.data.table import Table, few_values
+from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.least_squares import effective_freedom, weights_of
+from cgstrong.estimation.results import Interval
+from cgstrong.estimation.rules import Arm
+from cgstrong.estimation.slopes import Refusal, Slope
+from cgstrong.gaussian.distributions import critical_value, t_tail
+from cgstrong.support.wording import in_words, show
+
+FEW_CLUSTERS = 5  # with fewer, chance can make them all alike
+_FEW_ROWS = 30  # with more, the degrees of freedom hardly matter
+_FEW_SHARE = 0.25  # of the rows; a treatment with a bell curve gives a third
+_FEW_EVENTS = 15  # with more, the usual interval holds about 93% or more
+_FARTHEST = 40.0  # standard errors, beyond which a p-value is 0 as a float
+
+
+class _Side(NamedTuple):
+    """A `scale` times the `risk` of an event in some rows, which count as so many."""
+
+    scale: float
+    risk: float
+    rows: float
+
+
+class _Events(NamedTuple):
+    """Newcombe's (1998) interval for the sum of two sides, which joins Wilson's for each."""
+
+    sides: list[_Side]
+    freedom: float
+    most: float  # no effect can be larger
+
+    def interval(self, effect: float, level: float) -> Interval:
+        """Return the interval around an estimate."""
+        return self._within(effect, critical_value(level, self.freedom))
+
+    def p(self, effect: float) -> float:
+        """Find the critical value at which the interval just reaches 0."""
+        near, far = 0.0, _FARTHEST
+        for _ in range(60):
+            low, high = self._within(effect, middle := (near + far) / 2)
+            near, far = (near, middle) if low <= 0 <= high else (middle, far)
+        return t_tail(far, self.freedom)
+
+    def _within(self, effect: float, critical: float) -> Interval:
+        below = above = 0.0
+        for scale, risk, rows in self.sides:
+            added = critical**2 / rows
+            centre = (risk + added / 2) / (1 + added)
+            reach = math.sqrt(added * risk * (1 - risk) + added**2 / 4) / (1 + added)
+            down, up = sorted(scale * (end - risk) for end in (centre - reach, centre + reach))
+            below, above = math.hypot(below, down), math.hypot(above, up)
+        most = max(self.most, abs(effect))
+        return max(effect - below, -most), min(effect + above, most)
+
+
+def arms_of(rows: Table, x: Variable) -> list[Arm]:
+    """Return the rows at each level of a treatment. A number of over two values has no levels."""
+    column = rows.column(x.name)
+    return [column == value for value in few_values(column, len(x.levels) or 2) or ()]
+
+
+def one_cluster(rows: Table) -> Refusal:
+    """Return the refusal of an estimate that has no degrees of freedom."""
+    names = in_words(map(show, rows.clustered_by), "or")
+    unit = f"stretch of time in {show(rows.time_blocks)}" if rows.time_blocks else ""
+    if rows.clustered_by != (rows.time_blocks,):
+        unit = f"cluster of {names}"
+    return Refusal("few_units", (), reason=f"it rests on a single {unit}, so its error is unknown")
+
+
+def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plain: bool) -> Slope:
+    """Return a slope with an error that holds. It is at most `span` times the outcome's range.
+
+    The slope `is_plain` if it is one of least squares.
+    """
+    if slope.cases:
+        cases = tuple(
+            case._replace(slope=steadied(case.slope, rows, outcome, span, is_plain=is_plain))
+            for case in slope.cases
+        )
+        return cases[0].slope._replace(cases=cases)
+    if events := _events_of(slope, rows, outcome, span, is_plain):
+        low, high = events.interval(slope.effect, 0.95)
+        least = (high - low) / 2 / critical_value(0.95, events.freedom)
+        return _with_error(slope._replace(test=events), least)
+    return for_few_rows(slope, rows)
+
+
+def for_few_rows(slope: Slope, rows: Table) -> Slope:
+    """A few rows can agree by chance, so they get at least the noise that all rows have."""
+    freedom = effective_freedom(slope.influence)
+    if rows.clusters is not None or freedom >= min(_FEW_ROWS, _FEW_SHARE * rows.size):
+        return slope
+    weights = weights_of(rows)
+    noise = math.sqrt(np.mean(slope.residuals**2 / weights))
+    slope = slope._replace(freedom=min(slope.freedom, max(freedom, 1)))
+    if not slope.error and noise < 1e-9 * abs(slope.effect):  # the fit is exact
+        return slope
+    return _with_error(slope, noise * math.sqrt(slope.influence**2 @ weights))
+
+
+def _with_error(slope: Slope, least: float) -> Slope:
+    """The scores grow with the error, as other estimates are built from them."""
+    if least <= slope.error:
+        return slope
+    if slope.error:
+        return slope._replace(error=least, scores=slope.scores * (least / slope.error))
+    return slope._replace(
+        error=least, scores=slope.influence * (least / np.linalg.norm(slope.influence))
+    )
+
+
+def _events_of(
+    slope: Slope, rows: Table, outcome: Matrix, span: float, is_plain: bool
+) -> _Events | None:
+    """Return the two sides of a slope, if one has few rows off the outcome's usual value.
+
+    A slope is the mean outcome of the rows that raise it, less that of the rows that lower it. An
+    outcome that is mostly 0, such as a count, is taken as events of one typical size.
+    """
+    ends = [
+        end for end in (outcome.min(), outcome.max()) if 2 * (outcome == end).sum() >= rows.size
+    ]
+    if not (ends and np.ptp(outcome)):
+        return None
+    apart = outcome - ends[0]
+    size = float(apart @ apart / apart.sum())
+    pulls, sides = slope.influence * np.sqrt(weights_of(rows)), []
+    for sign in 1, -1:
+        own = np.maximum(sign * pulls, 0)
+        risk = min(float(own @ apart / own.sum() / size), 1)
+        sides.append(_Side(sign * size * float(own.sum()), risk, effective_size(own)))
+    if min(side.rows * min(side.risk, 1 - side.risk) for side in sides) >= _FEW_EVENTS:
+        return None
+    if not (is_plain and rows.clusters is None and few_values(outcome, 2)):
+        # Such errors can be larger than those of coin tosses, and the rows then count as fewer.
+        tosses = sum(side.scale**2 * side.risk * (1 - side.risk) / side.rows for side in sides)
+        crowding = max(slope.error**2 / tosses, 1) if tosses > 1e-12 * size**2 else 1
+        sides = [side._replace(rows=side.rows / crowding) for side in sides]
+    freedom = math.inf if rows.clusters is None else slope.freedom
+    return _Events(sides, freedom, span * float(np.ptp(outcome)))
