@@ -76,6 +76,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
     table.headings = reading.headings
+    table.dates = {name for name, column in columns.items() if column.kind == "dates"}
     # Whether pandas applies a file's value labels is up to the user.
     changed = {*reading.renamed, *(name for name, own in reading.value_labels.items() if own)}
     own = {} if has_lines else {name: source[name] for name in table.names if name not in changed}

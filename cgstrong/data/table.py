@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from itertools import compress
 from typing import Any, NamedTuple
@@ -41,6 +41,13 @@ class Gaps(NamedTuple):
     lost: int  # rows
 
 
+class Barred(NamedTuple):
+    """The `rows` that a rule keeps from one arm of a treatment, and what is `said` of that."""
+
+    rows: NDArray[np.bool_]
+    said: str
+
+
 class Table:
     """Columns of `size` rows. They are shared, and never changed.
 
@@ -54,6 +61,8 @@ class Table:
     time_blocks: str | None = None  # the one of those columns whose clusters are stretches of time
     uneven_gaps: Gaps | None = None  # if these rows are the complete ones, and not by chance
     weights: Matrix | None = None
+    barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
+    dates: Collection[str] = ()  # the columns that hold days since 1970
     lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
     spellings: Spellings | None = None  # None for bare numbers, which have no other source
@@ -121,7 +130,8 @@ class Table:
         """Return some rows, which may repeat."""
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
         table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
-        table.headings, table.spellings = self.headings, self.spellings
+        table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
+        table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])
             table.crossed = None if self.crossed is None else numbered_groups(self.crossed[rows])

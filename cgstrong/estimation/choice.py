@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from cgstrong.data.table import Table
+from cgstrong.data.table import Barred, Table
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.labels import Labels, as_labels
 from cgstrong.estimation.least_squares import FixedTreatmentError
@@ -102,6 +102,14 @@ class Choice:
             finding = f"The rows that the effect rests on give {show(y)} exactly"
             warnings.append(Caveat("few_units", (y,), f"{finding}, so its interval means nothing."))
         return fit._replace(overlap=models[0].overlap, warnings=tuple(warnings))
+
+    def barred(self, outcome: Matrix) -> dict[str, Barred]:
+        """Return the rows that rules keep from each arm of each treatment."""
+        if (line := self.line_for(outcome)) is None:
+            return {}
+        asked = self._options, bool(self._labels.panel), self._checked
+        models = (Model(line, at, *asked) for at in range(len(self._treatments)))
+        return {arm: one for model in models for arm, one in model.barred.items()}
 
     @cached_property
     def _labels(self) -> Labels:

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from cgstrong.data.sampling import lots_of, reordered, shuffled
-from cgstrong.data.table import Table, few_values
+from cgstrong.data.table import Barred, Table, few_values
 from cgstrong.data.variables import Matrix
+from cgstrong.estimation.eligibility import Rule
 from cgstrong.estimation.few import one_cluster, steadied
 from cgstrong.estimation.flexible import Flexible, has_events
 from cgstrong.estimation.least_squares import NotEstimableError
 from cgstrong.estimation.overlap import Chances, Doses
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import EstimateOptions, Overlap
-from cgstrong.estimation.rules import level_text
 from cgstrong.estimation.selection import (
     CHANCE,
     CHANCE_ONCE_FLEXIBLE,
@@ -31,7 +31,7 @@ from cgstrong.estimation.selection import (
 )
 from cgstrong.estimation.slopes import Refusal, Slope, flexible_slopes, linear_slopes
 from cgstrong.estimation.terms import Lines, Term, is_modifier, line_of, names_in, width_of
-from cgstrong.estimation.unseen import Rules, Unseen
+from cgstrong.estimation.unseen import Unseen, arm_named, barred_by
 from cgstrong.support.clock import checkpoint
 from cgstrong.support.wording import show
 
@@ -87,12 +87,24 @@ class Model:
         }
 
     @cached_property
-    def _rules(self) -> Rules:
+    def _rules(self) -> dict[float, list[Rule]]:
         """Of two arms, the first is all that is not the second."""
         rules = {arm: chances.rules[True] for arm, chances in self._chances.items()}
         if self.arms and len(rules) == 1:
             rules[self.arms[0]] = self._chances[self.arms[1]].rules[False]
         return rules
+
+    @cached_property
+    def barred(self) -> dict[str, Barred]:
+        """The rows that rules keep from each arm. Those that a larger table has shown go first."""
+        own = {
+            arm_named(self.x, arm): barred_by(rules, self.rows, self.x, arm)
+            for arm, rules in self._rules.items()
+            if rules
+        }
+        arms = (arm_named(self.x, arm) for arm in self.arms or ())
+        known = {arm: self.rows.barred[arm] for arm in arms if arm in self.rows.barred}
+        return own | {arm: one for arm, one in known.items() if one.rows.any()}
 
     @cached_property
     def _expected(self) -> list[Chances | Doses]:
@@ -159,8 +171,7 @@ class Model:
         """One row or cluster has no spread to go by."""
         for arm in (self.arms[0], self.arms[at + 1]) if self.arms and self._checked else ():
             if (self._doses == arm).sum() < 2:
-                level = f"{show(self.x.name)} = {show(level_text(self.x, arm))}"
-                return Refusal("few_units", (), reason=f"only one row has {level}")
+                return Refusal("few_units", (), reason=f"only one row has {arm_named(self.x, arm)}")
         return None if slope.freedom else one_cluster(self.rows)
 
     def _chosen(
@@ -194,7 +205,7 @@ class Model:
                 return True
         if self._among_treated and any(self.refusals(False)):  # rows unlike the treated would count
             return True
-        if any(self._rules.values()):
+        if self.barred:
             return True
         kept, line, columns = self._tested
         residuals = line.design.residuals(outcome[kept])
@@ -258,7 +269,8 @@ class Model:
         x, names = self.x.name, [one.name for one in (self.x, *self.given)]
         order = shuffled(self.rows.only([y, *names]))
         rows, outcome = reordered(self.rows.only(names, False), order), outcome[order]
-        lines = _once(Lines(rows, self.given).terms, *self._rules.values())
+        limits = [rule.limits for own in self._rules.values() for rule in own if not rule.terms]
+        lines = _once(Lines(rows, self.given).terms, limits)
         start = [(line_of(rows, self.x),), *lines]
         sample = rows.take(np.arange(_MOST_SEARCHED)) if rows.size > _MOST_SEARCHED else rows
         chosen = self._outcome_terms(sample, outcome[: sample.size], start)
@@ -278,11 +290,11 @@ class Model:
             asked_for = [term for term in chosen if term in own]
             back = np.argsort(order)
             slopes = flexible_slopes(model, self.rows, back, asked_for, self._options)
-            if not (self.arms and any(self._rules.values())):
+            if not (self.arms and self.barred):
                 return slopes
             asked = (self._doses == self.arms[-1]) | (not self._among_treated)
-            unseen = Unseen(self.rows, self.x, self._rules, asked)
-            known = y, outcome[back], lambda arm: model.outcomes_at(arm)[back]
+            unseen = Unseen(self.rows, self.x, self.barred, asked)
+            known = self.rows.variable(y), outcome[back], lambda arm: model.outcomes_at(arm)[back]
             return [
                 unseen.added_to(slope, (self.arms[0], arm), *known)
                 for slope, arm in zip(slopes, self.arms[1:])

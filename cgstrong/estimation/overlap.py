@@ -11,6 +11,7 @@ import numpy as np
 from cgstrong.data.sampling import effective_size, lots_of
 from cgstrong.data.table import Table, few_values, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.eligibility import Rule, rules_against
 from cgstrong.estimation.least_squares import (
     Design,
     Groups,
@@ -22,9 +23,9 @@ from cgstrong.estimation.least_squares import (
 from cgstrong.estimation.logistic import chance_of, log_likelihood, logistic
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.results import Balance, Overlap
-from cgstrong.estimation.rules import COST_OF_A_LIMIT, Arm, picked_by, rule_without
+from cgstrong.estimation.rules import Arm
 from cgstrong.estimation.selection import ROWS_PER_COLUMN, Candidates, chosen_terms
-from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_of
+from cgstrong.estimation.terms import Lines, columns_of, names_in, width_of
 from cgstrong.gaussian.distributions import chi_square_tail
 from cgstrong.support.names import NodeNames
 
@@ -41,9 +42,7 @@ _MANY_LACKING = 0.2
 _SOME_LACKING, _LEAST_EFFECTIVE = 0.05, 0.1
 _FEW_VALUES = 5  # of a number, which then counts as a category here
 _MISSED = 5  # rows; a category's level that would usually have so many lacks them not by chance
-_SURPRISE = 9  # in log-likelihood, for a group to lack an arm by a rule and not by chance
 _MISSED_IN_A_RANGE = 25  # rows; a range that would usually have fewer may just have low chances
-_MOST_RULES = 3  # for each arm
 _LEAST_LEFT = 0.01  # of the variance of a numeric treatment
 _FEWEST_IN_ORDER = 30  # rows; fewer can be in the order of a close member by chance
 _BINS = 20
@@ -265,58 +264,44 @@ class Chances(_Assignment):
     @property
     def is_kept_by_a_rule(self) -> bool:
         """Tell whether many rows are kept from the group altogether."""
-        share = np.average(self._is_kept_from[True], weights=self._weights)
-        return bool(self.is_real and share > _SOME_LACKING)
+        is_kept = self._is_kept_from[True] & self.is_real
+        for rule in self.rules[True]:
+            is_kept |= rule.picks(self._rows)
+        return bool(np.average(is_kept, weights=self._weights) > _SOME_LACKING)
 
     @cached_property
-    def rules(self) -> dict[bool, list[Term]]:
-        """The rules that keep sizable groups from being out of the group, and from being in it."""
-        return {is_in: list(self._rules(is_in)) for is_in in (False, True)}
+    def rules(self) -> dict[bool, list[Rule]]:
+        """The rules that keep some rows from being out of the group, and from being in it."""
+        return {is_in: self._rules(self._in == is_in) for is_in in (False, True)}
 
-    def _rules(self, is_in: bool) -> Iterator[Term]:
-        rows, arm = self._rows, self._in == is_in
-        is_open = np.ones(rows.size, dtype=bool)
-        for _ in range(_MOST_RULES):
-            rule = rule_without(rows, arm, is_open)
-            group = picked_by(rule, rows) & is_open
-            is_open &= ~group
-            if not rule or np.average(group, weights=self._weights) <= _SOME_LACKING:
-                return
-            if self._is_abrupt(group, is_open, arm, _SURPRISE + COST_OF_A_LIMIT * len(rule)):
-                yield rule
-
-    def _is_abrupt(self, group: Arm, others: Arm, arm: Arm, least: float) -> bool:
-        """Tell whether the other rows would lead one to expect an arm in a group that lacks it.
-
-        Chances that dwindle smoothly leave a group without the arm too, but that is no surprise.
-        """
+    def _rules(self, arm: Arm) -> list[Rule]:
         rows = self._rows
-        if arm[others].all():
-            return True
-        if -np.log1p(-arm[others].mean()) * group.sum() < least:
-            return False
-        # Curves stray where they leave the rows, and lines where the chances bend.
-        values, lines = arm.astype(float), self._lines
-        curved = _Assignment(
-            rows.take(np.flatnonzero(others)), rows.variables, values[others], True
-        )
-        weights = weights_of(rows) * (others + 1e-9)
-        straight = logistic(columns_of(rows, lines.terms), values, weights, lines.groups, _RIDGE)
-        log_odds = np.array([curved.index_in(rows), straight.log_odds])[:, group]
-        return bool(np.logaddexp(0, log_odds).sum(axis=1).min() / self._crowding >= least)
+
+        def by_curves(used: Arm) -> Matrix:
+            some = rows.take(np.flatnonzero(used))
+            return _Assignment(some, rows.variables, arm[used].astype(float), True).index_in(rows)
+
+        return list(rules_against(rows, arm, by_curves, self._crowding))
 
     @cached_property
     def _is_kept_from(self) -> dict[bool, Arm]:
         """Every outcome and contrast asks for these."""
         return {is_in: self._kept_from(is_in) for is_in in (False, True)}
 
+    def _ruled_out(self, rules: Iterable[Rule], arm: Arm) -> Arm:
+        """Find the rows in those groups that are too large to lack an arm for its low chances."""
+        is_alone = np.zeros(self._rows.size, dtype=bool)
+        for group in (rule.picks(self._rows) for rule in rules):
+            if group.sum() * arm.mean() >= _MISSED_IN_A_RANGE and not (group & arm).any():
+                is_alone |= group
+        return is_alone
+
     def _kept_from(self, is_in: bool) -> Arm:
         """Find the rows in levels or ranges of the members that have no row of an arm at all."""
-        arm, is_alone = self._in == is_in, np.zeros(self._rows.size, dtype=bool)
-        for rule in self.rules[is_in]:
-            group = picked_by(rule, self._rows)
-            if len(names_in(rule)) == 1 and group.sum() * arm.mean() >= _MISSED_IN_A_RANGE:
-                is_alone |= group
+        arm = self._in == is_in
+        is_alone = self._ruled_out(
+            [rule for rule in self.rules[is_in] if rule.is_on_one_member], arm
+        )
         for _, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()
             is_empty = (np.bincount(levels, arm) == 0) & (usual >= _MISSED)

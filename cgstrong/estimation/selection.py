@@ -16,7 +16,7 @@ from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.least_squares import Design, NotEstimableError, covariance_of
 from cgstrong.estimation.regression import Prediction
-from cgstrong.estimation.rules import COST_OF_A_LIMIT, rule_for
+from cgstrong.estimation.rules import cost_of, rule_for
 from cgstrong.estimation.terms import (
     Factor,
     Lines,
@@ -79,6 +79,7 @@ class Candidates:
         self.modifiers: list[Term] = []
         self._curved_modifiers: list[Term] = []
         self._modifiers_of_a_curve: list[Term] = []
+        self._dose = line_of(rows, treatment) if treatment and treatment in curves else None
         if treatment:
             x = line_of(rows, treatment)
             for variable in self._variables:
@@ -96,12 +97,17 @@ class Candidates:
         other.squares = [term for term in self.squares if term[0].name != x]
         other.bends = [term for term in self.bends if term[0].name != x]
         other.logarithms = [term for term in self.logarithms if term[0].name != x]
-        other.modifiers, other._curved_modifiers = [], []
+        other.modifiers, other._curved_modifiers, other._dose = [], [], None
         return other
 
     def can_stand_in(self, term: Term) -> bool:
         """Tell whether a term can win for a curve that is missing, and be needless beside it."""
         return term[0].shape == "spline" or self._x in names_in(term)
+
+    def is_a_step_in_the_slope(self, term: Term) -> bool:
+        """Tell whether a term gives the dose another slope within some limits."""
+        shapes = {factor.shape for factor in term[1:]}
+        return term[0] == self._dose and bool(shapes) and shapes <= {"below", "among"}
 
     def opened_by(self, chosen: Sequence[Term], chance: float) -> list[tuple[Term, float]]:
         """Once the treatment has a curve, offer that times each member."""
@@ -146,7 +152,7 @@ class Candidates:
         yield from self.pairs(design, residuals, chance, steps)
         yield from self._surfaces(design, residuals, chance)
         if is_thorough and self._has_steps:
-            yield from self._rule(design, residuals, chance)
+            yield from self._rules(design, residuals, chance)
         if is_thorough and self.modifiers and (x := self.modifiers[0][0]).width == 1:
             doses = x.of(design.rows.column(x.name))[0]
             pairs = self.pairs(design, residuals * (doses - doses.mean()), chance, steps)
@@ -177,13 +183,19 @@ class Candidates:
             if rough[at] > 2:
                 yield (singles[first[at]], singles[second[at]]), chance / _FAMILIES / len(rough)
 
-    def _rule(
+    def _rules(
         self, design: Design, residuals: Matrix, chance: float
     ) -> Iterator[tuple[Term, float]]:
-        """Yield the limits on some members that fit the residuals best."""
-        names = [variable.name for variable in self._variables]
-        if rule := rule_for(design.rows, names, residuals):
-            yield rule, chance / _FAMILIES / (len(names) * math.exp(COST_OF_A_LIMIT)) ** len(rule)
+        """Yield the limits that best fit the residuals, and their slope on a dose."""
+        rows = design.rows.only((variable.name for variable in self._variables), with_labels=False)
+        factors: dict[Term, Matrix] = {(): np.sqrt(design.weights)}
+        if self._dose:
+            doses = design.rows.column(self._dose.name)
+            factors[self._dose,] = (doses - doses.mean()) * factors[()]
+        for first, factor in factors.items():
+            if rule := rule_for(rows, residuals, factor):
+                tried = math.exp(cost_of(rule, rows)) * len(rows.names) ** len(rule)
+                yield (*first, *rule), chance / _FAMILIES / tried
 
     def _surfaces(
         self, design: Design, residuals: Matrix, chance: float
@@ -312,7 +324,9 @@ def chosen_terms(
                 best.pop()
             if not best:
                 break
-            chosen += best
+            # A step that changes the slope needs a level of its own too.
+            steps = (term[1:] for term in best if candidates.is_a_step_in_the_slope(term))
+            chosen += [term for term in dict.fromkeys([*best, *steps]) if term not in chosen]
         for term in [one for one in reversed(chosen) if candidates.can_stand_in(one)]:
             fit = fitted(one for one in chosen if one != term)
             if is_exact(fit.residuals, values) or (

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cgstrong.data.numbers import number_text
 from cgstrong.data.table import Table, few_values
-from cgstrong.estimation.choice import Fit
+from cgstrong.estimation.choice import Choice, Fit
 from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import (
@@ -67,6 +67,10 @@ def subgroups(
         one.treatment for one in overall if one.level and not rows.variable(one.treatment).levels
     }
     rows = as_labels(rows, by_level.union(name for name in overall[0].labels if name in adjust))
+    if any(one.assumptions for one in overall) and estimator.options.flexible is not False:
+        given = [name for name in overall[0].adjust if name in rows]
+        choice = Choice(rows, treatments, given, estimator.options, estimator.checked)
+        rows.barred = choice.barred(estimator.outcome(rows, treatments, y)[0])
     is_forced = any(one.allows and one.varies_with != (by,) for one in overall)
     if gaps := estimator.table.gaps([by]):
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")

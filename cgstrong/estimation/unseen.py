@@ -2,78 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cgstrong.data.table import Table
+from cgstrong.data.table import Barred, Table
 from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.eligibility import Rule
 from cgstrong.estimation.least_squares import weights_of
-from cgstrong.estimation.rules import Arm, level_text, picked_by, rule_text
+from cgstrong.estimation.rules import Arm, level_text
 from cgstrong.estimation.slopes import Case, Slope
-from cgstrong.estimation.terms import Term
 from cgstrong.support.wording import figure, show
 
-Rules = Mapping[float, Sequence[Term]]  # for each arm, those that keep rows from it
+_REACH = 2  # standard deviations of the outcome
+
+
+def arm_named(x: Variable, arm: float) -> str:
+    """Name one value of a treatment."""
+    return f"{show(x.name)} = {show(level_text(x, arm))}"
+
+
+def barred_by(rules: Sequence[Rule], rows: Table, x: Variable, arm: float) -> Barred:
+    """Return the rows that some rules keep from an arm."""
+    group = np.any([rule.picks(rows) for rule in rules], axis=0)
+    none = "Almost no" if (rows.column(x.name)[group] == arm).any() else "No"
+    kinds = ", or with ".join(rule.text(rows) for rule in rules).replace(",,", ",")
+    return Barred(group, f"{none} row with {kinds} has {arm_named(x, arm)}.")
 
 
 class Unseen:
-    """The groups that lack an arm of a treatment, among the rows whose effect is `asked` for."""
+    """The groups that are `barred` from some arms, among the rows that are `asked` about."""
 
-    def __init__(self, rows: Table, x: Variable, rules: Rules, asked: Arm) -> None:
-        self._rows, self._x, self._rules = rows, x, rules
+    def __init__(self, rows: Table, x: Variable, barred: dict[str, Barred], asked: Arm) -> None:
+        self._x, self._barred = x, barred
         self._shares = weights_of(rows) * asked / (weights_of(rows) @ asked)
+        whose = "rows" if asked.all() else "treated rows"
+        self._whose = whose if rows.weights is None else f"weight of the {whose}"
 
     def added_to(
         self,
         slope: Slope,
         arms: tuple[float, float],
-        y: str,
+        y: Variable,
         outcome: Matrix,
         under: Callable[[float], Matrix],
     ) -> Slope:
-        """Add the extreme cases to a contrast of two arms. A model gave the outcomes `under` each.
-
-        A group could have the lowest outcomes in the data, or the highest.
-        """
+        """Add two far cases to a contrast of two arms. A model gave the outcomes `under` each."""
         doubts, phrases = [], (list[str](), list[str]())
         moves = np.zeros((2, 2))  # of each arm's mean, in the case of the least and greatest effect
         for at, arm in enumerate(arms):
-            shares = self._shares * self._group(arm)
-            if not shares.any():
+            barred = self._barred.get(named := arm_named(self._x, arm))
+            if not (barred and (shares := self._shares * barred.rows).any()):
                 continue
-            assumed, count = np.average(under(arm), weights=shares), np.count_nonzero(shares)
-            ordered = np.sort(outcome)
-            ends = min(ordered[:count].mean(), assumed), max(ordered[-count:].mean(), assumed)
-            doubts.append(self._doubt(arm, float(shares.sum())))
-            for case, end in enumerate(ends if at else ends[::-1]):
-                moves[case, at] = shares.sum() * (end - assumed)
-                phrases[case].append(f"{figure(end)} under {self._named(arm)}")
+            doubts.append(f"{barred.said} Those are {shares.sum():.0%} of the {self._whose}.")
+            assumed = float(np.average(under(arm), weights=shares))
+            ends = assumed + _REACH * outcome.std() * np.array([-1, 1] if at else [1, -1])
+            ends = np.clip(ends, min(outcome.min(), assumed), max(outcome.max(), assumed))
+            moves[:, at] = shares.sum() * (ends - assumed)
+            for own, end in zip(phrases, ends):
+                own.append(f"{figure(end)} under {named}")
         if not doubts:
             return slope
         doubt, step = " ".join(doubts), 1 if self._x.levels else arms[1] - arms[0]
+        mean = f"chance of {arm_named(y, 1)}" if y.levels[1:] else f"mean {show(y.name)}"
         cases = [Case(doubt, "they would respond as similar rows do", slope)]
         for (of_reference, of_arm), means in zip(moves.tolist(), phrases):
             moved = slope._replace(
                 effect=slope.effect + (of_arm - of_reference) / step,
                 base=slope.base and (slope.base[0] + of_reference, slope.base[1]),
             )
-            cases.append(Case(doubt, f"their mean {show(y)} would be {' and '.join(means)}", moved))
+            cases.append(Case(doubt, f"their {mean} would be {' and '.join(means)}", moved))
         return slope._replace(cases=tuple(cases))
-
-    def _named(self, arm: float) -> str:
-        return f"{show(self._x.name)} = {show(level_text(self._x, arm))}"
-
-    def _group(self, arm: float) -> Arm:
-        is_in = np.zeros(self._rows.size, dtype=bool)
-        for rule in self._rules.get(arm, ()):
-            is_in |= picked_by(rule, self._rows)
-        return is_in
-
-    def _doubt(self, arm: float, share: float) -> str:
-        rows = self._rows
-        groups = ", or with ".join(rule_text(rule, rows) for rule in self._rules[arm])
-        # Rules are sought in a sample of a large table, which can miss a row at the very edge.
-        none = "Almost no" if (rows.column(self._x.name)[self._group(arm)] == arm).any() else "No"
-        size = f"Those are {share:.0%} of the {'rows' if self._shares.all() else 'treated rows'}."
-        return f"{none} row with {groups} has {self._named(arm)}. {size}"

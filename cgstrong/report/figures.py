@@ -149,21 +149,18 @@ def estimated(one: Estimated, level: float | None) -> str:
     return f"{figure(one.effect)} ({interval_name(level)} {between(one.interval)})"
 
 
-def spanned(estimates: Iterable[Estimated]) -> Iterator[str]:
-    """Say why intervals span several cases. For a single estimate, give each case too."""
-    wide = [one for one in estimates if one.assumptions]
-    cases = [case for one in wide for case in one.assumptions]
-    if not cases:
-        return
-    doubts = " ".join(dict.fromkeys(case.doubt for case in cases))
-    if wide[1:]:
-        yield f"{doubts} So the intervals span several cases."
-        yield f"The estimates assume that {cases[0].supposing}."
-        return
-    yield f"{doubts} So the interval spans these cases."
-    for case in cases:
+def spanned(one: Estimated) -> Iterator[str]:
+    """Say why an interval spans several cases, and give each."""
+    if one.assumptions:
+        yield f"{doubts_in([one])} So the interval spans these cases."
+    for case in one.assumptions:
         value = f"{figure(case.effect)} ({between(case.interval)})"
         yield f"If {case.supposing}, the effect is {value}."
+
+
+def doubts_in(estimates: Iterable[Estimated]) -> str:
+    """Return the sentences on what the rows leave open, if anything."""
+    return " ".join(dict.fromkeys(case.doubt for one in estimates for case in one.assumptions))
 
 
 def with_shape(one: Estimated, level: float | None) -> str:

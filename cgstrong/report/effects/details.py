@@ -63,6 +63,8 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
         columns = show(found.by or ""), heading, interval_name(found.level), "rows"
         are_all = len(spans) == len(rows)
         yield TextTable(columns, rows, (1, 2, 3), spans if are_all else ())
+        if one.assumptions:
+            yield "These intervals span the same cases, as far as those apply to their rows."
         if not (are_all or spans[1:]):
             yield "Fewer than two have an estimate, so there is no test of whether they differ."
         elif one.p_differ is None:

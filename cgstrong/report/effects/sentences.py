@@ -23,6 +23,7 @@ from cgstrong.report.effects.ways import by_other_ways
 from cgstrong.report.figures import (
     between,
     contrast,
+    doubts_in,
     estimated,
     found_clusters,
     in_points,
@@ -276,7 +277,7 @@ def _estimates(found: Conclusion) -> Iterator[str]:
         if one.curved:
             yield AVERAGE
         if not one.vanishes:
-            yield from spanned([one])
+            yield from spanned(one)
 
 
 def _no_set(found: Conclusion) -> Iterator[str]:
@@ -348,7 +349,8 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
     if ends := [end for one in group if not one.vanishes for end in one.interval or ()]:
         ends += values
         yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
-    yield from islice(spanned(one for one in group if not one.vanishes), 1)
+    if doubts := doubts_in(one for one in group if not one.vanishes):
+        yield f"{doubts} The intervals are wider for that."
 
 
 def reliance(found: Conclusion, subject: str = "This") -> str:

@@ -105,7 +105,7 @@ def _alternative(found: Conclusion, levels: Sequence[Alternative], leads: bool) 
             yield headed(f"{effect}, by the {way}: {estimated(one, found.level)}.")
             if one.curved:
                 yield AVERAGE
-            yield from spanned([one])
+            yield from spanned(one)
         else:
             yield f"The {way} gives {with_shape(one, found.level)}{_of_level(found, one)}."
     one = levels[0]
@@ -167,7 +167,7 @@ def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
     yield headed(
         f"{effect_named(found)}, by {_instruments_of(one)}: {estimated(one, found.level)}."
     )
-    yield from spanned([one])
+    yield from spanned(one)
     yield controls_used(found, one.adjust) + _tests(one) + _compared(one, [one.linear_2sls])
     if one.model == "liml":
         yield "The estimate is by LIML, as so many instruments would bias two-stage least squares."
