@@ -21,7 +21,7 @@ _HINT = 4  # in log-likelihood; with less against a smooth fit, no score is soug
 _MOST_RULES = 4
 _LEAST_SHARE = 0.01  # of the rows
 _RIDGE = 0.3
-_BLURRED = 1.2  # a member is named in a score if the group would grow so much without it
+_BLURRED = 0.1  # of a group; a member is named in a score if so much would mix in without it
 _SCORE = "score"
 
 
@@ -55,8 +55,8 @@ class Rule(NamedTuple):
         for term in self.terms:
             own = np.array([next(weights) for _ in range(width_of([term]))])
             rest = score - own @ columns_of(rows, [term])
-            inside = (rest[group].min() <= rest) & (rest <= rest[group].max())
-            if inside.sum() > _BLURRED * group.sum():
+            low, high = np.quantile(rest[group], [_BLURRED, 1 - _BLURRED])
+            if ((low <= rest) & (rest <= high) & ~group).sum() > _BLURRED / 2 * group.sum():
                 names.append(term[0].name)
         return f"a score beyond some limit, made of {listed(names, 'many columns')},"
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix, Variable
+from cgstrong.estimation.edges import along_an_edge
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.smoother import smoothed
 from cgstrong.estimation.terms import Term, names_in
@@ -58,5 +59,8 @@ def learned_after(
             learned.afresh.append(anew.predicted())
     if (smooth := smoothed(rows, given, whole, model)) is not None:
         learned.afresh.append(smooth)
+        learned.kinds.add("surfaces")
+    if not model.is_logistic and (sides := along_an_edge(rows, given, whole, model)) is not None:
+        learned.afresh.append(sides)
         learned.kinds.add("surfaces")
     return learned

@@ -333,11 +333,10 @@ class Model:
             # One shape that fits would hide how little is known of the slope at the ends.
             shapes = [*self._candidates.curves, *self._candidates.logarithms]
             curves = _once(curves, [term for term in shapes if term[0].name == self.x.name])
-        if any(term[0][:2] == (self.x.name, "curve") for term in terms):
-            # No square or logarithm would do, and a spline cannot follow a steep end.
-            terms = _once(
-                terms, [one for one in self._candidates.bends if one[0].name == self.x.name]
-            )
+        if any(term[0][:2] in ((self.x.name, "curve"), (self.x.name, "square")) for term in terms):
+            # Neither can follow a steep end, where many of the rows may be.
+            hinges = [term for term in self._candidates.bends if term[0].name == self.x.name]
+            terms = _once(terms, hinges)
         for further in () if self._has_units else (curves, self._candidates.modifiers):
             width = width_of(richer := _once(terms, further))
             if self._count >= _ROWS_TO_SPARE * width and rows.size * width <= _MOST_CELLS:

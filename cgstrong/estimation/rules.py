@@ -51,7 +51,8 @@ def rule_without(rows: Table, arm: Arm, is_open: Arm) -> Term:
 
     def if_hardly_any(size: Matrix, seen: Matrix) -> Matrix:
         is_rare = seen <= np.minimum(_STRAY_SHARE * size * usual, _STRAYS)
-        return np.where(is_rare, if_fewer(size, seen), 0.0)
+        gains: Matrix = if_fewer(size, seen) * is_rare
+        return gains
 
     return _Search(rows, is_open.astype(float), (arm & is_open).astype(float)).best(
         if_fewer, if_hardly_any
