@@ -40,6 +40,7 @@ _HARD = {  # each has an effect of 1
     "The logarithm of a skewed dose": designs.skewed_dose,
     "A dose that is mostly 0": designs.mostly_zero,
     "A dose, and three thresholds": designs.corner_dose,
+    "A dose, and a round edge": designs.ring,
     "Hirano and Imbens (2004)": designs.steep_dose,
 }
 

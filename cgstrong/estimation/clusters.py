@@ -10,10 +10,11 @@ import numpy as np
 
 from cgstrong.data.options import TIME_NAME
 from cgstrong.data.table import Label, Table
-from cgstrong.estimation.dependence import Bar, Signs, Ties, groups_of
+from cgstrong.estimation.dependence import Bar, Dependence, Signs, Ties, groups_of
 from cgstrong.estimation.few import FEW_CLUSTERS, arms_of
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions
+from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.suggestions import suggestion
 
 # That independent rows are clustered by some column that is named like a group, or by another.
 _CHANCE_IF_NAMED, _CHANCE_OTHERWISE = 0.008, 0.002
@@ -36,10 +37,13 @@ class Clustering(NamedTuple):
             rows.time_blocks = self.time_blocks
         return rows
 
-
-def seeks_clusters(options: EstimateOptions) -> bool:
-    """Tell whether the options leave the clusters to the rows."""
-    return options.cluster is None and options.errors != "classical"
+    def warning(self) -> Caveat:
+        """Return the warning for classical errors, which cannot allow for these clusters."""
+        name = self.clustered_by[0]
+        seen = Dependence(name, name == self.time_blocks, 1).seen()
+        step = suggestion("Pass", errors="robust")
+        finding = f"{seen}, so classical errors may be far too small."
+        return advised("dependent_rows", self.clustered_by, finding, step)
 
 
 class Clusters:
@@ -65,7 +69,7 @@ class Clusters:
         names = self._units[:1]
         for _ in range(2 - len(names)):
             found = (self._ties.strongest(signs, bar, *names) for signs in all_signs)
-            if not (best := max(filter(None, found), key=lambda one: one.factor, default=None)):
+            if not (best := max(filter(None, found), key=lambda one: one.rank, default=None)):
                 break
             names = [*self._crossing(names, best.column, best.is_time), best.column]
             if best.is_time:

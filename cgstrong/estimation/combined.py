@@ -196,6 +196,9 @@ class Combined:
         x, y, given = step
         if (key := (step, bool(rows.variable(x).levels))) not in self._fits:
             self._fits[key] = self._estimator.fitting(rows, [x], given).fit(y, rows.column(y))
+            for caveat in self._fits[key].warnings or ():
+                if caveat.kind == "dependent_rows":
+                    self._estimator.add_warning(caveat)
         return self._fits[key]
 
     def _from_rows(self, step: Step, rows: Table) -> Iterator[_Slope | WithheldError]:

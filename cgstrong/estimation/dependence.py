@@ -31,6 +31,12 @@ class Dependence(NamedTuple):
     column: str
     is_time: bool  # whether the rows follow one another, and do not just share a value
     factor: float
+    is_assigned: bool = False  # whether the treatment went to whole groups
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """The groups that were assigned go first, and then those that tie most."""
+        return self.is_assigned, round(self.factor, 9)
 
     def seen(self) -> str:
         """Say what was seen."""
@@ -116,7 +122,7 @@ class Ties:
         for is_time in False, True:
             columns = (c for c in self._columns if c.is_time == is_time and c.name != beside)
             found = (next(self._ties(column, signs, bar, first), None) for column in columns)
-            if best := max(filter(None, found), key=lambda one: round(one.factor, 9), default=None):
+            if best := max(filter(None, found), key=lambda one: one.rank, default=None):
                 return best
         return None
 
@@ -145,7 +151,7 @@ class Ties:
         is_sure = is_assigned and column.size >= _FEWEST_ASSIGNED and not column.is_time
         is_sure &= column.is_named or column.numbers is None
         if (is_sure or factor > bar.factor) and not _is_an_amount(column, signs):
-            yield Dependence(column.name, False, factor)
+            yield Dependence(column.name, False, factor, is_assigned)
 
 
 class _Grouping:
@@ -161,7 +167,7 @@ class _Grouping:
         self._sizes = np.bincount(self._of_cell)
         self.has_pairs = bool(self._sizes.max() > 1)
         # Taking out a small group's mean ties its scores, which is allowed for here.
-        self._kept = 1 - 1 / np.bincount(groups) if is_fixed else 1.0
+        self._kept = np.sqrt(1 - 1 / np.bincount(groups)) if is_fixed else 1.0
 
     def is_assigned(self, values: Matrix) -> bool:
         """Tell whether some values never vary within a group, and are no mere names for them."""

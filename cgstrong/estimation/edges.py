@@ -64,7 +64,7 @@ def _weights(basis: Matrix, lines: int, target: Matrix) -> Matrix:
         jump = step @ wanted / (step @ step + 1e-9)
         left = wanted - jump * step
         slopes = -2 * jump * basis @ (left * sides * (1 - sides))
-        return left @ left + _RIDGE * weights @ weights, slopes + 2 * _RIDGE * weights
+        return float(left @ left + _RIDGE * weights @ weights), slopes + 2 * _RIDGE * weights
 
     wanted = beyond_lines(target)
     smooth = np.linalg.lstsq(basis.T, target, rcond=None)[0]

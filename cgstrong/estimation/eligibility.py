@@ -16,7 +16,7 @@ from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_o
 from cgstrong.support.wording import listed
 
 _SURPRISE = 9  # in log-likelihood, for a group to lack an arm by a rule and not by chance
-_COST_OF_A_WEIGHT = 3  # in log-likelihood, for each column of a score
+_COST_OF_A_SCORE, _COST_OF_A_WEIGHT = 10.0, 3  # in log-likelihood, as a score can fit many a group
 _HINT = 4  # in log-likelihood; with less against a smooth fit, no score is sought
 _MOST_RULES = 4
 _LEAST_SHARE = 0.01  # of the rows
@@ -79,7 +79,8 @@ def rules_against(
     def surprise(rule: Rule, chances: Matrix) -> float:
         group = rule.picks(rows) & is_open
         due = -np.log1p(-np.minimum(chances[group], 1 - 1e-9)).sum()
-        cost = _COST_OF_A_WEIGHT * len(rule.weights) or cost_of(rule.limits, rows)
+        cost = _COST_OF_A_WEIGHT * len(rule.weights) + _COST_OF_A_SCORE
+        cost = cost if rule.terms else cost_of(rule.limits, rows)
         return float(shortfall(due, values[group].sum())) / crowding - cost
 
     for _ in range(_MOST_RULES):

@@ -18,7 +18,7 @@ from cgstrong.gaussian.distributions import critical_value, t_tail
 from cgstrong.support.wording import in_words, show
 
 FEW_CLUSTERS = 5  # with fewer, chance can make them all alike
-_FEW_ROWS = 30  # with more, the degrees of freedom hardly matter
+_FEW_ROWS = 15  # with more, the usual interval holds about 94%
 _FEW_SHARE = 0.25  # of the rows; a treatment with a bell curve gives a third
 _FEW_EVENTS = 15  # with more, the usual interval holds about 93% or more
 _FARTHEST = 40.0  # standard errors, beyond which a p-value is 0 as a float
@@ -98,10 +98,10 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
 
 def for_few_rows(slope: Slope, rows: Table) -> Slope:
     """A few rows can agree by chance, so they get at least the noise that all rows have."""
-    freedom = effective_freedom(slope.influence)
+    weights = weights_of(rows)
+    freedom = effective_freedom(slope.influence * np.sqrt(weights))
     if rows.clusters is not None or freedom >= min(_FEW_ROWS, _FEW_SHARE * rows.size):
         return slope
-    weights = weights_of(rows)
     noise = math.sqrt(np.mean(slope.residuals**2 / weights))
     slope = slope._replace(freedom=min(slope.freedom, max(freedom, 1)))
     if not slope.error and noise < 1e-9 * abs(slope.effect):  # the fit is exact

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.choice import Choice, Fit
-from cgstrong.estimation.clusters import Clustering, Clusters, seeks_clusters
+from cgstrong.estimation.clusters import Clustering, Clusters
 from cgstrong.estimation.dependence import Signs
 from cgstrong.estimation.gaps import may_move, reweighted, with_weighted
 from cgstrong.estimation.regression import Regression
@@ -29,7 +29,8 @@ class Fitting:
     ) -> None:
         """So many estimates are `checked` together. With None, nothing is tested."""
         self.rows, self._asked = rows, (treatments, adjust, options, checked)
-        self._seeks = bool(checked) and rows.clusters is None and seeks_clusters(options)
+        self._seeks = bool(checked) and rows.clusters is None and options.cluster is None
+        self._is_classical = options.errors == "classical"
         self._choices: dict[Clustering, Choice] = {}
         self._clusters: dict[Regression, Clusters] = {}
 
@@ -37,20 +38,7 @@ class Fitting:
         self, y: str, outcome: Matrix, *, is_forced: bool = False, among: Among | None = None
     ) -> Fit:
         """Fit one outcome. The flexible model `is_forced` by the caller or by the options."""
-        # Tied rows can pass for a curve, whose noisy scores hide them. So the line goes first.
-        line, found = self._choice(Clustering()).line_for(outcome), Clustering()
-        if line and self._seeks:
-            _, scores, residuals = line.design.solve(outcome)
-            parts = zip(scores, line.design.influence)
-            found = self._shown(line, [(own, influence, residuals) for own, influence in parts])
-        fit = self._choice(found).fit(y, outcome, is_forced, among)
-        richer = [one for one in fit.slopes if isinstance(one, Slope) and one.allows]
-        if line and self._seeks and richer and not found.clustered_by:
-            found = self._shown(
-                line, [(one.scores, one.influence, one.residuals) for one in richer]
-            )
-            if found.clustered_by:
-                fit = self._choice(found).fit(y, outcome, is_forced, among)
+        fit = self._with_clusters(outcome, lambda choice: choice.fit(y, outcome, is_forced, among))
         moved = [isinstance(one, Slope) and may_move(one, fit.rows, y) for one in fit.slopes]
         if not any(moved):
             return fit
@@ -63,19 +51,42 @@ class Fitting:
                 )
         return fit._replace(slopes=slopes)
 
+    def _with_clusters(self, outcome: Matrix, fitted: Callable[[Choice], Fit]) -> Fit:
+        """Tied rows can pass for a curve, so the line is asked first, and any richer model next."""
+        plain = self._choice(Clustering())
+        if not (self._seeks and (line := plain.line_for(outcome))):
+            return fitted(plain)
+        left = line.design.residuals(outcome)
+        found = self._shown(line, [(influence, left) for influence in line.design.influence])
+        if self._is_classical:
+            fit = fitted(plain)
+            own = (found.warning(),) if found.clustered_by else ()
+            return fit._replace(warnings=(*own, *(fit.warnings or ())))
+        fit = fitted(self._choice(found))
+        parts = [
+            (influence, slope.residuals)
+            for of_line, slope in zip(line.design.influence, fit.slopes)
+            if isinstance(slope, Slope) and slope.allows
+            for influence in (of_line, slope.influence)
+        ]
+        # A curve that the line lacks can pass for ties too.
+        if parts and bool((again := self._shown(line, parts)).clustered_by) != bool(
+            found.clustered_by
+        ):
+            return fitted(self._choice(again))
+        return fit
+
     def _choice(self, clustering: Clustering) -> Choice:
         if clustering not in self._choices:
             self._choices[clustering] = Choice(clustering.applied(self.rows), *self._asked)
         return self._choices[clustering]
 
-    def _shown(
-        self, line: Regression, parts: Sequence[tuple[Matrix, Matrix, Matrix]]
-    ) -> Clustering:
-        """Each part has the scores of a slope, its influence and its residuals."""
+    def _shown(self, line: Regression, parts: Sequence[tuple[Matrix, Matrix]]) -> Clustering:
+        """Each part has the influence on a slope, and the residuals."""
         if line not in self._clusters:
             self._clusters[line] = Clusters(line)
         causes = [line.rows.column(x.name) for x in line.treatments]
-        signs = [Signs(scores, (influence, left), causes) for scores, influence, left in parts]
+        signs = [Signs(influence * left, (influence, left), causes) for influence, left in parts]
         return self._clusters[line].shown_by(signs)
 
 

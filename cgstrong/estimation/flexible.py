@@ -262,7 +262,7 @@ class Flexible:
             unsure = squares**2 @ (variances * (1 - 2 * self.fitted) ** 2)
             freedom = min(freedom, max(2 * (squares @ variances) ** 2 / (unsure or 1), 1))
         # A few heavy rows leave few degrees of freedom.
-        sizes = np.sqrt(cluster_sums(rows, influence[None] ** 2)[0])
+        sizes = np.sqrt(cluster_sums(rows, influence[None] ** 2 * self.design.weights)[0])
         return scores + mean.own, float(min(freedom, max(effective_freedom(sizes), 1)))
 
 

@@ -264,7 +264,7 @@ class Design:
         is_weighted = self.rows.weights is not None
         noise = basis * self.weights @ basis.T if is_weighted else np.eye(len(basis))
         raw, is_alone = influence * roots, np.zeros(len(influence), dtype=bool)
-        negligible = 1e-8 * (raw**2).sum(axis=1)
+        negligible = 1e-8 * (influence**2).sum(axis=1)
         leverage = np.bincount(clusters, np.einsum("ij,ij->j", stretched, stretched))
         for cluster in np.flatnonzero(leverage > _SMALL_LEVERAGE):
             rows = members[cluster]
@@ -274,7 +274,10 @@ class Design:
             out, into = out @ span, into @ span
             change, turn = np.linalg.eigh(out.T @ noise @ out - out.T @ into - into.T @ out)
             along, left = raw[:, rows] @ span @ turn, 1 + change
-            is_alone |= (along[:, left < 1e-8] ** 2).sum(axis=1) > negligible
+            if left.min() < 1e-8:  # the fit takes up all the noise along some directions
+                _, shares, directions = np.linalg.svd(stretched[:, rows], full_matrices=False)
+                unseen = influence[:, rows] @ directions[shares**2 > 1 - 1e-8].T
+                is_alone |= (unseen**2).sum(axis=1) > negligible
             raw[:, rows] += along * _excess(left) @ turn.T @ span.T
         influence = self._stretched(raw / roots, clusters)
         freedom = np.zeros(len(influence))

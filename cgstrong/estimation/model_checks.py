@@ -19,7 +19,7 @@ from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
-from cgstrong.estimation.dependence import Bar, Dependence, Signs, Ties
+from cgstrong.estimation.dependence import Bar, Dependence, Signs, Ties, groups_of
 from cgstrong.estimation.least_squares import score_test
 from cgstrong.estimation.regression import Regression
 from cgstrong.graph import ChainGraph
@@ -35,6 +35,7 @@ _CHANCE = 0.01  # of a false warning of a curve, over all the pairs of columns
 _LEAST_SHARE = 0.02  # of what a node's parents leave; a slighter curve is in any real table
 _CHANCE_OF_A_TIE = 0.0005  # for each column, as many may be tried
 _LEAST_FACTOR = 1.25  # errors that much too small cut a 95% interval's coverage to 88%
+_EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9
 _MOST_CELLS, _FEWEST_ROWS = 10**6, 2000  # a sample of that many shows such a curve
 _MOST_TESTED = 40  # pairs, of those that look most curved
 _MOST_NAMED = 3
@@ -178,6 +179,7 @@ def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Depend
     numbers = (variable.name for variable in table.variables if not variable.levels)
     named = [name for name in numbers if GROUP_NAME.fullmatch(name) or TIME_NAME.fullmatch(name)]
     labels = {**table.labels, **{name: Label("numbers", table.column(name)) for name in named}}
+    labels = {name: label for name, label in labels.items() if _may_be_groups(name, label)}
     if not labels:
         return None
     ties, chance = Ties(labels), _CHANCE_OF_A_TIE / len(table.variables)
@@ -185,3 +187,11 @@ def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Depend
     found = [ties.strongest(Signs(left), bar) for n, left in residuals().items() if n not in named]
     counts = Counter(one.column for one in found if one)
     return next((one for one in found if one and counts[one.column] > 1), None)
+
+
+def _may_be_groups(name: str, label: Label) -> bool:
+    """Any trait goes with several nodes, so unnamed numbers count only if their groups are even."""
+    if label.kind != "numbers" or GROUP_NAME.fullmatch(name) or TIME_NAME.fullmatch(name):
+        return True
+    sizes = np.bincount(groups_of(label.values))
+    return bool(sizes.std() < _EVEN_SIZES * sizes.mean())

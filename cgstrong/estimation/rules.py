@@ -64,7 +64,8 @@ def rule_for(rows: Table, residuals: Matrix, factor: Matrix) -> Term:
     scores, squares = residuals * factor / residuals.std(), factor**2
 
     def fitted(size: Matrix, total: Matrix) -> Matrix:
-        return total**2 / np.maximum(size * (1 - size / squares.sum()), squares.mean()) / 2
+        variance: Matrix = np.maximum(size * (1 - size / squares.sum()), squares.mean())
+        return np.square(total) / variance / 2
 
     return _Search(rows, squares, scores - squares * scores.sum() / squares.sum()).best(fitted)
 
@@ -174,7 +175,8 @@ class _Search:
             best, is_above, at = _best_cut(sums, gain)
             limit = (-1, -float(points[at])) if is_above else (1, float(points[at + 1]))
             yield best, Factor(name, "below", limit)
-        if is_wide or (2 < len(points) <= _MOST_CODES and is_whole(points)):
+        may_be_codes = 2 < len(points) <= _MOST_CODES and name not in self._rows.dates
+        if is_wide or (may_be_codes and is_whole(points)):
             by_mean = np.argsort(np.round(sums[1] / np.maximum(sums[0], 1e-9), 9), kind="stable")
             best, is_above, at = _best_cut(sums[:, by_mean], gain)
             codes = points[by_mean[at + 1 :] if is_above else by_mean[: at + 1]]

@@ -14,7 +14,7 @@ import numpy as np
 from cgstrong.data.sampling import effective_size, lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
-from cgstrong.estimation.least_squares import Design, NotEstimableError, covariance_of
+from cgstrong.estimation.least_squares import Design, Groups, NotEstimableError, covariance_of
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.rules import cost_of, rule_for
 from cgstrong.estimation.terms import (
@@ -45,6 +45,8 @@ _PAIRS_TRIED, _SURFACES_TRIED = 8, 3  # in one round, of those that a rough test
 _ROWS_FOR_SURFACES = 20_000  # in that rough test
 _MOST_WORK_FOR_STEPS = 5e8  # rows times pairs, in that rough test
 _ADDED_AT_ONCE = 4  # with more, stand-ins for a strong term would come in beside it
+_FEW_CLUSTERS = 100
+_WITHIN = 0.05  # of a column's variance; with less within clusters, it describes whole ones
 _MOST_ROUNDS = 8
 _ROWS_AT_ONCE = 2**14
 
@@ -262,10 +264,26 @@ def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:
     noise = left / np.maximum(now, 1e-6) if design.rows.clusters is None else residuals
     covariance = covariance_of(design.rows, basis * noise)
     robust = float(slopes @ np.linalg.pinv(covariance, hermitian=True) @ slopes)
+    if design.rows.clusters is not None and design.rows.clusters.max() < _FEW_CLUSTERS:
+        robust = max(robust, _within_clusters(design.rows.clusters, basis, residuals))
     statistic = min(
         robust, float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
     )
     return chi_square_tail(statistic, len(basis))
+
+
+def _within_clusters(clusters: Groups, basis: Matrix, residuals: Matrix) -> float:
+    """Return the test's chi-square within the clusters. Between a few, even a plain curve hides."""
+    both = np.vstack([basis, residuals])
+    both -= np.array([np.bincount(clusters, row) / np.bincount(clusters) for row in both])[
+        :, clusters
+    ]
+    values, vectors = np.linalg.eigh(both[:-1] @ both[:-1].T)
+    scores = vectors[:, values > _WITHIN].T @ both[:-1] * both[-1]
+    sums = scores.sum(axis=1)
+    return (
+        float(sums @ np.linalg.pinv(scores @ scores.T, hermitian=True) @ sums) if len(sums) else 0
+    )
 
 
 def winners(design: Design, residuals: Matrix, offered: Iterable[tuple[Term, float]]) -> list[Term]:

@@ -14,7 +14,7 @@ from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.classical import ROUNDING
-from cgstrong.estimation.clusters import Clusters, seeks_clusters
+from cgstrong.estimation.clusters import Clusters
 from cgstrong.estimation.controls import beats_the_line, richer_controls
 from cgstrong.estimation.dependence import Signs
 from cgstrong.estimation.estimator import Estimator
@@ -73,7 +73,7 @@ class _Instruments:
         if found.p_agree is not None and found.p_agree < _DISAGREE:
             return _withheld(found, "instruments_disagree", f"{names} give different effects")
         if math.isinf((interval := interval_of(slope, level))[0]):
-            moves = f"{names} {'move' if are_several else 'moves'} {show(self._x)}"
+            moves = f"{names} {'together move' if are_several else 'moves'} {show(self._x)}"
             reason = f"{moves} so little that the interval has no bounds"
             return _withheld(found, "weak_instrument", reason)
         return replace(
@@ -92,11 +92,13 @@ class _Instruments:
         rows = estimator.complete(self._names)
         found, slope, model = self._fitted(rows)
         estimator.data.count_rows(rows.size)
-        if slope and model and seeks_clusters(estimator.options):
+        if slope and model and estimator.options.cluster is None:
             causes = [rows.column(name) for name in self._instruments]
             both = (slope.influence, slope.residuals), (slope.influence, model.unmoved)
             clustering = Clusters(model).shown_by([Signs(u * e, (u, e), causes) for u, e in both])
-            if clustering.clustered_by:
+            if clustering.clustered_by and not self._is_robust:
+                estimator.add_warning(clustering.warning())
+            elif clustering.clustered_by:
                 found, slope, model = self._fitted(rows := clustering.applied(rows))
         if not (slope and may_move(slope, rows, self._y)):
             return _Stages(found, slope)

@@ -19,8 +19,7 @@ class Caveat:
     """One of the `warnings` of a result: the data go against something that it assumes.
 
     Attributes:
-        kind: For an effect "few_units" or "sets_disagree", and for a graph against data "curved"
-            or "dependent_rows".
+        kind: "dependent_rows", "few_units", "sets_disagree", or for a graph against data "curved".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.

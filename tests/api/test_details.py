@@ -156,12 +156,16 @@ def test_an_edge_is_required_in_one_option_with_at_most_99_others():
     assert [steps(100), steps(101)] == [[["data"], ["require"]], [["data"]]]
 
 
-def test_a_way_without_an_estimate_comes_last_and_a_mediator_after_any_instrument():
+def test_a_way_without_an_estimate_comes_last():
     i, u, m, y = np.random.default_rng(0).normal(size=(4, 50))
     frame = pd.DataFrame({"i": i, "x": u, "m": m + u, "y": y + m})
     graph = cgstrong.loads("a -> x; i -> x -> m -> y <-> x", bidirected_as_hidden=True)
     ways = cgstrong.identify(graph, "x", "y", data=frame).conclusion.alternatives
-    assert ([way.node for way in ways], ways[0].first_stage_f < 1) == ([*"ima"], True)
+    assert [(way.node, way.withheld) for way in ways] == [
+        ("m", None),
+        ("i", "weak_instrument"),
+        ("a", "data"),
+    ]
 
 
 def test_samples_and_columns_get_a_note_where_they_do_nothing():

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import cgstrong
+from cgstrong.support.suggestions import in_the_shell
 from tests.claims.cases import RECORD
 from tests.graphs import parse
 
@@ -274,18 +275,16 @@ def test_names_keep_their_case(cli):
 
 
 @pytest.mark.parametrize("name", ["school [id]", "pupil's class", "a\tb", "$id `x`"])
-def test_a_warning_works_when_pasted_into_a_shell(say, put, name):
-    z, x, y, _ = NOISE
-    group = np.arange(600) // 20
-    shared = NOISE[3, :60].reshape(2, 30)[:, group] * 3
-    frame = pd.DataFrame({"z": z, "x": x + shared[0], "y": y + shared[1]})
-    put("d.csv", frame.assign(**{name: [f"g{n}" for n in group]}).to_csv(index=False))
-    (warning,) = (line for line in say(TRIANGLE, "--data", "d.csv") if line.startswith("Warning"))
-    pasted = re.search(r"--cluster .*(?=\.$)", warning)[0]
+def test_a_suggestion_works_when_pasted_into_a_shell(say, put, name):
+    frame = pd.DataFrame({"x": NOISE[0], "y": NOISE[1], "n": np.arange(600) % 3})
+    put("d.csv", frame.assign(**{name: 0.5}).to_csv(index=False))
+    with pytest.raises(cgstrong.DataError) as caught, in_the_shell():
+        cgstrong.estimate_effect("d.csv", "x", "y", frequencies=name)
+    pasted = re.search(r"--weights .*", caught.value.cause)[0]
     shell = ["bash", "-c", f"printf '%s\\n' {pasted}"]
     words = subprocess.run(shell, capture_output=True, text=True, check=True).stdout.splitlines()
-    assert words == ["--cluster", name]
-    assert "Warning" not in "".join(say(TRIANGLE, "--data", "d.csv", *words))
+    assert words == ["--weights", name]
+    assert "Rows are weighted by" in "".join(say("x -> y", "--data", "d.csv", *words))
 
 
 def test_knowledge_against_a_learned_edge_says_to_learn_again(cli, put):

@@ -69,7 +69,7 @@ def test_a_category_is_adjusted_for_as_indicators(given, frame):
 def test_two_values_are_0_and_1(given, frame, zero, one):
     words = frame.assign(treated=[one if treated else zero for treated in frame.treated])
     with pytest.warns(CgstrongWarning, match=r"read as 0 and 1: treated \(") as caught:
-        found = estimate_effect(given(words), "treated", "y", "x", flexible=False)
+        found = estimate_effect(given(words), "treated", "y", "x", flexible=False, cluster=False)
     assert str(caught[0].message).replace('"', "").endswith(f"({zero} = 0, {one} = 1)")
     assert reference("y ~ treated + x", frame, "treated[T.True]") == figures(found)
 
@@ -235,7 +235,7 @@ def test_an_estimate_loses_only_the_rows_that_it_needs(given, frame):
     assert found.samples == (588, 490)
     for formula, effect in zip(("y ~ x", "y ~ x + C(site)"), found.effects):
         assert reference(formula, gappy, "x") == figures(effect)
-    alone = estimate_effect(read_data(given(gappy)), "x", "y", flexible=False)
+    alone = estimate_effect(read_data(given(gappy)), "x", "y", flexible=False, cluster=False)
     assert replace(alone, warnings=None) == replace(found.effects[0], warnings=None)
 
 

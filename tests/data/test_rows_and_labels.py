@@ -271,5 +271,5 @@ def test_none_is_a_level_among_words_in_text():
 def test_parquet_is_searched_for_groups_as_a_frame_is():
     group = np.arange(120) // 10
     frame = pd.DataFrame({"x": group % 2, "y": Y + 3 * Y[group], "ward": group})
-    found = estimate_effect(io.BytesIO(frame.to_parquet()), "x", "y").warnings
-    assert [(caveat.kind, caveat.columns) for caveat in found] == [("dependent_rows", ("ward",))]
+    found = estimate_effect(io.BytesIO(frame.to_parquet()), "x", "y")
+    assert found.clustered_by == ("ward",)

@@ -139,6 +139,12 @@ def corner_dose(rng, rows):
     return {"z": z, "v": v, "u": u, "x": 2 * inside + own, "y": 5 * inside + own + error}
 
 
+def ring(rng, rows):
+    z, v, own, error = rng.normal(size=(4, rows))
+    inside = z**2 + v**2 < 1
+    return {"z": z, "v": v, "x": 2 * inside + own, "y": 5 * inside + own + error}
+
+
 def steep_dose(rng, rows):
     """The study of Hirano and Imbens (2004), with a line added to make the average slope 1."""
     z, v = rng.exponential(size=(2, rows))

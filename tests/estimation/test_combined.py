@@ -72,7 +72,8 @@ def test_weights_and_clusters_apply():
     assert weighted.effect == pytest.approx(two_stages(copies, copies[["z"]]).params.x)
     clustered = alternative(INSTRUMENTED, copies, cluster="g")
     assert clustered.stderr == pytest.approx(weighted.stderr, rel=0.05)
-    assert alternative(INSTRUMENTED, copies).stderr < 0.75 * clustered.stderr
+    assert alternative(INSTRUMENTED, copies) == clustered
+    assert alternative(INSTRUMENTED, copies, cluster=False).stderr < 0.75 * clustered.stderr
 
 
 def test_intervals_hold_the_truth():
@@ -108,14 +109,6 @@ def test_the_indirect_part_has_sobels_error():
         assert level.effects[0].effect == pytest.approx(b.params.x)
         assert level.indirect.effect == pytest.approx(a.params.x * b.params.m)
         assert level.indirect.stderr == pytest.approx(sobel, rel=0.04 if not options else 1e-3)
-
-
-def test_a_weak_instrument_is_warned_of():
-    for strength, kinds in (1, []), (0.1, ["weak_instrument"]):
-        found = identify(
-            INSTRUMENTED, "x", "y", latent="u", data=instrumented(3, strength=strength)
-        )
-        assert [caveat.kind for caveat in found.warnings] == kinds
 
 
 def test_cards_study_of_schooling():

@@ -232,33 +232,6 @@ def test_a_rare_treatment_in_a_large_table_keeps_its_chances(monkeypatch):
     assert estimate_effect(frame, "x", "y", "z").withheld == "overlap"
 
 
-def few_units(frame, adjust=(), **options):
-    found = estimate_effect(frame, "x", "y", adjust, **options).warnings
-    return [re.search("units: (.*?)[.]", w.message)[1] for w in found if w.kind == "few_units"]
-
-
-def test_very_few_treated_units():
-    rows = np.arange(400)
-    frame = pd.DataFrame({"y": np.random.default_rng(0).normal(size=400), "k": rows // 20})
-    assert few_units(frame.assign(x=1 * (rows < 9))) == ["x = 1 occurs in only 9 rows, out of 400"]
-    assert few_units(frame.assign(x=1 * (rows >= 9))) == ["x = 0 occurs in only 9 rows, out of 400"]
-    assert (
-        few_units(frame.assign(x=1 * (rows < 10)))
-        == few_units(frame[:12].assign(x=rows[:12] % 2))
-        == []
-    )
-    some, more = (frame.assign(x=1 * ((frame.k < count) & (rows % 2 == 0))) for count in (4, 5))
-    assert few_units(some, cluster="k") == ["x = 1 occurs in only 4 clusters, out of 20"]
-    assert few_units(some, "k", categorical="k", flexible=False) == [
-        "x = 1 occurs in only 4 values of k, out of 20"
-    ]
-    assert estimate_effect(some, "x", "y", "k", categorical="k").withheld == "overlap"
-    assert few_units(more, cluster="k") == []
-    assert few_units(more, "k", categorical="k", flexible=False) == []
-    years = some.rename(columns={"k": "year"})
-    assert few_units(years, "year", categorical="year", flexible=False) == []
-
-
 @pytest.mark.parametrize(
     ("bend", "change"),
     [
@@ -291,20 +264,6 @@ def test_the_effect_among_the_treated_stands_in_only_if_it_has_overlap():
     assert found.instead.interval[0] < 1 < found.instead.interval[1]
 
 
-def test_a_row_with_nearly_all_the_weight_is_named_as_the_cause():
-    frame = study(np.random.default_rng(3)).assign(
-        w=lambda f: np.where(f.index == f.x.idxmax(), 1e6, 1)
-    )
-    for options in {}, {"among": "treated"}:
-        found = estimate_effect(frame, "x", "y", "z", weights="w", **options)
-        first = found.warnings[0]
-        assert (first.kind, first.columns, found.varies_with) == ("few_units", ("w",), ())
-        assert (
-            f"weighted by w, the {frame.x.sum():.0f} rows with x = 1 count as 1."
-            in found.warnings[0].message
-        )
-
-
 def by_level(rng, sizes, chances, effects):
     level = np.repeat(np.arange(len(sizes)), sizes)
     x = 1 * (rng.random(len(level)) < np.take(chances, level))
@@ -333,53 +292,12 @@ def test_a_level_that_cannot_have_its_own_effect_does_not_leak_into_an_average(o
     assert low < (9 * 40 + 1000) / 1040 < high
 
 
-@pytest.mark.parametrize("options", [{}, {"among": "treated"}])
-def test_events_count_by_their_weight_in_the_estimate(options):
-    frame = two_by_two((100, 9), (1000, 129))
-    is_hit = (frame.x == 1) & (frame.y == 1)
-    seen = "y = 1 occurs in 9 of the 129 rows with x = 1, and by their weight in it those count as"
-    apart = frame.assign(s=np.where(is_hit, "a", "b"))
-    found = estimate_effect(apart, "x", "y", "s", flexible=False, **options)
-    assert f"{seen} 0.0. So" in found.warnings[-1].message
-    light = frame.assign(w=np.where(is_hit, 0.2, 1))
-    (caveat,) = estimate_effect(light, "x", "y", weights="w", **options).warnings
-    assert f"{seen} {1.8 * 121.8 / 120.36:.1f}. So" in caveat.message
-
-
-@pytest.mark.parametrize(
-    ("events", "sizes", "seen"),
-    [
-        ((50, 0), (970, 30), "y = 1 occurs in 0 of the 30 rows with x = 1"),
-        ((29, 500), (30, 1970), "y = 0 occurs in 1 of the 30 rows with x = 0"),
-        ((50, 3), (5000, 300), "y = 1 occurs in 3 of the 300 rows with x = 1"),
-        ((50, 4), (5000, 300), None),
-        ((0, 700), (5000, 1000), None),
-    ],
-)
-def test_a_group_with_hardly_any_events_gets_a_warning_if_it_matters(events, sizes, seen):
-    found = estimate_effect(two_by_two(events, sizes), "x", "y").warnings
-    message = (
-        f"The effect rests on very few events: {seen}. So the interval may be far too narrow, "
-        "and the p-value too small."
-    )
-    assert [(one.kind, one.columns, one.message) for one in found] == [
-        ("few_units", ("x", "y"), message)
-    ] * bool(seen)
-
-
 def test_a_subgroup_without_events_is_no_sign_that_the_effect_varies():
     parts = two_by_two((45, 0), (500, 17)), two_by_two((45, 45), (500, 500))
     frame = pd.concat(parts, keys=["q", "r"], names=["g", None]).reset_index("g")
     found = identify(cgstrong.loads("g -> x -> y <- g"), "x", "y", data=frame, by="g")
-    (one,), (caveat,) = found.conclusion.estimates, found.warnings
-    assert caveat.message.startswith("In the rows with g = q: The effect rests on very few events")
-    assert one.varies_with == ()
-    # With two more rows of each value, the 17 have a risk of 2 in 21.
-    variance = 2 * 19 / 21**2 / 17 + 3 * 0.09 * 0.91 / 500
-    assert one.p_differ == pytest.approx(2 * stats.norm.sf(0.09 / variance**0.5), abs=0.02)
-    frame = pd.concat([frame, parts[0].assign(g="s"), parts[0].assign(g="t")])
-    (caveat,) = identify(cgstrong.loads("x -> y"), "x", "y", data=frame, by="g").warnings
-    assert caveat.message.endswith("too small. The same warning holds for g = s and t.")
+    (one,) = found.conclusion.estimates
+    assert (one.varies_with, one.p_differ > 0.05, one.subgroups[0].p > 0.05) == ((), True, True)
 
 
 def test_the_risks_of_a_handful_of_rows_are_possible():
@@ -393,12 +311,21 @@ def test_the_risks_of_a_handful_of_rows_are_possible():
 
 
 def test_a_subgroup_that_is_fitted_exactly_has_no_estimate():
-    frame = pd.concat([two_by_two((0, 3), (3, 3)).assign(g="a"), two_by_two((9, 20), (50, 50))])
+    frame = pd.concat(
+        [
+            pd.DataFrame({"x": [0, 0, 0, 1, 1, 1], "z": [1, 2, 3] * 2, "g": "a"}).eval(
+                "y = 2 * x + z"
+            ),
+            two_by_two((9, 20), (50, 50)),
+        ]
+    )
     with pytest.warns(
         cgstrong.CgstrongWarning,
         match="g = a, the effect of x is withheld: its rows are fitted exactly",
     ):
-        found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame.fillna("b"), by="g")
+        found = identify(
+            cgstrong.loads("x -> y <- z"), "x", "y", data=frame.fillna({"g": "b", "z": 0}), by="g"
+        )
     assert [part.withheld for part in found.conclusion.estimates[0].subgroups] == ["data", None]
 
 

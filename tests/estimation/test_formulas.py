@@ -175,10 +175,11 @@ def test_a_spline_has_a_column_for_each_knot_but_one(values, columns):
 
 
 def test_a_row_that_decides_its_own_fit_borrows_the_spread_of_the_others():
-    x, y = np.r_[1, np.zeros(29)], noise(1, 30)[0]
-    found = estimate_effect(pd.DataFrame({"x": x, "y": y}), "x", "y")
-    others = y[1:].var(ddof=1)
-    assert found.stderr == pytest.approx(np.sqrt(others + others / 28))
+    x, z, y = np.r_[0, 1, 0, 1, np.zeros(26)], np.r_[1, 1, np.zeros(28)], noise(1, 30)[0]
+    rows = Table({Variable("y"): y}, 30)
+    design = Design(rows, np.array([x * z]), [x, z])
+    spread = np.sqrt(y[[2, *range(4, 30)]].var(ddof=1))
+    assert design.solve(y).scores[0, [0, 1, 3]] == pytest.approx(spread * np.array([-1, 1, -1]))
 
 
 def test_units_and_offsets_do_not_matter():
@@ -347,9 +348,9 @@ def by_instrument(data):
     return cgstrong.identify(graph, "x", "y", data=data)
 
 
-def test_a_covariance_has_no_warnings_but_that_of_a_weak_instrument():
-    assert by_instrument(correlated("ixy", 100, ix=0.5)).warnings is None
-    assert by_instrument(correlated("ixy", 100, ix=0.1)).warnings[0].kind == "weak_instrument"
+def test_a_covariance_has_no_warnings_but_can_show_a_weak_instrument():
+    strong, weak = (by_instrument(correlated("ixy", 100, ix=r)) for r in (0.5, 0.1))
+    assert (strong.warnings, weak.conclusion.two_stage.withheld) == (None, "weak_instrument")
 
 
 @pytest.mark.parametrize(

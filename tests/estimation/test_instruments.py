@@ -16,6 +16,7 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 import cgstrong
 from cgstrong import Moments
 from tests.conftest import noise
+from tests.estimation.designs import holds
 
 TWO = "a -> x <- b; x -> y; x <-> y; x <- w -> y"
 ONE = "a -> x -> y; x <-> y; x <- w -> y"
@@ -28,10 +29,6 @@ def ask(frame, graph=TWO, x="x", y="y", **options):
 
 def lead(*asked, **options):
     return ask(*asked, **options).conclusion.two_stage
-
-
-def kinds(found):
-    return [(caveat.kind, caveat.columns) for caveat in found.warnings]
 
 
 def table(seed=0, rows=400, clusters=40, leak=0.0):
@@ -67,7 +64,7 @@ def test_classical_figures_from_rows_and_from_a_covariance():
     regressors, instruments = matrices(frame, "ab")
     theirs = IV2SLS(frame.y.to_numpy(), regressors, instruments).fit()
     strength = sm.OLS(frame.x, instruments).fit().f_test(np.eye(2, 4)).fvalue
-    sargan = stats.chi2.sf(400 * sm.OLS(theirs.resid, instruments).fit().rsquared, 1)
+    sargan = stats.chi2.sf(399 * sm.OLS(theirs.resid, instruments).fit().rsquared, 1)
     covariance = Moments.from_covariance(list(frame), frame.cov(), 400)
     for ours in lead(frame, errors="classical"), lead(covariance):
         assert (ours.instruments, ours.adjust, ours.samples) == (("a", "b"), ("w",), 400)
@@ -80,7 +77,7 @@ def test_classical_figures_from_rows_and_from_a_covariance():
 @pytest.mark.parametrize(("clusters", "options"), [(400, {}), (40, {"cluster": "g"})])
 def test_robust_figures(clusters, options):
     ours = lead(frame := table(clusters=clusters), **options)
-    j = hansen(frame, frame.g.to_numpy())
+    j = hansen(frame, frame.g.to_numpy()) * (1 if options else 399 / 400)  # w takes up a row
     assert ours.p_agree == pytest.approx(
         stats.f.sf((clusters - 1) * j / (clusters - j), 1, clusters - 1)
     )
@@ -110,11 +107,9 @@ def judges(levels, rows=3000, spread=3.0):
 @pytest.mark.parametrize("clusters", [3000, 200])
 def test_many_levels_get_the_effective_f(levels, clusters):
     frame = judges(levels).assign(g=np.random.default_rng(0).permutation(3000) % clusters)
-    regressors, instruments = matrices(frame, "ab")
+    instruments = matrices(frame, "ab")[1]
     ours = lead(frame, **({"cluster": "g"} if clusters < 3000 else {}))
-    assert ours.effect == pytest.approx(
-        IV2SLS(frame.y, regressors, instruments).fit().params.iloc[0]
-    )
+    assert (ours.model == "liml", holds(ours, 1, 0.2)) == (levels > 30, True)
     first = sm.OLS(frame.x.to_numpy(), instruments).fit()
     basis = np.linalg.qr(instruments[:, ::-1])[0][:, 2:]
     left = np.eye(3000) - instruments @ np.linalg.pinv(instruments)
@@ -136,15 +131,12 @@ def test_levels_of_two_rows_give_noise_no_strength():
     assert lead(frame, ONE).first_stage_f < 2
 
 
-def test_many_levels_bias_the_estimate_and_the_warning_tells_how_much():
+def test_many_levels_do_not_bias_the_estimate():
     frame = judges(300, 12_000, spread=2)  # b is hidden in this graph
     found = ask(frame.assign(y=frame.y + 3 * frame.b), ONE)
-    (caveat,), one = found.warnings, found.conclusion.two_stage
-    start, _, rest = caveat.message.partition(" by about ")
-    assert start.startswith("With so many levels of a, the first stage also fits noise in x.")
-    assert float(rest.partition(",")[0]) == pytest.approx(one.effect - 1, abs=2 * one.stderr)
-    assert (one.first_stage_f > 10, one.interval[0] > 1, one.p_agree) == (True, True, None)
-    assert ask(judges(300, 12_000, spread=30), ONE).warnings == ()
+    assert holds(found.conclusion.two_stage, 1, 0.15)
+    assert "\nThe estimate is by LIML, as so many instruments would bias" in repr(found)
+    assert lead(judges(300, 12_000, spread=30), ONE).model == "2sls"
 
 
 @pytest.mark.parametrize(
@@ -167,58 +159,56 @@ def test_too_few_clusters_give_no_f(levels, groups, is_judged):
     n = np.arange(600)
     frame = table(rows=600, clusters=600).assign(a=[f"j{at}" for at in n % levels], g=groups(n))
     found = ask(frame, ONE, cluster="g")
-    if is_judged:
-        assert kinds(found) == [("weak_instrument", ("a",))]
-        return
-    one, (own,) = found.conclusion.two_stage, found.conclusion.alternatives
-    assert (one.first_stage_f, own.first_stage_f, one.stderr > 0) == (None, None, True)
-    assert kinds(found) == [("few_units", ("g",))]
-    assert (
-        "too few clusters of g, in all or to a level, to tell a from" in found.warnings[0].message
+    one = found.conclusion.two_stage
+    assert one.withheld == ("weak_instrument" if is_judged else "few_units")
+    if not is_judged:
+        reason = "there are too few clusters of g, in all or to a level, to tell a from noise"
+        assert (one.first_stage_f, one.reason) == (None, reason)
+
+
+def test_instruments_that_disagree_give_no_pooled_estimate_in_any_format(cli, put):
+    put("d.csv", (frame := table(clusters=400, leak=1)).to_csv(index=False))
+    found = ask(frame).conclusion
+    one = found.two_stage
+    assert (one.withheld, one.effect, one.interval, one.linear) == (
+        "instruments_disagree",
+        *[None] * 3,
     )
 
-
-def test_instruments_that_disagree_fail_strict_and_every_format_has_them(cli, put):
-    put("d.csv", (frame := table(clusters=400, leak=1)).to_csv(index=False))
-    found = ask(frame)
-    one = found.conclusion.two_stage
-    assert kinds(found) == [("instruments_disagree", ("a", "b"))]
-
     def run(kind):
-        asked = "-xx", "-yy", "--data", "d.csv", "--strict", "-f", kind
+        asked = "-xx", "-yy", "--data", "d.csv", "-f", kind
         return cli("identify", "-", *asked, stdin=TWO, code=1).stdout
 
-    assert run("text").splitlines()[:2] == [
-        f"Effect of x on y, by the instruments a and b: {one.effect:.3f} "
-        f"(95% interval {one.interval[0]:.3f} to {one.interval[1]:.3f}).",
-        f"Adjusted for w. The first-stage F is {one.first_stage_f:.1f}. "
+    assert run("text").splitlines()[:5] == [
+        "The effect of x on y cannot be estimated from these data: a and b give different effects.",
+        f"The first-stage F is {one.first_stage_f:.1f}. "
         "Test that the instruments agree: p < 0.0001.",
+        "One may not be valid, or the effect may differ between those whom each one moves.",
+        *(
+            f"On its own, the instrument {own.node} gives {own.effect:#.4g} "
+            f"(95% interval {own.interval[0]:#.4g} to {own.interval[1]:#.4g})."
+            for own in found.alternatives
+        ),
     ]
+    assert '"estimates":[{' not in run("html")
     document = json.loads(run("json"))
     entry = document["levels"]["drawn"]["two_stage"]
     assert entry == document["conclusion"]["two_stage"]
     assert (entry["instruments"], entry["adjust"]) == (["a", "b"], ["w"])
-    figures = pytest.approx([one.effect, one.first_stage_f, one.p_agree, 400])
-    keys = "effect", "first_stage_f", "p_agree", "samples"
+    figures = pytest.approx([one.first_stage_f, one.p_agree, 400])
+    keys = "first_stage_f", "p_agree", "samples"
     together, *alone = csv.DictReader(run("csv").splitlines())
     assert [entry[key] for key in keys] == figures
     assert ([float(together[key]) for key in keys], together["role"]) == (figures, "two_stage")
     own = [frame.cov().y[z] / frame.cov().x[z] for z in "ab"]
     assert [float(row["effect"]) for row in alone] == pytest.approx(own)
+    assert [float(row["p"]) for row in alone] == pytest.approx([w.p for w in found.alternatives])
+    assert (together["effect"], together["withheld"]) == ("", "instruments_disagree")
     assert [(row["through"], row["adjust"]) for row in (together, *alone)] == [
         ("{a, b}", "{w}"),
         ("{a}", "{}"),
         ("{b}", "{}"),
     ]
-
-
-def test_weak_instruments_are_named_together_and_alone():
-    frame = table(clusters=400).assign(b=noise(1, 400, 7)[0])
-    (caveat,) = ask(frame).warnings
-    assert caveat.message.startswith("b is a weak instrument, on its own, for x: its first-stage F")
-    found = ask(frame.assign(a=noise(1, 400, 8)[0]))
-    assert [one.columns for one in found.warnings] == [("a", "b"), ("a",), ("b",)]
-    assert found.warnings[0].message.startswith("a and b are weak instruments for x: their first")
 
 
 @pytest.mark.parametrize("options", [{}, {"cluster": "g", "weights": "k"}])
@@ -245,7 +235,7 @@ def test_an_arm_that_happens_to_have_no_treated_unit_is_no_strong_instrument(siz
     found = ask(frame, "a -> x -> y; x <-> y", **options)
     strength = sm.OLS(frame.x[::size] * 1.0, sm.add_constant(frame.a[::size] * 1.0)).fit().fvalue
     assert found.conclusion.two_stage.first_stage_f == pytest.approx(strength, rel=0.01)
-    assert kinds(found) == [("weak_instrument", ("a",))]
+    assert found.conclusion.two_stage.weak
 
 
 def test_judges_that_are_numbered_are_taken_as_labels():
@@ -261,7 +251,7 @@ def test_judges_that_are_numbered_are_taken_as_labels():
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     ("name", "kept", "is_used"),
-    [("a", 200, True), ("a", 199, False), ("a", 0, False), ("w", 360, True), ("w", 359, False)],
+    [("a", 200, True), ("a", 199, False), ("a", 0, False), ("w", 400, True), ("w", 399, False)],
 )
 def test_gaps_in_a_column_that_can_be_spared_cost_only_so_many_rows(name, kept, is_used):
     frame = table(clusters=400)
@@ -296,16 +286,6 @@ def test_the_steps_through_a_mediator_allow_for_curves():
     assert (one.effect, "curves" in one.allows) == (pytest.approx(0.25, abs=0.05), True)
 
 
-def test_the_bias_of_many_instruments_from_a_covariance():
-    names = [f"z{n}" for n in range(16)]
-    paths = np.eye(18)
-    paths[16, :16], paths[17, 16] = 0.11, 9  # x has a tenth of each, and y nine times x's noise
-    data = Moments.from_covariance([*names, "x", "y"], paths @ paths.T, 1000)
-    found = ask(data, "x -> y; x <-> y; " + "; ".join(f"{z} -> x" for z in names))
-    bias = (1 - 2 / 16) * 9 / found.conclusion.two_stage.first_stage_f
-    assert f"biases the estimate by about {bias:.4f}," in found.warnings[0].message
-
-
 def test_the_units_of_an_instrument_change_nothing():
     frame = table(clusters=400)
     one, other = lead(frame), lead(frame.assign(a=frame.a * 1e-9))
@@ -316,21 +296,14 @@ def test_the_units_of_an_instrument_change_nothing():
 
 def test_a_control_is_judged_by_the_rows_that_the_instruments_leave():
     frame = table(clusters=400)
-    one = lead(frame.assign(a=frame.a[:300], w=frame.w[:290]))
-    assert (one.instruments, one.adjust, one.samples) == (("a", "b"), ("w",), 290)
+    one = lead(frame.assign(a=frame.a[:300], w=frame.w[:300]))
+    assert (one.instruments, one.adjust, one.samples) == (("a", "b"), ("w",), 300)
 
 
-def test_noise_never_leads_or_spoils_a_strong_instrument():
+def test_noise_beside_a_strong_instrument_does_not_bias_it():
     frame = judges(300, spread=0)
-    with pytest.warns(
-        cgstrong.CgstrongWarning, match="leaves out a, which would make it unreliable"
-    ):
-        found = ask(frame)
-    assert (found.conclusion.two_stage.instruments, kinds(found)) == (
-        ("b",),
-        [("weak_instrument", ("a",))],
-    )
-    assert found.conclusion.two_stage.adjust == ("w",)
+    one = lead(frame)
+    assert (one.instruments, holds(one, 1, 0.15)) == (("a", "b"), True)
     frame = frame.assign(a=noise(1, 3000, 7)[0], b=frame.b[:900])
     assert (lead(frame).instruments, lead(frame).samples) == (("a", "b"), 900)
 
@@ -390,7 +363,7 @@ def test_an_instrument_that_cannot_join_the_others_is_told_beside_them():
     frame = table(clusters=400).rename(columns={"w": "c"})
     lines = repr(ask(frame, graph)).splitlines()
     assert lines[0].startswith("Effect of x on y, by the instrument a: ")
-    assert lines[2].startswith("The instrument b gives ")
+    assert lines[3].startswith("The instrument b gives ")
 
 
 def test_codes_among_the_controls():
@@ -422,8 +395,10 @@ def test_insurance_in_villages():
     controls = "male age agpop ricearea_2010 literacy intensive risk_averse disaster_prob village"
     graph = f"default -> {x} -> {y}; {x} <-> {y}"
     graph += "".join(f"; {x} <- {z} -> {y}" for z in controls.split())
-    one = lead(social_insure.load_pandas().data, graph, x, y, flexible=False)
-    assert round(one.effect, 3) == 0.791
+    frame = social_insure.load_pandas().data.dropna(subset=controls.split())
+    one, plain = (lead(frame, graph, x, y, flexible=False, cluster=c) for c in (None, False))
+    assert (round(one.effect, 3), one.clustered_by, one.weak) == (0.791, ("address",), True)
+    assert (round(one.first_stage_f), round(plain.first_stage_f)) == (9, 96)
 
 
 def test_pension_plans_are_curved_in_income():

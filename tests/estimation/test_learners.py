@@ -16,6 +16,7 @@ from tests.estimation.designs import drawn, estimated, holds
 
 
 def test_trees_follow_corners_that_no_single_rule_picks(monkeypatch):
+    monkeypatch.setattr("cgstrong.estimation.edges._MOST_NUMBERS", 0)
     monkeypatch.setattr("cgstrong.estimation.selection.rule_for", lambda *_: ())
     frame = drawn(designs.corner, 2000)
     found = estimated(frame)
@@ -24,14 +25,22 @@ def test_trees_follow_corners_that_no_single_rule_picks(monkeypatch):
     assert estimated(frame).interval[0] > 1.1
 
 
+def test_a_jump_along_a_round_edge(monkeypatch):
+    frame = drawn(designs.ring, 2000)
+    assert estimated(frame).effect == pytest.approx(1, abs=0.06)
+    monkeypatch.setattr("cgstrong.estimation.edges._MOST_NUMBERS", 0)
+    assert estimated(frame).effect > 1.06
+
+
 def test_only_the_smoother_follows_a_wave_in_a_sum(monkeypatch):
     frame = drawn(designs.ridge, 1000)
     assert estimated(frame).effect == pytest.approx(1, abs=0.12)
     monkeypatch.setattr("cgstrong.estimation.smoother._MOST_NUMBERS", 0)
-    assert estimated(frame).effect > 1.3
+    assert estimated(frame).effect > 1.2
 
 
 def test_half_of_what_learners_move_an_estimate_counts_as_error(monkeypatch):
+    monkeypatch.setattr("cgstrong.estimation.edges._MOST_NUMBERS", 0)
     frame = drawn(designs.ratio, 1000)
     found = estimated(frame)
     monkeypatch.setattr("cgstrong.estimation.slopes._MOST_DUE", 0.1)

@@ -303,10 +303,13 @@ def test_indicators_that_exclude_each_other_are_best_one_column():
     assert not concluded({"x": THREE, "y": ERROR}, "x -> y", categorical="x").is_withheld
 
 
-def test_a_mediator_passes_on_the_warning_of_dependent_rows():
+def test_a_mediator_gets_the_clusters_that_either_step_shows():
     site = np.arange(ROWS) % 40
     x, m = Z + OWN + U[site], MORE + ERROR[site]
     columns = {"z": Z, "x": x, "m": m + x, "y": m + x + ERROR, "site": [f"s{n}" for n in site]}
     graph = cgstrong.loads(FRONT_DOOR, bidirected_as_hidden=True)
     found = cgstrong.identify(graph, "x", "y", data=pd.DataFrame(columns))
-    assert {(one.kind, one.columns) for one in found.warnings} == {("dependent_rows", ("site",))}
+    named = cgstrong.identify(graph, "x", "y", data=pd.DataFrame(columns), cluster="site")
+    assert found.conclusion.alternatives == named.conclusion.alternatives
+    classical = cgstrong.identify(graph, "x", "y", data=pd.DataFrame(columns), errors="classical")
+    assert [(one.kind, *one.columns) for one in classical.warnings] == [("dependent_rows", "site")]

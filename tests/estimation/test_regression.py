@@ -37,17 +37,18 @@ def reference(model, term="x", **options):
 
 def bell_mccaffrey(model, groups, term="x"):
     """CR2 and its degrees of freedom, with the whole hat matrix written out."""
-    design, fit = model.wexog, model.fit()
-    weights = np.linalg.pinv(design)[model.exog_names.index(term)]
-    left = np.eye(len(design)) - design @ np.linalg.pinv(design)
+    design, fit, roots = model.exog, model.fit(), np.sqrt(model.weights * np.ones(len(groups)))
+    inverse = np.linalg.pinv(model.wexog) * roots
+    weights = inverse[model.exog_names.index(term)]
+    left = np.eye(len(design)) - design @ inverse
     columns = []
     for group in np.unique(groups):
         own = np.asarray(groups == group)
-        values, vectors = np.linalg.eigh(left[np.ix_(own, own)])
+        values, vectors = np.linalg.eigh(left[own] @ left[own].T)
         root = vectors * np.where(values > 1e-8, abs(values) + 1e-300, np.inf) ** -0.5 @ vectors.T
-        columns.append(left[:, own] @ root @ weights[own])
+        columns.append(left[own].T @ root @ weights[own])
     spread = np.linalg.eigvalsh(np.array(columns) @ np.array(columns).T)
-    error, freedom = np.linalg.norm(columns @ model.wendog), spread.sum() ** 2 / (spread**2).sum()
+    error, freedom = np.linalg.norm(columns @ model.endog), spread.sum() ** 2 / (spread**2).sum()
     reach = stats.t.ppf(0.975, freedom) * error
     return fit.params[term], error, fit.params[term] - reach, fit.params[term] + reach
 
@@ -103,7 +104,6 @@ def test_a_huge_category_is_absorbed(frame):
         ({"errors": "hc1"}, "must be 'robust' or 'classical'"),
         ({"errors": "classical", "cluster": "g"}, "cannot go with `cluster`"),
         ({"weights": "z"}, "the weights in z must be numbers, and none below 0"),
-        ({"cluster": "x"}, "rests on a single cluster"),
         ({"cluster": "gg"}, "missing column: gg; did you mean g"),
     ],
 )

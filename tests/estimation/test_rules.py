@@ -1,11 +1,13 @@
 """Rules that keep a group from a treatment, and rules that confound."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import cgstrong
 from tests.conftest import csv_rows, noise
@@ -46,16 +48,16 @@ def test_the_rule_is_named_as_it_was_made(rule, words, kept_from):
     assert first.doubt == f"No row with {words} has x = {kept_from}. Those are {share} of the rows."
 
 
-def test_the_interval_spans_the_lowest_and_the_highest_outcomes():
+def test_the_interval_spans_two_standard_deviations_of_the_outcome():
     frame, is_out = study("age > 50 and z > 0")
     found = estimated(frame)
     own, low, high = found.assumptions
     assert (own.effect, holds(own, 1, 0.3)) == (found.effect, True)
     assert found.interval == (low.interval[0], high.interval[1])
-    ends = frame.y.nsmallest(is_out.sum()).mean(), frame.y.nlargest(is_out.sum()).mean()
-    assert high.effect - low.effect == pytest.approx(is_out.mean() * np.ptp(ends))
-    assert low.supposing == f"their mean y would be {ends[0]:.4g} under x = 1"
-    assert holds(found, 1 - 2 * is_out.mean(), 1.1)
+    assert high.effect - low.effect == pytest.approx(is_out.mean() * 4 * frame.y.std(ddof=0))
+    said = re.fullmatch(r"their mean y would be (\S+) under x = 1", low.supposing)
+    assert float(said[1]) == pytest.approx(1 - 2 * frame.y.std(), abs=0.3)
+    assert holds(found, 1 - 2 * is_out.mean(), 1.3)
     mirrored = estimated(frame.assign(x=1 - frame.x))
     assert mirrored.interval == pytest.approx((-found.interval[1], -found.interval[0]), abs=0.03)
     assert estimated(frame.assign(x=10 * frame.x)).interval == pytest.approx(
@@ -138,3 +140,76 @@ def test_a_rule_that_confounds_a_dose_is_adjusted_for():
 def test_the_slope_of_a_curve_with_a_steep_end():
     found = [estimated(drawn(designs.steep_dose, 3000, seed)) for seed in range(8)]
     assert sum(holds(one, 1, 1.3) for one in found) >= 7
+
+
+def with_rule(columns, is_out):
+    rng = np.random.default_rng(1)
+    x = ~is_out * rng.integers(2, size=len(is_out))
+    return pd.DataFrame({**columns, "x": x, "y": x + rng.normal(size=len(x))})
+
+
+def test_rules_by_codes_scores_and_dates():
+    rng = np.random.default_rng(0)
+    age, site, a, b, d = rng.integers(
+        [[20], [1], [0], [0], [0]], [[80], [13], [6], [6], [6]], (5, 2000)
+    )
+    day = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.arange(2000) // 5, "D")
+    for columns, is_out, words in (
+        (
+            {"age": age, "site": site},
+            (age > 55) & (site % 3 == 2),
+            "age > 55 and site = 2, 5, 8 or 11",
+        ),
+        (
+            {"age": age, "day": day},
+            (age > 55) & (day < "2020-05-20"),
+            "age > 55 and day < 2020-05-20",
+        ),
+        (
+            {"a": a, "age": age, "b": b, "d": d},
+            a + b + d > 10,
+            "a score beyond some limit, made of a, b and d,",
+        ),
+    ):
+        doubt = estimated(with_rule(columns, is_out)).assumptions[0].doubt
+        assert doubt.startswith(f"No row with {words} has x = 1. ")
+
+
+def test_a_few_exceptions_do_not_hide_a_rule():
+    frame, is_out = study("age > 50 and z > 0")
+    frame.loc[frame.index[is_out][:4], "x"] = 1
+    assert estimated(frame).assumptions[0].doubt.startswith("Almost no row with age > 50 and z > 0")
+
+
+def test_small_groups_add_up():
+    assert estimated(study("age > 73 or z > 1.8")[0]).withheld == "overlap"
+
+
+def test_a_rule_in_two_members_that_fixes_a_dose():
+    frame, _ = study("age > 50 and z > 0")
+    found = estimated(frame.assign(x=frame.x * np.exp(noise(1, 2000)[0])))
+    assert found.reason.endswith(", many rows always have the same x")
+
+
+def test_the_share_of_a_weighted_group_is_one_of_the_weight():
+    frame, is_out = study("age > 50 and z > 0")
+    doubt = estimated(frame.assign(w=1 + is_out)).assumptions[0].doubt
+    share = 2 * is_out.sum() / (2000 + is_out.sum())
+    assert doubt.endswith(f"Those are {share:.0%} of the weight of the rows.")
+
+
+def test_subgroups_keep_a_rule_that_their_own_rows_are_too_few_to_show():
+    frame, is_out = study("age > 60 and z > 0", 900)
+    frame["ward"] = np.arange(900) % 9
+    found = cgstrong.identify(cgstrong.loads(GRAPH), "x", "y", data=frame, by="ward")
+    for part in found.conclusion.estimates[0].subgroups:
+        own = frame.ward == int(part.level)
+        spanned = np.ptp(part.interval) - 2 * stats.t.ppf(0.975, part.df) * part.stderr
+        assert spanned == pytest.approx(4 * frame.y[own].std() * is_out[own].mean(), rel=0.25)
+
+
+def test_a_step_in_the_slope_of_a_dose():
+    """Where the dose varies most it has no effect, so a blurred step would bias the average."""
+    z, own, error = noise(3, 4000)
+    x = own * np.where(z > 0, 2, 0.4)
+    assert holds(estimated({"z": z, "x": x, "y": 2 * x * (z <= 0) + error}), 1, 0.2)

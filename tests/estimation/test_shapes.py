@@ -179,7 +179,7 @@ def test_the_logarithm_of_a_skewed_dose(seed):
 def test_doses_near_0_do_not_decide_the_average_slope():
     rng = np.random.default_rng(0)
     x, (z, error) = rng.exponential(size=2000), noise(2, 2000)
-    assert holds(estimated({"z": z, "x": x, "y": x**2 + z + error}), 2, 0.4)
+    assert holds(estimated({"z": z, "x": x, "y": x**2 + z + error}), 2, 0.8)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

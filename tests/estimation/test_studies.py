@@ -79,10 +79,10 @@ def test_one_treated_state():
     """Kessler and Roth (2014), as in Huntington-Klein's The Effect."""
     frame = table("organ_donations").eval("asked = State == 'California' and Quarter_Num > 3")
     found = ask(frame, "asked", "Rate", "State Quarter")
+    reason = "it rests on a single cluster of State, so its error is unknown"
+    assert found.conclusion.estimates[0].reason == reason
+    found = ask(frame, "asked", "Rate", "State Quarter", cluster=False)
     assert found.conclusion.estimates[0].effect == pytest.approx(-0.0225, abs=5e-5)
-    assert [(caveat.kind, caveat.columns) for caveat in found.warnings] == [
-        ("few_units", ("asked", "State"))
-    ]
 
 
 def test_a_few_chains_hold_most_restaurants():

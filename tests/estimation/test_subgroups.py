@@ -34,6 +34,7 @@ def test_each_effect_is_that_in_the_levels_rows(options, risk):
         np.random.default_rng(0), 2000, modifier=1, clusters=30, is_weighted=True, risk=risk
     )
     frame["v"] = frame.v.mask(frame.index % 17 == 0)
+    options = {"cluster": False, **options}
     found = split(frame, level=0.8, **options)
     assert found.effect == estimate_effect(frame, "x", "y", ["z", "v", "g"], **options).effect
     for part, (level, rows) in zip(found.subgroups, frame.groupby("g"), strict=True):
@@ -98,12 +99,11 @@ def test_a_column_outside_the_graph_and_levels_without_an_estimate():
     assert len(split(frame.assign(k=frame.index % 20), by="k").subgroups) == 20
 
 
-def test_a_thin_subgroup_gets_its_own_warning():
+def test_a_thin_subgroup_gets_few_degrees_of_freedom():
     frame = study(np.random.default_rng(5), 600)
     k = (frame.x == 0) & (frame.index < 200) | frame.index.isin(frame.index[frame.x == 1][:4])
     found = identify(cgstrong.loads("x -> y"), "x", "y", data=frame[["x", "y"]].assign(k=k), by="k")
-    assert [(w.kind, w.columns) for w in found.warnings] == [("few_units", ("x", "k"))]
-    assert found.warnings[0].message.startswith("In the rows with k = True: The effect rests on")
+    assert found.conclusion.estimates[0].subgroups[1].df == pytest.approx(3, abs=0.5)
 
 
 def test_a_treatment_of_three_levels():

@@ -15,7 +15,7 @@ from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Variable
 from cgstrong.estimation import model_checks
-from cgstrong.estimation.dependence import Ties
+from cgstrong.estimation.dependence import Bar, Signs, Ties
 from cgstrong.estimation.model_checks import check_model
 from tests.conftest import noise
 from tests.graphs import parse
@@ -42,14 +42,6 @@ def left_of(y, *columns):
     return y - design @ np.linalg.lstsq(design, y, rcond=None)[0]
 
 
-def slope_and_scores(y, *columns):
-    """Return the first column's slope, and each row's term of its HC3 variance."""
-    design = with_constant(columns)
-    inverse = np.linalg.pinv(design)
-    leverage = (design * inverse.T).sum(axis=1)
-    return inverse[0] @ y, inverse[0] * left_of(y, *columns) / (1 - leverage)
-
-
 def score_p(y, columns, further):
     """Wooldridge's test: the rows, less the squares left by regressing 1 on the products."""
     products = np.column_stack([left_of(one, *columns) * left_of(y, *columns) for one in further])
@@ -57,22 +49,18 @@ def score_p(y, columns, further):
     return stats.chi2.sf(len(y) - squares, len(further))
 
 
-def warnings_of(adjust=(), options=None, **columns):
-    return estimate_effect(pd.DataFrame(columns), "x", "y", adjust, **(options or {})).warnings
-
-
-def kinds(*arguments, **columns):
-    return [caveat.kind for caveat in warnings_of(*arguments, **columns)]
-
-
 # Rows that are tied together.
+
+
+def strongest(ties, scores, chance=0.0005):
+    return ties.strongest(Signs(scores), Bar(chance, chance, 1.25))
 
 
 def tied(values, kind="numbers", name="v"):
     """Return whether a column is taken for groups or for a time, if the scores follow it."""
     values = np.asarray(values, dtype=float)
     ranks = stats.rankdata(np.nan_to_num(values, nan=-1), "dense")
-    found = Ties({name: Label(kind, values)}).strongest(1 + ranks / 1e4)
+    found = strongest(Ties({name: Label(kind, values)}), 1 + ranks * 7 % 5 / 1e4)
     return found and ("time" if found.is_time else "groups")
 
 
@@ -83,18 +71,17 @@ def uneven(small, large):
 @pytest.mark.parametrize(
     ("values", "kind", "name", "wanted"),
     [
-        (np.arange(100) % 5, "numbers", "v", "groups"),
-        (np.arange(100) % 4, "numbers", "v", None),
+        (np.arange(100) % 5, "words", "v", "groups"),
+        (np.arange(100) % 4, "words", "v", None),
+        (np.arange(100) % 3, "words", "site", "groups"),
+        (np.arange(100) % 2, "words", "site", None),
         (np.arange(100) % 5 / 2, "numbers", "v", None),
         (np.arange(100) % 5 / 2, "dates", "v", "groups"),
-        (uneven(11, 29), "numbers", "v", "groups"),
-        (uneven(10, 30), "numbers", "v", None),
-        (uneven(10, 30), "words", "v", "groups"),
-        (uneven(10, 30), "dates", "v", "groups"),
-        (uneven(10, 30), "numbers", "school", None),  # here the scores climb with its numbers
         (uneven(10, 30), "numbers", "year", "groups"),
-        (np.arange(300) % 200, "dates", "v", "groups"),
-        (np.arange(300) % 201, "dates", "v", "time"),
+        (np.arange(300) % 17, "dates", "v", "groups"),
+        (np.arange(300) % 18, "dates", "v", "time"),
+        (np.arange(300) % 200, "words", "v", "groups"),
+        (np.arange(300) % 201, "words", "v", None),
         (np.arange(300), "numbers", "year", "time"),
         (np.arange(300), "words", "year", None),
         (np.arange(300), "numbers", "v", None),
@@ -108,32 +95,30 @@ def test_which_columns_can_tie_rows(values, kind, name, wanted):
 
 def test_a_row_without_a_label_is_a_group_of_its_own():
     ties = Ties({"v": Label("words", np.r_[np.arange(100) % 5, np.full(20, np.nan)])})
-    assert ties.strongest(np.ones(120)).factor == near(np.sqrt((5 * 20**2 + 20) / 120))
-    assert ties.strongest(np.zeros(120)) is None
+    assert strongest(ties, np.ones(120)).factor == near(np.sqrt((5 * 20**2 + 20) / 120))
+    assert strongest(ties, np.zeros(120)) is None
 
 
 @pytest.mark.parametrize(
-    ("count", "among", "fixed", "errors"),
-    [(20, 1, (), 3.3), (20, 30, (), 3.3), (20, 1, ("v",), 2), (20, 30, ("v",), 2), (900, 1, (), 0)],
+    ("count", "chance", "fixed"),
+    [(20, 0.01, ()), (20, 0.0005, ()), (20, 0.01, ("v",)), (900, 0.01, ())],
 )
-def test_groups_tie_rows_if_that_is_clear_and_widens_errors_by_a_quarter(
-    count, among, fixed, errors
-):
+def test_groups_tie_rows_if_that_is_clear_and_widens_errors_by_a_quarter(count, chance, fixed):
     groups, (own, shift) = np.arange(count * 8) // 8, noise(2, count * 8)
     ties = Ties({"v": Label("words", groups * 1.0)}, fixed)
 
     def scores(size):
         return own + size * shift[groups]
 
-    at = scores(tipping_point(lambda size: ties.strongest(scores(size), among), 0, 9))
+    at = scores(tipping_point(lambda size: strongest(ties, scores(size), chance), 0, 9))
     ratio = sum(at[groups == one].sum() ** 2 for one in range(count)) / (at @ at)
-    ratio *= (7 / 8) ** 2 if fixed else 1
-    assert ties.strongest(at, among).factor == near(np.sqrt(ratio))
-    if errors:
+    ratio *= 7 / 8 if fixed else 1
+    assert strongest(ties, at, chance).factor == near(np.sqrt(ratio))
+    if count == 20:
         is_pair = (groups == groups[:, None]) & ~np.eye(len(at), dtype=bool)
         freedom = (at @ at) ** 2 / np.outer(at**2, at**2)[is_pair].sum()
         reached = stats.norm.isf(stats.chi2.sf(ratio * freedom, freedom))
-        assert reached == near(np.sqrt(errors**2 + 2 * np.log(among)), 0.015)
+        assert reached == near(stats.norm.isf(chance), 0.015)
     else:
         assert np.sqrt(ratio) == near(1.25)
 
@@ -144,49 +129,25 @@ def test_a_date_ties_rows_on_the_same_terms(rows):
     ties = Ties({"v": Label("dates", days * 1.0)})
 
     def in_order(size):
-        return own + size * np.sin(np.arange(rows) / 5)
+        return own + size * np.sin(np.arange(rows) * 0.63)
 
-    at = in_order(tipping_point(lambda size: ties.strongest(in_order(size)[days]), 0, 9))
+    at = in_order(tipping_point(lambda size: strongest(ties, in_order(size)[days]), 0, 9))
     products = np.array([at[row] * at[row + 1] for row in range(rows - 1)])
     r = products.sum() / (at @ at)
     factor = np.sqrt((1 + r) / (1 - r))
-    assert ties.strongest(at[days]).factor == near(factor)
-    assert min(products.sum() / np.linalg.norm(products) / 3.3, factor / 1.25) == near(1)
+    assert strongest(ties, at[days]).factor == near(factor)
+    assert min(
+        products.sum() / np.linalg.norm(products) / stats.norm.isf(0.00025), factor / 1.25
+    ) == near(1)
 
 
 def test_the_column_that_ties_most_is_named():
     rows = np.arange(2000.0)
     labels = {"a": Label("words", rows // 4), "b": Label("words", rows // 8)}
-    assert Ties(labels).strongest(np.ones(2000)) == ("b", False, near(8**0.5))
-    labels["c"] = Label("dates", rows)
-    assert Ties(labels).strongest(np.ones(2000)) == ("c", True, near(199**0.5))
-
-
-def test_the_words_for_tied_rows():
-    groups, (x, y, z) = np.arange(200) // 10, noise(3, 200)
-    columns = {"x": x[groups], "y": y[groups] + z / 9, "site": groups}
-    scores = slope_and_scores(columns["y"], columns["x"])[1]
-    factor = np.linalg.norm(np.bincount(groups, scores)) / np.linalg.norm(scores)
-    said = (
-        "Rows with the same site are alike, so the standard error of the effect of x on y may be "
-        f"{factor:.1f} times that shown. Pass `cluster='site'"
-    )
-    assert warnings_of(**columns)[0].message == f"{said}`."
-    (caveat,) = warnings_of((), {"errors": "classical"}, **columns)
-    assert caveat.message == f"{said}, errors='robust'`."
-    (caveat,) = warnings_of(x=x.cumsum(), y=y.cumsum(), day=range(200))
-    assert caveat.message.startswith("Rows that follow one another in day are alike, so")
-    assert caveat.message.endswith(
-        "add a column of longer periods, and pass its name to `cluster`."
-    )
-
-
-@pytest.mark.parametrize(("count", "is_panel"), [(19, False), (20, True)])
-def test_a_category_in_the_set_is_a_panel_from_20_levels(count, is_panel):
-    groups, time = np.divmod(np.arange(count * 30), 30)
-    x, y = noise(2, count)[:, groups] * (time - 14.5)
-    found = kinds("z", {"categorical": "z"}, x=x, y=y + noise(1, len(y))[0], z=groups)
-    assert ("dependent_rows" in found) == is_panel
+    assert strongest(Ties(labels), np.ones(2000)) == ("b", False, near(8**0.5), False)
+    dates = {"c": Label("dates", rows)}
+    assert strongest(Ties(labels | dates), np.ones(2000)).column == "b"
+    assert strongest(Ties(dates), np.ones(2000))[:2] == ("c", True)
 
 
 # Samples of large tables.
@@ -281,23 +242,6 @@ def test_rows_are_tied_for_a_graph_if_two_nodes_are():
     assert misfits("a; b", a=a.cumsum(), b=b.cumsum(), day=range(400))[-1].message == (
         "Rows that follow one another in day are alike. The p-value is then too low. Use the "
         "changes from row to row."
-    )
-
-
-def test_an_instrument_is_weak_below_an_f_of_10():
-    i, u, y = noise(3, 200)
-    graph = cgstrong.loads("i -> x -> y <-> x", bidirected_as_hidden=True)
-
-    def found(strength):
-        frame = pd.DataFrame({"i": i, "x": strength * i + u, "y": y})
-        return cgstrong.identify(graph, "x", "y", data=frame).warnings
-
-    strength = tipping_point(found, 1, 0.1)
-    slope, scores = slope_and_scores(strength * i + u, i)
-    assert slope**2 / (scores @ scores) == near(10)
-    assert found(strength)[0].message == (
-        "i is a weak instrument for x: its first-stage F is 9.999, below 10. Its estimate may be "
-        "biased, and its interval too narrow."
     )
 
 

@@ -118,7 +118,6 @@ def test_a_large_table_gives_what_a_small_one_does(monkeypatch):
         ({"x": lambda f: f.z}, {}, "needs a treatment of two values, and x has more"),
         ({}, {"errors": "classical"}, "cannot go with `among='treated'`"),
         ({}, {"at": 1}, "cannot go with `among='treated'`"),
-        ({"clinic": lambda f: f.x * (f.index % 9)}, {"cluster": "clinic"}, "a single cluster"),
     ],
 )
 def test_refusals(change, options, cause):

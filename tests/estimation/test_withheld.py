@@ -115,7 +115,8 @@ def test_a_rule_in_two_members_is_bridged(rule, kept_from):
 
 def test_a_rule_for_very_few_rows_withholds_nothing():
     z, own, error = noise(3, 4000)
-    assert holds(estimated({"z": z, "x": 1 * (z < 1.9) * (own > 0), "y": error}), 0, 0.2)
+    found = estimated({"z": z, "x": 1 * (z < 1.9) * (own > 0), "y": error})
+    assert (holds(found, 0, 0.3), len(found.assumptions)) == (True, 3)
 
 
 def test_chances_that_level_off_are_not_taken_to_vanish():

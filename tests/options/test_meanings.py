@@ -84,7 +84,7 @@ def test_a_comma_splits_columns_unless_the_whole_is_one(put):
     assert cgstrong.estimate_effect(path, "x", "y", "v,z").adjust == ("v,z",)
 
 
-@pytest.mark.parametrize("name", ["cluster", "weights"])
+@pytest.mark.parametrize("name", ["frequencies", "weights"])
 def test_two_columns_for_one_option_are_refused(cli, put, name):
     put("d.csv", DATA.to_csv(index=False))
     words = "identify", "-", *ASKED, "--data", "d.csv", f"--{name}", "group", f"--{name}"

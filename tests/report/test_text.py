@@ -110,12 +110,12 @@ def test_adjust_gives_the_range_and_the_knowledge_that_settles_it(text):
 
 
 def test_warnings_follow_the_answer(text, put):
-    put("few.csv", DATA.assign(x=1 * (DATA.index < 4)).to_csv(index=False))
+    put("few.csv", DATA.assign(y=DATA.x + DATA.z).to_csv(index=False))
     for command, more in ("identify", ()), ("adjust", ("--require", CONFOUNDED)):
         answer, warning, *_ = text(command, CONFOUNDED, *ASKED, *more, "--data", "few.csv").split(
             "\n\n"
         )
-        assert (answer[:17], warning[:9], "in only 4 rows" in warning) == (
+        assert (answer[:17], warning[:9], "give y exactly" in warning) == (
             "Effect of x on y:",
             "Warning: ",
             True,

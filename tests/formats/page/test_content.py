@@ -162,7 +162,7 @@ def test_the_page_of_an_effect_leads_with_its_parts_and_sets_warnings_apart(cli,
     x, m, y = noise(3, 300)
     frame = pd.DataFrame({"x": x, "m": x + m, "y": (x + m) + x + y})
     put("d.csv", frame.loc[frame.index.repeat(4)].rename_axis("subject").to_csv())
-    asked = "-xx", "-yy", "--direct", "--linear", "--data", "d.csv", "-f", "html"
+    asked = "-xx", "-yy", "--direct", "--errors=classical", "--data", "d.csv", "-f", "html"
     page = cli("identify", "-", *asked, stdin="x -> m -> y <- x").stdout
     header = page.partition("<header>")[2].partition("</header>")[0]
     assert re.search(r"<p>Total effect [^<]* direct and [^<]* indirect\.</p>", header)
@@ -221,7 +221,9 @@ def page_of(cli, put, frame, graph="z -> x -> y <- z", kind="html", code=0):
 
 def test_a_flag_on_the_page_is_set_as_code(cli, put):
     frame = pd.DataFrame(noise(3, 100).T, columns=[*"zxy"]).rename_axis("subject").reset_index()
-    assert "<code>--cluster" in page_of(cli, put, frame.loc[frame.index.repeat(4)])
+    put("d.csv", frame.loc[frame.index.repeat(4)].to_csv(index=False))
+    asked = "-xx", "-yy", "--data=d.csv", "--errors=classical", "-fhtml"
+    assert "<code>--errors" in cli("identify", "-", *asked, stdin="x -> y").stdout
 
 
 def test_the_page_of_a_flexible_estimate_has_its_figure_and_no_formula(cli, put):

@@ -1,0 +1,115 @@
+"""Gaps: in a column that can be spared, and in one that is needed."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+
+import cgstrong
+from cgstrong import CgstrongWarning, loads
+from tests.conftest import noise
+from tests.estimation import designs
+from tests.estimation.designs import coin, drawn, estimated, holds
+from tests.estimation.test_instruments import lead
+
+WHOLE = drawn(designs.linear, 3000)
+
+
+def without(frame, name, log_odds):
+    return frame.assign(**{name: frame[name].mask(coin(np.random.default_rng(1), log_odds) == 1)})
+
+
+def trial():
+    x, lab, error = noise(3, 1000)
+    frame = pd.DataFrame({"x": 1 * (x > 0), "lab": lab, "half": np.arange(1000) % 2})
+    frame["y"] = frame.x + lab / 3 + error
+    return without(frame, "lab", 3 * (1 - frame.y))
+
+
+@pytest.mark.parametrize("options", [{}, {"by": "half"}, {"direct": True}])
+def test_a_spare_column_costs_no_row(options):
+    with pytest.warns(CgstrongWarning, match="does without lab, whose gaps would cost rows"):
+        found = cgstrong.identify(loads("x -> y <- lab"), "x", "y", data=trial(), **options)
+    (one,) = found.conclusion.estimates
+    assert (one.adjust, one.samples, holds(one, 1, 0.3), found.warnings) == ((), 1000, True, ())
+    assert sum(part.samples for part in one.subgroups) == 1000 * ("by" in options)
+
+
+def test_a_set_that_is_tested_is_used_as_given():
+    found = cgstrong.identify(loads("x -> y <- lab"), "x", "y", data=trial(), given="lab")
+    assert found.conclusion.estimates[0].samples == trial().lab.count()
+
+
+def test_a_complete_column_stands_in_for_one_with_gaps():
+    z, v, own, error = noise(4, 1000)
+    frame = pd.DataFrame({"z": z, "v": z + v, "x": z + own, "y": 2 * z + own + v + error})
+    graph = loads("x <- z -> v -> y <- x")
+    for gappy, used in ((), "v"), (["v"], "z"), (["z"], "v"):
+        data = frame.assign(**{name: frame[name][:900] for name in gappy})
+        (one,) = cgstrong.identify(graph, "x", "y", data=data).conclusion.estimates
+        assert (one.adjust, one.samples) == ((used,), 1000)
+    data = frame.assign(z=frame.z[:900], v=frame.v[:500])
+    assert cgstrong.identify(graph, "x", "y", data=data).conclusion.estimates[0].samples == 900
+
+
+def test_gaps_in_rows_that_are_lost_anyway_cost_nothing():
+    frame = trial().assign(y=lambda f: f.y.mask(f.lab.isna()))
+    found = cgstrong.identify(loads("x -> y <- lab"), "x", "y", data=frame)
+    assert found.conclusion.adjust == ("lab",)
+
+
+def test_bounds_do_without_a_parent_that_confounds_nothing():
+    graph = "lab -> x <- z -> y <- x"
+    frame = without(WHOLE.assign(lab=noise(1, 3000)[0]), "lab", WHOLE.y)
+    (one,) = cgstrong.effect_bounds(loads(graph), "x", "y", frame, require=graph).effects
+    assert (one.adjust, one.samples) == (("z",), 3000)
+
+
+def test_gaps_that_go_with_the_outcome_give_both_estimates():
+    frame = without(WHOLE, "z", 1.5 * WHOLE.y - 2)
+    found = estimated(frame, flexible=False)
+    plain, weighted = found.assumptions
+    assert plain.effect == found.effect == pytest.approx(smf.ols("y ~ x + z", frame).fit().params.x)
+    chances = (
+        smf.logit("seen ~ x + y", frame.assign(seen=1 * frame.z.notna())).fit(disp=0).predict()
+    )
+    theirs = smf.wls("y ~ x + z", frame, weights=1 / chances).fit().params.x
+    assert weighted.effect == pytest.approx(theirs, abs=0.05)
+    assert (holds(plain, 1, 9), holds(weighted, 1, 0.9)) == (False, True)
+    assert found.interval == (min(plain.interval + weighted.interval), weighted.interval[1])
+    lines = repr(cgstrong.identify(loads("x <- z -> y <- x"), "x", "y", data=frame)).splitlines()
+    assert [line.partition(", the effect is")[0] for line in lines[1:4]] == [
+        f"Gaps cost {frame.z.isna().sum():,} rows, and those in z go with y. So the interval spans "
+        "these cases.",
+        "If the gaps go with y only through the other columns and the missing values",
+        "If the gaps do not depend on the missing values themselves",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("z", "0 * z"), ("y", "z + x - 1"), ("z", "2 * x - 1")]
+)
+def test_harmless_gaps_widen_nothing(name, cause):
+    assert estimated(without(WHOLE, name, WHOLE.eval(cause))).assumptions == ()
+
+
+def test_gaps_in_the_outcome_that_leave_other_kinds_of_row():
+    frame = drawn(designs.modifier, 3000)
+    found = estimated(without(frame, "y", 3 * frame.z - 2))
+    assert (found.effect < 1.5, holds(found.assumptions[1], 2, 0.7)) == (True, True)
+    assert found.assumptions[0].supposing == "the rows with gaps have the same effect as the others"
+
+
+def test_the_outcome_predicts_gaps_though_it_has_some_of_its_own():
+    frame = without(WHOLE, "z", WHOLE.y - 1.5)
+    assert holds(estimated(frame.assign(y=frame.y.mask(frame.index % 20 == 0))), 1, 0.6)
+
+
+def test_subgroups_and_instruments_span_both_too():
+    frame = without(WHOLE.assign(half=WHOLE.index % 2), "z", 1.5 * WHOLE.y - 2)
+    found = cgstrong.identify(loads("x <- z -> y <- x"), "x", "y", data=frame, by="half")
+    assert [holds(part, 1, 1) for part in found.conclusion.estimates[0].subgroups] == [True, True]
+    a, u, own, error = noise(4, 4000)
+    frame = pd.DataFrame({"a": a, "x": a + u + own, "y": a + 2 * u + own + error})
+    one = lead(without(frame, "a", frame.y / 2), "a -> x -> y; x <-> y")
+    assert (holds(one.assumptions[0], 1, 9), holds(one, 1, 0.4)) == (False, True)
