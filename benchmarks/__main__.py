@@ -35,6 +35,7 @@ SECTIONS = {
     "data": data.million_rows,
     "studies": default.studies,
     "hard": default.hard_studies,
+    "doubtful": default.doubtful_studies,
     "acic": default.acic,
     "intervals": estimates.intervals,
     "subgroups": subgroups.coverage,

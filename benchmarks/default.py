@@ -44,6 +44,27 @@ _HARD = {  # each has an effect of 1
     "Hirano and Imbens (2004)": designs.steep_dose,
 }
 
+_CONFOUNDED, _HIDDEN = "x -> y; x <- z -> y", "x -> y; x <-> y; "
+_DOUBTFUL = {  # each has its rows, its graph and its true effect
+    "Independent rows, with a school and a date": (designs.independent, 1000, _CONFOUNDED, 1),
+    "40 schools, of which half are treated": (designs.schools, 1000, _CONFOUNDED, 1),
+    "A time series of 300 days": (designs.series, 300, "x -> y", 1),
+    "50 firms in 20 years": (designs.firms_and_years, 1000, "x -> y", 1),
+    "A risk of 2% in 50 treated rows": (designs.few_events, 1000, "x -> y", 0),
+    "Three treated rows": (designs.few_treated, 300, "x -> y", 1),
+    "Gaps in a spare column": (designs.spare_gaps, 1000, "x -> y <- z", 1),
+    "Gaps that go with the outcome": (designs.gaps_by_outcome, 1000, _CONFOUNDED, 1),
+    "Gaps that go with their own value": (designs.gaps_by_value, 1000, _CONFOUNDED, 1),
+    "An instrument with an F of about 2": (designs.weak_instrument, 500, _HIDDEN + "z -> x", 1),
+    "100 judges, with an F of about 5": (designs.judges, 2000, _HIDDEN + "z -> x", 1),
+    "20 genes, with an F of about 4": (
+        designs.genes,
+        1000,
+        _HIDDEN + "; ".join(f"z{at} -> x" for at in range(20)),
+        1,
+    ),
+}
+
 
 def _estimates(design: Any, rows: int, runs: int = RUNS, **options: Any) -> list[cgstrong.Estimate]:
     level = {"category": "b"} if design is designs.arms else {}
@@ -94,9 +115,33 @@ def hard_studies(_folder: Path) -> None:
     table(f"Harder studies, in {_HARD_RUNS} runs of 2,000 rows", columns, rows())
 
 
+def doubtful_studies(_folder: Path) -> None:
+    """Print how often the default is right or withheld, where a plain interval would fail."""
+
+    def rows() -> Iterator[Sequence[str]]:
+        for name, (design, size, edges, truth) in _DOUBTFUL.items():
+            graph = cgstrong.loads(edges, bidirected_as_hidden=True)
+            tables = (designs.drawn(design, size, FIRST_SEED + run) for run in range(RUNS))
+            answers = (cgstrong.identify(graph, "x", "y", data=one).conclusion for one in tables)
+            found = [one.two_stage or one.estimates[0] for one in answers]
+            shares = (
+                [
+                    bool(one.withheld) or one.interval[0] <= truth <= one.interval[1]
+                    for one in found
+                ],
+                [bool(one.withheld) for one in found],
+                [bool(one.clustered_by) for one in found],
+            )
+            yield name, *(f"{np.mean(share):.1%}" for share in shares)
+
+    columns = "Study", "Held or withheld", "Withheld", "Clustered"
+    table(f"Ties, gaps, few events and weak instruments, in {RUNS} runs", columns, rows())
+
+
 class _Result(NamedTuple):
     error: float  # in standard deviations of the outcome
     holds: bool
+    width: float
 
 
 Method = Callable[[pd.DataFrame, str], Sequence[float] | None]  # an estimate and its interval
@@ -136,12 +181,15 @@ def _scored(method: Method, among: str) -> Iterator[_Result]:
         truth = (effects if among == "all" else effects[frame.t == 1]).mean()
         if found := method(frame, among):
             effect, low, high = found
-            yield _Result((effect - truth) / frame.y.std(), low <= truth <= high)
+            yield _Result(
+                (effect - truth) / frame.y.std(), low <= truth <= high, (high - low) / frame.y.std()
+            )
 
 
 def _summary(found: Sequence[_Result]) -> str:
     error = np.sqrt(np.mean([one.error**2 for one in found]))
-    return f"{error:.3f} ({sum(one.holds for one in found)} of {len(found)})"
+    width = np.median([one.width for one in found])
+    return f"{error:.3f} ({sum(one.holds for one in found)} of {len(found)}), {width:.2f} wide"
 
 
 def acic(_folder: Path) -> None:

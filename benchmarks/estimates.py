@@ -173,8 +173,8 @@ def departures(_folder: Path) -> None:
         found = [list(_effects(partial(harmless, rows=rows), RUNS)) for rows in (200, 2000, 20_000)]
         lost = [np.mean([e.model != "linear" for e in each]) for each in found]
         yield "Linear data that lose their line", span(lost)
-        warned = [np.mean([bool(e.warnings) for e in each]) for each in found]
-        yield "Linear data that get a warning", span(warned)
+        tied = [np.mean([bool(e.clustered_by) for e in each]) for each in found]
+        yield "Independent rows that are clustered", span(tied)
         for name, draw, most in (
             ("curve", curved, 1),
             ("modifier", modified, 12),

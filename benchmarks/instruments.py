@@ -50,7 +50,7 @@ def _identify(frame: pd.DataFrame, **options: Any) -> cgstrong.Identification:
 
 
 def tables(_folder: Path) -> None:
-    """Print how often valid instruments hold the truth, and how often they are doubted."""
+    """Print how often valid instruments hold the truth, and how often they are withheld."""
     by_group = {"cluster": "g"}
     cases = [
         *((f"One, F about {f}", partial(valid, count=1, usual=f), {}) for f in (250, 30, 3)),
@@ -68,16 +68,16 @@ def tables(_folder: Path) -> None:
             seeds = range(FIRST_SEED, FIRST_SEED + 2 * RUNS)
             found = [_identify(draw(np.random.default_rng(seed)), **options) for seed in seeds]
             made = [one.conclusion.two_stage for one in found]
-            held = np.mean([one.interval[0] < 1 < one.interval[1] for one in made])
+            held = np.mean([bool(e.withheld) or e.interval[0] < 1 < e.interval[1] for e in made])
             p = np.array([one.p_agree for one in made if one.p_agree is not None])
             rejected = f"{np.mean(p < 0.05):.1%}, {np.mean(p < 0.01):.1%}" if len(p) else ""
-            yield name, f"{held:.1%}", rejected, f"{np.mean([bool(f.warnings) for f in found]):.1%}"
+            yield name, f"{held:.1%}", rejected, f"{np.mean([bool(e.withheld) for e in made]):.1%}"
 
     columns = (
         "Instruments",
-        "Coverage",
+        "Held or withheld",
         "`p_agree` below 5%, 1%",
-        "Any warning",
+        "Withheld",
     )
     table(f"Valid instruments, in {2 * RUNS:,} runs", columns, rows())
     columns = "Rows", "Adjusting for it", "As an instrument"

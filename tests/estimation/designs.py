@@ -1,7 +1,8 @@
-"""Studies with a known effect of x on y. All other columns confound, but for `c` and `w`."""
+"""Studies with a known effect of x on y. In `estimated`, all columns but `c` and `w` confound."""
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from cgstrong import estimate_effect
 
@@ -151,6 +152,84 @@ def steep_dose(rng, rows):
     x = rng.exponential(1 / (z + v))
     y = 4 * x + (z + v) * np.exp(-x * (z + v)) + rng.normal(size=rows)
     return {"z": z, "v": v, "x": x, "y": y}
+
+
+def schools(rng, rows):
+    """Half of 40 schools are treated."""
+    school = np.arange(rows) % 40
+    x, (z, error) = rng.permutation(40)[school] % 2, rng.normal(size=(2, rows))
+    return {"school": school, "z": z, "x": x, "y": x + z + rng.normal(0, 0.5, 40)[school] + error}
+
+
+def series(rng, rows):
+    """Each day keeps nine tenths of the day before, in the treatment and in the noise."""
+    x, error = lfilter([1], [1, -0.9], rng.normal(size=(2, rows + 100)))[:, 100:]
+    return {"date": pd.date_range("2020-01-01", periods=rows), "x": x, "y": x + error}
+
+
+def firms_and_years(rng, rows):
+    firm, year = np.divmod(np.arange(rows), 20)
+    x, error = rng.normal(size=(2, rows))[:, firm] + rng.normal(size=(2, 20))[:, year]
+    x = x + rng.normal(size=rows)
+    return {"firm": firm, "year": year + 2000, "x": x, "y": x + error + rng.normal(size=rows)}
+
+
+def independent(rng, rows):
+    """The columns beside the study tie nothing."""
+    spare = {"school": rng.integers(40, size=rows), "age": rng.integers(20, 70, rows)}
+    return {**linear(rng, rows), **spare, "date": pd.date_range("2020-01-01", periods=rows)}
+
+
+def few_events(rng, rows):
+    """One row in 20 is treated, and the risk is 2% either way."""
+    return {"x": 1 * (np.arange(rows) % 20 == 0), "y": 1 * (rng.random(rows) < 0.02)}
+
+
+def few_treated(rng, rows):
+    x = 1 * (np.arange(rows) < 3)
+    return {"x": x, "y": x + rng.normal(size=rows)}
+
+
+def spare_gaps(rng, rows):
+    """In a trial, z was looked up mostly where the outcome is high."""
+    x, (z, error) = rng.integers(2, size=rows), rng.normal(size=(2, rows))
+    y = x + 0.3 * z + error
+    return {"z": np.where(coin(rng, 3 * y - 3), z, np.nan), "x": x, "y": y}
+
+
+def gaps_by_outcome(rng, rows):
+    frame = pd.DataFrame(linear(rng, rows))
+    return frame.assign(z=frame.z.where(coin(rng, 3 - 2 * frame.y) == 1))
+
+
+def gaps_by_value(rng, rows):
+    frame = pd.DataFrame(linear(rng, rows))
+    return frame.assign(z=frame.z.where(coin(rng, 1.6 - 2 * frame.z) == 1))
+
+
+def instrumented(rng, instruments, moved):
+    """A hidden cause makes most of the noise in both x and y."""
+    hidden, own, error = rng.normal(size=(3, len(moved)))
+    x = moved + hidden + own / 2
+    return {**instruments, "x": x, "y": x + hidden + error / 2}
+
+
+def weak_instrument(rng, rows):
+    z = rng.normal(size=rows)
+    return instrumented(rng, {"z": z}, 0.04 * z)
+
+
+def judges(rng, rows):
+    judge = rng.integers(100, size=rows)
+    return instrumented(
+        rng, {"z": judge.astype(str).astype(object) + "j"}, rng.normal(0, 0.5, 100)[judge]
+    )
+
+
+def genes(rng, rows):
+    alleles = rng.binomial(2, 0.3, (20, rows))
+    named = {f"z{at}": own for at, own in enumerate(alleles)}
+    return instrumented(rng, named, alleles.sum(axis=0) / 10)
 
 
 def drawn(design, rows=1000, seed=0):

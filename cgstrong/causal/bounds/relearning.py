@@ -14,6 +14,7 @@ from cgstrong.causal.bounds.estimating import Case, Inquiry
 from cgstrong.causal.bounds.results import Bounds
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.graph import ChainGraph
@@ -44,6 +45,11 @@ def with_relearned(
     data = estimator.data.only(
         [node for node in inquiry.members.graph.nodes if node not in inquiry.latent]
     )
+    tied = (one for result in results.values() for one in result.effects if one.clustered_by)
+    if data.table and (first := next(tied, None)):  # resamples draw the clusters that were found
+        data = Measurements(
+            Clustering(first.clustered_by[:1], first.time_blocks).applied(data.table)
+        )
     known = known and known.among(data.names)  # a latent node is in no learned graph
     if learner.uses_tests and (wide := [n for n in data.names if data.variable(n).is_wide]):
         raise DataError(f"the tests take no category of more than two values: {show_list(wide)}")
