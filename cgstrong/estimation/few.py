@@ -19,6 +19,7 @@ from cgstrong.support.wording import in_words, show
 
 FEW_CLUSTERS = 5  # with fewer, chance can make them all alike
 _FEW_ROWS = 15  # with more, the usual interval holds about 94%
+_BORROWED = 4  # degrees of freedom, for which the noise of all rows counts
 _FEW_SHARE = 0.25  # of the rows; a treatment with a bell curve gives a third
 _FEW_EVENTS = 15  # with more, the usual interval holds about 93% or more
 _FARTHEST = 40.0  # standard errors, beyond which a p-value is 0 as a float
@@ -97,7 +98,7 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
 
 
 def for_few_rows(slope: Slope, rows: Table) -> Slope:
-    """A few rows can agree by chance, so they get at least the noise that all rows have."""
+    """A few rows can agree by chance, so a low noise of theirs is pulled to that of all rows."""
     weights = weights_of(rows)
     freedom = effective_freedom(slope.influence * np.sqrt(weights))
     if rows.clusters is not None or freedom >= min(_FEW_ROWS, _FEW_SHARE * rows.size):
@@ -106,7 +107,8 @@ def for_few_rows(slope: Slope, rows: Table) -> Slope:
     slope = slope._replace(freedom=min(slope.freedom, max(freedom, 1)))
     if not slope.error and noise < 1e-9 * abs(slope.effect):  # the fit is exact
         return slope
-    return _with_error(slope, noise * math.sqrt(slope.influence**2 @ weights))
+    variances = slope.error**2, noise**2 * (slope.influence**2 @ weights)
+    return _with_error(slope, math.sqrt(np.average(variances, weights=(freedom, _BORROWED))))
 
 
 def _with_error(slope: Slope, least: float) -> Slope:

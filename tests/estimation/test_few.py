@@ -74,10 +74,10 @@ def test_an_interval_for_a_chance_stays_within_its_range():
     assert -1 <= found.interval[0] < found.effect
 
 
-def test_a_few_rows_get_the_noise_of_all_and_few_degrees_of_freedom():
+def test_a_few_rows_borrow_the_noise_of_all_and_few_degrees_of_freedom():
     y = np.r_[1.0, 1.01, 0.99, noise(1, 297)[0]]
     found = estimated({"x": 1 * (np.arange(300) < 3), "y": y})
-    error = y[3:].std() * np.sqrt(1 / 3 + 1 / 297)
+    error = y[3:].std() * np.sqrt((1 / 3 + 1 / 297) * 4 / 6.06)
     assert (found.stderr, found.df) == pytest.approx((error, 2.06), rel=0.01)
     assert np.ptp(found.interval) == pytest.approx(2 * stats.t.ppf(0.975, found.df) * found.stderr)
 
