@@ -107,8 +107,9 @@ def for_few_rows(slope: Slope, rows: Table) -> Slope:
     slope = slope._replace(freedom=min(slope.freedom, max(freedom, 1)))
     if not slope.error and noise < 1e-9 * abs(slope.effect):  # the fit is exact
         return slope
-    variances = slope.error**2, noise**2 * (slope.influence**2 @ weights)
-    return _with_error(slope, math.sqrt(np.average(variances, weights=(freedom, _BORROWED))))
+    usual = noise**2 * float(slope.influence**2 @ weights)
+    variance = (freedom * slope.error**2 + _BORROWED * usual) / (freedom + _BORROWED)
+    return _with_error(slope, math.sqrt(variance))
 
 
 def _with_error(slope: Slope, least: float) -> Slope:

@@ -194,10 +194,9 @@ def _ordering(rows: Table, given: Sequence[Variable], doses: Matrix) -> str | No
 
 
 class Lack(NamedTuple):
-    """The `share` of some rows that have almost no chance of a level, and how many stand in."""
+    """The `share` of some rows that have almost no chance of a level."""
 
     share: float
-    effective: float  # of the rows at that level, once they are weighted to stand for those rows
     is_poor: bool
 
 
@@ -246,6 +245,12 @@ class Chances(_Assignment):
         factors: Matrix = (self._chances if among_them else 1) / own
         return factors
 
+    def _effective(self, is_in: bool, among_them: bool) -> float:
+        """Return how many rows one group is worth, once it is weighted to stand for those."""
+        before = self._weights[self._in == is_in]
+        after = before * self._standing_for(among_them)[self._in == is_in]
+        return min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
+
     def lack(self, is_in: bool, among_them: bool = False) -> Lack:
         """Tell how well one group, in or out, can stand for all rows or for those that are in."""
         arm, weights = self._in == is_in, self._weights
@@ -253,13 +258,12 @@ class Chances(_Assignment):
         is_lacking = _hardly_ever(arm, chances, weights)
         is_alone, asked = self._is_kept_from[is_in], weights * (self._in if among_them else 1)
         share = float(np.average(is_lacking | is_alone, weights=asked))
-        before, after = weights[arm], (weights * self._standing_for(among_them))[arm]
-        effective = min(1, effective_size(after) / effective_size(before)) * self.counts[is_in]
+        effective = self._effective(is_in, among_them)
         needed = min(self.counts) if among_them else self.counts[is_in]
         is_thin = effective < _LEAST_EFFECTIVE * needed
         is_poor = share > (_SOME_LACKING if is_thin else _MANY_LACKING)
         is_poor |= bool(np.average(is_alone, weights=asked) > _SOME_LACKING)
-        return Lack(share, effective, self.is_real and is_poor)
+        return Lack(share, self.is_real and is_poor)
 
     @property
     def is_kept_by_a_rule(self) -> bool:
@@ -314,7 +318,7 @@ class Chances(_Assignment):
         bins = np.minimum(self._chances * _BINS, _BINS - 1).astype(np.intp)
         counts = (np.bincount(bins, self._weights * arm, _BINS) for arm in (~self._in, self._in))
         untreated, treated = (tuple((one / one.sum()).tolist()) for one in counts)
-        effective = self.lack(False, among_them).effective, self.lack(True, among_them).effective
+        effective = self._effective(False, among_them), self._effective(True, among_them)
         weighted = self._weights * self._standing_for(among_them)
         rows, is_in = self._whole
         shares = np.array([~is_in, is_in]) * weights_of(rows)
