@@ -170,7 +170,8 @@ def with_bounds(
     sets = list(found.sets)[: None if each_set or found.complete else 1]
     inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, resamples=relearn)
     others = set(members.graph.nodes) - {x, y, *found.latent}
-    with data_from(data, reading_of(options), members.budget, members.graph.nodes, others) as load:
+    nodes = members.graph.nodes
+    with data_from(data, reading_of(options), members.budget, nodes, others, others) as load:
         measured = inquiry.measurements(load)
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -21,7 +21,7 @@ from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.support.names import split_names
-from cgstrong.support.notes import about_data, warn
+from cgstrong.support.notes import about_data, listening, warn
 from cgstrong.support.streams import Kept, kept, name_of
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
@@ -42,13 +42,17 @@ def data_from(
     budget: Budget,
     nodes: Collection[str] = (),
     may_be_latent: Collection[str] = (),
+    witnesses: Collection[str] | None = None,
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
     The `sampling` of `reading` may name clusters and weights. Columns that are not among the
     `nodes` are kept to check for groups of rows. Notes and errors within this context name the
     file. At its end come the notes on the estimates, such as how many rows they dropped.
+
+    If some nodes are `witnesses`, then gaps have those and the other columns read too.
     """
+    data = data if witnesses is None else rereadable(data)
     sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
     options = reading._replace(sampling=sampling)
     given = [
@@ -59,6 +63,12 @@ def data_from(
     loaded: list[Measurements] = []
     codes: dict[str, None] = {}
 
+    def read(how: Reading) -> Table | Moments:
+        if isinstance(data, Kept):
+            data.seek(0)
+        with budget.in_force():
+            return as_table(data, how)
+
     def load(needed: Sequence[str] | None) -> Measurements:
         found: Table | Moments
         if isinstance(data, Simulation | Moments):
@@ -67,12 +77,14 @@ def data_from(
             found = data if isinstance(data, Moments) else Moments.from_rows(data.names, data.rows)
             found = rows_behind(found) or found
         else:
-            if isinstance(data, Kept):
-                data.seek(0)
-            with budget.in_force():
-                exact = options._replace(columns=needed, is_exact=True)
-                found = as_table(data, options if needed is None else exact)
+            exact = options._replace(columns=needed, is_exact=True)
+            found = read(options if needed is None else exact)
             codes.update(dict.fromkeys(possible_codes(found, options)))
+            if witnesses is not None and isinstance(found, Table) and found.gaps(found.names):
+                with listening(None), suppress(DataError):  # nobody asked for these columns
+                    wider = read(exact._replace(witnesses=witnesses))
+                    if isinstance(wider, Table) and wider.size == found.size:
+                        found.witnesses = wider.labels
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif named := [
@@ -174,7 +186,7 @@ def _claim_workspace() -> None:
 
 def rereadable(data: DataLike) -> DataLike:
     """Return data that can be loaded more than once. A stream is kept in memory."""
-    if not hasattr(data, "read") or is_frame(data):
+    if not hasattr(data, "read") or is_frame(data) or isinstance(data, Kept):
         return data
     return Kept(kept(data).getvalue(), name_of(data))
 

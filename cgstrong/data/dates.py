@@ -17,6 +17,10 @@ _YEAR_LAST = r"\d\d?(?:/\d\d?/(?:\d\d)?|[-.]\d\d?[-.]\d\d)\d\d"
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NAMED = rf"\d\d?[- ]?{_MONTH}[- ]?\d{{4}}|{_MONTH} (?:\d\d?,? )?\d{{4}}"
 _DATE = re.compile(rf"(?:{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}){_TIME}")
+_PERIODS = (
+    re.compile(r"(?i)(?P<year>\d{4})[- ]?[qmw](?P<part>\d\d?)"),
+    re.compile(r"(?i)[qmw]?(?P<part>\d\d?)[-/ ](?P<year>\d{4})"),
+)
 
 
 class Days(NamedTuple):
@@ -38,6 +42,16 @@ def as_days(cells: Sequence[object]) -> Days | None:
     fitting = [t for t in (texts, swapped) if not t.str.match(r"(?:1[3-9]|[23]\d)\D").any()]
     found = _parsed(fitting[0], "mixed") if fitting else None
     return found and found._replace(is_doubtful=len(fitting) == 2 and not texts.equals(swapped))
+
+
+def as_periods(cells: Sequence[str]) -> Days | None:
+    """Put cells such as 1990Q1, 2020-W05 or Jan-10 in order. Only the order of the days holds."""
+    texts = pd.Series(cells)
+    for pattern in _PERIODS:
+        if all(map(pattern.fullmatch, cells)):
+            found = texts.str.extract(pattern).astype(float)
+            return Days(((found.year - 1970) * 365 + found.part).to_numpy())
+    return _parsed(texts, "%b-%y")
 
 
 def days_of(dates: pd.Series[Any]) -> Matrix:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cgstrong.data.cells import Cells
-from cgstrong.data.dates import as_days
+from cgstrong.data.dates import as_days, as_periods
 from cgstrong.data.numbers import EXACT_BELOW, parse_number
 from cgstrong.data.table import Label
 from cgstrong.data.variables import Matrix
@@ -37,7 +37,7 @@ def label_of(
             if _ROUNDED.fullmatch(label or ""):
                 advice = "so long an id loses its last digits as a number, so store the ids as text"
                 raise cells.refusal(cell, advice)
-    dates = as_days(present) if present else None
+    dates = as_days(present) or as_periods(present) if present else None
     if dates and (dates.is_doubtful or len(set(dates.days)) < len(present)):
         dates = None
     places: dict[str | None, float] = dict(

@@ -17,10 +17,19 @@ _MOST_BESIDE = 50  # columns that are read only to check for groups; each costs 
 # The names of columns that put rows into groups, or in an order of time.
 GROUP_NAME = re.compile(
     r"(?i:(?:.*[\W_])?(?:[a-z]?id|subject|participant|patient|person|clinic|hospital|site|cent(?:er|re)"
-    r"|school|class|family|household|firm|state|country|county|village|cluster|group)(?:[\W_].*)?)"
+    r"|school|class|family|household|firm|state|country|county|village|cluster|group|ward|store"
+    r"|surgeon|doctor|physician|therapist|teacher|classroom|district|farm|batch|litter|cage|rater"
+    r"|team|provider|practice|plate|animal|mouse)(?:[\W_].*)?)"
     r"|.*[a-z]I[Dd]"
 )
-TIME_NAME = re.compile(r"(?i)t|(?:.*[\W_])?(?:date|time|timestamp|year|quarter|month|week|day)")
+TIME_NAME = re.compile(
+    r"(?i)t|(?:.*[\W_])?(?:date|time|timestamp|period|year|quarter|month|week|day|yyyymm(?:dd)?)"
+)
+
+
+def is_named_like_ties(name: str) -> bool:
+    """Tell whether a column is named like a group or a time."""
+    return bool(GROUP_NAME.fullmatch(name) or TIME_NAME.fullmatch(name))
 
 
 def cluster_columns(cluster: Cluster) -> tuple[str, ...]:
@@ -65,6 +74,7 @@ class Reading(NamedTuple):
     is_exact: bool = False  # whether `columns` are the nodes of a graph, which no comma splits
     sampling: Sampling | None = None
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
+    witnesses: Collection[str] | None = None  # nodes; they and any other columns are read too
     beside: Collection[str] = ()
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
     renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
@@ -126,8 +136,14 @@ class Reading(NamedTuple):
         if self.columns is None:
             variables.difference_update(self.clusters)
         places = _places(headings, variables.union(sampling.columns), line)
-        if self.looks_for_groups and sampling.cluster is not False:
-            places.update(_others(headings, places, (*sampling.nodes, *drop), may_label))
+        if self.witnesses is not None:
+            hidden = set(sampling.nodes).difference(self.witnesses)
+            nodes = {name.casefold() for name in self.witnesses}
+            others = _others(headings, (*places, *hidden, *drop), lambda n: n.casefold() in nodes)
+            places.update(others[:_MOST_BESIDE])
+        elif self.looks_for_groups and sampling.cluster is not False:
+            others = _others(headings, (*places, *sampling.nodes, *drop), is_named_like_ties)
+            places.update(islice((one for one in others if may_label(one[1])), _MOST_BESIDE))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}
         return places, self._replace(
             categorical={node.get(name, name) for name in categorical},
@@ -148,20 +164,12 @@ def no_column(name: str, names: Iterable[str]) -> MissingColumnError:
 
 
 def _others(
-    headings: Sequence[str],
-    places: Mapping[str, int],
-    nodes: Iterable[str],
-    may_label: Callable[[int], bool],
-) -> dict[str, int]:
-    """Return the columns that are no nodes, and may put the rows into groups or in order."""
-    taken = {name.casefold() for name in (*nodes, *places)}
-    others = [
-        (name, at) for at, name in enumerate(headings) if name and name.casefold() not in taken
-    ]
-    others.sort(
-        key=lambda other: not (GROUP_NAME.fullmatch(other[0]) or TIME_NAME.fullmatch(other[0]))
-    )
-    return dict(islice((other for other in others if may_label(other[1])), _MOST_BESIDE))
+    headings: Sequence[str], taken: Iterable[str], goes_first: Callable[[str], bool]
+) -> list[tuple[str, int]]:
+    """Return the columns that are not taken, with their places."""
+    folded = {name.casefold() for name in taken}
+    others = [(n, at) for at, n in enumerate(headings) if n and n.casefold() not in folded]
+    return sorted(others, key=lambda other: not goes_first(other[0]))
 
 
 def _places(headings: Sequence[str], wanted: Set[str], line: int | None) -> dict[str, int]:

@@ -63,11 +63,11 @@ def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -
 
 def _counts_in(name: str, column: Label) -> NDArray[np.intp]:
     counts, named = column.values, f"the frequencies in {show(name)}"
-    if column.kind != "numbers" or not ((counts >= 0).all() and is_whole(counts)):
-        raise DataError(
-            f"{named} must be whole numbers, with no gaps and none below 0; "
-            f"for sampling weights, pass {option('weights', name)}"
-        )
+    if column.kind != "numbers" or not (counts >= 0).all():
+        raise DataError(f"{named} must be numbers, with no gaps and none below 0")
+    if not is_whole(counts):
+        advice = f"for sampling weights, pass {option('weights', name)}"
+        raise DataError(f"{named} must be whole numbers; {advice}")
     if not 0 < (total := counts.sum()) <= _MOST_COUNTED:
         raise DataError(
             f"{named} add up to {total:,.0f}, but must give 1 to {_MOST_COUNTED:,} rows"

@@ -39,6 +39,8 @@ class Gaps(NamedTuple):
     columns: tuple[str, ...]
     causes: tuple[str, ...]
     lost: int  # rows
+    others: tuple[str, ...]  # the causes that the estimate does not use
+    barring: tuple[str, ...]  # those that it does, and some of whose values no complete row has
 
 
 class Barred(NamedTuple):
@@ -60,6 +62,7 @@ class Table:
     clustered_by: tuple[str, ...] = ()
     time_blocks: str | None = None  # the one of those columns whose clusters are stretches of time
     uneven_gaps: Gaps | None = None  # if these rows are the complete ones, and not by chance
+    witnesses: Mapping[str, Label] = FrozenDict()  # further columns, which may predict the gaps
     weights: Matrix | None = None
     barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
     dates: Collection[str] = ()  # the columns that hold days since 1970
@@ -109,7 +112,8 @@ class Table:
         """Return the table with just some columns."""
         table = copy(self)
         table._columns = {name: self._columns[name] for name in names}
-        table.labels = self.labels if with_labels else {}
+        if not with_labels:
+            table.labels, table.witnesses = {}, {}
         return table
 
     def with_weights(self, weights: Matrix) -> Table:
@@ -128,8 +132,11 @@ class Table:
 
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
-        labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
-        table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
+        table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows))
+        table.labels, table.witnesses = (
+            {name: Label(kind, values[rows]) for name, (kind, values) in own.items()}
+            for own in (self.labels, self.witnesses)
+        )
         table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
         table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}
         if self.clusters is not None:

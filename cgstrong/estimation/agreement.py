@@ -90,6 +90,16 @@ def _differ(rows: Table, a: Slope, b: Slope, chance: float) -> bool:
     return abs(gap) > _LEAST_GAP * a.error and p < chance
 
 
+def _may_be_the_gaps(
+    estimator: Estimator, lead: Sequence[Estimate], y: str, other: NodeNames
+) -> bool:
+    """Gaps part two valid sets, if they go with a column that is not in both."""
+    treatments, adjust = [one.treatment for one in lead], lead[0].adjust
+    names = list(dict.fromkeys([*treatments, y, *adjust, *other]))
+    gaps = estimator.table and estimator.complete(names).uneven_gaps
+    return bool(gaps and set(gaps.causes) - {*treatments} - set(adjust).intersection(other))
+
+
 def check_agreement(
     estimator: Estimator, lead: Sequence[Estimate], y: str, others: Sequence[NodeNames], tests: int
 ) -> None:
@@ -108,5 +118,10 @@ def check_agreement(
                     f"The data refute your graph. It says that {way} is valid too, but that gives "
                     f"{figure(found.effect)}{of}. Look for a missing edge or confounder."
                 )
+                if _may_be_the_gaps(estimator, lead, y, other):
+                    message = (
+                        f"Your graph says that {way} is valid too, but in the complete rows that "
+                        f"gives {figure(found.effect)}{of}. The gaps may be why, or else the graph."
+                    )
                 estimator.add_warning(Caveat("sets_disagree", (found.treatment, y), message))
                 return

@@ -19,8 +19,7 @@ from cgstrong.support.suggestions import suggestion
 # That independent rows are clustered by some column that is named like a group, or by another.
 _CHANCE_IF_NAMED, _CHANCE_OTHERWISE = 0.008, 0.002
 _LEAST_FACTOR = 1.1  # errors that much too small cut a 95% interval's coverage to 92.5%
-_MANY_LEVELS = 20  # a member of the set with fewer is a trait, and hardly a sample of subjects
-_UNIT_LEVELS = 10  # but if the treated are in just a few of so many, those are its units
+_UNIT_LEVELS = 10  # if the treated are in just a few of so many levels, those are units
 
 
 class Clustering(NamedTuple):
@@ -52,15 +51,14 @@ class Clusters:
     def __init__(self, line: Regression) -> None:
         self._line, rows = line, line.rows
         # The subjects of a panel are often in the set, and their rows may be dependent even so.
-        self._fixed = [v.name for v in line.given if len(v.levels) >= _MANY_LEVELS]
-        times = [v.name for v in line.given if not v.levels and TIME_NAME.fullmatch(v.name)]
+        large = [v.name for v in line.given if len(v.levels) >= FEW_CLUSTERS]
+        times = [v.name for v in line.given if TIME_NAME.fullmatch(v.name)]
         self._labels = {
-            **{name: Label("words", rows.column(name)) for name in self._units},
-            **{name: Label("words", rows.column(name)) for name in self._fixed},
+            **{name: Label("words", rows.column(name)) for name in large},
             **{name: Label("numbers", rows.column(name)) for name in times},
             **rows.labels,
         }
-        self._ties = Ties(self._labels, [*self._fixed, *self._units])
+        self._ties = Ties(self._labels, [v.name for v in line.given if v.levels])
 
     def shown_by(self, all_signs: Sequence[Signs]) -> Clustering:
         """Return the clusters that the scores of some estimates ask for, if any."""

@@ -6,6 +6,7 @@ Only a column can show that. The order of a file cannot, as many files are merel
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
+from cgstrong.data.sampling import effective_size
 from cgstrong.data.table import Label, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.least_squares import Groups
@@ -20,9 +22,15 @@ from cgstrong.gaussian.distributions import f_tail
 from cgstrong.support.wording import show
 
 _FEWEST_NAMED, _FEWEST_GROUPS = 3, 5  # for a column that is named like a group, and for any other
-_MANY_GROUPS = 15  # with fewer, a column may well be a trait, such as a level of education
+# With fewer groups, a column may well be a trait, such as a level of education. A member of the set
+# is more likely to be one.
+_MANY_GROUPS, _MANY_LEVELS = 15, 20
+_FEWEST_DOUBTED = 8  # groups; fewer cannot show that they are no trait
 _FEWEST_ASSIGNED = 6  # groups; with fewer, needless clusters would cost too much
-_BLOCKS = 6  # of time; more would be too short to be independent of one another
+_VAGUE = re.compile("(?i)group|class(?!room)")  # these name arms and bands as often as units
+_ROUNDING = 1e-9
+_HEAPED = 10  # times fewer groups than values, as Kish counts them
+_BLOCKS = 5  # of time; more would be too short to be independent of one another
 
 
 class Dependence(NamedTuple):
@@ -67,11 +75,16 @@ class Bar(NamedTuple):
 class _Column(NamedTuple):
     name: str
     groups: Groups
-    size: int  # the number of groups
+    size: int  # the number of groups, less the rows with a gap
     is_named: bool  # like a group or a time
     is_time: bool
     is_fixed: bool  # the regression has taken out the mean of each group
     numbers: Matrix | None  # of the groups, if they could be amounts
+
+    @property
+    def has_units(self) -> bool:
+        """Whether its name leaves no doubt that its groups are units."""
+        return self.is_named and not _VAGUE.search(self.name)
 
 
 def groups_of(values: Matrix, in_blocks: bool = False) -> Groups:
@@ -96,14 +109,16 @@ class Ties:
             if 2 * np.isnan(values).sum() > len(values) or not (is_time or is_whole(values)):
                 continue
             groups, is_named = groups_of(values), is_time or bool(GROUP_NAME.fullmatch(name))
-            count = int(groups.max()) + 1
+            count = int(groups.max() + 1 - np.isnan(values).sum())
             if count < (_FEWEST_NAMED if is_named else _FEWEST_GROUPS):
                 continue
-            if is_time or 3 * count <= 2 * len(values):
+            if is_time or 3 * (groups.max() + 1) <= 2 * len(values):
                 may_be_amounts = kind == "numbers" and not (is_time or name in fixed)
                 numbers = np.unique(values[~np.isnan(values)]) if may_be_amounts else None
                 own = _Column(name, groups, count, is_named, is_time, name in fixed, numbers)
                 self._columns.append(own)
+        times = (column for column in self._columns if column.is_time)
+        self._time = max(times, key=lambda column: column.size, default=None)
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -134,7 +149,7 @@ class Ties:
         if column.is_time and not column.is_fixed and column.size >= 3 * _BLOCKS:
             chance /= 2
             blocks = groups_of(self._labels[column.name].values, in_blocks=True)
-            factor = _Grouping(blocks, first).factor(signs, chance)
+            factor = _Grouping(blocks, first).factor(signs, chance, _each(chance))
             if first is None:
                 factor = max(factor, _serial_factor(column.groups, signs, chance))
             if factor > bar.factor:
@@ -143,15 +158,31 @@ class Ties:
         if 3 * column.size > 2 * len(column.groups) or not grouping.has_pairs:
             return
         is_assigned = any(map(grouping.is_assigned, signs.causes))
-        if signs.causes and column.size < _MANY_GROUPS and not (column.is_named or is_assigned):
-            return
-        factor = grouping.factor(signs, chance)
+        factor = self._factor(column, grouping, signs, chance, is_assigned)
+        if column.is_fixed and not column.is_time and first is None and self._time:
+            factor = max(factor, _serial_factor(self._time.groups, signs, chance, column.groups))
         # A treatment that goes to whole groups needs no test. But one that is read off a number,
         # as old age is, is constant at each of its values too.
-        is_sure = is_assigned and column.size >= _FEWEST_ASSIGNED and not column.is_time
-        is_sure &= column.is_named or column.numbers is None
+        is_sure = is_assigned and (column.has_units or column.size >= _FEWEST_ASSIGNED)
+        is_sure &= not column.is_time and (column.is_named or column.numbers is None)
         if (is_sure or factor > bar.factor) and not _is_an_amount(column, signs):
             yield Dependence(column.name, False, factor, is_assigned)
+
+    @staticmethod
+    def _factor(
+        column: _Column, grouping: _Grouping, signs: Signs, chance: float, is_assigned: bool
+    ) -> float:
+        """Test a column's groups, more strictly the more likely it is to be a trait."""
+        if column.is_fixed and column.size < _MANY_LEVELS:
+            return 1
+        if column.has_units:
+            return grouping.factor(signs, chance, _each(chance))
+        if is_assigned or not signs.factors:
+            return grouping.factor(signs, chance, chance)
+        if column.size < _FEWEST_DOUBTED or grouping.go_together(*signs.factors):
+            return 1
+        # An effect that varies with a trait ties the scores, but neither of their factors.
+        return grouping.factor(signs, chance if column.size >= _MANY_GROUPS else None, chance)
 
 
 class _Grouping:
@@ -175,9 +206,23 @@ class _Grouping:
         own[self._groups] = values
         return bool((own[self._groups] == values).all()) and len(np.unique(own)) < len(own)
 
-    def factor(self, signs: Signs, chance: float) -> float:
-        """Return how much larger the error is for these groups, or 1 if that may be chance."""
-        variance = self._ratio(signs.scores, chance)
+    def go_together(self, a: Matrix, b: Matrix) -> bool:
+        """Tell whether the groups' means of both factors do, as in bands of the outcome.
+
+        Those of clusters do so only by chance, and the interval would then miss either way.
+        """
+        roots = np.sqrt(np.maximum(np.bincount(self._groups), 1))
+        a, b = (np.bincount(self._groups, values) / roots for values in (a, b))
+        shared, freedom = float(a @ b) ** 2, int((roots > 1).sum()) - 2
+        left = max(float(a @ a) * float(b @ b) - shared, 1e-300)
+        return shared > left and freedom > 0 and f_tail(shared / left * freedom, 1, freedom) < 0.01
+
+    def factor(self, signs: Signs, of_scores: float | None, chance: float) -> float:
+        """Return how much larger the error is for these groups, or 1 if that may be chance.
+
+        The scores are tested at a chance `of_scores`, if at all, and each factor at the other.
+        """
+        variance = 1 if of_scores is None else self._ratio(signs.scores, of_scores)
         if signs.factors and (first := self._ratio(signs.factors[0], chance)) > 1:
             # If a few groups carry the estimate, only Moulton's (1986) rule shows the ties.
             others = self._sizes @ self._sizes / self._sizes.sum() - 1
@@ -201,18 +246,37 @@ class _Grouping:
         return max(ratio, 1) if is_real else 1
 
 
-def _serial_factor(periods: Groups, signs: Signs, chance: float) -> float:
-    """Return how much larger the error is, as each period is like the one before it."""
+def _serial_factor(
+    periods: Groups, signs: Signs, chance: float, units: Groups | None = None
+) -> float:
+    """Return how much larger the error is, as each period is like the one before it.
 
-    def correlation(values: Matrix) -> float:
-        sums = np.bincount(periods, values)
-        products = sums[1:] * sums[:-1]
-        is_real = products.sum() > _quantile(chance) * math.sqrt(products @ products)
-        return min(float(products.sum() / (sums @ sums)), 0.99) if is_real else 0
+    Any `units` have their own series, from which the regression has taken out their means.
+    """
+    cells, follows = periods, np.ones(periods.max(), dtype=bool)
+    pull: Matrix | float = 0.0
+    if units is not None:
+        cells = numbered_groups(units * (periods.max() + 1) + periods)
+        owners = np.zeros(cells.max() + 1, dtype=np.intp)
+        owners[cells] = units
+        follows = owners[1:] == owners[:-1]
+        pull = 1 / np.maximum(np.bincount(owners)[owners[1:]] - 1, 1)
 
-    of_factors = math.prod(map(correlation, signs.factors)) if signs.factors else 0
-    most = max(correlation(signs.scores), of_factors)
+    def correlation(values: Matrix, chance: float) -> float:
+        sums = np.bincount(cells, values)
+        products = (sums[1:] * sums[:-1] + pull * (sums[1:] ** 2 + sums[:-1] ** 2) / 2) * follows
+        total, least = float(products.sum()), _ROUNDING * float(values @ values)
+        is_real = total > max(_quantile(chance) * math.sqrt(products @ products), least)
+        return min(total / float(sums @ sums), 0.99) if is_real else 0
+
+    of_factors = [correlation(one, _each(chance)) for one in signs.factors or ()]
+    most = max(correlation(signs.scores, chance), math.prod(of_factors or [0]))
     return math.sqrt((1 + most) / (1 - most))
+
+
+def _each(chance: float) -> float:
+    """Independent rows would have to pass the tests of both factors."""
+    return math.sqrt(chance)
 
 
 def _quantile(chance: float) -> float:
@@ -227,6 +291,8 @@ def _is_an_amount(column: _Column, signs: Signs) -> bool:
     if column.numbers is None or (count := len(column.numbers)) < _FEWEST_GROUPS:
         return False
     roots = np.sqrt(np.bincount(column.groups)[:count])
+    if not column.is_named and _HEAPED * effective_size(roots**2) < count:  # as hours are, at 40
+        return True
     curve = np.vander((column.numbers - column.numbers.mean()) / column.numbers.std(), 3)
     curve *= roots[:, None]
     for values in signs.scores, *(signs.factors or ())[1:]:

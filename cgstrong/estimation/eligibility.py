@@ -15,7 +15,7 @@ from cgstrong.estimation.rules import Arm, cost_of, picked_by, rule_text, rule_w
 from cgstrong.estimation.terms import Lines, Term, columns_of, names_in, width_of
 from cgstrong.support.wording import listed
 
-_SURPRISE = 9  # in log-likelihood, for a group to lack an arm by a rule and not by chance
+_SURPRISE = 4  # in log-likelihood, for a group to lack an arm by a rule and not by chance
 _COST_OF_A_SCORE, _COST_OF_A_WEIGHT = 10.0, 3  # in log-likelihood, as a score can fit many a group
 _HINT = 4  # in log-likelihood; with less against a smooth fit, no score is sought
 _MOST_RULES = 4

@@ -22,6 +22,7 @@ _FEW_ROWS = 15  # with more, the usual interval holds about 94%
 _BORROWED = 4  # degrees of freedom, for which the noise of all rows counts
 _FEW_SHARE = 0.25  # of the rows; a treatment with a bell curve gives a third
 _FEW_EVENTS = 15  # with more, the usual interval holds about 93% or more
+_SKEWED = 0.3  # an estimate with less skew has an interval that holds about 94%
 _FARTHEST = 40.0  # standard errors, beyond which a p-value is 0 as a float
 
 
@@ -64,6 +65,32 @@ class _Events(NamedTuple):
         return max(effect - below, -most), min(effect + above, most)
 
 
+class _Skewed(NamedTuple):
+    """An interval with Johnson's (1978) correction, on the side of the estimate's long tail.
+
+    A few rows mostly miss that tail, and then their mean and their spread are both too small.
+    """
+
+    error: float
+    freedom: float
+    skew: float  # of the estimate
+
+    def interval(self, effect: float, level: float) -> Interval:
+        """Return the interval around an estimate."""
+        critical = critical_value(level, self.freedom)
+        further = self.skew * (2 * critical**2 + 1) / 6
+        below, above = critical - min(further, 0), critical + max(further, 0)
+        return effect - below * self.error, effect + above * self.error
+
+    def p(self, effect: float) -> float:
+        """Find the critical value at which the interval just reaches 0."""
+        critical, skew = abs(effect) / self.error, abs(self.skew)
+        if effect * self.skew < 0:
+            left = max(critical - skew / 6, 0)
+            critical = 2 * left / (1 + math.sqrt(1 + 4 * skew / 3 * left))
+        return t_tail(critical, self.freedom)
+
+
 def arms_of(rows: Table, x: Variable) -> list[Arm]:
     """Return the rows at each level of a treatment. A number of over two values has no levels."""
     column = rows.column(x.name)
@@ -94,7 +121,20 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
         low, high = events.interval(slope.effect, 0.95)
         least = (high - low) / 2 / critical_value(0.95, events.freedom)
         return _with_error(slope._replace(test=events), least)
-    return for_few_rows(slope, rows)
+    return _for_skew(for_few_rows(slope, rows), rows)
+
+
+def _for_skew(slope: Slope, rows: Table) -> Slope:
+    """All rows show the shape of the noise, and a few of them can pass it on to the estimate."""
+    if rows.clusters is not None or not slope.error:
+        return slope
+    roots = np.sqrt(weights_of(rows))
+    noise, pulls = slope.residuals / roots, slope.influence * roots
+    of_noise = float(np.mean((noise - noise.mean()) ** 3) / noise.std() ** 3) if noise.std() else 0
+    skew = of_noise * float((pulls**3).sum() / np.linalg.norm(pulls) ** 3)
+    if abs(skew) < _SKEWED or abs(of_noise) < 3 * math.sqrt(6 / rows.size):
+        return slope
+    return slope._replace(test=_Skewed(slope.error, slope.freedom, skew))
 
 
 def for_few_rows(slope: Slope, rows: Table) -> Slope:

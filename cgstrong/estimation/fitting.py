@@ -9,7 +9,7 @@ from cgstrong.data.variables import Matrix
 from cgstrong.estimation.choice import Choice, Fit
 from cgstrong.estimation.clusters import Clustering, Clusters
 from cgstrong.estimation.dependence import Signs
-from cgstrong.estimation.gaps import may_move, reweighted, with_weighted
+from cgstrong.estimation.gaps import may_move, reweighted, unlike_the_rest, with_weighted
 from cgstrong.estimation.regression import Regression
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.estimation.slopes import Refusal, Slope
@@ -39,6 +39,12 @@ class Fitting:
     ) -> Fit:
         """Fit one outcome. The flexible model `is_forced` by the caller or by the options."""
         fit = self._with_clusters(outcome, lambda choice: choice.fit(y, outcome, is_forced, among))
+        fit = fit._replace(
+            slopes=[
+                (isinstance(one, Slope) and unlike_the_rest(one, fit.rows)) or one
+                for one in fit.slopes
+            ]
+        )
         moved = [isinstance(one, Slope) and may_move(one, fit.rows, y) for one in fit.slopes]
         if not any(moved):
             return fit
@@ -91,7 +97,7 @@ class Fitting:
 
 
 _LOST = Refusal(
-    "overlap",
+    "gaps",
     (),
     reason="the gaps bias the complete rows, and too few of those are like the others",
 )

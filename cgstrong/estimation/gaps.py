@@ -11,7 +11,9 @@ from cgstrong.data.table import Gaps, Table
 from cgstrong.estimation.intervals import interval_of
 from cgstrong.estimation.least_squares import NotEstimableError, standard_errors, weights_of
 from cgstrong.estimation.overlap import Chances
-from cgstrong.estimation.slopes import Case, Slope
+from cgstrong.estimation.rules import Arm
+from cgstrong.estimation.slopes import Case, Refusal, Slope
+from cgstrong.estimation.witnesses import witnesses_of
 from cgstrong.gaussian.distributions import t_tail
 from cgstrong.support.names import natural_order
 from cgstrong.support.notes import warn
@@ -25,27 +27,62 @@ _LEAST_CHANCE = 1e-4  # of being complete
 def complete_rows(table: Table, names: Sequence[str]) -> Table:
     """Return the rows that have some columns, with their chances of that if those are uneven.
 
-    Each column's gaps are predicted from the columns that have fewer, in the rows that have those.
+    Each column's gaps are predicted from the columns that have fewer, in the rows that have those,
+    and from any others that help.
     """
     rows, gappy = table.complete(names, along=table.names), list(reversed(table.gaps(names)))
+    rows.witnesses = {}
     known, lost = [name for name in names if name not in gappy], table.size - rows.size
-    chances, columns, causes = np.ones(rows.size), list[str](), list[str]()
+    chances, models = np.ones(rows.size), dict[str, Chances]()
     for name in gappy if rows.size else ():
-        seen = table.only([*known, name], with_labels=False).complete(known, along=[name])
-        is_there, given = ~np.isnan(seen.column(name)), [*map(seen.variable, known)]
-        if known and not is_there.all():
+        seen = table.complete(known, along=table.names)
+        is_there = ~np.isnan(seen.column(name))
+        if not is_there.all():
             with suppress(NotEstimableError):
-                model = Chances(seen.only(known), given, is_there)
-                if model.is_real:
+                model, seen = _chances_of(is_there, seen, known, names)
+                if model and model.is_real:
                     is_kept = ~np.isnan(sum(map(table.column, gappy)))
-                    is_seen = ~np.isnan(sum(map(table.column, known)))
+                    is_seen = ~np.isnan(sum(map(table.column, known), np.zeros(table.size)))
                     chances = chances * model.expected(seen)[is_kept[is_seen]]
-                    columns, causes = [*columns, name], [*causes, *model.causes]
+                    models[name] = model
         known.append(name)
-    if columns:
-        chances = np.maximum(chances, _LEAST_CHANCE)
-        rows.uneven_gaps = Gaps(chances, tuple(columns), tuple(dict.fromkeys(causes)), lost)
+    if models:
+        causes = tuple(dict.fromkeys(name for one in models.values() for name in one.causes))
+        barring = dict.fromkeys(name for one in models.values() for name in one.barring)
+        rows.uneven_gaps = Gaps(
+            np.maximum(chances, _LEAST_CHANCE),
+            tuple(models),
+            causes,
+            lost,
+            others=tuple(name for name in causes if name not in names),
+            barring=tuple(name for name in barring if name in names),
+        )
     return rows
+
+
+def _chances_of(
+    is_there: Arm, seen: Table, known: Sequence[str], used: Sequence[str]
+) -> tuple[Chances | None, Table]:
+    """Return the model of having a value, and the columns in it. Some columns are `used` anyway."""
+    rows, model = seen.only(known, with_labels=False), None
+    left = is_there - is_there.mean()
+    if known:
+        model = Chances(rows, rows.variables, is_there)
+        left = is_there - model.expected(rows)
+    for witness in witnesses_of(is_there, left, seen, used):
+        rows = rows.with_column(*witness)
+    if len(rows.names) > len(known):
+        model = Chances(rows, rows.variables, is_there)
+    return model, rows
+
+
+def unlike_the_rest(slope: Slope, rows: Table) -> Refusal | None:
+    """Refuse a slope that varies with a member, if no complete row has some of its values."""
+    barring = rows.uneven_gaps.barring if rows.uneven_gaps else ()
+    if not (names := [name for name in barring if name in slope.varies_with]):
+        return None
+    reason = f"it varies with {show(names[0])}, and at some values of that every row has a gap"
+    return Refusal("gaps", (), reason=reason)
 
 
 def reweighted(rows: Table) -> Table:
@@ -64,10 +101,14 @@ def may_move(slope: Slope, rows: Table, y: str) -> bool:
     if not rows.uneven_gaps or y in rows.uneven_gaps.causes:
         return bool(rows.uneven_gaps)
     logs = -np.log(rows.uneven_gaps.chances)
-    scores = slope.scores * (logs - logs.mean())
-    shift = float(scores.sum())
-    error = standard_errors(rows, (scores - shift / rows.size)[None])[0]
-    return bool(error > 0 and t_tail(shift / error, slope.freedom) < _CHANCE)
+    # Gaps go with the outcome too, if another column predicts both.
+    for values in (slope.scores, slope.residuals)[: 1 + bool(rows.uneven_gaps.others)]:
+        scores = values * (logs - logs.mean())
+        shift = float(scores.sum())
+        error = standard_errors(rows, (scores - shift / rows.size)[None])[0]
+        if error > 0 and t_tail(shift / error, slope.freedom) < _CHANCE:
+            return True
+    return False
 
 
 def with_weighted(slope: Slope, weighted: Slope, rows: Table, y: str) -> Slope:
@@ -87,6 +128,8 @@ def with_weighted(slope: Slope, weighted: Slope, rows: Table, y: str) -> Slope:
     first = "the rows with gaps have the same effect as the others"
     if y in gaps.causes:
         first = f"the gaps go with {show(y)} only through the other columns and the missing values"
+    elif gaps.others:
+        first += f", and {listed(gaps.others)} would not tell more about their {show(y)}"
     second = "the gaps do not depend on the missing values themselves"
     cases = []
     for supposing, one in (first, slope), (second, weighted):
@@ -99,9 +142,15 @@ def with_weighted(slope: Slope, weighted: Slope, rows: Table, y: str) -> Slope:
 
 
 def costly_among(table: Table, names: Iterable[str], needed: Sequence[str]) -> list[str]:
-    """Return the columns with gaps in rows that have all those `needed`, the costliest first."""
+    """Return the columns with gaps in rows that have all those `needed`, the costliest first.
+
+    One that predicts the gaps in those is needed too, if it has fewer of its own.
+    """
     is_kept = ~np.isnan(sum(map(table.column, needed)))
     costs = {name: np.isnan(table.column(name)[is_kept]).sum() for name in table.gaps(names)}
+    cheap = table.only([n for n, cost in costs.items() if 0 < cost < (~is_kept).sum()], False)
+    for variable, _ in witnesses_of(is_kept, is_kept - is_kept.mean(), cheap, ()):
+        del costs[variable.name]
     return sorted(filter(costs.get, costs), key=lambda name: -costs[name])
 
 

@@ -82,7 +82,9 @@ class Labels:
                 # Real amounts are heaped at round values, which tells a little of anything. That
                 # can bias an effect only if it tells of the treatment too.
                 is_slight = share and not self._has_a_trend(name, design, values)
-                if share > _PLAIN_SHARE or (is_slight and self._moves_the_others(name)):
+                if share > _PLAIN_SHARE or (
+                    is_slight and (not of_others or self._moves_the_others(name))
+                ):
                     found.add(name)
         return tuple(n for n in self._open if n in found and self._groups[n].max() > 1)
 

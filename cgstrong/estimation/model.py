@@ -37,6 +37,8 @@ from cgstrong.support.wording import show
 
 _CHANCE_OF_A_BIAS = 0.015  # that linear data lose their line to each of the two columns of a bias
 _MOST_BEYOND_LINES = 0.05  # with so little, a bias that the tests miss is under half an error
+_FEW_FOR_A_MODIFIER = 100  # rows of an arm
+_UNLIKE = 0.5  # standard deviations of the chance of an arm
 _MOST_TESTED, _FEWEST_TESTED = 10**6, 20_000  # rows, over all the estimates and for each
 _MOST_SEARCHED = 30_000  # rows in which terms are sought, and knots placed
 _MOST_ARMS = 10  # levels of a treatment, each of which takes a model of its chance
@@ -212,6 +214,7 @@ class Model:
         chance = _CHANCE_OF_A_BIAS / (self._checked or 1)
         return not is_exact(residuals, outcome) and (
             self._rests_on_the_line()
+            or self._rests_on_a_few_unlike_rows()
             or any(p_if_better(line.design, residuals, one) < chance for one in columns)
         )
 
@@ -222,6 +225,22 @@ class Model:
         """
         shares = (one.beyond_lines for one in self._expected)
         return max(shares, default=0) > _MOST_BEYOND_LINES
+
+    def _rests_on_a_few_unlike_rows(self) -> bool:
+        """Tell whether a line gives the effect in a small arm, whose rows are unlike the others.
+
+        The effect in the others may then differ, by a modifier that so few rows cannot show.
+        """
+        if self._count > 2 * _FEW_FOR_A_MODIFIER:
+            return False
+        if not any(chances.is_real for chances in self._chances.values()):
+            return False
+        kept, line, (expected, _) = self._tested
+        asked = (self._doses[kept] == self._doses.max()) | (not self._among_treated)
+        apart = expected - expected[:, asked].mean(axis=1)[:, None]
+        shares = line.design.influence[self._own] ** 2
+        shifts = shares @ apart.T / shares.sum(axis=1)[:, None] / expected.std(axis=1)
+        return bool(abs(shifts).max() > _UNLIKE)
 
     @cached_property
     def _tested(self) -> tuple[Any, Regression, list[Matrix]]:

@@ -15,7 +15,7 @@ from itertools import islice
 
 import numpy as np
 
-from cgstrong.data.options import GROUP_NAME, TIME_NAME
+from cgstrong.data.options import is_named_like_ties
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Matrix
@@ -177,7 +177,7 @@ def _bends(values: Matrix) -> Matrix:
 def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Dependence | None:
     """Return a column that ties the rows of two or more nodes. One alone misleads no test."""
     numbers = (variable.name for variable in table.variables if not variable.levels)
-    named = [name for name in numbers if GROUP_NAME.fullmatch(name) or TIME_NAME.fullmatch(name)]
+    named = [name for name in numbers if is_named_like_ties(name)]
     labels = {**table.labels, **{name: Label("numbers", table.column(name)) for name in named}}
     labels = {name: label for name, label in labels.items() if _may_be_groups(name, label)}
     if not labels:
@@ -191,7 +191,7 @@ def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Depend
 
 def _may_be_groups(name: str, label: Label) -> bool:
     """Any trait goes with several nodes, so unnamed numbers count only if their groups are even."""
-    if label.kind != "numbers" or GROUP_NAME.fullmatch(name) or TIME_NAME.fullmatch(name):
+    if label.kind != "numbers" or is_named_like_ties(name):
         return True
     sizes = np.bincount(groups_of(label.values))
     return bool(sizes.std() < _EVEN_SIZES * sizes.mean())

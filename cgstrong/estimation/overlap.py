@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -256,7 +257,7 @@ class Chances(_Assignment):
         arm, weights = self._in == is_in, self._weights
         chances = self._chances if is_in else 1 - self._chances
         is_lacking = _hardly_ever(arm, chances, weights)
-        is_alone, asked = self._is_kept_from[is_in], weights * (self._in if among_them else 1)
+        is_alone, asked = self._is_kept_from(is_in), weights * (self._in if among_them else 1)
         share = float(np.average(is_lacking | is_alone, weights=asked))
         effective = self._effective(is_in, among_them)
         needed = min(self.counts) if among_them else self.counts[is_in]
@@ -268,7 +269,7 @@ class Chances(_Assignment):
     @property
     def is_kept_by_a_rule(self) -> bool:
         """Tell whether many rows are kept from the group altogether."""
-        is_kept = self._is_kept_from[True] & self.is_real
+        is_kept = self._is_kept_from(True) & self.is_real
         for rule in self.rules[True]:
             is_kept |= rule.picks(self._rows)
         return bool(np.average(is_kept, weights=self._weights) > _SOME_LACKING)
@@ -287,31 +288,35 @@ class Chances(_Assignment):
 
         return list(rules_against(rows, arm, by_curves, self._crowding))
 
+    @property
+    def barring(self) -> NodeNames:
+        """The members whose levels or ranges keep many rows from the group altogether."""
+        shares = {n: np.average(own, weights=self._weights) for n, own in self._kept[True].items()}
+        return tuple(name for name, share in shares.items() if share > _SOME_LACKING)
+
+    def _is_kept_from(self, is_in: bool) -> Arm:
+        is_kept: Arm = np.any([np.zeros_like(self._in), *self._kept[is_in].values()], axis=0)
+        return is_kept
+
     @cached_property
-    def _is_kept_from(self) -> dict[bool, Arm]:
+    def _kept(self) -> dict[bool, dict[str, Arm]]:
         """Every outcome and contrast asks for these."""
         return {is_in: self._kept_from(is_in) for is_in in (False, True)}
 
-    def _ruled_out(self, rules: Iterable[Rule], arm: Arm) -> Arm:
-        """Find the rows in those groups that are too large to lack an arm for its low chances."""
-        is_alone = np.zeros(self._rows.size, dtype=bool)
-        for group in (rule.picks(self._rows) for rule in rules):
-            if group.sum() * arm.mean() >= _MISSED_IN_A_RANGE and not (group & arm).any():
-                is_alone |= group
-        return is_alone
-
-    def _kept_from(self, is_in: bool) -> Arm:
-        """Find the rows in levels or ranges of the members that have no row of an arm at all."""
-        arm = self._in == is_in
-        is_alone = self._ruled_out(
-            [rule for rule in self.rules[is_in] if rule.is_on_one_member], arm
-        )
-        for _, levels in _with_levels(self._rows, self._rows.names):
+    def _kept_from(self, is_in: bool) -> dict[str, Arm]:
+        """Find for each member the rows in its levels or ranges that have no row of an arm."""
+        arm, found = self._in == is_in, defaultdict[str, Arm](lambda: np.zeros_like(self._in))
+        for rule in self.rules[is_in]:
+            group = rule.picks(self._rows)
+            is_large = group.sum() * arm.mean() >= _MISSED_IN_A_RANGE
+            if rule.is_on_one_member and is_large and not (group & arm).any():
+                found[rule.limits[0].name] |= group
+        for name, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()
             is_empty = (np.bincount(levels, arm) == 0) & (usual >= _MISSED)
             if usual[is_empty].sum() >= _MISSED * np.sqrt(len(usual) - 1):  # of many, some are
-                is_alone |= is_empty[levels]
-        return is_alone
+                found[name] |= is_empty[levels]
+        return found
 
     def overlap(self, among_them: bool) -> Overlap:
         """Return what a reader needs to judge for themselves."""

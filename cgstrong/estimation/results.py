@@ -14,6 +14,7 @@ Withheld = Literal[
     "overlap",
     "collinear",
     "few_units",
+    "gaps",
     "weak_instrument",
     "instruments_disagree",
     "nonlinear",
@@ -215,8 +216,8 @@ class Estimate(Estimated):
         allows, labels: What a flexible model has of "curves", "products", "modifiers" and "trees",
             or else just "weights"; and the members of the set whose numbers it took as labels.
         linear: What least squares gives, for comparison.
-        withheld, reason: Why there is no number: "overlap", "collinear" or "few_units", and the
-            same in words.
+        withheld, reason: Why there is no number: "overlap", "collinear", "few_units" or "gaps",
+            and the same in words.
         instead: Without overlap, the `Estimate` among the treated, if that one stands.
         curve: If a numeric treatment's effect is no straight line, a `CurvePoint` for some values.
         curved, by_value: Whether the effect is the average slope of a curve; and whether it is
@@ -372,8 +373,8 @@ class TwoStage(Estimated):
         effect, stderr, interval, samples, p, df, allows, labels: As for an `Estimate`.
         assumptions, clustered_by, time_blocks: The same.
         model: "2sls" for two-stage least squares, or "liml" where many instruments would bias that.
-        withheld, reason: Why there is no number: "weak_instrument", "instruments_disagree" or
-            "few_units", and the same in words.
+        withheld, reason: Why there is no number: "weak_instrument", "instruments_disagree",
+            "few_units" or "gaps", and the same in words.
         linear: What least squares gives with those controls, which a hidden confounder biases.
         linear_2sls: What the two stages give with the columns as they are, for comparison.
         first_stage_f: Their strength. None if there are too few clusters.

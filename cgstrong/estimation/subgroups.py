@@ -76,7 +76,15 @@ def subgroups(
         warn(f"the subgroups leave out {plural(gaps[by], 'row')} with no {show(by)}")
     shown = {(one.treatment, one.level): list[Subgroup]() for one in overall if not one.withheld}
     parts: dict[Contrast, list[_Part]] = {contrast: [] for contrast in shown}
-    for level, members in _rows_by_level(rows, by):
+    own_rows = dict(_rows_by_level(rows, by))
+    for level, _ in _rows_by_level(estimator.table, by):
+        if (members := own_rows.get(level)) is None:
+            lost = Subgroup(
+                level, None, None, None, 0, None, None, "gaps", "every row there has a gap"
+            )
+            for own in shown.values():
+                own.append(lost)
+            continue
         where, some = f"{show(by)} = {show(level)}", rows.take(members).with_used_levels()
         try:
             contrasts = estimator.contrasts(treatments, some.variable, "")

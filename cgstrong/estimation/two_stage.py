@@ -104,7 +104,11 @@ class _Instruments:
             return _Stages(found, slope)
         other = self._fitted(reweighted(rows))
         if other.slope is None:
-            return _Stages(_withheld(found, "few_units", other.found.reason or ""))
+            return _Stages(
+                _withheld(
+                    found, "gaps", f"once the rows are weighted for gaps, {other.found.reason}"
+                )
+            )
         return _Stages(found, with_weighted(slope, other.slope, rows, self._y))
 
     def _fitted(self, rows: Table) -> _Stages:

@@ -188,9 +188,9 @@ def test_frequencies_give_what_the_rows_themselves_would():
 @pytest.mark.parametrize(
     ("count", "cause"),
     [
-        (0.5, "must be whole numbers, with no gaps and none below 0; for sampling weights, pass"),
-        (-1, "must be whole numbers"),
-        (np.nan, "must be whole numbers"),
+        (0.5, "must be whole numbers; for sampling weights, pass"),
+        (-1, "must be numbers, with no gaps and none below 0$"),
+        (np.nan, "must be numbers, with no gaps and none below 0$"),
         (10**9, "add up to 1,000,001,030, but must give 1 to 20,000,000 rows"),
     ],
 )

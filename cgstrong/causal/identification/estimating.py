@@ -41,6 +41,7 @@ class Estimates:
     def __init__(self, question: Question, regressions: Regressions, estimator: Estimator) -> None:
         self._question, self._regressions, self._estimator = question, regressions, estimator
         self._subgroups: dict[NodeNames, Subgroups] = {}  # beliefs often share a set
+        self._left_out: set[str] = set()
         self._varying = tuple(z for z in question.selected if estimator.data.varies(z))
 
     def added_to(self, found: Identification) -> Identification:
@@ -89,8 +90,10 @@ class Estimates:
             else:
                 finding = fewer
         fullest = question.named(finding.precise or ())
-        if left_out := costly_among(table, set(best).difference(fullest), needed):
+        left_out = costly_among(table, set(best).difference(fullest), needed)
+        if not self._left_out.issuperset(left_out):
             note_left_out(left_out)
+            self._left_out.update(left_out)
         return fullest
 
     def _compare_sets(self, found: Conclusion) -> None:

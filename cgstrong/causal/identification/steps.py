@@ -53,6 +53,8 @@ def without_a_number(found: Conclusion) -> Iterator[Suggestion]:
     first = found.withheld[0]
     if first.instead:
         yield suggestion("For the effect among the treated alone, pass", among="treated")
+    elif first.withheld == "gaps":
+        yield suggestion("For the effect in the complete rows alone, keep only those.")
     elif first.withheld == "overlap" and _has_several_levels(found, first):
         yield suggestion(
             f"To compare two levels of {show(first.treatment)} that lack overlap, keep only the "

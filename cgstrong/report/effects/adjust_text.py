@@ -35,7 +35,7 @@ from cgstrong.support.caveats import Caveat
 from cgstrong.support.wording import figure, in_words, is_or_are, listed, show, show_set
 
 _MOST_ROWS = 16  # of a table of sets on a screen
-_LACKING = {"overlap": "no overlap", "few_units": "too few units"}
+_LACKING = {"overlap": "no overlap", "few_units": "too few units", "gaps": "gaps"}
 _IN_SHORT = {"identified": "effect", "sign": "sign only", "neither": "neither"}
 
 
