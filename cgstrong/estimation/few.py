@@ -121,7 +121,8 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
         low, high = events.interval(slope.effect, 0.95)
         least = (high - low) / 2 / critical_value(0.95, events.freedom)
         return _with_error(slope._replace(test=events), least)
-    return _for_skew(for_few_rows(slope, rows), rows)
+    slope = for_few_rows(slope, rows)
+    return slope if few_values(outcome, 2) else _for_skew(slope, rows)
 
 
 def _for_skew(slope: Slope, rows: Table) -> Slope:

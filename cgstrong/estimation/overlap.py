@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -305,17 +304,18 @@ class Chances(_Assignment):
 
     def _kept_from(self, is_in: bool) -> dict[str, Arm]:
         """Find for each member the rows in its levels or ranges that have no row of an arm."""
-        arm, found = self._in == is_in, defaultdict[str, Arm](lambda: np.zeros_like(self._in))
+        arm, found = self._in == is_in, dict[str, Arm]()
         for rule in self.rules[is_in]:
             group = rule.picks(self._rows)
             is_large = group.sum() * arm.mean() >= _MISSED_IN_A_RANGE
             if rule.is_on_one_member and is_large and not (group & arm).any():
-                found[rule.limits[0].name] |= group
+                name = rule.limits[0].name
+                found[name] = group | found.get(name, False)
         for name, levels in _with_levels(self._rows, self._rows.names):
             usual = np.bincount(levels) * arm.mean()
             is_empty = (np.bincount(levels, arm) == 0) & (usual >= _MISSED)
             if usual[is_empty].sum() >= _MISSED * np.sqrt(len(usual) - 1):  # of many, some are
-                found[name] |= is_empty[levels]
+                found[name] = is_empty[levels] | found.get(name, False)
         return found
 
     def overlap(self, among_them: bool) -> Overlap:

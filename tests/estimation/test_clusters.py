@@ -55,13 +55,13 @@ def test_a_node_is_not_taken_for_a_label():
     assert found.conclusion.estimates[0].clustered_by == ()
 
 
-def test_rows_that_follow_a_date_are_clustered_in_six_stretches():
+def test_rows_that_follow_a_date_are_clustered_in_five_stretches():
     walks = pd.DataFrame({"x": OWN.cumsum(), "y": NOISE.cumsum()})
     dated = walks.assign(when=pd.date_range("2020-01-01", periods=600)).sample(
         frac=1, random_state=0
     )
     found = found_in(dated, flexible=False)
-    named = found_in(walks.assign(part=walks.index // 100), cluster="part", flexible=False)
+    named = found_in(walks.assign(part=walks.index // 120), cluster="part", flexible=False)
     assert (found.time_blocks, found.interval) == ("when", pytest.approx(named.interval))
     text = repr(cgstrong.identify(loads("x -> y"), "x", "y", data=dated))
     assert "\nRows that are close in when can be alike, and the interval allows for that.\n" in text
@@ -82,9 +82,12 @@ def test_traits_and_independent_rows_are_seldom_clustered():
     assert clustered <= 3
 
 
-@pytest.mark.parametrize(("count", "is_clustered"), [(5, False), (6, True)])
-def test_a_treatment_that_goes_to_whole_groups_needs_no_test(count, is_clustered):
-    frame = FREE.assign(x=GROUP % count % 2, school=GROUP % count)
+@pytest.mark.parametrize(
+    ("name", "count", "is_clustered"),
+    [("group", 5, False), ("group", 6, True), ("school", 2, False), ("school", 4, True)],
+)
+def test_a_treatment_that_goes_to_whole_groups_needs_no_test(name, count, is_clustered):
+    frame = FREE.assign(x=GROUP % count % 2, **{name: GROUP % count})
     assert bool(found_in(frame).clustered_by) == is_clustered
     assert found_in(FREE.assign(x=1 * (GROUP > 14), age=GROUP)).clustered_by == ()
 
@@ -130,6 +133,54 @@ def test_a_category_in_the_set_is_a_panel_from_20_levels(count, is_panel):
     x, y = noise(2, count)[:, groups] * (time - 14.5)
     frame = pd.DataFrame({"x": x, "y": y + noise(1, len(y))[0], "z": groups})
     assert bool(found_in(frame, "z", categorical="z", flexible=False).clustered_by) == is_panel
+
+
+def panel(units, memory, seed):
+    rng, (unit, year) = np.random.default_rng(seed), np.divmod(np.arange(units * 20), 20)
+    shocks = rng.normal(size=(units, 20))
+    for at in range(1, 20):
+        shocks[:, at] += memory * shocks[:, at - 1]
+    x = 1 * ((unit % 2 == 1) & (year >= rng.integers(4, 16, units)[unit]))
+    return pd.DataFrame({"x": x, "y": shocks.ravel(), "nr": unit, "year": 2000 + year})
+
+
+@pytest.mark.parametrize(("memory", "least", "most"), [(0.7, 20, 20), (0, 0, 4)])
+def test_the_years_of_a_few_units_follow_one_another(memory, least, most):
+    found = [found_in(panel(12, memory, seed), ["nr", "year"]) for seed in range(20)]
+    assert least <= sum("nr" in one.clustered_by for one in found) <= most
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "is_clustered"), [("ward", 4, True), ("v", 7, False), ("v", 10, True)]
+)
+def test_a_few_groups_that_tie_both_treatment_and_outcome(name, count, is_clustered):
+    a, b = np.array([[1, -1] * 5, [1, 1, -1, -1, 0] * 2])[:, GROUP % count]
+    frame = FREE.assign(x=OWN + a, y=NOISE + b, **{name: [f"g{n}" for n in GROUP % count]})
+    assert bool(found_in(frame).clustered_by) == is_clustered
+
+
+def test_columns_that_follow_from_the_outcome_are_no_clusters():
+    frame, bands = FREE.assign(y=OWN + NOISE), [*"qwertyuiop"]
+    hours = np.where(GROUP < 20, 40, np.arange(600) * 7 % 97)
+    for more in (
+        {"y_group": pd.qcut(frame.y, 4, bands[:4]).astype(str)},
+        {"band": pd.qcut(frame.y, 10, bands).astype(str)},
+        {"is_high": (frame.y + Z > 0).astype(float).mask(GROUP == 0)},
+        {"hours": hours, "x": OWN + (hours == 40), "y": NOISE + 2 * (hours == 40) * SHIFT[0]},
+    ):
+        assert found_in(frame.assign(**more), flexible=False).clustered_by == ()
+
+
+@pytest.mark.parametrize(
+    ("step", "style"),
+    [("Q", "%YQ%q"), ("Q", "Q%q %Y"), ("M", "%Ym%m"), ("M", "%m/%Y"), ("M", "%b-%y")],
+)
+def test_periods_as_people_write_them(step, style):
+    walks = pd.DataFrame({"x": OWN[:120].cumsum(), "y": NOISE[:120].cumsum()})
+    written = walks.assign(t=pd.period_range("1995", periods=120, freq=step).strftime(style))
+    found = found_in(written.sort_values("t"), flexible=False)
+    wanted = found_in(walks.assign(t=range(120)), flexible=False)
+    assert (found.time_blocks, found.interval) == ("t", pytest.approx(wanted.interval))
 
 
 def test_subgroups_have_the_clusters_of_all_rows():

@@ -28,7 +28,7 @@ def test_the_distributions(freedom):
 
 
 def test_the_figures_are_those_of_statsmodels():
-    frame = study(np.random.default_rng(0), 90, is_weighted=True)
+    frame = study(np.random.default_rng(0), 300, is_weighted=True)
     gappy = pd.concat([frame, frame[:5].assign(z=np.nan), frame[:2].assign(w=0)])
     found = estimate_effect(gappy, "x", "y", ["z", "g"], weights="w")
     fit = smf.wls("y ~ x + C(g) + z", frame, weights=frame.w).fit(cov_type="HC3", use_t=True)

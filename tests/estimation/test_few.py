@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from scipy import stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
@@ -103,3 +104,39 @@ def test_one_row_gives_no_effect():
         (None, None),
         ("few_units", "only one row has x = c"),
     ]
+
+
+def skewed(seed, sign=1):
+    x = 1 * (np.arange(400) < 20)
+    return pd.DataFrame(
+        {"x": x, "y": sign * np.random.default_rng(seed).lognormal(size=400) * (1 + x)}
+    )
+
+
+def test_a_small_arm_with_a_skewed_outcome():
+    assert sum(holds(estimated(skewed(seed)), np.exp(0.5), 99) for seed in range(200)) >= 183
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("shift", [0, -4])
+def test_only_the_long_side_of_its_interval_grows_and_the_p_value_follows(sign, shift):
+    frame = skewed(1, sign)
+    frame["y"] += sign * shift * frame.x
+    found, usual = estimated(frame), smf.ols("y ~ x", frame).fit(cov_type="HC3", use_t=True)
+    short, long = found.interval[::sign]
+    near, far = usual.conf_int().loc["x"].to_numpy()[::sign]
+    skew, critical = stats.skew(usual.resid) * (20**-2 - 380**-2) / (1 / 20 + 1 / 380) ** 1.5, 1.966
+    assert short == pytest.approx(near)
+    assert long - far == pytest.approx(skew * (2 * critical**2 + 1) / 6 * found.stderr, rel=1e-3)
+    assert min(map(abs, estimated(frame, level=1 - found.p).interval)) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_small_arm_of_unlike_rows_does_not_stand_for_all_rows():
+    held = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        z, error = rng.normal(size=(2, 600))
+        x = 1 * (rng.logistic(size=600) < z - 3)
+        found = estimated(pd.DataFrame({"z": z, "x": x, "y": x * (1 + z / 2) + z + error}))
+        held += bool(found.withheld) or holds(found, 1, 9)
+    assert held >= 36

@@ -113,3 +113,77 @@ def test_subgroups_and_instruments_span_both_too():
     frame = pd.DataFrame({"a": a, "x": a + u + own, "y": a + 2 * u + own + error})
     one = lead(without(frame, "a", frame.y / 2), "a -> x -> y; x <-> y")
     assert (holds(one.assumptions[0], 1, 9), holds(one, 1, 0.4)) == (False, True)
+
+
+def with_dropouts():
+    """Those who do well at an early visit stay away from the last one."""
+    coins, own, error = noise(3, 3000)
+    frame = pd.DataFrame({"x": 1 * (coins > 0), "m": (coins > 0) + own})
+    return without(frame.assign(y=frame.m + error / 2), "y", 1.5 * frame.m - 1.5)
+
+
+@pytest.mark.parametrize("graph", ["x -> m -> y", "x -> y"])
+def test_a_column_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, graph):
+    frame = with_dropouts()
+    frame = frame.assign(came=frame.y.notna(), twin=frame.y + 1)  # these only restate the gaps
+    (found,) = cgstrong.identify(loads(graph), "x", "y", data=frame).conclusion.estimates
+    plain, weighted = found.assumptions
+    chances = smf.logit("seen ~ x + m", frame.assign(seen=1 * frame.came)).fit(disp=0).predict()
+    theirs = smf.wls("y ~ x", frame, weights=1 / chances).fit().params.x
+    assert weighted.effect == pytest.approx(theirs, abs=0.06)
+    assert (holds(plain, 1, 9), holds(weighted, 1, 0.9)) == (False, True)
+    assert plain.supposing == (
+        "the rows with gaps have the same effect as the others, and m would not tell more about "
+        "their y"
+    )
+    asked = "identify", put("g.txt", graph), "-xx", "-yy", "--data", "-"
+    said = cli(*asked, stdin=frame.to_csv(index=False)).stdout.splitlines()[1]
+    lost = frame.y.isna().sum()
+    assert said.startswith(f"Gaps cost {lost:,} rows, and those in y go with m.")
+
+
+def test_a_latent_nodes_column_is_not_read_for_the_gaps():
+    found = cgstrong.identify(loads("x -> m -> y"), "x", "y", data=with_dropouts(), latent="m")
+    assert found.conclusion.estimates[0].assumptions == ()
+
+
+def test_words_predict_gaps_too():
+    frame = with_dropouts()
+    frame = frame.assign(m=pd.qcut(frame.m, 8, [*"qwertyui"]).astype(str).mask(frame.index < 60))
+    assert holds(cgstrong.estimate_effect(frame, "x", "y").assumptions[1], 1, 0.9)
+
+
+def test_a_spare_column_is_kept_if_it_predicts_greater_gaps():
+    coins, b, error = noise(3, 1500)
+    frame = pd.DataFrame({"x": 1 * (coins > 0), "b": b, "y": (coins > 0) + b + error / 2})
+    frame = without(frame, "y", 1.5 * frame.x * b - 1.5).assign(b=frame.b.mask(frame.index < 9))
+    found = cgstrong.identify(loads("x -> y <- b"), "x", "y", data=frame)
+    (one,) = found.conclusion.estimates
+    assert (one.adjust, holds(one, 1, 0.2)) == (("b",), True)
+    crude = smf.ols("y ~ x", frame.dropna()).fit().params.x
+    assert [warning.message for warning in found.warnings] == [
+        "Your graph says that using no controls is valid too, but in the complete rows that "
+        f"gives {crude:.4f}. The gaps may be why, or else the graph."
+    ]
+
+
+def sites(variation):
+    site, (coins, error) = np.arange(1500) % 5, noise(2, 1500)
+    y = (coins > 0) * (1 + variation * site) + error
+    columns = {"z": np.array([*"abcde"])[site], "x": 1 * (coins > 0)}
+    return pd.DataFrame({**columns, "y": np.where(site == 4, np.nan, y)})
+
+
+def test_an_effect_that_varies_is_withheld_if_a_whole_kind_of_row_is_lost():
+    graph = loads("x <- z -> y <- x")
+    assert repr(cgstrong.identify(graph, "x", "y", data=sites(1))).splitlines() == [
+        "The effect of x on y cannot be estimated from these data: it varies with z, and at some "
+        "values of that every row has a gap.",
+        "",
+        "Next: for the effect in the complete rows alone, keep only those.",
+    ]
+    assert holds(estimated(sites(1).dropna()), 2.5, 0.4)
+    (found,) = cgstrong.identify(graph, "x", "y", data=sites(0), by="z").conclusion.estimates
+    assert holds(found, 1, 0.4)
+    lost = found.subgroups[-1]
+    assert (lost.level, lost.withheld, lost.reason) == ("e", "gaps", "every row there has a gap")

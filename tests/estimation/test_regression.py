@@ -54,13 +54,13 @@ def bell_mccaffrey(model, groups, term="x"):
 
 
 def test_errors_are_robust_unless_classical_ones_are_asked_for(frame):
-    model = smf.ols("y ~ x + z", frame)
+    model, frame = smf.ols("y ~ x + z", frame), frame.drop(columns="g")
     assert reference(model, cov_type="HC3") == figures(estimate_effect(frame, "x", "y", "z"))
     assert reference(model) == figures(estimate_effect(frame, "x", "y", "z", errors="classical"))
 
 
 def test_weights(frame):
-    model = smf.wls("y ~ x + z", frame, weights=frame.w)
+    model, frame = smf.wls("y ~ x + z", frame, weights=frame.w), frame.drop(columns="g")
     # statsmodels takes the leverage in HC3 from the weighted rows too.
     assert reference(model, cov_type="HC3") == figures(
         estimate_effect(frame, "x", "y", "z", weights="w")
@@ -86,7 +86,9 @@ def test_a_huge_category_is_absorbed(frame):
     frame = frame.assign(pair=np.arange(300) // 2)
     asked = {"adjust": ["z", "pair"], "categorical": "pair"}
     model = smf.ols("y ~ x + z + C(pair)", frame)
-    assert reference(model, cov_type="HC3") == figures(estimate_effect(frame, "x", "y", **asked))
+    assert reference(model, cov_type="HC3") == figures(
+        estimate_effect(frame, "x", "y", cluster=False, **asked)
+    )
     assert reference(model) == figures(
         estimate_effect(frame, "x", "y", errors="classical", **asked)
     )
@@ -170,9 +172,9 @@ def test_resamples_follow_clusters_and_weights():
 
     copies = once.loc[once.index.repeat(25)]
     assert relearned(copies, cluster="g") == pytest.approx(relearned(once))
-    lines = relearned(copies, flexible=False)  # or else the copies would pass for a curve
+    lines = relearned(copies, flexible=False, cluster=False)  # the copies would pass for a curve
     assert np.ptp(lines) < np.ptp(relearned(once)) / 3
-    assert relearned(copies, weights="w", flexible=False)[0] > lines[1]
+    assert relearned(copies, weights="w", flexible=False, cluster=False)[0] > lines[1]
 
 
 def test_a_two_valued_outcome_says_what_it_counts(cli, put):

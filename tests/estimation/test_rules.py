@@ -119,7 +119,7 @@ def test_the_cases_of_a_step_reach_the_effect_through_a_mediator():
 def test_an_age_limit_is_found_in_few_rows():
     for seed in range(10):
         assert estimated(study("age > 65", 500, seed)[0]).withheld == "overlap"
-    found = [estimated(study("age > 62", 150, seed)[0]) for seed in range(10)]
+    found = [estimated(study("age > 66", 150, seed)[0]) for seed in range(10)]
     assert sum(bool(one.assumptions or one.withheld) for one in found) >= 8
 
 

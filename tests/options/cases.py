@@ -101,6 +101,7 @@ def files():
         "d.csv": frame.to_csv(index=False),
         "plain.csv": plain.to_csv(index=False),
         "trial.csv": plain.assign(x=1 * (plain.x > 2)).to_csv(index=False),
+        "few.csv": plain.assign(x=1 * (plain.index < 4)).to_csv(index=False),
         "exact.csv": plain.assign(y=2 * plain.x + plain.z).to_csv(index=False),
         "cov.csv": plain.cov().to_csv(),
         "commas.csv": plain.to_csv(index=False, sep=";", decimal=",", float_format="%.2f"),
@@ -157,10 +158,10 @@ CASES = {
     "by": on_data("z"),
     "level": on_data(0.5),
     "strict": on_data(True, "exact.csv", shell_only=True),
-    **{
-        (name, "strict"): on_data(True, "tied.csv", shell_only=True)
-        for name in ("learn", "fit", "independences")
-    },
+    **dict.fromkeys(
+        [("learn", "strict"), ("fit", "strict"), ("independences", "strict")],
+        on_data(True, "few.csv", shell_only=True),
+    ),
     "at": on_data(2.0),
     # Learning
     "method": on_data("tests"),
