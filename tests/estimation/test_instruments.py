@@ -245,7 +245,7 @@ def test_judges_that_are_numbered_are_taken_as_labels():
     assert (one.labels, found.warnings) == (("a",), ())
     assert one.effect == pytest.approx(theirs.params.iloc[0])
     assert one.effect == pytest.approx(1, abs=0.02)
-    alike = judges(40, spread=0.5)
+    alike = judges(40, spread=0.7)
     assert lead(alike.assign(a=alike.a.str[1:].astype(int)), ONE).labels == ("a",)
     assert lead(table(rows=3000, clusters=3000).round({"a": 0}), ONE).labels == ()
 
