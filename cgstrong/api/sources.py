@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -20,12 +20,13 @@ from cgstrong.data.table import Table, few_values, is_whole
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
-from cgstrong.support.names import split_names
+from cgstrong.support.names import natural_order, split_names
 from cgstrong.support.notes import about_data, listening, warn
 from cgstrong.support.streams import Kept, kept, name_of
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
 
+_MOST_WITNESSES = 50  # each costs memory
 _FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 
 # A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
@@ -42,7 +43,7 @@ def data_from(
     budget: Budget,
     nodes: Collection[str] = (),
     may_be_latent: Collection[str] = (),
-    witnesses: Collection[str] | None = None,
+    witnesses: Collection[str] = (),
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
@@ -50,9 +51,9 @@ def data_from(
     `nodes` are kept to check for groups of rows. Notes and errors within this context name the
     file. At its end come the notes on the estimates, such as how many rows they dropped.
 
-    If some nodes are `witnesses`, then gaps have those and the other columns read too.
+    If the columns have gaps, some nodes are read too, as `witnesses` that may predict them.
     """
-    data = data if witnesses is None else rereadable(data)
+    data = rereadable(data) if witnesses else data
     sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
     options = reading._replace(sampling=sampling)
     given = [
@@ -80,11 +81,8 @@ def data_from(
             exact = options._replace(columns=needed, is_exact=True)
             found = read(options if needed is None else exact)
             codes.update(dict.fromkeys(possible_codes(found, options)))
-            if witnesses is not None and isinstance(found, Table) and found.gaps(found.names):
-                with listening(None), suppress(DataError):  # nobody asked for these columns
-                    wider = read(exact._replace(witnesses=witnesses))
-                    if isinstance(wider, Table) and wider.size == found.size:
-                        found.witnesses = wider.labels
+            if isinstance(found, Table) and found.gaps(found.names):
+                found.witnesses = _witnesses(found, witnesses, read, exact)
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif named := [
@@ -108,6 +106,24 @@ def data_from(
             for note in measured.notes():
                 warn(note)
         _note_unread(reading, [name for measured in loaded for name in measured.names])
+
+
+def _witnesses(
+    table: Table, nodes: Collection[str], read: Callable[[Reading], Table | Moments], how: Reading
+) -> Table | None:
+    """Read those of some nodes that the source of a table has too. A fault stops nothing."""
+    headings = {heading.strip().casefold() for heading in table.headings.values()}
+    present = (name for name in nodes if name.strip().casefold() in headings and name not in table)
+    if not (names := natural_order(present)[:_MOST_WITNESSES]):
+        return None
+    try:
+        with listening(None):
+            wider = read(how._replace(columns=[*table.names, *names], looks_for_groups=False))
+    except DataError as error:
+        warn(f"other nodes were not used to predict the gaps: {error.cause}", error.line)
+        return None
+    is_aligned = isinstance(wider, Table) and wider.size == table.size
+    return wider.only(names, False) if isinstance(wider, Table) and is_aligned else None
 
 
 def possible_codes(table: Table | Moments, reading: Reading) -> list[str]:

@@ -18,6 +18,7 @@ from cgstrong.data.variables import Matrix
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import show
 
+_IN_NO_GROUP = ("none", "control")  # as the untreated have no therapist
 _ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[eE]\+(?:1[5-9]|[2-9]\d)")  # as a float prints a long id
 
 
@@ -30,7 +31,9 @@ def label_of(
     cells = Cells(name, column, has_lines)
     # In this order, whole numbers get the same places whether they are text or numbers.
     present = sorted(set(filter(None, cells.labels)), key=lambda label: (len(label), label))
-    if is_cluster:
+    if not is_cluster:
+        present = [label for label in present if label.casefold() not in _IN_NO_GROUP]
+    else:
         cells.refuse_garbled()
         note_lookalikes(name, present)
         for cell, label in zip(cells.distinct, cells.labels):

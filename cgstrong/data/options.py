@@ -74,7 +74,6 @@ class Reading(NamedTuple):
     is_exact: bool = False  # whether `columns` are the nodes of a graph, which no comma splits
     sampling: Sampling | None = None
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
-    witnesses: Collection[str] | None = None  # nodes; they and any other columns are read too
     beside: Collection[str] = ()
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
     renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
@@ -136,14 +135,8 @@ class Reading(NamedTuple):
         if self.columns is None:
             variables.difference_update(self.clusters)
         places = _places(headings, variables.union(sampling.columns), line)
-        if self.witnesses is not None:
-            hidden = set(sampling.nodes).difference(self.witnesses)
-            nodes = {name.casefold() for name in self.witnesses}
-            others = _others(headings, (*places, *hidden, *drop), lambda n: n.casefold() in nodes)
-            places.update(others[:_MOST_BESIDE])
-        elif self.looks_for_groups and sampling.cluster is not False:
-            others = _others(headings, (*places, *sampling.nodes, *drop), is_named_like_ties)
-            places.update(islice((one for one in others if may_label(one[1])), _MOST_BESIDE))
+        if self.looks_for_groups and sampling.cluster is not False:
+            places.update(_others(headings, places, (*sampling.nodes, *drop), may_label))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}
         return places, self._replace(
             categorical={node.get(name, name) for name in categorical},
@@ -164,12 +157,18 @@ def no_column(name: str, names: Iterable[str]) -> MissingColumnError:
 
 
 def _others(
-    headings: Sequence[str], taken: Iterable[str], goes_first: Callable[[str], bool]
-) -> list[tuple[str, int]]:
-    """Return the columns that are not taken, with their places."""
-    folded = {name.casefold() for name in taken}
-    others = [(n, at) for at, n in enumerate(headings) if n and n.casefold() not in folded]
-    return sorted(others, key=lambda other: not goes_first(other[0]))
+    headings: Sequence[str],
+    places: Mapping[str, int],
+    nodes: Iterable[str],
+    may_label: Callable[[int], bool],
+) -> dict[str, int]:
+    """Return the columns that are no nodes, and may put the rows into groups or in order."""
+    taken = {name.casefold() for name in (*nodes, *places)}
+    others = [
+        (name, at) for at, name in enumerate(headings) if name and name.casefold() not in taken
+    ]
+    others.sort(key=lambda other: not is_named_like_ties(other[0]))
+    return dict(islice((other for other in others if may_label(other[1])), _MOST_BESIDE))
 
 
 def _places(headings: Sequence[str], wanted: Set[str], line: int | None) -> dict[str, int]:

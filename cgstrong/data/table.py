@@ -62,7 +62,7 @@ class Table:
     clustered_by: tuple[str, ...] = ()
     time_blocks: str | None = None  # the one of those columns whose clusters are stretches of time
     uneven_gaps: Gaps | None = None  # if these rows are the complete ones, and not by chance
-    witnesses: Mapping[str, Label] = FrozenDict()  # further columns, which may predict the gaps
+    witnesses: Table | None = None  # further nodes, which may predict the gaps
     weights: Matrix | None = None
     barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
     dates: Collection[str] = ()  # the columns that hold days since 1970
@@ -113,7 +113,7 @@ class Table:
         table = copy(self)
         table._columns = {name: self._columns[name] for name in names}
         if not with_labels:
-            table.labels, table.witnesses = {}, {}
+            table.labels, table.witnesses = {}, None
         return table
 
     def with_weights(self, weights: Matrix) -> Table:
@@ -132,11 +132,9 @@ class Table:
 
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
-        table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows))
-        table.labels, table.witnesses = (
-            {name: Label(kind, values[rows]) for name, (kind, values) in own.items()}
-            for own in (self.labels, self.witnesses)
-        )
+        labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
+        table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
+        table.witnesses = self.witnesses and self.witnesses.take(rows)
         table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
         table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}
         if self.clusters is not None:

@@ -61,6 +61,11 @@ class Choice:
         self._last: tuple[Matrix, NodeNames] | None = None  # an outcome, and its labels
         self._width = sum(len(rows.variable(x).columns) for x in treatments)
 
+    @property
+    def panel(self) -> NodeNames:
+        """The unit and the time among the set, if the rows are a panel."""
+        return self._labels.panel
+
     def line_for(self, outcome: Matrix) -> Regression | None:
         """Return the line with an outcome's labels, unless the set fixes a treatment."""
         return self._line(self._labels_for(outcome))

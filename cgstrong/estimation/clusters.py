@@ -48,7 +48,7 @@ class Clustering(NamedTuple):
 class Clusters:
     """The search for clusters in the rows of one regression, which serves any outcome."""
 
-    def __init__(self, line: Regression) -> None:
+    def __init__(self, line: Regression, panel: Sequence[str]) -> None:
         self._line, rows = line, line.rows
         # The subjects of a panel are often in the set, and their rows may be dependent even so.
         large = [v.name for v in line.given if len(v.levels) >= FEW_CLUSTERS]
@@ -58,7 +58,7 @@ class Clusters:
             **{name: Label("numbers", rows.column(name)) for name in times},
             **rows.labels,
         }
-        self._ties = Ties(self._labels, [v.name for v in line.given if v.levels])
+        self._ties = Ties(self._labels, [v.name for v in line.given if v.levels], panel)
 
     def shown_by(self, all_signs: Sequence[Signs]) -> Clustering:
         """Return the clusters that the scores of some estimates ask for, if any."""

@@ -141,7 +141,9 @@ class Combined:
         found, cases = self._effect(formula, first, second), dict[str, Assumption]()
         estimates, alone = [found], list[Case | None]([None])
         for pair in product([*first.cases] or alone, [*second.cases] or alone):
-            if own := [case for case in pair if case]:
+            own = [case for case in pair if case]
+            # Both steps have the same gaps, so they share an assumption about them.
+            if own and {case.is_weighted for case in own} != {False, True}:
                 fits = (fit.under(c) if c else fit for fit, c in zip((first, second), pair))
                 estimates.append(one := self._effect(formula, *fits))
                 doubt = " ".join(dict.fromkeys(case.doubt for case in own))

@@ -101,7 +101,9 @@ def groups_of(values: Matrix, in_blocks: bool = False) -> Groups:
 class Ties:
     """The columns of a table that might tie its rows together."""
 
-    def __init__(self, labels: Mapping[str, Label], fixed: Collection[str] = ()) -> None:
+    def __init__(
+        self, labels: Mapping[str, Label], fixed: Collection[str] = (), panel: Collection[str] = ()
+    ) -> None:
         """The regression has taken out the mean of each group of the `fixed` columns."""
         self._labels, self._columns = labels, list[_Column]()
         for name, (kind, values) in labels.items():
@@ -119,6 +121,7 @@ class Ties:
                 self._columns.append(own)
         times = (column for column in self._columns if column.is_time)
         self._time = max(times, key=lambda column: column.size, default=None)
+        self._halves = [column for column in self._columns if column.name in panel]
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -159,14 +162,20 @@ class Ties:
             return
         is_assigned = any(map(grouping.is_assigned, signs.causes))
         factor = self._factor(column, grouping, signs, chance, is_assigned)
-        if column.is_fixed and not column.is_time and first is None and self._time:
-            factor = max(factor, _serial_factor(self._time.groups, signs, chance, column.groups))
+        time = self._time_of(column)
+        if time and column.is_fixed and not column.is_time and first is None:
+            factor = max(factor, _serial_factor(time.groups, signs, chance, column.groups))
         # A treatment that goes to whole groups needs no test. But one that is read off a number,
         # as old age is, is constant at each of its values too.
         is_sure = is_assigned and (column.has_units or column.size >= _FEWEST_ASSIGNED)
         is_sure &= not column.is_time and (column.is_named or column.numbers is None)
         if (is_sure or factor > bar.factor) and not _is_an_amount(column, signs):
             yield Dependence(column.name, False, factor, is_assigned)
+
+    def _time_of(self, units: _Column) -> _Column | None:
+        """Either half of a panel may be the time of the other, whatever its name."""
+        others = [column for column in self._halves if column.name != units.name]
+        return others[0] if len(others) == 1 < len(self._halves) else self._time
 
     @staticmethod
     def _factor(
@@ -207,10 +216,7 @@ class _Grouping:
         return bool((own[self._groups] == values).all()) and len(np.unique(own)) < len(own)
 
     def go_together(self, a: Matrix, b: Matrix) -> bool:
-        """Tell whether the groups' means of both factors do, as in bands of the outcome.
-
-        Those of clusters do so only by chance, and the interval would then miss either way.
-        """
+        """Tell whether the groups' means of both factors do, as in bands of the outcome."""
         roots = np.sqrt(np.maximum(np.bincount(self._groups), 1))
         a, b = (np.bincount(self._groups, values) / roots for values in (a, b))
         shared, freedom = float(a @ b) ** 2, int((roots > 1).sum()) - 2

@@ -90,7 +90,7 @@ class Fitting:
     def _shown(self, line: Regression, parts: Sequence[tuple[Matrix, Matrix]]) -> Clustering:
         """Each part has the influence on a slope, and the residuals."""
         if line not in self._clusters:
-            self._clusters[line] = Clusters(line)
+            self._clusters[line] = Clusters(line, self._choice(Clustering()).panel)
         causes = [line.rows.column(x.name) for x in line.treatments]
         signs = [Signs(influence * left, (influence, left), causes) for influence, left in parts]
         return self._clusters[line].shown_by(signs)

@@ -31,7 +31,7 @@ def complete_rows(table: Table, names: Sequence[str]) -> Table:
     and from any others that help.
     """
     rows, gappy = table.complete(names, along=table.names), list(reversed(table.gaps(names)))
-    rows.witnesses = {}
+    rows.witnesses = None
     known, lost = [name for name in names if name not in gappy], table.size - rows.size
     chances, models = np.ones(rows.size), dict[str, Chances]()
     for name in gappy if rows.size else ():
@@ -129,15 +129,15 @@ def with_weighted(slope: Slope, weighted: Slope, rows: Table, y: str) -> Slope:
     if y in gaps.causes:
         first = f"the gaps go with {show(y)} only through the other columns and the missing values"
     elif gaps.others:
-        first += f", and {listed(gaps.others)} would not tell more about their {show(y)}"
+        first += f", and {listed(gaps.others)} would not tell more about them"
     second = "the gaps do not depend on the missing values themselves"
     cases = []
     for supposing, one in (first, slope), (second, weighted):
         own = (
-            Case(f"{doubt} {c.doubt}", f"{supposing}, and {c.supposing}", c.slope)
+            Case(f"{doubt} {c.doubt}", f"{supposing}, and {c.supposing}", c.slope, one is weighted)
             for c in one.cases
         )
-        cases += list(own) or [Case(doubt, supposing, one)]
+        cases += list(own) or [Case(doubt, supposing, one, one is weighted)]
     return slope._replace(cases=tuple(cases))
 
 

@@ -64,5 +64,5 @@ def assumptions_of(slope: Slope, level: float) -> tuple[Assumption, ...]:
     """Return the figures of each case."""
     return tuple(
         Assumption(doubt, supposing, one.effect, interval_of(one, level))
-        for doubt, supposing, one in slope.cases
+        for doubt, supposing, one, _ in slope.cases
     )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
+from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.table import Table, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.least_squares import Design, Groups, NotEstimableError
@@ -100,7 +101,10 @@ class Labels:
         ]
 
     def _panel(self) -> NodeNames:
-        """Return two members whose values together tell each row from all others."""
+        """Return two members whose values together tell each row from all others.
+
+        A unit and a time may have several rows, if those all get the same treatment.
+        """
         size, counts = self._rows.size, {name: int(g.max()) + 1 for name, g in self._groups.items()}
         pairs = combinations(counts if size >= _FEWEST_IN_A_PANEL else (), 2)
         for a, b in sorted(pairs, key=lambda pair: counts[pair[0]] * counts[pair[1]]):
@@ -108,7 +112,26 @@ class Labels:
                 cells = self._groups[a] * counts[b] + self._groups[b]
                 if max(counts[a], counts[b]) >= _FEWEST_UNITS and np.bincount(cells).max() == 1:
                     return a, b
-        return ()
+        times = [name for name in counts if TIME_NAME.fullmatch(name) or name in self._rows.dates]
+        units = [name for name in counts if name not in times and self._may_be_units(name)]
+        return next((pair for pair in product(units, times) if self._has_a_policy(*pair)), ())
+
+    def _may_be_units(self, name: str) -> bool:
+        is_named = self._rows.variable(name).levels or GROUP_NAME.fullmatch(name)
+        return bool(is_named) and self._groups[name].max() + 1 >= _FEWEST_UNITS
+
+    def _has_a_policy(self, unit: str, time: str) -> bool:
+        """Tell whether a unit and a time fix the first treatment, though neither does alone."""
+        if not self._others:
+            return False
+        doses, a, b = (
+            self._rows.column(self._others[0].name),
+            self._groups[unit],
+            self._groups[time],
+        )
+        cells = numbered_groups(a * (b.max() + 1) + b)
+        is_fixed = [_is_constant_within(groups, doses) for groups in (cells, a, b)]
+        return is_fixed == [True, False, False] and 2 * (cells.max() + 1) <= len(doses)
 
     @cached_property
     def _causes(self) -> list[Matrix]:
@@ -169,9 +192,13 @@ def _is_of_clusters(groups: Groups, clusters: Groups | None) -> bool:
     """Tell whether a column describes whole clusters, whose own noise would pass for labels."""
     if clusters is None:
         return False
-    of_cluster = np.zeros(clusters.max() + 1, dtype=np.intp)
-    of_cluster[clusters] = groups
-    return bool((of_cluster[clusters] == groups).all() and groups.max() >= clusters.max() / 2)
+    return _is_constant_within(clusters, groups) and bool(groups.max() >= clusters.max() / 2)
+
+
+def _is_constant_within(groups: Groups, values: Matrix | Groups) -> bool:
+    own = np.zeros(groups.max() + 1)
+    own[groups] = values
+    return bool((own[groups] == values).all())
 
 
 def _share_between(

@@ -64,7 +64,8 @@ class Candidates:
     ) -> None:
         self._has_steps = has_steps
         self._rows, self._x = rows, treatment.name if treatment else None
-        self._variables = Lines(rows, given).variables
+        # What one cluster has of its own cannot be told from its noise.
+        self._variables = [v for v in Lines(rows, given).variables if not _are_clusters(v, rows)]
         everything = [*self._variables, *([treatment] if treatment else [])]
         curves = {v: curve for v in everything if (curve := curve_of(rows, v))}
         self.curves: list[Term] = [(curve,) for curve in curves.values()]
@@ -238,6 +239,10 @@ class Candidates:
         return singles
 
 
+def _are_clusters(member: Variable, rows: Table) -> bool:
+    return bool(member.levels) and member.name in rows.clustered_by
+
+
 def _stays_off_zero(rows: Table, variable: Variable) -> bool:
     values = rows.column(variable.name)
     return values.min() > 0 and effective_size(values.min() / values) > _OFF_ZERO * rows.size
@@ -264,8 +269,11 @@ def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:
     noise = left / np.maximum(now, 1e-6) if design.rows.clusters is None else residuals
     covariance = covariance_of(design.rows, basis * noise)
     robust = float(slopes @ np.linalg.pinv(covariance, hermitian=True) @ slopes)
-    if design.rows.clusters is not None and design.rows.clusters.max() < _FEW_CLUSTERS:
-        robust = max(robust, _within_clusters(design.rows.clusters, basis, residuals))
+    rows = design.rows
+    # Rows are tied within stretches of time too, and within clusters whose means are in the model.
+    is_free_within = not (rows.time_blocks or any(name in rows for name in rows.clustered_by))
+    if rows.clusters is not None and rows.clusters.max() < _FEW_CLUSTERS and is_free_within:
+        robust = max(robust, _within_clusters(rows.clusters, basis, residuals))
     statistic = min(
         robust, float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
     )

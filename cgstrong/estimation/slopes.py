@@ -73,6 +73,7 @@ class Case(NamedTuple):
     doubt: str
     supposing: str
     slope: Slope
+    is_weighted: bool | None = None  # for gaps, if those are in doubt
 
 
 class Refusal(NamedTuple):

@@ -95,7 +95,8 @@ class _Instruments:
         if slope and model and estimator.options.cluster is None:
             causes = [rows.column(name) for name in self._instruments]
             both = (slope.influence, slope.residuals), (slope.influence, model.unmoved)
-            clustering = Clusters(model).shown_by([Signs(u * e, (u, e), causes) for u, e in both])
+            search = Clusters(model, Labels(model.rows, model.given, model.instruments).panel)
+            clustering = search.shown_by([Signs(u * e, (u, e), causes) for u, e in both])
             if clustering.clustered_by and not self._is_robust:
                 estimator.add_warning(clustering.warning())
             elif clustering.clustered_by:

@@ -1,6 +1,7 @@
-"""Columns that an estimate does not use, but that tell which rows have gaps.
+"""Nodes that an estimate does not use, but that tell which rows have gaps.
 
-Patients who do badly at an early visit may stay away from the last one.
+Patients who do badly at an early visit may stay away from the last one. Columns outside the graph
+are not tried, as many were computed from the very column that has the gaps.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from cgstrong.data.sampling import lots_of
-from cgstrong.data.table import Label, Table, indicators, numbered_groups
+from cgstrong.data.table import Table, indicators, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.rules import Arm
 from cgstrong.gaussian.distributions import t_tail
@@ -25,45 +26,44 @@ def witnesses_of(
     is_there: Arm, left: Matrix, rows: Table, used: Collection[str]
 ) -> Iterator[tuple[Variable, Matrix]]:
     """Yield the columns that predict what the `used` ones have `left` of having a value."""
-    columns = dict(rows.witnesses)
-    for name, levels in rows.variables:
-        columns[name] = Label("words" if levels else "numbers", rows.column(name))
+    tables = filter(None, (rows.witnesses, rows))
+    columns = {v.name: (v, table.column(v.name)) for table in tables for v in table.variables}
     names = sorted(columns.keys() - {*used})
     drawn = np.arange(rows.size)
     if names and rows.size > _MOST_ROWS:
         drawn = np.flatnonzero(lots_of(rows) < _MOST_ROWS / rows.size)
     chances = {}
     for name in names:
-        column = Label(columns[name].kind, columns[name].values[drawn])
-        if _is_comparable(column, is_there[drawn]):
-            chances[name] = _chance_if_unrelated(*_filled(name, column), left[drawn])
+        variable, values = columns[name]
+        if _is_comparable(variable, values[drawn], is_there[drawn]):
+            chances[name] = _chance_if_unrelated(*_filled(variable, values[drawn]), left[drawn])
     for name in sorted(chances, key=chances.__getitem__)[:_MOST_WITNESSES]:
         if chances[name] < _CHANCE / len(chances):
-            yield _filled(name, columns[name])
+            yield _filled(*columns[name])
 
 
-def _is_comparable(column: Label, is_there: Arm) -> bool:
+def _is_comparable(variable: Variable, values: Matrix, is_there: Arm) -> bool:
     """Tell whether most rows with a gap have a value that other rows have too.
 
     If not, the column only restates the gaps, as a flag of dropping out does. It would then hide
     what the others tell.
     """
-    usual, others = column.values[is_there], column.values[~is_there]
-    if not (len(usual := usual[np.isfinite(usual)]) and len(others)):
+    usual, others = values[is_there & ~np.isnan(values)], values[~is_there]
+    if not (len(usual) and len(others)) or len(variable.levels) > _MOST_LEVELS:
         return False
-    if column.kind == "words":
-        return len(np.unique(column.values)) <= _MOST_LEVELS and np.isin(others, usual).mean() > 0.5
+    if variable.levels:
+        return bool(np.isin(others, usual).mean() > 0.5)
     low, high = np.quantile(usual, [_RARE, 1 - _RARE])
     return bool(((low <= others) & (others <= high)).mean() > 0.5)
 
 
-def _filled(name: str, column: Label) -> tuple[Variable, Matrix]:
-    """A column's own gaps get a level of their own, or its median."""
-    is_known = np.isfinite(column.values)
-    if column.kind != "words":
-        return Variable(name), np.where(is_known, column.values, np.median(column.values[is_known]))
-    codes = numbered_groups(np.where(is_known, column.values, -1))
-    return Variable(name, tuple(map(str, range(codes.max() + 1)))), codes.astype(float)
+def _filled(variable: Variable, values: Matrix) -> tuple[Variable, Matrix]:
+    """A column's own gaps get a level of their own, or its median. Wild numbers are pulled in."""
+    if variable.levels:
+        codes = numbered_groups(np.nan_to_num(values, nan=-1))
+        return Variable(variable.name, tuple(map(str, range(codes.max() + 1)))), codes.astype(float)
+    low, middle, high = np.nanquantile(values, [_RARE / 2, 0.5, 1 - _RARE / 2])
+    return variable, np.clip(np.nan_to_num(values, nan=middle), low, high)
 
 
 def _chance_if_unrelated(variable: Variable, values: Matrix, left: Matrix) -> float:

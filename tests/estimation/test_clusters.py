@@ -150,6 +150,23 @@ def test_the_years_of_a_few_units_follow_one_another(memory, least, most):
     assert least <= sum("nr" in one.clustered_by for one in found) <= most
 
 
+@pytest.mark.parametrize(("time", "copies"), [("year", 1), ("wave", 1), ("year", 3)])
+def test_a_difference_in_differences_gets_fixed_effects_and_no_more(time, copies):
+    for seed in range(3):
+        frame = pd.concat([panel(12, 0.9, seed)] * copies, ignore_index=True)
+        frame = frame.assign(y=frame.y + noise(1, len(frame), seed)[0] / 5)
+        frame = frame.rename(columns={"nr": "state", "year": time})
+        found = found_in(frame, ["state", time])
+        wanted = smf.ols(f"y ~ x + C(state) + C({time})", frame).fit().params.x
+        assert (found.effect, found.clustered_by[0]) == (pytest.approx(wanted), "state")
+
+
+def test_the_untreated_have_no_therapist():
+    frame = FREE.assign(x=1 * (GROUP < 18), therapist=np.where(GROUP < 18, GROUP % 4, "none"))
+    found = found_in(frame)
+    assert (found.withheld, found.clusters) == (None, 4 + (GROUP >= 18).sum())
+
+
 @pytest.mark.parametrize(
     ("name", "count", "is_clustered"), [("ward", 4, True), ("v", 7, False), ("v", 10, True)]
 )

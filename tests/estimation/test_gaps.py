@@ -122,8 +122,8 @@ def with_dropouts():
     return without(frame.assign(y=frame.m + error / 2), "y", 1.5 * frame.m - 1.5)
 
 
-@pytest.mark.parametrize("graph", ["x -> m -> y", "x -> y"])
-def test_a_column_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, graph):
+@pytest.mark.parametrize("graph", ["x -> m -> y", "x -> m -> y -> twin; m -> came"])
+def test_a_node_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, graph):
     frame = with_dropouts()
     frame = frame.assign(came=frame.y.notna(), twin=frame.y + 1)  # these only restate the gaps
     (found,) = cgstrong.identify(loads(graph), "x", "y", data=frame).conclusion.estimates
@@ -134,7 +134,7 @@ def test_a_column_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, gra
     assert (holds(plain, 1, 9), holds(weighted, 1, 0.9)) == (False, True)
     assert plain.supposing == (
         "the rows with gaps have the same effect as the others, and m would not tell more about "
-        "their y"
+        "them"
     )
     asked = "identify", put("g.txt", graph), "-xx", "-yy", "--data", "-"
     said = cli(*asked, stdin=frame.to_csv(index=False)).stdout.splitlines()[1]
@@ -142,15 +142,32 @@ def test_a_column_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, gra
     assert said.startswith(f"Gaps cost {lost:,} rows, and those in y go with m.")
 
 
-def test_a_latent_nodes_column_is_not_read_for_the_gaps():
-    found = cgstrong.identify(loads("x -> m -> y"), "x", "y", data=with_dropouts(), latent="m")
-    assert found.conclusion.estimates[0].assumptions == ()
+def dropouts_in(frame, graph="x -> m -> y", **options):
+    return cgstrong.identify(loads(graph), "x", "y", data=frame, **options).conclusion.estimates[0]
 
 
-def test_words_predict_gaps_too():
+def test_only_observed_nodes_are_read_for_the_gaps():
+    assert dropouts_in(with_dropouts(), latent="m").assumptions == ()
+    assert dropouts_in(with_dropouts(), "x -> y").assumptions == ()
+
+
+def test_words_and_wild_numbers_predict_gaps_too():
     frame = with_dropouts()
-    frame = frame.assign(m=pd.qcut(frame.m, 8, [*"qwertyui"]).astype(str).mask(frame.index < 60))
-    assert holds(cgstrong.estimate_effect(frame, "x", "y").assumptions[1], 1, 0.9)
+    words = pd.qcut(frame.m, 8, [*"qwertyui"]).astype(str).mask(frame.index < 60)
+    for values in words, frame.m.mask(frame.index == 5, 99999):
+        assert holds(dropouts_in(frame.assign(m=values)).assumptions[1], 1, 0.9)
+
+
+def test_a_note_names_a_node_that_could_not_be_read_for_the_gaps():
+    frame = with_dropouts()
+    with pytest.warns(CgstrongWarning, match="other nodes were not used to predict the gaps: .*m"):
+        assert dropouts_in(frame.assign(m=frame.m.mask(frame.index == 5, np.inf))).samples
+
+
+def test_two_steps_share_their_assumption_about_the_gaps():
+    frame = with_dropouts().rename(columns={"m": "v"})
+    found = cgstrong.identify(loads("x -> y -> v"), "x", "y", data=frame, direct=True).conclusion
+    assert (len(found.estimates[0].assumptions), found.indirect.interval) == (2, (0, 0))
 
 
 def test_a_spare_column_is_kept_if_it_predicts_greater_gaps():
