@@ -161,6 +161,13 @@ def test_a_difference_in_differences_gets_fixed_effects_and_no_more(time, copies
         assert (found.effect, found.clustered_by[0]) == (pytest.approx(wanted), "state")
 
 
+@pytest.mark.parametrize(("treated", "withheld"), [(1, "few_units"), (2, None)])
+def test_a_policy_in_very_few_units_is_clustered_by_them_untested(treated, withheld):
+    frame = panel(12, 0, 0)
+    found = found_in(frame.assign(x=frame.x * (frame.nr < 2 * treated)), ["nr", "year"])
+    assert (found.withheld, found.clustered_by) == (withheld, ("nr",))
+
+
 def test_the_untreated_have_no_therapist():
     frame = FREE.assign(x=1 * (GROUP < 18), therapist=np.where(GROUP < 18, GROUP % 4, "none"))
     found = found_in(frame)

@@ -158,6 +158,11 @@ def test_words_and_wild_numbers_predict_gaps_too():
         assert holds(dropouts_in(frame.assign(m=values)).assumptions[1], 1, 0.9)
 
 
+def test_a_node_of_many_levels_predicts_no_gaps():
+    frame = with_dropouts()
+    assert dropouts_in(frame.assign(m=pd.qcut(frame.m, 21).astype(str))).assumptions == ()
+
+
 def test_a_note_names_a_node_that_could_not_be_read_for_the_gaps():
     frame = with_dropouts()
     with pytest.warns(CgstrongWarning, match="other nodes were not used to predict the gaps: .*m"):

@@ -93,6 +93,27 @@ def test_which_columns_can_tie_rows(values, kind, name, wanted):
     assert tied(values, kind, name) == wanted
 
 
+def test_neighbors_within_a_unit_allow_for_the_mean_that_was_taken_out():
+    unit, year = np.divmod(np.arange(4000.0), 4)
+    ties = Ties({"v": Label("words", unit), "year": Label("numbers", year)}, fixed=["v"])
+    # Of the squares 5 of a straight line, neighbors share 1.25. The mean took a third of 2.75.
+    correlation = (1.25 + 2.75 / 3) / 5
+    found = strongest(ties, noise(1, 1000)[0].repeat(4) * (year - 1.5))
+    assert (found.column, found.factor) == (
+        "v",
+        near(np.sqrt((1 + correlation) / (1 - correlation))),
+    )
+    free = noise(1, 4000)[0].reshape(-1, 4)
+    assert strongest(ties, (free - free.mean(axis=1)[:, None]).ravel()) is None
+
+
+def test_years_of_school_are_no_schools():
+    years, own = np.arange(1200) % 12, noise(1, 1200)[0]
+    ties = Ties({"school": Label("numbers", 1.0 * years)})
+    assert strongest(ties, own + years - 5.5) is None
+    assert strongest(ties, own + years * 5 % 12 - 5.5).column == "school"
+
+
 def test_a_row_without_a_label_is_a_group_of_its_own():
     ties = Ties({"v": Label("words", np.r_[np.arange(100) % 5, np.full(20, np.nan)])})
     assert strongest(ties, np.ones(120)).factor == near(np.sqrt((5 * 20**2 + 20) / 120))
