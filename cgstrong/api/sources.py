@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
 from cgstrong.support.names import natural_order, split_names
 from cgstrong.support.notes import about_data, listening, warn
-from cgstrong.support.streams import Kept, kept, name_of
+from cgstrong.support.streams import Kept, kept, name_of, open_input
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
 
@@ -201,7 +202,10 @@ def _claim_workspace() -> None:
 
 
 def rereadable(data: DataLike) -> DataLike:
-    """Return data that can be loaded more than once. A stream is kept in memory."""
+    """Return data that can be loaded more than once. A stream or a pipe is kept in memory."""
+    if isinstance(data, str | os.PathLike) and os.path.exists(data) and Path(data).is_fifo():
+        with open_input(data) as pipe:
+            return Kept(kept(pipe).getvalue(), name_of(data))
     if not hasattr(data, "read") or is_frame(data) or isinstance(data, Kept):
         return data
     return Kept(kept(data).getvalue(), name_of(data))

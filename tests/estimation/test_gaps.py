@@ -1,5 +1,8 @@
 """Gaps: in a column that can be spared, and in one that is needed."""
 
+import os
+from threading import Thread
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -156,6 +159,13 @@ def test_words_and_wild_numbers_predict_gaps_too():
     words = pd.qcut(frame.m, 8, [*"qwertyui"]).astype(str).mask(frame.index < 60)
     for values in words, frame.m.mask(frame.index == 5, 99999):
         assert holds(dropouts_in(frame.assign(m=values)).assumptions[1], 1, 0.9)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_named_pipe_is_opened_only_once(tmp_path):
+    os.mkfifo(pipe := tmp_path / "rows")
+    Thread(target=with_dropouts().to_csv, args=[pipe], daemon=True).start()
+    assert holds(dropouts_in(pipe).assumptions[1], 1, 0.9)
 
 
 def test_a_node_of_many_levels_predicts_no_gaps():

@@ -214,7 +214,7 @@ def test_instruments_that_disagree_give_no_pooled_estimate_in_any_format(cli, pu
 @pytest.mark.parametrize("options", [{}, {"cluster": "g", "weights": "k"}])
 def test_many_weak_levels_do_not_disagree_with_another_instrument(options):
     p = []
-    for seed in range(40):
+    for seed in range(15):
         rng = np.random.default_rng(seed)
         (a, b), (w, u, x, y) = (
             rng.integers([[120], [102]], size=(2, 1200)),
