@@ -110,7 +110,8 @@ def _in_subgroups() -> Iterator[tuple[float, float]]:
         )
         found = [ask(data=frame).conclusion.estimates[0] for frame in _samples(design)]
         intervals = [part.interval for one in found for part in one.subgroups]
-        yield share_held(1, intervals), np.mean([one.p_differ < 0.05 for one in found])
+        differ = [one.p_differ is not None and one.p_differ < 0.05 for one in found]
+        yield share_held(1, intervals), np.mean(differ)
 
 
 def _ratios() -> Iterator[float]:
