@@ -13,8 +13,9 @@ Each matrix here has one row for a column of the data.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,26 +125,28 @@ class Design:
 
     def new_in(self, further: Matrix) -> Matrix:
         """Return orthonormal columns for what the regressors leave of some further ones."""
-        centred, shared, turn = self._apart(further)
+        ((centred, shared, turn),) = self._apart([further])
         basis: Matrix = turn @ centred - turn @ shared @ self.basis
         return basis
 
-    def slopes_of_new(self, further: Matrix, residuals: Matrix) -> Matrix:
-        """Return the slopes of the residuals on those columns, sooner than by building them."""
-        centred, _, turn = self._apart(further)
-        slopes: Matrix = turn @ (centred @ residuals)
-        return slopes
+    def slopes_of_new(self, each: Sequence[Matrix], residuals: Matrix) -> list[Matrix]:
+        """Return the residuals' slopes on several such sets, sooner than by building them."""
+        return [turn @ (centred @ residuals) for centred, _, turn in self._apart(each)]
 
-    def _apart(self, further: Matrix) -> tuple[Matrix, Matrix, Matrix]:
-        """Return the centred columns, their part in the basis, and the turn for the rest."""
-        centred = np.empty(further.shape)
-        for target, column in zip(centred, further):
+    def _apart(self, each: Sequence[Matrix]) -> Iterator[tuple[Matrix, Matrix, Matrix]]:
+        """Yield for each set its centred columns, their part in the basis, and the rest's turn."""
+        together = np.empty((sum(map(len, each)), self.rows.size))
+        for target, column in zip(together, chain.from_iterable(each)):
             target[:] = self.centred(column)
-        gram, shared = centred @ centred.T, centred @ self.basis.T
-        values, vectors = np.linalg.eigh(gram - shared @ shared.T)
-        size = gram.trace() + np.vdot(further, further) / (further.size or 1)
-        is_new = values > _DEPENDENT * size
-        return centred, shared, (vectors[:, is_new] / np.sqrt(values[is_new])).T
+        in_basis, end = together @ self.basis.T, 0  # one pass over the basis serves all
+        for further in each:
+            own = slice(end, end := end + len(further))
+            centred, shared = together[own], in_basis[own]
+            gram = centred @ centred.T
+            values, vectors = np.linalg.eigh(gram - shared @ shared.T)
+            size = gram.trace() + np.vdot(further, further) / (further.size or 1)
+            is_new = values > _DEPENDENT * size
+            yield centred, shared, (vectors[:, is_new] / np.sqrt(values[is_new])).T
 
     def solve(self, outcome: Matrix) -> Solution:
         """Regress an outcome."""

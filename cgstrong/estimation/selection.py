@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ _ADDED_AT_ONCE = 4  # with more, stand-ins for a strong term would come in besid
 _FEW_CLUSTERS = 100
 _WITHIN = 0.05  # of a column's variance; with less within clusters, it describes whole ones
 _MOST_ROUNDS = 8
-_ROWS_AT_ONCE = 2**14
+_ROWS_AT_ONCE, _CELLS_AT_ONCE = 2**14, 2**18
 
 
 class Candidates:
@@ -299,16 +300,19 @@ def winners(design: Design, residuals: Matrix, offered: Iterable[tuple[Term, flo
 
     Terms in the same variables stand in for each other, so only the first of them is returned.
     """
-    found = []
-    for term, chance in offered:
-        columns = columns_of(design.rows, [term])
-        slopes = design.slopes_of_new(columns, residuals)
-        # Most terms fail the classical test, which costs least.
-        classical = float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
-        if not len(slopes) or chi_square_tail(classical, len(slopes)) >= chance:
-            continue
-        if (p := p_if_better(design, residuals, columns)) < chance:
-            found.append((p / chance, len(slopes) * math.log(design.rows.size) - classical, term))
+    found, waiting = [], iter(offered)
+    while batch := list(islice(waiting, max(_CELLS_AT_ONCE // design.rows.size, 1))):
+        each = [columns_of(design.rows, [term]) for term, _ in batch]
+        for (term, chance), columns, slopes in zip(
+            batch, each, design.slopes_of_new(each, residuals)
+        ):
+            # Most terms fail the classical test, which costs least.
+            classical = float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
+            if not len(slopes) or chi_square_tail(classical, len(slopes)) >= chance:
+                continue
+            if (p := p_if_better(design, residuals, columns)) < chance:
+                cost = len(slopes) * math.log(design.rows.size)
+                found.append((p / chance, cost - classical, term))
     best: dict[frozenset[str], Term] = {}
     for *_, term in sorted(found, key=lambda one: one[:2]):
         best.setdefault(frozenset(names_in(term)), term)
