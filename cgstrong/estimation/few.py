@@ -23,6 +23,7 @@ _BORROWED = 4  # degrees of freedom, for which the noise of all rows counts
 _FEW_SHARE = 0.25  # of the rows; a treatment with a bell curve gives a third
 _FEW_EVENTS = 15  # with more, the usual interval holds about 93% or more
 _SKEWED = 0.3  # an estimate with less skew has an interval that holds about 94%
+_SLIGHT = 0.01  # of an estimate's error; if no row has that much, over 10,000 carry it
 _FARTHEST = 40.0  # standard errors, beyond which a p-value is 0 as a float
 
 
@@ -121,6 +122,9 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
         low, high = events.interval(slope.effect, 0.95)
         least = (high - low) / 2 / critical_value(0.95, events.freedom)
         return _with_error(slope._replace(test=events), least)
+    pulls = slope.influence
+    if max(pulls.max(), -pulls.min()) < _SLIGHT * math.sqrt(pulls @ pulls):  # spares a large table
+        return slope
     slope = for_few_rows(slope, rows)
     return slope if few_values(outcome, 2) else _for_skew(slope, rows)
 
@@ -131,11 +135,16 @@ def _for_skew(slope: Slope, rows: Table) -> Slope:
         return slope
     roots = np.sqrt(weights_of(rows))
     noise, pulls = slope.residuals / roots, slope.influence * roots
-    of_noise = float(np.mean((noise - noise.mean()) ** 3) / noise.std() ** 3) if noise.std() else 0
-    skew = of_noise * float((pulls**3).sum() / np.linalg.norm(pulls) ** 3)
+    of_noise = _third_moment(noise - noise.mean()) * math.sqrt(rows.size)
+    skew = of_noise * _third_moment(pulls)
     if abs(skew) < _SKEWED or abs(of_noise) < 3 * math.sqrt(6 / rows.size):
         return slope
     return slope._replace(test=_Skewed(slope.error, slope.freedom, skew))
+
+
+def _third_moment(values: Matrix) -> float:
+    """Return the sum of the cubes, once the squares add up to 1."""
+    return float(np.square(values) @ values / (values @ values or 1) ** 1.5)
 
 
 def for_few_rows(slope: Slope, rows: Table) -> Slope:
