@@ -270,11 +270,8 @@ def p_if_better(design: Design, residuals: Matrix, further: Matrix) -> float:
     noise = left / np.maximum(now, 1e-6) if design.rows.clusters is None else residuals
     covariance = covariance_of(design.rows, basis * noise)
     robust = float(slopes @ np.linalg.pinv(covariance, hermitian=True) @ slopes)
-    rows = design.rows
-    # Rows are tied within stretches of time too, and within clusters whose means are in the model.
-    is_free_within = not (rows.time_blocks or any(name in rows for name in rows.clustered_by))
-    if rows.clusters is not None and rows.clusters.max() < _FEW_CLUSTERS and is_free_within:
-        robust = max(robust, _within_clusters(rows.clusters, basis, residuals))
+    if design.rows.clusters is not None and design.rows.clusters.max() < _FEW_CLUSTERS:
+        robust = max(robust, _within_clusters(design.rows.clusters, basis, residuals))
     statistic = min(
         robust, float(slopes @ slopes / (residuals @ residuals)) * design.residual_freedom
     )

@@ -78,14 +78,16 @@ def test_a_dose_that_never_varies_in_a_group_of_some_size(fixed, withheld):
     assert (found.withheld, found.reason) == (withheld, reason)
 
 
-def test_a_policy_by_state_and_year_needs_the_linear_model():
+def test_a_policy_by_state_and_year_gets_fixed_effects():
     rng = np.random.default_rng(0)
     state, year = rng.integers(30, size=3000), rng.integers(8, size=3000)
     x = 1 * ((state < 15) & (year > 3))
     y = 2 * x + np.sin(state) + year**2 / 10 + rng.normal(size=3000)
     columns = {"state": state, "year": year, "x": x, "y": y}
-    assert estimated(columns).withheld == "overlap"
-    assert holds(estimated(columns, flexible=False, categorical=["state", "year"]), 2, 0.4)
+    found = estimated(columns)
+    wanted = estimated(columns, flexible=False, categorical=["state", "year"])
+    assert (found.effect, holds(found, 2, 0.4)) == (pytest.approx(wanted.effect), True)
+    assert estimated({**columns, "state": state // 15, "year": year // 4}).withheld == "overlap"
 
 
 def doses_and_risks(lowest=0):
