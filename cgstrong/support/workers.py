@@ -49,9 +49,12 @@ def in_order(tasks: Iterable[Callable[[], _T]], jobs: int) -> Generator[_T, None
             if not is_shell():
                 cause += ', or put the code of your script under `if __name__ == "__main__":`'
             raise CgstrongError(cause) from None
-        except BaseException:
-            for process in pool._processes.values():  # public only from Python 3.14
-                process.terminate()
+        except BaseException as stop:
+            # A worker that has just sent the last result may still hold the queue's lock. Ending
+            # it then would block the others for ever.
+            if running or not isinstance(stop, GeneratorExit):
+                for process in pool._processes.values():  # public only from Python 3.14
+                    process.terminate()
             raise
 
 
