@@ -207,6 +207,13 @@ def numbered_groups(values: NDArray[Any]) -> NDArray[np.intp]:
     return np.unique(values, return_inverse=True)[1]
 
 
+def is_constant_within(groups: NDArray[np.intp], values: NDArray[Any]) -> bool:
+    """Tell whether some values never vary within a group."""
+    own = np.zeros(groups.max() + 1)
+    own[groups] = values
+    return bool((own[groups] == values).all())
+
+
 def few_values(values: Matrix, most: int) -> list[float] | None:
     """Return the distinct values of a column, or None if there are more than `most`."""
     for rows in (values[:_HEAD], values):

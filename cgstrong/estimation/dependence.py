@@ -15,7 +15,7 @@ import numpy as np
 
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
 from cgstrong.data.sampling import effective_size
-from cgstrong.data.table import Label, is_whole, numbered_groups
+from cgstrong.data.table import Label, is_constant_within, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.least_squares import Groups
 from cgstrong.gaussian.distributions import f_tail
@@ -211,9 +211,8 @@ class _Grouping:
 
     def is_assigned(self, values: Matrix) -> bool:
         """Tell whether some values never vary within a group, and are no mere names for them."""
-        own = np.zeros(len(self._sizes))
-        own[self._groups] = values
-        return bool((own[self._groups] == values).all()) and len(np.unique(own)) < len(own)
+        is_constant = is_constant_within(self._groups, values)
+        return is_constant and len(np.unique(values)) < len(self._sizes)
 
     def go_together(self, a: Matrix, b: Matrix) -> bool:
         """Tell whether the groups' means of both factors do, as in bands of the outcome."""

@@ -10,7 +10,7 @@ from itertools import combinations, product
 import numpy as np
 
 from cgstrong.data.options import GROUP_NAME, TIME_NAME
-from cgstrong.data.table import Table, is_whole, numbered_groups
+from cgstrong.data.table import Table, is_constant_within, is_whole, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.least_squares import Design, Groups, NotEstimableError
 from cgstrong.estimation.regression import plain_columns
@@ -130,7 +130,7 @@ class Labels:
             self._groups[time],
         )
         cells = numbered_groups(a * (b.max() + 1) + b)
-        is_fixed = [_is_constant_within(groups, doses) for groups in (cells, a, b)]
+        is_fixed = [is_constant_within(groups, doses) for groups in (cells, a, b)]
         return is_fixed == [True, False, False] and 2 * (cells.max() + 1) <= len(doses)
 
     @cached_property
@@ -192,13 +192,7 @@ def _is_of_clusters(groups: Groups, clusters: Groups | None) -> bool:
     """Tell whether a column describes whole clusters, whose own noise would pass for labels."""
     if clusters is None:
         return False
-    return _is_constant_within(clusters, groups) and bool(groups.max() >= clusters.max() / 2)
-
-
-def _is_constant_within(groups: Groups, values: Matrix | Groups) -> bool:
-    own = np.zeros(groups.max() + 1)
-    own[groups] = values
-    return bool((own[groups] == values).all())
+    return is_constant_within(clusters, groups) and bool(groups.max() >= clusters.max() / 2)
 
 
 def _share_between(
