@@ -6,7 +6,7 @@ from cgstrong.api.adjustment import candidate_sets, treatment_and_outcome, with_
 from cgstrong.api.arguments import announce_estimates, class_of, reading_of, withholding
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
-from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
+from cgstrong.api.sources import DataLike, data_from, with_any_of
 from cgstrong.causal.bounds.results import Bounds, Ranking
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.estimator import Estimator
@@ -53,7 +53,7 @@ def estimate_effect(
     contrast = None if category is None else as_name(category)
     asked = record(EstimateOptions, reading)
     has_commas = any("," in name for name in given)
-    with data_from(rereadable(data) if has_commas else data, reading_of(reading), Budget()) as load:
+    with data_from(data, reading_of(reading), Budget(), observed=()) as load:
         if has_commas:  # only the data can tell whether the whole is a name
             names = with_any_of(load, [x, y], given).names
             given = split_names(given, lambda name: "," not in name or name in names)

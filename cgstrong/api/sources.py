@@ -27,7 +27,7 @@ from cgstrong.support.streams import Kept, kept, name_of, open_input
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
 
-_MOST_WITNESSES = 50  # each costs memory
+_MOST_WITNESSES, _MOST_WITNESS_CELLS = 50, 10**7  # columns; or more, if they have so few cells
 _FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 
 # A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
@@ -44,7 +44,7 @@ def data_from(
     budget: Budget,
     nodes: Collection[str] = (),
     may_be_latent: Collection[str] = (),
-    witnesses: Collection[str] = (),
+    observed: Collection[str] | None = None,
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
@@ -52,9 +52,10 @@ def data_from(
     `nodes` are kept to check for groups of rows. Notes and errors within this context name the
     file. At its end come the notes on the estimates, such as how many rows they dropped.
 
-    If the columns have gaps, some nodes are read too, as `witnesses` that may predict them.
+    If the columns have gaps, others may predict those: the `observed` nodes, and any that are no
+    nodes. They are read too, unless `observed` is None.
     """
-    data = rereadable(data) if witnesses else data
+    data = data if observed is None else rereadable(data)
     sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
     options = reading._replace(sampling=sampling)
     given = [
@@ -82,8 +83,8 @@ def data_from(
             exact = options._replace(columns=needed, is_exact=True)
             found = read(options if needed is None else exact)
             codes.update(dict.fromkeys(possible_codes(found, options)))
-            if isinstance(found, Table) and found.gaps(found.names):
-                found.witnesses = _witnesses(found, witnesses, read, exact)
+            if isinstance(found, Table) and observed is not None and found.gaps(found.names):
+                found.witnesses = _witnesses(found, observed, read, exact)
         if isinstance(found, Table):
             found = as_sampled(found, sampling, needed)
         elif named := [
@@ -110,21 +111,28 @@ def data_from(
 
 
 def _witnesses(
-    table: Table, nodes: Collection[str], read: Callable[[Reading], Table | Moments], how: Reading
+    table: Table,
+    observed: Collection[str],
+    read: Callable[[Reading], Table | Moments],
+    how: Reading,
 ) -> Table | None:
-    """Read those of some nodes that the source of a table has too. A fault stops nothing."""
-    headings = {heading.strip().casefold() for heading in table.headings.values()}
-    present = (name for name in nodes if name.strip().casefold() in headings and name not in table)
-    if not (names := natural_order(present)[:_MOST_WITNESSES]):
+    """Read the other columns of a table's source, the nodes first, but none of a latent node."""
+    sampling = how.sampling or Sampling()
+    nodes = {name.strip().casefold() for name in observed}
+    unusable = {n.strip().casefold() for n in {*sampling.nodes, *sampling.amounts} - {*observed}}
+    others = natural_order(
+        heading
+        for name, heading in table.headings.items()
+        if heading and name not in table and heading.strip().casefold() not in unusable
+    )
+    others.sort(key=lambda heading: heading.strip().casefold() not in nodes)
+    if not (names := others[: max(_MOST_WITNESSES, _MOST_WITNESS_CELLS // table.size)]):
         return None
-    try:
-        with listening(None):
-            wider = read(how._replace(columns=[*table.names, *names], looks_for_groups=False))
-    except DataError as error:
-        warn(f"other nodes were not used to predict the gaps: {error.cause}", error.line)
+    with listening(None):
+        wider = read(how._replace(witnesses=names, looks_for_groups=False))
+    if not isinstance(wider, Table) or wider.size != table.size:
         return None
-    is_aligned = isinstance(wider, Table) and wider.size == table.size
-    return wider.only(names, False) if isinstance(wider, Table) and is_aligned else None
+    return wider.only([name for name in names if name in wider], False)
 
 
 def possible_codes(table: Table | Moments, reading: Reading) -> list[str]:

@@ -10,14 +10,14 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cgstrong.data.cells import FEW_LEVELS, Cells, label_text, stray
 from cgstrong.data.dates import as_days, days_of
-from cgstrong.data.identifiers import as_floats, note_lookalikes
+from cgstrong.data.identifiers import as_floats, label_of, note_lookalikes
 from cgstrong.data.numbers import EXACT_BELOW, NumberStyle, other_mark, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.data.table import MOST_LEVELS
@@ -60,7 +60,9 @@ def coded_columns(
     style = _with_evidence(style, others.values(), reading)
     coded = {}
     for name in frame.columns:
-        if name in others:
+        if name in reading.witnesses:
+            coded[name] = _leniently(frame[name], others.get(name), style)
+        elif name in others:
             coded[name] = _coded(others[name], reading, style)
         else:
             values = (days_of if frame[name].dtype.kind == "m" else as_floats)(frame[name])
@@ -114,6 +116,21 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
         raise cells.refusal(strays[0], f"is {option('decimal')} right? Or {advice}")
     gap = f"if it means 'missing', name it with {option('missing')}"
     raise cells.refusal(strays[0], f"write a finite number or NA; {gap}, or {advice}")
+
+
+def _leniently(column: pd.Series[Any], cells: Cells | None, style: NumberStyle) -> Coded:
+    """Code a column that only helps to predict gaps, and so must stop nothing."""
+    if cells is None:
+        values = (days_of if column.dtype.kind == "m" else as_floats)(column)
+    elif not (cells.is_mostly_words or cells.is_category):
+        numbers = cells.numbers(style.stated or cells.mark or style.settled or ".")
+        values = cells.by_row(np.array(numbers, dtype=float))
+    else:
+        kind, values = label_of(cells.name, column, has_levels=True)
+        if kind == "words":
+            count = int(np.nanmax(values, initial=0)) + 1
+            return Coded("levels", values, tuple(map(str, range(count))))
+    return Coded("numbers", np.where(np.isinf(values), np.nan, values))
 
 
 def _are_labels(cells: Cells, reading: Reading, style: NumberStyle) -> bool:

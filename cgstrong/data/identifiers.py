@@ -23,17 +23,21 @@ _ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[eE]\+(?:1[5-9]|[2-9]\d)")  # as a float
 
 
 def label_of(
-    name: str, column: pd.Series[Any], has_lines: bool = False, is_cluster: bool = False
+    name: str,
+    column: pd.Series[Any],
+    has_lines: bool = False,
+    is_cluster: bool = False,
+    has_levels: bool = False,
 ) -> Label:
     """Give equal cells one value, and any others different ones."""
-    if column.dtype.kind in "iuf" and not is_long(values := as_floats(column)):
+    if not has_levels and column.dtype.kind in "iuf" and not is_long(values := as_floats(column)):
         return Label("numbers", values)
     cells = Cells(name, column, has_lines)
     # In this order, whole numbers get the same places whether they are text or numbers.
     present = sorted(set(filter(None, cells.labels)), key=lambda label: (len(label), label))
-    if not is_cluster:
+    if not (is_cluster or has_levels):
         present = [label for label in present if label.casefold() not in _IN_NO_GROUP]
-    else:
+    if is_cluster:
         cells.refuse_garbled()
         note_lookalikes(name, present)
         for cell, label in zip(cells.distinct, cells.labels):

@@ -75,6 +75,7 @@ class Reading(NamedTuple):
     sampling: Sampling | None = None
     looks_for_groups: bool = True  # with `sampling`, whether other columns are read for that
     beside: Collection[str] = ()
+    witnesses: Collection[str] = ()  # headings that may predict gaps; a stray cell there is a gap
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
     renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
     value_labels: Mapping[str, Mapping[Any, str]] = FrozenDict()  # as a file declares them
@@ -135,6 +136,8 @@ class Reading(NamedTuple):
         if self.columns is None:
             variables.difference_update(self.clusters)
         places = _places(headings, variables.union(sampling.columns), line)
+        witnesses = {name: at for at, name in enumerate(headings) if name in self.witnesses}
+        places, variables = witnesses | places, variables.union(witnesses)
         if self.looks_for_groups and sampling.cluster is not False:
             places.update(_others(headings, places, (*sampling.nodes, *drop), may_label))
         node = {name: name for name in places} | {headings[at]: name for name, at in places.items()}

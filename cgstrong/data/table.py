@@ -61,8 +61,10 @@ class Table:
     crossed: NDArray[np.intp] | None = None
     clustered_by: tuple[str, ...] = ()
     time_blocks: str | None = None  # the one of those columns whose clusters are stretches of time
-    uneven_gaps: Gaps | None = None  # if these rows are the complete ones, and not by chance
-    witnesses: Table | None = None  # further nodes, which may predict the gaps
+    # If these rows are the complete ones, and not by chance: each way to predict the gaps.
+    uneven_gaps: tuple[Gaps, ...] = ()
+    witnesses: Table | None = None  # further columns, which may predict the gaps
+    parting: Table | None = None  # further columns, with values that only rows with gaps have
     weights: Matrix | None = None
     barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
     dates: Collection[str] = ()  # the columns that hold days since 1970
@@ -113,7 +115,7 @@ class Table:
         table = copy(self)
         table._columns = {name: self._columns[name] for name in names}
         if not with_labels:
-            table.labels, table.witnesses = {}, None
+            table.labels, table.witnesses, table.parting = {}, None, None
         return table
 
     def with_weights(self, weights: Matrix) -> Table:
@@ -135,14 +137,14 @@ class Table:
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
         table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
         table.witnesses = self.witnesses and self.witnesses.take(rows)
+        table.parting = self.parting and self.parting.take(rows)
         table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
         table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])
             table.crossed = None if self.crossed is None else numbered_groups(self.crossed[rows])
             table.clustered_by, table.time_blocks = self.clustered_by, self.time_blocks
-        if gaps := self.uneven_gaps:
-            table.uneven_gaps = gaps._replace(chances=gaps.chances[rows])
+        table.uneven_gaps = tuple(g._replace(chances=g.chances[rows]) for g in self.uneven_gaps)
         if self.weights is not None:
             table.weights = self.weights[rows]
         if self.lots is not None:

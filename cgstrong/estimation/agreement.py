@@ -48,7 +48,7 @@ def _other_value(
         return estimator.effect(treatments[0], y, other) if is_apart else None
     names = list(dict.fromkeys([*treatments, y, *adjust, *other]))
     rows = Clustering(lead[0].clustered_by, lead[0].time_blocks).applied(estimator.complete(names))
-    if rows.uneven_gaps and y in rows.uneven_gaps.causes:  # that can part valid sets too
+    if any(y in gaps.causes for gaps in rows.uneven_gaps):  # that can part valid sets too
         return None
     rows = rows.only(names, with_labels=False)
     if rows.size > _MOST_ROWS:
@@ -96,8 +96,9 @@ def _may_be_the_gaps(
     """Gaps part two valid sets, if they go with a column that is not in both."""
     treatments, adjust = [one.treatment for one in lead], lead[0].adjust
     names = list(dict.fromkeys([*treatments, y, *adjust, *other]))
-    gaps = estimator.table and estimator.complete(names).uneven_gaps
-    return bool(gaps and set(gaps.causes) - {*treatments} - set(adjust).intersection(other))
+    ways = estimator.complete(names).uneven_gaps if estimator.table else ()
+    causes = {name for gaps in ways for name in gaps.causes}
+    return bool(causes - {*treatments} - set(adjust).intersection(other))
 
 
 def check_agreement(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 from cgstrong.data.table import Table
 from cgstrong.data.variables import Matrix
@@ -39,23 +40,26 @@ class Fitting:
     ) -> Fit:
         """Fit one outcome. The flexible model `is_forced` by the caller or by the options."""
         fit = self._with_clusters(outcome, lambda choice: choice.fit(y, outcome, is_forced, among))
-        fit = fit._replace(
-            slopes=[
-                (isinstance(one, Slope) and unlike_the_rest(one, fit.rows)) or one
-                for one in fit.slopes
-            ]
-        )
-        moved = [isinstance(one, Slope) and may_move(one, fit.rows, y) for one in fit.slopes]
-        if not any(moved):
-            return fit
-        weighted = Choice(reweighted(fit.rows), *self._asked).fit(y, outcome, is_forced, among)
-        slopes = list(fit.slopes)
-        for at, (own, other) in enumerate(zip(fit.slopes, weighted.slopes)):
-            if moved[at] and isinstance(own, Slope):
-                slopes[at] = (
-                    _LOST if isinstance(other, Refusal) else with_weighted(own, other, fit.rows, y)
-                )
-        return fit._replace(slopes=slopes)
+
+        @cache
+        def weighted(way: int) -> Fit:
+            rows = reweighted(fit.rows, fit.rows.uneven_gaps[way])
+            return Choice(rows, *self._asked).fit(y, outcome, is_forced, among)
+
+        def with_gaps(at: int, slope: Slope | Refusal) -> Slope | Refusal:
+            if isinstance(slope, Refusal):
+                return slope
+            if refusal := unlike_the_rest(slope, fit.rows):
+                return refusal
+            others = []
+            for way, gaps in enumerate(fit.rows.uneven_gaps):
+                if may_move(slope, fit.rows, gaps, y):
+                    if isinstance(other := weighted(way).slopes[at], Refusal):
+                        return _LOST
+                    others.append((gaps, other))
+            return with_weighted(slope, others, y)
+
+        return fit._replace(slopes=[with_gaps(at, one) for at, one in enumerate(fit.slopes)])
 
     def _with_clusters(self, outcome: Matrix, fitted: Callable[[Choice], Fit]) -> Fit:
         """Tied rows can pass for a curve, so the line is asked first, and any richer model next."""

@@ -19,7 +19,7 @@ from cgstrong.estimation.controls import beats_the_line, richer_controls
 from cgstrong.estimation.dependence import Signs
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.few import for_few_rows, one_cluster, steadied
-from cgstrong.estimation.gaps import may_move, reweighted, with_weighted
+from cgstrong.estimation.gaps import may_move, reweighted, unlike_the_rest, with_weighted
 from cgstrong.estimation.instrumented import NOTHING, Instrumented, not_moved
 from cgstrong.estimation.intervals import assumptions_of, interval_of, p_of
 from cgstrong.estimation.labels import Labels, as_labels
@@ -101,16 +101,19 @@ class _Instruments:
                 estimator.add_warning(clustering.warning())
             elif clustering.clustered_by:
                 found, slope, model = self._fitted(rows := clustering.applied(rows))
-        if not (slope and may_move(slope, rows, self._y)):
-            return _Stages(found, slope)
-        other = self._fitted(reweighted(rows))
-        if other.slope is None:
-            return _Stages(
-                _withheld(
-                    found, "gaps", f"once the rows are weighted for gaps, {other.found.reason}"
-                )
-            )
-        return _Stages(found, with_weighted(slope, other.slope, rows, self._y))
+        if not slope:
+            return _Stages(found)
+        if refusal := unlike_the_rest(slope, rows):
+            return _Stages(_withheld(found, "gaps", refusal.reason))
+        weighted = []
+        for gaps in rows.uneven_gaps:
+            if may_move(slope, rows, gaps, self._y):
+                other = self._fitted(reweighted(rows, gaps))
+                if other.slope is None:
+                    reason = f"once the rows are weighted for gaps, {other.found.reason}"
+                    return _Stages(_withheld(found, "gaps", reason))
+                weighted.append((gaps, other.slope))
+        return _Stages(found, with_weighted(slope, weighted, self._y))
 
     def _fitted(self, rows: Table) -> _Stages:
         outcome = rows.column(self._y)

@@ -149,9 +149,32 @@ def dropouts_in(frame, graph="x -> m -> y", **options):
     return cgstrong.identify(loads(graph), "x", "y", data=frame, **options).conclusion.estimates[0]
 
 
-def test_only_observed_nodes_are_read_for_the_gaps():
-    assert dropouts_in(with_dropouts(), latent="m").assumptions == ()
-    assert dropouts_in(with_dropouts(), "x -> y").assumptions == ()
+def test_any_column_is_read_for_the_gaps_but_that_of_a_latent_node():
+    frame = with_dropouts()
+    assert dropouts_in(frame, latent="m").assumptions == ()
+    spanned = dropouts_in(frame).interval
+    assert dropouts_in(frame, "x -> y").interval == spanned
+    assert cgstrong.estimate_effect(frame, "x", "y").interval == spanned
+
+
+def test_columns_that_were_computed_from_the_one_with_gaps_predict_nothing():
+    frame = with_dropouts()
+    computed = frame.assign(
+        responder=np.where(frame.y > 1, "yes", "no"),
+        grade=pd.cut(frame.y.fillna(0), [-9, -1, 0.5, 2, 9], labels=[*"cadb"]).astype(str),
+        carried=frame.y.fillna(frame.m),
+        filler=(frame.y + noise(1, 3000, seed=1)[0]).fillna(0),
+    )
+    assert dropouts_in(computed, "x -> y").interval == dropouts_in(frame, "x -> y").interval
+
+
+def test_a_column_that_may_have_been_filled_in_is_tried_both_ways():
+    frame = with_dropouts()
+    found = dropouts_in(frame.assign(better=frame.y > noise(1, 3000, seed=1)[0]), "x -> y")
+    _, with_it, without_it = found.assumptions
+    assert (with_it.effect < without_it.effect - 0.1, holds(without_it, 1, 0.9)) == (True, True)
+    assert without_it.supposing == "the gaps depend on just m"
+    assert without_it.effect == dropouts_in(frame).assumptions[1].effect
 
 
 def test_words_and_wild_numbers_predict_gaps_too():
@@ -168,15 +191,26 @@ def test_a_named_pipe_is_opened_only_once(tmp_path):
     assert holds(dropouts_in(pipe).assumptions[1], 1, 0.9)
 
 
-def test_a_node_of_many_levels_predicts_no_gaps():
+def test_a_column_of_many_levels_predicts_gaps():
     frame = with_dropouts()
-    assert dropouts_in(frame.assign(m=pd.qcut(frame.m, 21).astype(str))).assumptions == ()
+    assert holds(dropouts_in(frame.assign(m=pd.qcut(frame.m, 30).astype(str))), 1, 0.9)
 
 
-def test_a_note_names_a_node_that_could_not_be_read_for_the_gaps():
+@pytest.mark.parametrize("stray", [np.inf, "n.d.", "<0.1"])
+def test_a_stray_cell_is_a_gap_in_a_column_that_only_predicts_gaps(tmp_path, stray):
     frame = with_dropouts()
-    with pytest.warns(CgstrongWarning, match="other nodes were not used to predict the gaps: .*m"):
-        assert dropouts_in(frame.assign(m=frame.m.mask(frame.index == 5, np.inf))).samples
+    expected = dropouts_in(frame.assign(m=frame.m.mask(frame.index == 5))).interval
+    frame = frame.assign(m=frame.m.astype(object).mask(frame.index == 5, stray))
+    frame.to_csv(path := tmp_path / "rows.csv", index=False, sep=";")
+    for data in frame, path:
+        assert dropouts_in(data).interval == pytest.approx(expected)
+
+
+def test_an_effect_is_withheld_if_all_who_do_well_drop_out():
+    coins, own, error = noise(3, 3000)
+    frame = pd.DataFrame({"x": 1 * (coins > 0), "m": (coins > 0) + own})
+    found = dropouts_in(frame.assign(y=(frame.m + error / 2).mask(frame.m > 1.2)))
+    assert (found.withheld, found.effect) == ("gaps", None)
 
 
 def test_two_steps_share_their_assumption_about_the_gaps():
@@ -219,3 +253,12 @@ def test_an_effect_that_varies_is_withheld_if_a_whole_kind_of_row_is_lost():
     assert holds(found, 1, 0.4)
     lost = found.subgroups[-1]
     assert (lost.level, lost.withheld, lost.reason) == ("e", "gaps", "every row there has a gap")
+
+
+@pytest.mark.parametrize("codes", [str, lambda site: "cdeab".index(site)])
+def test_a_lost_kind_of_row_counts_though_its_column_is_no_node(codes):
+    varying, same = (frame.assign(z=frame.z.map(codes)) for frame in (sites(1), sites(0)))
+    assert dropouts_in(varying, "x -> y").reason == (
+        "it varies with z, and at some values of that every row has a gap"
+    )
+    assert holds(dropouts_in(same, "x -> y"), 1, 0.4)
