@@ -100,7 +100,7 @@ def test_require_adds_to_the_recorded_knowledge():
 
 def test_roles_set_after_an_r_variable_is_assigned_again_are_not_read():
     script = 'g <- dagitty("dag { a -> b }")\nexposures(g) <- "a"\ng <- other\noutcomes(g) <- "b"'
-    assert dict(cgstrong.loads(script).roles) == {"exposure": ("a",)}
+    assert dict(cgstrong.loads(script, pick="g").roles) == {"exposure": ("a",)}
 
 
 def test_zero_padded_codes_stay_labels():

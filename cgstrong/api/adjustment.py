@@ -23,7 +23,8 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
-from cgstrong.graph.mixed import MixedGraph, marked_node, node_named, numbered
+from cgstrong.graph.hidden import refuse_selected
+from cgstrong.graph.mixed import MixedGraph, causes_of, marked_node, node_named, numbered
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
 from cgstrong.support.listing import Completion, Listing
@@ -117,6 +118,7 @@ def candidate_sets(
 ) -> tuple[Adjustment, Listing[frozenset[str]]]:
     """Return an `Adjustment` whose sets are a stream, and the listing that counts them."""
     graph, kind, x = members.graph, member_kind(kind), effect[0]
+    refuse_selected(graph, "adjusting sets and bounds")
     if loose and members.known is not None and not graph.learned:
         raise UsageError(f"{option('loose')} does not look at members, so it cannot use knowledge")
     if loose and kind != "maximal":
@@ -170,8 +172,9 @@ def with_bounds(
     sets = list(found.sets)[: None if each_set or found.complete else 1]
     inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, resamples=relearn)
     others = set(members.graph.nodes) - {x, y, *found.latent}
-    nodes = members.graph.nodes
-    with data_from(data, reading_of(options), members.budget, nodes, others, others) as load:
+    nodes, causes = members.graph.nodes, causes_of(members.graph, y) if y else ()
+    reading = reading_of(options)
+    with data_from(data, reading, members.budget, nodes, others, others, causes) as load:
         measured = inquiry.measurements(load)
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
@@ -184,8 +187,6 @@ def with_bounds(
 
             learner, jobs = record(Learner, options), options.get("jobs", 1)
             results = with_relearned(results, inquiry, estimator, learner, jobs)
-        if asked.at is not None and not measured.has_means:
-            warn(f"a covariance has no means, so {option('at')} takes them all to be 0")
     announce_estimates(estimator.warnings, withheld, options.get("strict", False))
     bounds = FrozenDict(ranked(results))
     first = next(iter(bounds.values()), None)

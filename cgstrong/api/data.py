@@ -18,17 +18,20 @@ from cgstrong.api.options.groups import (
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
 from cgstrong.api.options.known import stated_knowledge
-from cgstrong.api.sources import DataLike, as_table, data_from, note_codes, possible_codes
+from cgstrong.api.sources import DataLike, as_table, data_from
 from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
-from cgstrong.data.options import Reading
+from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import DataFile
+from cgstrong.data.sampling import as_sampled, with_declared
+from cgstrong.data.table import Table
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.estimation.model_checks import check_model
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.gaussian.goodness import Fit, check_observed, goodness_of_fit
 from cgstrong.gaussian.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.graph import ChainGraph
+from cgstrong.graph.hidden import refuse_selected
 from cgstrong.graph.mixed import wrapped
 from cgstrong.learning.bootstrap import learn_with_support
 from cgstrong.learning.independence import orientation
@@ -108,7 +111,8 @@ def read_covariance(
 def _read(source: DataLike, reading: Reading) -> Moments:
     with about_data(name_of(source)) as notes:
         data = as_table(source, reading)
-        note_codes(possible_codes(data, reading))
+        if isinstance(data, Table) and data.declared_weight:
+            data = as_sampled(data, with_declared(data, Sampling(), takes_weights=False), None)
         moments = data if isinstance(data, Moments) else summed_up(data)
     return with_notes(moments, notes, rows_behind(moments))
 
@@ -229,6 +233,7 @@ def fit(
     """
     budget, chain = budget_of(reading), as_chain_graph(graph)
     check_observed(chain)
+    refuse_selected(chain, "a fit")
     effect = effect_named(chain, x, y)
     drawn = DrawnEffect(chain, *effect) if effect else None
     with data_from(data, reading_of(reading), budget, chain.nodes) as load:
@@ -266,6 +271,7 @@ def simulate(graph: GraphLike, rows: int, *, seed: int = 0, stream: bool = False
     (('A', 'B'), ('C', 'B'))
     """
     chain = as_chain_graph(graph, hidden=True)
+    refuse_selected(chain, "a simulation")
     count, seed = whole_number(rows, "rows", 1), whole_number(seed, "seed")
     model = random_model(chain, seed)
     chunks: Any = draw(model, count, seed)

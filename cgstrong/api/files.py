@@ -11,6 +11,7 @@ from cgstrong.api.options.keywords import Unpack, record, spell_checked, takes
 from cgstrong.formats import reading
 from cgstrong.formats.conversion import GraphLike, as_annotated, as_chain_graph, as_document
 from cgstrong.formats.document import Document, ReadOptions
+from cgstrong.formats.parts import Part
 from cgstrong.formats.reading import read_content
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of, graph_bytes
 from cgstrong.graph import ChainGraph, MixedGraph
@@ -19,6 +20,7 @@ from cgstrong.support.atomic import write_atomically
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import ArgumentTypeError, UsageError
 from cgstrong.support.names import Names
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ def read(path: Path | IO[Any], **options: Unpack[TimedReading]) -> ChainGraph:
     """
     with budget_of(options).in_force():
         document = read_content(*reading.content_and_name(path), record(ReadOptions, options))
-        return as_chain_graph(document, pdag=options.get("pdag", False))
+        return as_chain_graph(document, pdag=_is_pdag(options))
 
 
 @takes(FileReading)
@@ -70,9 +72,11 @@ def read_document(path: Path | IO[Any], **options: Unpack[FileReading]) -> Docum
     Reference: docs/formats.md.
 
     >>> import io
-    >>> read_document(io.StringIO("A -> B -> A")).notes[0].text
+    >>> read_document(io.StringIO("from,to\\nA,B\\nB,A")).notes[0].text
     'opposite arrows were merged into A -- B'
     """
+    if isinstance(path, Part):  # from a batch
+        return read_content(path, path.path, record(ReadOptions, options))
     return read_content(*reading.content_and_name(path), record(ReadOptions, options))
 
 
@@ -125,7 +129,7 @@ def loads(content: str | bytes, **options: Unpack[GraphReading]) -> ChainGraph:
     if not isinstance(content, str | bytes | bytearray):
         raise ArgumentTypeError(f"`content` must be text or bytes, not {kind_of(content)}")
     document = read_content(content, None, record(ReadOptions, options))
-    return as_chain_graph(document, pdag=options.get("pdag", False))
+    return as_chain_graph(document, pdag=_is_pdag(options))
 
 
 @spell_checked
@@ -226,7 +230,7 @@ def as_graph(graph: GraphLike, **options: Unpack[Converting]) -> ChainGraph:
     (('x', 'y'),)
     """
     document = as_document(graph, record(ReadOptions, options), options.get("nodes"))
-    return as_chain_graph(document, pdag=options.get("pdag", False))
+    return as_chain_graph(document, pdag=_is_pdag(options))
 
 
 @takes(Converting)
@@ -316,3 +320,10 @@ def to_pydot(graph: GraphLike) -> pydot.Dot:
     from cgstrong.formats import libraries
 
     return libraries.to_pydot(as_annotated(graph))
+
+
+def _is_pdag(options: Mapping[str, Any]) -> bool:
+    """Tell whether -- is to be read as "direction unknown"."""
+    if options.get("pdag") and options.get("chain"):
+        raise UsageError(f"{option('pdag')} and {option('chain')} are opposites; pass one")
+    return bool(options.get("pdag"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cgstrong.api.arguments import list_limit, nodes_named
 from cgstrong.api.options.keywords import spell_checked
@@ -10,10 +10,12 @@ from cgstrong.equivalence import comparison, summary
 from cgstrong.equivalence.comparison import Comparison, Differences
 from cgstrong.equivalence.summary import Summary
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_mixed_graph
+from cgstrong.formats.document import BINDING
 from cgstrong.graph import ChainGraph, separation
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex
 from cgstrong.graph.triplexes import triplexes as named_triplexes
+from cgstrong.support.errors import GraphError
 from cgstrong.support.names import Names, natural_order
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
@@ -96,7 +98,18 @@ def equivalent(first: GraphLike, second: GraphLike) -> bool:
     >>> equivalent(collider, ChainGraph(directed=[("A", "B")], undirected=[("B", "C")]))
     True
     """
-    return comparison.equivalent(as_chain_graph(first), as_chain_graph(second))
+    graphs = as_chain_graph(first), as_chain_graph(second)
+    return comparison.equivalent(*graphs) or _refuse_marked(graphs)
+
+
+def _refuse_marked(graphs: Iterable[ChainGraph]) -> bool:
+    """Graphs that differ may still agree on all that is observed."""
+    if marked := {n for graph in graphs for role in BINDING for n in graph.roles.get(role, ())}:
+        raise GraphError(
+            f"the graphs differ, but with {show_list(natural_order(marked))} latent or selected, "
+            "data may not show that; `compare` lists the differences"
+        )
+    return False
 
 
 @spell_checked
@@ -116,14 +129,19 @@ def differences(first: GraphLike, second: GraphLike, *, limit: int | None = 1000
     >>> differences(loads("A -> B -> C"), loads("A -> B")).only_in_first.adjacencies
     (('B', 'C'),)
     """
-    return comparison.differences(as_chain_graph(first), as_chain_graph(second), list_limit(limit))
+    graphs = as_chain_graph(first), as_chain_graph(second)
+    found = comparison.differences(*graphs, list_limit(limit))
+    if not found.equivalent:
+        _refuse_marked(graphs)
+    return found
 
 
 @spell_checked
 def separated(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> bool:
     """Tell whether the graph implies that `x` and `y` are independent, given some nodes.
 
-    On a DAG this is d-separation. A ``<->`` is read as a hidden common cause.
+    On a DAG this is d-separation. A ``<->`` is read as a hidden common cause, and selected nodes
+    are always given.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -168,11 +186,11 @@ def open_route(graph: GraphLike, x: Names, y: Names, given: Names = ()) -> tuple
     chain = as_chain_graph(graph, hidden=True)
     skeleton = numbered(chain).skeleton
     sides = [nodes_named(chain, names) for names in (x, y, given)]
+    sides[2] += set(chain.roles.get("selected", ())).difference(*sides)
     route = separation.open_route(numbered(chain), *(set(map(skeleton.node, s)) for s in sides))
-    for role in ("adjusted", "selected"):
-        if marked := set(chain.roles.get(role, ())).difference(*sides):
-            they = f"{show_list(natural_order(marked))} {is_or_are(len(marked))}"
-            warn(f"{they} marked {role}, but conditioned on only if you pass {option('given')}")
+    if marked := set(chain.roles.get("adjusted", ())).difference(*sides):
+        they = f"{show_list(natural_order(marked))} {is_or_are(len(marked))}"
+        warn(f"{they} marked adjusted, but conditioned on only if you pass {option('given')}")
     return None if route is None else skeleton.named(route)
 
 

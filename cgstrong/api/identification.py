@@ -25,7 +25,7 @@ from cgstrong.causal.identification.results import Identification
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
-from cgstrong.graph.mixed import node_named
+from cgstrong.graph.mixed import causes_of, node_named
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, Names
 from cgstrong.support.results import FrozenDict
@@ -161,7 +161,8 @@ def _with_estimates(
     regressions = Regressions(question, findings, found, each_set=each_set, by=options.by)
     data = rereadable(data) if regressions.wanted else data
     observed = others.difference(question.latent)
-    with data_from(data, reading_of(reading), budget, nodes, others, observed) as load:
+    causes = causes_of(question.members.graph, question.outcome)
+    with data_from(data, reading_of(reading), budget, nodes, others, observed, causes) as load:
         measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
         estimator = Estimator(measured, options)
         with budget.in_force():

@@ -17,6 +17,7 @@ from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.causal.experiments.plan import Plan, Planner
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.experiments import check_settable
+from cgstrong.graph.hidden import refuse_selected
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, Names
 
@@ -68,6 +69,7 @@ def plan(
     kind = member_kind(members, ("all", "maximal"))
     chosen = class_of(graph, facts, budget_of(facts), latent)
     chain = chosen.graph
+    refuse_selected(chain, "a plan")
     hidden = latent_named(chain, latent)
     candidates = set(chain.nodes).difference(hidden)
     if candidate is not None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -16,19 +17,18 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import read_file
-from cgstrong.data.sampling import as_sampled
-from cgstrong.data.table import Table, few_values, is_whole
+from cgstrong.data.sampling import as_sampled, with_declared
+from cgstrong.data.table import Table
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
-from cgstrong.support.names import natural_order, split_names
+from cgstrong.support.names import natural_order, plain_name, split_names
 from cgstrong.support.notes import about_data, listening, warn
 from cgstrong.support.streams import Kept, kept, name_of, open_input
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of, show, show_list
 
 _MOST_WITNESSES, _MOST_WITNESS_CELLS = 50, 10**7  # columns; or more, if they have so few cells
-_FEW_INTEGERS = 10  # so few whole numbers may be codes, not amounts
 
 # A DataFrame, Moments, a Simulation or a file. Naming its type would import pandas.
 DataLike = Any
@@ -45,6 +45,7 @@ def data_from(
     nodes: Collection[str] = (),
     may_be_latent: Collection[str] = (),
     observed: Collection[str] | None = None,
+    causes: Collection[str] = (),
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
@@ -53,7 +54,7 @@ def data_from(
     file. At its end come the notes on the estimates, such as how many rows they dropped.
 
     If the columns have gaps, others may predict those: the `observed` nodes, and any that are no
-    nodes. They are read too, unless `observed` is None.
+    nodes. They are read too, unless `observed` is None. Some are `causes` of the outcome.
     """
     data = data if observed is None else rereadable(data)
     sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
@@ -64,7 +65,6 @@ def data_from(
         if name != "sampling" and getattr(reading, name) != usual
     ]
     loaded: list[Measurements] = []
-    codes: dict[str, None] = {}
 
     def read(how: Reading) -> Table | Moments:
         if isinstance(data, Kept):
@@ -82,16 +82,21 @@ def data_from(
         else:
             exact = options._replace(columns=needed, is_exact=True)
             found = read(options if needed is None else exact)
-            codes.update(dict.fromkeys(possible_codes(found, options)))
             if isinstance(found, Table) and observed is not None and found.gaps(found.names):
                 found.witnesses = _witnesses(found, observed, read, exact)
+                plain = set(map(plain_name, causes))
+                found.causes = {h for h in found.headings.values() if plain_name(h) in plain}
+        headings = found.headings.values() if isinstance(found, Table) else ()
+        _refuse_twins({*(observed or ()), *(needed or ())}, headings or found.names)
+        own = sampling
         if isinstance(found, Table):
-            found = as_sampled(found, sampling, needed)
+            own = with_declared(found, sampling, takes_weights=observed is not None)
+            found = as_sampled(found, own, needed)
         elif named := [
             key for key in ("cluster", "weights", "frequencies") if getattr(sampling, key)
         ]:
             raise UsageError(f"{option(named[0])} needs the rows, and a covariance has none")
-        loaded.append(Measurements(found))
+        loaded.append(Measurements(found, own))
         return loaded[-1]
 
     with about_data(name_of(data)):
@@ -103,7 +108,6 @@ def data_from(
                     f" (if {show(hidden[0])} was not measured, name it with {option('latent')})"
                 )
             raise
-        note_codes([n for n in codes if not any(n in measured.by_value for measured in loaded)])
         for measured in loaded:
             for note in measured.notes():
                 warn(note)
@@ -119,7 +123,8 @@ def _witnesses(
     """Read the other columns of a table's source, the nodes first, but none of a latent node."""
     sampling = how.sampling or Sampling()
     nodes = {name.strip().casefold() for name in observed}
-    unusable = {n.strip().casefold() for n in {*sampling.nodes, *sampling.amounts} - {*observed}}
+    taken = {*sampling.nodes, *sampling.amounts, *how.drop}
+    unusable = {name.strip().casefold() for name in taken.difference(observed)}
     others = natural_order(
         heading
         for name, heading in table.headings.items()
@@ -129,35 +134,40 @@ def _witnesses(
     if not (names := others[: max(_MOST_WITNESSES, _MOST_WITNESS_CELLS // table.size)]):
         return None
     with listening(None):
-        wider = read(how._replace(witnesses=names, looks_for_groups=False))
-    if not isinstance(wider, Table) or wider.size != table.size:
-        return None
-    return wider.only([name for name in names if name in wider], False)
-
-
-def possible_codes(table: Table | Moments, reading: Reading) -> list[str]:
-    """Return the columns that were read as numbers, but hold only a few whole ones."""
-    if not isinstance(table, Table):
-        return []
-    meant = *reading.numeric, *(reading.sampling.amounts if reading.sampling else ())
-    most = min(_FEW_INTEGERS, table.size // 2)
-    return [
-        name
-        for name, levels in table.variables
-        if not (levels or name in meant)
-        and is_whole(table.column(name))
-        and len(few_values(table.column(name), most) or ()) > 2
-    ]
-
-
-def note_codes(names: Sequence[str]) -> None:
-    """Say that some columns may be codes."""
-    if names:
-        warn(
-            "read as numbers, though they hold only a few whole values: "
-            f"{show_list(names, most=30)}; if those are codes, name each with "
-            f"{option('categorical')}"
+        found = list(
+            _readable(names, lambda own: read(how._replace(witnesses=own, looks_for_groups=False)))
         )
+    columns = {
+        v: one.column(v.name) for one in found if one.size == table.size for v in one.variables
+    }
+    return Table(columns, table.size)
+
+
+def _readable(
+    names: Sequence[str], read: Callable[[Sequence[str]], Table | Moments]
+) -> Iterator[Table]:
+    """Read some columns, and leave out any that the file's own library cannot read."""
+    try:
+        if isinstance(table := read(names), Table):
+            yield table.only([name for name in names if name in table])
+    except DataError:
+        for half in (names[: len(names) // 2], names[len(names) // 2 :]) if names[1:] else ():
+            yield from _readable(half, read)
+
+
+def _refuse_twins(nodes: Iterable[str], headings: Collection[str]) -> None:
+    """Two nodes that differ only in case are likely one, if the data have just one of them."""
+    columns, seen = Counter(map(plain_name, headings)), dict[str, str]()
+    for node in natural_order(nodes):
+        if (other := seen.setdefault(plain_name(node), node)) != node and columns[
+            plain_name(node)
+        ] == 1:
+            absent = other if node in headings else node
+            raise DataError(
+                f"the graph has both {show(other)} and {show(node)}, and the data have one of "
+                f"them; if they are one node, spell them alike, and if {show(absent)} was not "
+                f"measured, pass {option('latent', absent)}"
+            )
 
 
 def _note_unread(reading: Reading, names: Sequence[str]) -> None:

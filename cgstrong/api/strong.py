@@ -126,6 +126,8 @@ def label_edges(
             f"the latent {show_list(latent)} {is_or_are(len(latent))} taken as observed here, so "
             "an edge may be strong only through data that you do not have"
         )
+    if selected := members.graph.roles.get("selected"):
+        warn(f"the labels are for all units, not for those selected by {show_list(selected)}")
     if not explain:
         return labelling_of(members.labels, members.known)
     from cgstrong.equivalence.explain.explanation import label_with_reasons

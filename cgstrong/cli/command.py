@@ -94,8 +94,10 @@ def as_command(
                 settle(given)
             if takes_hidden_causes:
                 given["bidirected_as_hidden"] = True
-            paths = given.pop("paths") if "paths" in given else [_one_file(given.pop("path"))]
-            return run(partial(_answer, answer.__module__, answer.__name__), paths, given)
+            takes_one = "paths" not in given
+            paths = [_one_file(given.pop("path"))] if takes_one else given.pop("paths")
+            job = partial(_answer, answer.__module__, answer.__name__)
+            return run(job, paths, given, takes_one)
 
         name = answer.__name__.rstrip("_")
         return click.command(name, cls=Command, groups=groups)(callback)

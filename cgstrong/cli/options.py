@@ -41,7 +41,17 @@ _DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, IdentifyOption
 KNOWN = tuple(options_of(Facts))
 READING = tuple(name for name in options_of(GraphReading) if name != "bidirected_as_hidden")
 LEARNING = tuple(name for name in options_of(Learning) if name != "jobs")
-SPELLING = ("samples", "categorical", "numeric", "reference", "missing", "sheet", "decimal")
+SPELLING = (
+    "samples",
+    "categorical",
+    "numeric",
+    "reference",
+    "missing",
+    "drop",
+    "sheet",
+    "decimal",
+    "comments",
+)
 _BEFORE, _AFTER = ("errors", "cluster"), ("weights", "frequencies", "flexible", "among", "level")
 ESTIMATING = (*_BEFORE, "no_cluster", *_AFTER, "strict")
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
@@ -84,6 +94,8 @@ def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
         if "cluster" in own:
             raise click.UsageError("Use --cluster or --no-cluster, not both.")
         own["cluster"] = False
+    if own.get("pdag") and own.get("chain"):
+        raise click.UsageError("Use --pdag or --chain, not both.")
     read = {key: own.pop(key) for key in ReadOptions._fields if key in own}
     options = {key: own.pop(key) for key in Settings._fields if key in own}
     named, formats, default = options.pop("format")

@@ -15,6 +15,7 @@ from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import MORE_TIME, Status
 from cgstrong.formats.document import UnusedOption
+from cgstrong.formats.parts import Part
 from cgstrong.formats.writing import PICTURES
 from cgstrong.report.classes.graphs import Origin
 from cgstrong.support.caveats import Caveat, fails
@@ -25,6 +26,7 @@ from cgstrong.support.notes import Listener, warn
 from cgstrong.support.streams import STDIN
 
 _T = TypeVar("_T")
+Taken = Part | CgstrongError | None  # what a first look at an input gave, if that must be kept
 
 
 def display_name(path: str) -> str:
@@ -104,7 +106,10 @@ class Limits(Budget):
 class Source:
     """An input, which is read when it is first needed. It `is_named`, or was found in a folder."""
 
-    def __init__(self, path: str, settings: Settings, budget: Limits, *, is_named: bool) -> None:
+    def __init__(
+        self, path: str, part: Taken, settings: Settings, budget: Limits, *, is_named: bool
+    ) -> None:
+        self._part = part
         self.path, self.settings, self.budget = path, settings, budget
         self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
         self.learned: Provenance | None = None  # the record of an input, once it is read
@@ -121,7 +126,9 @@ class Source:
     @cached_property
     def document(self) -> Document:
         """The file as read."""
-        return self._read(self.path)
+        if isinstance(self._part, CgstrongError):
+            raise self._part
+        return self._read(self._part or opened(self.path))
 
     @cached_property
     def graph(self) -> ChainGraph:
@@ -136,7 +143,7 @@ class Source:
     def other_graph(self, path: str) -> ChainGraph:
         """Return the graph of a second input of the same run."""
         try:
-            return self._chain_graph(self._read(path))
+            return self._chain_graph(self._read(opened(path)))
         except CgstrongError as error:
             error.path = error.path or display_name(path)
             raise
@@ -171,8 +178,8 @@ class Source:
             for caveat in warnings or ():
                 warn(str(caveat))
 
-    def _read(self, path: str) -> Document:
-        document = cgstrong.read_document(opened(path), **self.settings.read)
+    def _read(self, source: Any) -> Document:
+        document = cgstrong.read_document(source, **self.settings.read)
         if self.settings.time_limit:  # no work starts once reading has used up the time
             self.budget.check()
         # Otherwise an option for reading may be meant for another file.

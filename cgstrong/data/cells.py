@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -22,6 +23,10 @@ from cgstrong.support.wording import show
 
 FEW_LEVELS = 20  # more words than this are likelier free text than a category
 _ROWS_PER_LABEL = 5  # values that repeat this often may be labels, though they look like numbers
+# A number with a currency before it, or with a unit after it.
+_AMOUNT = re.compile(
+    r"([-−]?)([A-Z]{0,2}[$€£¥₹]|)\s*([-+−]?[\d.,'’\s]*\d)\s*([%‰$€£¥₹]|°?[^\W\d_]{1,5}(?:/\w+)?|)"
+)
 _AS_A_FLOAT = r"-?(?:0|[1-9]\d*)\.(?:0|\d*[1-9])"
 
 
@@ -29,7 +34,7 @@ class Cells:
     """A column as its `distinct` cells, with the `counts` of their rows."""
 
     def __init__(self, name: str, column: pd.Series[Any], has_lines: bool = False) -> None:
-        self.name = name
+        self.name, self.unit = name, ""
         self.is_category = isinstance(column.dtype, pd.CategoricalDtype)
         self.is_ordered = self.is_category and bool(column.cat.ordered)
         self._lines = column.index if has_lines else None
@@ -42,6 +47,27 @@ class Cells:
             self.distinct = [float(str(cell)) for cell in np.asarray(found, np.float32)]
         self.texts = [cell for cell in self.distinct if isinstance(cell, str)]
         self.counts = np.bincount(self._codes + 1, minlength=len(found) + 1)[1:]
+
+    def take_off_unit(self) -> None:
+        """Make numbers of cells such as 55% or $1,200, if most have one unit.
+
+        A few values with letters, such as 5mg and 10mg or 1a and 2a, may be labels, and stay so.
+        """
+        units = Counter(f[2] + f[4] for f in map(_AMOUNT.fullmatch, self.texts[:100]) if f)
+        unit = max(units, key=units.__getitem__, default="")
+        is_word = unit[-1:].isalpha()
+        if not unit or 2 * units[unit] <= len(self.texts[:100]):
+            return
+        if is_word and (len(self.texts) <= FEW_LEVELS or (len(unit) == 1 and unit.isupper())):
+            return
+        for at, cell in enumerate(self.distinct):
+            found = _AMOUNT.fullmatch(label_text(cell))
+            if found and found[2] + found[4] == unit:
+                self.distinct[at] = found[1] + found[3]
+            elif found and unit in "%‰" and _number(cell, ".") not in (0, None):
+                raise self.refusal(cell, f"its other numbers have {unit}, so write all in one way")
+        self.texts = [cell for cell in self.distinct if isinstance(cell, str)]
+        self.unit = unit
 
     def numbers(self, mark: str) -> list[float | None]:
         """Read each distinct cell as a number: NaN for a gap, and None for a word."""

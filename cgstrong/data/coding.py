@@ -17,22 +17,18 @@ import pandas as pd
 
 from cgstrong.data.cells import FEW_LEVELS, Cells, label_text, stray
 from cgstrong.data.dates import as_days, days_of
-from cgstrong.data.identifiers import as_floats, label_of, note_lookalikes
+from cgstrong.data.doubts import likely_codes
+from cgstrong.data.identifiers import as_floats, label_of, refuse_lookalikes
+from cgstrong.data.levels import in_one_case, in_order, level_named, words_tell
 from cgstrong.data.numbers import EXACT_BELOW, NumberStyle, other_mark, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.data.table import MOST_LEVELS
-from cgstrong.data.variables import Matrix
+from cgstrong.data.variables import HUGE, Matrix
 from cgstrong.support.errors import DataError
-from cgstrong.support.names import natural_order
-from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import show, show_list
+from cgstrong.support.wording import show
 
-# Of two values, one of these is the 0.
-_ABSENCE = (
-    *("false", "no", "n", "none", "off", "absent", "never", "neg", "negative", "-"),
-    *("control", "placebo", "untreated", "unexposed", "low", "before", "pre"),
-)
+_WILD = 1e50  # higher powers of such a number overflow
 _ID_LABEL = re.compile(r"\d+[-_]?[A-Za-z]|[A-Za-z]\d+")  # as 136A
 
 
@@ -46,6 +42,8 @@ class Coded(NamedTuple):
     values: Matrix
     levels: tuple[str, ...] = ()
     mark: str = "."  # the decimal mark that numbers were read with
+    unit: str = ""
+    is_arbitrary: bool = False  # whether nothing but the alphabet makes one of two levels the 0
 
 
 def coded_columns(
@@ -56,17 +54,23 @@ def coded_columns(
         name: Cells(name, frame[name], has_lines)
         for name in frame.columns
         if frame[name].dtype.kind not in "iufm" or reading.is_categorical(name)
+        if name not in reading.witnesses
     }
+    for name, cells in others.items():
+        if not (cells.is_category or reading.is_categorical(name)):
+            cells.take_off_unit()
     style = _with_evidence(style, others.values(), reading)
     coded = {}
     for name in frame.columns:
         if name in reading.witnesses:
-            coded[name] = _leniently(frame[name], others.get(name), style)
+            with suppress(Exception):  # nobody asked for this, so no type of cell may stop them
+                coded[name] = _leniently(name, frame[name], style)
         elif name in others:
             coded[name] = _coded(others[name], reading, style)
+        elif frame[name].dtype.kind == "m":
+            coded[name] = Coded("numbers", days_of(frame[name]), unit="days")
         else:
-            values = (days_of if frame[name].dtype.kind == "m" else as_floats)(frame[name])
-            coded[name] = Coded("numbers", values, mark=style.settled or ".")
+            coded[name] = Coded("numbers", as_floats(frame[name]), mark=style.settled or ".")
     return coded
 
 
@@ -101,40 +105,51 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
         is_category = cells.is_mostly_words and len({str(word).casefold() for word in words}) <= 2
     else:
         is_category = cells.is_mostly_words or reading.is_categorical(name)
-        is_category = is_category or (not words and _are_labels(cells, reading, style))
+        is_category = is_category or (
+            not (words or cells.unit) and _are_labels(cells, reading, style)
+        )
     if is_category:
-        return _category(cells, _in_one_case(cells), reading)
+        return _category(cells, in_one_case(cells, reading), reading)
     mark = style.mark_for(cells.texts, cells.line_of)
     numbers = cells.numbers(mark)
     strays = [cell for cell, number in zip(cells.distinct, numbers) if number is None]
+    if not strays and "none" in cells.texts:  # Python writes None, so a person typed this
+        gap = option("missing", f"{name}=none")
+        raise cells.refusal("none", f"if it means 0, write that; if it is a gap, pass {gap}")
     if not strays:
-        return Coded("numbers", cells.by_row(np.array(numbers, dtype=float)), mark=mark)
+        values = cells.by_row(np.array(numbers, dtype=float))
+        return Coded("numbers", values, mark=mark, unit=cells.unit)
     if not reading.is_asked_for(name) and _are_ids(numbers, strays):
         return Coded("ids", cells.by_row(range(len(numbers))))
-    advice = f"if it is a category, name it with {option('categorical')}"
+    advice = f"if it is a category, pass {option('categorical', name)}"
     if parse_number(str(strays[0]), other_mark(mark)) is not None:
         raise cells.refusal(strays[0], f"is {option('decimal')} right? Or {advice}")
-    gap = f"if it means 'missing', name it with {option('missing')}"
+    gap = f"if it means 'missing', pass {option('missing', f'{name}={label_text(strays[0])}')}"
     raise cells.refusal(strays[0], f"write a finite number or NA; {gap}, or {advice}")
 
 
-def _leniently(column: pd.Series[Any], cells: Cells | None, style: NumberStyle) -> Coded:
-    """Code a column that only helps to predict gaps, and so must stop nothing."""
-    if cells is None:
+def _leniently(name: str, column: pd.Series[Any], style: NumberStyle) -> Coded:
+    """Code a column that only helps to predict gaps. What is no value there is a gap."""
+    if column.dtype.kind in "iufm":
         values = (days_of if column.dtype.kind == "m" else as_floats)(column)
-    elif not (cells.is_mostly_words or cells.is_category):
-        numbers = cells.numbers(style.stated or cells.mark or style.settled or ".")
-        values = cells.by_row(np.array(numbers, dtype=float))
     else:
-        kind, values = label_of(cells.name, column, has_levels=True)
-        if kind == "words":
-            count = int(np.nanmax(values, initial=0)) + 1
-            return Coded("levels", values, tuple(map(str, range(count))))
-    return Coded("numbers", np.where(np.isinf(values), np.nan, values))
+        cells = Cells(name, column)
+        with suppress(DataError):
+            cells.take_off_unit()
+        if cells.is_mostly_words or cells.is_category:
+            kind, values = label_of(name, column, has_levels=True)
+            if kind == "words":
+                count = int(np.nanmax(values, initial=0)) + 1
+                return Coded("levels", values, tuple(map(str, range(count))))
+        else:
+            numbers = cells.numbers(style.stated or cells.mark or style.settled or ".")
+            values = cells.by_row(np.array(numbers, dtype=float))
+    values = np.where(abs(values) < _WILD, values, np.nan)
+    return Coded("numbers", np.where(np.isin(values, likely_codes(values)), np.nan, values))
 
 
 def _are_labels(cells: Cells, reading: Reading, style: NumberStyle) -> bool:
-    """Tell whether cells that all spell numbers are labels even so, and if so say why.
+    """Tell whether cells that all spell numbers are labels even so.
 
     A ``?`` is enough to make pandas read measurements as strings, so such a type counts for little.
     """
@@ -145,20 +160,10 @@ def _are_labels(cells: Cells, reading: Reading, style: NumberStyle) -> bool:
     if is_typed and are_digits and len(digits) == len(cells.distinct) <= FEW_LEVELS:
         return True
     if cells.repeats and style.is_foreign(cells.mark):
-        why = "is not written as this table's numbers are"
-    elif not are_digits or (reading.is_asked_for(cells.name) and _seldom_repeat(cells, present)):
+        return True
+    if not are_digits or (reading.is_asked_for(cells.name) and _seldom_repeat(cells, present)):
         return False
-    elif any(cell[0] == "0" and cell[1:] for cell in digits):
-        why = "has leading zeros"
-    elif any(float(cell) >= EXACT_BELOW for cell in digits):
-        why = "has too many digits for a number"
-    else:
-        return False
-    warn(
-        f"{show(cells.name)} {why}, so it was read as labels; if it holds amounts, "
-        f"name it with {option('numeric')}"
-    )
-    return True
+    return any((cell[0] == "0" and cell[1:]) or float(cell) >= EXACT_BELOW for cell in digits)
 
 
 def _seldom_repeat(cells: Cells, levels: Sequence[object]) -> bool:
@@ -172,34 +177,10 @@ def _are_ids(numbers: Sequence[float | None], words: Sequence[object]) -> bool:
     return len(present) > FEW_LEVELS and all(map(float.is_integer, present)) and are_labels
 
 
-def _in_one_case(cells: Cells) -> list[str | None]:
-    """Return the level that each distinct cell stands for, or None for a gap."""
-    labels = cells.labels
-    spellings = set(filter(None, labels))
-    folded = {label.casefold(): label for label in sorted(spellings, reverse=True)}
-    if len(folded) == len(spellings) or len(spellings) > 5 * FEW_LEVELS:
-        return labels
-    # Yes and yes are one answer, but AA, Aa and aa are three genotypes.
-    listed = f"{show(cells.name)} holds {show_list(sorted(spellings))}"
-    if len(folded) != 2:
-        warn(f"{listed}; those that differ only in case were read as different levels")
-        return labels
-    warn(f"{listed}; these were read as two levels, whatever their case")
-    return [label and folded[label.casefold()] for label in labels]
-
-
 def _declared_category(cells: Cells, reading: Reading) -> Coded:
     """Only an ordered category declares an order. Any other may list its levels by chance."""
     listed = list(dict.fromkeys(filter(None, cells.labels)))
-    coded = _category(cells, cells.labels, reading, listed if cells.is_ordered else None)
-    is_deliberate = listed != sorted(listed) and cells.name not in reading.reference
-    if is_deliberate and coded.levels and coded.levels[0] != listed[0]:
-        warn(
-            f"{show(cells.name)} is an unordered category, so its reference is "
-            f"{show(coded.levels[0])} and not {show(listed[0])}; "
-            f"{option('reference')} picks another"
-        )
-    return coded
+    return _category(cells, cells.labels, reading, listed if cells.is_ordered else None)
 
 
 def _category(
@@ -214,40 +195,22 @@ def _category(
             f"the column {show(name)} holds text with {len(levels):,} different values, such as "
             f"{show(min(levels))}; a column must hold numbers or a few categories"
         )
-    most = MOST_LEVELS if cells.is_category else FEW_LEVELS
+    most = MOST_LEVELS if cells.is_category else HUGE
     is_text = seldom_repeats or (len(levels) > most and not is_asked_for)
     if not is_text:
-        levels = order or _in_order(levels)
+        levels = order or in_order(levels)
         cells.refuse_garbled()
-        note_lookalikes(name, levels)
+        if not (cells.is_category or reading.is_categorical(name)):
+            refuse_lookalikes(cells, levels)
     if name in reading.reference:
-        reference = _level_named(reading.reference[name], levels, name)
+        reference = level_named(reading.reference[name], levels, name)
         levels.sort(key=lambda level: level != reference)
     place = {level: at for at, level in enumerate(levels)}
     values = cells.by_row([math.nan if label is None else place[label] for label in labels])
-    return Coded("free text", values) if is_text else Coded("levels", values, tuple(levels))
-
-
-def _in_order(levels: list[str]) -> list[str]:
-    by_name = {f"{level.casefold()}\1{level}": level for level in levels}
-    levels = [by_name[key] for key in natural_order(by_name)]
-    with suppress(ValueError):
-        levels = sorted(levels, key=float)
-    if len(levels) == 2:
-        levels.sort(key=lambda level: level.casefold() not in _ABSENCE)
-    return levels
-
-
-def _level_named(wanted: str, levels: Sequence[str], name: str) -> str:
-    """Find a level as it is spelled, or else as a number, or else in any case."""
-    number = parse_number(wanted, ".")
-    spelled = [level for level in levels if level == wanted]
-    equal = [level for level in levels if number is not None and parse_number(level, ".") == number]
-    alike = [level for level in levels if level.casefold() == wanted.casefold()]
-    for found in (spelled, equal, alike):
-        if len(found) == 1:
-            return found[0]
-    raise DataError(f"{show(name)} has no level {show(wanted)}; its levels are {show_list(levels)}")
+    if is_text:
+        return Coded("free text", values)
+    is_told = order or name in reading.reference or len(levels) != 2 or words_tell(*levels)
+    return Coded("levels", values, tuple(levels), is_arbitrary=not is_told)
 
 
 def _dates(

@@ -55,7 +55,10 @@ def selected(frame: Any, reading: Reading) -> tuple[Any, Reading]:
 
     def column(place: int) -> Any:
         if place < width:
-            return frame.iloc[:, place].reset_index(drop=True)
+            found = frame.iloc[:, place].reset_index(drop=True)
+            if hasattr(getattr(found.dtype, "pyarrow_dtype", None), "ordered"):  # a dictionary
+                return found.array.__arrow_array__().to_pandas()
+            return found
         return pd.Series(frame.index.get_level_values(place - width))
 
     def may_label(place: int) -> bool:

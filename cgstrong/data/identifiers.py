@@ -15,8 +15,7 @@ from cgstrong.data.dates import as_days, as_periods
 from cgstrong.data.numbers import EXACT_BELOW, parse_number
 from cgstrong.data.table import Label
 from cgstrong.data.variables import Matrix
-from cgstrong.support.notes import warn
-from cgstrong.support.wording import show
+from cgstrong.support.suggestions import option
 
 _IN_NO_GROUP = ("none", "control")  # as the untreated have no therapist
 _ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[eE]\+(?:1[5-9]|[2-9]\d)")  # as a float prints a long id
@@ -28,6 +27,7 @@ def label_of(
     has_lines: bool = False,
     is_cluster: bool = False,
     has_levels: bool = False,
+    is_as_typed: bool = False,
 ) -> Label:
     """Give equal cells one value, and any others different ones."""
     if not has_levels and column.dtype.kind in "iuf" and not is_long(values := as_floats(column)):
@@ -39,7 +39,8 @@ def label_of(
         present = [label for label in present if label.casefold() not in _IN_NO_GROUP]
     if is_cluster:
         cells.refuse_garbled()
-        note_lookalikes(name, present)
+        if not (cells.is_category or is_as_typed):
+            refuse_lookalikes(cells, present)
         for cell, label in zip(cells.distinct, cells.labels):
             if _ROUNDED.fullmatch(label or ""):
                 advice = "so long an id loses its last digits as a number, so store the ids as text"
@@ -64,12 +65,13 @@ def is_long(values: Matrix) -> bool:
     return bool((abs(values) >= EXACT_BELOW).any())
 
 
-def note_lookalikes(name: str, labels: Iterable[str]) -> None:
-    """Labels are kept as they were typed, which may split one that was typed in two ways."""
+def refuse_lookalikes(cells: Cells, labels: Iterable[str]) -> None:
+    """Labels such as 01 and 1 may be two, or one that was typed in two ways."""
     seen: dict[float, str] = {}
     for label in labels:
         number = parse_number(label, ".")
         is_short = number is not None and abs(number) < EXACT_BELOW
         if is_short and (other := seen.setdefault(number or 0, label)) != label:
-            warn(f"{show(name)} holds {other} and {label}, which were read as different labels")
-            return
+            kept = option("categorical", cells.name)
+            advice = f"if they are one label, spell them alike, and if not, pass {kept}"
+            raise cells.refusal(label, f"it holds {other!r} too; {advice}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from cgstrong.data.collinearity import dependencies, rounding_share
 from cgstrong.data.moments import Moments, checked, complete_moments, only, owners_of, rows_behind
-from cgstrong.data.options import no_column
+from cgstrong.data.options import Sampling, no_column
 from cgstrong.data.sampling import resampled, unweighted
 from cgstrong.data.table import Table, dropped_text, few_values
 from cgstrong.data.variables import Variable
@@ -24,7 +24,8 @@ _RIDGE = 1e-9  # a trace of noise, which makes a matrix invertible and shows in 
 class Measurements:
     """A table, or a covariance alone. It remembers how many rows the estimates used."""
 
-    def __init__(self, data: Table | Moments) -> None:
+    def __init__(self, data: Table | Moments, sampling: Sampling | None = None) -> None:
+        self.sampling = sampling
         self._data = data = (isinstance(data, Moments) and rows_behind(data)) or data
         self.table = data if isinstance(data, Table) else None
         self.has_means = isinstance(data, Table) or data.means is not None

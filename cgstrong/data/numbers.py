@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Iterable, Set
 from typing import NamedTuple
 
 from cgstrong.support.errors import DataError
-from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 
 # The words for a missing value, in lower case. Among words, "none" and "-" can be levels too.
@@ -65,6 +64,7 @@ class NumberStyle(NamedTuple):
     shown: Set[str] = frozenset()
     suggested: Set[str] = frozenset()
     hints: Set[str] = frozenset()
+    has_na: bool = False  # whether a column of numbers has NA for a gap
 
     @property
     def settled(self) -> str | None:
@@ -87,15 +87,7 @@ class NumberStyle(NamedTuple):
         likelier = "," if "," in cell and self.separator == ";" else "."
         has_commas = self.separator == ";" or "," in self.shown | self.suggested
         is_usual = "." in cell and (self.separator == "," or not has_commas)
-        if is_usual:
-            return likelier
-        if likelier in self.suggested | self.hints:
-            number = number_text(parse_number(cell, likelier) or 0)
-            warn(
-                f"{cell!r} was read as {number}, as other columns suggest; "
-                f"if not, pass {option('decimal')}",
-                line_of(cell),
-            )
+        if is_usual or likelier in self.suggested | self.hints:
             return likelier
         raise DataError(
             f"{cell!r} could have a decimal mark or group thousands; "

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from cgstrong.support import limits
 from cgstrong.support.choices import Cluster
 from cgstrong.support.errors import DataError, MissingColumnError, UsageError
 from cgstrong.support.names import Names, as_names, natural_order, split_names
@@ -68,6 +69,7 @@ class Reading(NamedTuple):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    comments: bool | None = None
     covariance: bool = False
     samples: int | None = None
     # The rest are not the user's. `select` lists in `beside` the columns that are no variables.
@@ -77,6 +79,7 @@ class Reading(NamedTuple):
     beside: Collection[str] = ()
     witnesses: Collection[str] = ()  # headings that may predict gaps; a stray cell there is a gap
     headings: Mapping[str, str] = FrozenDict()  # all of them, by the name of any node that has one
+    declared_weight: str | None = None  # the column that the file says it is weighted by
     renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
     value_labels: Mapping[str, Mapping[Any, str]] = FrozenDict()  # as a file declares them
 
@@ -101,6 +104,13 @@ class Reading(NamedTuple):
     def is_asked_for(self, name: str) -> bool:
         """Tell whether a column must be kept, whatever it holds."""
         return self.columns is not None or name in self.numeric or self.is_categorical(name)
+
+    def weighted_by(self, heading: str) -> Reading:
+        """Return these options with the weight that a file declares, unless they overrule it."""
+        sampling = self.sampling or Sampling(cluster=False)
+        if sampling.amounts or heading in split_names(self.drop, heading.__eq__):
+            return self
+        return self._replace(sampling=sampling._replace(weights=heading), declared_weight=heading)
 
     def select(
         self,
@@ -135,6 +145,7 @@ class Reading(NamedTuple):
         variables = {name for name in wanted if name not in drop}
         if self.columns is None:
             variables.difference_update(self.clusters)
+        limits.check_names(variables, line)
         places = _places(headings, variables.union(sampling.columns), line)
         witnesses = {name: at for at, name in enumerate(headings) if name in self.witnesses}
         places, variables = witnesses | places, variables.union(witnesses)

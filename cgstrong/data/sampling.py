@@ -16,7 +16,31 @@ from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural, show
 
 _MANY_CLUSTERS = 5_000
+_FEW_ROWS, _FEW_COPIES = 100, 10  # many rows that each stand for many are likely a survey
 _MOST_COUNTED = 20_000_000  # rows; each is held in memory
+
+
+def with_declared(table: Table, sampling: Sampling, takes_weights: bool) -> Sampling:
+    """Use the weight that a file declares. SPSS means frequencies, but surveys use it too."""
+    if not (name := table.declared_weight):
+        return sampling
+    values = table.column(name)
+    are_counts = is_whole(values)
+    if are_counts and (table.size <= _FEW_ROWS or np.nanmean(values) <= _FEW_COPIES):
+        warn(f"the file is weighted by {show(name)}, so each row stands for that many")
+        return sampling._replace(frequencies=name)
+    if not takes_weights:
+        raise DataError(
+            f"the file is weighted by {show(name)}, but only an effect can use sampling weights; "
+            f"to take the rows as they are, pass {option('drop', name)}"
+        )
+    if are_counts:
+        raise DataError(
+            f"the file is weighted by {show(name)}; if each row was observed that many times, pass "
+            f"{option('frequencies', name)}, and for a sample, {option('weights', name)}"
+        )
+    warn(f"the file is weighted by {show(name)}, which was taken as a sampling weight")
+    return sampling._replace(weights=name)
 
 
 def as_sampled(table: Table, sampling: Sampling, needed: Sequence[str] | None) -> Table:

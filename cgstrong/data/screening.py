@@ -11,12 +11,13 @@ import numpy as np
 
 from cgstrong.data.cells import FEW_LEVELS
 from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
+from cgstrong.data.doubts import gap_or_number, likely_codes, with_na_settled
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.source import spellings_in
-from cgstrong.data.table import Label, Table, few_values, is_whole
+from cgstrong.data.table import Label, Table, few_values, is_constant_within, is_whole
 from cgstrong.data.value_labels import labelled
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.support.errors import DataError
@@ -45,6 +46,9 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     source, codes, has_lines = frame, GapCodes(frame, reading), style is not None
     style = style or NumberStyle(reading.mark)
     frame = labelled(codes.out_of_cells(style), reading)
+    for name in frame.select_dtypes(["object", "string"]).columns:
+        if name in reading.clusters or not (name in reading.beside or name in reading.witnesses):
+            frame[name] = with_na_settled(name, frame[name], reading, has_lines, style.has_na)
     variables = frame.drop(columns=list(reading.beside), errors="ignore")
     columns = coded_columns(variables, reading, style, has_lines)
     columns = codes.out_of_numbers(columns)
@@ -56,8 +60,12 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             left_out.setdefault(what, []).append(name)
         elif column.kind == "dates":
             warn(f"{show(name)} holds dates, which were read as a number of days")
+        elif column.kind == "numbers":
+            _refuse_codes(name, column.values, reading, frame.index if has_lines else None)
+            if column.unit:
+                warn(f"{show(name)} was read as numbers, with the unit {column.unit}")
     for what, names in left_out.items():
-        is_text = columns[names[0]].kind in ("ids", "free text")
+        is_text = columns[names[0]].kind in ("ids", "free text", "levels")
         how = f"to keep one, name it with {option('categorical' if is_text else 'numeric')}"
         warn(f"left out as {what}: {show_list(names, most=30)}; {how}")
     gone = {name for names in left_out.values() for name in names}
@@ -67,7 +75,15 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     labels = {}
     for name in frame.columns:
         if name in reading.clusters:
-            labels[name] = label_of(name, frame[name], has_lines, is_cluster=True)
+            labels[name] = label_of(
+                name,
+                frame[name],
+                has_lines,
+                is_cluster=True,
+                is_as_typed=reading.is_categorical(name),
+            )
+        elif name in reading.witnesses:
+            continue
         elif name in reading.beside or is_long(columns[name].values):
             with suppress(Exception):  # nobody asked for this, so no type of cell may stop them
                 labels[name] = label_of(name, frame[name])
@@ -77,6 +93,9 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     table = Table(kept, len(frame), labels)
     table.headings = reading.headings
     table.dates = {name for name, column in columns.items() if column.kind == "dates"}
+    table.arbitrary = {name for name, column in columns.items() if column.is_arbitrary}
+    table.labelled = {name for name, labels in reading.value_labels.items() if labels}
+    table.declared_weight = reading.declared_weight
     # Whether pandas applies a file's value labels is up to the user.
     changed = {*reading.renamed, *(name for name, own in reading.value_labels.items() if own)}
     own = {} if has_lines else {name: source[name] for name in table.names if name not in changed}
@@ -85,10 +104,20 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     return table
 
 
+def _refuse_codes(name: str, values: Matrix, reading: Reading, lines: Any) -> None:
+    amounts = reading.sampling.amounts if reading.sampling else ()
+    if name not in (*reading.numeric, *amounts) and name not in reading.witnesses:
+        labels = reading.value_labels.get(name, {})
+        if codes := [code for code in likely_codes(values) if code not in labels]:
+            raise gap_or_number(name, codes, values, lines, "apart from its other values")
+
+
 def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
     kind, values, *_ = columns[name]
     if (few := few_values(values, 1)) is not None:
         return "constant" if few else "empty"
+    if len(columns[name].levels) > FEW_LEVELS and kind == "levels":
+        return _why_too_many(name, columns)
     if kind != "numbers":
         return None if kind == "levels" else kind
     if not is_whole(values):
@@ -115,6 +144,22 @@ def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
         )
         return None
     return "row numbers" if distinct[0] in (0, 1) and span == len(distinct) - 1 else "ids"
+
+
+def _why_too_many(name: str, columns: Mapping[str, Coded]) -> str | None:
+    """A category of many levels may confound. But it would leave nothing of a column it fixes."""
+    if re.fullmatch(_ID_NAME, name):
+        return "ids"
+    groups = np.nan_to_num(columns[name].values, nan=-1).astype(np.intp) + 1
+    for other, (kind, values, levels, *_) in columns.items():
+        # Of two names for the same groups, the first stays.
+        is_copy = len(levels) == len(columns[name].levels) and other >= name
+        if kind not in ("numbers", "levels") or is_copy or few_values(values, 1) is not None:
+            continue
+        seen = ~np.isnan(values) & (groups > 0)
+        if seen.any() and is_constant_within(groups[seen], values[seen]):
+            return "groups"
+    return None
 
 
 def _is_related(first: Matrix, second: Matrix) -> bool:

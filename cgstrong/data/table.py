@@ -65,9 +65,14 @@ class Table:
     uneven_gaps: tuple[Gaps, ...] = ()
     witnesses: Table | None = None  # further columns, which may predict the gaps
     parting: Table | None = None  # further columns, with values that only rows with gaps have
+    barring: tuple[str, ...] = ()  # the same, if they go with the treatment and no longer vary
+    causes: Collection[str] = ()  # the nodes that the graph makes causes of the outcome
     weights: Matrix | None = None
     barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
     dates: Collection[str] = ()  # the columns that hold days since 1970
+    arbitrary: Collection[str] = ()  # those of two levels, neither of which is known to be the 0
+    labelled: Collection[str] = ()  # those whose levels are the labels of numbers
+    declared_weight: str | None = None  # the column that the file says it is weighted by
     lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
     spellings: Spellings | None = None  # None for bare numbers, which have no other source
@@ -137,6 +142,8 @@ class Table:
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}
         table = Table({v: values[rows] for v, values in self._columns.values()}, len(rows), labels)
         table.witnesses = self.witnesses and self.witnesses.take(rows)
+        table.arbitrary, table.labelled = self.arbitrary, self.labelled
+        table.barring, table.causes = self.barring, self.causes
         table.parting = self.parting and self.parting.take(rows)
         table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
         table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}

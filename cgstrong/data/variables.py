@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Matrix = NDArray[np.float64]
+HUGE = 100  # levels
 
 
 class Variable(NamedTuple):
@@ -24,7 +25,7 @@ class Variable(NamedTuple):
     @property
     def is_huge(self) -> bool:
         """Whether it has so many levels that a column for each would be costly."""
-        return len(self.levels) > 100
+        return len(self.levels) > HUGE
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -42,6 +42,9 @@ class Estimator:
         self, data: Measurements, options: EstimateOptions, checked: int | None = 1
     ) -> None:
         """So many estimates will be `checked` together. With None, nothing is tested."""
+        if data.sampling:  # a file may declare its own
+            _, weights, frequencies, _ = data.sampling
+            options = options._replace(weights=weights, frequencies=frequencies)
         self.how, level = estimation_of(options, has_rows=data.table is not None), options.level
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
@@ -92,6 +95,10 @@ class Estimator:
         if by_level:
             treatment = Variable(x, self.doses(x))
         level = _category(treatment, category, at)
+        if at is not None:
+            self._check_reference(x, option("at"))
+            if not self.data.has_means:
+                raise UsageError(f"{option('at')} needs the rows, as a covariance has no means")
         if y in names:
             self.check_outcome(y)
             samples = self.data.moments([x, y]).samples
@@ -168,6 +175,7 @@ class Estimator:
         if treatments[1:]:
             raise UsageError(f"{asked} takes one treatment")
         assert self.data.table
+        self._check_reference(x, asked)
         if (values := few_values(self.data.table.column(x), 2)) is None:
             raise UsageError(f"{asked} needs a treatment of two values, and {show(x)} has more")
         if values[1:] and not self._two_levels(x):
@@ -175,6 +183,14 @@ class Estimator:
             warn(
                 f"the treated have {show(x)} = {high}, and the effect is for one unit; for that of "
                 f"{high} against {low}, name it with {option('categorical')}"
+            )
+
+    def _check_reference(self, x: str, asked: str) -> None:
+        if self.table and x in self.table.arbitrary:
+            levels = self.table.variable(x).levels
+            choices = " or ".join(option("reference", f"{x}={level}") for level in levels)
+            raise DataError(
+                f"{asked} must know which level of {show(x)} is untreated; pass {choices}"
             )
 
     def _from_moments(
@@ -320,10 +336,12 @@ class Estimator:
     def check_outcome(self, y: str) -> None:
         """Refuse an outcome with more than two categories."""
         if (variable := self.data.variable(y)).is_wide:
+            advice = "code it as a number, or as two values"
+            if self.table and y in self.table.labelled:
+                advice = f"to use the numbers behind these labels, pass {option('numeric', y)}"
             raise DataError(
                 f"the outcome {show(y)} has {len(variable.levels)} categories "
-                f"({show_list(variable.levels)}), but an effect is a change in a number; "
-                "code it as a number, or as two values"
+                f"({show_list(variable.levels)}), but an effect is a change in a number; {advice}"
             )
 
     def intervened(self, effect: Estimate, y: str, at: float) -> Estimate:
@@ -338,10 +356,8 @@ class Estimator:
             )
         else:
             moments = only(self.data.moments([x, y]), [x, y])
-            means, covariance = (
-                np.zeros(2) if moments.means is None else moments.means,
-                moments.covariance,
-            )
+            assert moments.means is not None
+            means, covariance = moments.means, moments.covariance
         less = np.array([-slope, 1.0])
         mean = float(less @ means) + slope * at
         if not math.isfinite(mean):

@@ -35,11 +35,13 @@ def complete_rows(table: Table, names: Sequence[str]) -> Table:
     known, is_kept = [name for name in names if name not in gappy], _has_all(table, gappy)
     ways: tuple[list[_Model], list[_Model]] = [], []
     parting: dict[str, None] = {}
+    barring: list[str] = []
     for name in gappy if rows.size else ():
         seen = table.complete(known, along=table.names)
         if np.isnan(values := seen.column(name)).any():
-            witnesses, at = Witnesses(values, seen, names), is_kept[_has_all(table, known)]
+            witnesses, at = Witnesses(values, seen, known, names), is_kept[_has_all(table, known)]
             parting.update(dict.fromkeys(witnesses.parting))
+            barring += witnesses.barring
             model = plainer = _model_of(name, seen, known, witnesses, at)
             if model and witnesses.doubtful.intersection(model.causes):
                 plainer = _model_of(name, seen, known, witnesses, at, witnesses.doubtful)
@@ -48,6 +50,9 @@ def complete_rows(table: Table, names: Sequence[str]) -> Table:
         known.append(name)
     found = (_together(way, names, table.size - rows.size) for way in ways if way)
     rows.uneven_gaps = tuple({gaps.causes: gaps for gaps in found}.values())
+    # A flag outside the graph may follow from the gaps, if another column tells why they arise.
+    is_explained = any(gaps.others for gaps in rows.uneven_gaps)
+    rows.barring = tuple(name for name in barring if name in rows.causes or not is_explained)
     sources = {n: rows if n in rows or not rows.witnesses else rows.witnesses for n in parting}
     columns = {source.variable(n): source.column(n) for n, source in sources.items()}
     rows.witnesses, rows.parting = None, Table(columns, rows.size) if columns else None
@@ -112,6 +117,10 @@ def unlike_the_rest(slope: Slope, rows: Table) -> Refusal | None:
     names = [n for gaps in rows.uneven_gaps for n in gaps.barring if n in slope.varies_with]
     if rows.parting:
         names += varying_with(slope, rows.parting)
+    if rows.barring and not names:
+        column = show(rows.barring[0])
+        reason = f"the treatment goes with {column}, and at some values of that every row has a gap"
+        return Refusal("gaps", (), reason=reason)
     if not names:
         return None
     reason = f"it varies with {show(names[0])}, and at some values of that every row has a gap"
@@ -188,7 +197,7 @@ def costly_among(table: Table, names: Iterable[str], needed: Sequence[str]) -> l
     is_kept = ~np.isnan(total)
     costs = {name: np.isnan(table.column(name)[is_kept]).sum() for name in table.gaps(names)}
     cheap = table.only([n for n, cost in costs.items() if 0 < cost < (~is_kept).sum()], False)
-    for variable, _ in Witnesses(total, cheap, ()).predicting(is_kept - is_kept.mean()):
+    for variable, _ in Witnesses(total, cheap, (), ()).predicting(is_kept - is_kept.mean()):
         del costs[variable.name]
     return sorted(filter(costs.get, costs), key=lambda name: -costs[name])
 

@@ -18,6 +18,7 @@ from operator import eq
 from typing import Any
 
 from cgstrong.formats.document import (
+    BINDING,
     NO_ATTRIBUTES,
     SUPPORT,
     Attributes,
@@ -27,11 +28,12 @@ from cgstrong.formats.document import (
     Styles,
     UnusedOption,
 )
+from cgstrong.formats.parts import Part
 from cgstrong.graph.hidden import hidden_cause
 from cgstrong.graph.mixed import MixedGraph, packed_graph, with_positions, wrapped
 from cgstrong.support import limits
 from cgstrong.support.errors import CycleError, FormatError, GraphError
-from cgstrong.support.names import Names, natural_order, normalize
+from cgstrong.support.names import Names, natural_order, normalize, plain_name
 from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import plural, show
 
@@ -47,6 +49,7 @@ class Mark(Enum):
     LINE = "--"
     BOTH = "<->"
     CIRCLE = "o-"
+    INVISIBLE = ""  # only for a drawing's layout
 
     @classmethod
     def of(cls, head_at_first: bool, head_at_second: bool) -> Mark:
@@ -59,23 +62,29 @@ class Mark(Enum):
 class Builder:
     """A graph in the making, which knows the line that each edge came from."""
 
-    def __init__(self, options: ReadOptions) -> None:
+    def __init__(self, options: ReadOptions, part: Part | None = None) -> None:
         self.options = options
+        self.call, self._above = (part.call, part.above) if part else (None, 0)
         self.is_pattern = False
         self.is_typed = False  # whether people type this format, and so mistype names
-        self.refuses_opposites = False  # whether opposite arrows are a cycle in this format
+        self.merges_opposites = False  # whether this format writes -- as two opposite arrows
         self.styles: Styles | None = None
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
         self._edges = _EdgeLog()
-        self._unused = {"matrix", "names", "header"}  # the options that only some formats have
+        self._unused = {
+            "matrix",
+            "names",
+            "header",
+            "chain",
+        }  # the options that only some formats have
         self.roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
         self._notes: dict[str, int | None] = {}
 
     def note(self, text: str, line: int | None = None) -> None:
         """Tell the user something, once."""
-        self._notes.setdefault(text, line)
+        self._notes.setdefault(text, line and line + self._above)
 
     def notes(self) -> tuple[Note, ...]:
         """Return the notes so far."""
@@ -91,9 +100,17 @@ class Builder:
             if (value := getattr(self.options, name)) != getattr(ReadOptions(), name):
                 yield UnusedOption(f"{option(name, value)} has no effect on this input")
 
-    def note_further_graph(self, line: int) -> None:
-        """Say that a second graph starts on `line`."""
-        self.note("the file holds a further graph, and only the first was read", line)
+    def mark(self, marks: Any, line: int) -> None:
+        """Take the latent and selected nodes that one of our files lists."""
+        is_whole = isinstance(marks, dict) and all(isinstance(v, list) for v in marks.values())
+        for role in BINDING:
+            for name in marks.get(role, ()) if is_whole else [""]:
+                if str(name) not in self.names():
+                    what = (
+                        f"the {role} {show(str(name))} is no node" if name else "they are damaged"
+                    )
+                    raise FormatError(f"cannot read the marks of the nodes: {what}", line=line)
+                self.node(str(name), line, role)
 
     def node(self, name: str, line: int | None = None, role: str | None = None) -> None:
         """Add a node."""
@@ -114,6 +131,10 @@ class Builder:
             self._edges.add(a, b, False, line)
         elif mark is Mark.BACKWARD:
             self._edges.add(b, a, False, line)
+        elif mark is Mark.INVISIBLE:
+            self.note("an invisible edge was taken for layout, and left out", line)
+            self.node(a, line)
+            self.node(b, line)
         elif mark is Mark.BOTH and self._hides_causes():
             cause = hidden_cause(a, b)
             self._edges.add(cause, a, False, line)
@@ -170,7 +191,7 @@ class Builder:
             return
         seen: dict[str, str] = {}
         for name in names:
-            other = seen.setdefault(" ".join(name.casefold().split()), name)
+            other = seen.setdefault(plain_name(name), name)
             if other is not name and len(name) > 1:
                 alike = f"{show(other)} and {show(name)} differ only in case or blanks"
                 self.note(f"{alike}, and were read as two nodes")
@@ -181,7 +202,8 @@ class Builder:
 
         In a mere list of arrows, such as the forbidden ones, opposite arrows are never a cycle.
         """
-        self.refuses_opposites &= not is_a_list
+        self.merges_opposites |= is_a_list
+        limits.check_names(self.names())
         merged: list[tuple[str, str]] = []
         self.roles = {role: nodes for role, nodes in self.roles.items() if nodes}
         try:
@@ -196,13 +218,15 @@ class Builder:
             self._note_lookalikes(graph.nodes)
         if not graph.nodes:
             self.note("the graph has no nodes")
+        # bnlearn and pcalg write an open direction as two arcs.
+        is_pattern = (self.is_pattern or bool(merged)) and not self.use("chain")
         return Document(
             graph,
             (*self.notes(), *self._on_unused_options()),
-            self._edges.places(),
+            self._edges.places(self._above),
             dict(graph.roles),
             tuple(merged),
-            self.is_pattern or bool(merged),  # bnlearn and pcalg write a pattern's -- as two arcs
+            is_pattern,
             Styles(NO_ATTRIBUTES, {}, self._support) if self._support else self.styles,
         )
 
@@ -212,17 +236,19 @@ class Builder:
             if ((a, b) in arrows) != ((b, a) in arrows):
                 arrow = (a, b) if (a, b) in arrows else (b, a)
                 first, last = sorted([line or 0, arrows[arrow] or 0])
+                other = f" (see line {first + self._above})" if first else ""
                 raise FormatError(
                     f"contradictory edges: {show(arrow[0])} -> {show(arrow[1])} and "
-                    f"{show(a)} -- {show(b)}{f' (see line {first})' if first else ''}; keep one",
+                    f"{show(a)} -- {show(b)}{other}; keep one",
                     line=last or None,
                 )
         if merged:
             a, b = merged[0]
             line = max(arrows[a, b] or 0, arrows[b, a] or 0) or None
-            if self.refuses_opposites:
+            if not self.merges_opposites:
                 route = " -> ".join(map(show, (a, b, a)))
-                error = CycleError(f"not a chain graph: it has the cycle {route}", (a, b))
+                advice = f"if you mean an undirected edge, write {show(a)} -- {show(b)}"
+                error = CycleError(f"not a chain graph: it has the cycle {route}; {advice}", (a, b))
                 error.line = line
                 raise error
             others = f", and so for {plural(len(merged) - 1, 'more pair')}" if merged[1:] else ""
@@ -265,9 +291,10 @@ class _EdgeLog:
             MixedGraph, packed_graph(names, map(node.__getitem__, self._ends), self._is_line, roles)
         )
 
-    def places(self) -> _Places:
-        """Return where each edge stands."""
-        return _Places(list(self.numbers), self._ends, self._is_line, self._lines)
+    def places(self, above: int = 0) -> _Places:
+        """Return where each edge stands, in a text with so many lines `above` it."""
+        lines = [line and line + above for line in self._lines] if above else self._lines
+        return _Places(list(self.numbers), self._ends, self._is_line, lines)
 
 
 class _Places(Mapping[_Pair, int | None]):

@@ -18,8 +18,8 @@ from cgstrong.graph.provenance import said_of
 from cgstrong.learning.learned import Learned
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, CycleError, FormatError, GraphError
-from cgstrong.support.notes import is_heard, listening, warn, warn_in_python
-from cgstrong.support.suggestions import option
+from cgstrong.support.notes import listening, warn, warn_in_python
+from cgstrong.support.suggestions import is_shell, option
 from cgstrong.support.wording import kind_of
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
@@ -61,6 +61,8 @@ def as_document(
         warn(text, line, document.path)
     if options.as_drawn and document.graph.learned:
         document = document._replace(graph=with_record(document.graph, None))
+    if options.chain:
+        document = document._replace(is_pattern=False)
     return document._replace(notes=()) if document.notes else document
 
 
@@ -116,7 +118,7 @@ def why_no_cpdag(graph: MixedGraph) -> str | None:
 
 
 def _chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
-    """With `pdag`, -- is an unknown direction. Without, note if the file's tool may mean that."""
+    """With `pdag`, -- is an unknown direction. Without, ask if the file's tool may mean that."""
     if pdag:
         from cgstrong.graph.pdag import extend_to_dag
 
@@ -127,14 +129,27 @@ def _chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
         if " -- " in error.cause:
             error.cause += f"; if -- means 'direction unknown', pass {option('pdag', True)}"
         raise
-    if is_heard() and document.is_pattern and (why := why_no_cpdag(graph)):
-        warn(
-            f"this is no CPDAG ({why}), so the two readings of -- can differ; it was read "
-            "as a chain graph's edge; if it means 'direction unknown', pass "
-            f"{option('pdag', True)}",
+    if document.is_pattern and (why := why_no_cpdag(graph)) and not _is_its_own_extension(graph):
+        where = "" if is_shell() else " to `read` or `as_graph`"
+        raise GraphError(
+            f"this is no CPDAG ({why}), so the meaning of -- matters; if it is 'direction "
+            f"unknown', pass {option('pdag', True)}{where}, and if it is correlated noise, as in a "
+            f"chain graph, {option('chain', True)}",
             path=document.path,
+            line=document.line_of(*graph.undirected[0]),
         )
     return graph
+
+
+def _is_its_own_extension(graph: ChainGraph) -> bool:
+    """Tell whether both meanings of -- give one class."""
+    from cgstrong.equivalence.comparison import equivalent
+    from cgstrong.graph.pdag import extend_to_dag
+
+    try:
+        return equivalent(graph, extend_to_dag(graph))
+    except GraphError:
+        return False
 
 
 def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:

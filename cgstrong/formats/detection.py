@@ -34,6 +34,7 @@ _SIGNATURES = sorted(
 )
 _XML_ROOTS = {entry.xml_root: name for name, entry in REGISTRY.items() if entry.xml_root}
 _KNOWLEDGE = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
+_CELL = r'(?<![^,;\t\n])"(?:[^"]|"")*"(?![^,;\t\n])'
 _FORMULA = r"[\w.`+ ]+[=<]?~"
 # A format without a signature is guessed from this many lines. A rough choice: more lines give more
 # evidence, and take longer.
@@ -48,7 +49,10 @@ def detect(text: str, extension: str) -> str:
         raise FormatError(f"this is {other_kind(text, extension)}", line=1)
     if extension == ".xml" and text.lstrip().startswith("<"):
         return _xml_format(text[:WINDOW])
-    lines = [line for _, line in islice(numbered_lines(_after_comments(text)), _SAMPLE_LINES)]
+    # The further lines of a table's quoted cell would pass for statements.
+    start = _after_comments(text)
+    start = re.sub(_CELL, lambda cell: cell[0].replace("\n", " "), start) if '"' in start else start
+    lines = [line for _, line in islice(numbered_lines(start), _SAMPLE_LINES)]
     suggested = _SUGGESTED.get(extension)
     has_brackets = any("{" in line or "[" in line for line in lines)
     if has_brackets and _is_bare_dagitty(lines) and not _is_header(lines[0]):
@@ -56,6 +60,8 @@ def detect(text: str, extension: str) -> str:
     if suggested and has_brackets:
         return suggested
     name = (lines and _plain_format(lines)) or suggested or "edges"
+    if name == "formulas" and (suggested == "lavaan" or ":=" in text):
+        return "lavaan"
     # An assignment, x <- 1, would pass for an edge.
     if extension in REGISTRY["r"].shared_extensions and name != "formulas":
         raise NotAGraphError(f"this is {R_WITHOUT_GRAPH}", line=1)
@@ -182,19 +188,16 @@ def _shape(line: str) -> str:
     return "row" if len(cells) > 1 else "words" if len(words) > 1 else "name"
 
 
-def check_plain_list(text: str, name: str, builder: Builder) -> None:
+def check_plain_list(text: str, builder: Builder) -> None:
     """The readers of plain lists take almost any text, so look for signs of the wrong file."""
-    if ";" in text[:200] and len(text) < 2**12 and _are_lone_nodes(text.strip().split("\n")):
-        taken, other = (
-            ("lone nodes", "csv") if name == "edges" else ("the cells of a table", "edges")
+    if (
+        re.fullmatch(r'(?i)"?(?:from|source|to|target)"?(?:\n[^\s,;|<>]+)+\s*', text[: 2**12])
+        and not builder.options.input_format
+    ):
+        lone = option("input_format", "edges")
+        raise FormatError(
+            f"this looks like one column of an arc table; for lone nodes, pass {lone}", line=1
         )
-        builder.note(
-            f"semicolons were read as separating {taken}; if not, pass "
-            f"{option('input_format', other)}",
-            1,
-        )
-    if re.fullmatch(r'(?i)"?(?:from|source|to|target)"?(?:\n[^\s,;|<>]+)+\s*', text[: 2**12]):
-        builder.note("this looks like one column of an arc table, and was read as lone nodes", 1)
     if not any(bracket in text for bracket in "()[]{}") or _is_header(text[:200]):
         return
     for node in builder.names():

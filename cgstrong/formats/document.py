@@ -23,6 +23,7 @@ MatrixLayout = Literal["row-to-column", "column-to-row", "causal-learn"]
 Naming = Literal["auto", "id", "label"]
 Attributes = Mapping[str, str]
 SUPPORT = ("adjacent", "shown", "strong")
+BINDING = ("latent", "selected")
 NO_ATTRIBUTES: Attributes = MappingProxyType({})
 
 
@@ -38,6 +39,7 @@ class ReadOptions(NamedTuple):
     encoding: str | None = None
     as_drawn: bool = False
     pick: str | int | None = None
+    chain: bool = False
 
 
 class Note(NamedTuple):
@@ -130,12 +132,20 @@ class Annotated(NamedTuple):
     marks: Mapping[str, Sequence[str]] = FrozenDict()  # the "instrument" and "mediator" nodes
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:
-        """Yield a learned graph's record, with any support that edges lack, and the remarks."""
-        if learned := self.graph.learned:
-            from cgstrong.formats.record import record_comment
+        """Yield a learned graph's record, with any support that edges lack, marks and remarks."""
+        if (learned := self.graph.learned) or self.binding_marks():
+            from cgstrong.formats.record import LEARNED, MARKS, comments_of, record_entry
 
-            yield record_comment(learned, with_support=not (has_support and self.support))
+            if learned:
+                with_support = not (has_support and self.support)
+                yield from comments_of(LEARNED, record_entry(learned, with_support=with_support))
+            if marks := self.binding_marks():
+                yield from comments_of(MARKS, marks)
         yield from map(printable, self.remarks)
+
+    def binding_marks(self) -> dict[str, Sequence[str]]:
+        """Return the latent and the selected nodes, without which a later answer would be wrong."""
+        return {role: nodes for role in BINDING if (nodes := self.graph.roles.get(role))}
 
     def shares(self) -> Iterator[Mapping[str, float]]:
         """Yield the support of each edge by name, to three digits. It may be empty."""

@@ -21,6 +21,7 @@ from cgstrong.support.errors import FormatError, KnowledgeError
 from cgstrong.support.lines import excerpt, numbered_lines
 from cgstrong.support.names import normalize
 from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
 
 _SECTION = re.compile(
     r"(?i)(addtemporal|forbiddirect|requiredirect|forbiddengroup|requiredgroup)[\s,;]*|"
@@ -40,6 +41,12 @@ def from_graph(document: Document) -> Knowledge:
         )
         error.path, error.line = document.path, document.line_of(a, b)
         raise error
+    for a, b in document.graph.undirected[:1] if document.is_pattern else ():
+        raise FormatError(
+            f"here {Edge(a, b, 'undirected')} may mean 'direction unknown'; if so, delete such "
+            f"edges, and to require correlated noise, pass {option('chain', True)}",
+            line=document.line_of(a, b),
+        )
     rules = (Rule(kind, [a], [b], document.line_of(a, b)) for a, b, kind in document.graph.edges)
     return knowledge_of(Statements(list(rules), path=document.path))
 

@@ -10,6 +10,7 @@ from cgstrong.formats.document import Annotated, Document, ReadOptions
 from cgstrong.formats.graphs.attributes import edge_mark, mark_of_ends, node_role
 from cgstrong.formats.graphs.dot.writer import kind_attributes, quote
 from cgstrong.formats.reading import read_content
+from cgstrong.formats.unsupported import no_causes
 from cgstrong.formats.writing import graph_lines
 from cgstrong.support.errors import FormatError, GraphError, UsageError
 from cgstrong.support.names import as_name
@@ -26,9 +27,9 @@ def read_networkx(graph: Any, builder: Builder) -> None:
     """Read nodes with their roles, and edges by their attributes. pgmpy builds on networkx."""
     names = _distinct_names(graph)
     kinds = {kind.__name__ for kind in type(graph).__mro__}
-    builder.is_pattern = "PDAG" in kinds
+    builder.is_pattern, builder.merges_opposites = "PDAG" in kinds, True
     if "AncestralBase" in kinds:
-        builder.note("the arrows of a MAG show ancestry, but were read as causes")
+        raise FormatError(no_causes("MAG"))
     for node, attributes in graph.nodes(data=True):
         builder.node(names[node], role=node_role(attributes))
     for attribute, role in _PGMPY_ROLES.items():

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 
 NAME = r"(?<![\w.$@])[\w.]+(?:\$[\w.]+)*"  # an item of a list counts as a variable
@@ -20,7 +21,7 @@ INTO_A_PART = r"(?:\[[^\n]*\]|\$[\w.$]+)[ \t]*(?:<<?-|=(?!=))"  # after a name, 
 _CHUNK = r"(?ms)^[ \t]*(`{3,})[^\n]*(.*?)(?:^[ \t]*\1|\Z)"
 # A quote within a word, as in the prose around a pasted call, starts no string.
 _STRING = r"""(?<!\w)(?:[rR](["'])(-*)[(\[{](.*?)[)\]}]\2\1|(["'])((?:\\.|(?!\4)[^\\])*)\4)"""
-_MAKERS = r"(?<![\w.$])(?:\w+:::?)?(?:as\.)?(dagitty|dagify|dag)\s*\("
+_MAKERS = r"(?<![\w.$])(?:\w+:::?)?(?:as\.)?(dagitty|dagify|dag|DAG|sem|cfa|lavaan)\s*\("
 _ESCAPE = (
     r"(?s)(?P<bytes>(?:\\x[\da-fA-F]{1,2}|\\[0-3]?[0-7]{1,2})+)"
     r"|\\(?P<point>[uU]\{[\da-fA-F]{1,8}\}|u[\da-fA-F]{1,4}|U[\da-fA-F]{1,8})|\\(?P<other>.)"
@@ -86,13 +87,19 @@ class Script:
     def graph_calls(self) -> list[re.Match[str]]:
         """Return the start of each call that makes a graph, with the name of its function."""
         calls = list(re.finditer(_MAKERS, self.code))
-        # Other packages have a dag() too, but they do not take arrows.
-        short = [c for c in calls if c[1] == "dag" and c.end() - 1 in self._brackets[0]]
-        return [c for c in calls if c[1] != "dag"] + list(filter(self._takes_arrows, short))
+        plain = [call for call in calls if call[1] in ("dagitty", "dagify")]
+        others = [c for c in calls if c not in plain and c.end() - 1 in self._brackets[0]]
+        # Other packages have functions of these names too. A model may be fitted several times.
+        models = {model: call for call in others if (model := self.model_of(call))}
+        return plain + list(models.values())
 
-    def _takes_arrows(self, call: re.Match[str]) -> bool:
-        items = self.all_items(self.arguments(call.end() - 1))
-        return any(re.search("->|<-", self.string(self.value(item)) or "") for item in items)
+    def model_of(self, call: re.Match[str]) -> Span | None:
+        """Return the first argument with edges of a call to ggdag, ggm or lavaan."""
+        for item in map(self.value, self.all_items(self.arguments(call.end() - 1))):
+            text = self.code_of(item) if call[1] == "DAG" else self.string(item)
+            if re.search("->|<-" if call[1] == "dag" else "~", text or ""):
+                return item
+        return None
 
     @cached_property
     def _brackets(self) -> tuple[dict[int, int], list[int]]:
@@ -102,6 +109,8 @@ class Script:
             around += [stack[-1]] * (sign.end() - len(around))
             if sign[0] in ("(", "[", "{"):
                 stack.append(sign.start())
+                if len(stack) > limits.MAX_DEPTH:
+                    limits.check_depth(len(stack) - 1, self.line(sign.start()))
             elif sign[0] in (")", "]", "}") and stack[1:]:
                 closing[stack.pop()] = sign.start()
         return closing, [*around, -1]

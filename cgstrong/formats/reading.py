@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import os
+import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -16,8 +18,9 @@ from cgstrong.formats.detection import (
     extension_of,
     is_knowledge,
 )
-from cgstrong.formats.document import Document, ReadOptions, Styles
-from cgstrong.formats.record import MARKER, comment_in, provenance_of
+from cgstrong.formats.document import Document, ReadOptions, Styles, UnusedOption
+from cgstrong.formats.parts import Part, parts_of
+from cgstrong.formats.record import LEARNED, MARKS, comment_in, provenance_of
 from cgstrong.formats.registry import REGISTRY, function_named
 from cgstrong.formats.unsupported import other_kind
 from cgstrong.graph.mixed import with_record
@@ -25,7 +28,7 @@ from cgstrong.support import limits
 from cgstrong.support.collector import resting_collector
 from cgstrong.support.decoding import decode, tidy
 from cgstrong.support.errors import ArgumentTypeError, CgstrongError, FormatError
-from cgstrong.support.lines import without_fence
+from cgstrong.support.lines import fenced
 from cgstrong.support.notes import warn
 from cgstrong.support.streams import GZIP, gunzipped, name_of, open_input
 from cgstrong.support.suggestions import option
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
     from cgstrong.graph.knowledge import Knowledge
 
 Content = bytes | bytearray | str
+_GRAPH_SIGNS = r'->|--|→|~|(?i:from\W+to)|\A\s*(?:\{\s*"|flowchart|(?:di)?graph|p?dag)'
 READERS = {name: entry.reader for name, entry in REGISTRY.items() if entry.reader}
 _ANY_TABLE = "graphs.tabular.either.read"  # which tells an arc table from a matrix
 _NPY = b"\x93NUMPY"
@@ -75,16 +79,71 @@ def path_text(path: object) -> str:
     return os.fsdecode(path)
 
 
-def read_content(content: Content, path: str | None, options: ReadOptions) -> Document:
-    """Read the graph that a file holds."""
-    builder = Builder(options)
-    with _naming(path), resting_collector():
-        text = _text(content, builder)
-        if isinstance(text, str) and is_knowledge(text) and not options.input_format:
-            raise FormatError(
-                f"this is a Tetrad knowledge file, not a graph; pass it as {option('known')}"
-            )
-        return _document(text, path, builder)
+def graphs_in(content: Content, path: str | None, options: ReadOptions) -> list[Part]:
+    """Return each graph that a file holds, yet to be read, under a name that no other has."""
+    with _naming(path):
+        text = _text(content, options)
+        if not isinstance(text, str):
+            return [Part(text, "1", format="npy", path=path)]
+        if text.startswith("==> "):  # a batch names each graph so, in a format without comments
+            text = re.sub(r"(?m)^==> .* <==$", "", text)
+        blocks = [] if "```" not in text or announced_format(text) else fenced(text)
+        graphs = [b for b in blocks if blocks[1:] and _may_be_a_graph(b[1])] or blocks[:1]
+        parts = [
+            part._replace(above=above + part.above)
+            for above, block in graphs or [(0, text)]
+            for part in _parts(block, above, extension_of(path or ""), options)
+        ]
+    uses = Counter(part.name for part in parts)
+    are_named = "" not in uses and len(uses) == len(parts)
+    return [
+        part._replace(name=part.name if are_named else str(number), path=path)
+        for number, part in enumerate(parts, 1)
+    ]
+
+
+def _may_be_a_graph(text: str) -> bool:
+    return bool(re.search(_GRAPH_SIGNS, text)) and not other_kind(text, "")
+
+
+def _parts(text: str, above: int, extension: str, options: ReadOptions) -> list[Part]:
+    if is_knowledge(text) and not options.input_format:
+        return [Part(text, format="knowledge")]
+    with _naming(None, above):
+        name = options.input_format or detect(text, extension)
+        if name == "npy":
+            raise FormatError("this is text, and no .npy file")
+        if name == "dagitty" and "(" in text and announced_format(text) == "r":
+            name = "r"
+        return parts_of(text, name)
+
+
+def read_content(content: Content | Part, path: str | None, options: ReadOptions) -> Document:
+    """Read the graph that a file holds, or the one that is picked."""
+    with resting_collector():
+        part = (
+            content
+            if isinstance(content, Part)
+            else _picked(graphs_in(content, path, options), options.pick)
+        )
+        with _naming(path, part.above):
+            if part.format == "knowledge":
+                raise FormatError(
+                    f"this is a Tetrad knowledge file, not a graph; pass it as {option('known')}"
+                )
+            return _document(part, path, Builder(options, part))
+
+
+def _picked(parts: list[Part], pick: str | int | None) -> Part:
+    numbered = {str(number): part for number, part in enumerate(parts, 1)}
+    if found := {part.name: part for part in parts}.get(str(pick)) or numbered.get(str(pick)):
+        return found
+    if (pick is None and not parts[1:]) or (pick is not None and parts[0].format == "r"):
+        return parts[0]._replace(call=None)  # a script knows the names of copies too
+    choices = " or ".join(option("pick", part.name) for part in parts[:2])
+    more = f", and so on up to {len(parts):,}" if parts[2:] else ""
+    cause = f"no graph here is {pick}" if pick is not None else f"here are {len(parts):,} graphs"
+    raise FormatError(f"{cause}; pass {choices}{more}", path=parts[0].path)
 
 
 def knowledge_in(
@@ -93,32 +152,34 @@ def knowledge_in(
     """Read Tetrad's knowledge or a graph, whose format is detected on its own."""
     from cgstrong.formats import knowledge_files
 
-    builder = Builder(options._replace(input_format=None, bidirected_as_hidden=False, pick=None))
-    with _naming(path):
-        text = _text(content, builder)
-        if isinstance(text, str) and is_knowledge(text):
+    options = options._replace(input_format=None, bidirected_as_hidden=False, pick=None)
+    part, *others = graphs_in(content, path, options)
+    if others:
+        raise FormatError(f"here are {len(others) + 1:,} graphs; keep only one", path=path)
+    if part.format == "knowledge":
+        with _naming(path):
             if forbidden:
                 raise FormatError(f"this is a Tetrad knowledge file; pass it as {option('known')}")
-            known = knowledge_files.from_tetrad(text, path)
-        else:
-            read = knowledge_files.forbidding if forbidden else knowledge_files.from_graph
-            known = read(_document(text, path, builder, forbidden))
-    for note in builder.notes():
-        if not note.text.startswith("opposite arrows"):
+            return knowledge_files.from_tetrad("\n" * part.above + str(part.content), path)
+    with _naming(path, part.above):
+        document = _document(part, path, Builder(options, part), is_a_list=True)
+    for note in document.notes:
+        if not (note.text.startswith("opposite arrows") or isinstance(note, UnusedOption)):
             warn(*note, path)
-    return known
+    with _naming(path):
+        return (knowledge_files.forbidding if forbidden else knowledge_files.from_graph)(document)
 
 
 @contextmanager
-def _naming(path: str | None) -> Iterator[None]:
+def _naming(path: str | None, above: int = 0) -> Iterator[None]:
     try:
         yield
     except CgstrongError as error:
-        error.path = path
+        error.path, error.line = path, error.line and error.line + above
         raise
 
 
-def _text(content: Content, builder: Builder) -> Content:
+def _text(content: Content, options: ReadOptions) -> Content:
     """Unpack and decode. Only a numpy array stays as bytes."""
     if isinstance(content, str):
         text = tidy(content)
@@ -127,43 +188,29 @@ def _text(content: Content, builder: Builder) -> Content:
             content = _content_of(gunzipped(io.BytesIO(content)), "")
         if content.startswith(_NPY):
             return content
-        text = decode(content, builder.options.encoding)
+        text = decode(content, options.encoding)
     if not text or text.isspace():
         raise FormatError("the file is empty")
-    return (
-        text if "```" not in text or announced_format(text) else without_fence(text, builder.note)
-    )
+    return text
 
 
-def _document(
-    text: Content, path: str | None, builder: Builder, is_a_list: bool = False
-) -> Document:
-    name, extension = "npy", extension_of(path or "")
-    if isinstance(text, str):
-        name = builder.options.input_format or detect(text, extension)
-        if name == "npy":
-            raise FormatError("this is text, and no .npy file")
-        if name == "dagitty" and "(" in text and announced_format(text) == "r":
-            name = "r"
-    if builder.options.pick is not None and name != "r":
-        raise FormatError(
-            f"{option('pick')} chooses among the graphs of an R script, and this file is not one"
-        )
+def _document(part: Part, path: str | None, builder: Builder, is_a_list: bool = False) -> Document:
+    text, name, extension = part.content, part.format or "", extension_of(path or "")
     is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format
     try:
         function_named(READERS.get(name, _ANY_TABLE))(text, builder)
         if isinstance(text, str) and name in ("edges", "table"):
-            check_plain_list(text, name, builder)
+            check_plain_list(text, builder)
     except FormatError as error:
         if is_guessed and isinstance(text, str) and (kind := other_kind(text, extension)):
             error.cause, error.line = f"this is {kind}", 1
         raise
+    if isinstance(text, str) and (marks := comment_in(text, MARKS)):
+        builder.mark(*marks)
     document = builder.finish(is_a_list)
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")
-    record = builder.record or (
-        comment_in(text) if isinstance(text, str) and MARKER in text else None
-    )
+    record = builder.record or (comment_in(text, LEARNED) if isinstance(text, str) else None)
     if record and not builder.options.as_drawn:
         styles = document.styles or Styles({}, {}, {})
         found = ((edge, styles.support(*edge[:2])) for edge in document.graph.edges)

@@ -1,13 +1,14 @@
-"""The record of a learned graph in a file: a key in JSON, and elsewhere that JSON in one comment.
+"""The record of a learned graph in a file: a key in JSON, and elsewhere that JSON in a comment.
 
-One line that any format can hold needs just one reader, and other tools pass over it.
+A comment that any format can hold needs just one reader, and other tools pass over it. The marks
+of latent and selected nodes are kept in the same way.
 """
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cgstrong.graph import Edge
@@ -19,8 +20,10 @@ from cgstrong.support.names import as_name
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option, suggestion
 
-MARKER = "cgstrong learned: "
-_COMMENT = re.compile(rf"(?m)^[ \t]*(?://|#|%%|<!--) {MARKER}(.*?)(?: -->)?[ \t]*$")
+LEARNED, MARKS = "cgstrong learned", "cgstrong marks"
+_COMMENT = r"(?m)^[ \t]*(?://|#|%%|<!--) {}: (.*?)(?: -->)?[ \t]*$"
+_CONTINUED = ", continued"
+_PIECE = r".{1,16000}(?<! )"  # Graphviz cannot read a comment of 16 KB
 
 
 def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str, Any]:
@@ -38,18 +41,20 @@ def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str
     return entry
 
 
-def record_comment(learned: Provenance, *, with_support: bool) -> str:
-    """Return the text of the comment, with nothing in it that could end one or pass for an edge."""
-    text = json.dumps(record_entry(learned, with_support=with_support))
-    return MARKER + re.sub("(?<=-)-|[<>`]", lambda sign: f"\\u{ord(sign[0]):04x}", text)
+def comments_of(marker: str, entry: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the lines of a comment, with nothing in them that could end one or pass for an edge."""
+    text = re.sub("(?<=-)-|[<>`]", lambda sign: f"\\u{ord(sign[0]):04x}", json.dumps(entry))
+    for at, piece in enumerate(re.findall(_PIECE, text)):
+        yield f"{marker}{_CONTINUED if at else ''}: {piece}"
 
 
-def comment_in(text: str) -> tuple[Any, int] | None:
-    """Return the first record among a file's comments, and its line."""
-    if found := _COMMENT.search(text):
+def comment_in(text: str, marker: str) -> tuple[Any, int] | None:
+    """Return the first record of some kind among a file's comments, and its line."""
+    if marker in text and (found := re.search(_COMMENT.format(marker), text)):
         line = text.count("\n", 0, found.start()) + 1
+        rest = re.findall(_COMMENT.format(marker + _CONTINUED), text)
         try:
-            return json.loads(found[1]), line
+            return json.loads("".join([found[1], *rest])), line
         except (ValueError, RecursionError):
             return None, line
     return None

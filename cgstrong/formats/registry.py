@@ -97,6 +97,7 @@ _PYTHON = (
 )
 _JSON = r'\{\s*["}]|\[\s*(?:\{\s*"|\[\s*["\d-]|\]\s*\Z)'
 _XML = r"<(?:\?xml|!--|!doctype|[\w:]+(?:\s+[\w:]+=|>\s*<))|<(?:\w+:)?graphml"
+_R_CLUES = ("dagitty", "dagify", "dag(", "DAG(", "sem(", "cfa(", "lavaan(")
 _DOT_WORDS = ("strict", "digraph", "graph")
 
 REGISTRY = {
@@ -205,11 +206,10 @@ REGISTRY = {
     "r": Format(
         shared_extensions=(".r", ".rmd", ".qmd"),
         reader="graphs.r.script.read",
-        signatures=(
-            Signature("", _calls_r, ("dagitty", "dagify", "dag("), rank=3, is_anywhere=True),
-        ),
+        signatures=(Signature("", _calls_r, _R_CLUES, rank=3, is_anywhere=True),),
     ),
     "formulas": Format(reader="graphs.formulas.read"),
+    "lavaan": Format((".lav",), reader="graphs.formulas.read_lavaan"),
     "python": Format(
         reader="graphs.objects.read_python",
         signatures=(Signature("", _PYTHON, ("(", "[", "{"), rank=5),),

@@ -18,6 +18,9 @@ _OTHER_MERMAID = "a Mermaid diagram, of which only flowcharts are read"
 _SKIPPED_IN_FOLDERS = (_PAJEK, _OTHER_MERMAID)
 
 
+_OLD_NODES = r"(?-i:(?:[ \t]*\S+ [1EOAU][ \t]*\n){2,}[ \t]*\n)"  # each with its role
+
+
 def _is_tgf(text: str) -> bool:
     """Nodes with their ids, a line with only #, then edges between those ids."""
     nodes, _, edges = text.partition("\n#\n")
@@ -59,7 +62,7 @@ _SIGNATURES = {
     f"the Trivial Graph Format (TGF), {_CONVERT}": Signature("", _is_tgf, ("\n#\n",)),
     f"the Large Graph Layout format (LGL), {_CONVERT}": Signature("# ", _is_lgl),
     "dagitty's old syntax; open it there, and copy its code": Signature(
-        "", r"(?!.*-[->])\S+ [1eoau]+ @-?[\d.]+,", (" @",)
+        "", rf"(?!.*-[->])(?:\S+ [1eoau]+ @-?[\d.]+,|{_OLD_NODES})", (" @", " E")
     ),
 }
 # Kinds that are named only once a file has failed as a plain list: their extensions, and a line
@@ -79,6 +82,11 @@ _OTHER_KINDS = (
 )
 
 
+def second_graph(line: int | None) -> FormatError:
+    """Return the error for a graph that could not be cut from the one before it."""
+    return FormatError("a second graph follows; put it in a file of its own", line=line)
+
+
 def refuse_unsupported(text: str) -> None:
     """Refuse text that announces a kind of file that is not read."""
     start = text[:WINDOW].lstrip()
@@ -88,6 +96,14 @@ def refuse_unsupported(text: str) -> None:
         if signature.matches(start):
             error = NotAGraphError if kind in _SKIPPED_IN_FOLDERS else FormatError
             raise error(f"this is {kind}", line=1)
+
+
+def no_causes(kind: str) -> str:
+    """Say why a MAG or a PAG is not read."""
+    return (
+        f"this is a {kind}, whose arrows show ancestry and may hide confounders; "
+        "draw a DAG, with <-> for each hidden common cause"
+    )
 
 
 def other_kind(text: str, extension: str) -> str | None:

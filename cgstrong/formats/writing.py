@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.registry import REGISTRY, function_named
+from cgstrong.support import limits
 from cgstrong.support.notes import warn
 
 # The formats that results can have.
@@ -28,9 +29,19 @@ def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
     """Write a graph in a text format. A name that it cannot hold is refused before any line."""
     if annotated.graph.learned and not FORMATS[name].has_record:
         warn(no_room_for_record(name))
+    if name == "csv":
+        note_lost_marks(annotated)
+    limits.check_names(annotated.graph.nodes)
     write = function_named(FORMATS[name].writer or "")
     lines: Iterator[str] = write(annotated if name == "html" else annotated.with_bidirected())
     return lines
+
+
+def note_lost_marks(annotated: Annotated) -> Annotated:
+    """Say so if a graph that goes into CSV has latent or selected nodes."""
+    if annotated.with_bidirected().binding_marks():
+        warn("csv cannot mark a node as latent or selected; the other formats can")
+    return annotated
 
 
 def no_room_for_record(name: str) -> str:

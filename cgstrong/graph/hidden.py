@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from cgstrong.graph.mixed import MixedGraph, numbered
+from cgstrong.support.errors import GraphError
 from cgstrong.support.names import NodeNames, natural_order
-from cgstrong.support.wording import show
+from cgstrong.support.wording import show, show_list
 
 _SIGN = "<->"
 
@@ -32,6 +33,15 @@ def hidden_causes(graph: MixedGraph) -> list[str]:
 def latent_nodes(graph: MixedGraph, named: Iterable[str] = ()) -> NodeNames:
     """Return the nodes without data: those `named`, those marked, and those for a ``<->``."""
     return tuple(natural_order({*named, *graph.roles.get("latent", ()), *hidden_causes(graph)}))
+
+
+def refuse_selected(graph: MixedGraph, what: str) -> None:
+    """Refuse a graph with selected nodes, for a method that cannot allow for them."""
+    if selected := graph.roles.get("selected"):
+        raise GraphError(
+            f"the data are selected by {show_list(selected)}, and {what} cannot allow for that; "
+            "`identify`, `independences` and `separated` can"
+        )
 
 
 def route_text(graph: MixedGraph, route: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.numbered import NumberedGraph, pack
 from cgstrong.graph.skeleton import ROLES, Marks, Roles, Skeleton
-from cgstrong.graph.traversal import Successors
+from cgstrong.graph.traversal import Successors, breadth_first
 from cgstrong.support import hooks
 from cgstrong.support.collector import resting_collector
 from cgstrong.support.errors import ArgumentTypeError, GraphError, UsageError
@@ -262,6 +262,12 @@ def packed_graph(
 def node_named(graph: MixedGraph, name: Name) -> str:
     """Return a node as the graph spells it, or raise an error that suggests the nearest."""
     return graph.nodes[numbered(graph).skeleton.node(name)]
+
+
+def causes_of(graph: MixedGraph, node: str) -> tuple[str, ...]:
+    """Return the other nodes from which a directed path leads to one."""
+    skeleton, parents = numbered(graph).skeleton, numbered(graph).links.parents
+    return skeleton.named(list(breadth_first([skeleton.node(node)], parents.__getitem__))[1:])
 
 
 def marked_node(graph: MixedGraph, role: str, parameter: str) -> str | None:

@@ -86,14 +86,15 @@ class Learner(NamedTuple):
             find = partial(search, names, score, seed=self.seed, dag=dag, effort=effort, hint=hint)
             return partial(_by_score, find, names, known)
         wide = [name for name in names if data.variable(name).is_wide]
-        if len(wide) == len(names):
-            raise DataError(
-                "the tests take no category of more than two values; use "
-                f"{option('method', 'score')}"
-            )
         if wide:
-            warn(f"left out, as the tests take no category of over two values: {show_list(wide)}")
-        moments = data.regressors([name for name in names if name not in wide])
+            without = (
+                "" if wide == list(names) else f", or leave them out with {option('drop', wide)}"
+            )
+            raise DataError(
+                f"the tests take no category of more than two values, as {show_list(wide)}; use "
+                f"{option('method', 'score')}{without}"
+            )
+        moments = data.regressors(names)
         return partial(learn_by_tests, moments, self.alpha or _ALPHA, self.max_conditioning)
 
 

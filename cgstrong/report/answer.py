@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.record import record_entry
-from cgstrong.formats.writing import FORMATS, PICTURES, graph_bytes, graph_lines, no_room_for_record
+from cgstrong.formats.writing import (
+    FORMATS,
+    PICTURES,
+    graph_bytes,
+    graph_lines,
+    no_room_for_record,
+    note_lost_marks,
+)
 from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
 from cgstrong.report.tables import Section, Warned, in_full, plain_lines
 from cgstrong.support.errors import FormatError
@@ -131,7 +138,8 @@ def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
     if name == "csv":
         from cgstrong.formats.graphs.tabular.arcs import csv_line, table
 
-        rows = answer.rows() if answer.rows else chain.from_iterable(map(table, answer.graphs()))
+        graphs = () if answer.rows else map(note_lost_marks, answer.graphs())
+        rows = answer.rows() if answer.rows else chain.from_iterable(map(table, graphs))
         if file is not None:
             rows = ((file if number else "file", *row) for number, row in enumerate(rows))
         return map(csv_line, rows)

@@ -6,14 +6,13 @@ The functions that strip comments or a Markdown fence keep every line at its num
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from cgstrong.support.errors import FormatError
 from cgstrong.support.wording import printable, show
 
 # Text in double quotes, in which a backslash escapes the next character.
 QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
-ONLY_FENCED = "only this fenced block was read, not the text around it"
 # Fences of MyST directives other than code and diagrams, and of a shell's commands.
 _PROSE = r"\s*(?:\{(?!mermaid|graphviz|dot|code|sourcecode)[\w:-]+\}|(?:ba|z)?sh\b|shell|console)"
 _POINTERS = (
@@ -89,21 +88,26 @@ def without(pattern: str, text: str, quoted: str) -> str:
     return re.sub(either, lambda found: found["kept"] or "\n" * found[0].count("\n"), text)
 
 
-def without_fence(text: str, note: Callable[[str, int], None]) -> str:
-    """Take a file's content out of its Markdown fence, keeping the line numbers.
+def fenced(text: str) -> list[tuple[int, str]]:
+    """Return what each Markdown fence holds, after the number of lines above it.
 
-    Of several, it is the first that holds no prose. One that is left open runs to the end.
+    Those with prose count only if there is no other. One that is left open runs to the end.
     """
     found = re.finditer(r"(?ms)^(`{3,}|~{3,})([^\n]*)(\n.*?)(^\1[`~]*[ \t]*$|\Z)", text)
     # A name may start with backticks too, so a fence that is left open must name its language.
     blocks = [one for one in found if one[4] or re.fullmatch(r" ?\{?[a-z]+\}? *", one[2])]
-    if not blocks:
-        return text
-    block = next((one for one in blocks if not re.match(_PROSE, one[2])), blocks[0])
-    above = text.count("\n", 0, block.start())
-    if text[: block.start()].strip() or text[block.end() :].strip():
-        note(ONLY_FENCED, above + 1)
-    return "\n" * above + block[3]
+    blocks = [one for one in blocks if not re.match(_PROSE, one[2])] or blocks[:1]
+    lines = LineCounter(text)
+    return [(lines.at(block.start()) - 1, block[3]) for block in blocks]
+
+
+def without_fence(text: str) -> str:
+    """Take a table out of its Markdown fence, keeping the line numbers."""
+    (above, table), *others = fenced(text) or [(0, text)]
+    if others:
+        cause = "here is a second fenced block; keep only the one that holds the data"
+        raise FormatError(cause, line=others[0][0] + 1)
+    return "\n" * above + table
 
 
 def without_tags(label: str) -> str:

@@ -46,6 +46,11 @@ def normalize(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
+def plain_name(name: str) -> str:
+    """Return what names share that differ only in case or blanks."""
+    return " ".join(name.casefold().split())
+
+
 def as_name(name: Name) -> str:
     """Return the text that a caller's node or column stands for."""
     if name is None or not isinstance(name, Hashable) or isinstance(name, frozenset):

@@ -103,6 +103,8 @@ def negated(name: str) -> str:
 
 def _flag(name: str, value: object) -> str:
     flag = flag_of(name)
+    if isinstance(value, list):
+        return " ".join(_flag(name, one) for one in value)
     if value is False:
         return negated(name)
     return flag if value is None or value is True else f"{flag} {_quoted(str(value))}"

@@ -136,8 +136,8 @@ def test_explain_takes_knowledge(cli, put):
 def test_a_note_names_the_file_that_it_is_about(cli, put):
     put("d.csv", "x,y\n1,2\n2,1\n4,4\nNA,3\n5,7")
     asked = "adjust", "-", "-x", "x", "-y", "y", "--data", "d.csv"
-    assert cli(*asked, stdin="x -> y; y -> x").stderr.splitlines() == [
-        "<stdin>:1: note: opposite arrows were merged into x -- y",
+    assert cli(*asked, stdin="x,y\ny,x").stderr.splitlines() == [
+        "<stdin>:2: note: opposite arrows were merged into x -- y",
         "d.csv: note: dropped 1 row with a missing value; 4 remain",
     ]
-    assert cli(*asked, "-q", stdin="x -> y; y -> x").stderr == ""
+    assert cli(*asked, "-q", stdin="x,y\ny,x").stderr == ""

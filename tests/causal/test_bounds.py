@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -62,7 +63,7 @@ def test_the_distribution_under_an_intervention():
 
 def test_the_outcome_in_the_set_gives_zero():
     data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 4]], samples=50)
-    found = estimate_effect(data, "X", "Y", ["Y"], at=9)
+    found = estimate_effect(replace(data, means=np.zeros(2)), "X", "Y", ["Y"], at=9)
     assert (found.effect, found.stderr, found.interval) == (0, 0, (0, 0))
     assert (found.mean, found.sd, found.vanishes) == (0, 2, True)
 

@@ -7,7 +7,6 @@ from scipy import stats
 
 import cgstrong
 from cgstrong import CgstrongWarning, Moments, UsageError
-from cgstrong.support.notes import listening
 from tests.claims.cases import RECORD
 
 TRIANGLE = "z -> x -> y <- z"
@@ -232,13 +231,9 @@ def test_only_the_zeros_that_are_estimated_share_the_level(p, is_rejected):
     assert found["a"].conclusion.contradicted == is_rejected
 
 
-def test_only_a_covariance_has_its_means_taken_as_0():
-    graph, notes = graph_of("x -> y"), []
-    with listening(lambda text, line, path: notes.append(text)):
-        cgstrong.effect_bounds(graph, "x", "y", cgstrong.simulate(graph, 50), at=1)
-        assert notes == []
-        cgstrong.effect_bounds(graph, "x", "y", CHAIN, at=1)
-    assert notes == ["a covariance has no means, so `at` takes them all to be 0"]
+def test_a_covariance_gives_no_mean():
+    with pytest.raises(cgstrong.UsageError, match="`at` needs the rows, as a covariance has no"):
+        cgstrong.effect_bounds(graph_of("x -> y"), "x", "y", CHAIN, at=1)
 
 
 def test_tiers_say_nothing_of_a_hidden_cause():

@@ -99,7 +99,7 @@ def test_dagitty_gives_the_defaults_and_marks_latent_nodes(ask):
 
 
 def test_the_two_readings_of_a_pattern(cli):
-    noted = cli("essential", "-", stdin="pdag { a -> b -- c }")
+    noted = cli("essential", "-", stdin="pdag { a -> b -- c }", code=2)
     assert "--pdag" in noted.stderr
     assert cli("essential", "-", stdin="pdag { a -- b -- c }").stderr == ""
     extended = cli("convert", "-", "--pdag", "-f", "edges", stdin="a -> b -> c -- a")

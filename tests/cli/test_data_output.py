@@ -63,27 +63,17 @@ def test_zero_or_a_sign(cli, put, sign, word):
 
 @pytest.mark.parametrize("level", [0.95, 0.5])
 def test_effects_as_csv(bound, level):
-    output = bound(1, 1, "-y", "y", "--samples", 103, "--level", level, "--at", 2, "-f", "csv")
+    output = bound(1, 1, "-y", "y", "--samples", 103, "--level", level, "-f", "csv")
     rows = csv_rows(
-        output,
-        "treatment",
-        "outcome",
-        "members",
-        "adjust",
-        "effect",
-        "stderr",
-        "low",
-        "high",
-        "mean",
-        "sd",
+        output, "treatment", "outcome", "members", "adjust", "effect", "stderr", "low", "high"
     )
-    # The variances of y and of x that the set leaves, and that of y less the effect of x.
-    for row, (nodes, effect, y_left, x_left, freedom, variance) in zip(
-        rows, [("{}", 1.5, 2.5, 2, 101, 2.5), ("{z}", 1, 2, 1, 100, 3)], strict=True
+    # The variances of y and of x that the set leaves.
+    for row, (nodes, effect, y_left, x_left, freedom) in zip(
+        rows, [("{}", 1.5, 2.5, 2, 101), ("{z}", 1, 2, 1, 100)], strict=True
     ):
         stderr = (y_left / x_left / freedom) ** 0.5
         reach = t.ppf((1 + level) / 2, freedom) * stderr
-        wanted = effect, stderr, effect - reach, effect + reach, 2 * effect, variance**0.5
+        wanted = effect, stderr, effect - reach, effect + reach
         assert row[:4] == ("x", "y", "maximal", nodes)
         assert list(map(float, row[4:10])) == pytest.approx(wanted, rel=1e-9)
 
@@ -235,13 +225,16 @@ def test_adjust_points_to_identify(cli):
 
 
 def test_an_effect_of_0_leaves_the_outcome_as_it_is(cli, put):
-    put("cov", table_of("xy", [[1, 1], [1, 4]]))
-    asked = "-x", "x", "-y", "y", "--covariance", "cov", "--samples", 100, "--at", 2, "-f", "csv"
+    put("d.csv", "x,y\n" + "-1,-2\n1,2\n-1,0\n1,0\n" * 25)
+    asked = "-x", "x", "-y", "y", "--data", "d.csv", "--linear", "--at", 2, "-f", "csv"
     rows = cli("adjust", "-", *asked, stdin="x; y").stdout
-    assert csv_rows(rows, "role", "effect", "mean", "sd") == [
-        ("estimate", "0.0", "0.0", "2.0"),
-        ("against_zero", "1.0", "", ""),
-    ]
+    zero, against = csv_rows(rows, "role", "effect", "mean", "sd")
+    assert (zero[:3], float(zero[3]) ** 2) == (("estimate", "0.0", "0.0"), pytest.approx(200 / 99))
+    assert (against[0], float(against[1]), against[2:]) == (
+        "against_zero",
+        pytest.approx(1),
+        ("", ""),
+    )
 
 
 def test_a_ranking_that_is_cut_short_lists_its_sets_and_no_number(bound):

@@ -75,9 +75,10 @@ Graph Edges:
 6. s --- t
 
 Graph Attributes:
+Undirected edges: chain graph
 Strong edges: 1,2,3
 """,
-    "dagitty": "pdag {\n"
+    "dagitty": 'pdag {\nchain="true"\n'
     + "".join(f"{node}\n" for node in "abcdpqrstz")
     + "a -> b [strong=true]\nb -- c [strong=true]\nd -> c [strong=true]\n"
     + "p -> r [strong=false]\nq -> r [strong=false]\ns -- t [strong=false]\n}\n",
@@ -276,9 +277,9 @@ def test_options_for_reading(cli, text, option, wanted):
 
 
 def test_quiet(cli):
-    noted = cli("convert", "-", stdin="a -> b\nb -> a")
+    noted = cli("convert", "-", stdin="a,b\nb,a")
     assert noted.stderr == "<stdin>:2: note: opposite arrows were merged into a -- b\n"
-    assert cli("convert", "-", "-q", stdin="a -> b\nb -> a").stderr == ""
+    assert cli("convert", "-", "-q", stdin="a,b\nb,a").stderr == ""
 
 
 def test_an_error_outranks_a_no_and_that_a_cut_answer(cli, put):

@@ -168,7 +168,7 @@ TYPED = {
 def estimate(data, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = estimate_effect(data, "x", "y", ["z"], cluster="g", categorical="z", **options)
+        found = estimate_effect(data, "x", "y", ["z"], cluster="g", categorical="z,g", **options)
     return found.effect, found.stderr, found.samples
 
 

@@ -178,10 +178,9 @@ def test_an_outcome_of_several_categories_is_refused(given, frame):
         assert list(cgstrong.rank_outcomes(parse("y -- x\nsite"), "x", given(frame))) == ["y"]
 
 
-def test_integer_codes_stay_numbers_with_a_note(given, frame):
+def test_integer_codes_stay_numbers(given, frame):
     coded = frame.assign(site=frame.site.map({"north": 0, "south": 1, "west": 2}))
-    with pytest.warns(CgstrongWarning, match="few whole values: site; .* `categorical`"):
-        found = estimate_effect(given(coded), "x", "y", "site", flexible=False)
+    found = estimate_effect(given(coded), "x", "y", "site", flexible=False)
     assert reference("y ~ x + site", coded, "x") == figures(found)
     found = estimate_effect(given(coded), "x", "y", "site", categorical="site", flexible=False)
     assert reference("y ~ x + C(site)", coded, "x") == figures(found)
@@ -192,8 +191,9 @@ def test_learning_from_a_mixed_table(given, frame):
     assert (
         spelled(learn(given(frame)).graph) == "site -- treated; site -- x; site -- y; treated -- y"
     )
-    with pytest.warns(CgstrongWarning, match="left out, as the tests take no category .*: site"):
-        assert learn(given(frame), method="tests").graph.nodes == ("treated", "x", "y")
+    with pytest.raises(DataError, match=r"as site; use .* leave them out with `drop=\['site'\]`"):
+        learn(given(frame), method="tests")
+    assert learn(given(frame), method="tests", drop=["site"]).graph.nodes == ("treated", "x", "y")
 
 
 def test_learning_from_categories_sees_an_interaction(given):
@@ -285,7 +285,7 @@ def test_an_error_names_the_columns_whose_gaps_caused_it(given, frame):
         (np.arange(600) * 3 + 1000, "ids", "numeric"),
         (np.nan, "empty", "numeric"),
         (7, "constant", "numeric"),
-        ([f"remark {n % 30}" for n in range(600)], "free text", "categorical"),
+        ([f"remark {n % 30}" for n in range(600)], "ids", "categorical"),
     ],
 )
 def test_what_is_left_out_can_be_kept(given, frame, values, what, option):
@@ -394,7 +394,6 @@ def test_published_effects(ask, name, graph, more, effect):
         ("correlations", 2, "not rows of measurements; read it with --covariance", None),
         ("kg_and_lb", 2, "the columns kg, lb are collinear; leave out lb with --drop-column", None),
         ("two_sums", 2, "p1, p2, ptotal are collinear; so are q1, q2, qtotal", None),
-        ("site_codes", 0, "name each with --categorical", None),
         ("fifth_missing", 0, "all rows were used", 19),
         ("constant_after_drop", 0, "values are missing in pregnancies", None),
         ("with_id", 0, "left out as ids: patient_id", 3),

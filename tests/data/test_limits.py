@@ -93,8 +93,9 @@ def stepped(count, jump):
         (np.full(30, np.nan), "t", "empty"),
         (np.arange(30) % 2, "t", None),
         # Words.
-        ([f"w{n % 20}x" for n in range(100)], "t", None),
-        ([f"w{n % 21}x" for n in range(100)], "t", "free text"),
+        ([f"w{n % 100}x" for n in range(300)], "t", None),
+        ([f"w{n % 101}x" for n in range(300)], "t", "free text"),
+        ([f"w{n % 21}x" for n in range(100)], "patient", "ids"),
         ([f"w{n % 10}x" for n in range(20)], "t", None),
         ([f"w{n % 11}x" for n in range(20)], "t", "free text"),
         (["a", "b", "a"], "t", None),
@@ -150,20 +151,6 @@ def test_the_notes_on_columns_left_out():
     assert refusal(frame.drop(columns="y")) == (
         "no column holds numbers or categories; is this a table of measurements?"
     )
-
-
-@pytest.mark.parametrize(
-    ("count", "rows", "is_noted"),
-    [(2, 60, False), (3, 60, True), (10, 60, True), (11, 60, False), (6, 12, True), (7, 13, False)],
-)
-def test_a_few_whole_numbers_may_be_codes(count, rows, is_noted):
-    frame = beside_noise(np.arange(rows) % count)
-    note = (
-        "read as numbers, though they hold only a few whole values: t; "
-        "if those are codes, name each with `categorical`"
-    )
-    assert read(frame)[1] == [note] * is_noted
-    assert read(frame, numeric="t")[1] == read(frame / 2)[1] == []
 
 
 def test_the_notes_on_categories():
@@ -233,7 +220,7 @@ def test_how_many_dates_are_a_category(count, rows, options, is_category):
 def test_half_words_are_no_category_and_the_first_word_is_named():
     assert refusal(text("t,y", "1,1", "2,3", "a,2", "b,5")) == (
         "line 4: the column t holds 'a'; write a finite number or NA; if it means 'missing', "
-        "name it with `missing`, or if it is a category, name it with `categorical`"
+        "pass `missing='t=a'`, or if it is a category, pass `categorical='t'`"
     )
     assert f"holds {'w' * 40!r};" in refusal(text("t,y", "1,1", "2,3", f"{'w' * 50},2"))
     assert "holds '136A'" in refusal(beside_noise([*map(str, range(20)), "NA", "136A"]))
@@ -244,7 +231,7 @@ def test_half_words_are_no_category_and_the_first_word_is_named():
     )
     assert refusal(text("t;y", "1,5;1", "2,5;3", "3.5;2", "4,5;5")) == (
         "line 4: the column t holds '3.5'; is `decimal` right? "
-        "Or if it is a category, name it with `categorical`"
+        "Or if it is a category, pass `categorical='t'`"
     )
     assert "t has no level aA" in refusal(
         beside_noise(["aa", "AA", "b", "c"] * 9), reference="t=aA"
@@ -398,14 +385,9 @@ def test_an_index_does_not_hide_a_column_of_its_name():
 def test_the_advice_fits_the_first_cell_that_is_no_number():
     rows = "t;y", "1,5;1", "2,5;3", "4,5;5", "7,5;5"
     assert refusal(text(*rows, "3.5;2", "a;1")).endswith(
-        "holds '3.5'; is `decimal` right? Or if it is a category, name it with `categorical`"
+        "holds '3.5'; is `decimal` right? Or if it is a category, pass `categorical='t'`"
     )
-    assert refusal(text(*rows, "a;1", "3.5;2")).endswith("name it with `categorical`")
-
-
-def test_thirty_columns_of_codes_are_named():
-    frame = pd.DataFrame({f"c{n}": noise(60, n).argsort() % 3 for n in range(32)})
-    assert f"{', '.join(frame.columns[:30])} and 2 more; if those" in read(frame)[1][0]
+    assert refusal(text(*rows, "a;1", "3.5;2")).endswith("pass `categorical='t'`")
 
 
 def test_a_name_given_twice_is_refused():
@@ -461,7 +443,7 @@ def test_two_columns_of_one_name_are_told_by_their_places():
     )
 
 
-@pytest.mark.parametrize(("count", "notes"), [(100, 1), (101, 0)])
-def test_case_is_looked_at_in_a_hundred_spellings_at_most(count, notes):
-    frame = beside_noise(["A0", *(f"a{n}" for n in range(count - 1))] * 3)
-    assert sum("differ only in case" in note for note in read(frame, categorical="t")[1]) == notes
+@pytest.mark.parametrize(("count", "levels"), [(100, 99), (101, 101)])
+def test_case_is_looked_at_in_a_hundred_spellings_at_most(count, levels):
+    frame = beside_noise(["Town0", *(f"town{n}" for n in range(count - 1))] * 3)
+    assert len(read_data(frame, categorical="t").variables[0].levels) == levels

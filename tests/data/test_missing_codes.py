@@ -96,19 +96,19 @@ def survey(request, tmp_path):
 
 
 def test_each_column_is_read_by_its_own_labels(survey):
-    note = r"only some values of age have a label \(-9 = Refused\), .* name it with `missing`"
-    with pytest.warns(CgstrongWarning, match=note):
+    with pytest.warns(CgstrongWarning, match="read the values labelled Refused as missing in age"):
         found = read_data(survey)
-    levels = [(), ("Refused", "drug", "control"), ("m (1)", "m (2)")]
+    levels = [(), ("control", "drug"), ("m (1)", "m (2)")]
     assert [variable.levels for variable in found.variables] == levels
+    assert read_data(survey, "arm", categorical="arm").variables[0].levels[0] == "Refused"
 
 
 @pytest.mark.parametrize("code", [-9, "Refused"])
 def test_a_code_is_named_by_its_value_or_its_label(survey, code):
     found = read_data(survey, "age,arm", missing=code)
-    assert found.means == pytest.approx([250 / 6, 2 / 6])
-    assert found.variables[1].levels == ("drug", "control")
-    assert not any("only some values" in note for note in found.notes)
+    assert found.means == pytest.approx([250 / 6, 4 / 6])
+    assert found.variables[1].levels == ("control", "drug")
+    assert not any("labelled" in note for note in found.notes)
 
 
 def test_spss_declares_its_own_missing_values(tmp_path):
@@ -247,7 +247,9 @@ def test_a_transport_file_that_is_cut_short_or_in_a_code_page(tmp_path):
         with pytest.raises(DataError, match="this SAS file is cut short"):
             read_data(io.BytesIO(content[:-cut]))
     content = content.replace(b"Mxnster", b"M\xfcnster")
-    assert estimate_effect(io.BytesIO(content), "q", "age").effect == pytest.approx(18.5)
+    assert estimate_effect(io.BytesIO(content), "q", "age", numeric="age").effect == pytest.approx(
+        18.5
+    )
     with pytest.raises(DataError, match="name its code page, as in `encoding='cp1252'`"):
         read_data(io.BytesIO(content))
-    assert read_data(io.BytesIO(content), encoding="latin-1").samples == 72
+    assert read_data(io.BytesIO(content), encoding="latin-1", numeric="arm,age").samples == 72

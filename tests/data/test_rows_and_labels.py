@@ -28,26 +28,20 @@ def test_each_line_that_is_no_row_is_named():
     assert read("x,y\n1,2\n2,1\n6,6\n" + "#\n" * 9).notes[0].endswith("10, 11, 12, ...")
 
 
-def test_a_hash_before_a_number_makes_a_remark_only_where_a_number_is_needed():
-    text = "id,x,y\n1,1,2\n# 2,2,1\n3,6,6\n4,3,3\n5,3,3\n"
-    found = read(text, "x", "y")
-    assert found.means.tolist() == [3, 3]
-    assert found.notes[0] == (
-        "kept 1 line with # at the start and all the cells of a row: 3; "
-        "to leave a row out, delete it"
-    )
-    assert read(text.replace("1\n3,", "1\nk,"), "x", "y").samples == 5
-    assert estimate_effect(io.StringIO(text), "x", "y", cluster="id").samples == 5
-    found = read(text, "id", "x")
-    assert found.means.tolist() == [3.25, 3.25]
-    assert found.notes[0] == "passed over 1 line with a remark or no values: 3"
+@pytest.mark.parametrize("first", ["# 2", "#2"])
+def test_a_hash_before_a_number_makes_a_remark(first):
+    text = f"id,x,y\n1,1,2\n{first},2,1\n3,6,6\n4,3,3\n5,3,3\n"
+    for names in ("x", "y"), ("id", "x"):
+        found = read(text, *names)
+        assert found.samples == 4
+        assert found.notes[0] == "passed over 1 line with a remark or no values: 3"
+    assert read_data(io.StringIO(text), ["x", "y"], comments=False).samples == 5
 
 
-def test_a_row_that_may_be_commented_out_is_named_unless_all_rows_start_so():
+def test_a_hash_is_part_of_an_id_if_all_rows_start_so():
     rows = "#1,1,2\n#2,2,1\n#3,6,6\n"
-    assert "start and all the cells of a row: 2, 3, 4;" in read(f"i,x,y\n{rows}4,3,3", "x").notes[0]
     assert read(f"i,x,y\n{rows}# so, there", "x", "y").notes[0].startswith("passed over 1 line")
-    assert not any("kept" in note for note in read(f"i,x,y\n{rows}#4,3,3", "x").notes)
+    assert read(f"i,x,y\n{rows}#4,3,3", "x").samples == 4
     with pytest.raises(DataError, match="line 5: this row has 2 cells, but the header has 3"):
         read(f"i,x,y\n{rows}#4,3\n#5,1,1,1", "x")
     assert read("i x y\n1 1 2\n2 2 1\n# 2021 3\n3 6 6\n", "x", "y").samples == 3
@@ -57,14 +51,13 @@ def test_a_quoted_line_is_a_row_only_with_all_its_numbers_in_place():
     text = 'x,y,s\n1,2,"seen\n{}, 80, well"\n2,1,k\n6,6,k\n'
     found = read(text.format("BP 120"), "x", "y")
     assert found.means.tolist() == [3, 3]
-    assert found.notes[0] == "a quoted cell starts here, and takes in a line that could be a row"
     for cell in "120", "NA":
         with pytest.raises(FormatError, match="line 2: a quote is not closed"):
             read(text.format(cell), "x", "y")
 
 
 def test_rows_between_the_header_and_the_first_plain_row_are_kept():
-    assert read("s,x,y\n####,1,2\n# b,2,1\nk,6,6\n", "x", "y").means.tolist() == [3, 3]
+    assert read("s,x,y\n####,1,2\n####,2,1\nk,6,6\n", "x", "y").means.tolist() == [3, 3]
 
 
 @pytest.mark.parametrize(
@@ -75,7 +68,7 @@ def test_what_a_quoted_cell_holds_decides_nothing(cell):
     assert read_data(as_text(frame), ["x", "y"]).means.tolist() == [3, 3]
 
 
-@pytest.mark.parametrize("last", ["x", "007", "7.0", "100000000000000007"])
+@pytest.mark.parametrize("last", ["x", "009", "9.0", "100000000000000007"])
 def test_a_late_label_has_the_whole_column_read_as_text(last, monkeypatch):
     monkeypatch.setattr("cgstrong.data.reading.delimited.BLOCK_BYTES", 200)
     monkeypatch.setattr("cgstrong.data.reading.delimited.SAMPLE_ROWS", 5)
@@ -86,20 +79,11 @@ def test_a_late_label_has_the_whole_column_read_as_text(last, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("cells", "why"),
-    [
-        (["01", "02", "10", "NA"], "has leading zeros"),
-        ([f"{10**17}", f"{10**17 + 1}", "NA"], "has too many digits for a number"),
-        (["1,5", "2,5"], "is not written as this table's numbers are"),
-    ],
+    "cells", [["01", "02", "10", "NA"], [f"{10**17}", f"{10**17 + 1}", "NA"], ["1,5", "2,5"]]
 )
-def test_labels_that_look_like_numbers(cells, why):
-    for data in (lambda: frame_with(cells), lambda: as_text(frame_with(cells))):
-        found = read_data(data())
-        assert found.variables[0].levels == tuple(cell for cell in cells if cell != "NA")
-        assert found.notes[0] == (
-            f"t {why}, so it was read as labels; if it holds amounts, name it with `numeric`"
-        )
+def test_labels_that_look_like_numbers(cells):
+    for data in (frame_with(cells), as_text(frame_with(cells))):
+        assert levels(data) == tuple(cell for cell in cells if cell != "NA")
     assert levels(as_text(frame_with([*cells, "3"])), numeric="t") == ()
 
 
@@ -109,10 +93,11 @@ def test_padded_numbers_that_seldom_repeat_are_amounts_if_they_are_asked_for():
     assert read_data(as_text(frame)).names == ("y",)
 
 
-def test_labels_that_are_one_number_get_a_note():
-    found = read_data(as_text(frame_with(["1", "01", "2"])), categorical="t", reference="t=01")
-    assert found.variables[0].levels == ("01", "1", "2")
-    assert "t holds 01 and 1, which were read as different labels" in found.notes
+def test_labels_that_are_one_number_are_asked_about():
+    frame = frame_with(["1", "01", "2"])
+    with pytest.raises(DataError, match=r"'1'; it holds '01' too; .* pass `categorical='t'`"):
+        read_data(as_text(frame))
+    assert read_data(as_text(frame), categorical="t").variables[0].levels == ("01", "1", "2")
 
 
 def table(separator, *columns):
@@ -155,10 +140,9 @@ def test_only_numbers_that_are_asked_for_decide_a_decimal_mark(separator, x, y, 
         assert read(text, *columns).means[0] == mean
 
 
-def test_a_reading_that_another_column_confirmed_is_named():
-    assert read(table("\t", ["1,000", "3,000"], POINTS), "x").notes[0] == (
-        "'1,000' was read as 1000, as other columns suggest; if not, pass `decimal`"
-    )
+def test_another_column_confirms_a_decimal_mark():
+    found = read(table("\t", ["1,000", "3,000"], POINTS), "x")
+    assert (found.means[0], found.notes) == (2000, ())
 
 
 def test_clusters_that_can_no_longer_be_told_apart_are_refused():
@@ -190,16 +174,13 @@ def test_an_unordered_category_declares_no_order():
     found = read_data(frame.astype({"t": "category"}))
     assert (found.variables[0].levels, len(found.notes)) == (("placebo", "drug"), 1)
     listed = frame_with(["yes", "no"]).astype({"t": pd.CategoricalDtype(["yes", "no"])})
-    assert read_data(listed).notes[0] == (
-        "t is an unordered category, so its reference is no and not yes; `reference` picks another"
-    )
+    assert read_data(listed).variables[0].levels == ("no", "yes")
 
 
-def test_parquet_says_that_it_lost_an_order():
+def test_parquet_loses_the_order_of_numbers_and_the_reference_is_named():
     content = frame_with([1, 0]).astype({"t": pd.CategoricalDtype([1, 0], True)}).to_parquet()
-    assert "does not hold the order of the levels of t" in read_data(io.BytesIO(content)).notes[0]
-    found = read_data(io.BytesIO(content), reference="t=1")
-    assert (found.variables[0].levels, len(found.notes)) == (("1", "0"), 1)
+    assert read_data(io.BytesIO(content)).notes == ("read as 0 and 1: t (0 = 0, 1 = 1)",)
+    assert read_data(io.BytesIO(content), reference="t=1").variables[0].levels == ("1", "0")
 
 
 def test_decimals_years_and_a_counting_index_are_numbers():

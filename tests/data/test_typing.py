@@ -53,21 +53,25 @@ def saved(book):
 
 
 @pytest.mark.parametrize(
-    ("cells", "wanted", "note"),
+    ("cells", "wanted"),
     [
-        (["AA", "Aa", "aa"], ("AA", "Aa", "aa"), "were read as different levels"),
-        (
-            ["Yes", "yes", "no"],
-            ("no", "Yes"),
-            "t holds Yes, no, yes; these were read as two levels",
-        ),
-        (["M", "m"], ("M", "m"), "were read as different levels"),
+        (["AA", "Aa", "aa"], ("AA", "Aa", "aa")),
+        (["Yes", "yes", "no"], ("no", "Yes")),
+        (["M", "m"], ("M", "m")),
+        (["M", "m", "f"], ("f", "M")),
+        (["North", "NORTH", "south", "West", "west"], ("NORTH", "south", "West")),
     ],
 )
-def test_case_is_folded_only_to_leave_two_levels(cells, wanted, note):
+def test_words_that_differ_only_in_case(cells, wanted):
     for data in (frame_with(cells), as_text(frame_with(cells))):
-        with pytest.warns(CgstrongWarning, match=note):
-            assert levels(data) == wanted
+        assert levels(data) == wanted
+
+
+def test_letters_that_differ_only_in_case_are_asked_about():
+    frame = frame_with(["A", "a", "b", "c"])
+    with pytest.raises(DataError, match=r"holds 'a'; it holds 'A' too; .* `categorical='t'`"):
+        levels(frame)
+    assert levels(frame, categorical="t") == ("A", "a", "b", "c")
 
 
 @pytest.mark.parametrize("order", [["yes", "no"], ["Yes", "yes", "no"], ["NA", "EU"], [3, 1, 2]])
@@ -204,19 +208,18 @@ def test_stata_labels():
     frame = pd.DataFrame({"arm": np.resize([1, 2], 120), "age": np.resize([30, 40, 99], 120)})
     labels = {"arm": {1: "treated", 2: "control"}, "age": {99: "refused"}}
     frame.to_stata(stream := io.BytesIO(), write_index=False, value_labels=labels)
-    with pytest.warns(
-        CgstrongWarning, match=r"only some values of age have a label \(99 = refused\)"
-    ):
-        found = read_data(io.BytesIO(stream.getvalue()))
-    assert [v.levels for v in found.variables] == [(), ("treated", "control")]
+    found = read_data(io.BytesIO(stream.getvalue()))
+    assert ([v.levels for v in found.variables], found.samples) == (
+        [(), ("control", "treated")],
+        80,
+    )
     assert read_data(io.BytesIO(stream.getvalue()), numeric="arm").means[1] == 1.5
 
 
 def test_rows_that_start_with_a_hash():
     text = "t,y\nb,?\n#1,1\n#1,2\n# a remark\nb,4\nb,8\n"
     assert estimate_effect(io.StringIO(text), "t", "y").effect == pytest.approx(4.5)
-    with pytest.warns(CgstrongWarning, match="kept 4 lines with # at the start .*: 3, 4, 8, 9; to"):
-        assert levels(io.StringIO(text + "# 2,5\n# 2,6")) == ("#1", "# 2", "b")
+    assert levels(io.StringIO(text + "# 2,5\n# 2,6")) == ("#1", "# 2", "b")
 
 
 def test_a_short_row_is_refused_though_a_long_one_makes_up_for_it():

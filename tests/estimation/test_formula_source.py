@@ -55,7 +55,12 @@ CASES = {
     "Q and a quoted name": ({"my z": table().z, "Q": 1}, {"z": "my z"}, False, False),
     "digits": ({"x": levels("10", "2", "3")}, {"categorical": "x"}, True, True),
     "leading zeros": ({"x": levels("03", "01", "02")}, {"reference": {"x": "02"}}, True, True),
-    "zeros that tell levels apart": ({"x": levels("01", "1", "2")}, {}, True, False),
+    "zeros that tell levels apart": (
+        {"x": levels("01", "1", "2")},
+        {"categorical": "x"},
+        True,
+        False,
+    ),
     "an outcome of digits": ({"y": np.where(table().y > 0, "1", "0")}, {}, True, True),
     "amounts as strings": ({"y": table().y.astype(str)}, {}, False, True),
     "an order": ({"x": pd.Categorical(table().x, [*"cdab"], True)}, {}, True, True),

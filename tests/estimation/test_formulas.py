@@ -1,5 +1,6 @@
 """Formulas and their edge cases, against scipy, statsmodels and closed forms."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -203,7 +204,9 @@ def test_the_outcome_under_an_intervention():
     assert (found.mean, found.sd) == pytest.approx(
         (np.average(moved, weights=frame.w), np.cov(moved, aweights=frame.w) ** 0.5)
     )
-    exact = estimate_effect(correlated("xy", None, xy=0.6), "x", "y", at=5)
+    exact = estimate_effect(
+        replace(correlated("xy", None, xy=0.6), means=np.zeros(2)), "x", "y", at=5
+    )
     assert (exact.mean, exact.sd) == pytest.approx((6, 1.6))
 
 

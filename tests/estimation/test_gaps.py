@@ -262,3 +262,56 @@ def test_a_lost_kind_of_row_counts_though_its_column_is_no_node(codes):
         "it varies with z, and at some values of that every row has a gap"
     )
     assert holds(dropouts_in(same, "x -> y"), 1, 0.4)
+
+
+def visits(log_odds):
+    """A trial whose effect of 1 runs through an early visit. The odds are those of dropping out."""
+    coins, own, error = noise(3, 3000, seed=2)
+    frame = pd.DataFrame({"x": 1 * (coins > 0), "m": (coins > 0) + own})
+    return without(frame.assign(y=frame.m + error / 2), "y", frame.eval(log_odds))
+
+
+@pytest.mark.parametrize("odds", ["(2 * x - 1) * (m - 0.5) - 1.5", "0.7 * (m - 0.5) ** 2 - 2.5"])
+def test_gaps_that_follow_no_straight_line_are_predicted(odds):
+    plain, weighted = dropouts_in(visits(odds), "x -> y").assumptions
+    assert (holds(plain, 1, 9), holds(weighted, 1, 0.9)) == (False, True)
+
+
+def test_a_rule_that_costs_one_arm_its_best_rows_withholds_the_effect():
+    assert dropouts_in(visits("99 * x * (m > 1.5) - 3"), "x -> y").withheld == "gaps"
+
+
+@pytest.mark.parametrize("total", ["sum", "mean", "max"])
+def test_a_total_that_skips_gaps_predicts_nothing(total):
+    frame = visits("1.5 * m - 1.5")
+    wider = frame.assign(total=frame[["m", "y"]].agg(total, axis=1))
+    assert dropouts_in(wider).interval == dropouts_in(frame).interval
+
+
+def test_a_column_that_tells_nothing_of_the_missing_values_predicts_nothing():
+    frame = visits("1.5 * m - 1.5")
+    attended = np.random.default_rng(0).binomial(5, np.where(frame.y.isna(), 0.5, 0.9))
+    assert dropouts_in(frame.assign(attended=attended)).interval == dropouts_in(frame).interval
+
+
+def test_a_code_is_a_gap_in_a_column_that_only_predicts_gaps():
+    frame = visits("1.5 * m - 1.5")
+    coded, gappy = (frame.assign(m=frame.m.mask(frame.index < 40, v)) for v in (-999, np.nan))
+    assert dropouts_in(coded).interval == dropouts_in(gappy).interval
+
+
+def test_a_flag_that_costs_all_its_rows_withholds_the_effect_if_it_may_be_a_cause():
+    exact, partial = (
+        frame.assign(m=frame.m > 1.5)
+        for frame in (visits("199 * (m > 1.5) - 99"), visits("99 * (m > 1.5) - 3"))
+    )
+    reason = "the treatment goes with m, and at some values of that every row has a gap"
+    assert dropouts_in(exact).reason == dropouts_in(partial, "x -> y").reason == reason
+    assert dropouts_in(exact, "x -> y").withheld is None  # it may just record who dropped out
+
+
+def test_many_lost_sites_count_together():
+    site, (coins, error) = np.arange(2400) % 60, noise(2, 2400)
+    y = np.where(site < 45, (coins > 0) * site / 20 + error, np.nan)
+    frame = pd.DataFrame({"place": [f"s{at}" for at in site], "x": 1 * (coins > 0), "y": y})
+    assert dropouts_in(frame, "x -> y").withheld == "gaps"

@@ -276,8 +276,6 @@ def test_an_effect_for_each_value_is_not_called_linear(run, command):
     result = run(HUMP, *KNOWN, command=command)
     assert UNEVEN in result.stdout
     assert "assumes a linear" not in result.stdout
-    assert "read as numbers" not in result.stderr
-    assert "read as numbers" in run(HUMP, *KNOWN, "--linear", command=command).stderr
 
 
 def test_the_curve_of_a_chance_stays_between_0_and_1():

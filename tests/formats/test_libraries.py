@@ -44,7 +44,7 @@ def test_pydot_both_ways():
 
 
 def test_from_pydot_warns_and_takes_options_as_read_does():
-    (parsed,) = pydot.graph_from_dot_data("digraph { a -> b -> a }")
+    (parsed,) = pydot.graph_from_dot_data("strict digraph { a -> b -> a }")
     with pytest.warns(UserWarning, match="merged into a -- b"):
         assert len(cgstrong.from_pydot(parsed, pdag=True).directed) == 1
 
@@ -133,18 +133,15 @@ def test_pgmpy(pgmpy):
     with pytest.raises(GraphError, match="x <-> y has two arrowheads"):
         cgstrong.strong_edges(confounded)
     assert as_graph(confounded, bidirected_as_undirected=True) == parse("a -> x -- y")
-    with pytest.warns(CgstrongWarning, match="MAG show ancestry"):
-        assert as_graph(pgmpy.MAG([("a", "b", "-", ">"), ("b", "c", ">", "-")])) == parse(
-            "a -> b <- c"
-        )
+    with pytest.raises(GraphError, match="this is a MAG, whose arrows show ancestry"):
+        as_graph(pgmpy.MAG([("a", "b", "-", ">"), ("b", "c", ">", "-")]))
 
 
-def test_a_pattern_that_is_no_cpdag_warns(pgmpy):
+def test_a_pattern_that_is_no_cpdag_is_asked_about(pgmpy):
     pattern = pgmpy.PDAG([("a", "b")], [("b", "c")])
-    with pytest.warns(CgstrongWarning, match="no CPDAG .* pass `pdag=True`"):
+    with pytest.raises(GraphError, match=r"no CPDAG .* pass `pdag=True` to `read` or `as_graph`"):
         cgstrong.strong_edges(pattern)
-    with pytest.warns(CgstrongWarning, match="no CPDAG"):
-        cgstrong.loads("pdag { a -> b -- c }")
+    assert as_graph(pattern, chain=True) == parse("a -> b -- c")
     assert as_graph(pattern, pdag=True) == cgstrong.loads("pdag { a -> b -- c }", pdag=True)
     assert as_graph(pattern, pdag=True) == parse("a -> b -> c")
 

@@ -32,4 +32,4 @@ def test_what_only_shares_an_extension_is_skipped_in_a_folder(cli, put, name):
     put("in/g.txt", "a -> b\n")
     put(f"in/{name}", NO_GRAPHS[name])
     assert cli("essential", "in").stderr.endswith("2 files: 1 done, 1 skipped\n")
-    assert cli("essential", f"in/{name}", code=2).stderr.startswith(f"in/{name}:1: this is ")
+    assert cli("essential", f"in/{name}", code=2).stderr.split(":")[2].startswith(" this is ")

@@ -91,7 +91,11 @@ def files():
         "both.txt": GRAPH.replace("w <- v; w -> t", "w <-> v <-> t"),
         "damaged.txt": RECORD.replace('"rows"', "rows") + GRAPH,
         "pattern.txt": GRAPH.replace("z -> x -> y", "z -- x -- y"),
-        "noted.txt": GRAPH + "; x -> z; x -> y -> x; y -> z",
+        "noted.txt": "from,to,source_of_it\n" + "".join(f"{a},{b},paper\n" for a, b in EDGES),
+        "open.txt": f"pdag {{ {GRAPH.replace('w -> t', 'w -- t')} }}",
+        "hashed.csv": plain.to_csv(index_label="id")
+        .replace("\n", "\np")
+        .replace("\np7,", "\n#p7,")[:-1],
         "flags.txt": "a -> b -- c; b -- d; d -> e",
         "sets.txt": "a -> x -> y <- b <- a",
         "star.txt": "; ".join(f"hub -> leaf{n}" for n in range(8)),
@@ -132,6 +136,8 @@ CASES = {
     "encoding": Case("cp500"),
     "data_encoding": on_data("cp500", "ebcdic.csv", shell_only=True),
     "bidirected_as_undirected": Case(True, path="both.txt"),
+    "chain": Case(True, path="open.txt"),
+    **{(one, "chain"): Case(True) for one in ("convert", "info")},
     "as_drawn": Case(True, path="damaged.txt"),
     "pdag": Case(True, path="pattern.txt"),
     # Reading data
@@ -145,7 +151,9 @@ CASES = {
     "sheet": on_data("second", "book.xlsx"),
     "decimal": on_data("comma", "commas.csv", instead="point"),
     "columns": on_data(["x,y"]),
-    "drop": on_data(["x,y"]),
+    "drop": on_data(["n"], "d.sav"),
+    ("learn", "drop"): on_data(["x,y"]),
+    "comments": on_data(True, "hashed.csv", instead=False),
     # Estimating
     "errors": on_data("classical"),
     "cluster": on_data("group", "d.csv"),

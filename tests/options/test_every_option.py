@@ -14,6 +14,7 @@ from cgstrong.api.options import groups
 from cgstrong.api.options.keywords import options_of
 from cgstrong.cli.main import COMMANDS, main
 from cgstrong.support import workers
+from tests.data.test_questions import weighted
 from tests.options.cases import CALLS, CASES, KEYWORDS, NODES, files, table
 
 READING = options_of(groups.GraphReading)
@@ -92,6 +93,10 @@ def run(cli, put, monkeypatch, tmp_path):
             given.add(tmp_path / "book.xlsx")
         if options.get("data") == "typed.parquet":
             given.add(put("typed.parquet", table().astype({"z": "category"}).to_parquet()))
+        if options.get("data") == "d.sav":
+            given.add(
+                tmp_path / weighted(table()[list(NODES)].assign(n=1 + table().z).astype(float))
+            )
         if path == "two.R":
             put("other.txt", files()[path])
         name = CALLS[command].function

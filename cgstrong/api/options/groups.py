@@ -103,8 +103,9 @@ class FileReading(_Encoding, total=False):
     ]
     header: Annotated[bool | None, flag("Whether an arc table starts with a header.", None)]
     pick: Annotated[
-        str | int | None, Option("Which graph of an R script, by name or number.", "NAME")
+        str | int | None, Option("Which of the graphs in a file, by name or number.", "NAME")
     ]
+    chain: Annotated[bool, flag("Read -- in another tool's file as a chain graph's edge.")]
     bidirected_as_undirected: Annotated[
         bool, flag("Read two arrowheads as --, as Rgraphviz means them.")
     ]
@@ -175,6 +176,9 @@ class TableReading(Spelling, total=False):
             values_by_column,
             {},
         ),
+    ]
+    comments: Annotated[
+        bool | None, flag("Whether a row of data that starts with # is to be left out.", None)
     ]
     drop: Annotated[Names, columns("Leave this column out.")]
 

@@ -40,7 +40,6 @@ def adjustment_of(
         sets=first,
         latent=latent,
         narrowed=members.known is not None and kind != "loose",
-        selected=members.graph.roles.get("selected", ()),
     )
     if found.answer == "unknown" and are_all and complete:
         if y and all(gives_zero(members.drawn, x, y, nodes) for nodes in first):
@@ -88,9 +87,10 @@ def next_steps(
     steps = list(to_settle(found, members))
     needs_latent = found.answer != "zero" and any(set(found.latent).intersection(z) for z in sets)
     is_measured = found.outcome and set(found.latent).isdisjoint([*found.treatments, found.outcome])
-    if is_measured and (found.selected or needs_latent):
-        aim = "allow for the selection" if found.selected else "look for a set of observed nodes"
-        steps.insert(0, suggestion(f"To {aim}, run identify.", "identify"))
+    if is_measured and needs_latent:
+        steps.insert(
+            0, suggestion("To look for a set of observed nodes, run identify.", "identify")
+        )
     return steps
 
 
@@ -109,6 +109,5 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
             "one of these rows is right, and we cannot tell which, as equivalent graphs "
             "differ; if you trust the arrows as drawn, `identify` answers for the drawing"
         )
-    roles = members.graph.roles
-    if conditioned := [*roles.get("adjusted", ()), *roles.get("selected", ())]:
-        warn(f"the marks adjusted and selected, on {show_list(conditioned)}, are not used")
+    if adjusted := members.graph.roles.get("adjusted"):
+        warn(f"the mark adjusted, on {show_list(adjusted)}, is not used")

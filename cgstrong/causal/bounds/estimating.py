@@ -56,18 +56,15 @@ class Inquiry(NamedTuple):
 
     def measurements(self, load: Callable[[Sequence[str]], Measurements]) -> Measurements:
         """Read the columns needed. Learning again needs every observed node."""
+        if hidden := sorted(set(self.latent).intersection(self.columns())):
+            raise DataError(
+                f"the answer needs the latent {show_list(hidden)}; "
+                "`identify` looks for a set of observed nodes"
+            )
         observed = set(self.members.graph.nodes).difference(self.latent) if self.resamples else ()
-        try:
-            data = load(sorted({*self.columns(), *observed}))
-            for name in self.columns():
-                data.variable(name)
-        except DataError as error:
-            if hidden := sorted(set(self.latent).intersection(self.columns())):
-                error.cause += (
-                    f" (the answer needs the latent {show_list(hidden)}; "
-                    "`identify` looks for a set of observed nodes)"
-                )
-            raise
+        data = load(sorted({*self.columns(), *observed}))
+        for name in self.columns():
+            data.variable(name)
         return data
 
     def on_numbers(self, data: Measurements) -> Inquiry:

@@ -8,10 +8,14 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from cgstrong.cli.options import Settings
+from cgstrong.cli.source import Taken, opened
+from cgstrong.cli.timer import within
 from cgstrong.formats.detection import EXTENSIONS, extension_of
+from cgstrong.formats.document import ReadOptions
+from cgstrong.formats.reading import content_and_name, graphs_in
 from cgstrong.formats.registry import REGISTRY
 from cgstrong.formats.writing import FORMATS
-from cgstrong.support.errors import UsageError
+from cgstrong.support.errors import CgstrongError, UsageError
 from cgstrong.support.names import natural_order, normalize
 from cgstrong.support.streams import unreadable
 
@@ -113,6 +117,23 @@ class Inputs:
     def _is_unasked_script(self, path: str) -> bool:
         is_asked = path in self._paths or (self._settings.include and path in self.files)
         return extension_of(path) in REGISTRY["r"].shared_extensions and not is_asked
+
+
+def graphs_of(path: str, options: ReadOptions, seconds: float | None) -> Sequence[Taken]:
+    """Return each graph of an input that has several. A fault is left for the input's own turn.
+
+    A file of one graph is read again then, so that a large batch is never held in memory.
+    """
+    if options.pick is not None:
+        return [None]
+    is_stream = path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+    try:
+        parts = within(seconds, lambda: graphs_in(*content_and_name(opened(path)), options))
+    except CgstrongError as error:
+        return [error]
+    except MemoryError:
+        return [CgstrongError("out of memory")]
+    return parts if is_stream or parts[1:] else [None]
 
 
 def _absolute(path: str) -> str:

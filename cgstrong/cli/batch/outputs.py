@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 
@@ -12,6 +13,13 @@ from cgstrong.support.errors import UsageError
 from cgstrong.support.names import natural_order
 from cgstrong.support.streams import unreadable
 from cgstrong.support.wording import printable
+
+# Results that were stored without marks have not changed by getting them.
+_MARKS = (
+    rb'(?m)^.{0,7}cgstrong marks[:,].*\n|^  "marks": .*\n|"marks": \{.*?\]\}, |^chain="true"\n'
+    rb"|^Undirected edges: chain graph\n(?=Strong)"
+    rb"|^\nGraph Attributes:\nUndirected edges: .*\n(?!Strong)"
+)
 
 
 def _identity(path: str) -> object:
@@ -55,7 +63,8 @@ def difference(target: str, fresh: bytes, format_name: str) -> tuple[str, bytes]
     if format_name in PICTURES and format_name != "svg":
         return None if stored == fresh else (state, b"")
     # Git on Windows checks text out with CRLF, which is no change in the result.
-    if state == "changed" and fresh in (stored, stored.replace(b"\r\n", b"\n")):
+    same = {stored, stored.replace(b"\r\n", b"\n")}
+    if state == "changed" and (fresh in same or re.sub(_MARKS, b"", fresh) in same):
         return None
     from difflib import unified_diff
 

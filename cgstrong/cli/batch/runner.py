@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain
@@ -14,18 +14,20 @@ from typing import Any, cast
 from cgstrong.api.options.groups import Stated
 from cgstrong.api.options.keywords import given_of, note_unused
 from cgstrong.api.options.known import stated_knowledge
-from cgstrong.cli.batch.discovery import Inputs
+from cgstrong.cli.batch.discovery import Inputs, graphs_of
 from cgstrong.cli.batch.outputs import guard_folders, guard_inputs, stale_results
 from cgstrong.cli.batch.task import Job, Outcome, Performer, Task, Write, store
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings, settings_from
-from cgstrong.cli.source import display_name, notes_on, opened
+from cgstrong.cli.source import Taken, display_name, notes_on, opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.cli.timer import within
+from cgstrong.formats.document import ReadOptions
+from cgstrong.formats.parts import Part
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.report.answer import Answer
 from cgstrong.support.atomic import check_writable
-from cgstrong.support.errors import UsageError
+from cgstrong.support.errors import CgstrongError, UsageError
 from cgstrong.support.notes import listening
 from cgstrong.support.wording import plural
 
@@ -35,10 +37,13 @@ _Step = Callable[[Messages, Write], Outcome]
 _MOST_AT_ONCE = 16  # tasks that a worker is sent together, as each message has a cost
 
 
-def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str, Any]) -> Status:
+def run(
+    answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str, Any], takes_one: bool
+) -> Status:
     """Call `answer` on each input in `paths`, with those options `given` that are its own.
 
     Among those, `other` names a second graph and `data` a table, which no result may overwrite.
+    Each graph of a file is an input, unless the command `takes_one`.
     """
     settings, own = settings_from(given)
     facts = [value for name in KNOWLEDGE_FILES for value in own.get(name, ())]
@@ -55,7 +60,7 @@ def run(answer: Callable[..., Answer], paths: Sequence[str], given: Mapping[str,
     elif encoding:
         with listening(notes_on("cgstrong", settings, Messages(quiet=True).say)):
             note_unused(["data_encoding"], "without --data")
-    return _Batch(partial(answer, **own), paths, settings, others).run()
+    return _Batch(partial(answer, **own), paths, settings, others, takes_one).run()
 
 
 def _take_knowledge(own: dict[str, Any], settings: Settings) -> None:
@@ -71,17 +76,25 @@ def _take_knowledge(own: dict[str, Any], settings: Settings) -> None:
 
 class _Batch:
     def __init__(
-        self, job: Job, paths: Sequence[str], settings: Settings, also_read: list[str]
+        self,
+        job: Job,
+        paths: Sequence[str],
+        settings: Settings,
+        also_read: list[str],
+        takes_one: bool,
     ) -> None:
         self.settings = settings
         self.named = set(paths)
         self.messages = Messages(quiet=settings.quiet)
         self.inputs = inputs = Inputs(paths, settings)
         self.read = [*inputs.files, *inputs.filtered, *also_read]
-        self.is_batch = len(paths) > 1 or bool(inputs.folders)
         self.targets = inputs.targets(settings.out_dir) if settings.out_dir else {}
+        self.tasks = [task for path in inputs.files for task in self._tasks_of(path, takes_one)]
+        self.is_batch = len(paths) > 1 or bool(inputs.folders) or len(self.tasks) > 1
+        if settings.data_name == display_name("-") and self.tasks[1:]:
+            raise UsageError("standard input can be read only once, not for several graphs")
         if settings.output and not self.is_batch:
-            self.targets = {paths[0]: settings.output}
+            self.tasks = [self.tasks[0]._replace(target=settings.output)]
         to_stdout = not (settings.output or settings.out_dir)
         names_files = self.is_batch and not settings.out_dir
         self.performer = Performer(job, settings, names_files, to_stdout and sys.stdout.isatty())
@@ -99,8 +112,23 @@ class _Batch:
             for target in [settings.output] if settings.output else self._own_targets():
                 check_writable(target)
 
+    def _tasks_of(self, path: str, takes_one: bool) -> Iterator[Task]:
+        """The results of several graphs in a file are numbered, as their names may be any text."""
+        parts: Sequence[Taken] = [None]
+        target = self.targets.get(path)
+        if not takes_one:
+            parts = graphs_of(path, ReadOptions(**self.settings.read), self.settings.time_limit)
+        if not parts[1:]:
+            yield Task(path, target, path in self.named, parts[0])
+            return
+        stem, extension = os.path.splitext(self.targets.pop(path, ""))
+        for number, part in enumerate(parts, 1):
+            assert isinstance(part, Part)
+            name = f"{display_name(path)}#{part.name}"
+            yield Task(name, target and f"{stem}.{number}{extension}", path in self.named, part)
+
     def _own_targets(self) -> list[str]:
-        return [self.targets[path] for path in self.inputs.files]
+        return [task.target or "" for task in self.tasks]
 
     def run(self) -> Status:
         inputs, settings = self.inputs, self.settings
@@ -137,7 +165,7 @@ class _Batch:
                 outcomes.append(step(self.messages, chunks.append if is_one_table else write))
                 tables.append(b"".join(chunks))
                 if self.is_batch:
-                    self.messages.batch(len(outcomes), len(self.inputs.files))
+                    self.messages.batch(len(outcomes), len(self.tasks))
         if all(outcome.state == "skipped" for outcome in outcomes):
             raise self._no_graph()
         if is_one_table:
@@ -149,23 +177,25 @@ class _Batch:
 
     def _steps(self) -> Generator[_Step, None, None]:
         """Yield a step for each input, in order."""
-        performer = self.performer
-        tasks = [
-            Task(path, self.targets.get(path), path in self.named) for path in self.inputs.files
-        ]
+        performer, tasks = self.performer, self.tasks
         if self.settings.jobs == 1 or len(tasks) == 1:
             yield from (partial(performer.perform, task) for task in tasks)
             return
         from cgstrong.support.workers import in_order, worker_count
 
-        sent = [task for task in tasks if task.path != "-"]  # no worker has standard input
-        workers = min(worker_count(self.settings.jobs), len(sent))
+        def is_own(
+            task: Task,
+        ) -> bool:  # no worker has standard input, and an error does not pickle
+            return task.path == "-" or isinstance(task.part, CgstrongError)
+
+        sent = [task for task in tasks if not is_own(task)]
+        workers = max(1, min(worker_count(self.settings.jobs), len(sent)))
         size = max(1, min(_MOST_AT_ONCE, len(sent) // (8 * workers)))
         work = (partial(performer.record, sent[at : at + size]) for at in range(0, len(sent), size))
         with closing(in_order(work, workers)) as groups:
             recordings = chain.from_iterable(groups)
             for task in tasks:
-                if task.path == "-":
+                if is_own(task):
                     yield partial(performer.perform, task)
                 else:
                     yield next(recordings).replay
@@ -197,9 +227,8 @@ class _Batch:
         if not (settings.out_dir and self.inputs.folders):
             return []
         extension = FORMATS[settings.format].extensions[0]
-        stale = list(
-            stale_results(settings.out_dir, extension, [*self.targets.values(), *self.read])
-        )
+        accounted = [*self.targets.values(), *self._own_targets(), *self.read]
+        stale = list(stale_results(settings.out_dir, extension, accounted))
         for path in stale if settings.check or not settings.quiet else ():
             self.messages.say(f"{path}: stale: no input gives this result; delete it")
         return [Outcome(Status.NO if settings.check else Status.DONE, "stale")] * len(stale)
@@ -213,4 +242,5 @@ class _Batch:
         others = (
             f"; {plural(self.inputs.others, 'other file')} ignored" if self.inputs.others else ""
         )
-        return f"{plural(len(outcomes), 'file')}: {tally}{others}"
+        noun = "file" if len(self.tasks) == len(self.inputs.files) else "graph"
+        return f"{plural(len(outcomes), noun)}: {tally}{others}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cgstrong.cli.batch.outputs import difference
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
-from cgstrong.cli.source import Limits, Source, display_name, notes_on
+from cgstrong.cli.source import Limits, Source, Taken, display_name, notes_on
 from cgstrong.cli.status import Status, worst
 from cgstrong.cli.timer import within
 from cgstrong.report.answer import Answer, of_learned_graph, render
@@ -32,6 +32,7 @@ class Task(NamedTuple):
     path: str
     target: str | None
     is_named: bool
+    part: Taken = None
 
 
 class Outcome(NamedTuple):
@@ -83,7 +84,7 @@ class Performer(NamedTuple):
         progress = messages.progress if messages.is_live else None
         name = display_name(task.path)
         limits = Limits(self.settings, lambda text: messages.say(f"{name}: {text}"), progress)
-        source = Source(task.path, self.settings, limits, is_named=task.is_named)
+        source = Source(task.path, task.part, self.settings, limits, is_named=task.is_named)
         notes = notes_on(task.path, self.settings, messages.say)
         # A worker that was not forked has a context of its own.
         with in_the_shell(), listening(notes), sharing(limits):

@@ -26,7 +26,7 @@ from cgstrong.support.caveats import fails
 @as_command()
 @click.argument("path", metavar="DATA", type=FILE)
 @options.declared(*options.LEARNING, "tier", "require", "forbid", "known")
-@options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "drop", "covariance")
+@options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "covariance")
 @options.declared(*options.SPELLING, "encoding")
 @options.time_limit
 @options.writing(CLASS_FORMATS, "dot")

@@ -91,6 +91,7 @@ def separated(
         return separator_answer(found, x, y)
     route = cgstrong.open_route(graph, x, y, given)
     source.answer_is(route is None)
+    given += set(graph.roles.get("selected", ())) - {x, y}
     return route_answer(graph, route, x, y, given)
 
 

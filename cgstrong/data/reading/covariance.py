@@ -68,7 +68,7 @@ def covariance_in(rows: list[Row], reading: Reading) -> Moments | None:
 
 def _rows(text: str) -> list[Row]:
     """LISREL and Tetrad may end a matrix with a semicolon."""
-    return read_table(re.sub(r"\s+;\s*\Z", "\n", without_fence(text, warn)))
+    return read_table(re.sub(r"\s+;\s*\Z", "\n", without_fence(text)))
 
 
 def _moments(rows: list[Row], reading: Reading) -> Moments:

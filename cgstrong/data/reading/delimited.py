@@ -10,6 +10,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
@@ -23,21 +24,22 @@ from cgstrong.data.numbers import NumberStyle, mark_shown, other_mark
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import as_covariance
 from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline, check_cells
-from cgstrong.data.reading.parser import RULE, BlockParser
+from cgstrong.data.reading.parser import BlockParser, wrong_length
 from cgstrong.data.reading.rows import (
     SPACES,
     find_delimiter,
     is_number,
     split_rows,
-    starts_a_remark,
+    usual_width,
     without_quoted,
 )
 from cgstrong.data.source import spellings_in_text
 from cgstrong.data.table import Table
 from cgstrong.support.decoding import decode_pieces, tidy
 from cgstrong.support.errors import DataError
-from cgstrong.support.lines import ONLY_FENCED, refuse_pointer
+from cgstrong.support.lines import refuse_pointer, without_fence
 from cgstrong.support.notes import listening, warn
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural
 
 BLOCK_BYTES = 2**22  # large enough that each call of pandas pays, and small beside the table
@@ -64,9 +66,10 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     if matrix := as_covariance(lines, reading):
         return matrix
     delimiter = _delimiter(lines)
-    rows = split_rows(_uncommented(lines, delimiter), delimiter, 1, _is_remark)
-    with listening(None):  # these rows are split again
-        sample = list(islice(rows, SAMPLE_ROWS))
+    # Only the other lines can tell whether one that starts with # is as long as a row.
+    bare = list(islice(split_rows(lines, delimiter), SAMPLE_ROWS))
+    width = usual_width(bare) if bare and not reading.comments else None
+    sample = list(islice(split_rows(lines, delimiter, 1, width), SAMPLE_ROWS))
     outline = Outline(sample, reading)
     check_cells(
         size // max(len(first.encode(errors="replace")), 1) * len(lines) * len(outline.places)
@@ -79,10 +82,13 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
         return chain([next(rest)[start:]], rest)
 
     frame, style, parser = _columns(outline, delimiter, chain([first[start:]], blocks), again)
+    if remarks := _remarks_among(parser, outline, delimiter, len(frame)):
+        frame = frame.drop(index=remarks)
     taken = {row.line + more for row in sample for more in range(row.further_lines + 1)}
-    taken.add(outline.header.line or 0)
-    remarks = [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
-    _account_for_lines(parser, remarks, len(frame))
+    remarks += [line for line, text in enumerate(above, 1) if line not in taken and text.strip()]
+    if remarks := sorted([*remarks, *parser.passed_over]):
+        listed = ", ".join([*map(str, remarks[:_LINES_LISTED]), "..."][: len(remarks)])
+        warn(f"passed over {plural(len(remarks), 'line')} with a remark or no values: {listed}")
     table = outline.table(frame, style, parser.last_row)
     table.spellings = spellings_in_text(table, opened())
     return table
@@ -110,7 +116,7 @@ def _columns(
         if not is_settled or any(other_mark(mark) in cell for cell in cells):
             doubted |= {at for at in numbers - proven if frame[at].dtype.kind == "f"}
     if doubted:
-        with listening(None):  # the notes were given the first time
+        with listening(None):  # any note was given the first time
             for at, column in BlockParser(outline, delimiter, mark).read(again(), doubted).items():
                 frame[at] = column
     others = (cells for at, cells in samples.items() if at not in asked)
@@ -140,65 +146,42 @@ def _delimiter(lines: Sequence[str]) -> str:
     return delimiter
 
 
-def _is_remark(line: str, delimiter: str) -> bool:
-    """A row may start with a label such as #1, so a remark needs a blank after its #."""
-    if line.startswith("#") and line[1:2].strip(" #!\n") and delimiter in line:
-        return False
-    return starts_a_remark(line, delimiter) or bool(re.fullmatch(RULE, line.rstrip()))
-
-
-def _uncommented(lines: list[str], delimiter: str) -> list[str]:
-    """Find a header that starts with "# ": numpy.savetxt writes one, and "# of kids" is a name."""
-    start = next((at for at, line in enumerate(lines) if not line.startswith(("# ", "\n"))), 0)
-    if not (start and lines[start - 1].strip()):
-        return lines
-    is_name = lines[start - 1].startswith("# of ") and delimiter != SPACES
-    heading = f" {lines[start - 1]}" if is_name else lines[start - 1][2:]
-    rows = list(split_rows([heading, lines[start]], delimiter))
-    if is_name or (rows[1:] and len(rows[0].cells) == sum(map(is_number, rows[1].cells))):
-        return [*lines[: start - 1], heading, *lines[start:]]
-    return lines
-
-
-def _account_for_lines(parser: BlockParser, above: Sequence[int], rows: int) -> None:
-    """Name the lines that are no rows, and the rows that may have been meant as none."""
-    has_hashed_ids = len(parser.hashed) > _NEARLY_ALL * rows  # then # is no sign of a remark
-    if has_hashed_ids and parser.misfit:
-        raise parser.misfit
-    if lines := [*above, *parser.passed_over]:
-        count = plural(len(lines), "line")
-        warn(f"passed over {count} with a remark or no values: {_some_lines(lines)}")
-    if parser.hashed and not has_hashed_ids:
-        warn(
-            f"kept {plural(len(parser.hashed), 'line')} with # at the start and all the cells "
-            f"of a row: {_some_lines(parser.hashed)}; to leave a row out, delete it"
-        )
-
-
-def _some_lines(lines: Sequence[int]) -> str:
-    shown = ", ".join(map(str, lines[:_LINES_LISTED]))
-    return f"{shown}, ..." if len(lines) > _LINES_LISTED else shown
+def _remarks_among(parser: BlockParser, outline: Outline, delimiter: str, rows: int) -> list[int]:
+    """Return the lines of the rows that a # puts aside. In the others, it is part of a label."""
+    uses = Counter(row.cells[0] for row in parser.hashed)
+    plain = {cell for cell in outline.sample(0) if cell[0] != "#"}
+    are_numbers = bool(plain) and all(map(is_number, plain))
+    are_labels = outline.reading.comments is False or len(parser.hashed) > _NEARLY_ALL * rows
+    remarks = []
+    for line, (first, *others), *_ in () if are_labels else parser.hashed:
+        recurs = uses[first] > 1 and first.lstrip("# ") not in plain and not are_numbers
+        if first.startswith("##") or (
+            recurs and (first[1:2] != " " or any(map(is_number, others)))
+        ):
+            continue
+        if not (first[1:2] in " " or are_numbers):
+            raise DataError(
+                f"this line starts with #, but has all the cells of a row; pass "
+                f"{option('comments', True)} to leave such lines out, or "
+                f"{option('comments', False)} to read them",
+                line=line,
+            )
+        remarks.append(line)
+    # Where labels start with #, a line of the wrong length may be a row that is broken.
+    for line, text in parser.passed_over.items() if len(remarks) < len(parser.hashed) else ():
+        for row in split_rows([f"x{text}"], delimiter, line):
+            if (are_labels or row.cells[0][1:] in uses) and any(map(is_number, row.cells[1:])):
+                raise wrong_length(row, len(outline.header.names))
+    return remarks
 
 
 def _blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:
-    """Yield the text. The lines above a fence stay as empty ones, so that each keeps its number."""
+    """Return the text, or what its Markdown fence holds."""
     blocks = _whole_rows(stream, encoding)
     first = next(blocks, "")
-    opening = "```" in first and _OPENING.search(without_quoted(first))
-    if not opening:
-        yield from chain([first], blocks)
-        return
-    above = first.count("\n", 0, opening.start())
-    has_more = bool(first[: opening.start()].strip())
-    closing = re.compile(rf"(?m)^{opening[1]}+[ \t]*$")
-    for block in chain(["\n" * above + first[opening.end() :]], blocks):
-        end = opening[1] in block and closing.search(without_quoted(block))
-        yield block[: end.start()] if end else block
-        if end:
-            has_more = has_more or any(map(str.strip, chain([block[end.end() :]], blocks)))
-            break
-    if has_more:
-        warn(ONLY_FENCED, above + 1)
+    if "```" in first and _OPENING.search(without_quoted(first)):
+        return iter([without_fence(first + "".join(blocks))])
+    return chain([first], blocks)
 
 
 def _whole_rows(stream: BinaryIO, encoding: str | None) -> Iterator[str]:

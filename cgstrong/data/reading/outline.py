@@ -1,14 +1,14 @@
 """The outline of a table in a text file or a workbook: its header, and the columns to read.
 
-Rows that hold no measurements are found here too: titles, counts of levels, and totals.
+Rows that hold no measurements are found here too: titles, units, counts of levels, and totals.
 """
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,14 @@ import pandas as pd
 
 from cgstrong.data.numbers import MISSING, NumberStyle
 from cgstrong.data.options import Reading
-from cgstrong.data.reading.rows import Row, is_counting, is_number, to_number, unescaped
+from cgstrong.data.reading.rows import (
+    Row,
+    is_counting,
+    is_number,
+    to_number,
+    unescaped,
+    usual_width,
+)
 from cgstrong.data.screening import table_of
 from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
@@ -24,6 +31,7 @@ from cgstrong.support.names import as_names, normalize
 from cgstrong.support.notes import warn
 
 _TITLE_ROWS = 20  # a title and its notes are seldom longer
+_MOST_NOTES = 3  # rows under the header; Qualtrics writes two
 SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
 MOST_CELLS = 10**9  # 8 GB as numbers
 _TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
@@ -33,9 +41,9 @@ _MEAN = r"(?i)\W*(?:mean|average)\W"
 class Outline:
     """What the first rows show: the `header`, and the `places` of the columns."""
 
-    def __init__(self, rows: Sequence[Row], reading: Reading) -> None:
+    def __init__(self, rows: Sequence[Row], reading: Reading, is_text: bool = True) -> None:
         wanted = () if reading.columns is None else as_names(reading.columns, lambda _: False)
-        self.header = header = _find_header(rows, wanted)
+        self.header = header = _find_header(rows, wanted, is_text)
         self._body = [row.cells for row in rows if row.line >= header.body_line]
         self.sampled = len(self._body)
         self.places, self.reading = reading.select(header.names, header.line, self._may_label)
@@ -54,7 +62,8 @@ class Outline:
     def measured(self) -> set[int]:
         """The places of the columns that are asked for, and not as labels."""
         reading = self.reading
-        names = (n for n in self.places if not (n in reading.beside or reading.has_labels(n)))
+        others = {*reading.beside, *reading.witnesses}
+        names = (name for name in self.places if not (name in others or reading.has_labels(name)))
         return {self.places[name] for name in names}
 
     def sample(self, place: int) -> set[str]:
@@ -76,7 +85,9 @@ class Outline:
         if _counts_levels(frame.drop(columns=list(self.reading.beside))):
             warn("this row counts the levels of each column, and was passed over", frame.index[0])
             frame = frame.iloc[1:]
-        table = table_of(frame, self.reading, style)
+        # NA among numbers shows how this file writes a gap.
+        has_na = any("NA" in cells[at : at + 1] for at in self.numeric for cells in self._body)
+        table = table_of(frame, self.reading, style._replace(has_na=has_na))
         if _sums_up(table, last_row):
             raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
         return table
@@ -102,11 +113,11 @@ class _Header(NamedTuple):
     body_line: int
 
 
-def _find_header(rows: Sequence[Row], wanted: Sequence[str]) -> _Header:
+def _find_header(rows: Sequence[Row], wanted: Sequence[str], is_text: bool) -> _Header:
     """Pass over a title. With no header at all, the columns are X1, X2 and so on."""
     if not rows:
         raise DataError("the file is empty")
-    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    width = usual_width(rows)
     at = _header_position(rows[:_TITLE_ROWS], wanted, width)
     if at is None:
         first = next(row for row in rows if len(row.cells) == width)
@@ -118,6 +129,8 @@ def _find_header(rows: Sequence[Row], wanted: Sequence[str]) -> _Header:
         warn("the text above the header was skipped", rows[0].line)
     top, body = rows[at], rows[at + 1 :]
     cells = [normalize(unescaped(cell)) for cell in top.cells]
+    if is_text and _is_aside(top) and cells[0] not in wanted:  # as numpy.savetxt writes it
+        cells[0] = cells[0][2:]
     while len(cells) > width and not cells[-1]:
         cells.pop()
     if len(cells) == width - 1 and body:
@@ -127,7 +140,28 @@ def _find_header(rows: Sequence[Row], wanted: Sequence[str]) -> _Header:
             cells.append("")  # each row ends with a delimiter
         elif len(set(firsts)) == len(firsts) and not has_decimals:
             cells.insert(0, "")  # R's write.table gives the row names no heading
-    return _Header(cells, top.line, top.line + top.further_lines + 1)
+    last = top
+    for last in takewhile(lambda row: _describes(row, body[_MOST_NOTES:]), body[:_MOST_NOTES]):
+        warn("this row describes the columns, and was passed over", last.line)
+    return _Header(cells, top.line, last.line + last.further_lines + 1)
+
+
+def _is_aside(row: Row) -> bool:
+    return row.cells[0].startswith("# ") and not row.cells[0].startswith("# of ")
+
+
+def _describes(row: Row, below: Sequence[Row]) -> bool:
+    """Questions or units have no number, stand above some, and do not come again as labels do."""
+    if _is_aside(row) or any(is_number(cell.lstrip("<>=≤≥ ")) for cell in row.cells):
+        return False
+    words = {at: cell for at, cell in enumerate(row.cells) if cell.casefold() not in MISSING}
+    columns = {at: {cell for one in below for cell in one.cells[at : at + 1]} for at in words}
+    if any(cell in columns[at] for at, cell in words.items()):
+        return False
+    filled = (
+        [cell for cell in cells if cell.casefold() not in MISSING] for cells in columns.values()
+    )
+    return any(cells and all(map(is_number, cells)) for cells in filled)
 
 
 def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:
@@ -138,11 +172,12 @@ def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> 
     # The values start with two numeric rows together; one alone may be a title with a year.
     pairs = enumerate(zip(numeric, [*numeric[1:], True]))
     start = next((at for at, pair in pairs if all(pair)), len(rows) - 1)
-    folded = {name.casefold() for name in wanted}
+    folded = {name.casefold().removeprefix("# ") for name in wanted}
 
-    def fitness(at: int) -> tuple[int, bool, int]:
-        cells = [normalize(cell).casefold() for cell in rows[at].cells]
-        return len(folded.intersection(cells)), not numeric[at], rows[at].filled()
+    def fitness(at: int) -> tuple[int, bool, int, int]:
+        cells = {normalize(cell).casefold().removeprefix("# ") for cell in rows[at].cells}
+        nearness = at - len(rows) if _is_aside(rows[at]) else 0  # of remarks, the last is likeliest
+        return len(folded & cells), not numeric[at], nearness, rows[at].filled()
 
     wide = [at for at in range(start) if len(rows[at].cells) >= width - 1]
     wide = [at for at in wide if rows[at].filled() >= min(2, width)]
@@ -157,7 +192,7 @@ def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> 
 def _header_above_words(rows: Sequence[Row], width: int) -> int | None:
     """The first row that is about full, unless its words come again in their own columns."""
     full = (at for at, row in enumerate(rows) if row.filled() >= max(width - 1, min(2, width)))
-    at = next(full, 0)
+    at = next((at for at in full if not _is_aside(rows[at])), 0)
     below = {
         pair
         for row in rows[at + 1 :]
@@ -174,10 +209,7 @@ def _counts_columns(cells: list[str], below: Sequence[Row]) -> bool:
     if is_counting(cells) and (len(cells) > 2 or not all(are_whole[: len(cells)])):
         return True
     are_names = len(set(cells)) == len(cells) and all(map(str.isdigit, cells))
-    if are_names and below and not any(are_whole):
-        warn("the first row was read as the header, since no other holds a whole number")
-        return True
-    return False
+    return are_names and bool(below) and not any(are_whole)
 
 
 def _counts_levels(frame: pd.DataFrame) -> bool:

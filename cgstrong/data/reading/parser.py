@@ -9,8 +9,8 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterable
-from functools import cached_property
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,15 +18,16 @@ import pandas as pd
 from cgstrong.data.identifiers import is_long
 from cgstrong.data.numbers import MISSING
 from cgstrong.data.reading.outline import Outline, check_cells
-from cgstrong.data.reading.rows import SPACES, Row, is_number, split_rows
+from cgstrong.data.reading.rows import SPACES, Row, split_rows
 from cgstrong.data.table import is_whole
 from cgstrong.support.clock import checkpoint
 from cgstrong.support.errors import DataError
 
-RULE = r"[-|: ]*\|[-|: ]*--[-|: ]*"  # under the header of a Markdown table
 _UNIT, _RECORD = "\x1f", "\x1e"  # these end the cells and the rows that we had to split ourselves
 # The spellings of a gap that pandas is told. With any other, the column is read again as text.
 _GAPS = ["NaN", *(spell(w) for w in MISSING - {"none", "-"} for spell in (str.lower, str.upper))]
+# Before version 3, pandas' quick parser counts leading zeros among the 17 digits that it keeps.
+_TINY = re.compile(rb"0[.,]00000+[1-9]\d{7}")
 
 
 class BlockParser:
@@ -37,18 +38,13 @@ class BlockParser:
 
     def __init__(self, outline: Outline, delimiter: str, mark: str) -> None:
         self.doubted: set[int] = set()
-        self.passed_over: list[int] = []
-        self.hashed: list[int] = []  # the rows that start as a remark does
-        self.misfit: DataError | None = None  # for the first remark that may be a row gone wrong
+        self.passed_over: dict[int, str] = {}  # by line
+        self.hashed: list[Row] = []  # the rows that start as a remark does
         self.last_row = ""
         self._outline = outline
         self._delimiter = delimiter
         self._mark = mark
         self._width = len(outline.header.names)
-
-    @cached_property
-    def _numeric(self) -> set[int]:
-        return set(filter(self._outline.sample, self._outline.numeric))
 
     def read(
         self, blocks: Iterable[str], texts: Collection[int], numbers: Collection[int] = ()
@@ -78,6 +74,8 @@ class BlockParser:
     def _parsed(
         self, content: bytes, delimiter: str, texts: Collection[int], numbers: Collection[int]
     ) -> pd.DataFrame:
+        has_tiny = f"0{self._mark}00000".encode() in content and _TINY.search(content)
+        gaps: Any = {at: [""] if at in texts else _GAPS for at in (*texts, *numbers)}
         return pd.read_csv(
             io.BytesIO(content),
             sep=r"\s+" if delimiter == SPACES else delimiter,
@@ -87,7 +85,8 @@ class BlockParser:
             usecols=[*texts, *numbers] or [0],  # with none, pandas would give no rows
             dtype=dict.fromkeys(texts, object),
             decimal=self._mark,
-            na_values=_GAPS,
+            float_precision="round_trip" if has_tiny else None,
+            na_values=gaps,
             keep_default_na=False,
             skipinitialspace=True,
             skip_blank_lines=False,
@@ -128,43 +127,25 @@ class BlockParser:
 
     def _rows(self, lines: list[str], first: int) -> list[Row]:
         """Split the lines, and refuse a wrong length."""
-        rows, taken = [], set[int]()
-        ended = (f"{line}\n" for line in lines)
-        for row in split_rows(ended, self._delimiter, first, self._is_remark):
-            if len(row.cells) < self._width or any(row.cells[self._width :]):
-                raise self._wrong_length(len(row.cells), row.line)
-            rows.append(Row(row.line, row.cells[: self._width]))
-            taken.update(range(row.line, row.line + row.further_lines + 1))
-            if lines[row.line - first][0] == "#" and row.cells[0].casefold() not in MISSING:
-                self.hashed.append(row.line)
-        for line, text in enumerate(lines, first):
-            if line not in taken and text.strip():
-                self.passed_over.append(line)
-                cells = self._cells(text)
-                if len(cells) != self._width and any(map(is_number, cells[1:])):
-                    self.misfit = self.misfit or self._wrong_length(len(cells), line)
+        rows, left = [], {line: text for line, text in enumerate(lines, first) if text.strip()}
+        ended, width = (f"{line}\n" for line in lines), self._width
+        is_plain = self._outline.reading.comments
+        for row in split_rows(ended, self._delimiter, first, None if is_plain else width):
+            if len(row.cells) < width or any(row.cells[width:]):
+                raise wrong_length(row, width)
+            rows.append(Row(row.line, row.cells[:width]))
+            if left[row.line][0] == "#" and row.cells[0].casefold() not in MISSING:
+                self.hashed.append(row)
+            for line in range(row.line, row.line + row.further_lines + 1):
+                left.pop(line, None)
+        self.passed_over.update(left)
         return rows
 
-    def _cells(self, line: str) -> list[str]:
-        return next(csv.reader([line], delimiter=self._delimiter, skipinitialspace=True))
 
-    def _wrong_length(self, cells: int, line: int) -> DataError:
-        return DataError(f"this row has {cells} cells, but the header has {self._width}", line=line)
-
-    def _is_remark(self, line: str, delimiter: str) -> bool:
-        """A label may start with #. So a line is a remark only if it could not be a row."""
-        if not line.startswith("#"):
-            return bool(re.fullmatch(RULE, line.rstrip()))
-        cells = self._cells(line)
-        if cells[-1].endswith("\n") and len(cells) > 1:  # a quoted cell goes on in the next line
-            return False
-        if len(cells) < self._width or any(cells[self._width :]) or not any(cells[1:]):
-            return line.strip().casefold() not in MISSING
-        numeric = self._numeric if line.startswith("# ") else set()
-        is_prose = bool(numeric) and not any(is_number(cell.strip()) for cell in cells)
-        # Where the first column is not needed as numbers, "# 20" could be a label like any other.
-        must_be_number = 0 in numeric and (0 in self._outline.measured or delimiter == SPACES)
-        return is_prose or (must_be_number and (cells[0] == "#" or is_number(cells[0][1:].strip())))
+def wrong_length(row: Row, width: int) -> DataError:
+    """Return the error for a row with too few cells, or too many."""
+    cause = f"this row has {len(row.cells)} cells, but the header has {width}"
+    return DataError(cause, line=row.line)
 
 
 def _has_leading_zero(content: bytes, delimiter: str) -> bool:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from cgstrong.data.numbers import MISSING
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import numbered_lines
-from cgstrong.support.notes import warn
 
 SPACES = " "  # as a delimiter: any run of blanks
 # The delimiter is guessed from this many lines. A rough choice: enough to outvote a title, and
@@ -21,6 +21,7 @@ _SAMPLE_LINES = 60
 _BARE_NA = r"(?<![^\s,;|])(?:NA|<NA>)(?![^\s,;|])"
 _QUOTED_CELL = r'"(?<![^\s,;|]")[^"]*(?:""[^"]*)*"(?![^\s,;|])'
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NO_ROW = re.compile(r'"?sep=.?"?\s*|[-|: ]*\|[-|: ]*--[-|: ]*\s*')  # Excel's, and a Markdown rule
 FORMULA = "'*[-=+@\t\r]"  # what a spreadsheet would run, unless it stands behind an apostrophe
 
 
@@ -83,20 +84,30 @@ def find_delimiter(lines: Iterable[str]) -> str:
     return SPACES if best == "\t" and aligned and agreement(best) < len(sample) else best
 
 
-def starts_a_remark(line: str, delimiter: str) -> bool:
-    """A first cell that is just # heads row numbers, and #N/A is a spreadsheet's error value."""
-    if line.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")):
+def is_remark(line: str, delimiter: str, width: int | None) -> bool:
+    """Tell whether a line is no row. If a row has `width` cells, one may start with a label, as #1.
+
+    A first cell that is just # heads row numbers, and #N/A is a spreadsheet's error value.
+    """
+    if not line.startswith("#"):
+        return bool(_NO_ROW.fullmatch(line))
+    cells = _joined(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)), delimiter)
+    if cells[0].strip().casefold() in MISSING or (cells[0] == "#" and cells[1:] and not width):
         return False
-    if line.startswith(("sep=", '"sep=')):
-        return len(line.strip()) <= len('"sep=;"')
-    return line.startswith("#") and (delimiter == SPACES or not line.startswith(f"#{delimiter}"))
+    if width and cells[1:] and cells[-1].endswith("\n"):  # a quoted cell goes on in the next line
+        return False
+    return not width or len(cells) < width or any(cells[width:]) or not any(cells[1:])
+
+
+def _joined(cells: list[str], delimiter: str) -> list[str]:
+    """Between blanks, the # before a row is no cell of its own."""
+    return (
+        [" ".join(cells[:2]), *cells[2:]] if delimiter == SPACES and cells[:1] == ["#"] else cells
+    )
 
 
 def split_rows(
-    lines: Iterable[str],
-    delimiter: str,
-    first_line: int = 1,
-    is_remark: Callable[[str, str], bool] = starts_a_remark,
+    lines: Iterable[str], delimiter: str, first_line: int = 1, width: int | None = None
 ) -> Iterator[Row]:
     """Yield the rows that hold anything, but not remarks. `lines` keep their ends."""
     start = first_line  # of the row that is being read
@@ -105,7 +116,7 @@ def split_rows(
         for number, line in enumerate(lines, first_line):
             if delimiter == SPACES:
                 line = line.replace("\t", " ").strip() + "\n"
-            yield "\n" if number == start and is_remark(line, delimiter) else line
+            yield "\n" if number == start and is_remark(line, delimiter, width) else line
 
     reader = csv.reader(without_remarks(), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -113,11 +124,16 @@ def split_rows(
             end = first_line + reader.line_num - 1
             if end > start:
                 _check_quote(cells, delimiter, start)
-            row, start = Row(start, [cell.strip() for cell in cells], False, end - start), end + 1
-            if any(row.cells):
-                yield row
+            if any(cells := [cell.strip() for cell in _joined(cells, delimiter)]):
+                yield Row(start, cells, False, end - start)
+            start = end + 1
     except csv.Error as error:
         raise FormatError(f"cannot read this row: {error}", line=start) from None
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """Return the number of cells that most rows have, and of equals that of the last."""
+    return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
 
 
 def _check_quote(cells: list[str], delimiter: str, start: int) -> None:
@@ -127,13 +143,10 @@ def _check_quote(cells: list[str], delimiter: str, start: int) -> None:
     )
     first, *others = (line.split(delimiter) for line in joined.split("\n"))
     places = [at for at, cell in enumerate(first) if is_number(cell.strip())]
-    alike = (line for line in others if len(line) == len(first) >= max(2, len(cells)))
-    for line in alike:
+    for line in (line for line in others if len(line) == len(first) >= max(2, len(cells))):
         found = [cell for at in places if (cell := line[at].strip()) not in ("", "NA")]
         if not places or (found and all(map(is_number, found))):
             raise FormatError("a quote is not closed on this line", line=start)
-        if any(map(is_number, found)):
-            warn("a quoted cell starts here, and takes in a line that could be a row", start)
 
 
 def without_quoted(text: str) -> str:

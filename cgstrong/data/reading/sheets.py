@@ -1,28 +1,19 @@
-"""The cells of one sheet. This runs in a process of its own, so it imports little."""
+"""The cells of sheets. This runs in a process of its own, so it imports little."""
 
 from __future__ import annotations
 
 import io
 import zipfile
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from cgstrong.support.errors import DataError
-from cgstrong.support.suggestions import option
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-class Sheet(NamedTuple):
-    """The rows, the first and last line of each cell that is merged downwards, and any note."""
-
-    rows: list[list[Any]]
-    merged: list[tuple[int, int]]
-    note: str
-
-
-def read_sheet(content: bytes, name: str | None = None) -> Sheet:
-    """Read a sheet by its name or number, or else the first that shows any cells."""
+def read_sheets(content: bytes, name: str | None = None) -> dict[str, list[list[Any]]]:
+    """Return the rows of a sheet by its name or number, or else of all that are visible."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -39,26 +30,23 @@ def read_sheet(content: bytes, name: str | None = None) -> Sheet:
                 f"no sheet is named {name!r}; the sheets are {', '.join(map(repr, names))}"
             )
         chosen = visible or names if name is None else [name if name in names else numbered[name]]
-        while (sheet := workbook.get_sheet_by_name(chosen[0])).start is None and chosen[1:]:
-            chosen = chosen[1:]
+        sheets = list(map(workbook.get_sheet_by_name, chosen))
     except CalamineError as error:
         raise DataError(f"cannot read this workbook: {error}") from None
-    rows, merged = sheet.to_python(skip_empty_area=False), []
-    if (text := _text_of_ods(content)) is None:
-        spans = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()]
-    else:
-        spans = list(_spans_in_ods(text, sheet.name))
-    # A label that is merged down a column stands in each of its rows.
+    return {sheet.name: _rows_of(sheet, _text_of_ods(content)) for sheet in sheets}
+
+
+def _rows_of(sheet: Any, ods: bytes | None) -> list[list[Any]]:
+    """A label that is merged down a column stands in each of its rows."""
+    rows = sheet.to_python(skip_empty_area=False)
+    spans = list(_spans_in_ods(ods, sheet.name)) if ods else []
+    spans += [] if ods else [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()]
     for top, column, bottom in spans:
-        merged.append((top + 1, bottom + 1))
         for row in rows[top + 1 : bottom + 1]:
             if row[column : column + 1] != [""]:
                 break  # pandas writes spans in ods that run on past the next label
             row[column : column + 1] = rows[top][column : column + 1]
-    left = sheet.start[1] if sheet.start else 0
-    listed = ", ".join(map(repr, chosen))
-    note = f"the first of the sheets {listed} was read; {option('sheet')} picks another"
-    return Sheet([row[left:] for row in rows], merged, note if chosen[1:] else "")
+    return [row[sheet.start[1] if sheet.start else 0 :] for row in rows]
 
 
 def _text_of_ods(content: bytes) -> bytes | None:

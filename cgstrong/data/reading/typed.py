@@ -8,9 +8,10 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import import_module
+from itertools import accumulate
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -23,9 +24,6 @@ from cgstrong.data.reading.outline import check_cells
 from cgstrong.support.decoding import codec_of, wrong_encoding
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import normalize
-from cgstrong.support.notes import warn
-from cgstrong.support.suggestions import option
-from cgstrong.support.wording import show
 
 Selection = tuple[pd.DataFrame, Reading]
 _DATE_FORMATS = (  # with a time of day, or without
@@ -40,22 +38,11 @@ _XPORT_ZERO = 16.0**-65  # what pandas makes of a 0 in a SAS transport file
 def read_parquet(stream: BinaryIO, reading: Reading) -> Selection:
     """Parquet keeps the order of a category only if its levels are strings."""
     if has_memory_limit():
-        read = partial(_parquet, io.BytesIO(stream.read()), reading)
-        frame, reading, categories = isolated(read, "Parquet file")
-    else:
-        frame, reading, categories = _parquet(stream, reading)
-    for name in categories:
-        if not isinstance(frame[name].dtype, pd.CategoricalDtype):
-            frame[name] = frame[name].astype("category")
-            if name not in (*reading.beside, *reading.reference, *reading.numeric):
-                warn(
-                    f"this file does not hold the order of the levels of {show(name)}, so they "
-                    f"were sorted; {option('reference')} picks the first"
-                )
-    return frame, reading
+        return isolated(partial(_parquet, io.BytesIO(stream.read()), reading), "Parquet file")
+    return _parquet(stream, reading)
 
 
-def _parquet(stream: BinaryIO, reading: Reading) -> tuple[pd.DataFrame, Reading, list[str]]:
+def _parquet(stream: BinaryIO, reading: Reading) -> Selection:
     parquet = _optional("pyarrow.parquet", "Parquet", "parquet")
     file = parquet.ParquetFile(stream, pre_buffer=False)  # each thread would need memory of its own
     stored, about = file.schema_arrow.names, file.schema_arrow.pandas_metadata or {}
@@ -89,7 +76,8 @@ def _parquet(stream: BinaryIO, reading: Reading) -> tuple[pd.DataFrame, Reading,
     declared = [
         c.get("field_name") for c in about.get("columns", ()) if c["pandas_type"] == "categorical"
     ]
-    return frame[list(places)], reading, [name for name in read if read[name] in declared]
+    categories = {name: "category" for name in read if read[name] in declared}
+    return frame[list(places)].astype(categories), reading
 
 
 def _nullable(kind: object) -> Any:
@@ -109,20 +97,25 @@ def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
         columns = [stored[at] for at in places.values()]
         frame = reader.read(columns=columns, convert_categoricals=False)
         frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
-    if not is_unicode:
-        for name in frame.select_dtypes(["object", "string"]).columns:
-            frame[name] = frame[name].map(text)
     for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
         frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
-    own = {
-        name: {value: text(label) for value, label in labels.get(label_sets[at], {}).items()}
-        for name, at in places.items()
+    own = {name: labels.get(label_sets[at], {}) for name, at in places.items()}
+    return _decoded(frame, reading._replace(value_labels=own), text)
+
+
+def _decoded(frame: pd.DataFrame, reading: Reading, text: Callable[[Any], Any]) -> Selection:
+    """Pass all cells of text and all labels through a function."""
+    for name in frame.select_dtypes(["object", "string"]).columns if text is not str else ():
+        frame[name] = frame[name].map(text)
+    labels = {
+        name: {text(v) if isinstance(v, str) else v: text(label) for v, label in own.items()}
+        for name, own in reading.value_labels.items()
     }
-    return frame, reading._replace(value_labels=own)
+    return frame, reading._replace(value_labels=labels)
 
 
 def _recoded(cell: Any, encoding: str) -> Any:
-    """Decode again what pandas took for Latin-1, which keeps every byte."""
+    """Decode again what was read as Latin-1, which keeps every byte."""
     return cell.encode("latin-1").decode(encoding) if isinstance(cell, str) else cell
 
 
@@ -143,22 +136,37 @@ def read_sas_8(stream: BinaryIO, reading: Reading) -> Selection:
 
 def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection:
     module = _optional("pyreadstat", "this kind of file", "spss")
+    # Its library spells encodings otherwise than Python, so one that is named is applied here.
+    text = partial(_recoded, encoding=codec_of(reading.encoding).name) if reading.encoding else str
+    encoding = reading.encoding and "ISO-8859-1"
+    read = partial(getattr(module, function), encoding=encoding, disable_datetime_conversion=True)
     try:
-        encoding = reading.encoding and codec_of(reading.encoding).name  # as iconv spells it
-        read = partial(
-            getattr(module, function), encoding=encoding, disable_datetime_conversion=True
-        )
-        stored = read(io.BytesIO(content), metadataonly=True)[1].column_names
-        places, reading = reading.select(list(map(normalize, stored)), None)
+        about = read(io.BytesIO(content), metadataonly=True)[1]
+        stored = about.column_names
+        headings = [normalize(text(name)) for name in stored]
+        if (weight := _weight_in(content, about.variable_storage_width.values())) is not None:
+            reading = reading.weighted_by(headings[weight])
+        places, reading = reading.select(headings, None)
         names = {stored[at]: name for name, at in places.items()}
         frame, about = read(io.BytesIO(content), usecols=list(names))
+        frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
+        labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
+        frame = frame[list(names)].rename(columns=names)
+        return _decoded(frame, reading._replace(value_labels=labels), text)
     except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
         if re.search("cod(?:ec|ing)", str(error)):
             raise DataError(wrong_encoding(reading.encoding)) from None
         raise DataError(f"cannot read this file: {error}") from None
-    frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
-    labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
-    return frame[list(names)].rename(columns=names), reading._replace(value_labels=labels)
+
+
+def _weight_in(content: bytes, widths: Iterable[int]) -> int | None:
+    """Return the place of the column that an SPSS file is weighted by, which pyreadstat does not.
+
+    The header counts from 1, in cells of 8 bytes. Its layout code shows the order of the bytes.
+    """
+    index = int.from_bytes(content[76:80], "little" if content[64] else "big")
+    starts = accumulate((math.ceil(width / 8) for width in widths), initial=1)
+    return list(starts).index(index) if content.startswith(b"$FL") and index else None
 
 
 def read_sas(stream: BinaryIO, reading: Reading) -> Selection:

@@ -6,6 +6,7 @@ import io
 import zipfile
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 
@@ -16,31 +17,37 @@ from cgstrong.data.reading.covariance import covariance_in
 from cgstrong.data.reading.isolation import isolated
 from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline
 from cgstrong.data.reading.rows import Row
-from cgstrong.data.reading.sheets import Sheet, read_sheet
+from cgstrong.data.reading.sheets import read_sheets
 from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
-from cgstrong.support.notes import warn
+from cgstrong.support.notes import listening
+from cgstrong.support.suggestions import option
+from cgstrong.support.wording import in_words
 
 MAX_UNPACKED = 512 * 2**20  # a workbook is held whole
 
 
+_Rows = dict[int, list[Any]]  # by line
+
+
 def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
-    """Read one sheet."""
-    sheet = _sheet(content, reading.sheet)
-    rows = {n: cells for n, cells in enumerate(sheet.rows, 1) if any(cell != "" for cell in cells)}
-    is_square = len(rows) < 10 + max(map(len, rows.values()), default=0)
-    shown = islice(rows.items(), None if is_square or reading.covariance else SAMPLE_ROWS)
-    sample = [Row(line, list(map(_text, cells))) for line, cells in shown]
+    """Read the sheet that is named, or else the only one that can be meant."""
+    sheets = {
+        name: {n: cells for n, cells in enumerate(rows, 1) if any(cell != "" for cell in cells)}
+        for name, rows in _sheets(content, reading.sheet).items()
+    }
+    ranks = {
+        name: _fitness(rows, reading) if len(sheets) > 1 else 0 for name, rows in sheets.items()
+    }
+    best = [name for name in sheets if ranks[name] == max(ranks.values())]
+    if best[1:] and ranks[best[0]] > 1:
+        choices = in_words([option("sheet", name) for name in best], "or")
+        raise DataError(f"{len(best)} sheets could hold the data; pass {choices}")
+    sample = _sample(rows := sheets[best[0]], reading)
     if matrix := covariance_in(sample, reading):
         return matrix
-    outline = Outline(sample, reading)
-    top, start = outline.header.line or 0, outline.header.body_line
-    below = max(
-        (last + 1 for first, last in sheet.merged if first <= top < start <= last), default=start
-    )
-    if below > start:
-        warn("headings are merged into this row, so it was passed over", start)
-    body = {line: cells for line, cells in rows.items() if line >= below}
+    outline = Outline(sample, reading, is_text=False)
+    body = {line: cells for line, cells in rows.items() if line >= outline.header.body_line}
     columns = pd.DataFrame(body.values(), index=list(body), dtype=object)
     columns = columns.reindex(columns=list(outline.places.values()))
     last_row = " ".join(map(_text, rows[max(rows)]))
@@ -49,12 +56,28 @@ def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
     return outline.table(columns.mask(columns == "").infer_objects(), style, last_row)
 
 
+def _sample(rows: _Rows, reading: Reading) -> list[Row]:
+    is_square = len(rows) < 10 + max(map(len, rows.values()), default=0)
+    shown = islice(rows.items(), None if is_square or reading.covariance else SAMPLE_ROWS)
+    return [Row(line, list(map(_text, cells))) for line, cells in shown]
+
+
+def _fitness(rows: _Rows, reading: Reading) -> int:
+    """Rank a sheet: it is empty, lacks the columns, has them, or has numbers in them too."""
+    try:
+        with listening(None):
+            outline = Outline(_sample(rows, reading), reading, is_text=False)
+    except DataError:
+        return int(bool(rows))
+    return 2 + any(map(outline.sample, outline.measured & outline.numeric))
+
+
 def _text(cell: object) -> str:
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else " ".join(str(cell).split())
 
 
-def _sheet(content: bytes, name: str | None) -> Sheet:
-    """Return a sheet, unless the workbook is plainly too large."""
+def _sheets(content: bytes, name: str | None) -> dict[str, list[list[Any]]]:
+    """Return the cells, unless the workbook is plainly too large."""
     size = len(content)
     if content.startswith(b"PK"):
         try:
@@ -67,7 +90,4 @@ def _sheet(content: bytes, name: str | None) -> Sheet:
     if size > MAX_UNPACKED:
         limit = f"{MAX_UNPACKED // 2**20} MiB for a workbook, unpacked"
         raise DataError(f"too large: the limit is {limit}; save it as CSV")
-    sheet = isolated(partial(read_sheet, content, name), "workbook")
-    if sheet.note:
-        warn(sheet.note)
-    return sheet
+    return isolated(partial(read_sheets, content, name), "workbook")

@@ -125,7 +125,7 @@ def drawn_mark(operator: str, attributes: Attributes, line: int | None, builder:
         cause = f"dir is {excerpt(direction)}; write forward, back, both or none"
         raise FormatError(cause, line=line)
     if "invis" in attributes.get("style", ""):
-        builder.note("an invisible edge was read as an edge; remove it if it is for layout", line)
+        return Mark.INVISIBLE
     shapes = [attributes.get(end) or "normal" for end in ("arrowtail", "arrowhead")]
     drawn = [shape if shown else "none" for shape, shown in zip(shapes, _SIDES[direction])]
     for shape in drawn:
@@ -138,8 +138,9 @@ def drawn_mark(operator: str, attributes: Attributes, line: int | None, builder:
         builder.is_pattern = True  # how Tetrad and causal-learn write an unknown direction
     elif mark is Mark.BOTH and builder.options.bidirected_as_undirected:
         builder.is_pattern = True  # and how Rgraphviz does for pcalg
-    elif mark is Mark.LINE and direction == "forward" and attributes.get("arrowtail"):
-        builder.note("arrowtail is not drawn without dir=back, so the edge is undirected", line)
+    elif mark is Mark.LINE and direction == "forward" and shapes[0] == attributes.get("arrowtail"):
+        cause = "arrowtail is not drawn without dir; write dir=back for an arrow, or dir=none"
+        raise FormatError(cause, line=line)
     return mark
 
 

@@ -6,11 +6,14 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.formats.builder import Builder, Mark
+from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
 from cgstrong.formats.graphs.cursor import END, ID, Cursor, Token
 from cgstrong.formats.registry import TITLED_DAGITTY
+from cgstrong.formats.unsupported import no_causes, refuse_unsupported
 from cgstrong.support import limits
+from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import LineCounter, refuse_names, unexpected
 
 _TOKEN = (
@@ -33,11 +36,20 @@ def read(text: str, builder: Builder) -> None:
     limits.check_spellings(text, "->", "--", "<-")
     titled = re.match(TITLED_DAGITTY, text)
     if titled:
-        builder.note("the text around the graph was skipped", 1)
         text = "\n" * titled[0].count("\n") + text[titled.end() :]
     elif not re.match(r"(?i)\s*(?:strict\s+)?(?:p?dag|[mp]ag|(?:di)?graph)\b[^{>\n]*\s*\{", text):
+        refuse_unsupported(text)
         text = f"dag {{{text.rstrip()}}}"
-    _Parser(text, builder).graph()
+    _Parser(_without_prose(text), builder).graph()
+
+
+def _without_prose(text: str) -> str:
+    """Leave out the lines after the graph's last brace, unless they could belong to it."""
+    graph, brace, rest = text.rpartition("}")
+    is_prose = rest.lstrip(" \t").startswith("\n") and not re.search(
+        r"->|<-|\w -- \w|\[\w+\](?!\()", rest
+    )
+    return graph + brace if brace and is_prose else text
 
 
 def _tokens(text: str) -> Iterator[Token]:
@@ -69,9 +81,8 @@ class _Parser(Cursor):
         if kind not in _TYPES:
             raise self._unexpected("dag or pdag")
         if kind in ("mag", "pag"):
-            self._builder.note(f"the arrows of a {kind} show ancestry, but were read as causes")
+            raise FormatError(no_causes(kind.upper()), line=self._line())
         self._builder.is_pattern = kind == "pdag"
-        self._builder.refuses_opposites = kind in ("dag", "mag", "pag")
         self._take()
         if self._kind == ID:
             self._take()
@@ -91,6 +102,7 @@ class _Parser(Cursor):
             name = self._name() if self._kind != "{" else None
             if name is not None and self._accept("="):
                 self._name()  # an option of the graph, such as bb
+                self._builder.is_pattern &= name != "chain"
                 continue
             tails = self._group(depth + 1) if name is None else [name]
             mentioned, is_edge = list(tails), self._kind == "arrow"
@@ -145,6 +157,8 @@ def write(annotated: Annotated) -> Iterator[str]:
         for node in annotated.graph.roles.get(role, ()):
             flags[node].append(role)
     yield "pdag {" if graph.undirected else "dag {"
+    if why_no_cpdag(graph):
+        yield 'chain="true"'  # an option of the graph, which marks our own meaning of --
     for node, roles in flags.items():
         yield _quote(node) + (f" [{','.join(roles)}]" if roles else "")
     for edge, strong, _ in annotated.rows():

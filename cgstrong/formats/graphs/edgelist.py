@@ -43,7 +43,7 @@ def read(text: str, builder: Builder) -> None:
     without_arrow: list[tuple[int, str]] = []
     with_blanks: list[_Chain] = []
     for number, line in _other_lines(_unnumbered(text), builder):
-        for terms, marks in _statements(line, number, builder):
+        for terms, marks in _statements(line, number):
             if not marks and not terms[0][1]:
                 without_arrow.append((number, terms[0][0]))
                 continue
@@ -62,8 +62,6 @@ def read(text: str, builder: Builder) -> None:
         statement.add(builder, run_together=run_together)
     if without_arrow:
         _read_rows(without_arrow, set(map(normalize, names)), builder)
-    if "NA" in builder.names() and not re.search("[\"']NA[\"']", text):
-        builder.note("NA was read as a node; if it stands for no node, leave out its arrow")
 
 
 class _Chain(NamedTuple):
@@ -92,14 +90,13 @@ def _are_run_together(statements: list[_Chain], names: set[str], builder: Builde
         builder.note("blanks were read as ends of statements, as in dagitty; quote a name", line)
         return True
     shared = [words for words, _ in inner if not names.isdisjoint(words)]
-    if len(shared) > 1 and len(inner) == len(shared) and shared.count(shared[0]) < len(shared):
+    if doubtful := [one for one in inner if one[0] in shared and shared.count(one[0]) == 1]:
+        first, line = doubtful[0]
         raise FormatError(
             f"{excerpt(' '.join(first))} could be one name, or end one edge and start the next; "
             "put it in double quotes, or a ; in it",
             line=line,
         )
-    name = excerpt(" ".join((shared or [first])[0]))
-    builder.note(f"{name} was read as one name; if a new edge starts in it, put a ; there", line)
     return False
 
 
@@ -134,17 +131,17 @@ def _other_lines(text: str, builder: Builder) -> Iterator[tuple[int, str]]:
         position, number = end + 1, number + 1
 
 
-def _statements(
-    line: str, number: int, builder: Builder
-) -> Iterator[tuple[list[tuple[str, bool]], list[Mark]]]:
+def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]], list[Mark]]]:
     """Yield the names, each with whether it was quoted, and the arrows of each statement."""
     line = line.strip().rstrip(",;\t ").lstrip(",;\t ")
     if line.startswith("//"):
         return
-    stop, quoted_name = re.compile(f"{ARROW}|[#;]|$"), re.compile(_QUOTED)
+    # Without an arrow, a comma parts the two cells of a row.
+    comma = "|," if "," in line and re.search(ARROW, line.partition("#")[0]) else ""
+    stop, quoted_name = re.compile(f"{ARROW}|[#;]{comma}|$"), re.compile(_QUOTED)
     line = re.sub(rf"^(?:{BULLET})\s+(?!{ARROW})(?=\S)", "", line)
     line = re.sub(r"^`([^`]*)`$", r"\1", line)
-    position = 0
+    position, before = 0, ""
     terms: list[tuple[str, bool]] = []
     marks: list[Mark] = []
     while True:
@@ -156,18 +153,32 @@ def _statements(
             raise FormatError(f"expected -> or -- before {excerpt(bare)}", line=number)
         terms.append((_unquote(quoted, number), True) if quoted else (bare, False))
         position = end.end()
-        if end[0] not in ("", "#", ";"):
+        if end[0] not in ("", "#", ";", ","):
             marks.append(mark_of(end[0]))
             continue
-        if end[0] == "#" and bare and not line[end.start() - 1].isspace():
-            if re.search(ARROW, line[position:]):
-                raise FormatError("# starts a comment; quote a name that has one", line=number)
-            builder.note("# starts a comment; quote a name that has one", number)
+        is_joined = end[0] == "#" and bare and not line[end.start() - 1].isspace()
+        if is_joined and (line[position:][:1].strip() or re.search(ARROW, line[position:])):
+            raise FormatError("# starts a comment; quote a name that has one", line=number)
+        if "," in (before, end[0]) and not marks:
+            raise FormatError(_as_groups(line), line=number)
         if marks or terms != [("", False)]:
             yield terms, marks
-        if end[0] != ";":
+        if end[0] not in (";", ","):
             return
-        terms, marks = [], []
+        terms, marks, before = [], [], end[0]
+
+
+def _as_groups(line: str) -> str:
+    """Say how to write a line in which commas list nodes."""
+    cause = "a comma ends an edge, so put a name that has one in double quotes"
+    if not re.fullmatch(r"(?:[\w., ]|->|<-|--)+", line):
+        return cause
+    groups = re.sub(
+        r"[\w.]+(?: *, *[\w.]+)+",
+        lambda found: f"{{{' '.join(found[0].replace(',', ' ').split())}}}",
+        line,
+    )
+    return f"{cause}; for an edge at each of several nodes, write {groups}"
 
 
 def _unquote(quoted: re.Match[str], number: int) -> str:

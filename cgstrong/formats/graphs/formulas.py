@@ -9,6 +9,7 @@ from cgstrong.formats.builder import Builder, Mark
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import LineCounter, excerpt, without
+from cgstrong.support.suggestions import option
 
 _QUOTED = r"`[^`\n]*`"
 _NAME = rf"{_QUOTED}|(?:[^\W\d]|\.+[^\W\d])[\w.\u0300-\u036f]*"
@@ -34,6 +35,17 @@ def read(text: str, builder: Builder) -> None:
             read_formula(formula, lines.at(found.start()), builder)
     if not text.strip(" \t\n;,"):
         raise FormatError("there is no formula here")
+
+
+def read_lavaan(text: str, builder: Builder) -> None:
+    """Read a model in which ``a*x`` gives a coefficient a label. Some lines only use the labels."""
+    text = without(r"[#!][^\n]*", text, _QUOTED)
+    text = re.sub(r"(?m)(?:^|(?<=;))[^~;\n]*(?::=|==|<|>)[^~;\n]*(?=;|$)", "", text)
+    text = re.sub(r"""(?:(?<![\w.])[^\W\d][\w.]*(?:\([^()\n]*\))?|"[^"\n]*")[ \t]*\*""", "", text)
+    text = re.sub(
+        r"(?m)(?<![\w.+])([\w.]+)[ \t]*~~[ \t]*(?:[\d.]+ *\* *)?\1[ \t]*(?=;|$)", r"\1 ~ 1", text
+    )
+    read(text, builder)
 
 
 def read_formula(formula: str, line: int, builder: Builder, mark: Mark = Mark.FORWARD) -> None:
@@ -66,7 +78,8 @@ def _term(term: str, line: int) -> list[tuple[str, bool]]:
     if not all(is_number(factor) or factor == "NA" for factor in factors):
         raise FormatError(
             f"in {excerpt(term)}, R sees two variables, and lavaan a label and one variable; "
-            "write the parents with + between them",
+            "write the parents with + between them, or for lavaan pass "
+            f"{option('input_format', 'lavaan')}",
             line=line,
         )
     acts = not any(map(is_zero, factors))

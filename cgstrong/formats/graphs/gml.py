@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.attributes import edge_mark
 from cgstrong.formats.graphs.naming import Declared
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import LineCounter, excerpt, unescape, unexpected
@@ -25,6 +26,7 @@ _ENTRY = (
 def read(text: str, builder: Builder) -> None:
     """Read the graph. It is undirected unless it says ``directed 1``."""
     limits.check_spellings(text, "edge")
+    builder.merges_opposites = True
     declared = Declared()
     graphs = []
     edges: list[tuple[dict[str, str], int]] = []
@@ -34,21 +36,21 @@ def read(text: str, builder: Builder) -> None:
     for path, values, line in _lists(text):
         if path == ("graph",):
             graphs.append((values.get("directed"), line))
-        elif path == ("graph", "node") and not graphs:
+        elif path == ("graph", "node"):
             declared.node(values.get("id"), values.get("label", values.get("name")), values, line)
-        elif path == ("graph", "edge") and not graphs:
+        elif path == ("graph", "edge"):
             edges.append(({**values, **drawn} if drawn else values, line))
             drawn = {}
         elif path == ("graph", "edge", "graphics"):
             drawn = {key: value for key, value in values.items() if "arrow" in key}
             if is_from_yed and not drawn:
                 drawn = {"arrow": "none"}
-        elif len(path) == 2 and not graphs:
+        elif len(path) == 2:
             others.append((path[1], line))
     if not graphs:
         raise FormatError("syntax error: expected graph [ ... ]", line=1)
     if graphs[1:]:
-        builder.note_further_graph(graphs[1][1])
+        raise second_graph(graphs[1][1])
     directed, line = graphs[0]
     if directed not in (None, "0", "1"):
         raise FormatError(f"directed is {excerpt(directed or '')}; write 1 or 0", line=line)

@@ -13,6 +13,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.attributes import edge_mark
 from cgstrong.formats.graphs.markup import Element, elements
 from cgstrong.formats.graphs.naming import Declared
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import refuse_names
@@ -26,8 +27,9 @@ _ESCAPES = str.maketrans({'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#
 
 
 def read(text: str, builder: Builder) -> None:
-    """Read the first graph, with what its keys and yEd's drawing say of each node and edge."""
+    """Read the graph, with what its keys and yEd's drawing say of each node and edge."""
     limits.check_spellings(text, "<edge")
+    builder.merges_opposites = True
     reader = _Reader(builder)
     for element in elements(text, kept=("default",)):
         reader.close(element)
@@ -80,7 +82,7 @@ class _Reader:
             raise FormatError("graphs inside nodes are not read; ungroup them", line=graph.line)
         self.graphs += 1
         if self.graphs == 2:
-            self._builder.note_further_graph(graph.line)
+            raise second_graph(graph.line)
 
     def _declare(self, element: Element, data: dict[str, str], graph: Element) -> None:
         attributes, line = element.attributes, element.line

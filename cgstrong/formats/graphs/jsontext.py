@@ -32,7 +32,9 @@ def graph_document(annotated: Annotated) -> dict[str, Any]:
             entry["support"] = shares
         edges.append(entry)
     edges += [{"from": a, "to": b, "kind": "bidirected"} for a, b in annotated.bidirected]
-    document = {"nodes": annotated.graph.nodes, "edges": edges}
+    document: dict[str, Any] = {"nodes": annotated.graph.nodes, "edges": edges}
+    if marks := annotated.binding_marks():
+        document = {"marks": marks, **document}
     if learned := annotated.graph.learned:
         return {"learned": record_entry(learned, with_support=not annotated.support), **document}
     return document

@@ -9,6 +9,7 @@ from itertools import product
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.naming import Declared
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import LineCounter, unescape, unexpected, without, without_tags
@@ -43,7 +44,7 @@ _LINKS = {None: ("---", "-->"), True: ("===", "==>"), False: ("-.-", "-.->")}
 
 
 def read(text: str, builder: Builder) -> None:
-    """Read the first flowchart. Ids such as ``n0`` or ``A`` yield to labels."""
+    """Read a flowchart. Ids such as ``n0`` or ``A`` yield to labels."""
     limits.check_spellings(text, "\n", "-->", "&")
     _Parser(without(_PREAMBLE, text, r'"[^"\n]*"'), builder).flowchart()
 
@@ -60,13 +61,14 @@ class _Parser:
     def flowchart(self) -> None:
         self._accept(r"\s*")
         self._expect(_HEADER, "flowchart or graph")
-        groups = set()
+        groups, depth = set(), 0
         while self._accept(r"[\s;]*") and self._position < len(self._text):
             if self._accept(_HEADER):
-                self._builder.note_further_graph(self._line())
-                break
+                raise second_graph(self._line())
             if decoration := self._accept(_DECORATION):
                 groups.add(decoration["group"])
+                depth += decoration[0].startswith("subgraph") - decoration[0].startswith("end")
+                limits.check_depth(depth, self._line())
             else:
                 self._statement()
         for source, _, target, line in self._declared.edges:

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.graphs.markup import elements
 from cgstrong.formats.graphs.naming import choose_names
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import QUOTED, LineCounter, unexpected, without
@@ -85,8 +86,7 @@ def _read_blocks(text: str, families: _Families, builder: Builder) -> None:
     has_head = False
     for heading, line in _headings(text):
         if heading.lower() == "net" and families.variables and has_head:
-            builder.note_further_graph(line)
-            break
+            raise second_graph(line)
         has_head |= heading.lower() == "net"
         if variable := re.fullmatch(_VARIABLE, heading):
             families.variable(variable[1].strip('"'), line)
@@ -144,8 +144,7 @@ def read_xmlbif(text: str, builder: Builder) -> None:
     is_done = False
     for element in elements(text, kept=("name", "for", "given")):
         if is_done and (network := element.within("network")):
-            builder.note_further_graph(network.line)
-            break
+            raise second_graph(network.line)
         is_done |= element.tag == "network"
         if element.tag == "variable":
             if element.attributes.get("TYPE", "").lower() in _NOT_CHANCE:

@@ -55,8 +55,8 @@ _NO_EDGE = 'an edge needs "from", "to" and a "kind" that is directed or undirect
 
 
 def read_json(text: str, builder: Builder) -> None:
-    """Read the first JSON document of a file."""
-    _read_document(*_parse(text, builder), builder)
+    """Read one JSON document."""
+    _read_document(*_parse(text), builder)
 
 
 def read_python(text: str, builder: Builder) -> None:
@@ -71,7 +71,7 @@ def read_python(text: str, builder: Builder) -> None:
         text = text.replace("{", "[", 1).removesuffix("}") + "]"
     elif re.match(r"\s*\((?!\s*\()", text):  # pairs with nothing around them
         text = f"[{text}]"
-    document, lines = _parse(re.sub(_PYTHON_TOKEN, _as_json, text), builder)
+    document, lines = _parse(re.sub(_PYTHON_TOKEN, _as_json, text))
     if view and not view[2]:
         document, lines = {"directed": False, "edges": document}, {"edges": lines[""]}
     _read_document(document, lines, builder)
@@ -90,7 +90,7 @@ def _as_json(token: re.Match[str]) -> str:
     return '"' + re.sub(r'\\.|"', lambda found: quotes.get(found[0], found[0]), text[1:-1]) + '"'
 
 
-def _parse(text: str, builder: Builder) -> tuple[Any, _ItemLines]:
+def _parse(text: str) -> tuple[Any, _ItemLines]:
     """Whole numbers stay text, since they are names far more often than numbers."""
     limits.check_spellings(text, "{", "[")
     lines = _item_lines(text)
@@ -101,9 +101,7 @@ def _parse(text: str, builder: Builder) -> tuple[Any, _ItemLines]:
         raise FormatError(f"syntax error: {error.msg}", line=error.lineno) from None
     if rest := text[end:].lstrip():
         line = LineCounter(text).at(len(text) - len(rest))
-        if not rest.startswith("{") or not isinstance(document, dict):
-            raise FormatError("syntax error: text follows the document", line=line)
-        builder.note("the file holds a further document, and only the first was read", line)
+        raise FormatError("syntax error: text follows the document", line=line)
     return document, lines
 
 
@@ -136,6 +134,7 @@ def _item_lines(text: str) -> _ItemLines:
 
 def _read_document(document: Any, lines: _ItemLines, builder: Builder) -> None:
     """Read parsed JSON, in any of the shapes that are listed at the top of this file."""
+    builder.merges_opposites = not (isinstance(document, dict) and "schema" in document)
     if isinstance(document, list) and _is_matrix(document):
         rows = [Row(line, list(map(str, row))) for row, line in _placed(document, lines, "")]
         matrix.read_square(Square(serial_names(len(rows)), rows, False), builder)
@@ -145,6 +144,8 @@ def _read_document(document: Any, lines: _ItemLines, builder: Builder) -> None:
         _read_lists(document, lines, builder)
         if "schema" in document and "learned" in document:
             builder.record = document["learned"], 1
+        if "schema" in document and "marks" in document:
+            builder.mark(document["marks"], 1)
     elif isinstance(document, dict) and isinstance(inner := _wrapped(document), dict):
         _read_document(inner, {}, builder)
     elif isinstance(document, dict) and _lists_children(document):
@@ -210,8 +211,10 @@ def _read_lists(document: dict[str, Any], lines: _ItemLines, builder: Builder) -
     for a, mark, b, line in found:
         builder.edge(nodes.name(a, line), mark, nodes.name(b, line), line)
     for key in sorted(document.keys() - keys.keys()) if "schema" not in document else ():
-        if re.search("(?i)(?:edges|arcs|links)$", key) and document[key]:
-            builder.note(f"the key {show(key)} was ignored")
+        if re.search("(?i)(?:edges|arcs|links)$", key) and isinstance(document[key], list):
+            for line in lines.get(key, ())[:1]:
+                cause = f"cannot tell whether the key {show(key)} lists edges of this graph"
+                raise FormatError(f'{cause}; move them to "edges", or delete it', line=line)
 
 
 def _adjacent(rows: Iterator[tuple[Any, int]], nodes: _ListedNodes) -> Iterator[tuple[Any, int]]:

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.formats.builder import Builder
+from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.markup import elements
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import excerpt, numbered_lines, refuse_names
@@ -19,6 +21,7 @@ _ROLES = {"()": "latent", "[]": "selected"}
 # Only this many words of an edge's line are read, since each could be tried as the end of a name. A
 # rough choice: far more than two names and an arrow need.
 _MOST_WORDS = 40
+_CHAIN = "Undirected edges: chain graph"  # an attribute, which marks our own meaning of ---
 _NUMBER = r"^(?:\d+|Edge)\.\s+"
 _HEADING = r"(?i)graph\s+(nodes|edges)\s*:(.*)"
 _OTHER_SECTION = (
@@ -27,17 +30,16 @@ _OTHER_SECTION = (
 
 
 def read(text: str, builder: Builder) -> None:
-    """Read the first graph. Text after an edge, and the other sections, are passed over."""
+    """Read a graph. Text after an edge, and the other sections, are passed over."""
     limits.check_spellings(text, "\n")
-    builder.is_pattern = True
+    builder.is_pattern = f"\n{_CHAIN}" not in text
     sections: dict[str, list[tuple[int, str]]] = {}
     current: list[tuple[int, str]] = []
     for number, whole in numbered_lines(text):
         line = whole.strip()
         if heading := re.match(_HEADING, line):
             if heading[1].lower() in sections:
-                builder.note_further_graph(number)
-                break
+                raise second_graph(number)
             current = sections[heading[1].lower()] = []
             line = heading[2].strip()
         elif sections.keys() == {"nodes"} and re.match(f"{_NUMBER}.* [-<o]-[->o] ", line):
@@ -59,12 +61,14 @@ def read(text: str, builder: Builder) -> None:
 def _read_nodes(lines: list[tuple[int, str]], builder: Builder) -> dict[str, str]:
     """Names are separated by semicolons, or in older files by commas or by blanks."""
     delimiter = next((d for d in ";," if any(d in line for _, line in lines)), None)
+    entries = [(at, e) for at, line in lines for e in map(str.strip, line.split(delimiter)) if e]
+    are_quoted = all(re.fullmatch('".+"', _unwrap(entry)) for _, entry in entries)
     nodes = {}
-    for number, line in lines:
-        for entry in filter(None, map(str.strip, line.split(delimiter))):
-            name = _unwrap(entry)
-            builder.node(name, number, _ROLES.get(entry[0] + entry[-1]))
-            nodes[_as_in_edges(name)] = name
+    for number, entry in entries:
+        name = _unwrap(entry)
+        bare = nodes[_as_in_edges(name)] = name[1:-1] if are_quoted else name
+        builder.node(bare, number, _ROLES.get(entry[0] + entry[-1]))
+        nodes.setdefault(_as_in_edges(bare), bare)
     return nodes
 
 
@@ -118,7 +122,7 @@ def _as_in_edges(name: str) -> str:
 
 def write(annotated: Annotated) -> Iterator[str]:
     """Write the graph. The numbers of the strong edges go in a graph attribute."""
-    unfit = r"[\s;,\x00-\x1f]|^\(.*\)\Z|^\[.*\]\Z|^\ufeff"
+    unfit = r"[\s;,\x00-\x1f]|^\(.*\)\Z|^\[.*\]\Z|^\x22.+\x22\Z|^\ufeff"
     refuse_names(annotated.graph.nodes, unfit, "tetrad")
     written = {node: node for node in annotated.graph.nodes}
     for brackets, role in _ROLES.items():
@@ -128,6 +132,9 @@ def write(annotated: Annotated) -> Iterator[str]:
         yield f"{number}. {edge.source} {'-->' if edge.directed else '---'} {edge.target}"
     for number, (a, b) in enumerate(annotated.bidirected, len(annotated.graph.edges) + 1):
         yield f"{number}. {a} <-> {b}"
+    attributes = [_CHAIN] if why_no_cpdag(annotated.graph) else []
     if annotated.strong is not None:
         numbers = [str(number) for number, strong in enumerate(annotated.strong, 1) if strong]
-        yield from ("", "Graph Attributes:", f"Strong edges: {','.join(numbers) or 'none'}")
+        attributes.append(f"Strong edges: {','.join(numbers) or 'none'}")
+    if attributes:
+        yield from ("", "Graph Attributes:", *attributes)

@@ -78,6 +78,7 @@ _SWATCH = '<TR><TD WIDTH="36" {}></TD><TD ALIGN="LEFT">{}</TD></TR>'
 _WIDTH = 72  # letters in a line of the legend
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
+_NOT_IN_XML = rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]"
 _SOURCE = "graph.dot"
 # pygraphviz only prints most errors, from C. So it too gets a process, whose output we can read.
 _BY_LIBRARY = f"""import sys, pygraphviz
@@ -123,7 +124,9 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     if annotated.support:
         laid_out = rendered(text, "dot", engine).decode()
         text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), _AS_PLACED
-    return _without_stamps(rendered(text, kind, engine), kind)
+    picture = _without_stamps(rendered(text, kind, engine), kind)
+    # XML cannot hold these characters, and Graphviz passes them on.
+    return re.sub(_NOT_IN_XML, "\ufffd".encode(), picture) if kind == "svg" else picture
 
 
 def _with_edges_shown(styles: Styles) -> Styles:

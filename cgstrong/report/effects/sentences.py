@@ -182,8 +182,6 @@ def conditions(found: Conclusion) -> Iterator[str]:
         yield f"This assumes that the experiment turns out as drawn, with {_edges(found.supposed)}."
         if not all(edge.directed for edge in found.supposed):
             yield "That takes each -- there as correlated noise. For open directions, use plan."
-    if found.selected:
-        yield f"This ignores the selection by {listed(found.selected)}, which may bias it."
     if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
         names = listed(filter(None, unseen))
         yield f"No data can give this effect while {names} {is_or_are(len(unseen))} latent."

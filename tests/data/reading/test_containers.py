@@ -138,11 +138,9 @@ def test_an_error_in_a_sheet_names_its_row():
 
 def test_the_sheet_on_the_command_line(cli, put):
     put("d.xlsx", with_title_and_second_sheet())
-    assert (
-        "the first of the sheets 'Sheet', 'Data' was read; --sheet picks"
-        in cli("learn", "d.xlsx", code=2).stderr
-    )
-    assert "site" in cli("learn", "d.xlsx", "--sheet", "Data").stdout
+    assert "site" in cli("learn", "d.xlsx").stdout
+    assert cli("learn", "d.xlsx", "--sheet", "Data").stdout == cli("learn", "d.xlsx").stdout
+    cli("learn", "d.xlsx", "--sheet", "Sheet", code=2)
 
 
 def test_parquet_says_how_to_install_its_reader(monkeypatch):

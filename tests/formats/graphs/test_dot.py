@@ -86,9 +86,8 @@ def test_refusals_name_file_line_and_cause(body, cause):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("digraph { a -> b -> a }", "merged into a -- b"),
+        ("strict digraph {\na -> b;\nb -> a;\n}", "merged into a -- b"),
         ("digraph { a -> b [style=invis] }", "invisible"),
-        ("digraph { a } digraph { b }", "only the first"),
     ],
 )
 def test_notes(text, note):
@@ -149,7 +148,7 @@ def test_the_grammar_files_against_graphviz():
         else:
             encoding = "latin-1" if path.name == "Latin1.dot" else None
             ours = cgstrong.read_document(
-                path, names="id", bidirected_as_undirected=True, encoding=encoding
+                path, names="id", bidirected_as_undirected=True, encoding=encoding, pick=1
             )
             assert ours.graph == by_graphviz(theirs)
 

@@ -194,10 +194,10 @@ def test_roles():
     assert read("x [exposure]\nx -> y").roles == {"exposure": ("x",)}
 
 
-def test_a_name_with_blanks_between_two_arrows_gets_a_note():
-    assert [note.text for note in read("smoke -> passive smoke -> death").notes] == [
-        "'passive smoke' was read as one name; if a new edge starts in it, put a ; there"
-    ]
+@pytest.mark.parametrize("text", ["smoke -> passive smoke -> death", "x -> y age -> y"])
+def test_a_name_between_two_arrows_that_holds_a_node_is_asked_about(text):
+    with pytest.raises(FormatError, match="could be one name, or end one edge and start the next"):
+        read(text)
 
 
 def test_our_flowcharts_come_back():
@@ -287,13 +287,14 @@ def test_bytes_that_are_refused(data, cause):
         ('digraph { edge [dir=none] "a" -> "b"; edge [dir=forward] "c" -> "b" }', []),
         ("from,to\na,b\nb,a\nc,b", []),
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,0,0", ["--matrix", "column-to-row"]),
-        ('digraph { 0 [label="(0) a"] 1 [label=b] 0 -> 1 [dir=none] 2 -> 3 -> 4 }', []),
-        ("digraph { a -> b [dir=both] b -> c }", ["--bidirected-as-undirected"]),
+        ('digraph { 0 [label="(0) a"] 1 [label=b] 0 -> 1 [dir=none] 2 -> 1 }', []),
+        ("digraph { a -> b [dir=both] c -> b }", ["--bidirected-as-undirected"]),
     ],
     ids=["bnlearn", "arcs", "pcalg", "pyagrum", "rgraphviz"],
 )
-def test_tools_that_mean_direction_unknown_get_the_note(cli, text, options):
-    assert "this is no CPDAG" in cli("strong", "-", *options, stdin=text).stderr
+def test_tools_that_mean_direction_unknown_are_asked_about(cli, text, options):
+    assert "this is no CPDAG" in cli("strong", "-", *options, stdin=text, code=2).stderr
+    assert "CPDAG" not in cli("strong", "-", *options, "--chain", stdin=text).stderr
 
 
 def test_our_own_dot_gets_no_such_note(cli):
@@ -333,5 +334,5 @@ def test_files_from_public_repositories(row, cli):
 @needs_corpus
 @pytest.mark.parametrize("name", ["bnlearn_cycle.dot", "pcalg_cycle.csv", "pyagrum_miic.dot"])
 def test_the_corpus_files_that_are_no_cpdag(name, cli):
-    result = cli("strong", Path(CORPUS, "cases", name), "--matrix", "column-to-row")
+    result = cli("strong", Path(CORPUS, "cases", name), "--matrix", "column-to-row", code=2)
     assert "this is no CPDAG" in result.stderr

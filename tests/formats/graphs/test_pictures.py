@@ -84,7 +84,6 @@ def test_an_error_of_graphviz_gives_no_picture(drawn, capfd, text, cause):
     [
         *("concentrate=true", "splines=none", 'splines=""', "layout=patchwork"),
         *("edge [samehead=h, sametail=t]", "edge [arrowsize=0.0]", "edge [color=transparent]"),
-        "edge [style=invis]",
     ],
 )
 def test_no_style_of_a_file_hides_or_merges_edges(drawn, style):

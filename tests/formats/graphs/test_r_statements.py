@@ -77,23 +77,23 @@ def test_other_roles(script, roles):
     assert (dict(graph.roles), notes) == ({role: (node,) for role, node in roles.items()}, "")
 
 
-ELSEWHERE = "line 2: this sets roles, but was not applied to the graph"
+ELSEWHERE = "line 2: this sets roles, perhaps of another graph"
 
 
 @pytest.mark.parametrize(
     ("script", "note"),
     [
-        (f"g <- moralize({G})", "line 1: moralize() may change the graph, and was not applied"),
+        (f"g <- moralize({G})", "line 1: moralize() may change the graph"),
         (f"{MAKE}g <- g |> dag_prune(e)", "line 2: dag_prune() may change the graph"),
         (f"{MAKE}g <- c(g, h)", "line 2: c() may change the graph"),
         (f"{MAKE}update_dag(g) <- h", "line 2: update_dag() may change the graph"),
         (f"{MAKE}g$dag <- h", "line 2: this code may change the graph"),
         (f"{MAKE}g <- g |> (\\(d) f(d))()", "line 2: this code may change the graph"),
-        (f"{MAKE}g <- other", "line 2: g is assigned again here, which was not read"),
+        (f"{MAKE}g <- other", "line 2: g is assigned again here"),
         (f"{MAKE}other -> g", "line 2: g is assigned again here"),
         (f"{MAKE}{SET}", ELSEWHERE),
-        (f"{MAKE}h <- {SET}", f"{ELSEWHERE}; `pick='h'` reads the copy that it sets them in"),
-        (f'{MAKE}h <- g; latents(h) <- "z"', f"{ELSEWHERE}; `pick='h'`"),
+        (f"{MAKE}h <- {SET}", "in a copy; pass `pick='h'` for that, or `pick='g'`"),
+        (f'{MAKE}h <- g; latents(h) <- "z"', "in a copy; pass `pick='h'`"),
         (f'{MAKE}local({{ latents(g) <- "z" }})', ELSEWHERE),
         (f'{MAKE}quote(latents(g) <- "z")', ELSEWHERE),
         (f'{MAKE}assign("g", moralize(g))', "line 2: g is assigned again here"),
@@ -103,10 +103,12 @@ ELSEWHERE = "line 2: this sets roles, but was not applied to the graph"
         (f'all <- list(a = {G})\nlatents(all$a) <- "z"', ELSEWHERE),
     ],
 )
-def test_what_is_not_applied_is_named(script, note):
-    graph, notes = read(script)
+def test_what_cannot_be_applied_is_asked_about(script, note):
+    with pytest.raises(FormatError) as error:
+        read(script)
+    graph, _ = read(script, pick=str(error.value).split("'")[-2])
     assert (spelled(graph), dict(graph.roles)) == ("x -> y; z -> x; z -> y", {})
-    assert note in notes
+    assert note in str(error.value)
 
 
 def test_a_copy_and_an_item_of_a_list_can_be_picked():
@@ -117,14 +119,21 @@ def test_a_copy_and_an_item_of_a_list_can_be_picked():
 
 @pytest.mark.parametrize(("code", "word"), [("ok && ({})", "&&"), ("switch(k, a = {})", "switch")])
 def test_other_conditions(code, word):
-    graph, notes = read(MAKE + code.format('latents(g) <- "z"'))
-    assert (dict(graph.roles), notes.rpartition(" ")[2]) == ({"latent": ("z",)}, repr(word))
+    with pytest.raises(FormatError, match=f"this stands under '{word}'"):
+        read(MAKE + code.format('latents(g) <- "z"'))
 
 
-def test_a_statement_that_may_not_run_is_applied_with_a_note():
-    graph, notes = read(f'{MAKE}if (hide)\n  latents(g) <- "z"\nexposures(g) <- "x"')
+def test_a_statement_that_may_not_run_is_asked_about():
+    script = f'{MAKE}if (hide)\n  latents(g) <- "z"\nexposures(g) <- "x"'
+    with pytest.raises(FormatError) as error:
+        read(script)
+    assert str(error.value) == (
+        "line 3: this stands under 'if', and nothing is run; to read the graph as if it ran once, "
+        "pass `pick='g'`"
+    )
+    graph, notes = read(script, pick="g")
     assert dict(graph.roles) == {"exposure": ("x",), "latent": ("z",)}
-    assert notes == "line 3: this was read as if it ran once, though it stands under 'if'"
+    assert notes == "line 3: this stands under 'if'; the graph was read as if it ran once"
 
 
 @pytest.mark.parametrize(

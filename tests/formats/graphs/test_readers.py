@@ -37,7 +37,7 @@ def read(text, **options):
         ("a b {}\nb c {'weight': 2, 'x': 1}", "a -> b; b -> c"),
         ("a b 0.5\nb c 1.5", "a -> b; b -> c"),
         ("node1 node2\nnode3 node4", "node1 -> node2; node3 -> node4"),
-        ("cause,effect,0.5\na,b,1", "a -> b; cause -> effect"),
+        ("cause,effect,0.5\na,effect,1", "a -> effect; cause -> effect"),
         ("from,to\na,b\nfrom,to\nb,c", "a -> b; b -> c"),
         ("digraph g // one\n/* two */ { a -> b }", "a -> b"),
         ("1 2\n2 3", "1 -> 2; 2 -> 3"),
@@ -108,6 +108,8 @@ def test_reading_with_options(text, options, edges):
         ("from,to,weight\na,b,0", {}, 2, "weight of 0"),
         ("from,to,strength,direction\na,b,1,0.5", {}, 1, "candidate arcs"),
         ("von,nach\n1,2\n2,3", {}, 1, "`header=True`"),
+        ("von,nach\na,b\nb,c", {}, 1, "no other row has these nodes; pass `header=True`"),
+        ("from\nz\nx", {}, 1, "one column of an arc table"),
         ("1 5 7\n2 6 8\n3 7 9\n4 9 2", {}, 1, "row numbers"),
         ("a,b\n0,1\n0,0", {}, 2, "`matrix="),
         ("0 -1\n1 0", ROWS, 1, "`matrix='causal-learn'`"),
@@ -116,7 +118,7 @@ def test_reading_with_options(text, options, edges):
         ("0 1 0 0\n0 0 1\n0 0 0 0", ROWS, 2, "not a square"),
         ("Graph Nodes:\nab;c\nGraph Edges:\n1. c --> abb", {}, 4, "did you mean ab"),
         ("dag {\na <-> b }", {}, 2, "two arrowheads"),
-        ("pag {\na @-> b }", {}, 2, "circle"),
+        ("dag {\na @-> b }", {}, 2, "circle"),
         ("dag {\nIL-6 -> b }", {}, 2, "hyphen"),
         ("graph [ node [ id 0 ]\nedge [ source 0 target 1 ] ]", {}, 2, "no node has the id 1"),
         ('<graphml><graph>\n<edge source="a" target="b"/></graph></graphml>', {}, 2, "edgedefault"),
@@ -135,13 +137,10 @@ def test_refusals_name_file_line_and_cause(text, options, line, cause):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("von,nach\na,b\nb,c", "pass `header=True`"),
         ("from,to,sign\na,b,inhibits", "ignored: sign"),
         ("Smoke -> x\nsmoke -> y", "differ only in case"),
         ("graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] ]", "undirected"),
-        ("Graph Nodes:\na\nGraph Edges:\n\nGraph Nodes:\nb\nGraph Edges:", "only the first"),
         ("from,to", "no nodes"),
-        ("Var1,Var2\na,b", "read as a header"),
     ],
 )
 def test_what_was_decided_is_noted(text, note):
@@ -158,7 +157,7 @@ def test_graphml_counts_the_lines_above_its_declaration(before, fault):
 
 def test_the_library_warns_of_what_the_command_notes():
     with pytest.warns(UserWarning, match="line 2: opposite arrows"):
-        cgstrong.loads("a -> b\nb -> a")
+        cgstrong.loads("a,b\nb,a")
 
 
 def test_content_outranks_the_extension():
@@ -179,9 +178,20 @@ def test_networkx_reads_our_graphml():
     assert cgstrong.from_networkx(nx.parse_graphml(cgstrong.dumps(graph, "graphml"))) == graph
 
 
+ASKED = {
+    "chain/lcd_toy.csv": ("--chain",),
+    "tetrad/pycausal_cpc_ambiguous.txt": ("--chain",),
+    "tetrad/pytetrad_boss_airfoil.txt": ("--pick", "1"),
+}
+
+
 @corpus_table("EXPECTED.tsv")
 def test_corpus(row, cli):
     arguments = Path(CORPUS, row["file"]), *row["options"].split()
+    if asked := ASKED.get(row["file"]):
+        with pytest.raises(cgstrong.CgstrongError, match=asked[0][2:]):
+            cgstrong.read(arguments[0], matrix="row-to-column")
+        arguments += asked
     result = cli("essential", *arguments, code=0 if row["outcome"] == "chain graph" else 2)
     if row["options"]:
         assert arguments[1] in cli("essential", arguments[0], code=2).stderr

@@ -21,7 +21,8 @@ def read(text, **options):
 
 
 def spelled(graph):
-    return "; ".join(cgstrong.dumps(graph, "edges").splitlines())
+    lines = cgstrong.dumps(graph, "edges").splitlines()
+    return "; ".join(line for line in lines if not line.startswith("#"))
 
 
 @pytest.mark.parametrize(
@@ -62,22 +63,24 @@ def test_later_statements_set_the_roles_of_their_own_graph():
         'g <- dagitty("dag { a [latent] a -> b -> c }")\nh <- dagitty("dag { p -> q }")\n'
         'latents(g) <- c("b",\n "c")\nexposures(h) <- "p"\n'
     )
-    graph, notes = read(script)
-    assert dict(graph.roles) == {"latent": ("b", "c")}
-    assert "the first of 2 graphs was read; `pick` takes another (2: h, line 2)" in notes
+    graph, notes = read(script, pick="g")
+    assert (dict(graph.roles), notes) == ({"latent": ("b", "c")}, "")
+    with pytest.raises(FormatError, match="here are 2 graphs; pass `pick='g'` or `pick='h'`"):
+        read(script)
     for pick in ("h", 2):
         other, notes = read(script, pick=pick)
         assert (spelled(other), dict(other.roles), notes) == ("p -> q", {"exposure": ("p",)}, "")
-    with pytest.raises(
-        FormatError, match="no graph here is 3; there are 1: g, line 1; 2: h, line 2"
-    ):
+    with pytest.raises(FormatError, match=r"no graph here is 3; pick by number .1: g, 2: h."):
         read(script, pick=3)
 
 
 def test_pick_on_the_command_line(cli):
     script = "one <- dagify(b ~ a)\ntwo <- dagify(d ~ c)"
     assert cli("convert", "-", "--pick", "two", "-f", "edges", stdin=script).stdout == "c -> d\n"
-    assert "--pick chooses among" in cli("convert", "-", "--pick", 2, stdin="a -> b", code=2).stderr
+    assert (
+        "no graph here is 2; pass --pick 1"
+        in cli("convert", "-", "--pick", 2, stdin="a -> b", code=2).stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -118,8 +121,8 @@ XDSL = (
 @pytest.mark.parametrize(
     ("text", "edges", "note"),
     [
-        ("x; y", "x; y", "semicolons were read as separating lone nodes"),
-        ("x;y", "x -> y", "semicolons were read as separating the cells of a table"),
+        ("x; y", "x; y", ""),
+        ("x;y", "x -> y", ""),
         ("a; b\nb; c", "a -> b; b -> c", ""),
         ("from; to\na; b", "a -> b", ""),
         ("a -> b; c; d", "a -> b; c; d", ""),
@@ -142,7 +145,7 @@ XDSL = (
         (
             "Text.\n\n````{mermaid}\nflowchart LR\n a --> b\n````\n",
             "a -> b",
-            "only this fenced block",
+            "",
         ),
         (
             '{"edges": [{"from": "a", "to": "b", "sign": "--"}]}',
@@ -168,22 +171,14 @@ XDSL = (
         ("from,to,market\na,b,EU", "a -> b", "these columns were ignored: market"),
         ("from,to,art\na,b,<-", "b -> a", "the column 'art' was read as the kinds of edge"),
         ("from,to,edge type\na,b,<-", "b -> a", ""),
-        ("from\nz\nx\n", "from; x; z", "this looks like one column of an arc table"),
         (
             "````{note}\nSome (prose).\n````\n```{mermaid}\nflowchart\na --> b\n```",
             "a -> b",
-            "fenced",
+            "",
         ),
-        ("```sh\nmake\n```\n```dot\ndigraph { a -> b }\n```", "a -> b", "only this fenced"),
-        ("Some prose.\n```mermaid\ngraph TD\na --> b", "a -> b", "only this fenced"),
-        ("pdag { a -> b -> a }", "a -- b", "opposite arrows were merged"),
-        (f'<BIF VERSION="0.3">{XML.format("a")}{XML.format("z")}</BIF>', "a", "a further graph"),
-        (
-            "net { } node a { } potential (a) { }\nnet { } node z { } potential (z) { }",
-            "a",
-            "a further graph",
-        ),
-        ("Not from dagitty():\n```dot\ndigraph { a -> b }\n```\n", "a -> b", "only this fenced"),
+        ("```sh\nmake\n```\n```dot\ndigraph { a -> b }\n```", "a -> b", ""),
+        ("Some prose.\n```mermaid\ngraph TD\na --> b", "a -> b", ""),
+        ("Not from dagitty():\n```dot\ndigraph { a -> b }\n```\n", "a -> b", ""),
         (XDSL, "a -> b", "pass `names='label'`"),
         ("dag { x -> y [beta=-0.3] }", "x -> y", "simulate draws its own"),
     ],
@@ -225,7 +220,7 @@ def test_knowledge_as_tetrad_reads_it(cli, put, graph, known, count, note):
     [
         ("script_after.R", TRIANGLE),
         ("dagify.R", TRIANGLE),
-        ("tetrad_null.json", "b -> c; a"),
+        ("tetrad_null.json", '# cgstrong marks: {"latent": ["c"]}; b -> c; a'),
         ("sign_attribute.json", "a -> b; b -> c"),
         ("two_networks.xml", "a -> b"),
         ("plain.sif", None),
@@ -233,7 +228,7 @@ def test_knowledge_as_tetrad_reads_it(cli, put, graph, known, count, note):
 )
 def test_files_that_were_misread(cli, name, edges):
     path = Path(CORPUS, "failing", "graphs", name)
-    result = cli("convert", path, "-f", "edges", code=0 if edges else 2)
+    result = cli("convert", path, "-f", "edges", "--pick", 1, code=0 if edges else 2)
     assert "; ".join(result.stdout.splitlines()) == edges if edges else "SIF" in result.stderr
 
 

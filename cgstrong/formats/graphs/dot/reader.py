@@ -11,21 +11,25 @@ from cgstrong.formats.document import Attributes, Styles
 from cgstrong.formats.graphs.attributes import drawn_mark, node_role
 from cgstrong.formats.graphs.dot.parser import DotGraph, DotParser, EdgeGroup, Html, Run
 from cgstrong.formats.graphs.naming import choose_names
+from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.lines import unescape, without_tags
 from cgstrong.support.names import normalize
 
 _BNLEARN_EDGE = 'edge [dir=none] "'
+# networkx and igraph have no other way than two arcs to write --. People indent with blanks.
+_BY_A_LIBRARY = r"(?s)/\* Created by igraph|strict digraph[^\n]*\{\n(?!.*\n )\t?\S[^\n]*[;,]\n"
 _Edge = tuple[str, str, str, Attributes, int]
 
 
 def read(text: str, builder: Builder) -> None:
-    """Read the first graph of a DOT file, as Graphviz's own library does."""
+    """Read one graph."""
     limits.check_spellings(text, "->", "--")
     graphs = DotParser(text).graphs()
     graph = next(graphs)
-    if others := sum(1 for _ in graphs):
-        builder.note(f"the file holds {others + 1:,} graphs, and only the first was read")
+    if next(graphs, None):
+        raise second_graph(None)
+    builder.merges_opposites = bool(re.match(_BY_A_LIBRARY, text))
 
     attributes = {node: found for node in graph.defaults if (found := graph.node_attributes(node))}
     labels = {node: _label(node, found) for node, found in attributes.items()}
@@ -34,7 +38,7 @@ def read(text: str, builder: Builder) -> None:
         renamed = choose_names({node: labels.get(node) for node in graph.defaults}, builder)
     names = {node: normalize(str(renamed.get(node, node))) for node in graph.defaults}
     # Programs for causal discovery number their nodes, and bnlearn sets `dir` before each edge.
-    is_numbered = bool(renamed) and all(map(str.isdigit, names))
+    is_numbered = graph.directed and bool(renamed) and all(map(str.isdigit, names))
     builder.is_pattern = is_numbered or _BNLEARN_EDGE in text
     edge_styles: dict[tuple[str, str], Attributes] = {}
     for edge in _edges(graph):

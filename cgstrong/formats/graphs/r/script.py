@@ -1,9 +1,10 @@
-"""The graph of a call to dagitty(), dagify() or dag(), in an R script, R Markdown or Quarto."""
+"""The graph of a call to dagitty, ggdag, ggm or lavaan, in an R script, R Markdown or Quarto."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import chain
 
 from cgstrong.formats.builder import Builder, Mark
@@ -32,7 +33,7 @@ _SETTERS = {
 }
 _SETS_ROLES = (
     rf"(?<![\w.$:])(?:\w+:::?)?(?:({'|'.join(_ROLES)})s|`(?:{'|'.join(_ROLES)})s<-`"
-    r"|setVariableStatus|control_for|adjust_for)\s*\("
+    r"|setVariableStatus)\s*\("
 )
 
 
@@ -42,29 +43,62 @@ def read(text: str, builder: Builder) -> None:
     if not (calls := script.graph_calls()):
         raise FormatError("this script has no call to dagitty() or dagify()")
     histories = [history_of(script, _whole(script, call)) for call in calls]
-    call, history, name = _chosen(script, calls, histories, builder)
+    call, history, name = _chosen(calls, histories, builder)
     arguments = _with_piped(script, call)
-    if call[1] == "dagify":
-        _read_dagify(script, arguments, builder)
-    else:
+    if call[1] in ("dagify", "DAG"):
+        _read_dagify(script, [one for one in arguments if one[0] != "order"], builder)
+    elif call[1] in ("dagitty", "dag"):
         _read_text(script, call[1], arguments, builder)
+    elif model := script.model_of(call):
+        above = "\n" * (script.line(model.start) - 1)
+        formulas.read_lavaan(f"{above}{script.string(model)}", builder)
     if not builder.names():
         raise _built_by_code(script, Span(*call.span()), "this graph")
-    steps = history.variables[name]
-    for step in steps:
-        _take(script, step, builder)
+    doubt = partial(_doubt, script, builder, name or str(calls.index(call) + 1))
+    for step in history.variables[name]:
+        if step.function in _SETTERS:
+            _take(script, step, builder)
+        else:
+            called = (
+                step.function if " " in step.function else f"{step.function.removesuffix('<-')}()"
+            )
+            doubt(step.position, f"{called} may change the graph", "without it")
         if guards := script.guards(step.position, call.start()):
-            note = f"this was read as if it ran once, though it stands under '{min(guards)}'"
-            builder.note(note, script.line(step.position))
-    for position in filter(None, (history.replaced.get(name), *script.calls_of_assign(name))):
-        builder.note(f"{name} is assigned again here, which was not read", script.line(position))
-    _note_other_roles(script, histories, history, name, builder)
+            doubt(step.position, f"this stands under '{min(guards)}'", "as if it ran once")
+    # If the variable gets another of the script's graphs, that is an input of its own.
+    is_reused = sum(name in one.variables for one in histories[histories.index(history) :]) > 1
+    replaced = None if is_reused else history.replaced.get(name)
+    for position in filter(None, (replaced, *script.calls_of_assign(name))):
+        doubt(position, f"{name} is assigned again here", "as it was before")
+    for position, copy in _other_roles(script, histories, history, name):
+        if copy and builder.options.pick is None:
+            cause = f"this sets roles in a copy; pass {option('pick', copy)} for that, or"
+            raise FormatError(f"{cause} {option('pick', name)}", line=script.line(position))
+        doubt(position, "this sets roles, perhaps of another graph", "without them")
 
 
-def _note_other_roles(
-    script: Script, histories: Sequence[History], own: History, name: str, builder: Builder
-) -> None:
-    """Each call that sets roles was applied, belongs to another graph, or is named in a note."""
+def graph_names(text: str) -> list[str]:
+    """Return the variable of each graph that a script makes, or "" if it has none."""
+    script = Script(text)
+    calls = script.graph_calls()
+    histories = (history_of(script, _whole(script, call)) for call in calls if calls[1:])
+    return [next(iter(history.variables)) for history in histories]
+
+
+def _doubt(script: Script, builder: Builder, name: str, position: int, what: str, how: str) -> None:
+    """Only running the script would tell. To pick the graph is to take it as it is written."""
+    if builder.options.pick is None:
+        raise FormatError(
+            f"{what}, and nothing is run; to read the graph {how}, pass {option('pick', name)}",
+            line=script.line(position),
+        )
+    builder.note(f"{what}; the graph was read {how}", script.line(position))
+
+
+def _other_roles(
+    script: Script, histories: Sequence[History], own: History, name: str
+) -> Iterator[tuple[int, str | None]]:
+    """Yield each call that sets roles of no graph for certain, and any copy that it is on."""
     settled = {step.position for step in own.variables[name]}
     for other in (history for history in histories if history is not own):
         settled.update(step.position for step in chain(other.unsaved, *other.variables.values()))
@@ -72,36 +106,22 @@ def _note_other_roles(
     for call in re.finditer(_SETS_ROLES, script.code):
         is_getter = call[1] and not assigned_to(script, _whole(script, call))
         if not is_getter and call.start() not in settled:
-            copy = copies.get(call.start())
-            how = f"; {option('pick', copy)} reads the copy that it sets them in" if copy else ""
-            builder.note(
-                f"this sets roles, but was not applied to the graph{how}",
-                script.line(call.start()),
-            )
+            yield call.start(), copies.get(call.start())
 
 
 def _chosen(
-    script: Script, calls: Sequence[re.Match[str]], histories: Sequence[History], builder: Builder
+    calls: Sequence[re.Match[str]], histories: Sequence[History], builder: Builder
 ) -> tuple[re.Match[str], History, str]:
     """Return the call, what becomes of its graph, and the variable to read."""
-    pick = builder.options.pick
-    names = [next(iter(history.variables)) for history in histories]
-    listed = [
-        f"{n}: {name or 'no name'}, line {script.line(call.end())}"
-        for n, (call, name) in enumerate(zip(calls, names), 1)
-    ]
-    if pick is None and calls[1:]:
-        builder.note(
-            f"the first of {len(calls)} graphs was read; {option('pick')} takes another "
-            f"({'; '.join(listed[1:])})"
-        )
-    for number, (call, history, name) in enumerate(zip(calls, histories, names), 1):
-        if pick is None or str(pick) in (str(number), name):
-            return call, history, name
-    for call, history in zip(calls, histories):
-        if str(pick) in history.variables:
-            return call, history, str(pick)
-    raise FormatError(f"no graph here is {pick}; there are {'; '.join(listed)}")
+    pick, names = str(builder.options.pick), [next(iter(one.variables)) for one in histories]
+    if builder.call is not None or builder.options.pick is None or pick == "1":
+        return calls[at := builder.call or 0], histories[at], names[at]
+    having = [at for at, history in enumerate(histories) if pick in history.variables]
+    if len(having) == 1:
+        return calls[having[0]], histories[having[0]], pick
+    listed = ", ".join(f"{n}: {name or 'no name'}" for n, name in enumerate(names, 1))
+    found = "several graphs are" if having else "no graph here is"
+    raise FormatError(f"{found} {pick}; pick by number ({listed})")
 
 
 def _piped(script: Script, call: re.Match[str]) -> Span | None:
@@ -146,7 +166,6 @@ def _read_text(script: Script, function: str, arguments: list[Argument], builder
 
 def _read_dagify(script: Script, arguments: list[Argument], builder: Builder) -> None:
     """Any argument but these five is a formula, whether or not it has a name."""
-    builder.refuses_opposites = True
     settings = "exposure", "outcome", "latent", "coords", "labels"
     for key, span in arguments:
         if key not in settings:
@@ -175,12 +194,8 @@ def _read_formula(script: Script, span: Span, builder: Builder) -> None:
 
 
 def _take(script: Script, step: GraphStep, builder: Builder) -> None:
-    """Apply a call that sets roles or positions. Of any other, say that it was not."""
+    """Apply a call that sets roles or positions."""
     line = script.line(step.position)
-    if step.function not in _SETTERS:
-        called = step.function if " " in step.function else f"{step.function.removesuffix('<-')}()"
-        builder.note(f"{called} may change the graph, and was not applied", line)
-        return
     parameters, role = _SETTERS[step.function]
     # control_for() has further arguments, which only concern its picture.
     given = [a for a in step.arguments if "var" not in parameters or a[0] in (None, *parameters)]

@@ -4,8 +4,8 @@ A first row is read in one of these ways:
 
 Edges of the 2019 model     a title: one cell of several words, which no edge mentions
 source,target,weight        a header: it names a tail and a head, and no edge mentions these
-node1,node2                 a header with a note, if no name below starts with "node"
-von,nach                    an edge with a note: the words are not known, and no edge has them
+node1,node2                 a header, if no name below starts with "node"
+von,nach                    a question: the words are not known, and no edge has them
 """
 
 from __future__ import annotations
@@ -23,13 +23,22 @@ from cgstrong.support.lines import excerpt
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show_list
 
-_TAILS = {"from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"}
-_HEADS = {"to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"}
+_TAILS = {
+    *("from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"),
+    *("exposure", "predictor", "regressor", "independent", "upstream", "regulator"),
+}
+_HEADS = {
+    *("to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"),
+    *("outcome", "response", "dependent", "downstream"),
+}
 _PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
 _ADVICE = "name the columns in a header, as in from,to,kind"
 # The header is sought in this many first rows. A rough choice: room for a title, with little risk
 # of taking an edge further down for the header.
 _TITLE_ROWS = 10
+_OF_ROWS = (
+    "graph|dag|model|member|file|(?:is)?(?:present|included?|excluded?|exists?|keep|kept)|removed"
+)
 _SUPPORT = ("supportadjacent", "supportshown", "supportstrong")
 _OUR_LABELS = ("strong", "reason", *_SUPPORT)
 
@@ -76,11 +85,6 @@ def _split_header(rows: list[Row], builder: Builder) -> tuple[Row | None, list[R
     header = rows[position]
     if position:
         builder.note("the text above the header was skipped", rows[0].line)
-    if _is_numbered(header) and not stated:
-        builder.note(
-            f"this row was read as a header; if it is an edge, pass {option('header', False)}",
-            header.line,
-        )
     return header, [row for row in rows[position:] if row.cells != header.cells]  # `cat` repeats it
 
 
@@ -169,10 +173,19 @@ def _without_unknown_header(rows: list[Row], builder: Builder) -> list[Row]:
             if len(first.cells) > 2:
                 advice = f"if this is an arc table, {_ADVICE}"
             raise FormatError(f"words stand above columns of numbers; {advice}", line=first.line)
-        builder.note(
-            f"no other row has these nodes, but this was read as an edge; {advice}", first.line
-        )
+        if not {*map(_stem, below)}.issuperset(map(_stem, first.cells[:2])):
+            _layout_from_cells(rest)  # which may show that this is no arc table at all
+            raise FormatError(
+                f"no other row has these nodes; {advice}; without known headings, arrows run from "
+                "the first column",
+                line=first.line,
+            )
     return rows
+
+
+def _stem(name: str) -> str:
+    """Return what the names of one series share, such as X1 and X2, or a and b."""
+    return "" if len(name) == 1 else re.sub(r"\d+", "", name)
 
 
 def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layout:
@@ -190,7 +203,12 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
     ignored = []
     for at, (heading, name) in enumerate(zip(headings, names)):
         column = [cell for row in rows for cell in row.cells[at : at + 1] if cell not in ("", "NA")]
-        if at in (tail, head) or not column or name in _OUR_LABELS:
+        if (
+            at in (tail, head)
+            or not column
+            or name in _OUR_LABELS
+            or (at < tail and name in ("file", "member") and len(set(column)) == 1)
+        ):
             continue
         if name in ("directed", "isdirected", "undirected") and column[0].casefold() in TRUTH:
             layout = layout._replace(kind=at, truth_means=name != "undirected")
@@ -207,6 +225,12 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
         ):
             raise FormatError(
                 f"cannot read the column {excerpt(heading)}; give each edge one kind, -> or --",
+                line=header.line,
+            )
+        elif re.fullmatch(_OF_ROWS, name) and len(set(column)) > 1:
+            raise FormatError(
+                f"the column {excerpt(heading)} may tell which rows belong to the graph; keep "
+                "just those, or delete it",
                 line=header.line,
             )
         elif name in ("weight", "value", "strength", "freq"):

@@ -22,7 +22,7 @@ def read(text: str, builder: Builder) -> None:
 
 def read_rows(rows: list[Row], builder: Builder) -> None:
     """Read a table that is already cut into cells."""
-    builder.is_typed = True
+    builder.is_typed = builder.merges_opposites = True
     layout, edges = find_layout(rows, builder)
     for row in edges:
         _read_row(row, layout, builder)

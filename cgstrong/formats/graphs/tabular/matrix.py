@@ -58,6 +58,7 @@ def read_entries(
     layout = builder.use("matrix")
     if layout is None:
         raise FormatError(_which_way())
+    builder.merges_opposites = True
     for name in names:
         builder.node(name)
     if layout == "causal-learn":

@@ -1,0 +1,149 @@
+"""A file or a stream of several graphs, cut into one text for each."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from cgstrong.support.lines import QUOTED, LineCounter
+
+_Cuts = Iterable[tuple[int, str]]  # where each graph starts, and any name that it has
+
+
+class Part(NamedTuple):
+    """One graph of a file, with so many lines `above` it. A script is whole, with one `call`."""
+
+    content: bytes | bytearray | str
+    name: str = ""
+    above: int = 0
+    format: str | None = None
+    call: int | None = None
+    path: str | None = None
+
+
+def parts_of(text: str, name: str) -> list[Part]:
+    """Return the graphs of a text in some format. Most texts are one."""
+    if name in ("table", "csv"):
+        return _by_first_columns(text, name)
+    if name == "r" and len(names := _graphs_of_script(text)) > 1:
+        return [Part(text, own, 0, name, at) for at, own in enumerate(names)]
+    cuts = list(_CUTTERS[name](text)) if name in _CUTTERS else []
+    if not cuts[1:]:
+        documents = _elements(text, *_ELEMENTS[name]) if name in _ELEMENTS else [Part(text)]
+        return [one._replace(format=name) for one in documents]
+    first = cuts[0][0] if text[: cuts[0][0]].isspace() else 0  # XML allows nothing before its start
+    lines, starts = LineCounter(text), [first, *(start for start, _ in cuts[1:]), len(text)]
+    return [
+        Part(text[start:end], own, lines.at(start) - 1, name)
+        for (start, end), (_, own) in zip(pairwise(starts), cuts)
+    ]
+
+
+def _graphs_of_script(text: str) -> list[str]:
+    from cgstrong.formats.graphs.r.script import graph_names
+
+    return graph_names(text)
+
+
+def _blocks(head: str, skipped: str, brackets: str = "{}") -> Callable[[str], _Cuts]:
+    """Cut after each outermost pair of brackets, if the `head` of another graph comes later."""
+    opening, closing = brackets[0], brackets[1]
+
+    def cuts(text: str) -> Iterator[tuple[int, str]]:
+        first = text.find(closing)
+        if first < 0 or text.find(opening, first) < 0:
+            return
+        if not re.compile(rf"(?im)(?:^|\{closing})[ \t]*{head}").search(text, first):
+            return
+        depth = start = 0
+        for sign in re.finditer(rf"(?s){skipped}|[\{opening}\{closing}]", text):
+            if sign[0] == opening and not depth:
+                before = text[start : sign.end()]
+                if found := re.compile(rf"(?i){head}\Z").search(before, len(before) - 2000):
+                    yield start, (found.groupdict().get("name") or "").strip('"')
+            depth += (sign[0] == opening) - (sign[0] == closing)
+            if sign[0] == closing and not depth:
+                start = sign.end()
+
+    return cuts
+
+
+def _at_lines(pattern: str) -> Callable[[str], _Cuts]:
+    return lambda text: ((found.start(), "") for found in re.finditer(f"(?m)^{pattern}", text))
+
+
+def _edge_lists(text: str) -> _Cuts:
+    """A batch names each list in a comment. The members of a class have the same names."""
+    if text.startswith("# ") and "\n# " in text:
+        named = list(re.finditer(r"(?m)^# (\S+\.[A-Za-z]+(?:#\S+)?|<stdin>#\S+)$", text))
+        if named[1:] and not named[0].start():
+            return [(found.start(), found[1]) for found in named]
+    if "\n\n" not in text.strip():
+        return []
+    starts = [found.end() for found in re.finditer(r"\A\s*|\n\n+(?=\S)", text)]
+    blocks = (text[start:end] for start, end in pairwise([*starts, len(text)]))
+    words = (sorted(re.sub("->|--|(?m:^#.*)", " ", block).split()) for block in blocks)
+    first = next(words)
+    is_a_cycle = len(first) == len(starts) == 2  # x -> y, and further down y -> x
+    are_members = first and not is_a_cycle and all(one == first for one in words)
+    return [(start, "") for start in starts] if are_members else []
+
+
+def _by_first_columns(text: str, name: str) -> list[Part]:
+    """Our own tables tell the graphs apart in columns before ``from``."""
+    if (
+        not (header := re.match(r"((?:file,)?(?:member,)?)(from,to,kind.*\n)", text))
+        or not header[1]
+    ):
+        return [Part(text, format=name)]
+    lines = text.splitlines(keepends=True)
+    rows = ((at, row) for at, row in enumerate(csv.reader(lines)) if at and any(row))
+    parts = []
+    for key, group in groupby(rows, lambda row: row[1][: header[1].count(",")]):
+        places = [at for at, _ in group]
+        own = header[0] + "".join(lines[places[0] : places[-1] + 1])
+        parts.append(Part(own, "#".join(key), places[0] - 1, "csv"))
+    return parts or [Part(text, format=name)]
+
+
+def _elements(text: str, start: str, end: str) -> list[Part]:
+    """Each graph of an XML document gets a copy of it, in which the others are empty lines."""
+    tags = list(re.finditer(rf"(?is)<!--.*?-->|(?P<start>{start})|(?P<end>{end})", text))
+    tags = [tag for tag in tags if tag.lastgroup]
+    if len(tags) < 4 or [tag.lastgroup for tag in tags] != ["start", "end"] * (len(tags) // 2):
+        return [Part(text)]
+    head, tail = text[: tags[0].start()], text[tags[-1].end() :]
+    lines, parts = LineCounter(text), []
+    for first, last in zip(tags[::2], tags[1::2]):
+        above = lines.at(first.start()) - 1 - head.count("\n")
+        parts.append(Part(head + text[first.start() : last.end()] + tail, "", above))
+    return parts
+
+
+_NAME = rf"(?:\s+(?P<name>{QUOTED}|[\w.]+))?\s*\{{"
+_JSON = _blocks(r"\{", QUOTED)
+_XML = _at_lines(r"<\?xml ")
+_CUTTERS: dict[str, Callable[[str], _Cuts]] = {
+    "dot": _blocks(
+        rf"(?:strict\s+)?\b(?:di)?graph{_NAME}", rf"{QUOTED}|<[^<>]*>|(?://|#)[^\n]*|/\*.*?\*/"
+    ),
+    "dagitty": _blocks(rf"\b(?:p?dag|[mp]ag){_NAME}", QUOTED),
+    "json": _JSON,
+    "jsonl": _JSON,
+    "gml": _blocks(r"\bgraph\s*\[", r'"[^"]*"|#[^\n]*', "[]"),
+    "tetrad": _at_lines(r"(?i:[ \t]*graph\s+nodes\s*:)"),
+    "mermaid": _at_lines(
+        r"(?:%% .*\n)?[ \t]*(?:flowchart(?:-elk)?|graph)(?:[ \t]+\w\w)?[ \t]*(?:;|$)"
+    ),
+    "hugin": _at_lines(r"(?i:net)\s*\{"),
+    "edges": _edge_lists,
+    "graphml": _XML,
+    "xmlbif": _XML,
+}
+_ELEMENTS = {
+    "graphml": (r"<graph[\s>]", r"</graph>"),
+    "xmlbif": (r"<network[\s>]", r"</network>"),
+}
