@@ -10,8 +10,7 @@ from cgstrong.api.options.groups import Converting, FileReading, GraphReading, T
 from cgstrong.api.options.keywords import Unpack, record, spell_checked, takes
 from cgstrong.formats import reading
 from cgstrong.formats.conversion import GraphLike, as_annotated, as_chain_graph, as_document
-from cgstrong.formats.document import Document, ReadOptions
-from cgstrong.formats.parts import Part
+from cgstrong.formats.document import Document, Part, ReadOptions
 from cgstrong.formats.reading import read_content
 from cgstrong.formats.writing import FORMATS, PICTURES, format_of, graph_bytes
 from cgstrong.graph import ChainGraph, MixedGraph

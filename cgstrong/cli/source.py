@@ -14,8 +14,7 @@ import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import MORE_TIME, Status
-from cgstrong.formats.document import UnusedOption
-from cgstrong.formats.parts import Part
+from cgstrong.formats.document import Part, UnusedOption
 from cgstrong.formats.writing import PICTURES
 from cgstrong.report.classes.graphs import Origin
 from cgstrong.support.caveats import Caveat, fails

@@ -28,15 +28,14 @@ def is_code_like(value: float) -> bool:
 
 def likely_codes(values: Matrix) -> list[float]:
     """Return the values at the ends of a column that look like codes, recur, and stand apart."""
-    codes = [sign * code for sign in (1, -1) for code in _codes_at_top(sign * values, sign)]
+    ends = {1: np.fmax.reduce(values, initial=0), -1: np.fmin.reduce(values, initial=0)}
+    signs = [sign for sign, end in ends.items() if end != 8 and is_code_like(end)]
+    codes = [sign * code for sign in signs for code in _codes_at_top(sign * values, sign)]
     # Those at one end widen the range, which may hide those at the other.
     return sorted(codes + likely_codes(values[~np.isin(values, codes)])) if codes else []
 
 
 def _codes_at_top(values: Matrix, sign: int) -> Iterator[float]:
-    top = float(np.nanmax(values, initial=-np.inf))
-    if not np.isfinite(top) or sign * top == 8 or not is_code_like(sign * top):
-        return
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     at = end = len(distinct)
     while at > 2 and distinct[at - 1] > 0 and is_code_like(sign * distinct[at - 1]):

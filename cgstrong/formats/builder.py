@@ -24,11 +24,11 @@ from cgstrong.formats.document import (
     Attributes,
     Document,
     Note,
+    Part,
     ReadOptions,
     Styles,
     UnusedOption,
 )
-from cgstrong.formats.parts import Part
 from cgstrong.graph.hidden import hidden_cause
 from cgstrong.graph.mixed import MixedGraph, packed_graph, with_positions, wrapped
 from cgstrong.support import limits

@@ -10,16 +10,17 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import Labelling
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import Annotated, Document, ReadOptions
+from cgstrong.formats.patterns import chain_graph_of
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
-from cgstrong.graph.mixed import numbered, with_record
+from cgstrong.graph.mixed import with_record
 from cgstrong.graph.provenance import said_of
 from cgstrong.learning.learned import Learned
 from cgstrong.support.clock import Budget
-from cgstrong.support.errors import ArgumentTypeError, CycleError, FormatError, GraphError
+from cgstrong.support.errors import ArgumentTypeError, FormatError, GraphError
 from cgstrong.support.notes import listening, warn, warn_in_python
-from cgstrong.support.suggestions import is_shell, option
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of
 
 # Anything that `as_graph` takes. The other libraries are optional, so their types cannot be named.
@@ -81,7 +82,7 @@ def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False
     if isinstance(thing, MixedGraph) and not pdag:
         chain = ChainGraph.from_mixed(thing)
     else:
-        chain = _chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
+        chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
     if chain.learned:
         warn_in_python(" ".join(said_of(chain.learned)))
     return chain
@@ -103,53 +104,6 @@ def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
         if learned.support.keys() >= set(graph.edges) and learned.support:
             annotated = annotated._replace(support=[learned.support[edge] for edge in graph.edges])
     return annotated._replace(members=partial(_class_of, member, known, budget), known=known)
-
-
-def why_no_cpdag(graph: MixedGraph) -> str | None:
-    """Say why the two meanings of -- can differ here, or return None for a DAG or a CPDAG."""
-    if not any(numbered(graph).links.neighbors):
-        return None
-    from cgstrong.equivalence.summary import classify
-
-    kind, why = classify(numbered(graph))
-    if kind == "none":
-        return "it has a semidirected cycle"
-    return None if kind == "CPDAG" else why
-
-
-def _chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
-    """With `pdag`, -- is an unknown direction. Without, ask if the file's tool may mean that."""
-    if pdag:
-        from cgstrong.graph.pdag import extend_to_dag
-
-        return extend_to_dag(document.graph)
-    try:
-        graph = document.chain_graph()
-    except CycleError as error:
-        if " -- " in error.cause:
-            error.cause += f"; if -- means 'direction unknown', pass {option('pdag', True)}"
-        raise
-    if document.is_pattern and (why := why_no_cpdag(graph)) and not _is_its_own_extension(graph):
-        where = "" if is_shell() else " to `read` or `as_graph`"
-        raise GraphError(
-            f"this is no CPDAG ({why}), so the meaning of -- matters; if it is 'direction "
-            f"unknown', pass {option('pdag', True)}{where}, and if it is correlated noise, as in a "
-            f"chain graph, {option('chain', True)}",
-            path=document.path,
-            line=document.line_of(*graph.undirected[0]),
-        )
-    return graph
-
-
-def _is_its_own_extension(graph: ChainGraph) -> bool:
-    """Tell whether both meanings of -- give one class."""
-    from cgstrong.equivalence.comparison import equivalent
-    from cgstrong.graph.pdag import extend_to_dag
-
-    try:
-        return equivalent(graph, extend_to_dag(graph))
-    except GraphError:
-        return False
 
 
 def _class_of(member: MixedGraph, known: Knowledge | None, budget: Budget | None) -> GraphClass:

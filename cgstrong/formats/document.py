@@ -42,6 +42,17 @@ class ReadOptions(NamedTuple):
     chain: bool = False
 
 
+class Part(NamedTuple):
+    """One graph of a file, with so many lines `above` it. A script is whole, with one `call`."""
+
+    content: bytes | bytearray | str
+    name: str = ""
+    above: int = 0
+    format: str | None = None
+    call: int | None = None
+    path: str | None = None
+
+
 class Note(NamedTuple):
     """Something that a reader decided, and that its user should know."""
 

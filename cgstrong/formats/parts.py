@@ -6,22 +6,11 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
+from cgstrong.formats.document import Part
 from cgstrong.support.lines import QUOTED, LineCounter
 
 _Cuts = Iterable[tuple[int, str]]  # where each graph starts, and any name that it has
-
-
-class Part(NamedTuple):
-    """One graph of a file, with so many lines `above` it. A script is whole, with one `call`."""
-
-    content: bytes | bytearray | str
-    name: str = ""
-    above: int = 0
-    format: str | None = None
-    call: int | None = None
-    path: str | None = None
 
 
 def parts_of(text: str, name: str) -> list[Part]:
@@ -69,6 +58,11 @@ def _blocks(head: str, skipped: str, brackets: str = "{}") -> Callable[[str], _C
                 start = sign.end()
 
     return cuts
+
+
+def _documents(text: str) -> _Cuts:
+    """Within one JSON document, a comma stands between two objects."""
+    return _blocks(r"\{", QUOTED)(text) if re.search(r"\}\s*\{", text) else []
 
 
 def _at_lines(pattern: str) -> Callable[[str], _Cuts]:
@@ -124,15 +118,14 @@ def _elements(text: str, start: str, end: str) -> list[Part]:
 
 
 _NAME = rf"(?:\s+(?P<name>{QUOTED}|[\w.]+))?\s*\{{"
-_JSON = _blocks(r"\{", QUOTED)
 _XML = _at_lines(r"<\?xml ")
 _CUTTERS: dict[str, Callable[[str], _Cuts]] = {
     "dot": _blocks(
         rf"(?:strict\s+)?\b(?:di)?graph{_NAME}", rf"{QUOTED}|<[^<>]*>|(?://|#)[^\n]*|/\*.*?\*/"
     ),
     "dagitty": _blocks(rf"\b(?:p?dag|[mp]ag){_NAME}", QUOTED),
-    "json": _JSON,
-    "jsonl": _JSON,
+    "json": _documents,
+    "jsonl": _documents,
     "gml": _blocks(r"\bgraph\s*\[", r'"[^"]*"|#[^\n]*', "[]"),
     "tetrad": _at_lines(r"(?i:[ \t]*graph\s+nodes\s*:)"),
     "mermaid": _at_lines(

@@ -18,8 +18,8 @@ from cgstrong.formats.detection import (
     extension_of,
     is_knowledge,
 )
-from cgstrong.formats.document import Document, ReadOptions, Styles, UnusedOption
-from cgstrong.formats.parts import Part, parts_of
+from cgstrong.formats.document import Document, Part, ReadOptions, Styles, UnusedOption
+from cgstrong.formats.parts import parts_of
 from cgstrong.formats.record import LEARNED, MARKS, comment_in, provenance_of
 from cgstrong.formats.registry import REGISTRY, function_named
 from cgstrong.formats.unsupported import other_kind

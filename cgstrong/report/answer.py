@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.patterns import why_no_cpdag
 from cgstrong.formats.record import record_entry
 from cgstrong.formats.writing import (
     FORMATS,

@@ -19,6 +19,8 @@ from cgstrong.support.errors import CgstrongError, UsageError
 from cgstrong.support.names import natural_order, normalize
 from cgstrong.support.streams import unreadable
 
+_SMALL = 2**13  # characters
+
 
 class Inputs:
     """The files to read, in order, and what was passed over on the way."""
@@ -122,7 +124,7 @@ class Inputs:
 def graphs_of(path: str, options: ReadOptions, seconds: float | None) -> Sequence[Taken]:
     """Return each graph of an input that has several. A fault is left for the input's own turn.
 
-    A file of one graph is read again then, so that a large batch is never held in memory.
+    A large file of one graph is read again then, so that a large batch is never held in memory.
     """
     if options.pick is not None:
         return [None]
@@ -133,7 +135,7 @@ def graphs_of(path: str, options: ReadOptions, seconds: float | None) -> Sequenc
         return [error]
     except MemoryError:
         return [CgstrongError("out of memory")]
-    return parts if is_stream or parts[1:] else [None]
+    return parts if is_stream or parts[1:] or len(parts[0].content) < _SMALL else [None]
 
 
 def _absolute(path: str) -> str:

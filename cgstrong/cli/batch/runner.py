@@ -22,8 +22,7 @@ from cgstrong.cli.options import Settings, settings_from
 from cgstrong.cli.source import Taken, display_name, notes_on, opened
 from cgstrong.cli.status import Status, worst
 from cgstrong.cli.timer import within
-from cgstrong.formats.document import ReadOptions
-from cgstrong.formats.parts import Part
+from cgstrong.formats.document import Part, ReadOptions
 from cgstrong.formats.writing import FORMATS, PICTURES
 from cgstrong.report.answer import Answer
 from cgstrong.support.atomic import check_writable

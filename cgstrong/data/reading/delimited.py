@@ -38,7 +38,7 @@ from cgstrong.data.table import Table
 from cgstrong.support.decoding import decode_pieces, tidy
 from cgstrong.support.errors import DataError
 from cgstrong.support.lines import refuse_pointer, without_fence
-from cgstrong.support.notes import listening, warn
+from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural
 
@@ -68,6 +68,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     delimiter = _delimiter(lines)
     # Only the other lines can tell whether one that starts with # is as long as a row.
     bare = list(islice(split_rows(lines, delimiter), SAMPLE_ROWS))
+    bare = bare or list(split_rows([line.lstrip("#") for line in lines[-1:]], delimiter))
     width = usual_width(bare) if bare and not reading.comments else None
     sample = list(islice(split_rows(lines, delimiter, 1, width), SAMPLE_ROWS))
     outline = Outline(sample, reading)
@@ -116,9 +117,8 @@ def _columns(
         if not is_settled or any(other_mark(mark) in cell for cell in cells):
             doubted |= {at for at in numbers - proven if frame[at].dtype.kind == "f"}
     if doubted:
-        with listening(None):  # any note was given the first time
-            for at, column in BlockParser(outline, delimiter, mark).read(again(), doubted).items():
-                frame[at] = column
+        for at, column in BlockParser(outline, delimiter, mark).read(again(), doubted).items():
+            frame[at] = column
     others = (cells for at, cells in samples.items() if at not in asked)
     measured = (cells for cells in others if not repeat_like_labels(len(cells), outline.sampled))
     hints = set(filter(None, map(mark_shown, measured)))

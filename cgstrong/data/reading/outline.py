@@ -6,7 +6,7 @@ Rows that hold no measurements are found here too: titles, units, counts of leve
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
@@ -68,8 +68,7 @@ class Outline:
 
     def sample(self, place: int) -> set[str]:
         """Return the cells of a column's first rows, but not its gaps."""
-        cells = {cells[place] for cells in self._body if place < len(cells)}
-        return {cell for cell in cells if cell.casefold() not in MISSING}
+        return _column(self._body, place)
 
     def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
         """Code the columns, which are labelled by their places."""
@@ -78,9 +77,7 @@ class Outline:
             raise DataError(cause, line=self.header.line)
         frame = columns[list(self.places.values())].set_axis(list(self.places), axis=1)
         for name, at in self._unnamed.items():
-            if not all(
-                str(cell).strip().casefold() in MISSING for cell in frame.pop(name).dropna()
-            ):
+            if {str(cell).strip().casefold() for cell in frame.pop(name).dropna()} - MISSING:
                 raise DataError(f"column {at + 1} has no heading", line=self.header.line)
         if _counts_levels(frame.drop(columns=list(self.reading.beside))):
             warn("this row counts the levels of each column, and was passed over", frame.index[0])
@@ -119,14 +116,12 @@ def _find_header(rows: Sequence[Row], wanted: Sequence[str], is_text: bool) -> _
         raise DataError("the file is empty")
     width = usual_width(rows)
     at = _header_position(rows[:_TITLE_ROWS], wanted, width)
+    first = next(row for row in rows if len(row.cells) == width) if at is None else rows[at]
+    if first is not rows[0]:
+        warn("the text above the table was skipped", rows[0].line)
     if at is None:
-        first = next(row for row in rows if len(row.cells) == width)
-        if first is not rows[0]:
-            warn("the text above the table was skipped", rows[0].line)
         warn(f"there is no header, so the columns are named X1 to X{width}")
         return _Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
-    if at:
-        warn("the text above the header was skipped", rows[0].line)
     top, body = rows[at], rows[at + 1 :]
     cells = [normalize(unescaped(cell)) for cell in top.cells]
     if is_text and _is_aside(top) and cells[0] not in wanted:  # as numpy.savetxt writes it
@@ -155,13 +150,14 @@ def _describes(row: Row, below: Sequence[Row]) -> bool:
     if _is_aside(row) or any(is_number(cell.lstrip("<>=≤≥ ")) for cell in row.cells):
         return False
     words = {at: cell for at, cell in enumerate(row.cells) if cell.casefold() not in MISSING}
-    columns = {at: {cell for one in below for cell in one.cells[at : at + 1]} for at in words}
-    if any(cell in columns[at] for at, cell in words.items()):
-        return False
-    filled = (
-        [cell for cell in cells if cell.casefold() not in MISSING] for cells in columns.values()
-    )
-    return any(cells and all(map(is_number, cells)) for cells in filled)
+    columns = {at: _column((one.cells for one in below), at) for at in words}
+    is_label = any(cell in columns[at] for at, cell in words.items())
+    return not is_label and any(own and all(map(is_number, own)) for own in columns.values())
+
+
+def _column(rows: Iterable[list[str]], place: int) -> set[str]:
+    cells = {cells[place] for cells in rows if place < len(cells)}
+    return {cell for cell in cells if cell.casefold() not in MISSING}
 
 
 def _header_position(rows: Sequence[Row], wanted: Sequence[str], width: int) -> int | None:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.formats.builder import Builder, Mark
-from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
 from cgstrong.formats.graphs.cursor import END, ID, Cursor, Token
+from cgstrong.formats.patterns import why_no_cpdag
 from cgstrong.formats.registry import TITLED_DAGITTY
 from cgstrong.formats.unsupported import no_causes, refuse_unsupported
 from cgstrong.support import limits

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 
 from cgstrong.formats.builder import Builder
-from cgstrong.formats.conversion import why_no_cpdag
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.markup import elements
+from cgstrong.formats.patterns import why_no_cpdag
 from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError

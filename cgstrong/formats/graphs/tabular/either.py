@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from cgstrong.data.reading.rows import SPACES, find_delimiter, is_number, read_table, split_rows
+from cgstrong.data.reading.rows import find_delimiter, is_number, read_table, split_rows
 from cgstrong.data.reading.square import find_square
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.graphs.tabular import arcs, matrix
@@ -39,19 +39,17 @@ def _holds_measurements(text: str) -> bool:
     lines = [f"{line}\n" for _, line in islice(numbered_lines(text), 20)]
     if len(lines) < 20 or "." not in text[:4096]:
         return False
-    delimiter = find_delimiter(lines)
-    columns = list(
-        zip(*(line.split(None if delimiter == SPACES else delimiter) for line in lines[5:]))
-    )
+    rows = list(split_rows(lines, find_delimiter(lines)))
+    columns = list(zip(*(row.cells for row in rows[5:])))
     fractions = sum(
-        all(is_number(cell.strip()) for cell in column) and any("." in cell for cell in column)
+        all(is_number(cell) for cell in column) and any("." in cell for cell in column)
         for column in columns
     )
     is_tall = text.count("\n") > 2 * len(columns) + 20
     # One column may hold row names. Fewer than three could be the weights of a list of edges.
     if fractions < max(3, len(columns) - 1) or not is_tall:
         return False
-    return header_position(list(split_rows(lines, delimiter))) is None
+    return header_position(rows) is None
 
 
 def _is_numeric(cells: list[str]) -> bool:
