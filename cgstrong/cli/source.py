@@ -15,6 +15,7 @@ from cgstrong import ChainGraph, Document, MixedGraph, Provenance
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import MORE_TIME, Status
 from cgstrong.formats.document import Part, UnusedOption
+from cgstrong.formats.patterns import note_kept
 from cgstrong.formats.writing import PICTURES
 from cgstrong.report.classes.graphs import Origin
 from cgstrong.support.caveats import Caveat, fails
@@ -138,6 +139,12 @@ class Source:
     def mixed(self) -> MixedGraph:
         """The graph, chain graph or not."""
         return self.graph if self.settings.pdag else self.document.graph
+
+    def converted(self) -> MixedGraph:
+        """Return the graph to be written in another format."""
+        if not self.settings.pdag:
+            note_kept(self.document)
+        return self.mixed
 
     def other_graph(self, path: str) -> ChainGraph:
         """Return the graph of a second input of the same run."""

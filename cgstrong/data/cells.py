@@ -37,7 +37,7 @@ class Cells:
         self.name, self.unit = name, ""
         self.is_category = isinstance(column.dtype, pd.CategoricalDtype)
         self.is_ordered = self.is_category and bool(column.cat.ordered)
-        self._lines = column.index if has_lines else None
+        self._column, self._lines = column, column.index if has_lines else None
         try:  # sorting a category gives the order in which its levels are listed
             self._codes, found = column.factorize(sort=self.is_category)
         except (TypeError, NotImplementedError):  # lists, say, which cannot be hashed
@@ -112,6 +112,12 @@ class Cells:
         are_floats = all(re.fullmatch(_AS_A_FLOAT, label) for label in present)
         ending = ".0" if are_floats and not self.is_category else ""
         return [None if text.casefold() in gaps else text.removesuffix(ending) for text in labels]
+
+    @property
+    def ranks(self) -> Matrix:
+        """The place of each row's level in a declared order, from 1."""
+        codes = self._column.cat.codes.to_numpy(float)
+        return np.where(codes < 0, np.nan, codes + 1)
 
     def by_row(self, values: ArrayLike) -> Matrix:
         """Spread a value for each distinct cell over the rows."""

@@ -17,7 +17,7 @@ import pandas as pd
 
 from cgstrong.data.cells import FEW_LEVELS, Cells, label_text, stray
 from cgstrong.data.dates import as_days, days_of
-from cgstrong.data.doubts import likely_codes
+from cgstrong.data.doubts import is_code_like, likely_codes
 from cgstrong.data.identifiers import as_floats, label_of, refuse_lookalikes
 from cgstrong.data.levels import in_one_case, in_order, level_named, words_tell
 from cgstrong.data.numbers import EXACT_BELOW, NumberStyle, other_mark, parse_number
@@ -98,6 +98,8 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
     if cells.is_category and name not in reading.numeric:
         return _declared_category(cells, reading)
     words = [cell for cell, number in zip(cells.distinct, cells.either_way) if number is None]
+    if cells.is_ordered and words[2:]:  # the user has asked for numbers
+        return Coded("numbers", cells.ranks)
     are_all_words = all(number is None or math.isnan(number) for number in cells.either_way)
     if words and are_all_words and (found := as_days(words)):
         return _dates(cells, dict(zip(words, found.days)), found.is_doubtful, reading)
@@ -109,6 +111,7 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
             not (words or cells.unit) and _are_labels(cells, reading, style)
         )
     if is_category:
+        _refuse_code_among_words(cells, words, reading)
         return _category(cells, in_one_case(cells, reading), reading)
     mark = style.mark_for(cells.texts, cells.line_of)
     numbers = cells.numbers(mark)
@@ -121,11 +124,25 @@ def _coded(cells: Cells, reading: Reading, style: NumberStyle) -> Coded:
         return Coded("numbers", values, mark=mark, unit=cells.unit)
     if not reading.is_asked_for(name) and _are_ids(numbers, strays):
         return Coded("ids", cells.by_row(range(len(numbers))))
+    if strays[0] == reading.headings.get(name):
+        raise cells.refusal(strays[0], "the header is repeated here, so delete this row")
     advice = f"if it is a category, pass {option('categorical', name)}"
     if parse_number(str(strays[0]), other_mark(mark)) is not None:
         raise cells.refusal(strays[0], f"is {option('decimal')} right? Or {advice}")
     gap = f"if it means 'missing', pass {option('missing', f'{name}={label_text(strays[0])}')}"
-    raise cells.refusal(strays[0], f"write a finite number or NA; {gap}, or {advice}")
+    advice = gap if len(numbers) - len(strays) > HUGE else f"{gap}, or {advice}"
+    raise cells.refusal(strays[0], f"write a finite number or NA; {advice}")
+
+
+def _refuse_code_among_words(cells: Cells, words: Sequence[object], reading: Reading) -> None:
+    numbers = [(cell, n) for cell, n in zip(cells.distinct, cells.either_way) if n is not None]
+    numbers = [(cell, number) for cell, number in numbers if not math.isnan(number)]
+    if words[1:] and len(numbers) == 1 and not reading.is_categorical(cells.name):
+        ((cell, number),) = numbers
+        if is_code_like(number) and (number < 0 or number > FEW_LEVELS):
+            gap = option("missing", f"{cells.name}={label_text(cell)}")
+            level = option("categorical", cells.name)
+            raise cells.refusal(cell, f"if that means 'missing', pass {gap}, and if not, {level}")
 
 
 def _leniently(name: str, column: pd.Series[Any], style: NumberStyle) -> Coded:

@@ -17,7 +17,7 @@ from cgstrong.support.errors import DataError
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import in_words, plural, show
 
-_CODE = re.compile(r"-[1-9]|[89]|-?(?:9+[5-9]|9{3,}[0-4]|([678])\1+|9+\.9+)")
+_CODE = re.compile(r"-[1-9]|[789]|-?(?:9+[5-9]|9{3,}(?:[0-4]|\.\d+)|([678])\1+|9+\.9+)")
 _REGIONS = {"eu", "emea", "apac", "asia", "latam", "europe", "africa", "oceania"}
 
 
@@ -29,7 +29,7 @@ def is_code_like(value: float) -> bool:
 def likely_codes(values: Matrix) -> list[float]:
     """Return the values at the ends of a column that look like codes, recur, and stand apart."""
     ends = {1: np.fmax.reduce(values, initial=0), -1: np.fmin.reduce(values, initial=0)}
-    signs = [sign for sign, end in ends.items() if end != 8 and is_code_like(end)]
+    signs = [sign for sign, end in ends.items() if is_code_like(end)]
     codes = [sign * code for sign in signs for code in _codes_at_top(sign * values, sign)]
     # Those at one end widen the range, which may hide those at the other.
     return sorted(codes + likely_codes(values[~np.isin(values, codes)])) if codes else []
@@ -52,7 +52,11 @@ def _stands_apart(code: float, values: Matrix, count: int, rows: int, is_alone: 
     are_many, is_amount = count >= max(5, rows / 100), len(values) > FEW_LEVELS
     if abs(code) < 10 and not is_amount:  # a scale has no holes, but doses may have
         is_scale = span == len(values) - 2 and not (values % 1).any()
-        return bool(are_many and is_scale and hole > (1 if code in (-1, 8, 9) else 2))
+        return bool(
+            are_many
+            and is_scale
+            and hole > (1 if code in (-1, 9) or (code > 0 and not is_alone) else 2)
+        )
     if are_many and code < 0 and values[-2] <= 0 and is_amount and (is_alone or hole > 2 * step):
         return True  # the only negative values
     if hole > (span / 2 if is_amount and count > 2 else 2 * span):

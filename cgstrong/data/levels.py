@@ -15,7 +15,15 @@ from cgstrong.support.names import natural_order
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list
 
-_DENIAL = r"(?:no|not|non|never|without|did not|didn't)\b.*|.*\bfree"
+NO_ANSWER = re.compile(
+    r"(?i)[\W\d]*(?:(?:data |value |system |user )?missing(?: data| values?)?|dk|rf|n/a|niu"
+    r"|refus(?:ed|al)|(?:refused|declined|prefer not) to (?:answer|say)|no (?:answer|data)"
+    r"|(?:do(?:n.?t| not)|can(?:.?t|not)) (?:know|say|remember|choose)|inapplicable|unknown"
+    r"|not (?:applicable|ascertained|asked|answered|available|known|measured|recorded|reported"
+    r"|stated|in universe)|does not apply|skipped(?: on web)?)(?:\s*(?:[/,;:(.-]|or\b).*)?"
+)
+_DENIAL = r"(?:no|not|non|never|without|did not|didn't)(?: (.*))?|(.*) free"
+_ANY_CARE = {"treatment", "therapy", "intervention", "drug", "exposure", "treated", "exposed"}
 _ABSENCE = (
     r"false|n|none|off|absent|neg(?:ative)?|-|low|before|pre|alive|survived|nein|nao|não|nee|nej"
     r"|controls?|ctrl|placebo|sham|vehicle|comparison|comparator|baseline|wait ?list|waiting list"
@@ -34,6 +42,7 @@ def in_order(levels: list[str]) -> list[str]:
     levels = [by_name[key] for key in natural_order(by_name)]
     with suppress(ValueError):
         levels = sorted(levels, key=float)
+    levels.sort(key=lambda level: bool(NO_ANSWER.fullmatch(level)))  # no reference to compare with
     return levels[::-1] if len(levels) == 2 and _lead(*levels) < 0 else levels
 
 
@@ -50,11 +59,13 @@ def _lead(first: str, second: str) -> int:
 
 
 def _presence(level: str, other: str) -> int:
-    if level in (f"{prefix}{other}" for prefix in ("un", "non", "in", "no")):
-        return -2
+    """A denial counts if it denies the other level. No-till is a treatment, but no drug is not."""
     bare = re.sub(r"^\d+\W+| (?:group|arm|condition)$", "", level)
-    if re.fullmatch(_DENIAL, bare):
-        return -2
+    if denial := re.fullmatch(_DENIAL, bare):
+        denied = set((denial[1] or denial[2] or "").split())
+        return -int(not denied or not denied.isdisjoint([*other.split(), *_ANY_CARE]))
+    if level in (f"{prefix}{other}" for prefix in ("un", "non", "in", "no")):
+        return -1
     return -1 if re.fullmatch(_ABSENCE, bare) else int(bool(re.fullmatch(_PRESENCE, bare)))
 
 

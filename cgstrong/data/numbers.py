@@ -51,6 +51,14 @@ def mark_shown(cells: Iterable[str]) -> str | None:
     return max(".,", key=votes.__getitem__) if votes else None
 
 
+def looks_grouped(cells: Collection[str]) -> bool:
+    """Whoever writes 1.080 with its last 0 would not write 990 without any decimals."""
+    plain = [cell for cell in cells if not _EITHER_WAY.fullmatch(cell)]
+    is_padded = any(cell.endswith("0") and _EITHER_WAY.fullmatch(cell) for cell in cells)
+    are_hundreds = all(re.fullmatch(r"-?\d{1,3}", c) or c.casefold() in MISSING for c in plain)
+    return is_padded and are_hundreds and any(re.fullmatch(r"-?\d{3}", cell) for cell in plain)
+
+
 class NumberStyle(NamedTuple):
     """What is known of the decimal mark, for a column whose own cells do not show it.
 
@@ -87,7 +95,7 @@ class NumberStyle(NamedTuple):
         likelier = "," if "," in cell and self.separator == ";" else "."
         has_commas = self.separator == ";" or "," in self.shown | self.suggested
         is_usual = "." in cell and (self.separator == "," or not has_commas)
-        if is_usual or likelier in self.suggested | self.hints:
+        if (is_usual and not looks_grouped(cells)) or likelier in self.hints | self.suggested:
             return likelier
         raise DataError(
             f"{cell!r} could have a decimal mark or group thousands; "

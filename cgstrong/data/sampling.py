@@ -31,7 +31,7 @@ def with_declared(table: Table, sampling: Sampling, takes_weights: bool) -> Samp
         return sampling._replace(frequencies=name)
     if not takes_weights:
         raise DataError(
-            f"the file is weighted by {show(name)}, but only an effect can use sampling weights; "
+            f"the file is weighted by {show(name)}, but only an effect can use such weights; "
             f"to take the rows as they are, pass {option('drop', name)}"
         )
     if are_counts:

@@ -14,7 +14,7 @@ from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
 from cgstrong.data.doubts import gap_or_number, likely_codes, with_na_settled
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import is_long, label_of
-from cgstrong.data.numbers import NumberStyle
+from cgstrong.data.numbers import NumberStyle, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.data.source import spellings_in
 from cgstrong.data.table import Label, Table, few_values, is_constant_within, is_whole
@@ -67,6 +67,8 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     for what, names in left_out.items():
         is_text = columns[names[0]].kind in ("ids", "free text", "levels")
         how = f"to keep one, name it with {option('categorical' if is_text else 'numeric')}"
+        if what == "groups":
+            how = f"to keep one, leave out the columns that it fixes with {option('drop')}"
         warn(f"left out as {what}: {show_list(names, most=30)}; {how}")
     gone = {name for names in left_out.values() for name in names}
     kept = {Variable(n, c.levels): c.values for n, c in columns.items() if n not in gone}
@@ -94,7 +96,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     table.headings = reading.headings
     table.dates = {name for name, column in columns.items() if column.kind == "dates"}
     table.arbitrary = {name for name, column in columns.items() if column.is_arbitrary}
-    table.labelled = {name for name, labels in reading.value_labels.items() if labels}
+    table.labelled = {name for name in variables if getattr(frame[name].dtype, "ordered", False)}
     table.declared_weight = reading.declared_weight
     # Whether pandas applies a file's value labels is up to the user.
     changed = {*reading.renamed, *(name for name, own in reading.value_labels.items() if own)}
@@ -108,7 +110,11 @@ def _refuse_codes(name: str, values: Matrix, reading: Reading, lines: Any) -> No
     amounts = reading.sampling.amounts if reading.sampling else ()
     if name not in (*reading.numeric, *amounts) and name not in reading.witnesses:
         labels = reading.value_labels.get(name, {})
-        if codes := [code for code in likely_codes(values) if code not in labels]:
+        # What is a code in another column needs no second row here.
+        named = (parse_number(code, ".") for own in reading.missing.values() for code in own)
+        again = [code for code in named if code is not None and code in values]
+        found = likely_codes(np.r_[values, again] if again else values)
+        if codes := [code for code in found if code not in labels]:
             raise gap_or_number(name, codes, values, lines, "apart from its other values")
 
 

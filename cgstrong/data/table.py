@@ -71,7 +71,7 @@ class Table:
     barred: Mapping[str, Barred] = FrozenDict()  # by arm, if a larger table has shown such rules
     dates: Collection[str] = ()  # the columns that hold days since 1970
     arbitrary: Collection[str] = ()  # those of two levels, neither of which is known to be the 0
-    labelled: Collection[str] = ()  # those whose levels are the labels of numbers
+    labelled: Collection[str] = ()  # those whose levels have an order, and so numbers
     declared_weight: str | None = None  # the column that the file says it is weighted by
     lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -13,18 +12,12 @@ import pandas as pd
 from cgstrong.data.cells import FEW_LEVELS, label_text
 from cgstrong.data.doubts import gap_or_number, is_code_like
 from cgstrong.data.identifiers import as_floats
-from cgstrong.data.levels import in_order, words_tell
+from cgstrong.data.levels import NO_ANSWER, in_order, words_tell
 from cgstrong.data.options import Reading
+from cgstrong.support.errors import DataError
 from cgstrong.support.notes import warn
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list
-
-_NO_ANSWER = re.compile(
-    r"(?i)[\W\d]*(?:(?:data |value |system |user )?missing(?: data| values?)?|dk|rf|n/a|niu"
-    r"|refus(?:ed|al)|(?:refused|declined|prefer not) to (?:answer|say)|no (?:answer|response|data)"
-    r"|(?:do(?:n.?t| not)|can(?:.?t|not)) (?:know|say|remember)|inapplicable|unknown|skipped"
-    r"|not (?:applicable|ascertained|asked|answered|available|known|measured|recorded|reported"
-    r"|stated|in universe))(?:\s*(?:[/,;:(.-]|or\b).*)?"
-)
 
 
 def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -39,7 +32,7 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         values = sorted(value for value in frame[name].dropna().unique() if value != "")
         found = {value: labels[value] for value in values if labels.get(value)}
         is_kept = reading.is_categorical(name) and len(found) == len(values)
-        gaps = [] if is_kept else [v for v, label in found.items() if _NO_ANSWER.fullmatch(label)]
+        gaps = [] if is_kept else [v for v, label in found.items() if NO_ANSWER.fullmatch(label)]
         is_used = name not in reading.beside and name not in reading.witnesses
         if gaps:
             frame[name] = frame[name].mask(frame[name].isin(gaps))
@@ -48,7 +41,13 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             if is_used:
                 warn(f"read the values labelled {said} as missing in {show(name)}")
         if name in reading.numeric:
+            if len(found) == len(values) and frame[name].dtype.kind in "iuf":
+                _refuse_off_the_scale(name, found)
             continue
+        pair = {value: found.get(value, label_text(value)) for value in values[:3]}
+        if len(pair) == 2 and found and in_order(list(pair.values())) != list(pair.values()):
+            # One label of two, such as Yes on the lower value, may tell that they are turned.
+            found = pair if words_tell(*pair.values()) else found
         if len(found) == len(values):
             frame[name] = _category(frame[name], _distinct(found))
         elif is_used and frame[name].dtype.kind in "iuf" and not reading.is_categorical(name):
@@ -63,6 +62,18 @@ def _category(column: pd.Series[Any], levels: Mapping[Any, str]) -> pd.Categoric
         is_ordered = words_tell(*order)
         order = in_order(order) if is_ordered else order
     return pd.Categorical(column.map(levels), order, is_ordered)
+
+
+def _refuse_off_the_scale(name: str, labels: Mapping[Any, str]) -> None:
+    """After the points 1 to 5 of a scale, an 8 is no answer, whatever its label's language."""
+    scale = [value for value in labels if not is_code_like(value)]
+    for value in labels if scale[1:] and np.ptp(scale) == len(scale) - 1 else ():
+        between = range(int(min(value, *scale)), int(max(value, *scale)))
+        if len(between) > len(labels) or not labels.keys() >= set(between):
+            raise DataError(
+                f"the value {label_text(value)} of {show(name)}, {show(labels[value])}, is off its "
+                f"scale; pass {option('missing', f'{name}={label_text(value)}')}"
+            )
 
 
 def _refuse_doubtful(name: str, values: Any, labels: Mapping[Any, str]) -> None:

@@ -338,7 +338,7 @@ class Estimator:
         if (variable := self.data.variable(y)).is_wide:
             advice = "code it as a number, or as two values"
             if self.table and y in self.table.labelled:
-                advice = f"to use the numbers behind these labels, pass {option('numeric', y)}"
+                advice = f"to take its levels as numbers, pass {option('numeric', y)}"
             raise DataError(
                 f"the outcome {show(y)} has {len(variable.levels)} categories "
                 f"({show_list(variable.levels)}), but an effect is a change in a number; {advice}"

@@ -72,12 +72,8 @@ class Builder:
         self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
         self._edges = _EdgeLog()
-        self._unused = {
-            "matrix",
-            "names",
-            "header",
-            "chain",
-        }  # the options that only some formats have
+        # The options that only some formats have.
+        self._unused = {"matrix", "names", "header", "chain", "pick"}
         self.roles: dict[str, set[str]] = {}
         self._support: dict[tuple[str, str], Attributes] = {}
         self._notes: dict[str, int | None] = {}

@@ -50,6 +50,7 @@ class Part(NamedTuple):
     above: int = 0
     format: str | None = None
     call: int | None = None
+    is_one_of_several: bool = False
     path: str | None = None
 
 

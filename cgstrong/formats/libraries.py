@@ -69,7 +69,7 @@ def to_networkx(annotated: Annotated) -> networkx.DiGraph[str]:
 
     result: networkx.DiGraph[str] = networkx.DiGraph()
     result.add_nodes_from(annotated.graph.nodes)
-    result.add_nodes_from(annotated.graph.roles.get("latent", ()), observed="no")
+    result.add_nodes_from(_mark_attributes(annotated).items())
     rows = sorted(annotated.rows(), key=lambda row: not row[0].directed)
     arcs = [
         (a, b, {"kind": kind} if strong is None else {"kind": kind, "strong": strong})
@@ -78,6 +78,12 @@ def to_networkx(annotated: Annotated) -> networkx.DiGraph[str]:
     result.add_edges_from(arcs)
     result.add_edges_from((b, a, data) for a, b, data in arcs if data["kind"] == "undirected")
     return result
+
+
+def _mark_attributes(annotated: Annotated) -> dict[str, dict[str, Any]]:
+    spelled = {"latent": {"observed": "no"}, "selected": {"selection": "yes"}}
+    marks = annotated.binding_marks()
+    return {node: dict(spelled[role]) for role in marks for node in marks[role]}
 
 
 def read_pydot(graph: Any, options: ReadOptions) -> Document:
@@ -91,9 +97,9 @@ def to_pydot(annotated: Annotated) -> pydot.Dot:
     import pydot
 
     next(graph_lines(annotated, "dot"))  # refuses the names that DOT cannot hold
-    result = pydot.Dot(graph_type="digraph")
+    result, marks = pydot.Dot(graph_type="digraph"), _mark_attributes(annotated)
     for node in annotated.graph.nodes:
-        result.add_node(pydot.Node(quote(node)))
+        result.add_node(pydot.Node(quote(node), **marks.get(node, {})))
     for edge, strong, _ in annotated.rows():
         attributes: dict[str, Any] = kind_attributes(edge, strong)
         result.add_edge(pydot.Edge(quote(edge.source), quote(edge.target), **attributes))

@@ -7,9 +7,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, pairwise
 
+from cgstrong.formats.detection import EXTENSIONS, extension_of
 from cgstrong.formats.document import Part
 from cgstrong.support.lines import QUOTED, LineCounter
+from cgstrong.support.streams import STDIN
 
+_CHAINED = r"(?m)^[^#\"\n]*(?:<-(?!>)|[;,]|-[->].* -[->] )"  # a line that we would not write
 _Cuts = Iterable[tuple[int, str]]  # where each graph starts, and any name that it has
 
 
@@ -61,8 +64,9 @@ def _blocks(head: str, skipped: str, brackets: str = "{}") -> Callable[[str], _C
 
 
 def _documents(text: str) -> _Cuts:
-    """Within one JSON document, a comma stands between two objects."""
-    return _blocks(r"\{", QUOTED)(text) if re.search(r"\}\s*\{", text) else []
+    """Each JSON document starts a line. Within one, an object follows a comma, a colon or a [."""
+    starts = (found.start() for found in re.finditer(r"(?m)^\{", text))
+    return [(at, "") for at in starts if text[max(at - 9, 0) : at].rstrip()[-1:] not in list(",:[")]
 
 
 def _at_lines(pattern: str) -> Callable[[str], _Cuts]:
@@ -72,8 +76,12 @@ def _at_lines(pattern: str) -> Callable[[str], _Cuts]:
 def _edge_lists(text: str) -> _Cuts:
     """A batch names each list in a comment. The members of a class have the same names."""
     if text.startswith("# ") and "\n# " in text:
-        named = list(re.finditer(r"(?m)^# (\S+\.[A-Za-z]+(?:#\S+)?|<stdin>#\S+)$", text))
-        if named[1:] and not named[0].start():
+        named = [one for one in re.finditer(r"(?m)^# (.+)\n(?![#\n])", text) if _is_input(one[1])]
+        # People part sections by an empty line. A batch does that only between members.
+        is_parted = any(
+            text.endswith("\n\n", 0, b.start()) and a[1] != b[1] for a, b in pairwise(named)
+        )
+        if named[1:] and not (named[0].start() or is_parted or re.search(_CHAINED, text)):
             return [(found.start(), found[1]) for found in named]
     if "\n\n" not in text.strip():
         return []
@@ -84,6 +92,11 @@ def _edge_lists(text: str) -> _Cuts:
     is_a_cycle = len(first) == len(starts) == 2  # x -> y, and further down y -> x
     are_members = first and not is_a_cycle and all(one == first for one in words)
     return [(start, "") for start in starts] if are_members else []
+
+
+def _is_input(name: str) -> bool:
+    path = name.partition("#")[0]
+    return path == STDIN or extension_of(path) in EXTENSIONS
 
 
 def _by_first_columns(text: str, name: str) -> list[Part]:

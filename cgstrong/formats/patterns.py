@@ -6,6 +6,7 @@ from cgstrong.formats.document import Document
 from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.mixed import numbered
 from cgstrong.support.errors import CycleError, GraphError
+from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import is_shell, option
 
 
@@ -33,7 +34,7 @@ def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
         if " -- " in error.cause:
             error.cause += f"; if -- means 'direction unknown', pass {option('pdag', True)}"
         raise
-    if document.is_pattern and (why := why_no_cpdag(graph)) and not _is_its_own_extension(graph):
+    if document.is_pattern and (why := why_no_cpdag(graph)):
         where = "" if is_shell() else " to `read` or `as_graph`"
         raise GraphError(
             f"this is no CPDAG ({why}), so the meaning of -- matters; if it is 'direction "
@@ -45,12 +46,11 @@ def chain_graph_of(document: Document, pdag: bool) -> ChainGraph:
     return graph
 
 
-def _is_its_own_extension(graph: ChainGraph) -> bool:
-    """Tell whether both meanings of -- give one class."""
-    from cgstrong.equivalence.comparison import equivalent
-    from cgstrong.graph.pdag import extend_to_dag
-
-    try:
-        return equivalent(graph, extend_to_dag(graph))
-    except GraphError:
-        return False
+def note_kept(document: Document) -> None:
+    """Say so if a graph is passed on with a ``--`` whose meaning is open."""
+    if document.is_pattern and why_no_cpdag(document.graph):
+        warn(
+            "-- is written as a chain graph's edge; if it means 'direction unknown', pass "
+            f"{option('pdag', True)}",
+            path=document.path,
+        )

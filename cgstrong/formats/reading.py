@@ -87,19 +87,33 @@ def graphs_in(content: Content, path: str | None, options: ReadOptions) -> list[
             return [Part(text, "1", format="npy", path=path)]
         if text.startswith("==> "):  # a batch names each graph so, in a format without comments
             text = re.sub(r"(?m)^==> .* <==$", "", text)
-        blocks = [] if "```" not in text or announced_format(text) else fenced(text)
-        graphs = [b for b in blocks if blocks[1:] and _may_be_a_graph(b[1])] or blocks[:1]
         parts = [
             part._replace(above=above + part.above)
-            for above, block in graphs or [(0, text)]
+            for above, block in _texts(text, extension_of(path or ""))
             for part in _parts(block, above, extension_of(path or ""), options)
         ]
     uses = Counter(part.name for part in parts)
     are_named = "" not in uses and len(uses) == len(parts)
     return [
-        part._replace(name=part.name if are_named else str(number), path=path)
+        part._replace(
+            name=part.name if are_named else str(number),
+            path=path,
+            is_one_of_several=len(parts) > 1,
+        )
         for number, part in enumerate(parts, 1)
     ]
+
+
+def _texts(text: str, extension: str) -> list[tuple[int, str]]:
+    """Return the text, or the Markdown fences in it that hold graphs, with the lines above each."""
+    if not ("```" in text or "~~~" in text) or not (blocks := fenced(text)):
+        return [(0, text)]
+    if (whole := announced_format(text)) == "r":  # its chunks are one script
+        drawn = ("dot", "mermaid")
+        return [(0, text), *(one for one in blocks if announced_format(one[1]) in drawn)]
+    if whole not in (None, "dagitty") and extension not in (".md", ".markdown"):
+        return [(0, text)]
+    return [one for one in blocks if blocks[1:] and _may_be_a_graph(one[1])] or blocks[:1]
 
 
 def _may_be_a_graph(text: str) -> bool:
@@ -115,7 +129,10 @@ def _parts(text: str, above: int, extension: str, options: ReadOptions) -> list[
             raise FormatError("this is text, and no .npy file")
         if name == "dagitty" and "(" in text and announced_format(text) == "r":
             name = "r"
-        return parts_of(text, name)
+        # To name this format is to say that a file's comments and empty lines part nothing.
+        return (
+            [Part(text, format=name)] if options.input_format == "edges" else parts_of(text, name)
+        )
 
 
 def read_content(content: Content | Part, path: str | None, options: ReadOptions) -> Document:
@@ -138,7 +155,7 @@ def _picked(parts: list[Part], pick: str | int | None) -> Part:
     numbered = {str(number): part for number, part in enumerate(parts, 1)}
     if found := {part.name: part for part in parts}.get(str(pick)) or numbered.get(str(pick)):
         return found
-    if (pick is None and not parts[1:]) or (pick is not None and parts[0].format == "r"):
+    if not parts[1:] or (pick is not None and parts[0].format == "r"):
         return parts[0]._replace(call=None)  # a script knows the names of copies too
     choices = " or ".join(option("pick", part.name) for part in parts[:2])
     more = f", and so on up to {len(parts):,}" if parts[2:] else ""
@@ -196,6 +213,8 @@ def _text(content: Content, options: ReadOptions) -> Content:
 
 def _document(part: Part, path: str | None, builder: Builder, is_a_list: bool = False) -> Document:
     text, name, extension = part.content, part.format or "", extension_of(path or "")
+    if name == "r" or str(builder.options.pick) == "1" or part.is_one_of_several:
+        builder.use("pick")
     is_guessed = name in ("edges", "table", "formulas") and not builder.options.input_format
     try:
         function_named(READERS.get(name, _ANY_TABLE))(text, builder)

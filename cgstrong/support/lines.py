@@ -93,7 +93,7 @@ def fenced(text: str) -> list[tuple[int, str]]:
 
     Those with prose count only if there is no other. One that is left open runs to the end.
     """
-    found = re.finditer(r"(?ms)^(`{3,}|~{3,})([^\n]*)(\n.*?)(^\1[`~]*[ \t]*$|\Z)", text)
+    found = re.finditer(r"(?ms)^ {0,8}(`{3,}|~{3,})([^\n]*)(\n.*?)(^ {0,8}\1[`~]*[ \t]*$|\Z)", text)
     # A name may start with backticks too, so a fence that is left open must name its language.
     blocks = [one for one in found if one[4] or re.fullmatch(r" ?\{?[a-z]+\}? *", one[2])]
     blocks = [one for one in blocks if not re.match(_PROSE, one[2])] or blocks[:1]

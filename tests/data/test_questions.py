@@ -63,6 +63,9 @@ AGES, SCALE, BELL = RNG.integers(18, 86, 600), RNG.integers(1, 6, 600), RNG.norm
         (with_codes(AGES - 18, -9, -8, -7), [-9, -8, -7]),
         (with_codes(SCALE, 8, 9), [8, 9]),
         (with_codes(SCALE, -1), [-1]),
+        (with_codes(SCALE, 8), [8]),
+        (with_codes(np.r_[SCALE, 7], 9), [7, 9]),
+        (with_codes(BELL, -999.25), [-999.25]),
         (with_codes(SCALE % 2, 9), [9]),
         (with_codes(SCALE % 2, 99, rows=2), [99]),
         # These are ordinary.
@@ -74,7 +77,8 @@ AGES, SCALE, BELL = RNG.integers(18, 86, 600), RNG.integers(1, 6, 600), RNG.norm
         (with_codes(SCALE - 1, -1), []),
         (with_codes(SCALE + 3, 9), []),
         (with_codes(SCALE, 9, rows=4), []),
-        (with_codes(SCALE, 8), []),
+        (with_codes(SCALE, 7), []),
+        (with_codes([0, 1, 2, 4] * 50, 8), []),
         (with_codes([0, 1, 3] * 50, 9), []),
         (with_codes([92, 95] * 50, 99), []),
         (with_codes([1] * 50, -1), []),
@@ -130,7 +134,7 @@ def test_another_label_on_a_value_apart_is_asked_about(run):
     [
         *("No/Yes", "no drug/drug", "usual care/intervention", "non-smoker/ex smoker"),
         *("unvaccinated/vaccinated", "inactive/active", "usual/treated", "Control group/Aspirin"),
-        *("survived/died", "2. no/1. yes", "gluten-free/bread"),
+        *("survived/died", "2. no/1. yes", "drug-free/pill"),
     ],
 )
 def test_words_tell_which_level_is_the_zero(words):
@@ -164,7 +168,7 @@ def test_labels_tell_the_treated_by_their_words_or_by_codes_of_0_and_1(run):
 def test_an_outcome_of_labels_names_the_option_for_their_numbers(run):
     frame = TRIAL.assign(y=TRIAL.y.round().clip(0, 2).astype(int))
     message = run(saved(frame, "dta", y={0: "never", 1: "often", 2: "always"}), code=2)
-    assert message.endswith("; to use the numbers behind these labels, pass --numeric y")
+    assert message.endswith("; to take its levels as numbers, pass --numeric y")
     assert run("d.dta", *options_in(message)[0]) == difference(frame)
 
 
@@ -353,3 +357,76 @@ def test_the_tables_of_the_corpus(run, name, given, options, effect):
     graph = f"x <- {given} -> y <- x" if given else "x -> y"
     found = run(Path(CORPUS, "defaults", "tables", name), *options, graph=graph)
     assert found == pytest.approx(effect, abs=0.005)
+
+
+@pytest.mark.parametrize("words", ["Conventional/No-till", "placebo/no treatment"])
+def test_a_denial_of_something_else_tells_nothing(words):
+    with pytest.raises(DataError, match="must know which level of x is untreated"):
+        estimate_effect(
+            TRIAL.assign(x=np.take(words.split("/"), TRIAL.x)), "x", "y", among="treated"
+        )
+
+
+@pytest.mark.parametrize("labels", [{1: "Yes"}, {2: "Control"}])
+def test_one_label_of_two_tells_the_treated(run, labels):
+    assert run(saved(TRIAL.assign(x=2 - TRIAL.x), "dta", x=labels)) == difference(TRIAL)
+
+
+def test_a_label_off_the_scale_is_no_number(run):
+    frame = TRIAL.assign(y=TRIAL.y.round().clip(0, 2).mask(TRIAL.index < 9, 8).astype(int))
+    labels = {0: "No response", 1: "partial", 2: "complete", 8: "Keine Angabe"}
+    message = run(saved(frame, "dta", y=labels), "--numeric", "y", code=2)
+    assert (
+        message == 'd.dta: the value 8 of y, "Keine Angabe", is off its scale; pass --missing y=8'
+    )
+    assert run("d.dta", "--numeric", "y", "--missing", "y=8") == difference(frame[9:])
+
+
+def test_an_ordered_category_can_be_taken_as_numbers():
+    ranks = TRIAL.y.round().clip(0, 3).replace(2, 3).astype(int)
+    frame = TRIAL.assign(y=pd.Categorical.from_codes(ranks, [*"dcba"], ordered=True))
+    with pytest.raises(DataError, match="to take its levels as numbers, pass `numeric='y'`"):
+        estimate_effect(frame, "x", "y")
+    assert estimate_effect(frame, "x", "y", numeric="y").effect == difference(TRIAL.assign(y=ranks))
+
+
+def test_a_code_of_another_column_is_asked_about_in_one_row():
+    frame = TRIAL.assign(y=TRIAL.y.mask(TRIAL.index == 3, -999), z=np.resize([1, 2, -999], 400))
+    with pytest.raises(DataError, match="y holds -999 in 1 row"):
+        estimate_effect(frame, "x", "y", "z", missing="z=-999")
+
+
+def test_a_code_or_a_word_for_no_answer_is_no_reference():
+    with pytest.raises(DataError, match=r"holds '-9'; .* `missing='x=-9'`, .* `categorical='x'`"):
+        read_data(TRIAL.assign(x=np.resize(["Yes", "No", "-9"], 400)))
+    found = read_data(TRIAL.assign(x=np.resize(["Yes", "No", "missing"], 400)))
+    assert found.variables[0].levels == ("No", "Yes", "missing")
+
+
+def test_points_that_may_group_thousands_are_asked_about(run, put):
+    frame = TRIAL.assign(y=(1000 + 50 * TRIAL.y).round())
+    spelled = frame.assign(y=frame.y.map("{:,.0f}".format).str.replace(",", "."))
+    message = run(put("d.tsv", spelled.to_csv(index=False, sep="\t")), code=2)
+    assert run("d.tsv", *options_in(message)[-1]) == difference(frame)
+
+
+@pytest.mark.parametrize(
+    ("label", "statistic"), [("Total", "sum"), ("Mean", "mean"), ("SD", "std"), ("N", "count")]
+)
+def test_a_row_that_sums_up_is_refused_at_either_end(run, put, label, statistic):
+    header, rows = TRIAL.to_csv(index_label="id").split("\n", 1)
+    summary = "{},{:.3f},{:.3f}\n".format(label, *TRIAL.agg(statistic))
+    for text, line in (summary + rows, 2), (rows + summary + "Source: our trial,,\n", 402):
+        put("d.csv", f"{header}\n{text}")
+        assert run("d.csv", code=2) == f"d.csv:{line}: this row sums up the others; delete it"
+
+
+@pytest.mark.parametrize("footer", ["Source: our trial\n", "(400 rows)\n\n", "See the notes,\n"])
+def test_a_footer_and_a_hash_before_the_header(run, put, footer):
+    assert run(put("d.csv", "#" + TRIAL.to_csv(index=False) + footer)) == difference(TRIAL)
+
+
+def test_a_repeated_header_is_named(run, put):
+    assert run(put("d.csv", TRIAL.to_csv(index=False) * 2).name, code=2) == (
+        "d.csv:402: the column x holds 'x'; the header is repeated here, so delete this row"
+    )

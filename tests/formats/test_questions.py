@@ -24,6 +24,7 @@ HELD = ("dot", "edges", "json", "jsonl", "tetrad", "dagitty", "mermaid", "graphm
         "strict digraph {\n  x -> y;\n  y -> x;\n}",
         "flowchart\nx --> y\ny --> x",
         "y ~ x\nx ~ y",
+        "from,to,kind\nx,y,directed\ny,x,directed",
         "pdag { x -> y -> x }",
         "Graph Nodes:\nx;y\nGraph Edges:\n1. x --> y\n2. y --> x",
         '{"schema": 1, "edges": [["x", "y"], ["y", "x"]]}',
@@ -65,8 +66,12 @@ def test_a_file_that_was_stored_without_a_mark_opens_through_convert_or_chain(cl
     cli("convert", "-", "-f", name, "-o", "old", "--check", stdin="z -> x -- y")
 
 
-def test_nothing_is_asked_if_both_meanings_give_one_class():
-    assert loads("pdag { a -> b; a -- c }") == loads("a -> b; a -- c")
+def test_nothing_is_asked_about_a_cpdag(cli):
+    assert loads("pdag { a -- b; a -- c }") == loads("a -- b; a -- c")
+    assert cli("convert", "-", stdin="pdag { a -- b -> c }").stderr == (
+        "<stdin>: note: -- is written as a chain graph's edge; if it means 'direction unknown', "
+        "pass --pdag\n"
+    )
     with pytest.raises(cgstrong.UsageError, match="`pdag` and `chain` are opposites"):
         loads("a -> b", pdag=True, chain=True)
 
@@ -85,6 +90,11 @@ def test_a_known_edge_of_unknown_direction_is_asked_about(cli, put):
     [
         "c -> x, c -> y, x -> y",
         "{c x} -> y; c -> x",
+        "c -> x, c -> y, and x -> y",
+        "# first.csv\nc -> x\nc -> y\n\n# second.csv\nx -> y",
+        "# blood.pressure\nc -> x\nc -> y\n# heart.rate\nx -> y",
+        json.dumps([{"from": a, "to": b} for a, b in ("cx", "cy", "xy")], indent=0),
+        "- A list\n\n  ~~~dot\n  digraph { c -> x -> y; c -> y }\n  ~~~\n",
         "exposure_var,outcome_var\nc,x\nc,y\nx,y",
         "outcome,predictor\nx,c\ny,c\ny,x",
         'key,from,to,note\nT,c,x,"- one\n- two -> three"\nT,c,y,\nT,x,y,',
@@ -104,14 +114,19 @@ def test_the_triangle(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a, b -> x, y", "; for an edge at each of several nodes, write {a b} -> {x y}"),
+        ("a, b -> x, y", "; for several edges, write {a b} -> {x y}"),
         ("a -> b#1", "# starts a comment"),
         ("mag { x -> y }", "this is a MAG, whose arrows show ancestry"),
         ('dagitty("X E\nY O\n\nX Y")', "this is dagitty's old syntax"),
         ("X E\nY O\nZ 1\n\nX Y\nZ X Y", "this is dagitty's old syntax"),
         ("dag {\nx -> y\n}\nc -> x", "expected the end of the file"),
         ("y ~ a*x", "or for lavaan pass `input_format='lavaan'`"),
-        ("from,to,include\na,b,yes\nb,c,no", "may tell which rows belong to the graph"),
+        ("from,to,include\na,b,yes\nb,c,no", "may tell which rows are arrows of the graph"),
+        ("a -> {b c}\nb -> lung cancer", "'lung cancer' could be one name or two"),
+        ("a -> 1,25-OH D -> b", "put a name like this in double quotes"),
+        ("TF,target,source\np,q,db\nr,p,lab", "whether the arrows run from 'source' to 'target'"),
+        ("head,relation,tail\np,causes,q", "whether the arrows run from 'tail' to 'head'"),
+        ("sem('a ~ x\nb ~ x', d)", "lavaan lets the errors of a and b correlate"),
         ('{"edges": [["a", "b"]], "more_edges": [["b", "c"]]}', "the key more_edges lists edges"),
         ("digraph { a -> b [arrowhead=none, arrowtail=normal] }", "write dir=back for an arrow"),
         ('# cgstrong marks: {"latent": ["u"]}\na -> b', "the latent u is no node"),
@@ -120,7 +135,7 @@ def test_the_triangle(text):
         (f"g <- {'f(' * 100}dagify(y ~ x){')' * 100}", "nested too deeply: the limit is 100"),
         ("flowchart TD\n" + "subgraph s\n" * 101, "nested too deeply: the limit is 100"),
     ],
-    ids=range(15),
+    ids=range(20),
 )
 def test_refusals(text, cause):
     with pytest.raises(FormatError) as error:
@@ -135,6 +150,7 @@ def test_what_is_just_within_the_limits():
         "flowchart TD\n" + ("subgraph s\n" * 100 + "end\n" * 100) * 2 + "x --> y"
     ) == loads("x -> y")
     assert loads("y ~ a*x", input_format="lavaan") == loads("x -> y")
+    assert loads("sem('a ~ x\nb ~ x\na ~~ 0*b', d)") == loads("a <- x -> b")
     assert len(loads("n1,n2\nn3,n4").edges) == 2
 
 
@@ -175,8 +191,10 @@ NETWORK = (
         'digraph { a [label="} graph {"] } /* } */ strict graph { z }',
         "g <- dagitty('dag { a }')\ng <- dagitty('dag { z }')",
         "```mermaid\nflowchart TD\na\n```\nText.\n```dot\ndigraph { z }\n```",
+        "```{r}\ndagitty('dag { a }')\n```\n```dot\ndigraph { z }\n```",
+        "```\ndag { a }\n```\n```dot\ndigraph { z }\n```",
     ],
-    ids=["gml", "graphml", "xmlbif", "hugin", "dot", "r", "markdown"],
+    ids=["gml", "graphml", "xmlbif", "hugin", "dot", "r", "markdown", "chunks", "dagitty"],
 )
 def test_a_file_of_two_graphs(text):
     assert [loads(text, pick=number).nodes for number in (1, 2)] == [("a",), ("z",)]
@@ -208,6 +226,9 @@ def test_a_command_that_takes_one_graph_asks_which(cli, put):
         cli(*asked, code=2).stderr
         == "two.dot: here are 2 graphs; pass --pick old or --pick final\n"
     )
+    assert cli("equivalent", "two.dot", "-", "--pick", "old", stdin="y -> x").stderr == (
+        "<stdin>: note: --pick old has no effect on this input\n"
+    )
     assert cli(*asked, "--pick", "old", code=1).stdout.startswith("Not separated")
 
 
@@ -230,8 +251,14 @@ def test_a_result_that_was_stored_without_marks_is_up_to_date(cli, name):
     cli(*asked, "--check", stdin=MARKED.replace("[latent]", ""), code=1)
 
 
-def test_csv_says_that_it_loses_marks(cli):
-    assert "csv cannot mark a node" in cli("convert", "-", "-f", "csv", stdin=MARKED).stderr
+@pytest.mark.parametrize("command", ["convert", "enumerate"])
+def test_csv_says_that_it_loses_marks(cli, command):
+    assert cli(command, "-", "-f", "csv", stdin=MARKED).stderr.count("csv cannot mark a node") == 1
+
+
+def test_other_libraries_get_the_marks():
+    for convert in cgstrong.to_networkx, cgstrong.to_pydot:
+        assert cgstrong.as_graph(convert(loads(MARKED))).roles == loads(MARKED).roles
 
 
 def test_selected_nodes_are_always_given(cli):
@@ -265,7 +292,7 @@ def test_graphs_that_differ_only_at_a_latent_node_are_not_called_different():
 
 
 def test_a_control_character_gives_a_whole_picture(cli):
-    picture = cli("strong", "-", "-f", "svg", stdin='"a\\u0001b" -> "c\\uffff"').stdout
+    picture = cli("strong", "-", "-f", "svg", stdin='"a\\u0001b" -> "c\\uffff" -> "&#1;"').stdout
     assert {"a\ufffdb", "c\ufffd"} <= set(ElementTree.fromstring(picture).itertext())
 
 

@@ -106,4 +106,4 @@ def convert(source: Source) -> Answer:
     Example:
       cgstrong convert sample_graphs/asthma.dot -f tetrad
     """
-    return graph_answer(source.origin().annotated(source.mixed))
+    return graph_answer(source.origin().annotated(source.converted()))

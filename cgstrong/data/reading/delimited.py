@@ -20,7 +20,7 @@ import pandas as pd
 
 from cgstrong.data.cells import FEW_LEVELS, repeat_like_labels
 from cgstrong.data.moments import Moments
-from cgstrong.data.numbers import NumberStyle, mark_shown, other_mark
+from cgstrong.data.numbers import NumberStyle, looks_grouped, mark_shown, other_mark
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import as_covariance
 from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline, check_cells
@@ -90,7 +90,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     if remarks := sorted([*remarks, *parser.passed_over]):
         listed = ", ".join([*map(str, remarks[:_LINES_LISTED]), "..."][: len(remarks)])
         warn(f"passed over {plural(len(remarks), 'line')} with a remark or no values: {listed}")
-    table = outline.table(frame, style, parser.last_row)
+    table = outline.table(frame, style, parser.last_rows)
     table.spellings = spellings_in_text(table, opened())
     return table
 
@@ -105,6 +105,7 @@ def _columns(
     shown = mark_shown(cell for at in asked.intersection(samples) for cell in samples[at])
     mark = reading.mark or shown or "."
     plain = {at for at, cells in samples.items() if other_mark(mark) not in "".join(cells)}
+    plain -= {at for at in plain & asked if looks_grouped(samples[at])}
     texts, parser = set(places.values()) - plain, BlockParser(outline, delimiter, mark)
     frame = parser.read(blocks, texts, plain.intersection(places.values()))
     doubted = set(parser.doubted)
@@ -159,7 +160,7 @@ def _remarks_among(parser: BlockParser, outline: Outline, delimiter: str, rows: 
             recurs and (first[1:2] != " " or any(map(is_number, others)))
         ):
             continue
-        if not (first[1:2] in " " or are_numbers):
+        if not (first[1:2] in " " or (are_numbers and len(parser.hashed) <= max(1, rows / 10))):
             raise DataError(
                 f"this line starts with #, but has all the cells of a row; pass "
                 f"{option('comments', True)} to leave such lines out, or "

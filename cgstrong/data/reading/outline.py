@@ -6,10 +6,10 @@ Rows that hold no measurements are found here too: titles, units, counts of leve
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,8 +34,13 @@ _TITLE_ROWS = 20  # a title and its notes are seldom longer
 _MOST_NOTES = 3  # rows under the header; Qualtrics writes two
 SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
 MOST_CELLS = 10**9  # 8 GB as numbers
-_TOTAL = r"(?i)\W*(?:grand )?(?:totals?|sum)\W"
-_MEAN = r"(?i)\W*(?:mean|average)\W"
+END_ROWS = 8  # that may sum up the others
+_SUMMARIES: dict[str, Callable[..., Any]] = {
+    "(?:grand )?totals?|sum": np.sum,
+    "mean|average": np.mean,
+    r"sd|std\.?(?: ?dev)?|standard deviation": partial(np.std, ddof=1),
+    "n|count": len,
+}
 
 
 class Outline:
@@ -70,7 +75,9 @@ class Outline:
         """Return the cells of a column's first rows, but not its gaps."""
         return _column(self._body, place)
 
-    def table(self, columns: pd.DataFrame, style: NumberStyle, last_row: str) -> Table:
+    def table(
+        self, columns: pd.DataFrame, style: NumberStyle, last_rows: Mapping[int, str]
+    ) -> Table:
         """Code the columns, which are labelled by their places."""
         if not len(columns):
             cause = "there are no rows; is this a table of measurements?"
@@ -85,8 +92,10 @@ class Outline:
         # NA among numbers shows how this file writes a gap.
         has_na = any("NA" in cells[at : at + 1] for at in self.numeric for cells in self._body)
         table = table_of(frame, self.reading, style._replace(has_na=has_na))
-        if _sums_up(table, last_row):
-            raise DataError("the last row sums up the others; delete it", line=int(frame.index[-1]))
+        texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **last_rows}
+        ends = {at: texts.get(frame.index[at], "") for at in range(-min(END_ROWS, table.size), 1)}
+        if (row := _summary_among(table, ends)) is not None:
+            raise DataError("this row sums up the others; delete it", line=int(frame.index[row]))
         return table
 
     def _may_label(self, place: int) -> bool:
@@ -124,8 +133,9 @@ def _find_header(rows: Sequence[Row], wanted: Sequence[str], is_text: bool) -> _
         return _Header([f"X{number}" for number in range(1, width + 1)], first.line, first.line)
     top, body = rows[at], rows[at + 1 :]
     cells = [normalize(unescaped(cell)) for cell in top.cells]
-    if is_text and _is_aside(top) and cells[0] not in wanted:  # as numpy.savetxt writes it
-        cells[0] = cells[0][2:]
+    is_hashed = _is_aside(top) or (cells[0].startswith("#") and cells[0][1:] in wanted)
+    if is_text and is_hashed and cells[0] not in wanted:  # as numpy.savetxt writes it
+        cells[0] = cells[0][1:].lstrip()
     while len(cells) > width and not cells[-1]:
         cells.pop()
     if len(cells) == width - 1 and body:
@@ -220,18 +230,24 @@ def _counts_levels(frame: pd.DataFrame) -> bool:
     return bool(are_codes.all() and (codes.max() + 1 == first).any())
 
 
-def _sums_up(table: Table, last_row: str) -> bool:
-    """A spreadsheet's last row may hold totals or averages, which would pass for a measurement."""
-    numbers = [table.column(name) for name, levels in table.variables if not levels]
-    columns = [values for values in numbers if not np.isnan(values[-1])]
-    if table.size < 3 or not columns:
-        return False
-    last = np.array([values[-1] for values in columns])
-    sums = np.array([np.nansum(values[:-1]) for values in columns])
-    if re.match(_TOTAL, last_row):  # with such a label, a rounded total counts
-        return bool((np.isclose(last, sums, 1e-2, 0) & (last != 0)).any())
-    if re.match(_MEAN, last_row):
-        return all(abs(v[-1] - np.nanmean(v)) <= np.nanstd(v) / 20 for v in columns)
-    # Of a column of 0 and 1, the last can equal the sum of the others by chance.
-    is_sum = np.isclose(last, sums, 1e-4, 0) & (last != 0)
-    return bool(table.size > 10 and is_sum.all() and (last != 1).any())
+def _summary_among(table: Table, ends: Mapping[int, str]) -> int | None:
+    """Find a row of totals or the like, which would pass for a measurement, by place and text."""
+    named = {}
+    for label, statistic in _SUMMARIES.items():
+        places = [at for at, text in ends.items() if re.match(rf"(?i)\W*(?:{label})\b(?!/)", text)]
+        if len({at % table.size for at in places}) == 1:  # or else it is a label, as "total knee"
+            named[places[0]] = statistic
+    columns = [table.column(name) for name, levels in table.variables if not levels]
+    for at, statistic in ({-1: np.sum} | named if table.size > 10 else named).items():
+        fits = []
+        # Of a column of 0 and 1, a row can equal the sum of the others by chance.
+        for values in (own for own in columns if own[at] not in (0, 1) and not np.isnan(own[at])):
+            others = np.delete(values, [*named, at])
+            others = others[~np.isnan(others)]
+            slack = abs(values[at]) * (1e-2 if at in named else 1e-4)  # a named one may be rounded
+            if statistic is np.mean and len(others):
+                slack = others.std() / 20
+            fits.append(len(others) > 2 and abs(values[at] - statistic(others)) <= slack)
+        if any(fits) if named.get(at) is np.sum else fits and all(fits):
+            return at
+    return None

@@ -17,8 +17,8 @@ import pandas as pd
 
 from cgstrong.data.identifiers import is_long
 from cgstrong.data.numbers import MISSING
-from cgstrong.data.reading.outline import Outline, check_cells
-from cgstrong.data.reading.rows import SPACES, Row, split_rows
+from cgstrong.data.reading.outline import END_ROWS, Outline, check_cells
+from cgstrong.data.reading.rows import SPACES, Row, is_footer, split_rows
 from cgstrong.data.table import is_whole
 from cgstrong.support.clock import checkpoint
 from cgstrong.support.errors import DataError
@@ -40,7 +40,7 @@ class BlockParser:
         self.doubted: set[int] = set()
         self.passed_over: dict[int, str] = {}  # by line
         self.hashed: list[Row] = []  # the rows that start as a remark does
-        self.last_row = ""
+        self.last_rows: dict[int, str] = {}  # by line
         self._outline = outline
         self._delimiter = delimiter
         self._mark = mark
@@ -60,8 +60,9 @@ class BlockParser:
                 block = "".join(_UNIT.join(map(_bare, row.cells)) + _RECORD for row in split)
             line += len(lines)
             if len(rows):
-                self.last_row = (
-                    block[block.rfind(block[-1], 0, -1) + 1 :] if delimiter == _UNIT else lines[-1]
+                last = block[:-1].rsplit(_RECORD, END_ROWS) if delimiter == _UNIT else lines
+                self.last_rows.update(
+                    zip(rows[: -END_ROWS - 1 : -1].tolist(), last[: -END_ROWS - 1 : -1])
                 )
                 content = block.encode(errors="replace")
                 frame = self._parsed(content, delimiter, texts, set(numbers) - self.doubted)
@@ -112,6 +113,8 @@ class BlockParser:
         """Tell whether every line is a row of the right length, so that pandas can take all."""
         if not lines or block.startswith("#") or ("#" in block and "\n#" in block):
             return False
+        if is_footer(Row(0, lines[-1].split(self._delimiter))):
+            return False
         if '"' in block:
             bare = re.sub(r'"[^"\n]*"', "x", block)
             if '"' in bare:
@@ -130,7 +133,10 @@ class BlockParser:
         rows, left = [], {line: text for line, text in enumerate(lines, first) if text.strip()}
         ended, width = (f"{line}\n" for line in lines), self._width
         is_plain = self._outline.reading.comments
-        for row in split_rows(ended, self._delimiter, first, None if is_plain else width):
+        found = list(split_rows(ended, self._delimiter, first, None if is_plain else width))
+        while found[1:] and width > 1 and is_footer(found[-1]):
+            found.pop()
+        for row in found:
             if len(row.cells) < width or any(row.cells[width:]):
                 raise wrong_length(row, width)
             rows.append(Row(row.line, row.cells[:width]))

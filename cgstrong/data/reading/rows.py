@@ -131,6 +131,11 @@ def split_rows(
         raise FormatError(f"cannot read this row: {error}", line=start) from None
 
 
+def is_footer(row: Row) -> bool:
+    """Tell whether a row at the end of a table holds only some words, such as its source."""
+    return row.filled() == 1 and bool(re.search(r"[^\W\d]:? \w| [^\W\d]", row.cells[0]))
+
+
 def usual_width(rows: Sequence[Row]) -> int:
     """Return the number of cells that most rows have, and of equals that of the last."""
     return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]

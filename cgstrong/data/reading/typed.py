@@ -152,6 +152,8 @@ def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection
         frame = _with_dates(frame, about.original_variable_types, is_spss=function == "read_sav")
         labels = {name: about.variable_value_labels.get(own, {}) for own, name in names.items()}
         frame = frame[list(names)].rename(columns=names)
+        if weight_name := reading.declared_weight:  # SPSS leaves out a row that has none
+            frame[weight_name] = frame[weight_name].fillna(0).clip(lower=0)
         return _decoded(frame, reading._replace(value_labels=labels), text)
     except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
         if re.search("cod(?:ec|ing)", str(error)):

@@ -15,8 +15,8 @@ from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import covariance_in
 from cgstrong.data.reading.isolation import isolated
-from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline
-from cgstrong.data.reading.rows import Row
+from cgstrong.data.reading.outline import END_ROWS, SAMPLE_ROWS, Outline
+from cgstrong.data.reading.rows import Row, is_footer
 from cgstrong.data.reading.sheets import read_sheets
 from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
@@ -48,18 +48,24 @@ def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
         return matrix
     outline = Outline(sample, reading, is_text=False)
     body = {line: cells for line, cells in rows.items() if line >= outline.header.body_line}
+    while len(body) > 1 and len(outline.header.names) > 1 and is_footer(_row(body, max(body))):
+        body.popitem()
     columns = pd.DataFrame(body.values(), index=list(body), dtype=object)
     columns = columns.reindex(columns=list(outline.places.values()))
-    last_row = " ".join(map(_text, rows[max(rows)]))
+    last_rows = {line: " ".join(_row(body, line).cells) for line in list(body)[-END_ROWS:]}
     # Only text cells can show a decimal mark, and the coding looks at all of those.
     style = NumberStyle(reading.mark)
-    return outline.table(columns.mask(columns == "").infer_objects(), style, last_row)
+    return outline.table(columns.mask(columns == "").infer_objects(), style, last_rows)
 
 
 def _sample(rows: _Rows, reading: Reading) -> list[Row]:
     is_square = len(rows) < 10 + max(map(len, rows.values()), default=0)
-    shown = islice(rows.items(), None if is_square or reading.covariance else SAMPLE_ROWS)
-    return [Row(line, list(map(_text, cells))) for line, cells in shown]
+    shown = islice(rows, None if is_square or reading.covariance else SAMPLE_ROWS)
+    return [_row(rows, line) for line in shown]
+
+
+def _row(rows: _Rows, line: int) -> Row:
+    return Row(line, list(map(_text, rows[line])))
 
 
 def _fitness(rows: _Rows, reading: Reading) -> int:

@@ -63,7 +63,11 @@ _UNORDERED = (
     "this edge is marked as an arrow, but an undirected graph does not keep which end is which; "
     "use a DiGraph, or a directed graph"
 )
-_LATENT_IF = {"observed": False, "latent": True, "unobserved": True}
+_ROLE_IF = {
+    "observed": (False, "latent"),
+    **dict.fromkeys(("latent", "unobserved"), (True, "latent")),
+    "selection": (True, "selected"),
+}
 
 
 def edge_mark(
@@ -163,12 +167,14 @@ def mark_of_ends(first: str, second: str, line: int | None) -> Mark:
 
 
 def node_role(attributes: Mapping[str, object]) -> str | None:
-    """Return "latent" for a node whose attributes say so, as DoWhy's ``observed="no"`` does."""
-    if attributes.keys().isdisjoint(_LATENT_IF):
+    """Return the role that a node's attributes give it, as DoWhy's ``observed="no"`` does."""
+    if attributes.keys().isdisjoint(_ROLE_IF):
         return None
     found = _plain_attributes(attributes)
-    is_latent = any(TRUTH.get(found.get(key, "")) is value for key, value in _LATENT_IF.items())
-    return "latent" if is_latent else None
+    roles = (
+        role for key, (truth, role) in _ROLE_IF.items() if TRUTH.get(found.get(key, "")) is truth
+    )
+    return next(roles, None)
 
 
 def _plain_attributes(attributes: Mapping[str, object]) -> dict[str, str]:

@@ -14,12 +14,14 @@ from cgstrong.formats.registry import TITLED_DAGITTY
 from cgstrong.formats.unsupported import no_causes, refuse_unsupported
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
-from cgstrong.support.lines import LineCounter, refuse_names, unexpected
+from cgstrong.support.lines import LineCounter, excerpt, refuse_names, unexpected
 
 _TOKEN = (
     r"[\s;]*(?:(?P<arrow>@-[>@-]|<-[>@]|--[@>]|->|--|<-|[→←↔—–])|(?P<bare>-?[\w.\u0300-\u036f]+)"
     r'|"(?P<quoted>[^"\\]*(?:(?:\\"|\\(?!"))[^"\\]*)*)"|(?P<sign>[{}\[\]=,+])|(?P<other>.)|\Z)'
 )
+# Without its header, this may be an edge list, in which a name can have blanks.
+_TWO_WORDS = r"(?m)^[ \t]*(\w+ \w+) *(?:->|<-)|(?:->|<-) *(\w+ \w+)[ \t]*$"
 _TYPES = ("dag", "pdag", "mag", "pag", "graph", "digraph")
 _FLAGS = {
     "exposure": ("exposure", "e", "source"),
@@ -39,6 +41,10 @@ def read(text: str, builder: Builder) -> None:
         text = "\n" * titled[0].count("\n") + text[titled.end() :]
     elif not re.match(r"(?i)\s*(?:strict\s+)?(?:p?dag|[mp]ag|(?:di)?graph)\b[^{>\n]*\s*\{", text):
         refuse_unsupported(text)
+        if words := re.search(_TWO_WORDS, text):
+            cause = "could be one name or two; put a name in double quotes, or a ; between two"
+            line = LineCounter(text).at(words.start())
+            raise FormatError(f"{excerpt(words[1] or words[2])} {cause}", line=line)
         text = f"dag {{{text.rstrip()}}}"
     _Parser(_without_prose(text), builder).graph()
 

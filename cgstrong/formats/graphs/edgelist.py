@@ -137,7 +137,11 @@ def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]]
     if line.startswith("//"):
         return
     # Without an arrow, a comma parts the two cells of a row.
-    comma = "|," if "," in line and re.search(ARROW, line.partition("#")[0]) else ""
+    comma = (
+        r"|(?:,(?: +and\b)?(?!\d))"
+        if "," in line and re.search(ARROW, line.partition("#")[0])
+        else ""
+    )
     stop, quoted_name = re.compile(f"{ARROW}|[#;]{comma}|$"), re.compile(_QUOTED)
     line = re.sub(rf"^(?:{BULLET})\s+(?!{ARROW})(?=\S)", "", line)
     line = re.sub(r"^`([^`]*)`$", r"\1", line)
@@ -153,32 +157,29 @@ def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]]
             raise FormatError(f"expected -> or -- before {excerpt(bare)}", line=number)
         terms.append((_unquote(quoted, number), True) if quoted else (bare, False))
         position = end.end()
-        if end[0] not in ("", "#", ";", ","):
+        if (sign := end[0][:1]) not in ("", "#", ";", ","):
             marks.append(mark_of(end[0]))
             continue
         is_joined = end[0] == "#" and bare and not line[end.start() - 1].isspace()
         if is_joined and (line[position:][:1].strip() or re.search(ARROW, line[position:])):
             raise FormatError("# starts a comment; quote a name that has one", line=number)
-        if "," in (before, end[0]) and not marks:
+        if "," in (before, sign) and not marks:
             raise FormatError(_as_groups(line), line=number)
         if marks or terms != [("", False)]:
             yield terms, marks
-        if end[0] not in (";", ","):
+        if sign not in (";", ","):
             return
-        terms, marks, before = [], [], end[0]
+        terms, marks, before = [], [], sign
 
 
 def _as_groups(line: str) -> str:
     """Say how to write a line in which commas list nodes."""
     cause = "a comma ends an edge, so put a name that has one in double quotes"
-    if not re.fullmatch(r"(?:[\w., ]|->|<-|--)+", line):
+    nodes = r"\s*([^\W\d]\w*(?:\s*,\s*[^\W\d]\w*)*)\s*"
+    if not (found := re.fullmatch(f"{nodes}(->|<-){nodes}", line)):
         return cause
-    groups = re.sub(
-        r"[\w.]+(?: *, *[\w.]+)+",
-        lambda found: f"{{{' '.join(found[0].replace(',', ' ').split())}}}",
-        line,
-    )
-    return f"{cause}; for an edge at each of several nodes, write {groups}"
+    tails, heads = (" ".join(re.findall(r"\w+", side)) for side in (found[1], found[3]))
+    return f"{cause}; for several edges, write {{{tails}}} {found[2]} {{{heads}}}"
 
 
 def _unquote(quoted: re.Match[str], number: int) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import combinations, islice
 
 from cgstrong.data.reading.rows import is_number, is_zero
 from cgstrong.formats.builder import Builder, Mark
@@ -45,7 +46,16 @@ def read_lavaan(text: str, builder: Builder) -> None:
     text = re.sub(
         r"(?m)(?<![\w.+])([\w.]+)[ \t]*~~[ \t]*(?:[\d.]+ *\* *)?\1[ \t]*(?=;|$)", r"\1 ~ 1", text
     )
-    read(text, builder)
+    read(re.sub(r"[\w.]+[ \t]*~~[ \t]*0 *\* *[\w.]+", "", text), builder)
+
+
+def free_outcomes(text: str) -> list[tuple[str, str]]:
+    """Return a pair of outcomes that cause nothing, if any is not kept apart by ``~~ 0*``."""
+    sides = re.findall(r"(?m)(?:^|;)([^~;#\n]+)~(?!~)((?:[^;#\n+]|\+\s*)+)", text)
+    caused, causing = ({*re.findall(_NAME, " ".join(side))} for side in zip(*sides or [("", "")]))
+    apart = set(map(frozenset, re.findall(r"([\w.]+)[ \t]*~~[ \t]*0 *\* *([\w.]+)", text)))
+    last = sorted(caused - causing)
+    return list(islice((pair for pair in combinations(last, 2) if frozenset(pair) not in apart), 1))
 
 
 def read_formula(formula: str, line: int, builder: Builder, mark: Mark = Mark.FORWARD) -> None:

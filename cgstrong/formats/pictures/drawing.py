@@ -78,7 +78,9 @@ _SWATCH = '<TR><TD WIDTH="36" {}></TD><TD ALIGN="LEFT">{}</TD></TR>'
 _WIDTH = 72  # letters in a line of the legend
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
-_NOT_IN_XML = rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]"
+_NOT_IN_XML = (
+    rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]|&#0*(?:\d|[12]\d|3[01])(?<!#10)(?<!#9);"
+)
 _SOURCE = "graph.dot"
 # pygraphviz only prints most errors, from C. So it too gets a process, whose output we can read.
 _BY_LIBRARY = f"""import sys, pygraphviz

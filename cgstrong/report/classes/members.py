@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from cgstrong.formats.document import Annotated, Styles
+from cgstrong.formats.writing import note_lost_marks
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered
 from cgstrong.report.answer import Answer
@@ -62,7 +63,7 @@ def _rows(graphs: Iterable[Annotated]) -> Iterator[Sequence[object]]:
 
     yield "member", "from", "to", "kind"
     for number, graph in enumerate(graphs, 1):
-        _, *rows = table(graph)
+        _, *rows = table(note_lost_marks(graph) if number == 1 else graph)
         yield from ((number, *row) for row in rows)
 
 

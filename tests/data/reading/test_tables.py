@@ -71,7 +71,7 @@ def test_without_names_all_measurements_are_read():
         (CLEAN + "3,high", "line 6: the column é holds 'high'"),
         (CLEAN + "####,1", "line 6: the column x holds '####'"),
         ('x,é,n\n1,2,"a\n3,4,b\n5,1,c"\n7,7,d', "line 2: a quote is not closed"),
-        ("n,x,é\na,1,2\nb,2,1\nc,6,6\nMean,3,3", "line 5: the last row sums up"),
+        ("n,x,é\na,1,2\nb,2,1\nc,6,6\nMean,3,3", "line 5: this row sums up"),
         (CLEAN + "inf,1", "line 6: the column x holds 'inf'"),
         (CLEAN + "1,2,3", "line 6: this row has 3 cells"),
         (CLEAN.replace("é", "y"), "missing column: é"),
@@ -80,8 +80,8 @@ def test_without_names_all_measurements_are_read():
         ("x,é\n1,NA\n2,NA", "too few rows.* é is missing"),
         ("x,é\n1e200,1\n-1e200,2\n3,5", "values of x are .*too large"),
         ("x\té\n1,234\t1\n2,345\t2\n3\t5", "line 2: .*`decimal="),
-        ("n,x,é\na,1,2\nb,2,1\nc,4,4\nTotal,7,7", "line 5: the last row sums up"),
-        ("x,é\n" + "1,2\n3,1\n" * 6 + "24,18", "line 14: the last row sums up"),
+        ("n,x,é\na,1,2\nb,2,1\nc,4,4\nTotal,7,7", "line 5: this row sums up"),
+        ("x,é\n" + "1,2\n3,1\n" * 6 + "24,18", "line 14: this row sums up"),
     ],
 )
 def test_refusals_name_the_columns(content, cause):

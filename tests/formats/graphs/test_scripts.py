@@ -77,10 +77,7 @@ def test_later_statements_set_the_roles_of_their_own_graph():
 def test_pick_on_the_command_line(cli):
     script = "one <- dagify(b ~ a)\ntwo <- dagify(d ~ c)"
     assert cli("convert", "-", "--pick", "two", "-f", "edges", stdin=script).stdout == "c -> d\n"
-    assert (
-        "no graph here is 2; pass --pick 1"
-        in cli("convert", "-", "--pick", 2, stdin="a -> b", code=2).stderr
-    )
+    assert "--pick 2 has no effect" in cli("convert", "-", "--pick", 2, stdin="a -> b").stderr
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ _BARE = re.compile("[A-Za-z_][A-Za-z0-9_]*|[0-9]+")
 # An odd run of backslashes would escape the quote or line end that follows it.
 _UNQUOTABLE = r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)'
 # Such a name is written as an HTML string instead, unless it would upset that too.
-_UNWRITABLE = rf"(?s)[\0\r]|\n\ufeff|^(?=-|.*[<>]).*{_UNQUOTABLE}"
+_UNWRITABLE = rf"(?s)[\0\r\ud800-\udfff]|\n\ufeff|^(?=-|.*[<>]).*{_UNQUOTABLE}"
 # What states an edge's direction, refers to what is not written, or could be stale.
 _NOT_KEPT = {
     "dir",

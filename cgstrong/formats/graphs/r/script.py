@@ -55,6 +55,10 @@ def read(text: str, builder: Builder) -> None:
     if not builder.names():
         raise _built_by_code(script, Span(*call.span()), "this graph")
     doubt = partial(_doubt, script, builder, name or str(calls.index(call) + 1))
+    if call[1] in ("sem", "cfa") and (model := script.model_of(call)):
+        for a, b in formulas.free_outcomes(script.string(model) or ""):
+            what = f"lavaan lets the errors of {show(a)} and {show(b)} correlate"
+            doubt(call.start(), what, "with its arrows alone")
     for step in history.variables[name]:
         if step.function in _SETTERS:
             _take(script, step, builder)

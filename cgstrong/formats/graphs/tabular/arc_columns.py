@@ -25,11 +25,11 @@ from cgstrong.support.wording import show_list
 
 _TAILS = {
     *("from", "source", "src", "cause", "parent", "tail", "start", "origin", "1", "a"),
-    *("exposure", "predictor", "regressor", "independent", "upstream", "regulator"),
+    *("exposure", "predictor", "regressor", "independent", "upstream", "regulator", "iv"),
 }
 _HEADS = {
     *("to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"),
-    *("outcome", "response", "dependent", "downstream"),
+    *("outcome", "response", "dependent", "downstream", "dv"),
 }
 _PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
 _ADVICE = "name the columns in a header, as in from,to,kind"
@@ -37,7 +37,8 @@ _ADVICE = "name the columns in a header, as in from,to,kind"
 # of taking an edge further down for the header.
 _TITLE_ROWS = 10
 _OF_ROWS = (
-    "graph|dag|model|member|file|(?:is)?(?:present|included?|excluded?|exists?|keep|kept)|removed"
+    "graph|dag|model|member|file|(?:is)?(?:present|included?|excluded?|exists?|keep|kept|removed"
+    "|significant|reversed|bidirectional)"
 )
 _SUPPORT = ("supportadjacent", "supportshown", "supportstrong")
 _OUR_LABELS = ("strong", "reason", *_SUPPORT)
@@ -192,6 +193,7 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
     headings = ["", *header.cells] if _has_unnamed_row_numbers(header, rows) else header.cells
     names = list(map(_column_name, headings))
     tail, head = _end_columns(headings, header.line)
+    _check_ends(headings, rows, tail, head, header.line)
     support = [names.index(name) for name in _SUPPORT if name in names]
     layout = Layout(tail, head, width=len(headings), support=support if support[2:] else ())
     if {"strength", "direction"} <= set(names):
@@ -229,8 +231,8 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
             )
         elif re.fullmatch(_OF_ROWS, name) and len(set(column)) > 1:
             raise FormatError(
-                f"the column {excerpt(heading)} may tell which rows belong to the graph; keep "
-                "just those, or delete it",
+                f"the column {excerpt(heading)} may tell which rows are arrows of the graph; keep "
+                "just those, and delete it",
                 line=header.line,
             )
         elif name in ("weight", "value", "strength", "freq"):
@@ -240,6 +242,22 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
     if ignored:
         builder.note(f"these columns were ignored: {show_list(ignored)}", header.line)
     return layout
+
+
+def _check_ends(headings: list[str], rows: list[Row], tail: int, head: int, line: int) -> None:
+    """A heading such as ``source`` may mean something else. Nodes recur at the other end."""
+    cells = [
+        {cell for row in rows for cell in row.cells[at : at + 1]} for at in range(len(headings))
+    ]
+    names = [{cell for cell in own if re.search(r"[^\W\d]", cell)} - {"NA"} for own in cells]
+    others = (a & b for at, a in enumerate(names) for b in names[:at])
+    is_triple = head < tail and _column_name(headings[head]) == "head"  # there it is the subject
+    if is_triple or (cells[tail].isdisjoint(cells[head] - {""}) and head < tail and any(others)):
+        raise FormatError(
+            f"cannot tell whether the arrows run from {excerpt(headings[tail])} to "
+            f"{excerpt(headings[head])}; {_ADVICE}",
+            line=line,
+        )
 
 
 def _end_columns(headings: list[str], line: int) -> tuple[int, int]:

@@ -22,8 +22,9 @@ def read(text: str, builder: Builder) -> None:
 
 def read_rows(rows: list[Row], builder: Builder) -> None:
     """Read a table that is already cut into cells."""
-    builder.is_typed = builder.merges_opposites = True
     layout, edges = find_layout(rows, builder)
+    # A table that gives each edge its kind has no need to write -- as two arcs.
+    builder.is_typed, builder.merges_opposites = True, layout.kind is None
     for row in edges:
         _read_row(row, layout, builder)
 
