@@ -159,9 +159,8 @@ def _refuse_twins(nodes: Iterable[str], headings: Collection[str]) -> None:
     """Two nodes that differ only in case are likely one, if the data have just one of them."""
     columns, seen = Counter(map(plain_name, headings)), dict[str, str]()
     for node in natural_order(nodes):
-        if (other := seen.setdefault(plain_name(node), node)) != node and columns[
-            plain_name(node)
-        ] == 1:
+        other = seen.setdefault(plain_name(node), node)
+        if other != node and columns[plain_name(node)] == 1:
             absent = other if node in headings else node
             raise DataError(
                 f"the graph has both {show(other)} and {show(node)}, and the data have one of "

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, pairwise
+from operator import itemgetter
 
 from cgstrong.formats.detection import EXTENSIONS, extension_of
 from cgstrong.formats.document import Part
 from cgstrong.support.lines import QUOTED, LineCounter
 from cgstrong.support.streams import STDIN
 
+_HEADING = r"(?m)^# (.+)\n(?!\n|#(?! cgstrong))"
 _CHAINED = r"(?m)^[^#\"\n]*(?:<-(?!>)|[;,]|-[->].* -[->] )"  # a line that we would not write
 _Cuts = Iterable[tuple[int, str]]  # where each graph starts, and any name that it has
 
@@ -65,7 +66,7 @@ def _blocks(head: str, skipped: str, brackets: str = "{}") -> Callable[[str], _C
 
 def _documents(text: str) -> _Cuts:
     """Each JSON document starts a line. Within one, an object follows a comma, a colon or a [."""
-    starts = (found.start() for found in re.finditer(r"(?m)^\{", text))
+    starts = (found.start() for found in re.finditer(r"(?m)^\{", text if "\n{" in text else ""))
     return [(at, "") for at in starts if text[max(at - 9, 0) : at].rstrip()[-1:] not in list(",:[")]
 
 
@@ -76,7 +77,7 @@ def _at_lines(pattern: str) -> Callable[[str], _Cuts]:
 def _edge_lists(text: str) -> _Cuts:
     """A batch names each list in a comment. The members of a class have the same names."""
     if text.startswith("# ") and "\n# " in text:
-        named = [one for one in re.finditer(r"(?m)^# (.+)\n(?![#\n])", text) if _is_input(one[1])]
+        named = [one for one in re.finditer(_HEADING, text) if _is_input(one[1])]
         # People part sections by an empty line. A batch does that only between members.
         is_parted = any(
             text.endswith("\n\n", 0, b.start()) and a[1] != b[1] for a, b in pairwise(named)
@@ -101,23 +102,22 @@ def _is_input(name: str) -> bool:
 
 def _by_first_columns(text: str, name: str) -> list[Part]:
     """Our own tables tell the graphs apart in columns before ``from``."""
-    if (
-        not (header := re.match(r"((?:file,)?(?:member,)?)(from,to,kind.*\n)", text))
-        or not header[1]
-    ):
-        return [Part(text, format=name)]
-    lines = text.splitlines(keepends=True)
-    rows = ((at, row) for at, row in enumerate(csv.reader(lines)) if at and any(row))
-    parts = []
-    for key, group in groupby(rows, lambda row: row[1][: header[1].count(",")]):
-        places = [at for at, _ in group]
-        own = header[0] + "".join(lines[places[0] : places[-1] + 1])
-        parts.append(Part(own, "#".join(key), places[0] - 1, "csv"))
-    return parts or [Part(text, format=name)]
+    whole = [Part(text, format=name)]
+    if not (header := re.match(r"(file,|member,|file,member,)from,to,kind.*\n", text)):
+        return whole
+    lines, parts = text.split("\n"), []
+    key = re.compile(rf'(?:(?:"[^"]*")+,|[^,]*,){{{header[1].count(",")}}}')
+    rows = ((found[0], at) for at, line in enumerate(lines) if at and (found := key.match(line)))
+    for own, group in groupby(rows, itemgetter(0)):
+        places = [at for _, at in group]
+        body = "\n".join(lines[places[0] : places[-1] + 1])
+        parts.append(Part(header[0] + body, own[:-1].replace(",", "#"), places[0] - 1, "csv"))
+    # If the rows have been sorted otherwise, the reader refuses them.
+    return parts if parts and len({part.name for part in parts}) == len(parts) else whole
 
 
 def _elements(text: str, start: str, end: str) -> list[Part]:
-    """Each graph of an XML document gets a copy of it, in which the others are empty lines."""
+    """Each graph of an XML document gets a copy of it, without the others."""
     tags = list(re.finditer(rf"(?is)<!--.*?-->|(?P<start>{start})|(?P<end>{end})", text))
     tags = [tag for tag in tags if tag.lastgroup]
     if len(tags) < 4 or [tag.lastgroup for tag in tags] != ["start", "end"] * (len(tags) // 2):

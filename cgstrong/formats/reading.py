@@ -129,20 +129,18 @@ def _parts(text: str, above: int, extension: str, options: ReadOptions) -> list[
             raise FormatError("this is text, and no .npy file")
         if name == "dagitty" and "(" in text and announced_format(text) == "r":
             name = "r"
-        # To name this format is to say that a file's comments and empty lines part nothing.
-        return (
-            [Part(text, format=name)] if options.input_format == "edges" else parts_of(text, name)
-        )
+        if options.input_format == "edges":  # then no comment or empty line parts anything
+            return [Part(text, format=name)]
+        return parts_of(text, name)
 
 
 def read_content(content: Content | Part, path: str | None, options: ReadOptions) -> Document:
     """Read the graph that a file holds, or the one that is picked."""
     with resting_collector():
-        part = (
-            content
-            if isinstance(content, Part)
-            else _picked(graphs_in(content, path, options), options.pick)
-        )
+        if isinstance(content, Part):
+            part = content
+        else:
+            part = _picked(graphs_in(content, path, options), options.pick)
         with _naming(path, part.above):
             if part.format == "knowledge":
                 raise FormatError(

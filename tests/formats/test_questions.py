@@ -122,6 +122,7 @@ def test_the_triangle(text):
         ("dag {\nx -> y\n}\nc -> x", "expected the end of the file"),
         ("y ~ a*x", "or for lavaan pass `input_format='lavaan'`"),
         ("from,to,include\na,b,yes\nb,c,no", "may tell which rows are arrows of the graph"),
+        ("member,from,to,kind\n1,a,b,->\n2,a,b,--\n1,b,c,->", "the column 'member' may tell"),
         ("a -> {b c}\nb -> lung cancer", "'lung cancer' could be one name or two"),
         ("a -> 1,25-OH D -> b", "put a name like this in double quotes"),
         ("TF,target,source\np,q,db\nr,p,lab", "whether the arrows run from 'source' to 'target'"),
@@ -135,7 +136,7 @@ def test_the_triangle(text):
         (f"g <- {'f(' * 100}dagify(y ~ x){')' * 100}", "nested too deeply: the limit is 100"),
         ("flowchart TD\n" + "subgraph s\n" * 101, "nested too deeply: the limit is 100"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_refusals(text, cause):
     with pytest.raises(FormatError) as error:
@@ -168,8 +169,8 @@ def test_the_members_of_a_class_are_a_batch(cli, name):
 
 @pytest.mark.parametrize("name", [*HELD, "csv"])
 def test_the_output_of_a_batch_is_a_batch(cli, put, name):
-    put("one.txt", "a -> b"), put("two.txt", "c -> d")
-    both = cli("convert", "one.txt", "two.txt", "-f", name).stdout
+    put("one.txt", "a [latent]; a -> b"), put("two, too.txt", "c -> d")
+    both = cli("convert", "one.txt", "two, too.txt", "-f", name).stdout
     rows = csv_rows(cli("convert", "-", "-f", "csv", stdin=both).stdout, "from", "to")
     assert rows == [("a", "b"), ("c", "d")]
     assert loads(both, pick=2) == loads("c -> d")

@@ -182,9 +182,8 @@ class _Batch:
             return
         from cgstrong.support.workers import in_order, worker_count
 
-        def is_own(
-            task: Task,
-        ) -> bool:  # no worker has standard input, and an error does not pickle
+        def is_own(task: Task) -> bool:
+            """No worker has standard input, and an error has nothing left to do."""
             return task.path == "-" or isinstance(task.part, CgstrongError)
 
         sent = [task for task in tasks if not is_own(task)]

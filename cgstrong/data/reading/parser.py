@@ -158,8 +158,8 @@ def _has_leading_zero(content: bytes, delimiter: str) -> bool:
     """Tell whether any cell may start as 007 does. This takes a tenth of the time of a pattern."""
     codes = np.frombuffer(b"\n" + content, np.uint8)
     is_padded = (codes[1:-1] == ord("0")) & (codes[2:] - np.uint8(ord("0")) < 10)
-    before = codes[:-2][is_padded]
-    return bool(np.isin(before, list(f'{delimiter}{_RECORD}\n\t "'.encode())).any())
+    # Line ends, blanks and quotes all have codes below that of the minus.
+    return bool((is_padded & ((codes[:-2] < ord("-")) | (codes[:-2] == ord(delimiter)))).any())
 
 
 def _bare(cell: str) -> str:
