@@ -114,7 +114,9 @@ def _columns(
     # Where a column's own cells show no mark, 1.234 is a fraction only if no other column objects.
     is_settled = bool(proven or (mark == "." and delimiter != ";")) and asked.isdisjoint(doubted)
     if len(frame) and not reading.mark:
-        cells = (cell for at in asked & texts for cell in frame[at].dropna().unique())
+        cells = (
+            cell for at in asked & texts for cell in frame[at].unique() if isinstance(cell, str)
+        )
         if not is_settled or any(other_mark(mark) in cell for cell in cells):
             doubted |= {at for at in numbers - proven if frame[at].dtype.kind == "f"}
     if doubted:

@@ -90,7 +90,8 @@ class Outline:
             warn("this row counts the levels of each column, and was passed over", frame.index[0])
             frame = frame.iloc[1:]
         # NA among numbers shows how this file writes a gap.
-        has_na = any("NA" in cells[at : at + 1] for at in self.numeric for cells in self._body)
+        with_na = [cells for cells in self._body if "NA" in cells]
+        has_na = any("NA" in cells[at : at + 1] for cells in with_na for at in self.numeric)
         table = table_of(frame, self.reading, style._replace(has_na=has_na))
         texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **last_rows}
         ends = {at: texts.get(frame.index[at], "") for at in range(-min(END_ROWS, table.size), 1)}
@@ -248,6 +249,8 @@ def _summary_among(table: Table, ends: Mapping[int, str]) -> int | None:
             if statistic is np.mean and len(others):
                 slack = others.std() / 20
             fits.append(len(others) > 2 and abs(values[at] - statistic(others)) <= slack)
+            if not (fits[-1] or at in named):
+                break
         if any(fits) if named.get(at) is np.sum else fits and all(fits):
             return at
     return None
