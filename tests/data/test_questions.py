@@ -430,3 +430,9 @@ def test_a_repeated_header_is_named(run, put):
     assert run(put("d.csv", TRIAL.to_csv(index=False) * 2).name, code=2) == (
         "d.csv:402: the column x holds 'x'; the header is repeated here, so delete this row"
     )
+
+
+def test_a_labelled_code_beside_a_short_scale_is_asked_about(run):
+    frame = TRIAL.assign(y=(TRIAL.index % 5).where(TRIAL.index > 2, 9))
+    message = run(saved(frame, "dta", y={0: "nie", 1: "selten", 9: "weiss nicht"}), code=2)
+    assert run("d.dta", *options_in(message)[1]) == difference(frame)

@@ -315,3 +315,15 @@ def test_many_lost_sites_count_together():
     y = np.where(site < 45, (coins > 0) * site / 20 + error, np.nan)
     frame = pd.DataFrame({"place": [f"s{at}" for at in site], "x": 1 * (coins > 0), "y": y})
     assert dropouts_in(frame, "x -> y").withheld == "gaps"
+
+
+def test_a_rule_in_one_arm_is_seen_beside_a_confounder():
+    frame = visits("99 * x * (m > 1.5) - 3").assign(z=noise(1, 3000, seed=5)[0])
+    assert dropouts_in(frame, "x <- z -> y <- x").withheld == "gaps"
+
+
+def test_having_no_word_in_a_column_can_predict_gaps():
+    frame = visits("3 * (m > 1) - 2")
+    words = pd.Series(np.resize(["a", "b"], 3000)).mask((frame.m > 1) & (frame.index % 2 == 0))
+    plain, weighted = dropouts_in(frame.assign(m=words), "x -> y").assumptions
+    assert weighted.effect > plain.effect

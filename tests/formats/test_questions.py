@@ -311,3 +311,18 @@ def test_a_long_record_is_written_in_pieces_and_still_opens_in_one(cli, name):
         == json.loads(dumps(loads(old), "json"))["learned"]
     )
     assert name != "dot" or "a node 29" in cli("convert", "-", "-f", "svg", stdin=old).stdout
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "g <- dagify(y ~ x)\n\n\nh <- dagify(y ~ y)",
+        '<graphml>\n<graph></graph>\n<graph edgedefault="directed">\n<node/></graph></graphml>',
+        '{"edges": [["a", "b"]]}\n\n\n{"edges": [["a", "a"]]}',
+        "member,from,to,kind\n1,a,b,->\n2,a,b,--\n2,a,a,->",
+    ],
+    ids=["r", "graphml", "jsonl", "csv"],
+)
+def test_an_error_in_a_later_graph_names_the_line_of_the_file(text):
+    with pytest.raises(FormatError, match=r"^line 4: "):
+        loads(text, pick=2)

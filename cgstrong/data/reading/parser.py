@@ -75,9 +75,10 @@ class BlockParser:
     def _parsed(
         self, content: bytes, delimiter: str, texts: Collection[int], numbers: Collection[int]
     ) -> pd.DataFrame:
-        has_tiny = f"0{self._mark}00000".encode() in content and _TINY.search(content)
+        is_old = pd.__version__.startswith("2.") and f"0{self._mark}00000".encode() in content
+        exact: Any = {"float_precision": "round_trip"} if is_old and _TINY.search(content) else {}
         gaps: Any = {at: [""] if at in texts else _GAPS for at in (*texts, *numbers)}
-        return pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             io.BytesIO(content),
             sep=r"\s+" if delimiter == SPACES else delimiter,
             lineterminator=_RECORD if delimiter == _UNIT else None,
@@ -86,13 +87,14 @@ class BlockParser:
             usecols=[*texts, *numbers] or [0],  # with none, pandas would give no rows
             dtype=dict.fromkeys(texts, object),
             decimal=self._mark,
-            float_precision="round_trip" if has_tiny else None,
             na_values=gaps,
             keep_default_na=False,
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
+            **exact,
         )
+        return frame
 
     def _doubt(self, numbers: pd.DataFrame, content: bytes, delimiter: str) -> None:
         """Words, long ids and leading zeros are lost in numbers."""
