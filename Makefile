@@ -14,7 +14,8 @@ test: $(VENV)/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 exhaustive: $(VENV)/installed-test
-	CGSTRONG_EXHAUSTIVE=7 $(BIN)/python -m pytest -q -n auto tests/equivalence/test_exhaustive.py
+	CGSTRONG_EXHAUSTIVE=7 $(BIN)/python -m pytest -q -n auto tests/equivalence/test_exhaustive.py \
+		tests/equivalence/test_small_classes.py
 
 # For example: make mutants MUTANTS='cgstrong/causal/concluding --count 40 --seed 1'
 mutants: $(VENV)/installed-test $(VENV)/installed-mutants

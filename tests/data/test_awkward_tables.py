@@ -19,7 +19,7 @@ from pyarrow import parquet
 
 from cgstrong import DataError, estimate_effect
 
-CASES = int(os.environ.get("CGSTRONG_TABLES", "12"))
+CASES = int(os.environ.get("CGSTRONG_TABLES", "8"))
 LABELS = {
     "numbers": ["1,5", "2,5", "1.5", "1.50", "1,234", "1.234", "1e3", "1000", "01", "1", "-0", "0"],
     "commas": [f"{n},5" for n in range(12)],

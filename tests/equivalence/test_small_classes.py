@@ -1,5 +1,6 @@
-"""The four main answers against brute force: every class of up to 5 nodes, and larger samples."""
+"""The four main answers against brute force: small classes, and samples of larger ones."""
 
+import os
 import random
 
 import pytest
@@ -23,10 +24,11 @@ def check(graph, members):
         assert set(sets) == {oracle.adjusting_set(member, x) for member in maximal}
 
 
-@pytest.mark.parametrize(("size", "share"), [(2, 0), (3, 0), (4, 0), *((5, s) for s in range(4))])
-def test_every_class(size, share):
-    classes = all_classes(size)
-    for graph, members in classes[share::4] if size == 5 else classes:
+@pytest.mark.parametrize("size", [2, 3, 4, 5])
+def test_every_class(size):
+    """Most classes of 5 nodes differ only in their names, so `make exhaustive` alone takes all."""
+    step = 7 if size == 5 and "CGSTRONG_EXHAUSTIVE" not in os.environ else 1
+    for graph, members in all_classes(size)[::step]:
         check(graph, members)
 
 

@@ -80,9 +80,9 @@ def test_a_column_outside_the_graph_and_levels_without_an_estimate():
         frame.index < 9, np.nan, np.where((frame.x == 1) & (frame.index < 60), 7, frame.index % 2)
     )
     with pytest.warns(CgstrongWarning, match="k = 7, the effect of x is withheld: x has only one"):
-        found = identify(GRAPH, "x", "y", data=frame.assign(k=k), by="k")
+        found = identify(GRAPH, "x", "y", data=frame.assign(k=k), by="k", numeric="k")
     with pytest.warns(CgstrongWarning, match="the subgroups leave out 9 rows with no k"):
-        split(frame.assign(k=k), by="k")
+        split(frame.assign(k=k), by="k", numeric="k")
     with pytest.warns(CgstrongWarning, match="g = a, the effect of x is withheld: y has only one"):
         parts = split(frame.assign(y=(frame.y > 0) & (frame.g != "a"))).subgroups
     assert [part.withheld for part in parts] == ["data", None, None]

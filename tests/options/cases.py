@@ -1,5 +1,6 @@
 """For each command a plain call, and for each option an input on which it matters."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,7 @@ def table():
     return pd.DataFrame({**columns, "group": group, "weight": abs(weight)}).round(3)
 
 
+@cache
 def files():
     frame = table()
     plain = frame[list(NODES)].astype(float)
