@@ -53,16 +53,16 @@ class Cells:
 
         A few values with letters, such as 5mg and 10mg or 1a and 2a, may be labels, and stay so.
         """
-        units = Counter(f[2] + f[4] for f in map(_AMOUNT.fullmatch, self.texts[:100]) if f)
+        units = Counter(f[2] + f[4].lower() for f in map(_AMOUNT.fullmatch, self.texts[:100]) if f)
         unit = max(units, key=units.__getitem__, default="")
         is_word = unit[-1:].isalpha()
         if not unit or 2 * units[unit] <= len(self.texts[:100]):
             return
-        if is_word and (len(self.texts) <= FEW_LEVELS or (len(unit) == 1 and unit.isupper())):
+        if is_word and (len(self.texts) <= FEW_LEVELS or re.search(r"\d[A-Z]$", self.texts[0])):
             return
         for at, cell in enumerate(self.distinct):
             found = _AMOUNT.fullmatch(label_text(cell))
-            if found and found[2] + found[4] == unit:
+            if found and found[2] + found[4].lower() == unit:
                 self.distinct[at] = found[1] + found[3]
             elif found and unit in "%‰" and _number(cell, ".") not in (0, None):
                 raise self.refusal(cell, f"its other numbers have {unit}, so write all in one way")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cgstrong.data.cells import FEW_LEVELS, Cells
 from cgstrong.data.numbers import MISSING, number_text
@@ -36,32 +37,63 @@ def likely_codes(values: Matrix) -> list[float]:
 
 
 def _codes_at_top(values: Matrix, sign: int) -> Iterator[float]:
+    """Peel the values that look like codes off the top, for as long as they stand apart."""
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
     at = end = len(distinct)
     while at > 2 and distinct[at - 1] > 0 and is_code_like(sign * distinct[at - 1]):
         at -= 1
-        most, is_alone = counts[at:end].max(), at + 1 == len(distinct)
-        if _stands_apart(sign * distinct[at], distinct[: at + 1], most, counts.sum(), is_alone):
+        count = counts[at:end].max()
+        found = _Suspect(
+            sign * distinct[at],
+            hole=distinct[at] - distinct[at - 1],
+            rows=count,
+            is_common=count >= max(5, counts.sum() / 100),
+            is_outermost=at + 1 == len(distinct),
+        )
+        if distinct[at] < 10 and at < FEW_LEVELS:
+            is_apart = _is_off_the_scale(found, distinct[:at], counts[:at])
+        else:
+            is_apart = _is_far_from(found, distinct[:at])
+        if is_apart:
             yield from distinct[at:end].tolist()
             end = at
 
 
-def _stands_apart(code: float, values: Matrix, count: int, rows: int, is_alone: bool) -> bool:
-    """The code is the last of some sorted `values`. The rarer it is, the farther it must be."""
-    (*_, step, hole), span = np.diff(values), values[-2] - values[0]
-    are_many, is_amount = count >= max(5, rows / 100), len(values) > FEW_LEVELS
-    if abs(code) < 10 and not is_amount:  # a scale has no holes, but doses may have
-        is_scale = span == len(values) - 2 and not (values % 1).any()
-        return bool(
-            are_many
-            and is_scale
-            and hole > (1 if code in (-1, 9) or (code > 0 and not is_alone) else 2)
-        )
-    if are_many and code < 0 and values[-2] <= 0 and is_amount and (is_alone or hole > 2 * step):
-        return True  # the only negative values
-    if hole > (span / 2 if is_amount and count > 2 else 2 * span):
-        return count > 1
-    return bool(are_many and hole > max(span / (10 if count >= 10 else 4), 2 * step))
+class _Suspect(NamedTuple):
+    """A value that may be a code, with the `hole` between it and the nearest other."""
+
+    code: float
+    hole: float
+    rows: int
+    is_common: bool
+    is_outermost: bool
+
+
+def _is_off_the_scale(one: _Suspect, rest: Matrix, counts: NDArray[np.intp]) -> bool:
+    """A code has one digit, and a scale has no holes. Doses may have some."""
+    if not one.is_common or (np.diff(rest) != 1).any() or rest[0] % 1:
+        return False
+    if one.code == -1 and one.hole == 1:  # a change would be -1 about as often as 1
+        return one.is_outermost and 5 * one.rows < counts[-2]
+    if one.is_outermost and one.code == 7 and len(rest) > 2:  # as days in a week
+        return False
+    is_usual = one.code in (-1, 9) or (one.code > 0 and not one.is_outermost)
+    return one.hole > (1 if is_usual else 2)
+
+
+def _is_far_from(one: _Suspect, rest: Matrix) -> bool:
+    """The rarer a code is, the farther from some amounts it must be."""
+    span, step, are_many = rest[-1] - rest[0], rest[-1] - rest[-2], len(rest) >= FEW_LEVELS
+    if step > 1 and all(number_text(value).endswith("9") for value in rest[-3:].tolist()):
+        return False  # prices
+    if one.code <= -99 and one.hole > 10 * span:
+        return True
+    is_only_negative = one.code < 0 and rest[-1] <= 0 and (one.is_outermost or one.hole > 2 * step)
+    if one.is_common and are_many and is_only_negative:
+        return True
+    if one.hole > (span / 2 if are_many and one.rows > 2 else 2 * span):
+        return one.rows > 1
+    return one.is_common and one.hole > max(span / (10 if one.rows >= 10 else 4), 2 * step)
 
 
 def gap_or_number(

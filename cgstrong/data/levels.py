@@ -63,7 +63,7 @@ def _presence(level: str, other: str) -> int:
     bare = re.sub(r"^\d+\W+| (?:group|arm|condition)$", "", level)
     if denial := re.fullmatch(_DENIAL, bare):
         denied = set((denial[1] or denial[2] or "").split())
-        return -int(not denied or not denied.isdisjoint([*other.split(), *_ANY_CARE]))
+        return -int(denied <= {*other.split(), *_ANY_CARE})
     if level in (f"{prefix}{other}" for prefix in ("un", "non", "in", "no")):
         return -1
     return -1 if re.fullmatch(_ABSENCE, bare) else int(bool(re.fullmatch(_PRESENCE, bare)))

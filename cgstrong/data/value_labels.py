@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -19,6 +20,8 @@ from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list
 
+_TAKEN = "(?im)^(?:accept|consent|complet|receiv|attend|took|given|agreed)"
+
 
 def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Read a column by its labels if each of its values has one, and else by its values.
@@ -33,6 +36,8 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         found = {value: labels[value] for value in values if labels.get(value)}
         is_kept = reading.is_categorical(name) and len(found) == len(values)
         gaps = [] if is_kept else [v for v, label in found.items() if NO_ANSWER.fullmatch(label)]
+        if re.search(_TAKEN, "\n".join(found.values())):  # then to refuse is an answer
+            gaps = [v for v in gaps if _is_code(v) or not re.match("(?i)refus", found[v])]
         is_used = name not in reading.beside and name not in reading.witnesses
         if gaps:
             frame[name] = frame[name].mask(frame[name].isin(gaps))
@@ -53,6 +58,10 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         elif is_used and frame[name].dtype.kind in "iuf" and not reading.is_categorical(name):
             _refuse_doubtful(name, as_floats(frame[name]), found)
     return frame
+
+
+def _is_code(value: object) -> bool:
+    return not isinstance(value, str) and is_code_like(float(str(value)))
 
 
 def _category(column: pd.Series[Any], levels: Mapping[Any, str]) -> pd.Categorical:

@@ -64,6 +64,8 @@ AGES, SCALE, BELL = RNG.integers(18, 86, 600), RNG.integers(1, 6, 600), RNG.norm
         (with_codes(SCALE, 8, 9), [8, 9]),
         (with_codes(SCALE, -1), [-1]),
         (with_codes(SCALE, 8), [8]),
+        (with_codes(SCALE % 2, -1), [-1]),
+        (with_codes(AGES, -9999, rows=1), [-9999]),
         (with_codes(np.r_[SCALE, 7], 9), [7, 9]),
         (with_codes(BELL, -999.25), [-999.25]),
         (with_codes(SCALE % 2, 9), [9]),
@@ -74,7 +76,10 @@ AGES, SCALE, BELL = RNG.integers(18, 86, 600), RNG.integers(1, 6, 600), RNG.norm
         (with_codes(120 + 10 * BELL, 1000), []),
         (with_codes(AGES + 13, 99), []),
         (with_codes(AGES - 23, 0), []),
-        (with_codes(SCALE - 1, -1), []),
+        (with_codes(SCALE - 1, -1, rows=100), []),
+        (with_codes(SCALE % 2, -1, rows=200), []),
+        (with_codes(SCALE % 4, 7), []),
+        (with_codes([9, 19, 29] * 50, 99), []),
         (with_codes(SCALE + 3, 9), []),
         (with_codes(SCALE, 9, rows=4), []),
         (with_codes(SCALE, 7), []),
@@ -359,7 +364,9 @@ def test_the_tables_of_the_corpus(run, name, given, options, effect):
     assert found == pytest.approx(effect, abs=0.005)
 
 
-@pytest.mark.parametrize("words", ["Conventional/No-till", "placebo/no treatment"])
+@pytest.mark.parametrize(
+    "words", ["Conventional/No-till", "placebo/no treatment", "Regular diet/No-salt diet"]
+)
 def test_a_denial_of_something_else_tells_nothing(words):
     with pytest.raises(DataError, match="must know which level of x is untreated"):
         estimate_effect(
@@ -421,7 +428,9 @@ def test_a_row_that_sums_up_is_refused_at_either_end(run, put, label, statistic)
         assert run("d.csv", code=2) == f"d.csv:{line}: this row sums up the others; delete it"
 
 
-@pytest.mark.parametrize("footer", ["Source: our trial\n", "(400 rows)\n\n", "See the notes,\n"])
+@pytest.mark.parametrize(
+    "footer", ["Source: our trial\n", "(400 rows)\n\n", "See the notes,\n", "Source: ONS, 2021\n"]
+)
 def test_a_footer_and_a_hash_before_the_header(run, put, footer):
     assert run(put("d.csv", "#" + TRIAL.to_csv(index=False) + footer)) == difference(TRIAL)
 
@@ -436,3 +445,21 @@ def test_a_labelled_code_beside_a_short_scale_is_asked_about(run):
     frame = TRIAL.assign(y=(TRIAL.index % 5).where(TRIAL.index > 2, 9))
     message = run(saved(frame, "dta", y={0: "nie", 1: "selten", 9: "weiss nicht"}), code=2)
     assert run("d.dta", *options_in(message)[1]) == difference(frame)
+
+
+def test_subtotals_are_refused_wherever_they_stand(run, put):
+    frame = TRIAL.assign(site=np.repeat([*"ABCD"], 100))[["site", "x", "y"]]
+    parts = (
+        own.to_csv(index=False, header=False) + f"{site} Total,{own.x.sum()},{own.y.sum()}\n"
+        for site, own in frame.groupby("site")
+    )
+    put("d.csv", "site,x,y\n" + "".join(parts))
+    assert run("d.csv", code=2) == "d.csv:102: this row sums up the others; delete it"
+    frame.assign(site=np.resize(["Total", *"ABCD"], 400)).to_csv("d.csv", index=False)
+    assert run("d.csv") == difference(TRIAL)
+
+
+def test_to_refuse_what_others_accept_is_an_answer(run):
+    labels = {1: "Accepted", 2: "Refused", 3: "Pending", 9: "Refused to answer"}
+    saved(TRIAL.assign(z=np.resize([*labels], 400)), "dta", z=labels)
+    assert read_data("d.dta").variables[2].levels == ("Accepted", "Refused", "Pending")

@@ -90,6 +90,9 @@ def test_a_known_edge_of_unknown_direction_is_asked_about(cli, put):
     [
         "c -> x, c -> y, x -> y",
         "{c x} -> y; c -> x",
+        "node,parent\nx,c\ny,c\ny,x",
+        "exposure,outcome,source\nc,x,a paper\nc,y,a book\nx,y,a talk",
+        "flowchart TD\nc-->y\nx-->y\nc-->x",
         "c -> x, c -> y, and x -> y",
         "# first.csv\nc -> x\nc -> y\n\n# second.csv\nx -> y",
         "# blood.pressure\nc -> x\nc -> y\n# heart.rate\nx -> y",
@@ -123,6 +126,12 @@ def test_the_triangle(text):
         ("y ~ a*x", "or for lavaan pass `input_format='lavaan'`"),
         ("from,to,include\na,b,yes\nb,c,no", "may tell which rows are arrows of the graph"),
         ("member,from,to,kind\n1,a,b,->\n2,a,b,--\n1,b,c,->", "the column 'member' may tell"),
+        ("x -> y\nz -> y (Smith 2019)", "'y (Smith 2019)' may be y with a remark"),
+        ("x -> y\nz -> x and y", "'x and y' may be several nodes"),
+        ("z + x -> y", "'z + x' may be several nodes"),
+        ('from,to\nx,y\nz,"x, y"', "'x, y' may be several nodes"),
+        ("u -> x\nu (latent)", "cannot tell what 'u (latent)' is"),
+        ("## Model 1\nx -> y\n## Model 2\nz -> y", "'## Model 2' may start another graph"),
         ("a -> {b c}\nb -> lung cancer", "'lung cancer' could be one name or two"),
         ("a -> 1,25-OH D -> b", "put a name like this in double quotes"),
         ("TF,target,source\np,q,db\nr,p,lab", "whether the arrows run from 'source' to 'target'"),
@@ -136,7 +145,7 @@ def test_the_triangle(text):
         (f"g <- {'f(' * 100}dagify(y ~ x){')' * 100}", "nested too deeply: the limit is 100"),
         ("flowchart TD\n" + "subgraph s\n" * 101, "nested too deeply: the limit is 100"),
     ],
-    ids=range(21),
+    ids=range(27),
 )
 def test_refusals(text, cause):
     with pytest.raises(FormatError) as error:
@@ -326,3 +335,10 @@ def test_a_long_record_is_written_in_pieces_and_still_opens_in_one(cli, name):
 def test_an_error_in_a_later_graph_names_the_line_of_the_file(text):
     with pytest.raises(FormatError, match=r"^line 4: "):
         loads(text, pick=2)
+
+
+def test_names_that_only_look_annotated_and_marks_in_other_words():
+    assert len(loads('weight -> "weight (1982)" -> height (cm) -> salt and pepper').nodes) == 4
+    assert len(loads("# Model 1\nx -> y\n# Model 2\nz -> y", input_format="edges").edges) == 2
+    marked = loads("digraph { u [type=latent] s [selected=true] u -> x -> s y -> s }")
+    assert marked.roles == loads(MARKED).roles

@@ -90,7 +90,7 @@ def read_delimited(opened: Callable[[], BinaryIO], reading: Reading, size: int) 
     if remarks := sorted([*remarks, *parser.passed_over]):
         listed = ", ".join([*map(str, remarks[:_LINES_LISTED]), "..."][: len(remarks)])
         warn(f"passed over {plural(len(remarks), 'line')} with a remark or no values: {listed}")
-    table = outline.table(frame, style, parser.last_rows)
+    table = outline.table(frame, style, parser.summaries)
     table.spellings = spellings_in_text(table, opened())
     return table
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cgstrong.data.numbers import MISSING, NumberStyle
 from cgstrong.data.options import Reading
@@ -35,9 +36,13 @@ _MOST_NOTES = 3  # rows under the header; Qualtrics writes two
 SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
 MOST_CELLS = 10**9  # 8 GB as numbers
 END_ROWS = 8  # that may sum up the others
+TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b")
 _SUMMARIES: dict[str, Callable[..., Any]] = {
     "(?:grand )?totals?|sum": np.sum,
-    "mean|average": np.mean,
+    "mean|average|overall": np.mean,
+    "median": np.median,
+    "min(?:imum)?": np.min,
+    "max(?:imum)?": np.max,
     r"sd|std\.?(?: ?dev)?|standard deviation": partial(np.std, ddof=1),
     "n|count": len,
 }
@@ -95,7 +100,9 @@ class Outline:
         table = table_of(frame, self.reading, style._replace(has_na=has_na))
         texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **last_rows}
         ends = {at: texts.get(frame.index[at], "") for at in range(-min(END_ROWS, table.size), 1)}
-        if (row := _summary_among(table, ends)) is not None:
+        totals = frame.index.isin([line for line, text in texts.items() if TOTAL.search(text)])
+        row = int(totals.argmax()) if _are_far_above(table, totals) else _summary_among(table, ends)
+        if row is not None:
             raise DataError("this row sums up the others; delete it", line=int(frame.index[row]))
         return table
 
@@ -229,6 +236,14 @@ def _counts_levels(frame: pd.DataFrame) -> bool:
     codes = frame.iloc[1:].apply(pd.to_numeric, errors="coerce")
     are_codes = ((codes % 1).max() == 0) & (codes.min() == 0) & (codes.max() < first)
     return bool(are_codes.all() and (codes.max() + 1 == first).any())
+
+
+def _are_far_above(table: Table, rows: NDArray[np.bool_]) -> bool:
+    """Tell whether some rows all have twice the size of any other, in a column of numbers."""
+    columns = (abs(table.column(name)) for name, levels in table.variables if not levels)
+    return 0 < rows.sum() < table.size / 3 and any(
+        np.fmin.reduce(sizes[rows]) > 2 * np.fmax.reduce(sizes[~rows]) > 0 for sizes in columns
+    )
 
 
 def _summary_among(table: Table, ends: Mapping[int, str]) -> int | None:

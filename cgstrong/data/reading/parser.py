@@ -17,7 +17,7 @@ import pandas as pd
 
 from cgstrong.data.identifiers import is_long
 from cgstrong.data.numbers import MISSING
-from cgstrong.data.reading.outline import END_ROWS, Outline, check_cells
+from cgstrong.data.reading.outline import END_ROWS, TOTAL, Outline, check_cells
 from cgstrong.data.reading.rows import SPACES, Row, is_footer, split_rows
 from cgstrong.data.table import is_whole
 from cgstrong.support.clock import checkpoint
@@ -40,7 +40,7 @@ class BlockParser:
         self.doubted: set[int] = set()
         self.passed_over: dict[int, str] = {}  # by line
         self.hashed: list[Row] = []  # the rows that start as a remark does
-        self.last_rows: dict[int, str] = {}  # by line
+        self.summaries: dict[int, str] = {}  # the rows that may sum up others, by line
         self._outline = outline
         self._delimiter = delimiter
         self._mark = mark
@@ -61,9 +61,15 @@ class BlockParser:
             line += len(lines)
             if len(rows):
                 last = block[:-1].rsplit(_RECORD, END_ROWS) if delimiter == _UNIT else lines
-                self.last_rows.update(
+                self.summaries.update(
                     zip(rows[: -END_ROWS - 1 : -1].tolist(), last[: -END_ROWS - 1 : -1])
                 )
+                if "otal" in block or "OTAL" in block:  # a subtotal may stand anywhere
+                    texts_of = block.split(_RECORD) if delimiter == _UNIT else lines
+                    found = (
+                        (at, one) for at, one in zip(rows.tolist(), texts_of) if TOTAL.search(one)
+                    )
+                    self.summaries.update(found)
                 content = block.encode(errors="replace")
                 frame = self._parsed(content, delimiter, texts, set(numbers) - self.doubted)
                 self._doubt(frame.drop(columns=list(texts)), content, delimiter)

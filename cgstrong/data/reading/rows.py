@@ -133,6 +133,8 @@ def split_rows(
 
 def is_footer(row: Row) -> bool:
     """Tell whether a row at the end of a table holds only some words, such as its source."""
+    if re.match(r"(?i)(?:sources?|notes?): ", row.cells[0]):
+        return True
     return row.filled() == 1 and bool(re.search(r"[^\W\d]:? \w| [^\W\d]", row.cells[0]))
 
 

@@ -63,6 +63,7 @@ _UNORDERED = (
     "this edge is marked as an arrow, but an undirected graph does not keep which end is which; "
     "use a DiGraph, or a directed graph"
 )
+_ROLE_NAMES = {"latent": "latent", "unobserved": "latent", "selected": "selected"}
 _ROLE_IF = {
     "observed": (False, "latent"),
     **dict.fromkeys(("latent", "unobserved"), (True, "latent")),
@@ -169,7 +170,8 @@ def mark_of_ends(first: str, second: str, line: int | None) -> Mark:
 def node_role(attributes: Mapping[str, object]) -> str | None:
     """Return the role that a node's attributes give it, as DoWhy's ``observed="no"`` does."""
     if attributes.keys().isdisjoint(_ROLE_IF):
-        return None
+        named = (str(attributes.get(key)).lower() for key in ("type", "kind", "role"))
+        return next(filter(None, map(_ROLE_NAMES.get, named)), None) if attributes else None
     found = _plain_attributes(attributes)
     roles = (
         role for key, (truth, role) in _ROLE_IF.items() if TRUTH.get(found.get(key, "")) is truth

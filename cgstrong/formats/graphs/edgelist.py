@@ -12,11 +12,13 @@ from typing import NamedTuple
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import ARROW, BULLET, SPELLINGS, has_dash, mark_of
+from cgstrong.formats.graphs.naming import refuse_annotated
 from cgstrong.graph.mixed import numbered
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import excerpt, numbered_lines
 from cgstrong.support.names import normalize
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import printable, show
 
 # Plain lines are read in bulk, up to 2,000 at a time. That rough choice limits the memory of one
@@ -32,6 +34,7 @@ _SUSPECT = (
 )
 # A line with such a word alone is more likely a statement of some other language.
 _NO_LONE_NODE = r"[~=<>|:]|^[*%@/!]"
+_MODEL = r"(?im)^#+ *(?:model|dag|graph|version|scenario) +(?:\d+|[a-z])\b"
 _HEADER = r"(?i)(?:source|from|cause|node ?1)[\s,]+\w+[\s,]+(?:target|to|effect|node ?2)"
 
 
@@ -39,9 +42,21 @@ def read(text: str, builder: Builder) -> None:
     """Read statements. What could be read in two ways waits until all other names are known."""
     limits.check_spellings(text, *SPELLINGS)
     builder.is_typed = True
+    is_commented = text.startswith("#") or "\n#" in text
+    if (
+        is_commented
+        and not builder.options.input_format
+        and (models := re.findall(_MODEL, text))[1:]
+    ):
+        raise FormatError(
+            f"{excerpt(models[1])} may start another graph; if so, give each a file, and if "
+            f"not, pass {option('input_format', 'edges')}",
+            line=text.count("\n", 0, text.index(models[1])) + 1,
+        )
     names: set[str] = set()
     without_arrow: list[tuple[int, str]] = []
     with_blanks: list[_Chain] = []
+    odd: dict[str, int] = {}  # the bare names that are more than one word, by their lines
     for number, line in _other_lines(_unnumbered(text), builder):
         for terms, marks in _statements(line, number):
             if not marks and not terms[0][1]:
@@ -49,6 +64,7 @@ def read(text: str, builder: Builder) -> None:
                 continue
             ends = [[name] if quoted else _bare(name, number).split() for name, quoted in terms]
             names.update(" ".join(words) for words in ends)
+            odd.update((n, number) for n, quoted in terms if not (quoted or n.isidentifier()))
             if "# support" in line and len(ends) == 2 and (shares := re.search(_SUPPORT, line)):
                 builder.support(" ".join(ends[0]), " ".join(ends[1]), shares.groups())
             if any(words[1:] for words in ends):
@@ -60,6 +76,8 @@ def read(text: str, builder: Builder) -> None:
     run_together = bool(with_blanks) and _are_run_together(with_blanks, names, builder)
     for statement in with_blanks:
         statement.add(builder, run_together=run_together)
+    if not run_together:
+        refuse_annotated(odd, builder, "put it in double quotes")
     if without_arrow:
         _read_rows(without_arrow, set(map(normalize, names)), builder)
 
@@ -215,6 +233,7 @@ def _read_rows(rows: list[tuple[int, str]], names: set[str], builder: Builder) -
     for number, text in rows:
         cells = [cell.strip() for cell in re.split("[,\t]", text)]
         words = text.split()
+        is_pair = len(words) == 2 and not re.search(r": | [(\[]", text)
         if normalize(" ".join(words)) in names:
             continue
         if re.fullmatch(_HEADER, text) and names.isdisjoint(words):
@@ -223,7 +242,7 @@ def _read_rows(rows: list[tuple[int, str]], names: set[str], builder: Builder) -
             builder.node(_bare(cells[cells[0] == "NA"], number), number)
         elif len(cells) == 2:
             builder.edge(_bare(cells[0], number), Mark.FORWARD, _bare(cells[1], number), number)
-        elif len(words) == 2 and not spaced and not names.isdisjoint(map(normalize, words)):
+        elif is_pair and not spaced and not names.isdisjoint(map(normalize, words)):
             builder.edge(_bare(words[0], number), Mark.FORWARD, _bare(words[1], number), number)
         elif len(words) == 1 and not has_dash(text) and not _is_foreign(text):
             builder.node(_bare(text, number), number)

@@ -27,6 +27,7 @@ _NODE = (
 )
 # A link is a bare one, or has its text in the middle. Text may also follow it between bars.
 _LINK = (
+    r"(?!\n\s*[ox])"  # a line that starts so names a node
     r"\s*(?:(?P<id>[\w-]+)@)?(?:(?P<hidden>~~~+)|(?P<first>[<ox]?)(?:(?:--+|==+|-\.+-)(?=[>ox])|---+|===+|-\.+-"
     rf"|(?:--|==|-\.){_TEXT}(?:(?:--+|==+)(?=[>ox])|---+|===+|\.+-))(?P<second>[>ox]?))"
     rf"(?:[ \t]*\|{_TEXT}\|)?\s*"

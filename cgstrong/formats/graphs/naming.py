@@ -13,6 +13,7 @@ from cgstrong.formats.document import Attributes
 from cgstrong.formats.graphs.attributes import node_role
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
+from cgstrong.support.lines import excerpt
 from cgstrong.support.names import normalize
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show
@@ -51,6 +52,22 @@ def choose_names(
             builder.note(f"{clash}, so the nodes are named by their ids")
             return ids
     return names
+
+
+def refuse_annotated(typed: Mapping[str, int], builder: Builder, advice: str) -> None:
+    """Refuse a name that is another node with a remark, or a list of nodes. Each has its line."""
+    nodes = builder.names()
+    for name, line in typed.items():
+        bare = re.sub(r" +[(\[].*[)\]]$|[?!.]+$", "", name)
+        first, *others = re.split(r" *[+,&] +| +and +", bare)
+        are_nodes = [normalize(part) in nodes for part in (first, *others)]
+        if " + " in name or ((others or bare != name) and all(are_nodes)):
+            what = "several nodes" if others else f"{show(first)} with a remark"
+            raise FormatError(
+                f"{excerpt(name)} may be {what}; write one node at each end of an edge, or if it "
+                f"is one name, {advice}",
+                line=line,
+            )
 
 
 class Declared:

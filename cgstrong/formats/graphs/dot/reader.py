@@ -56,7 +56,9 @@ def read(text: str, builder: Builder) -> None:
     for name in names.values() - builder.names():
         builder.node(name)
     for node, found in attributes.items():
-        builder.node(names[node], role=node_role(found))
+        # In other formats, this is the state of an editor.
+        is_selected = found.get("selected") == "true"
+        builder.node(names[node], role="selected" if is_selected else node_role(found))
     node_styles = {
         names[node]: _as_named(found, node, renamed.get(node, node))
         for node, found in attributes.items()

@@ -31,7 +31,10 @@ _HEADS = {
     *("to", "target", "dst", "dest", "destination", "effect", "child", "head", "end", "2", "b"),
     *("outcome", "response", "dependent", "downstream", "dv"),
 }
-_PAIRS = (("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child"))
+_PAIRS = (
+    *(("from", "to"), ("source", "target"), ("cause", "effect"), ("parent", "child")),
+    ("exposure", "outcome"),
+)
 _ADVICE = "name the columns in a header, as in from,to,kind"
 # The header is sought in this many first rows. A rough choice: room for a title, with little risk
 # of taking an edge further down for the header.
@@ -40,6 +43,7 @@ _OF_ROWS = (
     "graph|dag|model|member|file|(?:is)?(?:present|included?|excluded?|exists?|keep|kept|removed"
     "|significant|reversed|bidirectional)"
 )
+_OF_PARENTS = "(?i)(?:node|variable),(?:parents?|causes?|depends.on)"
 _SUPPORT = ("supportadjacent", "supportshown", "supportstrong")
 _OUR_LABELS = ("strong", "reason", *_SUPPORT)
 
@@ -79,6 +83,8 @@ def find_layout(rows: list[Row], builder: Builder) -> tuple[Layout, list[Row]]:
 def _split_header(rows: list[Row], builder: Builder) -> tuple[Row | None, list[Row]]:
     """Return the header, if there is one in words that we know, and the rows of edges."""
     stated = builder.use("header")
+    if stated is not False and re.fullmatch(_OF_PARENTS, ",".join(rows[0].cells)):
+        rows = [rows[0]._replace(cells=["child", "parent"]), *rows[1:]]
     position = None if stated is False else header_position(rows)
     if position is None:
         rows = _without_title(rows, builder)

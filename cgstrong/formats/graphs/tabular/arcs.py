@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from cgstrong.data.reading.rows import FORMULA, Row, is_zero, read_table, unescaped
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import SUPPORT, Annotated
+from cgstrong.formats.graphs.naming import refuse_annotated
 from cgstrong.formats.graphs.tabular.arc_columns import Layout, find_layout
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import refuse_names
@@ -27,6 +28,10 @@ def read_rows(rows: list[Row], builder: Builder) -> None:
     builder.is_typed, builder.merges_opposites = True, layout.kind is None
     for row in edges:
         _read_row(row, layout, builder)
+    if layout.kind is None and any(", " in name for name in builder.names()):
+        ends = ((cell, row.line) for row in edges for cell in row.cells if ", " in cell)
+        lists = {cell: line for cell, line in ends if cell in builder.names()}
+        refuse_annotated(lists, builder, "add a column kind that holds directed")
 
 
 def _read_row(row: Row, layout: Layout, builder: Builder) -> None:
