@@ -67,13 +67,12 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     for what, names in left_out.items():
         is_text = columns[names[0]].kind in ("ids", "free text", "levels")
         how = f"to keep one, name it with {option('categorical' if is_text else 'numeric')}"
-        if what == "groups":
-            how = f"to keep one, leave out the columns that it fixes with {option('drop')}"
         warn(f"left out as {what}: {show_list(names, most=30)}; {how}")
     gone = {name for names in left_out.values() for name in names}
     kept = {Variable(n, c.levels): c.values for n, c in columns.items() if n not in gone}
     if not kept:
         raise DataError("no column holds numbers or categories; is this a table of measurements?")
+    _refuse_nested(kept, reading)
     labels = {}
     for name in frame.columns:
         if name in reading.clusters:
@@ -106,6 +105,23 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     return table
 
 
+def _refuse_nested(columns: Mapping[Variable, Matrix], reading: Reading) -> None:
+    """A category of many levels may confound. But it would leave nothing of a column it fixes."""
+    for (name, levels), codes in columns.items():
+        if len(levels) <= FEW_LEVELS or reading.is_asked_for(name):
+            continue
+        groups, fixed = np.nan_to_num(codes).astype(np.intp), []
+        for (other, _), values in columns.items():
+            seen = ~np.isnan(values + codes)
+            if other != name and seen.any() and is_constant_within(groups[seen], values[seen]):
+                fixed.append(other)
+        if fixed:
+            raise DataError(
+                f"{show(name)} fixes {show_list(fixed)}, so they cannot all be nodes; pass "
+                f"{option('drop', fixed)}, or if it confounds nothing, {option('drop', name)}"
+            )
+
+
 def _refuse_codes(name: str, values: Matrix, reading: Reading, lines: Any) -> None:
     amounts = reading.sampling.amounts if reading.sampling else ()
     if name not in (*reading.numeric, *amounts) and name not in reading.witnesses:
@@ -123,7 +139,7 @@ def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
     if (few := few_values(values, 1)) is not None:
         return "constant" if few else "empty"
     if len(columns[name].levels) > FEW_LEVELS and kind == "levels":
-        return _why_too_many(name, columns)
+        return "ids" if re.fullmatch(_ID_NAME, name) else None
     if kind != "numbers":
         return None if kind == "levels" else kind
     if not is_whole(values):
@@ -150,22 +166,6 @@ def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:
         )
         return None
     return "row numbers" if distinct[0] in (0, 1) and span == len(distinct) - 1 else "ids"
-
-
-def _why_too_many(name: str, columns: Mapping[str, Coded]) -> str | None:
-    """A category of many levels may confound. But it would leave nothing of a column it fixes."""
-    if re.fullmatch(_ID_NAME, name):
-        return "ids"
-    groups = np.nan_to_num(columns[name].values, nan=-1).astype(np.intp) + 1
-    for other, (kind, values, levels, *_) in columns.items():
-        # Of two names for the same groups, the first stays.
-        is_copy = len(levels) == len(columns[name].levels) and other >= name
-        if kind not in ("numbers", "levels") or is_copy or few_values(values, 1) is not None:
-            continue
-        seen = ~np.isnan(values) & (groups > 0)
-        if seen.any() and is_constant_within(groups[seen], values[seen]):
-            return "groups"
-    return None
 
 
 def _is_related(first: Matrix, second: Matrix) -> bool:

@@ -323,15 +323,19 @@ def test_an_arrow_dictionary_keeps_its_order_and_a_duration_names_its_unit():
     assert read_data(frame).notes[0] == "y was read as numbers, with the unit days"
 
 
-def test_learning_keeps_a_confounder_of_many_levels_unless_it_fixes_another_column():
+def test_learning_keeps_a_confounder_of_many_levels_and_asks_if_it_fixes_another_column():
     state, (a, b, shared) = np.arange(1500) % 30, noise(3, 1500)
     columns = {"x": a + shared[state], "y": b + shared[state]}
     frame = pd.DataFrame({"state": [f"s{at}" for at in state], **columns})
     assert cgstrong.learn(frame).graph == cgstrong.loads("x -- state -- y")
-    assert (
-        read_data(frame.assign(t=frame.state + "!")).notes[0].startswith("left out as groups: t;")
+    with pytest.raises(DataError) as error:
+        cgstrong.learn(wider := frame.assign(tax=shared[state]))
+    assert error.value.cause == (
+        "state fixes tax, so they cannot all be nodes; pass `drop=['tax']`, or if it confounds "
+        "nothing, `drop='state'`"
     )
-    assert "state" not in read_data(frame.assign(tax=shared[state])).variables[0].name
+    assert cgstrong.learn(wider, drop=["tax"]).graph == cgstrong.loads("x -- state -- y")
+    assert cgstrong.learn(wider, drop="state").graph == cgstrong.loads("x -- tax -- y")
 
 
 def test_nodes_that_differ_in_case_are_asked_about_if_the_data_have_one(run):
@@ -463,3 +467,16 @@ def test_to_refuse_what_others_accept_is_an_answer(run):
     labels = {1: "Accepted", 2: "Refused", 3: "Pending", 9: "Refused to answer"}
     saved(TRIAL.assign(z=np.resize([*labels], 400)), "dta", z=labels)
     assert read_data("d.dta").variables[2].levels == ("Accepted", "Refused", "Pending")
+
+
+def test_means_without_a_label_are_refused(run, put):
+    summary = TRIAL.agg(["mean", "std"]).round(3).to_csv(index=False, header=False)
+    put("d.csv", TRIAL.to_csv(index=False) + summary)
+    assert run("d.csv", code=2) == "d.csv:402: this row sums up the others; delete it"
+
+
+def test_a_whole_day_that_is_commented_out_is_no_label(run, put):
+    frame = TRIAL.assign(day=np.repeat([f"2024-01-0{n}" for n in range(1, 9)], 50))
+    text = frame[["day", "x", "y"]].to_csv(index=False)
+    assert run(put("d.csv", text.replace("2024-01-01", "# 2024-01-01"))) == difference(TRIAL[50:])
+    assert "--comments" in run(put("d.csv", text.replace("2024-01-01", "#2024-01-01")), code=2)

@@ -155,14 +155,15 @@ def _remarks_among(parser: BlockParser, outline: Outline, delimiter: str, rows: 
     plain = {cell for cell in outline.sample(0) if cell[0] != "#"}
     are_numbers = bool(plain) and all(map(is_number, plain))
     are_labels = outline.reading.comments is False or len(parser.hashed) > _NEARLY_ALL * rows
-    remarks = []
+    remarks, shapes = [], set(map(_shape, plain))
     for line, (first, *others), *_ in () if are_labels else parser.hashed:
-        recurs = uses[first] > 1 and first.lstrip("# ") not in plain and not are_numbers
-        if first.startswith("##") or (
-            recurs and (first[1:2] != " " or any(map(is_number, others)))
-        ):
+        bare = first.lstrip("# ")
+        is_row = first[1:2] != " " or any(map(is_number, others))
+        recurs = uses[first] > 1 and is_row and not are_numbers
+        if first.startswith("##") or (recurs and _shape(bare) not in shapes):
             continue
-        if not (first[1:2] in " " or (are_numbers and len(parser.hashed) <= max(1, rows / 10))):
+        is_rare_number = are_numbers and len(parser.hashed) <= max(1, rows / 10)
+        if not (first[1:2] in " " or is_rare_number):
             raise DataError(
                 f"this line starts with #, but has all the cells of a row; pass "
                 f"{option('comments', True)} to leave such lines out, or "
@@ -176,6 +177,11 @@ def _remarks_among(parser: BlockParser, outline: Outline, delimiter: str, rows: 
             if (are_labels or row.cells[0][1:] in uses) and any(map(is_number, row.cells[1:])):
                 raise wrong_length(row, len(outline.header.names))
     return remarks
+
+
+def _shape(cell: str) -> str:
+    """Return what the cells of one column tend to share, as all dates do, or all words."""
+    return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", cell))
 
 
 def _blocks_of(stream: BinaryIO, encoding: str | None) -> Iterator[str]:

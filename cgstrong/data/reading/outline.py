@@ -268,4 +268,9 @@ def _summary_among(table: Table, ends: Mapping[int, str]) -> int | None:
                 break
         if any(fits) if named.get(at) is np.sum else fits and all(fits):
             return at
+    # A row of means may have no label, and one of standard deviations below it.
+    for at in (-1, -2) if table.size > 10 and columns[1:] else ():
+        pairs = ((own[at], own[:at][~np.isnan(own[:at])]) for own in columns)
+        if all(len(rest) and abs(one - rest.mean()) < rest.std() / 200 for one, rest in pairs):
+            return at if any(own[at] % 1 for own in columns) else None
     return None
