@@ -147,7 +147,7 @@ def _with_estimates(
     *,
     each_set: bool,
 ) -> Identification:
-    from cgstrong.api.sources import data_from, rereadable, with_any_of
+    from cgstrong.api.sources import data_from, with_any_of
     from cgstrong.causal.identification.estimating import Estimates
     from cgstrong.causal.identification.regressions import Regressions
     from cgstrong.estimation.estimator import Estimator
@@ -159,7 +159,6 @@ def _with_estimates(
         alike = [node for node in nodes if node.casefold() == options.by.casefold()]
         options = options._replace(by=alike[0] if len(alike) == 1 else options.by)
     regressions = Regressions(question, findings, found, each_set=each_set, by=options.by)
-    data = rereadable(data) if regressions.wanted else data
     observed = others.difference(question.latent)
     causes = causes_of(question.members.graph, question.outcome)
     with data_from(data, reading_of(reading), budget, nodes, others, observed, causes) as load:

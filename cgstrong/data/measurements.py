@@ -35,7 +35,6 @@ class Measurements:
         # The fewest rows that an estimate used, or None for an exact covariance.
         self.samples = data.size if isinstance(data, Table) else data.samples
         self.dropped = 0 if isinstance(data, Table) else data.dropped  # the most that one lost
-        self.by_value: set[str] = set()  # numeric treatments whose values each got an effect
         self._most_used = 0
         self._summed: dict[tuple[str, ...], Moments] = {}
         self._copies: dict[frozenset[str], list[list[str]]] = {}

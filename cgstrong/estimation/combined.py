@@ -88,7 +88,6 @@ class Combined:
         by_value = bool(estimator.doses(x) and _made(firsts[0]).has_curve)
         if rows and by_value:
             firsts = self._slopes(start, rows := as_labels(rows, [x]))
-            estimator.data.by_value.add(x)
         second = _made(self._slopes(end, rows)[0])
         if not (rows and (by_value or estimator.data.variable(x).is_wide)):
             return [self._product(_made(firsts[0]), second, has_levels=False)]

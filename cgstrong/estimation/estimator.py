@@ -166,7 +166,6 @@ class Estimator:
             else:
                 found = self._from_rows(self.table, treatments, y, adjust, by_level)
             found = [replace(e, by_value=True) if e.treatment in by_level else e for e in found]
-            self.data.by_value.update(by_level)
             self._last_effects = key, {(one.treatment, one.level): one for one in found}
         return self._last_effects[1]
 

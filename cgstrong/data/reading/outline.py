@@ -1,19 +1,16 @@
 """The outline of a table in a text file or a workbook: its header, and the columns to read.
 
-Rows that hold no measurements are found here too: titles, units, counts of levels, and totals.
+Rows that hold no measurements are found here too: titles, units, and counts of levels.
 """
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cgstrong.data.numbers import MISSING, NumberStyle
 from cgstrong.data.options import Reading
@@ -25,6 +22,7 @@ from cgstrong.data.reading.rows import (
     unescaped,
     usual_width,
 )
+from cgstrong.data.reading.summaries import refuse_summaries
 from cgstrong.data.screening import table_of
 from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
@@ -35,17 +33,6 @@ _TITLE_ROWS = 20  # a title and its notes are seldom longer
 _MOST_NOTES = 3  # rows under the header; Qualtrics writes two
 SAMPLE_ROWS = 500  # for the header and a first look at the numbers; types come from all rows
 MOST_CELLS = 10**9  # 8 GB as numbers
-END_ROWS = 8  # that may sum up the others
-TOTAL = re.compile(r"(?i)\b(?:sub)?totals?\b")
-_SUMMARIES: dict[str, Callable[..., Any]] = {
-    "(?:grand )?totals?|sum": np.sum,
-    "mean|average|overall": np.mean,
-    "median": np.median,
-    "min(?:imum)?": np.min,
-    "max(?:imum)?": np.max,
-    r"sd|std\.?(?: ?dev)?|standard deviation": partial(np.std, ddof=1),
-    "n|count": len,
-}
 
 
 class Outline:
@@ -81,7 +68,7 @@ class Outline:
         return _column(self._body, place)
 
     def table(
-        self, columns: pd.DataFrame, style: NumberStyle, last_rows: Mapping[int, str]
+        self, columns: pd.DataFrame, style: NumberStyle, summaries: Mapping[int, str]
     ) -> Table:
         """Code the columns, which are labelled by their places."""
         if not len(columns):
@@ -98,12 +85,8 @@ class Outline:
         with_na = [cells for cells in self._body if "NA" in cells]
         has_na = any("NA" in cells[at : at + 1] for cells in with_na for at in self.numeric)
         table = table_of(frame, self.reading, style._replace(has_na=has_na))
-        texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **last_rows}
-        ends = {at: texts.get(frame.index[at], "") for at in range(-min(END_ROWS, table.size), 1)}
-        totals = frame.index.isin([line for line, text in texts.items() if TOTAL.search(text)])
-        row = int(totals.argmax()) if _are_far_above(table, totals) else _summary_among(table, ends)
-        if row is not None:
-            raise DataError("this row sums up the others; delete it", line=int(frame.index[row]))
+        texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **summaries}
+        refuse_summaries(table, frame.index, texts)
         return table
 
     def _may_label(self, place: int) -> bool:
@@ -236,41 +219,3 @@ def _counts_levels(frame: pd.DataFrame) -> bool:
     codes = frame.iloc[1:].apply(pd.to_numeric, errors="coerce")
     are_codes = ((codes % 1).max() == 0) & (codes.min() == 0) & (codes.max() < first)
     return bool(are_codes.all() and (codes.max() + 1 == first).any())
-
-
-def _are_far_above(table: Table, rows: NDArray[np.bool_]) -> bool:
-    """Tell whether some rows all have twice the size of any other, in a column of numbers."""
-    columns = (abs(table.column(name)) for name, levels in table.variables if not levels)
-    return 0 < rows.sum() < table.size / 3 and any(
-        np.fmin.reduce(sizes[rows]) > 2 * np.fmax.reduce(sizes[~rows]) > 0 for sizes in columns
-    )
-
-
-def _summary_among(table: Table, ends: Mapping[int, str]) -> int | None:
-    """Find a row of totals or the like, which would pass for a measurement, by place and text."""
-    named = {}
-    for label, statistic in _SUMMARIES.items():
-        places = [at for at, text in ends.items() if re.match(rf"(?i)\W*(?:{label})\b(?!/)", text)]
-        if len({at % table.size for at in places}) == 1:  # or else it is a label, as "total knee"
-            named[places[0]] = statistic
-    columns = [table.column(name) for name, levels in table.variables if not levels]
-    for at, statistic in ({-1: np.sum} | named if table.size > 10 else named).items():
-        fits = []
-        # Of a column of 0 and 1, a row can equal the sum of the others by chance.
-        for values in (own for own in columns if own[at] not in (0, 1) and not np.isnan(own[at])):
-            others = np.delete(values, [*named, at])
-            others = others[~np.isnan(others)]
-            slack = abs(values[at]) * (1e-2 if at in named else 1e-4)  # a named one may be rounded
-            if statistic is np.mean and len(others):
-                slack = others.std() / 20
-            fits.append(len(others) > 2 and abs(values[at] - statistic(others)) <= slack)
-            if not (fits[-1] or at in named):
-                break
-        if any(fits) if named.get(at) is np.sum else fits and all(fits):
-            return at
-    # A row of means may have no label, and one of standard deviations below it.
-    for at in (-1, -2) if table.size > 10 and columns[1:] else ():
-        pairs = ((own[at], own[:at][~np.isnan(own[:at])]) for own in columns)
-        if all(len(rest) and abs(one - rest.mean()) < rest.std() / 200 for one, rest in pairs):
-            return at if any(own[at] % 1 for own in columns) else None
-    return None

@@ -17,8 +17,9 @@ import pandas as pd
 
 from cgstrong.data.identifiers import is_long
 from cgstrong.data.numbers import MISSING
-from cgstrong.data.reading.outline import END_ROWS, TOTAL, Outline, check_cells
+from cgstrong.data.reading.outline import Outline, check_cells
 from cgstrong.data.reading.rows import SPACES, Row, is_footer, split_rows
+from cgstrong.data.reading.summaries import END_ROWS, TOTAL
 from cgstrong.data.table import is_whole
 from cgstrong.support.clock import checkpoint
 from cgstrong.support.errors import DataError
@@ -140,8 +141,8 @@ class BlockParser:
         """Split the lines, and refuse a wrong length."""
         rows, left = [], {line: text for line, text in enumerate(lines, first) if text.strip()}
         ended, width = (f"{line}\n" for line in lines), self._width
-        is_plain = self._outline.reading.comments
-        found = list(split_rows(ended, self._delimiter, first, None if is_plain else width))
+        comments = self._outline.reading.comments
+        found = list(split_rows(ended, self._delimiter, first, None if comments else width))
         while found[1:] and width > 1 and is_footer(found[-1]):
             found.pop()
         for row in found:

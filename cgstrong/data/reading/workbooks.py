@@ -15,9 +15,10 @@ from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import covariance_in
 from cgstrong.data.reading.isolation import isolated
-from cgstrong.data.reading.outline import END_ROWS, SAMPLE_ROWS, TOTAL, Outline
+from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline
 from cgstrong.data.reading.rows import Row, is_footer
 from cgstrong.data.reading.sheets import read_sheets
+from cgstrong.data.reading.summaries import END_ROWS, TOTAL
 from cgstrong.data.table import Table
 from cgstrong.support.errors import DataError
 from cgstrong.support.notes import listening
@@ -53,10 +54,10 @@ def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
     columns = pd.DataFrame(body.values(), index=list(body), dtype=object)
     columns = columns.reindex(columns=list(outline.places.values()))
     totals = (n for n, row in body.items() if any(type(c) is str and TOTAL.search(c) for c in row))
-    last_rows = {n: " ".join(_row(body, n).cells) for n in (*totals, *list(body)[-END_ROWS:])}
+    summaries = {n: " ".join(_row(body, n).cells) for n in (*totals, *list(body)[-END_ROWS:])}
     # Only text cells can show a decimal mark, and the coding looks at all of those.
     style = NumberStyle(reading.mark)
-    return outline.table(columns.mask(columns == "").infer_objects(), style, last_rows)
+    return outline.table(columns.mask(columns == "").infer_objects(), style, summaries)
 
 
 def _sample(rows: _Rows, reading: Reading) -> list[Row]:
