@@ -439,6 +439,22 @@ def test_a_footer_and_a_hash_before_the_header(run, put, footer):
     assert run(put("d.csv", "#" + TRIAL.to_csv(index=False) + footer)) == difference(TRIAL)
 
 
+@pytest.mark.parametrize("name", ["d.csv", "d.xlsx"])
+def test_rows_whose_label_starts_as_a_note_are_not_lost(run, tmp_path, name):
+    path = tmp_path / name
+    save = pd.DataFrame.to_csv if name == "d.csv" else pd.DataFrame.to_excel
+
+    def with_sites(last):
+        save(TRIAL.assign(site=["Tap"] * 240 + [last] * 160)[["site", "x", "y"]], path, index=False)
+        return path
+
+    assert run(with_sites("Source: well"), code=2).endswith(
+        f"{name}:401: this row starts as a note does, but has cells as the other rows do; "
+        "delete it if it is a note, or else take the colon out of its first cell"
+    )
+    assert run(with_sites("Source well")) == difference(TRIAL)
+
+
 def test_a_repeated_header_is_named(run, put):
     assert run(put("d.csv", TRIAL.to_csv(index=False) * 2).name, code=2) == (
         "d.csv:402: the column x holds 'x'; the header is repeated here, so delete this row"

@@ -17,6 +17,7 @@ from cgstrong.data.options import Reading
 from cgstrong.data.reading.rows import (
     Row,
     is_counting,
+    is_footer,
     is_number,
     to_number,
     unescaped,
@@ -66,6 +67,20 @@ class Outline:
     def sample(self, place: int) -> set[str]:
         """Return the cells of a column's first rows, but not its gaps."""
         return _column(self._body, place)
+
+    def is_footer(self, row: Row) -> bool:
+        """Tell whether a last row is a footer. Refuse one that may as well hold values."""
+        if len(self.header.names) == 1 or not is_footer(row):
+            return False
+        is_full = len(row.cells) >= len(self.header.names) and row.filled() > 1
+        fits = is_full and not any(row.cells[len(self.header.names) :])
+        if fits and not any(map(is_number, self.sample(0))):
+            raise DataError(
+                "this row starts as a note does, but has cells as the other rows do; "
+                "delete it if it is a note, or else take the colon out of its first cell",
+                line=row.line,
+            )
+        return True
 
     def table(
         self, columns: pd.DataFrame, style: NumberStyle, summaries: Mapping[int, str]

@@ -143,7 +143,7 @@ class BlockParser:
         ended, width = (f"{line}\n" for line in lines), self._width
         comments = self._outline.reading.comments
         found = list(split_rows(ended, self._delimiter, first, None if comments else width))
-        while found[1:] and width > 1 and is_footer(found[-1]):
+        while found[1:] and self._outline.is_footer(found[-1]):
             found.pop()
         for row in found:
             if len(row.cells) < width or any(row.cells[width:]):

@@ -16,7 +16,7 @@ from cgstrong.data.options import Reading
 from cgstrong.data.reading.covariance import covariance_in
 from cgstrong.data.reading.isolation import isolated
 from cgstrong.data.reading.outline import SAMPLE_ROWS, Outline
-from cgstrong.data.reading.rows import Row, is_footer
+from cgstrong.data.reading.rows import Row
 from cgstrong.data.reading.sheets import read_sheets
 from cgstrong.data.reading.summaries import END_ROWS, TOTAL
 from cgstrong.data.table import Table
@@ -49,7 +49,7 @@ def read_workbook(content: bytes, reading: Reading) -> Table | Moments:
         return matrix
     outline = Outline(sample, reading, is_text=False)
     body = {line: cells for line, cells in rows.items() if line >= outline.header.body_line}
-    while len(body) > 1 and len(outline.header.names) > 1 and is_footer(_row(body, max(body))):
+    while len(body) > 1 and outline.is_footer(_row(body, max(body))):
         body.popitem()
     columns = pd.DataFrame(body.values(), index=list(body), dtype=object)
     columns = columns.reindex(columns=list(outline.places.values()))
