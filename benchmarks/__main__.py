@@ -16,6 +16,7 @@ from benchmarks import (  # noqa: E402
     default,
     estimates,
     experiments,
+    graph_tests,
     graphs,
     instruments,
     learning,
@@ -43,9 +44,11 @@ SECTIONS = {
     "instruments": instruments.tables,
     "accuracy": learning.accuracy,
     "coverage": learning.coverage,
+    "support": learning.support,
     "width": learning.width,
     "warnings": real.false_warnings,
     "real": real.arrows,
+    "fit": graph_tests.tables,
     "alarm": learning.alarm,
 }
 PEERS = (

@@ -26,7 +26,7 @@ from cgstrong import ChainGraph, Moments
 from cgstrong.learning.bootstrap import relearned
 
 _T = TypeVar("_T")
-_ROWS, _ALPHA, _RESAMPLES, _RELEARNED = 2000, 0.01, 10, 39
+_ROWS, _ALPHA, _RESAMPLES = 2000, 0.01, 10
 _SMALLEST_EFFECT, _HIGH = 0.1, 0.8
 _SUPPORT_SETTINGS = (10, 1000, 50), (20, 400, 10)  # nodes, rows, models
 _PENALTY = 2.0  # times log n for each edge, in FLOP, BOSS and XGES; FLOP recommends it
@@ -115,11 +115,11 @@ def accuracy(_: Path) -> None:
     table("Wrong edges, and CPU time", columns, rows())
 
 
-def _held(seed: int) -> Iterator[list[bool]]:
-    """For each effect of one model that is large enough, tell if either interval holds it."""
+def _intervals(seed: int) -> Iterator[list[tuple[bool, float]]]:
+    """For each effect of one model that is large enough, give each interval's success and width."""
     names, total, rows = models.weak_dag(seed)
-    data = pd.DataFrame(rows, columns=names)
-    graph, kept = cgstrong.learn(data).graph, []
+    data = Moments.from_rows(names, rows)
+    graph, kept = cgstrong.learn(data, bootstrap=0).graph, []
 
     def learned_once(*arguments: object) -> list[object]:
         """The resamples and their graphs are the same for every effect."""
@@ -127,13 +127,27 @@ def _held(seed: int) -> Iterator[list[bool]]:
             kept.extend(relearned(*arguments))
         return kept
 
-    with patch("cgstrong.causal.bounds.relearning.relearned", learned_once):
+    with patch("cgstrong.causal.relearning.resamples.relearned", learned_once):
         for outcome, cause in np.argwhere(abs(np.tril(total, -1)) > _SMALLEST_EFFECT):
-            found = cgstrong.effect_bounds(
-                graph, names[cause], names[outcome], data, relearn=_RELEARNED
-            )
-            intervals = found.interval or found.bounds, found.relearned
-            yield [low <= total[outcome, cause] <= high for low, high in intervals]
+            asked = graph, names[cause], names[outcome]
+            values = cgstrong.identify(*asked, "maximal", data=data).conclusion.estimates
+            ends = [end for one in values for end in ((0,) if one.vanishes else one.interval)]
+            intervals = [
+                cgstrong.effect_bounds(*asked, data, relearn=n).interval for n in (0, None)
+            ]
+            intervals.append((min(ends), max(ends)))
+            yield [(low <= total[outcome, cause] <= high, high - low) for low, high in intervals]
+
+
+def _time_added(seed: int) -> float:
+    names, total, rows = models.weak_dag(seed)
+    data = Moments.from_rows(names, rows)
+    outcome, cause = np.unravel_index(abs(np.tril(total, -1)).argmax(), total.shape)
+    asked = cgstrong.learn(data, bootstrap=0), names[cause], names[outcome], data
+    without, usual = (
+        timed(partial(cgstrong.effect_bounds, *asked, relearn=n))[1] for n in (0, None)
+    )
+    return usual - without
 
 
 def _support_rows() -> Rows:
@@ -156,13 +170,27 @@ def _support_rows() -> Rows:
 
 
 def coverage(_: Path) -> None:
-    """Print how well resamples tell the doubt about a learned graph: in effects, and in arrows."""
-    held = [both for seed in range(FIRST_SEED, FIRST_SEED + 100) for both in _held(seed)]
+    """Print how often the interval of an effect holds after learning, and what that costs."""
+    found = [each for seed in range(FIRST_SEED, FIRST_SEED + 100) for each in _intervals(seed)]
+    names = "`adjust --relearn 0`", "`adjust`", "`identify`"
     table(
         "Coverage after learning",
-        ("Effects", "After `learn`", f"With `--relearn {_RELEARNED}`"),
-        [(f"{len(held):,}", *(f"{share:.1%}" for share in np.mean(held, axis=0)))],
+        ("Command", f"Holds, of {len(found):,} effects", "Mean width"),
+        [
+            (name, f"{held:.1%}", f"{width:.2f}")
+            for name, (held, width) in zip(names, np.mean(found, 0))
+        ],
     )
+    added = list(map(_time_added, range(FIRST_SEED, FIRST_SEED + 20)))
+    table(
+        "Time that the resamples add",
+        ("Mean", "Most"),
+        [(duration(mean(added)), duration(max(added)))],
+    )
+
+
+def support(_: Path) -> None:
+    """Print how well the resamples tell true arrows from false ones."""
     columns = "Chain graphs", "True arrows", "False arrows", "AUC"
     table(
         "The support of strong arrows",

@@ -86,8 +86,8 @@ def test_the_strongest_instrument_comes_first():
 
 def test_a_zero_that_tiers_guarantee_is_not_doubted():
     graph = parse(RECORD + "y -> m <- w; m -> x")
-    assert cgstrong.identify(graph, "x", "y").conclusion.doubts
-    assert cgstrong.identify(graph, "x", "y", tier=["y", "x"]).conclusion.doubts == ()
+    assert cgstrong.identify(graph, "x", "y").conclusion.answer == "adjust"
+    assert cgstrong.identify(graph, "x", "y", tier=["y", "x"]).conclusion.answer == "zero"
 
 
 def test_require_adds_to_the_recorded_knowledge():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, cast
 
@@ -14,11 +15,12 @@ from cgstrong.api.arguments import (
     reading_of,
     withheld_in,
 )
-from cgstrong.api.options.groups import BoundsOptions, ClassOptions, Learning
+from cgstrong.api.options.groups import BoundsOptions, ClassOptions
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.bounds.concluding import adjustment_of, give_advice
 from cgstrong.causal.bounds.results import Adjustment
+from cgstrong.causal.orders import Orders, beyond_zero, sets_of_class
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.results import EstimateOptions
@@ -87,7 +89,8 @@ def adjust(
         chain = as_chain_graph(document, pdag=pdag)
     effect = treatment_and_outcome(chain, x, y)
     chosen = class_of(chain, options, budget, latent)
-    found, listing = candidate_sets(chosen, effect, members, latent, loose, list_limit(limit))
+    asked = chosen, effect, members, latent, loose, list_limit(limit)
+    found, listing = candidate_sets(*asked, has_data=data is not None)
     is_dag = not any(numbered(document.graph).links.neighbors)
     give_advice(found, chosen, listing.count, is_dag=is_dag)
     if data is not None:
@@ -115,6 +118,8 @@ def candidate_sets(
     latent: Names,
     loose: bool,
     limit: int | None = None,
+    *,
+    has_data: bool = True,
 ) -> tuple[Adjustment, Listing[frozenset[str]]]:
     """Return an `Adjustment` whose sets are a stream, and the listing that counts them."""
     graph, kind, x = members.graph, member_kind(kind), effect[0]
@@ -123,7 +128,11 @@ def candidate_sets(
         raise UsageError(f"{option('loose')} does not look at members, so it cannot use knowledge")
     if loose and kind != "maximal":
         note_unused(["members"], f"with {option('loose', True)}")
-    sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
+    sets: Iterable[frozenset[str]]
+    if graph.learned:
+        sets = _learned_sets(members, effect, None if loose else kind, has_data)
+    else:
+        sets = loose_sets(members.drawn, x) if loose else sets_among(members, x, kind)
     listing = Listing(sets, "adjusting sets", limit, members.budget)
     hidden = latent_named(graph, latent)
     in_order = smallest_first(members.drawn, listing)
@@ -131,6 +140,19 @@ def candidate_sets(
         members, "loose" if loose else kind, effect, hidden, in_order, Completion([listing])
     )
     return found, listing
+
+
+def _learned_sets(
+    members: GraphClass, effect: tuple[str, str | None], kind: Kind | None, has_data: bool
+) -> Iterable[frozenset[str]]:
+    """With no `kind`, the sets are loose. With data, the sets of each outcome are made later."""
+    x, y = effect
+    orders = Orders(members, [x], y, with_noise=kind != "maximal")
+    if orders.must_answer:
+        return () if has_data else map(frozenset, orders.sets())
+    if kind is None:
+        return loose_sets(members.drawn, x)
+    return beyond_zero(sets_of_class(members, x, kind, orders.earlier), None if has_data else y)
 
 
 def _listed(found: Adjustment) -> Adjustment:
@@ -148,17 +170,14 @@ def with_bounds(
     each_set: bool = True,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
+    from cgstrong.api.relearning import Resampling
     from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
+    from cgstrong.causal.bounds.learned import LearnedInquiry
     from cgstrong.estimation.estimator import Estimator
 
-    asked, relearn = record(EstimateOptions, options), options.get("relearn", 0)
-    if not relearn:
-        note_unused(given_of(Learning, options), f"without {option('relearn')}")
-    if relearn and found.members == "loose":
-        raise UsageError(
-            f"{option('relearn')} needs equivalent graphs, so it cannot go with {option('loose')}"
-        )
+    asked = record(EstimateOptions, options)
+    resampling = Resampling(members, found.latent, options, found.conclusion.by_knowledge)
     x, y = found.treatment, found.outcome
     found = _listed(found)
     start = replace(
@@ -170,23 +189,25 @@ def with_bounds(
     outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
     kind = cast(Kind, "all" if found.members == "loose" else found.members)
     sets = list(found.sets)[: None if each_set or found.complete else 1]
-    inquiry = Inquiry(members, kind, x, sets, outcomes, found.latent, resamples=relearn)
+    inquiry: Inquiry = (LearnedInquiry if found.learned else Inquiry)(
+        members, kind, x, sets, outcomes, found.latent
+    )
     others = set(members.graph.nodes) - {x, y, *found.latent}
     nodes, causes = members.graph.nodes, causes_of(members.graph, y) if y else ()
     reading = reading_of(options)
     with data_from(data, reading, members.budget, nodes, others, others, causes) as load:
-        measured = inquiry.measurements(load)
+        measured = inquiry.measurements(resampling.loading(load))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
-        estimator = Estimator(measured, asked, len(inquiry.sets) * len(inquiry.outcomes) or 1)
         with members.budget.in_force():
+            inquiry = inquiry.planned(measured, start)
+            count = sum(len(inquiry.sets_of(one)) for one in inquiry.outcomes)
+            estimator = Estimator(measured, asked, count or 1)
             results = inquiry.bounds(estimator, start)
         withheld = [one for result in results.values() for one in withheld_in(result.conclusion)]
-        if relearn and found.complete and not withheld:
-            from cgstrong.causal.bounds.relearning import with_relearned
-            from cgstrong.learning.learner import Learner
-
-            learner, jobs = record(Learner, options), options.get("jobs", 1)
-            results = with_relearned(results, inquiry, estimator, learner, jobs)
+        results = resampling.added_to_bounds(results, inquiry, estimator)
+    if found.learned:
+        used = dict.fromkeys(e.adjust for one in results.values() for e in one.effects)
+        found = replace(found, sets=tuple(used) if y or not found.sets else found.sets)
     announce_estimates(estimator.warnings, withheld, options.get("strict", False))
     bounds = FrozenDict(ranked(results))
     first = next(iter(bounds.values()), None)
@@ -198,5 +219,5 @@ def with_bounds(
         samples=measured.samples,
         dropped=measured.dropped,
         levels=measured.variable(x).levels,
-        relearn=relearn,
+        relearn=max((one.conclusion.resamples for one in bounds.values()), default=0),
     )

@@ -19,6 +19,7 @@ from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.hidden import latent_nodes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import node_named
+from cgstrong.graph.precedence import is_unconfirmed
 from cgstrong.support.caveats import Caveat, announce
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, UsageError
@@ -91,6 +92,11 @@ def class_of(graph: GraphLike, facts: Facts, budget: Budget, latent: Names = ())
     with budget.in_force():
         chain = as_chain_graph(graph)
         shown = _shown(chain, facts.get("experiment"), latent)
+        if shown is not None and is_unconfirmed(chain):
+            raise UsageError(
+                f"{option('experiment')} takes the arrows as true, but those of this learned graph "
+                f"are unconfirmed; state a result with {option('require')} and {option('forbid')}"
+            )
         recorded = chain.learned.knowledge if chain.learned else None
         known = joined([recorded, stated_knowledge(facts)])
         members = GraphClass(chain, constraints_on(chain.nodes, known), budget)

@@ -120,7 +120,7 @@ def strong_paths(
     """
     end = None if target is None else as_name(target)
     members = class_of(graph, facts, budget_of(facts))
-    return members.budget.over(paths.strong_paths(members.labels, as_name(source), end))
+    return members.budget.over(paths.strong_paths(members, as_name(source), end))
 
 
 @takes(ClassOptions)

@@ -25,18 +25,18 @@ from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import DataFile
 from cgstrong.data.sampling import as_sampled, with_declared
 from cgstrong.data.table import Table
-from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.estimation.model_checks import check_model
+from cgstrong.estimation.fit_of_rows import with_tests_of_rows
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.gaussian.goodness import Fit, check_observed, goodness_of_fit
 from cgstrong.gaussian.simulation import Simulation, draw, observed_nodes, random_model
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.hidden import refuse_selected
-from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.mixed import with_record
+from cgstrong.graph.provenance import Provenance
 from cgstrong.learning.bootstrap import learn_with_support
 from cgstrong.learning.independence import orientation
 from cgstrong.learning.learned import Learned
-from cgstrong.learning.learner import Learner, recorded
+from cgstrong.learning.learner import Learner
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import Budget, Progress, budget_of
 from cgstrong.support.errors import ArgumentTypeError
@@ -121,10 +121,10 @@ def _read(source: DataLike, reading: Reading) -> Moments:
 def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOptions]) -> Learned:
     """Learn an essential graph. The order and the units of the columns make no difference.
 
-    The result is an estimate, and an edge that is strong in it is strong only in that estimate.
-    `bootstrap` tells how stable each edge is. On real data many arrows point the wrong way, unless
-    `known` gives the order in time. The graph remembers that it was learned, and that knowledge.
-    At the `time_limit`, the search gives its best graph so far, which is not `complete`, and warns.
+    The result is an estimate. Its directions are confirmed only if the table passes the check of
+    the model, or where knowledge such as `tier` gives them. The graph remembers both, and no
+    function calls an unconfirmed edge strong. At the `time_limit`, the search gives its best graph
+    so far, which is not `complete`, and warns.
 
     Args:
         data: A DataFrame, a file, or `Moments` with their number of `samples`.
@@ -148,7 +148,7 @@ def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOpt
     chosen = record(Learner, reading)._replace(
         alpha=None if alpha is None else probability(alpha, "alpha")
     )
-    known, bootstrap = stated_knowledge(reading), reading.get("bootstrap", 0)
+    known, bootstrap = stated_knowledge(reading), reading.get("bootstrap")
     chosen.check(has_knowledge=known is not None)
     with data_from(data, reading_of(reading, by_graph=False), budget) as load:
         measured = load(None)
@@ -156,12 +156,11 @@ def learn(data: DataLike, alpha: float | None = None, **reading: Unpack[LearnOpt
             constraints = constraints_on(measured.names, known)
         jobs = reading.get("jobs", 1)
         learned = learn_with_support(chosen, measured, constraints, bootstrap, jobs, budget)
-    if not bootstrap:
+    if not bootstrap and learned.support is None:
         if reading.get("cluster"):
             warn(f"without {option('bootstrap')}, {option('cluster')} only leaves its column out")
         idle = ["jobs", "seed"] if chosen.uses_tests else ["jobs"]
         note_unused([name for name in idle if name in reading], f"without {option('bootstrap')}")
-    learned = recorded(learned, measured, constraints)
     announce(learned.warnings, reading.get("strict", False))
     return learned
 
@@ -174,6 +173,8 @@ def learn_from_oracle(
     max_conditioning: int | None = None,
 ) -> Learned:
     """Learn with any test. If it answers as a chain graph's separations do, the result is exact.
+
+    You vouch for the test, so the graph's record has its directions as confirmed.
 
     Args:
         nodes: The names.
@@ -194,7 +195,8 @@ def learn_from_oracle(
     if not callable(independent):
         raise ArgumentTypeError(f"`independent` must be a function, not {kind_of(independent)}")
     names = ChainGraph(as_names(nodes)).nodes
-    return orientation.learn_from_oracle(names, independent, max_conditioning)
+    learned = orientation.learn_from_oracle(names, independent, max_conditioning)
+    return replace(learned, graph=with_record(learned.graph, Provenance(None, ())))
 
 
 @takes(FitOptions)
@@ -209,7 +211,8 @@ def fit(
     """Test whether data fit a graph, and estimate the weight of each edge.
 
     Equivalent graphs fit equally well, so a good fit says nothing for the directions drawn. On the
-    data that a graph was learned from, the test is too kind.
+    data that a graph was learned from, the test is too kind. It is that of the deviance, unless
+    the rows show curves, clusters or unequal variances. Then each missing edge is tested.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -239,13 +242,12 @@ def fit(
     with data_from(data, reading_of(reading), budget, chain.nodes) as load:
         measured = load(chain.nodes)
         with budget.in_force():
-            found = goodness_of_fit(chain, measured, drawn.is_changed_by if drawn else None)
+            matters = drawn.is_changed_by if drawn else None
+            found = goodness_of_fit(chain, measured, matters)
+            if measured.table:
+                found = with_tests_of_rows(found, chain, measured, matters)
     if drawn:
         found = replace(found, effect=effect, adjust=drawn.adjust)
-    if measured.table:
-        member = wrapped(ChainGraph, GraphClass(chain).some_member("maximal"))
-        with budget.in_force():
-            found = replace(found, warnings=check_model(measured.table, member, is_learned=False))
     announce(found.warnings, reading.get("strict", False))
     return found
 

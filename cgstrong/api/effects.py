@@ -91,8 +91,8 @@ def effect_bounds(
             fewest arrows.
         latent: Nodes without data, besides those that `graph` marks latent.
         loose: Take the `loose_adjusting_sets`, and not those of the members.
-        options: What is known of the members, how to read the data and how to estimate. With
-            `relearn`, also how to learn. Only the interval `relearned` then doubts the graph.
+        options: What is known of the members, how to read the data and how to estimate. For
+            `relearn`, also how to learn; by default as the graph was learned.
 
     Raises:
         DataError: For a missing or constant column, too few rows, or a singular covariance.

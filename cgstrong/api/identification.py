@@ -15,11 +15,12 @@ from cgstrong.api.arguments import (
     reading_of,
     withheld_in,
 )
-from cgstrong.api.options.groups import IdentifyOptions, Splitting
+from cgstrong.api.options.groups import IdentifyOptions, Relearning, Splitting
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
 from cgstrong.causal.identification.concluding import levels_of, with_next_steps
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
+from cgstrong.causal.identification.learned import kind_of_question
 from cgstrong.causal.identification.question import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
 from cgstrong.estimation.results import EstimateOptions
@@ -57,6 +58,9 @@ def identify(
     member of its class, or any member. A graph with ``<->``, which is read as a hidden common
     cause, gets only the first. Where no set is valid as drawn, it looks for instruments and
     mediators. The result's `conclusion` is the one answer to go by.
+
+    A learned graph proves no 0, and its unconfirmed directions are not used. With data, the
+    interval includes the doubt about it.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -96,15 +100,17 @@ def identify(
     budget, level = budget_of(reading), record(EstimateOptions, reading).level
     most, belief = list_limit(limit), None if members is None else member_kind(members, BELIEFS)
     if data is None:
-        unused = list(given_of(Splitting, reading))
+        unused = [*given_of(Splitting, reading), *given_of(Relearning, reading)]
         if each_set:
             unused.append("each_set")
         note_unused(unused, f"without {option('data')}", reading)
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
         chain = as_chain_graph(document, pdag=pdag)
+    chosen = class_of(chain, reading, budget, latent)
     question = checked_question(
-        class_of(chain, reading, budget, latent),
+        kind_of_question(chosen),
+        chosen,
         () if x is None else nodes_named(chain, x),
         None if y is None else node_named(chain, y),
         nodes_named(chain, latent),
@@ -132,6 +138,7 @@ def identify(
         given=None if tested is None else question.named(tested),
         unavailable=() if question.has_class else BELIEFS[1:],
         selected=question.selected,
+        known=chosen.stated.knowledge if chosen.stated else None,
     )
     if data is not None:
         found = _with_estimates(found, question, findings, data, reading, each_set=each_set)
@@ -143,10 +150,11 @@ def _with_estimates(
     question: Question,
     findings: Mapping[Belief, Finding],
     data: Any,
-    reading: Splitting,
+    reading: IdentifyOptions,
     *,
     each_set: bool,
 ) -> Identification:
+    from cgstrong.api.relearning import Resampling
     from cgstrong.api.sources import data_from, with_any_of
     from cgstrong.causal.identification.estimating import Estimates
     from cgstrong.causal.identification.regressions import Regressions
@@ -161,11 +169,15 @@ def _with_estimates(
     regressions = Regressions(question, findings, found, each_set=each_set, by=options.by)
     observed = others.difference(question.latent)
     causes = causes_of(question.members.graph, question.outcome)
+    by_knowledge = all(level.conclusion.by_knowledge for level in found.levels.values())
+    resampling = Resampling(question.members, question.latent, reading, by_knowledge)
     with data_from(data, reading_of(reading), budget, nodes, others, observed, causes) as load:
-        measured = with_any_of(load, regressions.needed, regressions.wanted, question.selected)
+        asked = regressions.needed, regressions.wanted, question.selected
+        measured = with_any_of(resampling.loading(load), *asked)
         estimator = Estimator(measured, options)
         with budget.in_force():
             found = Estimates(question, regressions, estimator).added_to(found)
+        found = resampling.added_to(found, question, estimator)
     withheld = list(withheld_in(found.conclusion))
     announce_estimates(estimator.warnings, withheld, reading.get("strict", False))
     return found

@@ -14,7 +14,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.estimation.results import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.mixed import node_named, numbered, wrapped
+from cgstrong.graph.mixed import node_named, numbered
 from cgstrong.support.caveats import announce
 from cgstrong.support.clock import budget_of
 from cgstrong.support.errors import UsageError
@@ -41,7 +41,8 @@ def independences(
 ) -> Independences:
     """List the conditional independences that a graph implies, and with data test each.
 
-    Unlike `fit`, it takes latent nodes and ``<->``. Equivalent graphs give the same list.
+    Unlike `fit`, it takes latent nodes and ``<->``. Equivalent graphs give the same list. With
+    rows, the tests allow for curves, clusters and unequal variances.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
@@ -86,24 +87,22 @@ def independences(
     if data is None:
         return result
     from cgstrong.api.sources import data_from
-    from cgstrong.estimation.model_checks import check_model
-    from cgstrong.gaussian.independence import holm, partial_correlation
+    from cgstrong.estimation.independence import Claim, RowTests
+    from cgstrong.gaussian.independence import holm
 
     columns = natural_order({name for one in listed for name in (one.x, one.y, *one.given)})
     with data_from(data, reading_of(reading), budget, chain.nodes, columns) as load:
+        claims = [Claim(one.given, one.x, one.y) for one in listed]
         measured = load(columns or None)
-        tests = [
-            replace(one, **partial_correlation(measured, one.x, one.y, one.given, level)._asdict())
-            for one in listed
-        ]
+        with budget.in_force():
+            rows = RowTests(measured, claims, len(claims), level)
+            tested = rows.results()
+    tests = [replace(one, **tested[claim]._asdict()) for one, claim in zip(listed, claims)]
     # Rounded, so that rounding error does not decide between equal tests.
     tests.sort(key=lambda one: (float(f"{one.p:.8g}"), -round(abs(one.r or 0), 8)))
     corrected = holm([one.p or 0 for one in tests])
     listed = tuple(replace(one, p_holm=p) for one, p in zip(tests, corrected))
-    warnings = None
-    if measured.table:
-        member = wrapped(ChainGraph, members.some_member("maximal"))
-        warnings = check_model(measured.table, member, is_learned=False) if listed else ()
+    warnings = rows.warnings
     announce(warnings, reading.get("strict", False))
     return replace(result, independences=listed, alpha=alpha, warnings=warnings)
 

@@ -14,10 +14,12 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.options.groups import ClassOptions
 from cgstrong.api.options.keywords import Unpack, takes
-from cgstrong.causal.experiments.plan import Plan, Planner
+from cgstrong.causal.experiments.plan import Plan, Planner, before_experiments
+from cgstrong.causal.experiments.unconfirmed import UnconfirmedPlanner
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph.experiments import check_settable
 from cgstrong.graph.hidden import refuse_selected
+from cgstrong.graph.precedence import is_unconfirmed
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, Names
 
@@ -76,6 +78,8 @@ def plan(
         candidates = set(nodes_named(chain, candidate))
         check_settable(candidates, hidden)
     candidates -= set(nodes_named(chain, not_))
-    planner = Planner(chosen, kind, candidates, hidden)
-    effect = effect_named(chain, x, y)
-    return planner.plan(effect, list_limit(limit))
+    effect, most = effect_named(chain, x, y), list_limit(limit)
+    if is_unconfirmed(chain):
+        conclusion = before_experiments(chosen, kind, effect, hidden)
+        return UnconfirmedPlanner(chosen, kind, hidden).plan(candidates, conclusion)
+    return Planner(chosen, kind, candidates, hidden).plan(effect, most)

@@ -72,6 +72,8 @@ def largest_deflagged_graph(graph: GraphLike, **options: Unpack[Timed]) -> Chain
 def strong_edges(graph: GraphLike, **facts: Unpack[ClassOptions]) -> tuple[Edge, ...]:
     """Return, sorted, the edges that every member of the class has.
 
+    Of a learned graph, those whose direction is unconfirmed are left out.
+
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
@@ -91,7 +93,7 @@ def strong_edges(graph: GraphLike, **facts: Unpack[ClassOptions]) -> tuple[Edge,
     """
     members = class_of(graph, facts, budget_of(facts))
     with members.budget.in_force():
-        return settled_edges(members.labels)
+        return tuple(filter(members.confirms, settled_edges(members.labels)))
 
 
 @takes(ClassOptions)

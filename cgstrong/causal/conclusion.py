@@ -40,13 +40,16 @@ class Conclusion:
         sets: The first nine sets. For "adjust" each is valid, and otherwise at most one is.
         given, valid: A set that was tested, and whether it is valid.
         estimates: With data, each `Estimate`. For "several" they are the values that the graphs
-            give. For a 0 with `doubts` they are those that other equivalent graphs give. For
-            one that is `contradicted` they are what the data give.
+            give. For a 0 that is `contradicted` they are what the data give.
         complete: Whether no value is missing from those.
         alternatives: Each `Alternative`, the strongest first. None if none was looked for.
         two_stage: With data and instruments, the `TwoStage` estimate, which leads.
         unsettled: For "several", an arrow that only some of the graphs have.
-        doubts: For a 0 between variables that are associated, the learned edges that it rests on.
+        doubts: For "several", the learned edges that would make the effect 0 if they are right.
+        by_knowledge: Whether the graph was learned, and the answer uses only what is known.
+        unordered: Then, the nodes whose place in the order is needed, and not known.
+        pathless: Whether a learned graph has no causal path, which is no proof of a 0.
+        resamples: How many were learned from again, to add the doubt about the graph to intervals.
         contradicted: Whether the data reject a 0 that the graph implies.
         relies_on: Edges that data cannot confirm. All equivalent graphs that have them give this
             answer. It is None if the answer relies on the belief as a whole.
@@ -103,6 +106,10 @@ class Conclusion:
     adjust_within: NodeNames = ()
     by_is_outside: bool = False
     two_stage: TwoStage | None = None
+    by_knowledge: bool = False
+    unordered: NodeNames = ()
+    pathless: bool = False
+    resamples: int = 0
     learned: Provenance | None = field(default=None, repr=False)
 
     @property

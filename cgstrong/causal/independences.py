@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 from cgstrong.causal.identification.backdoor import Sides
 from cgstrong.causal.identification.separators import AllBut, Separators
@@ -28,6 +29,10 @@ class Independence:
             category of three or more levels, `r` is the largest of any coding, with no interval.
         p, p_holm: The p-value, and that with Holm's correction for all the tests.
         samples: The rows that were used.
+        model: "linear" for the test of a partial correlation. It is "flexible" if the rows showed
+            curves, clusters or unequal variances, which the test then allows for.
+        curved: Whether the p-value is that of a curved relation between the two, which `r` misses.
+        clustered_by: The columns of the clusters, whether named or found.
 
     >>> [(found.x, found.y, found.given) for found in independences(loads("A -> B -> C"))]
     [('A', 'C', ('B',))]
@@ -41,6 +46,9 @@ class Independence:
     p: float | None = None
     p_holm: float | None = None
     samples: int | None = None
+    model: Literal["linear", "flexible"] | None = None
+    curved: bool = False
+    clustered_by: NodeNames = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +62,7 @@ class Independences(Shown):
         alpha: With data, the level of the tests together.
         level: That of the intervals.
         learned: If the graph was learned, its `Provenance`.
-        warnings: A `Caveat` for each check that failed, as for a `Fit`. None without rows to check.
+        warnings: As for a `Fit`. None without rows.
 
     >>> graph = loads("A -> B -> C")
     >>> independences(graph, simulate(graph, 100)).rejected

@@ -12,31 +12,47 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.extension import extend
 from cgstrong.equivalence.states import ALWAYS, NEVER, Labels
+from cgstrong.graph import Edge
+from cgstrong.graph.mixed import node_named
+from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.precedence import is_unconfirmed
 from cgstrong.graph.traversal import Successors, breadth_first, trace
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import UsageError
 from cgstrong.support.wording import show
 
 
-def strong_paths(labels: Labels, source: str, target: str | None) -> Iterator[tuple[str, ...]]:
+def strong_paths(members: GraphClass, source: str, target: str | None) -> Iterator[tuple[str, ...]]:
     """Yield all paths of strong arrows to `target`. Without one, a shortest to each node."""
+    labels = members.labels
     skeleton = labels.essential.skeleton
-    children, parents = arrow_steps(labels, labels.must_be_arrow)
+
+    def is_strong_arrow(half: int) -> bool:
+        tail, head = skeleton.named(skeleton.ends(half))
+        return labels.must_be_arrow(half) and members.confirms(Edge(tail, head))
+
+    children, parents = arrow_steps(labels, is_strong_arrow)
     if target is None:
         before = breadth_first([skeleton.node(source)], children)
         return (skeleton.named(trace(before, node)) for node in before if before[node] != node)
-    start, end = _ends(labels, source, target)
+    start, end = _ends(members.drawn, source, target)
     reaches_end = breadth_first([end], parents)
     paths = _paths([start], end, lambda path: [b for b in children(path[-1]) if b in reaches_end])
     return map(skeleton.named, paths)
 
 
 def possible_descendants(members: GraphClass, source: str, among: Iterable[str]) -> set[str]:
-    """Return those nodes of `among` that descend from `source` in at least one member."""
+    """Return those nodes of `among` that descend from `source` in at least one member.
+
+    If the directions of a learned graph are unconfirmed, only knowledge rules that out.
+    """
+    if is_unconfirmed(members.graph):
+        names = [members.graph.nodes[_ends(members.drawn, source, name)[1]] for name in among]
+        return members.precedence.possible_effects(node_named(members.graph, source)) & {*names}
     labels = members.labels
     children, parents = arrow_steps(labels, labels.can_be_arrow)
     reached = breadth_first([labels.essential.skeleton.node(source)], children)
-    ends = {name: _ends(labels, source, name) for name in among}
+    ends = {name: _ends(members.drawn, source, name) for name in among}
 
     def has_path(start: int, end: int) -> bool:
         if members.known is None:  # then each shortest path is in some maximal member
@@ -80,8 +96,8 @@ def path_of_some_member(
     return start if start[-1] == end else next(_paths(start, end, steps), None)
 
 
-def _ends(labels: Labels, source: str, target: str) -> tuple[int, int]:
-    start, end = map(labels.essential.skeleton.node, (source, target))
+def _ends(graph: NumberedGraph, source: str, target: str) -> tuple[int, int]:
+    start, end = map(graph.skeleton.node, (source, target))
     if start == end:
         raise UsageError(f"a path needs two different ends, not {show(source)} twice")
     return start, end

@@ -52,8 +52,8 @@ SPELLING = (
     "decimal",
     "comments",
 )
-_BEFORE, _AFTER = ("errors", "cluster"), ("weights", "frequencies", "flexible", "among", "level")
-ESTIMATING = (*_BEFORE, "no_cluster", *_AFTER, "strict")
+_MODEL = ("weights", "frequencies", "flexible", "among", "level")
+ESTIMATING = ("errors", "cluster", "no_cluster", *_MODEL, "strict")
 # Inputs are not checked here: in a batch, a bad one is reported and the rest go on.
 FILE = click.Path(allow_dash=True, readable=False)
 
@@ -228,16 +228,16 @@ _batch = together(
     declared("jobs"),
 )
 known = declared(*KNOWN)
-estimating = together(
-    declared(*_BEFORE),
+clustering = together(
+    declared("cluster"),
     click.option(
         "--no-cluster",
         is_flag=True,
         default=None,
         help="Take the rows as independent, though a column puts alike rows into groups.",
     ),
-    declared(*_AFTER, "strict"),
 )
+estimating = together(declared("errors"), clustering, declared(*_MODEL, "strict"))
 sources = together(
     click.option("--data", type=FILE, metavar="FILE", help="A table of measurements."),
     click.option(

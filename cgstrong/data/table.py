@@ -137,6 +137,12 @@ class Table:
         table.clustered_by = *self.clustered_by, name
         return table
 
+    def with_first_clusters(self) -> Table:
+        """Return the table with only that kind of clusters which has fewer groups."""
+        table = copy(self)
+        table.crossed = None
+        return table
+
     def take(self, rows: NDArray[np.intp]) -> Table:
         """Return some rows, which may repeat."""
         labels = {name: Label(kind, values[rows]) for name, (kind, values) in self.labels.items()}

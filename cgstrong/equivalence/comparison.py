@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from cgstrong.equivalence.essential import essential_graph
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.equivalence.strong.labelling import labelling_of
+from cgstrong.equivalence.strong.labelling import settled_edges
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import numbered, wrapped
+from cgstrong.graph.precedence import unconfirmed_edges
 from cgstrong.graph.triplexes import Triplex, centred_at, is_triplex
 from cgstrong.support.errors import GraphError
 from cgstrong.support.names import natural_order
@@ -112,6 +113,7 @@ class Change:
     Attributes:
         found, truth: The edge in each, or None.
         found_strong, truth_strong: Whether it is strong there, or None.
+        found_confirmed, truth_confirmed: False if its direction there is unconfirmed.
 
     >>> compare(loads("A -> B"), ChainGraph(["A", "B"])).changes[0].found
     Edge(source='A', target='B', kind='undirected')
@@ -121,6 +123,8 @@ class Change:
     truth: Edge | None
     found_strong: bool | None
     truth_strong: bool | None
+    found_confirmed: bool = True
+    truth_confirmed: bool = True
 
 
 @dataclass(frozen=True)
@@ -171,25 +175,26 @@ def compare(found: ChainGraph, truth: ChainGraph) -> Comparison:
     for pair in sorted(
         first.keys() | second.keys(), key=lambda pair: sorted(map(place.__getitem__, pair))
     ):
-        (mine, my_label), (true, true_label) = (
-            side.get(pair, (None, None)) for side in (first, second)
-        )
-        if (mine, my_label) != (true, true_label):
-            changes.append(Change(mine, true, my_label, true_label))
+        mine, true = (side.get(pair, (None, None, True)) for side in (first, second))
+        if mine[:2] != true[:2]:
+            changes.append(Change(mine[0], true[0], mine[1], true[1], mine[2], true[2]))
     sides = first.values(), second.values()
     return Comparison(
         sum(change.found != change.truth for change in changes),
         tuple(changes),
         _accuracy(first.keys(), second.keys()),
-        _accuracy(*({edge for edge, _ in side if edge.directed} for side in sides)),
-        _accuracy(*({edge for edge, strong in side if strong} for side in sides)),
+        _accuracy(*({edge for edge, _, _ in side if edge.directed} for side in sides)),
+        _accuracy(*({edge for edge, strong, _ in side if strong} for side in sides)),
     )
 
 
-def _labelled(graph: ChainGraph) -> dict[frozenset[str], tuple[Edge, bool]]:
-    found = labelling_of(GraphClass(graph).labels)
-    labelled = zip(found.graph.edges, found.strong)
-    return {frozenset(edge[:2]): (edge, strong) for edge, strong in labelled}
+def _labelled(graph: ChainGraph) -> dict[frozenset[str], tuple[Edge, bool, bool]]:
+    """Return each edge of the essential graph, with whether it is strong and confirmed."""
+    labels = GraphClass(graph).labels
+    essential, settled = wrapped(ChainGraph, labels.essential), set(settled_edges(labels))
+    unconfirmed = set(unconfirmed_edges(essential))
+    settled -= unconfirmed
+    return {frozenset(e[:2]): (e, e in settled, e not in unconfirmed) for e in essential.edges}
 
 
 def _accuracy(found: Set[Hashable], true: Set[Hashable]) -> Accuracy:

@@ -11,6 +11,7 @@ from cgstrong.equivalence.strong.halves import label_halves
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered
 from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.precedence import Precedence, is_unconfirmed
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import KnowledgeError
 
@@ -80,6 +81,15 @@ class GraphClass:
         from cgstrong.equivalence.members.listing import nearest_member
 
         return nearest_member(self.labels.among("maximal"), settled_directions(self.labels.values))
+
+    @cached_property
+    def precedence(self) -> Precedence:
+        """What the knowledge alone says of the order. No supposed edge is a part of it."""
+        return Precedence(self.graph.nodes, self.stated)
+
+    def confirms(self, edge: Edge) -> bool:
+        """Tell whether an edge's direction is confirmed, as all are in a graph that was drawn."""
+        return not is_unconfirmed(self.graph) or self.precedence.gives(edge)
 
     def some_member(self, kind: Kind) -> NumberedGraph:
         """Return one member of a kind: the same for equivalent graphs."""

@@ -69,7 +69,7 @@ class Builder:
         self.is_typed = False  # whether people type this format, and so mistype names
         self.merges_opposites = False  # whether this format writes -- as two opposite arrows
         self.styles: Styles | None = None
-        self.record: tuple[Any, int] | None = None  # of learning, as JSON, with its line
+        self.record: tuple[Any, int | None] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
         self._edges = _EdgeLog()
         # The options that only some formats have.

@@ -15,6 +15,7 @@ from cgstrong.graph import ChainGraph, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import with_record
+from cgstrong.graph.precedence import unconfirmed_edges
 from cgstrong.graph.provenance import said_of
 from cgstrong.learning.learned import Learned
 from cgstrong.support.clock import Budget
@@ -84,7 +85,7 @@ def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False
     else:
         chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
     if chain.learned:
-        warn_in_python(" ".join(said_of(chain.learned)))
+        warn_in_python(" ".join(said_of(chain.learned, warns=bool(unconfirmed_edges(chain)))))
     return chain
 
 
@@ -93,11 +94,13 @@ def as_annotated(thing: GraphLike, budget: Budget | None = None) -> Annotated:
     graph = member = as_mixed_graph(thing)
     annotated = Annotated(graph)
     if isinstance(thing, Labelling):
-        annotated = annotated._replace(strong=thing.strong, reasons=thing.reasons)
+        annotated = annotated._replace(
+            strong=thing.strong, reasons=thing.reasons, confirmed=thing.confirmed
+        )
         member = thing.essential or graph
     elif isinstance(thing, Learned):
         support = None if thing.support is None else list(thing.support.values())
-        annotated = annotated._replace(support=support, is_learned=True)
+        annotated = annotated._replace(support=support)
     known = thing.known if isinstance(thing, Labelling | Learned) else None
     if learned := graph.learned:
         known = known or learned.knowledge
@@ -139,6 +142,7 @@ def _is_text(thing: object) -> bool:
 
 def _from_library(thing: GraphLike, options: ReadOptions, nodes: Iterable[Any] | None) -> Document:
     from cgstrong.formats import libraries
+    from cgstrong.formats.reading import with_its_record
 
     family = _family_of(thing)
     if family == "pydot":
@@ -154,6 +158,6 @@ def _from_library(thing: GraphLike, options: ReadOptions, nodes: Iterable[Any] |
         else:
             advice = "; use read for a file, or loads for text" if _is_text(thing) else ""
             raise ArgumentTypeError(f"expected {_ACCEPTED}; not {kind_of(thing)}{advice}")
-        return builder.finish()
+        return with_its_record(builder.finish(), None if options.as_drawn else builder.record)
     except FormatError as error:  # an object has no format, so the fault is the graph's
         raise GraphError(error.cause) from None

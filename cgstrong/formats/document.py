@@ -11,6 +11,7 @@ from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import numbered, with_positions
+from cgstrong.graph.precedence import unconfirmed_edges
 from cgstrong.graph.provenance import EdgeShares
 from cgstrong.support.errors import CycleError
 from cgstrong.support.results import FrozenDict
@@ -123,6 +124,13 @@ class Document(NamedTuple):
             raise
 
 
+def label_of(strong: bool, confirmed: bool = True) -> str:
+    """Return the label of an edge in words."""
+    if not confirmed:
+        return "unconfirmed"
+    return "strong" if strong else "not strong"
+
+
 class Annotated(NamedTuple):
     """A graph to write. `strong`, `reasons` and `support` run parallel to its edges.
 
@@ -132,12 +140,12 @@ class Annotated(NamedTuple):
     graph: MixedGraph
     strong: Sequence[bool] | None = None
     reasons: Sequence[str] | None = None
+    confirmed: Sequence[bool] | None = None  # beside `strong`, if only knowledge confirms an edge
     styles: Styles | None = None
     support: Sequence[EdgeShares | None] | None = None
     remarks: Sequence[str] = ()
     title: str | None = None
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
-    is_learned: bool = False  # also by tests, which leave no record
     bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
     paths: Mapping[frozenset[str], str] | None = None  # "causal" or "blocked", by an edge's ends
     known: Knowledge | None = None  # whose tiers order a drawing
@@ -164,9 +172,33 @@ class Annotated(NamedTuple):
         for found in self.support or repeat(None, len(numbered(self.graph).marks) // 2):
             yield {name: round(share, 3) for name, share in zip(SUPPORT, found or ())}
 
-    def rows(self) -> Iterator[tuple[Edge, bool | None, str | None]]:
-        """Yield each edge with its label and its reason, where there are any."""
-        return zip(self.graph.edges, self.strong or repeat(None), self.reasons or repeat(None))
+    def rows(self) -> Iterator[tuple[Edge, Mapping[str, bool], str | None]]:
+        """Yield each edge with its `flags` and its reason, where there are any."""
+        return zip(self.graph.edges, self.flags(), self.reasons or repeat(None))
+
+    def labels(self) -> list[str]:
+        """Return each edge's label in words, if there are labels."""
+        return list(map(label_of, self.strong or (), self.confirmed or repeat(True)))
+
+    def flags(self) -> Iterator[Mapping[str, bool]]:
+        """Yield each edge's label as attributes, which are empty if there are no labels."""
+        if self.strong is None:
+            return repeat({}, len(numbered(self.graph).marks) // 2)
+        if self.confirmed is None:
+            return map(({"strong": False}, {"strong": True}).__getitem__, self.strong)
+        return ({"strong": a, "confirmed": b} for a, b in zip(self.strong, self.confirmed))
+
+    def flag_names(self) -> tuple[str, ...]:
+        """Return the keys of those."""
+        if self.strong is None:
+            return ()
+        return ("strong",) if self.confirmed is None else ("strong", "confirmed")
+
+    def unconfirmed(self) -> set[Edge]:
+        """Return the edges for which a drawing shows no direction, with labels or without."""
+        if self.confirmed is None:
+            return set(unconfirmed_edges(self.graph, self.known))
+        return {edge for edge, is_so in zip(self.graph.edges, self.confirmed) if not is_so}
 
     def lone_nodes(self) -> list[str]:
         """Return the nodes that no edge mentions."""

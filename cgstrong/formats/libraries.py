@@ -10,6 +10,7 @@ from cgstrong.formats.document import Annotated, Document, ReadOptions
 from cgstrong.formats.graphs.attributes import edge_mark, mark_of_ends, node_role
 from cgstrong.formats.graphs.dot.writer import kind_attributes, quote
 from cgstrong.formats.reading import read_content
+from cgstrong.formats.record import ATTRIBUTE, entry_in, record_text
 from cgstrong.formats.unsupported import no_causes
 from cgstrong.formats.writing import graph_lines
 from cgstrong.support.errors import FormatError, GraphError, UsageError
@@ -36,6 +37,8 @@ def read_networkx(graph: Any, builder: Builder) -> None:
         for node in getattr(graph, attribute, ()):
             builder.node(str(node), role=role)
 
+    if ATTRIBUTE in graph.graph:
+        builder.record = entry_in(graph.graph[ATTRIBUTE]), None
     defaults = graph.graph.get("edge")  # networkx keeps DOT's `edge [...]` here
     for a, b, attributes in graph.edges(data=True):
         if isinstance(defaults, Mapping):
@@ -71,13 +74,16 @@ def to_networkx(annotated: Annotated) -> networkx.DiGraph[str]:
     result.add_nodes_from(annotated.graph.nodes)
     result.add_nodes_from(_mark_attributes(annotated).items())
     rows = sorted(annotated.rows(), key=lambda row: not row[0].directed)
-    arcs = [
-        (a, b, {"kind": kind} if strong is None else {"kind": kind, "strong": strong})
-        for (a, b, kind), strong, _ in rows
-    ]
+    arcs = [(a, b, {"kind": kind, **flags}) for (a, b, kind), flags, _ in rows]
+    result.graph.update(_record_attribute(annotated))
     result.add_edges_from(arcs)
     result.add_edges_from((b, a, data) for a, b, data in arcs if data["kind"] == "undirected")
     return result
+
+
+def _record_attribute(annotated: Annotated) -> dict[str, str]:
+    learned = annotated.graph.learned
+    return {ATTRIBUTE: record_text(learned)} if learned else {}
 
 
 def _mark_attributes(annotated: Annotated) -> dict[str, dict[str, Any]]:
@@ -98,10 +104,12 @@ def to_pydot(annotated: Annotated) -> pydot.Dot:
 
     next(graph_lines(annotated, "dot"))  # refuses the names that DOT cannot hold
     result, marks = pydot.Dot(graph_type="digraph"), _mark_attributes(annotated)
+    for name, text in _record_attribute(annotated).items():
+        result.set(name, f'"{text}"')
     for node in annotated.graph.nodes:
         result.add_node(pydot.Node(quote(node), **marks.get(node, {})))
-    for edge, strong, _ in annotated.rows():
-        attributes: dict[str, Any] = kind_attributes(edge, strong)
+    for edge, flags, _ in annotated.rows():
+        attributes: dict[str, Any] = kind_attributes(edge, flags)
         result.add_edge(pydot.Edge(quote(edge.source), quote(edge.target), **attributes))
     return result
 

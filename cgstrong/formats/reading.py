@@ -228,9 +228,15 @@ def _document(part: Part, path: str | None, builder: Builder, is_a_list: bool = 
     if not document.graph.nodes and name == "edges":
         raise FormatError("there is no graph here, only blank lines and comments")
     record = builder.record or (comment_in(text, LEARNED) if isinstance(text, str) else None)
-    if record and not builder.options.as_drawn:
-        styles = document.styles or Styles({}, {}, {})
-        found = ((edge, styles.support(*edge[:2])) for edge in document.graph.edges)
-        learned = provenance_of(*record, {edge: shares for edge, shares in found if shares})
-        document = document._replace(graph=with_record(document.graph, learned))
+    document = with_its_record(document, None if builder.options.as_drawn else record)
     return document._replace(path=path)
+
+
+def with_its_record(document: Document, record: tuple[Any, int | None] | None) -> Document:
+    """Give a graph the record that was found beside it: its JSON, and its line."""
+    if record is None:
+        return document
+    styles = document.styles or Styles({}, {}, {})
+    found = ((edge, styles.support(*edge[:2])) for edge in document.graph.edges)
+    learned = provenance_of(*record, {edge: shares for edge, shares in found if shares})
+    return document._replace(graph=with_record(document.graph, learned))

@@ -1,7 +1,7 @@
 """The record of a learned graph in a file: a key in JSON, and elsewhere that JSON in a comment.
 
-A comment that any format can hold needs just one reader, and other tools pass over it. The marks
-of latent and selected nodes are kept in the same way.
+A comment that any format can hold needs just one reader, and other tools pass over it. A format
+without comments has it as an attribute. Latent and selected nodes are marked in the same way.
 """
 
 from __future__ import annotations
@@ -21,7 +21,8 @@ from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option, suggestion
 
 LEARNED, MARKS = "cgstrong learned", "cgstrong marks"
-_COMMENT = r"(?m)^[ \t]*(?://|#|%%|<!--) {}: (.*?)(?: -->)?[ \t]*$"
+ATTRIBUTE = "cgstrong_learned"
+_COMMENT = r"(?m)^[ \t]*(?:(?://|#|%%|<!--) )?{}: (.*?)(?: -->)?[ \t]*$"
 _CONTINUED = ", continued"
 _PIECE = r".{1,16000}(?<! )"  # Graphviz cannot read a comment of 16 KB
 
@@ -34,6 +35,10 @@ def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str
         "warnings": None if warnings is None else [caveat.entry() for caveat in warnings],
         "knowledge": None if learned.knowledge is None else _knowledge_entry(learned.knowledge),
     }
+    if not learned.complete:
+        entry["complete"] = False
+    if learned.options:
+        entry["options"] = dict(learned.options)
     if with_support and learned.support:
         entry["support"] = [
             [*edge, *(round(s, 3) for s in shares)] for edge, shares in learned.support.items()
@@ -48,19 +53,34 @@ def comments_of(marker: str, entry: Mapping[str, Any]) -> Iterator[str]:
         yield f"{marker}{_CONTINUED if at else ''}: {piece}"
 
 
+def record_text(learned: Provenance) -> str:
+    """Return the record for an attribute: escaped as in a URL, so it has no quote or bracket."""
+    from urllib.parse import quote
+
+    return quote(json.dumps(record_entry(learned, with_support=True)), safe=" :,")
+
+
+def entry_in(text: object) -> Any:
+    """Read JSON, or such a text. If it is damaged, return None, which is refused as a record."""
+    from urllib.parse import unquote
+
+    text = str(text).strip('"')
+    try:
+        return json.loads(unquote(text) if text.startswith("%") else text)
+    except (ValueError, RecursionError):
+        return None
+
+
 def comment_in(text: str, marker: str) -> tuple[Any, int] | None:
     """Return the first record of some kind among a file's comments, and its line."""
     if marker in text and (found := re.search(_COMMENT.format(marker), text)):
         line = text.count("\n", 0, found.start()) + 1
         rest = re.findall(_COMMENT.format(marker + _CONTINUED), text)
-        try:
-            return json.loads("".join([found[1], *rest])), line
-        except (ValueError, RecursionError):
-            return None, line
+        return entry_in("".join([found[1], *rest])), line
     return None
 
 
-def provenance_of(entry: Any, line: int, support: Mapping[Edge, EdgeShares]) -> Provenance:
+def provenance_of(entry: Any, line: int | None, support: Mapping[Edge, EdgeShares]) -> Provenance:
     """Read a record. The `support` is what the file's edges carry."""
     try:
         warnings, known = entry["warnings"], entry["knowledge"]
@@ -69,10 +89,12 @@ def provenance_of(entry: Any, line: int, support: Mapping[Edge, EdgeShares]) -> 
             for row in entry.get("support", ())
         }
         return Provenance(
-            int(entry["rows"]),
+            None if entry["rows"] is None else int(entry["rows"]),
             None if warnings is None else tuple(map(_caveat, warnings)),
             None if known is None else _knowledge(known),
             FrozenDict(listed or support),
+            entry.get("complete", True) is True,
+            FrozenDict(entry.get("options", {})),
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         cause = (

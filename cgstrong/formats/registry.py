@@ -47,7 +47,6 @@ class Format(NamedTuple):
     signatures: tuple[Signature, ...] = ()
     xml_root: str | None = None
     comment: str | None = None  # how a batch names the file above its graph
-    has_record: bool = False  # whether it can record that a graph was learned
     is_report: bool = False  # written by report/, and not from a graph
     is_picture: bool = False  # drawn by Graphviz
 
@@ -109,7 +108,6 @@ REGISTRY = {
         writer="graphs.dot.writer.write",
         signatures=(Signature(_DOT_WORDS, _DOT),),
         comment="// {}",
-        has_record=True,
     ),
     "edges": Format(
         (".edges", ".edgelist"),
@@ -117,20 +115,17 @@ REGISTRY = {
         reader="graphs.edgelist.read",
         writer="graphs.edgelist.write",
         comment="# {}",
-        has_record=True,
     ),
     "json": Format(
         (".json",),
         reader="graphs.objects.read_json",
         writer="graphs.jsontext.write",
         signatures=(Signature(("{", "["), _JSON),),
-        has_record=True,
     ),
     "jsonl": Format(
         (".jsonl",),
         reader="graphs.objects.read_json",
         writer="graphs.jsontext.write_line",
-        has_record=True,
     ),
     "csv": Format(
         (".csv",), (".tsv",), reader="graphs.tabular.arcs.read", writer="graphs.tabular.arcs.write"
@@ -172,7 +167,6 @@ REGISTRY = {
         signatures=(Signature("<", _XML),),  # of all XML, whose root then tells the format
         xml_root="graphml",
         comment="==> {} <==",
-        has_record=True,
     ),
     "bif": Format(
         (".bif",),
@@ -201,7 +195,6 @@ REGISTRY = {
         writer="graphs.mermaid.write",
         signatures=(Signature(("flowchart", "graph", "%%", "---"), _MERMAID),),
         comment="%% {}",
-        has_record=True,
     ),
     "r": Format(
         shared_extensions=(".r", ".rmd", ".qmd"),
@@ -215,7 +208,7 @@ REGISTRY = {
         signatures=(Signature("", _PYTHON, ("(", "[", "{"), rank=5),),
     ),
     "npy": Format((".npy",), reader="graphs.tabular.npy.read"),  # which takes bytes
-    "html": Format((".html", ".htm"), writer="page.writer.write", has_record=True),
+    "html": Format((".html", ".htm"), writer="page.writer.write"),
     "svg": Format((".svg",), is_picture=True),
     "png": Format((".png",), is_picture=True),
     "pdf": Format((".pdf",), is_picture=True),

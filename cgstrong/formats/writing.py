@@ -27,8 +27,6 @@ def format_of(path: str | os.PathLike[str]) -> str | None:
 
 def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
     """Write a graph in a text format. A name that it cannot hold is refused before any line."""
-    if annotated.graph.learned and not FORMATS[name].has_record:
-        warn(no_room_for_record(name))
     if name == "csv":
         note_lost_marks(annotated)
     limits.check_names(annotated.graph.nodes)
@@ -42,14 +40,6 @@ def note_lost_marks(annotated: Annotated) -> Annotated:
     if annotated.with_bidirected().binding_marks():
         warn("csv cannot mark a node as latent or selected; the other formats can")
     return annotated
-
-
-def no_room_for_record(name: str) -> str:
-    """Say that a format forgets that a graph was learned."""
-    return (
-        f"{name} cannot record that this graph was learned, nor its warnings and knowledge; "
-        "dot, json, edges, graphml and mermaid can"
-    )
 
 
 def graph_bytes(annotated: Annotated, name: str) -> bytes:

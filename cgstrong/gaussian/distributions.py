@@ -47,3 +47,10 @@ def chi_square_tail(value: float, freedom: int) -> float:
     from scipy.special import chdtrc
 
     return float(chdtrc(freedom, max(value, 0))) if freedom else 1.0
+
+
+def chi_square_of(p: float) -> float:
+    """Return the chi-square with one degree of freedom that has some p-value."""
+    from scipy.special import chdtri
+
+    return float(chdtri(1, max(p, 1e-300)))

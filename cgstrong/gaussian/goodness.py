@@ -14,7 +14,7 @@ import numpy as np
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, columns_of, owners_of
 from cgstrong.gaussian.distributions import chi_square_tail
-from cgstrong.gaussian.likelihood import ComponentFit
+from cgstrong.gaussian.likelihood import BlockFit, ComponentFit
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import CycleError, DataError, GraphError
@@ -24,14 +24,15 @@ from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show_list
 
 # The most missing edges to report. A rough choice: a list that is short enough to read.
-_MOST_MISSING = 5
+MOST_MISSING = 5
 # The most pairs to try as a missing edge. Each takes up to three more fits. The pairs are ranked
 # only roughly beforehand, so several times more are tried than reported. A rough choice.
 _MOST_TRIED = 20
 _MOST_ASKED = 500  # of the likeliest pairs, whether they matter to an effect; all among 30 nodes
 # A missing edge is reported if its own p-value is below this, the customary level. There is no
 # correction for the number of pairs, so even a true graph can have some reported.
-_WORTH_NAMING = 0.05
+WORTH_NAMING = 0.05
+_MOST_FOR_NEWTON = 600  # free weights or entries; each step costs their cube
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Weight:
         edge: The edge. A category has one for each of its columns, such as "site=north".
         estimate: For an arrow, the change in its head for a unit of its tail. For an undirected
             edge, the partial correlation of the two noises.
-        stderr: Its standard error.
+        stderr: Its standard error. Where the deviance does not hold, it is robust, and None for a
+            category that is no cause or has over 100 levels.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)
     >>> round(fit(loads("X -> Y"), data).edges[0].estimate, 9)
@@ -51,7 +53,7 @@ class Weight:
 
     edge: Edge
     estimate: float
-    stderr: float
+    stderr: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,14 +63,18 @@ class Fit(Shown):
     Attributes:
         deviance: Twice the log likelihood that the graph loses against a complete one.
         df: Its degrees of freedom: the parameters that the graph lacks.
-        p: The chance of such a deviance if the graph is true. A small one says that it is not.
+        p: The p-value of the graph. A small one says that it is not true.
         edges: A `Weight` for each edge.
-        missing: The few edges that would lower the deviance most, each alone, and by how much.
+        missing: The few edges that would lower the deviance most, each alone, and by how much. With
+            `pairs`, those with the least p-values, each as a chi-square with one degree of freedom.
         samples: The rows used.
-        warnings: A `Caveat` for each check of the model that failed. None for a covariance.
+        warnings: A `Caveat` if the clusters are too few to test with. None for a covariance.
         effect: The treatment and the outcome, if they were given.
         adjust: With those, the set to estimate with, or None if the graph makes the effect 0.
         threats: Like `missing`, but only where an edge could make that set or that 0 wrong.
+        pairs: None if `p` is that of the deviance. If the rows show curves, clusters or unequal
+            variances, the number of pairs without an edge, whose tests then give `p`.
+        clustered_by: The columns of the clusters, whether named or found.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)
     >>> found = fit(ChainGraph(["X", "Y"]), data)
@@ -86,6 +92,8 @@ class Fit(Shown):
     effect: tuple[str, str] | None = None
     adjust: tuple[str, ...] | None = None
     threats: Mapping[Edge, float] | None = None
+    pairs: int | None = None
+    clustered_by: tuple[str, ...] = ()
 
 
 def check_observed(graph: ChainGraph) -> None:
@@ -166,25 +174,17 @@ class _Model:
     def weights(self, graph: ChainGraph, nodes: tuple[str, ...]) -> Iterator[Weight]:
         fit, own, parents = self._fitted(graph, nodes)
         names, spread = self._data.names, np.sqrt(self._data.covariance.diagonal())
-        variances = np.linalg.inv(fit.weight_information()).diagonal() / self._samples
+        variances = fit.weight_variances() / self._samples
         for head, tail, variance in zip(*fit.arrows, variances):
             units = float(spread[own[head]] / spread[parents[tail]])
             edge = Edge(names[parents[tail]], names[own[head]])
             yield Weight(edge, float(fit.weights[head, tail]) * units, math.sqrt(variance) * units)
 
-        entries = list(zip(*fit.entries))
-        covariance = np.linalg.inv(fit.entry_information()) / self._samples
         owners = owners_of(self._data)
-        for a, b in entries:
-            if owners[own[a]] != owners[own[b]]:
-                first, second = fit.precision[a, a], fit.precision[b, b]
-                scale = math.sqrt(first * second)
-                correlation = float(-fit.precision[a, b] / scale)
-                # The delta method, over the three entries of K that the correlation depends on.
-                used = [entries.index(entry) for entry in ((a, b), (a, a), (b, b))]
-                slope = np.array([1 / scale, correlation / first / 2, correlation / second / 2])
-                stderr = math.sqrt(slope @ covariance[np.ix_(used, used)] @ slope)
-                yield Weight(Edge(names[own[a]], names[own[b]], "undirected"), correlation, stderr)
+        lines = [(a, b) for a, b in zip(*fit.entries) if owners[own[a]] != owners[own[b]]]
+        for (a, b), (correlation, variance) in zip(lines, fit.correlations(lines)):
+            edge = Edge(names[own[a]], names[own[b]], "undirected")
+            yield Weight(edge, correlation, math.sqrt(variance / self._samples))
 
     def missing(self, graph: ChainGraph, pairs: Iterable[tuple[str, str]]) -> dict[Edge, float]:
         """Fit again with the likeliest pairs joined in each way, and keep the best of each."""
@@ -200,12 +200,12 @@ class _Model:
             # detect.
             best = next(edge for edge, gain in ways.items() if gain > max(ways.values()) - 1e-3)
             freedom = len(columns_of(self._data, [a])) * len(columns_of(self._data, [b]))
-            if chi_square_tail(ways[best], freedom) < _WORTH_NAMING:
+            if chi_square_tail(ways[best], freedom) < WORTH_NAMING:
                 gains[best] = ways[best]
         return {
             edge: gains[edge]
             # Rounded, so that equal gains are ordered by name and not by rounding error.
-            for edge in sorted(gains, key=lambda e: (-round(gains[e], 6), e))[:_MOST_MISSING]
+            for edge in sorted(gains, key=lambda e: (-round(gains[e], 6), e))[:MOST_MISSING]
         }
 
     def likely_pairs(self, graph: ChainGraph) -> Iterator[tuple[str, str]]:
@@ -254,12 +254,16 @@ class _Model:
         """Return a fit, the columns of the component, and those of its parents."""
         data, owners = self._data, owners_of(self._data)
         own, tails = columns_of(data, nodes), columns_of(data, sorted(set().union(*parents)))
-        places = [nodes.index(owners[column]) for column in own]
-        arrows = [[owners[tail] in parents[at] for tail in tails] for at in places]
-        lines = [[owners[other] in (nodes[at], *neighbors[at]) for other in own] for at in places]
-        fit = ComponentFit(
-            data.correlation(own + tails), np.array(arrows, dtype=bool), np.array(lines)
+        places = np.array([nodes.index(owners[column]) for column in own])
+        arrows = np.array(
+            [[owners[tail] in own_parents for tail in tails] for own_parents in parents], bool
         )
+        lines = np.array([[b in (a, *near) for b in nodes] for a, near in zip(nodes, neighbors)])
+        asked = data.correlation(own + tails), arrows[places], lines[np.ix_(places, places)]
+        is_large = max(asked[1].sum(), asked[2].sum() / 2) > _MOST_FOR_NEWTON and len(own) > len(
+            nodes
+        )
+        fit = BlockFit(*asked, places) if is_large else ComponentFit(*asked)
         return fit, own, tails
 
 

@@ -15,6 +15,9 @@ that is -2 log likelihood for one row. The Fisher information is for one row too
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -64,15 +67,28 @@ class ComponentFit:
             if before - self.misfit < _CONVERGED:
                 break
 
-    def weight_information(self) -> Matrix:
+    def weight_variances(self) -> Matrix:
+        """Return the variances of the free weights, in the order of `arrows`."""
+        return _inverse(self._weight_information()).diagonal()
+
+    def correlations(self, pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[float, float]]:
+        """Yield the partial correlation of the noise for some free entries, with its variance."""
+        place = {entry: at for at, entry in enumerate(zip(*self.entries))}
+        covariance = _inverse(self._entry_information(_inverse(self.precision)))
+        for a, b in pairs:
+            first, second = self.precision[a, a], self.precision[b, b]
+            scale = math.sqrt(first * second)
+            correlation = float(-self.precision[a, b] / scale)
+            # The delta method, over the three entries of K that the correlation depends on.
+            used = [place[entry] for entry in ((a, b), (a, a), (b, b))]
+            slope = np.array([1 / scale, correlation / first / 2, correlation / second / 2])
+            yield correlation, float(slope @ covariance[np.ix_(used, used)] @ slope)
+
+    def _weight_information(self) -> Matrix:
         """Return the Fisher information of the free weights, in the order of `arrows`."""
         heads, _ = self.arrows
         information: Matrix = self.precision[heads[:, None], heads] * self._tail_covariance
         return information
-
-    def entry_information(self) -> Matrix:
-        """Return the Fisher information of the free entries of K, in the order of `entries`."""
-        return self._entry_information(_inverse(self.precision))
 
     def _entry_information(self, noise: Matrix) -> Matrix:
         """Compute it from the covariance of the noise, by Isserlis's formula for fourth moments."""
@@ -89,7 +105,10 @@ class ComponentFit:
         """Generalised least squares, given K."""
         target = (self.precision @ self._across)[self.arrows]
         self.weights = np.zeros(self._across.shape)
-        self.weights[self.arrows] = np.linalg.solve(self.weight_information(), target)
+        self.weights[self.arrows] = np.linalg.solve(self._weight_information(), target)
+        self._find_residual()
+
+    def _find_residual(self) -> None:
         explained = self.weights @ self._across.T
         fitted = self.weights @ self._parents @ self.weights.T
         self.residual: Matrix = self._own - explained - explained.T + fitted
@@ -108,6 +127,81 @@ class ComponentFit:
                 self.precision, self.misfit = self.precision + change, misfit
                 return
             change /= 2
+
+
+class BlockFit(ComponentFit):
+    """The same fit, a node at a time, for categories with too many levels for a Newton step.
+
+    The columns of a node share their arrows and lines, and `nodes` numbers them. The variances are
+    those of a node alone, which for a component of several nodes are a little too large.
+    """
+
+    def __init__(
+        self, covariance: Matrix, arrows: Mask, lines: Mask, nodes: NDArray[np.intp]
+    ) -> None:
+        size = len(lines)
+        self._own = covariance[:size, :size]
+        self._across = covariance[:size, size:]
+        self._parents = covariance[size:, size:]
+        self.arrows, self.entries = np.nonzero(arrows), np.nonzero(np.triu(lines))
+        blocks = [np.flatnonzero(nodes == node) for node in np.unique(nodes)]
+        # Each node's columns, those of its parents, and those of its neighbors.
+        self._blocks = [
+            (own, np.flatnonzero(arrows[own[0]]), np.setdiff1d(np.flatnonzero(lines[own[0]]), own))
+            for own in blocks
+        ]
+        self._inverses = [_inverse(self._parents[np.ix_(t, t)]) for _, t, _ in self._blocks]
+        self.weights, self.precision = np.zeros(self._across.shape), np.eye(size)
+        self._fit_weights()
+        self.precision, self.misfit = np.zeros((size, size)), np.inf
+        for own in blocks:
+            self.precision[np.ix_(own, own)] = _inverse(self.residual[np.ix_(own, own)])
+        for _ in range(_MOST_STEPS):
+            before, self.misfit = self.misfit, _misfit(self.precision, self.residual)
+            if len(blocks) == 1 or before - self.misfit < _CONVERGED * size:
+                break
+            self._improve_precision()
+            self._fit_weights()
+
+    def weight_variances(self) -> Matrix:
+        """Return the variances of the free weights, in the order of `arrows`."""
+        variances = np.zeros(self.weights.shape)
+        for (own, tails, _), inverse in zip(self._blocks, self._inverses):
+            variances[np.ix_(own, tails)] = np.outer(
+                self.residual.diagonal()[own], inverse.diagonal()
+            )
+        found: Matrix = variances[self.arrows]
+        return found
+
+    def correlations(self, pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[float, float]]:
+        """Yield the partial correlation of the noise for some free entries, with its variance."""
+        scale = np.sqrt(self.precision.diagonal())
+        for a, b in pairs:
+            correlation = float(-self.precision[a, b] / scale[a] / scale[b])
+            yield correlation, (1 - correlation**2) ** 2
+
+    def _fit_weights(self) -> None:
+        """Give each node the best weights, with K and those of the others fixed."""
+        for (own, tails, near), inverse in zip(self._blocks, self._inverses):
+            left = self._across[np.ix_(near, tails)] - self.weights[near] @ self._parents[:, tails]
+            pull = np.linalg.solve(
+                self.precision[np.ix_(own, own)], self.precision[np.ix_(own, near)]
+            )
+            target = self._across[np.ix_(own, tails)] + pull @ left
+            self.weights[np.ix_(own, tails)] = target @ inverse
+        self._find_residual()
+
+    def _improve_precision(self) -> None:
+        """Give each node its best rows of K, with the others fixed. K stays positive definite."""
+        precision, residual = self.precision, self.residual
+        for own, _, near in self._blocks:
+            others = np.setdiff1d(np.arange(len(precision)), own)
+            at = np.searchsorted(others, near)
+            noise = _inverse(precision[np.ix_(others, others)])[np.ix_(at, at)]
+            inverse = _inverse(residual[np.ix_(own, own)])
+            across = -np.linalg.solve(noise, residual[np.ix_(near, own)]) @ inverse
+            precision[np.ix_(near, own)], precision[np.ix_(own, near)] = across, across.T
+            precision[np.ix_(own, own)] = inverse + across.T @ noise @ across
 
 
 def _inverse(matrix: Matrix) -> Matrix:

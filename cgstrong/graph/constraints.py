@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from itertools import islice, product
@@ -77,10 +77,13 @@ class Constraints:
         )
         return both
 
-    def comes_after(self, late: str, early: str) -> bool:
-        """Tell whether the tiers put one node after another in time."""
-        pairs = ((tiers.get(late), tiers.get(early)) for tiers in self._tierings)
-        return any(a and b and a.tier.number > b.tier.number for a, b in pairs)
+    def earlier_than(self, nodes: Collection[str]) -> set[str]:
+        """Return the nodes that the tiers put before any of some others."""
+        found: set[str] = set()
+        for tiers in self._tierings:
+            if last := max((tiers[node].tier.number for node in nodes if node in tiers), default=0):
+                found.update(node for node, placed in tiers.items() if placed.tier.number < last)
+        return found
 
     def forbids(self, tail: str, head: str) -> bool:
         """Tell whether an arrow is forbidden."""

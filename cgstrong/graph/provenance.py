@@ -1,9 +1,10 @@
-"""What a graph remembers of having been learned from data."""
+"""What a graph remembers of having been learned from data, and how that is said."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Knowledge, has_tiers
@@ -17,46 +18,78 @@ EdgeShares = tuple[float, float, float]  # of the resamples: adjacent, shown and
 
 @dataclass(frozen=True)
 class Provenance:
-    """The record of a graph that was learned by score. It goes into files, and comes back.
+    """The record of a learned graph. It goes into files, and comes back.
 
     Every function that takes the graph says that it was learned, and applies the knowledge.
 
     Attributes:
-        rows: The rows that it was learned from.
+        rows: The rows that it was learned from. None for `learn_from_oracle`.
         warnings: A `Caveat` for each check of the model that failed. None for a covariance.
         knowledge: The `Knowledge` that it was learned with, if any.
-        support: With `bootstrap`, the three shares of each edge, as in `Support`.
+        support: After resampling, the three shares of each edge, as in `Support`.
+        complete: False if the time ran out in the search.
+        options: Those options of `learn` that change the search, such as `dag`, if any were given.
 
     >>> learn(simulate(loads("A -> B"), 100)).graph.learned
-    Provenance(rows=100, warnings=(), knowledge=None)
+    Provenance(rows=100, warnings=(), knowledge=None, complete=True)
     """
 
-    rows: int
+    rows: int | None
     warnings: tuple[Caveat, ...] | None = None
     knowledge: Knowledge | None = None
     support: Mapping[Edge, EdgeShares] = field(default_factory=FrozenDict, repr=False)
+    complete: bool = True
+    options: Mapping[str, Any] = field(default_factory=FrozenDict, repr=False)
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether all its directions are: the search ended, and the table passed the check."""
+        return self.complete and self.warnings == ()
 
 
-def in_one_sentence(learned: Provenance, *, as_note: bool = False) -> str:
-    """Say what a graph was learned from, and how far to trust it. There is no full stop."""
+def why_unconfirmed(learned: Provenance) -> str:
+    """Say why the data confirm no direction, as a clause."""
+    if not learned.complete:
+        return "the search was cut short"
+    if learned.warnings is None:
+        return "the model cannot be checked without the rows"
+    return "the table failed the check of the model"
+
+
+def _origin(learned: Provenance) -> str:
+    source = "a test of your own" if learned.rows is None else plural(learned.rows, "row")
     knowledge = "" if learned.knowledge is None else " and some knowledge"
-    start = "this" if as_note else "Warning: this" if learned.warnings else "This"
-    doubt = "its arrows cannot be trusted" if learned.warnings else "may be wrong"
-    return f"{start} graph was learned from {plural(learned.rows, 'row')}{knowledge}, and {doubt}"
+    return f"graph was learned from {source}{knowledge}"
 
 
-def said_of(learned: Provenance, *, as_note: bool = False) -> list[str]:
-    """Return what a reader of any result must see: one line, or with warnings several."""
-    first = in_one_sentence(learned, as_note=as_note)
-    if not learned.warnings:
-        return [f"{first}. Every result holds only within it."]
-    said = [
-        f"{first}. The data go against the model that the learner assumes:",
-        *map(str, learned.warnings),
-    ]
-    if not (learned.knowledge and has_tiers(learned.knowledge)):
-        said.append(
-            f"What helps most is the order in time. Learn again with {option('tier')} for each "
-            "step, earliest first, and '*' for all other columns."
-        )
-    return said
+def in_one_sentence(learned: Provenance, start: str = "This") -> str:
+    """Say what a graph was learned from, and how far to trust it. There is no full stop."""
+    if learned.confirmed:
+        return f"{start} {_origin(learned)}, and may be wrong"
+    which = "its directions" if learned.knowledge is None else "its other directions"
+    origin = _origin(learned) + ("" if learned.knowledge is None else " of directions")
+    return f"{start} {origin}, and {which} are unconfirmed, as {why_unconfirmed(learned)}"
+
+
+def said_of(learned: Provenance, *, warns: bool = True, as_note: bool = False) -> list[str]:
+    """Return what a reader of any result must see: one line, or if it `warns` perhaps several."""
+    start = "this" if as_note else "This"
+    if learned.confirmed:
+        return [f"{in_one_sentence(learned, start)}. Every result holds only within it."]
+    if not warns:
+        return [f"{start} {_origin(learned)}. The result uses no direction that is unconfirmed."]
+    first = in_one_sentence(learned, start if as_note else "Warning: this")
+    return [f"{first}.", *map(str, learned.warnings or ()), how_to_confirm(learned)]
+
+
+def how_to_confirm(learned: Provenance) -> str:
+    """Say what would give the directions that are unconfirmed."""
+    if not learned.complete:
+        return f"Learn again with a higher {option('time_limit')}."
+    if learned.knowledge and has_tiers(learned.knowledge):
+        return f"Finer tiers would give more directions, and so would {option('require')}."
+    search = "" if learned.options.get("method") != "tests" else " by score,"
+    return (
+        f"Tiers would give directions. Learn again{search} with {option('tier')} for each step in "
+        "time, earliest first, and '*' for all other columns."
+    )

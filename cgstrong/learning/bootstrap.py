@@ -8,13 +8,17 @@ from dataclasses import replace
 from functools import partial
 
 from cgstrong.data.measurements import Measurements
+from cgstrong.data.options import TIME_NAME
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import settled_edges
+from cgstrong.estimation.clusters import Clustering
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.mixed import wrapped
+from cgstrong.graph.mixed import with_record, wrapped
+from cgstrong.graph.precedence import Precedence
 from cgstrong.learning.learned import Learned, Support
-from cgstrong.learning.learner import Learner, PreparedSearch, unsettled_arrows
+from cgstrong.learning.learner import Learner, PreparedSearch, recorded, unsettled_arrows
+from cgstrong.support.caveats import Caveat
 from cgstrong.support.clock import Budget, time_limit_error
 from cgstrong.support.errors import DataError, TimeLimitError
 from cgstrong.support.notes import listening, warn
@@ -24,6 +28,8 @@ from cgstrong.support.workers import in_order
 
 # An edge that the graph lacks is listed from this share of resamples. Chance edges seldom reach it.
 LIKELY = 0.25
+# If a table fails the check, its stable edges are all that it gives, so resamples are the default.
+_USUAL_RESAMPLES, _MOST_COLUMNS = 20, 50
 
 
 def relearned(
@@ -34,22 +40,20 @@ def relearned(
     jobs: int,
     budget: Budget,
     graph: ChainGraph | None = None,
-) -> Iterator[tuple[Measurements, ChainGraph]]:
-    """Yield each resample with its graph, in one order for any `jobs`.
+) -> Iterator[ChainGraph]:
+    """Yield the graph of each resample, in one order for any `jobs`.
 
     `graph` is the one learned from all the rows, if the caller has it. A resample that the learner
     cannot use is passed over. At the time limit, `TimeLimitError`.
     """
     hint = None if learner.uses_tests else _hint(learner, data, known, budget, graph)
 
-    def resample(number: int) -> Measurements:
-        return data.resampled([learner.seed, number])
-
     def runs() -> Iterator[partial[tuple[int, Learned | None]]]:
         for number in range(count):
             try:
                 with listening(None):  # the notes on the data were given for all the rows
-                    rows = resample(number).unweighted([learner.seed, number, 1])
+                    rows = data.resampled([learner.seed, number])
+                    rows = rows.unweighted([learner.seed, number, 1])
                     # With one seed for all, the searches would tend to miss the same graphs.
                     reseeded = learner._replace(seed=learner.seed + 1 + number)
                     # A quick search finds the edges of the full data too often with the hint, and
@@ -64,7 +68,7 @@ def relearned(
         budget.status = f"learning from resample {number + 1:,} of {count:,}"
         budget.tick()
         if learned:
-            yield resample(number), learned.graph
+            yield learned.graph
 
 
 def _hint(
@@ -97,11 +101,11 @@ def learn_with_support(
     learner: Learner,
     data: Measurements,
     known: Constraints | None,
-    bootstrap: int,
+    bootstrap: int | None,
     jobs: int,
     budget: Budget,
 ) -> Learned:
-    """Learn a graph, and with `bootstrap` resamples the support of its edges."""
+    """Learn a graph with its record, and from `bootstrap` resamples the support of its edges."""
     try:
         learned = learner.prepare(data, known, budget)(budget)
     except TimeLimitError as error:
@@ -111,9 +115,14 @@ def learn_with_support(
     if unsettled := unsettled_arrows(learned.graph, known):
         arrows = ", ".join(map(str, unsettled[:8])) + (", ..." if unsettled[8:] else "")
         warn(f"these arrows are not settled, and are drawn only to avoid a cycle: {arrows}")
+    learned = recorded(learned, learner, data, known)
+    if bootstrap is None and learned.warnings and len(data.names) <= _MOST_COLUMNS:
+        bootstrap = _USUAL_RESAMPLES
     if bootstrap and learned.complete:
+        budget.allow_searches(1 + bootstrap)
+        data = _with_found_clusters(data, learned.warnings or ())
         resamples = relearned(learner, data, known, bootstrap, jobs, budget, learned.graph)
-        learned = _with_support(learned, (graph for _, graph in resamples), known)
+        learned = _with_support(learned, resamples, known)
         if learned.resamples < bootstrap:
             warn(f"only {learned.resamples:,} of {bootstrap:,} resamples gave a graph")
     if not learned.complete:
@@ -121,6 +130,16 @@ def learn_with_support(
             f"{time_limit_error(budget.seconds or 0)}, so this is only the best so far"
         )
     return learned
+
+
+def _with_found_clusters(data: Measurements, warnings: Iterable[Caveat]) -> Measurements:
+    """Unless clusters are named, have the resamples draw those that the check has found."""
+    tied = next((one.columns[0] for one in warnings if one.kind == "dependent_rows"), None)
+    if tied is None or data.table is None:
+        return data
+    label = data.table.labels.get(tied)
+    is_time = TIME_NAME.fullmatch(tied) or (label and label.kind == "dates")
+    return Measurements(Clustering((tied,), tied if is_time else None).applied(data.table))
 
 
 def _with_support(
@@ -141,8 +160,12 @@ def _with_support(
         return learned
     adjacent = Counter(frozenset(edge[:2]) for edge in shown.elements())
 
+    record, order = learned.graph.learned, Precedence(learned.graph.nodes, known)
+    assert record
+
     def support(edge: Edge) -> Support:
-        counts = adjacent[frozenset(edge[:2])], shown[edge], strong[edge]
+        is_confirmed = record.confirmed or order.gives(edge)
+        counts = adjacent[frozenset(edge[:2])], shown[edge], strong[edge] if is_confirmed else 0
         return Support(*(count / resamples for count in counts))
 
     commonest: dict[frozenset[str], Edge] = {}
@@ -150,9 +173,11 @@ def _with_support(
         if not learned.graph.edge(*edge[:2]) and support(edge).adjacent >= LIKELY:
             commonest.setdefault(frozenset(edge[:2]), edge)
     likeliest = sorted(commonest.values(), key=lambda edge: (-support(edge).adjacent, edge))
+    shares = FrozenDict((edge, support(edge)) for edge in learned.graph.edges)
     return replace(
         learned,
-        support=FrozenDict((edge, support(edge)) for edge in learned.graph.edges),
+        graph=with_record(learned.graph, replace(record, support=shares)),
+        support=shares,
         missing=FrozenDict((edge, support(edge)) for edge in likeliest),
         resamples=resamples,
     )

@@ -20,10 +20,9 @@ class Support(NamedTuple):
     Attributes:
         adjacent: Those with any edge between its ends.
         shown: Those with this very edge.
-        strong: Those in which this very edge is strong.
+        strong: Those in which this very edge is strong. It is 0 if its direction is unconfirmed.
 
-    >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 1000)
-    >>> learn(data, bootstrap=5).support
+    >>> learn(simulate(loads("X -> Y"), 1000), bootstrap=5).support
     {Edge(source='X', target='Y', kind='undirected'): Support(adjacent=1.0, shown=1.0, strong=0.0)}
     """
 
@@ -41,8 +40,8 @@ class Learned(Tabular):
         conflicts: The triples on which tests were overruled, to be a triplex or not.
         tests: The number of tests run. The score search runs none.
         complete: False if the time ran out, and this is only the best so far.
-        support: With `bootstrap`, the `Support` of each edge.
-        missing: With `bootstrap`, that of each likely edge that the graph lacks, likeliest first.
+        support: After resampling, the `Support` of each edge.
+        missing: After resampling, that of each likely edge that the graph lacks, likeliest first.
         resamples: The number of resamples behind those.
         method: "score" or "tests".
         known: The `Knowledge` that it was learned with, if any.

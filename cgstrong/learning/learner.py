@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of, settled_edges
-from cgstrong.estimation.model_checks import check_model
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.mixed import with_record, wrapped
 from cgstrong.graph.provenance import Provenance
 from cgstrong.learning.independence.orientation import learn_by_tests
 from cgstrong.learning.learned import Learned
-from cgstrong.learning.scores.choosing import score_for
+from cgstrong.learning.model_check import check_model
+from cgstrong.learning.scores.choosing import counted_rows, score_for
 from cgstrong.learning.scores.multinomial import MultinomialScore
 from cgstrong.learning.search.permitted import EdgeKnowledge
 from cgstrong.learning.search.stages import QUICK, THOROUGH, Found, search
@@ -26,7 +25,6 @@ from cgstrong.support.choices import Method
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import DataError, TimeLimitError, UsageError
 from cgstrong.support.names import natural_order
-from cgstrong.support.notes import warn
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show_list
@@ -49,6 +47,11 @@ class Learner(NamedTuple):
     def uses_tests(self) -> bool:
         """Whether the method is "tests"."""
         return self.method == "tests" or (self.alpha, self.max_conditioning) != (None, None)
+
+    def changed_options(self) -> dict[str, Any]:
+        """Return what a record must keep, for the search to be run again."""
+        own = self._replace(method="tests" if self.uses_tests else None, seed=0)._asdict()
+        return {name: value for name, value in own.items() if value != self._field_defaults[name]}
 
     def check(self, *, has_knowledge: bool) -> None:
         """Refuse options that the method would have to ignore."""
@@ -144,22 +147,20 @@ def unsettled_arrows(graph: ChainGraph, known: Constraints | None) -> list[Edge]
     return [edge for edge in graph.edges if edge not in settled]
 
 
-def recorded(learned: Learned, data: Measurements, known: Constraints | None) -> Learned:
-    """Give a result of the score search its record. The tests keep the output that they had."""
-    if learned.method == "tests":
-        warn(
-            "a graph from the tests is not marked as learned, so later results take it as drawn "
-            "and leave out any doubt about it"
-        )
-        return learned
+def recorded(
+    learned: Learned, learner: Learner, data: Measurements, known: Constraints | None
+) -> Learned:
+    """Check the model, and give the graph its record."""
     warnings = None
     if data.table:
-        member = GraphClass(learned.graph, known).some_member("maximal")
-        table = copy(data.table)
-        if learned.support is None:  # only the resamples allow for clusters
-            table.clusters = table.crossed = None
-        warnings = check_model(table, wrapped(ChainGraph, member), is_learned=True)
-    rows = data.table.size if data.table else data.samples or 0
-    knowledge = None if known is None else known.spelled_out()
-    record = Provenance(rows, warnings, knowledge, FrozenDict(learned.support or {}))
+        member = wrapped(ChainGraph, GraphClass(learned.graph, known).some_member("maximal"))
+        is_gaussian = learner.uses_tests or counted_rows(data.table) is None
+        warnings = check_model(data.table, member, is_gaussian=is_gaussian)
+    record = Provenance(
+        data.table.size if data.table else data.samples or 0,
+        warnings,
+        None if known is None else known.spelled_out(),
+        complete=learned.complete,
+        options=FrozenDict(learner.changed_options()),
+    )
     return replace(learned, graph=with_record(learned.graph, record))

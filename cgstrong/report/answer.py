@@ -14,7 +14,6 @@ from cgstrong.formats.writing import (
     PICTURES,
     graph_bytes,
     graph_lines,
-    no_room_for_record,
     note_lost_marks,
 )
 from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
@@ -41,6 +40,8 @@ class Answer(NamedTuple):
     is_bare: bool = False
     table: Callable[[], Iterable[Section]] | None = None
     page: Callable[[], Iterable[str]] | None = None  # its lines, if it is not that of `graphs`
+    shows_unconfirmed: bool = True  # whether it shows or uses a learned graph's unconfirmed edges
+    tells_of_learning: bool = False  # whether its own text and notes say all that the record would
 
 
 def with_column(
@@ -59,16 +60,17 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
     is_in_result = name in ("json", "jsonl", "html") or (
         name in ("text", "table") and not answer.is_bare
     )
-    if name == "csv" and not answer.rows:
-        warn(no_room_for_record(name))
+    if answer.tells_of_learning:
+        return answer
     if not is_in_result:
-        warn(" ".join(said_of(learned, as_note=True)))
+        warn(" ".join(said_of(learned, warns=answer.shows_unconfirmed, as_note=True)))
     return marked_as_learned(answer, learned)
 
 
 def marked_as_learned(answer: Answer, learned: Provenance) -> Answer:
     """Add the record of a learned graph to each form that has room for it."""
     text, table, documents, rows = answer.text, answer.table, answer.documents, answer.rows
+    warns = answer.shows_unconfirmed
     if documents:
         answer = answer._replace(
             documents=lambda: ({"learned": record_entry(learned), **one} for one in documents())
@@ -80,13 +82,15 @@ def marked_as_learned(answer: Answer, learned: Provenance) -> Answer:
             rows=lambda: with_column(rows(), "learned", in_one_sentence(learned))
         )
     if table:
-        answer = answer._replace(table=lambda: with_record(table(), learned))
-    return answer._replace(text=lambda: with_record(text(), learned))
+        answer = answer._replace(table=lambda: with_record(table(), learned, warns))
+    return answer._replace(text=lambda: with_record(text(), learned, warns))
 
 
-def with_record(sections: Iterable[Section], learned: Provenance | None) -> Iterator[Section]:
+def with_record(
+    sections: Iterable[Section], learned: Provenance | None, warns: bool = True
+) -> Iterator[Section]:
     """Say that a graph was learned. A warning comes first, as the rest means little beside it."""
-    said = said_of(learned) if learned else []
+    said = said_of(learned, warns=warns) if learned else []
     if said[1:]:
         yield from (Warned(said[0]), *(Warned(f"  {line}") for line in said[1:]), "")
     yield from sections
@@ -136,10 +140,10 @@ def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
         named = documents if file is None else ({"file": file, **doc} for doc in documents)
         return chain.from_iterable(map(indented if name == "json" else one_line, named))
     if name == "csv":
-        from cgstrong.formats.graphs.tabular.arcs import csv_line, table
+        from cgstrong.formats.graphs.tabular.arcs import csv_line, table_with_record
 
         graphs = () if answer.rows else map(note_lost_marks, answer.graphs())
-        rows = answer.rows() if answer.rows else chain.from_iterable(map(table, graphs))
+        rows = answer.rows() if answer.rows else chain.from_iterable(map(table_with_record, graphs))
         if file is not None:
             rows = ((file if number else "file", *row) for number, row in enumerate(rows))
         return map(csv_line, rows)

@@ -47,16 +47,18 @@ def html_of(result: Any) -> str:
     annotated = as_annotated(result)
     graph, strong = annotated.graph, annotated.strong
     caption = size_of(graph) + ("" if strong is None else f"; {sum(strong):,} strong")
-    below = as_html(with_record([caption], graph.learned), _MOST_ROWS)
+    below = as_html(
+        with_record([caption], graph.learned, bool(annotated.unconfirmed())), _MOST_ROWS
+    )
     if not is_large(graph):
         try:
             picture = graph_bytes(annotated, "svg").decode()
             return f"<div>{picture[picture.index('<svg') :]}{below}</div>"
         except FormatError:
             pass
-    labels = {None: (), True: ("strong",), False: ("not strong",)}
-    rows = ((str(edge), *labels[label]) for edge, label, _ in annotated.rows())
-    table = TextTable(("edge",) if strong is None else ("edge", "label"), rows)
+    table = TextTable(("edge",), ((str(edge),) for edge in graph.edges))
+    if strong is not None:
+        table = TextTable(("edge", "label"), zip(map(str, graph.edges), annotated.labels()))
     return f"<div>{as_html([table], _MOST_ROWS)}{below}</div>"
 
 

@@ -14,7 +14,7 @@ from rich.text import Text
 from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, Warned, plain_lines
 from cgstrong.support.wording import printable
 
-_STYLES = {"strong": "bold green", "not strong": "dim"}
+_STYLES = {"strong": "bold green", "not strong": "dim", "unconfirmed": "yellow"}
 _SENTENCES: dict[type, str] = {Lead: "bold", Warned: "yellow"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
 _PLOT_WIDTH = 21  # odd, so that it has a middle; with four columns of numbers it fits 80

@@ -11,7 +11,9 @@ from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn, warn_in_python
 from cgstrong.support.suggestions import Suggestion, in_the_shell, option
 
-CaveatKind = Literal["curved", "dependent_rows", "few_units", "sets_disagree"]
+CaveatKind = Literal[
+    "curved", "not_continuous", "unequal_variances", "dependent_rows", "few_units", "sets_disagree"
+]
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Caveat:
     """One of the `warnings` of a result: the data go against something that it assumes.
 
     Attributes:
-        kind: "dependent_rows", "few_units", "sets_disagree", or for a graph against data "curved".
+        kind: "dependent_rows", "few_units" or "sets_disagree"; from `learn` also "curved",
+            "not_continuous" or "unequal_variances".
         columns: The columns that it is about.
         message: What was seen, how far it moves the answer, and what to pass.
         finding, suggestion: If an option would help, the two halves of that message.

@@ -47,6 +47,9 @@ class Budget:
         self._progress = progress
         self._start = self._reported = time.monotonic()
 
+    def allow_searches(self, count: int) -> None:
+        """Hear that the call runs so many searches. Only a default limit grows with that."""
+
     def check(self) -> None:
         """Raise `TimeLimitError` if the time is up."""
         if self.seconds and time.monotonic() - self._start > self.seconds:

@@ -11,8 +11,8 @@ import pytest
 
 import cgstrong
 from cgstrong import Bounds, CgstrongError, Effect, Moments
-from cgstrong.causal.bounds import relearning
 from cgstrong.causal.bounds.estimating import ranked
+from cgstrong.causal.relearning import resamples
 from tests.claims.cases import RECORD
 from tests.graphs import parse, random_model
 
@@ -114,27 +114,16 @@ def test_a_list_of_sets_that_is_cut_short_bounds_nothing():
     assert found.to_frame()[["role", "bound_low"]].to_numpy().tolist() == [["possible", None]]
 
 
-@pytest.mark.parametrize(("kept", "is_refused"), [(2, False), (1, True)])
-def test_half_of_the_resamples_must_give_bounds(monkeypatch, kept, is_refused):
-    bounded = relearning._bounded
-    monkeypatch.setattr(relearning, "_bounded", lambda *given: list(bounded(*given))[:kept])
+@pytest.mark.parametrize(("kept", "is_refused"), [(10, False), (9, True)])
+def test_half_of_the_resamples_must_give_a_graph(monkeypatch, kept, is_refused):
+    monkeypatch.setattr(resamples, "relearned", lambda *_: [CHAIN] * kept)
     if is_refused:
-        with pytest.raises(CgstrongError, match="most resamples gave no bounds"):
-            cgstrong.effect_bounds(CHAIN, "x", "y", DATA, relearn=4)
+        with pytest.raises(CgstrongError, match=r"most resamples gave no graph.*`relearn=0` takes"):
+            cgstrong.effect_bounds(CHAIN, "x", "y", DATA, relearn=20)
     else:
-        assert notes_of(cgstrong.effect_bounds, CHAIN, "x", "y", DATA, relearn=4) == [
-            "only 2 of 4 resamples gave bounds",
-            "too few resamples for a 95% interval: the range of 2 has a level of 33.3%; "
-            "set `relearn` to 39 or more",
+        assert notes_of(cgstrong.effect_bounds, CHAIN, "x", "y", DATA, relearn=20) == [
+            "only 10 of 20 resamples gave a graph"
         ]
-
-
-def test_the_interval_over_resamples_has_weibulls_quantiles(monkeypatch):
-    drawn = [{("y", None): (-number, number)} for number in range(1, 20)]
-    monkeypatch.setattr(relearning, "_bounded", lambda *_: drawn)
-    found = cgstrong.effect_bounds(CHAIN, "x", "y", DATA, relearn=19, level=0.8)
-    assert found.relearned == pytest.approx((-18, 18))
-    assert notes_of(cgstrong.effect_bounds, CHAIN, "x", "y", DATA, relearn=19, level=0.9) == []
 
 
 def test_at_most_32_values_are_estimated():

@@ -1,13 +1,11 @@
 """The reasons that `identify` gives, and the details of plans and bounds, by their exact values."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 import cgstrong
 from cgstrong import CgstrongWarning, Moments, UsageError
-from tests.claims.cases import RECORD
 
 TRIANGLE = "z -> x -> y <- z"
 SETTLED = "a -> x <- b; b -> y; x -> m -> y; m -> d; a -> y"
@@ -201,14 +199,6 @@ def test_a_list_that_is_cut_short_gives_bounds_for_each_set_and_no_conclusion():
     found = cgstrong.adjust(graph_of("x -> m -> y; x -> y"), "x", "y", data=CHAIN, limit=2)
     assert len(found.bounds["y"].effects) == 2
     assert (found.conclusion.answer, found.conclusion.estimates) == ("unknown", ())
-
-
-def test_a_zero_has_no_estimates_and_its_doubt_is_the_same_in_a_ranking():
-    graph = graph_of(RECORD + "m -- y -> x <- a")
-    frame = pd.DataFrame(cgstrong.simulate(graph, 50).rows, columns=graph.nodes)
-    one = cgstrong.effect_bounds(graph, "x", "m", frame).conclusion
-    assert (one.answer, one.estimates, list(map(str, one.doubts))) == ("zero", (), ["y -> x"])
-    assert cgstrong.rank_outcomes(graph, "x", frame)["m"].conclusion.doubts == one.doubts
 
 
 def test_the_tests_cannot_relearn_with_knowledge():

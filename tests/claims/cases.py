@@ -178,7 +178,13 @@ class Case:
         return words
 
     def data_flags(self):
-        return ["--covariance", "data.csv", *["--samples", self.samples] * bool(self.samples)]
+        as_given = ["--relearn", 0] * self.learned
+        return [
+            "--covariance",
+            "data.csv",
+            *["--samples", self.samples] * bool(self.samples),
+            *as_given,
+        ]
 
     def words(self):
         """Return the whole command line."""

@@ -1,45 +1,11 @@
-"""The doubts, steps and notes that a case must get, so that none can be dropped unnoticed."""
-
-from itertools import pairwise, permutations
+"""The steps and notes that a case must get, so that none can be dropped unnoticed."""
 
 from tests import oracle
-
-
-def is_doubted(case, graph):
-    """Tell whether a 0 has a path without a triplex, which knowledge allows to be causal."""
-    arrows, y = oracle.arrows(graph), case.outcome
-    required = {(a, b) for a, b, kind in case.facts if kind != "forbidden"}
-    required |= {(b, a) for a, b, kind in case.facts if kind == "undirected"}
-    barred = {(a, b) for a, b, kind in case.known if kind == "forbidden"} | {
-        (b, a) for a, b in required
-    }
-    early, late = case.tiers or ([], [])
-    others = [node for node in case.nodes if node not in (*case.treatments, y)]
-
-    def may_be_causal(path):
-        steps = list(pairwise(path))
-        # Without a triplex, a path goes up arrows, then along lines, and then down arrows.
-        stages = [1 + ((a, b) in arrows) - ((b, a) in arrows) for a, b in steps]
-        are_edges = all((a, b) in graph or (b, a) in graph for a, b in steps)
-        return are_edges and stages == sorted(stages) and barred.isdisjoint(steps)
-
-    return case.learned and any(
-        may_be_causal((x, *between, y))
-        for x in case.treatments
-        if x not in oracle.reachable(required, [y]) and not (y in early and x in late)
-        for size in range(1 if case.direct else len(others) + 1)
-        for between in permutations(others, size)
-    )
 
 
 def to_settle(case, found):
     if found.belief == "drawn" and found.against:
         return []
-    if found.doubts:
-        x, y = case.treatments[0], case.outcome
-        early, late = case.tiers or ([], [])
-        is_barred = (x, y, "forbidden") in case.known or (y in early and x in late)
-        return ["require", *["learn"] * (not case.treatments[1:] and not is_barred)]
     if found.unsettled:
         return ["require", "forbid"]
     return ["require"] * bool(found.relies_on)
@@ -68,12 +34,10 @@ def after_adjust(case, found, sets):
     needs_latent = any(node in nodes for node in case.latent for nodes in sets)
     is_zero = found.answer == "zero"
     is_listed = not (case.latent and sets[8:])
-    can_relearn = case.has_data and case.samples and case.learned and found.belief != "loose"
     return [
         *["data"] * (not (case.has_data or is_zero or needs_latent) and is_listed),
         *["identify"] * (needs_latent and not is_zero),
         *to_settle(case, found),
-        *["relearn"] * bool(can_relearn),
     ]
 
 
@@ -84,7 +48,7 @@ def steps(case, result):
         return after_identify(case, found)
     if case.command == "adjust":
         return after_adjust(case, found, result.sets[:9])
-    return to_settle(case, found) if found.doubts else []
+    return []
 
 
 def notes(case, result):

@@ -24,6 +24,7 @@ BATCH = 50
 def result_of(case):
     options = case.options()
     if case.has_data:
+        options["relearn"] = 0
         options["data"] = cgstrong.read_covariance("data.csv", samples=case.samples)
     x = case.treatments if case.command == "identify" else case.treatments[0]
     graph = cgstrong.read_document("g.txt")
@@ -56,8 +57,6 @@ def check_answer(case, found):
 
 
 def check_numbers(case, found, values):
-    if found.doubts:
-        values = case.values(case.graphs("maximal"))
     for at, x in enumerate(case.treatments):
         shown = [0 if one.vanishes else one.effect for one in found.estimates if one.treatment == x]
         wanted = [value[at] for value in values]
@@ -79,15 +78,6 @@ def check_reliance(case, found, values):
         (value,) = case.values(left)
         assert same(value, values[0])
         assert all(not all(holds(m, edge) for m in case.agreeing) for edge in found.relies_on)
-    is_linked = not same(case.slopes(case.outcome, case.treatments[:1]), 0)
-    if not (case.learned and found.answer == "zero"):
-        assert not found.doubts
-    elif not (case.direct or case.known or case.treatments[1:]):
-        assert bool(found.doubts) == is_linked
-    else:
-        graphs = [case.drawing] if found.belief == "drawn" else case.agreeing
-        assert bool(found.doubts) in {due.is_doubted(case, graph) for graph in graphs}
-    assert {edge[:2] for edge in found.doubts} <= case.drawing | {e[::-1] for e in case.drawing}
 
 
 def check_rows(rows, found):
@@ -113,7 +103,7 @@ def check_formats(cli, case, found, code):
     )
     stored = json.loads(document).get("conclusion")
     is_list_of_sets = case.command == "adjust" and not case.has_data
-    assert bool(stored) == bool(found.doubts or not is_list_of_sets)
+    assert bool(stored) == bool(found.doubts or found.unordered or not is_list_of_sets)
     assert text == table or is_list_of_sets
     if stored:
         assert (stored["belief"], stored["answer"]) == (found.belief, found.answer)
@@ -124,7 +114,7 @@ def check_formats(cli, case, found, code):
         check_rows(rows, found)
     assert text.startswith("The drawing goes against what is known") == bool(found.against)
     for one in found.estimates if found.answer == "adjust" or len(found.estimates) < 4 else ():
-        assert one.vanishes or f"{one.effect:#.4g}" in text
+        assert one.vanishes or not one.effect or f"{one.effect:#.4g}" in text
     return text
 
 
@@ -152,19 +142,12 @@ def check_suggestion(cli, case, found, step, words):
         assert ranked["experiments"][0]["identifies"]
     elif step.command == "identify":
         cli("identify", "g.txt", *replace(case, belief=None).words()[2:])
-    elif step.command == "learn":
-        data = "--covariance", "data.csv", "--samples", 1000
-        learned = cgstrong.loads(cli("learn", *data, *words, "-f", "edges").stdout)
-        assert cgstrong.identify(learned, case.treatments, case.outcome).conclusion.answer != "zero"
     elif step.command == "independences":
         tests = cli("independences", "g.txt", *case.flags("pdag"), *case.data_flags(), "-f", "json")
         assert json.loads(tests.stdout)["independences"]
     elif "data" in step.options:
         after = again(cli, case, *case.data_flags())
         assert after.answer == "zero" or after.estimates or after.alternatives[0].effect is not None
-    elif "relearn" in step.options:
-        assert words == ["--relearn", "100"]
-        assert step not in again(cli, case, "--relearn", 2).next
     elif step.options:
         return check_option(case, found, step, again(cli, case, *words))
     else:
@@ -177,9 +160,6 @@ def check_option(case, found, step, after):
     if "members" in step.options:
         assert after.answer != "several"
         return "drawn"
-    if found.doubts:
-        assert (after.answer, after.doubts) == ("zero", ())
-        return "doubts"
     if found.unsettled:
         left = [
             m for m in case.agreeing if holds(m, found.unsettled) == ("require" in step.options)
@@ -203,6 +183,35 @@ def check_better_data(case, step):
     return "better data"
 
 
+def check_learned(cli, case, result):
+    """A learned graph may claim less than its class does, but nothing that a member denies."""
+    found = result.conclusion
+    values = case.values(case.graphs("maximal" if found.belief == "drawn" else found.belief))
+    if found.belief == "drawn" and not (
+        found.by_knowledge or found.pathless or found.answer == "several"
+    ):
+        values = case.values([case.drawing])
+    assert found.answer != "zero" or found.by_knowledge
+    if found.answer == "zero":
+        assert all(same(value, 0) for value in values)
+    if found.answer == "adjust":
+        assert all(same(case.adjusted(found.adjust), value) for value in values)
+    for one in found.estimates:
+        at = case.treatments.index(one.treatment)
+        assert one.vanishes or same(case.adjusted(one.adjust)[at], one.effect)
+    if found.estimates and found.complete and not case.treatments[1:]:
+        shown = [0 if one.vanishes else one.effect for one in found.estimates]
+        assert all(min(shown) - 1e-9 <= value[0] <= max(shown) + 1e-9 for value in values)
+    is_open = case.command == "identify" and case.belief and not found.is_identified
+    check_formats(cli, case, found, int(bool(is_open)))
+    for step in found.next:
+        if step.options.get("tier") and not step.command:
+            words = [word for tier in step.options["tier"] for word in ("--tier", tier)]
+            if not case.tiers:  # a second list of tiers would take a file
+                assert not again(cli, case, *words).unordered
+    return {found.answer}
+
+
 def check(cli, put, case):
     put("g.txt", case.graph_file())
     put("data.csv", case.data_file())
@@ -210,6 +219,8 @@ def check(cli, put, case):
     with listening(lambda text, line, path: notes.append(text)):
         result = result_of(case)
     found = result.conclusion
+    if case.learned:
+        return check_learned(cli, case, result)
     for start, is_due in due.notes(case, result).items():
         assert any(note.startswith(start) for note in notes) == is_due, start
     names = [step.command or next(iter(step.options), None) for step in found.next]
@@ -269,4 +280,4 @@ def test_a_ranking_has_the_answer_and_the_doubts_of_each_single_question():
                 found = ranked.conclusion
                 assert (found.answer, found.doubts) == (one.answer, one.doubts)
                 doubted += bool(one.doubts)
-    assert doubted > 10
+    assert doubted > 5

@@ -46,15 +46,16 @@ def test_a_learned_graph_leads_with_the_values_of_its_class(say):
     assert all(row["conclusion"].startswith("The effect of x on y is 0 or 6.000.") for row in rows)
 
 
-def test_otherwise_is_what_an_equivalent_graph_gives(say):
-    words = LEARNED_CHAIN, "--covariance", "chain", "--members", "drawn"
-    assert say(*words)[:3] == [
-        "The learned graph makes the effect of x on y 0, but x is associated with y.",
-        "The 0 holds if m -- x is right. Learning often gets such edges wrong.",
-        "In other equivalent graphs, the effect of x on y is 6.000.",
+def test_a_learned_drawing_without_a_path_gives_what_its_class_gives(say):
+    asked = parse(LEARNED_CHAIN), "x", "y", "drawn"
+    assert repr(cgstrong.identify(*asked, data=cgstrong.read_covariance("chain"))).splitlines()[
+        :3
+    ] == [
+        "The effect of x on y is 0 or 6.000.",
+        "The data cannot tell whether x causes m.",
+        "This assumes that edges are causal wherever they can be, and that there is no hidden "
+        "confounder.",
     ]
-    (other,) = json.loads("".join(say(*words, name="json")))["levels"]["drawn"]["otherwise"]
-    assert (other["effect"], other["adjust"]) == (6, [])
 
 
 def test_knowledge_given_after_learning_counts(say):
@@ -62,8 +63,7 @@ def test_knowledge_given_after_learning_counts(say):
     assert say(LEARNED_CHAIN, "--covariance", "chain", *tiers)[:3] == [
         "Effect of x on y: 6.000.",
         "No controls were needed.",
-        "This relies on edges being causal wherever they can be (here x -> m), and on there being "
-        "no hidden confounder.",
+        "This assumes that the order you gave is right, and that there is no hidden confounder.",
     ]
 
 
@@ -198,8 +198,8 @@ def test_adjust_says_what_it_does_not_allow_for(say):
 
 def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):
     lines = say(LEARNED_CHAIN, "--experiment", "x")
-    assert lines[0].startswith("The learned graph makes the effect of x on y 0, but")
-    assert lines[2:4] == [
+    assert lines[1] == "The learned graph has no causal path, but a weak one may have been missed."
+    assert lines[3:5] == [
         "This assumes that the experiment turns out as drawn, with m -- x.",
         "That takes each -- there as correlated noise. For open directions, use plan.",
     ]
@@ -261,7 +261,7 @@ def test_the_frame_of_bounds_has_the_doubt(say):
     found = cgstrong.effect_bounds(
         parse(RECORD + "y -> x <- z"), "x", "y", cgstrong.read_covariance("triangle")
     )
-    assert found.to_frame().conclusion[0].startswith("The learned graph makes the effect")
+    assert found.to_frame().conclusion[0].startswith("The effect of x on y is not identified.")
 
 
 def test_names_keep_their_case(cli):
@@ -307,11 +307,6 @@ def test_tiers_are_not_advised_once_they_were_given(cli, put):
     put("d.csv", pd.DataFrame({"x": x, "y": x**2 + x + NOISE[1]}).to_csv(index=False))
     assert "Learn again with --tier" in cli("learn", "d.csv").stderr
     assert "--tier" not in cli("learn", "d.csv", "--tier", "x", "--tier", "y").stderr
-
-
-def test_the_tests_say_that_their_graph_is_not_marked(cli, put):
-    put("d.csv", pd.DataFrame({"x": NOISE[0], "y": NOISE[1]}).to_csv(index=False))
-    assert "is not marked as learned" in cli("learn", "d.csv", "--method", "tests").stderr
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -379,12 +374,3 @@ def test_no_experiment_is_advised_on_a_latent_node(cli):
         return cli("explain", "-", "u", "x", "-f", "text", stdin=graph).stdout
 
     assert ("at random" in explained(""), "at random" in explained("[latent]")) == (True, False)
-
-
-def test_a_zero_of_the_minimal_members_is_doubted_too(say, cli):
-    doubt = "The learned graph makes the effect of x on y 0, but x is associated with y."
-    for data in (), ("--covariance", "chain"):
-        lines = say(LEARNED_CHAIN, "--members", "minimal", *data, command="adjust")
-        assert (lines[0], lines[1].partition(".")[0]) == (doubt, "The 0 holds if m -- x is right")
-    words = "adjust", "-", "-x", "x", "--members", "minimal", "--covariance", "chain", "-f", "text"
-    assert cli(*words, stdin=LEARNED_CHAIN).stdout.count("0 if m -- x is right") == 2

@@ -131,14 +131,16 @@ def test_the_decimal_mark(ask, put):
 def test_alpha(cli, put):
     put("d.csv", with_correlations("ab", [[1, 0.2], [0.2, 1]], 100))  # Fisher's z has p = 0.046
     learned = [cli("learn", "d.csv", "--alpha", a, "-f", "edges").stdout for a in (0.04, 0.05)]
-    assert learned == ["a\nb\n", "a -- b\n"]
+    assert [text.partition("\n")[2] for text in learned] == ["a\nb\n", "a -- b\n"]
 
 
 def test_max_conditioning_and_columns(cli, put):
     put("d.csv", with_correlations("abc", [[1, 0.6, 0.36], [0.6, 1, 0.6], [0.36, 0.6, 1]], 500))
 
     def learned(*options):
-        return cli("learn", "d.csv", "-f", "edges", "--alpha", 0.01, *options).stdout
+        return cli("learn", "d.csv", "-f", "edges", "--alpha", 0.01, *options).stdout.partition(
+            "\n"
+        )[2]
 
     assert learned("--max-conditioning", 0) == "a -- b\na -- c\nb -- c\n"
     assert learned("--max-conditioning", 1) == "a -- b\nb -- c\n"
@@ -155,7 +157,9 @@ def test_options_for_reading_data(cli, ask, put):
     rows = "1;1,002\n2;2,001\n3;3,003\n4;4,001\n5;5,004\n6;6,001\n9;"
     put("d.csv", f"жар;y\n{rows}".encode("cp1251"))
     options = "--encoding", "cp1251", "--decimal", "comma"
-    assert cli("learn", "d.csv", "-f", "edges", "--alpha", 0.01, *options).stdout == "y -- жар\n"
+    assert cli("learn", "d.csv", "-f", "edges", "--alpha", 0.01, *options).stdout.endswith(
+        "}\ny -- жар\n"
+    )
     found = ask("adjust", "жар -> y".encode("cp1251"), "-x", "жар", "--data", "d.csv", *options)
     assert (found["samples"], found["dropped"]) == (6, 1)
 

@@ -9,11 +9,12 @@ import pytest
 from scipy.stats import chi2
 
 import cgstrong
-from tests.cli.test_data_output import table_of
+from tests.cli.test_data_output import table_of, with_correlations
 from tests.conftest import process
 
 # a -> c <- b and c -> d, with unit weights and noise.
-WITH_CHILD = table_of("abcd", [[1, 0, 1, 1], [0, 1, 1, 1], [1, 1, 3, 3], [1, 1, 3, 4]])
+COVARIANCE = [[1, 0, 1, 1], [0, 1, 1, 1], [1, 1, 3, 3], [1, 1, 3, 4]]
+WITH_CHILD = table_of("abcd", COVARIANCE)
 
 
 @pytest.fixture
@@ -30,9 +31,11 @@ def test_a_graph_and_its_note(learned, cli):
     record = '# cgstrong learned: {"rows": 1000, "warnings": null, "knowledge": null}'
     assert result.stdout == f"{record}\na -> c\nb -> c\nc -> d\n"
     assert result.stderr == (
+        "cov: note: 3 pairs of columns are directly related: a and c; b and c; c and d\n"
+        "cov: note: The directions are unconfirmed, as the model cannot be checked without the "
+        "rows. Tiers would give directions. Learn again with --tier for each step in time, "
+        "earliest first, and '*' for all other columns.\n"
         "cov: note: --bootstrap N shows how stable each edge is\n"
-        "cov: note: this graph was learned from 1,000 rows, and may be wrong. "
-        "Every result holds only within it.\n"
     )
     assert "pass --samples" in cli("learn", "cov", "--covariance", code=2).stderr
 
@@ -48,7 +51,6 @@ def test_the_options_of_the_search(learned, put):
     biflag = table_of("abxy", [[1, 0, 1, 0], [0, 1, 0, 1], [1, 0, 2, 0.6], [0, 1, 0.6, 2]])
     assert edges(matrix=biflag) == ["a -> x", "b -> y", "x -- y"]
     assert len(edges("--dag", matrix=biflag)) == 4
-    assert "complete" not in learned("-f", "json", "--method", "tests").stdout
     assert "belong to --method score" in learned("--dag", "--alpha", 0.1, code=2).stderr
 
 
@@ -57,7 +59,7 @@ def test_the_options_of_the_search(learned, put):
     [
         ("edges", "a -> c  # support: adjacent 1, shown 1, strong 0"),
         ("dot", "  a -> c [support_adjacent=1, support_shown=1, support_strong=0];"),
-        ("csv", "a,c,directed,1.0,1.0,0.0"),
+        ("csv", "c,d,directed,1.0,1.0,1.0,"),
         ("table", "a -> c      100%   100%      0%"),
         ("table", "c -> d      100%   100%    100%"),
         ("mermaid", "  n0 -->|100%| n2"),
@@ -68,8 +70,9 @@ def test_the_options_of_the_search(learned, put):
         ),
     ],
 )
-def test_support_in_each_format(learned, form, line):
-    output = learned("--bootstrap", 3, "-f", form).stdout
+def test_support_in_each_format(cli, put, form, line):
+    put("d.csv", with_correlations("abcd", COVARIANCE, 1000))
+    output = cli("learn", "d.csv", "--bootstrap", 3, "-f", form).stdout
     assert line in output.splitlines()
     if form not in ("table", "mermaid"):
         assert cgstrong.loads(output) == cgstrong.loads("a -> c <- b; c -> d")
@@ -82,7 +85,7 @@ def test_a_likely_edge_that_the_graph_lacks(learned):
     assert (found["edges"], found["resamples"], edge["from"], edge["to"]) == ([], 20, "a", "b")
     share = f"{edge['support']['adjacent']:.0%}"
     assert (
-        f"// Likely, but not in the graph: a -- b ({share})"
+        f"// Likely, but not in the graph: a and b ({share})"
         in learned("--bootstrap", 20, "--dag", matrix=weak).stdout
     )
     assert f"({share})" not in learned("--bootstrap", 20, "--dag", "--seed", 1, matrix=weak).stdout
@@ -117,9 +120,8 @@ def test_bounds_say_whether_they_doubt_the_graph(cli, ask, put):
         "leave out any doubt about it; --relearn N adds that."
     )
     found = ask("adjust", graph, *asked, "--relearn", 40, "--dag")
-    assert found["relearned"] == pytest.approx(found["interval"], abs=0.03)
-    assert found["doubt"].startswith("Only the relearned interval, from 40 resamples")
-    assert ask("adjust", graph, *asked, "--relearn", 4, "--penalty", 500)["relearned"] == [0, 0]
+    assert found["relearned"] == found["interval"]
+    assert found["doubt"] == "The interval includes the doubt about the graph, from 40 resamples."
     noted = cli("adjust", "-", *asked, "--dag", stdin="c -> d")
     assert "--dag has no effect without --relearn\n" in noted.stderr
 

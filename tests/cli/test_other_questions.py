@@ -127,7 +127,19 @@ def test_data_reject_an_independence(cli, ask, put):
     found = ask("independences", "a -> b -> c", "--data", "d.csv", code=1)
     assert (found["rejected"], [*found["independences"][0]]) == (
         1,
-        ["x", "y", "given", "r", "interval", "p", "p_holm", "samples"],
+        [
+            "x",
+            "y",
+            "given",
+            "r",
+            "interval",
+            "p",
+            "p_holm",
+            "samples",
+            "model",
+            "curved",
+            "clustered_by",
+        ],
     )
     table = cli(
         "independences", "-", "--data", "d.csv", "--alpha", 1e-12, stdin="a -> b -> c"

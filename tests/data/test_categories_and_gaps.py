@@ -163,7 +163,8 @@ def test_fit_tests_a_category_of_three_levels_on_two_degrees(given, deviance, mi
     """The 5% point is 5.99 on two degrees of freedom, and 3.84 on one."""
     # The noise is balanced within each site, so the sites explain exactly 1 - exp(-deviance / n).
     shift = np.sqrt(1.5 * np.expm1(deviance / 600))
-    y = np.repeat([-shift, 0, shift], 200) + np.tile([-1, 1], 300)
+    noise = np.random.default_rng(0).normal(size=200)
+    y = np.repeat([-shift, 0, shift], 200) + np.tile((noise - noise.mean()) / noise.std(), 3)
     data = pd.DataFrame({"site": np.repeat(["north", "south", "west"], 200), "y": y})
     found = cgstrong.fit(cgstrong.loads("site\ny"), given(data))
     assert (found.df, found.deviance) == (2, pytest.approx(deviance))

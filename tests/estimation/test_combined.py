@@ -1,7 +1,5 @@
 """Instruments, mediators, indirect parts and tests of independence, on rows."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,30 +155,3 @@ def test_p_values_are_uniform_under_the_truth():
             found.setdefault((one.x, one.y), []).append(one.p)
     assert found.keys() == {("a", "c"), ("a", "d"), ("b", "d")}
     assert min(stats.kstest(p, "uniform").pvalue for p in found.values()) > 0.01
-
-
-@pytest.mark.parametrize("graph", ["x -> z <- y", "u -> x; u -> z; y -> z; h -> y"])
-def test_independences_warn_of_a_curve_that_they_cannot_see(cli, put, graph):
-    x, z = np.linspace(-2, 2, 300), np.random.default_rng(0).normal(size=300)
-    put("d.csv", pd.DataFrame({"x": x, "y": x**2, "z": z}).to_csv(index=False))
-    latent = ["--latent", "u", "--latent", "h"] * ("u" in graph)
-
-    def run(*more, code=0):
-        return cli("independences", "-", "--data", "d.csv", *latent, *more, stdin=graph, code=code)
-
-    (caveat,) = json.loads(run("-f", "json").stdout)["warnings"]
-    assert (caveat["kind"], caveat["columns"]) == ("curved", ["x", "y"])
-    assert run("--strict", code=1).stdout.splitlines()[1] == f"Warning: {caveat['message']}"
-    assert run("-f", "csv").stdout.rstrip('"\n').endswith(f"curved: {caveat['message']}")
-
-
-def test_independences_have_the_warnings_of_fit():
-    subject = np.arange(600) // 10
-    shared = np.random.default_rng(0).normal(size=(60, 3))[subject]
-    frame = pd.DataFrame(shared + np.random.default_rng(1).normal(size=(600, 3)), columns=[*"abc"])
-    graph, panel = parse("a -> b <- c"), frame.assign(subject=subject)
-    assert [one.kind for one in independences(graph, panel).warnings] == ["dependent_rows"]
-    assert independences(graph, panel).warnings == cgstrong.fit(graph, panel).warnings
-    assert (independences(graph, frame).warnings, independences(graph).warnings) == ((), None)
-    with pytest.raises(cgstrong.DataError, match="Rows with the same subject are alike"):
-        independences(graph, panel, strict=True)

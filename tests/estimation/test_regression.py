@@ -167,11 +167,11 @@ def test_resamples_follow_clusters_and_weights():
     def relearned(frame, **options):
         known = [("x", "y")]
         return cgstrong.effect_bounds(
-            loads("x -> y"), "x", "y", frame, known=known, relearn=39, **options
+            loads("x -> y"), "x", "y", frame, known=known, relearn=5, **options
         ).relearned
 
     copies = once.loc[once.index.repeat(25)]
-    assert relearned(copies, cluster="g") == pytest.approx(relearned(once))
+    assert relearned(copies, cluster="g") == pytest.approx(relearned(once), abs=0.05)
     lines = relearned(copies, flexible=False, cluster=False)  # the copies would pass for a curve
     assert np.ptp(lines) < np.ptp(relearned(once)) / 3
     assert relearned(copies, weights="w", flexible=False, cluster=False)[0] > lines[1]

@@ -14,9 +14,9 @@ from cgstrong import estimate_effect
 from cgstrong.data.sampling import sample_of
 from cgstrong.data.table import Label, Table
 from cgstrong.data.variables import Variable
-from cgstrong.estimation import model_checks
 from cgstrong.estimation.dependence import Bar, Signs, Ties
-from cgstrong.estimation.model_checks import check_model
+from cgstrong.learning import model_check
+from cgstrong.learning.model_check import check_model
 from tests.conftest import noise
 from tests.graphs import parse
 
@@ -192,7 +192,13 @@ def test_a_sample_takes_whole_clusters_if_it_gets_over_a_hundred(count, is_whole
 
 
 def misfits(graph, **columns):
-    return cgstrong.fit(parse(graph), pd.DataFrame(columns)).warnings
+    """Return the curves and the ties that the check of the model finds."""
+    variables = {Variable(n): np.array(v, float) for n, v in columns.items() if n in parse(graph)}
+    labels = {n: Label("numbers", np.array(v, float)) for n, v in columns.items()}
+    labels = {name: label for name, label in labels.items() if name not in parse(graph)}
+    table = Table(variables, len(next(iter(variables.values()))), labels)
+    found = check_model(table, cgstrong.ChainGraph(parse(graph)))
+    return tuple(one for one in found if one.kind in ("curved", "dependent_rows"))
 
 
 def hinges(values):
@@ -219,12 +225,8 @@ def test_a_relation_bends_if_that_explains_a_fiftieth_and_is_beyond_chance(rows,
 
     bend = tipping_point(found, 0, 0.3)
     share, p = bend_of(u[gaps:], outcome(bend)[gaps:], w[gaps:])
-    assert min(share / 0.02, 0.01 / 3**2 / p) == near(1, 0.005)
-    assert found(bend)[0].message == (
-        f"Some relations are curved: v bends with u ({share:.0%}). In brackets is the share of the "
-        "unexplained variance that the curve explains. The test sees only straight lines. A log or "
-        "a square of a column may help."
-    )
+    assert min(share / 0.005, 0.01 / 3**2 / p) == near(1, 0.005)
+    assert found(bend)[0].message == "The relation between u and v is not a straight line."
 
 
 def test_the_three_strongest_bends_are_named_and_none_in_a_descendant():
@@ -232,36 +234,21 @@ def test_the_three_strongest_bends_are_named_and_none_in_a_descendant():
     bent = {name: size * u**2 + e for name, size, e in zip("abcd", (0.3, 1, 0.5, 2), errors)}
     (caveat,) = misfits("u -> a; u -> b; u -> c; u -> d; w -> u", u=u, w=errors[0][::-1], **bent)
     assert caveat.columns[:2] == ("u", "d")
-    assert caveat.message.count("bends with") == 3
+    assert caveat.message.count("between") == 3
     assert misfits("d -> u <- w", u=u, d=bent["d"], w=errors[0]) == ()
     assert [one.columns for one in misfits("u; d", u=u, d=bent["d"])] == [("u", "d")]
-
-
-@pytest.mark.parametrize(("count", "is_warned"), [(100, True), (101, False)])
-def test_a_bend_is_tested_by_clusters_only_if_they_are_over_a_hundred(count, is_warned):
-    groups = np.arange(count * 20) // 20
-    u, error = noise(2, count)[:, groups]
-    table = Table({Variable("u"): u, Variable("v"): error + 0.15 * u**2}, len(u))
-    table.clusters = groups
-    assert bool(check_model(table, parse("u -> v"), is_learned=True)) == is_warned
 
 
 def test_rows_are_tied_for_a_graph_if_two_nodes_are():
     groups, (a, b, c, d) = np.arange(400) // 10, noise(4, 400)
     assert misfits("a; b", a=a + c[groups], b=b, site=groups) == ()
     columns = {"a": a + c[groups], "b": b + d[groups], "site": groups}
-    alike = "Rows with the same site are alike."
     assert misfits("a; b", **columns)[-1].message == (
-        f"{alike} The p-value is then too low. Keep one row of each group, or use the groups' "
-        "averages."
-    )
-    learned = cgstrong.learn(pd.DataFrame(columns))
-    assert learned.warnings[-1].message == (
-        f"{alike} Chance then looks like an edge, even in most resamples. To see which edges may "
-        "be chance, learn again with `cluster='site', bootstrap=40`."
+        "Rows with the same site are alike, so chance can look like an edge. Keep one row of each "
+        "group."
     )
     assert misfits("a; b", a=a.cumsum(), b=b.cumsum(), day=range(400))[-1].message == (
-        "Rows that follow one another in day are alike. The p-value is then too low. Use the "
+        "Rows that follow one another in day are alike, so chance can look like an edge. Use the "
         "changes from row to row."
     )
 
@@ -276,22 +263,22 @@ def test_a_bend_is_found_in_any_unit(unit):
 @pytest.mark.parametrize(("nodes", "most"), [(2, 500_000), (100, 10_000), (501, 2000)])
 def test_a_graph_is_checked_on_a_million_cells_and_2000_rows_at_least(monkeypatch, nodes, most):
     asked = []
-    monkeypatch.setattr(model_checks, "sample_of", lambda table, most: asked.append(most))
+    monkeypatch.setattr(model_check, "sample_of", lambda table, most: asked.append(most))
     columns = {Variable(f"v{at}"): column for at, column in enumerate(noise(nodes, 5))}
-    check_model(Table(columns, 5), parse("; ".join(v.name for v in columns)), is_learned=True)
+    check_model(Table(columns, 5), parse("; ".join(v.name for v in columns)))
     assert asked == [most]
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
 def test_the_columns_that_rank_bends_are_orthonormal_and_leave_out_the_line(unit):
     values = np.r_[np.nan, noise(1, 99)[0] * unit]
-    bends = model_checks._bends(values)
+    bends = model_check._bends(values)
     assert bends.T @ bends == pytest.approx(np.eye(4))
     assert np.nan_to_num([values / unit, values * 0 + 1]) @ bends == pytest.approx(0, abs=1e-9)
 
 
 def test_ties_in_time_are_sought_in_all_rows_of_a_sampled_table(monkeypatch):
-    monkeypatch.setattr(model_checks, "_MOST_CELLS", 0)
+    monkeypatch.setattr(model_check, "_MOST_CELLS", 0)
     a, b = noise(2, 2500).cumsum(axis=1)
     last = misfits("a; b", a=a, b=b, day=range(2500))[-1]
     assert (last.kind, last.columns) == ("dependent_rows", ("day",))

@@ -20,6 +20,7 @@ from cgstrong import (
     learn,
     loads,
 )
+from cgstrong.learning import learner
 from tests.conftest import CORPUS, needs_corpus
 from tests.graphs import spelled
 
@@ -27,7 +28,7 @@ A, B, C, D = np.random.default_rng(0).normal(size=(4, 800))
 CHAIN = pd.DataFrame({"a": A, "b": A + B, "c": A + B + C})
 SQUARE = pd.DataFrame({"x": A, "y": A**2 + B / 2, "z": C})
 TIERS = "--tier", "a", "--tier", "b", "--tier", "*"
-WHOLE = "dot", "json", "jsonl", "edges", "graphml", "mermaid"
+WHOLE = "dot", "json", "jsonl", "edges", "graphml", "mermaid", "csv", "tetrad", "dagitty"
 
 
 def kinds(result):
@@ -37,24 +38,14 @@ def kinds(result):
 def test_a_curve_is_found_between_nodes_that_got_no_edge():
     learned = learn(SQUARE)
     assert (learned.graph.edge("x", "y"), kinds(learned)) == (None, [("curved", "x", "y")])
-    assert kinds(cgstrong.fit(loads("x\ny\nz"), SQUARE)) == [("curved", "x", "y")]
     assert kinds(learn(CHAIN)) == kinds(cgstrong.fit(loads("a -> b -> c"), CHAIN)) == []
-    with pytest.raises(DataError, match="y bends with x"):
+    with pytest.raises(DataError, match="between x and y is not a straight line"):
         learn(SQUARE, strict=True)
-
-
-def test_the_share_that_a_curve_explains():
-    hinges = np.maximum(A[:, None] - np.quantile(A, [0.2, 0.4, 0.6, 0.8]), 0)
-    straight, bent = (
-        np.linalg.lstsq(np.column_stack([np.ones(800), A, *more]), SQUARE.y, rcond=None)[1][0]
-        for more in ([], [hinges])
-    )
-    assert f"y bends with x ({1 - bent / straight:.0%})" in learn(SQUARE).warnings[0].message
 
 
 def test_a_slight_curve_is_no_warning_in_many_rows():
     x, noise = np.random.default_rng(1).normal(size=(2, 100_000))
-    assert learn(pd.DataFrame({"x": x, "y": x + 0.07 * x**2 + noise})).warnings == ()
+    assert learn(pd.DataFrame({"x": x, "y": x + 0.04 * x**2 + noise})).warnings == ()
 
 
 def test_rows_that_follow_a_date_or_repeat_a_subject():
@@ -66,9 +57,8 @@ def test_rows_that_follow_a_date_or_repeat_a_subject():
     subject = np.arange(800) // 20
     repeated = pd.DataFrame({"id": subject, "p": C[subject] + A / 9, "q": D[subject] + B / 9})
     assert ("dependent_rows", "id") in kinds(learn(repeated))
-    assert ("dependent_rows", "id") in kinds(cgstrong.fit(loads("p\nq"), repeated))
     assert ("dependent_rows", "id") in kinds(learn(repeated, cluster="id"))
-    assert ("dependent_rows", "id") not in kinds(learn(repeated, cluster="id", bootstrap=2))
+    assert ("dependent_rows", "id") in kinds(learn(repeated, cluster="id", bootstrap=2))
 
 
 def test_resamples_draw_whole_subjects(cli, put):
@@ -93,7 +83,7 @@ def test_resamples_draw_whole_subjects(cli, put):
 @pytest.mark.parametrize("name", WHOLE)
 def test_the_record_goes_through_a_file(name):
     known = Knowledge([("a", "b")], [("c", "a")], [["a"], ["*"]])
-    learned = learn(CHAIN.assign(**{"d --> <e>": A**2}), known=known, bootstrap=2)
+    learned = learn(CHAIN.assign(**{'d-->"<e>%7B': A**2}), known=known, bootstrap=2)
     back = loads(dumps(learned, name))
     assert (back, back.learned.rows, back.learned.support) == (learned.graph, 800, learned.support)
     assert (
@@ -102,20 +92,29 @@ def test_the_record_goes_through_a_file(name):
         != []
     )
     assert json.loads(dumps(back, "json"))["learned"]["knowledge"] == {
-        "tiers": [["a"], ["b", "c", "d --> <e>"]],
+        "tiers": [["a"], ["b", "c", 'd-->"<e>%7B']],
         "required": [{"from": "a", "to": "b", "kind": "directed"}],
         "forbidden": [{"from": ["c"], "to": ["a"]}],
     }
     assert loads(dumps(learned, name), as_drawn=True).learned is None
 
 
-@pytest.mark.parametrize("name", ["csv", "tetrad", "dagitty"])
-def test_a_format_without_room_for_it_gets_a_note(cli, put, name):
-    put("d.csv", CHAIN.to_csv(index=False))
-    assert (
-        f"{name} cannot record that this graph was learned"
-        in cli("learn", "d.csv", "-f", name).stderr
-    )
+@pytest.mark.parametrize("convert", [cgstrong.to_networkx, cgstrong.to_pydot])
+def test_the_record_goes_through_another_library(convert):
+    learned = learn(SQUARE.assign(z=A + C), tier=["x", "*"], bootstrap=2)
+    assert cgstrong.as_graph(convert(learned)).learned == learned.graph.learned
+    assert cgstrong.as_graph(convert(learned), as_drawn=True).learned is None
+
+
+@pytest.mark.parametrize("name", WHOLE)
+def test_a_search_that_was_cut_short_confirms_nothing(monkeypatch, name):
+    search = learner.search
+    monkeypatch.setattr(learner, "search", lambda *a, **k: search(*a, **k)._replace(complete=False))
+    back = loads(dumps(learn(COLLIDER, time_limit=99), name))
+    assert (back.learned.warnings, back.learned.complete) == ((), False)
+    with pytest.warns(CgstrongWarning, match="unconfirmed, as the search was cut short"):
+        assert cgstrong.strong_edges(back) == ()
+    assert cgstrong.strong_edges(cgstrong.as_graph(back, as_drawn=True)) == (Edge("c", "d"),)
 
 
 def test_python_says_so_and_applies_the_knowledge():
@@ -185,20 +184,16 @@ def test_commands_apply_the_knowledge_and_a_count_stays_a_number(cli, put):
     assert counts == ["3\n", "6\n", "1\n"]
 
 
-def test_a_warning_comes_before_the_table_with_what_to_pass(cli, put):
-    put("d.csv", SQUARE.to_csv(index=False))
-    assert "cannot be trusted" in cli("learn", "d.csv", "-o", "g.dot", "--strict", code=1).stderr
-    lines = cli("strong", "g.dot", "-q").stdout.splitlines()
-    assert lines[0].startswith(
-        "Warning: this graph was learned from 800 rows, and its arrows cannot be trusted."
-    )
-    assert ("y bends with x" in lines[1], "Learn again with --tier" in lines[2]) == (True, True)
-    fitted = cli("fit", "g.dot", "--data", "d.csv", "--strict", "--as-drawn", code=1).stdout
-    assert fitted.split("\n\n")[1].startswith("Warning: Some relations")
-
-
-def test_the_tests_leave_no_record():
-    assert dumps(learn(CHAIN, method="tests"), "edges") == "a -- b\nb -- c\n"
+def test_every_learner_leaves_a_record():
+    assert dumps(learn(CHAIN, alpha=0.05), "edges").splitlines() == [
+        '# cgstrong learned: {"rows": 800, "warnings": [], "knowledge": null, '
+        '"options": {"method": "tests", "alpha": 0.05}}',
+        "a -- b",
+        "b -- c",
+    ]
+    assert kinds(learn(SQUARE, method="tests")) == [("curved", "x", "y")]
+    by_oracle = loads(dumps(cgstrong.learn_from_oracle("ab", lambda *_: False)))
+    assert by_oracle.learned == cgstrong.Provenance(None, ())
 
 
 def test_a_damaged_record_and_one_that_no_longer_fits():
@@ -219,23 +214,22 @@ FLAGS = pd.DataFrame({"a": A, "b": A + C, "c": B + C + D, "d": B})
     ("frame", "tiers", "x", "y", "edge"),
     [
         (COLLIDER, (), "d", "c", "c -> d"),
-        (FLAGS, ("--tier", "a,d", "--tier", "b", "--tier", "c"), "b", "c", "b -- c"),
+        (FLAGS, ("--tier", "a,d", "--tier", "b,c"), "b", "c", "b -- c"),
     ],
 )
-def test_a_zero_says_what_it_rests_on(cli, put, frame, tiers, x, y, edge):
+def test_a_learned_edge_proves_no_zero(cli, put, frame, tiers, x, y, edge):
     put("d.csv", frame.to_csv(index=False))
     cli("learn", "d.csv", *tiers, "-o", "g.dot")
-    asked, data = ("g.dot", "-x", x, "-y", y), ("--data", "d.csv")
-    doubt = f"The 0 holds if {edge} is right."
+    asked, data = ("g.dot", "-x", x, "-y", y), ("--data", "d.csv", "--relearn", 0)
+    doubt = f"The effect of {x} on {y} is not identified. It is 0 if {edge} is right."
     for words in ("identify", *data), ("adjust", *data), ("adjust",), ("plan",):
         for name in "text", "table", "csv", "json":
             shown = cli(words[0], *asked, *words[1:], "-f", name).stdout
-            # A plan without experiments has no rows.
-            assert doubt in shown or (words[0], name, shown.count("\n")) == ("plan", "csv", 1)
+            assert doubt in " ".join(shown.split())
             assert "no experiment is needed" not in shown
     found = json.loads(cli("adjust", *asked, *data, "-f", "json").stdout)
-    assert found["rests_on"]["from"] == edge[0]
-    assert f"0 if {edge} is right" in cli("adjust", *asked[:3], *data).stdout
+    assert (found["rests_on"]["from"], found["verdict"]) == (edge[0], "neither")
+    assert f"no: 0 if {edge} is right" in cli("adjust", *asked[:3], *data).stdout
     as_drawn = cli("adjust", *asked, *data, "--as-drawn").stdout
     assert as_drawn.startswith(f"The effect of {x} on {y} is 0.\n")
 

@@ -183,19 +183,6 @@ def test_support_is_the_same_for_any_number_of_jobs():
     assert all(s.adjacent >= s.shown >= s.strong for s in one.values())
 
 
-def test_relearning_doubts_a_zero_that_rests_on_a_weak_edge():
-    data = Moments.from_covariance(["x", "y"], [[1, 0.08], [0.08, 1]], 1000)
-    found = cgstrong.effect_bounds(learn(data), "x", "y", data, relearn=200, dag=True)
-    assert found.bounds == (0, 0)
-    assert found.relearned == pytest.approx((0, 0.08 + 1.96 * 0.0315), abs=0.012)
-    assert cgstrong.effect_bounds(learn(data), "x", "y", data, relearn=9, penalty=9).relearned == (
-        0,
-        0,
-    )
-    with pytest.warns(cgstrong.CgstrongWarning, match="`dag` has no effect without `relearn`"):
-        cgstrong.effect_bounds(learn(data), "x", "y", data, dag=True)
-
-
 @needs_corpus
 @pytest.mark.parametrize(
     ("name", "truth"),

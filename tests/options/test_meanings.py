@@ -275,11 +275,10 @@ def test_an_option_for_reading_is_noted_for_a_file_but_not_within_a_folder(cli, 
 def test_a_learned_graph_has_the_same_warnings_once_it_is_stored():
     group, (p, q, a, b) = np.arange(800) // 20, np.random.default_rng(0).normal(size=(4, 800))
     frame = pd.DataFrame({"id": group, "p": a[group] + p / 9, "q": b[group] + q / 9})
-    with pytest.warns(CgstrongWarning, match=r"learn again with `cluster='id', bootstrap=\d+`"):
+    with pytest.warns(CgstrongWarning, match="Rows with the same id are alike"):
         learned = cgstrong.learn(frame)
     stored = cgstrong.dumps(learned)
     assert cgstrong.loads(stored).learned.warnings == learned.warnings
-    assert "--cluster" not in stored
 
 
 def test_a_cluster_without_resamples_says_what_it_does():

@@ -269,7 +269,8 @@ def test_dagittys_positions_and_latent_nodes_show_in_every_drawing(cli):
 def test_a_0_that_rests_on_a_learned_edge_is_never_called_sure(text):
     record = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
     assert text("identify", record + "y -> x <- z", *ASKED).splitlines()[:3] == [
-        "The learned graph makes the effect of x on y 0, but x is associated with y.",
-        "The 0 holds if y -> x is right. Learning often gets such edges wrong.",
+        "The effect of x on y is not identified.",
+        "It is 0 if y -> x is right. But that was learned from data, and only knowledge can prove "
+        "a 0.",
         "",
     ]

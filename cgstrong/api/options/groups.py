@@ -112,9 +112,7 @@ class FileReading(_Encoding, total=False):
     bidirected_as_hidden: Annotated[
         bool, flag('Read a <-> b as a latent node "a<->b" that causes both.')
     ]
-    as_drawn: Annotated[
-        bool, flag("Ignore a file's record that it was learned, and the knowledge in it.")
-    ]
+    as_drawn: Annotated[bool, flag("Treat a learned graph as if you had drawn it.")]
 
 
 class GraphReading(FileReading, total=False):
@@ -209,7 +207,7 @@ class _Cluster(TypedDict, total=False):
     ]
 
 
-class Fitting(DataReading, _Strict, total=False):
+class Fitting(DataReading, _Strict, _Cluster, total=False):
     """Data to check a graph against."""
 
 
@@ -223,7 +221,7 @@ class IndependenceOptions(Testing, Timed, total=False):
     """All that `independences` takes."""
 
 
-class Estimating(Testing, _Cluster, total=False):
+class Estimating(Testing, total=False):
     """Data, and how to estimate from them."""
 
     errors: Annotated[
@@ -297,7 +295,12 @@ class LearnOptions(Stated, _Search, DataReading, _Cluster, _Strict, Timed, total
     """All that `learn` takes, but `alpha`, which it also takes by position."""
 
     bootstrap: Annotated[
-        int, count("Learn again on this many resamples, and give each edge its support.", "N", 0)
+        int | None,
+        count(
+            "Learn again on this many resamples, and give each edge its support. "
+            "By default 20, if a table of up to 50 columns fails the check of the model.",
+            "N",
+        ),
     ]
 
 
@@ -307,7 +310,20 @@ class Splitting(Estimating, total=False):
     by: Annotated[Name | None, column("Also give the effect within each level of this column.")]
 
 
-class IdentifyOptions(ClassOptions, Splitting, total=False):
+class Relearning(Learning, total=False):
+    """How to add the doubt about a graph to an interval."""
+
+    relearn: Annotated[
+        int | None,
+        count(
+            "Learn the graph again on this many resamples, and add that doubt to the interval. "
+            "By default 20 for a learned graph; 0 takes the graph as given.",
+            "N",
+        ),
+    ]
+
+
+class IdentifyOptions(ClassOptions, Splitting, Relearning, total=False):
     """All that `identify` takes."""
 
     instrument: Annotated[
@@ -315,17 +331,8 @@ class IdentifyOptions(ClassOptions, Splitting, total=False):
     ]
 
 
-class BoundsOptions(ClassOptions, Intervening, Learning, total=False):
+class BoundsOptions(ClassOptions, Intervening, Relearning, total=False):
     """All that bounds take."""
-
-    relearn: Annotated[
-        int,
-        count(
-            "Learn the graph again on this many resamples, and add that doubt to the interval.",
-            "N",
-            0,
-        ),
-    ]
 
 
 class FitOptions(Fitting, Timed, total=False):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -10,14 +10,13 @@ from cgstrong.causal.adjustment import gives_zero, has_further_sets
 from cgstrong.causal.bounds.results import Adjustment
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion, Members
 from cgstrong.causal.identification.concluding import conclusion_of, unknown_in
+from cgstrong.causal.identification.learned import LearnedQuestion
 from cgstrong.causal.identification.question import Belief, Question
-from cgstrong.causal.identification.reliance import doubtful_edges
 from cgstrong.causal.identification.steps import DATA, to_settle
-from cgstrong.causal.paths import possible_descendants
+from cgstrong.causal.orders import Orders
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.graph import Edge
 from cgstrong.support.listing import Completion
-from cgstrong.support.names import NodeNames
+from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import is_heard, warn
 from cgstrong.support.suggestions import Suggestion, option, suggestion
 from cgstrong.support.wording import show_list
@@ -36,14 +35,20 @@ def adjustment_of(
     first = tuple(islice(rest, MOST_SETS_SHOWN + 1))
     are_all = len(first) <= MOST_SETS_SHOWN
     found = replace(
-        _of_class(members, kind, x, y),
+        of_learned(members, kind, x, y, first)
+        if members.graph.learned
+        else _of_class(members, kind, x, y),
         sets=first,
         latent=latent,
         narrowed=members.known is not None and kind != "loose",
     )
     if found.answer == "unknown" and are_all and complete:
-        if y and all(gives_zero(members.drawn, x, y, nodes) for nodes in first):
-            found = replace(found, answer="zero", doubts=doubts_about_zero(found, members, y))
+        if (
+            y
+            and not found.learned
+            and all(gives_zero(members.drawn, x, y, nodes) for nodes in first)
+        ):
+            found = replace(found, answer="zero")
         elif len(first) == 1:
             found = replace(found, answer="adjust")
     observed = [nodes for nodes in first if set(latent).isdisjoint(nodes)]
@@ -51,7 +56,13 @@ def adjustment_of(
         found = replace(found, adjust=next(iter(observed or first), None))
     steps = next_steps(found, members, first)
     is_observed = not latent or (are_all and len(observed) == len(first))
-    if found.answer != "zero" and complete and is_observed and set(latent).isdisjoint(effect):
+    if (
+        found.answer != "zero"
+        and not found.unordered
+        and complete
+        and is_observed
+        and set(latent).isdisjoint(effect)
+    ):
         steps.insert(0, DATA)
     found = replace(found, next=tuple(steps))
     return Adjustment(found, y, members.graph, chain(first, rest), complete)
@@ -72,12 +83,28 @@ def _of_class(members: GraphClass, kind: Members, x: str, y: str | None) -> Conc
     return unknown_in(members, kind, (x,), y)
 
 
-def doubts_about_zero(found: Conclusion, members: GraphClass, y: str) -> tuple[Edge, ...]:
-    """Return the learned edges behind a 0. If only the minimal members give it, they are theirs."""
-    (x,), is_minimal = found.treatments, found.learned and found.belief == "minimal"
-    is_theirs = is_minimal and possible_descendants(members, x, [y])
-    drawn = members.some_member("minimal") if is_theirs else None
-    return doubtful_edges(Question(members, [x], y), drawn)
+def of_learned(
+    members: GraphClass, kind: Members, x: str, y: str | None, sets: Sequence[NodeNames]
+) -> Conclusion:
+    """Conclude from a learned graph, given the first `sets` of its class."""
+    if y is None:
+        orders = Orders(members, [x], None, with_noise=kind != "maximal")
+        found = replace(unknown_in(members, kind, (x,), y), narrowed=members.known is not None)
+        if not orders.must_answer:
+            return found
+        return replace(
+            found,
+            answer="several" if orders.open else "adjust",
+            by_knowledge=True,
+            unordered=tuple(natural_order(orders.unordered)),
+        )
+    question = LearnedQuestion(members, [x], y)
+    belief: Belief = "maximal" if kind == "maximal" else "all"
+    found = replace(conclusion_of(question, belief, question.finding(belief)), belief=kind)
+    if kind == belief or found.by_knowledge or (found.answer, kind) == ("adjust", "minimal"):
+        return found
+    unknown = replace(unknown_in(members, kind, (x,), y), narrowed=found.narrowed)
+    return replace(unknown, answer="adjust") if len(sets) == 1 else unknown
 
 
 def next_steps(
@@ -98,6 +125,7 @@ def give_advice(found: Adjustment, members: GraphClass, count: int, *, is_dag: b
     """Note what a reader of the `count` sets listed so far may take them for, and they are not."""
     # With knowledge, the look for further sets lists the maximal ones again.
     is_affordable = is_heard() and (members.known is None or found.complete)
+    is_affordable = is_affordable and not found.conclusion.by_knowledge
     if found.members == "maximal" and is_affordable and has_further_sets(members, found.treatment):
         warn(
             "if edges may be correlated noise, other sets are possible; see "

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from itertools import product, zip_longest
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import zip_longest
 
 from cgstrong.causal.adjustment import gives_zero
-from cgstrong.causal.bounds.concluding import doubts_about_zero, next_steps
-from cgstrong.causal.bounds.results import Bounds, by_level, extremes
+from cgstrong.causal.bounds.concluding import next_steps
+from cgstrong.causal.bounds.results import Bounds, by_level
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.steps import without_a_number
@@ -23,7 +22,7 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.estimator import Estimator, rejects_zero
 from cgstrong.estimation.gaps import costly_among, note_left_out
-from cgstrong.estimation.results import Estimate, Interval, as_zero, value_of
+from cgstrong.estimation.results import Estimate, as_zero, value_of
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.support.caveats import distinct
@@ -31,14 +30,13 @@ from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.notes import warn
 from cgstrong.support.results import FrozenDict
-from cgstrong.support.suggestions import suggestion
 from cgstrong.support.wording import show_list
 
 Case = tuple[str, str | None]  # an outcome, and for a treatment of over two levels one of those
-_RELEARN = suggestion("To add the doubt about the graph itself, pass", relearn=100)
 
 
-class Inquiry(NamedTuple):
+@dataclass(frozen=True)
+class Inquiry:
     """A treatment, its adjusting sets among some members, and the outcomes to bound."""
 
     members: GraphClass
@@ -48,21 +46,19 @@ class Inquiry(NamedTuple):
     outcomes: Sequence[str]
     latent: Collection[str] = ()
     uneven: Collection[str] = ()  # the outcomes on which each value of the treatment has an effect
-    resamples: int = 0  # on which the graph is to be learned again
 
     def columns(self) -> list[str]:
         """Return the nodes for which there must be data."""
         return sorted({self.x, *self.outcomes, *(node for nodes in self.sets for node in nodes)})
 
     def measurements(self, load: Callable[[Sequence[str]], Measurements]) -> Measurements:
-        """Read the columns needed. Learning again needs every observed node."""
+        """Read the columns needed."""
         if hidden := sorted(set(self.latent).intersection(self.columns())):
             raise DataError(
                 f"the answer needs the latent {show_list(hidden)}; "
                 "`identify` looks for a set of observed nodes"
             )
-        observed = set(self.members.graph.nodes).difference(self.latent) if self.resamples else ()
-        data = load(sorted({*self.columns(), *observed}))
+        data = load(self.columns())
         for name in self.columns():
             data.variable(name)
         return data
@@ -74,39 +70,53 @@ class Inquiry(NamedTuple):
             warn(
                 f"an effect is a change in a number, so these cannot be outcomes: {show_list(wide)}"
             )
-        return self._replace(outcomes=[y for y in self.outcomes if y not in wide])
+        return replace(self, outcomes=[y for y in self.outcomes if y not in wide])
 
-    def ranges(self, estimator: Estimator) -> dict[Case, Interval]:
-        """Return just the least and the greatest effect of each case."""
-        reached = possible_descendants(self.members, self.x, self.outcomes)
-        return {
-            (y, level): extremes(effects) if y in reached else (0.0, 0.0)
-            for (y, level), effects in self._effects(estimator, None).items()
-        }
+    def planned(self, data: Measurements, start: Conclusion) -> Inquiry:
+        """Return the inquiry, with any sets that it takes the data to choose."""
+        return self
+
+    def sets_of(self, y: str) -> Sequence[Sequence[str]]:
+        """Return the sets to estimate the effect on one outcome with."""
+        return self.sets
 
     def bounds(self, estimator: Estimator, start: Conclusion) -> dict[str, Bounds]:
         """Bound the effect on each outcome. `start` is what the graphs alone show."""
-        reached = possible_descendants(self.members, self.x, self.outcomes)
-        member = wrapped(ChainGraph, self.members.some_member(self.kind))
         effects = self._effects_by_value(estimator, start.at)
         # All the zeros are tested together, so many outcomes raise no more false alarms than one.
         zeros = sum(bool(e.vanishes and e.stderr) for found in effects.values() for e in found)
-        conclusions: dict[str, Conclusion] = {}
+        conclusions = {y: replace(start, outcome=y) for y in self.outcomes}
         results: dict[str, dict[str | None, Bounds]] = {y: {} for y in self.outcomes}
         for (y, level), found in effects.items():
-            if y not in conclusions:  # the graph's answer is the same for every level
-                conclusions[y] = self._answer(
-                    replace(start, outcome=y), member, found, y in reached
-                )
+            if not results[y]:  # the graph's answer is the same for every level
+                conclusions[y] = self._answer(conclusions[y], found)
             rejected = (e for e in found if e.vanishes and rejects_zero(e, estimator.level, zeros))
-            result = Bounds(conclusions[y], tuple(found), y in reached, tuple(rejected))
-            if result.is_zero:
-                estimate = partial(estimator.effect, at=None if level else start.at, category=level)
-                result = replace(result, if_arrow=self._if_arrow(member, y, estimate))
-            elif result.conclusion.answer == "adjust":
-                self._compare_sets(result, estimator, len(effects))
-            results[y][level] = result
+            result = Bounds(conclusions[y], tuple(found), self._has_path(y), tuple(rejected))
+            results[y][level] = self._checked(result, estimator, level, len(effects))
         return {y: self._over_levels(levels, estimator) for y, levels in results.items()}
+
+    @cached_property
+    def _member(self) -> ChainGraph:
+        return wrapped(ChainGraph, self.members.some_member(self.kind))
+
+    @cached_property
+    def _reached(self) -> set[str]:
+        return possible_descendants(self.members, self.x, self.outcomes)
+
+    def _has_path(self, y: str) -> bool:
+        return y in self._reached
+
+    def _checked(
+        self, result: Bounds, estimator: Estimator, level: str | None, tests: int
+    ) -> Bounds:
+        """Hold the graph's answer for one level of the treatment against the data."""
+        found = result.conclusion
+        if result.is_zero:
+            estimate = partial(estimator.effect, at=None if level else found.at, category=level)
+            return replace(result, if_arrow=self._if_arrow(found.outcome or "", estimate))
+        if found.answer == "adjust":
+            self._compare_sets(result, estimator, tests)
+        return result
 
     def _effects(self, estimator: Estimator, at: float | None) -> dict[Case, list[Estimate]]:
         treatment, doses = estimator.data.variable(self.x), estimator.doses(self.x)[1:]
@@ -116,7 +126,13 @@ class Inquiry(NamedTuple):
         ]
         effects: dict[Case, list[Estimate]] = {case: [] for case in cases}
         made = set[tuple[NodeNames, Case]]()
-        for whole, (y, level) in self.members.budget.over(product(self.sets, cases)):
+        # The estimator keeps its last regression, so the cases that share a set go together.
+        users: dict[tuple[str, ...], list[Case]] = {}
+        for case in cases:
+            for own in self.sets_of(case[0]):
+                users.setdefault(tuple(own), []).append(case)
+        pairs = ((whole, case) for whole, own in users.items() for case in own)
+        for whole, (y, level) in self.members.budget.over(pairs):
             nodes = self._fullest(estimator, whole, y)
             if (nodes, (y, level)) in made:
                 continue
@@ -149,7 +165,7 @@ class Inquiry(NamedTuple):
         uneven = [y for (y, _), found in effects.items() if estimator.uneven(found)]
         if not uneven:
             return effects
-        again = self._replace(outcomes=uneven, uneven=uneven)._effects(estimator, None)
+        again = replace(self, outcomes=uneven, uneven=uneven)._effects(estimator, None)
         # The mean `at` a dose is read off the curve, unless that dose lacks overlap.
         for y in () if at is None else uneven:
             lacking = [e.withheld for e in again.get((y, number_text(at or 0.0)), ())]
@@ -176,18 +192,14 @@ class Inquiry(NamedTuple):
                 tests * len(made),
             )
 
-    def _answer(
-        self, start: Conclusion, member: ChainGraph, effects: Sequence[Estimate], has_path: bool
-    ) -> Conclusion:
+    def _answer(self, start: Conclusion, effects: Sequence[Estimate]) -> Conclusion:
         """Return the answer that the sets give for one outcome."""
         y, answer = start.outcome or "", start.answer
-        if not has_path or (start.complete and all(one.vanishes for one in effects)):
-            if answer != "zero":
-                start = replace(start, doubts=doubts_about_zero(start, self.members, y))
+        if not self._has_path(y) or (start.complete and all(one.vanishes for one in effects)):
             answer = "zero"
         elif not start.complete:
             answer = "unknown"
-        elif self._agree(member, y):
+        elif self._agree(y):
             answer = "adjust"
         else:
             answer = "unknown" if start.belief == "loose" else "several"
@@ -233,25 +245,22 @@ class Inquiry(NamedTuple):
             estimation=estimator.how,
         )
         steps = next_steps(found, self.members, (one.adjust for one in result.effects))
-        if found.withheld:
+        if found.withheld and not found.unordered:
             steps = list(without_a_number(found))
-        can_relearn = (
-            not found.withheld and found.learned and found.complete and found.belief != "loose"
-        )
-        if can_relearn and estimator.data.samples and not self.resamples:
-            steps.append(_RELEARN)
         return replace(result, conclusion=replace(found, next=tuple(steps)))
 
     def _marked(self, effect: Estimate, y: str) -> Estimate:
         """Mark an effect that a separation makes 0."""
         if effect.vanishes:  # y is in the set, so nothing was estimated
             return replace(effect, stderr=None, interval=None)
-        return (
-            as_zero(effect) if gives_zero(self.members.drawn, self.x, y, effect.adjust) else effect
-        )
+        return as_zero(effect) if self._is_separated(effect, y) else effect
 
-    def _agree(self, member: ChainGraph, y: str) -> bool:
+    def _is_separated(self, effect: Estimate, y: str) -> bool:
+        return gives_zero(self.members.drawn, self.x, y, effect.adjust)
+
+    def _agree(self, y: str) -> bool:
         """The members share their distributions, so a set valid in one estimates its effect."""
+        member = self._member
         number = numbered(member).skeleton.node
         backdoor = BackDoor(numbered(member), [number(self.x)], number(y))
         return all(
@@ -259,11 +268,9 @@ class Inquiry(NamedTuple):
             for nodes in self.members.budget.over(self.sets)
         )
 
-    def _if_arrow(
-        self, member: ChainGraph, y: str, estimate: Callable[..., Estimate]
-    ) -> Estimate | None:
+    def _if_arrow(self, y: str, estimate: Callable[..., Estimate]) -> Estimate | None:
         """If every member has x -- y, return the effect that an arrow in its place would give."""
-        members, skeleton = self.members, self.members.drawn.skeleton
+        member, members, skeleton = self._member, self.members, self.members.drawn.skeleton
         x, end = skeleton.node(self.x), skeleton.node(y)
         if y not in member.neighbors(self.x) or (
             members.known and members.known.forbids(self.x, y)

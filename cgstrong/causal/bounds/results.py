@@ -30,7 +30,7 @@ class Bounds(Shown):
             were X -> Y.
         levels: If X has more than two levels, `Bounds` for each but the reference. The `effects`
             and `bounds` here then span them all.
-        relearned: With `relearn`, an interval that includes the doubt about the graph.
+        relearned: The `interval`, if the graph was learned again to add the doubt about it.
         outcome_level, warnings, learned: Those of the conclusion.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]])
@@ -77,7 +77,9 @@ class Bounds(Shown):
 
     @property
     def interval(self) -> Interval | None:
-        """The bounds with sampling error added: the span of the confidence intervals, if any."""
+        """The bounds with sampling error, and with any doubt about the graph."""
+        if self.relearned:
+            return self.relearned
         ends = [end for entry in self.effects for end in entry.interval or ()]
         if not ends:
             return None
@@ -93,7 +95,7 @@ class Bounds(Shown):
 
     @property
     def rests_on(self) -> Edge | None:
-        """If the effect is 0 only through edges that were learned, the first of those."""
+        """If only edges that were learned would make the effect 0, the first of those."""
         return next(iter(self.conclusion.doubts), None)
 
     @property
@@ -142,7 +144,7 @@ class Adjustment(Shown):
         bounds: With data, the `Bounds` of the outcome, or without one of every other node, ranked.
         samples, dropped: The fewest rows that an estimate used, and the most that one lost.
         levels: If the treatment is a category, its levels. The first is the reference.
-        relearn: As it was passed.
+        relearn: The number of resamples that the graph was learned from again.
         warnings: A `Caveat` for each check that failed, for any outcome. None without rows.
         latent, narrowed, learned, estimation, level, at: Those of the conclusion.
 

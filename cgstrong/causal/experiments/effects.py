@@ -27,6 +27,10 @@ class Identifiers:
         # An experiment elsewhere leaves that path, and the doubt about its first arrow.
         self._near = {name for part in _along(labels, path or []) for name in part.graph.nodes}
 
+    def overrule(self, *, agree_now: bool) -> None:
+        """Take an answer that the members did not give. Only a trial can then add to it."""
+        self.agree_now, self._near = agree_now, set()
+
     def agree_after(self, name: str) -> bool:
         """Tell whether they agree after each outcome. Only halves near a path are ever settled."""
         is_trial = name == self._labels.essential.nodes[self._x] and self._is_measured

@@ -15,7 +15,7 @@ from cgstrong.causal.experiments.outcomes import Tallies, watched
 from cgstrong.causal.identification.concluding import conclusion_of, unknown_in
 from cgstrong.causal.identification.drawing import against_class
 from cgstrong.causal.identification.findings import Agreement
-from cgstrong.causal.identification.question import Question
+from cgstrong.causal.identification.learned import kind_of_question
 from cgstrong.causal.identification.steps import to_settle
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.members.markings import markings
@@ -30,8 +30,8 @@ from cgstrong.support.names import NodeNames
 from cgstrong.support.results import FromConclusion, Shown
 from cgstrong.support.wording import plural, show
 
-_BEST_FEW = 3
-_MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list
+BEST_FEW = 3
+MOST_LISTED = 8  # outcomes; past that, the rule for recording one is shorter than their list
 # Why no experiments are named that confirm the drawing.
 Obstacle = Literal["pattern", "knowledge", "not maximal", "candidates", "time"]
 
@@ -139,6 +139,23 @@ def edges_settled(one: Experiment) -> str:
     return f"{one.least:,}" + (f" to {one.most:,}" if one.most > one.least else "")
 
 
+def before_experiments(
+    members: GraphClass, kind: Kind, effect: tuple[str, str] | None, latent: NodeNames
+) -> Conclusion:
+    """Return the conclusion on an effect, as things stand."""
+    assert kind != "minimal"
+    if effect is None:
+        return replace(unknown_in(members, kind, (), None), latent=latent)
+    asked = members, effect[:1], effect[1], set(latent).difference(effect)
+    question = kind_of_question(members)(*asked)
+    finding = question.finding(kind)
+    found = conclusion_of(question, kind, finding, knows_class=False)
+    if isinstance(finding, Agreement) and finding.answer == "adjust":
+        found = replace(found, adjust=question.named(next(finding.minimal())))
+    steps = tuple(to_settle(found, members)) if found.doubts or found.unordered else ()
+    return replace(found, latent=latent, next=steps)
+
+
 class Planner:
     """Works out a plan, part by part."""
 
@@ -161,10 +178,13 @@ class Planner:
     def plan(self, effect: tuple[str, str] | None, limit: int | None) -> Plan:
         """Rank the candidates, as far as the time allows."""
         labels, budget, drawn = self._labels, self._budget, self._members.drawn
-        conclusion, identifiers = self._before_experiments(effect), None
+        conclusion = before_experiments(self._members, self._kind, effect, self._latent)
+        identifiers = None
         if effect:
             x, y = map(self._number, effect)
             identifiers = Identifiers(labels, self._kind, x, y, self._latent, budget)
+            if conclusion.doubts or conclusion.by_knowledge:
+                identifiers.overrule(agree_now=not conclusion.doubts)
             if effect[0] in self._candidates and not identifiers.agree_now:
                 # If its open edges all lead to latent nodes, it settles none, and still identifies.
                 self._parts_at.setdefault(effect[0], [])
@@ -189,26 +209,13 @@ class Planner:
             tuple(ranked),
             None if isinstance(confirm, str) else self._in_order(confirm),
             confirm if isinstance(confirm, str) else None,
-            tuple(self._advice(one, has_time) for one in ranked[:_BEST_FEW] if one.outcomes > 1),
+            tuple(self._advice(one, has_time) for one in ranked[:BEST_FEW] if one.outcomes > 1),
             self._in_order(unranked),
             effect,
             identifiers.agree_now if identifiers else None,
             sum(not labels.is_strong(half) for half in lines),
             tuple(filter(self._is_unseen, self._latent)),
         )
-
-    def _before_experiments(self, effect: tuple[str, str] | None) -> Conclusion:
-        members, kind, latent = self._members, self._kind, self._latent
-        assert kind != "minimal"
-        if effect is None:
-            return replace(unknown_in(members, kind, (), None), latent=latent)
-        question = Question(members, effect[:1], effect[1], set(latent).difference(effect))
-        finding = question.finding(kind)
-        found = conclusion_of(question, kind, finding, knows_class=False)
-        if isinstance(finding, Agreement) and finding.answer == "adjust":
-            found = replace(found, adjust=question.named(next(finding.minimal())))
-        steps = tuple(to_settle(found, members)) if found.doubts else ()
-        return replace(found, latent=latent, next=steps)
 
     def _is_unseen(self, latent: str) -> bool:
         names = self._members.drawn.nodes
@@ -260,7 +267,7 @@ class Planner:
             limit = None  # no candidate can reach it, which allows larger steps
         tallies = Tallies(self._kind, self._latent, limit, self._budget)
         for done, name in enumerate(sorted(self._parts_at, key=cost)):
-            self._budget.status = _so_far(done, len(halves), ranked[:_BEST_FEW])
+            self._budget.status = _so_far(done, len(halves), ranked[:BEST_FEW])
             self._budget.tick()
             if tally := tallies.of(name, self._parts_at[name]):
                 identifies = identifiers.agree_after(name) if identifiers else None
@@ -274,7 +281,7 @@ class Planner:
         halves = watched(labels, self._number(experiment.node), self._latent)
         name_at = {half: skeleton.names[skeleton.ends(half)[0]] for half in halves}
         outcomes = []
-        if has_time and experiment.outcomes <= _MOST_LISTED:
+        if has_time and experiment.outcomes <= MOST_LISTED:
             for marked in markings(labels, halves, self._kind, Budget()):
                 changed = self._in_order([name_at[half] for half in halves if half not in marked])
                 settled = sum(self._settled(part, halves, marked) for part in parts)

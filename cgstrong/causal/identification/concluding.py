@@ -8,16 +8,17 @@ from itertools import chain, islice
 
 from cgstrong.causal.adjustment import smallest_first
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion, Members
+from cgstrong.causal.identification.assumed import Assumed, SeveralSets, Unordered
 from cgstrong.causal.identification.drawing import against_class, facts_against
 from cgstrong.causal.identification.findings import Agreement, Disagreement, Finding
 from cgstrong.causal.identification.question import Belief, Question
-from cgstrong.causal.identification.reliance import doubtful_edges, relied_on
+from cgstrong.causal.identification.reliance import relied_on
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.causal.identification.steps import after_identify
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.support.listing import Completion, Listing
-from cgstrong.support.names import NodeNames
+from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.results import FrozenDict
 
 
@@ -39,14 +40,19 @@ def conclusion_of(
         narrowed=question.members.known is not None,
         learned=question.members.graph.learned,
     )
+    if isinstance(finding, Unordered):
+        unordered = tuple(natural_order(finding.orders.unordered))
+        return replace(found, against=(), by_knowledge=True, unordered=unordered)
+    if isinstance(finding, Assumed):
+        by_knowledge = finding.by_knowledge
+        return replace(found, against=(), by_knowledge=by_knowledge, pathless=not by_knowledge)
+    if isinstance(finding, SeveralSets) and finding.doubts:
+        return replace(found, doubts=finding.doubts)
     if isinstance(finding, Disagreement):
         return replace(found, unsettled=finding.arrow)
     if finding.answer == "no_set":
         others = question.alternatives(finding)
         return replace(found, answer="alternative" if others else "no_set", alternatives=others)
-    if finding.answer == "zero":
-        drawn = finding.backdoor.graph if belief == "drawn" else None
-        found = replace(found, doubts=doubtful_edges(question, drawn))
     is_member = belief != "drawn" or not found.against
     if knows_class and is_member:
         found = replace(found, relies_on=relied_on(question, finding))
@@ -102,7 +108,9 @@ def _with_sets(
     rest = map(question.named, listing)
     first = tuple(_sorted(question, islice(rest, MOST_SETS_SHOWN + 1)))
     precise = question.named(finding.precise or ())
-    adjust = found.given if found.valid else next(iter(first), precise)
+    # A minimal set would lean on each edge that a learned graph lacks.
+    usual = precise if found.learned else next(iter(first), precise)
+    adjust = found.given if found.valid else usual
     return Level(
         replace(found, sets=first, adjust=adjust),
         _sorted(question, chain(first, rest)),

@@ -8,11 +8,13 @@ from dataclasses import replace
 from itertools import chain
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
+from cgstrong.causal.extremes import sets_to_estimate
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.other_ways import OtherWays, or_a_note
 from cgstrong.causal.identification.question import Belief, Question
-from cgstrong.causal.identification.regressions import Regressions, set_within
+from cgstrong.causal.identification.regressions import Regressions, set_within, values_with
 from cgstrong.causal.identification.results import Identification, Level
+from cgstrong.causal.orders import Orders
 from cgstrong.data.table import few_values
 from cgstrong.estimation.agreement import check_agreement
 from cgstrong.estimation.combined import Combined
@@ -57,7 +59,7 @@ class Estimates:
             conclusion = levels[belief].conclusion
             if causes:
                 conclusion = replace(conclusion, estimates=estimates, adjust=estimates[0].adjust)
-            elif contradicted and not conclusion.doubts:
+            elif contradicted:
                 conclusion = replace(conclusion, estimates=estimates)
             levels[belief] = replace(levels[belief], conclusion=conclusion)
         levels = {belief: self._with_further(belief, one) for belief, one in levels.items()}
@@ -127,7 +129,17 @@ class Estimates:
             found = replace(found, sets=sets, given=given)
         if belief in regressions.values:
             found = self._with_values(found, *regressions.values[belief])
+        if belief in regressions.orders:
+            found = self._with_values(found, *self._of_orders(regressions.orders[belief]))
         return replace(level, conclusion=found, by_set=by_set)
+
+    def _of_orders(self, orders: Orders) -> tuple[list[Agreement], bool]:
+        question, sets = self._question, []
+        if not question.treatments[1:]:
+            with or_a_note("the range of the effect"):
+                asked = question.treatments[0], question.outcome, self._estimator.data
+                sets = sets_to_estimate(orders, *asked)
+        return values_with(question, sets, bool(sets))
 
     def _with_alternatives(self, found: Conclusion) -> Conclusion:
         if not found.alternatives:
@@ -203,7 +215,7 @@ class Estimates:
         if uneven := self._estimator.uneven(chain.from_iterable(groups)):
             with listening(None):
                 groups = self._values(graphs, uneven)
-        values = [one for group in groups for one in group if not (found.doubts and one.vanishes)]
+        values = [one for group in groups for one in group]
         values.sort(key=lambda one: math.inf if one.withheld else value_of(one))
         return replace(
             found, estimates=tuple(values), complete=complete and len(groups) == len(graphs)

@@ -171,7 +171,7 @@ class Question:
         """Return the question with another `latent`, `selected` or `direct`."""
         own: dict[str, Any] = {"latent": self.latent, "selected": self.selected}
         own |= {"direct": self.direct, **changes}
-        other = Question(self.members, self.treatments, self.outcome, **own, pattern=self.pattern)
+        other = type(self)(self.members, self.treatments, self.outcome, **own, pattern=self.pattern)
         if self.pattern:
             other.pattern_class = self.pattern_class
         return other
@@ -182,7 +182,7 @@ class Question:
         We look only in the graph as drawn, and if no set is valid there.
         """
         is_plain = len(self.starts) == 1 and not self.direct
-        is_drawn = isinstance(finding, Agreement) and finding.labels is None
+        is_drawn = type(finding) is Agreement and finding.labels is None
         if not (is_plain and is_drawn and finding.answer == "no_set"):
             return None
         assert isinstance(finding, Agreement)
@@ -224,6 +224,7 @@ class Question:
 
 
 def checked_question(
+    kind: type[Question],
     members: GraphClass,
     treatments: Collection[str],
     outcome: str | None,
@@ -239,7 +240,7 @@ def checked_question(
     outcome = outcome or marked_node(graph, "outcome", "y")
     if outcome is None:
         raise UsageError(f"name the outcome with {option('y')}")
-    question = Question(
+    question = kind(
         members,
         treatments or graph.roles.get("exposure", ()),
         outcome,

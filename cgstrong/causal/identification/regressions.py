@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
+from cgstrong.causal.identification.assumed import SeveralSets, Unordered
 from cgstrong.causal.identification.concluding import conclusion_of, has_class_in
 from cgstrong.causal.identification.findings import Agreement, Finding
+from cgstrong.causal.identification.learned import LearnedQuestion
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.results import Identification
+from cgstrong.causal.orders import Orders
 from cgstrong.causal.paths import possible_descendants
 from cgstrong.equivalence.members.listing import list_members
 from cgstrong.equivalence.members.narrowing import narrowed
@@ -45,6 +48,7 @@ class Regressions:
         self.total: dict[Belief, Conclusion] = {}  # on the total effect, beside a direct one
         self.each: dict[Belief, tuple[NodeNames, ...]] = {}
         self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
+        self.orders: dict[Belief, Orders] = {}  # whose values take the data to choose
         self.wanted = set(question.selected)
         self.findings: dict[
             tuple[Belief, bool], Agreement
@@ -68,10 +72,15 @@ class Regressions:
             if belief == found.belief and found.given is None:  # to check that they agree
                 self.wanted.update(*level.conclusion.sets[:MOST_SETS_SHOWN])
             is_shown = each_set or belief == found.belief
-            if is_shown and level.conclusion.answer == "several":
-                self.values[belief] = _one_for_each_value(question, belief)
-            elif belief == "drawn" and level.conclusion.doubts and not level.conclusion.against:
-                self.values[belief] = _one_for_each_value(question, "maximal")
+            if is_shown and isinstance(finding, Unordered):
+                self.orders[belief] = finding.orders
+                self.wanted.update(
+                    (finding.orders.earlier | finding.orders.open) - {*question.latent}
+                )
+            elif is_shown and isinstance(finding, SeveralSets):
+                self.values[belief] = values_with(question, finding.sets, finding.complete)
+            elif is_shown and level.conclusion.answer == "several":
+                self.values[belief] = one_for_each_value(question, belief)
             for one in level.alternatives:
                 self.wanted.update((one.node, *one.given, *(one.then_given or ())))
             if level.alternatives:
@@ -104,7 +113,7 @@ class Regressions:
         return sets if lead in sets else {}
 
 
-def _one_for_each_value(question: Question, belief: Belief) -> tuple[list[Agreement], bool]:
+def one_for_each_value(question: Question, belief: Belief) -> tuple[list[Agreement], bool]:
     """Return a graph for each effect that can be estimated, and whether no effect is missing.
 
     The graphs are split by an arrow on which they disagree, until each group agrees.
@@ -131,6 +140,15 @@ def _one_for_each_value(question: Question, belief: Belief) -> tuple[list[Agreem
         else:
             found.append(one)
     return found, are_estimable and not groups
+
+
+def values_with(
+    question: Question, sets: Sequence[NodeNames], complete: bool
+) -> tuple[list[Agreement], bool]:
+    """Return the same for the sets that a learned graph leaves possible."""
+    assert isinstance(question, LearnedQuestion)
+    found: list[Agreement] = [one for one in map(question.assuming, sets) if one.answer != "no_set"]
+    return found, complete and len(found) == len(sets)
 
 
 def _gives_the_same(one: Agreement, other: Agreement) -> bool:
@@ -166,6 +184,9 @@ def set_within(question: Question, belief: Belief, column: str, nodes: NodeNames
 
 def _causing(question: Question, belief: Belief, x: str, column: str) -> str | None:
     """Say that a treatment causes a node, or may, if it does."""
+    if isinstance(question, LearnedQuestion) and question.orders(belief).must_answer:
+        is_earlier = column not in question.members.precedence.possible_effects(x)
+        return None if is_earlier else f"{show(x)} may cause it, for all that is known"
     if belief != "drawn" or question.pattern:
         may = possible_descendants(question.graphs(belief)[0], x, [column])
         return f"{show(x)} causes it in some of the equivalent graphs" if may else None

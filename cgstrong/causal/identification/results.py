@@ -10,6 +10,7 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.question import Belief
 from cgstrong.estimation.results import Alternative, Estimate, Estimation, TwoStage
 from cgstrong.graph import ChainGraph, Edge
+from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.provenance import Provenance
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.listing import Completion
@@ -61,13 +62,14 @@ class Level:
 
     @property
     def rests_on(self) -> Edge | None:
-        """For a 0 that holds only through edges that were learned, the first of those."""
+        """If only edges that were learned would make the effect 0, the first of those."""
         return next(iter(self.conclusion.doubts), None)
 
     @property
     def otherwise(self) -> tuple[Estimate, ...]:
-        """For such a 0, an `Estimate` for each other effect that equivalent graphs give."""
-        return self.conclusion.estimates if self.conclusion.doubts else ()
+        """Then, an `Estimate` for each effect that there may be if those are wrong."""
+        found = self.conclusion
+        return tuple(one for one in found.estimates if found.doubts and not one.vanishes)
 
     @property
     def alternatives(self) -> tuple[Alternative, ...]:
@@ -93,6 +95,7 @@ class Identification(Shown):
         unavailable: The beliefs that have no answer, since the graph has a ``<->``.
         selected: The nodes by which the units were chosen.
         varying: Those of them that vary in the data, which every estimate adjusts for.
+        known: The `Knowledge` that was stated or recorded, if any.
         treatments, outcome, direct, latent, narrowed, learned: Those of the conclusion.
         estimation, level, outcome_level, warnings: Likewise.
 
@@ -108,6 +111,7 @@ class Identification(Shown):
     unavailable: tuple[Belief, ...] = ()
     selected: NodeNames = ()
     varying: NodeNames = ()
+    known: Knowledge | None = None
 
     treatments = FromConclusion[NodeNames]()
     outcome = FromConclusion[str]()

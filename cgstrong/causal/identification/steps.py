@@ -24,18 +24,49 @@ def to_settle(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
     """Yield the knowledge that would remove a doubt, a disagreement or a reliance."""
     if found.belief == "drawn" and found.against:  # further knowledge might leave no graph
         return
-    if found.doubts:
-        yield from _requiring(found.doubts, "If you are sure of {}, pass")
-        arrow = Edge(found.treatments[0], found.outcome or "")
-        if not (found.treatments[1:] or (members.known and members.known.forbids(*arrow[:2]))):
-            text = f"If you know that {_causes(arrow)} directly, learn again with"
-            yield suggestion(text, "learn", require=str(arrow))
+    if found.by_knowledge or found.doubts:
+        yield from _to_order(found, members) if found.answer == "several" else ()
     elif found.unsettled:
         arrow = found.unsettled
         yield suggestion(f"If you know that {_causes(arrow)}, pass", require=str(arrow))
         yield suggestion("If you know that it does not, pass", forbid=str(arrow))
     elif found.relies_on and not found.contradicted:
         yield from _requiring(found.relies_on, "If you are sure of {}, as in a trial, pass")
+
+
+def _to_order(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
+    """Yield the tiers that would settle an effect from a learned graph."""
+    (x, *others), y = found.treatments, found.outcome
+    if found.doubts:
+        text = f"If you know that {show(y or '')} comes before {show(x)}, pass"
+        yield suggestion(text, tier=[y, x])
+        text = f"If you know that {show(x)} comes first, learn again with"
+        yield suggestion(text, "learn", tier=[x, y])
+    elif not found.unordered:
+        yield suggestion("If edges are causal wherever they can be, pass", members="maximal")
+    else:
+        yield suggestion(
+            "Say what comes first in time. For each step, earliest first, name its columns with",
+            tier=None,
+        )
+        if y and not (others or found.direct):
+            yield from _an_order(found.unordered, x, y, members)
+
+
+def _an_order(unordered: NodeNames, x: str, y: str, members: GraphClass) -> Iterator[Suggestion]:
+    """Yield an example of tiers that agrees with what is known."""
+    earlier = members.precedence.earlier_than
+    first = [node for node in unordered if node != y and y not in earlier(node)]
+    if len(first) > _MOST_REQUIRED or any("," in node for node in first):
+        return
+    tiers, order = [x, y], f"{show(x)} comes before {show(y)}"
+    if first:
+        is_rest = len(first) == len(members.graph.nodes) - 2
+        tiers.insert(0, "*" if is_rest else ",".join(first))
+        names = "all other columns" if is_rest else listed(first)
+        verb = "come" if is_rest or first[1:] else "comes"
+        order = f"{names} {verb} before {show(x)}, and {show(y)} after it"
+    yield suggestion(f"For example, if {order}, pass", tier=tiers)
 
 
 def _causes(arrow: Edge) -> str:
@@ -74,7 +105,7 @@ def after_identify(
 ) -> Iterator[Suggestion]:
     """Yield the steps after `identify`. A belief `is_chosen` if the user named it."""
     members = question.members
-    if found.withheld:
+    if found.withheld and not found.unordered:
         if not found.next:  # the rows showed no better step
             yield from without_a_number(found)
         return
@@ -85,7 +116,7 @@ def after_identify(
     settling = list(to_settle(found, members))
     yield from settling
     is_plain = not (question.direct or question.selected or question.treatments[1:])
-    if found.answer == "several" and is_plain and found.belief != "drawn":
+    if found.answer == "several" and is_plain and found.belief != "drawn" and not found.unordered:
         same = ["graph"]
         if found.narrowed:
             same.append("knowledge")

@@ -29,20 +29,19 @@ from cgstrong.support.caveats import fails
 @options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "covariance")
 @options.declared(*options.SPELLING, "encoding")
 @options.time_limit
-@options.writing(CLASS_FORMATS, "dot")
+@options.writing(("text", *CLASS_FORMATS), "dot")
 def learn(source: Source, **asked: Any) -> Answer:
     """Learn the essential graph from data.
 
     DATA is a table with a column for each variable, or - for standard input. The result is an
-    estimate, under a linear Gaussian model. On real data many of its arrows point the wrong way,
-    unless --tier gives the order in time. --bootstrap tells how stable it is.
+    estimate, under a linear Gaussian model. Most real tables fail the check of that model. Their
+    directions are then unconfirmed, but for those that --tier gives by the order in time.
 
     \b
     Examples:
       cgstrong learn sample_graphs/data/asthma.csv --tier genes,traffic --tier '*' -f edges
       cgstrong learn sample_graphs/data/asthma.csv --dag --bootstrap 10 -f table
     """
-    source.budget.allow_searches(1 + asked.get("bootstrap", 0))
     settings = source.settings
     asked.update(jobs=settings.jobs, encoding=settings.read.get("encoding"))
     learned = cgstrong.learn(opened(source.path), **asked)
@@ -60,6 +59,7 @@ def _settle_fit(given: dict[str, Any]) -> None:
 @options.effect("With -y, tell whether the missing edges matter to its effect.")
 @options.sources
 @options.alpha("Exit 1 if the p-value is below this")
+@options.clustering
 @options.declared("strict")
 @options.time_limit
 @options.on_graphs(TEXT_FORMATS, "table")
@@ -84,6 +84,7 @@ def fit(source: Source, *, alpha: float, **asked: Any) -> Answer:
 @options.selected
 @options.sources
 @options.alpha("Exit 1 if a corrected p-value is below this")
+@options.clustering
 @options.declared("level", "strict")
 @options.limit
 @options.time_limit

@@ -16,19 +16,29 @@ from cgstrong.report.answer import Answer
 from cgstrong.report.effects.answers import adjustment_answer, identification_answer
 from cgstrong.report.effects.plans import plan_answer
 
+_DOUBT = {"Doubt about the graph": ("relearn", *options.LEARNING)}
 _ADJUST_HELP = {
     "Less common": ("covariance", "latent", "at", "loose", "limit"),
-    "Doubt about the graph": ("relearn", *options.LEARNING),
+    **_DOUBT,
 }
+
+
+def _share_workers(given: dict[str, Any]) -> None:
+    """Workers go to the files of a batch if there are several, and else to the resamples."""
+    first, *others = given["paths"]
+    has_data = given["data"] or given["covariance"]
+    if has_data and given["relearn"] != 0 and not (others or os.path.isdir(first)):
+        given["resampling_jobs"] = given["jobs"]
 
 
 def _settle_identify(given: dict[str, Any]) -> None:
     if given["given"] and not given["test"]:
         raise click.UsageError("--given needs --test.")
     given["given"] = [name for name in given["given"] if name] if given["given"] else None
+    _share_workers(given)
 
 
-@as_command(_settle_identify, takes_hidden_causes=True)
+@as_command(_settle_identify, groups=_DOUBT, takes_hidden_causes=True)
 @options.repeatable(
     "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
 )
@@ -52,10 +62,11 @@ def _settle_identify(given: dict[str, Any]) -> None:
 @options.known
 @options.sources
 @options.estimating
+@options.declared("relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
 @options.on_graphs((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
-def identify(source: Source, **asked: Any) -> Answer:
+def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
     """Tell whether an effect is identified, and what to adjust for.
 
     It answers for your graph, and tells whether the answer holds in the equivalent graphs, which
@@ -70,22 +81,20 @@ def identify(source: Source, **asked: Any) -> Answer:
     """
     if source.settings.format == "html" and "data" in asked:
         asked["each_set"] = True
+    asked["jobs"] = resampling_jobs
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     source.answer_is(not found.conclusion.is_withheld)
     if "members" in asked:
         lead = found.conclusion
         source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
-    return identification_answer(found, source.title, asked.get("known"))
+    return identification_answer(found, source.title)
 
 
 def _settle_adjust(given: dict[str, Any]) -> None:
     if given["loose"] and given["members"]:
         raise click.UsageError("--loose does not look at members: drop --members.")
-    # Workers go to the files of a batch if there are several, and else to the resamples.
-    first, *others = given["paths"]
-    if given["relearn"] and not (others or os.path.isdir(first)):
-        given["resampling_jobs"] = given["jobs"]
+    _share_workers(given)
 
 
 @as_command(_settle_adjust, groups=_ADJUST_HELP)
@@ -115,7 +124,6 @@ def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) 
       cgstrong adjust sample_graphs/asthma.dot -x smog -y absence \\
         --data sample_graphs/data/asthma.csv
     """
-    source.budget.allow_searches(1 + asked.get("relearn", 0))
     asked.update(each_set=source.settings.format not in ("text", "table"), jobs=resampling_jobs)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)

@@ -16,6 +16,7 @@ from cgstrong.equivalence.strong.labelling import Labelling, labelling_of
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.numbered import NumberedGraph
+from cgstrong.graph.provenance import why_unconfirmed
 from cgstrong.graph.skeleton import is_line, opposite
 from cgstrong.support.errors import GraphError
 from cgstrong.support.results import Shown
@@ -51,6 +52,8 @@ class Explanation(Shown):
         strong: Whether every member has it.
         steps: The argument, premises first.
         witnesses: A member for each other state that the edge can take.
+        confirmed: False if the graph was learned, and neither data nor knowledge confirm the
+            edge's direction. It is then not strong, and has no witnesses.
 
     >>> explain(loads("A -> B"), "A", "B").steps
     ('Some member has A -> B, and some B -> A',)
@@ -60,6 +63,7 @@ class Explanation(Shown):
     strong: bool
     steps: tuple[str, ...]
     witnesses: tuple[Witness, ...]
+    confirmed: bool = True
 
     @property
     def reason(self) -> str:
@@ -73,6 +77,8 @@ def explain(members: GraphClass, a: str, b: str) -> Explanation:
     edge = labelling.graph.edge(a, b)
     if edge is None:
         raise GraphError(f"there is no edge between {show(a)} and {show(b)}, in any member")
+    if not members.confirms(edge):
+        return Explanation(edge, False, (_unconfirmed(members),), (), confirmed=False)
     skeleton = members.drawn.skeleton
     half = skeleton.adjacent[skeleton.node(edge.source)][skeleton.node(edge.target)]
     if proofs.labels.is_strong(half):
@@ -94,7 +100,9 @@ def label_with_reasons(members: GraphClass) -> Labelling:
     graph = numbered(labelling.graph)
     reasons = []
     for edge, half, strong in zip(graph.edges, graph.halves, labelling.strong):
-        if not strong:
+        if not members.confirms(edge):
+            reasons.append(_unconfirmed(members))
+        elif not strong:
             reasons.append(_not_strong(edge))
         elif not proofs.labels.is_strong(half):
             reasons.append(BY_KNOWLEDGE)
@@ -108,6 +116,11 @@ def _labelled(members: GraphClass) -> tuple[Proofs, Labels, Labelling]:
     proofs = Proofs(members.essential_and_blocks[0])
     labels = members.narrowed(proofs.labels)
     return proofs, labels, labelling_of(labels, members.known)
+
+
+def _unconfirmed(members: GraphClass) -> str:
+    assert members.graph.learned
+    return f"No knowledge gives its direction, and {why_unconfirmed(members.graph.learned)}"
 
 
 def _not_strong(edge: Edge) -> str:

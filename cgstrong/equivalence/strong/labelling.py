@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import and_
 
 from cgstrong.equivalence.states import MARK_IF_ALWAYS, OPEN, Labels, settled_directions
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import is_large, size_of, wrapped
+from cgstrong.graph.precedence import Precedence, is_unconfirmed
 from cgstrong.support.results import Tabular
 
 
@@ -18,10 +20,13 @@ class Labelling(Tabular):
 
     Attributes:
         graph: The essential graph.
-        strong: For each of ``graph.edges``, in order, whether every member has it.
+        strong: For each of ``graph.edges``, in order, whether every member has it. An edge whose
+            direction is unconfirmed is never strong.
         reasons: With `explain`, one line for each edge on why.
         known: The `Knowledge` that narrowed the class, if any.
         essential: With `known`, the essential graph of the whole class.
+        confirmed: If the graph was learned and the data confirm no direction, whether knowledge
+            gives that of each edge. Otherwise None.
 
     >>> label_edges(loads("A -> C <- B; C -> D")).strong
     (False, False, True)
@@ -32,6 +37,7 @@ class Labelling(Tabular):
     reasons: tuple[str, ...] | None = None
     known: Knowledge | None = None
     essential: ChainGraph | None = None
+    confirmed: tuple[bool, ...] | None = None
 
     def __repr__(self) -> str:
         if is_large(self.graph):
@@ -46,9 +52,13 @@ def labelling_of(labels: Labels, known: Constraints | None = None) -> Labelling:
         shown = shown.with_marks(settled_directions(values))
     strong = tuple([values[half ^ 1] != OPEN for half in shown.halves])
     essential = wrapped(ChainGraph, labels.essential)
-    if known is None:
-        return Labelling(essential, strong)
-    return Labelling(wrapped(MixedGraph, shown), strong, known=known.knowledge, essential=essential)
+    found = Labelling(essential, strong)
+    if known is not None:
+        found = Labelling(wrapped(MixedGraph, shown), strong, None, known.knowledge, essential)
+    if not is_unconfirmed(essential):
+        return found
+    confirmed = tuple(map(Precedence(essential.nodes, known).gives, found.graph.edges))
+    return replace(found, strong=tuple(map(and_, strong, confirmed)), confirmed=confirmed)
 
 
 def settled_edges(labels: Labels) -> tuple[Edge, ...]:

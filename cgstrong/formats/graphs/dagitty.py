@@ -10,6 +10,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import mark_of
 from cgstrong.formats.graphs.cursor import END, ID, Cursor, Token
 from cgstrong.formats.patterns import why_no_cpdag
+from cgstrong.formats.record import ATTRIBUTE, entry_in, record_text
 from cgstrong.formats.registry import TITLED_DAGITTY
 from cgstrong.formats.unsupported import no_causes, refuse_unsupported
 from cgstrong.support import limits
@@ -107,7 +108,9 @@ class _Parser(Cursor):
         while not self._accept("}"):
             name = self._name() if self._kind != "{" else None
             if name is not None and self._accept("="):
-                self._name()  # an option of the graph, such as bb
+                line, value = self._line(), self._name()  # an option of the graph, such as bb
+                if name == ATTRIBUTE:
+                    self._builder.record = entry_in(value), line
                 self._builder.is_pattern &= name != "chain"
                 continue
             tails = self._group(depth + 1) if name is None else [name]
@@ -165,10 +168,13 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield "pdag {" if graph.undirected else "dag {"
     if why_no_cpdag(graph):
         yield 'chain="true"'  # an option of the graph, which marks our own meaning of --
+    if graph.learned:
+        yield f'{ATTRIBUTE}="{record_text(graph.learned)}"'
     for node, roles in flags.items():
         yield _quote(node) + (f" [{','.join(roles)}]" if roles else "")
-    for edge, strong, _ in annotated.rows():
-        label = "" if strong is None else f" [strong={str(strong).lower()}]"
+    for edge, own, _ in annotated.rows():
+        said = ",".join(f"{key}={str(value).lower()}" for key, value in own.items())
+        label = f" [{said}]" if said else ""
         yield f"{_quote(edge.source)} {edge.symbol} {_quote(edge.target)}{label}"
     yield from (f"{_quote(a)} <-> {_quote(b)}" for a, b in annotated.bidirected)
     yield "}"

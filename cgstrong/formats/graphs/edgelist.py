@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from operator import add
 from typing import NamedTuple
 
 from cgstrong.formats.builder import Builder, Mark
@@ -265,8 +264,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield from (f"# {comment}" for comment in annotated.comments())
     lines: Iterable[str] = numbered(annotated.graph).spelled_edges()
     if annotated.strong is not None:
-        labels = "  # not strong", "  # strong"
-        lines = map(add, lines, map(labels.__getitem__, annotated.strong))
+        lines = map("{}  # {}".format, lines, annotated.labels())
     if annotated.reasons is not None:
         lines = [f"{line}: {printable(reason)}" for line, reason in zip(lines, annotated.reasons)]
     if annotated.support is not None:

@@ -107,7 +107,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     refuse_names(annotated.graph.nodes, r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "graphml")
     ids = {node: _escaped(node) for node in annotated.graph.nodes}
     keys = {"kind": "string"}
-    keys |= {"strong": "boolean"} if annotated.strong is not None else {}
+    keys |= dict.fromkeys(annotated.flag_names(), "boolean")
     keys |= {"reason": "string"} if annotated.reasons is not None else {}
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
@@ -117,8 +117,8 @@ def write(annotated: Annotated) -> Iterator[str]:
         yield f'  <key id="{key}" for="edge" attr.name="{key}" attr.type="{kind}"/>'
     yield '  <graph edgedefault="directed">'
     yield from (f'    <node id="{node}"/>' for node in ids.values())
-    for edge, strong, reason in annotated.rows():
-        values = edge.kind, str(strong).lower(), _escaped(reason or "")
+    for edge, flags, reason in annotated.rows():
+        values = edge.kind, *(str(flag).lower() for flag in flags.values()), _escaped(reason or "")
         data = "".join(f'<data key="{key}">{value}</data>' for key, value in zip(keys, values))
         ends = ids[edge.source], ids[edge.target]
         for a, b in [ends] if edge.directed else [ends, ends[::-1]]:

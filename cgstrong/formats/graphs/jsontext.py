@@ -22,10 +22,8 @@ def edge_entry(edge: Edge) -> dict[str, Any]:
 def graph_document(annotated: Annotated) -> dict[str, Any]:
     """Return the keys that describe a graph."""
     edges = []
-    for (edge, strong, reason), shares in zip(annotated.rows(), annotated.shares()):
-        entry = edge_entry(edge)
-        if strong is not None:
-            entry["strong"] = strong
+    for (edge, flags, reason), shares in zip(annotated.rows(), annotated.shares()):
+        entry = {**edge_entry(edge), **flags}
         if reason is not None:
             entry["reason"] = reason
         if shares:

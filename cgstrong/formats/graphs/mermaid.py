@@ -149,9 +149,13 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield "flowchart TD"
     yield from (f'  {short}["{_escaped(node)}"]' for node, short in ids.items())
     yield from (f"  %% {comment}" for comment in annotated.comments(has_support=False))
-    for (edge, strong, _), shares in zip(annotated.rows(), annotated.shares()):
-        label = f"|{shares['shown']:.0%}|" if shares else ""
-        yield f"  {ids[edge.source]} {_LINKS[strong][edge.directed]}{label} {ids[edge.target]}"
+    for (edge, flags, _), shares in zip(annotated.rows(), annotated.shares()):
+        words = [f"{shares['shown']:.0%}"] if shares else []
+        if flags.get("confirmed") is False:
+            words.append("unconfirmed")
+        label = f"|{' '.join(words)}|" if words else ""
+        link = _LINKS[flags.get("strong")][edge.directed]
+        yield f"  {ids[edge.source]} {link}{label} {ids[edge.target]}"
     yield from (f"  {ids[a]} <--> {ids[b]}" for a, b in annotated.bidirected)
 
 

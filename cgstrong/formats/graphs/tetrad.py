@@ -10,6 +10,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.arrows import read_arrow
 from cgstrong.formats.graphs.markup import elements
 from cgstrong.formats.patterns import why_no_cpdag
+from cgstrong.formats.record import LEARNED, comments_of, record_entry
 from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.errors import FormatError
@@ -136,5 +137,10 @@ def write(annotated: Annotated) -> Iterator[str]:
     if annotated.strong is not None:
         numbers = [str(number) for number, strong in enumerate(annotated.strong, 1) if strong]
         attributes.append(f"Strong edges: {','.join(numbers) or 'none'}")
+    if annotated.confirmed is not None:
+        numbers = [str(at) for at, is_so in enumerate(annotated.confirmed, 1) if not is_so]
+        attributes.append(f"Unconfirmed edges: {','.join(numbers) or 'none'}")
+    if learned := annotated.graph.learned:
+        attributes += comments_of(LEARNED, record_entry(learned, with_support=True))
     if attributes:
         yield from ("", "Graph Attributes:", *attributes)

@@ -13,7 +13,7 @@ from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.page.witnesses import Changes, Witnesses, state_of
+from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, Changes, Witnesses, state_of
 from cgstrong.formats.pictures.layout import places_of, rows_of
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
@@ -77,6 +77,10 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         for edge, found in zip(annotated.graph.edges, annotated.shares())
         if found
     }
+    unconfirmed = {
+        frozenset(edge[:2]) for edge in labelling.graph.edges if not members.confirms(edge)
+    }
+    doubted = [h for h in halves if frozenset(skeleton.named(skeleton.ends(h))) in unconfirmed]
     sentences: dict[str, int] = {}
     with members.budget.in_force():
         witnesses = Witnesses(labels, numbered(graph).marks)
@@ -96,8 +100,12 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         ]
         for half, steps in zip(halves, arguments)
     ]
+    for half in doubted:
+        edges[half // 2][2:6] = FORWARD + BACKWARD, FORWARD + BACKWARD, 0, []
+    record = graph.learned and said_of(graph.learned, warns=bool(doubted))
     return {
         **nodes_of(annotated._replace(graph=graph)),
+        **({"unconfirmed": [half // 2 for half in doubted]} if doubted else {}),
         "edges": edges,
         "free": witnesses.free,
         "sentences": list(sentences),
@@ -105,8 +113,8 @@ def _content(annotated: Annotated) -> dict[str, Any]:
         "members": list(map(_flat, witnesses.members)),
         "remarks": list(map(printable, annotated.remarks)),
         "known": members.known is not None,
-        "learned": annotated.is_learned or bool(shares or graph.learned),
-        "record": list(map(printable, said_of(graph.learned))) if graph.learned else [],
+        "learned": bool(shares or graph.learned),
+        "record": list(map(printable, record or ())),
     }
 
 

@@ -174,6 +174,7 @@ class _Arrangement:
     def __init__(self, annotated: Annotated) -> None:
         graph, rows = annotated.graph, rows_of(annotated)
         self._paths, self._tiers = annotated.paths or {}, dict(rows.tiers)
+        self._unconfirmed = annotated.unconfirmed()
         self._support = dict(zip(graph.edges, annotated.support or ()))
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
@@ -212,6 +213,10 @@ class _Arrangement:
     def arrange(self, edge: Edge, attributes: dict[str, str]) -> bool:
         if not self._support.get(edge):  # a file's attributes may be those of another direction
             attributes.pop("support_shown", None)
+        if edge in self._unconfirmed:
+            attributes.update(dot_writer.UNCONFIRMED, dir="none")
+            if "support_shown" in attributes:  # with no direction, any edge there is the same
+                attributes["support_shown"] = attributes["support_adjacent"]
         if shown := attributes.get("support_shown"):
             grey = round(_FAINTEST * (1 - float(shown)))
             attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
@@ -238,6 +243,9 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
             graphs += " that agrees with what is known"
         rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
+    if unconfirmed := annotated.unconfirmed():
+        meaning = "unconfirmed: directly related, in a direction that is not known"
+        rows.append(_SAMPLE.format('BORDER="1" STYLE="dotted"', meaning))
     for kind in sorted(set((annotated.paths or {}).values())):
         name, style = _PATHS[kind]
         line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
@@ -250,9 +258,10 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         rows.append(_KEY.format("%", "resamples with the same edge"))
     sentences = list(annotated.remarks)
     if learned := annotated.graph.learned:
-        trust = "its arrows cannot be trusted" if learned.warnings else "it may be wrong"
-        sentences.append(f"Learned from {plural(learned.rows, 'row')}: {trust}.")
-    if annotated.graph.undirected and (rows or sentences):  # a bare graph gets no legend
+        rows_used = "" if learned.rows is None else f" from {plural(learned.rows, 'row')}"
+        sentences.append(f"Learned{rows_used}: it may be wrong.")
+    has_lines = any(not edge.directed and edge not in unconfirmed for edge in annotated.graph.edges)
+    if has_lines and (rows or sentences):  # a bare graph gets no legend
         meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
         rows.append(_KEY.format("a &mdash; b", meaning))
     lines = (line for one in sentences for line in wrap(one, _WIDTH, break_on_hyphens=False))

@@ -40,9 +40,6 @@ def score_for(
     varying = [name for name in names if name not in constant]
     if constant:
         warn(f"these columns do not vary, so they get no edges: {show_list(constant)}")
-    is_discrete = table is not None and all(
-        few[n] is not None or data.variable(n).levels for n in names
-    )
     scarcity: Matrix | float = 1.0
     if table and varying and table.gaps(varying):
         moments = estimated_moments(table.only(varying), budget)
@@ -60,7 +57,7 @@ def score_for(
     correlation, widths = _correlation(moments, names, constant)
     kind = GroupedScore if max(widths) > 1 else GaussianScore
     score = kind(correlation, widths, min(moments.samples, _MOST_ROWS), penalty, scarcity)
-    if table and is_discrete and (counted := _distinct_rows(table)):
+    if table and (counted := counted_rows(table)):
         rows, counts = counted
         dropped = _dropped(table, counts.sum())
         warn(f"all columns are categories, so only DAGs were searched{dropped}")
@@ -87,8 +84,13 @@ def _correlation(
     return correlation, list(map(len, columns))
 
 
-def _distinct_rows(table: Table) -> tuple[Matrix, NDArray[np.intp]] | None:
-    """Count the complete rows, unless they are too many to hold or too few to stand for all."""
+def counted_rows(table: Table) -> tuple[Matrix, NDArray[np.intp]] | None:
+    """Count the distinct complete rows of a table of categories, for the multinomial score.
+
+    Return None for any other table, or if they are too many to hold or too few to stand for all.
+    """
+    if any(not v.levels and few_values(table.column(v.name), 2) is None for v in table.variables):
+        return None
     complete = table.complete(table.names)
     cells = np.column_stack(list(map(complete.column, table.names)))
     rows, counts = np.unique(cells, axis=0, return_counts=True)

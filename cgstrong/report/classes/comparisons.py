@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from cgstrong.equivalence.comparison import Change, Comparison, Differences
+from cgstrong.formats.document import label_of
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.graph import Edge
 from cgstrong.report.answer import Answer
@@ -46,8 +47,8 @@ def comparison_answer(found: Comparison) -> Answer:
     changes = [
         (
             _what(change),
-            _side(change.found, change.found_strong),
-            _side(change.truth, change.truth_strong),
+            _side(change.found, change.found_strong, change.found_confirmed),
+            _side(change.truth, change.truth_strong, change.truth_confirmed),
         )
         for change in found.changes
     ]
@@ -73,8 +74,8 @@ def comparison_answer(found: Comparison) -> Answer:
         "changes": [
             {
                 "change": _what(c),
-                "found": _entry(c.found, c.found_strong),
-                "truth": _entry(c.truth, c.truth_strong),
+                "found": _entry(c.found, c.found_strong, c.found_confirmed),
+                "truth": _entry(c.truth, c.truth_strong, c.truth_confirmed),
             }
             for c in found.changes
         ],
@@ -90,9 +91,11 @@ def _what(change: Change) -> str:
     return "reversed" if change.found.kind == change.truth.kind else "kind"
 
 
-def _side(edge: Edge | None, strong: bool | None) -> str:
-    return "no edge" if edge is None else f"{edge} ({'strong' if strong else 'not strong'})"
+def _side(edge: Edge | None, strong: bool | None, confirmed: bool) -> str:
+    return "no edge" if edge is None else f"{edge} ({label_of(bool(strong), confirmed)})"
 
 
-def _entry(edge: Edge | None, strong: bool | None) -> dict[str, Any] | None:
-    return None if edge is None else {**edge_entry(edge), "strong": strong}
+def _entry(edge: Edge | None, strong: bool | None, confirmed: bool) -> dict[str, Any] | None:
+    if edge is None:
+        return None
+    return {**edge_entry(edge), "strong": strong, **({} if confirmed else {"confirmed": False})}

@@ -29,6 +29,8 @@ def explanation_answer(found: Explanation) -> Answer:
         for witness in found.witnesses
     ]
     verdict = {"strong": found.strong, "reason": found.reason}
+    if not found.confirmed:
+        verdict["confirmed"] = False
     return Answer(
         partial(_text, found),
         lambda: [{"edge": edge, **verdict, "steps": found.steps, "witnesses": witnesses}],
@@ -48,6 +50,9 @@ def _steps(found: Explanation) -> list[str]:
 def _text(found: Explanation) -> Iterator[Section]:
     """Yield the verdict in causal words, and only then the numbered steps of the argument."""
     edge, a, b = found.edge, show(found.edge.source), show(found.edge.target)
+    if not found.confirmed:
+        lead = f"The edge between {a} and {b} is unconfirmed: it may point either way."
+        return iter([Lead(lead), found.reason])
     if found.strong:
         claim = f"{a} is a direct cause of {b}"
         if not edge.directed:

@@ -53,10 +53,15 @@ def _support_in(document: Document, edges: Sequence[Edge]) -> list[EdgeShares | 
 def graph_answer(annotated: Annotated) -> Answer:
     """Return the answer that is just a graph, with its labels if it has any."""
     annotated = annotated.with_bidirected()
+    answer = Answer(
+        partial(_edge_table, annotated),
+        graphs=lambda: [annotated],
+        shows_unconfirmed=bool(annotated.unconfirmed()),
+    )
     if annotated.strong is None:
-        return Answer(partial(_edge_table, annotated), graphs=lambda: [annotated])
+        return answer
     table = partial(_labelled_table, annotated)
-    return Answer(partial(_labelled_text, annotated), graphs=lambda: [annotated], table=table)
+    return answer._replace(text=partial(_labelled_text, annotated), table=table)
 
 
 def _labelled_text(annotated: Annotated) -> Iterator[Section]:
@@ -64,9 +69,15 @@ def _labelled_text(annotated: Annotated) -> Iterator[Section]:
     verb = is_or_are(sum(labels))
     share = f"{sum(labels):,} of {plural(len(labels), 'edge')}"
     known = " that agrees with what is known" if annotated.known else ""
-    yield from (Lead(f"{share} {verb} strong: the same in every equivalent graph{known}."), "")
+    yield Lead(f"{share} {verb} strong: the same in every equivalent graph{known}.")
+    yield from (*_unconfirmed_count(annotated), "")
     yield next(_labelled_table(annotated))
     yield from lone_nodes_table(annotated)
+
+
+def _unconfirmed_count(annotated: Annotated) -> Iterator[str]:
+    if count := len(annotated.unconfirmed()):
+        yield f"Unconfirmed: {plural(count, 'edge')}, which may point either way."
 
 
 def summary_answer(summary: Summary) -> Answer:
@@ -100,7 +111,7 @@ def _labelled_table(annotated: Annotated) -> Iterator[Section]:
     """Yield each edge with its label, and then the counts."""
     labels = annotated.strong or ()
     columns = {
-        "label": ["strong" if strong else "not strong" for strong in labels],
+        "label": annotated.labels(),
         "edge": list(numbered(annotated.graph).spelled_edges()),
     }
     if annotated.reasons is not None:
@@ -111,3 +122,4 @@ def _labelled_table(annotated: Annotated) -> Iterator[Section]:
     lines = [strong for half, strong in zip(graph.halves, labels) if is_line(graph.marks, half)]
     arrows = f"{sum(labels) - sum(lines):,} of {plural(len(labels) - len(lines), 'arrow')}"
     yield f"Strong: {arrows}, {sum(lines):,} of {plural(len(lines), 'undirected edge')}."
+    yield from _unconfirmed_count(annotated)

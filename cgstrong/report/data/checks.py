@@ -12,7 +12,7 @@ from cgstrong.report.tables import Lead, Section, TextTable, in_blocks
 from cgstrong.support.caveats import warning_entries
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import figure, listed, plural, show, show_list
+from cgstrong.support.wording import figure, in_words, listed, plural, show, show_list
 
 if TYPE_CHECKING:
     from cgstrong.gaussian.goodness import Fit
@@ -26,10 +26,14 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
     weights = [(w.edge, rounded(w.estimate, 5), rounded(w.stderr, 5)) for w in fit.edges]
     gains = {edge: rounded(gain, 6) for edge, gain in fit.missing.items()}
     threats = {edge: rounded(gain, 6) for edge, gain in (fit.threats or {}).items()}
-    figures = [(str(edge), figure(estimate), figure(error)) for edge, estimate, error in weights]
+    figures = [
+        (str(edge), figure(estimate), "" if error is None else figure(error))
+        for edge, estimate, error in weights
+    ]
     weight_table = TextTable(("edge", "estimate", "stderr"), figures, (1, 2))
     lacking = [(str(edge), figure(gain)) for edge, gain in gains.items()]
-    gain_table = TextTable(("missing edge", "would lower the deviance by"), lacking, (1,))
+    heading = "would lower the deviance by" if fit.pairs is None else "chi-square"
+    gain_table = TextTable(("missing edge", heading), lacking, (1,))
 
     def text() -> Iterator[Section]:
         is_rejected = fit.p < alpha
@@ -39,11 +43,14 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
             verdict = "reject" if is_rejected else "do not reject"
             size = f"= {p:.3g}" if p >= 1e-4 else "< 0.0001"
             lead = f"The data {verdict} the graph: p {size}, from {plural(fit.samples, 'row')}."
-            freedom = degrees_of_freedom(fit.df)
-            test = [f"The deviance is {figure(deviance)} on {freedom}."]
-            test.append(f"A graph is rejected if p is below {alpha:g}.")
+            test = [*_method(fit), f"A graph is rejected if p is below {alpha:g}."]
         limits = [
             "An arrow has its weight, and an undirected edge the correlation of its noise.",
+            *(
+                ["Each is that of the best straight line, with a robust error."]
+                if fit.pairs
+                else []
+            ),
             "Equivalent graphs fit equally well, so a good fit does not confirm the directions.",
             "If the graph was learned from these rows, this p-value is too high.",
         ]
@@ -86,6 +93,8 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         ],
         "missing": [{**edge_entry(edge), "gain": gain} for edge, gain in gains.items()],
     }
+    if fit.pairs is not None:
+        document.update(pairs=fit.pairs, clustered_by=fit.clustered_by)
     if fit.effect:
         document.update(treatment=fit.effect[0], outcome=fit.effect[1], adjust=fit.adjust)
         document["threats"] = [{**edge_entry(edge), "gain": gain} for edge, gain in threats.items()]
@@ -94,6 +103,18 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         lambda: [document],
         lambda: with_column(rows(), "warnings", warning_cell(fit.warnings)),
     )
+
+
+def _method(fit: Fit) -> Iterator[str]:
+    if fit.pairs is None:
+        yield f"The deviance is {figure(rounded(fit.deviance, 8))} on {degrees_of_freedom(fit.df)}."
+        return
+    clusters = f"clusters by {listed(fit.clustered_by)}" if fit.clustered_by else None
+    allowed = in_words(filter(None, ["curves", "unequal variances", clusters]))
+    which = "Each pair" if fit.pairs > 1 else "The one pair"
+    yield f"{which} without an edge was tested, in a way that allows for {allowed}."
+    if fit.pairs > 1:
+        yield f"The p-value is the least of {fit.pairs:,}, with Bonferroni's correction."
 
 
 def _bearing_on_effect(fit: Fit) -> Iterator[str]:

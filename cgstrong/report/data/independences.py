@@ -13,9 +13,10 @@ from cgstrong.report.figures import interval_name, rounded, warning_cell, warnin
 from cgstrong.report.tables import Lead, Section, TextTable, first_rows, some_of
 from cgstrong.support.caveats import warning_entries
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import figure, plural, show, show_set
+from cgstrong.support.wording import figure, listed, plural, show, show_set
 
 _WORST_FEW = 8  # tests on a screen
+_OF_TESTS = "model", "curved", "clustered_by"
 _MOST_ALIGNED = 500  # rows; a longer list streams
 
 
@@ -25,7 +26,7 @@ def independences_answer(found: Independences) -> Answer:
 
     def entry(one: Independence) -> dict[str, Any]:
         plain = {"x": one.x, "y": one.y, "given": one.given}
-        tested = ("r", "interval", "p", "p_holm", "samples") if is_tested else ()
+        tested = ("r", "interval", "p", "p_holm", "samples", *_OF_TESTS) if is_tested else ()
         return {**plain, **{key: rounded(getattr(one, key), 8) for key in tested}}
 
     def rows() -> Iterator[Sequence[object]]:
@@ -83,11 +84,22 @@ def _tested(found: Independences) -> Iterator[Section]:
     table = TextTable(columns, rows, (3, 4, 5))
     yield from ("", *first_rows(table, _WORST_FEW), "")
     yield "Each correlation should be 0. The correction is Holm's, for the number of tests."
-    yield "The tests assume linear relations and independent rows. Passing them proves no graph."
+    yield from _methods(found)
     yield from _limits(found)
-    if found.rejected and not found.warnings:
+    if found.rejected:
         yield ""
         yield "Next: add an edge, or a common cause, between the first pair, and test again."
+
+
+def _methods(found: Independences) -> Iterator[str]:
+    if curved := [listed((one.x, one.y)) for one in found if one.curved]:
+        yield f"The p-value is that of a curved relation for {'; '.join(curved)}."
+    if tied := dict.fromkeys(name for one in found for name in one.clustered_by):
+        yield f"Rows are clustered by {listed(tied)}."
+    scope = "allow for curves and unequal variances"
+    if found.warnings is None:
+        scope = "assume linear relations and independent rows"
+    yield f"The tests {scope}. Passing them proves no graph."
 
 
 def _interval(one: Independence) -> str:

@@ -124,9 +124,9 @@ def _bounds_lines(result: Bounds) -> Iterator[str]:
             arrow = Edge(found.treatments[0], found.outcome or "")
             value = with_shape(one.if_arrow, found.level)
             yield f"If the edge were {arrow}, the effect{of} would be {value}."
-        if one.relearned:
+        if one.relearned and one.is_zero:
             ends = between(one.relearned)
-            yield f"With the doubt about the graph too, the effect{of} is from {ends}."
+            yield f"With that doubt, the effect{of} is from {ends}."
 
 
 def _cause(one: Estimate) -> str:
@@ -161,8 +161,6 @@ def _ranking(outcomes: Sequence[Bounds]) -> Iterator[Section]:
             for one in results
         ]
         columns[interval_name(found.level)] = intervals
-    if any(one.relearned for one in results):
-        columns["relearned"] = [span(one.relearned) if one.relearned else "" for one in results]
     if found.at is not None:
         for key, heading in (("mean", f"mean at {found.at:g}"), ("sd", "sd")):
             values = [
@@ -197,7 +195,11 @@ def _in_short(result: Bounds) -> str:
     if result.is_zero and result.contradictions:
         return "0, but the data disagree"
     if doubts := result.conclusion.doubts:
-        return f"0 if {in_words(doubts)} {is_or_are(len(doubts))} right"
+        return f"no: 0 if {in_words(doubts)} {is_or_are(len(doubts))} right"
+    if result.conclusion.outcome in result.conclusion.unordered:
+        return "no: the order is not known"
+    if result.is_zero and result.conclusion.by_knowledge:
+        return "0: by what is known"
     if result.if_arrow:
         return f"0: correlated noise; {figure(result.if_arrow.effect or 0)} if an arrow"
-    return _IN_SHORT[result.verdict] if result.directed_path else "0: no path"
+    return _IN_SHORT[result.verdict] if result.directed_path or result.is_learned else "0: no path"

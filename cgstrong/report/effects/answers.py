@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds
 from cgstrong.causal.identification.results import Identification
-from cgstrong.graph.knowledge import Knowledge
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import adjust_text, documents, sentences
 from cgstrong.report.effects.identify_text import identification_text
@@ -21,15 +20,13 @@ if TYPE_CHECKING:
     from cgstrong.report.effects.drawing import Drawing
 
 
-def identification_answer(
-    found: Identification, title: str | None = None, known: Knowledge | None = None
-) -> Answer:
-    """Return the answer of `identify`. The tiers that are `known` order a drawing."""
+def identification_answer(found: Identification, title: str | None = None) -> Answer:
+    """Return the answer of `identify`."""
 
     def drawing() -> Drawing:
         from cgstrong.report.effects.drawing import Drawing
 
-        return Drawing(found, title, known)
+        return Drawing(found, title)
 
     return Answer(
         partial(identification_text, found),
@@ -37,6 +34,7 @@ def identification_answer(
         partial(identification_rows, found),
         lambda: [drawing().picture()],
         page=lambda: drawing().page(),
+        shows_unconfirmed=False,
     )
 
 
@@ -45,6 +43,7 @@ def bounds_answer(result: Bounds) -> Answer:
     return Answer(
         partial(adjust_text.bounds_text, [result], result.warnings),
         rows=partial(bounds_rows, [result]),
+        shows_unconfirmed=False,
     )
 
 
@@ -65,17 +64,18 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
         text if results else partial(adjust_text.sets_text, found),
         lambda: [documents.bounds_document(found)],
         partial(bounds_rows, results) if results else partial(unranked_rows, found),
+        shows_unconfirmed=False,
     )
 
 
 def _sets_answer(found: Adjustment) -> Answer:
-    """Return a list of sets. It says more only if a 0 rests on learned edges."""
+    """Return a list of sets. It says more only if a learned graph leaves the order open."""
     text, table = partial(adjust_text.sets_text, found), partial(_sets_table, found)
     lead, document, rows = found.conclusion, documents.sets_document(found), _sets_rows(found)
-    if lead.doubts:
+    if lead.doubts or lead.unordered:
         document = {"conclusion": documents.conclusion_entry(lead), **document}
         rows = with_column(rows, "conclusion", sentences.in_one_line(lead))
-    return Answer(text, lambda: [document], lambda: rows, table=table)
+    return Answer(text, lambda: [document], lambda: rows, table=table, shows_unconfirmed=False)
 
 
 def _sets_table(found: Adjustment) -> Iterator[Section]:
@@ -92,8 +92,8 @@ def _sets_table(found: Adjustment) -> Iterator[Section]:
                 text += f" (holds {show(y)}, so the effect is 0)"
             yield (text,)
 
-    if found.conclusion.doubts:
-        yield from (*sentences.answer(found.conclusion), "")
+    if (lead := found.conclusion).doubts or lead.unordered:
+        yield from (*sentences.answer(lead), "", *sentences.next_steps(lead), "")
     yield from (TextTable(("adjust for",), cells()), "")
     if found.complete:
         yield f"{plural(count, 'adjusting set')} for {x}."

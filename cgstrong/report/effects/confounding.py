@@ -25,6 +25,7 @@ def hidden_confounder(found: Conclusion) -> Iterator[str]:
     """Say how strong one must be to remove the weakest estimate, unless some graph gives 0."""
     estimates = [one.instead or one for one in found.estimates if not one.vanishes]
     are_values = found.answer == "several" and found.complete and not found.withheld
+    are_values &= found.learned is None  # one of its values may stand for a missing path
     is_due = found.answer == "adjust" or (are_values and len(estimates) == len(found.estimates))
     if not (estimates and is_due):
         return

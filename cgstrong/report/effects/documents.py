@@ -30,6 +30,7 @@ _OF_EVERY_ESTIMATE = (
     *("treatment", "effect", "stderr", "interval", "adjust", "vanishes", "samples"),
     *("p", "df", "dropped", "crude", "formula", "model", "linear", "withheld", "clustered_by"),
 )
+_OF_LEARNED = "by_knowledge", "unordered", "pathless", "resamples"  # there only if they are set
 _FLAGS = "curved", "by_value"  # there only if they are set
 _IF_SET = "allows", "labels", "assumptions", "clustered_by", "weak", *_FLAGS  # of an alternative
 # Each group of keys is there only if its first has a value.
@@ -61,6 +62,7 @@ def conclusion_entry(found: Conclusion, text: str | None = None) -> dict[str, An
         "complete": found.complete,
         "unsettled": found.unsettled and edge_entry(found.unsettled),
         "doubts": list(map(edge_entry, found.doubts)),
+        **{key: value for key in _OF_LEARNED if (value := getattr(found, key))},
         "relies_on": None if edges is None else list(map(edge_entry, edges)),
         "next": [step.entry() for step in found.next],
     }
@@ -165,6 +167,8 @@ def _level_entry(level: Level) -> Nested:
 
 def assumption(found: Adjustment) -> str:
     """Say what the sets of `adjust` take the true graph to be."""
+    if found.conclusion.by_knowledge:
+        return "what is known is right; no learned edge is used"
     return _ASSUMPTIONS[found.members] + ("; it has the known edges" if found.narrowed else "")
 
 
@@ -245,11 +249,11 @@ def _bounds_entry(result: Bounds, latent: Collection[str]) -> dict[str, Any]:
 
 def _doubt(found: Adjustment) -> str:
     """Say whether the figures include doubt about the graph."""
-    if any(one.relearned for one in (found.bounds or {}).values()):
+    if found.relearn:
         resamples = plural(found.relearn, "resample")
-        return (
-            f"Only the relearned interval, from {resamples}, includes doubt about the graph itself."
-        )
+        return f"The interval includes the doubt about the graph, from {resamples}."
+    if found.conclusion.by_knowledge:
+        return "The bounds and intervals use only what is known, and no learned edge."
     return (
         "The bounds and intervals take the graph's class as given, and leave out any doubt "
         f"about it; {option('relearn', 'N')} adds that."

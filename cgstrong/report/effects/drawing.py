@@ -15,11 +15,11 @@ from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.page.witnesses import state_of
+from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
-from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import as_given, numbered, with_roles
+from cgstrong.graph.precedence import is_unconfirmed, unconfirmed_edges
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import (
@@ -55,8 +55,8 @@ _MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path 
 class Drawing:
     """The graph of an `Identification`. Edges go by their number in the skeleton."""
 
-    def __init__(self, found: Identification, title: str | None, known: Knowledge | None) -> None:
-        self._found, self._title, self._known = found, title, known
+    def __init__(self, found: Identification, title: str | None) -> None:
+        self._found, self._title, self._known = found, title, found.known
         self._lead = list(found.levels).index(found.belief)
         self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
         self._backdoor = self._backdoor_of(found.graph)
@@ -86,7 +86,14 @@ class Drawing:
         edges = [
             [*skeleton.ends(h), state_of(marks, h), 0, 0, [], []] for h in skeleton.rising_halves()
         ]
+        unconfirmed = [
+            skeleton.adjacent[skeleton.node(a)][skeleton.node(b)] // 2
+            for a, b, _ in unconfirmed_edges(self._graph, self._known)
+        ]
+        for number in unconfirmed:
+            edges[number][2] = FORWARD + BACKWARD
         content = {
+            **({"unconfirmed": unconfirmed} if unconfirmed else {}),
             **nodes_of(Annotated(self._marked(()), known=self._known)),
             "edges": edges,
             "levels": levels,
@@ -136,7 +143,8 @@ class Drawing:
 
     def _causal(self, found: Conclusion) -> list[int]:
         """Return the arrows to mark as causal: none if the answer is for other graphs."""
-        return [] if found.against and found.belief != "drawn" else self._causal_as_drawn
+        is_other = (found.against and found.belief != "drawn") or is_unconfirmed(self._graph)
+        return [] if is_other else self._causal_as_drawn
 
     @cached_property
     def _causal_as_drawn(self) -> list[int]:
@@ -152,7 +160,8 @@ class Drawing:
     def _blocked(self, names: NodeNames) -> list[int]:
         """Return the edges of the shortest route that each node of a set keeps closed."""
         nodes, adjacent = self._numbers(names), self._skeleton.adjacent
-        if not self._backdoor.is_valid(set(nodes)):  # it serves other graphs than the one drawn
+        # The set may serve other graphs than the one drawn.
+        if is_unconfirmed(self._graph) or not self._backdoor.is_valid(set(nodes)):
             return []
         routes = [
             self._backdoor.open_route(set(nodes) - {node}) or [] for node in nodes[:_MOST_TRACED]
@@ -253,7 +262,7 @@ class Drawing:
         others = () if found.answer == "adjust" else curves(found)  # those of a set are plotted
         said = *headline(found, level), *sentences.warnings(found)
         return {
-            "answer": _markup(with_record(said, self._found.learned)),
+            "answer": _markup(with_record(said, self._found.learned, warns=False)),
             "basis": _markup([*values_table(found), *others, *basis(found, level, self._found)]),
         }
 

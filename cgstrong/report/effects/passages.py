@@ -28,7 +28,7 @@ def curves(found: Conclusion) -> Iterator[Section]:
     shown = [one for one in found.estimates if one.curve and not one.vanishes]
     if found.answer == "adjust":
         yield from curve_sections(found, shown)
-    elif found.answer != "zero" and not found.withheld:
+    elif found.answer != "zero" and not (found.withheld or found.unordered):
         yield from curve_sections(found, shown[: room_for(_MOST_CURVES)])
 
 

@@ -55,7 +55,7 @@ def plan_answer(plan: Plan, format_name: str) -> Answer:
     if format_name == "csv":
         sentences.note_against(plan.conclusion)
     all_rows = (lambda: with_column(csv(), "conclusion", said)) if plan.effect else csv
-    return Answer(lambda: _text(plan), lambda: [document], all_rows)
+    return Answer(lambda: _text(plan), lambda: [document], all_rows, shows_unconfirmed=False)
 
 
 def _count(number: int) -> int | str:
@@ -110,7 +110,7 @@ def _verdict(plan: Plan) -> list[str]:
         if not plan.unranked:
             verb = "is sure to" if plan.unseen else "would"
             choice.append(f"No experiment on a candidate {verb} settle any of them.")
-    elif plan.conclusion.doubts:
+    elif plan.conclusion.answer == "several":
         choice = [f"No edge is open: all {members} agree."]
     else:
         return [f"No edge is open: all {members} agree, so no experiment is needed."]
@@ -119,6 +119,11 @@ def _verdict(plan: Plan) -> list[str]:
 
 
 def _limits(plan: Plan) -> Iterator[str]:
+    if plan.learned and not plan.learned.confirmed and plan.experiments:
+        yield (
+            "Each edge whose direction is unconfirmed counts as open. These counts are only of the "
+            "edges at the node that is set, so an experiment may settle more."
+        )
     if plan.unseen:
         yield (
             f"No experiment can observe the latent {some_of(plan.unseen)}. These counts use only "
@@ -149,9 +154,10 @@ def _about_effect(plan: Plan) -> Iterator[str]:
         verb = is_or_are(len(unseen))
         yield f"No experiment gives {effect} while {listed(unseen)} {verb} latent."
         return
-    if plan.conclusion.doubts:
-        yield from sentences.zero(plan.conclusion)
-        yield f"An experiment that sets {show(plan.effect[0])} at random would test the 0."
+    if plan.conclusion.doubts or plan.conclusion.unordered:
+        yield from sentences.not_identified(plan.conclusion)
+    if plan.identified and plan.conclusion.by_knowledge:
+        yield f"What is known identifies {effect} already."
     elif plan.identified:
         yield f"The {_MEMBERS[plan.members]} agree on {effect} already."
     elif useful := [found.node for found in plan.experiments if found.identifies]:

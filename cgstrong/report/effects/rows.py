@@ -102,7 +102,7 @@ def _of_level(level: Level) -> Iterator[Cells]:
         for x in found.treatments:
             yield {"role": "estimate", "treatment": x, **_ZERO, **_ends("bound", (0.0, 0.0))}
         for one in found.estimates:
-            yield _cells("otherwise" if found.doubts else "against_zero", one)
+            yield _cells("against_zero", one)
     elif found.estimates:
         yield from _of_values(found, found.estimates)
         for one in found.estimates:

@@ -12,6 +12,7 @@ from itertools import islice
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.estimation.results import Estimate, value_of
 from cgstrong.graph import Edge
+from cgstrong.graph.provenance import why_unconfirmed
 from cgstrong.report.effects.phrases import (
     AVERAGE,
     adjusting_for,
@@ -32,7 +33,7 @@ from cgstrong.report.figures import (
     warnings_of,
     with_shape,
 )
-from cgstrong.report.tables import Lead, Options, Warned, room_for
+from cgstrong.report.tables import Lead, Options, Warned, room_for, some_of
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import spelled
 from cgstrong.support.wording import (
@@ -64,6 +65,9 @@ def answer(found: Conclusion) -> Iterator[str]:
     if found.estimation and not found.estimation.cluster and found.answer != "zero":
         made = (one.instead or one for one in found.estimates)
         yield from found_clusters([*made, *found.other_ways[:1]])
+    if found.resamples:
+        resamples = plural(found.resamples, "resample")
+        yield f"The interval includes the doubt about the graph, as {resamples} show it."
     yield from conditions(found)
 
 
@@ -73,6 +77,11 @@ def in_one_line(found: Conclusion) -> str:
 
 
 def _answer(found: Conclusion) -> Iterator[str]:
+    if found.unordered or found.doubts:
+        yield from () if found.given is None else islice(_tested(found), 1)
+        yield from not_identified(found)
+        yield from _left_open(found)
+        return
     if found.withheld and found.answer != "zero":
         yield from _withheld(found)
         if found.given is not None and not found.valid:
@@ -98,7 +107,42 @@ def _answer(found: Conclusion) -> Iterator[str]:
             yield from _no_set(found)
         case _:
             yield from _several(found)
+    if found.pathless and found.answer == "adjust" and found.given is None:
+        yield "The learned graph has no causal path, but a weak one may have been missed."
     yield reliance(found)
+
+
+def not_identified(found: Conclusion) -> Iterator[str]:
+    """Say what a learned graph leaves open. There is no figure, as a reader would take it."""
+    verb = "are" if found.outcome is None else "is"
+    yield Lead(f"The {effect_named(found)} {verb} not identified.")
+    x = in_words(map(show, found.treatments), "or")
+    if found.doubts:
+        yield (
+            f"It is 0 if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. But that was "
+            "learned from data, and only knowledge can prove a 0."
+        )
+        return
+    pivot = show(found.outcome or "") if found.direct else x
+    if found.outcome in found.unordered:
+        yield f"Nothing that is known says whether {x} or {show(found.outcome or '')} comes first."
+    else:
+        yield f"Nothing that is known puts {some_of(found.unordered)} before or after {pivot}."
+    if found.learned and not found.learned.confirmed:
+        yield f"The learned directions are unconfirmed, as {why_unconfirmed(found.learned)}."
+    else:
+        yield "The learned graph has no such effect, but it may have missed a weak one."
+
+
+def _left_open(found: Conclusion) -> Iterator[str]:
+    """Yield the range of the values that the open orders give."""
+    if found.withheld:
+        yield f"It has no bounds either: {found.withheld[0].reason}."
+    elif found.estimation and not found.complete:
+        yield "It has no bounds either, as not every order that is left open could be tried."
+    for group in by_contrast(found.estimates) if found.complete and not found.withheld else ():
+        first, *others = _values(found, group)
+        yield from (f"Depending on the order, {first[0].lower()}{first[1:]}", *others)
 
 
 def _withheld(found: Conclusion) -> Iterator[str]:
@@ -156,6 +200,8 @@ def caption(found: Conclusion) -> Iterator[str]:
         yield next(_tested(found))
     if found.answer == "zero":
         yield next(zero(found))
+    elif found.unordered or found.doubts:
+        yield from islice(not_identified(found), 2)
     elif found.answer == "several":
         yield f"The {effect_named(found)} differs between the graphs that may be true."
     elif found.answer != "adjust":
@@ -213,7 +259,10 @@ def _tested(found: Conclusion) -> Iterator[str]:
         yield Lead(f"{way} gives the {effect_named(found)}.")
         return
     everywhere = " in every equivalent graph" if found.answer == "several" else ""
-    yield Lead(f"{way} does not give the {effect_named(found)}{everywhere}.")
+    if found.by_knowledge or found.pathless:
+        yield Lead(f"{way} may not give the {effect_named(found)}.")
+    else:
+        yield Lead(f"{way} does not give the {effect_named(found)}{everywhere}.")
     yield found.why
     if found.adjust is not None:
         yield f"Adjust for {listed(found.adjust)} instead." if found.adjust else "Use no controls."
@@ -221,19 +270,10 @@ def _tested(found: Conclusion) -> Iterator[str]:
 
 
 def zero(found: Conclusion) -> Iterator[str]:
-    """Yield a 0, with any doubt about it."""
-    if found.doubts:
-        x, y = in_words(map(show, found.treatments), "or"), show(found.outcome or "")
-        yield Lead(
-            f"The learned graph makes the {effect_named(found)} 0, but {x} is associated with {y}."
-        )
-        yield (
-            f"The 0 holds if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. "
-            "Learning often gets such edges wrong."
-        )
-        for group in by_contrast([one for one in found.estimates if not one.withheld]):
-            values = in_words((with_shape(one, found.level) for one in group), "or")
-            yield f"In other equivalent graphs, the {effect_named(found, group[0])} is {values}."
+    """Yield a 0, or that the data contradict it."""
+    if found.by_knowledge:
+        yield Lead(f"The {effect_named(found)} is 0.")
+        yield "This follows from what is known, whatever the data."
     elif found.contradicted:
         yield Lead(f"The graph makes the {effect_named(found)} 0, but the data contradict that.")
         for one in found.estimates:
@@ -314,6 +354,8 @@ def _several(found: Conclusion) -> Iterator[str]:
 
 
 def _unsettled(found: Conclusion) -> Iterator[str]:
+    if found.by_knowledge and found.answer == "several" and found.given is None:
+        yield found.why
     if arrow := found.unsettled:
         yield f"The data cannot tell whether {show(arrow.source)} causes {show(arrow.target)}."
 
@@ -330,7 +372,10 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
     """Yield the values of one treatment and level, or their range."""
     values = sorted(map(value_of, group))
     distinct = list({figure(value): value for value in values}.values())
-    is_listed = found.answer == "several" and len(distinct) <= _MOST_VALUES
+    # Of many orders, only those that give the ends of the range were estimated.
+    is_listed = (
+        found.answer == "several" and not found.by_knowledge and len(distinct) <= _MOST_VALUES
+    )
     shown, start = (distinct, "") if is_listed else ([values[0], values[-1]], "between ")
     text = start + in_words(map(figure, shown), "or" if is_listed else "and")
     if found.outcome_level is not None:
@@ -355,11 +400,15 @@ def reliance(found: Conclusion, subject: str = "This") -> str:
     """Say which edges, or which belief, an answer relies on."""
     hidden = "no other hidden confounder" if found.latent else "no hidden confounder"
     edges = found.relies_on
+    if found.by_knowledge:
+        return f"{subject} assumes that the order you gave is right, and that there is {hidden}."
     if edges == ():
         known = " that agrees with what is known" if found.narrowed else ""
         return f"{subject} holds in every equivalent graph{known}, if there is {hidden}."
     if edges is None:
         belief = "pattern" if found.pattern and _is_drawn(found) else found.belief
+        if belief == "drawn" and found.learned and found.answer == "several":
+            belief = "maximal"  # the drawing gave a 0, so its class answered
         return f"{subject} assumes that {_ASSUMED[belief]}, and that there is {hidden}."
     relied = f"edges being causal wherever they can be (here {_edges(edges)})"
     if _is_drawn(found):
@@ -370,7 +419,7 @@ def reliance(found: Conclusion, subject: str = "This") -> str:
 
 def warnings(found: Conclusion) -> Iterator[str]:
     """Yield what the data have against the answer."""
-    if found.contradicted and (found.answer != "zero" or found.doubts):
+    if found.contradicted and found.answer != "zero":
         yield Warned("The data reject an effect of 0 that the graph implies.")
     yield from warnings_of(found.warnings)
     made = [one for one in found.estimates if found.answer == "adjust" and not one.withheld]

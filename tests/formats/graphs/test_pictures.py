@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import cgstrong
+from cgstrong.graph.precedence import unconfirmed_edges
 from tests.conftest import process
 from tests.formats.studies import STUDIES, are_apart
 
@@ -156,7 +157,11 @@ def test_each_label_lies_on_its_own_edge_and_covers_nothing_else(drawn, study):
         assert gaps[other] > 0
         found[own] = text
     support = graph.learned.support
-    due = {frozenset(edge[:2]): f"{shown:.0%}" for edge, (_, shown, _) in support.items()}
+    # An edge without a direction has the share of any edge there.
+    confirmed = {edge: edge not in unconfirmed_edges(graph) for edge in support}
+    due = {
+        frozenset(edge[:2]): f"{shares[confirmed[edge]]:.0%}" for edge, shares in support.items()
+    }
     assert found.items() <= due.items()
     assert len(found) > 0.9 * len(due)
 

@@ -124,21 +124,50 @@ def test_support(opened):
     assert "learned from data and may be wrong" in page.one("#basis").text
 
 
-def test_a_learned_graph_warns_fades_and_is_never_sure(opened):
-    page = opened(
-        '# cgstrong learned: {"rows": 9, "knowledge": null, "warnings": '
-        '[{"kind": "curved", "columns": ["a", "c"], "message": "It bends."}]}\n'
-        "a -> c  # support: adjacent 1, shown 0.25, strong 0\n"
-        "b -> c  # support: adjacent 1, shown 0.75, strong 0\n"
-        "c -> d  # support: adjacent 1, shown 1, strong 1\n"
-    )
-    first, second, _ = page.texts("#warning p")
-    assert ("its arrows cannot be trusted" in first, second) == (True, "It bends.")
+LEARNED_EDGES = (
+    "a -> c  # support: adjacent 1, shown 0.25, strong 0\n"
+    "b -> c  # support: adjacent 0.75, shown 0.75, strong 0\n"
+    "c -> d  # support: adjacent 1, shown 1, strong 1\n"
+)
+
+
+def opacities(page):
     strokes = page.browser.find_elements("css selector", "#canvas .edge .stroke")
-    assert [stroke.value_of_css_property("opacity") for stroke in strokes] == ["0.4", "0.8", "1"]
+    return [stroke.value_of_css_property("opacity") for stroke in strokes]
+
+
+def test_a_learned_graph_fades_and_is_never_sure(opened):
+    page = opened(
+        '# cgstrong learned: {"rows": 9, "knowledge": null, "warnings": []}\n' + LEARNED_EDGES
+    )
+    assert opacities(page) == ["0.4", "0.8", "1"]
     page.find("c")
     assert page.texts("#panel h3")[0] == "Causes, if the learned graph is right (1)"
-    assert "sure" not in page.one("body").text.lower()
+    body = page.one("body").text.lower()
+    assert ("sure" in body, "unconfirmed" in body) == (False, False)
+
+
+def test_an_unconfirmed_edge_has_no_arrowhead_and_is_not_strong(opened):
+    page = opened(
+        '# cgstrong learned: {"rows": 9, "knowledge": {"tiers": [["a"], ["b", "c", "d"]], '
+        '"required": [], "forbidden": []}, "warnings": '
+        '[{"kind": "curved", "columns": ["a", "c"], "message": "It bends."}]}\n' + LEARNED_EDGES
+    )
+    first, second, _ = page.texts("#warning p")
+    assert ("its other directions are unconfirmed" in first, second) == (True, "It bends.")
+    heads = page.browser.find_elements("css selector", "#canvas .edge .head")
+    assert [bool(head.get_attribute("d")) for head in heads] == [True, False, False]
+    assert opacities(page) == ["0.4", "0.8", "1"]
+    assert page.texts("tbody td:nth-child(2)") == ["not strong", "unconfirmed", "unconfirmed"]
+    assert page.one("#counts").text.endswith("0 of 0 undirected edges. Unconfirmed: 2 edges.")
+    page.find("d")
+    assert page.texts("#panel h3")[:2] == [
+        "Causes, if the learned graph is right (0)",
+        "May cause (2)",
+    ]
+    page.one("tbody tr:nth-child(3) td :first-child").click()
+    assert page.one("#panel h2").text == "c — d is unconfirmed"
+    assert "strong" not in page.one("#panel").text
 
 
 def test_the_page_says_what_rests_on_knowledge(opened):

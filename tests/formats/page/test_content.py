@@ -83,7 +83,7 @@ def test_support_comes_back_from_what_learn_wrote(cli, name):
     page = cli("strong", "-", "-f", "html", stdin=cli(*learn, "-f", name).stdout).stdout
     assert [edge[6] for edge in content(page)["edges"]] == [[1, 1, 0]]
     direct = content(cli(*learn, "-f", "html").stdout)
-    assert content(page) == ({**direct, "record": []} if name == "csv" else direct)
+    assert content(page) == direct
 
 
 def test_the_page_records_whether_there_was_knowledge(cli, put):

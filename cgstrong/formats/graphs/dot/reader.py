@@ -11,6 +11,7 @@ from cgstrong.formats.document import Attributes, Styles
 from cgstrong.formats.graphs.attributes import drawn_mark, node_role
 from cgstrong.formats.graphs.dot.parser import DotGraph, DotParser, EdgeGroup, Html, Run
 from cgstrong.formats.graphs.naming import choose_names
+from cgstrong.formats.record import ATTRIBUTE, entry_in
 from cgstrong.formats.unsupported import second_graph
 from cgstrong.support import limits
 from cgstrong.support.lines import unescape, without_tags
@@ -63,6 +64,8 @@ def read(text: str, builder: Builder) -> None:
         names[node]: _as_named(found, node, renamed.get(node, node))
         for node, found in attributes.items()
     }
+    if ATTRIBUTE in graph.attributes:
+        builder.record = entry_in(graph.attributes[ATTRIBUTE]), None
     builder.styles = Styles(graph.attributes, node_styles, edge_styles)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot.parser import KEYWORDS, Html
@@ -12,6 +12,8 @@ from cgstrong.support.lines import refuse_names
 
 _Arrange = Callable[[Edge, dict[str, str]], bool]
 _LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}
+# A head of no size is not drawn, and the edge still reads back as an arrow.
+UNCONFIRMED = {"confirmed": "false", "style": "dotted", "arrowsize": "0"}
 _BARE = re.compile("[A-Za-z_][A-Za-z0-9_]*|[0-9]+")
 # An odd run of backslashes would escape the quote or line end that follows it.
 _UNQUOTABLE = r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)'
@@ -23,6 +25,8 @@ _NOT_KEPT = {
     "arrowhead",
     "arrowtail",
     "strong",
+    "confirmed",
+    "cgstrong_learned",
     "reason",
     "lhead",
     "ltail",
@@ -46,10 +50,14 @@ def unused_prefix(nodes: Iterable[str]) -> str:
     return "_" * max(map(len, nodes))
 
 
-def kind_attributes(edge: Edge, strong: bool | None) -> dict[str, str]:
-    """Return the attributes that say whether an edge is directed, and whether it is strong."""
+def kind_attributes(edge: Edge, flags: Mapping[str, bool]) -> dict[str, str]:
+    """Return the attributes that say whether an edge is directed, and what its label is."""
     attributes = {} if edge.directed else {"dir": "none"}
-    return attributes if strong is None else attributes | _LABELS[strong]
+    if flags:
+        attributes |= _LABELS[flags["strong"]]
+    if "confirmed" in flags:
+        attributes |= {"confirmed": "true"} if flags["confirmed"] else UNCONFIRMED
+    return attributes
 
 
 def _literal(text: str) -> str:
@@ -79,9 +87,9 @@ def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str
             attributes["label"] = _literal(node)
         if attributes or node in lone:
             yield f"  {ids[node]}{_attribute_list(attributes)};"
-    for (edge, strong, reason), shares in zip(annotated.rows(), annotated.shares()):
+    for (edge, flags, reason), shares in zip(annotated.rows(), annotated.shares()):
         attributes = _edge_style(edge, styles) if styles.edges else {}
-        attributes |= kind_attributes(edge, strong)
+        attributes |= kind_attributes(edge, flags)
         if reason:
             attributes["reason"] = _literal(reason)
         for name, share in shares.items():
@@ -95,7 +103,8 @@ def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str
 
 
 def _kept(attributes: Attributes) -> dict[str, str]:
-    return {key: attributes[key] for key in sorted(attributes) if key not in _NOT_KEPT}
+    stale = UNCONFIRMED if attributes.get("confirmed") == "false" else {}
+    return {k: attributes[k] for k in sorted(attributes) if k not in _NOT_KEPT and k not in stale}
 
 
 def _edge_style(edge: Edge, styles: Styles) -> dict[str, str]:

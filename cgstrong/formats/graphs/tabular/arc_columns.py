@@ -45,7 +45,8 @@ _OF_ROWS = (
 )
 _OF_PARENTS = "(?i)(?:node|variable),(?:parents?|causes?|depends.on)"
 _SUPPORT = ("supportadjacent", "supportshown", "supportstrong")
-_OUR_LABELS = ("strong", "reason", *_SUPPORT)
+_RECORD = "cgstronglearned"
+_OUR_LABELS = (_RECORD, "strong", "confirmed", "reason", *_SUPPORT)
 
 
 class Layout(NamedTuple):
@@ -58,6 +59,7 @@ class Layout(NamedTuple):
     weight: int | None = None
     width: int = 0
     support: Sequence[int] = ()
+    record: int | None = None  # of a learned graph
 
     def mark(self, kind: str, line: int) -> Mark:
         """Return what a row's kind cell says."""
@@ -202,6 +204,8 @@ def _layout_from_header(header: Row, rows: list[Row], builder: Builder) -> Layou
     _check_ends(headings, rows, tail, head, header.line)
     support = [names.index(name) for name in _SUPPORT if name in names]
     layout = Layout(tail, head, width=len(headings), support=support if support[2:] else ())
+    if _RECORD in names:
+        layout = layout._replace(record=names.index(_RECORD))
     if {"strength", "direction"} <= set(names):
         raise FormatError(
             "this table scores candidate arcs and is not a graph; keep the arcs that you accept, "

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 
 from cgstrong.data.reading.rows import FORMULA, Row, is_zero, read_table, unescaped
 from cgstrong.formats.builder import Builder
 from cgstrong.formats.document import SUPPORT, Annotated
 from cgstrong.formats.graphs.naming import refuse_annotated
 from cgstrong.formats.graphs.tabular.arc_columns import Layout, find_layout
+from cgstrong.formats.record import ATTRIBUTE, entry_in, record_entry
 from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import refuse_names
 
@@ -38,6 +41,8 @@ def _read_row(row: Row, layout: Layout, builder: Builder) -> None:
     if any(row.cells[layout.width :]):
         raise FormatError("this row has more cells than the header", line=row.line)
     cells = row.cells + [""] * layout.width
+    if layout.record is not None and cells[layout.record] not in ("", "NA"):
+        builder.record = entry_in(cells[layout.record]), row.line
     a, b = unescaped(cells[layout.tail]), unescaped(cells[layout.head])
     kind = "" if layout.kind is None else cells[layout.kind].casefold().removeprefix("'")
     # Beside a kind, NA is a name: that is how we write one.
@@ -83,16 +88,26 @@ def csv_line(cells: Iterable[object]) -> str:
 def table(annotated: Annotated) -> Iterator[Sequence[object]]:
     """Yield the header and the rows of a graph. A lone node has the kind ``node``."""
     refuse_names(annotated.graph.nodes, r"^\s|\s\Z|[\0\r\n]", "csv")
-    width = 3 + (annotated.strong is not None) + (annotated.reasons is not None)
+    reason = [] if annotated.reasons is None else ["reason"]
     support = [f"support_{name}" for name in SUPPORT if annotated.support is not None]
-    yield *("from", "to", "kind", "strong", "reason")[:width], *support
-    for (edge, strong, reason), shares in zip(annotated.rows(), annotated.shares()):
-        yield *(*edge, strong, reason)[:width], *shares.values()
+    further = [*annotated.flag_names(), *reason, *support]
+    yield "from", "to", "kind", *further
+    for (edge, flags, why), shares in zip(annotated.rows(), annotated.shares()):
+        yield *edge, *flags.values(), *(why for _ in reason), *shares.values()
     yield from ((a, b, "bidirected") for a, b in annotated.bidirected)
     for node in annotated.lone_nodes():
-        yield *(node, None, "node", None, None)[:width], *(None for _ in support)
+        yield node, None, "node", *(None for _ in further)
+
+
+def table_with_record(annotated: Annotated) -> Iterator[Sequence[object]]:
+    """Yield the same. A learned graph gets a last column, with its record in the first row."""
+    if not (learned := annotated.graph.learned):
+        return table(annotated)
+    record = json.dumps(record_entry(learned, with_support=not annotated.support))
+    cells = chain([ATTRIBUTE, record], repeat(None))
+    return ((*row, cell) for row, cell in zip(table(annotated), cells))
 
 
 def write(annotated: Annotated) -> Iterator[str]:
     """Write CSV with the columns from, to and kind."""
-    return map(csv_line, table(annotated))
+    return map(csv_line, table_with_record(annotated))

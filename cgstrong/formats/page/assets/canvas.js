@@ -35,8 +35,9 @@ function draw(nodes, onChoice) {
     const paths = ["halo", "stroke", "head"].map((name) => svg("path", { class: name }));
     const group = add({ edge }, data.levels ? spelled(edge) : `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
     if (edge.support.length) {
-      group.style.setProperty("--support", 0.2 + 0.8 * edge.support[1]);
-      if (places.has(edge)) group.append(svg("text", { class: "share", ...places.get(edge) }, percent(edge.support[1])));
+      const share = edge.support[edge.unconfirmed ? 0 : 1]; // with no direction, any edge there is the same
+      group.style.setProperty("--support", 0.2 + 0.8 * share);
+      if (places.has(edge)) group.append(svg("text", { class: "share", ...places.get(edge) }, percent(share)));
     }
     drawn.edges.set(edge, { group, paths, points });
   }
@@ -119,7 +120,7 @@ function between(from, to, share) {
 function paint(classOfNode, chosenEdge, changes) {
   for (const [node, { group }] of drawn.nodes) group.setAttribute("class", ["node", ...(rolesOf.get(node) || []), classOfNode(node)].join(" "));
   for (const [edge, shape] of drawn.edges) {
-    const classes = [edge.strong && "strong", edge.kind, edge === chosenEdge && "chosen", changes.has(edge.id) && "changed"];
+    const classes = [edge.strong && "strong", edge.unconfirmed && "unconfirmed", edge.kind, edge === chosenEdge && "chosen", changes.has(edge.id) && "changed"];
     shape.group.setAttribute("class", ["edge", ...classes.filter(Boolean)].join(" "));
     const state = changes.get(edge.id) || edge.state;
     if (shape.state !== state) trace(shape, state);

@@ -17,6 +17,8 @@ for (const ids of data.free || []) {
   const part = new Set(ids.map((id) => edges[id]));
   for (const edge of part) edge.why = [{ part, first: [edge.a, edge.b] }, { part, first: [edge.b, edge.a] }];
 }
+// An edge whose learned direction is unconfirmed comes as a line, and stays one in every member.
+for (const id of data.unconfirmed || []) Object.assign(edges[id], { unconfirmed: true, why: [] });
 const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on",
   instrument: "instrument", mediator: "mediator" };
 const rolesOf = new Map();
@@ -26,7 +28,7 @@ for (const [role, nodes] of Object.entries(data.roles)) {
 const hasSupport = edges.some((edge) => edge.support.length);
 
 const otherEnd = (edge, node) => (edge.a === node ? edge.b : edge.a);
-const labelOf = (edge) => (edge.strong ? "strong" : "not strong");
+const labelOf = (edge) => (edge.unconfirmed ? "unconfirmed" : edge.strong ? "strong" : "not strong");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -64,7 +66,7 @@ function changesIn(member) {
   for (const list of [data.base, member.part ? directed(member) : data.members[member]]) {
     for (let at = 0; at < list.length; at += 2) changes.set(list[at], list[at + 1]);
   }
-  return new Map([...changes].filter(([id, state]) => state !== edges[id].state));
+  return new Map([...changes].filter(([id, state]) => state !== edges[id].state && !edges[id].unconfirmed));
 }
 
 // Direct a part from two nodes on. Going on with the node that has the most parents makes no collider.

@@ -75,7 +75,7 @@ function fillTable(limit = rowLimit) {
       byId("picture").scrollIntoView({ block: "nearest" });
       byId("panel").focus({ preventScroll: true });
     };
-    const cells = [link(spelled(edge), show), labelOf(edge), ...edge.support.map(percent)];
+    const cells = [link(spelled(edge), show), labelOf(edge), ...edge.support.map((share, at) => (at && edge.unconfirmed ? "" : percent(share)))];
     return html("tr", { className: edge.strong ? "strong" : "" }, ...cells.map((cell) => html("td", {}, cell)));
   });
   document.querySelector("tbody").replaceChildren(...rows);
@@ -86,8 +86,10 @@ function fillTable(limit = rowLimit) {
 function summarise() {
   const share = (some, noun) => `${some.filter((edge) => edge.strong).length.toLocaleString("en")} of ${count(some.length, noun)}`;
   const arrows = share(edges.filter((edge) => edge.state !== LINE), "arrow");
-  const lines = share(edges.filter((edge) => edge.state === LINE), "undirected edge");
-  byId("counts").textContent = `${count(names.length, "variable")}. Strong: ${arrows}, ${lines}.`;
+  const lines = share(edges.filter((edge) => edge.state === LINE && !edge.unconfirmed), "undirected edge");
+  byId("counts").textContent = `${count(names.length, "variable")}. Strong: ${arrows}, ${lines}.` +
+    (data.unconfirmed ? ` Unconfirmed: ${count(data.unconfirmed.length, "edge")}.` : "");
+  if (data.unconfirmed) byId("label").append(html("option", { value: "unconfirmed" }, "Unconfirmed"));
   byId("basis").textContent = [
     data.record.length === 1 ? data.record[0]
       : data.learned ? "This graph was learned from data and may be wrong, so “strong” holds only within it."
@@ -122,6 +124,7 @@ window.addEventListener("afterprint", () => fillTable());
 Object.assign(byId("near"), { checked: names.length > FEW || isTooLarge, disabled: isTooLarge });
 byId("near").parentElement.hidden = names.length <= FEW_NEAR && !isTooLarge;
 summarise();
+byId("unconfirmed").hidden = !data.unconfirmed;
 explainRoles(Object.keys(data.roles));
 fillTable();
 choose({});

@@ -27,7 +27,9 @@ function aboutNothing() {
 function aboutNode(node, { sure, maybe }, choose) {
   const toNode = (other) => link(names[other], () => choose({ node: other }));
   const toEdge = (edge) => link(spelled(edge), () => choose({ edge }));
-  const ofMaybe = data.known
+  const ofMaybe = data.unconfirmed
+    ? "a path of arrows and unconfirmed edges leads there"
+    : data.known
     ? "each arrow on the way is in some member, though perhaps no member has them all"
     : "some member has a path of arrows to it";
   return [
@@ -35,7 +37,8 @@ function aboutNode(node, { sure, maybe }, choose) {
     listing(data.learned ? "Causes, if the learned graph is right" : "Surely causes", sure, toNode),
     listing("May cause", maybe, toNode),
     html("p", { className: "hint" },
-      `${data.learned ? "Causes" : "Surely"}: a path of strong arrows leads there. May: ${ofMaybe}. It causes no other variable in any member.`),
+      `${data.learned ? "Causes" : "Surely"}: a path of strong arrows leads there. May: ${ofMaybe}.` +
+      (data.unconfirmed ? "" : " It causes no other variable in any member.")),
     listing("Its edges", edgesAt[node], toEdge),
   ];
 }
@@ -43,7 +46,10 @@ function aboutNode(node, { sure, maybe }, choose) {
 function aboutEdge(edge, member, choose) {
   const [tail, head] = endsOf(edge).map((node) => names[node]);
   const parts = [html("h2", {}, `${spelled(edge)} is ${labelOf(edge)}`)];
-  if (edge.strong) {
+  if (edge.unconfirmed) {
+    parts.push(paragraph(`${tail} and ${head} are directly related in the data. Either may cause the other, or neither.`));
+    parts.push(html("h3", {}, "To settle it"), paragraph(`Say which comes first in time, and learn again. ${experimentsFor(edge, tail, head)}`));
+  } else if (edge.strong) {
     const where = data.learned ? "If the learned graph is right" : "In every member";
     parts.push(paragraph(edge.state === LINE
       ? `${where}, ${tail} and ${head} have correlated noise, and neither causes the other.`
@@ -58,8 +64,8 @@ function aboutEdge(edge, member, choose) {
   if (edge.support.length) {
     const [adjacent, shown, strong] = edge.support.map(percent);
     parts.push(html("h3", {}, "Support"), paragraph(
-      `Learned again from resampled rows, the graph joined the two in ${adjacent} of the runs, ` +
-      `had the edge as it was first learned in ${shown}, and had it so and strong in ${strong}.`));
+      `Learned again from resampled rows, the graph joined the two in ${adjacent} of the runs` +
+      (edge.unconfirmed ? "." : `, had the edge as it was first learned in ${shown}, and had it so and strong in ${strong}.`)));
   }
   return parts;
 }

@@ -109,6 +109,7 @@ if (drawnNodes.length < names.length) {
   byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
 }
 document.querySelector("#legend .blocked").parentElement.hidden = !allChoices.some((choice) => choice.blocked.length);
+byId("unconfirmed").hidden = !data.unconfirmed;
 explainRoles([...Object.keys(data.roles), allChoices.some((choice) => choice.nodes.length) && "adjusted", ...allChoices.flatMap(Object.keys)]);
 show(data.lead, 0);
 fit(true);

@@ -1,107 +1,149 @@
-"""Checks of what `learn` and the tests of a graph assume: straight lines, independent rows.
+"""The check of what `learn` assumes: straight lines, bell-shaped noise and independent rows.
 
-On real tables, learned arrows often point the wrong way where these fail, and
-neither ranks nor resampling mends that. So a failed check is a warning about the whole graph.
+On real tables, learned arrows often point the wrong way where these fail, and neither ranks nor
+resampling mends that. So a table that fails confirms no direction.
 """
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from copy import copy
 from functools import cache
 from itertools import islice
 
 import numpy as np
 
+from cgstrong.data.numbers import number_text
 from cgstrong.data.options import is_named_like_ties
 from cgstrong.data.sampling import sample_of
-from cgstrong.data.table import Label, Table
+from cgstrong.data.table import Label, Table, few_values, is_whole
 from cgstrong.data.variables import Matrix
+from cgstrong.equivalence.essential import essential_graph
 from cgstrong.estimation.dependence import Bar, Dependence, Signs, Ties, groups_of
-from cgstrong.estimation.least_squares import score_test
+from cgstrong.estimation.least_squares import Design, score_test
 from cgstrong.estimation.regression import Regression
+from cgstrong.gaussian.distributions import chi_square_tail
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.support.caveats import Caveat, advised
+from cgstrong.support.caveats import Caveat
 from cgstrong.support.clock import checkpoint
 from cgstrong.support.errors import DataError
-from cgstrong.support.suggestions import suggestion
-from cgstrong.support.wording import show
+from cgstrong.support.names import natural_order
+from cgstrong.support.wording import in_words, listed, show
 
-_CHANCE = 0.01  # of a false warning of a curve, over all the pairs of columns
-_LEAST_SHARE = 0.02  # of what a node's parents leave; a slighter curve is in any real table
+_CHANCE = 0.01  # that a linear Gaussian table shows a curve; and the same for unequal variances
+_LEAST_SHARE = 0.005  # of what a node's parents leave, for either to count
 _CHANCE_OF_A_TIE = 0.0005  # for each column, as many may be tried
 _LEAST_FACTOR = 1.25  # errors that much too small cut a 95% interval's coverage to 88%
 _EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9
 _MOST_CELLS, _FEWEST_ROWS = 10**6, 2000  # a sample of that many shows such a curve
 _MOST_TESTED = 40  # pairs, of those that look most curved
 _MOST_NAMED = 3
-_RESAMPLES = 40  # enough to tell a stable edge from one that is chance
-_MANY_CLUSTERS = 100  # with fewer, a test by clusters could never reach such a small p-value
-_IN_TIME = "Use the changes from row to row."
-_IN_GROUPS = "Keep one row of each group, or use the groups' averages."
+_HEAP, _FEWEST_HEAPED = 0.15, 10  # a share and a number of rows; a bell curve's ends have fewer
+_LEAST_SKEW, _SURE_SKEW = 0.5, 4  # the second is in standard errors
 
 
-def check_model(table: Table, member: ChainGraph, *, is_learned: bool) -> tuple[Caveat, ...]:
-    """Check a table against one maximal member of a class. It may lack some of the nodes."""
-    table = table.only(node for node in member.nodes if node in table)
+def check_model(
+    table: Table, member: ChainGraph, *, is_gaussian: bool = True
+) -> tuple[Caveat, ...]:
+    """Check a table against one maximal member of the class that was learned from it.
+
+    A model that is not Gaussian has a table of probabilities for each node, which fits any shape.
+    """
+    table = table.only(member.nodes)
+    table.clusters = table.crossed = None  # the search took the rows as independent
     sample = sample_of(table, max(_FEWEST_ROWS, _MOST_CELLS // len(table.names)))
     rows = table if sample is None else table.take(sample)
-    if rows.clusters is not None and rows.clusters.max() < _MANY_CLUSTERS:
-        rows = copy(rows)
-        rows.clusters = None
     residuals = _residuals(rows, member)
     found = []
-    if curves := list(islice(_curves(rows, member, residuals), _MOST_NAMED)):
-        listed = ", ".join(
-            f"{show(v)} bends with {show(u)} ({share:.0%})" for u, v, share in curves
-        )
-        harm = (
-            "Such curves make false edges and turn arrows round"
-            if is_learned
-            else "The test sees only straight lines"
-        )
-        message = (
-            f"Some relations are curved: {listed}. In brackets is the share of the unexplained "
-            f"variance that the curve explains. {harm}. A log or a square of a column may help."
-        )
-        found.append(
-            Caveat(
-                "curved",
-                tuple(dict.fromkeys(name for curve in curves for name in curve[:2])),
-                message,
-            )
-        )
-    if table.clusters is None:
-        # A sample would break the order in time, so all rows are used.
-        ties = _ties(table, lambda: residuals if sample is None else _residuals(table, member))
-        if ties:
-            harm = (
-                "Chance then looks like an edge, even in most resamples"
-                if is_learned
-                else "The p-value is then too low"
-            )
-            step = suggestion(_IN_TIME if ties.is_time else _IN_GROUPS)
-            if is_learned and not ties.is_time:
-                text = "To see which edges may be chance, learn again with"
-                step = suggestion(text, "learn", cluster=ties.column, bootstrap=_RESAMPLES)
-            finding = f"{ties.seen()}. {harm}."
-            found.append(advised("dependent_rows", (ties.column,), finding, step))
-    return tuple(found)
+    if is_gaussian:
+        found += [
+            _curved(list(islice(_curves(rows, member, residuals), _MOST_NAMED))),
+            _not_continuous(rows, member),
+            _unequal_variances(rows, member, residuals),
+        ]
+    # A sample would break the order in time, so all rows are used.
+    if ties := _ties(table, lambda: residuals if sample is None else _residuals(table, member)):
+        step = "Use the changes from row to row" if ties.is_time else "Keep one row of each group"
+        message = f"{ties.seen()}, so chance can look like an edge. {step}."
+        found.append(Caveat("dependent_rows", (ties.column,), message))
+    return tuple(filter(None, found))
 
 
-def _parents(rows: Table, member: ChainGraph, node: str) -> list[str]:
-    return [parent for parent in member.parents(node) if parent in rows]
+def _curved(pairs: Sequence[tuple[str, str]]) -> Caveat | None:
+    if not pairs:
+        return None
+    between = in_words(dict.fromkeys(f"between {listed(sorted(pair))}" for pair in pairs))
+    columns = tuple(dict.fromkeys(name for pair in pairs for name in pair))
+    return Caveat("curved", columns, f"The relation {between} is not a straight line.")
+
+
+def _not_continuous(rows: Table, member: ChainGraph) -> Caveat | None:
+    """Name the columns that no sum of their parents and bell-shaped noise could give."""
+    essential = wrapped(ChainGraph, essential_graph(numbered(member)))
+    faults = {}
+    for name, levels in rows.variables:
+        values = rows.column(name)[~np.isnan(rows.column(name))]
+        if not member.adjacents(name):
+            continue
+        if levels or few_values(values, 2):  # a cause may have any values
+            if essential.parents(name):
+                faults[name] = "is a category" if levels[2:] else "has only two values"
+        elif fault := _shape_of(values):
+            faults[name] = fault
+    if not faults:
+        return None
+    named = natural_order(faults)[:_MOST_NAMED]
+    said = in_words(f"{show(name)} {faults[name]}" for name in named)
+    message = f"The learner assumes measurements with a bell-shaped spread, but {said}."
+    return Caveat("not_continuous", tuple(named), message)
+
+
+def _shape_of(values: Matrix) -> str | None:
+    distinct, counts = np.unique(values, return_counts=True)
+    if 2 * counts.max() > len(values):
+        return f"is mostly {number_text(distinct[counts.argmax()])}"
+    for end in 0, -1:
+        if counts[end] >= max(_HEAP * len(values), _FEWEST_HEAPED):
+            return f"is {number_text(distinct[end])} in {counts[end] / len(values):.0%} of the rows"
+    skew = np.mean(((values - values.mean()) / values.std()) ** 3)
+    is_skewed = abs(skew) > max(_LEAST_SKEW, _SURE_SKEW * math.sqrt(6 / len(values)))
+    return "is a skewed count" if is_skewed and is_whole(values) else None
+
+
+def _unequal_variances(
+    rows: Table, member: ChainGraph, residuals: Mapping[str, Matrix]
+) -> Caveat | None:
+    """Test whether the size of each residual goes with the parents (Glejser, 1969)."""
+    found = []
+    for node in natural_order(node for node in residuals if member.parents(node)):
+        checkpoint("checking the model")
+        parents = member.parents(node)
+        complete = rows.complete([node, *parents])
+        with suppress(DataError):
+            given = list(map(complete.variable, parents))
+            line = Regression(complete, given, []).design
+            left = line.residuals(complete.column(node))
+            fitted = line.centred(complete.column(node)) - left
+            sizes = Design(complete, line.basis[:0], [*line.basis, fitted**2])
+            share = 1 - np.square(sizes.residuals(abs(left))).sum() / (abs(left).var() * len(left))
+            chance = chi_square_tail(share * len(left), len(sizes.basis))
+            if chance < _CHANCE / len(residuals) and share > _LEAST_SHARE:
+                found.append(node)
+    if not (named := found[:_MOST_NAMED]):
+        return None
+    message = f"The noise of {listed(named)} is larger in some kinds of row than in others."
+    return Caveat("unequal_variances", tuple(named), message)
 
 
 def _residuals(rows: Table, member: ChainGraph) -> dict[str, Matrix]:
     """Return what its parents leave of each node that is a number, with 0 for each gap."""
     found = {}
     for node in (variable.name for variable in rows.variables if not variable.is_wide):
-        parents = _parents(rows, member, node)
+        parents = member.parents(node)
         is_complete = ~np.isnan(sum(map(rows.column, (node, *parents))))
         complete, left = rows.complete([node, *parents]), np.zeros(rows.size)
         if complete.size < 3:
@@ -119,8 +161,8 @@ def _residuals(rows: Table, member: ChainGraph) -> dict[str, Matrix]:
 
 def _curves(
     rows: Table, member: ChainGraph, residuals: Mapping[str, Matrix]
-) -> Iterator[tuple[str, str, float]]:
-    """Yield each node U, a node V that bends in it, and the share of V's residual that it explains.
+) -> Iterator[tuple[str, str]]:
+    """Yield each node U with a node V whose residual is curved in it.
 
     U need not be a parent, nor even adjacent. It only must not descend from V. One product of
     matrices ranks all the pairs, and the likeliest are then tested one by one.
@@ -140,7 +182,7 @@ def _curves(
     for _, u, v in islice(
         (pair for pair in sorted(ranked) if pair[1] not in below(pair[2])), _MOST_TESTED
     ):
-        given = [parent for parent in _parents(rows, member, v) if parent != u]
+        given = [parent for parent in member.parents(v) if parent != u]
         complete = rows.complete([u, v, *given])
         with suppress(DataError):
             model = Regression(
@@ -149,7 +191,7 @@ def _curves(
             left = model.design.residuals(complete.column(v))
             chance, share = score_test(model.design, left, _hinges(complete.column(u)))
             if chance < _CHANCE / len(rows.names) ** 2 and share > _LEAST_SHARE:
-                yield u, v, share
+                yield u, v
 
 
 def _hinges(values: Matrix) -> Matrix:

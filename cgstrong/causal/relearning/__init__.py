@@ -1,0 +1,1 @@
+"""The doubt about a learned graph, in the interval of an effect."""
