@@ -19,10 +19,10 @@ import numpy as np
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.options import GROUP_NAME
 from cgstrong.data.sampling import lots_of
-from cgstrong.data.table import Table
+from cgstrong.data.table import Table, is_constant_within
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.clusters import Clustering, Clusters
-from cgstrong.estimation.dependence import Bar, Signs, Ties
+from cgstrong.estimation.dependence import Bar, Signs, Ties, groups_of
 from cgstrong.estimation.least_squares import (
     Design,
     NotEstimableError,
@@ -195,7 +195,8 @@ class RowTests:
 def _clusters_of(own: Predictions, x: str, y: str, given: NodeNames) -> Clustering:
     """Return the clusters that an estimate of y on x would get.
 
-    If there are none, a column that is named like a group counts if it ties either of the two.
+    If there are none, a column that is named like a group counts if it ties either of the two. One
+    that fixes either does not, as years of school fix a level of education.
     """
     rows = own.rows
     if rows.variable(x).is_huge:
@@ -205,7 +206,12 @@ def _clusters_of(own: Predictions, x: str, y: str, given: NodeNames) -> Clusteri
     found = Clusters(line, ()).shown_by([Signs(factors[0] * factors[1], factors)])
     if found.clustered_by:
         return found
-    ties = Ties({name: one for name, one in rows.labels.items() if GROUP_NAME.fullmatch(name)})
+    named = {}
+    for name in filter(GROUP_NAME.fullmatch, rows.labels):
+        groups = groups_of(rows.labels[name].values)
+        if not any(is_constant_within(groups, rows.column(node)) for node in (x, y)):
+            named[name] = rows.labels[name]
+    ties = Ties(named)
     shown = filter(None, (ties.strongest(Signs(one), _ONE_TIE) for one in factors))
     return next((Clustering((one.column,)) for one in shown), found)
 

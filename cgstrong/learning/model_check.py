@@ -76,9 +76,12 @@ def check_model(
 def _curved(pairs: Sequence[tuple[str, str]]) -> Caveat | None:
     if not pairs:
         return None
-    between = in_words(dict.fromkeys(f"between {listed(sorted(pair))}" for pair in pairs))
+    between = list(dict.fromkeys(f"between {listed(sorted(pair))}" for pair in pairs))
     columns = tuple(dict.fromkeys(name for pair in pairs for name in pair))
-    return Caveat("curved", columns, f"The relation {between} is not a straight line.")
+    if len(between) == 1:
+        return Caveat("curved", columns, f"The relation {between[0]} is not a straight line.")
+    each = f"{', '.join(between[:-1])}, and {between[-1]}"
+    return Caveat("curved", columns, f"The relations {each} are not straight lines.")
 
 
 def _not_continuous(rows: Table, member: ChainGraph) -> Caveat | None:

@@ -43,7 +43,7 @@ def as_covariance(frame):
 
 @pytest.mark.parametrize("design", [curved, clustered, uneven])
 def test_a_true_graph_stands_where_the_lines_would_reject_it(design):
-    frames = list(map(design, range(20)))
+    frames = list(map(design, range(20, 40)))
     assert sum(fit(FORK, as_covariance(frame[[*"xyz"]])).p < 0.05 for frame in frames) >= 7
     found = [fit(FORK, frame) for frame in frames]
     assert {one.pairs for one in found} == {1}

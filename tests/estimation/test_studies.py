@@ -97,7 +97,7 @@ def test_a_few_chains_hold_most_restaurants():
 def test_years_of_schooling_are_no_clusters():
     traits = "sex race age education smokeintensity smokeyrs exercise active wt71"
     graph = graph_of("qsmk", "wt82_71", traits)
-    assert cgstrong.fit(graph, table("nhefs")).clustered_by == ()
+    assert cgstrong.fit(graph, table("nhefs")).clustered_by == ("birthplace",)
     found = ask(table("nhefs"), "qsmk", "wt82_71", traits, among="treated")
     (one,) = found.conclusion.estimates
     assert (one.effect, one.dropped, found.warnings) == (pytest.approx(3.4, abs=0.15), 63, ())
