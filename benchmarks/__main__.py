@@ -30,6 +30,7 @@ SECTIONS = {
     "baselines": graphs.baselines,
     "scaling": graphs.scaling,
     "commands": graphs.other_commands,
+    "diff": graphs.changes,
     "mixtures": graphs.mixtures,
     "networks": networks.whole_class,
     "experiments": experiments.plans,

@@ -57,6 +57,10 @@ TRUE: dict[str, Design] = {
     "A square and a wave": partial(_table, shape=_bent),
     "A product and a step": partial(_table, shape=lambda z, w: z * w + 2 * (z > 0.3)),
     "An exponential": partial(_table, shape=lambda z, w: np.exp(0.8 * z) + w),
+    "A steep exponential": partial(_table, shape=lambda z, w: 2 * np.exp(1.5 * z) + w),
+    "The larger of two, with little noise": partial(
+        _table, shape=lambda z, w: 4 * np.maximum(z, w)
+    ),
     "Two outcomes of 0 and 1": partial(_table, is_binary=True),
     "Unequal variances": partial(_table, spread=_uneven),
     "40 clusters": partial(_table, clusters=40),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
@@ -130,10 +131,38 @@ def other_commands(folder: Path) -> None:
         yield f"`strong`, `sparse` with {len(flags)} experiments", best("strong", sparse, *flags)
         x, y = mixed.read_text().splitlines()[1000].split()[::2]
         yield "`identify`, `mixed`", best("identify", mixed, "-x", x, "-y", y, "--limit", 1)
+        study = f"{CGSTRONG} random --nodes 10 --count 1000 | {CGSTRONG} info - --count -f csv"
+        ((seconds, _),) = processes(("sh", "-c", study))
+        yield "`random` into `info --count`, 1,000 graphs of 10 nodes", duration(seconds)
         chordal = shape_file(folder, "chordal", 300)
         yield "`enumerate --count`, 300-node `chordal`", best("enumerate", "--count", chordal)
 
     table("Other commands", ("Command", "Time"), rows())
+
+
+def changes(folder: Path) -> None:
+    """Print how long `diff` takes, in multiples of one `strong`."""
+
+    def rows() -> Rows:
+        for shape in "sparse", "mixed", "path", "star":
+            old = shape_file(folder, shape, 100_000)
+            lines = old.read_text().splitlines()
+            x, y = lines[1000].split()[::2]
+            edited, renamed = folder / "edited.txt", folder / "renamed.txt"
+            edited.write_text(
+                "\n".join(line for at, line in enumerate(lines) if at % 10_000) + "\n"
+            )
+            renamed.write_text(re.sub(rf"\b{x}\b", "renamed", old.read_text()))
+            (strong, _), *others = processes(
+                (CGSTRONG, "strong", old),
+                (CGSTRONG, "diff", old, edited),
+                (CGSTRONG, "diff", old, renamed),
+                (CGSTRONG, "diff", old, edited, "-x", x, "-y", y),
+            )
+            yield f"`{shape}`", duration(strong), *(f"{taken / strong:.1f}" for taken, _ in others)
+
+    columns = "Shape", "`strong`", "Some edges gone", "A node renamed", "With an effect"
+    table("`diff`, in multiples of one `strong`", columns, rows())
 
 
 def mixtures(folder: Path) -> None:

@@ -3,9 +3,11 @@
 from cgstrong.api.adjustment import adjust as adjust
 from cgstrong.api.causal import adjusting_set as adjusting_set
 from cgstrong.api.causal import adjusting_sets as adjusting_sets
+from cgstrong.api.causal import count_adjusting_sets as count_adjusting_sets
 from cgstrong.api.causal import loose_adjusting_sets as loose_adjusting_sets
 from cgstrong.api.causal import may_cause as may_cause
 from cgstrong.api.causal import strong_paths as strong_paths
+from cgstrong.api.changes import diff as diff
 from cgstrong.api.data import fit as fit
 from cgstrong.api.data import learn as learn
 from cgstrong.api.data import learn_from_oracle as learn_from_oracle
@@ -34,7 +36,6 @@ from cgstrong.api.graphs import equivalent as equivalent
 from cgstrong.api.graphs import extend_to_dag as extend_to_dag
 from cgstrong.api.graphs import open_route as open_route
 from cgstrong.api.graphs import separated as separated
-from cgstrong.api.graphs import summarize as summarize
 from cgstrong.api.graphs import triplexes as triplexes
 from cgstrong.api.identification import identify as identify
 from cgstrong.api.implications import independences as independences
@@ -53,8 +54,12 @@ from cgstrong.api.strong import essential_graph as essential_graph
 from cgstrong.api.strong import label_edges as label_edges
 from cgstrong.api.strong import largest_deflagged_graph as largest_deflagged_graph
 from cgstrong.api.strong import strong_edges as strong_edges
+from cgstrong.api.studies import random_graphs as random_graphs
+from cgstrong.api.studies import summarize as summarize
 from cgstrong.causal.bounds.results import Adjustment as Adjustment
 from cgstrong.causal.bounds.results import Bounds as Bounds
+from cgstrong.causal.changes.diff import Diff as Diff
+from cgstrong.causal.changes.effects import EffectChange as EffectChange
 from cgstrong.causal.conclusion import Conclusion as Conclusion
 from cgstrong.causal.experiments.plan import Advice as Advice
 from cgstrong.causal.experiments.plan import Experiment as Experiment

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import cgstrong
-from cgstrong.cli.main import COMMANDS
+from cgstrong.cli.main import COMMANDS, main
 from tests.documents import PAGES, REFERENCE, ROOT, reference, shell, with_real_output
 
 
@@ -39,3 +39,16 @@ def test_the_sample_data_come_from_their_model():
     folder = ROOT / "sample_graphs" / "data"
     drawn = subprocess.check_output([sys.executable, folder / "simulate.py"], text=True)
     assert drawn == (folder / "asthma.csv").read_text()
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_short_help_fits_a_screen_and_the_long_one_has_all(name, cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    short, full = (cli(name, flag).stdout for flag in ("-h", "--help"))
+    assert len(short.splitlines()) < 50
+    assert short.endswith(f"{name} --help lists all options.\n")
+    main_ones, every = (
+        set(re.findall(r"(?m)^  (?:-\w, )?(--[a-z-]+)", text)) for text in (short, full)
+    )
+    flags = {one for p in main.get_command(None, name).params for one in p.opts if one[:2] == "--"}
+    assert {"--format", "--output"} <= main_ones < every == {*flags, "--help"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cgstrong.api.arguments import class_of, member_kind
 from cgstrong.api.options.groups import ClassOptions
@@ -10,9 +10,11 @@ from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.causal import adjustment, paths
 from cgstrong.equivalence.states import Kind
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
-from cgstrong.graph.mixed import numbered
+from cgstrong.graph.hidden import refuse_selected
+from cgstrong.graph.mixed import node_named, numbered
 from cgstrong.support.clock import budget_of
 from cgstrong.support.names import Name, as_name
+from cgstrong.support.results import FrozenDict
 
 
 def adjusting_set(graph: GraphLike, x: Name) -> frozenset[str]:
@@ -71,6 +73,42 @@ def adjusting_sets(
     return budget.over(adjustment.sets_among(class_of(graph, facts, budget), as_name(x), kind))
 
 
+@takes(ClassOptions)
+def count_adjusting_sets(
+    graph: GraphLike,
+    x: Name | None = None,
+    members: Kind = "maximal",
+    **facts: Unpack[ClassOptions],
+) -> Mapping[str, int | None]:
+    """Count the sets that `adjust` would list, for one treatment or for every node.
+
+    Args:
+        graph: A chain graph, or anything that `as_graph` takes.
+        x: The treatment. Without it, each node is taken in turn.
+        members: "all", or only the "maximal" or the "minimal" ones, which have the most and the
+            fewest arrows.
+        facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
+
+    Raises:
+        UnknownNodeError: For a name that is no node.
+        KnowledgeError: If no member agrees with `known`.
+        TimeLimitError: If the time runs out. The command line then has None for some counts.
+
+    Cost: Polynomial for maximal members without knowledge. The rest can be exponential at a hub.
+
+    Reference: docs/theory.md, "Experiments".
+
+    >>> count_adjusting_sets(loads("A -> B <- C"), members="all")
+    {'A': 2, 'B': 1, 'C': 2}
+    """
+    from cgstrong.causal.set_counts import set_counts
+
+    kind, chosen = member_kind(members), class_of(graph, facts, budget_of(facts))
+    refuse_selected(chosen.graph, "adjusting sets and bounds")
+    nodes = chosen.graph.nodes if x is None else [node_named(chosen.graph, x)]
+    return FrozenDict(set_counts(chosen, nodes, kind))
+
+
 def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
     """Yield, smallest first, every set of nodes within two edges of `x`.
 
@@ -95,14 +133,18 @@ def loose_adjusting_sets(graph: GraphLike, x: Name) -> Iterator[frozenset[str]]:
 
 @takes(ClassOptions)
 def strong_paths(
-    graph: GraphLike, source: Name, target: Name | None = None, **facts: Unpack[ClassOptions]
+    graph: GraphLike,
+    source: Name | None = None,
+    target: Name | None = None,
+    **facts: Unpack[ClassOptions],
 ) -> Iterator[tuple[str, ...]]:
     """Yield the directed paths that every member has: those whose arrows are all strong.
 
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
-        source: Where they start.
-        target: Where they end. Without it, a shortest path to each node reached, nearest first.
+        source: Where they start. Without it, anywhere.
+        target: Where they end. Without it, anywhere; from a `source`, you then get only a shortest
+            path to each node reached, nearest first.
         facts: What is known of the members. `known` also takes a `Knowledge`, a graph or edges.
 
     Raises:
@@ -118,9 +160,9 @@ def strong_paths(
     >>> list(strong_paths(graph, "C"))
     [('C', 'D'), ('C', 'D', 'E')]
     """
-    end = None if target is None else as_name(target)
+    start, end = (None if name is None else as_name(name) for name in (source, target))
     members = class_of(graph, facts, budget_of(facts))
-    return members.budget.over(paths.strong_paths(members, as_name(source), end))
+    return members.budget.over(paths.strong_paths(members, start, end))
 
 
 @takes(ClassOptions)

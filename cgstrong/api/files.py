@@ -140,7 +140,7 @@ def dumps(
     Args:
         graph: Any graph, chain graph or not.
         format: "dot", "edges", "json", "jsonl", "csv", "tetrad", "dagitty", "graphml", "mermaid",
-            or "html" for the page that explores its class.
+            "tikz", or "html" for the page that explores its class.
         roles: Further nodes to mark, as for `MixedGraph`. dagitty and Tetrad show the roles.
 
     Raises:
@@ -279,14 +279,19 @@ def from_pydot(graph: pydot.Graph, **options: Unpack[Converting]) -> ChainGraph:
     return as_graph(graph, **options)
 
 
-def to_networkx(graph: GraphLike) -> networkx.DiGraph[str]:
+@spell_checked
+def to_networkx(
+    graph: GraphLike, *, like: networkx.Graph[Any] | None = None
+) -> networkx.DiGraph[Any]:
     """Return a DiGraph whose edges have a ``kind``. An undirected edge is two opposite arcs.
 
     Args:
         graph: Any graph. The edges of a `Labelling` get ``strong`` too.
+        like: Your own networkx graph. The result then has its nodes, and not their names as text.
+            It keeps the attributes too, but for those that state an edge's direction.
 
     Raises:
-        UsageError: If `graph` is no graph.
+        UsageError: If `graph` is no graph, or `like` has other nodes.
 
     Cost: Linear in the graph.
 
@@ -297,7 +302,9 @@ def to_networkx(graph: GraphLike) -> networkx.DiGraph[str]:
     """
     from cgstrong.formats import libraries
 
-    return libraries.to_networkx(as_annotated(graph))
+    if like is None:
+        return libraries.to_networkx(as_annotated(graph))
+    return libraries.to_networkx_like(as_annotated(graph), like)
 
 
 def to_pydot(graph: GraphLike) -> pydot.Dot:

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from cgstrong.api.arguments import list_limit, nodes_named
 from cgstrong.api.options.keywords import spell_checked
-from cgstrong.equivalence import comparison, summary
+from cgstrong.equivalence import comparison
 from cgstrong.equivalence.comparison import Comparison, Differences
-from cgstrong.equivalence.summary import Summary
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_mixed_graph
 from cgstrong.formats.document import BINDING
 from cgstrong.graph import ChainGraph, separation
@@ -20,25 +19,6 @@ from cgstrong.support.names import Names, natural_order
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import is_or_are, show_list
-
-
-def summarize(graph: GraphLike) -> Summary:
-    """Give a graph's size and its kind.
-
-    Args:
-        graph: Any graph, chain graph or not.
-
-    Raises:
-        UsageError: If `graph` is no graph.
-
-    Cost: That of `essential_graph`.
-
-    Reference: Peña (2018), section 2, for the terms.
-
-    >>> summarize(MixedGraph(undirected=[("A", "B")])).kind
-    'CPDAG'
-    """
-    return summary.summarize(numbered(as_mixed_graph(graph)))
 
 
 def extend_to_dag(pattern: GraphLike) -> ChainGraph:

@@ -22,8 +22,10 @@ from cgstrong.support.errors import UsageError
 from cgstrong.support.wording import show
 
 
-def strong_paths(members: GraphClass, source: str, target: str | None) -> Iterator[tuple[str, ...]]:
-    """Yield all paths of strong arrows to `target`. Without one, a shortest to each node."""
+def strong_paths(
+    members: GraphClass, source: str | None, target: str | None
+) -> Iterator[tuple[str, ...]]:
+    """Yield all paths of strong arrows. With only a `source`, a shortest to each node."""
     labels = members.labels
     skeleton = labels.essential.skeleton
 
@@ -32,6 +34,11 @@ def strong_paths(members: GraphClass, source: str, target: str | None) -> Iterat
         return labels.must_be_arrow(half) and members.confirms(Edge(tail, head))
 
     children, parents = arrow_steps(labels, is_strong_arrow)
+    if source is None and target is None:
+        return map(skeleton.named, _all_paths(range(len(skeleton.names)), children))
+    if source is None:
+        backwards = _all_paths([skeleton.node(target)], parents)
+        return (skeleton.named(reversed(path)) for path in backwards)
     if target is None:
         before = breadth_first([skeleton.node(source)], children)
         return (skeleton.named(trace(before, node)) for node in before if before[node] != node)
@@ -39,6 +46,17 @@ def strong_paths(members: GraphClass, source: str, target: str | None) -> Iterat
     reaches_end = breadth_first([end], parents)
     paths = _paths([start], end, lambda path: [b for b in children(path[-1]) if b in reaches_end])
     return map(skeleton.named, paths)
+
+
+def _all_paths(starts: Iterable[int], steps: Successors) -> Iterator[tuple[int, ...]]:
+    """Yield each path from some nodes, and right after it those that extend it."""
+    for start in starts:
+        stack: list[tuple[int, ...]] = [(start,)]
+        while stack:
+            path = stack.pop()
+            if path[1:]:
+                yield path
+            stack += [(*path, node) for node in sorted(steps(path[-1]), reverse=True)]
 
 
 def possible_descendants(members: GraphClass, source: str, among: Iterable[str]) -> set[str]:

@@ -23,21 +23,52 @@ SHARED = {
     "Reading data": ("data_encoding", *SPELLING),
     "Estimates": ESTIMATING,
     "Output": ("output", "keep_attributes", "check", "quiet"),
-    "Many files, and time": ("out_dir", "include", "exclude", "jobs", "time_limit"),
+    "Many files, and time": ("out_dir", "force", "include", "exclude", "jobs", "time_limit"),
     "Reading files": READING,
 }
 OWN = "Options"
+# Of the shared options, those that `-h` shows.
+_MAIN = ("tier", "require", "output", "out_dir", "check")
 _IS_WINDOWS = os.name == "nt"
 
 
 class Command(click.Command):
-    """A command whose options stand under headings: its own `groups` too, if it has many."""
+    """A command whose options stand under headings: its own `groups` too, if it has many.
+
+    `--help` shows them all, and `-h` only those under the first heading, with a few shared ones.
+    """
 
     def __init__(
         self, *args: Any, groups: Mapping[str, Sequence[str]] | None = None, **more: Any
     ) -> None:
         super().__init__(*args, **more)
         self._groups = {OWN: (), **(groups or {}), **SHARED}
+        text = "Show only the main options."
+        brief = {"is_flag": True, "is_eager": True, "expose_value": False, "help": text}
+        self._brief = click.Option(["-h"], callback=self._show_main_options, **brief)  # type: ignore[arg-type]
+
+    def get_help_option_names(self, ctx: click.Context) -> list[str]:
+        """Leave `-h` to the short help."""
+        return ["--help"]
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        """Return the options, with both kinds of help last."""
+        return [*super().get_params(ctx), self._brief]
+
+    def _show_main_options(self, ctx: click.Context, _option: click.Parameter, is_on: bool) -> None:
+        if not is_on or ctx.resilient_parsing:
+            return
+        formatter = ctx.make_formatter()
+        self.format_usage(ctx, formatter)
+        self.format_help_text(ctx, formatter)
+        others = {name for names in self._groups.values() for name in names}.difference(_MAIN)
+        main = (p for p in self.params if isinstance(p, click.Option) and p.name not in others)
+        with formatter.section("Main options"):
+            formatter.write_dl([*filter(None, (option.get_help_record(ctx) for option in main))])
+        formatter.write_paragraph()
+        formatter.write_text(f"{ctx.command_path} --help lists all options.")
+        click.echo(formatter.getvalue().rstrip("\n"))
+        ctx.exit()
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Note each option that takes one value and got several, as click keeps only the last."""
@@ -76,6 +107,7 @@ def as_command(
     *,
     groups: Mapping[str, Sequence[str]] | None = None,
     takes_hidden_causes: bool = False,
+    gives_graphs: bool = False,
 ) -> Callable[[Callable[..., Answer]], Command]:
     """Return a decorator that makes a command with a function's name, options and docstring.
 
@@ -90,6 +122,7 @@ def as_command(
                 _expand_paths(given)
             if "data" in given:
                 _settle_data(given)
+            given["gives_graphs"] = gives_graphs
             if settle:
                 settle(given)
             if takes_hidden_causes:

@@ -24,11 +24,11 @@ from cgstrong.support.wording import printable, suggest
 _GROUPS = {
     "classes": (
         "What a graph's class leaves open",
-        ("essential", "strong", "enumerate", "explain", "paths"),
+        ("essential", "strong", "enumerate", "explain", "paths", "diff"),
     ),
     "effects": ("Causal effects", ("identify", "adjust", "plan")),
     "data": ("Data", ("learn", "fit", "independences", "compare", "simulate")),
-    "files": ("Graph files", ("info", "equivalent", "separated", "convert")),
+    "files": ("Graph files", ("info", "equivalent", "separated", "convert", "random")),
 }
 COMMANDS = {name: module for module, (_, names) in _GROUPS.items() for name in names}
 
@@ -110,9 +110,10 @@ def main() -> None:
 
     \b
     Exit codes:
-      0  done, or yes
-      1  no: not equivalent, separated, identified, valid or fitting; an effect is withheld;
-         or --check found a difference
+      0  done, or yes. An effect that is not identified is an answer too
+      1  no: not equivalent, not separated, or rejected by a test; an effect is
+         withheld; diff or --check found a change; a warning under --strict; or
+         no valid set, if identify was given --members
       2  bad usage or bad input
       3  a limit cut the answer short
 

@@ -6,6 +6,8 @@ import os
 import re
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from cgstrong.support.wording import printable
@@ -25,6 +27,25 @@ class Messages:
         self._done = self._total = 0
         self._live: Live | None = None
         self._last = time.monotonic()
+        self._held: dict[str, list[str]] | None = None  # the places of each note
+
+    def note(self, place: str, text: str) -> None:
+        """Give a note on some input."""
+        if self._held is None:
+            self.say(f"{place}: note: {text}")
+        else:
+            self._held.setdefault(text, []).append(place)
+
+    @contextmanager
+    def each_note_once(self) -> Iterator[None]:
+        """Hold the notes of a batch until its end, and then give each once, with a count."""
+        self._held = held = dict[str, list[str]]()
+        try:
+            yield
+        finally:
+            self._held = None
+            for text, places in held.items():
+                self.note(places[0], f"{text} ({len(places):,} times)" if places[1:] else text)
 
     def say(self, text: str) -> None:
         """Write a line that must be seen, quiet or not."""

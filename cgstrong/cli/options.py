@@ -27,15 +27,14 @@ from cgstrong.support.suggestions import flag_of, negated
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
 
-GRAPH_FORMATS = tuple(name for name in FORMATS if name not in ("html", "text"))
+GRAPH_FORMATS = tuple(name for name in FORMATS if name not in ("html", "text", "markdown"))
 CLASS_FORMATS = (*GRAPH_FORMATS, "html")  # the page explores the class that a result stands for
 REPORT_FORMATS = ("table", "json", "jsonl", "csv")
 TEXT_FORMATS = ("text", *REPORT_FORMATS)  # text is the default on a terminal
-# Other tools would expect these formats from the extension, so the default must not stand in.
-_NEVER_WRITTEN = ("gml", "bif", "tsv", "xlsx", "jpg", "jpeg")
 # More results than anyone reads, and longer than most wait. Each can be lifted.
 DEFAULT_LIMIT = 10_000
 DEFAULT_SECONDS = 60
+MOST_DRAWN = 100  # members on a sheet, by default
 _DECLARED = options_of(GraphReading, BoundsOptions, LearnOptions, IdentifyOptions)
 # The declared options that commands take together, and `--help` lists together.
 KNOWN = tuple(options_of(Facts))
@@ -66,6 +65,7 @@ class Settings(NamedTuple):
     output: str | None = None
     out_dir: str | None = None
     check: bool = False
+    force: bool = False
     jobs: int = 1
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
@@ -75,6 +75,8 @@ class Settings(NamedTuple):
     time_limit: float | None = None
     limit: int | None = None
     strict: bool = False
+    gives_graphs: bool = False  # whether --check can read the results back as graphs
+    is_batch: bool = False
     has_knowledge_files: bool = False
     data_name: str | None = None  # what messages call the data that go with a graph
 
@@ -108,8 +110,15 @@ def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
         raise click.UsageError("The output path is empty.")
     if options.get("check") and not (output or out_dir):
         raise click.UsageError("--check compares with files, so it needs -o or --out-dir.")
-    extension = os.path.splitext(output or "")[1].lower().lstrip(".")
-    implied = extension if extension in _NEVER_WRITTEN else format_of(output or "")
+    if options.get("force") and not out_dir:
+        raise click.UsageError("--force needs --out-dir.")
+    if options.get("force") and options.get("check"):
+        raise click.UsageError("--check writes nothing, so it cannot go with --force.")
+    extension, implied = os.path.splitext(output or "")[1], format_of(output or "")
+    if extension and not (implied or named):
+        raise click.UsageError(
+            f"{extension} names no format that is written; use -f {'|'.join(formats)}."
+        )
     if implied == "table" and default != "table":
         implied = "edges"  # a graph saved as .txt should read back
     if "text" in formats and not (output or out_dir) and sys.stdout.isatty():
@@ -207,26 +216,31 @@ def writing(formats: Sequence[str], default: str) -> _Decorator[Any]:
         click.option(
             "--check",
             is_flag=True,
-            help="Write nothing; show how the stored results differ, and exit 1 if they do.",
+            help="Write nothing; say what has changed since the stored results, and exit 1.",
         ),
         click.option("-q", "--quiet", is_flag=True, help="No notes and no progress."),
     )
 
 
-_batch = together(
-    click.argument("paths", nargs=-1, required=True, type=FILE),
+out_dir = together(
     click.option(
         "--out-dir",
         type=click.Path(file_okay=False),
         metavar="DIR",
-        help="Write one result for each input, in the same folders as the inputs.",
+        help="Write one result for each graph, in the same folders as the inputs.",
     ),
+    click.option(
+        "--force", is_flag=True, help="With --out-dir, replace files that cgstrong did not write."
+    ),
+)
+folders = together(
     repeatable("--include", metavar="GLOB", text="In directories, read just the files that match."),
     repeatable(
         "--exclude", metavar="GLOB", text="In directories, skip the files and folders that match."
     ),
     declared("jobs"),
 )
+_batch = together(click.argument("paths", nargs=-1, required=True, type=FILE), out_dir, folders)
 known = declared(*KNOWN)
 clustering = together(
     declared("cluster"),

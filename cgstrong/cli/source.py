@@ -8,10 +8,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, Final, Literal, TypeVar
 
 import cgstrong
 from cgstrong import ChainGraph, Document, MixedGraph, Provenance
+from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import DEFAULT_LIMIT, DEFAULT_SECONDS, Settings
 from cgstrong.cli.status import MORE_TIME, Status
 from cgstrong.formats.document import Part, UnusedOption
@@ -20,13 +21,15 @@ from cgstrong.formats.writing import PICTURES
 from cgstrong.report.classes.graphs import Origin
 from cgstrong.support.caveats import Caveat, fails
 from cgstrong.support.clock import Budget, Progress
-from cgstrong.support.errors import CgstrongError
+from cgstrong.support.errors import CgstrongError, NotAGraphError
 from cgstrong.support.listing import Listing
 from cgstrong.support.notes import Listener, warn
 from cgstrong.support.streams import STDIN
 
 _T = TypeVar("_T")
-Taken = Part | CgstrongError | None  # what a first look at an input gave, if that must be kept
+# What a first look at an input gave, if that must be kept; or a graph that is in no file.
+Taken = Part | Document | CgstrongError | Literal["absent"] | None
+ABSENT: Final = "absent"  # a version that one of two folders lacks
 
 
 def display_name(path: str) -> str:
@@ -39,11 +42,11 @@ def opened(path: str) -> str | BinaryIO:
     return sys.stdin.buffer if path == "-" else path
 
 
-def notes_on(path: str, settings: Settings, say: Callable[[str], None]) -> Listener | None:
+def notes_on(path: str, settings: Settings, messages: Messages) -> Listener | None:
     """Return what prints the library's notes on one input, unless the run is quiet."""
 
     def note(text: str, line: int | None, other: str | None) -> None:
-        say(f"{other or display_name(path)}{f':{line}' if line else ''}: note: {text}")
+        messages.note(f"{other or display_name(path)}{f':{line}' if line else ''}", text)
 
     return None if settings.quiet else note
 
@@ -86,19 +89,20 @@ class Limits(Budget):
 
     def out_of_time(self, text: str) -> None:
         """Say that the time ran out, and how to get more."""
-        self._cut_short(f"{text}; {MORE_TIME}")
+        self.cut_short(f"{text}; {MORE_TIME}")
 
     def at_limit(self, limit: int, noun: str) -> None:
         """Say that a listing stopped. A limit that the user chose leaves the exit code alone."""
         if self._settings.limit is None:
-            self._cut_short(
+            self.cut_short(
                 f"stopped at the default limit of {limit:,} {noun}; "
                 "raise it with --limit N, or lift it with --limit 0"
             )
         else:
             warn(f"stopped at --limit {limit}; there are more {noun}")
 
-    def _cut_short(self, text: str) -> None:
+    def cut_short(self, text: str) -> None:
+        """Say which limit was reached, and exit 3."""
         self._say(text)
         self.is_cut_short = True
 
@@ -113,7 +117,9 @@ class Source:
         self.path, self.settings, self.budget = path, settings, budget
         self.limit = DEFAULT_LIMIT if settings.limit is None else settings.limit
         self.learned: Provenance | None = None  # the record of an input, once it is read
+        self.old: Source | None = None  # an earlier version of the same input
         self._is_named = is_named
+        self.is_absent = part == ABSENT
         self._is_yes = True
 
     @property
@@ -128,6 +134,8 @@ class Source:
         """The file as read."""
         if isinstance(self._part, CgstrongError):
             raise self._part
+        if isinstance(self._part, Document):
+            return self._part
         return self._read(self._part or opened(self.path))
 
     @cached_property
@@ -145,6 +153,23 @@ class Source:
         if not self.settings.pdag:
             note_kept(self.document)
         return self.mixed
+
+    def versions(self) -> tuple[ChainGraph | None, ChainGraph | None]:
+        """Return the old graph and the new one. A side has none if only the other is a graph."""
+        assert self.old
+        graphs, refusal = [], CgstrongError("both files are absent")
+        for source in self.old, self:
+            try:
+                graphs.append(None if source.is_absent else source.graph)
+            except CgstrongError as error:
+                error.path = error.path or display_name(source.path)
+                if self._is_named or not isinstance(error, NotAGraphError):
+                    raise
+                graphs, refusal = [*graphs, None], error
+        old, new = graphs
+        if old is None and new is None:
+            raise refusal
+        return old, new
 
     def other_graph(self, path: str) -> ChainGraph:
         """Return the graph of a second input of the same run."""

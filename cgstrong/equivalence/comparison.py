@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice, repeat
 from typing import NamedTuple
 
 from cgstrong.equivalence.essential import essential_graph
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.equivalence.strong.labelling import settled_edges
+from cgstrong.equivalence.strong.labelling import Labelling, labelling_of
 from cgstrong.graph import ChainGraph, Edge, MixedGraph
-from cgstrong.graph.mixed import numbered, wrapped
-from cgstrong.graph.precedence import unconfirmed_edges
+from cgstrong.graph.mixed import numbered
 from cgstrong.graph.triplexes import Triplex, centred_at, is_triplex
 from cgstrong.support.errors import GraphError
 from cgstrong.support.names import natural_order
@@ -169,32 +168,50 @@ def compare(found: ChainGraph, truth: ChainGraph) -> Comparison:
         if set(found.nodes).isdisjoint(truth.nodes):
             raise GraphError(f"the graphs share no node: they have {show_list(odd)}")
         warn(f"in one graph only, and so taken as lone nodes in the other: {show_list(odd)}")
-    first, second = _labelled(found), _labelled(truth)
-    place = {node: at for at, node in enumerate(natural_order({*found.nodes, *truth.nodes}))}
-    changes = []
-    for pair in sorted(
-        first.keys() | second.keys(), key=lambda pair: sorted(map(place.__getitem__, pair))
-    ):
-        mine, true = (side.get(pair, (None, None, True)) for side in (first, second))
-        if mine[:2] != true[:2]:
-            changes.append(Change(mine[0], true[0], mine[1], true[1], mine[2], true[2]))
-    sides = first.values(), second.values()
+    first, second = (labelling_of(GraphClass(graph).labels) for graph in (found, truth))
+    changes = tuple(
+        one
+        for one in changes_between(first, second, {})
+        if (one.found, one.found_strong) != (one.truth, one.truth_strong)
+    )
+    sides = first, second
     return Comparison(
         sum(change.found != change.truth for change in changes),
-        tuple(changes),
-        _accuracy(first.keys(), second.keys()),
-        _accuracy(*({edge for edge, _, _ in side if edge.directed} for side in sides)),
-        _accuracy(*({edge for edge, strong, _ in side if strong} for side in sides)),
+        changes,
+        _accuracy(*({frozenset(edge[:2]) for edge in side.graph.edges} for side in sides)),
+        _accuracy(*(set(side.graph.directed) for side in sides)),
+        _accuracy(*(set(compress(side.graph.edges, side.strong)) for side in sides)),
     )
 
 
-def _labelled(graph: ChainGraph) -> dict[frozenset[str], tuple[Edge, bool, bool]]:
-    """Return each edge of the essential graph, with whether it is strong and confirmed."""
-    labels = GraphClass(graph).labels
-    essential, settled = wrapped(ChainGraph, labels.essential), set(settled_edges(labels))
-    unconfirmed = set(unconfirmed_edges(essential))
-    settled -= unconfirmed
-    return {frozenset(e[:2]): (e, e in settled, e not in unconfirmed) for e in essential.edges}
+def changes_between(
+    first: Labelling, second: Labelling, renamed: Mapping[str, str]
+) -> list[Change]:
+    """Return the pairs whose edge or label differs, once the first's nodes have been `renamed`."""
+    before, after = _states(first, renamed), _states(second, {})
+    was = {frozenset(state[0][:2]): state for state in before - after}
+    now = {frozenset(state[0][:2]): state for state in after - before}
+    pairs = was.keys() | now.keys()
+    place = {node: at for at, node in enumerate(natural_order(set().union(*pairs)))}
+    changes = []
+    for pair in sorted(pairs, key=lambda pair: sorted(map(place.__getitem__, pair))):
+        old, new = (side.get(pair, (None, None, True)) for side in (was, now))
+        changes.append(Change(old[0], new[0], old[1], new[1], old[2], new[2]))
+    return changes
+
+
+def _states(labelling: Labelling, renamed: Mapping[str, str]) -> set[tuple[Edge, bool, bool]]:
+    """Return each edge, with whether it is strong and confirmed."""
+
+    def under_new_names(edge: Edge) -> Edge:
+        if edge.source not in renamed and edge.target not in renamed:
+            return edge
+        ends = [renamed.get(node, node) for node in edge[:2]]
+        a, b = ends if edge.directed else natural_order(ends)
+        return Edge(a, b, edge.kind)
+
+    edges = map(under_new_names, labelling.graph.edges) if renamed else labelling.graph.edges
+    return set(zip(edges, labelling.strong or repeat(False), labelling.confirmed or repeat(True)))
 
 
 def _accuracy(found: Set[Hashable], true: Set[Hashable]) -> Accuracy:

@@ -23,6 +23,10 @@ class Summary:
         nodes, directed, undirected, connected_components, chain_components, triplexes: Counts.
         kind: The narrowest that fits: "DAG", "CPDAG", "essential graph", "chain graph" or "none".
         why: Why no narrower one does.
+        essential_directed, essential_undirected: With `count`, the essential graph's edges.
+        strong_directed, strong_undirected: With `count`, those of them that are strong.
+        members, maximal_members: With `count`, the size of the class. All these six are None for
+            a graph that is no chain graph.
 
     >>> summarize(loads("A -> B -- C")).why
     'it has B -- C where its essential graph has C -> B'
@@ -36,6 +40,12 @@ class Summary:
     triplexes: int
     kind: GraphKind
     why: str
+    essential_directed: int | None = None
+    essential_undirected: int | None = None
+    strong_directed: int | None = None
+    strong_undirected: int | None = None
+    members: int | None = None
+    maximal_members: int | None = None
 
 
 def summarize(graph: NumberedGraph) -> Summary:

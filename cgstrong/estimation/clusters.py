@@ -52,8 +52,10 @@ class Clusters:
         self._line, rows = line, line.rows
         # The subjects of a panel are often in the set, and their rows may be dependent even so.
         large = [v.name for v in line.given if len(v.levels) >= FEW_CLUSTERS]
+        as_numbers = [v.name for v in line.given if v.name in panel and not v.levels]
         times = [v.name for v in line.given if TIME_NAME.fullmatch(v.name)]
         self._labels = {
+            **{name: Label("numbers", rows.column(name)) for name in as_numbers},
             **{name: Label("words", rows.column(name)) for name in large},
             **{name: Label("numbers", rows.column(name)) for name in times},
             **rows.labels,

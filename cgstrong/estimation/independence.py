@@ -51,6 +51,8 @@ _MOST_SEARCHED = 20  # claims, for clusters
 _ONE_TIE = Bar(0.0005, 0.0005, 1.25)
 _FEW_CLUSTERS = 10
 
+Near = np.ndarray | None  # for each row, the rows with the most similar values of the set
+
 
 class Claim(NamedTuple):
     """That two columns are independent, given a set."""
@@ -133,10 +135,13 @@ class RowTests:
         are_straight = own.is_straight(x), own.is_straight(y)
         if all(are_straight) and own.rows.clusters is None and self._are_even(own, x, y):
             return self._or_curved(plain, own.line, own, x, y)
-        found = self._by_residuals(own.richer((x, y), learns=False), own, x, y)
-        # What one prediction misses does harm only if the other misses it too.
+        found = self._by_residuals(own.richer((x, y)), own, x, y)
+        # What one prediction misses does harm only if the other misses it too. Near rows then
+        # share it, and remote rows have most of it.
         if found.p < _WORTH_A_LOOK and (found.curved or not any(are_straight)):
-            found = self._by_residuals(own.richer((x, y), learns=True), own, x, y)
+            core = own.without_remote_rows((x, y))
+            _, near = core.neighbors((x, y)) or (None, None)
+            found = self._by_residuals(core.richer((x, y), with_triples=True), core, x, y, near)
         return found
 
     def _are_even(self, own: Predictions, x: str, y: str) -> bool:
@@ -155,7 +160,9 @@ class RowTests:
         together = np.corrcoef(sizes, others)[0, 1] * math.sqrt(len(sizes))
         return bool(math.erfc(together / math.sqrt(2)) / 2 > _CHANCE / self._count)
 
-    def _by_residuals(self, design: Design, own: Predictions, x: str, y: str) -> Tested:
+    def _by_residuals(
+        self, design: Design, own: Predictions, x: str, y: str, near: Near = None
+    ) -> Tested:
         """Test what a richer model leaves. Both the classical and the robust test must reject."""
         a, b = design.new_in(own.columns(x)), design.new_in(own.columns(y))
         rows = design.rows
@@ -163,21 +170,26 @@ class RowTests:
             return Tested(0.0, None, 1.0, rows.size, "flexible", False, rows.clustered_by)
         found = of_residuals(a @ b.T, rows.size, design.residual_freedom, self._level)
         if found.interval is None:
-            found = found._replace(p=max(found.p, _robust_p(design, a, b)))
+            found = found._replace(p=max(found.p, _robust_p(design, a, _less_near(b, near))))
         else:
-            r = found.r
-            (scores,), (freedom,) = design.scores(a, b[0] - r * a[0])
+            (own_part,) = _less_near(b, near)
+            r = found.r if near is None else float(a[0] @ own_part)
+            (scores,), (freedom,) = design.scores(a, own_part - r * a[0])
             error, freedom = float(design.errors(scores[None])[0]) or 1e-300, max(freedom, 1)
             # Heavy tails make the error itself unsure. Bell-shaped scores keep their number.
             freedom = min(freedom, 3 * (effective_freedom(cluster_sums(rows, scores[None])[0]) + 1))
+            if abs(r) < abs(found.r):  # near rows show only a part of what was missed: about half
+                r = math.copysign(max(2 * abs(r) - abs(found.r), 0), r)
             reach = critical_value(self._level, freedom) * error
             low, high = found.interval
             interval = max(min(low, r - reach), -1), min(max(high, r + reach), 1)
             found = found._replace(interval=interval, p=max(found.p, t_tail(r / error, freedom)))
         found = found._replace(model="flexible", clustered_by=rows.clustered_by)
-        return self._or_curved(found, design, own, x, y)
+        return self._or_curved(found, design, own, x, y, near)
 
-    def _or_curved(self, found: Tested, design: Design, own: Predictions, x: str, y: str) -> Tested:
+    def _or_curved(
+        self, found: Tested, design: Design, own: Predictions, x: str, y: str, near: Near = None
+    ) -> Tested:
         """Give a test the p-value of a curved relation, if that is small, and smaller."""
         shapes = list(_shapes(design, own, x, y))
         factor = len(shapes) / _SHARE_FOR_CURVES
@@ -187,7 +199,7 @@ class RowTests:
             if not (len(a) and len(left)):
                 continue
             p = of_residuals(a @ left.T, design.rows.size, design.residual_freedom - 1, 0.5).p
-            if p < bar and (p := max(p, _robust_p(design, a, left))) < bar:
+            if p < bar and (p := max(p, _robust_p(design, a, _less_near(left, near)))) < bar:
                 found = found._replace(p=p * factor, curved=True)
         return found
 
@@ -241,6 +253,11 @@ def _shapes(design: Design, own: Predictions, x: str, y: str) -> Iterator[tuple[
         if is_first and 0 < len(own.line.basis) <= _MOST_MODIFIERS:
             further.append(own.line.basis * math.sqrt(rows.size) * left / size)
         yield from ((one - np.outer(one @ unit, unit), other) for one in further)
+
+
+def _less_near(residuals: Matrix, near: Near) -> Matrix:
+    """Take out what each row shares with those `near` it: any part of a curve that was missed."""
+    return residuals if near is None else residuals - residuals[:, near].mean(axis=2)
 
 
 def _orthonormal(columns: Matrix) -> Matrix:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from itertools import combinations
 
 import numpy as np
 
-from cgstrong.data.sampling import lots_of, reordered, shuffled
+from cgstrong.data.sampling import lots_of
 from cgstrong.data.table import Table, few_values, indicators, numbered_groups
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.flexible import has_events
-from cgstrong.estimation.learners import learned_after
 from cgstrong.estimation.least_squares import Design, NotEstimableError
 from cgstrong.estimation.regression import Prediction
 from cgstrong.estimation.selection import (
@@ -22,12 +22,15 @@ from cgstrong.estimation.selection import (
     is_exact,
     winners,
 )
-from cgstrong.estimation.terms import Lines, Term, columns_of, width_of
+from cgstrong.estimation.terms import Lines, Term, columns_of, line_of, names_in, width_of
 from cgstrong.gaussian.distributions import f_tail
 
 _MOST_SEARCHED = 20_000  # rows in which terms are sought
 _MOST_MODELLED = 6  # levels of a category, each of which takes a search
 _ROWS_TO_A_CELL = 5
+_MOST_NUMBERS = 6  # in more dimensions, no row is near another
+_TRIPLES_COST = 10  # times less chance than all other terms have together
+_NEIGHBORS, _FEWEST_FOR_NEIGHBORS, _REMOTE = 3, 100, 0.03  # rows, rows, and a share of them
 
 
 class Predictions:
@@ -38,26 +41,61 @@ class Predictions:
         self._given = list(map(rows.variable, given))
         self.line = _design(rows, Lines(rows, self._given))
         self.is_straight = cache(self._is_straight)
-        self._terms, self._learned = cache(self._find_terms), cache(self._learn)
+        self._terms = cache(self._find_terms)
 
     def columns(self, name: str) -> Matrix:
         """Return a number as it is, or a category's indicators."""
         return indicators(self.rows.variable(name), self.rows.column(name))
 
-    def richer(self, names: Sequence[str], *, learns: bool) -> Design:
-        """Return the design with all that helps to predict any of some columns.
-
-        If it `learns`, trees and surfaces help too.
-        """
+    def richer(self, names: Sequence[str], *, with_triples: bool = False) -> Design:
+        """Return the design with all that helps to predict any of some columns."""
         table, given = self._in_cells
         terms = list(dict.fromkeys(term for name in names for term in self._terms(name)))
         further = [*columns_of(table, terms)]
         for name in names if self._given else ():
             further += self._chances(name, terms)
-            further += self._learned(name) if learns else ()
+        further += [*columns_of(table, self._triples)] if with_triples else ()
         with suppress(NotEstimableError):
             return _design(table, Lines(table, given), further)
         return self.line
+
+    def neighbors(self, names: Sequence[str]) -> tuple[Matrix, np.ndarray] | None:
+        """Return each row's distance to those nearest to it, and which they are.
+
+        The distance is in the set's numbers, those with a curve first. It is None without any.
+        """
+        curved = {one for name in names for term in self._terms(name) for one in names_in(term)}
+        numbers = sorted(self._numbers, key=lambda one: one not in curved)[:_MOST_NUMBERS]
+        if not numbers or self.rows.size < _FEWEST_FOR_NEIGHBORS:
+            return None
+        from scipy.spatial import KDTree
+
+        # The lots decide between rows that are equally near, whatever their order.
+        places = np.array([*map(self._numbers.get, numbers), 1e-6 * lots_of(self.rows)]).T
+        distances, nearest = KDTree(places).query(places, _NEIGHBORS + 1, eps=0.5)
+        return distances[:, -1], nearest[:, 1:]
+
+    def without_remote_rows(self, names: Sequence[str]) -> Predictions:
+        """Leave out the rows that have no near ones, as nothing can follow a curve to those."""
+        if (found := self.neighbors(names)) is None:
+            return self
+        kept = np.flatnonzero(found[0] <= np.quantile(found[0], 1 - _REMOTE))
+        rows = self.rows.take(kept).with_used_levels()
+        return Predictions(rows, [one.name for one in self._given], self._chance)
+
+    @cached_property
+    def _numbers(self) -> dict[str, Matrix]:
+        """The members that have over two values and are no category, in standard units."""
+        own = {v.name: self.rows.column(v.name) for v in self._given if not v.levels}
+        return {n: (v - v.mean()) / v.std() for n, v in own.items() if not few_values(v, 2)}
+
+    @cached_property
+    def _triples(self) -> list[Term]:
+        """The products of three numbers, to which no search through pairs would lead."""
+        if len(self._numbers) > _MOST_NUMBERS or self.rows.size < _FEWEST_FOR_NEIGHBORS:
+            return []
+        lines = (line_of(self.rows, self.rows.variable(name)) for name in self._numbers)
+        return list(combinations(lines, 3))
 
     def _targets(self, rows: Table, name: str) -> Matrix:
         return indicators(rows.variable(name), rows.column(name))[:_MOST_MODELLED]
@@ -101,7 +139,10 @@ class Predictions:
         targets = self._targets(design.rows, name)
         for target in targets:
             left, chance = design.residuals(target), self._chance / len(targets)
-            offered = candidates.offered(design, left, chance, is_thorough=False)
+            offered = [
+                *candidates.offered(design, left, chance, is_thorough=False),
+                *((term, chance / _TRIPLES_COST / len(self._triples)) for term in self._triples),
+            ]
             if not is_exact(left, target) and winners(design, left, offered):
                 return False
         return not any(map(self._needs_cells, self._targets(self.rows, name)))
@@ -139,24 +180,6 @@ class Predictions:
         events = (one for one in self._targets(table, name) if has_events(one, width_of(own)))
         models = (Prediction(table, columns_of(table, own), one, None, True) for one in events)
         return [model.at(model.index) for model in models]
-
-    def _learn(self, name: str) -> list[Matrix]:
-        """Return held-out predictions of what the terms leave of a column."""
-        table, given = self._in_cells
-        if table.variable(name).is_wide or all(variable.levels for variable in given):
-            return []
-        own = table.only([name, *(variable.name for variable in given)], with_labels=False)
-        order = shuffled(own)
-        rows = reordered(own, order)
-        lines = Lines(rows, given)
-        terms = [*lines.terms, *self._terms(name)]
-        with suppress(NotEstimableError):
-            model = Prediction(
-                rows, columns_of(rows, terms), rows.column(name), lines.groups, False
-            )
-            found = learned_after(rows, given, model, terms).columns
-            return [column[np.argsort(order)] for column in found]
-        return []
 
 
 def _design(rows: Table, lines: Lines, further: Sequence[Matrix] = ()) -> Design:

@@ -16,7 +16,7 @@ from cgstrong.graph.constraints import Constraints
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import with_record
 from cgstrong.graph.precedence import unconfirmed_edges
-from cgstrong.graph.provenance import said_of
+from cgstrong.graph.provenance import Uses, said_of
 from cgstrong.learning.learned import Learned
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, FormatError, GraphError
@@ -85,7 +85,8 @@ def as_chain_graph(thing: GraphLike, *, pdag: bool = False, hidden: bool = False
     else:
         chain = chain_graph_of(as_document(thing, ReadOptions(bidirected_as_hidden=hidden)), pdag)
     if chain.learned:
-        warn_in_python(" ".join(said_of(chain.learned, warns=bool(unconfirmed_edges(chain)))))
+        uses: Uses = "directions" if unconfirmed_edges(chain) else "edges"
+        warn_in_python(" ".join(said_of(chain.learned, uses)))
     return chain
 
 

@@ -147,9 +147,9 @@ class Annotated(NamedTuple):
     title: str | None = None
     members: Callable[[], GraphClass] | None = None  # gives the class that the graph stands for
     bidirected: Sequence[tuple[str, str]] = ()  # the ends of each <->, which `graph` then lacks
-    paths: Mapping[frozenset[str], str] | None = None  # "causal" or "blocked", by an edge's ends
+    paths: Mapping[frozenset[str], str] | None = None  # what to colour an edge as, by its ends
     known: Knowledge | None = None  # whose tiers order a drawing
-    marks: Mapping[str, Sequence[str]] = FrozenDict()  # the "instrument" and "mediator" nodes
+    marks: Mapping[str, Sequence[str]] = FrozenDict()  # further roles, such as "instrument"
 
     def comments(self, *, has_support: bool = True) -> Iterator[str]:
         """Yield a learned graph's record, with any support that edges lack, marks and remarks."""

@@ -13,14 +13,15 @@ from cgstrong.formats.reading import read_content
 from cgstrong.formats.record import ATTRIBUTE, entry_in, record_text
 from cgstrong.formats.unsupported import no_causes
 from cgstrong.formats.writing import graph_lines
-from cgstrong.support.errors import FormatError, GraphError, UsageError
-from cgstrong.support.names import as_name
-from cgstrong.support.wording import show
+from cgstrong.support.errors import ArgumentTypeError, FormatError, GraphError, UsageError
+from cgstrong.support.names import as_name, natural_order
+from cgstrong.support.wording import kind_of, show, show_list
 
 if TYPE_CHECKING:
     import networkx
     import pydot
 
+_USUAL_MARKS = Mark.FORWARD, Mark.LINE
 _PGMPY_ROLES = {"latents": "latent", "exposures": "exposure", "outcomes": "outcome"}
 
 
@@ -79,6 +80,38 @@ def to_networkx(annotated: Annotated) -> networkx.DiGraph[str]:
     result.add_edges_from(arcs)
     result.add_edges_from((b, a, data) for a, b, data in arcs if data["kind"] == "undirected")
     return result
+
+
+def to_networkx_like(annotated: Annotated, like: Any) -> networkx.DiGraph[Any]:
+    """Return the same with the nodes of a user's graph, and with all its attributes."""
+    import networkx
+
+    if not isinstance(like, networkx.Graph):
+        raise ArgumentTypeError(f"`like` must be a networkx graph, not {kind_of(like)}")
+    ours, own = to_networkx(annotated), {name: node for node, name in _distinct_names(like).items()}
+    if odd := natural_order(own.keys() ^ set(ours)):
+        raise UsageError(f"`like` must have the graph's nodes, but differs in {show_list(odd)}")
+    result: networkx.DiGraph[Any] = networkx.DiGraph()
+    result.graph.update({**like.graph, **ours.graph})
+    result.add_nodes_from((node, {**like.nodes[node], **ours.nodes[n]}) for n, node in own.items())
+    theirs = {(a, b): attributes for a, b, attributes in like.edges(data=True)}
+    for tail, head, labels in ours.edges(data=True):
+        a, b = own[tail], own[head]
+        attributes = theirs.get((a, b), theirs.get((b, a), {}))
+        kept = {key: value for key, value in attributes.items() if not _is_of_ends(key, value)}
+        result.add_edges_from([(a, b, {**kept, **labels})])
+    return result
+
+
+def _is_of_ends(key: Any, value: Any) -> bool:
+    """Tell whether an attribute states an edge's direction or label, which may have changed."""
+    if key in ("strong", "confirmed", "marks"):
+        return True
+    builder = Builder(ReadOptions())
+    try:
+        return any(edge_mark({key: value}, usual, None, builder) != usual for usual in _USUAL_MARKS)
+    except FormatError:
+        return True
 
 
 def _record_attribute(annotated: Annotated) -> dict[str, str]:

@@ -209,6 +209,8 @@ REGISTRY = {
     ),
     "npy": Format((".npy",), reader="graphs.tabular.npy.read"),  # which takes bytes
     "html": Format((".html", ".htm"), writer="page.writer.write"),
+    "markdown": Format((".md", ".markdown"), is_report=True),
+    "tikz": Format((".tex", ".tikz"), writer="pictures.tikz.write", comment="% {}"),
     "svg": Format((".svg",), is_picture=True),
     "png": Format((".png",), is_picture=True),
     "pdf": Format((".pdf",), is_picture=True),

@@ -25,6 +25,11 @@ def format_of(path: str | os.PathLike[str]) -> str | None:
     return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
 
 
+def extension_for(name: str) -> str:
+    """Return the extension that a result in some format gets."""
+    return (FORMATS[name].extensions or FORMATS["table"].extensions)[0]
+
+
 def graph_lines(annotated: Annotated, name: str) -> Iterator[str]:
     """Write a graph in a text format. A name that it cannot hold is refused before any line."""
     if name == "csv":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Knowledge, has_tiers
@@ -14,6 +14,9 @@ from cgstrong.support.suggestions import option
 from cgstrong.support.wording import plural
 
 EdgeShares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
+# What a result takes from a learned graph: unconfirmed directions, only which edges there are, or
+# nothing but the knowledge.
+Uses = Literal["directions", "edges", "knowledge"]
 
 
 @dataclass(frozen=True)
@@ -71,13 +74,15 @@ def in_one_sentence(learned: Provenance, start: str = "This") -> str:
     return f"{start} {origin}, and {which} are unconfirmed, as {why_unconfirmed(learned)}"
 
 
-def said_of(learned: Provenance, *, warns: bool = True, as_note: bool = False) -> list[str]:
-    """Return what a reader of any result must see: one line, or if it `warns` perhaps several."""
+def said_of(learned: Provenance, uses: Uses = "directions", *, as_note: bool = False) -> list[str]:
+    """Return what a reader of any result must see: one line, or perhaps a warning of several."""
     start = "this" if as_note else "This"
     if learned.confirmed:
         return [f"{in_one_sentence(learned, start)}. Every result holds only within it."]
-    if not warns:
-        return [f"{start} {_origin(learned)}. The result uses no direction that is unconfirmed."]
+    if uses != "directions":
+        doubt = f" An edge may be missing or false, as {why_unconfirmed(learned)}."
+        origin = f"{start} {_origin(learned)}.{doubt if uses == 'edges' else ''}"
+        return [f"{origin} The result uses no direction that is unconfirmed."]
     first = in_one_sentence(learned, start if as_note else "Warning: this")
     return [f"{first}.", *map(str, learned.warnings or ()), how_to_confirm(learned)]
 

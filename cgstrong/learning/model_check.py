@@ -41,7 +41,7 @@ _LEAST_FACTOR = 1.25  # errors that much too small cut a 95% interval's coverage
 _EVEN_SIZES = 0.5  # the sizes of groups vary by less than this share; a bell curve's counts by 0.9
 _MOST_CELLS, _FEWEST_ROWS = 10**6, 2000  # a sample of that many shows such a curve
 _MOST_TESTED = 40  # pairs, of those that look most curved
-_MOST_NAMED = 3
+_MOST_NAMED, _FEWEST_IDS = 3, 20
 _HEAP, _FEWEST_HEAPED = 0.15, 10  # a share and a number of rows; a bell curve's ends have fewer
 _LEAST_SKEW, _SURE_SKEW = 0.5, 4  # the second is in standard errors
 
@@ -222,7 +222,7 @@ def _bends(values: Matrix) -> Matrix:
 def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Dependence | None:
     """Return a column that ties the rows of two or more nodes. One alone misleads no test."""
     numbers = (variable.name for variable in table.variables if not variable.levels)
-    named = [name for name in numbers if is_named_like_ties(name)]
+    named = [name for name in numbers if is_named_like_ties(name) or _may_be_ids(table, name)]
     labels = {**table.labels, **{name: Label("numbers", table.column(name)) for name in named}}
     labels = {name: label for name, label in labels.items() if _may_be_groups(name, label)}
     if not labels:
@@ -232,6 +232,15 @@ def _ties(table: Table, residuals: Callable[[], Mapping[str, Matrix]]) -> Depend
     found = [ties.strongest(Signs(left), bar) for n, left in residuals().items() if n not in named]
     counts = Counter(one.column for one in found if one)
     return next((one for one in found if one and counts[one.column] > 1), None)
+
+
+def _may_be_ids(table: Table, name: str) -> bool:
+    """Tell whether many whole numbers each have the same few rows, as the ids of a panel do."""
+    values = table.column(name)
+    if np.isnan(values).any() or not is_whole(values):
+        return False
+    sizes = np.unique(values, return_counts=True)[1]
+    return len(sizes) >= _FEWEST_IDS and sizes.mean() >= 2 and sizes.std() < sizes.mean() / 4
 
 
 def _may_be_groups(name: str, label: Label) -> bool:

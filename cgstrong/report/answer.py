@@ -16,7 +16,7 @@ from cgstrong.formats.writing import (
     graph_lines,
     note_lost_marks,
 )
-from cgstrong.graph.provenance import Provenance, in_one_sentence, said_of
+from cgstrong.graph.provenance import Provenance, Uses, in_one_sentence, said_of
 from cgstrong.report.tables import Section, Warned, in_full, plain_lines
 from cgstrong.support.errors import FormatError
 from cgstrong.support.notes import is_heard, warn
@@ -40,7 +40,9 @@ class Answer(NamedTuple):
     is_bare: bool = False
     table: Callable[[], Iterable[Section]] | None = None
     page: Callable[[], Iterable[str]] | None = None  # its lines, if it is not that of `graphs`
-    shows_unconfirmed: bool = True  # whether it shows or uses a learned graph's unconfirmed edges
+    markdown: Callable[[str | None], Iterable[str]] | None = None  # given any file to name
+    picture: Callable[[str], bytes] | None = None  # in a format, if it is not that of `graphs`
+    uses: Uses = "directions"  # of a learned graph
     tells_of_learning: bool = False  # whether its own text and notes say all that the record would
 
 
@@ -63,14 +65,13 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
     if answer.tells_of_learning:
         return answer
     if not is_in_result:
-        warn(" ".join(said_of(learned, warns=answer.shows_unconfirmed, as_note=True)))
+        warn(" ".join(said_of(learned, answer.uses, as_note=True)))
     return marked_as_learned(answer, learned)
 
 
 def marked_as_learned(answer: Answer, learned: Provenance) -> Answer:
     """Add the record of a learned graph to each form that has room for it."""
     text, table, documents, rows = answer.text, answer.table, answer.documents, answer.rows
-    warns = answer.shows_unconfirmed
     if documents:
         answer = answer._replace(
             documents=lambda: ({"learned": record_entry(learned), **one} for one in documents())
@@ -82,15 +83,15 @@ def marked_as_learned(answer: Answer, learned: Provenance) -> Answer:
             rows=lambda: with_column(rows(), "learned", in_one_sentence(learned))
         )
     if table:
-        answer = answer._replace(table=lambda: with_record(table(), learned, warns))
-    return answer._replace(text=lambda: with_record(text(), learned, warns))
+        answer = answer._replace(table=lambda: with_record(table(), learned, answer.uses))
+    return answer._replace(text=lambda: with_record(text(), learned, answer.uses))
 
 
 def with_record(
-    sections: Iterable[Section], learned: Provenance | None, warns: bool = True
+    sections: Iterable[Section], learned: Provenance | None, uses: Uses = "directions"
 ) -> Iterator[Section]:
     """Say that a graph was learned. A warning comes first, as the rest means little beside it."""
-    said = said_of(learned, warns=warns) if learned else []
+    said = said_of(learned, uses) if learned else []
     if said[1:]:
         yield from (Warned(said[0]), *(Warned(f"  {line}") for line in said[1:]), "")
     yield from sections
@@ -101,6 +102,9 @@ def render(answer: Answer, name: str, file: str | None, *, terminal: bool) -> It
     """Yield the result in a format, naming `file` in it unless that is None."""
     if name == "html" and answer.page:
         yield "".join(f"{line}\n" for line in answer.page()).encode()
+        return
+    if name in PICTURES and answer.picture:
+        yield answer.picture(name)
         return
     if name in (*PICTURES, "html"):
         yield from (graph_bytes(graph, name) for graph in _single(answer.graphs(), name))
@@ -133,6 +137,8 @@ def _text_lines(answer: Answer, name: str, file: str | None, *, terminal: bool) 
 
 
 def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
+    if name == "markdown" and answer.markdown:
+        return iter(answer.markdown(file))
     if name in ("json", "jsonl"):
         from cgstrong.formats.graphs.jsontext import graph_document, indented, one_line
 
@@ -153,7 +159,9 @@ def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
 def _graph_lines(graphs: Iterable[Annotated], name: str, file: str | None) -> Iterator[str]:
     if name in _PATTERN_TOOLS and is_heard():
         graphs = _noting_lines(graphs, _PATTERN_TOOLS[name])
-    for number, graph in enumerate(_single(graphs, name) if name == "graphml" else graphs):
+    if name in ("graphml", "tikz"):
+        graphs = _single(graphs, name)
+    for number, graph in enumerate(graphs):
         lines = graph_lines(graph, name)
         first = list(islice(lines, 1))  # a refusal comes before anything is written
         if number:

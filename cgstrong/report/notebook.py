@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds, Ranking
+from cgstrong.causal.changes.diff import Diff
 from cgstrong.causal.experiments.plan import Plan
 from cgstrong.causal.identification.results import Identification
 from cgstrong.causal.independences import Independences
@@ -19,6 +20,7 @@ from cgstrong.gaussian.goodness import Fit
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
 from cgstrong.learning.learned import Learned
 from cgstrong.report.answer import Answer, marked_as_learned, with_record
+from cgstrong.report.classes.changes import diff_answer
 from cgstrong.report.classes.comparisons import comparison_answer
 from cgstrong.report.classes.explanations import explanation_answer
 from cgstrong.report.data.checks import fit_answer
@@ -47,9 +49,10 @@ def html_of(result: Any) -> str:
     annotated = as_annotated(result)
     graph, strong = annotated.graph, annotated.strong
     caption = size_of(graph) + ("" if strong is None else f"; {sum(strong):,} strong")
-    below = as_html(
-        with_record([caption], graph.learned, bool(annotated.unconfirmed())), _MOST_ROWS
+    said = with_record(
+        [caption], graph.learned, "directions" if annotated.unconfirmed() else "edges"
     )
+    below = as_html(said, _MOST_ROWS)
     if not is_large(graph):
         try:
             picture = graph_bytes(annotated, "svg").decode()
@@ -104,6 +107,8 @@ def _plain_answer(result: Any) -> Answer:
             return fit_answer(result, _USUAL_ALPHA)
         case Plan():
             return plan_answer(result, "text")
+        case Diff():
+            return diff_answer(result)
         case Independences():
             return independences_answer(result)
     assert isinstance(result, Comparison)

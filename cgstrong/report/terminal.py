@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
@@ -12,6 +13,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, Warned, plain_lines
+from cgstrong.support.lines import QUOTED
 from cgstrong.support.wording import printable
 
 _STYLES = {"strong": "bold green", "not strong": "dim", "unconfirmed": "yellow"}
@@ -19,6 +21,9 @@ _SENTENCES: dict[type, str] = {Lead: "bold", Warned: "yellow"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
 _PLOT_WIDTH = 21  # odd, so that it has a middle; with four columns of numbers it fits 80
 _BETWEEN_COLUMNS = 3  # what rich puts there
+_NAME = rf"(?:{QUOTED}|\w[\w.]*)"
+_EDGE = re.compile(rf"{_NAME} (?:->|--|<->) {_NAME}")
+_NO_BREAK = "\ue000"  # rich breaks lines at every kind of blank, and no name is shown with this
 
 
 def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
@@ -28,7 +33,7 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
     def lines(renderable: RenderableType) -> list[str]:
         with console.capture() as capture:
             console.print(renderable)
-        return [line.rstrip(" ") for line in capture.get().splitlines()]
+        return [line.rstrip(" ").replace(_NO_BREAK, " ") for line in capture.get().splitlines()]
 
     if file is not None:
         yield from lines(Text(printable(file), "bold magenta"))
@@ -37,12 +42,13 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
             yield printable(section)
             continue
         if isinstance(section, str):
-            yield from lines(Text(section, _SENTENCES.get(type(section), "")))
+            yield from lines(Text(_with_edges_whole(section), _SENTENCES.get(type(section), "")))
             continue
         rows = iter(section.rows)
         first = list(islice(rows, _RICH_ROWS + 1))
         if len(first) <= _RICH_ROWS:
-            yield from lines(_fitted(section, first, console.width))
+            fitted = _fitted(section, first, console.width)
+            yield from lines(fitted) if fitted else plain_lines([section._replace(rows=first)])
         elif isinstance(section.rows, list):
             yield from plain_lines([section])
         else:
@@ -51,17 +57,27 @@ def rich_lines(sections: Iterable[Section], file: str | None) -> Iterator[str]:
         yield ""
 
 
-def _fitted(table: TextTable, rows: Sequence[Sequence[str]], width: int) -> RenderableType:
-    """Never break a number: first wrap the words, then drop the plot, then stack the cells."""
+def _with_edges_whole(text: str) -> str:
+    return _EDGE.sub(lambda edge: edge[0].replace(" ", _NO_BREAK), text)
+
+
+def _fitted(table: TextTable, rows: Sequence[Sequence[str]], width: int) -> RenderableType | None:
+    """Never break a number or an edge: wrap the words, then drop the plot, then stack the cells.
+
+    A table that is still too wide gives None.
+    """
+    rows = [list(map(_with_edges_whole, row)) for row in rows]
     least = []
     for at, heading in enumerate(table.columns):
         cells = [row[at] for row in rows]
         whole = cells if at in table.numeric else [w for cell in cells for w in cell.split()]
         least.append(max(map(cell_len, [*whole, *heading.split(), ""])))
     room = width - sum(least) - _BETWEEN_COLUMNS * (len(least) - 1)
-    if room < 0 and table.numeric:
+    if room < 0 and not table.numeric:
+        return None
+    if room < 0:
         stacks = ("\n  ".join(f"{h}: {c}" for h, c in zip(table.columns, row) if c) for row in rows)
-        return Text("\n".join(stacks))
+        return Text("\n".join(stacks)) if max(least) <= width else None
     result = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     plots = forest_plot(table.spans) if room >= _PLOT_WIDTH + _BETWEEN_COLUMNS else []
     room -= _PLOT_WIDTH + _BETWEEN_COLUMNS if plots else 0
@@ -73,7 +89,7 @@ def _fitted(table: TextTable, rows: Sequence[Sequence[str]], width: int) -> Rend
             Text(heading),
             justify="right" if at in table.numeric else "left",
             overflow="fold",
-            width=least[at] + extra if table.numeric else None,
+            width=least[at] + extra,
         )
     if plots:
         result.add_column(Text(plots.pop(0)), width=_PLOT_WIDTH, no_wrap=True)

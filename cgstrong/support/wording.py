@@ -64,6 +64,24 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def all_digits(count: int) -> str:
+    """Write a count of any size, as `str` refuses more than 4,300 digits."""
+    from decimal import Decimal
+
+    return str(Decimal(count))
+
+
+def roughly(count: int) -> str:
+    """Write a count in full, or to three digits if it is too long to read.
+
+    >>> roughly(1032192), roughly(2**69)
+    ('1,032,192', 'about 5.90e20')
+    """
+    from decimal import Decimal
+
+    return f"{count:,}" if count < 10**15 else f"about {Decimal(count):.2e}".replace("+", "")
+
+
 def is_or_are(count: int) -> str:
     """Return the verb for so many things."""
     return "is" if count == 1 else "are"

@@ -22,7 +22,8 @@ COVARIANCE = [[1, 0, 1, 2], [0, 1, 1, 2], [1, 1, 3, 6], [2, 2, 6, 13]]
 # A good value for each required parameter, by its name.
 GOOD = {
     **dict.fromkeys(
-        ("graph", "pattern", "first", "second", "found", "truth"), cgstrong.ChainGraph((), EDGES)
+        ("graph", "pattern", "first", "second", "found", "truth", "old", "new"),
+        cgstrong.ChainGraph((), EDGES),
     ),
     **dict.fromkeys(("x", "a", "source", "upper"), "A"),
     **dict.fromkeys(("y", "b", "target", "lower"), "C"),
@@ -59,7 +60,7 @@ def taking(*parameters):
     return pytest.mark.parametrize(("function", "parameter"), chosen)
 
 
-@taking("graph", "pattern", "first", "second", "found", "truth")
+@taking("graph", "pattern", "first", "second", "found", "truth", "old", "new")
 def test_a_foreign_graph_gives_the_same_answer(function, parameter):
     ours, theirs = call(function), call(function, **{parameter: nx.DiGraph(EDGES)})
     if function.__name__.startswith("to_"):
@@ -169,7 +170,7 @@ def test_each_option_in_a_message_is_a_flag():
     with in_the_shell():
         spelled = {option(name, False if is_off else None) for name, is_off in named}
     assert len(spelled) > 20
-    assert spelled - flags == {"--nodes"}  # which only `as_graph` takes
+    assert spelled <= flags
 
 
 def test_the_same_message_names_a_parameter_or_a_flag(cli):

@@ -17,7 +17,8 @@ def graphs(put):
 
 
 def files_in(folder):
-    return sorted(p.relative_to(folder).as_posix() for p in Path(folder).rglob("*") if p.is_file())
+    files = (p for p in Path(folder).rglob("*") if p.is_file() and p.name != ".cgstrong.json")
+    return sorted(p.relative_to(folder).as_posix() for p in files)
 
 
 def named(result):
@@ -74,8 +75,14 @@ def test_the_gate(cli, put, jobs):
     put("graphs/g10.txt", "a -> b <- c; d -> b")
     Path("graphs/sub/g.csv").unlink()
     result = cli(*command, "--check", code=1)
-    assert "\n-strong      b -> d\n" in result.stdout
-    assert "expected/g10.txt: changed\nexpected/sub/g.txt: stale" in result.stderr
+    assert result.stdout == (
+        "expected/g10.txt: changed\n"
+        "  1 edge turned. It is now d -> b.\n"
+        "  b -> d is no longer strong.\n"
+        "  The class grew from 3 members to 4.\n"
+        "expected/sub/g.txt: stale: no input gives this result\n"
+    )
+    assert result.stderr == "2 files: 1 up to date, 1 changed, 1 stale; 1 other file ignored\n"
     put("graphs/bad.txt", "a -> a")
     cli(*command, "--check", code=2)
 
@@ -176,17 +183,13 @@ def test_on_windows_only_paths_have_their_wildcards_expanded(cli, put, monkeypat
     assert refused.stderr == "cgstrong: *.txt matches 2 files, but must name one\n"
 
 
-def test_a_script_beside_a_graph_does_not_rename_its_result(cli, put, tmp_path):
+def test_a_script_beside_a_graph_does_not_rename_its_result(cli, put):
     put("in/a.dot", "digraph { x -> y }")
     put("in/a.R", "print(1)")
     put("in/b.dot", "digraph { x -> y }")
     put("in/b.R", "dagify(y ~ x)")
     cli("strong", "in", "--out-dir", "out", "-f", "json")
-    assert sorted(one.name for one in (tmp_path / "out").iterdir()) == [
-        "a.json",
-        "b.R.json",
-        "b.json",
-    ]
+    assert files_in("out") == ["a.json", "b.R.json", "b.json"]
     cli("strong", "in", "--out-dir", "out", "-f", "json", "--check")
     cli("strong", "in", "--out-dir", "asked", "-f", "json", "--include", "b.*")
-    assert sorted(one.name for one in (tmp_path / "asked").iterdir()) == ["b.R.json", "b.dot.json"]
+    assert files_in("asked") == ["b.R.json", "b.dot.json"]

@@ -48,7 +48,15 @@ def test_bad_input(cli, put, content, message):
         (("enumerate", ASTHMA, "--count", "-o", "n.dot"), "cannot be written as dot"),
         (("enumerate", ASTHMA, "-f", "graphml"), "holds one graph"),
         (("strong", ASTHMA, "--check"), "--check"),
-        (("convert", ASTHMA, "-o", "g.gml"), "cannot be written as gml"),
+        (("convert", ASTHMA, "-o", "g.gml"), ".gml names no format that is written"),
+        (("strong", ASTHMA, "-o", "g.jsno"), ".jsno names no format that is written; use -f text|"),
+        (("strong", ASTHMA, "-o", "g.md"), "cannot be written as markdown"),
+        (("strong", ASTHMA, "--force"), "--force needs --out-dir"),
+        (("strong", ASTHMA, "--force", "--out-dir", "out", "--check"), "cannot go with --force"),
+        (
+            ("adjust", ASTHMA, "--count", "--loose"),
+            "--count cannot go with data, --loose or --limit",
+        ),
         (("adjust", SAMPLES, "-x", "smog", "--data", "-"), "only once"),
         (("learn", ASTHMA), "table of measurements"),
         (("strng", ASTHMA), "did you mean strong?"),
@@ -178,7 +186,7 @@ STYLED = 'digraph { rankdir=LR; a [label="Age", pos="0,0!"]; b -> a [color=red, 
 def test_attributes_are_kept_but_not_the_old_direction(cli):
     assert cli("essential", "-", "--keep-attributes", stdin=STYLED).stdout == (
         'digraph {\n  graph [rankdir=LR];\n  a [label=Age, pos="0,0!"];\n'
-        "  a -> b [color=red, dir=none];\n}\n"
+        "  a -> b [color=red, dir=none];\n  {rank=same; a; b}\n}\n"
     )
 
 

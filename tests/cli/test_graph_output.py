@@ -27,6 +27,9 @@ not strong  p -> r
 not strong  q -> r
 not strong  s -- t
 
+node without edges
+z
+
 Strong: 2 of 4 arrows, 1 of 2 undirected edges.
 """,
     "csv": """\
@@ -57,6 +60,8 @@ digraph {
   p -> r [strong=false, style=dashed];
   q -> r [strong=false, style=dashed];
   s -> t [dir=none, strong=false, style=dashed];
+  {rank=same; b; c}
+  {rank=same; s; t}
 }
 """,
     "mermaid": "flowchart TD\n"
@@ -158,7 +163,7 @@ def test_members_of_each_kind(cli, kind, wanted):
 
 def test_members_as_a_table_and_as_csv(cli):
     assert cli("enumerate", "-", stdin="a -> b").stdout == (
-        "member  edges that vary\n     1  a -> b\n     2  a -- b\n     3  a <- b\n\n3 members.\n"
+        "member  edges that vary\n     1  a -> b\n     2  a -- b\n     3  b -> a\n\n3 members.\n"
     )
     assert cli("enumerate", "-", "-f", "csv", stdin="a -> b").stdout == (
         "member,from,to,kind\n1,a,b,directed\n2,a,b,undirected\n3,b,a,directed\n"

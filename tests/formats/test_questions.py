@@ -222,7 +222,7 @@ def test_each_graph_of_a_file_has_its_own_name_lines_and_result(cli, put, jobs):
     first, last = result.stderr.splitlines()
     assert first.startswith(f"{Path('in/two.dot')}:4: not a chain graph")
     assert last == "2 graphs: 1 done, 1 failed"
-    assert [path.name for path in Path("out").iterdir()] == ["two.1.dot"]
+    assert [path.name for path in Path("out").glob("*.dot")] == ["two.1.dot"]
     put("in/two.dot", TWO.replace("z -> x", "x -> z"))
     cli("essential", "in", "--out-dir", "out")
     assert (
@@ -254,10 +254,13 @@ def test_marks_are_kept_in_a_result(cli, command, name):
 
 @pytest.mark.parametrize("name", HELD[:4])
 def test_a_result_that_was_stored_without_marks_is_up_to_date(cli, name):
-    asked = "strong", "-", "-f", name, "-o", "stored"
+    asked = "strong", "-", "-f", name, "--out-dir", "stored"
     cli(*asked, stdin="u -> x -> s <- y")
-    cli(*asked, "--check", stdin=MARKED)
-    cli(*asked, stdin=MARKED)
+    assert "u is now marked as latent" in cli(*asked, "--check", stdin=MARKED, code=1).stdout
+    Path("stored/.cgstrong.json").unlink()  # as an earlier release left the folder
+    assert "store it again with --force" in cli(*asked, "--check", stdin=MARKED).stderr
+    cli(*asked, "--force", stdin=MARKED)
+    Path("stored/.cgstrong.json").unlink()
     cli(*asked, "--check", stdin=MARKED.replace("[latent]", ""), code=1)
 
 

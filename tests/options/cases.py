@@ -41,6 +41,8 @@ CALLS = {
     "equivalent": Call("differences", ("other.txt",)),
     "separated": Call("open_route", ("x", "v"), {"given": ["w"]}),
     "convert": Call("as_graph"),
+    "diff": Call("diff", ("other.txt",)),
+    "random": Call("random_graphs", (), {"nodes": 8}),
 }
 # The keywords that are not named as their options' values are.
 KEYWORDS = {"start": "source", "end": "target"}
@@ -84,6 +86,9 @@ def files():
         "other.txt": GRAPH.replace("w -> t", "t -> w"),
         "folder/a.txt": GRAPH,
         "folder/b.txt": GRAPH + "; v -> t",
+        "older/a.txt": GRAPH,
+        "older/b.txt": GRAPH,
+        **{f"taken/{name}": "mine" for name in ("g.txt", "g.dot", "random.1.dot")},
         "k.txt": "z -> x -> y",
         "matrix.csv": matrix.to_csv(),
         "labels.dot": f"digraph {{ {labels} {arrows} }}",
@@ -213,6 +218,11 @@ CASES = {
     "sample": Case(2, shell_only=True),
     ("enumerate", "seed"): Case(1, {"sample": 3}, shell_only=True),
     ("simulate", "seed"): Case(1),
+    "nodes": Case(5, instead=8),
+    "degree": Case(3.0),
+    "undirected": Case(0.5),
+    ("random", "count"): Case(2),
+    ("random", "seed"): Case(1),
     "rows": Case(3, instead=2),
     "model": Case("model.json", shell_only=True),
     ("fit", "alpha"): Case(1e-300, shell_only=True),
@@ -223,6 +233,7 @@ CASES = {
     "check": Case(True, {"output": "out"}, shell_only=True),
     "quiet": Case(True, path="noted.txt", shell_only=True),
     "keep_attributes": Case(True, {"format": "dot"}, "styled.dot", shell_only=True),
+    "force": Case(True, {"out_dir": "taken"}, shell_only=True),
     "out_dir": Case("results", shell_only=True),
     "include": Case(["a*"], path="folder", shell_only=True),
     "exclude": Case(["a*"], path="folder", shell_only=True),

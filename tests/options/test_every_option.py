@@ -32,6 +32,10 @@ def words_for(command, path, options):
     elif options.pop("covariance", False):
         options["covariance"] = options.pop("data")
     words = [command, path, *CALLS[command].arguments]
+    if command == "random":
+        words = [command]
+    elif command == "diff" and path == "folder":
+        words[-1] = "older"
     for name, value in options.items():
         flag = flags[name]
         if isinstance(value, bool):
@@ -47,6 +51,8 @@ def in_python(command, path, options):
     options = {KEYWORDS.get(name, name): value for name, value in options.items()}
     if command == "learn":
         return cgstrong.learn(options.pop("data", "plain.csv"), **options)
+    if command == "random":
+        return cgstrong.random_graphs(**options)
     reading = {name: options.pop(name) for name in READING if name in options}
     if "data" in options and "encoding" in reading:
         options["encoding"] = reading["encoding"]
@@ -143,7 +149,7 @@ def test_an_option_is_obeyed_or_noted(run, command, name):
 def test_each_declared_option_has_a_case_and_a_flag():
     declared = options_of(*(one for one in vars(groups).values() if hasattr(one, "__total__")))
     flags = {name for command in COMMANDS for name in flags_of(command)}
-    assert declared.keys() - flags == {"bidirected_as_hidden", "nodes", "progress"}
+    assert declared.keys() - flags == {"bidirected_as_hidden", "progress"}
     assert {key[1] if isinstance(key, tuple) else key for key in CASES} == flags
 
 

@@ -26,3 +26,15 @@ def test_no_number_or_interval_is_broken(width, monkeypatch):
 
 def test_the_plot_has_a_scale():
     assert forest_plot([(-1, 3, 1, 1)]) == ["-1   0              3", "──────────●──────────"]
+
+
+@pytest.mark.parametrize("width", [20, 31, 40, 47, 60])
+def test_no_edge_is_broken(width, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(width))
+    edges = ['traffic -> "blood pressure"', "noise -- poor_sleep", "genes <-> asthma"]
+    for table in (
+        TextTable(("label", "edge"), [("not strong", edge) for edge in edges]),
+        TextTable(("member", "edges that vary"), [("1", ", ".join(edges))], (0,)),
+    ):
+        text = re.sub("\x1b[^m]*m", "", "\n".join(rich_lines([table], None)))
+        assert [edge for edge in edges if edge in text] == edges

@@ -224,7 +224,7 @@ def test_frames_have_the_rows_of_the_csv():
 def test_adjust_shows_the_usual_options_first(cli):
     first = cli("adjust", "--help").stdout.partition("Options:")[2].partition("\n\n")[0]
     assert re.findall(r"(?m)^  (?:-\w, )?(--\w+)", first) == [
-        *("--treatment", "--outcome", "--members", "--data", "--format", "--help")
+        *("--treatment", "--outcome", "--members", "--count", "--data", "--format", "--help")
     ]
 
 

@@ -80,6 +80,10 @@ class Timed(TypedDict, total=False):
     progress: Annotated[Progress | None, Option("Called now and then with a line of text.")]
 
 
+class StatedOptions(Stated, Timed, total=False):
+    """What a question about two classes takes. An experiment would need one true drawing."""
+
+
 class ClassOptions(Facts, Timed, total=False):
     """What every question about a class takes."""
 

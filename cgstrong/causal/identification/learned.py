@@ -15,7 +15,7 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.mixed import numbered, wrapped
 from cgstrong.support.names import NodeNames, natural_order
-from cgstrong.support.wording import show, show_list
+from cgstrong.support.wording import listed, show, show_list
 
 _MOST_VALUES = 32  # each costs a regression
 
@@ -106,7 +106,8 @@ class LearnedQuestion(Question):
         x, y = self.treatments[0], self.outcome
         if orders.is_settled:
             return self._assumed(orders.earlier - {y}, orders.causes, orders.between, True)
-        pivot = show(y) if self.direct else show_list(self.treatments)
+        pivot = f"each of {listed(self.treatments)}" if self.treatments[1:] else show(x)
+        pivot = show(y) if self.direct else pivot
         if y in orders.unordered:
             why = f"Nothing that is known says whether {show_list(self.treatments)} or {show(y)}"
             return Unordered(f"{why} comes first.", Edge(x, y), orders)

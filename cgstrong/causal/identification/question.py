@@ -209,8 +209,10 @@ class Question:
                 f"if {x} and {y} may have a hidden common cause, draw it"
             )
         if (valid := self.alternatives(lead)) is None:
+            how = f"; to trust this one, pass {option('as_drawn', True)}"
             raise UsageError(
                 f"{asked} is for the total effect of one treatment, in the graph as drawn"
+                + (how if self.members.graph.learned else "")
             )
         if invalid := [z for z in self.chosen if z not in {one.node for one in valid}]:
             raise GraphError(

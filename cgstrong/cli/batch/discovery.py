@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+from cgstrong.cli.batch.manifest import Manifest, is_within
 from cgstrong.cli.options import Settings
 from cgstrong.cli.source import Taken, opened
 from cgstrong.cli.timer import within
@@ -14,7 +15,7 @@ from cgstrong.formats.detection import EXTENSIONS, extension_of
 from cgstrong.formats.document import ReadOptions
 from cgstrong.formats.reading import content_and_name, graphs_in
 from cgstrong.formats.registry import REGISTRY
-from cgstrong.formats.writing import FORMATS
+from cgstrong.formats.writing import extension_for
 from cgstrong.support.errors import CgstrongError, UsageError
 from cgstrong.support.names import natural_order, normalize
 from cgstrong.support.streams import unreadable
@@ -29,10 +30,11 @@ class Inputs:
         self.files: list[str] = []
         self.filtered: list[str] = []  # graph files that --include or --exclude left out
         self.others = 0  # files whose extension is no graph's
-        self.gzipped: set[str] = set()  # the endings of those that may be gzipped graphs
+        self.gzipped: list[str] = []  # those of them that may be gzipped graphs
         self.errors: list[str] = []
         self.folders = [path for path in paths if path != "-" and os.path.isdir(path)]
-        self._paths = paths
+        self.named = set(paths)
+        self.scope = settings.out_dir or ""  # the part of that folder which is for these inputs
         self._settings = settings
         self._out_dir = os.path.realpath(settings.out_dir) if settings.out_dir else None
         if any(os.path.realpath(folder) == self._out_dir for folder in self.folders):
@@ -58,19 +60,15 @@ class Inputs:
             for path in (os.path.join(folder, name) for name in names if not name.startswith(".")):
                 if os.path.exists(path) and not os.path.isfile(path):
                     continue  # reading a pipe or a device could hang
-                if self.wants(path, root):
+                if path in self.named or self.wants(path, root):
                     found.append(path)
                 elif _is_graph_file(path):
                     self.filtered.append(path)
                 else:
                     self.others += 1
-                    self._note_ending(path)
+                    if extension_of(path) in EXTENSIONS:
+                        self.gzipped.append(path)
         self.files += natural_order(found)
-
-    def _note_ending(self, path: str) -> None:
-        extension = extension_of(path)
-        if extension in EXTENSIONS:
-            self.gzipped.add(path[path.lower().rindex(extension) :])
 
     def _unreadable(self, error: OSError) -> None:
         self.errors.append(str(unreadable(error, error.filename)))
@@ -89,16 +87,20 @@ class Inputs:
 
         return (matches(include) if include else _is_graph_file(path)) and not matches(exclude)
 
-    def targets(self, out_dir: str) -> dict[str, str]:
+    def targets(self, manifest: Manifest) -> dict[str, str]:
         """Map each input, filtered out or not, to its result.
 
-        The extension is replaced, or added where two inputs differ in nothing else.
+        The extension is replaced, or added where two inputs differ in nothing else. Inputs from a
+        tree that the folder mirrors already get their places in that.
         """
-        places = [path if path in self.folders else os.path.dirname(path) for path in self._paths]
-        root = os.path.commonpath(list(map(os.path.abspath, places)))
+        extension, out_dir = extension_for(self._settings.format), self.scope
+        root, listed = self._root(manifest), manifest.stems(extension)
+        own = (*self.filtered, *self.files)
+        others = listed.keys() - set(map(_absolute, own))
+        rivals = [path for path in others if is_within(path, root) and os.path.isfile(path)]
         relative = {
             path: "stdin" if path == "-" else os.path.relpath(path, root)
-            for path in (*self.filtered, *self.files)
+            for path in (*rivals, *own)
         }
         stems = {path: os.path.splitext(name)[0] for path, name in relative.items()}
         # A script often lies beside the graph that it uses, and must not rename that one's result.
@@ -113,11 +115,24 @@ class Inputs:
             stems.update((path, relative[path]) for path in clashing)
         if len(clashing := [path for path in clashing if path in self.files]) > 1:
             raise UsageError(f"{' and '.join(clashing[:2])} would share an output; rename one")
-        extension = FORMATS[self._settings.format].extensions[0]
-        return {path: os.path.join(out_dir, stem + extension) for path, stem in stems.items()}
+        if not self.folders:
+            stems.update((p, listed[_absolute(p)]) for p in own if _absolute(p) in listed)
+        return {path: os.path.join(out_dir, stems[path] + extension) for path in own}
+
+    def _root(self, manifest: Manifest) -> str:
+        """Return the folder that the results mirror, and have the manifest keep that of a tree."""
+        places = {path if path in self.folders else os.path.dirname(path) for path in self.named}
+        own = os.path.commonpath(list(map(os.path.abspath, places)))
+        if manifest.root and is_within(own, manifest.root) and "-" not in self.named:
+            if own != manifest.root:
+                self.scope = os.path.join(self.scope, os.path.relpath(own, manifest.root))
+            return manifest.root
+        if self.folders or len(places) > 1:
+            manifest.root = own
+        return own
 
     def _is_unasked_script(self, path: str) -> bool:
-        is_asked = path in self._paths or (self._settings.include and path in self.files)
+        is_asked = path in self.named or (self._settings.include and path in self.files)
         return extension_of(path) in REGISTRY["r"].shared_extensions and not is_asked
 
 

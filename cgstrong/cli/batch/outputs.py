@@ -1,25 +1,32 @@
-"""Stored results: guard the inputs from them, compare with them, and find the stale ones."""
+"""Stored results: write or check them, guard other files from them, and find the stale ones."""
 
 from __future__ import annotations
 
 import os
-import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
 
 from cgstrong.cli.batch.discovery import Inputs
-from cgstrong.formats.writing import PICTURES
-from cgstrong.support.errors import UsageError
+from cgstrong.cli.batch.manifest import NAME, Manifest, digest_of, is_within
+from cgstrong.cli.options import Settings
+from cgstrong.support.atomic import write_atomically
+from cgstrong.support.errors import FormatError, UsageError
 from cgstrong.support.names import natural_order
 from cgstrong.support.streams import unreadable
 from cgstrong.support.wording import printable
 
-# Results that were stored without marks have not changed by getting them.
-_MARKS = (
-    rb'(?m)^.{0,7}cgstrong marks[:,].*\n|^  "marks": .*\n|"marks": \{.*?\]\}, |^chain="true"\n'
-    rb"|^Undirected edges: chain graph\n(?=Strong)"
-    rb"|^\nGraph Attributes:\nUndirected edges: .*\n(?!Strong)"
-)
+Write = Callable[[bytes], None]
+_NOT_OURS = f"{NAME} does not list it as a result of cgstrong"
+
+
+class Stored(NamedTuple):
+    """Under --check, whether a result is "changed" or "missing". Otherwise, its digest."""
+
+    state: str | None = None
+    digest: str | None = None
 
 
 def _identity(path: str) -> object:
@@ -45,47 +52,127 @@ def guard_folders(inputs: Inputs, output: str) -> None:
     real = os.path.realpath(output)
     for folder in map(os.path.realpath, inputs.folders):
         if real.startswith(os.path.join(folder, "")) and inputs.wants(real, folder):
-            raise UsageError(
-                f"{output} would be read as an input; put it elsewhere or --exclude it"
-            )
+            raise UsageError(f"{output} would be read as an input; put it outside that folder")
 
 
-def difference(target: str, fresh: bytes, format_name: str) -> tuple[str, bytes] | None:
-    """Return "missing" or "changed" and a unified diff, or None if `target` is up to date."""
+def store(
+    target: str, chunks: Iterable[bytes], settings: Settings, listed: str | None = None
+) -> Stored:
+    """Write a result. Under --out-dir, a file is replaced only if it has the `listed` digest."""
+    if not settings.out_dir:
+        write_atomically(target, chunks)
+        return Stored()
+    found = None if settings.force else _digest_at(target)
+    if found not in (None, listed):
+        if found == digest_of(chunks):
+            return Stored(digest=found)
+        cause = "it was edited after cgstrong wrote it" if listed else _NOT_OURS
+        raise FormatError(f"left as it is, as {cause}; --force replaces it", path=target)
+    write_atomically(target, chunks)
+    return Stored(digest=_digest_at(target))
+
+
+def _digest_at(path: str) -> str | None:
+    if not os.path.isfile(path):
+        return None
+    try:
+        with open(path, "rb") as stream:
+            return digest_of(stream)
+    except OSError as error:
+        raise unreadable(error, path) from None
+
+
+def check(
+    target: str,
+    chunks: Iterable[bytes],
+    settings: Settings,
+    write: Write,
+    *,
+    listed: str | None = None,
+    names_files: bool = False,
+) -> Stored:
+    """Report how the stored result differs, if it does."""
+    fresh = b"".join(chunks)
     try:
         with open(target, "rb") as stream:
             stored = stream.read()
-        state = "changed"
     except FileNotFoundError:
-        stored, state = b"", "missing"
+        write(report(target, "missing"))
+        return Stored("missing")
     except OSError as error:
         raise unreadable(error, target) from None
-    if format_name in PICTURES and format_name != "svg":
-        return None if stored == fresh else (state, b"")
-    # Git on Windows checks text out with CRLF, which is no change in the result.
-    same = {stored, stored.replace(b"\r\n", b"\n")}
-    if state == "changed" and (fresh in same or re.sub(_MARKS, b"", fresh) in same):
-        return None
-    from difflib import unified_diff
+    if stored == fresh:
+        return Stored()
+    from cgstrong.cli.batch.checking import changes
 
-    before, after = (text.decode(errors="replace").split("\n") for text in (stored, fresh))
-    before, after = (
-        lines[:-1] if not lines[-1] else [*lines, "(no line end)"] for lines in (before, after)
-    )
-    diff = unified_diff(before, after, target if stored else os.devnull, target, lineterm="")
-    return state, "".join(f"{printable(line)}\n" for line in diff).encode()
+    is_unlisted = bool(settings.out_dir) and listed is None
+    said = changes(stored, fresh, settings, names_files=names_files, is_unlisted=is_unlisted)
+    if said is None:
+        return Stored()
+    write(report(target, "changed", said))
+    return Stored("changed")
 
 
-def stale_results(out_dir: str, extension: str, accounted: Iterable[str]) -> Iterator[str]:
-    """Yield the files under `out_dir` that look like results but belong to no input."""
-    known = set(map(_identity, accounted))
-    for folder, subfolders, names in os.walk(out_dir):
+def report(target: str, state: str, lines: Iterable[str] = ()) -> bytes:
+    """Return one entry in the report of --check."""
+    text = "".join([f"{printable(target)}: {state}\n", *(f"  {line}\n" for line in lines)])
+    return text.encode(errors="backslashreplace")
+
+
+class Leftovers:
+    """The files under --out-dir that have the results' extension, and that this run did not give.
+
+    The `own` ones are stale, and safe to remove. The `others` look stale, but are not known to be
+    ours to remove. The `unread` ones have an input in the folders that was passed over.
+    """
+
+    def __init__(
+        self,
+        manifest: Manifest,
+        inputs: Inputs,
+        extension: str,
+        accounted: Sequence[str],
+        answered: Container[str],
+        failed: Container[str],
+    ) -> None:
+        """Inputs that were `answered` have only `accounted` results, and `failed` ones keep all."""
+        self.own, self.others, self.unread = list[str](), list[str](), list[str]()
+        known = set(map(_identity, accounted))
+        starts = cache(lambda: set(map(_first_word, manifest.entries)))
+        # Only a directory says which inputs there are, and so which results have lost theirs.
+        found = _files_in(inputs.scope) if inputs.folders else _listed_in(manifest, inputs.scope)
+        for path in (one for one in found if one.endswith(extension)):
+            entry = manifest.entries.get(os.path.abspath(path))
+            if _identity(path) in known:
+                continue
+            if entry is None:  # without a manifest, any such file may be an old result
+                if not manifest.existed or _first_word(path) in starts():
+                    self.others.append(path)
+                continue
+            is_file = os.path.isabs(entry.input)
+            is_inside = is_file and any(is_within(entry.input, one) for one in inputs.folders)
+            is_gone = is_file and not os.path.lexists(entry.input)
+            if entry.input in answered or (is_gone and is_inside):
+                (self.own if _digest_at(path) == entry.digest else self.others).append(path)
+            elif is_gone and inputs.folders:
+                self.others.append(path)
+            elif is_inside and entry.input not in failed:
+                self.unread.append(path)
+
+
+def _first_word(path: str) -> bytes | None:
+    with suppress(OSError), open(path, "rb") as stream:
+        return b"".join(stream.read(100).split()[:1])
+    return None
+
+
+def _listed_in(manifest: Manifest, folder: str) -> Iterator[str]:
+    inside = (path for path in manifest.entries if is_within(path, folder) and os.path.isfile(path))
+    return (os.path.join(folder, os.path.relpath(path, folder)) for path in inside)
+
+
+def _files_in(folder: str) -> Iterator[str]:
+    for below, subfolders, names in os.walk(folder):
         subfolders[:] = natural_order(name for name in subfolders if not name.startswith("."))
-        for name in natural_order(names):
-            path = os.path.join(folder, name)
-            if (
-                name.endswith(extension)
-                and not name.startswith(".")
-                and _identity(path) not in known
-            ):
-                yield path
+        shown = natural_order(name for name in names if not name.startswith("."))
+        yield from filter(os.path.isfile, (os.path.join(below, name) for name in shown))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from cgstrong.cli.batch.outputs import difference
+from cgstrong.cli.batch.outputs import Stored, Write, check, store
 from cgstrong.cli.messages import Messages
 from cgstrong.cli.options import Settings
 from cgstrong.cli.source import Limits, Source, Taken, display_name, notes_on
@@ -22,24 +22,31 @@ from cgstrong.support.suggestions import in_the_shell
 
 # It must pickle, for the workers: a function of a module, or a partial of one.
 Job = Callable[[Source], Answer]
-Write = Callable[[bytes], None]
 _ENCODING = re.compile("--encoding(?! cannot| has no)")  # where a message advises it
 
 
 class Task(NamedTuple):
-    """One input, its own file for the result if it has one, and whether the user named it."""
+    """One input, its own file for the result if it has one, and whether the user named it.
+
+    Under --out-dir, `origin` is the file that holds it, and `listed` is the digest of the result
+    that was stored. `old` is an earlier version to compare it with.
+    """
 
     path: str
     target: str | None
     is_named: bool
     part: Taken = None
+    origin: str = ""
+    listed: str | None = None
+    old: tuple[str, Taken] | None = None
 
 
 class Outcome(NamedTuple):
-    """How a task ended: its status, and whether it was "skipped", "changed" or "missing"."""
+    """How a task ended: whether it was "skipped", "changed" or "missing", and what it stored."""
 
     status: Status
     state: str | None = None
+    digest: str | None = None
 
 
 class Recording(Messages):
@@ -47,18 +54,24 @@ class Recording(Messages):
 
     def __init__(self) -> None:
         super().__init__(quiet=True)
-        self.events: list[str | bytes] = []
+        self.events: list[str | bytes | tuple[str, str]] = []
         self.outcome = Outcome(Status.DONE)
 
     def say(self, text: str) -> None:
         """Keep a message."""
         self.events.append(text)
 
+    def note(self, place: str, text: str) -> None:
+        """Keep a note."""
+        self.events.append((place, text))
+
     def replay(self, messages: Messages, write: Write) -> Outcome:
         """Pass on all that the task said and wrote."""
         for event in self.events:
             if isinstance(event, str):
                 messages.say(event)
+            elif isinstance(event, tuple):
+                messages.note(*event)
             else:
                 write(event)
         return self.outcome
@@ -85,22 +98,22 @@ class Performer(NamedTuple):
         name = display_name(task.path)
         limits = Limits(self.settings, lambda text: messages.say(f"{name}: {text}"), progress)
         source = Source(task.path, task.part, self.settings, limits, is_named=task.is_named)
-        notes = notes_on(task.path, self.settings, messages.say)
+        if task.old:
+            source.old = Source(*task.old, self.settings, limits, is_named=task.is_named)
+        notes = notes_on(task.path, self.settings, messages)
         # A worker that was not forked has a context of its own.
         with in_the_shell(), listening(notes), sharing(limits):
             return self._perform(task, source, messages, write)
 
     def _perform(self, task: Task, source: Source, messages: Messages, write: Write) -> Outcome:
-        settings, state = self.settings, None
+        settings, stored = self.settings, Stored()
         # The timer could stop a result halfway, so it is held back until it is whole. A listing
         # with a --limit of the user's own may be too long for that.
         is_held = settings.time_limit and (self.names_files or settings.limit is None)
         held: list[bytes] = []
         try:
-            answer = partial(
-                self._answer, task, source, messages, held.append if is_held else write
-            )
-            state = within(settings.time_limit, answer)
+            answer = partial(self._answer, task, source, held.append if is_held else write)
+            stored = within(settings.time_limit, answer)
             for chunk in held:
                 write(chunk)
         except TimeLimitError as error:
@@ -121,33 +134,23 @@ class Performer(NamedTuple):
                 raise
             messages.say(f"{display_name(task.path)}: out of memory")
             return Outcome(Status.ERROR)
-        return Outcome(worst([source.exit_code, Status.NO if state else Status.DONE]), state)
+        status = worst([source.exit_code, Status.NO if stored.state else Status.DONE])
+        return Outcome(status, *stored)
 
-    def _answer(self, task: Task, source: Source, messages: Messages, write: Write) -> str | None:
-        """Work out the result and send it on. Return its state under --check."""
+    def _answer(self, task: Task, source: Source, write: Write) -> Stored:
+        """Work out the result and send it on."""
         answer = self.job(source)
         if source.learned:
             answer = of_learned_graph(answer, source.learned, self.settings.format)
         file = task.path if self.names_files else None
         chunks = render(answer, self.settings.format, file, terminal=self.terminal)
-        if task.target is not None:
-            return store(task.target, chunks, self.settings, messages, write)
-        for chunk in chunks:
-            write(chunk)
-        return None
-
-
-def store(
-    target: str, chunks: Iterable[bytes], settings: Settings, messages: Messages, write: Write
-) -> str | None:
-    """Write a result, or with --check show how the stored one differs and return its state."""
-    if not settings.check:
-        write_atomically(target, chunks)
-    elif found := difference(target, b"".join(chunks), settings.format):
-        messages.say(f"{target}: {found[0]}")
-        write(found[1])
-        return found[0]
-    return None
+        if task.target is None:
+            for chunk in chunks:
+                write(chunk)
+            return Stored()
+        if self.settings.check:
+            return check(task.target, chunks, self.settings, write, listed=task.listed)
+        return store(task.target, chunks, self.settings, task.listed)
 
 
 def save_json(answer: Answer, target: str) -> None:

@@ -20,7 +20,7 @@ from cgstrong.support.errors import TimeLimitError
 from cgstrong.support.notes import warn
 
 # The formats that have no room for reasons, and the page, which always has them.
-_NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "svg", "png", "pdf")
+_NO_REASONS = ("tetrad", "dagitty", "mermaid", "html", "tikz", "svg", "png", "pdf")
 
 
 def _settle_essential(given: dict[str, Any]) -> None:
@@ -28,7 +28,7 @@ def _settle_essential(given: dict[str, Any]) -> None:
         raise click.UsageError("--deflagged is of the whole class, so it takes no --experiment.")
 
 
-@as_command(_settle_essential)
+@as_command(_settle_essential, gives_graphs=True)
 @click.option(
     "--deflagged",
     is_flag=True,
@@ -52,7 +52,7 @@ def essential(source: Source, *, deflagged: bool, **asked: Any) -> Answer:
     return graph_answer(source.origin().annotated(build(source.graph, **asked)))
 
 
-@as_command()
+@as_command(gives_graphs=True)
 @click.option("--explain", is_flag=True, help="Give a one-line reason for each edge.")
 @options.known
 @options.time_limit
@@ -97,11 +97,12 @@ def _settle_enumerate(given: dict[str, Any]) -> None:
         raise click.UsageError("--seed needs --sample.")
     if given["count"]:
         given["format"] = given["format"]._replace(formats=REPORT_FORMATS)
+        given["gives_graphs"] = False
     if given["sample"]:
         given["limit"] = 0
 
 
-@as_command(_settle_enumerate)
+@as_command(_settle_enumerate, gives_graphs=True)
 @options.members("all")
 @options.limit
 @click.option("--count", is_flag=True, help="Give only the number of members, exactly.")
@@ -116,11 +117,13 @@ def enumerate_(
 ) -> Answer:
     """List, count or sample the members of the class.
 
+    A picture is a sheet of up to 100 members, all in one layout.
     PATHS are files, directories, or - for standard input.
 
     \b
     Examples:
       cgstrong enumerate sample_graphs/collider.dot
+      cgstrong enumerate sample_graphs/asthma.dot -o members.pdf
       cgstrong enumerate sample_graphs/asthma.dot --count --members maximal
       cgstrong enumerate sample_graphs/asthma.dot --sample 3 --seed 1 -f jsonl
     """
@@ -134,6 +137,8 @@ def enumerate_(
         found = cgstrong.sample_members(graph, sample, members, **asked)
     else:
         found = cgstrong.members(graph, members, **asked)
+    if source.settings.limit is None and source.settings.format in ("svg", "png", "pdf"):
+        source.limit = options.MOST_DRAWN
     listing, styles = source.listing(found, f"{NOUNS[members]}s"), source.origin().styles
     return members_answer(graph, listing, found.common_edges, members, asked.get("seed"), styles)
 
@@ -162,22 +167,63 @@ def explain(source: Source, **asked: Any) -> Answer:
 
 @as_command()
 @click.argument("path", type=FILE)
-@click.option("--from", "start", required=True, metavar="X", help="Where the paths start.")
+@click.option("--from", "start", metavar="X", help="Where the paths start.")
 @click.option("--to", "end", metavar="Y", help="Where they end.")
 @options.limit
 @options.known
 @options.time_limit
 @options.on_one_graph(REPORT_FORMATS, "table")
-def paths(source: Source, *, start: str, end: str | None = None, **asked: Any) -> Answer:
+def paths(
+    source: Source, *, start: str | None = None, end: str | None = None, **asked: Any
+) -> Answer:
     """List the causal paths that every member has.
 
-    All their arrows are strong. Without --to, give a shortest one to each node reached.
+    All their arrows are strong. With --from alone, give only a shortest one to each node reached.
 
     \b
-    Example:
+    Examples:
+      cgstrong paths sample_graphs/asthma.dot
       cgstrong paths sample_graphs/asthma.dot --from asthma
     """
     from cgstrong.report.classes.routes import paths_answer
 
     found = cgstrong.strong_paths(source.graph, start, end, **asked)
     return paths_answer(source.listing(found, "paths"), start, end)
+
+
+def _settle_diff(given: dict[str, Any]) -> None:
+    given["paths"] = [given.pop("path")]
+
+
+@as_command(_settle_diff, takes_hidden_causes=True)
+@click.argument("old", type=FILE)
+@click.argument("path", metavar="NEW", type=FILE)
+@options.repeatable(
+    "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
+)
+@options.one_node("outcome", "ask about one outcome at a time")
+@options.declared("tier", "require", "forbid", "known")
+@options.time_limit
+@options.on_one_graph((*TEXT_FORMATS, "markdown", "svg", "png", "pdf"), "table")
+@options.folders
+def diff(source: Source, **asked: Any) -> Answer:
+    """Say what a change to a graph means.
+
+    Tell which edges were edited, which are strong now, how the class has changed, and whether an
+    effect is still identified by the same set. Exit 1 if a conclusion has changed.
+    OLD and NEW are two files, or two directories.
+
+    \b
+    Examples:
+      cgstrong diff sample_graphs/flag.dot sample_graphs/collider.dot
+      cgstrong diff sample_graphs/asthma.dot sample_graphs/asthma.txt -x smog -y absence -f markdown
+    """
+    from cgstrong.report.classes.changes import diff_answer
+
+    old, new = source.versions()
+    only_in: Any = "new" if old is None else "old" if new is None else None
+    nothing = cgstrong.ChainGraph()
+    found = cgstrong.diff(old or nothing, new or nothing, **({} if only_in else asked))
+    source.answer_is(found.same and not only_in)
+    is_one_of_many = source.settings.is_batch
+    return diff_answer(found, only_in, is_one_of_many=is_one_of_many, title=source.title)

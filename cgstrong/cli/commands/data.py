@@ -22,8 +22,10 @@ from cgstrong.report.data.learning import learned_answer
 from cgstrong.support.atomic import check_writable
 from cgstrong.support.caveats import fails
 
+_LEARN_HELP = {"Less common": ("method", "alpha", "max_conditioning", "seed", "covariance")}
 
-@as_command()
+
+@as_command(groups=_LEARN_HELP, gives_graphs=True)
 @click.argument("path", metavar="DATA", type=FILE)
 @options.declared(*options.LEARNING, "tier", "require", "forbid", "known")
 @options.declared("bootstrap", "cluster", "strict", "jobs", "columns", "covariance")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
 import cgstrong
+from cgstrong.api.options.keywords import note_unused
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
 from cgstrong.cli.options import TEXT_FORMATS
@@ -17,6 +19,10 @@ from cgstrong.report.effects.answers import adjustment_answer, identification_an
 from cgstrong.report.effects.plans import plan_answer
 
 _DOUBT = {"Doubt about the graph": ("relearn", *options.LEARNING)}
+_IDENTIFY_HELP = {
+    "Less common": ("covariance", "direct", "by", "instrument", "latent", "selected", "limit"),
+    **_DOUBT,
+}
 _ADJUST_HELP = {
     "Less common": ("covariance", "latent", "at", "loose", "limit"),
     **_DOUBT,
@@ -31,6 +37,15 @@ def _share_workers(given: dict[str, Any]) -> None:
         given["resampling_jobs"] = given["jobs"]
 
 
+def _check_orders(source: Source, conclusions: Iterable[cgstrong.Conclusion]) -> None:
+    ranges = (one for one in conclusions if one.by_knowledge and not one.treatments[1:])
+    if any(one.estimation and not one.complete for one in ranges):
+        source.budget.cut_short(
+            "there are no bounds; they need data for each node whose place in the order is open, "
+            "and at most about 20 such nodes, so give more of them a --tier"
+        )
+
+
 def _settle_identify(given: dict[str, Any]) -> None:
     if given["given"] and not given["test"]:
         raise click.UsageError("--given needs --test.")
@@ -38,7 +53,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
     _share_workers(given)
 
 
-@as_command(_settle_identify, groups=_DOUBT, takes_hidden_causes=True)
+@as_command(_settle_identify, groups=_IDENTIFY_HELP, takes_hidden_causes=True)
 @options.repeatable(
     "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
 )
@@ -85,15 +100,30 @@ def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
     source.answer_is(not found.conclusion.is_withheld)
+    _check_orders(source, [found.conclusion])
     if "members" in asked:
         lead = found.conclusion
         source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
     return identification_answer(found, source.title)
 
 
+def _count_sets(
+    source: Source, x: str | None = None, members: Any = "maximal", **asked: Any
+) -> Answer:
+    from cgstrong.report.classes.members import set_counts_answer
+
+    facts = {name: asked.pop(name) for name in options.KNOWN if name in asked}
+    if unused := [name for name, value in asked.items() if value is not False]:
+        note_unused(unused, "with --count")
+    found = cgstrong.count_adjusting_sets(source.graph, x, members, **facts)
+    return set_counts_answer(found, members, is_one=x is not None)
+
+
 def _settle_adjust(given: dict[str, Any]) -> None:
     if given["loose"] and given["members"]:
         raise click.UsageError("--loose does not look at members: drop --members.")
+    if given["count"] and (given["data"] or given["loose"] or given["limit"] is not None):
+        raise click.UsageError("--count cannot go with data, --loose or --limit.")
     _share_workers(given)
 
 
@@ -101,6 +131,7 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 @options.one_node("treatment", "`identify` takes several treatments at once")
 @options.one_node("outcome", "with data and no -y, every outcome is ranked; see also `identify`")
 @options.members("maximal")
+@click.option("--count", is_flag=True, help="Only count the sets: of X, or else of every node.")
 @click.option("--loose", is_flag=True, help="Try every set of the nodes within two edges of X.")
 @options.latent
 @options.known
@@ -111,11 +142,14 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 @options.limit
 @options.time_limit
 @options.on_graphs(TEXT_FORMATS, "table")
-def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
-    """Give the range of an effect over all equivalent graphs.
+def adjust(
+    source: Source, *, count: bool, resampling_jobs: int | None = None, **asked: Any
+) -> Answer:
+    """List the adjusting sets of a treatment, and with data bound its effect.
 
-    Each graph has its own set to adjust for. One of them is right, and observed data cannot tell
-    which. If you trust your graph as drawn, use identify. With data but no -y, rank all outcomes.
+    It goes through the equivalent graphs with the most arrows, unless you pass --members all. One
+    of their sets is right, and observed data cannot tell which. If you trust your graph as drawn,
+    use identify. With data but no -y, rank all outcomes.
     PATHS are files, directories, or - for standard input.
 
     \b
@@ -124,10 +158,14 @@ def adjust(source: Source, *, resampling_jobs: int | None = None, **asked: Any) 
       cgstrong adjust sample_graphs/asthma.dot -x smog -y absence \\
         --data sample_graphs/data/asthma.csv
     """
+    if count:
+        return _count_sets(source, **asked)
     asked.update(each_set=source.settings.format not in ("text", "table"), jobs=resampling_jobs)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
     source.pass_on_warnings(found.warnings)
-    source.answer_is(not any(one.conclusion.withheld for one in (found.bounds or {}).values()))
+    conclusions = [one.conclusion for one in (found.bounds or {}).values()]
+    source.answer_is(not any(one.withheld for one in conclusions))
+    _check_orders(source, conclusions)
     return adjustment_answer(found, source.settings.format)
 
 

@@ -21,17 +21,20 @@ from cgstrong.support.names import split_names
 
 
 @as_command()
+@click.option("--count", is_flag=True, help="Also count the strong edges and the members.")
+@options.time_limit
 @options.on_graphs(REPORT_FORMATS, "table")
-def info(source: Source) -> Answer:
+def info(source: Source, *, count: bool) -> Answer:
     """Give a graph's size, components, triplexes and kind.
 
     The kind is DAG, CPDAG, essential graph, chain graph, or none, with the reason.
 
     \b
     Example:
-      cgstrong info sample_graphs -f csv
+      cgstrong info sample_graphs --count -f csv
     """
-    return summary_answer(cgstrong.summarize(source.mixed))
+    graph = source.document if count and not source.settings.pdag else source.mixed
+    return summary_answer(cgstrong.summarize(graph, count=count), with_counts=count)
 
 
 @as_command()
@@ -95,7 +98,7 @@ def separated(
     return route_answer(graph, route, x, y, given)
 
 
-@as_command(takes_hidden_causes=True)
+@as_command(takes_hidden_causes=True, gives_graphs=True)
 @options.time_limit
 @options.keep_attributes
 @options.on_graphs(GRAPH_FORMATS, "dot")
@@ -107,3 +110,35 @@ def convert(source: Source) -> Answer:
       cgstrong convert sample_graphs/asthma.dot -f tetrad
     """
     return graph_answer(source.origin().annotated(source.converted()))
+
+
+def _settle_random(given: dict[str, Any]) -> None:
+    asked = {name: given.pop(name) for name in ("nodes", "degree", "undirected", "count", "seed")}
+    given.update(paths=[], made=(cgstrong.random_graphs(**asked), "random"))
+
+
+@as_command(_settle_random, gives_graphs=True)
+@options.whole_number("--nodes", "N", "How many nodes each graph has.", least=1, required=True)
+@click.option(
+    "--degree", default=2.0, metavar="D", help="The mean number of edges at a node (default 2)."
+)
+@click.option(
+    "--undirected",
+    default=0.25,
+    metavar="SHARE",
+    help="The share of edges that are undirected; 0 gives DAGs (default 0.25).",
+)
+@options.whole_number("--count", "K", "How many graphs to draw (default 1).", least=1, default=1)
+@options.whole_number("--seed", "S", "The same seed gives the same graphs (default 0).", default=0)
+@options.writing([name for name in GRAPH_FORMATS if name != "table"], "dot")
+@options.out_dir
+def random(source: Source) -> Answer:
+    """Draw chain graphs at random.
+
+    They come as one stream, which the other commands read, or with --out-dir as numbered files.
+
+    \b
+    Example:
+      cgstrong random --nodes 10 --count 5 | cgstrong info - --count -f csv
+    """
+    return graph_answer(source.origin().annotated(source.graph))

@@ -11,12 +11,14 @@ from typing import Any
 
 from cgstrong.equivalence.explain.proofs import Proofs
 from cgstrong.equivalence.graphclass import GraphClass
+from cgstrong.equivalence.states import settled_directions
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, Changes, Witnesses, state_of
 from cgstrong.formats.pictures.layout import places_of, rows_of
 from cgstrong.graph.hidden import hidden_causes
 from cgstrong.graph.mixed import numbered
+from cgstrong.graph.precedence import is_unconfirmed
 from cgstrong.graph.provenance import said_of
 from cgstrong.graph.skeleton import opposite
 from cgstrong.support.errors import FormatError
@@ -102,7 +104,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     ]
     for half in doubted:
         edges[half // 2][2:6] = FORWARD + BACKWARD, FORWARD + BACKWARD, 0, []
-    record = graph.learned and said_of(graph.learned, warns=bool(doubted))
+    record = graph.learned and said_of(graph.learned, "directions" if doubted else "edges")
     return {
         **nodes_of(annotated._replace(graph=graph)),
         **({"unconfirmed": [half // 2 for half in doubted]} if doubted else {}),
@@ -126,13 +128,16 @@ def _flat(changes: Changes) -> list[int]:
 def _arguments(members: GraphClass) -> Iterator[list[str]]:
     """Yield for each edge why it is strong, or nothing if it is not."""
     essential = members.labels.essential
-    proofs = Proofs(essential)
+    proofs, shown = (
+        Proofs(essential),
+        essential.with_marks(settled_directions(members.labels.values)),
+    )
     halves = essential.skeleton.rising_halves()
     for edge in halves:
         half = edge if essential.marks[edge] else opposite(edge)
-        if not members.labels.is_strong(half):
+        if not (members.labels.is_strong(half) and members.confirms(shown.edge_of(half))):
             yield []
-        elif not proofs.labels.is_strong(half):
+        elif is_unconfirmed(members.graph) or not proofs.labels.is_strong(half):
             yield ["Every member that agrees with your knowledge has it"]
         elif len(halves) > _WHOLE_ARGUMENTS:
             yield [proofs.one_line(half)]

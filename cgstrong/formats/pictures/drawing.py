@@ -1,34 +1,24 @@
-"""SVG, PNG and PDF, drawn by the system's Graphviz, or else by the one that pygraphviz carries."""
+"""One graph as SVG, PNG or PDF, with its roles and a legend."""
 
 from __future__ import annotations
 
 import html
-import os
 import re
-import shutil
-import sys
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.util import find_spec
-from pathlib import Path
-from subprocess import PIPE, Popen, TimeoutExpired
 from textwrap import wrap
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.parser import Html
+from cgstrong.formats.pictures.graphviz import AS_PLACED, picture, rendered
 from cgstrong.formats.pictures.labels import label_nodes
 from cgstrong.formats.pictures.layout import places_beside, places_of, rows_of
 from cgstrong.graph import Edge
 from cgstrong.graph.hidden import hidden_cause
-from cgstrong.support.clock import budget_of
-from cgstrong.support.errors import FormatError
 from cgstrong.support.lines import unescape
-from cgstrong.support.wording import plural, printable
-from cgstrong.support.workers import child_environment
+from cgstrong.support.wording import plural
 
-_AS_PLACED = "nop2"  # the engine behind `neato -n2`, a flag that pygraphviz passes over
-_STAY = f"layout={_AS_PLACED};"  # a file's own `layout` would outrank the engine that is asked for
+_STAY = f"layout={AS_PLACED};"  # a file's own `layout` would outrank the engine that is asked for
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
 _NAMES_AS_LABELS = r'node [label="\N"];'
 _POSITION = r"\s*[-+]?\.?\d[-+.\deE]*,\s*[-+]?\.?\d"
@@ -55,6 +45,9 @@ _ROLES = {
     "outcome": ("outcome", 'style="rounded,filled", fillcolor="#dcebfa", peripheries=2'),
     "instrument": ("instrument", 'shape=ellipse, style=filled, fillcolor="#bfe6cf", penwidth=2'),
     "mediator": ("mediator", 'shape=octagon, style=filled, fillcolor="#e3d4f4", penwidth=2'),
+    "new node": ("a new node", 'color="#15803d", fontcolor="#15803d", penwidth=3'),
+    "removed node": ("a node that is gone", 'style="rounded,dotted", color="#c81e1e", penwidth=2'),
+    "renamed node": ("a renamed node", 'style="rounded,filled", fillcolor="#e3d4f4"'),
 }
 _SWATCHES = {
     "latent": 'BORDER="1" STYLE="dashed"',
@@ -64,10 +57,19 @@ _SWATCHES = {
     "outcome": 'BORDER="1" BGCOLOR="#dcebfa"',
     "instrument": 'BORDER="2" BGCOLOR="#bfe6cf"',
     "mediator": 'BORDER="2" BGCOLOR="#e3d4f4"',
+    "new node": 'BORDER="3" COLOR="#15803d"',
+    "removed node": 'BORDER="2" STYLE="dotted" COLOR="#c81e1e"',
+    "renamed node": 'BORDER="1" BGCOLOR="#e3d4f4"',
 }
 _PATHS = {
     "causal": ("causal path", {"color": "#0b57a4", "penwidth": "3"}),
     "blocked": ("a path that the set blocks", {"color": "#b45309", "style": "dashed"}),
+    "added": ("new", {"color": "#15803d", "penwidth": "3"}),
+    "removed": ("gone", {"color": "#c81e1e", "penwidth": "2", "style": "dotted"}),
+    "no_longer_strong": ("no longer strong", {"color": "#e08a00", "penwidth": "3"}),
+    "newly_strong": ("now strong", {"color": "#0b57a4", "penwidth": "3"}),
+    "redirected": ("changed in the essential graph", {"color": "#8b2fc9", "penwidth": "2"}),
+    "turned": ("changed only as drawn", {"color": "#0e9aa7", "penwidth": "2"}),
 }
 _SAMPLE = (
     '<TR><TD><TABLE BORDER="0" CELLSPACING="0"><TR><TD WIDTH="36" SIDES="B" {}></TD></TR>'
@@ -78,20 +80,6 @@ _SWATCH = '<TR><TD WIDTH="36" {}></TD><TD ALIGN="LEFT">{}</TD></TR>'
 _WIDTH = 72  # letters in a line of the legend
 _ANY_LINE = "correlated noise, or of unknown direction"
 _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction"
-_NOT_IN_XML = (
-    rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]|&#0*(?:\d|[12]\d|3[01])(?<!#10)(?<!#9);"
-)
-_SOURCE = "graph.dot"
-# pygraphviz only prints most errors, from C. So it too gets a process, whose output we can read.
-_BY_LIBRARY = f"""import sys, pygraphviz
-sys.tracebacklimit = 0
-sys.stdout.buffer.write(pygraphviz.AGraph("{_SOURCE}").draw(None, *sys.argv[1:]))"""
-_WAIT = 0.25  # seconds at a time, as on Windows nothing can interrupt the wait for a process
-_NO_GRAPHVIZ = (
-    "pictures need Graphviz; get it with pip install 'cgstrong[pictures]', or from your system "
-    "('apt install graphviz', 'brew install graphviz', 'winget install graphviz'); "
-    "the formats dot and html need neither"
-)
 
 
 def draw(annotated: Annotated, kind: str) -> bytes:
@@ -110,7 +98,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     for role, nodes in _marked(annotated).items():
         lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
     if places:
-        engine = _AS_PLACED
+        engine = AS_PLACED
         lines.append("splines=true;")
         for node, (x, y) in places.items():
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
@@ -119,16 +107,13 @@ def draw(annotated: Annotated, kind: str) -> bytes:
     if legend := _legend(annotated, styles.graph.get("label")):
         lines.append(f"graph [labelloc=b, fontsize=11, fontcolor=black, label=<{legend}>];")
     text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
-    if engine == "dot" and _has_records(styles):
-        # dot loses an edge between records that stand side by side, so it only places the nodes.
+    if engine == "dot" and dot_writer.has_records(styles):  # then it only places the nodes
         laid_out = rendered(_extended(text, ["splines=none;"]), "dot", engine).decode()
-        text, engine = _extended(laid_out, [_STAY, "splines=true;"]), _AS_PLACED
+        text, engine = _extended(laid_out, [_STAY, "splines=true;"]), AS_PLACED
     if annotated.support:
         laid_out = rendered(text, "dot", engine).decode()
-        text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), _AS_PLACED
-    picture = _without_stamps(rendered(text, kind, engine), kind)
-    # XML cannot hold these characters, and Graphviz passes them on.
-    return re.sub(_NOT_IN_XML, "\ufffd".encode(), picture) if kind == "svg" else picture
+        text, engine = _extended(laid_out, [_STAY, *label_nodes(laid_out)]), AS_PLACED
+    return picture(text, kind, engine)
 
 
 def _with_edges_shown(styles: Styles) -> Styles:
@@ -141,10 +126,6 @@ def _with_edges_shown(styles: Styles) -> Styles:
 
 def _extended(text: str, lines: Sequence[str]) -> str:
     return "\n".join([text.rstrip().removesuffix("}"), *lines, "}"])
-
-
-def _has_records(styles: Styles) -> bool:
-    return any(node.get("shape") in ("record", "Mrecord") for node in styles.nodes.values())
 
 
 def _hidden_causes(annotated: Annotated, places: Mapping[str, tuple[int, int]]) -> Iterator[str]:
@@ -248,7 +229,9 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dotted"', meaning))
     for kind in sorted(set((annotated.paths or {}).values())):
         name, style = _PATHS[kind]
-        line = 'BORDER="3"' if kind == "causal" else 'BORDER="1" STYLE="dashed"'
+        line = f'BORDER="{style.get("penwidth", 1)}"'
+        if "style" in style:
+            line += f' STYLE="{style["style"]}"'
         rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
     if annotated.bidirected:
         rows.append(_KEY.format("a &harr; b", "a hidden common cause"))
@@ -281,47 +264,4 @@ def _engine(annotated: Annotated, styles: Styles) -> str:
     places = [place.strip() if re.match(_POSITION, place) else "" for place in given]
     if any(place.endswith("!") for place in places):
         return "neato"
-    return _AS_PLACED if places and all(places) else "dot"
-
-
-def _without_stamps(picture: bytes, kind: str) -> bytes:
-    """Take out the version and the time, so that `--check` can compare pictures."""
-    if kind == "svg":
-        return re.sub(rb"<!-- Generated by graphviz[^>]*>\n", b"", picture)
-    if kind == "pdf":  # blanks keep the offsets in the file right
-        return re.sub(rb"/CreationDate \([^)]*\)", lambda date: b" " * len(date[0]), picture)
-    return picture
-
-
-def rendered(text: str, kind: str, engine: str) -> bytes:
-    """Return DOT in one of Graphviz's formats, unless it had an error such as a lost edge."""
-    command, environment = _command(kind, engine), child_environment()
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, _SOURCE).write_bytes(text.encode())
-        with Popen(command, stdout=PIPE, stderr=PIPE, cwd=folder, env=environment) as process:
-            picture, complaint = _output_of(process)
-    said = re.sub(r"(?m)^Fontconfig .*", "", complaint.decode(errors="replace"))
-    if process.returncode or re.search(r"(?m)^Error: ", said):
-        # 300 characters, a rough choice, show the first complaints without filling the screen.
-        cause = printable(" ".join(said.split())[:300]) or "it crashed"
-        raise FormatError(f"Graphviz could not draw the graph: {cause}")
-    return picture
-
-
-def _command(kind: str, engine: str) -> list[str]:
-    if program := shutil.which("dot"):
-        return [os.path.abspath(program), f"-T{kind}", f"-K{engine}", _SOURCE]
-    if not find_spec("pygraphviz"):
-        raise FormatError(_NO_GRAPHVIZ)
-    return [sys.executable, "-c", _BY_LIBRARY, kind, engine]
-
-
-def _output_of(process: Popen[bytes]) -> tuple[bytes, bytes]:
-    try:
-        while True:
-            try:
-                return process.communicate(timeout=_WAIT)
-            except TimeoutExpired:
-                budget_of({}).report("drawing")
-    finally:
-        process.kill()
+    return AS_PLACED if places and all(places) else "dot"

@@ -29,12 +29,12 @@ def label_nodes(laid_out: str) -> Iterator[str]:
     """Yield the lines to add to Graphviz's DOT output. A label that finds no room is left out."""
     graph, taken = next(DotParser(laid_out).graphs()), _Taken()
     for node in map(graph.node_attributes, graph.defaults):
-        taken.add(_point(node["pos"]), 72 * complex(float(node["width"]), float(node["height"])))
+        taken.add(point(node["pos"]), 72 * complex(float(node["width"]), float(node["height"])))
     stated = ({**edge.defaults, **edge.own} for edge in graph.edges if isinstance(edge, EdgeGroup))
     edges = [edge for edge in stated if edge.get("pos")]
     courses = [taken.add_edge(edge["pos"], number) for number, edge in enumerate(edges)]
     for edge in (edge for edge in edges if edge.get("lp")):  # a label from the user's file
-        taken.add(_point(edge["lp"]), complex(_LETTER.real * len(edge["label"]), _LETTER.imag))
+        taken.add(point(edge["lp"]), complex(_LETTER.real * len(edge["label"]), _LETTER.imag))
     labelled = [number for number, edge in enumerate(edges) if edge.get("support_shown")]
     prefix = unused_prefix(graph.defaults)
     left_out = 0
@@ -66,12 +66,12 @@ class _Taken:
     def add_edge(self, spline: str, edge: int) -> list[complex]:
         """Return its points. Graphviz gives the tip of any arrowhead, as "e,x,y", then curves."""
         words = spline.replace(";", " ").split()
-        controls = [_point(word) for word in words if word[0] not in "se"]
-        for tip in (_point(word) for word in words if word[0] == "e"):
+        controls = [point(word) for word in words if word[0] not in "se"]
+        for tip in (point(word) for word in words if word[0] == "e"):
             self.add((controls[-1] + tip) / 2, _ARROWHEAD)
         points = list(_along(controls))
-        for point in points:
-            self.add(point, 0, edge)
+        for place in points:
+            self.add(place, 0, edge)
         return points
 
     def has_room(self, place: complex, edge: int) -> bool:
@@ -90,7 +90,8 @@ def _cells(centre: complex, size: complex) -> Iterator[tuple[int, int]]:
     return product(across, range(round(low.imag), round(high.imag) + 1))
 
 
-def _point(text: str) -> complex:
+def point(text: str) -> complex:
+    """Read a place as Graphviz writes it."""
     x, y = text.removeprefix("e,").removesuffix("!").split(",")[:2]
     return complex(float(x), float(y))
 

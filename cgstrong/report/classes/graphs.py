@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import MISSING, asdict, fields
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,7 +17,7 @@ from cgstrong.report.answer import Answer
 from cgstrong.report.tables import Lead, Section, TextTable
 from cgstrong.support.clock import Budget
 from cgstrong.support.notes import warn
-from cgstrong.support.wording import is_or_are, plural, show
+from cgstrong.support.wording import all_digits, is_or_are, plural, show
 
 if TYPE_CHECKING:
     from cgstrong.equivalence.summary import Summary
@@ -56,7 +56,7 @@ def graph_answer(annotated: Annotated) -> Answer:
     answer = Answer(
         partial(_edge_table, annotated),
         graphs=lambda: [annotated],
-        shows_unconfirmed=bool(annotated.unconfirmed()),
+        uses="directions" if annotated.unconfirmed() else "edges",
     )
     if annotated.strong is None:
         return answer
@@ -80,13 +80,20 @@ def _unconfirmed_count(annotated: Annotated) -> Iterator[str]:
         yield f"Unconfirmed: {plural(count, 'edge')}, which may point either way."
 
 
-def summary_answer(summary: Summary) -> Answer:
-    """Return the size and the kind of a graph."""
+def summary_answer(summary: Summary, *, with_counts: bool) -> Answer:
+    """Return the size and the kind of a graph. A count can be too long for JSON's numbers."""
+    from decimal import Decimal
+
     facts = asdict(summary)
+    if not with_counts:
+        facts = {one.name: facts[one.name] for one in fields(summary) if one.default is MISSING}
     rows = [
-        (key.replace("_", " "), f"{value:,}" if isinstance(value, int) else value)
+        (key.replace("_", " "), value if isinstance(value, str) else f"{Decimal(value):,}")
         for key, value in facts.items()
+        if value is not None
     ]
+    for key in facts.keys() & {"members", "maximal_members"}:
+        facts[key] = facts[key] and all_digits(facts[key])
     return Answer(
         lambda: [TextTable(("property", "value"), rows)],
         lambda: [facts],
@@ -117,7 +124,7 @@ def _labelled_table(annotated: Annotated) -> Iterator[Section]:
     if annotated.reasons is not None:
         columns["reason"] = list(annotated.reasons)
     yield TextTable(tuple(columns), list(zip(*columns.values())))
-    yield ""
+    yield from (*lone_nodes_table(annotated), "")
     graph = numbered(annotated.graph)
     lines = [strong for half, strong in zip(graph.halves, labels) if is_line(graph.marks, half)]
     arrows = f"{sum(labels) - sum(lines):,} of {plural(len(labels) - len(lines), 'arrow')}"

@@ -13,14 +13,18 @@ from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.wording import show, show_set
 
 
-def paths_answer(paths: Listing[NodeNames], start: str, end: str | None) -> Answer:
+def paths_answer(paths: Listing[NodeNames], start: str | None, end: str | None) -> Answer:
     """Return the paths, as a stream."""
 
     def table() -> Iterator[Section]:
         yield from map(_spelled, paths)
         if not paths.count:
+            origin = "" if start is None else f" from {show(start)}"
             goal = "" if end is None else f" to {show(end)}"
-            yield f"No path of strong arrows leads from {show(start)}{goal}."
+            if origin or goal:
+                yield f"No path of strong arrows leads{origin}{goal}."
+            else:
+                yield "No arrow is strong, so no causal path is certain."
 
     def rows() -> Iterator[Sequence[object]]:
         yield "from", "to", "arrows", "path"

@@ -34,7 +34,7 @@ def identification_answer(found: Identification, title: str | None = None) -> An
         partial(identification_rows, found),
         lambda: [drawing().picture()],
         page=lambda: drawing().page(),
-        shows_unconfirmed=False,
+        uses="knowledge",
     )
 
 
@@ -43,7 +43,7 @@ def bounds_answer(result: Bounds) -> Answer:
     return Answer(
         partial(adjust_text.bounds_text, [result], result.warnings),
         rows=partial(bounds_rows, [result]),
-        shows_unconfirmed=False,
+        uses="knowledge",
     )
 
 
@@ -64,7 +64,7 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
         text if results else partial(adjust_text.sets_text, found),
         lambda: [documents.bounds_document(found)],
         partial(bounds_rows, results) if results else partial(unranked_rows, found),
-        shows_unconfirmed=False,
+        uses="knowledge",
     )
 
 
@@ -75,7 +75,7 @@ def _sets_answer(found: Adjustment) -> Answer:
     if lead.doubts or lead.unordered:
         document = {"conclusion": documents.conclusion_entry(lead), **document}
         rows = with_column(rows, "conclusion", sentences.in_one_line(lead))
-    return Answer(text, lambda: [document], lambda: rows, table=table, shows_unconfirmed=False)
+    return Answer(text, lambda: [document], lambda: rows, table=table, uses="knowledge")
 
 
 def _sets_table(found: Adjustment) -> Iterator[Section]:

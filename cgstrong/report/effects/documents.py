@@ -216,7 +216,8 @@ def bounds_document(found: Adjustment) -> dict[str, Any]:
             {"outcome": name, "outcome_level": one.outcome_level, **_bounds_entry(one, latent)}
             for name, one in results.items()
         ]
-    return {**document, "complete": found.complete, "doubt": _doubt(found)}
+    complete = found.complete and found.conclusion.complete
+    return {**document, "complete": complete, "doubt": _doubt(found)}
 
 
 def _bounds_entry(result: Bounds, latent: Collection[str]) -> dict[str, Any]:

@@ -262,7 +262,7 @@ class Drawing:
         others = () if found.answer == "adjust" else curves(found)  # those of a set are plotted
         said = *headline(found, level), *sentences.warnings(found)
         return {
-            "answer": _markup(with_record(said, self._found.learned, warns=False)),
+            "answer": _markup(with_record(said, self._found.learned, "knowledge")),
             "basis": _markup([*values_table(found), *others, *basis(found, level, self._found)]),
         }
 

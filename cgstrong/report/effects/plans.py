@@ -55,7 +55,7 @@ def plan_answer(plan: Plan, format_name: str) -> Answer:
     if format_name == "csv":
         sentences.note_against(plan.conclusion)
     all_rows = (lambda: with_column(csv(), "conclusion", said)) if plan.effect else csv
-    return Answer(lambda: _text(plan), lambda: [document], all_rows, shows_unconfirmed=False)
+    return Answer(lambda: _text(plan), lambda: [document], all_rows, uses="edges")
 
 
 def _count(number: int) -> int | str:

@@ -123,7 +123,8 @@ def not_identified(found: Conclusion) -> Iterator[str]:
             "learned from data, and only knowledge can prove a 0."
         )
         return
-    pivot = show(found.outcome or "") if found.direct else x
+    pivot = f"each of {listed(found.treatments)}" if found.treatments[1:] else x
+    pivot = show(found.outcome or "") if found.direct else pivot
     if found.outcome in found.unordered:
         yield f"Nothing that is known says whether {x} or {show(found.outcome or '')} comes first."
     else:
@@ -138,6 +139,8 @@ def _left_open(found: Conclusion) -> Iterator[str]:
     """Yield the range of the values that the open orders give."""
     if found.withheld:
         yield f"It has no bounds either: {found.withheld[0].reason}."
+    elif found.estimation and found.treatments[1:]:
+        yield "A range over the open orders is given only for one treatment at a time."
     elif found.estimation and not found.complete:
         yield "It has no bounds either, as not every order that is left open could be tried."
     for group in by_contrast(found.estimates) if found.complete and not found.withheld else ():

@@ -7,8 +7,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot.parser import KEYWORDS, Html
-from cgstrong.graph import Edge
+from cgstrong.graph import Edge, MixedGraph
+from cgstrong.graph.mixed import numbered
+from cgstrong.graph.traversal import breadth_first
+from cgstrong.support.errors import CycleError
 from cgstrong.support.lines import refuse_names
+from cgstrong.support.names import NodeNames
 
 _Arrange = Callable[[Edge, dict[str, str]], bool]
 _LABELS = {True: {"strong": "true", "style": "bold"}, False: {"strong": "false", "style": "dashed"}}
@@ -60,13 +64,13 @@ def kind_attributes(edge: Edge, flags: Mapping[str, bool]) -> dict[str, str]:
     return attributes
 
 
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """In a label, backslashes and entities have meanings."""
     return text.replace("\\", "\\\\").replace("&", "&amp;")
 
 
 def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str]:
-    """Write the nodes that need a line of their own, then the edges.
+    """Write the nodes that need a line of their own, the edges, and a rank for each component.
 
     A picture can `arrange` each edge: add to its attributes, and say if it is written backwards.
     """
@@ -75,6 +79,8 @@ def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str
     styles = annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     ids = {node: quote(node) for node in nodes}
     lone = set(annotated.lone_nodes())
+    components = [] if arrange or has_records(styles) else _components(annotated.graph)
+    place = {node: at for nodes in components for at, node in enumerate(nodes)}
     yield "digraph {"
     yield from (f"  // {comment}" for comment in annotated.comments())
     if kept := _kept(styles.graph):
@@ -84,22 +90,43 @@ def write(annotated: Annotated, arrange: _Arrange | None = None) -> Iterator[str
         # Graphviz takes a name that starts with % for one of its own, and draws a number.
         is_misdrawn = "\\" in node or "&" in node or node.startswith("%")
         if is_misdrawn and attributes.get("label", "\\N") == "\\N":
-            attributes["label"] = _literal(node)
+            attributes["label"] = literal(node)
         if attributes or node in lone:
             yield f"  {ids[node]}{_attribute_list(attributes)};"
     for (edge, flags, reason), shares in zip(annotated.rows(), annotated.shares()):
         attributes = _edge_style(edge, styles) if styles.edges else {}
         attributes |= kind_attributes(edge, flags)
         if reason:
-            attributes["reason"] = _literal(reason)
+            attributes["reason"] = literal(reason)
         for name, share in shares.items():
             attributes[f"support_{name}"] = f"{share:g}"
         tail, head = ids[edge.source], ids[edge.target]
-        if arrange and arrange(edge, attributes):
+        # dot puts the tail of a level edge on the left.
+        is_leftward = place and not edge.directed and place[edge.source] > place[edge.target]
+        if is_leftward or (arrange and arrange(edge, attributes)):
             tail, head = head, tail
         yield f"  {tail} -> {head}{_attribute_list(attributes)};"
     yield from (f"  {ids[a]} -> {ids[b]} [dir=both];" for a, b in annotated.bidirected)
+    yield from (f"  {{rank=same; {'; '.join(map(ids.__getitem__, one))}}}" for one in components)
     yield "}"
+
+
+def has_records(styles: Styles) -> bool:
+    """Tell whether some node is a record. dot loses an edge between two that stand side by side."""
+    return any(node.get("shape") in ("record", "Mrecord") for node in styles.nodes.values())
+
+
+def _components(graph: MixedGraph) -> list[NodeNames]:
+    """Return the chain components of several nodes, each from one end to the other."""
+    skeleton, near = numbered(graph).skeleton, numbered(graph).links.neighbors
+    if not any(near):
+        return []
+    try:
+        components = sorted(sorted(one) for one in numbered(graph).layers.components if one[1:])
+    except CycleError:
+        return []
+    ends = (min(nodes, key=lambda node: len(near[node])) for nodes in components)
+    return [skeleton.named(breadth_first([end], near.__getitem__)) for end in ends]
 
 
 def _kept(attributes: Attributes) -> dict[str, str]:
