@@ -77,8 +77,8 @@ def test_the_gate(cli, put, jobs):
     result = cli(*command, "--check", code=1)
     assert result.stdout == (
         "expected/g10.txt: changed\n"
-        "  1 edge turned. It is now d -> b.\n"
         "  b -> d is no longer strong.\n"
+        "  In the essential graph, 1 edge changed. It is now d -> b.\n"
         "  The class grew from 3 members to 4.\n"
         "expected/sub/g.txt: stale: no input gives this result\n"
     )

@@ -47,8 +47,8 @@ def test_a_changed_result_is_explained_as_diff_does(cli, put, form, where):
     _, *said = cli(*asked, "--check", code=1).stdout.splitlines()
     assert [line.strip().removeprefix("graphs/g.txt: ") for line in said] == [
         "b -> c is gone.",
-        "2 edges turned. They are now a -- c and c -- d.",
         "c -> d is no longer strong.",
+        "In the essential graph, 2 edges changed. They are now a -- c and c -- d.",
         "The class grew from 3 members to 6.",
     ]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import cgstrong
 from cgstrong import Labelling, MixedGraph
@@ -111,6 +112,9 @@ def _explained(old: _Results, new: _Results) -> Iterator[str]:
         with suppress(GraphError):
             are_members = bool(old[file][1:] or new[file][1:])
             found = cgstrong.diff(*(_version(side[file], are_members) for side in (old, new)))
+            # Nobody turned the edges of a result: they follow its class.
+            followed = set(found.redirected)
+            found = replace(found, turned=tuple(e for e in found.turned if e not in followed))
             yield from (start + sentence for sentence in sentences_of(found))
 
 

@@ -187,7 +187,7 @@ class _Wording:
         told: dict[str, EffectChange] = {}
         for one in self._found.effects:
             last = told.get(one.outcome)
-            if last is None or (not one.same and one.answers != last.answers):
+            if last is None or not (one.same or None in one.answers or one.answers == last.answers):
                 told[one.outcome] = one
                 yield self._verdict(one)
                 yield from self._of_sets(one) if last is None or last.same else ()
