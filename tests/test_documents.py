@@ -30,6 +30,11 @@ def test_the_examples_in_help_work(name, cli, tmp_path):
         assert result.returncode == 0, result.stdout
 
 
+def test_the_list_of_commands_fits_a_screen(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert len(cli("-h").stdout.splitlines()) < 50
+
+
 def test_the_python_page_lists_every_public_name():
     listed = set(re.findall(r"`(\w+)", (ROOT / "docs" / "python.md").read_text("utf-8")))
     assert listed >= set(cgstrong.__all__)

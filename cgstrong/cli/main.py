@@ -98,15 +98,11 @@ def _fail(message: str, status: Status, prefix: str = "cgstrong: ") -> NoReturn:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="cgstrong", message="%(prog)s %(version)s")
 def main() -> None:
-    """Essential graphs, strong edges and causal effect bounds for AMP chain graphs.
+    """Essential graphs, strong edges and effect bounds for AMP chain graphs.
 
-    Data can identify a causal graph only up to its Markov equivalence class: the graphs, called
-    members, that imply the same independences. An edge is strong if every member has it. A DAG is
-    a chain graph too; one with a -- b says that the noise of a and b is correlated.
-
-    \b
-    Example:
-      cgstrong strong sample_graphs/asthma.dot
+    Data identify a causal graph only up to its class: the graphs, called members, that imply the
+    same independences. An edge is strong if every member has it. In a chain graph, a -- b means
+    correlated noise. To begin, try: cgstrong strong sample_graphs/asthma.dot
 
     \b
     Exit codes:
@@ -116,10 +112,6 @@ def main() -> None:
          no valid set, if identify was given --members
       2  bad usage or bad input
       3  a limit cut the answer short
-
-    \b
-    Shell completion (or zsh_source, or fish_source):
-      eval "$(_CGSTRONG_COMPLETE=bash_source cgstrong)"
     """
 
 

@@ -175,8 +175,8 @@ class Builder:
             in_python = "; in Python, `bidirected_as_hidden=True` reads it as a hidden cause"
             raise FormatError(
                 f"{show(a)} <-> {show(b)} has two arrowheads, but a chain graph has only -> and --;"
-                " `identify`, `independences` and `separated` can read it as a hidden cause; if it "
-                "means an undirected edge instead, pass "
+                " `identify`, `independences`, `separated` and `diff` can read it as a hidden "
+                "cause; if it means an undirected edge instead, pass "
                 f"{option('bidirected_as_undirected', True)}{'' if is_shell() else in_python}",
                 line=line,
             )

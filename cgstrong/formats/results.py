@@ -115,6 +115,8 @@ def _from_table(text: str) -> Iterator[Result]:
             labelled.append(f"{cells['edges']}  # {label}")
         else:
             shared.append(cells["edges"])
+    if row is None:
+        raise FormatError("this is none of our tables")
     for own in members or [[]]:
         if lines := [*labelled, *shared, *own]:
             (found,) = _from_graphs("\n".join(lines) + "\n", "edges", is_one=True)

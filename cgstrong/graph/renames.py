@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from itertools import islice, product
 
+from cgstrong.graph.hidden import is_hidden_cause
 from cgstrong.graph.mixed import MixedGraph, numbered
 from cgstrong.graph.traversal import connected_components
 
@@ -30,7 +31,8 @@ def renames(old: MixedGraph, new: MixedGraph) -> dict[str, str]:
     found: dict[str, str] = {}
     for step in _by_spelling, _by_edges, _by_most_edges:
         if gone and come:
-            found |= step(_links(old, gone, found), _links(new, come, {}))
+            pairs = step(_links(old, gone, found), _links(new, come, {})).items()
+            found |= {a: b for a, b in pairs if is_hidden_cause(old, a) == is_hidden_cause(new, b)}
             taken = set(found.values())
             gone, come = [n for n in gone if n not in found], [n for n in come if n not in taken]
     return {node: found[node] for node in old.nodes if node in found}

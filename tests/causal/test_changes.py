@@ -24,9 +24,9 @@ def edited(pairs, nodes, rng):
             return frozenset(other)
 
 
-def versions(seed, count):
+def versions(seed, count, size):
     rng = random.Random(seed)
-    for graph, members in random_classes(seed, count, (5, 6)):
+    for graph, members in random_classes(seed, count, (size - 1, size)):
         for other in edited(pairs_of(graph), graph.nodes, rng), rng.choice(members):
             yield graph, members, build(other, graph.nodes), oracle.class_of(other)
 
@@ -45,7 +45,7 @@ def on(edges, pairs):
 
 def test_each_list_and_count_is_that_of_the_members():
     outcomes = set()
-    for old, olds, new, news in versions(1, 60):
+    for old, olds, new, news in versions(1, 60, 5):
         found = diff(old, new)
         before, after = oracle.skeleton(olds[0]), oracle.skeleton(news[0])
         assert set(found.added) == on(new.edges, after - before)
@@ -68,7 +68,7 @@ def slope(covariance, nodes, x, y, given):
 
 def test_an_old_set_is_valid_exactly_if_it_gives_the_new_effect():
     rng, seen = random.Random(0), set()
-    for old, _, new, news in versions(2, 90):
+    for old, _, new, news in versions(2, 90, 5):
         covariance, total = random_model(new, rng)
         nodes = list(new.nodes)
         for x, y in rng.sample(old.directed, min(2, len(old.directed))):
@@ -171,7 +171,7 @@ def hidden(text):
             The effect of x on y is still identified by adjusting.
             The old adjustment set, {z}, is no longer valid.
             z is no longer in the graph.
-            Now adjust for nothing.""",
+            Now nothing has to be adjusted for.""",
         ),
         (
             "dag { z -> x -> y; z -> y }",
@@ -192,7 +192,7 @@ def hidden(text):
             "z -> x -> y <-> x; w -> x; w -> y",
             """w -> y is new.
             The effect of x on y is still identified only by an instrument or a mediator.
-            The effect no longer follows from w in the same way.""",
+            The old use of w as an instrument or a mediator is no longer valid.""",
         ),
         (
             "a -> b; x -> y <-> x",
@@ -208,7 +208,7 @@ def hidden(text):
             x -> y is gone.
             x -> v is new.
             The class is another one, and has 3 members too.
-            The effect of x on y cannot be asked of the new graph, which does not observe them all.""",
+            The effect of x on y has no answer now, as one of these nodes is gone or hidden.""",
         ),
     ],
 )
@@ -245,6 +245,23 @@ def test_a_hidden_cause_follows_a_rename():
     found = diff(hidden("z -> x <-> y; q -> y"), hidden("z -> w <-> y; q -> y"))
     assert (found.renamed, found.confounded, found.unconfounded) == ({"x": "w"}, (), ())
     assert (found.added, found.removed, found.has_class, found.members) == ((), (), False, None)
+
+
+def test_a_confounder_that_becomes_a_hidden_cause_is_no_rename():
+    old, new = hidden("age -> x -> y <- age"), hidden("x -> y <-> x")
+    found, back = diff(old, new, "x", "y"), diff(new, old)
+    assert (found.renamed, found.removed_nodes, len(found.removed)) == ({}, ("age",), 2)
+    assert (found.effects[0].adjust, back.added_nodes, len(back.added)) == (("age",), ("age",), 2)
+
+
+def test_each_sentence_holds_beside_the_others():
+    found = diff(loads("a -> b -> c -> d"), loads("a -> b -> c -> d; e -> b"))
+    assert "In the essential graph, 1 other edge changed. It is now a -> b." in repr(found)
+    text = "dag {{ z [latent]; i -> x; z -> x -> y; z -> y; {} }}"
+    found = diff(loads(text.format("")), loads(text.format("i -> y")), "x", "y")
+    assert repr(found).endswith(
+        "is still not identified, now as the graphs give different effects."
+    )
 
 
 def test_knowledge_holds_for_both_and_labels_are_taken_as_given():

@@ -175,7 +175,8 @@ def test_a_data_error_names_the_data_file(cli, put):
 @needs_corpus
 def test_sachs(cli, ask):
     data = Path(CORPUS, "sachs", "sachs.2005.continuous.txt")
-    found = ask("adjust", cli("learn", data).stdout, "-x", "raf", "-y", "mek", "--data", data)
+    learned = cli("learn", data, "--bootstrap", 0).stdout
+    found = ask("adjust", learned, "-x", "raf", "-y", "mek", "--data", data, "--linear")
     assert found["samples"] == 7466
     assert found["bounds"][0] <= found["bounds"][1]
 

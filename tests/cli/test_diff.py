@@ -113,20 +113,20 @@ def test_two_directories(cli, put, jobs):
         put(f"{side}/data.csv", "a,b,c\n" + "".join(f"{n}.5,1.{n},-0.{n}\n" for n in range(40)))
     result = cli("diff", "a", "b", "-j", jobs, code=1)
     assert result.stdout.splitlines()[:3] == [
-        "a/only_a.txt: This graph is gone.",
+        "b/only_a.txt: This graph is gone.",
         "b/only_b.txt: This graph is new. It has 2 nodes and 1 edge.",
         "b/sub/edited.txt: b -> c is gone.",
     ]
     assert result.stderr.endswith("5 files: 1 with the same conclusions, 3 changed, 1 skipped\n")
     lines = cli("diff", "a", "b", "-f", "jsonl", code=1).stdout.splitlines()
     assert [(d["file"], d["same"], d.get("only_in")) for d in map(json.loads, lines)] == [
-        ("a/only_a.txt", False, "old"),
+        ("b/only_a.txt", False, "old"),
         ("b/only_b.txt", False, "new"),
         ("b/same.txt", True, None),
         ("b/sub/edited.txt", False, None),
     ]
     markdown = cli("diff", "a", "b", "-f", "markdown", "--include", "only_a*", code=1).stdout
-    assert markdown == "### `a/only_a.txt`\n\n- This graph is gone.\n\n"
+    assert markdown == "### `b/only_a.txt`\n\n- This graph is gone.\n\n"
     assert cli("diff", "a", "a").stdout == ""
     assert "is a directory" in cli("diff", "a", "old.txt", code=2).stderr
 

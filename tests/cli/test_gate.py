@@ -191,6 +191,22 @@ def test_only_our_own_stale_results_are_removed(cli, put):
     assert results() == ["edited.txt", "g.txt", "h.txt", "new.txt", "notes.txt", "sub/g.dot"]
 
 
+def test_a_graph_that_a_copy_of_the_tree_lacks_is_stale(cli):
+    cli(*STORE)
+    shutil.copytree("graphs", "copy")
+    Path("copy/sub/g.txt").unlink()
+    report = cli("strong", "copy", "--out-dir", "out", "--check", code=1).stdout
+    assert report == "out/sub/g.txt: stale: no input gives this result\n"
+    said = cli("strong", "copy", "--out-dir", "out").stderr
+    assert "out/g.txt: note: this replaced the result of another input" in said
+    assert results() == ["g.txt", "sub/g.txt"]
+
+
+def test_a_file_that_is_no_result_is_not_taken_for_an_empty_graph(cli, put):
+    put("out/g.txt", "mine\n")
+    assert "\n  -mine\n" in cli(*CHECK, code=1).stdout
+
+
 def test_a_copy_of_a_result_is_stale(cli):
     cli(*STORE)
     shutil.copy("out/g.txt", "out/copy.txt")
@@ -296,6 +312,9 @@ def test_the_recipe_for_a_workflow(repository, put, tmp_path):
     assert repository(start + review).returncode == 0
     assert "- `c -> d` is no longer strong.\n" in (tmp_path / "temp/summary.md").read_text()
     assert repository(start + gate).returncode == 1
+    put("graphs/g.txt", "a -> b -> c -> a")
+    assert repository(f"git worktree remove temp/base; {start}{review}").returncode == 0
+    assert "semidirected cycle" in (tmp_path / "temp/summary.md").read_text()
 
 
 def test_the_recipe_for_git_diff_survives_a_cycle(repository, put):

@@ -427,7 +427,8 @@ def test_small_cases(cli, name, code, said, edges):
 def test_every_published_table_goes_through(cli, ask, name, x, y, known):
     data = Path(CORPUS, name)
     more = ("--known", Path(CORPUS, "data", f"{known}.knowledge.txt")) if known else ()
-    graph = cli("learn", data, *more).stdout
+    graph = cli("learn", data, *more, "--bootstrap", 0).stdout
+    more += "--linear", "--relearn", 1
     assert ask("adjust", graph, "-x", x, "-y", y, "--data", data, *more)["samples"] > 100
     assert len(ask("identify", graph, "-x", x, "-y", y, "--data", data, *more)["levels"]) == 3
     if "alarm" in name:

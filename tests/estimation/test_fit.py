@@ -72,7 +72,9 @@ def test_p_values_are_uniform_and_errors_are_right_under_the_truth(rows, monkeyp
     monkeypatch.setattr("cgstrong.gaussian.goodness._MOST_TRIED", 0)  # only for speed
     covariance, _ = random_model(CYCLE, random.Random(0))
     samples = np.random.default_rng(rows).multivariate_normal(np.zeros(7), covariance, (300, rows))
-    fits = [fit(CYCLE, Moments.from_rows(CYCLE.nodes, sample)) for sample in samples]
+    fits = [
+        fit(CYCLE, Moments.from_covariance(CYCLE.nodes, np.cov(one.T), rows)) for one in samples
+    ]
     assert stats.kstest([one.p for one in fits], "uniform").pvalue > 0.05
     if rows > 100:
         estimates, errors = (

@@ -52,6 +52,26 @@ def test_a_true_graph_stands_where_the_lines_would_reject_it(design):
 
 
 @pytest.mark.parametrize(
+    ("parents", "shape"),
+    [
+        ("u", lambda u: np.exp(1.5 * u[0])),
+        ("u", lambda u: np.sin(2 * u[0])),
+        ("uvw", lambda u: u.prod(axis=0)),
+        ("uvw", lambda u: 2 * u.max(axis=0)),
+    ],
+)
+def test_a_sharp_curve_that_two_nodes_share_is_no_edge_but_hides_none(parents, shape):
+    graph, rejected = loads("; ".join(f"x <- {one} -> y" for one in parents)), []
+    for seed, slope in (8, 0), (12, 0), (23, 0), (1, 0.5):
+        *causes, x, y = noise(len(parents) + 2, 800, seed)
+        shared = shape(np.array(causes))
+        columns = {"x": shared + 0.4 * x, "y": shared + 0.4 * (y + slope * x)}
+        found = independences(graph, pd.DataFrame({**dict(zip(parents, causes)), **columns}))
+        rejected += [one.p < 0.01 for one in found if (one.x, one.y) == ("x", "y")]
+    assert rejected == [False, False, False, True]
+
+
+@pytest.mark.parametrize(
     "edge", [lambda x, z: 0.3 * x**2, lambda x, z: np.cos(x), lambda x, z: 0.4 * (x - z) * z]
 )
 def test_a_curved_edge_is_found(edge):

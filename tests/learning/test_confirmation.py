@@ -146,7 +146,15 @@ def test_with_every_direction_known_there_is_no_warning(cli):
     lines = cli("strong", "-", *tiers, stdin=GRAPH).stdout.splitlines()
     assert (lines[0], lines[-1]) == (
         "label       edge",
-        "This graph was learned from 9 rows. The result uses no direction that is unconfirmed.",
+        "This graph was learned from 9 rows. An edge may be missing or false, as the table failed "
+        "the check of the model. The result uses no direction that is unconfirmed.",
+    )
+    assert "An edge may be missing" in cli("plan", "-", stdin=FAILED + "a; b").stdout
+    assert (
+        " is strong"
+        not in cli("strong", "-", "-f", "html", stdin=GRAPH)
+        .stdout.partition('"sentences"')[2]
+        .partition("]")[0]
     )
 
 

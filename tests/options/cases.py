@@ -222,6 +222,8 @@ CASES = {
     "degree": Case(3.0),
     "undirected": Case(0.5),
     ("random", "count"): Case(2),
+    ("random", "quiet"): Case(True, {"count": 2, "out_dir": "made"}, shell_only=True),
+    ("diff", "exclude"): Case(["b*"], path="folder", shell_only=True),
     ("random", "seed"): Case(1),
     "rows": Case(3, instead=2),
     "model": Case("model.json", shell_only=True),

@@ -78,6 +78,7 @@ def digest(result):
 def run(cli, put, monkeypatch, tmp_path):
     """Run a command in a fresh folder. Return all that it did, and what its function returned."""
     monkeypatch.setattr("cgstrong.causal.experiments.outcomes._PATIENCE", 1)  # to meet a limit
+    monkeypatch.setattr("cgstrong.learning.bootstrap._USUAL_RESAMPLES", 1)  # only for speed
     returned, pools = [], []
 
     def in_order(tasks, jobs):

@@ -90,7 +90,8 @@ class Bounds(Shown):
     @property
     def verdict(self) -> Literal["identified", "sign", "neither"]:
         """Whether the members agree on the effect, only on its sign, or on neither."""
-        low, high = self.bounds
+        # A learned graph gives estimates where a drawn one gives 0, and noise has a sign too.
+        low, high = (self.learned and self.interval) or self.bounds
         return "identified" if self.agreed else "sign" if low > 0 or high < 0 else "neither"
 
     @property

@@ -16,7 +16,6 @@ from cgstrong.api.options.keywords import given_of, note_unused
 from cgstrong.api.options.known import stated_knowledge
 from cgstrong.cli.batch.manifest import Entry, Manifest
 from cgstrong.cli.batch.outputs import (
-    Leftovers,
     Write,
     check,
     guard_folders,
@@ -24,6 +23,7 @@ from cgstrong.cli.batch.outputs import (
     report,
     store,
 )
+from cgstrong.cli.batch.stale import Leftovers
 from cgstrong.cli.batch.task import Job, Outcome, Performer, Task
 from cgstrong.cli.batch.work import Work, on_files, on_made, on_pairs
 from cgstrong.cli.messages import Messages
@@ -122,8 +122,8 @@ class _Batch:
         if settings.output:
             guard_inputs([*inputs.files, *also_read], [settings.output])
             guard_folders(inputs, settings.output)
-        elif settings.out_dir:
-            guard_inputs(self.read, self._own_targets())
+        elif manifest:
+            guard_inputs(self.read, [manifest.path, *self._own_targets()])
         if not (to_stdout or settings.check):
             for target in [settings.output] if settings.output else self._own_targets():
                 check_writable(target)
@@ -170,9 +170,8 @@ class _Batch:
                 chunks: list[bytes] = []
                 outcomes.append(step(self.messages, chunks.append if is_one_table else write))
                 tables.append(b"".join(chunks))
-                if self.manifest and task.target and (digest := outcomes[-1].digest):
-                    entry = Entry(self._origin(task), digest, task.path != task.origin)
-                    self.manifest.entries[os.path.abspath(task.target)] = entry
+                if digest := outcomes[-1].digest:
+                    self._list(task, digest)
                 if self.is_batch:
                     self.messages.batch(len(outcomes), len(self.tasks))
         if all(outcome.state == "skipped" for outcome in outcomes):
@@ -234,6 +233,17 @@ class _Batch:
                 state = store(output, spool, self.settings).state
         return outcomes, [Outcome(Status.NO, state)] if state else []
 
+    def _list(self, task: Task, digest: str) -> None:
+        """Enter a result in the manifest."""
+        assert self.manifest
+        assert task.target
+        result, origin = os.path.abspath(task.target), self._origin(task)
+        former = self.manifest.entries.get(result)
+        is_taken = former and former.input != origin and os.path.exists(former.input)
+        if is_taken and not self.settings.quiet:
+            self.messages.note(task.target, "this replaced the result of another input")
+        self.manifest.entries[result] = Entry(origin, digest, task.path != task.origin)
+
     def _origin(self, task: Task) -> str:
         is_file = self.inputs.named and task.origin != "-"
         return os.path.abspath(task.origin) if is_file else task.origin
@@ -262,7 +272,7 @@ class _Batch:
                 self.messages.say(f"{path}: removed, as no input gives this result any more")
             for path in found.others:
                 self.messages.say(
-                    f"{path}: stale: no input gives this result; delete it if it is one"
+                    f"{path}: stale: no input gives this; if it is an old result, delete it"
                 )
         states = ["removed"] * len(found.own) + ["stale"] * len(found.others)
         return extra + [Outcome(Status.DONE, state) for state in states]
@@ -280,5 +290,5 @@ class _Batch:
             clauses.append(f"{plural(counts['left out'], 'stored result')} not {verb}")
         if self.inputs.others:
             clauses.append(f"{plural(self.inputs.others, 'other file')} ignored")
-        is_whole = {task.path for task in self.tasks} <= set(self.inputs.files)
+        is_whole = all(task.path == task.origin for task in self.tasks)
         return f"{plural(len(outcomes), 'file' if is_whole else 'graph')}: {'; '.join(clauses)}"

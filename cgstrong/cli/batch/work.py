@@ -73,33 +73,32 @@ def on_pairs(old: str, new: str, settings: Settings) -> Work:
     if len(inputs.folders) == 1:
         raise UsageError(f"{inputs.folders[0]} is a directory, so the other must be one too")
     if not inputs.folders:
-        tasks = list(_paired(old, new, settings, is_named=True))
+        tasks = list(_paired(old, new, old if new in _NO_FILE else new, settings, is_named=True))
         return Work(inputs, tasks, len(tasks) > 1)
     before, after = (
         {os.path.relpath(path, folder): path for path in Inputs([folder], settings).files}
         for folder in (old, new)
     )
-    tasks = [
-        task
-        for name in natural_order(before.keys() | after.keys())
-        for task in _paired(before.get(name, os.devnull), after.get(name, os.devnull), settings)
-    ]
+    tasks = []
+    for name in natural_order(before.keys() | after.keys()):
+        sides = before.get(name, os.devnull), after.get(name, os.devnull)
+        tasks += _paired(*sides, os.path.join(new, name), settings, is_named=False)
     return Work(inputs, tasks, True)
 
 
-def _paired(old: str, new: str, settings: Settings, *, is_named: bool = False) -> Iterator[Task]:
-    """Several graphs in a file are paired by their names, or else by their numbers."""
+def _paired(old: str, new: str, path: str, settings: Settings, *, is_named: bool) -> Iterator[Task]:
+    """Results are named by `path`. Several graphs in a file are paired by name, or by number."""
     absent: Sequence[Taken] = [ABSENT]
     before, after = (absent if p in _NO_FILE else _graphs_of(p, settings) for p in (old, new))
-    path = old if new in _NO_FILE else new
     is_broken = any(isinstance(side[0], CgstrongError) for side in (before, after))
     if is_broken or not (before[1:] or after[1:]):
-        yield Task(path, None, is_named, after[0], old=(old, before[0]))
+        yield Task(path, None, is_named, after[0], path, old=(old, before[0]))
         return
     olds, news = (
         {one.name if isinstance(one, Part) else "1": one for one in side if one != ABSENT}
         for side in (before, after)
     )
     for name in dict.fromkeys([*news, *olds]):
-        own = f"{display_name(path)}#{name}"
-        yield Task(own, None, is_named, news.get(name, ABSENT), old=(old, olds.get(name, ABSENT)))
+        part: Taken = news.get(name, ABSENT)
+        own = path if part is None else f"{display_name(path)}#{name}"  # None is yet to be read
+        yield Task(own, None, is_named, part, old=(old, olds.get(name, ABSENT)))

@@ -145,7 +145,7 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 def adjust(
     source: Source, *, count: bool, resampling_jobs: int | None = None, **asked: Any
 ) -> Answer:
-    """List the adjusting sets of a treatment, and with data bound its effect.
+    """List the adjusting sets, and with data bound the effect.
 
     It goes through the equivalent graphs with the most arrows, unless you pass --members all. One
     of their sets is right, and observed data cannot tell which. If you trust your graph as drawn,

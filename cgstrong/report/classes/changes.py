@@ -132,10 +132,9 @@ class _Wording:
         if items:
             yield f"{self._list(items)} {is_or_are(len(items))} {what}."
 
-    def _now(self, edges: Sequence[Edge], start: str, verb: str) -> Iterator[str]:
-        if edges:
-            they = "It is" if len(edges) == 1 else "They are"
-            yield f"{start}{plural(len(edges), 'edge')} {verb}. {they} now {self._list(edges)}."
+    def _now(self, edges: Sequence[Edge], noun: str, verb: str) -> str:
+        they = "It is" if len(edges) == 1 else "They are"
+        return f"{plural(len(edges), noun)} {verb}. {they} now {self._list(edges)}."
 
     def _edits(self) -> Iterator[str]:
         found, code = self._found, self._code
@@ -148,7 +147,8 @@ class _Wording:
         for pairs, what in (found.unconfounded, "gone"), (found.confounded, "new"):
             if spelled := [code(f"{show(a)} <-> {show(b)}") for a, b in pairs]:
                 yield f"{self._cut(spelled)} {is_or_are(len(spelled))} {what}."
-        yield from self._now(found.turned, "", "turned")
+        if found.turned:
+            yield self._now(found.turned, "edge", "turned")
         for roles, when in (found.unmarked, "no longer"), (found.marked, "now"):
             for role, nodes in roles.items():
                 yield from self._are(nodes, f"{when} marked as {_ROLES.get(role, role)}")
@@ -159,15 +159,14 @@ class _Wording:
             if found.turned and not found.same:
                 yield f"With {self._code('<->')}, it is not known which graphs are equivalent."
             return
-        gone = {frozenset(edge[:2]) for edge in found.removed}
-        lost = [edge for edge in found.no_longer_strong if frozenset(edge[:2]) not in gone]
-        yield from self._are(lost, "no longer strong")
+        yield from self._are(found.no_longer_strong, "no longer strong")
         yield from self._are(found.newly_strong, "now strong")
         yield from self._are(found.no_longer_confirmed, "no longer confirmed")
         yield from self._are(found.newly_confirmed, "now confirmed")
         told = {*found.turned, *found.newly_strong}
-        others = [edge for edge in found.redirected if edge not in told]
-        yield from self._now(others, "In the essential graph, ", "changed")
+        if others := [edge for edge in found.redirected if edge not in told]:
+            noun = "edge" if len(others) == len(found.redirected) else "other edge"
+            yield f"In the essential graph, {self._now(others, noun, 'changed')}"
         edits = found.added, found.removed, found.added_nodes, found.removed_nodes
         labels = found.redirected, found.no_longer_strong, found.newly_strong
         before, after = found.members or (None, None)
@@ -197,11 +196,13 @@ class _Wording:
         start = f"{_WHERE[one.belief]}the {effect}" if _WHERE[one.belief] else f"The {effect}"
         before, after = one.answers
         if after is None:
-            return f"{start} cannot be asked of the new graph, which does not observe them all."
+            return f"{start} has no answer now, as one of these nodes is gone or hidden."
         if before == after:
             return f"{start} is still {_STATES[after]}."
         if one.identified == (True, False):
             return f"{start} is no longer {_STATES[after].removeprefix('not ')}."
+        if before and one.identified == (False, False):
+            return f"{start} is still {_STATES[after].replace(', as', ', now as')}."
         was = "" if before is None else f" It was {_STATES[before].partition(',')[0]}."
         return f"{start} is now {_STATES[after]}.{was}"
 
@@ -221,10 +222,13 @@ class _Wording:
             if one.invalid:
                 sets, verb = in_words(map(spelled, one.invalid)), is_or_are(len(one.invalid))
                 yield f"Of the other old sets, {sets} {verb} no longer valid."
-        if one.instead is not None:
-            yield f"Now adjust for {self._list(one.instead) or 'nothing'}."
+        if one.instead:
+            yield f"Now adjust for {self._list(one.instead)}."
+        elif one.instead is not None:
+            yield "Now nothing has to be adjusted for."
         if one.lost:
-            yield f"The effect no longer follows from {self._list(one.lost)} in the same way."
+            nodes = self._list(one.lost)
+            yield f"The old use of {nodes} as an instrument or a mediator is no longer valid."
 
 
 def _document(found: Diff, only_in: OnlyIn) -> dict[str, Any]:

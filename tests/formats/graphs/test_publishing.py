@@ -101,12 +101,14 @@ def test_a_sheet_has_each_member_in_the_same_layout(cli):
     picture = cli("enumerate", ASTHMA, "-f", "svg").stdout
     graph = cgstrong.read(ASTHMA)
     texts = re.findall(
-        r'<title>m(\d+)n\d+</title>[^T]*?<text[^>]* x="([-\d.]+)" y="([-\d.]+)"', picture
+        r'<title>m(\d+)n(\d)</title>[^T]*?<text[^>]* x="([-\d.]+)" y="([-\d.]+)"', picture
     )
     edges = re.findall(r"(?s)<title>m(\d+)n(\d)&#45;&gt;m\d+n(\d)</title>(.*?)</g>", picture)
     layouts = []
     for number, member in enumerate(cgstrong.members(graph), 1):
-        places = [complex(float(x), float(y)) for own, x, y in texts if own == str(number)]
+        places = [
+            complex(float(x), float(y)) for own, _, x, y in sorted(texts) if own == str(number)
+        ]
         layouts.append([place - places[0] for place in places])
         assert layouts[-1] == pytest.approx(layouts[0], abs=0.5)
         own = [
