@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import cast
 
-from cgstrong.api.arguments import class_of, nodes_named
+from cgstrong.api.arguments import class_of
 from cgstrong.api.options.groups import Facts, StatedOptions
 from cgstrong.api.options.keywords import Unpack, takes
 from cgstrong.causal.changes.diff import Diff, Version, diff_of
@@ -15,11 +15,19 @@ from cgstrong.equivalence.strong.labelling import Labelling, labelling_of
 from cgstrong.formats.conversion import GraphLike, as_annotated, as_chain_graph
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.hidden import hidden_causes
-from cgstrong.graph.mixed import as_given
+from cgstrong.graph.mixed import as_given, node_named
 from cgstrong.graph.renames import renames
 from cgstrong.support.clock import Budget, budget_of
 from cgstrong.support.errors import CycleError, UsageError
-from cgstrong.support.names import Name, Names, NodeNames, as_name, natural_order
+from cgstrong.support.names import (
+    Name,
+    Names,
+    NodeNames,
+    as_name,
+    as_names,
+    natural_order,
+    split_names,
+)
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show
 
@@ -92,11 +100,15 @@ def _effects(
 ) -> Iterator[tuple[NodeNames, str]]:
     """Yield the treatments with each outcome, by their new names."""
 
+    def is_node(name: str) -> bool:
+        return name in old or name in new
+
     def asked(names: Names | None, role: str) -> list[str]:
         if names is None:
             found = list(new.roles.get(role) or old.roles.get(role, ()))
         else:
-            found = nodes_named(MixedGraph({*old.nodes, *new.nodes}), names)
+            given = split_names(as_names(names, is_node), is_node)
+            found = [name if name in old else node_named(new, name) for name in given]
         return natural_order({renamed.get(node, node) for node in found})
 
     treatments, outcomes = (

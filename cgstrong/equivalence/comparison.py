@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from itertools import compress, islice, repeat
 from typing import NamedTuple
@@ -188,7 +188,8 @@ def changes_between(
     first: Labelling, second: Labelling, renamed: Mapping[str, str]
 ) -> list[Change]:
     """Return the pairs whose edge or label differs, once the first's nodes have been `renamed`."""
-    before, after = _states(first, renamed), _states(second, {})
+    edges = _renamed(first.graph.edges, renamed, second.graph) if renamed else first.graph.edges
+    before, after = _states(edges, first), _states(second.graph.edges, second)
     was = {frozenset(state[0][:2]): state for state in before - after}
     now = {frozenset(state[0][:2]): state for state in after - before}
     pairs = was.keys() | now.keys()
@@ -200,18 +201,25 @@ def changes_between(
     return changes
 
 
-def _states(labelling: Labelling, renamed: Mapping[str, str]) -> set[tuple[Edge, bool, bool]]:
+def _states(edges: Iterable[Edge], labels: Labelling) -> set[tuple[Edge, bool, bool]]:
     """Return each edge, with whether it is strong and confirmed."""
+    return set(zip(edges, labels.strong or repeat(False), labels.confirmed or repeat(True)))
 
-    def under_new_names(edge: Edge) -> Edge:
-        if edge.source not in renamed and edge.target not in renamed:
-            return edge
-        ends = [renamed.get(node, node) for node in edge[:2]]
-        a, b = ends if edge.directed else natural_order(ends)
-        return Edge(a, b, edge.kind)
 
-    edges = map(under_new_names, labelling.graph.edges) if renamed else labelling.graph.edges
-    return set(zip(edges, labelling.strong or repeat(False), labelling.confirmed or repeat(True)))
+def _renamed(edges: Iterable[Edge], renamed: Mapping[str, str], like: MixedGraph) -> Iterator[Edge]:
+    """A line has its ends in natural order. That is quicker to look up in a graph `like` it."""
+    place = numbered(like).skeleton.index
+    for edge in edges:
+        a, b, kind = edge
+        if a not in renamed and b not in renamed:
+            yield edge
+            continue
+        a, b = renamed.get(a, a), renamed.get(b, b)
+        if kind == "undirected" and not (a in place and b in place):
+            a, b = natural_order((a, b))
+        elif kind == "undirected" and place[a] > place[b]:
+            a, b = b, a
+        yield Edge(a, b, kind)
 
 
 def _accuracy(found: Set[Hashable], true: Set[Hashable]) -> Accuracy:

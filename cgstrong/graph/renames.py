@@ -80,7 +80,8 @@ def _by_edges(gone: _Links, come: _Links) -> dict[str, str]:
 
 def _place(links: _Links, node: str) -> Hashable:
     """Describe a node by its edges, naming only the neighbors that both graphs have."""
-    return tuple(sorted(("" if other in links else other, *marks) for other, *marks in links[node]))
+    inner = [link for link in links[node] if link[0] in links]
+    return links[node].difference(inner), tuple(sorted(link[1:] for link in inner))
 
 
 def _groups(links: _Links) -> dict[Hashable, list[list[str]]]:

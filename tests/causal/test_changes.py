@@ -68,10 +68,13 @@ def slope(covariance, nodes, x, y, given):
 
 def test_an_old_set_is_valid_exactly_if_it_gives_the_new_effect():
     rng, seen = random.Random(0), set()
-    for old, _, new, news in versions(2, 90, 5):
+    old, new = loads("a -> c <- b; c -> d"), loads("a -> c -> d; b")
+    by_hand = old, oracle.class_of(pairs_of(old)), new, oracle.class_of(pairs_of(new))
+    for old, olds, new, news in by_hand, *versions(2, 50, 5):
         covariance, total = random_model(new, rng)
         nodes = list(new.nodes)
-        for x, y in rng.sample(old.directed, min(2, len(old.directed))):
+        certain = sorted(oracle.arrows(oracle.strong(olds)))
+        for x, y in [*certain, *rng.sample(old.directed, min(2, len(old.directed)))]:
             found = diff(old, new, x, y)
             for one in (one for one in found.effects if one.adjust is not None):
                 kind = one.belief
