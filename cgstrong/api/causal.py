@@ -96,7 +96,7 @@ def count_adjusting_sets(
 
     Cost: Polynomial for maximal members without knowledge. The rest can be exponential at a hub.
 
-    Reference: docs/theory.md, "Experiments".
+    Reference: docs/theory.md, "Adjusting sets".
 
     >>> count_adjusting_sets(loads("A -> B <- C"), members="all")
     {'A': 2, 'B': 1, 'C': 2}
