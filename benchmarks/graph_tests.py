@@ -13,8 +13,8 @@ import cgstrong
 from benchmarks.graphs import Rows
 from benchmarks.timing import CGSTRONG, cpu_and_peak, duration, table
 
-_FIRST_SEED = 60_000  # the tests were tuned on lower ones
-_ROWS, _ALPHA, _RUNS, _RUNS_FOR_POWER = 1000, 0.01, 400, 100
+_FIRST_SEED = 70_000  # the tests were tuned on lower ones
+_ROWS, _ALPHA, _RUNS, _RUNS_FOR_POWER = 1000, 0.01, 300, 100
 _GRAPH = cgstrong.loads("z -> x; z -> y; w -> x; w -> y; y -> v")
 Rng = np.random.Generator
 Design = Callable[[Rng], pd.DataFrame]

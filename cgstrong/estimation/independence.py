@@ -141,7 +141,7 @@ class RowTests:
         if found.p < _WORTH_A_LOOK and (found.curved or not any(are_straight)):
             core = own.without_remote_rows((x, y))
             _, near = core.neighbors((x, y)) or (None, None)
-            found = self._by_residuals(core.richer((x, y), with_triples=True), core, x, y, near)
+            found = self._by_residuals(core.richer((x, y), is_generous=True), core, x, y, near)
         return found
 
     def _are_even(self, own: Predictions, x: str, y: str) -> bool:

@@ -22,13 +22,14 @@ from cgstrong.estimation.selection import (
     is_exact,
     winners,
 )
-from cgstrong.estimation.terms import Lines, Term, columns_of, line_of, names_in, width_of
+from cgstrong.estimation.terms import Factor, Lines, Term, columns_of, line_of, names_in, width_of
 from cgstrong.gaussian.distributions import f_tail
 
 _MOST_SEARCHED = 20_000  # rows in which terms are sought
 _MOST_MODELLED = 6  # levels of a category, each of which takes a search
 _ROWS_TO_A_CELL = 5
 _MOST_NUMBERS = 6  # in more dimensions, no row is near another
+_MOST_KNOTS, _ROWS_TO_A_KNOT = 20, 20
 _TRIPLES_COST = 10  # times less chance than all other terms have together
 _NEIGHBORS, _FEWEST_FOR_NEIGHBORS, _REMOTE = 3, 100, 0.03  # rows, rows, and a share of them
 
@@ -47,14 +48,19 @@ class Predictions:
         """Return a number as it is, or a category's indicators."""
         return indicators(self.rows.variable(name), self.rows.column(name))
 
-    def richer(self, names: Sequence[str], *, with_triples: bool = False) -> Design:
-        """Return the design with all that helps to predict any of some columns."""
+    def richer(self, names: Sequence[str], *, is_generous: bool = False) -> Design:
+        """Return the design with all that helps to predict any of some columns.
+
+        One that `is_generous` has close curves and triples untested, as heavy tails fail the tests.
+        """
         table, given = self._in_cells
         terms = list(dict.fromkeys(term for name in names for term in self._terms(name)))
         further = [*columns_of(table, terms)]
         for name in names if self._given else ():
             further += self._chances(name, terms)
-        further += [*columns_of(table, self._triples)] if with_triples else ()
+        if is_generous:
+            curves = [(self._even_spline(name),) for name in self._numbers_for(names)]
+            further += [*columns_of(table, [*curves, *self._triples])]
         with suppress(NotEstimableError):
             return _design(table, Lines(table, given), further)
         return self.line
@@ -62,10 +68,9 @@ class Predictions:
     def neighbors(self, names: Sequence[str]) -> tuple[Matrix, np.ndarray] | None:
         """Return each row's distance to those nearest to it, and which they are.
 
-        The distance is in the set's numbers, those with a curve first. It is None without any.
+        The distance is in the set's numbers, so this is None without any.
         """
-        curved = {one for name in names for term in self._terms(name) for one in names_in(term)}
-        numbers = sorted(self._numbers, key=lambda one: one not in curved)[:_MOST_NUMBERS]
+        numbers = self._numbers_for(names)
         if not numbers or self.rows.size < _FEWEST_FOR_NEIGHBORS:
             return None
         from scipy.spatial import KDTree
@@ -82,6 +87,17 @@ class Predictions:
         kept = np.flatnonzero(found[0] <= np.quantile(found[0], 1 - _REMOTE))
         rows = self.rows.take(kept).with_used_levels()
         return Predictions(rows, [one.name for one in self._given], self._chance)
+
+    def _even_spline(self, name: str) -> Factor:
+        """Knots at the quantiles would leave a steep tail to one piece."""
+        values = self.rows.column(name)
+        count = max(min(_MOST_KNOTS, self.rows.size // _ROWS_TO_A_KNOT // len(self._numbers)), 3)
+        return Factor(name, "curve", tuple(np.linspace(values.min(), values.max(), count).tolist()))
+
+    def _numbers_for(self, names: Sequence[str]) -> list[str]:
+        """Return a few of the numbers, and first those in which some columns are curved."""
+        curved = {one for name in names for term in self._terms(name) for one in names_in(term)}
+        return sorted(self._numbers, key=lambda one: one not in curved)[:_MOST_NUMBERS]
 
     @cached_property
     def _numbers(self) -> dict[str, Matrix]:

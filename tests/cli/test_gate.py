@@ -61,6 +61,25 @@ def test_a_list_of_members_is_explained_by_its_class(cli, put, form):
     assert "  c -> d is no longer strong.\n" in cli(*asked, "--check", code=1).stdout
 
 
+def test_a_graph_that_one_stored_file_gains_or_loses(cli, put):
+    asked = "strong", "graphs", "-o", "all.txt"
+    cli(*asked)
+    Path("graphs/sub/g.txt").rename("graphs/h.txt")
+    assert cli(*asked, "--check", code=1).stdout == (
+        "all.txt: changed\n  graphs/sub/g.txt: This graph is gone.\n"
+        "  graphs/h.txt: This graph is new.\n"
+    )
+
+
+@pytest.mark.parametrize("form", ["dot", "csv"])
+def test_the_record_of_a_learned_graph_counts(cli, put, form):
+    record = '# cgstrong learned: {{"rows": {}, "warnings": [], "knowledge": null}}\na -> b'
+    asked = "strong", put("g.txt", record.format(9)), "-f", form, "--out-dir", "out"
+    cli(*asked)
+    put("g.txt", record.format(8))
+    assert "--- stored" in cli(*asked, "--check", code=1).stdout
+
+
 def test_any_other_result_is_compared_line_by_line(cli, put):
     asked = "enumerate", "graphs/g.txt", "--count", "-f", "csv", "-o", "n.csv"
     cli(*asked)

@@ -54,7 +54,7 @@ def test_a_true_graph_stands_where_the_lines_would_reject_it(design):
 @pytest.mark.parametrize(
     ("parents", "shape"),
     [
-        ("u", lambda u: np.exp(1.5 * u[0])),
+        ("uv", lambda u: 2 * np.exp(1.5 * u[0]) + u[1]),
         ("u", lambda u: np.sin(2 * u[0])),
         ("uvw", lambda u: u.prod(axis=0)),
         ("uvw", lambda u: 2 * u.max(axis=0)),

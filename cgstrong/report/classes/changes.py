@@ -170,15 +170,14 @@ class _Wording:
         edits = found.added, found.removed, found.added_nodes, found.removed_nodes
         labels = found.redirected, found.no_longer_strong, found.newly_strong
         before, after = found.members or (None, None)
+        noun = "member" if before == 1 else "members"
         if not any([*edits, *labels]) and before == after:
             if found.turned or found.renamed:
                 yield f"The class is the same{', but for the names' if found.renamed else ''}."
         elif before and after and before != after:
-            noun = "member" if before == 1 else "members"
             verb = "grew" if after > before else "shrank"
             yield f"The class {verb} from {roughly(before)} {noun} to {roughly(after)}."
         elif before:
-            noun = "member" if before == 1 else "members"
             yield f"The class is another one, and has {roughly(before)} {noun} too."
 
     def of_effects(self) -> Iterator[str]:
