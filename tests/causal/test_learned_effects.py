@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from dataclasses import replace
 from itertools import combinations, permutations, product
 from random import Random
 
@@ -11,6 +12,7 @@ import pytest
 
 import cgstrong
 from cgstrong import ChainGraph, DataError, Edge, KnowledgeError, Moments, loads
+from cgstrong.causal.orders import first_sets
 from cgstrong.causal.relearning import resamples
 from tests.claims.cases import RECORD
 from tests.conftest import noise
@@ -286,7 +288,31 @@ def test_the_parts_of_an_effect_and_its_subgroups_share_the_doubt(resampled):
         )
     found = cgstrong.identify(*asked, data=frame, direct=True).conclusion
     assert (found.estimates[0].interval[0], found.total.estimates[0].interval[0]) == (0, 0)
-    assert found.indirect.interval[0] < -0.8 < 0.8 < found.indirect.interval[1]
+    plain = cgstrong.identify(*asked, data=frame, direct=True, relearn=0).conclusion
+    (low, high), (total,), (direct,) = (
+        plain.indirect.interval,
+        plain.total.estimates,
+        plain.estimates,
+    )
+    due = low - total.interval[0], high + direct.interval[0]
+    assert found.indirect.interval == pytest.approx(due)
+
+
+def test_a_range_is_widened_only_at_its_ends():
+    like = cgstrong.estimate_effect(FRAME, "x", "y", flexible=False)
+
+    def each(*intervals):
+        return [replace(like, effect=sum(ends) / 2, interval=ends) for ends in intervals]
+
+    values = each((3, 4), (1, 2), (5, 6))
+    found = resamples.widened_range(values, each((0.5, 1), (0.7, 9), (7, 8)))
+    assert [one.interval for one in found] == [(3, 4), (0.5, 2), (0.7, 9)]
+    assert resamples.widened_range(values, each((1, 6))) == values
+
+
+def test_a_list_of_just_the_most_sets_is_complete():
+    assert first_sets(["ab", "c"], 2) == ([("c",), ("a", "b")], True)
+    assert first_sets(["ab", "c"], 1) == ([("a", "b")], False)
 
 
 def test_each_format_has_the_wider_interval(resampled, cli, put):
