@@ -267,6 +267,9 @@ keep_attributes = click.option(
     is_flag=True,
     help="Carry a DOT input's labels, positions and styles into DOT and pictures.",
 )
+treatments = repeatable(
+    "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
+)
 latent = repeatable("--latent", metavar="U", text="A node without data.")
 selected = repeatable(
     "--selected", metavar="S", text="The data hold only units chosen by S (default: dagitty's)."

@@ -14,16 +14,15 @@ from cgstrong.formats.reading import graphs_in, read_content
 from cgstrong.formats.registry import REGISTRY
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.support.errors import CgstrongError, FormatError
-from cgstrong.support.lines import QUOTED
+from cgstrong.support.lines import SHOWN_NAME
 
-_NAME = rf"(?:{QUOTED}|\w[\w.]*)"
-_EDGE = rf"{_NAME} +(?:<->|->|<-|--) +{_NAME}"
+_EDGE = rf"{SHOWN_NAME} +(?:<->|->|<-|--) +{SHOWN_NAME}"
 _LABEL = "strong|not strong|unconfirmed"
 # By its heading, the pattern of each row in one of our tables.
 _TABLES = {
     "label edge( reason)?": rf"(?P<label>{_LABEL}) +(?P<edges>{_EDGE})(?:  .*)?",
     r"edge|in every (\w+ )?member": rf"(?P<edges>{_EDGE})",
-    "node without edges": rf"(?P<edges>{_NAME})",
+    "node without edges": rf"(?P<edges>{SHOWN_NAME})",
     "member edges that vary": rf"\d+ +(?P<member>\(none\)|{_EDGE}(?:, {_EDGE})*)",
 }
 # Where a format has an edge's label on that edge's line: the signs of strong and of unconfirmed.

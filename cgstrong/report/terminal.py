@@ -13,7 +13,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from cgstrong.report.tables import Lead, Options, Section, Span, TextTable, Warned, plain_lines
-from cgstrong.support.lines import QUOTED
+from cgstrong.support.lines import SHOWN_NAME
 from cgstrong.support.wording import printable
 
 _STYLES = {"strong": "bold green", "not strong": "dim", "unconfirmed": "yellow"}
@@ -21,8 +21,7 @@ _SENTENCES: dict[type, str] = {Lead: "bold", Warned: "yellow"}
 _RICH_ROWS = 500  # rich lays out all rows before it prints any, so longer tables stay plain
 _PLOT_WIDTH = 21  # odd, so that it has a middle; with four columns of numbers it fits 80
 _BETWEEN_COLUMNS = 3  # what rich puts there
-_NAME = rf"(?:{QUOTED}|\w[\w.]*)"
-_EDGE = re.compile(rf"{_NAME} (?:->|--|<->) {_NAME}")
+_EDGE = re.compile(rf"{SHOWN_NAME} (?:->|--|<->) {SHOWN_NAME}")
 _NO_BREAK = "\ue000"  # rich breaks lines at every kind of blank, and no name is shown with this
 
 

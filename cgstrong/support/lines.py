@@ -13,6 +13,7 @@ from cgstrong.support.wording import printable, show
 
 # Text in double quotes, in which a backslash escapes the next character.
 QUOTED = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+SHOWN_NAME = rf"(?:{QUOTED}|\w[\w.]*)"  # as `show` writes one
 # Fences of MyST directives other than code and diagrams, and of a shell's commands.
 _PROSE = r"\s*(?:\{(?!mermaid|graphviz|dot|code|sourcecode)[\w:-]+\}|(?:ba|z)?sh\b|shell|console)"
 _POINTERS = (

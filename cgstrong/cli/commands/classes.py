@@ -198,9 +198,7 @@ def _settle_diff(given: dict[str, Any]) -> None:
 @as_command(_settle_diff, takes_hidden_causes=True)
 @click.argument("old", type=FILE)
 @click.argument("path", metavar="NEW", type=FILE)
-@options.repeatable(
-    "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
-)
+@options.treatments
 @options.one_node("outcome", "ask about one outcome at a time")
 @options.declared("tier", "require", "forbid", "known")
 @options.time_limit

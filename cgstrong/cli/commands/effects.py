@@ -54,9 +54,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
 
 
 @as_command(_settle_identify, groups=_IDENTIFY_HELP, takes_hidden_causes=True)
-@options.repeatable(
-    "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
-)
+@options.treatments
 @options.one_node("outcome", "ask about one outcome at a time")
 @click.option(
     "--members",
