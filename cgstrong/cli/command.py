@@ -14,8 +14,10 @@ import click
 from cgstrong.cli.batch.runner import KNOWLEDGE_FILES, run
 from cgstrong.cli.options import ESTIMATING, KNOWN, READING, SPELLING
 from cgstrong.cli.status import Status
+from cgstrong.cli.typed import with_typed_graphs
 from cgstrong.report.answer import Answer
 from cgstrong.support.errors import UsageError
+from cgstrong.support.streams import TypedGraph
 
 # By the option's keyword. `make docs` gives these once, not under each command.
 SHARED = {
@@ -72,6 +74,8 @@ class Command(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Note each option that takes one value and got several, as click keeps only the last."""
+        if not ctx.resilient_parsing:
+            args = with_typed_graphs(args, self.params)
         given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
         rest = super().parse_args(ctx, args)
         for option, times in given.items() if not ctx.params.get("quiet") else ():
@@ -163,6 +167,8 @@ def _expand_paths(given: dict[str, Any]) -> None:
 def _matches(pattern: str) -> list[str]:
     from glob import glob
 
+    if isinstance(pattern, TypedGraph):
+        return [pattern]
     path = os.path.expandvars(os.path.expanduser(pattern))
     return sorted(glob(path, recursive=True)) or [path]
 

@@ -50,6 +50,8 @@ SPELLING = (
     "sheet",
     "decimal",
     "comments",
+    "derive",
+    "where",
 )
 _MODEL = ("weights", "frequencies", "flexible", "among", "level")
 ESTIMATING = ("errors", "cluster", "no_cluster", *_MODEL, "strict")
@@ -241,6 +243,15 @@ folders = together(
     declared("jobs"),
 )
 _batch = together(click.argument("paths", nargs=-1, required=True, type=FILE), out_dir, folders)
+# `cli/typed.py` turns it into an argument before click sees it.
+_typed = click.option(
+    "-e",
+    "typed",
+    multiple=True,
+    expose_value=False,
+    metavar="GRAPH",
+    help="A graph in place of a path, as in '{age sex} -> {x y}; x -> y'.",
+)
 known = declared(*KNOWN)
 clustering = together(
     declared("cluster"),
@@ -290,12 +301,12 @@ time_limit = click.option(
 
 def on_graphs(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The inputs and the options of a command that takes any number of graphs."""
-    return together(writing(formats, default), _batch, declared(*READING))
+    return together(_typed, writing(formats, default), _batch, declared(*READING))
 
 
 def on_one_graph(formats: Sequence[str], default: str) -> _Decorator[Any]:
     """The options of a command that takes one, as its argument `path`."""
-    return together(writing(formats, default), declared(*READING))
+    return together(_typed, writing(formats, default), declared(*READING))
 
 
 def alpha(text: str) -> _Decorator[Any]:

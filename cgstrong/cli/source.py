@@ -24,7 +24,7 @@ from cgstrong.support.clock import Budget, Progress
 from cgstrong.support.errors import CgstrongError, NotAGraphError
 from cgstrong.support.listing import Listing
 from cgstrong.support.notes import Listener, warn
-from cgstrong.support.streams import STDIN
+from cgstrong.support.streams import STDIN, TypedGraph
 
 _T = TypeVar("_T")
 # What a first look at an input gave, if that must be kept; or a graph that is in no file.
@@ -182,7 +182,8 @@ class Source:
     @property
     def title(self) -> str | None:
         """The file's name without its folders, which differ from machine to machine."""
-        return None if self.path == "-" else os.path.basename(self.path)
+        is_file = self.path != "-" and not isinstance(self.path, TypedGraph)
+        return os.path.basename(self.path) if is_file else None
 
     def origin(self, *, with_support: bool = False) -> Origin:
         """Return what this file adds to a result. Its support is only ever drawn."""

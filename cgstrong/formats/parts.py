@@ -10,7 +10,7 @@ from operator import itemgetter
 from cgstrong.formats.detection import EXTENSIONS, extension_of
 from cgstrong.formats.document import Part
 from cgstrong.support.lines import QUOTED, LineCounter
-from cgstrong.support.streams import STDIN
+from cgstrong.support.streams import STDIN, TypedGraph
 
 _HEADING = r"(?m)^# (.+)\n(?!\n|#(?! cgstrong))"
 _CHAINED = r"(?m)^[^#\"\n]*(?:<-(?!>)|[;,]|-[->].* -[->] )"  # a line that we would not write
@@ -97,7 +97,8 @@ def _edge_lists(text: str) -> _Cuts:
 
 def _is_input(name: str) -> bool:
     path = name.partition("#")[0]
-    return path == STDIN or extension_of(path) in EXTENSIONS
+    is_typed = re.fullmatch(TypedGraph.NAMES, path) is not None
+    return path == STDIN or is_typed or extension_of(path) in EXTENSIONS
 
 
 def _by_first_columns(text: str, name: str) -> list[Part]:

@@ -30,7 +30,7 @@ from cgstrong.support.decoding import decode, tidy
 from cgstrong.support.errors import ArgumentTypeError, CgstrongError, FormatError
 from cgstrong.support.lines import fenced
 from cgstrong.support.notes import warn
-from cgstrong.support.streams import GZIP, gunzipped, name_of, open_input
+from cgstrong.support.streams import GZIP, TypedGraph, gunzipped, name_of, open_input
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import kind_of
 
@@ -65,6 +65,8 @@ def _content_of(source: str | os.PathLike[str] | BinaryIO, path: str) -> bytearr
 
 def content_and_name(source: Any) -> tuple[Content, str | None]:
     """Return what a path or an open file holds, and its name if it has one."""
+    if isinstance(source, TypedGraph):
+        return source.text, str(source)
     is_stream, name = hasattr(source, "read"), name_of(source)
     if is_stream and name is None:
         return source.read(), None

@@ -21,6 +21,20 @@ class Kept(io.BytesIO):
         self.label = name
 
 
+class TypedGraph(str):
+    """The name of a graph that was typed as an argument. It goes wherever a path does."""
+
+    NAMES = r"<graph(?: \d+)?>"
+    text: str
+
+    @classmethod
+    def of(cls, text: str, number: int | None) -> TypedGraph:
+        """Name a text. One of several has a number."""
+        name = cls(f"<graph {number}>" if number else "<graph>")
+        name.text = text
+        return name
+
+
 def name_of(source: object) -> str | None:
     """Return what messages call a file. Of the open files, only standard input has a name."""
     if isinstance(source, str | bytes | os.PathLike):

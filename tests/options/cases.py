@@ -162,6 +162,8 @@ CASES = {
     "drop": on_data(["n"], "d.sav"),
     ("learn", "drop"): on_data(["x,y"]),
     "comments": on_data(True, "hashed.csv", instead=False),
+    "where": on_data(["v > -1"]),
+    "derive": on_data(["u=v + w**2"], beside={"where": ["u > 0"]}, instead=["u=v"]),
     # Estimating
     "errors": on_data("classical"),
     "cluster": on_data("group", "d.csv"),

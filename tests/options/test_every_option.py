@@ -22,7 +22,9 @@ READING = options_of(groups.GraphReading)
 
 def flags_of(command):
     parameters = main.get_command(None, command).params
-    return {one.name: one for one in parameters if isinstance(one, click.Option)}
+    return {
+        one.name: one for one in parameters if isinstance(one, click.Option) and one.expose_value
+    }
 
 
 def words_for(command, path, options):

@@ -14,7 +14,9 @@ from cgstrong.api.options.kinds import (
     column,
     column_list,
     columns,
+    conditions,
     count,
+    definitions,
     factor,
     flag,
     levels_by_column,
@@ -183,6 +185,19 @@ class TableReading(Spelling, total=False):
         bool | None, flag("Whether a row of data that starts with # is to be left out.", None)
     ]
     drop: Annotated[Names, columns("Leave this column out.")]
+    derive: Annotated[
+        Mapping[str, str] | str | Iterable[str] | None,
+        repeated("Add a column, as in 'logwage=log(wage)'.", "NAME=EXPRESSION", definitions, {}),
+    ]
+    where: Annotated[
+        str | Iterable[str] | None,
+        repeated(
+            """Use only these rows, as in 'age >= 18 and site != "b"'.""",
+            "EXPRESSION",
+            conditions,
+            (),
+        ),
+    ]
 
 
 class DataReading(TableReading, _Samples, total=False):

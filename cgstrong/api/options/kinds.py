@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, SupportsFloat, cast
@@ -137,6 +138,41 @@ def values_by_column(value: object, name: str) -> dict[str, tuple[str, ...]]:
     for key, one in dict.fromkeys((as_name(key), one.strip()) for key, one in pairs):
         found[key] = (*found.get(key, ()), one)
     return found
+
+
+def conditions(value: object, name: str) -> tuple[str, ...]:
+    """Take one expression, or several."""
+    texts = _texts(value)
+    if texts is None:
+        example = option(name, "age >= 18")
+        raise ArgumentTypeError(f"{option(name)} takes text, as in {example}, not {kind_of(value)}")
+    return tuple(dict.fromkeys(text.strip() for text in texts))
+
+
+def definitions(value: object, name: str) -> dict[str, str]:
+    """Take a mapping from names to expressions, or texts such as "logwage=log(wage)"."""
+    usage = f"{option(name)} takes a name and an expression, as in {option(name, 'z=log(x)')}"
+    if isinstance(value, Mapping) and all(isinstance(text, str) for text in value.values()):
+        pairs = [(as_name(key), text) for key, text in value.items()]
+    elif not isinstance(value, Mapping) and (texts := _texts(value)) is not None:
+        found = [re.fullmatch(r"(?s)\s*(?:`([^`]+)`\s*|([^=<>!`]+))=(?!=)(.*)", t) for t in texts]
+        if not all(found):
+            raise UsageError(f"{usage}, and was given {texts[found.index(None)]!r}")
+        pairs = [(one[1] or one[2], one[3]) for one in found if one]
+    else:
+        raise ArgumentTypeError(usage)
+    defined: dict[str, str] = {}
+    for key, text in ((key.strip(), text.strip()) for key, text in pairs):
+        if not (key and text):
+            raise UsageError(usage)
+        if defined.setdefault(key, text) != text:
+            raise UsageError(f"{option(name)} defines {show(key)} twice; give each its own name")
+    return defined
+
+
+def _texts(value: object) -> list[str] | None:
+    texts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return texts if all(isinstance(text, str) for text in texts) else None
 
 
 def _pairs_in(text: str) -> list[str]:

@@ -37,6 +37,7 @@ from cgstrong.support.atomic import check_writable
 from cgstrong.support.errors import CgstrongError, UsageError
 from cgstrong.support.names import natural_order
 from cgstrong.support.notes import listening
+from cgstrong.support.streams import TypedGraph
 from cgstrong.support.wording import plural
 
 KNOWLEDGE_FILES = ("require", "forbid", "known")  # options whose values may be files
@@ -59,6 +60,8 @@ def run(
     others = [*fact_files, *(own[name] for name in ("other", "data", "old") if name in own)]
     if [*paths, *others].count("-") > 1:
         raise UsageError("standard input can be read only once")
+    if settings.out_dir and any(isinstance(path, TypedGraph) for path in paths):
+        raise UsageError("--out-dir names each result after its file, and -e has none; use -o")
     settings = settings._replace(has_knowledge_files=bool(fact_files))
     with listening(notes_on("cgstrong", settings, Messages(quiet=True))):
         _take_knowledge(own, settings)
@@ -290,5 +293,7 @@ class _Batch:
             clauses.append(f"{plural(counts['left out'], 'stored result')} not {verb}")
         if self.inputs.others:
             clauses.append(f"{plural(self.inputs.others, 'other file')} ignored")
-        is_whole = all(task.path == task.origin for task in self.tasks)
+        is_whole = all(
+            t.path == t.origin and not isinstance(t.path, TypedGraph) for t in self.tasks
+        )
         return f"{plural(len(outcomes), 'file' if is_whole else 'graph')}: {'; '.join(clauses)}"

@@ -126,6 +126,8 @@ class Performer(NamedTuple):
             if error.path == settings.data_name and _ENCODING.search(error.cause):
                 error.cause = _ENCODING.sub("--data-encoding", error.cause)
                 error.cause += " (--encoding would hold for the graph too)"
+            if "no such file" in error.cause and re.search("->|<-| -- |~ ", error.path):
+                error.cause += "; to give a graph as an argument, put -e before it"
             messages.say(str(error))
             return Outcome(Status.ERROR)
         except (MemoryError, ImportError) as error:

@@ -67,6 +67,7 @@ def strong(source: Source, **asked: Any) -> Answer:
     \b
     Examples:
       cgstrong strong sample_graphs/asthma.dot --explain
+      cgstrong strong -e '{age sex} -> {x y}'
       cgstrong strong sample_graphs/asthma.dot -o report.html
       cgstrong strong sample_graphs --out-dir expected
       cgstrong strong sample_graphs --out-dir expected --check

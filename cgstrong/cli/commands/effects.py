@@ -89,6 +89,7 @@ def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any
     \b
     Examples:
       cgstrong identify sample_graphs/asthma.dot -x smog -y absence
+      cgstrong identify -e '{age sex} -> {x y}; x -> y' -x x -y y
       cgstrong identify sample_graphs/asthma.dot -x asthma -y absence --test --given smog
       cgstrong identify sample_graphs/asthma.dot -x smog -y absence -o report.html
     """
