@@ -83,9 +83,12 @@ from cgstrong.estimation.results import Assumption as Assumption
 from cgstrong.estimation.results import Balance as Balance
 from cgstrong.estimation.results import Benchmark as Benchmark
 from cgstrong.estimation.results import CurvePoint as CurvePoint
+from cgstrong.estimation.results import Difference as Difference
 from cgstrong.estimation.results import Effect as Effect
 from cgstrong.estimation.results import Estimate as Estimate
 from cgstrong.estimation.results import Estimation as Estimation
+from cgstrong.estimation.results import Mediated as Mediated
+from cgstrong.estimation.results import Mediator as Mediator
 from cgstrong.estimation.results import Overlap as Overlap
 from cgstrong.estimation.results import Sensitivity as Sensitivity
 from cgstrong.estimation.results import Subgroup as Subgroup

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cgstrong.estimation.results import Alternative, Estimate, Estimation, Subgroup, TwoStage
+from cgstrong.estimation.results import (
+    Alternative,
+    Estimate,
+    Estimation,
+    Mediated,
+    Mediator,
+    Subgroup,
+    TwoStage,
+)
 from cgstrong.graph import Edge
 from cgstrong.graph.knowledge import Fact
 from cgstrong.graph.provenance import Provenance
@@ -55,6 +64,11 @@ class Conclusion:
             answer. It is None if the answer relies on the belief as a whole.
         total: With `direct`, the `Conclusion` on the total effect, if that is estimated too.
         indirect: Then the `Estimate` of the part that passes other nodes.
+        mediated: Then that part's share of the total, as a `Mediated`. It is None if the data
+            cannot tell the total from 0.
+        mediators: Then a `Mediator` for each cause of the outcome that the treatment acts through.
+        comparisons: With `side_by_side`, further estimates by their kind: "treated", "linear_2sls",
+            "least_squares" and "unadjusted", as they apply.
         next: Each `Suggestion` of what to do next.
         warnings: A `Caveat` for each check that failed. None without rows to check.
         estimation: With data, the `Estimation`.
@@ -110,6 +124,9 @@ class Conclusion:
     unordered: NodeNames = ()
     pathless: bool = False
     resamples: int = 0
+    mediated: Mediated | None = None
+    mediators: tuple[Mediator, ...] = ()
+    comparisons: Mapping[str, tuple[Estimate | TwoStage, ...]] | None = None
     learned: Provenance | None = field(default=None, repr=False)
 
     @property

@@ -18,15 +18,17 @@ from cgstrong.data.moments import columns_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix
 from cgstrong.estimation.choice import Fit
+from cgstrong.estimation.classical import ROUNDING
 from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.figures import WithheldError, at_level, reason_for
 from cgstrong.estimation.intervals import hull, widest_p
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import standard_errors
-from cgstrong.estimation.results import Assumption, Estimate, value_of
+from cgstrong.estimation.results import Assumption, Estimate, Interval, Mediated, value_of
 from cgstrong.estimation.slopes import FEW_DOSES, Case, Refusal
 from cgstrong.estimation.terms import names_in
+from cgstrong.gaussian.distributions import critical_value
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import show
 
@@ -135,20 +137,44 @@ class Combined:
         found = self._spanned(lambda a, b: (a - b, (1, -1)), a, b)
         return replace(found, curved=a.has_curve or b.has_curve)
 
+    def share(self) -> Mediated | None:
+        """Return that difference over the first slope, unless that slope may well be 0."""
+        total, direct = (_made(self._slopes(step, self._rows)[0]) for step in self._steps)
+        if abs(total.value) <= ROUNDING * abs(direct.value):
+            return None
+        share = 1 - direct.value / total.value
+        if not self._samples:
+            return Mediated(share)
+        pairs = [(total, direct), *(fits for _, fits in _cases(total, direct))]
+        intervals = [self._fieller(*pair) for pair in pairs]
+        if None in intervals or len({pair[0].value > 0 for pair in pairs}) > 1:
+            return None
+        return Mediated(share, hull(filter(None, intervals)))
+
+    def _fieller(self, *fits: _Slope) -> Interval | None:
+        """Return each share s for which (1 - s) * total - direct may be 0, if those have bounds."""
+        (a, b), freedom = (fit.value for fit in fits), min(fit.freedom or 1 for fit in fits)
+        critical = critical_value(self._estimator.level, freedom)
+        of_a, of_b, of_gap = (
+            (critical * self._error(fits, weights, freedom)) ** 2
+            for weights in ((1, 0), (0, 1), (1, -1))
+        )
+        if (square := a * a - of_a) <= 0:
+            return None
+        cross = a * b - (of_a + of_b - of_gap) / 2
+        reach = math.sqrt(max(cross * cross - square * (b * b - of_b), 0))
+        return 1 - (cross + reach) / square, 1 - (cross - reach) / square
+
     def _spanned(self, formula: Formula, first: _Slope, second: _Slope) -> Estimate:
         """Return the effect, with an interval that spans the cases of both slopes together."""
         found, cases = self._effect(formula, first, second), dict[str, Assumption]()
-        estimates, alone = [found], list[Case | None]([None])
-        for pair in product([*first.cases] or alone, [*second.cases] or alone):
-            own = [case for case in pair if case]
-            # Both steps have the same gaps, so they share an assumption about them.
-            if own and {case.is_weighted for case in own} != {False, True}:
-                fits = (fit.under(c) if c else fit for fit, c in zip((first, second), pair))
-                estimates.append(one := self._effect(formula, *fits))
-                doubt = " ".join(dict.fromkeys(case.doubt for case in own))
-                supposing = ", and ".join(dict.fromkeys(case.supposing for case in own))
-                assert one.interval
-                cases[supposing] = Assumption(doubt, supposing, value_of(one), one.interval)
+        estimates = [found]
+        for own, fits in _cases(first, second):
+            estimates.append(one := self._effect(formula, *fits))
+            doubt = " ".join(dict.fromkeys(case.doubt for case in own))
+            supposing = ", and ".join(dict.fromkeys(case.supposing for case in own))
+            assert one.interval
+            cases[supposing] = Assumption(doubt, supposing, value_of(one), one.interval)
         if not cases:
             return found
         return replace(
@@ -236,6 +262,16 @@ class Combined:
         slopes = influence @ outcome
         freedom = moments.samples and moments.samples - len(regressors) - 1
         return _Slope(float(slopes[0]), influence[0], outcome - slopes @ regressors, freedom)
+
+
+def _cases(first: _Slope, second: _Slope) -> Iterator[tuple[list[Case], tuple[_Slope, _Slope]]]:
+    """Yield the cases that can hold together, with the two slopes under them."""
+    alone = list[Case | None]([None])
+    for a, b in product([*first.cases] or alone, [*second.cases] or alone):
+        own = [case for case in (a, b) if case]
+        # Both steps have the same gaps, so they share an assumption about them.
+        if own and {case.is_weighted for case in own} != {False, True}:
+            yield own, (first.under(a) if a else first, second.under(b) if b else second)
 
 
 def _made(slope: _Slope | WithheldError) -> _Slope:

@@ -121,7 +121,7 @@ def steadied(slope: Slope, rows: Table, outcome: Matrix, span: float, *, is_plai
     if events := _events_of(slope, rows, outcome, span, is_plain):
         low, high = events.interval(slope.effect, 0.95)
         least = (high - low) / 2 / critical_value(0.95, events.freedom)
-        return _with_error(slope._replace(test=events), least)
+        return _with_error(slope._replace(test=events, interval_by="Newcombe"), least)
     pulls = slope.influence
     if max(pulls.max(), -pulls.min()) < _SLIGHT * math.sqrt(pulls @ pulls):  # spares a large table
         return slope
@@ -139,7 +139,7 @@ def _for_skew(slope: Slope, rows: Table) -> Slope:
     skew = of_noise * _third_moment(pulls)
     if abs(skew) < _SKEWED or abs(of_noise) < 3 * math.sqrt(6 / rows.size):
         return slope
-    return slope._replace(test=_Skewed(slope.error, slope.freedom, skew))
+    return slope._replace(test=_Skewed(slope.error, slope.freedom, skew), interval_by="Johnson")
 
 
 def _third_moment(values: Matrix) -> float:

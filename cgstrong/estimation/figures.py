@@ -118,6 +118,8 @@ def _with_slope(found: Estimate, fit: Fit, slope: Slope, at: int, level: float) 
         df=slope.freedom,
         model="flexible" if slope.allows or fit.labels else "linear",
         allows=slope.allows,
+        doubly_robust=slope.doubly_robust,
+        interval_by=slope.interval_by,
         curve=tuple(curve) or None,
         curved=bool(curve),
         mean=mean,

@@ -308,7 +308,10 @@ class Model:
             )
             asked_for = [term for term in chosen if term in own]
             back = np.argsort(order)
-            slopes = flexible_slopes(model, self.rows, back, asked_for, self._options)
+            slopes = [
+                one._replace(doubly_robust=bool(self.given) and for_chances is not None)
+                for one in flexible_slopes(model, self.rows, back, asked_for, self._options)
+            ]
             if not (self.arms and self.barred):
                 return slopes
             asked = (self._doses == self.arms[-1]) | (not self._among_treated)

@@ -27,6 +27,23 @@ _FIGURES = (
 )
 
 
+class Difference(NamedTuple):
+    """By how much the effect in one subgroup exceeds that in the first.
+
+    Attributes:
+        effect, interval: The difference, and its confidence interval.
+
+    >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
+    >>> data = Moments.from_rows(["g", "x", "y"], rows)
+    >>> found = identify(loads("x -> y <- g"), "x", "y", data=data, by="g").conclusion
+    >>> round(found.estimates[0].subgroups[1].difference.effect, 1)
+    1.0
+    """
+
+    effect: float
+    interval: Interval
+
+
 class Subgroup(NamedTuple):
     """The effect in the rows that have one `level` of a column.
 
@@ -35,6 +52,7 @@ class Subgroup(NamedTuple):
         effect, stderr, interval, samples, p, df: As for an `Estimate`.
         withheld, reason: Why there is no number: as for an `Estimate`, or "data" for any other
             lack; and the same in words.
+        difference: Its `Difference` from the first subgroup, if both have a number.
 
     >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
     >>> data = Moments.from_rows(["g", "x", "y"], rows)
@@ -52,6 +70,7 @@ class Subgroup(NamedTuple):
     df: float | None
     withheld: Withheld | None = None
     reason: str | None = None
+    difference: Difference | None = None
 
 
 class Balance(NamedTuple):
@@ -215,6 +234,9 @@ class Estimate(Estimated):
         model: "linear" for least squares on the columns as they are, or else "flexible".
         allows, labels: What a flexible model has of "curves", "products", "modifiers" and "trees",
             or else just "weights"; and the members of the set whose numbers it took as labels.
+        doubly_robust: Whether a flexible model uses a model of the treatment too.
+        interval_by: "Newcombe" for few events, or "Johnson" for a skewed estimate. It is None for
+            the usual interval.
         linear: What least squares gives, for comparison.
         withheld, reason: Why there is no number: "overlap", "collinear", "few_units" or "gaps",
             and the same in words.
@@ -295,9 +317,48 @@ class Estimate(Estimated):
     assumptions: tuple[Assumption, ...] = ()
     clustered_by: NodeNames = ()
     time_blocks: str | None = None
+    doubly_robust: bool = False
+    interval_by: str | None = None
 
 
 Effect = Estimate
+
+
+class Mediator(NamedTuple):
+    """A cause of the outcome through which the treatment acts, with the two steps.
+
+    Attributes:
+        node: Its name.
+        first: The `Estimate` of the treatment's total effect on it.
+        second: That of its direct effect on the outcome.
+
+    >>> graph = loads("X -> M -> Y <- X")
+    >>> found = identify(graph, "X", "Y", direct=True, data=simulate(graph, 100)).conclusion
+    >>> [(one.node, one.first.adjust, one.second.adjust) for one in found.mediators]
+    [('M', (), ('X',))]
+    """
+
+    node: str
+    first: Estimate
+    second: Estimate
+
+
+class Mediated(NamedTuple):
+    """How much of a total effect is indirect.
+
+    Attributes:
+        share: The indirect part over the total. It lies outside 0 to 1 if the direct and the
+            indirect part have opposite signs.
+        interval: Its confidence interval, by Fieller's method, if the rows are counted.
+
+    >>> data = Moments.from_covariance([*"XMY"], [[1, 1, 4], [1, 2, 7], [4, 7, 26]])
+    >>> found = identify(loads("X -> M -> Y <- X"), "X", "Y", direct=True, data=data).conclusion
+    >>> round(found.mediated.share, 9)
+    0.75
+    """
+
+    share: float
+    interval: Interval | None = None
 
 
 def as_zero(one: Estimate) -> Estimate:

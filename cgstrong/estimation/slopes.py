@@ -64,6 +64,8 @@ class Slope(NamedTuple):
     curve: tuple[Point, ...] = ()
     outcomes_at: tuple[float, float] | None = None  # the mean and the spread under `at`
     test: Test | None = None
+    doubly_robust: bool = False
+    interval_by: str | None = None  # the author of a `test` for few rows or events
     cases: tuple[Case, ...] = ()  # if the rows leave a doubt; the first is this slope itself
 
 

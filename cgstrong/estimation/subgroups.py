@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,12 +21,12 @@ from cgstrong.estimation.figures import (
     kind_of_lack,
     reason_for,
 )
-from cgstrong.estimation.intervals import cases_of, interval_of, p_of
+from cgstrong.estimation.intervals import cases_of, hull, interval_of, p_of
 from cgstrong.estimation.labels import as_labels
-from cgstrong.estimation.least_squares import Groups, effective_freedom
-from cgstrong.estimation.results import MOST_SUBGROUPS, Estimate, Subgroup, Withheld
-from cgstrong.estimation.slopes import Refusal
-from cgstrong.gaussian.distributions import f_tail
+from cgstrong.estimation.least_squares import Groups, covariance_of, effective_freedom
+from cgstrong.estimation.results import MOST_SUBGROUPS, Difference, Estimate, Subgroup, Withheld
+from cgstrong.estimation.slopes import Refusal, Slope
+from cgstrong.gaussian.distributions import critical_value, f_tail
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import about_rows, warn
@@ -45,6 +47,9 @@ class _Part(NamedTuple):
     freedom: float
     hidden: float
     sums: NDArray[Any] | None
+    level: str
+    members: Groups
+    slope: Slope
 
 
 def subgroups(
@@ -112,10 +117,69 @@ def subgroups(
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(slope.influence), 1))
             hidden = max((one.effect - effect) ** 2 for one in cases_of(slope)) / 4
-            parts[contrast].append(_Part(effect, stderr, steady, hidden, sums))
+            parts[contrast].append(
+                _Part(effect, stderr, steady, hidden, sums, level, members, slope)
+            )
             interval, p = interval_of(slope, estimator.level), p_of(slope)
             own.append(Subgroup(level, effect, stderr, interval, some.size, p, freedom))
-    return {key: (tuple(shown[key]), _chance_if_equal(parts[key])) for key in parts}
+    return {
+        key: (_with_differences(shown[key], own, rows, estimator.level), _chance_if_equal(own))
+        for key, own in parts.items()
+    }
+
+
+def _with_differences(
+    shown: Sequence[Subgroup], parts: Sequence[_Part], rows: Table, level: float
+) -> tuple[Subgroup, ...]:
+    if not shown or shown[0].withheld:
+        return tuple(shown)
+    found = {one.level: _difference(parts[0], one, rows, level) for one in parts[1:]}
+    return tuple(one._replace(difference=found.get(one.level)) for one in shown)
+
+
+def _difference(first: _Part, other: _Part, rows: Table, level: float) -> Difference:
+    """Join the two intervals, so that a lopsided one stays so (Zou and Donner, 2008).
+
+    For two usual intervals of independent rows, that gives Welch's. It spans any cases of both.
+    """
+    alike = _correlation(first, other, rows)
+    critical = critical_value(level, _freedom_of_two(first, other))
+
+    def reaches(case: Slope) -> list[float]:
+        """Return how far an interval reaches down and up, with the joint degrees of freedom."""
+        scale = critical / critical_value(level, case.freedom)
+        return [scale * abs(end - case.effect) for end in interval_of(case, level)]
+
+    def joined(a: float, b: float) -> float:
+        return math.sqrt(max(a * a + b * b - 2 * alike * a * b, 0))
+
+    intervals = []
+    for a, b in product(cases_of(first.slope), cases_of(other.slope)):
+        (a_down, a_up), (b_down, b_up), gap = reaches(a), reaches(b), b.effect - a.effect
+        intervals.append((gap - joined(b_down, a_up), gap + joined(b_up, a_down)))
+    return Difference(other.effect - first.effect, hull(intervals))
+
+
+def _correlation(first: _Part, other: _Part, rows: Table) -> float:
+    """Two subgroups share no row, so only clusters can tie their estimates."""
+    if rows.clusters is None:
+        return 0.0
+    scores = np.zeros((2, rows.size))
+    for own, part in zip(scores, (first, other)):
+        own[part.members] = part.slope.scores
+    covariance = covariance_of(rows, scores)
+    return float(covariance[0, 1] / (math.sqrt(covariance.diagonal().prod()) or 1))
+
+
+def _freedom_of_two(first: _Part, other: _Part) -> float:
+    """Return Satterthwaite's degrees of freedom. Clusters that both share count only once."""
+    variances = first.error**2, other.error**2
+    freedom = sum(variances) ** 2 / (
+        variances[0] ** 2 / first.freedom + variances[1] ** 2 / other.freedom
+    )
+    if first.sums is None or other.sums is None:
+        return freedom
+    return min(freedom, max(np.count_nonzero(abs(first.sums) + abs(other.sums)) - 1, 1))
 
 
 def _withheld(level: str, rows: Table, kind: Withheld, reason: str) -> Subgroup:
@@ -157,7 +221,7 @@ def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
     """Test that all the effects are equal. It is None if there is nothing to test with.
 
     Wald's statistic is referred to Hotelling's distribution, as its covariance is estimated. For
-    two independent subgroups of one size, that is Welch's test.
+    two independent subgroups, that is Welch's test.
     """
     count = len(parts) - 1
     if count < 1:
@@ -170,6 +234,8 @@ def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
         covariance, freedom = sums @ sums.T, min(freedom, sums.shape[1] - 1)
         # A second kind of clusters can add to each error.
         hidden += np.maximum(errors**2 - covariance.diagonal(), 0)
+    if count == 1:
+        freedom = _freedom_of_two(*parts)
     covariance += np.diag(hidden)
     contrasts = np.eye(count, count + 1, 1) - np.eye(count, count + 1)
     differences, covariance = contrasts @ effects, contrasts @ covariance @ contrasts.T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cgstrong.causal.identification.question import NO_CLASS, Belief, Question
+from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.hidden import hidden_causes
@@ -68,8 +68,6 @@ def _broken(members: GraphClass, drawing: MixedGraph, *, lines_are_open: bool) -
 def give_notes(question: Question, only: Belief | None, lead: Belief) -> None:
     """Say what a user should know of how the drawing was read."""
     members = question.members
-    if not question.has_class and only is None:
-        warn(NO_CLASS)
     if only not in (None, "drawn") or question.pattern:
         return
     if members.known is not None and lead == "drawn" and not members.graph.learned:

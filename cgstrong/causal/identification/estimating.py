@@ -10,6 +10,7 @@ from itertools import chain
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
 from cgstrong.causal.extremes import sets_to_estimate
 from cgstrong.causal.identification.findings import Agreement
+from cgstrong.causal.identification.mediation import Steps, step_estimate
 from cgstrong.causal.identification.other_ways import OtherWays, or_a_note
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.regressions import Regressions, set_within, values_with
@@ -24,6 +25,7 @@ from cgstrong.estimation.results import (
     MOST_SUBGROUPS,
     Alternative,
     Estimate,
+    Mediator,
     as_zero,
     figures_of,
     value_of,
@@ -117,6 +119,9 @@ class Estimates:
             with or_a_note("the indirect part"):
                 nodes = self._fullest(regressions.findings[belief, True])
                 found = self._with_total(found, replace(regressions.total[belief], adjust=nodes))
+        if found.indirect:
+            steps = regressions.steps.get(belief, ())
+            found = replace(found, mediators=tuple(self._mediators(steps)))
         if belief in regressions.within and not all(one.withheld for one in found.estimates):
             found = self._with_subgroups(found, self._within(belief, found.adjust or ()))
         if found.withheld:
@@ -293,8 +298,10 @@ class Estimates:
             return found
         if direct.answer == "adjust":
             steps = (x, y, total.adjust), (x, y, direct.estimates[0].adjust)
-            part = Combined(estimator, *steps).difference()
+            both = Combined(estimator, *steps)
+            part, mediated = both.difference(), both.share()
         else:
+            mediated = None  # the graph makes it all, which is no finding
             part = Estimate(
                 treatment=x,
                 **figures_of(total),
@@ -302,7 +309,22 @@ class Estimates:
                 outcome_level=total.outcome_level,
             )
         indirect = replace(part, adjust=total.adjust, level=total.level, reference=total.reference)
-        return replace(found, indirect=indirect)
+        return replace(found, indirect=indirect, mediated=mediated)
+
+    def _mediators(self, steps: Iterable[Steps]) -> Iterator[Mediator]:
+        (x,), y, estimator = self._question.treatments, self._question.outcome, self._estimator
+        for node, first, second in steps:
+            with or_a_note(f"the steps through {show(node)}"):
+                if first is None or second is None:
+                    ends = (x, node) if first is None else (node, y)
+                    raise DataError(
+                        "adjusting does not give the effect of {} on {}".format(*map(show, ends))
+                    )
+                yield Mediator(
+                    node,
+                    step_estimate(estimator, x, node, self._in_full(first)),
+                    step_estimate(estimator, node, y, self._in_full(second)),
+                )
 
 
 def _rank(levels: Sequence[Alternative]) -> tuple[float, float]:

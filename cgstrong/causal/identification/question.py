@@ -29,10 +29,6 @@ from cgstrong.support.wording import listed, show, show_list, show_set
 
 Belief = Literal["drawn", "maximal", "all"]
 BELIEFS: tuple[Belief, ...] = ("drawn", "maximal", "all")
-NO_CLASS = (
-    "only the graph as drawn is answered for: with <->, its equivalent graphs are not known "
-    "here, so the answers for its class are not available"
-)
 
 
 class Question:
@@ -94,7 +90,10 @@ class Question:
     def findings(self, only: Belief | None) -> dict[Belief, Finding]:
         """Answer for one belief, or for each that is available."""
         if not self.has_class and only not in (None, "drawn"):
-            raise GraphError(NO_CLASS)
+            raise GraphError(
+                "with <->, the equivalent graphs are not known, so only the graph as drawn can be "
+                "answered for"
+            )
         beliefs = [only] if only else BELIEFS if self.has_class else BELIEFS[:1]
         found: dict[Belief, Finding] = {}
         for belief in beliefs:
@@ -168,10 +167,10 @@ class Question:
         )
 
     def but(self, **changes: Any) -> Question:
-        """Return the question with another `latent`, `selected` or `direct`."""
-        own: dict[str, Any] = {"latent": self.latent, "selected": self.selected}
-        own |= {"direct": self.direct, **changes}
-        other = type(self)(self.members, self.treatments, self.outcome, **own, pattern=self.pattern)
+        """Return the question with some of its arguments changed. No instrument stays chosen."""
+        own: dict[str, Any] = {"treatments": self.treatments, "outcome": self.outcome}
+        own |= {"latent": self.latent, "selected": self.selected, "direct": self.direct}
+        other = type(self)(self.members, **own | changes, pattern=self.pattern)
         if self.pattern:
             other.pattern_class = self.pattern_class
         return other

@@ -11,6 +11,7 @@ from cgstrong.causal.identification.assumed import SeveralSets, Unordered
 from cgstrong.causal.identification.concluding import conclusion_of, has_class_in
 from cgstrong.causal.identification.findings import Agreement, Finding
 from cgstrong.causal.identification.learned import LearnedQuestion
+from cgstrong.causal.identification.mediation import Steps, steps_of
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.results import Identification
 from cgstrong.causal.orders import Orders
@@ -46,6 +47,7 @@ class Regressions:
     ) -> None:
         self.main: dict[Belief, tuple[NodeNames, NodeNames]] = {}  # the causes, and the set
         self.total: dict[Belief, Conclusion] = {}  # on the total effect, beside a direct one
+        self.steps: dict[Belief, list[Steps]] = {}  # through each mediator, beside that
         self.each: dict[Belief, tuple[NodeNames, ...]] = {}
         self.values: dict[Belief, tuple[list[Agreement], bool]] = {}
         self.orders: dict[Belief, Orders] = {}  # whose values take the data to choose
@@ -67,6 +69,8 @@ class Regressions:
                     start = conclusion_of(whole, belief, total, knows_class=has_class_in(findings))
                     self.total[belief] = replace(start, adjust=question.named(total.precise or ()))
                     self.findings[belief, True] = total
+                    if each_set or belief == found.belief:
+                        self.steps[belief] = steps_of(question, belief)
             if each_set:
                 self.each[belief] = level.conclusion.sets[:MOST_SETS_SHOWN]
             if belief == found.belief and found.given is None:  # to check that they agree
@@ -88,6 +92,8 @@ class Regressions:
         graphs = chain.from_iterable(graphs for graphs, _ in self.values.values())
         self.wanted.update(*(question.named(one.precise or ()) for one in graphs))
         self.wanted.update(*(total.adjust or () for total in self.total.values()))
+        for node, first, second in chain.from_iterable(self.steps.values()):
+            self.wanted.update([node], first or (), second or ())
         self.wanted.update(*chain.from_iterable(self.each.values()))
         self.within = {} if by is None else self._sets_within(question, found, by)
         sets = [nodes for _, nodes in self.main.values()]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.drawing import looks_like_cpdag
@@ -16,12 +16,12 @@ from cgstrong.support.names import NodeNames
 from cgstrong.support.suggestions import Suggestion, suggestion
 from cgstrong.support.wording import in_words, listed, show
 
-_MOST_REQUIRED = 100  # edges in one option
+_MOST_NAMED = 100  # nodes in one option
 DATA = suggestion("For an estimate, pass", data=None)
 
 
 def to_settle(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
-    """Yield the knowledge that would remove a doubt, a disagreement or a reliance."""
+    """Yield the knowledge that would remove a doubt or a disagreement."""
     if found.belief == "drawn" and found.against:  # further knowledge might leave no graph
         return
     if found.by_knowledge or found.doubts:
@@ -30,8 +30,6 @@ def to_settle(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
         arrow = found.unsettled
         yield suggestion(f"If you know that {_causes(arrow)}, pass", require=str(arrow))
         yield suggestion("If you know that it does not, pass", forbid=str(arrow))
-    elif found.relies_on and not found.contradicted:
-        yield from _requiring(found.relies_on, "If you are sure of {}, as in a trial, pass")
 
 
 def _to_order(found: Conclusion, members: GraphClass) -> Iterator[Suggestion]:
@@ -57,7 +55,7 @@ def _an_order(unordered: NodeNames, x: str, y: str, members: GraphClass) -> Iter
     """Yield an example of tiers that agrees with what is known."""
     earlier = members.precedence.earlier_than
     first = [node for node in unordered if node != y and y not in earlier(node)]
-    if len(first) > _MOST_REQUIRED or any("," in node for node in first):
+    if len(first) > _MOST_NAMED or any("," in node for node in first):
         return
     tiers, order = [x, y], f"{show(x)} comes before {show(y)}"
     if first:
@@ -71,12 +69,6 @@ def _an_order(unordered: NodeNames, x: str, y: str, members: GraphClass) -> Iter
 
 def _causes(arrow: Edge) -> str:
     return f"{show(arrow.source)} causes {show(arrow.target)}"
-
-
-def _requiring(edges: Sequence[Edge], text: str) -> Iterator[Suggestion]:
-    if len(edges) <= _MOST_REQUIRED:
-        which = "these edges" if edges[1:] else "this edge"
-        yield suggestion(text.format(which), require="; ".join(map(str, edges)))
 
 
 def without_a_number(found: Conclusion) -> Iterator[Suggestion]:
@@ -113,8 +105,7 @@ def after_identify(
         yield DATA
     if found.answer == "no_set":
         yield from _better_data(found, question)
-    settling = list(to_settle(found, members))
-    yield from settling
+    yield from to_settle(found, members)
     is_plain = not (question.direct or question.selected or question.treatments[1:])
     if found.answer == "several" and is_plain and found.belief != "drawn" and not found.unordered:
         same = ["graph"]
@@ -130,12 +121,7 @@ def after_identify(
     if found.answer == "several" and may_be_noise and looks_like_cpdag(members):
         yield suggestion("If each -- that you drew means correlated noise, pass", members="drawn")
     rows = found.estimates[0].samples if found.estimates else None
-    if (
-        rows
-        and (found.contradicted or not settling)
-        and found.is_identified
-        and _can_be_tested(question)
-    ):
+    if rows and found.is_identified and _can_be_tested(question):
         yield suggestion("To test the graph against the data, run independences.", "independences")
 
 

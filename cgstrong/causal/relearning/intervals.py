@@ -11,6 +11,7 @@ from cgstrong.causal.bounds.results import Bounds, by_level
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.findings import Agreement
 from cgstrong.causal.identification.learned import LearnedQuestion
+from cgstrong.causal.identification.mediation import questions_through
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.regressions import one_for_each_value
 from cgstrong.causal.identification.results import Identification, Level
@@ -24,7 +25,7 @@ from cgstrong.causal.relearning.resamples import (
 )
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.estimation.results import Estimate
+from cgstrong.estimation.results import Estimate, Mediator, value_of
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.results import FrozenDict
 
@@ -121,11 +122,21 @@ def _level_with_doubt(
         (own,) = rivals_of([total], False).values()
         whole = replace(whole, total=replace(found.total, estimates=(widened(total, own),)))
     if found.indirect and found.total and whole.total:
-        whole = replace(whole, indirect=_indirect_with_doubt(found, whole))
+        whole = _parts_with_doubt(found, whole)
+
+    def step_with_doubt(one: Estimate, asked: Question) -> Estimate:
+        sets = again.sets(partial(_sets_in, asked, belief, asked.direct, varying))
+        return widened(one, again.rivals(sets, one, asked.treatments, asked.outcome))
+
+    mediators = tuple(
+        Mediator(node, *map(step_with_doubt, steps, questions_through(question, node)))
+        for node, *steps in found.mediators
+    )
+    whole = replace(whole, mediators=mediators)
     return replace(level, conclusion=whole, by_set=tuple(map(with_doubt, level.by_set)))
 
 
-def _indirect_with_doubt(before: Conclusion, after: Conclusion) -> Estimate:
+def _parts_with_doubt(before: Conclusion, after: Conclusion) -> Conclusion:
     """The indirect part is the total less the direct effect, so it has the doubt about both."""
     assert before.total
     assert after.total
@@ -138,10 +149,23 @@ def _indirect_with_doubt(before: Conclusion, after: Conclusion) -> Estimate:
     of_total, of_direct = growth(before.total, after.total), growth(before, after)
     below, above = of_total[0] + of_direct[1], of_total[1] + of_direct[0]
     if not (below or above):
-        return before.indirect
-    return replace(
-        before.indirect, interval=stretched(before.indirect.interval, below, above), p=None
-    )
+        return after
+    interval = stretched(before.indirect.interval, below, above)
+    mediated, (total,) = before.mediated, after.total.estimates
+    low, high = span_of([total])
+    if mediated and mediated.interval and low * high > 0:
+        # Each end of the share stands for a direct effect, which can move as the total can.
+        shares = [
+            1 - ((1 - end) * value_of(total) + of_part) / (value_of(total) + of_whole)
+            for end in mediated.interval
+            for of_part in (-of_direct[0], of_direct[1])
+            for of_whole in (-of_total[0], of_total[1])
+        ]
+        mediated = mediated._replace(interval=(min(shares), max(shares)))
+    else:
+        mediated = None
+    indirect = replace(before.indirect, interval=interval, p=None)
+    return replace(after, indirect=indirect, mediated=mediated)
 
 
 def _sets_in(

@@ -16,7 +16,7 @@ from cgstrong.data.measurements import Measurements
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.estimation.clusters import Clustering
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.results import Estimate, Interval
+from cgstrong.estimation.results import Estimate, Interval, Subgroup
 from cgstrong.learning.bootstrap import relearned
 from cgstrong.learning.learner import Learner
 from cgstrong.support.errors import DataError, TimeLimitError
@@ -158,10 +158,7 @@ def widened(one: Estimate, rivals: Sequence[Estimate]) -> Estimate:
         one,
         interval=(low, high),
         p=max(e.p or 0 for e in every) if is_one_sided else 1.0,
-        subgroups=tuple(
-            part._replace(interval=stretched(part.interval, below, above), p=None)
-            for part in one.subgroups
-        ),
+        subgroups=tuple(_stretched_part(part, below, above) for part in one.subgroups),
         risk_ratio_interval=_of_ratios(every, "risk_ratio_interval"),
         odds_ratio_interval=_of_ratios(every, "odds_ratio_interval"),
     )
@@ -170,6 +167,14 @@ def widened(one: Estimate, rivals: Sequence[Estimate]) -> Estimate:
     least = min((e.sensitivity.to_interval or 0 for e in every if e.sensitivity), default=0)
     to_interval = 0.0 if low <= 0 <= high else least
     return replace(found, sensitivity=one.sensitivity._replace(to_interval=to_interval))
+
+
+def _stretched_part(part: Subgroup, below: float, above: float) -> Subgroup:
+    """A wrong set can bias two subgroups in opposite ways, so a difference gets both margins."""
+    if gap := part.difference:
+        low, high = gap.interval
+        gap = gap._replace(interval=(low - below - above, high + below + above))
+    return part._replace(interval=stretched(part.interval, below, above), p=None, difference=gap)
 
 
 def stretched(interval: Interval | None, below: float, above: float) -> Interval | None:
