@@ -39,6 +39,10 @@ def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str
         entry["complete"] = False
     if learned.options:
         entry["options"] = dict(learned.options)
+    if learned.resamples:
+        entry["resamples"] = learned.resamples
+    if learned.ties:
+        entry["ties"] = list(map(list, learned.ties))
     if with_support and learned.support:
         entry["support"] = [
             [*edge, *(round(s, 3) for s in shares)] for edge, shares in learned.support.items()
@@ -95,6 +99,8 @@ def provenance_of(entry: Any, line: int | None, support: Mapping[Edge, EdgeShare
             FrozenDict(listed or support),
             entry.get("complete", True) is True,
             FrozenDict(entry.get("options", {})),
+            int(entry.get("resamples", 0)),
+            tuple(Edge(as_name(a), as_name(b), kind) for a, b, kind in entry.get("ties", ())),
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         cause = (

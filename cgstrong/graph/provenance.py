@@ -32,6 +32,7 @@ class Provenance:
         support: After resampling, the three shares of each edge, as in `Support`.
         complete: False if the time ran out in the search.
         options: Those options of `learn` that change the search, such as `dag`, if any were given.
+        resamples, ties: As in `Learned`. Equality ignores them, since older files lack them.
 
     >>> learn(simulate(loads("A -> B"), 100)).graph.learned
     Provenance(rows=100, warnings=(), knowledge=None, complete=True)
@@ -43,6 +44,8 @@ class Provenance:
     support: Mapping[Edge, EdgeShares] = field(default_factory=FrozenDict, repr=False)
     complete: bool = True
     options: Mapping[str, Any] = field(default_factory=FrozenDict, repr=False)
+    resamples: int = field(default=0, repr=False, compare=False)
+    ties: tuple[Edge, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def confirmed(self) -> bool:

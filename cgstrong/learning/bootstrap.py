@@ -176,7 +176,7 @@ def _with_support(
     shares = FrozenDict((edge, support(edge)) for edge in learned.graph.edges)
     return replace(
         learned,
-        graph=with_record(learned.graph, replace(record, support=shares)),
+        graph=with_record(learned.graph, replace(record, support=shares, resamples=resamples)),
         support=shares,
         missing=FrozenDict((edge, support(edge)) for edge in likeliest),
         resamples=resamples,

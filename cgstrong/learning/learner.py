@@ -162,5 +162,6 @@ def recorded(
         None if known is None else known.spelled_out(),
         complete=learned.complete,
         options=FrozenDict(learner.changed_options()),
+        ties=learned.ties,
     )
     return replace(learned, graph=with_record(learned.graph, record))
