@@ -1,4 +1,12 @@
-"""The default estimate: on simulated studies, and on the tables of ACIC 2016 beside DoubleML."""
+"""The default estimate: on simulated studies, and on the tables of ACIC 2016 beside DoubleML.
+
+The studies are those of tests/estimation/designs.py. In `studies`, the width is that of the default
+interval over that of least squares, and a run that is withheld does not count towards coverage. In
+`doubtful_studies`, a withheld effect counts as not wrong.
+
+For ACIC, the error is the root mean square and the width is the median, both in standard deviations
+of the outcome. cgstrong was tuned on the first five tables.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""How often `fit` and `independences` reject a true graph, and find a missing edge."""
+"""How often `fit` and `independences` reject a true graph, and find a missing edge.
+
+Each run has five nodes and 1,000 rows, and is tested at a level of 1%. There are 300 runs for each
+true graph, and 100 for each missing edge.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Speed on graphs: against peers, and as the input grows."""
+"""Speed on graphs: against peers, and as the input grows.
+
+Times are wall-clock, mostly the best of several runs that take turns. A library call starts from a
+loaded graph. A command is a whole process, and its peak is resident memory. The shapes are those of
+`shapes.py`, with 100,000 nodes unless a row says otherwise. A mixture joins four shapes, and has
+ten known edges, and its node with the most edges as the treatment.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""The accuracy and speed of `learn`, beside FLOP, Andrey's BOSS and XGES, and causal-learn's PC."""
+"""The accuracy and speed of `learn`, beside FLOP, Andrey's BOSS and XGES, and causal-learn's PC.
+
+The models are those of `models.py`, with standardised rows. An edge is wrong if it differs from the
+true essential graph. FLOP gets 20 unseeded restarts. It, BOSS and XGES get a BIC penalty of
+2 log n, and PC a level of 0.01. All four assume a DAG.
+
+The support of an arrow is the share of resamples in which it is strong. The AUC is the chance that
+a true arrow has more support than a false one.
+"""
 
 from __future__ import annotations
 

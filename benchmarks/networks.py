@@ -1,4 +1,8 @@
-"""Whole-class answers on the networks of the bnlearn repository, as pgmpy ships them."""
+"""Whole-class answers on the networks of the bnlearn repository, as pgmpy ships them.
+
+The slowest node is timed by `adjusting_sets`, among the nodes with at most 1,000 sets. The
+experiments that are counted are those that confirm the network.
+"""
 
 from __future__ import annotations
 

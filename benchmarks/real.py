@@ -1,4 +1,9 @@
-"""What is learned from real tables, judged by facts about the order of their columns."""
+"""What is learned from real tables, judged by facts about the order of their columns.
+
+The orders are model-labelled, and no learner is given them. Only arrows between two tiers count.
+The peers get only the complete rows. The search was not tuned on these tables, but the check of the
+model was.
+"""
 
 from __future__ import annotations
 
