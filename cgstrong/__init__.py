@@ -23,6 +23,7 @@ def _on_first_call(module: str, name: str) -> object:
 hooks.text_of = _on_first_call("cgstrong.report.notebook", "text_of")
 hooks.html_of = _on_first_call("cgstrong.report.notebook", "html_of")
 hooks.frame_of = _on_first_call("cgstrong.report.notebook", "frame_of")
+hooks.paper_of = _on_first_call("cgstrong.report.notebook", "paper_of")
 hooks.converted_if_graph = _on_first_call("cgstrong.formats.conversion", "converted_if_graph")
 
 

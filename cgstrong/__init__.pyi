@@ -58,6 +58,7 @@ from cgstrong.api.studies import random_graphs as random_graphs
 from cgstrong.api.studies import summarize as summarize
 from cgstrong.causal.bounds.results import Adjustment as Adjustment
 from cgstrong.causal.bounds.results import Bounds as Bounds
+from cgstrong.causal.by_outcome import ByOutcome as ByOutcome
 from cgstrong.causal.changes.diff import Diff as Diff
 from cgstrong.causal.changes.effects import EffectChange as EffectChange
 from cgstrong.causal.conclusion import Conclusion as Conclusion

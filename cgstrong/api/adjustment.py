@@ -17,6 +17,7 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.options.groups import BoundsOptions, ClassOptions
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
+from cgstrong.api.outcomes import for_each_outcome
 from cgstrong.causal.adjustment import loose_sets, sets_among, smallest_first
 from cgstrong.causal.bounds.concluding import adjustment_of, give_advice
 from cgstrong.causal.bounds.results import Adjustment
@@ -37,6 +38,7 @@ from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show
 
 
+@for_each_outcome
 @takes(BoundsOptions)
 def adjust(
     graph: GraphLike,
@@ -48,6 +50,7 @@ def adjust(
     latent: Names = (),
     loose: bool = False,
     each_set: bool = True,
+    side_by_side: bool = False,
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
@@ -61,10 +64,12 @@ def adjust(
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         x, y: The treatment and the outcome. By default, those that the graph marks. With data and
-            no outcome, every other node is bounded, as by `rank_outcomes`.
+            no outcome, every other node is bounded, as by `rank_outcomes`. For a list of outcomes,
+            the result is a `ByOutcome`.
         members, data, latent, loose, options: As for `effect_bounds`.
         pdag: Read the graph's undirected edges as "direction unknown".
         each_set: Estimate with every set listed, even if the list is cut short and gives no bounds.
+        side_by_side: With data, also make the analyses that `to_latex` and `to_markdown` show.
         limit: The most sets to list, or None for all.
         stream: Without data, give the sets as an iterator, for a list that is too long to hold.
             The result is then `complete` only once it has been gone through.
@@ -83,6 +88,8 @@ def adjust(
     budget = budget_of(options)
     if data is None:
         unused = [name for name in options if name not in given_of(ClassOptions, options)]
+        if side_by_side:
+            unused.append("side_by_side")
         note_unused(unused, f"without {option('data')}", options)
     with budget.in_force():
         document = as_document(graph)
@@ -94,7 +101,9 @@ def adjust(
     is_dag = not any(numbered(document.graph).links.neighbors)
     give_advice(found, chosen, listing.count, is_dag=is_dag)
     if data is not None:
-        return with_bounds(found, chosen, data, options, each_set=each_set)
+        return with_bounds(
+            found, chosen, data, options, each_set=each_set, side_by_side=side_by_side
+        )
     return found if stream else _listed(found)
 
 
@@ -168,12 +177,14 @@ def with_bounds(
     options: BoundsOptions,
     *,
     each_set: bool = True,
+    side_by_side: bool = False,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.api.relearning import Resampling
     from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
     from cgstrong.causal.bounds.learned import LearnedInquiry
+    from cgstrong.causal.comparisons import with_comparisons
     from cgstrong.estimation.estimator import Estimator
 
     asked = record(EstimateOptions, options)
@@ -205,6 +216,10 @@ def with_bounds(
             results = inquiry.bounds(estimator, start)
         withheld = [one for result in results.values() for one in withheld_in(result.conclusion)]
         results = resampling.added_to_bounds(results, inquiry, estimator)
+        for outcome, one in results.items() if side_by_side else ():
+            with members.budget.in_force():
+                compared = with_comparisons(one.conclusion, estimator)
+            results[outcome] = replace(one, conclusion=compared)
     if found.learned:
         used = dict.fromkeys(e.adjust for one in results.values() for e in one.effects)
         found = replace(found, sets=tuple(used) if y or not found.sets else found.sets)

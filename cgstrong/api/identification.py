@@ -17,7 +17,8 @@ from cgstrong.api.arguments import (
 )
 from cgstrong.api.options.groups import IdentifyOptions, Relearning, Splitting
 from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record, takes
-from cgstrong.causal.identification.concluding import levels_of, with_next_steps
+from cgstrong.api.outcomes import for_each_outcome
+from cgstrong.causal.identification.concluding import levels_of, with_conclusion, with_next_steps
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.learned import kind_of_question
@@ -33,6 +34,7 @@ from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
 
 
+@for_each_outcome
 @takes(IdentifyOptions)
 def identify(
     graph: GraphLike,
@@ -47,6 +49,7 @@ def identify(
     test: bool = False,
     data: Any = None,
     each_set: bool = False,
+    side_by_side: bool = False,
     pdag: bool = False,
     limit: int | None = 10_000,
     stream: bool = False,
@@ -65,6 +68,7 @@ def identify(
     Args:
         graph: A chain graph, or anything that `as_graph` takes.
         x, y: One treatment or several, and the outcome. By default, those that the graph marks.
+            For a list of outcomes, the result is a `ByOutcome`.
         members: Answer only for "drawn", "maximal" or "all".
         latent: Nodes that cannot be adjusted for, besides those that the graph marks.
         selected: Nodes by which the units were chosen. By default, those that the graph marks. If
@@ -74,6 +78,7 @@ def identify(
         test: Without `given`, test the set that the graph marks as adjusted.
         data: A DataFrame, a file or `Moments`, to estimate the effect from.
         each_set: With data, also estimate with each of the first minimal sets.
+        side_by_side: With data, also make the analyses that `to_latex` and `to_markdown` show.
         pdag: Read the drawing's undirected edges as "direction unknown".
         limit: The most minimal sets to list for each belief, or None for all.
         stream: Give the minimal sets as iterators, for lists that are too long to hold. The result
@@ -103,6 +108,8 @@ def identify(
         unused = [*given_of(Splitting, reading), *given_of(Relearning, reading)]
         if each_set:
             unused.append("each_set")
+        if side_by_side:
+            unused.append("side_by_side")
         note_unused(unused, f"without {option('data')}", reading)
     with budget.in_force():
         document = as_document(graph, ReadOptions(bidirected_as_hidden=True))
@@ -141,7 +148,9 @@ def identify(
         known=chosen.stated.knowledge if chosen.stated else None,
     )
     if data is not None:
-        found = _with_estimates(found, question, findings, data, reading, each_set=each_set)
+        found = _with_estimates(
+            found, question, findings, data, reading, each_set=each_set, side_by_side=side_by_side
+        )
     return with_next_steps(found, question)
 
 
@@ -153,9 +162,11 @@ def _with_estimates(
     reading: IdentifyOptions,
     *,
     each_set: bool,
+    side_by_side: bool,
 ) -> Identification:
     from cgstrong.api.relearning import Resampling
     from cgstrong.api.sources import data_from, with_any_of
+    from cgstrong.causal.comparisons import with_comparisons
     from cgstrong.causal.identification.estimating import Estimates
     from cgstrong.causal.identification.regressions import Regressions
     from cgstrong.estimation.estimator import Estimator
@@ -178,6 +189,9 @@ def _with_estimates(
         with budget.in_force():
             found = Estimates(question, regressions, estimator).added_to(found)
         found = resampling.added_to(found, question, estimator)
+        if side_by_side:
+            with budget.in_force():
+                found = with_conclusion(found, with_comparisons(found.conclusion, estimator))
     withheld = list(withheld_in(found.conclusion))
     announce_estimates(estimator.warnings, withheld, reading.get("strict", False))
     return found

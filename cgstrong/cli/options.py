@@ -27,7 +27,8 @@ from cgstrong.support.suggestions import flag_of, negated
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Decorator = Callable[[_F], _F]
 
-GRAPH_FORMATS = tuple(name for name in FORMATS if name not in ("html", "text", "markdown"))
+PAPER_FORMATS = ("latex", "markdown")
+GRAPH_FORMATS = tuple(name for name in FORMATS if name not in ("html", "text", *PAPER_FORMATS))
 CLASS_FORMATS = (*GRAPH_FORMATS, "html")  # the page explores the class that a result stands for
 REPORT_FORMATS = ("table", "json", "jsonl", "csv")
 TEXT_FORMATS = ("text", *REPORT_FORMATS)  # text is the default on a terminal
@@ -123,6 +124,8 @@ def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
         )
     if implied == "table" and default != "table":
         implied = "edges"  # a graph saved as .txt should read back
+    if extension.lower() == ".tex" and "latex" in formats:
+        implied = "latex"
     if "text" in formats and not (output or out_dir) and sys.stdout.isatty():
         default = "text"
     name = named or implied or default
@@ -130,6 +133,8 @@ def settings_from(given: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
         raise click.UsageError(
             f"This answer cannot be written as {name}; use -f {'|'.join(formats)}."
         )
+    if name in PAPER_FORMATS and "latex" in formats and not own.keys() & {"data", "covariance"}:
+        raise click.UsageError(f"{name} gives a table of estimates, so it needs --data.")
     if options.get("keep_attributes") and name not in ("dot", *PICTURES):
         raise click.UsageError("--keep-attributes needs -f dot, svg, png or pdf.")
     return Settings(name, read, **options), own
@@ -281,6 +286,7 @@ keep_attributes = click.option(
 treatments = repeatable(
     "-x", "--treatment", "x", metavar="X", text="A cause (default: dagitty's exposures)."
 )
+outcomes = repeatable("-y", "--outcome", "y", metavar="Y", text="An outcome (default: dagitty's).")
 latent = repeatable("--latent", metavar="U", text="A node without data.")
 selected = repeatable(
     "--selected", metavar="S", text="The data hold only units chosen by S (default: dagitty's)."

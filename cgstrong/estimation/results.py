@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among, Cluster, Errors
 from cgstrong.support.names import NodeNames
+from cgstrong.support.results import FrozenDict
 
 Interval = tuple[float, float]
 Withheld = Literal[
@@ -496,6 +498,7 @@ class Estimation:
             False means that the rows were taken as independent.
         flexible: Whether that model or least squares was forced. None if the rows chose.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
+        variable_labels: The label of each column, if a file of Stata or SPSS gives it one.
 
     >>> graph = loads("Z -> X -> Y <- Z")
     >>> how = identify(graph, "X", "Y", data=simulate(graph, 100), flexible=True).estimation
@@ -510,3 +513,4 @@ class Estimation:
     among: Among = "all"
     by: str | None = None
     frequencies: str | None = None
+    variable_labels: Mapping[str, str] = field(default_factory=FrozenDict, repr=False)

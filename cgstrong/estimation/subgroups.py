@@ -179,7 +179,7 @@ def _freedom_of_two(first: _Part, other: _Part) -> float:
     )
     if first.sums is None or other.sums is None:
         return freedom
-    return min(freedom, max(np.count_nonzero(abs(first.sums) + abs(other.sums)) - 1, 1))
+    return min(freedom, max(int(np.count_nonzero(abs(first.sums) + abs(other.sums))) - 1, 1))
 
 
 def _withheld(level: str, rows: Table, kind: Withheld, reason: str) -> Subgroup:

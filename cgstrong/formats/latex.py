@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 from cgstrong.support.wording import printable
 
 _SPELLED = {
     **{sign: rf"\{sign}" for sign in "#$%&_{}"},
-    **{sign: rf"{sign}{{}}" for sign in "-'!?,"},  # each would join the next sign in a ligature
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -16,14 +17,16 @@ _SPELLED = {
     '"': r"\texttt{\symbol{34}}",
     "`": r"\textasciigrave{}",
 }
+_LIGATURE = re.compile(r"([-',])(?=\1)")  # two of these would be joined into another sign
 _LAST_LATIN = "\u017f"  # pdflatex knows the letters up to here
+_KNOWN_SIGNS = "–—‘’“”„…€"
 
 
 def escaped(text: str) -> str:
     """Return LaTeX that prints some text as it is."""
-    return printable(text).translate(str.maketrans(_SPELLED))
+    return _LIGATURE.sub(r"\1{}", printable(text).translate(str.maketrans(_SPELLED)))
 
 
 def needs_a_font(text: str) -> bool:
     """Tell whether some text has letters that pdflatex cannot print, such as Greek ones."""
-    return max(printable(text), default="") > _LAST_LATIN
+    return any(sign > _LAST_LATIN and sign not in _KNOWN_SIGNS for sign in printable(text))

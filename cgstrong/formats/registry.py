@@ -211,6 +211,7 @@ REGISTRY = {
     "html": Format((".html", ".htm"), writer="page.writer.write"),
     "markdown": Format((".md", ".markdown"), is_report=True),
     "tikz": Format((".tex", ".tikz"), writer="pictures.tikz.write", comment="% {}"),
+    "latex": Format((".tex",), is_report=True),  # for a graph, that extension means tikz
     "svg": Format((".svg",), is_picture=True),
     "png": Format((".png",), is_picture=True),
     "pdf": Format((".pdf",), is_picture=True),

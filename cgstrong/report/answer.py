@@ -41,6 +41,7 @@ class Answer(NamedTuple):
     table: Callable[[], Iterable[Section]] | None = None
     page: Callable[[], Iterable[str]] | None = None  # its lines, if it is not that of `graphs`
     markdown: Callable[[str | None], Iterable[str]] | None = None  # given any file to name
+    latex: Callable[[str | None], Iterable[str]] | None = None  # the same
     picture: Callable[[str], bytes] | None = None  # in a format, if it is not that of `graphs`
     uses: Uses = "directions"  # of a learned graph
     tells_of_learning: bool = False  # whether its own text and notes say all that the record would
@@ -59,7 +60,7 @@ def of_learned_graph(answer: Answer, learned: Provenance, name: str) -> Answer:
 
     A graph that is written carries the record itself, but nobody reads that.
     """
-    is_in_result = name in ("json", "jsonl", "html") or (
+    is_in_result = name in ("json", "jsonl", "html", "latex", "markdown") or (
         name in ("text", "table") and not answer.is_bare
     )
     if answer.tells_of_learning:
@@ -139,6 +140,8 @@ def _text_lines(answer: Answer, name: str, file: str | None, *, terminal: bool) 
 def _lines(answer: Answer, name: str, file: str | None) -> Iterator[str]:
     if name == "markdown" and answer.markdown:
         return iter(answer.markdown(file))
+    if name == "latex" and answer.latex:
+        return iter(answer.latex(file))
     if name in ("json", "jsonl"):
         from cgstrong.formats.graphs.jsontext import graph_document, indented, one_line
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from cgstrong.estimation.results import Estimate, Estimated, Estimation
@@ -55,42 +55,48 @@ def warning_cell(warnings: Sequence[Caveat] | None) -> str:
     return " ".join(f"{caveat.kind}: {caveat}" for caveat in warnings or ())
 
 
-def method(how: Estimation, effects: Sequence[Estimated] = ()) -> str:
-    """Say how the effects and their errors were estimated, and if few degrees of freedom remain."""
-    errors = (
-        "are robust to unequal variances" if how.errors == "robust" else "assume equal variances"
-    )
-    if names := dict.fromkeys(_clusters_in(one) for one in effects if one.clustered_by):
+def method(
+    how: Estimation, effects: Sequence[Estimated], *, with_clusters: bool = True
+) -> list[str]:
+    """Say what is unusual about some estimates' errors and weights."""
+    said = []
+    names = dict.fromkeys(clusters_in(one) for one in effects if one.clustered_by)
+    if names and with_clusters:
         are_all = all(one.clustered_by for one in effects if one.stderr)
         where = "" if are_all and len(names) == 1 else " where the rows ask for it"
-        errors = f"are clustered by {in_words(names, 'or by')}{where}"
+        said.append(f"are clustered by {in_words(names, 'or by')}{where}")
+    if how.errors == "classical":
+        said.append("assume equal variances")
     if (least := min((one.df for one in effects if one.df), default=FEW_DEGREES)) < FEW_DEGREES:
-        errors += f", with only {degrees_of_freedom(least)}"
-    weighted = f" Rows are weighted by {show(how.weights)}." if how.weights else ""
+        said.append(f"have only {degrees_of_freedom(least)}")
+    said = [f"Standard errors {', and '.join(said)}."] if said else []
+    if how.weights:
+        said.append(f"Rows are weighted by {show(how.weights)}.")
     if how.frequencies:
-        weighted += f" The column {show(how.frequencies)} says how many rows each stands for."
-    return f"Standard errors {errors}.{weighted}"
+        said.append(f"The column {show(how.frequencies)} says how many rows each stands for.")
+    return said
 
 
-def _clusters_in(one: Estimated) -> str:
+def clusters_in(one: Estimated, named: Callable[[str], str] = show) -> str:
+    """Name the clusters of an estimate."""
     return in_words(
-        f"stretches of {show(name)}" if name == one.time_blocks else show(name)
+        f"stretches of {named(name)}" if name == one.time_blocks else named(name)
         for name in one.clustered_by
     )
 
 
 def found_clusters(estimates: Iterable[Estimated]) -> Iterator[str]:
     """Say which clusters some intervals allow for."""
-    kinds = dict.fromkeys(
-        f"that are close in {show(name)}"
-        if name == one.time_blocks
-        else f"with the same {show(name)}"
-        for one in estimates
-        if one.interval
-        for name in one.clustered_by
-    )
-    if kinds:
-        yield f"Rows {in_words(kinds, 'or')} can be alike, and the interval allows for that."
+    made = [one for one in estimates if one.interval and one.clustered_by]
+    if names := dict.fromkeys(map(clusters_in, made)):
+        kinds = in_words(names, "or by")
+        yield f"Standard errors are clustered by {kinds}, as the rows within each can be alike."
+
+
+def allowed_for(estimates: Iterable[Estimated]) -> str:
+    """Name what some estimates allow for beyond straight lines, if anything."""
+    kinds = {kind for one in estimates for kind in one.allows}
+    return in_words(words for kind, words in _ALLOWED.items() if kind in kinds)
 
 
 def models_used(estimates: Sequence[Estimated]) -> Iterator[str]:
@@ -98,21 +104,19 @@ def models_used(estimates: Sequence[Estimated]) -> Iterator[str]:
     flexible = [one for one in estimates if one.allows or one.labels]
     if labels := natural_order({name for one in flexible for name in one.labels}):
         yield f"The values of {listed(labels)} were taken as labels (fixed effects)."
-    allows = [
-        words for kind, words in _ALLOWED.items() if any(kind in one.allows for one in flexible)
-    ]
-    if allows:
+    if allows := allowed_for(flexible):
         which = (
             "The model"
             if len(flexible) == len(estimates)
             else "Where it predicts better, the model"
         )
-        yield f"{which} allows for {in_words(allows)}."
+        yield f"{which} allows for {allows}."
     linear = [
         one.linear for one in flexible if isinstance(one, Estimate) and one.linear is not None
     ]
     if linear and len(flexible) == len(estimates) <= _MOST_COMPARED:
-        yield f"For comparison, a linear model gives {in_words(map(figure, linear))}."
+        model = "With numbers in place of labels, a linear model" if labels else "A linear model"
+        yield f"{model} gives {in_words(map(figure, linear))}."
 
 
 def degrees_of_freedom(degrees: float) -> str:
@@ -129,6 +133,11 @@ def counted(y: str, outcome_level: str | None) -> str:
 def points(value: float) -> str:
     """Write a change in a chance in percentage points, without the unit."""
     return f"{100 * value:+.1f}" if abs(value) >= 0.001 else f"{100 * value:+.2g}" if value else "0"
+
+
+def percent(share: float) -> str:
+    """Write a share."""
+    return f"{round(share, 3) + 0:.1%}"
 
 
 def in_points(effect: Estimate) -> str:

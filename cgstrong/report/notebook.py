@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds, Ranking
+from cgstrong.causal.by_outcome import ByOutcome
 from cgstrong.causal.changes.diff import Diff
 from cgstrong.causal.experiments.plan import Plan
 from cgstrong.causal.identification.results import Identification
@@ -19,13 +20,18 @@ from cgstrong.formats.writing import graph_bytes
 from cgstrong.gaussian.goodness import Fit
 from cgstrong.graph.mixed import MixedGraph, is_large, size_of
 from cgstrong.learning.learned import Learned
-from cgstrong.report.answer import Answer, marked_as_learned, with_record
+from cgstrong.report.answer import Answer, marked_as_learned, render, with_record
 from cgstrong.report.classes.changes import diff_answer
 from cgstrong.report.classes.comparisons import comparison_answer
 from cgstrong.report.classes.explanations import explanation_answer
 from cgstrong.report.data.checks import fit_answer
 from cgstrong.report.data.independences import independences_answer
-from cgstrong.report.effects.answers import adjustment_answer, bounds_answer, identification_answer
+from cgstrong.report.effects.answers import (
+    adjustment_answer,
+    bounds_answer,
+    identification_answer,
+    outcomes_answer,
+)
 from cgstrong.report.effects.plans import plan_answer
 from cgstrong.report.tables import Section, TextTable, as_html, plain_lines
 from cgstrong.support.errors import FormatError
@@ -78,6 +84,11 @@ def frame_of(result: Any, compact: bool) -> Any:
     return frame.loc[:, is_filled].drop(columns="conclusion", errors="ignore")
 
 
+def paper_of(result: Any, name: str) -> str:
+    """Return what the command line gives in the format `name`, "latex" or "markdown"."""
+    return b"".join(render(_answer(result), name, None, terminal=False)).decode()
+
+
 def _sections(result: Any) -> Iterable[Section]:
     parts = result.levels.values() if isinstance(result, Identification) else [result]
     if any(isinstance(getattr(one, "complete", None), Completion) for one in parts):
@@ -99,6 +110,8 @@ def _plain_answer(result: Any) -> Answer:
             return identification_answer(result)
         case Adjustment():
             return adjustment_answer(result, "text")
+        case ByOutcome():
+            return outcomes_answer(result, "text")
         case Bounds():
             return bounds_answer(result)
         case Explanation():

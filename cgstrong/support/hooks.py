@@ -12,4 +12,5 @@ from typing import Any
 text_of: Callable[[object], str]
 html_of: Callable[[object], str]
 frame_of: Callable[[object, bool], Any]
+paper_of: Callable[[object, str], str]
 converted_if_graph: Callable[[object], Any]

@@ -31,6 +31,18 @@ class Shown(Tabular):
         return hooks.text_of(self)
 
 
+class Publishable(Shown):
+    """A result that has a table for a paper, if it was asked for with ``side_by_side=True``."""
+
+    def to_latex(self) -> str:
+        """Return the table of its analyses and a methods paragraph, as LaTeX."""
+        return hooks.paper_of(self, "latex")
+
+    def to_markdown(self) -> str:
+        """Return the same as Markdown."""
+        return hooks.paper_of(self, "markdown")
+
+
 class FromConclusion(Generic[_V]):
     """An attribute of a result that is its conclusion's attribute of the same name."""
 

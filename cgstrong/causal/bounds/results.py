@@ -14,7 +14,7 @@ from cgstrong.graph.provenance import Provenance
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.listing import Completion
 from cgstrong.support.names import NodeNames
-from cgstrong.support.results import FromConclusion, Shown
+from cgstrong.support.results import FromConclusion, Publishable, Shown
 
 
 @dataclass(frozen=True, repr=False)
@@ -133,7 +133,7 @@ def by_level(result: Bounds) -> Iterable[Bounds]:
 
 
 @dataclass(frozen=True, repr=False)
-class Adjustment(Shown):
+class Adjustment(Publishable):
     """The adjusting sets of a treatment, and with data its effects, as `adjust` gives them.
 
     Attributes:

@@ -133,6 +133,10 @@ def with_next_steps(found: Identification, question: Question) -> Identification
     """Add the next steps to the conclusion that leads."""
     conclusion = found.conclusion
     steps = after_identify(conclusion, question, is_chosen=len(found.levels) == 1)
-    conclusion = replace(conclusion, next=(*conclusion.next, *steps))
+    return with_conclusion(found, replace(conclusion, next=(*conclusion.next, *steps)))
+
+
+def with_conclusion(found: Identification, conclusion: Conclusion) -> Identification:
+    """Replace the conclusion that leads."""
     level = replace(found.levels[found.belief], conclusion=conclusion)
     return replace(found, levels=FrozenDict({**found.levels, found.belief: level}))

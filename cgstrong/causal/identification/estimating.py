@@ -25,6 +25,7 @@ from cgstrong.estimation.results import (
     MOST_SUBGROUPS,
     Alternative,
     Estimate,
+    Mediated,
     Mediator,
     as_zero,
     figures_of,
@@ -288,7 +289,8 @@ class Estimates:
         if total.reason:
             raise DataError(total.reason)
         found = replace(direct, total=replace(whole, estimates=(total,), adjust=total.adjust))
-        if direct.withheld:
+        is_contradicted = direct.answer == "zero" and direct.estimates
+        if direct.withheld or is_contradicted:
             return found
         if estimator.how.among == "treated":
             warn(f"with {option('among')}, effects need not add up, so there is no indirect part")
@@ -301,7 +303,7 @@ class Estimates:
             both = Combined(estimator, *steps)
             part, mediated = both.difference(), both.share()
         else:
-            mediated = None  # the graph makes it all, which is no finding
+            mediated = Mediated(1.0)
             part = Estimate(
                 treatment=x,
                 **figures_of(total),
@@ -316,10 +318,8 @@ class Estimates:
         for node, first, second in steps:
             with or_a_note(f"the steps through {show(node)}"):
                 if first is None or second is None:
-                    ends = (x, node) if first is None else (node, y)
-                    raise DataError(
-                        "adjusting does not give the effect of {} on {}".format(*map(show, ends))
-                    )
+                    cause, end = map(show, (x, node) if first is None else (node, y))
+                    raise DataError(f"adjusting does not give the effect of {cause} on {end}")
                 yield Mediator(
                     node,
                     step_estimate(estimator, x, node, self._in_full(first)),

@@ -15,7 +15,7 @@ from cgstrong.graph.provenance import Provenance
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.listing import Completion
 from cgstrong.support.names import NodeNames
-from cgstrong.support.results import FromConclusion, Shown
+from cgstrong.support.results import FromConclusion, Publishable
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Level:
 
 
 @dataclass(frozen=True, repr=False)
-class Identification(Shown):
+class Identification(Publishable):
     """Whether an effect is identified by adjustment, as `identify` gives it.
 
     Attributes:

@@ -121,7 +121,7 @@ def after_identify(
     if found.answer == "several" and may_be_noise and looks_like_cpdag(members):
         yield suggestion("If each -- that you drew means correlated noise, pass", members="drawn")
     rows = found.estimates[0].samples if found.estimates else None
-    if rows and found.is_identified and _can_be_tested(question):
+    if rows and found.contradicted and found.is_identified and _can_be_tested(question):
         yield suggestion("To test the graph against the data, run independences.", "independences")
 
 

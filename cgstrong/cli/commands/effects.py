@@ -12,11 +12,17 @@ import cgstrong
 from cgstrong.api.options.keywords import note_unused
 from cgstrong.cli import options
 from cgstrong.cli.command import as_command
-from cgstrong.cli.options import TEXT_FORMATS
+from cgstrong.cli.options import PAPER_FORMATS, TEXT_FORMATS
 from cgstrong.cli.source import Source
 from cgstrong.report.answer import Answer
-from cgstrong.report.effects.answers import adjustment_answer, identification_answer
+from cgstrong.report.effects.answers import (
+    adjustment_answer,
+    identification_answer,
+    outcomes_answer,
+)
 from cgstrong.report.effects.plans import plan_answer
+from cgstrong.support.errors import UsageError
+from cgstrong.support.names import split_names
 
 _DOUBT = {"Doubt about the graph": ("relearn", *options.LEARNING)}
 _IDENTIFY_HELP = {
@@ -37,6 +43,23 @@ def _share_workers(given: dict[str, Any]) -> None:
         given["resampling_jobs"] = given["jobs"]
 
 
+def _settle_outcomes(source: Source, asked: dict[str, Any]) -> None:
+    """The library takes one outcome as a name, and several as a list."""
+    name = source.settings.format
+    if name in PAPER_FORMATS:
+        asked["side_by_side"] = True
+    if "y" in asked:
+        names = list(dict.fromkeys(split_names(asked["y"], source.document.graph.__contains__)))
+        asked["y"] = names if names[1:] else names[0] if names else asked["y"][0]
+        if names[1:] and name not in (*TEXT_FORMATS, *PAPER_FORMATS):
+            raise UsageError("a picture or a page shows one effect, so give -y once")
+
+
+def _each(found: Any) -> list[Any]:
+    """Return the result for each outcome that was named."""
+    return list(found.values()) if isinstance(found, cgstrong.ByOutcome) else [found]
+
+
 def _check_orders(source: Source, conclusions: Iterable[cgstrong.Conclusion]) -> None:
     ranges = (one for one in conclusions if one.by_knowledge and not one.treatments[1:])
     if any(one.estimation and not one.complete for one in ranges):
@@ -55,7 +78,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
 
 @as_command(_settle_identify, groups=_IDENTIFY_HELP, takes_hidden_causes=True)
 @options.treatments
-@options.one_node("outcome", "ask about one outcome at a time")
+@options.outcomes
 @click.option(
     "--members",
     type=click.Choice(("drawn", "maximal", "all")),
@@ -78,7 +101,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
 @options.declared("relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
-@options.on_graphs((*TEXT_FORMATS, "html", "svg", "png", "pdf"), "table")
+@options.on_graphs((*TEXT_FORMATS, *PAPER_FORMATS, "html", "svg", "png", "pdf"), "table")
 def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
     """Tell whether an effect is identified, and what to adjust for.
 
@@ -92,17 +115,22 @@ def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any
       cgstrong identify -e '{age sex} -> {x y}; x -> y' -x x -y y
       cgstrong identify sample_graphs/asthma.dot -x asthma -y absence --test --given smog
       cgstrong identify sample_graphs/asthma.dot -x smog -y absence -o report.html
+      cgstrong identify sample_graphs/asthma.dot -x smog -y absence -y grades \\
+        --data sample_graphs/data/asthma.csv -o table.tex
     """
     if source.settings.format == "html" and "data" in asked:
         asked["each_set"] = True
     asked["jobs"] = resampling_jobs
+    _settle_outcomes(source, asked)
     found = cgstrong.identify(source.document, **source.streaming(), **asked)
-    source.pass_on_warnings(found.warnings)
-    source.answer_is(not found.conclusion.is_withheld)
-    _check_orders(source, [found.conclusion])
-    if "members" in asked:
-        lead = found.conclusion
-        source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
+    for lead in (one.conclusion for one in _each(found)):
+        source.pass_on_warnings(lead.warnings)
+        source.answer_is(not lead.is_withheld)
+        _check_orders(source, [lead])
+        if "members" in asked:
+            source.answer_is(lead.is_identified if lead.valid is None else lead.valid)
+    if isinstance(found, cgstrong.ByOutcome):
+        return outcomes_answer(found, source.settings.format)
     return identification_answer(found, source.title)
 
 
@@ -128,7 +156,7 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 
 @as_command(_settle_adjust, groups=_ADJUST_HELP)
 @options.one_node("treatment", "`identify` takes several treatments at once")
-@options.one_node("outcome", "with data and no -y, every outcome is ranked; see also `identify`")
+@options.outcomes
 @options.members("maximal")
 @click.option("--count", is_flag=True, help="Only count the sets: of X, or else of every node.")
 @click.option("--loose", is_flag=True, help="Try every set of the nodes within two edges of X.")
@@ -140,7 +168,7 @@ def _settle_adjust(given: dict[str, Any]) -> None:
 @options.declared("relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
-@options.on_graphs(TEXT_FORMATS, "table")
+@options.on_graphs((*TEXT_FORMATS, *PAPER_FORMATS), "table")
 def adjust(
     source: Source, *, count: bool, resampling_jobs: int | None = None, **asked: Any
 ) -> Answer:
@@ -160,11 +188,15 @@ def adjust(
     if count:
         return _count_sets(source, **asked)
     asked.update(each_set=source.settings.format not in ("text", "table"), jobs=resampling_jobs)
+    _settle_outcomes(source, asked)
     found = cgstrong.adjust(source.document, **source.streaming(), **asked)
-    source.pass_on_warnings(found.warnings)
-    conclusions = [one.conclusion for one in (found.bounds or {}).values()]
-    source.answer_is(not any(one.withheld for one in conclusions))
-    _check_orders(source, conclusions)
+    for result in _each(found):
+        source.pass_on_warnings(result.warnings)
+        conclusions = [one.conclusion for one in (result.bounds or {}).values()]
+        source.answer_is(not any(one.withheld for one in conclusions))
+        _check_orders(source, conclusions)
+    if isinstance(found, cgstrong.ByOutcome):
+        return outcomes_answer(found, source.settings.format)
     return adjustment_answer(found, source.settings.format)
 
 

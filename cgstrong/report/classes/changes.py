@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any, Literal
@@ -11,6 +10,7 @@ from cgstrong.causal.changes.diff import Diff
 from cgstrong.causal.changes.effects import EffectChange
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry
+from cgstrong.formats.markdown import as_code
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.mixed import is_large
 from cgstrong.graph.provenance import in_one_sentence
@@ -72,8 +72,8 @@ def diff_answer(
         if is_quiet:
             return
         verdict = _SAME if found.same else "Some conclusions changed."
-        yield from (f"**{verdict}**" if file is None else f"### {_code(printable(file))}", "")
-        said = _Wording(found, only_in, _code, _IN_A_COMMENT).sentences()
+        yield from (f"**{verdict}**" if file is None else f"### {as_code(printable(file))}", "")
+        said = _Wording(found, only_in, as_code, _IN_A_COMMENT).sentences()
         points = [*([_SAME] if file and found.same else []), *said]
         if learned := found.new.graph.learned:
             points.append(f"{in_one_sentence(learned)}.")
@@ -91,12 +91,6 @@ def diff_answer(
 def sentences_of(found: Diff) -> list[str]:
     """Return all that the text says below its verdict."""
     return list(_Wording(found, None, str, None).sentences())
-
-
-def _code(text: str) -> str:
-    """Within enough backticks, Markdown takes nothing for markup."""
-    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    return f"{fence} {text} {fence}" if "`" in text else f"{fence}{text}{fence}"
 
 
 class _Wording:

@@ -70,15 +70,15 @@ def bounds_text(
     if is_ranking:
         shown = tuple(one for result in results for one in result.effects)
     made = with_numbers(shown)
+    is_said = not (is_ranking or found.estimation.cluster or found.answer == "zero")
+    errors = method(found.estimation, made, with_clusters=not is_said)
     tables = [_ranking(results)] if is_ranking else _tables(results[0])
     return in_blocks(
         chain(_withheld_outcomes(results), _bounds_lines(results[0])),
         [*contradictions(results), *warnings_of(warnings)],
         *tables,
         curves(found),
-        [" ".join([f"From {rows}.", method(found.estimation, made), *departures(found, made)])]
-        if rows and made
-        else [],
+        [" ".join([f"From {rows}.", *errors, *departures(found, made)])] if rows and made else [],
         sentences.next_steps(found),
     )
 

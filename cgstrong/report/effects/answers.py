@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds
+from cgstrong.causal.by_outcome import ByOutcome
+from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import adjust_text, documents, sentences
 from cgstrong.report.effects.identify_text import identification_text
 from cgstrong.report.effects.rows import bounds_rows, identification_rows, unranked_rows
 from cgstrong.report.tables import Section, TextTable
+from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn
 from cgstrong.support.wording import plural, show, show_set
 
 if TYPE_CHECKING:
     from cgstrong.report.effects.drawing import Drawing
+    from cgstrong.report.effects.paper import Paper
 
 
 def identification_answer(found: Identification, title: str | None = None) -> Answer:
@@ -35,7 +40,55 @@ def identification_answer(found: Identification, title: str | None = None) -> An
         lambda: [drawing().picture()],
         page=lambda: drawing().page(),
         uses="knowledge",
+        **_paper_forms([found]),
     )
+
+
+def outcomes_answer(found: ByOutcome[Any], format_name: str) -> Answer:
+    """Return one answer for several outcomes. JSON has a document for each."""
+    from cgstrong.report.effects.outcomes_text import outcomes_text
+
+    answers = [
+        identification_answer(one)
+        if isinstance(one, Identification)
+        else adjustment_answer(one, format_name)
+        for one in found.values()
+    ]
+
+    def rows() -> Iterator[Sequence[object]]:
+        tables = [iter(one.rows()) for one in answers if one.rows]
+        yield (header := max(map(next, tables), key=len))  # some lists of sets lack the last column
+        for row in chain(*tables):
+            yield *row, *[None] * (len(header) - len(row))
+
+    return Answer(
+        partial(outcomes_text, [one.conclusion for one in found.values()]),
+        lambda: chain.from_iterable(one.documents() for one in answers if one.documents),
+        rows,
+        uses="knowledge",
+        **_paper_forms(list(found.values())),
+    )
+
+
+def _paper_forms(results: Sequence[Identification | Adjustment]) -> dict[str, Any]:
+    """Return the `latex` and the `markdown` of an `Answer`."""
+
+    def paper() -> Paper:
+        from cgstrong.report.effects.paper import Paper
+
+        conclusions: list[Conclusion] = []
+        selected: tuple[NodeNames, NodeNames] = (), ()
+        for one in results:
+            if isinstance(one, Identification):
+                selected = tuple(n for n in one.selected if n not in one.varying), one.varying
+            ranked = [b.conclusion for b in (getattr(one, "bounds", None) or {}).values()]
+            conclusions += ranked or [one.conclusion]
+        return Paper(conclusions, selected)
+
+    return {
+        "latex": lambda file: paper().as_latex(file),
+        "markdown": lambda file: paper().as_markdown(file),
+    }
 
 
 def bounds_answer(result: Bounds) -> Answer:
@@ -52,7 +105,7 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
     if found.bounds is None:
         if format_name != "text":
             sentences.note_against(found.conclusion)
-        return _sets_answer(found)
+        return _sets_answer(found)._replace(**_paper_forms([found]))
     results = list(found.bounds.values())
     if format_name not in ("text", "table"):
         for sentence in adjust_text.contradictions(results):
@@ -65,6 +118,7 @@ def adjustment_answer(found: Adjustment, format_name: str) -> Answer:
         lambda: [documents.bounds_document(found)],
         partial(bounds_rows, results) if results else partial(unranked_rows, found),
         uses="knowledge",
+        **_paper_forms([found]),
     )
 
 

@@ -9,9 +9,7 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.estimation.results import Estimate, Sensitivity, value_of
 from cgstrong.report.figures import interval_name, rounded
 from cgstrong.report.tables import Section, TextTable
-from cgstrong.support.wording import figure, in_words, show
-
-_UNBOUNDED = "could explain all that is left of one of them"
+from cgstrong.support.wording import figure, show
 
 
 def share(value: float) -> str:
@@ -29,29 +27,32 @@ def hidden_confounder(found: Conclusion) -> Iterator[str]:
     is_due = found.answer == "adjust" or (are_values and len(estimates) == len(found.estimates))
     if not (estimates and is_due):
         return
-    if known := [(one.sensitivity, one) for one in estimates if one.sensitivity]:
-        # An estimate that is within chance of 0 is no finding to defend, if there are others.
-        figures, one = min(known, key=lambda pair: (pair[0].to_interval == 0, pair[0].to_zero))
-        yield _sentence(found, one, figures, bool(estimates[1:]))
+    # An estimate that is within chance of 0 is no finding to defend.
+    known = [(one.sensitivity, one) for one in estimates if one.sensitivity]
+    if findings := [pair for pair in known if pair[0].to_interval != 0]:
+        figures, one = min(findings, key=lambda pair: pair[0].to_zero)
+        yield _sentences(found, one, figures, bool(estimates[1:]))
 
 
-def _sentence(found: Conclusion, one: Estimate, figures: Sensitivity, has_others: bool) -> str:
-    which = f"the estimate of {figure(value_of(one))}" if has_others else "the estimate"
-    aim = f"To bring {which} to 0" if has_others else "To remove the effect"
-    if figures.to_interval == 0:
-        aim = f"The interval includes 0 already, and to bring {which} itself to 0"
+def _sentences(found: Conclusion, one: Estimate, figures: Sensitivity, has_others: bool) -> str:
+    effect = f"the estimate of {figure(value_of(one))}" if has_others else "the effect"
     x = show(one.treatment) + (f" = {show(one.level)}" if one.level and has_others else "")
-    clauses = []
-    if figures.like and (first := figures.like[0]).effect is not None:
-        verb = "leave" if first.effect * value_of(one) > 0 else "reverse it, to"
-        clauses.append(f"one as strong as {show(first.node)} could {verb} {figure(first.effect)}")
-    if unbounded := in_words(map(show, unbounded_nodes(figures)), "or"):
-        clauses.append(f"one as strong as {unbounded} {_UNBOUNDED}")
-    like = f"; {', and '.join(clauses)}" if clauses else ""
+    explains = (
+        f"explains {share(figures.to_zero)} of the remaining variance of both {x} and "
+        f"{show(found.outcome or '')}"
+    )
+    if not figures.like:
+        return f"A hidden confounder that {explains} could remove {effect}."
+    node, left = figures.like[0][:2]
+    if unbounded := unbounded_nodes(figures):
+        node, outcome = unbounded[0], f"nothing could be said of {effect}"
+    elif (left or 0) * value_of(one) > 0:
+        outcome = f"{effect} could be as small as {figure(left or 0)}"
+    else:
+        outcome = f"{effect} could be reversed, to {figure(left or 0)}"
     return (
-        f"{aim}, a hidden confounder would have to explain {share(figures.to_zero)} of the "
-        f"remaining variance of both {x} and {show(found.outcome or '')} (or less of one and more "
-        f"of the other){like}."
+        f"If a hidden confounder were as strong as {show(node)}, {outcome}. "
+        f"One that {explains} could remove it."
     )
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import Estimate, Overlap
+from cgstrong.estimation.results import Estimate, Interval, Overlap, value_of
 from cgstrong.report.effects.confounding import (
     sensitivity_lines,
 )
@@ -37,6 +37,19 @@ def detail_lines(one: Estimate, level: float) -> Iterator[str]:
         yield f"As a regression: {one.formula}"
 
 
+def subgroup_figures(
+    one: Estimate, named: Callable[[str], str] = show
+) -> Iterator[tuple[str, float | None, Interval | None, int]]:
+    """Yield the name, effect, interval and rows of each subgroup, and then of each difference."""
+    for part in one.subgroups:
+        yield named(part.level), part.effect, part.interval, part.samples
+    for part in one.subgroups:
+        if part.difference:
+            first = one.subgroups[0]
+            name = f"{named(part.level)} minus {named(first.level)}"
+            yield name, *part.difference, part.samples + first.samples
+
+
 def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Section]:
     """Yield the effect within each level, and the test that they are equal."""
     split = [one for one in estimates if one.subgroups]
@@ -46,31 +59,41 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
             if estimates[1:]
             else "effect"
         )
-        rows = [
-            (
-                show(part.level),
-                "withheld" if part.effect is None else figure(part.effect),
-                between(part.interval) if part.interval else "",
-                f"{part.samples:,}",
-            )
-            for part in one.subgroups
-        ]
-        spans = [
-            (*part.interval, part.effect, part.effect)
-            for part in one.subgroups
-            if part.interval and part.effect is not None
-        ]
+        rows, spans = [], []
+        for name, effect, interval, samples in subgroup_figures(one):
+            value = "withheld" if effect is None else figure(effect)
+            rows.append((name, value, between(interval) if interval else "", f"{samples:,}"))
+            if interval and effect is not None:
+                spans.append((*interval, effect, effect))
         columns = show(found.by or ""), heading, interval_name(found.level), "rows"
         are_all = len(spans) == len(rows)
         yield TextTable(columns, rows, (1, 2, 3), spans if are_all else ())
-        if one.assumptions:
-            yield "These intervals span the same cases, as far as those apply to their rows."
-        if not (are_all or spans[1:]):
-            yield "Fewer than two have an estimate, so there is no test of whether they differ."
-        elif one.p_differ is None:
-            yield "There are too few subgroups, rows or clusters to test whether they differ."
-        else:
-            yield f"Test that these effects are equal: {p_value(one.p_differ)}."
+        yield from _tested(one)
+    yield from _within(found, split)
+
+
+def subgroup_remarks(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[str]:
+    """Yield just the sentences of those sections."""
+    split = [one for one in estimates if one.subgroups]
+    for one in split:
+        of = f"For {contrast(one.treatment, one.level, one.reference)}: " if split[1:] else ""
+        yield of + " ".join(_tested(one))
+    yield from _within(found, split)
+
+
+def _tested(one: Estimate) -> Iterator[str]:
+    made = [part for part in one.subgroups if not part.withheld]
+    if one.assumptions:
+        yield "These intervals span the same cases, as far as those apply to their rows."
+    if len(made) < min(2, len(one.subgroups)):
+        yield "Fewer than two have an estimate, so there is no test of whether they differ."
+    elif one.p_differ is None:
+        yield "There are too few subgroups, rows or clusters to test whether they differ."
+    else:
+        yield f"Test that these effects are equal: {p_value(one.p_differ)}."
+
+
+def _within(found: Conclusion, split: Sequence[Estimate]) -> Iterator[str]:
     if split and set(found.adjust_within) != set(split[0].adjust) - {found.by}:
         yield f"Each is adjusted for {listed(found.adjust_within)}, which is valid in the levels."
     if split and found.by_is_outside:
@@ -78,6 +101,20 @@ def subgroup_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Itera
             f"{show(found.by or '')} is not in the graph. This assumes that the treatment does not "
             "cause it, and that it opens no path between treatment and outcome."
         )
+
+
+def steps_table(found: Conclusion) -> list[TextTable]:
+    """Return both steps through each mediator, if there is any."""
+    rows = []
+    for node, *steps in found.mediators:
+        for one, outcome in zip(steps, (node, found.outcome or "")):
+            cause = contrast(one.treatment, one.level, one.reference)
+            name = f"{cause} on {counted(outcome, one.outcome_level)}"
+            name += " (average slope)" if one.curved else ""
+            interval = between(one.interval) if one.interval else ""
+            rows.append((name, listed(one.adjust), figure(value_of(one)), interval))
+    columns = "step", "adjusted for", "effect", interval_name(found.level)
+    return [TextTable(columns, rows, (2, 3))] if rows else []
 
 
 def curve_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Section]:

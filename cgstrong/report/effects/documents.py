@@ -80,7 +80,9 @@ def _estimate_entry(one: Estimate) -> dict[str, Any]:
     entry["curve"] = one.curve and [dict(zip(at._fields, rounded(at))) for at in one.curve]
     entry.update(_assumptions_of(one))
     if one.subgroups:
-        entry["subgroups"] = list(map(_subgroup_entry, one.subgroups))
+        entry["subgroups"] = [
+            _subgroup_entry(part, not at) for at, part in enumerate(one.subgroups)
+        ]
         entry["p_differ"] = rounded(one.p_differ)
     return entry
 
@@ -90,10 +92,14 @@ def _assumptions_of(one: Estimated) -> dict[str, Any]:
     return {"assumptions": cases} if cases else {}
 
 
-def _subgroup_entry(part: Subgroup) -> dict[str, Any]:
+def _subgroup_entry(part: Subgroup, is_first: bool) -> dict[str, Any]:
     entry = dict(zip(part._fields, rounded(part)))
     if not part.withheld:
         del entry["withheld"], entry["reason"]
+    if is_first:
+        del entry["difference"]
+    elif part.difference:
+        entry["difference"] = dict(zip(part.difference._fields, rounded(part.difference)))
     return entry
 
 
@@ -156,6 +162,12 @@ def _level_entry(level: Level) -> Nested:
     if level.indirect:
         entry["indirect"] = _estimate_entry(level.indirect)
         del entry["indirect"]["adjust"]
+        mediated = level.conclusion.mediated
+        entry["mediated"] = mediated and dict(zip(mediated._fields, rounded(mediated)))
+        entry["mediators"] = [
+            {"node": node, "first": _estimate_entry(first), "second": _estimate_entry(second)}
+            for node, first, second in level.conclusion.mediators
+        ]
     if level.two_stage:
         entry["two_stage"] = _two_stage_entry(level.two_stage)
     if level.alternatives:

@@ -9,7 +9,7 @@ from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Estimate, value_of
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import hidden_confounder
-from cgstrong.report.effects.details import subgroup_sections
+from cgstrong.report.effects.details import steps_table, subgroup_sections
 from cgstrong.report.effects.passages import (
     curves,
     departures,
@@ -19,9 +19,12 @@ from cgstrong.report.effects.passages import (
     table_of_sets,
     with_numbers,
 )
+from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.ways import beside_two_stage
 from cgstrong.report.figures import (
+    interval_name,
     method,
+    percent,
     with_shape,
 )
 from cgstrong.report.tables import Section, TextTable, in_blocks
@@ -36,6 +39,7 @@ def identification_text(found: Identification) -> Iterator[Section]:
         headline(lead, level),
         sentences.warnings(lead),
         subgroup_sections(lead, lead.estimates),
+        steps_table(lead),
         values_table(lead),
         curves(lead),
         basis(lead, level, found),
@@ -48,13 +52,31 @@ def headline(found: Conclusion, level: Level) -> Iterator[str]:
 
     On a page, `found` may be for another set than the conclusion of its `level`.
     """
-    yield from sentences.answer(found)
+    said = list(sentences.answer(found))
+    yield from said
     yield from hidden_confounder(found)
     if level.total:
         parts = _parts(found, level, level.indirect) if level.indirect else ""
         yield f"Total effect {with_shape(level.total, found.level)}{parts}."
-    if found.total and found.total.relies_on != found.relies_on:
-        yield sentences.reliance(found.total, "The total effect")
+    if found.total and reliance(found) not in said:
+        yield reliance(found.total)
+    yield from mediated_share(found)
+
+
+def mediated_share(found: Conclusion) -> Iterator[str]:
+    """Say how much of the total effect is indirect, or why that cannot be said."""
+    if found.answer != "adjust" or not found.indirect:
+        return
+    if not found.mediated:
+        yield "The total effect may be 0, so the share that is mediated cannot be estimated."
+        return
+    share, interval = found.mediated
+    text = f"The share that is mediated is {percent(share)}"
+    if interval:
+        text += f" ({interval_name(found.level)} {' to '.join(map(percent, interval))})"
+    if not 0 <= round(share, 3) <= 1:
+        text += ", as the direct and the indirect part have opposite signs"
+    yield f"{text}."
 
 
 def _parts(found: Conclusion, level: Level, indirect: Estimate) -> str:
@@ -101,9 +123,8 @@ def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Se
         is_line = not any(one.allows or one.by_value for one in made)
         shape = " and assumes a linear model" if is_line else ""
         if rows := rows_used(one.samples for one in made):
-            yield f"The estimate uses {rows}{shape}. {method(how, made)}"
-            if models:
-                yield " ".join(models)
+            errors = method(how, made, with_clusters=bool(how.cluster))
+            yield " ".join([f"The estimate uses {rows}{shape}.", *errors, *models])
         else:
             yield f"The estimate takes the covariance as exact{shape}."
     elif found.estimation is None and _needs_lines(found, asked):

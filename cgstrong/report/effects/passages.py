@@ -107,3 +107,8 @@ def table_of_sets(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
         columns += [f"mean at {at:g}", "sd"]
     drawn = [] if any(one.withheld for one in effects) else list(spans.values())
     return TextTable(columns, list(spans), range(len(words), len(columns)), drawn)
+
+
+def rows_kept(found: Conclusion) -> Iterator[str]:
+    """Say how many rows a condition kept."""
+    yield from ()

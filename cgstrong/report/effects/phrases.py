@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.estimation.results import Estimate
+from cgstrong.graph import Edge
 from cgstrong.report.figures import (
     contrast,
     counted,
 )
-from cgstrong.report.tables import Lead
+from cgstrong.report.tables import Lead, room_for
 from cgstrong.support.names import NodeNames
 from cgstrong.support.wording import (
+    in_words,
     listed,
+    plural,
     show,
 )
 
+MOST_EDGES = 8  # on a screen
 AVERAGE = "That is the average slope. The effect is no straight line."
 
 
@@ -46,3 +52,18 @@ def adjusting_for(found: Conclusion, nodes: NodeNames) -> str:
 def controls_used(found: Conclusion, nodes: NodeNames) -> str:
     """Say what was adjusted for."""
     return f"Adjusted for {adjusting_for(found, nodes)}." if nodes else "No controls were needed."
+
+
+def some_edges(edges: Sequence[Edge]) -> str:
+    """List as many edges as there is room for."""
+    shown = edges[: room_for(MOST_EDGES)]
+    rest = len(edges) - len(shown)
+    return in_words([*shown, plural(rest, "more edge")] if rest else shown)
+
+
+def shared_and_own(said: Mapping[str, Sequence[str]]) -> tuple[list[str], dict[str, list[str]]]:
+    """Split the sentences on some outcomes into those that all have, and the rest of each."""
+    first, *others = said.values()
+    shared = [line for line in first if all(line in lines for lines in others)]
+    own = {key: [line for line in lines if line not in shared] for key, lines in said.items()}
+    return shared, {key: lines for key, lines in own.items() if lines}

@@ -31,6 +31,7 @@ COLUMNS = (
     *("clustered_by", "model", "linear", "curved", "withheld", "reason"),
     *("vanishes", "contradicted", "bound_low", "bound_high", "relearned_low", "relearned_high"),
     *("mean", "sd", "by", "subgroup", "p_differ"),
+    *("difference", "difference_low", "difference_high"),
     *("through", "then_adjust", "first_stage_f", "p_agree"),
     *("outcome_level", "risk_reference", "risk_level"),
     *("risk_ratio", "risk_ratio_low", "risk_ratio_high", "e_value"),
@@ -120,9 +121,23 @@ def _of_level(level: Level) -> Iterator[Cells]:
         yield {**_cells("total", level.total), "direct": False}
     if level.indirect:
         yield {**_cells("indirect", level.indirect), "adjust": None, "direct": False}
+    yield from _of_mediation(found)
     if found.among == "all":  # no instrument or mediator gives the effect among the treated
         for way in found.other_ways:
             yield {"treatment": found.treatments[0], **_of_other_way(way)}
+
+
+def _of_mediation(found: Conclusion) -> Iterator[Cells]:
+    if found.mediated and found.indirect:
+        low, high = found.mediated.interval or (None, None)
+        share = {"effect": found.mediated.share, "low": low, "high": high, "direct": False}
+        naming = {**_naming("mediated", found.indirect), "adjust": None}
+        yield {**naming, **share, "samples": found.indirect.samples}
+    for node, first, second in found.mediators:
+        through = {"through": show_set([node])}
+        own = {"outcome": node, "outcome_level": first.outcome_level, "direct": False}
+        yield {**_cells("first_step", first), **through, **own}
+        yield {**_cells("second_step", second), **through}
 
 
 def _to_estimate(found: Conclusion, role: str, nodes: str) -> Iterator[Cells]:
@@ -206,6 +221,8 @@ def _of_subgroups(found: Conclusion, one: Estimate) -> Iterator[Cells]:
             "by": found.by,
             "subgroup": part.level,
             "p_differ": one.p_differ,
+            "difference": part.difference and part.difference.effect,
+            **_ends("difference", part.difference and part.difference.interval),
         }
 
 

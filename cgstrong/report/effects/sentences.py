@@ -19,7 +19,9 @@ from cgstrong.report.effects.phrases import (
     controls_used,
     effect_named,
     headed,
+    some_edges,
 )
+from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.ways import by_other_ways
 from cgstrong.report.figures import (
     between,
@@ -33,7 +35,7 @@ from cgstrong.report.figures import (
     warnings_of,
     with_shape,
 )
-from cgstrong.report.tables import Lead, Options, Warned, room_for, some_of
+from cgstrong.report.tables import Lead, Options, Warned, some_of
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import spelled
 from cgstrong.support.wording import (
@@ -47,15 +49,6 @@ from cgstrong.support.wording import (
 )
 
 _MOST_VALUES = 3  # more are given as a range
-_MOST_EDGES = 8
-_ASSUMED = {
-    "drawn": "your graph is right",
-    "pattern": "your arrows are right and each -- is an arrow one way or the other",
-    "maximal": "edges are causal wherever they can be",
-    "minimal": "edges are correlated noise wherever they can be",
-    "all": "the true graph is equivalent to this one",
-    "loose": "the true graph is equivalent to this one",
-}
 
 
 def answer(found: Conclusion) -> Iterator[str]:
@@ -109,7 +102,8 @@ def _answer(found: Conclusion) -> Iterator[str]:
             yield from _several(found)
     if found.pathless and found.answer == "adjust" and found.given is None:
         yield "The learned graph has no causal path, but a weak one may have been missed."
-    yield reliance(found)
+    if found.answer != "alternative":  # an instrument or a mediator names its own assumptions
+        yield reliance(found)
 
 
 def not_identified(found: Conclusion) -> Iterator[str]:
@@ -119,8 +113,8 @@ def not_identified(found: Conclusion) -> Iterator[str]:
     x = in_words(map(show, found.treatments), "or")
     if found.doubts:
         yield (
-            f"It is 0 if {_edges(found.doubts)} {is_or_are(len(found.doubts))} right. But that was "
-            "learned from data, and only knowledge can prove a 0."
+            f"It is 0 if {some_edges(found.doubts)} {is_or_are(len(found.doubts))} right. "
+            "But that was learned from data, and only knowledge can prove a 0."
         )
         return
     pivot = f"each of {listed(found.treatments)}" if found.treatments[1:] else x
@@ -218,7 +212,7 @@ def caption(found: Conclusion) -> Iterator[str]:
 def against(found: Conclusion) -> Iterator[str]:
     """Say so if the drawing goes against what is known."""
     graphs = "the equivalent graphs that agree with what is known"
-    if _is_drawn(found):
+    if found.belief == "drawn":
         graphs = "the drawing all the same"
     if found.against:
         yield Lead(f"The drawing goes against what is known: it {_faults(found)}.")
@@ -228,7 +222,8 @@ def against(found: Conclusion) -> Iterator[str]:
 def conditions(found: Conclusion) -> Iterator[str]:
     """Yield what the answer takes for granted, beyond the graph."""
     if found.supposed:
-        yield f"This assumes that the experiment turns out as drawn, with {_edges(found.supposed)}."
+        edges = some_edges(found.supposed)
+        yield f"This assumes that the experiment turns out as drawn, with {edges}."
         if not all(edge.directed for edge in found.supposed):
             yield "That takes each -- there as correlated noise. For open directions, use plan."
     if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
@@ -247,13 +242,7 @@ def _faults(found: Conclusion) -> str:
     lacks = [Edge._make(fact) for fact in found.against if fact.kind != "forbidden"]
     has = [Edge(*fact[:2]) for fact in found.against if fact.kind == "forbidden"]
     both = ("lacks", lacks), ("has", has)
-    return ", and ".join(f"{verb} {_edges(edges)}" for verb, edges in both if edges)
-
-
-def _edges(edges: Sequence[Edge]) -> str:
-    shown = edges[: room_for(_MOST_EDGES)]
-    rest = len(edges) - len(shown)
-    return in_words([*shown, plural(rest, "more edge")] if rest else shown)
+    return ", and ".join(f"{verb} {some_edges(edges)}" for verb, edges in both if edges)
 
 
 def _tested(found: Conclusion) -> Iterator[str]:
@@ -278,23 +267,23 @@ def zero(found: Conclusion) -> Iterator[str]:
         yield Lead(f"The {effect_named(found)} is 0.")
         yield "This follows from what is known, whatever the data."
     elif found.contradicted:
-        yield Lead(f"The graph makes the {effect_named(found)} 0, but the data contradict that.")
+        whose = "Your graph" if found.belief == "drawn" else "The graph"
+        causes, y = listed(found.treatments), show(found.outcome or "")
+        verb = "do" if found.treatments[1:] else "does"
+        how = " directly" if found.direct else ""
+        yield Lead(f"{whose} says that {causes} {verb} not affect {y}{how}. The data disagree.")
         for one in found.estimates:
             cause = contrast(one.treatment, one.level, one.reference)
             start = f"For {cause}, they" if found.estimates[1:] else "They"
             yield f"{start} give {with_shape(one, found.level)}. {controls_used(found, one.adjust)}"
     else:
         why = [found.why] if found.why and found.valid is not False else []
-        if _is_drawn(found):
+        if found.belief == "drawn":
             yield Lead(f"The {effect_named(found)} is 0, if your graph is right.")
             yield from (*why, reliance(found))
         else:
             yield Lead(f"The {effect_named(found)} is 0.")
             yield from (reliance(found), *why)
-
-
-def _is_drawn(found: Conclusion) -> bool:
-    return found.belief == "drawn"
 
 
 def _adjusted(found: Conclusion) -> Iterator[str]:
@@ -337,7 +326,9 @@ def _no_set(found: Conclusion) -> Iterator[str]:
 
 
 def _several(found: Conclusion) -> Iterator[str]:
-    graphs = "the graphs that your drawing allows" if _is_drawn(found) else "equivalent graphs"
+    graphs = (
+        "the graphs that your drawing allows" if found.belief == "drawn" else "equivalent graphs"
+    )
     groups = by_contrast(found.estimates)
     if groups and found.complete:
         for group in groups:
@@ -397,27 +388,6 @@ def _values(found: Conclusion, group: Sequence[Estimate]) -> Iterator[str]:
         yield f"With sampling error, it is from {between((min(ends), max(ends)))}."
     if doubts := doubts_in(one for one in group if not one.vanishes):
         yield f"{doubts} The intervals are wider for that."
-
-
-def reliance(found: Conclusion, subject: str = "This") -> str:
-    """Say which edges, or which belief, an answer relies on."""
-    hidden = "no other hidden confounder" if found.latent else "no hidden confounder"
-    edges = found.relies_on
-    if found.by_knowledge:
-        return f"{subject} assumes that the order you gave is right, and that there is {hidden}."
-    if edges == ():
-        known = " that agrees with what is known" if found.narrowed else ""
-        return f"{subject} holds in every equivalent graph{known}, if there is {hidden}."
-    if edges is None:
-        belief = "pattern" if found.pattern and _is_drawn(found) else found.belief
-        if belief == "drawn" and found.learned and found.answer == "several":
-            belief = "maximal"  # the drawing gave a 0, so its class answered
-        return f"{subject} assumes that {_ASSUMED[belief]}, and that there is {hidden}."
-    relied = f"edges being causal wherever they can be (here {_edges(edges)})"
-    if _is_drawn(found):
-        noise = "" if all(edge.directed for edge in edges) else " (a -- is correlated noise)"
-        relied = f"{_edges(edges)}{noise}, which the data cannot confirm"
-    return f"{subject} relies on {relied}, and on there being {hidden}."
 
 
 def warnings(found: Conclusion) -> Iterator[str]:

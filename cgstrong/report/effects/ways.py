@@ -31,17 +31,20 @@ from cgstrong.support.wording import (
 )
 
 _MOST_ALTERNATIVES = 3
-_NEEDS = {
+NEEDS = {
     "instrument": (
         "An instrument must affect the outcome only through the treatment, and share no hidden "
-        "cause with the outcome. If the effect varies, this is a weighted average among compliers: "
-        "those whose treatment the instrument changes."
+        "cause with the outcome."
     ),
     "mediator": (
         "A mediator must carry all of the effect, and share no hidden cause with the treatment or "
         "the outcome."
     ),
 }
+COMPLIERS = (
+    "If the effect varies, this is an average among those whose treatment the instrument changes "
+    "(the compliers)."
+)
 
 
 def by_other_ways(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[str]:
@@ -73,7 +76,10 @@ def by_other_ways(found: Conclusion, ways: Sequence[Alternative]) -> Iterator[st
         yield f"The {_way(one)} gives no estimate{_of_level(found, one)}: {one.reason}."
     methods = ["instrument"] if found.two_stage else []
     methods += [levels[0].method for levels in shown]
-    yield from dict.fromkeys(_NEEDS[method] for method in methods)
+    needs = dict.fromkeys(NEEDS[method] for method in methods)
+    yield " ".join(["This assumes that your graph is right.", *needs])
+    if "instrument" in methods:
+        yield COMPLIERS
 
 
 def _without_a_number(found: Conclusion, lead: TwoStage) -> Iterator[str]:
@@ -137,7 +143,7 @@ def _of_level(found: Conclusion, way: Alternative) -> str:
 def _compared(way: Alternative | TwoStage, linear: Sequence[float | None]) -> str:
     figures = [figure(value) for value in linear if value is not None]
     if figures and (way.allows or way.labels):
-        return f" For comparison, a linear model gives {in_words(figures)}."
+        return f" With straight lines, the estimate is {in_words(figures)}."
     return ""
 
 
@@ -168,11 +174,12 @@ def _two_stage(found: Conclusion, one: TwoStage) -> Iterator[str]:
         f"{effect_named(found)}, by {_instruments_of(one)}: {estimated(one, found.level)}."
     )
     yield from spanned(one)
-    yield controls_used(found, one.adjust) + _tests(one) + _compared(one, [one.linear_2sls])
+    yield controls_used(found, one.adjust) + _tests(one)
     if one.model == "liml":
         yield "The estimate is by LIML, as so many instruments would bias two-stage least squares."
     if one.linear is not None:
-        yield f"Least squares gives {figure(one.linear)}, which a hidden confounder would bias."
+        biased = f"Least squares gives {figure(one.linear)}, which a hidden confounder would bias."
+        yield f"{_compared(one, [one.linear_2sls])} {biased}".lstrip()
 
 
 def _tests(one: TwoStage) -> str:
