@@ -11,7 +11,7 @@ from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.results import Estimate, Estimated, TwoStage
 from cgstrong.estimation.two_stage import by_instruments
-from cgstrong.support.errors import DataError, UsageError
+from cgstrong.support.errors import DataError
 from cgstrong.support.names import NodeNames
 
 Compared = dict[str, tuple[Estimate | TwoStage, ...]]
@@ -38,10 +38,10 @@ def beside_adjusting(estimator: Estimator, main: Sequence[Estimate], y: str) -> 
 
 def among_the_treated(estimator: Estimator, main: Estimate, y: str) -> Compared:
     """Return what asking for the treated alone gives, if it can differ from the `main` estimate."""
-    if not (estimator.table and main.adjust) or estimator.how.flexible is False:
+    # Fixed effects have no chances of treatment, and so cannot tell whose effect they give.
+    if main.overlap is None or estimator.how.flexible is False:
         return {}
-    # A treatment of more values has no treated rows, and neither has one without a reference.
-    with suppress(UsageError, DataError):
+    with suppress(DataError):  # two words may leave open who is treated
         own = Estimator(estimator.data, estimator.options._replace(among="treated", at=None))
         return {"treated": (*own.effects([main.treatment], y, main.adjust).values(),)}
     return {}

@@ -254,7 +254,7 @@ class Methods:
             if one.withheld:
                 yield f"The data give no estimate among the treated: {one.reason}."
             elif not one.allows:
-                yield "Least squares has one effect for all rows, so it holds for the treated too."
+                yield "Least squares assumes one effect for all, so it gives the same for the treated."
         rows = {"least_squares": "least squares", "unadjusted": "the unadjusted contrast"}
         if shown := [words for kind, words in rows.items() if kind in compared]:
             yield (

@@ -57,7 +57,8 @@ def _estimates(results: Sequence[Conclusion]) -> TextTable:
         outcome = counted(found.outcome or "", found.outcome_level).removeprefix("the ")
         for cause, analyses in analyses_of(found, show).items():
             for number, (name, value, interval, samples, scale) in enumerate(analyses):
-                if scale == "ratio":
+                is_one_set = found.answer in ("several", "unknown") and scale == "effect" and number
+                if scale == "ratio" or is_one_set:
                     continue
                 write = percent if scale == "share" else figure
                 if not isinstance(value, str):
