@@ -117,6 +117,7 @@ from cgstrong.support.errors import KnowledgeError as KnowledgeError
 from cgstrong.support.errors import TimeLimitError as TimeLimitError
 from cgstrong.support.errors import UnknownNodeError as UnknownNodeError
 from cgstrong.support.errors import UsageError as UsageError
+from cgstrong.support.preparation import Preparation as Preparation
 from cgstrong.support.suggestions import Suggestion as Suggestion
 
 __version__: str

@@ -180,6 +180,7 @@ def with_bounds(
     side_by_side: bool = False,
 ) -> Adjustment:
     """Bound the effect on the outcome, or without one on every other observed node."""
+    from cgstrong.api.filters import Filter, as_learned
     from cgstrong.api.relearning import Resampling
     from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
@@ -197,7 +198,11 @@ def with_bounds(
     if not (y or found.complete):
         warn("there are no bounds to rank, as the list of sets is cut short")
         return replace(found, conclusion=start, bounds=FrozenDict())
-    outcomes = [y] if y else [n for n in members.graph.nodes if n != x and n not in found.latent]
+    options = as_learned(options, members.graph, data)
+    rows = Filter(members.graph, options, data, y)
+    rows.check_bounds(members, x, found.latent)
+    no_outcomes = {x, *found.latent, *rows.nodes}
+    outcomes = [y] if y else [n for n in members.graph.nodes if n not in no_outcomes]
     kind = cast(Kind, "all" if found.members == "loose" else found.members)
     sets = list(found.sets)[: None if each_set or found.complete else 1]
     inquiry: Inquiry = (LearnedInquiry if found.learned else Inquiry)(
@@ -206,7 +211,7 @@ def with_bounds(
     others = set(members.graph.nodes) - {x, y, *found.latent}
     nodes, causes = members.graph.nodes, causes_of(members.graph, y) if y else ()
     reading = reading_of(options)
-    with data_from(data, reading, members.budget, nodes, others, others, causes) as load:
+    with data_from(data, reading, members.budget, nodes, others, others, causes, y) as load:
         measured = inquiry.measurements(resampling.loading(load))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         with members.budget.in_force():

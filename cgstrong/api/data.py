@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cgstrong.api.arguments import constraints_on, effect_named, reading_of
+from cgstrong.api.filters import Filter, as_learned
 from cgstrong.api.options.groups import (
     CovarianceReading,
     FitOptions,
@@ -18,7 +19,7 @@ from cgstrong.api.options.groups import (
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
 from cgstrong.api.options.known import stated_knowledge
-from cgstrong.api.sources import DataLike, as_table, data_from
+from cgstrong.api.sources import DataLike, as_table, data_from, rereadable
 from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
 from cgstrong.data.options import Reading, Sampling
@@ -222,7 +223,7 @@ def fit(
 
     Raises:
         DataError: For a missing, constant or collinear column, or too few complete rows.
-        GraphError: For a latent node, which `independences` can take.
+        GraphError: For a latent node, or a `where` on a common effect. `independences` takes both.
         TimeLimitError: If the time runs out.
 
     Cost: Cubic in the nodes.
@@ -237,6 +238,9 @@ def fit(
     budget, chain = budget_of(reading), as_chain_graph(graph)
     check_observed(chain)
     refuse_selected(chain, "a fit")
+    reading = as_learned(reading, chain, data)
+    data = rereadable(data) if reading.get("where") else data
+    chain = Filter(chain, reading, data).graph_to_fit(budget)
     effect = effect_named(chain, x, y)
     drawn = DrawnEffect(chain, *effect) if effect else None
     with data_from(data, reading_of(reading), budget, chain.nodes) as load:
@@ -246,6 +250,7 @@ def fit(
             found = goodness_of_fit(chain, measured, matters)
             if measured.table:
                 found = with_tests_of_rows(found, chain, measured, matters)
+    found = replace(found, preparation=measured.preparation)
     if drawn:
         found = replace(found, effect=effect, adjust=drawn.adjust)
     announce(found.warnings, reading.get("strict", False))

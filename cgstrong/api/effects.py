@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cgstrong.api.adjustment import candidate_sets, treatment_and_outcome, with_bounds
 from cgstrong.api.arguments import announce_estimates, class_of, reading_of, withholding
+from cgstrong.api.filters import Filter
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
 from cgstrong.api.sources import DataLike, data_from, with_any_of
@@ -12,6 +13,7 @@ from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.estimator import Estimator
 from cgstrong.estimation.results import Estimate, EstimateOptions
 from cgstrong.formats.conversion import GraphLike
+from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import node_named
 from cgstrong.support.clock import Budget, budget_of
 from cgstrong.support.names import Name, Names, as_name, as_names, split_names
@@ -53,7 +55,8 @@ def estimate_effect(
     contrast = None if category is None else as_name(category)
     asked = record(EstimateOptions, reading)
     has_commas = any("," in name for name in given)
-    with data_from(data, reading_of(reading), Budget(), observed=()) as load:
+    Filter(ChainGraph({x, y, *given}), reading, data, y).refuse_outcome()
+    with data_from(data, reading_of(reading), Budget(), observed=(), outcome=y) as load:
         if has_commas:  # only the data can tell whether the whole is a name
             names = with_any_of(load, [x, y], given).names
             given = split_names(given, lambda name: "," not in name or name in names)

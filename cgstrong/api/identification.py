@@ -22,6 +22,7 @@ from cgstrong.causal.identification.concluding import levels_of, with_conclusion
 from cgstrong.causal.identification.drawing import give_notes, leading_belief
 from cgstrong.causal.identification.findings import Finding
 from cgstrong.causal.identification.learned import kind_of_question
+from cgstrong.causal.identification.products import few_among, products_with
 from cgstrong.causal.identification.question import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
 from cgstrong.estimation.results import EstimateOptions
@@ -126,6 +127,11 @@ def identify(
         pattern=document.graph if pdag else None,
         chosen=nodes_named(chain, reading.get("instrument", ())),
     )
+    if data is not None:
+        from cgstrong.api.filters import Filter, as_learned
+
+        reading = as_learned(reading, chain, data)
+        question = Filter(chain, reading, data, question.outcome).allowed_for(question)
     findings = question.findings(belief)
     lead = belief or leading_belief(question)
     if question.chosen:
@@ -147,6 +153,7 @@ def identify(
         selected=question.selected,
         known=chosen.stated.knowledge if chosen.stated else None,
     )
+    found = replace(found, products_with=products_with(found, question))
     if data is not None:
         found = _with_estimates(
             found, question, findings, data, reading, each_set=each_set, side_by_side=side_by_side
@@ -182,13 +189,15 @@ def _with_estimates(
     causes = causes_of(question.members.graph, question.outcome)
     by_knowledge = all(level.conclusion.by_knowledge for level in found.levels.values())
     resampling = Resampling(question.members, question.latent, reading, by_knowledge)
-    with data_from(data, reading_of(reading), budget, nodes, others, observed, causes) as load:
+    how, y = reading_of(reading), question.outcome
+    with data_from(data, how, budget, nodes, others, observed, causes, y) as load:
         asked = regressions.needed, regressions.wanted, question.selected
         measured = with_any_of(resampling.loading(load), *asked)
         estimator = Estimator(measured, options)
         with budget.in_force():
             found = Estimates(question, regressions, estimator).added_to(found)
         found = resampling.added_to(found, question, estimator)
+        found = replace(found, products_with=few_among(found.products_with, measured))
         if side_by_side:
             with budget.in_force():
                 found = with_conclusion(found, with_comparisons(found.conclusion, estimator))

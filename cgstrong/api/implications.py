@@ -74,10 +74,22 @@ def independences(
     with budget.in_force():
         chain = as_chain_graph(graph, hidden=True)
     hidden, held = _unobserved(chain, latent, selected)
+    varying: set[str] = set()  # the nodes by which the rows are chosen, to be in every set
+    if data is not None:
+        from cgstrong.api.filters import Filter, as_learned
+        from cgstrong.api.sources import rereadable
+
+        reading = as_learned(reading, chain, data)
+        data = rereadable(data) if reading.get("where") else data
+        constant, harmful = Filter(chain, reading, data).for_tests(budget)
+        varying = set(harmful).difference(constant)
+        held = tuple(natural_order({*held, *constant} - varying))
     members = GraphClass(chain, None, budget)
     essential = members.essential_and_blocks[0]
-    numbers = (set(map(essential.skeleton.node, names)) for names in (hidden, held))
+    numbers = (set(map(essential.skeleton.node, names)) for names in (hidden, {*held, *varying}))
     found = implied(essential, next(numbers), next(numbers), budget)
+    if varying:
+        found = (replace(one, given=tuple(natural_order({*one.given, *varying}))) for one in found)
     listing = Listing(found, "independences", list_limit(limit), budget)
     result = Independences(listing, Completion([listing]), hidden, held, None, level, chain.learned)
     if stream and data is None:
@@ -104,7 +116,8 @@ def independences(
     listed = tuple(replace(one, p_holm=p) for one, p in zip(tests, corrected))
     warnings = rows.warnings
     announce(warnings, reading.get("strict", False))
-    return replace(result, independences=listed, alpha=alpha, warnings=warnings)
+    done = measured.preparation
+    return replace(result, independences=listed, alpha=alpha, warnings=warnings, preparation=done)
 
 
 @takes(Timed)

@@ -12,13 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from cgstrong.data.expressions.copies import Copies
+from cgstrong.data.expressions.plan import Plan
+from cgstrong.data.expressions.syntax import ExpressionError
 from cgstrong.data.frames import is_frame, selected
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.data.options import Reading, Sampling
 from cgstrong.data.reading.files import read_file
 from cgstrong.data.sampling import as_sampled, with_declared
-from cgstrong.data.table import Table
+from cgstrong.data.table import Label, Table
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import ArgumentTypeError, DataError, MissingColumnError, UsageError
@@ -46,6 +49,7 @@ def data_from(
     may_be_latent: Collection[str] = (),
     observed: Collection[str] | None = None,
     causes: Collection[str] = (),
+    outcome: str | None = None,
 ) -> Iterator[Load]:
     """Give a function that reads the columns named, or with None all that hold measurements.
 
@@ -54,7 +58,7 @@ def data_from(
     file. At its end come the notes on the estimates, such as how many rows they dropped.
 
     If the columns have gaps, others may predict those: the `observed` nodes, and any that are no
-    nodes. They are read too, unless `observed` is None. Some are `causes` of the outcome.
+    nodes. They are read too, unless `observed` is None. Some are `causes` of the `outcome`.
     """
     data = data if observed is None else rereadable(data)
     sampling = (reading.sampling or Sampling())._replace(nodes=nodes)
@@ -92,6 +96,7 @@ def data_from(
         if isinstance(found, Table):
             own = with_declared(found, sampling, takes_weights=observed is not None)
             found = as_sampled(found, own, needed)
+            found = _without_copies(found, options, outcome, is_whole=needed is None and not nodes)
         elif named := [
             key for key in ("cluster", "weights", "frequencies") if getattr(sampling, key)
         ]:
@@ -114,16 +119,42 @@ def data_from(
         _note_unread(reading, [name for measured in loaded for name in measured.names])
 
 
+def _without_copies(table: Table, reading: Reading, y: str | None, *, is_whole: bool) -> Table:
+    """Keep the sources of derived columns from passing for groups, or for nodes to be learned."""
+    if not (table.preparation and table.preparation.derived):
+        return table
+    copies, names = Copies(table), table.names
+    sources = copies.sources_among(names, names) if is_whole and reading.columns is None else []
+    asked = split_names([*reading.numeric, *reading.categorical], table.__contains__)
+    if gone := [name for name in sources if name not in (*asked, *reading.reference)]:
+        key = "categorical" if table.variable(gone[0]).levels else "numeric"
+        warn(
+            f"left out, as other columns are derived from them: {show_list(gone, most=30)}; "
+            f"to keep one, name it with {option(key)}"
+        )
+    labels = {name: Label("numbers", table.column(name)) for name in gone} | {**table.labels}
+    nodes = [*names, *(reading.sampling.nodes if reading.sampling else ())]
+    unusable = copies.no_groups(labels, nodes, y).difference(reading.clusters)
+    table = table.only(name for name in names if name not in gone)
+    table.labels = {name: label for name, label in labels.items() if name not in unusable}
+    return table
+
+
 def _witnesses(
     table: Table,
     observed: Collection[str],
     read: Callable[[Reading], Table | Moments],
     how: Reading,
 ) -> Table | None:
-    """Read the other columns of a table's source, the nodes first, but none of a latent node."""
+    """Read the other columns of a table's source, the nodes first.
+
+    None is that of a latent node, or a source of the treatment or the outcome.
+    """
     sampling = how.sampling or Sampling()
     nodes = {name.strip().casefold() for name in observed}
     taken = {*sampling.nodes, *sampling.amounts, *how.drop}
+    ends = [name for name in table.names if name not in observed]
+    taken.update(Copies(table).sources_among(table.headings, ends))
     unusable = {name.strip().casefold() for name in taken.difference(observed)}
     others = natural_order(
         heading
@@ -170,13 +201,16 @@ def _refuse_twins(nodes: Iterable[str], headings: Collection[str]) -> None:
 
 
 def _note_unread(reading: Reading, names: Sequence[str]) -> None:
-    """Say which columns were given a type or a reference, and then not needed."""
+    """Say which columns were derived, or given a type or a reference, and then not needed."""
     read = {name.strip().casefold() for name in names}
 
     def is_read(name: str) -> bool:
         return name.strip().casefold() in read
 
-    for key in "categorical", "numeric", "reference":
+    plan, sampling = Plan(reading.where, reading.derive), reading.sampling or Sampling()
+    inputs = [*names, *sampling.columns, *(n for one in plan.conditions for n in one.names())]
+    read |= {*map(plain_name, inputs), *plan.sources(inputs), *map(plain_name, reading.recorded)}
+    for key in "categorical", "numeric", "reference", "derive":
         if idle := [n for n in split_names(getattr(reading, key), is_read) if not is_read(n)]:
             warn(
                 f"{option(key)} has no effect on {show_list(idle)}, which this answer does not use"
@@ -239,6 +273,8 @@ def with_any_of(
     while wanted:
         try:
             return load([*needed, *sorted(wanted)])
+        except ExpressionError:
+            raise
         except DataError as error:
             absent = wanted.intersection(getattr(error, "names", ()))
             if not absent and wanted.issubset(if_present):

@@ -16,6 +16,7 @@ from cgstrong.support.caveats import Caveat
 from cgstrong.support.clock import Budget
 from cgstrong.support.listing import Completion
 from cgstrong.support.names import NodeNames
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import Shown
 
 
@@ -63,6 +64,7 @@ class Independences(Shown):
         level: That of the intervals.
         learned: If the graph was learned, its `Provenance`.
         warnings: As for a `Fit`. None without rows.
+        preparation: With `where` or `derive`, their `Preparation`.
 
     >>> graph = loads("A -> B -> C")
     >>> independences(graph, simulate(graph, 100)).rejected
@@ -77,6 +79,7 @@ class Independences(Shown):
     level: float = 0.95
     learned: Provenance | None = None
     warnings: tuple[Caveat, ...] | None = None
+    preparation: Preparation | None = None
 
     def __iter__(self) -> Iterator[Independence]:
         return iter(self.independences)

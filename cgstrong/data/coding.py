@@ -83,6 +83,20 @@ def refuse_infinite(columns: Mapping[str, Coded], lines: pd.Index[int] | None) -
             raise stray(name, str(column.values[row]), "write a finite number or NA", line)
 
 
+def with_evidence(frame: pd.DataFrame, reading: Reading, style: NumberStyle) -> NumberStyle:
+    """Return a style with what all rows show of the decimal mark, before some are left out."""
+    unused = {*reading.beside, *reading.witnesses}.difference(reading.operands.values())
+    columns = [
+        Cells(n, frame[n])
+        for n in frame.columns.difference(list(unused))
+        if frame[n].dtype.kind == "O"
+    ]
+    for cells in columns:
+        with suppress(DataError):
+            cells.take_off_unit()
+    return _with_evidence(style, columns, reading)
+
+
 def _with_evidence(style: NumberStyle, columns: Iterable[Cells], reading: Reading) -> NumberStyle:
     """Only a column of numbers shows how numbers are written."""
     shown, suggested = set(style.shown), set(style.suggested)

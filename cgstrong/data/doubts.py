@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cgstrong.data.cells import FEW_LEVELS, Cells
-from cgstrong.data.numbers import MISSING, number_text
+from cgstrong.data.numbers import MISSING, number_text, parse_number
 from cgstrong.data.options import Reading
 from cgstrong.data.variables import Matrix
 from cgstrong.support.errors import DataError
@@ -94,6 +94,19 @@ def _is_far_from(one: _Suspect, rest: Matrix) -> bool:
     if one.hole > (span / 2 if are_many and one.rows > 2 else 2 * span):
         return one.rows > 1
     return one.is_common and one.hole > max(span / (10 if one.rows >= 10 else 4), 2 * step)
+
+
+def refuse_codes(name: str, values: Matrix, reading: Reading, lines: Any) -> None:
+    """Ask whether the values that look like codes stand for gaps."""
+    amounts = reading.sampling.amounts if reading.sampling else ()
+    if name not in (*reading.numeric, *amounts) and name not in reading.witnesses:
+        labels = reading.value_labels.get(name, {})
+        # What is a code in another column needs no second row here.
+        named = (parse_number(code, ".") for own in reading.missing.values() for code in own)
+        again = [code for code in named if code is not None and code in values]
+        found = likely_codes(np.r_[values, again] if again else values)
+        if codes := [code for code in found if code not in labels]:
+            raise gap_or_number(name, codes, values, lines, "apart from its other values")
 
 
 def gap_or_number(

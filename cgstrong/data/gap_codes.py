@@ -31,7 +31,8 @@ class GapCodes:
     def __init__(self, frame: pd.DataFrame, reading: Reading) -> None:
         self._frame = frame
         self._reading = reading
-        self._used = [n for n in frame.columns if n not in reading.beside or n in reading.clusters]
+        own = [name for name in frame.columns if name not in reading.derived]  # -9 may be a change
+        self._used = [n for n in own if n not in reading.beside or n in reading.clusters]
         self._spelled: set[str] = set()  # the codes that some cell spells
         self._rows = {
             (column, code): Counter[str]()
@@ -69,10 +70,16 @@ class GapCodes:
                 rows[name] += int(is_code.sum())
         return found
 
-    def note(self) -> None:
-        """Say how many rows each code took from each column."""
-        for (column, code), rows in self._rows.items():
-            found = [f"{show(n)} ({plural(rows[n], 'row')})" for n in self._used if rows[n]]
+    def counts(self, column: str, code: str) -> dict[str, int]:
+        """Return how many rows a code took from each column in which it stands."""
+        rows = self._rows[column, code]
+        return {name: rows[name] for name in self._used if rows[name]}
+
+    def note(self, earlier: GapCodes | None = None) -> None:
+        """Say that, also of the columns that expressions have used `earlier`."""
+        for column, code in self._rows:
+            rows = self.counts(column, code) | (earlier.counts(column, code) if earlier else {})
+            found = [f"{show(name)} ({plural(count, 'row')})" for name, count in rows.items()]
             if found:
                 warn(f"read {printable(code)} as missing in {', '.join(found)}")
                 continue

@@ -28,6 +28,7 @@ class Measurements:
         self.sampling = sampling
         self._data = data = (isinstance(data, Moments) and rows_behind(data)) or data
         self.table = data if isinstance(data, Table) else None
+        self.preparation = self.table.preparation if self.table else None
         self.has_means = isinstance(data, Table) or data.means is not None
         variables = data.variables or map(Variable, data.names)
         self._variables = {variable.name: variable for variable in variables}
@@ -50,6 +51,13 @@ class Measurements:
         return name in self._variables and not (
             self.table and few_values(self.table.column(name), 1) is not None
         )
+
+    def is_fixed(self, name: str) -> bool:
+        """Tell whether the rows were chosen, and all have the same value in a column."""
+        table, done = self.table, self.preparation
+        if not (table and done and done.where and name in table):
+            return False
+        return not (self.varies(name) or table.gaps([name]))
 
     def only(self, names: Sequence[str]) -> Measurements:
         """Return the data of just some variables."""

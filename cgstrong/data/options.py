@@ -7,11 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
+from cgstrong.data.expressions.plan import Plan
 from cgstrong.support import limits
 from cgstrong.support.choices import Cluster
 from cgstrong.support.errors import DataError, MissingColumnError, UsageError
-from cgstrong.support.names import Names, as_names, natural_order, split_names
+from cgstrong.support.names import Names, as_names, natural_order, plain_name, split_names
 from cgstrong.support.results import FrozenDict
+from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list, suggest
 
 _MOST_BESIDE = 50  # columns that are read only to check for groups; each costs memory
@@ -72,6 +74,8 @@ class Reading(NamedTuple):
     comments: bool | None = None
     covariance: bool = False
     samples: int | None = None
+    where: Sequence[str] = ()
+    derive: Mapping[str, str] = FrozenDict()
     # The rest are not the user's. `select` lists in `beside` the columns that are no variables.
     is_exact: bool = False  # whether `columns` are the nodes of a graph, which no comma splits
     sampling: Sampling | None = None
@@ -82,6 +86,12 @@ class Reading(NamedTuple):
     declared_weight: str | None = None  # the column that the file says it is weighted by
     renamed: Collection[str] = ()  # the columns that a DataFrame does not have by their headings
     value_labels: Mapping[str, Mapping[Any, str]] = FrozenDict()  # as a file declares them
+    variable_labels: Mapping[str, str] = FrozenDict()  # likewise, by heading
+    # The conditions and the names in `where` and `derive` that come from a learned graph's record.
+    recorded: Collection[str] = ()
+    derived: Mapping[str, str] = FrozenDict()  # those to add: by their names here, that in `derive`
+    operands: Mapping[str, str] = FrozenDict()  # the column for each name in an expression
+    only_operands: Collection[str] = ()  # those of them that are read for nothing else
 
     @property
     def mark(self) -> str | None:
@@ -122,7 +132,68 @@ class Reading(NamedTuple):
 
         A node may differ in case from its heading, and an option may name either. `may_label`
         tells whether a column could hold labels or dates, and so is worth a look.
+
+        A derived column has no place. The columns that it is made of do.
         """
+        if not (self.where or self.derive):
+            return self._select(headings, line, may_label)
+        own, width = self._without_present(headings), len(headings)
+        added = list(own.derive)
+        places, reading = own._select(
+            [*headings, *added], line, lambda at: at < width and may_label(at)
+        )
+        derived = {name: added[at - width] for name, at in places.items() if at >= width}
+        places = {name: at for name, at in places.items() if at < width}
+        named, operands, extra = {at: name for name, at in places.items()}, {}, {}
+        for name, at in own._inputs(headings, line).items():
+            if at not in named:  # a node may have its heading, in another case
+                named[at] = headings[at] if headings[at] not in places else f"{headings[at]} "
+                extra[named[at]] = at
+            operands[name] = named[at]
+        for name in derived.keys() & reading.missing.keys():
+            raise UsageError(
+                f"{show(name)} is derived; name the column that it is made of in "
+                f"{option('missing')}"
+            )
+        return places | extra, reading._replace(
+            derived=derived,
+            operands=operands,
+            only_operands=set(extra),
+            headings={name: one for name, one in reading.headings.items() if one not in added},
+        )
+
+    def _without_present(self, headings: Sequence[str]) -> Reading:
+        """A column is never replaced. If only a graph's record derives it, the table's is used."""
+        taken = {plain_name(heading): heading for heading in headings}
+        for name, one in Plan((), self.derive).definitions.items():
+            if plain_name(name) in taken and name not in self.recorded:
+                present = show(taken[plain_name(name)])
+                raise one.error(f"the table has a column {present}; give the new one another name")
+        absent = {name: text for name, text in self.derive.items() if plain_name(name) not in taken}
+        return self._replace(derive=absent)
+
+    def _inputs(self, headings: Sequence[str], line: int | None) -> dict[str, int]:
+        """Return the place of each column that an expression names."""
+        found = {}
+        for name, one in Plan(self.where, self.derive).inputs():
+            try:
+                found.update(_places(headings, {name}, line))
+            except MissingColumnError:
+                cause = no_column(name, filter(None, (*headings, *self.derive))).cause
+                if (one.name or one.text) in self.recorded:
+                    cause += (
+                        " (this is from the record of the learned graph, which "
+                        f"{option('as_drawn', True) if one.name else option('where', 'True')} "
+                        "overrules)"
+                    )
+                elif re.search(rf"=\s*{re.escape(name)}(?![\w.])", one.text):
+                    cause += f' (if it is a level, put it in quotes: "{name}")'
+                raise one.error(cause) from None
+        return found
+
+    def _select(
+        self, headings: Sequence[str], line: int | None, may_label: Callable[[int], bool]
+    ) -> tuple[dict[str, int], Reading]:
         is_heading = set(headings).__contains__
         if self.columns is None:  # a first column without a heading holds row names
             wanted = [name for at, name in enumerate(headings) if name and (at or name != _INDEX)]

@@ -11,10 +11,11 @@ import numpy as np
 
 from cgstrong.data.cells import FEW_LEVELS
 from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
-from cgstrong.data.doubts import gap_or_number, likely_codes, with_na_settled
+from cgstrong.data.doubts import refuse_codes, with_na_settled
+from cgstrong.data.expressions.applying import prepared
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import is_long, label_of
-from cgstrong.data.numbers import NumberStyle, parse_number
+from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.source import spellings_in
 from cgstrong.data.table import Label, Table, few_values, is_constant_within, is_whole
@@ -22,6 +23,7 @@ from cgstrong.data.value_labels import labelled
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.support.errors import DataError
 from cgstrong.support.notes import warn
+from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show, show_list
 
@@ -43,8 +45,10 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
 
     Only a text file or a workbook has a `style`, and lines as its index.
     """
-    source, codes, has_lines = frame, GapCodes(frame, reading), style is not None
+    source, has_lines = frame, style is not None
     style = style or NumberStyle(reading.mark)
+    frame, style, earlier, preparation = prepared(frame, reading, style, has_lines)
+    codes = GapCodes(frame, reading)
     frame = labelled(codes.out_of_cells(style), reading)
     for name in frame.select_dtypes(["object", "string"]).columns:
         if name in reading.clusters or not (name in reading.beside or name in reading.witnesses):
@@ -52,7 +56,7 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
     variables = frame.drop(columns=list(reading.beside), errors="ignore")
     columns = coded_columns(variables, reading, style, has_lines)
     columns = codes.out_of_numbers(columns)
-    codes.note()
+    codes.note(earlier)
     refuse_infinite(columns, frame.index if has_lines else None)
     left_out: dict[str, list[str]] = {}
     for name, column in columns.items():
@@ -60,8 +64,8 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             left_out.setdefault(what, []).append(name)
         elif column.kind == "dates":
             warn(f"{show(name)} holds dates, which were read as a number of days")
-        elif column.kind == "numbers":
-            _refuse_codes(name, column.values, reading, frame.index if has_lines else None)
+        elif column.kind == "numbers" and name not in reading.derived:
+            refuse_codes(name, column.values, reading, frame.index if has_lines else None)
             if column.unit:
                 warn(f"{show(name)} was read as numbers, with the unit {column.unit}")
     for what, names in left_out.items():
@@ -92,13 +96,16 @@ def table_of(frame: Any, reading: Reading, style: NumberStyle | None = None) -> 
             kind, values, *_ = columns[name]
             labels[name] = Label(kind if kind in ("numbers", "dates") else "words", values)
     table = Table(kept, len(frame), labels)
-    table.headings = reading.headings
+    table.headings, table.preparation = reading.headings, preparation
+    titles = ((name, reading.variable_labels.get(own)) for name, own in reading.headings.items())
+    table.variable_labels = FrozenDict({name: title for name, title in titles if title})
     table.dates = {name for name, column in columns.items() if column.kind == "dates"}
     table.arbitrary = {name for name, column in columns.items() if column.is_arbitrary}
     table.labelled = {name for name in variables if getattr(frame[name].dtype, "ordered", False)}
     table.declared_weight = reading.declared_weight
     # Whether pandas applies a file's value labels is up to the user.
-    changed = {*reading.renamed, *(name for name, own in reading.value_labels.items() if own)}
+    changed = {*reading.renamed, *reading.derived}
+    changed |= {name for name, own in reading.value_labels.items() if own}
     own = {} if has_lines else {name: source[name] for name in table.names if name not in changed}
     table.spellings = spellings_in(table, own)
     _note_codings(table, reading)
@@ -120,18 +127,6 @@ def _refuse_nested(columns: Mapping[Variable, Matrix], reading: Reading) -> None
                 f"{show(name)} fixes {show_list(fixed)}, so they cannot all be nodes; pass "
                 f"{option('drop', fixed)}, or if it confounds nothing, {option('drop', name)}"
             )
-
-
-def _refuse_codes(name: str, values: Matrix, reading: Reading, lines: Any) -> None:
-    amounts = reading.sampling.amounts if reading.sampling else ()
-    if name not in (*reading.numeric, *amounts) and name not in reading.witnesses:
-        labels = reading.value_labels.get(name, {})
-        # What is a code in another column needs no second row here.
-        named = (parse_number(code, ".") for own in reading.missing.values() for code in own)
-        again = [code for code in named if code is not None and code in values]
-        found = likely_codes(np.r_[values, again] if again else values)
-        if codes := [code for code in found if code not in labels]:
-            raise gap_or_number(name, codes, values, lines, "apart from its other values")
 
 
 def _why_left_out(name: str, columns: Mapping[str, Coded]) -> str | None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cgstrong.data.numbers import number_text
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.support.errors import DataError
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.wording import plural, show, show_list
 
@@ -76,6 +77,8 @@ class Table:
     lots: Matrix | None = None  # see `lots_of`
     headings: Mapping[str, str] = FrozenDict()  # of the source's columns, by their nodes' names
     spellings: Spellings | None = None  # None for bare numbers, which have no other source
+    preparation: Preparation | None = None  # if rows were chosen or columns derived
+    variable_labels: Mapping[str, str] = FrozenDict()  # as a file declares them, by name
     dropped = 0  # rows of the source that had no cluster or no weight
 
     def __init__(
@@ -152,6 +155,7 @@ class Table:
         table.barring, table.causes = self.barring, self.causes
         table.parting = self.parting and self.parting.take(rows)
         table.headings, table.spellings, table.dates = self.headings, self.spellings, self.dates
+        table.preparation, table.variable_labels = self.preparation, self.variable_labels
         table.barred = {arm: Barred(own[rows], said) for arm, (own, said) in self.barred.items()}
         if self.clusters is not None:
             table.clusters = numbered_groups(self.clusters[rows])

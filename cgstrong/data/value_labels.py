@@ -30,7 +30,7 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """
     frame = frame.copy(deep=False)
     for name, labels in reading.value_labels.items():
-        if not labels:
+        if not labels or name not in frame:
             continue
         values = sorted(value for value in frame[name].dropna().unique() if value != "")
         found = {value: labels[value] for value in values if labels.get(value)}
@@ -47,7 +47,7 @@ def labelled(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 warn(f"read the values labelled {said} as missing in {show(name)}")
         if name in reading.numeric:
             if len(found) == len(values) and frame[name].dtype.kind in "iuf":
-                _refuse_off_the_scale(name, found)
+                refuse_off_the_scale(name, found)
             continue
         pair = {value: found.get(value, label_text(value)) for value in values[:3]}
         if len(pair) == 2 and found and in_order(list(pair.values())) != list(pair.values()):
@@ -73,7 +73,7 @@ def _category(column: pd.Series[Any], levels: Mapping[Any, str]) -> pd.Categoric
     return pd.Categorical(column.map(levels), order, is_ordered)
 
 
-def _refuse_off_the_scale(name: str, labels: Mapping[Any, str]) -> None:
+def refuse_off_the_scale(name: str, labels: Mapping[Any, str]) -> None:
     """After the points 1 to 5 of a scale, an 8 is no answer, whatever its label's language."""
     scale = [value for value in labels if not is_code_like(value)]
     for value in labels if scale[1:] and np.ptp(scale) == len(scale) - 1 else ():

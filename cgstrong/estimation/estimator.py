@@ -46,6 +46,9 @@ class Estimator:
             _, weights, frequencies, _ = data.sampling
             options = options._replace(weights=weights, frequencies=frequencies)
         self.how, level = estimation_of(options, has_rows=data.table is not None), options.level
+        if data.table:
+            labels = data.table.variable_labels
+            self.how = replace(self.how, preparation=data.preparation, variable_labels=labels)
         if data.samples is None and level != EstimateOptions().level:
             warn(f"{option('level')} has no effect without {option('samples')}")
         self.options = options._replace(flexible=self.how.flexible, errors=self.how.errors)
@@ -156,6 +159,7 @@ class Estimator:
 
         The numeric treatments `by_level` are taken as categories.
         """
+        adjust = tuple(name for name in adjust if not self.data.is_fixed(name))
         key = tuple(treatments), y, adjust, tuple(by_level)
         if self._last_effects is None or self._last_effects[0] != key:
             self.check_outcome(y)

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among, Cluster, Errors
 from cgstrong.support.names import NodeNames
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import FrozenDict
 
 Interval = tuple[float, float]
@@ -498,6 +499,7 @@ class Estimation:
             False means that the rows were taken as independent.
         flexible: Whether that model or least squares was forced. None if the rows chose.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
+        preparation: With `where` or `derive`, their `Preparation`.
         variable_labels: The label of each column, if a file of Stata or SPSS gives it one.
 
     >>> graph = loads("Z -> X -> Y <- Z")
@@ -513,4 +515,5 @@ class Estimation:
     among: Among = "all"
     by: str | None = None
     frequencies: str | None = None
+    preparation: Preparation | None = None
     variable_labels: Mapping[str, str] = field(default_factory=FrozenDict, repr=False)

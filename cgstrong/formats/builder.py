@@ -30,7 +30,7 @@ from cgstrong.formats.document import (
     UnusedOption,
 )
 from cgstrong.graph.hidden import hidden_cause
-from cgstrong.graph.mixed import MixedGraph, packed_graph, with_positions, wrapped
+from cgstrong.graph.mixed import MixedGraph, packed_graph, with_positions, with_products, wrapped
 from cgstrong.support import limits
 from cgstrong.support.errors import CycleError, FormatError, GraphError
 from cgstrong.support.names import Names, natural_order, normalize, plain_name
@@ -71,6 +71,7 @@ class Builder:
         self.styles: Styles | None = None
         self.record: tuple[Any, int | None] | None = None  # of learning, as JSON, with its line
         self.positions: dict[str, tuple[float, float]] = {}
+        self._products: dict[tuple[str, tuple[str, ...]], None] = {}
         self._edges = _EdgeLog()
         # The options that only some formats have.
         self._unused = {"matrix", "names", "header", "chain", "pick"}
@@ -151,6 +152,11 @@ class Builder:
             if math.isfinite(float(x) + float(y)):
                 self.positions[normalize(name)] = float(x), float(y)
 
+    def product(self, child: str, factors: Iterable[str]) -> None:
+        """Remember that a formula multiplies some parents of a node, which no edge can show."""
+        if (names := tuple(natural_order(set(map(normalize, factors)))))[1:]:
+            self._products[normalize(child), names] = None
+
     def names(self) -> KeysView[str]:
         """Return the nodes so far."""
         return self._edges.numbers.keys()
@@ -210,6 +216,8 @@ class Builder:
             directed = [(a, b) for a, b in arrows if (b, a) not in arrows]
             graph = MixedGraph(list(self.names()), directed, [*lines, *merged], self.roles)
         graph = with_positions(graph, self.positions or None)
+        if self._products:
+            graph = with_products(graph, tuple(self._products))
         if self.is_typed:
             self._note_lookalikes(graph.nodes)
         if not graph.nodes:

@@ -17,6 +17,7 @@ from cgstrong.graph.provenance import EdgeShares, Provenance
 from cgstrong.support.caveats import Caveat, advised
 from cgstrong.support.errors import FormatError
 from cgstrong.support.names import as_name
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option, suggestion
 
@@ -43,6 +44,8 @@ def record_entry(learned: Provenance, *, with_support: bool = False) -> dict[str
         entry["resamples"] = learned.resamples
     if learned.ties:
         entry["ties"] = list(map(list, learned.ties))
+    if learned.preparation:
+        entry["preparation"] = learned.preparation.entry()
     if with_support and learned.support:
         entry["support"] = [
             [*edge, *(round(s, 3) for s in shares)] for edge, shares in learned.support.items()
@@ -101,6 +104,7 @@ def provenance_of(entry: Any, line: int | None, support: Mapping[Edge, EdgeShare
             FrozenDict(entry.get("options", {})),
             int(entry.get("resamples", 0)),
             tuple(Edge(as_name(a), as_name(b), kind) for a, b, kind in entry.get("ties", ())),
+            _preparation(entry["preparation"]) if "preparation" in entry else None,
         )
     except (LookupError, TypeError, ValueError, OverflowError):
         cause = (
@@ -108,6 +112,12 @@ def provenance_of(entry: Any, line: int | None, support: Mapping[Edge, EdgeShare
             f"{option('as_drawn', True)}"
         )
         raise FormatError(cause, line=line) from None
+
+
+def _preparation(entry: Mapping[str, Any]) -> Preparation:
+    derived = FrozenDict({str(name): str(text) for name, text in dict(entry["derived"]).items()})
+    counts = int(entry["rows_before"]), int(entry["rows_kept"])
+    return Preparation(tuple(map(str, entry["where"])), derived, *counts)
 
 
 def _caveat(entry: Mapping[str, Any]) -> Caveat:

@@ -19,6 +19,7 @@ from cgstrong.graph import ChainGraph, Edge
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.errors import CycleError, DataError, GraphError
 from cgstrong.support.names import natural_order
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import FrozenDict, Shown
 from cgstrong.support.suggestions import option
 from cgstrong.support.wording import show_list
@@ -75,6 +76,7 @@ class Fit(Shown):
         pairs: None if `p` is that of the deviance. If the rows show curves, clusters or unequal
             variances, the number of pairs without an edge, whose tests then give `p`.
         clustered_by: The columns of the clusters, whether named or found.
+        preparation: With `where` or `derive`, their `Preparation`.
 
     >>> data = Moments.from_covariance(["X", "Y"], [[1, 0.5], [0.5, 1]], 100)
     >>> found = fit(ChainGraph(["X", "Y"]), data)
@@ -94,6 +96,7 @@ class Fit(Shown):
     threats: Mapping[Edge, float] | None = None
     pairs: int | None = None
     clustered_by: tuple[str, ...] = ()
+    preparation: Preparation | None = None
 
 
 def check_observed(graph: ChainGraph) -> None:

@@ -243,6 +243,11 @@ def with_positions(graph: _G, positions: Mapping[str, tuple[float, float]] | Non
     return wrapped(type(graph), _with_about(numbered(graph), positions=positions))
 
 
+def with_products(graph: _G, products: tuple[tuple[str, tuple[str, ...]], ...]) -> _G:
+    """Return the same graph with the products that its formulas have."""
+    return wrapped(type(graph), _with_about(numbered(graph), products=products))
+
+
 def with_roles(graph: _G, roles: Mapping[str, Names]) -> _G:
     """Return the same graph with other roles."""
     checked = _checked_roles(roles, numbered(graph).skeleton)

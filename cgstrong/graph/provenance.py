@@ -9,9 +9,10 @@ from typing import Any, Literal
 from cgstrong.graph.edge import Edge
 from cgstrong.graph.knowledge import Knowledge, has_tiers
 from cgstrong.support.caveats import Caveat
+from cgstrong.support.preparation import Preparation
 from cgstrong.support.results import FrozenDict
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import plural
+from cgstrong.support.wording import plural, printable
 
 EdgeShares = tuple[float, float, float]  # of the resamples: adjacent, shown and strong
 # What a result takes from a learned graph: unconfirmed directions, only which edges there are, or
@@ -33,6 +34,7 @@ class Provenance:
         complete: False if the time ran out in the search.
         options: Those options of `learn` that change the search, such as `dag`, if any were given.
         resamples, ties: As in `Learned`. Equality ignores them, since older files lack them.
+        preparation: With `where` or `derive`, their `Preparation`. Later functions apply it too.
 
     >>> learn(simulate(loads("A -> B"), 100)).graph.learned
     Provenance(rows=100, warnings=(), knowledge=None, complete=True)
@@ -46,6 +48,7 @@ class Provenance:
     options: Mapping[str, Any] = field(default_factory=FrozenDict, repr=False)
     resamples: int = field(default=0, repr=False, compare=False)
     ties: tuple[Edge, ...] = field(default=(), repr=False, compare=False)
+    preparation: Preparation | None = field(default=None, repr=False)
 
     @property
     def confirmed(self) -> bool:
@@ -64,6 +67,8 @@ def why_unconfirmed(learned: Provenance) -> str:
 
 def _origin(learned: Provenance) -> str:
     source = "a test of your own" if learned.rows is None else plural(learned.rows, "row")
+    if learned.preparation and learned.preparation.where:
+        source += f" (where {printable(learned.preparation.condition)})"
     knowledge = "" if learned.knowledge is None else " and some knowledge"
     return f"graph was learned from {source}{knowledge}"
 

@@ -68,6 +68,7 @@ class About(NamedTuple):
     roles: Roles = NO_ROLES
     learned: Provenance | None = None
     positions: Mapping[str, tuple[float, float]] | None = None  # y grows downwards
+    products: tuple[tuple[str, tuple[str, ...]], ...] = ()  # in formulas: a child, and factors
 
 
 class Skeleton:

@@ -162,6 +162,7 @@ def recorded(
         None if known is None else known.spelled_out(),
         complete=learned.complete,
         options=FrozenDict(learner.changed_options()),
+        preparation=data.preparation,
         ties=learned.ties,
     )
     return replace(learned, graph=with_record(learned.graph, record))

@@ -96,6 +96,7 @@ class Identification(Publishable):
         selected: The nodes by which the units were chosen.
         varying: Those of them that vary in the data, which every estimate adjusts for.
         known: The `Knowledge` that was stated or recorded, if any.
+        products_with: The nodes that a formula multiplies with a treatment, and that `by` can take.
         treatments, outcome, direct, latent, narrowed, learned: Those of the conclusion.
         estimation, level, outcome_level, warnings: Likewise.
 
@@ -112,6 +113,7 @@ class Identification(Publishable):
     selected: NodeNames = ()
     varying: NodeNames = ()
     known: Knowledge | None = None
+    products_with: NodeNames = ()
 
     treatments = FromConclusion[NodeNames]()
     outcome = FromConclusion[str]()

@@ -16,7 +16,7 @@ from cgstrong.data.options import Reading
 from cgstrong.data.reading.rows import Row, read_table
 from cgstrong.data.reading.square import Square, find_square
 from cgstrong.support.decoding import decode
-from cgstrong.support.errors import DataError, FormatError
+from cgstrong.support.errors import DataError, FormatError, UsageError
 from cgstrong.support.lines import excerpt, refuse_pointer, without_fence
 from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import is_shell, option
@@ -76,6 +76,12 @@ def _moments(rows: list[Row], reading: Reading) -> Moments:
     if square is None:
         cause = "not a square matrix with a distinct name for each column"
         raise DataError(cause, line=rows[0].line)
+    for key in "where", "derive":
+        if set(getattr(reading, key)).difference(reading.recorded):
+            raise UsageError(f"{option(key)} needs the rows, and a covariance has none")
+    if reading.where:
+        warn("a covariance has no rows to choose from, so it is taken to be of just those")
+    reading = reading._replace(where=(), derive={})
     if reading.categorical or reading.reference:
         raise DataError(f"a covariance has no categories; {option('categorical')} needs the rows")
     if reading.missing:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from cgstrong.data.coding import coded_columns
 from cgstrong.data.numbers import MISSING, NumberStyle
 from cgstrong.data.options import Reading
 from cgstrong.data.reading.rows import (
@@ -26,6 +27,7 @@ from cgstrong.data.reading.rows import (
 from cgstrong.data.reading.summaries import refuse_summaries
 from cgstrong.data.screening import table_of
 from cgstrong.data.table import Table
+from cgstrong.data.variables import Variable
 from cgstrong.support.errors import DataError
 from cgstrong.support.names import as_names, normalize
 from cgstrong.support.notes import warn
@@ -60,7 +62,7 @@ class Outline:
     def measured(self) -> set[int]:
         """The places of the columns that are asked for, and not as labels."""
         reading = self.reading
-        others = {*reading.beside, *reading.witnesses}
+        others = {*reading.beside, *reading.witnesses}.difference(reading.operands.values())
         names = (name for name in self.places if not (name in others or reading.has_labels(name)))
         return {self.places[name] for name in names}
 
@@ -101,8 +103,18 @@ class Outline:
         has_na = any("NA" in cells[at : at + 1] for cells in with_na for at in self.numeric)
         table = table_of(frame, self.reading, style._replace(has_na=has_na))
         texts = {frame.index[0]: " ".join(self._body[0] if self._body else ()), **summaries}
-        refuse_summaries(table, frame.index, texts)
+        refuse_summaries(
+            self._whole(frame, style) if table.preparation else table, frame.index, texts
+        )
         return table
+
+    def _whole(self, frame: pd.DataFrame, style: NumberStyle) -> Table:
+        """Return the numbers of all rows. Only beside them does a row of totals show."""
+        reading = self.reading
+        unused = set(reading.beside).difference(reading.operands.values())
+        names = [name for name in frame.columns if name not in unused]
+        coded = coded_columns(frame[names], reading._replace(witnesses=names), style, True)
+        return Table({Variable(n, one.levels): one.values for n, one in coded.items()}, len(frame))
 
     def _may_label(self, place: int) -> bool:
         return not any(is_number(cell) and to_number(cell) % 1 for cell in self.sample(place))

@@ -9,6 +9,7 @@ import io
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from itertools import accumulate
@@ -93,14 +94,16 @@ def read_stata(stream: BinaryIO, reading: Reading) -> Selection:
         formats, label_sets = list(reader._fmtlist), list(reader._lbllist)
         is_unicode = reader._format_version >= _STATA_14
         text = str if is_unicode else partial(_recoded, encoding=codec_of(reading.encoding).name)
-        places, reading = reading.select([normalize(text(name)) for name in stored], None)
+        headings = [normalize(text(name)) for name in stored]
+        places, reading = reading.select(headings, None)
+        titles = dict(zip(headings, reader.variable_labels().values()))
         columns = [stored[at] for at in places.values()]
         frame = reader.read(columns=columns, convert_categoricals=False)
         frame, labels = frame.set_axis(list(places), axis=1), reader.value_labels()
     for name in (name for name, at in places.items() if formats[at].startswith("%ty")):
         frame[name] = frame[name].map(lambda day: day.year, na_action="ignore").astype(float)
     own = {name: labels.get(label_sets[at], {}) for name, at in places.items()}
-    return _decoded(frame, reading._replace(value_labels=own), text)
+    return _decoded(frame, reading._replace(value_labels=own, variable_labels=titles), text)
 
 
 def _decoded(frame: pd.DataFrame, reading: Reading, text: Callable[[Any], Any]) -> Selection:
@@ -111,7 +114,11 @@ def _decoded(frame: pd.DataFrame, reading: Reading, text: Callable[[Any], Any]) 
         name: {text(v) if isinstance(v, str) else v: text(label) for v, label in own.items()}
         for name, own in reading.value_labels.items()
     }
-    return frame, reading._replace(value_labels=labels)
+    titles = {}
+    for name, title in reading.variable_labels.items():
+        with suppress(UnicodeError):  # a label that was cut within a letter must stop nothing
+            titles[name] = " ".join(text(title or "").split())
+    return frame, reading._replace(value_labels=labels, variable_labels=titles)
 
 
 def _recoded(cell: Any, encoding: str) -> Any:
@@ -144,6 +151,7 @@ def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection
         about = read(io.BytesIO(content), metadataonly=True)[1]
         stored = about.column_names
         headings = [normalize(text(name)) for name in stored]
+        titles = dict(zip(headings, about.column_labels))
         if (weight := _weight_in(content, about.variable_storage_width.values())) is not None:
             reading = reading.weighted_by(headings[weight])
         places, reading = reading.select(headings, None)
@@ -154,7 +162,7 @@ def _with_readstat(function: str, content: bytes, reading: Reading) -> Selection
         frame = frame[list(names)].rename(columns=names)
         if weight_name := reading.declared_weight:  # SPSS leaves out a row that has none
             frame[weight_name] = frame[weight_name].fillna(0).clip(lower=0)
-        return _decoded(frame, reading._replace(value_labels=labels), text)
+        return _decoded(frame, reading._replace(value_labels=labels, variable_labels=titles), text)
     except (module.ReadstatError, module.PyreadstatError, UnicodeError, LookupError) as error:
         if re.search("cod(?:ec|ing)", str(error)):
             raise DataError(wrong_encoding(reading.encoding)) from None

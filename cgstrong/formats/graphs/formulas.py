@@ -42,11 +42,19 @@ def read_lavaan(text: str, builder: Builder) -> None:
     """Read a model in which ``a*x`` gives a coefficient a label. Some lines only use the labels."""
     text = without(r"[#!][^\n]*", text, _QUOTED)
     text = re.sub(r"(?m)(?:^|(?<=;))[^~;\n]*(?::=|==|<|>)[^~;\n]*(?=;|$)", "", text)
+    labels = {found[1]: found.start() for found in re.finditer(r"([\w.]+)[ \t]*\*", text)}
+    lines = LineCounter(text)
     text = re.sub(r"""(?:(?<![\w.])[^\W\d][\w.]*(?:\([^()\n]*\))?|"[^"\n]*")[ \t]*\*""", "", text)
     text = re.sub(
         r"(?m)(?<![\w.+])([\w.]+)[ \t]*~~[ \t]*(?:[\d.]+ *\* *)?\1[ \t]*(?=;|$)", r"\1 ~ 1", text
     )
     read(re.sub(r"[\w.]+[ \t]*~~[ \t]*0 *\* *[\w.]+", "", text), builder)
+    for label in filter(builder.names().__contains__, labels):
+        raise FormatError(
+            f"before *, lavaan sees only a label, but {label} is a variable too; "
+            "for a product write : in place of *",
+            line=lines.at(labels[label]),
+        )
 
 
 def free_outcomes(text: str) -> list[tuple[str, str]]:
@@ -69,31 +77,32 @@ def read_formula(formula: str, line: int, builder: Builder, mark: Mark = Mark.FO
         raise FormatError(f"expected y ~ x + c, found {excerpt(formula)}", line=line)
     children = [_name(term, line) for term in _split(sides[0], "+")]
     terms = _split(re.sub(r"-\s*1\s*(?=\+|$)", "", sides[1]).strip().removeprefix("+") or "1", "+")
-    parents = [
-        (name, acts) for term in terms if not is_number(term) for name, acts in _term(term, line)
-    ]
+    products = [_term(term, line) for term in terms if not is_number(term)]
     if not sides[1]:
         raise FormatError("nothing follows ~; write y ~ 1 for a node without parents", line=line)
     for child in children:
         builder.node(child, line)
-        for parent, acts in parents:
-            builder.node(parent, line)
-            if acts:
-                builder.edge(parent, mark, child, line)
+        for parents, acts in products:
+            for parent in parents:
+                builder.node(parent, line)
+                if acts:
+                    builder.edge(parent, mark, child, line)
+            if acts and mark is Mark.FORWARD:
+                builder.product(child, parents)
 
 
-def _term(term: str, line: int) -> list[tuple[str, bool]]:
-    """Return the variables of a term, each with whether its coefficient can differ from 0."""
+def _term(term: str, line: int) -> tuple[list[str], bool]:
+    """Return the variables of a term, and whether its coefficient can differ from 0."""
     *factors, last = _split(term, "*")
     if not all(is_number(factor) or factor == "NA" for factor in factors):
         raise FormatError(
             f"in {excerpt(term)}, R sees two variables, and lavaan a label and one variable; "
-            "write the parents with + between them, or for lavaan pass "
+            "for a product write : in place of *, or for lavaan pass "
             f"{option('input_format', 'lavaan')}",
             line=line,
         )
     acts = not any(map(is_zero, factors))
-    return [(_name(name, line), acts) for name in _split(last, ":")]
+    return [_name(name, line) for name in _split(last, ":") if not is_number(name)], acts
 
 
 def _name(text: str, line: int) -> str:

@@ -61,7 +61,12 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
                 "matter to an effect."
             )
         return in_blocks(
-            [Lead(lead), *test, *_bearing_on_effect(fit)],
+            [
+                Lead(lead),
+                *(fit.preparation.sentences() if fit.preparation else ()),
+                *test,
+                *_bearing_on_effect(fit),
+            ],
             warnings_of(fit.warnings),
             [gain_table] if gains and is_rejected else [],
             [weight_table] if weights else [],
@@ -93,6 +98,8 @@ def fit_answer(fit: Fit, alpha: float) -> Answer:
         ],
         "missing": [{**edge_entry(edge), "gain": gain} for edge, gain in gains.items()],
     }
+    if fit.preparation:
+        document["preparation"] = fit.preparation.entry()
     if fit.pairs is not None:
         document.update(pairs=fit.pairs, clustered_by=fit.clustered_by)
     if fit.effect:

@@ -39,6 +39,8 @@ def independences_answer(found: Independences) -> Answer:
     if is_tested:
         document.update(alpha=found.alpha, rejected=len(found.rejected))
         document["warnings"] = warning_entries(found.warnings)
+    if found.preparation:
+        document["preparation"] = found.preparation.entry()
     document.update(independences=map(entry, found), complete=lambda: bool(found.complete))
     cell = warning_cell(found.warnings)
     all_rows = (lambda: with_column(rows(), "warnings", cell)) if is_tested else rows
@@ -79,6 +81,8 @@ def _tested(found: Independences) -> Iterator[Section]:
     count = f"{len(found.rejected):,}" if found.rejected else "none"
     implied = f"{plural(len(rows), 'independence')} that the graph implies"
     yield Lead(f"The data reject {count} of the {implied}, at the level {found.alpha:g}.")
+    if found.preparation:
+        yield from found.preparation.sentences()
     yield from warnings_of(found.warnings)
     columns = "node", "and", "given", "correlation", interval_name(found.level), "corrected p"
     table = TextTable(columns, rows, (3, 4, 5))

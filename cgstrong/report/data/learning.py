@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from cgstrong.formats.document import SUPPORT, Annotated
@@ -33,6 +33,9 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
         warn(_related_in_short(learned))
         warn(" ".join(_on_directions(learned, record)))
     _give_notes(learned, format_name)
+    done = list(record.preparation.sentences()) if record.preparation else []
+    if done and format_name not in ("text", "table"):
+        warn(" ".join(done))
     support, missing = learned.support, learned.missing or {}
     remarks = [] if learned.complete else [_INCOMPLETE]
     if format_name not in PICTURES:  # whose legend has no room for them
@@ -64,11 +67,12 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
         document["resamples"] = learned.resamples
         document["missing"] = [_with_support(*item) for item in missing.items()]
     answer = plain._replace(text=text, documents=lambda: [document])
-    if record.confirmed:
-        return answer
-    return answer._replace(
-        text=lambda: _related(learned, record, annotated), tells_of_learning=True
-    )
+    if not record.confirmed:
+        answer = answer._replace(
+            text=lambda: _related(learned, record, annotated), tells_of_learning=True
+        )
+    own = answer.text
+    return answer._replace(text=lambda: chain(own(), ["", *done])) if done else answer
 
 
 def _pair(edge: Edge) -> str:

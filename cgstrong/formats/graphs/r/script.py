@@ -192,7 +192,7 @@ def _read_formula(script: Script, span: Span, builder: Builder) -> None:
     bare = re.sub("`[^`]*`", "x", formula)
     if not re.fullmatch(r"[\w.+\s]+~[\w.~+*:\s-]+", bare):
         raise _built_by_code(script, span, "this graph")
-    plain = re.sub(r"(`[^`]*`)|(~)\s*~|[*:]", lambda sign: sign[1] or sign[2] or "+", formula)
+    plain = re.sub(r"(`[^`]*`)|(~)\s*~|\*", lambda sign: sign[1] or sign[2] or ":", formula)
     mark = Mark.BOTH if bare.count("~") == 2 else Mark.FORWARD
     formulas.read_formula(plain, script.line(span.start), builder, mark)
 

@@ -1,0 +1,42 @@
+"""The columns that only repeat a variable, as wage repeats log(wage).
+
+Left in, they would pass for groups of rows or for causes of gaps, and `learn` would find the
+definition in place of a graph.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from cgstrong.data.expressions.plan import Plan
+from cgstrong.data.options import is_named_like_ties
+from cgstrong.data.table import Table
+from cgstrong.support.names import plain_name
+
+
+class Copies:
+    """What the derived columns of a table are made of."""
+
+    def __init__(self, table: Table) -> None:
+        self._plan = Plan((), table.preparation.derived if table.preparation else {})
+
+    def sources_among(self, names: Iterable[str], of: Iterable[str]) -> list[str]:
+        """Return those `names` from which any `of` some columns is computed."""
+        sources = self._plan.sources(of)
+        return [name for name in names if plain_name(name) in sources]
+
+    def no_groups(self, names: Collection[str], nodes: Iterable[str], y: str | None) -> set[str]:
+        """Return those `names` that must not be taken for groups of rows, unless the user asks.
+
+        A source of the outcome `y` never is one. That of another node may be: if a treatment is
+        ``state in ["NJ", "PA"]``, it was given by state.
+        """
+        definitions = self._plan.definitions.values()
+        labels = {plain_name(name) for one in definitions for name in one.labels()}
+        amounts = (
+            name
+            for name in self.sources_among(names, nodes)
+            if not (plain_name(name) in labels or is_named_like_ties(name))
+        )
+        derived = filter(self._plan.definition, names)
+        return {*derived, *amounts, *self.sources_among(names, [y] if y else [])}
