@@ -8,14 +8,16 @@ from typing import Any, TypeVar, cast
 
 from cgstrong.api.arguments import reading_of
 from cgstrong.api.sources import DataLike, data_from
+from cgstrong.causal.identification.drawing import leading_belief
 from cgstrong.causal.identification.question import Question
+from cgstrong.causal.identification.regressions import set_within
 from cgstrong.causal.paths import possible_descendants
 from cgstrong.data.expressions.plan import Plan
 from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.graph import ChainGraph
-from cgstrong.graph.mixed import causes_of
+from cgstrong.graph.mixed import causes_of, numbered
 from cgstrong.graph.traversal import breadth_first
 from cgstrong.support.clock import Budget
 from cgstrong.support.errors import GraphError
@@ -73,7 +75,7 @@ class Filter:
         self._graph, self._options, self._data, self._outcome = graph, options, data, y
         self._where, derive = _asked(options, data)
         self._plan = Plan(self._where, derive)
-        self._alike = {plain_name(node): node for node in graph.nodes} if self._where else {}
+        self._alike = {plain_name(node): node for node in graph.nodes}
         self.others: set[str] = set()
         self._clauses = [
             {node for name in clause for node in self._nodes_behind(name)}
@@ -131,13 +133,30 @@ class Filter:
         """
         self._check_effect(question.treatments, question.latent)
         if held := set(self.nodes).difference(question.treatments, question.selected):
-            question = question.but(selected={*question.selected, *held}, chosen=question.chosen)
+            held -= _sole_instrument(question, held)
+            question = _holding(question, held)
         for x in (x for x in question.treatments if x in self.nodes):
             if question.alternatives(question.finding("drawn")):
                 raise self._refusal(
                     x, "the treatment, which would bias an estimate by instruments or mediators"
                 )
+        self._check_subgroups(question)
         return question
+
+    def _check_subgroups(self, question: Question) -> None:
+        """A column that is no node is taken to be harmless, unless a definition shows otherwise."""
+        by = self._options.get("by")
+        if by is None or plain_name(by) in self._alike or not self._plan.definitions:
+            return
+        nodes = self._nodes_behind(by)
+        if not self._plan.definition(by):  # a source of the treatment comes before it
+            nodes.difference_update(question.treatments)
+        for node in natural_order(nodes):
+            try:
+                set_within(question, leading_belief(question), node, ())
+            except GraphError as error:
+                error.cause += f"; so it cannot take {show(by)}, which stands for that node"
+                raise
 
     def check_bounds(self, members: GraphClass, x: str, latent: Collection[str]) -> None:
         """Refuse a node that `x` causes. Given its adjusting set, `x` is unrelated to any other."""
@@ -178,9 +197,12 @@ class Filter:
         )
 
     def _is_harmless(self, nodes: Collection[str]) -> bool:
-        graph = self._graph
-        steps = breadth_first(nodes, lambda node: (*graph.parents(node), *graph.neighbors(node)))
-        return all(graph.edge(a, b) for a, b in combinations(steps, 2))
+        graph = numbered(self._graph)
+        parents, neighbors = graph.links.parents, graph.links.neighbors
+        found = breadth_first(
+            map(graph.skeleton.node, nodes), lambda v: (*parents[v], *neighbors[v])
+        )
+        return all(b in graph.skeleton.adjacent[a] for a, b in combinations(found, 2))
 
     def graph_to_fit(self, budget: Budget) -> ChainGraph:
         """Return the graph without the nodes that are constant, or refuse if it no longer holds."""
@@ -196,8 +218,29 @@ class Filter:
         if not constant:
             return graph
         warn(f"left out, as constant in the rows that are kept: {listed(constant)}")
-        edges = (
+        arrows, lines = (
             [pair for pair in pairs if set(pair).isdisjoint(constant)]
             for pairs in (graph.directed, graph.undirected)
         )
-        return ChainGraph([node for node in graph.nodes if node not in constant], *edges)
+        return ChainGraph([node for node in graph.nodes if node not in constant], arrows, lines)
+
+
+def _holding(question: Question, nodes: Collection[str]) -> Question:
+    return question.but(selected={*question.selected, *nodes}, chosen=question.chosen)
+
+
+def _sole_instrument(question: Question, nodes: set[str]) -> set[str]:
+    """Return that one of some nodes which is the only way to the effect. It stays valid."""
+    for node in natural_order(nodes) if leading_belief(question) == "drawn" else ():
+        without = _holding(question, nodes - {node})
+        ways = without.alternatives(without.finding("drawn")) or ()
+        if ways and node in (instruments := without.instruments()[0]):
+            if {*instruments, *(one.node for one in ways)} == {node}:
+                return {node}
+            if node in question.chosen:
+                raise GraphError(
+                    f"{option('where')} chooses the rows by {show(node)}, so that can be an "
+                    "instrument only if it is the only one"
+                )
+            warn(f"as {option('where')} chooses the rows by {show(node)}, it is no instrument here")
+    return set()

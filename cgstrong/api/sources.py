@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from cgstrong.data.expressions.copies import Copies
 from cgstrong.data.expressions.plan import Plan
 from cgstrong.data.expressions.syntax import ExpressionError
 from cgstrong.data.frames import is_frame, selected
 from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, rows_behind
 from cgstrong.data.options import Reading, Sampling
+from cgstrong.data.preparing.copies import Copies
 from cgstrong.data.reading.files import read_file
 from cgstrong.data.sampling import as_sampled, with_declared
 from cgstrong.data.table import Label, Table

@@ -12,11 +12,11 @@ import numpy as np
 from cgstrong.data.cells import FEW_LEVELS
 from cgstrong.data.coding import Coded, coded_columns, refuse_infinite
 from cgstrong.data.doubts import refuse_codes, with_na_settled
-from cgstrong.data.expressions.applying import prepared
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import is_long, label_of
 from cgstrong.data.numbers import NumberStyle
 from cgstrong.data.options import Reading
+from cgstrong.data.preparing.applying import prepared
 from cgstrong.data.source import spellings_in
 from cgstrong.data.table import Label, Table, few_values, is_constant_within, is_whole
 from cgstrong.data.value_labels import labelled

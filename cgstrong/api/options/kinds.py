@@ -171,7 +171,9 @@ def definitions(value: object, name: str) -> dict[str, str]:
 
 
 def _texts(value: object) -> list[str] | None:
-    texts = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    texts: list[Any] = [value]
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        texts = list(value)
     return texts if all(isinstance(text, str) for text in texts) else None
 
 

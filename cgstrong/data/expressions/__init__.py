@@ -1,1 +1,1 @@
-"""The options `where` and `derive`: their syntax, their values, and their use on a table."""
+"""The expressions of `where` and `derive`, before any data are read."""

@@ -14,11 +14,11 @@ from cgstrong.data.cells import Cells, label_text
 from cgstrong.data.coding import Coded, coded_columns
 from cgstrong.data.dates import as_days
 from cgstrong.data.doubts import likely_codes, refuse_codes, with_na_settled
-from cgstrong.data.expressions.values import Value
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.identifiers import as_floats
 from cgstrong.data.numbers import EXACT_BELOW, NumberStyle, parse_number
 from cgstrong.data.options import Reading
+from cgstrong.data.preparing.values import Value
 from cgstrong.data.value_labels import labelled, refuse_off_the_scale
 from cgstrong.data.variables import Matrix
 from cgstrong.support.errors import DataError

@@ -211,7 +211,7 @@ class Evaluator:
                 raise self._expression.error(f'{name} holds dates; write one as "2024-01-31"')
             if ":" not in text:  # then it stands for the whole day
                 column = column._replace(values=np.floor(column.values))
-            return column, Value("date", np.full(self._size, days.days[0]))
+            return column, Value("date", np.full(self._size, float(days.days[0])))
         if not column.words:
             raise self._expression.error(
                 f"{name} holds numbers, and cannot be compared with the text {text!r}"
@@ -226,7 +226,7 @@ class Evaluator:
             number = np.inf
         if is_equality:
             column = column._replace(doubts={})
-        return column, Value(column.kind, np.full(self._size, number))
+        return column, Value(column.kind, np.full(self._size, number, dtype=float))
 
     def _note_absent(self, first: ast.expr, column: Value, second: ast.expr, b: Value) -> None:
         atom, is_column = self._expression.atom(second), self._expression.atom(first)

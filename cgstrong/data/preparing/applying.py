@@ -13,13 +13,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cgstrong.data.coding import with_evidence
-from cgstrong.data.expressions.operands import Operands
 from cgstrong.data.expressions.plan import Plan
 from cgstrong.data.expressions.syntax import ExpressionError
-from cgstrong.data.expressions.values import Evaluator, Value, joined
 from cgstrong.data.gap_codes import GapCodes
 from cgstrong.data.numbers import NumberStyle, number_text
 from cgstrong.data.options import Reading
+from cgstrong.data.preparing.operands import Operands
+from cgstrong.data.preparing.values import Evaluator, Value, joined
 from cgstrong.data.table import few_values
 from cgstrong.support.errors import DataError
 from cgstrong.support.notes import warn
