@@ -10,6 +10,7 @@ from textwrap import wrap
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.parser import Html
+from cgstrong.formats.pictures.boxes import EXPLAINED, boxes_of, label_of, with_boxes
 from cgstrong.formats.pictures.graphviz import AS_PLACED, picture, rendered
 from cgstrong.formats.pictures.labels import label_nodes
 from cgstrong.formats.pictures.layout import places_beside, places_of, rows_of
@@ -85,7 +86,10 @@ _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction
 def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
     annotated = annotated._replace(styles=annotated.styles and _with_edges_shown(annotated.styles))
-    graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
+    boxes, styles = boxes_of(annotated), annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
+    legend = _legend(annotated, styles.graph.get("label"), has_boxes=bool(boxes))
+    annotated = with_boxes(annotated, boxes)
+    graph = annotated.graph
     engine = _engine(annotated, styles)
     arrangement = _Arrangement(annotated)
     first, *lines, last = dot_writer.write(annotated._replace(bidirected=()), arrangement.arrange)
@@ -97,6 +101,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
         lines.append("ranksep=0.75;")  # room for the labels
     for role, nodes in _marked(annotated).items():
         lines += [f"{dot_writer.quote(node)} [{_ROLES[role][1]}];" for node in nodes]
+    lines += [f"{dot_writer.quote(node)} [label={label_of(node, boxes)}];" for node in boxes]
     if places:
         engine = AS_PLACED
         lines.append("splines=true;")
@@ -104,7 +109,7 @@ def draw(annotated: Annotated, kind: str) -> bytes:
             lines.append(f'{dot_writer.quote(node)} [pos="{x},{-y}"];')
     elif engine == "dot":  # no other engine has rows
         lines = arrangement.arranged(lines)
-    if legend := _legend(annotated, styles.graph.get("label")):
+    if legend:
         lines.append(f"graph [labelloc=b, fontsize=11, fontcolor=black, label=<{legend}>];")
     text = "\n".join([first, _NAMES_AS_LABELS, *lines, last])
     if engine == "dot" and dot_writer.has_records(styles):  # then it only places the nodes
@@ -215,7 +220,7 @@ class _Arrangement:
         return self._row[edge.source] > self._row[edge.target]
 
 
-def _legend(annotated: Annotated, title: str | None) -> str | None:
+def _legend(annotated: Annotated, title: str | None, *, has_boxes: bool) -> str | None:
     """The legend takes the place of the graph's label, so it carries that along."""
     rows = []
     if annotated.strong is not None:
@@ -247,6 +252,8 @@ def _legend(annotated: Annotated, title: str | None) -> str | None:
     if has_lines and (rows or sentences):  # a bare graph gets no legend
         meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE
         rows.append(_KEY.format("a &mdash; b", meaning))
+    if has_boxes:
+        sentences.append(EXPLAINED)
     lines = (line for one in sentences for line in wrap(one, _WIDTH, break_on_hyphens=False))
     rows += [_KEY.format("", html.escape(line)) for line in lines]
     if title and not isinstance(title, Html):

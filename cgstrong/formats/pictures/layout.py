@@ -88,17 +88,31 @@ def rows_of(annotated: Annotated) -> _Rows:
     return _Rows(rows, [run for run in runs if run[1:]], starts if starts[1:] else [])
 
 
+def constraints_of(annotated: Annotated) -> Constraints | None:
+    """Return what is known of a graph's nodes, as stated or as its record has it."""
+    learned = annotated.graph.learned
+    if known := annotated.known or (learned and learned.knowledge):
+        with suppress(CgstrongError), listening(None):  # a drawing is no place to check knowledge
+            return Constraints(known, annotated.graph.nodes)
+    return None
+
+
+def stated_tiers(annotated: Annotated) -> list[Sequence[str]]:
+    """Return the nodes of each tier, earliest first."""
+    if (known := constraints_of(annotated)) is None:
+        return []
+    (stated,) = statements_of(known.spelled_out())
+    return [tier.nodes for tier in stated.tierings[0]]
+
+
 def _tier_of_each(annotated: Annotated) -> tuple[list[int], bool]:
     """Return those, and whether each was stated. A node in none joins that of its latest cause.
 
     If arrows go against the tiers, all nodes are drawn as one.
     """
-    graph, learned = numbered(annotated.graph), annotated.graph.learned
-    found, own = [0] * len(graph.nodes), []
-    if known := annotated.known or (learned and learned.knowledge):
-        with suppress(CgstrongError), listening(None):  # a drawing is no place to check knowledge
-            (stated,) = statements_of(Constraints(known, graph.nodes).spelled_out())
-            own = [list(map(graph.skeleton.node, tier.nodes)) for tier in stated.tierings[0]]
+    graph = numbered(annotated.graph)
+    found = [0] * len(graph.nodes)
+    own = [list(map(graph.skeleton.node, nodes)) for nodes in stated_tiers(annotated)]
     for number, nodes in enumerate(own):
         for node in breadth_first(nodes, graph.children):
             found[node] = number

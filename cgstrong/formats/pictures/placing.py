@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import pydot
 
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.graphs.dot.writer import literal, quote
+from cgstrong.formats.pictures.boxes import Boxes, label_of
 from cgstrong.formats.pictures.graphviz import AS_PLACED, rendered
 from cgstrong.formats.pictures.labels import point
 from cgstrong.formats.pictures.layout import places_of, rows_of
-from cgstrong.support.wording import printable
 
 NODE_STYLE = {"shape": "box", "fontname": "Helvetica", "fontsize": "11", "height": "0.3"}
 
@@ -39,17 +38,17 @@ class Placement(NamedTuple):
 
     size: complex
     centres: Mapping[str, complex]
-    boxes: Mapping[str, complex]
+    sizes: Mapping[str, complex]
     courses: Sequence[Course]
 
 
-def placed(annotated: Annotated) -> Placement:
+def placed(annotated: Annotated, boxes: Boxes) -> Placement:
     """Lay a graph out in the rows of our pictures, or at the positions that its file gives."""
     nodes, places = annotated.graph.nodes, places_of(annotated.graph)
     pairs = [*(edge[:2] for edge in annotated.graph.edges), *annotated.bidirected]
     drawing = pydot.Dot(nodesep=0.4, ranksep=0.45, splines=True, newrank=True)
     for number, node in enumerate(nodes):
-        own: dict[str, Any] = {**NODE_STYLE, "label": quote(literal(printable(node)))}
+        own: dict[str, Any] = {**NODE_STYLE, "label": label_of(node, boxes)}
         if places:
             own["pos"] = f'"{places[number][0]},{-places[number][1]}"'
         drawing.add_node(pydot.Node(f"n{number}", **own))
@@ -65,18 +64,18 @@ def placed(annotated: Annotated) -> Placement:
     found |= {one.get("id"): one for one in layout.get("edges", ())}
     left, bottom, right, top = map(float, layout["bb"].split(","))
     corner = complex(left, bottom)
-    centres, boxes = {}, {}
+    centres, sizes = {}, {}
     for node, number in number_of.items():
         one = found[f"n{number}"]
         centres[node] = point(one["pos"]) - corner
-        boxes[node] = 72 * complex(float(one["width"]), float(one["height"]))
+        sizes[node] = 72 * complex(float(one["width"]), float(one["height"]))
     courses = []
     for number, (tail, head) in enumerate(pairs):
         one = found[f"e{number}"]
         course = _course(one.get("pos", ""), corner, centres[tail], centres[head])
         is_turned = "pos" in one and one["tail"] != found[f"n{number_of[tail]}"]["_gvid"]
         courses.append(course.backwards() if is_turned else course)
-    return Placement(complex(right, top) - corner, centres, boxes, courses)
+    return Placement(complex(right, top) - corner, centres, sizes, courses)
 
 
 def _ranked(annotated: Annotated, drawing: pydot.Dot) -> dict[int, tuple[int, int]]:

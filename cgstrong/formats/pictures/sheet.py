@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.dot.writer import literal, quote
+from cgstrong.formats.pictures.boxes import EXPLAINED, Boxes, boxes_of, label_of, with_boxes
 from cgstrong.formats.pictures.graphviz import AS_PLACED, picture
 from cgstrong.formats.pictures.placing import NODE_STYLE, Course, Placement, placed
 from cgstrong.graph import Edge
-from cgstrong.support.wording import printable
 
 _GAP = 40 + 50j  # points between two members, with room for a number
 _WIDER = 1.4  # than tall, as a page on its side is
@@ -21,8 +21,10 @@ def draw_sheet(
     members: Sequence[Annotated], common: Collection[Edge], caption: Sequence[str], kind: str
 ) -> bytes:
     """Return a picture of some graphs on one skeleton, in which the edges that vary stand out."""
+    if boxes := boxes_of(*members):
+        members, caption = [with_boxes(one, boxes) for one in members], [*caption, EXPLAINED]
     first = members[0]
-    placement = placed(first)
+    placement = placed(first, boxes)
     courses = {}
     for (a, b, _), course in zip(first.graph.edges, placement.courses):
         courses[a, b], courses[b, a] = course, course.backwards()
@@ -37,7 +39,7 @@ def draw_sheet(
     for number, member in enumerate(members):
         row, column = divmod(number, columns)
         corner = complex(column * cell.real, -row * cell.imag)
-        lines += _panel(member, number + 1, placement, corner, courses, common)
+        lines += _panel(member, number + 1, placement, corner, courses, common, boxes)
     return picture("\n".join([*lines, "}"]), kind, AS_PLACED)
 
 
@@ -48,6 +50,7 @@ def _panel(
     corner: complex,
     courses: dict[tuple[str, str], Course],
     common: Collection[Edge],
+    boxes: Boxes,
 ) -> Iterator[str]:
     def spelled(places: Iterable[complex]) -> str:
         return " ".join(f"{(corner + at).real:.1f},{(corner + at).imag:.1f}" for at in places)
@@ -56,7 +59,7 @@ def _panel(
     yield f'm{number} [shape=plain, label="member {number}", fontcolor="#666666", pos="{title}"];'
     ids = {node: f"m{number}n{at}" for at, node in enumerate(member.graph.nodes)}
     for node, centre in placement.centres.items():
-        label, box = quote(literal(printable(node))), placement.boxes[node] / 72
+        label, box = label_of(node, boxes), placement.sizes[node] / 72
         size = f"width={box.real:.3f}, height={box.imag:.3f}"
         yield f'{ids[node]} [label={label}, {size}, pos="{spelled([centre])}"];'
     unconfirmed = member.unconfirmed()

@@ -7,6 +7,7 @@ from itertools import repeat
 
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.latex import escaped, needs_a_font
+from cgstrong.formats.pictures.boxes import boxes_of, label_lines, with_boxes
 from cgstrong.formats.pictures.placing import Course, placed
 from cgstrong.graph.skeleton import ROLES
 from cgstrong.support.errors import FormatError
@@ -17,6 +18,7 @@ _LARGEST = 8_000  # points; TeX's own limit is twice that, and TikZ adds lengths
 _STRAIGHT = 6  # points; an edge that strays less from the straight line is drawn as that
 _STYLES = {
     "box": "draw, rounded corners, minimum height=18bp, text height=1.6ex, text depth=.3ex",
+    "shared box": "draw, rounded corners, align=center",
     "exposure": "fill=blue!25",
     "outcome": "double",
     "latent": "dashed, text=gray",
@@ -38,19 +40,22 @@ _START = (
 
 def write(annotated: Annotated) -> Iterator[str]:
     """Write a picture with a named style for each label and role, so that it is easy to restyle."""
-    graph, placement = annotated.graph, placed(annotated)
+    names, boxes = annotated.graph.nodes, boxes_of(annotated)
+    annotated = with_boxes(annotated, boxes)
+    graph, placement = annotated.graph, placed(annotated, boxes)
     if max(placement.size.real, placement.size.imag) > _LARGEST:
         raise FormatError("the graph is too large for LaTeX; draw it as pdf, and include that")
-    if foreign := next(filter(needs_a_font, graph.nodes), None):
+    if foreign := next(filter(needs_a_font, names), None):
         warn(f"pdflatex cannot print {show(foreign)}; use lualatex, with a font that has it")
     ids = {node: f"n{number}" for number, node in enumerate(graph.nodes, 1)}
     used, body = set(), []
     for node, centre in placement.centres.items():
-        styles = ["box", *(role for role in ROLES if node in graph.roles.get(role, ()))]
+        styles = ["shared box" if node in boxes else "box"]
+        styles += [role for role in ROLES if node in graph.roles.get(role, ())]
         used.update(styles)
-        body.append(
-            rf"\node[{', '.join(styles)}] ({ids[node]}) at {_at(centre)} {{{escaped(node)}}};"
-        )
+        # The braces keep a name that starts with [ or * from being read as part of the break.
+        label = r"\\{}".join(map(escaped, label_lines(node, boxes)))
+        body.append(rf"\node[{', '.join(styles)}] ({ids[node]}) at {_at(centre)} {{{label}}};")
     unconfirmed = annotated.unconfirmed()
     rows = zip(graph.edges, annotated.labels() or repeat(""), annotated.shares(), placement.courses)
     for edge, label, shares, course in rows:

@@ -233,9 +233,10 @@ def test_placed_nodes_with_short_names_leave_room_for_their_edge(drawn):
 
 
 def test_a_note_counts_the_labels_that_find_no_room(drawn):
-    result = drawn("strong", stdin=supported(f"{a} -> {b}" for a in "abcde" for b in "vwxyz"))
-    lost = 25 - result.stdout.count(">42%<")
-    assert 1 < lost < 25
+    pairs = [(a, b) for a in range(5) for b in range(5) if a != b]  # no two causes are alike
+    result = drawn("strong", stdin=supported(f"a{a} -> b{b}" for a, b in pairs))
+    lost = 20 - result.stdout.count(">42%<")
+    assert 1 < lost < 20
     assert result.stderr.endswith(
         f"note: there is no room for the support of {lost} edges in the picture\n"
     )
@@ -376,3 +377,71 @@ LINES = "correlated noise if strong, and otherwise of unknown direction"
 def test_the_legend_explains_just_what_is_drawn(drawn, words, text, legend):
     texts = ElementTree.fromstring(drawn(*words, stdin=text).stdout).iterfind(".//{*}text")
     assert {one.text for one in texts} - set("abc") == legend
+
+
+def boxes_in(picture):
+    """Return the names in each node that has several, and the number of edges."""
+    groups = ElementTree.fromstring(picture).findall(".//{*}g[@class]")
+    texts = [[t.text for t in g.iterfind("{*}text")] for g in groups if g.get("class") == "node"]
+    return [" ".join(one) for one in texts if one[1:]], sum(
+        g.get("class") == "edge" for g in groups
+    )
+
+
+CONFOUNDED = "{a b c d e} -> {x y}; x -> y"
+
+
+@pytest.mark.parametrize(
+    ("words", "text", "boxes", "edges"),
+    [
+        (["convert"], CONFOUNDED, ["a b c d e"], 3),
+        (["strong"], f"{CONFOUNDED}; z -> x", ["a b c d e"], 4),
+        (["identify", "-xx", "-yy"], CONFOUNDED, ["a b c d e"], 3),
+        (["convert"], "{a b c d} -> {p q r s} -> {x y}", ["a b c d", "p q r s"], 3),
+        (["convert"], "{a b c d e f g} -> {x y}", ["a, b, c, d, e, f, g"], 2),
+        (["convert"], r'{z "<b>" "&amp;" "\N"} -> {x y}', [r"&amp; <b> \N z"], 2),
+        (["convert"], "{a b c} -> {x y}", [], 6),
+        (["convert"], "{a b c d} -> x", [], 4),
+        (["convert"], f"{CONFOUNDED}; z -> e", ["a b c d"], 6),
+        (["convert"], f"{CONFOUNDED}; e <-> y", ["a b c d"], 6),
+        (["convert"], "{a b c d e} -> {x y}; {a b c d} -> z; e -- z", ["a b c d"], 6),
+        (["identify", "-xx", "-yy", "--latent=e"], CONFOUNDED, ["a b c d"], 5),
+        (["strong", "--require=e -> x"], CONFOUNDED, ["a b c d"], 5),
+        (["strong", "--tier=e", "--tier=z"], f"{CONFOUNDED}; z", ["a b c d"], 5),
+        (
+            ["convert", "--keep-attributes"],
+            f"digraph {{ {CONFOUNDED}; e [color=red]; f -> x [color=red]; f -> y }}",
+            ["a b c d"],
+            7,
+        ),
+    ],
+)
+def test_confounders_share_a_box_unless_anything_differs(cli, words, text, boxes, edges):
+    picture = cli(*words, "-", "-fsvg", stdin=text).stdout
+    assert boxes_in(picture) == (boxes, edges)
+    assert ("in a shared box" in picture) == bool(boxes)
+
+
+def test_a_box_keeps_its_tier_its_support_and_its_unconfirmed_edges(drawn):
+    record = (
+        '# cgstrong learned: {"rows": 9, "warnings": null, "knowledge": {"required": [], '
+        '"forbidden": [], "tiers": [["v1", "v2", "v3", "v4", "v5"], ["x", "y"]]}}\n'
+    )
+    text = supported(["x -> y", "v5 -> x", *(f"v{n} -> {b}" for n in range(1, 5) for b in "xy")])
+    text += "\nv5 -> y  # support: adjacent 1, shown 0.9, strong 0"
+    picture = drawn("strong", stdin=record + text).stdout
+    assert boxes_in(picture)[0] == ["v1 v2 v3 v4"]
+    assert (picture.count(">42%<"), picture.count(">90%<")) == (3, 1)
+    at = places_in(picture)
+    assert at["Tier 1"].imag == pytest.approx(at["v5"].imag, abs=3)
+    assert at["v4"].imag < at["Tier 2"].imag
+    assert len(re.findall(r'<path[^>]*stroke-dasharray="1,5"', picture)) == 1
+
+
+def test_positions_and_graph_files_keep_each_confounder(cli):
+    places = " ".join(f'{node} [pos="{at},{at // 5}"]' for at, node in enumerate("abcdexy"))
+    picture = cli("convert", "-", "-fsvg", stdin=f"dag {{ {places} {CONFOUNDED} }}").stdout
+    assert boxes_in(picture) == ([], 11)
+    for name in "dot", "json":
+        written = cli("convert", "-", "-f", name, stdin=CONFOUNDED).stdout
+        assert cgstrong.loads(written) == cgstrong.loads(CONFOUNDED)

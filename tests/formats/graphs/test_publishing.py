@@ -83,7 +83,9 @@ def test_tikz_compiles_alone_and_within_a_document(cli, put):
     cli("convert", "-", "-o", "hidden.tex", stdin="a -> b <-> a")
     data = ASTHMA.parent / "data/asthma.csv"
     cli("learn", data, "--column", "smog,asthma,genes", "--bootstrap", 2, "-o", "learned.tex")
-    inputs = "".join(rf"\input{{{name}}}" for name in ("names", "hidden", "learned"))
+    confounded = [(a, b) for a in [*names[2:], "*"] for b in "xy"]
+    cgstrong.write(cgstrong.ChainGraph((), confounded), "box.tex")
+    inputs = "".join(rf"\input{{{name}}}" for name in ("names", "hidden", "learned", "box"))
     start = r"\documentclass{article}\usepackage{tikz}\begin{document}"
     put("paper.tex", rf"{start}{inputs}\typeout{{the end}}\end{{document}}")
     for name in "names", "paper":
@@ -152,3 +154,19 @@ def test_labels_go_back_onto_the_nodes_and_attributes_of_the_user():
         cgstrong.to_networkx(loads("1 -> 3"), like=nx.DiGraph([(1, 3), (2, 3)]))
     with pytest.raises(UsageError, match="`like` must be a networkx graph, not list"):
         cgstrong.to_networkx(mine, like=[])
+
+
+def test_tikz_draws_confounders_with_the_same_edges_as_one_box(cli):
+    lines = cli("convert", "-", "-ftikz", stdin="{a_1 b c d} -> {x y}").stdout
+    assert re.findall(r"\\node\[(.*?)\].*? \{(.*)\};", lines) == [
+        ("shared box", r"a\_1\\{}b\\{}c\\{}d"),
+        ("box", "x"),
+        ("box", "y"),
+    ]
+    assert lines.count(r"\draw[->]") == 2
+
+
+@pytest.mark.parametrize(("options", "shared"), [(["--members=maximal"], 2), (["--limit=20"], 0)])
+def test_a_sheet_has_a_box_only_if_its_confounders_are_alike_in_all_members(cli, options, shared):
+    picture = cli("enumerate", "-", *options, "-fsvg", stdin="{a b c d} -> {x y}; p -> q").stdout
+    assert len(re.findall(r">a</text>\s*<text", picture)) == shared
