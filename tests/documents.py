@@ -101,7 +101,7 @@ def draw_screenshot():
         browser.execute_script(
             'choose({edge: edges.find((edge) => spelled(edge) === "smog → asthma")})'
         )
-        bottom = browser.find_element("id", "list").rect["y"]
+        bottom = browser.find_element("id", "filtering").rect["y"]
         clip = {"x": 0, "y": 0, "width": 1140, "height": bottom, "scale": 1}
         taken = browser.execute_cdp_cmd(
             "Page.captureScreenshot", {"clip": clip, "captureBeyondViewport": True}

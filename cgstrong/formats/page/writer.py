@@ -14,6 +14,7 @@ from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import settled_directions
 from cgstrong.equivalence.strong.labelling import labelling_of
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.page.basis import basis_of
 from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, Changes, Witnesses, state_of
 from cgstrong.formats.pictures.layout import places_of, rows_of
 from cgstrong.graph.hidden import hidden_causes
@@ -24,7 +25,22 @@ from cgstrong.graph.skeleton import opposite
 from cgstrong.support.errors import FormatError
 from cgstrong.support.wording import printable
 
-_SCRIPTS = ("model.js", "layout.js", "canvas.js", "elements.js")
+_SHARED = (
+    "model",
+    "names",
+    "boxes",
+    "layout",
+    "fan",
+    "canvas",
+    "views",
+    "elements",
+    "saving",
+    "tools",
+)
+_SCRIPTS = {
+    "page": (*_SHARED, "basis", "panel", "table", "page"),
+    "question": (*_SHARED, "basis", "contours", "plots", "question"),
+}
 _WHOLE_ARGUMENTS = 3000  # up to this many edges; in a larger graph, each has its last step only
 _MOST_STEPS = 12  # as many as the panel shows without scrolling
 
@@ -37,13 +53,13 @@ def write(annotated: Annotated) -> Iterator[str]:
 
 def filled(name: str, content: Mapping[str, Any], **markup: str) -> Iterator[str]:
     """Put a page's data, styles, scripts and further `markup` into its slots."""
-    scripts = (*_SCRIPTS, "panel.js" if name == "page" else "contours.js", f"{name}.js")
     pieces = {
         **markup,
         "style": _asset("page.css"),
+        "tools": _asset("tools.html"),
         # Without <, no name can end the script element that holds it.
         "data": json.dumps(content, separators=(",", ":")).replace("<", "\\u003c"),
-        "script": "\n".join(map(_asset, scripts)),
+        "script": "\n".join(_asset(f"{script}.js") for script in _SCRIPTS[name]),
     }
     page = re.sub(r"\{\{(\w+)\}\}", lambda slot: pieces[slot[1]], _asset(f"{name}.html"))
     return iter(page.rstrip("\n").split("\n"))
@@ -107,6 +123,7 @@ def _content(annotated: Annotated) -> dict[str, Any]:
     record = graph.learned and said_of(graph.learned, "directions" if doubted else "edges")
     return {
         **nodes_of(annotated._replace(graph=graph)),
+        **basis_of(annotated._replace(graph=graph)),
         **({"unconfirmed": [half // 2 for half in doubted]} if doubted else {}),
         "edges": edges,
         "free": witnesses.free,

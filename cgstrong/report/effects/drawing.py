@@ -15,6 +15,7 @@ from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.page.basis import basis_of
 from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph import MixedGraph
@@ -38,6 +39,7 @@ from cgstrong.report.effects.passages import curves
 from cgstrong.report.effects.ways import by_way_of
 from cgstrong.report.figures import contrast, rounded, with_shape
 from cgstrong.report.tables import Lead, Section, as_html
+from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.wording import listed, printable, show
 
@@ -92,9 +94,11 @@ class Drawing:
         ]
         for number in unconfirmed:
             edges[number][2] = FORWARD + BACKWARD
+        annotated = Annotated(self._marked(()), known=self._known)
         content = {
             **({"unconfirmed": unconfirmed} if unconfirmed else {}),
-            **nodes_of(Annotated(self._marked(()), known=self._known)),
+            **nodes_of(annotated),
+            **basis_of(annotated),
             "edges": edges,
             "levels": levels,
             "lead": self._lead,
@@ -163,12 +167,22 @@ class Drawing:
         # The set may serve other graphs than the one drawn.
         if is_unconfirmed(self._graph) or not self._backdoor.is_valid(set(nodes)):
             return []
-        routes = [
-            self._backdoor.open_route(set(nodes) - {node}) or [] for node in nodes[:_MOST_TRACED]
-        ]
+        plain = self._plain_routes(names)
+        others = [node for node in nodes if node not in plain][:_MOST_TRACED]
+        routes = [*plain.values()]
+        routes += [self._backdoor.open_route(set(nodes) - {node}) or [] for node in others]
         if nodes:
             routes.append(self._backdoor.open_route(set()) or [])
         return sorted({adjacent[a][b] // 2 for route in routes for a, b in zip(route, route[1:])})
+
+    def _plain_routes(self, names: NodeNames) -> dict[int, Sequence[int]]:
+        """A parent of both a treatment and the outcome needs no search, and there may be many."""
+        found, routes = self._found, dict[int, Sequence[int]]()
+        for name in set(names).intersection(found.graph.parents(found.outcome)):
+            treated = [x for x in found.graph.children(name) if x in found.treatments]
+            if treated and name not in found.selected:
+                routes[self._skeleton.node(name)] = self._numbers([treated[0], name, found.outcome])
+        return routes
 
     def _level(self, belief: Belief) -> dict[str, Any]:
         level = self._found.levels[belief]
@@ -258,13 +272,32 @@ class Drawing:
     def _sentences(self, found: Conclusion) -> dict[str, str]:
         """Return what stands above the graph, and what stands at the foot of the page."""
         level = self._found.levels[cast(Belief, found.belief)]
-        found = replace(found, estimates=tuple(map(_bare, found.estimates)))
+        estimates, warnings = tuple(map(_bare, found.estimates)), self._warnings(found)
+        found = replace(found, estimates=estimates, warnings=warnings)
         others = () if found.answer == "adjust" else curves(found)  # those of a set are plotted
         said = *headline(found, level), *sentences.warnings(found)
         return {
             "answer": _markup(with_record(said, self._found.learned, "knowledge")),
             "basis": _markup([*values_table(found), *others, *basis(found, level, self._found)]),
         }
+
+    def _warnings(self, found: Conclusion) -> tuple[Caveat, ...] | None:
+        """All beliefs and sets share one list, but some warnings speak of particular estimates."""
+        lead = self._found.conclusion
+        if not found.warnings or (found.belief, found.adjust) == (lead.belief, lead.adjust):
+            return found.warnings
+        shown = [*found.estimates, *(found.total.estimates if found.total else ())]
+        own = {caveat for one in shown for caveat in (one.instead or one).warnings or ()}
+        way = f"adjust for {listed(lead.adjust)}" if lead.adjust else "use no adjustment"
+        without_figures = (
+            "Sets that should agree give different effects, so the graph may be wrong. "
+            f"To see which, assume that {_BELIEVED[lead.belief]}, and {way}."
+        )
+        return tuple(
+            replace(one, message=without_figures) if one.kind == "sets_disagree" else one
+            for one in found.warnings
+            if one.kind != "few_units" or one in own
+        )
 
     def _estimate(self, one: Estimated, cause: str) -> dict[str, Any]:
         low, high = one.interval or (one.effect, one.effect)

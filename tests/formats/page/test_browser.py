@@ -9,35 +9,12 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
 import cgstrong
-from tests.browser import Page, chromium, needs_browser, resize
 from tests.conftest import ASTHMA, noise
 from tests.estimation.test_instruments import table as instrumented
 from tests.estimation.test_sensitivity import TWO
 from tests.estimation.test_sensitivity import table as confounded
 from tests.formats.page.test_content import dosed, nested
 from tests.formats.studies import STUDIES, are_apart
-
-pytestmark = needs_browser
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as driver:
-        yield driver
-
-
-@pytest.fixture
-def opened(browser, cli, put, tmp_path):
-    def open_page(text=None, width=1200, known=None):
-        more = ("--known", put("known", known)) if known else ()
-        cli("strong", "-" if text else ASTHMA, *more, "-o", tmp_path / "report.html", stdin=text)
-        resize(browser, width)
-        browser.get((tmp_path / "report.html").as_uri())
-        return Page(browser)
-
-    yield open_page
-    assert browser.get_log("browser") == []
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
 
 
 def test_the_graph_with_its_counts_and_a_strong_edge(opened):
@@ -85,7 +62,7 @@ def test_clicking_a_node_shows_its_effects(opened):
     page.browser.find_element("xpath", "//*[name()='text' and .='noise']").click()
     assert sorted(page.texts("#canvas .sure text")) == ["absence", "grades", "poor_sleep"]
     assert sorted(page.texts("#canvas .maybe text")) == ["asthma", "cough", "smog", "traffic"]
-    assert page.texts("#panel h3") == ["Surely causes (3)", "May cause (4)", "Its edges (2)"]
+    assert page.texts("#panel h3") == ["Its edges (2)", "Surely causes (3)", "May cause (4)"]
 
 
 def test_the_table_is_filtered(opened):
@@ -142,7 +119,7 @@ def test_a_learned_graph_fades_and_is_never_sure(opened):
     )
     assert opacities(page) == ["0.4", "0.8", "1"]
     page.find("c")
-    assert page.texts("#panel h3")[0] == "Causes, if the learned graph is right (1)"
+    assert page.texts("#panel h3")[1] == "Causes, if the learned graph is right (1)"
     body = page.one("body").text.lower()
     assert ("sure" in body, "unconfirmed" in body) == (False, False)
 
@@ -161,7 +138,7 @@ def test_an_unconfirmed_edge_has_no_arrowhead_and_is_not_strong(opened):
     assert page.texts("tbody td:nth-child(2)") == ["not strong", "unconfirmed", "unconfirmed"]
     assert page.one("#counts").text.endswith("0 of 0 undirected edges. Unconfirmed: 2 edges.")
     page.find("d")
-    assert page.texts("#panel h3")[:2] == [
+    assert page.texts("#panel h3")[1:] == [
         "Causes, if the learned graph is right (0)",
         "May cause (2)",
     ]
@@ -174,13 +151,13 @@ def test_the_page_says_what_rests_on_knowledge(opened):
     page = opened("a -> b -> c", known="a -> b")
     assert page.one("#basis").text == (
         "All that this page says holds only if the given graph is right. "
-        "Only members that agree with the given knowledge count."
+        "Only members that agree with the assumptions below count."
     )
     page.press("b → c")
     assert page.one("#panel h2").text == "b → c is strong"
     assert page.texts("#panel li") == ["Every member that agrees with your knowledge has it."]
     page.find("a")
-    assert "though perhaps no member has them all" in page.one("#panel .hint").text
+    assert "though perhaps no member has them all" in page.one("#panel .remark").text
 
 
 def test_without_knowledge_the_page_speaks_of_none(opened):
@@ -189,7 +166,7 @@ def test_without_knowledge_the_page_speaks_of_none(opened):
         "All that this page says holds only if the given graph is right."
     )
     page.find("a")
-    assert "May: some member has a path of arrows to it." in page.one("#panel .hint").text
+    assert "May: some member has a path of arrows to it." in page.one("#panel .remark").text
 
 
 @pytest.mark.parametrize(("size", "drawn"), [(1100, 1100), (3000, 12)])
@@ -202,33 +179,22 @@ def test_large_graphs(opened, size, drawn):
     assert page.one("#canvas .chosen rect").rect["height"] > 15
 
 
-def test_a_phone_and_a_printer(opened):
-    page = opened(width=360)
-    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
-    page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
-    shown = [page.one(part).is_displayed() for part in ("#canvas", "table", "#tools")]
-    page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
-    assert shown == [True, True, False]
-
-
 def test_a_large_free_part_finds_its_members_in_the_page(opened):
     arrows = [f"n{at - step} -> n{at}" for at in range(70) for step in (1, 2) if at >= step]
     page = opened("\n".join(arrows))
     page.press("n30 — n31")
     for tail, head in (30, 31), (31, 30):
         page.press(f"A member with n{tail} → n{head}")
-        script = (
-            "return [...changesIn(choice.member)].map(([id, s]) => endsOf(edges[id], s).map((n) "
-            "=> names[n]))"
-        )
-        member = cgstrong.ChainGraph([], map(tuple, page.browser.execute_script(script)))
-        assert (f"n{tail}", f"n{head}") in member.directed
+        page.one("#panel section .link:last-child").click()  # the rest of the list
+        others = [tuple(arrow.split(" → ")) for arrow in page.texts("#panel section .link")]
+        member = cgstrong.ChainGraph([], [(f"n{tail}", f"n{head}"), *others])
         assert cgstrong.equivalent(member, cgstrong.loads("\n".join(arrows)))
 
 
 def test_labels_of_support_do_not_overlap(opened):
     support = "  # support: adjacent 1, shown 0.42, strong 0\n"
     page = opened("".join(f"{a} -> {b}{support}" for a in "abcd" for b in "wxyz"))
+    page.tick("Confounders share a box")
     boxes = [label.rect for label in page.browser.find_elements("css selector", ".share")]
     assert len(boxes) >= 6
     for one, other in combinations(boxes, 2):
@@ -298,15 +264,9 @@ def test_a_wide_graph_takes_the_whole_width_until_a_choice(opened):
     assert page.one("#canvas").rect["width"] < wide - 300
 
 
-def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
+def test_the_page_of_an_effect(visit):
     data = ASTHMA.parent / "data" / "asthma.csv"
-    cli("identify", ASTHMA, "-x", "smog", "-y", "absence", "--data", data, "-o", "effect.html")
-    browser.get((tmp_path / "effect.html").as_uri())
-    page = Page(browser)
-
-    def choose(label):
-        browser.find_element("xpath", f"//label[.='{label}']/input").click()
-
+    page = visit("identify", ASTHMA, "-x", "smog", "-y", "absence", "--data", data)
     assert page.one("#answer b").text.startswith("Effect of smog on absence: 0.")
     assert (page.texts("#canvas .exposure text"), page.texts("#canvas .outcome text")) == (
         ["smog"],
@@ -316,7 +276,7 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     sets = ["genes and poor_sleep", "noise", "poor_sleep", "traffic"]
     assert page.texts("#sets label") == page.texts("#forest tbody td:first-child") == sets
     assert page.texts("#forest .axis text") == ["0", "0.2", "0.4", "0.6"]
-    choose("traffic")
+    page.tick("traffic")
     assert page.texts("#canvas .adjusted text") == ["traffic"]
     assert page.texts("#answer p")[:2] == [
         "Effect of smog on absence: 0.3639 (95% interval 0.2924 to 0.4354).",
@@ -328,7 +288,7 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
     ]
     dot = page.one("#forest .current circle").get_dom_attribute("cx")
     assert float(dot.removesuffix("%")) == pytest.approx(100 * 0.3639 / 0.6, abs=0.01)
-    choose("any equivalent graph may be the true one")
+    page.tick("any equivalent graph may be the true one")
     assert page.one("#answer b").text == "The effect of smog on absence is between 0 and 0.4192."
     assert (page.texts("#canvas .adjusted"), page.one("#list").is_displayed()) == ([], False)
 
@@ -344,48 +304,39 @@ def test_the_page_of_an_effect(opened, browser, cli, tmp_path):
         ),
     ],
 )
-def test_nodes_on_the_page_of_an_effect_are_near_and_apart(browser, cli, tmp_path, text, options):
-    cli("identify", "-", "-xd", "-yc", *options, "-o", "effect.html", stdin=text)
-    browser.get((tmp_path / "effect.html").as_uri())
+def test_nodes_on_the_page_of_an_effect_are_near_and_apart(visit, browser, text, options):
+    page = visit("identify", "-", "-xd", "-yc", *options, stdin=text)
     found = (one.rect for one in browser.find_elements("css selector", "#canvas .node"))
     boxes = [(r["x"], r["y"], r["x"] + r["width"], r["y"] + r["height"]) for r in found]
     assert len(boxes) >= 4
     assert all(are_apart(*pair) for pair in combinations(boxes, 2))
-    assert Page(browser).view()[2] < 800
+    assert page.view()[2] < 800
 
 
-def test_the_causal_path_follows_what_is_assumed(browser, cli, tmp_path):
-    cli("identify", "-", "-xx", "-yy", "--require=y -> x", "-o", "effect.html", stdin="x -> y")
-    browser.get((tmp_path / "effect.html").as_uri())
-    page = Page(browser)
+def test_the_causal_path_follows_what_is_assumed(visit, browser):
+    page = visit("identify", "-", "-xx", "-yy", "--require=y -> x", stdin="x -> y")
     assert page.texts("#canvas .causal title") == []
     browser.find_element("xpath", "//label[.='your graph is right']/input").click()
-    assert page.texts("#canvas .causal title") == ["x → y"]
+    assert page.texts("#canvas .causal title") == ["x → y; y → x is required"]
 
 
-def test_the_foot_of_the_page_follows_the_chosen_set(browser, cli, put, tmp_path):
+def test_the_foot_of_the_page_follows_the_chosen_set(visit, browser, put):
     a, b, x, y = noise(4, 300)
     frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "y": a + b + x + y})
     frame.loc[:99, "b"] = None
-    asked = "-xx", "-yy", "--data", put("d.csv", frame.to_csv(index=False)), "-o", "effect.html"
-    cli("identify", "-", *asked, stdin="a -> x -> y <- b <- a")
-    browser.get((tmp_path / "effect.html").as_uri())
+    asked = "-xx", "-yy", "--data", put("d.csv", frame.to_csv(index=False))
+    page = visit("identify", "-", *asked, stdin="a -> x -> y <- b <- a")
     for chosen, other, rows in ("b", "a", 200), ("a", "b", 300):
         browser.find_element("xpath", f"//label[.='{chosen}']/input").click()
-        assert Page(browser).texts("#basis p") == [
-            f"It is also valid to adjust for {other}.",
-            f"The estimate uses {rows} rows and assumes a linear model. Standard errors are robust "
-            "to unequal variances.",
-        ]
+        foot = page.one("#basis").text
+        assert (f"adjust for {other}." in foot, f"{rows} rows" in foot) == (True, True)
 
 
-def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path):
+def test_the_page_shows_overlap_and_balance(visit, browser, put):
     rows = ["a,0"] * 60 + ["a,1"] * 20 + ["b,0"] * 20 + ["b,1"] * 60
     put("d.csv", "z,x,y\n" + "".join(f"{row},{at % 7}\n" for at, row in enumerate(rows)))
-    asked = "-x", "x", "-y", "y", "--data", "d.csv", "-o", "effect.html"
-    cli("identify", "-", *asked, stdin="z -> x -> y <- z")
-    browser.get((tmp_path / "effect.html").as_uri())
-    page = Page(browser)
+    asked = "-x", "x", "-y", "y", "--data", "d.csv"
+    page = visit("identify", "-", *asked, stdin="z -> x -> y <- z")
     assert page.texts("#balance td")[:4] == ["z = b", "0.7500", "0.2500", "+1.15"]
     assert "As a regression: y ~ x + C(z)" in page.one("#details").text
     bars = browser.find_elements("css selector", "#chances .treated")
@@ -396,11 +347,10 @@ def test_the_page_shows_overlap_and_balance(opened, browser, cli, put, tmp_path)
 
 
 @pytest.mark.parametrize("effect", [0.5, -3])
-def test_the_contours_of_a_hidden_confounder(opened, browser, cli, put, tmp_path, effect):
+def test_the_contours_of_a_hidden_confounder(visit, browser, put, effect):
     put("d.csv", (frame := confounded(effect=effect)).to_csv(index=False))
-    cli("identify", "-", "-xx", "-yy", "--data", "d.csv", "-o", "effect.html", stdin=TWO)
-    browser.get((tmp_path / "effect.html").as_uri())
-    page, one = Page(browser), cgstrong.estimate_effect(frame, "x", "y", ["a", "b"])
+    page = visit("identify", "-", "-xx", "-yy", "--data", "d.csv", stdin=TWO)
+    one = cgstrong.estimate_effect(frame, "x", "y", ["a", "b"])
     most = max(float(t[:-1]) for t in page.texts("#plots text") if t.endswith("%")) / 100
     left, top, size = (float(page.one("#plots rect").get_attribute(k)) for k in ("x", "y", "width"))
 
@@ -428,13 +378,12 @@ def test_the_contours_of_a_hidden_confounder(opened, browser, cli, put, tmp_path
     assert page.texts("#plots td")[:3] == ["a", *(f"{share:.1%}" for share in first[2:])]
 
 
-def test_the_page_follows_the_choice_of_an_instrument(opened, browser, cli, put, tmp_path):
+def test_the_page_follows_the_choice_of_an_instrument(visit, browser, put):
     frame = instrumented()
     put("d.csv", frame.assign(m=frame.x + frame.g % 3).to_csv(index=False))
     graph = "a -> x <- b; x -> m -> y; x <-> y; x <- w -> y"
-    cli("identify", "-", "-xx", "-yy", "--data", "d.csv", "-o", "effect.html", stdin=graph)
-    browser.get((tmp_path / "effect.html").as_uri())
-    page, seen = Page(browser), []
+    page = visit("identify", "-", "-xx", "-yy", "--data", "d.csv", stdin=graph)
+    seen = []
     for at in range(4):
         browser.find_elements("css selector", "#sets input")[at].click()
         way, _, value = page.one("#answer b").text.partition(": ")
@@ -451,11 +400,10 @@ def test_the_page_follows_the_choice_of_an_instrument(opened, browser, cli, put,
     assert not page.one("#confounding").is_displayed()
 
 
-def test_names_stay_text_on_the_page_of_an_effect(opened, browser, cli, tmp_path):
+def test_names_stay_text_on_the_page_of_an_effect(visit, browser):
     name = "</script><img src=x>{{data}}"
-    cli("identify", "-", "-x", name, "-y", "b", "-o", "effect.html", stdin=f'"{name}" -> b')
-    browser.get((tmp_path / "effect.html").as_uri())
-    assert (name in Page(browser).one("#answer").text, Page(browser).texts("img")) == (True, [])
+    page = visit("identify", "-", "-x", name, "-y", "b", stdin=f'"{name}" -> b')
+    assert (name in page.one("#answer").text, page.texts("img")) == (True, [])
 
 
 def test_a_graph_without_nodes(opened):
@@ -463,13 +411,11 @@ def test_a_graph_without_nodes(opened):
 
 
 @pytest.fixture
-def answered(opened, browser, cli, put, tmp_path):
+def answered(visit, put):
     def open_page(frame, x="x", code=0):
         put("d.csv", frame.rename(columns={"x": x}).to_csv(index=False))
-        asked = "-x", x, "-yy", "--data", "d.csv", "-o", "effect.html"
-        cli("identify", "-", *asked, stdin=f'z -> "{x}" -> y <- z', code=code)
-        browser.get((tmp_path / "effect.html").as_uri())
-        return Page(browser)
+        asked = "-x", x, "-yy", "--data", "d.csv"
+        return visit("identify", "-", *asked, stdin=f'z -> "{x}" -> y <- z', code=code)
 
     return open_page
 

@@ -280,3 +280,48 @@ def test_a_picture_says_that_the_effect_is_withheld(cli, put):
     said = " ".join(heights_in(picture))
     assert "cannot be estimated from these data" in said
     assert "adjust for z" not in said
+
+
+def test_a_warning_has_figures_only_beside_the_estimate_that_it_speaks_of(cli, put):
+    a, b, x, m, y = noise(5, 2000)
+    frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "m": a + x + m})
+    frame["y"] = frame.a + frame.b + frame.x + frame.m + y  # the graph lacks a -> y
+    asked = "-xx", "-yy", "--direct", "--data", put("d.csv", frame.to_csv(index=False)), "-fhtml"
+    data = content(cli("identify", "-", *asked, stdin="a -> x -> m -> y <- b <- a; x -> y").stdout)
+    views = [view for level in data["levels"] for view in level["choices"] or [level]]
+    first, *others = (re.findall(r"Warning: ([^<]*)", view["answer"]) for view in views)
+    assert f"{smf.ols('y ~ x + a + m', frame).fit().params['x']:.4g}" in first[0]
+    said = (
+        "Sets that should agree give different effects, so the graph may be wrong. "
+        "To see which, assume that your graph is right, and adjust for b and m."
+    )
+    assert others == [[said]] * 4
+
+
+def tied():
+    """The edge between a and c is about as likely as not."""
+    a, b, c = noise(3, 300)
+    return pd.DataFrame({"a": a, "b": a + b, "c": 1.26 * a + b + c})
+
+
+@pytest.mark.parametrize("name", ["dot", "json", "csv", "tetrad"])
+def test_resamples_and_ties_come_back_from_a_file(name):
+    learned = cgstrong.learn(tied(), bootstrap=2)
+    data = content(dumps(cgstrong.loads(dumps(learned, name)), "html"))
+    assert (data["resamples"], data["ties"]) == (2, [1])
+
+
+def test_a_tie_that_was_deleted_from_the_file_is_left_out():
+    record = '{"rows": 9, "warnings": [], "knowledge": null, "ties": [["a", "z", "directed"]]}'
+    graph = cgstrong.loads(f"# cgstrong learned: {record}\na -> b")
+    assert content(dumps(graph, "html"))["ties"] == []
+
+
+def test_a_warning_about_one_set_is_not_shown_beside_another(cli, put):
+    a, b, x = noise(3, 300)
+    frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "y": 2 * a + b + x})  # y is b + x
+    choices = content(page_of(cli, put, frame, "a -> x -> y <- b <- a"))["levels"][0]["choices"]
+    assert {one["name"]: "give y exactly" in one["answer"] for one in choices} == {
+        "b": True,
+        "a": False,
+    }

@@ -2,7 +2,9 @@
 
 const canvas = document.getElementById("canvas");
 const MOST_TAB_STOPS = 80, HEAD_LENGTH = 11, MARGIN = 30, DRAG = 5;
-const MOST_LABELLED = 2000, LABEL = { width: 36, height: 16 }, TALLEST = 1300;
+const MOST_LABELLED = 2000, LABEL = { width: 36, height: 16 }, BAND_LEFT = 72, BAND_RIGHT = 24;
+const LEGIBLE = 0.75; // the least scale at which names can be read: 10.5 px
+const SNUG = 800, TALLEST = 1300; // past the first height, the picture shrinks before the canvas grows
 let drawn = { nodes: new Map(), edges: new Map() };
 let view = { x: 0, y: 0, width: 1, height: 1 };
 
@@ -13,27 +15,28 @@ function svg(tag, attributes, ...children) {
   return element;
 }
 
-function draw(nodes, onChoice) {
-  const shown = new Set(nodes);
-  const shownEdges = nodes.flatMap((node) => edgesAt[node].filter((e) => e.a === node && shown.has(e.b)));
-  const { spots, routes, bands } = layOut(nodes, shownEdges);
-  const layer = svg("g", {});
-  const add = (choice, label, ...children) => {
-    const group = svg("g", { role: "button" }, svg("title", {}, label), ...children);
-    if (nodes.length + shownEdges.length <= MOST_TAB_STOPS) group.setAttribute("tabindex", 0);
+function draw({ spots, routes, bands }, onChoice) {
+  const layer = svg("g", {}), focused = canvas.contains(document.activeElement) && document.activeElement;
+  const isFew = [...spots.values()].reduce((sum, spot) => sum + spot.labels.length, routes.size) <= MOST_TAB_STOPS;
+  let refocused = canvas;
+  const button = (choice, label, ...children) => {
+    const group = svg("g", { role: "button", ...isFew && { tabindex: 0 } }, svg("title", {}, label), ...children);
+    group.subject = choice.edge ?? choice.node;
+    if (isFew && focused?.subject === group.subject) refocused = group;
     group.addEventListener("click", () => onChoice(choice));
     group.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
       event.preventDefault();
       onChoice(choice);
     });
-    return layer.appendChild(group);
+    return group;
   };
   drawn = { nodes: new Map(), edges: new Map(), layer };
   const places = hasSupport && routes.size <= MOST_LABELLED ? placeLabels(spots, routes) : new Map();
   for (const [edge, points] of routes) {
     const paths = ["halo", "stroke", "head"].map((name) => svg("path", { class: name }));
-    const group = add({ edge }, data.levels ? spelled(edge) : `${spelled(edge)}: ${labelOf(edge)}`, ...paths);
+    const group = layer.appendChild(button({ edge }, titleOf(edge, spots), ...paths));
+    if (edge.assumed) group.append(markAt(placeOfMark(edge, points, spots, places), edge.assumed.mark));
     if (edge.support.length) {
       const share = edge.support[edge.unconfirmed ? 0 : 1]; // with no direction, any edge there is the same
       group.style.setProperty("--support", 0.2 + 0.8 * share);
@@ -41,19 +44,46 @@ function draw(nodes, onChoice) {
     }
     drawn.edges.set(edge, { group, paths, points });
   }
-  for (const [node, { x, y, width }] of spots) {
-    const box = { x: x - width / 2, y: y - NODE_HEIGHT / 2, width, height: NODE_HEIGHT, rx: 8 };
-    const group = add({ node }, names[node], svg("rect", box), svg("text", { x, y }, shortName(node)));
-    drawn.nodes.set(node, { group, x, y });
+  for (const [first, { x, y, width, height, labels }] of spots) {
+    const frame = svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 8 });
+    const text = ({ node, dx, dy }) => svg("text", { x: x + dx, y: y + dy }, shortName(node));
+    const group = labels.length === 1 ? button({ node: first }, names[first], frame, text(labels[0]))
+      : svg("g", {}, frame, ...labels.map((label) => button({ node: label.node }, names[label.node], text(label))));
+    layer.append(group);
+    for (const { node } of labels) drawn.nodes.set(node, { group, x, y });
   }
   canvas.replaceChildren(layer);
   if (bands.length) layer.prepend(...drawBands(bands, [...spots.values(), ...[...routes.values()].flat()]));
+  if (focused) refocused.focus({ preventScroll: true });
+}
+
+function titleOf(edge, spots) {
+  const copies = spots.get(edge.a).labels.length * spots.get(edge.b).labels.length;
+  const title = copies > 1 ? `${spelled(edge)}, and ${copies - 1} like it` : spelled(edge);
+  return [data.levels ? title : `${title}: ${labelOf(edge)}`, edge.assumed?.text].filter(Boolean).join("; ");
+}
+
+// A mark keeps clear of the labels. It stands near the middle of its edge, or in a fan near the name.
+function placeOfMark(edge, points, spots, places) {
+  const course = pointsAlong(points), labels = [...places.values()].map((place) => ({ ...place, ...LABEL }));
+  const wish = spots.get(edge.a).isHub ? course.length - 6 : spots.get(edge.b).isHub ? 6 : 0.45 * course.length;
+  const tried = [...course.keys()].slice(2, -3).sort((a, b) => Math.abs(a - wish) - Math.abs(b - wish)).map((at) => course[at]);
+  return tried.find((place) => isFree({ ...place, width: 6, height: 8 }, labels)) ?? tried.at(-1) ?? points[0];
+}
+
+function markAt({ x, y }, mark) {
+  const shape = mark === "against" ? "m-5-5l10 10m0-10l-10 10" : "m0-6l6 6l-6 6l-6-6z";
+  return svg("path", { class: "mark", d: `M${x.toFixed(1)} ${y.toFixed(1)}${shape}` });
+}
+
+// How far some boxes and points reach to one side.
+function farthest(spots, place, size, side) {
+  return spots.reduce((most, spot) => Math.max(most, side * spot[place] + (spot[size] ?? 0) / 2), -Infinity);
 }
 
 // Every other tier is shaded, and each has its name at the left.
 function drawBands(bands, spots) {
-  const ends = (side) => spots.reduce((most, { x, width = 0 }) => Math.max(most, side * x + width / 2), -Infinity);
-  const left = -ends(-1) - 72, width = ends(1) + 24 - left;
+  const left = -farthest(spots, "x", "width", -1) - BAND_LEFT, width = farthest(spots, "x", "width", 1) + BAND_RIGHT - left;
   return bands.flatMap(({ tier, top, bottom }) => [
     svg("rect", { class: `band ${tier % 2 ? "odd" : ""}`, x: left, y: top, width, height: bottom - top }),
     svg("text", { class: "tier", x: left + 28, y: top + 16 }, data.tiers[tier][1]),
@@ -63,7 +93,7 @@ function drawBands(bands, spots) {
 // Put each label on its edge, or just above a level one, where it covers no node, label or other
 // edge. Short edges choose first. The table has the labels that find no room.
 function placeLabels(spots, routes) {
-  const taken = [...spots.values()].map(({ x, y, width }) => ({ x, y, width: width + 4, height: NODE_HEIGHT + 4 }));
+  const taken = [...spots.values()].map(({ x, y, width, height }) => ({ x, y, width: width + 4, height: height + 4 }));
   const courses = [...routes].map(([edge, points]) => [edge, pointsAlong(points)]).sort((a, b) => a[1].length - b[1].length);
   const cellOf = (x, y) => `${Math.floor(x / LABEL.width)} ${Math.floor(y / LABEL.height)}`, cells = new Map();
   for (const [edge, points] of courses) {
@@ -116,14 +146,11 @@ function between(from, to, share) {
   return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
-// Give each node and edge its classes, and each edge the state that `changes` has for it.
-function paint(classOfNode, chosenEdge, changes) {
-  for (const [node, { group }] of drawn.nodes) group.setAttribute("class", ["node", ...(rolesOf.get(node) || []), classOfNode(node)].join(" "));
+function paint(looks) {
+  for (const [node, { group }] of drawn.nodes) group.setAttribute("class", looks.node(node));
   for (const [edge, shape] of drawn.edges) {
-    const classes = [edge.strong && "strong", edge.unconfirmed && "unconfirmed", edge.kind, edge === chosenEdge && "chosen", changes.has(edge.id) && "changed"];
-    shape.group.setAttribute("class", ["edge", ...classes.filter(Boolean)].join(" "));
-    const state = changes.get(edge.id) || edge.state;
-    if (shape.state !== state) trace(shape, state);
+    shape.group.setAttribute("class", looks.edge(edge));
+    if (shape.state !== looks.state(edge)) trace(shape, looks.state(edge));
   }
 }
 
@@ -151,15 +178,21 @@ function look(x, y, width, height) {
 const scale = () => Math.min(canvas.clientWidth / view.width, canvas.clientHeight / view.height);
 
 // With `mayGrow`, the canvas takes the height that a tall graph needs for its names to be read.
-function fit(mayGrow = false) {
-  const box = drawn.layer.getBBox();
+// Given a node to stay `near`, it shows a part of the graph rather than names that are too small.
+function fit({ mayGrow = false, near } = {}) {
+  const box = drawn.layer.getBBox(), [width, height] = [box.width + MARGIN, box.height + MARGIN];
+  const least = near === undefined ? 0 : LEGIBLE;
   if (mayGrow) {
-    const needed = (box.height + MARGIN) * Math.min(1, canvas.clientWidth / (box.width + MARGIN));
-    canvas.style.minHeight = `${Math.max(Math.min(needed, TALLEST), 288)}px`;
+    const needed = height * Math.max(least, Math.min(1, canvas.clientWidth / width, SNUG / height), Math.min(LEGIBLE, canvas.clientWidth / width));
+    canvas.style.minHeight = `${Math.ceil(Math.max(Math.min(needed + 2, TALLEST), 288))}px`;
   }
+  const size = Math.max(least, Math.min(1.3, canvas.clientWidth / width, canvas.clientHeight / height));
+  const [across, down] = [canvas.clientWidth / size, canvas.clientHeight / size];
+  const toward = (place, middle, spare) => Math.max(middle - spare, Math.min(middle + spare, place ?? middle));
+  const { x, y } = drawn.nodes.get(near) ?? {};
   look(
-    box.x + box.width / 2, box.y + box.height / 2,
-    Math.max(box.width + MARGIN, canvas.clientWidth / 1.3), Math.max(box.height + MARGIN, canvas.clientHeight / 1.3),
+    toward(x, box.x + box.width / 2, Math.max(0, width - across) / 2),
+    toward(y, box.y + box.height / 2, Math.max(0, height - down) / 2), across, down,
   );
 }
 
@@ -167,7 +200,14 @@ function fit(mayGrow = false) {
 function reveal(node) {
   const { x, y } = drawn.nodes.get(node);
   const isInside = Math.abs(x - view.x) < view.width / 2 && Math.abs(y - view.y) < view.height / 2;
-  if (!isInside || scale() < 0.5) look(x, y, canvas.clientWidth, canvas.clientHeight);
+  if (!isInside || scale() < LEGIBLE - 0.01) fit({ near: node });
+}
+
+// What the picture shows, and `advice` on using it, which neither print nor a saved file has.
+function setCaption(text, advice) {
+  const box = drawn.layer.getBBox(), isCut = box.width > view.width || box.height > view.height;
+  const hint = sentences(advice, isCut && "Drag to see the rest, or press Fit.");
+  byId("caption").replaceChildren(html("span", {}, text), html("span", { className: "hint" }, hint && ` ${hint}`));
 }
 
 // The point at `clientX`, `clientY` stays where it is.

@@ -34,7 +34,7 @@ function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
   const dots = marked.map((one) => at(one.of_treatment, one.of_outcome));
   const label = labeller(dots.map((dot) => ({ ...dot, width: 9, height: 9 })));
   const beside = ({ x, y }) => (width) => [0, -14, 14].flatMap((dy) => [1, -1].map((side) => ({ x: x + side * (width / 2 + 7), y: y + dy })));
-  const named = marked.flatMap((one, index) => label(`${one.node} (${tidy(one.effect)})`, "", beside(dots[index])));
+  const named = marked.flatMap((one, index) => label(`${shortFormOf.get(one.node) ?? one.node} (${tidy(one.effect)})`, "", beside(dots[index])));
 
   const far = Math.min(most, 0.9), reach = Math.max(unit * far / Math.sqrt(1 - far), Math.abs(effect));
   const largest = isRisk ? Math.min(reach, 1 + Math.abs(effect)) : reach; // no difference of risks passes 1
@@ -52,7 +52,7 @@ function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
     svg("text", { x: at(share, 0).x, y: top + size + 12 }, `${tidy(100 * share)}%`),
     svg("text", { x: left - 20, y: at(0, share).y }, `${tidy(100 * share)}%`),
   ]);
-  const [across, up] = axes.map((name) => `Share explained of ${name.length > 32 ? `${name.slice(0, 31)}…` : name}`);
+  const [across, up] = axes.map((name) => `Share explained of ${shortFormOf.get(name) ?? shortened(name)}`);
   return svg("svg", { viewBox: `0 0 ${left + size + 24} ${top + size + 44}`, role: "img", "aria-label": "The estimate, by the strength of a hidden confounder" },
     svg("rect", { x: left, y: top, width: size, height: size }), ...ticks,
     svg("text", { x: left + size / 2, y: top + size + 33 }, across),
@@ -63,6 +63,6 @@ function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
 
 function contourSection(one, hasOthers) {
   const table = html("div", { innerHTML: one.table }); // escaped when the page was written
-  const section = html("div", { className: "contours" }, ...(one.to_zero ? [contourPlot(one)] : []), table);
+  const section = html("div", { className: "contours" }, ...(one.to_zero ? [withSaving("hidden-confounder", contourPlot(one))] : []), table);
   return hasOthers ? [html("h3", {}, one.cause), section] : [section];
 }

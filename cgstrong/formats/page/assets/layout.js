@@ -1,33 +1,29 @@
 // Place nodes in the rows that came with the graph, and route the edges between them.
 
 // Labels of support need more room between the edges.
-const NODE_HEIGHT = 30, ROW_STEP = hasSupport ? 88 : 76, GAP = hasSupport ? 34 : 20, BEND_GAP = hasSupport ? 26 : 16;
+const ROW_STEP = hasSupport ? 88 : 76, GAP = hasSupport ? 34 : 20, BEND_GAP = hasSupport ? 26 : 16;
 const LINE_GAP = 56, PORT_GAP = 13, MOST_PORTS = 12, SWEEPS = 13;
-const MOST_BENDS = 30000, LONGEST_LABEL = 32, MOST_UNTANGLED = 1500;
+const MOST_BENDS = 30000, MOST_UNTANGLED = 1500;
 const runOf = new Map(data.runs.flatMap((run) => run.map((node) => [node, run])));
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = "14px system-ui, sans-serif";
-
-function shortName(node) {
-  const letters = [...names[node]];
-  return letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : names[node];
-}
 
 // A spot is a node or a bend of a long edge. A block is spots that stay next to each other.
-function layOut(nodes, shownEdges) {
+// The first node of each of the `boxes` stands for all of them.
+function layOut(allNodes, boxes) {
+  const boxOf = new Map(boxes.flatMap((box) => box.map((node) => [node, box])));
+  const nodes = allNodes.filter((node) => (boxOf.get(node)?.[0] ?? node) === node), shown = new Set(nodes);
+  const shownEdges = nodes.flatMap((node) => edgesAt[node].filter((edge) => edge.a === node && shown.has(edge.b)));
   const used = [...new Set(nodes.map((node) => data.row[node]))].sort((a, b) => a - b);
   const rowAt = new Map(used.map((row, at) => [row, at]));
   const rows = used.map(() => []);
   const spots = new Map(nodes.map((node) => [node, {
     row: rowAt.get(data.row[node]),
-    width: Math.max(36, ruler.measureText(shortName(node)).width + 20),
+    ...boxFor(boxOf.get(node) ?? [node]),
     near: [],
     ports: [],
   }]));
   if (data.places) { // the file's own drawing
     for (const [node, spot] of spots) [spot.x, spot.y] = data.places[node];
-    const boxes = [...spots.values()].map((spot) => Object.assign(spot, { height: NODE_HEIGHT + 8 }));
-    return { spots, routes: new Map(shownEdges.map((edge) => [edge, around(boxes, spots.get(edge.a), spots.get(edge.b))])), bands: [] };
+    return { spots, routes: new Map(shownEdges.map((edge) => [edge, around([...spots.values()], spots.get(edge.a), spots.get(edge.b))])), bands: [] };
   }
   const placed = new Set();
   const place = (block) => {
@@ -100,10 +96,13 @@ function layOut(nodes, shownEdges) {
   // A very wide graph gets taller rows, or its edges would all lie flat.
   const xs = [...placed].map((spot) => spot.x).sort((a, b) => a - b);
   const step = Math.max(ROW_STEP, (xs.at(-1) - xs[0]) / rows.length / 3);
-  for (const spot of placed) spot.y = spot.row * step;
+  const heights = rows.map((row) => row.flat().reduce((most, spot) => Math.max(most, spot.height ?? 0), NODE_HEIGHT));
+  const tops = [-step / 2];
+  heights.forEach((height, row) => tops.push(tops[row] + step + height - NODE_HEIGHT));
+  for (const spot of placed) Object.assign(spot, { y: (tops[spot.row] + tops[spot.row + 1]) / 2, rowHeight: heights[spot.row] });
   const tierAt = used.map((row) => data.tiers.findLastIndex(([first, name]) => name && first <= row));
   const bands = [...new Set(tierAt)].filter((tier) => tier >= 0).map((tier) => (
-    { tier, top: (tierAt.indexOf(tier) - 0.5) * step, bottom: (tierAt.lastIndexOf(tier) + 0.5) * step }
+    { tier, top: tops[tierAt.indexOf(tier)], bottom: tops[tierAt.lastIndexOf(tier) + 1] }
   ));
   const points = new Map([...routes].map(([edge, route]) => [edge, pointsOf(route)]));
   spots.forEach(spreadPorts);
@@ -194,24 +193,28 @@ function pack(row, wishOf) {
 function pointsOf(route) {
   const [first, last] = [route[0], route.at(-1)], passed = Math.abs(first.order - last.order) - 1;
   if (first.row === last.row && !passed) return [onBorder(first, last), onBorder(last, first)];
-  const reach = Math.sign(last.y - first.y) * NODE_HEIGHT * 0.7; // to pass a node on the straight
-  let middle = route.slice(1, -1).flatMap(({ x, y, isTight }) => (
-    isTight ? [{ x, y: y - reach }, { x, y: y + reach }] : [{ x, y }]
+  const down = Math.sign(last.y - first.y);
+  const beyond = ({ x, y, rowHeight }, side) => ({ x, y: y + side * (rowHeight / 2 + 6) }); // to pass a node on the straight
+  let middle = route.slice(1, -1).flatMap((spot) => (
+    spot.isTight || spot.rowHeight > NODE_HEIGHT ? [beyond(spot, -down), beyond(spot, down)] : [{ x: spot.x, y: spot.y }]
   ));
   if (first.row === last.row) {
-    const y = first.y - NODE_HEIGHT / 2 - (ROW_STEP - NODE_HEIGHT) * passed / (passed + 2);
+    const y = first.y - first.rowHeight / 2 - (ROW_STEP - NODE_HEIGHT) * passed / (passed + 2);
     const inset = Math.sign(last.x - first.x) * 14;
     middle = [{ x: first.x + inset + Math.sign(inset) * first.width / 2, y }, { x: last.x - inset - Math.sign(inset) * last.width / 2, y }];
   }
-  return [port(first, middle[0] || last), ...middle, port(last, middle.at(-1) || first)];
+  return [...exit(first, middle[0] || last), ...middle, ...exit(last, middle.at(-1) || first).reverse()];
 }
 
-// An edge leaves by the top or the bottom, to stay clear of the neighbours in the row.
-function port(spot, toward) {
+// An edge leaves by the top or the bottom, to stay clear of the neighbours in the row. Beside a
+// taller box, it first runs straight to the end of the row.
+function exit(spot, toward) {
   const side = Math.sign(toward.y - spot.y);
-  const point = { x: spot.x, y: spot.y + side * NODE_HEIGHT / 2, side, slope: (toward.x - spot.x) / Math.abs(toward.y - spot.y) };
+  const point = { x: spot.x, y: spot.y + side * spot.height / 2, side, slope: (toward.x - spot.x) / Math.abs(toward.y - spot.y) };
   spot.ports.push(point);
-  return point;
+  if (spot.height === spot.rowHeight) return [point];
+  point.beyond = { x: spot.x, y: spot.y + side * (spot.rowHeight / 2 + 6) };
+  return [point, point.beyond];
 }
 
 // Give each edge its own place on the border, in the order of their directions.
@@ -222,6 +225,7 @@ function spreadPorts(spot) {
     const gap = Math.min(PORT_GAP, room / ports.length), free = room - gap * (ports.length - 1);
     ports.forEach((one, at) => {
       one.x = spot.x + gap * (at - (ports.length - 1) / 2) + Math.max(-1, Math.min(1, one.slope / 2)) * free / 2;
+      if (one.beyond) one.beyond.x = one.x;
     });
   }
 }
@@ -236,11 +240,11 @@ function around(boxes, a, b) {
   const routes = [[], ...[40, -40, 70, -70, 110, -110].map(bent)].map((bends) => (
     [onBorder(a, bends[0] || b), ...bends, onBorder(b, bends[1] || a)]
   ));
-  return routes.find((points) => pointsAlong(points).every((point) => isFree({ ...point, width: 0, height: 0 }, near))) ?? routes[0];
+  return routes.find((points) => pointsAlong(points).every((point) => isFree({ ...point, width: 0, height: 8 }, near))) ?? routes[0];
 }
 
 function onBorder(spot, toward) {
   const [dx, dy] = [toward.x - spot.x, toward.y - spot.y];
-  const share = Math.min(spot.width / 2 / Math.abs(dx), NODE_HEIGHT / 2 / Math.abs(dy), 1);
+  const share = Math.min(spot.width / 2 / Math.abs(dx), spot.height / 2 / Math.abs(dy), 1);
   return { x: spot.x + share * dx, y: spot.y + share * dy };
 }

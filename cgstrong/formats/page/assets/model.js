@@ -19,6 +19,8 @@ for (const ids of data.free || []) {
 }
 // An edge whose learned direction is unconfirmed comes as a line, and stays one in every member.
 for (const id of data.unconfirmed || []) Object.assign(edges[id], { unconfirmed: true, why: [] });
+for (const [id, mark, text] of data.assumedOf) edges[id].assumed = { mark, text };
+for (const id of data.ties) edges[id].isTied = true;
 const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on",
   instrument: "instrument", mediator: "mediator" };
 const rolesOf = new Map();
@@ -31,6 +33,9 @@ const otherEnd = (edge, node) => (edge.a === node ? edge.b : edge.a);
 const labelOf = (edge) => (edge.unconfirmed ? "unconfirmed" : edge.strong ? "strong" : "not strong");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+// The edges that are in doubt are the ones that a reader must not miss.
+const doubtfulFirst = (some) => [...some].sort((a, b) => a.strong - b.strong);
 
 function endsOf(edge, state = edge.state) {
   return state === BACKWARD ? [edge.b, edge.a] : [edge.a, edge.b];

@@ -1,18 +1,9 @@
 // What the page says about a chosen node or edge.
 
-const MOST_LISTED = 60;
-
-// A heading with its count, and the items as links. A long list opens on request.
-function listing(title, items, toLink) {
-  const list = html("div", { className: "choices" }, ...items.slice(0, MOST_LISTED).map(toLink));
+// A heading with its count, and the items below.
+function listing(title, items, toLink, className) {
+  const list = folded(items, toLink, className);
   if (!items.length) list.append("None.");
-  if (items.length > MOST_LISTED) {
-    list.append(link(`and ${(items.length - MOST_LISTED).toLocaleString("en")} more`, (event) => {
-      event.target.remove();
-      for (const item of items.slice(MOST_LISTED)) list.append(toLink(item));
-      list.children[MOST_LISTED].focus();
-    }));
-  }
   return html("section", {}, html("h3", {}, `${title} (${items.length.toLocaleString("en")})`), list);
 }
 
@@ -26,7 +17,8 @@ function aboutNothing() {
 
 function aboutNode(node, { sure, maybe }, choose) {
   const toNode = (other) => link(names[other], () => choose({ node: other }));
-  const toEdge = (edge) => link(spelled(edge), () => choose({ edge }));
+  const toEdge = (edge) => html("span", { className: edge.strong ? "strong" : "" },
+    html("span", { className: "status" }, `${labelOf(edge)}: `), link(spelled(edge), () => choose({ edge })));
   const ofMaybe = data.unconfirmed
     ? "a path of arrows and unconfirmed edges leads there"
     : data.known
@@ -34,18 +26,21 @@ function aboutNode(node, { sure, maybe }, choose) {
     : "some member has a path of arrows to it";
   return [
     html("h2", {}, names[node]),
+    ...data.tierOf[node] ? [paragraph(`Assumed to be in tier ${data.tierOf[node]}.`)] : [],
+    listing("Its edges", doubtfulFirst(edgesAt[node]), toEdge, "edges"),
     listing(data.learned ? "Causes, if the learned graph is right" : "Surely causes", sure, toNode),
     listing("May cause", maybe, toNode),
-    html("p", { className: "hint" },
+    html("p", { className: "remark" },
       `${data.learned ? "Causes" : "Surely"}: a path of strong arrows leads there. May: ${ofMaybe}.` +
       (data.unconfirmed ? "" : " It causes no other variable in any member.")),
-    listing("Its edges", edgesAt[node], toEdge),
   ];
 }
 
 function aboutEdge(edge, member, choose) {
   const [tail, head] = endsOf(edge).map((node) => names[node]);
   const parts = [html("h2", {}, `${spelled(edge)} is ${labelOf(edge)}`)];
+  if (edge.assumed) parts.push(paragraph(`Assumed: ${edge.assumed.text}.`));
+  if (edge.isTied) parts.push(paragraph("Tied: another graph fits about as well, and differs in this edge."));
   if (edge.unconfirmed) {
     parts.push(paragraph(`${tail} and ${head} are directly related in the data. Either may cause the other, or neither.`));
     parts.push(html("h3", {}, "To settle it"), paragraph(`Say which comes first in time, and learn again. ${experimentsFor(edge, tail, head)}`));
@@ -64,7 +59,7 @@ function aboutEdge(edge, member, choose) {
   if (edge.support.length) {
     const [adjacent, shown, strong] = edge.support.map(percent);
     parts.push(html("h3", {}, "Support"), paragraph(
-      `Learned again from resampled rows, the graph joined the two in ${adjacent} of the runs` +
+      `Learned again from ${data.resamples ? count(data.resamples, "resample") : "resampled rows"}, the graph joined the two in ${adjacent} of the runs` +
       (edge.unconfirmed ? "." : `, had the edge as it was first learned in ${shown}, and had it so and strong in ${strong}.`)));
   }
   return parts;

@@ -1,6 +1,7 @@
 // The page of one effect: the reader chooses a belief and a set, and sees what the set blocks.
 
-const MOST_DRAWN = 150;
+const MOST_BEARING = 150;
+let shown = {}, found = {};
 
 function radios(id, title, labels, chosen, onChoice) {
   const hadFocus = byId(id).contains(document.activeElement);
@@ -9,72 +10,6 @@ function radios(id, title, labels, chosen, onChoice) {
   byId(id).replaceChildren(html("legend", {}, title), ...options);
   byId(id).hidden = !labels.length;
   if (hadFocus) options[chosen].firstChild.focus();
-}
-
-// One row for each estimate, on an axis that all rows share and that holds 0.
-function plot(choices, chosen) {
-  const rows = choices.flatMap((choice) => choice.estimates.map((estimate) => ({ choice, ...estimate })));
-  // An interval that is far wider than the first runs off the axis, or the others would be dots.
-  const widths = rows.map(({ span }) => span[2] - span[0]);
-  const ends = [0, ...rows.filter((row, n) => widths[n] <= 10 * widths[0] || row.choice === chosen).flatMap((row) => row.span)];
-  const step = roundStep((Math.max(...ends) - Math.min(...ends) || 1) / 3);
-  const [first, last] = [Math.floor(Math.min(...ends) / step), Math.ceil(Math.max(...ends) / step)];
-  const at = (value) => `${Math.max(-5, Math.min(105, 100 * (value / step - first) / (last - first || 1)))}%`;
-  const lines = rows.map(({ choice, cause, text, span: [low, effect, high] }) => {
-    const marks = svg("svg", { "aria-hidden": true },
-      svg("line", { class: "zero", x1: at(0), x2: at(0), y1: "-20%", y2: "120%" }),
-      svg("line", { x1: at(low), x2: at(high), y1: "50%", y2: "50%" }),
-      ...effect < first * step || effect > last * step ? [] : [svg("circle", { cx: at(effect), cy: "50%", r: 5 })]);
-    const cells = [cause ? `${choice.name}; ${cause}` : choice.name, text, marks];
-    return html("tr", { className: choice === chosen ? "current" : "" }, ...cells.map((cell) => html("td", {}, cell)));
-  });
-  const headings = ["With", "Effect", ""].map((text) => html("th", { scope: "col" }, text));
-  const ticks = Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step).flatMap((value) => [
-    svg("line", { x1: at(value), x2: at(value), y1: 0, y2: 5 }), svg("text", { x: at(value), y: 19 }, tidy(value)),
-  ]);
-  const axis = svg("svg", {}, svg("line", { x1: 0, x2: "100%", y1: 0, y2: 0 }), ...ticks);
-  const foot = html("tr", { className: "axis" }, html("td", { colSpan: 2 }), html("td", {}, axis));
-  byId("forest").replaceChildren(html("tr", {}, ...headings), html("tbody", {}, ...lines), foot);
-  byId("list").hidden = !rows.length;
-}
-
-// Two histograms back to back, each on its own scale. A bin with any rows stays visible.
-function plotChances([untreated, treated]) {
-  const [width, middle] = [400 / treated.length, 78];
-  const bars = (shares, name) => shares.flatMap((share, at) => {
-    const height = Math.max(2, 74 * share / Math.max(...shares)), y = name === "treated" ? middle - height : middle;
-    return share ? [svg("rect", { class: name, x: at * width + 1, y, width: width - 2, height })] : [];
-  });
-  const ticks = [0, 0.25, 0.5, 0.75, 1].map((chance) => svg("text", { x: 400 * chance, y: 170 }, String(chance)));
-  const axis = svg("line", { x1: 0, x2: 400, y1: middle, y2: middle });
-  byId("chances").replaceChildren(...bars(treated, "treated"), ...bars(untreated, "untreated"), axis, ...ticks);
-}
-
-// Round values that span some numbers, and the place of any number between two ends.
-function axisOver(values, from, to) {
-  const step = roundStep((Math.max(...values) - Math.min(...values) || 1) / 5);
-  const [first, last] = [Math.floor(Math.min(...values) / step), Math.ceil(Math.max(...values) / step)];
-  const ticks = Array.from({ length: last - first + 1 }, (_, n) => +((first + n) * step).toPrecision(12));
-  return [ticks, (value) => from + (to - from) * (value / step - first) / (last - first || 1)];
-}
-
-// The mean outcome against the dose, beside the same figures as a table.
-function curveSection({ axes, points, table }) {
-  const [left, right, top, bottom] = [72, 396, 12, 272];
-  const [doses, x] = axisOver(points.map(([dose]) => dose), left, right);
-  const [means, y] = axisOver(points.flatMap((point) => point.slice(1)), bottom, top);
-  const [across, up] = axes.map((name) => name.length > 40 ? `${name.slice(0, 39)}…` : name);
-  const picture = svg("svg", { viewBox: `0 0 ${right + 24} ${bottom + 44}`, role: "img", "aria-label": "The mean outcome at each dose" },
-    ...doses.flatMap((dose) => [svg("line", { x1: x(dose), x2: x(dose), y1: top, y2: bottom }), svg("text", { class: "dose", x: x(dose), y: bottom + 14 }, String(dose))]),
-    ...means.flatMap((mean) => [svg("line", { x1: left, x2: right, y1: y(mean), y2: y(mean) }), svg("text", { class: "mean", x: left - 8, y: y(mean) }, String(mean))]),
-    svg("text", { x: (left + right) / 2, y: bottom + 34 }, across),
-    svg("text", { transform: `translate(8 ${(top + bottom) / 2}) rotate(-90)` }, up),
-    svg("polyline", { points: points.map(([dose, mean]) => `${x(dose)},${y(mean)}`).join(" ") }),
-    ...points.flatMap(([dose, mean, low, high]) => [
-      svg("line", { class: "interval", x1: x(dose), x2: x(dose), y1: y(low), y2: y(high) }),
-      svg("circle", { cx: x(dose), cy: y(mean), r: 3 }),
-    ]));
-  return html("div", { className: "contours" }, picture, html("div", { innerHTML: table })); // escaped when the page was written
 }
 
 function show(belief, position) {
@@ -87,9 +22,9 @@ function show(belief, position) {
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
   radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
   const [causal, blocked] = [level.causal, choice?.blocked].map((list) => new Set(list));
-  const marks = { adjusted: choice?.nodes, instrument: choice?.instrument, mediator: choice?.mediator };
   for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
-  paint((node) => Object.keys(marks).find((role) => marks[role]?.includes(node)) ?? "", null, new Map());
+  shown = { level, choice };
+  choose({});
   plot(level.choices, choice);
   byId("curves").replaceChildren(...(choice?.curves ?? []).map(curveSection));
   byId("doses").hidden = !choice?.curves?.length;
@@ -100,16 +35,62 @@ function show(belief, position) {
   if (choice?.chances) plotChances(choice.chances);
 }
 
-const allChoices = data.levels.flatMap((level) => level.choices);
-const inSets = allChoices.flatMap((choice) => [...choice.instrument ?? [], ...choice.mediator ?? [], ...choice.nodes]);
-const centre = [...data.roles.exposure, ...data.roles.outcome, ...inSets];
-const drawnNodes = names.length > MOST_DRAWN ? [...reached(centre, () => true, MOST_DRAWN)] : [...names.keys()];
-draw(drawnNodes, () => {});
-if (drawnNodes.length < names.length) {
-  byId("caption").textContent = `The ${drawnNodes.length} nearest of ${count(names.length, "variable")}.`;
+// The nodes of the question, of the chosen estimate and of the marked paths, and the common causes.
+// If no set is valid, the reason lies among the neighbours of the treatment and the outcome.
+function bearing({ choice }) {
+  const { exposure, outcome, selected = [] } = data.roles, ends = [...exposure, ...outcome];
+  const neighbours = (nodes) => new Set(nodes.flatMap((node) => edgesAt[node].map((edge) => otherEnd(edge, node))));
+  const ofOutcome = neighbours(outcome), isAdjusted = choice && !choice.instrument && !choice.mediator;
+  const near = isAdjusted ? [...neighbours(exposure)].filter((node) => ofOutcome.has(node)) : neighbours(ends);
+  const used = [...choice?.instrument ?? [], ...choice?.mediator ?? [], ...choice?.nodes ?? [], ...selected];
+  return [...new Set([...ends, ...used, ...reached([...ends, ...used], (edge) => edge.kind), ...near])];
 }
+
+// Mark a node or an edge. A node that the picture lacks is shown with its own edges.
+function choose({ node, edge }, { fromPicture = false } = {}) {
+  const marks = { adjusted: shown.choice?.nodes, instrument: shown.choice?.instrument, mediator: shown.choice?.mediator };
+  const roleOf = new Map(Object.entries(marks).flatMap(([role, nodes]) => (nodes ?? []).map((one) => [one, role])));
+  const looks = looksOf((one) => sentences(roleOf.get(one), one === node && "found"), edge);
+  const isPart = byId("near").checked, all = isPart ? bearing(shown) : everyNode;
+  const shared = all.length > MOST_DRAWN ? 0 : viewOf(all, looks).boxes.reduce((sum, box) => sum + box.length - 1, 0);
+  const nodes = isPart ? all.slice(0, all.length - shared > MOST_BEARING ? MOST_BEARING : Infinity).sort((a, b) => a - b) : all;
+  const centre = fromPicture ? found.centre : node === undefined || nodes.includes(node) ? undefined : node;
+  found = { node, edge, centre };
+  const view = centre === undefined ? viewOf(nodes, looks) : viewNearNode(centre, looks);
+  const near = node ?? edge?.a ?? (isPart ? data.roles.exposure[0] : undefined);
+  if (display(view, looks, (chosen) => choose(chosen, { fromPicture: true }))) fit({ mayGrow: true, near });
+  else if (node !== undefined && !fromPicture) reveal(node);
+  const part = `${drawn.nodes.size.toLocaleString("en")} of ${count(names.length, "variable")}`;
+  const which = nodes.length < all.length ? `the nearest of the ${all.length.toLocaleString("en")}` : "those";
+  setCaption(sentences(
+    ...centre !== undefined ? [`${part}, near ${shortName(centre)}.`, ...limitsOfView([centre])]
+      : [nodes.length < names.length && `${part}: ${which} that bear on this estimate.`],
+    edge && `Marked: ${spelled(edge)}.`,
+  ), centre !== undefined ? "Clear goes back to the effect." : scale() < LEGIBLE - 0.01 ? "Find a variable, or zoom in." : "");
+}
+
+// Unless all names can be read, draw only what bears on the effect, and if need be across the page.
+function chooseRoom() {
+  const isRead = () => scale() >= LEGIBLE - 0.01 && drawn.layer.getBBox().width <= view.width;
+  const main = document.querySelector("main");
+  const tries = [[false, false], [false, true], [true, false], [true, true]].filter(([isPart]) => isPart || names.length <= MOST_NEAR);
+  for (const [isPart, isWide] of tries) {
+    byId("near").checked = isPart;
+    main.classList.toggle("wide", isWide);
+    shownView.width = -1;
+    show(data.lead, 0);
+    if (isRead()) break;
+  }
+  byId("near").parentElement.hidden = !byId("near").checked && names.length <= FEW_NEAR;
+}
+
+const allChoices = data.levels.flatMap((level) => level.choices);
+connectTools("Only what bears on the effect", choose, () => choose(found));
+byId("near").disabled = isTooLarge;
 document.querySelector("#legend .blocked").parentElement.hidden = !allChoices.some((choice) => choice.blocked.length);
 byId("unconfirmed").hidden = !data.unconfirmed;
 explainRoles([...Object.keys(data.roles), allChoices.some((choice) => choice.nodes.length) && "adjusted", ...allChoices.flatMap(Object.keys)]);
-show(data.lead, 0);
-fit(true);
+explainBasis((edge) => spelled(edge));
+byId("forest").after(saveButton("estimates", forestFigure));
+byId("chances").after(saveButton("overlap", () => plotFigure(byId("chances"))));
+chooseRoom();
