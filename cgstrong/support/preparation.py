@@ -21,9 +21,9 @@ class Preparation:
             estimate may use fewer, as it also leaves out the rows with gaps.
 
     >>> import io
-    >>> rows = io.StringIO("x,y\\n1,2\\n2,1\\n3,5\\n4,3\\n5,9")
+    >>> rows = io.StringIO("x,y\\n1,2\\n2,1\\n3,5\\n4,3\\n5,9\\n6,4\\n7,8")
     >>> fit(loads("x -> y"), rows, where="x > 1").preparation
-    Preparation(where=('x > 1',), derived={}, rows_before=5, rows_kept=4)
+    Preparation(where=('x > 1',), derived={}, rows_before=7, rows_kept=6)
     """
 
     where: tuple[str, ...] = ()

@@ -140,6 +140,7 @@ def test_a_column_can_use_an_earlier_one_and_choose_rows():
         ({"derive": "d=1 / (1 / wage)"}, "1 / wage is infinite"),
         ({"derive": "d=sqrt(wt.loss)"}, "in 6 rows"),
         ({"derive": "d=n * 9^9^9^9"}, "infinite or undefined in 24 rows"),
+        ({"derive": "d=day + n * 1e9"}, "infinite or undefined in 21 rows"),
         ({"derive": "d=log(wage, 10)"}, "takes one value"),
         ({"derive": "d=site * 2"}, "site holds text"),
         ({"derive": "d=1"}, "uses no column"),

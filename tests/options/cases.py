@@ -163,7 +163,7 @@ CASES = {
     ("learn", "drop"): on_data(["x,y"]),
     "comments": on_data(True, "hashed.csv", instead=False),
     "where": on_data(["v > -1"]),
-    "derive": on_data(["u=v + w**2"], beside={"where": ["u > 0"]}, instead=["u=v"]),
+    "derive": on_data(["u=2 * v + 1"], beside={"where": ["u > 0"]}, instead=["u=v"]),
     # Estimating
     "errors": on_data("classical"),
     "cluster": on_data("group", "d.csv"),

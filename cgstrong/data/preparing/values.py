@@ -18,7 +18,7 @@ import pandas as pd
 
 from cgstrong.data.dates import as_days
 from cgstrong.data.expressions.syntax import FUNCTIONS, Expression, is_membership, items_of
-from cgstrong.data.identifiers import is_long
+from cgstrong.data.identifiers import as_floats, is_long
 from cgstrong.data.levels import level_named
 from cgstrong.data.variables import Matrix
 from cgstrong.support.errors import DataError
@@ -51,6 +51,7 @@ _ON_DATES = {
     ("number", ast.Add, "date"): "date",
 }
 _NOUNS = {"number": "numbers", "date": "dates", "text": "text"}
+_LAST_DAY = 106_000  # from 1970; pandas 2 has no date that is further off
 _ISO_DATE = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?"
 
 
@@ -139,7 +140,8 @@ class Evaluator:
             self._check_exact(node, parts)
         is_gap = np.any([np.isnan(part.values) for part in parts], axis=0)  # NaN ** 0 would be 1
         values, faults = function(*(part.values for part in parts)), _faults_of(parts)
-        if (is_fault := ~(is_gap | np.isfinite(values))).any():
+        is_usable = abs(values) < (_LAST_DAY if kind == "date" else np.inf)
+        if (is_fault := ~(is_gap | is_usable)).any():
             self.faults.append(Fault(self._expression, node))
             faults = np.where(is_fault, len(self.faults), faults)
         return Value(kind or "number", np.where(is_gap | is_fault, np.nan, values), faults=faults)
@@ -265,7 +267,7 @@ def _faults_of(parts: Sequence[Value]) -> Any:
 def _in_the_words_of(a: Value, b: Value) -> Value:
     """Number the texts of one column as another does. One that the other lacks equals none."""
     numbers = {own: a.words.get(word, -1.0) for word, own in b.words.items()}
-    return Value("text", pd.Series(b.values).map(numbers).to_numpy(float), is_ordered=False)
+    return Value("text", as_floats(pd.Series(b.values).map(numbers)), is_ordered=False)
 
 
 def _compare_it(name: str, value: Value) -> str:
