@@ -127,6 +127,7 @@ def identify(
         pattern=document.graph if pdag else None,
         chosen=nodes_named(chain, reading.get("instrument", ())),
     )
+    stated = question.selected
     if data is not None:
         from cgstrong.api.filters import Filter, as_learned
 
@@ -151,6 +152,7 @@ def identify(
         given=None if tested is None else question.named(tested),
         unavailable=() if question.has_class else BELIEFS[1:],
         selected=question.selected,
+        filtered=tuple(node for node in question.selected if node not in stated),
         known=chosen.stated.knowledge if chosen.stated else None,
     )
     found = replace(found, products_with=products_with(found, question))

@@ -8,6 +8,7 @@ from functools import partial, wraps
 from typing import Any, ParamSpec, Protocol, cast, overload
 
 from cgstrong.api.arguments import nodes_named
+from cgstrong.causal.bounds.results import Adjustment
 from cgstrong.causal.by_outcome import ByOutcome, Result
 from cgstrong.formats.conversion import GraphLike, as_document
 from cgstrong.formats.document import ReadOptions
@@ -70,6 +71,10 @@ def _each(function: Callable[..., Result], asked: dict[str, Any]) -> ByOutcome[R
             for y in outcomes:
                 with listening(partial(keep, y)):
                     results[y] = function(**asked | {"y": y})
+                if isinstance(results[y], Adjustment) and asked.get("data") is None:
+                    raise UsageError(
+                        f"several outcomes need {option('data')}; `identify` takes them without"
+                    )
     finally:
         for (text, line, path), own in notes.items():
             warn(text if len(own) == len(outcomes) else f"for {listed(own)}, {text}", line, path)

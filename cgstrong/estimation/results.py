@@ -443,6 +443,7 @@ class TwoStage(Estimated):
         linear_2sls: What the two stages give with the columns as they are, for comparison.
         first_stage_f: Their strength. None if there are too few clusters.
         weak: Whether they are so weak that the interval and `p` are Anderson and Rubin's.
+        dropped: The rows that could not be used.
         p_agree: The p-value of their all giving one effect. None for one instrument.
 
     >>> graph = loads("A -> X <- B; X -> Y <- U -> X; C -> Y")
@@ -472,6 +473,7 @@ class TwoStage(Estimated):
     weak: bool = False
     withheld: Withheld | None = None
     reason: str | None = None
+    dropped: int | None = None
 
 
 class EstimateOptions(NamedTuple):

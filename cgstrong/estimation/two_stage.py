@@ -67,6 +67,10 @@ class _Instruments:
         """Return the estimate with its interval, if it has one with bounds."""
         level = self._estimator.level
         found, slope, _ = self._from_rows() if self._estimator.table else self._from_moments()
+        if table := self._estimator.table:
+            found = replace(
+                found, dropped=table.dropped + table.size - (found.samples or table.size)
+            )
         if slope is None:
             return found
         names, are_several = listed(self._instruments), bool(self._instruments[1:])

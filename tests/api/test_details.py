@@ -137,14 +137,6 @@ def test_at_most_32_values_are_estimated():
     assert [values(31), values(32)] == [(32, True), (32, False)]
 
 
-def test_an_edge_is_required_in_one_option_with_at_most_99_others():
-    def steps(count):
-        graph = parse("; ".join(f"x -> n{at} -> y" for at in range(count)))
-        return [list(step.options) for step in cgstrong.identify(graph, "x", "y").conclusion.next]
-
-    assert [steps(100), steps(101)] == [[["data"], ["require"]], [["data"]]]
-
-
 def test_a_way_without_an_estimate_comes_last():
     i, u, m, y = np.random.default_rng(0).normal(size=(4, 50))
     frame = pd.DataFrame({"i": i, "x": u, "m": m + u, "y": y + m})

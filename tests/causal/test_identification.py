@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import cgstrong
-from cgstrong import CgstrongWarning, ChainGraph, GraphError, Moments, UsageError, identify
+from cgstrong import ChainGraph, GraphError, Moments, UsageError, identify
 from tests import oracle
 from tests.conftest import CORPUS, NETWORKX, needs_corpus
 from tests.equivalence.members.test_knowledge import having
@@ -211,12 +211,11 @@ def test_the_reason_for_a_set(given, why):
 
 def test_hidden_causes():
     graph = cgstrong.loads("x <-> m <-> y; x -> y", bidirected_as_hidden=True)
-    with pytest.warns(CgstrongWarning, match="not available"):
-        found = identify(graph, "x", "y", given="m")
+    found = identify(graph, "x", "y", given="m")
     assert [level.why for level in found.levels.values()] == [
         "{m} leaves the route x <-> m <-> y open."
     ]
-    with pytest.raises(GraphError, match="not available"):
+    with pytest.raises(GraphError, match="the equivalent graphs are not known"):
         identify(graph, "x", "y", "all")
     both = nx.MultiDiGraph([("x", "y"), ("x", "y", {"type": "bidirected"})])
     assert identify(both, "x", "y", "drawn").levels["drawn"].verdict == "open"

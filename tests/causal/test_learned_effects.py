@@ -118,7 +118,7 @@ def test_without_an_order_the_answer_asks_for_tiers(say, command):
     after = say(command, FAILED + CHAIN, "--data", "d.csv", *shlex.split(lines[-2]))
     assert after[1:3] == [
         "Adjusted for m and z.",
-        "This assumes that the order you gave is right, and that there is no hidden confounder.",
+        "This assumes that the order you gave is right, and that no confounder is missing.",
     ]
 
 

@@ -8,7 +8,7 @@ def to_settle(case, found):
         return []
     if found.unsettled:
         return ["require", "forbid"]
-    return ["require"] * bool(found.relies_on)
+    return []
 
 
 def after_identify(case, found):
@@ -18,15 +18,11 @@ def after_identify(case, found):
     may_be_noise = case.looks_like_cpdag and not (
         case.belief or case.learned or case.pdag or has_knowledge
     )
-    is_complete = 2 * len(oracle.skeleton(case.drawing)) == len(case.nodes) * (len(case.nodes) - 1)
-    is_testable = not (case.learned or case.latent or case.selected or is_complete)
-    has_rows = case.has_data and case.samples and found.answer == "adjust"
     return [
         *["data"] * (found.answer in ("adjust", "alternative") and not case.has_data),
         *settling,
         *["plan"] * (is_several and is_plain and found.belief != "drawn"),
         *["members"] * (is_several and may_be_noise),
-        *["independences"] * bool(has_rows and is_testable and not settling),
     ]
 
 

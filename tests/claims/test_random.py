@@ -80,6 +80,34 @@ def check_reliance(case, found, values):
         assert all(not all(holds(m, edge) for m in case.agreeing) for edge in found.relies_on)
 
 
+def check_steps(case, found):
+    for node, first, second in found.mediators:
+        to_it = replace(case, outcome=node, direct=False)
+        from_it = replace(case, treatments=(node,))
+        for step, own in (first, to_it), (second, from_it):
+            (value,) = own.values(case.graphs(found.belief))
+            assert same(step.effect, value)
+
+
+def check_paper(cli, case, found, code):
+    """The first figure of the table is the conclusion's, and an open answer has none."""
+    lines = cli(*case.words(), "-f", "markdown", code=code).stdout.splitlines()
+    first = next(line for line in lines if line.startswith("| **")).split(" | ")[1].strip("*")
+    own = [one for one in found.estimates if one.treatment == found.treatments[0]]
+    values = [0 if one.vanishes else one.effect for one in own]
+    if found.answer == "zero":
+        values = [0]
+    elif found.alternatives:
+        values = [found.other_ways[0].effect]
+    if not (values and found.complete):
+        assert first == "not identified"
+        return
+    ends = [float(end.replace(",", "")) for end in first.split(" to ")]
+    assert len(ends) == (1 if found.is_identified or found.alternatives else 2)
+    digits = len(first.split(" to ")[0].partition(".")[2])
+    assert (ends[0], ends[-1]) == pytest.approx((min(values), max(values)), abs=0.51 / 10**digits)
+
+
 def check_rows(rows, found):
     """No row may claim what the conclusion denies, and the first has the number to go by."""
     assert set(csv_rows(rows, "members", "answer")) == {(found.belief, found.answer)}
@@ -112,6 +140,8 @@ def check_formats(cli, case, found, code):
             assert " ".join(filter(None, shown.splitlines())).startswith(stored["text"])
     if case.command != "plan" and not is_list_of_sets:
         check_rows(rows, found)
+    if case.command != "plan" and case.has_data:
+        check_paper(cli, case, found, code)
     assert text.startswith("The drawing goes against what is known") == bool(found.against)
     for one in found.estimates if found.answer == "adjust" or len(found.estimates) < 4 else ():
         assert one.vanishes or not one.effect or f"{one.effect:#.4g}" in text
@@ -142,9 +172,6 @@ def check_suggestion(cli, case, found, step, words):
         assert ranked["experiments"][0]["identifies"]
     elif step.command == "identify":
         cli("identify", "g.txt", *replace(case, belief=None).words()[2:])
-    elif step.command == "independences":
-        tests = cli("independences", "g.txt", *case.flags("pdag"), *case.data_flags(), "-f", "json")
-        assert json.loads(tests.stdout)["independences"]
     elif "data" in step.options:
         after = again(cli, case, *case.data_flags())
         assert after.answer == "zero" or after.estimates or after.alternatives[0].effect is not None
@@ -160,16 +187,9 @@ def check_option(case, found, step, after):
     if "members" in step.options:
         assert after.answer != "several"
         return "drawn"
-    if found.unsettled:
-        left = [
-            m for m in case.agreeing if holds(m, found.unsettled) == ("require" in step.options)
-        ]
-        assert left
-        assert after.unsettled != found.unsettled
-        return "unsettled"
-    assert after.answer == found.answer
-    assert after.relies_on == ()
-    return "relies_on"
+    assert any(holds(m, found.unsettled) == ("require" in step.options) for m in case.agreeing)
+    assert after.unsettled != found.unsettled
+    return "unsettled"
 
 
 def check_better_data(case, step):
@@ -247,6 +267,8 @@ def check(cli, put, case):
             check_reliance(whole, total, [value])
             assert same(level.total.effect, value)
             assert same(level.indirect.effect, value - values[0])
+            assert same(level.conclusion.mediated.share * level.total.effect, value - values[0])
+            check_steps(case, level.conclusion)
     is_open = case.command == "identify" and case.belief and found.answer not in ("zero", "adjust")
     text = check_formats(cli, case, found, int(bool(is_open)))
     lines = iter(text.partition("\nNext: ")[2].splitlines())

@@ -53,8 +53,8 @@ def test_a_learned_drawing_without_a_path_gives_what_its_class_gives(say):
     ] == [
         "The effect of x on y is 0 or 6.000.",
         "The data cannot tell whether x causes m.",
-        "This assumes that edges are causal wherever they can be, and that there is no hidden "
-        "confounder.",
+        "This assumes that edges are causal wherever they can be, and that no confounder is "
+        "missing.",
     ]
 
 
@@ -63,7 +63,7 @@ def test_knowledge_given_after_learning_counts(say):
     assert say(LEARNED_CHAIN, "--covariance", "chain", *tiers)[:3] == [
         "Effect of x on y: 6.000.",
         "No controls were needed.",
-        "This assumes that the order you gave is right, and that there is no hidden confounder.",
+        "This assumes that the order you gave is right, and that no confounder is missing.",
     ]
 
 
@@ -96,8 +96,8 @@ def test_a_drawing_that_goes_against_what_is_known_is_said_to_first(say, cli):
 def test_a_required_arrow_settles_a_line(say, more):
     assert say("x -- y", "--require", "x -> y", *more)[:2] == [
         "The effect of x on y can be estimated with no adjustment.",
-        "This holds in every equivalent graph that agrees with what is known, if there is no "
-        "hidden confounder.",
+        "This holds in every equivalent graph that agrees with what is known, if no "
+        "confounder is missing.",
     ]
     assert "0 as drawn" not in say("x -- y", "--require", "x -> y", *more, name="table")[0]
 
@@ -164,10 +164,11 @@ def test_the_parts_of_an_effect(say):
     assert "Total effect 6.000: 0 direct and 6.000 indirect." in lines
 
 
-def test_the_total_effect_has_a_reliance_of_its_own(say):
+def test_what_the_total_effect_relies_on_is_said_with_the_rest(say):
     lines = say("x -> m -> y", "--direct", "--covariance", "chain")
-    assert lines[2].startswith("This holds in every equivalent graph, ")
-    assert lines[4].startswith("The total effect relies on x -> m, which the data cannot confirm")
+    assert [line for line in lines if "This" in line] == [
+        "This assumes that x comes before m, and that no confounder is missing."
+    ]
 
 
 def test_a_direct_effect_that_varies_leaves_the_total_and_says_why_not_its_parts(cli, put):
@@ -218,7 +219,7 @@ def test_an_open_line_is_no_conflict_in_a_plan(say):
 
 def test_a_contradicted_zero_gives_the_number_and_a_test(say):
     lines = say("x; y; m", "--covariance", "chain", "--samples", 1000)
-    assert lines[0] == "The graph makes the effect of x on y 0, but the data contradict that."
+    assert lines[0] == "Your graph says that x does not affect y. The data disagree."
     assert lines[1].startswith("They give 6.000 (95% interval")
     assert lines[-1] == "Next: to test the graph against the data, run independences."
 
@@ -229,7 +230,7 @@ def test_the_rows_of_each_estimate_are_counted(say, put):
     put("d.csv", frame.to_csv(index=False))
     words = TRIANGLE, "--data", "d.csv", "--members", "maximal"
     assert "The estimate uses 550 to 600 rows " in "".join(say(*words, code=1))
-    assert "From 550 to 600 rows. " in "".join(say(*words, command="adjust"))
+    assert "From 550 to 600 rows." in "".join(say(*words, command="adjust"))
 
 
 def test_the_other_treatments_are_said_to_be_held_fixed(say):
@@ -241,7 +242,7 @@ def test_the_other_treatments_are_said_to_be_held_fixed(say):
 def test_a_pattern_names_its_assumption(say):
     assert say("x -- m -- y", "--pdag")[2] == (
         "This assumes that your arrows are right and each -- is an arrow one way or the other, and "
-        "that there is no hidden confounder."
+        "that no confounder is missing."
     )
 
 
@@ -351,9 +352,9 @@ def test_a_pipe_gets_every_valid_set(say):
 
 def test_a_pipe_names_every_edge_that_an_answer_relies_on(say, terminal):
     graph = "; ".join(f"x -> m{n} -> y" for n in range(10))
-    assert "x -> m8 and x -> m9, which the data cannot confirm" in say(graph)[1]
+    assert "x comes before m0, m1, m2, m3, m4, m5, m6, m7, m8 and m9, and that" in say(graph)[1]
     with terminal():
-        assert "x -> m7 and 2 more edges, which the data cannot confirm" in say(graph)[1]
+        assert "m6 and m7, that 2 more edges are as drawn, and that" in say(graph)[1]
 
 
 def test_the_page_starts_with_the_belief_that_leads(say):

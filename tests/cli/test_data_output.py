@@ -84,11 +84,10 @@ def test_effects_as_a_table(bound):
         "The effect of x on y is 1.000 or 1.500.",
         "With sampling error, it is from 0.7652 to 1.685.",
         "The data cannot tell whether x causes z.",
-        "This assumes that edges are causal wherever they can be, and that there is no hidden "
-        "confounder.",
-        "To bring the estimate of 1.000 to 0, a hidden confounder would have to explain 50.0% of "
-        "the remaining variance of both x and y (or less of one and more of the other); one as "
-        "strong as z could explain all that is left of one of them.",
+        "This assumes that edges are causal wherever they can be, and that no confounder is "
+        "missing.",
+        "If a hidden confounder were as strong as z, there would be no bound on the estimate of "
+        "1.000. One that explains 50.0% of the remaining variance of both x and y could remove it.",
         "",
         "adjust for  effect     90% interval",
         "nothing      1.500   1.315 to 1.685",
@@ -211,7 +210,7 @@ def test_a_zero_that_rests_on_a_line(cli, ask, put):
     assert (found["if_arrow"]["adjust"], found["if_arrow"]["effect"]) == (["a"], 0.6)
     assert cli("adjust", "-", *asked, stdin=graph).stdout.splitlines() == [
         "The effect of x on y is 0.",
-        "This holds in every equivalent graph, if there is no hidden confounder.",
+        "This holds in every equivalent graph, if no confounder is missing.",
         "None of these graphs has a path of arrows from x to y. This rests on x -- y being "
         "correlated noise, and no arrow.",
         "If the edge were x -> y, the effect would be 0.6000 (95% interval 0.3459 to 0.8541).",

@@ -22,12 +22,9 @@ def test_the_text(cli):
     assert cli("identify", "-", stdin=TRIANGLE).stdout == (
         """\
 To estimate the effect of x on y, adjust for z.
-This relies on x -> y and z -> x, which the data cannot confirm, and on there being no hidden \
-confounder.
+This assumes that x comes before y, that z comes before x, and that no confounder is missing.
 
 Next: for an estimate, pass --data.
-If you are sure of these edges, as in a trial, pass
-  --require 'x -> y; z -> x'
 """
     )
 
@@ -85,7 +82,7 @@ def test_json(cli, form):
         (("--members", "drawn", "--test"), 1),
         (("--members", "drawn", "--test", "--given", "z"), 0),
         (("--given", "z"), 2),
-        (("-y", "y", "-y", "z"), 2),
+        (("-y", "y", "-y", "z", "-f", "html"), 2),
     ],
 )
 def test_exit_codes(cli, more, code):
@@ -118,7 +115,7 @@ def test_two_arrowheads_are_a_hidden_cause(cli, ask):
     text = "dag { x [exposure] y [outcome] x <-> m m <-> y x -> y }"
     found = ask("identify", text)
     assert (verdicts(found), found["unavailable"]) == (["adjust"], ["maximal", "all"])
-    assert "not available" in cli("identify", "-", "--members", "all", stdin=text, code=2).stderr
+    assert "are not known" in cli("identify", "-", "--members", "all", stdin=text, code=2).stderr
     lines = ask("identify", "x <-> y", "-x", "x", "-y", "y", "--bidirected-as-undirected")
     assert verdicts(lines) == ["zero", "open", "open"]
     assert ask("separated", "x <-> m <-> y", "x", "y")["separated"]
@@ -182,7 +179,7 @@ def test_the_data_can_contradict_a_zero(cli, put, correlation, contradicted):
     for command in ("identify", "adjust"):
         asked = "-x", "x", "-y", "y", "--covariance", "cov", "--samples", 100
         shown = cli(command, "-", *asked, stdin="x\ny").stdout
-        assert ("but the data contradict that" in shown.splitlines()[0]) == contradicted
+        assert ("The data disagree." in shown.splitlines()[0]) == contradicted
         rows = cli(command, "-", *asked, "-f", "csv", stdin="x\ny").stdout
         zero, *others = csv_rows(rows, "role", "effect", "contradicted")
         assert zero == ("estimate", "0.0", str(contradicted).lower())

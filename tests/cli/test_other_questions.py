@@ -60,6 +60,9 @@ def test_direct_with_data_gives_the_indirect_part(cli, ask, put):
         ("estimate", "true", "{m}", "1.0"),
         ("total", "false", "{}", "7.0"),
         ("indirect", "false", "", "6.0"),
+        ("mediated", "false", "", "0.857142857143"),
+        ("first_step", "false", "{}", "2.0"),
+        ("second_step", "true", "{x}", "3.0"),
     ]
     level = ask("identify", "x -> m -> y <- x", *words, "--direct")["levels"]["drawn"]
     assert [level[key]["effect"] for key in ("total", "indirect")] == [7, 6]

@@ -106,7 +106,7 @@ def test_the_answer_names_the_model_and_gives_the_line_beside_it(cli, ask, put):
     graph, wanted = "x -> y <- z -> x", estimated(frame)
     said = cli("identify", "-", *asked, stdin=graph).stdout
     assert "The model allows for curves" in said
-    assert f"For comparison, a linear model gives {wanted.linear:.3f}." in said
+    assert f"A linear model gives {wanted.linear:.3f}." in said
     for flags, model, effect in (
         ((), "flexible", wanted.effect),
         (["--linear"], "linear", wanted.linear),

@@ -40,7 +40,7 @@ def test_every_format_names_the_clusters(cli, put):
         asked = command, "-", "-xx", "-yy", "--data", "d.csv", "--require", "x -> y", *more
         return cli(*asked, stdin="x -> y", code=code)
 
-    said = "Rows with the same site can be alike, and the interval allows for that."
+    said = "Standard errors are clustered by site, as the rows within each can be alike."
     for command in "identify", "adjust":
         assert said in run(command, "--strict").stdout.splitlines()
         assert csv_rows(run(command, "-f", "csv").stdout, "clustered_by")[0] == ("{site}",)
@@ -64,8 +64,7 @@ def test_rows_that_follow_a_date_are_clustered_in_five_stretches():
     named = found_in(walks.assign(part=walks.index // 120), cluster="part", flexible=False)
     assert (found.time_blocks, found.interval) == ("when", pytest.approx(named.interval))
     text = repr(cgstrong.identify(loads("x -> y"), "x", "y", data=dated))
-    assert "\nRows that are close in when can be alike, and the interval allows for that.\n" in text
-    assert "Standard errors are clustered by stretches of when" in text
+    assert text.count("clustered by stretches of when, as the rows within each can be alike.") == 1
     assert found_in(FREE.sort_values("y").assign(row=range(600))).clustered_by == ()
 
 

@@ -187,7 +187,7 @@ def test_each_format_holds_them(shown, command):
     page = run("identify", "html", *known)
     assert [line for line in lines if line not in page] == []
     text = run(command, "text", *known)
-    assert f"clustered by clinic, with only {one.df:.1f} degrees of freedom." in text
+    assert f"clustered by clinic, and have only {one.df:.1f} degrees of freedom." in text
     assert "Crude" not in text
     document = json.loads(run(command, "json", *known))
     (entry,) = document["sets"] if command == "adjust" else document["levels"]["drawn"]["effects"]

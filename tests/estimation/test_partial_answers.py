@@ -57,10 +57,10 @@ def test_the_levels_with_overlap_are_given_with_their_subgroups(run):
         first == f"The effect of x = c against a on y cannot be estimated from these data: {NO_C}."
     )
     assert second.startswith(f"Effect of x = b against a on y: {figure(b.effect)} (")
-    assert "g  effect of x = b against a" in text
+    assert "  effect of x = b against a" in text
     assert last == (
         "Next: to compare two levels of x that lack overlap, keep only the kinds of row in which "
-        "both occur."
+        "both occur, with --where."
     )
     assert not concluded(pd.DataFrame(ONE_ARM_LACKING)[Z > 0]).is_withheld
     with pytest.raises(DataError, match=f"the effect of x = c is withheld: {NO_C}"):
@@ -180,7 +180,7 @@ def test_one_curved_step_gives_an_average_slope_and_the_linear_figure(run):
     assert (is_near(one, 2), one.curved, one.linear) == (True, True, pytest.approx(line.effect))
     lines = run(columns, graph=FRONT_DOOR).stdout.splitlines()
     assert lines[1] == "That is the average slope. The effect is no straight line."
-    assert lines[2].endswith(f" For comparison, a linear model gives {figure(line.effect)}.")
+    assert lines[2].endswith(f" With straight lines, the estimate is {figure(line.effect)}.")
 
 
 def test_a_flexible_instrument_is_compared_with_its_own_linear_estimate(run):
@@ -189,8 +189,8 @@ def test_a_flexible_instrument_is_compared_with_its_own_linear_estimate(run):
     graph = "z -> a -> x -> y <- z; x <-> y"
     line = concluded(columns, graph, flexible=False).two_stage.effect
     assert concluded(columns, graph).two_stage.linear_2sls == pytest.approx(line)
-    second = run(columns, graph=graph).stdout.splitlines()[1]
-    assert second.endswith(f" For comparison, a linear model gives {figure(line)}.")
+    second = run(columns, graph=graph).stdout.splitlines()[2]
+    assert second.startswith(f"With straight lines, the estimate is {figure(line)}. Least squares")
 
 
 @pytest.mark.parametrize(

@@ -126,10 +126,12 @@ def test_each_of_several_treatments_has_its_own_figures():
         )
     # The weaker estimate is the one to defend, unless its interval holds 0 already.
     for level, one in (0.9, b), (0.99, x):
+        left = one.sensitivity.like[0].effect
+        how = "reversed, to" if left * one.effect < 0 else "as small as"
         assert (
-            f"To bring the estimate of {one.effect:.4f} to 0, a hidden confounder would have to "
-            f"explain {one.sensitivity.to_zero:.1%} of the remaining variance of both "
-            f"{one.treatment} and y (or less of one and more of the other); one as strong as a"
+            f"the estimate of {one.effect:.4f} could be {how} {left:#.4g}. One that explains "
+            f"{one.sensitivity.to_zero:.1%} of the remaining variance of both {one.treatment} and "
+            "y could remove it."
         ) in repr(identify(found.graph, ["x", "b"], "y", data=frame, level=level))
 
 
@@ -149,31 +151,34 @@ def test_darfur():
     assert found.to_frame(compact=True).unbounded[0] == "{village}"
     assert village == ("village", None, None, None)
     assert repr(identify(graph, x, y, data=path)).splitlines()[3] == (
-        "To remove the effect, a hidden confounder would have to explain 13.9% of the remaining "
-        "variance of both directlyharmed and peacefactor (or less of one and more of the other); "
-        "one as strong as female could leave 0.07522, and one as strong as village could explain "
-        "all that is left of one of them."
+        "If a hidden confounder were as strong as female, the effect could be as small as 0.07522, "
+        "and with one as strong as village there would be no bound. One that explains 13.9% of "
+        "the remaining variance of both directlyharmed and peacefactor could remove it."
     )
 
 
 def said(frame, graph=TWO, **options):
     lines = repr(identify(parse(graph), "x", "y", data=frame, **options)).splitlines()
-    return [line for line in lines if "confounder would" in line]
+    return [line for line in lines if "hidden confounder" in line]
 
 
-def test_the_sentence_claims_no_effect_that_the_data_do_not_show():
-    (line,) = said(frame := table(effect=0))
-    one = estimate_effect(frame, "x", "y", ["a", "b"])
-    assert (one.sensitivity.to_interval, one.sensitivity.like[0].effect * one.effect < 0) == (
-        0,
-        True,
-    )
-    assert line == (
-        "The interval includes 0 already, and to bring the estimate itself to 0, a hidden "
-        f"confounder would have to explain {one.sensitivity.to_zero:.1%} of the remaining variance "
-        "of both x and y (or less of one and more of the other); "
-        f"one as strong as a could reverse it, "
-        f"to {one.sensitivity.like[0].effect:.4f}."
+def test_an_interval_that_holds_0_has_no_finding_to_defend():
+    frame = table(effect=0)
+    assert estimate_effect(frame, "x", "y", ["a", "b"]).sensitivity.to_interval == 0
+    assert said(frame) == []
+
+
+def test_the_sentence_without_a_set_and_for_an_effect_that_could_be_reversed():
+    to_zero = estimate_effect(table(), "x", "y").sensitivity.to_zero
+    assert said(table(), "x -> y") == [
+        f"A hidden confounder that explains {to_zero:.1%} of the remaining variance of both x and "
+        "y could remove the effect."
+    ]
+    one = estimate_effect(frame := table(effect=0.25), "x", "y", ["a", "b"])
+    assert one.sensitivity.like[0].effect < 0 < one.interval[0]
+    assert said(frame)[0].startswith(
+        "If a hidden confounder were as strong as a, the effect could be reversed, to "
+        f"{one.sensitivity.like[0].effect:#.4g}. "
     )
 
 
@@ -246,7 +251,7 @@ def test_every_format_has_the_figures(cli, put, command):
         pytest.approx([to_zero, to_interval, like[0].effect], 1e-5),
         "a",
     )
-    assert f"would have to explain {to_zero:.1%} of" in run("text")
+    assert f"One that explains {to_zero:.1%} of" in run("text")
     assert command == "adjust" or (
         f"that explains {to_zero:.1%} of what is left of treatment and outcome can bring it to 0; "
         f"with {to_interval:.1%}, the 95% interval can reach 0." in run("html")

@@ -91,7 +91,7 @@ def test_a_few_chains_hold_most_restaurants():
     found = ask(frame, "NumberofLocations", "inspection_score", "Year", **options)
     (one,) = found.conclusion.estimates
     assert (one.clusters, one.df) == (frame.business_name.nunique(), pytest.approx(2.45, abs=0.1))
-    assert f"with only {one.df:.1f} degrees of freedom" in repr(found)
+    assert f"have only {one.df:.1f} degrees of freedom" in repr(found)
 
 
 def test_years_of_schooling_are_no_clusters():

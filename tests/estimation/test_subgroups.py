@@ -45,12 +45,61 @@ def test_each_effect_is_that_in_the_levels_rows(options, risk):
         )
 
 
-def test_two_equal_subgroups_get_the_t_test_of_their_difference():
-    frame = study(np.random.default_rng(1), 40).assign(g=np.resize(["a", "b"], 40))
-    found = split(frame, errors="classical")
-    a, b = found.subgroups
-    t = (a.effect - b.effect) / np.hypot(a.stderr, b.stderr)
-    assert found.p_differ == pytest.approx(2 * stats.t.sf(abs(t), 32))
+@pytest.mark.parametrize("second", [6, 20])
+def test_two_subgroups_get_welchs_test_and_interval(second):
+    frame = study(np.random.default_rng(1), 40).assign(g=["a"] * (40 - second) + ["b"] * second)
+    found = split(frame, errors="classical", level=0.9)
+    a, b = (smf.ols("y ~ x + z + v", rows).fit() for _, rows in frame.groupby("g"))
+    gap, error = b.params.x - a.params.x, np.hypot(a.bse.x, b.bse.x)
+    t = stats.t(error**4 / (a.bse.x**4 / a.df_resid + b.bse.x**4 / b.df_resid), gap, error)
+    assert found.p_differ == pytest.approx(2 * min(t.cdf(0), t.sf(0)))
+    first, other = (part.difference for part in found.subgroups)
+    assert (first, other.effect, *other.interval) == pytest.approx((None, gap, *t.interval(0.9)))
+
+
+def test_clusters_that_two_subgroups_share_drop_out_of_their_difference():
+    rng, clinic = np.random.default_rng(0), np.arange(6000) // 30
+    x = rng.integers(2, size=200)[clinic]
+    y = x + 2 * rng.normal(size=200)[clinic] + rng.normal(size=6000)
+    frame = pd.DataFrame({"x": x, "y": y, "g": np.arange(6000) % 3, "clinic": clinic})
+    parts = split(frame, cgstrong.loads("x -> y"), cluster="clinic").subgroups
+    fit = smf.ols("y ~ x * C(g)", frame).fit(cov_type="cluster", cov_kwds={"groups": clinic})
+    for part in parts[1:]:
+        (gap, (low, high)), name = part.difference, f"x:C(g)[T.{part.level}]"
+        assert gap == pytest.approx(fit.params[name])
+        assert high - low == pytest.approx(np.ptp(fit.conf_int().loc[name]), rel=0.03)
+        assert high - low < part.stderr
+
+
+def test_a_difference_of_rare_events_keeps_the_lopsided_intervals():
+    events = {("a", 0): 0, ("a", 1): 1, ("b", 0): 1, ("b", 1): 9}
+    rows = [(g, x, int(n < count)) for (g, x), count in events.items() for n in range(60)]
+    a, b = split(pd.DataFrame(rows, columns=[*"gxy"]), cgstrong.loads("x -> y")).subgroups
+    down = np.hypot(b.effect - b.interval[0], a.interval[1] - a.effect)
+    up = np.hypot(b.interval[1] - b.effect, a.effect - a.interval[0])
+    assert b.difference.interval == pytest.approx((7 / 60 - down, 7 / 60 + up), abs=2e-3)
+    assert abs(up - down) > 2e-3
+
+
+def test_there_is_no_difference_from_a_first_subgroup_without_a_number():
+    frame = study(np.random.default_rng(4), 600)
+    for level, has_one in ("a", [False, False, False]), ("b", [False, False, True]):
+        parts = split(frame.assign(x=frame.x.where(frame.g != level, 1)), flexible=False).subgroups
+        assert [bool(part.difference) for part in parts] == has_one
+
+
+def test_black_politicians():
+    """Broockman (2013) finds that Black legislators answer others' voters 12.8 points more."""
+    from causaldata import black_politicians
+
+    graph = cgstrong.loads("treat_out -> responded <- leg_black")
+    data = black_politicians.load_pandas().data
+    found = identify(graph, "treat_out", "responded", data=data, by="leg_black")
+    assert "\n1 minus 0   0.1281    0.02484 to 0.2313  5,593\n" in repr(found)
+    row = found.to_frame().iloc[2]
+    assert [row.difference, row.difference_low, row.difference_high] == pytest.approx(
+        [0.128, 0.025, 0.231], abs=5e-4
+    )
 
 
 @pytest.mark.parametrize("options", [{}, {"cluster": "clinic"}])
@@ -211,6 +260,9 @@ def test_the_formats_hold_the_subgroups(cli, ask, put):
     (entry,) = ask("identify", graph, *asked)["levels"]["drawn"]["effects"]
     assert entry["p_differ"] == pytest.approx(wanted.p_differ)
     for shown, part in zip(entry["subgroups"], wanted.subgroups, strict=True):
+        assert ("difference" in shown) == (part.level != "a")
+        if gap := shown.pop("difference", None):
+            assert gap == {k: pytest.approx(v) for k, v in part.difference._asdict().items()}
         assert shown == {
             **{key: pytest.approx(getattr(part, key)) for key in ("effect", "stderr", "interval")},
             "level": part.level,

@@ -42,7 +42,8 @@ def test_keywords_are_set_as_code():
     shown = cgstrong.identify(parse("z -> x -> y <- z"), "x", "y")._repr_html_()
     assert "`" not in shown
     assert "pass <code>data</code>." in shown
-    assert "<code>require=&#x27;x -&gt; y; z -&gt; x&#x27;</code>" in shown
+    shown = cgstrong.identify(parse("x -- y"), "x", "y")._repr_html_()
+    assert "<code>require=&#x27;x -&gt; y&#x27;</code>" in shown
 
 
 def test_a_compact_frame_has_the_estimates_and_no_empty_column():

@@ -35,17 +35,11 @@ def test_identify_leads_with_the_effect_the_set_and_what_it_relies_on(text):
         f"""\
 Effect of x on y: {one.effect:.3f} (95% interval {low:.3f} to {high:.3f}).
 Adjusted for z.
-This relies on x -> y and z -> x, which the data cannot confirm, and on there being no \
-hidden confounder.
-To remove the effect, a hidden confounder would have to explain 84.4% of the remaining variance of \
-both x and y (or less of one and more of the other); one as strong as z could explain all that is \
-left of one of them.
+This assumes that x comes before y, that z comes before x, and that no confounder is missing.
+If a hidden confounder were as strong as z, there would be no bound on the effect. One that \
+explains 84.4% of the remaining variance of both x and y could remove it.
 
-The estimate uses 400 rows and assumes a linear model. Standard errors are robust to unequal \
-variances.
-
-Next: if you are sure of these edges, as in a trial, pass
-  --require 'x -> y; z -> x'
+The estimate uses 400 rows and assumes a linear model.
 """
     )
 
@@ -57,13 +51,13 @@ Next: if you are sure of these edges, as in a trial, pass
             "x -> y <- p",
             (),
             "The effect of x on y can be estimated with no adjustment.\n"
-            "This relies on x -> y, which the data cannot confirm, ",
+            "This assumes that x comes before y, and that no confounder is missing.",
         ),
         (
             "x -> y <- p",
             ("--require", "x -> y"),
             "The effect of x on y can be estimated with no adjustment.\n"
-            "This holds in every equivalent graph that agrees with what is known, if there is no ",
+            "This holds in every equivalent graph that agrees with what is known, if no ",
         ),
         ("y -> x", (), "The effect of x on y is 0, if your graph is right.\nThere is no path"),
         ("x -> y <-> x", (), "The effect of x on y cannot be estimated by adjusting.\n"),
@@ -199,7 +193,6 @@ def test_a_result_shows_its_text_in_python_and_in_a_notebook():
         assert repr(result).startswith(start)
         assert result._repr_html_().startswith(f"<div><p><b>{start}")
         assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
-    assert "`require='x -> y; z -> x'`" in repr(results()["Effect of x on y: "])
 
 
 def test_a_repr_leaves_a_stream_alone():
@@ -274,3 +267,29 @@ def test_a_0_that_rests_on_a_learned_edge_is_never_called_sure(text):
         "a 0.",
         "",
     ]
+
+
+def test_a_product_in_a_formula_suggests_subgroups(cli, put):
+    put("d.csv", DATA.assign(g=DATA.index % 2).to_csv(index=False))
+    put("model.r", "dagify(y ~ x + x:g + z, x ~ z)")
+    asked = "identify", "model.r", *ASKED
+    start = "our formula lets the effect vary with g. For its subgroups, "
+    assert cli(*asked).stdout.endswith(f"pass --data.\nY{start}also pass\n  --by g\n")
+    assert cli(*asked, "--data", "d.csv").stdout.endswith(f"Next: y{start}pass\n  --by g\n")
+    after = cli(*asked, "--data", "d.csv", "--by", "g").stdout
+    assert ("\n1 minus 0 " in after, "Next" in after) == (True, False)
+
+
+@pytest.mark.parametrize("command", ["identify", "adjust"])
+def test_the_answer_says_how_many_rows_were_kept(text, ask, command):
+    more = *ASKED, "--data", "d.csv", "--where", "z < 1", "--derive", "v=z^2"
+    kept = int((DATA.z < 1).sum())
+    shown = text(command, CONFOUNDED, *more)
+    assert f"\nKept {kept} of 400 rows, where z < 1. Derived v = z^2.\n" in shown
+    assert "selected" not in shown
+    assert ask(command, CONFOUNDED, *more)["preparation"] == {
+        "where": ["z < 1"],
+        "derived": {"v": "z^2"},
+        "rows_before": 400,
+        "rows_kept": kept,
+    }

@@ -14,7 +14,7 @@ from cgstrong.causal.identification.findings import Agreement, Disagreement, Fin
 from cgstrong.causal.identification.question import Belief, Question
 from cgstrong.causal.identification.reliance import relied_on
 from cgstrong.causal.identification.results import Identification, Level
-from cgstrong.causal.identification.steps import after_identify
+from cgstrong.causal.identification.steps import after_identify, to_products
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.graph.skeleton import NodeSet
 from cgstrong.support.listing import Completion, Listing
@@ -133,7 +133,8 @@ def with_next_steps(found: Identification, question: Question) -> Identification
     """Add the next steps to the conclusion that leads."""
     conclusion = found.conclusion
     steps = after_identify(conclusion, question, is_chosen=len(found.levels) == 1)
-    return with_conclusion(found, replace(conclusion, next=(*conclusion.next, *steps)))
+    split = to_products(conclusion, found.products_with)
+    return with_conclusion(found, replace(conclusion, next=(*conclusion.next, *steps, *split)))
 
 
 def with_conclusion(found: Identification, conclusion: Conclusion) -> Identification:

@@ -95,6 +95,7 @@ class Identification(Publishable):
         unavailable: The beliefs that have no answer, since the graph has a ``<->``.
         selected: The nodes by which the units were chosen.
         varying: Those of them that vary in the data, which every estimate adjusts for.
+        filtered: Those of them that only `where` names.
         known: The `Knowledge` that was stated or recorded, if any.
         products_with: The nodes that a formula multiplies with a treatment, and that `by` can take.
         treatments, outcome, direct, latent, narrowed, learned: Those of the conclusion.
@@ -114,6 +115,7 @@ class Identification(Publishable):
     varying: NodeNames = ()
     known: Knowledge | None = None
     products_with: NodeNames = ()
+    filtered: NodeNames = ()
 
     treatments = FromConclusion[NodeNames]()
     outcome = FromConclusion[str]()

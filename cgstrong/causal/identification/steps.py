@@ -81,11 +81,14 @@ def without_a_number(found: Conclusion) -> Iterator[Suggestion]:
     elif first.withheld == "overlap" and _has_several_levels(found, first):
         yield suggestion(
             f"To compare two levels of {show(first.treatment)} that lack overlap, keep only the "
-            "kinds of row in which both occur."
+            "kinds of row in which both occur, with",
+            where=None,
         )
     elif first.withheld == "overlap":
         x = show(first.treatment)
-        yield suggestion(f"If {x} varies within some kinds of row, keep only those.")
+        yield suggestion(
+            f"If {x} varies within some kinds of row, keep only those, with", where=None
+        )
 
 
 def _has_several_levels(found: Conclusion, one: Estimate) -> bool:
@@ -163,3 +166,12 @@ def _described(graph: MixedGraph, node: str) -> str:
     if is_hidden_cause(graph, node):
         return f"the hidden common cause of {listed(graph.children(node))}"
     return show(node)
+
+
+def to_products(found: Conclusion, nodes: NodeNames) -> Iterator[Suggestion]:
+    """Suggest subgroups by a node that a formula multiplies with the treatment."""
+    is_suggested = any(step.options.get("by") in nodes for step in found.next)
+    if nodes and not (found.by or found.withheld or is_suggested):
+        verb = "pass" if found.estimation else "also pass"
+        text = f"Your formula lets the effect vary with {show(nodes[0])}. For its subgroups, {verb}"
+        yield suggestion(text, by=nodes[0])

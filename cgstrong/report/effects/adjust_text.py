@@ -14,6 +14,7 @@ from cgstrong.report.effects.passages import (
     curves,
     departures,
     other_sets,
+    rows_kept,
     rows_used,
     table_of_sets,
     with_numbers,
@@ -73,12 +74,15 @@ def bounds_text(
     is_said = not (is_ranking or found.estimation.cluster or found.answer == "zero")
     errors = method(found.estimation, made, with_clusters=not is_said)
     tables = [_ranking(results)] if is_ranking else _tables(results[0])
+    basis = list(rows_kept(found))
+    if rows and made:
+        basis.append(" ".join([f"From {rows}.", *errors, *departures(found, made)]))
     return in_blocks(
         chain(_withheld_outcomes(results), _bounds_lines(results[0])),
         [*contradictions(results), *warnings_of(warnings)],
         *tables,
         curves(found),
-        [" ".join([f"From {rows}.", *errors, *departures(found, made)])] if rows and made else [],
+        basis,
         sentences.next_steps(found),
     )
 

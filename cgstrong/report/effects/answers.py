@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from cgstrong.causal.bounds.results import Adjustment, Bounds
@@ -14,7 +14,7 @@ from cgstrong.causal.identification.results import Identification
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import adjust_text, documents, sentences
 from cgstrong.report.effects.identify_text import identification_text
-from cgstrong.report.effects.rows import bounds_rows, identification_rows, unranked_rows
+from cgstrong.report.effects.rows import COLUMNS, bounds_rows, identification_rows, unranked_rows
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.names import NodeNames
 from cgstrong.support.notes import warn
@@ -56,10 +56,9 @@ def outcomes_answer(found: ByOutcome[Any], format_name: str) -> Answer:
     ]
 
     def rows() -> Iterator[Sequence[object]]:
-        tables = [iter(one.rows()) for one in answers if one.rows]
-        yield (header := max(map(next, tables), key=len))  # some lists of sets lack the last column
-        for row in chain(*tables):
-            yield *row, *[None] * (len(header) - len(row))
+        yield COLUMNS
+        for one in answers:
+            yield from islice(one.rows() if one.rows else (), 1, None)
 
     return Answer(
         partial(outcomes_text, [one.conclusion for one in found.values()]),
@@ -80,7 +79,9 @@ def _paper_forms(results: Sequence[Identification | Adjustment]) -> dict[str, An
         selected: tuple[NodeNames, NodeNames] = (), ()
         for one in results:
             if isinstance(one, Identification):
-                selected = tuple(n for n in one.selected if n not in one.varying), one.varying
+                stated = [node for node in one.selected if node not in one.filtered]
+                varying = tuple(node for node in stated if node in one.varying)
+                selected = tuple(node for node in stated if node not in varying), varying
             ranked = [b.conclusion for b in (getattr(one, "bounds", None) or {}).values()]
             conclusions += ranked or [one.conclusion]
         return Paper(conclusions, selected)

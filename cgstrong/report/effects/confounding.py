@@ -43,15 +43,17 @@ def _sentences(found: Conclusion, one: Estimate, figures: Sensitivity, has_other
     )
     if not figures.like:
         return f"A hidden confounder that {explains} could remove {effect}."
-    node, left = figures.like[0][:2]
-    if unbounded := unbounded_nodes(figures):
-        node, outcome = unbounded[0], f"nothing could be said of {effect}"
-    elif (left or 0) * value_of(one) > 0:
-        outcome = f"{effect} could be as small as {figure(left or 0)}"
+    (node, left, *_), unbounded = figures.like[0], unbounded_nodes(figures)
+    if left is None:
+        then = f"there would be no bound on {effect}"
+    elif left * value_of(one) > 0:
+        then = f"{effect} could be as small as {figure(left)}"
     else:
-        outcome = f"{effect} could be reversed, to {figure(left or 0)}"
+        then = f"{effect} could be reversed, to {figure(left)}"
+    if left is not None and unbounded:
+        then += f", and with one as strong as {show(unbounded[0])} there would be no bound"
     return (
-        f"If a hidden confounder were as strong as {show(node)}, {outcome}. "
+        f"If a hidden confounder were as strong as {show(node)}, {then}. "
         f"One that {explains} could remove it."
     )
 

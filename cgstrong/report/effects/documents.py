@@ -122,7 +122,10 @@ def _estimation_keys(
 ) -> dict[str, Any]:
     if found.estimation is None:
         return {}
-    chosen = {key: value for key, value in asdict(found.estimation).items() if value}
+    how = found.estimation
+    chosen = {key: value for key, value in vars(how).items() if value and key != "variable_labels"}
+    if how.preparation:
+        chosen["preparation"] = how.preparation.entry()
     return {**chosen, "outcome_level": outcome_level, "warnings": warning_entries(found.warnings)}
 
 

@@ -15,6 +15,7 @@ from cgstrong.report.effects.passages import (
     departures,
     is_cut,
     other_sets,
+    rows_kept,
     rows_used,
     table_of_sets,
     with_numbers,
@@ -116,6 +117,7 @@ def basis(found: Conclusion, level: Level, asked: Identification) -> Iterator[Se
         )
         if one.effect is not None and (one.samples or not getattr(one, "vanishes", False))
     ]
+    yield from rows_kept(found)
     if made or not asked.varying:
         yield from _selection(asked)
     if made and (how := found.estimation):
@@ -139,9 +141,10 @@ def _needs_lines(found: Conclusion, asked: Identification) -> bool:
 
 
 def _selection(found: Identification) -> Iterator[str]:
-    if constant := [node for node in found.selected if node not in found.varying]:
+    selected = [node for node in found.selected if node not in found.filtered]
+    if constant := [node for node in selected if node not in found.varying]:
         yield f"This assumes that the data hold only units with one value of {listed(constant)}."
-    if varying := listed(found.varying, ""):
+    if varying := listed((node for node in selected if node in found.varying), ""):
         yield f"Every estimate adjusts for the selected {varying}, as the data hold several values."
 
 

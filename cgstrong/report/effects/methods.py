@@ -116,14 +116,15 @@ class Methods:
             yield "The effect is no straight line, so the estimate is its average slope."
 
     def _rows(self) -> Iterator[str]:
-        how, dropped = self._how, max((one.dropped or 0 for one in self._made), default=0)
-        if how.errors == "classical" and self._found.warnings is None:
+        how, main = self._how, self._made or self._ways[:1]
+        lost = {getattr(one, "dropped", None) for one in main}
+        if self._found.warnings is None:  # only rows can be checked
             yield "The estimates were computed from a covariance matrix."
-        if dropped:
-            most = "up to " if len({one.dropped for one in self._made}) > 1 else ""
-            yield f"We left out {most}{plural(dropped, 'row')} with missing values."
-        elif self._ways and self._found.warnings is not None:
+        elif None in lost:
             yield "Each estimate uses the rows that have all of its variables."
+        if dropped := max(filter(None, lost), default=0):
+            most = "up to " if len(lost) > 1 else ""
+            yield f"We left out {most}{plural(dropped, 'row')} with missing values."
         if how.weights:
             yield f"Rows were weighted by {self._name(how.weights)}."
         if how.frequencies:
@@ -254,7 +255,7 @@ class Methods:
             if one.withheld:
                 yield f"The data give no estimate among the treated: {one.reason}."
             elif not one.allows:
-                yield "Least squares assumes one effect for all, so it gives the same for the treated."
+                yield "Least squares assumes one effect, so it gives the same for the treated."
         rows = {"least_squares": "least squares", "unadjusted": "the unadjusted contrast"}
         if shown := [words for kind, words in rows.items() if kind in compared]:
             yield (
@@ -285,6 +286,12 @@ class Methods:
             yield f"{in_one_sentence(found.learned, 'The')}."
 
 
-def preparation(how: Estimation, name: Naming) -> Iterator[str]:
+def preparation(how: Estimation) -> Iterator[str]:
     """Say how the table was prepared, which holds for all outcomes."""
-    yield from ()
+    if not (done := how.preparation):
+        return
+    for column, expression in done.derived.items():
+        yield f"We computed {column} as {expression}."
+    if done.where:
+        rows = f"{done.rows_kept:,} of the {plural(done.rows_before, 'row')}"
+        yield f"We kept {rows}: those where {done.condition}."

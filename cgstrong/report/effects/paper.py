@@ -46,7 +46,7 @@ class Paper:
         if first.estimation is None:
             raise UsageError(f"a table of estimates needs {option('data')}")
         if any(one.comparisons is None for one in results):
-            raise UsageError(f"a table of estimates needs {option('side_by_side', True)}")
+            raise UsageError("a table of estimates needs `side_by_side=True` in the question")
         self._results, self._selected, self._how = results, selected, first.estimation
         self._labels = {
             name: label
@@ -148,7 +148,7 @@ class Paper:
                 for found in self._results
             }
         )
-        start = [f"We studied the {self._question(name)}.", *preparation(self._how, name)]
+        start = [f"We studied the {self._question(name)}.", *preparation(self._how)]
         if self._results[1:]:
             shared.append("The intervals are not corrected for the number of outcomes.")
         yield " ".join([*start, *shared, "The analysis was made with cgstrong."])

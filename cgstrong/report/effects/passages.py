@@ -110,5 +110,6 @@ def table_of_sets(found: Conclusion, effects: Sequence[Estimate]) -> TextTable:
 
 
 def rows_kept(found: Conclusion) -> Iterator[str]:
-    """Say how many rows a condition kept."""
-    yield from ()
+    """Say how many rows `where` kept, and which columns were derived."""
+    if found.estimation and found.estimation.preparation:
+        yield " ".join(found.estimation.preparation.sentences())
