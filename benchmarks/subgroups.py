@@ -1,4 +1,4 @@
-"""Whether intervals hold the truth among the treated, in subgroups, and for ratios of risks."""
+"""Whether intervals hold the truth among the treated, in subgroups, and for ratios and shares."""
 
 from __future__ import annotations
 
@@ -96,8 +96,8 @@ def _among_the_treated() -> Iterator[float]:
         yield share_held((treated.y1 - treated.y0).mean(), [one.interval for one in found])
 
 
-def _in_subgroups() -> Iterator[tuple[float, float]]:
-    """Yield the share of intervals that hold, and that of equal effects which seem to differ."""
+def _in_subgroups() -> Iterator[tuple[float, float, float]]:
+    """Yield how often intervals hold, for effects and differences, and how often tests err."""
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "Independent rows": ({}, {}),
         "20 clusters": ({"clusters": 20}, {}),
@@ -111,7 +111,28 @@ def _in_subgroups() -> Iterator[tuple[float, float]]:
         found = [ask(data=frame).conclusion.estimates[0] for frame in _samples(design)]
         intervals = [part.interval for one in found for part in one.subgroups]
         differ = [one.p_differ is not None and one.p_differ < 0.05 for one in found]
-        yield share_held(1, intervals), np.mean(differ)
+        gaps = [part.difference for one in found for part in one.subgroups[1:]]
+        of_gaps = share_held(0, [gap.interval for gap in gaps if gap])
+        yield share_held(1, intervals), of_gaps, np.mean(differ)
+
+
+def _mediated() -> Iterator[float]:
+    """A third of the effect is mediated. Runs that give no share are left out."""
+    graph = cgstrong.loads("z -> {x m y}; x -> m -> y <- x")
+    for rows, size, clusters in (500, 1, 0), (200, 0.3, 0), (1000, 1, 25):
+        intervals = []
+        for run in range(RUNS):
+            rng = np.random.default_rng(FIRST_SEED + run)
+            z, x, m, y = rng.normal(size=(4, rows))
+            groups = np.arange(rows) % (clusters or rows)
+            shared = rng.normal(size=(3, clusters or rows))[:, groups]
+            x += z + shared[0]
+            m += z + x + shared[1]
+            y += z + size * (x + m / 2) + shared[2]
+            frame = pd.DataFrame({"z": z, "x": x, "m": m, "y": y, "clinic": groups})
+            found = cgstrong.identify(graph, "x", "y", "drawn", direct=True, data=frame)
+            intervals += [found.conclusion.mediated.interval] if found.conclusion.mediated else []
+        yield share_held(1 / 3, intervals)
 
 
 def _ratios() -> Iterator[float]:
@@ -157,10 +178,12 @@ def _false_alarms() -> Iterator[float]:
 
 def coverage(_folder: Path) -> None:
     """Print the shares of 95% intervals that hold the truth, and of needless refusals."""
-    held, differ = zip(*_in_subgroups())
+    held, of_gaps, differ = zip(*_in_subgroups())
     shares = {
         "Coverage, `--among treated`": list(_among_the_treated()),
         "Coverage, `--by`": held,
+        "Coverage, differences of subgroups": of_gaps,
+        "Coverage, share that is mediated": list(_mediated()),
         "Coverage, risk and odds ratios": list(_ratios()),
         "Equal subgroups with p below 0.05": differ,
         "Withheld, though overlap is fair": list(_false_alarms()),

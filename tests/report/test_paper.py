@@ -76,7 +76,7 @@ def test_the_whole_of_a_plain_table(cli, put):
         "the treated. For comparison, the table gives the unadjusted contrast in the same rows, "
         "which can be biased. This assumes that x comes before y, that z comes before x, and that "
         "no confounder is missing. If a hidden confounder were as strong as z, the effect could be "
-        f"as small as {left:.4f}. One that explains {to_zero:.1%} of the remaining variance of "
+        f"as small as {left:#.4g}. One that explains {to_zero:.1%} of the remaining variance of "
         f"both x and y could remove it. {END}",
     ]
     cli(*asked, "-o", "t.tex")
@@ -247,10 +247,11 @@ def test_variable_labels_name_the_columns(tmp_path, kind):
         STRAIGHT, path := tmp_path / f"d.{kind}", column_labels=labels
     )
     rows, (caption, said) = paper(f"{TRIANGLE}; g -> y", path, by="g")
-    assert (caption, rows[1][0]) == ("Effect of Quit smoking on Weight gain (kg)", "Age (g): 0")
+    assert caption == "Effect of “Quit smoking” on “Weight gain (kg)”"
+    assert rows[1][0] == "“Age” (g): 0"
     assert said.startswith(
-        "We studied the effect of Quit smoking (x) on Weight gain (kg) (y). We adjusted for "
-        "Age (g) and Age (z), "
+        "We studied the effect of “Quit smoking” (x) on “Weight gain (kg)” (y). We adjusted for "
+        "“Age” (g) and “Age” (z), "
     )
 
 

@@ -53,6 +53,7 @@ class Paper:
             for one in results
             if one.estimation
             for name, label in one.estimation.variable_labels.items()
+            if label != name
         }
         self._uses = Counter(self._labels.values())
         self._columns = "Analysis", "Estimate", interval_name(first.level), "Rows"
@@ -94,14 +95,14 @@ class Paper:
         yield r"\cgstrongend" if file is None else ""
 
     def _label(self, name: str) -> str:
-        """Return what the table calls a column. Two columns can have the same label."""
-        label = self._labels.get(name, name)
-        return label if self._uses[label] < 2 else self._label_and_name(name)
+        """Return what the table calls a column. A label may be a whole phrase, or not unique."""
+        if name not in self._labels or self._uses[self._labels[name]] > 1:
+            return self._label_and_name(name)
+        return f"“{self._labels[name]}”"
 
     def _label_and_name(self, name: str) -> str:
         """The paragraph gives both, as some of its sentences have only the name."""
-        label = self._labels.get(name, name)
-        return name if label == name else f"{label} ({name})"
+        return f"“{self._labels[name]}” ({name})" if name in self._labels else name
 
     def _question(self, name: Naming) -> str:
         first = self._results[0]
