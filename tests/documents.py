@@ -71,16 +71,15 @@ def shell(command, folder):
     )
 
 
-def with_real_output(page):
-    """Return a page with each `console` example followed by what it prints now."""
-    with tempfile.TemporaryDirectory() as folder:
+def with_real_output(page, folder):
+    """Return a page with each `console` example followed by what it prints now in a folder."""
 
-        def rerun(block):
-            commands = re.findall(r"(?m)^\$ (.*)", block[0])
-            shown = "".join(f"$ {line}\n{shell(line, folder).stdout}" for line in commands)
-            return f"```console\n{shown}```"
+    def rerun(block):
+        commands = re.findall(r"(?m)^\$ (.*)", block[0])
+        shown = "".join(f"$ {line}\n{shell(line, folder).stdout}" for line in commands)
+        return f"```console\n{shown}```"
 
-        return re.sub(r"(?s)```console\n.*?```", rerun, page.read_text("utf-8"))
+    return re.sub(r"(?s)```console\n.*?```", rerun, page.read_text("utf-8"))
 
 
 def draw_figure():
@@ -114,4 +113,5 @@ if __name__ == "__main__":
     draw_screenshot()
     REFERENCE.write_text(reference(), "utf-8")
     for page in PAGES:
-        page.write_text(with_real_output(page), "utf-8")
+        with tempfile.TemporaryDirectory() as scratch:
+            page.write_text(with_real_output(page, scratch), "utf-8")

@@ -7,14 +7,43 @@ import pytest
 import cgstrong
 from cgstrong.cli.main import COMMANDS, main
 from tests.documents import PAGES, REFERENCE, ROOT, reference, shell, with_real_output
+from tests.formats.graphs.test_publishing import HAS_LATEX
+
+STUDIES = ROOT / "docs" / "studies.md"
+
+
+@pytest.mark.parametrize("page", sorted({*PAGES} - {STUDIES}), ids=lambda page: page.name)
+def test_examples_show_real_output(page, tmp_path):
+    assert page.read_text("utf-8") == with_real_output(page, tmp_path), "run `make docs`"
+
+
+def test_the_studies_run_as_shown_and_their_tables_compile(tmp_path):
+    assert STUDIES.read_text("utf-8") == with_real_output(STUDIES, tmp_path), "run `make docs`"
+    for name, effect in ("nhefs", "3.48"), ("card", "0.0926"), ("panel", "0.076"):
+        assert rf"& \textbf{{{effect}}} &" in (tmp_path / f"{name}.tex").read_text("utf-8")
+    if not HAS_LATEX:
+        pytest.skip("LaTeX is not installed")
+    for name in "nhefs", "card", "panel":
+        shell(f"pdflatex -halt-on-error {name} </dev/null", tmp_path).check_returncode()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_show_real_output_and_links_lead_somewhere(page):
+def test_links_lead_somewhere(page):
     text = page.read_text("utf-8")
-    assert text == with_real_output(page), "run `make docs`"
-    for target in re.findall(r'(?:\]\(|src=")([\w./]+)', text):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?=[\w.#])([\w./]*)#?([\w-]*)', text):
+        other = page.parent / target if target else page
+        assert other.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", other.read_text("utf-8"))
+            assert anchor in (re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_an_answer_is_shown_whole_and_has_at_most_eight_lines_of_sentences(page):
+    text = page.read_text("utf-8")
+    assert not re.search(r"(?m)^\$ .*\| *(head|tail|grep)", text)
+    for shown in re.findall(r"(?ms)^\$ cgstrong identify [^\n]*\n(.*?)^(?=\$|```)", text):
+        assert sum(line.endswith(".") for line in shown.splitlines()) <= 8
 
 
 def test_the_reference_is_current():

@@ -33,7 +33,7 @@ class Provenance:
         support: After resampling, the three shares of each edge, as in `Support`.
         complete: False if the time ran out in the search.
         options: Those options of `learn` that change the search, such as `dag`, if any were given.
-        resamples, ties: As in `Learned`. Equality ignores them, since older files lack them.
+        resamples, ties: As in `Learned`.
         preparation: With `where` or `derive`, their `Preparation`. Later functions apply it too.
 
     >>> learn(simulate(loads("A -> B"), 100)).graph.learned
@@ -46,8 +46,8 @@ class Provenance:
     support: Mapping[Edge, EdgeShares] = field(default_factory=FrozenDict, repr=False)
     complete: bool = True
     options: Mapping[str, Any] = field(default_factory=FrozenDict, repr=False)
-    resamples: int = field(default=0, repr=False, compare=False)
-    ties: tuple[Edge, ...] = field(default=(), repr=False, compare=False)
+    resamples: int = field(default=0, repr=False)
+    ties: tuple[Edge, ...] = field(default=(), repr=False)
     preparation: Preparation | None = field(default=None, repr=False)
 
     @property

@@ -138,7 +138,7 @@ def _unequal_variances(
                 found.append(node)
     if not (named := found[:_MOST_NAMED]):
         return None
-    message = f"The noise of {listed(named)} is larger in some kinds of row than in others."
+    message = f"The noise of {listed(named)} does not have the same variance in all rows."
     return Caveat("unequal_variances", tuple(named), message)
 
 

@@ -210,7 +210,7 @@ def hidden(text):
             """The node y is gone.
             x -> y is gone.
             x -> v is new.
-            The class is another one, and has 3 members too.
+            The class changed, but still has 3 members.
             The effect of x on y has no answer now, as one of these nodes is gone or hidden.""",
         ),
     ],

@@ -70,7 +70,7 @@ def test_markdown_keeps_names_as_text(cli, put):
         '- The nodes `"*b* <i>"` and `` "`x`" `` are new.\n'
         '- `d -> "*b* <i>"` and `` d -> "`x`" `` are new.\n'
         '- `d -> "*b* <i>"` and `` d -> "`x`" `` are now strong.\n'
-        "- The class is another one, and has 3 members too.\n\n"
+        "- The class changed, but still has 3 members.\n\n"
     )
 
 

@@ -61,7 +61,7 @@ def test_an_effect_cannot_be_a_category_and_a_lone_column_does_not_count():
 
 def test_unequal_variances_fail_the_check():
     assert messages(a=A, b=B, y=A + B + np.exp(A / 4) * C)["unequal_variances"] == (
-        "The noise of y is larger in some kinds of row than in others."
+        "The noise of y does not have the same variance in all rows."
     )
 
 

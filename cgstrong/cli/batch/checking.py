@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import cgstrong
-from cgstrong import Labelling, MixedGraph
+from cgstrong import Labelling, MixedGraph, Provenance
 from cgstrong.cli.options import Settings
 from cgstrong.formats.document import BINDING, Annotated
 from cgstrong.formats.results import Result, json_documents, results_in
@@ -79,8 +79,13 @@ def _extras(result: Result, settings: Settings) -> tuple[Sequence[str], Sequence
     graph = result.document.graph
     lone = Annotated(graph).lone_nodes() if settings.format == "table" else ()
     marks = tuple((role, graph.roles[role]) for role in BINDING if graph.roles.get(role))
-    learned = graph.learned if settings.format in ("csv", "tetrad", "dagitty") else None
+    learned = _record(graph) if settings.format in ("csv", "tetrad", "dagitty") else None
     return tuple(lone), () if settings.format == "dagitty" else marks, learned
+
+
+def _record(graph: MixedGraph) -> Provenance | None:
+    """Return a learned graph's record, without the parts that only its page shows."""
+    return graph.learned and replace(graph.learned, resamples=0, ties=())
 
 
 def _meaning(result: Result, settings: Settings, in_full: bool) -> Hashable:
@@ -97,7 +102,7 @@ def _meaning(result: Result, settings: Settings, in_full: bool) -> Hashable:
         result.labels,
         result.rest,
         frozenset(graph.roles.items()).difference(marks),
-        None if learned else graph.learned,
+        None if learned else _record(graph),
         kept,
         extras if in_full else None,
     )

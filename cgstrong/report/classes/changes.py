@@ -172,7 +172,7 @@ class _Wording:
             verb = "grew" if after > before else "shrank"
             yield f"The class {verb} from {roughly(before)} {noun} to {roughly(after)}."
         elif before:
-            yield f"The class is another one, and has {roughly(before)} {noun} too."
+            yield f"The class changed, but still has {roughly(before)} {noun}."
 
     def of_effects(self) -> Iterator[str]:
         """The belief that leads is always told. Another is only if it has news of its own."""

@@ -14,10 +14,8 @@ from cgstrong import UsageError, loads
 from cgstrong.formats.pictures.graphviz import rendered
 from tests.conftest import ASTHMA
 
-needs_latex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") or os.environ.get("CGSTRONG_NEEDS_LATEX")),
-    reason="LaTeX is not installed",
-)
+HAS_LATEX = shutil.which("pdflatex") or os.environ.get("CGSTRONG_NEEDS_LATEX")
+needs_latex = pytest.mark.skipif(not HAS_LATEX, reason="LaTeX is not installed")
 
 
 @pytest.mark.parametrize("command", ["strong", "essential", "convert"])
