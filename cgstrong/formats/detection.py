@@ -55,8 +55,8 @@ def detect(text: str, extension: str) -> str:
     lines = [line for _, line in islice(numbered_lines(start), _SAMPLE_LINES)]
     suggested = _SUGGESTED.get(extension)
     has_brackets = any("{" in line or "[" in line for line in lines)
-    if has_brackets and _is_bare_dagitty(lines) and not _is_header(lines[0]):
-        return "dagitty"
+    if has_brackets and (name := _by_brackets(lines)) and not _is_header(lines[0]):
+        return "dagitty" if suggested == "dagitty" else name
     if suggested and has_brackets:
         return suggested
     name = (lines and _plain_format(lines)) or suggested or "edges"
@@ -124,14 +124,24 @@ def _after_comments(text: str) -> str:
     return text[position : position + WINDOW]
 
 
-def _is_bare_dagitty(lines: list[str]) -> bool:
-    """Its flags, positions and groups show dagitty's language where the header is missing."""
+def _by_brackets(lines: list[str]) -> str | None:
+    """Tell an edge list with groups from dagitty's language without its header."""
     code = re.sub(r'"[^"\n]*"', "x", "\n".join(lines))
     code = re.sub("#.*", "", code)
     flag = (
         r"\[(?:[^\[\]\n]*,)? *(?:exposure|outcome|latent|unobserved|adjusted|selected|pos=x) *[,\]]"
     )
-    return re.search(rf"{flag}|(?:->|<-) *\{{|\}} *(?:->|<-)", code) is not None
+    statements = filter(str.strip, re.split(r"[;\n]|,(?![^{}\n]*\})", code))
+    if re.search(rf"(?:{ARROW}) *\{{|\}} *(?:{ARROW})", code) and all(map(_is_chain, statements)):
+        return "edges"
+    return "dagitty" if re.search(rf"{flag}|(?:->|<-) *\{{|\}} *(?:->|<-)", code) else None
+
+
+def _is_chain(statement: str) -> bool:
+    """Tell whether it is one word, or has a name or a flat group at both ends of each arrow."""
+    ends = [end.strip() for end in re.split(ARROW, statement)]
+    are_plain = all(re.fullmatch(r"\{[^{}\[\]=]+\}|[^{}\[\]=]+", end) for end in ends)
+    return are_plain and bool(ends[1:] or re.fullmatch(r"[^\s{]+", ends[0]))
 
 
 def _plain_format(lines: list[str]) -> str | None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain, islice, pairwise, product
+from typing import Literal, NamedTuple
 
 from cgstrong.formats.builder import Builder, Mark
 from cgstrong.formats.document import Annotated
@@ -24,6 +24,8 @@ from cgstrong.support.wording import printable, show
 # match.
 _SIMPLE_LINES = re.compile(r"(?a)(?:[\w.]+ -[->] [\w.]+(?:  # (?:not )?strong)?\n){1,2000}")
 _QUOTED = r"""\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"|'([^']*)'|[“„]([^”“]*)[”“]|‘([^’]*)’)\s*"""
+_GROUP = r"""\s*\{((?:"[^"\\]*(?:\\.[^"\\]*)*"|[^{}"#;])*)\}\s*"""
+_GROUP_USE = "braces list the nodes at one end of an edge, as in {a b} -> c"
 _SUPPORT = r"# support: adjacent (\S+), shown (\S+), strong (\S+)$"
 _UNESCAPES = {"n": "\n", "r": "\r", "t": "\t", '"': '"', "\\": "\\"}
 # What a bare name may not look like, as it is more likely something else.
@@ -56,23 +58,30 @@ def read(text: str, builder: Builder) -> None:
     without_arrow: list[tuple[int, str]] = []
     with_blanks: list[_Chain] = []
     odd: dict[str, int] = {}  # the bare names that are more than one word, by their lines
+    in_groups = 0  # edges; a short statement can stand for very many
     for number, line in _other_lines(_unnumbered(text), builder):
         for terms, marks in _statements(line, number):
-            if not marks and not terms[0][1]:
-                without_arrow.append((number, terms[0][0]))
+            if not marks and terms[0].is_bare:
+                without_arrow.append((number, terms[0].text))
                 continue
-            ends = [[name] if quoted else _bare(name, number).split() for name, quoted in terms]
-            names.update(" ".join(words) for words in ends)
-            odd.update((n, number) for n, quoted in terms if not (quoted or n.isidentifier()))
+            ends = [_End.of(term, number) for term in terms]
+            names.update(chain.from_iterable(end.names for end in ends))
+            odd.update((t.text, number) for t in terms if t.is_bare and not t.text.isidentifier())
             if "# support" in line and len(ends) == 2 and (shares := re.search(_SUPPORT, line)):
-                builder.support(" ".join(ends[0]), " ".join(ends[1]), shares.groups())
-            if any(words[1:] for words in ends):
+                builder.support(ends[0].names[0], ends[1].names[0], shares.groups())
+            if any(term.kind == "group" for term in terms):
+                in_groups += sum(len(a.names) * len(b.names) for a, b in pairwise(ends))
+                limits.check_count(in_groups, line=number)
+            if any(end.words for end in ends):
                 with_blanks.append(_Chain(ends, marks, number))
             else:
                 _Chain(ends, marks, number).add(builder, run_together=False)
     if with_blanks or without_arrow:
         names.update(builder.names())
     run_together = bool(with_blanks) and _are_run_together(with_blanks, names, builder)
+    if in_groups and with_blanks and not run_together:  # as in braces a blank parts two names
+        ends, _, number = with_blanks[0]
+        raise _one_or_two(next(end.names[0] for end in ends if end.words), number)
     for statement in with_blanks:
         statement.add(builder, run_together=run_together)
     if not run_together:
@@ -81,26 +90,70 @@ def read(text: str, builder: Builder) -> None:
         _read_rows(without_arrow, set(map(normalize, names)), builder)
 
 
-class _Chain(NamedTuple):
-    """One statement: the words between its arrows, and the arrows."""
+class _Term(NamedTuple):
+    """What stands between two arrows, without its quotes or braces."""
 
-    ends: list[list[str]]
+    text: str
+    kind: Literal["bare", "quoted", "group"]
+
+    @property
+    def is_bare(self) -> bool:
+        return self.kind == "bare"
+
+
+class _End(NamedTuple):
+    """The `names` at one end of an edge. A bare name that has blanks has its `words` too."""
+
+    names: list[str]
+    words: list[str]
+
+    @classmethod
+    def of(cls, term: _Term, line: int) -> _End:
+        if term.kind == "group":
+            return cls(_members(term.text, line), [])
+        name = _bare(term.text, line) if term.is_bare else term.text
+        return cls([name], name.split() if term.is_bare and " " in name else [])
+
+
+class _Chain(NamedTuple):
+    """One statement: what stands between its arrows, and the arrows."""
+
+    ends: list[_End]
     marks: list[Mark]
     line: int
 
     def add(self, builder: Builder, *, run_together: bool) -> None:
-        ends = self.ends if run_together else [[" ".join(words)] for words in self.ends]
-        for name in chain(*ends):
+        ends = self.ends if run_together else [end._replace(words=[]) for end in self.ends]
+        for name in chain.from_iterable(end.words or end.names for end in ends):
             builder.node(name, self.line)
         for before, mark, after in zip(ends, self.marks, ends[1:]):
-            builder.edge(before[-1], mark, after[0], self.line)
+            for a, b in product(before.words[-1:] or before.names, after.words[:1] or after.names):
+                builder.edge(a, mark, b, self.line)
+
+
+def _members(group: str, line: int) -> list[str]:
+    """Return the names in braces, which are parted either by blanks or by commas."""
+    found = list(re.finditer(rf"{_QUOTED}|[^\s,]+", group))
+    gaps = [group[a.end() : b.start()] for a, b in pairwise(found)]
+    for at, gap in enumerate(gaps if any("," in gap for gap in gaps) else ()):
+        if "," not in gap:
+            raise _one_or_two(group[found[at].start() : found[at + 1].end()].strip(), line)
+    names = [_unquote(one, line) if one.lastindex else _bare(one[0], line) for one in found]
+    if not names or any(re.search(ARROW, one[0]) for one in found if not one.lastindex):
+        raise FormatError(_GROUP_USE, line=line)
+    return names
+
+
+def _one_or_two(text: str, line: int) -> FormatError:
+    cause = "could be one name or two; put a name in double quotes, or a comma between two"
+    return FormatError(f"{excerpt(text)} {cause}", line=line)
 
 
 def _are_run_together(statements: list[_Chain], names: set[str], builder: Builder) -> bool:
     """Tell dagitty's ``x -> y c -> x c -> y`` from ``smoking -> lung cancer -> death``."""
-    if any(ends[0][1:] or ends[-1][1:] for ends, _, _ in statements):
+    if any(ends[0].words or ends[-1].words for ends, _, _ in statements):
         return False  # only a name with blanks would stand at the end of a line
-    inner = [(words, line) for ends, _, line in statements for words in ends if words[1:]]
+    inner = [(end.words, line) for ends, _, line in statements for end in ends if end.words]
     uses = Counter(word for name in names for word in name.split())
     first, line = inner[0]
     if all(uses[w] > 1 or re.fullmatch(r"\w\d*", w) for words, _ in inner for w in words):
@@ -148,8 +201,8 @@ def _other_lines(text: str, builder: Builder) -> Iterator[tuple[int, str]]:
         position, number = end + 1, number + 1
 
 
-def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]], list[Mark]]]:
-    """Yield the names, each with whether it was quoted, and the arrows of each statement."""
+def _statements(line: str, number: int) -> Iterator[tuple[list[_Term], list[Mark]]]:
+    """Yield the terms and the arrows of each statement."""
     line = line.strip().rstrip(",;\t ").lstrip(",;\t ")
     if line.startswith("//"):
         return
@@ -163,16 +216,21 @@ def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]]
     line = re.sub(rf"^(?:{BULLET})\s+(?!{ARROW})(?=\S)", "", line)
     line = re.sub(r"^`([^`]*)`$", r"\1", line)
     position, before = 0, ""
-    terms: list[tuple[str, bool]] = []
+    terms: list[_Term] = []
     marks: list[Mark] = []
     while True:
         quoted = quoted_name.match(line, position)
-        end = stop.search(line, quoted.end() if quoted else position)
+        closed = quoted or ("{" in line and re.compile(_GROUP).match(line, position))
+        start = closed.end() if closed else position
+        end = stop.search(line, start)
         assert end is not None
-        bare = line[quoted.end() if quoted else position : end.start()].strip()
-        if quoted and bare:
+        bare = line[start : end.start()].strip()
+        if closed and bare:
             raise FormatError(f"expected -> or -- before {excerpt(bare)}", line=number)
-        terms.append((_unquote(quoted, number), True) if quoted else (bare, False))
+        if quoted:
+            terms.append(_Term(_unquote(quoted, number), "quoted"))
+        else:
+            terms.append(_Term(closed[1], "group") if closed else _Term(bare, "bare"))
         position = end.end()
         if (sign := end[0][:1]) not in ("", "#", ";", ","):
             marks.append(mark_of(end[0]))
@@ -182,7 +240,9 @@ def _statements(line: str, number: int) -> Iterator[tuple[list[tuple[str, bool]]
             raise FormatError("# starts a comment; quote a name that has one", line=number)
         if "," in (before, sign) and not marks:
             raise FormatError(_as_groups(line), line=number)
-        if marks or terms != [("", False)]:
+        if not marks and terms[0].kind == "group":
+            raise FormatError(_GROUP_USE, line=number)
+        if marks or terms != [("", "bare")]:
             yield terms, marks
         if sign not in (";", ","):
             return
