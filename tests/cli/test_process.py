@@ -99,7 +99,9 @@ def test_a_signal_leaves_nothing_behind(put, tmp_path, jobs, send, name, said, c
 
 def test_a_signal_ends_graphviz_and_removes_its_folder(put, tmp_path):
     os.mkfifo(started := tmp_path / "started")
-    put("bin/dot", f"#!/bin/sh\necho $$ $PWD > {started}\nexec sleep 600").chmod(0o755)
+    # It fills the pipe first, and so goes on only once the command waits for it.
+    script = f"#!/bin/sh\nhead -c 200000 /dev/zero\necho $$ $PWD > {started}\nexec sleep 600"
+    put("bin/dot", script).chmod(0o755)
     environment = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
     command = [sys.executable, "-m", "cgstrong", "convert", ASTHMA, "-o", tmp_path / "g.svg"]
     with subprocess.Popen(command, env=environment) as running:

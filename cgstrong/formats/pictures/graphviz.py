@@ -81,3 +81,4 @@ def _output_of(process: Popen[bytes]) -> tuple[bytes, bytes]:
                 budget_of({}).report("drawing")
     finally:
         process.kill()
+        process.wait()
