@@ -201,6 +201,7 @@ def with_bounds(
     options = as_learned(options, members.graph, data)
     rows = Filter(members.graph, options, data, y)
     rows.check_bounds(members, x, found.latent)
+    asked = asked._replace(where_outside=rows.others)
     no_outcomes = {x, *found.latent, *rows.nodes}
     outcomes = [y] if y else [n for n in members.graph.nodes if n not in no_outcomes]
     kind = cast(Kind, "all" if found.members == "loose" else found.members)

@@ -55,7 +55,7 @@ def estimate_effect(
     contrast = None if category is None else as_name(category)
     asked = record(EstimateOptions, reading)
     has_commas = any("," in name for name in given)
-    Filter(ChainGraph({x, y, *given}), reading, data, y).refuse_outcome()
+    Filter(ChainGraph({x, y, *given}), reading, data, y).refuse_outcome(y, {x, *given} - {y})
     with data_from(data, reading_of(reading), Budget(), observed=(), outcome=y) as load:
         if has_commas:  # only the data can tell whether the whole is a name
             names = with_any_of(load, [x, y], given).names

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any, TypeVar, cast
 
@@ -76,13 +76,14 @@ class Filter:
         self._where, derive = _asked(options, data)
         self._plan = Plan(self._where, derive)
         self._alike = {plain_name(node): node for node in graph.nodes}
-        self.others: set[str] = set()
+        self._others: set[str] = set()
         self._clauses = [
             {node for name in clause for node in self._nodes_behind(name)}
             for one in self._plan.conditions
             for clause in one.clauses()
         ]
         self.nodes = natural_order(set[str]().union(*self._clauses))
+        self.others = tuple(natural_order(self._others))
 
     def _nodes_behind(self, name: str) -> set[str]:
         """Return the nodes that stand for a column: itself, its sources, or those made of it."""
@@ -100,31 +101,45 @@ class Filter:
         if one := plan.definition(name):
             return found.union(*map(self._nodes_behind, one.names()))
         if not found:
-            self.others.add(name)
+            self._others.add(name)
         return found
 
     def _refusal(self, node: str, cause: str) -> GraphError:
         return GraphError(f"{option('where')} chooses the rows by {show(node)}, {cause}")
 
-    def refuse_outcome(self) -> None:
-        """Refuse to choose the rows by the outcome, for which nothing can make up."""
-        if self._outcome and self._outcome in self.nodes:
+    def refuse_outcome(self, y: str, earlier: Iterable[str]) -> None:
+        """Refuse to choose the rows by the outcome, or to derive an `earlier` node from it."""
+        if y in self.nodes:
             advice = f"If some of its values mean 'missing', name them with {option('missing')}"
-            if self._plan.definition(self._outcome):
+            if self._plan.definition(y):
                 advice += ". If the column is measured before the treatment, draw it in the graph"
-            raise self._refusal(
-                self._outcome, f"the outcome, which would bias the effect. {advice}"
+            raise self._refusal(y, f"the outcome, which would bias the effect. {advice}")
+        if nodes := self._made_of_outcome(y, earlier):
+            raise GraphError(
+                f"{listed(nodes)} must come before the outcome {show(y)}, but {option('derive')} "
+                "uses the outcome's own columns there, which would bias the effect. If that only "
+                "recovers an earlier value, add the column to the table itself"
             )
 
+    def _made_of_outcome(self, y: str, earlier: Iterable[str]) -> list[str]:
+        """Return the nodes that are derived from the outcome, or use up the columns behind it.
+
+        To share some is harmless: deaths / people may be adjusted for log(people).
+        """
+        plan, key = self._plan, plain_name(y)
+        behind = {name for name in plan.sources([y]) if not plan.definition(name)}
+        own = behind.difference(self._alike) or {key}
+        used = {node: plan.sources([node]) & own for node in earlier}
+        if set[str]().union(*used.values()) == own:
+            return natural_order(node for node, names in used.items() if names)
+        return []
+
     def _check_effect(self, treatments: Sequence[str], latent: Collection[str]) -> None:
-        self.refuse_outcome()
+        if y := self._outcome:
+            causes = (cause for node in (*treatments, y) for cause in causes_of(self._graph, node))
+            self.refuse_outcome(y, {*treatments, *causes} - {y, *latent})
         for node in (node for node in self.nodes if node in latent):
             raise self._refusal(node, "which is latent, so that it should have no column")
-        if self.others:
-            warn(
-                f"the graph lacks {listed(natural_order(self.others))}, so the choice of rows is "
-                f"taken not to be affected by {listed(treatments)} or by the outcome"
-            )
 
     def allowed_for(self, question: Question) -> Question:
         """Return the question with these nodes as selected.

@@ -132,7 +132,9 @@ def identify(
         from cgstrong.api.filters import Filter, as_learned
 
         reading = as_learned(reading, chain, data)
-        question = Filter(chain, reading, data, question.outcome).allowed_for(question)
+        rows = Filter(chain, reading, data, question.outcome)
+        question = rows.allowed_for(question)
+        options = record(EstimateOptions, reading)._replace(where_outside=rows.others)
     findings = question.findings(belief)
     lead = belief or leading_belief(question)
     if question.chosen:
@@ -158,7 +160,9 @@ def identify(
     found = replace(found, products_with=products_with(found, question))
     if data is not None:
         found = _with_estimates(
-            found, question, findings, data, reading, each_set=each_set, side_by_side=side_by_side
+            *(found, question, findings, data, reading, options),
+            each_set=each_set,
+            side_by_side=side_by_side,
         )
     return with_next_steps(found, question)
 
@@ -169,6 +173,7 @@ def _with_estimates(
     findings: Mapping[Belief, Finding],
     data: Any,
     reading: IdentifyOptions,
+    options: EstimateOptions,
     *,
     each_set: bool,
     side_by_side: bool,
@@ -182,7 +187,6 @@ def _with_estimates(
 
     nodes, budget = question.members.graph.nodes, question.members.budget
     others = set(nodes) - {*question.treatments, question.outcome}
-    options = record(EstimateOptions, reading)
     if options.by is not None and options.by not in nodes:  # columns match nodes in any case
         alike = [node for node in nodes if node.casefold() == options.by.casefold()]
         options = options._replace(by=alike[0] if len(alike) == 1 else options.by)

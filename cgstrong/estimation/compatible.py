@@ -28,6 +28,5 @@ def estimation_of(options: EstimateOptions, *, has_rows: bool) -> Estimation:
         raise UsageError(f"{option('at')} is for all rows, so it cannot go with {richer[-1]}")
     errors = errors or ("robust" if has_rows else "classical")
     flexible = False if errors == "classical" else flexible
-    return Estimation(
-        errors, cluster, weights, flexible, options.among, options.by, options.frequencies
-    )
+    asked = options.among, options.by, options.frequencies, options.where_outside
+    return Estimation(errors, cluster, weights, flexible, *asked)

@@ -12,6 +12,7 @@ from cgstrong.data.variables import Matrix
 from cgstrong.estimation.intervals import interval_of
 from cgstrong.estimation.least_squares import NotEstimableError, standard_errors, weights_of
 from cgstrong.estimation.overlap import Chances
+from cgstrong.estimation.results import AT_RANDOM
 from cgstrong.estimation.rules import Arm
 from cgstrong.estimation.slopes import Case, Refusal, Slope
 from cgstrong.estimation.witnesses import Witnesses, varying_with
@@ -158,18 +159,15 @@ def with_weighted(slope: Slope, weighted: Sequence[tuple[Gaps, Slope]], y: str) 
         return slope
     gaps = moved[0][0]
     doubt = (
-        f"Gaps cost {plural(gaps.lost, 'row')}, and those in {listed(gaps.columns)} go with "
-        f"{listed(gaps.causes)}."
+        f"Missing values remove {plural(gaps.lost, 'row')}, and the gaps in {listed(gaps.columns)} "
+        f"depend on {listed(gaps.causes)}."
     )
     first = "the rows with gaps have the same effect as the others"
     if y in gaps.causes:
         first = f"the gaps go with {show(y)} only through the other columns and the missing values"
     elif gaps.others:
         first += f", and {listed(gaps.others)} would not tell more about them"
-    supposed = [
-        (first, slope),
-        ("the gaps do not depend on the missing values themselves", moved[0][1]),
-    ]
+    supposed = [(first, slope), (AT_RANDOM, moved[0][1])]
     supposed += [(f"the gaps depend on just {listed(own.causes)}", one) for own, one in moved[1:]]
     cases = []
     for supposing, one in supposed:

@@ -24,6 +24,7 @@ Withheld = Literal[
     "data",
 ]
 MOST_SUBGROUPS = 20
+AT_RANDOM = "the gaps do not depend on the missing values themselves"  # as weighted rows assume
 _FIGURES = (
     *("effect", "stderr", "interval", "samples", "p", "df", "allows", "labels"),
     *("assumptions", "clustered_by", "time_blocks"),
@@ -489,6 +490,7 @@ class EstimateOptions(NamedTuple):
     among: Among = "all"
     by: str | None = None
     frequencies: str | None = None
+    where_outside: NodeNames = ()
 
 
 @dataclass(frozen=True)
@@ -502,6 +504,8 @@ class Estimation:
         flexible: Whether that model or least squares was forced. None if the rows chose.
         among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
         preparation: With `where` or `derive`, their `Preparation`.
+        where_outside: The columns in `where` that the graph lacks. Treatment and outcome are
+            assumed not to affect them.
         variable_labels: The label of each column, if a file of Stata or SPSS gives it one.
 
     >>> graph = loads("Z -> X -> Y <- Z")
@@ -517,5 +521,6 @@ class Estimation:
     among: Among = "all"
     by: str | None = None
     frequencies: str | None = None
+    where_outside: NodeNames = ()
     preparation: Preparation | None = None
     variable_labels: Mapping[str, str] = field(default_factory=FrozenDict, repr=False)

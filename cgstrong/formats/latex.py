@@ -16,6 +16,9 @@ _SPELLED = {
     "|": r"\textbar{}",
     '"': r"\texttt{\symbol{34}}",
     "`": r"\textasciigrave{}",
+    "≤": r"\ensuremath{\leq}",
+    "≥": r"\ensuremath{\geq}",
+    "≠": r"\ensuremath{\neq}",
 }
 _LIGATURE = re.compile(r"([-',])(?=\1)")  # two of these would be joined into another sign
 _LAST_LATIN = "\u017f"  # pdflatex knows the letters up to here
@@ -29,4 +32,4 @@ def escaped(text: str) -> str:
 
 def needs_a_font(text: str) -> bool:
     """Tell whether some text has letters that pdflatex cannot print, such as Greek ones."""
-    return any(sign > _LAST_LATIN and sign not in _KNOWN_SIGNS for sign in printable(text))
+    return any(sign > _LAST_LATIN and sign not in _KNOWN_SIGNS for sign in escaped(text))

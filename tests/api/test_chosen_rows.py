@@ -128,6 +128,44 @@ def test_nor_by_the_source_of_the_outcome_unless_the_graph_has_that(rows):
     assert lead(found).effect == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("derive", "named"),
+    [
+        ({"y": "after - age", "k": "after / w"}, "k"),
+        ({"y": "log(after + 99)", "k": "y > 4"}, "k"),
+        ({"y": "after / w", "k": "log(w)", "x": "after > 0"}, "k and x"),
+    ],
+)
+def test_a_cause_cannot_be_derived_from_the_outcome(rows, derive, named):
+    table = rows.assign(after=rows.y + rows.age).drop(columns=["y", *derive], errors="ignore")
+    graph, cause = loads("{age k} -> {x y}; x -> y"), f"^{named} must come before the outcome y,"
+    for ask in identify, cgstrong.adjust:
+        with pytest.raises(GraphError, match=cause):
+            ask(graph, "x", "y", data=table, derive=derive)
+    with pytest.raises(GraphError, match=cause):
+        cgstrong.estimate_effect(table, "x", "y", ["age", "k"], derive=derive)
+
+
+def test_a_cause_may_share_a_column_with_the_outcome_and_an_effect_may_come_from_it(rows):
+    table = rows.assign(deaths=rows.y * (1 + rows.w), people=1 + rows.w).drop(columns="y")
+    derive = {"y": "deaths / people", "k": "log(people)", "high": "y > 0"}
+    graph = loads("{age k} -> {x y}; x -> y -> high")
+    found = identify(graph, "x", "y", data=table, derive=derive, **PLAIN)
+    expected = smf.ols("y ~ x + age + k", rows.assign(k=np.log(1 + rows.w))).fit().params.x
+    assert lead(found).effect == pytest.approx(expected)
+    with pytest.raises(GraphError, match=r"^k must come before"):
+        identify(graph, "x", "y", data=rows, derive={"k": "y > 1", "high": "y > 0"})
+
+
+@pytest.mark.parametrize("ask", [identify, cgstrong.adjust])
+def test_the_answer_says_what_it_assumes_of_a_column_outside_the_graph(rows, ask):
+    said = "by which the rows were chosen. This assumes that neither the treatment nor the outcome"
+    found = ask(GRAPH, "x", "y", data=rows, where="w > 0.1 and age > -1", side_by_side=True)
+    for text in repr(found), found.to_markdown(), found.to_frame().conclusion[0]:
+        assert f"The graph lacks w, {said} affects it." in " ".join(text.split())
+    assert "lacks" not in repr(ask(GRAPH, "x", "y", data=rows, where="age > -1"))
+
+
 def test_rows_chosen_by_a_mediator_give_no_number(rows):
     found = identify(GRAPH, "x", "y", data=rows, where="m > 0")
     assert (found.conclusion.answer, found.conclusion.estimates) == ("no_set", ())

@@ -258,7 +258,7 @@ def test_a_confounder_that_becomes_a_hidden_cause_is_no_rename():
 
 
 def test_each_sentence_holds_beside_the_others():
-    assert repr(diff(loads("a"), loads("a; b"))).endswith("another one, and has 1 member too.")
+    assert repr(diff(loads("a"), loads("a; b"))).endswith("changed, but still has 1 member.")
     assert repr(diff(loads("a; b"), loads("a -> b"))).endswith("grew from 1 member to 3.")
     found = diff(loads("a -> b -> c -> d"), loads("a -> b -> c -> d; e -> b"))
     assert "In the essential graph, 1 other edge changed. It is now a -> b." in repr(found)

@@ -203,6 +203,7 @@ def test_dates_and_ids():
         f"{n},2020-01-0{n},2020-03-0{9 - n},900719925474099{n}\n" for n in range(1, 9)
     )
     assert derived("end - start", text).tolist() == [67 - 2 * n for n in range(8)]
+    assert derived('start - "2020-01-03"', text).tolist() == list(range(-2, 6))
     assert kept('id in ["9007199254740992", "9007199254740995"]', text) == [2, 5]
     with pytest.raises(CgstrongError, match="id holds text"):
         kept("id != 9007199254740993", text)

@@ -82,7 +82,8 @@ def test_gaps_that_go_with_the_outcome_give_both_estimates():
     assert found.interval == (min(plain.interval + weighted.interval), weighted.interval[1])
     lines = repr(cgstrong.identify(loads("x <- z -> y <- x"), "x", "y", data=frame)).splitlines()
     assert [line.partition(", the effect is")[0] for line in lines[1:4]] == [
-        f"Gaps cost {frame.z.isna().sum():,} rows, and those in z go with y. So the interval spans "
+        f"Missing values remove {frame.z.isna().sum():,} rows, and the gaps in z depend on y. "
+        "So the interval spans "
         "these cases.",
         "If the gaps go with y only through the other columns and the missing values",
         "If the gaps do not depend on the missing values themselves",
@@ -142,7 +143,7 @@ def test_a_node_that_the_estimate_does_not_use_predicts_the_gaps(cli, put, graph
     asked = "identify", put("g.txt", graph), "-xx", "-yy", "--data", "-"
     said = cli(*asked, stdin=frame.to_csv(index=False)).stdout.splitlines()[1]
     lost = frame.y.isna().sum()
-    assert said.startswith(f"Gaps cost {lost:,} rows, and those in y go with m.")
+    assert said.startswith(f"Missing values remove {lost:,} rows, and the gaps in y depend on m.")
 
 
 def dropouts_in(frame, graph="x -> m -> y", **options):

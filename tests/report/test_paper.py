@@ -140,6 +140,7 @@ def test_comparisons_have_the_weights_the_clusters_and_the_fixed_effects():
         ({"derive": {"v": "z^2"}}, "We computed v as z^2."),
         ({"given": []}, "it does not suffice to adjust for nothing. We adjusted for z,"),
         ({"selected": "z"}, "The units were selected by z."),
+        ({"by": "g"}, "within each level of g. The model was chosen anew in each."),
         ({"by": "g"}, "That variable is not in the graph, so we assume that it is safe to split"),
     ],
 )
@@ -147,6 +148,51 @@ def test_the_paragraph_says_what_was_done(options, sentence):
     frame = STRAIGHT.assign(n=2, k=np.arange(1500) % 7)
     assert sentence in paper(TRIANGLE, frame, **options)[1][1]
     assert sentence not in paper(TRIANGLE, frame)[1][1]
+
+
+def test_with_two_treatments_no_row_is_called_unadjusted():
+    frame = STRAIGHT.assign(g=MORE + X)
+    rows, (_, said) = paper("z -> {x y}; x -> {g y}; g -> y", frame, ["x", "g"], given=["z"])
+    assert "Unadjusted" not in [row[0] for row in rows]
+    found = [figures(row) for row in rows if row[0] == "Adjusted only for the other treatments"]
+    assert pytest.approx(by_hand("y ~ x + g", frame), abs=0.006) in found
+    assert "the table gives a regression on the treatments alone in the same rows" in said
+
+
+def test_an_interval_that_gaps_widen_is_explained_wherever_it_stands():
+    m = X + MORE
+    frame = pd.DataFrame({"x": X, "m": m, "y": np.where(m + U / 2 > 1.5, np.nan, X + m + ERROR)})
+    graph, lost = "x -> m -> y <- x", frame.y.isna().sum()
+    doubt = f"Missing values remove {lost} rows, and the gaps in y depend on m."
+    how = (
+        f"{doubt} So we repeated the estimates with each complete row weighted by the inverse of "
+        "its chance of being complete. Where the cases give different estimates, an interval "
+        "spans them all."
+    )
+    total, direct = (paper(graph, frame, direct=is_direct)[1][1] for is_direct in (False, True))
+    assert f"{how} This assumes" in total
+    assert f"its own variables. {how} That does not concern the main estimate." in direct
+    text = repr(identify(loads(graph), "x", "y", data=frame, direct=True))
+    assert f"{doubt} That widens the intervals of the total effect or its parts." in " ".join(
+        text.split()
+    )
+    steps = [line.split()[-1] for line in text.splitlines() if line[:6] in ("x on m", "m on y")]
+    assert steps == ["1,500", f"{1500 - lost:,}"]
+
+
+@pytest.mark.parametrize(("direct", "is_said"), [(1, False), (-3, True), (-0.3, True)])
+def test_a_share_outside_0_to_100_is_explained(direct, is_said):
+    frame = pd.DataFrame({"x": Z, "m": Z + MORE, "y": direct * Z + Z + MORE + ERROR})
+    said = paper("x -> m -> y <- x", frame, direct=True)[1][1]
+    assert ("opposite signs, so the share lies outside 0 to 100%." in said) == is_said
+
+
+@pytest.mark.parametrize(("tiers", "order"), [((), ""), (("z", "*"), "the order we gave is right")])
+@pytest.mark.filterwarnings("ignore::cgstrong.CgstrongWarning")
+def test_an_order_is_named_only_if_one_was_given(tiers, order):
+    graph = cgstrong.learn(CURVED[["z", "x", "y"]], tier=tiers, bootstrap=0).graph
+    said = identify(graph, "x", "y", data=CURVED, side_by_side=True).to_markdown()
+    assert f"This assumes that {order and order + ', and that '}no confounder is missing." in said
 
 
 def test_a_chance_has_its_risk_ratio_and_few_events_their_interval():
@@ -293,6 +339,14 @@ def test_latex_compiles_alone_and_within_a_document(cli, put):
     long, batch = (Path(f"{name}.tex").read_text("utf-8") for name in ("long", "batch"))
     assert (long.count("(continued)"), long.count(" minus 0 ")) == (1, 19)
     assert len(re.findall(r"\\textbf\{\$-\$\d\.\d+\}", batch)) == 2
+
+
+def test_signs_of_comparison_need_no_font(cli, put):
+    put("d.csv", STRAIGHT.rename(columns={"y": "a≤b≥c≠d"}).to_csv(index=False))
+    asked = "identify", "-e", 'x -> "a≤b≥c≠d"', "-x", "x", "-y", "a≤b≥c≠d", "--data", "d.csv"
+    found = cli(*asked, "-f", "latex")
+    assert r"a\ensuremath{\leq}b\ensuremath{\geq}c\ensuremath{\neq}d" in found.stdout
+    assert found.stderr == ""
 
 
 def test_a_letter_that_pdflatex_lacks_gets_a_note(cli, put):

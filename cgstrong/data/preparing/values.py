@@ -97,6 +97,8 @@ class Evaluator:
     def _value(self, node: ast.expr) -> Value:
         if atom := self._expression.atom(node):
             if atom.kind == "text":
+                if (day := _day_of(atom.value)) is not None:
+                    return Value("date", np.full(self._size, day))
                 raise self._expression.error(
                     f"the text {atom.typed} can only be compared with a column; "
                     "if it is the name of one, put it in backticks"
@@ -208,12 +210,11 @@ class Evaluator:
         """Return a column, and a text as a value on the same scale."""
         self._check(column, "text")
         if column.kind == "date":
-            days = as_days([text]) if re.fullmatch(_ISO_DATE, text) else None
-            if days is None:
+            if (day := _day_of(text)) is None:
                 raise self._expression.error(f'{name} holds dates; write one as "2024-01-31"')
             if ":" not in text:  # then it stands for the whole day
                 column = column._replace(values=np.floor(column.values))
-            return column, Value("date", np.full(self._size, float(days.days[0])))
+            return column, Value("date", np.full(self._size, day))
         if not column.words:
             raise self._expression.error(
                 f"{name} holds numbers, and cannot be compared with the text {text!r}"
@@ -254,6 +255,11 @@ def joined(logic: Callable[[Any, Any], Any], parts: Sequence[Value]) -> Value:
     values = reduce(logic, masked).to_numpy(float, na_value=np.nan)
     faults = np.where(np.isnan(values), _faults_of(parts), 0)
     return Value("number", values, is_condition=True, faults=faults)
+
+
+def _day_of(text: str) -> float | None:
+    days = as_days([text]) if re.fullmatch(_ISO_DATE, text) else None
+    return None if days is None else float(days.days[0])
 
 
 def _negated(value: Value) -> Value:

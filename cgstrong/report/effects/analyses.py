@@ -153,10 +153,19 @@ def _beside(found: Conclusion, name: Naming) -> Iterator[tuple[Contrast, Analysi
             title = _COMPARED[kind]
             if kind == "least_squares" and found.two_stage:
                 title += ", with the same controls"
+            elif kind == "unadjusted" and found.treatments[1:]:
+                title = "Adjusted only for the other treatments"
             if isinstance(one, Estimate) and not found.two_stage:
                 yield _contrast(one), _row(title, one)
             else:
                 yield _bare(found)[0], _row(title, one)
+
+
+def parts_of(found: Conclusion) -> list[Estimate]:
+    """Return the estimates beside a direct effect: the total, the indirect part, and the steps."""
+    total = found.total.estimates if found.total else ()
+    steps = (step for _, *both in found.mediators for step in both)
+    return [*total, *filter(None, [found.indirect]), *steps]
 
 
 def _parts(found: Conclusion, total: Estimate, name: Naming) -> Iterator[Analysis]:

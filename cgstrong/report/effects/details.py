@@ -112,9 +112,17 @@ def steps_table(found: Conclusion) -> list[TextTable]:
             name = f"{cause} on {counted(outcome, one.outcome_level)}"
             name += " (average slope)" if one.curved else ""
             interval = between(one.interval) if one.interval else ""
-            rows.append((name, listed(one.adjust), figure(value_of(one)), interval))
-    columns = "step", "adjusted for", "effect", interval_name(found.level)
-    return [TextTable(columns, rows, (2, 3))] if rows else []
+            count = f"{one.samples or 0:,}"
+            rows.append((name, listed(one.adjust), figure(value_of(one)), interval, count))
+    columns = "step", "adjusted for", "effect", interval_name(found.level), "rows"
+    end = None if steps_differ_in_rows(found) else -1
+    return [TextTable(columns[:end], [row[:end] for row in rows], (2, 3, 4)[:end])] if rows else []
+
+
+def steps_differ_in_rows(found: Conclusion) -> bool:
+    """Tell whether gaps leave some step other rows than the indirect part, which it explains."""
+    rows = found.indirect and found.indirect.samples
+    return any(one.samples != rows for _, *steps in found.mediators for one in steps)
 
 
 def curve_sections(found: Conclusion, estimates: Sequence[Estimate]) -> Iterator[Section]:

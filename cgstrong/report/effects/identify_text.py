@@ -8,6 +8,7 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Estimate, value_of
 from cgstrong.report.effects import sentences
+from cgstrong.report.effects.analyses import parts_of
 from cgstrong.report.effects.confounding import hidden_confounder
 from cgstrong.report.effects.details import steps_table, subgroup_sections
 from cgstrong.report.effects.passages import (
@@ -23,6 +24,7 @@ from cgstrong.report.effects.passages import (
 from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.ways import beside_two_stage
 from cgstrong.report.figures import (
+    doubts_in,
     interval_name,
     method,
     percent,
@@ -62,6 +64,8 @@ def headline(found: Conclusion, level: Level) -> Iterator[str]:
     if found.total and reliance(found) not in said:
         yield reliance(found.total)
     yield from mediated_share(found)
+    if (doubts := doubts_in(parts_of(found))) and not doubts_in(found.estimates):
+        yield f"{doubts} That widens the intervals of the total effect or its parts."
 
 
 def mediated_share(found: Conclusion) -> Iterator[str]:

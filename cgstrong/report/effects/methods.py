@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import Alternative, Estimation, TwoStage
+from cgstrong.estimation.results import AT_RANDOM, Alternative, Estimation, TwoStage
 from cgstrong.graph.provenance import in_one_sentence
-from cgstrong.report.effects.analyses import Naming
+from cgstrong.report.effects.analyses import Naming, parts_of
 from cgstrong.report.effects.confounding import hidden_confounder
+from cgstrong.report.effects.details import steps_differ_in_rows
 from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.sentences import against, conditions
 from cgstrong.report.effects.ways import COMPLIERS, NEEDS
@@ -61,6 +62,7 @@ class Methods:
             yield from self._errors()
             yield from self._subgroups()
         yield from self._parts()
+        yield from self._cases()
         yield from self._comparisons()
         yield from self._assumptions()
 
@@ -203,13 +205,26 @@ class Methods:
             errors += f", and have only {degrees_of_freedom(least)}"
         yield f"Standard errors {errors}."
         yield from dict.fromkeys(_INTERVALS[e.interval_by] for e in self._made if e.interval_by)
-        if doubts := doubts_in(made):
-            yield f"{doubts} So the main interval spans several cases."
         if found.resamples:
             yield (
-                f"We learned the graph again on {plural(found.resamples, 'resample')}, and widened "
-                "the intervals to include the doubt about it."
+                f"We learned the graph again on {plural(found.resamples, 'resample')}, and the "
+                "intervals include the doubt about it."
             )
+
+    def _cases(self) -> Iterator[str]:
+        """Any row of the table can span several cases, though the main one does not."""
+        main = self._made or self._ways[:1]
+        shown = [*self._made, *self._ways, *parts_of(self._found)]
+        if not (doubts := doubts_in(main) or doubts_in(shown)):
+            return
+        yield doubts
+        if any(AT_RANDOM in case.supposing for one in shown for case in one.assumptions):
+            yield (
+                "So we repeated the estimates with each complete row weighted by the inverse of "
+                "its chance of being complete."
+            )
+        but = "" if doubts_in(main) else " That does not concern the main estimate."
+        yield f"Where the cases give different estimates, an interval spans them all.{but}"
 
     def _subgroups(self) -> Iterator[str]:
         found = self._found
@@ -220,6 +235,8 @@ class Methods:
         if set(found.adjust_within) == set(split[0].adjust) - {found.by}:
             adjusted = ""
         yield f"We estimated the effect again within each level of {by}{adjusted}."
+        if self._how.flexible is None:
+            yield "The model was chosen anew in each."
         for one in (one for one in split if one.p_differ is not None):
             of = f" of {contrast(one.treatment, one.level, one.reference)}" if split[1:] else ""
             yield f"The test that these effects{of} are equal gives {p_value(one.p_differ or 0)}."
@@ -238,6 +255,8 @@ class Methods:
         yield f"The total effect is adjusted for {nodes or 'nothing'}."
         if found.indirect:
             yield "The indirect part is the total less the direct effect, in their common rows."
+        if found.mediated and not 0 <= round(found.mediated.share, 3) <= 1:
+            yield "The two parts have opposite signs, so the share lies outside 0 to 100%."
         if found.mediated and found.mediated.interval:
             yield "The interval of the share that is mediated is Fieller's."
         elif found.indirect and not found.mediated:
@@ -248,6 +267,8 @@ class Methods:
                 f"The step to {self._name(node)} is adjusted for {first}, and the step from it for "
                 f"{second}."
             )
+        if steps_differ_in_rows(found):
+            yield "Each step uses the rows that have its own variables."
 
     def _comparisons(self) -> Iterator[str]:
         compared = self._found.comparisons or {}
@@ -257,6 +278,8 @@ class Methods:
             elif not one.allows:
                 yield "Least squares assumes one effect, so it gives the same for the treated."
         rows = {"least_squares": "least squares", "unadjusted": "the unadjusted contrast"}
+        if self._found.treatments[1:]:
+            rows["unadjusted"] = "a regression on the treatments alone"
         if shown := [words for kind, words in rows.items() if kind in compared]:
             yield (
                 f"For comparison, the table gives {in_words(shown)} in the same rows, which "

@@ -34,6 +34,8 @@ def reliance(found: Conclusion, you: Literal["you", "we"] = "you") -> str:
     if found.relies_on == () and not found.by_knowledge:
         known = " that agrees with what is known" if found.narrowed else ""
         return f"This holds in every equivalent graph{known}, if {complete}."
+    if found.by_knowledge and not found.narrowed:  # no order was given
+        return f"This assumes that {complete}."
     return f"This assumes that {', that '.join(_assumed(found, you))}, and that {complete}."
 
 

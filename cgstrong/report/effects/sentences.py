@@ -226,6 +226,11 @@ def conditions(found: Conclusion) -> Iterator[str]:
         yield f"This assumes that the experiment turns out as drawn, with {edges}."
         if not all(edge.directed for edge in found.supposed):
             yield "That takes each -- there as correlated noise. For open directions, use plan."
+    if found.estimation and (outside := found.estimation.where_outside):
+        yield (
+            f"The graph lacks {listed(outside)}, by which the rows were chosen. This assumes that "
+            f"neither the treatment nor the outcome affects {'them' if outside[1:] else 'it'}."
+        )
     if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
         names = listed(filter(None, unseen))
         yield f"No data can give this effect while {names} {is_or_are(len(unseen))} latent."
