@@ -92,6 +92,9 @@ class Page:
     def texts(self, selector):
         return self.each(selector, "e.textContent")
 
+    def legend(self):
+        return [text.strip() for text in self.texts("#legend li:not([hidden])")]
+
     def press(self, text):
         self.browser.find_element("xpath", f"//button[.='{text}']").click()
 

@@ -101,7 +101,7 @@ def _settle_identify(given: dict[str, Any]) -> None:
 @options.declared("relearn", *options.LEARNING)
 @options.limit
 @options.time_limit
-@options.on_graphs((*TEXT_FORMATS, *PAPER_FORMATS, "html", "svg", "png", "pdf"), "table")
+@options.on_graphs((*TEXT_FORMATS, *PAPER_FORMATS, "html", "tikz", "svg", "png", "pdf"), "table")
 def identify(source: Source, *, resampling_jobs: int | None = None, **asked: Any) -> Answer:
     """Tell whether an effect is identified, and what to adjust for.
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cgstrong.formats.document import Annotated
+from cgstrong.formats.pictures.basis import notes_of
 from cgstrong.formats.pictures.layout import constraints_of, stated_tiers
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.constraints import Constraints
@@ -26,6 +27,7 @@ def basis_of(annotated: Annotated) -> dict[str, Any]:
     return {
         "assumed": _assumed(known) if known else [],
         "assumedOf": _assumed_of_edges(graph, known) if known else [],
+        "notes": notes_of(annotated),
         "tierOf": [tier_of.get(node, 0) for node in graph.nodes] if tier_of else [],
         "resamples": learned.resamples if learned else 0,
         "ties": [_position(graph, tie) for tie in ties],

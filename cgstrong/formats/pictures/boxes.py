@@ -9,8 +9,10 @@ from typing import TypeVar
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Styles
 from cgstrong.formats.graphs.dot.writer import literal, quote
+from cgstrong.formats.pictures.basis import required_edges
 from cgstrong.formats.pictures.layout import places_of, stated_tiers
 from cgstrong.graph import MixedGraph
+from cgstrong.graph.hidden import hidden_cause
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import with_record
 from cgstrong.graph.precedence import is_unconfirmed
@@ -45,16 +47,17 @@ def _looks(annotated: Annotated) -> Mapping[str, set[Hashable]]:
     graph, styles = annotated.graph, annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     looks = defaultdict[str, set[Hashable]](set)
     unconfirmed, paths = annotated.unconfirmed(), annotated.paths or {}
+    required = required_edges(annotated)
     for edge, flags, shares in zip(graph.edges, annotated.flags(), annotated.shares()):
         a, b, kind = edge
         own = styles.edges.get((a, b)) or styles.edges.get((b, a), NO_ATTRIBUTES)
-        look = kind, edge in unconfirmed, paths.get(frozenset((a, b)))
+        look = kind, edge in unconfirmed, edge in required, paths.get(frozenset((a, b)))
         details = *map(_frozen, (flags, shares, own)), look
         looks[a].add((b, edge.directed, details))
         looks[b].add((a, False, details))
     for a, b in annotated.bidirected:
-        looks[a].add(("<->", b))
-        looks[b].add(("<->", a))
+        looks[a].add(("<->", b, path_through(annotated, a, b)))
+        looks[b].add(("<->", a, path_through(annotated, a, b)))
     tiers = enumerate(stated_tiers(annotated))
     for mark, nodes in [*graph.roles.items(), *annotated.marks.items(), *tiers]:
         for node in nodes:
@@ -63,6 +66,11 @@ def _looks(annotated: Annotated) -> Mapping[str, set[Hashable]]:
         if own:  # a label or a place is one node's alone, even if it is a default
             looks[node].add(node if own.keys() & {"label", "pos"} else _frozen(own))
     return looks
+
+
+def path_through(annotated: Annotated, a: str, b: str) -> str | None:
+    """Return what to colour ``a <-> b`` as. Paths know it as the two arrows of a hidden cause."""
+    return (annotated.paths or {}).get(frozenset((hidden_cause(a, b), a)))
 
 
 def _frozen(attributes: Mapping[str, object]) -> Hashable:

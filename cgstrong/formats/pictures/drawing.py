@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from textwrap import wrap
 
 from cgstrong.formats.document import NO_ATTRIBUTES, Annotated, Attributes, Styles
 from cgstrong.formats.graphs.dot import writer as dot_writer
 from cgstrong.formats.graphs.dot.parser import Html
-from cgstrong.formats.pictures.boxes import EXPLAINED, boxes_of, label_of, with_boxes
+from cgstrong.formats.pictures.basis import notes_of, required_edges, with_labels
+from cgstrong.formats.pictures.boxes import EXPLAINED, boxes_of, label_of, path_through, with_boxes
 from cgstrong.formats.pictures.graphviz import AS_PLACED, picture, rendered
 from cgstrong.formats.pictures.labels import label_nodes
 from cgstrong.formats.pictures.layout import places_beside, places_of, rows_of
 from cgstrong.graph import Edge
 from cgstrong.graph.hidden import hidden_cause
 from cgstrong.support.lines import unescape
-from cgstrong.support.wording import plural
 
 _STAY = f"layout={AS_PLACED};"  # a file's own `layout` would outrank the engine that is asked for
 # Graphviz's own default, which pygraphviz lacks until it has drawn once.
@@ -65,6 +65,7 @@ _SWATCHES = {
 _PATHS = {
     "causal": ("causal path", {"color": "#0b57a4", "penwidth": "3"}),
     "blocked": ("a path that the set blocks", {"color": "#b45309", "style": "dashed"}),
+    "open": ("a path that the set leaves open", {"color": "#c81e1e", "penwidth": "2"}),
     "added": ("new", {"color": "#15803d", "penwidth": "3"}),
     "removed": ("gone", {"color": "#c81e1e", "penwidth": "2", "style": "dotted"}),
     "no_longer_strong": ("no longer strong", {"color": "#e08a00", "penwidth": "3"}),
@@ -86,12 +87,13 @@ _LABELLED_LINE = "correlated noise if strong, and otherwise of unknown direction
 def draw(annotated: Annotated, kind: str) -> bytes:
     """Return a picture, with a legend if the edges are labelled or have support."""
     annotated = annotated._replace(styles=annotated.styles and _with_edges_shown(annotated.styles))
+    annotated = with_labels(annotated)
     boxes, styles = boxes_of(annotated), annotated.styles or Styles(NO_ATTRIBUTES, {}, {})
     legend = _legend(annotated, styles.graph.get("label"), has_boxes=bool(boxes))
-    annotated = with_boxes(annotated, boxes)
+    required, annotated = required_edges(annotated), with_boxes(annotated, boxes)
     graph = annotated.graph
     engine = _engine(annotated, styles)
-    arrangement = _Arrangement(annotated)
+    arrangement = _Arrangement(annotated, required)
     first, *lines, last = dot_writer.write(annotated._replace(bidirected=()), arrangement.arrange)
     places = dict(zip(graph.nodes, places_of(graph) or ())) if engine == "dot" else {}
     lines += _hidden_causes(annotated, places)
@@ -142,11 +144,14 @@ def _hidden_causes(annotated: Annotated, places: Mapping[str, tuple[int, int]]) 
     bends = dict(zip(doubled, places_beside(places, doubled)))
     for a, b in annotated.bidirected:
         tail, bend, head = map(dot_writer.quote, (a, hidden_cause(a, b), b))
+        kind = path_through(annotated, a, b)
+        look = {"style": "dashed", **(_PATHS[kind][1] if kind else {})}
+        style = ", ".join(f'{key}="{value}"' for key, value in look.items())
         if at := bends.get((a, b)):
             yield f'{bend} [{_UNSEEN}, pos="{at[0]:.0f},{-at[1]:.0f}"];'
-            yield f"{bend} -> {{{tail}; {head}}} [style=dashed, tailclip=false];"
+            yield f"{bend} -> {{{tail}; {head}}} [{style}, tailclip=false];"
         else:
-            yield f"{tail} -> {head} [dir=both, style=dashed, constraint=false];"
+            yield f"{tail} -> {head} [dir=both, {style}, constraint=false];"
 
 
 def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
@@ -157,10 +162,10 @@ def _marked(annotated: Annotated) -> dict[str, Sequence[str]]:
 class _Arrangement:
     """Graphviz ranks the ends of a line as those of an arrow, so each line must be aimed."""
 
-    def __init__(self, annotated: Annotated) -> None:
+    def __init__(self, annotated: Annotated, required: Collection[Edge]) -> None:
         graph, rows = annotated.graph, rows_of(annotated)
         self._paths, self._tiers = annotated.paths or {}, dict(rows.tiers)
-        self._unconfirmed = annotated.unconfirmed()
+        self._unconfirmed, self._required = annotated.unconfirmed(), required
         self._support = dict(zip(graph.edges, annotated.support or ()))
         self._row = dict(zip(graph.nodes, rows.row))
         self._runs = [[graph.nodes[node] for node in run] for run in rows.runs]
@@ -208,6 +213,10 @@ class _Arrangement:
             attributes.setdefault("color", "#" + f"{grey:02x}" * 3)
         if kind := self._paths.get(frozenset(edge[:2])):
             attributes.update(_PATHS[kind][1])
+        if edge in self._required:
+            # Hollow, and at both ends of a line, so that nobody takes it for an arrowhead.
+            head = "normal" if edge.directed else "odiamond"
+            attributes.update(dir="both", arrowtail="odiamond", arrowhead=head)
         if edge.directed:
             return False
         if edge.source in self._place and self._row[edge.source] == self._row[edge.target]:
@@ -222,14 +231,17 @@ class _Arrangement:
 
 def _legend(annotated: Annotated, title: str | None, *, has_boxes: bool) -> str | None:
     """The legend takes the place of the graph's label, so it carries that along."""
-    rows = []
-    if annotated.strong is not None:
+    rows, unconfirmed = [], annotated.unconfirmed()
+    labels = zip(annotated.graph.edges, annotated.strong or ())
+    drawn = {is_strong for edge, is_strong in labels if edge not in unconfirmed}
+    if True in drawn:
         graphs = "equivalent graph"
         if annotated.known:
             graphs += " that agrees with what is known"
         rows.append(_SAMPLE.format('BORDER="2"', f"strong: in every {graphs}"))
+    if False in drawn:
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dashed"', "not strong"))
-    if unconfirmed := annotated.unconfirmed():
+    if unconfirmed:
         meaning = "unconfirmed: directly related, in a direction that is not known"
         rows.append(_SAMPLE.format('BORDER="1" STYLE="dotted"', meaning))
     for kind in sorted(set((annotated.paths or {}).values())):
@@ -238,16 +250,15 @@ def _legend(annotated: Annotated, title: str | None, *, has_boxes: bool) -> str 
         if "style" in style:
             line += f' STYLE="{style["style"]}"'
         rows.append(_SAMPLE.format(f'{line} COLOR="{style["color"]}"', name))
+    if required_edges(annotated):
+        rows.append(_KEY.format("&loz;", "assumed: a required edge"))
     if annotated.bidirected:
         rows.append(_KEY.format("a &harr; b", "a hidden common cause"))
     for role in _marked(annotated):
         rows.append(_SWATCH.format(_SWATCHES[role], _ROLES[role][0]))
-    if annotated.support is not None:
+    if annotated.support:
         rows.append(_KEY.format("%", "resamples with the same edge"))
-    sentences = list(annotated.remarks)
-    if learned := annotated.graph.learned:
-        rows_used = "" if learned.rows is None else f" from {plural(learned.rows, 'row')}"
-        sentences.append(f"Learned{rows_used}: it may be wrong.")
+    sentences = [*annotated.remarks, *notes_of(annotated)]
     has_lines = any(not edge.directed and edge not in unconfirmed for edge in annotated.graph.edges)
     if has_lines and (rows or sentences):  # a bare graph gets no legend
         meaning = _ANY_LINE if annotated.strong is None else _LABELLED_LINE

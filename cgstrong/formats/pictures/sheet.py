@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.dot.writer import literal, quote
+from cgstrong.formats.pictures.basis import notes_of
 from cgstrong.formats.pictures.boxes import EXPLAINED, Boxes, boxes_of, label_of, with_boxes
 from cgstrong.formats.pictures.graphviz import AS_PLACED, picture
 from cgstrong.formats.pictures.placing import NODE_STYLE, Course, Placement, placed
@@ -21,6 +22,7 @@ def draw_sheet(
     members: Sequence[Annotated], common: Collection[Edge], caption: Sequence[str], kind: str
 ) -> bytes:
     """Return a picture of some graphs on one skeleton, in which the edges that vary stand out."""
+    caption = [*caption, *notes_of(members[0])]
     if boxes := boxes_of(*members):
         members, caption = [with_boxes(one, boxes) for one in members], [*caption, EXPLAINED]
     first = members[0]

@@ -7,7 +7,8 @@ from itertools import repeat
 
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.latex import escaped, needs_a_font
-from cgstrong.formats.pictures.boxes import boxes_of, label_lines, with_boxes
+from cgstrong.formats.pictures.basis import notes_of, with_labels
+from cgstrong.formats.pictures.boxes import boxes_of, label_lines, path_through, with_boxes
 from cgstrong.formats.pictures.placing import Course, placed
 from cgstrong.graph.skeleton import ROLES
 from cgstrong.support.errors import FormatError
@@ -16,6 +17,7 @@ from cgstrong.support.wording import show
 
 _LARGEST = 8_000  # points; TeX's own limit is twice that, and TikZ adds lengths
 _STRAIGHT = 6  # points; an edge that strays less from the straight line is drawn as that
+_NARROWEST_CAPTION = 240  # points
 _STYLES = {
     "box": "draw, rounded corners, minimum height=18bp, text height=1.6ex, text depth=.3ex",
     "shared box": "draw, rounded corners, align=center",
@@ -24,11 +26,17 @@ _STYLES = {
     "latent": "dashed, text=gray",
     "adjusted": "fill=orange!35",
     "selected": "fill=gray!25, sharp corners",
+    "instrument": "fill=green!25",
+    "mediator": "fill=violet!20",
     "strong": "very thick",
     "not strong": "dashed",
     "unconfirmed": "dotted, thick",
     "hidden cause": "<->, dashed",
+    "causal": "blue, very thick",
+    "blocked": "orange!70!black, dashed",
+    "open": "red, thick",
     "support": r"midway, fill=white, inner sep=1pt, font=\scriptsize",
+    "caption": r"below=6bp, align=flush left, font=\footnotesize",
 }
 _START = (
     r"% Compile this file, or \input it in a document that has \usepackage{tikz}.",
@@ -40,7 +48,9 @@ _START = (
 
 def write(annotated: Annotated) -> Iterator[str]:
     """Write a picture with a named style for each label and role, so that it is easy to restyle."""
+    annotated = with_labels(annotated)
     names, boxes = annotated.graph.nodes, boxes_of(annotated)
+    caption = " ".join([*annotated.remarks, *notes_of(annotated)])
     annotated = with_boxes(annotated, boxes)
     graph, placement = annotated.graph, placed(annotated, boxes)
     if max(placement.size.real, placement.size.imag) > _LARGEST:
@@ -48,10 +58,11 @@ def write(annotated: Annotated) -> Iterator[str]:
     if foreign := next(filter(needs_a_font, names), None):
         warn(f"pdflatex cannot print {show(foreign)}; use lualatex, with a font that has it")
     ids = {node: f"n{number}" for number, node in enumerate(graph.nodes, 1)}
-    used, body = set(), []
+    used, body, paths = set(), [], annotated.paths or {}
     for node, centre in placement.centres.items():
         styles = ["shared box" if node in boxes else "box"]
         styles += [role for role in ROLES if node in graph.roles.get(role, ())]
+        styles += [mark for mark, nodes in annotated.marks.items() if node in nodes]
         used.update(styles)
         # The braces keep a name that starts with [ or * from being read as part of the break.
         label = r"\\{}".join(map(escaped, label_lines(node, boxes)))
@@ -62,6 +73,8 @@ def write(annotated: Annotated) -> Iterator[str]:
         styles = [style for style in ("->" if edge.directed else "", label) if style]
         if edge in unconfirmed:
             styles = ["unconfirmed"]
+        if kind := paths.get(frozenset(edge[:2])):
+            styles.append(kind)
         used.update(styles, ["support"] if shares else [])
         share = shares.get("adjacent" if edge in unconfirmed else "shown")
         note = "" if share is None else rf" node[support] {{{100 * share:.0f}\%}}"
@@ -70,11 +83,14 @@ def write(annotated: Annotated) -> Iterator[str]:
             rf"\draw[{', '.join(styles)}] ({ids[edge.source]}) {way} ({ids[edge.target]}){note};"
         )
     for (a, b), course in zip(annotated.bidirected, placement.courses[len(graph.edges) :]):
-        used.add("hidden cause")
+        styles = [*filter(None, ["hidden cause", path_through(annotated, a, b)])]
+        used.update(styles)
         way = _way(course, placement.centres[a], placement.centres[b])
-        body.append(
-            rf"\draw[hidden cause] ({ids[a]}) {way.replace('--', 'to[bend left]')} ({ids[b]});"
-        )
+        way = way.replace("--", "to[bend left]")
+        body.append(rf"\draw[{', '.join(styles)}] ({ids[a]}) {way} ({ids[b]});")
+    if caption:
+        used.add("caption")
+        body.append(_caption(caption, max(placement.size.real, _NARROWEST_CAPTION)))
     yield from _START
     yield r"\begin{tikzpicture}[x=1bp, y=1bp, >=stealth,"
     yield from (
@@ -83,6 +99,11 @@ def write(annotated: Annotated) -> Iterator[str]:
     yield "  ]"
     yield from (f"  {line}" for line in body)
     yield from (r"\end{tikzpicture}%", r"\cgstrongend")
+
+
+def _caption(text: str, width: float) -> str:
+    words = r" $\to$ ".join(map(escaped, text.split(" -> ")))
+    return rf"\node[caption, text width={width:.0f}bp] at (current bounding box.south) {{{words}}};"
 
 
 def _at(place: complex) -> str:

@@ -11,6 +11,7 @@ from cgstrong.causal.changes.effects import EffectChange
 from cgstrong.formats.document import Annotated
 from cgstrong.formats.graphs.jsontext import edge_entry
 from cgstrong.formats.markdown import as_code
+from cgstrong.formats.pictures.basis import on_learning
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.mixed import is_large
 from cgstrong.graph.provenance import in_one_sentence
@@ -287,7 +288,10 @@ def _drawing(found: Diff) -> Annotated:
         graph,
         [strong.get(edge, False) for edge in graph.edges] if found.has_class else None,
         confirmed=[confirmed.get(edge, False) for edge in graph.edges] if confirmed else None,
-        remarks=remarks or ([_SAME] if found.same else []),
+        remarks=[
+            *(remarks or ([_SAME] if found.same else [])),
+            *on_learning(found.new.graph.learned),
+        ],
         bidirected=[pair for pair in new.bidirected if nodes.issuperset(pair)],
         paths=kinds,
         marks=FrozenDict(marks),

@@ -38,7 +38,7 @@ def learned_answer(learned: Learned, origin: Origin, format_name: str) -> Answer
         warn(" ".join(done))
     support, missing = learned.support, learned.missing or {}
     remarks = [] if learned.complete else [_INCOMPLETE]
-    if format_name not in PICTURES:  # whose legend has no room for them
+    if format_name not in (*PICTURES, "tikz"):  # whose legend has no room for them
         remarks += [f"Likely, but not in the graph: {edge}" for edge in _likely_edges(learned)]
     elif support is not None:
         remarks.append(f"Support is from {plural(learned.resamples, 'resample')}.")

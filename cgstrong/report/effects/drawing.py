@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from html import escape
 from itertools import groupby
 from typing import Any, cast
 
 from cgstrong.causal.conclusion import MOST_SETS_SHOWN, Conclusion
-from cgstrong.causal.identification.backdoor import BackDoor
 from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Alternative, Estimate, Estimated, TwoStage
@@ -18,9 +16,7 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.page.basis import basis_of
 from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, state_of
 from cgstrong.formats.page.writer import filled, nodes_of
-from cgstrong.graph import MixedGraph
-from cgstrong.graph.mixed import as_given, numbered, with_roles
-from cgstrong.graph.precedence import is_unconfirmed, unconfirmed_edges
+from cgstrong.graph.mixed import numbered, with_roles
 from cgstrong.report.answer import with_record
 from cgstrong.report.effects import sentences
 from cgstrong.report.effects.confounding import (
@@ -32,10 +28,13 @@ from cgstrong.report.effects.details import (
     curve_headings,
     curve_sections,
     detail_lines,
+    steps_table,
     subgroup_sections,
 )
 from cgstrong.report.effects.identify_text import basis, headline, values_table
 from cgstrong.report.effects.passages import curves
+from cgstrong.report.effects.phrases import controls_used, effect_named
+from cgstrong.report.effects.shown import Shown, question_of
 from cgstrong.report.effects.ways import by_way_of
 from cgstrong.report.figures import contrast, rounded, with_shape
 from cgstrong.report.tables import Lead, Section, as_html
@@ -51,80 +50,63 @@ _BELIEVED = {
 _MOST_ROWS = 32
 _MOST_WAYS = 21  # the instruments together, and each that is listed
 _MOST_PLOTS = 6
-_MOST_TRACED = 100  # nodes of a set, each of which takes a search for the path that it blocks
 
 
 class Drawing:
     """The graph of an `Identification`. Edges go by their number in the skeleton."""
 
     def __init__(self, found: Identification, title: str | None) -> None:
-        self._found, self._title, self._known = found, title, found.known
-        self._lead = list(found.levels).index(found.belief)
-        self._graph, self._skeleton = as_given(found.graph), numbered(found.graph).skeleton
-        self._backdoor = self._backdoor_of(found.graph)
+        self._found, self._title, self._question = found, title, question_of(found)
+        self._skeleton = numbered(found.graph).skeleton
 
     def picture(self) -> Annotated:
-        """Return the graph with the set that comes first, ready to be drawn."""
-        level = list(self._found.levels.values())[self._lead]
-        nodes = next(iter(self._sets(level)), ())
-        kinds = dict.fromkeys(self._blocked(nodes), "blocked")
-        kinds |= dict.fromkeys(self._causal(level.conclusion), "causal")
-        has_no_number = _is_withheld(level.conclusion) or level.conclusion.withheld_ways
+        """Return the graph with the set that was tested or comes first, ready to be drawn."""
+        found, skeleton = self._found.conclusion, self._skeleton
+        shown = Shown(self._found, self._question, self._found.belief)
+        has_no_number = _is_withheld(found) or found.withheld_ways
         say = sentences.answer if has_no_number else sentences.caption
-        remarks, marks = list(say(level.conclusion)), {}
-        for way in _ways(level.conclusion)[:1]:  # the others may need other controls
-            method, own, nodes = _parts(way)
-            marks[method] = own
-            remarks.append(f"Shown: {by_way_of(way)}.")
-        skeleton = self._skeleton
-        paths = {frozenset(skeleton.named(skeleton.ends(2 * n))): kind for n, kind in kinds.items()}
-        graph = self._marked(nodes)
-        return Annotated(graph, remarks=remarks, paths=paths, marks=marks, known=self._known)
+        remarks, marks = [*say(found), *shown.remarks()], {}
+        if (nodes := _tested(found)) is not None:
+            kinds = shown.of_tested_set()
+            remarks.append("Shown: the tested set.")
+        else:
+            nodes = next(iter(self._sets(self._found.levels[self._found.belief])), ())
+            kinds = {"blocked": shown.blocked(nodes)}
+            for way in _ways(found)[:1]:  # the others may need other controls
+                method, own, nodes = _parts(way)
+                marks[method] = own
+                remarks.append(f"Shown: {by_way_of(way)}.")
+        paths = {
+            frozenset(skeleton.named(skeleton.ends(2 * number))): kind
+            for kind, numbers in {**kinds, "causal": shown.causal}.items()
+            for number in numbers
+        }
+        return self._annotated(shown, nodes)._replace(remarks=remarks, paths=paths, marks=marks)
 
     def page(self) -> Iterator[str]:
         """Yield the lines of a page that has each belief and each set."""
-        found, marks, skeleton = self._found, numbered(self._graph).marks, self._skeleton
-        levels = list(map(self._level, found.levels))
-        edges = [
-            [*skeleton.ends(h), state_of(marks, h), 0, 0, [], []] for h in skeleton.rising_halves()
-        ]
-        unconfirmed = [
-            skeleton.adjacent[skeleton.node(a)][skeleton.node(b)] // 2
-            for a, b, _ in unconfirmed_edges(self._graph, self._known)
-        ]
-        for number in unconfirmed:
-            edges[number][2] = FORWARD + BACKWARD
-        annotated = Annotated(self._marked(()), known=self._known)
+        found, skeleton = self._found, self._skeleton
+        shown = {belief: Shown(found, self._question, belief) for belief in found.levels}
+        levels = [self._level(*pair) for pair in shown.items()]
+        lead, annotated = list(shown).index(found.belief), self._annotated(shown[found.belief])
+        rows = zip(skeleton.rising_halves(), levels[lead]["states"])
         content = {
-            **({"unconfirmed": unconfirmed} if unconfirmed else {}),
             **nodes_of(annotated),
             **basis_of(annotated),
-            "edges": edges,
+            "edges": [[*skeleton.ends(half), state, 0, 0, [], []] for half, state in rows],
             "levels": levels,
-            "lead": self._lead,
+            "lead": lead,
         }
         kind = "direct effect" if found.direct else "effect"
         title = f"The {kind} of {listed(found.treatments)} on {show(found.outcome)}"
         source = f" from {escape(printable(self._title))}" if self._title else ""
-        return filled(
-            "question",
-            content,
-            title=escape(title),
-            answer=levels[self._lead]["answer"],
-            source=source,
-            line="correlated noise" if found.graph is self._graph else "an unknown direction",
-        )
+        answer = levels[lead]["answer"]
+        return filled("question", content, title=escape(title), answer=answer, source=source)
 
     def _numbers(self, names: Iterable[str]) -> list[int]:
         return list(map(self._skeleton.node, names))
 
-    def _backdoor_of(self, graph: MixedGraph) -> BackDoor:
-        found = self._found
-        ends = self._numbers(found.treatments), self._skeleton.node(found.outcome)
-        held = set(self._numbers(found.selected))
-        return BackDoor(numbered(graph), *ends, held, direct=found.direct)
-
-    def _marked(self, adjusted: NodeNames) -> MixedGraph:
+    def _annotated(self, shown: Shown, adjusted: NodeNames = ()) -> Annotated:
         found = self._found
         roles = {
             "exposure": found.treatments,
@@ -133,7 +115,8 @@ class Drawing:
             "adjusted": adjusted,
             "selected": found.selected,
         }
-        return with_roles(self._graph, {role: nodes for role, nodes in roles.items() if nodes})
+        graph = with_roles(shown.graph, {role: nodes for role, nodes in roles.items() if nodes})
+        return Annotated(graph, known=found.known)
 
     def _sets(self, level: Level) -> list[NodeNames]:
         """Return the valid sets, first the one that the text names."""
@@ -145,46 +128,24 @@ class Drawing:
         precise = tuple(natural_order({*level.precise, *self._found.varying}))
         return list(dict.fromkeys([found.adjust, *found.sets[:MOST_SETS_SHOWN], precise]))
 
-    def _causal(self, found: Conclusion) -> list[int]:
-        """Return the arrows to mark as causal: none if the answer is for other graphs."""
-        is_other = (found.against and found.belief != "drawn") or is_unconfirmed(self._graph)
-        return [] if is_other else self._causal_as_drawn
+    def _edges(self, shown: Shown) -> dict[str, Any]:
+        """Return how the edges are drawn under one belief."""
+        skeleton, marks = self._skeleton, numbered(shown.graph).marks
+        states = [state_of(marks, half) for half in skeleton.rising_halves()]
+        ends = (self._numbers(edge[:2]) for edge in shown.unconfirmed)
+        unconfirmed = [skeleton.adjacent[a][b] // 2 for a, b in ends]
+        for number in unconfirmed:
+            states[number] = FORWARD + BACKWARD
+        return {
+            "states": states,
+            "unconfirmed": unconfirmed,
+            "assumedOf": basis_of(self._annotated(shown))["assumedOf"],
+            "causal": shown.causal,
+            "line": shown.line_means,
+            "remarks": shown.remarks(),
+        }
 
-    @cached_property
-    def _causal_as_drawn(self) -> list[int]:
-        """The arrows on causal paths, but on none that needs an open direction."""
-        backdoor, adjacent = self._backdoor_of(self._graph), self._skeleton.adjacent
-        return sorted(
-            adjacent[tail][head] // 2
-            for head in backdoor.causal
-            for tail in backdoor.graph.links.parents[head]
-            if tail in backdoor.causal or tail in backdoor.causes
-        )
-
-    def _blocked(self, names: NodeNames) -> list[int]:
-        """Return the edges of the shortest route that each node of a set keeps closed."""
-        nodes, adjacent = self._numbers(names), self._skeleton.adjacent
-        # The set may serve other graphs than the one drawn.
-        if is_unconfirmed(self._graph) or not self._backdoor.is_valid(set(nodes)):
-            return []
-        plain = self._plain_routes(names)
-        others = [node for node in nodes if node not in plain][:_MOST_TRACED]
-        routes = [*plain.values()]
-        routes += [self._backdoor.open_route(set(nodes) - {node}) or [] for node in others]
-        if nodes:
-            routes.append(self._backdoor.open_route(set()) or [])
-        return sorted({adjacent[a][b] // 2 for route in routes for a, b in zip(route, route[1:])})
-
-    def _plain_routes(self, names: NodeNames) -> dict[int, Sequence[int]]:
-        """A parent of both a treatment and the outcome needs no search, and there may be many."""
-        found, routes = self._found, dict[int, Sequence[int]]()
-        for name in set(names).intersection(found.graph.parents(found.outcome)):
-            treated = [x for x in found.graph.children(name) if x in found.treatments]
-            if treated and name not in found.selected:
-                routes[self._skeleton.node(name)] = self._numbers([treated[0], name, found.outcome])
-        return routes
-
-    def _level(self, belief: Belief) -> dict[str, Any]:
+    def _level(self, belief: Belief, shown: Shown) -> dict[str, Any]:
         level = self._found.levels[belief]
         conclusion, choices = level.conclusion, []
         for nodes in self._sets(level):
@@ -197,7 +158,7 @@ class Drawing:
             ]
             chosen = replace(conclusion, adjust=nodes, estimates=tuple(ours))
             choices.append(self._choice(listed(nodes, "no adjustment"), nodes, estimates, chosen))
-            choices[-1].update(blocked=self._blocked(nodes), **self._details(conclusion, ours))
+            choices[-1].update(blocked=shown.blocked(nodes), **self._details(conclusion, ours))
         ways = [list(own) for _, own in groupby(_ways(conclusion), _parts)][:_MOST_WAYS]
         made = [own for own in ways if any(one.effect is not None for one in own)]
         if conclusion.two_stage and conclusion.two_stage.withheld:
@@ -214,9 +175,15 @@ class Drawing:
             method, own, controls = _parts(way)
             choices.append(self._choice(by_way_of(way), controls, estimates, chosen))
             choices[-1][method] = self._numbers(own)
+        if (tested := _tested(conclusion)) is not None:
+            verdict = "tested" if conclusion.valid else "failed the test"
+            name = f"{listed(tested, 'no adjustment')} ({verdict})"
+            choices.insert(0, self._choice(name, tested, [], conclusion))
+            choices[0].update(shown.of_tested_set(), is_tested=True)
         return {
             "name": _BELIEVED[belief],
-            "causal": self._causal(conclusion),
+            "title": _title(conclusion),
+            **self._edges(shown),
             **self._sentences(conclusion),
             "choices": choices,
         }
@@ -229,31 +196,34 @@ class Drawing:
             if own and (cause := _cause(one, bool(estimates[1:]))):
                 lines.append(Lead(cause if estimates[1:] else cause.capitalize()))
             lines += own
-        shown = [one.instead or one for one in estimates if not one.vanishes]
-        plotted = [one for one in shown if one.sensitivity]
+        shown = [(one.instead or one, _title(found, one)) for one in estimates if not one.vanishes]
+        plotted = [(one, title) for one, title in shown if one.sensitivity]
         details: dict[str, Any] = {
             "details": _markup([*lines, *subgroup_sections(found, estimates)]),
-            "confounding": list(map(self._contours, plotted[:_MOST_PLOTS])),
-            "curves": [self._curve(found, one) for one in shown if one.curve],
+            "confounding": [self._contours(*pair) for pair in plotted[:_MOST_PLOTS]],
+            "curves": [self._curve(found, one, title) for one, title in shown if one.curve],
         }
         if not (estimates and (overlap := (estimates[0].instead or estimates[0]).overlap)):
             return details
         balance = as_html(balance_sections(overlap), len(overlap.balance))
         return {**details, "balance": balance, "chances": rounded(overlap[:2], 3)}
 
-    def _curve(self, found: Conclusion, one: Estimate) -> dict[str, Any]:
+    def _curve(self, found: Conclusion, one: Estimate, title: str) -> dict[str, Any]:
         """Return what the plot of the mean outcome against the dose needs."""
         return {
+            "title": title,
+            "cause": show(one.treatment),
             "axes": curve_headings(found, one),
             "points": [[point.at, point.mean, *point.interval] for point in one.curve or ()],
             "table": _markup(curve_sections(found, [one])),
         }
 
-    def _contours(self, one: Estimate) -> dict[str, Any]:
+    def _contours(self, one: Estimate, title: str) -> dict[str, Any]:
         """Return what the plot of an estimate against a hidden confounder needs."""
         assert one.sensitivity
         x, y = one.treatment, self._found.outcome
         return {
+            "title": title,
             "cause": contrast(x, one.level, one.reference),
             "axes": [show(x), show(y)],
             "effect": rounded(one.effect, 6),
@@ -275,7 +245,8 @@ class Drawing:
         estimates, warnings = tuple(map(_bare, found.estimates)), self._warnings(found)
         found = replace(found, estimates=estimates, warnings=warnings)
         others = () if found.answer == "adjust" else curves(found)  # those of a set are plotted
-        said = *headline(found, level), *sentences.warnings(found)
+        said: list[Section] = [*headline(found, level), *sentences.warnings(found)]
+        said += steps_table(found)
         return {
             "answer": _markup(with_record(said, self._found.learned, "knowledge")),
             "basis": _markup([*values_table(found), *others, *basis(found, level, self._found)]),
@@ -303,6 +274,20 @@ class Drawing:
         low, high = one.interval or (one.effect, one.effect)
         text = with_shape(one, self._found.level)
         return {"cause": cause, "text": text, "span": rounded((low, one.effect, high), 6)}
+
+
+def _tested(found: Conclusion) -> NodeNames | None:
+    """Return the set that was tested, unless it is the one to estimate with."""
+    return None if found.valid and found.adjust is not None else found.given
+
+
+def _title(found: Conclusion, one: Estimate | None = None) -> str:
+    """Name the effect in a saved figure, with the set of an estimate."""
+    if one is None:
+        return f"The {effect_named(found)}"
+    if one.instead and found.estimation:
+        found = replace(found, estimation=replace(found.estimation, among="treated"))
+    return f"The {effect_named(found, one)}. {controls_used(found, one.adjust)}"
 
 
 def _is_withheld(found: Conclusion) -> bool:

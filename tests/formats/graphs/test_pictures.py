@@ -301,6 +301,7 @@ def test_no_causal_path_rests_on_an_open_direction(drawn, text, causal):
 
 NO_SET = "Adjusting alone cannot give the effect of x on y."
 SEVERAL = "The effect of x on y differs between the graphs that may be true."
+REDRAWN = "Redrawn for the graphs that this answer is about"
 FORK = "c -> x -> m -> y <- c"
 
 
@@ -319,12 +320,12 @@ FORK = "c -> x -> m -> y <- c"
         ("x -> y; x <-> y", [], NO_SET),
         ("z -> x -> y; x <-> y", [], f"{NO_SET} Shown: the instrument z."),
         ("x -- y", ["--pdag"], SEVERAL),
-        ("x -> y", ["--members=all"], SEVERAL),
+        ("x -> y", ["--members=all"], f"{SEVERAL} {REDRAWN}: x -- y."),
         (
             FORK,
             ["--test", "--given=m"],
             "Adjusting for m does not give the effect of x on y. "
-            "For the effect of x on y, adjust for c.",
+            "For the effect of x on y, adjust for c. Shown: the tested set.",
         ),
         ("x -> y", ["--direct"], "For the direct effect of x on y, use no controls."),
         (FORK, ["--direct"], "The direct effect of x on y is 0, if your graph is right."),
@@ -332,14 +333,15 @@ FORK = "c -> x -> m -> y <- c"
             "x -> y",
             ["--require=y -> x"],
             "The drawing goes against what is known: it lacks y -> x. This answer is for the "
-            "equivalent graphs that agree with what is known. The effect of x on y is 0.",
+            "equivalent graphs that agree with what is known. The effect of x on y is 0. "
+            f"{REDRAWN}: y -> x. Assumed: y -> x.",
         ),
     ],
 )
 def test_the_picture_of_an_effect_says_what_its_marks_cannot(drawn, text, options, said):
     picture = drawn("identify", "-xx", "-yy", *options, stdin=text, code=(0, 1)).stdout
     texts = [one.text for one in ElementTree.fromstring(picture).iterfind("{*}g/{*}text")]
-    assert " ".join(dropwhile(str.islower, texts)) == said
+    assert " ".join(dropwhile(lambda text: not text[0].isupper(), texts)) == said
     assert max(map(len, texts)) <= 72
 
 
@@ -350,6 +352,64 @@ def test_no_causal_path_is_marked_against_what_is_known(drawn, options, is_marke
     assert ('stroke="#0b57a4"' in picture, ">causal path<" in picture) == (is_marked, is_marked)
 
 
+def edges_with(picture, sign):
+    edges = ElementTree.fromstring(picture).iterfind(".//{*}g[@class='edge']")
+    found = (one for one in edges if sign in ElementTree.tostring(one, "unicode"))
+    return sorted(one.findtext("{*}title") for one in found)
+
+
+def test_a_causal_path_follows_the_directions_that_knowledge_gives(drawn):
+    picture = drawn("identify", "-xx", "-yz", "--require=x -> y", stdin="x -- y -- z").stdout
+    assert edges_with(picture, "#0b57a4") == ["x->y", "y->z"]
+    assert edges_with(picture, 'polygon fill="none"') == ["x->y"]  # the hollow diamond
+
+
+def test_a_tested_set_is_drawn_with_the_path_that_it_leaves_open(drawn):
+    asked = "identify", "-xx", "-yy", "--test", "--given=a"
+    picture = drawn(*asked, stdin="{a b} -> {x y}; x -> y").stdout
+    assert (edges_with(picture, "#c81e1e"), edges_with(picture, "#b45309")) == (
+        ["b->x", "b->y"],
+        [],
+    )
+    assert picture.count('fill="#f6c453"') == 2  # a, and the legend
+
+
+def test_a_blocked_path_is_coloured_along_a_hidden_cause(drawn):
+    picture = drawn("identify", "-xx", "-yy", stdin="e <-> x; e -> y; x -> y").stdout
+    assert edges_with(picture, "#b45309") == ["e->x", "e->y"]
+
+
+LEARNED = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
+
+
+def test_a_learned_arrow_that_is_not_strong_is_dashed(drawn):
+    picture = drawn("convert", stdin=f"{LEARNED}a -> c <- b; c -> d").stdout
+    assert (edges_with(picture, "dasharray"), ">not strong<" in picture) == (["a->c", "b->c"], True)
+    assert "strong" not in drawn("convert", stdin=f"{LEARNED}a -> b -> c -> a").stdout
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        *(["strong", "-fsvg"], ["enumerate", "-fsvg"], ["diff", "old.txt", "-fsvg"]),
+        *(["strong", "-ftikz"], ["identify", "-xa", "-yb", "-ftikz"]),
+    ],
+)
+def test_each_picture_says_that_its_graph_was_learned(cli, put, words):
+    put("old.txt", "a -> b")
+    picture = cli(*words, "-", stdin=f"{LEARNED}a -- b", code=(0, 1)).stdout
+    assert "The graph was learned from 9 rows, and may be wrong." in picture
+
+
+def test_a_picture_names_what_was_assumed(drawn):
+    known = "--forbid=d -> c", "--tier=e", "--tier=f,g"
+    texts = ElementTree.fromstring(drawn("strong", *known, stdin="c -> d; e -> f; g").stdout)
+    assert [one.text for one in texts.iterfind("{*}g/{*}text")][-2:] == [
+        "Assumed absent: d -> c.",
+        "Assumed order: e; {f, g}.",
+    ]
+
+
 STRONG = "strong: in every equivalent graph"
 LINES = "correlated noise if strong, and otherwise of unknown direction"
 
@@ -357,12 +417,13 @@ LINES = "correlated noise if strong, and otherwise of unknown direction"
 @pytest.mark.parametrize(
     ("words", "text", "legend"),
     [
-        (["strong"], "a -> c <- b", {STRONG, "not strong"}),
-        (["strong"], "a -> b", {STRONG, "not strong", "a — b", LINES}),
+        (["strong"], "a -> c <- b", {"not strong"}),
+        (["strong"], "a -> b", {"not strong", "a — b", LINES}),
         (
             ["strong", "--require=a -> b"],
             "a -> b",
-            {f"{STRONG} that agrees with what is known", "not strong"},
+            {f"{STRONG} that agrees with what is known", "◊", "assumed: a required edge"}
+            | {"Assumed: a -> b."},
         ),
         (["convert"], "a <-> b", {"a ↔ b", "a hidden common cause"}),
         (["convert"], "a -- b", set()),

@@ -57,6 +57,13 @@ def test_tikz_draws_no_head_where_a_direction_is_unconfirmed():
     assert re.findall(r"\\draw\[(.*?)\]", text) == ["unconfirmed"] * 2
 
 
+def test_tikz_of_an_effect_has_its_paths_and_its_caption(cli):
+    text = cli("identify", "-", "-xx", "-yy", "-ftikz", stdin="e <-> x; e -> y; x -> y").stdout
+    styles = ["->, blocked", "->, causal", "hidden cause, blocked"]
+    assert re.findall(r"\\draw\[(.*?)\]", text) == styles
+    assert "{For the effect of x on y, adjust for e.};" in text
+
+
 def test_tikz_keeps_the_positions_of_a_file():
     text = cgstrong.dumps(
         loads('dag { a [pos="0,2"] b [pos="0,0"] c [pos="3,0"] a -> b b -> c }'), "tikz"
@@ -83,7 +90,10 @@ def test_tikz_compiles_alone_and_within_a_document(cli, put):
     cli("learn", data, "--column", "smog,asthma,genes", "--bootstrap", 2, "-o", "learned.tex")
     confounded = [(a, b) for a in [*names[2:], "*"] for b in "xy"]
     cgstrong.write(cgstrong.ChainGraph((), confounded), "box.tex")
-    inputs = "".join(rf"\input{{{name}}}" for name in ("names", "hidden", "learned", "box"))
+    asked = "-xx", "-yy", "--forbid=y -> z_1", "-ftikz", "-o", "effect.tex"
+    cli("identify", "-", *asked, stdin="z_1 -> x -> y <-> x")
+    files = "names", "hidden", "learned", "box", "effect"
+    inputs = "".join(rf"\input{{{name}}}" for name in files)
     start = r"\documentclass{article}\usepackage{tikz}\begin{document}"
     put("paper.tex", rf"{start}{inputs}\typeout{{the end}}\end{{document}}")
     for name in "names", "paper":

@@ -320,6 +320,44 @@ def test_the_causal_path_follows_what_is_assumed(visit, browser):
     assert page.texts("#canvas .causal title") == ["x → y; y → x is required"]
 
 
+def test_the_picture_is_of_the_graphs_that_the_answer_is_about(visit):
+    page = visit("identify", "-", "-xx", "-yz", "--require=x -> y", stdin="x -- y -- z")
+    assert page.texts("#canvas .causal title") == ["x → y; x → y is required", "y → z"]
+    assert page.legend() == ["causal path", "treatment", "outcome", "assumed: a required edge"]
+    assert page.one("#caption").text.endswith("is about: x → y and y → z.")
+    page.tick("your graph is right")
+    assert page.texts("#canvas .edge title") == ["x — y; x → y is required", "y — z"]
+    assert page.legend() == [
+        *("undirected edge: correlated noise", "treatment", "outcome"),
+        "goes against what is assumed",
+    ]
+
+
+def test_a_tested_set_comes_first_with_the_path_that_it_leaves_open(visit):
+    asked = "-xx", "-yy", "--test", "--given=a"
+    page = visit("identify", "-", *asked, stdin="{a b} -> {x y}; x -> y")
+    assert page.texts("#sets label") == ["a (failed the test)", "a and b"]
+    assert page.texts("#canvas .adjusted text") == ["a"]
+    assert page.texts("#canvas :is(.open, .blocked) title") == ["b → x", "b → y"]
+    assert page.legend()[:2] == ["causal path", "a path that the set leaves open"]
+    page.tick("a and b")
+    assert (page.texts("#canvas .open"), len(page.texts("#canvas .blocked"))) == ([], 4)
+
+
+def test_the_page_of_a_direct_effect_has_its_steps_and_names_each_dot(visit):
+    graph = "smog -> asthma -> absence <- smog; {genes traffic} -> {smog asthma absence}"
+    asked = "-xsmog", "-yabsence", "--direct", "--data", ASTHMA.parent / "data" / "asthma.csv"
+    page = visit("identify", "-", *asked, stdin=graph)
+    assert page.texts("#answer td")[::2] == [
+        "smog on asthma",
+        "0.6388",
+        "asthma on absence",
+        "0.4878",
+    ]
+    labels = page.texts("#plots .label:not(.value)")
+    assert [label.split()[0] for label in labels] == ["asthma", "traffic", "genes"]
+
+
 def test_the_foot_of_the_page_follows_the_chosen_set(visit, browser, put):
     a, b, x, y = noise(4, 300)
     frame = pd.DataFrame({"a": a, "b": a + b, "x": a + x, "y": a + b + x + y})
@@ -389,6 +427,7 @@ def test_the_page_follows_the_choice_of_an_instrument(visit, browser, put):
         way, _, value = page.one("#answer b").text.partition(": ")
         assert value == page.texts("#forest .current td")[1] + "."
         marked = (page.texts(f"#canvas .{role} text") for role in ("instrument", "mediator"))
+        assert ("mediator" in page.legend()) == ("mediator" in way)
         seen.append((way.partition(" by the ")[2], *map(sorted, marked)))
     assert sorted(seen) == [
         ("instrument a", ["a"], []),
@@ -396,7 +435,6 @@ def test_the_page_follows_the_choice_of_an_instrument(visit, browser, put):
         ("instruments a and b", ["a", "b"], []),
         ("mediator m", [], ["m"]),
     ]
-    assert page.texts("#legend li")[-2:] == ["instrument", "mediator"]
     assert not page.one("#confounding").is_displayed()
 
 

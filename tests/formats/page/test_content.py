@@ -206,12 +206,57 @@ def test_the_picture_of_an_effect_has_tiers_beside_a_hidden_cause(cli):
     assert at["Tier 2"] == pytest.approx(at["w"], abs=3)
 
 
+LEARNED = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\n'
+EITHER = "correlated noise, or of unknown direction"
+
+
+def leading(cli, text, *options):
+    data = content(cli("identify", "-", "-xx", "-yy", *options, "-fhtml", stdin=text).stdout)
+    return data["levels"][data["lead"]]
+
+
 @pytest.mark.parametrize(
-    ("options", "meaning"), [([], "correlated noise"), (["--pdag"], "an unknown direction")]
+    ("text", "options", "meaning"),
+    [
+        ("a -> x -- y", [], "correlated noise"),
+        ("a -> x -- y", ["--pdag"], "of unknown direction"),
+        ("x -- y", [], EITHER),
+        (f"{LEARNED}a -> x -- y", [], EITHER),
+    ],
 )
-def test_the_page_of_an_effect_says_how_a_line_was_read(cli, options, meaning):
-    page = cli("identify", "-", "-xx", "-yy", *options, "-f", "html", stdin="a -> x -- y").stdout
-    assert f"an undirected edge means {meaning}.</p>" in page
+def test_the_page_of_an_effect_says_how_a_line_was_read(cli, text, options, meaning):
+    assert leading(cli, text, *options)["line"] == meaning
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "causal"),
+    [
+        ("x -- y", [], [0]),
+        ("x -- y", ["--pdag"], [0]),
+        (f"{LEARNED}x -- y", [], [0]),
+        (f"{LEARNED}x -- y", ["--members=drawn"], [0]),
+        (f"{LEARNED.replace('[]', 'null')}x -- y", [], []),
+        (f"{LEARNED.replace('[]', 'null')}y -> x <- z", [], []),
+    ],
+)
+def test_an_open_direction_is_drawn_as_it_is_required(cli, text, options, causal):
+    level = leading(cli, text, "--require=x -> y", *options)
+    assert (level["states"][0], level["causal"]) == (1, causal)
+    assert level["assumedOf"] == [[0, "required", "x → y is required"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "nodes", "opened"),
+    [
+        ("a -> x -> y <- a; x <-> y", "a", [0], 2),
+        ("x <- a -> y", "", [], 2),
+        ("x <- a -> y", "a", [0], 0),
+        ("x -> a -> y", "a", [0], 0),
+    ],
+)
+def test_a_tested_set_is_shown_whatever_the_answer(cli, text, given, nodes, opened):
+    first = leading(cli, text, "--test", "--given", given)["choices"][0]
+    assert (first["is_tested"], first["nodes"], len(first.get("open", ()))) == (True, nodes, opened)
 
 
 def page_of(cli, put, frame, graph="z -> x -> y <- z", kind="html", code=0):

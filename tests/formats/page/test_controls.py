@@ -1,6 +1,9 @@
 """Finding, filtering, saving and printing a page, and what it says that it rests on."""
 
 import re
+import shutil
+import subprocess
+from base64 import b64decode
 
 import pandas as pd
 import pytest
@@ -75,7 +78,7 @@ def test_what_was_assumed_is_named_and_marked(visit):
         "Required: a → b",
         "Forbidden: d → c",
         "Tier 1: e",
-        "Tier 2: <i>f",  # the style sheet adds the comma
+        "Tier 2: <i>, f",
         "No arrow leads into an earlier tier.",
     ]
     assert marks(page) == {
@@ -83,7 +86,7 @@ def test_what_was_assumed_is_named_and_marked(visit):
         "c → d: not strong; d → c is ruled out": "limited",
         "e → f: not strong; f → e is ruled out": "limited",
     }
-    assert page.texts("#legend li")[-2:] == [
+    assert page.legend()[-2:] == [
         "assumed: a required edge",
         "assumed: an arrow is ruled out here",
     ]
@@ -100,6 +103,8 @@ def test_the_page_of_an_effect_marks_an_edge_that_goes_against_what_was_assumed(
     known = "--require=y -> x", "--forbid=a -> b", "--require=d -- c"
     page = visit("identify", "-", "-xx", "-yy", *known, stdin="x -> y; a -> b; c -- d")
     assert page.texts("#assumed b") == ["Required: ", "Forbidden: "]
+    assert "against" not in marks(page).values()
+    page.tick("your graph is right")
     assert marks(page) == {
         "a → b; a → b is ruled out": "against",
         "c — d; c — d is required": "required",
@@ -184,6 +189,47 @@ def test_each_plot_is_saved(estimated, downloads):
     assert_saved("#doses", "curve", "circle")
 
 
+def test_a_saved_plot_names_its_effect_and_level(estimated, downloads):
+    frame = treated()
+    page = estimated(frame.assign(x=frame.x.map({0: "a", 1: "b"}).mask(frame.index % 3 == 0, "c")))
+    forest = page.saved("#list .save", downloads / "estimates.svg")
+    assert texts_in(forest)[-1] == "The effect of x on y"
+    for number, level in enumerate("bc", 1):
+        name = f"hidden-confounder-x-{level}-against-a.svg"
+        picture = page.saved(f"#plots > div:nth-of-type({number}) .save", downloads / name)
+        title = f"The effect of x = {level} against a on y. Adjusted for z."
+        assert " ".join(texts_in(picture)).endswith(title)
+
+
+def test_each_saved_figure_says_what_it_rests_on(visit, put, downloads):
+    graph = '# cgstrong learned: {"rows": 9, "warnings": [], "knowledge": null}\nz -- x -- y -- z'
+    known = "--require=z -> x", "--require=x -> y"
+    said = ["Assumed: z → x; x → y.", "The graph was learned from 9 rows, and may be wrong."]
+    page = visit("strong", "-", *known, stdin=graph)
+    assert texts_in(page.saved("#save", downloads / "graph.svg"))[-2:] == said
+    data = "--data", put("d.csv", treated().to_csv(index=False)), "--relearn=0"
+    page = visit("identify", "-", "-xx", "-yy", "--direct", *known, *data, stdin=graph)
+    picture = page.saved("#list .save", downloads / "estimates.svg")
+    assert texts_in(picture)[-3:] == ["The direct effect of x on y", *said]
+
+
+def test_the_legend_has_just_what_is_drawn(opened):
+    page = opened("a -> c <- b")
+    arrow = "a direct cause if strong, otherwise a cause or correlated noise"
+    assert page.legend() == ["not strong: it differs in some member", arrow]
+    page.find("a")
+    assert page.legend()[2:] == ["perhaps an effect"]
+
+
+def test_the_focus_does_not_look_like_a_second_choice(opened):
+    page = opened()
+    page.one("#canvas").send_keys(Keys.TAB)
+    ActionChains(page.browser).send_keys(Keys.ENTER, Keys.TAB).perform()
+    dashes = "getComputedStyle(e).strokeDasharray"
+    assert page.each("#canvas .chosen .halo", dashes) == ["none"]
+    assert page.each("#canvas .edge:focus .halo", dashes) == ["2px, 6px"]
+
+
 def test_a_narrow_window_needs_no_sideways_scrolling(estimated, opened):
     def overflowing(page):
         return page.each("html, table", "e.scrollWidth - e.clientWidth")
@@ -234,3 +280,11 @@ def test_print_names_the_chosen_member_and_the_filter(opened, browser):
     shown = [page.one(part).is_displayed() for part in ("#canvas", "table", "#tools", "#filters")]
     assert shown == [True, True, False, False]
     assert page.each("body", "getComputedStyle(e).backgroundColor") == ["rgb(255, 255, 255)"]
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_the_picture_is_printed_on_the_first_page(opened, browser):
+    opened().press("smog → asthma")
+    printed = b64decode(browser.print_page())
+    first = subprocess.check_output(["pdftotext", "-l", "1", "-", "-"], input=printed)
+    assert b"poor_sleep" in first

@@ -12,14 +12,18 @@ function roundStep(rough) {
 const tidy = (value) => String(+value.toPrecision(4));
 
 // Return a function that puts a text at the first of some spots where it covers nothing, if any.
+// A line ties the text to its `dot`, if the two are far apart.
 function labeller(taken) {
   const { left, top, size } = FRAME;
-  return (text, className, spotsFor) => {
+  return (text, className, spotsFor, dot) => {
     const box = { width: 7 * text.length, height: 13 };
     const isInside = ({ x, y }) => Math.abs(x - left - size / 2) < (size - box.width) / 2 && Math.abs(y - top - size / 2) < size / 2 - 7;
     const spot = spotsFor(box.width).find((one) => isInside(one) && isFree({ ...one, ...box }, taken));
-    if (spot) taken.push({ ...spot, ...box });
-    return spot ? [svg("text", { class: `label ${className}`, ...spot }, text)] : [];
+    if (!spot) return [];
+    taken.push({ ...spot, ...box });
+    const isFar = dot && Math.abs(spot.y - dot.y) > 20;
+    const line = isFar ? [svg("line", { class: "leader", x1: dot.x, y1: dot.y, x2: dot.x + 10 * Math.sign(spot.x - dot.x), y2: spot.y })] : [];
+    return [...line, svg("text", { class: `label ${className}`, ...spot }, text)];
   };
 }
 
@@ -33,8 +37,9 @@ function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
 
   const dots = marked.map((one) => at(one.of_treatment, one.of_outcome));
   const label = labeller(dots.map((dot) => ({ ...dot, width: 9, height: 9 })));
-  const beside = ({ x, y }) => (width) => [0, -14, 14].flatMap((dy) => [1, -1].map((side) => ({ x: x + side * (width / 2 + 7), y: y + dy })));
-  const named = marked.flatMap((one, index) => label(`${shortFormOf.get(one.node) ?? one.node} (${tidy(one.effect)})`, "", beside(dots[index])));
+  const lifts = [0, ...[1, 2, 3, 4, 5, 6, 7, 8].flatMap((n) => [-14 * n, 14 * n])];
+  const beside = ({ x, y }) => (width) => lifts.flatMap((dy) => [1, -1].map((side) => ({ x: x + side * (width / 2 + 7), y: y + dy })));
+  const named = marked.flatMap((one, index) => label(`${shortFormOf.get(one.node) ?? one.node} (${tidy(one.effect)})`, "", beside(dots[index]), dots[index]));
 
   const far = Math.min(most, 0.9), reach = Math.max(unit * far / Math.sqrt(1 - far), Math.abs(effect));
   const largest = isRisk ? Math.min(reach, 1 + Math.abs(effect)) : reach; // no difference of risks passes 1
@@ -63,6 +68,6 @@ function contourPlot({ effect, to_zero: toZero, like, axes, is_risk: isRisk }) {
 
 function contourSection(one, hasOthers) {
   const table = html("div", { innerHTML: one.table }); // escaped when the page was written
-  const section = html("div", { className: "contours" }, ...(one.to_zero ? [withSaving("hidden-confounder", contourPlot(one))] : []), table);
+  const section = html("div", { className: "contours" }, ...(one.to_zero ? [withSaving("hidden-confounder", contourPlot(one), one, hasOthers)] : []), table);
   return hasOthers ? [html("h3", {}, one.cause), section] : [section];
 }

@@ -18,8 +18,11 @@ for (const ids of data.free || []) {
   for (const edge of part) edge.why = [{ part, first: [edge.a, edge.b] }, { part, first: [edge.b, edge.a] }];
 }
 // An edge whose learned direction is unconfirmed comes as a line, and stays one in every member.
-for (const id of data.unconfirmed || []) Object.assign(edges[id], { unconfirmed: true, why: [] });
-for (const [id, mark, text] of data.assumedOf) edges[id].assumed = { mark, text };
+function markEdges({ unconfirmed = [], assumedOf }) {
+  for (const id of unconfirmed) Object.assign(edges[id], { unconfirmed: true, why: [] });
+  for (const [id, mark, text] of assumedOf) edges[id].assumed = { mark, text };
+}
+markEdges(data);
 for (const id of data.ties) edges[id].isTied = true;
 const ROLES = { exposure: "treatment", outcome: "outcome", latent: "not observed", adjusted: "adjusted for", selected: "selected on",
   instrument: "instrument", mediator: "mediator" };
@@ -44,6 +47,11 @@ function endsOf(edge, state = edge.state) {
 function spelled(edge, state = edge.state) {
   const [tail, head] = endsOf(edge, state);
   return `${names[tail]} ${state === LINE ? "—" : "→"} ${names[head]}`;
+}
+
+// Names that are not plain words stand in quotes, and stay as they are.
+function withArrows(sentence) {
+  return sentence.replace(/"(?:[^"\\]|\\.)*"|->|--/g, (found) => ({ "->": "→", "--": "—" }[found] || found));
 }
 
 // The nodes that edges lead to from `starts`, nearest first, as far as `follows` allows.

@@ -35,8 +35,6 @@ function choose(next, { fromPicture = false } = {}) {
     hasSupport && `Percentages are the share of ${data.resamples ? count(data.resamples, "resample") : "the resamples"} with the same edge.`,
   ), ends.length ? "" : isTooLarge ? "The graph is too large to draw at once, so find a variable."
     : scale() < LEGIBLE ? "Find a variable, or zoom in." : isWide ? "Choose an edge or a variable to learn more." : "");
-  for (const item of document.querySelectorAll(".for-node")) item.hidden = node === undefined;
-  document.querySelector(".for-member").hidden = member === null;
 
   const panel = byId("panel"), hadFocus = panel.contains(document.activeElement);
   panel.replaceChildren(...(edge ? aboutEdge(edge, member, choose)
@@ -69,8 +67,7 @@ connectTools("Only what is near my choice", choose, () => choose(choice));
 Object.assign(byId("near"), { checked: isTooLarge, disabled: isTooLarge });
 byId("near").parentElement.hidden = names.length <= FEW_NEAR;
 summarise();
-byId("unconfirmed").hidden = !data.unconfirmed;
-explainRoles(Object.keys(data.roles));
+explainRoles();
 explainBasis(linkToEdge);
 connectTable();
 choose({});

@@ -65,11 +65,6 @@ function aboutEdge(edge, member, choose) {
   return parts;
 }
 
-// Names that are not plain words stand in quotes, and stay as they are.
-function withArrows(sentence) {
-  return sentence.replace(/"(?:[^"\\]|\\.)*"|->|--/g, (found) => ({ "->": "→", "--": "—" }[found] || found));
-}
-
 function doubtAbout(edge, tail, head) {
   return edge.state === LINE
     ? `In some members ${tail} causes ${head}, and in others ${head} causes ${tail}.`

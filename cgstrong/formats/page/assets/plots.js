@@ -69,7 +69,8 @@ function axisOver(values, from, to) {
 }
 
 // The mean outcome against the dose, beside the same figures as a table.
-function curveSection({ axes, points, table }) {
+function curveSection(one, hasOthers) {
+  const { axes, points, table } = one;
   const [left, right, top, bottom] = [72, 396, 12, 272];
   const [doses, x] = axisOver(points.map(([dose]) => dose), left, right);
   const [means, y] = axisOver(points.flatMap((point) => point.slice(1)), bottom, top);
@@ -84,5 +85,5 @@ function curveSection({ axes, points, table }) {
       svg("line", { class: "interval", x1: x(dose), x2: x(dose), y1: y(low), y2: y(high) }),
       svg("circle", { cx: x(dose), cy: y(mean), r: 3 }),
     ]));
-  return html("div", { className: "contours" }, withSaving("curve", picture), html("div", { innerHTML: table })); // escaped when the page was written
+  return html("div", { className: "contours" }, withSaving("curve", picture, one, hasOthers), html("div", { innerHTML: table })); // escaped when the page was written
 }

@@ -21,12 +21,20 @@ function show(belief, position) {
   byId("basis").innerHTML = (choice ?? level).basis;
   radios("beliefs", "Assume that", data.levels.map((one) => one.name), belief, (at) => show(at, 0));
   radios("sets", "Estimate with", level.choices.map((one) => one.name), position, (at) => show(belief, at));
-  const [causal, blocked] = [level.causal, choice?.blocked].map((list) => new Set(list));
-  for (const edge of edges) edge.kind = causal.has(edge.id) ? "causal" : blocked.has(edge.id) ? "blocked" : "";
+  if (level !== shown.level) {
+    for (const edge of edges) Object.assign(edge, { state: level.states[edge.id], unconfirmed: false, assumed: undefined });
+    markEdges(level);
+    byId("line").textContent = `undirected edge: ${level.line}`;
+    shownView.width = -1; // the titles and the marks of the edges change too
+  }
+  for (const edge of edges) edge.kind = "";
+  for (const [kind, ids] of [["blocked", choice?.blocked], ["open", choice?.open], ["causal", level.causal]]) {
+    for (const id of ids ?? []) edges[id].kind = kind;
+  }
   shown = { level, choice };
   choose({});
   plot(level.choices, choice);
-  byId("curves").replaceChildren(...(choice?.curves ?? []).map(curveSection));
+  byId("curves").replaceChildren(...(choice?.curves ?? []).map((one, _, all) => curveSection(one, all.length > 1)));
   byId("doses").hidden = !choice?.curves?.length;
   const plots = choice?.confounding ?? [];
   byId("plots").replaceChildren(...plots.flatMap((one) => contourSection(one, plots.length > 1)));
@@ -40,7 +48,7 @@ function show(belief, position) {
 function bearing({ choice }) {
   const { exposure, outcome, selected = [] } = data.roles, ends = [...exposure, ...outcome];
   const neighbours = (nodes) => new Set(nodes.flatMap((node) => edgesAt[node].map((edge) => otherEnd(edge, node))));
-  const ofOutcome = neighbours(outcome), isAdjusted = choice && !choice.instrument && !choice.mediator;
+  const ofOutcome = neighbours(outcome), isAdjusted = choice && !choice.is_tested && !choice.instrument && !choice.mediator;
   const near = isAdjusted ? [...neighbours(exposure)].filter((node) => ofOutcome.has(node)) : neighbours(ends);
   const used = [...choice?.instrument ?? [], ...choice?.mediator ?? [], ...choice?.nodes ?? [], ...selected];
   return [...new Set([...ends, ...used, ...reached([...ends, ...used], (edge) => edge.kind), ...near])];
@@ -65,6 +73,8 @@ function choose({ node, edge }, { fromPicture = false } = {}) {
   setCaption(sentences(
     ...centre !== undefined ? [`${part}, near ${shortName(centre)}.`, ...limitsOfView([centre])]
       : [nodes.length < names.length && `${part}: ${which} that bear on this estimate.`],
+    ...shown.level.remarks.map(withArrows),
+    shown.choice?.is_tested && `Shown: ${shown.choice.name}.`,
     edge && `Marked: ${spelled(edge)}.`,
   ), centre !== undefined ? "Clear goes back to the effect." : scale() < LEGIBLE - 0.01 ? "Find a variable, or zoom in." : "");
 }
@@ -84,13 +94,10 @@ function chooseRoom() {
   byId("near").parentElement.hidden = !byId("near").checked && names.length <= FEW_NEAR;
 }
 
-const allChoices = data.levels.flatMap((level) => level.choices);
-connectTools("Only what bears on the effect", choose, () => choose(found));
+connectTools("Only what bears on the effect", choose, () => choose(found), () => shown.level.title);
 byId("near").disabled = isTooLarge;
-document.querySelector("#legend .blocked").parentElement.hidden = !allChoices.some((choice) => choice.blocked.length);
-byId("unconfirmed").hidden = !data.unconfirmed;
-explainRoles([...Object.keys(data.roles), allChoices.some((choice) => choice.nodes.length) && "adjusted", ...allChoices.flatMap(Object.keys)]);
+explainRoles();
 explainBasis((edge) => spelled(edge));
-byId("forest").after(saveButton("estimates", forestFigure));
-byId("chances").after(saveButton("overlap", () => plotFigure(byId("chances"))));
+byId("forest").after(saveButton("estimates", () => ({ ...forestFigure(), title: shown.level.title })));
+byId("chances").after(saveButton("overlap", () => plotFigure(byId("chances"), `${shown.level.title}. Overlap with: ${shown.choice.name}.`)));
 chooseRoom();

@@ -9,7 +9,7 @@ function matchesOf(text) {
 }
 
 // `choose` takes a choice of a `node`, or of nothing. `redraw` shows the same choice again.
-function connectTools(nearMeans, choose, redraw) {
+function connectTools(nearMeans, choose, redraw, titleOfFigure) {
   const status = byId("found").firstElementChild;
   const list = () => {
     const text = byId("search").value, found = matchesOf(text);
@@ -34,7 +34,7 @@ function connectTools(nearMeans, choose, redraw) {
   on("zoom-in", "click", () => zoom(1.4));
   on("zoom-out", "click", () => zoom(1 / 1.4));
   on("fit", "click", () => fit());
-  on("save", "click", () => save("graph", graphFigure));
+  on("save", "click", () => save("graph", () => ({ ...graphFigure(), title: titleOfFigure?.() })));
   on("near", "change", redraw);
   on("boxed", "change", redraw);
   document.addEventListener("keydown", (event) => event.key === "Escape" && clear());

@@ -60,7 +60,7 @@ function display(view, looks, onChoice) {
   shownView = view;
   paint(looks);
   if (view.boxes?.length) byId("boxed").parentElement.hidden = false;
-  byId("shared-box").hidden = !view.boxes?.length;
+  updateLegend();
   return isNew;
 }
 
