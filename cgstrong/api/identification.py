@@ -156,6 +156,7 @@ def identify(
         selected=question.selected,
         filtered=tuple(node for node in question.selected if node not in stated),
         known=chosen.stated.knowledge if chosen.stated else None,
+        by_experiment=chosen.by_experiment.knowledge if chosen.by_experiment else None,
     )
     found = replace(found, products_with=products_with(found, question))
     if data is not None:

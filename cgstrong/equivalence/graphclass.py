@@ -23,7 +23,7 @@ class GraphClass:
     """The members of the class of `graph` that agree with what is `known`.
 
     `drawn` is the numbered form of `graph`. The `supposed` edges are known only if experiments
-    turn out as it is drawn, and `stated` is the knowledge without them.
+    turn out as it is drawn. Those facts are `by_experiment`, and the others `stated`.
     """
 
     def __init__(
@@ -33,6 +33,7 @@ class GraphClass:
         self.drawn = numbered(graph)
         self.known = self.stated = known
         self.supposed: tuple[Edge, ...] = ()
+        self.by_experiment: Constraints | None = None
         self.budget = budget or Budget()
 
     def supposing(self, shown: Constraints) -> GraphClass:
@@ -41,7 +42,7 @@ class GraphClass:
         other = GraphClass(
             self.graph, shown if self.known is None else self.known + shown, self.budget
         )
-        other.stated = self.known
+        other.stated, other.by_experiment = self.known, shown
         other.supposed = tuple(sorted(filter(None, {self.graph.edge(a, b) for a, b, _ in facts})))
         return other
 

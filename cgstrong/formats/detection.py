@@ -126,10 +126,10 @@ def _after_comments(text: str) -> str:
 
 def _by_brackets(lines: list[str]) -> str | None:
     """Tell an edge list with groups from dagitty's language without its header."""
-    code = re.sub(r'"[^"\n]*"', "x", "\n".join(lines))
+    code = re.sub(r'"[^"\n]*"', '"', "\n".join(lines))
     code = re.sub("#.*", "", code)
     flag = (
-        r"\[(?:[^\[\]\n]*,)? *(?:exposure|outcome|latent|unobserved|adjusted|selected|pos=x) *[,\]]"
+        r'\[(?:[^\[\]\n]*,)? *(?:exposure|outcome|latent|unobserved|adjusted|selected|pos=") *[,\]]'
     )
     statements = filter(str.strip, re.split(r"[;\n]|,(?![^{}\n]*\})", code))
     if re.search(rf"(?:{ARROW}) *\{{|\}} *(?:{ARROW})", code) and all(map(_is_chain, statements)):
@@ -140,7 +140,7 @@ def _by_brackets(lines: list[str]) -> str | None:
 def _is_chain(statement: str) -> bool:
     """Tell whether it is one word, or has a name or a flat group at both ends of each arrow."""
     ends = [end.strip() for end in re.split(ARROW, statement)]
-    are_plain = all(re.fullmatch(r"\{[^{}\[\]=]+\}|[^{}\[\]=]+", end) for end in ends)
+    are_plain = all(re.fullmatch(r'\{[^{}\[\]=]+\}|"|[^{}\[\]="]+', end) for end in ends)
     return are_plain and bool(ends[1:] or re.fullmatch(r"[^\s{]+", ends[0]))
 
 

@@ -197,6 +197,13 @@ def test_adjust_says_what_it_does_not_allow_for(say):
     )
 
 
+def test_where_a_learned_drawing_yields_to_its_class_the_answer_is_not_called_the_drawings(say):
+    asked = "--require", "x -> m -> y"
+    lines = say(LEARNED_CHAIN, *asked, "--members", "drawn")
+    assert lines[:2] == say(LEARNED_CHAIN, *asked, "--members", "maximal")[:2]
+    assert lines[0] == "The effect of x on y can be estimated with no adjustment."
+
+
 def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):
     lines = say(LEARNED_CHAIN, "--experiment", "x")
     assert lines[1] == "The learned graph has no causal path, but a weak one may have been missed."

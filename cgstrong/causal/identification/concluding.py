@@ -40,6 +40,9 @@ def conclusion_of(
         narrowed=question.members.known is not None,
         learned=question.members.graph.learned,
     )
+    is_of_class = not isinstance(finding, Agreement) or finding.labels is not None
+    if found.learned and is_of_class and not found.pattern:  # also where the drawing gave a 0
+        found, knows_class = replace(found, against=()), True
     if isinstance(finding, Unordered):
         unordered = tuple(natural_order(finding.orders.unordered))
         return replace(found, against=(), by_knowledge=True, unordered=unordered)

@@ -97,6 +97,7 @@ class Identification(Publishable):
         varying: Those of them that vary in the data, which every estimate adjusts for.
         filtered: Those of them that only `where` names.
         known: The `Knowledge` that was stated or recorded, if any.
+        by_experiment: With `experiment`, the `Knowledge` that it was taken to give.
         products_with: The nodes that a formula multiplies with a treatment, and that `by` can take.
         treatments, outcome, direct, latent, narrowed, learned: Those of the conclusion.
         estimation, level, outcome_level, warnings: Likewise.
@@ -116,6 +117,7 @@ class Identification(Publishable):
     known: Knowledge | None = None
     products_with: NodeNames = ()
     filtered: NodeNames = ()
+    by_experiment: Knowledge | None = None
 
     treatments = FromConclusion[NodeNames]()
     outcome = FromConclusion[str]()

@@ -15,7 +15,6 @@ from cgstrong.formats.document import Annotated
 from cgstrong.formats.pictures.layout import constraints_of
 from cgstrong.graph import MixedGraph
 from cgstrong.graph.constraints import Constraints
-from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.mixed import as_given, numbered, wrapped
 from cgstrong.graph.numbered import NumberedGraph
 from cgstrong.graph.precedence import is_unconfirmed, unconfirmed_edges
@@ -31,8 +30,8 @@ def question_of(found: Identification) -> Question:
     """Return the question behind a result, with the class that its knowledge leaves."""
     graph, given = found.graph, as_given(found.graph)
     members = GraphClass(graph, constraints_of(Annotated(graph, known=found.known)))
-    if supposed := found.conclusion.supposed:
-        members = members.supposing(Constraints(Knowledge(supposed), graph.nodes))
+    if found.by_experiment is not None:
+        members = members.supposing(Constraints(found.by_experiment, graph.nodes))
     return Question(
         members,
         found.treatments,

@@ -21,6 +21,7 @@ from cgstrong import CgstrongError, FormatError, loads
         # dagitty's language, without its header
         ("x -> {a -> b}", "x -> a -> b <- x"),
         ("x -> {a b} a -> y", "b <- x -> a -> y"),
+        ('x -> "p q" a -> {b}', 'x -> "p q"; a -> b'),
         ("x u\n{a b} -> x", "a -> x <- b; u"),
         ("{a b} ->\nx", "a -> x <- b"),
     ],

@@ -245,6 +245,12 @@ def test_an_open_direction_is_drawn_as_it_is_required(cli, text, options, causal
     assert level["assumedOf"] == [[0, "required", "x → y is required"]]
 
 
+def test_an_experiment_settles_only_the_arrows_from_the_node_that_it_sets(cli):
+    """To set y shows that it does not cause x, and leaves x -> y possible."""
+    level = leading(cli, "x -- y", "--experiment=y", "--members=maximal")
+    assert (level["states"][0], level["causal"]) == (1, [0])
+
+
 @pytest.mark.parametrize(
     ("text", "given", "nodes", "opened"),
     [
