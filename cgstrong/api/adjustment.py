@@ -182,7 +182,7 @@ def with_bounds(
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.api.filters import Filter, as_learned
     from cgstrong.api.relearning import Resampling
-    from cgstrong.api.sources import data_from
+    from cgstrong.api.sources import data_from, rereadable
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
     from cgstrong.causal.bounds.learned import LearnedInquiry
     from cgstrong.causal.comparisons import with_comparisons
@@ -199,6 +199,7 @@ def with_bounds(
         warn("there are no bounds to rank, as the list of sets is cut short")
         return replace(found, conclusion=start, bounds=FrozenDict())
     options = as_learned(options, members.graph, data)
+    data = rereadable(data) if options.get("where") else data
     rows = Filter(members.graph, options, data, y)
     rows.check_bounds(members, x, found.latent)
     asked = asked._replace(where_outside=rows.others)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations
 from typing import Any, TypeVar, cast
 
@@ -13,14 +14,16 @@ from cgstrong.causal.identification.question import Question
 from cgstrong.causal.identification.regressions import set_within
 from cgstrong.causal.paths import possible_descendants
 from cgstrong.data.expressions.plan import Plan
+from cgstrong.data.measurements import Measurements
 from cgstrong.data.moments import Moments, rows_behind
+from cgstrong.data.preparing.copies import are_in_step
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.gaussian.simulation import Simulation
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import causes_of, numbered
 from cgstrong.graph.traversal import breadth_first
-from cgstrong.support.clock import Budget
-from cgstrong.support.errors import GraphError
+from cgstrong.support.clock import Budget, budget_of
+from cgstrong.support.errors import DataError, GraphError, UsageError
 from cgstrong.support.names import natural_order, plain_name
 from cgstrong.support.notes import listening, warn
 from cgstrong.support.preparation import Preparation
@@ -114,12 +117,32 @@ class Filter:
             if self._plan.definition(y):
                 advice += ". If the column is measured before the treatment, draw it in the graph"
             raise self._refusal(y, f"the outcome, which would bias the effect. {advice}")
+        for name in (name for name in self.others if self._follows(name, y)):
+            raise self._refusal(
+                name,
+                f"which rises or falls exactly with the outcome {show(y)}, and that would bias "
+                "the effect. If it is measured before the treatment, draw it in the graph",
+            )
         if nodes := self._made_of_outcome(y, earlier):
             raise GraphError(
                 f"{listed(nodes)} must come before the outcome {show(y)}, but {option('derive')} "
                 "uses the outcome's own columns there, which would bias the effect. If that only "
                 "recovers an earlier value, add the column to the table itself"
             )
+
+    def _follows(self, name: str, y: str) -> bool:
+        """Tell whether a column is the outcome on another scale, as wage is for its logarithm."""
+        # All rows show that best, but a derived outcome may be undefined in some.
+        for where in (), self._options.get("where", ()):
+            with suppress(DataError, UsageError):
+                table = self._loaded([name, y], where, budget_of(self._options)).table
+                return bool(table and are_in_step(table.column(name), table.column(y)))
+        return False
+
+    def _loaded(self, names: Sequence[str], where: Sequence[str], budget: Budget) -> Measurements:
+        reading = reading_of(cast(Any, {**self._options, "where": where}))
+        with listening(None), data_from(self._data, reading, budget, self._graph.nodes) as load:
+            return load(names)
 
     def _made_of_outcome(self, y: str, earlier: Iterable[str]) -> list[str]:
         """Return the nodes that are derived from the outcome, or use up the columns behind it.
@@ -198,14 +221,11 @@ class Filter:
         A condition changes only how its nodes and their causes are spread. If those are all
         adjacent, the graph claims nothing about that.
         """
-        graph, learned = self._graph, self._graph.learned
+        learned = self._graph.learned
         record = learned.preparation if learned else None
         if not self.nodes or (record and set(record.where) == set(self._where)):
             return [], []
-        with listening(None):
-            reading = reading_of(cast(Any, self._options))
-            with data_from(self._data, reading, budget, graph.nodes) as load:
-                measured = load(self.nodes)
+        measured = self._loaded(self.nodes, self._options.get("where", ()), budget)
         constant = [node for node in self.nodes if not measured.varies(node)]
         return constant, natural_order(
             {node for nodes in self._clauses if not self._is_harmless(nodes) for node in nodes}

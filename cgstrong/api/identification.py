@@ -130,8 +130,10 @@ def identify(
     stated = question.selected
     if data is not None:
         from cgstrong.api.filters import Filter, as_learned
+        from cgstrong.api.sources import rereadable
 
         reading = as_learned(reading, chain, data)
+        data = rereadable(data) if reading.get("where") else data
         rows = Filter(chain, reading, data, question.outcome)
         question = rows.allowed_for(question)
         options = record(EstimateOptions, reading)._replace(where_outside=rows.others)

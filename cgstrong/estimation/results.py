@@ -57,6 +57,7 @@ class Subgroup(NamedTuple):
         withheld, reason: Why there is no number: as for an `Estimate`, or "data" for any other
             lack; and the same in words.
         difference: Its `Difference` from the first subgroup, if both have a number.
+        assumptions: As for an `Estimate`.
 
     >>> rows = [[n % 2, n, n * (n % 2) + n % 3] for n in range(60)]
     >>> data = Moments.from_rows(["g", "x", "y"], rows)
@@ -75,6 +76,7 @@ class Subgroup(NamedTuple):
     withheld: Withheld | None = None
     reason: str | None = None
     difference: Difference | None = None
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class Balance(NamedTuple):

@@ -21,7 +21,15 @@ from cgstrong.estimation.figures import (
     kind_of_lack,
     reason_for,
 )
-from cgstrong.estimation.intervals import cases_of, hull, interval_of, p_of
+from cgstrong.estimation.intervals import (
+    assumptions_of,
+    cases_of,
+    hull,
+    interval_of,
+    p_of,
+    p_of_zero,
+    widest_p,
+)
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import Groups, covariance_of, effective_freedom
 from cgstrong.estimation.results import MOST_SUBGROUPS, Difference, Estimate, Subgroup, Withheld
@@ -121,9 +129,13 @@ def subgroups(
                 _Part(effect, stderr, steady, hidden, sums, level, members, slope)
             )
             interval, p = interval_of(slope, estimator.level), p_of(slope)
-            own.append(Subgroup(level, effect, stderr, interval, some.size, p, freedom))
+            one = Subgroup(level, effect, stderr, interval, some.size, p, freedom)
+            own.append(one._replace(assumptions=assumptions_of(slope, estimator.level)))
     return {
-        key: (_with_differences(shown[key], own, rows, estimator.level), _chance_if_equal(own))
+        key: (
+            _with_differences(shown[key], own, rows, estimator.level),
+            _chance_if_equal(own, rows),
+        )
         for key, own in parts.items()
     }
 
@@ -150,14 +162,16 @@ def _difference(first: _Part, other: _Part, rows: Table, level: float) -> Differ
         scale = critical / critical_value(level, case.freedom)
         return [scale * abs(end - case.effect) for end in interval_of(case, level)]
 
-    def joined(a: float, b: float) -> float:
-        return math.sqrt(max(a * a + b * b - 2 * alike * a * b, 0))
-
     intervals = []
     for a, b in product(cases_of(first.slope), cases_of(other.slope)):
         (a_down, a_up), (b_down, b_up), gap = reaches(a), reaches(b), b.effect - a.effect
-        intervals.append((gap - joined(b_down, a_up), gap + joined(b_up, a_down)))
+        intervals.append((gap - _joined(b_down, a_up, alike), gap + _joined(b_up, a_down, alike)))
     return Difference(other.effect - first.effect, hull(intervals))
+
+
+def _joined(a: float, b: float, correlation: float) -> float:
+    """Return the error of a difference, given those of its two terms."""
+    return math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0))
 
 
 def _correlation(first: _Part, other: _Part, rows: Table) -> float:
@@ -217,15 +231,25 @@ def _rows_by_level(rows: Table, name: str) -> Iterator[tuple[str, Groups]]:
         yield levels[int(value)] if levels else number_text(value), np.flatnonzero(column == value)
 
 
-def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
+def _chance_for_two(first: _Part, other: _Part, rows: Table) -> float | None:
+    """Welch's test, in the cases that the interval of their difference spans."""
+    alike, freedom = _correlation(first, other, rows), _freedom_of_two(first, other)
+    cases = []
+    for a, b in product(cases_of(first.slope), cases_of(other.slope)):
+        if freedom < 1 or not (error := _joined(a.error, b.error, alike)):
+            return None
+        cases.append((gap := b.effect - a.effect, p_of_zero(gap, error, freedom)))
+    return widest_p(cases)
+
+
+def _chance_if_equal(parts: Sequence[_Part], rows: Table) -> float | None:
     """Test that all the effects are equal. It is None if there is nothing to test with.
 
-    Wald's statistic is referred to Hotelling's distribution, as its covariance is estimated. For
-    two independent subgroups, that is Welch's test.
+    Wald's statistic is referred to Hotelling's distribution, as its covariance is estimated.
     """
     count = len(parts) - 1
-    if count < 1:
-        return None
+    if count < 2:
+        return _chance_for_two(parts[0], parts[1], rows) if count == 1 else None
     effects, errors, freedoms, hidden = np.array([part[:4] for part in parts]).T
     covariance = np.diag(errors**2)
     freedom = len(parts) ** 2 / (1 / freedoms).sum() * (count + 1) / (2 * count)
@@ -234,8 +258,6 @@ def _chance_if_equal(parts: Sequence[_Part]) -> float | None:
         covariance, freedom = sums @ sums.T, min(freedom, sums.shape[1] - 1)
         # A second kind of clusters can add to each error.
         hidden += np.maximum(errors**2 - covariance.diagonal(), 0)
-    if count == 1:
-        freedom = _freedom_of_two(*parts)
     covariance += np.diag(hidden)
     contrasts = np.eye(count, count + 1, 1) - np.eye(count, count + 1)
     differences, covariance = contrasts @ effects, contrasts @ covariance @ contrasts.T

@@ -131,10 +131,26 @@ def _by_brackets(lines: list[str]) -> str | None:
     flag = (
         r'\[(?:[^\[\]\n]*,)? *(?:exposure|outcome|latent|unobserved|adjusted|selected|pos=") *[,\]]'
     )
-    statements = filter(str.strip, re.split(r"[;\n]|,(?![^{}\n]*\})", code))
-    if re.search(rf"(?:{ARROW}) *\{{|\}} *(?:{ARROW})", code) and all(map(_is_chain, statements)):
-        return "edges"
-    return "dagitty" if re.search(rf"{flag}|(?:->|<-) *\{{|\}} *(?:->|<-)", code) else None
+    if re.search(flag, code):
+        return "dagitty"
+    if not re.search(rf"(?:{ARROW}) *\{{|\}} *(?:{ARROW})", code):
+        return None
+    return "edges" if all(map(_is_chain, _statements(code))) or _has_stray(code) else "dagitty"
+
+
+def _statements(code: str) -> list[str]:
+    return [one for one in re.split(r"[;\n]|,(?![^{}\n]*\})", code) if one.strip()]
+
+
+def _has_stray(code: str) -> bool:
+    """Find what dagitty would misread as a lone node: the a in ``a {b c} -> d``, or ``a_{1}``."""
+    if re.search(r"\w\{|\}\w", code):
+        return True
+    code, count = re.sub(r'\[[^\[\]]*\]|\w+ *= *"', "", code), 1
+    while count:
+        code, count = re.subn(r"\{[^{}]*\}", "group", code)
+    ends = (re.split(ARROW, one) for one in _statements(code))
+    return any(own[0].split()[1:] or own[-1].split()[1:] for own in ends)
 
 
 def _is_chain(statement: str) -> bool:

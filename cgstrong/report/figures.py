@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from cgstrong.estimation.results import Estimate, Estimated, Estimation
+from cgstrong.estimation.results import Estimate, Estimated, Estimation, Subgroup
 from cgstrong.report.tables import Warned
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import natural_order
@@ -167,7 +167,7 @@ def spanned(one: Estimated) -> Iterator[str]:
         yield f"If {case.supposing}, the effect is {value}."
 
 
-def doubts_in(estimates: Iterable[Estimated]) -> str:
+def doubts_in(estimates: Iterable[Estimated | Subgroup]) -> str:
     """Return the sentences on what the rows leave open, if anything."""
     return " ".join(dict.fromkeys(case.doubt for one in estimates for case in one.assumptions))
 

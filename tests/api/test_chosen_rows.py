@@ -1,5 +1,6 @@
 """What `where` and `derive` do to an estimate, a test and a learned graph."""
 
+import io
 import json
 
 import numpy as np
@@ -159,11 +160,40 @@ def test_a_cause_may_share_a_column_with_the_outcome_and_an_effect_may_come_from
 
 @pytest.mark.parametrize("ask", [identify, cgstrong.adjust])
 def test_the_answer_says_what_it_assumes_of_a_column_outside_the_graph(rows, ask):
-    said = "by which the rows were chosen. This assumes that neither the treatment nor the outcome"
+    said = "the choice of rows depends. This assumes that neither the treatment nor the outcome"
     found = ask(GRAPH, "x", "y", data=rows, where="w > 0.1 and age > -1", side_by_side=True)
     for text in repr(found), found.to_markdown(), found.to_frame().conclusion[0]:
-        assert f"The graph lacks w, {said} affects it." in " ".join(text.split())
+        assert f"The graph lacks w, on which {said} affects it." in " ".join(text.split())
     assert "lacks" not in repr(ask(GRAPH, "x", "y", data=rows, where="age > -1"))
+
+
+@pytest.mark.parametrize(
+    ("copy", "where"),
+    [(np.exp, "k > 1"), (np.negative, "k < 0"), (np.floor, "k > 0"), (np.sign, "k == 1")],
+)
+def test_nor_by_a_column_of_the_table_that_is_the_outcome_on_another_scale(rows, copy, where):
+    table = rows.assign(k=copy(rows.y)).mask(rows.w > 2.5)
+    cause = "by k, which rises or falls exactly with the outcome y,"
+    for ask in identify, cgstrong.adjust:
+        with pytest.raises(GraphError, match=cause):
+            ask(GRAPH, "x", "y", data=io.StringIO(table.to_csv(index=False)), where=where)
+    with pytest.raises(GraphError, match=cause):
+        cgstrong.estimate_effect(table, "x", "y", where=where)
+
+
+def test_a_column_that_merely_goes_with_the_outcome_can_choose_rows(rows):
+    """Everyone who died was in hospital, but that is no function of death."""
+    table = rows.assign(y=1 * (rows.y > 2), k=1 * (rows.y > -2), year=1990)
+    text = io.StringIO(table.to_csv(index=False))
+    found = identify(GRAPH, "x", "y", data=text, where="k == 1 and year == 1990", **PLAIN)
+    assert lead(found).samples == table.k.sum()
+
+
+def test_a_learned_graph_says_if_a_column_is_derived_in_another_way(rows):
+    table = rows[["x", "m"]]
+    graph = cgstrong.learn(table, derive="y=2 * m", bootstrap=0).graph
+    with pytest.warns(CgstrongWarning, match=r"learned with y = 2 \* m, which differs"):
+        cgstrong.fit(graph, table, derive="y=3 * m")
 
 
 def test_rows_chosen_by_a_mediator_give_no_number(rows):

@@ -208,12 +208,13 @@ def test_an_imagined_experiment_is_an_assumption_and_lifts_no_doubt(say):
     lines = say(LEARNED_CHAIN, "--experiment", "x")
     assert lines[1] == "The learned graph has no causal path, but a weak one may have been missed."
     assert lines[3:5] == [
-        "This assumes that the experiment turns out as drawn, with m -- x.",
-        "That takes each -- there as correlated noise. For open directions, use plan.",
+        "This assumes that the experiment turns out as in the drawing, which has m -- x.",
+        "So it finds no effect along any -- there. For open directions, use plan.",
     ]
     assert say(LEARNED_CHAIN, "--experiment", "x", name="table")[:4] == lines[:4]
     assert say(TRIANGLE, "--experiment", "x")[2:4] == [
-        "This assumes that the experiment turns out as drawn, with x -> y and z -> x.",
+        "This assumes that the experiment turns out as in the drawing, which has x -> y and "
+        "z -> x.",
         "",
     ]
 

@@ -198,6 +198,11 @@ def test_a_row_of_totals_is_seen_though_rows_are_left_out():
         cgstrong.read_data(io.StringIO(f"n,v\n{rows}{total}"), "v", where="n > 5")
 
 
+def test_a_number_that_no_row_has_gets_a_note():
+    with pytest.warns(CgstrongWarning, match="no row has age = 19"):
+        assert kept("age != 19") == [1, 2, 4, 5, 6, 7, 8]
+
+
 def test_dates_and_ids():
     text = "n,start,end,id\n" + "".join(
         f"{n},2020-01-0{n},2020-03-0{9 - n},900719925474099{n}\n" for n in range(1, 9)

@@ -153,6 +153,7 @@ def test_the_paragraph_says_what_was_done(options, sentence):
 def test_with_two_treatments_no_row_is_called_unadjusted():
     frame = STRAIGHT.assign(g=MORE + X)
     rows, (_, said) = paper("z -> {x y}; x -> {g y}; g -> y", frame, ["x", "g"], given=["z"])
+    assert [row[0] for row in rows if not row[1]] == ["Treatment: g", "Treatment: x"]
     assert "Unadjusted" not in [row[0] for row in rows]
     found = [figures(row) for row in rows if row[0] == "Adjusted only for the other treatments"]
     assert pytest.approx(by_hand("y ~ x + g", frame), abs=0.006) in found
@@ -178,6 +179,37 @@ def test_an_interval_that_gaps_widen_is_explained_wherever_it_stands():
     )
     steps = [line.split()[-1] for line in text.splitlines() if line[:6] in ("x on m", "m on y")]
     assert steps == ["1,500", f"{1500 - lost:,}"]
+
+
+def test_gaps_in_the_column_of_subgroups_widen_their_intervals_and_their_test_alike():
+    frame = CURVED.assign(g=CURVED.g.mask(Z + U / 2 > 0.3), y=CURVED.y + X * CURVED.g * 0.4)
+    found = identify(loads(TRIANGLE), "x", "y", data=frame, by="g", flexible=False)
+    (one,), lost = found.conclusion.estimates, frame.g.isna().sum()
+    doubt = f"Missing values remove {lost} rows, and the gaps in g depend on"
+    assert not one.assumptions
+    assert re.search(f"{doubt} [^.]*. Some of these intervals are wider for that.", repr(found))
+    said = paper(TRIANGLE, frame, by="g", flexible=False)[1][1]
+    assert f"The subgroups leave out {lost} more rows with missing values." in said
+    assert re.search(f"{doubt}.*That does not concern the main estimate.", said)
+    asked = {"by": "g", "flexible": False, "level": 1 - one.p_differ}
+    (edge,) = identify(loads(TRIANGLE), "x", "y", data=frame, **asked).conclusion.estimates
+    assert min(map(abs, edge.subgroups[1].difference.interval)) == pytest.approx(0, abs=1e-6)
+
+
+def test_parts_that_use_fewer_rows_than_the_total_say_so():
+    frame = pd.DataFrame({"x": X, "m": X + MORE, "y": 2 * X + MORE + ERROR})
+    sentence = "The table's total uses more rows, so the parts need not add up to it."
+    assert sentence not in paper("x -> m -> y <- x", frame, direct=True)[1][1]
+    said = paper("x -> m -> y <- x", frame.assign(m=frame.m.mask(U > 1)), direct=True)[1][1]
+    assert sentence in said
+    assert f"For the direct effect, we left out {(U > 1).sum()} rows" in said
+
+
+def test_instruments_that_disagree_are_each_shown_and_weak_ones_are_not():
+    graph, x = "{a b} -> x -> y <-> x", Z + MORE + U
+    frame = pd.DataFrame({"a": Z, "b": MORE, "x": x, "y": x + U + Z + ERROR})
+    assert [row[1] == "withheld" for row in paper(graph, frame)[0]] == [True, False, False]
+    assert [row[1] for row in paper(graph, frame.assign(x=U + OWN))[0]] == ["withheld"]
 
 
 @pytest.mark.parametrize(("direct", "is_said"), [(1, False), (-3, True), (-0.3, True)])

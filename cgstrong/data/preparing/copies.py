@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
+import numpy as np
+
 from cgstrong.data.expressions.plan import Plan
 from cgstrong.data.options import is_named_like_ties
 from cgstrong.data.table import Table
+from cgstrong.data.variables import Matrix
 from cgstrong.support.names import plain_name
 
 
@@ -40,3 +43,15 @@ class Copies:
         )
         derived = filter(self._plan.definition, names)
         return {*derived, *amounts, *self.sources_among(names, [y] if y else [])}
+
+
+def are_in_step(a: Matrix, b: Matrix) -> bool:
+    """Tell whether one column is a rising or a falling function of the other."""
+    is_known = ~np.isnan(a + b)
+    for sign in 1, -1:
+        order = np.lexsort((sign * b[is_known], a[is_known]))
+        steps = np.diff([a[is_known][order], sign * b[is_known][order]])
+        first, second = steps > 0
+        if steps.size and steps.min() >= 0 and first.any() and second.any():
+            return bool((first >= second).all() or (second >= first).all())
+    return False

@@ -87,7 +87,8 @@ def read(text: str, builder: Builder) -> None:
     if not run_together:
         refuse_annotated(odd, builder, "put it in double quotes")
     if without_arrow:
-        _read_rows(without_arrow, set(map(normalize, names)), builder)
+        has_blanks = bool(in_groups) or any(" " in name for name in names)
+        _read_rows(without_arrow, set(map(normalize, names)), has_blanks, builder)
 
 
 class _Term(NamedTuple):
@@ -138,10 +139,10 @@ def _members(group: str, line: int) -> list[str]:
     for at, gap in enumerate(gaps if any("," in gap for gap in gaps) else ()):
         if "," not in gap:
             raise _one_or_two(group[found[at].start() : found[at + 1].end()].strip(), line)
-    names = [_unquote(one, line) if one.lastindex else _bare(one[0], line) for one in found]
-    if not names or any(re.search(ARROW, one[0]) for one in found if not one.lastindex):
+    bare = (one[0] for one in found if not one.lastindex)
+    if not found or any(re.search(rf"{ARROW}|^(?:\W+|and)$", word) for word in bare):
         raise FormatError(_GROUP_USE, line=line)
-    return names
+    return [_unquote(one, line) if one.lastindex else _bare(one[0], line) for one in found]
 
 
 def _one_or_two(text: str, line: int) -> FormatError:
@@ -286,9 +287,13 @@ def _bare(text: str, number: int) -> str:
     return " ".join(text.split())
 
 
-def _read_rows(rows: list[tuple[int, str]], names: set[str], builder: Builder) -> None:
-    """A line without an arrow is a lone node or two columns. Refuse it where it could be either."""
-    spaced = any(" " in name for name in names)
+def _read_rows(
+    rows: list[tuple[int, str]], names: set[str], spaced: bool, builder: Builder
+) -> None:
+    """A line without an arrow is a lone node or two columns. Refuse it where it could be either.
+
+    In a graph that is `spaced`, a blank has another use than to part two columns.
+    """
     for number, text in rows:
         cells = [cell.strip() for cell in re.split("[,\t]", text)]
         words = text.split()

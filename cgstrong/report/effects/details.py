@@ -9,7 +9,14 @@ from cgstrong.estimation.results import Estimate, Interval, Overlap, value_of
 from cgstrong.report.effects.confounding import (
     sensitivity_lines,
 )
-from cgstrong.report.figures import between, contrast, counted, degrees_of_freedom, interval_name
+from cgstrong.report.figures import (
+    between,
+    contrast,
+    counted,
+    degrees_of_freedom,
+    doubts_in,
+    interval_name,
+)
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.wording import figure, listed, p_value, plural, show
 
@@ -85,6 +92,8 @@ def _tested(one: Estimate) -> Iterator[str]:
     made = [part for part in one.subgroups if not part.withheld]
     if one.assumptions:
         yield "These intervals span the same cases, as far as those apply to their rows."
+    elif doubts := doubts_in(made):
+        yield f"{doubts} Some of these intervals are wider for that."
     if len(made) < min(2, len(one.subgroups)):
         yield "Fewer than two have an estimate, so there is no test of whether they differ."
     elif one.p_differ is None:

@@ -87,13 +87,15 @@ def _estimate_entry(one: Estimate) -> dict[str, Any]:
     return entry
 
 
-def _assumptions_of(one: Estimated) -> dict[str, Any]:
+def _assumptions_of(one: Estimated | Subgroup) -> dict[str, Any]:
     cases = [dict(zip(case._fields, rounded(case))) for case in one.assumptions]
     return {"assumptions": cases} if cases else {}
 
 
 def _subgroup_entry(part: Subgroup, is_first: bool) -> dict[str, Any]:
     entry = dict(zip(part._fields, rounded(part)))
+    del entry["assumptions"]
+    entry |= _assumptions_of(part)
     if not part.withheld:
         del entry["withheld"], entry["reason"]
     if is_first:

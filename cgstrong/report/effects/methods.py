@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import AT_RANDOM, Alternative, Estimation, TwoStage
+from cgstrong.estimation.results import (
+    AT_RANDOM,
+    Alternative,
+    Estimated,
+    Estimation,
+    Subgroup,
+    TwoStage,
+)
 from cgstrong.graph.provenance import in_one_sentence
 from cgstrong.report.effects.analyses import Naming, parts_of
 from cgstrong.report.effects.confounding import hidden_confounder
@@ -126,7 +133,8 @@ class Methods:
             yield "Each estimate uses the rows that have all of its variables."
         if dropped := max(filter(None, lost), default=0):
             most = "up to " if len(lost) > 1 else ""
-            yield f"We left out {most}{plural(dropped, 'row')} with missing values."
+            who = "For the direct effect, we" if self._found.total else "We"
+            yield f"{who} left out {most}{plural(dropped, 'row')} with missing values."
         if how.weights:
             yield f"Rows were weighted by {self._name(how.weights)}."
         if how.frequencies:
@@ -214,7 +222,8 @@ class Methods:
     def _cases(self) -> Iterator[str]:
         """Any row of the table can span several cases, though the main one does not."""
         main = self._made or self._ways[:1]
-        shown = [*self._made, *self._ways, *parts_of(self._found)]
+        shown: list[Estimated | Subgroup] = [*self._made, *self._ways, *parts_of(self._found)]
+        shown += [part for one in self._made for part in one.subgroups]
         if not (doubts := doubts_in(main) or doubts_in(shown)):
             return
         yield doubts
@@ -237,6 +246,8 @@ class Methods:
         yield f"We estimated the effect again within each level of {by}{adjusted}."
         if self._how.flexible is None:
             yield "The model was chosen anew in each."
+        if lost := (split[0].samples or 0) - sum(part.samples for part in split[0].subgroups):
+            yield f"The subgroups leave out {plural(lost, 'more row')} with missing values."
         for one in (one for one in split if one.p_differ is not None):
             of = f" of {contrast(one.treatment, one.level, one.reference)}" if split[1:] else ""
             yield f"The test that these effects{of} are equal gives {p_value(one.p_differ or 0)}."
@@ -255,6 +266,8 @@ class Methods:
         yield f"The total effect is adjusted for {nodes or 'nothing'}."
         if found.indirect:
             yield "The indirect part is the total less the direct effect, in their common rows."
+            if any(one.samples != found.indirect.samples for one in found.total.estimates):
+                yield "The table's total uses more rows, so the parts need not add up to it."
         if found.mediated and not 0 <= round(found.mediated.share, 3) <= 1:
             yield "The two parts have opposite signs, so the share lies outside 0 to 100%."
         if found.mediated and found.mediated.interval:

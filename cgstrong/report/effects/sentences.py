@@ -201,6 +201,7 @@ def caption(found: Conclusion) -> Iterator[str]:
         yield from islice(not_identified(found), 2)
     elif found.answer == "several":
         yield f"The {effect_named(found)} differs between the graphs that may be true."
+        yield from _unsettled(found)
     elif found.answer != "adjust":
         yield f"Adjusting alone cannot give the {effect_named(found)}."
     elif not found.valid:
@@ -223,13 +224,14 @@ def conditions(found: Conclusion) -> Iterator[str]:
     """Yield what the answer takes for granted, beyond the graph."""
     if found.supposed:
         edges = some_edges(found.supposed)
-        yield f"This assumes that the experiment turns out as drawn, with {edges}."
+        yield f"This assumes that the experiment turns out as in the drawing, which has {edges}."
         if not all(edge.directed for edge in found.supposed):
-            yield "That takes each -- there as correlated noise. For open directions, use plan."
+            yield "So it finds no effect along any -- there. For open directions, use plan."
     if found.estimation and (outside := found.estimation.where_outside):
+        them = "them" if outside[1:] else "it"
         yield (
-            f"The graph lacks {listed(outside)}, by which the rows were chosen. This assumes that "
-            f"neither the treatment nor the outcome affects {'them' if outside[1:] else 'it'}."
+            f"The graph lacks {listed(outside)}, on which the choice of rows depends. This "
+            f"assumes that neither the treatment nor the outcome affects {them}."
         )
     if unseen := [node for node in (*found.treatments, found.outcome) if node in found.latent]:
         names = listed(filter(None, unseen))

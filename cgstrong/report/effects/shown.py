@@ -54,6 +54,7 @@ class Shown:
         self._member = numbered(found.graph)
         self._skeleton = self._member.skeleton
         self._has_paths = not is_unconfirmed(found.graph)
+        self._may_be_lines: list[int] = []  # the halves of arrows that not all its graphs have
         if belief != "drawn" or question.pattern or self._is_beyond_drawing():
             try:
                 marks = self._take_class(belief, found)
@@ -75,7 +76,11 @@ class Shown:
             self._member = members.labels.essential
         else:
             self._member = members.some_member("all" if [*found.levels] == ["all"] else "maximal")
-        return settled_directions(members.labels.values)
+        marks = settled_directions(members.labels.values)
+        if belief == "all":
+            arrows = (half for half, mark in enumerate(marks) if not mark)
+            self._may_be_lines = [h for h in arrows if not members.labels.is_strong(h)]
+        return marks
 
     def _with_required_arrows(self) -> bytes:
         """Return the marks that were given, with each open direction as it is required."""
@@ -106,10 +111,13 @@ class Shown:
 
     @cached_property
     def causal(self) -> list[int]:
-        """The arrows on causal paths, but on none that needs an open direction."""
+        """The arrows on causal paths, but on none that needs an edge on which the graphs differ."""
         if not self._has_paths or self._conclusion.answer == "zero":
             return []
-        backdoor = self._backdoor_of(numbered(self.graph))
+        marks = bytearray(numbered(self.graph).marks)
+        for half in self._may_be_lines:
+            marks[half] = 1
+        backdoor = self._backdoor_of(numbered(self.graph).with_marks(bytes(marks)))
         return self._edges_on(
             (tail, head)
             for head in backdoor.causal

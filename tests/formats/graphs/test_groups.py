@@ -18,14 +18,16 @@ from cgstrong import CgstrongError, FormatError, loads
         ("{IL-6 'a b'} -> d", 'IL-6 -> d <- "a b"'),
         ("# my graph\n{a b} -> c  # why\n\nlone", "a -> c <- b; lone"),
         ("a -> b\n" * 60 + "{b c} -> d", "a -> b -> d <- c"),
+        ("{a b} -> x\nx\ty", "a -> x <- b; x -> y"),
         # dagitty's language, without its header
         ("x -> {a -> b}", "x -> a -> b <- x"),
         ("x -> {a b} a -> y", "b <- x -> a -> y"),
         ('x -> "p q" a -> {b}', 'x -> "p q"; a -> b'),
-        ("x u\n{a b} -> x", "a -> x <- b; u"),
+        ("{a\nb} -> x [beta=1]", "a -> x <- b"),
         ("{a b} ->\nx", "a -> x <- b"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*beta")
 def test_a_group_stands_for_its_edges(text, spelled_out):
     assert loads(text) == loads(spelled_out)
 
@@ -49,6 +51,13 @@ def test_the_marks_in_a_comment_hold():
         ("{a b} -> d\nd -- poor sleep", "'poor sleep' could be one name or two"),
         ("{age, poor sleep} -> d", "'poor sleep' could be one name or two"),
         ("a -> b\n{d}", "braces list the nodes at one end of an edge"),
+        ("A_{0} -> L_{1} -> Y", "cannot read 'A_.0.'.*in double quotes"),
+        ("x -> L_{1} -> y", "cannot read 'L_.1.'"),
+        ("age {sex race} -> x", "cannot read 'age {sex race}'"),
+        ("x -> {a b} c", "expected -> or -- before 'c'"),
+        ("{a b} -> {x y}; x y", "cannot tell what 'x y' is"),
+        ("{a + b} -> c", "braces list the nodes"),
+        ("{a and b} -> c", "braces list the nodes"),
         ("{,} -> c", "braces list the nodes at one end of an edge"),
         ("a -> b\n" * 60 + "c -> {d->e}", "braces list the nodes at one end of an edge"),
     ],

@@ -300,7 +300,10 @@ def test_no_causal_path_rests_on_an_open_direction(drawn, text, causal):
 
 
 NO_SET = "Adjusting alone cannot give the effect of x on y."
-SEVERAL = "The effect of x on y differs between the graphs that may be true."
+SEVERAL = (
+    "The effect of x on y differs between the graphs that may be true. "
+    "The data cannot tell whether x causes y."
+)
 REDRAWN = "Redrawn for the graphs that this answer is about"
 FORK = "c -> x -> m -> y <- c"
 
@@ -315,7 +318,7 @@ FORK = "c -> x -> m -> y <- c"
             "x -> y",
             ["--experiment=x", "--members=all"],
             "For the effect of x on y, use no controls. "
-            "This assumes that the experiment turns out as drawn, with x -> y.",
+            "This assumes that the experiment turns out as in the drawing, which has x -> y.",
         ),
         ("x -> y; x <-> y", [], NO_SET),
         ("z -> x -> y; x <-> y", [], f"{NO_SET} Shown: the instrument z."),

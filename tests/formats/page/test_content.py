@@ -245,6 +245,13 @@ def test_an_open_direction_is_drawn_as_it_is_required(cli, text, options, causal
     assert level["assumedOf"] == [[0, "required", "x → y is required"]]
 
 
+@pytest.mark.parametrize(("members", "count"), [("maximal", 1), ("all", 0)])
+def test_an_arrow_is_marked_as_causal_only_if_all_the_graphs_have_it(cli, members, count):
+    asked = "identify", "-", "-xx", "-yy", f"--members={members}", "-fhtml"
+    (level,) = content(cli(*asked, stdin="x -> y <- z", code=(0, 1)).stdout)["levels"]
+    assert len(level["causal"]) == count
+
+
 def test_an_experiment_settles_only_the_arrows_from_the_node_that_it_sets(cli):
     """To set y shows that it does not cause x, and leaves x -> y possible."""
     level = leading(cli, "x -- y", "--experiment=y", "--members=maximal")
