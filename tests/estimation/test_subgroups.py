@@ -320,3 +320,13 @@ def test_each_level_gets_its_own_truth_where_a_line_misses_it(among):
     assert np.array([part[1:3] for part in again]) == pytest.approx(
         np.array([part[1:3] for part in found.subgroups])
     )
+
+
+def test_clusters_that_two_subgroups_share_count_once_in_their_difference():
+    x, y = np.random.default_rng(0).normal(size=(2, 800))
+    k, g = np.arange(800) // 100, np.arange(800) % 2
+    frame = pd.DataFrame({"x": x, "y": y + x * g / 5, "g": g, "k": k})
+    one = split(frame, cgstrong.loads("x -> y <- g"), cluster="k", flexible=False)
+    gap, (_, high) = one.subgroups[1].difference
+    error = (high - gap) / stats.t.ppf(0.975, 8 - 1)
+    assert one.p_differ == pytest.approx(2 * stats.t.sf(abs(gap) / error, 8 - 1))
