@@ -79,6 +79,7 @@ from cgstrong.equivalence.explain.explanation import Explanation as Explanation
 from cgstrong.equivalence.explain.explanation import Witness as Witness
 from cgstrong.equivalence.strong.labelling import Labelling as Labelling
 from cgstrong.equivalence.summary import Summary as Summary
+from cgstrong.estimation.options import Estimation as Estimation
 from cgstrong.estimation.results import Alternative as Alternative
 from cgstrong.estimation.results import Assumption as Assumption
 from cgstrong.estimation.results import Balance as Balance
@@ -87,7 +88,6 @@ from cgstrong.estimation.results import CurvePoint as CurvePoint
 from cgstrong.estimation.results import Difference as Difference
 from cgstrong.estimation.results import Effect as Effect
 from cgstrong.estimation.results import Estimate as Estimate
-from cgstrong.estimation.results import Estimation as Estimation
 from cgstrong.estimation.results import Mediated as Mediated
 from cgstrong.estimation.results import Mediator as Mediator
 from cgstrong.estimation.results import Overlap as Overlap

@@ -24,7 +24,7 @@ from cgstrong.causal.bounds.results import Adjustment
 from cgstrong.causal.orders import Orders, beyond_zero, sets_of_class
 from cgstrong.equivalence.graphclass import GraphClass
 from cgstrong.equivalence.states import Kind
-from cgstrong.estimation.results import EstimateOptions
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.graph.hidden import refuse_selected
 from cgstrong.graph.mixed import MixedGraph, causes_of, marked_node, node_named, numbered
@@ -182,7 +182,7 @@ def with_bounds(
     """Bound the effect on the outcome, or without one on every other observed node."""
     from cgstrong.api.filters import Filter, as_learned
     from cgstrong.api.relearning import Resampling
-    from cgstrong.api.sources import data_from, rereadable
+    from cgstrong.api.sources import data_from
     from cgstrong.causal.bounds.estimating import Inquiry, ranked
     from cgstrong.causal.bounds.learned import LearnedInquiry
     from cgstrong.causal.comparisons import with_comparisons
@@ -199,7 +199,6 @@ def with_bounds(
         warn("there are no bounds to rank, as the list of sets is cut short")
         return replace(found, conclusion=start, bounds=FrozenDict())
     options = as_learned(options, members.graph, data)
-    data = rereadable(data) if options.get("where") else data
     rows = Filter(members.graph, options, data, y)
     rows.check_bounds(members, x, found.latent)
     asked = asked._replace(where_outside=rows.others)
@@ -213,7 +212,7 @@ def with_bounds(
     others = set(members.graph.nodes) - {x, y, *found.latent}
     nodes, causes = members.graph.nodes, causes_of(members.graph, y) if y else ()
     reading = reading_of(options)
-    with data_from(data, reading, members.budget, nodes, others, others, causes, y) as load:
+    with data_from(rows.data, reading, members.budget, nodes, others, others, causes, y) as load:
         measured = inquiry.measurements(resampling.loading(load))
         inquiry = inquiry if y else inquiry.on_numbers(measured)
         with members.budget.in_force():

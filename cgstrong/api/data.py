@@ -19,7 +19,7 @@ from cgstrong.api.options.groups import (
 from cgstrong.api.options.keywords import Unpack, note_unused, record, spell_checked, takes
 from cgstrong.api.options.kinds import probability, whole_number
 from cgstrong.api.options.known import stated_knowledge
-from cgstrong.api.sources import DataLike, as_table, data_from, rereadable
+from cgstrong.api.sources import DataLike, as_table, data_from
 from cgstrong.causal.misfit import DrawnEffect
 from cgstrong.data.moments import Moments, rows_behind, summed_up, with_notes
 from cgstrong.data.options import Reading, Sampling
@@ -239,8 +239,8 @@ def fit(
     check_observed(chain)
     refuse_selected(chain, "a fit")
     reading = as_learned(reading, chain, data)
-    data = rereadable(data) if reading.get("where") else data
-    chain = Filter(chain, reading, data).graph_to_fit(budget)
+    rows = Filter(chain, reading, data)
+    chain, data = rows.graph_to_fit(budget), rows.data
     effect = effect_named(chain, x, y)
     drawn = DrawnEffect(chain, *effect) if effect else None
     with data_from(data, reading_of(reading), budget, chain.nodes) as load:

@@ -7,11 +7,12 @@ from cgstrong.api.arguments import announce_estimates, class_of, reading_of, wit
 from cgstrong.api.filters import Filter
 from cgstrong.api.options.groups import BoundsOptions, Intervening
 from cgstrong.api.options.keywords import Unpack, record, takes
-from cgstrong.api.sources import DataLike, data_from, rereadable, with_any_of
+from cgstrong.api.sources import DataLike, data_from, with_any_of
 from cgstrong.causal.bounds.results import Bounds, Ranking
 from cgstrong.equivalence.states import Kind
 from cgstrong.estimation.estimator import Estimator
-from cgstrong.estimation.results import Estimate, EstimateOptions
+from cgstrong.estimation.options import EstimateOptions
+from cgstrong.estimation.results import Estimate
 from cgstrong.formats.conversion import GraphLike
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import node_named
@@ -55,9 +56,9 @@ def estimate_effect(
     contrast = None if category is None else as_name(category)
     asked = record(EstimateOptions, reading)
     has_commas = any("," in name for name in given)
-    data = rereadable(data) if reading.get("where") else data
-    Filter(ChainGraph({x, y, *given}), reading, data, y).refuse_outcome(y, {x, *given} - {y})
-    with data_from(data, reading_of(reading), Budget(), observed=(), outcome=y) as load:
+    rows = Filter(ChainGraph({x, y, *given}), reading, data, y)
+    rows.refuse_outcome(y, {x, *given} - {y})
+    with data_from(rows.data, reading_of(reading), Budget(), observed=(), outcome=y) as load:
         if has_commas:  # only the data can tell whether the whole is a name
             names = with_any_of(load, [x, y], given).names
             given = split_names(given, lambda name: "," not in name or name in names)

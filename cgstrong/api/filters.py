@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any, TypeVar, cast
 
 from cgstrong.api.arguments import reading_of
-from cgstrong.api.sources import DataLike, data_from
+from cgstrong.api.sources import DataLike, data_from, rereadable
 from cgstrong.causal.identification.drawing import leading_belief
 from cgstrong.causal.identification.question import Question
 from cgstrong.causal.identification.regressions import set_within
@@ -70,12 +70,16 @@ def _asked(options: Mapping[str, Any], data: DataLike) -> tuple[Sequence[str], M
 
 
 class Filter:
-    """The `nodes` by which the rows are chosen, and the `others` columns, which are no nodes."""
+    """The `nodes` by which the rows are chosen, and the `others` columns, which are no nodes.
+
+    Its checks may read the data, so a caller goes on with its `data`, which can be read again.
+    """
 
     def __init__(
         self, graph: ChainGraph, options: Mapping[str, Any], data: DataLike, y: str | None = None
     ) -> None:
-        self._graph, self._options, self._data, self._outcome = graph, options, data, y
+        self._graph, self._options, self._outcome = graph, options, y
+        self.data = rereadable(data) if options.get("where") else data
         self._where, derive = _asked(options, data)
         self._plan = Plan(self._where, derive)
         self._alike = {plain_name(node): node for node in graph.nodes}
@@ -141,7 +145,7 @@ class Filter:
 
     def _loaded(self, names: Sequence[str], where: Sequence[str], budget: Budget) -> Measurements:
         reading = reading_of(cast(Any, {**self._options, "where": where}))
-        with listening(None), data_from(self._data, reading, budget, self._graph.nodes) as load:
+        with listening(None), data_from(self.data, reading, budget, self._graph.nodes) as load:
             return load(names)
 
     def _made_of_outcome(self, y: str, earlier: Iterable[str]) -> list[str]:

@@ -25,7 +25,7 @@ from cgstrong.causal.identification.learned import kind_of_question
 from cgstrong.causal.identification.products import few_among, products_with
 from cgstrong.causal.identification.question import BELIEFS, Belief, Question, checked_question
 from cgstrong.causal.identification.results import Identification
-from cgstrong.estimation.results import EstimateOptions
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph, as_document
 from cgstrong.formats.document import ReadOptions
 from cgstrong.graph.mixed import causes_of, node_named
@@ -130,10 +130,8 @@ def identify(
     stated = question.selected
     if data is not None:
         from cgstrong.api.filters import Filter, as_learned
-        from cgstrong.api.sources import rereadable
 
         reading = as_learned(reading, chain, data)
-        data = rereadable(data) if reading.get("where") else data
         rows = Filter(chain, reading, data, question.outcome)
         question = rows.allowed_for(question)
         options = record(EstimateOptions, reading)._replace(where_outside=rows.others)
@@ -163,7 +161,7 @@ def identify(
     found = replace(found, products_with=products_with(found, question))
     if data is not None:
         found = _with_estimates(
-            *(found, question, findings, data, reading, options),
+            *(found, question, findings, rows.data, reading, options),
             each_set=each_set,
             side_by_side=side_by_side,
         )

@@ -11,7 +11,7 @@ from cgstrong.api.options.keywords import Unpack, given_of, note_unused, record,
 from cgstrong.api.options.kinds import probability
 from cgstrong.causal.independences import Independences, implied, minimal_separator
 from cgstrong.equivalence.graphclass import GraphClass
-from cgstrong.estimation.results import EstimateOptions
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.formats.conversion import GraphLike, as_chain_graph
 from cgstrong.graph import ChainGraph
 from cgstrong.graph.mixed import node_named, numbered
@@ -77,11 +77,11 @@ def independences(
     varying: set[str] = set()  # the nodes by which the rows are chosen, to be in every set
     if data is not None:
         from cgstrong.api.filters import Filter, as_learned
-        from cgstrong.api.sources import rereadable
 
         reading = as_learned(reading, chain, data)
-        data = rereadable(data) if reading.get("where") else data
-        constant, harmful = Filter(chain, reading, data).for_tests(budget)
+        chosen = Filter(chain, reading, data)
+        constant, harmful = chosen.for_tests(budget)
+        data = chosen.data
         varying = set(harmful).difference(constant)
         held = tuple(natural_order({*held, *constant} - varying))
     members = GraphClass(chain, None, budget)

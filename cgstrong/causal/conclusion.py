@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cgstrong.estimation.options import Estimation
 from cgstrong.estimation.results import (
     Alternative,
     Estimate,
-    Estimation,
     Mediated,
     Mediator,
     Subgroup,

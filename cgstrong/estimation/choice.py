@@ -15,8 +15,9 @@ from cgstrong.data.variables import Matrix
 from cgstrong.estimation.labels import Labels, as_labels
 from cgstrong.estimation.least_squares import FixedTreatmentError
 from cgstrong.estimation.model import Model
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions, Overlap
+from cgstrong.estimation.results import Overlap
 from cgstrong.estimation.slopes import Refusal, Slope
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.choices import Among

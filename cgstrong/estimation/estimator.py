@@ -16,15 +16,15 @@ from cgstrong.data.sampling import lots_of
 from cgstrong.data.table import Table, few_values
 from cgstrong.data.variables import Matrix, Variable
 from cgstrong.estimation.classical import classical_effects
-from cgstrong.estimation.compatible import estimation_of
 from cgstrong.estimation.figures import Asked, Contrast, at_level, estimates_of, with_interval
 from cgstrong.estimation.fitting import Fitting
 from cgstrong.estimation.formula import formula_of
 from cgstrong.estimation.gaps import complete_rows
 from cgstrong.estimation.labels import as_labels
 from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.options import EstimateOptions, estimation_of
 from cgstrong.estimation.overlap import MOST_ROWS
-from cgstrong.estimation.results import Estimate, EstimateOptions
+from cgstrong.estimation.results import Estimate
 from cgstrong.estimation.sensitivity import PartialShares
 from cgstrong.estimation.slopes import FEW_DOSES
 from cgstrong.support.caveats import Caveat, distinct

@@ -15,8 +15,9 @@ from cgstrong.estimation.choice import Fit
 from cgstrong.estimation.formula import formula_of
 from cgstrong.estimation.intervals import around, assumptions_of, interval_of, p_of, p_of_zero
 from cgstrong.estimation.least_squares import FixedTreatmentError, standard_errors, weights_of
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import CurvePoint, Estimate, EstimateOptions, Withheld
+from cgstrong.estimation.results import CurvePoint, Estimate, Withheld
 from cgstrong.estimation.risks import with_risks
 from cgstrong.estimation.rules import level_text
 from cgstrong.estimation.sensitivity import PartialShares

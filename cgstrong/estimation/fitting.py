@@ -11,8 +11,8 @@ from cgstrong.estimation.choice import Choice, Fit
 from cgstrong.estimation.clusters import Clustering, Clusters
 from cgstrong.estimation.dependence import Signs
 from cgstrong.estimation.gaps import may_move, reweighted, unlike_the_rest, with_weighted
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions
 from cgstrong.estimation.slopes import Refusal, Slope
 from cgstrong.support.choices import Among
 

@@ -17,9 +17,10 @@ from cgstrong.estimation.eligibility import Rule
 from cgstrong.estimation.few import one_cluster, steadied
 from cgstrong.estimation.flexible import Flexible, has_events
 from cgstrong.estimation.least_squares import NotEstimableError
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.estimation.overlap import Chances, Doses
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions, Overlap
+from cgstrong.estimation.results import Overlap
 from cgstrong.estimation.selection import (
     CHANCE,
     CHANCE_ONCE_FLEXIBLE,

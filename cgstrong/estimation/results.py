@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from cgstrong.support.caveats import Caveat
-from cgstrong.support.choices import Among, Cluster, Errors
+from cgstrong.support.choices import Errors
 from cgstrong.support.names import NodeNames
-from cgstrong.support.preparation import Preparation
-from cgstrong.support.results import FrozenDict
 
 Interval = tuple[float, float]
 Withheld = Literal[
@@ -477,52 +474,3 @@ class TwoStage(Estimated):
     withheld: Withheld | None = None
     reason: str | None = None
     dropped: int | None = None
-
-
-class EstimateOptions(NamedTuple):
-    """What a caller asked of the estimates."""
-
-    errors: Errors | None = None
-    cluster: Cluster = None
-    weights: str | None = None
-    flexible: bool | None = None
-    level: float = 0.95
-    at: float | None = None
-    numeric: tuple[str, ...] = ()
-    among: Among = "all"
-    by: str | None = None
-    frequencies: str | None = None
-    where_outside: NodeNames = ()
-
-
-@dataclass(frozen=True)
-class Estimation:
-    """How the effects of one result were estimated.
-
-    Attributes:
-        errors: "robust" or "classical".
-        cluster, weights, frequencies: The columns that were named. Two clusters are a tuple, and
-            False means that the rows were taken as independent.
-        flexible: Whether that model or least squares was forced. None if the rows chose.
-        among, by: Whose effect it is, "all" or "treated", and the column of any subgroups.
-        preparation: With `where` or `derive`, their `Preparation`.
-        where_outside: The columns in `where` that the graph lacks. Treatment and outcome are
-            assumed not to affect them.
-        variable_labels: The label of each column, if a file of Stata or SPSS gives it one.
-
-    >>> graph = loads("Z -> X -> Y <- Z")
-    >>> how = identify(graph, "X", "Y", data=simulate(graph, 100), flexible=True).estimation
-    >>> how.errors, how.among, how.flexible
-    ('robust', 'all', True)
-    """
-
-    errors: Errors
-    cluster: Cluster = None
-    weights: str | None = None
-    flexible: bool | None = None
-    among: Among = "all"
-    by: str | None = None
-    frequencies: str | None = None
-    where_outside: NodeNames = ()
-    preparation: Preparation | None = None
-    variable_labels: Mapping[str, str] = field(default_factory=FrozenDict, repr=False)

@@ -13,8 +13,9 @@ from cgstrong.data.variables import Matrix
 from cgstrong.estimation.classical import ROUNDING
 from cgstrong.estimation.flexible import Flexible, Mean
 from cgstrong.estimation.least_squares import Groups, mean_scores, standard_errors, weights_of
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.estimation.regression import Regression
-from cgstrong.estimation.results import EstimateOptions, Interval, Withheld
+from cgstrong.estimation.results import Interval, Withheld
 from cgstrong.estimation.terms import Term, allowed_by, is_modifier, names_in, quantiles_of
 from cgstrong.gaussian.distributions import critical_value
 from cgstrong.support.names import NodeNames

@@ -45,15 +45,9 @@ Subgroups = dict[Contrast, tuple[tuple[Subgroup, ...], float | None]]  # with a 
 
 
 class _Part(NamedTuple):
-    """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them.
+    """One subgroup's effect. With clusters, `sums` has its scores summed in each of all of them."""
 
-    With several cases, there is variance that is `hidden` from its error.
-    """
-
-    effect: float
-    error: float
     freedom: float
-    hidden: float
     sums: NDArray[Any] | None
     level: str
     members: Groups
@@ -124,10 +118,7 @@ def subgroups(
             elif estimator.how.errors == "robust":
                 # An error that rests on a few rows is unsteady, which counts in a test of many.
                 steady = min(freedom, max(effective_freedom(slope.influence), 1))
-            hidden = max((one.effect - effect) ** 2 for one in cases_of(slope)) / 4
-            parts[contrast].append(
-                _Part(effect, stderr, steady, hidden, sums, level, members, slope)
-            )
+            parts[contrast].append(_Part(steady, sums, level, members, slope))
             interval, p = interval_of(slope, estimator.level), p_of(slope)
             one = Subgroup(level, effect, stderr, interval, some.size, p, freedom)
             own.append(one._replace(assumptions=assumptions_of(slope, estimator.level)))
@@ -166,7 +157,7 @@ def _difference(first: _Part, other: _Part, rows: Table, level: float) -> Differ
     for a, b in product(cases_of(first.slope), cases_of(other.slope)):
         (a_down, a_up), (b_down, b_up), gap = reaches(a), reaches(b), b.effect - a.effect
         intervals.append((gap - _joined(b_down, a_up, alike), gap + _joined(b_up, a_down, alike)))
-    return Difference(other.effect - first.effect, hull(intervals))
+    return Difference(other.slope.effect - first.slope.effect, hull(intervals))
 
 
 def _joined(a: float, b: float, correlation: float) -> float:
@@ -187,7 +178,7 @@ def _correlation(first: _Part, other: _Part, rows: Table) -> float:
 
 def _freedom_of_two(first: _Part, other: _Part) -> float:
     """Return Satterthwaite's degrees of freedom. Clusters that both share count only once."""
-    variances = first.error**2, other.error**2
+    variances = first.slope.error**2, other.slope.error**2
     freedom = sum(variances) ** 2 / (
         variances[0] ** 2 / first.freedom + variances[1] ** 2 / other.freedom
     )
@@ -250,7 +241,12 @@ def _chance_if_equal(parts: Sequence[_Part], rows: Table) -> float | None:
     count = len(parts) - 1
     if count < 2:
         return _chance_for_two(parts[0], parts[1], rows) if count == 1 else None
-    effects, errors, freedoms, hidden = np.array([part[:4] for part in parts]).T
+    effects, errors, freedoms = np.array(
+        [(p.slope.effect, p.slope.error, p.freedom) for p in parts]
+    ).T
+    # With several cases, there is variance that is hidden from an error.
+    shifts = ([one.effect - part.slope.effect for one in cases_of(part.slope)] for part in parts)
+    hidden = np.array([np.square(own).max() / 4 for own in shifts])
     covariance = np.diag(errors**2)
     freedom = len(parts) ** 2 / (1 / freedoms).sum() * (count + 1) / (2 * count)
     if parts[0].sums is not None:

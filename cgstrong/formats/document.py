@@ -111,11 +111,6 @@ class Document(NamedTuple):
     styles: Styles | None = None
     path: str | None = None
 
-    @property
-    def products(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
-        """Each term such as ``x:g`` in a formula: the node that it explains, and its factors."""
-        return numbered(self.graph).skeleton.about.products
-
     def line_of(self, a: str, b: str) -> int | None:
         """Return the line of the edge between two nodes."""
         return self.lines.get((a, b)) or self.lines.get((b, a))

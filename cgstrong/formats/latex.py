@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
-from cgstrong.support.wording import printable
+from cgstrong.support.notes import warn
+from cgstrong.support.wording import printable, show
 
 _SPELLED = {
     **{sign: rf"\{sign}" for sign in "#$%&_{}"},
@@ -30,6 +32,9 @@ def escaped(text: str) -> str:
     return _LIGATURE.sub(r"\1{}", printable(text).translate(str.maketrans(_SPELLED)))
 
 
-def needs_a_font(text: str) -> bool:
-    """Tell whether some text has letters that pdflatex cannot print, such as Greek ones."""
-    return any(sign > _LAST_LATIN and sign not in _KNOWN_SIGNS for sign in escaped(text))
+def note_fonts(words: Iterable[str]) -> None:
+    """Name the first word with letters that pdflatex cannot print, such as Greek ones."""
+    for word in words:
+        if any(sign > _LAST_LATIN and sign not in _KNOWN_SIGNS for sign in escaped(word)):
+            warn(f"pdflatex cannot print {show(word)}; use lualatex, with a font that has it")
+            return

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from cgstrong.estimation.results import Estimate, Estimated, Estimation, Subgroup
+from cgstrong.estimation.options import Estimation
+from cgstrong.estimation.results import Estimate, Estimated, Subgroup
 from cgstrong.report.tables import Warned
 from cgstrong.support.caveats import Caveat
 from cgstrong.support.names import natural_order

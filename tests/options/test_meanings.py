@@ -13,7 +13,7 @@ from cgstrong import CgstrongError, CgstrongWarning, Edge, Knowledge, UsageError
 from cgstrong.api.options import groups
 from cgstrong.api.options.keywords import options_of
 from cgstrong.data.options import Reading
-from cgstrong.estimation.results import EstimateOptions
+from cgstrong.estimation.options import EstimateOptions
 from cgstrong.formats.document import ReadOptions
 from cgstrong.learning.learner import Learner
 from tests.graphs import parse

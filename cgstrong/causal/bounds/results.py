@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cgstrong.causal.conclusion import Conclusion, Members
-from cgstrong.estimation.results import Estimate, Estimation, Interval, value_of
+from cgstrong.estimation.options import Estimation
+from cgstrong.estimation.results import Estimate, Interval, value_of
 from cgstrong.graph import Edge, MixedGraph
 from cgstrong.graph.provenance import Provenance
 from cgstrong.support.caveats import Caveat

@@ -8,7 +8,8 @@ from typing import Literal
 
 from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.question import Belief
-from cgstrong.estimation.results import Alternative, Estimate, Estimation, TwoStage
+from cgstrong.estimation.options import Estimation
+from cgstrong.estimation.results import Alternative, Estimate, TwoStage
 from cgstrong.graph import ChainGraph, Edge
 from cgstrong.graph.knowledge import Knowledge
 from cgstrong.graph.provenance import Provenance

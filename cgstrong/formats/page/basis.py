@@ -26,7 +26,7 @@ def basis_of(annotated: Annotated) -> dict[str, Any]:
     tier_of = {node: number for number, nodes in tiers for node in nodes}
     return {
         "assumed": _assumed(known) if known else [],
-        "assumedOf": _assumed_of_edges(graph, known) if known else [],
+        "assumedOf": assumed_of_edges(graph, known),
         "notes": notes_of(annotated),
         "tierOf": [tier_of.get(node, 0) for node in graph.nodes] if tier_of else [],
         "resamples": learned.resamples if learned else 0,
@@ -46,10 +46,10 @@ def _assumed(known: Constraints) -> list[tuple[str, list[str]]]:
     return [(heading, items) for heading, items in groups if items]
 
 
-def _assumed_of_edges(graph: MixedGraph, known: Constraints) -> list[tuple[int, str, str]]:
+def assumed_of_edges(graph: MixedGraph, known: Constraints | None) -> list[tuple[int, str, str]]:
     """Return each edge of which something is assumed, with its mark and the same in words."""
     facts: dict[int, list[Fact]] = {}
-    for fact in known.facts_about(graph):
+    for fact in known.facts_about(graph) if known else ():
         if _is_joined(graph, fact):
             facts.setdefault(_position(graph, fact), []).append(fact)
     found = []

@@ -6,14 +6,12 @@ from collections.abc import Iterator
 from itertools import repeat
 
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.latex import escaped, needs_a_font
+from cgstrong.formats.latex import escaped, note_fonts
 from cgstrong.formats.pictures.basis import notes_of, with_labels
 from cgstrong.formats.pictures.boxes import boxes_of, label_lines, path_through, with_boxes
 from cgstrong.formats.pictures.placing import Course, placed
 from cgstrong.graph.skeleton import ROLES
 from cgstrong.support.errors import FormatError
-from cgstrong.support.notes import warn
-from cgstrong.support.wording import show
 
 _LARGEST = 8_000  # points; TeX's own limit is twice that, and TikZ adds lengths
 _STRAIGHT = 6  # points; an edge that strays less from the straight line is drawn as that
@@ -55,8 +53,7 @@ def write(annotated: Annotated) -> Iterator[str]:
     graph, placement = annotated.graph, placed(annotated, boxes)
     if max(placement.size.real, placement.size.imag) > _LARGEST:
         raise FormatError("the graph is too large for LaTeX; draw it as pdf, and include that")
-    if foreign := next(filter(needs_a_font, names), None):
-        warn(f"pdflatex cannot print {show(foreign)}; use lualatex, with a font that has it")
+    note_fonts(names)
     ids = {node: f"n{number}" for number, node in enumerate(graph.nodes, 1)}
     used, body, paths = set(), [], annotated.paths or {}
     for node, centre in placement.centres.items():

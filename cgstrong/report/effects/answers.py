@@ -13,7 +13,7 @@ from cgstrong.causal.conclusion import Conclusion
 from cgstrong.causal.identification.results import Identification
 from cgstrong.report.answer import Answer, with_column
 from cgstrong.report.effects import adjust_text, documents, sentences
-from cgstrong.report.effects.identify_text import identification_text
+from cgstrong.report.effects.identify_text import identification_text, stated_selection
 from cgstrong.report.effects.rows import COLUMNS, bounds_rows, identification_rows, unranked_rows
 from cgstrong.report.tables import Section, TextTable
 from cgstrong.support.names import NodeNames
@@ -79,9 +79,7 @@ def _paper_forms(results: Sequence[Identification | Adjustment]) -> dict[str, An
         selected: tuple[NodeNames, NodeNames] = (), ()
         for one in results:
             if isinstance(one, Identification):
-                stated = [node for node in one.selected if node not in one.filtered]
-                varying = tuple(node for node in stated if node in one.varying)
-                selected = tuple(node for node in stated if node not in varying), varying
+                selected = stated_selection(one)
             ranked = [b.conclusion for b in (getattr(one, "bounds", None) or {}).values()]
             conclusions += ranked or [one.conclusion]
         return Paper(conclusions, selected)

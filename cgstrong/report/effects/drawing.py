@@ -13,7 +13,7 @@ from cgstrong.causal.identification.question import Belief
 from cgstrong.causal.identification.results import Identification, Level
 from cgstrong.estimation.results import Alternative, Estimate, Estimated, TwoStage
 from cgstrong.formats.document import Annotated
-from cgstrong.formats.page.basis import basis_of
+from cgstrong.formats.page.basis import assumed_of_edges, basis_of
 from cgstrong.formats.page.witnesses import BACKWARD, FORWARD, state_of
 from cgstrong.formats.page.writer import filled, nodes_of
 from cgstrong.graph.mixed import numbered, with_roles
@@ -139,7 +139,7 @@ class Drawing:
         return {
             "states": states,
             "unconfirmed": unconfirmed,
-            "assumedOf": basis_of(self._annotated(shown))["assumedOf"],
+            "assumedOf": assumed_of_edges(shown.graph, self._question.members.stated),
             "causal": shown.causal,
             "line": shown.line_means,
             "remarks": shown.remarks(),

@@ -21,6 +21,7 @@ from cgstrong.report.effects.passages import (
     table_of_sets,
     with_numbers,
 )
+from cgstrong.report.effects.phrases import NO_SHARE
 from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.ways import beside_two_stage
 from cgstrong.report.figures import (
@@ -31,7 +32,7 @@ from cgstrong.report.figures import (
     with_shape,
 )
 from cgstrong.report.tables import Section, TextTable, in_blocks
-from cgstrong.support.names import natural_order
+from cgstrong.support.names import NodeNames, natural_order
 from cgstrong.support.wording import figure, listed
 
 
@@ -73,7 +74,7 @@ def mediated_share(found: Conclusion) -> Iterator[str]:
     if found.answer != "adjust" or not found.indirect:
         return
     if not found.mediated:
-        yield "The total effect may be 0, so the share that is mediated cannot be estimated."
+        yield NO_SHARE
         return
     share, interval = found.mediated
     text = f"The share that is mediated is {percent(share)}"
@@ -144,11 +145,18 @@ def _needs_lines(found: Conclusion, asked: Identification) -> bool:
     return found.direct or not all(edge.directed for edge in asked.graph.edges)
 
 
+def stated_selection(found: Identification) -> tuple[NodeNames, NodeNames]:
+    """Return the nodes that were named as selected: those that are constant, and the others."""
+    stated = [node for node in found.selected if node not in found.filtered]
+    varying = tuple(node for node in stated if node in found.varying)
+    return tuple(node for node in stated if node not in varying), varying
+
+
 def _selection(found: Identification) -> Iterator[str]:
-    selected = [node for node in found.selected if node not in found.filtered]
-    if constant := [node for node in selected if node not in found.varying]:
+    constant, others = stated_selection(found)
+    if constant:
         yield f"This assumes that the data hold only units with one value of {listed(constant)}."
-    if varying := listed((node for node in selected if node in found.varying), ""):
+    if varying := listed(others, ""):
         yield f"Every estimate adjusts for the selected {varying}, as the data hold several values."
 
 

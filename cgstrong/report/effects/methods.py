@@ -5,18 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from cgstrong.causal.conclusion import Conclusion
-from cgstrong.estimation.results import (
-    AT_RANDOM,
-    Alternative,
-    Estimated,
-    Estimation,
-    Subgroup,
-    TwoStage,
-)
+from cgstrong.estimation.options import Estimation
+from cgstrong.estimation.results import AT_RANDOM, Alternative, Estimated, Subgroup, TwoStage
 from cgstrong.graph.provenance import in_one_sentence
 from cgstrong.report.effects.analyses import Naming, parts_of
 from cgstrong.report.effects.confounding import hidden_confounder
 from cgstrong.report.effects.details import steps_differ_in_rows
+from cgstrong.report.effects.phrases import NO_SHARE
 from cgstrong.report.effects.reliance import reliance
 from cgstrong.report.effects.sentences import against, conditions
 from cgstrong.report.effects.ways import COMPLIERS, NEEDS
@@ -273,7 +268,7 @@ class Methods:
         if found.mediated and found.mediated.interval:
             yield "The interval of the share that is mediated is Fieller's."
         elif found.indirect and not found.mediated:
-            yield "The total effect may be 0, so the share that is mediated cannot be estimated."
+            yield NO_SHARE
         for node, *steps in found.mediators:
             first, second = (self._listed(one.adjust) or "nothing" for one in steps)
             yield (

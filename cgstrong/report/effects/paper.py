@@ -15,9 +15,8 @@ from cgstrong.report.effects.phrases import shared_and_own
 from cgstrong.report.figures import interval_name
 from cgstrong.support.errors import UsageError
 from cgstrong.support.names import NodeNames
-from cgstrong.support.notes import warn
 from cgstrong.support.suggestions import option
-from cgstrong.support.wording import in_words, printable, show
+from cgstrong.support.wording import in_words, printable
 
 _MOST_LINES = 36  # of a table in LaTeX, which cannot go on to the next page
 _LINE = 32  # letters of a first cell, before it wraps
@@ -79,8 +78,7 @@ class Paper:
         """Yield the lines. Only the result of a single input is a document of its own."""
         caption, rows, paragraphs = self._caption(), list(self._rows()), list(self._paragraphs())
         text = " ".join([caption, *(row.cells[0] for row in rows), *paragraphs])
-        if foreign := next(filter(latex.needs_a_font, text.split()), None):
-            warn(f"pdflatex cannot print {show(foreign)}; use lualatex, with a font that has it")
+        latex.note_fonts(text.split())
         yield from _START if file is None else [f"% {printable(file)}"]
         for number, page in enumerate(_pages(rows)):
             yield from (r"\begin{table}[!htbp]", r"\centering")

@@ -22,6 +22,7 @@ from cgstrong.support.wording import (
 
 MOST_EDGES = 8  # on a screen
 AVERAGE = "That is the average slope. The effect is no straight line."
+NO_SHARE = "The total effect may be 0, so the share that is mediated cannot be estimated."
 
 
 def effect_named(found: Conclusion, one: Estimate | None = None) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from cgstrong import FormatError, identify, loads, read_document
+from cgstrong.graph.mixed import numbered
 from tests.conftest import noise
 
 
@@ -23,7 +24,7 @@ from tests.conftest import noise
 def test_both_are_parents(text):
     document = read_document(io.StringIO(text))
     assert document.graph.directed == (("g", "y"), ("x", "y"))
-    assert document.products == (("y", ("g", "x")),)
+    assert numbered(document.graph).skeleton.about.products == (("y", ("g", "x")),)
 
 
 @pytest.mark.parametrize("options", [{}, {"input_format": "lavaan"}])
