@@ -201,22 +201,17 @@ class Filter:
                 raise
 
     def check_bounds(self, members: GraphClass, x: str, latent: Collection[str]) -> None:
-        """Refuse a node that `x` causes. Given its adjusting set, `x` is unrelated to any other."""
+        """Refuse a node that `x` may cause. Given its set, `x` is unrelated to any other."""
         self._check_effect([x], latent)
         nodes = [node for node in self.nodes if node != x]
         possible = possible_descendants(members, x, nodes) if nodes else set()
         for node in natural_order(possible):
-            if self._graph.learned:
-                raise self._refusal(
-                    node,
-                    f"which {show(x)} may cause, and that would bias the effect; if it comes "
-                    f"earlier, say so with {option('tier')}",
-                )
-            if x in causes_of(self._graph, node):
+            if not self._graph.learned and x in causes_of(self._graph, node):
                 raise self._refusal(node, f"an effect of {show(x)}, which would bias the estimate")
-            warn(
-                f"with {option('where')}, the bounds assume that {show(x)} does not cause "
-                f"{show(node)}; that is as you drew it, but some equivalent graphs differ"
+            raise self._refusal(
+                node,
+                f"which {show(x)} may cause, and that would bias the effect; if it comes "
+                f"earlier, say so with {option('tier')}",
             )
 
     def for_tests(self, budget: Budget) -> tuple[list[str], list[str]]:

@@ -203,6 +203,15 @@ def test_rows_chosen_by_a_mediator_give_no_number(rows):
         cgstrong.adjust(GRAPH, "x", "y", data=rows, where="m > 0")
 
 
+def test_bounds_refuse_rows_chosen_by_an_effect_in_an_equivalent_graph(rows):
+    graph, asked = loads("age -> x -> y <- age"), {"data": rows, "where": "age > 0", **PLAIN}
+    with pytest.raises(GraphError, match=r"by age, which x may cause.*say so with `tier`"):
+        cgstrong.adjust(graph, "x", "y", **asked)
+    found = cgstrong.adjust(graph, "x", "y", tier=["age", "*"], **asked)
+    expected = smf.ols("y ~ x + age", rows.query("age > 0")).fit().params.x
+    assert found.bounds["y"].bounds == pytest.approx((0, expected))
+
+
 def test_instruments_cannot_take_rows_chosen_by_the_treatment(rows):
     with pytest.raises(GraphError, match="by x, the treatment"):
         identify(
