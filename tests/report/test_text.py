@@ -283,6 +283,8 @@ def test_a_product_in_a_formula_suggests_subgroups(cli, put):
 @pytest.mark.parametrize("command", ["identify", "adjust"])
 def test_the_answer_says_how_many_rows_were_kept(text, ask, command):
     more = *ASKED, "--data", "d.csv", "--where", "z < 1", "--derive", "v=z^2"
+    if command == "adjust":  # else x causes z in some equivalent graph
+        more += "--tier", "z", "--tier", "*"
     kept = int((DATA.z < 1).sum())
     shown = text(command, CONFOUNDED, *more)
     assert f"\nKept {kept} of 400 rows, where z < 1. Derived v = z^2.\n" in shown
